@@ -1,0 +1,20 @@
+"""Markov reliability models: build, load, solve and save. docs/python.md describes this API."""
+
+from typing import TYPE_CHECKING
+
+from relgui.model.errors import ModelError
+
+if TYPE_CHECKING:
+    from relgui.api import MarkovModel, load
+
+__all__ = ["MarkovModel", "ModelError", "__version__", "load"]
+__version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> object:
+    # Imported on first use, so that the window does not wait for the solver's libraries.
+    if name in __all__:
+        from relgui import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'relgui' has no attribute {name!r}")

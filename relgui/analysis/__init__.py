@@ -1,0 +1,1 @@
+"""One module per question, each a function from a model to findings."""

@@ -1,0 +1,26 @@
+"""`solve` as the command line and the Python API offer it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relgui.analysis.compile import compiled, time_of
+from relgui.analysis.durations import time_as_typed
+from relgui.analysis.findings import Findings
+from relgui.analysis.results import results
+from relgui.analysis.slips import likely_slips
+from relgui.analysis.solution import Solution
+from relgui.model.model import Model
+
+
+def solve(model: Model, times: Sequence[str] = ()) -> Findings:
+    """The standard results, with every warning. With no times, it uses any mission time."""
+    chain = compiled(model)
+    if not times and model.mission_time.strip():
+        times = [model.mission_time]
+    named = [(time_as_typed(text, model.time_unit), time_of(model, text)) for text in times]
+    found = results(Solution(chain), named)
+    # A parameter that only a scenario or another run uses is no reason to doubt these figures.
+    slips = [slip for slip in likely_slips(model, chain) if slip.transitions or not slip.parameter]
+    notes = [*found.notes, *slips]
+    data = {**found.data, "method": found.method, "warnings": [note.message for note in notes]}
+    return replace(found, notes=notes, data=data)

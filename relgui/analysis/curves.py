@@ -1,0 +1,155 @@
+"""Measures as functions of time, over a horizon that shows what happens."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relgui.analysis.durations import friendly_time, friendly_unit
+from relgui.analysis.findings import Curve, Findings, Plot
+from relgui.analysis.measures import MEASURES, Quantity
+from relgui.analysis.solution import Solution, TimeView
+from relgui.model.arrays import Floats
+from relgui.model.problems import Problem, Severity
+
+STATES = "states"
+OVERLAID = ("reliability", "unreliability")
+_BEFORE_FAILURE = (*OVERLAID, "hazard")
+_POINTS = 200
+
+
+@dataclass(frozen=True)
+class CurveRequest:
+    measure: str = "reliability"  # a measure's name, or STATES
+    # For STATES: a label for each curve, with the states whose probabilities it adds.
+    sets: Sequence[tuple[str, Sequence[int]]] = ()
+    horizon: float | None = None
+    log_x: bool = False
+    log_y: bool = False
+    exponential: bool = False  # overlay exp(-t/MTTF)
+
+
+def curves(solution: Solution, request: CurveRequest) -> Findings:
+    unit = solution.chain.scope.time_unit
+    horizon = request.horizon or default_horizon(solution, request)
+    view = solution.at(_grid(solution, horizon, log=request.log_x))
+    lines = _curves_of(view, request)
+    notes = []
+    if request.exponential and request.measure in OVERLAID:
+        if solution.mttf[0].is_ordinary:
+            lines.append(_exponential(view.times, solution.mttf[0].value, request.measure))
+            notes.append(Problem(Severity.INFO, _gap_in_words(solution)))
+        else:
+            notes.append(Problem(Severity.INFO, "exp(−t/MTTF) needs a finite MTTF above 0."))
+    label = "Probability"
+    if request.measure != STATES:
+        measure = MEASURES[request.measure]
+        label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
+    plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
+    return Findings(plots=[plot], notes=notes)
+
+
+def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
+    if request.measure != STATES:
+        measure = MEASURES[request.measure]
+        other = view.measure(measure.complement).values if measure.complement else None
+        return [Curve(measure.label, view.times, view.measure(request.measure).values, other)]
+    lines = []
+    for label, states in request.sets:
+        chosen = np.zeros(len(view.solution.down), bool)
+        chosen[list(states)] = True
+        inside, outside = (view.probabilities.total(mask).values for mask in (chosen, ~chosen))
+        lines.append(Curve(label, view.times, inside, outside))
+    return lines
+
+
+def shortest_stay(solution: Solution) -> float:
+    return 1 / float(solution.chain.exit_rates.max() or 1)
+
+
+def _grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
+    earliest = min(shortest_stay(solution) / 20, horizon / 1000)
+    if log:
+        return np.geomspace(earliest, horizon, _POINTS)
+    even = np.linspace(0, horizon, _POINTS + 1)
+    # A quick start-up would fall between two even points.
+    early = np.geomspace(max(earliest, horizon * 1e-6), even[8], 32, endpoint=False)
+    return np.union1d(even, early)
+
+
+def settling_time(solution: Solution, *, before_failure: bool) -> float:
+    """A time by which nothing much changes any more."""
+
+    def failed(view: TimeView) -> Floats:
+        return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
+
+    def steady(view: TimeView) -> Floats:
+        limit = solution.long_run.probabilities.values
+        gaps = np.abs(view.probabilities.values - limit)
+        return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
+
+    done: Callable[[TimeView], Floats] = failed if before_failure else steady
+    first = shortest_stay(solution)
+    if before_failure and solution.passage.certain and solution.mttf[0].is_ordinary:
+        first = solution.mttf[0].value
+    while first < 1e290:
+        times = first * 2.0 ** np.arange(8)
+        reached = np.flatnonzero(done(solution.at(times)))
+        if reached.size:
+            return float(times[reached[0]])
+        first *= 2**8
+    return first
+
+
+def default_horizon(solution: Solution, request: CurveRequest) -> float:
+    """A round time by which the curves have made all but 1 % of their change."""
+    if request.measure in _BEFORE_FAILURE and solution.mttf[0].out_of_range:
+        return 1000 * shortest_stay(solution)
+    end = settling_time(solution, before_failure=request.measure in _BEFORE_FAILURE)
+    first = min(shortest_stay(solution), end) / 8
+    times = np.union1d(np.geomspace(first, end, 60), np.linspace(0, end, 33))
+    horizon = 0.0
+    for curve in _curves_of(solution.at(times), request):
+        near_one = curve.complement is not None and curve.y.min() > 0.5
+        y = np.nan_to_num(curve.complement if near_one else curve.y)  # type: ignore[arg-type]
+        gaps = np.abs(y - y[-1])
+        moving = np.flatnonzero(gaps > 0.01 * gaps.max() + 1e-9 * np.abs(y).max())
+        horizon = max(horizon, times[moving[-1] + 1] if moving.size else 0)
+    return _round_time(horizon or end, solution.chain.scope.time_unit)
+
+
+def _round_time(time: float, time_unit: str) -> float:
+    factor = friendly_unit(time, time_unit)[1]
+    power = 10.0 ** math.floor(math.log10(time * factor))
+    steps = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12)
+    return next(step * power for step in steps if step * power >= time * factor) / factor
+
+
+def _exponential(times: Floats, mttf: float, measure: str) -> Curve:
+    survived, failed = np.exp(-times / mttf), -np.expm1(-times / mttf)
+    if measure == "reliability":
+        return Curve("exp(−t/MTTF)", times, survived, failed, "dashed")
+    return Curve("1 − exp(−t/MTTF)", times, failed, survived, "dashed")
+
+
+def largest_gap(solution: Solution) -> tuple[float, float]:
+    """The time at which R(t) is furthest from exp(-t/MTTF), and that distance."""
+    mttf = solution.mttf[0].value
+    times = np.append(0, np.geomspace(min(shortest_stay(solution), mttf) / 100, 40 * mttf, 300))
+    for _ in range(4):
+        failed = solution.at(times).unreliability.values
+        gaps = np.abs(failed + np.expm1(-times / mttf))
+        best = int(gaps.argmax())
+        time = float(times[best])
+        times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 33)
+    return time, float(gaps[best])
+
+
+def _gap_in_words(solution: Solution) -> str:
+    time, gap = largest_gap(solution)
+    if gap < 1e-11:  # the difference of two values near 1 has no digits left
+        return "The largest gap from exp(−t/MTTF) is below 1e-11."
+    size = f"{gap:.3g}".replace("e-0", "e-")
+    when = friendly_time(time, solution.chain.scope.time_unit, digits=2)
+    return f"The largest gap from exp(−t/MTTF) is {size}, at about {when}."

@@ -1,0 +1,31 @@
+"""Times in the unit that a person would say them in."""
+
+from relgui.model import units
+
+_SPOKEN = ("year", "day", "h", "min", "s", "ms")
+
+
+def friendly_unit(time: float, time_unit: str) -> tuple[str, float]:
+    """The largest usual unit that the time holds two of, and the factor that converts to it."""
+    hours = time * float(units.HOURS[time_unit])
+    unit = next((unit for unit in _SPOKEN if hours >= 2 * units.HOURS[unit]), "ms")
+    if not time or (time_unit in ("week", "month") and 2 <= time < 24):
+        unit = time_unit
+    return unit, float(units.HOURS[time_unit] / units.HOURS[unit])
+
+
+def friendly_time(time: float, time_unit: str, digits: int = 3) -> str:
+    """A time as an expression that reads well: `2.5 years`."""
+    unit, factor = friendly_unit(time, time_unit)
+    number = f"{float(f'{time * factor:.{digits}g}'):.{max(digits, 6)}g}"
+    number = number.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    return f"{number} {units.plural(unit)}"
+
+
+def time_as_typed(text: str, time_unit: str) -> str:
+    """A time as the user gave it, with the model's unit after a bare number."""
+    try:
+        number = float(text.replace(",", ".").replace(" ", ""))
+    except ValueError:
+        return text.strip()
+    return f"{text.strip()} {time_unit if number == 1 else units.plural(time_unit)}"

@@ -1,0 +1,224 @@
+"""The standard results: every built-in measure, and the figures for each state."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relgui.analysis.durations import friendly_unit
+from relgui.analysis.findings import Column, Figure, Findings, Table
+from relgui.analysis.measures import AT_A_TIME, LONG_RUN, MEASURES, Quantity
+from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.model import units
+from relgui.model.errors import listed, quoted
+from relgui.model.problems import Problem, Severity
+from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
+from relgui.solve.estimates import EXACTLY_ONE, LARGEST, Estimate, Estimates
+
+FIRST_FAILURE_GROUP = "First failure"
+LONG_RUN_GROUP = "Long run"
+MOST_LISTED_STATES = 10_000
+
+_METHOD = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
+_TIME_METHOD = "; at a time, a non-negative Taylor series and repeated squaring"
+
+
+def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
+    """`times` pairs each time, as it is to be named, with its value."""
+    views = [(name, solution.at(time)) for name, time in times]
+    figures = [*_first_failure(solution)]
+    figures += _long_run(solution)
+    for name, view in views:
+        figures += _at_time(view, f"At {name}")
+    table = _state_table(solution, views)
+    digits, notes = _accuracy(figures, table, solution.wanted_digits)
+    return Findings(
+        figures,
+        [table],
+        notes=notes,
+        method=_METHOD + _TIME_METHOD * bool(times),
+        data={
+            "states": solution.chain.blueprint.size,
+            "time_unit": solution.chain.scope.time_unit,
+            "mttf": solution.mttf[0].value,
+            "mttf_sd": solution.mttf_sd[0].value,
+            "chance_of_failing": solution.chance_of_failing[0].value,
+            "long_run": _view_data(solution.long_run, LONG_RUN),
+            "at": [_time_data(view) for _, view in views],
+            "digits": digits,
+        },
+    )
+
+
+def _in_friendly_unit(estimate: Estimate, time_unit: str) -> tuple[Estimate, str] | None:
+    if not estimate.is_ordinary:
+        return None
+    unit, factor = friendly_unit(estimate.value, time_unit)
+    return None if unit == time_unit else (estimate.times(factor), units.plural(unit))
+
+
+def _figure(group: str, name: str, estimate: Estimate, time_unit: str) -> Figure:
+    measure = MEASURES[name]
+    is_time = measure.quantity is Quantity.TIME
+    return Figure(
+        group,
+        measure.label,
+        estimate,
+        measure.quantity.unit(units.plural(time_unit) if is_time else time_unit),
+        measure.definition,
+        aside=_in_friendly_unit(estimate, time_unit) if name == "mttf" else None,
+    )
+
+
+def _measured(group: str, name: str, view: LongRunView | TimeView) -> Figure:
+    figure = _figure(group, name, view.measure(name)[0], view.solution.chain.scope.time_unit)
+    other = MEASURES[name].complement
+    return replace(figure, complement=view.measure(other)[0]) if other else figure
+
+
+def _first_failure(solution: Solution) -> Iterator[Figure]:
+    unit, group = solution.chain.scope.time_unit, FIRST_FAILURE_GROUP
+    yield _figure(group, "mttf", solution.mttf[0], unit)
+    if not solution.passage.certain:
+        definition = "The probability that a down state is ever entered."
+        yield Figure(group, "Chance of ever failing", solution.chance_of_failing[0], "", definition)
+        return
+    yield _figure(group, "mttf_sd", solution.mttf_sd[0], unit)
+    rate = EXACTLY_ONE.over(solution.mttf)[0]
+    fit = rate.times(1e9 / float(units.HOURS[unit]))
+    yield Figure(
+        group,
+        "Equivalent failure rate",
+        rate,
+        f"/{unit}",
+        "1/MTTF: the constant failure rate that has the same mean life. "
+        "One FIT is one failure in 10⁹ hours.",
+        aside=(fit, "FIT") if fit.is_ordinary else None,
+    )
+
+
+def _long_run(solution: Solution) -> Iterator[Figure]:
+    view, group = solution.long_run, LONG_RUN_GROUP
+    yield from (_measured(group, name, view) for name in LONG_RUN[:2])
+    down = view.unavailability[0]
+    if down.is_ordinary and down.value < 0.5:
+        nines = Estimate(-math.log10(down.value), down.digits)
+        definition = "−log₁₀ of the unavailability: an availability of 0.999 is three nines."
+        yield Figure(group, "Nines", nines, "", definition, most_digits=3)
+    downtime, unit = _in_friendly_unit(down, "year") or (down, "year")
+    definition = "The long-run unavailability, times a year of 8760 hours."
+    yield Figure(group, "Downtime per year", downtime, unit, definition)
+    yield from (_measured(group, name, view) for name in LONG_RUN[2:])
+    yield from _rewards(view, group)
+
+
+def _at_time(view: TimeView, group: str) -> Iterator[Figure]:
+    yield from (_measured(group, name, view) for name in AT_A_TIME)
+    yield from _rewards(view, group)
+    for name in view.solution.chain.reward_rates:
+        definition = "The reward that is expected to be earned from time 0 to t."
+        yield Figure(group, f"{name}, accumulated", view.accumulated(name)[0], "", definition)
+
+
+def _rewards(view: LongRunView | TimeView, group: str) -> Iterator[Figure]:
+    definition = "The reward's expected rate: each state's amount, weighted by its probability."
+    for name in view.solution.chain.reward_rates:
+        yield Figure(group, name, view.reward(name)[0], "", definition)
+
+
+def _probability_column(title: str, row: Estimates, definition: str) -> Column:
+    """Only the likeliest state can be near 1, so the sum of the others is its complement."""
+    likeliest = int(row.raw.argmax())
+    others = row.total(np.arange(len(row)) != likeliest)
+    complements = Estimates(1 - row.raw, row.errors.copy())
+    complements.raw[likeliest], complements.errors[likeliest] = others.raw[0], others.errors[0]
+    return Column(title, row, "", definition, complements)
+
+
+def _state_table(solution: Solution, views: Sequence[tuple[str, TimeView]]) -> Table:
+    unit = solution.chain.scope.time_unit
+    at_times = [
+        _probability_column(
+            f"At {name}", view.probabilities.row(0), "The probability of the state at this time."
+        )
+        for name, view in views
+    ]
+    spent = [
+        Column(
+            "Time spent" if len(views) == 1 else f"Time spent by {name}",
+            view.time_spent.row(0),
+            units.plural(unit),
+            f"The mean time spent in the state from time 0 to {name}.",
+        )
+        for name, view in views
+    ]
+    limit = "The limit of the state's probability, from the model's own start."
+    visits = "How often the state is entered, in the long run."
+    mttf = "The mean time to the first down state, when starting from this state."
+    columns = [
+        Column("State", solution.chain.blueprint.names),
+        *at_times,
+        _probability_column("Long run", solution.long_run.probabilities, limit),
+        *spent,
+        Column("Visits", solution.long_run.visits, f"/{unit}", visits),
+        Column(
+            "MTTF from here",
+            solution.estimated(solution.passage.mean_from_each),
+            units.plural(unit),
+            mttf,
+        ),
+    ]
+    return Table("States", columns)
+
+
+def _accuracy(figures: Sequence[Figure], table: Table, wanted: int) -> tuple[int, list[Problem]]:
+    """The fewest digits in any result, and a warning about those that lack some."""
+    fewest, short, tiny, huge = FULL_DIGITS, [], False, False
+    cells = [
+        (f"the column {quoted(column.title)}", column.cells)
+        for column in table.columns
+        if isinstance(column.cells, Estimates)
+    ]
+    for figure in figures:
+        found = figure.estimate
+        fewest = min(fewest, found.digits)
+        short += [f"{figure.label} ({figure.group.lower()})"] * (found.digits < wanted)
+        tiny |= found.out_of_range and not found.value
+        huge |= found.out_of_range and bool(found.value)
+    for name, column in cells:
+        fewest = min(fewest, column.fewest_digits)
+        short += [name] * (column.fewest_digits < wanted)
+        tiny |= bool((column.out_of_range & (column.values == 0)).any())
+        huge |= bool((column.out_of_range & (column.values != 0)).any())
+    notes = []
+    if short:
+        message = f"Only {fewest} digits are certain in the least exact of {listed(short)}."
+        notes.append(Problem(Severity.WARNING, message))
+    if tiny:
+        message = f"Some values are below {SMALLEST:g}, the least that is worked out, and stand as 0."
+        notes.append(Problem(Severity.INFO, message))
+    if huge:
+        message = f"Some times are finite but above {LARGEST:g}, and stand as infinite."
+        notes.append(Problem(Severity.WARNING, message.replace("e+", "e")))
+    return fewest, notes
+
+
+def _view_data(view: LongRunView | TimeView, names: Sequence[str]) -> dict[str, Any]:
+    chain = view.solution.chain
+    data: dict[str, Any] = {name: view.measure(name)[0].value for name in names}
+    if chain.blueprint.size <= MOST_LISTED_STATES:
+        values = view.probabilities.values.ravel().tolist()
+        data["probabilities"] = dict(zip(chain.blueprint.names, values, strict=True))
+    data["rewards"] = {name: view.reward(name)[0].value for name in chain.reward_rates}
+    return data
+
+
+def _time_data(view: TimeView) -> dict[str, Any]:
+    rewards = view.solution.chain.reward_rates
+    return {
+        "t": float(view.times[0]),
+        **_view_data(view, AT_A_TIME),
+        "accumulated": {name: view.accumulated(name)[0].value for name in rewards},
+    }

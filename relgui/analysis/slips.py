@@ -1,0 +1,60 @@
+"""Things that a model may have, but that its author probably did not mean."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from relgui.model import units
+from relgui.model.chain import Chain
+from relgui.model.edits.parameters import used_parameters
+from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.syntax import Name, Number, Product
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+
+NO_DOWN_STATE = "Mark a state as down to get an MTTF."
+
+
+def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> Iterator[Problem]:
+    plan = chain.blueprint
+    if plan.size and not plan.down.any():
+        yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
+    if loops := np.flatnonzero(plan.sources == plan.targets).tolist():
+        states = listed(dict.fromkeys(plan.state_name(plan.sources[loop]) for loop in loops))
+        message = f"An arrow from a state to itself changes no probability: {states}."
+        yield Problem(Severity.WARNING, message, transitions=loops)
+    if not faults:
+        yield from _times_as_rates(chain)
+    yield from _idle_parameters(model)
+
+
+def _times_as_rates(chain: Chain) -> Iterator[Problem]:
+    plan = chain.blueprint
+    for number, text in enumerate(plan.rates.texts):
+        node, parameter = parse(text), None
+        if isinstance(node, Name) and node.name in chain.scope.definitions:
+            parameter, text = node.name, chain.scope.definitions[node.name]
+            node = parse(text)
+        match node:
+            case Product(((_, Number()), ("", Name(unit)))) if units.time_unit(unit):
+                arrows = np.flatnonzero(plan.rates.index == number).tolist()
+                message = (
+                    f"The rate of {plan.arrow_name(arrows[0])} is {quoted(text)}, which is a time. "
+                    f"If that is the mean time, write 1/({text})."
+                )
+                yield Problem(Severity.WARNING, message, transitions=arrows, parameter=parameter)
+
+
+def _idle_parameters(model: Model) -> Iterator[Problem]:
+    used = used_parameters(model)
+    for name, parameter in model.parameters.items():
+        if name in used:
+            continue
+        message = f"The parameter {name} is not used."
+        try:
+            if parameter.value:
+                model.scope.parameter(name)
+        except ExpressionError as error:
+            message += f" {error}"
+        yield Problem(Severity.WARNING, message, parameter=name)

@@ -1,0 +1,254 @@
+"""A chain's measures, each worked out when first asked for. Every analysis starts from here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.model.arrays import Floats, Ints, Precision
+from relgui.model.chain import Chain
+from relgui.model.errors import ModelError
+from relgui.solve import accuracy
+from relgui.solve.estimates import EXACTLY_ONE, Estimates
+from relgui.solve.evolution import Evolution
+from relgui.solve.long_run import LongRun
+from relgui.solve.passage import FirstPassage
+from relgui.solve.rates import Rates
+
+_MOST_STATES_EXTENDED = 1000
+
+_Result = TypeVar("_Result")
+
+
+class Solution:
+    def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
+        self.chain = chain
+        self.wanted_digits = wanted_digits
+        self.down = chain.blueprint.down
+        plan = chain.blueprint
+        self.rates = Rates(plan.size, plan.sources, plan.targets, chain.rates).only(chain.live)
+        self.elimination_error = accuracy.elimination_error(plan.size)
+
+    def _eliminated(
+        self, solve: Callable[[Precision], _Result], in_range: Callable[[_Result], bool]
+    ) -> _Result:
+        """Solves in doubles, and again with a wider range of numbers if that was too narrow."""
+        with np.errstate(all="ignore"):
+            result = solve(np.float64)
+            affordable = self.rates.size <= _MOST_STATES_EXTENDED
+            if not in_range(result) and accuracy.EXTENDED and affordable:
+                return solve(accuracy.EXTENDED)
+        return result
+
+    @cached_property
+    def limit(self) -> LongRun:
+        found = self._eliminated(
+            lambda precision: LongRun(self.rates, self.chain.start, precision),
+            lambda found: bool((found.probabilities[found.support] > accuracy.SMALLEST).all()),
+        )
+        if not np.isfinite(found.probabilities).all():
+            raise ModelError(
+                "The long run cannot be worked out: some states are reached so seldom that the "
+                "chance is beyond the range of the computer's numbers."
+            )
+        return found
+
+    @cached_property
+    def long_run(self) -> LongRunView:
+        values = self.limit.probabilities
+        floor = np.finfo(values.dtype).tiny * 1000 * self.limit.support
+        return LongRunView(self, Estimates(values, values * self.elimination_error + floor))
+
+    @cached_property
+    def passage(self) -> FirstPassage:
+        return self._eliminated(
+            lambda precision: FirstPassage(self.rates, self.chain.start, self.down, precision),
+            lambda found: not np.isnan(found.mean_from_each).any(),
+        )
+
+    def estimated(self, values: ArrayLike) -> Estimates:
+        """Values that come from elimination, with their error."""
+        return Estimates.within(values, self.elimination_error)
+
+    @cached_property
+    def mttf(self) -> Estimates:
+        return self.estimated(self.passage.mean)
+
+    @cached_property
+    def mttf_sd(self) -> Estimates:
+        with np.errstate(all="ignore"):
+            mean, deviation = self.passage.mean, self.passage.deviation
+        cancellation = max(1, float(mean / deviation) ** 2 / 8) if 0 < deviation < np.inf else 1
+        return Estimates.within(deviation, self.elimination_error * cancellation)
+
+    @cached_property
+    def chance_of_failing(self) -> Estimates:
+        with np.errstate(all="ignore"):
+            chance = np.atleast_1d(self.passage.chance)
+        floor = np.finfo(chance.dtype).tiny * self.passage.possible
+        return Estimates(chance, chance * self.elimination_error + floor)
+
+    @cached_property
+    def whole(self) -> tuple[Ints, Evolution]:
+        """The reachable states, and their evolution."""
+        states = np.flatnonzero(self.rates.reachable_from(self.chain.start > 0))
+        start = self.chain.start[states]
+        return states, Evolution(self.rates.among(states), start, self.wanted_digits)
+
+    @cached_property
+    def unfailed(self) -> tuple[Ints, Evolution]:
+        """The up states reached before any failure, evolving with a last state for "failed"."""
+        start, before = self.chain.start, self.rates.only(~self.down[self.rates.sources])
+        states = np.flatnonzero(before.reachable_from(start > 0) & ~self.down)
+        numbers = np.full(before.size, len(states))
+        numbers[states] = np.arange(len(states))
+        before = before.only(numbers[before.sources] < len(states))
+        rates = Rates(
+            len(states) + 1, numbers[before.sources], numbers[before.targets], before.values
+        )
+        start = np.append(start[states], start[self.down].sum())
+        return states, Evolution(rates, start, self.wanted_digits)
+
+    def at(self, times: ArrayLike) -> TimeView:
+        return TimeView(self, np.atleast_1d(np.asarray(times, dtype=float)))
+
+
+class _View:
+    solution: Solution
+
+    @property
+    def probabilities(self) -> Estimates:
+        raise NotImplementedError
+
+    def measure(self, name: str) -> Estimates:
+        found: Estimates = getattr(self, name)
+        return found
+
+    @property
+    def availability(self) -> Estimates:
+        return self.probabilities.total(~self.solution.down)
+
+    @property
+    def unavailability(self) -> Estimates:
+        return self.probabilities.total(self.solution.down)
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        return self.probabilities.total(self.solution.chain.failure_rates)
+
+    def reward(self, name: str) -> Estimates:
+        return self.probabilities.total(self.solution.chain.reward_rates[name])
+
+
+class LongRunView(_View):
+    """Measures in the limit. Each is an array of one value."""
+
+    def __init__(self, solution: Solution, probabilities: Estimates) -> None:
+        self.solution = solution
+        self._probabilities = probabilities
+
+    @property
+    def probabilities(self) -> Estimates:
+        return self._probabilities
+
+    @property
+    def mut(self) -> Estimates:
+        return self.availability.over(self.failure_frequency)
+
+    @property
+    def mdt(self) -> Estimates:
+        return self.unavailability.over(self.failure_frequency)
+
+    @property
+    def mtbf(self) -> Estimates:
+        return EXACTLY_ONE.over(self.failure_frequency)
+
+    @property
+    def visits(self) -> Estimates:
+        return self.probabilities.times(self.solution.chain.exit_rates)
+
+
+class TimeView(_View):
+    """Measures at some times. Each has one value, or one row, for each time."""
+
+    def __init__(self, solution: Solution, times: Floats) -> None:
+        self.solution = solution
+        self.times = times
+
+    @cached_property
+    def _whole(self) -> list[Estimates]:
+        states, evolution = self.solution.whole
+
+        def spread(rows: Floats) -> Floats:
+            full = np.zeros((len(rows), len(self.solution.down)), rows.dtype)
+            full[:, states] = rows
+            return full
+
+        return [Estimates(spread(part.raw), spread(part.errors)) for part in evolution.at(self.times)]
+
+    @cached_property
+    def _unfailed(self) -> Estimates:
+        found = self.solution.unfailed[1].at(self.times)[0]
+        if not self.solution.passage.possible:
+            found.errors[:, -1] = 0
+        return found
+
+    @property
+    def probabilities(self) -> Estimates:
+        return self._whole[0]
+
+    @property
+    def mean_probabilities(self) -> Estimates:
+        return self._whole[1]
+
+    @property
+    def time_spent(self) -> Estimates:
+        return self.mean_probabilities.times(self.times[:, None])
+
+    @property
+    def mean_availability(self) -> Estimates:
+        return self.mean_probabilities.total(~self.solution.down)
+
+    @property
+    def mean_unavailability(self) -> Estimates:
+        return self.mean_probabilities.total(self.solution.down)
+
+    @property
+    def expected_failures(self) -> Estimates:
+        return self.time_spent.total(self.solution.chain.failure_rates)
+
+    def accumulated(self, name: str) -> Estimates:
+        return self.time_spent.total(self.solution.chain.reward_rates[name])
+
+    @property
+    def reliability(self) -> Estimates:
+        return self._unfailed.total(np.append(np.ones(len(self.solution.unfailed[0])), 0))
+
+    @property
+    def unreliability(self) -> Estimates:
+        return Estimates(self._unfailed.raw[:, -1], self._unfailed.errors[:, -1])
+
+    @cached_property
+    def hazard(self) -> Estimates:
+        states, evolution = self.solution.unfailed
+        failure_rates = self.solution.chain.failure_rates[states]
+        reliability = self.reliability
+        hazard = self._unfailed.total(np.append(failure_rates, 0)).over(reliability)
+        # Where R(t) underflows, its shape still has a hazard.
+        lost = np.flatnonzero((reliability.raw < 1e-100) & (reliability.errors > 0))
+        found: Estimates | None = None
+        settled = False
+        for row in lost[np.argsort(self.times[lost])]:
+            if found is None or not settled:
+                before = found
+                found = evolution.shape_without_last(self.times[row]).total(failure_rates)
+                # A curve needs few digits, and need not square again once it has gone flat.
+                flat = before is not None and abs(found.raw[0] / before.raw[0] - 1) < 1e-13
+                settled = flat and len(lost) > 20
+            if not hazard.errors[row] < found.errors[0]:
+                hazard.raw[row], hazard.errors[row] = found.raw[0], found.errors[0]
+        return hazard

@@ -1,0 +1,102 @@
+"""The public Python API. It is small on purpose: whatever is here must keep working."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from relgui.formats import native
+from relgui.formats.native_reader import checked_kind, checked_time_unit
+from relgui.model.edits.diagram import check_size, checked_state_name
+from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.model.expressions.names import checked_name
+from relgui.model.model import Model
+from relgui.model.records import Item, Parameter, State, Transition
+
+
+class MarkovModel:
+    """States, and transitions between them. Values are numbers or expressions such as "3/year"."""
+
+    def __init__(self, title: str = "", *, time_unit: str = "h") -> None:
+        self._adopt(Model(title=title, time_unit=checked_time_unit(time_unit)))
+
+    def _adopt(self, model: Model) -> None:
+        self._settings = model
+        # Kept apart, so that adding an item does not copy all the others.
+        self._items: dict[int, Item] = dict(model.items)
+        self._ids = dict(model.state_ids)
+
+    def _model(self) -> Model:
+        model = replace(self._settings, items=dict(self._items))
+        check_size(len(model.states), len(model.transitions))
+        return model
+
+    def _add(self, item: Item) -> int:
+        key = next(reversed(self._items), 0) + 1
+        self._items[key] = item
+        return key
+
+    def set_parameter(self, name: str, value: str | float) -> None:
+        """Adds a parameter, or gives one a new value."""
+        name, parameters = checked_name(name), self._settings.parameters
+        entry = replace(parameters.get(name, Parameter()), value=_expression(value))
+        self._settings = replace(self._settings, parameters={**parameters, name: entry})
+
+    def add_state(self, name: str, kind: str = "up", *, initial: str | float | None = None) -> None:
+        """`kind` is "up", "degraded" or "down". With no `initial`, the first state is the start."""
+        name = checked_state_name(name, self._ids)
+        start = "" if initial is None else _expression(initial)
+        self._ids[name] = self._add(State(name, checked_kind(kind), start))
+
+    def add_transition(self, source: str, target: str, rate: str | float) -> None:
+        """Adds an arrow between two states, given by name. Parallel arrows add."""
+        ends = [" ".join(name.split()) for name in (source, target)]
+        for name in ends:
+            if name not in self._ids:
+                raise ModelError(f"There is no state {quoted(name)}.{suggestion(name, self._ids)}")
+        self._add(Transition(self._ids[ends[0]], self._ids[ends[1]], _expression(rate)))
+
+    def solve(
+        self,
+        at: Iterable[str | float] | str | float = (),
+        *,
+        scenario: str | None = None,
+        parameters: Mapping[str, str | float] | None = None,
+    ) -> dict[str, Any]:
+        """What `relgui solve --json` prints, with `math.inf` for infinite and None for undefined."""
+        from relgui.analysis.answers import solve
+
+        times = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at
+        values = {name: _expression(value) for name, value in (parameters or {}).items()}
+        model = self._model().in_scenario(scenario).with_values(values)
+        found: dict[str, Any] = _with_none(solve(model, [_expression(t) for t in times]).data)
+        return found
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a .relgui file. If that fails, any earlier file is left whole."""
+        native.save(self._model(), Path(path))
+
+
+def load(path: str | PathLike[str]) -> MarkovModel:
+    """Reads a .relgui file."""
+    model = MarkovModel()
+    model._adopt(native.load(Path(path)))
+    return model
+
+
+def _expression(value: str | float) -> str:
+    if not isinstance(value, str) and not math.isfinite(value):
+        raise ModelError(f"{value} is not a number that a model can hold.")
+    return str(value).strip()
+
+
+def _with_none(value: Any) -> Any:  # noqa: ANN401
+    if isinstance(value, Mapping):
+        return {key: _with_none(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_with_none(entry) for entry in value]
+    return None if isinstance(value, float) and math.isnan(value) else value

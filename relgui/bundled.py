@@ -1,0 +1,10 @@
+"""Where the files that ship with the program are."""
+
+from pathlib import Path
+
+
+def resource(*parts: str) -> Path:
+    """A path under resources/, which is inside the package in a wheel and beside it in a clone."""
+    package = Path(__file__).parent
+    inside = package / "resources"
+    return (inside if inside.is_dir() else package.parent / "resources").joinpath(*parts)

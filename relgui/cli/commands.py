@@ -1,0 +1,61 @@
+"""Runs a subcommand: loads the model, asks an analysis, and prints its findings."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+
+from relgui.analysis.findings import Findings
+from relgui.formats import native
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Severity, UnsolvableError
+from relgui.report.json_output import as_json
+from relgui.report.text import as_text
+
+
+def _solve(model: Model, options: Namespace) -> Findings:
+    from relgui.analysis.answers import solve
+
+    return solve(model, options.at)
+
+
+def _check(model: Model, _options: Namespace) -> Findings:
+    from relgui.analysis.checks import checks
+
+    return checks(model)
+
+
+_ANALYSES: dict[str, Callable[[Model, Namespace], Findings]] = {"solve": _solve, "check": _check}
+
+
+def run(options: Namespace) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page has no λ
+    try:
+        _answer(native.load(options.file), options)
+    except ModelError as error:
+        print(f"relgui: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on closing.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _answer(model: Model, options: Namespace) -> None:
+    try:
+        model = model.in_scenario(options.scenario).with_values(dict(options.set))
+        findings = _ANALYSES[options.command](model, options)
+        if options.json:
+            is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+            print(as_json(findings, ascii_only=not is_utf8), flush=True)
+        else:
+            print(as_text(findings, model.title), flush=True)
+        if errors := [note for note in findings.notes if note.severity is Severity.ERROR]:
+            raise UnsolvableError(errors)
+    except ModelError as error:
+        raise ModelError(f"{options.file}: {error}") from None

@@ -1,0 +1,1 @@
+"""The diagram's layout and geometry, and its painting."""

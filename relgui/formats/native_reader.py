@@ -1,0 +1,138 @@
+"""Reads a .relgui file. Expressions are not checked here: a half-drawn model must open."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from relgui.formats import schema
+from relgui.formats.json_input import parse_json, shaped
+from relgui.model import units
+from relgui.model.edits.diagram import check_size, checked_state_name
+from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.expressions.names import checked_name
+from relgui.model.model import Model
+from relgui.model.records import Annotation, Item, Kind, Parameter, State, Transition
+
+_NOT_SOLVED = ("inspections", "phases", "template")
+
+
+def loads(text: str) -> Model:
+    if not text.lstrip().startswith("{") and text.strip():
+        raise ModelError("It is not a relgui model, which begins with {.")
+    file = shaped(_of_this_version(parse_json(text)), schema.ModelFile, "At the top level")
+    check_size(len(file.states), len(file.transitions))
+    parameters = _by_name(
+        {name: _parameter(name, entry) for name, entry in file.parameters.items()}, "Parameters"
+    )
+    return Model(
+        title=file.title,
+        notes=file.notes,
+        time_unit=checked_time_unit(file.time_unit),
+        mission_time=_text(file.mission_time),
+        parameters=parameters,
+        scenarios={name: _scenario(name, entry, parameters) for name, entry in file.scenarios.items()},
+        measures=_texts(file.measures),
+        items=dict(enumerate(_items(file), start=1)),
+    )
+
+
+def _of_this_version(parsed: object) -> dict[str, Any]:
+    if not isinstance(parsed, dict) or parsed.get("format") != schema.FORMAT:
+        raise ModelError('It is not a relgui model: it lacks "format": "relgui".')
+    version = parsed.get("version")
+    if isinstance(version, int | float) and version > schema.VERSION:
+        raise ModelError(
+            f"It was saved by a newer relgui, in format version {version}. "
+            f"This one reads up to version {schema.VERSION}. Update relgui to open it."
+        )
+    if version != schema.VERSION:
+        raise ModelError(f'Its "version" should be {schema.VERSION}.')
+    for key in _NOT_SOLVED:
+        if parsed.pop(key, None):
+            raise ModelError(f"It has {quoted(key)}, which this version cannot solve.")
+    return {**parsed, "version": schema.VERSION}
+
+
+def checked_time_unit(word: str) -> str:
+    unit = units.time_unit(word.strip())
+    if unit is None:
+        raise ModelError(f"The time unit is {quoted(word)}. Use one of {', '.join(units.HOURS)}.")
+    return unit
+
+
+def checked_kind(word: str) -> Kind:
+    try:
+        return Kind(word.strip().lower())
+    except ValueError:
+        raise ModelError(f"The kind is {quoted(word)}. The kinds are {listed(Kind)}.") from None
+
+
+def _text(expression: schema.Expression | None) -> str:
+    return "" if expression is None else str(expression).strip()
+
+
+def _texts(expressions: Mapping[str, schema.Expression]) -> dict[str, str]:
+    return {name: _text(expression) for name, expression in expressions.items()}
+
+
+def _by_name(entries: Mapping[str, Any], place: str) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    for typed, entry in entries.items():
+        try:
+            name = checked_name(typed)
+        except ModelError as error:
+            raise ModelError(f"{place}: {error}") from None
+        if name in named:
+            raise ModelError(f"{place}: {name} is given twice.")
+        named[name] = entry
+    return named
+
+
+def _parameter(name: str, value: object) -> Parameter:
+    group = value if isinstance(value, dict) else {"value": value}
+    entry = shaped(group, schema.ParameterEntry, f"Parameter {quoted(name)}")
+    return Parameter(_text(entry.value), entry.note, entry.distribution)
+
+
+def _scenario(name: str, value: object, parameters: Mapping[str, Parameter]) -> dict[str, str]:
+    place = f"Scenario {quoted(name)}"
+    overrides = _by_name(_texts(shaped(value, dict[str, schema.Expression], place)), place)
+    for key in overrides:
+        if key not in parameters:
+            raise ModelError(f"{place}: there is no parameter {key}.{suggestion(key, parameters)}")
+    return overrides
+
+
+def _items(file: schema.ModelFile) -> list[Item]:
+    items: list[Item] = []
+    ids: dict[str, int] = {}
+    for number, value in enumerate(file.states, start=1):
+        items.append(state := _state(value, f"State {number}", ids))
+        ids[state.name] = number
+    for number, value in enumerate(file.transitions, start=1):
+        items.append(_transition(value, f"Transition {number}", ids))
+    for number, value in enumerate(file.annotations, start=1):
+        note = shaped(value, schema.AnnotationEntry, f"Annotation {number}")
+        items.append(Annotation(note.text, note.position))
+    return items
+
+
+def _state(value: object, place: str, ids: Mapping[str, int]) -> State:
+    if isinstance(value, dict) and isinstance(value.get("name"), str):
+        place += f" ({quoted(value['name'])})"
+    entry = shaped(value, schema.StateEntry, place)
+    try:
+        name, kind = checked_state_name(str(entry.name), ids), checked_kind(entry.kind)
+    except ModelError as error:
+        raise ModelError(f"{place}: {error}") from None
+    initial, rewards = _text(entry.initial), _texts(entry.rewards)
+    return State(name, kind, initial, entry.position, entry.level, entry.tags, rewards, entry.note)
+
+
+def _transition(value: object, place: str, ids: Mapping[str, int]) -> Transition:
+    entry = shaped(value, schema.TransitionEntry, place)
+    ends = [" ".join(str(name).split()) for name in (entry.source, entry.target)]
+    for name in ends:
+        if name not in ids:
+            raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")
+    rate, rewards = _text(entry.rate), _texts(entry.rewards)
+    return Transition(ids[ends[0]], ids[ends[1]], rate, rewards, entry.bend, entry.label)

@@ -1,0 +1,98 @@
+"""Writes a .relgui file, with one thing a line and in a stable order, so that it diffs well."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from relgui.formats import schema
+from relgui.model.model import Model
+from relgui.model.records import Parameter, Point, State, Transition
+
+
+def dumps(model: Model) -> str:
+    content = {
+        "format": schema.FORMAT,
+        "version": schema.VERSION,
+        **_given(title=model.title, notes=model.notes),
+        "time_unit": model.time_unit,
+        **_given(
+            mission_time=model.mission_time,
+            parameters={name: _parameter(entry) for name, entry in model.parameters.items()},
+            states=[_state(state) for state in model.states.values()],
+            transitions=[_transition(model, arrow) for arrow in model.transitions.values()],
+            annotations=[
+                {"text": note.text, "position": _point(note.position)}
+                for note in model.annotations.values()
+            ],
+            scenarios=model.scenarios,
+            measures=model.measures,
+        ),
+    }
+    sections = (f"  {_line(key)}: {_section(value)}" for key, value in content.items())
+    return "{\n" + ",\n".join(sections) + "\n}\n"
+
+
+def _line(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _section(value: object) -> str:
+    if isinstance(value, Mapping):
+        lines, brackets = [f"{_line(key)}: {_line(entry)}" for key, entry in value.items()], "{}"
+    elif isinstance(value, list):
+        lines, brackets = [_line(entry) for entry in value], "[]"
+    else:
+        return _line(value)
+    return f"{brackets[0]}\n    " + ",\n    ".join(lines) + f"\n  {brackets[1]}"
+
+
+def _given(**values: object) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, "", (), [], {})}
+
+
+def _expression(text: str) -> str | int:
+    return int(text) if re.fullmatch(r"0|[1-9][0-9]{0,8}", text) else text
+
+
+def _rewards(rewards: Mapping[str, str]) -> dict[str, str | int]:
+    return {name: _expression(text) for name, text in rewards.items()}
+
+
+def _number(value: float) -> float:
+    return int(value) if value == int(value) else value
+
+
+def _point(point: Point | None) -> list[float] | None:
+    return None if point is None else [_number(value) for value in point]
+
+
+def _parameter(parameter: Parameter) -> object:
+    extra = _given(note=parameter.note, distribution=parameter.distribution)
+    return {"value": parameter.value, **extra} if extra else parameter.value
+
+
+def _state(state: State) -> dict[str, Any]:
+    return _given(
+        name=state.name,
+        kind=state.kind,
+        initial=_expression(state.initial),
+        position=_point(state.position),
+        level=state.level,
+        tags=state.tags,
+        rewards=_rewards(state.rewards),
+        note=state.note,
+    )
+
+
+def _transition(model: Model, arrow: Transition) -> dict[str, Any]:
+    return {
+        "from": model.states[arrow.source].name,
+        "to": model.states[arrow.target].name,
+        "rate": arrow.rate,
+        **_given(
+            rewards=_rewards(arrow.rewards),
+            bend=None if arrow.bend is None else _number(arrow.bend),
+            label=_point(arrow.label),
+        ),
+    }

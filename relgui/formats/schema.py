@@ -1,0 +1,65 @@
+"""The shape of a version 1 model file. docs/file-format.md describes it."""
+
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct, field
+
+from relgui.model import limits
+
+FORMAT = "relgui"
+VERSION = 1
+
+Expression = str | int | float
+Label = str | int  # states are often just numbered
+Coordinate = Annotated[float, Meta(ge=-limits.COORDINATE, le=limits.COORDINATE)]
+Pair = tuple[Coordinate, Coordinate]
+
+
+class Strict(Struct, forbid_unknown_fields=True, kw_only=True):
+    """A misspelt key is reported, never ignored."""
+
+
+class ParameterEntry(Strict):
+    value: Expression = ""
+    note: str = ""
+    distribution: str = ""
+
+
+class StateEntry(Strict):
+    name: Label
+    kind: str = "up"
+    initial: Expression | None = None
+    position: Pair | None = None
+    level: Annotated[int, Meta(ge=1, le=10**9)] | None = None
+    tags: tuple[str, ...] = ()
+    rewards: dict[str, Expression] = field(default_factory=dict)
+    note: str = ""
+
+
+class TransitionEntry(Strict):
+    source: Label = field(name="from")
+    target: Label = field(name="to")
+    rate: Expression
+    rewards: dict[str, Expression] = field(default_factory=dict)
+    bend: Coordinate | None = None
+    label: Pair | None = None
+
+
+class AnnotationEntry(Strict):
+    text: str
+    position: Pair
+
+
+class ModelFile(Strict):
+    format: str
+    version: int
+    title: str = ""
+    notes: str = ""
+    time_unit: str = "h"
+    mission_time: Expression | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    states: tuple[Any, ...] = ()
+    transitions: tuple[Any, ...] = ()
+    annotations: tuple[Any, ...] = ()
+    scenarios: dict[str, Any] = field(default_factory=dict)
+    measures: dict[str, Expression] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""The diagram, its expressions and its structure."""

@@ -1,0 +1,83 @@
+"""A chain as arrays, with its rates still expressions. Every kind of model becomes one of these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relgui.model.arrays import Ints, Mask
+from relgui.model.errors import quoted
+from relgui.model.model import Model
+from relgui.model.records import Kind, State, Transition
+
+
+@dataclass(frozen=True, eq=False)
+class Formulas:
+    """One expression for each state or transition, with each distinct text stored once."""
+
+    texts: tuple[str, ...]
+    index: Ints
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> Formulas:
+        seen: dict[str, int] = {}
+        index = np.array([seen.setdefault(text, len(seen)) for text in texts], dtype=np.intp)
+        return cls(tuple(seen), index)
+
+    def __getitem__(self, position: int) -> str:
+        return self.texts[int(self.index[position])]
+
+
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    names: Sequence[str]
+    down: Mask
+    degraded: Mask
+    levels: Ints  # 0 where none is given
+    start: Formulas
+    sources: Ints
+    targets: Ints
+    rates: Formulas
+    tags: Mapping[str, Mask] = field(default_factory=dict)
+    state_rewards: Mapping[str, Formulas] = field(default_factory=dict)
+    jump_rewards: Mapping[str, Formulas] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return len(self.down)
+
+    def kind(self, state: int) -> Kind:
+        return Kind.DOWN if self.down[state] else Kind.DEGRADED if self.degraded[state] else Kind.UP
+
+    def state_name(self, state: int) -> str:
+        return quoted(self.names[state])
+
+    def arrow_name(self, arrow: int) -> str:
+        return f"{self.state_name(self.sources[arrow])} → {self.state_name(self.targets[arrow])}"
+
+
+def blueprint_of(model: Model) -> Blueprint:
+    """The arrays of a drawn model, with states and transitions in the model's order."""
+    states, arrows = list(model.states.values()), list(model.transitions.values())
+    position = {key: index for index, key in enumerate(model.states)}
+    tags = dict.fromkeys(tag for state in states for tag in state.tags)
+    return Blueprint(
+        names=[state.name for state in states],
+        down=np.array([state.kind is Kind.DOWN for state in states], dtype=bool),
+        degraded=np.array([state.kind is Kind.DEGRADED for state in states], dtype=bool),
+        levels=np.array([state.level or 0 for state in states], dtype=np.intp),
+        start=Formulas.of(model.start.get(key, "0") for key in model.states),
+        sources=np.array([position[arrow.source] for arrow in arrows], dtype=np.intp),
+        targets=np.array([position[arrow.target] for arrow in arrows], dtype=np.intp),
+        rates=Formulas.of(arrow.rate for arrow in arrows),
+        tags={tag: np.array([tag in state.tags for state in states]) for tag in tags},
+        state_rewards=_rewards(states),
+        jump_rewards=_rewards(arrows),
+    )
+
+
+def _rewards(items: Sequence[State] | Sequence[Transition]) -> dict[str, Formulas]:
+    names = dict.fromkeys(name for item in items for name in item.rewards)
+    return {name: Formulas.of(item.rewards.get(name, "0") for item in items) for name in names}

@@ -1,0 +1,33 @@
+"""Lines states up, and spaces them evenly."""
+
+from collections.abc import Iterable
+
+from relgui.model.edits.diagram import move, positions_of
+from relgui.model.model import Model
+from relgui.model.records import Point
+
+X, Y = 0, 1
+
+
+def _with(point: Point, axis: int, value: float) -> Point:
+    return (value, point[1]) if axis == X else (point[0], value)
+
+
+def align(model: Model, keys: Iterable[int], axis: int) -> Model:
+    """Gives the items' centres one coordinate: that of the middle one, which stays on the grid."""
+    places = positions_of(model, keys)
+    if len(places) < 2:
+        return model
+    middle = sorted(point[axis] for point in places.values())[(len(places) - 1) // 2]
+    return move(model, {key: _with(point, axis, middle) for key, point in places.items()})
+
+
+def distribute(model: Model, keys: Iterable[int], axis: int) -> Model:
+    """Puts equal distances between the centres. The two outermost stay."""
+    places = sorted(positions_of(model, keys).items(), key=lambda entry: (entry[1][axis], entry[0]))
+    if len(places) < 3:
+        return model
+    low, high = places[0][1][axis], places[-1][1][axis]
+    step = (high - low) / (len(places) - 1)
+    spaced = {key: _with(at, axis, low + step * rank) for rank, (key, at) in enumerate(places)}
+    return move(model, spaced)

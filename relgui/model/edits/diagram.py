@@ -1,0 +1,161 @@
+"""Edits to states, transitions and annotations. A new item takes the id `model.next_id`."""
+
+import re
+from collections.abc import Collection, Container, Iterable, Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from relgui.model import limits
+from relgui.model.edits.parameters import set_value, with_needed_parameters
+from relgui.model.errors import ModelError, quoted
+from relgui.model.expressions.names import checked_name
+from relgui.model.model import Model
+from relgui.model.records import Annotation, Item, Kind, Point, State, Transition
+
+
+def change(model: Model, keys: Iterable[int], **values: Any) -> Model:  # noqa: ANN401
+    """Sets the same fields on each of some items."""
+    return model.with_items({key: replace(model.items[key], **values) for key in keys})
+
+
+def unused_name(wanted: str, taken: Container[str]) -> str:
+    """`wanted`, or else the same with the next free number: S2 after S1, Pump 2 after Pump."""
+    if wanted not in taken:
+        return wanted
+    numbered = re.fullmatch(r"(.*?)([0-9]{1,9})", wanted)
+    stem, first = (numbered[1], int(numbered[2])) if numbered else (wanted + " ", 1)
+    return next(name for number in count(first + 1) if (name := f"{stem}{number}") not in taken)
+
+
+def checked_state_name(text: str, taken: Container[str]) -> str:
+    name = " ".join(text.split())
+    if not name:
+        raise ModelError("A state needs a name.")
+    if name in taken:
+        raise ModelError(f"Another state is already called {quoted(name)}.")
+    return name
+
+
+def check_size(states: int, transitions: int) -> None:
+    for what, size, limit in (
+        ("states", states, limits.STATES),
+        ("transitions", transitions, limits.TRANSITIONS),
+    ):
+        if size > limit:
+            raise ModelError(f"The model has {size:,} {what}, and the limit is {limit:,}.")
+
+
+def add_state(model: Model, position: Point, name: str | None = None) -> Model:
+    check_size(len(model.states) + 1, 0)
+    if name is None:
+        name = unused_name(f"S{len(model.states) + 1}", model.state_ids)
+    state = State(checked_state_name(name, model.state_ids), position=position)
+    return model.with_items({model.next_id: state})
+
+
+def rename_state(model: Model, key: int, name: str) -> Model:
+    others = model.state_ids.keys() - {model.states[key].name}
+    return change(model, [key], name=checked_state_name(name, others))
+
+
+def set_kind(model: Model, keys: Iterable[int], kind: Kind) -> Model:
+    return change(model, [key for key in keys if key in model.states], kind=kind)
+
+
+def set_start(model: Model, keys: Collection[int]) -> Model:
+    """Starts in one state, or in each of several with the same probability."""
+    chosen = [key for key in keys if key in model.states]
+    cleared = change(model, model.start, initial="")
+    return change(cleared, chosen, initial="1" if len(chosen) == 1 else f"1/{len(chosen)}")
+
+
+def set_initial(model: Model, key: int, text: str) -> Model:
+    return with_needed_parameters(model, change(model, [key], initial=text.strip()))
+
+
+def add_transition(model: Model, source: int, target: int, rate: str = "") -> Model:
+    check_size(0, len(model.transitions) + 1)
+    key = model.next_id
+    return set_rate(model.with_items({key: Transition(source, target)}), key, rate)
+
+
+def split_definition(text: str) -> tuple[str, str | None]:
+    """`λ = 1e-3` as the rate `λ` and that parameter's value. Other text is all rate."""
+    name, equals, value = text.partition("=")
+    try:
+        return (checked_name(name), value.strip()) if equals else (text.strip(), None)
+    except ModelError:
+        return text.strip(), None
+
+
+def set_rate(model: Model, key: int, text: str, scenario: str | None = None) -> Model:
+    rate, value = split_definition(text)
+    edited = with_needed_parameters(model, change(model, [key], rate=rate))
+    if value and rate in edited.parameters:
+        return set_value(edited, rate, value, scenario)
+    return edited
+
+
+def reattach(model: Model, key: int, source: int, target: int) -> Model:
+    arrow = model.transitions[key]
+    if (arrow.source, arrow.target) == (source, target):
+        return model
+    return change(model, [key], source=source, target=target, bend=None, label=None)
+
+
+def reverse(model: Model, keys: Iterable[int]) -> Model:
+    arrows = {key: model.transitions[key] for key in keys if key in model.transitions}
+    return model.with_items(
+        {
+            key: replace(arrow, source=arrow.target, target=arrow.source, bend=None, label=None)
+            for key, arrow in arrows.items()
+        }
+    )
+
+
+def straighten(model: Model, keys: Iterable[int]) -> Model:
+    """Hands the curves and labels of some arrows back to the drawing."""
+    return change(model, [key for key in keys if key in model.transitions], bend=None, label=None)
+
+
+def add_annotation(model: Model, position: Point, text: str) -> Model:
+    return model.with_items({model.next_id: Annotation(text, position)})
+
+
+def set_annotation(model: Model, key: int, text: str) -> Model:
+    """Changes the text. With no text left, there is nothing to click, so it goes."""
+    return change(model, [key], text=text.strip()) if text.strip() else delete(model, [key])
+
+
+def move(model: Model, positions: Mapping[int, Point]) -> Model:
+    def inside(value: float) -> float:
+        return round(max(-limits.COORDINATE, min(limits.COORDINATE, value)), 1)
+
+    moved: dict[int, Item] = {}
+    for key, (x, y) in positions.items():
+        item = model.items[key]
+        if not isinstance(item, Transition):
+            moved[key] = replace(item, position=(inside(x), inside(y)))
+    return model.with_items(moved)
+
+
+def positions_of(model: Model, keys: Iterable[int]) -> dict[int, Point]:
+    items = ((key, model.items[key]) for key in keys)
+    return {
+        key: item.position
+        for key, item in items
+        if not isinstance(item, Transition) and item.position is not None
+    }
+
+
+def shift(model: Model, keys: Iterable[int], by: Point) -> Model:
+    places = positions_of(model, keys)
+    return move(model, {key: (x + by[0], y + by[1]) for key, (x, y) in places.items()})
+
+
+def delete(model: Model, keys: Collection[int]) -> Model:
+    """Removes items, and with each state its arrows."""
+    gone = set(keys)
+    gone |= {key for key, arrow in model.transitions.items() if {arrow.source, arrow.target} & gone}
+    return with_needed_parameters(model, model.with_items(dict.fromkeys(gone)))

@@ -1,0 +1,79 @@
+"""Takes part of a model out as a model of its own, and puts one in: copy, paste and duplicate."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from relgui.model.edits.diagram import check_size, shift, unused_name
+from relgui.model.edits.parameters import used_parameters, with_needed_parameters
+from relgui.model.errors import ExpressionError, listed
+from relgui.model.model import Model
+from relgui.model.records import Item, Point, State, Transition
+
+
+def extract(model: Model, keys: Collection[int]) -> Model:
+    """The chosen items, the arrows between the chosen states, and the parameters they need."""
+    chosen = set(keys)
+    for key in chosen & model.transitions.keys():
+        chosen |= {model.transitions[key].source, model.transitions[key].target}
+    items = {
+        key: item
+        for key, item in model.items.items()
+        if key in chosen or (isinstance(item, Transition) and {item.source, item.target} <= chosen)
+    }
+    fragment = Model(time_unit=model.time_unit, items=items)
+    while True:
+        # Naming every parameter keeps one called h or s from being taken for a unit.
+        names = dict.fromkeys(model.parameters, "")
+        blank = model.with_values(names).parameters
+        used = used_parameters(replace(fragment, parameters={**blank, **fragment.parameters}))
+        needed = {name: entry for name, entry in model.parameters.items() if name in used}
+        if needed == fragment.parameters:
+            return fragment
+        fragment = replace(fragment, parameters=needed)
+
+
+def insert(model: Model, fragment: Model, offset: Point) -> Model:
+    """Adds a fragment under new ids and free names. A parameter of the same name is shared."""
+    check_size(
+        len(model.states) + len(fragment.states), len(model.transitions) + len(fragment.transitions)
+    )
+    ids = {key: model.next_id + index for index, key in enumerate(fragment.items)}
+    taken = set(model.state_ids)
+    added: dict[int, Item] = {}
+    for key, item in fragment.items.items():
+        if isinstance(item, State):
+            initial = "" if model.states else item.initial
+            item = replace(item, name=unused_name(item.name, taken), initial=initial)
+            taken.add(item.name)
+        elif isinstance(item, Transition):
+            item = replace(item, source=ids[item.source], target=ids[item.target])
+        added[ids[key]] = item
+    parameters = dict(model.parameters)
+    for name, entry in fragment.parameters.items():
+        if name not in parameters or not parameters[name].value:
+            parameters[name] = entry
+    unit = model.time_unit if model.items or model.parameters else fragment.time_unit
+    merged = replace(model.with_items(added), parameters=parameters, time_unit=unit)
+    return with_needed_parameters(model, shift(merged, added, offset))
+
+
+def change_of_meaning(merged: Model, fragment: Model) -> str:
+    """A warning if the fragment's rates have other values in the model it was put into."""
+
+    def value(model: Model, name: str) -> object:
+        try:
+            return model.scope.parameter(name)
+        except ExpressionError:
+            return None
+
+    if fragment.transitions and merged.time_unit != fragment.time_unit:
+        return (
+            f"What you added counted time in {fragment.time_unit}, and this model counts in "
+            f"{merged.time_unit}. Check its rates."
+        )
+    differing = [
+        name
+        for name in fragment.parameters
+        if value(fragment, name) is not None and value(fragment, name) != value(merged, name)
+    ]
+    return f"What you added now uses this model’s {listed(differing)}." if differing else ""

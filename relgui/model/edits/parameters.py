@@ -1,0 +1,152 @@
+"""Edits to parameters and scenarios."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from relgui.model.errors import ModelError, quoted
+from relgui.model.expressions.names import checked_name, names_in, renamed, uses_as_unit
+from relgui.model.model import Model
+from relgui.model.records import Item, Parameter, State, Transition
+
+BASE_SCENARIO = "Base"
+
+_Value = TypeVar("_Value")
+
+
+def _names_used(texts: Iterable[str], model: Model) -> dict[str, None]:
+    distinct = dict.fromkeys(texts)
+    return {name: None for text in distinct for name in names_in(text, model.parameters)}
+
+
+def used_parameters(model: Model) -> set[str]:
+    return set(_names_used(model.expressions(), model))
+
+
+def with_needed_parameters(old: Model, new: Model) -> Model:
+    """Makes a waiting parameter of each new name, and drops those that were only a typing slip."""
+    before = used_parameters(old)
+    measures = set(new.measures.values())  # these also name rewards and other measures
+    after = _names_used((text for text in new.expressions() if text not in measures), new)
+    parameters = {
+        name: parameter
+        for name, parameter in new.parameters.items()
+        if parameter != Parameter() or name in after or name not in before or _is_set(new, name)
+    }
+    parameters |= {name: Parameter() for name in after if name not in parameters}
+    return replace(new, parameters=parameters)
+
+
+def _is_set(model: Model, name: str) -> bool:
+    return any(name in overrides for overrides in model.scenarios.values())
+
+
+def _free_name(model: Model, text: str) -> str:
+    name = checked_name(text)
+    if name in model.parameters:
+        raise ModelError(f"There is already a parameter {name}.")
+    for expression in model.expressions():
+        if uses_as_unit(expression, name, model.parameters):
+            raise ModelError(f"{name} is used as a unit in {quoted(expression)}.")
+    return name
+
+
+def add_parameter(model: Model, name: str) -> Model:
+    return replace(model, parameters={**model.parameters, _free_name(model, name): Parameter()})
+
+
+def set_value(model: Model, name: str, text: str, scenario: str | None = None) -> Model:
+    """Sets the base value or a scenario's. In a scenario, no text means the base value again."""
+    text = text.strip()
+    base = model.parameters[name].value
+    if scenario is None or not base:
+        return with_needed_parameters(model, model.with_values({name: text}))
+    overrides = {**model.scenarios[scenario], name: text}
+    if text in ("", base):
+        del overrides[name]
+    edited = replace(model, scenarios={**model.scenarios, scenario: overrides})
+    return with_needed_parameters(model, edited)
+
+
+def set_note(model: Model, name: str, note: str) -> Model:
+    noted = replace(model.parameters[name], note=note.strip())
+    return replace(model, parameters={**model.parameters, name: noted})
+
+
+def _rekeyed(mapping: Mapping[str, _Value], old: str, new: str) -> dict[str, _Value]:
+    return {new if key == old else key: value for key, value in mapping.items()}
+
+
+def rename_parameter(model: Model, old: str, text: str) -> Model:
+    """Renames a parameter wherever it is used."""
+    if checked_name(text) == old:
+        return model
+    new = _free_name(model, text)
+
+    def one(expression: str) -> str:
+        return renamed(expression, old, new)
+
+    def each(expressions: Mapping[str, str]) -> dict[str, str]:
+        return {key: one(expression) for key, expression in expressions.items()}
+
+    def in_item(item: Item) -> Item:
+        if isinstance(item, State):
+            return replace(item, initial=one(item.initial), rewards=each(item.rewards))
+        if isinstance(item, Transition):
+            return replace(item, rate=one(item.rate), rewards=each(item.rewards))
+        return item
+
+    return replace(
+        model,
+        mission_time=one(model.mission_time),
+        parameters={
+            name: replace(entry, value=one(entry.value), distribution=one(entry.distribution))
+            for name, entry in _rekeyed(model.parameters, old, new).items()
+        },
+        scenarios={
+            name: each(_rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
+        },
+        measures=each(model.measures),
+        items={key: in_item(item) for key, item in model.items.items()},
+    )
+
+
+def delete_parameter(model: Model, name: str) -> Model:
+    if name in used_parameters(model):
+        raise ModelError(f"{name} is still in use. Change the expressions that use it first.")
+    return replace(
+        model,
+        parameters={key: entry for key, entry in model.parameters.items() if key != name},
+        scenarios={
+            scenario: {key: text for key, text in overrides.items() if key != name}
+            for scenario, overrides in model.scenarios.items()
+        },
+    )
+
+
+def checked_scenario_name(model: Model, text: str) -> str:
+    name = " ".join(text.split())
+    if not name:
+        raise ModelError("A scenario needs a name.")
+    if name in model.scenarios or name == BASE_SCENARIO:
+        raise ModelError(f"There is already a scenario {quoted(name)}.")
+    return name
+
+
+def add_scenario(model: Model, name: str, like: str | None = None) -> Model:
+    overrides = dict(model.scenarios[like]) if like else {}
+    return replace(
+        model, scenarios={**model.scenarios, checked_scenario_name(model, name): overrides}
+    )
+
+
+def rename_scenario(model: Model, old: str, text: str) -> Model:
+    if text.strip() == old:
+        return model
+    new = checked_scenario_name(model, text)
+    return replace(model, scenarios=_rekeyed(model.scenarios, old, new))
+
+
+def delete_scenario(model: Model, name: str) -> Model:
+    kept = {key: overrides for key, overrides in model.scenarios.items() if key != name}
+    return replace(model, scenarios=kept)

@@ -1,0 +1,42 @@
+"""Faults in a user's model or file. Their messages are written to be shown as they are."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ModelError(Exception):
+    """A model, file or request that cannot be used. The message says where and why."""
+
+
+class ExpressionError(ModelError):
+    """Text that is not an expression, or that has no value."""
+
+
+class ParameterError(ExpressionError):
+    """An expression has no value because of a parameter that it uses."""
+
+    def __init__(self, name: str, message: str, *, waiting: bool = False) -> None:
+        super().__init__(message)
+        self.name = name
+        self.waiting = waiting
+
+
+def quoted(text: str, longest: int = 60) -> str:
+    """A user's text, fit to stand inside a one-line message."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:longest])
+    return f"“{shown}…”" if len(text) > longest else f"“{shown}”"
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """`a, b and c`, or `a, b, c and 7 more`."""
+    items = list(names)
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that names the nearest choice, with a space before it, or nothing."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=0.7)
+    return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""

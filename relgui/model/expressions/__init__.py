@@ -1,0 +1,1 @@
+"""The language of rates: parsed and worked out exactly, never executed."""

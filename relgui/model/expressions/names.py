@@ -1,0 +1,57 @@
+"""The parameter names inside an expression: finding, checking and replacing them."""
+
+from collections.abc import Container
+from functools import lru_cache
+
+from relgui.model import units
+from relgui.model.errors import ExpressionError, ModelError, quoted
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves
+from relgui.model.expressions.tokens import NAME, standard_name
+
+
+@lru_cache(maxsize=65536)
+def _names(text: str) -> tuple[Name, ...]:
+    try:
+        return tuple(leaf for leaf in leaves(parse(text)) if isinstance(leaf, Name))
+    except ExpressionError:
+        return ()
+
+
+def names_in(text: str, parameters: Container[str]) -> list[str]:
+    """The parameters that an expression uses, defined or not. Text with a typing error has none."""
+    found = (leaf.name for leaf in _names(text) if not leaf.is_unit(parameters))
+    return [name for name in dict.fromkeys(found) if name != TIME]
+
+
+def renamed(text: str, old: str, new: str) -> str:
+    """The expression with one name replaced, and otherwise exactly as it was typed."""
+    spans = [leaf.span for leaf in _names(text) if leaf.name == old]
+    if not _names(text):
+        spans = [match.span() for match in NAME.finditer(text) if standard_name(match[0]) == old]
+    for start, end in reversed(spans):
+        head = text[:start]
+        # Without a sign, 2λ would become the number 2e3, or the time 2h.
+        joins = head.rstrip().endswith((*"0123456789.)",)) and (new[0] in "eE" or units.is_unit(new))
+        text = head + "*" * joins + new + text[end:]
+    return text
+
+
+def uses_as_unit(text: str, word: str, parameters: Container[str]) -> bool:
+    return any(leaf.name == word and leaf.is_unit(parameters) for leaf in _names(text))
+
+
+def checked_name(text: str) -> str:
+    """The standard spelling of a parameter's name. Raises ModelError if it cannot be one."""
+    name = standard_name(text)
+    if not name:
+        raise ModelError("A parameter needs a name.")
+    if not NAME.fullmatch(name):
+        raise ModelError(
+            f"{quoted(name)} cannot be a name. Use letters, digits and _, and start with a letter."
+        )
+    if name == TIME:
+        raise ModelError("t stands for time. Choose another name.")
+    if name in FUNCTIONS:
+        raise ModelError(f"{name} is a function. Choose another name.")
+    return name

@@ -1,0 +1,109 @@
+"""A set of parameters, and the values of expressions over them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from relgui.model import limits, units
+from relgui.model.errors import ExpressionError, ParameterError, quoted, suggestion
+from relgui.model.expressions.arithmetic import evaluate
+from relgui.model.expressions.names import names_in
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.syntax import TIME, Name
+
+_LARGEST = Fraction(10) ** limits.VALUE_EXPONENT
+_SMALLEST = 1 / _LARGEST
+
+
+class Scope:
+    """Each parameter is worked out once, when first needed."""
+
+    def __init__(self, definitions: Mapping[str, str], time_unit: str = "h") -> None:
+        self.definitions = definitions
+        self.time_unit = time_unit
+        self._values: dict[str, Fraction | ParameterError] = {}
+
+    def exact(self, text: str) -> Fraction:
+        """The value of an expression. Raises ExpressionError."""
+        value = evaluate(parse(text), self._value_of)
+        if abs(value) > _LARGEST:
+            raise ExpressionError(f"It is larger than 1e{limits.VALUE_EXPONENT}.")
+        if 0 < abs(value) < _SMALLEST:
+            raise ExpressionError(f"It is smaller than 1e-{limits.VALUE_EXPONENT}, but not 0.")
+        return value
+
+    def number(self, text: str) -> float:
+        return float(self.exact(text))
+
+    def time(self, text: str) -> float:
+        """The value of an expression that stands for a time."""
+        value = self.number(text)
+        if value < 0:
+            raise ExpressionError("A time cannot be negative.")
+        return value
+
+    def parameter(self, name: str) -> Fraction:
+        if name not in self._values:
+            self._work_out(name)
+        value = self._values[name]
+        if isinstance(value, ParameterError):
+            raise value.with_traceback(None)
+        return value
+
+    def _value_of(self, node: Name) -> Fraction:
+        name = node.name
+        if name in self.definitions:
+            if node.after == "number" and units.is_unit(name):
+                raise ExpressionError(_unit_or_parameter(name))
+            return self.parameter(name)
+        unit = units.unit_value(name, self.time_unit)
+        if unit is not None and node.is_unit(self.definitions):
+            return unit
+        if name == TIME:
+            raise ExpressionError("t stands for time, and this version solves constant rates only.")
+        hint = suggestion(name, self.definitions)
+        raise ParameterError(name, f"There is no parameter {quoted(name)}.{hint}")
+
+    def _work_out(self, name: str) -> None:
+        # A loop, since a long chain of parameters would overflow the stack of a recursion.
+        path = {name: None}
+        while path:
+            current = next(reversed(path))
+            pending = [
+                used
+                for used in names_in(self.definitions[current], self.definitions)
+                if used in self.definitions and used not in self._values
+            ]
+            if pending and pending[0] not in path:
+                path[pending[0]] = None
+                continue
+            if pending:
+                circle = [*path][[*path].index(pending[0]) :]
+                route = " → ".join([current, *circle])
+                message = f"{current} is defined in terms of itself: {route}."
+                self._values[current] = ParameterError(current, message)
+            else:
+                self._values[current] = self._defined_value(current)
+            del path[current]
+
+    def _defined_value(self, name: str) -> Fraction | ParameterError:
+        text = self.definitions[name]
+        if not text.strip():
+            return ParameterError(name, f"Give the parameter {name} a value.", waiting=True)
+        try:
+            return self.exact(text)
+        except ExpressionError as error:
+            if isinstance(error, ParameterError) and error.name in self.definitions:
+                return error
+            return ParameterError(name, f"Parameter {name} = {quoted(text)}: {error}")
+
+
+def _unit_or_parameter(name: str) -> str:
+    unit = units.time_unit(name)
+    spelt = {"ms": "millisecond", "s": "second", "min": "minute", "h": "hour"}.get(unit or "", unit)
+    if spelt == name:
+        spelt += "s"
+    other = f"or {spelt} for the unit" if spelt else "or rename the parameter"
+    return (
+        f"After a number, {name} could mean the unit or the parameter {name}. "
+        f"Write *{name} for the parameter, {other}."
+    )

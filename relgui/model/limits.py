@@ -1,0 +1,13 @@
+"""Sizes past which input is refused. docs/limits.md lists them."""
+
+FILE_BYTES = 50_000_000
+STATES = 5_000
+TRANSITIONS = 500_000
+EXPRESSION_LENGTH = 10_000
+NESTING = 50
+COORDINATE = 1e7
+
+# Every value lies within 10^±VALUE_EXPONENT, or is 0.
+VALUE_EXPONENT = 300
+# Leaves room to add rates up, and to multiply two of them, without overflow.
+RATE = 1e150

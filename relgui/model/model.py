@@ -1,0 +1,135 @@
+"""A whole model, as one value that is never changed in place.
+
+An edit makes a new Model that shares every untouched record with the old one. A model is
+therefore its own snapshot, safe to solve on another thread.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.tokens import standard_name
+from relgui.model.records import Annotation, Item, Parameter, State, Transition
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+DEFAULT_MISSION = "1 year"
+
+_Item = TypeVar("_Item", State, Transition, Annotation)
+
+
+@dataclass(frozen=True)
+class Model:
+    title: str = ""
+    notes: str = ""
+    time_unit: str = "h"
+    mission_time: str = ""
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    scenarios: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    measures: Mapping[str, str] = field(default_factory=dict)
+    # States, transitions and annotations by id, in rising order of id.
+    items: Mapping[int, Item] = field(default_factory=dict)
+
+    @cached_property
+    def states(self) -> dict[int, State]:
+        return self._of_type(State)
+
+    @cached_property
+    def transitions(self) -> dict[int, Transition]:
+        return self._of_type(Transition)
+
+    @cached_property
+    def annotations(self) -> dict[int, Annotation]:
+        return self._of_type(Annotation)
+
+    def _of_type(self, wanted: type[_Item]) -> dict[int, _Item]:
+        return {key: item for key, item in self.items.items() if isinstance(item, wanted)}
+
+    @cached_property
+    def state_ids(self) -> dict[str, int]:
+        return {state.name: key for key, state in self.states.items()}
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph[int]:
+        """The states' ids, joined by one edge for each transition, with its id as the key."""
+        import networkx as nx
+
+        graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+        graph.add_nodes_from(self.states)
+        for key, arrow in self.transitions.items():
+            graph.add_edge(arrow.source, arrow.target, key)
+        return graph
+
+    @cached_property
+    def start(self) -> dict[int, str]:
+        """The start probabilities. With none given, the first state is the start."""
+        given = {key: state.initial for key, state in self.states.items() if state.initial.strip()}
+        return given or dict.fromkeys(list(self.states)[:1], "1")
+
+    @cached_property
+    def scope(self) -> Scope:
+        values = {name: parameter.value for name, parameter in self.parameters.items()}
+        return Scope(values, self.time_unit)
+
+    @property
+    def mission(self) -> str:
+        return self.mission_time.strip() or DEFAULT_MISSION
+
+    @property
+    def next_id(self) -> int:
+        return max(self.items, default=0) + 1
+
+    def with_items(self, changes: Mapping[int, Item | None]) -> Model:
+        """The model with items added, replaced or, where None, removed."""
+        items = dict(self.items)
+        for key, item in changes.items():
+            if item is None:
+                del items[key]
+            else:
+                items[key] = item
+        if any(key not in self.items for key in changes):
+            items = dict(sorted(items.items()))
+        return replace(self, items=items)
+
+    def with_values(self, values: Mapping[str, str]) -> Model:
+        """The model with other values for some of its parameters."""
+        parameters = dict(self.parameters)
+        for typed, value in values.items():
+            name = standard_name(typed)
+            if name not in parameters:
+                raise ModelError(_unknown("parameter", name, parameters))
+            parameters[name] = replace(parameters[name], value=value)
+        return replace(self, parameters=parameters) if values else self
+
+    def in_scenario(self, name: str | None) -> Model:
+        if name is None:
+            return self
+        if name not in self.scenarios:
+            raise ModelError(_unknown("scenario", name, self.scenarios))
+        return self.with_values(self.scenarios[name])
+
+    def expressions(self) -> Iterator[str]:
+        """Every expression in the model."""
+        yield self.mission_time
+        yield from self.measures.values()
+        for parameter in self.parameters.values():
+            yield parameter.value
+        for overrides in self.scenarios.values():
+            yield from overrides.values()
+        for state in self.states.values():
+            yield state.initial
+            yield from state.rewards.values()
+        for arrow in self.transitions.values():
+            yield arrow.rate
+            yield from arrow.rewards.values()
+
+
+def _unknown(what: str, name: str, choices: Mapping[str, object]) -> str:
+    hint = suggestion(name, choices) or f" The model has {listed(map(quoted, choices)) or 'none'}."
+    return f"There is no {what} {quoted(name)}.{hint}"

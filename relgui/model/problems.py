@@ -1,0 +1,34 @@
+"""Something to tell the user about a model, with the place it concerns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from relgui.model.errors import ModelError
+
+
+class Severity(StrEnum):
+    ERROR = "error"  # the model cannot be solved
+    WARNING = "warning"  # it can, but this is probably a slip
+    INFO = "info"
+
+
+@dataclass(frozen=True)
+class Problem:
+    severity: Severity
+    message: str
+    # Positions in the blueprint's lists of states and transitions.
+    states: Sequence[int] = ()
+    transitions: Sequence[int] = ()
+    parameter: str | None = None
+    # Something is not typed yet, which is normal while drawing.
+    unfinished: bool = False
+
+
+class UnsolvableError(ModelError):
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        messages = [problem.message for problem in problems[:10]]
+        if len(problems) > 10:
+            messages.append(f"There are {len(problems) - 10} more.")
+        super().__init__("\n".join(messages))
+        self.problems = problems

@@ -1,0 +1,55 @@
+"""The things a model is made of. None is ever changed in place."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+Point = tuple[float, float]
+
+
+class Kind(StrEnum):
+    UP = "up"
+    DEGRADED = "degraded"
+    DOWN = "down"
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    name: str
+    kind: Kind = Kind.UP
+    initial: str = ""
+    position: Point | None = None
+    level: int | None = None
+    tags: tuple[str, ...] = ()
+    rewards: Mapping[str, str] = field(default_factory=dict)
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Transition:
+    source: int
+    target: int
+    rate: str = ""
+    rewards: Mapping[str, str] = field(default_factory=dict)
+    # How far the middle lies to the left of the straight line; None leaves it to the drawing.
+    bend: float | None = None
+    # The share of the way along the arrow, and the distance to its left; None likewise.
+    label: Point | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Annotation:
+    """Free text on the canvas."""
+
+    text: str
+    position: Point
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    value: str = ""
+    note: str = ""
+    distribution: str = ""
+
+
+Item = State | Transition | Annotation

@@ -1,0 +1,121 @@
+"""Numbers as people read them, with no more digits than are known. No locale changes them."""
+
+import math
+from decimal import Decimal
+
+from relgui.analysis.findings import Column, Figure
+from relgui.solve.accuracy import SMALLEST
+from relgui.solve.estimates import LARGEST, Estimate, Estimates
+
+THIN_SPACE = "\u202f"
+UNDEFINED = "—"
+_MOST_NINES = 7
+
+
+def scientific(value: float, digits: int) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{_trimmed(mantissa, float(f'{mantissa}e{exponent}'), value)}e{int(exponent)}"
+
+
+def _trimmed(text: str, rounded: float, value: float) -> str:
+    """Drops zeros from the end only where the value is that round: 0.5, but 0.500 000."""
+    exact = abs(rounded - value) <= 2e-15 * abs(value)
+    return text.rstrip("0").rstrip(".") if exact and "." in text else text
+
+
+def _grouped(text: str, gap: str) -> str:
+    sign = "-" if text.startswith("-") else ""
+    whole, point, decimals = text.lstrip("-").partition(".")
+    if len(whole) > 4:
+        whole = f"{int(whole):,}".replace(",", gap)
+    if len(decimals) > 4:
+        decimals = gap.join(decimals[at : at + 3] for at in range(0, len(decimals), 3))
+    return sign + whole + point + decimals
+
+
+def plain(value: float, digits: int, gap: str = THIN_SPACE, known: int = 0) -> str:
+    """`digits` significant digits; a whole number gets up to `known` so that it need not round."""
+    if not value:
+        return "0"
+    size = int(f"{value:.{digits - 1}e}".split("e")[1])
+    if size < -3 or size >= min(max(digits, known), max(digits, 9)):
+        return scientific(value, digits)
+    text = f"{value:.{max(0, digits - 1 - size)}f}"
+    return _grouped(_trimmed(text, float(text), value), gap)
+
+
+def shown(
+    estimate: Estimate, digits: int, complement: Estimate | None = None, gap: str = THIN_SPACE
+) -> str:
+    value = estimate.value
+    if estimate.out_of_range:
+        return f"> {scientific(LARGEST, 1)}" if value else f"< {scientific(SMALLEST, 1)}"
+    if math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if estimate.digits < 1:
+        return "unknown"
+    digits = min(digits, estimate.digits)
+    if complement is not None and complement.value < 1e-3:
+        return _near_one(complement, digits, gap)
+    return plain(value, digits, gap, estimate.digits)
+
+
+def _near_one(complement: Estimate, digits: int, gap: str) -> str:
+    """Never "1" unless it is: the nines, and at least three digits after them."""
+    if not complement.value and not complement.out_of_range:
+        return "1"
+    if complement.out_of_range:
+        return f"> 1 − {scientific(SMALLEST, 1)}"
+    nines = -math.floor(math.log10(complement.value)) - 1
+    if nines > _MOST_NINES:
+        return f"1 − {shown(complement, max(min(digits, 3), digits - nines))}"
+    places = max(digits, nines + min(3, digits - 1, complement.digits))
+    text = f"{1 - Decimal(complement.value):.{places}f}"
+    return _grouped(_trimmed(text, float(1 - Decimal(text)), complement.value), gap)
+
+
+def percentage(estimate: Estimate, complement: Estimate | None) -> str:
+    """A probability in the few letters that fit inside a state."""
+    if estimate.value < 1e-3 or estimate.digits < 3:
+        return shown(estimate, 3)
+    if complement is None or complement.value >= 1e-3:
+        return f"{plain(100 * estimate.value, 3)} %"
+    if not complement.value:
+        return "≈ 100 %" if complement.out_of_range else "100 %"
+    nines = -math.floor(math.log10(complement.value)) - 1
+    if nines > 5:
+        return f"1 − {shown(complement, 2)}"
+    return f"{100 * estimate.value:.{nines}f} %"
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number} {unit}" if unit and number not in (UNDEFINED, "∞", "unknown") else number
+
+
+def figure_text(figure: Figure, digits: int, gap: str = THIN_SPACE) -> str:
+    digits = min(digits, figure.most_digits or digits)
+    return with_unit(shown(figure.estimate, digits, figure.complement, gap), figure.unit)
+
+
+def aside_text(figure: Figure, gap: str = THIN_SPACE) -> str:
+    return with_unit(shown(figure.aside[0], 4, gap=gap), figure.aside[1]) if figure.aside else ""
+
+
+def cell_text(column: Column, row: int, digits: int, gap: str = THIN_SPACE) -> str:
+    if not isinstance(column.cells, Estimates):
+        return column.cells[row]
+    complement = None if column.complements is None else column.complements[row]
+    return shown(column.cells[row], digits, complement, gap)
+
+
+def heading(column: Column) -> str:
+    return f"{column.title} ({column.unit})" if column.unit else column.title
+
+
+def for_spreadsheet(estimate: Estimate, decimal_mark: str = ".") -> str:
+    """Every known digit, in a form that a spreadsheet reads as a number."""
+    if math.isnan(estimate.value) or estimate.digits < 1:
+        return ""
+    return f"{estimate.value:.{estimate.digits}g}".replace(".", decimal_mark)

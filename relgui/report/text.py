@@ -1,0 +1,49 @@
+"""Findings as aligned plain text, for a terminal."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from relgui.analysis.findings import Findings, Table
+from relgui.model.problems import Severity
+from relgui.report.numbers import aside_text, cell_text, figure_text, heading
+from relgui.solve.accuracy import FULL_DIGITS
+
+_MOST_ROWS = 200
+_TABLE_DIGITS = 6
+
+
+def as_text(findings: Findings, title: str = "") -> str:
+    parts = [_printable(title)] if title else []
+    width = max((len(figure.label) for figure in findings.figures), default=0)
+    for group, figures in groupby(findings.figures, lambda figure: figure.group):
+        lines = [_printable(group)]
+        for figure in figures:
+            aside = f"  ({aside_text(figure, ' ')})" if figure.aside else ""
+            value = figure_text(figure, FULL_DIGITS, " ")
+            lines.append(f"  {_printable(figure.label):{width}}  {value}{aside}")
+        parts.append("\n".join(lines))
+    parts += [_table(table) for table in findings.tables]
+    notes = [
+        note.message if note.severity is Severity.INFO else f"{note.severity.title()}: {note.message}"
+        for note in findings.notes
+    ]
+    parts += ["\n".join(notes), f"Method: {findings.method}." if findings.method else ""]
+    return "\n\n".join(filter(None, parts))
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not be able to send the terminal commands."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _table(table: Table) -> str:
+    count = min(table.rows, _MOST_ROWS)
+    columns: list[Sequence[str]] = []
+    for column in table.columns:
+        cells = [heading(column)] + [cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)]
+        width = max(map(len, cells))
+        columns.append([_printable(cell).ljust(width) for cell in cells])
+    lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+    if table.rows > count:
+        lines.append(f"  … and {table.rows - count} more rows, which --json gives.")
+    return "\n".join([_printable(table.title), *lines])

@@ -1,0 +1,1 @@
+"""Subtraction-free numerical methods: arrays in, arrays out."""

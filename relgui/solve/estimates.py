@@ -1,0 +1,121 @@
+"""Numbers that carry their error with them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.model.arrays import Floats, Mask
+from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
+
+LARGEST = 1e300
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """One result. NaN means that it is undefined."""
+
+    value: float
+    digits: int = FULL_DIGITS
+    # The value is 0 or infinite only because a float cannot hold it.
+    out_of_range: bool = False
+
+    @property
+    def is_ordinary(self) -> bool:
+        return 0 < abs(self.value) < math.inf
+
+    def times(self, factor: float) -> Estimate:
+        return Estimate(self.value * factor, self.digits, self.out_of_range)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """An array of results, with their absolute errors. An error of 0 means exact."""
+
+    raw: Floats
+    errors: Floats
+
+    @classmethod
+    def within(cls, values: ArrayLike, relative_error: float) -> Estimates:
+        """Here NaN means overflow, and infinity is exact."""
+        raw = np.atleast_1d(np.asarray(values))
+        errors = np.where(np.isinf(raw), 0, np.abs(raw) * relative_error)
+        overflowed = np.isnan(raw)
+        return cls(np.where(overflowed, np.inf, raw), np.where(overflowed, np.inf, errors))
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __getitem__(self, index: int) -> Estimate:
+        return Estimate(
+            float(self.values[index]), int(self.digits[index]), bool(self.out_of_range[index])
+        )
+
+    def row(self, index: int) -> Estimates:
+        return Estimates(self.raw[index], self.errors[index])
+
+    @cached_property
+    def _too_small(self) -> Mask:
+        return np.asarray((np.abs(self.raw) < SMALLEST) & (self.errors > 0) & (self.errors < 1e-200))
+
+    @cached_property
+    def _too_large(self) -> Mask:
+        return np.asarray((np.abs(self.raw) > LARGEST) & (self.errors > 0))
+
+    @cached_property
+    def out_of_range(self) -> Mask:
+        return self._too_small | self._too_large
+
+    @cached_property
+    def values(self) -> Floats:
+        limited = np.where(self._too_large, np.copysign(np.inf, self.raw), self.raw)
+        return np.where(self._too_small, 0, limited).astype(float)
+
+    @cached_property
+    def relative_errors(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.where(self.errors > 0, self.errors / np.abs(self.raw), 0)
+
+    @cached_property
+    def digits(self) -> Floats:
+        """How many digits are vouched for. What is undefined or out of range lacks none."""
+        errors = np.where(self.out_of_range | np.isnan(self.raw), 0, self.relative_errors)
+        return np.floor(-np.log10(np.clip(errors, 10 ** -(FULL_DIGITS + 0.5), 1).astype(float)))
+
+    @property
+    def fewest_digits(self) -> int:
+        return int(self.digits.min(initial=FULL_DIGITS))
+
+    def total(self, weights: Floats | Mask) -> Estimates:
+        """The weighted sum over the last axis."""
+        inexact = (self.errors > 0) @ (weights != 0)
+        with np.errstate(all="ignore"):
+            errors = np.maximum(self.errors @ np.abs(weights), _least(self.errors) * inexact)
+            return Estimates(np.atleast_1d(self.raw @ weights), np.atleast_1d(errors))
+
+    def times(self, factors: Floats | float) -> Estimates:
+        inexact = (self.errors > 0) & (factors != 0)
+        with np.errstate(all="ignore"):
+            errors = np.maximum(self.errors * np.abs(factors), _least(self.errors) * inexact)
+            return Estimates(self.raw * factors, errors)
+
+    def over(self, other: Estimates) -> Estimates:
+        """The quotient, which is undefined where the divisor is exactly 0 or both are lost."""
+        with np.errstate(all="ignore"):
+            raw = self.raw / other.raw
+            errors = (self.errors + np.abs(raw) * other.errors) / np.abs(other.raw)
+        undefined = (other.raw == 0) & (other.errors == 0)
+        errors = np.where(np.isinf(other.raw), _least(errors) * (other.errors > 0), errors)
+        return Estimates(np.where(undefined, np.nan, raw), np.where(undefined, 0, errors))
+
+
+EXACTLY_ONE = Estimates(np.ones(1), np.zeros(1))
+
+
+def _least(like: Floats) -> np.floating:
+    """Keeps an error from underflowing to 0, which would mean exact."""
+    return np.finfo(like.dtype).smallest_subnormal

@@ -1,0 +1,76 @@
+"""The time until the chain first enters a set of target states."""
+
+from functools import cached_property
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Mask, Precision
+from relgui.solve.long_run import eliminate
+from relgui.solve.rates import Rates
+
+
+class FirstPassage:
+    """A mean is infinite where the target may never be entered, and NaN where it overflows."""
+
+    def __init__(self, rates: Rates, start: Floats, target: Mask, precision: Precision) -> None:
+        self._rates = rates = rates.only(~target[rates.sources])
+        self._start, self._target, self._precision = start.astype(precision), target, precision
+        can_enter = rates.leading_to(target)
+        self._may_escape = rates.leading_to(~can_enter)
+        self._states = np.flatnonzero(can_enter & ~target)
+        self._elimination = eliminate(rates, self._states, precision)
+        self.possible = bool(start[can_enter].any())
+        self.certain = not start[self._may_escape].any()
+
+    def _spread(self, values: Floats) -> Floats:
+        full = np.zeros(self._rates.size, self._precision)
+        full[self._states] = values
+        return full
+
+    def _from_start(self, values: Floats) -> np.floating:
+        started = self._start > 0
+        return self._precision(self._start[started] @ values[started])
+
+    def earned_from_each(self, rewards: Floats) -> Floats:
+        """What is earned on the way, in the states that can still lead to the target."""
+        return self._spread(self._elimination.earned_from_each(rewards[self._states]))
+
+    @cached_property
+    def mean_from_each(self) -> Floats:
+        means = self.earned_from_each(np.ones(self._rates.size))
+        means[~np.isfinite(means)] = np.nan
+        means[self._may_escape] = np.inf
+        return means
+
+    @property
+    def mean(self) -> np.floating:
+        return self._from_start(self.mean_from_each)
+
+    @cached_property
+    def deviation(self) -> np.floating:
+        """The standard deviation.
+
+        Its one subtraction is mild: over n states, the variance is at least mean²/n.
+        """
+        mean = self.mean
+        if not 0 < mean < np.inf:
+            return mean
+        scaled = np.where(self._may_escape, 0, self.mean_from_each / mean)
+        second_moment = 2 * (self._from_start(self.earned_from_each(scaled)) / mean)
+        return self._precision(mean * np.sqrt(second_moment - 1))
+
+    @cached_property
+    def time_in_each(self) -> Floats:
+        """The mean time spent on the way, in the states that can still lead to the target."""
+        return self._spread(self._elimination.time_in_each(self._start[self._states]))
+
+    @cached_property
+    def first_entered(self) -> Floats:
+        """For each target state, the chance that it is the first of them to be entered."""
+        arriving = self._start + self._rates.inflow(self.time_in_each)
+        return np.where(self._target, arriving, 0)
+
+    @property
+    def chance(self) -> np.floating:
+        """The chance of ever entering the target."""
+        return self._precision(1 if self.certain else self.first_entered.sum())

@@ -1,0 +1,27 @@
+"""Lets whoever started a long calculation follow it, and stop it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Watcher = Callable[[str, float], None]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+class CancelledError(Exception):
+    """Raised by a watcher to stop the work."""
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def report(stage: str, share_done: float) -> None:
+    if watcher := _watcher.get():
+        watcher(stage, share_done)

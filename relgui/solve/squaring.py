@@ -1,0 +1,157 @@
+"""State probabilities at any time, by repeated squaring with no subtraction.
+
+The generator is shifted to be non-negative, and its Taylor series is summed over a small step h
+until every entry has converged. Squaring gives P(h·2ᵏ), with rows renormalised so that rounding
+cannot double at each level. A time is the sum of such steps, by its binary digits, and a remainder
+below h. The cost grows with log t, and a whole curve shares the same powers.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Precision
+from relgui.solve import progress
+from relgui.solve.rates import Rates
+
+_KEPT_BYTES = 200_000_000
+_SPARSE_FROM = 200
+
+
+@dataclass(frozen=True)
+class Distributions:
+    """One row for each time."""
+
+    at: Floats
+    mean: Floats  # averaged over [0, t]
+    steps: Floats  # how many small steps the time spans
+
+
+@dataclass(frozen=True)
+class _Level:
+    matrix: Floats
+    mean: Floats  # the start distribution, averaged over this level's span
+    settled: bool = False  # squaring no longer changes the matrix
+
+
+class Squaring:
+    def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
+        self._start = start.astype(precision)
+        self._precision = precision
+        self._epsilon = np.finfo(precision).eps
+        self._tiny = np.finfo(precision).tiny
+        shifted = rates.dense(precision)
+        exits = shifted.sum(1)
+        # Well above every exit rate, so that the one difference, on the diagonal, loses nothing.
+        shift = 1.5 * exits.max() or precision(1)
+        self._step = math.ldexp(1, -math.ceil(math.log2(shift)) - 1)
+        np.fill_diagonal(shifted, shift - exits)
+        self._shift, self._shifted = shift * self._step, shifted * self._step
+        if rates.size >= _SPARSE_FROM and precision is np.float64:
+            from scipy import sparse
+
+            self._shifted = sparse.csr_array(self._shifted)
+        self._kept: list[_Level] = []
+        self._most_kept = max(1, _KEPT_BYTES // shifted.nbytes)
+
+    def at(self, times: Floats) -> Distributions:
+        remainders = np.fmod(times, self._step)
+        pending = times - remainders
+        at, mean = self._series(np.tile(self._start, (len(times), 1)), remainders / self._step)
+        elapsed = remainders.astype(self._precision)
+        longest = float(pending.max(initial=0))
+        count = math.frexp(longest)[1] - math.frexp(self._step)[1] + 1 if longest else 0
+        for number, level in zip(range(count), self._levels(), strict=False):
+            progress.report("Stepping through time", number / count)
+            span = math.ldexp(self._step, number)
+            rows = np.flatnonzero(np.fmod(pending, 2 * span) >= span)
+            if rows.size:
+                before = elapsed[rows, None]
+                total = before + span
+                at[rows] = at[rows] @ level.matrix
+                mean[rows] = before / total * (mean[rows] @ level.matrix) + span / total * level.mean
+                elapsed[rows] += span
+        steps = np.clip(times / self._step, 1, 1e308)
+        return Distributions(_normalised(at), _normalised(mean), steps)
+
+    def shape_without_last(self, time: float) -> Floats:
+        """The distribution over all but the last state, given that the chain is not in that one.
+
+        For when the last state is absorbing and the rest has fallen below the range of a float.
+        """
+        span, squarings = time, 0
+        while not self.at(np.array([span])).at[0, :-1].sum() > 1e-20 * self._start[:-1].sum():
+            span, squarings = span / 2**8, squarings + 8
+        matrix = self._matrix_at(span)
+        # While little has leaked away, only the full rows know how much.
+        while squarings and matrix[:-1, :-1].sum(1).max() > 0.1:
+            matrix, squarings = _normalised(matrix @ matrix), squarings - 1
+        matrix = matrix[:-1, :-1]
+        for _ in range(squarings):
+            matrix = matrix @ matrix
+            matrix /= matrix.max()
+        shape = self._start[:-1] @ matrix
+        return np.asarray(shape / shape.sum())
+
+    def _matrix_at(self, time: float) -> Floats:
+        squarings = max(0, math.frexp(time)[1] - math.frexp(self._step)[1] + 1)
+        matrix = self._small_step(math.ldexp(time, -squarings) / self._step)[0]
+        for done in range(squarings):
+            progress.report("Stepping through time", done / squarings)
+            matrix = _normalised(matrix @ matrix)
+        return matrix
+
+    def _small_step(self, share: float) -> tuple[Floats, Floats]:
+        size = len(self._start)
+        return self._series(np.eye(size, dtype=self._precision), np.full(size, share))
+
+    def _levels(self) -> Iterator[_Level]:
+        if not self._kept:
+            matrix, means = self._small_step(1)
+            self._kept.append(_Level(matrix, self._start @ means))
+        kept = list(self._kept)
+        yield from kept
+        level, number = kept[-1], len(kept)
+        while True:
+            level = self._doubled(level)
+            if number == len(self._kept) and (level.settled or number < self._most_kept):
+                self._kept.append(level)
+            number += 1
+            yield level
+
+    def _doubled(self, level: _Level) -> _Level:
+        mean = _normalised(level.mean + level.mean @ level.matrix)
+        if level.settled:
+            return _Level(level.matrix, mean, settled=True)
+        matrix = _normalised(level.matrix @ level.matrix)
+        matrix[matrix < self._tiny] = 0  # subnormal numbers are slow and carry few digits
+        settled = (np.abs(matrix - level.matrix) <= 16 * self._epsilon * matrix).all()
+        return _Level(matrix, mean, bool(settled))
+
+    def _series(self, rows: Floats, shares: Floats) -> tuple[Floats, Floats]:
+        """rows·P(s), and its average over [0, s], where s is each row's share of the step.
+
+        The average is the top right block of exp([[Q, I], [0, 0]]·s), shifted in the same way.
+        """
+        scale = shares.astype(self._precision)[:, None]
+        term, mean_term = rows, rows
+        total, mean = rows.copy(), rows.copy()
+        for order in range(1, 10_000):
+            progress.report("Starting the series", min(order / 30, 1))
+            term = (term @ self._shifted) * (scale / order)
+            mean_term = (mean_term * (self._shift * scale) + term) / (order + 1)
+            total += term
+            mean += mean_term
+            if order % 4 == 0 and self._negligible(term, total) and self._negligible(mean_term, mean):
+                break
+        return _normalised(total), _normalised(mean)
+
+    def _negligible(self, term: Floats, total: Floats) -> bool:
+        return bool((term <= total * (self._epsilon / 8) + self._tiny).all())
+
+
+def _normalised(rows: Floats) -> Floats:
+    rows /= rows.sum(-1, keepdims=True)
+    return rows

@@ -1,0 +1,101 @@
+import math
+from fractions import Fraction
+from random import Random
+
+import mpmath
+import pytest
+
+from relgui.analysis.answers import solve
+from relgui.solve import accuracy, elimination
+from tests import oracle
+from tests.compare import assert_agrees
+
+
+@pytest.fixture(params=["doubles only", "extended where needed"])
+def arithmetic(request, monkeypatch):
+    if request.param == "doubles only":
+        monkeypatch.setattr(accuracy, "EXTENDED", None)
+
+
+def birth_death(size, failure, repair):
+    arrows = [(i, i + 1, failure) for i in range(size - 1)]
+    arrows += [(i + 1, i, repair) for i in range(size - 1) if repair]
+    return size, arrows, [i == size - 1 for i in range(size)], [1] + [0] * (size - 1)
+
+
+@pytest.mark.usefixtures("arithmetic")
+@pytest.mark.parametrize("seed", range(40))
+def test_random_stiff_chains_have_the_digits_they_claim(seed):
+    *chain, time = oracle.random_case(Random(seed), 6)
+    got = solve(oracle.model_of(*chain), [repr(time)]).data
+    assert got["digits"] >= (12 if accuracy.EXTENDED else 11)
+    assert_agrees(got, oracle.answers(*chain, time), 10.0 ** -got["digits"])
+
+
+@pytest.mark.parametrize("seed", range(100, 110))
+def test_elimination_in_several_blocks(seed, monkeypatch):
+    monkeypatch.setattr(elimination, "_BLOCK", 2)
+    *chain, time = oracle.random_case(Random(seed), 8)
+    got = solve(oracle.model_of(*chain), [repr(time)]).data
+    assert_agrees(got, oracle.answers(*chain, time), 1e-12)
+
+
+@pytest.mark.usefixtures("arithmetic")
+@pytest.mark.parametrize(("size", "time"), [(100, "3"), (100, "140"), (250, "200")])
+def test_a_long_line_of_stages_is_poisson(size, time):
+    got = solve(oracle.model_of(*birth_death(size, "1", None)), [time]).data
+    with mpmath.workdps(40):
+        t = mpmath.mpf(time)
+        want = {f"s{k}": float(mpmath.exp(-t) * t**k / mpmath.factorial(k)) for k in range(size - 1)}
+    assert_agrees(got["at"][0]["probabilities"], want, 1e-12)
+    assert_agrees(got, {"mttf": size - 1.0, "mttf_sd": math.sqrt(size - 1)}, 1e-12)
+
+
+@pytest.mark.usefixtures("arithmetic")
+@pytest.mark.parametrize(("failure", "repair"), [("1e-5", "1"), ("1", "1e-5")])
+def test_probabilities_that_span_more_than_a_double(failure, repair):
+    got = solve(oracle.model_of(*birth_death(120, failure, repair))).data
+    weights = [(Fraction(failure) / Fraction(repair)) ** k for k in range(120)]
+    want = {f"s{k}": float(weight / sum(weights)) for k, weight in enumerate(weights)}
+    assert_agrees(got["long_run"]["probabilities"], want, 1e-12)
+    assert any("below 1e-290" in warning for warning in got["warnings"])
+
+
+@pytest.mark.usefixtures("arithmetic")
+def test_an_mttf_too_large_for_a_double_is_not_passed_off_as_infinite():
+    found = solve(oracle.model_of(*birth_death(100, "1e-5", "1")))
+    assert found.figures[0].estimate.out_of_range
+    assert any("finite but above 1e300" in warning for warning in found.data["warnings"])
+
+
+@pytest.mark.usefixtures("arithmetic")
+@pytest.mark.parametrize("time", ["1e9", "1e30", "1e200"])
+def test_hazard_outlives_reliability(time):
+    failure, repair = 1e-3, 0.1
+    arrows = [(0, 1, "2e-3"), (1, 2, "1e-3"), (1, 0, "0.1")]
+    got = solve(oracle.model_of(3, arrows, [False, False, True], [1, 0, 0]), [time]).data
+    trace, determinant = 3 * failure + repair, 2 * failure**2
+    slowest = 2 * determinant / (trace + math.sqrt(trace**2 - 4 * determinant))
+    assert_agrees(got["at"][0], {"reliability": 0.0, "hazard": slowest}, 1e-12)
+
+
+def test_a_result_that_lacks_digits_says_so(monkeypatch):
+    monkeypatch.setattr(accuracy, "EXTENDED", None)
+    got = solve(oracle.model_of(*birth_death(2, "1", None)), ["660"]).data
+    assert got["digits"] == 11
+    assert "Only 11 digits" in got["warnings"][0]
+    assert_agrees(got["at"][0], {"reliability": math.exp(-660)}, 1e-11)
+
+
+def test_time_zero_is_the_start():
+    model = oracle.model_of(2, [(0, 1, "3")], [False, True], [Fraction(3, 4), Fraction(1, 4)])
+    got = solve(model, ["0"]).data
+    want = {"reliability": 0.75, "mean_unavailability": 0.25, "expected_failures": 0.0, "hazard": 3.0}
+    assert_agrees(got["at"][0], want, 1e-15)
+    assert got["warnings"] == []
+
+
+def test_a_system_that_starts_down():
+    got = solve(oracle.model_of(2, [(1, 0, "3")], [False, True], [0, 1]), ["1"]).data
+    assert_agrees(got, {"mttf": 0.0, "mttf_sd": 0.0, "at": [{"unreliability": 1.0}]}, 0)
+    assert math.isnan(got["at"][0]["hazard"])
