@@ -67,7 +67,7 @@ class MarkovModel:
         scenario: str | None = None,
         parameters: Mapping[str, str | float] | None = None,
     ) -> dict[str, Any]:
-        """What `relgui solve --json` prints, with `math.inf` for infinite and None for undefined."""
+        """What `relgui solve --json` prints. Infinity is `math.inf`, and undefined is None."""
         from relgui.analysis.answers import solve
 
         times = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at

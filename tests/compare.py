@@ -6,7 +6,7 @@ FLOOR = 1e-290  # anything smaller may be given as 0
 
 
 def relative_errors(got, want, where=""):
-    """(error, place) for every entry of `want`. A difference that is not one of size is infinite."""
+    """(error, place) for every entry of `want`. Any other kind of difference is infinite."""
     if isinstance(want, dict):
         for key, value in want.items():
             yield from relative_errors(got[key], value, f"{where}.{key}")

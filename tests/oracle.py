@@ -46,7 +46,9 @@ def moments(matrix, start, down):
     shifted = [[s * (i == j) - matrix[i][j] for j in up] for i in up]
     first = solve_linear(shifted, [Fraction(1)] * len(up))
     second = solve_linear(shifted, [2 * value for value in first])
-    mean, square = (sum(start[i] * x for i, x in zip(up, xs, strict=True)) for xs in (first, second))
+    mean, square = (
+        sum(start[i] * x for i, x in zip(up, xs, strict=True)) for xs in (first, second)
+    )
     return (math.inf, math.inf) if mean > 10**350 else (mean, square - mean * mean)
 
 
@@ -125,8 +127,6 @@ def random_case(random, most_states=7):
 
 
 def model_of(size, arrows, down, start):
-    states = [
-        State(f"s{i}", Kind.DOWN if down[i] else Kind.UP, str(start[i])) for i in range(size)
-    ]
+    states = [State(f"s{i}", Kind.DOWN if down[i] else Kind.UP, str(start[i])) for i in range(size)]
     items = states + [Transition(i + 1, j + 1, rate) for i, j, rate in arrows]
     return Model(items=dict(enumerate(items, start=1)))

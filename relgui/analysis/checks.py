@@ -15,8 +15,8 @@ from relgui.model.problems import Problem, Severity
 from relgui.model.structure import Structure
 
 
-def checks(model: Model) -> Findings:
-    chain, faults = bind_leniently(blueprint(model), model.scope)
+def checks(model: Model, plan: Blueprint | None = None) -> Findings:
+    chain, faults = bind_leniently(plan or blueprint(model), model.scope)
     plan, structure = chain.blueprint, Structure(chain)
     notes = [*faults, *likely_slips(model, chain, faults)]
     if plan.size:
@@ -66,7 +66,9 @@ def _about_structure(structure: Structure) -> Iterator[Problem]:
         yield Problem(Severity.INFO, message, structure.absorbing)
     for members in structure.closed_classes:
         if len(members) == plan.size > 1:
-            message = "Every state can reach every other: the long run does not depend on the start."
+            message = (
+                "Every state can reach every other: the long run does not depend on the start."
+            )
             yield Problem(Severity.INFO, message, members)
         elif len(members) > 1:
             message = f"Closed class, never left once entered: {named(plan, members)}."

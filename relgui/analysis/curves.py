@@ -1,33 +1,19 @@
 """Measures as functions of time, over a horizon that shows what happens."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.findings import Curve, Findings, Plot
 from relgui.analysis.measures import MEASURES, Quantity
 from relgui.analysis.solution import Solution, TimeView
-from relgui.model.arrays import Floats
+from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
 
-STATES = "states"
-OVERLAID = ("reliability", "unreliability")
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
 _POINTS = 200
-
-
-@dataclass(frozen=True)
-class CurveRequest:
-    measure: str = "reliability"  # a measure's name, or STATES
-    # For STATES: a label for each curve, with the states whose probabilities it adds.
-    sets: Sequence[tuple[str, Sequence[int]]] = ()
-    horizon: float | None = None
-    log_x: bool = False
-    log_y: bool = False
-    exponential: bool = False  # overlay exp(-t/MTTF)
 
 
 def curves(solution: Solution, request: CurveRequest) -> Findings:
@@ -81,15 +67,15 @@ def _grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
 def settling_time(solution: Solution, *, before_failure: bool) -> float:
     """A time by which nothing much changes any more."""
 
-    def failed(view: TimeView) -> Floats:
+    def failed(view: TimeView) -> Mask:
         return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
 
-    def steady(view: TimeView) -> Floats:
+    def steady(view: TimeView) -> Mask:
         limit = solution.long_run.probabilities.values
         gaps = np.abs(view.probabilities.values - limit)
         return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
 
-    done: Callable[[TimeView], Floats] = failed if before_failure else steady
+    done = failed if before_failure else steady
     first = shortest_stay(solution)
     if before_failure and solution.passage.certain and solution.mttf[0].is_ordinary:
         first = solution.mttf[0].value
@@ -111,8 +97,8 @@ def default_horizon(solution: Solution, request: CurveRequest) -> float:
     times = np.union1d(np.geomspace(first, end, 60), np.linspace(0, end, 33))
     horizon = 0.0
     for curve in _curves_of(solution.at(times), request):
-        near_one = curve.complement is not None and curve.y.min() > 0.5
-        y = np.nan_to_num(curve.complement if near_one else curve.y)  # type: ignore[arg-type]
+        other = curve.complement
+        y = np.nan_to_num(other if other is not None and curve.y.min() > 0.5 else curve.y)
         gaps = np.abs(y - y[-1])
         moving = np.flatnonzero(gaps > 0.01 * gaps.max() + 1e-9 * np.abs(y).max())
         horizon = max(horizon, times[moving[-1] + 1] if moving.size else 0)

@@ -14,12 +14,13 @@ def friendly_unit(time: float, time_unit: str) -> tuple[str, float]:
     return unit, float(units.HOURS[time_unit] / units.HOURS[unit])
 
 
-def friendly_time(time: float, time_unit: str, digits: int = 3) -> str:
+def friendly_time(time: float, time_unit: str, digits: int = 3, unit: str | None = None) -> str:
     """A time as an expression that reads well: `2.5 years`."""
-    unit, factor = friendly_unit(time, time_unit)
+    unit = unit or friendly_unit(time, time_unit)[0]
+    factor = float(units.HOURS[time_unit] / units.HOURS[unit])
     number = f"{float(f'{time * factor:.{digits}g}'):.{max(digits, 6)}g}"
     number = number.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    return f"{number} {units.plural(unit)}"
+    return f"{number} {unit if number == '1' else units.plural(unit)}"
 
 
 def time_as_typed(text: str, time_unit: str) -> str:

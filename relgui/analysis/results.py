@@ -197,7 +197,9 @@ def _accuracy(figures: Sequence[Figure], table: Table, wanted: int) -> tuple[int
         message = f"Only {fewest} digits are certain in the least exact of {listed(short)}."
         notes.append(Problem(Severity.WARNING, message))
     if tiny:
-        message = f"Some values are below {SMALLEST:g}, the least that is worked out, and stand as 0."
+        message = (
+            f"Some values are below {SMALLEST:g}, the least that is worked out, and stand as 0."
+        )
         notes.append(Problem(Severity.INFO, message))
     if huge:
         message = f"Some times are finite but above {LARGEST:g}, and stand as infinite."

@@ -43,7 +43,7 @@ def _times_as_rates(chain: Chain) -> Iterator[Problem]:
                     f"The rate of {plan.arrow_name(arrows[0])} is {quoted(text)}, which is a time. "
                     f"If that is the mean time, write 1/({text})."
                 )
-                yield Problem(Severity.WARNING, message, transitions=arrows, parameter=parameter)
+                yield Problem(Severity.WARNING, message, (), arrows, parameter, casts_doubt=True)
 
 
 def _idle_parameters(model: Model) -> Iterator[Problem]:

@@ -188,7 +188,9 @@ class TimeView(_View):
             full[:, states] = rows
             return full
 
-        return [Estimates(spread(part.raw), spread(part.errors)) for part in evolution.at(self.times)]
+        return [
+            Estimates(spread(part.raw), spread(part.errors)) for part in evolution.at(self.times)
+        ]
 
     @cached_property
     def _unfailed(self) -> Estimates:

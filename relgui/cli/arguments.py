@@ -16,7 +16,7 @@ def window_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="relgui",
         usage=f"relgui [FILE]\n       relgui {{{','.join(COMMANDS)}}} FILE [options]",
-        description="An editor for Markov reliability models. With no command, it opens the window.",
+        description="An editor for Markov reliability models. With no command, a window opens.",
         epilog=f"commands, which need no display:\n{commands}\n\n"
         "relgui COMMAND --help lists a command's options.",
         formatter_class=RawDescriptionHelpFormatter,

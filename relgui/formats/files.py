@@ -1,4 +1,4 @@
-"""Reads a user's text in whatever encoding it was saved, and writes so that nothing is half done."""
+"""Reads a user's text however it was encoded, and writes so that nothing is half done."""
 
 import codecs
 import os

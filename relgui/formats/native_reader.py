@@ -29,7 +29,9 @@ def loads(text: str) -> Model:
         time_unit=checked_time_unit(file.time_unit),
         mission_time=_text(file.mission_time),
         parameters=parameters,
-        scenarios={name: _scenario(name, entry, parameters) for name, entry in file.scenarios.items()},
+        scenarios={
+            name: _scenario(name, entry, parameters) for name, entry in file.scenarios.items()
+        },
         measures=_texts(file.measures),
         items=dict(enumerate(_items(file), start=1)),
     )

@@ -21,6 +21,10 @@ class ParameterError(ExpressionError):
         self.waiting = waiting
 
 
+class CircularError(ParameterError):
+    """A parameter that is defined in terms of itself."""
+
+
 def quoted(text: str, longest: int = 60) -> str:
     """A user's text, fit to stand inside a one-line message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:longest])

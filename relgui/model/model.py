@@ -82,6 +82,10 @@ class Model:
         return self.mission_time.strip() or DEFAULT_MISSION
 
     @property
+    def is_blank(self) -> bool:
+        return not self.states
+
+    @property
     def next_id(self) -> int:
         return max(self.items, default=0) + 1
 

@@ -23,6 +23,8 @@ class Problem:
     parameter: str | None = None
     # Something is not typed yet, which is normal while drawing.
     unfinished: bool = False
+    # If this is a slip, the results are wrong, so it is shown beside them too.
+    casts_doubt: bool = False
 
 
 class UnsolvableError(ModelError):

@@ -54,6 +54,10 @@ def is_unit(word: str) -> bool:
     return unit_value(word, "h") is not None
 
 
+def spelt(unit: str) -> str:
+    return _WORDS[unit].split()[-1]
+
+
 def plural(unit: str) -> str:
     """`years`, but `h`."""
     return unit + "s" if HOURS[unit] > 1 else unit

@@ -24,7 +24,9 @@ def as_text(findings: Findings, title: str = "") -> str:
         parts.append("\n".join(lines))
     parts += [_table(table) for table in findings.tables]
     notes = [
-        note.message if note.severity is Severity.INFO else f"{note.severity.title()}: {note.message}"
+        note.message
+        if note.severity is Severity.INFO
+        else f"{note.severity.title()}: {note.message}"
         for note in findings.notes
     ]
     parts += ["\n".join(notes), f"Method: {findings.method}." if findings.method else ""]
@@ -40,7 +42,9 @@ def _table(table: Table) -> str:
     count = min(table.rows, _MOST_ROWS)
     columns: list[Sequence[str]] = []
     for column in table.columns:
-        cells = [heading(column)] + [cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)]
+        cells = [heading(column)] + [
+            cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)
+        ]
         width = max(map(len, cells))
         columns.append([_printable(cell).ljust(width) for cell in cells])
     lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]

@@ -2,7 +2,7 @@
 
 The methods never subtract, so rounding acts like a small relative change in each rate. These
 bounds say how far that can move a result. Their constants leave a margin over the worst errors
-that scripts/check_accuracy.py finds against 400-digit arithmetic.
+that scripts/check_accuracy.py finds against 450-digit arithmetic.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ EXTENDED: Precision | None = np.longdouble if np.finfo(np.longdouble).nmant == 6
 
 
 def elimination_error(size: int) -> float:
-    """Errors in up to `size` rates multiply along a path. They fall both ways, and mostly cancel."""
+    """Errors in up to `size` rates multiply along a path, but they mostly cancel."""
     return float(_DOUBLE * (10 + 4 * np.sqrt(size) + size / 4))
 
 

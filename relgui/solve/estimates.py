@@ -60,7 +60,9 @@ class Estimates:
 
     @cached_property
     def _too_small(self) -> Mask:
-        return np.asarray((np.abs(self.raw) < SMALLEST) & (self.errors > 0) & (self.errors < 1e-200))
+        return np.asarray(
+            (np.abs(self.raw) < SMALLEST) & (self.errors > 0) & (self.errors < 1e-200)
+        )
 
     @cached_property
     def _too_large(self) -> Mask:
@@ -84,7 +86,8 @@ class Estimates:
     def digits(self) -> Floats:
         """How many digits are vouched for. What is undefined or out of range lacks none."""
         errors = np.where(self.out_of_range | np.isnan(self.raw), 0, self.relative_errors)
-        return np.floor(-np.log10(np.clip(errors, 10 ** -(FULL_DIGITS + 0.5), 1).astype(float)))
+        errors = np.clip(errors, 10 ** -(FULL_DIGITS + 0.5), 1).astype(float)
+        return np.asarray(np.floor(-np.log10(np.nan_to_num(errors, nan=1))))
 
     @property
     def fewest_digits(self) -> int:

@@ -67,6 +67,10 @@ class Rates:
     def leading_to(self, seeds: Mask) -> Mask:
         return _reach(self.size, self.targets, self.sources, seeds)
 
+    def steps_from(self, seeds: Mask) -> Floats:
+        """The fewest jumps to each state, which is infinite where there is no way."""
+        return _steps(self.matrix, seeds)
+
     def closed_classes(self) -> list[Ints]:
         """The sets of states that all reach each other and that nothing leaves."""
         count, labels = csgraph.connected_components(self.matrix, connection="strong")
@@ -86,5 +90,9 @@ def _reach(size: int, sources: Ints, targets: Ints, seeds: Mask) -> Mask:
             return found
         found[targets[step]] = True
     links = sparse.csr_array((np.ones(len(sources)), (sources, targets)), (size, size))
-    distances = csgraph.dijkstra(links, indices=np.flatnonzero(found), min_only=True)
-    return np.asarray(np.isfinite(distances))
+    return np.isfinite(_steps(links, found))
+
+
+def _steps(links: sparse.csr_array, seeds: Mask) -> Floats:
+    starts = np.flatnonzero(seeds)
+    return np.asarray(csgraph.dijkstra(links, indices=starts, min_only=True, unweighted=True))

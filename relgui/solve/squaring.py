@@ -71,7 +71,9 @@ class Squaring:
                 before = elapsed[rows, None]
                 total = before + span
                 at[rows] = at[rows] @ level.matrix
-                mean[rows] = before / total * (mean[rows] @ level.matrix) + span / total * level.mean
+                mean[rows] = (
+                    before / total * (mean[rows] @ level.matrix) + span / total * level.mean
+                )
                 elapsed[rows] += span
         steps = np.clip(times / self._step, 1, 1e308)
         return Distributions(_normalised(at), _normalised(mean), steps)
@@ -144,7 +146,11 @@ class Squaring:
             mean_term = (mean_term * (self._shift * scale) + term) / (order + 1)
             total += term
             mean += mean_term
-            if order % 4 == 0 and self._negligible(term, total) and self._negligible(mean_term, mean):
+            if (
+                order % 4 == 0
+                and self._negligible(term, total)
+                and self._negligible(mean_term, mean)
+            ):
                 break
         return _normalised(total), _normalised(mean)
 

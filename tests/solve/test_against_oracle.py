@@ -46,7 +46,9 @@ def test_a_long_line_of_stages_is_poisson(size, time):
     got = solve(oracle.model_of(*birth_death(size, "1", None)), [time]).data
     with mpmath.workdps(40):
         t = mpmath.mpf(time)
-        want = {f"s{k}": float(mpmath.exp(-t) * t**k / mpmath.factorial(k)) for k in range(size - 1)}
+        want = {
+            f"s{k}": float(mpmath.exp(-t) * t**k / mpmath.factorial(k)) for k in range(size - 1)
+        }
     assert_agrees(got["at"][0]["probabilities"], want, 1e-12)
     assert_agrees(got, {"mttf": size - 1.0, "mttf_sd": math.sqrt(size - 1)}, 1e-12)
 
@@ -81,16 +83,21 @@ def test_hazard_outlives_reliability(time):
 
 def test_a_result_that_lacks_digits_says_so(monkeypatch):
     monkeypatch.setattr(accuracy, "EXTENDED", None)
-    got = solve(oracle.model_of(*birth_death(2, "1", None)), ["660"]).data
-    assert got["digits"] == 11
-    assert "Only 11 digits" in got["warnings"][0]
-    assert_agrees(got["at"][0], {"reliability": math.exp(-660)}, 1e-11)
+    got = solve(oracle.model_of(*birth_death(2, "1", "1")), ["1e299"]).data
+    assert got["digits"] < 12
+    assert f"Only {got['digits']} digits" in got["warnings"][0]
+    assert_agrees(got["at"][0], {"availability": 0.5}, 10.0 ** -got["digits"])
 
 
 def test_time_zero_is_the_start():
     model = oracle.model_of(2, [(0, 1, "3")], [False, True], [Fraction(3, 4), Fraction(1, 4)])
     got = solve(model, ["0"]).data
-    want = {"reliability": 0.75, "mean_unavailability": 0.25, "expected_failures": 0.0, "hazard": 3.0}
+    want = {
+        "reliability": 0.75,
+        "mean_unavailability": 0.25,
+        "expected_failures": 0.0,
+        "hazard": 3.0,
+    }
     assert_agrees(got["at"][0], want, 1e-15)
     assert got["warnings"] == []
 

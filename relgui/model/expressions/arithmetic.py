@@ -77,7 +77,9 @@ def _reciprocal(value: Fraction) -> Fraction:
     return 1 / value
 
 
-def _rounded(function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction) -> Fraction:
+def _rounded(
+    function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction
+) -> Fraction:
     """A function of x, with digits to spare for a `gap` from 1, as in 1 - exp(-1e-70)."""
     context = Context(prec=_DIGITS + min(400, max(0, -binary_exponent(gap)) // 3))
     return Fraction(function(context, context.divide(Decimal(x.numerator), Decimal(x.denominator))))

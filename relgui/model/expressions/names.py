@@ -32,7 +32,9 @@ def renamed(text: str, old: str, new: str) -> str:
     for start, end in reversed(spans):
         head = text[:start]
         # Without a sign, 2λ would become the number 2e3, or the time 2h.
-        joins = head.rstrip().endswith((*"0123456789.)",)) and (new[0] in "eE" or units.is_unit(new))
+        joins = head.rstrip().endswith((*"0123456789.)",)) and (
+            new[0] in "eE" or units.is_unit(new)
+        )
         text = head + "*" * joins + new + text[end:]
     return text
 

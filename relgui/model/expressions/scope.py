@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from relgui.model import limits, units
-from relgui.model.errors import ExpressionError, ParameterError, quoted, suggestion
+from relgui.model.errors import CircularError, ExpressionError, ParameterError, quoted, suggestion
 from relgui.model.expressions.arithmetic import evaluate
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
@@ -80,7 +80,7 @@ class Scope:
                 circle = [*path][[*path].index(pending[0]) :]
                 route = " → ".join([current, *circle])
                 message = f"{current} is defined in terms of itself: {route}."
-                self._values[current] = ParameterError(current, message)
+                self._values[current] = CircularError(current, message)
             else:
                 self._values[current] = self._defined_value(current)
             del path[current]
@@ -99,10 +99,9 @@ class Scope:
 
 def _unit_or_parameter(name: str) -> str:
     unit = units.time_unit(name)
-    spelt = {"ms": "millisecond", "s": "second", "min": "minute", "h": "hour"}.get(unit or "", unit)
-    if spelt == name:
-        spelt += "s"
-    other = f"or {spelt} for the unit" if spelt else "or rename the parameter"
+    other = "or rename the parameter"
+    if unit:
+        other = f"or {units.spelt(unit)}{'s' * (name == units.spelt(unit))} for the unit"
     return (
         f"After a number, {name} could mean the unit or the parameter {name}. "
         f"Write *{name} for the parameter, {other}."

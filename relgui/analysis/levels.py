@@ -1,0 +1,48 @@
+"""Orders states from perfect (level 1) to failed."""
+
+import numpy as np
+
+from relgui.analysis.solution import Solution
+from relgui.model.arrays import Floats, Ints
+from relgui.solve.passage import FirstPassage
+
+
+def levels(solution: Solution) -> Ints:
+    """The levels that the model gives, and a guess for each that it does not.
+
+    An up state lies one level past the highest of its healthier neighbours. Down states come last.
+    """
+    plan, rates = solution.chain.blueprint, solution.rates
+    found = plan.levels.copy()
+    if not found[~plan.down].all():
+        neighbours = (rates.matrix + rates.matrix.T).tocsr()
+        placed = np.zeros(plan.size, bool)
+        for state in _healthiest_first(solution):
+            around = neighbours.indices[neighbours.indptr[state] : neighbours.indptr[state + 1]]
+            if not found[state]:
+                first = state == solution.chain.start.argmax() or not placed.any()
+                found[state] = 1 + found[around[placed[around]]].max(initial=0 if first else 1)
+            placed[state] = True
+    found[found == 0] = max(found[~plan.down].max(initial=0) + 1, found.max(initial=0))
+    return found
+
+
+def _healthiest_first(solution: Solution) -> Ints:
+    """By the odds of failing before a return to the start, then by longer MTTF."""
+    chain, rates, down = solution.chain, solution.rates, solution.down
+    home = np.arange(rates.size) == chain.start.argmax()
+    with np.errstate(all="ignore"):
+        race = FirstPassage(rates, chain.start, down | home, np.float64)
+        failing = race.earned_from_each(chain.failure_rates)
+        returning = race.earned_from_each(rates.into(home & ~down, np.float64))
+        odds = np.where(failing > 0, np.log(failing) - np.log(returning), -np.inf)
+        lives = np.log(np.nan_to_num(solution.passage.mean_from_each, nan=np.inf, posinf=np.inf))
+    # Where nothing can fail, the distance from the start is all there is to go by.
+    steps = rates.steps_from(home)
+    order = np.lexsort((steps, -_rounded(lives), _rounded(odds), ~home))
+    return order[~down[order]]
+
+
+def _rounded(logarithms: Floats) -> Floats:
+    """Values that differ only by rounding must tie."""
+    return np.round(logarithms.astype(float), 11)

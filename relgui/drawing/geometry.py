@@ -1,0 +1,152 @@
+"""Boxes and curves. A point is a complex number, with y running down the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+GRID = 20.0
+
+
+def unit(vector: complex) -> complex:
+    return vector / abs(vector) if vector else 1
+
+
+def left_of(direction: complex) -> complex:
+    return unit(direction) * -1j
+
+
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+def snapped(point: complex) -> complex:
+    return complex(round(point.real / GRID) * GRID, round(point.imag / GRID) * GRID)
+
+
+def as_pair(point: complex) -> tuple[float, float]:
+    return (point.real, point.imag)
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    """A rectangle with corners of some radius."""
+
+    centre: complex
+    width: float
+    height: float
+    radius: float = 0
+
+    @classmethod
+    def around(cls, points: Iterable[complex]) -> Box:
+        xs, ys = zip(*map(as_pair, points), strict=True)
+        low, high = complex(min(xs), min(ys)), complex(max(xs), max(ys))
+        return cls((low + high) / 2, (high - low).real, (high - low).imag)
+
+    @classmethod
+    def union(cls, boxes: Iterable[Box]) -> Box:
+        return cls.around(corner for box in boxes for corner in box.corners)
+
+    @property
+    def corners(self) -> tuple[complex, complex]:
+        half = complex(self.width, self.height) / 2
+        return self.centre - half, self.centre + half
+
+    def grown(self, margin: float) -> Box:
+        radius = max(0, self.radius + margin)
+        return Box(self.centre, self.width + 2 * margin, self.height + 2 * margin, radius)
+
+    def overlaps(self, other: Box) -> bool:
+        gap = self.centre - other.centre
+        return (
+            2 * abs(gap.real) < self.width + other.width
+            and 2 * abs(gap.imag) < self.height + other.height
+        )
+
+    def distance(self, point: complex) -> float:
+        """The distance from the outline, which is negative inside."""
+        gap = point - self.centre
+        x = abs(gap.real) - self.width / 2 + self.radius
+        y = abs(gap.imag) - self.height / 2 + self.radius
+        return (math.hypot(x, y) if x > 0 and y > 0 else max(x, y)) - self.radius
+
+    def rim(self, direction: complex) -> complex:
+        """The point of the outline that lies in a direction from the centre."""
+        ray = Curve.arc(self.centre, self.centre + unit(direction) * (self.width + self.height), 0)
+        return ray.at(ray.leaving(self, 0, 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """A cubic Bézier curve."""
+
+    start: complex
+    first: complex
+    second: complex
+    end: complex
+
+    @classmethod
+    def arc(cls, start: complex, end: complex, bend: float) -> Curve:
+        """Nearly an arc of a circle, whose middle lies `bend` to the left of the chord."""
+        chord = end - start
+        roundness = min(1.5, (2 * bend / max(abs(chord), 1)) ** 2)
+        along, aside = chord * (1 - roundness) / 3, left_of(chord) * bend * 4 / 3
+        return cls(start, start + along + aside, end - along + aside, end)
+
+    @classmethod
+    def loop(cls, centre: complex, reach: float) -> Curve:
+        """From a point back to itself, rising `reach` above it."""
+        rise, spread = -4j / 3 * reach, math.copysign(max(50, abs(reach)), reach)
+        return cls(centre, centre - spread + rise, centre + spread + rise, centre)
+
+    def at(self, t: float) -> complex:
+        s = 1 - t
+        return s * s * (s * self.start + 3 * t * self.first) + t * t * (
+            3 * s * self.second + t * self.end
+        )
+
+    def velocity(self, t: float) -> complex:
+        s = 1 - t
+        return 3 * (
+            s * s * (self.first - self.start)
+            + 2 * s * t * (self.second - self.first)
+            + t * t * (self.end - self.second)
+        )
+
+    def part(self, low: float, high: float) -> Curve:
+        start, end, third = self.at(low), self.at(high), (high - low) / 3
+        return Curve(
+            start, start + third * self.velocity(low), end - third * self.velocity(high), end
+        )
+
+    def leaving(self, box: Box, inside: float, outside: float) -> float:
+        """Where the curve crosses an outline, between a parameter inside it and one outside."""
+        for _ in range(14):
+            middle = (inside + outside) / 2
+            if box.distance(self.at(middle)) < 0:
+                inside = middle
+            else:
+                outside = middle
+        return outside
+
+    @property
+    def length(self) -> float:
+        """Roughly."""
+        middle = self.at(0.5)
+        return abs(middle - self.start) + abs(self.end - middle)
+
+    def points(self, spacing: float, most: int = 200) -> list[complex]:
+        count = min(most, max(2, int(self.length / spacing)))
+        return [self.at(step / count) for step in range(count + 1)]
+
+    def nearest(self, point: complex) -> float:
+        """The parameter of the closest point of the curve."""
+        best, step = 0.5, 1 / 24
+        for _ in range(3):
+            tried = (min(1, max(0, best + step * offset)) for offset in range(-12, 13))
+            best, step = min(tried, key=lambda t: abs(self.at(t) - point)), step / 12
+        return best
+
+    def distance(self, point: complex) -> float:
+        return abs(self.at(self.nearest(point)) - point)

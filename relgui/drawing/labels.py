@@ -1,0 +1,71 @@
+"""Finds each label a place by its arrow that is clear of states, arrows and other labels."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from relgui.drawing.geometry import Box, Curve, dot, left_of
+from relgui.drawing.shapes import LABEL_HEIGHT
+from relgui.model.records import Point
+
+_SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.11, 0.89)
+
+
+def label_at(curve: Curve, place: Point, width: float) -> Box:
+    share = min(1, max(0, place[0]))
+    return Box(curve.at(share) + left_of(curve.velocity(share)) * place[1], width, LABEL_HEIGHT)
+
+
+def place_of(curve: Curve, point: complex) -> Point:
+    """The inverse of `label_at`, as far as there is one."""
+    share = curve.nearest(point)
+    aside = dot(point - curve.at(share), left_of(curve.velocity(share)))
+    return round(share, 3), round(aside, 1)
+
+
+def beside(curve: Curve, share: float, side: int, width: float) -> Box:
+    """Just off the curve, on its left (1) or right (-1), or else upon it (0)."""
+    normal = left_of(curve.velocity(share))
+    reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2
+    return label_at(curve, (share, side * reach), width)
+
+
+class LabelPlacer:
+    """Places labels one at a time, each in the best spot that is left."""
+
+    def __init__(self, curves: Mapping[int, Curve], taken: Iterable[Box]) -> None:
+        self._curves = curves
+        sampled = {key: curve.points(9) for key, curve in curves.items()}
+        self._points = np.array([point for points in sampled.values() for point in points])
+        self._owners = np.repeat(list(sampled), [len(points) for points in sampled.values()])
+        self._taken = np.array([_row(box) for box in taken]).reshape(-1, 4)
+
+    def place(self, key: int, outer: int, width: float) -> Box:
+        curve = self._curves[key]
+        spots = [(share, side) for side in (outer, -outer, 0) for share in _SHARES]
+        boxes = [beside(curve, share, side, width) for share, side in spots]
+        costs = np.array([4 * abs(share - 0.5) + (side != outer) * 1.5 for share, side in spots])
+        centres = np.array([box.centre for box in boxes])[:, None]
+
+        x, y, widths, heights = self._taken.T
+        across = np.maximum((widths + width) / 2 + 2 - np.abs(centres.real - x), 0)
+        down = np.maximum((heights + LABEL_HEIGHT) / 2 - np.abs(centres.imag - y), 0)
+        costs += (12 * (across * down > 0) + across * down / 10).sum(axis=1)
+
+        region = Box.union(boxes).grown(12)
+        gaps = self._points - region.centre
+        near = (np.abs(gaps.real) < region.width / 2) & (np.abs(gaps.imag) < region.height / 2)
+        gaps = centres - self._points[near & (self._owners != key)]
+        clear = np.maximum(np.abs(gaps.real) - width / 2, np.abs(gaps.imag) - LABEL_HEIGHT / 2)
+        # Beside its arrow, a label that is also near another could belong to either.
+        beside_own = np.array([side != 0 for _, side in spots])
+        costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * beside_own * (clear < 8).sum(axis=1)
+        costs += 0.8 * ~beside_own
+
+        best = boxes[int(costs.argmin())]
+        self._taken = np.vstack([self._taken, _row(best)])
+        return best
+
+
+def _row(box: Box) -> tuple[float, float, float, float]:
+    return box.centre.real, box.centre.imag, box.width, box.height

@@ -1,0 +1,1 @@
+"""Paints a sketch with Qt, for the canvas and for export."""

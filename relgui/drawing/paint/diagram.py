@@ -1,0 +1,169 @@
+"""Paints states, arrows, labels and notes."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+
+from relgui.drawing.colours import Colours
+from relgui.drawing.geometry import Box, Curve
+from relgui.drawing.paint.fonts import draw_formula, text_font, text_width
+from relgui.drawing.shapes import LINE_HEIGHT, ArrowShape, NoteShape, Shaft, Sketch, StateShape
+from relgui.model.records import Kind
+
+_FADED = 0.13
+_SMALLEST_LEGIBLE_ZOOM = 0.25
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    """What is shown on top of the plain diagram. Everything goes by id."""
+
+    selected: Collection[int] = ()
+    hovered: int | None = None
+    faulty: Collection[int] = ()
+    # If given, the other items fade.
+    in_focus: Collection[int] | None = None
+    probabilities: Mapping[int, tuple[float, str]] = field(default_factory=dict)
+    out_of_date: bool = False
+
+
+def point(z: complex) -> QPointF:
+    return QPointF(z.real, z.imag)
+
+
+def rectangle(box: Box) -> QRectF:
+    return QRectF(*map(point, box.corners))
+
+
+@lru_cache(maxsize=4096)
+def blend(base: str, tint: str, share: float) -> QColor:
+    one, other = QColor(base), QColor(tint)
+    pairs = ((one.red(), other.red()), (one.green(), other.green()), (one.blue(), other.blue()))
+    red, green, blue = (round(a + (b - a) * share) for a, b in pairs)
+    return QColor(red, green, blue)
+
+
+def path_of(curve: Curve) -> QPainterPath:
+    path = QPainterPath(point(curve.start))
+    path.cubicTo(point(curve.first), point(curve.second), point(curve.end))
+    return path
+
+
+def draw_box(painter: QPainter, box: Box, pen: QPen | None, fill: QColor | None) -> None:
+    painter.setPen(Qt.PenStyle.NoPen if pen is None else pen)
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
+    painter.drawRoundedRect(rectangle(box), box.radius, box.radius)
+
+
+def draw_shaft(painter: QPainter, shaft: Shaft, colour: QColor, width: float) -> None:
+    painter.strokePath(path_of(shaft.line), QPen(colour, width))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    painter.drawPolygon(QPolygonF([point(corner) for corner in shaft.head]))
+
+
+class DiagramPainter:
+    def __init__(self, painter: QPainter, colours: Colours, emphasis: Emphasis) -> None:
+        self._painter, self._colours, self._emphasis = painter, colours, emphasis
+        self._legible = painter.transform().m11() >= _SMALLEST_LEGIBLE_ZOOM
+        self._line = blend(colours.paper, colours.ink, 0.82)
+
+    def paint(self, sketch: Sketch, region: Box | None = None) -> None:
+        """Paints whatever touches `region`, or everything."""
+        painter, emphasis = self._painter, self._emphasis
+        painter.setRenderHints(
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
+        )
+
+        def visible(bounds: Box) -> bool:
+            return region is None or bounds.overlaps(region)
+
+        for key, note in sketch.notes.items():
+            if visible(note.bounds):
+                self._note(key, note)
+        arrows = [entry for entry in sketch.arrows.items() if visible(entry[1].bounds)]
+        back = [entry for entry in arrows if self._is_faded(entry[0])]
+        front = [entry for entry in arrows if not self._is_faded(entry[0])]
+        front.sort(key=lambda entry: entry[0] in emphasis.selected)
+        for group, opacity in ((back, _FADED), (front, 1)):
+            painter.setOpacity(opacity)
+            for key, arrow in group:
+                self._arrow(key, arrow)
+            for key, arrow in group if self._legible else ():
+                self._label(key, arrow)
+        for start in sketch.starts.values():
+            draw_shaft(painter, start.shaft, self._line, 1.4)
+            painter.drawEllipse(point(start.shaft.curve.start), 3.2, 3.2)
+            painter.setPen(QColor(self._colours.ink))
+            draw_formula(painter, start.runs, start.label.centre)
+        for key, state in sketch.states.items():
+            if visible(state.bounds):
+                painter.setOpacity(3 * _FADED if self._is_faded(key) else 1)
+                self._state(key, state)
+        painter.setOpacity(1)
+
+    def _is_faded(self, key: int) -> bool:
+        return self._emphasis.in_focus is not None and key not in self._emphasis.in_focus
+
+    def _is_lit(self, key: int) -> bool:
+        return key in self._emphasis.selected or key == self._emphasis.hovered
+
+    def _arrow(self, key: int, arrow: ArrowShape) -> None:
+        colour = QColor(self._colours.accent) if self._is_lit(key) else self._line
+        draw_shaft(
+            self._painter, arrow.shaft, colour, 2.2 if key in self._emphasis.selected else 1.3
+        )
+
+    def _label(self, key: int, arrow: ArrowShape) -> None:
+        colours, box = self._colours, arrow.label
+        faulty = key in self._emphasis.faulty
+        plate = blend(colours.paper, colours.error, 0.12 * faulty)
+        draw_box(self._painter, Box(box.centre, box.width - 2, box.height - 4, 5), None, plate)
+        ink = colours.error if faulty else colours.accent if self._is_lit(key) else colours.ink
+        self._painter.setPen(QColor(ink))
+        draw_formula(self._painter, arrow.runs, box.centre)
+
+    def _halo(self, key: int, box: Box) -> None:
+        if key in self._emphasis.selected:
+            colours = self._colours
+            pen = QPen(QColor(colours.accent), 1.6)
+            draw_box(self._painter, box.grown(4.5), pen, blend(colours.paper, colours.accent, 0.14))
+
+    def _state(self, key: int, state: StateShape) -> None:
+        painter, colours, emphasis, box = self._painter, self._colours, self._emphasis, state.box
+        hue = colours.kinds[state.kind]
+        probability, figure = emphasis.probabilities.get(key, (0.0, ""))
+        # A root, so that 1 % is still told from nothing.
+        tint = 0.04 + (0.12 if emphasis.out_of_date else 0.34) * probability**0.35
+        pen = QPen(QColor(hue), 1.7)
+        if state.kind is Kind.DEGRADED:
+            pen.setDashPattern([3.4, 2.6])
+        self._halo(key, box)
+        draw_box(painter, box, pen, blend(colours.paper, hue, round(tint, 2)))
+        if state.kind is Kind.DOWN:
+            draw_box(painter, box.grown(-3.5), QPen(QColor(hue), 1), None)
+        if not self._legible:
+            return
+        y = box.centre.imag - (len(state.lines) + bool(figure) - 1) * LINE_HEIGHT / 2 + 4.5
+        painter.setFont(text_font())
+        painter.setPen(QColor(colours.error if key in emphasis.faulty else colours.ink))
+        for line in state.lines:
+            painter.drawText(QPointF(box.centre.real - text_width(line) / 2, y), line)
+            y += LINE_HEIGHT
+        if figure:
+            painter.setFont(text_font(12))
+            painter.setPen(blend(colours.paper, colours.ink, 0.35 if emphasis.out_of_date else 0.8))
+            painter.drawText(QPointF(box.centre.real - text_width(figure, 12) / 2, y), figure)
+
+    def _note(self, key: int, note: NoteShape) -> None:
+        painter, colours = self._painter, self._colours
+        self._halo(key, note.box)
+        draw_box(painter, note.box, None, QColor(colours.note))
+        painter.setFont(text_font())
+        painter.setPen(QColor(colours.ink))
+        corner = note.box.corners[0] + complex(8, 19)
+        for number, line in enumerate(note.lines):
+            painter.drawText(point(corner + 1j * number * LINE_HEIGHT), line)

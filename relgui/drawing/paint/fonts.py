@@ -1,0 +1,70 @@
+"""The diagram's fonts, and text measured and drawn in them."""
+
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QPainter
+
+from relgui.drawing.typeset import Runs
+
+_FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
+
+
+@cache
+def _maths_family() -> str:
+    """STIX ships inside matplotlib, so formulas look the same on every system."""
+    spec = find_spec("matplotlib")
+    families = []
+    if spec and spec.origin:
+        folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+        for name in ("STIXGeneral.ttf", "STIXGeneralItalic.ttf"):
+            number = QFontDatabase.addApplicationFont(str(folder / name))
+            families += QFontDatabase.applicationFontFamilies(number)
+    return families[0] if families else "serif"
+
+
+def _scalable(font: QFont, pixels: int) -> QFont:
+    font.setPixelSize(pixels)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # the same width at any zoom
+    return font
+
+
+@cache
+def text_font(pixels: int = 13) -> QFont:
+    return _scalable(QFont(QGuiApplication.font()), pixels)
+
+
+@cache
+def formula_font(italic: bool, small: bool) -> QFont:
+    font = QFont(_maths_family())
+    font.setItalic(italic)
+    return _scalable(font, _SCRIPT_SIZE if small else _FORMULA_SIZE)
+
+
+@lru_cache(maxsize=20_000)
+def text_width(text: str, pixels: int = 13) -> float:
+    return QFontMetricsF(text_font(pixels)).horizontalAdvance(text)
+
+
+@lru_cache(maxsize=20_000)
+def _run_width(text: str, italic: bool, small: bool) -> float:
+    return QFontMetricsF(formula_font(italic, small)).horizontalAdvance(text) + 0.5 * italic
+
+
+class FontMetrics:
+    def text_width(self, text: str) -> float:
+        return text_width(text)
+
+    def formula_width(self, runs: Runs) -> float:
+        return sum(_run_width(run.text, run.italic, run.small) for run in runs)
+
+
+def draw_formula(painter: QPainter, runs: Runs, centre: complex) -> None:
+    x = centre.real - FontMetrics().formula_width(runs) / 2
+    baseline = centre.imag + 0.27 * _FORMULA_SIZE
+    for run in runs:
+        painter.setFont(formula_font(run.italic, run.small))
+        painter.drawText(QPointF(x, baseline - run.rise * _FORMULA_SIZE), run.text)
+        x += _run_width(run.text, run.italic, run.small)

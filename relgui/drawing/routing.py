@@ -1,0 +1,111 @@
+"""Chooses how far each arrow bends: apart from its twins, and around other states."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from relgui.drawing.geometry import Box, Curve
+from relgui.model.arrays import Mask
+from relgui.model.records import Transition
+
+_CLEARANCE = 7.0
+_FAN_GAP = 38.0
+_ALONG = np.linspace(0, 1, 61)
+
+
+class Obstacles:
+    """The states' boxes as arrays, to test a curve against all of them at once."""
+
+    def __init__(self, boxes: Mapping[int, Box]) -> None:
+        self._keys = np.array(list(boxes))
+        self._centres = np.array([box.centre for box in boxes.values()])
+        sizes = np.array([(box.width, box.height, box.radius) for box in boxes.values()])
+        width, height, self._radius = sizes.reshape(-1, 3).T
+        self._core_x, self._core_y = width / 2 - self._radius, height / 2 - self._radius
+
+    def hit_by(self, curve: Curve, ends: Sequence[int]) -> int:
+        """How many states, other than its own ends, a curve runs into."""
+        gaps = curve.at(_ALONG[:, None]) - self._centres  # type: ignore[arg-type]
+        x = np.maximum(np.abs(gaps.real) - self._core_x, 0)
+        y = np.maximum(np.abs(gaps.imag) - self._core_y, 0)
+        touched: Mask = (x * x + y * y < (self._radius + _CLEARANCE) ** 2).any(axis=0)
+        return int((touched & (self._keys != ends[0]) & (self._keys != ends[1])).sum())
+
+
+def bends(
+    bundle: Mapping[int, Transition], boxes: Mapping[int, Box], obstacles: Obstacles | None
+) -> dict[int, float]:
+    """The bend of each of the arrows between one pair of states."""
+    first = next(iter(bundle.values()))
+    if first.source == first.target:
+        lowest = boxes[first.source].height / 2 + 34
+        chosen = {key: lowest + rank * 30 for rank, key in enumerate(bundle)}
+    else:
+        chosen = _fanned(bundle, boxes)
+        if obstacles and any(
+            _hits(bundle[key], bend, boxes, obstacles) for key, bend in chosen.items()
+        ):
+            chosen = _detoured(bundle, chosen, boxes, obstacles)
+    return {key: chosen[key] if arrow.bend is None else arrow.bend for key, arrow in bundle.items()}
+
+
+def _chord(arrow: Transition, boxes: Mapping[int, Box]) -> tuple[complex, complex]:
+    return boxes[arrow.source].centre, boxes[arrow.target].centre
+
+
+def _hits(arrow: Transition, bend: float, boxes: Mapping[int, Box], obstacles: Obstacles) -> int:
+    return obstacles.hit_by(Curve.arc(*_chord(arrow, boxes), bend), (arrow.source, arrow.target))
+
+
+def _fanned(bundle: Mapping[int, Transition], boxes: Mapping[int, Box]) -> dict[int, float]:
+    """Evenly about the straight line, with each direction keeping to its own left."""
+    first = next(iter(bundle.values()))
+    order = sorted(bundle, key=lambda key: bundle[key].source != first.source)
+    start, end = _chord(first, boxes)
+    gap = _FAN_GAP if len(order) > 2 else min(36.0, max(26.0, abs(end - start) * 0.16))
+    offsets = {key: ((len(order) - 1) / 2 - rank) * gap for rank, key in enumerate(order)}
+    return {
+        key: offset if bundle[key].source == first.source else -offset
+        for key, offset in offsets.items()
+    }
+
+
+def _detoured(
+    bundle: Mapping[int, Transition],
+    fanned: Mapping[int, float],
+    boxes: Mapping[int, Box],
+    obstacles: Obstacles,
+) -> dict[int, float]:
+    """The gentlest bends that run into the fewest states."""
+    first = next(iter(bundle.values()))
+    start, end = _chord(first, boxes)
+    passed = _hits(first, 0, boxes, obstacles)
+    # An arrow that jumps further leaves at a steeper angle, so arcs over a row nest.
+    gentlest = 0.03 if passed < 2 else min(0.19 + 0.012 * passed, 0.36)
+    options = [dict(fanned)]
+    for share in np.arange(gentlest, 0.55, 0.03).tolist():
+        push = share * abs(end - start)
+        sides = {key: 1 if arrow.source == first.source else -1 for key, arrow in bundle.items()}
+        spread = {key: bend + (push if bend >= 0 else -push) for key, bend in fanned.items()}
+        options.append(spread)
+        options += [
+            {key: bend + way * sides[key] * push for key, bend in fanned.items()} for way in (1, -1)
+        ]
+    best, fewest = options[0], np.inf
+    for option in options:
+        hits = sum(_hits(bundle[key], bend, boxes, obstacles) for key, bend in option.items())
+        if hits < fewest:
+            best, fewest = option, hits
+        if not hits:
+            break
+    return best
+
+
+def between(source: Box, target: Box, bend: float, *, loop: bool) -> Curve:
+    """The part of an arrow's curve that lies outside both of its states."""
+    whole = (
+        Curve.loop(source.centre, bend) if loop else Curve.arc(source.centre, target.centre, bend)
+    )
+    low = whole.leaving(source, 0, 0.5 if loop else 1)
+    high = whole.leaving(target.grown(1), 1, 0.5 if loop else 0)
+    return whole.part(low, high) if low < high else whole.part(0.45, 0.55)

@@ -1,0 +1,130 @@
+"""Turns a model into a sketch."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from relgui.drawing import labels, routing
+from relgui.drawing.geometry import Box, Curve, dot, unit
+from relgui.drawing.shapes import (
+    LABEL_HEIGHT,
+    START_LENGTH,
+    ArrowShape,
+    Metrics,
+    Shaft,
+    Sketch,
+    StartShape,
+    note_shape,
+    state_shape,
+)
+from relgui.drawing.typeset import typeset
+from relgui.model.model import Model
+from relgui.model.records import Transition
+
+# Past this many arrows, they no longer avoid states, nor labels each other.
+MOST_TIDIED_ARROWS = 400
+_START_DIRECTIONS = (-1, -1j, 1j, unit(-1 - 1j), unit(-1 + 1j), 1)
+
+
+def sketch_of(model: Model, metrics: Metrics) -> Sketch:
+    return updated(Sketch(), model, metrics, model.items.keys())
+
+
+def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int]) -> Sketch:
+    """Redraws the changed items and the arrows that touch them. The rest stay as they are."""
+    states = {
+        key: state_shape(state, metrics) if key in changed else old.states[key]
+        for key, state in model.states.items()
+    }
+    notes = {
+        key: note_shape(note, metrics) if key in changed else old.notes[key]
+        for key, note in model.annotations.items()
+    }
+    boxes = {key: shape.box for key, shape in states.items()}
+    tidy = 0 < len(model.transitions) <= MOST_TIDIED_ARROWS
+    obstacles = routing.Obstacles(boxes) if tidy else None
+    bends: dict[int, float] = {}
+    for bundle in _bundles(old, model, changed):
+        bends |= routing.bends(bundle, boxes, obstacles)
+    kept = {key: old.arrows[key] for key in model.transitions if key not in bends}
+    curves = {key: shape.shaft.curve for key, shape in kept.items()}
+    for key, bend in bends.items():
+        arrow = model.transitions[key]
+        ends = boxes[arrow.source], boxes[arrow.target]
+        curves[key] = routing.between(*ends, bend, loop=arrow.source == arrow.target)
+    starts = _starts(model, boxes, curves, metrics)
+
+    runs = {key: typeset(model.transitions[key].rate) for key in bends}
+    widths = {key: metrics.formula_width(runs[key]) + 6 for key in bends}
+    placed = {
+        key: labels.label_at(curves[key], place, widths[key])
+        for key in bends
+        if (place := model.transitions[key].label)
+    }
+    placer = None
+    if tidy and bends:
+        taken = [*boxes.values(), *placed.values(), *(shape.label for shape in kept.values())]
+        taken += [note.box for note in notes.values()] + [s.bounds for s in starts.values()]
+        placer = labels.LabelPlacer(curves, taken)
+    # Short arrows have the fewest places to choose from, so they choose first.
+    for key in sorted(bends.keys() - placed, key=lambda key: (round(curves[key].length), key)):
+        outer = -1 if bends[key] < 0 else 1
+        placed[key] = (
+            placer.place(key, outer, widths[key])
+            if placer
+            else labels.beside(curves[key], 0.5, outer, widths[key])
+        )
+    arrows = {
+        key: kept.get(key)
+        or ArrowShape(
+            arrow.source, arrow.target, Shaft(curves[key]), bends[key], runs[key], placed[key]
+        )
+        for key, arrow in model.transitions.items()
+    }
+    return Sketch(states, arrows, starts, notes)
+
+
+def _pair(arrow: Transition | ArrowShape) -> tuple[int, int]:
+    return (
+        (arrow.source, arrow.target)
+        if arrow.source < arrow.target
+        else (arrow.target, arrow.source)
+    )
+
+
+def _bundles(old: Sketch, model: Model, changed: Collection[int]) -> list[dict[int, Transition]]:
+    """The arrows to redraw, grouped by the pair of states that they join."""
+    pairs = {
+        _pair(arrows[key])
+        for arrows in (old.arrows, model.transitions)
+        for key in changed
+        if key in arrows
+    }
+    bundles: dict[tuple[int, int], dict[int, Transition]] = defaultdict(dict)
+    for key, arrow in model.transitions.items():
+        if arrow.source in changed or arrow.target in changed or (pairs and _pair(arrow) in pairs):
+            bundles[_pair(arrow)][key] = arrow
+    return list(bundles.values())
+
+
+def _starts(
+    model: Model, boxes: Mapping[int, Box], curves: Mapping[int, Curve], metrics: Metrics
+) -> dict[int, StartShape]:
+    busy: dict[int, list[complex]] = {key: [] for key, text in model.start.items() if text != "0"}
+    for key, arrow in model.transitions.items():
+        if arrow.source in busy:
+            busy[arrow.source].append(unit(curves[key].start - boxes[arrow.source].centre))
+        if arrow.target in busy:
+            busy[arrow.target].append(unit(curves[key].end - boxes[arrow.target].centre))
+    starts = {}
+    for key, used in busy.items():
+        # The first direction that no arrow comes near, or else the clearest.
+        way = min(_START_DIRECTIONS, key=lambda way: max([0.8, *(dot(way, u) for u in used)]))
+        tip = boxes[key].grown(1).rim(way)
+        tail = tip + way * START_LENGTH
+        runs = () if model.start[key] == "1" else typeset(model.start[key])
+        width, height = (metrics.formula_width(runs) + 6, LABEL_HEIGHT) if runs else (0, 0)
+        offset = complex(way.real * (width / 2 + 4), way.imag * (height / 2 + 4))
+        starts[key] = StartShape(
+            Shaft(Curve.arc(tail, tip, 0)), runs, Box(tail + offset, width, height)
+        )
+    return starts

@@ -1,0 +1,124 @@
+"""New, open, save and recent files. Nothing here loses work without asking."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+
+from relgui.drawing.layout import with_positions
+from relgui.formats import native
+from relgui.gui.actions.registry import Actions, Keys
+from relgui.gui.document import Document
+from relgui.gui.widgets.basics import menu_text, message_box, show_failure
+from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save
+from relgui.model.errors import ModelError, quoted
+from relgui.model.model import Model
+
+_KIND = "relgui model"
+_MOST_RECENT = 10
+_Button = QMessageBox.StandardButton
+
+
+class Files:
+    def __init__(
+        self, window: QWidget, document: Document, settings: QSettings, actions: Actions
+    ) -> None:
+        self._window, self._document, self._settings = window, document, settings
+        add = actions.add
+        add("new", "&New", "Start an empty model", self.new, Keys.New, picture="new")
+        add("open", "&Open…", "Open a model", self.open, Keys.Open, picture="open")
+        add("save", "&Save", "Save the model", self.save, Keys.Save, picture="save")
+        add("save_as", "Save &as…", "Save under another name", self.save_as, "Ctrl+Shift+S")
+        self.recent_menu = QMenu("Open &recent", window)
+        self.recent_menu.aboutToShow.connect(self._fill_recent)
+
+    @property
+    def name(self) -> str:
+        return self._document.path.name if self._document.path else "Untitled"
+
+    @property
+    def recent(self) -> list[Path]:
+        stored = self._settings.value("recent", [], list)
+        return [Path(text) for text in stored] if isinstance(stored, list) else []
+
+    def may_discard(self) -> bool:
+        commit_typing(self._window)
+        if not self._document.is_modified:
+            return True
+        headline = f"Save the changes to {quoted(self.name)}?"
+        box = message_box(
+            self._window, QMessageBox.Icon.Question, headline, "If not, they are lost."
+        )
+        box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
+        box.setDefaultButton(_Button.Save)
+        answer = box.exec()
+        return self.save() if answer == _Button.Save else answer == _Button.Discard
+
+    def new(self) -> None:
+        self.start_with(Model())
+
+    def start_with(self, model: Model, path: Path | None = None) -> bool:
+        if not self.may_discard():
+            return False
+        self._document.reset(with_positions(model), path)
+        return True
+
+    def open(self) -> None:
+        kinds = f"{_KIND} (*{native.SUFFIX})"
+        if path := choose_to_open(self._window, "Open a model", self._folder(), kinds):
+            self.open_path(path)
+
+    def open_path(self, path: Path) -> None:
+        path = path.absolute()
+        try:
+            native.load(path)  # first, so that a bad file costs no question about saving
+            if self.may_discard():
+                # Read again, since the answer may have been to save to this very file.
+                self._document.reset(with_positions(native.load(path)), path)
+                self._remember(path)
+        except ModelError as error:
+            reason = str(error).removeprefix(f"{path}: ")
+            show_failure(self._window, f"{quoted(path.name)} could not be opened.", reason)
+
+    def save(self) -> bool:
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        title = "".join(c for c in self._document.model.title if c.isalnum() or c in " -_").strip()
+        untitled = (self._folder() or Path()) / f"{title[:80] or 'Untitled'}{native.SUFFIX}"
+        suggested = (self._document.path or untitled).with_suffix(native.SUFFIX)
+        path = choose_to_save(self._window, "Save the model", suggested, _KIND)
+        return path is not None and self._save_to(path)
+
+    def _save_to(self, path: Path) -> bool:
+        try:
+            native.save(self._document.base, path)
+        except ModelError as error:
+            advice = "Your model is still open. Try Save as, with another folder."
+            show_failure(self._window, str(error), advice)
+            return False
+        self._document.mark_saved(path)
+        self._remember(path)
+        self._document.message.emit(f"Saved {path}.")
+        return True
+
+    def _folder(self) -> Path | None:
+        return next((path.parent for path in self.recent if path.parent.is_dir()), None)
+
+    def _remember(self, path: Path) -> None:
+        paths = [path, *(other for other in self.recent if other != path)]
+        self._settings.setValue("recent", [str(entry) for entry in paths[:_MOST_RECENT]])
+
+    def _fill_recent(self) -> None:
+        menu = self.recent_menu
+        menu.clear()
+        for path in self.recent:
+            text = menu_text(f"{path.name}   ({path.parent})")
+            menu.addAction(text, partial(self.open_path, path))
+        if menu.isEmpty():
+            menu.addAction("No recent files").setEnabled(False)
+        else:
+            menu.addSeparator()
+            menu.addAction("Clear this list", lambda: self._settings.remove("recent"))

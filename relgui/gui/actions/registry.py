@@ -1,0 +1,94 @@
+"""Makes actions, and keeps them by name for the menus, the toolbar and the tests."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from relgui.gui.icons import icon
+from relgui.gui.widgets.basics import tip
+from relgui.gui.widgets.field import commit_typing
+
+Keys = QKeySequence.StandardKey
+SEPARATOR = "-"
+
+
+class Actions(dict[str, QAction]):
+    def __init__(self, window: QWidget, canvas: QWidget) -> None:
+        super().__init__()
+        self._window, self._canvas = window, canvas
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+
+    def add(
+        self,
+        name: str,
+        text: str,
+        purpose: str,
+        run: Callable[[], object],
+        *keys: str | Keys,
+        picture: str = "",
+        when: Callable[[], object] | None = None,
+        on_canvas: bool = False,
+    ) -> QAction:
+        """With `on_canvas`, the keys work only there, so that they can be typed in a field."""
+        action = self[name] = QAction(text, self._window)
+        shortcuts = [
+            shortcut
+            for key in keys
+            for shortcut in (
+                [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+            )
+        ]
+        action.setShortcuts(list({keys.toString(): keys for keys in shortcuts}.values()))
+        shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(tip(purpose + f" ({shown})" * bool(shown)))
+        action.setStatusTip(purpose)
+        if picture:
+            action.setIcon(icon(picture))
+        if on_canvas:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        (self._canvas if on_canvas else self._window).addAction(action)
+        if when:
+            self._conditions[action] = when
+
+        def triggered() -> None:
+            commit_typing(self._window)
+            run()
+
+        action.triggered.connect(triggered)
+        return action
+
+    def choice(
+        self, title: str, options: Iterable[str], chosen: str, choose: Callable[[str], object]
+    ) -> QMenu:
+        """A menu in which exactly one option is ticked."""
+        menu = QMenu(title, self._window)
+        group = QActionGroup(menu)
+        for option in options:
+            action = menu.addAction(option, partial(choose, option))
+            action.setCheckable(True)
+            action.setChecked(option == chosen)
+            group.addAction(action)
+        return menu
+
+    def fill(self, target: QWidget, entries: Sequence[str | QMenu]) -> None:
+        for entry in entries:
+            if isinstance(entry, QMenu):
+                target.addAction(entry.menuAction())
+            elif entry == SEPARATOR:
+                separator = QAction(target)
+                separator.setSeparator(True)
+                target.addAction(separator)
+            else:
+                target.addAction(self[entry])
+
+    def menu(self, title: str, entries: Sequence[str | QMenu]) -> QMenu:
+        menu = QMenu(title, self._window)
+        self.fill(menu, entries)
+        return menu
+
+    def refresh(self) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))

@@ -1,0 +1,88 @@
+"""Making, renaming, deleting and switching scenarios."""
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from relgui.gui.actions.registry import Actions
+from relgui.gui.document import Document
+from relgui.gui.widgets.basics import tip
+from relgui.gui.widgets.name_dialog import NameDialog
+from relgui.model.edits import parameters
+from relgui.model.edits.diagram import unused_name
+
+ACTIONS = ["new_scenario", "rename_scenario", "delete_scenario"]
+_ADVICE = (
+    "A scenario is a named set of parameter values. While it is chosen, the values that you change "
+    "belong to it, and the base values stay as they are."
+)
+
+
+class ScenarioChooser(QComboBox):
+    """Lists the scenarios, and below them the commands that apply."""
+
+    def __init__(self, window: QWidget, document: Document, actions: Actions) -> None:
+        super().__init__(maxVisibleItems=24)
+        self.setAccessibleName("Scenario")
+        self.setToolTip(tip(_ADVICE))
+        self.setFixedWidth(150)
+        self._window, self._document, self._actions = window, document, actions
+        self._listed: tuple[list[str], str | None] | None = None
+
+        def chosen() -> bool:
+            return document.scenario is not None
+
+        actions.add(ACTIONS[0], "&New scenario…", "Add a named set of parameter values", self._new)
+        actions.add(
+            ACTIONS[1], "&Rename scenario…", "Rename this scenario", self._rename, when=chosen
+        )
+        actions.add(
+            ACTIONS[2], "&Delete scenario", "Delete this scenario", self._delete, when=chosen
+        )
+        self.activated.connect(self._activated)
+        document.on_any_change(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        names, chosen = list(self._document.model.scenarios), self._document.scenario
+        if self._listed != (names, chosen):
+            self._listed = (names, chosen)
+            self.clear()
+            self.addItems([parameters.BASE_SCENARIO, *names])
+            self.insertSeparator(self.count())
+            for name in ACTIONS if chosen else ACTIONS[:1]:
+                self.addItem(self._actions[name].text().replace("&", ""), name)
+            self.view().setMinimumWidth(min(420, self.view().sizeHintForColumn(0) + 30))
+        self.setCurrentIndex(names.index(chosen) + 1 if chosen else 0)
+
+    def _activated(self, index: int) -> None:
+        if command := self.itemData(index):
+            self._refresh()
+            self._actions[command].trigger()
+        else:
+            self._document.set_scenario([None, *self._document.model.scenarios][index])
+
+    def _new(self) -> None:
+        document = self._document
+
+        def apply(text: str) -> None:
+            edited = parameters.add_scenario(document.base, text, document.scenario)
+            document.edit("Add scenario", edited)
+            document.set_scenario(list(edited.scenarios)[-1])
+
+        name = unused_name("Scenario 1", document.model.scenarios)
+        NameDialog(self._window, "New scenario", _ADVICE, name, apply).open()
+
+    def _rename(self) -> None:
+        document, old = self._document, self._document.scenario or ""
+
+        def apply(text: str) -> None:
+            at = list(document.base.scenarios).index(old)
+            document.edit("Rename scenario", parameters.rename_scenario(document.base, old, text))
+            document.set_scenario(list(document.base.scenarios)[at])
+
+        NameDialog(self._window, "Rename scenario", "The scenario’s new name:", old, apply).open()
+
+    def _delete(self) -> None:
+        document = self._document
+        document.edit(
+            "Delete scenario", parameters.delete_scenario(document.base, document.scenario or "")
+        )

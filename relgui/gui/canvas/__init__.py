@@ -1,0 +1,1 @@
+"""The diagram, and the gestures that edit it."""

@@ -1,0 +1,157 @@
+"""Adds states, arrows and notes, and lets their text be typed where it is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QTextCursor
+
+from relgui.drawing.geometry import as_pair
+from relgui.drawing.shapes import LINE_HEIGHT
+from relgui.gui import item_fields
+from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.gui.widgets.field import Ending, Field, TextBox
+from relgui.model.edits import diagram
+from relgui.model.model import Model
+
+if TYPE_CHECKING:
+    from relgui.gui.canvas.view import Canvas
+
+
+class Editing(QObject):
+    def __init__(self, canvas: Canvas) -> None:
+        super().__init__(canvas)
+        self._canvas, self._document = canvas, canvas.document
+        self.editor: Field | TextBox | None = None
+        self._key = 0
+        self._new_state: int | None = None  # made by dropping an arrow on empty canvas
+        self._document.replaced.connect(self._close)
+        self._document.settled.connect(self._close_if_gone)
+
+    def add_state(self, point: complex) -> None:
+        self._add("Add state", lambda model: diagram.add_state(model, as_pair(point)))
+
+    def add_note(self, point: complex) -> None:
+        self._add("Add note", lambda model: diagram.add_annotation(model, as_pair(point), "Note"))
+
+    def add_arrow(self, source: int, target: int | complex) -> None:
+        """`target` is a state, or the place for a new one."""
+        made = None if isinstance(target, int) else self._document.base.next_id
+
+        def add(model: Model) -> Model:
+            if isinstance(target, int):
+                return diagram.add_transition(model, source, target)
+            return diagram.add_transition(
+                diagram.add_state(model, as_pair(target)), source, model.next_id
+            )
+
+        self._add("Add arrow", add)
+        if self.editor and made:
+            self._new_state = made
+            self._canvas.hint.emit(
+                "Type the rate. Enter accepts it, and Tab goes on to name the state."
+            )
+
+    def _add(self, action: str, change: Callable[[Model], Model]) -> None:
+        self.finish()
+        step = object()
+        if self._document.attempt(action, change, step):
+            self.edit(self._document.model.next_id - 1, step)
+
+    def edit(self, key: int, step: object = None) -> None:
+        self.finish()
+        model = self._document.model
+        if key not in model.items:
+            return
+        self._document.select([key], reveal=True)
+        self._key = key
+        self.editor = editor = (
+            self._note_editor(key, step) if key in model.annotations else self._field(key, step)
+        )
+        editor.ended.connect(self._ended)
+        self.place()
+        editor.show()
+        editor.setFocus()
+        editor.selectAll()
+
+    def _field(self, key: int, step: object) -> Field:
+        model = self._document.model
+        source = item_fields.NAME if key in model.states else item_fields.RATE
+        field = source.field(self._document, lambda: key, self._canvas, step)
+        field.keeps_tab = True
+        field.show_value(source.read(model, key))
+        field.textChanged.connect(self.place)
+        if isinstance(field, ExpressionField):
+            field.add_greek_buttons()
+            field.setPlaceholderText("λ or 3/year")
+            self._canvas.hint.emit(f"{source.hint} Alt+L types λ, and Alt+M types μ.")
+        else:
+            field.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            self._canvas.hint.emit("Type the state’s name, and press Enter.")
+        return field
+
+    def _note_editor(self, key: int, step: object) -> TextBox:
+        def apply(text: str) -> None:
+            self._document.attempt(
+                "Edit note", lambda m: diagram.set_annotation(m, key, text), step
+            )
+
+        box = TextBox("Note", apply, self._canvas)
+        box.enter_ends = True
+        box.show_value(self._document.model.annotations[key].text)
+        box.moveCursor(QTextCursor.MoveOperation.End)
+        self._canvas.hint.emit("Enter accepts the note, and Shift+Enter starts a new line.")
+        return box
+
+    def place(self) -> None:
+        """Keeps the editor over its item, and wide enough for its text."""
+        editor, sketch, canvas = self.editor, self._canvas.sketch, self._canvas
+        if isinstance(editor, Field):
+            state = sketch.states.get(self._key)
+            box = state.box if state else sketch.arrows[self._key].label
+            least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
+            width = max(least, 70, editor.fontMetrics().horizontalAdvance(editor.text()) + extra)
+            editor.resize(min(int(width), canvas.width() - 8), editor.sizeHint().height() + 2)
+        elif editor is not None:
+            box = sketch.notes[self._key].box
+            editor.resize(max(260, int(box.width) + 20), int(box.height + 2 * LINE_HEIGHT))
+        else:
+            return
+        centre = canvas.camera.to_view(box.centre)
+        x = min(centre.real - editor.width() / 2, canvas.width() - editor.width() - 4)
+        y = min(centre.imag - editor.height() / 2, canvas.height() - editor.height() - 4)
+        editor.move(int(max(4, x)), int(max(4, y)))
+
+    def finish(self) -> None:
+        if self.editor:
+            self.editor.commit(leaving=True)
+            self._close()
+
+    def _ended(self, ending: Ending) -> None:
+        made = self._new_state
+        self._close()
+        if made is not None and ending is Ending.TAB:
+            self.edit(made)
+        elif made is not None and ending is Ending.ENTER:
+            self._document.select([made])
+
+    def _close_if_gone(self) -> None:
+        if self._key not in self._document.model.items:
+            self._close()
+
+    def _close(self) -> None:
+        editor, self.editor, self._new_state = self.editor, None, None
+        if editor is None:
+            return
+        editor.blockSignals(True)
+        if editor.hasFocus():
+            self._canvas.setFocus()
+        editor.hide()
+        editor.blockSignals(False)
+        editor.ended.disconnect(self._ended)
+        # A refusal stays in view for a moment, and goes with its field.
+        lingers = isinstance(editor, Field) and editor.objection
+        QTimer.singleShot(5000 if lingers else 0, editor, editor.deleteLater)
+        self._canvas.show_usual_hint()

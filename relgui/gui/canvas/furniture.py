@@ -1,0 +1,38 @@
+"""The canvas with the small controls that float over it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+
+from relgui.gui.canvas.find_bar import FindBar
+from relgui.gui.canvas.view import Canvas
+from relgui.gui.widgets.basics import menu_text
+
+_Align = Qt.AlignmentFlag
+
+
+class Furniture:
+    def __init__(
+        self, canvas: Canvas, find_bar: FindBar, welcome: QWidget, showing_menu: QMenu
+    ) -> None:
+        self._canvas, self._welcome = canvas, welcome
+        self.caption = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.caption.setProperty("role", "caption")
+        self.caption.setMenu(showing_menu)
+        self.caption.setToolTip("Choose which probabilities the states show")
+        self.caption.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.caption.setCursor(Qt.CursorShape.ArrowCursor)
+        layout = QGridLayout(canvas)
+        layout.setContentsMargins(6, 6, 6, 4)
+        layout.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
+        layout.addWidget(welcome, 0, 0)
+        layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
+        layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)
+        canvas.document.on_any_change(self._refresh)
+        canvas.marks.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._welcome.setVisible(not self._canvas.document.model.items)
+        caption = self._canvas.marks.caption
+        self.caption.setText(menu_text(caption[:80]) + " ▾")
+        self.caption.setVisible(bool(caption))

@@ -1,0 +1,40 @@
+"""Tells the user what can be done with whatever is under the pointer."""
+
+from PySide6.QtCore import Qt
+
+from relgui.drawing.picking import Hit, Part
+from relgui.model.model import Model
+
+CURSORS = {
+    Part.STATE: Qt.CursorShape.OpenHandCursor,
+    Part.NOTE: Qt.CursorShape.OpenHandCursor,
+    Part.LABEL: Qt.CursorShape.OpenHandCursor,
+    Part.ARROW: Qt.CursorShape.PointingHandCursor,
+    Part.RIM: Qt.CursorShape.CrossCursor,
+    Part.HEAD: Qt.CursorShape.CrossCursor,
+    Part.TAIL: Qt.CursorShape.CrossCursor,
+}
+
+_HINTS = {
+    Part.STATE: "Drag to move, or double-click to rename. "
+    "With the state selected, U, G and D mark it up, degraded and down, and S makes it the start.",
+    Part.RIM: "Drag to another state to draw an arrow, or to empty canvas to make a new state too.",
+    Part.ARROW: "Drag to bend, or double-click to type the rate. Select it to move its ends.",
+    Part.LABEL: "Double-click to type the rate, or drag to move the label.",
+    Part.HEAD: "Drag this end to another state.",
+    Part.TAIL: "Drag this end to another state.",
+    Part.NOTE: "Drag to move, or double-click to edit.",
+}
+
+
+def hint_for(hit: Hit | None, model: Model) -> str:
+    if hit:
+        return _HINTS[hit.part]
+    if not model.states:
+        return "Double-click the canvas to add a state."
+    if not model.transitions:
+        return "Drag from the rim of a state to draw an arrow."
+    return (
+        "Double-click to add a state. Drag from a state’s rim to draw an arrow. "
+        "The wheel zooms, and dragging with Space or the middle button pans."
+    )

@@ -1,0 +1,53 @@
+"""What the canvas paints besides the diagram: the grid, and the handles to drag."""
+
+from functools import lru_cache
+
+from PySide6.QtCore import QPointF, QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from relgui.drawing.geometry import GRID
+from relgui.drawing.paint.diagram import draw_box, point
+from relgui.drawing.picking import Hit, Part
+from relgui.drawing.shapes import Sketch
+from relgui.gui.canvas.camera import Camera
+from relgui.gui.theme import colours
+
+
+@lru_cache(maxsize=2)
+def _dots(pitch: float, width: int, height: int) -> QPolygonF:
+    columns, rows = int(width / pitch) + 2, int(height / pitch) + 2
+    return QPolygonF([QPointF(x * pitch, y * pitch) for x in range(columns) for y in range(rows)])
+
+
+def paint_grid(painter: QPainter, camera: Camera, view: QRect) -> None:
+    pitch = GRID * camera.zoom
+    while pitch < 19:
+        pitch *= 2
+    painter.save()
+    painter.translate(camera.origin.real % pitch - pitch, camera.origin.imag % pitch - pitch)
+    painter.setPen(QPen(QColor(colours().rule), 1))
+    painter.drawPoints(_dots(pitch, view.width(), view.height()))
+    painter.restore()
+
+
+def paint_end_handles(painter: QPainter, sketch: Sketch, key: int, pixel: float) -> None:
+    curve = sketch.arrows[key].shaft.curve
+    painter.setPen(QPen(QColor(colours().accent), 1.5 * pixel))
+    painter.setBrush(QColor(colours().paper))
+    for end in (curve.start, curve.end):
+        painter.drawEllipse(point(end), 3.5 * pixel, 3.5 * pixel)
+
+
+def paint_rim(painter: QPainter, sketch: Sketch, hit: Hit, pointer: complex, pixel: float) -> None:
+    """Shows the band that an arrow can be pulled from, with a knob that follows the pointer."""
+    box, on_rim = sketch.states[hit.key].box, hit.part is Part.RIM
+    accent, band = QColor(colours().accent), QColor(colours().accent)
+    band.setAlpha(70 if on_rim else 34)
+    draw_box(painter, box, QPen(band, 11 * pixel), None)
+    centre, arm = box.rim(pointer - box.centre if on_rim else 1), 3 * pixel
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(accent)
+    painter.drawEllipse(point(centre), 6.5 * pixel, 6.5 * pixel)
+    painter.setPen(QPen(QColor(colours().paper), 1.5 * pixel))
+    for way in (1, 1j):
+        painter.drawLine(point(centre - way * arm), point(centre + way * arm))

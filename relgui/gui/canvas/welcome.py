@@ -1,0 +1,36 @@
+"""The first screen: three ways in, over a canvas that can already be drawn on."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from relgui.gui.widgets.basics import STRETCH, column, label, row, tool_button
+
+
+class Welcome(QWidget):
+    """Clicks that miss its buttons go to the canvas beneath."""
+
+    def __init__(self, ways: Sequence[tuple[str, str, QAction]]) -> None:
+        super().__init__()
+        self.buttons = []
+        for icon_name, text, action in ways:
+            button = tool_button(icon_name, action.statusTip(), action.trigger, text)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setProperty("role", "card")
+            button.setIconSize(QSize(30, 30))
+            button.setMinimumWidth(
+                button.fontMetrics().horizontalAdvance("Start from a template") + 28
+            )
+            self.buttons.append(button)
+        title = label("Double-click anywhere to add a state", "title")
+        line = label(
+            "Then drag from its rim to draw an arrow. Results follow as you draw.", "faint"
+        )
+        for words in (title, line):
+            words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        cards = row(STRETCH, *self.buttons, STRETCH, spacing=12)
+        # The middle stays free, since that is where people will double-click.
+        layout = column(STRETCH, title, line, STRETCH, cards, margin=20)
+        self.setLayout(layout)

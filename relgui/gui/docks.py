@@ -1,0 +1,112 @@
+"""The docks: their usual places, and remembering where the user has put them."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
+
+_Area = Qt.DockWidgetArea
+LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
+_LAYOUT_VERSION = 1
+
+
+class _Title(QWidget):
+    """Qt drags the dock by any part of this that does not take the click itself."""
+
+    def __init__(self, dock: QDockWidget) -> None:
+        super().__init__(dock)
+        name = label(dock.windowTitle(), "strong")
+        dock.windowTitleChanged.connect(name.setText)
+        close = tool_button("close", "Close. View > Panels brings it back.", dock.close)
+        close.setFixedSize(20, 20)
+        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._parts = (name, close)
+        self._row = row(name, STRETCH, close)
+        self.setLayout(self._row)
+        self.set_collapsed(False)
+
+    def set_collapsed(self, collapsed: bool) -> None:
+        for part in self._parts:
+            part.setVisible(not collapsed)
+        self._row.setContentsMargins(*((0, 0, 0, 0) if collapsed else (8, 1, 3, 1)))
+
+
+class Docks(QObject):
+    """Panels that are in neither side column share the tabs below the canvas."""
+
+    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
+        super().__init__(window)
+        self._window = window
+        self._before_hiding: QByteArray | None = None
+        self.by_name: dict[str, QDockWidget] = {}
+        self._tidy_timer = QTimer(self, singleShot=True, interval=0)
+        self._tidy_timer.timeout.connect(self._hide_repeated_titles)
+        window.setDockOptions(window.dockOptions() | QMainWindow.DockOption.GroupedDragging)
+        window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for name, panel in panels.items():
+            dock = self.by_name[name] = QDockWidget(name, window)
+            dock.setObjectName(name)
+            dock.setWidget(panel)
+            dock.setTitleBarWidget(_Title(dock))
+            for signal in (dock.visibilityChanged, dock.topLevelChanged, dock.dockLocationChanged):
+                signal.connect(self._tidy_soon)
+        self.reset()
+
+    def reset(self) -> None:
+        window, docks = self._window, self.by_name
+        self._before_hiding = None
+        below = [dock for name, dock in docks.items() if name not in (*LEFT, *RIGHT)]
+        for name, dock in docks.items():
+            side = _Area.LeftDockWidgetArea if name in LEFT else _Area.RightDockWidgetArea
+            window.removeDockWidget(dock)
+            dock.setFloating(False)
+            window.addDockWidget(_Area.BottomDockWidgetArea if dock in below else side, dock)
+            dock.show()
+        for one, other in pairwise(below):
+            window.tabifyDockWidget(one, other)
+        below[0].raise_()
+        width, height = window.width(), window.height()
+        sides = [docks[LEFT[0]], docks[RIGHT[0]]]
+        widths = [min(300, int(0.18 * width)), min(440, int(0.235 * width))]
+        window.resizeDocks(sides, widths, Qt.Orientation.Horizontal)
+        stacked = [docks[name] for name in (*LEFT, *RIGHT)] + below[:1]
+        heights = [int(share * height) for share in (0.54, 0.34, 0.64, 0.24, 0.315)]
+        window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
+
+    def bring_forward(self, name: str) -> None:
+        self.by_name[name].show()
+        self.by_name[name].raise_()
+
+    def toggle_all(self) -> None:
+        """Gives the canvas the whole window, or brings the docks back as they were."""
+        if self._before_hiding is None:
+            self._before_hiding = self._window.saveState(_LAYOUT_VERSION)
+            for dock in self.by_name.values():
+                dock.hide()
+        else:
+            self._window.restoreState(self._before_hiding, _LAYOUT_VERSION)
+            self._before_hiding = None
+
+    def remember(self, settings: QSettings) -> None:
+        settings.setValue("docks", self._before_hiding or self._window.saveState(_LAYOUT_VERSION))
+
+    def recall(self, settings: QSettings) -> None:
+        if isinstance(state := settings.value("docks"), QByteArray):
+            self._window.restoreState(state, _LAYOUT_VERSION)
+
+    def _tidy_soon(self) -> None:
+        self._tidy_timer.start()
+
+    def _hide_repeated_titles(self) -> None:
+        """A tab already names its dock, and can be dragged in place of the title."""
+        for dock in self.by_name.values():
+            others = self._window.tabifiedDockWidgets(dock)
+            tabbed = not dock.isFloating() and any(not other.isHidden() for other in others)
+            title = dock.titleBarWidget()
+            assert isinstance(title, _Title)
+            title.set_collapsed(tabbed)

@@ -1,0 +1,167 @@
+"""The open model, its undo history and its selection. Every change passes through here."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+
+
+class _Edit(QUndoCommand):
+    """Holds only what differs, however large the model is."""
+
+    def __init__(self, text: str, patch: Patch, apply: Callable[[Patch], None]) -> None:
+        super().__init__(text)
+        self._patch, self._apply = patch, apply
+
+    def redo(self) -> None:
+        self._apply(self._patch)
+
+    def undo(self) -> None:
+        self._apply(self._patch.reversed())
+
+
+class Document(QObject):
+    changed = Signal(Patch)
+    # An edit has been made, undone or redone, as opposed to a draft being shown.
+    settled = Signal()
+    replaced = Signal()
+    selection_changed = Signal()
+    scenario_changed = Signal()
+    file_changed = Signal()
+    # Asks the canvas to bring the selection into view.
+    reveal_wanted = Signal()
+    message = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.cleanChanged.connect(self.file_changed)
+        self.path: Path | None = None
+        self.scenario: str | None = None
+        self.selection: frozenset[int] = frozenset()
+        # `model` is what is shown. It differs from `base` only while a drag makes a draft.
+        self.model = self.base = Model()
+        self._effective: Model | None = None
+        self._rewinding = False
+        self._last_step: tuple[object, int, Model] | None = None
+
+    @property
+    def effective(self) -> Model:
+        """The model with the values of the chosen scenario."""
+        if self._effective is None:
+            self._effective = self.model.in_scenario(self.scenario)
+        return self._effective
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.undo_stack.isClean()
+
+    @property
+    def is_drafting(self) -> bool:
+        return self.model is not self.base
+
+    def reset(self, model: Model, path: Path | None = None) -> None:
+        self.select(())
+        self.undo_stack.clear()
+        self.path, self.scenario, self._last_step, self._effective = path, None, None, None
+        self.model = self.base = model
+        self.replaced.emit()
+        self.file_changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._last_step = path, None
+        self.undo_stack.setClean()
+        self.file_changed.emit()
+
+    def edit(self, text: str, edited: Model, step: object = None) -> None:
+        """Makes `edited` the model, as one undo step.
+
+        Edits that follow each other with the same `step` are one step, as are adding a state and
+        typing its name.
+        """
+        stack, last = self.undo_stack, self._last_step
+        if not Patch.between(self.base, edited):
+            self.discard_draft()
+            return
+        if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():
+            # Takes the earlier part back without showing that.
+            text, self.base = stack.undoText(), last[2]
+            self._rewinding = True
+            stack.undo()
+            self._rewinding = False
+        before = self.base
+        stack.push(_Edit(text, Patch.between(before, edited), self._apply))
+        self._last_step = (step, stack.index(), before)
+
+    def attempt(self, text: str, change: Callable[[Model], Model], step: object = None) -> bool:
+        """An edit that may be refused, in which case the reason goes to the status bar."""
+        try:
+            self.edit(text, change(self.base), step)
+        except ModelError as error:
+            self.message.emit(str(error))
+            return False
+        return True
+
+    def draft(self, edited: Model) -> None:
+        """Shows a change that is not yet an undo step. Make each draft from `base`."""
+        self._show(edited)
+
+    def keep_draft(self, text: str, step: object = None) -> None:
+        self.edit(text, self.model, step)
+
+    def discard_draft(self) -> None:
+        if self.is_drafting:
+            self._show(self.base)
+            self.settled.emit()
+
+    def _apply(self, patch: Patch) -> None:
+        if not self._rewinding:
+            self.base = patch.applied_to(self.base)
+            self._last_step = None
+            self._show(self.base)
+            self.settled.emit()
+
+    def _show(self, model: Model) -> None:
+        patch = Patch.between(self.model, model)
+        self.model, self._effective = model, None
+        scenario_gone = self.scenario is not None and self.scenario not in model.scenarios
+        if scenario_gone:
+            self.scenario = None
+        selection, self.selection = self.selection, self.selection & frozenset(model.items)
+        if patch:
+            self.changed.emit(patch)
+        if scenario_gone:
+            self.scenario_changed.emit()
+        if selection != self.selection:
+            self.selection_changed.emit()
+
+    def set_scenario(self, name: str | None) -> None:
+        if name != self.scenario:
+            self.scenario, self._effective = name, None
+            self.scenario_changed.emit()
+
+    def select(self, keys: Iterable[int], *, reveal: bool = False) -> None:
+        selection = frozenset(key for key in keys if key in self.model.items)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+        if reveal and selection:
+            self.reveal_wanted.emit()
+
+    @property
+    def selected_states(self) -> list[int]:
+        return sorted(self.selection & self.model.states.keys())
+
+    @property
+    def selected_transitions(self) -> list[int]:
+        return sorted(self.selection & self.model.transitions.keys())
+
+    def on_any_change(self, refresh: Callable[[], None]) -> None:
+        """For a view that shows the model's present state, and need not know what changed."""
+        for signal in (self.changed, self.replaced, self.scenario_changed):
+            signal.connect(lambda *_: refresh())

@@ -1,0 +1,98 @@
+"""How each typed property of a state or arrow is read, checked and set.
+
+The canvas, the inspector and the table all make their fields from these.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QWidget
+
+from relgui.gui.document import Document
+from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.gui.widgets.field import Field
+from relgui.model import typing_checks
+from relgui.model.edits import diagram
+from relgui.model.errors import ModelError, quoted
+from relgui.model.model import Model
+
+
+@dataclass(frozen=True)
+class Property:
+    title: str
+    action: str  # its name in the Undo menu
+    read: Callable[[Model, int], str]
+    write: Callable[[Document, int, str], Model]
+    # Only an expression has one.
+    check: Callable[[Model, str], None] | None = None
+    hint: str = ""
+    choices: Callable[[Model], Iterable[str]] | None = None
+
+    def field(
+        self,
+        document: Document,
+        key: Callable[[], int | None],
+        parent: QWidget | None = None,
+        step: object = None,
+    ) -> Field:
+        def apply(text: str) -> None:
+            if (item := key()) is not None and item in document.base.items:
+                document.edit(self.action, self.write(document, item, text), step)
+
+        if (check := self.check) is None:
+            return Field(self.title, apply, parent=parent)
+        return ExpressionField(
+            self.title,
+            lambda: document.model.parameters,
+            apply,
+            lambda text: check(document.effective, text),
+            parent,
+        )
+
+
+def _level(text: str) -> int | None:
+    if text.strip() and not (text.strip().isdecimal() and 1 <= int(text[:12]) <= 10**9):
+        raise ModelError(f"A level is a whole number from 1, and {quoted(text)} is not.")
+    return int(text) if text.strip() else None
+
+
+def _tags(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(tag.strip() for tag in text.split(",") if tag.strip()))
+
+
+NAME = Property(
+    "Name",
+    "Rename state",
+    lambda model, key: model.states[key].name,
+    lambda document, key, text: diagram.rename_state(document.base, key, text),
+)
+START = Property(
+    "Start",
+    "Set start probability",
+    lambda model, key: model.start.get(key, ""),
+    lambda document, key, text: diagram.set_initial(document.base, key, text),
+    typing_checks.check_probability_text,
+    "The probability of starting in this state. Over all states they add up to 1.",
+)
+LEVEL = Property(
+    "Level",
+    "Set level",
+    lambda model, key: str(model.states[key].level or ""),
+    lambda document, key, text: diagram.change(document.base, [key], level=_level(text)),
+    hint="How far the state is from perfect, which is level 1. Left empty, it is guessed.",
+)
+TAGS = Property(
+    "Tags",
+    "Set tags",
+    lambda model, key: ", ".join(model.states[key].tags),
+    lambda document, key, text: diagram.change(document.base, [key], tags=_tags(text)),
+    hint="Names for sets of states, with commas between.",
+)
+RATE = Property(
+    "Rate",
+    "Set rate",
+    lambda model, key: model.transitions[key].rate,
+    lambda document, key, text: diagram.set_rate(document.base, key, text, document.scenario),
+    typing_checks.check_rate_text,
+    "An expression, such as 2λ, 3/year, 1/(8 h) or 50 FIT. λ = 1e-3 also gives λ its value.",
+)

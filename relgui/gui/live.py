@@ -1,0 +1,139 @@
+"""Keeps checks and results in step with the document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from relgui.gui.background import Job
+from relgui.gui.document import Document
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+from relgui.model.problems import Problem, Severity
+
+if TYPE_CHECKING:
+    from relgui.analysis.overview import Overview
+
+# Greying figures for less than this would only flicker.
+_GREY_AFTER_MS = 150
+CANCELLED = "Solving was cancelled. The next edit, or F5, starts it again."
+
+
+class Live(QObject):
+    """`latest` is about the newest model that was looked at; `solved`, the newest with results."""
+
+    updated = Signal()
+    freshness_changed = Signal()
+
+    def __init__(self, document: Document, digits: int) -> None:
+        super().__init__(document)
+        self._document = document
+        self.digits = digits
+        self.latest: Overview | None = None
+        self.solved: Overview | None = None
+        self.trouble = ""
+        self.out_of_date = False
+        self._edits = 0  # counts the changes after which a solution cannot be used again
+        self._latest_edits = -1
+        # Each has one thread: a solution fills its caches as it goes, and so does matplotlib.
+        self._executors = {
+            name: ThreadPoolExecutor(1, f"relgui-{name}") for name in ("solver", "plotter")
+        }
+        self.jobs: list[Job] = []
+        self._job = self.new_job("solver")
+        self._job.done.connect(self._arrived)
+        self._job.failed.connect(self._failed)
+        self._grey_timer = QTimer(self, singleShot=True, interval=_GREY_AFTER_MS)
+        self._grey_timer.timeout.connect(lambda: self._set_out_of_date(True))
+        document.changed.connect(self._edited)
+        document.scenario_changed.connect(self.refresh)
+        document.replaced.connect(self._start_over)
+
+    def new_job(self, thread: str) -> Job:
+        self.jobs.append(Job(self._executors[thread], self))
+        return self.jobs[-1]
+
+    @property
+    def is_busy(self) -> bool:
+        return any(job.is_busy for job in self.jobs)
+
+    @property
+    def obstacles(self) -> Sequence[Problem]:
+        """Why there are no results for the present model."""
+        if self.trouble:
+            return [Problem(Severity.ERROR, self.trouble)]
+        return self.latest.obstacles if self.latest else ()
+
+    def set_digits(self, digits: int) -> None:
+        self.digits = digits
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._edits += 1
+        self._request()
+
+    def cancel(self) -> None:
+        solving = self._job.is_busy
+        for job in self.jobs:
+            job.cancel()
+        if solving:
+            self._failed(CANCELLED)
+
+    def close(self) -> None:
+        self._grey_timer.stop()
+        for job in self.jobs:
+            job.cancel()
+        for job in self.jobs:
+            job.close()
+
+    def _edited(self, patch: Patch) -> None:
+        if patch.settings.keys() == {"mission_time"} and not patch.items:
+            self._request()
+        elif patch.changes_results:
+            self.refresh()
+
+    def _start_over(self) -> None:
+        for job in self.jobs:
+            job.cancel()
+        self.latest = self.solved = None
+        self.trouble = ""
+        self.updated.emit()
+        self.refresh()
+
+    def _request(self) -> None:
+        model, digits, edits = self._document.effective, self.digits, self._edits
+        earlier = self.latest if self._latest_edits == edits else None
+        self._job.request(lambda: (edits, _overview(model, digits, earlier)))
+        if not self._grey_timer.isActive():
+            self._grey_timer.start()
+
+    def _arrived(self, delivery: tuple[int, Overview]) -> None:
+        self._latest_edits, self.latest = delivery
+        self.trouble = ""
+        if self.latest.results or not self.latest.size:
+            self.solved = self.latest if self.latest.results else None
+        self._grey_timer.stop()
+        if self._job.is_busy:
+            self._grey_timer.start()
+        self._set_out_of_date(self.solved is not self.latest)
+        self.updated.emit()
+
+    def _failed(self, reason: str) -> None:
+        self.trouble = reason
+        self._set_out_of_date(True)
+        self.updated.emit()
+
+    def _set_out_of_date(self, out_of_date: bool) -> None:
+        if out_of_date != self.out_of_date:
+            self.out_of_date = out_of_date
+            self.freshness_changed.emit()
+
+
+def _overview(model: Model, digits: int, earlier: Overview | None) -> Overview:
+    # scipy and networkx load here, on the solver's thread, after the window is up.
+    from relgui.analysis.overview import overview
+
+    return overview(model, digits, earlier)

@@ -1,0 +1,233 @@
+"""The Selection panel: the properties of what is selected, or of the model if nothing is."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QFormLayout, QSizePolicy, QStackedWidget, QWidget
+
+from relgui.analysis.durations import friendly_time
+from relgui.gui import item_fields
+from relgui.gui.document import Document
+from relgui.gui.icons import icon
+from relgui.gui.item_fields import Property
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, scrolling, tip
+from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.gui.widgets.field import Field, TextBox
+from relgui.model import units
+from relgui.model.edits import diagram
+from relgui.model.errors import ExpressionError
+from relgui.model.model import Model
+from relgui.model.records import Kind
+from relgui.report.numbers import plain
+
+
+def _narrow_combo(name: str) -> QComboBox:
+    combo = QComboBox()
+    combo.setAccessibleName(name)
+    combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    return combo
+
+
+class _Page(Sheet):
+    def __init__(self, document: Document) -> None:
+        self.form = QFormLayout()
+        self.form.setVerticalSpacing(4)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._column = column(self.form, STRETCH, margin=7, spacing=4)
+        super().__init__(self._column)
+        self.document = document
+        self.key: int | None = None
+        self.fields: dict[Property, Field] = {}
+
+    def add(self, title: str, widget: QWidget, hint: str = "") -> None:
+        widget.setToolTip(tip(hint))
+        self.form.addRow(label(title, "faint"), widget)
+
+    def add_property(self, source: Property) -> Field:
+        field = self.fields[source] = source.field(self.document, lambda: self.key)
+        self.add(source.title, field, source.hint)
+        return field
+
+    def add_text_box(self, box: TextBox, placeholder: str) -> None:
+        box.setPlaceholderText(placeholder)
+        box.setMinimumHeight(44)
+        box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._column.insertWidget(1, box, 1000)
+
+    def show_item(self, key: int | None) -> None:
+        self.key = key
+        for source, field in self.fields.items():
+            field.show_value("" if key is None else source.read(self.document.model, key))
+
+
+class ModelPage(_Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.title = Field("Title", lambda text: self._set("Set title", title=text.strip()))
+        self.title.setPlaceholderText("Untitled model")
+        self.unit = _narrow_combo("Time unit")
+        for unit in units.HOURS:
+            self.unit.addItem(units.spelt(unit) + "s", unit)
+        self.unit.activated.connect(
+            lambda: self._set("Set time unit", time_unit=self.unit.currentData())
+        )
+        self.notes = TextBox("Notes", lambda text: self._set("Edit notes", notes=text))
+        self.add("Title", self.title)
+        self.add(
+            "Time in", self.unit, "A bare number is in this unit. Changing it converts nothing."
+        )
+        self.add_text_box(self.notes, "Notes: assumptions, sources, …")
+
+    def _set(self, action: str, **values: str) -> None:
+        self.document.edit(action, replace(self.document.base, **values))  # type: ignore[arg-type]
+
+    def show_item(self, key: int | None) -> None:
+        model = self.document.model
+        self.title.show_value(model.title)
+        self.notes.show_value(model.notes)
+        self.unit.setCurrentIndex(self.unit.findData(model.time_unit))
+
+
+class StatePage(_Page):
+    """With several states selected, only their kind can be set."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.count = label(role="strong")
+        self.form.addRow(self.count)
+        self.name = self.add_property(item_fields.NAME)
+        self.kind = _narrow_combo("Kind")
+        for kind in Kind:
+            self.kind.addItem(icon(kind.value), kind.title())
+        self.kind.setPlaceholderText("Mixed")
+        self.kind.activated.connect(self._set_kind)
+        self.add("Kind", self.kind, "Degraded counts as up. Entering a down state is a failure.")
+        self.start = self.add_property(item_fields.START)
+        self.start.setPlaceholderText("0")
+        self.level = self.add_property(item_fields.LEVEL)
+        self.tags = self.add_property(item_fields.TAGS)
+        self.note = TextBox("Notes on the state", self._set_note)
+        self.add_text_box(self.note, "Notes")
+
+    def _set_kind(self, index: int) -> None:
+        document = self.document
+        document.edit(
+            "Set kind", diagram.set_kind(document.base, document.selection, list(Kind)[index])
+        )
+
+    def _set_note(self, text: str) -> None:
+        if self.key is not None and self.key in self.document.base.states:
+            self.document.edit(
+                "Edit notes", diagram.change(self.document.base, [self.key], note=text)
+            )
+
+    def show_item(self, key: int | None) -> None:
+        super().show_item(key)
+        states = [self.document.model.states[at] for at in self.document.selected_states]
+        self.count.setText(f"{len(states)} state{'s' * (len(states) > 1)} selected")
+        self.form.setRowVisible(self.count, key is None)
+        for field in self.fields.values():
+            self.form.setRowVisible(field, key is not None)
+        self.note.setVisible(key is not None)
+        kinds = {state.kind for state in states}
+        self.kind.setCurrentIndex(list(Kind).index(kinds.pop()) if len(kinds) == 1 else -1)
+        self.note.show_value("" if key is None else states[0].note)
+
+
+class ArrowPage(_Page):
+    """With several arrows selected, a typed rate goes to them all."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.source, self.target = _narrow_combo("From"), _narrow_combo("To")
+        self.add("From", self.source)
+        self.add("To", self.target)
+        self.rate = replace(item_fields.RATE, write=self._write_rates).field(
+            document, lambda: next(iter(document.selected_transitions), None)
+        )
+        assert isinstance(self.rate, ExpressionField)
+        self.rate.add_greek_buttons()
+        self.add("Rate", self.rate, item_fields.RATE.hint)
+        self.value = label(wrap=True)
+        self.add("Value", self.value)
+        for combo in (self.source, self.target):
+            combo.activated.connect(self._reattach)
+
+    def _write_rates(self, document: Document, _key: int, text: str) -> Model:
+        model = document.base
+        for key in document.selected_transitions:
+            model = diagram.set_rate(model, key, text, document.scenario)
+        return model
+
+    def _reattach(self) -> None:
+        if self.key is not None:
+            keys = list(self.document.base.states)
+            ends = keys[self.source.currentIndex()], keys[self.target.currentIndex()]
+            self.document.edit(
+                "Reattach arrow", diagram.reattach(self.document.base, self.key, *ends)
+            )
+
+    def show_item(self, key: int | None) -> None:
+        self.key, model = key, self.document.effective
+        arrows = [model.transitions[at] for at in self.document.selected_transitions]
+        names = list(model.state_ids)
+        for combo, end in ((self.source, arrows[0].source), (self.target, arrows[0].target)):
+            self.form.setRowVisible(combo, key is not None)
+            if combo.property("names") != names:
+                combo.setProperty("names", names)
+                combo.clear()
+                combo.addItems(names)
+            combo.setCurrentIndex(names.index(model.states[end].name))
+        same = len({arrow.rate for arrow in arrows}) == 1
+        self.rate.show_value(arrows[0].rate if same else "")
+        self.rate.setPlaceholderText("" if same else f"for {len(arrows)} arrows")
+        self.form.setRowVisible(self.value, same and bool(arrows[0].rate))
+        try:
+            rate, unit = model.scope.number(arrows[0].rate), model.time_unit
+            mean = f"\nmean time {friendly_time(1 / rate, unit, 4)}" if rate > 0 else ""
+            self.value.setText(f"{plain(rate, 6)} /{unit}{mean}")
+        except ExpressionError as error:
+            self.value.setText(str(error))
+
+
+class NotePage(_Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.text = TextBox("Text of the note", self._set_text)
+        self.add_text_box(self.text, "")
+
+    def _set_text(self, text: str) -> None:
+        if self.key is not None and self.key in self.document.base.annotations:
+            self.document.edit(
+                "Edit note", diagram.set_annotation(self.document.base, self.key, text)
+            )
+
+    def show_item(self, key: int | None) -> None:
+        self.key = key
+        self.text.show_value("" if key is None else self.document.model.annotations[key].text)
+
+
+class Inspector(QStackedWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.model_page, self.state_page = ModelPage(document), StatePage(document)
+        self.arrow_page, self.note_page = ArrowPage(document), NotePage(document)
+        self._pages = [self.model_page, self.state_page, self.arrow_page, self.note_page]
+        for page in self._pages:
+            self.addWidget(scrolling(page))
+        document.on_any_change(self._refresh)
+        document.selection_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        document = self._document
+        only = next(iter(document.selection)) if len(document.selection) == 1 else None
+        page: _Page = self.model_page
+        if document.selected_states:
+            page = self.state_page
+        elif document.selected_transitions:
+            page = self.arrow_page
+        elif only is not None:
+            page = self.note_page
+        self.setCurrentIndex(self._pages.index(page))
+        page.show_item(only)

@@ -1,0 +1,118 @@
+"""The Parameters panel."""
+
+from relgui.gui.document import Document
+from relgui.gui.panels.parameter_row import ParameterRow
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    column,
+    label,
+    restyle,
+    row,
+    scrolling,
+    tool_button,
+)
+from relgui.gui.widgets.grid import copy_rows, decimal_mark
+from relgui.model import units
+from relgui.model.edits import parameters
+from relgui.model.edits.diagram import unused_name
+from relgui.model.errors import ExpressionError, quoted
+from relgui.model.expressions.names import names_in
+from relgui.model.patch import Patch
+from relgui.report.numbers import for_spreadsheet
+from relgui.solve.estimates import Estimate
+
+_EMPTY = "Type a name such as λ in an arrow’s rate, and it appears here, ready for its value."
+
+
+class ParametersPanel(Sheet):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.rows: dict[str, ParameterRow] = {}
+        self._list = column(spacing=3)
+        self.advice = label(wrap=True)
+        self.add_button = tool_button("add", "Add a parameter", self.add, "Add")
+        self._unit = label(role="faint")
+        footer = row(self.add_button, STRETCH, self._unit)
+        self._area = scrolling(Sheet(column(self.advice, self._list, footer, STRETCH, margin=5)))
+        self.setLayout(column(self._area))
+        document.changed.connect(self._follow)
+        document.replaced.connect(self._refresh)
+        document.scenario_changed.connect(self._refresh)
+        document.selection_changed.connect(self._mark_used)
+        self._refresh()
+
+    def add(self) -> None:
+        name = unused_name("p1", self._document.base.parameters)
+        if self._document.attempt("Add parameter", lambda m: parameters.add_parameter(m, name)):
+            self.rows[name].name_field.setFocus()
+            self.rows[name].name_field.selectAll()
+
+    def go_to(self, name: str) -> None:
+        if found := self.rows.get(name):
+            found.expression.setFocus()
+            found.expression.selectAll()
+            self._area.ensureWidgetVisible(found)
+
+    def _follow(self, patch: Patch) -> None:
+        if patch.settings:
+            self._refresh()
+        if patch.items:
+            self._mark_used()
+
+    def _refresh(self) -> None:
+        model, scenario = self._document.model, self._document.scenario
+        rows = list(self.rows.values())
+        while len(rows) > len(model.parameters):
+            gone = rows.pop()
+            gone.hide()
+            gone.deleteLater()
+        # Rows are used again in order, so a rename keeps the row and its focus.
+        for name in list(model.parameters)[len(rows) :]:
+            rows.append(self._new_row(name))
+        self.rows = dict(zip(model.parameters, rows, strict=True))
+        widest = max(map(self.fontMetrics().horizontalAdvance, self.rows), default=0)
+        for name, entry in self.rows.items():
+            entry.name = name
+            entry.name_field.setFixedWidth(min(92, max(34, widest + 16)))
+            entry.refresh()
+        editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
+        self.advice.setText(editing if rows else _EMPTY)
+        self.advice.setVisible(bool(self.advice.text()))
+        restyle(self.advice, "role", "advice" if editing and rows else "faint")
+        self._unit.setText(f"Rates per {units.spelt(model.time_unit)}")
+
+    def _new_row(self, name: str) -> ParameterRow:
+        entry = ParameterRow(self._document, name)
+        entry.entered.connect(self._go_to_waiting)
+        entry.copy_wanted.connect(self.copy)
+        self._list.addWidget(entry)
+        return entry
+
+    def _go_to_waiting(self) -> None:
+        entries = self._document.effective.parameters.items()
+        if waiting := [name for name, entry in entries if not entry.value]:
+            self.go_to(waiting[0])
+
+    def _mark_used(self) -> None:
+        """Lights the parameters that the selected arrows use."""
+        model = self._document.model
+        rates = {model.transitions[key].rate for key in self._document.selected_transitions}
+        used = {name for rate in rates for name in names_in(rate, model.parameters)}
+        for name, entry in self.rows.items():
+            restyle(entry.name_field, "mark", "changed" if name in used else "")
+
+    def copy(self) -> None:
+        model = self._document.effective
+
+        def value(name: str) -> str:
+            try:
+                return for_spreadsheet(
+                    Estimate(float(model.scope.parameter(name)), 15), decimal_mark()
+                )
+            except ExpressionError:
+                return ""
+
+        rows = [[name, p.value, value(name), p.note] for name, p in model.parameters.items()]
+        copy_rows([["Name", "Expression", "Value", "Note"], *rows])

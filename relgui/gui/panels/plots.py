@@ -1,0 +1,165 @@
+"""The Plots panel: a measure over time, with a cursor that sets the mission time."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy
+
+from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
+from relgui.analysis.durations import friendly_time, time_as_typed
+from relgui.analysis.findings import Findings
+from relgui.analysis.measures import AT_A_TIME, MEASURES
+from relgui.gui.canvas.marks import Marks, Showing
+from relgui.gui.document import Document
+from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip
+from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.grid import Role
+from relgui.gui.widgets.plot_tools import PlotTools
+from relgui.gui.widgets.plot_view import PlotView
+from relgui.model.errors import ModelError
+
+if TYPE_CHECKING:
+    from relgui.analysis.overview import Overview
+    from relgui.analysis.solution import Solution
+
+_MOST_CURVES, _USUAL_CURVES = 24, 8
+_CURSOR_HINT = "Drag across the plot to set the mission time."
+
+
+def _curves(solution: "Solution", request: CurveRequest) -> Findings:
+    from relgui.analysis.curves import curves
+
+    return curves(solution, request)
+
+
+class PlotsPanel(Sheet):
+    def __init__(self, document: Document, live: Live, marks: Marks) -> None:
+        super().__init__()
+        self._document, self._live, self._marks = document, live, marks
+        self._asked: tuple[Solution, CurveRequest] | None = None
+        self._job = live.new_job("solver")
+        self.view = PlotView(live.new_job("plotter"))
+        self.view.setStatusTip(_CURSOR_HINT)
+        self.tools = PlotTools(self.view, live.new_job("plotter"))
+        self.measure = QComboBox(maxVisibleItems=20)
+        self.measure.setAccessibleName("Measure to plot")
+        for name in AT_A_TIME:
+            self.measure.addItem(MEASURES[name].label, name)
+            self.measure.setItemData(
+                self.measure.count() - 1, tip(MEASURES[name].definition), Role.ToolTipRole
+            )
+        self.measure.addItem("State probabilities", STATES)
+        self.until = Field("Plot until", lambda _: self._refresh(), self._horizon)
+        self.until.setPlaceholderText("automatic")
+        self.until.setToolTip(tip("How far to plot, such as 500 or 10 years. Empty is automatic."))
+        self.until.setMaximumWidth(84)
+        self.exponential = QCheckBox("exp(−t/MTTF)")
+        self.exponential.setToolTip(tip("Compare with a constant failure rate of the same MTTF."))
+        self.note = label(role="faint")
+        self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.note.setContentsMargins(8, 0, 8, 2)
+        tools = self.tools
+        controls = row(
+            self.measure, label("until"), self.until, tools.log_x, tools.log_y, self.exponential,
+            STRETCH, tools.button, margin=4, spacing=8,
+        )  # fmt: skip
+        self.setLayout(column(controls, self.view, self.note, spacing=0))
+
+        for signal in (
+            self.measure.currentIndexChanged,
+            self.exponential.toggled,
+            tools.axes_changed,
+            live.updated,
+            document.selection_changed,
+        ):
+            signal.connect(self._refresh)
+        document.replaced.connect(lambda: self.until.show_value(""))
+        live.freshness_changed.connect(self._show_freshness)
+        self._job.done.connect(self._arrived)
+        self._job.failed.connect(self.view.show_words)
+        self._job.busy_changed.connect(self._show_freshness)
+        tools.saved.connect(document.message)
+        self.view.cursor_moved.connect(self._draft_mission)
+        self.view.cursor_dropped.connect(lambda: document.keep_draft("Set mission time"))
+        self.view.cursor_drag_cancelled.connect(document.discard_draft)
+        document.on_any_change(self._place_cursor)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _horizon(self, text: str) -> float | None:
+        horizon = self._document.effective.scope.time(text) if text.strip() else None
+        if horizon is not None and not 1e-200 < horizon < 1e290:
+            raise ModelError("Give a time above 0, and below 1e290.")
+        return horizon
+
+    def _refresh(self) -> None:
+        solved, measure = self._live.solved, self.measure.currentData()
+        self.exponential.setVisible(measure in OVERLAID)
+        if not self.isVisible():
+            return
+        if solved is None or solved.solution is None:
+            self._show_words("The plot appears once the model can be solved.")
+        elif measure != STATES and not solved.can_fail:
+            self._show_words("Mark a state as down to plot this, or choose State probabilities.")
+        else:
+            try:
+                self._ask(solved.solution, self._request(solved))
+            except ModelError as error:
+                self._show_words(f"The time to plot until: {error}")
+
+    def _request(self, solved: "Overview") -> CurveRequest:
+        measure, tools = self.measure.currentData(), self.tools
+        request = CurveRequest(
+            measure,
+            horizon=self._horizon(self.until.text()),
+            log_x=tools.log_x.isChecked(),
+            log_y=tools.log_y.isChecked(),
+            exponential=self.exponential.isChecked(),
+        )
+        if measure != STATES or solved.plan is None:
+            return request
+        chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
+        states = chosen[:_MOST_CURVES] or range(min(solved.size, _USUAL_CURVES))
+        return replace(request, sets=[(solved.plan.names[state], [state]) for state in states])
+
+    def _ask(self, solution: "Solution", request: CurveRequest) -> None:
+        if self._asked != (solution, request):
+            self._asked = (solution, request)
+            self._job.request(lambda: _curves(solution, request))
+
+    def _show_words(self, text: str) -> None:
+        self._asked = None
+        self._job.cancel()
+        self.view.show_words(text)
+        self.note.hide()
+
+    def _arrived(self, findings: Findings) -> None:
+        self.view.show_plot(findings.plots[0])
+        by_state = self.measure.currentData() == STATES
+        usual = "Select states to plot just those." * by_state
+        self.note.setText(" ".join(note.message for note in findings.notes) or usual)
+        self.note.setVisible(bool(self.note.text()))
+        self._place_cursor()
+
+    def _show_freshness(self) -> None:
+        self.view.set_out_of_date(self._live.out_of_date or self._job.is_slow)
+
+    def _place_cursor(self) -> None:
+        model = self._document.effective
+        try:
+            text = time_as_typed(model.mission, model.time_unit)
+            self.view.set_time_cursor((model.scope.time(model.mission), text[:30]))
+        except ModelError:
+            self.view.set_time_cursor(None)
+
+    def _draft_mission(self, time: float) -> None:
+        base, picture = self._document.base, self.view.picture
+        text = friendly_time(
+            time, base.time_unit, unit=picture.x.axis.time_unit if picture else None
+        )
+        self._document.draft(replace(base, mission_time=text))
+        if self._marks.showing is Showing.LONG_RUN:
+            self._marks.show(Showing.AT_TIME)

@@ -1,0 +1,140 @@
+"""The Results panel: three headline figures, then every measure, or else what is missing."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+
+from relgui.analysis.findings import Figure
+from relgui.analysis.slips import NO_DOWN_STATE
+from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip
+from relgui.gui.widgets.figure_list import FigureList, explanation
+from relgui.model.problems import Problem, Severity
+from relgui.report.numbers import aside_text, figure_text, shown
+
+_FIRST_STEP = "Results appear here as you draw. Start with a state."
+
+
+class Notice(QLabel):
+    """Says what stands in the way. Clicking it goes to the place."""
+
+    chosen = Signal(Problem)
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self._problem: Problem | None = None
+
+    def show_problems(self, problems: Sequence[Problem]) -> None:
+        self._problem = first = problems[0] if problems else None
+        self.setVisible(first is not None)
+        if first is None:
+            self.clear()
+            return
+        lines = [problem.message for problem in problems[:2]]
+        self.setText(
+            "\n".join(lines + [f"Checks lists {len(problems) - 2} more."] * (len(problems) > 2))
+        )
+        faulty = any(p.severity is Severity.ERROR and not p.unfinished for p in problems)
+        mild = first.unfinished or first.severity is Severity.INFO
+        restyle(self, "role", "fault" if faulty else "advice" if mild else "caution")
+        placed = bool(first.parameter or first.states or first.transitions)
+        self.setCursor(Qt.CursorShape.PointingHandCursor if placed else Qt.CursorShape.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._problem:
+            self.chosen.emit(self._problem)
+
+
+class Headline(QWidget):
+    def __init__(self, role: str) -> None:
+        super().__init__()
+        self.caption, self.value = label(role="faint"), label(role=role)
+        self.aside = label(role="faint")
+        self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        if role == "title":
+            self.aside.setAlignment(Qt.AlignmentFlag.AlignRight)
+            self.setLayout(column(row(self.caption, STRETCH, self.aside), self.value, spacing=0))
+        else:
+            self.setLayout(column(self.caption, self.value, self.aside, spacing=0))
+
+    def show_figure(self, figure: Figure, caption: str, aside: str, digits: int) -> None:
+        self.caption.setText(caption)
+        self.value.setText(figure_text(figure, digits))
+        self.aside.setText(aside)
+        self.setToolTip(explanation(figure))
+
+
+class ResultsPanel(Sheet):
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self._live = live
+        self.notice = Notice()
+        self.mttf = Headline("title")
+        self.availability, self.reliability = Headline("figure"), Headline("figure")
+        self.figures = FigureList("Results")
+        self._headlines = QWidget()
+        grid = QGridLayout(self._headlines)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.mttf, 0, 0, 1, 2)
+        grid.addWidget(self.availability, 1, 0)
+        grid.addWidget(self.reliability, 1, 1)
+        self.accuracy = label(role="footer")
+        self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        top = column(self.notice, self._headlines, margin=7)
+        layout = column(top, self.figures, self.accuracy, spacing=0)
+        layout.setStretchFactor(self.figures, 1)
+        self.setLayout(layout)
+        live.updated.connect(self._refresh)
+        live.freshness_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        live = self._live
+        found = live.solved.results if live.solved and live.solved.can_fail else None
+        self.notice.show_problems(self._problems())
+        self._headlines.setVisible(found is not None)
+        self.accuracy.setVisible(found is not None)
+        self.figures.show_figures(found.figures[1:] if found else (), live.digits)
+        self.figures.figures = found.figures if found else ()
+        self.figures.set_out_of_date(live.out_of_date)
+        if found is None:
+            return
+        self._show_headlines(found.figures)
+        certain = f"Every figure is right to {found.data['digits']} digits."
+        self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
+        self.accuracy.setToolTip(
+            tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
+        )
+
+    def _problems(self) -> Sequence[Problem]:
+        live, latest = self._live, self._live.latest
+        if live.obstacles and (live.trouble or (latest and not latest.model.is_blank)):
+            return live.obstacles
+        if latest is None or latest.results is None:
+            return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
+        if not latest.can_fail:
+            return [Problem(Severity.INFO, f"{NO_DOWN_STATE} Select it and press D.")]
+        checked = latest.checks.notes if latest.checks else ()
+        doubts = [note for note in checked if note.casts_doubt]
+        return [note for note in latest.results.notes if note.severity is Severity.WARNING] + doubts
+
+    def _show_headlines(self, figures: Sequence[Figure]) -> None:
+        def first(name: str) -> Figure:
+            return next(figure for figure in figures if figure.label == name)
+
+        def rest(figure: Figure, word: str) -> str:
+            return f"{word} {shown(figure.complement, 3)}" if figure.complement else ""
+
+        digits = self._live.digits
+        mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
+        never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
+        self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
+        self.availability.show_figure(up, "Availability", rest(up, "down"), min(digits, 9))
+        caption = f"Reliability a{unfailed.group[1:]}"
+        self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
+        for headline in (self.mttf, self.availability, self.reliability):
+            restyle(headline.value, "grey", self._live.out_of_date)

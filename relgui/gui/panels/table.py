@@ -1,0 +1,103 @@
+"""The Table panel: the model as two grids, for those who would rather type."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QSplitter
+
+from relgui.drawing.geometry import as_pair
+from relgui.gui import item_fields
+from relgui.gui.document import Document
+from relgui.gui.item_fields import Property
+from relgui.gui.panels.item_grid import ItemGrid, ItemRows
+from relgui.model.edits import diagram
+from relgui.model.errors import ModelError, listed
+from relgui.model.model import Model
+from relgui.model.records import Kind
+
+_PITCH, _PER_ROW = complex(220, 140), 4
+
+
+def _with_state(model: Model, name: str) -> tuple[Model, int]:
+    """The state of that name. If there is none, it is made at the first free place of a grid."""
+    if (key := model.state_ids.get(" ".join(name.split()))) is not None:
+        return model, key
+    taken = [complex(*place) for place in diagram.positions_of(model, model.states).values()]
+    origin = taken[0] if taken else complex(120, 100)
+    for slot in range(4 * len(taken) + 1):
+        row, column = divmod(slot, _PER_ROW)
+        place = origin + complex(column * _PITCH.real, row * _PITCH.imag)
+        if all(
+            abs((place - other).real) > 150 or abs((place - other).imag) > 80 for other in taken
+        ):
+            break
+    return diagram.add_state(model, as_pair(place), name), model.next_id
+
+
+def _kind(text: str) -> Kind:
+    kinds = [kind for kind in Kind if kind.startswith(text.strip().lower())]
+    if len(kinds) != 1:
+        raise ModelError(f"The kinds are {listed(Kind)}.")
+    return kinds[0]
+
+
+def _end(title: str, end: str) -> Property:
+    def write(document: Document, key: int, text: str) -> Model:
+        model, state = _with_state(document.base, text)
+        arrow = model.transitions[key]
+        ends = (state, arrow.target) if end == "source" else (arrow.source, state)
+        return diagram.reattach(model, key, *ends)
+
+    return Property(
+        title,
+        "Reattach arrow",
+        lambda model, key: model.states[getattr(model.transitions[key], end)].name,
+        write,
+        hint="A state’s name. A new name makes a new state.",
+        choices=lambda model: model.state_ids,
+    )
+
+
+_KIND = Property(
+    "Kind",
+    "Set kind",
+    lambda model, key: model.states[key].kind.value,
+    lambda document, key, text: diagram.set_kind(document.base, [key], _kind(text)),
+    hint="up, degraded or down",
+    choices=lambda _: [kind.value for kind in Kind],
+)
+
+
+class TablePanel(QSplitter):
+    def __init__(self, document: Document) -> None:
+        super().__init__(handleWidth=1, childrenCollapsible=False)
+        self._document = document
+        states = ItemRows(
+            document,
+            [item_fields.NAME, _KIND, item_fields.START, item_fields.LEVEL, item_fields.TAGS],
+            lambda model: list(model.states),
+            ["New state…"],
+            self._add_state,
+        )
+        arrows = ItemRows(
+            document,
+            [_end("From", "source"), _end("To", "target"), item_fields.RATE],
+            lambda model: list(model.transitions),
+            ["New arrow from…", "to…"],
+            self._add_arrow,
+        )
+        self.states = ItemGrid("States", states, [0, 10, 6, 6, 8])
+        self.transitions = ItemGrid("Transitions", arrows, [0, 0, 0])
+        self.addWidget(self.states)
+        self.addWidget(self.transitions)
+
+    def _add_state(self, cells: Sequence[str]) -> None:
+        base = self._document.base
+        model, key = _with_state(base, diagram.checked_state_name(cells[0], base.state_ids))
+        self._document.edit("Add state", model)
+        self._document.select([key], reveal=True)
+
+    def _add_arrow(self, cells: Sequence[str]) -> None:
+        model, source = _with_state(self._document.base, cells[0])
+        model, target = _with_state(model, cells[1])
+        self._document.edit("Add arrow", diagram.add_transition(model, source, target))
+        self._document.select([model.next_id], reveal=True)

@@ -1,0 +1,71 @@
+"""Starts the window."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+_NO_DISPLAY = """\
+relgui: there is no display to open the window on.
+You can still solve a model from the command line: relgui solve FILE"""
+
+_NO_QT = """\
+relgui: the window cannot start: {reason}
+On Debian or Ubuntu, this installs what Qt needs:
+    sudo apt-get install libegl1 libgl1 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 \
+libxcb-shape0 libxkbcommon-x11-0 libdbus-1-3 libfontconfig1
+You can still solve a model from the command line: relgui solve FILE"""
+
+
+def _has_display() -> bool:
+    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    return named or sys.platform in ("win32", "darwin")
+
+
+def open_window(path: Path | None) -> int:
+    if not _has_display():
+        print(_NO_DISPLAY, file=sys.stderr)
+        return 1
+    try:
+        from PySide6.QtCore import QSettings, QTimer, QtMsgType, qInstallMessageHandler
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        print(_NO_QT.format(reason=error), file=sys.stderr)
+        return 1
+
+    said: list[str] = []
+
+    def explain_failure(kind: QtMsgType, _context: object, text: str) -> None:
+        """Qt would abort, with a page of text about plugins."""
+        said.append(text)
+        if kind == QtMsgType.QtFatalMsg:
+            unreachable = any("connect to display" in line for line in said)
+            print(_NO_DISPLAY if unreachable else _NO_QT.format(reason=said[0]), file=sys.stderr)
+            os._exit(1)
+
+    qInstallMessageHandler(explain_failure)
+    application = QApplication(sys.argv[:1])
+    qInstallMessageHandler(None)
+    application.setApplicationName("relgui")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    from relgui.gui.window import MainWindow
+
+    window = MainWindow(QSettings("relgui", "relgui"))
+    window.show()
+    if path:
+        QTimer.singleShot(0, lambda: window.files.open_path(path))
+
+    # A collection that started on the solver's thread could destroy Qt objects there.
+    gc.disable()
+    collector = QTimer(application, interval=1000)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    return application.exec()
+
+
+def _collect_garbage() -> None:
+    counts, thresholds = gc.get_count(), gc.get_threshold()
+    if counts[0] > thresholds[0]:
+        gc.collect(2 if counts[2] > thresholds[2] else 1 if counts[1] > thresholds[1] else 0)

@@ -1,0 +1,99 @@
+"""The light and dark looks, which follow the system unless the user has chosen one."""
+
+from functools import cache
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+from relgui.bundled import resource
+from relgui.drawing.colours import DARK, LIGHT, Colours
+from relgui.drawing.paint.diagram import blend
+
+CHOICES = ("System", "Light", "Dark")
+
+_Role = QPalette.ColorRole
+
+
+class Theme(QObject):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.choice = CHOICES[0]
+        self.colours = LIGHT
+        self._applied = False
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
+
+    def choose(self, choice: str) -> None:
+        self.choice = choice if choice in CHOICES else CHOICES[0]
+        self._apply()
+
+    def _apply(self) -> None:
+        system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        dark = system_is_dark if self.choice == "System" else self.choice == "Dark"
+        colours = DARK if dark else LIGHT
+        if self._applied and colours is self.colours:
+            return
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        if not self._applied:
+            application.setStyle("Fusion")
+        self.colours, self._applied = colours, True
+        application.setPalette(_palette(colours))
+        application.setStyleSheet(_style_sheet(colours))
+        self.changed.emit()
+
+
+@cache
+def theme() -> Theme:
+    return Theme()
+
+
+def colours() -> Colours:
+    return theme().colours
+
+
+def _chrome(colours: Colours, depth: float = 0.045) -> QColor:
+    return blend(colours.paper, colours.ink, depth)
+
+
+def _palette(colours: Colours) -> QPalette:
+    palette = QPalette(_chrome(colours, 0.07), _chrome(colours))
+    ink = QColor(colours.ink)
+    for role, colour in {
+        _Role.WindowText: ink,
+        _Role.Text: ink,
+        _Role.ButtonText: ink,
+        _Role.ToolTipText: ink,
+        _Role.HighlightedText: ink,
+        _Role.Base: QColor(colours.paper),
+        _Role.ToolTipBase: QColor(colours.paper),
+        _Role.AlternateBase: _chrome(colours, 0.03),
+        _Role.Highlight: blend(colours.paper, colours.accent, 0.28),
+        _Role.Accent: QColor(colours.accent),
+        _Role.Link: QColor(colours.accent),
+        _Role.PlaceholderText: blend(colours.paper, colours.faint, 0.8),
+    }.items():
+        palette.setColor(role, colour)
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.HighlightedText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, _chrome(colours, 0.42))
+    return palette
+
+
+def _style_sheet(colours: Colours) -> str:
+    tones = {
+        "chrome": _chrome(colours),
+        "hover": _chrome(colours, 0.11),
+        "edge": _chrome(colours, 0.26),
+        "grey": _chrome(colours, 0.42),
+        "lit": blend(colours.paper, colours.accent, 0.16),
+        "errorwash": blend(colours.paper, colours.error, 0.12),
+        "warningwash": blend(colours.paper, colours.warning, 0.14),
+    }
+    values = {name: tone.name() for name, tone in tones.items()}
+    values |= {name: value for name, value in vars(colours).items() if isinstance(value, str)}
+    sheet = resource("style.qss").read_text("utf-8")
+    for name in sorted(values, key=len, reverse=True):
+        sheet = sheet.replace(f"@{name}", values[name])
+    return sheet

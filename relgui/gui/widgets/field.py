@@ -1,0 +1,219 @@
+"""Text fields that apply what was typed, and say beside themselves what is wrong with it."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit, QWidget
+
+from relgui.gui.widgets.basics import label, restyle
+from relgui.model.errors import ModelError
+
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_PAUSE_MS = 900
+_PASSING_FOCUS = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+
+
+class Ending(Enum):
+    ENTER = auto()
+    TAB = auto()
+    BACKTAB = auto()
+    ESCAPE = auto()
+    ELSEWHERE = auto()
+
+
+class Field(QLineEdit):
+    """`apply` and `check` raise ModelError to object to the text.
+
+    Enter is held back by either. Leaving the field is held back by neither: text that only `check`
+    objects to is applied all the same, so that it is not lost.
+    """
+
+    ended = Signal(Ending)
+
+    def __init__(
+        self,
+        name: str,
+        apply: Callable[[str], object],
+        check: Callable[[str], object] | None = None,
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setAccessibleName(name)
+        self.setMaxLength(1_000_000)
+        self.keeps_tab = False
+        self._apply, self._check = apply, check
+        self._shown = ""
+        self._balloon: QLabel | None = None
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._passes_check)
+        self._fade = QTimer(self, singleShot=True, interval=5000)
+        self._fade.timeout.connect(self._clear_objection)
+        self.textEdited.connect(self._typed)
+
+    @property
+    def objection(self) -> str:
+        return self._balloon.text() if self._balloon else ""
+
+    def show_value(self, text: str) -> None:
+        """Follows the model, unless the user is in the middle of typing."""
+        if self.text() == self._shown and text != self._shown:
+            self.setText(text)
+            self.setCursorPosition(len(text) if self.hasFocus() else 0)
+        self._shown = text
+
+    def commit(self, *, leaving: bool = False) -> bool:
+        self._pause.stop()
+        text, earlier = self.text(), self._shown
+        if not leaving and not self._passes_check():
+            return False
+        self._clear_objection()
+        if text == earlier:
+            return True
+        self._shown = text
+        try:
+            self._apply(text)
+        except ModelError as error:
+            self._shown = earlier
+            if leaving:
+                self.setText(earlier)
+                self._fade.start()
+            self.object_to(str(error), marked=not leaving)
+            return False
+        return True
+
+    def object_to(self, reason: str, *, marked: bool = True) -> None:
+        restyle(self, "invalid", marked)
+        window = self.window()
+        if self._balloon is None:
+            self._balloon = label(role="balloon", wrap=True)
+            self._balloon.setParent(window)
+            self._balloon.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+            self.destroyed.connect(self._balloon.deleteLater)
+        balloon = self._balloon
+        balloon.setText(reason)
+        balloon.ensurePolished()
+        width = min(320, window.width(), balloon.fontMetrics().horizontalAdvance(reason) + 24)
+        balloon.resize(width, balloon.heightForWidth(width))
+        corner = self.mapTo(window, QPoint(0, self.height() + 3))
+        if corner.y() + balloon.height() > window.height():
+            corner -= QPoint(0, self.height() + balloon.height() + 6)
+        balloon.move(max(0, min(corner.x(), window.width() - width - 4)), corner.y())
+        balloon.show()
+        balloon.raise_()
+
+    def _clear_objection(self) -> None:
+        self._fade.stop()
+        restyle(self, "invalid", False)
+        if self._balloon:
+            self._balloon.hide()
+            self._balloon.clear()
+
+    def _typed(self) -> None:
+        self._clear_objection()
+        self._pause.start()
+
+    def _passes_check(self) -> bool:
+        try:
+            if self._check:
+                self._check(self.text())
+        except ModelError as error:
+            self.object_to(str(error))
+            return False
+        return True
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent):
+            if event.type() == QEvent.Type.ShortcutOverride and self._leaves_undo_alone(event):
+                return False
+            tab = {Qt.Key.Key_Tab: Ending.TAB, Qt.Key.Key_Backtab: Ending.BACKTAB}
+            ending = tab.get(Qt.Key(event.key()))
+            if event.type() == QEvent.Type.KeyPress and ending and self.keeps_tab:
+                if self.commit():
+                    self.ended.emit(ending)
+                return True
+        return super().event(event)
+
+    def _leaves_undo_alone(self, event: QKeyEvent) -> bool:
+        """With nothing typed, undo is the model's."""
+        keys = QKeySequence.StandardKey
+        return self.text() == self._shown and any(map(event.matches, (keys.Undo, keys.Redo)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS:
+            if self.commit():
+                self.selectAll()
+                self.ended.emit(Ending.ENTER)
+        elif event.key() == Qt.Key.Key_Escape:
+            typed = self.text() != self._shown
+            self._pause.stop()
+            self.setText(self._shown)
+            self._clear_objection()
+            event.setAccepted(typed or self.keeps_tab)
+            self.ended.emit(Ending.ESCAPE)
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in _PASSING_FOCUS:
+            self.commit(leaving=True)
+            self.setCursorPosition(0)
+            self.ended.emit(Ending.ELSEWHERE)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._pause.stop()
+        if not self._fade.isActive():
+            self._clear_objection()
+        super().hideEvent(event)
+
+
+class TextBox(QPlainTextEdit):
+    """Several lines of free text, applied on leaving."""
+
+    ended = Signal(Ending)
+
+    def __init__(
+        self, name: str, apply: Callable[[str], object], parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent, tabChangesFocus=True)
+        self.setAccessibleName(name)
+        self.enter_ends = False
+        self._apply, self._shown = apply, ""
+
+    def show_value(self, text: str) -> None:
+        if self.toPlainText() == self._shown and text != self._shown:
+            self.setPlainText(text)
+            text = self.toPlainText()  # Qt evens out line ends and spaces
+        self._shown = text
+
+    def commit(self, *, leaving: bool = False) -> bool:
+        if (text := self.toPlainText()) != self._shown:
+            self._shown = text
+            self._apply(text)
+        return True
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.key() == Qt.Key.Key_Escape:
+            self.setPlainText(self._shown)
+            self.ended.emit(Ending.ESCAPE)
+        elif event.key() in ENTER_KEYS and self.enter_ends and not shifted:
+            self.commit()
+            self.ended.emit(Ending.ENTER)
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in _PASSING_FOCUS:
+            self.commit()
+            self.ended.emit(Ending.ELSEWHERE)
+
+
+def commit_typing(window: QWidget) -> None:
+    """Applies what is being typed, before something such as saving looks at the model."""
+    focused = window.focusWidget() or QApplication.focusWidget()
+    if isinstance(focused, Field | TextBox):
+        focused.commit(leaving=True)

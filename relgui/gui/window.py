@@ -1,0 +1,198 @@
+"""The main window: puts the canvas, the panels and the menus together."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from relgui.gui.actions import scenarios
+from relgui.gui.actions.diagram import KINDS, DiagramActions
+from relgui.gui.actions.editing import EditActions
+from relgui.gui.actions.files import Files
+from relgui.gui.actions.help import add_help_actions
+from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.actions.viewing import ViewActions, remembered_digits
+from relgui.gui.canvas.find_bar import FindBar
+from relgui.gui.canvas.furniture import Furniture
+from relgui.gui.canvas.marks import Marks
+from relgui.gui.canvas.view import Canvas
+from relgui.gui.canvas.welcome import Welcome
+from relgui.gui.docks import Docks
+from relgui.gui.document import Document
+from relgui.gui.icons import icon
+from relgui.gui.live import Live
+from relgui.gui.panels.checks import ChecksPanel
+from relgui.gui.panels.inspector import Inspector
+from relgui.gui.panels.parameters import ParametersPanel
+from relgui.gui.panels.plots import PlotsPanel
+from relgui.gui.panels.results import ResultsPanel
+from relgui.gui.panels.states import StatesPanel
+from relgui.gui.panels.table import TablePanel
+from relgui.gui.status_bar import StatusBar
+from relgui.gui.theme import theme
+from relgui.gui.toolbar import ToolBar
+from relgui.model.problems import Problem
+
+_USUAL_SIZE = QSize(1440, 860)
+
+
+class MainWindow(QMainWindow):
+    # Qt does not keep a window without a parent alive.
+    open_windows: ClassVar[list["MainWindow"]] = []
+
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        theme().choose(str(settings.value("theme")))
+        self.open_windows.append(self)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowIcon(icon("relgui"))
+        self.setAcceptDrops(True)
+        self.settings = settings
+        geometry = settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize()))
+
+        self.document = Document(self)
+        self.live = Live(self.document, remembered_digits(settings))
+        self.canvas = Canvas(self.document, Marks(self.live))
+        self.setCentralWidget(self.canvas)
+        self._add_panels()
+        self._add_commands()
+        self._add_menus()
+        self.status = StatusBar(self.canvas, self.live)
+        self.setStatusBar(self.status)
+        self.docks.recall(settings)
+
+        self.document.file_changed.connect(self._show_title)
+        self.document.on_any_change(self.commands.refresh)
+        self.document.selection_changed.connect(self.commands.refresh)
+        self.document.replaced.connect(self.canvas.setFocus)
+        self.document.reset(self.document.model)
+
+    def _add_panels(self) -> None:
+        document, live = self.document, self.live
+        self.parameters, self.inspector = ParametersPanel(document), Inspector(document)
+        self.results, self.states = ResultsPanel(live), StatesPanel(document, live)
+        self.plots = PlotsPanel(document, live, self.canvas.marks)
+        self.checks, self.table = ChecksPanel(live), TablePanel(document)
+        panels = {
+            "Parameters": self.parameters,
+            "Selection": self.inspector,
+            "Results": self.results,
+            "States": self.states,
+            "Plots": self.plots,
+            "Checks": self.checks,
+            "Table": self.table,
+        }
+        self.docks = Docks(self, panels)
+        self.results.notice.chosen.connect(self._go_to)
+        self.checks.chosen.connect(self._go_to)
+        self.checks.count_changed.connect(self._count_checks)
+
+    def _add_commands(self) -> None:
+        canvas, settings = self.canvas, self.settings
+        self.commands = commands = Actions(self, canvas)
+        self.find_bar = FindBar(self.document, canvas)
+        self.files = Files(self, self.document, settings, commands)
+        self.edits = EditActions(canvas, commands)
+        self.diagram = DiagramActions(canvas, commands)
+        self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
+        self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
+        add_help_actions(self, commands)
+        add = commands.add
+        add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
+        add("close", "&Close window", "Close this window", self.close, Keys.Close)
+        add("quit", "&Quit", "Close every window", self._quit, "Ctrl+Q")
+        add("parameter", "Add &parameter", "Add a named value", self._add_parameter)
+        add(
+            "canvas_only",
+            "&Canvas only",
+            "Hide the panels, or bring them back",
+            self.docks.toggle_all,
+            "F11",
+        )
+        add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
+        self.toolbar = ToolBar(self.document, commands, self.scenarios)
+        self.addToolBar(self.toolbar)
+        self.welcome = Welcome(
+            [("draw", "Draw", commands["state"]), ("open", "Open a file", commands["open"])]
+        )
+        self.furniture = Furniture(canvas, self.find_bar, self.welcome, self.viewing.showing_menu)
+
+    def _add_menus(self) -> None:
+        line, viewing = SEPARATOR, self.viewing
+        panels = QMenu("Pa&nels", self)
+        panels.addActions([dock.toggleViewAction() for dock in self.docks.by_name.values()])
+        menus: dict[str, list[str | QMenu]] = {
+            "&File": [
+                "new", "window", line, "open", self.files.recent_menu, line, "save", "save_as",
+                line, "close", "quit",
+            ],
+            "&Edit": [
+                "undo", "redo", line, "cut", "copy", "paste", "duplicate", "delete", line,
+                "select_all", "find",
+            ],
+            "&Diagram": [
+                "state", "arrow", "note", "parameter", "rename", line, *KINDS, line, "reverse",
+                "straighten", line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
+            ],
+            "&Analyse": [*scenarios.ACTIONS, line, viewing.digits_menu, "solve_again"],
+            "&View": [
+                "zoom_in", "zoom_out", "actual_size", "fit", line, viewing.showing_menu,
+                viewing.theme_menu, line, panels, "canvas_only", "reset_docks",
+            ],
+            "&Help": ["guide", "about"],
+        }  # fmt: skip
+        for title, entries in menus.items():
+            self.menuBar().addMenu(self.commands.menu(title, entries))
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.files.name}[*] — relgui")
+        self.setWindowModified(self.document.is_modified)
+
+    def _count_checks(self, count: int) -> None:
+        self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
+
+    def _go_to(self, problem: Problem) -> None:
+        if self.live.latest:
+            self.document.select(self.live.latest.places(problem), reveal=True)
+        if problem.parameter:
+            self.docks.bring_forward("Parameters")
+            self.parameters.go_to(problem.parameter)
+
+    def _add_parameter(self) -> None:
+        self.docks.bring_forward("Parameters")
+        self.parameters.add()
+
+    def _new_window(self) -> None:
+        window = MainWindow(self.settings)
+        window.move(self.x() + 32, self.y() + 32)
+        window.show()
+
+    def _quit(self) -> None:
+        for window in list(self.open_windows):
+            if not window.close():
+                break
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Later, so that a question about saving does not hold up the program the file came from.
+        QTimer.singleShot(0, self, lambda: self.files.open_path(paths[0]))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.docks.remember(self.settings)
+        self.live.close()
+        self.document.undo_stack.blockSignals(True)  # it signals as it is destroyed
+        if self in self.open_windows:
+            self.open_windows.remove(self)

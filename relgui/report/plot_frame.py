@@ -1,0 +1,128 @@
+"""A plot's axes, and the way between its values and pixels. Needs no matplotlib."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relgui.analysis.durations import friendly_unit
+from relgui.analysis.findings import Curve, Plot
+from relgui.model import units
+from relgui.model.arrays import Floats
+from relgui.report.cells import delimited
+from relgui.report.numbers import plain, scientific
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: tuple[float, float]
+    log: bool
+    factor: float = 1  # from the plot's values to the axis's
+    # The values are so near 1 that their complements are drawn, upside down.
+    from_one: bool = False
+    time_unit: str | None = None
+
+    def values(self, curve: Curve) -> Floats:
+        values = curve.complement if self.from_one and curve.complement is not None else curve.y
+        return np.where(np.isfinite(values) & ((values > 0) | (not self.log)), values, np.nan)
+
+    def tick(self, value: float) -> str:
+        span = abs(self.limits[1] - self.limits[0])
+        if not self.log and abs(value) < 1e-9 * span:
+            return "1" if self.from_one else "0"
+        value = float(f"{value:.11g}")
+        usual = 1e-3 <= abs(value) < 1e6
+        text = plain(value, 11, " ") if usual else scientific(value, 11)
+        return f"1 − {text}" if self.from_one else text
+
+
+def x_axis(plot: Plot) -> Axis:
+    xs = np.concatenate([curve.x for curve in plot.curves] or [np.array([1.0])])
+    log = plot.log_x and bool((xs > 0).any())
+    low, high = float(xs[(xs > 0) | (not log)].min()), float(xs.max())
+    label, factor, unit = plot.x_label, 1.0, None
+    if plot.time_unit:
+        unit, factor = friendly_unit(high / 10, plot.time_unit)
+        if 0.1 <= high <= 2e4:
+            unit, factor = plot.time_unit, 1.0
+        label += f" ({units.plural(unit)})"
+    if low == high:
+        low, high = _widened(low)
+    return Axis(label, (low * factor, high * factor), log, factor, time_unit=unit)
+
+
+def _widened(value: float) -> tuple[float, float]:
+    return (value - abs(value) / 10, value + abs(value) / 10) if value else (0, 1)
+
+
+def y_axis(plot: Plot) -> Axis:
+    near_one = bool(plot.curves) and all(
+        curve.complement is not None and curve.complement.max() < 1e-7 for curve in plot.curves
+    )
+    from_one = near_one and any(np.any(curve.complement) for curve in plot.curves)
+    for log in (plot.log_y, False):
+        trial = Axis("", (0, 1), log, from_one=from_one)
+        ys = np.concatenate([trial.values(curve) for curve in plot.curves] or [np.zeros(1)])
+        if (ys := ys[np.isfinite(ys)]).size:
+            break
+    low, high = (float(ys.min()), float(ys.max())) if ys.size else (0, 0)
+    if high - low <= 1e-9 * abs(high):  # flat, but for rounding
+        low, high = _widened(high)
+    elif log:
+        margin = math.exp(0.04 * (math.log(high) - math.log(low)))
+        low, high = low / margin, high * margin
+    else:
+        low = 0 if 0 < low < 0.2 * high else low
+        low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
+    return Axis(plot.y_label, (high, low) if from_one else (low, high), log, from_one=from_one)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An axis laid between two pixel positions."""
+
+    axis: Axis
+    first: float
+    last: float
+
+    def _straightened(self, value: float) -> float:
+        return math.log(max(value, 1e-320)) if self.axis.log else value
+
+    def pixel(self, value: float) -> float:
+        low, high, at = map(self._straightened, (*self.axis.limits, value * self.axis.factor))
+        return self.first + (self.last - self.first) * (at - low) / (high - low)
+
+    def value(self, pixel: float) -> float:
+        low, high = map(self._straightened, self.axis.limits)
+        at = low + (high - low) * min(1, max(0, (pixel - self.first) / (self.last - self.first)))
+        return (math.exp(at) if self.axis.log else at) / self.axis.factor
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    plot: Plot
+    pixels: NDArray[np.uint8]  # rows of RGBA
+    pixel_ratio: float
+    x: Scale
+    y: Scale
+
+
+def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
+    """A heading, then a row for each x. A curve that has no point there leaves its cell empty."""
+
+    def cell(value: float) -> str:
+        return f"{value:.12g}".replace(".", decimal_mark) if math.isfinite(value) else ""
+
+    unit = f" ({units.plural(plot.time_unit)})" if plot.time_unit else ""
+    points = [dict(zip(c.x.tolist(), c.y.tolist(), strict=True)) for c in plot.curves]
+    rows = [
+        [cell(x), *(cell(curve.get(x, math.nan)) for curve in points)]
+        for x in sorted(set().union(*points))
+    ]
+    return [[plot.x_label + unit, *(curve.label for curve in plot.curves)], *rows]
+
+
+def as_csv(plot: Plot) -> bytes:
+    return delimited(plot_rows(plot), ",").encode("utf-8-sig")  # the mark tells Excel it is UTF-8

@@ -1,0 +1,53 @@
+"""The values of a plot at the point nearest to the pointer. They are never interpolated."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relgui.model import units
+from relgui.report.numbers import plain, shown
+from relgui.report.plot_frame import Picture
+from relgui.solve.estimates import Estimate
+
+_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class CurveValue:
+    curve: int
+    text: str
+    y: float | None  # in pixels, if the point is drawn
+
+
+@dataclass(frozen=True)
+class Readout:
+    x: float  # in pixels
+    heading: str
+    values: Sequence[CurveValue]
+
+
+def readout(picture: Picture, x_pixel: float, y_pixel: float) -> Readout | None:
+    plot = picture.plot
+    if not plot.curves:
+        return None
+    wanted = picture.x.value(x_pixel)
+    xs = np.concatenate([curve.x for curve in plot.curves])
+    x = float(xs[np.abs(xs - wanted).argmin()])
+    values = []
+    for number, curve in enumerate(plot.curves):
+        for at in np.flatnonzero(curve.x == x)[:1]:
+            other = None if curve.complement is None else Estimate(float(curve.complement[at]))
+            text = f"{curve.label[:40]}: {shown(Estimate(float(curve.y[at])), _DIGITS, other)}"
+            drawn = float(picture.y.axis.values(curve)[at])
+            values.append(
+                CurveValue(number, text, None if math.isnan(drawn) else picture.y.pixel(drawn))
+            )
+    if len(values) > 8:  # not all will fit, so those near the pointer come first
+        values.sort(key=lambda value: math.inf if value.y is None else abs(value.y - y_pixel))
+    heading = f"{plot.x_label} = {plain(x, _DIGITS)}"
+    if plot.time_unit:
+        unit = units.plural(picture.x.axis.time_unit or plot.time_unit)
+        heading = f"t = {plain(x * picture.x.axis.factor, _DIGITS)} {unit}"
+    return Readout(picture.x.pixel(x), heading, values)
