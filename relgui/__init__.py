@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from relgui.bundled import VERSION
 from relgui.model.errors import ModelError
 
 if TYPE_CHECKING:
     from relgui.api import MarkovModel, load
 
 __all__ = ["MarkovModel", "ModelError", "__version__", "load"]
-__version__ = "0.1.0"
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> object:

@@ -1,6 +1,8 @@
-"""Where the files that ship with the program are."""
+"""The program's version, and the files that ship with it."""
 
 from pathlib import Path
+
+VERSION = "0.1.0"
 
 
 def resource(*parts: str) -> Path:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from pathlib import Path
 
-from relgui import __version__
+from relgui.bundled import VERSION
 
 COMMANDS = {
     "solve": "print a model's measures and state probabilities",
@@ -23,7 +23,7 @@ def window_parser() -> ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a model to open")
-    parser.add_argument("--version", action="version", version=f"relgui {__version__}")
+    parser.add_argument("--version", action="version", version=f"relgui {VERSION}")
     return parser
 
 

@@ -50,7 +50,7 @@ class LabelPlacer:
         x, y, widths, heights = self._taken.T
         across = np.maximum((widths + width) / 2 + 2 - np.abs(centres.real - x), 0)
         down = np.maximum((heights + LABEL_HEIGHT) / 2 - np.abs(centres.imag - y), 0)
-        costs += (12 * (across * down > 0) + across * down / 10).sum(axis=1)
+        costs += (200 * (across * down > 0) + across * down).sum(axis=1)
 
         region = Box.union(boxes).grown(12)
         gaps = self._points - region.centre

@@ -5,6 +5,10 @@ import os
 import signal
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from PySide6.QtCore import QObject
 
 _NO_DISPLAY = """\
 relgui: there is no display to open the window on.
@@ -57,12 +61,18 @@ def open_window(path: Path | None) -> int:
     if path:
         QTimer.singleShot(0, lambda: window.files.open_path(path))
 
-    # A collection that started on the solver's thread could destroy Qt objects there.
+    collect_on_ui_thread(application)
+    return application.exec()
+
+
+def collect_on_ui_thread(application: "QObject") -> None:
+    """A garbage collection that started on a worker's thread could destroy Qt objects there."""
+    from PySide6.QtCore import QTimer
+
     gc.disable()
     collector = QTimer(application, interval=1000)
     collector.timeout.connect(_collect_garbage)
     collector.start()
-    return application.exec()
 
 
 def _collect_garbage() -> None:

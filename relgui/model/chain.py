@@ -1,7 +1,7 @@
 """A blueprint with numbers in place of its expressions: what the solver and the checks work on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -95,7 +95,11 @@ class _Binder:
         self.faults: dict[str, Problem] = {}
 
     def add(self, problem: Problem) -> None:
-        self.faults.setdefault(problem.message, problem)
+        if earlier := self.faults.get(problem.message):
+            states = [*earlier.states, *problem.states]
+            arrows = [*earlier.transitions, *problem.transitions]
+            problem = replace(problem, states=states, transitions=arrows)
+        self.faults[problem.message] = problem
 
     def start(self) -> Floats:
         if not self.blueprint.size:

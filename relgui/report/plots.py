@@ -3,8 +3,10 @@
 import io
 import warnings
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,9 +19,14 @@ from relgui.report.plot_frame import Picture, Scale, x_axis, y_axis
 _DPI = 96
 _FONT_POINTS = 8.5
 _MOST_IN_LEGEND = 10
+# For names in scripts that matplotlib's own font lacks.
+_FALLBACK_FONTS = (
+    "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS", "Noto Sans CJK JP",
+    "Droid Sans Fallback",
+)  # fmt: skip
 _DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
 
-# A name in a script that the plot's font lacks is drawn as boxes, which says enough.
+# A name in a script that no font has is drawn as boxes, which says enough.
 warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
 
 
@@ -27,6 +34,12 @@ warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
 class _Drawn:
     figure: Figure
     axes: Axes
+
+
+@cache
+def _families() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: float) -> _Drawn:
@@ -81,7 +94,7 @@ def _legend(axes: Axes, plot: Plot, colours: Colours, height: float) -> float:
         fontsize=_FONT_POINTS, handlelength=1.6, labelspacing=0.4,
     )  # fmt: skip
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=name, parse_math=False, color=colours.ink)
+        text.set(text=name, parse_math=False, color=colours.ink, family=_families())
     return 22 + 6.8 * max(map(len, names))
 
 

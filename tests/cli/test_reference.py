@@ -1,14 +1,13 @@
 """The models in tests/reference have answers from exact arithmetic."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from relgui.launch import main
 from tests.compare import assert_agrees
+from tests.samples import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "reference"
 RUNS = [
     pytest.param(listing, run, id=f"{listing.parent.name}/{listing.name.split('.')[0]}-{number}")
     for listing in sorted(REFERENCE.rglob("*.expected.json"))

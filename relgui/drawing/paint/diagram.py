@@ -1,8 +1,9 @@
 """Paints states, arrows, labels and notes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
@@ -13,8 +14,10 @@ from relgui.drawing.paint.fonts import draw_formula, text_font, text_width
 from relgui.drawing.shapes import LINE_HEIGHT, ArrowShape, NoteShape, Shaft, Sketch, StateShape
 from relgui.model.records import Kind
 
-_FADED = 0.13
+FADED = 0.13
 _SMALLEST_LEGIBLE_ZOOM = 0.25
+
+_Shape = TypeVar("_Shape", ArrowShape, NoteShape, StateShape)
 
 
 @dataclass(frozen=True)
@@ -65,65 +68,64 @@ def draw_shaft(painter: QPainter, shaft: Shaft, colour: QColor, width: float) ->
     painter.drawPolygon(QPolygonF([point(corner) for corner in shaft.head]))
 
 
+def _touching(shapes: Mapping[int, _Shape], region: Box | None) -> list[tuple[int, _Shape]]:
+    return [entry for entry in shapes.items() if region is None or entry[1].bounds.overlaps(region)]
+
+
 class DiagramPainter:
     def __init__(self, painter: QPainter, colours: Colours, emphasis: Emphasis) -> None:
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
         self._legible = painter.transform().m11() >= _SMALLEST_LEGIBLE_ZOOM
         self._line = blend(colours.paper, colours.ink, 0.82)
+        hints = QPainter.RenderHint
+        painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing)
 
-    def paint(self, sketch: Sketch, region: Box | None = None) -> None:
-        """Paints whatever touches `region`, or everything."""
-        painter, emphasis = self._painter, self._emphasis
-        painter.setRenderHints(
-            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
-        )
+    def paint(self, sketch: Sketch) -> None:
+        self.paint_lines(sketch)
+        self.paint_front(sketch)
 
-        def visible(bounds: Box) -> bool:
-            return region is None or bounds.overlaps(region)
-
-        for key, note in sketch.notes.items():
-            if visible(note.bounds):
-                self._note(key, note)
-        arrows = [entry for entry in sketch.arrows.items() if visible(entry[1].bounds)]
-        back = [entry for entry in arrows if self._is_faded(entry[0])]
-        front = [entry for entry in arrows if not self._is_faded(entry[0])]
-        front.sort(key=lambda entry: entry[0] in emphasis.selected)
-        for group, opacity in ((back, _FADED), (front, 1)):
-            painter.setOpacity(opacity)
-            for key, arrow in group:
-                self._arrow(key, arrow)
-            for key, arrow in group if self._legible else ():
-                self._label(key, arrow)
+    def paint_lines(self, sketch: Sketch, region: Box | None = None) -> None:
+        """The arrows and their labels, as they look when none is picked out."""
+        self._arrows(_touching(sketch.arrows, region), lit=False)
+        painter = self._painter
         for start in sketch.starts.values():
             draw_shaft(painter, start.shaft, self._line, 1.4)
             painter.drawEllipse(point(start.shaft.curve.start), 3.2, 3.2)
             painter.setPen(QColor(self._colours.ink))
             draw_formula(painter, start.runs, start.label.centre)
-        for key, state in sketch.states.items():
-            if visible(state.bounds):
-                painter.setOpacity(3 * _FADED if self._is_faded(key) else 1)
-                self._state(key, state)
-        painter.setOpacity(1)
+
+    def paint_front(self, sketch: Sketch, region: Box | None = None) -> None:
+        """What goes over the lines: the arrows that are picked out, the notes and the states."""
+        emphasis = self._emphasis
+        lit = {*emphasis.selected, emphasis.hovered}
+        for keys, is_lit in ((set(emphasis.in_focus or ()) - lit, False), (lit, True)):
+            chosen = {key: sketch.arrows[key] for key in sketch.arrows.keys() & keys}
+            self._arrows(_touching(chosen, region), lit=is_lit)
+        for key, note in _touching(sketch.notes, region):
+            self._note(key, note)
+        for key, state in _touching(sketch.states, region):
+            self._painter.setOpacity(3 * FADED if self._is_faded(key) else 1)
+            self._state(key, state)
+        self._painter.setOpacity(1)
 
     def _is_faded(self, key: int) -> bool:
         return self._emphasis.in_focus is not None and key not in self._emphasis.in_focus
 
-    def _is_lit(self, key: int) -> bool:
-        return key in self._emphasis.selected or key == self._emphasis.hovered
+    def _arrows(self, arrows: Sequence[tuple[int, ArrowShape]], *, lit: bool) -> None:
+        colour = QColor(self._colours.accent) if lit else self._line
+        for key, arrow in arrows:
+            width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
+            draw_shaft(self._painter, arrow.shaft, colour, width)
+        for key, arrow in arrows if self._legible else ():
+            self._label(arrow, lit=lit, faulty=key in self._emphasis.faulty)
 
-    def _arrow(self, key: int, arrow: ArrowShape) -> None:
-        colour = QColor(self._colours.accent) if self._is_lit(key) else self._line
-        draw_shaft(
-            self._painter, arrow.shaft, colour, 2.2 if key in self._emphasis.selected else 1.3
-        )
-
-    def _label(self, key: int, arrow: ArrowShape) -> None:
+    def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label
-        faulty = key in self._emphasis.faulty
         plate = blend(colours.paper, colours.error, 0.12 * faulty)
         draw_box(self._painter, Box(box.centre, box.width - 2, box.height - 4, 5), None, plate)
-        ink = colours.error if faulty else colours.accent if self._is_lit(key) else colours.ink
-        self._painter.setPen(QColor(ink))
+        self._painter.setPen(
+            QColor(colours.error if faulty else colours.accent if lit else colours.ink)
+        )
         draw_formula(self._painter, arrow.runs, box.centre)
 
     def _halo(self, key: int, box: Box) -> None:

@@ -3,8 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QWidget
 
-from relgui import __version__
-from relgui.bundled import resource
+from relgui.bundled import VERSION, resource
 from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.widgets.basics import column, message_box
 
@@ -32,4 +31,4 @@ def _show_guide(window: QWidget) -> None:
 
 def _show_about(window: QWidget) -> None:
     purpose = "An editor for Markov reliability models. It never uses the network."
-    message_box(window, QMessageBox.Icon.NoIcon, f"relgui {__version__}", purpose).open()
+    message_box(window, QMessageBox.Icon.NoIcon, f"relgui {VERSION}", purpose).open()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QTransform
 
 from relgui.drawing.geometry import Box
@@ -33,12 +34,13 @@ class Camera:
         zoom = min(MOST_ZOOM, max(LEAST_ZOOM, self.zoom * factor))
         return Camera(zoom, about - self.to_scene(about) * zoom)
 
-    def region(self, size: complex) -> Box:
-        return Box.around([self.to_scene(0), self.to_scene(size)])
+    def region_of(self, area: QRectF) -> Box:
+        corners = (complex(area.left(), area.top()), complex(area.right(), area.bottom()))
+        return Box.around(map(self.to_scene, corners))
 
     def showing(self, box: Box, size: complex) -> "Camera":
         """The least change that brings a box into view."""
-        region = self.region(size)
+        region = self.region_of(QRectF(0, 0, size.real, size.imag))
         if box.width > region.width or box.height > region.height:
             return fitted(box, size)
         gap = box.centre - region.centre

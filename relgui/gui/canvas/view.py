@@ -1,6 +1,6 @@
 """The canvas widget: paints the scene, and hands the pointer to gestures."""
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -17,10 +17,11 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from relgui.drawing.geometry import Box, snapped
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, point, rectangle
+from relgui.drawing.paint.diagram import FADED, DiagramPainter, Emphasis, point, rectangle
 from relgui.drawing.picking import Hit, Part, pick
 from relgui.drawing.shapes import Sketch
 from relgui.gui.canvas import overlays
+from relgui.gui.canvas.backdrop import Backdrop
 from relgui.gui.canvas.camera import Camera, fitted
 from relgui.gui.canvas.editing import Editing
 from relgui.gui.canvas.gestures import Gesture, Pan, gesture_for
@@ -61,7 +62,8 @@ class Canvas(QWidget):
         self._hover: Hit | None = None
         self._gesture: Gesture | None = None
         self._dragging = self._space_held = False
-        self.scene.changed.connect(self._repaint)
+        self._backdrop = Backdrop(self)
+        self.scene.changed.connect(self._redraw)
         document.replaced.connect(self._settled)
         document.replaced.connect(self.fit)
         document.settled.connect(self._settled)
@@ -109,8 +111,13 @@ class Canvas(QWidget):
         self._set_hover(None)
         self.show_usual_hint()
 
-    def _repaint(self, box: Box) -> None:
-        self.update(self.camera.transform.mapRect(rectangle(box)).toRect().adjusted(-9, -9, 9, 9))
+    def _area_of(self, box: Box) -> QRect:
+        area = self.camera.transform.mapRect(rectangle(box)).adjusted(-9, -9, 9, 9)
+        return (area & QRectF(self.rect())).toAlignedRect()
+
+    def _redraw(self, box: Box) -> None:
+        self._backdrop.spoil(self._area_of(box))
+        self.update(self._area_of(box))
 
     def _repaint_all(self) -> None:
         self.update()
@@ -129,9 +136,7 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         marks, hover, sketch, pixel = self.marks, self._hover, self.sketch, 1 / self.camera.zoom
         area = QRectF(event.rect())
-        region = Box.around(
-            self.camera.to_scene(_complex(p)) for p in (area.topLeft(), area.bottomRight())
-        )
+
         emphasis = Emphasis(
             self.document.selection,
             hover.key if hover else None,
@@ -142,10 +147,13 @@ class Canvas(QWidget):
         )
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours().paper))
-            if self.snaps:
-                overlays.paint_grid(painter, self.camera, self.rect())
+            painter.setOpacity(1 if emphasis.in_focus is None else FADED)
+            painter.drawPixmap(0, 0, self._backdrop.pixmap())
+            painter.setOpacity(1)
             painter.setTransform(self.camera.transform)
-            DiagramPainter(painter, colours(), emphasis).paint(sketch, region)
+            DiagramPainter(painter, colours(), emphasis).paint_front(
+                sketch, self.camera.region_of(area)
+            )
             if len(arrows := self.document.selected_transitions) == 1:
                 overlays.paint_end_handles(painter, sketch, arrows[0], pixel)
             if self._gesture and self._dragging:
@@ -171,7 +179,7 @@ class Canvas(QWidget):
             self.show_usual_hint()
             self.update()
         elif hit and hit.part is Part.RIM:
-            self._repaint(self.sketch.states[hit.key].bounds)
+            self.update(self._area_of(self.sketch.states[hit.key].bounds))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.editing.finish()

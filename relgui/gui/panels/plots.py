@@ -100,9 +100,10 @@ class PlotsPanel(Sheet):
         self.exponential.setVisible(measure in OVERLAID)
         if not self.isVisible():
             return
-        if solved is None or solved.solution is None:
+        has_curves = solved is not None and (measure == STATES or solved.can_fail)
+        if solved is None or solved.solution is None or (self._live.obstacles and not has_curves):
             self._show_words("The plot appears once the model can be solved.")
-        elif measure != STATES and not solved.can_fail:
+        elif not has_curves:
             self._show_words("Mark a state as down to plot this, or choose State probabilities.")
         else:
             try:

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QStringListModel, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QWidget
 
 from relgui.gui.icons import icon
 from relgui.gui.widgets.field import ENTER_KEYS, Field
@@ -90,9 +90,13 @@ class ExpressionField(Field):
         if self._completer is None:
             self._completer = QCompleter(self)
             self._completer.setWidget(self)
+            popup = QListView()
+            popup.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+            popup.setProperty("role", "completions")
+            self._completer.setPopup(popup)
             self._completer.activated.connect(self._replace_word)
         self._completer.setModel(QStringListModel(found, self._completer))
-        self._completer.complete()
+        self._completer.complete(self.rect().adjusted(0, 0, 0, 3))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:

@@ -1,0 +1,156 @@
+import json
+import os
+import re
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from relgui.analysis.answers import solve
+from relgui.formats import files, native
+from relgui.formats.native_reader import loads
+from relgui.formats.native_writer import dumps
+from relgui.model import limits
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from tests.compare import assert_agrees
+from tests.samples import pumps
+
+FROZEN = Path(__file__).with_name("version1.relgui")
+TEXT = FROZEN.read_text("utf-8")
+
+
+def test_the_frozen_sample_is_saved_back_letter_for_letter():
+    assert dumps(native.load(FROZEN)) == TEXT
+
+
+def test_the_frozen_sample_keeps_its_meaning():
+    stays = [365 / 3, 365 / 6, 1 / 3]
+    cycle = sum(stays)
+    rewards = {"output": (100 * stays[0] + 60 * stays[1]) / cycle, "cost": 500 / cycle}
+    want = {
+        "mttf": 0.9 * stays[0] + stays[1],
+        "long_run": {"rewards": rewards},
+        "at": [{"t": 730.0}],
+    }
+    assert_agrees(solve(native.load(FROZEN)).data, want, 1e-13)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_file_saved_again_by_an_editor(encoding, tmp_path):
+    (tmp_path / "a.relgui").write_bytes(TEXT.replace("\n", "\r\n").encode(encoding))
+    assert native.load(tmp_path / "a.relgui") == loads(TEXT)
+
+
+def test_an_empty_and_a_half_drawn_model_come_back():
+    half = loads(TEXT.replace('"2λ"', '""').replace('"1/(8 h)"', '"1/("'))
+    assert [loads(dumps(model)) for model in (Model(), half)] == [Model(), half]
+
+
+def test_json_numbers_keep_every_digit():
+    model = loads('{"format": "relgui", "version": 1, "parameters": {"c": 0.99999999999999999999}}')
+    assert model.scope.number("1 - c") == 1e-20
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"version": 1', '"version": 2', "newer relgui, in format version 2"),
+        ('"relgui"', '"other"', "not a relgui model"),
+        ('"2λ"},', '"2λ"}', "Line 20, column 5: a comma"),
+        (
+            '"level": 2',
+            '"levle": 2',
+            "State 2 (“Worn”): “levle” is not a known key. Did you mean “level”?",
+        ),
+        ('"level": 2', '"level": "two"', "“level”: it should be a whole number, but it is text"),
+        (
+            '"to": "Worn"',
+            '"to": "worn"',
+            "Transition 1: there is no state “worn”. Did you mean “Worn”?",
+        ),
+        ('"name": "Worn"', '"name": "Running"', "already called “Running”"),
+        ('"degraded"', '"broken"', "The kinds are up, degraded and down"),
+        (', "rate": "2λ"', "", "Transition 2: the key “rate” is missing"),
+        ('"day"', '"fortnight"', "The time unit is “fortnight”"),
+        ('"μ": "1/(8 h)"', '"μ": "1", "µ": "2"', "μ is given twice"),
+        ('"title"', '"notes"', "“notes” appears twice"),
+        ('{"μ": "1/week"}', '{"nu": 1}', "Scenario “Slow repair”: there is no parameter nu"),
+        ("[0, 0]", "[NaN, 0]", "NaN is not a number"),
+        ('"One crew"', '"\\ud800"', "half of a character"),
+    ],
+)
+def test_damage_is_named(old, new, words):
+    with pytest.raises(ModelError, match=re.escape(words)):
+        loads(TEXT.replace(old, new, 1))
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "empty"),
+        (TEXT.encode()[:-20], "cut off|closing quote"),
+        ('{\n"title": "é"}'.encode("cp1252"), "Line 2 is not UTF-8"),
+        (b'{"a":' + b"[" * 100_000, "nested too deeply"),
+    ],
+    ids=["empty", "cut", "code page", "deep"],
+)
+def test_what_is_no_model_names_the_file(data, words, tmp_path):
+    (tmp_path / "bad.relgui").write_bytes(data)
+    with pytest.raises(ModelError, match=rf"bad\.relgui: .*({words})"):
+        native.load(tmp_path / "bad.relgui")
+
+
+def test_a_file_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 100)
+    with pytest.raises(ModelError, match="larger than the limit"):
+        native.load(FROZEN)
+
+
+@given(st.data())
+def test_any_value_anywhere_gives_a_model_or_a_message(data):
+    root = parent = json.loads(TEXT)
+    while True:
+        key = data.draw(
+            st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent)))
+        )
+        if not (parent[key] and isinstance(parent[key], dict | list) and data.draw(st.booleans())):
+            break
+        parent = parent[key]
+    parent[key] = data.draw(
+        st.sampled_from([None, True, -1, 1e308, 10**30, "", "x", [], {}, [[]], {"a": {}}])
+    )
+    try:
+        model = loads(json.dumps(root))
+        outcome = loads(dumps(model)) == model
+    except ModelError as error:
+        outcome = "`" not in str(error)
+    assert outcome
+
+
+def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    path = tmp_path / "a.relgui"
+    path.write_text("old")
+
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(files.os, "fsync", full_disk)
+    with pytest.raises(ModelError, match="not saved: no space left"):
+        native.save(pumps(), path)
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
+def test_saving_follows_a_link_and_keeps_permissions(tmp_path):
+    real, link = tmp_path / "real.relgui", tmp_path / "link.relgui"
+    real.write_text("old")
+    real.chmod(0o640)
+    link.symlink_to(real)
+    native.save(pumps(), link)
+    assert (link.is_symlink(), real.stat().st_mode & 0o777, native.load(real)) == (
+        True,
+        0o640,
+        pumps(),
+    )

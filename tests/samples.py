@@ -1,0 +1,39 @@
+"""Models that several tests start from."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from relgui.formats import native
+from relgui.model.model import Model
+from relgui.model.records import Kind, Parameter, State, Transition
+
+REFERENCE = Path(__file__).parent / "reference"
+
+
+def reference(name):
+    return native.load(REFERENCE / f"{name}.relgui")
+
+
+def pumps():
+    """Two pumps and one crew. States 1 to 3, arrows 4 to 7. MTTF = (3λ + μ)/(2λ²) = 51 500 h."""
+    items = [
+        State("Both up", position=(0.0, 0.0)),
+        State("One up", Kind.DEGRADED, position=(220.0, 0.0)),
+        State("None", Kind.DOWN, position=(440.0, 0.0)),
+        Transition(1, 2, "2λ"),
+        Transition(2, 3, "λ"),
+        Transition(2, 1, "μ"),
+        Transition(3, 2, "μ"),
+    ]
+    parameters = {"λ": Parameter("1e-3"), "μ": Parameter("0.1")}
+    return Model(parameters=parameters, items=dict(enumerate(items, start=1)))
+
+
+def renumbered(model):
+    """With the ids that opening its file would give."""
+    order = [*model.states, *model.transitions, *model.annotations]
+    ids = {key: number for number, key in enumerate(order, start=1)}
+    items = {ids[key]: model.items[key] for key in order}
+    for key, arrow in model.transitions.items():
+        items[ids[key]] = replace(arrow, source=ids[arrow.source], target=ids[arrow.target])
+    return replace(model, items=items)
