@@ -15,7 +15,7 @@ from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
-from relgui.model.records import Item, Parameter, State, Transition
+from relgui.model.records import Item, Parameter, State, Transition, tidy_name
 
 
 class MarkovModel:
@@ -36,6 +36,8 @@ class MarkovModel:
         return model
 
     def _add(self, item: Item) -> int:
+        if self._settings.template is not None:
+            raise ModelError("This model is generated from a recipe, so states cannot be added.")
         key = next(reversed(self._items), 0) + 1
         self._items[key] = item
         return key
@@ -54,7 +56,7 @@ class MarkovModel:
 
     def add_transition(self, source: str, target: str, rate: str | float) -> None:
         """Adds an arrow between two states, given by name. Parallel arrows add."""
-        ends = [" ".join(name.split()) for name in (source, target)]
+        ends = [tidy_name(name) for name in (source, target)]
         for name in ends:
             if name not in self._ids:
                 raise ModelError(f"There is no state {quoted(name)}.{suggestion(name, self._ids)}")

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from relgui.cli.arguments import COMMANDS, command_parser, window_parser
+from relgui.model.errors import suggestion
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -13,6 +14,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from relgui.cli.commands import run
 
         return run(options)
+    if len(words) > 1 and not words[0].startswith("-"):
+        window_parser().error(f"there is no command {words[0]!r}.{suggestion(words[0], COMMANDS)}")
     options = window_parser().parse_args(words)
     from relgui.gui.start import open_window
 

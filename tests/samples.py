@@ -1,9 +1,12 @@
 """Models that several tests start from."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
+from relgui.bundled import resource
 from relgui.formats import native
+from relgui.formats.native_reader import loads
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition
 
@@ -37,3 +40,13 @@ def renumbered(model):
     for key, arrow in model.transitions.items():
         items[ids[key]] = replace(arrow, source=ids[arrow.source], target=ids[arrow.target])
     return replace(model, items=items)
+
+
+def recipe(kind, parameters=(), **keys):
+    """A generated model, read as a file would be."""
+    content = {"format": "relgui", "version": 1, "parameters": dict(parameters)}
+    return loads(json.dumps({**content, "template": {"kind": kind, **keys}}))
+
+
+def example(name):
+    return native.load(next(resource("examples").rglob(f"*-{name}.relgui")))

@@ -17,6 +17,7 @@ def solve(model: Model, times: Sequence[str] = ()) -> Findings:
     chain = compiled(model)
     if not times and model.mission_time.strip():
         times = [model.mission_time]
+        time_of(model, model.mission_time, "The mission time")
     named = [(time_as_typed(text, model.time_unit), time_of(model, text)) for text in times]
     found = results(Solution(chain), named)
     # A parameter that only a scenario or another run uses is no reason to doubt these figures.

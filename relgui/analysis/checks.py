@@ -1,5 +1,7 @@
 """What is wrong with a model, what is probably a slip, and what its structure is."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,6 +9,8 @@ import numpy as np
 from relgui.analysis.compile import blueprint
 from relgui.analysis.findings import Findings
 from relgui.analysis.slips import likely_slips
+from relgui.analysis.solution import Solution
+from relgui.analysis.structure_report import StructureReport
 from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind_leniently
 from relgui.model.errors import listed
@@ -14,13 +18,24 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.model.structure import Structure
 
+_CLASSES = "Classes"
+_SLOWER = 100
 
-def checks(model: Model, plan: Blueprint | None = None) -> Findings:
-    chain, faults = bind_leniently(plan or blueprint(model), model.scope)
+
+def checks(model: Model, solution: Solution | None = None) -> Findings:
+    """`solution` is the model's own, if it has been solved already."""
+    chain, faults = (
+        (solution.chain, []) if solution else bind_leniently(blueprint(model), model.scope)
+    )
     plan, structure = chain.blueprint, Structure(chain)
     notes = [*faults, *likely_slips(model, chain, faults)]
+    more: dict[str, object] = {}
     if plan.size:
         notes += _about_structure(structure)
+        notes += () if faults else _slow_repairs(structure)
+        report = StructureReport(model, structure, solution or Solution(chain))
+        notes += report.notes(with_numbers=not faults)
+        more = report.data
     notes.sort(key=lambda note: list(Severity).index(note.severity))
 
     def names(states: Sequence[int]) -> list[str]:
@@ -37,6 +52,7 @@ def checks(model: Model, plan: Blueprint | None = None) -> Findings:
             "absorbing": names(structure.absorbing),
             "unreachable": names(structure.unreachable),
             "closed_classes": [names(members) for members in structure.closed_classes],
+            **more,
         },
     )
 
@@ -63,13 +79,36 @@ def _about_structure(structure: Structure) -> Iterator[Problem]:
         yield Problem(Severity.WARNING, message, stuck)
     if structure.absorbing:
         message = f"Absorbing, with no way out: {named(plan, structure.absorbing)}."
-        yield Problem(Severity.INFO, message, structure.absorbing)
-    for members in structure.closed_classes:
+        yield Problem(Severity.INFO, message, structure.absorbing, topic=_CLASSES)
+    for members in structure.closed_classes[:100]:
         if len(members) == plan.size > 1:
             message = (
                 "Every state can reach every other: the long run does not depend on the start."
             )
-            yield Problem(Severity.INFO, message, members)
+            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
         elif len(members) > 1:
             message = f"Closed class, never left once entered: {named(plan, members)}."
-            yield Problem(Severity.INFO, message, members)
+            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
+
+
+def _slow_repairs(structure: Structure) -> Iterator[Problem]:
+    """A way back towards the start that is far slower than the way there is often a slip."""
+    chain, depth = structure.chain, structure.depths
+    plan = chain.blueprint
+    ends = list(zip(plan.sources.tolist(), plan.targets.tolist(), strict=True))
+    totals: dict[tuple[int, int], float] = defaultdict(float)
+    for pair, rate in zip(ends, chain.rates.tolist(), strict=True):
+        totals[pair] += rate
+    slow = [
+        arrow
+        for arrow, (worse, better) in enumerate(ends)
+        if depth.get(worse, 0) > depth.get(better, math.inf)
+        and 0 < _SLOWER * totals[worse, better] <= totals.get((better, worse), 0)
+    ]
+    if slow:
+        others = f", and so are {len(slow) - 1} more" * (len(slow) > 1)
+        message = (
+            f"The repair {plan.arrow_name(slow[0])} is at least {_SLOWER} times slower than the "
+            f"failure that it undoes{others}. Check the units."
+        )
+        yield Problem(Severity.WARNING, message, transitions=slow)

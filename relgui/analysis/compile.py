@@ -1,13 +1,45 @@
 """From a model of any kind to its chain."""
 
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from relgui.model import logic
+from relgui.model.arrays import Ints
 from relgui.model.blueprint import Blueprint, blueprint_of
 from relgui.model.chain import Chain, bind
-from relgui.model.errors import ExpressionError, ModelError, quoted
+from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
+from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
+from relgui.templates.catalogue import generate
+from relgui.templates.values import whole_number
 
 
 def blueprint(model: Model) -> Blueprint:
-    return blueprint_of(model)
+    if model.template is None:
+        plan = blueprint_of(model)
+    else:
+        plan = generate(model)
+        plan = replace(plan, measures={**plan.measures, **model.measures})
+    return _with_down_states(plan, model.down, model.scope) if model.down else plan
+
+
+def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprint:
+    """The blueprint with exactly those states down that meet a condition on tags and names."""
+
+    def count_of(name: str) -> Ints:
+        if name not in plan.tags and name not in plan.names:
+            hint = suggestion(name, [*plan.tags, *plan.names[:1000]])
+            raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
+        found = plan.tags[name] if name in plan.tags else [other == name for other in plan.names]
+        return np.array(found, int)
+
+    try:
+        down = logic.holds(logic.parse_logic(condition), count_of, partial(whole_number, scope))
+    except ModelError as error:
+        raise ModelError(f"The condition for down states is {quoted(condition)}. {error}") from None
+    return replace(plan, down=down, degraded=plan.degraded & ~down, failed_units={})
 
 
 def compiled(model: Model) -> Chain:

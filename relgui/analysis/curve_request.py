@@ -3,17 +3,29 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from relgui.analysis.measures import ACCUMULATED
+from relgui.model.blueprint import Blueprint
+from relgui.model.logic import spelt
+
 STATES = "states"
+NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
 # The measures that exp(-t/MTTF) can be laid over.
 OVERLAID = ("reliability", "unreliability")
 
 
 @dataclass(frozen=True)
 class CurveRequest:
-    measure: str = "reliability"  # a measure's name, or STATES
+    measure: str = "reliability"  # any measure's expression, or STATES
     # For STATES: a label for each curve, with the states whose probabilities it adds.
     sets: Sequence[tuple[str, Sequence[int]]] = ()
     horizon: float | None = None
     log_x: bool = False
     log_y: bool = False
     exponential: bool = False
+
+
+def plottable(plan: Blueprint) -> list[str]:
+    """The measures that a model has besides the built-in ones."""
+    rewards = list({**plan.state_rewards, **plan.jump_rewards})
+    sets = [f"p({spelt(name)})" for name in (*NAMED_SETS, *plan.tags)]
+    return [*sets, *plan.measures, *rewards, *(ACCUMULATED + name for name in rewards)]

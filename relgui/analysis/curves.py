@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
+from relgui.analysis.custom import Measure
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.findings import Curve, Findings, Plot
 from relgui.analysis.measures import MEASURES, Quantity
@@ -29,7 +30,9 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         else:
             notes.append(Problem(Severity.INFO, "exp(−t/MTTF) needs a finite MTTF above 0."))
     label = "Probability"
-    if request.measure != STATES:
+    if request.measure not in (*MEASURES, STATES):
+        label = request.measure
+    elif request.measure != STATES:
         measure = MEASURES[request.measure]
         label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
     plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
@@ -37,6 +40,12 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
 
 
 def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
+    if request.measure not in (*MEASURES, STATES):
+        return [
+            Curve(
+                request.measure, view.times, Measure(view.solution, request.measure).at(view).values
+            )
+        ]
     if request.measure != STATES:
         measure = MEASURES[request.measure]
         other = view.measure(measure.complement).values if measure.complement else None
@@ -45,7 +54,7 @@ def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
     for label, states in request.sets:
         chosen = np.zeros(len(view.solution.down), bool)
         chosen[list(states)] = True
-        inside, outside = (view.probabilities.total(mask).values for mask in (chosen, ~chosen))
+        inside, outside = (view.probabilities.share(mask).values for mask in (chosen, ~chosen))
         lines.append(Curve(label, view.times, inside, outside))
     return lines
 

@@ -2,14 +2,18 @@
 
 from relgui.model import units
 
-_SPOKEN = ("year", "day", "h", "min", "s", "ms")
+_SPOKEN = ("year", "day", "h", "min", "s")
 
 
 def friendly_unit(time: float, time_unit: str) -> tuple[str, float]:
     """The largest usual unit that the time holds two of, and the factor that converts to it."""
     hours = time * float(units.HOURS[time_unit])
-    unit = next((unit for unit in _SPOKEN if hours >= 2 * units.HOURS[unit]), "ms")
-    if not time or (time_unit in ("week", "month") and 2 <= time < 24):
+    unit = next((unit for unit in _SPOKEN if hours >= 2 * units.HOURS[unit]), "s")
+    if (
+        not time
+        or (time_unit == "ms" and unit == "s" and time < 2000)
+        or (time_unit in ("week", "month") and 2 <= time < 24)
+    ):
         unit = time_unit
     return unit, float(units.HOURS[time_unit] / units.HOURS[unit])
 

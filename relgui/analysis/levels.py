@@ -36,7 +36,9 @@ def _healthiest_first(solution: Solution) -> Ints:
         failing = race.earned_from_each(chain.failure_rates)
         returning = race.earned_from_each(rates.into(home & ~down, np.float64))
         odds = np.where(failing > 0, np.log(failing) - np.log(returning), -np.inf)
-        lives = np.log(np.nan_to_num(solution.passage.mean_from_each, nan=np.inf, posinf=np.inf))
+        lives = np.log(
+            np.nan_to_num(solution.passage_from_each.mean_from_each, nan=np.inf, posinf=np.inf)
+        )
     # Where nothing can fail, the distance from the start is all there is to go by.
     steps = rates.steps_from(home)
     order = np.lexsort((steps, -_rounded(lives), _rounded(odds), ~home))

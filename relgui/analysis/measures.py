@@ -115,3 +115,6 @@ AT_A_TIME = (
     "hazard",
 )
 LONG_RUN = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
+
+# Before a reward's name, these name its totals.
+ACCUMULATED, UNTIL_FAILURE = "accumulated_", "until_failure_"

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from relgui.analysis.checks import checks
 from relgui.analysis.compile import blueprint, time_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Findings
 from relgui.analysis.results import results
+from relgui.analysis.slips import likely_slips
 from relgui.analysis.solution import Solution
 from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind
@@ -23,8 +23,8 @@ from relgui.model.problems import Problem, Severity, UnsolvableError
 class Overview:
     model: Model
     plan: Blueprint | None = None
-    checks: Findings | None = None
     obstacles: Sequence[Problem] = ()
+    doubts: Sequence[Problem] = ()
     solution: Solution | None = None
     results: Findings | None = None
     mission: float = 0.0
@@ -55,19 +55,19 @@ class Overview:
 
 def overview(model: Model, digits: int, earlier: Overview | None = None) -> Overview:
     """`earlier` may be of a model that differs in its mission time alone."""
-    plan, checked, solution = None, None, None
+    plan = None
     try:
         if earlier and earlier.solution:
-            plan, checked, solution = earlier.plan, earlier.checks, earlier.solution
+            plan, solution, doubts = earlier.plan, earlier.solution, earlier.doubts
         else:
             plan = blueprint(model)
-            checked = checks(model, plan)
             # Two spare digits, so that the last one shown is rounded the right way.
             solution = Solution(bind(plan, model.scope), min(digits + 2, 12))
+            doubts = [slip for slip in likely_slips(model, solution.chain) if slip.casts_doubt]
         mission = time_of(model, model.mission, "The mission time")
         found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
     except UnsolvableError as error:
-        return Overview(model, plan, checked, error.problems)
+        return Overview(model, plan, error.problems)
     except ModelError as error:
-        return Overview(model, plan, checked, [Problem(Severity.ERROR, str(error))])
-    return Overview(model, plan, checked, (), solution, found, mission)
+        return Overview(model, plan, [Problem(Severity.ERROR, str(error))])
+    return Overview(model, plan, (), doubts, solution, found, mission)

@@ -7,22 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from relgui.analysis import omission, own
+from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
 from relgui.analysis.measures import AT_A_TIME, LONG_RUN, MEASURES, Quantity
 from relgui.analysis.solution import LongRunView, Solution, TimeView
 from relgui.model import units
-from relgui.model.errors import listed, quoted
-from relgui.model.problems import Problem, Severity
-from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
-from relgui.solve.estimates import EXACTLY_ONE, LARGEST, Estimate, Estimates
+from relgui.solve.estimates import EXACTLY_ONE, Estimate, Estimates
+from relgui.solve.evolution import MOST_STATES_SQUARED
 
 FIRST_FAILURE_GROUP = "First failure"
 LONG_RUN_GROUP = "Long run"
 MOST_LISTED_STATES = 10_000
 
 _METHOD = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
-_TIME_METHOD = "; at a time, a non-negative Taylor series and repeated squaring"
 
 
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
@@ -32,24 +31,47 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
     figures += _long_run(solution)
     for name, view in views:
         figures += _at_time(view, f"At {name}")
+    figures += own.until_failure(solution)
     table = _state_table(solution, views)
-    digits, notes = _accuracy(figures, table, solution.wanted_digits)
+    digits, notes = accuracy_notes(figures, table, solution.wanted_digits)
+    notes += own.faults(solution)
+    left_out: dict[str, Any] = {}
+    if cut := solution.chain.blueprint.omission:
+        found = list(omission.bounds(solution, cut, views))
+        figures += [figure for _, figure in found]
+        at_times = [figure.estimate.value for key, figure in found if key == "at"]
+        left_out["cutoff"] = {key: figure.estimate.value for key, figure in found} | {
+            "at": at_times
+        }
+        notes.append(omission.WARNING)
     return Findings(
         figures,
         [table],
         notes=notes,
-        method=_METHOD + _TIME_METHOD * bool(times),
+        method=_METHOD + _time_method(solution) * bool(times),
         data={
             "states": solution.chain.blueprint.size,
             "time_unit": solution.chain.scope.time_unit,
             "mttf": solution.mttf[0].value,
             "mttf_sd": solution.mttf_sd[0].value,
             "chance_of_failing": solution.chance_of_failing[0].value,
+            "until_failure": {
+                name: solution.earned_until_failure(name)[0].value
+                for name in solution.chain.reward_rates
+            },
+            **left_out,
             "long_run": _view_data(solution.long_run, LONG_RUN),
             "at": [_time_data(view) for _, view in views],
             "digits": digits,
         },
     )
+
+
+def _time_method(solution: Solution) -> str:
+    squaring = "a non-negative Taylor series and repeated squaring"
+    if solution.rates.size < MOST_STATES_SQUARED:
+        return f"; at a time, {squaring}"
+    return f"; at a time, uniformisation or, where that would take too long, {squaring}"
 
 
 def _in_friendly_unit(estimate: Estimate, time_unit: str) -> tuple[Estimate, str] | None:
@@ -83,7 +105,11 @@ def _first_failure(solution: Solution) -> Iterator[Figure]:
     yield _figure(group, "mttf", solution.mttf[0], unit)
     if not solution.passage.certain:
         definition = "The probability that a down state is ever entered."
-        yield Figure(group, "Chance of ever failing", solution.chance_of_failing[0], "", definition)
+        chance, never = (
+            solution.chance_of_failing[0],
+            solution.estimated(solution.passage.chance_of_escape)[0],
+        )
+        yield Figure(group, "Chance of ever failing", chance, "", definition, never)
         return
     yield _figure(group, "mttf_sd", solution.mttf_sd[0], unit)
     rate = EXACTLY_ONE.over(solution.mttf)[0]
@@ -107,25 +133,16 @@ def _long_run(solution: Solution) -> Iterator[Figure]:
         nines = Estimate(-math.log10(down.value), down.digits)
         definition = "−log₁₀ of the unavailability: an availability of 0.999 is three nines."
         yield Figure(group, "Nines", nines, "", definition, most_digits=3)
-    downtime, unit = _in_friendly_unit(down, "year") or (down, "year")
+    downtime, unit = _in_friendly_unit(down, "year") or (down.times(8760), "h")
     definition = "The long-run unavailability, times a year of 8760 hours."
     yield Figure(group, "Downtime per year", downtime, unit, definition)
     yield from (_measured(group, name, view) for name in LONG_RUN[2:])
-    yield from _rewards(view, group)
+    yield from own.figures(view, group)
 
 
 def _at_time(view: TimeView, group: str) -> Iterator[Figure]:
     yield from (_measured(group, name, view) for name in AT_A_TIME)
-    yield from _rewards(view, group)
-    for name in view.solution.chain.reward_rates:
-        definition = "The reward that is expected to be earned from time 0 to t."
-        yield Figure(group, f"{name}, accumulated", view.accumulated(name)[0], "", definition)
-
-
-def _rewards(view: LongRunView | TimeView, group: str) -> Iterator[Figure]:
-    definition = "The reward's expected rate: each state's amount, weighted by its probability."
-    for name in view.solution.chain.reward_rates:
-        yield Figure(group, name, view.reward(name)[0], "", definition)
+    yield from own.figures(view, group)
 
 
 def _probability_column(title: str, row: Estimates, definition: str) -> Column:
@@ -165,46 +182,12 @@ def _state_table(solution: Solution, views: Sequence[tuple[str, TimeView]]) -> T
         Column("Visits", solution.long_run.visits, f"/{unit}", visits),
         Column(
             "MTTF from here",
-            solution.estimated(solution.passage.mean_from_each),
+            solution.mttf_from_each,
             units.plural(unit),
             mttf,
         ),
     ]
     return Table("States", columns)
-
-
-def _accuracy(figures: Sequence[Figure], table: Table, wanted: int) -> tuple[int, list[Problem]]:
-    """The fewest digits in any result, and a warning about those that lack some."""
-    fewest, short, tiny, huge = FULL_DIGITS, [], False, False
-    cells = [
-        (f"the column {quoted(column.title)}", column.cells)
-        for column in table.columns
-        if isinstance(column.cells, Estimates)
-    ]
-    for figure in figures:
-        found = figure.estimate
-        fewest = min(fewest, found.digits)
-        short += [f"{figure.label} ({figure.group.lower()})"] * (found.digits < wanted)
-        tiny |= found.out_of_range and not found.value
-        huge |= found.out_of_range and bool(found.value)
-    for name, column in cells:
-        fewest = min(fewest, column.fewest_digits)
-        short += [name] * (column.fewest_digits < wanted)
-        tiny |= bool((column.out_of_range & (column.values == 0)).any())
-        huge |= bool((column.out_of_range & (column.values != 0)).any())
-    notes = []
-    if short:
-        message = f"Only {fewest} digits are certain in the least exact of {listed(short)}."
-        notes.append(Problem(Severity.WARNING, message))
-    if tiny:
-        message = (
-            f"Some values are below {SMALLEST:g}, the least that is worked out, and stand as 0."
-        )
-        notes.append(Problem(Severity.INFO, message))
-    if huge:
-        message = f"Some times are finite but above {LARGEST:g}, and stand as infinite."
-        notes.append(Problem(Severity.WARNING, message.replace("e+", "e")))
-    return fewest, notes
 
 
 def _view_data(view: LongRunView | TimeView, names: Sequence[str]) -> dict[str, Any]:
@@ -214,6 +197,7 @@ def _view_data(view: LongRunView | TimeView, names: Sequence[str]) -> dict[str, 
         values = view.probabilities.values.ravel().tolist()
         data["probabilities"] = dict(zip(chain.blueprint.names, values, strict=True))
     data["rewards"] = {name: view.reward(name)[0].value for name in chain.reward_rates}
+    data["measures"] = {name: found.value for name, found in own.measures(view).items()}
     return data
 
 

@@ -4,12 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from relgui.model import units
 from relgui.model.chain import Chain
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, listed, quoted
-from relgui.model.expressions.parser import parse
-from relgui.model.expressions.syntax import Name, Number, Product
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
@@ -32,18 +29,15 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
 def _times_as_rates(chain: Chain) -> Iterator[Problem]:
     plan = chain.blueprint
     for number, text in enumerate(plan.rates.texts):
-        node, parameter = parse(text), None
-        if isinstance(node, Name) and node.name in chain.scope.definitions:
-            parameter, text = node.name, chain.scope.definitions[node.name]
-            node = parse(text)
-        match node:
-            case Product(((_, Number()), ("", Name(unit)))) if units.time_unit(unit):
-                arrows = np.flatnonzero(plan.rates.index == number).tolist()
-                message = (
-                    f"The rate of {plan.arrow_name(arrows[0])} is {quoted(text)}, which is a time. "
-                    f"If that is the mean time, write 1/({text})."
-                )
-                yield Problem(Severity.WARNING, message, (), arrows, parameter, casts_doubt=True)
+        parameter = text if text in chain.scope.definitions else None
+        text = chain.scope.definitions[parameter] if parameter else text
+        if chain.scope.time_power(text) == 1:
+            arrows = np.flatnonzero(plan.rates.index == number).tolist()
+            message = (
+                f"The rate of {plan.arrow_name(arrows[0])} is {quoted(text)}, which is a time. "
+                f"If that is the mean time, write 1/({text})."
+            )
+            yield Problem(Severity.WARNING, message, (), arrows, parameter, casts_doubt=True)
 
 
 def _idle_parameters(model: Model) -> Iterator[Problem]:

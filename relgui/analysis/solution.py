@@ -63,12 +63,29 @@ class Solution:
         floor = np.finfo(values.dtype).tiny * 1000 * self.limit.support
         return LongRunView(self, Estimates(values, values * self.elimination_error + floor))
 
-    @cached_property
-    def passage(self) -> FirstPassage:
+    def _passage(self, rates: Rates) -> FirstPassage:
         return self._eliminated(
-            lambda precision: FirstPassage(self.rates, self.chain.start, self.down, precision),
+            lambda precision: FirstPassage(rates, self.chain.start, self.down, precision),
             lambda found: not np.isnan(found.mean_from_each).any(),
         )
+
+    @cached_property
+    def passage_from_each(self) -> FirstPassage:
+        return self._passage(self.rates)
+
+    @cached_property
+    def passage(self) -> FirstPassage:
+        """For what happens from the start, which an overflow elsewhere must not spoil."""
+        if not np.isnan(self.passage_from_each.mean_from_each).any():
+            return self.passage_from_each
+        before = self.rates.only(~self.down[self.rates.sources])
+        reached = before.reachable_from(self.chain.start > 0)
+        return self._passage(before.only(reached[before.sources]))
+
+    @cached_property
+    def mttf_from_each(self) -> Estimates:
+        means, started = self.passage_from_each.mean_from_each, self.passage.mean_from_each
+        return self.estimated(np.where(np.isnan(means) & np.isfinite(started), started, means))
 
     def estimated(self, values: ArrayLike) -> Estimates:
         """Values that come from elimination, with their error."""
@@ -91,6 +108,16 @@ class Solution:
             chance = np.atleast_1d(self.passage.chance)
         floor = np.finfo(chance.dtype).tiny * self.passage.possible
         return Estimates(chance, chance * self.elimination_error + floor)
+
+    def earned_until_failure(self, reward: str) -> Estimates:
+        """Undefined where failure may never come."""
+        if not self.passage.certain:
+            return Estimates(np.full(1, np.nan), np.zeros(1))
+        with np.errstate(all="ignore"):
+            return self.earned(self.estimated(self.passage.time_in_each), reward)
+
+    def earned(self, weights: Estimates, reward: str) -> Estimates:
+        return weights.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
 
     @cached_property
     def whole(self) -> tuple[Ints, Evolution]:
@@ -130,18 +157,18 @@ class _View:
 
     @property
     def availability(self) -> Estimates:
-        return self.probabilities.total(~self.solution.down)
+        return self.probabilities.share(~self.solution.down)
 
     @property
     def unavailability(self) -> Estimates:
-        return self.probabilities.total(self.solution.down)
+        return self.probabilities.share(self.solution.down)
 
     @property
     def failure_frequency(self) -> Estimates:
         return self.probabilities.total(self.solution.chain.failure_rates)
 
     def reward(self, name: str) -> Estimates:
-        return self.probabilities.total(self.solution.chain.reward_rates[name])
+        return self.solution.earned(self.probabilities, name)
 
 
 class LongRunView(_View):
@@ -213,22 +240,22 @@ class TimeView(_View):
 
     @property
     def mean_availability(self) -> Estimates:
-        return self.mean_probabilities.total(~self.solution.down)
+        return self.mean_probabilities.share(~self.solution.down)
 
     @property
     def mean_unavailability(self) -> Estimates:
-        return self.mean_probabilities.total(self.solution.down)
+        return self.mean_probabilities.share(self.solution.down)
 
     @property
     def expected_failures(self) -> Estimates:
         return self.time_spent.total(self.solution.chain.failure_rates)
 
     def accumulated(self, name: str) -> Estimates:
-        return self.time_spent.total(self.solution.chain.reward_rates[name])
+        return self.solution.earned(self.time_spent, name)
 
     @property
     def reliability(self) -> Estimates:
-        return self._unfailed.total(np.append(np.ones(len(self.solution.unfailed[0])), 0))
+        return self._unfailed.share(np.append(np.ones(len(self.solution.unfailed[0]), bool), False))
 
     @property
     def unreliability(self) -> Estimates:

@@ -46,6 +46,12 @@ def _model_options() -> ArgumentParser:
         help="give a parameter another value; may be repeated",
     )
     parser.add_argument("--scenario", metavar="NAME", help="use the values of a scenario")
+    parser.add_argument(
+        "--down",
+        default="",
+        metavar="LOGIC",
+        help='take as down the states that meet a condition on tags and names, such as "not ok"',
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
     return parser
 

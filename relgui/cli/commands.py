@@ -5,6 +5,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 
 from relgui.analysis.findings import Findings
 from relgui.formats import native
@@ -49,7 +50,7 @@ def run(options: Namespace) -> int:
 def _answer(model: Model, options: Namespace) -> None:
     try:
         model = model.in_scenario(options.scenario).with_values(dict(options.set))
-        findings = _ANALYSES[options.command](model, options)
+        findings = _ANALYSES[options.command](replace(model, down=options.down), options)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
             print(as_json(findings, ascii_only=not is_utf8), flush=True)

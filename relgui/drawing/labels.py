@@ -1,6 +1,6 @@
 """Finds each label a place by its arrow that is clear of states, arrows and other labels."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 
@@ -33,9 +33,17 @@ def beside(curve: Curve, share: float, side: int, width: float) -> Box:
 class LabelPlacer:
     """Places labels one at a time, each in the best spot that is left."""
 
-    def __init__(self, curves: Mapping[int, Curve], taken: Iterable[Box]) -> None:
+    def __init__(
+        self,
+        curves: Mapping[int, Curve],
+        taken: Iterable[Box],
+        faint: Container[int],
+        *,
+        crowded: bool,
+    ) -> None:
         self._curves = curves
-        sampled = {key: curve.points(9) for key, curve in curves.items()}
+        sampled = {key: curve.points(9) for key, curve in curves.items() if key not in faint}
+        self._crowded = crowded
         self._points = np.array([point for points in sampled.values() for point in points])
         self._owners = np.repeat(list(sampled), [len(points) for points in sampled.values()])
         self._taken = np.array([_row(box) for box in taken]).reshape(-1, 4)
@@ -44,7 +52,9 @@ class LabelPlacer:
         curve = self._curves[key]
         spots = [(share, side) for side in (outer, -outer, 0) for share in _SHARES]
         boxes = [beside(curve, share, side, width) for share, side in spots]
-        costs = np.array([4 * abs(share - 0.5) + (side != outer) * 1.5 for share, side in spots])
+        # Among many arrows, only a label upon its own leaves no doubt.
+        sides = {0: 0, outer: 2.5, -outer: 4} if self._crowded else {outer: 0, -outer: 1.5, 0: 2.3}
+        costs = np.array([4 * abs(share - 0.5) + sides[side] for share, side in spots])
         centres = np.array([box.centre for box in boxes])[:, None]
 
         x, y, widths, heights = self._taken.T
@@ -60,7 +70,6 @@ class LabelPlacer:
         # Beside its arrow, a label that is also near another could belong to either.
         beside_own = np.array([side != 0 for _, side in spots])
         costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * beside_own * (clear < 8).sum(axis=1)
-        costs += 0.8 * ~beside_own
 
         best = boxes[int(costs.argmin())]
         self._taken = np.vstack([self._taken, _row(best)])

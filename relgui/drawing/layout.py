@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.ordering import untangled
 from relgui.drawing.shapes import state_shape
@@ -13,7 +15,11 @@ from relgui.model.blueprint import blueprint_of
 from relgui.model.chain import bind_leniently
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
-from relgui.model.records import Kind
+from relgui.model.records import Kind, Point
+
+_LONGEST_ROW = 7
+_ROW_PITCH = 160.0
+_RING_SHAPE = 2.0
 
 
 class TypicalMetrics:
@@ -45,7 +51,7 @@ def with_positions(model: Model) -> Model:
     return move(model, {key: (x, y + drop) for key, (x, y) in fresh.items()})
 
 
-def _positions(model: Model, *, rows: bool) -> dict[int, tuple[float, float]]:
+def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     if not model.states:
         return {}
     metrics = TypicalMetrics()
@@ -58,6 +64,19 @@ def _positions(model: Model, *, rows: bool) -> dict[int, tuple[float, float]]:
     layers = untangled([by_depth[level] for level in sorted(by_depth)], links)
 
     layer_of = {key: number for number, layer in enumerate(layers) for key in layer}
+    if len(layers) == len(model.states) > _LONGEST_ROW and not rows:
+        skips = sum(abs(layer_of[a] - layer_of[b]) > 1 for a, b in links)
+        line = [key for (key,) in layers]
+        widest = (
+            max(metrics.formula_width(typeset(arrow.rate)) for arrow in model.transitions.values())
+            if links
+            else 0
+        )
+        step = max(box.width for box in boxes.values()) + max(64, min(widest, 200) + 36)
+        if skips > len(line):
+            return _ring(line, step)
+        if not skips:
+            return _snake(line, _on_grid(step, GRID))
     crossing: dict[int, list[float]] = defaultdict(list)  # label widths, by the gap they lie in
     for arrow in model.transitions.values():
         low, high = sorted((layer_of[arrow.source], layer_of[arrow.target]))
@@ -88,6 +107,28 @@ def _positions(model: Model, *, rows: bool) -> dict[int, tuple[float, float]]:
     return positions
 
 
+def _snake(line: Sequence[int], step: float) -> dict[int, Point]:
+    """A long chain folds back and forth, so that it fits a window and can still be read."""
+    per_row = math.ceil(math.sqrt(1.7 * len(line) * _ROW_PITCH / step))
+    places = {}
+    for number, key in enumerate(line):
+        row, column = divmod(number, per_row)
+        places[key] = ((per_row - 1 - column if row % 2 else column) * step, row * _ROW_PITCH)
+    return places
+
+
+def _ring(line: Sequence[int], step: float) -> dict[int, Point]:
+    """A chain with many long jumps runs round an ellipse, and the jumps cross the inside."""
+    angles = np.linspace(0, 2 * np.pi, 721)
+    ellipse = -_RING_SHAPE * np.cos(angles) - 1j * np.sin(angles)
+    moves = np.diff(ellipse)
+    # States are wide and low, so they need less room where the ring runs down the page.
+    along = np.append(0, np.cumsum(np.hypot(moves.real, 1.4 * moves.imag)))
+    shares = np.arange(len(line)) / (len(line) + 0.4) * along[-1]
+    points = np.interp(shares, along, ellipse) * 0.95 * step * len(line) / along[-1]
+    return {key: as_pair(snapped(point)) for key, point in zip(line, points.tolist(), strict=True)}
+
+
 def _size(box: Box, *, wide: bool) -> float:
     return box.width if wide else box.height
 
@@ -99,7 +140,7 @@ def _on_grid(length: float, step: float) -> float:
 def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
     """More arrows, longer labels and a wider fan each need more room between two layers."""
     labels = 30 if rows else min(max(label_widths, default=0), 200)
-    return max(64, labels + 36, min(0.42 * fan, 2000)) + 4 * min(max(len(label_widths) - 8, 0), 50)
+    return max(64, labels + 36, min(0.6 * fan, 2000)) + 4 * min(max(len(label_widths) - 8, 0), 50)
 
 
 def _depths(model: Model) -> dict[int, int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from relgui.drawing.geometry import Box
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.shapes import READABLE_ZOOM, Sketch
 
 
 class Part(Enum):
@@ -36,7 +36,7 @@ def pick(sketch: Sketch, point: complex, pixel: float, selected: Container[int] 
     if state is not None and depth <= 0:
         return Hit(state, Part.STATE if depth < -min(8 * pixel, 9) else Part.RIM)
     for key, arrow in reversed(arrows.items()):
-        if arrow.label.distance(point) < 0:
+        if arrow.label.distance(point) < 0 and (not arrow.minor or pixel * READABLE_ZOOM < 1):
             return Hit(key, Part.LABEL)
     if state is not None and depth < 8 * pixel:
         return Hit(state, Part.RIM)
@@ -77,6 +77,7 @@ def within(sketch: Sketch, band: Box) -> set[int]:
 
 def free_spot(sketch: Sketch, wanted: complex) -> complex:
     """The first place, from `wanted` to the right, where a new state has room."""
-    while any(Box(wanted, 200, 90).overlaps(shape.box) for shape in sketch.states.values()):
+    taken = [state.box for state in sketch.states.values()] + [n.box for n in sketch.notes.values()]
+    while any(Box(wanted, 200, 90).overlaps(box) for box in taken):
         wanted += 100
     return wanted

@@ -14,6 +14,8 @@ from relgui.model.records import Annotation, Kind, State
 
 LINE_HEIGHT = 17.0
 LABEL_HEIGHT = 22.0
+# From here on, a label can be read.
+READABLE_ZOOM = 0.7
 START_LENGTH = 34.0
 _HEAD_LENGTH, _HEAD_WIDTH = 11.0, 4.2
 _NARROWEST = 84.0
@@ -67,6 +69,8 @@ class ArrowShape:
     bend: float
     runs: Runs
     label: Box
+    # One of a thicket of long jumps, which stays faint until it is pointed at.
+    minor: bool = False
 
     @cached_property
     def bounds(self) -> Box:

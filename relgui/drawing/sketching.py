@@ -1,6 +1,7 @@
 """Turns a model into a sketch."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 from relgui.drawing import labels, routing
@@ -22,6 +23,8 @@ from relgui.model.records import Transition
 
 # Past this many arrows, they no longer avoid states, nor labels each other.
 MOST_TIDIED_ARROWS = 400
+_CROWDED_ARROWS, _CROWDED_DEGREE = 18, 5
+_THICKET = 5.5  # arrows for each state
 _START_DIRECTIONS = (-1, -1j, 1j, unit(-1 - 1j), unit(-1 + 1j), 1)
 
 
@@ -60,13 +63,18 @@ def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int
         for key in bends
         if (place := model.transitions[key].label)
     }
+    minor = _long_jumps(model, boxes)
     placer = None
     if tidy and bends:
         taken = [*boxes.values(), *placed.values(), *(shape.label for shape in kept.values())]
         taken += [note.box for note in notes.values()] + [s.bounds for s in starts.values()]
-        placer = labels.LabelPlacer(curves, taken)
+        degrees = Counter(end for arrow in model.transitions.values() for end in _pair(arrow))
+        crowded = len(curves) > _CROWDED_ARROWS and max(degrees.values()) > _CROWDED_DEGREE
+        placer = labels.LabelPlacer(curves, taken, faint=minor, crowded=crowded)
     # Short arrows have the fewest places to choose from, so they choose first.
-    for key in sorted(bends.keys() - placed, key=lambda key: (round(curves[key].length), key)):
+    for key in sorted(
+        bends.keys() - placed, key=lambda key: (key in minor, round(curves[key].length), key)
+    ):
         outer = -1 if bends[key] < 0 else 1
         placed[key] = (
             placer.place(key, outer, widths[key])
@@ -76,11 +84,36 @@ def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int
     arrows = {
         key: kept.get(key)
         or ArrowShape(
-            arrow.source, arrow.target, Shaft(curves[key]), bends[key], runs[key], placed[key]
+            arrow.source,
+            arrow.target,
+            Shaft(curves[key]),
+            bends[key],
+            runs[key],
+            placed[key],
+            key in minor,
         )
         for key, arrow in model.transitions.items()
     }
     return Sketch(states, arrows, starts, notes)
+
+
+def _long_jumps(model: Model, boxes: Mapping[int, Box]) -> set[int]:
+    """In a very dense diagram, the arrows that are far longer than the shortest at both ends."""
+    if len(model.transitions) < max(60, _THICKET * len(model.states)):
+        return set()
+    lengths = {
+        key: abs(boxes[a.source].centre - boxes[a.target].centre)
+        for key, a in model.transitions.items()
+    }
+    shortest: dict[int, float] = defaultdict(lambda: math.inf)
+    for key, arrow in model.transitions.items():
+        for end in _pair(arrow) if lengths[key] else ():
+            shortest[end] = min(shortest[end], lengths[key])
+    return {
+        key
+        for key, arrow in model.transitions.items()
+        if lengths[key] > 1.55 * max(shortest[end] for end in _pair(arrow))
+    }
 
 
 def _pair(arrow: Transition | ArrowShape) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from typing import Any, TypeVar
 
 import msgspec
@@ -36,13 +37,18 @@ def parse_json(text: str) -> object:
         raise ModelError("It is empty.")
     try:
         parsed = json.loads(
-            text, object_pairs_hook=_without_repeats, parse_float=_exactly, parse_constant=_refuse
+            text,
+            object_pairs_hook=_without_repeats,
+            parse_float=_exactly,
+            parse_constant=partial(_refuse, text),
         )
         json.dumps(parsed, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         reason = next((ours for key, ours in _SYNTAX.items() if key in error.msg), error.msg)
         if error.pos >= len(text.rstrip()):
             reason = "the file ends too soon, so it may have been cut off"
+        elif text[error.pos].isspace():
+            reason = "there is a special space, which must be an ordinary one"
         raise ModelError(f"Line {error.lineno}, column {error.colno}: {reason}.") from None
     except UnicodeEncodeError:
         raise ModelError("It holds a \\u code that is only half of a character.") from None
@@ -70,8 +76,10 @@ def _exactly(text: str) -> float | str:
     return float(text) if same else text
 
 
-def _refuse(word: str) -> None:
-    raise ModelError(f"{word} is not a number that a model can hold.")
+def _refuse(text: str, word: str) -> None:
+    found = re.search(rf"[\[:,]\s*{word}", text)
+    line = text.count("\n", 0, found.end() if found else 0) + 1
+    raise ModelError(f"Line {line}: {word} is not a number that a model can hold.")
 
 
 def shaped(value: object, shape: type[_Shape], place: str) -> _Shape:

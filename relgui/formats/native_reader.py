@@ -10,9 +10,11 @@ from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
-from relgui.model.records import Annotation, Item, Kind, Parameter, State, Transition
+from relgui.model.recipe import Layout
+from relgui.model.records import Annotation, Item, Kind, Parameter, State, Transition, tidy_name
+from relgui.templates.catalogue import read_recipe
 
-_NOT_SOLVED = ("inspections", "phases", "template")
+_NOT_SOLVED = ("inspections", "phases")
 
 
 def loads(text: str) -> Model:
@@ -20,6 +22,11 @@ def loads(text: str) -> Model:
         raise ModelError("It is not a relgui model, which begins with {.")
     file = shaped(_of_this_version(parse_json(text)), schema.ModelFile, "At the top level")
     check_size(len(file.states), len(file.transitions))
+    if file.template is not None and (file.states or file.transitions):
+        raise ModelError('A "template" stands in place of states and transitions. It has both.')
+    if file.template is None and (file.positions or file.curves):
+        raise ModelError('"positions" and "curves" belong to a "template", and it has none.')
+    curves = {(c.source, c.target, c.index): (c.bend, c.label) for c in file.curves}
     parameters = _by_name(
         {name: _parameter(name, entry) for name, entry in file.parameters.items()}, "Parameters"
     )
@@ -32,7 +39,9 @@ def loads(text: str) -> Model:
         scenarios={
             name: _scenario(name, entry, parameters) for name, entry in file.scenarios.items()
         },
-        measures=_texts(file.measures),
+        measures=_by_name(_texts(file.measures), "Measures"),
+        template=None if file.template is None else read_recipe(file.template),
+        layout=Layout(file.positions, curves),
         items=dict(enumerate(_items(file), start=1)),
     )
 
@@ -47,7 +56,7 @@ def _of_this_version(parsed: object) -> dict[str, Any]:
             f"This one reads up to version {schema.VERSION}. Update relgui to open it."
         )
     if version != schema.VERSION:
-        raise ModelError(f'Its "version" should be {schema.VERSION}.')
+        raise ModelError(f'Its "version" should be the number {schema.VERSION}, with no quotes.')
     for key in _NOT_SOLVED:
         if parsed.pop(key, None):
             raise ModelError(f"It has {quoted(key)}, which this version cannot solve.")
@@ -132,7 +141,7 @@ def _state(value: object, place: str, ids: Mapping[str, int]) -> State:
 
 def _transition(value: object, place: str, ids: Mapping[str, int]) -> Transition:
     entry = shaped(value, schema.TransitionEntry, place)
-    ends = [" ".join(str(name).split()) for name in (entry.source, entry.target)]
+    ends = [tidy_name(name) for name in (entry.source, entry.target)]
     for name in ends:
         if name not in ids:
             raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")

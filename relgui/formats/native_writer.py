@@ -21,6 +21,14 @@ def dumps(model: Model) -> str:
             parameters={name: _parameter(entry) for name, entry in model.parameters.items()},
             states=[_state(state) for state in model.states.values()],
             transitions=[_transition(model, arrow) for arrow in model.transitions.values()],
+            template=model.template,
+            positions={
+                name: _point(place) for name, place in sorted(model.layout.positions.items())
+            },
+            curves=[
+                {"from": source, "to": target, **_given(index=index or None), **_curve(*curve)}
+                for (source, target, index), curve in sorted(model.layout.curves.items())
+            ],
             annotations=[
                 {"text": note.text, "position": _point(note.position)}
                 for note in model.annotations.values()
@@ -37,14 +45,19 @@ def _line(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _section(value: object) -> str:
+def _section(value: object, indent: str = "  ") -> str:
+    def inner(entry: object) -> str:
+        is_table = isinstance(entry, list) and all(isinstance(row, Mapping) for row in entry)
+        return _section(entry, indent + "  ") if is_table else _line(entry)
+
     if isinstance(value, Mapping):
-        lines, brackets = [f"{_line(key)}: {_line(entry)}" for key, entry in value.items()], "{}"
+        lines, brackets = [f"{_line(key)}: {inner(entry)}" for key, entry in value.items()], "{}"
     elif isinstance(value, list):
         lines, brackets = [_line(entry) for entry in value], "[]"
     else:
         return _line(value)
-    return f"{brackets[0]}\n    " + ",\n    ".join(lines) + f"\n  {brackets[1]}"
+    body = ",\n".join(f"{indent}  {line}" for line in lines)
+    return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
 
 
 def _given(**values: object) -> dict[str, Any]:
@@ -90,9 +103,10 @@ def _transition(model: Model, arrow: Transition) -> dict[str, Any]:
         "from": model.states[arrow.source].name,
         "to": model.states[arrow.target].name,
         "rate": arrow.rate,
-        **_given(
-            rewards=_rewards(arrow.rewards),
-            bend=None if arrow.bend is None else _number(arrow.bend),
-            label=_point(arrow.label),
-        ),
+        **_given(rewards=_rewards(arrow.rewards)),
+        **_curve(arrow.bend, arrow.label),
     }
+
+
+def _curve(bend: float | None, label: Point | None) -> dict[str, Any]:
+    return _given(bend=None if bend is None else _number(bend), label=_point(label))

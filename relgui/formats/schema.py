@@ -50,6 +50,14 @@ class AnnotationEntry(Strict):
     position: Pair
 
 
+class CurveEntry(Strict):
+    source: str = field(name="from")
+    target: str = field(name="to")
+    index: Annotated[int, Meta(ge=0)] = 0
+    bend: Coordinate | None = None
+    label: Pair | None = None
+
+
 class ModelFile(Strict):
     format: str
     version: int
@@ -60,6 +68,9 @@ class ModelFile(Strict):
     parameters: dict[str, Any] = field(default_factory=dict)
     states: tuple[Any, ...] = ()
     transitions: tuple[Any, ...] = ()
+    template: dict[str, Any] | None = None
+    positions: dict[str, Pair] = field(default_factory=dict)
+    curves: tuple[CurveEntry, ...] = ()
     annotations: tuple[Any, ...] = ()
     scenarios: dict[str, Any] = field(default_factory=dict)
     measures: dict[str, Expression] = field(default_factory=dict)

@@ -24,12 +24,13 @@ class Job(QObject):
     busy_changed = Signal()
     _ended = Signal()
 
-    def __init__(self, executor: Executor, parent: QObject) -> None:
+    def __init__(self, executor: Executor, parent: QObject, *, quiet: bool = False) -> None:
         super().__init__(parent)
         self._executor = executor
         self._running: Future[Any] | None = None
         self._waiting: Callable[[], object] | None = None
-        self._dropped = False
+        self._dropped = self._hurried = False
+        self.quiet = quiet
         self._started = 0.0
         self.progress: tuple[str, float] = ("", 0.0)
         self.is_slow = False  # it has been busy for long enough that people would notice
@@ -51,6 +52,10 @@ class Job(QObject):
         """Nothing that has been requested so far will be delivered."""
         self._waiting, self._dropped = None, self.is_busy
 
+    def hurry(self) -> None:
+        """The present run is out of date. It may finish only if it is nearly done."""
+        self._hurried = self.is_busy
+
     def close(self) -> None:
         self.cancel()
         if self._running:
@@ -58,6 +63,7 @@ class Job(QObject):
 
     def _start_waiting(self) -> None:
         work, self._waiting, self._dropped = self._waiting, None, False
+        self._hurried = False
         self._started, self.progress = time.monotonic(), ("", 0.0)
         self._running = self._executor.submit(self._run, work) if work else None
         if work:
@@ -88,7 +94,8 @@ class Job(QObject):
             self._ended.emit()
 
     def _watch(self, stage: str, share: float) -> None:
-        if self._dropped or (self._waiting and time.monotonic() - self._started > _GRACE_SECONDS):
+        superseded = self._waiting or self._hurried
+        if self._dropped or (superseded and time.monotonic() - self._started > _GRACE_SECONDS):
             raise progress.CancelledError
         self.progress = (stage, share)
 

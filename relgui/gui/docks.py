@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QWidget
 
+from relgui.gui.theme import colours
 from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
 
 _Area = Qt.DockWidgetArea
@@ -18,6 +20,8 @@ class _Title(QWidget):
 
     def __init__(self, dock: QDockWidget) -> None:
         super().__init__(dock)
+        self._dock = dock
+        self.setToolTip("Drag to move this panel. Double-click to float it, or to dock it again.")
         name = label(dock.windowTitle(), "strong")
         dock.windowTitleChanged.connect(name.setText)
         close = tool_button("close", "Close. View > Panels brings it back.", dock.close)
@@ -31,7 +35,25 @@ class _Title(QWidget):
     def set_collapsed(self, collapsed: bool) -> None:
         for part in self._parts:
             part.setVisible(not collapsed)
-        self._row.setContentsMargins(*((0, 0, 0, 0) if collapsed else (8, 1, 3, 1)))
+        self._row.setContentsMargins(*((0, 3, 0, 4) if collapsed else (8, 1, 3, 1)))
+        self._collapsed = collapsed
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._collapsed:
+            with QPainter(self) as painter:
+                painter.fillRect(self.rect(), QColor(colours().paper))
+                for x in range(self.width() // 2 - 15, self.width() // 2 + 16, 5):
+                    painter.fillRect(x, 3, 2, 2, QColor(colours().faint))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        dock, menu = self._dock, QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction(
+            "Dock" if dock.isFloating() else "Float",
+            lambda: dock.setFloating(not dock.isFloating()),
+        )
+        menu.addAction("Close", dock.close)
+        menu.popup(event.globalPos())
 
 
 class Docks(QObject):
@@ -44,7 +66,6 @@ class Docks(QObject):
         self.by_name: dict[str, QDockWidget] = {}
         self._tidy_timer = QTimer(self, singleShot=True, interval=0)
         self._tidy_timer.timeout.connect(self._hide_repeated_titles)
-        window.setDockOptions(window.dockOptions() | QMainWindow.DockOption.GroupedDragging)
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -63,8 +84,8 @@ class Docks(QObject):
         below = [dock for name, dock in docks.items() if name not in (*LEFT, *RIGHT)]
         for name, dock in docks.items():
             side = _Area.LeftDockWidgetArea if name in LEFT else _Area.RightDockWidgetArea
-            window.removeDockWidget(dock)
             dock.setFloating(False)
+            window.removeDockWidget(dock)
             window.addDockWidget(_Area.BottomDockWidgetArea if dock in below else side, dock)
             dock.show()
         for one, other in pairwise(below):
@@ -72,7 +93,7 @@ class Docks(QObject):
         below[0].raise_()
         width, height = window.width(), window.height()
         sides = [docks[LEFT[0]], docks[RIGHT[0]]]
-        widths = [min(300, int(0.18 * width)), min(440, int(0.235 * width))]
+        widths = [min(300, int(0.18 * width)), min(440, int(0.252 * width))]
         window.resizeDocks(sides, widths, Qt.Orientation.Horizontal)
         stacked = [docks[name] for name in (*LEFT, *RIGHT)] + below[:1]
         heights = [int(share * height) for share in (0.54, 0.34, 0.64, 0.24, 0.315)]
@@ -81,6 +102,13 @@ class Docks(QObject):
     def bring_forward(self, name: str) -> None:
         self.by_name[name].show()
         self.by_name[name].raise_()
+
+    def raise_floating(self) -> None:
+        """Restored before their window was shown, they would lie behind it."""
+        for dock in self.by_name.values():
+            if dock.isFloating() and not dock.isHidden():
+                dock.hide()
+                dock.show()
 
     def toggle_all(self) -> None:
         """Gives the canvas the whole window, or brings the docks back as they were."""
@@ -103,7 +131,7 @@ class Docks(QObject):
         self._tidy_timer.start()
 
     def _hide_repeated_titles(self) -> None:
-        """A tab already names its dock, and can be dragged in place of the title."""
+        """A tab already names its dock, so the title shrinks to a grip."""
         for dock in self.by_name.values():
             others = self._window.tabifiedDockWidgets(dock)
             tabbed = not dock.isFloating() and any(not other.isHidden() for other in others)

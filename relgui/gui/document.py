@@ -6,9 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from relgui.drawing.generated import Generator
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.patch import Patch
+
+DETACHED = "This is now an ordinary diagram, with no recipe. Undo brings the recipe back."
 
 
 class _Edit(QUndoCommand):
@@ -44,8 +47,11 @@ class Document(QObject):
         self.path: Path | None = None
         self.scenario: str | None = None
         self.selection: frozenset[int] = frozenset()
-        # `model` is what is shown. It differs from `base` only while a drag makes a draft.
-        self.model = self.base = Model()
+        # `stored` is what is saved and undone. `base` adds the states that a recipe generates.
+        # `model` is what is shown, and differs from `base` only while a drag makes a draft.
+        self.stored = self.base = self.model = Model()
+        self._generator = Generator()
+        self._draft: Model | None = None
         self._effective: Model | None = None
         self._rewinding = False
         self._last_step: tuple[object, int, Model] | None = None
@@ -63,13 +69,16 @@ class Document(QObject):
 
     @property
     def is_drafting(self) -> bool:
-        return self.model is not self.base
+        return self._draft is not None
 
-    def reset(self, model: Model, path: Path | None = None) -> None:
+    def reset(self, model: Model, path: Path | None = None, *, unsaved: bool = False) -> None:
         self.select(())
         self.undo_stack.clear()
+        if unsaved:
+            self.undo_stack.resetClean()
         self.path, self.scenario, self._last_step, self._effective = path, None, None, None
-        self.model = self.base = model
+        self.stored, self._draft = model, None
+        self.model = self.base = self._generator.shown(model)
         self.replaced.emit()
         self.file_changed.emit()
 
@@ -84,19 +93,28 @@ class Document(QObject):
         Edits that follow each other with the same `step` are one step, as are adding a state and
         typing its name.
         """
+        self._push(text, self._generator.stored(self.base, edited), step)
+
+    def detach(self) -> None:
+        self._push("Make it an ordinary diagram", self._generator.detached(self.base), None)
+
+    def _push(self, text: str, stored: Model, step: object) -> None:
         stack, last = self.undo_stack, self._last_step
-        if not Patch.between(self.base, edited):
+        if not Patch.between(self.stored, stored):
             self.discard_draft()
             return
+        detaches = self.stored.template is not None and stored.template is None
         if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():
             # Takes the earlier part back without showing that.
-            text, self.base = stack.undoText(), last[2]
+            text, self.stored = stack.undoText(), last[2]
             self._rewinding = True
             stack.undo()
             self._rewinding = False
-        before = self.base
-        stack.push(_Edit(text, Patch.between(before, edited), self._apply))
+        before = self.stored
+        stack.push(_Edit(text, Patch.between(before, stored), self._apply))
         self._last_step = (step, stack.index(), before)
+        if detaches:
+            self.message.emit(DETACHED)
 
     def attempt(self, text: str, change: Callable[[Model], Model], step: object = None) -> bool:
         """An edit that may be refused, in which case the reason goes to the status bar."""
@@ -109,22 +127,29 @@ class Document(QObject):
 
     def draft(self, edited: Model) -> None:
         """Shows a change that is not yet an undo step. Make each draft from `base`."""
-        self._show(edited)
+        self._draft = edited
+        self._show(self._shown(self._generator.stored(self.base, edited)))
 
     def keep_draft(self, text: str, step: object = None) -> None:
-        self.edit(text, self.model, step)
+        if self._draft is not None:
+            self.edit(text, self._draft, step)
 
     def discard_draft(self) -> None:
         if self.is_drafting:
-            self._show(self.base)
-            self.settled.emit()
+            self._settle()
+
+    def _shown(self, stored: Model) -> Model:
+        return self._generator.shown(stored, self.scenario)
 
     def _apply(self, patch: Patch) -> None:
         if not self._rewinding:
-            self.base = patch.applied_to(self.base)
-            self._last_step = None
-            self._show(self.base)
-            self.settled.emit()
+            self.stored, self._last_step = patch.applied_to(self.stored), None
+            self._settle()
+
+    def _settle(self) -> None:
+        self._draft, self.base = None, self._shown(self.stored)
+        self._show(self.base)
+        self.settled.emit()
 
     def _show(self, model: Model) -> None:
         patch = Patch.between(self.model, model)
@@ -143,6 +168,7 @@ class Document(QObject):
     def set_scenario(self, name: str | None) -> None:
         if name != self.scenario:
             self.scenario, self._effective = name, None
+            self._settle()  # a scenario may change a recipe's counts
             self.scenario_changed.emit()
 
     def select(self, keys: Iterable[int], *, reveal: bool = False) -> None:

@@ -26,6 +26,8 @@ class Property:
     # Only an expression has one.
     check: Callable[[Model, str], None] | None = None
     hint: str = ""
+    # Shown in grey where the value is empty.
+    guess: Callable[[Model, int], str] | None = None
     choices: Callable[[Model], Iterable[str]] | None = None
 
     def field(

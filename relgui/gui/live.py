@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from relgui.analysis.findings import Findings
 from relgui.gui.background import Job
 from relgui.gui.document import Document
+from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.problems import Problem, Severity
@@ -26,6 +29,7 @@ class Live(QObject):
     """`latest` is about the newest model that was looked at; `solved`, the newest with results."""
 
     updated = Signal()
+    checked = Signal()
     freshness_changed = Signal()
 
     def __init__(self, document: Document, digits: int) -> None:
@@ -40,20 +44,28 @@ class Live(QObject):
         self._latest_edits = -1
         # Each has one thread: a solution fills its caches as it goes, and so does matplotlib.
         self._executors = {
-            name: ThreadPoolExecutor(1, f"relgui-{name}") for name in ("solver", "plotter")
+            name: ThreadPoolExecutor(1, f"relgui-{name}")
+            for name in ("solver", "plotter", "studies")
         }
         self.jobs: list[Job] = []
+        self._on_solver: list[Job] = []
         self._job = self.new_job("solver")
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._failed)
+        self._checks: tuple[Overview, Findings] | None = None
+        self._checking = self.new_job("solver")
+        self._checking.done.connect(self._checks_arrived)
         self._grey_timer = QTimer(self, singleShot=True, interval=_GREY_AFTER_MS)
         self._grey_timer.timeout.connect(lambda: self._set_out_of_date(True))
         document.changed.connect(self._edited)
         document.scenario_changed.connect(self.refresh)
         document.replaced.connect(self._start_over)
 
-    def new_job(self, thread: str) -> Job:
-        self.jobs.append(Job(self._executors[thread], self))
+    def new_job(self, thread: str, *, quiet: bool = False) -> Job:
+        """A quiet job is left out of the status bar, since it shows its own progress."""
+        self.jobs.append(Job(self._executors[thread], self, quiet=quiet))
+        if thread == "solver":
+            self._on_solver.append(self.jobs[-1])
         return self.jobs[-1]
 
     @property
@@ -67,12 +79,39 @@ class Live(QObject):
             return [Problem(Severity.ERROR, self.trouble)]
         return self.latest.obstacles if self.latest else ()
 
+    @property
+    def problems(self) -> Sequence[Problem]:
+        """Everything that Checks lists."""
+        if self.latest is None or self.latest.model.is_blank:
+            return ()
+        notes = list(self._checks[1].notes) if self._checks else []
+        known = {note.message for note in notes}
+        results = self.latest.results.notes if self.latest.results else ()
+        more = [*self.obstacles, *(note for note in results if note.severity is Severity.WARNING)]
+        return [problem for problem in more if problem.message not in known] + notes
+
+    def places(self, problem: Problem) -> list[int]:
+        """The ids that a problem is about, by the model in which it was found."""
+        from_checks = self._checks and any(problem is note for note in self._checks[1].notes)
+        found_in = self._checks[0] if self._checks and from_checks else self.latest
+        return found_in.places(problem) if found_in else []
+
+    def state_names(self, problem: Problem) -> list[str]:
+        plan = self._checks[0].plan if self._checks else None
+        return [plan.names[state] for state in problem.states if state < plan.size] if plan else []
+
+    def guessed_level(self, name: str) -> str:
+        level = self._checks[1].data.get("levels", {}).get(name) if self._checks else None
+        return f"{level} (guess)" if level else ""
+
     def set_digits(self, digits: int) -> None:
         self.digits = digits
         self.refresh()
 
     def refresh(self) -> None:
         self._edits += 1
+        for job in self._on_solver:
+            job.hurry()
         self._request()
 
     def cancel(self) -> None:
@@ -98,9 +137,10 @@ class Live(QObject):
     def _start_over(self) -> None:
         for job in self.jobs:
             job.cancel()
-        self.latest = self.solved = None
+        self.latest = self.solved = self._checks = None
         self.trouble = ""
         self.updated.emit()
+        self.checked.emit()
         self.refresh()
 
     def _request(self) -> None:
@@ -111,6 +151,7 @@ class Live(QObject):
             self._grey_timer.start()
 
     def _arrived(self, delivery: tuple[int, Overview]) -> None:
+        is_new = delivery[0] != self._latest_edits
         self._latest_edits, self.latest = delivery
         self.trouble = ""
         if self.latest.results or not self.latest.size:
@@ -120,11 +161,20 @@ class Live(QObject):
             self._grey_timer.start()
         self._set_out_of_date(self.solved is not self.latest)
         self.updated.emit()
+        if is_new:  # after the plot has asked for its curves, which people are waiting for
+            self._checking.request(partial(_checks, self.latest))
+        else:
+            self.checked.emit()
+
+    def _checks_arrived(self, delivery: tuple[Overview, Findings]) -> None:
+        self._checks = delivery
+        self.checked.emit()
 
     def _failed(self, reason: str) -> None:
         self.trouble = reason
         self._set_out_of_date(True)
         self.updated.emit()
+        self.checked.emit()
 
     def _set_out_of_date(self, out_of_date: bool) -> None:
         if out_of_date != self.out_of_date:
@@ -137,3 +187,12 @@ def _overview(model: Model, digits: int, earlier: Overview | None) -> Overview:
     from relgui.analysis.overview import overview
 
     return overview(model, digits, earlier)
+
+
+def _checks(overview: Overview) -> tuple[Overview, Findings]:
+    from relgui.analysis.checks import checks
+
+    try:
+        return overview, checks(overview.model, overview.solution)
+    except ModelError:
+        return overview, Findings()  # the same fault is among the overview's obstacles

@@ -49,7 +49,7 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         # A job that names no stage is only loading a library, or drawing.
-        slow = [job for job in self._live.jobs if job.is_slow]
+        slow = [job for job in self._live.jobs if job.is_slow and not job.quiet]
         shown = next((job for job in slow if job.progress[0]), None)
         for widget in (self.stage, self.progress, self.cancel):
             widget.setVisible(shown is not None)

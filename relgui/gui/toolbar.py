@@ -14,8 +14,8 @@ from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.model.model import DEFAULT_MISSION
 
 _BUTTONS = [
-    "new", "open", "save", SEPARATOR, "undo", "redo", SEPARATOR, "state", "arrow", "note",
-    SEPARATOR, *KINDS, SEPARATOR, "arrange", "fit",
+    "new", "template", "open", "save", SEPARATOR, "undo", "redo", SEPARATOR, "state", "arrow",
+    "note", SEPARATOR, *KINDS, SEPARATOR, "arrange", "fit",
 ]  # fmt: skip
 
 
@@ -54,6 +54,7 @@ class ToolBar(QToolBar):
         self._document.effective.scope.time(text.strip() or DEFAULT_MISSION)
 
     def _set_mission(self, text: str) -> None:
+        self._check_mission(text)  # one bad time would take every figure with it
         base = self._document.base
         self._document.edit("Set mission time", replace(base, mission_time=text.strip()))
         self._refresh()

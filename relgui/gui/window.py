@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from relgui.gui.actions import scenarios
@@ -13,10 +13,12 @@ from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.help import add_help_actions
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
 from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.furniture import Furniture
 from relgui.gui.canvas.marks import Marks
+from relgui.gui.canvas.recipe_bar import RecipeBar
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.canvas.welcome import Welcome
 from relgui.gui.docks import Docks
@@ -73,10 +75,10 @@ class MainWindow(QMainWindow):
 
     def _add_panels(self) -> None:
         document, live = self.document, self.live
-        self.parameters, self.inspector = ParametersPanel(document), Inspector(document)
+        self.parameters, self.inspector = ParametersPanel(document), Inspector(document, live)
         self.results, self.states = ResultsPanel(live), StatesPanel(document, live)
         self.plots = PlotsPanel(document, live, self.canvas.marks)
-        self.checks, self.table = ChecksPanel(live), TablePanel(document)
+        self.checks, self.table = ChecksPanel(live), TablePanel(document, live)
         panels = {
             "Parameters": self.parameters,
             "Selection": self.inspector,
@@ -89,6 +91,7 @@ class MainWindow(QMainWindow):
         self.docks = Docks(self, panels)
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
+        self.checks.plot_wanted.connect(self._plot_set)
         self.checks.count_changed.connect(self._count_checks)
 
     def _add_commands(self) -> None:
@@ -100,6 +103,7 @@ class MainWindow(QMainWindow):
         self.diagram = DiagramActions(canvas, commands)
         self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
+        self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
         add_help_actions(self, commands)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
@@ -116,10 +120,12 @@ class MainWindow(QMainWindow):
         add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
-        self.welcome = Welcome(
-            [("draw", "Draw", commands["state"]), ("open", "Open a file", commands["open"])]
+        ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
+        self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
+        self.recipe_bar = RecipeBar(self.document, self.live, commands["recipe"])
+        self.furniture = Furniture(
+            canvas, self.find_bar, self.welcome, self.recipe_bar, self.viewing.showing_menu
         )
-        self.furniture = Furniture(canvas, self.find_bar, self.welcome, self.viewing.showing_menu)
 
     def _add_menus(self) -> None:
         line, viewing = SEPARATOR, self.viewing
@@ -127,8 +133,8 @@ class MainWindow(QMainWindow):
         panels.addActions([dock.toggleViewAction() for dock in self.docks.by_name.values()])
         menus: dict[str, list[str | QMenu]] = {
             "&File": [
-                "new", "window", line, "open", self.files.recent_menu, line, "save", "save_as",
-                line, "close", "quit",
+                "new", "template", "window", line, "open", "example", self.files.recent_menu,
+                line, "save", "save_as", line, "close", "quit",
             ],
             "&Edit": [
                 "undo", "redo", line, "cut", "copy", "paste", "duplicate", "delete", line,
@@ -137,6 +143,7 @@ class MainWindow(QMainWindow):
             "&Diagram": [
                 "state", "arrow", "note", "parameter", "rename", line, *KINDS, line, "reverse",
                 "straighten", line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
+                line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [*scenarios.ACTIONS, line, viewing.digits_menu, "solve_again"],
             "&View": [
@@ -156,11 +163,14 @@ class MainWindow(QMainWindow):
         self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
 
     def _go_to(self, problem: Problem) -> None:
-        if self.live.latest:
-            self.document.select(self.live.latest.places(problem), reveal=True)
+        self.document.select(self.live.places(problem), reveal=True)
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
+
+    def _plot_set(self, problem: Problem) -> None:
+        self.plots.show_set(problem.set_name, self.live.state_names(problem))
+        self.docks.bring_forward("Plots")
 
     def _add_parameter(self) -> None:
         self.docks.bring_forward("Parameters")
@@ -168,13 +178,18 @@ class MainWindow(QMainWindow):
 
     def _new_window(self) -> None:
         window = MainWindow(self.settings)
-        window.move(self.x() + 32, self.y() + 32)
+        window.setWindowState(Qt.WindowState.WindowNoState)
+        window.setGeometry(self.geometry().adjusted(40, 40, 0, 0))
         window.show()
 
     def _quit(self) -> None:
         for window in list(self.open_windows):
             if not window.close():
                 break
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        QTimer.singleShot(0, self, self.docks.raise_floating)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -31,6 +31,17 @@ class Formulas:
 
 
 @dataclass(frozen=True, eq=False)
+class Omission:
+    """The jumps that a cut-off has left out."""
+
+    sources: Ints
+    rates: Formulas
+    # The most failures just after such a jump, the repair rates of which one is always at work,
+    # and rates whose sum bounds how fast failures come. None if some failure is never repaired.
+    way_back: tuple[int, Sequence[str], Sequence[str]] | None
+
+
+@dataclass(frozen=True, eq=False)
 class Blueprint:
     names: Sequence[str]
     down: Mask
@@ -43,6 +54,13 @@ class Blueprint:
     tags: Mapping[str, Mask] = field(default_factory=dict)
     state_rewards: Mapping[str, Formulas] = field(default_factory=dict)
     jump_rewards: Mapping[str, Formulas] = field(default_factory=dict)
+    measures: Mapping[str, str] = field(default_factory=dict)
+    # What only a template supplies: definitions and labels for its rewards and measures, and how
+    # many units of each component have failed in each state.
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    failed_units: Mapping[str, Ints] = field(default_factory=dict)
+    omission: Omission | None = None
 
     @property
     def size(self) -> int:
@@ -75,6 +93,7 @@ def blueprint_of(model: Model) -> Blueprint:
         tags={tag: np.array([tag in state.tags for state in states]) for tag in tags},
         state_rewards=_rewards(states),
         jump_rewards=_rewards(arrows),
+        measures=model.measures,
     )
 
 

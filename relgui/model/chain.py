@@ -23,6 +23,10 @@ class Chain:
     state_rewards: Mapping[str, Floats]
     jump_rewards: Mapping[str, Floats]
 
+    @property
+    def measures(self) -> Mapping[str, str]:
+        return self.blueprint.measures
+
     @cached_property
     def live(self) -> Mask:
         """The transitions that move probability: not self-loops, nor those with a rate of 0."""
@@ -46,10 +50,23 @@ class Chain:
     @cached_property
     def reward_rates(self) -> dict[str, Floats]:
         """What each state earns per unit time, the jumps out of it included."""
-        earned = dict(self.state_rewards)
+        return self._earned(np.asarray)
+
+    @cached_property
+    def reward_sizes(self) -> dict[str, Floats]:
+        """The same with no gain and cost cancelling, which is what rounding is relative to."""
+        return self._earned(np.abs)
+
+    def _earned(self, amount: Callable[[Floats], Floats]) -> dict[str, Floats]:
+        earned = {name: amount(amounts) for name, amounts in self.state_rewards.items()}
         for name, amounts in self.jump_rewards.items():
-            earned[name] = earned.get(name, 0.0) + self.outflow(self.rates * amounts)
+            earned[name] = earned.get(name, 0.0) + self.outflow(self.rates * amount(amounts))
         return earned
+
+
+def check_reward(value: float) -> None:
+    if abs(value) > limits.RATE:
+        raise ExpressionError(f"It comes to {value:.6g}, and the limit is {limits.RATE:g}.")
 
 
 def check_rate(value: float) -> None:
@@ -116,7 +133,9 @@ class _Binder:
 
     def rewards(self, rewards: Mapping[str, Formulas], *, of_states: bool) -> dict[str, Floats]:
         return {
-            name: self.values(formulas, f"reward {quoted(name)}", of_states=of_states)
+            name: self.values(
+                formulas, f"reward {quoted(name)}", of_states=of_states, check=check_reward
+            )
             for name, formulas in rewards.items()
         }
 

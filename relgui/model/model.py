@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, TypeVar
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.tokens import standard_name
+from relgui.model.recipe import Layout, Recipe, formulas
 from relgui.model.records import Annotation, Item, Parameter, State, Transition
 
 if TYPE_CHECKING:
@@ -33,6 +34,11 @@ class Model:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     scenarios: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     measures: Mapping[str, str] = field(default_factory=dict)
+    # A condition that overrides which states are down, for one command. It is never saved.
+    down: str = ""
+    # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
+    template: Recipe | None = None
+    layout: Layout = field(default_factory=Layout)
     # States, transitions and annotations by id, in rising order of id.
     items: Mapping[int, Item] = field(default_factory=dict)
 
@@ -83,11 +89,11 @@ class Model:
 
     @property
     def is_blank(self) -> bool:
-        return not self.states
+        return not self.states and self.template is None
 
     @property
     def next_id(self) -> int:
-        return max(self.items, default=0) + 1
+        return max(0, max(self.items, default=0)) + 1
 
     def with_items(self, changes: Mapping[int, Item | None]) -> Model:
         """The model with items added, replaced or, where None, removed."""
@@ -122,6 +128,7 @@ class Model:
         """Every expression in the model."""
         yield self.mission_time
         yield from self.measures.values()
+        yield from formulas(self.template)
         for parameter in self.parameters.values():
             yield parameter.value
         for overrides in self.scenarios.values():

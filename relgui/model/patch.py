@@ -10,7 +10,7 @@ from relgui.model.model import Model
 from relgui.model.records import Annotation, Item, State, Transition
 
 _SETTINGS = tuple(field.name for field in fields(Model) if field.name != "items")
-_WORDS_ONLY = frozenset({"title", "notes"})
+_WITHOUT_EFFECT = frozenset({"title", "notes", "layout"})
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Patch:
 
     @property
     def changes_results(self) -> bool:
-        return bool(self.settings.keys() - _WORDS_ONLY) or self.changes_structure
+        return bool(self.settings.keys() - _WITHOUT_EFFECT) or self.changes_structure
 
 
 def _differ(before: object, after: object) -> bool:

@@ -25,6 +25,9 @@ class Problem:
     unfinished: bool = False
     # If this is a slip, the results are wrong, so it is shown beside them too.
     casts_doubt: bool = False
+    # The heading that it is listed under, and the name that p(...) knows its states by.
+    topic: str = ""
+    set_name: str = ""
 
 
 class UnsolvableError(ModelError):

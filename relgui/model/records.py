@@ -1,5 +1,6 @@
 """The things a model is made of. None is ever changed in place."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -53,3 +54,8 @@ class Parameter:
 
 
 Item = State | Transition | Annotation
+
+
+def tidy_name(name: object) -> str:
+    """One spelling for names that look the same."""
+    return unicodedata.normalize("NFC", " ".join(str(name).split()))

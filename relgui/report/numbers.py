@@ -70,7 +70,7 @@ def _near_one(complement: Estimate, digits: int, gap: str) -> str:
         return f"> 1 − {scientific(SMALLEST, 1)}"
     nines = -math.floor(math.log10(complement.value)) - 1
     if nines > _MOST_NINES:
-        return f"1 − {shown(complement, max(min(digits, 3), digits - nines))}"
+        return f"1 − {shown(complement, digits if digits > 6 else 3)}"
     places = max(digits, nines + min(3, digits - 1, complement.digits))
     text = f"{1 - Decimal(complement.value):.{places}f}"
     return _grouped(_trimmed(text, float(1 - Decimal(text)), complement.value), gap)
@@ -114,8 +114,12 @@ def heading(column: Column) -> str:
     return f"{column.title} ({column.unit})" if column.unit else column.title
 
 
-def for_spreadsheet(estimate: Estimate, decimal_mark: str = ".") -> str:
+def for_spreadsheet(
+    estimate: Estimate, decimal_mark: str = ".", complement: Estimate | None = None
+) -> str:
     """Every known digit, in a form that a spreadsheet reads as a number."""
     if math.isnan(estimate.value) or estimate.digits < 1:
         return ""
+    if complement and complement.value < 1e-3 and complement.digits > 11:
+        return f"{1 - complement.value:.16g}".replace(".", decimal_mark)
     return f"{estimate.value:.{estimate.digits}g}".replace(".", decimal_mark)

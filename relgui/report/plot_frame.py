@@ -59,7 +59,8 @@ def _widened(value: float) -> tuple[float, float]:
 
 def y_axis(plot: Plot) -> Axis:
     near_one = bool(plot.curves) and all(
-        curve.complement is not None and curve.complement.max() < 1e-7 for curve in plot.curves
+        curve.complement is not None and curve.complement.max() < (0.01 if plot.log_y else 1e-7)
+        for curve in plot.curves
     )
     from_one = near_one and any(np.any(curve.complement) for curve in plot.curves)
     for log in (plot.log_y, False):

@@ -70,7 +70,7 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     low, high = sorted(y.limits)
     ticks_shown = [y.tick(tick) for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
     left = 36 + 7.3 * max(map(len, ticks_shown), default=1)
-    right = 24 + _legend(axes, plot, colours, height)
+    right = 30 + _legend(axes, plot, colours, height)
     left, right = min(left, 0.45 * width), min(right, 0.4 * width)
     figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - 19 / height)
     return _Drawn(figure, axes)

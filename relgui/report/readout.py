@@ -1,6 +1,7 @@
 """The values of a plot at the point nearest to the pointer. They are never interpolated."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -40,6 +41,7 @@ def readout(picture: Picture, x_pixel: float, y_pixel: float) -> Readout | None:
         for at in np.flatnonzero(curve.x == x)[:1]:
             other = None if curve.complement is None else Estimate(float(curve.complement[at]))
             text = f"{curve.label[:40]}: {shown(Estimate(float(curve.y[at])), _DIGITS, other)}"
+            text += "".join(f" {unit}" for unit in re.findall(r"\((/\w+)\)$", plot.y_label))
             drawn = float(picture.y.axis.values(curve)[at])
             values.append(
                 CurveValue(number, text, None if math.isnan(drawn) else picture.y.pixel(drawn))

@@ -23,13 +23,13 @@ def as_text(findings: Findings, title: str = "") -> str:
             lines.append(f"  {_printable(figure.label):{width}}  {value}{aside}")
         parts.append("\n".join(lines))
     parts += [_table(table) for table in findings.tables]
-    notes = [
-        note.message
-        if note.severity is Severity.INFO
-        else f"{note.severity.title()}: {note.message}"
-        for note in findings.notes
-    ]
-    parts += ["\n".join(notes), f"Method: {findings.method}." if findings.method else ""]
+    for topic, notes in groupby(findings.notes, lambda note: note.topic):
+        lines = [
+            f"{note.severity.title()}: " * (note.severity is not Severity.INFO) + note.message
+            for note in notes
+        ]
+        parts.append("\n  ".join([topic, *map(_printable, lines)]) if topic else "\n".join(lines))
+    parts.append(f"Method: {findings.method}." if findings.method else "")
     return "\n\n".join(filter(None, parts))
 
 

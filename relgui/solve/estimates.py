@@ -80,12 +80,13 @@ class Estimates:
     @cached_property
     def relative_errors(self) -> Floats:
         with np.errstate(all="ignore"):
-            return np.where(self.errors > 0, self.errors / np.abs(self.raw), 0)
+            return np.where(self.errors == 0, 0, self.errors / np.abs(self.raw))
 
     @cached_property
     def digits(self) -> Floats:
         """How many digits are vouched for. What is undefined or out of range lacks none."""
-        errors = np.where(self.out_of_range | np.isnan(self.raw), 0, self.relative_errors)
+        undefined = np.isnan(self.raw) & (self.errors == 0)  # as opposed to lost on the way
+        errors = np.where(self.out_of_range | undefined, 0, self.relative_errors)
         errors = np.clip(errors, 10 ** -(FULL_DIGITS + 0.5), 1).astype(float)
         return np.asarray(np.floor(-np.log10(np.nan_to_num(errors, nan=1))))
 
@@ -93,12 +94,20 @@ class Estimates:
     def fewest_digits(self) -> int:
         return int(self.digits.min(initial=FULL_DIGITS))
 
-    def total(self, weights: Floats | Mask) -> Estimates:
-        """The weighted sum over the last axis."""
-        inexact = (self.errors > 0) @ (weights != 0)
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        """The weighted sum over the last axis. `sizes` is for weights that are themselves sums."""
+        scale = np.abs(weights) if sizes is None else sizes
+        inexact = (self.errors > 0) @ (scale != 0)
         with np.errstate(all="ignore"):
-            errors = np.maximum(self.errors @ np.abs(weights), _least(self.errors) * inexact)
+            errors = np.maximum(self.errors @ scale, _least(self.errors) * inexact)
+            if sizes is not None:
+                errors = errors + np.abs(self.raw) @ sizes * np.finfo(float).eps
             return Estimates(np.atleast_1d(self.raw @ weights), np.atleast_1d(errors))
+
+    def share(self, states: Mask) -> Estimates:
+        """The probability of a set, which rounding must not take past 1."""
+        found = self.total(states)
+        return Estimates(np.minimum(found.raw, 1), found.errors)
 
     def times(self, factors: Floats | float) -> Estimates:
         inexact = (self.errors > 0) & (factors != 0)
@@ -107,11 +116,14 @@ class Estimates:
             return Estimates(self.raw * factors, errors)
 
     def over(self, other: Estimates) -> Estimates:
-        """The quotient, which is undefined where the divisor is exactly 0 or both are lost."""
+        """The quotient, which is undefined where the divisor is exactly 0."""
         with np.errstate(all="ignore"):
             raw = self.raw / other.raw
             errors = (self.errors + np.abs(raw) * other.errors) / np.abs(other.raw)
         undefined = (other.raw == 0) & (other.errors == 0)
+        errors = np.where(
+            np.isnan(raw) | (other.errors >= np.abs(other.raw)) & self._too_small, np.nan, errors
+        )
         errors = np.where(np.isinf(other.raw), _least(errors) * (other.errors > 0), errors)
         return Estimates(np.where(undefined, np.nan, raw), np.where(undefined, 0, errors))
 

@@ -15,7 +15,7 @@ class FirstPassage:
     def __init__(self, rates: Rates, start: Floats, target: Mask, precision: Precision) -> None:
         self._rates = rates = rates.only(~target[rates.sources])
         self._start, self._target, self._precision = start.astype(precision), target, precision
-        can_enter = rates.leading_to(target)
+        self._can_enter = can_enter = rates.leading_to(target)
         self._may_escape = rates.leading_to(~can_enter)
         self._states = np.flatnonzero(can_enter & ~target)
         self._elimination = eliminate(rates, self._states, precision)
@@ -37,7 +37,8 @@ class FirstPassage:
 
     @cached_property
     def mean_from_each(self) -> Floats:
-        means = self.earned_from_each(np.ones(self._rates.size))
+        with np.errstate(all="ignore"):
+            means = self.earned_from_each(np.ones(self._rates.size))
         means[~np.isfinite(means)] = np.nan
         means[self._may_escape] = np.inf
         return means
@@ -55,9 +56,11 @@ class FirstPassage:
         mean = self.mean
         if not 0 < mean < np.inf:
             return mean
-        scaled = np.where(self._may_escape, 0, self.mean_from_each / mean)
-        second_moment = 2 * (self._from_start(self.earned_from_each(scaled)) / mean)
-        return self._precision(mean * np.sqrt(second_moment - 1))
+        # Scaled, since the second moment itself may be past the range of a float.
+        means = np.where(self._may_escape, 0, self.mean_from_each)
+        longest = means.max()
+        squared = 2 * (self._from_start(self.earned_from_each(means / longest)) / mean)
+        return self._precision(np.sqrt(mean) * np.sqrt(longest) * np.sqrt(squared - mean / longest))
 
     @cached_property
     def time_in_each(self) -> Floats:
@@ -67,8 +70,15 @@ class FirstPassage:
     @cached_property
     def first_entered(self) -> Floats:
         """For each target state, the chance that it is the first of them to be entered."""
-        arriving = self._start + self._rates.inflow(self.time_in_each)
-        return np.where(self._target, arriving, 0)
+        return np.where(self._target, self._arriving, 0)
+
+    @cached_property
+    def _arriving(self) -> Floats:
+        return self._start + self._rates.inflow(self.time_in_each)
+
+    @property
+    def chance_of_escape(self) -> np.floating:
+        return self._precision(self._arriving[~self._can_enter].sum())
 
     @property
     def chance(self) -> np.floating:

@@ -88,13 +88,25 @@ class Squaring:
             span, squarings = span / 2**8, squarings + 8
         matrix = self._matrix_at(span)
         # While little has leaked away, only the full rows know how much.
-        while squarings and matrix[:-1, :-1].sum(1).max() > 0.1:
+        while squarings and matrix.diagonal()[:-1].max() > 1e-20:
             matrix, squarings = _normalised(matrix @ matrix), squarings - 1
-        matrix = matrix[:-1, :-1]
+        matrix, scale = matrix[:-1, :-1], np.zeros(len(matrix) - 1, int)
         for _ in range(squarings):
+            # Along a line of like stages the far corner outgrows the diagonal, by a power of t.
+            # A change of scale for each state, in powers of two, keeps them all in range.
+            matrix = matrix / matrix.diagonal().max()
+            for _ in range(len(matrix)):
+                shift = np.frexp(matrix.sum(1))[1] - 24
+                if shift.max() <= 0:
+                    break
+                shift = np.where(shift > 0, shift + 16, 0)
+                matrix, scale = np.ldexp(matrix, shift - shift[:, None]), scale + shift
             matrix = matrix @ matrix
-            matrix /= matrix.max()
-        shape = self._start[:-1] @ matrix
+        # start·S·M·S⁻¹, where S holds the scales.
+        started = self._start[:-1] > 0
+        shape = np.ldexp(self._start[:-1], np.minimum(scale - scale[started].max(), 0)) @ matrix
+        exponents = np.frexp(shape)[1] - scale
+        shape = np.ldexp(shape, -scale - exponents[shape > 0].max(initial=-(2**30)))
         return np.asarray(shape / shape.sum())
 
     def _matrix_at(self, time: float) -> Floats:

@@ -35,7 +35,7 @@ def test_an_arrow_with_rate_zero_does_not_count():
         (diagram.set_rate(pumps(), 5, ""), "a rate", Severity.ERROR, [1]),
         (pumps().with_values({"μ": "2 +"}), "Parameter μ = “2 +”", Severity.ERROR, [2, 3]),
         (pumps().with_values({"λ": ""}), "Give the parameter λ", Severity.ERROR, [0, 1]),
-        (diagram.set_initial(pumps(), 2, "0.5"), "add up to 0.5", Severity.ERROR, []),
+        (diagram.set_initial(pumps(), 1, "0.5"), "add up to 0.5", Severity.ERROR, []),
         (diagram.add_transition(pumps(), 1, 1, "1"), "to itself", Severity.WARNING, [4]),
         (diagram.set_kind(pumps(), [3], Kind.UP), "No state is down", Severity.WARNING, []),
         (diagram.delete(pumps(), [5]), "never fails", Severity.WARNING, []),

@@ -59,7 +59,7 @@ def test_a_long_name_fits():
 def test_an_arranged_diagram_is_clear(name, rows):
     sketch = drawn(arranged(reference(f"solve/{name}"), rows=rows))
     boxes = [s.box for s in sketch.states.values()] + [
-        a.label.grown(-2) for a in sketch.arrows.values()
+        a.label.grown(-2) for a in sketch.arrows.values() if not a.minor
     ]
     assert not [pair for pair in combinations(boxes, 2) if pair[0].overlaps(pair[1])]
     for arrow in sketch.arrows.values():

@@ -44,6 +44,10 @@ class Driver:
     def steps(self):
         return self.document.undo_stack.index()
 
+    @property
+    def dialog(self):
+        return QApplication.activeModalWidget()
+
     def open(self, model):
         self.window.files.start_with(model)
         self.settle()
@@ -111,7 +115,7 @@ class Driver:
         QApplication.processEvents()
         if popup := QApplication.activePopupWidget():
             return popup
-        window = QApplication.activeModalWidget() or self.window
+        window = self.dialog or self.window
         if not window.isActiveWindow() or not QApplication.focusWidget():
             # Off screen, no window manager hands the focus back after a popup.
             window.activateWindow()

@@ -40,7 +40,7 @@ def test_undo_in_the_middle_of_a_drag(user):
 
 def test_adding_and_naming_is_one_step(user):
     user.drag(user.rim("None"), 440 + 140j)
-    user.type("ν\n")
+    user.type("ν\nScrapped\n")
     assert (len(user.model.items), user.steps, list(user.model.parameters)) == (
         9,
         1,
@@ -120,8 +120,8 @@ def test_duplicate_and_paste_between_windows(user, new_user):
 def test_notes_are_typed_moved_and_deleted(user):
     user.context_menu(100 + 140j, "Add note")
     user.type("One crew")
-    user.press("Shift+Return")
-    user.type("<b>on call</b>\n")
+    user.type("\n<b>on call</b>")
+    user.press("Esc")
     assert user.canvas.sketch.notes[8].lines == ("One crew", "<b>on call</b>")
     user.drag(100 + 140j, 300 + 140j)
     assert user.model.annotations[8].position == (300, 140)

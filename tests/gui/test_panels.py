@@ -114,7 +114,7 @@ def test_a_model_can_be_typed_into_the_table(blank):
 def test_clicking_a_check_selects_its_place(blank):
     blank.open(reference("solve/two-endings"))
     blank.show_panel("Checks")
-    checks = blank.window.checks
+    checks = blank.window.checks.list
     assert "cannot be reached" in checks.item(0).text()
     blank.click(checks.visualItemRect(checks.item(0)).center(), widget=checks.viewport())
     assert blank.document.selection == {blank.model.state_ids["Never reached"]}
@@ -198,3 +198,36 @@ def test_users_text_is_never_markup(user):
     holders = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text()]
     assert {label.textFormat().name for label in holders} == {"PlainText"}
     assert "&lt;b&gt;" in user.window.states.model().index(2, 0).data(3)
+
+
+def test_a_second_start_probability_leaves_the_rest_to_the_first(user):
+    user.click(user.state("One up"))
+    user.fill(user.window.inspector.state_page.start, "0.3\n")
+    assert (user.model.start, user.mttf) == ({1: "0.7", 2: "0.3"}, "51 350 h")
+
+
+def test_a_bad_mission_time_is_never_applied(user):
+    user.fill(user.window.toolbar.mission, "2 yaers")
+    user.click(220 + 150j)
+    assert "yaers" in user.window.toolbar.mission.objection
+    assert user.model == pumps()
+
+
+def test_a_plain_click_on_the_plot_changes_nothing(user):
+    user.click(QPoint(300, 60), widget=user.window.plots.view)
+    assert user.steps == 0
+
+
+def test_reset_brings_a_floating_panel_home(user):
+    dock = user.window.docks.by_name["Plots"]
+    user.double_click(QPoint(20, 3), dock.titleBarWidget())
+    assert dock.isFloating()
+    user.menu("View", "Reset panels")
+    assert not any(other.isFloating() for other in user.window.docks.by_name.values())
+
+
+def test_no_two_commands_share_a_key(user):
+    keys = [
+        key.toString() for action in user.window.commands.values() for key in action.shortcuts()
+    ]
+    assert sorted(keys) == sorted(set(keys))

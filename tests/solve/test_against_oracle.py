@@ -6,7 +6,8 @@ import mpmath
 import pytest
 
 from relgui.analysis.answers import solve
-from relgui.solve import accuracy, elimination
+from relgui.model.edits.diagram import change
+from relgui.solve import accuracy, elimination, evolution, uniformisation
 from tests import oracle
 from tests.compare import assert_agrees
 
@@ -85,7 +86,7 @@ def test_a_result_that_lacks_digits_says_so(monkeypatch):
     monkeypatch.setattr(accuracy, "EXTENDED", None)
     got = solve(oracle.model_of(*birth_death(2, "1", "1")), ["1e299"]).data
     assert got["digits"] < 12
-    assert f"Only {got['digits']} digits" in got["warnings"][0]
+    assert "No digit is certain in Reliability" in got["warnings"][0]
     assert_agrees(got["at"][0], {"availability": 0.5}, 10.0 ** -got["digits"])
 
 
@@ -106,3 +107,42 @@ def test_a_system_that_starts_down():
     got = solve(oracle.model_of(2, [(1, 0, "3")], [False, True], [0, 1]), ["1"]).data
     assert_agrees(got, {"mttf": 0.0, "mttf_sd": 0.0, "at": [{"unreliability": 1.0}]}, 0)
     assert math.isnan(got["at"][0]["hazard"])
+
+
+@pytest.mark.parametrize(("size", "time"), [(160, 8000), (160, 10**4), (300, 3000), (100, 10**9)])
+def test_the_hazard_of_a_long_line_after_reliability_underflows(size, time):
+    got = solve(oracle.model_of(*birth_death(size, "1", None)), [str(time)]).data
+    terms = [Fraction(time**k, math.factorial(k)) for k in range(size - 1)]
+    assert_agrees(got["at"][0], {"hazard": float(terms[-1] / sum(terms))}, 1e-12)
+
+
+@pytest.mark.usefixtures("arithmetic")
+def test_an_overflow_out_of_reach_does_not_spoil_the_mttf():
+    size, arrows, down, _ = birth_death(70, "1e-6", "1")
+    model = oracle.model_of(71, [*arrows, (70, 69, "1e-3")], [*down, False], [0] * size + [1])
+    assert_agrees(solve(model).data, {"mttf": 1000.0, "mttf_sd": 1000.0}, 1e-12)
+
+
+def test_a_quotient_of_two_underflows_is_reported_as_lost(monkeypatch):
+    monkeypatch.setattr(accuracy, "EXTENDED", None)
+    got = solve(oracle.model_of(*birth_death(70, "1e-6", "1"))).data
+    assert got["digits"] == 0
+    assert "Mean down time" in got["warnings"][0]
+
+
+def test_rewards_that_cancel_claim_fewer_digits():
+    model = oracle.model_of(*birth_death(2, "0.1", "0.7"))
+    model = change(change(model, [1], rewards={"r": "0.30000001"}), [3], rewards={"r": "-3"})
+    got = solve(model).data
+    assert got["digits"] < 9
+    assert_agrees(got["long_run"], {"rewards": {"r": 8.75e-9}}, 10.0 ** -got["digits"])
+
+
+@pytest.mark.parametrize("seed", range(200, 240))
+def test_uniformisation_has_the_digits_it_claims(seed, monkeypatch):
+    monkeypatch.setattr(evolution, "MOST_STATES_SQUARED", 0)
+    monkeypatch.setattr(uniformisation, "_KEPT_BYTES", 400_000)
+    *chain, time = oracle.random_case(Random(seed), 6)
+    got = solve(oracle.model_of(*chain), [repr(time)]).data
+    assert got["digits"] >= 10
+    assert_agrees(got, oracle.answers(*chain, time), 10.0 ** -got["digits"])

@@ -11,11 +11,19 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from relgui.drawing.colours import Colours
 from relgui.drawing.geometry import Box, Curve
 from relgui.drawing.paint.fonts import draw_formula, text_font, text_width
-from relgui.drawing.shapes import LINE_HEIGHT, ArrowShape, NoteShape, Shaft, Sketch, StateShape
+from relgui.drawing.shapes import (
+    LINE_HEIGHT,
+    READABLE_ZOOM,
+    ArrowShape,
+    NoteShape,
+    Shaft,
+    Sketch,
+    StateShape,
+)
 from relgui.model.records import Kind
 
 FADED = 0.13
-_SMALLEST_LEGIBLE_ZOOM = 0.25
+_SMALLEST_LEGIBLE_ZOOM, _NAME_ONLY_ZOOM = 0.2, 0.48
 
 _Shape = TypeVar("_Shape", ArrowShape, NoteShape, StateShape)
 
@@ -75,7 +83,8 @@ def _touching(shapes: Mapping[int, _Shape], region: Box | None) -> list[tuple[in
 class DiagramPainter:
     def __init__(self, painter: QPainter, colours: Colours, emphasis: Emphasis) -> None:
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
-        self._legible = painter.transform().m11() >= _SMALLEST_LEGIBLE_ZOOM
+        self._zoom = painter.transform().m11()
+        self._legible = self._zoom >= _SMALLEST_LEGIBLE_ZOOM
         self._line = blend(colours.paper, colours.ink, 0.82)
         hints = QPainter.RenderHint
         painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing)
@@ -86,8 +95,17 @@ class DiagramPainter:
 
     def paint_lines(self, sketch: Sketch, region: Box | None = None) -> None:
         """The arrows and their labels, as they look when none is picked out."""
-        self._arrows(_touching(sketch.arrows, region), lit=False)
-        painter = self._painter
+        painter, arrows = self._painter, _touching(sketch.arrows, region)
+        minor = [arrow for key, arrow in arrows if arrow.minor and key not in self._emphasis.faulty]
+        for arrow in minor:
+            draw_shaft(painter, arrow.shaft, blend(self._colours.paper, self._colours.ink, 0.2), 1)
+        painter.setPen(blend(self._colours.paper, self._colours.ink, 0.55))
+        for arrow in minor if self._zoom > READABLE_ZOOM else ():
+            draw_formula(painter, arrow.runs, arrow.label.centre)
+        major = [
+            entry for entry in arrows if not entry[1].minor or entry[0] in self._emphasis.faulty
+        ]
+        self._arrows(major, lit=False, magnify=False)
         for start in sketch.starts.values():
             draw_shaft(painter, start.shaft, self._line, 1.4)
             painter.drawEllipse(point(start.shaft.curve.start), 3.2, 3.2)
@@ -100,7 +118,9 @@ class DiagramPainter:
         lit = {*emphasis.selected, emphasis.hovered}
         for keys, is_lit in ((set(emphasis.in_focus or ()) - lit, False), (lit, True)):
             chosen = {key: sketch.arrows[key] for key in sketch.arrows.keys() & keys}
-            self._arrows(_touching(chosen, region), lit=is_lit)
+            self._arrows(
+                _touching(chosen, region), lit=is_lit, magnify=emphasis.in_focus is not None
+            )
         for key, note in _touching(sketch.notes, region):
             self._note(key, note)
         for key, state in _touching(sketch.states, region):
@@ -111,13 +131,23 @@ class DiagramPainter:
     def _is_faded(self, key: int) -> bool:
         return self._emphasis.in_focus is not None and key not in self._emphasis.in_focus
 
-    def _arrows(self, arrows: Sequence[tuple[int, ArrowShape]], *, lit: bool) -> None:
+    def _arrows(
+        self, arrows: Sequence[tuple[int, ArrowShape]], *, lit: bool, magnify: bool
+    ) -> None:
         colour = QColor(self._colours.accent) if lit else self._line
         for key, arrow in arrows:
             width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
             draw_shaft(self._painter, arrow.shaft, colour, width)
-        for key, arrow in arrows if self._legible else ():
+        # The few labels that are brought forward stay readable, however far out the view is.
+        scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
+        for key, arrow in arrows if self._legible or magnify else ():
+            if scale > 1:
+                self._painter.save()
+                self._painter.translate(point(arrow.label.centre * (1 - scale)))
+                self._painter.scale(scale, scale)
             self._label(arrow, lit=lit, faulty=key in self._emphasis.faulty)
+            if scale > 1:
+                self._painter.restore()
 
     def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label
@@ -149,12 +179,20 @@ class DiagramPainter:
             draw_box(painter, box.grown(-3.5), QPen(QColor(hue), 1), None)
         if not self._legible:
             return
-        y = box.centre.imag - (len(state.lines) + bool(figure) - 1) * LINE_HEIGHT / 2 + 4.5
-        painter.setFont(text_font())
         painter.setPen(QColor(colours.error if key in emphasis.faulty else colours.ink))
+        size, pitch = 13, LINE_HEIGHT
+        if self._zoom < _NAME_ONLY_ZOOM:
+            # Too small for both, so the name takes all the room that there is.
+            room = min(
+                (box.width - 12) / max(map(text_width, state.lines)),
+                box.height / (len(state.lines) * 24),
+            )
+            size, pitch, figure = int(size * max(1, room)), pitch * max(1, room), ""
+        y = box.centre.imag - (len(state.lines) + bool(figure) - 1) * pitch / 2 + 0.35 * size
+        painter.setFont(text_font(size))
         for line in state.lines:
-            painter.drawText(QPointF(box.centre.real - text_width(line) / 2, y), line)
-            y += LINE_HEIGHT
+            painter.drawText(QPointF(box.centre.real - text_width(line, size) / 2, y), line)
+            y += pitch
         if figure:
             painter.setFont(text_font(12))
             painter.setPen(blend(colours.paper, colours.ink, 0.35 if emphasis.out_of_date else 0.8))

@@ -1,8 +1,11 @@
 """Undo, the clipboard and selection."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
+from relgui.drawing.generated import Generator
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.layout import with_positions
 from relgui.formats.native_reader import loads
@@ -50,7 +53,7 @@ class EditActions:
             "&Delete",
             "Delete the selection",
             self.delete,
-            Keys.Delete,
+            "Del",
             "Backspace",
             when=selected,
             on_canvas=True,
@@ -98,6 +101,7 @@ class EditActions:
         except ModelError:
             self._document.message.emit("The clipboard holds no states or arrows.")
             return
+        fragment = replace(Generator().shown(fragment), template=None)
         self.insert("Paste", with_positions(fragment), self._canvas.pointer)
 
     def _fragment(self) -> Model:

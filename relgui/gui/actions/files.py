@@ -59,10 +59,10 @@ class Files:
     def new(self) -> None:
         self.start_with(Model())
 
-    def start_with(self, model: Model, path: Path | None = None) -> bool:
+    def start_with(self, model: Model, *, unsaved: bool = False) -> bool:
         if not self.may_discard():
             return False
-        self._document.reset(with_positions(model), path)
+        self._document.reset(with_positions(model), unsaved=unsaved)
         return True
 
     def open(self) -> None:
@@ -94,7 +94,7 @@ class Files:
 
     def _save_to(self, path: Path) -> bool:
         try:
-            native.save(self._document.base, path)
+            native.save(self._document.stored, path)
         except ModelError as error:
             advice = "Your model is still open. Try Save as, with another folder."
             show_failure(self._window, str(error), advice)

@@ -26,6 +26,7 @@ class Editing(QObject):
         self._canvas, self._document = canvas, canvas.document
         self.editor: Field | TextBox | None = None
         self._key = 0
+        self._step: object = None
         self._new_state: int | None = None  # made by dropping an arrow on empty canvas
         self._document.replaced.connect(self._close)
         self._document.settled.connect(self._close_if_gone)
@@ -50,9 +51,7 @@ class Editing(QObject):
         self._add("Add arrow", add)
         if self.editor and made:
             self._new_state = made
-            self._canvas.hint.emit(
-                "Type the rate. Enter accepts it, and Tab goes on to name the state."
-            )
+            self._canvas.hint.emit("Type the rate and press Enter. Then name the new state.")
 
     def _add(self, action: str, change: Callable[[Model], Model]) -> None:
         self.finish()
@@ -66,7 +65,7 @@ class Editing(QObject):
         if key not in model.items:
             return
         self._document.select([key], reveal=True)
-        self._key = key
+        self._key, self._step = key, step
         self.editor = editor = (
             self._note_editor(key, step) if key in model.annotations else self._field(key, step)
         )
@@ -99,10 +98,9 @@ class Editing(QObject):
             )
 
         box = TextBox("Note", apply, self._canvas)
-        box.enter_ends = True
         box.show_value(self._document.model.annotations[key].text)
         box.moveCursor(QTextCursor.MoveOperation.End)
-        self._canvas.hint.emit("Enter accepts the note, and Shift+Enter starts a new line.")
+        self._canvas.hint.emit("Type the note. Click elsewhere, or press Esc, when it is done.")
         return box
 
     def place(self) -> None:
@@ -132,10 +130,8 @@ class Editing(QObject):
     def _ended(self, ending: Ending) -> None:
         made = self._new_state
         self._close()
-        if made is not None and ending is Ending.TAB:
-            self.edit(made)
-        elif made is not None and ending is Ending.ENTER:
-            self._document.select([made])
+        if made is not None and ending in (Ending.TAB, Ending.ENTER):
+            self.edit(made, self._step)
 
     def _close_if_gone(self) -> None:
         if self._key not in self._document.model.items:

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
 from relgui.gui.canvas.find_bar import FindBar
+from relgui.gui.canvas.recipe_bar import RecipeBar
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.widgets.basics import menu_text
 
@@ -12,7 +13,12 @@ _Align = Qt.AlignmentFlag
 
 class Furniture:
     def __init__(
-        self, canvas: Canvas, find_bar: FindBar, welcome: QWidget, showing_menu: QMenu
+        self,
+        canvas: Canvas,
+        find_bar: FindBar,
+        welcome: QWidget,
+        recipe_bar: RecipeBar,
+        showing_menu: QMenu,
     ) -> None:
         self._canvas, self._welcome = canvas, welcome
         self.caption = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -25,6 +31,8 @@ class Furniture:
         layout.setContentsMargins(6, 6, 6, 4)
         layout.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
         layout.addWidget(welcome, 0, 0)
+        layout.addWidget(recipe_bar.no_diagram, 0, 0)
+        layout.addWidget(recipe_bar, 0, 0, _Align.AlignBottom | _Align.AlignRight)
         layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
         layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)
         canvas.document.on_any_change(self._refresh)
@@ -32,7 +40,8 @@ class Furniture:
         self._refresh()
 
     def _refresh(self) -> None:
-        self._welcome.setVisible(not self._canvas.document.model.items)
+        model = self._canvas.document.model
+        self._welcome.setVisible(model.is_blank and not model.items)
         caption = self._canvas.marks.caption
         self.caption.setText(menu_text(caption[:80]) + " ▾")
         self.caption.setVisible(bool(caption))

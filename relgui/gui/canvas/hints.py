@@ -30,6 +30,10 @@ _HINTS = {
 def hint_for(hit: Hit | None, model: Model) -> str:
     if hit:
         return _HINTS[hit.part]
+    if model.template:
+        return (
+            "This diagram is generated. States can be moved; any other hand edit drops the recipe."
+        )
     if not model.states:
         return "Double-click the canvas to add a state."
     if not model.transitions:

@@ -33,6 +33,7 @@ from relgui.gui.document import Document
 from relgui.gui.theme import colours, theme
 
 _DRAG_PIXELS = 4
+_FOOT = 30  # where the caption and the recipe bar float
 # With more arrows than this, pointing at a state fades those that are not its own.
 _DENSE = 24
 
@@ -90,7 +91,7 @@ class Canvas(QWidget):
 
     def fit(self) -> None:
         self._hover = None
-        self.set_camera(fitted(self.sketch.bounds, self.extent))
+        self.set_camera(fitted(self.sketch.bounds, self.extent - _FOOT * 1j))
         self._stays_fitted = self.sketch.bounds is not None
 
     def zoom(self, factor: float) -> None:

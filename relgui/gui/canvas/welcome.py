@@ -12,11 +12,12 @@ from relgui.gui.widgets.basics import STRETCH, column, label, row, tool_button
 class Welcome(QWidget):
     """Clicks that miss its buttons go to the canvas beneath."""
 
-    def __init__(self, ways: Sequence[tuple[str, str, QAction]]) -> None:
+    def __init__(self, ways: Sequence[tuple[str, QAction]]) -> None:
         super().__init__()
         self.buttons = []
-        for icon_name, text, action in ways:
-            button = tool_button(icon_name, action.statusTip(), action.trigger, text)
+        for text, action in ways:
+            button = tool_button("state", action.statusTip(), action.trigger, text)
+            button.setIcon(action.icon())
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             button.setProperty("role", "card")
             button.setIconSize(QSize(30, 30))

@@ -1,49 +1,93 @@
 """The Checks panel: faults, likely slips and structure. Choosing one selects its place."""
 
-from PySide6.QtCore import Qt, Signal
+from itertools import groupby
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from relgui.gui.icons import icon
 from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tool_button
+from relgui.gui.widgets.grid import copy_rows
 from relgui.model.problems import Problem, Severity
 
 
-class ChecksPanel(QListWidget):
+class ChecksPanel(Sheet):
     chosen = Signal(Problem)
+    plot_wanted = Signal(Problem)
     count_changed = Signal(int)  # of errors and warnings
 
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.setAccessibleName("Checks")
-        self.setWordWrap(True)
-        self.setSpacing(2)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._live = live
-        self.problems: list[Problem] = []
-        live.updated.connect(self._refresh)
-        self.itemClicked.connect(self._choose)
-        self.itemActivated.connect(self._choose)
+        self.lines: list[Problem | str] = []  # a string is a heading
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setSpacing(1)
+        self.list.setIconSize(QSize(15, 15))
+        self.list.setAccessibleName("Checks")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.verdict = label(role="faint")
+        self.verdict.setContentsMargins(4, 0, 0, 0)
+        purpose = "Plot the probability of the chosen line’s states over time"
+        self.plot = tool_button("plot", purpose, self._plot, "Plot this set")
+        self.plot.setEnabled(False)
+        copy = tool_button("copy", "Copy every line", self._copy, "Copy")
+        self.setLayout(
+            column(row(self.verdict, STRETCH, self.plot, copy, margin=3), self.list, spacing=0)
+        )
+        live.checked.connect(self._refresh)
+        self.list.itemClicked.connect(self._choose)
+        self.list.itemActivated.connect(self._choose)
+        self.list.currentRowChanged.connect(self._enable_plot)
 
     def _refresh(self) -> None:
-        latest = self._live.latest
-        problems = list(latest.checks.notes) if latest and latest.checks else []
-        problems = [p for p in self._live.obstacles if p not in problems] + problems
-        if latest is None or latest.model.is_blank:
-            problems = []
+        problems = self._live.problems
         count = sum(problem.severity is not Severity.INFO for problem in problems)
-        if not count:
-            verdict = (
-                "Nothing is wrong."
-                if problems or (latest and latest.size)
-                else "Nothing to check yet."
-            )
-            problems.insert(0, Problem(Severity.INFO, verdict))
-        if problems != self.problems:
-            self.problems = problems
-            self.clear()
-            for problem in problems:
-                self.addItem(QListWidgetItem(icon(problem.severity.value), problem.message))
-            self.count_changed.emit(count)
+        advice = "Click a line to see its place on the canvas."
+        self.verdict.setText(
+            ("Nothing is wrong. " * (not count) + advice) if problems else "Nothing to check yet."
+        )
+        self.count_changed.emit(count)
+        self.lines = []
+        for topic, members in groupby(problems, lambda problem: problem.topic):
+            self.lines += [*[topic] * bool(topic), *members]
+        # Items are used again, so that the list does not jump as a slider moves.
+        while self.list.count() > len(self.lines):
+            self.list.takeItem(self.list.count() - 1)
+        for at, line in enumerate(self.lines):
+            self._fill(self.list.item(at) or QListWidgetItem(self.list), line)
+        self._enable_plot()
 
-    def _choose(self, item: QListWidgetItem) -> None:
-        self.chosen.emit(self.problems[self.row(item)])
+    def _fill(self, item: QListWidgetItem, line: Problem | str) -> None:
+        font = self.font()
+        font.setWeight(QFont.Weight.DemiBold if isinstance(line, str) else QFont.Weight.Normal)
+        item.setFont(font)
+        item.setText(line if isinstance(line, str) else "    " * bool(line.topic) + line.message)
+        picture = None if isinstance(line, str) or line.topic else icon(line.severity.value)
+        item.setData(Qt.ItemDataRole.DecorationRole, picture)
+
+    def _current(self) -> Problem | None:
+        at = self.list.currentRow()
+        line = self.lines[at] if 0 <= at < len(self.lines) else None
+        return line if isinstance(line, Problem) else None
+
+    def _enable_plot(self) -> None:
+        problem = self._current()
+        self.plot.setEnabled(bool(problem and problem.states))
+
+    def _choose(self) -> None:
+        if problem := self._current():
+            self.chosen.emit(problem)
+
+    def _plot(self) -> None:
+        if problem := self._current():
+            self.plot_wanted.emit(problem)
+
+    def _copy(self) -> None:
+        problems = self._live.problems
+        copy_rows(
+            [[problem.topic or problem.severity.title(), problem.message] for problem in problems]
+        )

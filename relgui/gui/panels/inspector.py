@@ -9,7 +9,8 @@ from relgui.gui import item_fields
 from relgui.gui.document import Document
 from relgui.gui.icons import icon
 from relgui.gui.item_fields import Property
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, scrolling, tip
+from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, scrolling, tip
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field, TextBox
 from relgui.model import units
@@ -24,6 +25,7 @@ def _narrow_combo(name: str) -> QComboBox:
     combo = QComboBox()
     combo.setAccessibleName(name)
     combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    WheelGuard(combo)
     return combo
 
 
@@ -66,16 +68,25 @@ class ModelPage(_Page):
         self.title.setPlaceholderText("Untitled model")
         self.unit = _narrow_combo("Time unit")
         for unit in units.HOURS:
-            self.unit.addItem(units.spelt(unit) + "s", unit)
-        self.unit.activated.connect(
-            lambda: self._set("Set time unit", time_unit=self.unit.currentData())
-        )
+            self.unit.addItem(units.spelt(unit), unit)
+        self.unit.activated.connect(self._set_unit)
         self.notes = TextBox("Notes", lambda text: self._set("Edit notes", notes=text))
         self.add("Title", self.title)
         self.add(
-            "Time in", self.unit, "A bare number is in this unit. Changing it converts nothing."
+            "Rates per",
+            self.unit,
+            "The unit of bare numbers and of results. Changing it converts nothing.",
         )
         self.add_text_box(self.notes, "Notes: assumptions, sources, …")
+
+    def _set_unit(self) -> None:
+        unit, before = self.unit.currentData(), self.document.base.time_unit
+        self._set("Set time unit", time_unit=unit)
+        if unit != before and self.document.model.transitions:
+            self.document.message.emit(
+                f"Nothing was converted: a bare number now means per {units.spelt(unit)}. "
+                f"To keep a rate per {units.spelt(before)}, write it as 0.001/{before}."
+            )
 
     def _set(self, action: str, **values: str) -> None:
         self.document.edit(action, replace(self.document.base, **values))  # type: ignore[arg-type]
@@ -207,9 +218,10 @@ class NotePage(_Page):
 
 
 class Inspector(QStackedWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, live: Live) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._live = document, live
+        live.checked.connect(self._show_guess)
         self.model_page, self.state_page = ModelPage(document), StatePage(document)
         self.arrow_page, self.note_page = ArrowPage(document), NotePage(document)
         self._pages = [self.model_page, self.state_page, self.arrow_page, self.note_page]
@@ -231,3 +243,10 @@ class Inspector(QStackedWidget):
             page = self.note_page
         self.setCurrentIndex(self._pages.index(page))
         page.show_item(only)
+        self._show_guess()
+
+    def _show_guess(self) -> None:
+        states = [self._document.model.states[key] for key in self._document.selected_states[:1]]
+        self.state_page.level.setPlaceholderText(
+            "".join(self._live.guessed_level(s.name) for s in states)
+        )

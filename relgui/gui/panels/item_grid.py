@@ -92,12 +92,22 @@ class ItemRows(QAbstractTableModel):
         if role not in (Role.DisplayRole, Role.ForegroundRole, Role.ToolTipRole, COPY_ROLE):
             return None
         text = self.text(index)
-        prompts = index.row() == len(self.keys) and index.column() < len(self._prompts) and not text
+        prompt = "" if text else self._prompt(index)
         if role == Role.ForegroundRole:
-            return grey() if prompts else None
+            return grey() if prompt else None
         if role == Role.ToolTipRole:
             return tip(text)
-        return self._prompts[index.column()] if prompts and role == Role.DisplayRole else text
+        return text or prompt * (role == Role.DisplayRole)
+
+    def _prompt(self, index: Index) -> str:
+        if index.row() >= len(self.keys):
+            return "".join(self._prompts[index.column() : index.column() + 1])
+        key, model, guess = (
+            self.keys[index.row()],
+            self.document.model,
+            self.columns[index.column()].guess,
+        )
+        return guess(model, key) if guess and key in model.items else ""
 
 
 class _Editors(QStyledItemDelegate):

@@ -16,8 +16,10 @@ from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scaling import is_constant, rescaled
 from relgui.model.typing_checks import check_parameter_text
 from relgui.report.numbers import plain
+from relgui.templates.catalogue import count_parameters
 
 _STEPS_PER_DECADE, _DECADES = 40, 2
+_STEPS_PER_COUNT = 10  # a recipe's counts slide by whole numbers
 _SLIDER_TIP = "Drag to try values from a hundredth of the typed one to a hundred times it."
 
 
@@ -70,6 +72,7 @@ class ParameterRow(QWidget):
         self.value.setContentsMargins(5, 0, 0, 0)
         self.note = Field(f"Note on {name}", self._set_note)
         self.note.setProperty("quiet", True)
+        self.note.setProperty("role", "note")
         self.note.setPlaceholderText("What it is, and where the value is from")
         self.note.ended.connect(lambda: self.note.setVisible(bool(self.note.text())))
         self.note.hide()
@@ -82,6 +85,11 @@ class ParameterRow(QWidget):
         top.setStretchFactor(self.expression, 1)
         top.setStretchFactor(self.slider, 1)
         self.setLayout(column(top, self.value, self.note, spacing=0))
+
+    def show_parameter(self, name: str, *, afresh: bool) -> None:
+        if afresh or name != self.name:
+            self.name, self._anchor = name, None
+        self.refresh()
 
     def refresh(self) -> None:
         document = self._document
@@ -116,18 +124,28 @@ class ParameterRow(QWidget):
         self._place_slider(entry.value, value)
 
     def _place_slider(self, text: str, value: float | None) -> None:
-        slides = bool(value) and is_constant(text, self._document.model.parameters)
+        counts = self.name in count_parameters(self._document.model)
+        slides = (
+            value is not None
+            and bool(value or counts)
+            and is_constant(text, self._document.model.parameters)
+        )
         self.slider.setEnabled(slides)
+        self.slider.setSingleStep(_STEPS_PER_COUNT if counts else 1)
+        purpose = "Drag to try other whole numbers." if counts else _SLIDER_TIP
         self.slider.setToolTip(
-            tip(_SLIDER_TIP if slides else "Only a number other than 0 can be slid.")
+            tip(purpose if slides else "Only a number other than 0 can be slid.")
         )
         if self.slider.isSliderDown():
             return
         position = 0
-        if slides and value and self._anchor and value / self._anchor[1] > 0:
-            position = round(math.log10(value / self._anchor[1]) * _STEPS_PER_DECADE)
+        if slides and value is not None and self._anchor:
+            if counts:
+                position = round((value - self._anchor[1]) * _STEPS_PER_COUNT)
+            elif value * self._anchor[1] > 0:
+                position = round(math.log10(value / self._anchor[1]) * _STEPS_PER_DECADE)
         if not position or abs(position) > self.slider.maximum():
-            self._anchor, position = (text, value) if slides and value else None, 0
+            self._anchor, position = (text, value) if slides and value is not None else None, 0
         self.slider.blockSignals(True)
         self.slider.setValue(position)
         self.slider.blockSignals(False)
@@ -141,6 +159,8 @@ class ParameterRow(QWidget):
             text = rescaled(text, factor, document.base.time_unit) if position else text
         except ExpressionError:
             return
+        if self.name in count_parameters(document.base):
+            text = str(max(0, round(self._anchor[1] + position / _STEPS_PER_COUNT)))
         edited = parameters.set_value(document.base, self.name, text, document.scenario)
         if self.slider.isSliderDown():
             document.draft(edited)

@@ -38,8 +38,8 @@ class ParametersPanel(Sheet):
         self._area = scrolling(Sheet(column(self.advice, self._list, footer, STRETCH, margin=5)))
         self.setLayout(column(self._area))
         document.changed.connect(self._follow)
-        document.replaced.connect(self._refresh)
-        document.scenario_changed.connect(self._refresh)
+        document.replaced.connect(lambda: self._refresh(afresh=True))
+        document.scenario_changed.connect(lambda: self._refresh(afresh=True))
         document.selection_changed.connect(self._mark_used)
         self._refresh()
 
@@ -61,7 +61,7 @@ class ParametersPanel(Sheet):
         if patch.items:
             self._mark_used()
 
-    def _refresh(self) -> None:
+    def _refresh(self, *, afresh: bool = False) -> None:
         model, scenario = self._document.model, self._document.scenario
         rows = list(self.rows.values())
         while len(rows) > len(model.parameters):
@@ -74,9 +74,8 @@ class ParametersPanel(Sheet):
         self.rows = dict(zip(model.parameters, rows, strict=True))
         widest = max(map(self.fontMetrics().horizontalAdvance, self.rows), default=0)
         for name, entry in self.rows.items():
-            entry.name = name
             entry.name_field.setFixedWidth(min(92, max(34, widest + 16)))
-            entry.refresh()
+            entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
         self.advice.setText(editing if rows else _EMPTY)
         self.advice.setVisible(bool(self.advice.text()))

@@ -1,30 +1,35 @@
 """The Plots panel: a measure over time, with a cursor that sets the mission time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QSizePolicy
 
-from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
+from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest, plottable
 from relgui.analysis.durations import friendly_time, time_as_typed
 from relgui.analysis.findings import Findings
 from relgui.analysis.measures import AT_A_TIME, MEASURES
 from relgui.gui.canvas.marks import Marks, Showing
 from relgui.gui.document import Document
+from relgui.gui.icons import icon
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip
 from relgui.gui.widgets.field import Field
 from relgui.gui.widgets.grid import Role
 from relgui.gui.widgets.plot_tools import PlotTools
 from relgui.gui.widgets.plot_view import PlotView
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, listed
 
 if TYPE_CHECKING:
     from relgui.analysis.overview import Overview
     from relgui.analysis.solution import Solution
 
 _MOST_CURVES, _USUAL_CURVES = 24, 8
+_HORIZONS = {"Automatic": "", "The mission time": "{}", "Ten times the mission time": "10*({})"}
+_CHOSEN = "p(the chosen set)"
 _CURSOR_HINT = "Drag across the plot to set the mission time."
 
 
@@ -51,10 +56,23 @@ class PlotsPanel(Sheet):
                 self.measure.count() - 1, tip(MEASURES[name].definition), Role.ToolTipRole
             )
         self.measure.addItem("State probabilities", STATES)
+        self.measure.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.measure.setMinimumContentsLength(15)
+        self._fixed_choices = self.measure.count()
+        self._chosen_set: Sequence[str] = ()
         self.until = Field("Plot until", lambda _: self._refresh(), self._horizon)
         self.until.setPlaceholderText("automatic")
         self.until.setToolTip(tip("How far to plot, such as 500 or 10 years. Empty is automatic."))
-        self.until.setMaximumWidth(84)
+        self.until.setMaximumWidth(112)
+        self.horizons = QMenu(self)
+        for words, text in _HORIZONS.items():
+            self.horizons.addAction(words, partial(self._set_horizon, text))
+        more = self.until.addAction(icon("expand"), Field.ActionPosition.TrailingPosition)
+        more.triggered.connect(
+            lambda: self.horizons.popup(self.until.mapToGlobal(self.until.rect().bottomLeft()))
+        )
         self.exponential = QCheckBox("exp(−t/MTTF)")
         self.exponential.setToolTip(tip("Compare with a constant failure rate of the same MTTF."))
         self.note = label(role="faint")
@@ -75,7 +93,7 @@ class PlotsPanel(Sheet):
             document.selection_changed,
         ):
             signal.connect(self._refresh)
-        document.replaced.connect(lambda: self.until.show_value(""))
+        document.replaced.connect(self._start_over)
         live.freshness_changed.connect(self._show_freshness)
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self.view.show_words)
@@ -89,6 +107,37 @@ class PlotsPanel(Sheet):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def show_set(self, name: str, states: Sequence[str]) -> None:
+        """Plots a set that p(...) knows by name, or else one given by its states' names."""
+        self._chosen_set = () if name else states
+        self._list_measures()
+        self.measure.setCurrentIndex(self.measure.findData(f"p({name})" if name else _CHOSEN))
+        self._refresh()
+
+    def _list_measures(self) -> None:
+        """Adds what this model has of its own: sets of states, rewards and measures."""
+        solved, combo = self._live.solved, self.measure
+        own = plottable(solved.plan) if solved and solved.plan else []
+        own += [_CHOSEN] * bool(self._chosen_set)
+        if own == [combo.itemData(at) for at in range(self._fixed_choices, combo.count())]:
+            return
+        chosen = combo.currentData()
+        combo.blockSignals(True)
+        combo.model().removeRows(self._fixed_choices, combo.count() - self._fixed_choices)
+        for name in own:
+            combo.addItem(name, name)
+        combo.setCurrentIndex(max(0, combo.findData(chosen)))
+        combo.view().setMinimumWidth(min(420, combo.view().sizeHintForColumn(0) + 30))
+        combo.blockSignals(False)
+
+    def _start_over(self) -> None:
+        self.until.show_value("")
+        self._chosen_set = ()
+
+    def _set_horizon(self, form: str) -> None:
+        self.until.show_value(form.format(self._document.model.mission))
+        self._refresh()
+
     def _horizon(self, text: str) -> float | None:
         horizon = self._document.effective.scope.time(text) if text.strip() else None
         if horizon is not None and not 1e-200 < horizon < 1e290:
@@ -96,11 +145,12 @@ class PlotsPanel(Sheet):
         return horizon
 
     def _refresh(self) -> None:
+        self._list_measures()
         solved, measure = self._live.solved, self.measure.currentData()
         self.exponential.setVisible(measure in OVERLAID)
         if not self.isVisible():
             return
-        has_curves = solved is not None and (measure == STATES or solved.can_fail)
+        has_curves = solved is not None and (measure not in AT_A_TIME or solved.can_fail)
         if solved is None or solved.solution is None or (self._live.obstacles and not has_curves):
             self._show_words("The plot appears once the model can be solved.")
         elif not has_curves:
@@ -120,8 +170,12 @@ class PlotsPanel(Sheet):
             log_y=tools.log_y.isChecked(),
             exponential=self.exponential.isChecked(),
         )
-        if measure != STATES or solved.plan is None:
+        if measure not in (STATES, _CHOSEN) or solved.plan is None:
             return request
+        if measure == _CHOSEN:
+            wanted = set(self._chosen_set)
+            members = [at for at, name in enumerate(solved.plan.names) if name in wanted]
+            return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
         states = chosen[:_MOST_CURVES] or range(min(solved.size, _USUAL_CURVES))
         return replace(request, sets=[(solved.plan.names[state], [state]) for state in states])
@@ -147,6 +201,8 @@ class PlotsPanel(Sheet):
 
     def _show_freshness(self) -> None:
         self.view.set_out_of_date(self._live.out_of_date or self._job.is_slow)
+        if self._job.is_slow and self.view.plot is None:
+            self.view.show_words("Working out the curves…")
 
     def _place_cursor(self) -> None:
         model = self._document.effective

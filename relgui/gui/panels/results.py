@@ -105,6 +105,8 @@ class ResultsPanel(Sheet):
             return
         self._show_headlines(found.figures)
         certain = f"Every figure is right to {found.data['digits']} digits."
+        if "cutoff" in found.data:
+            certain = "Approximate, because of the cut-off."
         self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
         self.accuracy.setToolTip(
             tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
@@ -118,8 +120,11 @@ class ResultsPanel(Sheet):
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
         if not latest.can_fail:
             return [Problem(Severity.INFO, f"{NO_DOWN_STATE} Select it and press D.")]
-        checked = latest.checks.notes if latest.checks else ()
-        doubts = [note for note in checked if note.casts_doubt]
+        doubts = list(latest.doubts)
+        if latest.solution and not latest.solution.passage.possible:
+            doubts.append(
+                Problem(Severity.INFO, "Draw arrows that lead from the start to a down state.")
+            )
         return [note for note in latest.results.notes if note.severity is Severity.WARNING] + doubts
 
     def _show_headlines(self, figures: Sequence[Figure]) -> None:
@@ -133,7 +138,7 @@ class ResultsPanel(Sheet):
         mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
-        self.availability.show_figure(up, "Availability", rest(up, "down"), min(digits, 9))
+        self.availability.show_figure(up, "Long-run availability", rest(up, "down"), min(digits, 9))
         caption = f"Reliability a{unfailed.group[1:]}"
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
         for headline in (self.mttf, self.availability, self.reliability):

@@ -1,6 +1,7 @@
 """The Table panel: the model as two grids, for those who would rather type."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtWidgets import QSplitter
 
@@ -8,18 +9,19 @@ from relgui.drawing.geometry import as_pair
 from relgui.gui import item_fields
 from relgui.gui.document import Document
 from relgui.gui.item_fields import Property
+from relgui.gui.live import Live
 from relgui.gui.panels.item_grid import ItemGrid, ItemRows
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
-from relgui.model.records import Kind
+from relgui.model.records import Kind, tidy_name
 
 _PITCH, _PER_ROW = complex(220, 140), 4
 
 
 def _with_state(model: Model, name: str) -> tuple[Model, int]:
     """The state of that name. If there is none, it is made at the first free place of a grid."""
-    if (key := model.state_ids.get(" ".join(name.split()))) is not None:
+    if (key := model.state_ids.get(tidy_name(name))) is not None:
         return model, key
     taken = [complex(*place) for place in diagram.positions_of(model, model.states).values()]
     origin = taken[0] if taken else complex(120, 100)
@@ -68,12 +70,15 @@ _KIND = Property(
 
 
 class TablePanel(QSplitter):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, live: Live) -> None:
         super().__init__(handleWidth=1, childrenCollapsible=False)
         self._document = document
+        level = replace(
+            item_fields.LEVEL, guess=lambda model, key: live.guessed_level(model.states[key].name)
+        )
         states = ItemRows(
             document,
-            [item_fields.NAME, _KIND, item_fields.START, item_fields.LEVEL, item_fields.TAGS],
+            [item_fields.NAME, _KIND, item_fields.START, level, item_fields.TAGS],
             lambda model: list(model.states),
             ["New state…"],
             self._add_state,
@@ -85,8 +90,9 @@ class TablePanel(QSplitter):
             ["New arrow from…", "to…"],
             self._add_arrow,
         )
-        self.states = ItemGrid("States", states, [0, 10, 6, 6, 8])
+        self.states = ItemGrid("States", states, [0, 10, 6, 9, 7])
         self.transitions = ItemGrid("Transitions", arrows, [0, 0, 0])
+        live.checked.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)
 

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
@@ -117,3 +117,18 @@ def message_box(parent: QWidget, kind: QMessageBox.Icon, headline: str, detail: 
 
 def show_failure(parent: QWidget, headline: str, detail: str) -> None:
     message_box(parent, QMessageBox.Icon.Warning, headline, detail).open()
+
+
+class WheelGuard(QObject):
+    """Scrolling past a list box must not change its value."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__(widget)
+        widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False

@@ -43,6 +43,8 @@ class Field(QLineEdit):
         self.setAccessibleName(name)
         self.setMaxLength(1_000_000)
         self.keeps_tab = False
+        # In a form that reads the text as it is typed, the keys keep their usual meanings.
+        self.is_passive = False
         self._apply, self._check = apply, check
         self._shown = ""
         self._balloon: QLabel | None = None
@@ -130,18 +132,30 @@ class Field(QLineEdit):
             tab = {Qt.Key.Key_Tab: Ending.TAB, Qt.Key.Key_Backtab: Ending.BACKTAB}
             ending = tab.get(Qt.Key(event.key()))
             if event.type() == QEvent.Type.KeyPress and ending and self.keeps_tab:
+                self._take_completion()
                 if self.commit():
                     self.ended.emit(ending)
                 return True
         return super().event(event)
 
+    def _take_completion(self) -> None:
+        completer = self.completer()
+        if completer and (popup := completer.popup()) and popup.isVisible():
+            popup.hide()
+            offered = [popup.model().index(at, 0).data() for at in range(popup.model().rowCount())]
+            if offered and self.text() not in offered:
+                self.setText(offered[0])
+
     def _leaves_undo_alone(self, event: QKeyEvent) -> bool:
         """With nothing typed, undo is the model's."""
         keys = QKeySequence.StandardKey
-        return self.text() == self._shown and any(map(event.matches, (keys.Undo, keys.Redo)))
+        untouched = self.text() == self._shown and not self.is_passive
+        return untouched and any(map(event.matches, (keys.Undo, keys.Redo)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER_KEYS:
+        if self.is_passive:
+            super().keyPressEvent(event)
+        elif event.key() in ENTER_KEYS:
             if self.commit():
                 self.selectAll()
                 self.ended.emit(Ending.ENTER)
@@ -179,7 +193,6 @@ class TextBox(QPlainTextEdit):
     ) -> None:
         super().__init__(parent, tabChangesFocus=True)
         self.setAccessibleName(name)
-        self.enter_ends = False
         self._apply, self._shown = apply, ""
 
     def show_value(self, text: str) -> None:
@@ -195,11 +208,11 @@ class TextBox(QPlainTextEdit):
         return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-        if event.key() == Qt.Key.Key_Escape:
-            self.setPlainText(self._shown)
-            self.ended.emit(Ending.ESCAPE)
-        elif event.key() in ENTER_KEYS and self.enter_ends and not shifted:
+        """Enter starts a line. Escape keeps the text, since it may be long and undo is at hand."""
+        finishing = (
+            event.key() in ENTER_KEYS and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        )
+        if finishing or event.key() == Qt.Key.Key_Escape:
             self.commit()
             self.ended.emit(Ending.ENTER)
         else:

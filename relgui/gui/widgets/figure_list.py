@@ -67,7 +67,7 @@ class _Lines(QAbstractTableModel):
         if role == Role.ToolTipRole and line.figure:
             return explanation(line.figure)
         if role == COPY_ROLE and line.figure and is_value and not line.is_aside:
-            return for_spreadsheet(line.figure.estimate, decimal_mark())
+            return for_spreadsheet(line.figure.estimate, decimal_mark(), line.figure.complement)
         return None
 
 
@@ -107,5 +107,8 @@ class FigureList(Grid):
 
     def whole_table(self) -> list[list[str]]:
         mark = decimal_mark()
-        rows = [[f.group, f.label, for_spreadsheet(f.estimate, mark), f.unit] for f in self.figures]
+        rows = [
+            [f.group, f.label, for_spreadsheet(f.estimate, mark, f.complement), f.unit]
+            for f in self.figures
+        ]
         return [["Group", "Measure", "Value", "Unit"], *rows]

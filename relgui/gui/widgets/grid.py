@@ -57,7 +57,9 @@ class Grid(QTableView):
     def whole_table(self) -> list[list[str]]:
         model = self.model()
         columns = range(model.columnCount())
-        heading = [str(model.headerData(at, Qt.Orientation.Horizontal)) for at in columns]
+        heading = [
+            str(model.headerData(at, Qt.Orientation.Horizontal)).rstrip(" ▴▾") for at in columns
+        ]
         rows = ([self._cell(row, at) for at in columns] for row in range(model.rowCount()))
         return [heading, *filter(any, rows)]
 

@@ -43,7 +43,7 @@ class PlotTools(QObject):
 
     def _enable(self) -> None:
         for action in self.menu.actions():
-            action.setEnabled(self._view.plot is not None)
+            action.setEnabled(self._view.plot is not None and not self._view.out_of_date)
 
     def _ask(self, suffix: str) -> None:
         name = self._view.plot.y_label.split(" (")[0] if self._view.plot else "Plot"

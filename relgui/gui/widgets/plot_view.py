@@ -50,8 +50,9 @@ class PlotView(QWidget):
         self.placeholder = ""
         self.time_cursor: tuple[float, str] | None = None
         self._image = QImage()
-        self._out_of_date = self._dragging = False
+        self.out_of_date = self._dragging = False
         self._pointer: QPointF | None = None
+        self._pressed_at: float | None = None
         self._job = job
         job.done.connect(self._arrived)
         job.failed.connect(self.show_words)
@@ -71,7 +72,7 @@ class PlotView(QWidget):
         self.update()
 
     def set_out_of_date(self, out_of_date: bool) -> None:
-        self._out_of_date = out_of_date
+        self.out_of_date = out_of_date
         self.update()
 
     @property
@@ -113,7 +114,7 @@ class PlotView(QWidget):
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(20, 0, -20, 0), flags, self.placeholder)
                 return
-            painter.setOpacity(0.35 if self._out_of_date else 1)
+            painter.setOpacity(0.35 if self.out_of_date else 1)
             painter.drawImage(0, 0, self._image)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_time_cursor(painter, self.picture)
@@ -166,11 +167,15 @@ class PlotView(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.picture and self.time_cursor:
-            self._dragging = self._frame().adjusted(-8, -24, 8, 0).contains(event.position())
-            self.mouseMoveEvent(event)
+            inside = self._frame().adjusted(-8, -24, 8, 0).contains(event.position())
+            self._pressed_at = event.position().x() if inside else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()
+        # A plain click must not change the model.
+        self._dragging |= (
+            self._pressed_at is not None and abs(event.position().x() - self._pressed_at) > 3
+        )
         if self._dragging and self.picture:
             self.cursor_moved.emit(self.picture.x.value(event.position().x()))
         draggable = self.picture and self.time_cursor
@@ -178,13 +183,14 @@ class PlotView(QWidget):
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = None
         if self._dragging:
             self._dragging = False
             self.cursor_dropped.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._dragging:
-            self._dragging = False
+            self._dragging, self._pressed_at = False, None
             self.cursor_drag_cancelled.emit()
         else:
             super().keyPressEvent(event)

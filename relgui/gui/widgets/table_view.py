@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtCore import QAbstractTableModel, QRect, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPalette
+from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from relgui.analysis.findings import Table
 from relgui.gui.widgets.basics import tip
@@ -78,8 +79,10 @@ class _Rows(QAbstractTableModel):
         column = self.table.columns[section]
         if role == Role.TextAlignmentRole and isinstance(column.cells, Estimates):
             return RIGHT
+        rising = self.sorting[1] == Qt.SortOrder.AscendingOrder
+        mark = (" ▴" if rising else " ▾") * (section == self.sorting[0])
         texts: dict[int, str] = {
-            Role.DisplayRole: heading(column),
+            Role.DisplayRole: heading(column) + mark,
             Role.ToolTipRole: tip(column.definition),
         }
         return texts.get(role)
@@ -100,6 +103,17 @@ class _Rows(QAbstractTableModel):
         return None
 
 
+class _Eliding(QStyledItemDelegate):
+    """Cut off by the edge of the view, 4.9e-8 would read as 4.9."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        view, fitted = self.parent(), QStyleOptionViewItem(option)
+        assert isinstance(view, Grid)
+        cell = view.visualRect(index)
+        fitted.rect = cell & QRect(0, cell.top(), view.viewport().width(), cell.height())
+        super().paint(painter, fitted, index)
+
+
 class TableView(Grid):
     rows_changed = Signal()
 
@@ -108,9 +122,12 @@ class TableView(Grid):
         self._rows = _Rows(self)
         self.setModel(self._rows)
         header = self.horizontalHeader()
-        header.setSectionsClickable(True)
-        header.setSortIndicatorClearable(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)  # which also stops a click from selecting the column
+        header.setSortIndicatorShown(False)  # it would overprint a title that is set right
+        self.setItemDelegate(_Eliding(self))
+        self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
+        header.setSortIndicatorClearable(True)
         header.sortIndicatorChanged.connect(self._sort)
 
     @property
@@ -141,6 +158,5 @@ class TableView(Grid):
             self.setColumnWidth(at, max(cells, title) + 14)
 
     def _sort(self, column: int, direction: Qt.SortOrder) -> None:
-        self.horizontalHeader().setSortIndicatorShown(column >= 0)
         self._rows.sorting = (column, direction)
         self.show_table(self._rows.table, self._rows.digits)

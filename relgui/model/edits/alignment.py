@@ -1,5 +1,6 @@
 """Lines states up, and spaces them evenly."""
 
+import math
 from collections.abc import Iterable
 
 from relgui.model.edits.diagram import move, positions_of
@@ -7,6 +8,7 @@ from relgui.model.model import Model
 from relgui.model.records import Point
 
 X, Y = 0, 1
+_TOO_NEAR = {X: 60, Y: 100}
 
 
 def _with(point: Point, axis: int, value: float) -> Point:
@@ -19,7 +21,13 @@ def align(model: Model, keys: Iterable[int], axis: int) -> Model:
     if len(places) < 2:
         return model
     middle = sorted(point[axis] for point in places.values())[(len(places) - 1) // 2]
-    return move(model, {key: _with(point, axis, middle) for key, point in places.items()})
+    lined_up, last = {}, -math.inf
+    for key in sorted(places, key=lambda key: (places[key][1 - axis], places[key][axis])):
+        # Items that would land on each other are moved along the line.
+        along = places[key][1 - axis]
+        last = along if along >= last + _TOO_NEAR[axis] else last + 2 * _TOO_NEAR[axis]
+        lined_up[key] = _with((last, last), axis, middle)
+    return move(model, lined_up)
 
 
 def distribute(model: Model, keys: Iterable[int], axis: int) -> Model:

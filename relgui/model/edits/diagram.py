@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from itertools import count
 from typing import Any
 
@@ -11,7 +12,7 @@ from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
-from relgui.model.records import Annotation, Item, Kind, Point, State, Transition
+from relgui.model.records import Annotation, Item, Kind, Point, State, Transition, tidy_name
 
 
 def change(model: Model, keys: Iterable[int], **values: Any) -> Model:  # noqa: ANN401
@@ -29,7 +30,7 @@ def unused_name(wanted: str, taken: Container[str]) -> str:
 
 
 def checked_state_name(text: str, taken: Container[str]) -> str:
-    name = " ".join(text.split())
+    name = tidy_name(text)
     if not name:
         raise ModelError("A state needs a name.")
     if name in taken:
@@ -71,7 +72,13 @@ def set_start(model: Model, keys: Collection[int]) -> Model:
 
 
 def set_initial(model: Model, key: int, text: str) -> Model:
-    return with_needed_parameters(model, change(model, [key], initial=text.strip()))
+    """If one other state has been the sure start, that one keeps what is left."""
+    edited = change(model, [key], initial=text.strip())
+    if key not in model.start and list(model.start.values()) == ["1"] and text.strip():
+        is_decimal = re.fullmatch(r"[01](\.[0-9]{1,20})?", text.strip())
+        rest = str(1 - Decimal(text)) if is_decimal else f"1 - ({text.strip()})"
+        edited = change(edited, model.start, initial="" if rest == "0" else rest)
+    return with_needed_parameters(model, edited)
 
 
 def add_transition(model: Model, source: int, target: int, rate: str = "") -> Model:

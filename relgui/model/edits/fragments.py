@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from relgui.model.edits.diagram import check_size, shift, unused_name
-from relgui.model.edits.parameters import used_parameters, with_needed_parameters
+from relgui.model.edits.parameters import rename_parameter, used_parameters, with_needed_parameters
 from relgui.model.errors import ExpressionError, listed
 from relgui.model.model import Model
 from relgui.model.records import Item, Point, State, Transition
@@ -53,8 +53,22 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         if name not in parameters or not parameters[name].value:
             parameters[name] = entry
     unit = model.time_unit if model.items or model.parameters else fragment.time_unit
-    merged = replace(model.with_items(added), parameters=parameters, time_unit=unit)
+    merged = replace(
+        model.with_items(added),
+        parameters=parameters,
+        time_unit=unit,
+        measures={**fragment.measures, **model.measures},
+    )
     return with_needed_parameters(model, shift(merged, added, offset))
+
+
+def with_own_parameters(fragment: Model, model: Model) -> Model:
+    """The fragment, with a new name for each parameter that has another value in the model."""
+    for name, entry in list(fragment.parameters.items()):
+        if name in model.parameters and model.parameters[name].value != entry.value:
+            free = unused_name(f"{name}_2", {*model.parameters, *fragment.parameters})
+            fragment = rename_parameter(fragment, name, free)
+    return fragment
 
 
 def change_of_meaning(merged: Model, fragment: Model) -> str:

@@ -7,6 +7,7 @@ from typing import TypeVar
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name, names_in, renamed, uses_as_unit
 from relgui.model.model import Model
+from relgui.model.recipe import with_formulas
 from relgui.model.records import Item, Parameter, State, Transition
 
 BASE_SCENARIO = "Base"
@@ -26,8 +27,8 @@ def used_parameters(model: Model) -> set[str]:
 def with_needed_parameters(old: Model, new: Model) -> Model:
     """Makes a waiting parameter of each new name, and drops those that were only a typing slip."""
     before = used_parameters(old)
-    measures = set(new.measures.values())  # these also name rewards and other measures
-    after = _names_used((text for text in new.expressions() if text not in measures), new)
+    # Measures also name rewards and other measures, and a name in a time is most often a slip.
+    after = _names_used(replace(new, measures={}, mission_time="").expressions(), new)
     parameters = {
         name: parameter
         for name, parameter in new.parameters.items()
@@ -107,6 +108,7 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
             name: each(_rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
         },
         measures=each(model.measures),
+        template=with_formulas(model.template, one),
         items={key: in_item(item) for key, item in model.items.items()},
     )
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from relgui.model import units
 from relgui.model.errors import ExpressionError, ModelError, quoted
 from relgui.model.expressions.parser import parse
-from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves
+from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, states_named
 from relgui.model.expressions.tokens import NAME, standard_name
 
 
@@ -21,7 +21,7 @@ def _names(text: str) -> tuple[Name, ...]:
 def names_in(text: str, parameters: Container[str]) -> list[str]:
     """The parameters that an expression uses, defined or not. Text with a typing error has none."""
     found = (leaf.name for leaf in _names(text) if not leaf.is_unit(parameters))
-    return [name for name in dict.fromkeys(found) if name != TIME]
+    return [name for name in dict.fromkeys(found) if name != TIME and states_named(name) is None]
 
 
 def renamed(text: str, old: str, new: str) -> str:

@@ -4,6 +4,7 @@ Written by hand because most of the work is in refusing, with both readings, wha
 settle silently: `1/2λ`, `2^3λ`.
 """
 
+import re
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
@@ -22,11 +23,14 @@ from relgui.model.expressions.syntax import (
     Power,
     Product,
     Sum,
+    function_named,
 )
 from relgui.model.expressions.tokens import Token, tokenize
 
 # Taken as a product, `sin(x)` would quietly make a parameter called sin.
-_FOREIGN_FUNCTIONS = frozenset({"abs", "cos", "log10", "log2", "pow", "sin", "tan", "weibull"})
+_FOREIGN_FUNCTIONS = frozenset(
+    {"abs", "cos", "log10", "log2", "pow", "sin", "tan", "weibull", "lognormal", "uniform"}
+)
 
 
 @lru_cache(maxsize=65536)
@@ -35,6 +39,17 @@ def parse(text: str) -> Node:
     if not text.strip():
         raise ExpressionError("It is empty.")
     return _Parser(text).whole()
+
+
+def with_quoted_states(text: str) -> str:
+    """In a measure p(X) is a probability, whereas in a rate it is the product of p and X."""
+    return re.sub(
+        r'"[^"]*"|\bp\(\s*(\w+)\s*\)', lambda at: f'p("{at[1]}")' if at[1] else at[0], text
+    )
+
+
+def parse_measure(text: str) -> Node:
+    return parse(with_quoted_states(text))
 
 
 class _Parser:
@@ -142,8 +157,8 @@ class _Parser:
     def name_or_call(self) -> Node:
         before = self.tokens[self.index - 1]
         token = self.take()
-        if self.next.text == "(" and token.text in FUNCTIONS:
-            return self.call(token.text)
+        if self.next.text == "(" and (function := function_named(token.text)):
+            return self.call(function)
         if self.next.text == "(" and token.text in _FOREIGN_FUNCTIONS:
             raise ExpressionError(
                 f"There is no function {token.text}. There are exp, log, sqrt, min and max."
@@ -185,7 +200,14 @@ class _Parser:
             last = self.tokens[self.index - 1]
             return ExpressionError(f"A number or name must follow {quoted(last.text)}.")
         if token.kind == "number":
-            return ExpressionError(f"A sign such as * is missing before {place}.")
+            return ExpressionError(
+                f"A sign is missing before {place}. Rates and times look like 1e-6/h, "
+                "1/(1000 h) and 1 h + 30 min."
+            )
+        if token.text == ",":
+            return ExpressionError(
+                f"{place} is out of place. Only min and max take several values."
+            )
         return ExpressionError(f"{place} is out of place.")
 
 

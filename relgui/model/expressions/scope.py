@@ -8,7 +8,7 @@ from relgui.model.errors import CircularError, ExpressionError, ParameterError, 
 from relgui.model.expressions.arithmetic import evaluate
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
-from relgui.model.expressions.syntax import TIME, Name
+from relgui.model.expressions.syntax import TIME, Name, Node
 
 _LARGEST = Fraction(10) ** limits.VALUE_EXPONENT
 _SMALLEST = 1 / _LARGEST
@@ -24,7 +24,10 @@ class Scope:
 
     def exact(self, text: str) -> Fraction:
         """The value of an expression. Raises ExpressionError."""
-        value = evaluate(parse(text), self._value_of)
+        return self.of_tree(parse(text))
+
+    def of_tree(self, node: Node) -> Fraction:
+        value = evaluate(node, self._value_of)
         if abs(value) > _LARGEST:
             raise ExpressionError(f"It is larger than 1e{limits.VALUE_EXPONENT}.")
         if 0 < abs(value) < _SMALLEST:
@@ -39,7 +42,19 @@ class Scope:
         value = self.number(text)
         if value < 0:
             raise ExpressionError("A time cannot be negative.")
+        if self.time_power(text) == -1:
+            raise ExpressionError("That is a rate, and a time is needed.")
         return value
+
+    def time_power(self, text: str) -> int:
+        """1 for a constant written as a time, such as 2*8 h; -1 for a rate, such as 3/year;
+        else 0."""
+        try:
+            constant = not names_in(text, self.definitions)
+            ratio = constant and Scope({}, "h").exact(text) / Scope({}, "day").exact(text)
+        except (ExpressionError, ZeroDivisionError):
+            return 0
+        return (ratio == 24) - (ratio == Fraction(1, 24))
 
     def parameter(self, name: str) -> Fraction:
         if name not in self._values:
@@ -61,6 +76,8 @@ class Scope:
         if name == TIME:
             raise ExpressionError("t stands for time, and this version solves constant rates only.")
         hint = suggestion(name, self.definitions)
+        if node.after == "number" and not hint:
+            hint = f" The units are {', '.join(units.HOURS)}, % and FIT."
         raise ParameterError(name, f"There is no parameter {quoted(name)}.{hint}")
 
     def _work_out(self, name: str) -> None:

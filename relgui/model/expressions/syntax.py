@@ -78,6 +78,16 @@ class Call:
 Node = Number | Name | Group | Negative | Sum | Product | Power | Call
 
 
+def function_named(word: str) -> str | None:
+    """Spreadsheets spell them EXP and Min."""
+    return word.lower() if word.lower() in FUNCTIONS else None
+
+
+def states_named(name: str) -> str | None:
+    """The X of a name of the form p("X"), which is the probability of a set of states."""
+    return name[3:-2] if name.startswith('p("') else None
+
+
 def leaves(node: Node) -> Iterator[Number | Name]:
     """The numbers and names in an expression, from left to right."""
     match node:

@@ -7,14 +7,19 @@ from typing import Literal
 
 from relgui.model import limits
 from relgui.model.errors import ExpressionError, quoted
-from relgui.model.expressions.syntax import FUNCTIONS
+from relgui.model.expressions.syntax import function_named
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
 _LOWER_RAISED = str.maketrans(_RAISED, "0123456789+-")
 # One letter for one, so that positions still refer to the user's text.
-_PLAIN = str.maketrans("×·⋅∙∗−–÷\u00a0\u2009\u202f", "*****--/   ")
+_PLAIN = str.maketrans("×·⋅∙∗−–\u2010\u2011÷\u00a0\u2009\u202f\u200b\ufeff", "*****----/     ")
+_TIMES_TEN = re.compile(r"(?<=\d)( ?)x(?= ?10[\^⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹*])")
+_LOST_POWER = re.compile(r"[×x] ?10[−–-]\d+(?![\w.])")
+# Two values of a call, or one with a decimal comma?
+_COMMA_IN_CALL = re.compile(r"(?<![\w.])\d+,(\d+)")
 
 NAME = re.compile(rf"[^\W\d{_RAISED}](?:[^\W{_RAISED}]|[\u0300-\u036f])*")
+PROBABILITY = re.compile(r'p\(\s*["“]([^"“”]*)["”]\s*\)')
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WHOLE = r"(?:[1-9]\d{0,2}(?: \d{3})+(?!\d)|\d+)"
 _NUMBER = re.compile(rf"(?:{_WHOLE}(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII)
@@ -38,7 +43,12 @@ def standard_name(name: str) -> str:
 def tokenize(source: str) -> list[Token]:
     if len(source) > limits.EXPRESSION_LENGTH:
         raise ExpressionError(f"It is longer than {limits.EXPRESSION_LENGTH} characters.")
-    text = source.translate(_PLAIN)
+    if lost := _LOST_POWER.search(source):
+        raise ExpressionError(
+            f"{quoted(lost[0])} could be a power of ten or a subtraction. "
+            "Write ^ before the exponent, or a space on each side of the minus."
+        )
+    text = _TIMES_TEN.sub(r"\1*", source.translate(_PLAIN))
     tokens: list[Token] = []
     brackets: list[bool] = []  # for each open bracket, whether it belongs to a call
     position = 0
@@ -46,9 +56,9 @@ def tokenize(source: str) -> list[Token]:
         if text[position].isspace():
             position += 1
             continue
-        found = _read(text, position, in_call=any(brackets))
+        found = _read(source, text, position, in_call=any(brackets))
         if found[0].text == "(":
-            brackets.append(bool(tokens) and tokens[-1].text in FUNCTIONS)
+            brackets.append(bool(tokens) and function_named(tokens[-1].text) is not None)
             if len(brackets) > limits.NESTING:
                 raise ExpressionError(f"Brackets are nested more than {limits.NESTING} deep.")
         elif found[0].text == ")" and brackets:
@@ -58,11 +68,20 @@ def tokenize(source: str) -> list[Token]:
     return [*tokens, Token("end", "", (position, position))]
 
 
-def _read(text: str, position: int, *, in_call: bool) -> list[Token]:
+def _read(source: str, text: str, position: int, *, in_call: bool) -> list[Token]:
     if not in_call and (match := _COMMA_NUMBER.match(text, position)):
         return [Token("number", _decimal_comma(match[0]), match.span())]
+    if (match := _COMMA_IN_CALL.match(text, position)) and (
+        re.match(r"0\d", match[1]) or ", " in text
+    ):
+        raise ExpressionError(
+            f"Inside a call, {quoted(match[0])} could be one number or two. "
+            "Write decimals with a point, and a space after each comma."
+        )
     if match := _NUMBER.match(text, position):
         return [Token("number", match[0].replace(" ", ""), match.span())]
+    if match := PROBABILITY.match(source, position):
+        return [Token("name", f'p("{" ".join(match[1].split())}")', match.span())]
     if match := NAME.match(text, position):
         return [Token("name", standard_name(match[0]), match.span())]
     if match := _SIGN.match(text, position):

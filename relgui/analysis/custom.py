@@ -1,0 +1,156 @@
+"""Measures given as expressions over parameters, rewards and other measures, all at one time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from relgui.analysis.measures import (
+    ACCUMULATED,
+    AT_A_TIME,
+    FIRST_FAILURE,
+    LONG_RUN,
+    MEASURES,
+    UNTIL_FAILURE,
+)
+from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.state_sets import state_set
+from relgui.model import limits
+from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
+from relgui.model.expressions import syntax
+from relgui.model.expressions.numeric import Complex, evaluate_arrays
+from relgui.model.expressions.parser import parse_measure
+from relgui.model.expressions.scope import Scope
+from relgui.solve.estimates import Estimates
+
+View = LongRunView | TimeView
+
+_TINY = 1e-30
+
+
+class NotAtThisTimeError(ModelError):
+    """A measure that exists only at a time was asked for in the long run, or the other way
+    round."""
+
+
+def basic(view: View, name: str) -> Estimates:
+    """A built-in measure, a reward or a probability, with one value for each of the view's
+    times."""
+    solution, timed = view.solution, isinstance(view, TimeView)
+    rewards = solution.chain.reward_rates
+    if (states := syntax.states_named(name)) is not None:
+        return view.probabilities.share(state_set(solution, states))
+    if name in rewards:
+        return view.reward(name)
+    if name in FIRST_FAILURE:
+        return solution.mttf if name == "mttf" else solution.mttf_sd
+    if name.removeprefix(UNTIL_FAILURE) in rewards:
+        return solution.earned_until_failure(name.removeprefix(UNTIL_FAILURE))
+    if name in (AT_A_TIME if timed else LONG_RUN):
+        return view.measure(name)
+    if isinstance(view, TimeView) and name == syntax.TIME:
+        return Estimates(view.times, np.zeros(len(view.times)))
+    if isinstance(view, TimeView) and name.removeprefix(ACCUMULATED) in rewards:
+        return view.accumulated(name.removeprefix(ACCUMULATED))
+    if timed:
+        raise NotAtThisTimeError(f"{name} is a long-run measure, and takes no time.")
+    raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
+
+
+def basic_names(solution: Solution) -> list[str]:
+    rewards = solution.chain.reward_rates
+    return [
+        *MEASURES,
+        *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
+    ]
+
+
+class Measure:
+    """An expression, seen as a function of the basic measures in it."""
+
+    def __init__(self, solution: Solution, text: str) -> None:
+        self._solution = solution
+        self._definitions = solution.chain.measures
+        self._basic = {*basic_names(solution), syntax.TIME}
+        self.root = parse_measure(text)
+        self._trees: dict[str, syntax.Node] = {}
+        self.basics: dict[str, None] = {}
+        self._collect(self.root, ())
+
+    def _is_basic(self, name: str) -> bool:
+        is_parameter = name in self._solution.chain.scope.definitions
+        return syntax.states_named(name) is not None or (name in self._basic and not is_parameter)
+
+    def _collect(self, node: syntax.Node, within: tuple[str, ...]) -> None:
+        parameters = self._solution.chain.scope.definitions
+        for leaf in syntax.leaves(node):
+            if not isinstance(leaf, syntax.Name):
+                continue
+            name = leaf.name
+            if name in within or len(within) > limits.NESTING:
+                raise ExpressionError(f"The measure {name} is defined in terms of itself.")
+            if name in parameters and (name in self._definitions or name in self._basic):
+                raise ExpressionError(
+                    f"{name} could mean the parameter or the measure. Rename one."
+                )
+            if name in self._definitions and name not in self._trees:
+                tree = parse_measure(self._definitions[name])
+                self._collect(tree, (*within, name))
+                self._trees[name] = tree
+            elif name not in self._definitions and self._is_basic(name):
+                self.basics[name] = None
+            elif not (name in parameters or name in self._definitions or leaf.is_unit(parameters)):
+                hint = suggestion(name, [*self._basic, *self._definitions, *parameters])
+                raise ExpressionError(
+                    f"There is no measure, reward or parameter {quoted(name)}.{hint}"
+                )
+
+    @cached_property
+    def only_basic(self) -> str | None:
+        name = self.root.name if isinstance(self.root, syntax.Name) else None
+        return name if name in self.basics else None
+
+    def combined(
+        self,
+        basics: Mapping[str, Complex],
+        scope: Scope,
+        nudged: Scope | None = None,
+        step: float = 1,
+    ) -> Complex:
+        """The imaginary part gains `step` times the change in the constants from `scope` to
+        `nudged`."""
+        found = dict(basics)
+
+        def known(node: syntax.Node) -> Complex | None:
+            names = [leaf.name for leaf in syntax.leaves(node) if isinstance(leaf, syntax.Name)]
+            if isinstance(node, syntax.Name) and node.name in found:
+                return found[node.name]
+            if any(name in found for name in names):
+                return None
+            value = scope.of_tree(node)  # exactly, so that 1 - c keeps its digits
+            change = nudged.of_tree(node) - value if nudged else 0
+            return np.array([complex(float(value), float(change) * step)])
+
+        with np.errstate(all="ignore"):
+            for name, tree in self._trees.items():
+                found[name] = evaluate_arrays(tree, known)
+            return evaluate_arrays(self.root, known)
+
+    def at(self, view: View) -> Estimates:
+        count = len(view.times) if isinstance(view, TimeView) else 1
+        parts = {name: basic(view, name) for name in self.basics}
+        if self.only_basic:
+            value, errors = parts[self.only_basic].raw, parts[self.only_basic].errors
+        else:
+            scope = self._solution.chain.scope
+            values = {name: part.values.astype(complex) for name, part in parts.items()}
+            value = self.combined(values, scope).real
+            errors = np.abs(value) * 1e-15
+            for name, part in parts.items():
+                relative = np.where(part.out_of_range, 0, part.relative_errors).astype(float)
+                shifted = self.combined({**values, name: values[name] * (1 + 1j * _TINY)}, scope)
+                errors = errors + np.abs(shifted.imag) / _TINY * relative
+            errors = np.nan_to_num(errors)
+        return Estimates(np.broadcast_to(value, count), np.broadcast_to(errors, count))

@@ -1,0 +1,32 @@
+"""The sets of states that `p(...)` can name."""
+
+import numpy as np
+
+from relgui.analysis.curve_request import NAMED_SETS
+from relgui.analysis.solution import Solution
+from relgui.model.arrays import Mask
+from relgui.model.errors import ModelError, quoted, suggestion
+
+
+def state_set(solution: Solution, name: str) -> Mask:
+    """A state's own name comes first, then a tag, then the built-in sets."""
+    plan = solution.chain.blueprint
+    chosen = np.zeros(plan.size, bool)
+    if name in plan.names:
+        chosen[plan.names.index(name)] = True
+    elif name in plan.tags:
+        return plan.tags[name]
+    elif name == "degraded":
+        return plan.degraded
+    elif name == "critical_weak":
+        return solution.chain.failure_rates > 0
+    elif name == "critical_strong":
+        from relgui.analysis.degradation import Degradation
+        from relgui.analysis.levels import levels
+        from relgui.model.structure import Structure
+
+        chosen[Degradation(Structure(solution.chain), levels(solution)).strongly_critical] = True
+    else:
+        hint = suggestion(name, [*plan.names[:1000], *plan.tags, *NAMED_SETS])
+        raise ModelError(f"There is no state or tag {quoted(name)}.{hint}")
+    return chosen

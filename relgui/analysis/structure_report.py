@@ -1,0 +1,171 @@
+"""A model's structure in words, with the states that each statement is about."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from relgui.analysis import failure_routes
+from relgui.analysis.degradation import Degradation
+from relgui.analysis.levels import levels
+from relgui.analysis.solution import Solution
+from relgui.model.errors import ModelError, listed
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.model.structure import Structure
+from relgui.templates.catalogue import values_of
+from relgui.templates.components.cut_sets import minimal_cut_sets
+from relgui.templates.components.naming import units_named
+from relgui.templates.components.system import System
+
+_MOST_LISTED, _MOST_DOWN_STATES = 30, 8
+_RECOVERABILITY = {
+    "none": "no up state past the first level has an arrow back",
+    "complete": "every up state past the first level has an arrow back",
+    "partial": "arrows back begin only beyond some level",
+    "mixed": "some up states have an arrow back and some have not, in no order of level",
+}
+
+
+def _chance(value: float) -> str:
+    if 0.9999 < value < 1:
+        return "over 99.99 %"
+    return f"{100 * value:.4g} %" if value >= 1e-4 else _short(value)
+
+
+def _short(value: float) -> str:
+    return f"{value:.3g}".replace("e-0", "e-") if value > 1e-290 else "below 1e-290"
+
+
+class StructureReport:
+    """Each method adds to `data`, and gives the same as notes."""
+
+    def __init__(self, model: Model, structure: Structure, solution: Solution) -> None:
+        self._model, self._structure, self._solution = model, structure, solution
+        self._plan = solution.chain.blueprint
+        self._damage = Degradation(structure, levels(solution))
+        self.data: dict[str, Any] = {}
+
+    def notes(self, *, with_numbers: bool) -> list[Problem]:
+        notes = [*self._critical_sets(), *self._cut_sets()]
+        if with_numbers:
+            notes += [*self._first_failures(), *self._paths(), *self._endings()]
+        return [*notes, *self._levels(), *self._form()]
+
+    def _names(self, states: Sequence[int]) -> list[str]:
+        return [self._plan.names[state] for state in states]
+
+    def _named(self, states: Sequence[int]) -> str:
+        return listed(map(self._plan.state_name, states)) or "none"
+
+    def _critical_sets(self) -> Iterator[Problem]:
+        damage, topic = self._damage, "Critical states"
+        for key, words, states in (
+            (
+                "critical_weak",
+                "Weakly critical, with an arrow to a down state",
+                damage.weakly_critical,
+            ),
+            (
+                "critical_strong",
+                "Strongly critical, where any worsening fails",
+                damage.strongly_critical,
+            ),
+        ):
+            self.data[key] = self._names(states)
+            yield Problem(
+                Severity.INFO, f"{words}: {self._named(states)}.", states, topic=topic, set_name=key
+            )
+        self.data["recoverability"] = kind = damage.recoverability
+        able = [state for state in damage.up if damage.recovers(state)]
+        yield Problem(
+            Severity.INFO, f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic
+        )
+
+    def _levels(self) -> Iterator[Problem]:
+        self.data["levels"] = dict(zip(self._plan.names, self._damage.level, strict=True))
+        self.data["levels_guessed"] = guessed = not self._plan.levels.all()
+        topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
+        for level, states in list(self._damage.layers.items())[:_MOST_LISTED]:
+            yield Problem(
+                Severity.INFO, f"Level {level}: {self._named(states)}.", states, topic=topic
+            )
+
+    def _form(self) -> Iterator[Problem]:
+        self.data["well_formed"] = {}
+        topic = "Form of a degradation model (for information)"
+        for key, words, states in self._damage.conditions():
+            self.data["well_formed"][key] = not states
+            verdict = f"no, see {self._named(states)}" if states else "yes"
+            yield Problem(Severity.INFO, f"{words}: {verdict}.", states, topic=topic)
+
+    def _endings(self) -> Iterator[Problem]:
+        found = failure_routes.endings(self._solution)
+        self.data["endings"] = [
+            {"states": self._names(states), "probability": p} for states, p in found
+        ]
+        for states, chance in found[:_MOST_LISTED]:
+            if len(states) < self._plan.size:
+                message = f"{_chance(chance)} ends in {self._named(states)}."
+                yield Problem(Severity.INFO, message, states, topic="Where it ends")
+
+    def _first_failures(self) -> Iterator[Problem]:
+        found, unit = failure_routes.first_failures(self._solution), self._model.time_unit
+        self.data["first_failures"] = [
+            {"state": self._plan.names[state], "probability": chance, "frequency": frequency}
+            for state, chance, frequency in found
+        ]
+        for state, chance, frequency in found[:_MOST_DOWN_STATES]:
+            often = f" In the long run, failures lead there at {_short(frequency)} /{unit}."
+            message = f"{self._named([state])}: {_chance(chance)}.{often * (frequency > 0)}"
+            yield Problem(
+                Severity.INFO, message, [state], topic="The down state that is entered first"
+            )
+
+    def _paths(self) -> Iterator[Problem]:
+        routes = list(failure_routes.likeliest_paths(self._solution))
+        self.data["paths"] = [
+            {"states": self._names(r.states), "probability": r.probability} for r in routes
+        ]
+        topic = "Likeliest paths to failure, with the chance of going straight that way"
+        for route in routes:
+            names = [self._plan.state_name(state) for state in route.states]
+            way = " → ".join(names if len(names) < 9 else [*names[:4], "…", *names[-3:]])
+            message = f"{_chance(route.probability)}: {way}"
+            yield Problem(Severity.INFO, message, route.states, route.transitions, topic=topic)
+
+    def _cut_sets(self) -> Iterator[Problem]:
+        if not self._plan.failed_units:
+            return
+        system, topic = System(values_of(self._model)), "Minimal cut sets"
+        try:
+            cuts = minimal_cut_sets(system)
+        except ModelError as error:
+            yield Problem(Severity.INFO, str(error), topic=topic)
+            return
+        parts = system.components
+        self.data["cut_sets"] = [
+            {parts[at].name: count for at, count in cut.items()} for cut in cuts
+        ]
+        singles = [parts[at].name for cut in cuts if list(cut.values()) == [1] for at in cut]
+        self.data["single_points_of_failure"] = singles
+        for cut in cuts[:_MOST_LISTED]:
+            failed = [self._plan.failed_units[parts[at].name] >= count for at, count in cut.items()]
+            states = np.flatnonzero(np.all([self._plan.down, *failed], axis=0)).tolist()
+            words = listed((units_named(parts[at], count) for at, count in cut.items()), 12)
+            if list(cut.values()) == [1]:
+                words += ": a single point of failure"
+            elif cut and any(cut.keys() <= set(cause.members) for cause in system.causes):
+                words += ", which one common cause can fail at once"
+            yield Problem(
+                Severity.INFO,
+                f"{words or 'The system is down with nothing failed'}.",
+                states,
+                topic=topic,
+            )
+        if len(cuts) > _MOST_LISTED:
+            yield Problem(
+                Severity.INFO,
+                f"There are {len(cuts) - _MOST_LISTED} more, none smaller.",
+                topic=topic,
+            )

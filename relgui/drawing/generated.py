@@ -1,0 +1,126 @@
+"""The diagram of a model that holds a recipe, and the way back from edits made to that diagram.
+
+What is saved, and what undo works on, is the recipe and a `Layout` of what the user has moved.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from relgui.drawing.layout import arranged
+from relgui.model.blueprint import Blueprint, Formulas
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+from relgui.model.recipe import ArrowKey, Layout
+from relgui.model.records import Item, State, Transition
+from relgui.templates.catalogue import generate, structure_key
+
+MOST_STATES, MOST_ARROWS = 300, 2500
+# Below every id that an edit gives out.
+_FIRST_STATE, _FIRST_ARROW = -2_000_000, -1_000_000
+
+
+def drawn(plan: Blueprint) -> Model:
+    """A blueprint as an ordinary diagram, laid out."""
+
+    def earned(rewards: Mapping[str, Formulas], at: int) -> dict[str, str]:
+        return {name: amounts[at] for name, amounts in rewards.items() if amounts[at] != "0"}
+
+    items: dict[int, Item] = {}
+    for at, name in enumerate(plan.names):
+        initial = plan.start[at] * (plan.start[at] != "0")
+        rewards = earned(plan.state_rewards, at)
+        items[_FIRST_STATE + at] = State(
+            name, plan.kind(at), initial, None, int(plan.levels[at]), (), rewards
+        )
+    for at, (source, target) in enumerate(
+        zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
+    ):
+        ends = (_FIRST_STATE + source, _FIRST_STATE + target)
+        items[_FIRST_ARROW + at] = Transition(*ends, plan.rates[at], earned(plan.jump_rewards, at))
+    return arranged(Model(items=items, measures=plan.measures))
+
+
+def _arrow_keys(diagram: Model) -> dict[int, ArrowKey]:
+    seen: Counter[tuple[str, str]] = Counter()
+    keys = {}
+    for key, arrow in diagram.transitions.items():
+        ends = (diagram.states[arrow.source].name, diagram.states[arrow.target].name)
+        keys[key] = (*ends, seen[ends])
+        seen[ends] += 1
+    return keys
+
+
+class Generator:
+    """Keeps the last diagram, since most edits change a value or a position and not the states."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._plain = Model()
+
+    def shown(self, stored: Model, scenario: str | None = None) -> Model:
+        """The model with its states and arrows.
+
+        It has none if they are too many, or cannot be made.
+        """
+        if stored.template is None:
+            return stored
+        effective = stored.in_scenario(scenario if scenario in stored.scenarios else None)
+        # Without a diagram it tries again each time, since any value may have been the obstacle.
+        if (key := structure_key(effective)) != self._key or not self._plain.items:
+            self._key, self._plain = key, Model()
+            try:
+                plan = generate(effective, MOST_STATES)
+                self._plain = drawn(plan) if len(plan.sources) <= MOST_ARROWS else Model()
+            except ModelError:
+                pass  # solving meets the same fault, and reports it
+        return replace(stored, items={**self._with_layout(stored.layout), **stored.items})
+
+    def _with_layout(self, layout: Layout) -> dict[int, Item]:
+        plain, items = self._plain, dict(self._plain.items)
+        for key, state in plain.states.items():
+            if place := layout.positions.get(state.name):
+                items[key] = replace(state, position=place)
+        for key, named in _arrow_keys(plain).items() if layout.curves else ():
+            if curve := layout.curves.get(named):
+                items[key] = replace(plain.transitions[key], bend=curve[0], label=curve[1])
+        return items
+
+    def stored(self, before: Model, edited: Model) -> Model:
+        """What to keep of an edit to the shown model `before`. A hand edit drops the recipe."""
+        if edited.template is None:
+            return edited
+        patch = Patch.between(before, edited)
+        if "template" in patch.settings or not patch.items:
+            return replace(edited, items=edited.annotations)
+        if _is_hand_edit(patch):
+            return self.detached(edited)
+        plain = self._plain
+        positions, curves = dict(edited.layout.positions), dict(edited.layout.curves)
+        for key, state in edited.states.items():
+            positions.pop(state.name, None)
+            if state.position and state.position != plain.states[key].position:
+                positions[state.name] = state.position
+        for key, named in _arrow_keys(edited).items():
+            arrow = edited.transitions[key]
+            curves.pop(named, None)
+            if (arrow.bend, arrow.label) != (None, None):
+                curves[named] = (arrow.bend, arrow.label)
+        return replace(edited, items=edited.annotations, layout=Layout(positions, curves))
+
+    def detached(self, shown: Model) -> Model:
+        """The same diagram as an ordinary one."""
+        if not self._plain.states:
+            raise ModelError(
+                "This model is generated, and has no diagram to edit. Edit its recipe."
+            )
+        measures = {**self._plain.measures, **shown.measures}
+        return replace(shown, template=None, layout=Layout(), measures=measures)
+
+
+def _is_hand_edit(patch: Patch) -> bool:
+    return patch.changes_structure or any(
+        isinstance(old, State) and isinstance(new, State) and old.note != new.note
+        for old, new in patch.items.values()
+    )

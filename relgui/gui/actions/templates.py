@@ -1,0 +1,111 @@
+"""Starting from a template or an example, and what can be done with a generated model."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from relgui.drawing import generated
+from relgui.gui.actions.editing import EditActions
+from relgui.gui.actions.files import Files
+from relgui.gui.actions.registry import Actions
+from relgui.gui.canvas.view import Canvas
+from relgui.gui.gallery.examples import ExampleDialog
+from relgui.gui.gallery.recipe_page import Trial
+from relgui.gui.gallery.template_dialog import TemplateDialog
+from relgui.gui.live import Live
+from relgui.model.edits import fragments
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+
+
+class TemplateActions:
+    def __init__(
+        self, canvas: Canvas, live: Live, files: Files, edits: EditActions, actions: Actions
+    ) -> None:
+        self._canvas, self._files, self._edits = canvas, files, edits
+        self._document = document = canvas.document
+        self._jobs = (live.new_job("studies", quiet=True), live.new_job("studies", quiet=True))
+        add = actions.add
+        add(
+            "template",
+            "New from &template…",
+            "Generate a diagram from components or a pattern",
+            self._new,
+            "Ctrl+T",
+            picture="template",
+        )
+        add(
+            "example",
+            "Open an &example…",
+            "Open a worked model, as an untitled copy",
+            self._example,
+            "Ctrl+Shift+O",
+            picture="example",
+        )
+        add(
+            "insert_template",
+            "&Insert a template…",
+            "Add a generated diagram to this one",
+            self._insert,
+            when=lambda: document.model.states or not document.model.template,
+        )
+        add(
+            "recipe",
+            "Edit recipe…",
+            "Change what this diagram is generated from",
+            self._reopen,
+            "Ctrl+E",
+            when=lambda: document.model.template,
+        )
+        add(
+            "detach",
+            "Make it an ordinary diagram",
+            "Keep the states and arrows, and drop the recipe",
+            document.detach,
+            when=lambda: document.model.template and document.model.states,
+        )
+
+    @property
+    def _window(self) -> QWidget:
+        return self._canvas.window()
+
+    def _example(self) -> None:
+        ExampleDialog(self._window, self._files.start_with).open()
+
+    def _new(self) -> None:
+        def create(trial: Trial) -> bool:
+            return self._files.start_with(trial.model, unsaved=True)
+
+        TemplateDialog(
+            self._window, "New from template", "Create", Model(), self._jobs, create
+        ).open()
+
+    def _reopen(self) -> None:
+        document = self._document
+
+        def change(trial: Trial) -> bool:
+            document.edit("Edit recipe", replace(trial.model, items=document.base.items))
+            self._canvas.fit()
+            return True
+
+        TemplateDialog(
+            self._window, "Edit recipe", "Apply", document.stored, self._jobs, change
+        ).open()
+
+    def _insert(self) -> None:
+        document = self._document
+
+        def insert(trial: Trial) -> bool:
+            generator = generated.Generator()
+            shown = generator.shown(trial.model)
+            if not shown.states:
+                raise ModelError(
+                    f"Only what can be drawn can be inserted: up to {generated.MOST_STATES} states "
+                    f"and {generated.MOST_ARROWS:,} arrows."
+                )
+            fragment = fragments.with_own_parameters(generator.detached(shown), document.base)
+            self._edits.insert("Insert template", fragment, None)
+            return True
+
+        base = Model(time_unit=document.model.time_unit)
+        TemplateDialog(self._window, "Insert a template", "Insert", base, self._jobs, insert).open()

@@ -1,0 +1,1 @@
+"""Templates and examples: choosing one, and filling in a recipe."""

@@ -1,0 +1,127 @@
+"""Help with a components recipe's logic: one-click forms, following renames, and its picture."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from relgui.drawing.blocks import Blocks, block_diagram
+from relgui.drawing.geometry import Box
+from relgui.drawing.paint.blocks import paint_blocks
+from relgui.drawing.paint.fonts import FontMetrics
+from relgui.gui.canvas.camera import fitted
+from relgui.gui.theme import colours
+from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row
+from relgui.gui.widgets.form import Form, Rows
+from relgui.model import logic
+from relgui.model.errors import ModelError, listed
+from relgui.model.records import tidy_name
+from relgui.templates.components.system import System
+
+_MOST_CHOICES = 12
+
+
+class BlockView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Block diagram")
+        self.blocks: Blocks | None = None
+
+    def show_blocks(self, blocks: Blocks) -> None:
+        self.blocks = blocks
+        self.setFixedHeight(int(min(150, blocks.height + 16)))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.blocks:
+            box = Box(complex(self.blocks.width / 2), self.blocks.width, self.blocks.height)
+            with QPainter(self) as painter:
+                painter.setTransform(fitted(box, complex(self.width(), self.height()), 1).transform)
+                paint_blocks(painter, self.blocks, colours())
+
+
+class LogicTools(QWidget):
+    def __init__(self, form: Form) -> None:
+        super().__init__()
+        parts, works = form.editors["components"], form.editors["works"]
+        assert isinstance(parts, Rows)
+        assert isinstance(works, QLineEdit)
+        self._form, self._parts, self._works = form, parts, works
+        self._known = self._names()
+        self.series, self.parallel, self.some = (
+            QPushButton(text, autoDefault=False) for text in ("Series", "Parallel", "k of n")
+        )
+        self.series.clicked.connect(lambda: works.setText(_joined("and", self._names())))
+        self.parallel.clicked.connect(lambda: works.setText(_joined("or", self._names())))
+        self._menu = QMenu(self)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self.some.setMenu(self._menu)
+        self.picture, self.unused = BlockView(), label(role="caution", wrap=True)
+        self.unused.hide()
+        buttons = row(self.series, self.parallel, self.some, STRETCH)
+        self.setLayout(column(buttons, self.picture, self.unused, spacing=3))
+        parts.changed.connect(self._follow_names)
+
+    def _names(self) -> list[str]:
+        return [tidy_name(texts["name"]) for texts in self._parts.texts()]
+
+    def show_system(self, system: System) -> None:
+        self.picture.show_blocks(block_diagram(system, FontMetrics()))
+        used = {name.text for name in logic.names(system.works)}
+        unused = [name for name in system.index if name not in used]
+        self.unused.setText(f"The logic does not mention {listed(unused)}.")
+        self.unused.setVisible(bool(unused))
+
+    def _follow_names(self) -> None:
+        """Plain series or parallel logic takes in every component. Other logic follows renames."""
+        old, new = self._known, self._names()
+        if not all(new) or len(set(new)) < len(new) or old == new:
+            return
+        self._known, text = new, self._works.text()
+        plain = [word for word in ("and", "or") if text == _joined(word, old)]
+        renames = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
+        renamed = logic.rewritten(text, logic.names, lambda name: renames.get(name, name))
+        self._works.setText(_joined(plain[0], new) if plain else renamed)
+        causes = self._form.editors["common_causes"]
+        for editors in causes.rows if isinstance(causes, Rows) else ():
+            members = [tidy_name(name) for name in editors["members"].property("text").split(",")]
+            editors["members"].setProperty(
+                "text", ", ".join(renames.get(name, name) for name in members)
+            )
+
+    def _choices(self) -> Iterator[tuple[str, str]]:
+        names = self._names()
+        everything = ", ".join(map(logic.spelt, names))
+        for least in range(2, len(names))[-_MOST_CHOICES:]:
+            yield f"{least} of the {len(names)} components", f"atleast({least}, {everything})"
+        for name, texts in zip(names, self._parts.texts(), strict=True):
+            count = int(texts["count"]) if texts["count"].strip().isdecimal() else 1
+            for least in range(1, count + 1)[-_MOST_CHOICES:] if count > 1 else ():
+                yield f"{name}: {least} of {count}", _needing(self._works.text(), name, least)
+
+    def _fill_menu(self) -> None:
+        self._menu.clear()
+        for words, text in self._choices():
+            self._menu.addAction(menu_text(words), partial(self._works.setText, text))
+        if self._menu.isEmpty():
+            self._menu.addAction("Add a third component, or give one a count").setEnabled(False)
+
+
+def _joined(word: str, names: list[str]) -> str:
+    return f" {word} ".join(map(logic.spelt, names))
+
+
+def _needing(text: str, name: str, least: int) -> str:
+    """The logic, with so many of one component needed."""
+    wanted = logic.spelt(name) + f" >= {least}" * (least > 1)
+    try:
+        parts = list(logic.walk(logic.parse_logic(text)))
+    except ModelError:
+        return wanted
+    tests = [part for part in parts if isinstance(part, logic.Test) and part.name.text == name]
+    for test in reversed(tests):
+        text = (
+            text[: test.name.span[0]] + wanted + text[max(test.name.span[1], test.number.span[1]) :]
+        )
+    return text if tests else f"({text}) and {wanted}"

@@ -1,0 +1,166 @@
+"""A template's form, beside a live preview of its diagram, state count and MTTF."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QTimer, Signal
+
+from relgui.analysis.durations import friendly_time
+from relgui.drawing import generated
+from relgui.gui.background import Job
+from relgui.gui.gallery.logic_tools import LogicTools
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
+from relgui.gui.widgets.form import Form
+from relgui.gui.widgets.sketch_view import SketchView
+from relgui.model import units
+from relgui.model.blueprint import Blueprint
+from relgui.model.chain import bind
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.report.numbers import shown, with_unit
+from relgui.solve.estimates import Estimate
+from relgui.templates.catalogue import generate, values_of
+from relgui.templates.components.system import System
+from relgui.templates.fields import RecipeError
+from relgui.templates.form import from_texts
+from relgui.templates.template import Template
+
+_MOST_ARROWS_PREVIEWED = 200
+_PAUSE_MS = 200
+
+
+@dataclass(frozen=True)
+class Trial:
+    model: Model
+    plan: Blueprint | None = None
+    diagram: Model | None = None
+    fault: ModelError | None = None
+
+
+def _tried(model: Model) -> Trial:
+    try:
+        plan = generate(model)
+    except ModelError as fault:
+        return Trial(model, fault=fault)
+    return Trial(
+        model, plan, generated.drawn(plan) if len(plan.sources) <= _MOST_ARROWS_PREVIEWED else None
+    )
+
+
+def _mttf(model: Model, plan: Blueprint) -> Estimate:
+    from relgui.analysis.solution import Solution
+
+    return Solution(bind(plan, model.scope)).mttf[0]
+
+
+class RecipePage(Sheet):
+    """`accepted` is the model that the form describes, once that is known to be sound."""
+
+    judged = Signal()
+
+    def __init__(
+        self, template: Template, texts: Mapping[str, Any], base: Model, jobs: tuple[Job, Job]
+    ) -> None:
+        super().__init__()
+        self._template, self._base = template, base
+        self._building, self._solving = jobs
+        self.accepted: Trial | None = None
+        self.is_pending = True
+        self.form = Form(template.fields, lambda: base.parameters)
+        self.form.set_texts(texts)
+        self.logic = LogicTools(self.form) if "works" in self.form.editors else None
+        if self.logic:
+            self.form.add_below("works", self.logic)
+        self.preview, self.count, self.mttf = (
+            SketchView(),
+            label(role="figure"),
+            label(role="figure"),
+        )
+        self.refusal = label(role="fault", wrap=True)
+        self.refusal.hide()
+        advice = (
+            f"A bare number is in {units.spelt(base.time_unit)}s. Units work too: 3/year, 50 FIT."
+        )
+        heading = column(
+            label(template.title, "title"),
+            label(template.assumptions, "faint", wrap=True),
+            spacing=2,
+        )
+        fields = scrolling(
+            Sheet(
+                column(
+                    heading,
+                    self.form,
+                    STRETCH,
+                    label(advice, "faint", wrap=True),
+                    margin=14,
+                    spacing=10,
+                )
+            )
+        )
+        fields.setFixedWidth(self.fontMetrics().averageCharWidth() * (92 if self.logic else 66))
+        fields.setProperty("role", "side")
+        result = column(row(self.count, STRETCH, self.mttf), self.refusal, self.preview, margin=14)
+        self.setLayout(row(fields, result, spacing=0))
+
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._try)
+        self.form.changed.connect(self._edited)
+        self._building.done.connect(self._built)
+        self._building.failed.connect(self._failed)
+        self._solving.done.connect(self._solved)
+        self._solving.failed.connect(self.mttf.clear)
+        self._try()
+
+    def stop(self) -> None:
+        self._pause.stop()
+        self._building.cancel()
+        self._solving.cancel()
+
+    def _edited(self) -> None:
+        self.stop()
+        self.is_pending, self.accepted = True, None
+        restyle(self.mttf, "grey", True)
+        self._pause.start()
+
+    def _try(self) -> None:
+        try:
+            model = from_texts(self._template, self.form.texts(), self._base)
+        except ModelError as fault:
+            self._built(Trial(self._base, fault=fault))
+        else:
+            self._building.request(lambda: _tried(model))
+
+    def _failed(self, reason: str) -> None:
+        self._built(Trial(self._base, fault=ModelError(reason)))
+
+    def _built(self, trial: Trial) -> None:
+        fault, plan = trial.fault, trial.plan
+        at_field = fault if isinstance(fault, RecipeError) else None
+        self.form.show_fault(at_field.path if at_field else (), at_field.reason if at_field else "")
+        self.refusal.setText("" if at_field or not fault else str(fault))
+        self.refusal.setVisible(bool(self.refusal.text()))
+        self.preview.setEnabled(plan is not None)
+        restyle(self.count, "grey", plan is None)
+        self.is_pending, self.accepted = False, trial if plan else None
+        if plan:
+            self.count.setText(
+                f"{plan.size:,} state{'s' * (plan.size > 1)}, {len(plan.sources):,} arrows"
+            )
+            words = "" if trial.diagram else "Too large to preview."
+            self.preview.show_model(trial.diagram or Model(), words)
+            self._solving.request(lambda: _mttf(trial.model, plan))
+            if self.logic:
+                self.logic.show_system(System(values_of(trial.model)))
+        self.judged.emit()
+
+    def _solved(self, mttf: Estimate) -> None:
+        unit = self._base.time_unit
+        text = with_unit(shown(mttf, 6), units.plural(unit))
+        aside = friendly_time(mttf.value, unit) if mttf.is_ordinary else ""
+        if aside and not aside.endswith(f" {units.plural(unit)}"):
+            text += f"  ({aside})"
+        cut = self.accepted and self.accepted.plan and self.accepted.plan.omission
+        self.mttf.setText(f"MTTF {'with the cut-off ' if cut else ''}{text}")
+        restyle(self.mttf, "grey", False)

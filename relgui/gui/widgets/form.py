@@ -1,0 +1,245 @@
+"""A form made from declared fields. It holds texts, and knows nothing of what they mean."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QSizePolicy,
+    QWidget,
+)
+
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    WheelGuard,
+    column,
+    label,
+    restyle,
+    row,
+    tip,
+    tool_button,
+)
+from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.model.edits.diagram import unused_name
+from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
+
+Names = Callable[[], Iterable[str]]
+
+
+def _editor(entry: Field, names: Names, changed: Callable[[], None]) -> QWidget:
+    editor: QWidget
+    if entry.type is Type.FLAG:
+        editor = QCheckBox(entry.label)
+        editor.toggled.connect(lambda: changed())
+    elif entry.type is Type.CHOICE:
+        editor = QComboBox()
+        editor.addItems(list(entry.choices))
+        editor.currentIndexChanged.connect(lambda: changed())
+        WheelGuard(editor)
+    else:
+        editor = (
+            ExpressionField(entry.label, names, lambda _: None)
+            if entry.type in EXPRESSIONS
+            else QLineEdit()
+        )
+        if isinstance(editor, ExpressionField):
+            editor.is_passive = True
+        editor.setPlaceholderText(entry.blank)
+        editor.textChanged.connect(lambda: changed())
+    editor.setAccessibleName(entry.label)
+    editor.setToolTip(
+        tip(entry.meaning + " Put ; between the values." * (entry.type is Type.RATES))
+    )
+    return editor
+
+
+def _read(editor: QWidget) -> Any:  # noqa: ANN401
+    if isinstance(editor, Rows):
+        return editor.texts()
+    if isinstance(editor, QCheckBox):
+        return editor.isChecked()
+    return editor.currentText() if isinstance(editor, QComboBox) else editor.property("text")
+
+
+def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
+    if isinstance(editor, Rows):
+        editor.set_texts(value or [])
+    elif isinstance(editor, QCheckBox):
+        editor.setChecked(bool(entry.default if value is None else value))
+    elif isinstance(editor, QComboBox):
+        editor.setCurrentText(value or str(entry.default))
+    elif isinstance(editor, QLineEdit):
+        editor.setText(value or "")
+        editor.setCursorPosition(0)
+
+
+class Rows(QWidget):
+    """A table field: one line of editors for each row."""
+
+    changed = Signal()
+
+    def __init__(self, entry: Field, names: Names) -> None:
+        super().__init__()
+        self._entry, self._names = entry, names
+        self.rows: list[dict[str, QWidget]] = []
+        self._removers: list[QWidget] = []
+        self._grid = QGridLayout()
+        self._grid.setSpacing(3)
+        self._headings = [label(part.label, "faint") for part in entry.columns]
+        for at, (part, heading) in enumerate(zip(entry.columns, self._headings, strict=True)):
+            heading.setToolTip(tip(part.meaning))
+            self._grid.addWidget(heading, 0, at)
+            self._grid.setColumnStretch(at, {Type.COUNT: 2, Type.CHOICE: 5}.get(part.type, 4))
+        self.add_button = tool_button(
+            "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
+        )
+        self.setLayout(column(self._grid, row(self.add_button, STRETCH), spacing=2))
+
+    def texts(self) -> list[dict[str, Any]]:
+        return [{key: _read(editor) for key, editor in editors.items()} for editors in self.rows]
+
+    def set_texts(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        while len(self.rows) > len(rows):
+            for widget in (*self.rows.pop().values(), self._removers.pop()):
+                widget.hide()
+                widget.deleteLater()
+        while len(self.rows) < len(rows):
+            self._add_editors()
+        self.blockSignals(True)
+        for editors, texts in zip(self.rows, rows, strict=True):
+            for part in self._entry.columns:
+                _write(editors[part.key], part, texts.get(part.key))
+        self.blockSignals(False)
+        for heading in self._headings:
+            heading.setVisible(bool(rows))
+        self.changed.emit()
+
+    def _add_editors(self) -> None:
+        number, before = len(self.rows), self.add_button.previousInFocusChain()
+        editors = {
+            part.key: _editor(part, self._names, self.changed.emit) for part in self._entry.columns
+        }
+        remover = tool_button("remove", "Remove this row", lambda: self._remove(number))
+        for at, widget in enumerate((*editors.values(), remover)):
+            if widget is not remover:
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            if isinstance(widget, QComboBox):
+                widget.view().setMinimumWidth(widget.sizeHint().width())
+            self._grid.addWidget(widget, number + 1, at)
+            if before is not None:
+                self.setTabOrder(before, widget)
+            before = widget
+        self.rows.append(editors)
+        self._removers.append(remover)
+
+    def _add_typical(self) -> None:
+        rows = self.texts()
+        typical = {part.key: part.typical for part in self._entry.columns}
+        if "name" in typical:
+            typical["name"] = unused_name(typical["name"], {texts["name"] for texts in rows})
+        self.set_texts([*rows, typical])
+        first = next(iter(self.rows[-1].values()))
+        first.setFocus()
+        if isinstance(first, QLineEdit):
+            first.selectAll()
+
+    def _remove(self, number: int) -> None:
+        self.set_texts([texts for at, texts in enumerate(self.texts()) if at != number])
+
+
+class Form(QWidget):
+    changed = Signal()
+
+    def __init__(self, fields: Sequence[Field], names: Names) -> None:
+        super().__init__()
+        self._fields = fields
+        self.editors: dict[str, QWidget] = {}
+        self.faults: dict[str, QLabel] = {}
+        self._lines: dict[str, QWidget] = {}
+        self._more = tool_button(
+            "add", "Show the remaining fields", self._show_more, "More options"
+        )
+        self._showing_more = not any(entry.advanced for entry in fields)
+        layout = column(spacing=5)
+        narrow = [
+            entry for entry in fields if entry.type not in (Type.TABLE, Type.LOGIC, Type.FLAG)
+        ]
+        self._title_width = max(
+            (self.fontMetrics().horizontalAdvance(_title(e)) for e in narrow), default=0
+        )
+        for entry in fields:
+            layout.addWidget(self._line(entry, names))
+        layout.addLayout(row(self._more, STRETCH))
+        self.setLayout(layout)
+
+    def _line(self, entry: Field, names: Names) -> QWidget:
+        editor = (
+            Rows(entry, names) if entry.type is Type.TABLE else _editor(entry, names, self._edited)
+        )
+        if isinstance(editor, Rows):
+            editor.changed.connect(self._edited)
+        fault = self.faults[entry.key] = label(role="error", wrap=True)
+        fault.hide()
+        line, title = QWidget(), label(_title(entry))
+        title.setToolTip(tip(entry.meaning))
+        if entry.type in (Type.TABLE, Type.FLAG):
+            line.setLayout(column(editor, fault, spacing=1))
+        elif entry.type is Type.LOGIC:
+            line.setLayout(column(title, editor, fault, spacing=3))
+        else:
+            title.setFixedWidth(self._title_width + 4)
+            line.setLayout(column(row(title, editor), fault, spacing=1))
+        self.editors[entry.key], self._lines[entry.key] = editor, line
+        return line
+
+    def add_below(self, key: str, widget: QWidget) -> None:
+        layout = self._lines[key].layout()
+        assert layout is not None
+        layout.addWidget(widget)
+
+    def texts(self) -> dict[str, Any]:
+        return {key: _read(editor) for key, editor in self.editors.items()}
+
+    def set_texts(self, texts: Mapping[str, Any]) -> None:
+        self.blockSignals(True)
+        for entry in self._fields:
+            _write(self.editors[entry.key], entry, texts.get(entry.key))
+            self._showing_more |= entry.advanced and bool(texts.get(entry.key))
+        self.blockSignals(False)
+        self._edited()
+
+    def _show_more(self) -> None:
+        self._showing_more = True
+        self._edited()
+
+    def _edited(self) -> None:
+        texts = self.texts()
+        for entry in self._fields:
+            wanted = entry.applies(texts) and (self._showing_more or not entry.advanced)
+            self._lines[entry.key].setVisible(wanted)
+        self._more.setVisible(not self._showing_more)
+        self.changed.emit()
+
+    def show_fault(self, path: Path, reason: str) -> None:
+        """An empty path clears any fault."""
+        for key, fault in self.faults.items():
+            fault.setText(reason if path[:1] == (key,) else "")
+            fault.setVisible(bool(fault.text()))
+        marked = self.editors.get(str(path[0])) if path else None
+        if isinstance(marked, Rows) and len(path) == 3:
+            marked = marked.rows[int(path[1])][str(path[2])]
+        for editor in self.findChildren(QLineEdit):
+            restyle(editor, "mark", "error" if editor is marked else "")
+
+
+def _title(entry: Field) -> str:
+    return (
+        f"{entry.label}  {entry.symbol}"
+        if isinstance(entry.symbol, str) and entry.symbol
+        else entry.label
+    )

@@ -1,0 +1,41 @@
+"""Builds rate expressions with no more brackets than they need. "" stands for 0."""
+
+from relgui.model.expressions import syntax
+from relgui.model.expressions.parser import parse
+
+
+def _factor(text: str) -> str:
+    node = parse(text)
+    is_chain = isinstance(node, syntax.Product) and all(
+        sign == "*" and not isinstance(part, syntax.Number) for sign, part in node.factors
+    )
+    loose = isinstance(node, syntax.Sum | syntax.Negative | syntax.Product) and not is_chain
+    return f"({text})" if loose else text
+
+
+def atom(text: str) -> str:
+    tight = isinstance(parse(text), syntax.Name | syntax.Number | syntax.Group | syntax.Call)
+    return text if tight else f"({text})"
+
+
+def product(*factors: str | int) -> str:
+    if not all(factors):
+        return ""
+    kept = [text for text in map(str, factors) if text != "1"]
+    return "*".join(map(_factor, kept)) if len(kept) > 1 else "".join(kept) or "1"
+
+
+def total(*terms: str) -> str:
+    return " + ".join(filter(None, terms))
+
+
+def power(base: str, exponent: int) -> str:
+    if exponent < 2:
+        return base if exponent else "1"
+    return base if base in ("", "1") else f"{atom(base)}^{exponent}"
+
+
+def one_minus(text: str) -> str:
+    if text in ("", "1"):
+        return "" if text else "1"
+    return f"1 - {atom(text)}"

@@ -1,0 +1,66 @@
+"""Every template, by the `kind` that a recipe names."""
+
+from collections.abc import Mapping
+
+from relgui.model import limits
+from relgui.model.blueprint import Blueprint
+from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.expressions.names import names_in
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+from relgui.templates import components, degradation, machine_repair, redundancy
+from relgui.templates.fields import RecipeError, read_fields
+from relgui.templates.template import Template
+from relgui.templates.values import Values
+
+TEMPLATES: dict[str, Template] = {
+    module.TEMPLATE.kind: module.TEMPLATE
+    for module in (components, redundancy, machine_repair, degradation)
+}
+
+
+def read_recipe(raw: Mapping[str, object]) -> Recipe:
+    kind = raw.get("kind")
+    if not isinstance(kind, str) or kind not in TEMPLATES:
+        raise RecipeError(("kind",), f"The kinds are {listed(map(quoted, TEMPLATES))}.")
+    rest = {key: value for key, value in raw.items() if key != "kind"}
+    return {"kind": kind, **read_fields(TEMPLATES[kind].fields, rest)}
+
+
+def template_of(model: Model) -> Template:
+    assert model.template is not None
+    return TEMPLATES[model.template["kind"]]
+
+
+def values_of(model: Model) -> Values:
+    assert model.template is not None
+    return Values(template_of(model).fields, model.template, model.scope)
+
+
+def generate(model: Model, most_states: int | None = None) -> Blueprint:
+    return template_of(model).build(values_of(model), most_states or limits.STATES)
+
+
+def structure_key(model: Model) -> object:
+    """The same for two models exactly when their recipes make the same states and arrows."""
+
+    def value(text: str) -> object:
+        try:
+            return model.scope.exact(text)
+        except ExpressionError:
+            return None
+
+    return model.template, [value(text) for text in values_of(model).counts()]
+
+
+def count_parameters(model: Model) -> set[str]:
+    """The parameters that a recipe needs to be whole numbers, with those that they rest on."""
+    pending = list(values_of(model).counts()) if model.template else []
+    found: set[str] = set()
+    while pending:
+        for name in (
+            set(names_in(pending.pop(), model.parameters)) & model.parameters.keys() - found
+        ):
+            found.add(name)
+            pending.append(model.parameters[name].value)
+    return found

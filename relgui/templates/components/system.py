@@ -1,0 +1,101 @@
+"""A components recipe, read and checked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from relgui.model import logic
+from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.templates.algebra import atom, one_minus, product
+from relgui.templates.components.fields import MEAN_TIME, RATE
+from relgui.templates.values import Values, whole_number
+
+_MOST_STAGES_IN_ALL = 2000
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    count: int
+    # For each stage. "" means never. Common causes are not in these.
+    failures: Sequence[str]
+    repairs: Sequence[str]
+
+
+@dataclass(frozen=True)
+class CommonCause:
+    members: Sequence[int]
+    rate: str
+
+
+class System:
+    def __init__(self, values: Values) -> None:
+        self.components: list[Component] = []
+        self.index: dict[str, int] = {}
+        for row in values.rows("components"):
+            self.components.append(self._component(row))
+        if sum(len(part.failures) for part in self.components) > _MOST_STAGES_IN_ALL:
+            raise values.fault(
+                "components", f"They have more than {_MOST_STAGES_IN_ALL} stages in all."
+            )
+        self.causes: list[CommonCause] = []
+        for row in values.rows("common_causes"):
+            self._add_cause(row)
+        self.crews, self.cutoff = values.count("crews"), values.count("cutoff")
+        self.fails_while_down: bool = values["fails_while_down"]
+        self.repairs_while_down: bool = values["repairs_while_down"]
+        try:
+            self.works = logic.parse_logic(values["works"])
+            for name in logic.names(self.works):
+                self._find(name.text)
+            texts = ["1", *(number.text for number in logic.numbers(self.works))]
+            self.numbers = {text: whole_number(values.scope, text) for text in texts}
+        except ModelError as error:
+            raise values.fault("works", str(error)) from None
+
+    def _find(self, name: str) -> int:
+        if name not in self.index:
+            raise ModelError(f"There is no component {quoted(name)}.{suggestion(name, self.index)}")
+        return self.index[name]
+
+    def _component(self, row: Values) -> Component:
+        name = row["name"]
+        if not name or set(name) & set(',;"“”×'):
+            raise row.fault("name", 'A component needs a name, without , ; " or ×.')
+        if name in self.index:
+            raise row.fault("name", f"Another component is already called {quoted(name)}.")
+        self.index[name] = len(self.index)
+        failures, repairs = _rates(row, "failure"), _rates(row, "repair") or [""]
+        if len(repairs) not in (1, len(failures)):
+            raise row.fault("repair", f"Give one value, or one for each of {len(failures)} stages.")
+        repairs = repairs * len(failures) if len(repairs) == 1 else repairs
+        return Component(name, row.number("count"), failures, repairs)
+
+    def _add_cause(self, row: Values) -> None:
+        try:
+            members = [self._find(name) for name in dict.fromkeys(row["members"])]
+        except ModelError as error:
+            raise row.fault("members", str(error)) from None
+        parts = [self.components[member] for member in members]
+        for member, part in zip(members, parts, strict=True):
+            if len(part.failures) > 1 or not part.failures[0]:
+                raise row.fault("members", f"{quoted(part.name)} must fail in exactly one stage.")
+            if any(member in cause.members for cause in self.causes):
+                raise row.fault("members", f"{quoted(part.name)} is already in another group.")
+        if sum(part.count for part in parts) < 2:
+            raise row.fault("members", "A common cause needs at least two units.")
+        beta, rates = row.formula("beta"), list(dict.fromkeys(part.failures[0] for part in parts))
+        common = product(beta, rates[0] if len(rates) == 1 else f"min({', '.join(rates)})")
+        for member, part in zip(members, parts, strict=True) if common else ():
+            own = part.failures[0]
+            alone = product(one_minus(beta), own) if len(rates) == 1 else f"{own} - {atom(common)}"
+            self.components[member] = replace(part, failures=[alone])
+        self.causes += [CommonCause(members, common)] * bool(common)
+
+
+def _rates(row: Values, key: str) -> list[str]:
+    meant_as, texts = row[f"{key}_as"], row.formulas(key)
+    if meant_as == RATE:
+        return texts
+    if "0" in (row[key] if isinstance(row[key], list) else [row[key]]):
+        raise row.fault(key, "A time of 0 gives no rate.")
+    return [text and f"{1 if meant_as == MEAN_TIME else 2}/{atom(text)}" for text in texts]

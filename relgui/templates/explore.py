@@ -1,0 +1,51 @@
+"""Builds a blueprint one state at a time, from the start, so only reachable states are made."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from relgui.model import limits
+from relgui.model.blueprint import Blueprint, blueprint_of
+from relgui.model.model import Model
+from relgui.model.records import Item, State, Transition
+from relgui.solve import progress
+from relgui.templates.template import TooLargeError
+
+_Key = TypeVar("_Key", bound=Hashable)
+Move = tuple[_Key, str, dict[str, str]]  # where to, the rate, and the rewards of the jump
+
+
+def explore(
+    start: _Key,
+    describe: Callable[[_Key], State],
+    moves: Callable[[_Key], Iterable[Move[_Key]]],
+    most_states: int,
+) -> Blueprint:
+    """A move whose rate is "" does not exist."""
+    found = {start: describe(start)}
+    arrows: list[tuple[_Key, Move[_Key]]] = []
+    queue = [start]
+    for key in queue:
+        progress.report("Generating states", 0)
+        for move in moves(key):
+            if move[1] and move[0] not in found:
+                found[move[0]] = describe(move[0])
+                queue.append(move[0])
+            arrows += [(key, move)] * bool(move[1])
+        if len(found) > most_states:
+            raise TooLargeError(None, most_states)
+        if len(arrows) > limits.TRANSITIONS:
+            raise TooLargeError(None, limits.TRANSITIONS, "transitions")
+    order = sorted(found, key=lambda key: found[key].level or 0)
+    number = {key: at for at, key in enumerate(order)}
+    arrows.sort(key=lambda arrow: number[arrow[0]])
+    items: list[Item] = [replace(found[key], initial="1" * (key == start)) for key in order]
+    items += [
+        Transition(number[key], number[to], rate, earned) for key, (to, rate, earned) in arrows
+    ]
+    return blueprint_of(Model(items=dict(enumerate(items))))
+
+
+def check_count(count: int, most_states: int) -> None:
+    if count > most_states:
+        raise TooLargeError(count, most_states)

@@ -1,0 +1,113 @@
+"""The fields of a recipe, declared once for its form, its file and its documentation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.recipe import Formula, Logic, Recipe
+from relgui.model.records import tidy_name
+
+Path = tuple[str | int, ...]
+
+
+class Type(Enum):
+    RATE = "rate"
+    RATES = "rate, or a list with one for each stage"
+    PROBABILITY = "probability"
+    NUMBER = "number"
+    COUNT = "whole number"
+    FLAG = "true or false"
+    CHOICE = "choice"
+    NAME = "name"
+    NAMES = "list of names"
+    LOGIC = "logic"
+    TABLE = "list"
+
+
+EXPRESSIONS = (Type.RATE, Type.RATES, Type.PROBABILITY, Type.NUMBER, Type.COUNT)
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    type: Type
+    meaning: str
+    default: object = None
+    required: bool = False
+    # What leaving it empty means, in a word or two.
+    blank: str = ""
+    # The parameter that a typed number becomes, given the recipe or row that the field is in.
+    symbol: str | Callable[[Recipe], str] = ""
+    # What a new row of a table starts with.
+    typical: str = ""
+    least: int = 0
+    choices: Sequence[str] = ()
+    columns: Sequence[Field] = ()
+    # Whether it has any effect, given the rest of the recipe.
+    applies: Callable[[Recipe], bool] = lambda _: True
+    advanced: bool = False
+
+
+class RecipeError(ModelError):
+    """A fault in one field. The form shows `reason` at that field."""
+
+    def __init__(self, path: Path, reason: str) -> None:
+        place = ", ".join(
+            f"row {part + 1}" if isinstance(part, int) else quoted(part) for part in path
+        )
+        super().__init__(f"In the recipe, {place}: {reason}")
+        self.path, self.reason = path, reason
+
+
+def read_fields(fields: Sequence[Field], raw: object, path: Path = ()) -> dict[str, Any]:
+    """Checks the shape of what a file holds, and marks its expressions. Defaults are left out."""
+    if not isinstance(raw, Mapping):
+        raise RecipeError(path or ("template",), "It should be a {…} group.")
+    known = {entry.key: entry for entry in fields}
+    for key in raw:
+        if key not in known:
+            raise RecipeError((*path, key), f"There is no such key.{suggestion(key, known)}")
+    recipe = {}
+    for key, entry in known.items():
+        if raw.get(key) not in (None, "", []):
+            value = _read(entry, raw[key], (*path, key))
+            if entry.required or value != entry.default:
+                recipe[key] = value
+        elif entry.required:
+            raise RecipeError((*path, key), "This must be given.")
+    return recipe
+
+
+def _is_scalar(value: object) -> bool:
+    return isinstance(value, str | int | float) and not isinstance(value, bool)
+
+
+def _read(entry: Field, value: object, path: Path) -> object:
+    kind = entry.type
+    if kind is Type.RATES and isinstance(value, list):
+        if all(part is None or _is_scalar(part) for part in value):
+            return [Formula("" if part is None else str(part).strip()) for part in value]
+    elif kind in EXPRESSIONS and _is_scalar(value):
+        return Formula(str(value).strip())
+    elif kind is Type.FLAG and isinstance(value, bool):
+        return value
+    elif kind is Type.CHOICE:
+        if isinstance(value, str) and value.strip().lower() in entry.choices:
+            return value.strip().lower()
+        raise RecipeError(path, f"The choices are {listed(map(quoted, entry.choices), 20)}.")
+    elif kind is Type.NAME and _is_scalar(value):
+        return tidy_name(value)
+    elif kind is Type.NAMES and isinstance(value, list) and all(map(_is_scalar, value)):
+        return [tidy_name(name) for name in value]
+    elif kind is Type.LOGIC and isinstance(value, str):
+        return Logic(value.strip())
+    elif kind is Type.TABLE and isinstance(value, list):
+        return [read_fields(entry.columns, row, (*path, at)) for at, row in enumerate(value)]
+    raise RecipeError(
+        path, f"It should be {'' if kind in (Type.FLAG, Type.LOGIC) else 'a '}{kind.value}."
+    )

@@ -1,0 +1,131 @@
+"""Between a model's recipe and the texts in its form.
+
+A number typed into a field that has a symbol becomes that parameter's value, so the diagram's rates
+stay symbolic. `name = value` chooses another parameter, and any other expression is kept as it is.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from relgui.model.edits.diagram import split_definition
+from relgui.model.edits.parameters import delete_parameter, used_parameters
+from relgui.model.errors import ExpressionError
+from relgui.model.expressions.names import names_in
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.scaling import is_constant
+from relgui.model.expressions.tokens import standard_name
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+from relgui.model.records import Parameter
+from relgui.templates.catalogue import read_recipe, template_of
+from relgui.templates.fields import EXPRESSIONS, Field, Path, RecipeError, Type
+from relgui.templates.template import Template
+
+Texts = dict[str, Any]  # by key: text, a flag, or a list of rows
+
+
+def _symbol(entry: Field, row: Recipe, stage: int, stages: int) -> str:
+    symbol = entry.symbol(row) if callable(entry.symbol) else entry.symbol
+    return standard_name(symbol + str(stage + 1) if symbol and stages > 1 else symbol)
+
+
+def to_texts(model: Model) -> Texts:
+    assert model.template is not None
+    return _texts(template_of(model).fields, model.template, model)
+
+
+def _texts(fields: Sequence[Field], recipe: Recipe, model: Model) -> Texts:
+    texts: Texts = {}
+    for entry in fields:
+        value = recipe.get(entry.key)
+        if value is None:
+            continue
+        if entry.type is Type.TABLE:
+            value = [_texts(entry.columns, row, model) for row in value]
+        elif entry.type is Type.NAMES:
+            value = ", ".join(value)
+        elif entry.type in EXPRESSIONS:
+            parts = value if isinstance(value, list) else [value]
+            symbols = (_symbol(entry, recipe, at, len(parts)) for at in range(len(parts)))
+            value = "; ".join(map(lambda part, symbol: _shown(part, symbol, model), parts, symbols))
+        texts[entry.key] = value if isinstance(value, bool | list) else str(value)
+    return texts
+
+
+def _shown(text: str, symbol: str, model: Model) -> str:
+    if text not in model.parameters:
+        return text
+    value = model.parameters[text].value
+    return (
+        value
+        if text == symbol and value and is_constant(value, model.parameters)
+        else f"{text} = {value}"
+    )
+
+
+def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Model:
+    """`base` with this recipe, and the parameters that it needs. Raises RecipeError."""
+    reader = _Reader(base)
+    raw = reader.recipe(template.fields, texts, ())
+    parameters = dict(base.parameters)
+    for name, value in reader.defined.items():
+        parameters[name] = replace(parameters.get(name, Parameter()), value=value)
+    for path, text in reader.expressions:
+        for name in names_in(text, parameters):
+            if name not in parameters or not parameters[name].value:
+                raise RecipeError(path, f"{name} has no value. Give it one, as in {name} = 1e-3.")
+    recipe = read_recipe({"kind": template.kind, **raw})
+    model = replace(base, template=recipe, parameters=parameters, items=base.annotations)
+    for name in used_parameters(base) - used_parameters(model):
+        if name in model.parameters and not model.parameters[name].note:
+            model = delete_parameter(model, name)
+    return model
+
+
+class _Reader:
+    def __init__(self, base: Model) -> None:
+        self._base = base
+        self.defined: dict[str, str] = {}
+        self.expressions: list[tuple[Path, str]] = []
+
+    def recipe(self, fields: Sequence[Field], texts: Mapping[str, Any], path: Path) -> Texts:
+        raw: Texts = {
+            key: text.strip() if isinstance(text, str) else text for key, text in texts.items()
+        }
+        raw = {e.key: raw[e.key] for e in fields if raw.get(e.key, "") != "" and e.applies(raw)}
+        for entry in fields:
+            if entry.key not in raw:
+                continue
+            here, text = (*path, entry.key), raw[entry.key]
+            if entry.type is Type.TABLE:
+                raw[entry.key] = [
+                    self.recipe(entry.columns, row, (*here, at)) for at, row in enumerate(text)
+                ]
+            elif entry.type is Type.NAMES:
+                raw[entry.key] = [name.strip() for name in text.split(",") if name.strip()]
+            elif entry.type in EXPRESSIONS:
+                parts = text.split(";") if entry.type is Type.RATES else [text]
+                symbols = [_symbol(entry, raw, at, len(parts)) for at in range(len(parts))]
+                found = [self._expression(*pair, here) for pair in zip(parts, symbols, strict=True)]
+                raw[entry.key] = found if len(found) > 1 else found[0]
+        return raw
+
+    def _expression(self, typed: str, symbol: str, path: Path) -> str:
+        text, value = split_definition(typed)
+        try:
+            if text:
+                parse(text if value is None else value)
+        except ExpressionError as error:
+            raise RecipeError(path, str(error)) from None
+        if (
+            value is None
+            and text
+            and symbol
+            and is_constant(text, {*self._base.parameters, *self.defined})
+        ):
+            text, value = symbol, text
+        if value is not None and self.defined.setdefault(text, value) != value:
+            raise RecipeError(path, f"{text} is already given as {self.defined[text]}.")
+        self.expressions.append((path, text if value is None else value))
+        return text

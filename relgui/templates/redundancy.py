@@ -1,0 +1,212 @@
+"""k out of n like units, with standby, coverage, switching, load sharing and common cause."""
+
+from collections.abc import Iterator
+
+from relgui.model.blueprint import Blueprint
+from relgui.model.recipe import Recipe
+from relgui.model.records import Kind, State
+from relgui.templates.algebra import atom, one_minus, power, product, total
+from relgui.templates.common_fields import CREWS, fails_while_down, repairs_while_down
+from relgui.templates.explore import Move, check_count, explore
+from relgui.templates.fields import Field, Type
+from relgui.templates.template import Preset, Template
+from relgui.templates.values import Values
+
+
+def _is_hot(recipe: Recipe) -> bool:
+    return bool(recipe.get("standby", "hot") == "hot")
+
+
+FIELDS = (
+    Field("units", "Units", Type.COUNT, "How many there are in all.", required=True, least=1),
+    Field(
+        "needed",
+        "Units needed",
+        Type.COUNT,
+        "With fewer working, the system is down.",
+        "1",
+        blank="1",
+        least=1,
+    ),
+    Field(
+        "standby",
+        "Spare units are",
+        Type.CHOICE,
+        "Hot spares run. Warm ones wait and can fail. Cold ones wait and cannot.",
+        "hot",
+        choices=("hot", "warm", "cold"),
+    ),
+    Field(
+        "failure",
+        "Failure rate",
+        Type.RATE,
+        "Of a unit that is running.",
+        required=True,
+        symbol="λ",
+    ),
+    Field(
+        "standby_failure",
+        "Standby failure rate",
+        Type.RATE,
+        "Of a warm spare while it waits.",
+        symbol="λ_s",
+        applies=lambda recipe: recipe.get("standby") == "warm",
+    ),
+    Field("repair", "Repair rate", Type.RATE, "Of one crew.", blank="no repair", symbol="μ"),
+    CREWS,
+    Field(
+        "coverage",
+        "Coverage",
+        Type.PROBABILITY,
+        "The chance that a running unit’s failure is contained. If not, the system goes down.",
+        "1",
+        blank="perfect",
+        symbol="c",
+    ),
+    Field(
+        "restart",
+        "Restart rate",
+        Type.RATE,
+        "How fast the system comes back after an uncovered failure.",
+        blank="never",
+        symbol="ρ",
+        applies=lambda recipe: recipe.get("coverage", "1") not in ("", "1"),
+    ),
+    Field(
+        "switching",
+        "Chance a spare starts",
+        Type.PROBABILITY,
+        "A spare that does not start has failed, and the next is tried.",
+        "1",
+        blank="perfect",
+        symbol="p_s",
+        applies=lambda recipe: not _is_hot(recipe),
+    ),
+    Field(
+        "load_sharing",
+        "Load sharing",
+        Type.NUMBER,
+        "Each survivor’s rate is multiplied by (units/survivors) to this power.",
+        blank="none",
+        symbol="γ",
+        applies=_is_hot,
+    ),
+    Field(
+        "common_cause",
+        "Common cause",
+        Type.PROBABILITY,
+        "The share of a running unit’s failures that take every unit at once.",
+        blank="none",
+        symbol="β",
+    ),
+    fails_while_down(default=False),
+    repairs_while_down(default=True),
+)
+
+_Key = tuple[int, bool]  # how many have failed, and whether the last failure was uncovered
+
+
+class _Group:
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.units, self.needed = values.number("units"), values.number("needed")
+        if self.needed > self.units:
+            raise values.fault("needed", f"It is more than the {self.units} units that there are.")
+        if values["standby"] == "warm" and not values["standby_failure"]:
+            raise values.fault("standby_failure", "Warm spares need a rate at which they fail.")
+        crews = values.count("crews")
+        self.crews = self.units if crews is None else crews
+        self.rates = {entry.key: values.formula(entry.key) for entry in FIELDS if entry.symbol}
+
+    def is_down(self, failed: int) -> bool:
+        return self.units - failed < self.needed
+
+    def describe(self, key: _Key) -> State:
+        failed, uncovered = key
+        down = uncovered or self.is_down(failed)
+        kind = Kind.DOWN if down else Kind.DEGRADED if failed else Kind.UP
+        name = f"{failed} failed" + ", uncovered" * uncovered if failed else "All working"
+        return State(name, kind, level=failed + 1)
+
+    def moves(self, key: _Key) -> Iterator[Move[_Key]]:
+        (failed, uncovered), rates = key, self.rates
+        if uncovered:
+            yield (failed, False), rates["restart"], {}
+            return
+        down = self.is_down(failed)
+        if failed < self.units and (self.values["fails_while_down"] or not down):
+            yield from self.failures(failed)
+        if self.values["repairs_while_down"] or not down:
+            yield (failed - 1, False), product(min(failed, self.crews), rates["repair"]), {}
+
+    def failures(self, failed: int) -> Iterator[Move[_Key]]:
+        rates, left = self.rates, self.units - failed
+        running = left if self.values["standby"] == "hot" else min(left, self.needed)
+        spares, strain = left - running, "1"
+        if rates["load_sharing"] and failed:
+            ratio = f"{self.units}/{left}" if self.units % left else str(self.units // left)
+            strain = f"{atom(ratio)}^{atom(rates['load_sharing'])}"
+        common = rates["common_cause"] * (left > 1)  # with one unit left, the cause is no matter
+        alone = (running, one_minus(common), strain, rates["failure"])
+        coverage = "1" if self.is_down(failed + 1) else rates["coverage"]
+        switching = rates["switching"]
+        for lost in range(spares + 1 if switching != "1" else 1):
+            starts = switching if lost < spares else "1"
+            rate = product(*alone, coverage, power(one_minus(switching), lost), starts)
+            waiting = product(spares, rates["standby_failure"]) * (not lost)
+            yield (failed + lost + 1, False), total(rate, waiting), {}
+        yield (failed + 1, True), product(*alone, one_minus(coverage)), {}
+        yield (self.units, False), product(common, strain, rates["failure"]), {}
+
+
+def build(values: Values, most_states: int) -> Blueprint:
+    group = _Group(values)
+    if group.rates["coverage"] == "1":
+        to_the_end = values["fails_while_down"] or (
+            group.rates["common_cause"] and group.rates["repair"] and values["repairs_while_down"]
+        )
+        check_count(group.units + (1 if to_the_end else 2 - group.needed), most_states)
+    return explore((0, False), group.describe, group.moves, most_states)
+
+
+_DISKS = {
+    "units": "8",
+    "failure": "1/(1e6 h)",
+    "repair": "1/(24 h)",
+    "crews": "1",
+    "repairs_while_down": False,
+}
+
+TEMPLATE = Template(
+    "redundancy",
+    "Redundancy",
+    "The units are alike and fail at constant rates. The system works while enough of them do.",
+    FIELDS,
+    build,
+    [
+        Preset(
+            "Redundancy",
+            "k out of n, with hot, warm or cold spares",
+            {"units": "4", "needed": "2", "failure": "1e-3", "repair": "0.1"},
+        ),
+        Preset(
+            "Duplex",
+            "Two units, either of which will do",
+            {
+                "units": "2",
+                "failure": "1e-4",
+                "repair": "1/(8 h)",
+                "crews": "1",
+                "coverage": "0.99",
+                "restart": "1/(30 min)",
+            },
+        ),
+        Preset(
+            "Triple modular redundancy",
+            "Two out of three, with a perfect voter",
+            {"units": "3", "needed": "2", "failure": "1e-4", "repair": "1/(8 h)"},
+        ),
+        Preset("RAID 5", "Eight disks that survive the loss of one", {**_DISKS, "needed": "7"}),
+        Preset("RAID 6", "Eight disks that survive the loss of two", {**_DISKS, "needed": "6"}),
+    ],
+)

@@ -1,0 +1,41 @@
+"""What a template is."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from relgui.model.blueprint import Blueprint
+from relgui.model.errors import ModelError
+from relgui.templates.fields import Field
+from relgui.templates.values import Values
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    summary: str
+    # What the form's fields hold at first.
+    texts: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Template:
+    kind: str
+    title: str
+    assumptions: str
+    fields: Sequence[Field]
+    # Takes the most states that it may make, and raises TooLargeError past that.
+    build: Callable[[Values, int], Blueprint]
+    presets: Sequence[Preset]
+
+
+class TooLargeError(ModelError):
+    def __init__(self, count: int | None, limit: int, what: str = "states") -> None:
+        """`count` is None where it is only known to be past the limit."""
+        size = f"more than {limit:,}" if count is None else _spoken(count)
+        super().__init__(f"This recipe makes {size} {what}, and the limit is {limit:,}.")
+        self.count = count
+
+
+def _spoken(count: int) -> str:
+    return f"{count:,}" if count < 10**21 else f"about 10^{round(count.bit_length() * 0.30103)}"

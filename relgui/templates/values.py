@@ -1,0 +1,93 @@
+"""Reads a recipe's values, with their defaults filled in and their ranges checked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from relgui.model.chain import check_probability, check_rate
+from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
+from relgui.model.expressions.scope import Scope
+from relgui.model.recipe import Recipe, formulas
+from relgui.templates.fields import Field, Path, RecipeError, Type
+
+_LARGEST_COUNT = 10**9
+
+
+def whole_number(scope: Scope, text: str, least: int = 0) -> int:
+    value = scope.exact(text)
+    if value.denominator != 1 or not least <= value <= _LARGEST_COUNT:
+        most = f" to {_LARGEST_COUNT:,}" if value > _LARGEST_COUNT else ""
+        raise ExpressionError(
+            f"It comes to {float(value):.6g}, and must be a whole number from {least}{most}."
+        )
+    return int(value)
+
+
+class Values:
+    def __init__(
+        self, fields: Sequence[Field], recipe: Recipe, scope: Scope, path: Path = ()
+    ) -> None:
+        self._fields = {entry.key: entry for entry in fields}
+        self.recipe, self.scope, self._path = recipe, scope, path
+
+    def __getitem__(self, key: str) -> Any:  # noqa: ANN401
+        entry = self._fields[key]
+        return self.recipe.get(key, entry.default) if entry.applies(self.recipe) else entry.default
+
+    def fault(self, key: str, reason: str) -> RecipeError:
+        return RecipeError((*self._path, key), reason)
+
+    def _bad_value(self, key: str, text: str, error: ModelError) -> RecipeError:
+        named = isinstance(error, ParameterError)
+        return self.fault(key, str(error) if named else f"{quoted(text)} will not do. {error}")
+
+    def count(self, key: str) -> int | None:
+        if (text := self[key]) is None:
+            return None
+        try:
+            return whole_number(self.scope, text, self._fields[key].least)
+        except ExpressionError as error:
+            raise self._bad_value(key, text, error) from None
+
+    def number(self, key: str) -> int:
+        """A count that has a default."""
+        return self.count(key) or 0
+
+    def formulas(self, key: str) -> list[str]:
+        """The expressions in a field. Those that are empty, or a plain 0, stand as ""."""
+        value, entry = self[key], self._fields[key]
+        texts = [] if value is None else value if isinstance(value, list) else [value]
+        for text in filter(None, texts):
+            try:
+                number = self.scope.number(text)
+                if entry.type is Type.PROBABILITY:
+                    check_probability(number)
+                elif entry.type is not Type.NUMBER:
+                    check_rate(number)
+            except ParameterError:
+                continue  # the diagram can still be drawn, and solving names the parameter
+            except ExpressionError as error:
+                raise self._bad_value(key, text, error) from None
+        return ["" if text == "0" else str(text) for text in texts]
+
+    def formula(self, key: str) -> str:
+        return "".join(self.formulas(key))
+
+    def rows(self, key: str) -> list[Values]:
+        columns, path = self._fields[key].columns, (*self._path, key)
+        return [
+            Values(columns, row, self.scope, (*path, at)) for at, row in enumerate(self[key] or ())
+        ]
+
+    def counts(self) -> list[str]:
+        """The expressions of the whole-number fields, on which the structure depends."""
+        found = []
+        for key, entry in self._fields.items():
+            if entry.type is Type.COUNT and self[key] is not None:
+                found.append(self[key])
+            elif entry.type is Type.TABLE:
+                found += [text for row in self.rows(key) for text in row.counts()]
+            elif entry.type is Type.LOGIC:
+                found += formulas(self[key])
+        return found

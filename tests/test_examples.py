@@ -1,0 +1,54 @@
+import math
+
+import pytest
+
+from relgui.analysis.answers import solve
+from relgui.bundled import resource
+from tests.samples import example
+
+DISK, REBUILD = 1e-6, 1 / 24
+
+# From closed forms, or from the exact answers in tests/reference.
+MTTFS = {
+    "one-unit": 1000,
+    "repairable-unit": 1000,
+    "series": 1 / 1.4e-3,
+    "parallel": 1500,
+    "cold-standby": 1950,
+    "two-pumps": 51500,
+    "coverage": (0.101 + 2 * 0.99e-3) / (2e-3 * (1e-3 + 0.01 * 0.1)),
+    "common-cause": (0.101 + 1.9e-3) / (1.95e-3 * 0.101 - 1.9e-3 * 0.1),
+    "tmr": (5e-4 + 0.125) / 6e-8,
+    "raid-5": (15 * DISK + REBUILD) / (56 * DISK**2),
+    "raid-6": (146 * DISK**2 + 14 * DISK * REBUILD + REBUILD**2) / (336 * DISK**3),
+    "oven": (13e-5 + 8e-5 + 21e-3) / (13e-5 * 8e-5),
+    "circuit": 1191.886593722883,
+    "circuit-by-blocks": 28.58183898758841,
+    "five-units": 110.92436974789916,
+    "machine-shop": 10298954749.07905,
+    "disease": 23.58974358974359,
+    "network": 31145.24704408425,
+}
+
+
+def test_every_example_is_listed_here():
+    assert {path.stem.split("-", 1)[1] for path in resource("examples").rglob("*.relgui")} == set(
+        MTTFS
+    )
+
+
+@pytest.mark.parametrize("name", MTTFS)
+def test_an_example_solves_cleanly_and_has_its_note(name):
+    model = example(name)
+    data = solve(model).data
+    assert (data["warnings"], bool(model.title), "\n\n" in model.notes) == ([], True, True)
+    assert math.isclose(data["mttf"], MTTFS[name], rel_tol=1e-12)
+
+
+def test_the_circuit_gives_the_published_failure_rates():
+    model = example("circuit")
+    rates = [
+        1 / solve(model.in_scenario(name)).data["mttf"]
+        for name in (None, "Type 2", "Type 3", "Type 4")
+    ]
+    assert rates == pytest.approx([8.3901e-4, 3.3675e-4, 3.5691e-4, 2.8538e-3], rel=2e-5)
