@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.formats import native
 from relgui.formats.native_reader import checked_kind, checked_time_unit
 from relgui.model.edits.diagram import check_size, checked_state_name
@@ -16,6 +20,7 @@ from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
 from relgui.model.records import Item, Parameter, State, Transition, tidy_name
+from relgui.solve.parallel import sharing
 
 
 class MarkovModel:
@@ -76,6 +81,26 @@ class MarkovModel:
         values = {name: _expression(value) for name, value in (parameters or {}).items()}
         model = self._model().in_scenario(scenario).with_values(values)
         found: dict[str, Any] = _with_none(solve(model, [_expression(t) for t in times]).data)
+        return found
+
+    def study(
+        self,
+        kind: str,
+        *,
+        scenario: str | None = None,
+        executor: Executor | None = None,
+        **fields: object,
+    ) -> dict[str, Any]:
+        """Runs a study, given by the keys that a file would hold. docs/studies.md lists them."""
+        recipe = read_study({"kind": kind, **fields})
+        # Threads by default, since processes need the calling script to guard its top level.
+        shared = (
+            sharing(lambda: nullcontext(executor), 0)
+            if executor
+            else sharing(lambda: ThreadPoolExecutor(os.cpu_count()))
+        )
+        with shared:
+            found: dict[str, Any] = _with_none(run_study(self._model(), recipe, scenario).data)
         return found
 
     def save(self, path: str | PathLike[str]) -> None:

@@ -12,7 +12,7 @@ def relative_errors(got, want, where=""):
             yield from relative_errors(got[key], value, f"{where}.{key}")
     elif isinstance(want, list) and want and all(isinstance(name, str) for name in want):
         yield (0 if sorted(got) == sorted(want) else math.inf), f"{where}: {got} for {want}"
-    elif isinstance(want, list) and len(got) == len(want):
+    elif isinstance(want, list) and want and len(got) == len(want):
         for index, pair in enumerate(zip(got, want, strict=True)):
             yield from relative_errors(*pair, f"{where}[{index}]")
     elif got == want:

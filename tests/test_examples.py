@@ -3,6 +3,8 @@ import math
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.checks import checks
+from relgui.analysis.studies.catalogue import run_study
 from relgui.bundled import resource
 from tests.samples import example
 
@@ -42,6 +44,10 @@ def test_an_example_solves_cleanly_and_has_its_note(name):
     model = example(name)
     data = solve(model).data
     assert (data["warnings"], bool(model.title), "\n\n" in model.notes) == ([], True, True)
+    assert checks(model).data["problems"] == []
+    assert [run_study(model, study).data["warnings"] for study in model.studies] == [[]] * len(
+        model.studies
+    )
     assert math.isclose(data["mttf"], MTTFS[name], rel_tol=1e-12)
 
 

@@ -1,6 +1,5 @@
 """What is wrong with a model, what is probably a slip, and what its structure is."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +11,7 @@ from relgui.analysis.slips import likely_slips
 from relgui.analysis.solution import Solution
 from relgui.analysis.structure_report import StructureReport
 from relgui.model.blueprint import Blueprint
-from relgui.model.chain import bind_leniently
+from relgui.model.chain import Chain, bind_leniently
 from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -32,8 +31,8 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
     more: dict[str, object] = {}
     if plan.size:
         notes += _about_structure(structure)
-        notes += () if faults else _slow_repairs(structure)
         report = StructureReport(model, structure, solution or Solution(chain))
+        notes += () if faults else _slow_repairs(chain, report.levels)
         notes += report.notes(with_numbers=not faults)
         more = report.data
     notes.sort(key=lambda note: list(Severity).index(note.severity))
@@ -91,9 +90,8 @@ def _about_structure(structure: Structure) -> Iterator[Problem]:
             yield Problem(Severity.INFO, message, members, topic=_CLASSES)
 
 
-def _slow_repairs(structure: Structure) -> Iterator[Problem]:
-    """A way back towards the start that is far slower than the way there is often a slip."""
-    chain, depth = structure.chain, structure.depths
+def _slow_repairs(chain: Chain, levels: Sequence[int]) -> Iterator[Problem]:
+    """A recovery that is far slower than the failure it undoes is often a slip."""
     plan = chain.blueprint
     ends = list(zip(plan.sources.tolist(), plan.targets.tolist(), strict=True))
     totals: dict[tuple[int, int], float] = defaultdict(float)
@@ -102,7 +100,7 @@ def _slow_repairs(structure: Structure) -> Iterator[Problem]:
     slow = [
         arrow
         for arrow, (worse, better) in enumerate(ends)
-        if depth.get(worse, 0) > depth.get(better, math.inf)
+        if levels[worse] > levels[better]
         and 0 < _SLOWER * totals[worse, better] <= totals.get((better, worse), 0)
     ]
     if slow:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
-from relgui.analysis.custom import Measure
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.findings import Curve, Findings, Plot
 from relgui.analysis.measures import MEASURES, Quantity
@@ -20,7 +19,7 @@ _POINTS = 200
 def curves(solution: Solution, request: CurveRequest) -> Findings:
     unit = solution.chain.scope.time_unit
     horizon = request.horizon or default_horizon(solution, request)
-    view = solution.at(_grid(solution, horizon, log=request.log_x))
+    view = solution.at(time_grid(solution, horizon, log=request.log_x))
     lines = _curves_of(view, request)
     notes = []
     if request.exponential and request.measure in OVERLAID:
@@ -43,7 +42,7 @@ def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
     if request.measure not in (*MEASURES, STATES):
         return [
             Curve(
-                request.measure, view.times, Measure(view.solution, request.measure).at(view).values
+                request.measure, view.times, view.solution.measure(request.measure).at(view).values
             )
         ]
     if request.measure != STATES:
@@ -63,7 +62,7 @@ def shortest_stay(solution: Solution) -> float:
     return 1 / float(solution.chain.exit_rates.max() or 1)
 
 
-def _grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
+def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
     earliest = min(shortest_stay(solution) / 20, horizon / 1000)
     if log:
         return np.geomspace(earliest, horizon, _POINTS)

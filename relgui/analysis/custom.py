@@ -153,4 +153,6 @@ class Measure:
                 shifted = self.combined({**values, name: values[name] * (1 + 1j * _TINY)}, scope)
                 errors = errors + np.abs(shifted.imag) / _TINY * relative
             errors = np.nan_to_num(errors)
-        return Estimates(np.broadcast_to(value, count), np.broadcast_to(errors, count))
+        if len(value) != count:
+            value, errors = np.broadcast_to(value, count), np.broadcast_to(errors, count)
+        return Estimates(value, errors)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from relgui.model.arrays import Floats
+from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates
 
@@ -49,7 +49,21 @@ class Curve:
     x: Floats
     y: Floats
     complement: Floats | None = None
-    style: Literal["solid", "dashed"] = "solid"
+    style: Literal["solid", "dashed", "dotted", "points", "bars"] = (
+        "solid"  # dotted joins its points
+    )
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A heat map. `z` and `allowed` have a row for each y."""
+
+    label: str
+    x: Floats
+    y: Floats
+    z: Floats
+    log: bool = False
+    allowed: Mask | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +75,22 @@ class Plot:
     time_unit: str | None = None
     log_x: bool = False
     log_y: bool = False
+    title: str = ""
+    # A plot has curves, or a ranking of named bars, or a surface with curves as marks upon it.
+    bars: Sequence[tuple[str, float]] = ()
+    surface: Surface | None = None
+    # Stretches of x to shade.
+    spans: Sequence[tuple[float, float]] = ()
+    spans_label: str = ""
+
+
+@dataclass(frozen=True)
+class Offer:
+    """An edit that the findings suggest, which the window shows as a button."""
+
+    label: str
+    values: Mapping[str, str] = field(default_factory=dict)  # for parameters and counts
+    settings: Mapping[str, Any] = field(default_factory=dict)  # for the study itself
 
 
 @dataclass(frozen=True)
@@ -72,3 +102,7 @@ class Findings:
     method: str = ""
     # The same for programs, as `--json` prints it. NaN stands for undefined.
     data: Mapping[str, Any] = field(default_factory=dict)
+    offers: Sequence[Offer] = ()
+    # How much each transition matters, for the canvas.
+    arrow_weights: Floats | None = None
+    table_first: bool = False

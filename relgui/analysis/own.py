@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from relgui.analysis.custom import Measure, NotAtThisTimeError, View
+from relgui.analysis.custom import NotAtThisTimeError, View
 from relgui.analysis.findings import Figure
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.errors import ModelError, quoted
@@ -39,7 +39,7 @@ def measures(view: View) -> dict[str, Estimate]:
     found = {}
     for name, text in view.solution.chain.measures.items():
         try:
-            found[name] = Measure(view.solution, text).at(view)[0]
+            found[name] = view.solution.measure(text).at(view)[0]
         except NotAtThisTimeError:
             continue
         except ModelError:
@@ -49,10 +49,13 @@ def measures(view: View) -> dict[str, Estimate]:
 
 def faults(solution: Solution) -> Iterator[Problem]:
     for name, text in solution.chain.measures.items():
+        if not text:
+            yield Problem(Severity.INFO, f"Give the measure {name} an expression.")
+            continue
         errors = []
         for view in (solution.long_run, solution.at(0)):
             try:
-                Measure(solution, text).at(view)
+                solution.measure(text).at(view)
             except ModelError as error:
                 errors.append(error)
         if len(errors) == 2:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,9 @@ from relgui.solve.long_run import LongRun
 from relgui.solve.passage import FirstPassage
 from relgui.solve.rates import Rates
 
+if TYPE_CHECKING:
+    from relgui.analysis.custom import Measure
+
 _MOST_STATES_EXTENDED = 1000
 
 _Result = TypeVar("_Result")
@@ -28,6 +31,9 @@ class Solution:
     def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
         self.chain = chain
         self.wanted_digits = wanted_digits
+        # Then its imaginary parts carry a derivative. See derivatives.py.
+        self.is_complex = np.iscomplexobj(chain.rates)
+        self._measures: dict[str, Measure] = {}
         self.down = chain.blueprint.down
         plan = chain.blueprint
         self.rates = Rates(plan.size, plan.sources, plan.targets, chain.rates).only(chain.live)
@@ -38,6 +44,8 @@ class Solution:
     ) -> _Result:
         """Solves in doubles, and again with a wider range of numbers if that was too narrow."""
         with np.errstate(all="ignore"):
+            if self.is_complex:
+                return solve(self.chain.rates.dtype.type)
             result = solve(np.float64)
             affordable = self.rates.size <= _MOST_STATES_EXTENDED
             if not in_range(result) and accuracy.EXTENDED and affordable:
@@ -50,7 +58,7 @@ class Solution:
             lambda precision: LongRun(self.rates, self.chain.start, precision),
             lambda found: bool((found.probabilities[found.support] > accuracy.SMALLEST).all()),
         )
-        if not np.isfinite(found.probabilities).all():
+        if not (self.is_complex or np.isfinite(found.probabilities).all()):
             raise ModelError(
                 "The long run cannot be worked out: some states are reached so seldom that the "
                 "chance is beyond the range of the computer's numbers."
@@ -59,9 +67,7 @@ class Solution:
 
     @cached_property
     def long_run(self) -> LongRunView:
-        values = self.limit.probabilities
-        floor = np.finfo(values.dtype).tiny * 1000 * self.limit.support
-        return LongRunView(self, Estimates(values, values * self.elimination_error + floor))
+        return LongRunView(self)
 
     def _passage(self, rates: Rates) -> FirstPassage:
         return self._eliminated(
@@ -99,7 +105,9 @@ class Solution:
     def mttf_sd(self) -> Estimates:
         with np.errstate(all="ignore"):
             mean, deviation = self.passage.mean, self.passage.deviation
-        cancellation = max(1, float(mean / deviation) ** 2 / 8) if 0 < deviation < np.inf else 1
+        cancellation = (
+            max(1, float(abs(mean / deviation)) ** 2 / 8) if 0 < deviation < np.inf else 1
+        )
         return Estimates.within(deviation, self.elimination_error * cancellation)
 
     @cached_property
@@ -107,7 +115,7 @@ class Solution:
         with np.errstate(all="ignore"):
             chance = np.atleast_1d(self.passage.chance)
         floor = np.finfo(chance.dtype).tiny * self.passage.possible
-        return Estimates(chance, chance * self.elimination_error + floor)
+        return Estimates(chance, np.abs(chance) * self.elimination_error + floor)
 
     def earned_until_failure(self, reward: str) -> Estimates:
         """Undefined where failure may never come."""
@@ -139,6 +147,13 @@ class Solution:
         )
         start = np.append(start[states], start[self.down].sum())
         return states, Evolution(rates, start, self.wanted_digits)
+
+    def measure(self, expression: str) -> Measure:
+        from relgui.analysis.custom import Measure
+
+        if expression not in self._measures:
+            self._measures[expression] = Measure(self, expression)
+        return self._measures[expression]
 
     def at(self, times: ArrayLike) -> TimeView:
         return TimeView(self, np.atleast_1d(np.asarray(times, dtype=float)))
@@ -174,13 +189,15 @@ class _View:
 class LongRunView(_View):
     """Measures in the limit. Each is an array of one value."""
 
-    def __init__(self, solution: Solution, probabilities: Estimates) -> None:
+    def __init__(self, solution: Solution) -> None:
         self.solution = solution
-        self._probabilities = probabilities
 
-    @property
+    @cached_property
     def probabilities(self) -> Estimates:
-        return self._probabilities
+        limit = self.solution.limit
+        floor = np.finfo(limit.probabilities.dtype).tiny * 1000 * limit.support
+        errors = np.abs(limit.probabilities) * self.solution.elimination_error + floor
+        return Estimates(limit.probabilities, errors)
 
     @property
     def mut(self) -> Estimates:
@@ -268,7 +285,9 @@ class TimeView(_View):
         reliability = self.reliability
         hazard = self._unfailed.total(np.append(failure_rates, 0)).over(reliability)
         # Where R(t) underflows, its shape still has a hazard.
-        lost = np.flatnonzero((reliability.raw < 1e-100) & (reliability.errors > 0))
+        lost = np.flatnonzero(
+            (reliability.raw < 1e-100) & (reliability.errors > 0) & (not self.solution.is_complex)
+        )
         found: Estimates | None = None
         settled = False
         for row in lost[np.argsort(self.times[lost])]:

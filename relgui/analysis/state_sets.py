@@ -1,5 +1,7 @@
 """The sets of states that `p(...)` can name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relgui.analysis.curve_request import NAMED_SETS
@@ -11,6 +13,13 @@ from relgui.model.errors import ModelError, quoted, suggestion
 def state_set(solution: Solution, name: str) -> Mask:
     """A state's own name comes first, then a tag, then the built-in sets."""
     plan = solution.chain.blueprint
+    if solution.is_complex and name.startswith("critical"):
+        chain = solution.chain
+        solution = Solution(
+            replace(
+                chain, rates=chain.rates.real.astype(float), start=chain.start.real.astype(float)
+            )
+        )
     chosen = np.zeros(plan.size, bool)
     if name in plan.names:
         chosen[plan.names.index(name)] = True

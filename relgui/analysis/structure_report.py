@@ -44,6 +44,7 @@ class StructureReport:
         self._model, self._structure, self._solution = model, structure, solution
         self._plan = solution.chain.blueprint
         self._damage = Degradation(structure, levels(solution))
+        self.levels = self._damage.level
         self.data: dict[str, Any] = {}
 
     def notes(self, *, with_numbers: bool) -> list[Problem]:

@@ -8,14 +8,22 @@ from relgui.bundled import VERSION
 COMMANDS = {
     "solve": "print a model's measures and state probabilities",
     "check": "print what is wrong with a model, and its structure",
+    "sensitivity": "print how much a measure moves with each parameter",
+    "sweep": "print a measure over the values of one parameter or two",
+    "optimize": "find the least or greatest measure, or the value that meets a target",
+    "when": "find when a measure is at or above a level",
+    "trend": "fit a straight line to a table, or to a measure",
+    "study": "run a study that is saved in the model",
 }
+
+_MEASURE = "NAME for the long-run value, or NAME@TIME; also a reward or an expression"
 
 
 def window_parser() -> ArgumentParser:
     commands = "\n".join(f"  {name:12} {purpose}" for name, purpose in COMMANDS.items())
     parser = ArgumentParser(
         prog="relgui",
-        usage=f"relgui [FILE]\n       relgui {{{','.join(COMMANDS)}}} FILE [options]",
+        usage="relgui [FILE]\n       relgui COMMAND FILE [options]",
         description="An editor for Markov reliability models. With no command, a window opens.",
         epilog=f"commands, which need no display:\n{commands}\n\n"
         "relgui COMMAND --help lists a command's options.",
@@ -76,4 +84,50 @@ def command_parser() -> ArgumentParser:
         "(default: the model's mission time, if it has one)",
     )
     command("check")
+    command("sensitivity").add_argument("measure", metavar="MEASURE", help=_MEASURE)
+    sweep, search, when, trend = map(command, ("sweep", "optimize", "when", "trend"))
+    for study in (sweep, search):
+        study.add_argument("measure", metavar="MEASURE", help=_MEASURE)
+    when.add_argument(
+        "measure", metavar="NAME", help="a measure, a reward, or a set such as p(degraded)"
+    )
+    trend.add_argument(
+        "measure", nargs="?", metavar="NAME", help="a measure; leave it out if FILE is a table"
+    )
+    for study in (sweep, search, trend):
+        study.add_argument(
+            "--vary",
+            action="append",
+            type=_assignment,
+            required=study is not trend,
+            metavar="NAME=LOW..HIGH",
+            help='a range, or values such as "1;2;5"',
+        )
+        study.add_argument(
+            "--log", action="store_true", help="space the values of a range by ratio"
+        )
+    for study in (sweep, trend):
+        study.add_argument("--points", metavar="N", help="how many values to take")
+    for study in (sweep, when, trend):
+        study.add_argument("--until", metavar="T", help="the last time (default: until it settles)")
+    search.add_argument(
+        "--require", action="append", default=[], metavar='"MEASURE <= X"', help="may be repeated"
+    )
+    search.add_argument(
+        "--whole",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="take only whole values of this parameter; a recipe's counts always do",
+    )
+    goal = search.add_mutually_exclusive_group()
+    goal.add_argument(
+        "--maximize", action="store_true", help="seek the greatest, and not the least"
+    )
+    goal.add_argument("--target", metavar="X", help="seek the value at which the measure is X")
+    when.add_argument("--reaches", metavar="LEVEL", help="the level")
+    trend.add_argument("--x", metavar="COLUMN", help="in a table (default: the first)")
+    trend.add_argument("--y", metavar="COLUMN", help="in a table (default: the second)")
+    trend.add_argument("--exponential", action="store_true", help="also fit an exponential")
+    command("study").add_argument("title", metavar="TITLE", help="the study's title")
     return parser

@@ -8,7 +8,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from relgui.analysis.findings import Findings
-from relgui.formats import native
+from relgui.analysis.studies.catalogue import OF_TABLE
+from relgui.cli import studies
+from relgui.formats import native, number_table
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
@@ -28,14 +30,18 @@ def _check(model: Model, _options: Namespace) -> Findings:
     return checks(model)
 
 
-_ANALYSES: dict[str, Callable[[Model, Namespace], Findings]] = {"solve": _solve, "check": _check}
+_ANALYSES: dict[str, Callable[[Model, Namespace], Findings]] = {
+    "solve": _solve,
+    "check": _check,
+    "study": studies.saved,
+}
 
 
 def run(options: Namespace) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page has no λ
     try:
-        _answer(native.load(options.file), options)
+        _answer(options)
     except ModelError as error:
         print(f"relgui: {error}", file=sys.stderr)
         return 1
@@ -47,10 +53,19 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _answer(model: Model, options: Namespace) -> None:
+def _answer(options: Namespace) -> None:
+    is_table = options.command == "trend" and options.measure is None
+    if is_table and options.file.suffix == native.SUFFIX:
+        raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
+    table = number_table.load(options.file) if is_table else None
+    model = Model() if is_table else native.load(options.file)
     try:
-        model = model.in_scenario(options.scenario).with_values(dict(options.set))
-        findings = _ANALYSES[options.command](replace(model, down=options.down), options)
+        if table is not None:
+            findings = studies.from_flags(model, options, against=OF_TABLE, table=table)
+        else:
+            model = model.in_scenario(options.scenario).with_values(dict(options.set))
+            analysis = _ANALYSES.get(options.command, studies.from_flags)
+            findings = analysis(replace(model, down=options.down), options)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
             print(as_json(findings, ascii_only=not is_utf8), flush=True)

@@ -18,7 +18,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, otherwise: str | None = None) -> str:
+    """`otherwise` is the code page to take for a file that is not Unicode."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -26,10 +27,10 @@ def read_text(path: Path) -> str:
         raise ModelError(f"It cannot be read: {_reason(error)}.") from None
     if len(data) > limits.FILE_BYTES:
         raise ModelError(f"It is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
-    return decode(data)
+    return decode(data, otherwise)
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, otherwise: str | None) -> str:
     unmarked = {(True, False): "utf-16-be", (False, True): "utf-16-le"}.get(
         (data[:1] == b"\0", data[1:2] == b"\0"), "utf-8"
     )
@@ -37,6 +38,8 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
     except UnicodeDecodeError as error:
+        if otherwise and encoding == "utf-8":
+            return data.decode(otherwise, "replace")
         line = data.count(b"\n", 0, error.start) + 1
         # A guess at the code page could turn one Greek letter into another.
         raise ModelError(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from relgui.analysis.studies.catalogue import read_study
 from relgui.formats import schema
 from relgui.formats.json_input import parse_json, shaped
 from relgui.model import units
@@ -41,6 +42,7 @@ def loads(text: str) -> Model:
         },
         measures=_by_name(_texts(file.measures), "Measures"),
         template=None if file.template is None else read_recipe(file.template),
+        studies=tuple(read_study(raw, f"Study {at}") for at, raw in enumerate(file.studies, 1)),
         layout=Layout(file.positions, curves),
         items=dict(enumerate(_items(file), start=1)),
     )

@@ -35,6 +35,7 @@ def dumps(model: Model) -> str:
             ],
             scenarios=model.scenarios,
             measures=model.measures,
+            studies=list(model.studies),
         ),
     }
     sections = (f"  {_line(key)}: {_section(value)}" for key, value in content.items())

@@ -71,6 +71,7 @@ class ModelFile(Strict):
     template: dict[str, Any] | None = None
     positions: dict[str, Pair] = field(default_factory=dict)
     curves: tuple[CurveEntry, ...] = ()
+    studies: tuple[dict[str, Any], ...] = ()
     annotations: tuple[Any, ...] = ()
     scenarios: dict[str, Any] = field(default_factory=dict)
     measures: dict[str, Expression] = field(default_factory=dict)

@@ -13,6 +13,7 @@ from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
 _Area = Qt.DockWidgetArea
 LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
 _LAYOUT_VERSION = 1
+_STUDY_SHARE = 0.56
 
 
 class _Title(QWidget):
@@ -59,10 +60,11 @@ class _Title(QWidget):
 class Docks(QObject):
     """Panels that are in neither side column share the tabs below the canvas."""
 
-    def __init__(self, window: QMainWindow, panels: Mapping[str, QWidget]) -> None:
+    def __init__(self, window: QMainWindow, canvas: QWidget, panels: Mapping[str, QWidget]) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._canvas = window, canvas
         self._before_hiding: QByteArray | None = None
+        self._usual_height: int | None = None  # of the canvas, while a study has taken some
         self.by_name: dict[str, QDockWidget] = {}
         self._tidy_timer = QTimer(self, singleShot=True, interval=0)
         self._tidy_timer.timeout.connect(self._hide_repeated_titles)
@@ -80,7 +82,7 @@ class Docks(QObject):
 
     def reset(self) -> None:
         window, docks = self._window, self.by_name
-        self._before_hiding = None
+        self._before_hiding = self._usual_height = None
         below = [dock for name, dock in docks.items() if name not in (*LEFT, *RIGHT)]
         for name, dock in docks.items():
             side = _Area.LeftDockWidgetArea if name in LEFT else _Area.RightDockWidgetArea
@@ -102,6 +104,38 @@ class Docks(QObject):
     def bring_forward(self, name: str) -> None:
         self.by_name[name].show()
         self.by_name[name].raise_()
+
+    def make_room(self, wanted: bool) -> None:
+        """A study needs more height than a plot. The canvas gets it back afterwards."""
+        window, dock = self._window, self.by_name["Studies"]
+        if (
+            wanted
+            and self._usual_height is None
+            and window.dockWidgetArea(dock) == _Area.BottomDockWidgetArea
+        ):
+            tall = int(_STUDY_SHARE * window.height())
+            if not dock.isFloating() and dock.height() < tall - 60:
+                self._usual_height = self._canvas.height()
+                self._leave_canvas(self._usual_height - (tall - 60 - dock.height()) - 30)
+        elif not wanted and self._usual_height is not None:
+            height, self._usual_height = self._usual_height, None
+            QTimer.singleShot(0, self, lambda: self._leave_canvas(height))
+
+    def _leave_canvas(self, height: int) -> None:
+        window = self._window
+        for dock in self.by_name.values():
+            if (
+                window.dockWidgetArea(dock) == _Area.BottomDockWidgetArea
+                and not dock.visibleRegion().isEmpty()
+            ):
+                tabs = (
+                    0
+                    if not window.tabifiedDockWidgets(dock)
+                    else dock.y() - self._canvas.geometry().bottom() - 2
+                )
+                wanted = dock.height() + tabs + self._canvas.height() - height
+                window.resizeDocks([dock], [wanted], Qt.Orientation.Vertical)
+                return
 
     def raise_floating(self) -> None:
         """Restored before their window was shown, they would lie behind it."""

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QWidget
 
+from relgui.analysis.measures import MEASURES
 from relgui.gui.document import Document
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field
 from relgui.model import typing_checks
-from relgui.model.edits import diagram
+from relgui.model.edits import diagram, measures
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
@@ -98,3 +99,25 @@ RATE = Property(
     typing_checks.check_rate_text,
     "An expression, such as 2λ, 3/year, 1/(8 h) or 50 FIT. λ = 1e-3 also gives λ its value.",
 )
+
+
+def _rewards(hint: str) -> Property:
+    def read(model: Model, key: int) -> str:
+        return measures.rewards_as_text(model.earners[key].rewards)
+
+    def write(document: Document, key: int, text: str) -> Model:
+        return measures.set_rewards(
+            document.base, [key], measures.rewards_from_text(document.base, text, MEASURES)
+        )
+
+    def check(model: Model, text: str) -> None:
+        for amount in measures.rewards_from_text(model, text, MEASURES).values():
+            typing_checks.check_expression(model.scope, amount)
+
+    return Property("Rewards", "Set rewards", read, write, check, hint)
+
+
+STATE_REWARDS = _rewards(
+    "Amounts for each unit of time in this state, as in output = 60; cost = 5."
+)
+JUMP_REWARDS = _rewards("Amounts for each jump along this arrow, as in cost = 500.")

@@ -30,6 +30,8 @@ class Live(QObject):
 
     updated = Signal()
     checked = Signal()
+    cancelled = Signal()
+    restarted = Signal()
     freshness_changed = Signal()
 
     def __init__(self, document: Document, digits: int) -> None:
@@ -112,6 +114,7 @@ class Live(QObject):
         self._edits += 1
         for job in self._on_solver:
             job.hurry()
+        self.restarted.emit()
         self._request()
 
     def cancel(self) -> None:
@@ -120,6 +123,7 @@ class Live(QObject):
             job.cancel()
         if solving:
             self._failed(CANCELLED)
+        self.cancelled.emit()
 
     def close(self) -> None:
         self._grey_timer.stop()

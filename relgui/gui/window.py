@@ -33,6 +33,7 @@ from relgui.gui.panels.results import ResultsPanel
 from relgui.gui.panels.states import StatesPanel
 from relgui.gui.panels.table import TablePanel
 from relgui.gui.status_bar import StatusBar
+from relgui.gui.studies.panel import StudiesPanel
 from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
 from relgui.model.problems import Problem
@@ -79,19 +80,24 @@ class MainWindow(QMainWindow):
         self.results, self.states = ResultsPanel(live), StatesPanel(document, live)
         self.plots = PlotsPanel(document, live, self.canvas.marks)
         self.checks, self.table = ChecksPanel(live), TablePanel(document, live)
+        self.studies = StudiesPanel(document, live, self.canvas.marks)
         panels = {
             "Parameters": self.parameters,
             "Selection": self.inspector,
             "Results": self.results,
             "States": self.states,
             "Plots": self.plots,
+            "Studies": self.studies,
             "Checks": self.checks,
             "Table": self.table,
         }
-        self.docks = Docks(self, panels)
+        self.docks = Docks(self, self.canvas, panels)
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
         self.checks.plot_wanted.connect(self._plot_set)
+        self.studies.room_wanted.connect(self.docks.make_room)
+        self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
+        self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
         self.checks.count_changed.connect(self._count_checks)
 
     def _add_commands(self) -> None:
@@ -110,6 +116,12 @@ class MainWindow(QMainWindow):
         add("close", "&Close window", "Close this window", self.close, Keys.Close)
         add("quit", "&Quit", "Close every window", self._quit, "Ctrl+Q")
         add("parameter", "Add &parameter", "Add a named value", self._add_parameter)
+        add(
+            "measure",
+            "Add &measure",
+            "Add a measure of your own, such as a total cost",
+            self._add_measure,
+        )
         add(
             "canvas_only",
             "&Canvas only",
@@ -145,7 +157,10 @@ class MainWindow(QMainWindow):
                 "straighten", line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
                 line, "insert_template", "recipe", "detach",
             ],
-            "&Analyse": [*scenarios.ACTIONS, line, viewing.digits_menu, "solve_again"],
+            "&Analyse": [
+                self.studies.menu, "measure", line, *scenarios.ACTIONS, line, viewing.digits_menu,
+                "solve_again",
+            ],
             "&View": [
                 "zoom_in", "zoom_out", "actual_size", "fit", line, viewing.showing_menu,
                 viewing.theme_menu, line, panels, "canvas_only", "reset_docks",
@@ -167,6 +182,14 @@ class MainWindow(QMainWindow):
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
+
+    def _studies_shown(self, shown: bool) -> None:
+        self.docks.make_room(shown and bool(self.document.model.studies))
+        self.studies.set_active(shown)
+
+    def _add_measure(self) -> None:
+        self.docks.bring_forward("Parameters")
+        self.parameters.measures.add()
 
     def _plot_set(self, problem: Problem) -> None:
         self.plots.show_set(problem.set_name, self.live.state_names(problem))

@@ -35,7 +35,9 @@ class Chain:
     def outflow(self, amounts: Floats) -> Floats:
         """For each state, the sum over its transitions of an amount."""
         plan = self.blueprint
-        return np.bincount(plan.sources, amounts, minlength=plan.size).astype(float)
+        total = np.zeros(plan.size, amounts.dtype)
+        np.add.at(total, plan.sources, amounts)
+        return total
 
     @cached_property
     def exit_rates(self) -> Floats:

@@ -6,7 +6,7 @@ therefore its own snapshot, safe to solve on another thread.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -34,6 +34,7 @@ class Model:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     scenarios: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     measures: Mapping[str, str] = field(default_factory=dict)
+    studies: Sequence[Recipe] = ()
     # A condition that overrides which states are down, for one command. It is never saved.
     down: str = ""
     # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
@@ -56,6 +57,15 @@ class Model:
 
     def _of_type(self, wanted: type[_Item]) -> dict[int, _Item]:
         return {key: item for key, item in self.items.items() if isinstance(item, wanted)}
+
+    @cached_property
+    def earners(self) -> dict[int, State | Transition]:
+        """The items that can carry rewards."""
+        return {key: item for key, item in self.items.items() if not isinstance(item, Annotation)}
+
+    @property
+    def reward_names(self) -> list[str]:
+        return list(dict.fromkeys(name for item in self.earners.values() for name in item.rewards))
 
     @cached_property
     def state_ids(self) -> dict[str, int]:

@@ -10,7 +10,7 @@ from relgui.model.model import Model
 from relgui.model.records import Annotation, Item, State, Transition
 
 _SETTINGS = tuple(field.name for field in fields(Model) if field.name != "items")
-_WITHOUT_EFFECT = frozenset({"title", "notes", "layout"})
+_WITHOUT_EFFECT = frozenset({"title", "notes", "layout", "studies"})
 
 
 @dataclass(frozen=True)

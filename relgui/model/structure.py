@@ -31,14 +31,9 @@ class Structure:
         return sorted(sorted(members) for members in nx.attracting_components(self.graph))
 
     @cached_property
-    def depths(self) -> dict[int, int]:
-        """The fewest jumps from the start to each state that can be reached."""
-        layers = nx.bfs_layers(self.graph, np.flatnonzero(self.chain.start).tolist())
-        return {state: depth for depth, layer in enumerate(layers) for state in layer}
-
-    @cached_property
     def reachable(self) -> set[int]:
-        return set(self.depths)
+        starts = np.flatnonzero(self.chain.start).tolist()
+        return {state for layer in nx.bfs_layers(self.graph, starts) for state in layer}
 
     @cached_property
     def unreachable(self) -> list[int]:

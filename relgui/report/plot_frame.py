@@ -1,6 +1,7 @@
 """A plot's axes, and the way between its values and pixels. Needs no matplotlib."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,12 +24,16 @@ class Axis:
     # The values are so near 1 that their complements are drawn, upside down.
     from_one: bool = False
     time_unit: str | None = None
+    whole: bool = False  # only whole numbers get ticks
+    names: Sequence[str] = ()  # for a ranking, in place of numbers
 
     def values(self, curve: Curve) -> Floats:
         values = curve.complement if self.from_one and curve.complement is not None else curve.y
         return np.where(np.isfinite(values) & ((values > 0) | (not self.log)), values, np.nan)
 
     def tick(self, value: float) -> str:
+        if self.names:
+            return self.names[round(value)]
         span = abs(self.limits[1] - self.limits[0])
         if not self.log and abs(value) < 1e-9 * span:
             return "1" if self.from_one else "0"
@@ -38,7 +43,30 @@ class Axis:
         return f"1 − {text}" if self.from_one else text
 
 
+def cell_edges(centres: Floats, *, log: bool) -> Floats:
+    log = log and bool((centres > 0).all())
+    values = np.log(centres) if log else centres
+    halves = np.diff(values) / 2 if len(values) > 1 else np.array([0.5])
+    edges = np.append(values[0] - halves[0], values + np.append(halves, halves[-1])[: len(values)])
+    return np.exp(edges) if log else edges
+
+
+def _surface_axis(label: str, centres: Floats, *, log: bool) -> Axis:
+    edges = cell_edges(centres, log=log)
+    whole = bool((centres == np.round(centres)).all())
+    return Axis(label, (float(edges[0]), float(edges[-1])), log and edges[0] > 0, whole=whole)
+
+
 def x_axis(plot: Plot) -> Axis:
+    if plot.surface:
+        return _surface_axis(plot.x_label, plot.surface.x, log=plot.log_x)
+    if plot.bars:
+        low, high = (
+            min(0, *(value for _, value in plot.bars)),
+            max(0, *(value for _, value in plot.bars)),
+        )
+        room = 0.2 * (high - low)  # for the figures at the ends of the bars
+        return Axis(plot.x_label, (low - room * (low < 0), high + room * (high > 0)), log=False)
     xs = np.concatenate([curve.x for curve in plot.curves] or [np.array([1.0])])
     log = plot.log_x and bool((xs > 0).any())
     low, high = float(xs[(xs > 0) | (not log)].min()), float(xs.max())
@@ -50,7 +78,11 @@ def x_axis(plot: Plot) -> Axis:
         label += f" ({units.plural(unit)})"
     if low == high:
         low, high = _widened(low)
-    return Axis(label, (low * factor, high * factor), log, factor, time_unit=unit)
+    elif not plot.time_unit:  # so that a marker at an end shows whole
+        margin = (high / low) ** 0.025 if log else 0.025 * (high - low)
+        low, high = (low / margin, high * margin) if log else (low - margin, high + margin)
+    whole = not plot.time_unit and len(set(xs.tolist())) > 2 and bool((xs == np.round(xs)).all())
+    return Axis(label, (low * factor, high * factor), log, factor, time_unit=unit, whole=whole)
 
 
 def _widened(value: float) -> tuple[float, float]:
@@ -58,6 +90,11 @@ def _widened(value: float) -> tuple[float, float]:
 
 
 def y_axis(plot: Plot) -> Axis:
+    if plot.surface:
+        return _surface_axis(plot.y_label, plot.surface.y, log=plot.log_y)
+    if plot.bars:
+        names = [name if len(name) < 22 else name[:20] + "…" for name, _ in plot.bars]
+        return Axis("", (max(len(names), 4) - 0.4, -0.6), log=False, names=names)
     near_one = bool(plot.curves) and all(
         curve.complement is not None and curve.complement.max() < (0.01 if plot.log_y else 1e-7)
         for curve in plot.curves
@@ -116,6 +153,18 @@ def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
     def cell(value: float) -> str:
         return f"{value:.12g}".replace(".", decimal_mark) if math.isfinite(value) else ""
 
+    if plot.bars:
+        return [["Name", plot.x_label], *([name, cell(value)] for name, value in plot.bars)]
+    if surface := plot.surface:
+        cells = [
+            (x, y, z)
+            for y, zs in zip(surface.y, surface.z, strict=True)
+            for x, z in zip(surface.x, zs, strict=True)
+        ]
+        return [
+            [plot.x_label, plot.y_label, surface.label],
+            *([cell(value) for value in row] for row in cells),
+        ]
     unit = f" ({units.plural(plot.time_unit)})" if plot.time_unit else ""
     points = [dict(zip(c.x.tolist(), c.y.tolist(), strict=True)) for c in plot.curves]
     rows = [

@@ -1,7 +1,9 @@
 """Draws a plot with matplotlib. It uses no pyplot and no global settings, so no thread matters."""
 
 import io
+import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,21 +12,21 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from relgui.analysis.findings import Plot
 from relgui.drawing.colours import LIGHT, Colours
 from relgui.report.plot_frame import Picture, Scale, x_axis, y_axis
+from relgui.report.plot_marks import FONT_POINTS, draw_bars, draw_curves, draw_surface
 
 _DPI = 96
-_FONT_POINTS = 8.5
 _MOST_IN_LEGEND = 10
 # For names in scripts that matplotlib's own font lacks.
 _FALLBACK_FONTS = (
     "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS", "Noto Sans CJK JP",
     "Droid Sans Fallback",
 )  # fmt: skip
-_DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
 
 # A name in a script that no font has is drawn as boxes, which says enough.
 warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
@@ -48,54 +50,88 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     FigureCanvasAgg(figure)
     axes = figure.add_subplot(facecolor=colours.paper)
     x, y = x_axis(plot), y_axis(plot)
-    for number, curve in enumerate(plot.curves):
-        turn, hue = divmod(number, len(colours.series))
-        style = _DASHES[1 if curve.style == "dashed" else turn % len(_DASHES)]
-        axes.plot(curve.x * x.factor, y.values(curve), color=colours.series[hue], ls=style, lw=1.6)
+    entries = draw_curves(axes, plot, x, y, colours)
+    if plot.bars:
+        draw_bars(axes, plot, colours)
     axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
     axes.set(xlim=x.limits, ylim=y.limits)
-    for axis, source, count in ((axes.xaxis, x, width / 110), (axes.yaxis, y, height / 45)):
+    for axis, source, count in (
+        (axes.xaxis, x, width / (50 if x.whole and x.limits[1] < 100 else 100)),
+        (axes.yaxis, y, height / 45),
+    ):
         ticks = max(3, int(count))
         wide = source.log and max(source.limits) > 30 * min(source.limits)
-        linear = MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10])
-        axis.set_major_locator(LogLocator(numticks=ticks + 1) if wide else linear)
+        linear = MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=source.whole)
+        locator = LogLocator(numticks=ticks + 1) if wide else linear
+        axis.set_major_locator(FixedLocator(range(len(source.names))) if source.names else locator)
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _, source=source: source.tick(value)))
-        axis.set_label_text(source.label, color=colours.ink, size=_FONT_POINTS, parse_math=False)
-    axes.tick_params(color=colours.rule, labelcolor=colours.faint, labelsize=_FONT_POINTS, length=3)
-    axes.grid(color=colours.rule, linewidth=0.6)
+        axis.set_label_text(source.label, color=colours.ink, size=FONT_POINTS, parse_math=False)
+    axes.tick_params(color=colours.rule, labelcolor=colours.faint, labelsize=FONT_POINTS, length=3)
+    if not plot.surface:
+        axes.grid(color=colours.rule, linewidth=0.6, axis="x" if plot.bars else "both")
+    axes.set_axisbelow(True)
     for side, spine in axes.spines.items():
         spine.set(color=colours.rule, visible=side in ("left", "bottom"))
 
     low, high = sorted(y.limits)
     ticks_shown = [y.tick(tick) for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
-    left = 36 + 7.3 * max(map(len, ticks_shown), default=1)
-    right = 30 + _legend(axes, plot, colours, height)
-    left, right = min(left, 0.45 * width), min(right, 0.4 * width)
-    figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - 19 / height)
+    left = (36 if y.label else 18) + 7.3 * max(map(len, ticks_shown), default=1)
+    left = min(left, 0.45 * width)
+    beside, above = (
+        (70, 0) if plot.surface else _legend(axes, plot, entries, colours, (width - left, height))
+    )
+    right, top = min(30 + beside, 0.4 * width), min(19 + above, 0.4 * height)
+    figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - top / height)
+    if plot.surface:
+        frame = axes.get_position()
+        key = figure.add_axes((frame.x1 + 8 / width, frame.y0, 10 / width, frame.height))
+        draw_surface(axes, key, plot, plot.surface, colours)
+        axes.set(xlim=x.limits, ylim=y.limits)
     return _Drawn(figure, axes)
 
 
-def _legend(axes: Axes, plot: Plot, colours: Colours, height: float) -> float:
-    """Adds a legend to the right of the axes, and gives the width that it needs."""
-    if len(plot.curves) == 1 and plot.y_label.startswith(plot.curves[0].label):
-        return 0
-    names = [c.label if len(c.label) < 26 else c.label[:24] + "…" for c in plot.curves]
-    most = max(2, min(_MOST_IN_LEGEND, int((height - 20) / 17)))
-    handles = list(axes.get_lines())
+def _legend(
+    axes: Axes,
+    plot: Plot,
+    entries: Sequence[tuple[Line2D, str]],
+    colours: Colours,
+    room: tuple[float, float],
+) -> tuple[float, float]:
+    """Goes beside a wide plot and above a narrow one. Gives the width and height that it takes."""
+    if (
+        entries
+        and plot.y_label.startswith(entries[0][1])
+        and (len(entries) == 1 or len(entries[0][1]) > 14)
+    ):
+        entries = entries[1:]  # the axis names it
+    if not entries:
+        return 0, 0
+    names = [name if len(name) < 26 else name[:24] + "…" for _, name in entries]
+    handles, width = [line for line, _ in entries], 36 + 6.6 * max(map(len, names))
+    above = room[0] < 2.2 * room[1] and room[0] < 560
+    columns = max(1, int(room[0] / width)) if above else 1
+    most = max(2, min(_MOST_IN_LEGEND, 3 * columns if above else int((room[1] - 20) / 17)))
     if len(names) > most:
         names = [*names[: most - 1], f"and {len(names) - most + 1} more"]
         handles = [*handles[: most - 1], *axes.plot([], [], color=colours.paper)]
-    if not names:
-        return 0
     # Placeholders, since matplotlib leaves out a label that starts with _ and parses one with $.
     legend = axes.legend(
-        handles, ["x"] * len(names), loc="upper left", bbox_to_anchor=(1, 1.03), frameon=False,
-        fontsize=_FONT_POINTS, handlelength=1.6, labelspacing=0.4,
-    )  # fmt: skip
+        handles,
+        ["x"] * len(names),
+        loc="lower left" if above else "upper left",
+        bbox_to_anchor=(0, 1) if above else (1, 1.03),
+        ncols=columns,
+        frameon=False,
+        fontsize=FONT_POINTS,
+        handlelength=1.6,
+        labelspacing=0.4,
+        columnspacing=1.2,
+        borderaxespad=0.1 if above else 0.5,
+    )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=name, parse_math=False, color=colours.ink, family=_families())
-    return 22 + 6.8 * max(map(len, names))
+    return (0, 16 * math.ceil(len(names) / columns) - 8) if above else (width - 12, 0)
 
 
 def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float) -> Picture:

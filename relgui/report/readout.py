@@ -31,9 +31,20 @@ class Readout:
 
 def readout(picture: Picture, x_pixel: float, y_pixel: float) -> Readout | None:
     plot = picture.plot
+    wanted = picture.x.value(x_pixel)
+    if plot.bars:
+        name, value = plot.bars[min(len(plot.bars) - 1, max(0, round(picture.y.value(y_pixel))))]
+        return Readout(picture.x.pixel(value), f"{name}: {plain(value, _DIGITS)}", ())
+    if surface := plot.surface:
+        column = int(np.abs([picture.x.pixel(x) - x_pixel for x in surface.x.tolist()]).argmin())
+        row = int(np.abs([picture.y.pixel(y) - y_pixel for y in surface.y.tolist()]).argmin())
+        x, y = float(surface.x[column]), float(surface.y[row])
+        place = f"{plot.x_label} = {plain(x, _DIGITS)}, {plot.y_label} = {plain(y, _DIGITS)}"
+        barred = surface.allowed is not None and not surface.allowed[row, column]
+        text = shown(Estimate(float(surface.z[row, column])), _DIGITS) + ", not allowed" * barred
+        return Readout(picture.x.pixel(x), place, [CurveValue(0, text, picture.y.pixel(y))])
     if not plot.curves:
         return None
-    wanted = picture.x.value(x_pixel)
     xs = np.concatenate([curve.x for curve in plot.curves])
     x = float(xs[np.abs(xs - wanted).argmin()])
     values = []

@@ -16,7 +16,7 @@ def as_text(findings: Findings, title: str = "") -> str:
     parts = [_printable(title)] if title else []
     width = max((len(figure.label) for figure in findings.figures), default=0)
     for group, figures in groupby(findings.figures, lambda figure: figure.group):
-        lines = [_printable(group)]
+        lines = [_printable(group)] * bool(group)
         for figure in figures:
             aside = f"  ({aside_text(figure, ' ')})" if figure.aside else ""
             value = figure_text(figure, FULL_DIGITS, " ")

@@ -36,6 +36,8 @@ class Evolution:
         if self._stepping:
             with suppress(TooManyStepsError), np.errstate(all="ignore"):
                 return self._with_errors(self._stepping.at(times), times, np.float64, stepped=True)
+        if np.iscomplexobj(self._rates.values):
+            return self._in_precision(times, self._rates.values.dtype.type)
         found = self._in_precision(times, np.float64)
         if self._extended and min(part.fewest_digits for part in found) < self._wanted:
             return self._in_precision(times, self._extended)
@@ -49,9 +51,9 @@ class Evolution:
         self, found: Distributions, times: Floats, precision: Precision, *, stepped: bool = False
     ) -> tuple[Estimates, Estimates]:
         def estimates(rows: Floats) -> Estimates:
-            errors = accuracy.transient_errors(rows, found.steps, precision)
+            errors = accuracy.transient_errors(np.abs(rows), found.steps, precision)
             if stepped:
-                errors += accuracy.stepping_errors(rows, found.steps, STEADY)
+                errors += accuracy.stepping_errors(np.abs(rows), found.steps, STEADY)
             return Estimates(rows, errors * (times[:, None] > 0))
 
         return estimates(found.at), estimates(found.mean)

@@ -41,7 +41,7 @@ class LongRun:
 def _balance(rates: Rates, precision: Precision) -> Floats:
     """The stationary distribution of one closed class."""
     weights = _time_between_visits(rates, 0, precision)
-    if not weights.sum() < np.sqrt(np.finfo(precision).max):
+    if not abs(weights.sum()) < np.sqrt(np.finfo(precision).max):
         # The first state is so unlikely that the others overflow beside it.
         weights = _time_between_visits(rates, _likely_state(rates, precision), precision)
     return np.asarray(weights / weights.sum())
@@ -58,6 +58,6 @@ def _time_between_visits(rates: Rates, anchor: int, precision: Precision) -> Flo
 
 def _likely_state(rates: Rates, precision: Precision) -> int:
     """Where most time is spent before a very slow leak, which bounds every total."""
-    leak = np.full(rates.size, max(rates.values.min() * 1e-100, 1e-250), precision)
+    leak = np.full(rates.size, max(np.abs(rates.values).min() * 1e-100, 1e-250), precision)
     time = Elimination(rates.dense(precision), leak).time_in_each(np.ones(rates.size))
     return int(time.argmax())

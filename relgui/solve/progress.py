@@ -25,3 +25,15 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 def report(stage: str, share_done: float) -> None:
     if watcher := _watcher.get():
         watcher(stage, share_done)
+
+
+@contextmanager
+def as_part(stage: str, share_done: float) -> Iterator[None]:
+    """One step of a longer job. What is reported within it can still cancel, but shows as this."""
+    outer = _watcher.get()
+    report(stage, share_done)
+    token = _watcher.set(outer and (lambda *_: outer(stage, share_done)))
+    try:
+        yield
+    finally:
+        _watcher.reset(token)

@@ -73,7 +73,9 @@ class Rates:
 
     def closed_classes(self) -> list[Ints]:
         """The sets of states that all reach each other and that nothing leaves."""
-        count, labels = csgraph.connected_components(self.matrix, connection="strong")
+        count, labels = csgraph.connected_components(
+            abs(self.matrix).astype(bool), connection="strong"
+        )
         closed = np.ones(count, bool)
         closed[labels[self.sources][labels[self.sources] != labels[self.targets]]] = False
         order = np.argsort(labels, kind="stable")

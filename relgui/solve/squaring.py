@@ -45,11 +45,11 @@ class Squaring:
         shifted = rates.dense(precision)
         exits = shifted.sum(1)
         # Well above every exit rate, so that the one difference, on the diagonal, loses nothing.
-        shift = 1.5 * exits.max() or precision(1)
+        shift = 1.5 * exits.real.max() or 1.0
         self._step = math.ldexp(1, -math.ceil(math.log2(shift)) - 1)
         np.fill_diagonal(shifted, shift - exits)
         self._shift, self._shifted = shift * self._step, shifted * self._step
-        if rates.size >= _SPARSE_FROM and precision is np.float64:
+        if rates.size >= _SPARSE_FROM and precision in (np.float64, np.complex128):
             from scipy import sparse
 
             self._shifted = sparse.csr_array(self._shifted)
@@ -140,8 +140,9 @@ class Squaring:
         if level.settled:
             return _Level(level.matrix, mean, settled=True)
         matrix = _normalised(level.matrix @ level.matrix)
-        matrix[matrix < self._tiny] = 0  # subnormal numbers are slow and carry few digits
-        settled = (np.abs(matrix - level.matrix) <= 16 * self._epsilon * matrix).all()
+        matrix[np.abs(matrix) < self._tiny] = 0  # subnormal numbers are slow and carry few digits
+        settled = (np.abs(matrix - level.matrix) <= 16 * self._epsilon * np.abs(matrix)).all()
+        settled &= not np.iscomplexobj(matrix)  # a derivative settles later than its value
         return _Level(matrix, mean, bool(settled))
 
     def _series(self, rows: Floats, shares: Floats) -> tuple[Floats, Floats]:
@@ -167,7 +168,7 @@ class Squaring:
         return _normalised(total), _normalised(mean)
 
     def _negligible(self, term: Floats, total: Floats) -> bool:
-        return bool((term <= total * (self._epsilon / 8) + self._tiny).all())
+        return bool((np.abs(term) <= np.abs(total) * (self._epsilon / 8) + self._tiny).all())
 
 
 def _normalised(rows: Floats) -> Floats:

@@ -27,9 +27,9 @@ class TooManyStepsError(Exception):
 
 class Uniformisation:
     def __init__(self, rates: Rates, start: Floats) -> None:
-        exits = np.bincount(rates.sources, rates.values, rates.size)
+        exits = rates.into(np.ones(rates.size, bool), rates.values.dtype.type)
         self._rates, self._moving = rates, exits > 0
-        self._pace = 1.25 * float(exits.max() or 1)
+        self._pace = 1.25 * float(exits.real.max() or 1)
         stay = sparse.diags_array((self._pace - exits) / self._pace)
         self._step = (rates.matrix / self._pace + stay).T.tocsr()
         self._chunks: list[Floats] = []
@@ -40,7 +40,7 @@ class Uniformisation:
     def at(self, times: Floats) -> Distributions:
         self._look_for_steadiness(float(times.max()))
         late = (times > self._checked) & (self._steady is not None)
-        at, mean = np.empty((2, len(times), self._rates.size))
+        at, mean = np.empty((2, len(times), self._rates.size), self._next.dtype)
         if not late.all():
             early = self._mixed(times[~late])
             at[~late], mean[~late] = early.at, early.mean
@@ -64,7 +64,7 @@ class Uniformisation:
             moving = found.at[:, self._moving]
             if moving[1].sum() > 1e-100:
                 before, after = moving / moving.sum(1, keepdims=True)
-                if (np.abs(after - before) <= STEADY * after + SMALLEST).all():
+                if (np.abs(after - before) <= STEADY * np.abs(after) + SMALLEST).all():
                     self._steady = Distributions(found.at[1:], found.mean[1:], found.steps[1:])
 
     def _extended(self, steady: Distributions, times: Floats) -> tuple[Floats, Floats]:
@@ -85,7 +85,7 @@ class Uniformisation:
         expected = times * self._pace
         # Past this many steps the Poisson weights are below the smallest value that is given.
         count = float(expected.max() + 38 * math.sqrt(expected.max()) + 200)
-        if count * self._rates.size * 8 > _KEPT_BYTES:
+        if count * self._next.nbytes > _KEPT_BYTES:
             raise TooManyStepsError
         chunks = math.ceil(count / _CHUNK)
         self._step_until(chunks)
@@ -96,7 +96,7 @@ class Uniformisation:
         tails[expected == 0] = weights[expected == 0]
         both = np.vstack([weights, tails / tails.max(1, keepdims=True)])
         both[both < 1e-305] = 0
-        mixed = np.zeros((len(both), self._rates.size))
+        mixed = np.zeros((len(both), self._rates.size), self._next.dtype)
         for part, steps in zip(np.hsplit(both, chunks), self._chunks, strict=False):
             mixed += part @ steps
         mixed /= mixed.sum(1, keepdims=True)
@@ -105,7 +105,7 @@ class Uniformisation:
     def _step_until(self, chunks: int) -> None:
         while len(self._chunks) < chunks:
             progress.report("Stepping through time", len(self._chunks) / chunks)
-            rows, row = np.empty((_CHUNK, self._rates.size)), self._next
+            rows, row = np.empty((_CHUNK, self._rates.size), self._next.dtype), self._next
             for at in range(_CHUNK):
                 rows[at] = row
                 row = self._step @ row

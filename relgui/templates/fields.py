@@ -26,6 +26,8 @@ class Type(Enum):
     NAMES = "list of names"
     LOGIC = "logic"
     TABLE = "list"
+    TEXT = "text"  # which may name parameters
+    DATA = "{…} group"  # which no form shows
 
 
 EXPRESSIONS = (Type.RATE, Type.RATES, Type.PROBABILITY, Type.NUMBER, Type.COUNT)
@@ -45,6 +47,8 @@ class Field:
     symbol: str | Callable[[Recipe], str] = ""
     # What a new row of a table starts with.
     typical: str = ""
+    # Which list of suggestions goes with it. With a + before it, a choice adds to the text.
+    offers: str = ""
     least: int = 0
     choices: Sequence[str] = ()
     columns: Sequence[Field] = ()
@@ -56,11 +60,13 @@ class Field:
 class RecipeError(ModelError):
     """A fault in one field. The form shows `reason` at that field."""
 
+    owner = "recipe"
+
     def __init__(self, path: Path, reason: str) -> None:
-        place = ", ".join(
+        self.place = ", ".join(
             f"row {part + 1}" if isinstance(part, int) else quoted(part) for part in path
         )
-        super().__init__(f"In the recipe, {place}: {reason}")
+        super().__init__(f"In the {self.owner}, {self.place}: {reason}")
         self.path, self.reason = path, reason
 
 
@@ -92,7 +98,9 @@ def _read(entry: Field, value: object, path: Path) -> object:
     if kind is Type.RATES and isinstance(value, list):
         if all(part is None or _is_scalar(part) for part in value):
             return [Formula("" if part is None else str(part).strip()) for part in value]
-    elif kind in EXPRESSIONS and _is_scalar(value):
+    elif kind is Type.DATA and isinstance(value, Mapping):
+        return value
+    elif kind in (*EXPRESSIONS, Type.TEXT) and _is_scalar(value):
         return Formula(str(value).strip())
     elif kind is Type.FLAG and isinstance(value, bool):
         return value
@@ -109,5 +117,6 @@ def _read(entry: Field, value: object, path: Path) -> object:
     elif kind is Type.TABLE and isinstance(value, list):
         return [read_fields(entry.columns, row, (*path, at)) for at, row in enumerate(value)]
     raise RecipeError(
-        path, f"It should be {'' if kind in (Type.FLAG, Type.LOGIC) else 'a '}{kind.value}."
+        path,
+        f"It should be {'' if kind in (Type.FLAG, Type.LOGIC, Type.TEXT) else 'a '}{kind.value}.",
     )

@@ -26,8 +26,14 @@ def whole_number(scope: Scope, text: str, least: int = 0) -> int:
 
 class Values:
     def __init__(
-        self, fields: Sequence[Field], recipe: Recipe, scope: Scope, path: Path = ()
+        self,
+        fields: Sequence[Field],
+        recipe: Recipe,
+        scope: Scope,
+        path: Path = (),
+        error: type[RecipeError] = RecipeError,
     ) -> None:
+        self._error = error
         self._fields = {entry.key: entry for entry in fields}
         self.recipe, self.scope, self._path = recipe, scope, path
 
@@ -36,7 +42,7 @@ class Values:
         return self.recipe.get(key, entry.default) if entry.applies(self.recipe) else entry.default
 
     def fault(self, key: str, reason: str) -> RecipeError:
-        return RecipeError((*self._path, key), reason)
+        return self._error((*self._path, key), reason)
 
     def _bad_value(self, key: str, text: str, error: ModelError) -> RecipeError:
         named = isinstance(error, ParameterError)
@@ -77,7 +83,8 @@ class Values:
     def rows(self, key: str) -> list[Values]:
         columns, path = self._fields[key].columns, (*self._path, key)
         return [
-            Values(columns, row, self.scope, (*path, at)) for at, row in enumerate(self[key] or ())
+            Values(columns, row, self.scope, (*path, at), self._error)
+            for at, row in enumerate(self[key] or ())
         ]
 
     def counts(self) -> list[str]:

@@ -39,6 +39,7 @@ class Emphasis:
     in_focus: Collection[int] | None = None
     probabilities: Mapping[int, tuple[float, str]] = field(default_factory=dict)
     out_of_date: bool = False
+    weights: Mapping[int, float] = field(default_factory=dict)
 
 
 def point(z: complex) -> QPointF:
@@ -102,6 +103,12 @@ class DiagramPainter:
         painter.setPen(blend(self._colours.paper, self._colours.ink, 0.55))
         for arrow in minor if self._zoom > READABLE_ZOOM else ():
             draw_formula(painter, arrow.runs, arrow.label.centre)
+        for key, arrow in arrows:
+            if abs(weight := self._emphasis.weights.get(key, 0)) > 0.004:
+                hue = blend(self._colours.paper, self._colours.series[0 if weight > 0 else 1], 0.55)
+                pen = QPen(hue, 2 + 10 * abs(weight) ** 0.7)
+                pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+                painter.strokePath(path_of(arrow.shaft.line), pen)
         major = [
             entry for entry in arrows if not entry[1].minor or entry[0] in self._emphasis.faulty
         ]

@@ -28,7 +28,15 @@ class Backdrop:
     def pixmap(self) -> QPixmap:
         canvas = self._canvas
         ratio, faulty = canvas.devicePixelRatioF(), canvas.marks.faulty
-        conditions = (canvas.camera, canvas.size(), ratio, canvas.snaps, colours(), faulty)
+        conditions = (
+            canvas.camera,
+            canvas.size(),
+            ratio,
+            canvas.snaps,
+            colours(),
+            faulty,
+            canvas.marks.weights,
+        )
         if conditions != self._made_for:
             self._made_for, self._stale = conditions, canvas.rect()
             self._pixmap = QPixmap(canvas.size() * ratio)
@@ -41,6 +49,8 @@ class Backdrop:
                 if canvas.snaps:
                     overlays.paint_grid(painter, canvas.camera, canvas.rect())
                 painter.setTransform(canvas.camera.transform)
-                lines = DiagramPainter(painter, colours(), Emphasis(faulty=faulty))
+                lines = DiagramPainter(
+                    painter, colours(), Emphasis(faulty=faulty, weights=canvas.marks.weights)
+                )
                 lines.paint_lines(canvas.sketch, canvas.camera.region_of(QRectF(area)))
         return self._pixmap

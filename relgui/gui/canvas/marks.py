@@ -1,5 +1,7 @@
 """What the canvas shows of the results: probabilities, and the places of faults."""
 
+import math
+from collections.abc import Mapping
 from enum import StrEnum
 
 from PySide6.QtCore import QObject, Signal
@@ -26,6 +28,10 @@ class Marks(QObject):
         self.probabilities: dict[int, tuple[float, str]] = {}
         self.faulty: set[int] = set()
         self.caption = ""
+        # From -1 to 1: how much each arrow lowers or raises a measure.
+        self.weights: dict[int, float] = {}
+        self._weighed: tuple[Mapping[int, float], str] = ({}, "")
+        self._shows_weights = False
         live.updated.connect(self._refresh)
         live.freshness_changed.connect(self._refresh)
 
@@ -37,6 +43,15 @@ class Marks(QObject):
         if showing is not self.showing:
             self.showing = showing
             self._refresh()
+
+    def weigh(self, weights: Mapping[int, float], measure: str) -> None:
+        if weights or self._weighed[0]:
+            self._weighed = (weights, measure)
+            self._refresh()
+
+    def show_weights(self, shown: bool) -> None:
+        self._shows_weights = shown
+        self._refresh()
 
     def _refresh(self) -> None:
         latest, solved = self._live.latest, self._live.solved
@@ -58,4 +73,10 @@ class Marks(QObject):
             }
             when = "in the long run" if self.showing is Showing.LONG_RUN else "a" + column.title[1:]
             self.caption = f"Probabilities {when}" + ", out of date" * self.out_of_date
+        weights, measure = self._weighed
+        finite = {key: value for key, value in weights.items() if math.isfinite(value)}
+        largest = max(map(abs, finite.values()), default=0) * self._shows_weights
+        self.weights = {key: value / largest for key, value in finite.items()} if largest else {}
+        if self.weights:
+            self.caption = f"Thick blue arrows raise {measure}, and orange ones lower it"
         self.changed.emit()

@@ -1,6 +1,6 @@
 """The canvas widget: paints the scene, and hands the pointer to gestures."""
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -163,9 +163,18 @@ class Canvas(QWidget):
                 overlays.paint_rim(painter, sketch, hover, self.pointer, pixel)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._stays_fitted:
+        bounds, before = self.sketch.bounds, event.oldSize()
+        # What was wholly in view stays so.
+        if self._stays_fitted or (
+            bounds and self._shows(bounds, before) and not self._shows(bounds, self.size())
+        ):
             self.fit()
         self.editing.place()
+
+    def _shows(self, box: Box, size: QSize) -> bool:
+        return QRectF(0, 0, size.width(), size.height()).contains(
+            self.camera.transform.mapRect(rectangle(box))
+        )
 
     def _pick(self, position: QPointF) -> Hit | None:
         self.pointer = self.camera.to_scene(_complex(position))

@@ -114,6 +114,8 @@ class StatePage(_Page):
         self.add("Kind", self.kind, "Degraded counts as up. Entering a down state is a failure.")
         self.start = self.add_property(item_fields.START)
         self.start.setPlaceholderText("0")
+        self.rewards = self.add_property(item_fields.STATE_REWARDS)
+        self.rewards.setPlaceholderText("output = 60")
         self.level = self.add_property(item_fields.LEVEL)
         self.tags = self.add_property(item_fields.TAGS)
         self.note = TextBox("Notes on the state", self._set_note)
@@ -160,6 +162,8 @@ class ArrowPage(_Page):
         self.add("Rate", self.rate, item_fields.RATE.hint)
         self.value = label(wrap=True)
         self.add("Value", self.value)
+        self.rewards = self.add_property(item_fields.JUMP_REWARDS)
+        self.rewards.setPlaceholderText("cost = 500")
         for combo in (self.source, self.target):
             combo.activated.connect(self._reattach)
 
@@ -178,7 +182,9 @@ class ArrowPage(_Page):
             )
 
     def show_item(self, key: int | None) -> None:
-        self.key, model = key, self.document.effective
+        super().show_item(key)
+        self.form.setRowVisible(self.rewards, key is not None)
+        model = self.document.effective
         arrows = [model.transitions[at] for at in self.document.selected_transitions]
         names = list(model.state_ids)
         for combo, end in ((self.source, arrows[0].source), (self.target, arrows[0].target)):

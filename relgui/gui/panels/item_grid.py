@@ -7,7 +7,6 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QCompleter,
-    QHeaderView,
     QMenu,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -153,19 +152,17 @@ class _Editors(QStyledItemDelegate):
 
 
 class ItemGrid(Grid):
-    def __init__(self, name: str, rows: ItemRows, shares: Sequence[int]) -> None:
-        """A column with a width of 0 in `shares` takes up the slack."""
+    def __init__(self, name: str, rows: ItemRows, widths: Sequence[int]) -> None:
+        """`widths` are in letters."""
         super().__init__(name)
         self.rows = rows
         self.setModel(rows)
         self.setShowGrid(True)
         self.setItemDelegate(_Editors(rows, self))
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        for column, width in enumerate(shares):
-            if width:
-                self.setColumnWidth(column, width * self.fontMetrics().averageCharWidth() + 12)
-            else:
-                self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Stretch)
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width * self.fontMetrics().averageCharWidth() + 12)
+        self.horizontalHeader().setStretchLastSection(True)
         link = SelectionLink(self, rows.document, lambda: rows.keys)
         rows.modelReset.connect(link.to_grid)
 

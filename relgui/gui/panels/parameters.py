@@ -1,6 +1,7 @@
 """The Parameters panel."""
 
 from relgui.gui.document import Document
+from relgui.gui.panels.measures import MeasureList
 from relgui.gui.panels.parameter_row import ParameterRow
 from relgui.gui.widgets.basics import (
     STRETCH,
@@ -13,7 +14,6 @@ from relgui.gui.widgets.basics import (
     tool_button,
 )
 from relgui.gui.widgets.grid import copy_rows, decimal_mark
-from relgui.model import units
 from relgui.model.edits import parameters
 from relgui.model.edits.diagram import unused_name
 from relgui.model.errors import ExpressionError, quoted
@@ -32,10 +32,14 @@ class ParametersPanel(Sheet):
         self.rows: dict[str, ParameterRow] = {}
         self._list = column(spacing=3)
         self.advice = label(wrap=True)
-        self.add_button = tool_button("add", "Add a parameter", self.add, "Add")
-        self._unit = label(role="faint")
-        footer = row(self.add_button, STRETCH, self._unit)
-        self._area = scrolling(Sheet(column(self.advice, self._list, footer, STRETCH, margin=5)))
+        self.add_button = tool_button("add", "Add a parameter", self.add, "Parameter")
+        self.measures = MeasureList(document)
+        purpose = "Add a measure of your own, such as a total cost"
+        self.measure_button = tool_button("add", purpose, self.measures.add, "Measure")
+        footer = row(self.add_button, self.measure_button, STRETCH)
+        self._area = scrolling(
+            Sheet(column(self.advice, self._list, self.measures, footer, STRETCH, margin=5))
+        )
         self.setLayout(column(self._area))
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._refresh(afresh=True))
@@ -80,7 +84,6 @@ class ParametersPanel(Sheet):
         self.advice.setText(editing if rows else _EMPTY)
         self.advice.setVisible(bool(self.advice.text()))
         restyle(self.advice, "role", "advice" if editing and rows else "faint")
-        self._unit.setText(f"Rates per {units.spelt(model.time_unit)}")
 
     def _new_row(self, name: str) -> ParameterRow:
         entry = ParameterRow(self._document, name)

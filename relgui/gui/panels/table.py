@@ -78,20 +78,32 @@ class TablePanel(QSplitter):
         )
         states = ItemRows(
             document,
-            [item_fields.NAME, _KIND, item_fields.START, level, item_fields.TAGS],
+            [
+                item_fields.NAME,
+                _KIND,
+                item_fields.START,
+                item_fields.STATE_REWARDS,
+                level,
+                item_fields.TAGS,
+            ],
             lambda model: list(model.states),
             ["New state…"],
             self._add_state,
         )
         arrows = ItemRows(
             document,
-            [_end("From", "source"), _end("To", "target"), item_fields.RATE],
+            [
+                _end("From", "source"),
+                _end("To", "target"),
+                item_fields.RATE,
+                item_fields.JUMP_REWARDS,
+            ],
             lambda model: list(model.transitions),
             ["New arrow from…", "to…"],
             self._add_arrow,
         )
-        self.states = ItemGrid("States", states, [0, 10, 6, 9, 7])
-        self.transitions = ItemGrid("Transitions", arrows, [0, 0, 0])
+        self.states = ItemGrid("States", states, [17, 10, 5, 12, 9, 8])
+        self.transitions = ItemGrid("Transitions", arrows, [17, 17, 10, 12])
         live.checked.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)

@@ -1,24 +1,29 @@
 """A form made from declared fields. It holds texts, and knows nothing of what they mean."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QGridLayout,
     QLabel,
     QLineEdit,
+    QMenu,
     QSizePolicy,
     QWidget,
 )
 
+from relgui.gui.icons import icon
 from relgui.gui.widgets.basics import (
     STRETCH,
     WheelGuard,
     column,
     label,
+    menu_text,
     restyle,
     row,
     tip,
@@ -28,10 +33,33 @@ from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.model.edits.diagram import unused_name
 from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
 
-Names = Callable[[], Iterable[str]]
+
+@dataclass(frozen=True)
+class _Context:
+    names: Callable[[], Iterable[str]]  # to complete
+    offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]]
+    picked: Callable[[QWidget, str], None]
 
 
-def _editor(entry: Field, names: Names, changed: Callable[[], None]) -> QWidget:
+def _offer(editor: QLineEdit, entry: Field, context: _Context) -> None:
+    def pick(text: str) -> None:
+        earlier = editor.text().strip("; ") * entry.offers.startswith("+")
+        editor.setText("; ".join(filter(None, [earlier, text])))
+        editor.setFocus()
+        context.picked(editor, text)
+
+    top = QMenu(editor)
+    top.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for heading, choices in context.offers(entry.offers.lstrip("+")).items():
+        menu = top.addMenu(heading) if heading else top
+        for words, text in choices:
+            menu.addAction(menu_text(words), partial(pick, text))
+    if top.isEmpty():
+        top.addAction("Nothing to choose from yet").setEnabled(False)
+    top.popup(editor.mapToGlobal(editor.rect().bottomLeft()))
+
+
+def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWidget:
     editor: QWidget
     if entry.type is Type.FLAG:
         editor = QCheckBox(entry.label)
@@ -43,12 +71,17 @@ def _editor(entry: Field, names: Names, changed: Callable[[], None]) -> QWidget:
         WheelGuard(editor)
     else:
         editor = (
-            ExpressionField(entry.label, names, lambda _: None)
-            if entry.type in EXPRESSIONS
+            ExpressionField(entry.label, context.names, lambda _: None)
+            if entry.type in (*EXPRESSIONS, Type.TEXT)
             else QLineEdit()
         )
         if isinstance(editor, ExpressionField):
             editor.is_passive = True
+        if entry.offers:
+            action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
+            action.setShortcut("Alt+Down")
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(lambda _=False, line=editor: _offer(line, entry, context))
         editor.setPlaceholderText(entry.blank)
         editor.textChanged.connect(lambda: changed())
     editor.setAccessibleName(entry.label)
@@ -73,7 +106,7 @@ def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
         editor.setChecked(bool(entry.default if value is None else value))
     elif isinstance(editor, QComboBox):
         editor.setCurrentText(value or str(entry.default))
-    elif isinstance(editor, QLineEdit):
+    elif isinstance(editor, QLineEdit) and editor.text() != (value or ""):
         editor.setText(value or "")
         editor.setCursorPosition(0)
 
@@ -83,9 +116,9 @@ class Rows(QWidget):
 
     changed = Signal()
 
-    def __init__(self, entry: Field, names: Names) -> None:
+    def __init__(self, entry: Field, context: _Context) -> None:
         super().__init__()
-        self._entry, self._names = entry, names
+        self._entry, self._context = entry, context
         self.rows: list[dict[str, QWidget]] = []
         self._removers: list[QWidget] = []
         self._grid = QGridLayout()
@@ -94,7 +127,10 @@ class Rows(QWidget):
         for at, (part, heading) in enumerate(zip(entry.columns, self._headings, strict=True)):
             heading.setToolTip(tip(part.meaning))
             self._grid.addWidget(heading, 0, at)
-            self._grid.setColumnStretch(at, {Type.COUNT: 2, Type.CHOICE: 5}.get(part.type, 4))
+            self._grid.setColumnStretch(
+                at,
+                {Type.COUNT: 2, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}.get(part.type, 4),
+            )
         self.add_button = tool_button(
             "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
         )
@@ -122,7 +158,8 @@ class Rows(QWidget):
     def _add_editors(self) -> None:
         number, before = len(self.rows), self.add_button.previousInFocusChain()
         editors = {
-            part.key: _editor(part, self._names, self.changed.emit) for part in self._entry.columns
+            part.key: _editor(part, self._context, self.changed.emit)
+            for part in self._entry.columns
         }
         remover = tool_button("remove", "Remove this row", lambda: self._remove(number))
         for at, widget in enumerate((*editors.values(), remover)):
@@ -155,8 +192,16 @@ class Rows(QWidget):
 class Form(QWidget):
     changed = Signal()
 
-    def __init__(self, fields: Sequence[Field], names: Names) -> None:
+    picked = Signal(QWidget, str)  # from a field's list
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        names: Callable[[], Iterable[str]],
+        offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]] = lambda _: {},
+    ) -> None:
         super().__init__()
+        context = _Context(names, offers, self.picked.emit)
         self._fields = fields
         self.editors: dict[str, QWidget] = {}
         self.faults: dict[str, QLabel] = {}
@@ -173,13 +218,15 @@ class Form(QWidget):
             (self.fontMetrics().horizontalAdvance(_title(e)) for e in narrow), default=0
         )
         for entry in fields:
-            layout.addWidget(self._line(entry, names))
+            layout.addWidget(self._line(entry, context))
         layout.addLayout(row(self._more, STRETCH))
         self.setLayout(layout)
 
-    def _line(self, entry: Field, names: Names) -> QWidget:
+    def _line(self, entry: Field, context: _Context) -> QWidget:
         editor = (
-            Rows(entry, names) if entry.type is Type.TABLE else _editor(entry, names, self._edited)
+            Rows(entry, context)
+            if entry.type is Type.TABLE
+            else _editor(entry, context, self._edited)
         )
         if isinstance(editor, Rows):
             editor.changed.connect(self._edited)
@@ -192,6 +239,7 @@ class Form(QWidget):
         elif entry.type is Type.LOGIC:
             line.setLayout(column(title, editor, fault, spacing=3))
         else:
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             title.setFixedWidth(self._title_width + 4)
             line.setLayout(column(row(title, editor), fault, spacing=1))
         self.editors[entry.key], self._lines[entry.key] = editor, line

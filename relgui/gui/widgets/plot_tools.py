@@ -22,10 +22,12 @@ class PlotTools(QObject):
     axes_changed = Signal()
     saved = Signal(str)
 
-    def __init__(self, view: PlotView, job: Job) -> None:
+    def __init__(
+        self, view: PlotView, job: Job, axes: tuple[str, str] = ("Log time", "Log value")
+    ) -> None:
         super().__init__(view)
         self._view, self._job = view, job
-        self.log_x, self.log_y = QCheckBox("Log time"), QCheckBox("Log value")
+        self.log_x, self.log_y = map(QCheckBox, axes)
         for box in (self.log_x, self.log_y):
             box.setToolTip("Use a logarithmic axis")
             box.toggled.connect(self.axes_changed)
@@ -46,7 +48,11 @@ class PlotTools(QObject):
             action.setEnabled(self._view.plot is not None and not self._view.out_of_date)
 
     def _ask(self, suffix: str) -> None:
-        name = self._view.plot.y_label.split(" (")[0] if self._view.plot else "Plot"
+        name = (
+            (self._view.plot.y_label or self._view.plot.title).split(" (")[0]
+            if self._view.plot
+            else "Plot"
+        )
         stem = "".join(letter for letter in name if letter.isalnum() or letter in " -_")
         if path := choose_to_save(
             self._view, "Save the plot", Path(stem + suffix), _FORMATS[suffix]

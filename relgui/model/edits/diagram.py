@@ -11,7 +11,9 @@ from relgui.model import limits
 from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name
+from relgui.model.logic import spelt
 from relgui.model.model import Model
+from relgui.model.recipe import with_formulas
 from relgui.model.records import Annotation, Item, Kind, Point, State, Transition, tidy_name
 
 
@@ -57,7 +59,17 @@ def add_state(model: Model, position: Point, name: str | None = None) -> Model:
 
 def rename_state(model: Model, key: int, name: str) -> Model:
     others = model.state_ids.keys() - {model.states[key].name}
-    return change(model, [key], name=checked_state_name(name, others))
+    old, new = model.states[key].name, checked_state_name(name, others)
+    mention = re.compile(rf'\bp\(\s*["“]?{re.escape(old)}["”]?\s*\)')
+
+    def follow(text: str) -> str:
+        return mention.sub(lambda _: f"p({spelt(new)})", text) if new != old else text
+
+    return replace(
+        change(model, [key], name=new),
+        measures={measure: follow(text) for measure, text in model.measures.items()},
+        studies=tuple(with_formulas(study, follow) for study in model.studies),
+    )
 
 
 def set_kind(model: Model, keys: Iterable[int], kind: Kind) -> Model:

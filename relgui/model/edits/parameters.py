@@ -74,7 +74,7 @@ def set_note(model: Model, name: str, note: str) -> Model:
     return replace(model, parameters={**model.parameters, name: noted})
 
 
-def _rekeyed(mapping: Mapping[str, _Value], old: str, new: str) -> dict[str, _Value]:
+def rekeyed(mapping: Mapping[str, _Value], old: str, new: str) -> dict[str, _Value]:
     return {new if key == old else key: value for key, value in mapping.items()}
 
 
@@ -102,13 +102,14 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
         mission_time=one(model.mission_time),
         parameters={
             name: replace(entry, value=one(entry.value), distribution=one(entry.distribution))
-            for name, entry in _rekeyed(model.parameters, old, new).items()
+            for name, entry in rekeyed(model.parameters, old, new).items()
         },
         scenarios={
-            name: each(_rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
+            name: each(rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
         },
         measures=each(model.measures),
         template=with_formulas(model.template, one),
+        studies=tuple(with_formulas(study, one) for study in model.studies),
         items={key: in_item(item) for key, item in model.items.items()},
     )
 
@@ -146,7 +147,7 @@ def rename_scenario(model: Model, old: str, text: str) -> Model:
     if text.strip() == old:
         return model
     new = checked_scenario_name(model, text)
-    return replace(model, scenarios=_rekeyed(model.scenarios, old, new))
+    return replace(model, scenarios=rekeyed(model.scenarios, old, new))
 
 
 def delete_scenario(model: Model, name: str) -> Model:

@@ -22,6 +22,11 @@ class Scope:
         self.time_unit = time_unit
         self._values: dict[str, Fraction | ParameterError] = {}
 
+    def with_value(self, name: str, value: Fraction) -> "Scope":
+        changed = Scope(self.definitions, self.time_unit)
+        changed._values[name] = value
+        return changed
+
     def exact(self, text: str) -> Fraction:
         """The value of an expression. Raises ExpressionError."""
         return self.of_tree(parse(text))

@@ -60,7 +60,8 @@ class _Space:
 
         def working(name: str) -> Ints:
             at = system.index[name]
-            return system.components[at].count - counts[:, self.columns[at][-1]]
+            part = system.components[at]
+            return part.count + part.perfect - counts[:, self.columns[at][-1]]
 
         return logic.holds(system.works, working, system.numbers.__getitem__)
 
@@ -147,7 +148,10 @@ def _joined(arrays: Sequence[Ints]) -> Ints:
 
 
 def build(values: Values, most_states: int) -> Blueprint:
-    system = System(values)
+    return blueprint_of_system(System(values), most_states)
+
+
+def blueprint_of_system(system: System, most_states: int) -> Blueprint:
     check_count(_count_in_advance(system, most_states) or 0, most_states)
     space = _Space(system)
     sorted_codes = _reachable(space, most_states)

@@ -19,6 +19,8 @@ class Component:
     # For each stage. "" means never. Common causes are not in these.
     failures: Sequence[str]
     repairs: Sequence[str]
+    # Units beside `count` that never fail, for measures of importance.
+    perfect: int = 0
 
 
 @dataclass(frozen=True)

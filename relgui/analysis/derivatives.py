@@ -1,0 +1,199 @@
+"""Exact derivatives of any measure with respect to parameters, or to the rates of single arrows.
+
+A rate gets a tiny imaginary part, which the solver carries through the same steps as the value
+(the complex step), so no two results are ever subtracted. The MTTF has an adjoint, which gives all
+of its derivatives for the price of one more elimination.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from relgui.analysis.custom import View, basic
+from relgui.analysis.measures import MEASURES
+from relgui.analysis.solution import Solution, TimeView
+from relgui.model.arrays import Floats
+from relgui.model.blueprint import Formulas
+from relgui.model.errors import ExpressionError, ModelError
+from relgui.model.expressions.names import names_in
+from relgui.model.expressions.scope import Scope
+from relgui.solve import accuracy
+from relgui.solve.estimates import Estimates
+from relgui.solve.passage import FirstPassage
+
+# Expressions are exact to 60 digits, so a change this small is a derivative to 25.
+_NUDGE = Fraction(1, 10**25)
+_STEP = 1e-25
+_MOST_STATES_EXTENDED = 24
+
+
+class Nudge:
+    """How each expression in a model changes with one parameter, through those defined by it."""
+
+    def __init__(self, scope: Scope, name: str, users: Mapping[str, set[str]]) -> None:
+        self._scope, self.value = scope, scope.parameter(name)
+        self.size = float(abs(self.value)) or 1.0
+        self._change = (abs(self.value) or 1) * _NUDGE
+        self.scope = scope.with_value(name, self.value + self._change)
+        self.slopes: dict[str, float] = {}
+        pending, seen = [name], {name}
+        while pending:
+            for text in users.get(pending.pop(), ()):
+                if text in scope.definitions and text not in seen:
+                    seen.add(text)
+                    pending.append(text)
+                self.slopes[text] = self.slope(text)
+
+    def slope(self, text: str) -> float:
+        try:
+            return float((self.scope.exact(text) - self._scope.exact(text)) / self._change)
+        except ExpressionError:
+            return np.nan
+
+    def of(self, formulas: Formulas) -> Floats:
+        return np.array([self.slopes.get(text, 0.0) for text in formulas.texts])[formulas.index]
+
+
+class Derivatives:
+    """Of one measure, at the times of one view."""
+
+    def __init__(self, view: View, expression: str, time: str | None = None) -> None:
+        """`time` is the expression for the view's last time, in case that rests on a parameter."""
+        self._view, self._solution, self._time = view, view.solution, time
+        self._chain = view.solution.chain
+        self._measure = view.solution.measure(expression)
+        self.value = self._measure.at(view)
+
+    @cached_property
+    def _users(self) -> dict[str, set[str]]:
+        """For each parameter, the expressions and the parameters that use it."""
+        plan, definitions = self._chain.blueprint, self._chain.scope.definitions
+        columns = [
+            plan.rates,
+            plan.start,
+            *plan.state_rewards.values(),
+            *plan.jump_rewards.values(),
+        ]
+        users: dict[str, set[str]] = {}
+        pairs = [(text, text) for column in columns for text in column.texts]
+        for user, text in [*pairs, *definitions.items()]:
+            for name in names_in(text, definitions):
+                users.setdefault(name, set()).add(user)
+        return users
+
+    def by_parameter(self, name: str) -> Estimates:
+        chain, plan = self._chain, self._chain.blueprint
+        nudge = Nudge(chain.scope, name, self._users)
+        rates, start = nudge.of(plan.rates), nudge.of(plan.start)
+        if self._has_adjoint and chain.rates[rates != 0].all() and not start.any():
+            return self._adjoint.total(rates)
+        step = _STEP * nudge.size
+        extended = accuracy.EXTENDED and plan.size <= _MOST_STATES_EXTENDED
+        kind = np.clongdouble if extended else np.complex128
+
+        def moved(values: Floats, slopes: Floats) -> Floats:
+            return (values + 1j * step * slopes).astype(kind)
+
+        nudged = replace(
+            chain,
+            rates=moved(chain.rates, rates),
+            start=moved(chain.start, start),
+            state_rewards={
+                k: moved(v, nudge.of(plan.state_rewards[k])) for k, v in chain.state_rewards.items()
+            },
+            jump_rewards={
+                k: moved(v, nudge.of(plan.jump_rewards[k])) for k, v in chain.jump_rewards.items()
+            },
+        )
+        found = self._stepped(Solution(nudged), nudge, step, nudge.size)
+        if self._time and isinstance(self._view, TimeView) and nudge.slope(self._time):
+            raise ModelError(f"The time depends on {name}. Give it as a number, to differentiate.")
+        return found
+
+    def by_arrow(self) -> Floats:
+        """The measure's change for a relative change in each arrow's rate, at the last time."""
+        rates = self._chain.rates
+        if self._has_adjoint:
+            return self._adjoint.values * rates
+        found = np.zeros(len(rates))
+        for arrow in np.flatnonzero(self._chain.live).tolist():
+            nudged = rates.astype(complex)
+            nudged[arrow] *= 1 + 1j * _STEP
+            chain = replace(self._chain, rates=nudged, start=self._chain.start.astype(complex))
+            found[arrow] = self._stepped(Solution(chain), None, _STEP, 1).values[-1]
+        return found
+
+    def _stepped(
+        self, solution: Solution, nudge: Nudge | None, step: float, size: float
+    ) -> Estimates:
+        view = (
+            solution.at(self._view.times) if isinstance(self._view, TimeView) else solution.long_run
+        )
+        basics, noise = {}, {}
+        with np.errstate(all="ignore"):
+            for name in self._measure.basics:
+                plain, values = basic(self._view, name), basic(view, name).raw
+                errors = plain.errors
+                # A probability near 1 has few digits in its change, and its complement has them
+                # all.
+                if other := name in MEASURES and MEASURES[name].complement:
+                    small = plain.values > 0.5
+                    values = np.where(small, values.real - 1j * basic(view, other).raw.imag, values)
+                    errors = np.where(small, basic(self._view, other).errors, errors)
+                # A rate that was 0 may change where the chain ends, and then there is no
+                # derivative.
+                same = np.abs(values.real - plain.values) <= 1e-8 * np.abs(plain.values) + 1e-280
+                basics[name] = np.where(same, values, complex(np.nan, np.nan)).astype(complex)
+                noise[name] = errors.astype(float) * (4 if values.dtype == complex else 0.02)
+            scope, gain = self._chain.scope, _STEP / float(_NUDGE)
+            slope = (
+                self._measure.combined(basics, scope, nudge.scope if nudge else None, gain).imag
+                / step
+            )
+            error = np.abs(slope) * self.value.relative_errors.astype(float).clip(1e-13, 1e-8)
+            for name, errors in noise.items():
+                if np.any(basics[name].imag):
+                    real = {key: value.real.astype(complex) for key, value in basics.items()}
+                    shifted = {**real, name: real[name] + 1j * _STEP * errors}
+                    error = (
+                        error + np.abs(self._measure.combined(shifted, scope).imag) / _STEP / size
+                    )
+        slope = np.where(np.isfinite(self.value.values), slope, np.nan)
+        return Estimates(slope, np.where(np.isfinite(slope), error, 0))
+
+    @property
+    def _has_adjoint(self) -> bool:
+        return (
+            self._measure.only_basic == "mttf"
+            and len(self.value) == 1
+            and self.value[0].is_ordinary
+        )
+
+    @cached_property
+    def _adjoint(self) -> Estimates:
+        """∂MTTF/∂rate for each arrow: the time spent at its source, times the life that it gains.
+
+        Lives are taken relative to the busiest state, since those of a stiff chain agree in nearly
+        all their digits.
+        """
+        solution, plan = self._solution, self._chain.blueprint
+        with np.errstate(all="ignore"):
+            spent = solution.passage.time_in_each.astype(float)
+            anchor = int(spent.argmax())
+            life = float(solution.passage.mean_from_each[anchor])
+            ends = solution.down | (np.arange(plan.size) == anchor)
+            race = FirstPassage(solution.rates, self._chain.start, ends, np.float64)
+            delay = race.mean_from_each
+            risk = (race.earned_from_each(self._chain.failure_rates) + solution.down) * life
+            gain, size = delay - risk, delay + risk
+            counts = (spent[plan.sources] > 0) & self._chain.live
+            slopes = spent[plan.sources] * (gain[plan.targets] - gain[plan.sources])
+            errors = spent[plan.sources] * (size[plan.targets] + size[plan.sources])
+        return Estimates(
+            np.where(counts, slopes, 0), np.where(counts, errors, 0) * solution.elimination_error
+        )

@@ -1,0 +1,85 @@
+"""Solves a model at many values of its parameters. A point that is invalid gives its reason."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relgui.analysis.compile import blueprint
+from relgui.analysis.knobs import turned
+from relgui.analysis.query import Query
+from relgui.analysis.solution import Solution
+from relgui.model import limits
+from relgui.model.chain import bind
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve import parallel
+from relgui.solve.estimates import Estimate, Estimates
+from relgui.templates.catalogue import count_parameters
+
+Point = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    point: Point
+    values: Sequence[Estimate]
+    reason: str = ""
+
+
+class Solver:
+    """Makes the blueprint once, unless what is varied changes it."""
+
+    def __init__(self, model: Model, queries: Sequence[Query], varied: Sequence[str]) -> None:
+        fixed = set(varied) <= model.parameters.keys() - count_parameters(model)
+        self._plan = blueprint(model) if fixed else None
+        # Without its diagram, a model is quick to copy and to send to another process.
+        self._model = replace(model, items={}, studies=())
+        self._queries = queries
+
+    def solved(self, point: Point) -> tuple[Model, Solution]:
+        model = turned(self._model, point)
+        return model, Solution(bind(self._plan or blueprint(model), model.scope), 10)
+
+    def __call__(self, point: Point) -> Outcome:
+        try:
+            model, solution = self.solved(point)
+            return Outcome(point, [query.value(model, solution) for query in self._queries])
+        except ModelError as error:
+            return Outcome(
+                point, [Estimate(math.nan)] * len(self._queries), str(error).split("\n")[0]
+            )
+
+    def over(self, points: Sequence[Point]) -> list[Outcome]:
+        return parallel.each(self, points, "Solving at each point")
+
+
+def check_points(count: int) -> None:
+    if count > limits.POINTS:
+        raise ModelError(f"That is {count:,} points, and the limit is {limits.POINTS:,}.")
+
+
+def gathered(estimates: Sequence[Estimate]) -> Estimates:
+    """Single results as one array."""
+    values = np.array([found.value for found in estimates], float)
+    lost = np.array([found.out_of_range for found in estimates], bool)
+    digits = np.array([found.digits for found in estimates], float)
+    errors = np.where(np.isfinite(values), np.abs(values), 0) * 10 ** -(digits + 0.1)
+    errors = np.where(digits < 1, 1 + np.abs(values), errors)
+    return Estimates(values, np.where(lost, np.where(values == 0, 1e-300, np.inf), errors))
+
+
+def exact(values: Sequence[float]) -> Estimates:
+    return Estimates(np.array(values, float), np.zeros(len(values)))
+
+
+def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
+    invalid = [outcome for outcome in outcomes if outcome.reason]
+    if not invalid:
+        return []
+    where = ", ".join(f"{name} = {value:.6g}" for name, value in invalid[0].point.items())
+    message = f"The model is invalid at {len(invalid)} of {len(outcomes)} points. "
+    message += f"At {where}: {invalid[0].reason}"
+    return [Problem(Severity.WARNING, message)]

@@ -1,0 +1,79 @@
+"""One number about a model: `mttf`, `availability`, `cost@100`, `p(degraded)@mission`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from relgui.analysis.compile import time_of
+from relgui.analysis.durations import time_as_typed
+from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
+from relgui.model import units
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+
+if TYPE_CHECKING:
+    from relgui.analysis.custom import View
+    from relgui.analysis.solution import Solution
+    from relgui.solve.estimates import Estimate
+
+MISSION = "mission"
+EVERY_TIME = "t"
+
+
+def time_text(model: Model, text: str) -> str:
+    return model.mission if text.strip() == MISSION else text
+
+
+@dataclass(frozen=True)
+class Query:
+    expression: str
+    time: str | None = None  # None is the long run
+
+    @classmethod
+    def of(cls, text: str) -> Query:
+        expression, at, time = text.rpartition("@")
+        if not at or '"' in time:
+            expression, time = text, ""
+        elif not time.strip():
+            raise ModelError("A time must follow @.")
+        if not expression.strip():
+            raise ModelError("Choose a measure.")
+        name = expression.strip()
+        # The way the window spells a measure is taken too: MTTF, Mean availability.
+        spelt = name.lower().replace(" ", "_")
+        return cls(spelt if spelt in MEASURES else name, time.strip() or None)
+
+    @property
+    def complement(self) -> Query | None:
+        other = self.expression in MEASURES and MEASURES[self.expression].complement
+        return Query(other, self.time) if other else None
+
+    @property
+    def name(self) -> str:
+        return MEASURES[self.expression].label if self.expression in MEASURES else self.expression
+
+    def label(self, model: Model) -> str:
+        if self.time is None:
+            return self.name + ", long run" * (self.expression in AT_A_TIME)
+        return f"{self.name} at {time_as_typed(time_text(model, self.time), model.time_unit)}"
+
+    def unit(self, model: Model) -> str:
+        if self.expression not in MEASURES:
+            return ""
+        quantity, unit = MEASURES[self.expression].quantity, model.time_unit
+        return quantity.unit(units.plural(unit) if quantity is Quantity.TIME else unit)
+
+    def axis(self, model: Model, *, timeless: bool = False) -> str:
+        unit = self.unit(model)
+        return (self.name if timeless else self.label(model)) + f" ({unit})" * bool(unit)
+
+    def when(self, model: Model) -> float | None:
+        return None if self.time is None else time_of(model, time_text(model, self.time))
+
+    def view(self, model: Model, solution: Solution) -> View:
+        time = self.when(model)
+        return solution.long_run if time is None else solution.at(time)
+
+    def value(self, model: Model, solution: Solution) -> Estimate:
+        return solution.measure(self.expression).at(self.view(model, solution))[0]

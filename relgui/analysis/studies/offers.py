@@ -1,0 +1,42 @@
+"""What the drop-down lists of a study's fields offer: pairs of words and the text that they
+enter."""
+
+from relgui.analysis.curve_request import plottable
+from relgui.analysis.knobs import count_fields
+from relgui.analysis.measures import ACCUMULATED, AT_A_TIME, FIRST_FAILURE, LONG_RUN, MEASURES
+from relgui.analysis.query import EVERY_TIME, MISSION
+from relgui.model.blueprint import Blueprint
+from relgui.model.logic import spelt
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+
+Offers = dict[str, list[tuple[str, str]]]  # by heading; "" is the top level
+_MOST_STATES = 40
+
+
+def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> Offers:
+    own = plottable(plan) if plan else []
+    own += [f"p({spelt(name)})" for name in (plan.names[:_MOST_STATES] if plan else ())]
+    curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
+    limits = [(MEASURES[name].label, name) for name in LONG_RUN]
+    queries = {
+        "": [(MEASURES[name].label, name) for name in FIRST_FAILURE],
+        "In the long run": limits
+        + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
+        "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],
+    }
+    over_time = {"As curves over time": [(words, f"{text}@{EVERY_TIME}") for words, text in curves]}
+    by_kind: dict[str, Offers] = {
+        "queries": queries,
+        "curves": {"": curves},
+        "families": queries | over_time,
+        "curves and queries": queries if recipe.get("against") else {"": curves},
+        "conditions": {
+            key: [(words, f"{text} <= ") for words, text in entries]
+            for key, entries in queries.items()
+        },
+        "times": {"": [("Automatic", ""), ("The mission time", MISSION)]},
+        "knobs": {"": [(name, name) for name in (*model.parameters, *count_fields(model))]},
+        "columns": {"": [(name, name) for name in recipe.get("table", ())]},
+    }
+    return by_kind[kind]

@@ -1,0 +1,185 @@
+"""The least or greatest measure under requirements, or the value that meets a target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
+from relgui.analysis.knobs import Knob, as_text
+from relgui.analysis.points import Outcome, invalid_notes
+from relgui.analysis.query import Query
+from relgui.analysis.studies import shared
+from relgui.analysis.studies.catalogue import GREATEST, TARGET
+from relgui.analysis.studies.search import Requirement, Search
+from relgui.analysis.studies.study import Request, at_field
+from relgui.analysis.studies.sweep import grid_of, plot_of
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate
+
+_MOST_KNOBS = 6
+_GRID = {0: 2, 1: 41, 2: 15, 3: 7}  # points along each, by the number of continuous ranges
+# An optimum is flat, so its place has about half the digits of its value.
+_DIGITS_OF_A_PLACE = 5
+
+
+def _requirements(request: Request, query: Query) -> list[Requirement]:
+    model, values = request.model, request.values
+    if values["goal"] == TARGET:
+        with at_field(values, "target"):
+            time = f"@{query.time}" * bool(query.time)
+            return [Requirement.of(f"{query.expression}{time} >= {values['target'] or ''}", model)]
+    found = []
+    for row in values.rows("require"):
+        with at_field(row, "condition"):
+            found += [Requirement.of(row["condition"], model)] if row["condition"] else []
+    return found
+
+
+def run(request: Request) -> Findings:
+    model, query, goal = request.model, request.query(), request.values["goal"]
+    knobs, needs = (
+        request.knobs(1 if goal == TARGET else _MOST_KNOBS),
+        _requirements(request, query),
+    )
+    queries = [query, *(need.query for need in needs)]
+    solver, solution = shared.solver_for(request, queries, knobs)
+    with at_field(request.values, "require"):
+        for need in needs:
+            need.query.value(model, solution)
+    with at_field(request.values, "vary"):
+        points = grid_of(knobs, _GRID.get(sum(knob.is_continuous for knob in knobs), 4))
+    grid = solver.over(points)
+    if all(outcome.reason for outcome in grid):
+        raise ModelError(invalid_notes(grid)[0].message)
+    near_one = bool(query.complement) and any(outcome.values[0].value > 0.999 for outcome in grid)
+
+    def cost(outcome: Outcome) -> float:
+        if goal == TARGET:
+            return abs(needs[0].slack(outcome.values[1].value))
+        value = -outcome.values[-1].value if near_one else outcome.values[0].value
+        return -value if goal == GREATEST else value
+
+    search = Search(solver, knobs, needs, cost)
+    best = search.best(grid)
+    met = search.shortfall(best) == 0
+    sides = {
+        search.shortfall(outcome) > 0 for outcome in search.seen.values() if not outcome.reason
+    }
+    notes = shared.caveats(solution) + invalid_notes(grid)
+    if goal == TARGET and not (met := len(sides) == 2 or cost(best) < 1e-12):
+        where = "beyond" if sides == {False} else "short of"
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                f"{query.name} is {where} the target over the whole range. The nearest is shown.",
+            )
+        )
+    elif not met:
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                "Nothing in these ranges meets the requirements. The nearest is shown.",
+            )
+        )
+    elif goal != TARGET and any(
+        k.is_continuous and min(abs(k.share(best.point[k.name]) - end) for end in (0, 1)) < 1e-6
+        for k in knobs
+    ):
+        notes.append(
+            Problem(
+                Severity.INFO, "The best lies at the end of a range. A wider one may hold a better."
+            )
+        )
+
+    if len(knobs) > 1 and len(sides) == 2:
+        notes.append(Problem(Severity.INFO, "On the map, faded cells break a requirement."))
+    shown = queries[: 1 if goal == TARGET else None]
+    ranked = sorted([best, *(outcome for outcome in grid if outcome is not best)], key=search.rank)
+    meets = Column(
+        "Allowed", ["yes" if search.shortfall(outcome) == 0 else "no" for outcome in ranked]
+    )
+    table = Table("Table", shared.point_columns(ranked, shown, model) + [meets] * bool(needs))
+    answer = {"best": _whole(best, knobs), "value": best.values[0].value}
+    texts = {
+        name: as_text(value) if value == int(value) else f"{value:.12g}"
+        for name, value in best.point.items()
+    }
+    return Findings(
+        _figures(best, knobs, shown, model, "Best" if met else "Nearest"),
+        [table],
+        [_plot(search, best, grid, knobs, query, model, "Best" if met else "Nearest")],
+        notes,
+        data={**answer, "feasible": True}
+        if met
+        else {"best": None, "value": math.nan, "feasible": False, "nearest": answer},
+        offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
+    )
+
+
+def _whole(outcome: Outcome, knobs: Sequence[Knob]) -> dict[str, float]:
+    return {
+        knob.name: int(value)
+        if (value := outcome.point[knob.name]) == int(value) and not knob.is_continuous
+        else value
+        for knob in knobs
+    }
+
+
+def _figures(
+    best: Outcome, knobs: Sequence[Knob], queries: Sequence[Query], model: Model, group: str
+) -> list[Figure]:
+    figures = [
+        Figure(
+            group,
+            knob.name,
+            Estimate(best.point[knob.name], _DIGITS_OF_A_PLACE if knob.is_continuous else 12),
+        )
+        for knob in knobs
+    ]
+    for at, query in enumerate(queries):
+        other = best.values[-1] if not at and query.complement else None
+        figures.append(
+            Figure(group, query.label(model), best.values[at], query.unit(model), "", other)
+        )
+    return figures
+
+
+def _plot(
+    search: Search,
+    best: Outcome,
+    grid: Sequence[Outcome],
+    knobs: Sequence[Knob],
+    query: Query,
+    model: Model,
+    word: str,
+) -> Plot:
+    """With more than two parameters, the slice through the best."""
+    drawn = knobs[:2]
+    if len(knobs) > 2:
+        rest = {knob.name: best.point[knob.name] for knob in knobs[2:]}
+        grid = [search.at({**point, **rest}) for point in grid_of(drawn, 11)]
+    plot, x = plot_of(grid, drawn, query, model), np.array([best.point[drawn[0].name]])
+    if plot.surface:
+        allowed = np.zeros(plot.surface.z.shape, bool)
+        for outcome in grid:
+            column, row = (
+                np.searchsorted(axis, outcome.point[k.name])
+                for axis, k in zip((plot.surface.x, plot.surface.y), drawn, strict=True)
+            )
+            allowed[row, column] = search.shortfall(outcome) == 0
+        mark = Curve(word, x, np.array([best.point[drawn[1].name]]), None, "points")
+        return replace(plot, curves=[mark], surface=replace(plot.surface, allowed=allowed))
+    other = np.array([best.values[-1].value]) if query.complement else None
+    line = sorted(
+        (at.point[drawn[0].name], search.shortfall(at) == 0) for at in search.seen.values()
+    )
+    spans = [(a, b) for (a, one), (b, two) in pairwise(line) if one and two] * (
+        not all(ok for _, ok in line)
+    )
+    mark = Curve(word, x, np.array([best.values[0].value]), other, "points")
+    return replace(plot, curves=[*plot.curves, mark], spans=spans, spans_label="Allowed")

@@ -1,0 +1,105 @@
+"""Pieces of findings that several studies have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.curve_request import CurveRequest
+from relgui.analysis.curves import default_horizon
+from relgui.analysis.findings import Column, Curve, Figure
+from relgui.analysis.knobs import Knob
+from relgui.analysis.measures import MEASURES
+from relgui.analysis.points import Outcome, Solver, exact, gathered
+from relgui.analysis.query import Query
+from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.studies.study import Request, at_field
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+
+
+def caveats(solution: Solution) -> list[Problem]:
+    cut = "The cut-off leaves states out, so these figures are approximate. Results gives bounds."
+    return [Problem(Severity.WARNING, cut)] * (solution.chain.blueprint.omission is not None)
+
+
+def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:
+    other = query.complement.value(model, solution) if query.complement else None
+    definition = MEASURES[query.expression].definition if query.expression in MEASURES else ""
+    return Figure(
+        group,
+        query.label(model),
+        query.value(model, solution),
+        query.unit(model),
+        definition,
+        other,
+    )
+
+
+def curve_of(label: str, query: Query, view: TimeView) -> Curve:
+    measure = view.solution.measure
+    other = measure(query.complement.expression).at(view).values if query.complement else None
+    return Curve(label, view.times, measure(query.expression).at(view).values, other)
+
+
+def horizon_for(request: Request, solution: Solution, query: Query, key: str = "measure") -> float:
+    """The study's own, or else one that shows the curve's whole change.
+
+    It also tries the measure.
+    """
+    with at_field(request.values, key):
+        if query.time not in (None, "t"):
+            raise ModelError("This study runs through time, so leave out the @ and its time.")
+        solution.measure(query.expression).at(solution.at(0))
+    return request.horizon() or default_horizon(solution, CurveRequest(query.expression))
+
+
+def solver_for(
+    request: Request, queries: Sequence[Query], knobs: Sequence[Knob]
+) -> tuple[Solver, Solution]:
+    """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
+    solution = Solution(compiled(request.model))
+    with at_field(request.values, "measure"):
+        queries[0].value(request.model, solution)
+    wanted = [*queries, *filter(None, [queries[0].complement])]
+    return Solver(request.model, wanted, [knob.name for knob in knobs]), solution
+
+
+def point_columns(
+    outcomes: Sequence[Outcome], queries: Sequence[Query], model: Model
+) -> list[Column]:
+    columns = [
+        Column(name, exact([outcome.point[name] for outcome in outcomes]))
+        for name in outcomes[0].point
+    ]
+    for at, query in enumerate(queries):
+        others = (
+            gathered([outcome.values[-1] for outcome in outcomes])
+            if not at and query.complement
+            else None
+        )
+        cells = gathered([outcome.values[at] for outcome in outcomes])
+        columns.append(Column(query.label(model), cells, query.unit(model), complements=others))
+    reasons = [outcome.reason for outcome in outcomes]
+    return columns + [Column("Invalid because", reasons)] * any(reasons)
+
+
+def curve_through(outcomes: Sequence[Outcome], knob: Knob, query: Query, label: str) -> Curve:
+    ordered = sorted(outcomes, key=lambda outcome: outcome.point[knob.name])
+    x = np.array([outcome.point[knob.name] for outcome in ordered])
+    y, last = (np.array([outcome.values[at].value for outcome in ordered]) for at in (0, -1))
+    return Curve(
+        label, x, y, last if query.complement else None, "solid" if knob.is_continuous else "dotted"
+    )
+
+
+def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
+    finite = np.asarray(values)[np.isfinite(values)]
+    return bool(finite.size and finite.min() > 0 and finite.max() > 50 * finite.min())
+
+
+def column_of(title: str, query: Query, view: TimeView, model: Model) -> Column:
+    measure = view.solution.measure
+    others = measure(query.complement.expression).at(view) if query.complement else None
+    return Column(title, measure(query.expression).at(view), query.unit(model), complements=others)

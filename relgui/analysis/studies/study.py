@@ -1,0 +1,92 @@
+"""What a study is, and the helpers that read its fields."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+
+from relgui.analysis import knobs
+from relgui.analysis.compile import time_of
+from relgui.analysis.findings import Findings
+from relgui.analysis.query import Query, time_text
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import UnsolvableError
+from relgui.model.recipe import Recipe
+from relgui.templates.fields import Field, RecipeError
+from relgui.templates.template import TooLargeError
+from relgui.templates.values import Values
+
+
+class StudyError(RecipeError):
+    owner = "study"
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str  # also the name of the module whose `run` does the work
+    title: str
+    question: str
+    fields: Sequence[Field]
+    # The recipe that a new one starts with.
+    typical: Callable[[Model], Recipe]
+
+    def run(self, model: Model, recipe: Recipe, scenario: str | None = None) -> Findings:
+        # Imported on use, since each loads the solver.
+        module = import_module(f"{__package__}.{self.kind}")
+        effective = model.in_scenario(scenario)
+        found: Findings = module.run(
+            Request(
+                effective, model, Values(self.fields, recipe, effective.scope, error=StudyError)
+            )
+        )
+        return found
+
+
+@contextmanager
+def at_field(values: Values, key: str) -> Iterator[None]:
+    """A fault within this is that field's, unless it is the model's own."""
+    try:
+        yield
+    except (RecipeError, UnsolvableError, TooLargeError):
+        raise
+    except ModelError as error:
+        raise values.fault(key, str(error)) from None
+
+
+@dataclass(frozen=True)
+class Request:
+    model: Model
+    base: Model  # the same, in no scenario
+    values: Values
+
+    def query(self, key: str = "measure") -> Query:
+        with at_field(self.values, key):
+            return Query.of(self.values[key] or "")
+
+    def queries(self, key: str = "measures") -> list[Query]:
+        with at_field(self.values, key):
+            return [Query.of(part) for part in (self.values[key] or "").strip("; ").split(";")]
+
+    def horizon(self, key: str = "until") -> float | None:
+        with at_field(self.values, key):
+            text = self.values[key]
+            time = time_of(self.model, time_text(self.model, text)) if text else None
+            if time is not None and not 1e-200 < time < 1e290:
+                raise ModelError("Give a time above 0.")
+            return time
+
+    def knobs(self, most: int) -> list[knobs.Knob]:
+        found: list[knobs.Knob] = []
+        for row in self.values.rows("vary"):
+            with at_field(row, "parameter"):
+                name = knobs.knob_name(self.model, row["parameter"] or "")
+                if any(name == other.name for other in found):
+                    raise ModelError(f"{name} is varied twice.")
+            with at_field(row, "values"):
+                found.append(knobs.knob(self.model, name, row["values"] or "", row["scale"]))
+        if not 1 <= len(found) <= most:
+            raise self.values.fault(
+                "vary", "Vary one parameter" + f", or up to {most}" * (most > 1) + "."
+            )
+        return found

@@ -1,0 +1,115 @@
+"""A measure over the values of one parameter or two."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.curve_request import CurveRequest
+from relgui.analysis.curves import default_horizon, time_grid
+from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
+from relgui.analysis.knobs import LOG, Knob
+from relgui.analysis.points import Outcome, Solver, check_points, exact, invalid_notes
+from relgui.analysis.query import EVERY_TIME, Query
+from relgui.analysis.solution import Solution
+from relgui.analysis.studies import shared
+from relgui.analysis.studies.study import Request, at_field
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.solve import progress
+
+_FAMILY, _LARGEST_FAMILY = 5, 24
+
+
+def grid_of(knobs: Sequence[Knob], points: int) -> list[dict[str, float]]:
+    check_points(points)
+    axes = [knob.grid(points) for knob in knobs]
+    check_points(math.prod(map(len, axes)))
+    return [
+        dict(zip((knob.name for knob in knobs), values, strict=True)) for values in product(*axes)
+    ]
+
+
+def plot_of(outcomes: Sequence[Outcome], knobs: Sequence[Knob], query: Query, model: Model) -> Plot:
+    """A curve for one parameter, and a heat map for two."""
+    values = [outcome.values[0].value for outcome in outcomes]
+    log = [knob.scale == LOG for knob in knobs]
+    if len(knobs) == 1:
+        curve = shared.curve_through(outcomes, knobs[0], query, query.label(model))
+        return Plot(
+            knobs[0].name,
+            query.axis(model),
+            [curve],
+            None,
+            log[0],
+            shared.spans_decades(values),
+            "Plot",
+        )
+    # Near 1, only the complement shows any difference.
+    if query.complement and min(filter(math.isfinite, values), default=0) > 0.999:
+        query, values = query.complement, [outcome.values[-1].value for outcome in outcomes]
+    x, y = (np.array([outcome.point[knob.name] for outcome in outcomes]) for knob in knobs)
+    (xs, column), (ys, row) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
+    z = np.full((len(ys), len(xs)), np.nan)
+    z[row, column] = values
+    surface = Surface(query.axis(model), xs, ys, z, shared.spans_decades(values))
+    return Plot(knobs[0].name, knobs[1].name, (), None, log[0], log[1], "Map", surface=surface)
+
+
+def run(request: Request) -> Findings:
+    model, query = request.model, request.query()
+    if query.time == EVERY_TIME:
+        return _family(request, query)
+    knobs = request.knobs(2)
+    solver, solution = shared.solver_for(request, [query], knobs)
+    with at_field(request.values, "points"):
+        points = grid_of(knobs, request.values.number("points"))
+    outcomes = solver.over(points)
+    rows = [
+        {"parameters": dict(at.point), "value": at.values[0].value, "digits": at.values[0].digits}
+        | ({"invalid": at.reason} if at.reason else {})
+        for at in outcomes
+    ]
+    return Findings(
+        tables=[Table("Table", shared.point_columns(outcomes, [query], model))],
+        plots=[plot_of(outcomes, knobs, query, model)],
+        notes=shared.caveats(solution) + invalid_notes(outcomes),
+        data={"rows": rows},
+    )
+
+
+def _family(request: Request, query: Query) -> Findings:
+    model, (knob,) = request.model, request.knobs(1)
+    given = request.values.recipe.get("points")
+    with at_field(request.values, "points"):
+        points = grid_of([knob], request.values.number("points") if given else _FAMILY)
+        if len(points) > _LARGEST_FAMILY:
+            raise ModelError(
+                f"A family has up to {_LARGEST_FAMILY} curves, and this has {len(points)}."
+            )
+    solver, present = Solver(model, [], [knob.name]), Solution(compiled(model))
+    horizon = shared.horizon_for(request, present, query)
+    solved, outcomes = {}, []
+    for point in points:
+        try:
+            solved[f"{knob.name} = {point[knob.name]:.6g}"] = (point, solver.solved(point)[1])
+            outcomes.append(Outcome(point, ()))
+        except ModelError as error:
+            outcomes.append(Outcome(point, (), str(error)))
+    if solved and not request.horizon():
+        middle = list(solved.values())[len(solved) // 2][1]
+        horizon = default_horizon(middle, CurveRequest(query.expression))
+    times = time_grid(present, horizon, log=False)
+    listed = np.linspace(0, horizon, 21)
+    curves, rows, columns = [], [], [Column("Time", exact(listed.tolist()), model.time_unit)]
+    for at, (label, (point, solution)) in enumerate(solved.items()):
+        with progress.as_part("Solving at each point", at / len(solved)):
+            curves.append(shared.curve_of(label, query, solution.at(times)))
+            columns.append(shared.column_of(label, query, solution.at(listed), model))
+        rows.append({"parameters": point, "t": times.tolist(), "values": curves[-1].y.tolist()})
+    rows += [{"parameters": dict(at.point), "invalid": at.reason} for at in outcomes if at.reason]
+    plot = Plot("Time", query.axis(model, timeless=True), curves, model.time_unit, title="Curves")
+    notes = shared.caveats(present) + invalid_notes(outcomes)
+    return Findings((), [Table("Table", columns)], [plot], notes, data={"rows": rows})

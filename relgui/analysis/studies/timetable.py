@@ -1,0 +1,59 @@
+"""Chosen measures at even or listed times."""
+
+import math
+
+import numpy as np
+
+from relgui.analysis.compile import compiled, time_of
+from relgui.analysis.findings import Column, Findings, Plot, Table
+from relgui.analysis.knobs import listed_values
+from relgui.analysis.points import check_points, exact
+from relgui.analysis.query import time_text
+from relgui.analysis.solution import Solution
+from relgui.analysis.studies import shared
+from relgui.analysis.studies.study import Request, at_field
+from relgui.model import units
+
+
+def run(request: Request) -> Findings:
+    model, values, queries = request.model, request.values, request.queries()
+    solution = Solution(compiled(model))
+    horizon = max(shared.horizon_for(request, solution, query, "measures") for query in queries)
+    if values["times"]:
+        with at_field(values, "times"):
+            times = np.array(
+                [time_of(model, time_text(model, text)) for text in listed_values(values["times"])]
+            )
+    else:
+        step = request.horizon("every") or horizon / 20
+        with at_field(values, "every"):
+            check_points(count := math.floor(horizon / step * (1 + 1e-12)) + 1)
+        times = np.arange(count) * step
+    view = solution.at(times)
+    columns = [shared.column_of(query.name, query, view, model) for query in queries]
+    ordered = solution.at(np.unique(times))
+    plots = [
+        Plot(
+            "Time",
+            query.axis(model, timeless=True),
+            [shared.curve_of(query.name, query, ordered)],
+            model.time_unit,
+            title=query.name,
+        )
+        for query in queries
+    ]
+    by_name = {
+        query.expression: solution.measure(query.expression).at(view).values.tolist()
+        for query in queries
+    }
+    table = Table(
+        "Table", [Column("Time", exact(times.tolist()), units.plural(model.time_unit)), *columns]
+    )
+    return Findings(
+        (),
+        [table],
+        plots,
+        shared.caveats(solution),
+        data={"t": times.tolist(), "values": by_name},
+        table_first=True,
+    )

@@ -1,0 +1,82 @@
+"""What a new study starts with, so that it shows something useful at once."""
+
+from relgui.analysis.knobs import LINEAR, LOG, count_fields
+from relgui.model.errors import ExpressionError
+from relgui.model.expressions.scaling import is_constant, short_number
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+from relgui.templates.catalogue import count_parameters
+
+
+def range_for(model: Model, name: str) -> dict[str, str]:
+    """A row of `vary`, around the present value."""
+    counts = count_fields(model)
+    try:
+        value = model.scope.number(counts[name][1] or "2" if name in counts else name)
+    except ExpressionError:
+        value = 0
+    if name in counts or name in count_parameters(model):
+        return {
+            "parameter": name,
+            "values": f"{max(1, int(value) - 2)}..{int(value) + 3}",
+            "scale": "whole",
+        }
+    if value <= 0:
+        return {"parameter": name, "values": "0..1", "scale": LINEAR}
+    # A name that is used as 1 - c is a probability.
+    if value < 1 and any(f"1-{name}" in text.replace(" ", "") for text in model.expressions()):
+        return {
+            "parameter": name,
+            "values": f"{short_number(max(0, 2 * value - 1.1))}..1",
+            "scale": LINEAR,
+        }
+    return {
+        "parameter": name,
+        "values": f"{short_number(value / 10)}..{short_number(value * 10)}",
+        "scale": LOG,
+    }
+
+
+def _first_range(model: Model, start: str = "") -> list[dict[str, str]]:
+    whole = count_parameters(model)
+    names = [
+        name
+        for name, entry in model.parameters.items()
+        if is_constant(entry.value, model.parameters)
+    ]
+    names.sort(key=lambda name: (name in whole, not name.startswith(start)))
+    return [range_for(model, name) for name in [*names, *count_fields(model)][:1]] or [{}]
+
+
+def sensitivity(_model: Model) -> Recipe:
+    return {"measure": "mttf"}
+
+
+def sweep(model: Model) -> Recipe:
+    return {"measure": "mttf", "vary": _first_range(model)}
+
+
+def compare(model: Model) -> Recipe:
+    measures = "mttf; availability; unavailability; reliability@mission; unreliability@mission"
+    return {"measures": measures} | ({} if model.scenarios else {"between": "before and after"})
+
+
+def optimize(model: Model) -> Recipe:
+    return {
+        "goal": "a target",
+        "measure": "reliability@mission",
+        "target": "0.99",
+        "vary": _first_range(model, "λ"),
+    }
+
+
+def when(_model: Model) -> Recipe:
+    return {"measure": "unreliability", "reaches": "0.5"}
+
+
+def trend(model: Model) -> Recipe:
+    return {"measure": "reliability", "vary": _first_range(model)}
+
+
+def timetable(_model: Model) -> Recipe:
+    return {"measures": "reliability; availability; hazard", "until": "mission"}

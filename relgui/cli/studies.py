@@ -1,0 +1,77 @@
+"""Turns the flags of a study's subcommand into that study's recipe."""
+
+from argparse import Namespace
+from typing import Any
+
+from relgui.analysis.findings import Findings
+from relgui.analysis.knobs import LINEAR, LOG, WHOLE
+from relgui.analysis.studies import catalogue
+from relgui.analysis.studies.study import StudyError
+from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+from relgui.solve import parallel
+
+_FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE"}
+
+
+def _vary(options: Namespace) -> list[dict[str, str]]:
+    whole = getattr(options, "whole", [])
+    return [
+        {
+            "parameter": name,
+            "values": values,
+            "scale": WHOLE if name in whole else LOG if options.log else LINEAR,
+        }
+        for name, values in options.vary
+    ]
+
+
+def _recipe(options: Namespace) -> dict[str, Any]:
+    given = {
+        key: getattr(options, key, None)
+        for key in ("measure", "until", "points", "reaches", "x", "y", "target", "exponential")
+    }
+    if options.command == "sensitivity":
+        given["arrows"] = False
+    if getattr(options, "vary", None):
+        given["vary"] = _vary(options)
+    if options.command == "optimize":
+        given["require"] = [{"condition": text} for text in options.require]
+        given["goal"] = (
+            catalogue.TARGET
+            if options.target
+            else catalogue.GREATEST
+            if options.maximize
+            else catalogue.LEAST
+        )
+    if options.command == "trend" and options.vary:
+        given["against"] = catalogue.OVER_PARAMETER
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _run(model: Model, recipe: Recipe) -> Findings:
+    with parallel.sharing(parallel.processes):
+        return catalogue.run_study(model, recipe)
+
+
+def from_flags(model: Model, options: Namespace, **more: object) -> Findings:
+    try:
+        return _run(
+            model, catalogue.read_study({"kind": options.command, **_recipe(options), **more})
+        )
+    except StudyError as error:
+        raise ModelError(
+            f"{_FLAGS.get(str(error.path[0]), f'--{error.path[0]}')}: {error.reason}"
+        ) from None
+
+
+def saved(model: Model, options: Namespace) -> Findings:
+    by_title = {catalogue.title_of(recipe): recipe for recipe in model.studies}
+    if options.title not in by_title:
+        hint = (
+            suggestion(options.title, by_title)
+            or f" It has {listed(map(quoted, by_title), 30) or 'none'}."
+        )
+        raise ModelError(f"There is no study {quoted(options.title)}.{hint}")
+    return _run(model, by_title[options.title])

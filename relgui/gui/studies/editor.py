@@ -1,0 +1,118 @@
+"""The form of one study. What is typed goes into the model as an ordinary edit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from relgui.analysis.studies import typical
+from relgui.analysis.studies.catalogue import OF_TABLE, STUDIES, read_study
+from relgui.analysis.studies.offers import Offers, offers
+from relgui.formats import number_table
+from relgui.gui.document import Document
+from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
+from relgui.gui.widgets.file_choice import choose_to_open
+from relgui.gui.widgets.form import Form, Rows
+from relgui.model.errors import ModelError, listed
+from relgui.model.recipe import Recipe
+from relgui.templates.fields import Type
+
+_PAUSE_MS = 450
+
+
+class StudyEditor(Sheet):
+    def __init__(self, document: Document, live: Live, index: int) -> None:
+        super().__init__()
+        self._document, self._live, self.index = document, live, index
+        self._shown: Recipe | None = None
+        self.study = STUDIES[document.model.studies[index]["kind"]]
+        has_components = "components" in (document.model.template or ())
+        self._hidden = [
+            entry.key
+            for entry in self.study.fields
+            if entry.type is Type.DATA or (entry.key == "components" and not has_components)
+        ]
+        fields = [entry for entry in self.study.fields if entry.key not in self._hidden]
+        self.form = Form(fields, lambda: document.model.parameters, self._offers)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self.commit)
+        self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
+        self.paste.clicked.connect(
+            lambda: self._take_table(lambda: number_table.loads(QGuiApplication.clipboard().text()))
+        )
+        self.open.clicked.connect(self._open_table)
+        self.about_table, self._table_tools = label(role="faint", wrap=True), QWidget()
+        self._table_tools.setLayout(column(row(self.paste, self.open), self.about_table, spacing=2))
+        if "against" in self.form.editors:
+            self.form.add_below("against", self._table_tools)
+        self.setLayout(
+            column(label(self.study.question, "faint", wrap=True), self.form, STRETCH, margin=7)
+        )
+        self.refresh()
+        self.form.changed.connect(self._pause.start)
+        self.form.picked.connect(self._picked)
+
+    @property
+    def recipe(self) -> Recipe:
+        return self._document.base.studies[self.index]
+
+    @property
+    def is_typing(self) -> bool:
+        return self._pause.isActive()
+
+    def refresh(self) -> None:
+        if self.recipe != self._shown:
+            self._shown = self.recipe
+            self.form.set_texts(self.recipe)
+            self._pause.stop()
+        self._table_tools.setVisible(
+            "against" in self.form.editors and self.recipe.get("against") == OF_TABLE
+        )
+        names = list(self.recipe.get("table", ()))
+        self.about_table.setText(
+            f"Columns: {listed(names)}." if names else "From a spreadsheet, or a CSV file."
+        )
+
+    def commit(self, **settings: object) -> None:
+        self._pause.stop()
+        document = self._document
+        kept = {key: self.recipe.get(key) for key in self._hidden}
+        self._shown = read_study({"kind": self.study.kind, **self.form.texts(), **kept, **settings})
+        studies = [
+            self._shown if at == self.index else other
+            for at, other in enumerate(document.base.studies)
+        ]
+        step = None if settings else ("study", self.index)
+        document.edit("Edit study", replace(document.base, studies=tuple(studies)), step)
+
+    def _offers(self, kind: str) -> Offers:
+        plan = self._live.latest.plan if self._live.latest else None
+        return offers(kind, self._document.effective, plan, self.recipe)
+
+    def _picked(self, editor: QWidget, text: str) -> None:
+        """A parameter that is chosen from the list brings a range that suits it."""
+        table = self.form.editors.get("vary")
+        if isinstance(table, Rows):
+            model, pairs = self._document.effective, zip(table.rows, table.texts(), strict=True)
+            rows: list[Mapping[str, Any]] = [
+                typical.range_for(model, text) if editors["parameter"] is editor else texts
+                for editors, texts in pairs
+            ]
+            table.set_texts(rows)
+        self.commit()
+
+    def _open_table(self) -> None:
+        folder = self._document.path.parent if self._document.path else Path()
+        if path := choose_to_open(self, "Open a table", folder, "Tables (*.csv *.tsv *.txt)"):
+            self._take_table(lambda: number_table.load(path))
+
+    def _take_table(self, read: Callable[[], number_table.Columns]) -> None:
+        try:
+            self.commit(table=read())
+        except ModelError as error:
+            self.form.show_fault(("against",), str(error))

@@ -1,0 +1,234 @@
+"""Lists the model's studies, and keeps the chosen one's findings in step with the model."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+)
+
+from relgui.analysis import knobs
+from relgui.analysis.findings import Findings, Offer
+from relgui.analysis.studies.catalogue import STUDIES, read_study, run_study, title_of
+from relgui.analysis.studies.study import StudyError
+from relgui.gui.canvas.marks import Marks
+from relgui.gui.document import Document
+from relgui.gui.live import Live
+from relgui.gui.studies.editor import StudyEditor
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    WheelGuard,
+    column,
+    label,
+    row,
+    scrolling,
+    tool_button,
+)
+from relgui.gui.widgets.findings_view import FindingsView
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+from relgui.model.recipe import Recipe
+from relgui.solve import parallel
+
+_PAUSE_MS = 120
+CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
+
+
+def _worked_out(
+    model: Model, recipe: Recipe, scenario: str | None
+) -> tuple[Model, Findings | StudyError]:
+    try:
+        with parallel.sharing(parallel.processes):
+            return model, run_study(model, recipe, scenario)
+    except StudyError as error:
+        return model, error
+
+
+class StudiesPanel(QStackedWidget):
+    room_wanted = Signal(bool)
+
+    def __init__(self, document: Document, live: Live, marks: Marks) -> None:
+        super().__init__()
+        self._document, self._live, self._marks = document, live, marks
+        self.editor: StudyEditor | None = None
+        self._is_due = self._is_active = False
+        self._job = live.new_job("studies")
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._run)
+        self.menu = QMenu("New &study", self)
+        self.menu.setToolTipsVisible(True)
+        for kind, study in STUDIES.items():
+            self.menu.addAction(study.title, partial(self.add, kind)).setToolTip(study.question)
+        self.starters: dict[str, QPushButton] = {}
+        self.addWidget(self._first_page())
+        self.addWidget(self._working_page())
+        self._job.done.connect(self._arrived)
+        self._job.failed.connect(self._failed)
+        live.cancelled.connect(self._cancelled)
+        live.restarted.connect(self._outdated)
+        document.changed.connect(self._follow)
+        document.replaced.connect(lambda: self._choose(0))
+
+    @property
+    def is_pending(self) -> bool:
+        return (
+            self._pause.isActive()
+            or self._job.is_busy
+            or bool(self.editor and self.editor.is_typing)
+        )
+
+    def _first_page(self) -> Sheet:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(3)
+        for at, (kind, study) in enumerate(STUDIES.items()):
+            button = self.starters[kind] = QPushButton(study.title)
+            button.clicked.connect(lambda _=False, kind=kind: self.add(kind))
+            grid.addWidget(button, at, 0)
+            grid.addWidget(label(study.question, "faint"), at, 1)
+        page = Sheet(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
+        return Sheet(column(scrolling(page)))
+
+    def _working_page(self) -> QSplitter:
+        self.chooser = QComboBox(maxVisibleItems=24)
+        self.chooser.setAccessibleName("Study")
+        self.chooser.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.chooser.activated.connect(self._choose)
+        WheelGuard(self.chooser)
+        new = tool_button("add", "Add a study", text="New")
+        new.setMenu(self.menu)
+        self.remove = tool_button("remove", "Delete this study", self._delete)
+        top = row(self.chooser, new, self.remove, margin=4, spacing=2)
+        top.setStretch(0, 1)
+        self._form_area = scrolling(Sheet())
+        self.view = FindingsView(self._live)
+        self.view.offer_taken.connect(self._take)
+        self.view.tools.saved.connect(self._document.message)
+        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
+        splitter.addWidget(Sheet(column(top, self._form_area, spacing=0)))
+        splitter.addWidget(self.view)
+        splitter.setStretchFactor(1, 1)
+        splitter.setSizes([self.fontMetrics().averageCharWidth() * 49, 480])
+        return splitter
+
+    def add(self, kind: str) -> None:
+        document = self._document
+        recipe = read_study({"kind": kind, **STUDIES[kind].typical(document.effective)})
+        document.edit("Add study", replace(document.base, studies=(*document.base.studies, recipe)))
+        self._choose(len(document.base.studies) - 1)
+
+    def _delete(self) -> None:
+        document, at = self._document, self.chooser.currentIndex()
+        kept = tuple(recipe for number, recipe in enumerate(document.base.studies) if number != at)
+        document.edit("Delete study", replace(document.base, studies=kept))
+
+    def _take(self, offer: Offer) -> None:
+        document = self._document
+        if offer.settings and self.editor:
+            self.editor.commit(**offer.settings)
+        else:
+            document.attempt(
+                offer.label, lambda model: knobs.applied(model, offer.values, document.scenario)
+            )
+
+    def _list(self) -> None:
+        self.chooser.clear()
+        self.chooser.addItems([title_of(recipe) for recipe in self._document.base.studies])
+        self.chooser.view().setMinimumWidth(min(460, self.chooser.view().sizeHintForColumn(0) + 30))
+        self.chooser.setCurrentIndex(self.editor.index if self.editor else -1)
+
+    def _choose(self, index: int) -> None:
+        studies = self._document.base.studies
+        self._job.cancel()
+        self.editor = (
+            StudyEditor(self._document, self._live, min(index, len(studies) - 1))
+            if studies
+            else None
+        )
+        # Not destroyed at once, since the change may have come from within it.
+        self._form_area.takeWidget().deleteLater()
+        self._form_area.setWidget(self.editor or Sheet())
+        self.setCurrentIndex(int(bool(studies)))
+        self.view.show_words("Working…")
+        self._list()
+        self._outdated()
+        if self._is_active:
+            self.room_wanted.emit(bool(studies))
+
+    def _follow(self, patch: Patch) -> None:
+        if "studies" not in patch.settings:
+            if patch.changes_results:
+                self._outdated()
+            return
+        before, after = patch.settings["studies"]
+        differing = [
+            at for at, pair in enumerate(zip(before, after, strict=False)) if pair[0] != pair[1]
+        ]
+        editor = self.editor
+        if (
+            editor is None
+            or len(before) != len(after)
+            or (differing and editor.index not in differing)
+        ):
+            self._choose(differing[0] if differing else len(after) - 1)
+        else:
+            editor.refresh()
+            self._list()
+            self._outdated()
+
+    def _outdated(self) -> None:
+        self._is_due = True
+        self._job.cancel()
+        self.view.set_out_of_date(True)
+        self._marks.weigh({}, "")
+        if self._is_active:
+            self._pause.start()
+
+    def _run(self) -> None:
+        document = self._document
+        if self.editor:
+            self._job.request(
+                partial(_worked_out, document.model, self.editor.recipe, document.scenario)
+            )
+
+    def _arrived(self, delivery: tuple[Model, Findings | StudyError]) -> None:
+        (model, found), self._is_due = delivery, False
+        if self.editor is None:
+            return
+        if isinstance(found, StudyError):
+            self.editor.form.show_fault(found.path, found.reason)
+            self.view.show_words("The form says what is needed.")
+            return
+        self.editor.form.show_fault((), "")
+        self.view.show_findings(found)
+        if found.arrow_weights is not None:
+            weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
+            self._marks.weigh(weights, found.figures[0].label)
+
+    def _failed(self, reason: str) -> None:
+        self._is_due = False
+        if self.editor:
+            self.editor.form.show_fault((), "")
+        self.view.show_words(reason)
+
+    def _cancelled(self) -> None:
+        if self._is_due:
+            self._pause.stop()
+            self._failed(CANCELLED)
+
+    def set_active(self, active: bool) -> None:
+        """A study runs only while its panel can be seen."""
+        self._is_active = active
+        self._marks.show_weights(active)
+        if active and self._is_due:
+            self._pause.start()
+        elif not active:
+            self._pause.stop()
+            self._job.cancel()

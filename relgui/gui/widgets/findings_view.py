@@ -1,0 +1,131 @@
+"""Shows any findings: the notes, then a tab for each plot, each table and the figures."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
+
+from relgui.analysis.findings import Figure, Findings, Offer, Plot, Table
+from relgui.gui.live import Live
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, menu_text, restyle, row, tip
+from relgui.gui.widgets.figure_list import FigureList
+from relgui.gui.widgets.plot_tools import PlotTools
+from relgui.gui.widgets.plot_view import PlotView
+from relgui.gui.widgets.table_view import TableView
+from relgui.model.problems import Severity
+from relgui.report.numbers import figure_text
+
+_FIGURES = "Figures"
+_MOST_IN_HEADLINE = 3
+
+
+class FindingsView(Sheet):
+    offer_taken = Signal(Offer)
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self._live = live
+        self.findings = Findings()
+        self._pages: list[Plot | Table | None] = []  # None stands for the figures
+        self._axes_for: object = None
+        self.headline, self.notes = label(role="strong", wrap=True), label(role="faint", wrap=True)
+        self.offer = QPushButton()
+        self.offer.clicked.connect(lambda: self.offer_taken.emit(self.findings.offers[0]))
+        self.tabs = QTabBar(expanding=False)
+        self.tabs.setProperty("role", "compact")
+        self.plot = PlotView(live.new_job("plotter"))
+        self.tools = PlotTools(self.plot, live.new_job("plotter"), ("Log x", "Log y"))
+        self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
+        self._plot_page = QWidget()
+        controls = row(STRETCH, self.tools.log_x, self.tools.log_y, self.tools.button)
+        self._plot_page.setLayout(column(self.plot, controls, spacing=0))
+        self._stack = QStackedWidget()
+        for page in (self._plot_page, self.table, self.figures):
+            self._stack.addWidget(page)
+        self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        top = row(column(self.headline, self.notes, spacing=2), self.offer, margin=4)
+        top.setStretch(0, 1)
+        layout = column(top, self.tabs, self._stack, spacing=0, margin=2)
+        layout.setStretchFactor(self._stack, 1)
+        self.setLayout(layout)
+        self.tabs.currentChanged.connect(self._show_page)
+        self.tools.axes_changed.connect(self._show_page)
+        self.show_words("")
+
+    def show_words(self, text: str) -> None:
+        self.show_findings(Findings())
+        self.plot.show_words(text)
+
+    def show_findings(self, findings: Findings) -> None:
+        self.findings, digits = findings, self._live.digits
+        leading = [f for f in findings.figures if f.group == findings.figures[0].group][
+            :_MOST_IN_HEADLINE
+        ]
+        group = f"{leading[0].group}:  " if leading and leading[0].group else ""
+        self.headline.setText(group + ",   ".join(_worded(figure, digits) for figure in leading))
+        self.notes.setText("\n".join(note.message for note in findings.notes[:3]))
+        self.notes.setToolTip(tip("\n".join(note.message for note in findings.notes)))
+        warns = any(note.severity is not Severity.INFO for note in findings.notes)
+        restyle(self.notes, "role", "caution" if warns else "faint")
+        self.offer.setText("".join(offer.label for offer in findings.offers[:1]))
+        for widget in (self.headline, self.notes, self.offer):
+            widget.setVisible(bool(widget.text()))
+
+        tables, plots = findings.tables, findings.plots
+        self._pages = [*tables, *plots] if findings.table_first else [*plots, *tables]
+        if len(findings.figures) > len(leading):
+            self._pages.insert(1, None)
+        titles = [menu_text(page.title) if page else _FIGURES for page in self._pages]
+        if titles != [self.tabs.tabText(at) for at in range(self.tabs.count())]:
+            chosen = self.tabs.tabText(self.tabs.currentIndex())
+            self.tabs.blockSignals(True)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for title in titles:
+                self.tabs.addTab(title)
+            self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
+            self.tabs.blockSignals(False)
+        self._show_page()
+        self.set_out_of_date(False)
+
+    def set_out_of_date(self, out_of_date: bool) -> None:
+        for view in (self.plot, self.table, self.figures):
+            view.set_out_of_date(out_of_date)
+        restyle(self.headline, "grey", out_of_date)
+        self.offer.setEnabled(not out_of_date)
+
+    def _show_page(self) -> None:
+        page = self._pages[self.tabs.currentIndex()] if self._pages else None
+        for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
+            tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
+        if isinstance(page, Table):
+            self.table.show_table(page, self._live.digits)
+            self._stack.setCurrentWidget(self.table)
+        elif page is None and self._pages:
+            self.figures.show_figures(self.findings.figures, self._live.digits)
+            self._stack.setCurrentWidget(self.figures)
+        else:
+            self._stack.setCurrentWidget(self._plot_page)
+            if page is not None:
+                self._show_plot(page)
+
+    def _show_plot(self, plot: Plot) -> None:
+        """The study's choice of axes holds until the user makes another for the same plot."""
+        tools, subject = (
+            self.tools,
+            (plot.title, plot.x_label, plot.y_label, plot.log_x, plot.log_y),
+        )
+        if subject != self._axes_for:
+            self._axes_for = subject
+            tools.blockSignals(True)
+            tools.log_x.setChecked(plot.log_x)
+            tools.log_y.setChecked(plot.log_y)
+            tools.blockSignals(False)
+        self.plot.show_plot(
+            replace(plot, log_x=tools.log_x.isChecked(), log_y=tools.log_y.isChecked())
+        )
+
+
+def _worded(figure: Figure, digits: int) -> str:
+    joint = " " if figure.label.endswith(" at") else " = "
+    return figure.label + joint + figure_text(figure, digits)

@@ -1,0 +1,72 @@
+"""Edits to rewards, and to the model's own measures."""
+
+import re
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+
+from relgui.model.edits.parameters import rekeyed, with_needed_parameters
+from relgui.model.errors import ModelError, quoted
+from relgui.model.expressions.names import checked_name, renamed
+from relgui.model.model import Model
+from relgui.model.recipe import with_formulas
+
+
+def rewards_as_text(rewards: Mapping[str, str]) -> str:
+    return "; ".join(f"{name} = {amount}" for name, amount in rewards.items())
+
+
+def rewards_from_text(model: Model, text: str, reserved: Container[str]) -> dict[str, str]:
+    """Reads `cost = 500; output = 60`."""
+    rewards = {}
+    for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
+        typed, equals, amount = part.partition("=")
+        if not (equals and amount.strip()):
+            raise ModelError(f"{quoted(part)} should be a name and an amount, as in cost = 500.")
+        name = _free(checked_name(typed), model, reserved)
+        if name in rewards:
+            raise ModelError(f"{name} is given twice.")
+        rewards[name] = amount.strip()
+    return rewards
+
+
+def _free(name: str, model: Model, reserved: Container[str]) -> str:
+    if name in reserved or name in model.parameters or name in model.measures:
+        raise ModelError(
+            f"{name} is already a {'parameter' if name in model.parameters else 'measure'}."
+        )
+    return name
+
+
+def set_rewards(model: Model, keys: Iterable[int], rewards: Mapping[str, str]) -> Model:
+    items = model.earners
+    return with_needed_parameters(
+        model, model.with_items({key: replace(items[key], rewards=rewards) for key in keys})
+    )
+
+
+def set_measure(model: Model, name: str, text: str) -> Model:
+    return replace(model, measures={**model.measures, name: text.strip()})
+
+
+def delete_measure(model: Model, name: str) -> Model:
+    return replace(
+        model, measures={key: text for key, text in model.measures.items() if key != name}
+    )
+
+
+def rename_measure(model: Model, old: str, text: str, reserved: Container[str]) -> Model:
+    if (new := checked_name(text)) == old:
+        return model
+    _free(new, model, reserved)
+    if new in model.reward_names:
+        raise ModelError(f"{new} is already a reward.")
+    return replace(
+        model,
+        measures={
+            name: renamed(body, old, new)
+            for name, body in rekeyed(model.measures, old, new).items()
+        },
+        studies=tuple(
+            with_formulas(study, lambda body: renamed(body, old, new)) for study in model.studies
+        ),
+    )

@@ -1,0 +1,98 @@
+"""What is drawn inside a plot's axes: curves, a ranking of bars, or a heat map."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from relgui.analysis.findings import Plot, Surface
+from relgui.drawing.colours import Colours
+from relgui.report.numbers import plain
+from relgui.report.plot_frame import Axis, cell_edges
+
+FONT_POINTS = 8.5
+_DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
+
+
+def draw_curves(
+    axes: Axes, plot: Plot, x: Axis, y: Axis, colours: Colours
+) -> list[tuple[Line2D, str]]:
+    """Gives what the legend is to show."""
+    entries = []
+    for number, curve in enumerate(plot.curves):
+        turn, hue = divmod(number, len(colours.series))
+        colour, xs, ys = colours.series[hue], curve.x * x.factor, y.values(curve)
+        if curve.style == "bars":
+            axes.bar(xs, ys, 0.46, color=colour, alpha=0.6)
+            (line,) = axes.plot([], [], color=colour, alpha=0.6, lw=6)
+        elif plot.surface:
+            (line,) = axes.plot(xs, ys, "*", ms=15, color="white", mec="black")
+        elif curve.style == "points":
+            (line,) = axes.plot(xs, ys, "o", ms=7 if len(xs) < 4 else 3.5, color=colour, zorder=3)
+        else:
+            style = _DASHES[1 if curve.style == "dashed" else turn % len(_DASHES)]
+            marker = "o" if curve.style == "dotted" and len(xs) < 60 else None
+            (line,) = axes.plot(xs, ys, color=colour, ls=style, lw=1.6, marker=marker, ms=4)
+        entries.append((line, curve.label))
+    for low, high in plot.spans:
+        axes.axvspan(low * x.factor, high * x.factor, color=colours.series[2], alpha=0.14, lw=0)
+    if plot.spans and plot.spans_label:
+        entries.append(
+            (axes.plot([], [], color=colours.series[2], alpha=0.25, lw=8)[0], plot.spans_label)
+        )
+    gaps = [curve.x[np.isnan(curve.y)] for curve in plot.curves if plot.time_unit is None]
+    if invalid := [float(at) for part in gaps for at in part]:
+        place = axes.get_xaxis_transform()
+        (line,) = axes.plot(
+            invalid, [0.04] * len(invalid), "x", color=colours.error, transform=place
+        )
+        entries.append((line, "No value"))
+    return entries
+
+
+def draw_bars(axes: Axes, plot: Plot, colours: Colours) -> None:
+    values = [value for _, value in plot.bars]
+    hues = [colours.series[0 if value > 0 else 1] for value in values]
+    axes.barh(range(len(values)), values, 0.68, color=hues, zorder=2)
+    axes.axvline(0, color=colours.faint, lw=0.8, zorder=3)
+    for row, value in enumerate(values):
+        side = 1 if value > 0 else -1
+        axes.annotate(
+            plain(value, 3, " "),
+            (value, row),
+            (4 * side, 0),
+            textcoords="offset points",
+            size=FONT_POINTS,
+            va="center",
+            ha="left" if side > 0 else "right",
+            color=colours.ink,
+        )
+
+
+def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: Colours) -> None:
+    """`key` takes the colour bar."""
+    z = np.ma.masked_where(~np.isfinite(surface.z) | (surface.log & (surface.z <= 0)), surface.z)
+    low, high = (float(z.min()), float(z.max())) if z.count() else (1.0, 2.0)
+    scale = Axis("", (low, high), surface.log)
+    edges = cell_edges(surface.x, log=plot.log_x), cell_edges(surface.y, log=plot.log_y)
+    mesh = axes.pcolormesh(
+        *edges, z, norm=(LogNorm if surface.log else Normalize)(low, high), cmap="viridis"
+    )
+    locator = LogLocator(numticks=7) if surface.log else MaxNLocator(6)
+    if min(z.shape) > 1 and high > low:
+        levels = [level for level in locator.tick_values(low, high) if low < level < high]
+        lines = axes.contour(surface.x, surface.y, z, levels, colors="white", linewidths=0.7)
+        axes.clabel(lines, fmt=scale.tick, fontsize=FONT_POINTS - 1)
+    rows, columns = np.nonzero(np.isnan(surface.z))
+    axes.plot(surface.x[columns], surface.y[rows], "x", color=colours.error, ms=4)
+    if surface.allowed is not None:
+        veil = np.ma.masked_where(surface.allowed, np.ones(z.shape))
+        axes.pcolormesh(*edges, veil, cmap=ListedColormap([colours.paper]), alpha=0.72, zorder=1.9)
+    bar = axes.figure.colorbar(
+        mesh, key, ticks=locator, format=FuncFormatter(lambda value, _: scale.tick(value))
+    )
+    bar.set_label(surface.label, color=colours.ink, size=FONT_POINTS, parse_math=False)
+    key.yaxis.set_minor_locator(NullLocator())
+    key.tick_params(color=colours.rule, labelcolor=colours.faint, labelsize=FONT_POINTS, length=2)
+    key.spines["outline"].set_visible(False)
