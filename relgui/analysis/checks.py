@@ -104,7 +104,7 @@ def _slow_repairs(chain: Chain, levels: Sequence[int]) -> Iterator[Problem]:
         and 0 < _SLOWER * totals[worse, better] <= totals.get((better, worse), 0)
     ]
     if slow:
-        others = f", and so are {len(slow) - 1} more" * (len(slow) > 1)
+        others = f" ({len(slow)} repairs are)" * (len(slow) > 1)
         message = (
             f"The repair {plan.arrow_name(slow[0])} is at least {_SLOWER} times slower than the "
             f"failure that it undoes{others}. Check the units."

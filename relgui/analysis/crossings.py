@@ -85,10 +85,15 @@ def intervals_above(
     function: Function, level: float, times: Floats
 ) -> list[tuple[Estimate, Estimate]]:
     """`times` must hold the function's turns, so that it is monotonic between any two."""
-    above = function(times).values >= level
+    sampled = function(times)
+    # A value within its error of the level, as on an asymptote, says nothing about the side.
+    gaps = np.abs(sampled.values - level)
+    sure = np.flatnonzero((gaps > sampled.errors) | (sampled.errors == 0))
+    sure = sure if sure.size else np.zeros(1, int)
+    above = sampled.values[sure] >= level - sampled.errors[sure]
     edges = [Estimate(float(times[0]))] * bool(above[0])
     for at in np.flatnonzero(above[1:] != above[:-1]).tolist():
-        progress.report("Finding crossings", at / len(times))
-        edges.append(crossing(function, level, float(times[at]), float(times[at + 1])))
+        progress.report("Finding crossings", at / len(sure))
+        edges.append(crossing(function, level, float(times[sure[at]]), float(times[sure[at + 1]])))
     edges += [Estimate(float(times[-1]))] * bool(above[-1])
     return list(pairwise(edges))[::2]

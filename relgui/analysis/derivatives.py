@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from relgui.analysis.custom import View, basic
-from relgui.analysis.measures import MEASURES
+from relgui.analysis.measures import complement_of
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats
 from relgui.model.blueprint import Formulas
@@ -141,13 +141,16 @@ class Derivatives:
                 errors = plain.errors
                 # A probability near 1 has few digits in its change, and its complement has them
                 # all.
-                if other := name in MEASURES and MEASURES[name].complement:
+                if other := complement_of(name):
                     small = plain.values > 0.5
                     values = np.where(small, values.real - 1j * basic(view, other).raw.imag, values)
                     errors = np.where(small, basic(self._view, other).errors, errors)
                 # A rate that was 0 may change where the chain ends, and then there is no
                 # derivative.
-                same = np.abs(values.real - plain.values) <= 1e-8 * np.abs(plain.values) + 1e-280
+                same = (
+                    np.abs(values.real - plain.values)
+                    <= 1e-8 * np.abs(plain.values) + 1e-12 * np.abs(values.imag) + 1e-280
+                )
                 basics[name] = np.where(same, values, complex(np.nan, np.nan)).astype(complex)
                 noise[name] = errors.astype(float) * (4 if values.dtype == complex else 0.02)
             scope, gain = self._chain.scope, _STEP / float(_NUDGE)
@@ -164,6 +167,7 @@ class Derivatives:
                         error + np.abs(self._measure.combined(shifted, scope).imag) / _STEP / size
                     )
         slope = np.where(np.isfinite(self.value.values), slope, np.nan)
+        slope = np.where(np.abs(slope) < error, 0, slope)  # it cannot be told from 0
         return Estimates(slope, np.where(np.isfinite(slope), error, 0))
 
     @property

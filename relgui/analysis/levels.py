@@ -1,10 +1,13 @@
 """Orders states from perfect (level 1) to failed."""
 
+import networkx as nx
 import numpy as np
+from scipy.sparse import csgraph
 
 from relgui.analysis.solution import Solution
-from relgui.model.arrays import Floats, Ints
+from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve.passage import FirstPassage
+from relgui.solve.rates import Rates
 
 
 def levels(solution: Solution) -> Ints:
@@ -42,7 +45,22 @@ def _healthiest_first(solution: Solution) -> Ints:
     # Where nothing can fail, the distance from the start is all there is to go by.
     steps = rates.steps_from(home)
     order = np.lexsort((steps, -_rounded(lives), _rounded(odds), ~home))
-    return order[~down[order]]
+    ranked = _upstream_first(order, rates, np.isfinite(steps))
+    return ranked[~down[ranked]]
+
+
+def _upstream_first(order: Ints, rates: Rates, reachable: Mask) -> Ints:
+    """A state that can never get back to an earlier one is worse than it, however long it lives."""
+    inside = rates.only(reachable[rates.sources])
+    labels = csgraph.connected_components(inside.matrix, connection="strong")[1]
+    groups: nx.DiGraph[int] = nx.DiGraph()
+    first = {label: rank for rank, label in reversed(list(enumerate(labels[order].tolist())))}
+    groups.add_nodes_from(first)
+    links = zip(labels[inside.sources].tolist(), labels[inside.targets].tolist(), strict=True)
+    groups.add_edges_from((one, other) for one, other in links if one != other)
+    turns = np.zeros(len(first), int)
+    turns[list(nx.lexicographical_topological_sort(groups, first.__getitem__))] = range(len(first))
+    return order[np.argsort(turns[labels[order]], kind="stable")]
 
 
 def _rounded(logarithms: Floats) -> Floats:

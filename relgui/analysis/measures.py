@@ -1,5 +1,6 @@
 """The built-in measures: their names, and their definitions in words."""
 
+import re
 from dataclasses import dataclass
 from enum import Enum
 
@@ -118,3 +119,10 @@ LONG_RUN = ("availability", "unavailability", "failure_frequency", "mut", "mdt",
 
 # Before a reward's name, these name its totals.
 ACCUMULATED, UNTIL_FAILURE = "accumulated_", "until_failure_"
+
+
+def complement_of(name: str) -> str | None:
+    """The measure that is 1 minus this one, if it can be worked out on its own."""
+    if found := re.fullmatch(r'p\(\s*(not\s+)?("[^"]*"|\w+)\s*\)', name):
+        return f"p({'' if found[1] else 'not '}{found[2]})"
+    return MEASURES[name].complement if name in MEASURES else None

@@ -19,10 +19,17 @@ from relgui.solve.passage import FirstPassage
 from relgui.solve.rates import Rates
 
 GROUP = "Bounds on what the cut-off leaves out"
-WARNING = Problem(
-    Severity.WARNING,
-    "The cut-off leaves states out, so these figures are approximate. Bounds are listed last.",
-)
+
+
+def warning(least_mttf: Figure) -> Problem:
+    least = f"{least_mttf.estimate.value:.6g} {least_mttf.unit}".replace("e+0", "e").replace(
+        "e+", "e"
+    )
+    message = (
+        "The cut-off leaves states out, so these figures are approximate. "
+        f"The true MTTF is at least {least}, and the other bounds are listed last."
+    )
+    return Problem(Severity.WARNING, message)
 
 
 def bounds(

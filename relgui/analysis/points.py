@@ -17,7 +17,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve import parallel
 from relgui.solve.estimates import Estimate, Estimates
-from relgui.templates.catalogue import count_parameters
+from relgui.templates.catalogue import structure_key
 
 Point = Mapping[str, float]
 
@@ -30,18 +30,22 @@ class Outcome:
 
 
 class Solver:
-    """Makes the blueprint once, unless what is varied changes it."""
+    """Makes the blueprint again only where a value changes the states or arrows."""
 
-    def __init__(self, model: Model, queries: Sequence[Query], varied: Sequence[str]) -> None:
-        fixed = set(varied) <= model.parameters.keys() - count_parameters(model)
-        self._plan = blueprint(model) if fixed else None
+    def __init__(self, model: Model, queries: Sequence[Query]) -> None:
+        self._last = (structure_key(model), blueprint(model))
         # Without its diagram, a model is quick to copy and to send to another process.
         self._model = replace(model, items={}, studies=())
         self._queries = queries
 
     def solved(self, point: Point) -> tuple[Model, Solution]:
         model = turned(self._model, point)
-        return model, Solution(bind(self._plan or blueprint(model), model.scope), 10)
+        key, last = structure_key(model), self._last
+        if key != last[0] or model.template is not self._model.template:
+            last = (key, blueprint(model))
+            if model.template is self._model.template:
+                self._last = last
+        return model, Solution(bind(last[1], model.scope), 10)
 
     def __call__(self, point: Point) -> Outcome:
         try:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import time_as_typed
-from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
+from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity, complement_of
 from relgui.model import units
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -46,7 +46,7 @@ class Query:
 
     @property
     def complement(self) -> Query | None:
-        other = self.expression in MEASURES and MEASURES[self.expression].complement
+        other = complement_of(self.expression)
         return Query(other, self.time) if other else None
 
     @property

@@ -19,41 +19,42 @@ class Coefficient:
 
 
 class Line:
-    def __init__(self, x: Floats, y: Floats) -> None:
+    def __init__(self, x: Floats, y: Floats, offset: float = 0) -> None:
+        """Fits offset + y, so that values near 1 can come as their small differences from it."""
         self.n = n = len(x)
         if n < 3:
             raise ModelError(f"A trend needs at least 3 points, and there are {n}.")
         if np.ptp(x) == 0:
             raise ModelError("Every point has the same x, so no line can be fitted.")
-        dx, dy = x - x.mean(), y - y.mean()
-        spread = float(dx @ dx)
+        # Scaled to about 1, so that no square leaves the range of a float.
+        x_size, y_size = float(np.ptp(x)), float(np.abs(y).max()) or 1.0
+        dx, dy = (x - x.mean()) / x_size, (y - y.mean()) / y_size
+        spread, total = float(dx @ dx), float(dy @ dy)
         slope = float(dx @ dy) / spread
-        self.residuals: Floats = dy - slope * dx
-        self.fitted: Floats = y - self.residuals
-        self.total = float(dy @ dy)
-        self.explained, self.unexplained = slope**2 * spread, float(self.residuals @ self.residuals)
-        self.standard_error = math.sqrt(self.unexplained / (n - 2))
-        self.r_squared = min(1.0, _ratio(self.explained, self.total)) if self.total else math.nan
+        residuals = dy - slope * dx
+        explained, unexplained = slope**2 * spread, float(residuals @ residuals)
+        error = math.sqrt(unexplained / (n - 2))
+        self.residuals: Floats = residuals * y_size
+        self.fitted: Floats = offset + (y - self.residuals)
+        self.total, self.explained, self.unexplained = (
+            s * y_size * y_size for s in (total, explained, unexplained)
+        )
+        self.standard_error = error * y_size
+        self.r_squared = min(1.0, explained / total) if total else math.nan
         self.r = math.copysign(math.sqrt(self.r_squared), slope)
-        self.adjusted_r_squared = 1 - _ratio(self.unexplained / (n - 2), self.total / (n - 1))
-        self.f = _ratio(self.explained, self.unexplained / (n - 2))
-        self.slope = self._coefficient(slope, 1 / spread)
-        self.intercept = self._coefficient(
-            float(y.mean() - slope * x.mean()), 1 / n + float(x.mean()) ** 2 / spread
-        )
+        self.adjusted_r_squared = 1 - _ratio(unexplained / (n - 2), total / (n - 1))
+        self.f = _ratio(explained, unexplained / (n - 2))
+        centre = float(x.mean()) / x_size
+        self.slope = self._coefficient(slope * y_size / x_size, 1 / math.sqrt(spread) / x_size)
+        intercept = offset + (float(y.mean()) - slope * y_size * centre)
+        self.intercept = self._coefficient(intercept, math.sqrt(1 / n + centre**2 / spread))
         # The residuals are differences of values that have about 13 digits themselves.
-        noise = 1e-13 * float(np.abs(y).max())
-        self.digits = (
-            int(np.clip(math.log10(_ratio(self.standard_error, noise) or 1), 0, 10)) if noise else 0
-        )
-        self.slope_digits = (
-            int(np.clip(math.log10(_ratio(abs(slope) * float(np.ptp(x)), noise) or 1), 0, 10))
-            if noise
-            else 10
+        self.digits, self.slope_digits = (
+            int(np.clip(13 + math.log10(size or 1e-13), 0, 10)) for size in (error, abs(slope))
         )
 
-    def _coefficient(self, value: float, variance: float) -> Coefficient:
-        error = self.standard_error * math.sqrt(variance)
+    def _coefficient(self, value: float, factor: float) -> Coefficient:
+        error = self.standard_error * factor
         t = _ratio(value, error)
         return Coefficient(value, error, t, 2 * float(special.stdtr(self.n - 2, -abs(t))))
 

@@ -43,7 +43,7 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
         left_out["cutoff"] = {key: figure.estimate.value for key, figure in found} | {
             "at": at_times
         }
-        notes.append(omission.WARNING)
+        notes.append(omission.warning(found[0][1]))
     return Findings(
         figures,
         [table],

@@ -17,6 +17,11 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
     plan = chain.blueprint
     if plan.size and not plan.down.any():
         yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
+    if plan.size and not faults and not chain.start[~plan.down].any():
+        message = "The model starts in a down state, so it has failed at time 0."
+        yield Problem(
+            Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
+        )
     if loops := np.flatnonzero(plan.sources == plan.targets).tolist():
         states = listed(dict.fromkeys(plan.state_name(plan.sources[loop]) for loop in loops))
         message = f"An arrow from a state to itself changes no probability: {states}."

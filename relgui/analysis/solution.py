@@ -85,7 +85,7 @@ class Solution:
         if not np.isnan(self.passage_from_each.mean_from_each).any():
             return self.passage_from_each
         before = self.rates.only(~self.down[self.rates.sources])
-        reached = before.reachable_from(self.chain.start > 0)
+        reached = before.reachable_from(self.chain.start != 0)
         return self._passage(before.only(reached[before.sources]))
 
     @cached_property
@@ -130,7 +130,7 @@ class Solution:
     @cached_property
     def whole(self) -> tuple[Ints, Evolution]:
         """The reachable states, and their evolution."""
-        states = np.flatnonzero(self.rates.reachable_from(self.chain.start > 0))
+        states = np.flatnonzero(self.rates.reachable_from(self.chain.start != 0))
         start = self.chain.start[states]
         return states, Evolution(self.rates.among(states), start, self.wanted_digits)
 
@@ -138,7 +138,7 @@ class Solution:
     def unfailed(self) -> tuple[Ints, Evolution]:
         """The up states reached before any failure, evolving with a last state for "failed"."""
         start, before = self.chain.start, self.rates.only(~self.down[self.rates.sources])
-        states = np.flatnonzero(before.reachable_from(start > 0) & ~self.down)
+        states = np.flatnonzero(before.reachable_from(start != 0) & ~self.down)
         numbers = np.full(before.size, len(states))
         numbers[states] = np.arange(len(states))
         before = before.only(numbers[before.sources] < len(states))

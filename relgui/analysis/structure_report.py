@@ -28,7 +28,7 @@ _RECOVERABILITY = {
 
 
 def _chance(value: float) -> str:
-    if 0.9999 < value < 1:
+    if 0.9999 < value < 1 - 1e-14:
         return "over 99.99 %"
     return f"{100 * value:.4g} %" if value >= 1e-4 else _short(value)
 

@@ -17,6 +17,8 @@ _FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE"}
 
 def _vary(options: Namespace) -> list[dict[str, str]]:
     whole = getattr(options, "whole", [])
+    if stray := set(whole) - dict(options.vary).keys():
+        raise ModelError(f"--whole names {listed(sorted(stray))}, which no --vary does.")
     return [
         {
             "parameter": name,

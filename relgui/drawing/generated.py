@@ -9,16 +9,21 @@ from dataclasses import replace
 
 from relgui.drawing.layout import arranged
 from relgui.model.blueprint import Blueprint, Formulas
-from relgui.model.errors import ModelError
+from relgui.model.edits.diagram import add_annotation, positions_of
+from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.model.recipe import ArrowKey, Layout
+from relgui.model.recipe import ArrowKey, Layout, Recipe
 from relgui.model.records import Item, State, Transition
 from relgui.templates.catalogue import generate, structure_key
+from relgui.templates.template import TooLargeError
 
 MOST_STATES, MOST_ARROWS = 300, 2500
 # Below every id that an edit gives out.
 _FIRST_STATE, _FIRST_ARROW = -2_000_000, -1_000_000
+_CUT_OFF = (
+    "A cut-off left states out of this diagram, so its figures only approximate the whole system."
+)
 
 
 def drawn(plan: Blueprint) -> Model:
@@ -56,7 +61,9 @@ class Generator:
     """Keeps the last diagram, since most edits change a value or a position and not the states."""
 
     def __init__(self) -> None:
-        self._key: object = None
+        self._key: tuple[Recipe, object] | None = None
+        self._has_cutoff = False
+        self._in_scenario: str | None = None  # if its states or arrows are not the base's
         self._plain = Model()
 
     def shown(self, stored: Model, scenario: str | None = None) -> Model:
@@ -67,14 +74,18 @@ class Generator:
         if stored.template is None:
             return stored
         effective = stored.in_scenario(scenario if scenario in stored.scenarios else None)
-        # Without a diagram it tries again each time, since any value may have been the obstacle.
-        if (key := structure_key(effective)) != self._key or not self._plain.items:
-            self._key, self._plain = key, Model()
+        if (key := (stored.template, structure_key(effective))) != self._key:
+            same_recipe = self._key is not None and self._key[0] == stored.template
             try:
                 plan = generate(effective, MOST_STATES)
                 self._plain = drawn(plan) if len(plan.sources) <= MOST_ARROWS else Model()
-            except ModelError:
-                pass  # solving meets the same fault, and reports it
+                self._has_cutoff = plan.omission is not None
+            except ModelError as error:
+                # Solving meets the same fault, and reports it. Meanwhile the last diagram stays.
+                if isinstance(error, TooLargeError) or not same_recipe:
+                    self._plain = Model()
+            self._key = key
+        self._in_scenario = scenario if scenario and key[1] != structure_key(stored) else None
         return replace(stored, items={**self._with_layout(stored.layout), **stored.items})
 
     def _with_layout(self, layout: Layout) -> dict[int, Item]:
@@ -115,6 +126,14 @@ class Generator:
             raise ModelError(
                 "This model is generated, and has no diagram to edit. Edit its recipe."
             )
+        if self._in_scenario:
+            raise ModelError(
+                f"{quoted(self._in_scenario)} may make other states or arrows than the base. "
+                "Choose Base to edit the diagram by hand."
+            )
+        if self._has_cutoff:
+            top = min(y for _, y in positions_of(shown, shown.states).values())
+            shown = add_annotation(shown, (120, top - 100), _CUT_OFF)
         measures = {**self._plain.measures, **shown.measures}
         return replace(shown, template=None, layout=Layout(), measures=measures)
 

@@ -1,6 +1,6 @@
 """Finds each label a place by its arrow that is clear of states, arrows and other labels."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -28,6 +28,17 @@ def beside(curve: Curve, share: float, side: int, width: float) -> Box:
     normal = left_of(curve.velocity(share))
     reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2
     return label_at(curve, (share, side * reach), width)
+
+
+def enlarged(curve: Curve, label: Box, scale: float, taken: Sequence[Box]) -> Box:
+    """A label at a larger size, at the first place along its arrow that is clear of some others."""
+    spots = [
+        beside(curve, share, side, label.width * scale).centre
+        for side in (0, 1, -1)
+        for share in _SHARES
+    ]
+    boxes = [Box(centre, label.width * scale, label.height * scale) for centre in spots]
+    return min(boxes, key=lambda box: sum(map(box.overlaps, taken)))
 
 
 class LabelPlacer:

@@ -140,7 +140,9 @@ def _on_grid(length: float, step: float) -> float:
 def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
     """More arrows, longer labels and a wider fan each need more room between two layers."""
     labels = 30 if rows else min(max(label_widths, default=0), 200)
-    return max(64, labels + 36, min(0.6 * fan, 2000)) + 4 * min(max(len(label_widths) - 8, 0), 50)
+    return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + 4 * min(
+        max(len(label_widths) - 8, 0), 50
+    )
 
 
 def _depths(model: Model) -> dict[int, int]:

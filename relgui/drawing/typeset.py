@@ -39,7 +39,11 @@ def typeset(text: str) -> Runs:
 def name_parts(name: str) -> tuple[str, str]:
     """A name's stem and subscript: λ_PI and λ12 have one, and MTTR has none."""
     found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
-    return (found[1], found[2].replace("_", ",")) if found else (name, "")
+    return (
+        (found[1], found[2].replace("_", " " if re.search("[a-z]{2}", found[2]) else ","))
+        if found
+        else (name, "")
+    )
 
 
 def _runs(node: syntax.Node) -> Iterator[Run]:

@@ -16,6 +16,7 @@ Columns = dict[str, list[float | None]]
 _Row = tuple[int, list[str]]
 
 _SPACES = str.maketrans({**dict.fromkeys(" \u00a0\u202f\u2009'’\u200b"), "−": "-", "–": "-"})
+_SPACES |= {0xFF00 + code: chr(0x20 + code) for code in range(1, 0x20)}  # full-width digits
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+))([eE][-+]?\d{1,3})?(%?)", re.ASCII)
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
 
@@ -56,11 +57,11 @@ def loads(text: str) -> Columns:
         raise ModelError("It does not hold a table with three or more rows of two numbers.")
     rows = next(rows for rows, count in zip(tables, counts, strict=True) if 2 * count > max(counts))
     first = next(at for at, (_, cells) in enumerate(rows) if _is_data(cells))
+    # A row with a number in it is data, however damaged, and never the headings.
     while (
         first
-        and any(map(_number, rows[first - 1][1]))
-        and len(rows[first - 1][1]) > 1
-        and all(_number(cell) or cell.lower() in _MISSING for cell in rows[first - 1][1])
+        and len(above := rows[first - 1][1]) >= len(rows[first][1])
+        and any(map(_number, above))
     ):
         first -= 1
     headings, body = rows[first - 1][1] if first else [], rows[first:]
@@ -76,7 +77,7 @@ def loads(text: str) -> Columns:
     columns: Columns = {}
     for at in range(width):
         cells = [(line, row[at] if at < len(row) else "") for line, row in body]
-        if 2 * sum(bool(_number(cell)) for _, cell in cells) > sum(bool(cell) for _, cell in cells):
+        if 4 * sum(bool(_number(cell)) for _, cell in cells) > sum(bool(cell) for _, cell in cells):
             name = (
                 headings[at] if at < len(headings) and len(headings) > 1 else ""
             ) or f"Column {at + 1}"

@@ -16,6 +16,16 @@ _LAYOUT_VERSION = 1
 _STUDY_SHARE = 0.56
 
 
+class _Dock(QDockWidget):
+    """With a title of its own, a floating dock gets no frame from the system."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.isFloating():
+            with QPainter(self) as painter:
+                painter.setPen(QColor(colours().faint))
+                painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+
 class _Title(QWidget):
     """Qt drags the dock by any part of this that does not take the click itself."""
 
@@ -72,7 +82,7 @@ class Docks(QObject):
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for name, panel in panels.items():
-            dock = self.by_name[name] = QDockWidget(name, window)
+            dock = self.by_name[name] = _Dock(name, window)
             dock.setObjectName(name)
             dock.setWidget(panel)
             dock.setTitleBarWidget(_Title(dock))
@@ -89,9 +99,10 @@ class Docks(QObject):
             dock.setFloating(False)
             window.removeDockWidget(dock)
             window.addDockWidget(_Area.BottomDockWidgetArea if dock in below else side, dock)
-            dock.show()
         for one, other in pairwise(below):
             window.tabifyDockWidget(one, other)
+        for dock in docks.values():
+            dock.show()  # only now, since side by side they would widen the window
         below[0].raise_()
         width, height = window.width(), window.height()
         sides = [docks[LEFT[0]], docks[RIGHT[0]]]
@@ -172,3 +183,4 @@ class Docks(QObject):
             title = dock.titleBarWidget()
             assert isinstance(title, _Title)
             title.set_collapsed(tabbed)
+            dock.setContentsMargins(*[2 * dock.isFloating()] * 4)

@@ -7,9 +7,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from relgui.drawing.generated import Generator
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 from relgui.model.patch import Patch
+from relgui.templates.catalogue import count_parameters
 
 DETACHED = "This is now an ordinary diagram, with no recipe. Undo brings the recipe back."
 
@@ -87,16 +88,16 @@ class Document(QObject):
         self.undo_stack.setClean()
         self.file_changed.emit()
 
-    def edit(self, text: str, edited: Model, step: object = None) -> None:
+    def edit(self, text: str, edited: Model, step: object = None) -> bool:
         """Makes `edited` the model, as one undo step.
 
         Edits that follow each other with the same `step` are one step, as are adding a state and
         typing its name.
         """
-        self._push(text, self._generator.stored(self.base, edited), step)
+        return self.attempt(text, lambda _: edited, step)
 
     def detach(self) -> None:
-        self._push("Make it an ordinary diagram", self._generator.detached(self.base), None)
+        self.attempt("Make it an ordinary diagram", self._generator.detached)
 
     def _push(self, text: str, stored: Model, step: object) -> None:
         stack, last = self.undo_stack, self._last_step
@@ -104,6 +105,7 @@ class Document(QObject):
             self.discard_draft()
             return
         detaches = self.stored.template is not None and stored.template is None
+        fixed = sorted(count_parameters(self.stored)) if detaches else []
         if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():
             # Takes the earlier part back without showing that.
             text, self.stored = stack.undoText(), last[2]
@@ -114,15 +116,18 @@ class Document(QObject):
         stack.push(_Edit(text, Patch.between(before, stored), self._apply))
         self._last_step = (step, stack.index(), before)
         if detaches:
-            self.message.emit(DETACHED)
+            self.message.emit(
+                DETACHED + f" {listed(fixed)} can no longer change its states." * bool(fixed)
+            )
 
     def attempt(self, text: str, change: Callable[[Model], Model], step: object = None) -> bool:
         """An edit that may be refused, in which case the reason goes to the status bar."""
         try:
-            self.edit(text, change(self.base), step)
+            stored = self._generator.stored(self.base, change(self.base))
         except ModelError as error:
             self.message.emit(str(error))
             return False
+        self._push(text, stored, step)
         return True
 
     def draft(self, edited: Model) -> None:

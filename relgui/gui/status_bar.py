@@ -30,6 +30,8 @@ class StatusBar(QStatusBar):
         self._progress_timer = QTimer(self, interval=100)
         self._progress_timer.timeout.connect(self._show_progress)
         canvas.hint.connect(self._show_hint)
+        canvas.document.settled.connect(self._message_timer.stop)
+        canvas.document.settled.connect(lambda: self._show_hint(self._hint))
         canvas.document.message.connect(self._show_message)
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
         for job in live.jobs:

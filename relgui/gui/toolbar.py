@@ -41,7 +41,14 @@ class ToolBar(QToolBar):
         right = QWidget()
         right.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         right.setLayout(
-            row(STRETCH, label("Scenario"), scenarios, label("  Mission"), self.mission)
+            row(
+                STRETCH,
+                label("Scenario"),
+                scenarios,
+                scenarios.button,
+                label("  Mission"),
+                self.mission,
+            )
         )
         self.addWidget(right)
         document.on_any_change(self._refresh)

@@ -30,7 +30,7 @@ class Chain:
     @cached_property
     def live(self) -> Mask:
         """The transitions that move probability: not self-loops, nor those with a rate of 0."""
-        return np.asarray((self.rates > 0) & (self.blueprint.sources != self.blueprint.targets))
+        return np.asarray((self.rates != 0) & (self.blueprint.sources != self.blueprint.targets))
 
     def outflow(self, amounts: Floats) -> Floats:
         """For each state, the sum over its transitions of an amount."""

@@ -19,7 +19,7 @@ class LongRun:
     """Each closed class has its own balance, weighted by the chance of ending in that class."""
 
     def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
-        reachable = rates.reachable_from(start > 0)
+        reachable = rates.reachable_from(start != 0)
         self.classes = [members for members in rates.closed_classes() if reachable[members[0]]]
         self.support: Mask = np.zeros(rates.size, bool)
         for members in self.classes:

@@ -28,7 +28,7 @@ class FirstPassage:
         return full
 
     def _from_start(self, values: Floats) -> np.floating:
-        started = self._start > 0
+        started = self._start != 0
         return self._precision(self._start[started] @ values[started])
 
     def earned_from_each(self, rewards: Floats) -> Floats:

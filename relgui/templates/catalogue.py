@@ -1,13 +1,13 @@
 """Every template, by the `kind` that a recipe names."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 from relgui.model import limits
 from relgui.model.blueprint import Blueprint
 from relgui.model.errors import ExpressionError, listed, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe
+from relgui.model.recipe import Recipe, formulas
 from relgui.templates import components, degradation, machine_repair, redundancy
 from relgui.templates.fields import RecipeError, read_fields
 from relgui.templates.template import Template
@@ -41,16 +41,20 @@ def generate(model: Model, most_states: int | None = None) -> Blueprint:
     return template_of(model).build(values_of(model), most_states or limits.STATES)
 
 
-def structure_key(model: Model) -> object:
-    """The same for two models exactly when their recipes make the same states and arrows."""
+def structure_key(model: Model) -> Hashable:
+    """For one recipe, the same whenever its values make the same states and arrows."""
+    if model.template is None:
+        return None
 
-    def value(text: str) -> object:
+    def value(text: str, *, whole: bool) -> Hashable:
         try:
-            return model.scope.exact(text)
+            exact = model.scope.exact(text)
         except ExpressionError:
             return None
+        return exact if whole else (exact < 0, exact == 0, exact == 1, exact > 1)
 
-    return model.template, [value(text) for text in values_of(model).counts()]
+    counts = set(values_of(model).counts())
+    return tuple(value(text, whole=text in counts) for text in formulas(model.template))
 
 
 def count_parameters(model: Model) -> set[str]:

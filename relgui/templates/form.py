@@ -6,19 +6,21 @@ stay symbolic. `name = value` chooses another parameter, and any other expressio
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from relgui.model.edits.diagram import split_definition
-from relgui.model.edits.parameters import delete_parameter, used_parameters
-from relgui.model.errors import ExpressionError
+from relgui.model.edits.parameters import delete_parameter, rename_parameter, used_parameters
+from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scaling import is_constant
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe
-from relgui.model.records import Parameter
+from relgui.model.recipe import Layout, Recipe
+from relgui.model.records import Parameter, tidy_name
 from relgui.templates.catalogue import read_recipe, template_of
+from relgui.templates.components.naming import with_renamed
 from relgui.templates.fields import EXPRESSIONS, Field, Path, RecipeError, Type
 from relgui.templates.template import Template
 
@@ -66,6 +68,8 @@ def _shown(text: str, symbol: str, model: Model) -> str:
 
 def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Model:
     """`base` with this recipe, and the parameters that it needs. Raises RecipeError."""
+    if base.template is not None and "components" in texts:
+        base = _following_renames(base, template, texts["components"])
     reader = _Reader(base)
     raw = reader.recipe(template.fields, texts, ())
     parameters = dict(base.parameters)
@@ -78,9 +82,38 @@ def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Mod
     recipe = read_recipe({"kind": template.kind, **raw})
     model = replace(base, template=recipe, parameters=parameters, items=base.annotations)
     for name in used_parameters(base) - used_parameters(model):
-        if name in model.parameters and not model.parameters[name].note:
+        # One with a note, or with values in scenarios, holds work. Checks will call it unused.
+        in_scenario = any(name in values for values in model.scenarios.values())
+        if name in model.parameters and not (model.parameters[name].note or in_scenario):
             model = delete_parameter(model, name)
     return model
+
+
+def _following_renames(base: Model, template: Template, rows: Sequence[Texts]) -> Model:
+    """A renamed component takes along its parameters, with their scenarios, and its moved
+    states."""
+    assert base.template is not None
+    old_rows, names = base.template["components"], [tidy_name(row.get("name", "")) for row in rows]
+    old_names = [row["name"] for row in old_rows]
+    gone = [row for row in old_rows if row["name"] not in names]
+    fresh = [name for name in names if name and name not in old_names]
+    for row, new in zip(gone, fresh, strict=False):
+        for entry in template.fields[0].columns:
+            value = row.get(entry.key)
+            parts = value if isinstance(value, list) else [value]
+            for at, part in enumerate(parts):
+                was, now = (
+                    _symbol(entry, {**row, "name": n}, at, len(parts)) for n in (row["name"], new)
+                )
+                if was and part == was and now not in base.parameters:
+                    base = rename_parameter(base, was, now)
+        follow = partial(with_renamed, old=row["name"], new=new)
+        positions = {follow(name): place for name, place in base.layout.positions.items()}
+        curves = {
+            (follow(a), follow(b), at): curve for (a, b, at), curve in base.layout.curves.items()
+        }
+        base = replace(base, layout=Layout(positions, curves))
+    return base
 
 
 class _Reader:
@@ -106,10 +139,20 @@ class _Reader:
                 raw[entry.key] = [name.strip() for name in text.split(",") if name.strip()]
             elif entry.type in EXPRESSIONS:
                 parts = text.split(";") if entry.type is Type.RATES else [text]
+                if entry.type in (Type.RATE, Type.RATES):
+                    self._check_units(parts, raw.get(f"{entry.key}_as", "rate") == "rate", here)
                 symbols = [_symbol(entry, raw, at, len(parts)) for at in range(len(parts))]
                 found = [self._expression(*pair, here) for pair in zip(parts, symbols, strict=True)]
                 raw[entry.key] = found if len(found) > 1 else found[0]
         return raw
+
+    def _check_units(self, parts: Sequence[str], is_rate: bool, path: Path) -> None:
+        for text in (part.rpartition("=")[2].strip() for part in parts):
+            power = self._base.scope.time_power(text)
+            if is_rate and power == 1:
+                raise RecipeError(path, f"{quoted(text)} is a time. As a rate, it is 1/({text}).")
+            if not is_rate and power == -1:
+                raise RecipeError(path, f"{quoted(text)} is a rate, but it is given as a time.")
 
     def _expression(self, typed: str, symbol: str, path: Path) -> str:
         text, value = split_definition(typed)

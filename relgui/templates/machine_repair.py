@@ -200,7 +200,7 @@ def build(values: Values, most_states: int) -> Blueprint:
         shop.switch
     )
     if jumps // 2 > limits.TRANSITIONS:
-        raise TooLargeError(None, limits.TRANSITIONS, "transitions")
+        raise TooLargeError(None, limits.TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last)
     measures = {
         "waiting_time": "failed/load",
         "delay": "failed/throughput",

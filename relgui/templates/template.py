@@ -30,11 +30,14 @@ class Template:
 
 
 class TooLargeError(ModelError):
-    def __init__(self, count: int | None, limit: int, what: str = "states") -> None:
+    def __init__(
+        self, count: int | None, limit: int, what: str = "states", at_most: int | None = None
+    ) -> None:
         """`count` is None where it is only known to be past the limit."""
         size = f"more than {limit:,}" if count is None else _spoken(count)
+        if at_most:
+            size = f"between {limit + 1:,} and {_spoken(at_most)}"
         super().__init__(f"This recipe makes {size} {what}, and the limit is {limit:,}.")
-        self.count = count
 
 
 def _spoken(count: int) -> str:

@@ -61,21 +61,25 @@ class Values:
         return self.count(key) or 0
 
     def formulas(self, key: str) -> list[str]:
-        """The expressions in a field. Those that are empty, or a plain 0, stand as ""."""
-        value, entry = self[key], self._fields[key]
+        """The expressions in a field. One that is empty or comes to 0 stands as "", since it makes
+        no arrow. Likewise a probability that comes to 1 stands as "1"."""
+        value = self[key]
         texts = [] if value is None else value if isinstance(value, list) else [value]
-        for text in filter(None, texts):
-            try:
-                number = self.scope.number(text)
-                if entry.type is Type.PROBABILITY:
-                    check_probability(number)
-                elif entry.type is not Type.NUMBER:
-                    check_rate(number)
-            except ParameterError:
-                continue  # the diagram can still be drawn, and solving names the parameter
-            except ExpressionError as error:
-                raise self._bad_value(key, text, error) from None
-        return ["" if text == "0" else str(text) for text in texts]
+        return [text and self._checked(key, str(text)) for text in texts]
+
+    def _checked(self, key: str, text: str) -> str:
+        kind = self._fields[key].type
+        try:
+            number = self.scope.exact(text)
+            if kind is Type.PROBABILITY:
+                check_probability(float(number))
+            elif kind is not Type.NUMBER:
+                check_rate(float(number))
+        except ParameterError:
+            return text  # the diagram can still be drawn, and solving names the parameter
+        except ExpressionError as error:
+            raise self._bad_value(key, text, error) from None
+        return "" if not number else "1" if kind is Type.PROBABILITY and number == 1 else text
 
     def formula(self, key: str) -> str:
         return "".join(self.formulas(key))

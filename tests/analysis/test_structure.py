@@ -86,3 +86,8 @@ def test_sets_can_be_measured_and_named_as_down():
         at["measures"], dict.fromkeys(("strong", "ill"), at["probabilities"]["s3"]), 1e-13
     )
     assert_agrees(solve(replace(model, down="not s1")).data, {"mttf": 1 / 0.065}, 1e-13)
+
+
+def test_a_model_with_no_cycle_is_never_guessed_to_recover():
+    model = reference("solve/disease").with_values({"λ24": "0.5"})
+    assert checks(diagram.change(model, model.states, level=None)).data["recoverability"] == "none"

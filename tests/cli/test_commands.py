@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from relgui.bundled import resource
 from relgui.launch import main
 from tests.samples import REFERENCE
 
@@ -100,3 +101,19 @@ window.close()
 print(resource("icons"))"""
     done = python("-c", code, cwd=tmp_path, env=os.environ)
     assert Path(done.stdout.strip()) == tmp_path / "relgui" / "resources" / "icons", done.stderr
+
+
+def test_study_commands_take_their_flags(capsys):
+    def run(*words):
+        assert main([*words, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    rows = run("sweep", OVEN, "mttf", "--vary", "μ_PI=0.01..1", "--log", "--points", "3")["rows"]
+    want = [(21e-5 + repair) / (13e-5 * 8e-5) for repair in (0.01, 0.1, 1)]
+    assert [row["value"] for row in rows] == pytest.approx(want, rel=1e-12)
+    best = run("optimize", OVEN, "mttf", "--vary", "μ_PI=0.5..3.5", "--whole", "μ_PI", "--maximize")
+    assert best["best"] == {"μ_PI": 3}
+    shop = next(resource("examples").rglob("*machine-shop.relgui"))
+    assert run("study", str(shop), "The cheapest S and R")["best"] == {"S": 2, "R": 3}
+    assert main(["sweep", OVEN, "mttf", "--vary", "nu=1..2"]) == 1
+    assert "--vary: There is no parameter “nu”" in capsys.readouterr().err

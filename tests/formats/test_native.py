@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relgui.analysis.answers import solve
+from relgui.analysis.studies.catalogue import run_study
+from relgui.drawing.generated import Generator
 from relgui.formats import files, native
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
@@ -154,3 +156,13 @@ def test_saving_follows_a_link_and_keeps_permissions(tmp_path):
         0o640,
         pumps(),
     )
+
+
+def test_the_frozen_generated_sample_opens_whole():
+    path = FROZEN.with_name("version1-generated.relgui")
+    model = native.load(path)
+    assert dumps(model) == path.read_text("utf-8")
+    shown = Generator().shown(model)
+    assert shown.states[shown.state_ids["Pump failed"]].position == (240, -160)
+    assert [arrow.bend for arrow in shown.transitions.values() if arrow.bend] == [60]
+    assert all(run_study(model, study).tables for study in model.studies)

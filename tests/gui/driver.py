@@ -91,7 +91,8 @@ class Driver:
         QTest.mouseRelease(widget or self.canvas, LEFT, PLAIN, self._point(place))
 
     def hover(self, place, widget=None):
-        QTest.mouseMove(widget or self.canvas, self._point(place))
+        for step in (QPoint(1, 0), QPoint()):  # a pointer that is already there would not move
+            QTest.mouseMove(widget or self.canvas, self._point(place) + step)
         QApplication.processEvents()
 
     def drag(self, start, end, widget=None, button=LEFT, before_release=None):
@@ -151,14 +152,16 @@ class Driver:
             if view.currentIndex().row() < wanted:
                 QTest.keyClick(view, Qt.Key.Key_Down)
         QTest.keyClick(view, Qt.Key.Key_Return)
-        QApplication.processEvents()
+        self.wait_until(lambda: not view.isVisible())
+        self._focus()
 
     def pick(self, menu, text):
         (action,) = [a for a in menu.actions() if a.text().replace("&", "") == text]
         assert action.isEnabled()
+        submenu = action.menu()
         QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
         QApplication.processEvents()
-        if submenu := action.menu():
+        if submenu:
             self.wait_until(submenu.isVisible)
         return submenu
 

@@ -61,8 +61,8 @@ def test_the_locale_changes_no_value_but_suits_the_spreadsheet(user):
     assert "Long run\tUnavailability\t0,000768639508071\t" in QApplication.clipboard().text()
 
 
-def test_scenarios_are_made_and_switched_from_the_toolbar(user):
-    user.choose(user.window.scenarios, "New scenario…")
+def test_scenarios_are_made_and_then_switched_from_the_toolbar(user):
+    user.menu("Analyse", "New scenario…")
     user.wait_until(lambda: QApplication.activeWindow() is not user.window)
     user.type("Slow\n")
     user.activate()
@@ -100,7 +100,7 @@ def test_a_model_can_be_typed_into_the_table(blank):
     user, table = blank, blank.window.table
     user.show_panel("Table")
     user.double_click(**user.cell(table.transitions, 0, 0))
-    user.type("Working\tFailed\t1/(8 h)\tFailed\tWorking\t2\n")
+    user.type("Working\tFailed\t1/(8 h)\t\tFailed\tWorking\t2\n")
     user.double_click(**user.cell(table.states, 1, 1))
     user.type("d\n")
     assert "up, degraded and down" in table.states.focusWidget().objection
@@ -223,6 +223,7 @@ def test_reset_brings_a_floating_panel_home(user):
     user.double_click(QPoint(20, 3), dock.titleBarWidget())
     assert dock.isFloating()
     user.menu("View", "Reset panels")
+    assert user.window.width() == 1366
     assert not any(other.isFloating() for other in user.window.docks.by_name.values())
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
@@ -161,3 +163,22 @@ def test_pointing_at_a_state_of_a_dense_diagram_fades_the_other_arrows(blank):
     before = darkness()
     blank.hover(blank.state("All working"))
     assert darkness() < before / 3
+
+
+def test_a_scenarios_own_structure_cannot_be_edited_into_the_base(blank):
+    model = recipe("redundancy", {"n": 2}, units="n", failure=1)
+    blank.open(replace(model, scenarios={"More": {"n": "4"}}))
+    blank.choose(blank.window.scenarios, "More")
+    blank.click(blank.state("3 failed"))
+    blank.press("D")
+    assert ("Choose Base" in blank.window.status.words.text(), blank.steps) == (True, 0)
+
+
+def test_a_cut_off_is_still_stated_after_a_hand_edit(blank):
+    parts = [{"name": "Fan", "count": 3, "failure": 1, "repair": 9}]
+    blank.open(recipe("components", components=parts, works="Fan >= 2", cutoff=2))
+    assert "The true MTTF is at least" in blank.notice
+    blank.press("N")
+    blank.type("Spare\n")
+    assert "Spare" in blank.model.state_ids
+    assert ["cut-off" in note.text for note in blank.model.annotations.values()] == [True]

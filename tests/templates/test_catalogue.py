@@ -1,18 +1,21 @@
 import copy
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.model import Model
+from relgui.model.recipe import Layout
 from relgui.templates.catalogue import TEMPLATES, generate
 from relgui.templates.fields import RecipeError, Type
 from relgui.templates.form import from_texts, to_texts
 from tests.compare import assert_agrees
-from tests.samples import recipe, reference
+from tests.samples import example, recipe, reference
 
 REDUNDANCY = {
     "units": "5", "needed": "3", "failure": "0.1", "repair": "1", "crews": "2", "coverage": "0.9",
@@ -139,6 +142,7 @@ def test_every_key_is_documented(kind):
         ("failure", "-1"),
         ("repair", "ν"),
         ("failure", "1/"),
+        ("repair", "8 h"),
     ],
 )
 def test_a_value_out_of_range_is_refused_at_its_field(key, text):
@@ -194,3 +198,32 @@ def test_renaming_a_parameter_reaches_the_recipe_and_its_logic():
         "k >= n",
         "n + 1",
     )
+
+
+def test_a_renamed_component_keeps_its_scenarios_and_places():
+    model = replace(example("circuit"), layout=Layout({"C, T failed": (5, 5)}))
+    texts = to_texts(model)
+    texts["components"][0]["name"], texts["works"] = "Main cap", '"Main cap" or T or R or D'
+    renamed = from_texts(TEMPLATES["components"], texts, model)
+    assert renamed.layout.positions == {"Main cap, T failed": (5, 5)}
+    for name in model.scenarios:
+        assert_agrees(
+            solve(renamed.in_scenario(name)).data,
+            {"mttf": solve(model.in_scenario(name)).data["mttf"]},
+            1e-13,
+        )
+
+
+def test_a_parameter_that_is_zero_makes_no_state_and_holds_no_crew():
+    parts = [{"name": "A", "failure": "a", "repair": "b"}, {"name": "B", "failure": 1, "repair": 9}]
+    model = recipe("components", {"a": 1, "b": 0}, components=parts, works="A or B", crews=1)
+    assert_agrees(solve(model).data["long_run"], {"availability": 0.9}, 1e-13)
+    assert solve(model.with_values({"a": "0"})).data["states"] == 2
+
+
+def test_the_slope_at_a_bound_of_a_recipe_is_one_sided():
+    model = recipe("redundancy", {"c": 1, "μ": 0}, units=2, failure=A, repair="μ", coverage="c")
+    slopes = run_study(model, read_study({"kind": "sensitivity", "measure": "mttf"})).data[
+        "parameters"
+    ]
+    assert_agrees(slopes, {"c": {"derivative": 1 / A}, "μ": {"derivative": 1 / (2 * A**2)}}, 1e-10)

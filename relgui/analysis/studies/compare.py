@@ -66,7 +66,9 @@ def run(request: Request) -> Findings:
             curves.append(shared.curve_of(name, curve, solution.at(times)))
     if len(models) == 1:
         notes.append(
-            Problem(Severity.INFO, "There is only the base. Add a scenario from the toolbar.")
+            Problem(
+                Severity.INFO, "There is only the base. Add a scenario with the + in the toolbar."
+            )
         )
     return _side_by_side(request, figures, curves, notes + shared.caveats(solved[BASE_SCENARIO]))
 

@@ -47,7 +47,7 @@ def run(request: Request) -> Findings:
         _requirements(request, query),
     )
     queries = [query, *(need.query for need in needs)]
-    solver, solution = shared.solver_for(request, queries, knobs)
+    solver, solution = shared.solver_for(request, queries)
     with at_field(request.values, "require"):
         for need in needs:
             need.query.value(model, solution)
@@ -56,12 +56,14 @@ def run(request: Request) -> Findings:
     grid = solver.over(points)
     if all(outcome.reason for outcome in grid):
         raise ModelError(invalid_notes(grid)[0].message)
-    near_one = bool(query.complement) and any(outcome.values[0].value > 0.999 for outcome in grid)
 
     def cost(outcome: Outcome) -> float:
         if goal == TARGET:
             return abs(needs[0].slack(outcome.values[1].value))
-        value = -outcome.values[-1].value if near_one else outcome.values[0].value
+        value = outcome.values[0].value
+        if query.complement:  # the log of the odds keeps its digits near both 0 and 1
+            with np.errstate(all="ignore"):
+                value = float(np.log(value) - np.log(outcome.values[-1].value))
         return -value if goal == GREATEST else value
 
     search = Search(solver, knobs, needs, cost)
@@ -71,12 +73,14 @@ def run(request: Request) -> Findings:
         search.shortfall(outcome) > 0 for outcome in search.seen.values() if not outcome.reason
     }
     notes = shared.caveats(solution) + invalid_notes(grid)
-    if goal == TARGET and not (met := len(sides) == 2 or cost(best) < 1e-12):
-        where = "beyond" if sides == {False} else "short of"
+    if goal == TARGET and not (
+        met := cost(best) < 1e-7 or (len(sides) == 2 and not knobs[0].is_continuous)
+    ):
+        where = "jumps past" if len(sides) == 2 else "is short of" if True in sides else "is beyond"
         notes.append(
             Problem(
                 Severity.WARNING,
-                f"{query.name} is {where} the target over the whole range. The nearest is shown.",
+                f"{query.name} {where} the target in this range. The nearest is shown.",
             )
         )
     elif not met:

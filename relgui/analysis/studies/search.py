@@ -8,16 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from relgui.analysis.knobs import Knob
+from relgui.analysis.knobs import LOG, Knob
 from relgui.analysis.points import Outcome, Point, Solver
 from relgui.analysis.query import Query
-from relgui.model.errors import ModelError
+from relgui.model.arrays import Floats
+from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.model import Model
 from relgui.solve import progress
 
 _RELATION = re.compile(r'((?:"[^"]*"|[^"<>≤≥])*)(<=?|>=?|≤|≥)(.*)')
-_MOST_STARTS = 12
+_MOST_STARTS, _ROUNDS = 12, 8
 _HOPELESS = 1e30
+_FURTHEST_RATIO = 1500  # more than the logarithm of any two floats' ratio
 
 
 @dataclass(frozen=True)
@@ -31,18 +33,27 @@ class Requirement:
     def of(cls, text: str, model: Model) -> "Requirement":
         if not (found := _RELATION.fullmatch(text)):
             raise ModelError("Write a measure, then <= or >=, then a value.")
-        query, at_most, bound = Query.of(found[1]), found[2][0] in "<≤", model.scope.exact(found[3])
+        query, at_most = Query.of(found[1]), found[2][0] in "<≤"
+        try:
+            bound = model.scope.exact(found[3])
+        except ExpressionError as error:
+            raise ModelError(f"{error} The value to meet must be a constant.") from None
         strict = found[2] in "<>"
         if query.complement and bound > 0.5:  # which has the digits
             return cls(query.complement, not at_most, float(1 - bound), strict)
         return cls(query, at_most, float(bound), strict)
 
     def slack(self, value: float) -> float:
-        """How far inside the bound a value is, relative to their size. Negative is outside."""
-        if math.isinf(value):
-            return math.copysign(2, -value if self.at_most else value)
-        gap = (self.bound - value) / (max(abs(self.bound), abs(value)) or 1)
-        slack = -_HOPELESS if math.isnan(gap) else gap if self.at_most else -gap
+        """How far inside the bound a value is, by ratio where that can be. Negative is outside."""
+        if math.isnan(value):
+            return -_HOPELESS
+        if not self.bound:
+            excess = value
+        elif (ratio := value / self.bound) > 0:
+            excess = math.copysign(1, self.bound) * math.log(ratio)
+        else:
+            excess = -math.copysign(_FURTHEST_RATIO - ratio, self.bound)
+        slack = max(-_HOPELESS, min(_HOPELESS, -excess if self.at_most else excess))
         return -1e-300 if self.strict and not slack else slack
 
 
@@ -112,7 +123,9 @@ class Search:
 
         def edge(low: float, high: float) -> None:
             side = fails(low)
-            for _ in range(46):
+            for _ in range(150):
+                if high == low or abs(high - low) < 1e-14 * high:
+                    return
                 low, high = (
                     ((low + high) / 2, high)
                     if fails((low + high) / 2) == side
@@ -141,18 +154,35 @@ class Search:
         hollow(self._finite_cost, best)
 
     def _within_a_box(self, start: Point) -> None:
-        scale = abs(self._finite_cost(self.at(start))) or 1
+        """Each round measures the parameters against where the last one ended."""
+        shares = np.array([knob.share(start[knob.name]) for knob in self._continuous])
+        for _ in range(_ROUNDS):
+            offsets = [
+                0 if knob.scale == LOG else abs(knob.values[0] / (knob.values[1] - knob.values[0]))
+                for knob in self._continuous
+            ]
+            linear = np.array([knob.scale != LOG for knob in self._continuous])
+            sizes = np.where(linear, np.clip(shares + offsets, 1e-12, 1), 1)
+            ended = self._descend(start, shares, np.where(shares > 0, sizes, 0.05))
+            if np.allclose(ended, shares, rtol=1e-7, atol=0):
+                return
+            shares = ended
+
+    def _descend(self, start: Point, shares: Floats, sizes: Floats) -> Floats:
+        def at(x: Floats) -> Outcome:
+            return self._moved(start, (x * sizes).tolist())
+
+        scale = abs(self._finite_cost(at(shares / sizes))) or 1
         # A hair inside each bound, since the method may end a hair outside.
-        constraints = [
-            {"type": "ineq", "fun": lambda x: np.array(self.slacks(self._moved(start, x))) - 1e-10}
-        ]
+        constraints = [{"type": "ineq", "fun": lambda x: np.array(self.slacks(at(x))) - 1e-10}]
         with np.errstate(all="ignore"):
-            optimize.minimize(
-                lambda x: self._finite_cost(self._moved(start, x)) / scale,
-                [knob.share(start[knob.name]) for knob in self._continuous],
+            found = optimize.minimize(
+                lambda x: self._finite_cost(at(x)) / scale,
+                shares / sizes,
                 method="SLSQP",
                 jac="3-point",
-                bounds=[(0, 1)] * len(self._continuous),
+                bounds=[(0, 1 / size) for size in sizes.tolist()],
                 constraints=constraints * bool(self._requirements),
-                options={"ftol": 1e-14, "maxiter": 100},
+                options={"ftol": 1e-14, "maxiter": 60},
             )
+        return np.asarray(np.clip(np.nan_to_num(found.x) * sizes, 0, 1))

@@ -61,6 +61,14 @@ def run(request: Request) -> Findings:
             values, parallel.each(slopes.by_parameter, list(values), "Differentiating"), strict=True
         )
     )
+    for name in values if model.template else ():
+        if (just_off := _just_off_a_bound(model, name)) is not None:
+            there = Solution(compiled(just_off))
+            one_sided = Derivatives(
+                query.view(model, there) if times is None else there.at(times), query.expression
+            )
+            smooth = np.isclose(one_sided.value.values, slopes.value.values, 1e-9, 1e-30)
+            found[name] = one_sided.by_parameter(name).times(np.where(smooth, 1, np.nan))
     kinds = {
         DERIVATIVE: found,
         RELATIVE: {name: slope.over(slopes.value) for name, slope in found.items()},
@@ -122,6 +130,14 @@ def run(request: Request) -> Findings:
     return Findings([figure], tables, plots, notes, data=data, arrow_weights=weights)
 
 
+def _just_off_a_bound(model: Model, name: str) -> Model | None:
+    """A recipe makes no arrow for a rate of 0, so the slope there is taken from just beside it."""
+    value = model.scope.parameter(name)
+    if value not in (0, 1):
+        return None
+    return model.with_values({name: "1 - 1e-40" if value else "1e-40"})
+
+
 def _remarks(elasticities: Mapping[str, Estimate], measure: str) -> list[Problem]:
     notes = []
     name, top = next(iter(elasticities.items()), ("", Estimate(0.0)))
@@ -154,7 +170,7 @@ def _one_more(
     model: Model, query: Query, now: Estimate, counts: Mapping[str, float]
 ) -> tuple[Table, dict[str, float]]:
     queries = [query, *filter(None, [query.complement])]
-    solver = Solver(model, queries, list(counts))
+    solver = Solver(model, queries)
     outcomes = solver.over([{name: value + 1} for name, value in counts.items()])
     after = gathered([outcome.values[0] for outcome in outcomes])
     # The complement of a probability near 1 keeps the digits of the change.

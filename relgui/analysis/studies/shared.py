@@ -25,12 +25,13 @@ def caveats(solution: Solution) -> list[Problem]:
 
 
 def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:
+    value = query.value(model, solution)
     other = query.complement.value(model, solution) if query.complement else None
     definition = MEASURES[query.expression].definition if query.expression in MEASURES else ""
     return Figure(
         group,
         query.label(model),
-        query.value(model, solution),
+        value,
         query.unit(model),
         definition,
         other,
@@ -55,15 +56,13 @@ def horizon_for(request: Request, solution: Solution, query: Query, key: str = "
     return request.horizon() or default_horizon(solution, CurveRequest(query.expression))
 
 
-def solver_for(
-    request: Request, queries: Sequence[Query], knobs: Sequence[Knob]
-) -> tuple[Solver, Solution]:
+def solver_for(request: Request, queries: Sequence[Query]) -> tuple[Solver, Solution]:
     """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
     solution = Solution(compiled(request.model))
     with at_field(request.values, "measure"):
         queries[0].value(request.model, solution)
     wanted = [*queries, *filter(None, [queries[0].complement])]
-    return Solver(request.model, wanted, [knob.name for knob in knobs]), solution
+    return Solver(request.model, wanted), solution
 
 
 def point_columns(

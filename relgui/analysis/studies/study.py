@@ -73,7 +73,7 @@ class Request:
             text = self.values[key]
             time = time_of(self.model, time_text(self.model, text)) if text else None
             if time is not None and not 1e-200 < time < 1e290:
-                raise ModelError("Give a time above 0.")
+                raise ModelError("Give a time above 0, and below 1e290.")
             return time
 
     def knobs(self, most: int) -> list[knobs.Knob]:

@@ -63,7 +63,7 @@ def run(request: Request) -> Findings:
     if query.time == EVERY_TIME:
         return _family(request, query)
     knobs = request.knobs(2)
-    solver, solution = shared.solver_for(request, [query], knobs)
+    solver, solution = shared.solver_for(request, [query])
     with at_field(request.values, "points"):
         points = grid_of(knobs, request.values.number("points"))
     outcomes = solver.over(points)
@@ -89,7 +89,7 @@ def _family(request: Request, query: Query) -> Findings:
             raise ModelError(
                 f"A family has up to {_LARGEST_FAMILY} curves, and this has {len(points)}."
             )
-    solver, present = Solver(model, [], [knob.name]), Solution(compiled(model))
+    solver, present = Solver(model, []), Solution(compiled(model))
     horizon = shared.horizon_for(request, present, query)
     solved, outcomes = {}, []
     for point in points:

@@ -56,36 +56,42 @@ def _from_table(request: Request) -> tuple[_Series, _Series]:
     return x, y
 
 
-def _from_model(request: Request) -> tuple[_Series, _Series, list[Problem]]:
+def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
     model, query, points = request.model, request.query(), request.values.number("points")
     if request.values["against"] == OVER_TIME:
         solution = Solution(compiled(model))
         with at_field(request.values, "points"):
             check_points(points)
         times = shared.horizon_for(request, solution, query) * np.arange(1, points + 1) / points
-        y = shared.curve_of("", query, solution.at(times)).y
+        curve = shared.curve_of("", query, solution.at(times))
         return (
-            (f"Time ({units.plural(model.time_unit)})", times),
-            (query.axis(model, timeless=True), y),
+            f"Time ({units.plural(model.time_unit)})",
+            query.axis(model, timeless=True),
+            curve,
             shared.caveats(solution),
         )
     knobs = request.knobs(1)
-    solver, solution = shared.solver_for(request, [query], knobs)
+    solver, solution = shared.solver_for(request, [query])
     outcomes = solver.over(grid_of(knobs, points))
     curve = shared.curve_through(outcomes, knobs[0], query, "")
     return (
-        (knobs[0].name, curve.x),
-        (query.axis(model), curve.y),
+        knobs[0].name,
+        query.axis(model),
+        curve,
         shared.caveats(solution) + invalid_notes(outcomes),
     )
 
 
 def run(request: Request) -> Findings:
     notes: list[Problem] = []
+    offset = 0
     if request.values["against"] == OF_TABLE:
         (x_name, x), (y_name, y) = _from_table(request)
     else:
-        (x_name, x), (y_name, y), notes = _from_model(request)
+        x_name, y_name, curve, notes = _from_model(request)
+        x, y = curve.x, curve.y
+        if curve.complement is not None and not (y < 0.5).any():
+            offset, y = 1, -curve.complement
     usable = np.isfinite(x) & np.isfinite(y)
     if not usable.all():
         notes.append(
@@ -98,13 +104,17 @@ def run(request: Request) -> Findings:
     x, y = x[usable][order], y[usable][order]
     if max(np.abs(x).max(initial=0), np.abs(y).max(initial=0)) > 1e100:
         raise ModelError("A trend takes values up to 1e100.")
-    line = Line(x, y)
-    figures, data = _summary(line), _data(line)
-    curves = [Curve(y_name, x, y, None, "points"), Curve("Line", x, line.fitted)]
+    line, small, y = Line(x, y, offset), y, offset + y
+    figures, data = _summary(line), {"x": x_name, "y": y_name, **_data(line)}
+    rest = (-small, line.residuals - small) if offset else (None, None)
+    curves = [Curve(y_name, x, y, rest[0], "points"), Curve("Line", x, line.fitted, rest[1])]
     if request.values["exponential"] and (y <= 0).any():
         notes.append(Problem(Severity.WARNING, "An exponential fits only values above 0."))
     elif request.values["exponential"]:
-        logs, smooth = Line(x, np.log(y)), np.linspace(x[0], x[-1], 100)
+        logs, smooth = (
+            Line(x, np.log1p(small) if offset else np.log(y)),
+            np.linspace(x[0], x[-1], 100),
+        )
         with np.errstate(all="ignore"):
             curves.append(
                 Curve(
@@ -129,6 +139,13 @@ def run(request: Request) -> Findings:
         Plot(x_name, y_name, curves, title="Fit"),
         *(_residual_plots(line) if line.digits else ()),
     ]
+    if line.digits < 3:
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                "The points lie on the line but for rounding, so F, t and p mean nothing.",
+            )
+        )
     notes.append(Problem(Severity.INFO, _NO_EVIDENCE))
     points = Table(
         "Points",

@@ -90,7 +90,10 @@ def run(request: Request) -> Findings:
         columns.append(
             Column(
                 "At or above",
-                ["yes" if above else "no" for above in function(grid).values >= threshold],
+                [
+                    "yes" if any(a.value <= t <= b.value for a, b in spans) else "no"
+                    for t in grid.tolist()
+                ],
             )
         )
         rest = np.full(2, float(1 - level)) if query.complement else None

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
 from relgui.drawing.colours import Colours
 from relgui.drawing.geometry import Box, Curve
+from relgui.drawing.labels import enlarged
 from relgui.drawing.paint.fonts import draw_formula, text_font, text_width
 from relgui.drawing.shapes import (
     LINE_HEIGHT,
@@ -147,14 +148,15 @@ class DiagramPainter:
             draw_shaft(self._painter, arrow.shaft, colour, width)
         # The few labels that are brought forward stay readable, however far out the view is.
         scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
+        taken: list[Box] = []
         for key, arrow in arrows if self._legible or magnify else ():
+            self._painter.save()
             if scale > 1:
-                self._painter.save()
-                self._painter.translate(point(arrow.label.centre * (1 - scale)))
+                taken.append(enlarged(arrow.shaft.curve, arrow.label, scale, taken))
+                self._painter.translate(point(taken[-1].centre - arrow.label.centre * scale))
                 self._painter.scale(scale, scale)
             self._label(arrow, lit=lit, faulty=key in self._emphasis.faulty)
-            if scale > 1:
-                self._painter.restore()
+            self._painter.restore()
 
     def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label

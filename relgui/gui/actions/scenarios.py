@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from relgui.gui.actions.registry import Actions
 from relgui.gui.document import Document
-from relgui.gui.widgets.basics import tip
+from relgui.gui.widgets.basics import tip, tool_button
 from relgui.gui.widgets.name_dialog import NameDialog
 from relgui.model.edits import parameters
 from relgui.model.edits.diagram import unused_name
@@ -17,14 +17,14 @@ _ADVICE = (
 
 
 class ScenarioChooser(QComboBox):
-    """Lists the scenarios, and below them the commands that apply."""
+    """Lists the scenarios. `button` has the commands, where no stray key can choose one."""
 
     def __init__(self, window: QWidget, document: Document, actions: Actions) -> None:
         super().__init__(maxVisibleItems=24)
         self.setAccessibleName("Scenario")
         self.setToolTip(tip(_ADVICE))
         self.setFixedWidth(150)
-        self._window, self._document, self._actions = window, document, actions
+        self._window, self._document = window, document
         self._listed: tuple[list[str], str | None] | None = None
 
         def chosen() -> bool:
@@ -37,6 +37,8 @@ class ScenarioChooser(QComboBox):
         actions.add(
             ACTIONS[2], "&Delete scenario", "Delete this scenario", self._delete, when=chosen
         )
+        self.button = tool_button("add", "Add, rename or delete a scenario")
+        self.button.setMenu(actions.menu("", ACTIONS))
         self.activated.connect(self._activated)
         document.on_any_change(self._refresh)
         self._refresh()
@@ -47,18 +49,11 @@ class ScenarioChooser(QComboBox):
             self._listed = (names, chosen)
             self.clear()
             self.addItems([parameters.BASE_SCENARIO, *names])
-            self.insertSeparator(self.count())
-            for name in ACTIONS if chosen else ACTIONS[:1]:
-                self.addItem(self._actions[name].text().replace("&", ""), name)
             self.view().setMinimumWidth(min(420, self.view().sizeHintForColumn(0) + 30))
         self.setCurrentIndex(names.index(chosen) + 1 if chosen else 0)
 
     def _activated(self, index: int) -> None:
-        if command := self.itemData(index):
-            self._refresh()
-            self._actions[command].trigger()
-        else:
-            self._document.set_scenario([None, *self._document.model.scenarios][index])
+        self._document.set_scenario([None, *self._document.model.scenarios][index])
 
     def _new(self) -> None:
         document = self._document

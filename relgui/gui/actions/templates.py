@@ -88,6 +88,7 @@ class TemplateActions:
             self._canvas.fit()
             return True
 
+        document.set_scenario(None)  # the form holds the base values, so the window shows them too
         TemplateDialog(
             self._window, "Edit recipe", "Apply", document.stored, self._jobs, change
         ).open()

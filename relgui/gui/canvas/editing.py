@@ -56,8 +56,15 @@ class Editing(QObject):
     def _add(self, action: str, change: Callable[[Model], Model]) -> None:
         self.finish()
         step = object()
-        if self._document.attempt(action, change, step):
-            self.edit(self._document.model.next_id - 1, step)
+        keys = []
+
+        def noted(model: Model) -> Model:
+            edited = change(model)
+            keys.append(edited.next_id - 1)
+            return edited
+
+        if self._document.attempt(action, noted, step):
+            self.edit(keys[0], step)
 
     def edit(self, key: int, step: object = None) -> None:
         self.finish()

@@ -193,6 +193,7 @@ class Canvas(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.editing.finish()
+        self.setFocus()
         if self._gesture:
             return
         hit, start = self._pick(event.position()), self.camera.to_scene(_complex(event.position()))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 
 from relgui.analysis.durations import friendly_time
 from relgui.drawing import generated
@@ -48,10 +48,14 @@ def _tried(model: Model) -> Trial:
     )
 
 
-def _mttf(model: Model, plan: Blueprint) -> Estimate:
+def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
+    """With a cut-off, also the least that the whole model's can be."""
+    from relgui.analysis.omission import bounds
     from relgui.analysis.solution import Solution
 
-    return Solution(bind(plan, model.scope)).mttf[0]
+    solution = Solution(bind(plan, model.scope))
+    least = next(bounds(solution, plan.omission, ()))[1].estimate if plan.omission else None
+    return solution.mttf[0], least
 
 
 class RecipePage(Sheet):
@@ -77,6 +81,8 @@ class RecipePage(Sheet):
             label(role="figure"),
             label(role="figure"),
         )
+        self.mttf.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self._first_texts = self.form.texts()
         self.refusal = label(role="fault", wrap=True)
         self.refusal.hide()
         advice = (
@@ -112,6 +118,10 @@ class RecipePage(Sheet):
         self._solving.done.connect(self._solved)
         self._solving.failed.connect(self.mttf.clear)
         self._try()
+
+    @property
+    def is_changed(self) -> bool:
+        return self.form.texts() != self._first_texts
 
     def stop(self) -> None:
         self._pause.stop()
@@ -155,12 +165,15 @@ class RecipePage(Sheet):
                 self.logic.show_system(System(values_of(trial.model)))
         self.judged.emit()
 
-    def _solved(self, mttf: Estimate) -> None:
-        unit = self._base.time_unit
+    def _solved(self, found: tuple[Estimate, Estimate | None]) -> None:
+        (mttf, least), unit = found, self._base.time_unit
         text = with_unit(shown(mttf, 6), units.plural(unit))
         aside = friendly_time(mttf.value, unit) if mttf.is_ordinary else ""
         if aside and not aside.endswith(f" {units.plural(unit)}"):
             text += f"  ({aside})"
-        cut = self.accepted and self.accepted.plan and self.accepted.plan.omission
-        self.mttf.setText(f"MTTF {'with the cut-off ' if cut else ''}{text}")
+        if least:
+            text += (
+                f"\nWithout the cut-off, at least {with_unit(shown(least, 3), units.plural(unit))}"
+            )
+        self.mttf.setText(f"MTTF {text}")
         restyle(self.mttf, "grey", False)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QStackedWidget, QWidget
 
 from relgui.drawing.generated import Generator
@@ -121,8 +122,17 @@ class TemplateDialog(QDialog):
             if self.page and self.page.accepted and self._use(self.page.accepted):
                 super().accept()
         except ModelError as error:
-            self.objection.setText(str(error))
-            self.objection.show()
+            self.say(str(error))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.page and self.page.is_changed:
+            self.say("To discard what you have typed, press Cancel.")
+        else:
+            super().keyPressEvent(event)
+
+    def say(self, text: str) -> None:
+        self.objection.setText(text)
+        self.objection.show()
 
     def done(self, result: int) -> None:
         if self.page:

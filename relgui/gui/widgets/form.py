@@ -129,7 +129,7 @@ class Rows(QWidget):
             self._grid.addWidget(heading, 0, at)
             self._grid.setColumnStretch(
                 at,
-                {Type.COUNT: 2, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}.get(part.type, 4),
+                {Type.COUNT: 3, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}.get(part.type, 4),
             )
         self.add_button = tool_button(
             "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"

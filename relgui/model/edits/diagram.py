@@ -60,10 +60,14 @@ def add_state(model: Model, position: Point, name: str | None = None) -> Model:
 def rename_state(model: Model, key: int, name: str) -> Model:
     others = model.state_ids.keys() - {model.states[key].name}
     old, new = model.states[key].name, checked_state_name(name, others)
-    mention = re.compile(rf'\bp\(\s*["“]?{re.escape(old)}["”]?\s*\)')
+    mention = re.compile(rf'\bp\(\s*(not\s+)?["“]?{re.escape(old)}["”]?\s*\)')
 
     def follow(text: str) -> str:
-        return mention.sub(lambda _: f"p({spelt(new)})", text) if new != old else text
+        return (
+            mention.sub(lambda found: f"p({found[1] or ''}{spelt(new)})", text)
+            if new != old
+            else text
+        )
 
     return replace(
         change(model, [key], name=new),

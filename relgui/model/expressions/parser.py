@@ -43,9 +43,8 @@ def parse(text: str) -> Node:
 
 def with_quoted_states(text: str) -> str:
     """In a measure p(X) is a probability, whereas in a rate it is the product of p and X."""
-    return re.sub(
-        r'"[^"]*"|\bp\(\s*(\w+)\s*\)', lambda at: f'p("{at[1]}")' if at[1] else at[0], text
-    )
+    bare = r'"[^"]*"|\bp\(\s*(not\s+)?(\w+)\s*\)'
+    return re.sub(bare, lambda at: f'p({at[1] or ""}"{at[2]}")' if at[2] else at[0], text)
 
 
 def parse_measure(text: str) -> Node:

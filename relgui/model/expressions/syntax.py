@@ -84,8 +84,8 @@ def function_named(word: str) -> str | None:
 
 
 def states_named(name: str) -> str | None:
-    """The X of a name of the form p("X"), which is the probability of a set of states."""
-    return name[3:-2] if name.startswith('p("') else None
+    """The X of p("X") or p(not "X"), which is the probability of a set of states."""
+    return name.partition('"')[2][:-2] if name.startswith("p(") else None
 
 
 def leaves(node: Node) -> Iterator[Number | Name]:

@@ -19,7 +19,7 @@ _LOST_POWER = re.compile(r"[×x] ?10[−–-]\d+(?![\w.])")
 _COMMA_IN_CALL = re.compile(r"(?<![\w.])\d+,(\d+)")
 
 NAME = re.compile(rf"[^\W\d{_RAISED}](?:[^\W{_RAISED}]|[\u0300-\u036f])*")
-PROBABILITY = re.compile(r'p\(\s*["“]([^"“”]*)["”]\s*\)')
+PROBABILITY = re.compile(r'p\(\s*(not\s+)?["“]([^"“”]*)["”]\s*\)')
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WHOLE = r"(?:[1-9]\d{0,2}(?: \d{3})+(?!\d)|\d+)"
 _NUMBER = re.compile(rf"(?:{_WHOLE}(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII)
@@ -81,7 +81,8 @@ def _read(source: str, text: str, position: int, *, in_call: bool) -> list[Token
     if match := _NUMBER.match(text, position):
         return [Token("number", match[0].replace(" ", ""), match.span())]
     if match := PROBABILITY.match(source, position):
-        return [Token("name", f'p("{" ".join(match[1].split())}")', match.span())]
+        name = f'p({"not " * bool(match[1])}"{" ".join(match[2].split())}")'
+        return [Token("name", name, match.span())]
     if match := NAME.match(text, position):
         return [Token("name", standard_name(match[0]), match.span())]
     if match := _SIGN.match(text, position):

@@ -38,7 +38,6 @@ COMPONENT = (
         "Like units, which are counted and not told apart.",
         "1",
         blank="1",
-        least=1,
     ),
     Field(
         "failure",

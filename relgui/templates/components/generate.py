@@ -95,15 +95,18 @@ class _Space:
         return failures[event.rows] + event.steps <= (self.system.cutoff or math.inf)
 
 
+def _combinations(system: System) -> int:
+    stages = ((part.count, len(part.failures)) for part in system.components)
+    return math.prod(math.comb(count + steps, steps) for count, steps in stages)
+
+
 def _count_in_advance(system: System, most: int) -> int | None:
     """The number of states, if every combination of stages can be reached."""
     parts = system.components
     if not (system.fails_while_down and all(all(part.failures) for part in parts)):
         return None
     if system.cutoff is None:
-        return math.prod(
-            math.comb(part.count + len(part.failures), len(part.failures)) for part in parts
-        )
+        return _combinations(system)
     if system.cutoff > min(most, 200):
         return None
     # Gaussian binomials count the ways to spread so many failures over a component's units.
@@ -154,7 +157,10 @@ def build(values: Values, most_states: int) -> Blueprint:
 def blueprint_of_system(system: System, most_states: int) -> Blueprint:
     check_count(_count_in_advance(system, most_states) or 0, most_states)
     space = _Space(system)
-    sorted_codes = _reachable(space, most_states)
+    try:
+        sorted_codes = _reachable(space, most_states)
+    except TooLargeError:
+        raise TooLargeError(None, most_states, at_most=_combinations(system)) from None
     by_level = np.argsort(space.failures(space.counts(sorted_codes)), kind="stable")
     codes, position = sorted_codes[by_level], np.argsort(by_level)
     counts = space.counts(codes)

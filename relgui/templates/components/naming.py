@@ -1,5 +1,6 @@
 """Names that say what has failed: `Pump×2, Valve failed; Motor degraded`."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -31,3 +32,8 @@ def state_names(parts: Sequence[Component], stages: Sequence[Ints]) -> list[str]
         or "All working"
         for groups in found
     ]
+
+
+def with_renamed(state: str, old: str, new: str) -> str:
+    mention = rf"(^|[,;] ){re.escape(old)}(?=×|, | failed| degraded| at stage)"
+    return re.sub(mention, lambda found: found[1] + new, state)

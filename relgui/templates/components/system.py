@@ -51,8 +51,22 @@ class System:
                 self._find(name.text)
             texts = ["1", *(number.text for number in logic.numbers(self.works))]
             self.numbers = {text: whole_number(values.scope, text) for text in texts}
+            self._check_gates()
         except ModelError as error:
             raise values.fault("works", str(error)) from None
+
+    def _check_gates(self) -> None:
+        for gate in logic.walk(self.works):
+            if (
+                isinstance(gate, logic.Gate)
+                and gate.number
+                and self.numbers[gate.number.text] > len(gate.parts)
+            ):
+                raise ModelError(
+                    f"atleast asks for {self.numbers[gate.number.text]} of "
+                    f"{len(gate.parts)} conditions. "
+                    "To count like units, write Disk >= 6."
+                )
 
     def _find(self, name: str) -> int:
         if name not in self.index:
@@ -79,14 +93,13 @@ class System:
             raise row.fault("members", str(error)) from None
         parts = [self.components[member] for member in members]
         for member, part in zip(members, parts, strict=True):
-            if len(part.failures) > 1 or not part.failures[0]:
+            if len(part.failures) > 1:
                 raise row.fault("members", f"{quoted(part.name)} must fail in exactly one stage.")
             if any(member in cause.members for cause in self.causes):
                 raise row.fault("members", f"{quoted(part.name)} is already in another group.")
-        if sum(part.count for part in parts) < 2:
-            raise row.fault("members", "A common cause needs at least two units.")
         beta, rates = row.formula("beta"), list(dict.fromkeys(part.failures[0] for part in parts))
-        common = product(beta, rates[0] if len(rates) == 1 else f"min({', '.join(rates)})")
+        lowest = rates[0] if len(rates) == 1 else f"min({', '.join(rates)})" * all(rates)
+        common = product(beta, lowest)
         for member, part in zip(members, parts, strict=True) if common else ():
             own = part.failures[0]
             alone = product(one_minus(beta), own) if len(rates) == 1 else f"{own} - {atom(common)}"
@@ -98,6 +111,7 @@ def _rates(row: Values, key: str) -> list[str]:
     meant_as, texts = row[f"{key}_as"], row.formulas(key)
     if meant_as == RATE:
         return texts
-    if "0" in (row[key] if isinstance(row[key], list) else [row[key]]):
+    given = row[key] if isinstance(row[key], list) else [row[key]]
+    if any(typed and not text for typed, text in zip(given, texts, strict=False)):
         raise row.fault(key, "A time of 0 gives no rate.")
     return [text and f"{1 if meant_as == MEAN_TIME else 2}/{atom(text)}" for text in texts]

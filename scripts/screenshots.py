@@ -1,0 +1,54 @@
+"""Makes the pictures in docs/images from the real window.
+
+.venv/bin/python -m scripts.screenshots
+"""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from benchmarks.live_edit import open_window
+from relgui.bundled import resource
+from relgui.formats import native
+from relgui.gui.theme import theme
+from relgui.model.model import Model
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+
+def example(name: str) -> Model:
+    return native.load(next(resource("examples").rglob(f"*-{name}.relgui")))
+
+
+def save(widget: QWidget | None, name: str) -> None:
+    assert widget is not None
+    loop = QEventLoop()
+    QTimer.singleShot(4000, loop.quit)
+    loop.exec()
+    IMAGES.mkdir(exist_ok=True)
+    widget.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        window = open_window(folder)
+        theme().choose("Light")
+        window.docks.reset()
+        window.document.reset(example("oven"))
+        save(window, "oven")
+        window.document.reset(example("circuit-by-blocks"))
+        window.commands["recipe"].trigger()
+        dialog = QApplication.activeModalWidget()
+        save(dialog, "components")
+        assert dialog is not None
+        dialog.close()
+        window.document.reset(example("machine-shop"))
+        window.docks.bring_forward("Studies")
+        save(window, "study")
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
