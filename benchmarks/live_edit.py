@@ -17,7 +17,7 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from relgui.gui.start import collect_on_ui_thread
+from relgui.gui.start import prepare_threads
 from relgui.gui.window import MainWindow
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, Parameter, State, Transition
@@ -45,7 +45,7 @@ def lattice(rows: int, columns: int) -> Model:
 def open_window(folder: str) -> MainWindow:
     if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")) and os.name == "posix":
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    collect_on_ui_thread(QApplication([]))
+    prepare_threads(QApplication([]))
     window = MainWindow(QSettings(str(Path(folder) / "settings.ini"), QSettings.Format.IniFormat))
     window.resize(1366, 768)
     window.show()

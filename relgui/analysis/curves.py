@@ -7,7 +7,7 @@ import numpy as np
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.findings import Curve, Findings, Plot
-from relgui.analysis.measures import MEASURES, Quantity
+from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
@@ -29,7 +29,7 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         else:
             notes.append(Problem(Severity.INFO, "exp(−t/MTTF) needs a finite MTTF above 0."))
     label = "Probability"
-    if request.measure not in (*MEASURES, STATES):
+    if request.measure not in (*AT_A_TIME, STATES):
         label = request.measure
     elif request.measure != STATES:
         measure = MEASURES[request.measure]
@@ -39,7 +39,7 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
 
 
 def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
-    if request.measure not in (*MEASURES, STATES):
+    if request.measure not in (*AT_A_TIME, STATES):
         return [
             Curve(
                 request.measure, view.times, view.solution.measure(request.measure).at(view).values

@@ -29,6 +29,7 @@ from relgui.solve.passage import FirstPassage
 # Expressions are exact to 60 digits, so a change this small is a derivative to 25.
 _NUDGE = Fraction(1, 10**25)
 _STEP = 1e-25
+_AT_ZERO = Fraction(1, 10**75)
 _MOST_STATES_EXTENDED = 24
 
 
@@ -38,7 +39,9 @@ class Nudge:
     def __init__(self, scope: Scope, name: str, users: Mapping[str, set[str]]) -> None:
         self._scope, self.value = scope, scope.parameter(name)
         self.size = float(abs(self.value)) or 1.0
-        self._change = (abs(self.value) or 1) * _NUDGE
+        # At 0 nothing says what is small, so the step is far smaller still.
+        self.reach = abs(self.value) or _AT_ZERO
+        self._change = self.reach * _NUDGE
         self.scope = scope.with_value(name, self.value + self._change)
         self.slopes: dict[str, float] = {}
         pending, seen = [name], {name}
@@ -56,7 +59,10 @@ class Nudge:
             return np.nan
 
     def of(self, formulas: Formulas) -> Floats:
-        return np.array([self.slopes.get(text, 0.0) for text in formulas.texts])[formulas.index]
+        slopes = np.zeros(len(formulas.texts))
+        for text in self.slopes.keys() & formulas.numbers.keys():
+            slopes[formulas.numbers[text]] = self.slopes[text]
+        return slopes[formulas.index]
 
 
 class Derivatives:
@@ -91,8 +97,9 @@ class Derivatives:
         nudge = Nudge(chain.scope, name, self._users)
         rates, start = nudge.of(plan.rates), nudge.of(plan.start)
         if self._has_adjoint and chain.rates[rates != 0].all() and not start.any():
-            return self._adjoint.total(rates)
-        step = _STEP * nudge.size
+            slopes = self._adjoint
+            return Estimates(slopes.raw[None] @ rates, slopes.errors[None] @ np.abs(rates))
+        step = _STEP * float(nudge.reach)
         extended = accuracy.EXTENDED and plan.size <= _MOST_STATES_EXTENDED
         kind = np.clongdouble if extended else np.complex128
 
@@ -167,10 +174,16 @@ class Derivatives:
                         error + np.abs(self._measure.combined(shifted, scope).imag) / _STEP / size
                     )
         slope = np.where(np.isfinite(self.value.values), slope, np.nan)
+        if nudge and not nudge.value:
+            # What the step itself leaves: of x² about 1e-100, and of a root, which has no slope,
+            # 1e50.
+            slope = np.where(
+                np.abs(slope) < 1e-80, 0, np.where(np.abs(slope) > 1e45, np.nan, slope)
+            )
         slope = np.where(np.abs(slope) < error, 0, slope)  # it cannot be told from 0
         return Estimates(slope, np.where(np.isfinite(slope), error, 0))
 
-    @property
+    @cached_property
     def _has_adjoint(self) -> bool:
         return (
             self._measure.only_basic == "mttf"

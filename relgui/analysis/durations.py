@@ -1,6 +1,7 @@
 """Times in the unit that a person would say them in."""
 
 from relgui.model import units
+from relgui.solve.estimates import Estimate
 
 _SPOKEN = ("year", "day", "h", "min", "s")
 
@@ -34,3 +35,10 @@ def time_as_typed(text: str, time_unit: str) -> str:
     except ValueError:
         return text.strip()
     return f"{text.strip()} {time_unit if number == 1 else units.plural(time_unit)}"
+
+
+def in_friendly_unit(estimate: Estimate, time_unit: str) -> tuple[Estimate, str] | None:
+    if not estimate.is_ordinary:
+        return None
+    unit, factor = friendly_unit(estimate.value, time_unit)
+    return None if unit == time_unit else (estimate.times(factor), units.plural(unit))

@@ -106,3 +106,5 @@ class Findings:
     # How much each transition matters, for the canvas.
     arrow_weights: Floats | None = None
     table_first: bool = False
+    # The answer in words, where no figure gives it.
+    verdict: str = ""

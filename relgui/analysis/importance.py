@@ -65,7 +65,7 @@ def importance(
         "Components",
         [
             Column(
-                "Component",
+                f"By {what}",
                 [parts[at].name for at in order],
                 "",
                 f"Ranked by risk reduction of the {what}.",

@@ -31,7 +31,7 @@ def figures(view: View, group: str) -> Iterator[Figure]:
 def until_failure(solution: Solution) -> Iterator[Figure]:
     for name in solution.chain.reward_rates if solution.passage.certain else ():
         earned = solution.earned_until_failure(name)[0]
-        yield Figure("Earned until the first failure", name, earned, "", _UNTIL_FAILURE)
+        yield Figure("Totals until the first failure", name, earned, "", _UNTIL_FAILURE)
 
 
 def measures(view: View) -> dict[str, Estimate]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from relgui.analysis import omission, own
 from relgui.analysis.accuracy_notes import accuracy_notes
-from relgui.analysis.durations import friendly_unit
+from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
 from relgui.analysis.measures import AT_A_TIME, LONG_RUN, MEASURES, Quantity
 from relgui.analysis.solution import LongRunView, Solution, TimeView
@@ -74,13 +74,6 @@ def _time_method(solution: Solution) -> str:
     return f"; at a time, uniformisation or, where that would take too long, {squaring}"
 
 
-def _in_friendly_unit(estimate: Estimate, time_unit: str) -> tuple[Estimate, str] | None:
-    if not estimate.is_ordinary:
-        return None
-    unit, factor = friendly_unit(estimate.value, time_unit)
-    return None if unit == time_unit else (estimate.times(factor), units.plural(unit))
-
-
 def _figure(group: str, name: str, estimate: Estimate, time_unit: str) -> Figure:
     measure = MEASURES[name]
     is_time = measure.quantity is Quantity.TIME
@@ -90,7 +83,7 @@ def _figure(group: str, name: str, estimate: Estimate, time_unit: str) -> Figure
         estimate,
         measure.quantity.unit(units.plural(time_unit) if is_time else time_unit),
         measure.definition,
-        aside=_in_friendly_unit(estimate, time_unit) if name == "mttf" else None,
+        aside=in_friendly_unit(estimate, time_unit) if name == "mttf" else None,
     )
 
 
@@ -133,7 +126,7 @@ def _long_run(solution: Solution) -> Iterator[Figure]:
         nines = Estimate(-math.log10(down.value), down.digits)
         definition = "−log₁₀ of the unavailability: an availability of 0.999 is three nines."
         yield Figure(group, "Nines", nines, "", definition, most_digits=3)
-    downtime, unit = _in_friendly_unit(down, "year") or (down.times(8760), "h")
+    downtime, unit = in_friendly_unit(down, "year") or (down.times(8760), "h")
     definition = "The long-run unavailability, times a year of 8760 hours."
     yield Figure(group, "Downtime per year", downtime, unit, definition)
     yield from (_measured(group, name, view) for name in LONG_RUN[2:])

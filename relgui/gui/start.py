@@ -61,15 +61,17 @@ def open_window(path: Path | None) -> int:
     if path:
         QTimer.singleShot(0, lambda: window.files.open_path(path))
 
-    collect_on_ui_thread(application)
+    prepare_threads(application)
     return application.exec()
 
 
-def collect_on_ui_thread(application: "QObject") -> None:
-    """A garbage collection that started on a worker's thread could destroy Qt objects there."""
+def prepare_threads(application: "QObject") -> None:
     from PySide6.QtCore import QTimer
 
+    # A garbage collection that started on a worker's thread could destroy Qt objects there.
     gc.disable()
+    # Painting gives the interpreter up at each call into Qt, and must get it back soon.
+    sys.setswitchinterval(0.0005)
     collector = QTimer(application, interval=1000)
     collector.timeout.connect(_collect_garbage)
     collector.start()

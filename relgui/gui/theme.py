@@ -93,6 +93,7 @@ def _style_sheet(colours: Colours) -> str:
     }
     values = {name: tone.name() for name, tone in tones.items()}
     values |= {name: value for name, value in vars(colours).items() if isinstance(value, str)}
+    values["tick"] = resource("icons", "tick.svg").as_posix()
     sheet = resource("style.qss").read_text("utf-8")
     for name in sorted(values, key=len, reverse=True):
         sheet = sheet.replace(f"@{name}", values[name])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class Formulas:
         seen: dict[str, int] = {}
         index = np.array([seen.setdefault(text, len(seen)) for text in texts], dtype=np.intp)
         return cls(tuple(seen), index)
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {text: number for number, text in enumerate(self.texts)}
 
     def __getitem__(self, position: int) -> str:
         return self.texts[int(self.index[position])]

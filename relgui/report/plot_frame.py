@@ -54,7 +54,9 @@ def cell_edges(centres: Floats, *, log: bool) -> Floats:
 def _surface_axis(label: str, centres: Floats, *, log: bool) -> Axis:
     edges = cell_edges(centres, log=log)
     whole = bool((centres == np.round(centres)).all())
-    return Axis(label, (float(edges[0]), float(edges[-1])), log and edges[0] > 0, whole=whole)
+    return Axis(
+        label, (float(edges[0]), float(edges[-1])), log and bool(centres.min() > 0), whole=whole
+    )
 
 
 def x_axis(plot: Plot) -> Axis:

@@ -4,12 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from relgui.analysis.findings import Plot, Surface
 from relgui.drawing.colours import Colours
 from relgui.report.numbers import plain
-from relgui.report.plot_frame import Axis, cell_edges
+from relgui.report.plot_frame import Axis, Scale, cell_edges, x_axis, y_axis
 
 FONT_POINTS = 8.5
 _DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
@@ -80,10 +81,29 @@ def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: C
         *edges, z, norm=(LogNorm if surface.log else Normalize)(low, high), cmap="viridis"
     )
     locator = LogLocator(numticks=7) if surface.log else MaxNLocator(6)
-    if min(z.shape) > 1 and high > low:
-        levels = [level for level in locator.tick_values(low, high) if low < level < high]
-        lines = axes.contour(surface.x, surface.y, z, levels, colors="white", linewidths=0.7)
-        axes.clabel(lines, fmt=scale.tick, fontsize=FONT_POINTS - 1)
+    levels = (
+        [level for level in locator.tick_values(low, high) if low < level < high]
+        if high > low
+        else []
+    )
+    if min(z.shape) > 1 and levels:
+        # In the plot's own straightened terms, so that a power law gives straight lines.
+        across = [Scale(x_axis(plot), 0, 1).pixel(value) for value in surface.x.tolist()]
+        up = [Scale(y_axis(plot), 0, 1).pixel(value) for value in surface.y.tolist()]
+        heights, marks = (np.ma.log10(z), np.log10(levels)) if surface.log else (z, levels)
+        lines = axes.contour(
+            across,
+            up,
+            heights,
+            marks,
+            colors="white",
+            linewidths=0.9,
+            linestyles="solid",
+            transform=axes.transAxes,
+        )
+        names = dict(zip(lines.levels, map(scale.tick, levels), strict=True))
+        for artist in (lines, *axes.clabel(lines, fmt=names, fontsize=FONT_POINTS)):
+            artist.set_path_effects([withStroke(linewidth=2, foreground="#00000070")])
     rows, columns = np.nonzero(np.isnan(surface.z))
     axes.plot(surface.x[columns], surface.y[rows], "x", color=colours.error, ms=4)
     if surface.allowed is not None:

@@ -60,9 +60,15 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         (axes.yaxis, y, height / 45),
     ):
         ticks = max(3, int(count))
-        wide = source.log and max(source.limits) > 30 * min(source.limits)
+        ratio = max(source.limits) / min(source.limits) if source.log else 1
         linear = MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=source.whole)
-        locator = LogLocator(numticks=ticks + 1) if wide else linear
+        locator = (
+            LogLocator(
+                subs=(1, 2, 5) if ratio < 60 else (1,), numticks=ticks + 1 + 9 * (ratio < 60)
+            )
+            if ratio > 5
+            else linear
+        )
         axis.set_major_locator(FixedLocator(range(len(source.names))) if source.names else locator)
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _, source=source: source.tick(value)))

@@ -14,6 +14,7 @@ _TABLE_DIGITS = 6
 
 def as_text(findings: Findings, title: str = "") -> str:
     parts = [_printable(title)] if title else []
+    parts.append(_printable(findings.verdict))
     width = max((len(figure.label) for figure in findings.figures), default=0)
     for group, figures in groupby(findings.figures, lambda figure: figure.group):
         lines = [_printable(group)] * bool(group)

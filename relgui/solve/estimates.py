@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relgui.model.arrays import Floats, Mask
+from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
 
 LARGEST = 1e300
@@ -55,7 +56,12 @@ class Estimates:
             float(self.values[index]), int(self.digits[index]), bool(self.out_of_range[index])
         )
 
-    def row(self, index: int) -> Estimates:
+    @classmethod
+    def stacked(cls, rows: Sequence[Estimates], width: int) -> Estimates:
+        raw, errors = ([getattr(row, part) for row in rows] for part in ("raw", "errors"))
+        return cls(np.array(raw).reshape(-1, width), np.array(errors).reshape(-1, width))
+
+    def row(self, index: int | Ints | tuple[Ints, int]) -> Estimates:
         return Estimates(self.raw[index], self.errors[index])
 
     @cached_property
@@ -87,8 +93,8 @@ class Estimates:
         """How many digits are vouched for. What is undefined or out of range lacks none."""
         undefined = np.isnan(self.raw) & (self.errors == 0)  # as opposed to lost on the way
         errors = np.where(self.out_of_range | undefined, 0, self.relative_errors)
-        errors = np.clip(errors, 10 ** -(FULL_DIGITS + 0.5), 1).astype(float)
-        return np.asarray(np.floor(-np.log10(np.nan_to_num(errors, nan=1))))
+        errors = np.maximum(np.fmin(errors, 1), 10 ** -(FULL_DIGITS + 0.5))  # fmin takes NaN as 1
+        return np.asarray(np.floor(-np.log10(errors.astype(float))))
 
     @property
     def fewest_digits(self) -> int:

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ProcessPoolExecutor, wait
@@ -33,7 +34,13 @@ def sharing(source: Source, past_seconds: float = WORTH_SHARING_SECONDS) -> Iter
         _source.reset(token)
 
 
-def _one_thread_each() -> None:
+def _prepare_worker() -> None:
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[name] = "1"
 
@@ -43,7 +50,7 @@ def processes() -> Iterator[Executor]:
     """One process for each core. Forking is not safe in a program that has threads."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(
-        mp_context=multiprocessing.get_context("spawn"), initializer=_one_thread_each
+        mp_context=multiprocessing.get_context("spawn"), initializer=_prepare_worker
     )
     try:
         yield pool

@@ -111,20 +111,29 @@ class Squaring:
 
     def _matrix_at(self, time: float) -> Floats:
         squarings = max(0, math.frexp(time)[1] - math.frexp(self._step)[1] + 1)
-        matrix = self._small_step(math.ldexp(time, -squarings) / self._step)[0]
+        matrix = self._small_step(math.ldexp(time, -squarings) / self._step)
         for done in range(squarings):
             progress.report("Stepping through time", done / squarings)
             matrix = _normalised(matrix @ matrix)
         return matrix
 
-    def _small_step(self, share: float) -> tuple[Floats, Floats]:
-        size = len(self._start)
-        return self._series(np.eye(size, dtype=self._precision), np.full(size, share))
+    def _small_step(self, share: float) -> Floats:
+        """P over a share of the step, with no average, which would double the cost."""
+        term = np.eye(len(self._start), dtype=self._precision)
+        total = term.copy()
+        for order in range(1, 10_000):
+            progress.report("Starting the series", min(order / 30, 1))
+            term = term @ self._shifted
+            term *= self._precision(share) / order
+            total += term
+            if order % 4 == 0 and self._negligible(term, total):
+                break
+        return _normalised(total)
 
     def _levels(self) -> Iterator[_Level]:
         if not self._kept:
-            matrix, means = self._small_step(1)
-            self._kept.append(_Level(matrix, self._start @ means))
+            mean = self._series(self._start[None, :], np.ones(1))[1][0]
+            self._kept.append(_Level(self._small_step(1), mean))
         kept = list(self._kept)
         yield from kept
         level, number = kept[-1], len(kept)
@@ -154,7 +163,6 @@ class Squaring:
         term, mean_term = rows, rows
         total, mean = rows.copy(), rows.copy()
         for order in range(1, 10_000):
-            progress.report("Starting the series", min(order / 30, 1))
             term = (term @ self._shifted) * (scale / order)
             mean_term = (mean_term * (self._shift * scale) + term) / (order + 1)
             total += term

@@ -138,3 +138,4 @@ def test_at_a_probability_of_one_and_a_value_of_zero():
     assert_agrees(slopes(covered, "reliability@100"), {"c": -math.expm1(-0.01)}, 1e-11)
     unit = diagram.delete(pumps(), [1]).with_values({"λ": "0"})
     assert_agrees(slopes(unit, "unreliability@100"), {"λ": 100.0}, 1e-11)
+    assert slopes(pumps().with_values({"λ": "0"}), "reliability@8760")["λ"] == 0

@@ -331,3 +331,12 @@ def test_a_trend_at_any_scale(size):
         {"r": 0.5, "slope": {"value": 1.5 / size}},
         1e-12,
     )
+
+
+@pytest.mark.parametrize(
+    ("kind", "key"), [("when", "measure"), ("timetable", "measures"), ("trend", "measure")]
+)
+def test_a_measure_that_does_not_change_with_time(kind, key):
+    assert study(pumps(), kind, **{key: "mttf"}).plots[0].curves[0].y == pytest.approx(
+        mttf(), rel=1e-12
+    )

@@ -102,9 +102,9 @@ def test_when(user):
     user.press("D")
     form = start(user, "when")
     user.fill(form["reaches"], "10 %")
-    assert headline(user) == "First reaches 10 % at 52.6803 h"
+    assert headline(user) == "First reaches 10 % at 52.6803 h (2.195 days)"
     user.fill(form["until"], "50")
-    assert "does not reach the level within the horizon" in done(user).notes.text()
+    assert "does not reach the level within the horizon" in headline(user)
 
 
 def test_trend_of_an_opened_and_a_pasted_table(user, when_asked):
@@ -162,8 +162,24 @@ def test_rewards_and_a_measure_reach_results_and_plots(user):
     assert figures["Long run", "total"] == pytest.approx(
         (10 - 500 * 0.1 * 0.02) / 1.0202, rel=1e-12
     )
-    assert figures["Earned until the first failure", "cost"] == pytest.approx(500 * 100, rel=1e-12)
+    assert figures["Totals until the first failure", "cost"] == pytest.approx(500 * 100, rel=1e-12)
     user.choose(user.window.plots.measure, "total")
     user.settle()
     user.hover(QPoint(300, 60), user.window.plots.view)
     assert user.window.plots.view.readout.values[0].text.startswith("total: ")
+
+
+def test_saving_takes_what_was_just_typed_into_a_study(user, tmp_path):
+    form = start(user, "sensitivity")
+    user.document.mark_saved(tmp_path / "a.relgui")
+    user.fill(form["measure"], "mut")
+    user.press("Ctrl+S")
+    assert native.load(tmp_path / "a.relgui").studies[0]["measure"] == "mut"
+
+
+def test_a_new_title_does_not_work_the_study_out_again(user):
+    form = start(user, "sweep")
+    before = done(user).findings
+    user.fill(form["title"], "Mine")
+    assert done(user).findings is before
+    assert user.window.studies.chooser.currentText() == "Mine"

@@ -46,7 +46,7 @@ _POINTS = Field(
     Type.COUNT,
     "How many values are taken from a range.",
     "25",
-    blank="25",
+    blank="25, or 5 curves",
     least=2,
 )
 _VARY = Field(
@@ -315,7 +315,7 @@ def read_study(raw: Mapping[str, object], place: str = "Study") -> Recipe:
 
 
 def title_of(recipe: Recipe) -> str:
-    subject = recipe.get("measure", "")
+    subject = "a table" if recipe.get("against") == OF_TABLE else recipe.get("measure", "")
     return str(
         recipe.get("title") or STUDIES[recipe["kind"]].title + f": {subject}" * bool(subject)
     )

@@ -21,7 +21,7 @@ from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ExpressionError, listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
-from relgui.solve import parallel
+from relgui.solve import progress
 from relgui.solve.estimates import Estimate, Estimates
 from relgui.templates.catalogue import count_parameters
 
@@ -46,80 +46,93 @@ def _usable(model: Model) -> dict[str, float]:
     return values
 
 
+class _Slopes:
+    """Each kind of slope, with a row for each parameter by rank, and a column for each time."""
+
+    def __init__(self, model: Model, query: Query, solution: Solution) -> None:
+        self._model, self._query, time = model, query, query.when(model)
+        self.times = time_grid(solution, time, log=False)[1:] if time else None
+        self._here = self._derivatives(solution)
+        whole = count_parameters(model)
+        values = {name: value for name, value in _usable(model).items() if name not in whole}
+        rows = []
+        for name in values:
+            with progress.as_part("Differentiating", len(rows) / len(values)):
+                rows.append(self._by_parameter(name))
+        derivative = Estimates.stacked(rows, len(self._here.value))
+        relative = derivative.over(self._here.value)
+        elasticity = relative.times(np.array(list(values.values()))[:, None])
+        order = np.argsort(-np.nan_to_num(np.abs(elasticity.values[:, -1])), kind="stable")
+        self.values = dict(map(list(values.items()).__getitem__, order.tolist()))
+        kinds = {ELASTICITY: elasticity, DERIVATIVE: derivative, RELATIVE: relative}
+        self.over_time = {kind: slopes.row(order) for kind, slopes in kinds.items()}
+        self.last = {kind: slopes.row((order, -1)) for kind, slopes in kinds.items()}
+
+    def _derivatives(self, solution: Solution) -> Derivatives:
+        model, query = self._model, self._query
+        view = query.view(model, solution) if self.times is None else solution.at(self.times)
+        return Derivatives(view, query.expression, query.time and time_text(model, query.time))
+
+    def _by_parameter(self, name: str) -> Estimates:
+        just_off = _just_off_a_bound(self._model, name) if self._model.template else None
+        if just_off is None:
+            return self._here.by_parameter(name)
+        there = self._derivatives(Solution(compiled(just_off)))
+        smooth = np.isclose(there.value.values, self._here.value.values, 1e-9, 1e-30)
+        return there.by_parameter(name).times(np.where(smooth, 1, np.nan))
+
+    def table(self) -> Table:
+        columns = [
+            Column("Parameter", list(self.values)),
+            Column("Value", exact(list(self.values.values()))),
+        ]
+        columns += [
+            Column(title, self.last[kind], "", meaning)
+            for kind, (title, meaning) in _MEANINGS.items()
+        ]
+        return Table("Table", columns)
+
+    def plots(self, kind: str) -> list[Plot]:
+        names, last, title = list(self.values), self.last[kind], _MEANINGS[kind][0]
+        known = [at for at in range(len(names)) if last[at].digits and last[at].is_ordinary]
+        known.sort(key=lambda at: -abs(last.values[at]))
+        bars = [(names[at], last[at].value) for at in known[:_MOST_BARS]]
+        plots = [
+            Plot(f"{title} of {self._query.label(self._model)}", "", (), title="Ranking", bars=bars)
+        ]
+        if self.times is not None:
+            curves = [
+                Curve(names[at], self.times, self.over_time[kind].values[at])
+                for at in known[:_MOST_CURVES]
+            ]
+            plots.append(Plot("Time", title, curves, self._model.time_unit, title="Over time"))
+        return plots if known else []
+
+    def data(self) -> dict[str, dict[str, float]]:
+        keys = {"derivative": DERIVATIVE, "elasticity": ELASTICITY, "relative": RELATIVE}
+        return {
+            name: {key: float(self.last[kind].values[at]) for key, kind in keys.items()}
+            | {"digits": int(self.last[DERIVATIVE].digits[at])}
+            for at, name in enumerate(self.values)
+        }
+
+
 def run(request: Request) -> Findings:
-    model, query, shown = request.model, request.query(), request.values["show"]
+    model, query = request.model, request.query()
     solution = Solution(compiled(model))
     with at_field(request.values, "measure"):
-        figure, time = figure_of(query, model, solution), query.when(model)
-    times = time_grid(solution, time, log=False)[1:] if time else None
-    view = query.view(model, solution) if times is None else solution.at(times)
-    slopes = Derivatives(view, query.expression, query.time and time_text(model, query.time))
-    whole = count_parameters(model)
-    values = {name: value for name, value in _usable(model).items() if name not in whole}
-    found = dict(
-        zip(
-            values, parallel.each(slopes.by_parameter, list(values), "Differentiating"), strict=True
-        )
-    )
-    for name in values if model.template else ():
-        if (just_off := _just_off_a_bound(model, name)) is not None:
-            there = Solution(compiled(just_off))
-            one_sided = Derivatives(
-                query.view(model, there) if times is None else there.at(times), query.expression
-            )
-            smooth = np.isclose(one_sided.value.values, slopes.value.values, 1e-9, 1e-30)
-            found[name] = one_sided.by_parameter(name).times(np.where(smooth, 1, np.nan))
-    kinds = {
-        DERIVATIVE: found,
-        RELATIVE: {name: slope.over(slopes.value) for name, slope in found.items()},
-    }
-    kinds[ELASTICITY] = {name: slope.times(values[name]) for name, slope in kinds[RELATIVE].items()}
-    ranked = sorted(values, key=lambda name: -np.nan_to_num(abs(kinds[ELASTICITY][name][-1].value)))
-
-    def last(kind: str) -> list[Estimate]:
-        return [kinds[kind][name][-1] for name in ranked]
-
-    columns = [
-        Column("Parameter", ranked),
-        Column("Value", exact([values[name] for name in ranked])),
-    ]
-    columns += [
-        Column(title, gathered(last(kind)), "", meaning)
-        for kind, (title, meaning) in _MEANINGS.items()
-    ]
-    tables, axis = [Table("Table", columns)], f"{_MEANINGS[shown][0]} of {query.label(model)}"
-    bars = [
-        (name, at.value)
-        for name, at in zip(ranked, last(shown), strict=True)
-        if at.digits and at.is_ordinary
-    ]
-    bars.sort(key=lambda bar: -abs(bar[1]))
-    plots = [Plot(axis, "", (), title="Ranking", bars=bars[:_MOST_BARS])] * bool(bars)
-    if times is not None and bars:
-        curves = [Curve(name, times, kinds[shown][name].values) for name, _ in bars[:_MOST_CURVES]]
-        plots.append(Plot("Time", _MEANINGS[shown][0], curves, model.time_unit, title="Over time"))
-    data: dict[str, Any] = {"value": figure.estimate.value}
-    data["parameters"] = {
-        name: {
-            "derivative": slope.value,
-            "elasticity": share.value,
-            "relative": per.value,
-            "digits": slope.digits,
-        }
-        for name, slope, share, per in zip(
-            ranked, last(DERIVATIVE), last(ELASTICITY), last(RELATIVE), strict=True
-        )
-    }
-    if counts := _counts(model, whole):
+        figure = figure_of(query, model, solution)
+    slopes = _Slopes(model, query, solution)
+    tables = [slopes.table()]
+    data: dict[str, Any] = {"value": figure.estimate.value, "parameters": slopes.data()}
+    if counts := _counts(model):
         table, data["one_more"] = _one_more(model, query, figure.estimate, counts)
         tables.append(table)
     if solution.chain.blueprint.failed_units and request.values["components"]:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
-    notes = caveats(solution) + _remarks(
-        dict(zip(ranked, last(ELASTICITY), strict=True)), query.name
-    )
-    weights = None
+    elasticities = {name: slopes.last[ELASTICITY][at] for at, name in enumerate(slopes.values)}
+    notes, weights = caveats(solution) + _remarks(elasticities, query.name), None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
         if len(model.transitions) <= _MOST_ARROWS or query.expression == "mttf":
             weights = Derivatives(query.view(model, solution), query.expression).by_arrow()
@@ -127,6 +140,7 @@ def run(request: Request) -> Findings:
             notes.append(
                 Problem(Severity.INFO, f"Past {_MOST_ARROWS} arrows, only the MTTF weights them.")
             )
+    plots = slopes.plots(request.values["show"])
     return Findings([figure], tables, plots, notes, data=data, arrow_weights=weights)
 
 
@@ -150,7 +164,8 @@ def _remarks(elasticities: Mapping[str, Estimate], measure: str) -> list[Problem
         notes.append(
             Problem(
                 Severity.INFO,
-                f"{name} matters most: 1 % more {way} {measure} by about {abs(top.value):.3g} %.",
+                f"Per cent for per cent, {name} matters most: 1 % more {way} {measure} by "
+                f"about {abs(top.value):.3g} %.",
             )
         )
     if none := [name for name, found in elasticities.items() if math.isnan(found.value)]:
@@ -160,7 +175,8 @@ def _remarks(elasticities: Mapping[str, Estimate], measure: str) -> list[Problem
     return notes
 
 
-def _counts(model: Model, whole: set[str]) -> dict[str, float]:
+def _counts(model: Model) -> dict[str, float]:
+    whole = count_parameters(model)
     texts = {name: name for name in model.parameters if name in whole}
     texts |= {name: text for name, (_, text) in count_fields(model).items() if text}
     return {name: model.scope.number(text) for name, text in texts.items()}

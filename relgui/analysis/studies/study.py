@@ -79,6 +79,8 @@ class Request:
     def knobs(self, most: int) -> list[knobs.Knob]:
         found: list[knobs.Knob] = []
         for row in self.values.rows("vary"):
+            if not (row["parameter"] or row["values"]):
+                continue  # just added
             with at_field(row, "parameter"):
                 name = knobs.knob_name(self.model, row["parameter"] or "")
                 if any(name == other.name for other in found):

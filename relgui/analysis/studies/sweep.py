@@ -18,6 +18,7 @@ from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
 from relgui.solve import progress
 
 _FAMILY, _LARGEST_FAMILY = 5, 24
@@ -72,10 +73,20 @@ def run(request: Request) -> Findings:
         | ({"invalid": at.reason} if at.reason else {})
         for at in outcomes
     ]
+    plot, notes = (
+        plot_of(outcomes, knobs, query, model),
+        shared.caveats(solution) + invalid_notes(outcomes),
+    )
+    if plot.surface and plot.surface.label != query.axis(model):
+        notes.append(
+            Problem(
+                Severity.INFO, f"{query.name} is too near 1 to map, so the map shows 1 minus it."
+            )
+        )
     return Findings(
         tables=[Table("Table", shared.point_columns(outcomes, [query], model))],
-        plots=[plot_of(outcomes, knobs, query, model)],
-        notes=shared.caveats(solution) + invalid_notes(outcomes),
+        plots=[plot],
+        notes=notes,
         data={"rows": rows},
     )
 

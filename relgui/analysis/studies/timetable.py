@@ -8,7 +8,7 @@ from relgui.analysis.compile import compiled, time_of
 from relgui.analysis.findings import Column, Findings, Plot, Table
 from relgui.analysis.knobs import listed_values
 from relgui.analysis.points import check_points, exact
-from relgui.analysis.query import time_text
+from relgui.analysis.query import Query, time_text
 from relgui.analysis.solution import Solution
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
@@ -32,15 +32,20 @@ def run(request: Request) -> Findings:
     view = solution.at(times)
     columns = [shared.column_of(query.name, query, view, model) for query in queries]
     ordered = solution.at(np.unique(times))
+    by_unit: dict[str, list[Query]] = {}
+    for query in queries:
+        by_unit.setdefault(query.unit(model), []).append(query)
     plots = [
         Plot(
             "Time",
-            query.axis(model, timeless=True),
-            [shared.curve_of(query.name, query, ordered)],
+            group[0].axis(model, timeless=True)
+            if len(group) == 1
+            else "Value" + f" ({unit})" * bool(unit),
+            [shared.curve_of(query.name, query, ordered) for query in group],
             model.time_unit,
-            title=query.name,
+            title=group[0].name if len(group) == 1 else "Curves" + f" ({unit})" * bool(unit),
         )
-        for query in queries
+        for unit, group in by_unit.items()
     ]
     by_name = {
         query.expression: solution.measure(query.expression).at(view).values.tolist()

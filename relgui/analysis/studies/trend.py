@@ -11,7 +11,9 @@ from scipy import special
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
+from relgui.analysis.measures import AT_A_TIME, LONG_RUN
 from relgui.analysis.points import check_points, exact, gathered, invalid_notes
+from relgui.analysis.query import MISSION, Query
 from relgui.analysis.regression import Line
 from relgui.analysis.solution import Solution
 from relgui.analysis.studies import shared
@@ -70,6 +72,8 @@ def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
             curve,
             shared.caveats(solution),
         )
+    if query.time is None and query.expression in set(AT_A_TIME) - set(LONG_RUN):
+        query = Query(query.expression, MISSION)
     knobs = request.knobs(1)
     solver, solution = shared.solver_for(request, [query])
     outcomes = solver.over(grid_of(knobs, points))

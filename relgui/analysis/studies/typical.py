@@ -8,7 +8,7 @@ from relgui.model.recipe import Recipe
 from relgui.templates.catalogue import count_parameters
 
 
-def range_for(model: Model, name: str) -> dict[str, str]:
+def range_for(model: Model, name: str, ratio: float = 10) -> dict[str, str]:
     """A row of `vary`, around the present value."""
     counts = count_fields(model)
     try:
@@ -32,12 +32,12 @@ def range_for(model: Model, name: str) -> dict[str, str]:
         }
     return {
         "parameter": name,
-        "values": f"{short_number(value / 10)}..{short_number(value * 10)}",
+        "values": f"{short_number(value / ratio)}..{short_number(value * ratio)}",
         "scale": LOG,
     }
 
 
-def _first_range(model: Model, start: str = "") -> list[dict[str, str]]:
+def _first_range(model: Model, start: str = "", ratio: float = 10) -> list[dict[str, str]]:
     whole = count_parameters(model)
     names = [
         name
@@ -45,7 +45,7 @@ def _first_range(model: Model, start: str = "") -> list[dict[str, str]]:
         if is_constant(entry.value, model.parameters)
     ]
     names.sort(key=lambda name: (name in whole, not name.startswith(start)))
-    return [range_for(model, name) for name in [*names, *count_fields(model)][:1]] or [{}]
+    return [range_for(model, name, ratio) for name in [*names, *count_fields(model)][:1]] or [{}]
 
 
 def sensitivity(_model: Model) -> Recipe:
@@ -66,7 +66,7 @@ def optimize(model: Model) -> Recipe:
         "goal": "a target",
         "measure": "reliability@mission",
         "target": "0.99",
-        "vary": _first_range(model, "λ"),
+        "vary": _first_range(model, "λ", 1000),
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from relgui.analysis import crossings
 from relgui.analysis.compile import compiled, time_of
 from relgui.analysis.curves import shortest_stay, time_grid
-from relgui.analysis.durations import friendly_time
+from relgui.analysis.durations import friendly_time, in_friendly_unit
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
 from relgui.analysis.points import exact, gathered
 from relgui.analysis.query import Query
@@ -23,6 +23,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate, Estimates
 
 _LARGEST_GRID = 12
+_TOLERANCE = f"Times are found to a relative {crossings.TOLERANCE:g}, or to the digits shown."
 
 
 def _function(solution: Solution, expression: str, sign: int = 1) -> crossings.Function:
@@ -60,6 +61,8 @@ def run(request: Request) -> Findings:
         shared.curve_of(query.name, query, solution.at(time_grid(solution, horizon, log=False)))
     ]
     figures, tables, notes, spans = [], [], shared.caveats(solution), []
+    within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
+    verdict = f"{query.name} has no peak {within}" * (level is None and not peaks)
     if level is not None:
         threshold = float(level - 1 if other else level)
         spans = crossings.intervals_above(
@@ -67,21 +70,13 @@ def run(request: Request) -> Findings:
         )
         inside = [edge for span in spans for edge in span if 0 < edge.value < horizon]
         if inside:
-            definition = (
-                f"Found to a relative tolerance of {crossings.TOLERANCE:g}, or to the digits shown."
-            )
             figures.append(
-                Figure("", f"First reaches {values['reaches']} at", inside[0], unit, definition)
+                _time_figure("", f"First reaches {values['reaches']} at", inside[0], model)
             )
+            notes.append(Problem(Severity.INFO, _TOLERANCE))
         else:
-            words = "stays at or above the level" if spans else "does not reach the level"
-            notes.append(
-                Problem(
-                    Severity.INFO,
-                    f"{query.name} {words} within the horizon of "
-                    f"{friendly_time(horizon, model.time_unit)}.",
-                )
-            )
+            words = "stays at or above" if spans else "does not reach"
+            verdict = f"{query.name} {words} the level {within}"
         ends = [
             Column(title, gathered([span[at] for span in spans]), unit)
             for at, title in enumerate(("At or above from", "to"))
@@ -102,7 +97,7 @@ def run(request: Request) -> Findings:
         )
     if peaks:
         figures += [
-            Figure("", "First peak at", peaks[0], unit),
+            _time_figure("", "First peak at", peaks[0], model),
             Figure("", "Its height", heights[0], query.unit(model)),
         ]
         tables.append(
@@ -139,8 +134,20 @@ def run(request: Request) -> Findings:
         **{key: figure.estimate.value for key, figure in life.items()},
     }
     return Findings(
-        [*figures, *life.values()], [*tables, Table("Grid", columns)], [plot], notes, data=data
+        [*figures, *life.values()],
+        [*tables, Table("Grid", columns)],
+        [plot],
+        notes,
+        data=data,
+        verdict=verdict,
     )
+
+
+def _time_figure(
+    group: str, label: str, time: Estimate, model: Model, definition: str = ""
+) -> Figure:
+    aside = in_friendly_unit(time, model.time_unit)
+    return Figure(group, label, time, units.plural(model.time_unit), definition, aside=aside)
 
 
 def _time_to_fail(solution: Solution, share: float) -> Estimate:
@@ -158,10 +165,10 @@ def _time_to_fail(solution: Solution, share: float) -> Estimate:
 def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
     if not solution.passage.possible:
         return
-    group, unit = "Life", units.plural(model.time_unit)
+    group = "Life"
     for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
         definition = f"The time by which {share:.0%} of systems have failed."
-        yield key, Figure(group, label, _time_to_fail(solution, share), unit, definition)
+        yield key, _time_figure(group, label, _time_to_fail(solution, share), model, definition)
     mission, hazard = (
         time_of(model, model.mission, "The mission time"),
         _function(solution, "hazard"),
@@ -185,4 +192,4 @@ def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
             group, "Worst hazard of the mission", worst, Query("hazard").unit(model), definition
         ),
     )
-    yield "worst_hazard_at", Figure(group, "It comes at", time, unit)
+    yield "worst_hazard_at", _time_figure(group, "It comes at", time, model)

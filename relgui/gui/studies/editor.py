@@ -16,6 +16,7 @@ from relgui.formats import number_table
 from relgui.gui.document import Document
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
+from relgui.gui.widgets.field import TYPING_TIMER
 from relgui.gui.widgets.file_choice import choose_to_open
 from relgui.gui.widgets.form import Form, Rows
 from relgui.model.errors import ModelError, listed
@@ -40,6 +41,7 @@ class StudyEditor(Sheet):
         fields = [entry for entry in self.study.fields if entry.key not in self._hidden]
         self.form = Form(fields, lambda: document.model.parameters, self._offers)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.setObjectName(TYPING_TIMER)
         self._pause.timeout.connect(self.commit)
         self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
         self.paste.clicked.connect(

@@ -32,6 +32,7 @@ from relgui.gui.widgets.basics import (
     scrolling,
     tool_button,
 )
+from relgui.gui.widgets.field import commit_typing
 from relgui.gui.widgets.findings_view import FindingsView
 from relgui.model.model import Model
 from relgui.model.patch import Patch
@@ -39,6 +40,7 @@ from relgui.model.recipe import Recipe
 from relgui.solve import parallel
 
 _PAUSE_MS = 120
+_MOST_KEPT = 12
 CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
 
 
@@ -60,6 +62,8 @@ class StudiesPanel(QStackedWidget):
         self._document, self._live, self._marks = document, live, marks
         self.editor: StudyEditor | None = None
         self._is_due = self._is_active = False
+        # Findings for the present model, by the recipe that gave them.
+        self._known: dict[str, tuple[Model, Findings | StudyError]] = {}
         self._job = live.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._run)
@@ -73,7 +77,7 @@ class StudiesPanel(QStackedWidget):
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._failed)
         live.cancelled.connect(self._cancelled)
-        live.restarted.connect(self._outdated)
+        live.restarted.connect(self._forget)
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._choose(0))
 
@@ -100,7 +104,7 @@ class StudiesPanel(QStackedWidget):
         self.chooser = QComboBox(maxVisibleItems=24)
         self.chooser.setAccessibleName("Study")
         self.chooser.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.chooser.activated.connect(self._choose)
+        self.chooser.activated.connect(self._switch)
         WheelGuard(self.chooser)
         new = tool_button("add", "Add a study", text="New")
         new.setMenu(self.menu)
@@ -119,6 +123,7 @@ class StudiesPanel(QStackedWidget):
         return splitter
 
     def add(self, kind: str) -> None:
+        commit_typing(self)
         document = self._document
         recipe = read_study({"kind": kind, **STUDIES[kind].typical(document.effective)})
         document.edit("Add study", replace(document.base, studies=(*document.base.studies, recipe)))
@@ -144,6 +149,10 @@ class StudiesPanel(QStackedWidget):
         self.chooser.view().setMinimumWidth(min(460, self.chooser.view().sizeHintForColumn(0) + 30))
         self.chooser.setCurrentIndex(self.editor.index if self.editor else -1)
 
+    def _switch(self, index: int) -> None:
+        commit_typing(self)
+        self._choose(index)
+
     def _choose(self, index: int) -> None:
         studies = self._document.base.studies
         self._job.cancel()
@@ -163,9 +172,9 @@ class StudiesPanel(QStackedWidget):
             self.room_wanted.emit(bool(studies))
 
     def _follow(self, patch: Patch) -> None:
+        if patch.changes_results:
+            self._forget()
         if "studies" not in patch.settings:
-            if patch.changes_results:
-                self._outdated()
             return
         before, after = patch.settings["studies"]
         differing = [
@@ -183,6 +192,13 @@ class StudiesPanel(QStackedWidget):
             self._list()
             self._outdated()
 
+    def _forget(self) -> None:
+        self._known.clear()
+        self._outdated()
+
+    def _recipe_key(self) -> str:
+        return repr({**self.editor.recipe, "title": ""}) if self.editor else ""
+
     def _outdated(self) -> None:
         self._is_due = True
         self._job.cancel()
@@ -193,7 +209,11 @@ class StudiesPanel(QStackedWidget):
 
     def _run(self) -> None:
         document = self._document
-        if self.editor:
+        if known := self._known.get(self._recipe_key()):
+            self._arrived(known)
+        elif self.editor:
+            if not self.view.findings.tables:
+                self.view.show_words("Working…")
             self._job.request(
                 partial(_worked_out, document.model, self.editor.recipe, document.scenario)
             )
@@ -202,6 +222,7 @@ class StudiesPanel(QStackedWidget):
         (model, found), self._is_due = delivery, False
         if self.editor is None:
             return
+        self._known = dict([*self._known.items(), (self._recipe_key(), delivery)][-_MOST_KEPT:])
         if isinstance(found, StudyError):
             self.editor.form.show_fault(found.path, found.reason)
             self.view.show_words("The form says what is needed.")

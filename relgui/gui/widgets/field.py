@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, auto
 
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QMetaObject, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit, QWidget
 
@@ -11,6 +11,8 @@ from relgui.gui.widgets.basics import label, restyle
 from relgui.model.errors import ModelError
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+# The name of any timer that waits for a pause in typing before it edits the model.
+TYPING_TIMER = "typing"
 _PAUSE_MS = 900
 _PASSING_FOCUS = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
 
@@ -230,3 +232,7 @@ def commit_typing(window: QWidget) -> None:
     focused = window.focusWidget() or QApplication.focusWidget()
     if isinstance(focused, Field | TextBox):
         focused.commit(leaving=True)
+    for timer in window.findChildren(QTimer, TYPING_TIMER):
+        if timer.isActive():
+            timer.stop()
+            QMetaObject.invokeMethod(timer, "timeout")

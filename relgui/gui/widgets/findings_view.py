@@ -3,17 +3,28 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar
 
 from relgui.analysis.findings import Figure, Findings, Offer, Plot, Table
 from relgui.gui.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, menu_text, restyle, row, tip
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    column,
+    label,
+    menu_text,
+    restyle,
+    row,
+    tip,
+    tool_button,
+)
 from relgui.gui.widgets.figure_list import FigureList
 from relgui.gui.widgets.plot_tools import PlotTools
 from relgui.gui.widgets.plot_view import PlotView
 from relgui.gui.widgets.table_view import TableView
 from relgui.model.problems import Severity
-from relgui.report.numbers import figure_text
+from relgui.report.numbers import aside_text, figure_text
+from relgui.report.plot_frame import x_axis, y_axis
 
 _FIGURES = "Figures"
 _MOST_IN_HEADLINE = 3
@@ -36,16 +47,15 @@ class FindingsView(Sheet):
         self.plot = PlotView(live.new_job("plotter"))
         self.tools = PlotTools(self.plot, live.new_job("plotter"), ("Log x", "Log y"))
         self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
-        self._plot_page = QWidget()
-        controls = row(STRETCH, self.tools.log_x, self.tools.log_y, self.tools.button)
-        self._plot_page.setLayout(column(self.plot, controls, spacing=0))
+        self.copy = tool_button("copy", "Copy the table, for a spreadsheet", self._copy, "Copy")
+        controls = row(STRETCH, self.tools.log_x, self.tools.log_y, self.tools.button, self.copy)
         self._stack = QStackedWidget()
-        for page in (self._plot_page, self.table, self.figures):
+        for page in (self.plot, self.table, self.figures):
             self._stack.addWidget(page)
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         top = row(column(self.headline, self.notes, spacing=2), self.offer, margin=4)
         top.setStretch(0, 1)
-        layout = column(top, self.tabs, self._stack, spacing=0, margin=2)
+        layout = column(top, self.tabs, self._stack, controls, spacing=0, margin=2)
         layout.setStretchFactor(self._stack, 1)
         self.setLayout(layout)
         self.tabs.currentChanged.connect(self._show_page)
@@ -61,8 +71,11 @@ class FindingsView(Sheet):
         leading = [f for f in findings.figures if f.group == findings.figures[0].group][
             :_MOST_IN_HEADLINE
         ]
+        leading = [] if findings.verdict else leading
         group = f"{leading[0].group}:  " if leading and leading[0].group else ""
-        self.headline.setText(group + ",   ".join(_worded(figure, digits) for figure in leading))
+        self.headline.setText(
+            findings.verdict + group + ",   ".join(_worded(figure, digits) for figure in leading)
+        )
         self.notes.setText("\n".join(note.message for note in findings.notes[:3]))
         self.notes.setToolTip(tip("\n".join(note.message for note in findings.notes)))
         warns = any(note.severity is not Severity.INFO for note in findings.notes)
@@ -92,12 +105,17 @@ class FindingsView(Sheet):
         for view in (self.plot, self.table, self.figures):
             view.set_out_of_date(out_of_date)
         restyle(self.headline, "grey", out_of_date)
-        self.offer.setEnabled(not out_of_date)
+        for button in (self.offer, self.copy):
+            button.setEnabled(not out_of_date)
+
+    def _copy(self) -> None:
+        (self.table if self._stack.currentWidget() is self.table else self.figures).copy_all()
 
     def _show_page(self) -> None:
         page = self._pages[self.tabs.currentIndex()] if self._pages else None
         for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
             tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
+        self.copy.setVisible(bool(self._pages) and not isinstance(page, Plot))
         if isinstance(page, Table):
             self.table.show_table(page, self._live.digits)
             self._stack.setCurrentWidget(self.table)
@@ -105,7 +123,7 @@ class FindingsView(Sheet):
             self.figures.show_figures(self.findings.figures, self._live.digits)
             self._stack.setCurrentWidget(self.figures)
         else:
-            self._stack.setCurrentWidget(self._plot_page)
+            self._stack.setCurrentWidget(self.plot)
             if page is not None:
                 self._show_plot(page)
 
@@ -121,6 +139,9 @@ class FindingsView(Sheet):
             tools.log_x.setChecked(plot.log_x)
             tools.log_y.setChecked(plot.log_y)
             tools.blockSignals(False)
+        both = replace(plot, log_x=True, log_y=True)
+        tools.log_x.setEnabled(x_axis(both).log)
+        tools.log_y.setEnabled(y_axis(both).log)
         self.plot.show_plot(
             replace(plot, log_x=tools.log_x.isChecked(), log_y=tools.log_y.isChecked())
         )
@@ -128,4 +149,6 @@ class FindingsView(Sheet):
 
 def _worded(figure: Figure, digits: int) -> str:
     joint = " " if figure.label.endswith(" at") else " = "
-    return figure.label + joint + figure_text(figure, digits)
+    aside = f" ({aside_text(figure)})" * bool(figure.aside)
+    # No line may break inside one figure.
+    return (figure.label + joint + figure_text(figure, digits)).replace(" ", "\u00a0") + aside

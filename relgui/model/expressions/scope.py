@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from relgui.model import limits, units
 from relgui.model.errors import CircularError, ExpressionError, ParameterError, quoted, suggestion
-from relgui.model.expressions.arithmetic import evaluate
+from relgui.model.expressions.arithmetic import binary_exponent, evaluate
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import TIME, Name, Node
@@ -20,6 +20,7 @@ class Scope:
     def __init__(self, definitions: Mapping[str, str], time_unit: str = "h") -> None:
         self.definitions = definitions
         self.time_unit = time_unit
+        self._texts: dict[str, Fraction] = {}
         self._values: dict[str, Fraction | ParameterError] = {}
 
     def with_value(self, name: str, value: Fraction) -> "Scope":
@@ -29,10 +30,14 @@ class Scope:
 
     def exact(self, text: str) -> Fraction:
         """The value of an expression. Raises ExpressionError."""
-        return self.of_tree(parse(text))
+        if text not in self._texts:
+            self._texts[text] = self.of_tree(parse(text))
+        return self._texts[text]
 
     def of_tree(self, node: Node) -> Fraction:
         value = evaluate(node, self._value_of)
+        if abs(binary_exponent(value)) < 3 * limits.VALUE_EXPONENT:
+            return value  # well within the limits, which are slow to compare with
         if abs(value) > _LARGEST:
             raise ExpressionError(f"It is larger than 1e{limits.VALUE_EXPONENT}.")
         if 0 < abs(value) < _SMALLEST:
