@@ -2,8 +2,8 @@
 
     .venv/bin/python -m benchmarks.live_edit
 
-The clock runs from Enter in a parameter's field until the new figures, and then the new plot, have
-been painted. It uses the display if there is one, and otherwise paints off screen.
+The clock runs from Enter in a parameter's or a rate's field until the new figures, and then the new
+plot, have been painted. It uses the display if there is one, and otherwise paints off screen.
 """
 
 import os
@@ -59,8 +59,12 @@ def wait_for(condition: Callable[[], object]) -> float:
     return time.perf_counter()
 
 
-def time_one_edit(window: MainWindow, value: str) -> tuple[float, float]:
-    field = window.parameters.rows["μ"].expression
+def time_one_edit(window: MainWindow, value: str, *, of_a_rate: bool) -> tuple[float, float]:
+    window.document.select(list(window.document.model.transitions)[1:2])
+    wait_for(lambda: window.canvas.scene.is_tidy)
+    field = (
+        window.inspector.arrow_page.rate if of_a_rate else window.parameters.rows["μ"].expression
+    )
     figures, picture = window.live.solved, window.plots.view.picture
     field.setText(value)
     start = time.perf_counter()
@@ -77,7 +81,10 @@ def main() -> None:
         for name, model in (("10 × 10 lattice", lattice(10, 10)), ("line of 100", lattice(1, 100))):
             window.document.reset(model)
             wait_for(lambda: not window.live.is_busy)
-            times = [time_one_edit(window, f"0.1{edit:02}1") for edit in range(EDITS)]
+            times = [
+                time_one_edit(window, f"0.1{edit:02}1", of_a_rate=edit % 2 == 1)
+                for edit in range(EDITS)
+            ]
             print(f"{name}: {len(model.states)} states, {len(model.transitions)} arrows")
             for what, target, column in zip(
                 ("figures", "plot"), (100, 300), zip(*times, strict=True), strict=True

@@ -1,6 +1,7 @@
 """Finds each label a place by its arrow that is clear of states, arrows and other labels."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,11 +24,16 @@ def place_of(curve: Curve, point: complex) -> Point:
     return round(share, 3), round(aside, 1)
 
 
-def beside(curve: Curve, share: float, side: int, width: float) -> Box:
-    """Just off the curve, on its left (1) or right (-1), or else upon it (0)."""
-    normal = left_of(curve.velocity(share))
+def _centres(curve: Curve, shares: Any, sides: Any, width: float) -> Any:  # noqa: ANN401
+    """Just off the curve, on its left (1) or right (-1), or else upon it (0). Takes arrays too."""
+    velocity = curve.velocity(shares) + 1e-9
+    normal = velocity / abs(velocity) * -1j
     reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2
-    return label_at(curve, (share, side * reach), width)
+    return curve.at(shares) + normal * sides * reach
+
+
+def beside(curve: Curve, share: float, side: int, width: float) -> Box:
+    return Box(_centres(curve, share, side, width), width, LABEL_HEIGHT)
 
 
 def enlarged(curve: Curve, label: Box, scale: float, taken: Sequence[Box]) -> Box:
@@ -61,28 +67,27 @@ class LabelPlacer:
 
     def place(self, key: int, outer: int, width: float) -> Box:
         curve = self._curves[key]
-        spots = [(share, side) for side in (outer, -outer, 0) for share in _SHARES]
-        boxes = [beside(curve, share, side, width) for share, side in spots]
+        shares, sides = np.tile(_SHARES, 3), np.repeat([outer, -outer, 0], len(_SHARES))
+        centres = _centres(curve, shares, sides, width)[:, None]
         # Among many arrows, only a label upon its own leaves no doubt.
-        sides = {0: 0, outer: 2.5, -outer: 4} if self._crowded else {outer: 0, -outer: 1.5, 0: 2.3}
-        costs = np.array([4 * abs(share - 0.5) + sides[side] for share, side in spots])
-        centres = np.array([box.centre for box in boxes])[:, None]
+        costs = 4 * np.abs(shares - 0.5) + np.repeat(
+            (2.5, 4, 0) if self._crowded else (0, 1.5, 2.3), len(_SHARES)
+        )
 
         x, y, widths, heights = self._taken.T
         across = np.maximum((widths + width) / 2 + 2 - np.abs(centres.real - x), 0)
         down = np.maximum((heights + LABEL_HEIGHT) / 2 - np.abs(centres.imag - y), 0)
         costs += (200 * (across * down > 0) + across * down).sum(axis=1)
 
-        region = Box.union(boxes).grown(12)
+        region = Box.around(centres.ravel().tolist()).grown(width / 2 + 12)
         gaps = self._points - region.centre
         near = (np.abs(gaps.real) < region.width / 2) & (np.abs(gaps.imag) < region.height / 2)
         gaps = centres - self._points[near & (self._owners != key)]
         clear = np.maximum(np.abs(gaps.real) - width / 2, np.abs(gaps.imag) - LABEL_HEIGHT / 2)
         # Beside its arrow, a label that is also near another could belong to either.
-        beside_own = np.array([side != 0 for _, side in spots])
-        costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * beside_own * (clear < 8).sum(axis=1)
+        costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * (sides != 0) * (clear < 8).sum(axis=1)
 
-        best = boxes[int(costs.argmin())]
+        best = Box(complex(centres[costs.argmin(), 0]), width, LABEL_HEIGHT)
         self._taken = np.vstack([self._taken, _row(best)])
         return best
 

@@ -20,6 +20,7 @@ from relgui.drawing.shapes import (
 from relgui.drawing.typeset import typeset
 from relgui.model.model import Model
 from relgui.model.records import Transition
+from relgui.solve import progress
 
 # Past this many arrows, they no longer avoid states, nor labels each other.
 MOST_TIDIED_ARROWS = 400
@@ -32,7 +33,9 @@ def sketch_of(model: Model, metrics: Metrics) -> Sketch:
     return updated(Sketch(), model, metrics, model.items.keys())
 
 
-def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int]) -> Sketch:
+def updated(
+    old: Sketch, model: Model, metrics: Metrics, changed: Collection[int], *, tidy: bool = True
+) -> Sketch:
     """Redraws the changed items and the arrows that touch them. The rest stay as they are."""
     states = {
         key: state_shape(state, metrics) if key in changed else old.states[key]
@@ -43,10 +46,11 @@ def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int
         for key, note in model.annotations.items()
     }
     boxes = {key: shape.box for key, shape in states.items()}
-    tidy = 0 < len(model.transitions) <= MOST_TIDIED_ARROWS
+    tidy = tidy and 0 < len(model.transitions) <= MOST_TIDIED_ARROWS
     obstacles = routing.Obstacles(boxes) if tidy else None
     bends: dict[int, float] = {}
     for bundle in _bundles(old, model, changed):
+        progress.report("Drawing", 0)
         bends |= routing.bends(bundle, boxes, obstacles)
     kept = {key: old.arrows[key] for key in model.transitions if key not in bends}
     curves = {key: shape.shaft.curve for key, shape in kept.items()}
@@ -75,6 +79,7 @@ def updated(old: Sketch, model: Model, metrics: Metrics, changed: Collection[int
     for key in sorted(
         bends.keys() - placed, key=lambda key: (key in minor, round(curves[key].length), key)
     ):
+        progress.report("Drawing", 0.5)
         outer = -1 if bends[key] < 0 else 1
         placed[key] = (
             placer.place(key, outer, widths[key])

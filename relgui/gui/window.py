@@ -17,7 +17,6 @@ from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
 from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.furniture import Furniture
-from relgui.gui.canvas.marks import Marks
 from relgui.gui.canvas.recipe_bar import RecipeBar
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.canvas.welcome import Welcome
@@ -59,7 +58,7 @@ class MainWindow(QMainWindow):
 
         self.document = Document(self)
         self.live = Live(self.document, remembered_digits(settings))
-        self.canvas = Canvas(self.document, Marks(self.live))
+        self.canvas = Canvas(self.document, self.live)
         self.setCentralWidget(self.canvas)
         self._add_panels()
         self._add_commands()

@@ -13,6 +13,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from relgui.drawing.layout import with_positions
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.drawing.sketching import sketch_of
 from relgui.drawing.typeset import typeset
@@ -21,7 +22,7 @@ from relgui.model.edits import diagram, parameters
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind
-from tests.samples import pumps, renumbered
+from tests.samples import pumps, reference, renumbered
 
 PICK = st.integers(0, 30)
 POINT = st.tuples(st.integers(-15, 15), st.integers(-10, 10)).map(
@@ -155,7 +156,8 @@ class Editing(RuleBasedStateMachine):
             k: (a, b, typeset(model.transitions[k].rate))
             for a, b, k in model.graph.edges(keys=True)
         }
-        assert sketch == sketch_of(model, FontMetrics())
+        self.user.wait_until(lambda: self.user.canvas.scene.is_tidy)
+        assert self.user.canvas.sketch == sketch_of(model, FontMetrics())
         assert self.user.window.table.transitions.model().rowCount() == len(model.transitions) + 1
 
     def teardown(self):
@@ -197,3 +199,10 @@ def test_select_all_delete_undo(machine):
     assert machine.model == Model(parameters=pumps().parameters)
     machine.user.press("Ctrl+Z")
     assert machine.user.mttf == "51 500 h"
+
+
+def test_a_large_diagram_is_redrawn_in_part_and_then_tidied(machine):
+    machine.start_over(with_positions(reference("solve/machine-shop")))
+    machine.drag(3, (40.0, 200.0), keep=True)
+    machine.add_arrow(0, 9, "λ")
+    assert not machine.user.canvas.scene.is_tidy

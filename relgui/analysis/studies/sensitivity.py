@@ -55,7 +55,7 @@ class _Slopes:
         self._here = self._derivatives(solution)
         whole = count_parameters(model)
         values = {name: value for name, value in _usable(model).items() if name not in whole}
-        rows = []
+        rows: list[Estimates] = []
         for name in values:
             with progress.as_part("Differentiating", len(rows) / len(values)):
                 rows.append(self._by_parameter(name))

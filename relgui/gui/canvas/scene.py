@@ -1,52 +1,80 @@
 """The sketch of the document's model, kept up to date from its change notices."""
 
-from PySide6.QtCore import QObject, Signal
+from collections.abc import Collection
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.drawing.shapes import Sketch
 from relgui.drawing.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
+from relgui.gui.background import Job
 from relgui.gui.document import Document
 from relgui.model.patch import Patch
 
-# Up to here the whole diagram can be drawn afresh for every frame of a drag.
-_MOST_ARROWS_LIVE = 24
+# Up to these many arrows, all are drawn afresh for each frame of a drag, and for each edit.
+_MOST_PER_FRAME, MOST_PER_EDIT = 24, 70
+_MOST_CHANGES_TIDIED = 20
+_PAUSE_MS = 350
 
 
 class Scene(QObject):
+    """A larger diagram has only its changed parts redrawn, and is tidied later on another
+    thread."""
+
     changed = Signal(object)  # the Box in which something changed
 
-    def __init__(self, document: Document, parent: QObject) -> None:
+    def __init__(self, document: Document, job: Job, parent: QObject) -> None:
         super().__init__(parent)
-        self._document = document
+        self._document, self._job = document, job
         self._metrics = FontMetrics()
-        self._untidy = False
+        self.is_tidy = True
         self.sketch = Sketch()
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._tidy_in_background)
+        job.done.connect(self._show_tidy)
         document.changed.connect(self._follow)
         document.settled.connect(self._tidy)
-        document.replaced.connect(self._redraw)
+        document.replaced.connect(self._start_over)
+
+    def _start_over(self) -> None:
+        self._update(Sketch(), self._document.model.items.keys())
+        self._tidy()
 
     def _follow(self, patch: Patch) -> None:
-        if not patch.items:
-            return
+        if patch.items:
+            self._update(self.sketch, patch.items.keys())
+
+    def _update(self, old: Sketch, changed: Collection[int]) -> None:
         model = self._document.model
-        arrows = len(model.transitions)
-        was_large = len(self.sketch.arrows) > MOST_TIDIED_ARROWS
-        if (was_large and arrows > MOST_TIDIED_ARROWS) or (
-            self._document.is_drafting and arrows > _MOST_ARROWS_LIVE
+        self._job.cancel()
+        self._pause.stop()
+        if len(model.transitions) <= (
+            _MOST_PER_FRAME if self._document.is_drafting else MOST_PER_EDIT
         ):
-            self._untidy = arrows <= MOST_TIDIED_ARROWS
-            self._show(updated(self.sketch, model, self._metrics, patch.items.keys()))
+            self._show_tidy(sketch_of(model, self._metrics))
         else:
-            self._redraw()
+            self.is_tidy = min(len(model.transitions), len(old.arrows)) > MOST_TIDIED_ARROWS
+            self._show(
+                updated(
+                    old, model, self._metrics, changed, tidy=len(changed) <= _MOST_CHANGES_TIDIED
+                )
+            )
 
     def _tidy(self) -> None:
-        if self._untidy:
-            self._redraw()
+        model = self._document.model
+        if not self.is_tidy and len(model.transitions) <= MOST_PER_EDIT:
+            self._show_tidy(sketch_of(model, self._metrics))
+        elif not self.is_tidy:
+            self._pause.start()
 
-    def _redraw(self) -> None:
-        self._untidy = False
-        self._show(sketch_of(self._document.model, self._metrics))
+    def _tidy_in_background(self) -> None:
+        self._job.request(partial(sketch_of, self._document.model, self._metrics))
+
+    def _show_tidy(self, sketch: Sketch) -> None:
+        self.is_tidy = True
+        self._show(sketch)
 
     def _show(self, sketch: Sketch) -> None:
         touched = [

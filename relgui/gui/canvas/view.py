@@ -30,6 +30,7 @@ from relgui.gui.canvas.keys import handle_key
 from relgui.gui.canvas.marks import Marks
 from relgui.gui.canvas.scene import Scene
 from relgui.gui.document import Document
+from relgui.gui.live import Live
 from relgui.gui.theme import colours, theme
 
 _DRAG_PIXELS = 4
@@ -47,14 +48,14 @@ class Canvas(QWidget):
     camera_changed = Signal()
     menu_wanted = Signal(object)  # the QPoint on the screen
 
-    def __init__(self, document: Document, marks: Marks) -> None:
+    def __init__(self, document: Document, live: Live) -> None:
         super().__init__()
         self.setAccessibleName("Diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self.setMinimumSize(320, 200)
-        self.document, self.marks = document, marks
-        self.scene = Scene(document, self)
+        self.document, self.marks = document, Marks(live)
+        self.scene = Scene(document, live.new_job("drawing", quiet=True), self)
         self.editing = Editing(self)
         self.camera = Camera()
         self.snaps = True
@@ -69,7 +70,7 @@ class Canvas(QWidget):
         document.replaced.connect(self.fit)
         document.settled.connect(self._settled)
         document.reveal_wanted.connect(self._reveal)
-        for signal in (document.selection_changed, marks.changed, theme().changed):
+        for signal in (document.selection_changed, self.marks.changed, theme().changed):
             signal.connect(self._repaint_all)
 
     @property
