@@ -98,7 +98,7 @@ def y_axis(plot: Plot) -> Axis:
         names = [name if len(name) < 22 else name[:20] + "…" for name, _ in plot.bars]
         return Axis("", (max(len(names), 4) - 0.4, -0.6), log=False, names=names)
     near_one = bool(plot.curves) and all(
-        curve.complement is not None and curve.complement.max() < (0.01 if plot.log_y else 1e-7)
+        curve.complement is not None and curve.complement.max() < (0.1 if plot.log_y else 1e-7)
         for curve in plot.curves
     )
     from_one = near_one and any(np.any(curve.complement) for curve in plot.curves)

@@ -78,7 +78,11 @@ def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: C
     scale = Axis("", (low, high), surface.log)
     edges = cell_edges(surface.x, log=plot.log_x), cell_edges(surface.y, log=plot.log_y)
     mesh = axes.pcolormesh(
-        *edges, z, norm=(LogNorm if surface.log else Normalize)(low, high), cmap="viridis"
+        *edges,
+        z,
+        norm=(LogNorm if surface.log else Normalize)(low, high),
+        cmap="viridis",
+        rasterized=True,
     )
     locator = LogLocator(numticks=7) if surface.log else MaxNLocator(6)
     levels = (
@@ -102,13 +106,23 @@ def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: C
             transform=axes.transAxes,
         )
         names = dict(zip(lines.levels, map(scale.tick, levels), strict=True))
-        for artist in (lines, *axes.clabel(lines, fmt=names, fontsize=FONT_POINTS)):
-            artist.set_path_effects([withStroke(linewidth=2, foreground="#00000070")])
+        lines.set_path_effects([withStroke(linewidth=2, foreground="#00000070")])
+        for text in axes.clabel(lines, fmt=names, fontsize=FONT_POINTS, colors="black"):
+            text.set_bbox(
+                {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85}
+            )
     rows, columns = np.nonzero(np.isnan(surface.z))
     axes.plot(surface.x[columns], surface.y[rows], "x", color=colours.error, ms=4)
     if surface.allowed is not None:
         veil = np.ma.masked_where(surface.allowed, np.ones(z.shape))
-        axes.pcolormesh(*edges, veil, cmap=ListedColormap([colours.paper]), alpha=0.72, zorder=1.9)
+        axes.pcolormesh(
+            *edges,
+            veil,
+            cmap=ListedColormap([colours.paper]),
+            alpha=0.72,
+            zorder=1.9,
+            rasterized=True,
+        )
     bar = axes.figure.colorbar(
         mesh, key, ticks=locator, format=FuncFormatter(lambda value, _: scale.tick(value))
     )

@@ -85,7 +85,7 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     left = (36 if y.label else 18) + 7.3 * max(map(len, ticks_shown), default=1)
     left = min(left, 0.45 * width)
     beside, above = (
-        (70, 0) if plot.surface else _legend(axes, plot, entries, colours, (width - left, height))
+        (78, 0) if plot.surface else _legend(axes, plot, entries, colours, (width - left, height))
     )
     right, top = min(30 + beside, 0.4 * width), min(19 + above, 0.4 * height)
     figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - top / height)

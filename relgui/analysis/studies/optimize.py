@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby
 
 import numpy as np
 
@@ -182,8 +182,9 @@ def _plot(
     line = sorted(
         (at.point[drawn[0].name], search.shortfall(at) == 0) for at in search.seen.values()
     )
-    spans = [(a, b) for (a, one), (b, two) in pairwise(line) if one and two] * (
-        not all(ok for _, ok in line)
-    )
+    stretches = [
+        (ok, [at for at, _ in members]) for ok, members in groupby(line, lambda entry: entry[1])
+    ]
+    spans = [(members[0], members[-1]) for ok, members in stretches if ok and len(stretches) > 1]
     mark = Curve(word, x, np.array([best.values[0].value]), other, "points")
     return replace(plot, curves=[*plot.curves, mark], spans=spans, spans_label="Allowed")

@@ -39,15 +39,11 @@ def plot_of(outcomes: Sequence[Outcome], knobs: Sequence[Knob], query: Query, mo
     log = [knob.scale == LOG for knob in knobs]
     if len(knobs) == 1:
         curve = shared.curve_through(outcomes, knobs[0], query, query.label(model))
-        return Plot(
-            knobs[0].name,
-            query.axis(model),
-            [curve],
-            None,
-            log[0],
-            shared.spans_decades(values),
-            "Plot",
+        near_one = curve.complement is not None and bool((curve.complement < 0.1).all())
+        log_y = shared.spans_decades(
+            curve.y if curve.complement is None or not near_one else curve.complement
         )
+        return Plot(knobs[0].name, query.axis(model), [curve], None, log[0], log_y, "Plot")
     # Near 1, only the complement shows any difference.
     if query.complement and min(filter(math.isfinite, values), default=0) > 0.999:
         query, values = query.complement, [outcome.values[-1].value for outcome in outcomes]

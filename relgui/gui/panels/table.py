@@ -71,7 +71,7 @@ _KIND = Property(
 
 class TablePanel(QSplitter):
     def __init__(self, document: Document, live: Live) -> None:
-        super().__init__(handleWidth=1, childrenCollapsible=False)
+        super().__init__(handleWidth=7, childrenCollapsible=False)
         self._document = document
         level = replace(
             item_fields.LEVEL, guess=lambda model, key: live.guessed_level(model.states[key].name)
@@ -99,11 +99,11 @@ class TablePanel(QSplitter):
                 item_fields.JUMP_REWARDS,
             ],
             lambda model: list(model.transitions),
-            ["New arrow from…", "to…"],
+            ["New, from…", "to…"],
             self._add_arrow,
         )
-        self.states = ItemGrid("States", states, [17, 10, 5, 12, 9, 8])
-        self.transitions = ItemGrid("Transitions", arrows, [17, 17, 10, 12])
+        self.states = ItemGrid("States", states, [17, 10, 5, 9, 9, 5])
+        self.transitions = ItemGrid("Transitions", arrows, [17, 17, 9, 9])
         live.checked.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)

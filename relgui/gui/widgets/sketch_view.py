@@ -43,8 +43,11 @@ class SketchView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.setOpacity(1 if self.isEnabled() else 0.35)
             _paint_fitted(painter, self.sketch, self.size(), 1)
             painter.resetTransform()
+            if not self.isEnabled():
+                veil = QColor(colours().paper)
+                veil.setAlphaF(0.65)
+                painter.fillRect(self.rect(), veil)
             painter.setPen(QColor(colours().faint))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._words)
