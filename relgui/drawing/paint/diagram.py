@@ -195,6 +195,7 @@ class DiagramPainter:
             room = min(
                 (box.width - 12) / max(map(text_width, state.lines)),
                 box.height / (len(state.lines) * 24),
+                1.3,
             )
             size, pitch, figure = int(size * max(1, room)), pitch * max(1, room), ""
         y = box.centre.imag - (len(state.lines) + bool(figure) - 1) * pitch / 2 + 0.35 * size
