@@ -75,8 +75,15 @@ def main() -> None:
     slopes = read_study({"kind": "sensitivity", "measure": "mttf", "arrows": False})
     for rows, columns in ((5, 6), (10, 10), (30, 30)):
         model = with_fifty_parameters(lattice(rows, columns))
-        one = seconds(lambda model=model: Solution(compiled(fresh(model))).mttf, 21)
-        all_fifty = seconds(lambda model=model: run_study(fresh(model), slopes), 21)
+        # In turns, so that a slow moment of the machine falls on both.
+        pairs = [
+            (
+                seconds(lambda model=model: Solution(compiled(fresh(model))).mttf, 1),
+                seconds(lambda model=model: run_study(fresh(model), slopes), 1),
+            )
+            for _ in range(21)
+        ]
+        one, all_fifty = map(statistics.median, zip(*pairs, strict=True))
         print(
             f"Sensitivity to 50 parameters, {rows * columns} states: {1000 * all_fifty:.1f} ms, "
             f"which is {all_fifty / one:.1f} solves of the MTTF, target 5"

@@ -13,6 +13,7 @@ COMMANDS = {
     "optimize": "find the least or greatest measure, or the value that meets a target",
     "when": "find when a measure is at or above a level",
     "trend": "fit a straight line to a table, or to a measure",
+    "simulate": "estimate the measures from random histories, beside the exact values",
     "study": "run a study that is saved in the model",
 }
 
@@ -129,5 +130,9 @@ def command_parser() -> ArgumentParser:
     trend.add_argument("--x", metavar="COLUMN", help="in a table (default: the first)")
     trend.add_argument("--y", metavar="COLUMN", help="in a table (default: the second)")
     trend.add_argument("--exponential", action="store_true", help="also fit an exponential")
+    simulate = command("simulate")
+    simulate.add_argument("--runs", metavar="N", help="how many histories (default: 10000)")
+    simulate.add_argument("--seed", metavar="K", help="the same seed gives the same histories")
+    simulate.add_argument("--at", metavar="T", help="also estimate the measures at this time")
     command("study").add_argument("title", metavar="TITLE", help="the study's title")
     return parser

@@ -30,10 +30,8 @@ def _vary(options: Namespace) -> list[dict[str, str]]:
 
 
 def _recipe(options: Namespace) -> dict[str, Any]:
-    given = {
-        key: getattr(options, key, None)
-        for key in ("measure", "until", "points", "reaches", "x", "y", "target", "exponential")
-    }
+    fields = catalogue.STUDIES[options.command].fields
+    given = {entry.key: getattr(options, entry.key, None) for entry in fields}
     if options.command == "sensitivity":
         given["arrows"] = False
     if getattr(options, "vary", None):

@@ -5,6 +5,7 @@ STATES = 5_000
 TRANSITIONS = 500_000
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
+RUNS = 5_000_000  # of a simulation
 NESTING = 50
 COORDINATE = 1e7
 

@@ -25,7 +25,9 @@ def draw_curves(
         turn, hue = divmod(number, len(colours.series))
         colour, xs, ys = colours.series[hue], curve.x * x.factor, y.values(curve)
         if curve.style == "bars":
-            axes.bar(xs, ys, 0.46, color=colour, alpha=0.6)
+            axes.bar(
+                xs, ys, 0.92 * (xs[1] - xs[0] if len(xs) > 1 else 0.5), color=colour, alpha=0.6
+            )
             (line,) = axes.plot([], [], color=colour, alpha=0.6, lw=6)
         elif plot.surface:
             (line,) = axes.plot(xs, ys, "*", ms=15, color="white", mec="black")

@@ -183,3 +183,10 @@ def test_a_new_title_does_not_work_the_study_out_again(user):
     user.fill(form["title"], "Mine")
     assert done(user).findings is before
     assert user.window.studies.chooser.currentText() == "Mine"
+
+
+def test_simulate(user):
+    user.fill(start(user, "simulate")["runs"], "2000")
+    measure, estimate, exact, *_ = cells(user, "Table")[0]
+    assert (measure, exact) == ("MTTF (h)", "51 500")
+    assert float(estimate.replace(" ", "")) == pytest.approx(51500, rel=0.1)

@@ -299,6 +299,39 @@ _STUDIES = [
         ),
         typical.timetable,
     ),
+    Study(
+        "simulate",
+        "Simulate",
+        "Do random histories agree with the exact figures?",
+        (
+            Field(
+                "runs",
+                "Runs",
+                Type.COUNT,
+                "How many histories, or cycles.",
+                "10000",
+                blank="10000",
+                least=100,
+            ),
+            Field(
+                "seed",
+                "Seed",
+                Type.COUNT,
+                "The same seed gives the same histories.",
+                "1",
+                blank="1",
+            ),
+            Field(
+                "at",
+                "Also at",
+                Type.TEXT,
+                "A time at which to estimate reliability and availability.",
+                blank="no time",
+                offers="times",
+            ),
+        ),
+        typical.simulate,
+    ),
 ]
 STUDIES = {study.kind: replace(study, fields=(*study.fields, _TITLE)) for study in _STUDIES}
 

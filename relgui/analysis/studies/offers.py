@@ -35,7 +35,7 @@ def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> O
             key: [(words, f"{text} <= ") for words, text in entries]
             for key, entries in queries.items()
         },
-        "times": {"": [("Automatic", ""), ("The mission time", MISSION)]},
+        "times": {"": [("Leave it empty", ""), ("The mission time", MISSION)]},
         "knobs": {"": [(name, name) for name in (*model.parameters, *count_fields(model))]},
         "columns": {"": [(name, name) for name in recipe.get("table", ())]},
     }

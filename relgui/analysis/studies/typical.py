@@ -80,3 +80,7 @@ def trend(model: Model) -> Recipe:
 
 def timetable(_model: Model) -> Recipe:
     return {"measures": "reliability; availability; hazard", "until": "mission"}
+
+
+def simulate(_model: Model) -> Recipe:
+    return {"at": "mission"}

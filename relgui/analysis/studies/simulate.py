@@ -1,0 +1,153 @@
+"""Monte Carlo estimates with their 95 % intervals, beside the exact values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
+from relgui.analysis.monte_carlo import Lives, MonteCarlo
+from relgui.analysis.points import gathered
+from relgui.analysis.query import Query
+from relgui.analysis.solution import Solution
+from relgui.analysis.studies import shared
+from relgui.analysis.studies.study import Request
+from relgui.model import limits, units
+from relgui.model.errors import listed
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate
+from relgui.solve.intervals import Interval
+from relgui.solve.simulation import TooLongError
+
+_DIGITS = 4
+_BIASED = "Failures are rare, so the cycles were biased, and weighted back."
+
+
+def run(request: Request) -> Findings:
+    model, values = request.model, request.values
+    if (runs := values.number("runs")) > limits.RUNS:
+        raise values.fault("runs", f"The limit is {limits.RUNS:,}.")
+    time, solution = request.horizon("at"), Solution(compiled(model))
+    trials = MonteCarlo(solution.chain, runs, values.number("seed"))
+    found: dict[Query, Interval] = {}
+    plots, too_long, notes = [], [], shared.caveats(solution)
+    try:
+        # The solver is asked only whether there is an MTTF to estimate.
+        if solution.mttf[0].is_ordinary:
+            found[Query("mttf")] = trials.lives.mttf()
+            plots.append(_convergence(trials.lives, runs, solution, model))
+    except TooLongError:
+        too_long.append("the MTTF")
+    try:
+        found |= {Query(name): interval for name, interval in trials.long_run().items()}
+    except TooLongError:
+        too_long.append("the long run")
+    try:
+        timed = trials.at(time) if time else {}
+        found |= {Query(name, values["at"]): interval for name, interval in timed.items()}
+    except TooLongError:
+        too_long.append("the figures at a time")
+    try:
+        plots += [_histogram(trials.failure_times(), solution, model)] if plots else []
+    except TooLongError:
+        notes.append(Problem(Severity.INFO, "Whole histories take too many jumps for a histogram."))
+    notes += [Problem(Severity.INFO, _BIASED)] * trials.is_biased
+    if too_long:
+        notes.append(
+            Problem(
+                Severity.WARNING, f"The histories take too many jumps to give {listed(too_long)}."
+            )
+        )
+    if vague := [
+        query.label(model) for query, interval in found.items() if math.isnan(interval.low)
+    ]:
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                f"Too few histories show an effect to give an interval for {listed(vague)}.",
+            )
+        )
+    exact = {query: query.value(model, solution) for query in found}
+    data: dict[str, Any] = {"runs": runs, "at": [{"t": time}] if time else []}
+    for query, interval in found.items():
+        holder = data["at"][0] if query.time else data
+        own = query.expression in solution.chain.reward_rates
+        (holder.setdefault("rewards", {}) if own else holder)[query.expression] = asdict(
+            interval
+        ) | {"exact": exact[query].value}
+    inside = sum(
+        interval.low <= exact[query].value <= interval.high for query, interval in found.items()
+    )
+    verdict = (
+        f"{inside} of {len(found) - len(vague)} intervals hold the exact value. On average 95 % do."
+    )
+    table = _table(found, exact, model, solution)
+    return Findings(
+        (), [table], plots, notes, data=data, table_first=True, verdict=verdict * bool(found)
+    )
+
+
+def _table(
+    found: Mapping[Query, Interval],
+    exact: Mapping[Query, Estimate],
+    model: Model,
+    solution: Solution,
+) -> Table:
+    def column(title: str, part: str, opposite: str) -> Column:
+        """A probability near 1 is shown by way of its complement's interval."""
+        cells = [Estimate(getattr(interval, part), _DIGITS) for interval in found.values()]
+        others = [
+            getattr(found[query.complement], opposite) if query.complement else math.nan
+            for query in found
+        ]
+        return Column(
+            title, gathered(cells), complements=gathered([Estimate(v, _DIGITS) for v in others])
+        )
+
+    rests = [
+        q.complement.value(model, solution) if q.complement else Estimate(math.nan) for q in found
+    ]
+    columns = [
+        Column("Measure", [query.axis(model, timeless=query.time is None) for query in found]),
+        column("Estimate", "estimate", "estimate"),
+        Column("Exact", gathered(list(exact.values())), complements=gathered(rests)),
+        column("95 % from", "low", "high"),
+        column("to", "high", "low"),
+    ]
+    return Table("Table", columns)
+
+
+def _convergence(lives: Lives, runs: int, solution: Solution, model: Model) -> Plot:
+    counts = np.unique(np.geomspace(min(50, runs // 2), runs, 60).round())
+    steps = [lives.mttf(int(count)) for count in counts]
+    estimate, low, high = (
+        np.array([getattr(step, part) for step in steps]) for part in ("estimate", "low", "high")
+    )
+    known = np.isfinite(low)
+    curves = [
+        Curve("Estimate", counts[known], estimate[known]),
+        Curve("Exact", counts, np.full(len(counts), solution.mttf[0].value)),
+        Curve("95 % from", counts[known], low[known], style="dashed"),
+        Curve("95 % to", counts[known], high[known], style="dashed"),
+    ]
+    return Plot("Runs", Query("mttf").axis(model), curves, log_x=True, title="Convergence")
+
+
+def _histogram(times: np.ndarray, solution: Solution, model: Model) -> Plot:
+    edges = np.linspace(0, float(np.quantile(times, 0.995)) or float(times.max()) or 1, 31)
+    failed = solution.at(edges).unreliability.values
+    expected, middles = np.diff(np.append(0, failed[1:])) * len(times), (edges[1:] + edges[:-1]) / 2
+    curves = [
+        Curve("Simulated", middles, np.histogram(times, edges)[0].astype(float), style="bars"),
+        Curve("Exact", middles, expected),
+    ]
+    return Plot(
+        f"Time to failure ({units.plural(model.time_unit)})",
+        "Histories",
+        curves,
+        title="Failure times",
+    )

@@ -1,0 +1,70 @@
+"""95 % intervals from samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from relgui.model.arrays import Floats
+
+_Z = 1.959963984540054
+# With fewer histories than this that show an effect, their spread says too little about it.
+FEWEST_EVENTS = 20
+
+
+@dataclass(frozen=True)
+class Interval:
+    estimate: float
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, estimate: float, deviation: float) -> "Interval":
+        return cls(estimate, estimate - _Z * deviation, estimate + _Z * deviation)
+
+    @property
+    def deviation(self) -> float:
+        return (self.high - self.low) / (2 * _Z)
+
+    @property
+    def complement(self) -> "Interval":
+        return Interval(1 - self.estimate, 1 - self.high, 1 - self.low)
+
+
+UNKNOWN = Interval(math.nan, math.nan, math.nan)
+
+
+def proportion(events: int, trials: int) -> Interval:
+    """Clopper and Pearson's, which has a width even when no event was seen."""
+    low = special.betaincinv(events, trials - events + 1, 0.025) if events else 0
+    high = special.betaincinv(events + 1, trials - events, 0.975) if events < trials else 1
+    return Interval(events / trials, float(low), float(high))
+
+
+def mean(samples: Floats) -> Interval:
+    count, usual, average = len(samples), float(np.median(samples)), float(samples.mean())
+    if np.count_nonzero(samples) < FEWEST_EVENTS:
+        return Interval(average, math.nan, math.nan)
+    size = float(np.abs(samples).max())  # the squares of rare weights could underflow
+    deviation = size * float((samples / size).std(ddof=1)) / math.sqrt(count)
+    # Where nearly all are alike, about 3 in `count` could differ and not have been seen.
+    return Interval.around(average, math.hypot(deviation, 3 / _Z * usual / count))
+
+
+def ratio(top: Floats, bottom: Floats) -> Interval:
+    """Of two means over the same histories, by the delta method."""
+    if np.count_nonzero(bottom) < FEWEST_EVENTS:
+        return UNKNOWN
+    value = float(top.mean() / bottom.mean())
+    return Interval.around(value, mean(top - value * bottom).deviation / float(bottom.mean()))
+
+
+def quotient(top: Interval, bottom: Interval) -> Interval:
+    """Of two independent estimates. An exact one has no width."""
+    if not bottom.estimate:
+        return UNKNOWN
+    value = top.estimate / bottom.estimate
+    return Interval.around(
+        value, math.hypot(top.deviation, value * bottom.deviation) / abs(bottom.estimate)
+    )

@@ -1,0 +1,124 @@
+"""Random histories of a chain, many at once. It shares no code with the solver, so it checks it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from relgui.model.arrays import Floats, Ints, Mask
+from relgui.solve import progress
+
+MOST_JUMPS = 1.5e8
+_ROUND_COST = 600  # one round of numpy calls takes as long as this many jumps
+_UNBIASED_SHARE = 0.03  # keeps every arrow possible, and so the weights bounded at each jump
+
+
+class TooLongError(Exception):
+    """The histories take too many jumps."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    """One entry for each history. Under biasing, each amount is weighted by its likelihood."""
+
+    time: Floats
+    down_time: Floats
+    failures: Floats
+    earned: Floats  # a column for each reward
+    last_state: Ints
+    jumps: int
+
+
+class Walker:
+    def __init__(
+        self, sources: Ints, targets: Ints, rates: Floats, down: Mask, rewards: Floats
+    ) -> None:
+        """`rewards` has a row for each state. Every rate is positive, and no arrow is a loop."""
+        size = len(down)
+        matrix = sparse.csr_array((rates, (sources, targets)), (size, size))
+        self.links, self.down, self._rewards = matrix, down, rewards
+        self._exits = np.asarray(matrix.sum(1))
+        self._sources = np.repeat(np.arange(size), np.diff(matrix.indptr))
+        self._chances = matrix.data / self._exits[self._sources]
+
+    def _ladder(self, chances: Floats) -> Floats:
+        """Each state's running total of chances, plus its number, so that one search serves all."""
+        totals = np.cumsum(chances)
+        before = np.append(0, totals)[self.links.indptr[:-1]]
+        return np.asarray(self._sources + np.minimum(totals - before[self._sources], 1))
+
+    def leaning_to_failure(self, anchor: int) -> Floats:
+        """Chances in proportion to each arrow's likeliest way on to a failure, short of the anchor.
+
+        This approximates the change of measure that has no variance (L'Ecuyer and Tuffin, 2011).
+        """
+        sources, targets = self._sources, self.links.indices
+        onward = ~self.down[sources] & (sources != anchor)
+        costs = 1e-12 - np.log(self._chances[onward])
+        backwards = sparse.csr_array((costs, (targets[onward], sources[onward])), self.links.shape)
+        promise = np.exp(
+            -csgraph.dijkstra(backwards, indices=np.flatnonzero(self.down), min_only=True)
+        )
+        weights = self._chances * promise[targets]
+        totals = np.bincount(sources, weights, len(self.down))[sources]
+        leaning = np.where(totals > 0, weights / np.where(totals > 0, totals, 1), self._chances)
+        return np.asarray(_UNBIASED_SHARE * self._chances + (1 - _UNBIASED_SHARE) * leaning)
+
+    def walk(
+        self,
+        random: np.random.Generator,
+        starts: Ints,
+        *,
+        ends: Mask,
+        horizon: float = np.inf,
+        bias: Floats | None = None,
+        most_jumps: float = MOST_JUMPS,
+    ) -> Totals:
+        """Each history runs until it jumps into one of `ends`, or to the horizon.
+
+        `bias` replaces the chances of the jumps until a history's first failure.
+        """
+        count, first_arrow = len(starts), self.links.indptr
+        time, down_time, failures = np.zeros((3, count))
+        earned, last = np.zeros((count, self._rewards.shape[1])), starts.copy()
+        alive, clock, weight = np.arange(count), np.zeros(count), np.ones(count)
+        leaning = np.full(count, bias is not None)
+        plain = self._ladder(self._chances)
+        tilted = plain if bias is None else self._ladder(bias)
+        jumps = work = 0
+        while alive.size:
+            progress.report("Simulating", 1 - alive.size / count)
+            jumps, work = jumps + alive.size, work + alive.size + _ROUND_COST
+            if work > most_jumps:
+                raise TooLongError
+            state = last[alive]
+            with np.errstate(divide="ignore"):
+                drawn = random.standard_exponential(alive.size) / self._exits[state]
+            stay = np.minimum(drawn, horizon - clock)
+            if np.isinf(stay).any():
+                raise TooLongError  # absorbed short of its end
+            time[alive] += weight * stay
+            down_time[alive] += weight * stay * self.down[state]
+            earned[alive] += (weight * stay)[:, None] * self._rewards[state]
+            goes_on = drawn <= stay
+            alive, state, clock, weight, leaning = (
+                a[goes_on] for a in (alive, state, clock + stay, weight, leaning)
+            )
+
+            rungs = state + random.random(alive.size)
+            arrow = np.searchsorted(plain, rungs, "right")
+            arrow[leaning] = np.searchsorted(tilted, rungs[leaning], "right")
+            arrow = np.clip(arrow, first_arrow[state], first_arrow[state + 1] - 1)
+            if bias is not None:
+                weight = np.where(leaning, weight * self._chances[arrow] / bias[arrow], weight)
+            last[alive] = target = self.links.indices[arrow]
+            fails = self.down[target] & ~self.down[state]
+            failures[alive] += weight * fails
+            goes_on = ~ends[target]
+            alive, clock, weight, leaning = (
+                a[goes_on] for a in (alive, clock, weight, leaning & ~fails)
+            )
+        return Totals(time, down_time, failures, earned, last, jumps)
