@@ -62,7 +62,7 @@ class Generator:
 
     def __init__(self) -> None:
         self._key: tuple[Recipe, object] | None = None
-        self._has_cutoff = False
+        self._has_cutoff = self._is_faulty = False
         self._in_scenario: str | None = None  # if its states or arrows are not the base's
         self._plain = Model()
 
@@ -79,9 +79,10 @@ class Generator:
             try:
                 plan = generate(effective, MOST_STATES)
                 self._plain = drawn(plan) if len(plan.sources) <= MOST_ARROWS else Model()
-                self._has_cutoff = plan.omission is not None
+                self._has_cutoff, self._is_faulty = plan.omission is not None, False
             except ModelError as error:
                 # Solving meets the same fault, and reports it. Meanwhile the last diagram stays.
+                self._is_faulty = True
                 if isinstance(error, TooLargeError) or not same_recipe:
                     self._plain = Model()
             self._key = key
@@ -125,6 +126,10 @@ class Generator:
         if not self._plain.states:
             raise ModelError(
                 "This model is generated, and has no diagram to edit. Edit its recipe."
+            )
+        if self._is_faulty:
+            raise ModelError(
+                "This diagram is out of date, since its recipe has a fault. Mend that first."
             )
         if self._in_scenario:
             raise ModelError(

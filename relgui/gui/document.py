@@ -20,13 +20,13 @@ class _Edit(QUndoCommand):
 
     def __init__(self, text: str, patch: Patch, apply: Callable[[Patch], None]) -> None:
         super().__init__(text)
-        self._patch, self._apply = patch, apply
+        self.patch, self._apply = patch, apply
 
     def redo(self) -> None:
-        self._apply(self._patch)
+        self._apply(self.patch)
 
     def undo(self) -> None:
-        self._apply(self._patch.reversed())
+        self._apply(self.patch.reversed())
 
 
 class Document(QObject):
@@ -34,6 +34,7 @@ class Document(QObject):
     # An edit has been made, undone or redone, as opposed to a draft being shown.
     settled = Signal()
     replaced = Signal()
+    selection_about_to_change = Signal()
     selection_changed = Signal()
     scenario_changed = Signal()
     file_changed = Signal()
@@ -96,6 +97,10 @@ class Document(QObject):
         """
         return self.attempt(text, lambda _: edited, step)
 
+    def edit_or_raise(self, text: str, edited: Model, step: object = None) -> None:
+        """For a field, which shows a refusal itself."""
+        self._push(text, self._generator.stored(self.base, edited), step)
+
     def detach(self) -> None:
         self.attempt("Make it an ordinary diagram", self._generator.detached)
 
@@ -113,7 +118,11 @@ class Document(QObject):
             stack.undo()
             self._rewinding = False
         before = self.stored
-        stack.push(_Edit(text, Patch.between(before, stored), self._apply))
+        command = _Edit(text, Patch.between(before, stored), self._apply)
+        if not command.patch:  # the parts of one step have cancelled out
+            self._apply(command.patch)
+            return
+        stack.push(command)
         self._last_step = (step, stack.index(), before)
         if detaches:
             self.message.emit(
@@ -179,7 +188,8 @@ class Document(QObject):
     def select(self, keys: Iterable[int], *, reveal: bool = False) -> None:
         selection = frozenset(key for key in keys if key in self.model.items)
         if selection != self.selection:
-            self.selection = selection
+            self.selection_about_to_change.emit()  # which may apply an edit that was being typed
+            self.selection = selection & frozenset(self.model.items)
             self.selection_changed.emit()
         if reveal and selection:
             self.reveal_wanted.emit()

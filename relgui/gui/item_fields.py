@@ -40,7 +40,7 @@ class Property:
     ) -> Field:
         def apply(text: str) -> None:
             if (item := key()) is not None and item in document.base.items:
-                document.edit(self.action, self.write(document, item, text), step)
+                document.edit_or_raise(self.action, self.write(document, item, text), step)
 
         if (check := self.check) is None:
             return Field(self.title, apply, parent=parent)

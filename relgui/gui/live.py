@@ -119,6 +119,9 @@ class Live(QObject):
 
     def cancel(self) -> None:
         solving = self._job.is_busy
+        if self._checking.is_busy and self.latest:
+            cancelled = Problem(Severity.WARNING, "Checking was cancelled. F5 starts it again.")
+            self._checks_arrived((self.latest, Findings(notes=[cancelled])))
         for job in self.jobs:
             job.cancel()
         if solving:

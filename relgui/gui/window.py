@@ -35,6 +35,7 @@ from relgui.gui.status_bar import StatusBar
 from relgui.gui.studies.panel import StudiesPanel
 from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
+from relgui.gui.widgets.field import commit_typing
 from relgui.model.problems import Problem
 
 _USUAL_SIZE = QSize(1440, 860)
@@ -70,6 +71,7 @@ class MainWindow(QMainWindow):
         self.document.file_changed.connect(self._show_title)
         self.document.on_any_change(self.commands.refresh)
         self.document.selection_changed.connect(self.commands.refresh)
+        self.document.selection_about_to_change.connect(lambda: commit_typing(self))
         self.document.replaced.connect(self.canvas.setFocus)
         self.document.reset(self.document.model)
 

@@ -1,6 +1,6 @@
 """Solves (D - A) x = b without subtracting, where A holds rates and D the total outflows.
 
-The method is that of Grassmann, Taksar and Heyman (1985): each pivot is the sum of the outflows
+The method is that of Grassmann, Taksar and Heyman: each pivot is the sum of the outflows
 that remain. States go in blocks, so that the work is products of non-negative matrices.
 """
 

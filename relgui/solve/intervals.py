@@ -48,8 +48,10 @@ def mean(samples: Floats) -> Interval:
         return Interval(average, math.nan, math.nan)
     size = float(np.abs(samples).max())  # the squares of rare weights could underflow
     deviation = size * float((samples / size).std(ddof=1)) / math.sqrt(count)
-    # Where nearly all are alike, about 3 in `count` could differ and not have been seen.
-    return Interval.around(average, math.hypot(deviation, 3 / _Z * usual / count))
+    if np.count_nonzero(samples != usual) < FEWEST_EVENTS:
+        # Nearly all are alike, and about 3 in `count` could differ without having been seen.
+        deviation = math.hypot(deviation, 3 / _Z * usual / count)
+    return Interval.around(average, deviation)
 
 
 def ratio(top: Floats, bottom: Floats) -> Interval:

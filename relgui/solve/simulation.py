@@ -53,7 +53,7 @@ class Walker:
     def leaning_to_failure(self, anchor: int) -> Floats:
         """Chances in proportion to each arrow's likeliest way on to a failure, short of the anchor.
 
-        This approximates the change of measure that has no variance (L'Ecuyer and Tuffin, 2011).
+        This approximates the change of measure that has no variance.
         """
         sources, targets = self._sources, self.links.indices
         onward = ~self.down[sources] & (sources != anchor)

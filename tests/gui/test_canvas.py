@@ -147,3 +147,9 @@ def test_find_steps_through_the_matches(user):
     assert (user.document.selection, user.window.find_bar.count.text()) == ({6}, "1 of 2")
     user.press("Return", "Esc")
     assert (user.document.selection, user.canvas.hasFocus()) == ({7}, True)
+
+
+def test_nudges_that_cancel_out_leave_nothing_to_undo(user):
+    user.click(user.state("None"))
+    user.press("Left", "Right")
+    assert (user.model, user.steps, user.window.isWindowModified()) == (pumps(), 0, False)

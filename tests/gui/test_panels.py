@@ -1,11 +1,12 @@
 import math
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QToolButton
 
-from relgui.analysis import overview
+from relgui.analysis import curves, overview
 from relgui.drawing.colours import DARK
 from relgui.gui.theme import colours
 from relgui.model.edits import diagram
@@ -232,3 +233,34 @@ def test_no_two_commands_share_a_key(user):
         key.toString() for action in user.window.commands.values() for key in action.shortcuts()
     ]
     assert sorted(keys) == sorted(set(keys))
+
+
+def test_typing_stays_with_its_own_arrow_when_the_selection_moves(blank):
+    blank.open(diagram.set_rate(pumps(), 5, ""))
+    blank.click(blank.curve(4).at(0.5))
+    blank.fill(blank.window.inspector.arrow_page.rate, "777")
+    blank.press_button(blank.window.results.notice)
+    blank.click(220 + 150j)
+    assert [blank.model.transitions[key].rate for key in (4, 5)] == ["777", ""]
+
+
+def test_typing_stays_with_its_own_measure_when_another_is_deleted(blank):
+    blank.open(replace(pumps(), measures={"a": "1", "b": "2", "c": "3"}))
+    first, second, _ = blank.window.parameters.measures.rows
+    blank.fill(second.expression, "77")
+    blank.press_button(first.findChild(QToolButton))
+    blank.click(220 + 150j)
+    assert blank.model.measures == {"b": "77", "c": "3"}
+
+
+def test_a_cancelled_plot_is_not_left_as_if_it_were_current(user, monkeypatch):
+    def endless(*_):
+        while not threading.Event().wait(0.005):
+            progress.report("Working", 0.5)
+
+    monkeypatch.setattr(curves, "curves", endless)
+    user.fill(user.window.parameters.rows["μ"].expression, "0.01\n")
+    user.wait_until(user.window.status.cancel.isVisible)
+    user.press_button(user.window.status.cancel)
+    assert (user.mttf, user.window.plots.view.picture) == ("6500 h", None)
+    assert "cancelled" in user.window.checks.list.item(0).text()

@@ -182,3 +182,12 @@ def test_a_cut_off_is_still_stated_after_a_hand_edit(blank):
     blank.type("Spare\n")
     assert "Spare" in blank.model.state_ids
     assert ["cut-off" in note.text for note in blank.model.annotations.values()] == [True]
+
+
+def test_the_last_diagram_of_a_faulty_recipe_cannot_be_kept(blank):
+    blank.open(recipe("redundancy", {"n": 2}, units="n", failure=1))
+    blank.fill(blank.window.parameters.rows["n"].expression, "-1\n")
+    blank.click(blank.state("1 failed"))
+    blank.fill(blank.window.inspector.state_page.name, "Mine\n")
+    assert "recipe has a fault" in blank.window.inspector.state_page.name.objection
+    assert blank.model.template is not None

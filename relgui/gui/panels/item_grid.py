@@ -41,7 +41,11 @@ class ItemRows(QAbstractTableModel):
         self._keys_of, self._prompts, self._add = keys, prompts, add
         self.keys: Sequence[int] = []
         self._typed = [""] * len(prompts)
+        document.replaced.connect(self._forget_typing)
         document.on_any_change(self._refresh)
+
+    def _forget_typing(self) -> None:
+        self._typed = [""] * len(self._prompts)
 
     def _refresh(self) -> None:
         keys, count = self._keys_of(self.document.model), len(self.keys)

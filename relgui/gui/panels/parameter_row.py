@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
-from relgui.gui.widgets.field import Ending, Field
+from relgui.gui.widgets.field import Ending, Field, commit_typing
 from relgui.model.edits import parameters
 from relgui.model.errors import ExpressionError, ParameterError
 from relgui.model.expressions.names import names_in
@@ -196,6 +196,7 @@ class ParameterRow(QWidget):
 
     def _fill_menu(self) -> None:
         document, menu = self._document, self.menu
+        commit_typing(self.window())
         menu.clear()
         menu.addAction("Edit note", self._edit_note)
         menu.addAction("Select its arrows", self._select_uses)

@@ -95,6 +95,7 @@ class PlotsPanel(Sheet):
             signal.connect(self._refresh)
         document.replaced.connect(self._start_over)
         live.freshness_changed.connect(self._show_freshness)
+        live.cancelled.connect(self._cancelled)
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self.view.show_words)
         self._job.busy_changed.connect(self._show_freshness)
@@ -190,6 +191,10 @@ class PlotsPanel(Sheet):
         self._job.cancel()
         self.view.show_words(text)
         self.note.hide()
+
+    def _cancelled(self) -> None:
+        if self._job.is_busy:
+            self._show_words("The plot was cancelled. The next edit, or F5, starts it again.")
 
     def _arrived(self, findings: Findings) -> None:
         self.view.show_plot(findings.plots[0])

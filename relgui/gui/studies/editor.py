@@ -67,6 +67,9 @@ class StudyEditor(Sheet):
     def is_typing(self) -> bool:
         return self._pause.isActive()
 
+    def stop(self) -> None:
+        self._pause.stop()
+
     def refresh(self) -> None:
         if self.recipe != self._shown:
             self._shown = self.recipe

@@ -130,11 +130,13 @@ class StudiesPanel(QStackedWidget):
         self._choose(len(document.base.studies) - 1)
 
     def _delete(self) -> None:
+        commit_typing(self)
         document, at = self._document, self.chooser.currentIndex()
         kept = tuple(recipe for number, recipe in enumerate(document.base.studies) if number != at)
         document.edit("Delete study", replace(document.base, studies=kept))
 
     def _take(self, offer: Offer) -> None:
+        commit_typing(self)
         document = self._document
         if offer.settings and self.editor:
             self.editor.commit(**offer.settings)
@@ -156,6 +158,8 @@ class StudiesPanel(QStackedWidget):
     def _choose(self, index: int) -> None:
         studies = self._document.base.studies
         self._job.cancel()
+        if self.editor:
+            self.editor.stop()
         self.editor = (
             StudyEditor(self._document, self._live, min(index, len(studies) - 1))
             if studies

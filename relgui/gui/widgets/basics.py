@@ -59,6 +59,8 @@ def tool_button(
         button.setText(text)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     if on_click:
+        # By taking the focus, it makes a field apply what was typed before anything moves.
+        button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         button.clicked.connect(lambda: on_click())
     else:
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

@@ -279,7 +279,7 @@ class Form(QWidget):
             fault.setText(reason if path[:1] == (key,) else "")
             fault.setVisible(bool(fault.text()))
         marked = self.editors.get(str(path[0])) if path else None
-        if isinstance(marked, Rows) and len(path) == 3:
+        if isinstance(marked, Rows) and len(path) == 3 and int(path[1]) < len(marked.rows):
             marked = marked.rows[int(path[1])][str(path[2])]
         for editor in self.findChildren(QLineEdit):
             restyle(editor, "mark", "error" if editor is marked else "")
