@@ -112,7 +112,7 @@ def answers(size, arrows, down, start, time):
 
 
 def random_case(random, most_states=7):
-    """A chain with rates up to 10¹⁴ apart, and often with absorbing states or several classes."""
+    """A chain with rates up to 10¹⁶ apart, and often with absorbing states or several classes."""
     size = random.randint(2, most_states)
     density = random.choice([0.2, 0.35, 0.7]) * min(1, 6 / size)
     low, high = random.choice([(-9, 5), (-6, 0), (-1, 1)])

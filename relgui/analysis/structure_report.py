@@ -41,7 +41,7 @@ class StructureReport:
     """Each method adds to `data`, and gives the same as notes."""
 
     def __init__(self, model: Model, structure: Structure, solution: Solution) -> None:
-        self._model, self._structure, self._solution = model, structure, solution
+        self._model, self._solution = model, solution
         self._plan = solution.chain.blueprint
         self._damage = Degradation(structure, levels(solution))
         self.levels = self._damage.level
