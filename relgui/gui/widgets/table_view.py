@@ -14,7 +14,7 @@ from relgui.report.numbers import cell_text, for_spreadsheet, heading
 from relgui.solve.estimates import Estimates
 
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_WIDEST_TEXT = 150
+_WIDEST_TEXT, _NARROWEST_PAINTED = 150, 36
 
 
 def grey() -> QColor:
@@ -111,7 +111,9 @@ class _Eliding(QStyledItemDelegate):
         assert isinstance(view, Grid)
         cell = view.visualRect(index)
         fitted.rect = cell & QRect(0, cell.top(), view.viewport().width(), cell.height())
-        super().paint(painter, fitted, index)
+        # In a mere sliver, a digit would seem to belong to the number beside it.
+        if fitted.rect.width() >= min(cell.width(), _NARROWEST_PAINTED):
+            super().paint(painter, fitted, index)
 
 
 class TableView(Grid):
