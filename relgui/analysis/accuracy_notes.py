@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Figure, Table
 from relgui.model.errors import listed, quoted
 from relgui.model.problems import Problem, Severity
@@ -42,6 +43,7 @@ def accuracy_notes(
         )
         notes.append(Problem(Severity.INFO, message))
     if huge:
-        message = f"Some times are finite but above {LARGEST:g}, and stand as infinite."
-        notes.append(Problem(Severity.WARNING, message.replace("e+", "e")))
+        largest = short_exponent(f"{LARGEST:g}")
+        message = f"Some times are finite but above {largest}, and stand as infinite."
+        notes.append(Problem(Severity.WARNING, message))
     return fewest, notes

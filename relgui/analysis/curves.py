@@ -6,6 +6,7 @@ import numpy as np
 
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.durations import friendly_time, friendly_unit
+from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Curve, Findings, Plot
 from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.solution import Solution, TimeView
@@ -144,6 +145,6 @@ def _gap_in_words(solution: Solution) -> str:
     time, gap = largest_gap(solution)
     if gap < 1e-11:  # the difference of two values near 1 has no digits left
         return "The largest gap from exp(−t/MTTF) is below 1e-11."
-    size = f"{gap:.3g}".replace("e-0", "e-")
+    size = short_exponent(f"{gap:.3g}")
     when = friendly_time(time, solution.chain.scope.time_unit, digits=2)
     return f"The largest gap from exp(−t/MTTF) is {size}, at about {when}."

@@ -1,5 +1,6 @@
 """Times in the unit that a person would say them in."""
 
+from relgui.analysis.exponents import short_exponent
 from relgui.model import units
 from relgui.solve.estimates import Estimate
 
@@ -24,7 +25,7 @@ def friendly_time(time: float, time_unit: str, digits: int = 3, unit: str | None
     unit = unit or friendly_unit(time, time_unit)[0]
     factor = float(units.HOURS[time_unit] / units.HOURS[unit])
     number = f"{float(f'{time * factor:.{digits}g}'):.{max(digits, 6)}g}"
-    number = number.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    number = short_exponent(number)
     return f"{number} {unit if number == '1' else units.plural(unit)}"
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from relgui.analysis import failure_routes
 from relgui.analysis.degradation import Degradation
+from relgui.analysis.exponents import short_exponent
 from relgui.analysis.levels import levels
 from relgui.analysis.solution import Solution
 from relgui.model.errors import ModelError, listed
@@ -34,7 +35,7 @@ def _chance(value: float) -> str:
 
 
 def _short(value: float) -> str:
-    return f"{value:.3g}".replace("e-0", "e-") if value > 1e-290 else "below 1e-290"
+    return short_exponent(f"{value:.3g}") if value > 1e-290 else "below 1e-290"
 
 
 class StructureReport:

@@ -156,12 +156,12 @@ class Search:
     def _within_a_box(self, start: Point) -> None:
         """Each round measures the parameters against where the last one ended."""
         shares = np.array([knob.share(start[knob.name]) for knob in self._continuous])
+        offsets = [
+            0 if knob.scale == LOG else abs(knob.values[0] / (knob.values[1] - knob.values[0]))
+            for knob in self._continuous
+        ]
+        linear = np.array([knob.scale != LOG for knob in self._continuous])
         for _ in range(_ROUNDS):
-            offsets = [
-                0 if knob.scale == LOG else abs(knob.values[0] / (knob.values[1] - knob.values[0]))
-                for knob in self._continuous
-            ]
-            linear = np.array([knob.scale != LOG for knob in self._continuous])
             sizes = np.where(linear, np.clip(shares + offsets, 1e-12, 1), 1)
             ended = self._descend(start, shares, np.where(shares > 0, sizes, 0.05))
             if np.allclose(ended, shares, rtol=1e-7, atol=0):

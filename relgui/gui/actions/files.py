@@ -12,7 +12,7 @@ from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
 from relgui.gui.widgets.field import commit_typing
-from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save
+from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save, file_stem
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
@@ -86,7 +86,7 @@ class Files:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        title = "".join(c for c in self._document.model.title if c.isalnum() or c in " -_").strip()
+        title = file_stem(self._document.model.title).strip()
         untitled = (self._folder() or Path()) / f"{title[:80] or 'Untitled'}{native.SUFFIX}"
         suggested = (self._document.path or untitled).with_suffix(native.SUFFIX)
         path = choose_to_save(self._window, "Save the model", suggested, _KIND)

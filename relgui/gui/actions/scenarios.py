@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from relgui.gui.actions.registry import Actions
 from relgui.gui.document import Document
-from relgui.gui.widgets.basics import tip, tool_button
+from relgui.gui.widgets.basics import tip, tool_button, widen_list
 from relgui.gui.widgets.name_dialog import NameDialog
 from relgui.model.edits import parameters
 from relgui.model.edits.diagram import unused_name
@@ -49,7 +49,7 @@ class ScenarioChooser(QComboBox):
             self._listed = (names, chosen)
             self.clear()
             self.addItems([parameters.BASE_SCENARIO, *names])
-            self.view().setMinimumWidth(min(420, self.view().sizeHintForColumn(0) + 30))
+            widen_list(self)
         self.setCurrentIndex(names.index(chosen) + 1 if chosen else 0)
 
     def _activated(self, index: int) -> None:

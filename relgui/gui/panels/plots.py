@@ -16,7 +16,7 @@ from relgui.gui.canvas.marks import Marks, Showing
 from relgui.gui.document import Document
 from relgui.gui.icons import icon
 from relgui.gui.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip, widen_list
 from relgui.gui.widgets.field import Field
 from relgui.gui.widgets.grid import Role
 from relgui.gui.widgets.plot_tools import PlotTools
@@ -128,7 +128,7 @@ class PlotsPanel(Sheet):
         for name in own:
             combo.addItem(name, name)
         combo.setCurrentIndex(max(0, combo.findData(chosen)))
-        combo.view().setMinimumWidth(min(420, combo.view().sizeHintForColumn(0) + 30))
+        widen_list(combo)
         combo.blockSignals(False)
 
     def _start_over(self) -> None:

@@ -31,6 +31,7 @@ from relgui.gui.widgets.basics import (
     row,
     scrolling,
     tool_button,
+    widen_list,
 )
 from relgui.gui.widgets.field import commit_typing
 from relgui.gui.widgets.findings_view import FindingsView
@@ -148,7 +149,7 @@ class StudiesPanel(QStackedWidget):
     def _list(self) -> None:
         self.chooser.clear()
         self.chooser.addItems([title_of(recipe) for recipe in self._document.base.studies])
-        self.chooser.view().setMinimumWidth(min(460, self.chooser.view().sizeHintForColumn(0) + 30))
+        widen_list(self.chooser, most=460)
         self.chooser.setCurrentIndex(self.editor.index if self.editor else -1)
 
     def _switch(self, index: int) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -134,3 +135,9 @@ class WheelGuard(QObject):
             event.ignore()
             return True
         return False
+
+
+def widen_list(combo: QComboBox, most: int = 420) -> None:
+    """Lets the open list show entries that are wider than the closed box."""
+    view = combo.view()
+    view.setMinimumWidth(min(most, view.sizeHintForColumn(0) + 30))

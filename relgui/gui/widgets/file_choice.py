@@ -11,6 +11,11 @@ def _chosen(dialog: QFileDialog) -> Path | None:
     return path
 
 
+def file_stem(title: str) -> str:
+    """The title without the characters that some file system forbids."""
+    return "".join(letter for letter in title if letter.isalnum() or letter in " -_")
+
+
 def choose_to_save(parent: QWidget, title: str, suggested: Path, kind: str) -> Path | None:
     folder = str(suggested.parent) if suggested.is_absolute() else ""
     dialog = QFileDialog(parent, title, folder, f"{kind} (*{suggested.suffix})")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QMenu
 from relgui.formats.files import write_whole
 from relgui.gui.background import Job
 from relgui.gui.widgets.basics import show_failure, tool_button
-from relgui.gui.widgets.file_choice import choose_to_save
+from relgui.gui.widgets.file_choice import choose_to_save, file_stem
 from relgui.gui.widgets.grid import copy_rows, decimal_mark
 from relgui.gui.widgets.plot_view import PlotView
 from relgui.report.plot_frame import as_csv, plot_rows
@@ -53,7 +53,7 @@ class PlotTools(QObject):
             if self._view.plot
             else "Plot"
         )
-        stem = "".join(letter for letter in name if letter.isalnum() or letter in " -_")
+        stem = file_stem(name)
         if path := choose_to_save(
             self._view, "Save the plot", Path(stem + suffix), _FORMATS[suffix]
         ):
