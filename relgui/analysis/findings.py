@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from relgui.analysis.working.page import Page
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates
@@ -108,3 +109,4 @@ class Findings:
     table_first: bool = False
     # The answer in words, where no figure gives it.
     verdict: str = ""
+    working: Page | None = None

@@ -14,6 +14,7 @@ COMMANDS = {
     "when": "find when a measure is at or above a level",
     "trend": "fit a straight line to a table, or to a measure",
     "simulate": "estimate the measures from random histories, beside the exact values",
+    "formula": "print the formula for a measure",
     "study": "run a study that is saved in the model",
 }
 
@@ -134,5 +135,21 @@ def command_parser() -> ArgumentParser:
     simulate.add_argument("--runs", metavar="N", help="how many histories (default: 10000)")
     simulate.add_argument("--seed", metavar="K", help="the same seed gives the same histories")
     simulate.add_argument("--at", metavar="T", help="also estimate the measures at this time")
+    formula = command("formula")
+    formula.add_argument(
+        "measure",
+        metavar="MEASURE",
+        help="NAME for the long run, NAME@t for a function of time, or NAME@s for its transform",
+    )
+    formula.add_argument(
+        "--keep",
+        metavar="NAMES",
+        help="the only parameters that stay symbolic, with commas between",
+    )
+    formula.add_argument("--fix", metavar="NAMES", help="the parameters whose values are put in")
+    formula.add_argument("--by", metavar="NAME", help="differentiate by this parameter")
+    formula.add_argument(
+        "--leading", action="store_true", help="give the leading term for rare failures"
+    )
     command("study").add_argument("title", metavar="TITLE", help="the study's title")
     return parser

@@ -1,6 +1,5 @@
 """Sets an expression as a textbook would: 2*λ_PI as 2λ with a subscript."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -8,6 +7,7 @@ from functools import lru_cache
 from relgui.model import units
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions import syntax
+from relgui.model.expressions.names import name_parts
 from relgui.model.expressions.parser import parse
 
 _LONGEST = 120
@@ -34,16 +34,6 @@ def typeset(text: str) -> Runs:
         return tuple(_runs(parse(text)))
     except ExpressionError:
         return (Run(" ".join(text.split()) or "?"),)
-
-
-def name_parts(name: str) -> tuple[str, str]:
-    """A name's stem and subscript: λ_PI and λ12 have one, and MTTR has none."""
-    found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
-    return (
-        (found[1], found[2].replace("_", " " if re.search("[a-z]{2}", found[2]) else ","))
-        if found
-        else (name, "")
-    )
 
 
 def _runs(node: syntax.Node) -> Iterator[Run]:

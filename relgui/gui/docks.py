@@ -78,6 +78,9 @@ class Docks(QObject):
         self.by_name: dict[str, QDockWidget] = {}
         self._tidy_timer = QTimer(self, singleShot=True, interval=0)
         self._tidy_timer.timeout.connect(self._hide_repeated_titles)
+        self._roomy: set[str] = set()
+        self._room_timer = QTimer(self, singleShot=True, interval=0)
+        self._room_timer.timeout.connect(self._share_height)
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -116,9 +119,15 @@ class Docks(QObject):
         self.by_name[name].show()
         self.by_name[name].raise_()
 
-    def make_room(self, wanted: bool) -> None:
+    def make_room(self, name: str, wanted: bool) -> None:
         """A study needs more height than a plot. The canvas gets it back afterwards."""
-        window, dock = self._window, self.by_name["Studies"]
+        self._roomy = self._roomy | {name} if wanted else self._roomy - {name}
+        # Later, since one tab is hidden just before or after another is shown.
+        self._room_timer.start()
+
+    def _share_height(self) -> None:
+        window, wanted = self._window, bool(self._roomy)
+        dock = self.by_name[min(self._roomy, default="Studies")]
         if (
             wanted
             and self._usual_height is None
@@ -130,7 +139,7 @@ class Docks(QObject):
                 self._leave_canvas(self._usual_height - (tall - 60 - dock.height()) - 30)
         elif not wanted and self._usual_height is not None:
             height, self._usual_height = self._usual_height, None
-            QTimer.singleShot(0, self, lambda: self._leave_canvas(height))
+            self._leave_canvas(height)
 
     def _leave_canvas(self, height: int) -> None:
         window = self._window
@@ -157,11 +166,14 @@ class Docks(QObject):
 
     def toggle_all(self) -> None:
         """Gives the canvas the whole window, or brings the docks back as they were."""
-        if self._before_hiding is None:
-            self._before_hiding = self._window.saveState(_LAYOUT_VERSION)
+        self.set_aside(self._before_hiding is None)
+
+    def set_aside(self, aside: bool) -> None:
+        if aside:
+            self._before_hiding = self._before_hiding or self._window.saveState(_LAYOUT_VERSION)
             for dock in self.by_name.values():
                 dock.hide()
-        else:
+        elif self._before_hiding is not None:
             self._window.restoreState(self._before_hiding, _LAYOUT_VERSION)
             self._before_hiding = None
 

@@ -15,7 +15,7 @@ from relgui.model.model import DEFAULT_MISSION
 
 _BUTTONS = [
     "new", "template", "open", "save", SEPARATOR, "undo", "redo", SEPARATOR, "state", "arrow",
-    "note", SEPARATOR, *KINDS, SEPARATOR, "arrange", "fit",
+    "note", SEPARATOR, *KINDS, SEPARATOR, "arrange", "fit", SEPARATOR, "play", "present",
 ]  # fmt: skip
 
 
@@ -27,7 +27,7 @@ class ToolBar(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._document = document
         actions.fill(self, _BUTTONS)
-        for name in (*KINDS, "arrange", "fit"):
+        for name in (*KINDS, "arrange", "fit", "play"):
             button = self.widgetForAction(actions[name])
             assert isinstance(button, QToolButton)
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

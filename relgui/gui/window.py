@@ -1,5 +1,6 @@
 """The main window: puts the canvas, the panels and the menus together."""
 
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ from relgui.gui.actions.diagram import KINDS, DiagramActions
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.help import add_help_actions
+from relgui.gui.actions.playing import add_playing_actions
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
@@ -31,11 +33,14 @@ from relgui.gui.panels.plots import PlotsPanel
 from relgui.gui.panels.results import ResultsPanel
 from relgui.gui.panels.states import StatesPanel
 from relgui.gui.panels.table import TablePanel
+from relgui.gui.playback.player import Player
+from relgui.gui.playback.presentation import Presentation
 from relgui.gui.status_bar import StatusBar
 from relgui.gui.studies.panel import StudiesPanel
 from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
 from relgui.gui.widgets.field import commit_typing
+from relgui.gui.working.panel import WorkingPanel
 from relgui.model.problems import Problem
 
 _USUAL_SIZE = QSize(1440, 860)
@@ -82,12 +87,14 @@ class MainWindow(QMainWindow):
         self.plots = PlotsPanel(document, live, self.canvas.marks)
         self.checks, self.table = ChecksPanel(live), TablePanel(document, live)
         self.studies = StudiesPanel(document, live, self.canvas.marks)
+        self.working = WorkingPanel(document, live, self.canvas.marks)
         panels = {
             "Parameters": self.parameters,
             "Selection": self.inspector,
             "Results": self.results,
             "States": self.states,
             "Plots": self.plots,
+            "Working": self.working,
             "Studies": self.studies,
             "Checks": self.checks,
             "Table": self.table,
@@ -96,9 +103,11 @@ class MainWindow(QMainWindow):
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
         self.checks.plot_wanted.connect(self._plot_set)
-        self.studies.room_wanted.connect(self.docks.make_room)
+        self.studies.room_wanted.connect(partial(self.docks.make_room, "Studies"))
         self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
         self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
+        self.working.menu.triggered.connect(lambda: self.docks.bring_forward("Working"))
+        self.docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
         self.checks.count_changed.connect(self._count_checks)
 
     def _add_commands(self) -> None:
@@ -131,13 +140,24 @@ class MainWindow(QMainWindow):
             "F11",
         )
         add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
+        self.player = Player(canvas, self.live)
+        self.presentation = Presentation(
+            self, canvas, self.docks, self.working.view, self.player.toggle
+        )
+        add_playing_actions(self.player, self.presentation, commands)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
         self.recipe_bar = RecipeBar(self.document, self.live, commands["recipe"])
         self.furniture = Furniture(
-            canvas, self.find_bar, self.welcome, self.recipe_bar, self.viewing.showing_menu
+            canvas,
+            self.find_bar,
+            self.welcome,
+            self.recipe_bar,
+            self.viewing.showing_menu,
+            self.player,
+            self.presentation,
         )
 
     def _add_menus(self) -> None:
@@ -159,12 +179,12 @@ class MainWindow(QMainWindow):
                 line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [
-                self.studies.menu, "measure", line, *scenarios.ACTIONS, line, viewing.digits_menu,
-                "solve_again",
+                self.working.menu, self.studies.menu, "measure", line, "play_flow", "play_history",
+                "play", "step", line, *scenarios.ACTIONS, line, viewing.digits_menu, "solve_again",
             ],
             "&View": [
                 "zoom_in", "zoom_out", "actual_size", "fit", line, viewing.showing_menu,
-                viewing.theme_menu, line, panels, "canvas_only", "reset_docks",
+                viewing.theme_menu, line, panels, "canvas_only", "present", "reset_docks",
             ],
             "&Help": ["guide", "about"],
         }  # fmt: skip
@@ -185,8 +205,12 @@ class MainWindow(QMainWindow):
             self.parameters.go_to(problem.parameter)
 
     def _studies_shown(self, shown: bool) -> None:
-        self.docks.make_room(shown and bool(self.document.model.studies))
+        self.docks.make_room("Studies", shown and bool(self.document.model.studies))
         self.studies.set_active(shown)
+
+    def _working_shown(self, shown: bool) -> None:
+        self.docks.make_room("Working", shown)
+        self.working.set_active(shown)
 
     def _add_measure(self) -> None:
         self.docks.bring_forward("Parameters")
@@ -229,6 +253,9 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        if self.presentation.is_on:
+            self.presentation.toggle()
+        self.player.stop()
         self.settings.setValue("geometry", self.saveGeometry())
         self.docks.remember(self.settings)
         self.live.close()

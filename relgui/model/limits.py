@@ -13,3 +13,12 @@ COORDINATE = 1e7
 VALUE_EXPONENT = 300
 # Leaves room to add rates up, and to multiply two of them, without overflow.
 RATE = 1e150
+
+# Of the working.
+MATRIX_STATES, STEP_STATES, EXPONENTIAL_STATES = 32, 24, 64
+STEP_LINES = 500
+EQUATION_STATES = FORMULA_STATES = 300
+FORMULA_SYMBOLS = 2_000
+FORMULA_TERMS = 1_200  # of a polynomial on the way
+FORMULA_SECONDS = 20
+FORMULA_BYTES = 2_000_000_000

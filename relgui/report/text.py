@@ -6,6 +6,7 @@ from itertools import groupby
 from relgui.analysis.findings import Findings, Table
 from relgui.model.problems import Severity
 from relgui.report.numbers import aside_text, cell_text, figure_text, heading
+from relgui.report.working_text import as_plain, one_line
 from relgui.solve.accuracy import FULL_DIGITS
 
 _MOST_ROWS = 200
@@ -13,30 +14,27 @@ _TABLE_DIGITS = 6
 
 
 def as_text(findings: Findings, title: str = "") -> str:
-    parts = [_printable(title)] if title else []
-    parts.append(_printable(findings.verdict))
+    parts = [one_line(title)] if title else []
+    parts.append(one_line(findings.verdict))
     width = max((len(figure.label) for figure in findings.figures), default=0)
     for group, figures in groupby(findings.figures, lambda figure: figure.group):
-        lines = [_printable(group)] * bool(group)
+        lines = [one_line(group)] * bool(group)
         for figure in figures:
             aside = f"  ({aside_text(figure, ' ')})" if figure.aside else ""
             value = figure_text(figure, FULL_DIGITS, " ")
-            lines.append(f"  {_printable(figure.label):{width}}  {value}{aside}")
+            lines.append(f"  {one_line(figure.label):{width}}  {value}{aside}")
         parts.append("\n".join(lines))
+    if findings.working and findings.working.equations:
+        parts.append(as_plain(findings.working.blocks, FULL_DIGITS))
     parts += [_table(table) for table in findings.tables]
     for topic, notes in groupby(findings.notes, lambda note: note.topic):
         lines = [
             f"{note.severity.title()}: " * (note.severity is not Severity.INFO) + note.message
             for note in notes
         ]
-        parts.append("\n  ".join([topic, *map(_printable, lines)]) if topic else "\n".join(lines))
+        parts.append("\n  ".join([topic, *map(one_line, lines)]) if topic else "\n".join(lines))
     parts.append(f"Method: {findings.method}." if findings.method else "")
     return "\n\n".join(filter(None, parts))
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not be able to send the terminal commands."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _table(table: Table) -> str:
@@ -47,8 +45,8 @@ def _table(table: Table) -> str:
             cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)
         ]
         width = max(map(len, cells))
-        columns.append([_printable(cell).ljust(width) for cell in cells])
+        columns.append([one_line(cell).ljust(width) for cell in cells])
     lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
     if table.rows > count:
         lines.append(f"  … and {table.rows - count} more rows, which --json gives.")
-    return "\n".join([_printable(table.title), *lines])
+    return "\n".join([one_line(table.title), *lines])

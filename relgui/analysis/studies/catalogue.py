@@ -7,6 +7,7 @@ from relgui.analysis.findings import Findings
 from relgui.analysis.knobs import LINEAR, LOG, WHOLE
 from relgui.analysis.studies import typical
 from relgui.analysis.studies.study import Study
+from relgui.analysis.working.topics import FORMULA, TOPICS
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Severity
@@ -86,6 +87,7 @@ def _is(key: str, default: str, *wanted: str) -> Callable[[Recipe], bool]:
     return lambda recipe: recipe.get(key, default) in wanted
 
 
+_PAGES = [topic.title.lower() for name, topic in TOPICS.items() if name != FORMULA]
 _STUDIES = [
     Study(
         "sensitivity",
@@ -331,6 +333,67 @@ _STUDIES = [
             ),
         ),
         typical.simulate,
+    ),
+    Study(
+        "formula",
+        "Formula",
+        "What is the formula for this measure?",
+        (
+            replace(
+                _MEASURE,
+                meaning="With ; between several. Add @t for a function of time, or @s for a "
+                "transform.",
+                offers="+formulas",
+            ),
+            Field(
+                "keep",
+                "Symbols",
+                Type.TEXT,
+                "The parameters that stay symbolic.",
+                blank="all",
+                offers="+parameters",
+            ),
+            Field(
+                "fix",
+                "Put in",
+                Type.TEXT,
+                "The parameters whose values are put in.",
+                blank="none",
+                offers="+parameters",
+            ),
+            Field(
+                "by",
+                "Derivative",
+                Type.TEXT,
+                "The parameter to differentiate by.",
+                blank="none",
+                offers="parameters",
+            ),
+            Field(
+                "leading",
+                "The leading term, for rare failures",
+                Type.FLAG,
+                "With its error at the present values.",
+                False,
+            ),
+        ),
+        typical.sensitivity,
+    ),
+    Study(
+        "working",
+        "Equations",
+        "Which page of the working goes with this model?",
+        (
+            Field(
+                "page",
+                "Page",
+                Type.CHOICE,
+                "One of the Working panel’s pages.",
+                _PAGES[1],
+                choices=_PAGES,
+            ),
+        ),
+        lambda _: {},
     ),
 ]
 STUDIES = {study.kind: replace(study, fields=(*study.fields, _TITLE)) for study in _STUDIES}

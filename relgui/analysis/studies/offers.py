@@ -5,6 +5,7 @@ from relgui.analysis.curve_request import plottable
 from relgui.analysis.knobs import count_fields
 from relgui.analysis.measures import ACCUMULATED, AT_A_TIME, FIRST_FAILURE, LONG_RUN, MEASURES
 from relgui.analysis.query import EVERY_TIME, MISSION
+from relgui.analysis.working.symbols import candidates
 from relgui.model.blueprint import Blueprint
 from relgui.model.logic import spelt
 from relgui.model.model import Model
@@ -12,6 +13,7 @@ from relgui.model.recipe import Recipe
 
 Offers = dict[str, list[tuple[str, str]]]  # by heading; "" is the top level
 _MOST_STATES = 40
+_NO_TRANSFORM = ("mean_", "hazard")
 
 
 def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> Offers:
@@ -30,6 +32,14 @@ def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> O
         "queries": queries,
         "curves": {"": curves},
         "families": queries | over_time,
+        "formulas": {
+            **{key: entries for key, entries in queries.items() if key != "At the mission time"},
+            "As functions of time": over_time["As curves over time"],
+            "As Laplace transforms": [
+                (words, f"{text}@s") for words, text in curves if not text.startswith(_NO_TRANSFORM)
+            ],
+        },
+        "parameters": {"": [(name, name) for name in candidates(model)]},
         "curves and queries": queries if recipe.get("against") else {"": curves},
         "conditions": {
             key: [(words, f"{text} <= ") for words, text in entries]

@@ -41,6 +41,10 @@ class Emphasis:
     probabilities: Mapping[int, tuple[float, str]] = field(default_factory=dict)
     out_of_date: bool = False
     weights: Mapping[int, float] = field(default_factory=dict)
+    # Arrows that something outside the diagram is pointing at.
+    glowing: Collection[int] = ()
+    # What the equations call each state.
+    badges: Mapping[int, str] = field(default_factory=dict)
 
 
 def point(z: complex) -> QPointF:
@@ -123,7 +127,13 @@ class DiagramPainter:
     def paint_front(self, sketch: Sketch, region: Box | None = None) -> None:
         """What goes over the lines: the arrows that are picked out, the notes and the states."""
         emphasis = self._emphasis
-        lit = {*emphasis.selected, emphasis.hovered}
+        lit = {*emphasis.selected, *emphasis.glowing, emphasis.hovered}
+        for key in sketch.arrows.keys() & set(emphasis.glowing):
+            glow = QPen(
+                blend(self._colours.paper, self._colours.accent, 0.3), max(9, 7 / self._zoom)
+            )
+            glow.setCapStyle(Qt.PenCapStyle.FlatCap)
+            self._painter.strokePath(path_of(sketch.arrows[key].shaft.line), glow)
         for keys, is_lit in ((set(emphasis.in_focus or ()) - lit, False), (lit, True)):
             chosen = {key: sketch.arrows[key] for key in sketch.arrows.keys() & keys}
             self._arrows(
@@ -134,6 +144,8 @@ class DiagramPainter:
         for key, state in _touching(sketch.states, region):
             self._painter.setOpacity(3 * FADED if self._is_faded(key) else 1)
             self._state(key, state)
+            if key in emphasis.badges:
+                self._badge(emphasis.badges[key], state.box)
         self._painter.setOpacity(1)
 
     def _is_faded(self, key: int) -> bool:
@@ -207,6 +219,15 @@ class DiagramPainter:
             painter.setFont(text_font(12))
             painter.setPen(blend(colours.paper, colours.ink, 0.35 if emphasis.out_of_date else 0.8))
             painter.drawText(QPointF(box.centre.real - text_width(figure, 12) / 2, y), figure)
+
+    def _badge(self, text: str, box: Box) -> None:
+        painter, size = self._painter, round(min(22, 11 / min(1, self._zoom)))
+        corner = box.corners[0] + complex(1, 1) * box.radius * 0.25
+        plate = Box(corner, max(1.5 * size, text_width(text, size) + 8), 1.5 * size, 0.75 * size)
+        draw_box(painter, plate, None, self._line)
+        painter.setFont(text_font(size))
+        painter.setPen(QColor(self._colours.paper))
+        painter.drawText(rectangle(plate), Qt.AlignmentFlag.AlignCenter, text)
 
     def _note(self, key: int, note: NoteShape) -> None:
         painter, colours = self._painter, self._colours

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QPainter
 
 from relgui.drawing.typeset import Runs
+from relgui.drawing.working.boxes import Face
 
 _FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
 
@@ -19,7 +20,7 @@ def _maths_family() -> str:
     families = []
     if spec and spec.origin:
         folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-        for name in ("STIXGeneral.ttf", "STIXGeneralItalic.ttf"):
+        for name in ("STIXGeneral.ttf", "STIXGeneralItalic.ttf", "STIXGeneralBol.ttf"):
             number = QFontDatabase.addApplicationFont(str(folder / name))
             families += QFontDatabase.applicationFontFamilies(number)
     return families[0] if families else "serif"
@@ -37,10 +38,26 @@ def text_font(pixels: int = 13) -> QFont:
 
 
 @cache
-def formula_font(italic: bool, small: bool) -> QFont:
+def serif_font(pixels: int, *, italic: bool = False, bold: bool = False) -> QFont:
     font = QFont(_maths_family())
     font.setItalic(italic)
-    return _scalable(font, _SCRIPT_SIZE if small else _FORMULA_SIZE)
+    font.setBold(bold)
+    return _scalable(font, pixels)
+
+
+def formula_font(italic: bool, small: bool) -> QFont:
+    return serif_font(_SCRIPT_SIZE if small else _FORMULA_SIZE, italic=italic)
+
+
+def font_of(face: Face) -> QFont:
+    if face.plain:
+        return text_font(face.size)
+    return serif_font(face.size, italic=face.italic, bold=face.bold)
+
+
+@lru_cache(maxsize=20_000)
+def _face_width(text: str, face: Face) -> float:
+    return QFontMetricsF(font_of(face)).horizontalAdvance(text)
 
 
 @lru_cache(maxsize=20_000)
@@ -56,6 +73,9 @@ def _run_width(text: str, italic: bool, small: bool) -> float:
 class FontMetrics:
     def text_width(self, text: str) -> float:
         return text_width(text)
+
+    def width_in(self, text: str, face: Face) -> float:
+        return _face_width(text, face)
 
     def formula_width(self, runs: Runs) -> float:
         return sum(_run_width(run.text, run.italic, run.small) for run in runs)

@@ -49,9 +49,9 @@ class Camera:
         return self.panned((complex(x, y) - gap) * self.zoom)
 
 
-def fitted(box: Box | None, size: complex, largest: float = _LARGEST_FIT) -> Camera:
+def fitted(box: Box | None, size: complex, largest: float | None = None) -> Camera:
     if box is None:
         return Camera()
-    zoom = min(largest, (size.real - 16) / box.width, (size.imag - 16) / box.height)
+    zoom = min(largest or _LARGEST_FIT, (size.real - 16) / box.width, (size.imag - 16) / box.height)
     zoom = max(LEAST_ZOOM, zoom)
     return Camera(zoom, size / 2 - box.centre * zoom)

@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
 from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.recipe_bar import RecipeBar
-from relgui.gui.canvas.view import Canvas
+from relgui.gui.canvas.view import FOOT, Canvas
+from relgui.gui.playback.player import Player
 from relgui.gui.widgets.basics import menu_text
 
 _Align = Qt.AlignmentFlag
@@ -19,8 +20,10 @@ class Furniture:
         welcome: QWidget,
         recipe_bar: RecipeBar,
         showing_menu: QMenu,
+        player: Player,
+        presentation: QWidget,
     ) -> None:
-        self._canvas, self._welcome = canvas, welcome
+        self._canvas, self._welcome, self._player = canvas, welcome, player
         self.caption = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         self.caption.setProperty("role", "caption")
         self.caption.setMenu(showing_menu)
@@ -35,8 +38,16 @@ class Furniture:
         layout.addWidget(recipe_bar, 0, 0, _Align.AlignBottom | _Align.AlignRight)
         layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
         layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)
+        layout.addWidget(presentation, 0, 0, _Align.AlignTop | _Align.AlignRight)
+        layout.addWidget(player, 0, 0, _Align.AlignBottom)
+        player.opened.connect(self._make_way)
         canvas.document.on_any_change(self._refresh)
         canvas.marks.changed.connect(self._refresh)
+        self._refresh()
+
+    def _make_way(self, for_player: bool) -> None:
+        self._canvas.foot = self._player.sizeHint().height() + 4 if for_player else FOOT
+        self._canvas.fit()
         self._refresh()
 
     def _refresh(self) -> None:
@@ -44,4 +55,4 @@ class Furniture:
         self._welcome.setVisible(model.is_blank and not model.items)
         caption = self._canvas.marks.caption
         self.caption.setText(menu_text(caption[:80]) + " ▾")
-        self.caption.setVisible(bool(caption))
+        self.caption.setVisible(bool(caption) and self._player.isHidden())

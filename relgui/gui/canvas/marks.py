@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from PySide6.QtCore import QObject, Signal
@@ -18,8 +19,22 @@ class Showing(StrEnum):
     NOTHING = "No probabilities"
 
 
+@dataclass(frozen=True)
+class Frame:
+    """One moment of a playback. Everything goes by id."""
+
+    probabilities: Mapping[int, tuple[float, str]]
+    # From 0 to 1, the flow along each arrow; and how far its dots have moved.
+    flows: Mapping[int, float] = field(default_factory=dict)
+    phase: float = 0
+    # The state that a history is in, or the arrow that it is on and the share of the way along.
+    token: tuple[int, float] | None = None
+
+
 class Marks(QObject):
     changed = Signal()
+    # Only what is painted over the diagram has changed.
+    moved = Signal()
 
     def __init__(self, live: Live) -> None:
         super().__init__(live)
@@ -32,6 +47,9 @@ class Marks(QObject):
         self.weights: dict[int, float] = {}
         self._weighed: tuple[Mapping[int, float], str] = ({}, "")
         self._shows_weights = False
+        self.glowing: set[int] = set()
+        self.frame: Frame | None = None
+        self._badges: dict[object, Mapping[int, str]] = {}
         live.updated.connect(self._refresh)
         live.freshness_changed.connect(self._refresh)
 
@@ -43,6 +61,22 @@ class Marks(QObject):
         if showing is not self.showing:
             self.showing = showing
             self._refresh()
+
+    def light(self, arrows: set[int]) -> None:
+        self.glowing = arrows
+        self.moved.emit()
+
+    def play(self, frame: Frame | None) -> None:
+        self.frame = frame
+        self.moved.emit()
+
+    @property
+    def badges(self) -> Mapping[int, str]:
+        return next(filter(None, self._badges.values()), {})
+
+    def number_states(self, page: object, badges: Mapping[int, str]) -> None:
+        self._badges[page] = badges
+        self.moved.emit()
 
     def weigh(self, weights: Mapping[int, float], measure: str) -> None:
         if weights or self._weighed[0]:

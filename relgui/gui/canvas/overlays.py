@@ -10,6 +10,7 @@ from relgui.drawing.paint.diagram import draw_box, point
 from relgui.drawing.picking import Hit, Part
 from relgui.drawing.shapes import Sketch
 from relgui.gui.canvas.camera import Camera
+from relgui.gui.canvas.marks import Frame
 from relgui.gui.theme import colours
 
 
@@ -51,3 +52,26 @@ def paint_rim(painter: QPainter, sketch: Sketch, hit: Hit, pointer: complex, pix
     painter.setPen(QPen(QColor(colours().paper), 1.5 * pixel))
     for way in (1, 1j):
         painter.drawLine(point(centre - way * arm), point(centre + way * arm))
+
+
+def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -> None:
+    """Dots that run along the arrows, or the token of one history."""
+    scale = max(1, 0.7 * pixel)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(colours().accent))
+    for key in sketch.arrows.keys() & frame.flows.keys():
+        curve, strength = sketch.arrows[key].shaft.line, frame.flows[key]
+        count, radius = max(2, min(12, int(curve.length / 26))), scale * (1 + 4.2 * strength**2)
+        painter.setOpacity(0.45 + 0.55 * strength)
+        for dot in range(count):
+            painter.drawEllipse(point(curve.at((dot + frame.phase) / count % 1)), radius, radius)
+    painter.setOpacity(1)
+    if frame.token is None:
+        return
+    key, share = frame.token
+    if key in sketch.states:
+        box = sketch.states[key].box.grown(5)
+        draw_box(painter, box, QPen(QColor(colours().accent), 4 * scale), None)
+    elif key in sketch.arrows:
+        painter.setPen(QPen(QColor(colours().paper), 2 * scale))
+        painter.drawEllipse(point(sketch.arrows[key].shaft.curve.at(share)), 9 * scale, 9 * scale)

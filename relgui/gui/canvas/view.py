@@ -34,7 +34,7 @@ from relgui.gui.live import Live
 from relgui.gui.theme import colours, theme
 
 _DRAG_PIXELS = 4
-_FOOT = 30  # where the caption and the recipe bar float
+FOOT = 30  # where the caption and the recipe bar float
 # With more arrows than this, pointing at a state fades those that are not its own.
 _DENSE = 24
 
@@ -59,6 +59,8 @@ class Canvas(QWidget):
         self.editing = Editing(self)
         self.camera = Camera()
         self.snaps = True
+        self.foot = FOOT
+        self.largest_fit: float | None = None
         self.pointer: complex | None = None  # in the diagram's coordinates
         self._stays_fitted = False
         self._hover: Hit | None = None
@@ -70,7 +72,12 @@ class Canvas(QWidget):
         document.replaced.connect(self.fit)
         document.settled.connect(self._settled)
         document.reveal_wanted.connect(self._reveal)
-        for signal in (document.selection_changed, self.marks.changed, theme().changed):
+        for signal in (
+            document.selection_changed,
+            self.marks.changed,
+            self.marks.moved,
+            theme().changed,
+        ):
             signal.connect(self._repaint_all)
 
     @property
@@ -92,7 +99,7 @@ class Canvas(QWidget):
 
     def fit(self) -> None:
         self._hover = None
-        self.set_camera(fitted(self.sketch.bounds, self.extent - _FOOT * 1j))
+        self.set_camera(fitted(self.sketch.bounds, self.extent - self.foot * 1j, self.largest_fit))
         self._stays_fitted = self.sketch.bounds is not None
 
     def zoom(self, factor: float) -> None:
@@ -144,8 +151,10 @@ class Canvas(QWidget):
             hover.key if hover else None,
             marks.faulty,
             self._in_focus(),
-            marks.probabilities,
+            marks.frame.probabilities if marks.frame else marks.probabilities,
             marks.out_of_date,
+            glowing=marks.glowing,
+            badges=marks.badges,
         )
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours().paper))
@@ -156,6 +165,8 @@ class Canvas(QWidget):
             DiagramPainter(painter, colours(), emphasis).paint_front(
                 sketch, self.camera.region_of(area)
             )
+            if marks.frame:
+                overlays.paint_frame(painter, sketch, marks.frame, pixel)
             if len(arrows := self.document.selected_transitions) == 1:
                 overlays.paint_end_handles(painter, sketch, arrows[0], pixel)
             if self._gesture and self._dragging:

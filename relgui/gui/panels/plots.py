@@ -140,10 +140,7 @@ class PlotsPanel(Sheet):
         self._refresh()
 
     def _horizon(self, text: str) -> float | None:
-        horizon = self._document.effective.scope.time(text) if text.strip() else None
-        if horizon is not None and not 1e-200 < horizon < 1e290:
-            raise ModelError("Give a time above 0, and below 1e290.")
-        return horizon
+        return self._document.effective.scope.horizon(text)
 
     def _refresh(self) -> None:
         self._list_measures()

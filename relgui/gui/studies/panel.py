@@ -35,6 +35,7 @@ from relgui.gui.widgets.basics import (
 )
 from relgui.gui.widgets.field import commit_typing
 from relgui.gui.widgets.findings_view import FindingsView
+from relgui.gui.working.link import Link
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.recipe import Recipe
@@ -114,6 +115,7 @@ class StudiesPanel(QStackedWidget):
         top.setStretch(0, 1)
         self._form_area = scrolling(Sheet())
         self.view = FindingsView(self._live)
+        self._link = Link(self.view.working, self._document, self._marks)
         self.view.offer_taken.connect(self._take)
         self.view.tools.saved.connect(self._document.message)
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
@@ -209,6 +211,7 @@ class StudiesPanel(QStackedWidget):
         self._job.cancel()
         self.view.set_out_of_date(True)
         self._marks.weigh({}, "")
+        self._link.show(None)
         if self._is_active:
             self._pause.start()
 
@@ -217,7 +220,7 @@ class StudiesPanel(QStackedWidget):
         if known := self._known.get(self._recipe_key()):
             self._arrived(known)
         elif self.editor:
-            if not self.view.findings.tables:
+            if not (self.view.findings.tables or self.view.findings.working):
                 self.view.show_words("Working…")
             self._job.request(
                 partial(_worked_out, document.model, self.editor.recipe, document.scenario)
@@ -234,6 +237,9 @@ class StudiesPanel(QStackedWidget):
             return
         self.editor.form.show_fault((), "")
         self.view.show_findings(found)
+        if found.working:
+            self.view.working.show_page(found.working, model)
+        self._link.show(found.working)
         if found.arrow_weights is not None:
             weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
             self._marks.weigh(weights, found.figures[0].label)
@@ -253,6 +259,7 @@ class StudiesPanel(QStackedWidget):
         """A study runs only while its panel can be seen."""
         self._is_active = active
         self._marks.show_weights(active)
+        self._link.show(self.view.findings.working if active and not self._is_due else None)
         if active and self._is_due:
             self._pause.start()
         elif not active:

@@ -22,6 +22,7 @@ from relgui.gui.widgets.figure_list import FigureList
 from relgui.gui.widgets.plot_tools import PlotTools
 from relgui.gui.widgets.plot_view import PlotView
 from relgui.gui.widgets.table_view import TableView
+from relgui.gui.working.page_view import PageView
 from relgui.model.problems import Severity
 from relgui.report.numbers import aside_text, figure_text
 from relgui.report.plot_frame import x_axis, y_axis
@@ -48,9 +49,15 @@ class FindingsView(Sheet):
         self.tools = PlotTools(self.plot, live.new_job("plotter"), ("Log x", "Log y"))
         self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
         self.copy = tool_button("copy", "Copy the table, for a spreadsheet", self._copy, "Copy")
-        controls = row(STRETCH, self.tools.log_x, self.tools.log_y, self.tools.button, self.copy)
+        self.working = PageView(live)
+        self.copy_working = tool_button("copy", "Copy as LaTeX, plain text or Python", text="Copy")
+        self.copy_working.setMenu(self.working.menu)
+        tools = self.tools
+        controls = row(
+            STRETCH, tools.log_x, tools.log_y, tools.button, self.copy, self.copy_working
+        )
         self._stack = QStackedWidget()
-        for page in (self.plot, self.table, self.figures):
+        for page in (self.plot, self.table, self.figures, self.working):
             self._stack.addWidget(page)
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         top = row(column(self.headline, self.notes, spacing=2), self.offer, margin=4)
@@ -102,7 +109,7 @@ class FindingsView(Sheet):
         self.set_out_of_date(False)
 
     def set_out_of_date(self, out_of_date: bool) -> None:
-        for view in (self.plot, self.table, self.figures):
+        for view in (self.plot, self.table, self.figures, self.working):
             view.set_out_of_date(out_of_date)
         restyle(self.headline, "grey", out_of_date)
         for button in (self.offer, self.copy):
@@ -116,7 +123,10 @@ class FindingsView(Sheet):
         for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
             tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
         self.copy.setVisible(bool(self._pages) and not isinstance(page, Plot))
-        if isinstance(page, Table):
+        self.copy_working.setVisible(self.findings.working is not None)
+        if self.findings.working:
+            self._stack.setCurrentWidget(self.working)
+        elif isinstance(page, Table):
             self.table.show_table(page, self._live.digits)
             self._stack.setCurrentWidget(self.table)
         elif page is None and self._pages:

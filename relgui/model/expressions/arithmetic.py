@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from decimal import Context, Decimal
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
 from relgui.model.errors import ExpressionError
@@ -22,6 +22,7 @@ _DIGITS = 60
 # Values met on the way stay within 2^±_RANGE_BITS, so that no input can take long.
 _RANGE_BITS = 4000
 _EXACT_BITS = 3 * _RANGE_BITS
+_LARGEST_ANGLE = 10**30
 _TOO_LARGE = "It is too large to work with."
 
 
@@ -104,6 +105,22 @@ def _sqrt(x: Fraction) -> Fraction:
     return root if root * root == x else _rounded(Context.sqrt, x, x - 1)
 
 
+def _turned(angle: Fraction) -> tuple[Fraction, Fraction]:
+    """The cosine and sine, from the series for a small angle, which is then doubled."""
+    if abs(angle) > _LARGEST_ANGLE:
+        raise ExpressionError(_TOO_LARGE)
+    halvings = max(0, binary_exponent(angle) + 8)
+    with localcontext(Context(prec=_DIGITS + halvings + min(400, abs(binary_exponent(angle))))):
+        x = Decimal(angle.numerator) / angle.denominator / 2**halvings
+        terms = [Decimal(1)]
+        for order in range(1, 60):
+            terms.append(terms[-1] * x / order)
+        cos, sin = (sum(terms[at::4]) - sum(terms[at + 2 :: 4]) for at in (0, 1))
+        for _ in range(halvings):
+            cos, sin = cos * cos - sin * sin, 2 * sin * cos
+    return Fraction(cos), Fraction(sin)
+
+
 def _power(base: Fraction, exponent: Fraction) -> Fraction:
     if exponent < 0:
         base, exponent = _reciprocal(base), -exponent
@@ -126,6 +143,8 @@ _FUNCTIONS: dict[str, Callable[..., Fraction]] = {
     "log": _log,
     "ln": _log,
     "sqrt": _sqrt,
+    "cos": lambda x: _turned(x)[0],
+    "sin": lambda x: _turned(x)[1],
     "min": min,
     "max": max,
 }

@@ -1,5 +1,6 @@
 """The parameter names inside an expression: finding, checking and replacing them."""
 
+import re
 from collections.abc import Container
 from functools import lru_cache
 
@@ -57,3 +58,11 @@ def checked_name(text: str) -> str:
     if name in FUNCTIONS:
         raise ModelError(f"{name} is a function. Choose another name.")
     return name
+
+
+def name_parts(name: str) -> tuple[str, str]:
+    """A name's stem and subscript: λ_PI and λ12 have one, and MTTR has none."""
+    found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
+    if not found:
+        return name, ""
+    return found[1], found[2].replace("_", " " if re.search("[a-z]{2}", found[2]) else ",")

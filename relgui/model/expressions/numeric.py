@@ -16,6 +16,8 @@ Complex = NDArray[np.complexfloating[Any, Any]]
 
 _FUNCTIONS: dict[str, Callable[..., Complex]] = {
     "exp": np.exp,
+    "sin": np.sin,
+    "cos": np.cos,
     "log": lambda x: np.where(x.real >= 0, np.log(x), np.nan),
     "sqrt": lambda x: np.where(x.real >= 0, np.sqrt(x), np.nan),
     "min": lambda *xs: reduce(lambda a, b: np.where((a.real <= b.real) | np.isnan(a), a, b), xs),

@@ -27,9 +27,9 @@ from relgui.model.expressions.syntax import (
 )
 from relgui.model.expressions.tokens import Token, tokenize
 
-# Taken as a product, `sin(x)` would quietly make a parameter called sin.
+# Taken as a product, `tan(x)` would quietly make a parameter called tan.
 _FOREIGN_FUNCTIONS = frozenset(
-    {"abs", "cos", "log10", "log2", "pow", "sin", "tan", "weibull", "lognormal", "uniform"}
+    {"abs", "log10", "log2", "pow", "tan", "weibull", "lognormal", "uniform"}
 )
 
 
@@ -160,7 +160,8 @@ class _Parser:
             return self.call(function)
         if self.next.text == "(" and token.text in _FOREIGN_FUNCTIONS:
             raise ExpressionError(
-                f"There is no function {token.text}. There are exp, log, sqrt, min and max."
+                f"There is no function {token.text}. There are exp, log, sqrt, sin, cos, "
+                "min and max."
             )
         if token.text in FUNCTIONS and token.text != "min":
             raise ExpressionError(f"{token.text} needs brackets, as in {token.text}(2).")

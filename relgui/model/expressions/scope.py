@@ -56,6 +56,13 @@ class Scope:
             raise ExpressionError("That is a rate, and a time is needed.")
         return value
 
+    def horizon(self, text: str) -> float | None:
+        """How far to plot or to play. Empty is None."""
+        time = self.time(text) if text.strip() else None
+        if time is not None and not 1e-200 < time < 1e290:
+            raise ExpressionError("Give a time above 0, and below 1e290.")
+        return time
+
     def time_power(self, text: str) -> int:
         """1 for a constant written as a time, such as 2*8 h; -1 for a rate, such as 3/year;
         else 0."""

@@ -1,0 +1,75 @@
+"""A page of working, which the panel typesets and which is copied as LaTeX, text or Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from relgui.maths.tree import Math, Named, walk
+
+if TYPE_CHECKING:
+    from relgui.analysis.findings import Figure
+
+WHERE = "where"  # the label of a definition
+FAILED = -1  # in a diagram, all the down states as one
+
+
+@dataclass(frozen=True, eq=False)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Prose:
+    parts: Sequence[str | Math]
+    is_aside: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    sides: Sequence[Math]
+    label: str = ""
+    state: int | None = None
+    relation: str = "="
+    # Its value at the present parameters.
+    figure: Figure | None = None
+    # How many digits its numbers need: for the value shown, and to keep a double's worth.
+    digits: int = 12
+    full_digits: int = 17
+    # For a condition that the unknowns meet, as opposed to a definition: its name in a program.
+    condition: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """Some of the model's states, with the rates between them."""
+
+    names: Mapping[int, str]
+    rates: Mapping[tuple[int, int], Math]
+    changed: frozenset[tuple[int, int]] = frozenset()
+    next_removed: int | None = None
+
+
+Block = Heading | Prose | Equation | Diagram
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    blocks: Sequence[Block]
+    values: Mapping[str, Fraction] = field(default_factory=dict)  # of the parameters
+    # The subscript of each state, if the page uses them.
+    subscripts: Sequence[str] = ()
+    # Where something was too long: the parameters whose values might be put in.
+    to_fix: Sequence[str] = ()
+
+    @property
+    def equations(self) -> list[Equation]:
+        return [block for block in self.blocks if isinstance(block, Equation)]
+
+    def with_definitions(self, equation: Equation) -> list[Equation]:
+        """An equation, and those for the names in it."""
+        names = [node.symbol for node in walk(*equation.sides) if isinstance(node, Named)]
+        others = (other for other in self.equations if other is not equation)
+        return [equation, *(other for other in others if other.sides[0] in names)]

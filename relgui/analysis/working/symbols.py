@@ -1,0 +1,40 @@
+"""Which parameters can stay symbolic in a formula."""
+
+from collections.abc import Iterable, Sequence
+
+from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.model.expressions.names import names_in
+from relgui.model.expressions.tokens import standard_name
+from relgui.model.model import Model
+from relgui.templates.catalogue import count_parameters
+
+
+def resting_on(model: Model, texts: Iterable[str]) -> list[str]:
+    """The parameters in some expressions, with those in their definitions, in the model's order."""
+    found: set[str] = set()
+    pending = list(texts)
+    while pending:
+        for name in {*names_in(pending.pop(), model.parameters)} & model.parameters.keys() - found:
+            found.add(name)
+            pending.append(model.parameters[name].value)
+    return [name for name in model.parameters if name in found]
+
+
+def candidates(model: Model) -> list[str]:
+    """A recipe's counts make the states, so they are always numbers."""
+    counts = count_parameters(model)
+    return [name for name in model.parameters if name not in counts]
+
+
+def checked_parameter(model: Model, typed: str) -> str:
+    if (name := standard_name(typed)) not in model.parameters:
+        raise ModelError(
+            f"There is no parameter {quoted(name)}.{suggestion(name, model.parameters)}"
+        )
+    return name
+
+
+def fewer_symbols(model: Model, fixed: Sequence[str], by: str) -> list[str]:
+    """The later half of the symbols, which in most models are the repair rates."""
+    symbols = [name for name in candidates(model) if name not in (*fixed, by)]
+    return symbols[len(symbols) // 2 :]

@@ -1,0 +1,1 @@
+"""Lays out a page of working. It has no Qt and no colours."""

@@ -1,0 +1,1 @@
+"""Playing time forward on the canvas, and the presentation mode."""

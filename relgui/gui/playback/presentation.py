@@ -1,0 +1,78 @@
+"""The presentation mode: the diagram on the whole screen, with the panels one click away."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QMainWindow, QToolBar, QToolButton, QWidget
+
+from relgui.gui.canvas.view import Canvas
+from relgui.gui.docks import Docks
+from relgui.gui.widgets.basics import row, tool_button
+from relgui.gui.working.page_view import PageView
+
+_PANELS = ("Parameters", "Working", "Results", "Plots")
+_ENLARGEMENT = 1.3
+_LARGEST_FIT = 3.0
+
+
+class Presentation(QFrame):
+    """It is itself the small bar that floats over the canvas meanwhile."""
+
+    def __init__(
+        self,
+        window: QMainWindow,
+        canvas: Canvas,
+        docks: Docks,
+        page: PageView,
+        play: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self.hide()
+        self.setProperty("role", "floating")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        self._window, self._canvas, self._docks, self._page = window, canvas, docks, page
+        self._hidden: list[QWidget] = []
+        self._before = Qt.WindowState.WindowNoState
+        self.buttons = {name: QToolButton() for name in _PANELS}
+        for name, button in self.buttons.items():
+            button.setText(name)
+            button.setCheckable(True)
+            button.setToolTip(f"Show or hide the {name} panel")
+            button.clicked.connect(partial(self._show_panel, name))
+            docks.by_name[name].toggleViewAction().toggled.connect(button.setChecked)
+        self.play = tool_button("play", "Play or pause (F6)", play, "Play")
+        self.leave = tool_button("close", "End the presentation (Esc)", self.toggle, "End")
+        self.setLayout(row(*self.buttons.values(), self.play, self.leave, margin=2, spacing=2))
+        self._escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.toggle)
+        self._escape.setEnabled(False)
+
+    @property
+    def is_on(self) -> bool:
+        return not self.isHidden()
+
+    def toggle(self) -> None:
+        window, canvas, begins = self._window, self._canvas, not self.is_on
+        if begins:
+            self._before = window.windowState()
+            bars = [window.menuBar(), window.statusBar(), *window.findChildren(QToolBar)]
+            self._hidden = [bar for bar in bars if bar.isVisible()]
+        for bar in self._hidden:
+            bar.setVisible(not begins)
+        self.setVisible(begins)
+        self._escape.setEnabled(begins)
+        self._page.set_zoom(self._page.zoom * _ENLARGEMENT ** (1 if begins else -1))
+        canvas.largest_fit = _LARGEST_FIT if begins else None
+        self._docks.set_aside(begins)
+        window.setWindowState(Qt.WindowState.WindowFullScreen if begins else self._before)
+        canvas.setFocus()
+        QTimer.singleShot(0, self, canvas.fit)
+
+    def _show_panel(self, name: str, shown: bool) -> None:
+        if shown:
+            self._docks.bring_forward(name)
+        else:
+            self._docks.by_name[name].hide()
+        QTimer.singleShot(0, self, self._canvas.fit)

@@ -1,0 +1,1 @@
+"""Formulas: their trees, exact algebra on them, and their spellings."""

@@ -1,0 +1,183 @@
+"""Exact quantities that know a short way to be written, and carry their derivative along.
+
+A form is written as one tidy fraction while that is short. Past that it is written the way it was
+reached, which for a sparse diagram is far shorter than the multiplied-out polynomials.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, reduce
+
+from relgui.maths import tree
+from relgui.maths.ratios import Ratio, Ring, TooLongError
+from relgui.maths.tidy import SHORT, tidy
+from relgui.maths.tree import Math
+
+_MOST_TERMS_WRITTEN = 400
+_MOST_STOREYS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    ring: Ring
+    ratio: Ratio | None  # None if it is too long, or no rational function
+    as_reached: Callable[[], Math] | None = None
+    slope: Form | None = None  # by the one parameter that is being followed; None is 0
+    is_named: bool = False
+    has_names: bool = False
+
+    @classmethod
+    def of(cls, ratio: Ratio, slope: Form | None = None) -> Form:
+        return cls(ratio.ring, ratio, None, slope)
+
+    def constant(self, value: Fraction | int) -> Form:
+        return Form.of(self.ring.constant(value))
+
+    @property
+    def is_zero(self) -> bool:
+        return self.ratio is not None and not self.ratio and self.slope is None
+
+    @property
+    def alone(self) -> Form:
+        """Without its derivative."""
+        return replace(self, slope=None) if self.slope else self
+
+    @cached_property
+    def math(self) -> Math:
+        ratio, as_reached = self.ratio, self.as_reached
+        if as_reached is None:
+            assert ratio is not None
+            return tidy(ratio)
+        if ratio is None or ratio.terms > _MOST_TERMS_WRITTEN or self.is_named:
+            return as_reached()
+        flat = tidy(ratio)
+        if flat.size <= 2:
+            return flat
+        nested = as_reached()
+        # As a part of something longer, 1 + λ/μ reads better than (λ + μ)/μ.
+        is_spread = isinstance(nested, tree.Sum) and nested.storeys == 1
+        weight = nested.size - 0.5 if is_spread else nested.size * (1.1 + nested.storeys / 8)
+        return nested if weight < flat.size and nested.storeys <= _MOST_STOREYS else flat
+
+    @property
+    def as_result(self) -> Math:
+        """Standing alone, one plain fraction is what a textbook prints, if it is short."""
+        if self.ratio is None or self.ratio.terms > 2 * SHORT or self.has_names:
+            return self.math
+        flat = tidy(self.ratio)
+        return flat if flat.size <= min(SHORT, 2 * self.math.size) else self.math
+
+    def named(self, symbol: tree.Symbol, definition: Math | None = None) -> Form:
+        """The same, written as a symbol wherever that shortens what is made from it."""
+        return self.written_as(tree.Named(symbol, definition or self.math))
+
+    def written_as(self, written: Math) -> Form:
+        return replace(self, as_reached=lambda: written, is_named=True, has_names=True)
+
+    def _joined(
+        self,
+        other: Form,
+        operation: Callable[[Ratio, Ratio], Ratio],
+        written: Callable[[Math, Math], Math],
+        *slopes: Form | None,
+    ) -> Form:
+        ratio = None
+        if self.ratio is not None and other.ratio is not None:
+            try:
+                ratio = operation(self.ratio, other.ratio)
+            except TooLongError:
+                ratio = None
+        return Form(
+            self.ring,
+            ratio,
+            lambda: written(self.math, other.math),
+            _slope(slopes),
+            has_names=self.has_names or other.has_names,
+        )
+
+    def __add__(self, other: Form) -> Form:
+        if self.is_zero or other.is_zero:
+            return other if self.is_zero else self
+        return self._joined(
+            other, operator.add, lambda a, b: tree.total([a, b]), self.slope, other.slope
+        )
+
+    def __neg__(self) -> Form:
+        return self * self.constant(-1)
+
+    def __sub__(self, other: Form) -> Form:
+        return self + -other
+
+    def __mul__(self, other: Form) -> Form:
+        if self.is_zero or other.is_zero:
+            return self.constant(0)
+        return self._joined(
+            other,
+            operator.mul,
+            lambda a, b: tree.fraction([a, b]),
+            self.slope and self.slope * other.alone,
+            other.slope and self.alone * other.slope,
+        )
+
+    def __truediv__(self, other: Form) -> Form:
+        if other.ratio is not None and not other.ratio:
+            raise ZeroDivisionError
+        if self.is_zero:
+            return self
+        return self._joined(
+            other,
+            operator.truediv,
+            lambda a, b: tree.fraction([a], [b]),
+            self.slope and self.slope / other.alone,
+            other.slope and -(self.alone * other.slope / other.alone**2),
+        )
+
+    def __pow__(self, exponent: int) -> Form:
+        if exponent < 0:
+            return self.constant(1) / self**-exponent
+        if exponent < 2:
+            return self if exponent else self.constant(1)
+        slope = self.slope and self.constant(exponent) * self.alone ** (exponent - 1) * self.slope
+        ratio = None if self.ratio is None else self.ratio**exponent
+        return Form(self.ring, ratio, lambda: tree.power(self.math, exponent), slope)
+
+
+def _slope(parts: Sequence[Form | None]) -> Form | None:
+    present = [part for part in parts if part]
+    whole = reduce(operator.add, present) if present else None
+    return None if whole is None or whole.is_zero else whole
+
+
+@dataclass(frozen=True)
+class Leading:
+    """The first term of a series in a small factor: a form, times that factor to some order.
+
+    Nothing here subtracts, so the first term of a result rests on first terms alone.
+    """
+
+    form: Form
+    order: float = 0
+
+    @property
+    def is_zero(self) -> bool:
+        return self.form.is_zero
+
+    @property
+    def _rank(self) -> float:
+        return math.inf if self.is_zero else self.order
+
+    def __add__(self, other: Leading) -> Leading:
+        if self._rank == other._rank:
+            return Leading(self.form + other.form, self.order)
+        return self if self._rank < other._rank else other
+
+    def __mul__(self, other: Leading) -> Leading:
+        return Leading(self.form * other.form, self.order + other.order)
+
+    def __truediv__(self, other: Leading) -> Leading:
+        return Leading(self.form / other.form, self.order - other.order)

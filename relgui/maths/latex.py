@@ -1,0 +1,124 @@
+"""A formula as LaTeX, which needs only amsmath."""
+
+import unicodedata
+
+from relgui.maths import tree
+from relgui.maths.spelling import is_atom, is_loose
+from relgui.maths.tree import Math
+from relgui.model.expressions.names import name_parts
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
+    "sigma tau upsilon varphi chi psi omega phi epsilon vartheta "
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega infty ne approx times cdot to"
+)
+_COMMANDS = {
+    letter: f"\\{name}"
+    for letter, name in zip(
+        "αβγδεζηθικλμνξπρςστυφχψωϕϵϑΓΔΘΛΞΠΣΥΦΨΩ∞≠≈×·→", _GREEK_NAMES.split(), strict=True
+    )
+}
+_IN_TEXT = {
+    **{letter: f"\\{letter}" for letter in "#$%&_{}"},
+    **{letter: f"\\ensuremath{{{command}}}" for letter, command in _COMMANDS.items()},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "−": r"\ensuremath{-}",
+    "\u202f": r"\,",
+}
+_MOST_COLUMNS = 10  # of amsmath's own matrices
+
+
+def latex_text(text: str) -> str:
+    """A user's words, which stay words."""
+    return "".join(
+        _IN_TEXT.get(letter, letter if letter.isprintable() else " ")
+        for letter in unicodedata.normalize("NFC", text)
+    )
+
+
+def relation(sign: str) -> str:
+    return _COMMANDS.get(sign, sign)
+
+
+def _letters(word: str) -> str:
+    if word in _COMMANDS:
+        return _COMMANDS[word]
+    if word.isascii() and word.isalnum():
+        return word if len(word) == 1 or word.isdecimal() else rf"\mathrm{{{word}}}"
+    return rf"\text{{{latex_text(word)}}}"
+
+
+def _symbol(node: tree.Symbol) -> str:
+    stem, subscript = name_parts(node.name)
+    argument = f"({node.argument})" * bool(node.argument)
+    return _letters(stem) + f"_{{{_letters(subscript)}}}" * bool(subscript) + argument
+
+
+class Latex:
+    def __init__(self, digits: int, *, with_definitions: bool = False) -> None:
+        """`with_definitions` writes each in place of its name."""
+        self._digits, self._opens = digits, with_definitions
+
+    def __call__(self, node: Math) -> str:
+        match node := self._opened(node):
+            case tree.Number():
+                digits, exponent = node.spelt(self._digits)
+                scale = rf"{digits} \times " * (digits != "1")
+                return f"{scale}10^{{{exponent}}}" if exponent else digits
+            case tree.Symbol():
+                return _symbol(node)
+            case tree.Named(symbol):
+                return _symbol(symbol)
+            case tree.Words(text):
+                return rf"\text{{{latex_text(text)}}}"
+            case tree.Sum(terms):
+                text = "".join(
+                    f" - {self._factor(term)}" if sign < 0 else f" + {self(term)}"
+                    for sign, term in terms
+                )
+                return "-" * (terms[0][0] < 0) + text[3:]
+            case tree.Product(factors):
+                return self._factor(factors[0]) + "".join(map(self._further, factors[1:]))
+            case tree.Quotient(top, bottom):
+                return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
+            case tree.Power(base, exponent):
+                plain = is_atom(self._opened(base), self._digits)
+                return f"{self(base) if plain else self._bracketed(base)}^{{{self(exponent)}}}"
+            case tree.Call("exp", (argument,)):
+                return f"e^{{{self(argument)}}}"
+            case tree.Call("sqrt", (argument,)):
+                return rf"\sqrt{{{self(argument)}}}"
+            case tree.Call(function, arguments):
+                return rf"\{function}\left({', '.join(map(self, arguments))}\right)"
+            case tree.Derivative(of, by, partial):
+                mark = r"\partial " if partial else r"\mathrm{d}"
+                return rf"\frac{{{mark}{self(of)}}}{{{mark}{self(by)}}}"
+            case tree.Matrix(rows):
+                body = " \\\\\n".join(" & ".join(map(self, row)) for row in rows)
+                if len(rows) <= _MOST_COLUMNS:
+                    return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
+                columns = "c" * len(rows)
+                return f"\\left(\\begin{{array}}{{{columns}}}\n{body}\n\\end{{array}}\\right)"
+        raise AssertionError(node)
+
+    def _opened(self, node: Math) -> Math:
+        node = tree.bare(node)
+        return (
+            self._opened(node.definition) if self._opens and isinstance(node, tree.Named) else node
+        )
+
+    def _bracketed(self, node: Math) -> str:
+        return rf"\left({self(node)}\right)" if node.storeys else f"({self(node)})"
+
+    def _factor(self, node: Math) -> str:
+        return self._bracketed(node) if is_loose(self._opened(node)) else self(node)
+
+    def _further(self, node: Math) -> str:
+        text = self._factor(node)
+        needs_sign = text[0].isdecimal() or text.startswith(r"\frac")
+        return (r" \cdot " if needs_sign else r"\," if text.startswith(r"\mathrm") else " ") + text

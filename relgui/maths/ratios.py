@@ -1,0 +1,193 @@
+"""Rational functions, kept as products of irreducible polynomials so that they cancel at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+from relgui.maths.tree import Math
+
+Monomial = tuple[tuple[int, int], ...]  # variables with their powers
+_MOST_WORK = 200  # products of terms, for each term that a result may have
+
+
+class TooLongError(Exception):
+    """A formula has outgrown its limit."""
+
+
+class Ring:
+    """The variables of some polynomials: how each is written, and its present value."""
+
+    def __init__(self, capacity: int, most_terms: int) -> None:
+        self.context = fmpz_mpoly_ctx.get(("x", capacity), "lex")
+        self.most_terms = most_terms
+        self.maths: list[Math] = []
+        self.values: list[Fraction] = []
+        # Shorter ways to write some factors.
+        self.aliases: dict[Factor, Math] = {}
+        # Whether values have been put in, so that decimals read better than large whole numbers.
+        self.has_decimals = False
+
+    def variable(self, written: Math, value: Fraction) -> Ratio:
+        if len(self.maths) == self.context.nvars():
+            raise TooLongError
+        self.maths.append(written)
+        self.values.append(value)
+        return self.generator(len(self.maths) - 1)
+
+    def generator(self, variable: int) -> Ratio:
+        return Ratio(self, Fraction(1), {Factor(self.context.gen(variable)): 1})
+
+    def constant(self, value: Fraction | int) -> Ratio:
+        return Ratio(self, Fraction(value), {})
+
+    def factored(self, polynomial: fmpz_mpoly) -> Ratio:
+        if len(polynomial) > self.most_terms:
+            raise TooLongError
+        content, factors = polynomial.factor()
+        return Ratio(self, Fraction(int(content)), {Factor(part): int(n) for part, n in factors})
+
+    def value_of(self, monomial: Monomial) -> Fraction:
+        return math.prod((self.values[at] ** n for at, n in monomial), start=Fraction(1))
+
+
+def terms_of(polynomial: fmpz_mpoly) -> Iterator[tuple[int, Monomial]]:
+    for powers, coefficient in polynomial.terms():
+        yield int(coefficient), tuple((at, int(n)) for at, n in enumerate(powers) if n)
+
+
+def by_powers(polynomial: fmpz_mpoly, variable: int) -> list[fmpz_mpoly]:
+    """The coefficients of a variable's powers, from 0 up."""
+    found, generator = [], polynomial.context().gen(variable)
+    while polynomial:
+        polynomial, rest = divmod(polynomial, generator)
+        found.append(rest)
+    return found
+
+
+class Factor:
+    """An irreducible polynomial, with whole coefficients of which the first is positive."""
+
+    def __init__(self, polynomial: fmpz_mpoly) -> None:
+        self.polynomial = polynomial
+        self.degrees = [int(degree) for degree in polynomial.degrees()]
+        self._hash = hash((len(polynomial), *self.degrees, int(polynomial.leading_coefficient())))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Factor) and self.polynomial == other.polynomial
+
+    def value(self, ring: Ring) -> Fraction:
+        terms = terms_of(self.polynomial)
+        return sum((size * ring.value_of(monomial) for size, monomial in terms), Fraction(0))
+
+
+@dataclass(frozen=True)
+class Ratio:
+    ring: Ring
+    coefficient: Fraction
+    powers: Mapping[Factor, int]
+
+    def __bool__(self) -> bool:
+        return bool(self.coefficient)
+
+    def __hash__(self) -> int:
+        return hash((self.coefficient, frozenset(self.powers.items())))
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        if not (self and other):
+            return self.ring.constant(0)
+        powers = dict(self.powers)
+        for factor, power in other.powers.items():
+            powers[factor] = powers.get(factor, 0) + power
+        kept = {factor: power for factor, power in powers.items() if power}
+        return Ratio(self.ring, self.coefficient * other.coefficient, kept)
+
+    def __pow__(self, exponent: int) -> Ratio:
+        powers = {factor: n * exponent for factor, n in self.powers.items() if exponent}
+        return Ratio(self.ring, self.coefficient**exponent, powers)
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return self * other**-1
+
+    def __neg__(self) -> Ratio:
+        return self.times(-1)
+
+    def __add__(self, other: Ratio) -> Ratio:
+        return added(self.ring, [self, other])
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def times(self, number: Fraction | int) -> Ratio:
+        return self * self.ring.constant(number)
+
+    @property
+    def terms(self) -> int:
+        return sum(len(factor.polynomial) for factor in self.powers)
+
+    @property
+    def value(self) -> Fraction:
+        parts = (factor.value(self.ring) ** power for factor, power in self.powers.items())
+        return math.prod(parts, start=self.coefficient)
+
+    def of(self, factor: Factor, power: int = 1) -> Ratio:
+        return Ratio(self.ring, Fraction(1), {factor: power})
+
+    def multiplied_out(self, side: int = 1) -> fmpz_mpoly:
+        """The numerator or, with a side of -1, the denominator."""
+        whole = self.coefficient.numerator if side > 0 else self.coefficient.denominator
+        result, most = self.ring.context.constant(whole), self.ring.most_terms
+        for factor, power in self.powers.items():
+            for _ in range(power * side):
+                if len(result) > most or len(result) * len(factor.polynomial) > _MOST_WORK * most:
+                    raise TooLongError
+                result *= factor.polynomial
+        return result
+
+    def derivative(self, variable: int) -> Ratio:
+        return added(
+            self.ring,
+            (
+                self.times(power)
+                / self.of(factor)
+                * self.ring.factored(factor.polynomial.derivative(variable))
+                for factor, power in self.powers.items()
+                if factor.degrees[variable]
+            ),
+        )
+
+    def with_value(self, variable: int, value: Ratio) -> Ratio:
+        """Raises ZeroDivisionError at a pole."""
+        top, bottom = value.multiplied_out(), value.multiplied_out(-1)
+        result = self.ring.constant(self.coefficient)
+        for factor, power in self.powers.items():
+            part = self.of(factor)
+            if degree := factor.degrees[variable]:
+                whole = self.ring.context.constant(0)
+                for order, coefficient in enumerate(by_powers(factor.polynomial, variable)):
+                    whole += coefficient * top**order * bottom ** (degree - order)
+                part = self.ring.factored(whole) / self.ring.factored(bottom) ** degree
+            result *= part**power
+        return result
+
+
+def added(ring: Ring, ratios: Iterable[Ratio]) -> Ratio:
+    """Only what the terms do not share is multiplied out."""
+    terms = [ratio for ratio in ratios if ratio]
+    if len(terms) < 2:
+        return terms[0] if terms else ring.constant(0)
+    factors = dict.fromkeys(factor for term in terms for factor in term.powers)
+    least = {factor: min(term.powers.get(factor, 0) for term in terms) for factor in factors}
+    scale = Fraction(1, math.lcm(*(term.coefficient.denominator for term in terms)))
+    shared = Ratio(ring, scale, {factor: power for factor, power in least.items() if power})
+    whole = ring.context.constant(0)
+    for term in terms:
+        whole += (term / shared).multiplied_out()
+    return shared * ring.factored(whole)

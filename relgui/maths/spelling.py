@@ -1,0 +1,148 @@
+"""A formula on one line: as people type it, in relgui's expression syntax, or as Python."""
+
+import keyword
+import re
+import unicodedata
+
+from relgui.maths import tree
+from relgui.maths.tree import Math
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def is_loose(node: Math) -> bool:
+    """Whether it needs brackets as a factor, or after a minus."""
+    return isinstance(tree.bare(node), tree.Sum)
+
+
+def is_atom(node: Math, digits: int) -> bool:
+    """Whether it can take an exponent with no brackets."""
+    node = tree.bare(node)
+    if isinstance(node, tree.Number):
+        return not node.spelt(digits)[1]
+    return isinstance(node, tree.Symbol | tree.Named | tree.Words)
+
+
+class Expression:
+    """Every * and ^ is written out, and so is every definition."""
+
+    raises = "^"
+
+    def __init__(self, digits: int) -> None:
+        self.digits = digits
+
+    def __call__(self, node: Math) -> str:
+        match node:
+            case tree.Number():
+                digits, exponent = node.spelt(self.digits)
+                return f"{digits}e{exponent}" if exponent else digits
+            case tree.Symbol():
+                return self.symbol(node)
+            case tree.Named():
+                return self.named(node)
+            case tree.Words(text):
+                return text
+            case tree.Term(inner):
+                return self(inner)
+            case tree.Sum(terms):
+                text = "".join(
+                    f" - {self.factor(term)}" if sign < 0 else f" + {self(term)}"
+                    for sign, term in terms
+                )
+                return "-" * (terms[0][0] < 0) + text[3:]
+            case tree.Product(factors):
+                return self.product(factors)
+            case tree.Quotient(top, bottom):
+                simple = isinstance(self.opened(bottom), tree.Power | tree.Call)
+                return f"{self.factor(top)}/{self(bottom) if simple else self.atom(bottom)}"
+            case tree.Power(base, exponent):
+                return self.power(base, exponent)
+            case tree.Call(function, arguments):
+                return f"{function}({', '.join(map(self, arguments))})"
+            case tree.Derivative(of, by, partial):
+                mark = "∂" if partial else "d"
+                return f"{mark}{self.atom(of)}/{mark}{self(by)}"
+            case tree.Matrix(rows):
+                return "[" + ",\n     ".join(f"[{', '.join(map(self, row))}]" for row in rows) + "]"
+        raise AssertionError(node)
+
+    def opened(self, node: Math) -> Math:
+        """What is written in its place."""
+        node = tree.bare(node)
+        return self.opened(node.definition) if isinstance(node, tree.Named) else node
+
+    def symbol(self, node: tree.Symbol) -> str:
+        return "inf" if node == tree.INFINITY else node.name
+
+    def named(self, node: tree.Named) -> str:
+        return self(node.definition)
+
+    def factor(self, node: Math) -> str:
+        return f"({self(node)})" if is_loose(self.opened(node)) else self(node)
+
+    def atom(self, node: Math) -> str:
+        return self(node) if is_atom(self.opened(node), self.digits) else f"({self(node)})"
+
+    def product(self, factors: tuple[Math, ...]) -> str:
+        return "*".join(map(self.factor, factors))
+
+    def power(self, base: Math, exponent: Math) -> str:
+        return self.atom(base) + self.raises + self.atom(exponent)
+
+
+class Plain(Expression):
+    """For people. It can be typed into relgui again."""
+
+    def opened(self, node: Math) -> Math:
+        return tree.bare(node)
+
+    def symbol(self, node: tree.Symbol) -> str:
+        return f"{node.name}({node.argument})" if node.argument else node.name
+
+    def named(self, node: tree.Named) -> str:
+        return self.symbol(node.symbol)
+
+    def product(self, factors: tuple[Math, ...]) -> str:
+        return "·".join(map(self.factor, factors))
+
+    def power(self, base: Math, exponent: Math) -> str:
+        if (written := self(exponent)).isdecimal():
+            return self.atom(base) + written.translate(_RAISED)
+        return super().power(base, exponent)
+
+
+class Python(Expression):
+    raises = "**"
+
+    def __init__(self, digits: int, identifiers: "Identifiers") -> None:
+        super().__init__(digits)
+        self._identifiers = identifiers
+
+    def opened(self, node: Math) -> Math:
+        return tree.bare(node)
+
+    def symbol(self, node: tree.Symbol) -> str:
+        return "inf" if node == tree.INFINITY else self._identifiers.of(node.name)
+
+    def named(self, node: tree.Named) -> str:
+        argument = node.symbol.argument
+        return self.symbol(node.symbol) + f"({argument})" * bool(argument)
+
+
+class Identifiers:
+    """A Python name for each name, with no two alike."""
+
+    def __init__(self) -> None:
+        self._given: dict[str, str] = {}
+
+    def of(self, name: str) -> str:
+        if name not in self._given:
+            # Python itself reads ϕ as φ.
+            letters = unicodedata.normalize("NFKC", name)
+            word = "".join(c if f"_{c}".isidentifier() else "_" for c in letters)
+            word = re.sub("_+", "_", word) if word != letters else word
+            word = word if word.isidentifier() else f"_{word}"
+            while keyword.iskeyword(word) or word == "inf" or word in self._given.values():
+                word += "_"
+            self._given[name] = word
+        return self._given[name]

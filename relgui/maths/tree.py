@@ -1,0 +1,235 @@
+"""A formula as a tree. It holds no brackets: each spelling adds those that it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import cached_property
+
+
+class Math:
+    @property
+    def parts(self) -> Sequence[Math]:
+        return ()
+
+    @cached_property
+    def size(self) -> int:
+        """How many symbols and numbers are written."""
+        return sum(part.size for part in self.parts) or 1
+
+    @cached_property
+    def storeys(self) -> int:
+        """How deeply fractions are nested."""
+        return max((part.storeys for part in self.parts), default=0) + isinstance(self, Quotient)
+
+
+@dataclass(frozen=True)
+class Number(Math):
+    value: Fraction  # never negative
+
+    def rounded(self, digits: int) -> Decimal:
+        """A whole number of a few more digits than that is left exact."""
+        top, bottom = Decimal(self.value.numerator), Decimal(self.value.denominator)
+        context = Context(prec=max(digits, 9) if bottom == 1 else digits)
+        return context.divide(top, bottom).normalize(context)
+
+    def spelt(self, digits: int) -> tuple[str, int]:
+        """Its digits, and the power of ten that goes with them."""
+        number = self.rounded(digits)
+        power = number.adjusted()
+        written = len(number.as_tuple().digits)
+        if -4 < power < max(7, written) or not number:
+            return f"{number:f}", 0
+        return f"{number.scaleb(-power, Context(prec=written)):f}", power
+
+
+@dataclass(frozen=True)
+class Symbol(Math):
+    name: str
+    argument: str = ""  # the t of R(t)
+
+
+@dataclass(frozen=True)
+class Words(Math):
+    text: str
+
+
+@dataclass(frozen=True)
+class Named(Math):
+    """A symbol that stands for a longer formula."""
+
+    symbol: Symbol
+    definition: Math
+
+
+@dataclass(frozen=True)
+class Term(Math):
+    """A part that comes from some of the diagram's arrows."""
+
+    inner: Math
+    arrows: tuple[int, ...]
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return (self.inner,)
+
+
+@dataclass(frozen=True)
+class Sum(Math):
+    terms: tuple[tuple[int, Math], ...]  # each with its sign
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return [term for _, term in self.terms]
+
+
+@dataclass(frozen=True)
+class Product(Math):
+    factors: tuple[Math, ...]
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return self.factors
+
+
+@dataclass(frozen=True)
+class Quotient(Math):
+    top: Math
+    bottom: Math
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return (self.top, self.bottom)
+
+
+@dataclass(frozen=True)
+class Power(Math):
+    base: Math
+    exponent: Math
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return (self.base,) if isinstance(self.exponent, Number) else (self.base, self.exponent)
+
+
+@dataclass(frozen=True)
+class Call(Math):
+    function: str
+    arguments: tuple[Math, ...]
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return self.arguments
+
+
+@dataclass(frozen=True)
+class Derivative(Math):
+    of: Math
+    by: Symbol
+    partial: bool = True
+
+
+@dataclass(frozen=True)
+class Matrix(Math):
+    rows: tuple[tuple[Math, ...], ...]
+    labels: tuple[str, ...] = ()  # of the rows and the columns alike
+
+    @property
+    def parts(self) -> Sequence[Math]:
+        return [cell for row in self.rows for cell in row]
+
+
+ZERO, ONE, INFINITY = Number(Fraction(0)), Number(Fraction(1)), Symbol("∞")
+TIME = Symbol("t")
+
+
+def number(value: Fraction | int) -> Math:
+    size = Number(abs(Fraction(value)))
+    return negative(size) if value < 0 else size
+
+
+def signed(node: Math) -> tuple[int, Math]:
+    return node.terms[0] if isinstance(node, Sum) and len(node.terms) == 1 else (1, node)
+
+
+def negative(node: Math) -> Math:
+    sign, size = signed(node)
+    return size if sign < 0 or size == ZERO else Sum(((-1, size),))
+
+
+def total(parts: Iterable[Math]) -> Math:
+    terms: list[tuple[int, Math]] = []
+    for part in parts:
+        terms += part.terms if isinstance(part, Sum) else [(1, part)] * (part != ZERO)
+    if len(terms) == 1 and terms[0][0] > 0:
+        return terms[0][1]
+    return Sum(tuple(terms)) if terms else ZERO
+
+
+def signed_total(parts: Iterable[Math]) -> Math:
+    """For use as a factor: a sum that starts with a minus has that taken outside."""
+    whole = total(parts)
+    if not isinstance(whole, Sum) or whole.terms[0][0] > 0:
+        return whole
+    return negative(total(term if sign < 0 else negative(term) for sign, term in whole.terms))
+
+
+def product(*parts: Math) -> Math:
+    """The factors side by side, with any sign in front."""
+    factors: list[Math] = []
+    is_negative = False
+    for sign, part in map(signed, parts):
+        if part == ZERO:
+            return ZERO
+        is_negative ^= sign < 0
+        factors += part.factors if isinstance(part, Product) else [part] * (part != ONE)
+    whole = Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
+    return negative(whole) if is_negative else whole
+
+
+def fraction(above: Sequence[Math], below: Sequence[Math] = ()) -> Math:
+    """Factors above and below one line. A fraction among them joins it, and a name follows it."""
+    lines: tuple[list[Math], list[Math]] = ([], [])
+    named: list[Math] = []
+    is_negative = False
+    for side, parts in enumerate((above, below)):
+        for sign, part in map(signed, parts):
+            is_negative ^= sign < 0
+            for factor in part.factors if isinstance(part, Product) else (part,):
+                if isinstance(factor, Quotient):
+                    lines[side].append(factor.top)
+                    lines[1 - side].append(factor.bottom)
+                else:
+                    (named if isinstance(factor, Named) and not side else lines[side]).append(
+                        factor
+                    )
+    top, bottom = (product(*line) for line in lines)
+    if top == ONE:
+        top, named = product(*named), []
+    whole = product(top if bottom == ONE or top == ZERO else Quotient(top, bottom), *named)
+    return negative(whole) if is_negative else whole
+
+
+def power(base: Math, exponent: int) -> Math:
+    return ONE if not exponent else base if exponent == 1 else Power(base, number(exponent))
+
+
+def bare(node: Math) -> Math:
+    return bare(node.inner) if isinstance(node, Term) else node
+
+
+def walk(*roots: Math) -> Iterator[Math]:
+    """Each distinct part once, after its own parts. Definitions are entered too."""
+    seen: set[int] = set()
+
+    def visit(node: Math) -> Iterator[Math]:
+        if id(node) not in seen:
+            seen.add(id(node))
+            for part in (node.definition,) if isinstance(node, Named) else node.parts:
+                yield from visit(part)
+            yield node
+
+    for root in roots:
+        yield from visit(root)
