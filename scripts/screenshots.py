@@ -10,16 +10,10 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.live_edit import open_window
-from relgui.bundled import resource
-from relgui.formats import native
 from relgui.gui.theme import theme
-from relgui.model.model import Model
+from tests.samples import example
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-
-
-def example(name: str) -> Model:
-    return native.load(next(resource("examples").rglob(f"*-{name}.relgui")))
 
 
 def save(widget: QWidget | None, name: str) -> None:
@@ -38,6 +32,9 @@ def main() -> None:
         window.docks.reset()
         window.document.reset(example("oven"))
         save(window, "oven")
+        window.docks.bring_forward("Working")
+        save(window, "working")
+        window.docks.bring_forward("Plots")
         window.document.reset(example("circuit-by-blocks"))
         window.commands["recipe"].trigger()
         dialog = QApplication.activeModalWidget()

@@ -38,7 +38,7 @@ class Reduction(Generic[Exact]):
 
         def cost(state: int) -> tuple[bool, int, int]:
             sources = self._sources[state]
-            return START in sources, len(sources) * len(self.leaving[state]), -state
+            return START in sources, len(sources) * len(self.leaving[state]), state
 
         return min(states, key=cost)
 

@@ -99,7 +99,9 @@ def _polynomial(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
     if len(terms) > 3 and polynomial.total_degree() > 1 and (lumped := _lumped(ring, polynomial)):
         return min(plain, _part(*lumped, scale), key=lambda written: written.size)
     has_minus = len({size > 0 for size, _ in terms}) > 1
-    if len(terms) <= 2 or (len(terms) <= _FEW_TERMS and plain.size < 3 * len(terms) and not has_minus):
+    if len(terms) <= 2 or (
+        len(terms) <= _FEW_TERMS and plain.size < 3 * len(terms) and not has_minus
+    ):
         return plain
     variable, count = Counter(at for _, powers in terms for at, _ in powers).most_common(1)[0]
     if count < 2:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -61,7 +61,7 @@ class Named(Math):
     """A symbol that stands for a longer formula."""
 
     symbol: Symbol
-    definition: Math
+    definition: Math = field(compare=False)
 
 
 @dataclass(frozen=True)

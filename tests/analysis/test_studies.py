@@ -45,6 +45,10 @@ def unit():
 def test_every_study_works_as_it_is_first_offered(kind, name):
     model = example(name)
     found = study(model, kind, **STUDIES[kind].typical(model))
+    if found.working:
+        assert found.working.equations
+        assert " = " in as_text(found)
+        return
     assert found.tables[0].title in as_text(found)
     drawn = picture(found.plots[0], DARK, 480, 240, 1)
     assert readout(drawn, 300, 100).heading

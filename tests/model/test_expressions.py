@@ -121,7 +121,7 @@ def test_functions_keep_their_digits(text, exact):
         ("2)", "character 2"),
         ("2 3", "missing before “3”"),
         ("2 $", "“$” at character 3"),
-        ("sin(1)", "no function sin"),
+        ("tan(1)", "no function tan"),
         ("exp", "needs brackets"),
         ("lamda", "Did you mean “lambda”"),
         ("2*d", "no parameter “d”"),

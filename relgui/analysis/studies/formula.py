@@ -1,6 +1,7 @@
 """The formulas for some measures, as a study that is saved with the model."""
 
 import math
+
 from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.query import Query

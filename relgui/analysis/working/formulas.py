@@ -15,12 +15,13 @@ from relgui.analysis.working import checking
 from relgui.analysis.working.checking import Evidence
 from relgui.analysis.working.desk import Desk
 from relgui.analysis.working.equations import AT_A_TIME, IN_THE_LIMIT, TRANSFORMED
-from relgui.analysis.working.page import Equation, Page
+from relgui.analysis.working.page import WHERE, Equation, Page
 from relgui.analysis.working.rare import Rare
 from relgui.analysis.working.timed import Timed
 from relgui.analysis.working.topics import FORMULA, Request
 from relgui.analysis.working.writer import joined
 from relgui.maths import tree
+from relgui.maths.abbreviation import abbreviated
 from relgui.maths.evaluation import value_of
 from relgui.maths.forms import Form
 from relgui.maths.inversion import Inverter
@@ -29,6 +30,7 @@ from relgui.maths.tree import Math, Symbol
 from relgui.maths.typed import as_typed
 from relgui.model import limits
 from relgui.model.errors import ModelError
+from relgui.model.expressions.names import name_parts
 from relgui.model.expressions.parser import parse_measure
 from relgui.model.expressions.syntax import states_named
 from relgui.model.model import Model
@@ -203,7 +205,28 @@ class _Formulas(Desk):
             self.aside(f"These are the first {_MOST_STATES_LISTED}. Any formula gives the others.")
         return [at for at in states[:_MOST_STATES_LISTED] if '"' not in self.plan.names[at]]
 
+    def _abbreviate(self) -> None:
+        blocks, self.blocks = self.blocks, []
+        equations = [block for block in blocks if isinstance(block, Equation)]
+        taken = {name_parts(name)[0] for name in self.model.parameters}
+        taken |= {e.sides[0].name for e in equations if isinstance(e.sides[0], Symbol)}
+        letters = [letter for letter in "BCDGHK" if letter not in taken]
+        shorter = iter(abbreviated([e.sides[1] for e in equations], letters, self.laplace))
+        for block in blocks:
+            if isinstance(block, Equation):
+                last = self.blocks[-1]
+                goes_on = (
+                    block.label == WHERE
+                    and isinstance(last, Equation)
+                    and last.label in ("", WHERE)
+                )
+                sides = (block.sides[0], next(shorter))
+                self.write(replace(block, sides=sides, label="" if goes_on else block.label))
+            else:
+                self.blocks.append(block)
+
     def finished(self) -> Page:
+        self._abbreviate()
         inverter = self.timed.inverter
         if groups := inverter.coincidences.values():
             equalities = [
@@ -287,7 +310,9 @@ def _transforms(model: Model, request: Request) -> Page:
     long = out.plan.size > 3
     with out.attempt():
         each = out.timed.name_transforms(naming)
-        for state in out.listed_states(list(each)):
+        states = out.listed_states(sorted(each))
+        out.defined |= {out.of_state(TRANSFORMED, state).name for state in states}
+        for state in states:
             out.formula(Query(out.state_query(state), TRANSFORM), each[state])
         for name in ("availability", "reliability") if out.plan.down.any() else ():
             out.formula(Query(name, TRANSFORM))

@@ -70,6 +70,8 @@ class Page:
 
     def with_definitions(self, equation: Equation) -> list[Equation]:
         """An equation, and those for the names in it."""
-        names = [node.symbol for node in walk(*equation.sides) if isinstance(node, Named)]
-        others = (other for other in self.equations if other is not equation)
-        return [equation, *(other for other in others if other.sides[0] in names)]
+        found = [equation]
+        for known in found:
+            names = [node.symbol for node in walk(*known.sides) if isinstance(node, Named)]
+            found += [e for e in self.equations if e.sides[0] in names and e not in found]
+        return found

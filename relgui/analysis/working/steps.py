@@ -24,6 +24,7 @@ from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
 _INLINE = 4  # a longer rate is drawn by its name
+_FEW_LINES = 30
 _LEFT_FOR_GOOD = "States that are left for good do not matter in the long run. "
 _RULE = (
     "To remove a state, share what enters it among its ways out, in proportion to their rates. "
@@ -64,11 +65,11 @@ class _Steps(Desk):
         reduction: Reduction[Form],
         states: Sequence[int],
         last: int,
-        tallies: Mapping[str, Weights],
+        tallies: Mapping[tuple[str, str], Weights],
     ) -> None:
         """Until only `last` remains. The weights in `tallies` are brought up to date."""
         remaining, changed = set(states), frozenset[tuple[int, int]]()
-        self.key()
+        self.uses_subscripts = True
         for step in count(1):
             state = reduction.cheapest(remaining - {last}) if len(remaining) > 1 else None
             self._draw(reduction, remaining, changed, state)
@@ -80,8 +81,8 @@ class _Steps(Desk):
             remaining.remove(state)
             removal = self._with_total(removal, step)
             changed = self._new_rates(reduction, before, removal)
-            for stem, weights in tallies.items():
-                self._new_weights(stem, weights, removal, step)
+            for (stem, words), weights in tallies.items():
+                self._new_weights(stem, words, weights, removal, step)
 
     def _draw(
         self,
@@ -149,14 +150,16 @@ class _Steps(Desk):
                 changed.add((source, target))
         return frozenset(changed)
 
-    def _new_weights(self, stem: str, weights: Weights, removal: Removal[Form], step: int) -> None:
+    def _new_weights(
+        self, stem: str, words: str, weights: Weights, removal: Removal[Form], step: int
+    ) -> None:
         carried = weights.pop(removal.state, self.algebra.zero)
         for source, rate in () if carried.is_zero else removal.entering.items():
             earlier = weights.get(source, self.algebra.zero)
             share = tree.product(tree.fraction([rate.math], [removal.total.math]), carried.math)
             weights[source] = self._worked(
                 Symbol(f"{stem}_{self._mark(source)}_{step}"),
-                "Time on the way" if source == START else self.name_of(source),
+                "Time on the way" if source == START else f"{words}, {self._mark(source)}",
                 tree.total([earlier.math, share]),
                 earlier + rate * carried / removal.total,
             )
@@ -164,7 +167,8 @@ class _Steps(Desk):
     def conclude(self, name: str, letter: str, working: Math, form: Form) -> None:
         evidence = checking.solver_says(self.solution, self.values, name, "", None)
         sides = [self.symbol(letter), working]
-        closed = working if form.ratio is None else self.exact.long_run(name).as_result
+        is_short = form.ratio is not None or len(self.blocks) < _FEW_LINES
+        closed = self.exact.long_run(name).as_result if is_short else working
         if closed.size <= 4 * SHORT and self._plain(closed) != self._plain(working):
             sides.append(closed)
         for side in sides[1:]:
@@ -194,7 +198,7 @@ def _mttf(model: Model, request: Request) -> Page:
     with out.attempt():
         reduction, weights = Reduction(exact.within(states), zero), dict.fromkeys(states, exact.one)
         last = exact.anchor(states)
-        out.reduce(reduction, states, last, {w: weights})
+        out.reduce(reduction, states, last, {(w, "Weight"): weights})
         chance, rate = reduction.leaving[START][last], reduction.leaving[last][EXIT]
         before = weights.get(START, zero)
         out.heading("Result")
@@ -233,7 +237,7 @@ def _availability(model: Model, request: Request) -> Page:
         with out.attempt():
             ups, downs, last = exact.ones(~down), exact.ones(down), exact.anchor(states)
             reduction = Reduction(exact.within(states, {}), out.algebra.zero)
-            out.reduce(reduction, states, last, {u: ups, d: downs})
+            out.reduce(reduction, states, last, {(u, "Up weight"): ups, (d, "Down weight"): downs})
             out.heading("Result")
             out.say("One state is left, and its weights now stand for all the time that passes.")
             working = tree.Quotient(ups[last].math, tree.total([ups[last].math, downs[last].math]))

@@ -28,8 +28,8 @@ class Writer:
             )
         self.blocks: list[Block] = []
         self.to_fix: Sequence[str] = ()
-        self._defined: set[str] = set()
-        self._uses_subscripts = False
+        self.defined: set[str] = set()
+        self.uses_subscripts = False
         self.values = {}
         for name in model.parameters:
             with suppress(ExpressionError):  # one that nothing uses may have no value
@@ -65,7 +65,7 @@ class Writer:
         return Symbol(name, argument)
 
     def of_state(self, letters: str, state: int, argument: str = "") -> Symbol:
-        self._uses_subscripts = True
+        self.uses_subscripts = True
         return Symbol(f"{self.stem(letters)}_{self.subscripts[state]}", argument)
 
     def heading(self, text: str) -> None:
@@ -78,7 +78,7 @@ class Writer:
         self.blocks.append(Prose(parts, is_aside=True))
 
     def key(self) -> None:
-        self._uses_subscripts = True
+        self.uses_subscripts = True
         pairs = list(zip(self.subscripts, self.plan.names, strict=True))
         if len(pairs) <= _LONGEST_KEY and not all(name.startswith(at) for at, name in pairs):
             self.aside(
@@ -88,20 +88,20 @@ class Writer:
     def write(self, equation: Equation) -> None:
         self.blocks.append(equation)
         if isinstance(left := equation.sides[0], Symbol):
-            self._defined.add(left.name)
+            self.defined.add(left.name)
         self.define(equation.sides, equation)
 
     def define(self, formulas: Iterable[Math], like: Equation) -> None:
         found = {n.symbol.name: n for n in tree.walk(*formulas) if isinstance(n, tree.Named)}
-        for at, name in enumerate(sorted(found.keys() - self._defined)):
+        for at, name in enumerate(sorted(found.keys() - self.defined)):
             sides, label = (found[name].symbol, found[name].definition), "" if at else WHERE
             self.blocks.append(
                 Equation(sides, label, digits=like.digits, full_digits=like.full_digits)
             )
-        self._defined |= found.keys()
+        self.defined |= found.keys()
 
     def page(self) -> Page:
-        subscripts = self.subscripts if self._uses_subscripts else ()
+        subscripts = self.subscripts if self.uses_subscripts else ()
         return Page(self.blocks, self.values, subscripts, self.to_fix)
 
 

@@ -58,7 +58,7 @@ class Setter:
         return in_line(self.pieces(node))
 
     def _block(self, node: Math) -> Box:
-        lines = broken(self._other(self.size, 16).pieces(node), self._width - 16)
+        lines = broken(self._other(self.size, 8).pieces(node), self._width - 8)
         return stacked(lines, 0.3 * self.size, centred=True)
 
     def sign(self, sign: str, following: Sequence[Piece], cost: int) -> list[Piece]:

@@ -21,6 +21,7 @@ from relgui.drawing.working.boxes import (
 )
 from relgui.drawing.working.diagrams import Picture
 from relgui.drawing.working.formulas import Setter
+from relgui.maths.tree import Symbol
 from relgui.solve import progress
 
 MARGIN = 14
@@ -97,7 +98,7 @@ class _Typist:
         column = max((width for width in widths if width < 0.4 * room), default=0)
         for equation, pieces, width in zip(run, lefts, widths, strict=True):
             progress.report("", 0)
-            setter = Setter(self._metrics, equation.digits, room - column - 42)
+            setter = Setter(self._metrics, equation.digits, room - column - 24)
             for side in equation.sides[1:]:
                 own = setter.sign(equation.relation, setter.pieces(side), 0)
                 # A line never breaks before the first sign.
@@ -111,10 +112,9 @@ class _Typist:
                 pieces += [replace(piece, cost=piece.cost and 2) for piece in remark]
             start, hang = max(0, column - width), column + 5
             lines = broken(pieces, room - start, room - hang)
+            label = "" if equation.sides[0] == Symbol(equation.label) else equation.label
             body = stacked(lines, 9, indent=hang - start)
-            yield group(
-                [(0, 0, self._label(equation.label, indent - 12)), (indent + start, 0, body)]
-            )
+            yield group([(0, 0, self._label(label, indent - 12)), (indent + start, 0, body)])
 
     def indent_for(self, page: Page) -> float:
         widths = (self._metrics.width_in(equation.label, _LABEL) for equation in page.equations)

@@ -59,7 +59,7 @@ class Canvas(QWidget):
         self.editing = Editing(self)
         self.camera = Camera()
         self.snaps = True
-        self.foot = FOOT
+        self.head, self.foot = 0, FOOT
         self.largest_fit: float | None = None
         self.pointer: complex | None = None  # in the diagram's coordinates
         self._stays_fitted = False
@@ -99,7 +99,8 @@ class Canvas(QWidget):
 
     def fit(self) -> None:
         self._hover = None
-        self.set_camera(fitted(self.sketch.bounds, self.extent - self.foot * 1j, self.largest_fit))
+        room = self.extent - (self.head + self.foot) * 1j
+        self.set_camera(fitted(self.sketch.bounds, room, self.largest_fit).panned(self.head * 1j))
         self._stays_fitted = self.sketch.bounds is not None
 
     def zoom(self, factor: float) -> None:

@@ -15,6 +15,7 @@ from relgui.gui.working.page_view import PageView
 _PANELS = ("Parameters", "Working", "Results", "Plots")
 _ENLARGEMENT = 1.3
 _LARGEST_FIT = 3.0
+_RESIZE_MS = 80
 
 
 class Presentation(QFrame):
@@ -65,13 +66,19 @@ class Presentation(QFrame):
         self._escape.setEnabled(begins)
         self._page.set_zoom(self._page.zoom * _ENLARGEMENT ** (1 if begins else -1))
         canvas.largest_fit = _LARGEST_FIT if begins else None
-        self._docks.set_aside(begins)
-        window.setWindowState(Qt.WindowState.WindowFullScreen if begins else self._before)
+        canvas.head = self.sizeHint().height() * begins
+        if begins:
+            self._docks.set_aside(True)
+            window.setWindowState(Qt.WindowState.WindowFullScreen)
+        else:
+            window.setWindowState(self._before)
+            # The panels get their sizes back once the window has its own.
+            QTimer.singleShot(_RESIZE_MS, self, lambda: self._docks.set_aside(self.is_on))
         canvas.setFocus()
         QTimer.singleShot(0, self, canvas.fit)
 
-    def _show_panel(self, name: str, shown: bool) -> None:
-        if shown:
+    def _show_panel(self, name: str) -> None:
+        if self.buttons[name].isChecked():
             self._docks.bring_forward(name)
         else:
             self._docks.by_name[name].hide()

@@ -1,0 +1,33 @@
+"""Times the five-unit system's formulas, with all 12 symbols, and a simulation of rare failures.
+
+.venv/bin/python -m benchmarks.formulas
+"""
+
+from benchmarks.studies import seconds
+from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.working.topics import TOPICS, Request, page_of
+from relgui.solve import isolated
+from tests.samples import example, reference
+
+
+def main() -> None:
+    model = example("five-units")
+    for topic in ("closed", "transforms", "time", "availability_steps"):
+
+        def page(topic: str = topic) -> object:
+            return page_of(model, Request(topic))
+
+        isolated.stop_idle()
+        print(
+            f"{TOPICS[topic].title}: {seconds(page, 1):.2f} s at first, then {seconds(page):.2f} s"
+        )
+    mirror, recipe = reference("solve/mirror"), read_study({"kind": "simulate", "runs": 100_000})
+    found = run_study(mirror, recipe).data["mttf"]
+    print(
+        f"Mirror, 100,000 cycles: {seconds(lambda: run_study(mirror, recipe)):.2f} s, "
+        f"{abs(found['estimate'] / found['exact'] - 1):.2%} from the exact MTTF"
+    )
+
+
+if __name__ == "__main__":
+    main()
