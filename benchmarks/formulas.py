@@ -3,6 +3,8 @@
 .venv/bin/python -m benchmarks.formulas
 """
 
+import time
+
 from benchmarks.studies import seconds
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.analysis.working.topics import TOPICS, Request, page_of
@@ -18,8 +20,11 @@ def main() -> None:
             return page_of(model, Request(topic))
 
         isolated.stop_idle()
+        started = time.perf_counter()
+        page()
+        first = time.perf_counter() - started
         print(
-            f"{TOPICS[topic].title}: {seconds(page, 1):.2f} s at first, then {seconds(page):.2f} s"
+            f"{TOPICS[topic].title}: {first:.2f} s at first, then {seconds(page):.2f} s"
         )
     mirror, recipe = reference("solve/mirror"), read_study({"kind": "simulate", "runs": 100_000})
     found = run_study(mirror, recipe).data["mttf"]
