@@ -23,9 +23,7 @@ def main() -> None:
         started = time.perf_counter()
         page()
         first = time.perf_counter() - started
-        print(
-            f"{TOPICS[topic].title}: {first:.2f} s at first, then {seconds(page):.2f} s"
-        )
+        print(f"{TOPICS[topic].title}: {first:.2f} s at first, then {seconds(page):.2f} s")
     mirror, recipe = reference("solve/mirror"), read_study({"kind": "simulate", "runs": 100_000})
     found = run_study(mirror, recipe).data["mttf"]
     print(

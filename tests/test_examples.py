@@ -23,6 +23,9 @@ MTTFS = {
     "tmr": (5e-4 + 0.125) / 6e-8,
     "raid-5": (15 * DISK + REBUILD) / (56 * DISK**2),
     "raid-6": (146 * DISK**2 + 14 * DISK * REBUILD + REBUILD**2) / (336 * DISK**3),
+    "proof-tests": 250_000,
+    "field-data": (3 * 1.4e-3 + 0.1) / (2 * 1.4e-3**2),
+    "like-fans": (11e-8 + 7 * 1e-4 * 0.02 + 2 * 0.02**2) / 6e-12,
     "oven": (13e-5 + 8e-5 + 21e-3) / (13e-5 * 8e-5),
     "circuit": 1191.886593722883,
     "circuit-by-blocks": 28.58183898758841,
@@ -31,15 +34,18 @@ MTTFS = {
     "disease": 23.58974358974359,
     "network": 31145.24704408425,
 }
+# Their figures are held against independent answers in tests/analysis/test_timed.py.
+TIMED = ("safety-function", "flights", "ageing", "fixed-repair")
 
 
 def test_every_example_is_listed_here():
-    assert {path.stem.split("-", 1)[1] for path in resource("examples").rglob("*.relgui")} == set(
-        MTTFS
-    )
+    assert {path.stem.split("-", 1)[1] for path in resource("examples").rglob("*.relgui")} == {
+        *MTTFS,
+        *TIMED,
+    }
 
 
-@pytest.mark.parametrize("name", MTTFS)
+@pytest.mark.parametrize("name", [*MTTFS, *TIMED])
 def test_an_example_solves_cleanly_and_has_its_note(name):
     model = example(name)
     data = solve(model).data
@@ -48,7 +54,7 @@ def test_an_example_solves_cleanly_and_has_its_note(name):
     assert [run_study(model, study).data["warnings"] for study in model.studies] == [[]] * len(
         model.studies
     )
-    assert math.isclose(data["mttf"], MTTFS[name], rel_tol=1e-12)
+    assert name in TIMED or math.isclose(data["mttf"], MTTFS[name], rel_tol=1e-12)
 
 
 def test_the_circuit_gives_the_published_failure_rates():

@@ -8,7 +8,7 @@ from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Findings
 from relgui.analysis.results import results
 from relgui.analysis.slips import likely_slips
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.model.model import Model
 
 
@@ -19,7 +19,7 @@ def solve(model: Model, times: Sequence[str] = ()) -> Findings:
         times = [model.mission_time]
         time_of(model, model.mission_time, "The mission time")
     named = [(time_as_typed(text, model.time_unit), time_of(model, text)) for text in times]
-    found = results(Solution(chain), named)
+    found = results(solve_chain(chain), named)
     # A parameter that only a scenario or another run uses is no reason to doubt these figures.
     slips = [slip for slip in likely_slips(model, chain) if slip.transitions or not slip.parameter]
     notes = [*found.notes, *slips]

@@ -32,8 +32,8 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
     if plan.size:
         notes += _about_structure(structure)
         report = StructureReport(model, structure, solution or Solution(chain))
-        notes += () if faults else _slow_repairs(chain, report.levels)
-        notes += report.notes(with_numbers=not faults)
+        notes += () if faults or chain.timing else _slow_repairs(chain, report.levels)
+        notes += report.notes(with_numbers=not faults and chain.timing is None)
         more = report.data
     notes.sort(key=lambda note: list(Severity).index(note.severity))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
-from relgui.model.blueprint import Blueprint, blueprint_of
+from relgui.model.blueprint import Blueprint, Safety, blueprint_of
 from relgui.model.chain import Chain, bind
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
@@ -17,12 +17,23 @@ from relgui.templates.values import whole_number
 
 
 def blueprint(model: Model) -> Blueprint:
-    if model.template is None:
-        plan = blueprint_of(model)
-    else:
-        plan = generate(model)
-        plan = replace(plan, measures={**plan.measures, **model.measures})
-    return _with_down_states(plan, model.down, model.scope) if model.down else plan
+    return adjusted(blueprint_of(model) if model.template is None else generate(model), model)
+
+
+def adjusted(plan: Blueprint, model: Model) -> Blueprint:
+    """With what the model adds to its states and arrows, wherever those come from."""
+    plan = replace(plan, measures={**plan.measures, **model.measures}, phases=model.phases)
+    if model.down:
+        plan = _with_down_states(plan, model.down, model.scope)
+    if not model.repairs:
+        from relgui.analysis.unattended import without_repairs  # which loads the solver
+
+        plan = without_repairs(plan, model.scope)
+        if plan.safety and plan.safety.tripping:
+            plan = replace(
+                plan, safety=Safety(False, without_repairs(plan.safety.tripping, model.scope))
+            )
+    return plan
 
 
 def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprint:

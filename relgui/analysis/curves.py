@@ -1,20 +1,27 @@
 """Measures as functions of time, over a horizon that shows what happens."""
 
 import math
+from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.exponents import short_exponent
-from relgui.analysis.findings import Curve, Findings, Plot
+from relgui.analysis.findings import Band, Curve, Findings, Plot
 from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
+from relgui.analysis.safety import PFD_BANDS
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
+from relgui.model.timing import Timing
 
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
+_ON_DEMAND = ("unavailability", "mean_unavailability")
 _POINTS = 200
+_MOST_DATES = 160
+_JUST_AFTER = 1 + 1e-12
 
 
 def curves(solution: Solution, request: CurveRequest) -> Findings:
@@ -36,6 +43,10 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         measure = MEASURES[request.measure]
         label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
     plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
+    plot, remarks = with_calendar(plot, solution, horizon)
+    notes += remarks
+    if solution.chain.blueprint.safety and request.measure in _ON_DEMAND:
+        plot = replace(plot, bands=PFD_BANDS)
     return Findings(plots=[plot], notes=notes)
 
 
@@ -64,6 +75,42 @@ def shortest_stay(solution: Solution) -> float:
 
 
 def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
+    grid = _smooth_grid(solution, horizon, log=log)
+    return with_dates(grid, solution, _MOST_DATES)
+
+
+def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
+    """Adds the moments just before and after each date, and some of those in which things
+    settle."""
+    timing, horizon = solution.chain.timing, float(times[-1])
+    dates = np.array(timing.calendar.dates_until(horizon, most) if timing else [])
+    if not dates.size:
+        return times
+    settling = np.geomspace(min(shortest_stay(solution) / 2, horizon / 500), horizon / 100, 5)
+    later = (dates[:, None] + settling[: 5 * (dates.size < most / 4)]).ravel()
+    more = np.concatenate([dates, np.maximum(dates * _JUST_AFTER, horizon * 1e-9), later])
+    return np.union1d(times, more[(more >= times[0]) & (more <= horizon)])
+
+
+def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot, list[Problem]]:
+    """Shades the phases, unless there are too many dates to tell apart."""
+    timing, phases = solution.chain.timing, solution.chain.blueprint.phases
+    if timing is None:
+        return plot, []
+    if timing.calendar.count_until(horizon) > _MOST_DATES:
+        words = (
+            "Inspections and phases are too close to draw each. Plot a shorter time to see them."
+        )
+        return plot, [Problem(Severity.INFO, words)]
+    segments = takewhile(lambda segment: segment.begin < horizon, timing.calendar.segments())
+    bands = [
+        Band(float(s.begin), min(float(s.end), horizon), phases[s.phase].name)
+        for s in (segments if len(phases) > 1 else ())
+    ]
+    return replace(plot, phases=bands), []
+
+
+def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
     earliest = min(shortest_stay(solution) / 20, horizon / 1000)
     if log:
         return np.geomspace(earliest, horizon, _POINTS)
@@ -99,6 +146,10 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
 
 def default_horizon(solution: Solution, request: CurveRequest) -> float:
     """A round time by which the curves have made all but 1 % of their change."""
+    if timing := solution.chain.timing:
+        return _round_time(
+            _timed_horizon(solution, timing, request), solution.chain.scope.time_unit
+        )
     if request.measure in _BEFORE_FAILURE and solution.mttf[0].out_of_range:
         return 1000 * shortest_stay(solution)
     end = settling_time(solution, before_failure=request.measure in _BEFORE_FAILURE)
@@ -112,6 +163,22 @@ def default_horizon(solution: Solution, request: CurveRequest) -> float:
         moving = np.flatnonzero(gaps > 0.01 * gaps.max() + 1e-9 * np.abs(y).max())
         horizon = max(horizon, times[moving[-1] + 1] if moving.size else 0)
     return _round_time(horizon or end, solution.chain.scope.time_unit)
+
+
+def _timed_horizon(solution: Solution, timing: Timing, request: CurveRequest) -> float:
+    """A few cycles; or else a few lives, or a few of the longest stays."""
+    calendar, mean, spread = timing.calendar, solution.mttf[0], solution.mttf_sd[0]
+    life = mean.value + 3 * spread.value if mean.is_ordinary and spread.is_ordinary else 0
+    if life and (request.measure in OVERLAID or (timing.ages and not calendar.period)):
+        return life
+    if calendar.period:
+        return float(calendar.settled) + 4 * calendar.longest_interval
+    if timing.ages:
+        return 10 / float(solution.rates.values.min(initial=1))
+    typical = settling_time(Solution(replace(solution.chain, timing=None)), before_failure=False)
+    return max(
+        typical, 3 * max((law.mean_duration for law in timing.durations.values()), default=0)
+    )
 
 
 def _round_time(time: float, time_unit: str) -> float:

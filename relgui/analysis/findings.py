@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from relgui.analysis.working.page import Page
 from relgui.model.arrays import Floats, Mask
+from relgui.model.model import Model
 from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates
 
@@ -23,6 +24,8 @@ class Figure:
     aside: tuple[Estimate, str] | None = None
     # For a figure whose further digits would mean nothing.
     most_digits: int | None = None
+    # What is to stand beside it, such as its band and what it assumes.
+    words: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,23 @@ class Surface:
 
 
 @dataclass(frozen=True)
+class Band:
+    low: float
+    high: float
+    label: str
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The room between two curves."""
+
+    label: str
+    x: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
 class Plot:
     x_label: str
     y_label: str
@@ -83,6 +103,9 @@ class Plot:
     # Stretches of x to shade.
     spans: Sequence[tuple[float, float]] = ()
     spans_label: str = ""
+    phases: Sequence[Band] = ()  # stretches of x, with a colour for each label
+    bands: Sequence[Band] = ()  # stretches of y
+    spreads: Sequence[Spread] = ()
 
 
 @dataclass(frozen=True)
@@ -92,6 +115,9 @@ class Offer:
     label: str
     values: Mapping[str, str] = field(default_factory=dict)  # for parameters and counts
     settings: Mapping[str, Any] = field(default_factory=dict)  # for the study itself
+    # Another model, to take this one's place or to open beside it.
+    model: Model | None = None
+    beside: bool = False
 
 
 @dataclass(frozen=True)
@@ -106,7 +132,10 @@ class Findings:
     offers: Sequence[Offer] = ()
     # How much each transition matters, for the canvas.
     arrow_weights: Floats | None = None
+    # Sets of states for the canvas to mark, by their positions.
+    groups: Sequence[Sequence[int]] = ()
     table_first: bool = False
     # The answer in words, where no figure gives it.
     verdict: str = ""
     working: Page | None = None
+    model: Model | None = None  # one that the analysis has made

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from relgui.analysis.compile import adjusted
 from relgui.analysis.findings import Column, Table
 from relgui.analysis.points import gathered
 from relgui.analysis.query import MISSION, Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.model import limits
 from relgui.model.chain import bind
 from relgui.model.model import Model
@@ -42,8 +43,8 @@ def importance(
             *parts[at + 1 :],
         ]
         with progress.as_part("Ranking the components", at / len(parts)):
-            plan = blueprint_of_system(changed, limits.STATES)
-            return risk.value(model, Solution(bind(plan, model.scope)))
+            plan = adjusted(blueprint_of_system(changed, limits.STATES), model)
+            return risk.value(model, solve_chain(bind(plan, model.scope)))
 
     best, worst = (
         gathered([risk_with(at, perfect=way) for at in range(len(parts))]) for way in (True, False)

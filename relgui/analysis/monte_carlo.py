@@ -1,12 +1,13 @@
 """Estimates of a chain's measures from random histories.
 
 The MTTF and the long run come from cycles between visits to one busy state. Where a cycle seldom
-fails, a second set of cycles leans towards failure, and is weighted back.
+fails, or seldom visits a state that matters, a further set of cycles leans that way, and is
+weighted back.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -17,7 +18,8 @@ from relgui.solve import intervals
 from relgui.solve.intervals import Interval
 from relgui.solve.simulation import MOST_JUMPS, TooLongError, Totals, Walker
 
-_RARE = 0.05
+_RARE, _TRIAL_CYCLES = 0.05, 1000
+_FEW_VISITS, _SMALL_SHARE, _MOST_SOUGHT = 100, 0.003, 8
 _PILOT_RUNS, _PILOT_JUMPS = 64, 50
 
 
@@ -38,7 +40,7 @@ class Lives:
         spread = np.hypot(
             whole.std() / np.sqrt(len(whole)), self.arrived[:runs].mean() * life.deviation
         )
-        return Interval.around(float(whole.mean()), float(spread))
+        return Interval.around(float(whole.mean()), float(spread)).within(0)
 
 
 class MonteCarlo:
@@ -51,7 +53,7 @@ class MonteCarlo:
         self._walker = Walker(
             plan.sources[live], plan.targets[live], chain.rates[live], plan.down, rewards
         )
-        self.is_biased = False
+        self.is_biased = self.overlooks = False
 
     def _random(self, purpose: int) -> np.random.Generator:
         """A stream for each purpose, so that one estimate does not depend on which others
@@ -77,14 +79,41 @@ class MonteCarlo:
     def _at_anchor(self) -> Mask:
         return np.asarray(np.arange(len(self._down)) == self._anchor)
 
-    def _cycles(self, purpose: int, ends: Mask) -> tuple[Totals, Totals]:
-        """Plain cycles, and independent ones in which failure is not rare."""
+    def _overlooked(self, ends: Mask, *, leans_to_failure: bool) -> list[int]:
+        """States that few cycles would visit, but whose long stays or large rewards matter."""
+        chain, ways = self._chain, self._walker.likeliest_ways(self._anchor, ends)
+        stays = np.where(
+            ends & ~self._at_anchor, 0, ways / np.where(chain.exit_rates, chain.exit_rates, np.inf)
+        )
+        amounts = np.array([np.ones(len(ways)), self._down, *chain.reward_sizes.values()]) * stays
+        shares = (amounts / np.maximum(amounts.sum(1, keepdims=True), 1e-300)).max(0)
+        likeliest_failure = max(ways[self._down].max(initial=0), 1e-300)
+        seen = self._runs * np.where(self._down & leans_to_failure, ways / likeliest_failure, ways)
+        rare = np.flatnonzero((seen < _FEW_VISITS) & (shares > _SMALL_SHARE) & ~self._at_anchor)
+        ranked: list[int] = rare[np.argsort(-shares[rare])].tolist()
+        self.overlooks |= bool(shares[ranked[_MOST_SOUGHT:]].sum() > 0.05)
+        return ranked[:_MOST_SOUGHT]
+
+    def _cycles(self, purpose: int, ends: Mask) -> Totals:
+        """Each state is counted in one set of cycles: the plain ones, those that lean towards
+        failure, or a set that leans towards that state alone. The sets are then added."""
         random, starts = self._random(purpose), np.full(self._runs, self._anchor)
-        plain = self._walker.walk(random, starts, ends=ends)
-        rare = int(np.count_nonzero(plain.failures)) < _RARE * self._runs
-        self.is_biased |= rare
-        bias = self._walker.leaning_to_failure(self._anchor) if rare else None
-        return plain, self._walker.walk(random, starts, ends=ends, bias=bias)
+        walk = partial(self._walker.walk, random, starts, ends=ends)
+        trial = self._walker.walk(random, starts[:_TRIAL_CYCLES], ends=ends)
+        rare = self._down.any() and float(np.mean(trial.failures > 0)) < _RARE
+        sought = self._overlooked(ends, leans_to_failure=bool(rare))
+        self.is_biased |= bool(rare or sought)
+        usual = ~np.isin(np.arange(len(ends)), sought)
+        bias = self._walker.leaning_to(self._down, ends) if rare else None
+        failing = walk(bias=bias, counted=usual & self._down)
+        sets = [failing, walk(counted=usual & ~self._down)]
+        for alone in (np.arange(len(ends)) == state for state in sought):
+            sets.append(walk(bias=self._walker.leaning_to(alone, ends), counted=alone))
+        time, down_time, earned = (
+            np.sum([getattr(found, part) for found in sets], axis=0)
+            for part in ("time", "down_time", "earned")
+        )
+        return replace(failing, time=time, down_time=down_time, earned=earned)
 
     @cached_property
     def lives(self) -> Lives:
@@ -93,8 +122,15 @@ class MonteCarlo:
         if (away := ~ends[last]).any():
             leg = self._walker.walk(random, last[away], ends=ends)
             last[away], time[away] = leg.last_state, leg.time
-        plain, failing = self._cycles(2, ends)
-        return Lives(time, (~self._down[last]).astype(float), plain.time, failing.failures)
+        cycles = self._cycles(2, ends)
+        return Lives(time, (~self._down[last]).astype(float), cycles.time, cycles.failures)
+
+    def mttf(self, runs: int | None = None) -> Interval:
+        """From the first so many runs."""
+        return self.lives.mttf(runs)
+
+    def _until(self, time: float, random: np.random.Generator, starts: Ints) -> Totals:
+        return self._walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
 
     def long_run(self) -> dict[str, Interval]:
         """Nothing, unless every history keeps coming back to the anchor."""
@@ -105,26 +141,23 @@ class MonteCarlo:
         returning = np.isfinite(csgraph.dijkstra(links.T, indices=self._anchor, unweighted=True))
         if (reached & ~returning).any() or not self._chain.exit_rates[self._anchor]:
             return {}
-        plain, failing = self._cycles(3, self._at_anchor)
-        length = intervals.mean(plain.time)
-        down = intervals.quotient(intervals.mean(failing.down_time), length)
+        cycles = self._cycles(3, self._at_anchor)
+        down = intervals.ratio(cycles.down_time, cycles.time).within(0, 1)
         found = {
             "availability": down.complement,
             "unavailability": down,
-            "failure_frequency": intervals.quotient(intervals.mean(failing.failures), length),
-            "mdt": intervals.ratio(failing.down_time, failing.failures),
+            "failure_frequency": intervals.ratio(cycles.failures, cycles.time).within(0),
+            "mdt": intervals.ratio(cycles.down_time, cycles.failures).within(0),
         }
         for at, name in enumerate(self._chain.reward_rates):
-            # A reward that only a failure earns is seen only in the cycles that fail.
-            common = np.count_nonzero(plain.earned[:, at]) >= _RARE * self._runs
-            rare = intervals.quotient(intervals.mean(failing.earned[:, at]), length)
-            found[name] = intervals.ratio(plain.earned[:, at], plain.time) if common else rare
+            found[name] = intervals.ratio(cycles.earned[:, at], cycles.time)
         return found
 
     def at(self, time: float) -> Mapping[str, Interval]:
         random, runs = self._random(4), self._runs
         starts = self._starts(random, runs)
-        found = self._walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
+        found = self._until(time, random, starts)
+        share = intervals.mean(found.down_time / time).within(0, 1)
         failed = intervals.proportion(int(((found.failures > 0) | self._down[starts]).sum()), runs)
         down = intervals.proportion(int(self._down[found.last_state].sum()), runs)
         return {
@@ -132,6 +165,9 @@ class MonteCarlo:
             "unreliability": failed,
             "availability": down.complement,
             "unavailability": down,
+            "mean_availability": share.complement,
+            "mean_unavailability": share,
+            "expected_failures": intervals.mean(found.failures).within(0),
             **{
                 f"accumulated_{name}": intervals.mean(found.earned[:, at])
                 for at, name in enumerate(self._chain.reward_rates)

@@ -11,7 +11,7 @@ from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Findings
 from relgui.analysis.results import results
 from relgui.analysis.slips import likely_slips
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind
 from relgui.model.errors import ModelError
@@ -62,7 +62,7 @@ def overview(model: Model, digits: int, earlier: Overview | None = None) -> Over
         else:
             plan = blueprint(model)
             # Two spare digits, so that the last one shown is rounded the right way.
-            solution = Solution(bind(plan, model.scope), min(digits + 2, 12))
+            solution = solve_chain(bind(plan, model.scope), min(digits + 2, 12))
             doubts = [slip for slip in likely_slips(model, solution.chain) if slip.casts_doubt]
         mission = time_of(model, model.mission, "The mission time")
         found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])

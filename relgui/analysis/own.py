@@ -29,7 +29,7 @@ def figures(view: View, group: str) -> Iterator[Figure]:
 
 
 def until_failure(solution: Solution) -> Iterator[Figure]:
-    for name in solution.chain.reward_rates if solution.passage.certain else ():
+    for name in solution.chain.reward_rates if solution.fails_for_certain else ():
         earned = solution.earned_until_failure(name)[0]
         yield Figure("Totals until the first failure", name, earned, "", _UNTIL_FAILURE)
 

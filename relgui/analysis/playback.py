@@ -1,6 +1,7 @@
 """What the canvas plays: probability flowing through time, or one random history."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from relgui.analysis.curves import default_horizon
 from relgui.analysis.solution import Solution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.chain import Chain
+from relgui.solve import progress
 from relgui.solve.estimates import Estimates
+from relgui.solve.timed_simulation import Crowd, TimedWalker
 
 FRAMES = 400
-JUMPS = 5000
+EVENTS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +31,32 @@ class Flow:
         return row.total(np.arange(len(row)) != state)
 
 
+def _rates(chain: Chain, times: Floats) -> Floats:
+    """Nothing flows along an inspection's arrow between its dates. A duration shows its mean."""
+    if (timing := chain.timing) is None:
+        return chain.rates
+    later = np.maximum(times, times[1] / 2)
+    phases = np.array(
+        [next(timing.calendar.segments(Fraction(time))).phase for time in later.tolist()]
+    )
+    rates = np.zeros((len(times), len(chain.rates)))
+    for number in set(phases.tolist()):
+        rates[phases == number] = timing.phases[number].rates_at(later[phases == number])
+    rates[:, list(timing.durations)] = chain.rates[list(timing.durations)]
+    return rates
+
+
 def flow_of(solution: Solution, horizon: float | None) -> Flow:
     chain = solution.chain
     horizon = horizon or default_horizon(solution, CurveRequest(STATES, [
         (name, [at]) for at, name in enumerate(chain.blueprint.names[:40])
     ]))  # fmt: skip
     view = solution.at(np.linspace(0, horizon, FRAMES + 1))
-    flows = view.probabilities.values[:, chain.blueprint.sources] * (chain.rates * chain.live)
+    flows = (
+        view.probabilities.values[:, chain.blueprint.sources]
+        * _rates(chain, view.times)
+        * chain.live
+    )
     return Flow(view.times, view.probabilities, flows, view.unavailability.values)
 
 
@@ -51,20 +73,26 @@ class History:
 
 def history_of(chain: Chain, seed: int) -> History:
     plan, random = chain.blueprint, np.random.default_rng(seed)
-    leaving = [np.flatnonzero(chain.live & (plan.sources == at)) for at in range(plan.size)]
     states, times = [int(random.choice(plan.size, p=chain.start))], [0.0]
     arrows: list[int] = []
-    while len(arrows) < JUMPS and (ways := leaving[states[-1]]).size:
-        # Each arrow has its own clock, and the first to ring is taken.
-        with np.errstate(over="ignore"):
-            waits = random.standard_exponential(ways.size) / chain.rates[ways]
-        arrows.append(int(ways[waits.argmin()]))
-        times.append(min(times[-1] + float(waits.min()), 1e300))
-        states.append(int(plan.targets[arrows[-1]]))
+    slowest = float(chain.rates[chain.live].min(initial=1))
+    walker = TimedWalker(chain, 1000 / slowest)
+    crowd, alone = Crowd(walker, random, np.array(states), chain.exit_rates == 0), np.zeros(1, int)
+
+    def note(_who: Ints, taken: Ints) -> None:
+        for arrow in taken.tolist():
+            arrows.append(arrow)
+            times.append(float(crowd.clock[0]))
+            states.append(int(plan.targets[arrow]))
+
+    crowd.on_jump = note
+    for _ in range(EVENTS):
+        progress.report("Drawing a history", 0)
+        if crowd.is_alive[0]:
+            crowd.advance(alone, np.inf)
+    is_absorbed = not crowd.is_alive[0]
     down = plan.down[states]
     failures = np.cumsum(np.append(False, down[1:] & ~down[:-1]))
     # The last stay has no end, so it is given some length to be seen by.
-    times.append(times[-1] * (1.15 if len(arrows) < JUMPS else 1) or 1.0)
-    return History(
-        np.array(states), np.array(times), np.array(arrows, int), failures, len(arrows) < JUMPS
-    )
+    times.append((times[-1] * 1.15 if is_absorbed else float(crowd.clock[0])) or 1.0)
+    return History(np.array(states), np.array(times), np.array(arrows, int), failures, is_absorbed)

@@ -9,7 +9,7 @@ import numpy as np
 from relgui.analysis.compile import blueprint
 from relgui.analysis.knobs import turned
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.model import limits
 from relgui.model.chain import bind
 from relgui.model.errors import ModelError
@@ -45,7 +45,7 @@ class Solver:
             last = (key, blueprint(model))
             if model.template is self._model.template:
                 self._last = last
-        return model, Solution(bind(last[1], model.scope), 10)
+        return model, solve_chain(bind(last[1], model.scope), 10)
 
     def __call__(self, point: Point) -> Outcome:
         try:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relgui.analysis import omission, own
+from relgui.analysis import omission, own, safety
 from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
@@ -27,14 +27,16 @@ _METHOD = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
     """`times` pairs each time, as it is to be named, with its value."""
     views = [(name, solution.at(time)) for name, time in times]
-    figures = [*_first_failure(solution)]
+    rated = [list(safety.figures(view, name)) for name, view in views]
+    figures = [*(figure for both in rated for figure in both), *_first_failure(solution)]
     figures += _long_run(solution)
     for name, view in views:
         figures += _at_time(view, f"At {name}")
     figures += own.until_failure(solution)
     table = _state_table(solution, views)
     digits, notes = accuracy_notes(figures, table, solution.wanted_digits)
-    notes += own.faults(solution)
+    notes += [*own.faults(solution), *solution.remarks]
+    notes += [doubt for name, view in views for doubt in safety.doubts(view, name)]
     left_out: dict[str, Any] = {}
     if cut := solution.chain.blueprint.omission:
         found = list(omission.bounds(solution, cut, views))
@@ -48,7 +50,7 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
         figures,
         [table],
         notes=notes,
-        method=_METHOD + _time_method(solution) * bool(times),
+        method=_method(solution, at_times=bool(times)),
         data={
             "states": solution.chain.blueprint.size,
             "time_unit": solution.chain.scope.time_unit,
@@ -61,10 +63,19 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
             },
             **left_out,
             "long_run": _view_data(solution.long_run, LONG_RUN),
-            "at": [_time_data(view) for _, view in views],
+            "at": [_time_data(view, both) for (_, view), both in zip(views, rated, strict=True)],
             "digits": digits,
         },
     )
+
+
+def _method(solution: Solution, *, at_times: bool) -> str:
+    timing = solution.chain.timing
+    if timing and timing.ages:
+        return "Radau IIA collocation in log t, at two orders"
+    if timing and timing.calendar.period:
+        return f"{_METHOD} on one cycle; at a time, repeated squaring of the cycle"
+    return _METHOD + _time_method(solution) * at_times
 
 
 def _time_method(solution: Solution) -> str:
@@ -96,11 +107,11 @@ def _measured(group: str, name: str, view: LongRunView | TimeView) -> Figure:
 def _first_failure(solution: Solution) -> Iterator[Figure]:
     unit, group = solution.chain.scope.time_unit, FIRST_FAILURE_GROUP
     yield _figure(group, "mttf", solution.mttf[0], unit)
-    if not solution.passage.certain:
+    if not solution.fails_for_certain:
         definition = "The probability that a down state is ever entered."
         chance, never = (
             solution.chance_of_failing[0],
-            solution.estimated(solution.passage.chance_of_escape)[0],
+            solution.chance_of_escape[0],
         )
         yield Figure(group, "Chance of ever failing", chance, "", definition, never)
         return
@@ -165,6 +176,8 @@ def _state_table(solution: Solution, views: Sequence[tuple[str, TimeView]]) -> T
         for name, view in views
     ]
     limit = "The limit of the state's probability, from the model's own start."
+    if solution.chain.timing and solution.chain.timing.calendar.period:
+        limit = "The state's probability, averaged over the settled cycle."
     visits = "How often the state is entered, in the long run."
     mttf = "The mean time to the first down state, when starting from this state."
     columns = [
@@ -194,10 +207,18 @@ def _view_data(view: LongRunView | TimeView, names: Sequence[str]) -> dict[str, 
     return data
 
 
-def _time_data(view: TimeView) -> dict[str, Any]:
+def _time_data(view: TimeView, rated: Sequence[Figure]) -> dict[str, Any]:
     rewards = view.solution.chain.reward_rates
     return {
         "t": float(view.times[0]),
         **_view_data(view, AT_A_TIME),
+        **{
+            figure.label.lower(): {
+                "value": figure.estimate.value,
+                "band": figure.words[0],
+                "assumption": figure.words[1],
+            }
+            for figure in rated
+        },
         "accumulated": {name: view.accumulated(name)[0].value for name in rewards},
     }

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from relgui.model import laws
 from relgui.model.chain import Chain
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, listed, quoted
@@ -22,13 +23,34 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
         yield Problem(
             Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
         )
-    if loops := np.flatnonzero(plan.sources == plan.targets).tolist():
+    if loops := [
+        a for a in np.flatnonzero(plan.sources == plan.targets).tolist() if a not in plan.durations
+    ]:
         states = listed(dict.fromkeys(plan.state_name(plan.sources[loop]) for loop in loops))
         message = f"An arrow from a state to itself changes no probability: {states}."
         yield Problem(Severity.WARNING, message, transitions=loops)
     if not faults:
         yield from _times_as_rates(chain)
     yield from _idle_parameters(model)
+    yield from _idle_timing(model, chain)
+
+
+def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
+    if not model.repairs:
+        message = "Repairs and inspections are switched off."
+        yield Problem(Severity.WARNING, message, casts_doubt=True)
+    used = {arrow.inspection for arrow in model.transitions.values()}
+    for schedule in (schedule for schedule in model.inspections if schedule.name not in used):
+        message = (
+            f"The inspection {quoted(schedule.name)} moves nothing yet. Select an arrow, and "
+            "choose it under Happens."
+        )
+        yield Problem(Severity.WARNING, message, unfinished=True, casts_doubt=True)
+    for name in model.uncertain:
+        try:
+            laws.law_of(model.parameters[name].distribution, chain.scope, laws.UNCERTAINTIES)
+        except ExpressionError as error:
+            yield Problem(Severity.WARNING, f"The distribution of {name}: {error}", parameter=name)
 
 
 def _times_as_rates(chain: Chain) -> Iterator[Problem]:
@@ -52,7 +74,7 @@ def _idle_parameters(model: Model) -> Iterator[Problem]:
             continue
         message = f"The parameter {name} is not used."
         try:
-            if parameter.value:
+            if parameter.value and not model.scope.ages(name):
                 model.scope.parameter(name)
         except ExpressionError as error:
             message += f" {error}"

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from relgui.model.arrays import Floats, Ints, Precision
 from relgui.model.chain import Chain
 from relgui.model.errors import ModelError
+from relgui.model.problems import Problem
 from relgui.solve import accuracy
 from relgui.solve.estimates import EXACTLY_ONE, Estimates
 from relgui.solve.evolution import Evolution
@@ -27,7 +28,19 @@ _MOST_STATES_EXTENDED = 1000
 _Result = TypeVar("_Result")
 
 
+def solve_chain(chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> Solution:
+    if chain.timing is None:
+        return Solution(chain, wanted_digits)
+    from relgui.analysis.timed_solution import TimedSolution
+
+    return TimedSolution(chain, wanted_digits)
+
+
 class Solution:
+    """For constant rates. Use `solve_chain`, unless only the structure is wanted."""
+
+    is_fitted = False  # whether durations make its figures approximate
+
     def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
         self.chain = chain
         self.wanted_digits = wanted_digits
@@ -116,6 +129,19 @@ class Solution:
             chance = np.atleast_1d(self.passage.chance)
         floor = np.finfo(chance.dtype).tiny * self.passage.possible
         return Estimates(chance, np.abs(chance) * self.elimination_error + floor)
+
+    @property
+    def fails_for_certain(self) -> bool:
+        return self.passage.certain
+
+    @property
+    def chance_of_escape(self) -> Estimates:
+        return self.estimated(self.passage.chance_of_escape)
+
+    @property
+    def remarks(self) -> list[Problem]:
+        """On the figures that have been asked for so far."""
+        return []
 
     def earned_until_failure(self, reward: str) -> Estimates:
         """Undefined where failure may never come."""

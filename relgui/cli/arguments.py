@@ -15,6 +15,8 @@ COMMANDS = {
     "trend": "fit a straight line to a table, or to a measure",
     "simulate": "estimate the measures from random histories, beside the exact values",
     "formula": "print the formula for a measure",
+    "uncertainty": "print how a measure spreads when its parameters are uncertain",
+    "reduce": "merge the states that are alike, and save the smaller model",
     "study": "run a study that is saved in the model",
 }
 
@@ -61,6 +63,9 @@ def _model_options() -> ArgumentParser:
         default="",
         metavar="LOGIC",
         help='take as down the states that meet a condition on tags and names, such as "not ok"',
+    )
+    parser.add_argument(
+        "--no-repair", action="store_true", help="switch every repair and inspection off"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
     return parser
@@ -150,6 +155,23 @@ def command_parser() -> ArgumentParser:
     formula.add_argument("--by", metavar="NAME", help="differentiate by this parameter")
     formula.add_argument(
         "--leading", action="store_true", help="give the leading term for rare failures"
+    )
+    spread = command("uncertainty")
+    spread.add_argument("measure", metavar="MEASURE", help=_MEASURE)
+    spread.add_argument("--samples", metavar="N", help="how many (default: 4096)")
+    spread.add_argument("--seed", metavar="K", help="the same seed gives the same samples")
+    spread.add_argument("--target", metavar='">= X"', help="also give the chance of meeting this")
+    smaller = command("reduce")
+    smaller.add_argument("-o", "--output", type=Path, metavar="OUT", help="where to save it")
+    smaller.add_argument(
+        "--merge",
+        action="append",
+        dest="states",
+        metavar="STATE",
+        help="merge just these, even if that is not exact; repeat it for each",
+    )
+    smaller.add_argument(
+        "--equal-values", action="store_true", help="count parameters that are equal as one"
     )
     command("study").add_argument("title", metavar="TITLE", help="the study's title")
     return parser

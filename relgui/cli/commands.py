@@ -65,7 +65,12 @@ def _answer(options: Namespace) -> None:
         else:
             model = model.in_scenario(options.scenario).with_values(dict(options.set))
             analysis = _ANALYSES.get(options.command, studies.from_flags)
-            findings = analysis(replace(model, down=options.down), options)
+            findings = analysis(
+                replace(model, down=options.down, repairs=model.repairs and not options.no_repair),
+                options,
+            )
+        if findings.model and getattr(options, "output", None):
+            native.save(findings.model, options.output)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
             print(as_json(findings, ascii_only=not is_utf8), flush=True)

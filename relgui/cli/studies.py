@@ -12,7 +12,7 @@ from relgui.model.model import Model
 from relgui.model.recipe import Recipe
 from relgui.solve import parallel
 
-_FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE"}
+_FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE", "states": "--merge"}
 
 
 def _vary(options: Namespace) -> list[dict[str, str]]:
@@ -34,6 +34,10 @@ def _recipe(options: Namespace) -> dict[str, Any]:
     given = {entry.key: getattr(options, entry.key, None) for entry in fields}
     if options.command == "sensitivity":
         given["arrows"] = False
+    if options.command == "uncertainty":
+        given["bands"] = False
+    if getattr(options, "states", None):
+        given |= {"merge": catalogue.CHOSEN, "states": [{"state": name} for name in options.states]}
     if getattr(options, "vary", None):
         given["vary"] = _vary(options)
     if options.command == "optimize":

@@ -4,17 +4,16 @@ What is saved, and what undo works on, is the recipe and a `Layout` of what the 
 """
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 from relgui.drawing.layout import arranged
-from relgui.model.blueprint import Blueprint, Formulas
+from relgui.model.blueprint import Blueprint, earned_by
 from relgui.model.edits.diagram import add_annotation, positions_of
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.recipe import ArrowKey, Layout, Recipe
-from relgui.model.records import Item, State, Transition
+from relgui.model.records import Item, State
 from relgui.templates.catalogue import generate, structure_key
 from relgui.templates.template import TooLargeError
 
@@ -29,13 +28,10 @@ _CUT_OFF = (
 def drawn(plan: Blueprint) -> Model:
     """A blueprint as an ordinary diagram, laid out."""
 
-    def earned(rewards: Mapping[str, Formulas], at: int) -> dict[str, str]:
-        return {name: amounts[at] for name, amounts in rewards.items() if amounts[at] != "0"}
-
     items: dict[int, Item] = {}
     for at, name in enumerate(plan.names):
         initial = plan.start[at] * (plan.start[at] != "0")
-        rewards = earned(plan.state_rewards, at)
+        rewards = earned_by(plan.state_rewards, at)
         items[_FIRST_STATE + at] = State(
             name, plan.kind(at), initial, None, int(plan.levels[at]), (), rewards
         )
@@ -43,8 +39,8 @@ def drawn(plan: Blueprint) -> Model:
         zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
     ):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
-        items[_FIRST_ARROW + at] = Transition(*ends, plan.rates[at], earned(plan.jump_rewards, at))
-    return arranged(Model(items=items, measures=plan.measures))
+        items[_FIRST_ARROW + at] = plan.transition(at, *ends)
+    return arranged(Model(items=items, measures=plan.measures, inspections=plan.inspections))
 
 
 def _arrow_keys(diagram: Model) -> dict[int, ArrowKey]:
@@ -140,7 +136,13 @@ class Generator:
             top = min(y for _, y in positions_of(shown, shown.states).values())
             shown = add_annotation(shown, (120, top - 100), _CUT_OFF)
         measures = {**self._plain.measures, **shown.measures}
-        return replace(shown, template=None, layout=Layout(), measures=measures)
+        return replace(
+            shown,
+            template=None,
+            layout=Layout(),
+            measures=measures,
+            inspections=self._plain.inspections,
+        )
 
 
 def _is_hand_edit(patch: Patch) -> bool:

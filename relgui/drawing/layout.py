@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from relgui.drawing.arrow_labels import label_of
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.ordering import untangled
 from relgui.drawing.shapes import state_shape
-from relgui.drawing.typeset import Runs, typeset
+from relgui.drawing.typeset import Runs
 from relgui.model.blueprint import blueprint_of
 from relgui.model.chain import bind_leniently
 from relgui.model.edits.diagram import move, straighten
@@ -68,7 +69,10 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
         skips = sum(abs(layer_of[a] - layer_of[b]) > 1 for a, b in links)
         line = [key for (key,) in layers]
         widest = (
-            max(metrics.formula_width(typeset(arrow.rate)) for arrow in model.transitions.values())
+            max(
+                metrics.formula_width(label_of(arrow, model))
+                for arrow in model.transitions.values()
+            )
             if links
             else 0
         )
@@ -81,7 +85,7 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     for arrow in model.transitions.values():
         low, high = sorted((layer_of[arrow.source], layer_of[arrow.target]))
         if high == low + 1:
-            crossing[low].append(metrics.formula_width(typeset(arrow.rate)))
+            crossing[low].append(metrics.formula_width(label_of(arrow, model)))
     sideways = Counter(layer_of[a] for a, b in links if layer_of[a] == layer_of[b] and a != b)
 
     def extent(layer: Iterable[int], *, along: bool) -> float:

@@ -71,6 +71,7 @@ class ArrowShape:
     label: Box
     # One of a thicket of long jumps, which stays faint until it is pointed at.
     minor: bool = False
+    dashed: bool = False
 
     @cached_property
     def bounds(self) -> Box:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 
 from relgui.drawing import labels, routing
+from relgui.drawing.arrow_labels import label_of
 from relgui.drawing.geometry import Box, Curve, dot, unit
 from relgui.drawing.shapes import (
     LABEL_HEIGHT,
@@ -60,7 +61,7 @@ def updated(
         curves[key] = routing.between(*ends, bend, loop=arrow.source == arrow.target)
     starts = _starts(model, boxes, curves, metrics)
 
-    runs = {key: typeset(model.transitions[key].rate) for key in bends}
+    runs = {key: label_of(model.transitions[key], model) for key in bends}
     widths = {key: metrics.formula_width(runs[key]) + 6 for key in bends}
     placed = {
         key: labels.label_at(curves[key], place, widths[key])
@@ -96,6 +97,7 @@ def updated(
             runs[key],
             placed[key],
             key in minor,
+            bool(arrow.inspection),
         )
         for key, arrow in model.transitions.items()
     }

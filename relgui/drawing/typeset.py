@@ -45,6 +45,8 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
             yield Run(stem, italic=len(stem) == 1 and not node.is_unit(()))
             if subscript:
                 yield Run(subscript, small=True, rise=-0.22)
+        case syntax.Group(_, syntax.Call() as shorthand):
+            yield from _runs(shorthand)
         case syntax.Group(inner):
             yield from (Run("("), *_runs(inner), Run(")"))
         case syntax.Negative(inner):

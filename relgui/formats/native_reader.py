@@ -1,21 +1,31 @@
 """Reads a .relgui file. Expressions are not checked here: a half-drawn model must open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from relgui.analysis.studies.catalogue import read_study
 from relgui.formats import schema
 from relgui.formats.json_input import parse_json, shaped
 from relgui.model import units
-from relgui.model.edits.diagram import check_size, checked_state_name
+from relgui.model.edits.diagram import check_size, checked_state_name, unused_name
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
 from relgui.model.recipe import Layout
-from relgui.model.records import Annotation, Item, Kind, Parameter, State, Transition, tidy_name
+from relgui.model.records import (
+    Annotation,
+    Correlation,
+    Inspection,
+    Item,
+    Kind,
+    Parameter,
+    Phase,
+    State,
+    Transition,
+    tidy_name,
+)
 from relgui.templates.catalogue import read_recipe
-
-_NOT_SOLVED = ("inspections", "phases")
 
 
 def loads(text: str) -> Model:
@@ -31,6 +41,9 @@ def loads(text: str) -> Model:
     parameters = _by_name(
         {name: _parameter(name, entry) for name, entry in file.parameters.items()}, "Parameters"
     )
+    if file.template is not None and file.inspections:
+        raise ModelError('"inspections" name drawn states, and a "template" has none.')
+    schedules = _schedules(file)
     return Model(
         title=file.title,
         notes=file.notes,
@@ -38,13 +51,23 @@ def loads(text: str) -> Model:
         mission_time=_text(file.mission_time),
         parameters=parameters,
         scenarios={
-            name: _scenario(name, entry, parameters) for name, entry in file.scenarios.items()
+            name: _values(f"Scenario {quoted(name)}", entry, parameters)
+            for name, entry in file.scenarios.items()
         },
         measures=_by_name(_texts(file.measures), "Measures"),
         template=None if file.template is None else read_recipe(file.template),
         studies=tuple(read_study(raw, f"Study {at}") for at, raw in enumerate(file.studies, 1)),
+        inspections=tuple(
+            Inspection(str(s.name), _text(s.every), _text(s.first)) for s in schedules
+        ),
+        phases=_phases(file, parameters),
+        correlations=tuple(
+            _correlation(raw, f"Correlation {at}", parameters)
+            for at, raw in enumerate(file.correlations, 1)
+        ),
+        repairs=file.repairs,
         layout=Layout(file.positions, curves),
-        items=dict(enumerate(_items(file), start=1)),
+        items=dict(enumerate(_items(file, schedules), start=1)),
     )
 
 
@@ -59,9 +82,6 @@ def _of_this_version(parsed: object) -> dict[str, Any]:
         )
     if version != schema.VERSION:
         raise ModelError(f'Its "version" should be the number {schema.VERSION}, with no quotes.')
-    for key in _NOT_SOLVED:
-        if parsed.pop(key, None):
-            raise ModelError(f"It has {quoted(key)}, which this version cannot solve.")
     return {**parsed, "version": schema.VERSION}
 
 
@@ -106,8 +126,7 @@ def _parameter(name: str, value: object) -> Parameter:
     return Parameter(_text(entry.value), entry.note, entry.distribution)
 
 
-def _scenario(name: str, value: object, parameters: Mapping[str, Parameter]) -> dict[str, str]:
-    place = f"Scenario {quoted(name)}"
+def _values(place: str, value: object, parameters: Mapping[str, Parameter]) -> dict[str, str]:
     overrides = _by_name(_texts(shaped(value, dict[str, schema.Expression], place)), place)
     for key in overrides:
         if key not in parameters:
@@ -115,7 +134,36 @@ def _scenario(name: str, value: object, parameters: Mapping[str, Parameter]) -> 
     return overrides
 
 
-def _items(file: schema.ModelFile) -> list[Item]:
+def _schedules(file: schema.ModelFile) -> list[schema.InspectionEntry]:
+    found, taken = [], list[str]()
+    for number, value in enumerate(file.inspections, start=1):
+        found.append(entry := shaped(value, schema.InspectionEntry, f"Inspection {number}"))
+        # Its arrows find it by its name, so one that has none, or shares one, is given its own.
+        entry.name = unused_name(tidy_name(entry.name) or "Inspection", taken)
+        taken.append(entry.name)
+    check_size(0, len(file.transitions) + sum(len(entry.moves) for entry in found))
+    return found
+
+
+def _phases(file: schema.ModelFile, parameters: Mapping[str, Parameter]) -> tuple[Phase, ...]:
+    found = []
+    for number, value in enumerate(file.phases, start=1):
+        entry = shaped(value, schema.PhaseEntry, place := f"Phase {number}")
+        # Nothing refers to a phase by its name, so two may share one.
+        name = tidy_name(entry.name) or place
+        found.append(Phase(name, _text(entry.duration), _values(place, entry.values, parameters)))
+    return tuple(found)
+
+
+def _correlation(value: object, place: str, parameters: Mapping[str, Parameter]) -> Correlation:
+    entry = shaped(value, schema.CorrelationEntry, place)
+    names = list(_values(place, dict.fromkeys(entry.between, ""), parameters))
+    if len(names) < 2:
+        raise ModelError(f"{place}: it must be between two different parameters.")
+    return Correlation((names[0], names[1]), _text(entry.rank))
+
+
+def _items(file: schema.ModelFile, schedules: Sequence[schema.InspectionEntry]) -> list[Item]:
     items: list[Item] = []
     ids: dict[str, int] = {}
     for number, value in enumerate(file.states, start=1):
@@ -123,6 +171,12 @@ def _items(file: schema.ModelFile) -> list[Item]:
         ids[state.name] = number
     for number, value in enumerate(file.transitions, start=1):
         items.append(_transition(value, f"Transition {number}", ids))
+    for schedule in schedules:
+        for number, value in enumerate(schedule.moves, start=1):
+            place = f"Inspection {quoted(str(schedule.name))}, move {number}"
+            move = shaped(value, schema.MoveEntry, place)
+            arrow = _arrow(move, _text(move.probability), place, ids)
+            items.append(replace(arrow, inspection=str(schedule.name)))
     for number, value in enumerate(file.annotations, start=1):
         note = shaped(value, schema.AnnotationEntry, f"Annotation {number}")
         items.append(Annotation(note.text, note.position))
@@ -143,9 +197,22 @@ def _state(value: object, place: str, ids: Mapping[str, int]) -> State:
 
 def _transition(value: object, place: str, ids: Mapping[str, int]) -> Transition:
     entry = shaped(value, schema.TransitionEntry, place)
+    if (entry.rate is None) == (entry.duration is None):
+        reason = (
+            "the key “rate” is missing"
+            if entry.rate is None
+            else "it has both a rate and a duration"
+        )
+        raise ModelError(f"{place}: {reason}.")
+    arrow = _arrow(entry, _text(entry.rate) + _text(entry.duration), place, ids)
+    return replace(arrow, is_duration=True) if entry.rate is None else arrow
+
+
+def _arrow(entry: schema.ArrowEntry, text: str, place: str, ids: Mapping[str, int]) -> Transition:
     ends = [tidy_name(name) for name in (entry.source, entry.target)]
     for name in ends:
         if name not in ids:
             raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")
-    rate, rewards = _text(entry.rate), _texts(entry.rewards)
-    return Transition(ids[ends[0]], ids[ends[1]], rate, rewards, entry.bend, entry.label)
+    return Transition(
+        ids[ends[0]], ids[ends[1]], text, _texts(entry.rewards), entry.bend, entry.label
+    )

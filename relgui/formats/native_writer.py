@@ -7,7 +7,7 @@ from typing import Any
 
 from relgui.formats import schema
 from relgui.model.model import Model
-from relgui.model.records import Parameter, Point, State, Transition
+from relgui.model.records import Inspection, Parameter, Point, State, Transition
 
 
 def dumps(model: Model) -> str:
@@ -20,7 +20,20 @@ def dumps(model: Model) -> str:
             mission_time=model.mission_time,
             parameters={name: _parameter(entry) for name, entry in model.parameters.items()},
             states=[_state(state) for state in model.states.values()],
-            transitions=[_transition(model, arrow) for arrow in model.transitions.values()],
+            transitions=[
+                _transition(model, arrow)
+                for arrow in model.transitions.values()
+                if not arrow.inspection
+            ],
+            inspections=[_inspection(model, schedule) for schedule in model.inspections],
+            phases=[
+                {"name": phase.name, "duration": phase.duration, "set": phase.values}
+                for phase in model.phases
+            ],
+            correlations=[
+                {"between": entry.between, "rank": entry.rank} for entry in model.correlations
+            ],
+            repairs=None if model.repairs else False,
             template=model.template,
             positions={
                 name: _point(place) for name, place in sorted(model.layout.positions.items())
@@ -46,6 +59,14 @@ def _line(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
+def _entry(value: object, indent: str) -> str:
+    """An inspection's moves have a line each, as transitions do."""
+    if not isinstance(value, Mapping) or not value.get("moves"):
+        return _line(value)
+    head = _line({key: entry for key, entry in value.items() if key != "moves"})
+    return f'{head[:-1]}, "moves": {_section(value["moves"], indent)}}}'
+
+
 def _section(value: object, indent: str = "  ") -> str:
     def inner(entry: object) -> str:
         is_table = isinstance(entry, list) and all(isinstance(row, Mapping) for row in entry)
@@ -54,7 +75,7 @@ def _section(value: object, indent: str = "  ") -> str:
     if isinstance(value, Mapping):
         lines, brackets = [f"{_line(key)}: {inner(entry)}" for key, entry in value.items()], "{}"
     elif isinstance(value, list):
-        lines, brackets = [_line(entry) for entry in value], "[]"
+        lines, brackets = [_entry(entry, indent + "  ") for entry in value], "[]"
     else:
         return _line(value)
     body = ",\n".join(f"{indent}  {line}" for line in lines)
@@ -103,9 +124,23 @@ def _transition(model: Model, arrow: Transition) -> dict[str, Any]:
     return {
         "from": model.states[arrow.source].name,
         "to": model.states[arrow.target].name,
-        "rate": arrow.rate,
+        **(
+            _given(probability=arrow.rate)
+            if arrow.inspection
+            else {"duration" if arrow.is_duration else "rate": arrow.rate}
+        ),
         **_given(rewards=_rewards(arrow.rewards)),
         **_curve(arrow.bend, arrow.label),
+    }
+
+
+def _inspection(model: Model, schedule: Inspection) -> dict[str, Any]:
+    arrows = [arrow for arrow in model.transitions.values() if arrow.inspection == schedule.name]
+    return {
+        "name": schedule.name,
+        "every": schedule.every,
+        **_given(first=schedule.first),
+        "moves": [_transition(model, arrow) for arrow in arrows],
     }
 
 

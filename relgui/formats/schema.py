@@ -36,13 +36,39 @@ class StateEntry(Strict):
     note: str = ""
 
 
-class TransitionEntry(Strict):
+class ArrowEntry(Strict):
     source: Label = field(name="from")
     target: Label = field(name="to")
-    rate: Expression
     rewards: dict[str, Expression] = field(default_factory=dict)
     bend: Coordinate | None = None
     label: Pair | None = None
+
+
+class TransitionEntry(ArrowEntry, kw_only=True):
+    rate: Expression | None = None
+    duration: str | None = None
+
+
+class MoveEntry(ArrowEntry):
+    probability: Expression | None = None
+
+
+class InspectionEntry(Strict, kw_only=True):
+    name: Label = ""
+    every: Expression
+    first: Expression | None = None
+    moves: tuple[Any, ...] = ()
+
+
+class PhaseEntry(Strict, kw_only=True):
+    name: Label = ""
+    duration: Expression
+    values: dict[str, Any] = field(name="set", default_factory=dict)
+
+
+class CorrelationEntry(Strict):
+    between: tuple[str, str]
+    rank: Expression
 
 
 class AnnotationEntry(Strict):
@@ -71,6 +97,10 @@ class ModelFile(Strict):
     template: dict[str, Any] | None = None
     positions: dict[str, Pair] = field(default_factory=dict)
     curves: tuple[CurveEntry, ...] = ()
+    inspections: tuple[Any, ...] = ()
+    phases: tuple[Any, ...] = ()
+    correlations: tuple[Any, ...] = ()
+    repairs: bool = True
     studies: tuple[dict[str, Any], ...] = ()
     annotations: tuple[Any, ...] = ()
     scenarios: dict[str, Any] = field(default_factory=dict)

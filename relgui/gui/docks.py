@@ -119,6 +119,11 @@ class Docks(QObject):
         self.by_name[name].show()
         self.by_name[name].raise_()
 
+    def put_beside(self, name: str, share: float) -> None:
+        dock, window = self.by_name[name], self._window
+        window.addDockWidget(_Area.RightDockWidgetArea, dock)
+        window.resizeDocks([dock], [int(share * window.width())], Qt.Orientation.Horizontal)
+
     def make_room(self, name: str, wanted: bool) -> None:
         """A study needs more height than a plot. The canvas gets it back afterwards."""
         self._roomy = self._roomy | {name} if wanted else self._roomy - {name}
@@ -126,6 +131,8 @@ class Docks(QObject):
         self._room_timer.start()
 
     def _share_height(self) -> None:
+        if self._before_hiding is not None:
+            return  # the panels are not in their own places
         window, wanted = self._window, bool(self._roomy)
         dock = self.by_name[min(self._roomy, default="Studies")]
         if (

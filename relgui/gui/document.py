@@ -40,6 +40,7 @@ class Document(QObject):
     file_changed = Signal()
     # Asks the canvas to bring the selection into view.
     reveal_wanted = Signal()
+    refitted = Signal()
     message = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -100,6 +101,12 @@ class Document(QObject):
     def edit_or_raise(self, text: str, edited: Model, step: object = None) -> None:
         """For a field, which shows a refusal itself."""
         self._push(text, self._generator.stored(self.base, edited), step)
+
+    def replace_diagram(self, text: str, model: Model) -> None:
+        """As one undo step."""
+        self.select(())
+        self._push(text, model, None)
+        self.refitted.emit()
 
     def detach(self) -> None:
         self.attempt("Make it an ordinary diagram", self._generator.detached)

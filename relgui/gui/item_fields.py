@@ -25,7 +25,7 @@ class Property:
     read: Callable[[Model, int], str]
     write: Callable[[Document, int, str], Model]
     # Only an expression has one.
-    check: Callable[[Model, str], None] | None = None
+    check: Callable[[Model, int, str], None] | None = None
     hint: str = ""
     # Shown in grey where the value is empty.
     guess: Callable[[Model, int], str] | None = None
@@ -44,13 +44,12 @@ class Property:
 
         if (check := self.check) is None:
             return Field(self.title, apply, parent=parent)
-        return ExpressionField(
-            self.title,
-            lambda: document.model.parameters,
-            apply,
-            lambda text: check(document.effective, text),
-            parent,
-        )
+
+        def judge(text: str) -> None:
+            if (item := key()) is not None and item in document.base.items:
+                check(document.effective, item, text)
+
+        return ExpressionField(self.title, lambda: document.model.parameters, apply, judge, parent)
 
 
 def _level(text: str) -> int | None:
@@ -74,7 +73,7 @@ START = Property(
     "Set start probability",
     lambda model, key: model.start.get(key, ""),
     lambda document, key, text: diagram.set_initial(document.base, key, text),
-    typing_checks.check_probability_text,
+    lambda model, _key, text: typing_checks.check_probability_text(model, text),
     "The probability of starting in this state. Over all states they add up to 1.",
 )
 LEVEL = Property(
@@ -96,7 +95,7 @@ RATE = Property(
     "Set rate",
     lambda model, key: model.transitions[key].rate,
     lambda document, key, text: diagram.set_rate(document.base, key, text, document.scenario),
-    typing_checks.check_rate_text,
+    typing_checks.check_arrow_text,
     "An expression, such as 2λ, 3/year, 1/(8 h) or 50 FIT. λ = 1e-3 also gives λ its value.",
 )
 
@@ -110,7 +109,7 @@ def _rewards(hint: str) -> Property:
             document.base, [key], measures.rewards_from_text(document.base, text, MEASURES)
         )
 
-    def check(model: Model, text: str) -> None:
+    def check(model: Model, _key: int, text: str) -> None:
         for amount in measures.rewards_from_text(model, text, MEASURES).values():
             typing_checks.check_expression(model.scope, amount)
 

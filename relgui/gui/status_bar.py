@@ -1,6 +1,6 @@
 """The status bar: hints, messages, the zoom, and the progress of slow work."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from relgui.gui.canvas.view import Canvas
@@ -21,6 +21,8 @@ class StatusBar(QStatusBar):
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setFixedSize(130, 10)
         self.cancel = tool_button("close", "Stop solving", live.cancel, "Cancel")
+        # It vanishes once pressed, which would hand the focus to some field.
+        self.cancel.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
         self.addWidget(self.words, 1)
         for widget in (self.stage, self.progress, self.cancel, zoom):

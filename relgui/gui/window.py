@@ -13,10 +13,12 @@ from relgui.gui.actions.diagram import KINDS, DiagramActions
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.help import add_help_actions
+from relgui.gui.actions.plant import add_plant_actions
 from relgui.gui.actions.playing import add_playing_actions
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
+from relgui.gui.canvas.calendar_bar import CalendarBar
 from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.furniture import Furniture
 from relgui.gui.canvas.recipe_bar import RecipeBar
@@ -41,6 +43,7 @@ from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
 from relgui.gui.widgets.field import commit_typing
 from relgui.gui.working.panel import WorkingPanel
+from relgui.model.model import Model
 from relgui.model.problems import Problem
 
 _USUAL_SIZE = QSize(1440, 860)
@@ -106,6 +109,8 @@ class MainWindow(QMainWindow):
         self.studies.room_wanted.connect(partial(self.docks.make_room, "Studies"))
         self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
         self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
+        self.studies.window_wanted.connect(self._open_beside)
+        self.inspector.arrow_page.fit.clicked.connect(self._show_fit)
         self.working.menu.triggered.connect(lambda: self.docks.bring_forward("Working"))
         self.docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
         self.checks.count_changed.connect(self._count_checks)
@@ -141,15 +146,29 @@ class MainWindow(QMainWindow):
         )
         add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
         self.player = Player(canvas, self.live)
-        self.presentation = Presentation(
-            self, canvas, self.docks, self.working.view, self.player.toggle
+        self.player.opened.connect(self._share_with_player)
+        add_plant_actions(
+            self.document, self.parameters, self.studies, self.docks.bring_forward, commands
         )
-        add_playing_actions(self.player, self.presentation, commands)
+        add_playing_actions(self.player, commands)
+        self.presentation = Presentation(
+            self, canvas, self.docks, self.working.view, commands["play"]
+        )
+        add(
+            "present",
+            "Pr&esent",
+            "Fill the screen with the diagram, for a projector",
+            self.presentation.toggle,
+            "Shift+F11",
+            picture="present",
+        )
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
         self.recipe_bar = RecipeBar(self.document, self.live, commands["recipe"])
+        self.calendar = CalendarBar(self.live)
+        self.calendar.clicked.connect(lambda: self.docks.bring_forward("Parameters"))
         self.furniture = Furniture(
             canvas,
             self.find_bar,
@@ -158,6 +177,7 @@ class MainWindow(QMainWindow):
             self.viewing.showing_menu,
             self.player,
             self.presentation,
+            self.calendar,
         )
 
     def _add_menus(self) -> None:
@@ -174,12 +194,14 @@ class MainWindow(QMainWindow):
                 "select_all", "find",
             ],
             "&Diagram": [
-                "state", "arrow", "note", "parameter", "rename", line, *KINDS, line, "reverse",
-                "straighten", line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
+                "state", "arrow", "note", "parameter", "inspection", "phase", "rename", line,
+                *KINDS, line, "reverse", "straighten", "merge",
+                line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
                 line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [
-                self.working.menu, self.studies.menu, "measure", line, "play_flow", "play_history",
+                self.working.menu, self.studies.menu, "measure", line, "reduce", "no_repair",
+                line, "play_flow", "play_history",
                 "play", "step", line, *scenarios.ACTIONS, line, viewing.digits_menu, "solve_again",
             ],
             "&View": [
@@ -209,8 +231,12 @@ class MainWindow(QMainWindow):
         self.studies.set_active(shown)
 
     def _working_shown(self, shown: bool) -> None:
-        self.docks.make_room("Working", shown)
         self.working.set_active(shown)
+        self._share_with_player()
+
+    def _share_with_player(self) -> None:
+        """While something plays, the canvas needs the height more than the page does."""
+        self.docks.make_room("Working", self.working.is_active and self.player.isHidden())
 
     def _add_measure(self) -> None:
         self.docks.bring_forward("Parameters")
@@ -224,11 +250,19 @@ class MainWindow(QMainWindow):
         self.docks.bring_forward("Parameters")
         self.parameters.add()
 
-    def _new_window(self) -> None:
+    def _show_fit(self) -> None:
+        self.docks.bring_forward("Studies")
+        self.studies.show_study("durations")
+
+    def _open_beside(self, model: Model) -> None:
+        self._new_window().files.start_with(model, unsaved=True)
+
+    def _new_window(self) -> "MainWindow":
         window = MainWindow(self.settings)
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.setGeometry(self.geometry().adjusted(40, 40, 0, 0))
         window.show()
+        return window
 
     def _quit(self) -> None:
         for window in list(self.open_windows):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from relgui.maths import tree
 from relgui.maths.forms import Form
@@ -43,6 +44,10 @@ class Algebra:
             self._texts[text] = self.of_tree(parse(text))
         return self._texts[text]
 
+    @cached_property
+    def _time(self) -> Form:
+        return Form.of(self.ring.variable(tree.TIME, Fraction(1)))
+
     def _constant(self, value: Fraction) -> Form:
         self.ring.has_decimals |= value.denominator > 1 or value > 999
         return self.one.constant(value)
@@ -56,6 +61,8 @@ class Algebra:
                 return found
             case syntax.Name(name) if name in self.scope.definitions:
                 return self._parameters.get(name) or self.form(self.scope.definitions[name])
+            case syntax.Name(syntax.TIME):
+                return self._time
             case syntax.Name() | syntax.Number():
                 return self._constant(self.scope.of_tree(node))
             case syntax.Group(inner):

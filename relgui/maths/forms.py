@@ -17,9 +17,11 @@ from relgui.maths import tree
 from relgui.maths.ratios import Ratio, Ring, TooLongError
 from relgui.maths.tidy import SHORT, tidy
 from relgui.maths.tree import Math
+from relgui.model import limits
 
 _MOST_TERMS_WRITTEN = 400
 _MOST_STOREYS = 5
+_HOPELESS = 3 * limits.FORMULA_SYMBOLS
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Form:
     slope: Form | None = None  # by the one parameter that is being followed; None is 0
     is_named: bool = False
     has_names: bool = False
+    reached_size: float = math.inf  # roughly
 
     @classmethod
     def of(cls, ratio: Ratio, slope: Form | None = None) -> Form:
@@ -48,11 +51,21 @@ class Form:
         return replace(self, slope=None) if self.slope else self
 
     @cached_property
+    def rough_size(self) -> float:
+        return min(self.reached_size, math.inf if self.ratio is None else self.ratio.rough_size)
+
+    @cached_property
     def math(self) -> Math:
         ratio, as_reached = self.ratio, self.as_reached
-        if as_reached is None:
-            assert ratio is not None
+        if _HOPELESS < self.rough_size < math.inf:
+            raise TooLongError
+        # Writing every step on the way is most of the work, so it is done only if it might win.
+        if ratio is not None and (
+            as_reached is None
+            or self.reached_size > (1 if self.ring.has_decimals else 3) * ratio.rough_size + SHORT
+        ):
             return tidy(ratio)
+        assert as_reached is not None
         if ratio is None or ratio.terms > _MOST_TERMS_WRITTEN or self.is_named:
             return as_reached()
         flat = tidy(ratio)
@@ -70,14 +83,29 @@ class Form:
         if self.ratio is None or self.ratio.terms > 2 * SHORT or self.has_names:
             return self.math
         flat = tidy(self.ratio)
-        return flat if flat.size <= min(SHORT, 2 * self.math.size) else self.math
+        return (
+            flat
+            if flat.size <= min(SHORT, 2 * self.math.size) or self.math.storeys > 2
+            else self.math
+        )
+
+    @property
+    def multiplied_out(self) -> Form:
+        """Written as one fraction, however long."""
+        return (
+            self
+            if self.ratio is None
+            else Form.of(self.ratio, self.slope and self.slope.multiplied_out)
+        )
 
     def named(self, symbol: tree.Symbol, definition: Math | None = None) -> Form:
         """The same, written as a symbol wherever that shortens what is made from it."""
         return self.written_as(tree.Named(symbol, definition or self.math))
 
     def written_as(self, written: Math) -> Form:
-        return replace(self, as_reached=lambda: written, is_named=True, has_names=True)
+        return replace(
+            self, as_reached=lambda: written, is_named=True, has_names=True, reached_size=1
+        )
 
     def _joined(
         self,
@@ -98,6 +126,7 @@ class Form:
             lambda: written(self.math, other.math),
             _slope(slopes),
             has_names=self.has_names or other.has_names,
+            reached_size=self.rough_size + other.rough_size,
         )
 
     def __add__(self, other: Form) -> Form:
@@ -144,7 +173,13 @@ class Form:
             return self if exponent else self.constant(1)
         slope = self.slope and self.constant(exponent) * self.alone ** (exponent - 1) * self.slope
         ratio = None if self.ratio is None else self.ratio**exponent
-        return Form(self.ring, ratio, lambda: tree.power(self.math, exponent), slope)
+        return Form(
+            self.ring,
+            ratio,
+            lambda: tree.power(self.math, exponent),
+            slope,
+            reached_size=self.rough_size,
+        )
 
 
 def _slope(parts: Sequence[Form | None]) -> Form | None:

@@ -32,6 +32,7 @@ class Inverter:
     coincidences: dict[Fraction, list[Math]] = field(default_factory=dict)
     distinct: dict[Ratio, Math] = field(default_factory=dict)
     _roots: dict[Factor, tuple[Ratio, Ratio]] = field(default_factory=dict)
+    _named: int = 0
     _shared_names: dict[Fraction, Math] = field(default_factory=dict)
     _names: dict[Ratio, Math] = field(default_factory=dict)
 
@@ -41,6 +42,8 @@ class Inverter:
         terms: dict[Ratio, dict[int, list[Ratio]]] = defaultdict(lambda: defaultdict(list))
         for part in parts:
             for root, order, coefficient in self._terms(part):
+                if root.value in self._shared_names:
+                    root = next((known for known in terms if known.value == root.value), root)
                 terms[root][order].append(coefficient)
         sums = {
             root: {order: added(self.ring, found) for order, found in by_order.items()}
@@ -130,10 +133,15 @@ class Inverter:
                     rates = self.coincidences.setdefault(one.value, [])
                     rates += [rate for rate in (tidy(-one), tidy(-other)) if rate not in rates]
                     if one.value not in self._shared_names:
-                        self._shared_names[one.value] = self._new_name(rates[0])
+                        shortest = min(rates, key=lambda rate: rate.size)
+                        is_short = shortest.size < 3
+                        self._shared_names[one.value] = (
+                            shortest if is_short else self._new_name(shortest)
+                        )
 
     def _new_name(self, rate: Math) -> Math:
-        number = len(self._names) + len(self._shared_names) + 1
+        self._named += 1
+        number = self._named
         return tree.Named(tree.Symbol(f"{self.rate_stem}_{number}"), rate)
 
     def _coinciding(self, parts: Sequence[Ratio]) -> tuple[Ratio, Ratio] | None:
@@ -166,13 +174,17 @@ class Inverter:
             scale = spread.value.denominator * 10**40
             size = Fraction(math.isqrt(int(spread.value * scale**2)), scale)
             fast = -(b.value + size) / 2
-            pair: list[Ratio] = []
-            for value, part in ((c.value / fast, radical), (fast, tree.negative(radical))):
-                top = tree.total([tree.negative(tidy(b)), part])
-                symbol = tree.Symbol(f"{self.root_stem}_{2 * len(self._roots) + len(pair) + 1}")
-                name = tree.Named(symbol, tree.Quotient(top, tree.number(2)))
-                pair.append(self.ring.variable(name, value))
-            self._roots[factor] = (pair[0], pair[1])
+            slow, quick = (
+                tree.Symbol(f"{self.root_stem}_{2 * len(self._roots) + at}") for at in (1, 2)
+            )
+            half = tree.Quotient(tree.total([tidy(b), radical]), tree.number(2))
+            second = tree.Named(quick, tree.negative(half))
+            # The usual -b + √… would lose every digit of a root that is far the smaller.
+            first = tree.Named(slow, tree.fraction([tidy(c)], [second]))
+            self._roots[factor] = (
+                self.ring.variable(first, c.value / fast),
+                self.ring.variable(second, fast),
+            )
         return self._roots[factor]
 
     def _terms(self, transform: Ratio) -> Iterator[tuple[Ratio, int, Ratio]]:
@@ -180,6 +192,8 @@ class Inverter:
         s, poles = self.ring.generator(LAPLACE), _poles(transform)
         if any(factor.degrees[LAPLACE] > 2 for factor in poles):
             raise NoClosedFormError
+        if len(moving := [f for f in poles if len(f.polynomial) > 1]) > 1:
+            self._keep_apart(moving)
         for factor, count in poles.items():
             rest = transform * transform.of(factor, count)
             rest /= self._coefficients(factor)[-1] ** count
@@ -191,6 +205,23 @@ class Inverter:
                 near = self._shortened(rest, factor, first + second) if count == 1 else [rest]
                 options = [list(_residues(r / (s - other) ** count, root, count)) for r in near]
                 yield from min(options, key=lambda found: sum(term[2].terms for term in found))
+
+    def _keep_apart(self, poles: Sequence[Factor]) -> None:
+        """A quadratic's roots must differ from every other, and no name is had for equal ones."""
+        if all(factor.degrees[LAPLACE] == 1 for factor in poles):
+            return
+        roots = [
+            root
+            for factor in poles
+            for root in (
+                self._root_pair(factor)
+                if factor.degrees[LAPLACE] == 2
+                else [self._linear_root(factor)]
+            )
+        ]
+        if any(abs(a.value - b.value) * 10**30 < abs(a.value) for a, b in combinations(roots, 2)):
+            raise NoClosedFormError
+        self.distinct |= {root: tree.negative(self._written(root)) for root in roots}
 
     def _shortened(self, rest: Ratio, factor: Factor, both: Ratio) -> list[Ratio]:
         """Functions that equal `rest` at both roots of the factor."""

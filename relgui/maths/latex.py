@@ -3,19 +3,21 @@
 import unicodedata
 
 from relgui.maths import tree
-from relgui.maths.spelling import is_atom, is_loose
+from relgui.maths.spelling import Plain, is_atom, is_loose
 from relgui.maths.tree import Math
 from relgui.model.expressions.names import name_parts
 
 _GREEK_NAMES = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
     "sigma tau upsilon varphi chi psi omega phi epsilon vartheta "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega infty ne approx times cdot to"
+    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega infty ne approx times cdot "
+    "to ge le pm mu "
+    "partial sqrt{} prime"
 )
 _COMMANDS = {
     letter: f"\\{name}"
     for letter, name in zip(
-        "αβγδεζηθικλμνξπρςστυφχψωϕϵϑΓΔΘΛΞΠΣΥΦΨΩ∞≠≈×·→", _GREEK_NAMES.split(), strict=True
+        "αβγδεζηθικλμνξπρςστυφχψωϕϵϑΓΔΘΛΞΠΣΥΦΨΩ∞≠≈×·→≥≤±µ∂√′", _GREEK_NAMES.split(), strict=True
     )
 }
 _IN_TEXT = {
@@ -27,9 +29,12 @@ _IN_TEXT = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    **{low: f"\\ensuremath{{_{digit}}}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **dict.fromkeys("″‶〞", "''"),
     "−": r"\ensuremath{-}",
     "\u202f": r"\,",
 }
+_LINE = 48
 _MOST_COLUMNS = 10  # of amsmath's own matrices
 
 
@@ -59,6 +64,15 @@ def _symbol(node: tree.Symbol) -> str:
     return _letters(stem) + f"_{{{_letters(subscript)}}}" * bool(subscript) + argument
 
 
+def _width(node: Math) -> float:
+    """Roughly, in letters."""
+    if isinstance(node, tree.Quotient):
+        return max(map(_width, node.parts))
+    if node.parts:
+        return sum(map(_width, node.parts)) + 2 * len(node.parts) * isinstance(node, tree.Sum)
+    return 0.7 * len(Plain(6)(node)) + 0.5
+
+
 class Latex:
     def __init__(self, digits: int, *, with_definitions: bool = False) -> None:
         """`with_definitions` writes each in place of its name."""
@@ -85,7 +99,7 @@ class Latex:
             case tree.Product(factors):
                 return self._factor(factors[0]) + "".join(map(self._further, factors[1:]))
             case tree.Quotient(top, bottom):
-                return rf"\frac{{{self(top)}}}{{{self(bottom)}}}"
+                return rf"\frac{{{self._folded(top)}}}{{{self._folded(bottom)}}}"
             case tree.Power(base, exponent):
                 plain = is_atom(self._opened(base), self._digits)
                 return f"{self(base) if plain else self._bracketed(base)}^{{{self(exponent)}}}"
@@ -105,6 +119,25 @@ class Latex:
                 columns = "c" * len(rows)
                 return f"\\left(\\begin{{array}}{{{columns}}}\n{body}\n\\end{{array}}\\right)"
         raise AssertionError(node)
+
+    def lines(self, node: Math) -> list[str]:
+        """A long sum in several, since LaTeX breaks no displayed formula."""
+        if not isinstance(node := self._opened(node), tree.Sum) or self._opens:
+            return [self(node)]
+        lines: list[list[tuple[int, Math]]] = [[]]
+        for term in node.terms:
+            if lines[-1] and _width(tree.Sum((*lines[-1], term))) > _LINE:
+                lines.append([])
+            lines[-1].append(term)
+        return [
+            "{}+ " * bool(at and line[0][0] > 0) + self(tree.Sum(tuple(line)))
+            for at, line in enumerate(lines)
+        ]
+
+    def _folded(self, node: Math) -> str:
+        lines = self.lines(node)
+        body = r" \\ ".join(lines)
+        return rf"\begin{{gathered}}{body}\end{{gathered}}" if len(lines) > 1 else body
 
     def _opened(self, node: Math) -> Math:
         node = tree.bare(node)

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from relgui.maths.tree import Math
 
 Monomial = tuple[tuple[int, int], ...]  # variables with their powers
+# Once this many terms have been factored, only short polynomials still are.
+_MOST_EFFORT, _FEW_TERMS = 400_000, 60
 _MOST_WORK = 200  # products of terms, for each term that a result may have
 
 
@@ -25,6 +27,7 @@ class Ring:
     def __init__(self, capacity: int, most_terms: int) -> None:
         self.context = fmpz_mpoly_ctx.get(("x", capacity), "lex")
         self.most_terms = most_terms
+        self._effort = 0.0
         self.maths: list[Math] = []
         self.values: list[Fraction] = []
         # Shorter ways to write some factors.
@@ -46,9 +49,21 @@ class Ring:
         return Ratio(self, Fraction(value), {})
 
     def factored(self, polynomial: fmpz_mpoly) -> Ratio:
-        if len(polynomial) > self.most_terms:
-            raise TooLongError
-        content, factors = polynomial.factor()
+        if len(polynomial) > _FEW_TERMS:
+            words = int(polynomial.leading_coefficient()).bit_length() / 64
+            self._effort += len(polynomial) * (1 + words)
+            if len(polynomial) > self.most_terms or self._effort > _MOST_EFFORT:
+                raise TooLongError
+        try:
+            content, factors = polynomial.factor()
+        except OverflowError:  # python-flint cannot sort whole factors with large coefficients
+            rational = fmpq_mpoly_ctx.get(("x", self.context.nvars()), "lex")
+            scale, parts = rational.from_dict(polynomial.to_dict()).factor()
+            content = scale.p
+            factors = [
+                (self.context.from_dict({at: size.p for at, size in part.terms()}), n)
+                for part, n in parts
+            ]
         return Ratio(self, Fraction(int(content)), {Factor(part): int(n) for part, n in factors})
 
     def value_of(self, monomial: Monomial) -> Fraction:
@@ -131,6 +146,14 @@ class Ratio:
     @property
     def terms(self) -> int:
         return sum(len(factor.polynomial) for factor in self.powers)
+
+    @property
+    def rough_size(self) -> float:
+        """About how many symbols it takes to write, found without writing it."""
+        return 1 + sum(
+            len(factor.polynomial) * (1 + sum(map(bool, factor.degrees))) / 2
+            for factor in self.powers
+        )
 
     @property
     def value(self) -> Fraction:

@@ -46,7 +46,7 @@ class Reduction(Generic[Exact]):
         """Each way through the state becomes an arrow. One that comes straight back is dropped."""
         leaving = self.leaving.pop(state)
         entering = {at: self.leaving[at].pop(state) for at in sorted(self._sources.pop(state, ()))}
-        total = sum(leaving.values(), self.zero)
+        total = sum((leaving[target] for target in sorted(leaving)), self.zero)
         for target, onward in leaving.items():
             self._sources[target].discard(state)
             for source, rate in entering.items():

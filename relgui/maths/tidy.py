@@ -96,6 +96,8 @@ def _polynomial(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
             for order, part in reversed(orders)
         )
     plain = _positives_first([_monomial(ring, size / scale, powers) for size, powers in terms])
+    if ring.has_decimals and len(terms) > 2 * _FEW_TERMS:
+        return plain  # its parts would not factor
     if len(terms) > 3 and polynomial.total_degree() > 1 and (lumped := _lumped(ring, polynomial)):
         return min(plain, _part(*lumped, scale), key=lambda written: written.size)
     has_minus = len({size > 0 for size, _ in terms}) > 1

@@ -11,7 +11,7 @@ import numpy as np
 from relgui.model.arrays import Ints, Mask
 from relgui.model.errors import quoted
 from relgui.model.model import Model
-from relgui.model.records import Kind, State, Transition
+from relgui.model.records import Inspection, Kind, Phase, State, Transition
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,14 @@ class Omission:
 
 
 @dataclass(frozen=True, eq=False)
+class Safety:
+    """Marks a safety function."""
+
+    trips: bool  # whether a detected failure that defeats it is safe
+    tripping: Blueprint | None  # the same with trips, where only the PFH is to assume them
+
+
+@dataclass(frozen=True, eq=False)
 class Blueprint:
     names: Sequence[str]
     down: Mask
@@ -66,6 +74,15 @@ class Blueprint:
     labels: Mapping[str, str] = field(default_factory=dict)
     failed_units: Mapping[str, Ints] = field(default_factory=dict)
     omission: Omission | None = None
+    # The arrows that have no rate, and stand as 0 in `rates`: those of an inspection, with its name
+    # and their probability, and those that have a duration, with its law.
+    moves: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+    durations: Mapping[int, str] = field(default_factory=dict)
+    inspections: Sequence[Inspection] = ()
+    phases: Sequence[Phase] = ()
+    # The arrows that stand as 0 because repairs are switched off.
+    switched_off: Sequence[int] = ()
+    safety: Safety | None = None
 
     @property
     def size(self) -> int:
@@ -74,11 +91,24 @@ class Blueprint:
     def kind(self, state: int) -> Kind:
         return Kind.DOWN if self.down[state] else Kind.DEGRADED if self.degraded[state] else Kind.UP
 
+    def transition(self, arrow: int, source: int, target: int) -> Transition:
+        """One of its arrows, between the states with these ids."""
+        earned = earned_by(self.jump_rewards, arrow)
+        if arrow in self.moves:
+            name, chance = self.moves[arrow]
+            return Transition(source, target, chance, earned, inspection=name)
+        text = self.durations.get(arrow, self.rates[arrow])
+        return Transition(source, target, text, earned, is_duration=arrow in self.durations)
+
     def state_name(self, state: int) -> str:
         return quoted(self.names[state])
 
     def arrow_name(self, arrow: int) -> str:
         return f"{self.state_name(self.sources[arrow])} → {self.state_name(self.targets[arrow])}"
+
+
+def earned_by(rewards: Mapping[str, Formulas], at: int) -> dict[str, str]:
+    return {name: amounts[at] for name, amounts in rewards.items() if amounts[at] != "0"}
 
 
 def blueprint_of(model: Model) -> Blueprint:
@@ -94,11 +124,15 @@ def blueprint_of(model: Model) -> Blueprint:
         start=Formulas.of(model.start.get(key, "0") for key in model.states),
         sources=np.array([position[arrow.source] for arrow in arrows], dtype=np.intp),
         targets=np.array([position[arrow.target] for arrow in arrows], dtype=np.intp),
-        rates=Formulas.of(arrow.rate for arrow in arrows),
+        rates=Formulas.of("0" if a.inspection or a.is_duration else a.rate for a in arrows),
         tags={tag: np.array([tag in state.tags for state in states]) for tag in tags},
         state_rewards=_rewards(states),
         jump_rewards=_rewards(arrows),
         measures=model.measures,
+        moves={at: (a.inspection, a.rate) for at, a in enumerate(arrows) if a.inspection},
+        durations={at: arrow.rate for at, arrow in enumerate(arrows) if arrow.is_duration},
+        inspections=model.inspections,
+        phases=model.phases,
     )
 
 

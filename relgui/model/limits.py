@@ -22,3 +22,12 @@ FORMULA_SYMBOLS = 2_000
 FORMULA_TERMS = 1_200  # of a polynomial on the way
 FORMULA_SECONDS = 20
 FORMULA_BYTES = 2_000_000_000
+
+# Of a model with inspections, phases, ageing or durations.
+TIMED_STATES = 1_500  # with the stages of its durations
+AGEING_STATES = 500
+ERLANG_STAGES = 200
+CYCLE_DATES = 5_000
+DATES = 100_000  # up to a time that is asked for, where they have no cycle
+INTEGRATION_STEPS = 6_000
+SAMPLES = 1_048_576

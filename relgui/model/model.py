@@ -11,11 +11,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
+from relgui.model import laws
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.recipe import Layout, Recipe, formulas
-from relgui.model.records import Annotation, Item, Parameter, State, Transition
+from relgui.model.records import (
+    Annotation,
+    Correlation,
+    Inspection,
+    Item,
+    Parameter,
+    Phase,
+    State,
+    Transition,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -35,6 +45,11 @@ class Model:
     scenarios: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     measures: Mapping[str, str] = field(default_factory=dict)
     studies: Sequence[Recipe] = ()
+    inspections: Sequence[Inspection] = ()
+    phases: Sequence[Phase] = ()
+    correlations: Sequence[Correlation] = ()
+    # Switched off, every arrow that recovers counts for nothing.
+    repairs: bool = True
     # A condition that overrides which states are down, for one command. It is never saved.
     down: str = ""
     # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
@@ -91,7 +106,12 @@ class Model:
     @cached_property
     def scope(self) -> Scope:
         values = {name: parameter.value for name, parameter in self.parameters.items()}
-        return Scope(values, self.time_unit)
+        phased = frozenset(name for phase in self.phases for name in phase.values)
+        return Scope(values, self.time_unit, phased)
+
+    @cached_property
+    def uncertain(self) -> list[str]:
+        return [name for name, entry in self.parameters.items() if entry.distribution.strip()]
 
     @property
     def mission(self) -> str:
@@ -141,13 +161,18 @@ class Model:
         yield from formulas(self.template)
         for parameter in self.parameters.values():
             yield parameter.value
+            yield from laws.split(parameter.distribution)[1]
+        for schedule in self.inspections:
+            yield from (schedule.every, schedule.first)
+        for phase in self.phases:
+            yield from (phase.duration, *phase.values.values())
         for overrides in self.scenarios.values():
             yield from overrides.values()
         for state in self.states.values():
             yield state.initial
             yield from state.rewards.values()
         for arrow in self.transitions.values():
-            yield arrow.rate
+            yield from laws.split(arrow.rate)[1] if arrow.is_duration else (arrow.rate,)
             yield from arrow.rewards.values()
 
 

@@ -36,6 +36,10 @@ class Transition:
     bend: float | None = None
     # The share of the way along the arrow, and the distance to its left; None likewise.
     label: Point | None = None
+    # The schedule at whose dates it happens. Then `rate` is its probability, and empty is 1.
+    inspection: str = ""
+    # It happens after a time in its source state, and `rate` is that time's law.
+    is_duration: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +55,26 @@ class Parameter:
     value: str = ""
     note: str = ""
     distribution: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Inspection:
+    name: str
+    every: str = ""
+    first: str = ""  # empty is one interval
+
+
+@dataclass(frozen=True, slots=True)
+class Phase:
+    name: str
+    duration: str = ""
+    values: Mapping[str, str] = field(default_factory=dict)  # of parameters, while it lasts
+
+
+@dataclass(frozen=True, slots=True)
+class Correlation:
+    between: tuple[str, str]
+    rank: str
 
 
 Item = State | Transition | Annotation

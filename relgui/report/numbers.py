@@ -78,7 +78,7 @@ def _near_one(complement: Estimate, digits: int, gap: str) -> str:
 
 def percentage(estimate: Estimate, complement: Estimate | None) -> str:
     """A probability in the few letters that fit inside a state."""
-    if estimate.value < 1e-3 or estimate.digits < 3:
+    if not estimate.value >= 1e-3 or estimate.digits < 3:
         return shown(estimate, 3)
     if complement is None or complement.value >= 1e-3:
         return f"{plain(100 * estimate.value, 3)} %"
@@ -100,6 +100,8 @@ def figure_text(figure: Figure, digits: int, gap: str = THIN_SPACE) -> str:
 
 
 def aside_text(figure: Figure, gap: str = THIN_SPACE) -> str:
+    if figure.words:
+        return ", ".join(figure.words)
     return with_unit(shown(figure.aside[0], 4, gap=gap), figure.aside[1]) if figure.aside else ""
 
 

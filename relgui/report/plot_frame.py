@@ -105,9 +105,14 @@ def y_axis(plot: Plot) -> Axis:
     for log in (plot.log_y, False):
         trial = Axis("", (0, 1), log, from_one=from_one)
         ys = np.concatenate([trial.values(curve) for curve in plot.curves] or [np.zeros(1)])
-        if (ys := ys[np.isfinite(ys)]).size:
+        ys = np.concatenate(
+            [ys, *(edge for spread in plot.spreads for edge in (spread.low, spread.high))]
+        )
+        if (ys := ys[np.isfinite(ys) & ((ys > 0) | (not log))]).size:
             break
     low, high = (float(ys.min()), float(ys.max())) if ys.size else (0, 0)
+    if plot.bands and log:  # the bands, and not the foot of each tooth, set the scale
+        low, high = min(high / 300, max(low, high / 1e4)), high * 3
     if high - low <= 1e-9 * abs(high):  # flat, but for rounding
         low, high = _widened(high)
     elif log:
@@ -169,11 +174,17 @@ def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
         ]
     unit = f" ({units.plural(plot.time_unit)})" if plot.time_unit else ""
     points = [dict(zip(c.x.tolist(), c.y.tolist(), strict=True)) for c in plot.curves]
+    names = [curve.label for curve in plot.curves]
+    for spread in plot.spreads:
+        points += [
+            dict(zip(spread.x.tolist(), y.tolist(), strict=True)) for y in (spread.low, spread.high)
+        ]
+        names += spread.label.split(" to ")
     rows = [
         [cell(x), *(cell(curve.get(x, math.nan)) for curve in points)]
         for x in sorted(set().union(*points))
     ]
-    return [[plot.x_label + unit, *(curve.label for curve in plot.curves)], *rows]
+    return [[plot.x_label + unit, *names], *rows]
 
 
 def as_csv(plot: Plot) -> bytes:

@@ -25,9 +25,10 @@ def draw_curves(
         turn, hue = divmod(number, len(colours.series))
         colour, xs, ys = colours.series[hue], curve.x * x.factor, y.values(curve)
         if curve.style == "bars":
-            axes.bar(
-                xs, ys, 0.92 * (xs[1] - xs[0] if len(xs) > 1 else 0.5), color=colour, alpha=0.6
+            edges = cell_edges(
+                xs, log=len(xs) > 2 and not np.isclose(xs[2] - xs[1], xs[1] - xs[0], 1e-6, 0)
             )
+            axes.bar(edges[:-1], ys, 0.92 * np.diff(edges), align="edge", color=colour, alpha=0.6)
             (line,) = axes.plot([], [], color=colour, alpha=0.6, lw=6)
         elif plot.surface:
             (line,) = axes.plot(xs, ys, "*", ms=15, color="white", mec="black")
@@ -38,6 +39,7 @@ def draw_curves(
             marker = "o" if curve.style == "dotted" and len(xs) < 60 else None
             (line,) = axes.plot(xs, ys, color=colour, ls=style, lw=1.6, marker=marker, ms=4)
         entries.append((line, curve.label))
+    entries += _draw_shading(axes, plot, x, y, colours)
     for low, high in plot.spans:
         axes.axvspan(low * x.factor, high * x.factor, color=colours.series[2], alpha=0.14, lw=0)
     if plot.spans and plot.spans_label:
@@ -51,6 +53,45 @@ def draw_curves(
             invalid, [0.04] * len(invalid), "x", color=colours.error, transform=place
         )
         entries.append((line, "No value"))
+    return entries
+
+
+def _draw_shading(
+    axes: Axes, plot: Plot, x: Axis, y: Axis, colours: Colours
+) -> list[tuple[Line2D, str]]:
+    def swatch(colour: str, strength: float) -> Line2D:
+        return axes.plot([], [], color=colour, alpha=strength, lw=8, solid_capstyle="butt")[0]
+
+    entries = []
+    for at, spread in enumerate(plot.spreads):
+        axes.fill_between(
+            spread.x * x.factor, spread.low, spread.high, color=colours.series[0], alpha=0.16, lw=0
+        )
+        entries.append((swatch(colours.series[0], 0.16 * (at + 1)), spread.label))
+    for at, name in enumerate(dict.fromkeys(band.label for band in plot.phases)):
+        hue = colours.series[(at + 1) % len(colours.series)]
+        stretches = [
+            (b.low * x.factor, (b.high - b.low) * x.factor) for b in plot.phases if b.label == name
+        ]
+        axes.broken_barh(
+            stretches, (0, 1), transform=axes.get_xaxis_transform(), color=hue, alpha=0.17, lw=0
+        )
+        entries.append((swatch(hue, 0.3), name))
+    for at, band in enumerate(plot.bands):
+        low, high = max(band.low, y.limits[0]), min(band.high, y.limits[1])
+        if low < high:
+            axes.axhspan(low, high, color=colours.series[2], alpha=0.04 + 0.05 * at, lw=0)
+        scale = Scale(y, 0, 1)
+        if (room := (scale.pixel(low), scale.pixel(high)))[1] - room[0] > 0.085:
+            axes.text(
+                1.004,
+                sum(room) / 2,
+                band.label,
+                transform=axes.transAxes,
+                va="center",
+                size=FONT_POINTS - 1,
+                color=colours.faint,
+            )
     return entries
 
 

@@ -87,7 +87,10 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     beside, above = (
         (78, 0) if plot.surface else _legend(axes, plot, entries, colours, (width - left, height))
     )
-    right, top = min(30 + beside, 0.4 * width), min(19 + above, 0.4 * height)
+    right, top = (
+        min(30 + beside + 10 * bool(plot.bands), 0.4 * width),
+        min(19 + above, 0.4 * height),
+    )
     figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - top / height)
     if plot.surface:
         frame = axes.get_position()

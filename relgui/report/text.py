@@ -20,7 +20,7 @@ def as_text(findings: Findings, title: str = "") -> str:
     for group, figures in groupby(findings.figures, lambda figure: figure.group):
         lines = [one_line(group)] * bool(group)
         for figure in figures:
-            aside = f"  ({aside_text(figure, ' ')})" if figure.aside else ""
+            aside = f"  ({aside_text(figure, ' ')})" if aside_text(figure) else ""
             value = figure_text(figure, FULL_DIGITS, " ")
             lines.append(f"  {one_line(figure.label):{width}}  {value}{aside}")
         parts.append("\n".join(lines))

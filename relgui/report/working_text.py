@@ -11,7 +11,7 @@ from relgui.maths.spelling import Identifiers, Plain, Python
 from relgui.maths.tree import Math
 from relgui.report.numbers import figure_text
 
-_LATEX_LINE = 26  # symbols, past which a sum is broken
+_LATEX_LINE = 14  # symbols, past which each side has its own line
 
 
 def value_words(figure: Figure, digits: int, gap: str = "\u202f") -> str:
@@ -51,24 +51,9 @@ def as_plain(blocks: Sequence[Block], digits: int) -> str:
     return "\n".join(lines).strip()
 
 
-def _broken(side: Math, spell: Latex) -> list[str]:
-    """A long sum in several lines, since LaTeX breaks no displayed formula."""
-    if not isinstance(side, tree.Sum) or side.size <= _LATEX_LINE:
-        return [spell(side)]
-    lines: list[list[tuple[int, Math]]] = [[]]
-    for term in side.terms:
-        if lines[-1] and sum(part.size for _, part in [*lines[-1], term]) > _LATEX_LINE * 0.7:
-            lines.append([])
-        lines[-1].append(term)
-    return [
-        "+ " * bool(at and line[0][0] > 0) + spell(tree.Sum(tuple(line)))
-        for at, line in enumerate(lines)
-    ]
-
-
 def _aligned(equation: Equation, digits: int) -> str:
     spell, (left, *rest) = Latex(equation.digits), equation.sides
-    sides = ["\\\\\n  &\\quad ".join(_broken(side, spell)) for side in rest]
+    sides = ["\\\\\n  &\\quad ".join(spell.lines(side)) for side in rest]
     if equation.figure:
         sides.append(rf"\text{{{latex_text(value_words(equation.figure, digits))}}}")
     between = " \\\\\n  &= " if sum(side.size for side in equation.sides) > _LATEX_LINE else " = "

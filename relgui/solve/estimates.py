@@ -126,7 +126,8 @@ class Estimates:
         with np.errstate(all="ignore"):
             raw = self.raw / other.raw
             errors = (self.errors + np.abs(raw) * other.errors) / np.abs(other.raw)
-        undefined = (other.raw == 0) & (other.errors == 0)
+        undefined = ((other.raw == 0) | np.isnan(other.raw)) & (other.errors == 0)
+        undefined = undefined | np.isnan(self.raw) & (self.errors == 0)
         errors = np.where(
             np.isnan(raw) | (other.errors >= np.abs(other.raw)) & self._too_small, np.nan, errors
         )

@@ -29,7 +29,13 @@ class Interval:
 
     @property
     def complement(self) -> "Interval":
-        return Interval(1 - self.estimate, 1 - self.high, 1 - self.low)
+        """Rounded outwards, so that it has a width however near 1 it is."""
+        low, high = math.nextafter(1 - self.high, -1), math.nextafter(1 - self.low, 2)
+        return Interval(1 - self.estimate, low, high).within(0, 1)
+
+    def within(self, least: float, most: float = math.inf) -> "Interval":
+        low, high = np.clip([self.low, self.high], least, most).tolist()
+        return Interval(self.estimate, low, high)
 
 
 UNKNOWN = Interval(math.nan, math.nan, math.nan)
@@ -59,7 +65,12 @@ def ratio(top: Floats, bottom: Floats) -> Interval:
     if np.count_nonzero(bottom) < FEWEST_EVENTS:
         return UNKNOWN
     value = float(top.mean() / bottom.mean())
-    return Interval.around(value, mean(top - value * bottom).deviation / float(bottom.mean()))
+    if np.count_nonzero(top) < FEWEST_EVENTS:
+        return Interval(value, math.nan, math.nan)
+    residuals = top - value * bottom
+    size = float(np.abs(residuals).max()) or 1  # the squares of rare weights could underflow
+    deviation = size * float((residuals / size).std(ddof=1)) / math.sqrt(len(top))
+    return Interval.around(value, deviation / float(bottom.mean()) + 1e-14 * abs(value))
 
 
 def quotient(top: Interval, bottom: Interval) -> Interval:

@@ -32,6 +32,14 @@ class Totals:
     jumps: int
 
 
+@dataclass(frozen=True)
+class Bias:
+    """Other chances for the jumps, until a history first reaches the goal."""
+
+    goal: Mask
+    chances: Floats
+
+
 class Walker:
     def __init__(
         self, sources: Ints, targets: Ints, rates: Floats, down: Mask, rewards: Floats
@@ -50,22 +58,27 @@ class Walker:
         before = np.append(0, totals)[self.links.indptr[:-1]]
         return np.asarray(self._sources + np.minimum(totals - before[self._sources], 1))
 
-    def leaning_to_failure(self, anchor: int) -> Floats:
-        """Chances in proportion to each arrow's likeliest way on to a failure, short of the anchor.
+    def likeliest_ways(self, anchor: int, ends: Mask) -> Floats:
+        """For each state, the chance of the likeliest way to it from the anchor, within a cycle."""
+        onward = ~ends[self._sources] | (self._sources == anchor)
+        return np.asarray(np.exp(-csgraph.dijkstra(self._costs(onward), indices=anchor)))
+
+    def _costs(self, arrows: Mask) -> sparse.csr_array:
+        ends = self._sources[arrows], self.links.indices[arrows]
+        return sparse.csr_array((1e-12 - np.log(self._chances[arrows]), ends), self.links.shape)
+
+    def leaning_to(self, goal: Mask, ends: Mask) -> Bias:
+        """Chances in proportion to each arrow's likeliest way on to the goal, short of the ends.
 
         This approximates the change of measure that has no variance.
         """
         sources, targets = self._sources, self.links.indices
-        onward = ~self.down[sources] & (sources != anchor)
-        costs = 1e-12 - np.log(self._chances[onward])
-        backwards = sparse.csr_array((costs, (targets[onward], sources[onward])), self.links.shape)
-        promise = np.exp(
-            -csgraph.dijkstra(backwards, indices=np.flatnonzero(self.down), min_only=True)
-        )
+        backwards = self._costs(~(goal | ends)[sources]).T
+        promise = np.exp(-csgraph.dijkstra(backwards, indices=np.flatnonzero(goal), min_only=True))
         weights = self._chances * promise[targets]
         totals = np.bincount(sources, weights, len(self.down))[sources]
         leaning = np.where(totals > 0, weights / np.where(totals > 0, totals, 1), self._chances)
-        return np.asarray(_UNBIASED_SHARE * self._chances + (1 - _UNBIASED_SHARE) * leaning)
+        return Bias(goal, _UNBIASED_SHARE * self._chances + (1 - _UNBIASED_SHARE) * leaning)
 
     def walk(
         self,
@@ -74,12 +87,13 @@ class Walker:
         *,
         ends: Mask,
         horizon: float = np.inf,
-        bias: Floats | None = None,
+        bias: Bias | None = None,
+        counted: Mask | None = None,
         most_jumps: float = MOST_JUMPS,
     ) -> Totals:
         """Each history runs until it jumps into one of `ends`, or to the horizon.
 
-        `bias` replaces the chances of the jumps until a history's first failure.
+        Only what happens in the `counted` states is added up.
         """
         count, first_arrow = len(starts), self.links.indptr
         time, down_time, failures = np.zeros((3, count))
@@ -87,7 +101,7 @@ class Walker:
         alive, clock, weight = np.arange(count), np.zeros(count), np.ones(count)
         leaning = np.full(count, bias is not None)
         plain = self._ladder(self._chances)
-        tilted = plain if bias is None else self._ladder(bias)
+        tilted = plain if bias is None else self._ladder(bias.chances)
         jumps = work = 0
         while alive.size:
             progress.report("Simulating", 1 - alive.size / count)
@@ -100,9 +114,10 @@ class Walker:
             stay = np.minimum(drawn, horizon - clock)
             if np.isinf(stay).any():
                 raise TooLongError  # absorbed short of its end
-            time[alive] += weight * stay
-            down_time[alive] += weight * stay * self.down[state]
-            earned[alive] += (weight * stay)[:, None] * self._rewards[state]
+            spent = weight * stay if counted is None else weight * stay * counted[state]
+            time[alive] += spent
+            down_time[alive] += spent * self.down[state]
+            earned[alive] += spent[:, None] * self._rewards[state]
             goes_on = drawn <= stay
             alive, state, clock, weight, leaning = (
                 a[goes_on] for a in (alive, state, clock + stay, weight, leaning)
@@ -113,12 +128,14 @@ class Walker:
             arrow[leaning] = np.searchsorted(tilted, rungs[leaning], "right")
             arrow = np.clip(arrow, first_arrow[state], first_arrow[state + 1] - 1)
             if bias is not None:
-                weight = np.where(leaning, weight * self._chances[arrow] / bias[arrow], weight)
+                weight = np.where(
+                    leaning, weight * self._chances[arrow] / bias.chances[arrow], weight
+                )
             last[alive] = target = self.links.indices[arrow]
             fails = self.down[target] & ~self.down[state]
             failures[alive] += weight * fails
             goes_on = ~ends[target]
-            alive, clock, weight, leaning = (
-                a[goes_on] for a in (alive, clock, weight, leaning & ~fails)
-            )
+            if bias is not None:
+                leaning &= ~bias.goal[target]
+            alive, clock, weight, leaning = (a[goes_on] for a in (alive, clock, weight, leaning))
         return Totals(time, down_time, failures, earned, last, jumps)

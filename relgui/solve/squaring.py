@@ -57,9 +57,16 @@ class Squaring:
         self._most_kept = max(1, _KEPT_BYTES // shifted.nbytes)
 
     def at(self, times: Floats) -> Distributions:
+        return self._from(np.tile(self._start, (len(times), 1)), times)
+
+    def onward(self, rows: Floats, times: Floats) -> Distributions:
+        """Each time from its own row. The start must have been given as the identity matrix."""
+        return self._from(rows, times)
+
+    def _from(self, starts: Floats, times: Floats) -> Distributions:
         remainders = np.fmod(times, self._step)
         pending = times - remainders
-        at, mean = self._series(np.tile(self._start, (len(times), 1)), remainders / self._step)
+        at, mean = self._series(starts, remainders / self._step)
         elapsed = remainders.astype(self._precision)
         longest = float(pending.max(initial=0))
         count = math.frexp(longest)[1] - math.frexp(self._step)[1] + 1 if longest else 0
@@ -71,9 +78,8 @@ class Squaring:
                 before = elapsed[rows, None]
                 total = before + span
                 at[rows] = at[rows] @ level.matrix
-                mean[rows] = (
-                    before / total * (mean[rows] @ level.matrix) + span / total * level.mean
-                )
+                first = level.mean if self._start.ndim == 1 else starts[rows] @ level.mean
+                mean[rows] = before / total * (mean[rows] @ level.matrix) + span / total * first
                 elapsed[rows] += span
         steps = np.clip(times / self._step, 1, 1e308)
         return Distributions(_normalised(at), _normalised(mean), steps)
@@ -132,7 +138,8 @@ class Squaring:
 
     def _levels(self) -> Iterator[_Level]:
         if not self._kept:
-            mean = self._series(self._start[None, :], np.ones(1))[1][0]
+            starts = np.atleast_2d(self._start)
+            mean = self._series(starts, np.ones(len(starts)))[1].reshape(self._start.shape)
             self._kept.append(_Level(self._small_step(1), mean))
         kept = list(self._kept)
         yield from kept

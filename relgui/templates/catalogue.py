@@ -8,14 +8,14 @@ from relgui.model.errors import ExpressionError, listed, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.model import Model
 from relgui.model.recipe import Recipe, formulas
-from relgui.templates import components, degradation, machine_repair, redundancy
+from relgui.templates import components, degradation, machine_repair, redundancy, safety
 from relgui.templates.fields import RecipeError, read_fields
 from relgui.templates.template import Template
 from relgui.templates.values import Values
 
 TEMPLATES: dict[str, Template] = {
     module.TEMPLATE.kind: module.TEMPLATE
-    for module in (components, redundancy, machine_repair, degradation)
+    for module in (components, redundancy, machine_repair, degradation, safety)
 }
 
 
@@ -47,6 +47,8 @@ def structure_key(model: Model) -> Hashable:
         return None
 
     def value(text: str, *, whole: bool) -> Hashable:
+        if model.scope.varies(text):
+            return "varies"
         try:
             exact = model.scope.exact(text)
         except ExpressionError:

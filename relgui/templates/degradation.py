@@ -87,13 +87,13 @@ def build(values: Values, most_states: int) -> Blueprint:
 
     def moves(stage: int) -> Iterator[Move[int]]:
         if stage == last:
-            yield 0, values.formula("replacement"), {}
+            yield Move(0, values.formula("replacement"))
             return
         if stage == stages:
-            yield last, total(wear[stage], sudden[stage]), {}
+            yield Move(last, total(wear[stage], sudden[stage]))
         else:
-            yield from ((stage + 1, wear[stage], {}), (last, sudden[stage], {}))
-        yield 0 if values["recovers_to"] == "new" else stage - 1, recovery[stage], {}
+            yield from (Move(stage + 1, wear[stage]), Move(last, sudden[stage]))
+        yield Move(0 if values["recovers_to"] == "new" else stage - 1, recovery[stage])
 
     return explore(0, describe, moves, most_states)
 

@@ -1,8 +1,9 @@
 """Builds a blueprint one state at a time, from the start, so only reachable states are made."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from types import MappingProxyType
+from typing import Generic, NamedTuple, TypeVar
 
 from relgui.model import limits
 from relgui.model.blueprint import Blueprint, blueprint_of
@@ -12,7 +13,13 @@ from relgui.solve import progress
 from relgui.templates.template import TooLargeError
 
 _Key = TypeVar("_Key", bound=Hashable)
-Move = tuple[_Key, str, dict[str, str]]  # where to, the rate, and the rewards of the jump
+
+
+class Move(NamedTuple, Generic[_Key]):
+    to: _Key
+    rate: str
+    rewards: Mapping[str, str] = MappingProxyType({})
+    inspection: str = ""
 
 
 def explore(
@@ -28,10 +35,10 @@ def explore(
     for key in queue:
         progress.report("Generating states", 0)
         for move in moves(key):
-            if move[1] and move[0] not in found:
-                found[move[0]] = describe(move[0])
-                queue.append(move[0])
-            arrows += [(key, move)] * bool(move[1])
+            if move.rate and move.to not in found:
+                found[move.to] = describe(move.to)
+                queue.append(move.to)
+            arrows += [(key, move)] * bool(move.rate)
         if len(found) > most_states:
             raise TooLargeError(None, most_states)
         if len(arrows) > limits.TRANSITIONS:
@@ -41,7 +48,10 @@ def explore(
     arrows.sort(key=lambda arrow: number[arrow[0]])
     items: list[Item] = [replace(found[key], initial="1" * (key == start)) for key in order]
     items += [
-        Transition(number[key], number[to], rate, earned) for key, (to, rate, earned) in arrows
+        Transition(
+            number[key], number[move.to], move.rate, move.rewards, inspection=move.inspection
+        )
+        for key, move in arrows
     ]
     return blueprint_of(Model(items=dict(enumerate(items))))
 

@@ -18,6 +18,7 @@ class Type(Enum):
     RATE = "rate"
     RATES = "rate, or a list with one for each stage"
     PROBABILITY = "probability"
+    TIME = "time"
     NUMBER = "number"
     COUNT = "whole number"
     FLAG = "true or false"
@@ -30,7 +31,7 @@ class Type(Enum):
     DATA = "{…} group"  # which no form shows
 
 
-EXPRESSIONS = (Type.RATE, Type.RATES, Type.PROBABILITY, Type.NUMBER, Type.COUNT)
+EXPRESSIONS = (Type.RATE, Type.RATES, Type.PROBABILITY, Type.TIME, Type.NUMBER, Type.COUNT)
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,10 @@ def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Mod
                 raise RecipeError(path, f"{name} has no value. Give it one, as in {name} = 1e-3.")
     recipe = read_recipe({"kind": template.kind, **raw})
     model = replace(base, template=recipe, parameters=parameters, items=base.annotations)
+    if template.mission:
+        earlier = template.mission(base.template) if base.template else ""
+        if base.mission_time in ("", earlier):
+            model = replace(model, mission_time=template.mission(recipe))
     for name in used_parameters(base) - used_parameters(model):
         # One with a note, or with values in scenarios, holds work. Checks will call it unused.
         in_scenario = any(name in values for values in model.scenarios.values())

@@ -174,7 +174,7 @@ class _Shop:
         def jump(to: int, rate: str, switches: int = 0, reneged: int = 0) -> Move[int]:
             counts = (max(to - failed, 0), switches, reneged)
             names = ("true_load", "true_switch_failures", "true_reneging")
-            return to, rate, dict(zip(names, map(str, counts), strict=True))
+            return Move(to, rate, dict(zip(names, map(str, counts), strict=True)))
 
         spare = self.standbys - failed
         if spare > 0:

@@ -131,13 +131,13 @@ class _Group:
     def moves(self, key: _Key) -> Iterator[Move[_Key]]:
         (failed, uncovered), rates = key, self.rates
         if uncovered:
-            yield (failed, False), rates["restart"], {}
+            yield Move((failed, False), rates["restart"])
             return
         down = self.is_down(failed)
         if failed < self.units and (self.values["fails_while_down"] or not down):
             yield from self.failures(failed)
         if self.values["repairs_while_down"] or not down:
-            yield (failed - 1, False), product(min(failed, self.crews), rates["repair"]), {}
+            yield Move((failed - 1, False), product(min(failed, self.crews), rates["repair"]))
 
     def failures(self, failed: int) -> Iterator[Move[_Key]]:
         rates, left = self.rates, self.units - failed
@@ -154,9 +154,9 @@ class _Group:
             starts = switching if lost < spares else "1"
             rate = product(*alone, coverage, power(one_minus(switching), lost), starts)
             waiting = product(spares, rates["standby_failure"]) * (not lost)
-            yield (failed + lost + 1, False), total(rate, waiting), {}
-        yield (failed + 1, True), product(*alone, one_minus(coverage)), {}
-        yield (self.units, False), product(common, strain, rates["failure"]), {}
+            yield Move((failed + lost + 1, False), total(rate, waiting))
+        yield Move((failed + 1, True), product(*alone, one_minus(coverage)))
+        yield Move((self.units, False), product(common, strain, rates["failure"]))
 
 
 def build(values: Values, most_states: int) -> Blueprint:

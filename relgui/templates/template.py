@@ -6,6 +6,7 @@ from typing import Any
 
 from relgui.model.blueprint import Blueprint
 from relgui.model.errors import ModelError
+from relgui.model.recipe import Recipe
 from relgui.templates.fields import Field
 from relgui.templates.values import Values
 
@@ -27,6 +28,8 @@ class Template:
     # Takes the most states that it may make, and raises TooLargeError past that.
     build: Callable[[Values, int], Blueprint]
     presets: Sequence[Preset]
+    # The mission time that suits a recipe, if one does.
+    mission: Callable[[Recipe], str] | None = None
 
 
 class TooLargeError(ModelError):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from relgui.model.chain import check_probability, check_rate
+from relgui.model.binding import check_probability, check_rate
 from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
 from relgui.model.recipe import Recipe, formulas
@@ -15,6 +15,8 @@ _LARGEST_COUNT = 10**9
 
 
 def whole_number(scope: Scope, text: str, least: int = 0) -> int:
+    if scope.varies(text):
+        raise ExpressionError("A count makes the states, so it cannot change with time.")
     value = scope.exact(text)
     if value.denominator != 1 or not least <= value <= _LARGEST_COUNT:
         most = f" to {_LARGEST_COUNT:,}" if value > _LARGEST_COUNT else ""
@@ -69,10 +71,14 @@ class Values:
 
     def _checked(self, key: str, text: str) -> str:
         kind = self._fields[key].type
+        if self.scope.varies(text):
+            return text  # whatever it comes to now, it may not stay 0
         try:
             number = self.scope.exact(text)
             if kind is Type.PROBABILITY:
                 check_probability(float(number))
+            elif kind is Type.TIME:
+                self.scope.time(text)
             elif kind is not Type.NUMBER:
                 check_rate(float(number))
         except ParameterError:

@@ -23,6 +23,21 @@ REDUNDANCY = {
 }  # fmt: skip
 # Between them, the texts of a kind give every field something to change.
 FULL = [
+    (
+        "safety",
+        {
+            "needed": "2",
+            "channels": "3",
+            "failure": "1e-3",
+            "diagnostic_coverage": "0.6",
+            "common_cause": "0.1",
+            "common_cause_detected": "0.05",
+            "repair_time": "8",
+            "test_interval": "100",
+            "test_coverage": "0.9",
+            "overhaul_interval": "300",
+        },
+    ),
     ("redundancy", {**REDUNDANCY, "load_sharing": "0.5"}),
     (
         "redundancy",
@@ -82,7 +97,7 @@ def another(entry, text):
         return "cold" if entry.key == "standby" else entry.choices[1]
     if entry.type is Type.COUNT:
         return str(int(text) + 1) if entry.key != "stages" else None
-    return {Type.LOGIC: "A and B", Type.NAMES: "A"}.get(entry.type, "0.37")
+    return {Type.TIME: "50", Type.LOGIC: "A and B", Type.NAMES: "A"}.get(entry.type, "0.37")
 
 
 def changes(fields, texts):

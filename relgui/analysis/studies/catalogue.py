@@ -17,6 +17,7 @@ from relgui.templates.fields import Field, RecipeError, Type, read_fields
 ELASTICITY, DERIVATIVE, RELATIVE = "elasticity", "derivative", "derivative over value"
 LEAST, GREATEST, TARGET = "least", "greatest", "a target"
 SCENARIOS, PINNED = "the scenarios", "before and after"
+ALL_EXACT, CHOSEN = "all that is exact", "chosen states"
 OVER_TIME, OVER_PARAMETER, OF_TABLE = "time", "parameter", "table"
 
 _MEASURE = Field(
@@ -79,6 +80,9 @@ _VARY = Field(
             choices=(LINEAR, LOG, WHOLE),
         ),
     ),
+)
+_SEED = Field(
+    "seed", "Seed", Type.COUNT, "The same seed gives the same random numbers.", "1", blank="1"
 )
 _TITLE = Field("title", "Title", Type.NAME, "The study’s name in the list.", blank="automatic")
 
@@ -315,14 +319,7 @@ _STUDIES = [
                 blank="10000",
                 least=100,
             ),
-            Field(
-                "seed",
-                "Seed",
-                Type.COUNT,
-                "The same seed gives the same histories.",
-                "1",
-                blank="1",
-            ),
+            _SEED,
             Field(
                 "at",
                 "Also at",
@@ -333,6 +330,77 @@ _STUDIES = [
             ),
         ),
         typical.simulate,
+    ),
+    Study(
+        "uncertainty",
+        "Uncertainty",
+        "How sure is this, when the rates are not?",
+        (
+            _MEASURE,
+            Field(
+                "target",
+                "Target",
+                Type.TEXT,
+                "Such as >= 5 years. The chance of meeting it is given.",
+                blank=">= value",
+            ),
+            Field(
+                "samples",
+                "Samples",
+                Type.COUNT,
+                "A power of 2 is the most even.",
+                "4096",
+                blank="4096",
+                least=16,
+            ),
+            _SEED,
+            Field(
+                "bands",
+                "Bands over time",
+                Type.FLAG,
+                "Round R(t), or round the measure if it is taken at a time.",
+                True,
+            ),
+        ),
+        typical.uncertainty,
+    ),
+    Study(
+        "reduce",
+        "Reduce",
+        "Which states can be merged?",
+        (
+            Field(
+                "merge",
+                "Merge",
+                Type.CHOICE,
+                "Chosen states may be merged even where that is not exact.",
+                ALL_EXACT,
+                choices=(ALL_EXACT, CHOSEN),
+            ),
+            Field(
+                "states",
+                "States",
+                Type.TABLE,
+                "The states to make one.",
+                applies=_is("merge", ALL_EXACT, CHOSEN),
+                columns=(Field("state", "State", Type.NAME, "Its name.", offers="states"),),
+            ),
+            Field(
+                "equal_values",
+                "Equal parameters count as one",
+                Type.FLAG,
+                "Then it is exact only while they stay equal.",
+                False,
+            ),
+        ),
+        lambda _: {},
+    ),
+    Study(
+        "durations",
+        "Fit of durations",
+        "How well do the hidden stages fit each duration?",
+        (),
+        lambda _: {},
     ),
     Study(
         "formula",
@@ -377,7 +445,7 @@ _STUDIES = [
                 False,
             ),
         ),
-        typical.sensitivity,
+        lambda _: {"measure": "mttf"},
     ),
     Study(
         "working",

@@ -12,7 +12,7 @@ from relgui.analysis.curves import time_grid
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.catalogue import PINNED
 from relgui.analysis.studies.study import Request, at_field
@@ -48,7 +48,7 @@ def run(request: Request) -> Findings:
     solved, notes = {}, []
     for name, model in models.items():
         try:
-            solved[name] = Solution(compiled(model))
+            solved[name] = solve_chain(compiled(model))
         except ModelError as error:
             if model is base:
                 raise
@@ -169,7 +169,7 @@ def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], C
 
 
 def _before_and_after(request: Request, queries: Sequence[Query], query: Query) -> Findings:
-    model, solution = request.model, Solution(compiled(request.model))
+    model, solution = request.model, solve_chain(compiled(request.model))
     now, notes = _figures(request, queries, model, solution), shared.caveats(solution)
     horizon = shared.horizon_for(request, solution, query, "curve")
     figures, curves, more = {"Now": now}, [], []

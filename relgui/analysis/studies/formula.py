@@ -5,7 +5,7 @@ import math
 from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.working import topics
 from relgui.analysis.working.page import WHERE, Equation, Prose
@@ -65,7 +65,7 @@ def run(request: Request) -> Findings:
         raise values.fault("by", "Name one parameter.")
     if kept := _parameters(request, "keep"):
         fixed += [name for name in candidates(model) if name not in kept]
-    solution = Solution(compiled(model))
+    solution = solve_chain(compiled(model))
     with at_field(values, "measure"):
         for query in queries:
             is_function = query.time in ("t", "s")

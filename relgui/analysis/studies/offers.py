@@ -39,6 +39,7 @@ def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> O
                 (words, f"{text}@s") for words, text in curves if not text.startswith(_NO_TRANSFORM)
             ],
         },
+        "states": {"": [(name, name) for name in (plan.names[:_MOST_STATES] if plan else ())]},
         "parameters": {"": [(name, name) for name in candidates(model)]},
         "curves and queries": queries if recipe.get("against") else {"": curves},
         "conditions": {

@@ -9,12 +9,13 @@ import numpy as np
 from relgui.analysis.compile import compiled
 from relgui.analysis.curves import time_grid
 from relgui.analysis.derivatives import Derivatives
+from relgui.analysis.differences import Differences
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.importance import importance
 from relgui.analysis.knobs import count_fields
 from relgui.analysis.points import Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies.catalogue import DERIVATIVE, ELASTICITY, RELATIVE
 from relgui.analysis.studies.shared import caveats, figure_of
 from relgui.analysis.studies.study import Request, at_field
@@ -68,16 +69,17 @@ class _Slopes:
         self.over_time = {kind: slopes.row(order) for kind, slopes in kinds.items()}
         self.last = {kind: slopes.row((order, -1)) for kind, slopes in kinds.items()}
 
-    def _derivatives(self, solution: Solution) -> Derivatives:
+    def _derivatives(self, solution: Solution) -> Derivatives | Differences:
         model, query = self._model, self._query
         view = query.view(model, solution) if self.times is None else solution.at(self.times)
-        return Derivatives(view, query.expression, query.time and time_text(model, query.time))
+        method = Differences if solution.chain.timing else Derivatives
+        return method(view, query.expression, query.time and time_text(model, query.time))
 
     def _by_parameter(self, name: str) -> Estimates:
         just_off = _just_off_a_bound(self._model, name) if self._model.template else None
         if just_off is None:
             return self._here.by_parameter(name)
-        there = self._derivatives(Solution(compiled(just_off)))
+        there = self._derivatives(solve_chain(compiled(just_off)))
         smooth = np.isclose(there.value.values, self._here.value.values, 1e-9, 1e-30)
         return there.by_parameter(name).times(np.where(smooth, 1, np.nan))
 
@@ -119,7 +121,7 @@ class _Slopes:
 
 def run(request: Request) -> Findings:
     model, query = request.model, request.query()
-    solution = Solution(compiled(model))
+    solution = solve_chain(compiled(model))
     with at_field(request.values, "measure"):
         figure = figure_of(query, model, solution)
     slopes = _Slopes(model, query, solution)
@@ -134,7 +136,10 @@ def run(request: Request) -> Findings:
     elasticities = {name: slopes.last[ELASTICITY][at] for at, name in enumerate(slopes.values)}
     notes, weights = caveats(solution) + _remarks(elasticities, query.name), None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
-        if len(model.transitions) <= _MOST_ARROWS or query.expression == "mttf":
+        if timing := solution.chain.timing:
+            words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."
+            notes.append(Problem(Severity.INFO, words))
+        elif len(model.transitions) <= _MOST_ARROWS or query.expression == "mttf":
             weights = Derivatives(query.view(model, solution), query.expression).by_arrow()
         else:
             notes.append(

@@ -12,7 +12,7 @@ from relgui.analysis.knobs import Knob
 from relgui.analysis.measures import MEASURES
 from relgui.analysis.points import Outcome, Solver, exact, gathered
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.solution import Solution, TimeView, solve_chain
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -21,7 +21,11 @@ from relgui.model.problems import Problem, Severity
 
 def caveats(solution: Solution) -> list[Problem]:
     cut = "The cut-off leaves states out, so these figures are approximate. Results gives bounds."
-    return [Problem(Severity.WARNING, cut)] * (solution.chain.blueprint.omission is not None)
+    plan = solution.chain.blueprint
+    off = [Problem(Severity.INFO, "Repairs and inspections are switched off.")] * bool(
+        plan.switched_off
+    )
+    return [Problem(Severity.WARNING, cut)] * (plan.omission is not None) + off + solution.remarks
 
 
 def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:
@@ -58,7 +62,7 @@ def horizon_for(request: Request, solution: Solution, query: Query, key: str = "
 
 def solver_for(request: Request, queries: Sequence[Query]) -> tuple[Solver, Solution]:
     """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
-    solution = Solution(compiled(request.model))
+    solution = solve_chain(compiled(request.model))
     with at_field(request.values, "measure"):
         queries[0].value(request.model, solution)
     wanted = [*queries, *filter(None, [queries[0].complement])]

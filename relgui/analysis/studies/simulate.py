@@ -9,12 +9,13 @@ import numpy as np
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
-from relgui.analysis.monte_carlo import Lives, MonteCarlo
+from relgui.analysis.monte_carlo import MonteCarlo
 from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request
+from relgui.analysis.timed_monte_carlo import TimedMonteCarlo
 from relgui.model import limits, units
 from relgui.model.errors import listed
 from relgui.model.model import Model
@@ -24,22 +25,30 @@ from relgui.solve.intervals import Interval
 from relgui.solve.simulation import TooLongError
 
 _DIGITS = 4
-_BIASED = "Failures are rare, so the cycles were biased, and weighted back."
+_BIASED = "Failures or some states are rare, so cycles were biased to them, and weighted back."
+_OVERLOOKED = "Many states that matter are seldom visited, so the intervals may be too narrow."
+
+
+def _trials(solution: Solution, runs: int, seed: int) -> MonteCarlo:
+    if solution.chain.timing is None:
+        return MonteCarlo(solution.chain, runs, seed)
+    life = solution.mttf[0].value + 300 * solution.mttf_sd[0].value
+    return TimedMonteCarlo(solution.chain, runs, seed, life if 0 < life < 1e200 else 1)
 
 
 def run(request: Request) -> Findings:
     model, values = request.model, request.values
     if (runs := values.number("runs")) > limits.RUNS:
         raise values.fault("runs", f"The limit is {limits.RUNS:,}.")
-    time, solution = request.horizon("at"), Solution(compiled(model))
-    trials = MonteCarlo(solution.chain, runs, values.number("seed"))
+    time, solution = request.horizon("at"), solve_chain(compiled(model))
+    trials = _trials(solution, runs, values.number("seed"))
     found: dict[Query, Interval] = {}
     plots, too_long, notes = [], [], shared.caveats(solution)
     try:
         # The solver is asked only whether there is an MTTF to estimate.
         if solution.mttf[0].is_ordinary:
-            found[Query("mttf")] = trials.lives.mttf()
-            plots.append(_convergence(trials.lives, runs, solution, model))
+            found[Query("mttf")] = trials.mttf()
+            plots.append(_convergence(trials, runs, solution, model))
     except TooLongError:
         too_long.append("the MTTF")
     try:
@@ -56,6 +65,13 @@ def run(request: Request) -> Findings:
     except TooLongError:
         notes.append(Problem(Severity.INFO, "Whole histories take too many jumps for a histogram."))
     notes += [Problem(Severity.INFO, _BIASED)] * trials.is_biased
+    notes += [Problem(Severity.WARNING, _OVERLOOKED)] * trials.overlooks
+    if isinstance(trials, TimedMonteCarlo) and not trials.has_cycles:
+        words = "The long run is not simulated, since the system never starts afresh."
+        notes.append(Problem(Severity.INFO, words))
+    if not (found or too_long):
+        words = "This model has no MTTF or cycle to estimate. Give a time, for the figures then."
+        notes.append(Problem(Severity.INFO, words))
     if too_long:
         notes.append(
             Problem(
@@ -83,11 +99,19 @@ def run(request: Request) -> Findings:
         interval.low <= exact[query].value <= interval.high for query, interval in found.items()
     )
     verdict = (
-        f"{inside} of {len(found) - len(vague)} intervals hold the exact value. On average 95 % do."
+        f"{inside} of {len(found) - len(vague)} intervals hold the "
+        f"{'fitted' if solution.is_fitted else 'exact'} value."
+        " On average 95 % do."
     )
     table = _table(found, exact, model, solution)
     return Findings(
-        (), [table], plots, notes, data=data, table_first=True, verdict=verdict * bool(found)
+        (),
+        [table] * bool(found),
+        plots,
+        notes,
+        data=data,
+        table_first=True,
+        verdict=verdict * bool(found),
     )
 
 
@@ -114,16 +138,20 @@ def _table(
     columns = [
         Column("Measure", [query.axis(model, timeless=query.time is None) for query in found]),
         column("Estimate", "estimate", "estimate"),
-        Column("Exact", gathered(list(exact.values())), complements=gathered(rests)),
+        Column(
+            "Fitted" if solution.is_fitted else "Exact",
+            gathered(list(exact.values())),
+            complements=gathered(rests),
+        ),
         column("95 % from", "low", "high"),
         column("to", "high", "low"),
     ]
     return Table("Table", columns)
 
 
-def _convergence(lives: Lives, runs: int, solution: Solution, model: Model) -> Plot:
+def _convergence(trials: MonteCarlo, runs: int, solution: Solution, model: Model) -> Plot:
     counts = np.unique(np.geomspace(min(50, runs // 2), runs, 60).round())
-    steps = [lives.mttf(int(count)) for count in counts]
+    steps = [trials.mttf(int(count)) for count in counts]
     estimate, low, high = (
         np.array([getattr(step, part) for step in steps]) for part in ("estimate", "low", "high")
     )

@@ -13,7 +13,7 @@ from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
 from relgui.analysis.knobs import LOG, Knob
 from relgui.analysis.points import Outcome, Solver, check_points, exact, invalid_notes
 from relgui.analysis.query import EVERY_TIME, Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ModelError
@@ -96,7 +96,7 @@ def _family(request: Request, query: Query) -> Findings:
             raise ModelError(
                 f"A family has up to {_LARGEST_FAMILY} curves, and this has {len(points)}."
             )
-    solver, present = Solver(model, []), Solution(compiled(model))
+    solver, present = Solver(model, []), solve_chain(compiled(model))
     horizon = shared.horizon_for(request, present, query)
     solved, outcomes = {}, []
     for point in points:

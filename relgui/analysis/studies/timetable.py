@@ -9,7 +9,7 @@ from relgui.analysis.findings import Column, Findings, Plot, Table
 from relgui.analysis.knobs import listed_values
 from relgui.analysis.points import check_points, exact
 from relgui.analysis.query import Query, time_text
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model import units
@@ -17,7 +17,7 @@ from relgui.model import units
 
 def run(request: Request) -> Findings:
     model, values, queries = request.model, request.values, request.queries()
-    solution = Solution(compiled(model))
+    solution = solve_chain(compiled(model))
     horizon = max(shared.horizon_for(request, solution, query, "measures") for query in queries)
     if values["times"]:
         with at_field(values, "times"):

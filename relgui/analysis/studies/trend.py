@@ -15,7 +15,7 @@ from relgui.analysis.measures import AT_A_TIME, LONG_RUN
 from relgui.analysis.points import check_points, exact, gathered, invalid_notes
 from relgui.analysis.query import MISSION, Query
 from relgui.analysis.regression import Line
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.catalogue import OF_TABLE, OVER_TIME
 from relgui.analysis.studies.study import Request, at_field
@@ -61,7 +61,7 @@ def _from_table(request: Request) -> tuple[_Series, _Series]:
 def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
     model, query, points = request.model, request.query(), request.values.number("points")
     if request.values["against"] == OVER_TIME:
-        solution = Solution(compiled(model))
+        solution = solve_chain(compiled(model))
         with at_field(request.values, "points"):
             check_points(points)
         times = shared.horizon_for(request, solution, query) * np.arange(1, points + 1) / points

@@ -7,6 +7,8 @@ from relgui.model.model import Model
 from relgui.model.recipe import Recipe
 from relgui.templates.catalogue import count_parameters
 
+_PFD = "mean_unavailability@mission"
+
 
 def range_for(model: Model, name: str, ratio: float = 10) -> dict[str, str]:
     """A row of `vary`, around the present value."""
@@ -48,12 +50,16 @@ def _first_range(model: Model, start: str = "", ratio: float = 10) -> list[dict[
     return [range_for(model, name, ratio) for name in [*names, *count_fields(model)][:1]] or [{}]
 
 
-def sensitivity(_model: Model) -> Recipe:
-    return {"measure": "mttf"}
+def _is_safety_function(model: Model) -> bool:
+    return model.template is not None and model.template["kind"] == "safety"
+
+
+def sensitivity(model: Model) -> dict[str, object]:
+    return {"measure": _PFD if _is_safety_function(model) else "mttf"}
 
 
 def sweep(model: Model) -> Recipe:
-    return {"measure": "mttf", "vary": _first_range(model)}
+    return sensitivity(model) | {"vary": _first_range(model, "T1" * _is_safety_function(model))}
 
 
 def compare(model: Model) -> Recipe:
@@ -62,6 +68,13 @@ def compare(model: Model) -> Recipe:
 
 
 def optimize(model: Model) -> Recipe:
+    if _is_safety_function(model):
+        return {
+            "goal": "a target",
+            "measure": _PFD,
+            "target": "1e-3",
+            "vary": _first_range(model, "T1", 30),
+        }
     return {
         "goal": "a target",
         "measure": "reliability@mission",
@@ -84,3 +97,12 @@ def timetable(_model: Model) -> Recipe:
 
 def simulate(_model: Model) -> Recipe:
     return {"at": "mission"}
+
+
+def uncertainty(model: Model) -> Recipe:
+    """A model with dates or ages takes longer to solve, so it starts with fewer samples."""
+    arrows = model.transitions.values()
+    is_timed = model.phases or any(
+        a.inspection or a.is_duration or model.scope.ages(a.rate) for a in arrows
+    )
+    return sensitivity(model) | ({"samples": "256"} if is_timed else {})

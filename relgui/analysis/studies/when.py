@@ -8,12 +8,13 @@ import numpy as np
 
 from relgui.analysis import crossings
 from relgui.analysis.compile import compiled, time_of
-from relgui.analysis.curves import shortest_stay, time_grid
+from relgui.analysis.curve_request import OVERLAID
+from relgui.analysis.curves import shortest_stay, time_grid, with_dates
 from relgui.analysis.durations import friendly_time, in_friendly_unit
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
 from relgui.analysis.points import exact, gathered
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model import units
@@ -23,6 +24,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate, Estimates
 
 _LARGEST_GRID = 12
+_MOST_DATES = 1000
 _TOLERANCE = f"Times are found to a relative {crossings.TOLERANCE:g}, or to the digits shown."
 
 
@@ -32,7 +34,7 @@ def _function(solution: Solution, expression: str, sign: int = 1) -> crossings.F
 
 def run(request: Request) -> Findings:
     model, values, query = request.model, request.values, request.query()
-    solution = Solution(compiled(model))
+    solution = solve_chain(compiled(model))
     horizon, unit = shared.horizon_for(request, solution, query), units.plural(model.time_unit)
     with at_field(values, "reaches"):
         level = model.scope.exact(values["reaches"]) if values["reaches"] else None
@@ -45,7 +47,9 @@ def run(request: Request) -> Findings:
         if other
         else _function(solution, query.expression)
     )
-    times = crossings.survey_times(shortest_stay(solution), horizon)
+    times = with_dates(
+        crossings.survey_times(shortest_stay(solution), horizon), solution, _MOST_DATES
+    )
     turns = crossings.turns(function, times)
     peaks = [turn.time for turn in turns if turn.is_peak]
     heights = _function(solution, query.expression)(
@@ -61,6 +65,10 @@ def run(request: Request) -> Findings:
         shared.curve_of(query.name, query, solution.at(time_grid(solution, horizon, log=False)))
     ]
     figures, tables, notes, spans = [], [], shared.caveats(solution), []
+    timing, is_monotonic = solution.chain.timing, query.expression in OVERLAID
+    if timing and timing.calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
+        words = f"Only {_MOST_DATES:,} inspections and phases were looked at, so some times may be missed."
+        notes.append(Problem(Severity.WARNING, words))
     within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
     verdict = f"{query.name} has no peak {within}" * (level is None and not peaks)
     if level is not None:
@@ -175,13 +183,15 @@ def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
     )
     turns = (
         crossings.turns(hazard, crossings.survey_times(shortest_stay(solution), mission)[::4])
-        if mission
+        if mission and not (solution.chain.timing and solution.chain.timing.calendar.period)
         else []
     )
-    ends = hazard(np.array([0, mission]))
+    edges = (
+        with_dates(np.array([0, mission]), solution, _MOST_DATES)[::-1] if mission else np.zeros(1)
+    )
+    ends = hazard(edges)
     options = [
-        (ends[1], Estimate(mission)),
-        (ends[0], Estimate(0.0)),
+        *((ends[at], Estimate(time)) for at, time in enumerate(edges.tolist())),
         *((t.height, t.time) for t in turns),
     ]
     worst, time = max(options, key=lambda option: np.nan_to_num(option[0].value))

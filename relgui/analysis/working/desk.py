@@ -17,6 +17,7 @@ from relgui.model import limits, units
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 
+_FIXED_BECAUSE = "other values would add an arrow or a start, or spoil the start’s sum of 1."
 _TOO_LONG = f"The formula would be longer than {limits.FORMULA_SYMBOLS:,} symbols."
 
 
@@ -41,7 +42,7 @@ class Desk(Writer):
         ]
         self.algebra, self._vanishing = self._without_dead_arrows(symbols)
         if self.by in self._vanishing:
-            raise ModelError(f"At its present value, {self.by} removes an arrow. Give it another.")
+            raise ModelError(f"{self.by} cannot vary here: {_FIXED_BECAUSE}")
         self.exact = ExactChain(self.solution, self.algebra.form)
 
     def _without_dead_arrows(self, symbols: list[str]) -> tuple[Algebra, list[str]]:
@@ -49,6 +50,10 @@ class Desk(Writer):
         plan, chain = self.plan, self.chain
         dead = {plan.rates[at] for at in np.flatnonzero(chain.rates == 0).tolist()}
         dead |= {plan.start[at] for at in np.flatnonzero(chain.start == 0).tolist()}
+        # Nor can start probabilities that add up to 1 only at their present values.
+        starts = [plan.start[at] for at in np.flatnonzero(chain.start).tolist()]
+        if resting_on(self.model, starts):
+            dead.add(" - ".join(["1", *(f"({text})" for text in starts)]))
         suspects = [name for name in resting_on(self.model, dead) if name in symbols]
         for allowed in ((), (0,), (0, 1), None):
             vanishing = [n for n in suspects if allowed is None or self.values[n] in allowed]
@@ -82,7 +87,7 @@ class Desk(Writer):
     def close(self) -> None:
         if names := self._vanishing:
             values = listed(f"{name} = {float(self.values[name]):g}" for name in names)
-            self.aside(f"This is for {values}. Arrows whose rate that makes 0 are left out.")
+            self.aside(f"This is for {values}: {_FIXED_BECAUSE}")
         if self.plan.omission is not None:
             self.aside("The cut-off leaves states out, so this is for the states that remain.")
         if self.algebra.ring.has_decimals:

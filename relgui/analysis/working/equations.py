@@ -22,9 +22,14 @@ AT_A_TIME, IN_THE_LIMIT, TRANSFORMED = "pxy", "πxy", "PXY"
 
 class _Flows(Writer):
     def __init__(
-        self, model: Model, most: int = limits.EQUATION_STATES, what: str = "The equations are"
+        self,
+        model: Model,
+        most: int = limits.EQUATION_STATES,
+        what: str = "The equations are",
+        *,
+        instantaneous: bool = False,
     ) -> None:
-        super().__init__(model, most, what)
+        super().__init__(model, most, what, instantaneous=instantaneous)
         plan = self.plan
         self._rates = [as_typed(text, model.scope) for text in plan.rates.texts]
         self.leaving: dict[int, list[int]] = defaultdict(list)
@@ -60,7 +65,7 @@ class _Flows(Writer):
 
 
 def _matrix(model: Model, request: Request) -> Page:
-    out = _Flows(model, limits.MATRIX_STATES, "The matrix is")
+    out = _Flows(model, limits.MATRIX_STATES, "The matrix is", instantaneous=True)
     states, q = range(out.plan.size), out.symbol("Q")
     cells: list[list[Math]] = [[tree.ZERO] * len(states) for _ in states]
     for source, arrows in out.leaving.items():
@@ -84,7 +89,7 @@ def _matrix(model: Model, request: Request) -> Page:
 
 
 def _differential(model: Model, _request: Request) -> Page:
-    out = _Flows(model)
+    out = _Flows(model, instantaneous=True)
 
     def p(state: int, time: str = "") -> Symbol:
         return out.of_state(AT_A_TIME, state, time)
@@ -143,6 +148,7 @@ def _laplace(model: Model, _request: Request) -> Page:
         tree.total([tree.product(s, big), tree.negative(Symbol(p.name, "0"))]),
         ". The differential equations become linear ones, which hold the start too.",
     )  # fmt: skip
+    out.about_laplace()
     for state in range(out.plan.size):
         left = tree.product(tree.total([s, out.rates(out.leaving[state])]), transform(state))
         right = tree.total([out.start.get(state, tree.ZERO), out.inflow(state, transform)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -43,14 +43,25 @@ _LETTERS = {
     "expected_failures": "W", "mean_availability": "A_mean", "mean_unavailability": "U_mean",
     "mut": "MUT", "mdt": "MDT", "mtbf": "MTBF",
 }  # fmt: skip
+_PRIMES = str.maketrans('"“”', "″‶〞")
 _MOST_STATES_LISTED = 32
+_LONGEST_FLAT_TRANSFORM = 50
 _CHECKED = "Each formula agrees with the numeric solver, which shares no arithmetic with it."
 
 
 class _Formulas(Desk):
     def __init__(self, model: Model, request: Request, title: str) -> None:
-        super().__init__(model, request, limits.FORMULA_STATES, "Formulas are")
-        self.heading(title + f", differentiated by {self.by}" * bool(self.by))
+        # p("…") could not name a state that has a quotation mark in its name.
+        quoted_states = {
+            key: replace(state, name=state.name.translate(_PRIMES))
+            for key, state in model.states.items()
+        }
+        super().__init__(
+            model.with_items(quoted_states), request, limits.FORMULA_STATES, "Formulas are"
+        )
+        self.heading(title)
+        if self.by:
+            self.aside("Each is differentiated by ", Symbol(self.by), ".")
         inverter = Inverter(self.algebra.ring, self.stem("aqk"), self.stem(self.laplace[0] + "rρ"))
         self.timed = Timed(self.exact, self.algebra, inverter)
         self._cancelling: list[float] = []
@@ -61,7 +72,6 @@ class _Formulas(Desk):
         return Rare(self.solution, self.algebra)
 
     def state_query(self, state: int) -> str:
-        """A name that no expression could spell still has a probability."""
         return f'p("{self.plan.names[state]}")'
 
     def _state_of(self, query: Query) -> int | None:
@@ -122,8 +132,8 @@ class _Formulas(Desk):
         time = shown.when(self.model)
         figure = figure_of(shown, self.model, self.solution)
         value = figure.estimate
-        if time is None and not value.out_of_range and not math.isfinite(value.value):
-            if math.isnan(value.value) or self.by:
+        if not value.out_of_range and not math.isfinite(value.value):
+            if math.isnan(value.value) or self.by or time is not None:
                 raise ModelError("It is undefined in this model.")
             self.write(Equation((self._head(query), tree.INFINITY), query.name))
             return
@@ -203,7 +213,7 @@ class _Formulas(Desk):
     def listed_states(self, states: Sequence[int]) -> Sequence[int]:
         if len(states) > _MOST_STATES_LISTED:
             self.aside(f"These are the first {_MOST_STATES_LISTED}. Any formula gives the others.")
-        return [at for at in states[:_MOST_STATES_LISTED] if '"' not in self.plan.names[at]]
+        return states[:_MOST_STATES_LISTED]
 
     def _abbreviate(self) -> None:
         blocks, self.blocks = self.blocks, []
@@ -301,18 +311,29 @@ def _rare(model: Model, request: Request) -> Page:
     return out.finished()
 
 
+def _in_reading_order(each: Mapping[int, Form]) -> list[int]:
+    """The lowest first, but none before those that it is written in."""
+    owners = {id(form.math): state for state, form in each.items()}
+    roots = (each[state].math for state in sorted(each))
+    found = [owners[id(node)] for node in tree.walk(*roots) if id(node) in owners]
+    return list(dict.fromkeys([*found, *sorted(each)]))
+
+
 def _transforms(model: Model, request: Request) -> Page:
     out = _Formulas(model, request, "Laplace transforms")
 
     def naming(state: int, form: Form) -> Form:
-        return form.named(out.of_state(TRANSFORMED, state, out.laplace)) if long else form
+        return form.named(out.of_state(TRANSFORMED, state, out.laplace))
 
-    long = out.plan.size > 3
+    out.about_laplace()
     with out.attempt():
-        each = out.timed.name_transforms(naming)
-        states = out.listed_states(sorted(each))
-        out.defined |= {out.of_state(TRANSFORMED, state).name for state in states}
-        for state in states:
+        each = out.timed.name_transforms(None)
+        ratios = [form.ratio for form in each.values() if form.ratio is not None]
+        if len(ratios) == len(each) and all(r.terms <= _LONGEST_FLAT_TRANSFORM for r in ratios):
+            each = {state: each[state].multiplied_out for state in sorted(each)}
+        else:  # each is then written by way of those before it
+            each = out.timed.name_transforms(naming)
+        for state in out.listed_states(_in_reading_order(each)):
             out.formula(Query(out.state_query(state), TRANSFORM), each[state])
         for name in ("availability", "reliability") if out.plan.down.any() else ():
             out.formula(Query(name, TRANSFORM))

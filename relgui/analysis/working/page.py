@@ -50,6 +50,7 @@ class Diagram:
     rates: Mapping[tuple[int, int], Math]
     changed: frozenset[tuple[int, int]] = frozenset()
     next_removed: int | None = None
+    captions: Mapping[int, str] = field(default_factory=dict)  # below the names
 
 
 Block = Heading | Prose | Equation | Diagram

@@ -20,10 +20,12 @@ from relgui.maths.spelling import Plain
 from relgui.maths.tidy import SHORT, tidy
 from relgui.maths.tree import Math, Symbol
 from relgui.model import limits
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.expressions.names import name_parts
 from relgui.model.model import Model
 
 _INLINE = 4  # a longer rate is drawn by its name
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _FEW_LINES = 30
 _LEFT_FOR_GOOD = "States that are left for good do not matter in the long run. "
 _RULE = (
@@ -45,6 +47,13 @@ def _label(rate: Math) -> Math:
         if isinstance(rate, tree.Named) and is_short and not _has_names(rate.definition)
         else rate
     )
+
+
+def _caption(stem: str, weight: Form | None) -> str:
+    written = weight.math if weight else tree.ZERO
+    if isinstance(written, tree.Named):
+        return stem + name_parts(written.symbol.name)[1].translate(_LOWERED)
+    return f"{stem} = {Plain(4)(written)}"
 
 
 class _Steps(Desk):
@@ -72,14 +81,14 @@ class _Steps(Desk):
         self.uses_subscripts = True
         for step in count(1):
             state = reduction.cheapest(remaining - {last}) if len(remaining) > 1 else None
-            self._draw(reduction, remaining, changed, state)
+            self._draw(reduction, remaining, changed, state, tallies)
             if state is None:
                 return
             self.heading(f"Step {step}: remove {quoted(self.name_of(state))}")
             before = {source: dict(rates) for source, rates in reduction.leaving.items()}
             removal = reduction.remove(state)
             remaining.remove(state)
-            removal = self._with_total(removal, step)
+            removal = self._with_total(removal)
             changed = self._new_rates(reduction, before, removal)
             for (stem, words), weights in tallies.items():
                 self._new_weights(stem, words, weights, removal, step)
@@ -90,6 +99,7 @@ class _Steps(Desk):
         remaining: set[int],
         changed: frozenset[tuple[int, int]],
         going: int | None,
+        tallies: Mapping[tuple[str, str], Weights],
     ) -> None:
         rates = {
             (source, FAILED if target == EXIT else target): _label(rate.math)
@@ -97,9 +107,15 @@ class _Steps(Desk):
             for target, rate in reduction.leaving[source].items()
         }
         shown = sorted(remaining) + [FAILED] * any(target == FAILED for _, target in rates)
+        captions = {
+            state: ",  ".join(
+                _caption(stem, weights.get(state)) for (stem, _), weights in tallies.items()
+            )
+            for state in remaining
+        }
         if rates:
             self.blocks.append(
-                Diagram({at: self.name_of(at) for at in shown}, rates, changed, going)
+                Diagram({at: self.name_of(at) for at in shown}, rates, changed, going, captions)
             )
 
     def _worked(self, symbol: Symbol, label: str, working: Math, form: Form) -> Form:
@@ -118,13 +134,18 @@ class _Steps(Desk):
         self.write(Equation(sides, label, digits=self.request.digits))
         return form.named(symbol, sides[-1]) if sides[-1].size > 1 else form
 
-    def _with_total(self, removal: Removal[Form], step: int) -> Removal[Form]:
+    def _with_total(self, removal: Removal[Form]) -> Removal[Form]:
         whole = tree.total(rate.math for rate in removal.leaving.values())
         if whole.size <= 3 and not whole.storeys:
             is_plain = not _has_names(whole)
             return removal if is_plain else replace(removal, total=removal.total.written_as(whole))
-        symbol = Symbol(f"{self.stem('qΛ')}_{step}")
-        return replace(removal, total=self._worked(symbol, "Total rate out", whole, removal.total))
+        symbol = Symbol(f"{self.stem('qΛ')}_{self._mark(removal.state)}")
+        return replace(
+            removal,
+            total=self._worked(
+                symbol, f"Rate out of {self._mark(removal.state)}", whole, removal.total
+            ),
+        )
 
     def _new_rates(
         self, reduction: Reduction[Form], before: Mapping[int, Weights], removal: Removal[Form]
@@ -159,7 +180,7 @@ class _Steps(Desk):
             share = tree.product(tree.fraction([rate.math], [removal.total.math]), carried.math)
             weights[source] = self._worked(
                 Symbol(f"{stem}_{self._mark(source)}_{step}"),
-                "Time on the way" if source == START else f"{words}, {self._mark(source)}",
+                "Time on the way" if source == START else f"{words} of {self._mark(source)}",
                 tree.total([earlier.math, share]),
                 earlier + rate * carried / removal.total,
             )
@@ -191,10 +212,20 @@ def _mttf(model: Model, request: Request) -> Page:
     w = out.stem("wcg")
     out.say(
         "Only the way to the first failure matters, so all down states count as one. " + _RULE
-        + "So that no time is lost, each state has a weight ", Symbol(w), ": the time that passes "
-        "for each unit spent in it. It starts at 1, and ", Symbol(f"{w}_i_n"), " is that of state ",
-        Symbol("i"), " after step ", Symbol("n"), ".",
+        + "The time that was spent in it is credited to the states that led there. So each state "
+        "carries a weight ", Symbol(w), ", which starts at 1: an hour in the state stands for ",
+        Symbol(w), " hours in all. ", Symbol(f"{w}_i_n"), " is the weight of state ", Symbol("i"),
+        " after step ", Symbol("n"), ".",
     )  # fmt: skip
+    unseen = [
+        out.plan.state_name(at)
+        for at in range(out.plan.size)
+        if at not in states and not out.plan.down[at]
+    ]
+    if unseen:
+        out.aside(
+            f"{listed(unseen)} cannot be reached before the first failure, and so is left out."
+        )
     with out.attempt():
         reduction, weights = Reduction(exact.within(states), zero), dict.fromkeys(states, exact.one)
         last = exact.anchor(states)
@@ -228,18 +259,21 @@ def _availability(model: Model, request: Request) -> Page:
     else:
         u, d = out.stem("uvg"), out.stem("dbf")
         out.say(
-            _LEFT_FOR_GOOD * (len(states) < len(down)) + _RULE + "So that no time is lost, each "
-            "state has two weights: the up time ", Symbol(u), " and the down time ", Symbol(d),
-            " that pass for each unit spent in it. They start at 1 and 0, or at 0 and 1 in a down "
-            "state, and ", Symbol(f"{u}_i_n"), " is that of state ", Symbol("i"), " after step ",
-            Symbol("n"), ".",
+            _LEFT_FOR_GOOD * (len(states) < len(down)) + _RULE + "The time that was spent in it "
+            "is credited to the states that led there. So an hour in a state stands for ",
+            Symbol(u), " hours up and ", Symbol(d), " hours down in all. These start at 1 and 0, "
+            "or at 0 and 1 in a down state. ", Symbol(f"{u}_i_n"), " belongs to state ",
+            Symbol("i"), " after step ", Symbol("n"), ".",
         )  # fmt: skip
         with out.attempt():
             ups, downs, last = exact.ones(~down), exact.ones(down), exact.anchor(states)
             reduction = Reduction(exact.within(states, {}), out.algebra.zero)
-            out.reduce(reduction, states, last, {(u, "Up weight"): ups, (d, "Down weight"): downs})
+            out.reduce(reduction, states, last, {(u, "Up time"): ups, (d, "Down time"): downs})
             out.heading("Result")
-            out.say("One state is left, and its weights now stand for all the time that passes.")
+            out.say(
+                "One state is left, and its up and down times now stand for all the time "
+                "that passes."
+            )
             working = tree.Quotient(ups[last].math, tree.total([ups[last].math, downs[last].math]))
             out.conclude("availability", "A", working, ups[last] / (ups[last] + downs[last]))
     return out.finished()

@@ -1,6 +1,7 @@
 """Which parameters can stay symbolic in a formula."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import names_in
@@ -35,6 +36,7 @@ def checked_parameter(model: Model, typed: str) -> str:
 
 
 def fewer_symbols(model: Model, fixed: Sequence[str], by: str) -> list[str]:
-    """The later half of the symbols, which in most models are the repair rates."""
-    symbols = [name for name in candidates(model) if name not in (*fixed, by)]
-    return symbols[len(symbols) // 2 :]
+    """Those to put in so that one symbol is left, or else none."""
+    used = resting_on(model, replace(model, parameters={}, studies=(), measures={}).expressions())
+    symbols = [name for name in candidates(model) if name in used and name not in (*fixed, by)]
+    return symbols[1:] if len(symbols) > 1 and not by else symbols

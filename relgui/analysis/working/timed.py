@@ -59,7 +59,7 @@ class Timed:
                 return None
         return Linear(chain.amounts(name))
 
-    def name_transforms(self, naming: Callable[[int, Form], Form]) -> dict[int, Form]:
+    def name_transforms(self, naming: Callable[[int, Form], Form] | None) -> dict[int, Form]:
         found = self._chain.transforms(self._algebra.s, before_failure=False, naming=naming)
         self._transforms[False] = found
         return found

@@ -18,9 +18,17 @@ _LONGEST_KEY = 32
 
 
 class Writer:
-    def __init__(self, model: Model, most_states: int, what: str) -> None:
+    def __init__(
+        self, model: Model, most_states: int, what: str, *, instantaneous: bool = False
+    ) -> None:
+        """`instantaneous` is for a page that says only what happens at one moment."""
         self.model, self.chain = model, compiled(model)
         self.plan, self.solution = self.chain.blueprint, Solution(self.chain)
+        if (timing := self.chain.timing) and (timing.durations or not instantaneous):
+            only = " Only the matrix and the differential equations apply." * (not timing.durations)
+            raise ModelError(
+                f"This page is for constant rates, and the model has {timing.in_words}.{only}"
+            )
         if self.plan.size > most_states:
             raise ModelError(
                 f"{what} written out for up to {most_states} states, "
@@ -57,6 +65,10 @@ class Writer:
     @cached_property
     def laplace(self) -> str:
         return next((s for s in "szuξ" if s not in self.model.parameters), "s_L")
+
+    def about_laplace(self) -> None:
+        if self.laplace != "s":
+            self.aside("The variable is ", Symbol(self.laplace), ", since s is a parameter here.")
 
     def symbol(self, name: str, argument: str = "") -> Symbol:
         """For a measure, whose usual name may be a parameter's too."""
@@ -101,6 +113,14 @@ class Writer:
         self.defined |= found.keys()
 
     def page(self) -> Page:
+        if self.plan.moves:
+            self.aside(
+                "This holds between inspections. At each, probability jumps along its arrows."
+            )
+        if self.plan.phases:
+            self.aside("The parameters take the values of the present phase.")
+        if self.plan.switched_off:
+            self.aside("Repairs and inspections are switched off.")
         subscripts = self.subscripts if self.uses_subscripts else ()
         return Page(self.blocks, self.values, subscripts, self.to_fix)
 

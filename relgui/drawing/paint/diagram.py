@@ -1,5 +1,6 @@
 """Paints states, arrows, labels and notes."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -45,6 +46,9 @@ class Emphasis:
     glowing: Collection[int] = ()
     # What the equations call each state.
     badges: Mapping[int, str] = field(default_factory=dict)
+    # For states that belong together, the number of their group's colour.
+    groups: Mapping[int, int] = field(default_factory=dict)
+    switched_off: Collection[int] = ()
 
 
 def point(z: complex) -> QPointF:
@@ -75,8 +79,13 @@ def draw_box(painter: QPainter, box: Box, pen: QPen | None, fill: QColor | None)
     painter.drawRoundedRect(rectangle(box), box.radius, box.radius)
 
 
-def draw_shaft(painter: QPainter, shaft: Shaft, colour: QColor, width: float) -> None:
-    painter.strokePath(path_of(shaft.line), QPen(colour, width))
+def draw_shaft(
+    painter: QPainter, shaft: Shaft, colour: QColor, width: float, dashed: bool = False
+) -> None:
+    pen = QPen(colour, width)
+    if dashed:
+        pen.setDashPattern([4.5, 4])
+    painter.strokePath(path_of(shaft.line), pen)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour)
     painter.drawPolygon(QPolygonF([point(corner) for corner in shaft.head]))
@@ -84,6 +93,13 @@ def draw_shaft(painter: QPainter, shaft: Shaft, colour: QColor, width: float) ->
 
 def _touching(shapes: Mapping[int, _Shape], region: Box | None) -> list[tuple[int, _Shape]]:
     return [entry for entry in shapes.items() if region is None or entry[1].bounds.overlaps(region)]
+
+
+def _clear_corner(box: Box, heads: Sequence[complex]) -> complex:
+    """The first that no arrowhead is near, or else the clearest."""
+    reach = complex(box.width, box.height) / 2 - complex(1, 1) * box.radius / 4
+    corners = [box.centre + way for way in (-reach, reach.conjugate(), -reach.conjugate(), reach)]
+    return max(corners, key=lambda corner: min([26, *(abs(corner - head) for head in heads)]))
 
 
 class DiagramPainter:
@@ -104,7 +120,13 @@ class DiagramPainter:
         painter, arrows = self._painter, _touching(sketch.arrows, region)
         minor = [arrow for key, arrow in arrows if arrow.minor and key not in self._emphasis.faulty]
         for arrow in minor:
-            draw_shaft(painter, arrow.shaft, blend(self._colours.paper, self._colours.ink, 0.2), 1)
+            draw_shaft(
+                painter,
+                arrow.shaft,
+                blend(self._colours.paper, self._colours.ink, 0.2),
+                1,
+                arrow.dashed,
+            )
         painter.setPen(blend(self._colours.paper, self._colours.ink, 0.55))
         for arrow in minor if self._zoom > READABLE_ZOOM else ():
             draw_formula(painter, arrow.runs, arrow.label.centre)
@@ -141,11 +163,18 @@ class DiagramPainter:
             )
         for key, note in _touching(sketch.notes, region):
             self._note(key, note)
+        ends = defaultdict(list)
+        for arrow in sketch.arrows.values() if emphasis.badges else ():
+            ends[arrow.target].append(arrow.shaft.curve.end)
         for key, state in _touching(sketch.states, region):
             self._painter.setOpacity(3 * FADED if self._is_faded(key) else 1)
+            if key in emphasis.groups:
+                series = self._colours.series
+                tint = blend(self._colours.paper, series[emphasis.groups[key] % len(series)], 0.5)
+                draw_box(self._painter, state.box.grown(8), None, tint)
             self._state(key, state)
             if key in emphasis.badges:
-                self._badge(emphasis.badges[key], state.box)
+                self._badge(emphasis.badges[key], _clear_corner(state.box, ends.get(key, ())))
         self._painter.setOpacity(1)
 
     def _is_faded(self, key: int) -> bool:
@@ -157,12 +186,15 @@ class DiagramPainter:
         colour = QColor(self._colours.accent) if lit else self._line
         for key, arrow in arrows:
             width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
-            draw_shaft(self._painter, arrow.shaft, colour, width)
+            self._painter.setOpacity(2 * FADED if key in self._emphasis.switched_off else 1)
+            draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
+        self._painter.setOpacity(1)
         # The few labels that are brought forward stay readable, however far out the view is.
         scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
         taken: list[Box] = []
         for key, arrow in arrows if self._legible or magnify else ():
             self._painter.save()
+            self._painter.setOpacity(2.5 * FADED if key in self._emphasis.switched_off else 1)
             if scale > 1:
                 taken.append(enlarged(arrow.shaft.curve, arrow.label, scale, taken))
                 self._painter.translate(point(taken[-1].centre - arrow.label.centre * scale))
@@ -220,9 +252,8 @@ class DiagramPainter:
             painter.setPen(blend(colours.paper, colours.ink, 0.35 if emphasis.out_of_date else 0.8))
             painter.drawText(QPointF(box.centre.real - text_width(figure, 12) / 2, y), figure)
 
-    def _badge(self, text: str, box: Box) -> None:
+    def _badge(self, text: str, corner: complex) -> None:
         painter, size = self._painter, round(min(22, 11 / min(1, self._zoom)))
-        corner = box.corners[0] + complex(1, 1) * box.radius * 0.25
         plate = Box(corner, max(1.5 * size, text_width(text, size) + 8), 1.5 * size, 0.75 * size)
         draw_box(painter, plate, None, self._line)
         painter.setFont(text_font(size))

@@ -70,6 +70,7 @@ def paint_item(
         painter.translate(MARGIN, item.top)
         painter.scale(item.scale, item.scale)
         painter.translate(-point(picture.bounds.corners[0]))
-        emphasis = Emphasis(picture.picked, badges=badges)
+        captions = {key: (0.0, text) for key, text in picture.captions.items()}
+        emphasis = Emphasis(picture.picked, probabilities=captions, badges=badges)
         DiagramPainter(painter, colours, emphasis).paint(picture.sketch)
         painter.restore()

@@ -107,7 +107,9 @@ def broken(pieces: Sequence[Piece], width: float, later_width: float | None = No
         for at in range(first, len(pieces)):
             piece = pieces[at]
             if at > first and piece.cost is not None:
-                places.append((piece.cost + 3 * (1 - used / width) if piece.cost else -used, at))
+                places.append(
+                    (1.5 * piece.cost + 3 * (1 - used / width) if piece.cost else -used, at)
+                )
             used += piece.gap + piece.box.width
             if used > width and places:
                 end = min(places)[1]

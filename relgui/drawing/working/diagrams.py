@@ -1,5 +1,6 @@
 """The small diagrams of a worked solution. Each state keeps its place from the canvas."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from relgui.analysis.working.page import FAILED, Diagram
@@ -20,6 +21,7 @@ class Picture:
     sketch: Sketch
     bounds: Box
     picked: frozenset[int]  # the new arrows, and the state that goes next
+    captions: Mapping[int, str]
 
     def scale_for(self, width: float) -> float:
         fitting = min(_MOST_SCALE, max(_LEAST_SCALE, _TALLEST / self.bounds.height))
@@ -46,4 +48,4 @@ def picture_of(diagram: Diagram, model: Model, metrics: Metrics) -> Picture:
         picked |= {key} if ends in diagram.changed else set()
     sketch = sketch_of(with_positions(Model(items=dict(sorted(items.items())))), metrics)
     assert sketch.bounds
-    return Picture(sketch, sketch.bounds, frozenset(picked))
+    return Picture(sketch, sketch.bounds, frozenset(picked), diagram.captions)

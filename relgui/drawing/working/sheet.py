@@ -1,5 +1,6 @@
 """Sets a whole page: headings, prose, equations aligned at their signs, and small diagrams."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -98,7 +99,14 @@ class _Typist:
         column = max((width for width in widths if width < 0.4 * room), default=0)
         for equation, pieces, width in zip(run, lefts, widths, strict=True):
             progress.report("", 0)
-            setter = Setter(self._metrics, equation.digits, room - column - 24)
+            # A fraction that would have to be folded first gets the whole width of the page.
+            unfolded = Setter(self._metrics, equation.digits, math.inf)
+            widest = max(p.box.width for side in equation.sides[1:] for p in unfolded.pieces(side))
+            is_wide = widest > room - column - 32
+            left, own_room, own_column = (
+                (0, self._width, width) if is_wide else (indent, room, column)
+            )
+            setter = Setter(self._metrics, equation.digits, own_room - min(own_column, 90) - 24)
             for side in equation.sides[1:]:
                 own = setter.sign(equation.relation, setter.pieces(side), 0)
                 # A line never breaks before the first sign.
@@ -110,11 +118,13 @@ class _Typist:
                 pieces += setter.sign("=", [Piece(shown)], 0)
                 remark = self._words(" " + figure.group, Face(15), "faint") if figure.group else []
                 pieces += [replace(piece, cost=piece.cost and 2) for piece in remark]
-            start, hang = max(0, column - width), column + 5
-            lines = broken(pieces, room - start, room - hang)
+            start, hang = max(0, own_column - width), min(own_column, 0.4 * room) + 5
+            lines = broken(pieces, own_room - start, own_room - hang)
             label = "" if equation.sides[0] == Symbol(equation.label) else equation.label
             body = stacked(lines, 9, indent=hang - start)
-            yield group([(0, 0, self._label(label, indent - 12)), (indent + start, 0, body)])
+            tag = self._label(label, self._width if is_wide else indent - 12)
+            rise = body.ascent + tag.descent + 4 if is_wide and label else 0
+            yield group([(0, -rise, tag), (left + start, 0, body)])
 
     def indent_for(self, page: Page) -> float:
         widths = (self._metrics.width_in(equation.label, _LABEL) for equation in page.equations)

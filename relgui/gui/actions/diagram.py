@@ -172,7 +172,7 @@ class DiagramActions:
         if document.selected_states:
             entries += ["arrow"] * (len(document.selection) == 1)
             entries += [SEPARATOR, *KINDS, SEPARATOR]
-            entries += [self.align_menu] * (len(document.selected_states) > 1)
+            entries += [self.align_menu, "merge"] * (len(document.selected_states) > 1)
         elif document.selected_transitions:
             entries += ["reverse", "straighten"]
         if document.selection:

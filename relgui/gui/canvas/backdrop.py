@@ -36,6 +36,7 @@ class Backdrop:
             colours(),
             faulty,
             canvas.marks.weights,
+            canvas.marks.switched_off,
         )
         if conditions != self._made_for:
             self._made_for, self._stale = conditions, canvas.rect()
@@ -50,7 +51,13 @@ class Backdrop:
                     overlays.paint_grid(painter, canvas.camera, canvas.rect())
                 painter.setTransform(canvas.camera.transform)
                 lines = DiagramPainter(
-                    painter, colours(), Emphasis(faulty=faulty, weights=canvas.marks.weights)
+                    painter,
+                    colours(),
+                    Emphasis(
+                        faulty=faulty,
+                        weights=canvas.marks.weights,
+                        switched_off=canvas.marks.switched_off,
+                    ),
                 )
                 lines.paint_lines(canvas.sketch, canvas.camera.region_of(QRectF(area)))
         return self._pixmap

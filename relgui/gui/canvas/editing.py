@@ -11,6 +11,7 @@ from PySide6.QtGui import QTextCursor
 from relgui.drawing.geometry import as_pair
 from relgui.drawing.shapes import LINE_HEIGHT
 from relgui.gui import item_fields
+from relgui.gui.panels.arrow_timing import explanation
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Ending, Field, TextBox
 from relgui.model.edits import diagram
@@ -91,8 +92,9 @@ class Editing(QObject):
         field.textChanged.connect(self.place)
         if isinstance(field, ExpressionField):
             field.add_greek_buttons()
-            field.setPlaceholderText("λ or 3/year")
-            self._canvas.hint.emit(f"{source.hint} Alt+L types λ, and Alt+M types μ.")
+            field.setPlaceholderText("1" if model.transitions[key].inspection else "λ or 3/year")
+            usual = f"{source.hint} Alt+L types λ, and Alt+M types μ."
+            self._canvas.hint.emit(explanation(model, model.transitions[key]) or usual)
         else:
             field.setAlignment(Qt.AlignmentFlag.AlignCenter)
             self._canvas.hint.emit("Type the state’s name, and press Enter.")

@@ -22,6 +22,7 @@ class Furniture:
         showing_menu: QMenu,
         player: Player,
         presentation: QWidget,
+        calendar: QWidget,
     ) -> None:
         self._canvas, self._welcome, self._player = canvas, welcome, player
         self.caption = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -39,6 +40,7 @@ class Furniture:
         layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
         layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)
         layout.addWidget(presentation, 0, 0, _Align.AlignTop | _Align.AlignRight)
+        layout.addWidget(calendar, 0, 0, _Align.AlignTop | _Align.AlignLeft)
         layout.addWidget(player, 0, 0, _Align.AlignBottom)
         player.opened.connect(self._make_way)
         canvas.document.on_any_change(self._refresh)

@@ -1,14 +1,15 @@
 """What the canvas shows of the results: probabilities, and the places of faults."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from relgui.gui.live import Live
-from relgui.model.problems import Severity
+from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import percentage
 from relgui.solve.estimates import Estimates
 
@@ -47,6 +48,8 @@ class Marks(QObject):
         self.weights: dict[int, float] = {}
         self._weighed: tuple[Mapping[int, float], str] = ({}, "")
         self._shows_weights = False
+        self.switched_off: set[int] = set()
+        self.groups: Mapping[int, int] = {}
         self.glowing: set[int] = set()
         self.frame: Frame | None = None
         self._badges: dict[object, Mapping[int, str]] = {}
@@ -78,6 +81,14 @@ class Marks(QObject):
         self._badges[page] = badges
         self.moved.emit()
 
+    def group(self, groups: Sequence[Sequence[int]]) -> None:
+        """Marks each group that has several states with its number and a colour."""
+        several = [(at + 1, members) for at, members in enumerate(groups) if len(members) > 1]
+        self.groups = {key: hue for hue, (_, members) in enumerate(several) for key in members}
+        self.number_states(
+            self, {key: str(number) for number, members in several for key in members}
+        )
+
     def weigh(self, weights: Mapping[int, float], measure: str) -> None:
         if weights or self._weighed[0]:
             self._weighed = (weights, measure)
@@ -95,6 +106,10 @@ class Marks(QObject):
             if problem.severity is Severity.ERROR and latest
             for key in latest.places(problem)
         }
+        off = latest.plan.switched_off if latest and latest.plan else ()
+        self.switched_off = set(
+            latest.places(Problem(Severity.INFO, "", (), off)) if latest else ()
+        )
         self.probabilities, self.caption = {}, ""
         if solved and solved.results and self.showing is not Showing.NOTHING and solved.state_ids:
             column = solved.results.tables[0].columns[1 if self.showing is Showing.AT_TIME else 2]
@@ -102,7 +117,7 @@ class Marks(QObject):
             assert isinstance(cells, Estimates)
             assert others is not None
             self.probabilities = {
-                key: (cells[row].value, percentage(cells[row], others[row]))
+                key: (np.nan_to_num(cells[row].value), percentage(cells[row], others[row]))
                 for row, key in enumerate(solved.state_ids)
             }
             when = "in the long run" if self.showing is Showing.LONG_RUN else "a" + column.title[1:]

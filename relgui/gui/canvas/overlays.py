@@ -56,7 +56,7 @@ def paint_rim(painter: QPainter, sketch: Sketch, hit: Hit, pointer: complex, pix
 
 def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -> None:
     """Dots that run along the arrows, or the token of one history."""
-    scale = max(1, 0.7 * pixel)
+    scale = max(1, 0.4 * pixel)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colours().accent))
     for key in sketch.arrows.keys() & frame.flows.keys():
@@ -69,9 +69,11 @@ def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -
     if frame.token is None:
         return
     key, share = frame.token
+    token = QColor(colours().series[1])
+    painter.setBrush(token)
     if key in sketch.states:
         box = sketch.states[key].box.grown(5)
-        draw_box(painter, box, QPen(QColor(colours().accent), 4 * scale), None)
+        draw_box(painter, box, QPen(token, 4 * scale), None)
     elif key in sketch.arrows:
         painter.setPen(QPen(QColor(colours().paper), 2 * scale))
         painter.drawEllipse(point(sketch.arrows[key].shaft.curve.at(share)), 9 * scale, 9 * scale)

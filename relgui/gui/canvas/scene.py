@@ -1,6 +1,6 @@
 """The sketch of the document's model, kept up to date from its change notices."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -11,12 +11,20 @@ from relgui.drawing.shapes import Sketch
 from relgui.drawing.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
 from relgui.gui.background import Job
 from relgui.gui.document import Document
+from relgui.model.expressions.names import words_in
 from relgui.model.patch import Patch
+from relgui.model.records import Parameter
 
 # Up to these many arrows, all are drawn afresh for each frame of a drag, and for each edit.
 _MOST_PER_FRAME, MOST_PER_EDIT = 24, 70
 _MOST_CHANGES_TIDIED = 20
 _PAUSE_MS = 350
+
+
+def _uncertain(parameters: Mapping[str, Parameter]) -> object:
+    """With the definitions by which others may rest on them."""
+    names = [name for name, entry in parameters.items() if entry.distribution]
+    return names and (names, [words_in(entry.value) for entry in parameters.values()])
 
 
 class Scene(QObject):
@@ -43,7 +51,10 @@ class Scene(QObject):
         self._tidy()
 
     def _follow(self, patch: Patch) -> None:
-        if patch.items:
+        before, after = patch.settings.get("parameters", ({}, {}))
+        if _uncertain(before) != _uncertain(after):  # which their arrows' labels show
+            self._update(self.sketch, {*patch.items, *self._document.model.transitions})
+        elif patch.items:
             self._update(self.sketch, patch.items.keys())
 
     def _update(self, old: Sketch, changed: Collection[int]) -> None:

@@ -37,6 +37,7 @@ _DRAG_PIXELS = 4
 FOOT = 30  # where the caption and the recipe bar float
 # With more arrows than this, pointing at a state fades those that are not its own.
 _DENSE = 24
+_CALENDAR = 18  # where its bar floats
 
 
 def _complex(position: QPointF) -> complex:
@@ -70,6 +71,7 @@ class Canvas(QWidget):
         self.scene.changed.connect(self._redraw)
         document.replaced.connect(self._settled)
         document.replaced.connect(self.fit)
+        document.refitted.connect(self.fit)
         document.settled.connect(self._settled)
         document.reveal_wanted.connect(self._reveal)
         for signal in (
@@ -99,8 +101,11 @@ class Canvas(QWidget):
 
     def fit(self) -> None:
         self._hover = None
-        room = self.extent - (self.head + self.foot) * 1j
-        self.set_camera(fitted(self.sketch.bounds, room, self.largest_fit).panned(self.head * 1j))
+        model = self.document.model
+        has_dates = model.phases or any(arrow.inspection for arrow in model.transitions.values())
+        head = max(self.head, _CALENDAR * bool(has_dates))
+        room = self.extent - (head + self.foot) * 1j
+        self.set_camera(fitted(self.sketch.bounds, room, self.largest_fit).panned(head * 1j))
         self._stays_fitted = self.sketch.bounds is not None
 
     def zoom(self, factor: float) -> None:
@@ -156,6 +161,7 @@ class Canvas(QWidget):
             marks.out_of_date,
             glowing=marks.glowing,
             badges=marks.badges,
+            groups=marks.groups,
         )
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours().paper))

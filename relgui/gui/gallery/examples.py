@@ -14,7 +14,11 @@ from relgui.gui.gallery.cards import Card, Cards
 from relgui.gui.widgets.basics import column, row
 from relgui.model.model import Model
 
-_GROUPS = {"teaching": "From one unit to RAID 6", "literature": "Systems from the literature"}
+_GROUPS = {
+    "teaching": "From one unit to RAID 6",
+    "plant": "Real plant",
+    "literature": "Systems from the literature",
+}
 
 
 def examples() -> list[tuple[str, Model]]:

@@ -51,9 +51,9 @@ def _tried(model: Model) -> Trial:
 def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
     """With a cut-off, also the least that the whole model's can be."""
     from relgui.analysis.omission import bounds
-    from relgui.analysis.solution import Solution
+    from relgui.analysis.solution import solve_chain
 
-    solution = Solution(bind(plan, model.scope))
+    solution = solve_chain(bind(plan, model.scope))
     least = next(bounds(solution, plan.omission, ()))[1].estimate if plan.omission else None
     return solution.mttf[0], least
 

@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QPushButton,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
 
 from relgui.analysis.durations import friendly_time
 from relgui.gui import item_fields
@@ -10,6 +17,7 @@ from relgui.gui.document import Document
 from relgui.gui.icons import icon
 from relgui.gui.item_fields import Property
 from relgui.gui.live import Live
+from relgui.gui.panels.arrow_timing import Happens, explanation, field_title
 from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, scrolling, tip
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field, TextBox
@@ -21,8 +29,8 @@ from relgui.model.records import Kind
 from relgui.report.numbers import plain
 
 
-def _narrow_combo(name: str) -> QComboBox:
-    combo = QComboBox()
+def _narrow_combo(name: str, combo: QComboBox | None = None) -> QComboBox:
+    combo = QComboBox() if combo is None else combo
     combo.setAccessibleName(name)
     combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     WheelGuard(combo)
@@ -154,6 +162,12 @@ class ArrowPage(_Page):
         self.source, self.target = _narrow_combo("From"), _narrow_combo("To")
         self.add("From", self.source)
         self.add("To", self.target)
+        self.happens = Happens(document)
+        self.add(
+            "Happens",
+            _narrow_combo("Happens", self.happens),
+            "At a rate, after a time in its state, or at an inspection.",
+        )
         self.rate = replace(item_fields.RATE, write=self._write_rates).field(
             document, lambda: next(iter(document.selected_transitions), None)
         )
@@ -162,6 +176,11 @@ class ArrowPage(_Page):
         self.add("Rate", self.rate, item_fields.RATE.hint)
         self.value = label(wrap=True)
         self.add("Value", self.value)
+        self.meaning = label(role="faint", wrap=True)
+        self.form.addRow(self.meaning)
+        self.fit = QPushButton("Show the fit")
+        self.fit.setToolTip(tip("A duration is solved as hidden stages. See how well they fit it."))
+        self.form.addRow(self.fit)
         self.rewards = self.add_property(item_fields.JUMP_REWARDS)
         self.rewards.setPlaceholderText("cost = 500")
         for combo in (self.source, self.target):
@@ -197,7 +216,14 @@ class ArrowPage(_Page):
         same = len({arrow.rate for arrow in arrows}) == 1
         self.rate.show_value(arrows[0].rate if same else "")
         self.rate.setPlaceholderText("" if same else f"for {len(arrows)} arrows")
-        self.form.setRowVisible(self.value, same and bool(arrows[0].rate))
+        self.happens.refresh()
+        self.form.labelForField(self.rate).setProperty("text", field_title(arrows[0]))
+        self.meaning.setText(explanation(model, arrows[0]) * same)
+        self.form.setRowVisible(self.meaning, bool(self.meaning.text()))
+        self.form.setRowVisible(self.fit, same and arrows[0].is_duration)
+        self.form.setRowVisible(
+            self.value, same and bool(arrows[0].rate) and not self.meaning.text()
+        )
         try:
             rate, unit = model.scope.number(arrows[0].rate), model.time_unit
             mean = f"\nmean time {friendly_time(1 / rate, unit, 4)}" if rate > 0 else ""

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from relgui.analysis.measures import ACCUMULATED, MEASURES, UNTIL_FAILURE
 from relgui.gui.document import Document
-from relgui.gui.widgets.basics import column, label, row, tip, tool_button
+from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.model.edits import measures
 from relgui.model.edits.diagram import unused_name
@@ -83,13 +83,7 @@ class MeasureList(QWidget):
 
     def _refresh(self) -> None:
         names = list(self._document.model.measures)
-        while len(self.rows) > len(names):
-            gone = self.rows.pop()
-            gone.hide()
-            gone.deleteLater()
-        while len(self.rows) < len(names):
-            self.rows.append(MeasureRow(self._document))
-            self._list.addWidget(self.rows[-1])
+        fit_rows(self.rows, len(names), self._list, lambda _: MeasureRow(self._document))
         for entry, name in zip(self.rows, names, strict=True):
             entry.show_measure(name)
         self.setVisible(bool(names))

@@ -7,6 +7,8 @@ from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 
 from relgui.gui.document import Document
+from relgui.gui.panels.arrow_timing import AGE
+from relgui.gui.panels.uncertainty_dialog import UncertaintyDialog
 from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Ending, Field, commit_typing
@@ -78,7 +80,7 @@ class ParameterRow(QWidget):
         self.note.hide()
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
-        more = tool_button("more", "Note, uses and removal")
+        more = tool_button("more", "Note, uncertainty, uses and removal")
         more.setMenu(self.menu)
         more.setFixedWidth(18)
         top = row(self.name_field, self.expression, self.slider, more, spacing=3)
@@ -106,12 +108,16 @@ class ParameterRow(QWidget):
             if not _is_plain_number(entry.value):
                 words.append(f"= {plain(value, 6)}")
         except ParameterError as error:
-            if error.name != self.name:
+            if document.effective.scope.ages(self.name):
+                words.append(AGE)
+            elif error.name != self.name:
                 words.append(f"needs {error.name}")
             elif error.waiting:
                 mark = "waiting"
             else:
                 mark, words = "error", [str(error).split("”: ", 1)[-1]]
+        if entry.distribution:
+            words.append(f"± {entry.distribution}")
         if changed:
             words.append(f"base: {document.model.parameters[self.name].value}")
         restyle(self.expression, "mark", mark)
@@ -199,12 +205,16 @@ class ParameterRow(QWidget):
         commit_typing(self.window())
         menu.clear()
         menu.addAction("Edit note", self._edit_note)
+        menu.addAction("Uncertainty…", self._edit_uncertainty)
         menu.addAction("Select its arrows", self._select_uses)
         if document.scenario and self.name in document.model.scenarios[document.scenario]:
             menu.addAction("Use the base value", lambda: self._set_value(""))
         menu.addAction("Copy all parameters as a table", self.copy_wanted.emit)
         menu.addSeparator()
         menu.addAction("Delete", self._delete)
+
+    def _edit_uncertainty(self) -> None:
+        UncertaintyDialog(self.window(), self._document, self.name).open()
 
     def _edit_note(self) -> None:
         self.note.show()

@@ -1,12 +1,17 @@
 """The Parameters panel."""
 
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLineEdit, QMenu
+
 from relgui.gui.document import Document
 from relgui.gui.panels.measures import MeasureList
 from relgui.gui.panels.parameter_row import ParameterRow
+from relgui.gui.panels.timing import NO_INSPECTIONS, InspectionRow, PhaseRow, TimingList
 from relgui.gui.widgets.basics import (
     STRETCH,
     Sheet,
     column,
+    fit_rows,
     label,
     restyle,
     row,
@@ -14,7 +19,7 @@ from relgui.gui.widgets.basics import (
     tool_button,
 )
 from relgui.gui.widgets.grid import copy_rows, decimal_mark
-from relgui.model.edits import parameters
+from relgui.model.edits import parameters, timing
 from relgui.model.edits.diagram import unused_name
 from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import names_in
@@ -36,10 +41,17 @@ class ParametersPanel(Sheet):
         self.measures = MeasureList(document)
         purpose = "Add a measure of your own, such as a total cost"
         self.measure_button = tool_button("add", purpose, self.measures.add, "Measure")
-        footer = row(self.add_button, self.measure_button, STRETCH)
-        self._area = scrolling(
-            Sheet(column(self.advice, self._list, self.measures, footer, STRETCH, margin=5))
+        self.inspections = TimingList(
+            document, "Inspections", InspectionRow, lambda m: len(m.inspections)
         )
+        self.phases = TimingList(document, "Phases", PhaseRow, lambda m: len(m.phases))
+        self.more = tool_button("more", "Add an inspection or a phase")
+        self.more.setMenu(QMenu(self))
+        self.more.menu().addAction("Add an inspection", self.add_inspection)
+        self.more.menu().addAction("Add a phase", self.add_phase)
+        footer = row(self.add_button, self.measure_button, STRETCH, self.more, spacing=2)
+        lists = (self._list, self.inspections, self.phases, self.measures)
+        self._area = scrolling(Sheet(column(self.advice, *lists, footer, STRETCH, margin=5)))
         self.setLayout(column(self._area))
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._refresh(afresh=True))
@@ -53,11 +65,27 @@ class ParametersPanel(Sheet):
             self.rows[name].name_field.setFocus()
             self.rows[name].name_field.selectAll()
 
+    def add_inspection(self) -> None:
+        document = self._document
+        if document.base.template:
+            document.message.emit(NO_INSPECTIONS)
+        elif document.attempt("Add inspection", timing.add_inspection):
+            self.reveal(self.inspections.rows[-1].name)
+
+    def add_phase(self) -> None:
+        first = len(self.phases.rows)
+        if self._document.attempt("Add phase", timing.add_phase):
+            self.reveal(self.phases.rows[first].name)
+
+    def reveal(self, field: QLineEdit) -> None:
+        field.setFocus()
+        field.selectAll()
+        # Later, once a new row has been given its place.
+        QTimer.singleShot(30, field, lambda: self._area.ensureWidgetVisible(field))
+
     def go_to(self, name: str) -> None:
         if found := self.rows.get(name):
-            found.expression.setFocus()
-            found.expression.selectAll()
-            self._area.ensureWidgetVisible(found)
+            self.reveal(found.expression)
 
     def _follow(self, patch: Patch) -> None:
         if patch.settings:
@@ -68,13 +96,9 @@ class ParametersPanel(Sheet):
     def _refresh(self, *, afresh: bool = False) -> None:
         model, scenario = self._document.model, self._document.scenario
         rows = list(self.rows.values())
-        while len(rows) > len(model.parameters):
-            gone = rows.pop()
-            gone.hide()
-            gone.deleteLater()
         # Rows are used again in order, so a rename keeps the row and its focus.
-        for name in list(model.parameters)[len(rows) :]:
-            rows.append(self._new_row(name))
+        names = list(model.parameters)
+        fit_rows(rows, len(names), self._list, lambda at: self._new_row(names[at]))
         self.rows = dict(zip(model.parameters, rows, strict=True))
         widest = max(map(self.fontMetrics().horizontalAdvance, self.rows), default=0)
         for name, entry in self.rows.items():
@@ -89,7 +113,6 @@ class ParametersPanel(Sheet):
         entry = ParameterRow(self._document, name)
         entry.entered.connect(self._go_to_waiting)
         entry.copy_wanted.connect(self.copy)
-        self._list.addWidget(entry)
         return entry
 
     def _go_to_waiting(self) -> None:

@@ -134,6 +134,11 @@ class PlotsPanel(Sheet):
     def _start_over(self) -> None:
         self.until.show_value("")
         self._chosen_set = ()
+        # The sawtooth is what a model with tests is opened for.
+        model = self._document.model
+        if any(arrow.inspection for arrow in model.transitions.values()):
+            self.measure.setCurrentIndex(self.measure.findData("unavailability"))
+            self.tools.log_y.setChecked(model.template is not None)
 
     def _set_horizon(self, form: str) -> None:
         self.until.show_value(form.format(self._document.model.mission))

@@ -82,6 +82,8 @@ class ResultsPanel(Sheet):
         grid.addWidget(self.mttf, 0, 0, 1, 2)
         grid.addWidget(self.availability, 1, 0)
         grid.addWidget(self.reliability, 1, 1)
+        self.assumption = label(role="faint", wrap=True)
+        grid.addWidget(self.assumption, 2, 0, 1, 2)
         self.accuracy = label(role="footer")
         self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         top = column(self.notice, self._headlines, margin=7)
@@ -98,13 +100,22 @@ class ResultsPanel(Sheet):
         self.notice.show_problems(self._problems())
         self._headlines.setVisible(found is not None)
         self.accuracy.setVisible(found is not None)
-        self.figures.show_figures(found.figures[1:] if found else (), live.digits)
+        figures = found.figures if found else ()
+        is_safety = any(figure.words for figure in figures)
+        self.figures.show_figures(
+            [f for f in figures if not f.words] if is_safety else figures[1:], live.digits
+        )
         self.figures.figures = found.figures if found else ()
         self.figures.set_out_of_date(live.out_of_date)
         if found is None:
             return
         self._show_headlines(found.figures)
+        self.assumption.setVisible(is_safety)
+        for headline in (self.mttf, self.availability, self.reliability):
+            restyle(headline.value, "grey", live.out_of_date)
         certain = f"Every figure is right to {found.data['digits']} digits."
+        if live.solved and live.solved.solution and live.solved.solution.is_fitted:
+            certain = "Durations are fitted, so fewer digits are shown."
         if "cutoff" in found.data:
             certain = "Approximate, because of the cut-off."
         self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
@@ -135,11 +146,21 @@ class ResultsPanel(Sheet):
             return f"{word} {shown(figure.complement, 3)}" if figure.complement else ""
 
         digits = self._live.digits
+        if rated := [figure for figure in figures if figure.words]:
+            self._show_safety(rated[0], rated[1], first("MTTF"))
+            return
         mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
         self.availability.show_figure(up, "Long-run availability", rest(up, "down"), min(digits, 9))
         caption = f"Reliability a{unfailed.group[1:]}"
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
-        for headline in (self.mttf, self.availability, self.reliability):
-            restyle(headline.value, "grey", self._live.out_of_date)
+
+    def _show_safety(self, pfd: Figure, pfh: Figure, mttf: Figure) -> None:
+        digits, over = min(self._live.digits, 9), pfd.group.partition(", ")[2]
+        self.mttf.show_figure(pfd, f"PFDavg {over}", pfd.words[0], digits)
+        self.availability.show_figure(pfh, "PFH", pfh.words[0], digits)
+        self.reliability.show_figure(mttf, "MTTF", aside_text(mttf), digits)
+        self.assumption.setText(
+            f"PFDavg is {pfd.words[1]}, and PFH {pfh.words[1]}. A band certifies nothing."
+        )

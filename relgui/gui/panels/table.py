@@ -95,7 +95,9 @@ class TablePanel(QSplitter):
             [
                 _end("From", "source"),
                 _end("To", "target"),
-                item_fields.RATE,
+                replace(
+                    item_fields.RATE, guess=lambda model, key: model.transitions[key].inspection
+                ),
                 item_fields.JUMP_REWARDS,
             ],
             lambda model: list(model.transitions),

@@ -42,6 +42,7 @@ def _show_of(solved: Overview, seed: int | None, horizon: float | None) -> Show:
 
 class Player(QFrame):
     opened = Signal(bool)
+    playing_changed = Signal(bool)
 
     def __init__(self, canvas: Canvas, live: Live) -> None:
         super().__init__()
@@ -172,6 +173,7 @@ class Player(QFrame):
     def _set_playing(self, playing: bool) -> None:
         self.is_playing, self._last_tick = playing, time.monotonic()
         self.play.setIcon(icon("pause" if playing else "play"))
+        self.playing_changed.emit(playing)
         (self._timer.start if playing else self._timer.stop)()
 
     def _seek(self, position: float) -> None:

@@ -1,10 +1,9 @@
 """The presentation mode: the diagram on the whole screen, with the panels one click away."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QMainWindow, QToolBar, QToolButton, QWidget
 
 from relgui.gui.canvas.view import Canvas
@@ -13,8 +12,9 @@ from relgui.gui.widgets.basics import row, tool_button
 from relgui.gui.working.page_view import PageView
 
 _PANELS = ("Parameters", "Working", "Results", "Plots")
-_ENLARGEMENT = 1.3
+_ENLARGEMENT = 1.15
 _LARGEST_FIT = 3.0
+_WORKING_SHARE = 0.52
 _RESIZE_MS = 80
 
 
@@ -27,7 +27,7 @@ class Presentation(QFrame):
         canvas: Canvas,
         docks: Docks,
         page: PageView,
-        play: Callable[[], None],
+        play: QAction,
     ) -> None:
         super().__init__()
         self.hide()
@@ -44,7 +44,9 @@ class Presentation(QFrame):
             button.setToolTip(f"Show or hide the {name} panel")
             button.clicked.connect(partial(self._show_panel, name))
             docks.by_name[name].toggleViewAction().toggled.connect(button.setChecked)
-        self.play = tool_button("play", "Play or pause (F6)", play, "Play")
+        self.play = QToolButton()
+        self.play.setDefaultAction(play)
+        self.play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.leave = tool_button("close", "End the presentation (Esc)", self.toggle, "End")
         self.setLayout(row(*self.buttons.values(), self.play, self.leave, margin=2, spacing=2))
         self._escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), window, self.toggle)
@@ -57,6 +59,7 @@ class Presentation(QFrame):
     def toggle(self) -> None:
         window, canvas, begins = self._window, self._canvas, not self.is_on
         if begins:
+            self._docks.set_aside(True)  # first, since it notes which bars are shown too
             self._before = window.windowState()
             bars = [window.menuBar(), window.statusBar(), *window.findChildren(QToolBar)]
             self._hidden = [bar for bar in bars if bar.isVisible()]
@@ -68,7 +71,6 @@ class Presentation(QFrame):
         canvas.largest_fit = _LARGEST_FIT if begins else None
         canvas.head = self.sizeHint().height() * begins
         if begins:
-            self._docks.set_aside(True)
             window.setWindowState(Qt.WindowState.WindowFullScreen)
         else:
             window.setWindowState(self._before)
@@ -80,6 +82,8 @@ class Presentation(QFrame):
     def _show_panel(self, name: str) -> None:
         if self.buttons[name].isChecked():
             self._docks.bring_forward(name)
+            if name == "Working":  # a screen is wide, and a page is tall
+                self._docks.put_beside(name, _WORKING_SHARE)
         else:
             self._docks.by_name[name].hide()
         QTimer.singleShot(0, self, self._canvas.fit)

@@ -16,7 +16,7 @@ from relgui.drawing.paint.diagram import blend
 from relgui.gui.canvas.marks import Frame
 from relgui.gui.theme import colours
 from relgui.model.records import Kind
-from relgui.report.numbers import percentage
+from relgui.report.numbers import percentage, plain
 
 if TYPE_CHECKING:
     from relgui.analysis.playback import Flow, History
@@ -38,12 +38,13 @@ class Stage:
 
 
 class FlowShow:
-    axis = ("Down", "")
+    caption = "Chance of being down"
 
     def __init__(self, stage: Stage, flow: Flow) -> None:
         self._stage, self._flow = stage, flow
         self.length = len(flow.times) - 1
         self.step = self.length // 40
+        self.axis = (plain(float(flow.unavailability.max()), 2), "0")
         self._unit = friendly_unit(float(flow.times[-1]), stage.time_unit)[0]
         with np.errstate(all="ignore"):
             strengths = 1 + np.log10(flow.flows / (flow.flows.max(initial=0) or 1)) / _DECADES
@@ -97,6 +98,7 @@ class FlowShow:
 
 
 class HistoryShow:
+    caption = ""
     axis = ("Up", "Down")
     step = 1
 

@@ -30,7 +30,7 @@ class Timeline(QWidget):
 
     @property
     def track(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(46, 8, -10, -18)
+        return QRectF(self.rect()).adjusted(52, 8, -10, -18)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         show, area = self._show, self.track
@@ -44,13 +44,14 @@ class Timeline(QWidget):
             painter.setPen(QColor(colours().faint))
             for text, y in zip(show.axis, (area.top(), area.bottom()), strict=True):
                 painter.drawText(
-                    QRectF(0, y - 8, 40, 16), _Align.AlignRight | _Align.AlignVCenter, text
+                    QRectF(0, y - 8, 46, 16), _Align.AlignRight | _Align.AlignVCenter, text
                 )
             below = QRectF(area.left(), area.bottom() + 3, area.width(), 15)
             for text, side in zip(
                 show.ends(self._position), (_Align.AlignLeft, _Align.AlignRight), strict=True
             ):
                 painter.drawText(below, side, text)
+            painter.drawText(below, _Align.AlignHCenter, show.caption)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             show.paint(painter, area, self._position)
             x = area.left() + area.width() * show.share(self._position)

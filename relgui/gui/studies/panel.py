@@ -18,6 +18,7 @@ from relgui.analysis import knobs
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.studies.catalogue import STUDIES, read_study, run_study, title_of
 from relgui.analysis.studies.study import StudyError
+from relgui.drawing.layout import with_positions
 from relgui.gui.canvas.marks import Marks
 from relgui.gui.document import Document
 from relgui.gui.live import Live
@@ -58,6 +59,7 @@ def _worked_out(
 
 class StudiesPanel(QStackedWidget):
     room_wanted = Signal(bool)
+    window_wanted = Signal(Model)
 
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
@@ -75,7 +77,9 @@ class StudiesPanel(QStackedWidget):
             self.menu.addAction(study.title, partial(self.add, kind)).setToolTip(study.question)
         self.starters: dict[str, QPushButton] = {}
         self.addWidget(self._first_page())
-        self.addWidget(self._working_page())
+        self._splitter = self._working_page()
+        self.addWidget(self._splitter)
+        self._form_letters = 0
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._failed)
         live.cancelled.connect(self._cancelled)
@@ -122,7 +126,6 @@ class StudiesPanel(QStackedWidget):
         splitter.addWidget(Sheet(column(top, self._form_area, spacing=0)))
         splitter.addWidget(self.view)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([self.fontMetrics().averageCharWidth() * 49, 480])
         return splitter
 
     def add(self, kind: str) -> None:
@@ -131,6 +134,15 @@ class StudiesPanel(QStackedWidget):
         recipe = read_study({"kind": kind, **STUDIES[kind].typical(document.effective)})
         document.edit("Add study", replace(document.base, studies=(*document.base.studies, recipe)))
         self._choose(len(document.base.studies) - 1)
+
+    def show_study(self, kind: str, **keys: object) -> None:
+        """The one of this kind that there is, with these keys; or else a new one."""
+        commit_typing(self)
+        document, studies = self._document, list(self._document.base.studies)
+        at = next((at for at, study in enumerate(studies) if study["kind"] == kind), len(studies))
+        studies[at : at + 1] = [read_study({"kind": kind, **keys})]
+        document.edit("Add study", replace(document.base, studies=tuple(studies)))
+        self._choose(at)
 
     def _delete(self) -> None:
         commit_typing(self)
@@ -141,7 +153,11 @@ class StudiesPanel(QStackedWidget):
     def _take(self, offer: Offer) -> None:
         commit_typing(self)
         document = self._document
-        if offer.settings and self.editor:
+        if offer.model and offer.beside:
+            self.window_wanted.emit(offer.model)
+        elif offer.model:
+            document.replace_diagram(offer.label, with_positions(offer.model))
+        elif offer.settings and self.editor:
             self.editor.commit(**offer.settings)
         else:
             document.attempt(
@@ -173,10 +189,19 @@ class StudiesPanel(QStackedWidget):
         self._form_area.setWidget(self.editor or Sheet())
         self.setCurrentIndex(int(bool(studies)))
         self.view.show_words("Working…")
+        self._fit_form()
         self._list()
         self._outdated()
         if self._is_active:
             self.room_wanted.emit(bool(studies))
+
+    def _fit_form(self) -> None:
+        """A form with no measure to type leaves more of the width to the findings."""
+        keys = self.editor.form.editors.keys() if self.editor else {"measure"}
+        letters = 49 if keys & {"measure", "measures", "page"} else 36
+        if letters != self._form_letters:
+            self._form_letters, width = letters, self.fontMetrics().averageCharWidth() * letters
+            self._splitter.setSizes([width, max(480, self.width() - width)])
 
     def _follow(self, patch: Patch) -> None:
         if patch.changes_results:
@@ -212,6 +237,7 @@ class StudiesPanel(QStackedWidget):
         self.view.set_out_of_date(True)
         self._marks.weigh({}, "")
         self._link.show(None)
+        self._show_groups()
         if self._is_active:
             self._pause.start()
 
@@ -240,9 +266,15 @@ class StudiesPanel(QStackedWidget):
         if found.working:
             self.view.working.show_page(found.working, model)
         self._link.show(found.working)
+        self._show_groups()
         if found.arrow_weights is not None:
             weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
             self._marks.weigh(weights, found.figures[0].label)
+
+    def _show_groups(self) -> None:
+        keys = list(self._document.model.states)
+        groups = self.view.findings.groups if self._is_active and keys and not self._is_due else ()
+        self._marks.group([[keys[state] for state in members] for members in groups])
 
     def _failed(self, reason: str) -> None:
         self._is_due = False
@@ -260,6 +292,7 @@ class StudiesPanel(QStackedWidget):
         self._is_active = active
         self._marks.show_weights(active)
         self._link.show(self.view.findings.working if active and not self._is_due else None)
+        self._show_groups()
         if active and self._is_due:
             self._pause.start()
         elif not active:

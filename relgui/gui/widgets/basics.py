@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
 from relgui.gui.icons import icon
 
 STRETCH = None
+_Row = TypeVar("_Row", bound=QWidget)
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -141,3 +143,14 @@ def widen_list(combo: QComboBox, most: int = 420) -> None:
     """Lets the open list show entries that are wider than the closed box."""
     view = combo.view()
     view.setMinimumWidth(min(most, view.sizeHintForColumn(0) + 30))
+
+
+def fit_rows(rows: list[_Row], count: int, layout: QLayout, make: Callable[[int], _Row]) -> None:
+    """Adds or removes rows at the end, so that the others keep their focus."""
+    while len(rows) > count:
+        gone = rows.pop()
+        gone.hide()
+        gone.deleteLater()
+    while len(rows) < count:
+        rows.append(make(len(rows)))
+        layout.addWidget(rows[-1])

@@ -87,7 +87,7 @@ class FigureList(Grid):
             lines += [_Line(group)] * bool(group)
             for figure in members:
                 lines.append(_Line(figure.label, figure_text(figure, digits), figure))
-                if figure.aside:
+                if aside_text(figure):
                     lines.append(_Line("", aside_text(figure), figure, is_aside=True))
         resets = len(lines) != len(self._lines.lines)
         if resets:

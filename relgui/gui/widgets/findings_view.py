@@ -42,7 +42,11 @@ class FindingsView(Sheet):
         self._axes_for: object = None
         self.headline, self.notes = label(role="strong", wrap=True), label(role="faint", wrap=True)
         self.offer = QPushButton()
-        self.offer.clicked.connect(lambda: self.offer_taken.emit(self.findings.offers[0]))
+        self.other_offer = QPushButton()
+        for at, button in enumerate((self.offer, self.other_offer)):
+            button.clicked.connect(
+                lambda _=False, at=at: self.offer_taken.emit(self.findings.offers[at])
+            )
         self.tabs = QTabBar(expanding=False)
         self.tabs.setProperty("role", "compact")
         self.plot = PlotView(live.new_job("plotter"))
@@ -60,7 +64,11 @@ class FindingsView(Sheet):
         for page in (self.plot, self.table, self.figures, self.working):
             self._stack.addWidget(page)
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        top = row(column(self.headline, self.notes, spacing=2), self.offer, margin=4)
+        top = row(
+            column(self.headline, self.notes, spacing=2),
+            column(self.offer, self.other_offer, spacing=2),
+            margin=4,
+        )
         top.setStretch(0, 1)
         layout = column(top, self.tabs, self._stack, controls, spacing=0, margin=2)
         layout.setStretchFactor(self._stack, 1)
@@ -88,7 +96,8 @@ class FindingsView(Sheet):
         warns = any(note.severity is not Severity.INFO for note in findings.notes)
         restyle(self.notes, "role", "caution" if warns else "faint")
         self.offer.setText("".join(offer.label for offer in findings.offers[:1]))
-        for widget in (self.headline, self.notes, self.offer):
+        self.other_offer.setText("".join(offer.label for offer in findings.offers[1:2]))
+        for widget in (self.headline, self.notes, self.offer, self.other_offer):
             widget.setVisible(bool(widget.text()))
 
         tables, plots = findings.tables, findings.plots
@@ -112,7 +121,7 @@ class FindingsView(Sheet):
         for view in (self.plot, self.table, self.figures, self.working):
             view.set_out_of_date(out_of_date)
         restyle(self.headline, "grey", out_of_date)
-        for button in (self.offer, self.copy):
+        for button in (self.offer, self.other_offer, self.copy):
             button.setEnabled(not out_of_date)
 
     def _copy(self) -> None:

@@ -158,6 +158,8 @@ class PageView(QAbstractScrollArea):
         marked = [] if self.out_of_date else self.marked_areas()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(event.rect(), QColor(paper))
+            if self.hasFocus():
+                painter.fillRect(0, 0, 2, self.viewport().height(), QColor(accent))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.translate(self._origin)
             painter.scale(self.zoom, self.zoom)

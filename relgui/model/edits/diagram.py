@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import count
 from typing import Any
 
-from relgui.model import limits
+from relgui.model import laws, limits
 from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name
@@ -112,9 +112,18 @@ def split_definition(text: str) -> tuple[str, str | None]:
         return text.strip(), None
 
 
+def is_law(model: Model, arrow: Transition, text: str) -> bool:
+    """Whether text for an arrow is a duration. On an arrow that has a rate, weibull is ageing."""
+    name = laws.split(text)[0]
+    if arrow.inspection or name in model.parameters or name not in laws.DURATIONS:
+        return False
+    return arrow.is_duration or name != "weibull"
+
+
 def set_rate(model: Model, key: int, text: str, scenario: str | None = None) -> Model:
     rate, value = split_definition(text)
-    edited = with_needed_parameters(model, change(model, [key], rate=rate))
+    is_duration = is_law(model, model.transitions[key], rate)
+    edited = with_needed_parameters(model, change(model, [key], rate=rate, is_duration=is_duration))
     if value and rate in edited.parameters:
         return set_value(edited, rate, value, scenario)
     return edited

@@ -20,7 +20,9 @@ def extract(model: Model, keys: Collection[int]) -> Model:
         for key, item in model.items.items()
         if key in chosen or (isinstance(item, Transition) and {item.source, item.target} <= chosen)
     }
-    fragment = Model(time_unit=model.time_unit, items=items)
+    moved_by = {item.inspection for item in items.values() if isinstance(item, Transition)}
+    schedules = tuple(schedule for schedule in model.inspections if schedule.name in moved_by)
+    fragment = Model(time_unit=model.time_unit, items=items, inspections=schedules)
     while True:
         # Naming every parameter keeps one called h or s from being taken for a unit.
         names = dict.fromkeys(model.parameters, "")
@@ -53,10 +55,12 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         if name not in parameters or not parameters[name].value:
             parameters[name] = entry
     unit = model.time_unit if model.items or model.parameters else fragment.time_unit
+    known = {schedule.name for schedule in model.inspections}
     merged = replace(
         model.with_items(added),
         parameters=parameters,
         time_unit=unit,
+        inspections=(*model.inspections, *(s for s in fragment.inspections if s.name not in known)),
         measures={**fragment.measures, **model.measures},
     )
     return with_needed_parameters(model, shift(merged, added, offset))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from relgui.model import laws
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name, names_in, renamed, uses_as_unit
 from relgui.model.model import Model
@@ -39,7 +40,8 @@ def with_needed_parameters(old: Model, new: Model) -> Model:
 
 
 def _is_set(model: Model, name: str) -> bool:
-    return any(name in overrides for overrides in model.scenarios.values())
+    changes = [*model.scenarios.values(), *(phase.values for phase in model.phases)]
+    return any(name in values for values in changes)
 
 
 def _free_name(model: Model, text: str) -> str:
@@ -94,20 +96,38 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
         if isinstance(item, State):
             return replace(item, initial=one(item.initial), rewards=each(item.rewards))
         if isinstance(item, Transition):
-            return replace(item, rate=one(item.rate), rewards=each(item.rewards))
+            rate = laws.with_arguments(item.rate, one) if item.is_duration else one(item.rate)
+            return replace(item, rate=rate, rewards=each(item.rewards))
         return item
 
     return replace(
         model,
         mission_time=one(model.mission_time),
         parameters={
-            name: replace(entry, value=one(entry.value), distribution=one(entry.distribution))
+            name: replace(
+                entry,
+                value=one(entry.value),
+                distribution=laws.with_arguments(entry.distribution, one),
+            )
             for name, entry in rekeyed(model.parameters, old, new).items()
         },
         scenarios={
             name: each(rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
         },
         measures=each(model.measures),
+        inspections=tuple(
+            replace(s, every=one(s.every), first=one(s.first)) for s in model.inspections
+        ),
+        phases=tuple(
+            replace(
+                phase, duration=one(phase.duration), values=each(rekeyed(phase.values, old, new))
+            )
+            for phase in model.phases
+        ),
+        correlations=tuple(
+            replace(entry, between=(one(entry.between[0]), one(entry.between[1])))
+            for entry in model.correlations
+        ),
         template=with_formulas(model.template, one),
         studies=tuple(with_formulas(study, one) for study in model.studies),
         items={key: in_item(item) for key, item in model.items.items()},
@@ -124,6 +144,11 @@ def delete_parameter(model: Model, name: str) -> Model:
             scenario: {key: text for key, text in overrides.items() if key != name}
             for scenario, overrides in model.scenarios.items()
         },
+        phases=tuple(
+            replace(phase, values={key: text for key, text in phase.values.items() if key != name})
+            for phase in model.phases
+        ),
+        correlations=tuple(entry for entry in model.correlations if name not in entry.between),
     )
 
 

@@ -25,9 +25,16 @@ def names_in(text: str, parameters: Container[str]) -> list[str]:
     return [name for name in dict.fromkeys(found) if name != TIME and states_named(name) is None]
 
 
+@lru_cache(maxsize=65536)
+def words_in(text: str) -> frozenset[str]:
+    """Every name in an expression, with its units and t."""
+    return frozenset(leaf.name for leaf in _names(text))
+
+
 def renamed(text: str, old: str, new: str) -> str:
     """The expression with one name replaced, and otherwise exactly as it was typed."""
     spans = [leaf.span for leaf in _names(text) if leaf.name == old]
+    spans = sorted(set(spans))  # weibull uses each of its arguments twice
     if not _names(text):
         spans = [match.span() for match in NAME.finditer(text) if standard_name(match[0]) == old]
     for start, end in reversed(spans):

@@ -13,6 +13,7 @@ from relgui.model import limits, units
 from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.syntax import (
     FUNCTIONS,
+    TIME,
     Call,
     Group,
     Name,
@@ -28,9 +29,7 @@ from relgui.model.expressions.syntax import (
 from relgui.model.expressions.tokens import Token, tokenize
 
 # Taken as a product, `tan(x)` would quietly make a parameter called tan.
-_FOREIGN_FUNCTIONS = frozenset(
-    {"abs", "log10", "log2", "pow", "tan", "weibull", "lognormal", "uniform"}
-)
+_FOREIGN_FUNCTIONS = frozenset({"abs", "log10", "log2", "pow", "tan", "lognormal", "uniform"})
 
 
 @lru_cache(maxsize=65536)
@@ -161,7 +160,7 @@ class _Parser:
         if self.next.text == "(" and token.text in _FOREIGN_FUNCTIONS:
             raise ExpressionError(
                 f"There is no function {token.text}. There are exp, log, sqrt, sin, cos, "
-                "min and max."
+                "min, max and weibull."
             )
         if token.text in FUNCTIONS and token.text != "min":
             raise ExpressionError(f"{token.text} needs brackets, as in {token.text}(2).")
@@ -169,7 +168,7 @@ class _Parser:
             return Name(token.text, token.span, "number")
         return Name(token.text, token.span, "slash" if before.text in ("/", "per") else "other")
 
-    def call(self, function: str) -> Call:
+    def call(self, function: str) -> Node:
         self.take()
         arguments = [self.sum()]
         while self.next.text == ",":
@@ -184,7 +183,8 @@ class _Parser:
             )
         if len(arguments) < fewest:
             raise ExpressionError(f"{function} needs at least two values, with commas between.")
-        return Call(function, tuple(arguments))
+        call = Call(function, tuple(arguments))
+        return _weibull(call) if function == "weibull" else call
 
     def close(self) -> None:
         if self.next.kind == "end":
@@ -209,6 +209,15 @@ class _Parser:
                 f"{place} is out of place. Only min and max take several values."
             )
         return ExpressionError(f"{place} is out of place.")
+
+
+def _weibull(call: Call) -> Node:
+    """shape/scale * (t/scale)^(shape - 1)"""
+    shape, scale = (Group(argument) for argument in call.arguments)
+    age = Product((("*", Name(TIME, (0, 0), "other")), ("/", scale)))
+    less_one = Sum(((1, shape), (-1, Number(Fraction(1), "1", (0, 0)))))
+    growth = Power(Group(age), Group(less_one))
+    return Group(Product((("*", shape), ("/", scale), ("*", growth))), call)
 
 
 def _number(token: Token) -> Number:

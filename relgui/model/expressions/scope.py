@@ -1,15 +1,17 @@
 """A set of parameters, and the values of expressions over them."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 from relgui.model import limits, units
 from relgui.model.errors import CircularError, ExpressionError, ParameterError, quoted, suggestion
 from relgui.model.expressions.arithmetic import binary_exponent, evaluate
-from relgui.model.expressions.names import names_in
+from relgui.model.expressions.names import names_in, renamed, words_in
 from relgui.model.expressions.parser import parse
-from relgui.model.expressions.syntax import TIME, Name, Node
+from relgui.model.expressions.syntax import TIME, Name, Node, leaves
 
+_AGE = frozenset([TIME])
 _LARGEST = Fraction(10) ** limits.VALUE_EXPONENT
 _SMALLEST = 1 / _LARGEST
 
@@ -17,16 +19,58 @@ _SMALLEST = 1 / _LARGEST
 class Scope:
     """Each parameter is worked out once, when first needed."""
 
-    def __init__(self, definitions: Mapping[str, str], time_unit: str = "h") -> None:
+    def __init__(
+        self,
+        definitions: Mapping[str, str],
+        time_unit: str = "h",
+        phased: frozenset[str] = frozenset(),
+    ) -> None:
         self.definitions = definitions
         self.time_unit = time_unit
+        self.phased = phased  # the parameters that some phase changes
+        self._users: dict[frozenset[str], frozenset[str]] = {}
         self._texts: dict[str, Fraction] = {}
         self._values: dict[str, Fraction | ParameterError] = {}
 
     def with_value(self, name: str, value: Fraction) -> "Scope":
-        changed = Scope(self.definitions, self.time_unit)
+        changed = Scope({**self.definitions, name: str(value)}, self.time_unit, self.phased)
         changed._values[name] = value
         return changed
+
+    def in_phase(self, values: Mapping[str, str]) -> "Scope":
+        """In λ = 10*λ, the second λ is the usual one."""
+        usual = self.definitions
+        own = {n: renamed(text, n, f"({usual.get(n, '')})") for n, text in values.items()}
+        return Scope({**usual, **own}, self.time_unit)
+
+    def _with_users(self, names: Collection[str]) -> frozenset[str]:
+        """The names, and every parameter that is defined by way of them."""
+        if (key := frozenset(names)) not in self._users:
+            users = defaultdict(list)
+            for name, text in self.definitions.items():
+                for used in words_in(text):
+                    users[used].append(name)
+            found, pending = set(key), list(key)
+            while pending:
+                fresh = [user for user in users[pending.pop()] if user not in found]
+                found.update(fresh)
+                pending += fresh
+            self._users[key] = frozenset(found)
+        return self._users[key]
+
+    def rests_on(self, text: str, names: Collection[str]) -> bool:
+        return bool(names) and not self._with_users(names).isdisjoint(words_in(text))
+
+    def tree_rests_on(self, node: Node, names: Collection[str]) -> bool:
+        found = self._with_users(names)
+        return any(isinstance(leaf, Name) and leaf.name in found for leaf in leaves(node))
+
+    def ages(self, text: str) -> bool:
+        return self.rests_on(text, _AGE)
+
+    def varies(self, text: str) -> bool:
+        """With age, or from phase to phase."""
+        return self.ages(text) or self.rests_on(text, self.phased)
 
     def exact(self, text: str) -> Fraction:
         """The value of an expression. Raises ExpressionError."""
@@ -91,7 +135,7 @@ class Scope:
         if unit is not None and node.is_unit(self.definitions):
             return unit
         if name == TIME:
-            raise ExpressionError("t stands for time, and this version solves constant rates only.")
+            raise ExpressionError("t is the system’s age, which only a rate can depend on.")
         hint = suggestion(name, self.definitions)
         if node.after == "number" and not hint:
             hint = f" The units are {', '.join(units.HOURS)}, % and FIT."

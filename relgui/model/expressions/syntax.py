@@ -19,6 +19,7 @@ FUNCTIONS = {
     "sqrt": (1, 1),
     "sin": (1, 1),
     "cos": (1, 1),
+    "weibull": (2, 2),
     "min": (2, 1000),
     "max": (2, 1000),
 }
@@ -48,6 +49,8 @@ class Name:
 @dataclass(frozen=True, slots=True)
 class Group:
     inner: Node
+    # What was typed, where `inner` is what a shorthand stands for.
+    shorthand: Call | None = None
 
 
 @dataclass(frozen=True, slots=True)

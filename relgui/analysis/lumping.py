@@ -1,0 +1,149 @@
+"""The coarsest grouping of states that changes no result, whatever the parameters' values."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache
+
+from relgui.analysis.solution import Solution
+from relgui.analysis.state_sets import state_set
+from relgui.analysis.working.symbols import candidates
+from relgui.maths.algebra import Algebra
+from relgui.maths.ratios import TooLongError
+from relgui.model import limits
+from relgui.model.blueprint import Formulas
+from relgui.model.errors import ExpressionError
+from relgui.model.expressions.names import words_in
+from relgui.model.expressions.parser import with_quoted_states
+from relgui.model.expressions.scaling import is_constant
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.syntax import states_named
+from relgui.model.model import Model
+from relgui.solve import progress
+
+Groups = list[list[int]]
+
+
+def _algebra(model: Model, *, equal_values: bool) -> Algebra:
+    """A parameter that is defined by others is replaced by them, unless something may set it."""
+    scope, definitions = model.scope, dict(model.scope.definitions)
+    set_elsewhere = {
+        *scope.phased,
+        *model.uncertain,
+        *(n for values in model.scenarios.values() for n in values),
+    }
+    symbols, by_value = [], dict[object, str]()
+    for name in candidates(model):
+        text = definitions[name]
+        if name in set_elsewhere or (
+            text and is_constant(text, definitions) and not scope.ages(text)
+        ):
+            value = name if name in set_elsewhere or not equal_values else _value(scope, name)
+            definitions[name] = by_value.setdefault(value, name)
+            if definitions[name] == name:
+                symbols.append(name)
+                # Any value will do that is no special case.
+                definitions[name] = f"{len(symbols)}/{len(model.parameters) + 1}.37"
+    return Algebra(Scope(definitions, scope.time_unit), symbols, "s", limits.FORMULA_TERMS)
+
+
+def _value(scope: Scope, name: str) -> object:
+    try:
+        return scope.parameter(name)
+    except ExpressionError:
+        return name  # nothing uses it
+
+
+class Lumping:
+    def __init__(self, model: Model, solution: Solution, *, equal_values: bool = False) -> None:
+        """With `equal_values`, parameters that have the same value count as one."""
+        self._solution, self._plan = solution, solution.chain.blueprint
+        algebra, plan = _algebra(model, equal_values=equal_values), self._plan
+
+        @cache
+        def total(texts: frozenset[tuple[str, int]]) -> Hashable:
+            """The same for equal sums, and None for 0."""
+            try:
+                whole = sum(
+                    (algebra.form(text) * algebra.one.constant(n) for text, n in texts),
+                    algebra.zero,
+                )
+            except (ExpressionError, TooLongError, ZeroDivisionError):
+                return texts
+            return texts if whole.ratio is None else whole.ratio or None
+
+        self._sum = total
+        self._leaving: dict[int, list[tuple[int, Hashable, bool, str]]] = defaultdict(list)
+        for arrow, (source, target) in enumerate(
+            zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
+        ):
+            schedule, text = plan.moves.get(arrow, ("", plan.rates[arrow]))
+            earned = self._earned(plan.jump_rewards, arrow)
+            self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))
+
+    def _total(self, texts: Iterable[str]) -> Hashable:
+        return self._sum(frozenset(Counter(texts).items()))
+
+    def _earned(self, rewards: Mapping[str, Formulas], at: int) -> tuple[Hashable, ...]:
+        return tuple(self._total([amounts[at]]) for amounts in rewards.values())
+
+    def _marks(self, *, start: bool) -> list[Hashable]:
+        """What must be alike within a group, apart from its arrows."""
+        plan = self._plan
+        words = {
+            word for text in plan.measures.values() for word in words_in(with_quoted_states(text))
+        }
+        sets = [state_set(self._solution, name) for name in filter(None, map(states_named, words))]
+        has_clock = {int(plan.sources[arrow]) for arrow in plan.durations}
+        return [
+            (
+                bool(plan.down[at]),
+                start and self._total([plan.start[at]]) is None,
+                self._earned(plan.state_rewards, at),
+                tuple(bool(members[at]) for members in sets),
+                at if at in has_clock else None,
+            )
+            for at in range(plan.size)
+        ]
+
+    def _ways_out(self, state: int, group_of: Sequence[int]) -> Hashable:
+        """A jump within its own group changes nothing, unless it earns something."""
+        texts = defaultdict(list)
+        for target, kind, earns, text in self._leaving[state]:
+            if earns or group_of[target] != group_of[state]:
+                texts[group_of[target], kind].append(text)
+        totals = ((way, self._total(parts)) for way, parts in texts.items())
+        return frozenset(entry for entry in totals if entry[1] is not None)
+
+    def _refined(self, marks: Iterable[Hashable]) -> Groups:
+        groups = _alike(marks)
+        while True:
+            progress.report("Grouping states", len(groups) / self._plan.size)
+            group_of, is_alone = [0] * self._plan.size, set()
+            for number, members in enumerate(groups):
+                is_alone |= {*members} if len(members) == 1 else set()
+                for state in members:
+                    group_of[state] = number
+            finer = _alike(
+                (number, None if state in is_alone else self._ways_out(state, group_of))
+                for state, number in enumerate(group_of)
+            )
+            if len(finer) == len(groups):
+                return groups
+            groups = finer
+
+    def coarsest(self) -> Groups:
+        return self._refined(self._marks(start=True))
+
+    def is_exact(self, groups: Groups) -> bool:
+        number = {state: at for at, members in enumerate(groups) for state in members}
+        marks = ((number[state], mark) for state, mark in enumerate(self._marks(start=False)))
+        return len(self._refined(marks)) == len(groups)
+
+
+def _alike(marks: Iterable[Hashable]) -> Groups:
+    groups = defaultdict(list)
+    for state, mark in enumerate(marks):
+        groups[mark].append(state)
+    return list(groups.values())

@@ -1,0 +1,72 @@
+"""A safety function's PFDavg and PFH, and the SIL band that each figure alone falls in."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from relgui.analysis.findings import Band, Figure
+from relgui.analysis.solution import TimeView, solve_chain
+from relgui.model import units
+from relgui.model.chain import bind
+from relgui.model.problems import Problem, Severity
+
+PFD, PFH = "PFDavg", "PFH"
+# IEC 61508-1: SIL 1 ends below these, and each further level a decade lower.
+_PFD_LIMIT, _PFH_LIMIT = 1e-1, 1e-5
+_NO_CLAIM = (
+    " The band is that of this figure alone. A SIL also rests on the architecture and on "
+    "systematic capability, so this certifies nothing."
+)
+
+
+def _bands(limit: float) -> list[Band]:
+    return [
+        Band(float(f"{limit / 10**n:.0e}"), float(f"{limit / 10 ** (n - 1):.0e}"), f"SIL {n}")
+        for n in range(1, 5)
+    ]
+
+
+PFD_BANDS = _bands(_PFD_LIMIT)
+
+
+def _band(value: float, limit: float) -> str:
+    if value >= limit:
+        return "short of SIL 1"
+    return next((f"{band.label} band" for band in _bands(limit) if value >= band.low), "SIL 4 band")
+
+
+def _assuming(trips: bool) -> str:
+    return "if detected failures trip" if trips else "with no trip"
+
+
+def figures(view: TimeView, name: str) -> Iterator[Figure]:
+    """Over the time from 0 to the view's."""
+    chain, time = view.solution.chain, float(view.times[0])
+    safety, group = chain.blueprint.safety, f"Safety function, over {name}"
+    if safety is None or not time:
+        return
+    pfd = view.mean_unavailability[0]
+    definition = "The mean probability of having failed dangerously, from time 0 to t."
+    yield Figure(
+        group,
+        PFD,
+        pfd,
+        "",
+        definition + _NO_CLAIM,
+        words=(_band(pfd.value, _PFD_LIMIT), _assuming(safety.trips)),
+    )
+    if other := safety.tripping:
+        view = solve_chain(bind(replace(other, phases=chain.blueprint.phases), chain.scope)).at(
+            time
+        )
+    pfh = view.expected_failures.times(1 / time / float(units.HOURS[chain.scope.time_unit]))[0]
+    definition = "The mean number of dangerous failures in an hour, from time 0 to t."
+    words = (_band(pfh.value, _PFH_LIMIT), _assuming(safety.trips or other is not None))
+    yield Figure(group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words)
+
+
+def doubts(view: TimeView, name: str) -> Iterator[Problem]:
+    chain = view.solution.chain
+    longest = chain.timing.calendar.longest_interval if chain.timing else 0
+    if chain.blueprint.safety and 0 < view.times[0] < longest * (1 - 1e-12):
+        message = f"PFDavg over {name} is too low, since the longest test interval is longer."
+        yield Problem(Severity.WARNING, message)

@@ -1,0 +1,70 @@
+"""How well the stages that stand for each duration fit its law."""
+
+import numpy as np
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
+from relgui.analysis.points import exact, gathered
+from relgui.analysis.staging import stage_count
+from relgui.analysis.studies.study import Request
+from relgui.model import units
+from relgui.model.errors import ModelError
+from relgui.model.laws import FIXED
+from relgui.model.problems import Problem, Severity
+from relgui.solve import distributions
+from relgui.solve.estimates import Estimate
+from relgui.solve.phase_type import stages_of
+
+_MOST_PLOTS = 6
+_NONE = "No arrow has a duration. Select one, and choose a duration under Happens."
+_STEP = "A fixed time is a step, which stages can only smooth. That matters in a close race."
+
+
+def run(request: Request) -> Findings:
+    chain, unit = compiled(request.model), request.model.time_unit
+    if not (chain.timing and chain.timing.durations):
+        raise ModelError(_NONE)
+    count, plan = stage_count(chain), chain.blueprint
+    by_text = {plan.durations[arrow]: law for arrow, law in chain.timing.durations.items()}
+    plots, rows = [], {}
+    for text, law in by_text.items():
+        stages, (mean, square) = stages_of(law, count), distributions.moments(law)
+        chances = np.linspace(0, 0.995, 200)
+        times = distributions.quantiles(law, chances)
+        if law.kind == FIXED:
+            times, chances = mean * np.array([0, 1, 1, 1.6]), np.array([0.0, 0, 1, 1])
+        even = np.union1d(np.linspace(0, times[-1], 200), times)
+        curves = [
+            Curve("Target", times, chances),
+            Curve(f"{len(stages)} stages", even, stages.ended_by(even), style="dashed"),
+        ]
+        plots.append(Plot("Time", "Chance of having ended", curves, unit, title=text[:28]))
+        rows[text] = {
+            "stages": len(stages),
+            "mean": mean,
+            "sd": float(np.sqrt(max(square - mean**2, 0))),
+            "sd_of_fit": stages.deviation,
+            "largest_gap": float(np.abs(stages.ended_by(times) - chances).max().round(9)),
+        }
+
+    def column(title: str, key: str, its_unit: str = units.plural(unit)) -> Column:
+        return Column(title, gathered([Estimate(row[key], 3) for row in rows.values()]), its_unit)
+
+    columns = [
+        Column("Duration", list(rows)),
+        Column("Stages", exact([row["stages"] for row in rows.values()])),
+        column("Mean", "mean"),
+        column("Deviation", "sd"),
+        column("That of the fit", "sd_of_fit"),
+        column("Largest gap", "largest_gap", ""),
+    ]
+    notes = [Problem(Severity.INFO, _STEP)] * any(law.kind == FIXED for law in by_text.values())
+    verdict = "Each fit has exactly the mean of its target."
+    return Findings(
+        (),
+        [Table("Table", columns)],
+        plots[:_MOST_PLOTS],
+        notes,
+        data={"durations": rows},
+        verdict=verdict,
+    )

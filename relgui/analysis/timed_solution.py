@@ -1,0 +1,331 @@
+"""The measures of a chain with inspections, phases, ageing or durations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.staging import Staged, Tallies, stage_count
+from relgui.model.arrays import Floats, Mask
+from relgui.model.chain import Chain
+from relgui.model.errors import ModelError
+from relgui.model.laws import FIXED
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimates
+from relgui.solve.phase_type import is_exact
+from relgui.solve.timed import ageing
+from relgui.solve.timed.periodic import Periodic
+from relgui.solve.timed.system import Engine, Life, NoAnswerError, System
+
+_TINY = 1e-305
+
+
+def _undefined(count: int = 1) -> Estimates:
+    return Estimates(np.full(count, np.nan), np.zeros(count))
+
+
+def _columns(found: Estimates, columns: slice | int) -> Estimates:
+    return Estimates(
+        np.atleast_1d(found.raw[..., columns]), np.atleast_1d(found.errors[..., columns])
+    )
+
+
+def _extrapolated(full: Estimates, half: Estimates, quarter: Estimates) -> Estimates:
+    """k stages miss a fixed time by a series in 1/k, of which three fits remove two terms."""
+    with np.errstate(invalid="ignore"):
+        first, second = 2 * full.raw - half.raw, (8 * full.raw - 6 * half.raw + quarter.raw) / 3
+        near, far = _gap(full, half), _gap(half, quarter)
+        # Close to the time itself, or far out in a tail, the series has not yet taken hold.
+        holds = (near < 0.05 * np.abs(full.raw)) & (near > 0.3 * far) & (near < 0.7 * far)
+        errors = np.where(
+            holds,
+            5 * full.errors + np.abs(second - first) + 1e-3 * near,
+            full.errors + near + far / 2,
+        )
+        return Estimates(np.where(holds, second, full.raw), errors)
+
+
+def _gap(one: Estimates, other: Estimates) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.where((one.raw == other.raw) | np.isnan(one.raw), 0, np.abs(one.raw - other.raw))
+
+
+class _Fit:
+    """The chain with one choice of stages, as it is and stopped at its first failure."""
+
+    def __init__(self, chain: Chain, count: int, count_if_fixed: int) -> None:
+        self._chain, self.staged = chain, Staged(chain, count, count_if_fixed)
+        self.down: Mask = chain.blueprint.down[self.staged.drawn]
+
+    def _engine(self, system: System) -> Engine:
+        if any(regime.ageing for regime in system.regimes):
+            return ageing.Ageing(system, 1 / float(self._chain.exit_rates.max() or 1))
+        return Periodic(system)
+
+    @cached_property
+    def whole(self) -> Engine:
+        return self._engine(self.staged.system)
+
+    @cached_property
+    def stopped_system(self) -> System:
+        return self.staged.system.stopped_at(self.down, self.staged.tallies.size)
+
+    @cached_property
+    def stopped(self) -> Engine:
+        return self._engine(self.stopped_system)
+
+
+class TimedSolution(Solution):
+    """What it inherits comes from the chain's typical rates, and serves only for the structure."""
+
+    def __init__(self, chain: Chain, wanted_digits: int) -> None:
+        assert chain.timing
+        self.timing = timing = chain.timing
+        if chain.blueprint.omission:
+            raise ModelError(
+                f"A cut-off has no bounds in a model with {timing.in_words}. Remove it."
+            )
+        fitted = {law.kind for law in timing.durations.values() if not is_exact(law)}
+        self.is_fitted, self._has_fixed, self._has_others = (
+            bool(fitted),
+            FIXED in fitted,
+            bool(fitted - {FIXED}),
+        )
+        wanted = (
+            1
+            if self.is_fitted
+            else min(wanted_digits, ageing.DIGITS)
+            if timing.ages
+            else wanted_digits
+        )
+        super().__init__(chain, wanted)
+        self.stages = stage_count(chain)
+        self._missing: dict[str, Problem] = {}
+
+    @cached_property
+    def fits(self) -> list[_Fit]:
+        """The full one; then two with fewer stages for fixed times; then one with fewer for
+        others."""
+        count = self.stages
+        counts = [(count, count), *[(count, count // 2), (count, count // 4)] * self._has_fixed]
+        return [
+            _Fit(self.chain, *both) for both in counts + [(count // 2, count)] * self._has_others
+        ]
+
+    def merged(self, fits: Sequence[Estimates]) -> Estimates:
+        """How far the coarser fits lie from the full one gives its error."""
+        best = _extrapolated(*fits[:3]) if self._has_fixed else fits[0]
+        return Estimates(
+            best.raw, best.errors + (1.5 * _gap(fits[0], fits[-1]) if self._has_others else 0)
+        )
+
+    @property
+    def remarks(self) -> list[Problem]:
+        fitted = (
+            f"Durations are fitted by up to {self.stages} exponential stages each, and only the "
+            "digits that the fit supports are shown."
+        )
+        return [*self._missing.values(), *[Problem(Severity.INFO, fitted)] * self.is_fitted]
+
+    def _lacks(
+        self, what: str, error: NoAnswerError, severity: Severity = Severity.WARNING
+    ) -> None:
+        self._missing[what] = Problem(severity, f"There is no {what}, since {error}.")
+
+    @cached_property
+    def _lives(self) -> list[Life] | None:
+        if self.timing.ages and not (self.passage.certain or self._comes_to_rest(stopped=True)):
+            return None
+        try:
+            return [fit.stopped.life(fit.down) for fit in self.fits]
+        except NoAnswerError as error:
+            self._lacks("MTTF", error)
+            return None
+
+    def _comes_to_rest(self, *, stopped: bool) -> bool:
+        rates = self.rates.only(~self.down[self.rates.sources]) if stopped else self.rates
+        reached = rates.reachable_from(self.chain.start > 0)
+        return all(len(each) == 1 or not reached[each[0]] for each in rates.closed_classes())
+
+    def _of_life(self, part: Callable[[Life], Estimates], count: int = 1) -> Estimates:
+        return (
+            self.merged([part(life) for life in self._lives]) if self._lives else _undefined(count)
+        )
+
+    @property
+    def fails_for_certain(self) -> bool:
+        return self.passage.certain and not (self._lives and self._lives[0].escape.raw[0])
+
+    @cached_property
+    def mttf(self) -> Estimates:
+        return (
+            self._of_life(lambda life: life.mean)
+            if self.passage.certain
+            else self.estimated(np.inf)
+        )
+
+    @cached_property
+    def mttf_sd(self) -> Estimates:
+        def deviation(life: Life) -> Estimates:
+            mean, half = life.mean, life.half_square
+            if not mean[0].is_ordinary or not half[0].is_ordinary:
+                return _undefined() if mean[0].is_ordinary else mean
+            spread = np.sqrt(np.maximum(2 * half.raw - mean.raw**2, _TINY))
+            return Estimates(spread, (half.errors + mean.raw * mean.errors) / spread)
+
+        return self._of_life(deviation) if self.passage.certain else self.mttf
+
+    @cached_property
+    def mttf_from_each(self) -> Estimates:
+        if not self._lives:
+            return _undefined(len(self.down))
+        pairs = zip(self._lives, self.fits, strict=True)
+        return self.merged([life.mean_from_each.row(fit.staged.entries) for life, fit in pairs])
+
+    @cached_property
+    def chance_of_failing(self) -> Estimates:
+        if self.passage.possible and not self.fails_for_certain:
+            return self._of_life(lambda life: life.chance)
+        return self.estimated(float(self.passage.possible))
+
+    @property
+    def chance_of_escape(self) -> Estimates:
+        return (
+            self._of_life(lambda life: life.escape)
+            if self.passage.possible
+            else self.estimated(1.0)
+        )
+
+    def earned_until_failure(self, reward: str) -> Estimates:
+        if not (self.fails_for_certain and self._lives):
+            return _undefined()
+        return self.net(self._of_life(lambda life: life.tallies), reward)
+
+    @cached_property
+    def tallies(self) -> Tallies:
+        return self.fits[0].staged.tallies
+
+    def net(self, found: Estimates, reward: str) -> Estimates:
+        gains, costs = (_columns(found, self.tallies.gains(reward) + at) for at in (0, 1))
+        return Estimates(gains.raw - costs.raw, gains.errors + costs.errors)
+
+    @cached_property
+    def averages(self) -> Estimates:
+        """Of each tally, in the long run."""
+        try:
+            if self.timing.ages and not self._comes_to_rest(stopped=False):
+                self._lacks(
+                    "long run", NoAnswerError("the rates keep changing with age"), Severity.INFO
+                )
+            else:
+                return self.merged([fit.whole.long_run() for fit in self.fits])
+        except NoAnswerError as error:
+            self._lacks("long run", error)
+        return _undefined(self.tallies.count)
+
+    @cached_property
+    def long_run(self) -> LongRunView:
+        return _Averages(self)
+
+    @cached_property
+    def earliest(self) -> dict[bool, Floats]:
+        """For each drawn state, as it is and before failure: until when it is surely empty."""
+        fit, found = self.fits[0], {}
+        for stopped, system in ((False, fit.staged.system), (True, fit.stopped_system)):
+            found[stopped] = np.minimum.reduceat(system.earliest(), fit.staged.entries)
+        return found
+
+    def at(self, times: ArrayLike) -> TimeView:
+        return _Moments(self, np.atleast_1d(np.asarray(times, dtype=float)))
+
+
+class _Averages(LongRunView):
+    """Over the settled cycle."""
+
+    solution: TimedSolution
+
+    @cached_property
+    def probabilities(self) -> Estimates:
+        return _columns(self.solution.averages, self.solution.tallies.time_in)
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        return _columns(self.solution.averages, self.solution.tallies.failures)
+
+    @property
+    def visits(self) -> Estimates:
+        return _columns(self.solution.averages, self.solution.tallies.visits)
+
+    def reward(self, name: str) -> Estimates:
+        return self.solution.net(self.solution.averages, name)
+
+
+class _Moments(TimeView):
+    """At the instant of an inspection, everything is as it was just before."""
+
+    solution: TimedSolution
+
+    def _solved(self, *, stopped: bool) -> list[Estimates]:
+        found = [(f.stopped if stopped else f.whole).at(self.times) for f in self.solution.fits]
+        now, totals = (self.solution.merged(fits) for fits in zip(*found, strict=True))
+        # A 0 is exact only in a state that cannot have been reached yet.
+        reached = self.times[:, None] > np.maximum(self.solution.earliest[stopped], 0) * (1 + 1e-15)
+        now.errors[:, self.solution.tallies.time_in] += _TINY * reached
+        now.errors[self.times == 0] = 0
+        return [now, totals]
+
+    @cached_property
+    def _whole(self) -> list[Estimates]:
+        return self._solved(stopped=False)
+
+    @cached_property
+    def _unfailed(self) -> Estimates:
+        return self._solved(stopped=True)[0]
+
+    @property
+    def probabilities(self) -> Estimates:
+        return _columns(self._whole[0], self.solution.tallies.time_in)
+
+    @property
+    def time_spent(self) -> Estimates:
+        return _columns(self._whole[1], self.solution.tallies.time_in)
+
+    @property
+    def mean_probabilities(self) -> Estimates:
+        times = self.times[:, None]
+        mean = self.time_spent.times(1 / np.where(times > 0, times, 1))
+        return Estimates(np.where(times > 0, mean.raw, self.probabilities.raw), mean.errors)
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        return _columns(self._whole[0], self.solution.tallies.failures)
+
+    @property
+    def expected_failures(self) -> Estimates:
+        return _columns(self._whole[1], self.solution.tallies.failures)
+
+    def reward(self, name: str) -> Estimates:
+        return self.solution.net(self._whole[0], name)
+
+    def accumulated(self, name: str) -> Estimates:
+        return self.solution.net(self._whole[1], name)
+
+    @property
+    def reliability(self) -> Estimates:
+        return _columns(self._unfailed, self.solution.tallies.time_in).share(~self.solution.down)
+
+    @property
+    def unreliability(self) -> Estimates:
+        return _columns(self._unfailed, self.solution.tallies.time_in).share(self.solution.down)
+
+    @cached_property
+    def hazard(self) -> Estimates:
+        """It is left undefined once R(t) has fallen out of range."""
+        reliability = self.reliability
+        found = _columns(self._unfailed, self.solution.tallies.failures).over(reliability)
+        lost = reliability.raw < 1e-280
+        return Estimates(np.where(lost, np.nan, found.raw), np.where(lost, 0, found.errors))

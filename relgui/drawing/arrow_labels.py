@@ -1,0 +1,39 @@
+"""What is written beside an arrow."""
+
+from collections.abc import Iterator
+
+from relgui.drawing.typeset import Run, Runs, typeset
+from relgui.model import laws
+from relgui.model.model import Model
+from relgui.model.records import Transition
+
+_LONGEST_NAME = 24
+
+
+def _duration(text: str) -> Iterator[Run]:
+    name, arguments = laws.split(text)
+    yield Run("after ", small=True)
+    if name not in laws.DURATIONS:
+        yield from typeset(text)
+    elif name == laws.FIXED:
+        yield from typeset(arguments[0])
+    else:
+        yield Run(f"{name.title()}(")
+        for at, argument in enumerate(arguments):
+            yield from (*[Run(", ")] * bool(at), *typeset(argument))
+        yield Run(")")
+
+
+def label_of(arrow: Transition, model: Model) -> Runs:
+    if arrow.inspection:
+        name = arrow.inspection[:_LONGEST_NAME] + "…" * (len(arrow.inspection) > _LONGEST_NAME)
+        is_sure = arrow.rate.strip() in ("", "1")
+        runs = (
+            Run(name + ": " * (not is_sure), small=True),
+            *(() if is_sure else typeset(arrow.rate)),
+        )
+    else:
+        runs = tuple(_duration(arrow.rate)) if arrow.is_duration else typeset(arrow.rate)
+    texts = laws.split(arrow.rate)[1] if arrow.is_duration else [arrow.rate]
+    is_uncertain = any(model.scope.rests_on(text, model.uncertain) for text in texts)
+    return (*runs, *[Run("±", small=True, rise=0.42)] * is_uncertain)

@@ -1,0 +1,87 @@
+"""Floats over the canvas, and shows the phases to scale, the inspections, and whether repairs
+are off."""
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from relgui.analysis.durations import friendly_time
+from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.fonts import text_font, text_width
+from relgui.gui.live import Live
+from relgui.gui.theme import colours
+from relgui.gui.widgets.basics import tip
+
+_HEIGHT, _PADDING, _SIZE = 20, 12, 11
+_EXTRA_FOR_PHASES = 120
+
+
+class CalendarBar(QWidget):
+    clicked = Signal()
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAccessibleName("Phases and inspections")
+        self._live = live
+        # Each with its colour, if it has one, and any extra width.
+        self.chips: list[tuple[str, int | None, float]] = []
+        live.updated.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        latest, self.chips = self._live.latest, []
+        timing = latest.solution.chain.timing if latest and latest.solution else None
+        if latest and latest.plan and timing:
+            plan, calendar, unit = latest.plan, timing.calendar, latest.model.time_unit
+            names = list(dict.fromkeys(phase.name for phase in plan.phases))
+            for phase, length in zip(plan.phases, calendar.phases, strict=True):
+                words = f"{phase.name[:24]}, {friendly_time(float(length), unit)}"
+                extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
+                self.chips.append((words, names.index(phase.name) + 1, extra))
+            used = {name for name, _ in plan.moves.values()}
+            schedules = (schedule for schedule in plan.inspections if schedule.name in used)
+            for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
+                start = f", from {friendly_time(float(first), unit)}" * (first != every)
+                self.chips.append(
+                    (
+                        f"⇢ {schedule.name[:24]} every {friendly_time(float(every), unit)}{start}",
+                        None,
+                        0,
+                    )
+                )
+        if latest and not latest.model.repairs:
+            self.chips.append(("Repairs are switched off", 1, 0))
+        self.setToolTip(tip("\n".join(words for words, _, _ in self.chips)))
+        self.setVisible(bool(self.chips))
+        self.updateGeometry()
+        self.update()
+
+    def _widths(self) -> list[float]:
+        return [text_width(words, _SIZE) + _PADDING + extra for words, _, extra in self.chips]
+
+    def sizeHint(self) -> QSize:
+        return QSize(int(sum(self._widths())) + 1, _HEIGHT)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        widths, x = self._widths(), 0.0
+        squeeze = min(1, self.width() / (sum(widths) or 1))
+        with QPainter(self) as painter:
+            painter.setFont(text_font(_SIZE))
+            painter.setPen(QColor(colours().ink))
+            for (words, hue, _), width in zip(self.chips, widths, strict=True):
+                area = QRectF(x, 0, width * squeeze - 2, _HEIGHT)
+                tint = (
+                    colours().faint
+                    if hue is None
+                    else colours().series[hue % len(colours().series)]
+                )
+                painter.fillRect(area, blend(colours().paper, tint, 0.12 if hue is None else 0.24))
+                shown = painter.fontMetrics().elidedText(
+                    words, Qt.TextElideMode.ElideRight, int(area.width()) - 4
+                )
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, shown)
+                x += width * squeeze
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()

@@ -1,0 +1,118 @@
+"""The dates of a model's inspections and changes of phase, in exact arithmetic."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, count, groupby, takewhile
+
+from relgui.model import limits
+
+_NEVER = Fraction(10) ** 305
+_CHANGE, _MARK = -1, -2
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A stretch of one phase, with the inspections that happen at its end."""
+
+    begin: Fraction
+    end: Fraction
+    phase: int
+    inspections: tuple[int, ...]
+
+    @property
+    def length(self) -> Fraction:
+        return self.end - self.begin
+
+
+@dataclass(frozen=True)
+class Calendar:
+    phases: Sequence[Fraction] = ()  # their durations
+    schedules: Sequence[tuple[Fraction, Fraction]] = ()  # each with its first date and interval
+
+    @cached_property
+    def _series(self) -> list[tuple[Fraction, Fraction, int]]:
+        """The first date and the interval of each thing that recurs."""
+        ends = sorted(set(accumulate(self.phases)) - {0}) if len(self.phases) > 1 else []
+        changes = [(end, ends[-1], _CHANGE) for end in ends]
+        return changes + [(first, every, at) for at, (first, every) in enumerate(self.schedules)]
+
+    @cached_property
+    def period(self) -> Fraction:
+        """After which it all repeats. It is 0 where there are no dates."""
+        intervals = [every for _, every, _ in self._series]
+        top = math.lcm(*(every.numerator for every in intervals))
+        return (
+            Fraction(top, math.gcd(*(e.denominator for e in intervals)))
+            if intervals
+            else Fraction(0)
+        )
+
+    @property
+    def longest_interval(self) -> float:
+        return float(max((every for _, every, _ in self._series), default=0))
+
+    @cached_property
+    def settled(self) -> Fraction:
+        """When the repeating begins."""
+        return max([Fraction(0), *(first - every for first, every, _ in self._series)])
+
+    @property
+    def first_phase(self) -> int:
+        return next((at for at, duration in enumerate(self.phases) if duration), 0)
+
+    def count_until(self, time: Fraction | float) -> int:
+        return sum(
+            max(0, (Fraction(time) - first) // every + 1) for first, every, _ in self._series
+        )
+
+    def segments(self, since: Fraction = Fraction(0)) -> Iterator[Segment]:
+        def dates(first: Fraction, every: Fraction, what: int) -> Iterator[tuple[Fraction, int]]:
+            skipped = max(0, (since - first) // every + 1) if since else 0
+            return ((first + turn * every, what) for turn in count(skipped))
+
+        marks = [self.settled, self.settled + self.period] if self._series else [_NEVER]
+        later = [(mark, _MARK) for mark in marks if mark > since]
+        merged = heapq.merge(later, *(dates(*series) for series in self._series))
+        ends, begin = list(accumulate(self.phases)), since
+        for end, group in groupby(merged, lambda date: date[0]):
+            phase = sum(begin % ends[-1] >= other for other in ends) if ends else 0
+            yield Segment(begin, end, phase, tuple(what for _, what in group if what >= 0))
+            begin = end
+
+    @cached_property
+    def _first_turn(self) -> list[Segment]:
+        end = self.settled + self.period
+        if not self.period or self.count_until(end) > limits.CYCLE_DATES:
+            return []
+        return list(takewhile(lambda segment: segment.end <= end, self.segments()))
+
+    @cached_property
+    def lead_in(self) -> list[Segment]:
+        return [segment for segment in self._first_turn if segment.end <= self.settled]
+
+    @cached_property
+    def cycle(self) -> list[Segment]:
+        """Empty where there are no dates, or too many before they repeat."""
+        return self._first_turn[len(self.lead_in) :]
+
+    def snapped(self, time: Fraction, within: Fraction) -> Fraction:
+        """A time in the first cycle, or the date that it is just past."""
+        at = bisect_left(self.cycle, time - within, key=lambda segment: segment.end)
+        return min(time, self.cycle[min(at, len(self.cycle) - 1)].end)
+
+    def dates_until(self, horizon: float, most: int) -> list[float]:
+        """All of them or, if they are too many, some that are spread evenly."""
+        if not self.period:
+            return []
+        if self.count_until(horizon) <= most:
+            ends = (float(segment.end) for segment in self.segments())
+            return list(takewhile(lambda end: end <= horizon, ends))
+        places = (Fraction(horizon * at / most) for at in range(most))
+        return [end for at in places if (end := float(next(self.segments(at)).end)) <= horizon]

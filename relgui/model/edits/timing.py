@@ -1,0 +1,166 @@
+"""Edits to inspections, phases, the way that an arrow happens, and uncertain parameters."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from relgui.model import laws
+from relgui.model.edits.diagram import change, unused_name
+from relgui.model.edits.parameters import with_needed_parameters
+from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
+from relgui.model.expressions.names import checked_name
+from relgui.model.expressions.scaling import short_number
+from relgui.model.model import Model
+from relgui.model.records import Correlation, Inspection, Phase, Transition, tidy_name
+
+
+def checked_title(text: str, taken: Iterable[str], what: str) -> str:
+    if not (name := tidy_name(text)):
+        raise ModelError(f"The {what} needs a name.")
+    if name in taken:
+        raise ModelError(f"Another {what} is already called {quoted(name)}.")
+    return name
+
+
+def add_inspection(model: Model) -> Model:
+    name = unused_name("Test", [schedule.name for schedule in model.inspections])
+    return replace(model, inspections=(*model.inspections, Inspection(name, "1 year")))
+
+
+def change_inspection(model: Model, at: int, **texts: str) -> Model:
+    schedules, old = list(model.inspections), model.inspections[at]
+    new = schedules[at] = replace(old, **{key: text.strip() for key, text in texts.items()})
+    if new.name != old.name:
+        name = checked_title(new.name, [other.name for other in model.inspections], "inspection")
+        schedules[at] = replace(new, name=name)
+        model = change(model, moves_of(model, old.name), inspection=name)
+    return with_needed_parameters(model, replace(model, inspections=tuple(schedules)))
+
+
+def moves_of(model: Model, name: str) -> list[int]:
+    return [key for key, arrow in model.transitions.items() if arrow.inspection == name]
+
+
+def delete_inspection(model: Model, at: int) -> Model:
+    """Its arrows go with it."""
+    bare = model.with_items(dict.fromkeys(moves_of(model, model.inspections[at].name)))
+    kept = (*model.inspections[:at], *model.inspections[at + 1 :])
+    return with_needed_parameters(model, replace(bare, inspections=kept))
+
+
+def add_phase(model: Model) -> Model:
+    """The first comes with a second, since one phase alone changes nothing."""
+    phases = list(model.phases)
+    for _ in range(1 if phases else 2):
+        name = unused_name(f"Phase {len(phases) + 1}", [phase.name for phase in phases])
+        phases.append(Phase(name, phases[-1].duration if phases else "12 h"))
+    return replace(model, phases=tuple(phases))
+
+
+def set_phase(model: Model, at: int, phase: Phase | None) -> Model:
+    others = [*model.phases[:at], *model.phases[at + 1 :]]
+    if phase:
+        name = checked_title(phase.name, (), "phase")
+        others.insert(at, replace(phase, name=name, duration=phase.duration.strip()))
+    return with_needed_parameters(model, replace(model, phases=tuple(others)))
+
+
+def move_phase_up(model: Model, at: int) -> Model:
+    phases = list(model.phases)
+    phases.insert(max(0, at - 1), phases.pop(at))
+    return replace(model, phases=tuple(phases))
+
+
+def values_from_text(model: Model, text: str) -> dict[str, str]:
+    """Reads `λ = 10*λ; μ = 0`."""
+    values = {}
+    for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
+        typed, equals, value = part.partition("=")
+        if not (equals and value.strip()):
+            raise ModelError(f"{quoted(part)} should be a parameter and its value, as in μ = 0.")
+        if (name := checked_name(typed)) not in model.parameters:
+            raise ModelError(f"There is no parameter {name}.{suggestion(name, model.parameters)}")
+        if name in values:
+            raise ModelError(f"{name} is given twice.")
+        values[name] = value.strip()
+    return values
+
+
+def _mean_time(model: Model, arrow: Transition) -> str:
+    """An expression for about how long it takes, to start another kind of arrow from."""
+    name, arguments = laws.split(arrow.rate)
+    if arrow.is_duration or name == "weibull":
+        return "".join(arguments[:1] if name == "lognormal" else arguments[-1:])
+    if arrow.inspection or not arrow.rate or model.scope.ages(arrow.rate):
+        return "8 h"
+    found = re.fullmatch(r"1\s*/\s*(\w+|\([^()]*\))", arrow.rate)
+    return found[1].strip("()") if found else f"1/{_bracketed(arrow.rate)}"
+
+
+def _bracketed(text: str) -> str:
+    return text if re.fullmatch(r"[^\W\d]\w*|[\d.]+", text) else f"({text})"
+
+
+def set_duration(model: Model, key: int, kind: str) -> Model:
+    time = _mean_time(model, model.transitions[key])
+    arguments = {laws.FIXED: [time], laws.ERLANG: ["3", time], "weibull": ["2", time]}
+    text = laws.joined(kind, arguments.get(kind, [time, "3"]))
+    return change(model, [key], rate=text, is_duration=True, inspection="")
+
+
+def set_constant(model: Model, key: int) -> Model:
+    arrow = model.transitions[key]
+    if not (arrow.is_duration or arrow.inspection or model.scope.ages(arrow.rate)):
+        return model
+    time = _mean_time(model, arrow)
+    found = re.fullmatch(r"1/(\w+)|1/\(([^()]*)\)", time)
+    rate = "" if arrow.inspection else found[1] or found[2] if found else f"1/{_bracketed(time)}"
+    return with_needed_parameters(
+        model, change(model, [key], rate=rate, is_duration=False, inspection="")
+    )
+
+
+def set_ageing(model: Model, key: int) -> Model:
+    arrow = model.transitions[key]
+    text = arrow.rate if model.scope.ages(arrow.rate) else f"weibull(2, {_mean_time(model, arrow)})"
+    return change(model, [key], rate=text, is_duration=False, inspection="")
+
+
+def set_inspection(model: Model, key: int, name: str) -> Model:
+    arrow = model.transitions[key]
+    edited = change(
+        model, [key], rate=arrow.rate * bool(arrow.inspection), is_duration=False, inspection=name
+    )
+    return with_needed_parameters(model, edited)
+
+
+def typical_arguments(model: Model, name: str, kind: str) -> list[str]:
+    """Those of a law round the parameter's present value."""
+    try:
+        value = float(model.scope.parameter(name)) or 1.0
+    except ExpressionError:
+        value = 1.0
+    low, high = sorted((value / 2, min(1.5 * value, 1) if 0 < value <= 1 else 1.5 * value))
+    share = value if 0 < value < 1 else 0.5
+    numbers = {
+        "uniform": (low, high),
+        "triangular": (low, value, high),
+        "gamma": (2, 2 / abs(value)),
+        "beta": (20 * share, 20 * (1 - share)),
+        "observed": (3, 3.5 / abs(value)),
+    }
+    return list(map(short_number, numbers[kind])) if kind in numbers else [name, "3"]
+
+
+def set_uncertainty(model: Model, name: str, law: str, ranks: Mapping[str, str]) -> Model:
+    """`ranks` holds its rank correlation with each of some other parameters."""
+    kept = [entry for entry in model.correlations if name not in entry.between]
+    kept += [
+        Correlation((name, other), rank.strip())
+        for other, rank in ranks.items()
+        if law and rank.strip()
+    ]
+    parameters = {**model.parameters, name: replace(model.parameters[name], distribution=law)}
+    return with_needed_parameters(
+        model, replace(model, parameters=parameters, correlations=tuple(kept))
+    )

@@ -1,0 +1,187 @@
+"""Gives numbers to a blueprint's inspections, phases, ageing rates and durations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from relgui.model import laws
+from relgui.model.arrays import Floats
+from relgui.model.binding import Binder, check_probability, check_rate
+from relgui.model.blueprint import Blueprint, Formulas
+from relgui.model.calendar import Calendar
+from relgui.model.errors import ExpressionError, ParameterError, quoted
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.syntax import TIME
+from relgui.model.expressions.varying import function_of
+from relgui.model.problems import Problem, Severity
+from relgui.model.timing import AgeingRates, Moves, PhaseValues, Timing
+
+_AGES = 10.0 ** np.arange(-12, 16, 0.25)
+
+
+def is_timed(plan: Blueprint, scope: Scope) -> bool:
+    special = plan.moves or plan.durations or plan.phases
+    return bool(special) or any(map(scope.ages, plan.rates.texts))
+
+
+def ageing_rate(text: str, scope: Scope, place: str = "It") -> Callable[[Floats], Floats]:
+    function = function_of(text, scope, [TIME])
+
+    def rate(times: Floats) -> Floats:
+        values = np.broadcast_to(function({TIME: times}), times.shape)
+        # At t = 0 itself it may be infinite, or have only a limit.
+        if (bad := ~((values >= 0) & (values < np.inf)) & (times > 0)).any():
+            at = int(bad.argmax())
+            what = "negative" if values[at] < 0 else "infinite" if values[at] > 0 else "undefined"
+            raise ExpressionError(f"{place} is {what} at t = {times[at]:.6g}.")
+        return values
+
+    return rate
+
+
+def typical_rate(text: str, scope: Scope) -> float:
+    """1 over about the age by which an ageing rate has acted."""
+    values = np.nan_to_num(function_of(text, scope, [TIME])({TIME: _AGES}), posinf=0).clip(0)
+    acted = np.flatnonzero(values * _AGES >= 1)
+    return float(
+        1 / _AGES[acted[0]] if acted.size else max(values[(values * _AGES).argmax()], 1e-16)
+    )
+
+
+class TimedBinder(Binder):
+    def __init__(self, blueprint: Blueprint, scope: Scope) -> None:
+        super().__init__(blueprint, scope)
+        # Constant rates that stand in for the real ones, wherever only the structure matters.
+        self.typical = np.zeros(len(blueprint.sources))
+
+    @contextmanager
+    def _at(self, what: str, text: str, arrows: list[int] | None = None) -> Iterator[None]:
+        try:
+            yield
+        except ExpressionError as error:
+            if isinstance(error, ParameterError) and error.name in self.scope.definitions:
+                self.report(error, text, what, arrows or [], of_states=False)
+                return
+            message = (
+                f"The {what} is {quoted(text)}. {error}" if text.strip() else f"Give the {what}."
+            )
+            self.add(
+                Problem(Severity.ERROR, message, (), arrows or (), unfinished=not text.strip())
+            )
+
+    def _steady(self, text: str) -> str:
+        if self.scope.rests_on(text, self.scope.phased):
+            raise ExpressionError("It cannot use a parameter that a phase changes.")
+        return text
+
+    def _time(self, what: str, text: str, *, may_be_zero: bool) -> Fraction:
+        with self._at(what, text):
+            if not self.scope.time(self._steady(text)) and not may_be_zero:
+                raise ExpressionError("It must be above 0.")
+            return self.scope.exact(text)
+        return Fraction(1)
+
+    def timing(self) -> Timing:
+        plan = self.blueprint
+        lengths = [
+            self._time(
+                f"duration of the phase {quoted(phase.name)}", phase.duration, may_be_zero=True
+            )
+            for phase in plan.phases
+        ]
+        if lengths and not any(lengths):
+            self.add(Problem(Severity.ERROR, "Every phase lasts for no time. Give one a duration."))
+            lengths = [Fraction(1)] * len(lengths)
+        phases = [
+            self._phase(phase.name, self.scope.in_phase(phase.values), float(length / sum(lengths)))
+            for phase, length in zip(plan.phases, lengths, strict=True)
+        ] or [self._phase("", self.scope, 1)]
+        schedules = list(self._schedules())
+        calendar = Calendar(lengths, [dates for dates, _ in schedules])
+        return Timing(calendar, phases, [moves for _, moves in schedules], self._durations())
+
+    def _phase(self, name: str, scope: Scope, share: float) -> PhaseValues:
+        plan, binder = self.blueprint, Binder(self.blueprint, scope)
+        constant = Formulas(
+            tuple("0" if scope.ages(t) else t for t in plan.rates.texts), plan.rates.index
+        )
+        rates = binder.values(constant, "rate", of_states=False, check=check_rate)
+        self.typical += share * rates
+        values = PhaseValues(
+            rates,
+            self._ageing(binder, share),
+            binder.rewards(plan.state_rewards, of_states=True),
+            binder.rewards(plan.jump_rewards, of_states=False),
+        )
+        for problem in binder.faults.values():
+            is_own = name and not problem.unfinished
+            if not any(known.endswith(problem.message) for known in self.faults):
+                where = f"In the phase {quoted(name)}: " if is_own else ""
+                self.add(replace(problem, message=where + problem.message))
+        return values
+
+    def _ageing(self, binder: Binder, share: float) -> AgeingRates:
+        plan, found = self.blueprint, []
+        for number, text in enumerate(plan.rates.texts):
+            if binder.scope.ages(text):
+                arrows = np.flatnonzero(plan.rates.index == number)
+                try:
+                    place = f"The rate of {plan.arrow_name(arrows[0])}, {quoted(text)},"
+                    found.append((arrows, ageing_rate(text, binder.scope, place)))
+                    self.typical[arrows] += share * typical_rate(text, binder.scope)
+                except ExpressionError as error:
+                    binder.report(error, text, "rate", arrows.tolist(), of_states=False)
+                    self.typical[arrows] = 1
+        return found
+
+    def _schedules(self) -> Iterator[tuple[tuple[Fraction, Fraction], Moves]]:
+        plan = self.blueprint
+        for schedule in plan.inspections:
+            arrows = [arrow for arrow, (name, _) in plan.moves.items() if name == schedule.name]
+            if not arrows:
+                continue
+            named = f"the inspection {quoted(schedule.name)}"
+            every = self._time(f"interval of {named}", schedule.every, may_be_zero=False)
+            first = every
+            if schedule.first.strip():
+                first = self._time(f"first time of {named}", schedule.first, may_be_zero=True)
+            moves = self._moves(named, arrows)
+            self.typical[arrows] = moves.chances / float(every)
+            yield (first, every), moves
+
+    def _moves(self, named: str, arrows: list[int]) -> Moves:
+        plan, chances = self.blueprint, np.ones(len(arrows))
+        leaving: dict[int, Fraction] = defaultdict(Fraction)
+        for at, arrow in enumerate(arrows):
+            text = plan.moves[arrow][1].strip() or "1"
+            with self._at(f"probability of {plan.arrow_name(arrow)}", text, [arrow]):
+                check_probability(chance := self.scope.number(self._steady(text)))
+                chances[at] = chance
+                leaving[int(plan.sources[arrow])] += self.scope.exact(text)
+        staying = np.ones(plan.size)
+        for state, total in leaving.items():
+            staying[state] = max(0, float(1 - total))
+            if total > 1 + 1e-14:
+                own = [arrow for arrow in arrows if plan.sources[arrow] == state]
+                message = (
+                    f"At {named}, the moves from {plan.state_name(state)} have probabilities that "
+                    f"add up to {float(total):.6g}, which is more than 1."
+                )
+                self.add(Problem(Severity.ERROR, message, (), own))
+        return Moves(np.array(arrows), chances, staying)
+
+    def _durations(self) -> dict[int, laws.Law]:
+        found = {}
+        for arrow, text in self.blueprint.durations.items():
+            self.typical[arrow] = 1
+            with self._at(f"duration of {self.blueprint.arrow_name(arrow)}", text, [arrow]):
+                laws.with_arguments(text, self._steady)
+                found[arrow] = laws.law_of(text, self.scope, laws.DURATIONS)
+                self.typical[arrow] = 1 / found[arrow].mean_duration
+        return found

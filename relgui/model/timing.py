@@ -1,0 +1,64 @@
+"""What is not a constant rate in a chain: its inspections, phases, ageing and durations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Ints
+from relgui.model.calendar import Calendar
+from relgui.model.errors import listed
+from relgui.model.laws import Law
+
+AgeingRates = Sequence[tuple[Ints, Callable[[Floats], Floats]]]  # arrows, and their rate by time
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseValues:
+    rates: Floats  # 0 for an arrow that has no constant rate
+    ageing: AgeingRates
+    state_rewards: Mapping[str, Floats]
+    jump_rewards: Mapping[str, Floats]
+
+    def rates_at(self, times: Floats) -> Floats:
+        return rates_at(self.rates, self.ageing, times)
+
+
+def rates_at(rates: Floats, ageing: AgeingRates, times: Floats) -> Floats:
+    found = np.tile(rates, (len(times), 1))
+    for arrows, function in ageing:
+        found[:, arrows] = function(times)[:, None]
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Of one schedule of inspections."""
+
+    arrows: Ints
+    chances: Floats
+    staying: Floats  # for each state, the chance of no move
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    calendar: Calendar
+    phases: Sequence[PhaseValues]  # at least one
+    moves: Sequence[Moves]  # for each of the calendar's schedules
+    durations: Mapping[int, Law]  # by arrow
+
+    @property
+    def ages(self) -> bool:
+        return any(phase.ageing for phase in self.phases)
+
+    @property
+    def in_words(self) -> str:
+        features = {
+            "inspections": self.moves,
+            "phases": self.calendar.phases,
+            "rates that depend on t": self.ages,
+            "durations that are not exponential": self.durations,
+        }
+        return listed(name for name, present in features.items() if present)

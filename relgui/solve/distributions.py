@@ -1,0 +1,59 @@
+"""The quantiles and moments of the laws that a parameter or a duration can have."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from relgui.model.arrays import Floats
+from relgui.model.laws import ERLANG, FIXED, Z_95, Law
+
+
+def _gamma_of(law: Law) -> tuple[float, float]:
+    """Its shape and rate. Field data with no prior takes that of Jeffreys."""
+    if law.kind == "observed":
+        failures, exposure, shape, rate = (*law.values, 0.5, 0)[:4]
+        return failures + shape, exposure + rate
+    first, second = law.values
+    return (first, first / second) if law.kind == ERLANG else (first, second)
+
+
+def quantiles(law: Law, chances: Floats) -> Floats:
+    values = law.values
+    match law.kind:
+        case "lognormal":
+            found = values[0] * values[1] ** (special.ndtri(chances) / Z_95)
+        case "weibull":
+            found = values[1] * (-np.log1p(-chances)) ** (1 / values[0])
+        case "uniform":
+            found = values[0] + (values[1] - values[0]) * chances
+        case "triangular":
+            low, mode, high = values
+            rising = low + np.sqrt(chances * (high - low) * (mode - low))
+            falling = high - np.sqrt((1 - chances) * (high - low) * (high - mode))
+            found = np.where(rising <= mode, rising, falling) if mode > low else falling
+        case "beta":
+            found = special.betaincinv(*values, chances)
+        case "fixed":
+            found = np.full(np.shape(chances), values[0])
+        case _:
+            shape, rate = _gamma_of(law)
+            found = special.gammaincinv(shape, chances) / rate
+    return np.asarray(found)
+
+
+def standardised(law: Law) -> tuple[Law, float]:
+    """A duration's law with a scale of 1, and its own scale."""
+    at = 0 if law.kind in (FIXED, "lognormal") else 1
+    return Law(law.kind, (*law.values[:at], 1.0, *law.values[at + 1 :])), law.values[at]
+
+
+def moments(law: Law) -> tuple[float, float]:
+    """A duration's mean, and its mean square."""
+    mean = law.mean_duration
+    match law.kind:
+        case "lognormal":
+            return mean, mean**2 * math.exp((math.log(law.values[1]) / Z_95) ** 2)
+        case "weibull":
+            return mean, law.values[1] ** 2 * math.gamma(1 + 2 / law.values[0])
+    return mean, mean**2 * (1 + (1 / law.values[0] if law.kind == ERLANG else 0))

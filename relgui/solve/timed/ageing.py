@@ -1,0 +1,270 @@
+"""A system whose rates depend on its age, by a stiff integrator.
+
+It steps in log t, where a rate such as 1/√t is smooth all the way down to 0. Two orders are carried
+along the same steps, and their difference is the error.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from relgui.model import limits
+from relgui.model.arrays import Floats, Mask
+from relgui.model.errors import ModelError
+from relgui.solve import accuracy, progress
+from relgui.solve.estimates import Estimates
+from relgui.solve.timed.collocation import Collocation
+from relgui.solve.timed.system import Life, NoAnswerError, Regime, System
+
+DIGITS = 8
+_STAGES = (15, 13)
+_TOLERANCE = 2e-11
+_LEAST_ERROR = 2e-10
+_NEGLIGIBLE = 1e-13
+_LONGEST_STEP, _SHORTEST_STEP = 0.7, 1e-12
+_LATEST, _STIFFEST = 1e150, 1e14
+
+
+class TooManyStepsError(ModelError):
+    pass
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One step. Its series have a first axis for the two orders."""
+
+    begin: float
+    width: float  # in log t
+    regime: Regime
+    probabilities: Floats
+    totals: Floats
+
+
+class _Run:
+    """It is accurate from `earliest` on."""
+
+    def __init__(self, system: System, earliest: float) -> None:
+        self._system, self.earliest = system, earliest
+        self._moves = system.sources != system.targets
+        ends = system.sources[self._moves], system.targets[self._moves]
+        self._methods = [Collocation(stages, system.size, *ends) for stages in _STAGES]
+        self._segments = system.calendar.segments()
+        self.rows, self.totals = np.tile(system.start, (2, 1)), np.zeros((2, system.tallies))
+        self.moments = np.zeros(2)  # of the last tally
+        self.pieces: list[_Piece] = []
+        self.ends: list[float] = []
+        self._peaks, self._width, self._tries = system.start.copy(), 1.0, 0
+        self._segment = next(self._segments)
+        self.time = 0.0
+        self._pass_dates()
+        self.earliest = min(earliest, float(self._segment.end))
+        self._at_earliest = self._hazards(self.earliest)
+        self.time = self.earliest
+        while self._growth(self.time) > _NEGLIGIBLE:
+            self.time /= 1000
+            if self.time < 1e-295:
+                raise ModelError(
+                    "A rate grows so fast towards t = 0 that its integral from there is infinite, "
+                    "or nearly so."
+                )
+
+    def _hazards(self, time: float) -> Floats:
+        regime = self._system.regimes[self._segment.phase]
+        return np.asarray(np.append(regime.rates_at(np.array([time]))[0], 1) * time)
+
+    def _growth(self, time: float) -> float:
+        """What has happened by a time, as a share of what will have by `earliest`."""
+        if time >= self.earliest:
+            return 1
+        acting = self._at_earliest > 0
+        return float((self._hazards(time)[acting] / self._at_earliest[acting]).max())
+
+    def _pass_dates(self) -> None:
+        while self.time >= float(self._segment.end):
+            for step in map(self._system.inspections.__getitem__, self._segment.inspections):
+                self.moments += self.time * (self.rows @ step.tallies[:, -1])
+                self.rows, self.totals = (
+                    self.rows @ step.matrix,
+                    self.totals + self.rows @ step.tallies,
+                )
+            self._segment = next(self._segments)
+
+    def growing(self, regime: Regime, rows: Floats, rates: Floats) -> Floats:
+        flows = rows[:, self._system.sources] * rates
+        return np.asarray(rows @ regime.per_time + flows @ regime.per_jump)
+
+    def _excess(self, series: Floats, values: Floats, width: float, room: float) -> float:
+        """The error of a step, as a multiple of what is allowed."""
+        start, end = np.abs(values[0]), np.abs(values[-1])
+        sizes = np.where(end < start, end, np.abs(values).max(0))
+        if self._system.calendar.period:
+            # To follow each state down to nothing after each date would take too long.
+            sizes = np.maximum(sizes, 1e-20 * np.minimum(self._peaks, start[self._leaves].sum()))
+        # No step is short enough for a state that starts from 0 as a high power of t.
+        counts = (np.maximum(start, sizes) > 1e-296) & (
+            (start > 1e-3 * end) | (width > 1e-5 * min(1, room))
+        )
+        errors = np.abs(series[-3:]).sum(0)[counts] / np.maximum(sizes[counts], 1e-300)
+        return float(errors.max(initial=0)) * self._growth(self.time) / _TOLERANCE
+
+    @property
+    def _leaves(self) -> Mask:
+        regime = self._system.regimes[self._segment.phase]
+        rates = regime.rates_at(np.array([self.time]))[0]
+        return np.asarray(np.bincount(self._system.sources, rates, self._system.size) > 0)
+
+    def _tried(self, order: int, regime: Regime, width: float) -> tuple[Floats, Floats, Floats]:
+        times = self.time * np.exp(width * self._methods[order].nodes)
+        rates = regime.rates_at(times)
+        scaled = rates[:, self._moves] * (width * times)[:, None]
+        return times, rates, self._methods[order].step(self.rows[order], scaled)
+
+    def advance(self) -> None:
+        self._pass_dates()
+        regime, date = self._system.regimes[self._segment.phase], float(self._segment.end)
+        room = (
+            math.log1p((date - self.time) / self.time)
+            if date < 1e9 * self.time
+            else math.log(date) - math.log(self.time)
+        )
+        while True:
+            self._tries += 1
+            if self._tries > limits.INTEGRATION_STEPS or self.time > _LATEST:
+                raise TooManyStepsError(
+                    f"The rates that depend on t could be followed only to t = {self.time:.3g}."
+                )
+            progress.report("Integrating", self._tries / limits.INTEGRATION_STEPS)
+            width = min(self._width, room, _LONGEST_STEP if self.time >= self.earliest else 4)
+            fine = self._tried(0, regime, width)
+            values = np.vstack([self.rows[0], fine[2]])
+            excess = self._excess(self._methods[0].series @ values, values, width, room)
+            excess = excess if excess < 1e100 else 1e100
+            change = min(3, max(0.1, 0.85 * max(excess, 1e-30) ** (-1 / 12)))
+            self._width = max(width * change, self._width * (width == room and excess <= 1))
+            if excess <= 1 or width <= _SHORTEST_STEP:
+                break
+            # Past such stiffness it is rounding that fails the steps, and no end is in sight.
+            if fine[1].max(initial=0) * self.time > _STIFFEST:
+                self._tries += limits.INTEGRATION_STEPS // 20
+        self._keep(regime, width, [fine, self._tried(1, regime, width)])
+        self.time = date if width == room else min(date, self.time * math.exp(width))
+        self._width = max(self._width, _SHORTEST_STEP)
+        self.ends.append(self.time)
+
+    def _keep(
+        self, regime: Regime, width: float, found: list[tuple[Floats, Floats, Floats]]
+    ) -> None:
+        probabilities = np.zeros((2, _STAGES[0] + 1, self._system.size))
+        totals = np.zeros((2, _STAGES[0] + 1, self._system.tallies))
+        rows, sums = self.rows.copy(), self.totals.copy()
+        for order, (method, (times, rates, values)) in enumerate(
+            zip(self._methods, found, strict=True)
+        ):
+            count = len(times) + 1
+            growth = self.growing(regime, values, rates) * (width * times)[:, None]
+            probabilities[order, :count] = method.series @ np.vstack([rows[order], values])
+            totals[order, :count] = method.integral @ growth
+            totals[order, 0] += sums[order]
+            self.moments[order] += (method.integral @ (growth[:, -1] * times)).sum()
+            rows[order], sums[order] = values[-1], totals[order].sum(0)
+        rows[np.abs(rows) < 1e-305] = 0
+        self.rows, self.totals, self._peaks = rows, sums, np.maximum(self._peaks, rows[0])
+        self.pieces.append(_Piece(self.time, width, regime, probabilities, totals))
+
+    def at(self, time: float) -> tuple[Floats, Floats]:
+        while not self.ends or self.ends[-1] < time * (1 - 2**-50):
+            self.advance()
+        piece = self.pieces[bisect_left(self.ends, time * (1 - 2**-50))]
+        place = min(1, 2 * math.log1p((time - piece.begin) / piece.begin) / piece.width - 1)
+        basis = legendre.legvander(place, _STAGES[0])[0]
+        rows = basis @ piece.probabilities
+        rates = piece.regime.rates_at(np.array([time]))
+        return self.growing(piece.regime, rows, rates), basis @ piece.totals
+
+
+def _compared(both: Floats) -> Estimates:
+    """From a first axis that holds the two orders."""
+    fine, coarse = np.atleast_1d(both[0]), np.atleast_1d(both[1])
+    errors = 2 * np.abs(fine - coarse) + _LEAST_ERROR * np.abs(fine)
+    return Estimates(
+        np.maximum(fine, 0),
+        np.where(np.abs(fine) < accuracy.SMALLEST, 0, errors - np.minimum(fine, 0)),
+    )
+
+
+class Ageing:
+    def __init__(self, system: System, shortest_stay: float) -> None:
+        self._system = system
+        with np.errstate(all="ignore"):
+            self._run = _Run(system, shortest_stay * 1e-3)
+
+    def _at_zero(self) -> Floats:
+        """A rate may be infinite there."""
+        system, regime = self._system, self._system.regimes[self._system.calendar.first_phase]
+        rates = np.where(system.start[system.sources] > 0, regime.rates_at(np.zeros(1))[0], 0)
+        return self._run.growing(regime, system.start[None], rates[None])
+
+    def at(self, times: Floats) -> tuple[Estimates, Estimates]:
+        now, totals = np.zeros((2, 2, len(times), self._system.tallies))
+        with np.errstate(all="ignore"):
+            if (least := times[times > 0].min(initial=np.inf)) < self._run.earliest:
+                self._run = _Run(self._system, float(least) / 100)
+            for at, time in enumerate(times.tolist()):
+                now[:, at], totals[:, at] = self._run.at(time) if time else (self._at_zero(), 0)
+            found = _compared(now)
+        found.errors[times == 0] = 0
+        return found, _compared(totals)
+
+    def _until_gone(self, passing: Mask, what: str) -> _Run:
+        """Integrates until these states no longer matter, even to a mean square time."""
+        run = self._run
+        try:
+            with np.errstate(all="ignore"):
+                while True:
+                    left = float(np.abs(run.rows[0, passing]).sum())
+                    if left < _NEGLIGIBLE and left * run.time**2 <= _NEGLIGIBLE * run.moments[0]:
+                        return run
+                    run.advance()
+        except ModelError as error:
+            raise NoAnswerError(f"{what}. {error}".rstrip(".")) from None
+
+    def _absorbing(self) -> Mask:
+        system, leaves = self._system, np.zeros(self._system.size, bool)
+        for regime in system.regimes:
+            for arrows in (np.flatnonzero(regime.rates), *(arrows for arrows, _ in regime.ageing)):
+                leaves[system.sources[arrows[(system.sources != system.targets)[arrows]]]] = True
+        for step in system.inspections:
+            leaves |= step.matrix.diagonal() < 1
+        return ~leaves
+
+    def long_run(self) -> Estimates:
+        """Only for a chain that comes to rest. The caller knows whether it does."""
+        resting = self._absorbing()
+        rows = self._until_gone(~resting, "the chain has not come to rest").rows * resting
+        regimes = [replace(regime, ageing=()) for regime in self._system.regimes]
+        if any(
+            (self._system.earning(r) != self._system.earning(regimes[0]))[resting].any()
+            for r in regimes
+        ):
+            raise NoAnswerError("the rewards change with the phase, and the rates with age")
+        return _compared(rows @ self._system.earning(regimes[0]))
+
+    def life(self, down: Mask) -> Life:
+        """The last tally must be the time spent up."""
+        resting = self._absorbing()
+        run = self._until_gone(~resting, "failure had not yet become certain")
+        escape = run.rows[:, resting & ~down].sum(1)
+        endless = Estimates(np.full(1, np.inf), np.zeros(1))
+        return Life(
+            _compared(run.rows[:, down].sum(1)),
+            _compared(escape),
+            _compared(run.totals),
+            endless if escape[0] else _compared(run.totals[:, -1]),
+            endless if escape[0] else _compared(run.moments),
+            Estimates(np.full(len(down), np.nan), np.zeros(len(down))),
+        )

@@ -1,0 +1,237 @@
+"""A system whose rates are constant between the dates of its calendar.
+
+One cycle of the calendar is one step of a discrete chain. Its powers give any time, and
+elimination on it gives the MTTF and the long run. Nothing is subtracted.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+from scipy import sparse
+
+from relgui.model import limits
+from relgui.model.arrays import Floats, Mask
+from relgui.model.calendar import Segment
+from relgui.model.errors import ModelError
+from relgui.solve import accuracy, progress
+from relgui.solve.estimates import Estimates
+from relgui.solve.long_run import LongRun
+from relgui.solve.passage import FirstPassage
+from relgui.solve.rates import Rates
+from relgui.solve.squaring import Squaring
+from relgui.solve.timed.system import Life, NoAnswerError, Regime, Step, System
+
+_KEPT_BYTES = 200_000_000
+# A time this near a date, relatively, is that date: 0.3 as a float is not three times 0.1.
+_SAME_TIME = 1 - Fraction(1, 2**50)
+_NO_CYCLE = (
+    f"the intervals of the inspections and phases do not line up within {limits.CYCLE_DATES:,} "
+    "dates. Make each a simple multiple of another"
+)
+
+
+class Periodic:
+    def __init__(self, system: System) -> None:
+        self._system, self._calendar = system, system.calendar
+        self._earning = [system.earning(regime) for regime in system.regimes]
+        self._squarings: dict[int, Squaring] = {}
+        self._steps: dict[tuple[Fraction, int, tuple[int, ...]], Step] = {}
+        self._powers: list[Step] = []
+
+    def _onward(self, rows: Floats, spans: Floats, phase: int) -> Step:
+        if phase not in self._squarings:
+            links = self._system.links(self._system.regimes[phase].rates)
+            self._squarings[phase] = Squaring(links, np.eye(links.size), np.float64)
+        found = self._squarings[phase].onward(rows, spans)
+        return Step(found.at, (found.mean * spans[:, None]) @ self._earning[phase])
+
+    def _step(self, segment: Segment) -> Step:
+        key, size = (segment.length, segment.phase, segment.inspections), self._system.size
+        if key in self._steps:
+            return self._steps[key]
+        step = self._onward(np.eye(size), np.full(size, float(segment.length)), segment.phase)
+        for number in segment.inspections:
+            step = step.then(self._system.inspections[number])
+        if len(self._steps) * (step.matrix.nbytes + step.tallies.nbytes) < _KEPT_BYTES:
+            self._steps[key] = step
+        return step
+
+    def _still(self, rows: Floats) -> Step:
+        return Step(rows, np.zeros((len(rows), self._system.tallies)))
+
+    def _through(self, step: Step, segments: Sequence[Segment]) -> Step:
+        for at, segment in enumerate(segments):
+            with progress.as_part("Stepping through the cycle", at / len(segments)):
+                step = step.then(self._step(segment))
+        return step
+
+    @cached_property
+    def _cycle(self) -> Step:
+        return self._through(self._still(np.eye(self._system.size)), self._calendar.cycle)
+
+    def _doublings(self) -> Iterator[Step]:
+        self._powers = self._powers or [self._cycle]
+        kept = list(self._powers)
+        yield from kept
+        step, count = kept[-1], len(kept)
+        while True:
+            progress.report("Stepping through the cycles", 0)
+            step, count = step.then(step), count + 1
+            if count == len(self._powers) + 1 and count * 3 * step.matrix.nbytes < _KEPT_BYTES:
+                self._powers.append(step)
+            yield step
+
+    def _within(
+        self, begun: Step, segments: Sequence[Segment], times: Sequence[Fraction]
+    ) -> tuple[Floats, Floats]:
+        """`begun` has a row for each time, as things stand where the segments begin."""
+        ends = [segment.end for segment in segments[:-1]]
+        places = np.array([bisect_left(ends, time * _SAME_TIME) for time in times], int)
+        rows, totals = begun.matrix.copy(), begun.tallies.copy()
+        for at, segment in enumerate(segments[: places.max(initial=0)]):
+            progress.report("Stepping through time", at / len(segments))
+            later = places > at
+            step = Step(rows[later], totals[later]).then(self._step(segment))
+            rows[later], totals[later] = step.matrix, step.tallies
+        phases = np.array([segments[at].phase for at in places])
+        spans = np.array(
+            [float(t - segments[at].begin) for t, at in zip(times, places, strict=True)]
+        )
+        now = np.zeros_like(totals)
+        for phase in set(phases.tolist()):
+            chosen = phases == phase
+            step = self._onward(rows[chosen], np.maximum(spans[chosen], 0), phase)
+            now[chosen] = step.matrix @ self._earning[phase]
+            totals[chosen] += step.tallies
+        return now, totals
+
+    def _segments_until(self, time: float) -> list[Segment]:
+        if self._calendar.count_until(time) > limits.DATES:
+            raise ModelError(f"That time lies past {limits.DATES:,} dates, and {_NO_CYCLE}.")
+        return list(takewhile(lambda segment: segment.begin <= time, self._calendar.segments()))
+
+    def _in_cycles(self, times: Sequence[Fraction]) -> tuple[Floats, Floats]:
+        calendar = self._calendar
+        period, begin = calendar.period, calendar.cycle[0].begin
+        counts = [max(0, math.ceil((time * _SAME_TIME - begin) / period) - 1) for time in times]
+        first = self._through(self._still(self._system.start[None]), calendar.lead_in)
+        rows, totals = (np.tile(part, (len(times), 1)) for part in (first.matrix, first.tallies))
+        for bit, power in zip(range(max(counts).bit_length()), self._doublings(), strict=False):
+            chosen = np.array([count >> bit & 1 for count in counts], bool)
+            step = Step(rows[chosen], totals[chosen]).then(power)
+            rows[chosen], totals[chosen] = step.matrix, step.tallies
+        left = [
+            calendar.snapped(time - count * period, time * (1 - _SAME_TIME))
+            for time, count in zip(times, counts, strict=True)
+        ]
+        return self._within(Step(rows, totals), calendar.cycle, left)
+
+    def _estimated(self, values: Floats, latest: float = 0) -> Estimates:
+        calendar = self._calendar
+        dates = len(calendar.lead_in) + len(calendar.cycle) or calendar.count_until(latest)
+        decay = 3 - np.log(np.clip(values, accuracy.SMALLEST, 1))
+        relative = np.finfo(float).eps * (6 + self._system.size**0.5) * (2 + dates**0.5) * decay
+        return Estimates(values, values * relative)
+
+    def at(self, times: Floats) -> tuple[Estimates, Estimates]:
+        calendar, exact = self._calendar, [Fraction(time) for time in times.tolist()]
+        now, totals = np.zeros((2, len(times), self._system.tallies))
+        begin = calendar.cycle[0].begin if calendar.cycle else math.inf
+        late = np.array([time * _SAME_TIME > begin for time in exact])
+        with np.errstate(all="ignore"):
+            if late.any():
+                now[late], totals[late] = self._in_cycles(
+                    [exact[at] for at in np.flatnonzero(late)]
+                )
+            if (early := np.flatnonzero(~late)).size:
+                begun = self._still(np.tile(self._system.start, (early.size, 1)))
+                segments = self._segments_until(float(times[early].max()))
+                now[early], totals[early] = self._within(
+                    begun, segments, [exact[at] for at in early]
+                )
+        return self._estimated(now, times.max()), self._estimated(totals, times.max())
+
+    @cached_property
+    def _settled(self) -> tuple[Step, Rates, Floats]:
+        """The lead-in from each state; then the moves in one cycle, and what it earns.
+
+        With no calendar, the rates themselves meet the same equations.
+        """
+        system = self._system
+        before = self._through(self._still(np.eye(system.size)), self._calendar.lead_in)
+        if not self._calendar.period:
+            return before, system.links(system.regimes[0].rates), self._earning[0]
+        if not self._calendar.cycle:
+            raise NoAnswerError(_NO_CYCLE)
+        sources, targets = np.nonzero(self._cycle.matrix)
+        links = Rates(system.size, sources, targets, self._cycle.matrix[sources, targets])
+        return before, links.only(sources != targets), self._cycle.tallies
+
+    def long_run(self) -> Estimates:
+        with np.errstate(all="ignore"):
+            before, links, earned = self._settled
+            limit = LongRun(links, self._system.start @ before.matrix, np.float64).probabilities
+        if not np.isfinite(limit).all():
+            raise NoAnswerError("some states are reached too seldom for the computer's numbers")
+        return self._estimated(limit @ earned / float(self._calendar.period or 1))
+
+    def _until(self, down: Mask) -> tuple[FirstPassage, Floats, Floats]:
+        """The tallies until failure, and from each state the last tally alone."""
+        before, links, earned = self._settled
+        passage = FirstPassage(links, self._system.start @ before.matrix, down, np.float64)
+        totals = self._system.start @ before.tallies + passage.time_in_each @ earned
+        later = np.where(
+            np.isinf(passage.mean_from_each), np.inf, passage.earned_from_each(earned[:, -1])
+        )
+        onward = np.where(before.matrix > 0, before.matrix * later, 0).sum(1)
+        return passage, totals, before.tallies[:, -1] + onward
+
+    def life(self, down: Mask) -> Life:
+        """The last tally must be the time spent up."""
+        with np.errstate(all="ignore"):
+            passage, totals, from_each = self._until(down)
+            mean = totals[-1] if passage.certain else np.inf
+            half_square = (
+                self._half_square(down, float(mean))
+                if 0 < mean < 1e130
+                else np.nan
+                if 0 < mean < np.inf
+                else mean
+            )
+            error = accuracy.elimination_error(self._system.size) + float(
+                self._estimated(np.full(1, 1e-9)).relative_errors[0]
+            )
+            parts = (passage.chance, passage.chance_of_escape, totals, mean, half_square, from_each)
+            return Life(*(Estimates.within(part, error) for part in parts))
+
+    def _half_square(self, down: Mask, mean: float) -> float:
+        """A mark that comes at a tiny rate ε has come by time t with chance εt. So the time spent
+        up and marked is ε times the integral of t·R(t)."""
+        system, rate = self._system, 1e-25 / mean
+        size, states = system.size, np.arange(system.size)
+
+        def doubled(regime: Regime) -> Regime:
+            up = np.append(np.zeros(size), ~down)[:, None]
+            rates = np.concatenate([regime.rates, regime.rates, rate * ~down])
+            return Regime(rates, (), sparse.csr_array(up), sparse.csr_array((len(rates), 1)))
+
+        marked = replace(
+            system,
+            start=np.append(system.start, np.zeros(size)),
+            sources=np.concatenate([system.sources, system.sources + size, states]),
+            targets=np.concatenate([system.targets, system.targets + size, states + size]),
+            regimes=[doubled(regime) for regime in system.regimes],
+            inspections=[
+                Step(np.kron(np.eye(2), step.matrix), np.zeros((2 * size, 1)))
+                for step in system.inspections
+            ],
+        )
+        return float(Periodic(marked)._until(np.tile(down, 2))[1][0]) / rate

@@ -1,0 +1,150 @@
+"""What the solvers of this package are given, and what they give."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from relgui.model.arrays import Floats, Ints, Mask
+from relgui.model.calendar import Calendar
+from relgui.model.timing import AgeingRates, rates_at
+from relgui.solve.estimates import Estimates
+from relgui.solve.rates import Rates
+
+_SEGMENTS_FOLLOWED = 12
+
+
+class NoAnswerError(Exception):
+    """One measure cannot be had, though others can. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Regime:
+    """The rates in one phase, and the tallies that they feed. No tally is ever negative."""
+
+    rates: Floats
+    ageing: AgeingRates
+    per_time: sparse.csr_array  # a row for each state, and a column for each tally
+    per_jump: sparse.csr_array  # a row for each arrow
+
+    def rates_at(self, times: Floats) -> Floats:
+        return rates_at(self.rates, self.ageing, times)
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """From each state: where the chain is afterwards, and what it has added to each tally."""
+
+    matrix: Floats
+    tallies: Floats
+
+    def then(self, other: Step) -> Step:
+        matrix = self.matrix @ other.matrix
+        # Else rounding would double each time that a step is squared.
+        matrix /= matrix.sum(-1, keepdims=True)
+        matrix[matrix < np.finfo(float).tiny] = 0
+        return Step(matrix, self.tallies + self.matrix @ other.tallies)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    start: Floats
+    sources: Ints
+    targets: Ints
+    regimes: Sequence[Regime]
+    inspections: Sequence[Step]
+    calendar: Calendar
+
+    @property
+    def size(self) -> int:
+        return len(self.start)
+
+    @property
+    def tallies(self) -> int:
+        return int(self.regimes[0].per_time.shape[1])
+
+    def links(self, rates: Floats) -> Rates:
+        moving = (rates > 0) & (self.sources != self.targets)
+        return Rates(self.size, self.sources, self.targets, rates).only(moving)
+
+    def earning(self, regime: Regime) -> Floats:
+        """How fast each state adds to each tally, where no rate ages."""
+        count = len(self.sources)
+        flows = sparse.csr_array((regime.rates, (self.sources, range(count))), (self.size, count))
+        return np.asarray((regime.per_time + flows @ regime.per_jump).toarray())
+
+    def stopped_at(self, ends: Mask, kept_tallies: int) -> System:
+        """Nothing leaves these states, and they add only to the first few tallies."""
+        moving = ~ends[self.sources]
+
+        def stopped(regime: Regime) -> Regime:
+            per_time = regime.per_time.tocoo()
+            kept = ~ends[per_time.row] | (per_time.col < kept_tallies)
+            return replace(
+                regime,
+                rates=regime.rates * moving,
+                ageing=[(arrows[moving[arrows]], rate) for arrows, rate in regime.ageing],
+                per_time=sparse.csr_array(
+                    (per_time.data * kept, (per_time.row, per_time.col)), per_time.shape
+                ),
+            )
+
+        inspections = [
+            Step(
+                np.where(ends[:, None], np.eye(self.size), step.matrix),
+                step.tallies * ~ends[:, None],
+            )
+            for step in self.inspections
+        ]
+        return replace(self, regimes=list(map(stopped, self.regimes)), inspections=inspections)
+
+    def earliest(self) -> Floats:
+        """For each state, the time up to which its probability is exactly 0."""
+        found, present = np.where(self.start > 0, -1, np.inf), self.start > 0
+        arrows = [regime.rates.copy() for regime in self.regimes]
+        for rates, regime in zip(arrows, self.regimes, strict=True):
+            for ageing, _ in regime.ageing:
+                rates[ageing] = 1
+        links = [self.links(rates) for rates in arrows]
+        for segment in islice(self.calendar.segments(), _SEGMENTS_FOLLOWED):
+            present = links[segment.phase].reachable_from(present)
+            found[present] = np.minimum(found[present], float(segment.begin))
+            for number in segment.inspections:
+                present = present | (present @ self.inspections[number].matrix > 0)
+        # Whatever can still come is taken to be possible from there on.
+        before = np.zeros(self.size, bool)
+        while (present != before).any():
+            before = present
+            for each in links:
+                present = each.reachable_from(present)
+            for step in self.inspections:
+                present = present | (present @ step.matrix > 0)
+        found[present] = np.minimum(found[present], float(segment.begin))
+        return found
+
+
+@dataclass(frozen=True)
+class Life:
+    """Of a system that has been stopped at its down states. The tallies are those until then."""
+
+    chance: Estimates
+    escape: Estimates
+    tallies: Estimates
+    mean: Estimates
+    half_square: Estimates  # half of the mean square
+    mean_from_each: Estimates
+
+
+class Engine(Protocol):
+    def at(self, times: Floats) -> tuple[Estimates, Estimates]:
+        """For each time: how fast each tally grows, and its total so far."""
+
+    def long_run(self) -> Estimates:
+        """How fast each tally grows on average."""
+
+    def life(self, down: Mask) -> Life: ...

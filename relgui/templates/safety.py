@@ -1,0 +1,236 @@
+"""A safety function of M out of N like channels, with diagnostics, proof tests and common cause."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from relgui.model.blueprint import Blueprint, Safety
+from relgui.model.recipe import Recipe
+from relgui.model.records import Inspection, Kind, State
+from relgui.templates.algebra import atom, one_minus, product
+from relgui.templates.explore import Move, explore
+from relgui.templates.fields import Field, Type
+from relgui.templates.template import Preset, Template
+from relgui.templates.values import Values
+
+FOR_PFH, ALWAYS, NEVER = "for pfh only", "always", "never"
+_TEST, _OVERHAUL = "Proof test", "Overhaul"
+
+
+def _is_imperfect(recipe: Recipe) -> bool:
+    return recipe.get("test_coverage", "1") not in ("", "1")
+
+
+FIELDS = (
+    Field(
+        "needed",
+        "Channels needed, M",
+        Type.COUNT,
+        "With fewer working, the function has failed.",
+        "1",
+        blank="1",
+        least=1,
+    ),
+    Field(
+        "channels", "Channels, N", Type.COUNT, "How many there are in all.", required=True, least=1
+    ),
+    Field(
+        "failure",
+        "Dangerous rate",
+        Type.RATE,
+        "Of one channel’s dangerous failures, detected or not.",
+        required=True,
+        symbol="λ_D",
+    ),
+    Field(
+        "diagnostic_coverage",
+        "Diagnostic coverage",
+        Type.PROBABILITY,
+        "The share of dangerous failures that are detected at once.",
+        blank="none",
+        symbol="DC",
+    ),
+    Field(
+        "common_cause",
+        "Common cause, hidden",
+        Type.PROBABILITY,
+        "The share of hidden failures that take every channel.",
+        blank="none",
+        symbol="β",
+    ),
+    Field(
+        "common_cause_detected",
+        "Common cause, detected",
+        Type.PROBABILITY,
+        "The share of detected failures that take every channel.",
+        blank="none",
+        symbol="β_D",
+    ),
+    Field(
+        "repair_time",
+        "Repair time",
+        Type.TIME,
+        "The mean time to mend a failure once it is known. It may be 0.",
+        blank="0",
+        symbol="MTTR",
+    ),
+    Field(
+        "test_interval",
+        "Proof-test interval",
+        Type.TIME,
+        "The time between tests of all the channels.",
+        required=True,
+        symbol="T1",
+    ),
+    Field(
+        "test_coverage",
+        "Proof-test coverage",
+        Type.PROBABILITY,
+        "The share of hidden failures that a test can find.",
+        "1",
+        blank="perfect",
+        symbol="PTC",
+    ),
+    Field(
+        "overhaul_interval",
+        "Overhaul interval",
+        Type.TIME,
+        "When the failures that tests miss are found.",
+        blank="never",
+        symbol="T2",
+        applies=_is_imperfect,
+    ),
+    Field(
+        "trip",
+        "Detected failures trip",
+        Type.CHOICE,
+        "Whether a detected failure that defeats the function shuts the plant down safely, "
+        "until it is mended.",
+        FOR_PFH,
+        choices=(FOR_PFH, ALWAYS, NEVER),
+    ),
+)
+
+
+class _Channels(NamedTuple):
+    """How many are in each kind of failure."""
+
+    detected: int = 0
+    hidden: int = 0
+    missed: int = 0  # hidden from the proof test too
+    in_repair: int = 0
+    tripped: bool = False
+
+    def plus(self, kind: str, count: int) -> "_Channels":
+        counts = [n + count * (name == kind) for name, n in zip(self._fields, self, strict=True)]
+        return _Channels(counts[0], counts[1], counts[2], counts[3], self.tripped)
+
+    @property
+    def failed(self) -> int:
+        return self.detected + self.hidden + self.missed + self.in_repair
+
+
+class _Function:
+    def __init__(self, values: Values, *, trips: bool) -> None:
+        self.channels, self.needed = values.number("channels"), values.number("needed")
+        if self.needed > self.channels:
+            raise values.fault(
+                "needed", f"It is more than the {self.channels} channels that there are."
+            )
+        self._trips = trips
+        self.given = {entry.key: values.formula(entry.key) for entry in FIELDS if entry.symbol}
+        if not self.given["test_interval"]:
+            raise values.fault("test_interval", "It must be above 0.")
+
+    def _is_defeated(self, key: _Channels) -> bool:
+        return self.channels - key.failed < self.needed
+
+    def _settled(self, key: _Channels) -> _Channels:
+        """The plant starts again once the function works, or once nothing known is left to mend."""
+        stays = key.tripped and self._is_defeated(key) and bool(key.detected + key.in_repair)
+        return key._replace(tripped=stays)
+
+    def describe(self, key: _Channels) -> State:
+        parts = [
+            f"{n} {word.replace('_', ' ')}"
+            for word, n in zip(key._fields[:4], key, strict=False)
+            if n
+        ]
+        down = self._is_defeated(key) and not key.tripped
+        kind = Kind.DOWN if down else Kind.DEGRADED if parts else Kind.UP
+        name = "Tripped: " * key.tripped + (", ".join(parts) or "All working")
+        return State(name, kind, level=key.failed + 1, tags=("tripped",) * key.tripped)
+
+    def _failures(self, key: _Channels) -> Iterator[Move[_Channels]]:
+        given, working = self.given, self.channels - key.failed
+        undetected, seen = one_minus(given["diagnostic_coverage"]), given["test_coverage"]
+        kinds = {
+            "detected": (given["diagnostic_coverage"] * bool(given["repair_time"]),),
+            "hidden": (seen, undetected),
+            "missed": (one_minus(seen), undetected),
+        }
+        for kind, shares in kinds.items():
+            # With one channel left, the cause is no matter.
+            common = given["common_cause" + "_detected" * (kind == "detected")] * (working > 1)
+            for count, factors in ((1, (working, one_minus(common))), (working, (common,))):
+                after = key.plus(kind, count)
+                trips = self._trips and kind == "detected" and self._is_defeated(after)
+                yield Move(
+                    after._replace(tripped=trips), product(*factors, *shares, given["failure"])
+                )
+
+    def moves(self, key: _Channels) -> Iterator[Move[_Channels]]:
+        time = self.given["repair_time"]
+        if not key.tripped:
+            yield from self._failures(key)
+        for kind in ("detected", "in_repair"):
+            if count := getattr(key, kind):
+                yield Move(self._settled(key.plus(kind, -1)), f"{count}/{atom(time)}")
+        for name, kind in ((_TEST, "hidden"), (_OVERHAUL, "missed")):
+            if getattr(key, kind) and (name == _TEST or self.given["overhaul_interval"]):
+                found = getattr(key, kind)
+                after = key.plus(kind, -found).plus("in_repair", found * bool(time))
+                yield Move(self._settled(after), "1", inspection=name)
+
+    def blueprint(self, most_states: int) -> Blueprint:
+        schedules = [Inspection(_TEST, self.given["test_interval"])]
+        schedules += [
+            Inspection(_OVERHAUL, every) for every in [self.given["overhaul_interval"]] if every
+        ]
+        return replace(
+            explore(_Channels(), self.describe, self.moves, most_states), inspections=schedules
+        )
+
+
+def build(values: Values, most_states: int) -> Blueprint:
+    function = _Function(values, trips=values["trip"] == ALWAYS)
+    plan = function.blueprint(most_states)
+    for_pfh = values["trip"] == FOR_PFH
+    tripping = _Function(values, trips=True).blueprint(2 * most_states) if for_pfh else None
+    return replace(plan, safety=Safety(values["trip"] == ALWAYS, tripping))
+
+
+def _period(recipe: Recipe) -> str:
+    return str(recipe.get("overhaul_interval") or recipe["test_interval"])
+
+
+_TYPICAL = {
+    "failure": "2.5e-6", "diagnostic_coverage": "60 %", "common_cause": "10 %",
+    "common_cause_detected": "5 %", "repair_time": "8 h", "test_interval": "1 year",
+}  # fmt: skip
+TEMPLATE = Template(
+    "safety",
+    "Safety function",
+    "The channels are alike, and are all tested at once. Each known failure has its own repair. "
+    "The figures are no certification.",
+    FIELDS,
+    build,
+    [
+        Preset(
+            "Safety function",
+            "M out of N channels, with proof tests: PFDavg, PFH and SIL band",
+            {"channels": "2", **_TYPICAL},
+        ),
+    ],
+    _period,
+)

@@ -1,0 +1,107 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from relgui.analysis import sampling
+from relgui.analysis.compile import compiled
+from relgui.analysis.points import Solver
+from relgui.analysis.query import Query
+from relgui.analysis.solution import Solution
+from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.model.edits.timing import set_uncertainty
+from relgui.model.errors import ModelError
+from relgui.model.records import Parameter
+from tests.samples import example, pumps, reference
+
+
+def spread(model, measure="mttf", **keys):
+    return run_study(
+        model, read_study({"kind": "uncertainty", "measure": measure, "bands": False, **keys})
+    )
+
+
+def one_unit(law):
+    return set_uncertainty(reference("uncertainty/lognormal"), "λ", law, {})
+
+
+@pytest.mark.parametrize(
+    ("law", "same"),
+    [
+        ("lognormal(λ, 3)", stats.lognorm(math.log(3) / stats.norm.ppf(0.95), scale=1e-4)),
+        ("uniform(1, 3)", stats.uniform(1, 2)),
+        ("triangular(1, 2, 5)", stats.triang(0.25, 1, 4)),
+        ("triangular(1; 1; 1,5)", stats.triang(0, 1, 0.5)),
+        ("gamma(2, 10)", stats.gamma(2, scale=0.1)),
+        ("beta(2, 30)", stats.beta(2, 30)),
+        ("observed(0, 1 year)", stats.gamma(0.5, scale=1 / 8760)),
+        ("observed(3, 1000, 2, 500)", stats.gamma(5, scale=1 / 1500)),
+    ],
+)
+def test_each_law_against_scipy(law, same):
+    data = spread(one_unit(law), samples=8192).data
+    assert [data["p05"], data["median"], data["p95"]] == pytest.approx(
+        1 / same.ppf([0.95, 0.5, 0.05]), rel=0.01
+    )
+
+
+def test_a_mean_that_is_infinite_is_warned_of():
+    assert "does not settle" in spread(one_unit("observed(0, 1000)")).data["warnings"][0]
+    data = spread(one_unit("observed(5, 1000)")).data
+    assert (data["mean"], data["warnings"]) == (pytest.approx(1000 / 4.5, rel=5e-3), [])
+
+
+def test_the_chance_of_a_target_near_one():
+    found = spread(
+        one_unit("uniform(0, 4e-20)"), "reliability@1", target=">= 1 - 1e-20", samples=256
+    )
+    assert found.data["chance_of_target"] == pytest.approx(0.25, rel=0.02)
+
+
+def test_correlations_are_kept_and_causes_are_ranked():
+    model = set_uncertainty(
+        set_uncertainty(pumps(), "λ", "lognormal(λ, 3)", {}), "μ", "lognormal(μ, 3)", {}
+    )
+    causes = spread(model.with_values({"λ": "1e-8"})).data["parameters"]
+    # log MTTF is log μ − 2 log λ, so a normal correlation of 2/√5, and this rank correlation.
+    assert list(causes) == ["λ", "μ"]
+    assert causes["λ"]["rank_correlation"] == pytest.approx(
+        -6 / math.pi * math.asin(5**-0.5), rel=0.005
+    )
+    samples = sampling.samples_of(
+        set_uncertainty(model, "μ", "uniform(1, 2)", {"λ": "-0.6"}), 4096, 1
+    )
+    assert stats.spearmanr(samples["λ"], samples["μ"]).statistic == pytest.approx(-0.6, rel=0.01)
+
+
+def test_correlations_that_contradict_each_other_are_refused():
+    model = replace(pumps(), parameters={**pumps().parameters, "x": Parameter("1")})
+    for name, ranks in (("λ", {}), ("μ", {"λ": "0.9"}), ("x", {"λ": "0.9", "μ": "-0.9"})):
+        model = set_uncertainty(model, name, "uniform(1, 2)", ranks)
+    with pytest.raises(ModelError, match="contradict"):
+        spread(model)
+
+
+@pytest.mark.parametrize("measure", ["mttf", "unavailability", "mdt", "mtbf"])
+def test_all_at_once_is_one_by_one(measure):
+    model = set_uncertainty(example("five-units"), "λ_Z1", "lognormal(λ_Z1, 10)", {})
+    samples, queries = sampling.samples_of(model, 16, 1), [Query(measure)]
+    together, outcomes = sampling.values_at(model, Solution(compiled(model)), queries, samples)
+    alone = [
+        each.values[0].value for each in Solver(model, queries).over(sampling.points_of(samples))
+    ]
+    assert (outcomes, together[0]) == ([], pytest.approx(alone, rel=1e-12))
+
+
+def test_samples_that_make_no_model_are_left_out_and_counted():
+    found = spread(one_unit("uniform(-1, 3)"), samples=64).data
+    assert found["samples"] == 48
+    assert "invalid at 16 of 64" in found["warnings"][0]
+
+
+def test_the_band_round_reliability():
+    (_, bands, _) = spread(one_unit("uniform(1e-4, 2e-4)"), bands=True).plots
+    widest = bands.spreads[0]
+    assert widest.low[20] == pytest.approx(np.exp(-1.95e-4 * widest.x[20]), rel=0.01)
