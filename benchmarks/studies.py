@@ -12,6 +12,7 @@ from benchmarks.live_edit import lattice
 from relgui.analysis.compile import compiled
 from relgui.analysis.solution import Solution
 from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.model.edits.timing import set_uncertainty
 from relgui.model.model import Model
 from relgui.model.records import Parameter
 from relgui.solve import parallel
@@ -71,6 +72,15 @@ def main() -> None:
     with parallel.sharing(parallel.processes):
         shared = seconds(lambda: sweep(small, 20_000), 1)
     print(f"The same over 20,000 points: {alone:.1f} s on one core, {shared:.1f} s on all")
+
+    vague = small
+    for name in small.parameters:
+        vague = set_uncertainty(vague, name, f"lognormal({name}, 3)", {})
+    spread = read_study({"kind": "uncertainty", "measure": "mttf", "samples": 10_000})
+    print(
+        "10,000 samples of its MTTF, with bands: "
+        f"{seconds(lambda: run_study(vague, spread)):.2f} s, target 3 s"
+    )
 
     slopes = read_study({"kind": "sensitivity", "measure": "mttf", "arrows": False})
     for rows, columns in ((5, 6), (10, 10), (30, 30)):

@@ -35,6 +35,8 @@ def main() -> None:
         window.docks.bring_forward("Working")
         save(window, "working")
         window.docks.bring_forward("Plots")
+        window.document.reset(example("proof-tests"))
+        save(window, "plant")
         window.document.reset(example("circuit-by-blocks"))
         window.commands["recipe"].trigger()
         dialog = QApplication.activeModalWidget()

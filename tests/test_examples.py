@@ -49,7 +49,9 @@ def test_every_example_is_listed_here():
 def test_an_example_solves_cleanly_and_has_its_note(name):
     model = example(name)
     data = solve(model).data
-    assert (data["warnings"], bool(model.title), "\n\n" in model.notes) == ([], True, True)
+    assert (bool(model.title), "\n\n" in model.notes) == (True, True)
+    is_fitted = name == "fixed-repair"
+    assert [text[:20] for text in data["warnings"]] == ["Durations are fitted"] * is_fitted
     assert checks(model).data["problems"] == []
     assert [run_study(model, study).data["warnings"] for study in model.studies] == [[]] * len(
         model.studies

@@ -29,6 +29,17 @@ def friendly_time(time: float, time_unit: str, digits: int = 3, unit: str | None
     return f"{number} {unit if number == '1' else units.plural(unit)}"
 
 
+def friendly_interval(time: float, time_unit: str) -> str:
+    """As a schedule would give it: `1 year` or `3 months`, where that is exact."""
+    hours = time * units.HOURS[time_unit]
+    whole = (
+        unit
+        for unit in ("year", "month", "week")
+        if hours and (hours / units.HOURS[unit] * 2).is_integer() and hours >= units.HOURS[unit]
+    )
+    return friendly_time(time, time_unit, unit=next(whole, None))
+
+
 def time_as_typed(text: str, time_unit: str) -> str:
     """A time as the user gave it, with the model's unit after a bare number."""
     try:

@@ -40,7 +40,10 @@ def drawn(plan: Blueprint) -> Model:
     ):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
         items[_FIRST_ARROW + at] = plan.transition(at, *ends)
-    return arranged(Model(items=items, measures=plan.measures, inspections=plan.inspections))
+    return arranged(
+        Model(items=items, measures=plan.measures, inspections=plan.inspections),
+        rows=plan.safety is not None,
+    )
 
 
 def _arrow_keys(diagram: Model) -> dict[int, ArrowKey]:

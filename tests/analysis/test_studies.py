@@ -40,8 +40,13 @@ def unit():
     return diagram.delete(pumps(), [1])
 
 
-@pytest.mark.parametrize("name", ["one-unit", "coverage", "common-cause", "raid-6"])
-@pytest.mark.parametrize("kind", STUDIES)
+PLAIN = ["one-unit", "coverage", "common-cause", "raid-6"]
+SUBJECTS = {"uncertainty": ["field-data"], "durations": ["fixed-repair"], "reduce": ["like-fans"]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [(kind, name) for kind in STUDIES for name in SUBJECTS.get(kind, PLAIN)]
+)
 def test_every_study_works_as_it_is_first_offered(kind, name):
     model = example(name)
     found = study(model, kind, **STUDIES[kind].typical(model))
@@ -50,8 +55,9 @@ def test_every_study_works_as_it_is_first_offered(kind, name):
         assert " = " in as_text(found)
         return
     assert found.tables[0].title in as_text(found)
-    drawn = picture(found.plots[0], DARK, 480, 240, 1)
-    assert readout(drawn, 300, 100).heading
+    if kind != "reduce":
+        drawn = picture(found.plots[0], DARK, 480, 240, 1)
+        assert readout(drawn, 300, 100).heading
 
 
 def test_a_sweep_of_two_parameters():

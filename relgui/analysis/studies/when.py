@@ -67,7 +67,9 @@ def run(request: Request) -> Findings:
     figures, tables, notes, spans = [], [], shared.caveats(solution), []
     timing, is_monotonic = solution.chain.timing, query.expression in OVERLAID
     if timing and timing.calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
-        words = f"Only {_MOST_DATES:,} inspections and phases were looked at, so some times may be missed."
+        words = (
+            f"Only {_MOST_DATES:,} inspections and phases were looked at, so times may be missed."
+        )
         notes.append(Problem(Severity.WARNING, words))
     within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
     verdict = f"{query.name} has no peak {within}" * (level is None and not peaks)

@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from relgui.analysis.durations import friendly_time
+from relgui.analysis.durations import friendly_interval
 from relgui.drawing.paint.diagram import blend
 from relgui.drawing.paint.fonts import text_font, text_width
 from relgui.gui.live import Live
@@ -36,16 +36,17 @@ class CalendarBar(QWidget):
             plan, calendar, unit = latest.plan, timing.calendar, latest.model.time_unit
             names = list(dict.fromkeys(phase.name for phase in plan.phases))
             for phase, length in zip(plan.phases, calendar.phases, strict=True):
-                words = f"{phase.name[:24]}, {friendly_time(float(length), unit)}"
+                words = f"{phase.name[:24]}, {friendly_interval(float(length), unit)}"
                 extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
                 self.chips.append((words, names.index(phase.name) + 1, extra))
             used = {name for name, _ in plan.moves.values()}
             schedules = (schedule for schedule in plan.inspections if schedule.name in used)
             for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
-                start = f", from {friendly_time(float(first), unit)}" * (first != every)
+                start = f", from {friendly_interval(float(first), unit)}" * (first != every)
                 self.chips.append(
                     (
-                        f"⇢ {schedule.name[:24]} every {friendly_time(float(every), unit)}{start}",
+                        f"⇢ {schedule.name[:24]} every "
+                        f"{friendly_interval(float(every), unit)}{start}",
                         None,
                         0,
                     )

@@ -134,11 +134,11 @@ class PlotsPanel(Sheet):
     def _start_over(self) -> None:
         self.until.show_value("")
         self._chosen_set = ()
-        # The sawtooth is what a model with tests is opened for.
+        # The sawtooth is what a model with tests or phases is opened for.
         model = self._document.model
-        if any(arrow.inspection for arrow in model.transitions.values()):
+        if model.phases or any(arrow.inspection for arrow in model.transitions.values()):
             self.measure.setCurrentIndex(self.measure.findData("unavailability"))
-            self.tools.log_y.setChecked(model.template is not None)
+            self.tools.log_y.setChecked((model.template or {}).get("kind") == "safety")
 
     def _set_horizon(self, form: str) -> None:
         self.until.show_value(form.format(self._document.model.mission))

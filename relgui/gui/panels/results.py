@@ -162,5 +162,5 @@ class ResultsPanel(Sheet):
         self.availability.show_figure(pfh, "PFH", pfh.words[0], digits)
         self.reliability.show_figure(mttf, "MTTF", aside_text(mttf), digits)
         self.assumption.setText(
-            f"PFDavg is {pfd.words[1]}, and PFH {pfh.words[1]}. A band certifies nothing."
+            f"PFDavg: {pfd.words[1]}. PFH: {pfh.words[1]}. A band certifies nothing."
         )

@@ -1,0 +1,150 @@
+import math
+
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QDialogButtonBox
+
+from relgui.gui.window import MainWindow
+from tests.gui.driver import spaced
+from tests.samples import example
+
+
+def happens(user, key, words):
+    user.click(user.curve(key).at(0.5))
+    page = user.window.inspector.arrow_page
+    user.choose(page.happens, words)
+    return page
+
+
+def studied(user):
+    user.wait_until(lambda: not user.window.studies.is_pending and not user.window.live.is_busy)
+    return user.window.studies.view
+
+
+def results(user):
+    user.settle()
+    return user.window.live.solved.results.data
+
+
+def test_repairs_become_an_inspection(user):
+    page = happens(user, 6, "At a new inspection")
+    happens(user, 7, "At “Test”")
+    assert [user.canvas.sketch.arrows[key].dashed for key in (5, 6, 7)] == [False, True, True]
+    (row,) = user.window.parameters.inspections.rows
+    user.fill(row.every, "100\n")
+    user.fill(row.name, "Round\n")
+    fails = -math.expm1(-0.1)
+    life = 2000 * fails + 500 * math.expm1(-0.2)
+    assert results(user)["mttf"] == pytest.approx(life / fails**2, rel=1e-11)
+    assert user.window.calendar.chips[0][0] == "⇢ Round every 4.17 days"
+    user.click(user.curve(6).at(0.5))
+    user.fill(page.rate, "1.5\n")
+    assert "lies from 0 to 1" in page.rate.objection
+    user.press("Escape")
+    row.menu.popup(QPoint(200, 200))
+    user.pick(row.menu, "Delete, with its arrows")
+    assert user.mttf == "1500 h"
+
+
+def test_phases_are_typed_and_shaded(user):
+    user.menu("Diagram", "Add phase")
+    first, _ = user.window.parameters.phases.rows
+    user.fill(first.values, "ν = 0\n")
+    assert "no parameter ν" in first.values.objection
+    user.fill(first.values, "λ = 0; μ = 0\n")
+    # Nothing happens for half of each day, so it lasts twice as long.
+    assert results(user)["mttf"] == pytest.approx(103_000, rel=1e-4)
+    user.choose(user.window.plots.measure, "Unavailability")
+    user.settle()
+    assert {band.label for band in user.window.plots.view.plot.phases} == {"Phase 1", "Phase 2"}
+
+
+def test_an_ageing_rate_says_what_t_is(user):
+    page = happens(user, 5, "At a rate that ages")
+    assert (page.rate.text(), "does not reset" in page.meaning.text()) == ("weibull(2, 1/λ)", True)
+    assert math.isnan(results(user)["long_run"]["availability"])
+    user.choose(page.happens, "At a constant rate")
+    assert (page.rate.text(), user.mttf) == ("λ", "51 500 h")
+
+
+def test_a_duration_and_its_fit(user):
+    page = happens(user, 6, "After a fixed time")
+    assert page.rate.text() == "fixed(1/μ)"
+    fails = -math.expm1(-0.01)
+    assert results(user)["mttf"] == pytest.approx(500 / fails + 1000, rel=1e-7)
+    user.press_button(page.fit)
+    assert [curve.label for curve in studied(user).findings.plots[0].curves] == [
+        "Target",
+        "64 stages",
+    ]
+
+
+def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
+    menu = user.window.parameters.rows["λ"].menu
+    menu.popup(QPoint(200, 200))
+    user.pick(menu, "Uncertainty…")
+    dialog = user.dialog
+    user.choose(dialog.kind, "Field data")
+    user.fill(dialog.arguments[1], "0")
+    ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
+    assert (ok.isEnabled(), "exposure must be above 0" in dialog.summary.text()) == (False, True)
+    user.fill(dialog.arguments[1], "1 year")
+    user.press_button(ok)
+    assert user.model.parameters["λ"].distribution == "observed(3, 1 year)"
+    assert [user.canvas.sketch.arrows[key].runs[-1].text for key in (5, 6)] == ["±", "μ"]
+    user.menu("Analyse", "New study", "Uncertainty")
+    assert [plot.title for plot in studied(user).findings.plots] == ["Histogram", "Bands", "Causes"]
+
+
+def test_reduce_marks_the_groups_and_opens_the_smaller_diagram(blank):
+    blank.open(example("like-fans"))
+    blank.menu("Analyse", "Reduce…")
+    view = studied(blank)
+    assert sorted(blank.canvas.marks.badges.values()) == [*"222333"]
+    blank.press_button(view.offer)
+    other = MainWindow.open_windows[-1]
+    assert len(other.document.model.states) == 4
+    other.files.may_discard = lambda: True
+    other.close()
+    blank.activate()
+    blank.press_button(view.other_offer)
+    assert (len(blank.model.states), blank.mttf) == (4, "135 685 000 h")
+    blank.press("Ctrl+Z")
+    assert len(blank.model.states) == 8
+
+
+def test_merging_chosen_states_says_what_it_costs(user):
+    user.click(user.state("Both up"))
+    user.document.select([1, 2])
+    user.menu("Diagram", "Merge the selected states…")
+    assert "not exact" in studied(user).headline.text()
+
+
+def test_one_switch_turns_repairs_off(user):
+    user.press("Ctrl+R")
+    assert (user.mttf, user.canvas.marks.switched_off) == ("1500 h", {6, 7})
+    assert "switched off" in user.notice
+    user.press("Ctrl+R")
+    assert user.mttf == "51 500 h"
+
+
+def test_a_safety_function_leads_with_its_pfd_and_band(blank):
+    blank.open(example("safety-function"))
+    panel = blank.window.results
+    assert (spaced(panel.mttf.value.text()), panel.mttf.aside.text()) == (
+        "4.58836e-4",
+        "SIL 3 band",
+    )
+    assert "PFH: if detected failures trip" in panel.assumption.text()
+    assert [band.label for band in blank.window.plots.view.plot.bands] == [
+        f"SIL {n}" for n in range(1, 5)
+    ]
+
+
+@pytest.mark.parametrize("name", ["proof-tests", "flights", "ageing", "fixed-repair"])
+@pytest.mark.parametrize("show", ["Watch probability flow", "Watch one history"])
+def test_each_kind_plays(blank, name, show):
+    blank.open(example(name))
+    blank.menu("Analyse", show)
+    blank.wait_until(lambda: blank.window.player.position > 0)
+    assert len(blank.canvas.marks.frame.probabilities) == 3
