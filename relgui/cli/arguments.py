@@ -17,6 +17,8 @@ COMMANDS = {
     "formula": "print the formula for a measure",
     "uncertainty": "print how a measure spreads when its parameters are uncertain",
     "reduce": "merge the states that are alike, and save the smaller model",
+    "convert": "write the model, or its diagram, in the format that OUT's extension names",
+    "report": "write a report as .html or .pdf, or the results as .xlsx",
     "study": "run a study that is saved in the model",
 }
 
@@ -173,5 +175,11 @@ def command_parser() -> ArgumentParser:
     smaller.add_argument(
         "--equal-values", action="store_true", help="count parameters that are equal as one"
     )
+    convert, report = command("convert"), command("report")
+    for writer in (convert, report):
+        writer.add_argument(
+            "-o", "--output", type=Path, required=True, metavar="OUT", help="the file to write"
+        )
+    report.add_argument("--working", action="store_true", help="include the derivation")
     command("study").add_argument("title", metavar="TITLE", help="the study's title")
     return parser

@@ -13,8 +13,11 @@ from relgui.gui.actions.diagram import KINDS, DiagramActions
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.help import add_help_actions
+from relgui.gui.actions.importing import ImportActions
+from relgui.gui.actions.model_export import ModelExportActions
 from relgui.gui.actions.plant import add_plant_actions
 from relgui.gui.actions.playing import add_playing_actions
+from relgui.gui.actions.publishing import PublishActions
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
@@ -125,6 +128,9 @@ class MainWindow(QMainWindow):
         self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
+        self.importing = ImportActions(canvas, self.live, self.files, commands)
+        self.model_export = ModelExportActions(canvas, self.live, self.files, commands)
+        self.publishing = PublishActions(canvas, self.live, self.files, commands)
         add_help_actions(self, commands)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
@@ -187,10 +193,13 @@ class MainWindow(QMainWindow):
         menus: dict[str, list[str | QMenu]] = {
             "&File": [
                 "new", "template", "window", line, "open", "example", self.files.recent_menu,
-                line, "save", "save_as", line, "close", "quit",
+                *self.importing.file_entries, line, "save", "save_as", line,
+                *self.model_export.file_entries, *self.publishing.file_entries,
+                line, "close", "quit",
             ],
             "&Edit": [
                 "undo", "redo", line, "cut", "copy", "paste", "duplicate", "delete", line,
+                *self.publishing.edit_entries, *self.importing.edit_entries, line,
                 "select_all", "find",
             ],
             "&Diagram": [

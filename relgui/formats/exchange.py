@@ -1,0 +1,22 @@
+"""What a reader or a writer of another tool's format gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from relgui.model.model import Model
+
+
+@dataclass(frozen=True)
+class Imported:
+    model: Model
+    # Sentences on what was understood, such as "The columns sum to zero, so it was transposed."
+    understood: Sequence[str] = ()
+    # Sentences on what was left out or guessed, which bear on the results.
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Exported:
+    data: bytes
+    # Sentences that name what the format cannot hold.
+    lost: Sequence[str] = ()
