@@ -1,0 +1,1 @@
+"""Models as tables: CSV, TSV, xlsx and pasted cells."""

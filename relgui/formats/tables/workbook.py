@@ -1,0 +1,81 @@
+"""Writes an xlsx workbook in which text stays text and numbers keep every digit."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from relgui.model.errors import ModelError, quoted
+
+Value = str | float | None
+
+# A spreadsheet's own limits.
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 1_048_576, 16_384, 31
+# What XML cannot hold, and text that a spreadsheet would take for the escape of such a character.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_ROWS_MEASURED = 200
+
+
+def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
+    """The first row of each sheet holds its headings. Infinity is the text "inf"."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
+    book.properties.creator = "relgui"
+    for name, rows in (sheets or {"Sheet": []}).items():
+        sheet, rest = book.create_sheet(_sheet_name(name, book.sheetnames)), iter(rows)
+        first = list(islice(rest, _ROWS_MEASURED))
+        for at, width in enumerate(_widths(first)[:_MOST_COLUMNS], start=1):
+            sheet.column_dimensions[get_column_letter(at)].width = width
+        sheet.freeze_panes = "A2"
+        for number, row in enumerate(chain(first, rest)):
+            if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
+                raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
+            sheet.append([_cell(sheet, value, None if number else bold) for value in row])
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _sheet_name(name: str, taken: Sequence[str]) -> str:
+    stem = " ".join(re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", name).split())
+    candidates = (
+        (stem[: _LONGEST_NAME - len(end)].strip("' ") or "Sheet") + end
+        for end in ["", *(f" {number}" for number in range(2, len(taken) + 2))]
+    )
+    folded = {other.casefold() for other in taken}
+    return next(candidate for candidate in candidates if candidate.casefold() not in folded)
+
+
+def _widths(rows: Sequence[Sequence[Value]]) -> list[int]:
+    widths = [10] * max(map(len, rows), default=0)
+    for row in rows:
+        for at, value in enumerate(row):
+            needed = len(value) + 3 if isinstance(value, str) else 10 if value is None else 14
+            widths[at] = min(70, max(widths[at], needed))
+    return widths
+
+
+def _cell(sheet: Any, value: Value, font: Any) -> object:  # noqa: ANN401
+    from openpyxl.cell import WriteOnlyCell
+
+    if value is None or value == "" or (not isinstance(value, str) and math.isnan(value)):
+        return None
+    if not isinstance(value, str) and math.isinf(value):
+        value = str(float(value))
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, _ESCAPED.sub(lambda at: f"_x{ord(at[0]):04X}_", value))
+        cell.data_type = "s"  # even if it looks like a formula or an error
+        if value[0] in "=+-@'":
+            cell.quotePrefix = True  # and it stays text when the cell is edited
+    else:
+        # As text, since openpyxl would round it to 16 digits.
+        cell = WriteOnlyCell(sheet, repr(float(value)).removesuffix(".0"))
+        cell.data_type = "n"
+    if font:
+        cell.font = font
+    return cell
