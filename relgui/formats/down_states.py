@@ -1,0 +1,22 @@
+"""Makes a condition on tags and names the model's down states, for good."""
+
+from dataclasses import replace
+
+from relgui.analysis.compile import blueprint
+from relgui.model.bulk import model_of
+from relgui.model.model import Model
+
+# Past this no diagram is drawn, so a state has nothing that its arrays do not hold.
+_MOST_DRAWN = 5_000
+
+
+def with_down_states(model: Model, condition: str) -> Model:
+    """Exactly the states that meet it are down. A recipe gives way to its states."""
+    plan = blueprint(replace(model, down=condition, repairs=True))
+    if model.template is not None or plan.size > _MOST_DRAWN:
+        plain = model_of(plan)
+        model = replace(model, measures=plain.measures, inspections=plain.inspections)
+        return replace(model, down="", template=None, layout=plain.layout, items=plain.items)
+    states = enumerate(model.states.items())
+    kinds = {key: replace(state, kind=plan.kind(at)) for at, (key, state) in states}
+    return replace(model.with_items(kinds), down="")
