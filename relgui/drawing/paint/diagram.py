@@ -103,9 +103,12 @@ def _clear_corner(box: Box, heads: Sequence[complex]) -> complex:
 
 
 class DiagramPainter:
-    def __init__(self, painter: QPainter, colours: Colours, emphasis: Emphasis) -> None:
+    def __init__(
+        self, painter: QPainter, colours: Colours, emphasis: Emphasis, zoom: float | None = None
+    ) -> None:
+        """`zoom` decides how much detail is drawn. By default it is the painter's own."""
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
-        self._zoom = painter.transform().m11()
+        self._zoom = zoom or painter.transform().m11()
         self._legible = self._zoom >= _SMALLEST_LEGIBLE_ZOOM
         self._line = blend(colours.paper, colours.ink, 0.82)
         hints = QPainter.RenderHint

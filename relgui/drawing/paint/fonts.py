@@ -13,17 +13,26 @@ from relgui.drawing.working.boxes import Face
 _FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
 
 
-@cache
-def _maths_family() -> str:
-    """STIX ships inside matplotlib, so formulas look the same on every system."""
+def _bundled_family(*names: str) -> str | None:
+    """These fonts ship inside matplotlib, so they look the same on every system."""
     spec = find_spec("matplotlib")
     families = []
     if spec and spec.origin:
         folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-        for name in ("STIXGeneral.ttf", "STIXGeneralItalic.ttf", "STIXGeneralBol.ttf"):
-            number = QFontDatabase.addApplicationFont(str(folder / name))
+        for name in names:
+            number = QFontDatabase.addApplicationFont(str(folder / f"{name}.ttf"))
             families += QFontDatabase.applicationFontFamilies(number)
-    return families[0] if families else "serif"
+    return families[0] if families else None
+
+
+@cache
+def _maths_family() -> str:
+    return _bundled_family("STIXGeneral", "STIXGeneralItalic", "STIXGeneralBol") or "serif"
+
+
+@cache
+def sans_family() -> str:
+    return _bundled_family("DejaVuSans", "DejaVuSans-Bold") or "sans-serif"
 
 
 def _scalable(font: QFont, pixels: int) -> QFont:
