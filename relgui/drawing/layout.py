@@ -1,5 +1,7 @@
 """Gives states positions: one column or row for each level, from perfect to failed."""
 
+from relgui.model import limits
+from relgui.model.bulk import packed
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -39,10 +41,15 @@ def arranged(model: Model, *, rows: bool = False) -> Model:
 
 
 def with_positions(model: Model) -> Model:
-    """Places the states that have no position, below those that have one."""
+    """Places the states that have no position, below those that have one.
+
+    A large model with no position at all is left undrawn.
+    """
     placed = [state.position for state in model.states.values() if state.position]
     if len(placed) == len(model.states):
         return model
+    if not placed and len(model.states) > limits.LAID_OUT_STATES:
+        return packed(model)
     fresh = {
         key: position
         for key, position in _positions(model, rows=False).items()

@@ -1,5 +1,7 @@
 """Opens and saves .relgui files."""
 
+from relgui.model import limits
+from relgui.model.bulk import packed_if_large
 from pathlib import Path
 
 from relgui.formats.files import read_text, write_whole
@@ -13,10 +15,16 @@ SUFFIX = ".relgui"
 
 def load(path: Path) -> Model:
     try:
-        return loads(read_text(path))
+        return packed_if_large(loads(read_text(path)))
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
 
 
 def save(model: Model, path: Path) -> None:
-    write_whole(path, dumps(model).encode())
+    data = dumps(model).encode()
+    if len(data) > limits.FILE_BYTES:
+        raise ModelError(
+            f"{path} was not saved: it would be past the {limits.FILE_BYTES // 10**6} MB that can "
+            "be opened again. Export it as .drn, which is far smaller."
+        )
+    write_whole(path, data)

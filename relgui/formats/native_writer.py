@@ -1,5 +1,6 @@
 """Writes a .relgui file, with one thing a line and in a stable order, so that it diffs well."""
 
+from relgui.model.bulk import unpacked
 import json
 import re
 from collections.abc import Mapping
@@ -11,6 +12,7 @@ from relgui.model.records import Inspection, Parameter, Point, State, Transition
 
 
 def dumps(model: Model) -> str:
+    model = unpacked(model)
     content = {
         "format": schema.FORMAT,
         "version": schema.VERSION,

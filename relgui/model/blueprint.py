@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -113,6 +113,13 @@ def earned_by(rewards: Mapping[str, Formulas], at: int) -> dict[str, str]:
 
 def blueprint_of(model: Model) -> Blueprint:
     """The arrays of a drawn model, with states and transitions in the model's order."""
+    if model.bulk:
+        return replace(
+            model.bulk.plan,
+            measures=model.measures,
+            inspections=model.inspections,
+            phases=model.phases,
+        )
     states, arrows = list(model.states.values()), list(model.transitions.values())
     position = {key: index for index, key in enumerate(model.states)}
     tags = dict.fromkeys(tag for state in states for tag in state.tags)

@@ -1,23 +1,102 @@
-"""A model from arrays, as a reader of a large file has them."""
+"""A model with too many states to draw keeps them as arrays, and not as a record for each."""
 
-from relgui.model.blueprint import Blueprint, earned_by
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from relgui.model import laws, limits
+from relgui.model.blueprint import Blueprint, Formulas, blueprint_of, earned_by
 from relgui.model.model import Model
-from relgui.model.records import Item, State
+from relgui.model.records import Item, State, Transition
+
+# What a record holds and a blueprint does not.
+_LOOKS = {State: ("position", "note"), Transition: ("bend", "label")}
+
+
+@dataclass(frozen=True, eq=False)
+class Bulk:
+    plan: Blueprint
+    # By position among the states and then the transitions, so that saving loses nothing.
+    looks: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+
+    def records(self) -> Iterator[State | Transition]:
+        """The states and then the transitions, where the states are to have the ids 1, 2, …"""
+        plan = self.plan
+        tags = {tag: members.tolist() for tag, members in plan.tags.items()}
+        for at, (name, level) in enumerate(zip(plan.names, plan.levels.tolist(), strict=True)):
+            yield State(
+                name,
+                plan.kind(at),
+                plan.start[at] * (plan.start[at] != "0"),
+                level=level or None,
+                tags=tuple(tag for tag, members in tags.items() if members[at]),
+                rewards=earned_by(plan.state_rewards, at),
+                **self.looks.get(at, {}),
+            )
+        ends = zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
+        for at, (source, target) in enumerate(ends):
+            arrow = plan.transition(at, source + 1, target + 1)
+            looks = self.looks.get(plan.size + at)
+            yield replace(arrow, **looks) if looks else arrow
+
+    def expressions(self) -> Iterator[str]:
+        plan = self.plan
+        rewards = (*plan.state_rewards.values(), *plan.jump_rewards.values())
+        for column in (plan.start, plan.rates, *rewards):
+            yield from column.texts
+        yield from (chance for _, chance in plan.moves.values())
+        yield from (text for law in plan.durations.values() for text in laws.split(law)[1])
+
+    def with_expressions(self, change: Callable[[str], str]) -> "Bulk":
+        def column(formulas: Formulas) -> Formulas:
+            return Formulas(tuple(map(change, formulas.texts)), formulas.index)
+
+        plan = self.plan
+        changed = replace(
+            plan,
+            start=column(plan.start),
+            rates=column(plan.rates),
+            state_rewards={name: column(found) for name, found in plan.state_rewards.items()},
+            jump_rewards={name: column(found) for name, found in plan.jump_rewards.items()},
+            moves={at: (name, change(chance)) for at, (name, chance) in plan.moves.items()},
+            durations={at: laws.with_arguments(law, change) for at, law in plan.durations.items()},
+        )
+        return replace(self, plan=changed)
 
 
 def model_of(plan: Blueprint) -> Model:
-    """Its states have the ids 1, 2, …, in order, and no positions. Its transitions follow."""
-    items: dict[int, Item] = {}
-    for at, name in enumerate(plan.names):
-        items[at + 1] = State(
-            name,
-            plan.kind(at),
-            plan.start[at] * (plan.start[at] != "0"),
-            level=int(plan.levels[at]) or None,
-            tags=tuple(tag for tag, members in plan.tags.items() if members[at]),
-            rewards=earned_by(plan.state_rewards, at),
+    """With few enough states to lay out, they have the ids 1, 2, …, in order, and no positions."""
+    model = Model(bulk=Bulk(plan), measures=plan.measures, inspections=plan.inspections)
+    return model if plan.size > limits.LAID_OUT_STATES else unpacked(model)
+
+
+def unpacked(model: Model) -> Model:
+    """The same model with a record for each state and transition."""
+    if model.bulk is None:
+        return model
+    records: list[Item] = [*model.bulk.records(), *model.items.values()]
+    return replace(model, bulk=None, items=dict(enumerate(records, start=1)))
+
+
+def packed(model: Model) -> Model:
+    """The same model with its states and transitions as arrays."""
+    records = [*model.states.values(), *model.transitions.values()]
+    looks = {
+        at: found
+        for at, record in enumerate(records)
+        if (
+            found := {
+                key: value
+                for key in _LOOKS[type(record)]
+                if (value := getattr(record, key)) not in (None, "")
+            }
         )
-    ends = zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
-    for at, (source, target) in enumerate(ends):
-        items[plan.size + at + 1] = plan.transition(at, source + 1, target + 1)
-    return Model(items=items, measures=plan.measures, inspections=plan.inspections)
+    }
+    return replace(model, bulk=Bulk(blueprint_of(model), looks), items=model.annotations)
+
+
+def packed_if_large(model: Model) -> Model:
+    too_many = (
+        len(model.states) > limits.DRAWN_STATES or len(model.transitions) > limits.DRAWN_TRANSITIONS
+    )
+    return packed(model) if too_many else model

@@ -1,8 +1,13 @@
 """Sizes past which input is refused. docs/limits.md lists them."""
 
-FILE_BYTES = 50_000_000
-STATES = 5_000
-TRANSITIONS = 500_000
+FILE_BYTES = 400_000_000
+STATES = 5_000_000
+TRANSITIONS = 120_000_000
+# Of a model that lists each of them, or whose recipe makes them one at a time.
+LISTED_STATES, LISTED_TRANSITIONS = 1_000_000, 5_000_000
+# Of a diagram that can be edited, and of one that is laid out unasked.
+DRAWN_STATES, DRAWN_TRANSITIONS = 5_000, 500_000
+LAID_OUT_STATES = 300
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
 RUNS = 5_000_000  # of a simulation

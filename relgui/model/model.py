@@ -30,6 +30,8 @@ from relgui.model.records import (
 if TYPE_CHECKING:
     import networkx as nx
 
+    from relgui.model.bulk import Bulk
+
 DEFAULT_MISSION = "1 year"
 
 _Item = TypeVar("_Item", State, Transition, Annotation)
@@ -55,6 +57,8 @@ class Model:
     # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
     template: Recipe | None = None
     layout: Layout = field(default_factory=Layout)
+    # Too many states to draw. Then `items` holds annotations alone.
+    bulk: Bulk | None = None
     # States, transitions and annotations by id, in rising order of id.
     items: Mapping[int, Item] = field(default_factory=dict)
 
@@ -80,6 +84,8 @@ class Model:
 
     @property
     def reward_names(self) -> list[str]:
+        if self.bulk:
+            return list({**self.bulk.plan.state_rewards, **self.bulk.plan.jump_rewards})
         return list(dict.fromkeys(name for item in self.earners.values() for name in item.rewards))
 
     @cached_property
@@ -119,7 +125,7 @@ class Model:
 
     @property
     def is_blank(self) -> bool:
-        return not self.states and self.template is None
+        return not self.states and self.template is None and self.bulk is None
 
     @property
     def next_id(self) -> int:
@@ -159,6 +165,7 @@ class Model:
         yield self.mission_time
         yield from self.measures.values()
         yield from formulas(self.template)
+        yield from self.bulk.expressions() if self.bulk else ()
         for parameter in self.parameters.values():
             yield parameter.value
             yield from laws.split(parameter.distribution)[1]

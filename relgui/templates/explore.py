@@ -41,8 +41,8 @@ def explore(
             arrows += [(key, move)] * bool(move.rate)
         if len(found) > most_states:
             raise TooLargeError(None, most_states)
-        if len(arrows) > limits.TRANSITIONS:
-            raise TooLargeError(None, limits.TRANSITIONS, "transitions")
+        if len(arrows) > limits.LISTED_TRANSITIONS:
+            raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions")
     order = sorted(found, key=lambda key: found[key].level or 0)
     number = {key: at for at, key in enumerate(order)}
     arrows.sort(key=lambda arrow: number[arrow[0]])

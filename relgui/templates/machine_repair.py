@@ -199,8 +199,8 @@ def build(values: Values, most_states: int) -> Blueprint:
     jumps = max(shop.last - shop.crews, 0) ** 2 * bool(shop.reneging) + shop.standbys**2 * bool(
         shop.switch
     )
-    if jumps // 2 > limits.TRANSITIONS:
-        raise TooLargeError(None, limits.TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last)
+    if jumps // 2 > limits.LISTED_TRANSITIONS:
+        raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last)
     measures = {
         "waiting_time": "failed/load",
         "delay": "failed/throughput",

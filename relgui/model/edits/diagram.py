@@ -40,17 +40,21 @@ def checked_state_name(text: str, taken: Container[str]) -> str:
     return name
 
 
-def check_size(states: int, transitions: int) -> None:
+def check_size(states: int, transitions: int, *, drawn: bool = False) -> None:
     for what, size, limit in (
-        ("states", states, limits.STATES),
-        ("transitions", transitions, limits.TRANSITIONS),
+        ("states", states, limits.DRAWN_STATES if drawn else limits.LISTED_STATES),
+        (
+            "transitions",
+            transitions,
+            limits.DRAWN_TRANSITIONS if drawn else limits.LISTED_TRANSITIONS,
+        ),
     ):
         if size > limit:
             raise ModelError(f"The model has {size:,} {what}, and the limit is {limit:,}.")
 
 
 def add_state(model: Model, position: Point, name: str | None = None) -> Model:
-    check_size(len(model.states) + 1, 0)
+    check_size(len(model.states) + 1, 0, drawn=True)
     if name is None:
         name = unused_name(f"S{len(model.states) + 1}", model.state_ids)
     state = State(checked_state_name(name, model.state_ids), position=position)
@@ -98,7 +102,7 @@ def set_initial(model: Model, key: int, text: str) -> Model:
 
 
 def add_transition(model: Model, source: int, target: int, rate: str = "") -> Model:
-    check_size(0, len(model.transitions) + 1)
+    check_size(0, len(model.transitions) + 1, drawn=True)
     key = model.next_id
     return set_rate(model.with_items({key: Transition(source, target)}), key, rate)
 

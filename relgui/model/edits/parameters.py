@@ -129,6 +129,7 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
             for entry in model.correlations
         ),
         template=with_formulas(model.template, one),
+        bulk=model.bulk and model.bulk.with_expressions(one),
         studies=tuple(with_formulas(study, one) for study in model.studies),
         items={key: in_item(item) for key, item in model.items.items()},
     )
