@@ -1,7 +1,5 @@
 """Gives states positions: one column or row for each level, from perfect to failed."""
 
-from relgui.model import limits
-from relgui.model.bulk import packed
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,7 +12,9 @@ from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.ordering import untangled
 from relgui.drawing.shapes import state_shape
 from relgui.drawing.typeset import Runs
+from relgui.model import limits
 from relgui.model.blueprint import blueprint_of
+from relgui.model.bulk import packed
 from relgui.model.chain import bind_leniently
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model

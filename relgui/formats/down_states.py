@@ -6,17 +6,17 @@ from relgui.analysis.compile import blueprint
 from relgui.model.bulk import model_of
 from relgui.model.model import Model
 
-# Past this no diagram is drawn, so a state has nothing that its arrays do not hold.
-_MOST_DRAWN = 5_000
-
 
 def with_down_states(model: Model, condition: str) -> Model:
     """Exactly the states that meet it are down. A recipe gives way to its states."""
     plan = blueprint(replace(model, down=condition, repairs=True))
-    if model.template is not None or plan.size > _MOST_DRAWN:
+    if model.bulk:
+        return replace(model, down="", bulk=replace(model.bulk, plan=plan))
+    if model.template is not None:
         plain = model_of(plan)
         model = replace(model, measures=plain.measures, inspections=plain.inspections)
-        return replace(model, down="", template=None, layout=plain.layout, items=plain.items)
+        model = replace(model, layout=plain.layout, items=plain.items, bulk=plain.bulk)
+        return replace(model, down="", template=None)
     states = enumerate(model.states.items())
     kinds = {key: replace(state, kind=plan.kind(at)) for at, (key, state) in states}
     return replace(model.with_items(kinds), down="")

@@ -1,12 +1,12 @@
 """Opens and saves .relgui files."""
 
-from relgui.model import limits
-from relgui.model.bulk import packed_if_large
 from pathlib import Path
 
 from relgui.formats.files import read_text, write_whole
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
+from relgui.model import limits
+from relgui.model.bulk import packed_if_large
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 

@@ -1,12 +1,12 @@
 """Writes a .relgui file, with one thing a line and in a stable order, so that it diffs well."""
 
-from relgui.model.bulk import unpacked
 import json
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from relgui.formats import schema
+from relgui.model.bulk import unpacked
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Parameter, Point, State, Transition
 

@@ -200,7 +200,9 @@ def build(values: Values, most_states: int) -> Blueprint:
         shop.switch
     )
     if jumps // 2 > limits.LISTED_TRANSITIONS:
-        raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last)
+        raise TooLargeError(
+            None, limits.LISTED_TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last
+        )
     measures = {
         "waiting_time": "failed/load",
         "delay": "failed/throughput",

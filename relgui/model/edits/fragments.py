@@ -37,7 +37,9 @@ def extract(model: Model, keys: Collection[int]) -> Model:
 def insert(model: Model, fragment: Model, offset: Point) -> Model:
     """Adds a fragment under new ids and free names. A parameter of the same name is shared."""
     check_size(
-        len(model.states) + len(fragment.states), len(model.transitions) + len(fragment.transitions), drawn=True
+        len(model.states) + len(fragment.states),
+        len(model.transitions) + len(fragment.transitions),
+        drawn=True,
     )
     ids = {key: model.next_id + index for index, key in enumerate(fragment.items)}
     taken = set(model.state_ids)
