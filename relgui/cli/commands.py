@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from relgui.analysis.findings import Findings
-from relgui.analysis.studies.catalogue import OF_TABLE
+from relgui.analysis.studies.choices import OF_TABLE
 from relgui.cli import studies
 from relgui.formats import native, number_table
 from relgui.model.errors import ModelError

@@ -5,7 +5,7 @@ from typing import Any
 
 from relgui.analysis.findings import Findings
 from relgui.analysis.knobs import LINEAR, LOG, WHOLE
-from relgui.analysis.studies import catalogue
+from relgui.analysis.studies import catalogue, choices
 from relgui.analysis.studies.study import StudyError
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.model import Model
@@ -37,20 +37,20 @@ def _recipe(options: Namespace) -> dict[str, Any]:
     if options.command == "uncertainty":
         given["bands"] = False
     if getattr(options, "states", None):
-        given |= {"merge": catalogue.CHOSEN, "states": [{"state": name} for name in options.states]}
+        given |= {"merge": choices.CHOSEN, "states": [{"state": name} for name in options.states]}
     if getattr(options, "vary", None):
         given["vary"] = _vary(options)
     if options.command == "optimize":
         given["require"] = [{"condition": text} for text in options.require]
         given["goal"] = (
-            catalogue.TARGET
+            choices.TARGET
             if options.target
-            else catalogue.GREATEST
+            else choices.GREATEST
             if options.maximize
-            else catalogue.LEAST
+            else choices.LEAST
         )
     if options.command == "trend" and options.vary:
-        given["against"] = catalogue.OVER_PARAMETER
+        given["against"] = choices.OVER_PARAMETER
     return {key: value for key, value in given.items() if value is not None}
 
 

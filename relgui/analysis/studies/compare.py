@@ -14,7 +14,7 @@ from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
-from relgui.analysis.studies.catalogue import PINNED
+from relgui.analysis.studies.choices import PINNED
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.edits.parameters import BASE_SCENARIO
 from relgui.model.errors import ModelError, quoted

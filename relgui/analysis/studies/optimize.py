@@ -12,7 +12,7 @@ from relgui.analysis.knobs import Knob, as_text
 from relgui.analysis.points import Outcome, invalid_notes
 from relgui.analysis.query import Query
 from relgui.analysis.studies import shared
-from relgui.analysis.studies.catalogue import GREATEST, TARGET
+from relgui.analysis.studies.choices import GREATEST, TARGET
 from relgui.analysis.studies.search import Requirement, Search
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.studies.sweep import grid_of, plot_of

@@ -13,7 +13,7 @@ from relgui.analysis.points import gathered
 from relgui.analysis.query import MISSION, Query
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
-from relgui.analysis.studies.catalogue import CHOSEN
+from relgui.analysis.studies.choices import CHOSEN
 from relgui.analysis.studies.study import Request
 from relgui.model.errors import listed, quoted, suggestion
 from relgui.model.model import Model

@@ -16,7 +16,7 @@ from relgui.analysis.knobs import count_fields
 from relgui.analysis.points import Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
 from relgui.analysis.solution import Solution, solve_chain
-from relgui.analysis.studies.catalogue import DERIVATIVE, ELASTICITY, RELATIVE
+from relgui.analysis.studies.choices import DERIVATIVE, ELASTICITY, RELATIVE
 from relgui.analysis.studies.shared import caveats, figure_of
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ExpressionError, listed

@@ -17,7 +17,7 @@ from relgui.analysis.query import MISSION, Query
 from relgui.analysis.regression import Line
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies import shared
-from relgui.analysis.studies.catalogue import OF_TABLE, OVER_TIME
+from relgui.analysis.studies.choices import OF_TABLE, OVER_TIME
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.studies.sweep import grid_of
 from relgui.model import units

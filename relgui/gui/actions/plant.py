@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from relgui.analysis.studies.catalogue import CHOSEN
+from relgui.analysis.studies.choices import CHOSEN
 from relgui.gui.actions.registry import Actions
 from relgui.gui.document import Document
 from relgui.gui.panels.parameters import ParametersPanel

@@ -10,7 +10,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from relgui.analysis.studies import typical
-from relgui.analysis.studies.catalogue import OF_TABLE, STUDIES, read_study
+from relgui.analysis.studies.catalogue import STUDIES, read_study
+from relgui.analysis.studies.choices import OF_TABLE
 from relgui.analysis.studies.offers import Offers, offers
 from relgui.formats import number_table
 from relgui.gui.document import Document
