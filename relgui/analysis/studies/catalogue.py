@@ -7,13 +7,14 @@ from relgui.analysis.findings import Findings
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.analysis.studies.forms import algebra, over_time, plant, what_if
 from relgui.analysis.studies.forms.common import TITLE
+from relgui.analysis.studies.study import Study
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Severity
 from relgui.model.recipe import Recipe
 from relgui.templates.fields import RecipeError, read_fields
 
-STUDIES = {
+STUDIES: dict[str, Study] = {
     study.kind: replace(study, fields=(*study.fields, TITLE))
     for group in (what_if, over_time, plant, algebra)
     for study in group.STUDIES
