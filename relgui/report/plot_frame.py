@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from relgui.analysis.durations import friendly_unit
 from relgui.analysis.findings import Curve, Plot
+from relgui.formats.tables.csv_text import delimited
 from relgui.model import units
 from relgui.model.arrays import Floats
-from relgui.report.cells import delimited
 from relgui.report.numbers import plain, scientific
 
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from relgui.report.cells import delimited
+from relgui.formats.tables.csv_text import delimited
 from relgui.report.numbers import percentage, shown
 from relgui.solve.estimates import Estimate
 

@@ -1,5 +1,6 @@
 """New, open, save and recent files. Nothing here loses work without asking."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from relgui.drawing.layout import with_positions
-from relgui.formats import native
+from relgui.formats import catalogue, native
 from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
@@ -26,6 +27,8 @@ class Files:
         self, window: QWidget, document: Document, settings: QSettings, actions: Actions
     ) -> None:
         self._window, self._document, self._settings = window, document, settings
+        # Takes over another tool's file.
+        self.importer: Callable[[Path], object] | None = None
         add = actions.add
         add("new", "&New", "Start an empty model", self.new, Keys.New, picture="new")
         add("open", "&Open…", "Open a model", self.open, Keys.Open, picture="open")
@@ -66,12 +69,16 @@ class Files:
         return True
 
     def open(self) -> None:
-        kinds = f"{_KIND} (*{native.SUFFIX})"
+        foreign = " ".join(f"*{suffix}" for kind in catalogue.READERS for suffix in kind.suffixes)
+        kinds = f"Models and tables (*{native.SUFFIX} {foreign});;{_KIND} (*{native.SUFFIX})"
         if path := choose_to_open(self._window, "Open a model", self._folder(), kinds):
             self.open_path(path)
 
     def open_path(self, path: Path) -> None:
         path = path.absolute()
+        if self.importer and catalogue.is_foreign(path):
+            self.importer(path)
+            return
         try:
             native.load(path)  # first, so that a bad file costs no question about saving
             if self.may_discard():

@@ -15,8 +15,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
+from relgui.formats.tables.csv_text import delimited
 from relgui.gui.document import Document
-from relgui.report.cells import delimited
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

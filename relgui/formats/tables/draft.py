@@ -1,0 +1,111 @@
+"""A model as it is gathered from tables, with the sentences that say how they were read."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from relgui.formats.exchange import Imported
+from relgui.model import limits
+from relgui.model.arrays import Ints, Mask
+from relgui.model.blueprint import Blueprint, Formulas
+from relgui.model.bulk import Bulk, model_of, packed_if_large, unpacked
+from relgui.model.edits.diagram import check_size
+from relgui.model.errors import listed, quoted
+from relgui.model.model import Model
+from relgui.model.records import Kind, Parameter, State
+
+_MEANS_DOWN = frozenset({"down", "failed"})
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+@dataclass(frozen=True)
+class Arrows:
+    names: Sequence[str]
+    sources: Ints
+    targets: Ints
+    rates: Formulas
+    rewards: Mapping[str, Formulas] = field(default_factory=dict)
+    moves: Mapping[int, tuple[str, str]] = field(default_factory=dict)
+    durations: Mapping[int, str] = field(default_factory=dict)
+    first: int = 0  # the start, unless a table of states gives one
+
+
+@dataclass
+class Draft:
+    # All but the states, arrows and parameters.
+    settings: Model = field(default_factory=Model)
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    # Those that a table describes. Any other is up.
+    states: dict[str, State] = field(default_factory=dict)
+    has_kinds: bool = False
+    understood: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def finished(self, arrows: Arrows) -> Imported:
+        check_size(len(arrows.names), len(arrows.sources))
+        described = {
+            at: self.states[name] for at, name in enumerate(arrows.names) if name in self.states
+        }
+        plan = self._blueprint(arrows, described)
+        looks: dict[int, Mapping[str, Any]] = {
+            at: {"position": state.position, "note": state.note}
+            for at, state in described.items()
+            if state.position or state.note
+        }
+        body = Model(bulk=Bulk(plan, looks)) if looks else model_of(plan)
+        is_placed = any(state.position for state in described.values())
+        if looks and plan.size <= (limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES):
+            body = packed_if_large(unpacked(body))
+        model = replace(self.settings, parameters=self.parameters, items=body.items, bulk=body.bulk)
+        return Imported(model, self.understood, self.warnings)
+
+    def _blueprint(self, arrows: Arrows, described: Mapping[int, State]) -> Blueprint:
+        size = len(arrows.names)
+        down, degraded, levels = np.zeros(size, bool), np.zeros(size, bool), np.zeros(size, np.intp)
+        tags: dict[str, Mask] = defaultdict(lambda: np.zeros(size, bool))
+        rewards: dict[str, list[str]] = defaultdict(lambda: ["0"] * size)
+        for at, state in described.items():
+            down[at], degraded[at] = state.kind is Kind.DOWN, state.kind is Kind.DEGRADED
+            levels[at] = state.level or 0
+            for tag in state.tags:
+                tags[tag][at] = True
+            for name, amount in state.rewards.items():
+                rewards[name][at] = amount
+        start = {at: state.initial for at, state in described.items() if state.initial}
+        if not start:
+            start = {arrows.first: "1"}
+            self.understood.append(
+                f"It names no start, so {quoted(arrows.names[arrows.first])} is."
+            )
+        return Blueprint(
+            arrows.names,
+            down if self.has_kinds else self._called_down(arrows.names, tags),
+            degraded,
+            levels,
+            Formulas.of(start.get(at, "0") for at in range(size)),
+            arrows.sources,
+            arrows.targets,
+            arrows.rates,
+            dict(tags),
+            {name: Formulas.of(amounts) for name, amounts in rewards.items()},
+            arrows.rewards,
+            moves=arrows.moves,
+            durations=arrows.durations,
+        )
+
+    def _called_down(self, names: Sequence[str], tags: Mapping[str, Mask]) -> Mask:
+        down = np.array([name.lower() in _MEANS_DOWN for name in names], bool)
+        words = [names[at] for at in np.flatnonzero(down).tolist()]
+        for tag in tags:
+            if tag.lower() in _MEANS_DOWN:
+                down |= tags[tag]
+                words.append(tag)
+        if words:
+            self.understood.append(f"{listed(map(quoted, words))} is taken to mean down.")
+        return down
