@@ -9,8 +9,9 @@ from dataclasses import replace
 
 from relgui.analysis.findings import Findings
 from relgui.analysis.studies.choices import OF_TABLE
-from relgui.cli import studies
-from relgui.formats import native, number_table
+from relgui.cli import files, studies
+from relgui.formats import catalogue, native, number_table
+from relgui.formats.exchange import Imported
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
@@ -33,6 +34,7 @@ def _check(model: Model, _options: Namespace) -> Findings:
 _ANALYSES: dict[str, Callable[[Model, Namespace], Findings]] = {
     "solve": _solve,
     "check": _check,
+    "convert": files.convert,
     "study": studies.saved,
 }
 
@@ -58,7 +60,10 @@ def _answer(options: Namespace) -> None:
     if is_table and options.file.suffix == native.SUFFIX:
         raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
     table = number_table.load(options.file) if is_table else None
-    model = Model() if is_table else native.load(options.file)
+    if options.command in ("convert", "reduce") and options.output:
+        catalogue.check_extension(options.output)
+    imported = Imported(Model()) if is_table else catalogue.read(options.file)
+    model = imported.model
     try:
         if table is not None:
             findings = studies.from_flags(model, options, against=OF_TABLE, table=table)
@@ -69,8 +74,7 @@ def _answer(options: Namespace) -> None:
                 replace(model, down=options.down, repairs=model.repairs and not options.no_repair),
                 options,
             )
-        if findings.model and getattr(options, "output", None):
-            native.save(findings.model, options.output)
+            findings = files.with_import_notes(files.written(findings, options), imported, options)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
             print(as_json(findings, ascii_only=not is_utf8), flush=True)

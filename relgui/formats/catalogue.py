@@ -97,6 +97,14 @@ def writer_for(suffix: str) -> Format:
     raise ModelError(f"{fault}. Use one of {choices}.")
 
 
+def check_extension(path: Path) -> None:
+    """For use before any long work."""
+    try:
+        writer_for(path.suffix)
+    except ModelError as error:
+        raise ModelError(f"{path} cannot be written. {error}") from None
+
+
 def export(model: Model, suffix: str) -> Exported:
     """The file's content. Raises ModelError if the format would give wrong numbers."""
     writer = writer_for(suffix)

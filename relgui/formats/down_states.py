@@ -6,6 +6,10 @@ from relgui.analysis.compile import blueprint
 from relgui.model.bulk import model_of
 from relgui.model.model import Model
 
+# In another tool's file, these mark the down states unasked.
+DOWN_LABELS = ("down", "failed")
+TAKEN_AS_DOWN = "are taken as down."
+
 
 def with_down_states(model: Model, condition: str) -> Model:
     """Exactly the states that meet it are down. A recipe gives way to its states."""

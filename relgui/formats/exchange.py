@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from relgui.model.model import Model
 
+NO_TIME_UNIT = "The file names no unit of time, so its rates are taken to be per hour."
+
 
 @dataclass(frozen=True)
 class Imported:

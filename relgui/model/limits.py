@@ -8,6 +8,8 @@ LISTED_STATES, LISTED_TRANSITIONS = 1_000_000, 5_000_000
 # Of a diagram that can be edited, and of one that is laid out unasked.
 DRAWN_STATES, DRAWN_TRANSITIONS = 5_000, 500_000
 LAID_OUT_STATES = 300
+# Of the labels or rewards in another tool's file, and of the bytes that they take.
+LABELS, LABEL_CELLS = 10_000, 2_000_000_000
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
 RUNS = 5_000_000  # of a simulation

@@ -1,0 +1,65 @@
+"""What a command says of the files that it reads and writes."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relgui.analysis.findings import Findings
+from relgui.formats import catalogue
+from relgui.formats.down_states import TAKEN_AS_DOWN, with_down_states
+from relgui.formats.exchange import Imported
+from relgui.model.errors import listed, quoted
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.model.records import Kind
+
+
+def convert(model: Model, _options: Namespace) -> Findings:
+    return Findings(model=with_down_states(model, model.down) if model.down else model)
+
+
+def written(findings: Findings, options: Namespace) -> Findings:
+    """Writes any model that the command has made, and adds what the format could not hold."""
+    if findings.model is None or not getattr(options, "output", None):
+        return findings
+    lost = catalogue.write(findings.model, options.output)
+    if options.command == "convert":
+        findings = replace(findings, verdict=f"Wrote {options.output}.", data={"warnings": []})
+    notes = [*findings.notes, *_notes(lost, Severity.WARNING, "What the format does not hold")]
+    return replace(findings, notes=notes, data={**findings.data, "lost": list(lost)})
+
+
+def with_import_notes(findings: Findings, found: Imported, options: Namespace) -> Findings:
+    # What the file marks as down is beside the point once --down has overruled it.
+    warnings, understood = (
+        [text for text in sentences if not (options.down and text.endswith(TAKEN_AS_DOWN))]
+        for sentences in (found.warnings, found.understood)
+    )
+    if catalogue.is_foreign(options.file) and not options.down:
+        warnings += _how_to_mark_down(found.model)
+    data = dict(findings.data)
+    if "problems" in data:
+        added = [{"severity": Severity.WARNING, "message": text, "states": []} for text in warnings]
+        data["problems"] = [*data["problems"], *added]
+    elif warnings:
+        data["warnings"] = [*warnings, *data.get("warnings", ())]
+    topic = f"On reading {options.file.name}"
+    notes = [*_notes(warnings, Severity.WARNING, topic), *_notes(understood, Severity.INFO, topic)]
+    return replace(findings, notes=[*findings.notes, *notes], data=data)
+
+
+def _notes(sentences: Sequence[str], severity: Severity, topic: str) -> list[Problem]:
+    return [Problem(severity, text, topic=topic) for text in sentences]
+
+
+def _how_to_mark_down(model: Model) -> list[str]:
+    states = model.states.values()
+    if model.bulk:
+        has_down, tags = bool(model.bulk.plan.down.any()), list(model.bulk.plan.tags)
+    else:
+        has_down = any(state.kind is Kind.DOWN for state in states)
+        tags = list(dict.fromkeys(tag for state in states for tag in state.tags))
+    if has_down or not (states or model.bulk):
+        return []
+    advice = 'The file marks no state as down. Choose them by name or tag, as in --down "not ok"'
+    return [f"{advice}." + f" The tags are {listed(map(quoted, tags), 12)}." * bool(tags)]
