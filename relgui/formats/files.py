@@ -1,10 +1,18 @@
 """Reads a user's text however it was encoded, and writes so that nothing is half done."""
 
 import codecs
+import errno
+import hashlib
 import os
 import secrets
 import shutil
+import stat
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from relgui.model import limits
 from relgui.model.errors import ModelError
@@ -16,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A draft of this age was left by a program that was killed as it saved.
+_ABANDONED_SECONDS = 3600
 
 
 def read_text(path: Path, otherwise: str | None = None) -> str:
@@ -47,25 +57,87 @@ def decode(data: bytes, otherwise: str | None) -> str:
         ) from None
 
 
+def checksum(path: Path) -> str | None:
+    """None if there is no such file, or it cannot be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
 def write_whole(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
     """Writes beside the file and then swaps, so the old content stays until the new is safe."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".relgui-{secrets.token_hex(6)}.tmp")
+    draft = target.parent / f".relgui-{secrets.token_hex(6)}.tmp"
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "The file is read-only")
+        old = _replaceable(target)
+        _remove_abandoned_drafts(target.parent)
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                if old:  # first, so that a private model is never open to others
+                    _copy_permissions(target, old, draft)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     except OSError as error:
         raise ModelError(f"{path} was not saved: {_reason(error)}.") from None
+    _flush_folder(target.parent)
+
+
+def _replaceable(target: Path) -> os.stat_result | None:
+    """What is there now. A swap takes no notice of a file's own permissions, so this does."""
+    if not target.parent.exists():
+        raise OSError(errno.ENOENT, "Its folder does not exist")
+    if not os.access(target.parent, os.W_OK):
+        raise OSError(errno.EACCES, "Its folder is read-only")
+    try:
+        old = target.stat()
+    except FileNotFoundError:
+        return None
+    if not stat.S_ISREG(old.st_mode):
+        raise OSError(errno.EINVAL, "It is a folder or a device, and not a file")
+    if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError(errno.EACCES, "The file is read-only")
+    return old
+
+
+def _copy_permissions(target: Path, old: os.stat_result, draft: Path) -> None:
+    """As far as is allowed: few may give a file away, and a memory stick has no permissions."""
+    if sys.platform != "win32":
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(draft, owner, group)
+    for copy in (shutil.copymode, shutil.copystat):  # the second adds access lists
+        with suppress(OSError):
+            copy(target, draft)
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    with suppress(OSError):
+        for draft in folder.glob(f".relgui-{'[0-9a-f]' * 12}.tmp"):
+            if time.time() - draft.stat().st_ctime > _ABANDONED_SECONDS:
+                draft.unlink()
+
+
+def _flush_folder(folder: Path) -> None:
+    """So that the swap outlasts a power cut. Windows cannot open a folder."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _reason(error: OSError) -> str:

@@ -1,8 +1,8 @@
 """Work off the UI thread, where a newer request supersedes an older one."""
 
+import logging
 import time
-import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
 from typing import Any
 
@@ -14,6 +14,10 @@ from relgui.solve import progress
 # A superseded job may finish if it is this quick, so that figures keep moving during a drag.
 _GRACE_SECONDS = 0.08
 _SLOW_MS = 500
+# A run stops at its next report of progress. Closing does not wait for one that is far from that.
+_CLOSING_SECONDS = 1.0
+
+_left_running: set[Future[Any]] = set()
 
 
 class Job(QObject):
@@ -29,7 +33,7 @@ class Job(QObject):
         self._executor = executor
         self._running: Future[Any] | None = None
         self._waiting: Callable[[], object] | None = None
-        self._dropped = self._hurried = False
+        self._dropped = self._hurried = self._is_closed = False
         self.quiet = quiet
         self._started = 0.0
         self.progress: tuple[str, float] = ("", 0.0)
@@ -56,10 +60,15 @@ class Job(QObject):
         """The present run is out of date. It may finish only if it is nearly done."""
         self._hurried = self.is_busy
 
-    def close(self) -> None:
-        self.cancel()
-        if self._running:
-            wait([self._running])
+    @staticmethod
+    def close_all(jobs: Sequence["Job"]) -> None:
+        for job in jobs:
+            job.cancel()
+            job._is_closed = True
+        runs = [job._running for job in jobs if job._running]
+        for run in wait(runs, _CLOSING_SECONDS).not_done:
+            _left_running.add(run)
+            run.add_done_callback(_left_running.discard)
 
     def _start_waiting(self) -> None:
         work, self._waiting, self._dropped = self._waiting, None, False
@@ -88,10 +97,13 @@ class Job(QObject):
         except MemoryError:
             return None, "There is not enough memory for this."
         except Exception as error:
-            traceback.print_exc()
+            logging.getLogger(__name__).exception(
+                "A calculation failed, through a fault in relgui."
+            )
             return None, f"This could not be worked out, through a fault in relgui: {error!r}"
         finally:
-            self._ended.emit()
+            if not self._is_closed:
+                self._ended.emit()
 
     def _watch(self, stage: str, share: float) -> None:
         superseded = self._waiting or self._hurried
@@ -110,3 +122,8 @@ class Job(QObject):
             else:
                 self.failed.emit(error)
         self.busy_changed.emit()
+
+
+def is_any_left_running() -> bool:
+    """Whether the work of a closed window has yet to notice."""
+    return bool(_left_running)

@@ -48,6 +48,7 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.cleanChanged.connect(self.file_changed)
         self.path: Path | None = None
+        self.checksum: str | None = None  # of the file, when it was opened or last saved
         self.scenario: str | None = None
         self.selection: frozenset[int] = frozenset()
         # `stored` is what is saved and undone. `base` adds the states that a recipe generates.
@@ -74,19 +75,26 @@ class Document(QObject):
     def is_drafting(self) -> bool:
         return self._draft is not None
 
-    def reset(self, model: Model, path: Path | None = None, *, unsaved: bool = False) -> None:
+    def reset(
+        self,
+        model: Model,
+        path: Path | None = None,
+        checksum: str | None = None,
+        *,
+        unsaved: bool = False,
+    ) -> None:
         self.select(())
         self.undo_stack.clear()
         if unsaved:
             self.undo_stack.resetClean()
         self.path, self.scenario, self._last_step, self._effective = path, None, None, None
-        self.stored, self._draft = model, None
+        self.stored, self.checksum, self._draft = model, checksum, None
         self.model = self.base = self._generator.shown(model)
         self.replaced.emit()
         self.file_changed.emit()
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._last_step = path, None
+    def mark_saved(self, path: Path, checksum: str | None = None) -> None:
+        self.path, self.checksum, self._last_step = path, checksum, None
         self.undo_stack.setClean()
         self.file_changed.emit()
 

@@ -130,10 +130,7 @@ class Live(QObject):
 
     def close(self) -> None:
         self._grey_timer.stop()
-        for job in self.jobs:
-            job.cancel()
-        for job in self.jobs:
-            job.close()
+        Job.close_all(self.jobs)
 
     def _edited(self, patch: Patch) -> None:
         if patch.settings.keys() == {"mission_time"} and not patch.items:

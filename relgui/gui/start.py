@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from PySide6.QtCore import QObject
 
+_TITLE_BAR = 40
+
 _NO_DISPLAY = """\
 relgui: there is no display to open the window on.
 You can still solve a model from the command line: relgui solve FILE"""
@@ -54,15 +56,47 @@ def open_window(path: Path | None) -> int:
     application.setApplicationName("relgui")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
+    from relgui.gui.background import is_any_left_running
+    from relgui.gui.icons import icon
+    from relgui.gui.safety import places
+    from relgui.gui.safety.faults import Faults
     from relgui.gui.window import MainWindow
 
-    window = MainWindow(QSettings("relgui", "relgui"))
-    window.show()
-    if path:
-        QTimer.singleShot(0, lambda: window.files.open_path(path))
+    application.setWindowIcon(icon("relgui"))
+    settings = QSettings("relgui", "relgui")
+    window = MainWindow(settings, places.recovery_home())
+    spare = window.screen().availableSize().height() - window.height()
+    # On a small screen, the title bar would push the status bar out of sight.
+    if not settings.contains("geometry") and spare < _TITLE_BAR:
+        window.showMaximized()
+    else:
+        window.show()
+    Faults(places.log_file(), application).catch_everything()
 
+    def begin() -> None:
+        if path:
+            window.files.open_path(path)
+        window.recovery.offer()
+
+    QTimer.singleShot(0, begin)
     prepare_threads(application)
-    return application.exec()
+    status = application.exec()
+    if is_any_left_running():
+        settings.sync()
+        _end_at_once(status)
+    return status
+
+
+def _end_at_once(status: int) -> None:
+    """Python would wait for every thread, and compiled code cannot be interrupted."""
+    import multiprocessing
+
+    from relgui.solve import isolated
+
+    for child in multiprocessing.active_children():
+        child.kill()
+    isolated.stop_all()
+    os._exit(status)
 
 
 def prepare_threads(application: "QObject") -> None:

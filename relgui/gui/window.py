@@ -18,6 +18,7 @@ from relgui.gui.actions.model_export import ModelExportActions
 from relgui.gui.actions.plant import add_plant_actions
 from relgui.gui.actions.playing import add_playing_actions
 from relgui.gui.actions.publishing import PublishActions
+from relgui.gui.actions.recovering import Recovery
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
@@ -56,14 +57,14 @@ class MainWindow(QMainWindow):
     # Qt does not keep a window without a parent alive.
     open_windows: ClassVar[list["MainWindow"]] = []
 
-    def __init__(self, settings: QSettings) -> None:
+    def __init__(self, settings: QSettings, recovery_home: Path | None = None) -> None:
         super().__init__()
         theme().choose(str(settings.value("theme")))
         self.open_windows.append(self)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowIcon(icon("relgui"))
         self.setAcceptDrops(True)
-        self.settings = settings
+        self.settings, self._recovery_home = settings, recovery_home
         geometry = settings.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize()))
@@ -123,6 +124,9 @@ class MainWindow(QMainWindow):
         self.commands = commands = Actions(self, canvas)
         self.find_bar = FindBar(self.document, canvas)
         self.files = Files(self, self.document, settings, commands)
+        self.recovery: Recovery = Recovery(
+            self, self.document, self._recovery_home, lambda: self._new_window().recovery, commands
+        )
         self.edits = EditActions(canvas, commands)
         self.diagram = DiagramActions(canvas, commands)
         self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
@@ -193,6 +197,7 @@ class MainWindow(QMainWindow):
         menus: dict[str, list[str | QMenu]] = {
             "&File": [
                 "new", "template", "window", line, "open", "example", self.files.recent_menu,
+                "recover",
                 *self.importing.file_entries, line, "save", "save_as", line,
                 *self.model_export.file_entries, *self.publishing.file_entries,
                 line, "close", "quit",
@@ -267,7 +272,7 @@ class MainWindow(QMainWindow):
         self._new_window().files.start_with(model, unsaved=True)
 
     def _new_window(self) -> "MainWindow":
-        window = MainWindow(self.settings)
+        window = MainWindow(self.settings, self._recovery_home)
         window.setWindowState(Qt.WindowState.WindowNoState)
         window.setGeometry(self.geometry().adjusted(40, 40, 0, 0))
         window.show()
@@ -301,6 +306,7 @@ class MainWindow(QMainWindow):
         self.player.stop()
         self.settings.setValue("geometry", self.saveGeometry())
         self.docks.remember(self.settings)
+        self.recovery.close()
         self.live.close()
         self.document.undo_stack.blockSignals(True)  # it signals as it is destroyed
         if self in self.open_windows:

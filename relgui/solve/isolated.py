@@ -7,6 +7,7 @@ run the main script of a program that uses the API again.
 
 import atexit
 import faulthandler
+import logging
 import os
 import pickle
 import queue
@@ -20,6 +21,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 from relgui.model import limits
 from relgui.model.errors import ModelError
@@ -30,6 +32,8 @@ _POLL_SECONDS = 0.02
 # Once cancelled, a call may run on for this long before its process is given up.
 _GRACE_SECONDS = 0.25
 _DEEPEST_RECURSION = 2500
+# A frozen program has no interpreter to start. It starts itself with this, and calls `serve`.
+FROZEN_FLAG = "--isolated-worker"
 
 
 class StoppedError(Exception):
@@ -41,8 +45,9 @@ class _Worker:
         package_folder = str(Path(__file__).parents[2])
         paths = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_folder]))
         # -P keeps the present folder, which may hold anything, off the import path.
+        script = ["-P", "-c", f"from {__name__} import serve; serve()"]
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, *([FROZEN_FLAG] if getattr(sys, "frozen", False) else script)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -50,6 +55,7 @@ class _Worker:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         self.answers: queue.Queue[tuple[str, Any]] = queue.Queue()
+        _workers.add(self)
         threading.Thread(target=self._read, daemon=True).start()
 
     def _read(self) -> None:
@@ -57,7 +63,7 @@ class _Worker:
         with self.process.stdout, suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
                 self.answers.put(pickle.load(self.process.stdout))
-        self.answers.put(("stopped", "it ran out of memory, or was ended from outside"))
+        self.answers.put(("died", "it ran out of memory, or was ended from outside"))
 
     def send(self, message: object) -> None:
         assert self.process.stdin
@@ -79,6 +85,12 @@ class _Worker:
 
 
 _idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+_workers: WeakSet[_Worker] = WeakSet()
+
+
+def stop_all() -> None:
+    for worker in list(_workers):
+        worker.process.kill()
 
 
 @atexit.register
@@ -110,13 +122,18 @@ def call(
         answer = worker.wait(_GRACE_SECONDS)
         raise
     finally:
-        if answer is None or answer[0] == "stopped":
+        if answer is None or answer[0] in ("stopped", "died"):
             worker.stop()
         else:
             _idle.put(worker)
     outcome, content = answer
+    # The algebra library aborts when it meets the limit on memory, which is no fault.
+    if outcome == "died" and (status := worker.process.returncode) != -signal.SIGABRT:
+        logging.getLogger(__name__).error(
+            "The process that works out formulas ended unexpectedly, with status %s.", status
+        )
     if outcome != "done":
-        raise {"refused": ModelError, "stopped": StoppedError}.get(outcome, RuntimeError)(content)
+        raise {"refused": ModelError, "failed": RuntimeError}.get(outcome, StoppedError)(content)
     result: _Result = content
     return result
 

@@ -1,16 +1,19 @@
 """Works through many points, and shares them among the cores once that is worth the start-up."""
 
+import logging
 import multiprocessing
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from relgui.model.errors import ModelError
 from relgui.solve import progress
 
 _Point = TypeVar("_Point")
@@ -20,7 +23,9 @@ Source = Callable[[], AbstractContextManager[Executor]]
 # Starting processes takes about a second.
 WORTH_SHARING_SECONDS = 2.5
 _BATCH_SECONDS = 0.25
+_DIED = "The study stopped: one of its processes ran out of memory, or was ended from outside."
 
+_log = logging.getLogger(__name__)
 _source: ContextVar[tuple[Source, float] | None] = ContextVar("source", default=None)
 
 
@@ -40,6 +45,7 @@ def _prepare_worker() -> None:
             parent.join()
             os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent to act on
     threading.Thread(target=end_with_parent, daemon=True).start()
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ[name] = "1"
@@ -70,9 +76,12 @@ def each(work: Callable[[_Point], _Result], points: Sequence[_Point], stage: str
         elapsed, left = time.monotonic() - started, len(points) - len(results)
         pace = elapsed / len(results)
         if shared and left > 1 and elapsed >= shared[1] / 10 and pace * left >= shared[1]:
-            with suppress(BrokenProcessPool, OSError), shared[0]() as executor:
-                _share(executor, work, points, results, pace, stage)
-            shared = None  # if that failed, this thread does the rest
+            try:
+                with shared[0]() as executor:
+                    _share(executor, work, points, results, pace, stage)
+            except (BrokenProcessPool, OSError) as error:
+                _log.warning("No process could be started, so one core does the rest: %s", error)
+            shared = None
     return results
 
 
@@ -90,16 +99,23 @@ def _share(
 ) -> None:
     done = len(results)
     size = max(1, min(int(_BATCH_SECONDS / (pace or 1e-6)), (len(points) - done) // 4))
-    futures = [
-        executor.submit(_batch, work, points[at : at + size])
-        for at in range(done, len(points), size)
-    ]
+    started = executor.submit(int)  # which tells a process that died from one that never ran
+    futures = []
     try:
+        for at in range(done, len(points), size):
+            progress.report(stage, done / len(points))
+            futures.append(executor.submit(_batch, work, points[at : at + size]))
         pending = set(futures)
         while pending:
             progress.report(stage, 1 - min(1, len(pending) * size / len(points)))
             pending = wait(pending, 0.05, FIRST_COMPLETED).not_done
         results += [result for future in futures for result in future.result()]
+    except BrokenProcessPool:
+        if started.exception():
+            raise
+        # It is not tried again here, where whatever ended that process would end the program.
+        _log.exception("A process that shared a study ended unexpectedly.")
+        raise ModelError(_DIED) from None
     except progress.CancelledError:
         if not isinstance(executor, ProcessPoolExecutor):
             for future in futures:

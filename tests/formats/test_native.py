@@ -1,5 +1,4 @@
 import json
-import os
 import re
 from pathlib import Path
 
@@ -10,14 +9,13 @@ from hypothesis import strategies as st
 from relgui.analysis.answers import solve
 from relgui.analysis.studies.catalogue import run_study
 from relgui.drawing.generated import Generator
-from relgui.formats import files, native
+from relgui.formats import native
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model import limits
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from tests.compare import assert_agrees
-from tests.samples import pumps
 
 FROZEN = Path(__file__).with_name("version1.relgui")
 TEXT = FROZEN.read_text("utf-8")
@@ -129,33 +127,6 @@ def test_any_value_anywhere_gives_a_model_or_a_message(data):
     except ModelError as error:
         outcome = "`" not in str(error)
     assert outcome
-
-
-def test_a_failed_save_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
-    path = tmp_path / "a.relgui"
-    path.write_text("old")
-
-    def full_disk(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(files.os, "fsync", full_disk)
-    with pytest.raises(ModelError, match="not saved: no space left"):
-        native.save(pumps(), path)
-    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
-def test_saving_follows_a_link_and_keeps_permissions(tmp_path):
-    real, link = tmp_path / "real.relgui", tmp_path / "link.relgui"
-    real.write_text("old")
-    real.chmod(0o640)
-    link.symlink_to(real)
-    native.save(pumps(), link)
-    assert (link.is_symlink(), real.stat().st_mode & 0o777, native.load(real)) == (
-        True,
-        0o640,
-        pumps(),
-    )
 
 
 def test_the_frozen_generated_sample_opens_whole():

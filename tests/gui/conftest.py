@@ -26,7 +26,7 @@ def new_user(qtbot, tmp_path):
 
     def make():
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
-        drivers.append(Driver(MainWindow(settings)))
+        drivers.append(Driver(MainWindow(settings, tmp_path / "recovery")))
         return drivers[-1]
 
     yield make

@@ -14,6 +14,14 @@ def name_file(path):
     return answer
 
 
+def click_text(text):
+    def answer(box):
+        (button,) = [button for button in box.buttons() if button.text().replace("&", "") == text]
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    return answer
+
+
 def click(button):
     standard = getattr(QMessageBox.StandardButton, button)
     return lambda box: QTest.mouseClick(box.button(standard), Qt.MouseButton.LeftButton)

@@ -1,10 +1,12 @@
+import os
+
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
-from tests.gui.dialogs import click, name_file
+from tests.gui.dialogs import click, click_text, name_file
 from tests.gui.driver import LEFT, PLAIN
 from tests.samples import REFERENCE, pumps
 
@@ -68,3 +70,40 @@ def test_a_failed_save_says_so_and_stays_modified(user, tmp_path):
     user.press("Ctrl+S")
     assert "was not saved" in QApplication.activeModalWidget().text()
     assert user.window.isWindowModified()
+
+
+@pytest.fixture
+def changed_behind(blank, tmp_path):
+    """An open file that something else has changed, keeping its size and its date."""
+    native.save(pumps(), path := tmp_path / "a.relgui")
+    drop(blank, path)
+    modify(blank)
+    before = path.stat()
+    path.write_bytes(path.read_bytes().replace(b"1e-3", b"7e-3"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    return path
+
+
+@pytest.mark.parametrize(("answer", "rate"), [("Cancel", "7e-3"), ("Overwrite", "1e-3")])
+def test_a_file_changed_on_disk_is_asked_about(blank, changed_behind, when_asked, answer, rate):
+    when_asked(click_text(answer))
+    blank.press("Ctrl+S")
+    assert native.load(changed_behind).parameters["λ"].value == rate
+    assert blank.window.isWindowModified() == (answer == "Cancel")
+
+
+def test_both_versions_of_a_changed_file_can_be_kept(blank, changed_behind, when_asked, tmp_path):
+    when_asked(click_text("Save as…"), name_file(tmp_path / "mine.relgui"))
+    blank.press("Ctrl+S")
+    assert native.load(changed_behind).parameters["λ"].value == "7e-3"
+    assert native.load(tmp_path / "mine.relgui") == blank.model
+
+
+def test_saving_twice_or_after_a_touch_asks_nothing(blank, tmp_path):
+    native.save(pumps(), path := tmp_path / "a.relgui")
+    drop(blank, path)
+    for _ in range(2):
+        os.utime(path, (1e9, 1e9))
+        modify(blank)
+        blank.press("Ctrl+S")
+        assert native.load(path) == blank.model

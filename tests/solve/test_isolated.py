@@ -25,7 +25,8 @@ def test_cancelling_ends_the_process():
     assert run(os.getpid) != first
 
 
-def test_a_process_that_dies_is_reported_and_replaced():
+def test_a_process_that_dies_is_reported_and_replaced(caplog):
     with pytest.raises(isolated.StoppedError, match="memory"):
         run(os._exit, 1)
+    assert "ended unexpectedly, with status 1" in caplog.text
     assert run(abs, -2) == 2

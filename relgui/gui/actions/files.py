@@ -1,5 +1,6 @@
 """New, open, save and recent files. Nothing here loses work without asking."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from relgui.drawing.layout import with_positions
 from relgui.formats import catalogue, native
+from relgui.formats.files import checksum
 from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
@@ -19,7 +21,7 @@ from relgui.model.model import Model
 
 _KIND = "relgui model"
 _MOST_RECENT = 10
-_Button = QMessageBox.StandardButton
+_Button, _Role = QMessageBox.StandardButton, QMessageBox.ButtonRole
 
 
 class Files:
@@ -80,10 +82,12 @@ class Files:
             self.importer(path)
             return
         try:
-            native.load(path)  # first, so that a bad file costs no question about saving
+            # First, so that a bad file costs no question about saving.
+            seen, model = checksum(path), native.load(path)
             if self.may_discard():
-                # Read again, since the answer may have been to save to this very file.
-                self._document.reset(with_positions(native.load(path)), path)
+                if (now := checksum(path)) != seen:  # the answer was to save to this very file
+                    seen, model = now, native.load(path)
+                self._document.reset(with_positions(model), path, seen)
                 self._remember(path)
         except ModelError as error:
             reason = str(error).removeprefix(f"{path}: ")
@@ -100,16 +104,39 @@ class Files:
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:
+        if self._has_changed_on_disk(path):
+            answer = self._ask_about_conflict()
+            if answer != _Role.DestructiveRole:
+                return answer == _Role.AcceptRole and self.save_as()
         try:
             native.save(self._document.stored, path)
         except ModelError as error:
             advice = "Your model is still open. Try Save as, with another folder."
             show_failure(self._window, str(error), advice)
             return False
-        self._document.mark_saved(path)
+        self._document.mark_saved(path, checksum(path))
         self._remember(path)
         self._document.message.emit(f"Saved {path}.")
         return True
+
+    def _has_changed_on_disk(self, path: Path) -> bool:
+        """By content, since a clock or a copy can change a file's date, or keep it."""
+        own = self._document.path
+        is_own = own is not None and os.path.realpath(own) == os.path.realpath(path)
+        return is_own and checksum(path) not in (None, self._document.checksum)
+
+    def _ask_about_conflict(self) -> QMessageBox.ButtonRole:
+        headline = f"{quoted(self.name)} has been changed by another program or window."
+        detail = "Overwriting it loses those changes. Save under another name to keep both."
+        box = message_box(self._window, QMessageBox.Icon.Warning, headline, detail)
+        roles = {"Save &as…": _Role.AcceptRole, "&Overwrite": _Role.DestructiveRole}
+        buttons = [box.addButton(text, role) for text, role in roles.items()]
+        box.addButton(_Button.Cancel)
+        box.setDefaultButton(buttons[0])
+        answers = [_Role.RejectRole]
+        box.buttonClicked.connect(lambda button: answers.append(box.buttonRole(button)))
+        box.exec()
+        return answers[-1]
 
     def _folder(self) -> Path | None:
         return next((path.parent for path in self.recent if path.parent.is_dir()), None)

@@ -1,0 +1,100 @@
+"""A copy of unsaved work, in a folder of its own, from which it is recovered after a crash."""
+
+import json
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from relgui.formats import bulk_arrays
+from relgui.formats.files import write_whole
+from relgui.formats.native_reader import loads
+from relgui.formats.native_writer import dumps
+from relgui.model.bulk import Bulk
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that the work began from, and its checksum then. Untitled work has neither."""
+
+    path: Path | None = None
+    checksum: str | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    origin: Origin
+    title: str
+    written: float
+
+
+class Copy:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.file = folder / "work.json"
+        # Few edits touch the states of a large model, so they are written only when one does.
+        self._states: tuple[Bulk, Path] | None = None
+
+    def write(self, model: Model, origin: Origin) -> None:
+        with suppress(OSError):  # the writing reports it
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        states = self._write_states(model.bulk) if model.bulk else None
+        head = {
+            "path": origin.path and str(origin.path),
+            "checksum": origin.checksum,
+            "title": model.title,
+            "states": states and states.name,
+        }
+        # The head has the first line to itself, so that a summary need not read the rest.
+        text = f'{{"head": {json.dumps(head)},\n"model": {dumps(replace(model, bulk=None))}}}\n'
+        write_whole(self.file, text.encode())
+        with suppress(OSError):
+            for outdated in set(self.folder.glob("*.npz")) - {states}:
+                outdated.unlink()
+
+    def _write_states(self, bulk: Bulk) -> Path:
+        if not (self._states and self._states[0] is bulk and self._states[1].exists()):
+            # Under a new name, since the present copy needs the old ones until it is replaced.
+            path = self.folder / f"states-{secrets.token_hex(4)}.npz"
+            bulk_arrays.write(bulk, path)
+            self._states = (bulk, path)
+        return self._states[1]
+
+    def summary(self) -> Summary:
+        with self._reading(), self.file.open("rb") as file:
+            head = json.loads(file.readline().rstrip(b",\r\n") + b"}")["head"]
+            return Summary(_origin(head), str(head["title"]), self.file.stat().st_mtime)
+
+    def read(self) -> tuple[Model, Origin]:
+        with self._reading():
+            content = json.loads(self.file.read_bytes())
+            model, head = loads(json.dumps(content["model"])), content["head"]
+            if head["states"]:
+                path = self.folder / Path(head["states"]).name
+                self._states = (bulk_arrays.read(path), path)
+                model = replace(model, bulk=self._states[0])
+            return model, _origin(head)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        from zipfile import BadZipFile
+
+        try:
+            yield
+        except (ModelError, OSError, ValueError, LookupError, TypeError, EOFError, BadZipFile) as e:
+            raise ModelError(f"The copy in {self.folder} is damaged: {e}") from None
+
+    def remove(self) -> None:
+        self._states = None
+        with suppress(OSError):
+            self.file.unlink()  # first, so that half a copy is never offered
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _origin(head: dict[str, Any]) -> Origin:
+    return Origin(Path(head["path"]) if head["path"] else None, head["checksum"])

@@ -1,0 +1,1 @@
+"""What keeps work from being lost: recovery copies, and the reporting of faults."""
