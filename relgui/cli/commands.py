@@ -10,6 +10,7 @@ from dataclasses import replace
 from relgui.analysis.findings import Findings
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.cli import files, studies
+from relgui.cli.report import report
 from relgui.formats import catalogue, native, number_table
 from relgui.formats.exchange import Imported
 from relgui.model.errors import ModelError
@@ -67,6 +68,8 @@ def _answer(options: Namespace) -> None:
     try:
         if table is not None:
             findings = studies.from_flags(model, options, against=OF_TABLE, table=table)
+        elif options.command == "report":
+            findings = report(imported, options)
         else:
             model = model.in_scenario(options.scenario).with_values(dict(options.set))
             analysis = _ANALYSES.get(options.command, studies.from_flags)

@@ -32,9 +32,12 @@ def drawable(model: Model) -> Model:
         model = Generator().shown(model)
     if len(model.states) > MOST_DRAWN_STATES or len(model.transitions) > MOST_DRAWN_ARROWS:
         raise _too_large(MOST_DRAWN_STATES, MOST_DRAWN_ARROWS)
+    model = with_positions(model)
+    if model.bulk is not None:
+        raise ModelError(f"The model is too large to draw: it has {model.bulk.plan.size:,} states.")
     if not model.items:
         raise ModelError("There is nothing to draw yet: the model has no states.")
-    return with_positions(model)
+    return model
 
 
 def cropped(sketch: Sketch) -> Box:

@@ -20,7 +20,7 @@ _SIGNS = {
 _MATHS = {letter: rf"{{\{name}}}" for letter, name in (_GREEK | _SIGNS).items()} | {"−": "{-}"}
 _NAMED = {
     "\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde", "<": "textless",
-    ">": "textgreater", "|": "textbar", '"': "textquotedbl", "'": "textquotesingle",
+    ">": "textgreater", "|": "textbar", "'": "textquotesingle",
     "`": "textasciigrave", "–": "textendash", "—": "textemdash", "…": "dots", "°": "textdegree",
     "“": "textquotedblleft", "”": "textquotedblright", "\u2018": "textquoteleft",
     "’": "textquoteright", "ß": "ss", "æ": "ae", "Æ": "AE", "ø": "o", "Ø": "O", "œ": "oe",
@@ -29,11 +29,13 @@ _NAMED = {
 _TEXT = (
     {letter: f"${maths}$" for letter, maths in _MATHS.items()}
     | {letter: rf"\{name}{{}}" for letter, name in _NAMED.items()}
-    | {letter: "\\" + letter for letter in "#$%&_{}"}
+    | {letter: "\\" + letter for letter in "#%&{}"}
+    # TeX's own text fonts lack these two, and take the dollar from a bitmap font.
+    | {'"': r"\texttt{\symbol{34}}", "_": r"\texttt{\symbol{95}}", "$": r"\symbol{36}{}"}
     | {"-": "-{}", ",": ",{}", "\u2009": r"\,", "\u202f": r"\,", "\u00a0": "~"}  # no ligatures
 )
-_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328"
-_ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvck", strict=True))
+_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvc", strict=True))
 _SUPERSCRIPT_RISE, _SCRIPT_SHARE = 0.4, 0.7
 
 # Gives the TeX for characters that LaTeX's own fonts lack.
@@ -66,7 +68,7 @@ def _run(run: Run, foreign: Foreign) -> str:
         is_word = not run.italic and any(c.isascii() and c.isalpha() for c in text)
         if not (run.small and not run.rise):
             return rf"\mathrm{{{body}}}" if is_word else body
-    size = r"\fontsize{9}{9}\selectfont " * run.small
+    size = r"\fontsize{7}{7}\selectfont " * run.small
     return rf"\mbox{{{size}{as_tex(text, foreign)}}}"
 
 

@@ -14,18 +14,17 @@ from relgui.model.errors import listed, quoted
 Outlines = Callable[[str, int], Sequence[Sequence[complex]]]
 
 _BP = 0.75  # in one unit of the diagram
-_TEXT_SIZE = 13
+_TEXT_SIZE, _OUTLINE_SIZE = 13, 12  # a node enlarges what is in it
 _OPENING = r"""% Compile this with pdflatex, or copy the tikzpicture into a document
-% that loads tikz. To resize it there, put it in \scalebox or \resizebox.
+% that loads tikz, whose fonts it then takes. To resize it, use \scalebox or \resizebox.
 \documentclass{standalone}
-\usepackage{mathptmx}
 \usepackage{tikz}
 \begin{document}
 \begin{tikzpicture}[x=0.75bp, y=-0.75bp,
-  words/.style={text=ink, inner sep=0, anchor=base,
-    font=\fontsize{10.3}{12}\usefont{T1}{phv}{m}{n}},
-  rate/.style={text=ink, fill=white, inner sep=1bp, rounded corners=3bp, anchor=base,
-    text height=9bp, text depth=2.5bp, font=\fontsize{13.5}{15}\usefont{T1}{ptm}{m}{n}},
+  words/.style={text=ink, inner sep=0, anchor=base, scale=1.08,
+    font=\normalfont\fontsize{10}{12}\sffamily},
+  rate/.style={text=ink, fill=white, inner sep=0.8bp, rounded corners=3bp, anchor=base, scale=1.2,
+    text height=7.5bp, text depth=2bp, font=\normalfont\fontsize{10}{12}\selectfont},
   arrow/.style={color=ink!82, line width=1bp},
   minor/.style={color=ink!20, line width=0.75bp},
   inspection/.style={dash pattern=on 5.3bp off 2.9bp},
@@ -55,7 +54,8 @@ class _Writer:
     def _foreign(self, text: str) -> str:
         self.outlined[text] = None
         loops = "\n  ".join(
-            " -- ".join([*map(_pair, loop), "cycle"]) for loop in self._outlines(text, _TEXT_SIZE)
+            " -- ".join([*map(_pair, loop), "cycle"])
+            for loop in self._outlines(text, _OUTLINE_SIZE)
         )
         reset = "x=0.75bp, y=-0.75bp, baseline=0, sharp corners"
         return rf"\tikz[{reset}]{{\fill[ink] {loops};}}" if loops else ""

@@ -47,7 +47,7 @@ class Live(QObject):
         # Each has one thread: a solution fills its caches as it goes, and so does matplotlib.
         self._executors = {
             name: ThreadPoolExecutor(1, f"relgui-{name}")
-            for name in ("solver", "plotter", "studies", "drawing", "importer")
+            for name in ("solver", "plotter", "studies", "drawing", "importer", "reports")
         }
         self.jobs: list[Job] = []
         self._on_solver: list[Job] = []

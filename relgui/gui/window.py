@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
         self.importing = ImportActions(canvas, self.live, self.files, commands)
         self.model_export = ModelExportActions(canvas, self.live, self.files, commands)
-        self.publishing = PublishActions(canvas, self.live, self.files, commands)
+        self.publishing = PublishActions(canvas, self.live, settings, commands)
         add_help_actions(self, commands)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")

@@ -155,8 +155,8 @@ def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float)
     return Picture(plot, pixels, scale, across, down)
 
 
-def exported(plot: Plot, suffix: str) -> bytes:
+def exported(plot: Plot, suffix: str, width: int = 680, height: int = 400) -> bytes:
     """A PNG, SVG or PDF, in print colours."""
     output = io.BytesIO()
-    _draw(plot, LIGHT, 680, 400, 1).figure.savefig(output, format=suffix.lstrip("."), dpi=300)
+    _draw(plot, LIGHT, width, height, 1).figure.savefig(output, format=suffix.lstrip("."), dpi=300)
     return output.getvalue()

@@ -55,7 +55,11 @@ def _stroke(painter: QPainter, stroke: Stroke, area: QRectF, ink: QColor) -> Non
 
 
 def paint_item(
-    painter: QPainter, item: Placed, colours: Colours, badges: Mapping[int, str]
+    painter: QPainter,
+    item: Placed,
+    colours: Colours,
+    badges: Mapping[int, str],
+    zoom: float | None = None,
 ) -> None:
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     for x, y, box in item.marks:
@@ -72,5 +76,5 @@ def paint_item(
         painter.translate(-point(picture.bounds.corners[0]))
         captions = {key: (0.0, text) for key, text in picture.captions.items()}
         emphasis = Emphasis(picture.picked, probabilities=captions, badges=badges)
-        DiagramPainter(painter, colours, emphasis).paint(picture.sketch)
+        DiagramPainter(painter, colours, emphasis, zoom).paint(picture.sketch)
         painter.restore()

@@ -1,0 +1,49 @@
+"""`relgui report`."""
+
+import hashlib
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from relgui.analysis.findings import Findings
+from relgui.cli.files import with_import_notes
+from relgui.formats.exchange import Imported
+from relgui.formats.files import write_whole
+from relgui.model.errors import ModelError
+from relgui.model.problems import Problem, Severity
+from relgui.report.document.request import USUAL, Part, Request
+
+
+def _file_checksum(path: Path) -> str:
+    if not path.is_file():  # a pipe cannot be read twice
+        return ""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def report(imported: Imported, options: Namespace) -> Findings:
+    """A model with errors gets its report too, and the errors are among the notes."""
+    from relgui.report.document import output
+
+    path: Path = options.output
+    if path.exists() and path.samefile(options.file):
+        raise ModelError("The report would replace the model’s own file. Give it another name.")
+    if not path.parent.is_dir():
+        raise ModelError(f"{path} was not written: there is no folder {path.parent}.")
+    request = Request(
+        imported.model,
+        options.file.name,
+        USUAL | {Part.WORKING} if options.working else USUAL,
+        scenario=options.scenario,
+        values=dict(options.set),
+        down=options.down,
+        no_repair=options.no_repair,
+        file_checksum=_file_checksum(options.file),
+        remarks=with_import_notes(Findings(), imported, options).notes,
+    )
+    made, dossier = output.write(request, path.suffix)
+    write_whole(path, made.data)
+    notes = [replace(note, topic="") for note in dossier.cautions]
+    notes += [Problem(Severity.WARNING, text) for text in made.lost]
+    data = {"checksum": dossier.checksum, "warnings": [note.message for note in notes]}
+    return Findings(notes=notes, data=data, verdict=f"Wrote {path}.")

@@ -1,0 +1,99 @@
+"""What a document is made of. The same blocks become HTML, PDF and paper."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from relgui.drawing.shapes import Sketch
+from relgui.drawing.working.sheet import Placed
+
+Tone = Literal["ink", "faint", "accent", "warning", "error", "rule"]
+
+_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Line breaks are kept."""
+    return _CONTROLS.sub(" ", text)
+
+
+@dataclass(frozen=True)
+class Title:
+    text: str
+    level: int = 1  # of 3
+    number: str = ""  # with one, it is listed in the contents
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Tone = "ink"
+    is_item: bool = False
+
+
+@dataclass(frozen=True)
+class GridColumn:
+    heading: str
+    cells: Sequence[str]
+    style: Literal["text", "number", "remark"] = "text"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """With no headings, it is a list of facts."""
+
+    columns: Sequence[GridColumn]
+    caption: str = ""
+    footnotes: str = ""
+
+    @property
+    def has_headings(self) -> bool:
+        return any(column.heading for column in self.columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    sketch: Sketch
+    caption: str
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    image: bytes  # SVG for a screen, PNG for pages
+    width: int
+    height: int
+    caption: str
+
+
+@dataclass(frozen=True, eq=False)
+class Typeset:
+    """Some of a sheet of working: what lies in a band of it."""
+
+    item: Placed
+    top: float
+    height: float
+    width: float
+    words: str  # the same as plain text
+    badges: Sequence[tuple[int, str]] = ()
+    leads_in: bool = False  # to the next block, so no page ends with it
+
+
+@dataclass(frozen=True)
+class Contents:
+    pass
+
+
+Block = Title | Paragraph | Grid | Drawing | Chart | Typeset | Contents
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    footer: str
+    blocks: Sequence[Block]
+
+    @property
+    def listed(self) -> list[Title]:
+        return [block for block in self.blocks if isinstance(block, Title) and block.number]

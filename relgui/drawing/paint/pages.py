@@ -1,0 +1,124 @@
+"""Paints a document's pages, or the diagram alone, on a printer or into a PDF."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QBuffer, QLocale, QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPagedPaintDevice, QPageSize, QPainter
+
+from relgui.drawing.colours import LIGHT
+from relgui.drawing.pages.blocks import Chart, Document, Drawing, Typeset
+from relgui.drawing.pages.pagination import Page, paginated
+from relgui.drawing.pages.strips import Inset, Mark, Rule, Text
+from relgui.drawing.paint.fonts import FontMetrics, font_of
+from relgui.drawing.paint.stills import DPI, paint_sketch, pdf_writer
+from relgui.drawing.paint.svg import as_svg
+from relgui.drawing.paint.working import paint_item
+from relgui.drawing.shapes import Sketch
+from relgui.drawing.still import cropped
+from relgui.drawing.working.sheet import MARGIN
+from relgui.solve import progress
+
+PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
+_NARROWEST, _SHORTEST = 700, 640  # on smaller paper, everything shrinks
+_DIAGRAM_MARGIN, _LARGEST_DIAGRAM = 56, 1.5
+
+
+def usual_paper() -> str:
+    country = QLocale.Country
+    letter = (country.UnitedStates, country.Canada, country.Mexico, country.Philippines)
+    return "Letter" if QLocale.system().territory() in letter else "A4"
+
+
+def _paint_typeset(painter: QPainter, block: Typeset) -> None:
+    painter.translate(-MARGIN, -block.top)
+    paint_item(painter, block.item, LIGHT, dict(block.badges), zoom=1)
+
+
+def typeset_svg(block: Typeset) -> str:
+    return as_svg(partial(_paint_typeset, block=block), block.width, block.height, "")
+
+
+def _paint_inset(painter: QPainter, inset: Inset) -> None:
+    area, block = QRectF(0, 0, inset.width, inset.height), inset.block
+    painter.translate(inset.x, inset.y)
+    if isinstance(block, Chart):
+        picture = QImage.fromData(block.image).convertToFormat(QImage.Format.Format_RGB32)
+        painter.drawImage(area, picture)
+    elif isinstance(block, Drawing):
+        if inset.turned:
+            painter.translate(0, inset.height)
+            painter.rotate(-90)
+        paint_sketch(painter, block.sketch, area.transposed() if inset.turned else area)
+    else:
+        painter.scale(inset.width / block.width, inset.width / block.width)
+        _paint_typeset(painter, block)
+
+
+def _paint_mark(painter: QPainter, mark: Mark) -> None:
+    if isinstance(mark, Text):
+        painter.setFont(font_of(mark.face))
+        painter.setPen(QColor(getattr(LIGHT, mark.tone)))
+        painter.drawText(QPointF(mark.x, mark.y), mark.text)
+    elif isinstance(mark, Rule):
+        area = QRectF(mark.x, mark.y, mark.width, mark.thickness)
+        painter.fillRect(area, QColor(getattr(LIGHT, mark.tone)))
+    else:
+        _paint_inset(painter, mark)
+
+
+def _paper(device: QPagedPaintDevice) -> QRectF:
+    points = device.pageLayout().fullRectPoints()
+    return QRectF(0, 0, points.width() * DPI / 72, points.height() * DPI / 72)
+
+
+def _shrinking(device: QPagedPaintDevice) -> float:
+    paper = _paper(device)
+    return min(1, paper.width() / _NARROWEST, paper.height() / _SHORTEST)
+
+
+def pages_for(device: QPagedPaintDevice, document: Document) -> list[Page]:
+    size = _paper(device).size() / _shrinking(device)
+    return paginated(document, size.width(), size.height(), FontMetrics())
+
+
+def paint_pages(device: QPagedPaintDevice, pages: Sequence[Page]) -> None:
+    """The device's origin is to be the corner of the paper."""
+    hints, scale = QPainter.RenderHint, _shrinking(device) * device.logicalDpiX() / DPI
+    with QPainter(device) as painter:
+        painter.setRenderHints(
+            hints.Antialiasing | hints.SmoothPixmapTransform | hints.LosslessImageRendering
+        )
+        for number, page in enumerate(pages if painter.isActive() else ()):
+            progress.report("Writing the pages", number / len(pages))
+            if number:
+                device.newPage()
+            for top, mark in page.marks:
+                painter.save()
+                painter.scale(scale, scale)
+                painter.translate(page.left, top)
+                _paint_mark(painter, mark)
+                painter.restore()
+
+
+def paint_diagram(device: QPagedPaintDevice, sketch: Sketch) -> None:
+    """In the middle of one page."""
+    paper, box, margin = _paper(device), cropped(sketch), _DIAGRAM_MARGIN * _shrinking(device)
+    area = QRectF(
+        0,
+        0,
+        min(paper.width() - 2 * margin, box.width * _LARGEST_DIAGRAM),
+        min(paper.height() - 2 * margin, box.height * _LARGEST_DIAGRAM),
+    )
+    area.moveCenter(paper.center())
+    with QPainter(device) as painter:
+        if painter.isActive():
+            painter.scale(device.logicalDpiX() / DPI, device.logicalDpiY() / DPI)
+            paint_sketch(painter, sketch, area)
+
+
+def pdf(document: Document, paper: str) -> bytes:
+    buffer = QBuffer()
+    with pdf_writer(buffer, QPageSize(PAPERS[paper or usual_paper()]), document.title) as writer:
+        paint_pages(writer, pages_for(writer, document))
+    return bytes(buffer.data().data())

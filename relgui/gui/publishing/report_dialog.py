@@ -1,0 +1,96 @@
+"""Asks what a report is to hold, and in which format. It remembers the answers."""
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QGridLayout, QWidget
+
+from relgui.drawing.paint.pages import PAPERS, usual_paper
+from relgui.gui.widgets.basics import STRETCH, column, label, row, tip
+from relgui.model.model import Model
+from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, USUAL, Part
+
+_PARTS = {
+    Part.DIAGRAM: ("&Diagram", "The diagram, in print colours."),
+    Part.NOTES: ("&Notes and assumptions", "Your notes, and what the calculation assumes."),
+    Part.PARAMETERS: ("P&arameters", "With their values and notes, and the scenarios."),
+    Part.LISTING: ("States and &transitions", "Every rate, and any recipe, inspections or phases."),
+    Part.CHECKS: ("C&hecks", "Critical states, paths to failure, and the rest of Checks."),
+    Part.PLOTS: ("P&lots", "Reliability, unavailability and the states, over time."),
+    Part.STUDIES: ("Saved st&udies", "Each study in the Studies tab is run again."),
+    Part.WORKING: ("De&rivation", "The equations and the closed forms, typeset."),
+}
+_PURPOSES = {
+    ".pdf": "Numbered pages, to print or to file.",
+    ".html": "One file, which opens in any browser.",
+    ".xlsx": "Numbers in cells, with every known digit.",
+}
+_Button = QDialogButtonBox.StandardButton
+
+
+class ReportDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, settings: QSettings, model: Model, scope: str, *, printing: bool
+    ) -> None:
+        """`scope` is a sentence on the scenario and the digits."""
+        super().__init__(parent)
+        self.setWindowTitle("Print a report" if printing else "Report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(460)
+        self._settings, self._model, self._printing = settings, model, printing
+        self.boxes, grid = dict[Part, QCheckBox](), QGridLayout()
+        for at, (part, (text, purpose)) in enumerate(_PARTS.items()):
+            box = self.boxes[part] = QCheckBox(text)
+            box.setToolTip(tip(purpose))
+            box.setChecked(bool(settings.value(_key(part), part in USUAL, bool)))
+            grid.addWidget(box, at % 4, at // 4)
+        self.format, self.paper = QComboBox(), QComboBox()
+        self.format.setAccessibleName("Format")
+        self.paper.setAccessibleName("Paper")
+        for suffix, name in KINDS.items():
+            self.format.addItem(f"{name} ({suffix})", suffix)
+        self.format.setCurrentIndex(max(0, self.format.findData(settings.value("report/format"))))
+        self.paper.addItems(list(PAPERS))
+        self.paper.setCurrentText(str(settings.value("report/paper", usual_paper())))
+        self.opens = QCheckBox("&Open it when it is ready")
+        self.opens.setChecked(bool(settings.value("report/open", True, bool)))
+        self._purpose = label(role="faint")
+        saving = QWidget()
+        formats = row(self.format, self.paper, STRETCH)
+        saving.setLayout(column(label("Format", "strong"), formats, self._purpose, self.opens))
+        saving.setHidden(printing)
+        buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
+        self.ok = buttons.button(_Button.Ok)
+        self.ok.setText("&Preview…" if printing else "&Save…")
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        always = f"Results, warnings, the method and the checksum are always included. {scope}"
+        contents = column(label("Include", "strong"), grid, label(always, "faint", wrap=True))
+        self.setLayout(column(contents, saving, STRETCH, buttons, margin=14, spacing=14))
+        self.format.currentIndexChanged.connect(self._show_format)
+        self._show_format()
+
+    @property
+    def suffix(self) -> str:
+        return ".pdf" if self._printing else str(self.format.currentData())
+
+    @property
+    def parts(self) -> set[Part]:
+        return {part for part, box in self.boxes.items() if box.isChecked()}
+
+    def _show_format(self) -> None:
+        self._purpose.setText(_PURPOSES[self.suffix])
+        self.paper.setVisible(self.suffix == ".pdf")
+        for part, box in self.boxes.items():
+            is_absent = part is Part.STUDIES and not self._model.studies
+            box.setDisabled(is_absent or (self.suffix == ".xlsx" and part in NOT_IN_WORKBOOK))
+
+    def accept(self) -> None:
+        for part, box in self.boxes.items():
+            self._settings.setValue(_key(part), box.isChecked())
+        self._settings.setValue("report/format", self.format.currentData())
+        self._settings.setValue("report/paper", self.paper.currentText())
+        self._settings.setValue("report/open", self.opens.isChecked())
+        super().accept()
+
+
+def _key(part: Part) -> str:
+    return f"report/{part.name.lower()}"

@@ -1,0 +1,144 @@
+"""Works out everything that a report shows. A part that cannot be had gives its reason."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+
+from relgui.analysis.checks import checks
+from relgui.analysis.curve_request import STATES, CurveRequest
+from relgui.analysis.curves import curves
+from relgui.analysis.findings import Findings
+from relgui.analysis.measures import MEASURES
+from relgui.analysis.overview import Overview, overview
+from relgui.analysis.studies import catalogue
+from relgui.analysis.working import topics
+from relgui.model import limits
+from relgui.model.errors import ModelError
+from relgui.model.problems import Problem, Severity
+from relgui.report.document.checksum import checksum
+from relgui.report.document.request import Part, Request
+from relgui.solve import parallel, progress
+
+NO_DOWN_STATE = "No state is marked as down, so there are no measures of failure."
+_MOST_CURVES, _MOST_STEPPED = 8, 8
+# Past this, a plot ends at the mission time: finding where it settles would take long.
+_MOST_SETTLED = 2_000
+_Task = tuple[Part, str, Callable[[], Findings]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    part: Part
+    title: str
+    findings: Findings
+
+
+@dataclass(frozen=True)
+class Dossier:
+    request: Request
+    overview: Overview
+    results: Findings | None
+    checks: Sequence[Problem]
+    entries: Sequence[Entry]
+    checksum: str
+    made: datetime
+
+    def of(self, part: Part) -> list[Entry]:
+        return [entry for entry in self.entries if entry.part is part]
+
+    @property
+    def cautions(self) -> list[Problem]:
+        """Every error and warning, once."""
+        found = [*self.overview.obstacles, *(self.results.notes if self.results else ())]
+        unique = {note.message: note for note in (*found, *self.checks)}
+        return [note for note in unique.values() if note.severity is not Severity.INFO]
+
+
+def _attempted(work: Callable[[], Findings]) -> Findings:
+    try:
+        return work()
+    except ModelError as error:
+        return Findings(notes=[Problem(Severity.ERROR, str(error))])
+
+
+def _results(solved: Overview) -> Findings | None:
+    """With no down state, only the states' probabilities and the model's own figures mean much."""
+    found, plan = solved.results, solved.plan
+    if found is None or plan is None or solved.can_fail:
+        return found
+    own = {*plan.measures, *plan.state_rewards, *plan.jump_rewards, *plan.labels.values()}
+    return replace(
+        found,
+        figures=[f for f in found.figures if f.label.removesuffix(", accumulated") in own],
+        tables=[replace(table, columns=table.columns[:-1]) for table in found.tables],
+        notes=[Problem(Severity.WARNING, NO_DOWN_STATE), *found.notes],
+    )
+
+
+def _plots(solved: Overview) -> Iterator[_Task]:
+    solution, plan = solved.solution, solved.plan
+    if solution is None or plan is None:
+        return
+    horizon = (solved.mission or None) if plan.size > _MOST_SETTLED else None
+    for name in ("reliability", "unavailability") if solved.can_fail else ():
+        log = name == "unavailability" and plan.safety is not None
+        wanted = CurveRequest(name, horizon=horizon, log_y=log)
+        yield Part.PLOTS, MEASURES[name].label, partial(curves, solution, wanted)
+    if plan.size <= _MOST_SETTLED:
+        likely = solution.at(solved.mission).probabilities.values.ravel()
+        states = sorted(np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist())
+        # If it keeps to its start, the other curves would lie flat along a linear axis.
+        stays = bool(likely.max() > 0.9 and solution.chain.start[likely.argmax()])
+        sets = [(plan.names[state], [state]) for state in states]
+        wanted = CurveRequest(STATES, sets, log_y=stays)
+        title = "The probability of each state"
+        if len(states) < plan.size:
+            title = f"The {len(states)} states that are likeliest at the mission time"
+        yield Part.PLOTS, title, partial(curves, solution, wanted)
+
+
+def _studies(request: Request) -> Iterator[_Task]:
+    # A comparison of scenarios needs the base, unless values were set on top of one.
+    model, scenario = (request.model, None) if request.values else (request.base, request.scenario)
+    for recipe in model.studies:
+        work = partial(catalogue.run_study, model, recipe, scenario)
+        yield Part.STUDIES, catalogue.title_of(recipe), work
+
+
+def _working(request: Request, solved: Overview) -> Iterator[_Task]:
+    def page(topic: str) -> Findings:
+        wanted = topics.Request(topic, digits=request.digits)
+        return Findings(working=topics.page_of(request.model, wanted))
+
+    is_constant = solved.solution is not None and solved.solution.chain.timing is None
+    useful = {
+        "matrix": solved.size <= limits.MATRIX_STATES / 2,
+        "differential": True,
+        "balance": is_constant,
+        "mttf_equations": is_constant and solved.can_fail,
+        "mttf_steps": is_constant and solved.can_fail and solved.size <= _MOST_STEPPED,
+        "closed": is_constant and solved.size <= limits.FORMULA_STATES,
+    }
+    for topic in (topic for topic, wanted in useful.items() if wanted and solved.solution):
+        yield Part.WORKING, topics.TOPICS[topic].title, partial(page, topic)
+
+
+def gathered(request: Request) -> Dossier:
+    model = request.model
+    with progress.as_part("Report: solving", 0.02):
+        solved = overview(model, request.digits)
+    with progress.as_part("Report: checking", 0.1):
+        notes = [*request.remarks, *_attempted(partial(checks, model, solved.solution)).notes]
+    tasks = [*_plots(solved), *_studies(request), *_working(request, solved)]
+    tasks, entries = [task for task in tasks if task[0] in request.parts], []
+    with parallel.sharing(parallel.processes):
+        for at, (part, title, work) in enumerate(tasks):
+            with progress.as_part(f"Report: {part.value.lower()}", 0.15 + 0.6 * at / len(tasks)):
+                entries.append(Entry(part, title, _attempted(work)))
+    made = datetime.now().astimezone()
+    return Dossier(
+        request, solved, _results(solved), notes, entries, checksum(request.stored), made
+    )

@@ -1,0 +1,180 @@
+"""What the user gave, as tables: each expression as it was typed, beside what it comes to."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from relgui.analysis.findings import Column, Table
+from relgui.analysis.studies.catalogue import STUDIES
+from relgui.model import units
+from relgui.model.blueprint import Blueprint, earned_by
+from relgui.model.errors import ExpressionError
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe
+from relgui.solve.estimates import Estimates
+from relgui.templates.catalogue import template_of
+from relgui.templates.fields import Field, Type
+
+
+def _values(model: Model, texts: Iterable[str]) -> Estimates:
+    """Undefined where there is a fault, or no one value."""
+
+    def value(text: str) -> float:
+        try:
+            return math.nan if model.scope.ages(text) else model.scope.number(text)
+        except ExpressionError:
+            return math.nan
+
+    listed = list(texts)
+    known = {text: value(text) for text in set(listed)}
+    return Estimates(np.array([known[text] for text in listed], float), np.zeros(len(listed)))
+
+
+def _table(title: str, columns: Sequence[Column]) -> Iterator[Table]:
+    """Without its empty columns, or nothing if it has no rows."""
+    if len(columns[0].cells):
+        yield Table(title, [c for c in columns if isinstance(c.cells, Estimates) or any(c.cells)])
+
+
+def assignments(values: Mapping[str, str]) -> str:
+    return "; ".join(f"{name} = {text}" for name, text in values.items())
+
+
+def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
+    given, unit = model.parameters.values(), units.spelt(model.time_unit)
+    saved = [
+        before.value * (before.value != now.value)
+        for before, now in zip(base.parameters.values(), given, strict=True)
+    ]
+    meaning = f"With times in {unit}s, and rates per {unit}."
+    yield from _table("Parameters", [
+        Column("Name", list(model.parameters)),
+        Column("Expression", [entry.value for entry in given]),
+        Column("Value", _values(model, model.parameters), definition=meaning),
+        Column("In the base model", saved),
+        Column("Distribution", [entry.distribution for entry in given]),
+        Column("Note", [entry.note for entry in given]),
+    ])  # fmt: skip
+    yield from _table("Correlations", [
+        Column("Between", [" and ".join(entry.between) for entry in model.correlations]),
+        Column("Rank correlation", [entry.rank for entry in model.correlations]),
+    ])  # fmt: skip
+    yield from _table("Scenarios", [
+        Column("Scenario", list(model.scenarios)),
+        Column("Changes", [assignments(values) for values in model.scenarios.values()]),
+    ])  # fmt: skip
+    yield from _table("The model’s own measures", [
+        Column("Name", list(model.measures)),
+        Column("Expression", list(model.measures.values())),
+    ])  # fmt: skip
+
+
+def _spelt(entry: Field, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if entry.type is Type.TABLE and isinstance(value, list):
+        return "\n".join(
+            ", ".join(f"{label}: {text}" for label, text in _settings(entry.columns, row))
+            for row in value
+        )
+    if isinstance(value, list):
+        return "; ".join(map(str, value))
+    return "" if value is None or entry.type is Type.DATA else str(value)
+
+
+def _settings(fields: Sequence[Field], recipe: Recipe) -> list[tuple[str, str]]:
+    """The labels and values of the fields that apply, with the defaults spelt out."""
+    found = (
+        (entry.label, _spelt(entry, recipe.get(entry.key, entry.default)))
+        for entry in fields
+        if entry.applies(recipe) and entry.key != "title"
+    )
+    return [(label, text) for label, text in found if text]
+
+
+def study_settings(recipe: Recipe) -> list[tuple[str, str]]:
+    """A switch that was left alone only says what is shown."""
+    fields = STUDIES[recipe["kind"]].fields
+    return _settings([f for f in fields if f.type is not Type.FLAG or f.key in recipe], recipe)
+
+
+def _recipe_tables(model: Model, recipe: Recipe) -> Iterator[Table]:
+    template = template_of(model)
+    plain = [entry for entry in template.fields if entry.type is not Type.TABLE]
+    pairs, meanings = _settings(plain, recipe), {entry.label: entry.meaning for entry in plain}
+    yield from _table(f"The recipe: {template.title}", [
+        Column("Setting", [label for label, _ in pairs]),
+        Column("Value", [text for _, text in pairs]),
+        Column("Definition", [meanings[label] for label, _ in pairs]),
+    ])  # fmt: skip
+    for entry in template.fields:
+        if entry.type is Type.TABLE and entry.applies(recipe):
+            rows = [dict(_settings(entry.columns, row)) for row in recipe.get(entry.key, ())]
+            columns = [Column(c.label, [r.get(c.label, "") for r in rows]) for c in entry.columns]
+            yield from _table(entry.label, columns)
+
+
+def _state_table(model: Model, plan: Blueprint, count: int) -> Iterator[Table]:
+    states, notes = range(count), {state.name: state.note for state in model.states.values()}
+    return _table("States", [
+        Column("State", [plan.names[at] for at in states]),
+        Column("Kind", [plan.kind(at).value for at in states]),
+        Column("Start", [plan.start[at] * (plan.start[at] != "0") for at in states]),
+        Column("Tags", [", ".join(t for t, has in plan.tags.items() if has[at]) for at in states]),
+        Column("Rewards", [assignments(earned_by(plan.state_rewards, at)) for at in states]),
+        Column("Note", [notes.get(plan.names[at], "") for at in states]),
+    ])  # fmt: skip
+
+
+def _arrow_table(model: Model, plan: Blueprint, count: int) -> Iterator[Table]:
+    arrows, off = range(count), set(plan.switched_off)
+
+    def rate(at: int) -> str:
+        if at in off:
+            return "switched off"
+        if at in plan.moves:
+            name, chance = plan.moves[at]
+            return f"at {name}" + f", with probability {chance}" * (chance not in ("", "1"))
+        return f"after {plan.durations[at]}" if at in plan.durations else plan.rates[at]
+
+    timed = plan.moves.keys() | plan.durations.keys()
+    texts = [
+        "" if at in timed or model.scope.varies(plan.rates[at]) else plan.rates[at] for at in arrows
+    ]
+    return _table("Transitions", [
+        Column("From", [plan.names[state] for state in plan.sources[:count].tolist()]),
+        Column("To", [plan.names[state] for state in plan.targets[:count].tolist()]),
+        Column("Rate", [rate(at) for at in arrows]),
+        Column("Value", _values(model, texts), f"/{model.time_unit}"),
+        Column("Rewards", [assignments(earned_by(plan.jump_rewards, at)) for at in arrows]),
+    ])  # fmt: skip
+
+
+def listing_tables(
+    model: Model, plan: Blueprint | None, whole: int, excerpt: int
+) -> Iterator[tuple[Table, int]]:
+    """Each with its full number of rows. One that is longer than `whole` is cut to `excerpt`."""
+    tables = list(_recipe_tables(model, model.template)) if model.template else []
+    yield from ((table, table.rows) for table in tables)
+    if plan is None:
+        return
+    for make, total in ((_state_table, plan.size), (_arrow_table, len(plan.sources))):
+        count = total if total <= whole else excerpt
+        yield from ((table, total) for table in make(model, plan, count))
+    unit, schedules, phases = units.plural(model.time_unit), plan.inspections, plan.phases
+    tables = [
+        *_table("Inspections", [
+            Column("Inspection", [entry.name for entry in schedules]),
+            Column("Every", [entry.every for entry in schedules]),
+            Column("Interval", _values(model, (entry.every for entry in schedules)), unit),
+            Column("First", _values(model, (e.first or e.every for e in schedules)), unit),
+        ]),
+        *_table("Phases, which repeat", [
+            Column("Phase", [entry.name for entry in phases]),
+            Column("Lasts", [entry.duration for entry in phases]),
+            Column("Duration", _values(model, (entry.duration for entry in phases)), unit),
+            Column("Changes", [assignments(entry.values) for entry in phases]),
+        ]),
+    ]  # fmt: skip
+    yield from ((table, table.rows) for table in tables)

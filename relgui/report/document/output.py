@@ -1,0 +1,54 @@
+"""Makes a report in the format that an extension names."""
+
+from dataclasses import replace
+
+from relgui.drawing.pages.blocks import Document, Grid, Paragraph, Title
+from relgui.formats import pictures
+from relgui.formats.exchange import Exported
+from relgui.model.errors import ModelError, quoted
+from relgui.report.document.dossier import Dossier, gathered
+from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, Request
+from relgui.solve.accuracy import FULL_DIGITS
+
+
+def for_pages(dossier: Dossier) -> Document:
+    from relgui.report.document.sections import composed
+
+    return composed(dossier, ".png")
+
+
+def _words(document: Document) -> str:
+    texts = [document.title]
+    for block in document.blocks:
+        if isinstance(block, Title | Paragraph):
+            texts.append(block.text)
+        elif isinstance(block, Grid):
+            texts += [cell for column in block.columns for cell in column.cells]
+    return "".join(texts)
+
+
+def write(request: Request, suffix: str) -> tuple[Exported, Dossier]:
+    """A model that cannot be solved still gets a report, which says why."""
+    suffix = {".htm": ".html"}.get(suffix.lower(), suffix.lower())
+    if suffix not in KINDS:
+        fault = f"No report has the extension {quoted(suffix)}" if suffix else "It has no extension"
+        raise ModelError(f"{fault}. Use one of {', '.join(KINDS)}.")
+    if suffix == ".xlsx":
+        from relgui.report.document.spreadsheet import as_workbook
+
+        parts = set(request.parts) - NOT_IN_WORKBOOK
+        dossier = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
+        return Exported(as_workbook(dossier)), dossier
+    if suffix == ".html":
+        from relgui.report.document.sections import composed
+        from relgui.report.document.web_page import as_html
+
+        dossier = gathered(request)
+        return Exported(as_html(composed(dossier, ".svg"))), dossier
+    pictures.start_painting()
+    from relgui.drawing.paint.pages import pdf
+
+    document = for_pages(dossier := gathered(request))
+    return Exported(
+        pdf(document, request.paper), pictures.missing_letters(_words(document))
+    ), dossier

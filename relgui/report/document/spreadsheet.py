@@ -1,0 +1,124 @@
+"""A report as a workbook: a number in each cell, with every digit that is known."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from relgui.analysis.findings import Figure, Findings, Plot, Table
+from relgui.formats.tables.workbook import Value, workbook
+from relgui.model.problems import Problem
+from relgui.report.document import inputs, statements
+from relgui.report.document.dossier import Dossier
+from relgui.report.document.request import Part
+from relgui.report.numbers import aside_text, for_spreadsheet, heading, shown
+from relgui.report.plot_frame import plot_rows
+from relgui.report.working_text import as_plain
+from relgui.solve import progress
+from relgui.solve.estimates import Estimate, Estimates
+
+MOST_ROWS = 50_000
+Rows = Iterable[Sequence[Value]]
+
+
+def _number(estimate: Estimate, complement: Estimate | None = None) -> Value:
+    if estimate.out_of_range:
+        return shown(estimate, 1)
+    if math.isinf(estimate.value):
+        return estimate.value
+    return float(text) if (text := for_spreadsheet(estimate, ".", complement)) else None
+
+
+def _figures(figures: Sequence[Figure]) -> Rows:
+    yield ["Group", "Measure", "Value", "Unit", "Digits known", "Remark", "Definition"]
+    for figure in figures:
+        value = _number(figure.estimate, figure.complement)
+        digits = figure.estimate.digits if figure.estimate.is_ordinary else None
+        remark = aside_text(figure, " ")
+        yield [figure.group, figure.label, value, figure.unit, digits, remark, figure.definition]
+
+
+def _table(table: Table, total: int = 0) -> Rows:
+    yield [heading(column) for column in table.columns]
+    for row in range(count := min(table.rows, MOST_ROWS)):
+        if not row % 500:
+            progress.report("Report: writing the workbook", row / count)
+        yield [
+            _number(c.cells[row], None if c.complements is None else c.complements[row])
+            if isinstance(c.cells, Estimates)
+            else c.cells[row]
+            for c in table.columns
+        ]
+    if (total := total or table.rows) > count:
+        yield [f"These are the first {count:,} of {total:,} rows."]
+
+
+def _plot(plot: Plot) -> Rows:
+    headings, *rows = plot_rows(plot)
+    yield headings
+    for row in rows:
+        yield [c if not c or (plot.bars and not at) else float(c) for at, c in enumerate(row)]
+
+
+def _notes(notes: Iterable[Problem]) -> Rows:
+    return ([note.severity.title(), note.topic, note.message] for note in notes)
+
+
+def _about(dossier: Dossier) -> Rows:
+    yield ["Model", statements.title(dossier)]
+    yield from statements.facts(dossier)
+    yield from ([note.severity.title(), note.message] for note in dossier.cautions)
+    if Part.NOTES in dossier.request.parts:
+        model = dossier.request.model
+        notes = [*model.notes.splitlines(), *(note.text for note in model.annotations.values())]
+        yield from (["Note", line] for line in notes if line.strip())
+        yield from (["Assumption", text] for text in statements.assumptions(dossier))
+    yield from (["Method", text] for text in statements.methods(dossier))
+    yield from (["Accuracy", text] for text in statements.accuracy(dossier, None))
+    yield from statements.provenance(dossier)
+
+
+def _study(title: str, settings: Rows, found: Findings, digits: int) -> Rows:
+    yield [title]
+    yield from settings
+    yield from ([text] for text in (found.verdict, found.method) if text)
+    yield from ([note.severity.title(), note.message] for note in found.notes)
+    if found.working:
+        yield from ([line] for line in as_plain(found.working.blocks, digits).splitlines())
+    parts = [("Figures", _figures(found.figures))] * bool(found.figures)
+    parts += [(table.title, _table(table)) for table in found.tables]
+    parts += [(plot.title, _plot(plot)) for plot in found.plots if not found.tables]
+    for name, rows in parts:
+        yield from ([], [name], *rows)
+
+
+def _sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
+    request, model, found = dossier.request, dossier.request.model, dossier.results
+    if found:
+        # So that no figure is read without the warnings about it.
+        warned = [[], *([note.severity.title(), note.message] for note in dossier.cautions)]
+        yield "Results", [*_figures(found.figures), *warned]
+        yield from (("Results by state", _table(table)) for table in found.tables)
+    yield "About", _about(dossier)
+    if Part.PARAMETERS in request.parts:
+        yield from ((t.title, _table(t)) for t in inputs.parameter_tables(model, request.stored))
+    if Part.LISTING in request.parts:
+        for table, total in inputs.listing_tables(
+            model, dossier.overview.plan, MOST_ROWS, MOST_ROWS
+        ):
+            yield table.title.partition(":")[0].partition(",")[0], _table(table, total)
+    if Part.CHECKS in request.parts:
+        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(dossier.checks)]
+    for entry in dossier.of(Part.PLOTS):
+        for plot in entry.findings.plots:
+            yield f"{plot.y_label} over time", _plot(plot)
+    for number, (entry, recipe) in enumerate(
+        zip(dossier.of(Part.STUDIES), model.studies, strict=False), 1
+    ):
+        settings = inputs.study_settings(recipe)
+        yield (
+            f"{number}. {entry.title}",
+            _study(entry.title, settings, entry.findings, request.digits),
+        )
+
+
+def as_workbook(dossier: Dossier) -> bytes:
+    return workbook(dict(_sheets(dossier)))

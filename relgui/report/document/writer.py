@@ -1,0 +1,171 @@
+"""Turns findings into a document's blocks, and numbers its sections, tables and figures."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from relgui.analysis.findings import Column, Figure, Findings, Plot, Table
+from relgui.analysis.working.page import Diagram, Equation, Heading, Page, Prose
+from relgui.drawing.pages.blocks import Block, Chart, Grid, GridColumn, Paragraph, Title, Tone
+from relgui.drawing.pages.working import SHEET_WIDTH, bands
+from relgui.drawing.working.diagrams import picture_of
+from relgui.drawing.working.sheet import MARGIN, sheet_of
+from relgui.formats.pictures import start_painting
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.report.numbers import aside_text, cell_text, figure_text, heading
+from relgui.report.plots import exported
+from relgui.report.working_text import as_plain
+from relgui.solve import progress
+from relgui.solve.estimates import Estimates
+
+# A table with more rows than the first is cut to the second.
+WHOLE_ROWS, EXCERPT_ROWS = 400, 40
+_WHOLE_STUDY_ROWS, _SPREAD_ROWS, _MOST_NOTES = 60, 21, 150
+_PLOT_WIDTH, _PLOT_HEIGHT = 650, 235
+_TONES: dict[Severity, Tone] = {Severity.ERROR: "error", Severity.WARNING: "warning"}
+_REMARKS = ("Definition", "Note")
+
+
+def _titled(subject: str, title: str) -> str:
+    """A study calls its parts what suits a tab, such as "Table"."""
+    return ": ".join(filter(None, [subject, title * (title != "Table")]))
+
+
+class Writer:
+    def __init__(self, digits: int, plot_suffix: str) -> None:
+        self.blocks: list[Block] = []
+        self._digits, self._plot_suffix = digits, plot_suffix
+        self._counts: Counter[str] = Counter()
+
+    def section(self, text: str) -> None:
+        self._counts["section"] += 1
+        self._counts["subsection"] = 0
+        self.blocks.append(Title(text, 1, str(self._counts["section"])))
+
+    def subsection(self, text: str) -> None:
+        self._counts["subsection"] += 1
+        self.blocks.append(
+            Title(text, 2, f"{self._counts['section']}.{self._counts['subsection']}")
+        )
+
+    def caption(self, kind: str, text: str) -> str:
+        self._counts[kind] += 1
+        return f"{kind} {self._counts[kind]}. {text}"
+
+    def say(self, text: str, tone: Tone = "ink") -> None:
+        self.blocks += [Paragraph(part, tone) for part in text.split("\n\n") if part.strip()]
+
+    def items(self, texts: Iterable[str]) -> None:
+        self.blocks += [Paragraph(text, is_item=True) for text in texts]
+
+    def facts(self, pairs: Sequence[tuple[str, str]]) -> None:
+        if pairs:
+            names, texts = zip(*pairs, strict=True)
+            self.blocks.append(Grid([GridColumn("", names, "remark"), GridColumn("", texts)]))
+
+    def notes(self, notes: Sequence[Problem], most: int = _MOST_NOTES) -> None:
+        for topic, group in groupby(notes[:most], lambda note: note.topic):
+            self.blocks += [Title(topic, 3)] * bool(topic)
+            for note in group:
+                lead = f"{note.severity.title()}: " * (note.severity in _TONES)
+                tone = _TONES.get(note.severity, "ink")
+                self.blocks.append(Paragraph(lead + note.message, tone, is_item=True))
+        if len(notes) > most:
+            self.say(f"There are {len(notes) - most:,} more.")
+
+    def headlines(self, figures: Sequence[Figure]) -> None:
+        columns = [
+            GridColumn("Measure", [figure.label for figure in figures]),
+            GridColumn("When", [figure.group for figure in figures]),
+            GridColumn("Value", [figure_text(f, self._digits) for f in figures], "number"),
+            GridColumn("", [aside_text(figure) for figure in figures], "remark"),
+        ]
+        self.blocks.append(Grid([column for column in columns if any(column.cells)]))
+
+    def figures(self, figures: Sequence[Figure], caption: str) -> None:
+        def value(figure: Figure) -> str:
+            return "\n".join(filter(None, [figure_text(figure, self._digits), aside_text(figure)]))
+
+        columns = [
+            GridColumn("Measure", [figure.label for figure in figures]),
+            GridColumn("Value", [value(figure) for figure in figures], "number"),
+            GridColumn("Definition", [figure.definition for figure in figures], "remark"),
+        ]
+        columns = [column for column in columns if any(column.cells)]
+        self.blocks.append(Grid(columns, self.caption("Table", caption)))
+
+    def grouped(self, figures: Sequence[Figure], subject: str = "") -> None:
+        for group, members in groupby(figures, lambda figure: figure.group):
+            self.figures(list(members), _titled(subject, group))
+
+    def table(self, table: Table, rows: Sequence[int] | None = None, extent: str = "") -> None:
+        chosen = range(table.rows) if rows is None else rows
+
+        def shown(column: Column) -> GridColumn:
+            cells = [cell_text(column, row, self._digits) for row in chosen]
+            if isinstance(column.cells, Estimates):
+                return GridColumn(heading(column), cells, "number")
+            return GridColumn(
+                heading(column), cells, "remark" if column.title in _REMARKS else "text"
+            )
+
+        caption = self.caption("Table", table.title + f": {extent}" * bool(extent))
+        terms = [f"{c.title}: {c.definition}" for c in table.columns if c.definition]
+        self.blocks.append(Grid([shown(c) for c in table.columns], caption, "\n".join(terms)))
+
+    def _study_table(self, table: Table, *, is_mapped: bool) -> None:
+        of_all = f"of {table.rows:,} rows. The report as a workbook holds the rest"
+        if table.rows <= _WHOLE_STUDY_ROWS:
+            self.table(table)
+        elif is_mapped:
+            self.say(f"The report as a workbook holds the map’s {table.rows:,} values.", "faint")
+        elif isinstance(table.columns[0].cells, Estimates):
+            rows = np.linspace(0, table.rows - 1, _SPREAD_ROWS).round().astype(int).tolist()
+            self.table(table, rows, f"{len(rows)}, evenly spread, {of_all}")
+        else:
+            self.table(table, range(EXCERPT_ROWS), f"the first {EXCERPT_ROWS} {of_all}")
+
+    def plot(self, plot: Plot, caption: str) -> None:
+        progress.report("Report: drawing the plots", 0.8)
+        height = 340 if plot.surface else _PLOT_HEIGHT
+        height = max(170, 70 + 20 * len(plot.bars)) if plot.bars else height
+        image = exported(plot, self._plot_suffix, _PLOT_WIDTH, height)
+        self.blocks.append(Chart(image, _PLOT_WIDTH, height, self.caption("Figure", caption)))
+
+    def working(self, page: Page, model: Model) -> None:
+        """The page's own first heading is left to the caller. `model` gives the positions."""
+        start_painting()
+        from relgui.drawing.paint.fonts import FontMetrics
+
+        metrics = FontMetrics()
+        pictures = {b: picture_of(b, model, metrics) for b in page.blocks if isinstance(b, Diagram)}
+        width = SHEET_WIDTH + 2 * MARGIN
+        sheet = sheet_of(page, pictures, metrics, width, lambda f: figure_text(f, self._digits))
+        for at, item in enumerate(sheet.items):
+            if isinstance(item.block, Heading):
+                self.blocks += [Title(item.block.text, 3)] * bool(at)
+            else:
+                words = as_plain([item.block], self._digits)
+                following = [other.block for other in sheet.items[at + 1 : at + 2]]
+                leads_in = isinstance(item.block, Prose) and not item.block.is_aside
+                leads_in &= any(isinstance(block, Equation) for block in following)
+                badges = list(enumerate(page.subscripts))
+                self.blocks += bands(item, words, badges, leads_in=leads_in)
+
+    def findings(self, subject: str, found: Findings, model: Model) -> None:
+        self.say(found.verdict)
+        self.notes(found.notes)
+        self.grouped(found.figures, subject)
+        for plot in found.plots:
+            self.plot(plot, _titled(subject, plot.title))
+        is_mapped = any(plot.surface for plot in found.plots)
+        for table in found.tables:
+            self._study_table(
+                Table(_titled(subject, table.title), table.columns), is_mapped=is_mapped
+            )
+        if found.working:
+            self.working(found.working, model)
+        self.say(f"Method: {found.method}." * bool(found.method), "faint")
