@@ -10,7 +10,7 @@ from relgui.drawing.working.boxes import Face, PageMetrics
 _CELL, _REMARK, _HEADING = Face(13), Face(12), Face(13, bold=True)
 _GUTTER, _PADDING = 16, 3.5
 _NARROW_TEXT, _WIDEST_WORD = 110, 170
-_MOST_LINES_TOGETHER = 12
+_MOST_LINES_TOGETHER = _MOST_ROWS_TOGETHER = 12
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,6 @@ def table_strips(grid: Grid, width: float, metrics: PageMetrics) -> Iterator[Str
         yield from (replace(strip, with_next=True) for strip in headings)
         for at in range(count):
             # No row is left alone at the top or the foot of a page.
-            keep = at in (0, count - 2) and at < count - 1
+            keep = (count <= _MOST_ROWS_TOGETHER or at in (0, count - 2)) and at < count - 1
             for strip in setter.row(at, heavy_rule=ruled and at == count - 1):
                 yield replace(strip, with_next=keep, repeats=headings)

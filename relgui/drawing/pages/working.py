@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from relgui.drawing.pages.blocks import Typeset
+from relgui.drawing.pages.blocks import Paragraph, Typeset
 from relgui.drawing.working.sheet import MARGIN, Placed
 
 SHEET_WIDTH = 790
-_TALLEST, _LINE_GAP = 300, 8
+_TALLEST, _LINE_GAP, _LEAST_SCALE = 300, 8, 0.55
 
 
 def _cuts(item: Placed) -> list[float]:
@@ -23,8 +23,12 @@ def _cuts(item: Placed) -> list[float]:
 
 def bands(
     item: Placed, words: str, badges: list[tuple[int, str]], *, leads_in: bool
-) -> Iterator[Typeset]:
+) -> Iterator[Typeset | Paragraph]:
     width = max([SHEET_WIDTH, *(x + box.width - MARGIN + 2 for x, _, box in item.marks)])
+    if width > SHEET_WIDTH / _LEAST_SCALE:
+        yield Paragraph("This is too wide to typeset on a page, so it is given as text.", "faint")
+        yield Paragraph(words.replace("], [", "],\n["))
+        return
     for top, bottom in pairwise(_cuts(item)):
         part = replace(item, marks=[mark for mark in item.marks if top <= mark[1] < bottom])
         own_words = words * (top == item.top)

@@ -90,10 +90,11 @@ def _plots(solved: Overview) -> Iterator[_Task]:
     if plan.size <= _MOST_SETTLED:
         likely = solution.at(solved.mission).probabilities.values.ravel()
         states = sorted(np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist())
-        # If it keeps to its start, the other curves would lie flat along a linear axis.
-        stays = bool(likely.max() > 0.9 and solution.chain.start[likely.argmax()])
+        # Unlikely states would lie flat along a linear axis. One that dies out spoils a log one.
+        settled = solution.long_run.probabilities.values[states]
+        log = bool(solution.chain.timing is None and settled.max() > 0.9 and settled.min() > 1e-30)
         sets = [(plan.names[state], [state]) for state in states]
-        wanted = CurveRequest(STATES, sets, log_y=stays)
+        wanted = CurveRequest(STATES, sets, log_y=log)
         title = "The probability of each state"
         if len(states) < plan.size:
             title = f"The {len(states)} states that are likeliest at the mission time"

@@ -131,11 +131,10 @@ def _results(out: Writer, dossier: Dossier) -> None:
 
 def _plots(out: Writer, dossier: Dossier) -> None:
     for entry in dossier.of(Part.PLOTS):
-        remarks = " ".join(note.message for note in entry.findings.notes)
         if entry.findings.plots:
-            out.plot(entry.findings.plots[0], f"{entry.title}, over time. {remarks}".strip())
+            out.plot(entry.findings.plots[0], f"{entry.title}, over time")
         else:
-            out.say(f"{entry.title} cannot be plotted. {remarks}")
+            out.say(f"{entry.title} cannot be plotted. {entry.findings.notes[0].message}")
 
 
 def _positioned(dossier: Dossier) -> Model:

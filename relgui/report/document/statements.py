@@ -10,6 +10,7 @@ from relgui.model import units
 from relgui.model.errors import listed, quoted
 from relgui.report.document.dossier import Dossier
 from relgui.report.document.inputs import assignments
+from relgui.report.numbers import plain
 from relgui.templates.catalogue import template_of
 
 PROGRAM = f"relgui {VERSION}"
@@ -31,6 +32,9 @@ def facts(dossier: Dossier) -> list[tuple[str, str]]:
         down, arrows = int(plan.down.sum()), counted(len(plan.sources), "transition")
         size = f"{counted(plan.size, 'state')} ({down:,} down), {arrows}"
     mission = time_as_typed(model.mission, model.time_unit)
+    if dossier.results and model.mission[0].isalpha():
+        time = plain(dossier.overview.mission, request.digits, " ")
+        mission += f" = {time} {units.plural(model.time_unit)}"
     found = {
         "File": request.file_name
         and request.file_name + ", with unsaved changes" * (not request.is_saved),
@@ -70,6 +74,8 @@ def assumptions(dossier: Dossier) -> Iterator[str]:
             "Every rate is constant: the time in a state is exponentially distributed, and what "
             "happens next depends only on the present state."
         )
+    if timing and not (timing.ages or timing.durations):
+        yield "Every rate is constant between one inspection, or change of phase, and the next."
     if timing and timing.ages:
         yield "Some rates depend on t, the time since the start. A repair does not set t back."
     if plan is not None and plan.durations:

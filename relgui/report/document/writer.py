@@ -26,6 +26,7 @@ WHOLE_ROWS, EXCERPT_ROWS = 400, 40
 _WHOLE_STUDY_ROWS, _SPREAD_ROWS, _MOST_NOTES = 60, 21, 150
 _PLOT_WIDTH, _PLOT_HEIGHT = 650, 235
 _TONES: dict[Severity, Tone] = {Severity.ERROR: "error", Severity.WARNING: "warning"}
+_NO_CLAIM = "A band is that of one figure alone, and certifies nothing."
 _REMARKS = ("Definition", "Note")
 
 
@@ -83,7 +84,8 @@ class Writer:
             GridColumn("Value", [figure_text(f, self._digits) for f in figures], "number"),
             GridColumn("", [aside_text(figure) for figure in figures], "remark"),
         ]
-        self.blocks.append(Grid([column for column in columns if any(column.cells)]))
+        caveat = _NO_CLAIM * any(figure.words for figure in figures)
+        self.blocks.append(Grid([column for column in columns if any(column.cells)], "", caveat))
 
     def figures(self, figures: Sequence[Figure], caption: str) -> None:
         def value(figure: Figure) -> str:
