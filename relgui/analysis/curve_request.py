@@ -22,6 +22,7 @@ class CurveRequest:
     log_x: bool = False
     log_y: bool = False
     exponential: bool = False
+    reach: float = 0  # a time that an automatic horizon takes in, if it can
 
 
 def plottable(plan: Blueprint) -> list[str]:

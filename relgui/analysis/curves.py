@@ -22,11 +22,14 @@ _ON_DEMAND = ("unavailability", "mean_unavailability")
 _POINTS = 200
 _MOST_DATES = 160
 _JUST_AFTER = 1 + 1e-12
+_MOST_STRETCH = 25
 
 
 def curves(solution: Solution, request: CurveRequest) -> Findings:
     unit = solution.chain.scope.time_unit
-    horizon = request.horizon or default_horizon(solution, request)
+    horizon = request.horizon or _reaching(
+        solution, default_horizon(solution, request), request.reach
+    )
     view = solution.at(time_grid(solution, horizon, log=request.log_x))
     lines = _curves_of(view, request)
     notes = []
@@ -46,8 +49,22 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
     plot, remarks = with_calendar(plot, solution, horizon)
     notes += remarks
     if solution.chain.blueprint.safety and request.measure in _ON_DEMAND:
-        plot = replace(plot, bands=PFD_BANDS)
+        # The bands are for the mean, and not for the tip of a tooth.
+        mean = Curve("PFDavg so far", view.times, view.mean_unavailability.values, style="dashed")
+        lines += [mean] * (request.measure == "unavailability")
+        plot = replace(plot, curves=lines, bands=PFD_BANDS)
     return Findings(plots=[plot], notes=notes)
+
+
+def _reaching(solution: Solution, horizon: float, time: float) -> float:
+    """Stretched to take the time in, unless that would crush all that happens."""
+    timing = solution.chain.timing
+    if not horizon < time <= _MOST_STRETCH * horizon:
+        return horizon
+    longer = _round_time(time, solution.chain.scope.time_unit)
+    if timing and timing.calendar.count_until(longer) > _MOST_DATES:
+        return horizon if timing.calendar.count_until(horizon) <= _MOST_DATES else longer
+    return longer
 
 
 def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:

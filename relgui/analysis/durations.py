@@ -1,5 +1,7 @@
 """Times in the unit that a person would say them in."""
 
+import math
+
 from relgui.analysis.exponents import short_exponent
 from relgui.model import units
 from relgui.solve.estimates import Estimate
@@ -31,13 +33,17 @@ def friendly_time(time: float, time_unit: str, digits: int = 3, unit: str | None
 
 def friendly_interval(time: float, time_unit: str) -> str:
     """As a schedule would give it: `1 year` or `3 months`, where that is exact."""
-    hours = time * units.HOURS[time_unit]
+    hours = time * float(units.HOURS[time_unit])
     whole = (
         unit
         for unit in ("year", "month", "week")
         if hours and (hours / units.HOURS[unit] * 2).is_integer() and hours >= units.HOURS[unit]
     )
-    return friendly_time(time, time_unit, unit=next(whole, None))
+    unit = next(whole, None)
+    if unit is None and float(f"{time:.3g}") == time:  # 100 h, and not 4.17 days
+        spoken = time * friendly_unit(time, time_unit)[1]
+        unit = None if math.isclose(float(f"{spoken:.3g}"), spoken) else time_unit
+    return friendly_time(time, time_unit, unit=unit)
 
 
 def time_as_typed(text: str, time_unit: str) -> str:

@@ -106,6 +106,7 @@ class Plot:
     phases: Sequence[Band] = ()  # stretches of x, with a colour for each label
     bands: Sequence[Band] = ()  # stretches of y
     spreads: Sequence[Spread] = ()
+    marks: Sequence[tuple[str, float]] = ()  # named values of x
 
 
 @dataclass(frozen=True)

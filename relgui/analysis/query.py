@@ -11,6 +11,7 @@ from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity, complement_o
 from relgui.model import units
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.templates.catalogue import is_safety_function
 
 if TYPE_CHECKING:
     from relgui.analysis.custom import View
@@ -53,10 +54,14 @@ class Query:
     def name(self) -> str:
         return MEASURES[self.expression].label if self.expression in MEASURES else self.expression
 
+    def is_pfd(self, model: Model) -> bool:
+        return self.expression == "mean_unavailability" and is_safety_function(model)
+
     def label(self, model: Model) -> str:
         if self.time is None:
             return self.name + ", long run" * (self.expression in AT_A_TIME)
-        return f"{self.name} at {time_as_typed(time_text(model, self.time), model.time_unit)}"
+        time = time_as_typed(time_text(model, self.time), model.time_unit)
+        return f"PFDavg over {time}" if self.is_pfd(model) else f"{self.name} at {time}"
 
     def unit(self, model: Model) -> str:
         if self.expression not in MEASURES:

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relgui.analysis.findings import Band, Figure
+from relgui.analysis.query import Query
 from relgui.analysis.solution import TimeView, solve_chain
 from relgui.model import units
 from relgui.model.chain import bind
+from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
 PFD, PFH = "PFDavg", "PFH"
@@ -26,6 +28,10 @@ def _bands(limit: float) -> list[Band]:
 
 
 PFD_BANDS = _bands(_PFD_LIMIT)
+
+
+def bands_for(model: Model, query: Query) -> list[Band]:
+    return PFD_BANDS if query.is_pfd(model) else []
 
 
 def _band(value: float, limit: float) -> str:

@@ -38,7 +38,8 @@ class Axis:
         if not self.log and abs(value) < 1e-9 * span:
             return "1" if self.from_one else "0"
         value = float(f"{value:.11g}")
-        usual = 1e-3 <= abs(value) < 1e6
+        # On a log axis, 0.001 beside 1e-4 would hide the even steps.
+        usual = (1 if self.log and min(self.limits) < 1e-4 else 1e-3) <= abs(value) < 1e6
         text = plain(value, 11, " ") if usual else scientific(value, 11)
         return f"1 − {text}" if self.from_one else text
 
@@ -77,6 +78,8 @@ def x_axis(plot: Plot) -> Axis:
         unit, factor = friendly_unit(high / 10, plot.time_unit)
         if 0.1 <= high <= 2e4:
             unit, factor = plot.time_unit, 1.0
+        elif unit == "day":  # years, as soon as there are two
+            unit, factor = friendly_unit(high, plot.time_unit)
         label += f" ({units.plural(unit)})"
     if low == high:
         low, high = _widened(low)
@@ -111,8 +114,8 @@ def y_axis(plot: Plot) -> Axis:
         if (ys := ys[np.isfinite(ys) & ((ys > 0) | (not log))]).size:
             break
     low, high = (float(ys.min()), float(ys.max())) if ys.size else (0, 0)
-    if plot.bands and log:  # the bands, and not the foot of each tooth, set the scale
-        low, high = min(high / 300, max(low, high / 1e4)), high * 3
+    if plot.bands and log and plot.time_unit:  # the foot of each tooth must not set the scale
+        low, high = high / 300, high * 3
     if high - low <= 1e-9 * abs(high):  # flat, but for rounding
         low, high = _widened(high)
     elif log:
@@ -179,7 +182,8 @@ def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
         points += [
             dict(zip(spread.x.tolist(), y.tolist(), strict=True)) for y in (spread.low, spread.high)
         ]
-        names += spread.label.split(" to ")
+        ends = spread.label.split(" to ")
+        names += ends if len(ends) == 2 else [f"{spread.label}, {end}" for end in ("low", "high")]
     rows = [
         [cell(x), *(cell(curve.get(x, math.nan)) for curve in points)]
         for x in sorted(set().union(*points))

@@ -13,7 +13,12 @@ from relgui.report.numbers import plain
 from relgui.report.plot_frame import Axis, Scale, cell_edges, x_axis, y_axis
 
 FONT_POINTS = 8.5
+_FADED = "#c4d2dc"  # the middle of the map, under its veil
 _DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
+
+
+def _swatch(axes: Axes, colour: str, strength: float) -> Line2D:
+    return axes.plot([], [], color=colour, alpha=strength, lw=8, solid_capstyle="butt")[0]
 
 
 def draw_curves(
@@ -41,11 +46,16 @@ def draw_curves(
         entries.append((line, curve.label))
     entries += _draw_shading(axes, plot, x, y, colours)
     for low, high in plot.spans:
-        axes.axvspan(low * x.factor, high * x.factor, color=colours.series[2], alpha=0.14, lw=0)
+        ends = low * x.factor, high * x.factor
+        axes.axvspan(*ends, color=colours.series[2], alpha=0.14, lw=0, zorder=0.9)
     if plot.spans and plot.spans_label:
-        entries.append(
-            (axes.plot([], [], color=colours.series[2], alpha=0.25, lw=8)[0], plot.spans_label)
-        )
+        entries.append((_swatch(axes, colours.series[2], 0.25), plot.spans_label))
+    for (name, at), ink, dashes in zip(
+        plot.marks, (colours.ink, colours.series[1]), _DASHES[::-1], strict=False
+    ):
+        entries.append((axes.axvline(at * x.factor, color=ink, ls=dashes, lw=1.4), name))
+    if plot.surface and plot.surface.allowed is not None and not plot.surface.allowed.all():
+        entries.append((_swatch(axes, _FADED, 1), "Faded: not allowed"))
     gaps = [curve.x[np.isnan(curve.y)] for curve in plot.curves if plot.time_unit is None]
     if invalid := [float(at) for part in gaps for at in part]:
         place = axes.get_xaxis_transform()
@@ -59,15 +69,12 @@ def draw_curves(
 def _draw_shading(
     axes: Axes, plot: Plot, x: Axis, y: Axis, colours: Colours
 ) -> list[tuple[Line2D, str]]:
-    def swatch(colour: str, strength: float) -> Line2D:
-        return axes.plot([], [], color=colour, alpha=strength, lw=8, solid_capstyle="butt")[0]
-
     entries = []
     for at, spread in enumerate(plot.spreads):
         axes.fill_between(
             spread.x * x.factor, spread.low, spread.high, color=colours.series[0], alpha=0.16, lw=0
         )
-        entries.append((swatch(colours.series[0], 0.16 * (at + 1)), spread.label))
+        entries.append((_swatch(axes, colours.series[0], 0.16 * (at + 1)), spread.label))
     for at, name in enumerate(dict.fromkeys(band.label for band in plot.phases)):
         hue = colours.series[(at + 1) % len(colours.series)]
         stretches = [
@@ -76,11 +83,13 @@ def _draw_shading(
         axes.broken_barh(
             stretches, (0, 1), transform=axes.get_xaxis_transform(), color=hue, alpha=0.17, lw=0
         )
-        entries.append((swatch(hue, 0.3), name))
+        entries.append((_swatch(axes, hue, 0.3), name))
     for at, band in enumerate(plot.bands):
         low, high = max(band.low, y.limits[0]), min(band.high, y.limits[1])
-        if low < high:
-            axes.axhspan(low, high, color=colours.series[2], alpha=0.04 + 0.05 * at, lw=0)
+        if low < high and plot.spans:  # which have the shading
+            axes.axhline(band.high, color=colours.faint, lw=0.7, ls=_DASHES[2])
+        elif low < high:
+            axes.axhspan(low, high, color=colours.series[2], alpha=0.04 + 0.06 * at, lw=0)
         scale = Scale(y, 0, 1)
         if (room := (scale.pixel(low), scale.pixel(high)))[1] - room[0] > 0.085:
             axes.text(

@@ -22,6 +22,7 @@ from relgui.report.plot_marks import FONT_POINTS, draw_bars, draw_curves, draw_s
 
 _DPI = 96
 _MOST_IN_LEGEND = 10
+_BAND_NAMES = 30  # the width that they take, beside the axes
 # For names in scripts that matplotlib's own font lacks.
 _FALLBACK_FONTS = (
     "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS", "Noto Sans CJK JP",
@@ -62,13 +63,9 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         ticks = max(3, int(count))
         ratio = max(source.limits) / min(source.limits) if source.log else 1
         linear = MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=source.whole)
-        locator = (
-            LogLocator(
-                subs=(1, 2, 5) if ratio < 60 else (1,), numticks=ticks + 1 + 9 * (ratio < 60)
-            )
-            if ratio > 5
-            else linear
-        )
+        subs = (1, 2, 5) if ratio < 60 else (1, 3) if ratio < 300 and ticks > 3 else (1,)
+        decades = LogLocator(subs=subs, numticks=ticks + 1 + 9 * (len(subs) > 1))
+        locator = decades if ratio > 5 else linear
         axis.set_major_locator(FixedLocator(range(len(source.names))) if source.names else locator)
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(lambda value, _, source=source: source.tick(value)))
@@ -84,9 +81,8 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     ticks_shown = [y.tick(tick) for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
     left = (36 if y.label else 18) + 7.3 * max(map(len, ticks_shown), default=1)
     left = min(left, 0.45 * width)
-    beside, above = (
-        (78, 0) if plot.surface else _legend(axes, plot, entries, colours, (width - left, height))
-    )
+    beside, above = _legend(axes, plot, entries, colours, (width - left, height))
+    beside += 78 * bool(plot.surface)
     right, top = (
         min(30 + beside + 10 * bool(plot.bands), 0.4 * width),
         min(19 + above, 0.4 * height),
@@ -118,7 +114,8 @@ def _legend(
         return 0, 0
     names = [name if len(name) < 26 else name[:24] + "…" for _, name in entries]
     handles, width = [line for line, _ in entries], 36 + 6.6 * max(map(len, names))
-    above = room[0] < 2.2 * room[1] and room[0] < 560
+    above = (room[0] < 2.2 * room[1] and room[0] < 560) or plot.surface is not None
+    gap = _BAND_NAMES * bool(plot.bands)
     columns = max(1, int(room[0] / width)) if above else 1
     most = max(2, min(_MOST_IN_LEGEND, 3 * columns if above else int((room[1] - 20) / 17)))
     if len(names) > most:
@@ -129,7 +126,7 @@ def _legend(
         handles,
         ["x"] * len(names),
         loc="lower left" if above else "upper left",
-        bbox_to_anchor=(0, 1) if above else (1, 1.03),
+        bbox_to_anchor=(0, 1) if above else (1 + gap / max(room[0] - width - gap, 50), 1.03),
         ncols=columns,
         frameon=False,
         fontsize=FONT_POINTS,
@@ -140,7 +137,7 @@ def _legend(
     )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=name, parse_math=False, color=colours.ink, family=_families())
-    return (0, 16 * math.ceil(len(names) / columns) - 8) if above else (width - 12, 0)
+    return (0, 16 * math.ceil(len(names) / columns) - 8) if above else (width - 12 + gap, 0)
 
 
 def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float) -> Picture:

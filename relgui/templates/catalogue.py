@@ -32,6 +32,10 @@ def template_of(model: Model) -> Template:
     return TEMPLATES[model.template["kind"]]
 
 
+def is_safety_function(model: Model) -> bool:
+    return model.template is not None and model.template["kind"] == "safety"
+
+
 def values_of(model: Model) -> Values:
     assert model.template is not None
     return Values(template_of(model).fields, model.template, model.scope)

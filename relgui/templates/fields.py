@@ -106,8 +106,9 @@ def _read(entry: Field, value: object, path: Path) -> object:
     elif kind is Type.FLAG and isinstance(value, bool):
         return value
     elif kind is Type.CHOICE:
-        if isinstance(value, str) and value.strip().lower() in entry.choices:
-            return value.strip().lower()
+        spelt = {choice.lower(): choice for choice in entry.choices}
+        if isinstance(value, str) and value.strip().lower() in spelt:
+            return spelt[value.strip().lower()]
         raise RecipeError(path, f"The choices are {listed(map(quoted, entry.choices), 20)}.")
     elif kind is Type.NAME and _is_scalar(value):
         return tidy_name(value)

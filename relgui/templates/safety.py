@@ -13,7 +13,7 @@ from relgui.templates.fields import Field, Type
 from relgui.templates.template import Preset, Template
 from relgui.templates.values import Values
 
-FOR_PFH, ALWAYS, NEVER = "for pfh only", "always", "never"
+FOR_PFH, ALWAYS, NEVER = "for PFH only", "always", "never"
 _TEST, _OVERHAUL = "Proof test", "Overhaul"
 
 

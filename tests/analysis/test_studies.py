@@ -350,3 +350,11 @@ def test_a_measure_that_does_not_change_with_time(kind, key):
     assert study(pumps(), kind, **{key: "mttf"}).plots[0].curves[0].y == pytest.approx(
         mttf(), rel=1e-12
     )
+
+
+def test_a_target_for_a_measure_of_failure_is_a_ceiling():
+    keys = {"goal": "a target", "measure": "unavailability", "vary": [vary("μ", "1; 10; 100; 1e3")]}
+    model = unit().with_values({"λ": "1"})
+    # The unavailabilities are 1/2, 1/11, 1/101 and 1/1001.
+    assert study(model, "optimize", target="0.05", **keys).data["best"] == {"μ": 100}
+    assert study(model, "optimize", target=">= 0.05", **keys).data["best"] == {"μ": 10}

@@ -36,7 +36,7 @@ def test_repairs_become_an_inspection(user):
     fails = -math.expm1(-0.1)
     life = 2000 * fails + 500 * math.expm1(-0.2)
     assert results(user)["mttf"] == pytest.approx(life / fails**2, rel=1e-11)
-    assert user.window.calendar.chips[0][0] == "⇢ Round every 4.17 days"
+    assert user.window.calendar.chips[0][0] == "⇢ Round every 100 h"
     user.click(user.curve(6).at(0.5))
     user.fill(page.rate, "1.5\n")
     assert "lies from 0 to 1" in page.rate.objection

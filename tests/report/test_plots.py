@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 
 from relgui.analysis.findings import Curve, Plot
+from relgui.analysis.studies.catalogue import run_study
 from relgui.drawing.colours import LIGHT
 from relgui.report.plot_frame import as_csv, y_axis
 from relgui.report.plots import exported, picture
 from relgui.report.readout import readout
+from tests.samples import example
 
 X = np.linspace(1, 100, 100)
 AWKWARD = ["$a_{", "<b>x</b>", "=1+1", "_hidden", "泵"]
@@ -41,3 +43,10 @@ def test_values_too_near_one_for_a_double_still_show_their_shape():
     axis = y_axis(Plot("Time", "A", [Curve("A", X, np.ones(100), X * 1e-20)]))
     assert axis.limits[0] > 1e-18 > axis.limits[1]
     assert axis.tick(5e-19) == "1 − 5e-19"
+
+
+def test_an_exported_map_of_an_optimum_has_a_key():
+    model = example("machine-shop")
+    recipe = next(study for study in model.studies if study["kind"] == "optimize")
+    svg = exported(run_study(model, recipe).plots[0], "svg").decode()
+    assert ("Best" in svg, "Faded: not allowed" in svg) == (True, True)

@@ -38,7 +38,9 @@ def run(request: Request) -> Findings:
             Curve("Target", times, chances),
             Curve(f"{len(stages)} stages", even, stages.ended_by(even), style="dashed"),
         ]
-        plots.append(Plot("Time", "Chance of having ended", curves, unit, title=text[:28]))
+        plots.append(
+            Plot("Time", f"Chance that {text[:28]} has ended", curves, unit, title=text[:28])
+        )
         rows[text] = {
             "stages": len(stages),
             "mean": mean,

@@ -10,6 +10,7 @@ from relgui.model.blueprint import Blueprint
 from relgui.model.logic import spelt
 from relgui.model.model import Model
 from relgui.model.recipe import Recipe
+from relgui.templates.catalogue import is_safety_function
 
 Offers = dict[str, list[tuple[str, str]]]  # by heading; "" is the top level
 _MOST_STATES = 40
@@ -22,7 +23,8 @@ def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> O
     curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
     limits = [(MEASURES[name].label, name) for name in LONG_RUN]
     queries = {
-        "": [(MEASURES[name].label, name) for name in FIRST_FAILURE],
+        "": [("PFDavg", f"mean_unavailability@{MISSION}")] * is_safety_function(model)
+        + [(MEASURES[name].label, name) for name in FIRST_FAILURE],
         "In the long run": limits
         + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
         "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import groupby
 
 import numpy as np
 
+from relgui.analysis.dimensions import time_power, unit_of
+from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.knobs import Knob, as_text
 from relgui.analysis.points import Outcome, invalid_notes
@@ -25,6 +28,18 @@ _MOST_KNOBS = 6
 _GRID = {0: 2, 1: 41, 2: 15, 3: 7}  # points along each, by the number of continuous ranges
 # An optimum is flat, so its place has about half the digits of its value.
 _DIGITS_OF_A_PLACE = 5
+_DIGITS_APPLIED = 6
+_BETTER_LOW = (
+    "unreliability", "unavailability", "mean_unavailability", "failure_frequency",
+    "expected_failures", "hazard", "mdt",
+)  # fmt: skip
+
+
+def _target(query: Query, text: str) -> str:
+    """As a condition. A bare value is a ceiling for a measure of failure, and else a floor."""
+    if text.lstrip().startswith((*"<>≤≥",)):
+        return text.strip()
+    return f"{'≤' if query.expression in _BETTER_LOW else '≥'} {text.strip()}"
 
 
 def _requirements(request: Request, query: Query) -> list[Requirement]:
@@ -32,7 +47,8 @@ def _requirements(request: Request, query: Query) -> list[Requirement]:
     if values["goal"] == TARGET:
         with at_field(values, "target"):
             time = f"@{query.time}" * bool(query.time)
-            return [Requirement.of(f"{query.expression}{time} >= {values['target'] or ''}", model)]
+            condition = _target(query, values["target"] or "")
+            return [Requirement.of(f"{query.expression}{time} {condition}", model)]
     found = []
     for row in values.rows("require"):
         with at_field(row, "condition"):
@@ -113,16 +129,36 @@ def run(request: Request) -> Findings:
         name: as_text(value) if value == int(value) else f"{value:.12g}"
         for name, value in best.point.items()
     }
+    word = "Best" if met else "Nearest"
+    plot = _plot(search, best, grid, knobs, query, model, word)
+    if goal == TARGET:
+        condition = _target(query, request.values["target"])
+        plot = replace(plot, spans_label=f"Meets {condition}")
+        if met and knobs[0].is_continuous:
+            texts |= _rounded_to_meet(search, best, knobs[0], model)
     return Findings(
-        _figures(best, knobs, shown, model, "Best" if met else "Nearest"),
+        _figures(best, knobs, shown, model, word),
         [table],
-        [_plot(search, best, grid, knobs, query, model, "Best" if met else "Nearest")],
+        [plot],
         notes,
         data={**answer, "feasible": True}
         if met
         else {"best": None, "value": math.nan, "feasible": False, "nearest": answer},
         offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
     )
+
+
+def _rounded_to_meet(search: Search, best: Outcome, knob: Knob, model: Model) -> dict[str, str]:
+    """A short value on the right side of the target. A time gets a unit that suits it."""
+    value, unit, factor = best.point[knob.name], "", 1.0
+    friendly = in_friendly_unit(Estimate(value), model.time_unit)
+    if time_power(model, knob.name) == 1 and friendly and friendly[1] not in model.parameters:
+        unit, factor = friendly[1], friendly[0].value / value
+    for way in (ROUND_FLOOR, ROUND_CEILING):
+        short = float(Context(_DIGITS_APPLIED, way).create_decimal(repr(value * factor)))
+        if search.shortfall(search.at({knob.name: short / factor})) == 0:
+            return {knob.name: f"{as_text(short)} {unit}".strip()}
+    return {}
 
 
 def _whole(outcome: Outcome, knobs: Sequence[Knob]) -> dict[str, float]:
@@ -137,14 +173,12 @@ def _whole(outcome: Outcome, knobs: Sequence[Knob]) -> dict[str, float]:
 def _figures(
     best: Outcome, knobs: Sequence[Knob], queries: Sequence[Query], model: Model, group: str
 ) -> list[Figure]:
-    figures = [
-        Figure(
-            group,
-            knob.name,
-            Estimate(best.point[knob.name], _DIGITS_OF_A_PLACE if knob.is_continuous else 12),
-        )
-        for knob in knobs
-    ]
+    figures = []
+    for knob in knobs:
+        name = knob.name
+        place = Estimate(best.point[name], _DIGITS_OF_A_PLACE if knob.is_continuous else 12)
+        aside = in_friendly_unit(place, model.time_unit) if time_power(model, name) == 1 else None
+        figures.append(Figure(group, name, place, unit_of(model, name), aside=aside))
     for at, query in enumerate(queries):
         other = best.values[-1] if not at and query.complement else None
         figures.append(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relgui.analysis.compile import compiled
-from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Spread, Table
 from relgui.analysis.monte_carlo import MonteCarlo
 from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
@@ -159,10 +159,10 @@ def _convergence(trials: MonteCarlo, runs: int, solution: Solution, model: Model
     curves = [
         Curve("Estimate", counts[known], estimate[known]),
         Curve("Exact", counts, np.full(len(counts), solution.mttf[0].value)),
-        Curve("95 % from", counts[known], low[known], style="dashed"),
-        Curve("95 % to", counts[known], high[known], style="dashed"),
     ]
-    return Plot("Runs", Query("mttf").axis(model), curves, log_x=True, title="Convergence")
+    spread = Spread("95 % interval", counts[known], low[known], high[known])
+    axis = Query("mttf").axis(model)
+    return Plot("Runs", axis, curves, log_x=True, title="Convergence", spreads=[spread])
 
 
 def _histogram(times: np.ndarray, solution: Solution, model: Model) -> Plot:

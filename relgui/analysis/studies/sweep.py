@@ -8,11 +8,14 @@ import numpy as np
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
-from relgui.analysis.curves import default_horizon, time_grid
+from relgui.analysis.curves import default_horizon, time_grid, with_calendar
+from relgui.analysis.dimensions import with_its_unit
+from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
 from relgui.analysis.knobs import LOG, Knob
 from relgui.analysis.points import Outcome, Solver, check_points, exact, invalid_notes
 from relgui.analysis.query import EVERY_TIME, Query
+from relgui.analysis.safety import bands_for
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
@@ -37,13 +40,15 @@ def plot_of(outcomes: Sequence[Outcome], knobs: Sequence[Knob], query: Query, mo
     """A curve for one parameter, and a heat map for two."""
     values = [outcome.values[0].value for outcome in outcomes]
     log = [knob.scale == LOG for knob in knobs]
+    names = [with_its_unit(model, knob.name) for knob in knobs]
     if len(knobs) == 1:
         curve = shared.curve_through(outcomes, knobs[0], query, query.label(model))
         near_one = curve.complement is not None and bool((curve.complement < 0.1).all())
         log_y = shared.spans_decades(
             curve.y if curve.complement is None or not near_one else curve.complement
         )
-        return Plot(knobs[0].name, query.axis(model), [curve], None, log[0], log_y, "Plot")
+        bands = bands_for(model, query) if log_y else ()
+        return Plot(names[0], query.axis(model), [curve], None, log[0], log_y, "Plot", bands=bands)
     # Near 1, only the complement shows any difference.
     if query.complement and min(filter(math.isfinite, values), default=0) > 0.999:
         query, values = query.complement, [outcome.values[-1].value for outcome in outcomes]
@@ -52,7 +57,7 @@ def plot_of(outcomes: Sequence[Outcome], knobs: Sequence[Knob], query: Query, mo
     z = np.full((len(ys), len(xs)), np.nan)
     z[row, column] = values
     surface = Surface(query.axis(model), xs, ys, z, shared.spans_decades(values))
-    return Plot(knobs[0].name, knobs[1].name, (), None, log[0], log[1], "Map", surface=surface)
+    return Plot(names[0], names[1], (), None, log[0], log[1], "Map", surface=surface)
 
 
 def run(request: Request) -> Findings:
@@ -101,7 +106,8 @@ def _family(request: Request, query: Query) -> Findings:
     solved, outcomes = {}, []
     for point in points:
         try:
-            solved[f"{knob.name} = {point[knob.name]:.6g}"] = (point, solver.solved(point)[1])
+            value = short_exponent(f"{point[knob.name]:.6g}")
+            solved[f"{knob.name} = {value}"] = (point, solver.solved(point)[1])
             outcomes.append(Outcome(point, ()))
         except ModelError as error:
             outcomes.append(Outcome(point, (), str(error)))
@@ -118,5 +124,7 @@ def _family(request: Request, query: Query) -> Findings:
         rows.append({"parameters": point, "t": times.tolist(), "values": curves[-1].y.tolist()})
     rows += [{"parameters": dict(at.point), "invalid": at.reason} for at in outcomes if at.reason]
     plot = Plot("Time", query.axis(model, timeless=True), curves, model.time_unit, title="Curves")
+    if not any(model.scope.rests_on(phase.duration, [knob.name]) for phase in model.phases):
+        plot = with_calendar(plot, present, horizon)[0]
     notes = shared.caveats(present) + invalid_notes(outcomes)
     return Findings((), [Table("Table", columns)], [plot], notes, data={"rows": rows})

@@ -5,7 +5,7 @@ from relgui.model.errors import ExpressionError
 from relgui.model.expressions.scaling import is_constant, short_number
 from relgui.model.model import Model
 from relgui.model.recipe import Recipe
-from relgui.templates.catalogue import count_parameters
+from relgui.templates.catalogue import count_parameters, is_safety_function
 
 _PFD = "mean_unavailability@mission"
 
@@ -50,16 +50,12 @@ def _first_range(model: Model, start: str = "", ratio: float = 10) -> list[dict[
     return [range_for(model, name, ratio) for name in [*names, *count_fields(model)][:1]] or [{}]
 
 
-def _is_safety_function(model: Model) -> bool:
-    return model.template is not None and model.template["kind"] == "safety"
-
-
 def sensitivity(model: Model) -> dict[str, object]:
-    return {"measure": _PFD if _is_safety_function(model) else "mttf"}
+    return {"measure": _PFD if is_safety_function(model) else "mttf"}
 
 
 def sweep(model: Model) -> Recipe:
-    return sensitivity(model) | {"vary": _first_range(model, "T1" * _is_safety_function(model))}
+    return sensitivity(model) | {"vary": _first_range(model, "T1" * is_safety_function(model))}
 
 
 def compare(model: Model) -> Recipe:
@@ -68,7 +64,7 @@ def compare(model: Model) -> Recipe:
 
 
 def optimize(model: Model) -> Recipe:
-    if _is_safety_function(model):
+    if is_safety_function(model):
         return {
             "goal": "a target",
             "measure": _PFD,

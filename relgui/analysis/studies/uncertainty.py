@@ -94,7 +94,7 @@ def _causes(samples: sampling.Samples, values: Floats) -> dict[str, dict[str, fl
     return dict(sorted(found.items(), key=lambda entry: -np.nan_to_num(entry[1]["share"])))
 
 
-def _histogram(values: Floats, axis: str) -> list[Plot]:
+def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) -> list[Plot]:
     finite = values[np.isfinite(values)]
     low, high = np.quantile(finite, [0.002, 0.998]) if finite.size else (0, 0)
     if high - low <= 1e-12 * abs(high):
@@ -113,6 +113,7 @@ def _histogram(values: Floats, axis: str) -> list[Plot]:
             title="Histogram",
             spans=[(middle_90[0], middle_90[1])],
             spans_label="5 % to 95 %",
+            marks=[(name, at) for name, at in marks if low <= at <= high],
         )
     ]
 
@@ -240,7 +241,11 @@ def run(request: Request) -> Findings:
         for name, entry in causes.items()
         if entry["share"] >= 0.005
     ]
-    plots = _histogram(rows[-1 if near_one else 0], (near_one or query).axis(model))
+    marks = [("As typed", (near_one or query).value(model, solution).value)]
+    if target:
+        bound = model.scope.exact(values["target"].strip().lstrip("<>=≤≥"))
+        marks.append(("Target", float(1 - bound if near_one else bound)))
+    plots = _histogram(rows[-1 if near_one else 0], (near_one or query).axis(model), marks)
     plots += _bands(model, solution, query, samples) if values["bands"] else []
     plots += [Plot("Share of the spread", "", (), title="Causes", bars=bars[:12])] * bool(bars)
     data = {

@@ -137,6 +137,7 @@ def run(request: Request) -> Findings:
         model.time_unit,
         title="Plot",
         spans=shaded,
+        spans_label="At or above the level",
     )
     data = {
         "intervals": [list(span) for span in shaded],

@@ -114,7 +114,8 @@ STUDIES = [
                 "target",
                 "Target",
                 Type.TEXT,
-                "The value that the measure is to have.",
+                "The value that the measure is to have. Put <= or >= before it to say which "
+                "side is good.",
                 applies=when_chosen("goal", LEAST, TARGET),
             ),
             VARY,
