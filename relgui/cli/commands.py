@@ -11,8 +11,9 @@ from relgui.analysis.findings import Findings
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.cli import files, studies
 from relgui.cli.report import report
-from relgui.formats import catalogue, native, number_table
+from relgui.formats import catalogue, native
 from relgui.formats.exchange import Imported
+from relgui.formats.tables import columns
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
@@ -60,7 +61,7 @@ def _answer(options: Namespace) -> None:
     is_table = options.command == "trend" and options.measure is None
     if is_table and options.file.suffix == native.SUFFIX:
         raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
-    table = number_table.load(options.file) if is_table else None
+    table = columns.load(options.file) if is_table else None
     if options.command in ("convert", "reduce") and options.output:
         catalogue.check_extension(options.output)
     imported = Imported(Model()) if is_table else catalogue.read(options.file)

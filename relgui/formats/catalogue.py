@@ -31,15 +31,15 @@ _OWN_WRITER = Format("relgui model", (native.SUFFIX,), "catalogue:_write_native"
 
 # Of other tools' files.
 READERS = (
-    Format("Table", (".csv", ".tsv", ".txt", ".xlsx"), "tables:read"),
+    Format("Table", (".csv", ".tsv", ".txt", ".xlsx"), "tables.reader:read"),
     Format("PRISM explicit files", (".tra",), "explicit.prism_reader:read"),
     Format("Storm", (".drn",), "explicit.drn_reader:read"),
     Format("GraphML", (".graphml",), "graphs.graphml_reader:read"),
     Format("Graphviz DOT", (".dot", ".gv"), "graphs.dot_reader:read"),
 )
 WRITERS = (
-    Format("Excel workbook", (".xlsx",), "tables:write_xlsx"),
-    Format("CSV table", (".csv",), "tables:write_csv"),
+    Format("Excel workbook", (".xlsx",), "tables.writer:write_xlsx"),
+    Format("CSV table", (".csv",), "tables.writer:write_csv"),
     Format("GraphML", (".graphml",), "graphs.graphml_writer:write"),
     Format("Graphviz DOT", (".dot", ".gv"), "graphs.dot_writer:write"),
     Format("PRISM language", (".sm", ".prism"), "prism.writer:write"),
@@ -53,6 +53,7 @@ _NOT_READ = {
         "relgui does not read modelling languages. Export the chain from PRISM with "
         "-exportmodel x.all, or from Storm with --exportbuild x.drn, and open x.tra or x.drn.",
     ),
+    **dict.fromkeys((".xls", ".ods", ".numbers"), "Save it as an .xlsx workbook, or as CSV."),
     **dict.fromkeys(
         (".lab", ".sta", ".srew", ".trew"),
         "It is one of PRISM’s explicit files. Open the .tra file, and this one is read with it.",

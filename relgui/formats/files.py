@@ -30,6 +30,10 @@ _ABANDONED_SECONDS = 3600
 
 def read_text(path: Path, otherwise: str | None = None) -> str:
     """`otherwise` is the code page to take for a file that is not Unicode."""
+    return decode(read_bytes(path), otherwise)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -37,7 +41,7 @@ def read_text(path: Path, otherwise: str | None = None) -> str:
         raise ModelError(f"It cannot be read: {_reason(error)}.") from None
     if len(data) > limits.FILE_BYTES:
         raise ModelError(f"It is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
-    return decode(data, otherwise)
+    return data
 
 
 def decode(data: bytes, otherwise: str | None) -> str:

@@ -10,6 +10,8 @@ DRAWN_STATES, DRAWN_TRANSITIONS = 5_000, 500_000
 LAID_OUT_STATES = 300
 # Of the labels or rewards in another tool's file, and of the bytes that they take.
 LABELS, LABEL_CELLS = 10_000, 2_000_000_000
+CELLS = 30_000_000  # of a table, with the empty ones between
+LISTED_COMPONENTS = 200  # in a table that is imported
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
 RUNS = 5_000_000  # of a simulation

@@ -5,13 +5,20 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+_FORMULA = re.compile(r"'*\s*[-=+@]")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
 
 def as_text(cell: str) -> str:
     """A spreadsheet would run `=1+1`, but leaves what follows an apostrophe alone."""
-    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
-    return "'" + cell if is_formula else cell
+    return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+
+
+def from_text(cell: str) -> str:
+    """Undoes `as_text`, and the ="007" that other programs write to the same end."""
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return cell[2:-1] if cell.startswith('="') and cell.find('"', 2) == len(cell) - 1 else cell
 
 
 def delimited(rows: Iterable[Sequence[str]], delimiter: str) -> str:

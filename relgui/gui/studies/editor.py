@@ -13,7 +13,7 @@ from relgui.analysis.studies import typical
 from relgui.analysis.studies.catalogue import STUDIES, read_study
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.analysis.studies.offers import Offers, offers
-from relgui.formats import number_table
+from relgui.formats.tables import columns
 from relgui.gui.document import Document
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
@@ -46,7 +46,7 @@ class StudyEditor(Sheet):
         self._pause.timeout.connect(self.commit)
         self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
         self.paste.clicked.connect(
-            lambda: self._take_table(lambda: number_table.loads(QGuiApplication.clipboard().text()))
+            lambda: self._take_table(lambda: columns.loads(QGuiApplication.clipboard().text()))
         )
         self.open.clicked.connect(self._open_table)
         self.about_table, self._table_tools = label(role="faint", wrap=True), QWidget()
@@ -81,7 +81,7 @@ class StudyEditor(Sheet):
         )
         names = list(self.recipe.get("table", ()))
         self.about_table.setText(
-            f"Columns: {listed(names)}." if names else "From a spreadsheet, or a CSV file."
+            f"Columns: {listed(names)}." if names else "From a spreadsheet, or a CSV or xlsx file."
         )
 
     def commit(self, **settings: object) -> None:
@@ -114,10 +114,12 @@ class StudyEditor(Sheet):
 
     def _open_table(self) -> None:
         folder = self._document.path.parent if self._document.path else Path()
-        if path := choose_to_open(self, "Open a table", folder, "Tables (*.csv *.tsv *.txt)"):
-            self._take_table(lambda: number_table.load(path))
+        if path := choose_to_open(
+            self, "Open a table", folder, "Tables (*.csv *.tsv *.txt *.xlsx)"
+        ):
+            self._take_table(lambda: columns.load(path))
 
-    def _take_table(self, read: Callable[[], number_table.Columns]) -> None:
+    def _take_table(self, read: Callable[[], columns.Columns]) -> None:
         try:
             self.commit(table=read())
         except ModelError as error:

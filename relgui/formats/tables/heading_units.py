@@ -1,0 +1,77 @@
+"""The unit in a heading: (1/h), per year, [FIT], h⁻¹, per 10^6 hours, (days)."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from decimal import Decimal
+
+from relgui.model import units
+
+_FOREIGN = {
+    "h": "std stunde stunden heure heures hora horas ora ore",
+    "day": "tag tage jour jours día días dia dias",
+    "year": "a annum jahr jahre an ans année año años anno anni",
+}
+_WORDS = {word: unit for unit, words in _FOREIGN.items() for word in words.split()}
+_WORDS |= {"hourly": "h", "daily": "day", "yearly": "year", "annual": "year"}
+_NAMED = {"million": "1e6", "mio": "1e6", "billion": "1e9", "thousand": "1e3", "%": "1e-2"}
+# Only powers of ten, so that no digit changes.
+_POWER = r"1e[-+]?\d\d?|1(?:[ ,.]?000)+|100|10|1|million|mio|billion|thousand|%"
+_EVENTS = r"(?:failures?|events?|repairs?|transitions?|occurrences?|f)"
+_RATE = re.compile(rf"(?:({_POWER}) ?)?(?:{_EVENTS} ?)?/ ?(?:({_POWER}) ?)?([^\W\d]+)")
+_INVERSE = re.compile(rf"(?:({_POWER}) ?)?([^\W\d]+) ?\^?\(?-1\)?")
+
+
+@dataclass(frozen=True)
+class Unit:
+    time: str
+    is_rate: bool
+    power: int = 0  # of ten
+
+    @property
+    def is_fit(self) -> bool:
+        return self == FIT
+
+    def __str__(self) -> str:
+        if not self.is_rate:
+            return f"in {units.spelt(self.time)}s"
+        per = f"per {units.spelt(self.time)}"
+        return (
+            "in FIT" if self.is_fit else f"in units of 1e{self.power} {per}" if self.power else per
+        )
+
+
+FIT = Unit("h", True, -9)
+
+
+def _power(text: str | None) -> int:
+    return Decimal(_NAMED.get(text or "", re.sub(r"[ ,.]", "", text or "1"))).adjusted()
+
+
+def _time(word: str) -> str | None:
+    return units.time_unit(word) or _WORDS.get(word)
+
+
+def unit_of(text: str) -> Unit | None:
+    raised = re.sub(r"(?<![⁰¹²³⁴-⁹⁻^])(?=[⁰¹²³⁴-⁹⁻])", "^", text)
+    plain = unicodedata.normalize("NFKC", raised).lower().replace("−", "-").replace("_", " ")
+    plain = re.sub(r"^(?:in|units? of) |^[x×*] ?|\.$", "", " ".join(plain.split()))
+    plain = re.sub(r"\b(?:per|pro|par|por|je)\b", "/", plain)
+    plain = re.sub(r"\b10(?:\^|\*\*|(?=-))\(?([-+]?\d+)\)?", r"1e\1", plain)
+    if plain in ("fit", "fits", "fpmh"):
+        return Unit("h", True, -6) if plain == "fpmh" else FIT
+    if (found := _RATE.fullmatch(plain)) and (time := _time(found[3])):
+        return Unit(time, True, _power(found[1]) - _power(found[2]))
+    if (found := _INVERSE.fullmatch(plain)) and (time := _time(found[2])):
+        return Unit(time, True, _power(found[1]))
+    return Unit(time, False) if (time := _time(plain)) else None
+
+
+def unit_in_title(title: str) -> Unit | None:
+    """As in “Transition rates per year”. Any other mention of a time is no unit."""
+    found = re.search(
+        r"(?i)\b(?:rates?|generator|matrix|Q)\b(?: are| given)*[ ,:(\[]+([^()\[\]]{1,30})", title
+    )
+    bracket = re.search(r"[(\[]([^()\[\]]{1,30})[)\]]", title)
+    tried = (unit_of(match[1]) for match in (found, bracket) if match)
+    return next((unit for unit in tried if unit and unit.is_rate), None)

@@ -1,0 +1,190 @@
+"""Finds a square matrix among cells, with or without the states' names along its edges."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from relgui.formats.tables.draft import Arrows, Draft, counted
+from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
+from relgui.formats.tables.matrix import Entries, arrows_of
+from relgui.formats.tables.numbers import MISSING, Numbers, is_number
+from relgui.formats.tables.sheet import Row, Sheet
+from relgui.formats.tables.table import passed_over, stated_unit
+from relgui.formats.tables.values import Values
+from relgui.model.blueprint import Formulas
+from relgui.model.errors import ModelError, quoted
+from relgui.model.expressions.names import names_in
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.syntax import TIME
+from relgui.model.records import tidy_name
+from relgui.solve import progress
+
+_TOTAL = re.compile(r"(?:row |col(?:umn)? )?(?:sums?|totals?|σ|∑|check)", re.IGNORECASE)
+_PREAMBLE = 30
+
+
+@dataclass(frozen=True)
+class Square:
+    sheet: Sheet
+    names: Sequence[str]
+    rows: Sequence[Row]
+    columns: Sequence[int]  # in the same order as the rows
+    titles: Sequence[Row] = ()
+    footnotes: Sequence[Row] = ()
+    corner: str = ""
+
+    @property
+    def unit(self) -> Unit | None:
+        unit = unit_in_title(self.corner[:300]) or unit_of(self.corner[:80])
+        return unit if unit and unit.is_rate else stated_unit(self.titles)
+
+
+def _key(name: str) -> str:
+    return re.sub(r"^(?:from|to)[ :]+", "", tidy_name(name).casefold())
+
+
+def _counts_up(names: Sequence[str]) -> bool:
+    return any(list(names) == [str(first + at) for at in range(len(names))] for first in (0, 1))
+
+
+def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
+    """With the same names above its columns and before its rows, in any order."""
+    for number, heading in enumerate(rows[:_PREAMBLE]):
+        below = rows[number + 1 :]
+        if below and heading.cells[0] and len(below[0].cells) == len(heading.cells) + 1:
+            heading = Row(heading.line, ["", *heading.cells])  # R and pandas print no corner
+        columns = [at for at in heading.filled if not _TOTAL.fullmatch(heading.cells[at])]
+        # The first of them may be a corner, such as “From/To”.
+        for chosen in (columns, columns[1:]):
+            if len(chosen) > 1 and chosen[0] and (found := _square(sheet, heading, chosen, below)):
+                names, body, order = found
+                corner = " ".join(heading.cells[: chosen[0]]).strip()
+                if not all(map(is_number, names)) or (_counts_up(names) and not is_number(corner)):
+                    rest = below[len(body) :]
+                    notes = [row for row in rest if not _TOTAL.fullmatch(row.at(chosen[0] - 1))]
+                    return Square(sheet, names, body, order, rows[:number], notes, corner)
+    return None
+
+
+def _square(
+    sheet: Sheet, heading: Row, columns: Sequence[int], below: Sequence[Row]
+) -> tuple[list[str], Sequence[Row], list[int]] | None:
+    body, edge = below[: len(columns)], columns[0] - 1
+    names = [tidy_name(row.at(edge)) for row in body]
+    for key in (tidy_name, _key):
+        by_name = {key(heading.cells[at]): at for at in columns}
+        if len(by_name) == len(columns) and by_name.keys() == set(map(key, names)):
+            for row in body:
+                if any(map(is_number, row.cells[len(heading.cells) :])):
+                    raise ModelError(
+                        f"{sheet.line(row.line)} has more cells than there are states. Is a "
+                        "decimal comma in it?"
+                    )
+            return names, body, [by_name[key(name)] for name in names]
+    return None
+
+
+def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
+    """With names along one edge, or along none. Raises ModelError if it is nearly a matrix."""
+    wide = [at for at, row in enumerate(rows) if len(row.filled) > 1 or is_number(row.cells[-1])]
+    if not wide:
+        return None
+    titles, body, notes = rows[: wide[0]], rows[wide[0] : wide[-1] + 1], rows[wide[-1] + 1 :]
+    left, right = min(row.filled[0] for row in body), max(len(row.cells) for row in body)
+    top, edge = body[0].cells[left:], [row.at(left) for row in body]
+    width, names = right - left, [f"S{at + 1}" for at in range(right - left)]
+    if sheet.source == "code" or width == len(body):
+        if sheet.source != "code" and _are_names(top[1:]) and _are_names(edge[1:]):
+            _refuse_other_names(sheet, body, left)
+    elif len(body) == width + 1 and len(top) == width and (_are_names(top) or _counts_up(top)):
+        names, body = list(top), body[1:]
+    elif width == len(body) + 1 and _are_names(edge):
+        names, left = edge, left + 1
+    if not any(is_number(cell) or "-" in cell for row in body for cell in row.cells) or width < 2:
+        return None
+    if right - left != len(body) or (sheet.source == "code" or " " in sheet.delimiter):
+        _check_shape(sheet, body, left, right)
+    return Square(
+        sheet, [tidy_name(name) for name in names], body, range(left, right), titles, notes
+    )
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    is_value = (is_number(cell) or cell.lower() in MISSING or cell[0] in "-−" for cell in cells)
+    return len(set(map(tidy_name, cells))) == len(cells) > 1 and not any(is_value)
+
+
+def _refuse_other_names(sheet: Sheet, body: Sequence[Row], left: int) -> None:
+    """Cells such as λ and μ may also be rates, if the diagonal begins with a number."""
+    corner, above = body[0].at(left), {_key(cell) for cell in body[0].cells[left + 1 :]}
+    if not is_number(corner) and not corner.startswith(("-", "−")):
+        row = next((row for row in body[1:] if _key(row.at(left)) not in above), body[-1])
+        raise ModelError(
+            f"{sheet.place(row.line, left)}: no column of its own is headed "
+            f"{quoted(row.at(left))}. A matrix has the same states above and beside it, and a "
+            "list has the headings From, To and Rate."
+        )
+
+
+def _check_shape(sheet: Sheet, body: Sequence[Row], left: int, right: int) -> None:
+    odd = next((row for row in body if len(row.cells) - left != len(body)), None)
+    if odd:
+        hint = " Is a decimal comma in it?" * (sheet.delimiter == "," and right - left > len(body))
+        raise ModelError(
+            "It has no headings such as From, To and Rate, and is not a square matrix either. "
+            f"There are {counted(len(body), 'row')}, and {sheet.line(odd.line).lower()} has "
+            f"{counted(len(odd.cells) - left, 'cell')}.{hint}"
+        )
+
+
+def read_matrix(square: Square, draft: Draft) -> Arrows:
+    sheet, unit = square.sheet, square.unit
+
+    def place(row: int, column: int) -> str:
+        return sheet.place(square.rows[row].line, square.columns[column])
+
+    numbers = Numbers(
+        sheet.delimiter, lambda: (r.at(c) for r in square.rows for c in square.columns)
+    )
+    values, found = Values(draft, numbers, "entry"), list[tuple[int, int, str]]()
+    for number, row in enumerate(square.rows):
+        progress.report("Reading the matrix", number / len(square.rows))
+        for column, cell in enumerate(map(row.at, square.columns)):
+            try:
+                if cell not in ("", "0") and (text := values.of(cell, unit)):
+                    found.append((number, column, text))
+            except ModelError as error:
+                raise ModelError(f"{place(number, column)}: {error}") from None
+    texts = Formulas.of(text for _, _, text in found)
+    rows, columns = (np.array([entry[side] for entry in found], np.intp) for side in (0, 1))
+    trial = np.zeros(len(texts.texts))
+    scope = cache(lambda: _trial_scope(texts.texts, draft))
+    for at, text in enumerate(texts.texts):
+        try:
+            trial[at] = float(text) if is_number(text) and "%" not in text else scope().number(text)
+        except ModelError as error:
+            row_at, column_at, _ = found[int(np.argmax(texts.index == at))]
+            raise ModelError(
+                f"{place(row_at, column_at)}: {quoted(text)} will not do. {error}"
+            ) from None
+    kept = trial[texts.index] != 0
+    nonzero = Formulas(texts.texts, texts.index[kept])
+    entries = Entries(square.names, rows[kept], columns[kept], nonzero, trial[nonzero.index], place)
+    passed_over(sheet, square.footnotes, draft)
+    turned = re.fullmatch(r"to\W+from", square.corner.lower()) is not None
+    return arrows_of(entries, draft, transposed=turned)
+
+
+def _trial_scope(texts: Sequence[str], draft: Draft) -> Scope:
+    """Gives unrelated values to parameters that have none, so that sums can be checked."""
+    known = {name: entry.value for name, entry in draft.parameters.items() if entry.value}
+    names = [
+        name for text in (*texts, *known.values()) for name in names_in(text, draft.parameters)
+    ]
+    # Small enough that 1 - p - q stays above 0, and that a row does not add up to 1.
+    trials = np.random.default_rng(0).uniform(0.01, 0.1, len(names) + 1).tolist()
+    guessed = dict(zip([TIME, *names], map(repr, trials), strict=True))
+    return Scope({**guessed, **known}, draft.settings.time_unit)

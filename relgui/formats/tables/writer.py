@@ -1,0 +1,235 @@
+"""Writes a model as a workbook that reads back the same, or as one flat CSV table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal, InvalidOperation
+from functools import cache
+
+from relgui.analysis.compile import blueprint
+from relgui.formats.exchange import Exported
+from relgui.formats.tables.csv_text import delimited
+from relgui.formats.tables.settings import SETTINGS
+from relgui.formats.tables.values import DATE
+from relgui.formats.tables.workbook import Value, workbook
+from relgui.model import limits, units
+from relgui.model.blueprint import Blueprint, Formulas
+from relgui.model.chain import bind
+from relgui.model.errors import ModelError, listed
+from relgui.model.model import Model
+from relgui.solve import progress
+
+_Columns = Mapping[str, Sequence[Value]]
+
+
+def _plan(model: Model) -> Blueprint:
+    plan = blueprint(model)
+    if not plan.size:
+        raise ModelError("The model has no states yet.")
+    if len(plan.sources) > limits.LISTED_TRANSITIONS:
+        raise ModelError(
+            f"It has {len(plan.sources):,} transitions, and a table holds up to "
+            f"{limits.LISTED_TRANSITIONS:,}. Export it as .drn."
+        )
+    return plan
+
+
+def _rate_heading(model: Model) -> str:
+    return f"Rate (per {units.spelt(model.time_unit)})"
+
+
+def _lost(model: Model, plan: Blueprint, holder: str, more: Mapping[str, object]) -> list[str]:
+    arrows = model.transitions.values()
+    present = {
+        **more,
+        "the recipe (its states are written out)": model.template,
+        "correlations": model.correlations,
+        "saved studies": model.studies,
+        "text on the canvas": model.annotations,
+        "the curves of arrows": any(a.bend is not None or a.label for a in arrows),
+    }
+    lost = [name for name, found in present.items() if found]
+    sentences = [f"{holder} does not hold {listed(lost, 20)}."] * bool(lost)
+    if plan.omission:
+        sentences.append("The states past the cut-off are left out, with no bound on the effect.")
+    if plan.safety:
+        sentences.append("It is no longer marked as a safety function, so it has no PFH or SIL.")
+    if plan.switched_off:
+        sentences.append("Repairs are switched off, so their rates are written as 0.")
+    return sentences
+
+
+def write_csv(model: Model) -> Exported:
+    plan = _plan(model)
+    chain = bind(plan, model.scope)
+    if chain.timing:
+        raise ModelError(
+            f"A CSV table holds constant rates alone, and this model has {chain.timing.in_words}. "
+            "An xlsx workbook holds those too."
+        )
+    is_typed = any(not isinstance(_value(text), float) for text in plan.rates.texts)
+    kinds = [plan.kind(at).value for at in range(plan.size)]
+    starts = [_digits(chance) * (chance > 0) for chance in chain.start.tolist()]
+
+    def rows() -> Iterator[list[str]]:
+        heading = ["From", "To", _rate_heading(model), "From kind", "To kind", "From start"]
+        yield heading + ["As typed"] * is_typed
+        ends = zip(plan.sources.tolist(), plan.targets.tolist(), chain.rates.tolist(), strict=True)
+        for at, (source, target, rate) in enumerate(ends):
+            if not at % 10_000:
+                progress.report("Writing transitions", at / len(plan.sources))
+            row = [plan.names[source], plan.names[target], _digits(rate), kinds[source]]
+            yield [*row, kinds[target], starts[source], *[plan.rates[at]] * is_typed]
+        sources, targets = set(plan.sources.tolist()), set(plan.targets.tolist())
+        for at, name in enumerate(plan.names):
+            if at not in sources and (starts[at] or at not in targets):
+                yield [name, "", "", kinds[at], "", starts[at], *[""] * is_typed]
+
+    beyond = {
+        "parameters (rates are written as numbers)": model.parameters,
+        "scenarios": model.scenarios,
+        "rewards": plan.state_rewards or plan.jump_rewards,
+        "measures of your own": plan.measures,
+        "tags": plan.tags,
+        "levels": plan.levels.any(),
+        "the title": model.title,
+        "notes": model.notes or any(state.note for state in model.states.values()),
+        "the mission time": model.mission_time,
+        "positions": any(state.position for state in model.states.values()),
+    }
+    # Without the mark, Excel would misread λ.
+    data = delimited(rows(), ",").encode("utf-8-sig", "replace")
+    return Exported(data, _lost(model, plan, "A CSV table", beyond))
+
+
+def _digits(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _value(text: str) -> Value:
+    """A number where a cell can hold it to the last digit, and otherwise the expression."""
+    try:
+        if text.isascii() and "_" not in text and Decimal(text).is_finite():
+            return float(text) if Decimal(repr(float(text))) == Decimal(text) else text
+    except InvalidOperation:
+        pass
+    return f"({text})" if DATE.fullmatch(text) else text
+
+
+def _cells(formulas: Formulas, blank: str = "") -> list[Value]:
+    values = [None if text == blank else _value(text) for text in formulas.texts]
+    return [values[at] for at in formulas.index.tolist()]
+
+
+def _table(needed: _Columns, optional: _Columns | None = None) -> Iterator[Sequence[Value]]:
+    """An optional column is left out if it is empty."""
+    filled = {
+        heading: cells
+        for heading, cells in (optional or {}).items()
+        if ":" in heading or any(cell not in (None, "") for cell in cells)
+    }
+    yield [*needed, *filled]
+    count = len(next(iter(needed.values())))
+    for at, row in enumerate(zip(*needed.values(), *filled.values(), strict=True)):
+        if not at % 1000:
+            progress.report("Writing cells", at / count)
+        yield row
+
+
+def _worked_out(model: Model, texts: Sequence[Value]) -> list[Value]:
+    @cache
+    def number(text: Value) -> Value:
+        try:
+            return model.scope.number(text) if isinstance(text, str) else text
+        except ModelError:
+            return None
+
+    is_typed = any(isinstance(text, str) for text in texts)
+    return [number(text) if is_typed else None for text in texts]
+
+
+def _transitions(model: Model, plan: Blueprint) -> Iterator[Sequence[Value]]:
+    arrows, rates = range(len(plan.sources)), _cells(plan.rates)
+    for at in (*plan.moves, *plan.durations):
+        rates[at] = None
+    moves = [plan.moves.get(at, ("", "")) for at in arrows]
+    return _table(
+        {
+            "From": [plan.names[at] for at in plan.sources.tolist()],
+            "To": [plan.names[at] for at in plan.targets.tolist()],
+            _rate_heading(model): rates,
+        },
+        {
+            "Comes to": _worked_out(model, rates),
+            "Duration": [plan.durations.get(at) for at in arrows],
+            "Inspection": [name for name, _ in moves],
+            "Probability": [chance and _value(chance) for _, chance in moves],
+            **{f"Reward: {name}": _cells(each, "0") for name, each in plan.jump_rewards.items()},
+        },
+    )
+
+
+def _states(model: Model, plan: Blueprint) -> Iterator[Sequence[Value]]:
+    looks = {state.name: (state.position, state.note) for state in model.states.values()}
+    for at, look in model.bulk.looks.items() if model.bulk else ():
+        if at < plan.size:
+            looks[plan.names[at]] = (look.get("position"), look.get("note", ""))
+    places, notes = zip(*(looks.get(name, (None, "")) for name in plan.names), strict=True)
+    states, tags = range(plan.size), {tag: found.tolist() for tag, found in plan.tags.items()}
+    return _table(
+        {
+            "State": list(plan.names),
+            "Kind": [plan.kind(at).value for at in states],
+            "Start": _cells(plan.start, "0"),
+        },
+        {
+            "Level": [level or None for level in plan.levels.tolist()],
+            "Tags": [", ".join(tag for tag, found in tags.items() if found[at]) for at in states],
+            **{f"Reward: {name}": _cells(each, "0") for name, each in plan.state_rewards.items()},
+            "Note": notes,
+            "X": [place and place[0] for place in places],
+            "Y": [place and place[1] for place in places],
+        },
+    )
+
+
+def _parameters(model: Model) -> Iterator[Sequence[Value]]:
+    entries = model.parameters.values()
+    values = [_value(entry.value) for entry in entries]
+    return _table(
+        {"Parameter": list(model.parameters), "Value": values},
+        {
+            "Comes to": _worked_out(model, values),
+            **{
+                f"Scenario: {scenario}": [_value(own.get(name, "")) for name in model.parameters]
+                for scenario, own in model.scenarios.items()
+            },
+            "Distribution": [entry.distribution for entry in entries],
+            "Note": [entry.note for entry in entries],
+        },
+    )
+
+
+def write_xlsx(model: Model) -> Exported:
+    plan = _plan(model)
+    sheets: dict[str, Iterator[Sequence[Value]] | Sequence[Sequence[Value]]] = {
+        "Transitions": _transitions(model, plan),
+        "States": _states(model, plan),
+    }
+    if model.parameters:
+        sheets["Parameters"] = _parameters(model)
+    if plan.measures:
+        sheets["Measures"] = [("Measure", "Expression"), *plan.measures.items()]
+    if plan.inspections:
+        rows = [
+            (entry.name, _value(entry.every), _value(entry.first)) for entry in plan.inspections
+        ]
+        sheets["Inspections"] = [("Inspection", "Every", "First"), *rows]
+    if phases := plan.phases:
+        names = dict.fromkeys(name for phase in phases for name in phase.values)
+        sheets["Phases"] = _table(
+            {"Phase": [p.name for p in phases], "Duration": [_value(p.duration) for p in phases]},
+            {f"Set: {name}": [_value(p.values.get(name, "")) for p in phases] for name in names},
+        )
+    given = [(word, getattr(model, key)) for word, key in SETTINGS.items() if getattr(model, key)]
+    sheets["Model"] = [("Setting", "Value"), *given]
+    beyond = {"scenarios, with no parameters": model.scenarios and not model.parameters}
+    return Exported(workbook(sheets), _lost(model, plan, "The workbook", beyond))

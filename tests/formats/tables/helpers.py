@@ -1,0 +1,30 @@
+"""What the tests of tables share."""
+
+from openpyxl import Workbook
+
+from relgui.analysis.answers import solve
+from relgui.formats.down_states import with_down_states
+
+
+def rates(model):
+    """The total rate between each two states, per hour."""
+    hour, found = model.scope.exact("1 h"), {}
+    for arrow in model.transitions.values():
+        ends = (model.states[arrow.source].name, model.states[arrow.target].name)
+        found[ends] = found.get(ends, 0) + model.scope.exact(arrow.rate) * hour
+    return {ends: float(rate) for ends, rate in found.items()}
+
+
+def mttf(model, down=None):
+    return solve(with_down_states(model, down) if down else model, []).data["mttf"]
+
+
+def saved_workbook(path, **sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
