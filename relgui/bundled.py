@@ -10,3 +10,9 @@ def resource(*parts: str) -> Path:
     package = Path(__file__).parent
     inside = package / "resources"
     return (inside if inside.is_dir() else package.parent / "resources").joinpath(*parts)
+
+
+def manual_folder() -> Path:
+    """docs/, which a wheel holds among the resources."""
+    inside = resource("manual")
+    return inside if inside.is_dir() else Path(__file__).parents[1] / "docs"

@@ -12,14 +12,14 @@ from relgui.gui.actions import scenarios
 from relgui.gui.actions.diagram import KINDS, DiagramActions
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
-from relgui.gui.actions.help import add_help_actions
+from relgui.gui.actions.help import HelpActions
 from relgui.gui.actions.importing import ImportActions
 from relgui.gui.actions.model_export import ModelExportActions
 from relgui.gui.actions.plant import add_plant_actions
 from relgui.gui.actions.playing import add_playing_actions
 from relgui.gui.actions.publishing import PublishActions
 from relgui.gui.actions.recovering import Recovery
-from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.actions.registry import SEPARATOR, Actions, Keys, describe
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
 from relgui.gui.canvas.calendar_bar import CalendarBar
@@ -135,7 +135,7 @@ class MainWindow(QMainWindow):
         self.importing = ImportActions(canvas, self.live, self.files, commands)
         self.model_export = ModelExportActions(canvas, self.live, self.files, commands)
         self.publishing = PublishActions(canvas, self.live, settings, commands)
-        add_help_actions(self, commands)
+        self.help = HelpActions(self, commands)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
         add("close", "&Close window", "Close this window", self.close, Keys.Close)
@@ -192,8 +192,10 @@ class MainWindow(QMainWindow):
 
     def _add_menus(self) -> None:
         line, viewing = SEPARATOR, self.viewing
-        panels = QMenu("Pa&nels", self)
-        panels.addActions([dock.toggleViewAction() for dock in self.docks.by_name.values()])
+        panels = self.commands.menu("Pa&nels", ())
+        for name, dock in self.docks.by_name.items():
+            describe(dock.toggleViewAction(), f"Show or hide the {name} panel")
+            panels.addAction(dock.toggleViewAction())
         menus: dict[str, list[str | QMenu]] = {
             "&File": [
                 "new", "template", "window", line, "open", "example", self.files.recent_menu,
@@ -222,7 +224,7 @@ class MainWindow(QMainWindow):
                 "zoom_in", "zoom_out", "actual_size", "fit", line, viewing.showing_menu,
                 viewing.theme_menu, line, panels, "canvas_only", "present", "reset_docks",
             ],
-            "&Help": ["guide", "about"],
+            "&Help": [*self.help.entries],
         }  # fmt: skip
         for title, entries in menus.items():
             self.menuBar().addMenu(self.commands.menu(title, entries))
@@ -306,6 +308,7 @@ class MainWindow(QMainWindow):
         self.player.stop()
         self.settings.setValue("geometry", self.saveGeometry())
         self.docks.remember(self.settings)
+        self.help.close()
         self.recovery.close()
         self.live.close()
         self.document.undo_stack.blockSignals(True)  # it signals as it is destroyed

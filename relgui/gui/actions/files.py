@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 from relgui.drawing.layout import with_positions
 from relgui.formats import catalogue, native
 from relgui.formats.files import checksum
-from relgui.gui.actions.registry import Actions, Keys
+from relgui.gui.actions.registry import Actions, Keys, describe
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
 from relgui.gui.widgets.field import commit_typing
@@ -150,9 +150,10 @@ class Files:
         menu.clear()
         for path in self.recent:
             text = menu_text(f"{path.name}   ({path.parent})")
-            menu.addAction(text, partial(self.open_path, path))
+            describe(menu.addAction(text, partial(self.open_path, path)), f"Open {path}")
         if menu.isEmpty():
             menu.addAction("No recent files").setEnabled(False)
         else:
             menu.addSeparator()
-            menu.addAction("Clear this list", lambda: self._settings.remove("recent"))
+            clear = menu.addAction("Clear this list", lambda: self._settings.remove("recent"))
+            describe(clear, "Forget the recent files. The files themselves stay")

@@ -1,34 +1,81 @@
-"""The Help menu."""
+"""The Help menu. What it opens is imported on first use."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QWidget
+from __future__ import annotations
 
-from relgui.bundled import VERSION, resource
-from relgui.gui.actions.registry import Actions, Keys
-from relgui.gui.widgets.basics import column, message_box
+from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QMainWindow, QMessageBox
 
-def add_help_actions(window: QWidget, actions: Actions) -> None:
-    purpose = "The gestures, the keys, and how to type rates"
-    actions.add(
-        "guide", "&Quick guide", purpose, lambda: _show_guide(window), Keys.HelpContents, "F1"
-    )
-    actions.add("about", "&About relgui", "The version", lambda: _show_about(window))
+from relgui.bundled import VERSION
+from relgui.gui.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.icons import icon
+from relgui.gui.safety import places
+from relgui.gui.safety.faults import versions
+from relgui.gui.widgets.basics import message_box
 
-
-def _show_guide(window: QWidget) -> None:
-    dialog = QDialog(window)
-    dialog.setWindowTitle("Quick guide")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    text = QTextBrowser(openLinks=False)
-    text.setHtml(resource("guide.html").read_text("utf-8"))
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.close)
-    dialog.setLayout(column(text, buttons, margin=10))
-    dialog.resize(660, 620)
-    dialog.show()
+if TYPE_CHECKING:
+    from relgui.gui.manual.window import Manual
 
 
-def _show_about(window: QWidget) -> None:
-    purpose = "An editor for Markov reliability models. It never uses the network."
-    message_box(window, QMessageBox.Icon.NoIcon, f"relgui {VERSION}", purpose).open()
+class HelpActions:
+    entries = ("manual", "guide", "tutorial", SEPARATOR, "palette", SEPARATOR, "about")
+
+    def __init__(self, window: QMainWindow, actions: Actions) -> None:
+        self._window = window
+        self.manual: Manual | None = None
+        add = actions.add
+        add(
+            "manual",
+            "&Manual",
+            "Read and search the manual, which needs no network",
+            self._show,
+            "F1",
+            Keys.HelpContents,
+        )
+        add(
+            "guide",
+            "&Quick guide",
+            "The gestures, the keyboard shortcuts, and how to type rates",
+            lambda: self._show("guide.md"),
+        )
+        add(
+            "tutorial",
+            "&Tutorial",
+            "A first model in five minutes",
+            lambda: self._show("tutorial.md"),
+        )
+        self._palette = add(
+            "palette", "&Find a command…", "Run any command by its name", self._find, "Ctrl+K"
+        )
+        add("about", "&About relgui", "The version, and where the log is", self._about)
+
+    def close(self) -> None:
+        if self.manual:
+            self.manual.close()
+            self.manual.deleteLater()
+            self.manual = None
+
+    def _show(self, page: str | None = None) -> None:
+        from relgui.gui.manual.window import Manual
+
+        self.manual = self.manual or Manual()
+        self.manual.show_page(page)
+
+    def _find(self) -> None:
+        from relgui.gui.actions.palette import Palette
+
+        Palette(self._window, self._palette)
+
+    def _about(self) -> None:
+        detail = (
+            "An editor for Markov reliability models. It never uses the network.\n\n"
+            f"{versions()}\nThe log is {places.log_file()}\n\n"
+            "It uses Qt and PySide under the GNU LGPL 3, FLINT under the same, and NumPy, SciPy, "
+            "NetworkX, Matplotlib, Numba and other libraries under their own licences."
+        )
+        box = message_box(self._window, QMessageBox.Icon.NoIcon, f"relgui {VERSION}", detail)
+        box.setWindowTitle("About relgui")
+        box.setIconPixmap(icon("relgui").pixmap(QSize(64, 64), box.devicePixelRatioF()))
+        box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        box.open()

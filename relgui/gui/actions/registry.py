@@ -15,6 +15,12 @@ Keys = QKeySequence.StandardKey
 SEPARATOR = "-"
 
 
+def describe(action: QAction, purpose: str) -> None:
+    shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(tip(purpose + f" ({shown})" * bool(shown)))
+    action.setStatusTip(purpose)
+
+
 class Actions(dict[str, QAction]):
     def __init__(self, window: QWidget, canvas: QWidget) -> None:
         super().__init__()
@@ -42,9 +48,7 @@ class Actions(dict[str, QAction]):
             )
         ]
         action.setShortcuts(list({keys.toString(): keys for keys in shortcuts}.values()))
-        shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(tip(purpose + f" ({shown})" * bool(shown)))
-        action.setStatusTip(purpose)
+        describe(action, purpose)
         if picture:
             action.setIcon(icon(picture))
         if on_canvas:
@@ -61,13 +65,20 @@ class Actions(dict[str, QAction]):
         return action
 
     def choice(
-        self, title: str, options: Iterable[str], chosen: str, choose: Callable[[str], object]
+        self,
+        title: str,
+        purpose: str,
+        options: Iterable[str],
+        chosen: str,
+        choose: Callable[[str], object],
     ) -> QMenu:
         """A menu in which exactly one option is ticked."""
         menu = QMenu(title, self._window)
+        menu.setToolTipsVisible(True)
         group = QActionGroup(menu)
         for option in options:
             action = menu.addAction(option, partial(choose, option))
+            describe(action, purpose)
             action.setCheckable(True)
             action.setChecked(option == chosen)
             group.addAction(action)
@@ -86,6 +97,7 @@ class Actions(dict[str, QAction]):
 
     def menu(self, title: str, entries: Sequence[str | QMenu]) -> QMenu:
         menu = QMenu(title, self._window)
+        menu.setToolTipsVisible(True)
         self.fill(menu, entries)
         return menu
 

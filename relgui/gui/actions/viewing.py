@@ -59,12 +59,23 @@ class ViewActions:
         self._snap.setChecked(bool(settings.value("snap", True, bool)))
         canvas.snaps = self._snap.isChecked()
 
-        self.theme_menu = actions.choice("&Theme", CHOICES, theme().choice, self._set_theme)
+        self.theme_menu = actions.choice(
+            "&Theme",
+            "Light or dark colours, or those of the system",
+            CHOICES,
+            theme().choice,
+            self._set_theme,
+        )
         self.digits_menu = actions.choice(
-            "Di&gits shown", _DIGITS, str(live.digits), self._set_digits
+            "Di&gits shown",
+            "How many significant digits each figure shows",
+            _DIGITS,
+            str(live.digits),
+            self._set_digits,
         )
         self.showing_menu = actions.choice(
             "&Probabilities on states",
+            "Which probability is written inside each state",
             Showing,
             canvas.marks.showing,
             lambda option: canvas.marks.show(Showing(option)),

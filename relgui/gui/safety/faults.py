@@ -29,7 +29,7 @@ _log = logging.getLogger("relgui")
 
 def versions() -> str:
     system = f"{platform.system()} {platform.release()} {platform.machine()}"
-    return f"relgui {VERSION}, Python {platform.python_version()}, Qt {qVersion()}, {system}"
+    return f"Python {platform.python_version()}, Qt {qVersion()}, {system}"
 
 
 def _opened(path: Path) -> TextIO | None:
@@ -80,7 +80,8 @@ class Faults(QObject):
     def take(self, record: logging.LogRecord) -> None:
         headline, error = record.getMessage(), record.exc_info and record.exc_info[1]
         trace = "".join(traceback.format_exception(error)) if error else ""
-        details = f"{time.strftime('%Y-%m-%d %H:%M:%S')}  {versions()}\n{headline}\n{trace}"
+        when = time.strftime("%Y-%m-%d %H:%M:%S")
+        details = f"{when}  relgui {VERSION}, {versions()}\n{headline}\n{trace}"
         frames = traceback.extract_tb(error.__traceback__) if error else []
         fault = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else headline
         now, before = time.monotonic(), self._last_met.get(fault)
