@@ -115,7 +115,7 @@ class Driver:
     def _focus(self):
         QApplication.processEvents()
         if popup := QApplication.activePopupWidget():
-            return popup
+            return popup.focusWidget() or popup
         window = self.dialog or self.window
         if not window.isActiveWindow() or not QApplication.focusWidget():
             # Off screen, no window manager hands the focus back after a popup.

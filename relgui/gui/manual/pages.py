@@ -71,7 +71,7 @@ def _page(path: Path) -> Page:
         elif sections and token.content:
             sections[-1].lines.append(_text(token) if token.children else token.content)
         elif token.type == "table_open":
-            token.attrs.update(cellspacing=0, width="100%")
+            token.attrs.update(cellspacing=0, width="99%")
     body = markdown.renderer.render(tokens, markdown.options, {})
     return Page(path.name, body.replace("\n</code></pre>", "</code></pre>"), sections)
 
