@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QPlainTextEdit,
+    QPushButton,
     QScrollBar,
     QTabBar,
     QTextEdit,
@@ -93,6 +94,9 @@ def unnamed(root):
         and not isinstance(widget, QScrollBar | QHeaderView)
         and not widget.objectName().startswith("qt_")
         and not is_part(widget)
+        and not (
+            isinstance(widget, QPushButton) and widget.isHidden()
+        )  # it is named as it is shown
         and not name(widget).strip()
     }
 

@@ -28,7 +28,14 @@ class EditActions:
 
         undo = add("undo", "&Undo", "Undo the last edit", stack.undo, Keys.Undo, picture="undo")
         redo = add(
-            "redo", "&Redo", "Redo", stack.redo, Keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y", picture="redo"
+            "redo",
+            "&Redo",
+            "Make the edit that was undone again",
+            stack.redo,
+            Keys.Redo,
+            "Ctrl+Shift+Z",
+            "Ctrl+Y",
+            picture="redo",
         )
         for action, can, named, word in (
             (undo, stack.canUndoChanged, stack.undoTextChanged, "&Undo"),

@@ -33,7 +33,7 @@ def add_plant_actions(
     add = actions.add
     add(
         "inspection",
-        "Add inspe&ction",
+        "Add inspec&tion",
         "Add a test at fixed intervals, which moves probability between states",
         partial(within, "Parameters", parameters.add_inspection),
     )
@@ -45,7 +45,7 @@ def add_plant_actions(
     )
     add(
         "reduce",
-        "Re&duce…",
+        "Red&uce…",
         "Find the smallest diagram that gives the same results",
         partial(within, "Studies", partial(studies.show_study, "reduce")),
     )
@@ -58,7 +58,7 @@ def add_plant_actions(
     )
     off = add(
         "no_repair",
-        "Switch &repairs off",
+        "Switch repairs &off",
         "See the system unattended, with no repair or inspection",
         switch_repairs,
         "Ctrl+R",

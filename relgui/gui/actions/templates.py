@@ -28,7 +28,7 @@ class TemplateActions:
         add = actions.add
         add(
             "template",
-            "New from &template…",
+            "New from te&mplate…",
             "Generate a diagram from components or a pattern",
             self._new,
             "Ctrl+T",

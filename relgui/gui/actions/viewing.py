@@ -51,7 +51,7 @@ class ViewActions:
         add("solve_again", "Solve &again", "Start again after cancelling", live.refresh, "F5")
         self._snap = add(
             "snap",
-            "Sna&p to grid",
+            "Snap to &grid",
             "Keep states on the grid. Alt does the opposite",
             self._set_snap,
         )
