@@ -35,7 +35,7 @@ def accuracy_notes(
     if short:
         message = f"Only {fewest} digits are certain in the least exact of {listed(short)}."
         if not fewest:
-            message = f"No digit is certain in {listed(short)}: it is lost in rounding."
+            message = f"No digit is certain in {listed(short)}."
         notes.append(Problem(Severity.WARNING, message))
     if tiny:
         message = (

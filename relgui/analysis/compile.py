@@ -29,9 +29,9 @@ def adjusted(plan: Blueprint, model: Model) -> Blueprint:
         from relgui.analysis.unattended import without_repairs  # which loads the solver
 
         plan = without_repairs(plan, model.scope)
-        if plan.safety and plan.safety.tripping:
+        if plan.safety and plan.safety.for_pfh:
             plan = replace(
-                plan, safety=Safety(False, without_repairs(plan.safety.tripping, model.scope))
+                plan, safety=Safety(False, without_repairs(plan.safety.for_pfh, model.scope))
             )
     return plan
 

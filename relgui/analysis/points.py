@@ -50,7 +50,11 @@ class Solver:
     def __call__(self, point: Point) -> Outcome:
         try:
             model, solution = self.solved(point)
-            return Outcome(point, [query.value(model, solution) for query in self._queries])
+            values = [query.value(model, solution) for query in self._queries]
+            lacks = [
+                note.message for note in solution.remarks if note.severity is not Severity.INFO
+            ]
+            return Outcome(point, values, lacks[0] if lacks and math.isnan(values[0].value) else "")
         except ModelError as error:
             return Outcome(
                 point, [Estimate(math.nan)] * len(self._queries), str(error).split("\n")[0]

@@ -60,19 +60,28 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
         definition + _NO_CLAIM,
         words=(_band(pfd.value, _PFD_LIMIT), _assuming(safety.trips)),
     )
-    if other := safety.tripping:
+    if other := safety.for_pfh:
         view = solve_chain(bind(replace(other, phases=chain.blueprint.phases), chain.scope)).at(
             time
         )
     pfh = view.expected_failures.times(1 / time / float(units.HOURS[chain.scope.time_unit]))[0]
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
-    words = (_band(pfh.value, _PFH_LIMIT), _assuming(safety.trips or other is not None))
+    trips = (other.safety or safety).trips if other else safety.trips
+    words = (_band(pfh.value, _PFH_LIMIT), _assuming(trips))
     yield Figure(group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words)
 
 
 def doubts(view: TimeView, name: str) -> Iterator[Problem]:
     chain = view.solution.chain
     longest = chain.timing.calendar.longest_interval if chain.timing else 0
-    if chain.blueprint.safety and 0 < view.times[0] < longest * (1 - 1e-12):
+    if not (chain.blueprint.safety and view.times[0]):
+        return
+    if view.times[0] < longest * (1 - 1e-12):
         message = f"PFDavg over {name} is too low, since the longest test interval is longer."
+        yield Problem(Severity.WARNING, message)
+    elif view.solution.long_run.unavailability[0].value > 1.1 * view.mean_unavailability[0].value:
+        message = (
+            f"PFDavg goes on rising after {name}, as it does when a test leaves some failures "
+            "in place. Take it over the plant’s whole life."
+        )
         yield Problem(Severity.WARNING, message)

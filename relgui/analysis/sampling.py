@@ -1,25 +1,22 @@
 """Samples of a model's uncertain parameters, and a measure at each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
+from relgui.analysis.batched import Samples as Samples
+from relgui.analysis.batched import all_at_once
 from relgui.analysis.points import Outcome, Solver
 from relgui.analysis.query import Query
 from relgui.analysis.solution import Solution
 from relgui.model import laws
-from relgui.model.arrays import Floats, Ints
+from relgui.model.arrays import Floats
 from relgui.model.errors import ExpressionError, ModelError, listed, quoted
-from relgui.model.expressions.varying import function_of
 from relgui.model.model import Model
-from relgui.solve import batches
+from relgui.model.problems import Problem, Severity
 from relgui.solve.distributions import quantiles
 from relgui.templates.catalogue import count_parameters
-
-Samples = Mapping[str, Floats]
-_MOST_STATES_BATCHED = 120
-_BATCHED = ("mttf", "availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
 
 
 def laws_of(model: Model) -> dict[str, laws.Law]:
@@ -51,6 +48,8 @@ def mixing(model: Model) -> Floats:
             raise ModelError(f"{place} is {quoted(entry.rank)}. {error}") from None
         if abs(rank) > 1:
             raise ModelError(f"{place} is {rank:g}, and must lie from -1 to 1.")
+        if sum({*entry.between} == {*each.between} for each in model.correlations) > 1:
+            raise ModelError(f"{place} is given twice.")
         one, other = map(names.index, entry.between)
         matrix[one, other] = matrix[other, one] = 2 * np.sin(np.pi * rank / 6)
     sizes, directions = np.linalg.eigh(matrix)
@@ -82,74 +81,28 @@ def values_at(
 ) -> tuple[Floats, list[Outcome]]:
     """A row for each query; and the outcomes, if the samples were solved one by one."""
     with np.errstate(all="ignore"):
-        found = _all_at_once(model, solution, queries, samples)
+        found = all_at_once(model, solution, queries, samples)
     if found is not None and np.isfinite(found).all():
         return found, []
     outcomes = Solver(model, queries).over(points_of(samples))
     return np.array([[value.value for value in each.values] for each in outcomes]).T, outcomes
 
 
-def _all_at_once(
-    model: Model, solution: Solution, queries: list[Query], samples: Samples
-) -> Floats | None:
-    """Where every sample has the same states and arrows as the model itself."""
-    chain, plan, scope = solution.chain, solution.chain.blueprint, model.scope
-    names = [solution.measure(query.expression).only_basic for query in queries]
-    if (
-        chain.timing
-        or plan.size > _MOST_STATES_BATCHED
-        or any(
-            query.time or name not in _BATCHED or name in chain.reward_rates
-            for query, name in zip(queries, names, strict=True)
-        )
-        or any(scope.rests_on(text, samples) for text in plan.start.texts)
-        or (model.template and any(scope.parameter(name) in (0, 1) for name in samples))
-    ):
-        return None
-    count = len(next(iter(samples.values())))
-    each = [
-        np.broadcast_to(function_of(text, scope, samples)(samples), count)
-        for text in plan.rates.texts
-    ]
-    rates = np.array(each).reshape(-1, count)[plan.rates.index]
-    if not np.array_equal(
-        np.sign(rates), np.broadcast_to(np.sign(chain.rates)[:, None], rates.shape)
-    ):
-        return None
-
-    def times(states: Ints, start: Floats) -> Floats:
-        numbers = np.full(plan.size, len(states))
-        numbers[states] = np.arange(len(states))
-        kept = chain.live & (numbers[plan.sources] < len(states))
-        ends = numbers[plan.sources[kept]], numbers[plan.targets[kept]]
-        return batches.time_in_each(len(states), *ends, rates[kept], start[states])
-
-    if names == ["mttf"]:
-        states, start = solution.unfailed[0], np.repeat(chain.start[:, None], count, 1)
-        return (
-            times(states, start).sum(0)[None] if solution.passage.certain and states.size else None
-        )
-    if len(solution.limit.classes) > 1 or len(members := solution.limit.classes[0]) < 2:
-        return None
-    weights, first = np.zeros((2, plan.size, count))
-    leaving = chain.live & (plan.sources == members[0])
-    np.add.at(first, plan.targets[leaving], rates[leaving])
-    weights[members[0]], weights[members[1:]] = 1, times(members[1:], first)
-    up, down = weights[~plan.down].sum(0), weights[plan.down].sum(0)
-    failing = plan.down[plan.targets] & ~plan.down[plan.sources]
-    flow = (weights[plan.sources[failing]] * rates[failing]).sum(0)
-    ratios = dict(
-        zip(
-            _BATCHED[1:],
-            [
-                (up, up + down),
-                (down, up + down),
-                (flow, up + down),
-                (up, flow),
-                (down, flow),
-                (up + down, flow),
-            ],
-            strict=True,
-        )
-    )
-    return np.array([np.divide(*ratios[str(name)]) for name in names])
+def doubts(model: Model, base: Model) -> Iterator[Problem]:
+    """The samples follow the distribution, whatever value a parameter has been given."""
+    for name, law in laws_of(model).items():
+        entry = model.parameters[name]
+        if any(model.scope.rests_on(part, [name]) for part in laws.split(entry.distribution)[1]):
+            continue
+        try:
+            value = float(model.scope.parameter(name))
+        except ExpressionError:
+            continue  # nothing uses it
+        low, high = quantiles(law, np.array([1e-4, 1 - 1e-4]))
+        width = (high - low) * (law.kind in ("uniform", "triangular"))
+        follow = f"but the samples follow {quoted(entry.distribution)}."
+        if entry.value != base.parameters[name].value:
+            yield Problem(Severity.WARNING, f"The scenario sets {name}, {follow}")
+        elif not low - width / 50 <= value <= high + width / 50:
+            far = f"The value of {name}, {value:.3g}, lies far outside its distribution"
+            yield Problem(Severity.INFO, f"{far}, {follow}")

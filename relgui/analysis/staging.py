@@ -111,7 +111,12 @@ class Staged:
         start = np.zeros(len(self.drawn))
         start[self.entries] = chain.start
         regimes = [self._regime(values) for values in timing.phases]
-        inspections = [self._inspection(moves) for moves in timing.moves]
+        moved = [self._inspection(moves) for moves in timing.moves]
+        inspections = [
+            Step(matrix, (taken @ per_jump).toarray())
+            for per_jump in map(self._per_jump, timing.phases if moved else ())
+            for matrix, taken in moved
+        ]
         self.system = System(start, sources, targets, regimes, inspections, timing.calendar)
 
     def _copies(self, arrows: Ints) -> tuple[Ints, Ints, Ints]:
@@ -177,8 +182,8 @@ class Staged:
             self._per_jump(values)[self._origins],
         )
 
-    def _inspection(self, moves: Moves) -> Step:
-        assert self._chain.timing
+    def _inspection(self, moves: Moves) -> tuple[Floats, sparse.csr_array]:
+        """From each state, the chance of each state afterwards, and of taking each arrow."""
         origins, sources, targets = self._copies(moves.arrows)
         chances = moves.chances[np.searchsorted(moves.arrows, origins)]
         matrix = np.diag(moves.staying[self.drawn])
@@ -186,4 +191,4 @@ class Staged:
         taken = sparse.csr_array(
             (chances, (sources, origins)), (len(matrix), len(self._chain.rates) + 1)
         )
-        return Step(matrix, (taken @ self._per_jump(self._chain.timing.phases[0])).toarray())
+        return matrix, taken

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relgui.analysis import fit_errors
 from relgui.analysis.solution import LongRunView, Solution, TimeView
 from relgui.analysis.staging import Staged, Tallies, stage_count
 from relgui.model.arrays import Floats, Mask
@@ -16,12 +17,14 @@ from relgui.model.errors import ModelError
 from relgui.model.laws import FIXED
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimates
-from relgui.solve.phase_type import is_exact
+from relgui.solve.phase_type import is_exact, misfit
 from relgui.solve.timed import ageing
 from relgui.solve.timed.periodic import Periodic
 from relgui.solve.timed.system import Engine, Life, NoAnswerError, System
 
 _TINY = 1e-305
+# Each date adds a rounding. Only fewer digits than this are worth a warning.
+_PERIODIC_DIGITS = 9
 
 
 def _undefined(count: int = 1) -> Estimates:
@@ -32,26 +35,6 @@ def _columns(found: Estimates, columns: slice | int) -> Estimates:
     return Estimates(
         np.atleast_1d(found.raw[..., columns]), np.atleast_1d(found.errors[..., columns])
     )
-
-
-def _extrapolated(full: Estimates, half: Estimates, quarter: Estimates) -> Estimates:
-    """k stages miss a fixed time by a series in 1/k, of which three fits remove two terms."""
-    with np.errstate(invalid="ignore"):
-        first, second = 2 * full.raw - half.raw, (8 * full.raw - 6 * half.raw + quarter.raw) / 3
-        near, far = _gap(full, half), _gap(half, quarter)
-        # Close to the time itself, or far out in a tail, the series has not yet taken hold.
-        holds = (near < 0.05 * np.abs(full.raw)) & (near > 0.3 * far) & (near < 0.7 * far)
-        errors = np.where(
-            holds,
-            5 * full.errors + np.abs(second - first) + 1e-3 * near,
-            full.errors + near + far / 2,
-        )
-        return Estimates(np.where(holds, second, full.raw), errors)
-
-
-def _gap(one: Estimates, other: Estimates) -> Floats:
-    with np.errstate(invalid="ignore"):
-        return np.where((one.raw == other.raw) | np.isnan(one.raw), 0, np.abs(one.raw - other.raw))
 
 
 class _Fit:
@@ -95,33 +78,33 @@ class TimedSolution(Solution):
             FIXED in fitted,
             bool(fitted - {FIXED}),
         )
-        wanted = (
-            1
-            if self.is_fitted
-            else min(wanted_digits, ageing.DIGITS)
-            if timing.ages
-            else wanted_digits
-        )
-        super().__init__(chain, wanted)
+        most = 1 if self.is_fitted else ageing.DIGITS if timing.ages else _PERIODIC_DIGITS
+        super().__init__(chain, min(wanted_digits, most))
         self.stages = stage_count(chain)
         self._missing: dict[str, Problem] = {}
 
     @cached_property
     def fits(self) -> list[_Fit]:
-        """The full one; then two with fewer stages for fixed times; then one with fewer for
-        others."""
-        count = self.stages
-        counts = [(count, count), *[(count, count // 2), (count, count // 4)] * self._has_fixed]
-        return [
-            _Fit(self.chain, *both) for both in counts + [(count // 2, count)] * self._has_others
-        ]
+        """The full one; then two with fewer stages for fixed times; then two for the others."""
+        count, fewer = self.stages, (self.stages // 2, self.stages // 4)
+        counts = [(count, count)]
+        counts += [(count, less) for less in fewer] * self._has_fixed
+        counts += [(less, count) for less in fewer] * self._has_others
+        return [_Fit(self.chain, *both) for both in counts]
+
+    @cached_property
+    def _misfit(self) -> float:
+        return max(
+            misfit(law, self.stages) for law in self.timing.durations.values() if law.kind != FIXED
+        )
 
     def merged(self, fits: Sequence[Estimates]) -> Estimates:
         """How far the coarser fits lie from the full one gives its error."""
-        best = _extrapolated(*fits[:3]) if self._has_fixed else fits[0]
-        return Estimates(
-            best.raw, best.errors + (1.5 * _gap(fits[0], fits[-1]) if self._has_others else 0)
-        )
+        best = fit_errors.extrapolated(*fits[:3]) if self._has_fixed else fits[0]
+        if not self._has_others:
+            return best
+        more = fit_errors.of_fitted(fits[0], fits[-2], fits[-1], self._misfit)
+        return Estimates(best.raw, best.errors + more)
 
     @property
     def remarks(self) -> list[Problem]:
@@ -156,28 +139,31 @@ class TimedSolution(Solution):
             self.merged([part(life) for life in self._lives]) if self._lives else _undefined(count)
         )
 
-    @property
+    @cached_property
     def fails_for_certain(self) -> bool:
-        return self.passage.certain and not (self._lives and self._lives[0].escape.raw[0])
+        """The dates can shut a way of escape that the arrows seem to leave open, or open one."""
+        if not self.passage.possible or not (self.passage.certain or self.timing.calendar.period):
+            return False
+        return not self._lives[0].escape.raw[0] if self._lives else self.passage.certain
 
     @cached_property
     def mttf(self) -> Estimates:
-        return (
-            self._of_life(lambda life: life.mean)
-            if self.passage.certain
-            else self.estimated(np.inf)
-        )
+        if not self.fails_for_certain:
+            return self.estimated(np.inf)
+        return self._of_life(lambda life: life.mean)
 
     @cached_property
     def mttf_sd(self) -> Estimates:
         def deviation(life: Life) -> Estimates:
             mean, half = life.mean, life.half_square
-            if not mean[0].is_ordinary or not half[0].is_ordinary:
-                return _undefined() if mean[0].is_ordinary else mean
+            if not mean[0].is_ordinary:
+                return mean
+            if not half[0].is_ordinary:
+                return _undefined() if half[0].out_of_range else half
             spread = np.sqrt(np.maximum(2 * half.raw - mean.raw**2, _TINY))
             return Estimates(spread, (half.errors + mean.raw * mean.errors) / spread)
 
-        return self._of_life(deviation) if self.passage.certain else self.mttf
+        return self._of_life(deviation) if self.fails_for_certain else self.mttf
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
@@ -201,7 +187,7 @@ class TimedSolution(Solution):
         )
 
     def earned_until_failure(self, reward: str) -> Estimates:
-        if not (self.fails_for_certain and self._lives):
+        if not (self._lives and self.mttf[0].value < np.inf):
             return _undefined()
         return self.net(self._of_life(lambda life: life.tallies), reward)
 
@@ -217,12 +203,14 @@ class TimedSolution(Solution):
     def averages(self) -> Estimates:
         """Of each tally, in the long run."""
         try:
-            if self.timing.ages and not self._comes_to_rest(stopped=False):
-                self._lacks(
-                    "long run", NoAnswerError("the rates keep changing with age"), Severity.INFO
-                )
-            else:
+            if not self.timing.ages or self._comes_to_rest(stopped=False):
                 return self.merged([fit.whole.long_run() for fit in self.fits])
+            old = [Periodic(s) for fit in self.fits if (s := fit.staged.system.in_old_age())]
+            if old and all(engine.forgets_its_start for engine in old):
+                return self.merged([engine.long_run() for engine in old])
+            self._lacks(
+                "long run", NoAnswerError("the rates keep changing with age"), Severity.INFO
+            )
         except NoAnswerError as error:
             self._lacks("long run", error)
         return _undefined(self.tallies.count)
@@ -275,6 +263,9 @@ class _Moments(TimeView):
         # A 0 is exact only in a state that cannot have been reached yet.
         reached = self.times[:, None] > np.maximum(self.solution.earliest[stopped], 0) * (1 + 1e-15)
         now.errors[:, self.solution.tallies.time_in] += _TINY * reached
+        if any(law.kind == "lognormal" for law in self.solution.timing.durations.values()):
+            # Its tail outlasts that of any stages, so a value is not known to be out of range.
+            now.errors[(now.errors > 0) & (now.raw < 1e-280)] = 1e-100
         now.errors[self.times == 0] = 0
         return [now, totals]
 

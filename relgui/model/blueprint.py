@@ -51,7 +51,7 @@ class Safety:
     """Marks a safety function."""
 
     trips: bool  # whether a detected failure that defeats it is safe
-    tripping: Blueprint | None  # the same with trips, where only the PFH is to assume them
+    for_pfh: Blueprint | None  # where the PFH needs a chain of its own, as when only it has trips
 
 
 @dataclass(frozen=True, eq=False)

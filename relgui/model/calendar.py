@@ -4,31 +4,31 @@ from __future__ import annotations
 
 import heapq
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from itertools import accumulate, count, groupby, takewhile
+from functools import cache, cached_property
+from itertools import accumulate, count, groupby, repeat, takewhile
+from operator import itemgetter
+from typing import NamedTuple
 
 from relgui.model import limits
 
+# A time this near a date, relatively, is that date: as a float, 1/3 is not a third.
+SAME_TIME = 1 - Fraction(1, 2**50)
 _NEVER = Fraction(10) ** 305
 _CHANGE, _MARK = -1, -2
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(NamedTuple):
     """A stretch of one phase, with the inspections that happen at its end."""
 
     begin: Fraction
     end: Fraction
     phase: int
     inspections: tuple[int, ...]
-
-    @property
-    def length(self) -> Fraction:
-        return self.end - self.begin
+    length: Fraction
 
 
 @dataclass(frozen=True)
@@ -72,30 +72,42 @@ class Calendar:
             max(0, (Fraction(time) - first) // every + 1) for first, every, _ in self._series
         )
 
-    def segments(self, since: Fraction = Fraction(0)) -> Iterator[Segment]:
-        def dates(first: Fraction, every: Fraction, what: int) -> Iterator[tuple[Fraction, int]]:
-            skipped = max(0, (since - first) // every + 1) if since else 0
-            return ((first + turn * every, what) for turn in count(skipped))
+    @cached_property
+    def dates_in_first_turn(self) -> int:
+        return self.count_until(self.settled + self.period)
 
+    def segments(self, since: Fraction = Fraction(0)) -> Iterator[Segment]:
         marks = [self.settled, self.settled + self.period] if self._series else [_NEVER]
-        later = [(mark, _MARK) for mark in marks if mark > since]
+        # Whole ticks are as exact as fractions, and far quicker.
+        given = [since, *self.phases, *(time for both in self.schedules for time in both)]
+        unit = math.lcm(*(time.denominator for time in given))
+
+        def dates(first: Fraction, every: Fraction, what: int) -> Iterator[tuple[int, int]]:
+            skipped = max(0, (since - first) // every + 1) if since else 0
+            return zip(
+                count(int((first + skipped * every) * unit), int(every * unit)), repeat(what)
+            )
+
+        later = [(int(mark * unit), _MARK) for mark in marks if mark > since]
         merged = heapq.merge(later, *(dates(*series) for series in self._series))
-        ends, begin = list(accumulate(self.phases)), since
-        for end, group in groupby(merged, lambda date: date[0]):
-            phase = sum(begin % ends[-1] >= other for other in ends) if ends else 0
-            yield Segment(begin, end, phase, tuple(what for _, what in group if what >= 0))
-            begin = end
+        ends = [int(end * unit) for end in accumulate(self.phases)]
+        tick, begin, length = int(since * unit), since, cache(lambda ticks: Fraction(ticks, unit))
+        for last, group in groupby(merged, itemgetter(0)):
+            phase, end = bisect_right(ends, tick % ends[-1]) if ends else 0, Fraction(last, unit)
+            due = tuple([what for _, what in group if what >= 0])
+            yield Segment(begin, end, phase, due, length(last - tick))
+            tick, begin = last, end
 
     @cached_property
     def _first_turn(self) -> list[Segment]:
-        end = self.settled + self.period
-        if not self.period or self.count_until(end) > limits.CYCLE_DATES:
+        if not 0 < self.dates_in_first_turn <= limits.DATES:
             return []
+        end = self.settled + self.period
         return list(takewhile(lambda segment: segment.end <= end, self.segments()))
 
     @cached_property
     def lead_in(self) -> list[Segment]:
-        return [segment for segment in self._first_turn if segment.end <= self.settled]
+        return list(takewhile(lambda segment: segment.end <= self.settled, self._first_turn))
 
     @cached_property
     def cycle(self) -> list[Segment]:

@@ -107,3 +107,14 @@ def stages_of(law: Law, count: int) -> Stages:
         return _erlang(count, mean * scale)
     found = _fitted(unit, count)
     return Stages(found.onward / scale, found.ending / scale)
+
+
+def misfit(law: Law, count: int) -> float:
+    """The largest gap between the fit's distribution function and the law's."""
+    return 0 if is_exact(law) else _misfit(distributions.standardised(law)[0], count)
+
+
+@lru_cache(maxsize=256)
+def _misfit(law: Law, count: int) -> float:
+    ended = stages_of(law, count).ended_by(distributions.quantiles(law, _CHANCES))
+    return float(np.abs(ended - _CHANCES).max())

@@ -226,5 +226,6 @@ class Crowd:
         for number, choice in enumerate(schedules):
             seen = who[self._walker.inspects[self._segment[who], number] & self.is_alive[who]]
             arrows = choice.at(self.state[seen], self._random.random(seen.size))
-            self._jump(seen[arrows >= 0], arrows[arrows >= 0], np.zeros((arrows >= 0).sum(), int))
+            moved = seen[arrows >= 0]
+            self._jump(moved, arrows[arrows >= 0], self._walker.phases[self._segment[moved]])
         self._segment[who] += 1

@@ -186,10 +186,14 @@ class _Function:
         for kind in ("detected", "in_repair"):
             if count := getattr(key, kind):
                 yield Move(self._settled(key.plus(kind, -1)), f"{count}/{atom(time)}")
-        for name, kind in ((_TEST, "hidden"), (_OVERHAUL, "missed")):
-            if getattr(key, kind) and (name == _TEST or self.given["overhaul_interval"]):
-                found = getattr(key, kind)
-                after = key.plus(kind, -found).plus("in_repair", found * bool(time))
+        schedules = {_TEST: ["hidden"]}
+        if self.given["overhaul_interval"]:
+            schedules[_OVERHAUL] = ["hidden", "missed"]  # it need not fall on a test's date
+        for name, kinds in schedules.items():
+            if found := sum(getattr(key, kind) for kind in kinds):
+                after = key.plus("in_repair", found * bool(time))
+                for kind in kinds:
+                    after = after.plus(kind, -getattr(key, kind))
                 yield Move(self._settled(after), "1", inspection=name)
 
     def blueprint(self, most_states: int) -> Blueprint:
@@ -205,9 +209,20 @@ class _Function:
 def build(values: Values, most_states: int) -> Blueprint:
     function = _Function(values, trips=values["trip"] == ALWAYS)
     plan = function.blueprint(most_states)
-    for_pfh = values["trip"] == FOR_PFH
-    tripping = _Function(values, trips=True).blueprint(2 * most_states) if for_pfh else None
-    return replace(plan, safety=Safety(values["trip"] == ALWAYS, tripping))
+    for_pfh = _for_pfh(values, 4 * most_states)
+    return replace(plan, safety=Safety(values["trip"] == ALWAYS, for_pfh))
+
+
+def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
+    """Where the PFH does not come from the same chain as the PFDavg."""
+    function = _Function(values, trips=values["trip"] == FOR_PFH)
+    given = function.given
+    if values["trip"] == NEVER and given["diagnostic_coverage"] and not given["repair_time"]:
+        # A failure that is mended at once takes no time, but it still counts.
+        given["repair_time"] = f"1e-20*{atom(given['test_interval'])}"
+    elif values["trip"] != FOR_PFH:
+        return None
+    return replace(function.blueprint(most_states), safety=Safety(values["trip"] == FOR_PFH, None))
 
 
 def _period(recipe: Recipe) -> str:

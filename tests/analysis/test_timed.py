@@ -11,37 +11,16 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
 from relgui.analysis.curves import curves
 from relgui.analysis.solution import solve_chain
-from relgui.analysis.studies.catalogue import STUDIES, read_study, run_study
+from relgui.analysis.studies.catalogue import STUDIES
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees
+from tests.plant import every, model_of, study
 from tests.samples import example, recipe, reference, renumbered
 
 PLANT = ["proof-tests", "safety-function", "flights", "ageing", "fixed-repair"]
-
-
-def model_of(kinds, arrows, **keys):
-    """States are called a, b, c and so on. A kind is u or d."""
-    states = [
-        {"name": chr(97 + at), "kind": "up" if k == "u" else "down"} for at, k in enumerate(kinds)
-    ]
-    transitions = [
-        {"from": ends[0], "to": ends[1], **(how if isinstance(how, dict) else {"rate": how})}
-        for ends, how in arrows
-    ]
-    content = {"format": "relgui", "version": 1, "states": states, "transitions": transitions}
-    return loads(json.dumps(content | keys))
-
-
-def every(interval, *moves, **keys):
-    listed = [{"from": ends[0], "to": ends[1], "probability": chance} for ends, chance in moves]
-    return {"every": interval, "moves": listed, **keys}
-
-
-def study(model, kind, **keys):
-    return run_study(model, read_study({"kind": kind, **keys}))
 
 
 def random_plant(chance):
@@ -193,101 +172,6 @@ def test_intervals_that_never_line_up_still_give_figures_at_a_time():
     assert "do not line up" in data["warnings"][0]
 
 
-@pytest.mark.parametrize("shape", [0.2, 0.5, 1, 3.5, 20])
-def test_a_weibull_life_to_eight_digits(shape):
-    times = [1e-6, 30, 1000, 1200]
-    data = solve(model_of("ud", [("ab", f"weibull({shape}, 1000)")]), list(map(str, times))).data
-    first, second = (1000**n * math.gamma(1 + n / shape) for n in (1, 2))
-    hazards = [(time / 1000) ** shape for time in times]
-    wanted = {
-        "mttf": first,
-        "mttf_sd": math.sqrt(second - first**2),
-        "at": [{"unreliability": -math.expm1(-h), "reliability": math.exp(-h)} for h in hazards],
-    }
-    assert_agrees(data, wanted, 1e-8)
-    assert data["digits"] >= 7
-
-
-def test_a_stiff_ageing_chain_is_a_constant_one_on_another_clock():
-    """Where every rate is multiplied by 1/(2√t), time t is time √t of the constant chain."""
-    rates = [("ab", "3e-6"), ("bc", "2e-6"), ("cd", "1e-6"), ("ba", "10"), ("cb", "10")]
-    ageing = solve(
-        model_of("uuud", [(ends, f"{r}/(2*sqrt(t))") for ends, r in rates]), ["1e8"]
-    ).data
-    with mpmath.workdps(60):
-        q = mpmath.zeros(4)
-        for ends, rate in rates:
-            i, j = (ord(end) - 97 for end in ends)
-            q[i, j], q[i, i] = mpmath.mpf(rate), q[i, i] - mpmath.mpf(rate)
-        wanted = float(mpmath.expm(q * 10_000)[0, 3])
-    assert ageing["at"][0]["unreliability"] == pytest.approx(wanted, rel=1e-8, abs=0)
-
-
-def test_ageing_with_tests_and_phases():
-    model = model_of(
-        "ud", [("ab", "k*t")], parameters={"k": "1e-4"}, inspections=[every(30, ("ba", 1))],
-        phases=[{"duration": 10, "set": {"k": 0}}, {"duration": 10}],
-    )  # fmt: skip
-    data = solve(model, ["55"]).data
-    since_the_test = 5e-5 * (40**2 - 30**2 + 55**2 - 50**2)
-    wanted = {
-        "unavailability": -math.expm1(-since_the_test),
-        "reliability": math.exp(-since_the_test - 5e-5 * 300),
-    }
-    assert_agrees(data["at"][0], wanted, 1e-8)
-    assert math.isnan(data["long_run"]["availability"])
-
-
-@pytest.mark.parametrize(
-    ("rate", "words"),
-    [
-        ("1/t", "integral from there is infinite"),
-        ("1 - t", "is negative at t"),
-        ("weibull(2)", "needs at least two"),
-    ],
-)
-def test_a_bad_ageing_rate_is_refused(rate, words):
-    with pytest.raises(ModelError, match=words):
-        solve(model_of("ud", [("ab", rate)]), ["5"])
-
-
-SURVIVAL = {
-    "fixed(24)": None,
-    "erlang(3, 24)": lambda t: mpmath.gammainc(3, t / 8, regularized=True),
-    "weibull(2.5, 24)": lambda t: mpmath.exp(-((t / 24) ** 2.5)),
-    "weibull(0.6, 24)": lambda t: mpmath.exp(-((t / 24) ** 0.6)),
-    "lognormal(24, 3)": lambda t: mpmath.ncdf(
-        -mpmath.log(t / 24) * 1.6448536269514722 / math.log(3)
-    ),
-}
-
-
-@pytest.mark.parametrize(
-    ("law", "tolerance"), list(zip(SURVIVAL, [1e-6, 1e-12, 1e-6, 1e-6, 1e-6], strict=True))
-)
-def test_a_duration_races_the_other_arrows(law, tolerance):
-    """By the renewal argument, in which the stay in b ends at the repair or at the failure."""
-    model = model_of("uud", [("ab", "0.02"), ("bc", "0.01"), ("ba", {"duration": law})])
-    left = SURVIVAL[law]
-    stay = (
-        float(mpmath.quad(lambda t: left(t) * mpmath.exp(-t / 100), [0, 24, 100, 1000, 1e4]))
-        if left
-        else -100 * math.expm1(-0.24)
-    )
-    wanted, found = (50 + stay) / (0.01 * stay), solve_chain(compiled(model)).mttf[0]
-    assert found.value == pytest.approx(wanted, rel=tolerance)
-    assert found.value == pytest.approx(wanted, rel=10.0**-found.digits)
-    assert list(solve(model).data["long_run"]["probabilities"]) == ["a", "b", "c"]
-
-
-def test_two_durations_race_each_other():
-    model = model_of(
-        "uud", [("ab", {"duration": "erlang(2, 2)"}), ("ac", {"duration": "erlang(2, 1)"})]
-    )
-    # The second ends first if at least two of the first three ticks are its own.
-    assert solve(model).data["chance_of_failing"] == pytest.approx(20 / 27, rel=1e-12)
-
-
 @pytest.mark.parametrize("name", ["proof-tests", "fixed-repair", "ageing"])
 def test_simulation_with_the_true_laws_agrees(name):
     data = study(example(name), "simulate", runs=4000, at="mission").data
@@ -304,66 +188,13 @@ def test_simulation_with_the_true_laws_agrees(name):
     assert data["mttf"]["estimate"] == pytest.approx(data["mttf"]["exact"], rel=0.05)
 
 
-def safety(channels, **keys):
-    usual = {
-        "failure": "2.5e-6", "diagnostic_coverage": "0.6", "common_cause": "0.1",
-        "common_cause_detected": "0.05", "repair_time": "8", "test_interval": "8760",
-    }  # fmt: skip
-    return recipe("safety", channels=channels, **(usual | keys))
-
-
-@pytest.mark.parametrize("channels", [1, 2])
-def test_the_safety_template_is_the_drawn_model(channels):
-    times = ["8760", "5 years"]
-    drawn = solve(reference(f"timed/1oo{channels}"), times).data
-    wanted = [
-        {key: at[key] for key in ("mean_unavailability", "expected_failures")} for at in drawn["at"]
-    ]
-    assert_agrees(
-        solve(safety(channels, trip="never"), times).data,
-        {"mttf": drawn["mttf"], "at": wanted},
-        1e-11,
-    )
-
-
-def test_three_hidden_channels_with_instant_repair():
-    model = recipe("safety", channels=3, failure="1e-6", test_interval="1 year")
-    found = solve(model, ["1 year"]).data["at"][0]["pfdavg"]
-    assert (found["value"], found["band"]) == (pytest.approx(1.66299e-7, rel=3e-6), "SIL 4 band")
-
-
-def test_the_pfh_assumes_a_trip_and_the_pfd_does_not():
-    found = solve(safety(1), ["1 year"]).data["at"][0]
-    assert (found["pfdavg"]["value"], found["pfdavg"]["band"]) == (
-        pytest.approx(4.379122789e-3, rel=1e-9),
-        "SIL 2 band",
-    )
-    assert found["pfh"]["value"] == pytest.approx(1e-6, rel=5e-3)
-    assert (found["pfh"]["band"], found["pfh"]["assumption"]) == (
-        "SIL 2 band",
-        "if detected failures trip",
-    )
-
-
-def test_an_imperfect_test_leaves_some_failures_to_the_overhaul():
-    model = recipe(
-        "safety",
-        channels=1,
-        failure="1e-8",
-        test_interval="100",
-        test_coverage="0.9",
-        overhaul_interval="1000",
-    )
-    assert solve(model).data["long_run"]["unavailability"] == pytest.approx(
-        1e-8 * (45 + 50), rel=1e-5
-    )
-
-
 def test_the_plot_shows_the_true_sawtooth_and_the_phases():
     solution = solve_chain(compiled(reference("timed/1oo1")))
     (curve,) = curves(solution, CurveRequest("availability", horizon=20_000)).plots[0].curves
     assert {8760, 17520} <= set(curve.x)
-    tested = solve_chain(compiled(safety(1, repair_time="0")))
+    tested = solve_chain(
+        compiled(recipe("safety", channels=1, failure="1e-6", test_interval="8760"))
+    )
     (curve,) = curves(tested, CurveRequest("unavailability", horizon=20_000)).plots[0].curves
     at = list(curve.x).index(8760)
     assert (curve.y[at], curve.y[at + 1] < 1e-12) == (
@@ -430,3 +261,84 @@ def test_a_study_works_or_says_why_not(kind, name):
 def test_a_fault_is_named_with_its_place(keys, words):
     with pytest.raises(ModelError, match=words):
         solve(model_of("udu", [("ab", "λ")], parameters={"λ": str(Fraction(1, 2))}, **keys))
+
+
+def test_coinciding_inspections_can_shut_a_way_of_escape():
+    """State b is left at the instant that it is entered, so its arrow to c is never taken."""
+    schedules = [every(10, ("ab", 0.5)), every(10, ("bd", 1))]
+    data = solve(model_of("uuud", [("bc", 1)], inspections=schedules)).data
+    assert_agrees(data, {"mttf": 20.0, "mttf_sd": 10 * math.sqrt(2)}, 1e-12)
+
+
+def test_a_cycle_of_many_thousands_of_dates():
+    """Each test renews the unit, and the hazard between two is a sum over the phases."""
+    phases = [{"duration": "8.3"}, {"duration": 4, "set": {"λ": 0}}]
+    model = model_of(
+        "ud", [("ab", "λ")], parameters={"λ": "1e-5"}, phases=phases,
+        inspections=[every(2000, ("ba", 1))],
+    )  # fmt: skip
+
+    def hazard(tenths):
+        return (tenths // 123 * 83 + min(tenths % 123, 83)) * 1e-6
+
+    failures = sum(-math.expm1(hazard(n * 20_000) - hazard((n + 1) * 20_000)) for n in range(123))
+    with mpmath.workdps(40):
+        flight = mpmath.mpf("8.3e-5")
+        mttf = 1e5 + 4 / mpmath.expm1(flight)
+    wanted = {
+        "mttf": float(mttf),
+        "long_run": {"failure_frequency": failures / 246_000},
+        "at": [{"unavailability": -math.expm1(hazard(9_980_000) - hazard(9_999_999))}],
+    }
+    data = solve(model, ["999999.9"]).data
+    assert_agrees(data, wanted, 1e-11)
+    assert data["warnings"] == []
+
+
+def test_a_late_time_is_taken_as_it_was_typed():
+    model = model_of("ud", [("ab", "1e-3")], inspections=[every("0.1", ("ba", 1))])
+    found = solve(model, ["1000000000.01"]).data["at"][0]["unavailability"]
+    assert found == pytest.approx(-math.expm1(-1e-5), rel=1e-12, abs=0)
+
+
+def test_very_rare_failures_between_tests():
+    arrows = [("ab", 3e-60), ("bc", 2e-60), ("cd", 1e-60)]
+    model = model_of("uuud", arrows, inspections=[every(1, ("ba", 1), ("ca", 1), ("da", 1))])
+    wanted = {"mttf": 1e180, "at": [{"unreliability": 1e-171, "mean_unavailability": 2.5e-181}]}
+    assert_agrees(solve(model, ["1e9"]).data, wanted, 1e-11)
+
+
+def test_the_cost_of_a_move_follows_the_phase():
+    schedule = every(1, ("aa", 1))
+    schedule["moves"][0]["rewards"] = {"cost": "price"}
+    phases = [{"duration": 3}, {"duration": 1, "set": {"price": 10}}]
+    model = model_of("u", [], parameters={"price": 1}, inspections=[schedule], phases=phases)
+    assert solve(model).data["long_run"]["rewards"]["cost"] == pytest.approx(13 / 4, rel=1e-12)
+    simulated = study(model, "simulate", runs=100, at="8.5").data["at"][0]["accumulated_cost"]
+    assert (simulated["estimate"], simulated["exact"]) == pytest.approx((26, 26), rel=1e-12)
+
+
+def two_schedules():
+    schedules = [every("T", ("ba", 0.5), ("ca", 0.5)), every(8760, ("ba", 1), ("ca", 1))]
+    parameters = {"λ": "1e-4", "T": "730"}
+    return model_of(
+        "uud", [("ab", "2*λ"), ("bc", "λ")], parameters=parameters, inspections=schedules
+    )
+
+
+@pytest.mark.parametrize(
+    ("measure", "words"),
+    [("mean_unavailability@1460", "differs on the two sides of T"), ("mttf", "out of step")],
+)
+def test_sensitivity_says_why_an_interval_has_no_slope(measure, words):
+    data = study(two_schedules(), "sensitivity", measure=measure).data
+    assert math.isnan(data["parameters"]["T"]["elasticity"])
+    assert data["parameters"]["λ"]["digits"] >= 6
+    assert words in data["warnings"][-1]
+
+
+def test_a_sweep_says_where_the_intervals_do_not_line_up():
+    vary = [{"parameter": "T", "values": "730; 730.00001"}]
+    (warning,) = study(two_schedules(), "sweep", measure="mttf", vary=vary).data["warnings"]
+    assert "1 of 2 points" in warning
+    assert "do not line up" in warning

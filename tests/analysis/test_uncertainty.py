@@ -1,4 +1,5 @@
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +10,13 @@ from relgui.analysis import sampling
 from relgui.analysis.compile import compiled
 from relgui.analysis.points import Solver
 from relgui.analysis.query import Query
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
+from tests.analysis.test_timed import random_plant
+from tests.plant import model_of
 from tests.samples import example, pumps, reference
 
 
@@ -88,7 +91,7 @@ def test_correlations_that_contradict_each_other_are_refused():
 def test_all_at_once_is_one_by_one(measure):
     model = set_uncertainty(example("five-units"), "λ_Z1", "lognormal(λ_Z1, 10)", {})
     samples, queries = sampling.samples_of(model, 16, 1), [Query(measure)]
-    together, outcomes = sampling.values_at(model, Solution(compiled(model)), queries, samples)
+    together, outcomes = sampling.values_at(model, solve_chain(compiled(model)), queries, samples)
     alone = [
         each.values[0].value for each in Solver(model, queries).over(sampling.points_of(samples))
     ]
@@ -105,3 +108,35 @@ def test_the_band_round_reliability():
     (_, bands, _) = spread(one_unit("uniform(1e-4, 2e-4)"), bands=True).plots
     widest = bands.spreads[0]
     assert widest.low[20] == pytest.approx(np.exp(-1.95e-4 * widest.x[20]), rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_all_at_once_with_inspections_and_phases(seed):
+    kinds, arrows, schedules, phases = random_plant(random.Random(seed))
+    parameters = {name: {"value": 1, "distribution": "lognormal(1, 30)"} for name in "xy"}
+    model = model_of(kinds, arrows, inspections=schedules, phases=phases, parameters=parameters)
+    samples, solution = sampling.samples_of(model, 4, 1), solve_chain(compiled(model))
+    at_a_time = ["unreliability@18", "mean_unavailability@40.5", "expected_failures@24"]
+    for measure in ["mttf", "unavailability", "availability@6", *at_a_time]:
+        queries = [Query.of(measure)]
+        together, outcomes = sampling.values_at(model, solution, queries, samples)
+        alone = [
+            e.values[0].value for e in Solver(model, queries).over(sampling.points_of(samples))
+        ]
+        assert (outcomes, together[0]) == ([], pytest.approx(alone, rel=1e-11, abs=0))
+
+
+def test_percentiles_of_a_pfd_in_closed_form():
+    model = set_uncertainty(reference("timed/imperfect-test"), "λ", "lognormal(2e-5, 3)", {})
+    data = spread(model, "unavailability@1000", samples=16384).data
+    wanted = [math.expm1(-0.02 * factor) ** 2 for factor in (1 / 3, 1, 3)]
+    assert [data[key] for key in ("p05", "median", "p95")] == pytest.approx(wanted, rel=3e-3)
+
+
+def test_a_scenario_that_the_samples_ignore_is_warned_of():
+    model = replace(one_unit("lognormal(1e-4, 3)"), scenarios={"Hot": {"λ": "2e-4"}})
+    recipe = read_study({"kind": "uncertainty", "measure": "mttf", "bands": False})
+    assert "The scenario sets λ" in run_study(model, recipe, "Hot").data["warnings"][0]
+    follows = set_uncertainty(model, "λ", "lognormal(λ, 3)", {})
+    data = run_study(follows, recipe, "Hot").data
+    assert (data["median"], data["warnings"]) == (pytest.approx(5000, rel=1e-3), [])

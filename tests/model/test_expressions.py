@@ -198,3 +198,19 @@ def test_unfit_names(name):
 )
 def test_rescaling_keeps_the_form(text, scaled):
     assert rescaled(text, 2, "h") == scaled
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("2 - sqrt(2)^2", 0),
+        ("3 - root^2", 0),
+        ("log(exp(0.3)) - 0.3", 0),
+        ("1 - sin(1)^2 - cos(1)^2", 0),
+        ("2 + 1e-70 - sqrt(2)^2", 1e-70),
+        ("1 - (1 - 1e-250)", 1e-250),
+        ("1 - exp(-1e-250)", 1e-250),
+    ],
+)
+def test_rounding_is_not_mistaken_for_a_tiny_value(text, value):
+    assert Scope({"root": "sqrt(3)"}).number(text) == pytest.approx(value, rel=1e-15, abs=0)

@@ -83,6 +83,10 @@ class _Slopes:
         smooth = np.isclose(there.value.values, self._here.value.values, 1e-9, 1e-30)
         return there.by_parameter(name).times(np.where(smooth, 1, np.nan))
 
+    @property
+    def remarks(self) -> list[Problem]:
+        return self._here.remarks if isinstance(self._here, Differences) else []
+
     def table(self) -> Table:
         columns = [
             Column("Parameter", list(self.values)),
@@ -134,7 +138,7 @@ def run(request: Request) -> Findings:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
     elasticities = {name: slopes.last[ELASTICITY][at] for at, name in enumerate(slopes.values)}
-    notes, weights = caveats(solution) + _remarks(elasticities, query.name), None
+    notes, weights = caveats(solution) + _remarks(elasticities, query.name) + slopes.remarks, None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
         if timing := solution.chain.timing:
             words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."

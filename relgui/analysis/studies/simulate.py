@@ -32,8 +32,17 @@ _OVERLOOKED = "Many states that matter are seldom visited, so the intervals may 
 def _trials(solution: Solution, runs: int, seed: int) -> MonteCarlo:
     if solution.chain.timing is None:
         return MonteCarlo(solution.chain, runs, seed)
-    life = solution.mttf[0].value + 300 * solution.mttf_sd[0].value
-    return TimedMonteCarlo(solution.chain, runs, seed, life if 0 < life < 1e200 else 1)
+    return TimedMonteCarlo(solution.chain, runs, seed, _longest_life(solution))
+
+
+def _longest_life(solution: Solution) -> float:
+    """An age that no history will pass, since a rate may overflow beyond it."""
+    life = solution.mttf[0].value
+    if not (0 < life < 1e200 and solution.chain.timing and solution.chain.timing.ages):
+        return 1
+    while life < 1e200 and solution.at(life).reliability[0].value > 1e-12:
+        life *= 1.25
+    return life
 
 
 def run(request: Request) -> Findings:

@@ -214,6 +214,7 @@ def run(request: Request) -> Findings:
         raise ModelError(
             notes[-1].message if invalid_notes(outcomes) else f"{query.name} is undefined."
         )
+    notes += sampling.doubts(model, request.base)
     if not valid.all():
         notes.append(
             Problem(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from functools import reduce
 
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions.syntax import (
@@ -18,7 +19,8 @@ from relgui.model.expressions.syntax import (
     Sum,
 )
 
-_DIGITS = 60
+DIGITS, FINER_DIGITS = 60, 200
+_CANCELLED_BITS = 130
 # Values met on the way stay within 2^±_RANGE_BITS, so that no input can take long.
 _RANGE_BITS = 4000
 _EXACT_BITS = 3 * _RANGE_BITS
@@ -26,31 +28,51 @@ _LARGEST_ANGLE = 10**30
 _TOO_LARGE = "It is too large to work with."
 
 
-def evaluate(node: Node, value_of: Callable[[Name], Fraction]) -> Fraction:
-    match node:
-        case Number(value):
-            return value
-        case Name():
-            return value_of(node)
-        case Group(inner):
-            return evaluate(inner, value_of)
-        case Negative(inner):
-            return -evaluate(inner, value_of)
-        case Sum(terms):
-            total = Fraction(0)
-            for sign, term in terms:
-                total = _bounded(total + sign * evaluate(term, value_of))
+def evaluate(
+    node: Node,
+    value_of: Callable[[Name], Fraction],
+    finer: Callable[[Node], Fraction] | None = None,
+    digits: int = DIGITS,
+) -> Fraction:
+    """`finer` works a sum out again to FINER_DIGITS, when its terms all but cancel."""
+
+    def of(node: Node) -> Fraction:
+        match node:
+            case Number(value):
+                return value
+            case Name():
+                return value_of(node)
+            case Group(inner):
+                return of(inner)
+            case Negative(inner):
+                return -of(inner)
+            case Sum(terms):
+                return summed(node, [sign * of(term) for sign, term in terms])
+            case Product(factors):
+                total = Fraction(1)
+                for operator, factor in factors:
+                    value = of(factor)
+                    total = _bounded(total * (_reciprocal(value) if operator == "/" else value))
+                return total
+            case Power(base, exponent):
+                return _power(digits, of(base), of(exponent))
+            case Call(function, arguments):
+                return _FUNCTIONS[function](digits, *map(of, arguments))
+
+    def summed(node: Sum, parts: list[Fraction]) -> Fraction:
+        total = reduce(lambda one, other: _bounded(one + other), parts)
+        if not (finer and total):
             return total
-        case Product(factors):
-            total = Fraction(1)
-            for operator, factor in factors:
-                value = evaluate(factor, value_of)
-                total = _bounded(total * (_reciprocal(value) if operator == "/" else value))
+        if (
+            max(map(binary_exponent, filter(None, parts))) - binary_exponent(total)
+            < _CANCELLED_BITS
+        ):
             return total
-        case Power(base, exponent):
-            return _power(evaluate(base, value_of), evaluate(exponent, value_of))
-        case Call(function, arguments):
-            return _FUNCTIONS[function](*(evaluate(argument, value_of) for argument in arguments))
+        # What shrinks as digits are added was only rounding, as in 2 - sqrt(2)^2.
+        again = finer(node)
+        return again if abs(again) > abs(total) / 10**100 else Fraction(0)
+
+    return of(node)
 
 
 def binary_exponent(value: Fraction) -> int:
@@ -79,38 +101,38 @@ def _reciprocal(value: Fraction) -> Fraction:
 
 
 def _rounded(
-    function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction
+    digits: int, function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction
 ) -> Fraction:
     """A function of x, with digits to spare for a `gap` from 1, as in 1 - exp(-1e-70)."""
-    context = Context(prec=_DIGITS + min(400, max(0, -binary_exponent(gap)) // 3))
+    context = Context(prec=digits + min(400, max(0, -binary_exponent(gap)) // 3))
     return Fraction(function(context, context.divide(Decimal(x.numerator), Decimal(x.denominator))))
 
 
-def _exp(x: Fraction) -> Fraction:
+def _exp(digits: int, x: Fraction) -> Fraction:
     if x > _RANGE_BITS:
         raise ExpressionError(_TOO_LARGE)
-    return _bounded(_rounded(Context.exp, max(x, Fraction(-_RANGE_BITS)), x))
+    return _bounded(_rounded(digits, Context.exp, max(x, Fraction(-_RANGE_BITS)), x))
 
 
-def _log(x: Fraction) -> Fraction:
+def _log(digits: int, x: Fraction) -> Fraction:
     if x <= 0:
         raise ExpressionError("log needs a value above 0.")
-    return _rounded(Context.ln, x, x - 1)
+    return _rounded(digits, Context.ln, x, x - 1)
 
 
-def _sqrt(x: Fraction) -> Fraction:
+def _sqrt(digits: int, x: Fraction) -> Fraction:
     if x < 0:
         raise ExpressionError("sqrt needs a value that is not negative.")
     root = Fraction(math.isqrt(x.numerator), math.isqrt(x.denominator))
-    return root if root * root == x else _rounded(Context.sqrt, x, x - 1)
+    return root if root * root == x else _rounded(digits, Context.sqrt, x, x - 1)
 
 
-def _turned(angle: Fraction) -> tuple[Fraction, Fraction]:
+def _turned(digits: int, angle: Fraction) -> tuple[Fraction, Fraction]:
     """The cosine and sine, from the series for a small angle, which is then doubled."""
     if abs(angle) > _LARGEST_ANGLE:
         raise ExpressionError(_TOO_LARGE)
     halvings = max(0, binary_exponent(angle) + 8)
-    with localcontext(Context(prec=_DIGITS + halvings + min(400, abs(binary_exponent(angle))))):
+    with localcontext(Context(prec=digits + halvings + min(400, abs(binary_exponent(angle))))):
         x = Decimal(angle.numerator) / angle.denominator / 2**halvings
         terms = [Decimal(1)]
         for order in range(1, 60):
@@ -121,11 +143,11 @@ def _turned(angle: Fraction) -> tuple[Fraction, Fraction]:
     return Fraction(cos), Fraction(sin)
 
 
-def _power(base: Fraction, exponent: Fraction) -> Fraction:
+def _power(digits: int, base: Fraction, exponent: Fraction) -> Fraction:
     if exponent < 0:
         base, exponent = _reciprocal(base), -exponent
     if exponent.denominator == 2 and base > 0:
-        base, exponent = _sqrt(base), exponent * 2
+        base, exponent = _sqrt(digits, base), exponent * 2
     whole = exponent.denominator == 1
     size = max(base.numerator.bit_length(), base.denominator.bit_length())
     if whole and size * exponent <= _EXACT_BITS:
@@ -135,7 +157,7 @@ def _power(base: Fraction, exponent: Fraction) -> Fraction:
     if base < 0 and not whole:
         raise ExpressionError("A negative number has no fractional power.")
     sign = -1 if base < 0 and exponent.numerator % 2 else 1
-    return sign * _exp(exponent * _log(abs(base)))
+    return sign * _exp(digits, exponent * _log(digits, abs(base)))
 
 
 _FUNCTIONS: dict[str, Callable[..., Fraction]] = {
@@ -143,8 +165,8 @@ _FUNCTIONS: dict[str, Callable[..., Fraction]] = {
     "log": _log,
     "ln": _log,
     "sqrt": _sqrt,
-    "cos": lambda x: _turned(x)[0],
-    "sin": lambda x: _turned(x)[1],
-    "min": min,
-    "max": max,
+    "cos": lambda digits, x: _turned(digits, x)[0],
+    "sin": lambda digits, x: _turned(digits, x)[1],
+    "min": lambda _, *all_: min(all_),
+    "max": lambda _, *all_: max(all_),
 }

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import cached_property
 
 from relgui.model import limits, units
 from relgui.model.errors import CircularError, ExpressionError, ParameterError, quoted, suggestion
-from relgui.model.expressions.arithmetic import binary_exponent, evaluate
+from relgui.model.expressions.arithmetic import DIGITS, FINER_DIGITS, binary_exponent, evaluate
 from relgui.model.expressions.names import names_in, renamed, words_in
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import TIME, Name, Node, leaves
@@ -31,6 +32,13 @@ class Scope:
         self._users: dict[frozenset[str], frozenset[str]] = {}
         self._texts: dict[str, Fraction] = {}
         self._values: dict[str, Fraction | ParameterError] = {}
+        self._digits = DIGITS
+
+    @cached_property
+    def _finer(self) -> "Scope":
+        finer = Scope(self.definitions, self.time_unit)
+        finer._digits = FINER_DIGITS
+        return finer
 
     def with_value(self, name: str, value: Fraction) -> "Scope":
         changed = Scope({**self.definitions, name: str(value)}, self.time_unit, self.phased)
@@ -79,7 +87,8 @@ class Scope:
         return self._texts[text]
 
     def of_tree(self, node: Node) -> Fraction:
-        value = evaluate(node, self._value_of)
+        finer = self._more_exactly if self._digits == DIGITS else None
+        value = evaluate(node, self._value_of, finer, self._digits)
         if abs(binary_exponent(value)) < 3 * limits.VALUE_EXPONENT:
             return value  # well within the limits, which are slow to compare with
         if abs(value) > _LARGEST:
@@ -87,6 +96,9 @@ class Scope:
         if 0 < abs(value) < _SMALLEST:
             raise ExpressionError(f"It is smaller than 1e-{limits.VALUE_EXPONENT}, but not 0.")
         return value
+
+    def _more_exactly(self, node: Node) -> Fraction:
+        return evaluate(node, self._finer._value_of, digits=FINER_DIGITS)
 
     def number(self, text: str) -> float:
         return float(self.exact(text))

@@ -28,6 +28,9 @@ _LEAST_ERROR = 2e-10
 _NEGLIGIBLE = 1e-13
 _LONGEST_STEP, _SHORTEST_STEP = 0.7, 1e-12
 _LATEST, _STIFFEST = 1e150, 1e14
+# What is left by such ages falls as a power of t, if at all, and these two show which.
+_OLD, _OLDEST = 1e60, 1e80
+_SLOWEST = 0.25  # of such powers, for an integral to have finished by then
 
 
 class TooManyStepsError(ModelError):
@@ -86,7 +89,7 @@ class _Run:
 
     def _pass_dates(self) -> None:
         while self.time >= float(self._segment.end):
-            for step in map(self._system.inspections.__getitem__, self._segment.inspections):
+            for step in self._system.inspections_after(self._segment):
                 self.moments += self.time * (self.rows @ step.tallies[:, -1])
                 self.rows, self.totals = (
                     self.rows @ step.matrix,
@@ -220,18 +223,31 @@ class Ageing:
         found.errors[times == 0] = 0
         return found, _compared(totals)
 
-    def _until_gone(self, passing: Mask, what: str) -> _Run:
-        """Integrates until these states no longer matter, even to a mean square time."""
+    def _until_gone(self, passing: Mask, what: str, *, wholly: bool) -> tuple[_Run, float]:
+        """Integrates until these states no longer matter, `wholly` even to a mean square time.
+
+        With the run comes the power of t as which their probability falls in the end.
+        """
         run = self._run
+
+        def is_gone() -> bool:
+            left = float(np.abs(run.rows[0, passing]).sum())
+            ended = run.rows[0, ~passing]  # the rarest ending must have its digits too
+            return left <= _NEGLIGIBLE * ended[ended > 1e-250].min(initial=1) and (
+                not wholly or left * run.time**2 <= _NEGLIGIBLE * run.moments[0]
+            )
+
         try:
             with np.errstate(all="ignore"):
-                while True:
-                    left = float(np.abs(run.rows[0, passing]).sum())
-                    if left < _NEGLIGIBLE and left * run.time**2 <= _NEGLIGIBLE * run.moments[0]:
-                        return run
+                while run.time < _OLDEST and not is_gone():
                     run.advance()
         except ModelError as error:
             raise NoAnswerError(f"{what}. {error}".rstrip(".")) from None
+        if is_gone():
+            return run, math.inf
+        old = run.pieces[bisect_left(run.ends, _OLD)]
+        then = legendre.legval(-1, old.probabilities[0])[passing].sum()
+        return run, math.log(then / run.rows[0, passing].sum()) / math.log(run.time / old.begin)
 
     def _absorbing(self) -> Mask:
         system, leaves = self._system, np.zeros(self._system.size, bool)
@@ -245,7 +261,14 @@ class Ageing:
     def long_run(self) -> Estimates:
         """Only for a chain that comes to rest. The caller knows whether it does."""
         resting = self._absorbing()
-        rows = self._until_gone(~resting, "the chain has not come to rest").rows * resting
+        run, power = self._until_gone(
+            ~resting, unsettled := "the chain has not come to rest", wholly=False
+        )
+        if _NEGLIGIBLE < power < _SLOWEST:
+            raise NoAnswerError(unsettled)
+        if power <= _NEGLIGIBLE:  # the rates have died away
+            resting[:] = True
+        rows = run.rows * resting
         regimes = [replace(regime, ageing=()) for regime in self._system.regimes]
         if any(
             (self._system.earning(r) != self._system.earning(regimes[0]))[resting].any()
@@ -257,14 +280,19 @@ class Ageing:
     def life(self, down: Mask) -> Life:
         """The last tally must be the time spent up."""
         resting = self._absorbing()
-        run = self._until_gone(~resting, "failure had not yet become certain")
-        escape = run.rows[:, resting & ~down].sum(1)
-        endless = Estimates(np.full(1, np.inf), np.zeros(1))
+        run, power = self._until_gone(
+            ~resting, unsure := "failure had not yet become certain", wholly=True
+        )
+        if _NEGLIGIBLE < power < _SLOWEST or 1e-9 < power - 1 < _SLOWEST:
+            raise NoAnswerError(unsure)
+        escape = run.rows[:, (resting | (power <= _NEGLIGIBLE)) & ~down].sum(1)
+        endless, unknown = (Estimates(np.full(1, value), np.zeros(1)) for value in (np.inf, np.nan))
+        half_square = _compared(run.moments) if power > 2 + _SLOWEST else unknown
         return Life(
             _compared(run.rows[:, down].sum(1)),
             _compared(escape),
             _compared(run.totals),
-            endless if escape[0] else _compared(run.totals[:, -1]),
-            endless if escape[0] else _compared(run.moments),
+            endless if escape[0] or power < 1 + _SLOWEST else _compared(run.totals[:, -1]),
+            endless if escape[0] or power < 2 + 1e-9 else half_square,
             Estimates(np.full(len(down), np.nan), np.zeros(len(down))),
         )

@@ -11,7 +11,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import takewhile
 
 import numpy as np
@@ -19,7 +19,7 @@ from scipy import sparse
 
 from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
-from relgui.model.calendar import Segment
+from relgui.model.calendar import SAME_TIME, Segment
 from relgui.model.errors import ModelError
 from relgui.solve import accuracy, progress
 from relgui.solve.estimates import Estimates
@@ -27,13 +27,11 @@ from relgui.solve.long_run import LongRun
 from relgui.solve.passage import FirstPassage
 from relgui.solve.rates import Rates
 from relgui.solve.squaring import Squaring
+from relgui.solve.timed.stretch import KEPT_BYTES, Stretch
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, Step, System
 
-_KEPT_BYTES = 200_000_000
-# A time this near a date, relatively, is that date: 0.3 as a float is not three times 0.1.
-_SAME_TIME = 1 - Fraction(1, 2**50)
 _NO_CYCLE = (
-    f"the intervals of the inspections and phases do not line up within {limits.CYCLE_DATES:,} "
+    f"the intervals of the inspections and phases do not line up within {limits.DATES:,} "
     "dates. Make each a simple multiple of another"
 )
 
@@ -43,7 +41,6 @@ class Periodic:
         self._system, self._calendar = system, system.calendar
         self._earning = [system.earning(regime) for regime in system.regimes]
         self._squarings: dict[int, Squaring] = {}
-        self._steps: dict[tuple[Fraction, int, tuple[int, ...]], Step] = {}
         self._powers: list[Step] = []
 
     def _onward(self, rows: Floats, spans: Floats, phase: int) -> Step:
@@ -54,28 +51,24 @@ class Periodic:
         return Step(found.at, (found.mean * spans[:, None]) @ self._earning[phase])
 
     def _step(self, segment: Segment) -> Step:
-        key, size = (segment.length, segment.phase, segment.inspections), self._system.size
-        if key in self._steps:
-            return self._steps[key]
+        size = self._system.size
         step = self._onward(np.eye(size), np.full(size, float(segment.length)), segment.phase)
-        for number in segment.inspections:
-            step = step.then(self._system.inspections[number])
-        if len(self._steps) * (step.matrix.nbytes + step.tallies.nbytes) < _KEPT_BYTES:
-            self._steps[key] = step
-        return step
+        return reduce(Step.then, self._system.inspections_after(segment), step)
 
     def _still(self, rows: Floats) -> Step:
         return Step(rows, np.zeros((len(rows), self._system.tallies)))
 
-    def _through(self, step: Step, segments: Sequence[Segment]) -> Step:
-        for at, segment in enumerate(segments):
-            with progress.as_part("Stepping through the cycle", at / len(segments)):
-                step = step.then(self._step(segment))
-        return step
+    @cached_property
+    def _lead_in(self) -> Stretch:
+        return Stretch(self._calendar.lead_in, self._step)
+
+    @cached_property
+    def _turn(self) -> Stretch:
+        return Stretch(self._calendar.cycle, self._step)
 
     @cached_property
     def _cycle(self) -> Step:
-        return self._through(self._still(np.eye(self._system.size)), self._calendar.cycle)
+        return self._turn.wholly(self._still(np.eye(self._system.size)))
 
     def _doublings(self) -> Iterator[Step]:
         self._powers = self._powers or [self._cycle]
@@ -85,22 +78,21 @@ class Periodic:
         while True:
             progress.report("Stepping through the cycles", 0)
             step, count = step.then(step), count + 1
-            if count == len(self._powers) + 1 and count * 3 * step.matrix.nbytes < _KEPT_BYTES:
+            if count == len(self._powers) + 1 and count * 3 * step.matrix.nbytes < KEPT_BYTES:
                 self._powers.append(step)
             yield step
 
     def _within(
-        self, begun: Step, segments: Sequence[Segment], times: Sequence[Fraction]
+        self, begun: Step, stretch: Stretch, times: Sequence[Fraction]
     ) -> tuple[Floats, Floats]:
-        """`begun` has a row for each time, as things stand where the segments begin."""
-        ends = [segment.end for segment in segments[:-1]]
-        places = np.array([bisect_left(ends, time * _SAME_TIME) for time in times], int)
-        rows, totals = begun.matrix.copy(), begun.tallies.copy()
-        for at, segment in enumerate(segments[: places.max(initial=0)]):
-            progress.report("Stepping through time", at / len(segments))
-            later = places > at
-            step = Step(rows[later], totals[later]).then(self._step(segment))
-            rows[later], totals[later] = step.matrix, step.tallies
+        """`begun` has a row for each time, as things stand where the stretch begins."""
+        segments = stretch.segments
+        places = [
+            bisect_left(segments, time * SAME_TIME, hi=len(segments) - 1, key=lambda s: s.end)
+            for time in times
+        ]
+        reached = stretch.partly(begun, np.array(places))
+        rows, totals = reached.matrix, reached.tallies
         phases = np.array([segments[at].phase for at in places])
         spans = np.array(
             [float(t - segments[at].begin) for t, at in zip(times, places, strict=True)]
@@ -113,26 +105,28 @@ class Periodic:
             totals[chosen] += step.tallies
         return now, totals
 
-    def _segments_until(self, time: float) -> list[Segment]:
+    def _stretch_until(self, time: float) -> Stretch:
         if self._calendar.count_until(time) > limits.DATES:
             raise ModelError(f"That time lies past {limits.DATES:,} dates, and {_NO_CYCLE}.")
-        return list(takewhile(lambda segment: segment.begin <= time, self._calendar.segments()))
+        last = Fraction(time)
+        segments = takewhile(lambda segment: segment.begin <= last, self._calendar.segments())
+        return Stretch(list(segments), self._step)
 
     def _in_cycles(self, times: Sequence[Fraction]) -> tuple[Floats, Floats]:
         calendar = self._calendar
         period, begin = calendar.period, calendar.cycle[0].begin
-        counts = [max(0, math.ceil((time * _SAME_TIME - begin) / period) - 1) for time in times]
-        first = self._through(self._still(self._system.start[None]), calendar.lead_in)
+        counts = [max(0, math.ceil((time * SAME_TIME - begin) / period) - 1) for time in times]
+        first = self._lead_in.wholly(self._still(self._system.start[None]))
         rows, totals = (np.tile(part, (len(times), 1)) for part in (first.matrix, first.tallies))
         for bit, power in zip(range(max(counts).bit_length()), self._doublings(), strict=False):
             chosen = np.array([count >> bit & 1 for count in counts], bool)
             step = Step(rows[chosen], totals[chosen]).then(power)
             rows[chosen], totals[chosen] = step.matrix, step.tallies
         left = [
-            calendar.snapped(time - count * period, time * (1 - _SAME_TIME))
+            calendar.snapped(time - count * period, time * (1 - SAME_TIME))
             for time, count in zip(times, counts, strict=True)
         ]
-        return self._within(Step(rows, totals), calendar.cycle, left)
+        return self._within(Step(rows, totals), self._turn, left)
 
     def _estimated(self, values: Floats, latest: float = 0) -> Estimates:
         calendar = self._calendar
@@ -142,10 +136,11 @@ class Periodic:
         return Estimates(values, values * relative)
 
     def at(self, times: Floats) -> tuple[Estimates, Estimates]:
-        calendar, exact = self._calendar, [Fraction(time) for time in times.tolist()]
+        # As it was typed: after many cycles, a float's rounding is a fair part of one phase.
+        calendar, exact = self._calendar, [Fraction(repr(time)) for time in times.tolist()]
         now, totals = np.zeros((2, len(times), self._system.tallies))
         begin = calendar.cycle[0].begin if calendar.cycle else math.inf
-        late = np.array([time * _SAME_TIME > begin for time in exact])
+        late = np.array([time * SAME_TIME > begin for time in exact])
         with np.errstate(all="ignore"):
             if late.any():
                 now[late], totals[late] = self._in_cycles(
@@ -153,9 +148,9 @@ class Periodic:
                 )
             if (early := np.flatnonzero(~late)).size:
                 begun = self._still(np.tile(self._system.start, (early.size, 1)))
-                segments = self._segments_until(float(times[early].max()))
+                stretch = self._stretch_until(float(times[early].max()))
                 now[early], totals[early] = self._within(
-                    begun, segments, [exact[at] for at in early]
+                    begun, stretch, [exact[at] for at in early]
                 )
         return self._estimated(now, times.max()), self._estimated(totals, times.max())
 
@@ -166,7 +161,7 @@ class Periodic:
         With no calendar, the rates themselves meet the same equations.
         """
         system = self._system
-        before = self._through(self._still(np.eye(system.size)), self._calendar.lead_in)
+        before = self._lead_in.wholly(self._still(np.eye(system.size)))
         if not self._calendar.period:
             return before, system.links(system.regimes[0].rates), self._earning[0]
         if not self._calendar.cycle:
@@ -174,6 +169,11 @@ class Periodic:
         sources, targets = np.nonzero(self._cycle.matrix)
         links = Rates(system.size, sources, targets, self._cycle.matrix[sources, targets])
         return before, links.only(sources != targets), self._cycle.tallies
+
+    @property
+    def forgets_its_start(self) -> bool:
+        with np.errstate(all="ignore"):
+            return len(self._settled[1].closed_classes()) == 1
 
     def long_run(self) -> Estimates:
         with np.errstate(all="ignore"):

@@ -11,12 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.calendar import Calendar
+from relgui.model.calendar import Calendar, Segment
+from relgui.model.errors import ExpressionError
 from relgui.model.timing import AgeingRates, rates_at
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
 
 _SEGMENTS_FOLLOWED = 12
+_GREAT_AGES = 10.0 ** np.arange(90, 300, 40)
 
 
 class NoAnswerError(Exception):
@@ -57,7 +59,7 @@ class System:
     sources: Ints
     targets: Ints
     regimes: Sequence[Regime]
-    inspections: Sequence[Step]
+    inspections: Sequence[Step]  # every schedule in the first phase, then in the next, and so on
     calendar: Calendar
 
     @property
@@ -67,6 +69,10 @@ class System:
     @property
     def tallies(self) -> int:
         return int(self.regimes[0].per_time.shape[1])
+
+    def inspections_after(self, segment: Segment) -> list[Step]:
+        first = segment.phase * len(self.calendar.schedules)
+        return [self.inspections[first + number] for number in segment.inspections]
 
     def links(self, rates: Floats) -> Rates:
         moving = (rates > 0) & (self.sources != self.targets)
@@ -103,6 +109,20 @@ class System:
         ]
         return replace(self, regimes=list(map(stopped, self.regimes)), inspections=inspections)
 
+    def in_old_age(self) -> System | None:
+        """With each ageing rate at its limit, if each has one."""
+        regimes = []
+        for regime in self.regimes:
+            try:
+                rates = regime.rates_at(_GREAT_AGES)
+            except ExpressionError:
+                return None
+            dies = (rates[1:] <= 1e-3 * rates[:-1]).all(0)
+            if not (dies | (np.abs(rates - rates[-1]) <= 1e-14 * rates[-1]).all(0)).all():
+                return None
+            regimes.append(replace(regime, rates=rates[-1] * ~dies, ageing=()))
+        return replace(self, regimes=regimes)
+
     def earliest(self) -> Floats:
         """For each state, the time up to which its probability is exactly 0."""
         found, present = np.where(self.start > 0, -1, np.inf), self.start > 0
@@ -114,8 +134,8 @@ class System:
         for segment in islice(self.calendar.segments(), _SEGMENTS_FOLLOWED):
             present = links[segment.phase].reachable_from(present)
             found[present] = np.minimum(found[present], float(segment.begin))
-            for number in segment.inspections:
-                present = present | (present @ self.inspections[number].matrix > 0)
+            for step in self.inspections_after(segment):
+                present = present | (present @ step.matrix > 0)
         # Whatever can still come is taken to be possible from there on.
         before = np.zeros(self.size, bool)
         while (present != before).any():

@@ -1,0 +1,104 @@
+import math
+
+import mpmath
+import pytest
+
+from relgui.analysis.answers import solve
+from tests.compare import assert_agrees
+from tests.samples import recipe, reference
+
+
+def safety(channels, **keys):
+    usual = {
+        "failure": "2.5e-6", "diagnostic_coverage": "0.6", "common_cause": "0.1",
+        "common_cause_detected": "0.05", "repair_time": "8", "test_interval": "8760",
+    }  # fmt: skip
+    return recipe("safety", channels=channels, **(usual | keys))
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_the_safety_template_is_the_drawn_model(channels):
+    times = ["8760", "5 years"]
+    drawn = solve(reference(f"timed/1oo{channels}"), times).data
+    wanted = [
+        {key: at[key] for key in ("mean_unavailability", "expected_failures")} for at in drawn["at"]
+    ]
+    assert_agrees(
+        solve(safety(channels, trip="never"), times).data,
+        {"mttf": drawn["mttf"], "at": wanted},
+        1e-11,
+    )
+
+
+def test_three_hidden_channels_with_instant_repair():
+    model = recipe("safety", channels=3, failure="1e-6", test_interval="1 year")
+    found = solve(model, ["1 year"]).data["at"][0]["pfdavg"]
+    assert (found["value"], found["band"]) == (pytest.approx(1.66299e-7, rel=3e-6), "SIL 4 band")
+
+
+def test_the_pfh_assumes_a_trip_and_the_pfd_does_not():
+    found = solve(safety(1), ["1 year"]).data["at"][0]
+    assert (found["pfdavg"]["value"], found["pfdavg"]["band"]) == (
+        pytest.approx(4.379122789e-3, rel=1e-9),
+        "SIL 2 band",
+    )
+    assert found["pfh"]["value"] == pytest.approx(1e-6, rel=5e-3)
+    assert (found["pfh"]["band"], found["pfh"]["assumption"]) == (
+        "SIL 2 band",
+        "if detected failures trip",
+    )
+
+
+def test_an_imperfect_test_leaves_some_failures_to_the_overhaul():
+    model = recipe(
+        "safety",
+        channels=1,
+        failure="1e-8",
+        test_interval="100",
+        test_coverage="0.9",
+        overhaul_interval="1000",
+    )
+    assert solve(model).data["long_run"]["unavailability"] == pytest.approx(
+        1e-8 * (45 + 50), rel=1e-5
+    )
+
+
+@pytest.mark.parametrize(("needed", "channels"), [(1, 1), (2, 2), (2, 3), (2, 4), (3, 4)])
+def test_m_out_of_n_hidden_channels_against_the_binomial_law(needed, channels):
+    model = recipe("safety", channels=channels, needed=needed, failure="1e-5", test_interval="8760")
+
+    def defeated(time):
+        works = mpmath.exp(-time / 100_000)
+        return sum(
+            math.comb(channels, n) * works**n * (1 - works) ** (channels - n) for n in range(needed)
+        )
+
+    found = solve(model, ["2 years"]).data["at"][0]
+    with mpmath.workdps(30):
+        wanted = mpmath.quad(defeated, [0, 8760]) / 8760, defeated(mpmath.mpf(8760)) / 8760
+    assert [found[key]["value"] for key in ("pfdavg", "pfh")] == pytest.approx(
+        list(map(float, wanted)), rel=1e-11, abs=0
+    )
+
+
+@pytest.mark.parametrize("trip", ["never", "for pfh only", "always"])
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_repair_time_of_0_is_the_limit_of_short_ones(channels, trip):
+    instant, quick = (
+        solve(safety(channels, trip=trip, repair_time=time), ["1 year"]).data["at"][0]
+        for time in ("0", "1e-6")
+    )
+    assert_agrees(instant, {key: quick[key] for key in ("pfdavg", "pfh")}, 1e-7)
+
+
+def test_an_overhaul_between_two_tests_finds_every_failure():
+    keys = {"test_interval": "100", "test_coverage": "0.9", "overhaul_interval": "250"}
+    found = solve(recipe("safety", channels=1, failure="1e-4", **keys), ["260"]).data["at"][0]
+    assert found["unavailability"] == pytest.approx(-math.expm1(-1e-3), rel=1e-12)
+
+
+def test_a_pfd_that_goes_on_rising_is_warned_of():
+    (warning,) = solve(safety(1, test_coverage="0.9"), ["1 year"]).data["warnings"]
+    assert "goes on rising" in warning
+    overhauled = safety(1, test_coverage="0.9", overhaul_interval="10 years")
+    assert "rising" not in str(solve(overhauled, ["10 years"]).data["warnings"])
