@@ -21,10 +21,15 @@ def load(path: Path) -> Model:
 
 
 def save(model: Model, path: Path) -> None:
+    write_whole(path, encoded(model, path))
+
+
+def encoded(model: Model, path: Path) -> bytes:
+    """What saving writes. `path` is only named in a refusal."""
     data = dumps(model).encode()
     if len(data) > limits.FILE_BYTES:
         raise ModelError(
             f"{path} was not saved: it would be past the {limits.FILE_BYTES // 10**6} MB that can "
             "be opened again. Export it as .drn, which is far smaller."
         )
-    write_whole(path, data)
+    return data

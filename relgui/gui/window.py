@@ -276,7 +276,9 @@ class MainWindow(QMainWindow):
     def _new_window(self) -> "MainWindow":
         window = MainWindow(self.settings, self._recovery_home)
         window.setWindowState(Qt.WindowState.WindowNoState)
-        window.setGeometry(self.geometry().adjusted(40, 40, 0, 0))
+        # On a small screen, the toolbar has no width to spare.
+        indent = 40 * (self.width() >= _USUAL_SIZE.width())
+        window.setGeometry(self.geometry().adjusted(indent, 40, 0, 0))
         window.show()
         return window
 

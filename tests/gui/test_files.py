@@ -1,11 +1,15 @@
 import os
+import threading
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
+from relgui.formats.native_writer import dumps
+from relgui.model.bulk import packed
 from tests.gui.dialogs import click, click_text, name_file
 from tests.gui.driver import LEFT, PLAIN
 from tests.samples import REFERENCE, pumps
@@ -107,3 +111,27 @@ def test_saving_twice_or_after_a_touch_asks_nothing(blank, tmp_path):
         modify(blank)
         blank.press("Ctrl+S")
         assert native.load(path) == blank.model
+
+
+@pytest.mark.parametrize("cancel", [False, True])
+def test_a_slow_save_shows_progress_and_can_be_cancelled(
+    blank, tmp_path, monkeypatch, when_asked, cancel
+):
+    def answer(dialog):
+        if cancel:
+            QTest.keyClick(dialog, Qt.Key.Key_Escape)
+        asked.set()
+
+    asked, encoded = threading.Event(), native.encoded
+    monkeypatch.setattr(native, "encoded", lambda *given: asked.wait() and encoded(*given))
+    blank.document.reset(packed(pumps()), tmp_path / "a.relgui", unsaved=True)
+    when_asked(answer)
+    blank.press("Ctrl+S")
+    assert (tmp_path / "a.relgui").exists() != cancel
+    assert blank.window.isWindowModified() == cancel
+
+
+def test_a_long_file_opens(blank, tmp_path):
+    (tmp_path / "a.relgui").write_text(dumps(pumps()) + " " * 2_000_000, "utf-8")
+    drop(blank, tmp_path / "a.relgui")
+    assert blank.mttf == "51 500 h"

@@ -3,7 +3,6 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
 
 from relgui.formats import native
 from relgui.formats.files import checksum
@@ -27,6 +26,11 @@ def home(tmp_path):
 def copies(user):
     user.wait_until(lambda: not user.window.recovery.keeper.is_busy)
     return [Copy(path.parent) for path in user.window.recovery.home.glob("*/work.json")]
+
+
+def facts(offer):
+    (box,) = offer.boxes.values()
+    return box.accessibleDescription()
 
 
 def offered(user):
@@ -74,7 +78,7 @@ def test_the_copy_of_a_running_program_is_offered_only_once_it_is_killed(blank, 
             os.utime(lock, (1e9, 1e9))  # however long it has been running
         assert not claim_orphans(home)
     offer = offered(blank)
-    assert "never saved" in offer.list.item(0).text()
+    assert "never saved" in facts(offer)
     assert not claim_orphans(home), "a third copy of the program could take it meanwhile"
     blank.press("Return")
     assert (blank.mttf, blank.window.isWindowModified()) == ("51 500 h", True)
@@ -101,7 +105,7 @@ def test_recovered_work_knows_its_file(blank, home, tmp_path, when_asked, has_ch
     Copy(home / "a").write(replace(pumps(), title="Mine"), Origin(path, checksum(path)))
     if has_changed:
         native.save(replace(pumps(), title="Theirs"), path)
-    assert ("changed since" in offered(blank).list.item(0).text()) == has_changed
+    assert ("changed since" in facts(offered(blank))) == has_changed
     blank.press("Return")
     if has_changed:
         when_asked(click_text("Cancel"))
@@ -115,7 +119,7 @@ def test_each_ticked_copy_gets_a_window_and_open_work_stays(user, home):
         os.utime(copy.file, (1e9 - age,) * 2)
     before = list(MainWindow.open_windows)
     offer = offered(user)
-    offer.list.item(1).setCheckState(Qt.CheckState.Unchecked)
+    user.press_button(list(offer.boxes.values())[1])
     user.press_button(offer.recover)
     opened = [window for window in MainWindow.open_windows if window not in before]
     titles = [window.document.model.title for window in opened]

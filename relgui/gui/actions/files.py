@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -10,17 +11,21 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from relgui.drawing.layout import with_positions
 from relgui.formats import catalogue, native
-from relgui.formats.files import checksum
+from relgui.formats.files import checksum, write_whole
 from relgui.gui.actions.registry import Actions, Keys, describe
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
 from relgui.gui.widgets.field import commit_typing
 from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save, file_stem
+from relgui.gui.widgets.waiting import waited_for
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
+from relgui.solve.progress import CancelledError
 
 _KIND = "relgui model"
 _MOST_RECENT = 10
+# From about here, opening or saving takes long enough to notice.
+_SLOW_BYTES, _SLOW_ITEMS = 1_000_000, 15_000
 _Button, _Role = QMessageBox.StandardButton, QMessageBox.ButtonRole
 
 
@@ -83,15 +88,32 @@ class Files:
             return
         try:
             # First, so that a bad file costs no question about saving.
-            seen, model = checksum(path), native.load(path)
+            seen, model = checksum(path), self._load(path)
             if self.may_discard():
                 if (now := checksum(path)) != seen:  # the answer was to save to this very file
-                    seen, model = now, native.load(path)
+                    seen, model = now, self._load(path)
                 self._document.reset(with_positions(model), path, seen)
                 self._remember(path)
+        except CancelledError:
+            self._document.message.emit("Opening was cancelled.")
         except ModelError as error:
             reason = str(error).removeprefix(f"{path}: ")
             show_failure(self._window, f"{quoted(path.name)} could not be opened.", reason)
+
+    def _load(self, path: Path) -> Model:
+        load, size = partial(native.load, path), 0
+        with suppress(OSError):  # which loading reports
+            size = path.stat().st_size
+        if size < _SLOW_BYTES:
+            return load()
+        return waited_for(self._window, f"Opening {quoted(path.name)}…", load)
+
+    def _encoded(self, path: Path) -> bytes:
+        model = self._document.stored
+        encode = partial(native.encoded, model, path)
+        if model.bulk is None and len(model.items) < _SLOW_ITEMS:
+            return encode()
+        return waited_for(self._window, f"Saving {quoted(path.name)}…", encode)
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
@@ -109,7 +131,10 @@ class Files:
             if answer != _Role.DestructiveRole:
                 return answer == _Role.AcceptRole and self.save_as()
         try:
-            native.save(self._document.stored, path)
+            write_whole(path, self._encoded(path))
+        except CancelledError:
+            self._document.message.emit("Saving was cancelled. The file is as it was.")
+            return False
         except ModelError as error:
             advice = "Your model is still open. Try Save as, with another folder."
             show_failure(self._window, str(error), advice)

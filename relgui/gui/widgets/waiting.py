@@ -1,0 +1,46 @@
+"""Waits for work that the next step depends on, without freezing the window."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
+
+from relgui.gui.widgets.basics import column, label
+from relgui.solve.progress import CancelledError
+
+_Result = TypeVar("_Result")
+_UNNOTICED_SECONDS = 0.3
+
+
+def waited_for(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Result:
+    """Cancel raises CancelledError and leaves the work to itself, so it must change nothing."""
+    outcome: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    if wait([outcome], _UNNOTICED_SECONDS).not_done:
+        dialog, bar = QDialog(parent), QProgressBar(maximum=0, textVisible=False)
+        dialog.setWindowTitle("relgui")
+        bar.setAccessibleName(words)
+        bar.setMinimumWidth(340)
+        bar.setFixedHeight(10)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.rejected.connect(dialog.reject)
+        dialog.setLayout(column(label(words), bar, buttons, margin=14, spacing=10))
+        timer = QTimer(dialog, interval=50)
+        timer.timeout.connect(lambda: outcome.done() and dialog.accept())
+        timer.start()
+        finished = dialog.exec()
+        timer.stop()
+        dialog.deleteLater()
+        if not finished:
+            raise CancelledError
+    return outcome.result()
