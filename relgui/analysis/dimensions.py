@@ -37,6 +37,11 @@ def _unit(power: int, time_unit: str) -> str:
     return spelt[power].format(time_unit)
 
 
+def typed_unit(model: Model, text: str) -> str:
+    """The model's own unit for a constant that is written with one."""
+    return _unit(model.scope.time_power(text), model.time_unit)
+
+
 def unit_of(model: Model, name: str) -> str:
     return _unit(time_power(model, name), model.time_unit)
 

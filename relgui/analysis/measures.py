@@ -126,3 +126,6 @@ def complement_of(name: str) -> str | None:
     if found := re.fullmatch(r'p\(\s*(not\s+)?("[^"]*"|\w+)\s*\)', name):
         return f"p({'' if found[1] else 'not '}{found[2]})"
     return MEASURES[name].complement if name in MEASURES else None
+
+
+LONG_RUN_GROUP = "Long run"  # the heading of those figures

@@ -11,14 +11,13 @@ from relgui.analysis import omission, own, safety
 from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
-from relgui.analysis.measures import AT_A_TIME, LONG_RUN, MEASURES, Quantity
+from relgui.analysis.measures import AT_A_TIME, LONG_RUN, LONG_RUN_GROUP, MEASURES, Quantity
 from relgui.analysis.solution import LongRunView, Solution, TimeView
 from relgui.model import units
 from relgui.solve.estimates import EXACTLY_ONE, Estimate, Estimates
 from relgui.solve.evolution import MOST_STATES_SQUARED
 
 FIRST_FAILURE_GROUP = "First failure"
-LONG_RUN_GROUP = "Long run"
 MOST_LISTED_STATES = 10_000
 
 _METHOD = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"

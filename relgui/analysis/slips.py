@@ -8,6 +8,7 @@ from relgui.model import laws
 from relgui.model.chain import Chain
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.expressions.names import printed_parts
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
@@ -32,7 +33,16 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
     if not faults:
         yield from _times_as_rates(chain)
     yield from _idle_parameters(model)
+    yield from _lookalikes(model)
     yield from _idle_timing(model, chain)
+
+
+def _lookalikes(model: Model) -> Iterator[Problem]:
+    first: dict[tuple[str, str], str] = {}
+    for name in model.parameters:
+        if (other := first.setdefault(printed_parts(name), name)) != name:
+            message = f"{other} and {name} are two parameters, but are typeset alike. Rename one."
+            yield Problem(Severity.WARNING, message, parameter=name, casts_doubt=True)
 
 
 def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:

@@ -1,6 +1,7 @@
 """What is written beside an arrow."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from relgui.drawing.typeset import Run, Runs, typeset
 from relgui.model import laws
@@ -12,7 +13,7 @@ _LONGEST_NAME = 24
 
 def _duration(text: str) -> Iterator[Run]:
     name, arguments = laws.split(text)
-    yield Run("after ", small=True)
+    yield Run("after ")
     if name not in laws.DURATIONS:
         yield from typeset(text)
     elif name == laws.FIXED:
@@ -28,10 +29,10 @@ def label_of(arrow: Transition, model: Model) -> Runs:
     if arrow.inspection:
         name = arrow.inspection[:_LONGEST_NAME] + "…" * (len(arrow.inspection) > _LONGEST_NAME)
         is_sure = arrow.rate.strip() in ("", "1")
-        runs = (
-            Run(name + ": " * (not is_sure), small=True),
-            *(() if is_sure else typeset(arrow.rate)),
-        )
+        chance = () if is_sure else typeset(arrow.rate)
+        if not any(run.small for run in chance):  # a subscript can get no smaller
+            chance = tuple(replace(run, small=True) for run in chance)
+        runs = (Run(name + ": " * (not is_sure), small=True), *chance)
     else:
         runs = tuple(_duration(arrow.rate)) if arrow.is_duration else typeset(arrow.rate)
     texts = laws.split(arrow.rate)[1] if arrow.is_duration else [arrow.rate]

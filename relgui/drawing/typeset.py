@@ -7,7 +7,7 @@ from functools import lru_cache
 from relgui.model import units
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions import syntax
-from relgui.model.expressions.names import name_parts
+from relgui.model.expressions.names import printed_parts
 from relgui.model.expressions.parser import parse
 
 _LONGEST = 120
@@ -41,7 +41,7 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
         case syntax.Number(_, text):
             yield from _number(text)
         case syntax.Name(name):
-            stem, subscript = name_parts(name)
+            stem, subscript = printed_parts(name)
             yield Run(stem, italic=len(stem) == 1 and not node.is_unit(()))
             if subscript:
                 yield Run(subscript, small=True, rise=-0.22)
@@ -100,9 +100,12 @@ def _product_sign(
     if isinstance(right, syntax.Number | syntax.Negative):
         return "×" if isinstance(left, syntax.Number) else "·"
     is_word = (
-        isinstance(node, syntax.Name) and len(name_parts(node.name)[0]) > 1
+        isinstance(node, syntax.Name) and len(printed_parts(node.name)[0]) > 1
         for node in (left, right)
     )
     if before[0] == "/" or any(is_word):  # a/b·c must not read as a/(bc)
         return f"{_THIN}·{_THIN}"
-    return _THIN if isinstance(right, syntax.Call) or isinstance(left, syntax.Name) else ""
+    match right:
+        case syntax.Call() | syntax.Group(_, syntax.Call()):
+            return _THIN
+    return _THIN if isinstance(left, syntax.Name) else ""

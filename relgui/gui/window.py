@@ -110,7 +110,8 @@ class MainWindow(QMainWindow):
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
         self.checks.plot_wanted.connect(self._plot_set)
-        self.studies.room_wanted.connect(partial(self.docks.make_room, "Studies"))
+        self.parameters.spread_wanted.connect(partial(self._show_study, "uncertainty"))
+        document.on_any_change(self._count_studies)
         self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
         self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
         self.studies.window_wanted.connect(self._open_beside)
@@ -178,7 +179,8 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
         self.recipe_bar = RecipeBar(self.document, self.live, commands["recipe"])
         self.calendar = CalendarBar(self.live)
-        self.calendar.clicked.connect(lambda: self.docks.bring_forward("Parameters"))
+        self.calendar.clicked.connect(self._go_to_timing)
+        self.calendar.repairs_wanted.connect(commands["no_repair"].trigger)
         self.furniture = Furniture(
             canvas,
             self.find_bar,
@@ -211,7 +213,7 @@ class MainWindow(QMainWindow):
             ],
             "&Diagram": [
                 "state", "arrow", "note", "parameter", "inspection", "phase", "rename", line,
-                *KINDS, line, "reverse", "straighten", "merge",
+                *KINDS, line, self.diagram.happens_menu, "reverse", "straighten", "merge",
                 line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
                 line, "insert_template", "recipe", "detach",
             ],
@@ -236,14 +238,22 @@ class MainWindow(QMainWindow):
     def _count_checks(self, count: int) -> None:
         self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
 
+    def _count_studies(self) -> None:
+        count = len(self.document.model.studies)
+        self.docks.by_name["Studies"].setWindowTitle(f"Studies ({count})" if count else "Studies")
+
     def _go_to(self, problem: Problem) -> None:
         self.document.select(self.live.places(problem), reveal=True)
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
 
+    def _go_to_timing(self, name: str) -> None:
+        self.docks.bring_forward("Parameters")
+        self.parameters.go_to_timing(name)
+
     def _studies_shown(self, shown: bool) -> None:
-        self.docks.make_room("Studies", shown and bool(self.document.model.studies))
+        self.docks.make_room("Studies", shown)
         self.studies.set_active(shown)
 
     def _working_shown(self, shown: bool) -> None:
@@ -267,8 +277,12 @@ class MainWindow(QMainWindow):
         self.parameters.add()
 
     def _show_fit(self) -> None:
+        self._show_study("durations")
+        self.studies.view.turn_to(self.inspector.arrow_page.rate.text())
+
+    def _show_study(self, kind: str) -> None:
         self.docks.bring_forward("Studies")
-        self.studies.show_study("durations")
+        self.studies.show_any(kind)
 
     def _open_beside(self, model: Model) -> None:
         self._new_window().files.start_with(model, unsaved=True)

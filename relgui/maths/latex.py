@@ -5,7 +5,7 @@ import unicodedata
 from relgui.maths import tree
 from relgui.maths.spelling import Plain, is_atom, is_loose
 from relgui.maths.tree import Math
-from relgui.model.expressions.names import name_parts
+from relgui.model.expressions.names import printed_parts
 
 _GREEK_NAMES = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma "
@@ -59,7 +59,7 @@ def _letters(word: str) -> str:
 
 
 def _symbol(node: tree.Symbol) -> str:
-    stem, subscript = name_parts(node.name)
+    stem, subscript = printed_parts(node.name)
     argument = f"({node.argument})" * bool(node.argument)
     return _letters(stem) + f"_{{{_letters(subscript)}}}" * bool(subscript) + argument
 

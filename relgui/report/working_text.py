@@ -94,16 +94,20 @@ class _Program:
     """Runs as it stands: a formula with unknowns is a function of them."""
 
     def __init__(self, page: Page) -> None:
-        self._values, self._names = page.values, Identifiers()
+        self._values, self._blank, self._names = page.values, page.blank, Identifiers()
         self.lines: list[str] = []
         self._defined: set[str] = set()
         self._functions: set[str] = set()
 
     def text(self) -> str:
         used = [name for name in self._values if name in self._defined]
-        values = [f"{self._names.of(name)} = {float(self._values[name])!r}" for name in used]
+        values = [f"{self._names.of(name)} = {self._value(name)}" for name in used]
         imports = f"from math import {', '.join(sorted(self._functions))}" * bool(self._functions)
         return "\n\n".join(filter(None, [imports, "\n".join(values), "\n".join(self.lines)])) + "\n"
+
+    def _value(self, name: str) -> str:
+        is_known = name not in self._blank
+        return repr(float(self._values[name])) if is_known else 'float("nan")  # give it a value'
 
     def comment(self, text: str) -> None:
         self.lines += [f"# {line}" for line in textwrap.wrap(one_line(text), 96)]

@@ -1,23 +1,27 @@
 import math
 import random
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import mpmath
 import pytest
 
+from relgui.analysis.overview import overview
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.analysis.working import checking
 from relgui.analysis.working.formulas import PAGES
 from relgui.analysis.working.topics import TOPICS, Request, page_of
+from relgui.drawing.typeset import typeset
 from relgui.maths import tree
 from relgui.model import limits
 from relgui.model.edits import diagram
+from relgui.model.edits.parameters import rename_parameter
 from relgui.model.errors import ModelError
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition
-from relgui.report.working_text import as_plain
+from relgui.report.working_text import as_plain, as_python
 from tests import oracle
 from tests.samples import example, pumps, reference
 
@@ -248,3 +252,41 @@ def test_too_many_states_are_refused_by_name():
     items = {at: State(f"s{at}", Kind.UP) for at in range(1, 41)} | {41: Transition(1, 2, "1")}
     with pytest.raises(ModelError, match="up to 32 states, and this model has 40"):
         page_of(Model(items=items), Request("matrix"))
+
+
+def test_parameters_with_no_value_still_give_formulas_but_no_figures():
+    valued = example("coverage")
+    blank = valued.with_values({"λ": "", "c": ""})
+    for topic in ("differential", "mttf_equations", "mttf_steps", "closed", "transforms"):
+        page, usual = (page_of(model, Request(topic)) for model in (blank, valued))
+        bare = [replace(equation, figure=None) for equation in usual.equations]
+        assert as_plain(page.equations, 6) == as_plain(bare, 6)
+    assert "values for λ and c" in as_plain(page.blocks, 6)
+
+
+def test_no_stand_in_reaches_the_page():
+    blank = example("five-units").with_values({"λ_V": ""})
+    for topic in ("rare", "time"):
+        text = as_plain(page_of(blank, Request(topic)).blocks, 6)
+        assert ("Give λ_V a value" in text, re.findall(r"\d\.\d{3}", text)) == (True, [])
+    page = page_of(blank, Request("formula", fixed=["λ_V"], measures=["mttf"]))
+    assert "λ_V" in as_plain(page.equations, 6)
+    names = {}
+    exec(as_python(page.blocks, page), names)
+    assert math.isnan(names["MTTF"])
+
+
+def test_a_derivative_has_its_unit():
+    page = page_of(pumps(), Request("formula", by="μ", measures=["mttf"]))
+    figure = page.equations[0].figure
+    assert (figure.estimate.value, figure.unit) == (pytest.approx(5e5, rel=1e-12), "h²")
+
+
+def test_a_greek_name_that_is_spelt_out_is_typeset_as_its_letter():
+    model = rename_parameter(rename_parameter(pumps(), "λ", "lambda"), "μ", "mu2")
+    found = formula(model, "mttf")
+    assert (r"\lambda" in found["latex"], r"\mu_{2}" in found["latex"]) == (True, True)
+    assert "lambda" in found["formula"]
+    assert [run.text for run in typeset("2*lambda_A")] == ["2", "λ", "A"]
+    twins = diagram.set_rate(model, 5, "λ", None).with_values({"λ": "1"})
+    assert "typeset alike" in overview(twins, 6).doubts[0].message

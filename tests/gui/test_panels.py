@@ -13,7 +13,7 @@ from relgui.model.edits import diagram
 from relgui.solve import progress
 from tests.gui.dialogs import name_file
 from tests.gui.driver import spaced
-from tests.samples import pumps, reference
+from tests.samples import example, pumps, reference
 
 
 def exact_mttf(failure, repair):
@@ -264,3 +264,30 @@ def test_a_cancelled_plot_is_not_left_as_if_it_were_current(user, monkeypatch):
     user.press_button(user.window.status.cancel)
     assert (user.mttf, user.window.plots.view.picture) == ("6500 h", None)
     assert "cancelled" in user.window.checks.list.item(0).text()
+
+
+@pytest.mark.parametrize("name", ["oven", "two-pumps", "like-fans", "safety-function"])
+def test_the_edge_of_the_state_table_cuts_no_column(blank, name):
+    blank.open(example(name))
+    table = blank.window.states
+    edges = [table.columnViewportPosition(at) for at in range(table.model().columnCount())]
+    assert table.viewport().width() in edges[3:]
+
+
+def test_the_plot_takes_in_the_mission_time_or_offers_to(user):
+    view, mission = user.window.plots.view, user.window.toolbar.mission
+
+    def end():
+        user.settle()
+        return view.plot.curves[0].x[-1] / 8760
+
+    user.fill(mission, "100 years\n")
+    assert end() == pytest.approx(100, rel=1e-12)
+    middle = view.rect().center()
+    user.drag(middle, middle - QPoint(150, 0), view)
+    assert end() == pytest.approx(100, rel=1e-12)
+    user.fill(mission, "5000 years\n")
+    assert end() < 100
+    view.repaint()
+    user.click(view.flag_beyond.center().toPoint(), widget=view)
+    assert end() == pytest.approx(5000, rel=1e-12)

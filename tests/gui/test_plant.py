@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from relgui.gui.window import MainWindow
 from tests.gui.driver import spaced
+from tests.gui.test_templates import finish, open_form
 from tests.samples import example
 
 
@@ -63,6 +64,9 @@ def test_an_ageing_rate_says_what_t_is(user):
     page = happens(user, 5, "At a rate that ages")
     assert (page.rate.text(), "does not reset" in page.meaning.text()) == ("weibull(2, 1/λ)", True)
     assert math.isnan(results(user)["long_run"]["availability"])
+    panel = user.window.results
+    assert panel.availability.caption.text() == "Availability at 1 year"
+    assert "no long run" in panel.assumption.text()
     user.choose(page.happens, "At a constant rate")
     assert (page.rate.text(), user.mttf) == ("λ", "51 500 h")
 
@@ -89,11 +93,13 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
     ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
     assert (ok.isEnabled(), "exposure must be above 0" in dialog.summary.text()) == (False, True)
     user.fill(dialog.arguments[1], "1 year")
-    user.press_button(ok)
+    user.press_button(dialog.spread)
+    user.wait_until(user.window.studies.isVisible)
     assert user.model.parameters["λ"].distribution == "observed(3, 1 year)"
     assert [user.canvas.sketch.arrows[key].runs[-1].text for key in (5, 6)] == ["±", "μ"]
-    user.menu("Analyse", "New study", "Uncertainty")
-    assert [plot.title for plot in studied(user).findings.plots] == ["Histogram", "Bands", "Causes"]
+    plots = studied(user).findings.plots
+    assert [plot.title for plot in plots] == ["Histogram", "Bands", "Causes"]
+    assert plots[0].marks == [("As typed", pytest.approx(51_500, rel=1e-12))]
 
 
 def test_reduce_marks_the_groups_and_opens_the_smaller_diagram(blank):
@@ -124,7 +130,7 @@ def test_one_switch_turns_repairs_off(user):
     user.press("Ctrl+R")
     assert (user.mttf, user.canvas.marks.switched_off) == ("1500 h", {6, 7})
     assert "switched off" in user.notice
-    user.press("Ctrl+R")
+    user.press_button(user.window.calendar)
     assert user.mttf == "51 500 h"
 
 
@@ -148,3 +154,46 @@ def test_each_kind_plays(blank, name, show):
     blank.menu("Analyse", show)
     blank.wait_until(lambda: blank.window.player.position > 0)
     assert len(blank.canvas.marks.frame.probabilities) == 3
+
+
+def test_the_longest_test_interval_that_keeps_a_1oo2_function_under_1e_3(blank):
+    user = blank
+    user.menu("File", "New from template…")
+    page = open_form(user, "Safety function")
+    assert spaced(page.mttf.text()).startswith("PFDavg 4.59e-4  (SIL 3 band, with no trip)")
+    finish(user)
+    user.show_panel("Studies")
+    user.press_button(user.window.studies.starters["optimize"])
+    view = studied(user)
+    assert "T1 = 18 231 h (2.081 years)" in spaced(view.headline.text())
+    (plot,) = view.findings.plots
+    assert plot.spans == [pytest.approx((292, 18_231), rel=1e-4)]
+    user.press_button(view.offer)
+    assert user.model.parameters["T1"].value.endswith(" years")
+    pfd = results(user)["at"][0]["pfdavg"]
+    assert (0.99999e-3 < pfd["value"] < 1e-3, pfd["band"]) == (True, "SIL 3 band")
+
+
+def test_selected_arrows_become_a_new_inspection_and_its_chip_finds_it(user):
+    user.document.select([6, 7])
+    user.menu("Diagram", "Add inspection")
+    assert [user.model.transitions[key].inspection for key in (5, 6, 7)] == ["", "Test", "Test"]
+    user.settle()
+    user.press_button(user.window.calendar)
+    user.type("6 months\n")
+    assert user.model.inspections[0].every == "6 months"
+
+
+def test_an_arrows_own_menu_says_how_it_happens(user):
+    user.context_menu(user.curve(6).at(0.5), "Happens")
+    user.pick(user.window.diagram.happens_menu, "After an Erlang time")
+    assert user.model.transitions[6].rate == "erlang(3, 1/μ)"
+
+
+def test_the_fit_that_is_shown_is_the_selected_arrows(blank):
+    blank.open(example("fixed-repair"))
+    key = next(key for key, arrow in blank.model.transitions.items() if "logn" in arrow.rate)
+    blank.click(blank.curve(key).at(0.5))
+    blank.press_button(blank.window.inspector.arrow_page.fit)
+    tabs = studied(blank).tabs
+    assert (tabs.tabText(tabs.currentIndex()), blank.steps) == ("lognormal(T, 3)", 0)

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QGuiApplication
 
+from relgui.gui.playback.shows import stretches
 from relgui.report.working_text import as_plain
 from tests.gui.driver import spaced
 from tests.samples import example, pumps
@@ -135,10 +136,18 @@ def test_a_history_hops_along_the_arrows(user, player):
 
 def test_the_presentation_enlarges_the_canvas_and_escape_ends_it(user):
     window, before = user.window, user.canvas.size()
+    had_status = window.statusBar().isVisible()
     user.menu("View", "Present")
     user.wait_until(lambda: user.canvas.size() == window.size())
+    assert not window.toolbar.isVisible()
     user.press_button(window.presentation.buttons["Working"])
     assert "dp_1/dt" in shown(user)
     user.press("Escape")
     user.wait_until(window.results.isVisible)
     assert (window.menuBar().isVisible(), user.canvas.width()) == (True, before.width())
+    assert (window.toolbar.isVisible(), window.statusBar().isVisible()) == (True, had_status)
+
+
+def test_a_long_stay_does_not_crush_the_jumps_before_it():
+    assert stretches([0, 1, 2, 3, 4, 5000, 5001, 5002]) == [0, 4]
+    assert stretches(range(73)) == [0, 10, 40, 70]

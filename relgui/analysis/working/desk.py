@@ -41,6 +41,8 @@ class Desk(Writer):
             and self.by not in resting_on(model, [model.parameters[name].value])
         ]
         self.algebra, self._vanishing = self._without_dead_arrows(symbols)
+        if waiting := [name for name in self._vanishing if name in request.blank]:
+            raise ModelError(f"Give {listed(waiting)} a value: {_FIXED_BECAUSE}")
         if self.by in self._vanishing:
             raise ModelError(f"{self.by} cannot vary here: {_FIXED_BECAUSE}")
         self.exact = ExactChain(self.solution, self.algebra.form)

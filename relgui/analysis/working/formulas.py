@@ -8,7 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from relgui.analysis.compile import time_of
+from relgui.analysis.dimensions import unit_of_derivative
 from relgui.analysis.findings import Figure
+from relgui.analysis.measures import MEASURES
 from relgui.analysis.query import EVERY_TIME, MISSION, Query
 from relgui.analysis.studies.shared import figure_of
 from relgui.analysis.working import checking
@@ -29,8 +31,8 @@ from relgui.maths.tidy import SHORT
 from relgui.maths.tree import Math, Symbol
 from relgui.maths.typed import as_typed
 from relgui.model import limits
-from relgui.model.errors import ModelError
-from relgui.model.expressions.names import name_parts
+from relgui.model.errors import ModelError, listed
+from relgui.model.expressions.names import printed_parts
 from relgui.model.expressions.parser import parse_measure
 from relgui.model.expressions.syntax import states_named
 from relgui.model.model import Model
@@ -63,12 +65,15 @@ class _Formulas(Desk):
         if self.by:
             self.aside("Each is differentiated by ", Symbol(self.by), ".")
         inverter = Inverter(self.algebra.ring, self.stem("aqk"), self.stem(self.laplace[0] + "rρ"))
-        self.timed = Timed(self.exact, self.algebra, inverter)
+        self.timed = Timed(self.exact, self.algebra, inverter, request.blank)
         self._cancelling: list[float] = []
         self._approximates = False
 
     @cached_property
     def rare(self) -> Rare:
+        if self.request.blank:
+            names = listed(self.request.blank)
+            raise ModelError(f"Only values say which rates are small. Give {names} a value.")
         return Rare(self.solution, self.algebra)
 
     def state_query(self, state: int) -> str:
@@ -164,6 +169,13 @@ class _Formulas(Desk):
         state = self._state_of(query)
         return (query.name if state is None else self.plan.names[state]), state
 
+    def _unit(self, query: Query) -> str:
+        """That of a reward, or of a measure of one's own, is not known."""
+        unit = query.unit(self.model)
+        if self.by and (query.expression in MEASURES or self._state_of(query) is not None):
+            return unit_of_derivative(self.model, unit, self.by)
+        return unit
+
     def _confirmed(
         self, query: Query, form: Form, evidence: Evidence, figure: Figure | None
     ) -> None:
@@ -173,7 +185,7 @@ class _Formulas(Desk):
         if isinstance(written, tree.Number) and written.value in (0, 1):
             figure = None
         if figure and self.by:
-            figure = Figure(figure.group, figure.label, evidence.value(written))
+            figure = Figure(figure.group, figure.label, evidence.value(written), self._unit(query))
         self.write(
             Equation(
                 (head, written),
@@ -203,8 +215,7 @@ class _Formulas(Desk):
             words = f"which is {size} too {'high' if gap * exact.value > 0 else 'low'}"
             if abs(gap) < 1e-5 or math.isinf(gap):
                 words = "where it should be 0" if math.isinf(gap) else "which is within 0.001 %"
-            unit = "" if self.by else query.unit(self.model)
-            figure = Figure(words, query.name, Estimate(value), unit)
+            figure = Figure(words, query.name, Estimate(value), self._unit(query))
             self.write(
                 Equation((head, written), *self._label(query), "≈", figure, self.request.digits)
             )
@@ -218,7 +229,7 @@ class _Formulas(Desk):
     def _abbreviate(self) -> None:
         blocks, self.blocks = self.blocks, []
         equations = [block for block in blocks if isinstance(block, Equation)]
-        taken = {name_parts(name)[0] for name in self.model.parameters}
+        taken = {printed_parts(name)[0] for name in self.model.parameters}
         taken |= {e.sides[0].name for e in equations if isinstance(e.sides[0], Symbol)}
         letters = [letter for letter in "BCDGHK" if letter not in taken]
         shorter = iter(abbreviated([e.sides[1] for e in equations], letters, self.laplace))

@@ -64,6 +64,7 @@ class Page:
     subscripts: Sequence[str] = ()
     # Where something was too long: the parameters whose values might be put in.
     to_fix: Sequence[str] = ()
+    blank: Sequence[str] = ()  # the parameters whose values are only stand-ins
 
     @property
     def equations(self) -> list[Equation]:

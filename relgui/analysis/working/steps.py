@@ -209,13 +209,14 @@ def _mttf(model: Model, request: Request) -> Page:
     if not (out.solution.passage.certain and states):
         out.say(never_fails(out) if states else "The system starts down, so the MTTF is 0.")
         return out.page()
-    w = out.stem("wcg")
+    w, unit = out.stem("wcg"), out.unit_name
     out.say(
         "Only the way to the first failure matters, so all down states count as one. " + _RULE
         + "The time that was spent in it is credited to the states that led there. So each state "
-        "carries a weight ", Symbol(w), ", which starts at 1: an hour in the state stands for ",
-        Symbol(w), " hours in all. ", Symbol(f"{w}_i_n"), " is the weight of state ", Symbol("i"),
-        " after step ", Symbol("n"), ".",
+        "carries a weight ", Symbol(w),
+        f", which starts at 1: one {unit} in the state stands for ",
+        Symbol(w), f" {unit}s in all. ", Symbol(f"{w}_i_n"), " is the weight of state ",
+        Symbol("i"), " after step ", Symbol("n"), ".",
     )  # fmt: skip
     unseen = [
         out.plan.state_name(at)
@@ -257,12 +258,12 @@ def _availability(model: Model, request: Request) -> Page:
         ending = "down, so the availability is 0" if down[states[0]] else "up, so it is 1"
         out.say(f"In the long run the system stays {ending}.")
     else:
-        u, d = out.stem("uvg"), out.stem("dbf")
+        u, d, unit = out.stem("uvg"), out.stem("dbf"), out.unit_name
         out.say(
             _LEFT_FOR_GOOD * (len(states) < len(down)) + _RULE + "The time that was spent in it "
-            "is credited to the states that led there. So an hour in a state stands for ",
-            Symbol(u), " hours up and ", Symbol(d), " hours down in all. These start at 1 and 0, "
-            "or at 0 and 1 in a down state. ", Symbol(f"{u}_i_n"), " belongs to state ",
+            f"is credited to the states that led there. So one {unit} in a state stands for ",
+            Symbol(u), f" {unit}s up and ", Symbol(d), f" {unit}s down in all. These start at 1 "
+            "and 0, or at 0 and 1 in a down state. ", Symbol(f"{u}_i_n"), " belongs to state ",
             Symbol("i"), " after step ", Symbol("n"), ".",
         )  # fmt: skip
         with out.attempt():

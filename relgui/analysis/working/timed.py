@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -18,7 +18,7 @@ from relgui.maths.ratios import TooLongError, added
 from relgui.maths.reduction import EXIT, START
 from relgui.maths.tree import Math
 from relgui.model import limits
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, listed
 
 _LONGEST_SYMBOLIC = 500
 
@@ -34,7 +34,11 @@ class Linear:
 
 
 class Timed:
-    def __init__(self, chain: ExactChain[Form], algebra: Algebra, inverter: Inverter) -> None:
+    def __init__(
+        self, chain: ExactChain[Form], algebra: Algebra, inverter: Inverter, blank: Sequence[str]
+    ) -> None:
+        """`blank` names the parameters whose values are only stand-ins."""
+        self._blank = blank
         self._chain, self._algebra, self.inverter = chain, algebra, inverter
         self._transforms: dict[bool, dict[int, Form]] = {}
         self._numeric: dict[bool, NumericChain] = {}
@@ -102,6 +106,8 @@ class Timed:
             with suppress(NoClosedFormError, TooLongError, ZeroDivisionError):
                 if (found := self._in_symbols(linear, slope=slope)).size <= _LONGEST_SYMBOLIC:
                     return found
+        if self._blank:
+            raise ModelError(f"It has no short form. Give {listed(self._blank)} a value.")
         self.used_numbers = True
         return numeric.inverse()
 

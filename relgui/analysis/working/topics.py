@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib import import_module
 
+from relgui.analysis.working import blanks
 from relgui.analysis.working.page import Page, Prose
 from relgui.analysis.working.symbols import fewer_symbols
 from relgui.model import limits
 from relgui.model.model import Model
+from relgui.model.problems import UnsolvableError
 from relgui.solve import isolated
 
 
@@ -52,6 +54,7 @@ class Request:
     leading: bool = False
     columns: bool = False  # the convention in which a generator's columns sum to 0
     digits: int = 6
+    blank: Sequence[str] = ()  # the parameters whose values are only stand-ins
 
 
 def _written(model: Model, request: Request) -> Page:
@@ -61,7 +64,21 @@ def _written(model: Model, request: Request) -> Page:
 
 
 def page_of(model: Model, request: Request) -> Page:
-    """Raises ModelError. Algebra is done in another process, which is stopped at its limits."""
+    """Raises ModelError."""
+    if not (blank := blanks.blank_parameters(model)):
+        return _within_limits(model, request)
+    fixed = [name for name in request.fixed if name not in blank]
+    try:
+        page = _within_limits(
+            blanks.with_stand_ins(model, blank), replace(request, fixed=fixed, blank=blank)
+        )
+    except UnsolvableError:  # which may quote a stand-in, so the model itself says what it lacks
+        return _within_limits(model, request)
+    return blanks.without_values(page, model, blank)
+
+
+def _within_limits(model: Model, request: Request) -> Page:
+    """Algebra is done in another process, which is stopped at its limits."""
     if not TOPICS[request.topic].has_algebra:
         return _written(model, request)
     try:

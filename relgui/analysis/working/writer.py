@@ -11,7 +11,7 @@ from relgui.analysis.working.page import WHERE, Block, Equation, Heading, Page, 
 from relgui.maths import tree
 from relgui.maths.tree import Math, Symbol
 from relgui.model.errors import ExpressionError, ModelError
-from relgui.model.expressions.names import name_parts
+from relgui.model.expressions.names import printed_parts
 from relgui.model.model import Model
 
 _LONGEST_KEY = 32
@@ -38,6 +38,7 @@ class Writer:
         self.to_fix: Sequence[str] = ()
         self.defined: set[str] = set()
         self.uses_subscripts = False
+        self._printed = set(map(printed_parts, model.parameters))
         self.values = {}
         for name in model.parameters:
             with suppress(ExpressionError):  # one that nothing uses may have no value
@@ -54,17 +55,13 @@ class Writer:
 
     def stem(self, letters: str) -> str:
         """The first letter that no parameter could be mistaken for, with a subscript."""
-        taken = {
-            stem for stem, rest in map(name_parts, self.model.parameters) if rest[:1].isdigit()
-        }
-        taken |= {
-            name_parts(name)[0] for name in self.model.parameters if name[2:] in self.subscripts
-        }
+        taken = {stem for stem, rest in self._printed if rest[:1].isdigit()}
+        taken |= {stem for stem, rest in self._printed if rest in self.subscripts}
         return next((letter for letter in letters if letter not in taken), letters[0] + "x")
 
     @cached_property
     def laplace(self) -> str:
-        return next((s for s in "szuξ" if s not in self.model.parameters), "s_L")
+        return next((s for s in "szuξ" if (s, "") not in self._printed), "s_L")
 
     def about_laplace(self) -> None:
         if self.laplace != "s":
@@ -72,7 +69,7 @@ class Writer:
 
     def symbol(self, name: str, argument: str = "") -> Symbol:
         """For a measure, whose usual name may be a parameter's too."""
-        while name in self.model.parameters:
+        while printed_parts(name) in self._printed:
             name += "_sys"
         return Symbol(name, argument)
 

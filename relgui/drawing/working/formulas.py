@@ -23,7 +23,7 @@ from relgui.drawing.working.boxes import (
 from relgui.maths import tree
 from relgui.maths.spelling import is_atom, is_loose
 from relgui.maths.tree import Math
-from relgui.model.expressions.names import name_parts
+from relgui.model.expressions.names import printed_parts
 
 SIZE = 18
 _SMALLER = {SIZE: 13, 17: 12, 15: 11, 13: 10}
@@ -121,7 +121,7 @@ class Setter:
         return self.text(word, italic=len(word) == 1 and word.isalpha())
 
     def _symbol(self, node: tree.Symbol, raised: Box | None = None) -> Box:
-        stem, subscript = name_parts(node.name)
+        stem, subscript = printed_parts(node.name)
         base, script = self._word(stem), self._script
         children = [(0.0, 0.0, base)]
         if subscript:
@@ -246,4 +246,4 @@ def _starts_with_number(node: Math) -> bool:
 
 def _is_word(node: Math) -> bool:
     node = tree.bare(node.base if isinstance(node, tree.Power) else node)
-    return isinstance(node, tree.Symbol) and len(name_parts(node.name)[0]) > 1
+    return isinstance(node, tree.Symbol) and len(printed_parts(node.name)[0]) > 1

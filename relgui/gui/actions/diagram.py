@@ -10,6 +10,7 @@ from relgui.drawing.layout import arranged
 from relgui.drawing.picking import free_spot
 from relgui.gui.actions.registry import SEPARATOR, Actions
 from relgui.gui.canvas.view import Canvas
+from relgui.gui.panels.arrow_timing import HappensMenu
 from relgui.gui.widgets.basics import menu_text
 from relgui.model.edits import alignment, diagram
 from relgui.model.model import Model
@@ -22,6 +23,7 @@ _MOST_TARGETS_LISTED = 60
 class DiagramActions:
     def __init__(self, canvas: Canvas, actions: Actions) -> None:
         self._canvas, self._document, self._actions = canvas, canvas.document, actions
+        self.happens_menu = HappensMenu(self._document, canvas)
         self._add_making()
         self._add_marking()
         self._add_arranging()
@@ -174,7 +176,7 @@ class DiagramActions:
             entries += [SEPARATOR, *KINDS, SEPARATOR]
             entries += [self.align_menu, "merge"] * (len(document.selected_states) > 1)
         elif document.selected_transitions:
-            entries += ["reverse", "straighten"]
+            entries += [self.happens_menu, "reverse", "straighten"]
         if document.selection:
             entries += [SEPARATOR, "cut", "copy", "duplicate", "delete"]
         else:

@@ -1,6 +1,9 @@
 """Floats over the canvas, and shows the phases to scale, the inspections, and whether repairs
 are off."""
 
+from itertools import accumulate
+from typing import NamedTuple
+
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -16,16 +19,23 @@ _HEIGHT, _PADDING, _SIZE = 20, 12, 11
 _EXTRA_FOR_PHASES = 120
 
 
+class Chip(NamedTuple):
+    words: str
+    name: str = ""
+    hue: int | None = None
+    extra_width: float = 0
+
+
 class CalendarBar(QWidget):
-    clicked = Signal()
+    clicked = Signal(str)  # with the name of the phase or the inspection
+    repairs_wanted = Signal()
 
     def __init__(self, live: Live) -> None:
         super().__init__()
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Phases and inspections")
         self._live = live
-        # Each with its colour, if it has one, and any extra width.
-        self.chips: list[tuple[str, int | None, float]] = []
+        self.chips: list[Chip] = []
         live.updated.connect(self._refresh)
         self.hide()
 
@@ -38,28 +48,22 @@ class CalendarBar(QWidget):
             for phase, length in zip(plan.phases, calendar.phases, strict=True):
                 words = f"{phase.name[:24]}, {friendly_interval(float(length), unit)}"
                 extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
-                self.chips.append((words, names.index(phase.name) + 1, extra))
+                self.chips.append(Chip(words, phase.name, names.index(phase.name) + 1, extra))
             used = {name for name, _ in plan.moves.values()}
             schedules = (schedule for schedule in plan.inspections if schedule.name in used)
             for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
                 start = f", from {friendly_interval(float(first), unit)}" * (first != every)
-                self.chips.append(
-                    (
-                        f"⇢ {schedule.name[:24]} every "
-                        f"{friendly_interval(float(every), unit)}{start}",
-                        None,
-                        0,
-                    )
-                )
+                words = f"⇢ {schedule.name[:24]} every {friendly_interval(float(every), unit)}"
+                self.chips.append(Chip(words + start, schedule.name))
         if latest and not latest.model.repairs:
-            self.chips.append(("Repairs are switched off", 1, 0))
-        self.setToolTip(tip("\n".join(words for words, _, _ in self.chips)))
+            self.chips.append(Chip("Repairs are off. Click to switch them on", hue=1))
+        self.setToolTip(tip("\n".join(chip.words for chip in self.chips)))
         self.setVisible(bool(self.chips))
         self.updateGeometry()
         self.update()
 
     def _widths(self) -> list[float]:
-        return [text_width(words, _SIZE) + _PADDING + extra for words, _, extra in self.chips]
+        return [text_width(chip.words, _SIZE) + _PADDING + chip.extra_width for chip in self.chips]
 
     def sizeHint(self) -> QSize:
         return QSize(int(sum(self._widths())) + 1, _HEIGHT)
@@ -70,7 +74,7 @@ class CalendarBar(QWidget):
         with QPainter(self) as painter:
             painter.setFont(text_font(_SIZE))
             painter.setPen(QColor(colours().ink))
-            for (words, hue, _), width in zip(self.chips, widths, strict=True):
+            for (words, _, hue, _), width in zip(self.chips, widths, strict=True):
                 area = QRectF(x, 0, width * squeeze - 2, _HEIGHT)
                 tint = (
                     colours().faint
@@ -85,4 +89,10 @@ class CalendarBar(QWidget):
                 x += width * squeeze
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.clicked.emit()
+        widths = self._widths()
+        x = event.position().x() * max(1, sum(widths) / self.width())
+        chip = self.chips[sum(edge < x for edge in accumulate(widths[:-1]))]
+        if chip.name:
+            self.clicked.emit(chip.name)
+        else:
+            self.repairs_wanted.emit()

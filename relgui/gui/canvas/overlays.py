@@ -5,7 +5,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from relgui.drawing.geometry import GRID
+from relgui.drawing.geometry import GRID, Box
 from relgui.drawing.paint.diagram import draw_box, point
 from relgui.drawing.picking import Hit, Part
 from relgui.drawing.shapes import Sketch
@@ -64,7 +64,9 @@ def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -
         count, radius = max(2, min(12, int(curve.length / 26))), scale * (1 + 4.2 * strength**2)
         painter.setOpacity(0.45 + 0.55 * strength)
         for dot in range(count):
-            painter.drawEllipse(point(curve.at((dot + frame.phase) / count % 1)), radius, radius)
+            centre = curve.at((dot + frame.phase) / count % 1)
+            if not sketch.arrows[key].label.overlaps(Box(centre, radius, radius)):
+                painter.drawEllipse(point(centre), radius, radius)
     painter.setOpacity(1)
     if frame.token is None:
         return

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 
+from relgui.analysis.compile import time_of
 from relgui.analysis.durations import friendly_time
 from relgui.drawing import generated
 from relgui.gui.background import Job
@@ -18,7 +19,7 @@ from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.report.numbers import shown, with_unit
+from relgui.report.numbers import aside_text, figure_text, shown, with_unit
 from relgui.solve.estimates import Estimate
 from relgui.templates.catalogue import generate, values_of
 from relgui.templates.components.system import System
@@ -56,6 +57,30 @@ def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
     solution = solve_chain(bind(plan, model.scope))
     least = next(bounds(solution, plan.omission, ()))[1].estimate if plan.omission else None
     return solution.mttf[0], least
+
+
+def _headline(model: Model, plan: Blueprint) -> str:
+    if plan.safety:
+        return _safety_figures(model, plan)
+    (mttf, least), unit = _mttf(model, plan), units.plural(model.time_unit)
+    text = with_unit(shown(mttf, 6), unit)
+    aside = friendly_time(mttf.value, model.time_unit) if mttf.is_ordinary else ""
+    if aside and not aside.endswith(f" {unit}"):
+        text += f"  ({aside})"
+    if least:
+        text += f"\nWithout the cut-off, at least {with_unit(shown(least, 3), unit)}"
+    return f"MTTF {text}"
+
+
+def _safety_figures(model: Model, plan: Blueprint) -> str:
+    from relgui.analysis import safety
+    from relgui.analysis.solution import solve_chain
+
+    view = solve_chain(bind(plan, model.scope)).at(time_of(model, model.mission))
+    return "\n".join(
+        f"{figure.label} {figure_text(figure, 3)}  ({aside_text(figure)})"
+        for figure in safety.figures(view, model.mission)
+    )
 
 
 class RecipePage(Sheet):
@@ -160,20 +185,11 @@ class RecipePage(Sheet):
             )
             words = "" if trial.diagram else "Too large to preview."
             self.preview.show_model(trial.diagram or Model(), words)
-            self._solving.request(lambda: _mttf(trial.model, plan))
+            self._solving.request(lambda: _headline(trial.model, plan))
             if self.logic:
                 self.logic.show_system(System(values_of(trial.model)))
         self.judged.emit()
 
-    def _solved(self, found: tuple[Estimate, Estimate | None]) -> None:
-        (mttf, least), unit = found, self._base.time_unit
-        text = with_unit(shown(mttf, 6), units.plural(unit))
-        aside = friendly_time(mttf.value, unit) if mttf.is_ordinary else ""
-        if aside and not aside.endswith(f" {units.plural(unit)}"):
-            text += f"  ({aside})"
-        if least:
-            text += (
-                f"\nWithout the cut-off, at least {with_unit(shown(least, 3), units.plural(unit))}"
-            )
-        self.mttf.setText(f"MTTF {text}")
+    def _solved(self, headline: str) -> None:
+        self.mttf.setText(headline)
         restyle(self.mttf, "grey", False)

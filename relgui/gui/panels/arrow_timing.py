@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from relgui.gui.document import Document
-from relgui.gui.widgets.basics import widen_list
+from relgui.gui.widgets.basics import menu_text, widen_list
 from relgui.model import laws
 from relgui.model.edits import timing
 from relgui.model.model import Model
@@ -22,11 +22,6 @@ _DURATIONS = {
 AGE = "t is the system’s age, which a repair does not reset."
 
 
-def _at_new_inspection(model: Model, key: int) -> Model:
-    model = timing.add_inspection(model)
-    return timing.set_inspection(model, key, model.inspections[-1].name)
-
-
 def _choices(model: Model) -> dict[str, Callable[[Model, int], Model]]:
     return {
         _CONSTANT: timing.set_constant,
@@ -35,7 +30,6 @@ def _choices(model: Model) -> dict[str, Callable[[Model, int], Model]]:
         **{
             f"At “{s.name}”": partial(timing.set_inspection, name=s.name) for s in model.inspections
         },
-        _NEW: _at_new_inspection,
     }
 
 
@@ -54,7 +48,7 @@ def field_title(arrow: Transition) -> str:
 def explanation(model: Model, arrow: Transition) -> str:
     """For an arrow that has no constant rate to show the value of."""
     if arrow.inspection:
-        return "The chance that the inspection makes this move. Empty is 1."
+        return "The chance that the inspection makes this move: its coverage."
     if arrow.is_duration:
         name = laws.split(arrow.rate)[0]
         shape = laws.signature(name, laws.DURATIONS[name]) + ". " if name in laws.DURATIONS else ""
@@ -62,6 +56,25 @@ def explanation(model: Model, arrow: Transition) -> str:
     if model.scope.ages(arrow.rate):
         return "weibull(shape, scale). " * ("weibull" in arrow.rate.lower()) + AGE
     return "It changes with the phase." if model.scope.varies(arrow.rate) else ""
+
+
+def _shared(document: Document) -> str:
+    """How the selected arrows happen, if they are alike."""
+    model = document.effective
+    kinds = {_present(model, model.transitions[key]) for key in document.selected_transitions}
+    return kinds.pop() if len(kinds) == 1 else ""
+
+
+def _choose(document: Document, words: str) -> None:
+    def change(model: Model) -> Model:
+        if words == _NEW:
+            return timing.add_inspection(model, document.selected_transitions)
+        for key in document.selected_transitions:
+            if words != _present(model, model.transitions[key]):
+                model = _choices(model)[words](model, key)
+        return model
+
+    document.attempt("Change how it happens", change)
 
 
 class Happens(QComboBox):
@@ -73,27 +86,33 @@ class Happens(QComboBox):
 
     def refresh(self) -> None:
         model = self._document.effective
-        choices = list(_choices(model))
+        choices = [*_choices(model), _NEW]
         if choices != [self.itemText(at) for at in range(self.count())]:
             self.clear()
             self.addItems(choices)
             widen_list(self)
-        kinds = {
-            _present(model, model.transitions[key]) for key in self._document.selected_transitions
-        }
-        self.setCurrentIndex(self.findText(kinds.pop()) if len(kinds) == 1 else -1)
+        self.setCurrentIndex(self.findText(_shared(self._document)))
 
     def _apply(self) -> None:
-        document, words = self._document, self.currentText()
-
-        def change(model: Model) -> Model:
-            chosen = words
-            for key in document.selected_transitions:
-                if chosen != _present(model, model.transitions[key]):
-                    model = _choices(model)[chosen](model, key)
-                # The others join the inspection that the first has made.
-                chosen = _present(model, model.transitions[key]) if words == _NEW else words
-            return model
-
-        document.attempt("Change how it happens", change)
+        _choose(self._document, self.currentText())
         self.refresh()
+
+
+class HappensMenu(QMenu):
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__("Happe&ns", parent)
+        self._document = document
+        self.aboutToShow.connect(self._fill)
+        document.selection_changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        self.menuAction().setEnabled(bool(self._document.selected_transitions))
+
+    def _fill(self) -> None:
+        self.clear()
+        present = _shared(self._document)
+        for words in (*_choices(self._document.effective), _NEW):
+            action = self.addAction(menu_text(words), partial(_choose, self._document, words))
+            action.setCheckable(words == present)
+            action.setChecked(words == present)

@@ -215,7 +215,8 @@ class ArrowPage(_Page):
             combo.setCurrentIndex(names.index(model.states[end].name))
         same = len({arrow.rate for arrow in arrows}) == 1
         self.rate.show_value(arrows[0].rate if same else "")
-        self.rate.setPlaceholderText("" if same else f"for {len(arrows)} arrows")
+        blank = "1" * bool(arrows[0].inspection)
+        self.rate.setPlaceholderText(blank if same else f"for {len(arrows)} arrows")
         self.happens.refresh()
         self.form.labelForField(self.rate).setProperty("text", field_title(arrows[0]))
         self.meaning.setText(explanation(model, arrows[0]) * same)

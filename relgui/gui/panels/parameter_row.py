@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 
+from relgui.analysis.dimensions import typed_unit
 from relgui.gui.document import Document
 from relgui.gui.panels.arrow_timing import AGE
 from relgui.gui.panels.uncertainty_dialog import UncertaintyDialog
@@ -47,6 +48,7 @@ class LogSlider(QSlider):
 class ParameterRow(QWidget):
     entered = Signal()
     copy_wanted = Signal()
+    spread_wanted = Signal()
 
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
@@ -105,8 +107,9 @@ class ParameterRow(QWidget):
         mark, words, value = "changed" if changed else "", [], None
         try:
             value = float(document.effective.scope.parameter(self.name))
-            if not _is_plain_number(entry.value):
-                words.append(f"= {plain(value, 6)}")
+            unit = typed_unit(document.effective, entry.value)
+            if not _is_plain_number(entry.value.removesuffix("%").removesuffix(unit)):
+                words.append(f"= {plain(value, 6)} {unit}".strip())
         except ParameterError as error:
             if document.effective.scope.ages(self.name):
                 words.append(AGE)
@@ -206,6 +209,8 @@ class ParameterRow(QWidget):
         menu.clear()
         menu.addAction("Edit note", self._edit_note)
         menu.addAction("Uncertainty…", self._edit_uncertainty)
+        if self.name in document.model.uncertain:
+            menu.addAction("Show the spread", self.spread_wanted.emit)
         menu.addAction("Select its arrows", self._select_uses)
         if document.scenario and self.name in document.model.scenarios[document.scenario]:
             menu.addAction("Use the base value", lambda: self._set_value(""))
@@ -214,7 +219,9 @@ class ParameterRow(QWidget):
         menu.addAction("Delete", self._delete)
 
     def _edit_uncertainty(self) -> None:
-        UncertaintyDialog(self.window(), self._document, self.name).open()
+        dialog = UncertaintyDialog(self.window(), self._document, self.name)
+        dialog.spread_wanted.connect(self.spread_wanted)
+        dialog.open()
 
     def _edit_note(self) -> None:
         self.note.show()

@@ -1,6 +1,8 @@
 """The Parameters panel."""
 
-from PySide6.QtCore import QTimer
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLineEdit, QMenu
 
 from relgui.gui.document import Document
@@ -31,6 +33,8 @@ _EMPTY = "Type a name such as λ in an arrow’s rate, and it appears here, read
 
 
 class ParametersPanel(Sheet):
+    spread_wanted = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -66,10 +70,12 @@ class ParametersPanel(Sheet):
             self.rows[name].name_field.selectAll()
 
     def add_inspection(self) -> None:
+        """Any arrows that are selected become its moves."""
         document = self._document
+        add = partial(timing.add_inspection, moves=document.selected_transitions)
         if document.base.template:
             document.message.emit(NO_INSPECTIONS)
-        elif document.attempt("Add inspection", timing.add_inspection):
+        elif document.attempt("Add inspection", add):
             self.reveal(self.inspections.rows[-1].name)
 
     def add_phase(self) -> None:
@@ -86,6 +92,13 @@ class ParametersPanel(Sheet):
     def go_to(self, name: str) -> None:
         if found := self.rows.get(name):
             self.reveal(found.expression)
+
+    def go_to_timing(self, name: str) -> None:
+        """To the time of the inspection or the phase of this name."""
+        for entry in (*self.phases.rows, *self.inspections.rows):
+            if entry.name.text() == name:
+                self.reveal(entry.time)
+                return
 
     def _follow(self, patch: Patch) -> None:
         if patch.settings:
@@ -113,6 +126,7 @@ class ParametersPanel(Sheet):
         entry = ParameterRow(self._document, name)
         entry.entered.connect(self._go_to_waiting)
         entry.copy_wanted.connect(self.copy)
+        entry.spread_wanted.connect(self.spread_wanted)
         return entry
 
     def _go_to_waiting(self) -> None:

@@ -22,6 +22,7 @@ from relgui.gui.widgets.grid import Role
 from relgui.gui.widgets.plot_tools import PlotTools
 from relgui.gui.widgets.plot_view import PlotView
 from relgui.model.errors import ModelError, listed
+from relgui.templates.catalogue import is_safety_function
 
 if TYPE_CHECKING:
     from relgui.analysis.overview import Overview
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 _MOST_CURVES, _USUAL_CURVES = 24, 8
 _HORIZONS = {"Automatic": "", "The mission time": "{}", "Ten times the mission time": "10*({})"}
 _CHOSEN = "p(the chosen set)"
-_CURSOR_HINT = "Drag across the plot to set the mission time."
+_CURSOR_HINT = "Drag across the plot to set the mission time. Click a flag with → to plot that far."
 
 
 def _curves(solution: "Solution", request: CurveRequest) -> Findings:
@@ -62,6 +63,7 @@ class PlotsPanel(Sheet):
         self.measure.setMinimumContentsLength(15)
         self._fixed_choices = self.measure.count()
         self._chosen_set: Sequence[str] = ()
+        self._reach, self._dragged_to = 0.0, ""
         self.until = Field("Plot until", lambda _: self._refresh(), self._horizon)
         self.until.setPlaceholderText("automatic")
         self.until.setToolTip(tip("How far to plot, such as 500 or 10 years. Empty is automatic."))
@@ -103,6 +105,7 @@ class PlotsPanel(Sheet):
         self.view.cursor_moved.connect(self._draft_mission)
         self.view.cursor_dropped.connect(lambda: document.keep_draft("Set mission time"))
         self.view.cursor_drag_cancelled.connect(document.discard_draft)
+        self.view.cursor_sought.connect(lambda: self._set_horizon("{}"))
         document.on_any_change(self._place_cursor)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -133,12 +136,12 @@ class PlotsPanel(Sheet):
 
     def _start_over(self) -> None:
         self.until.show_value("")
-        self._chosen_set = ()
+        self._chosen_set, self._dragged_to = (), ""
         # The sawtooth is what a model with tests or phases is opened for.
         model = self._document.model
         if model.phases or any(arrow.inspection for arrow in model.transitions.values()):
             self.measure.setCurrentIndex(self.measure.findData("unavailability"))
-            self.tools.log_y.setChecked((model.template or {}).get("kind") == "safety")
+            self.tools.log_y.setChecked(is_safety_function(model))
 
     def _set_horizon(self, form: str) -> None:
         self.until.show_value(form.format(self._document.model.mission))
@@ -166,8 +169,11 @@ class PlotsPanel(Sheet):
 
     def _request(self, solved: "Overview") -> CurveRequest:
         measure, tools = self.measure.currentData(), self.tools
+        if self._document.model.mission != self._dragged_to:
+            self._reach = solved.mission  # the axis must not slide from under the pointer
         request = CurveRequest(
             measure,
+            reach=self._reach,
             horizon=self._horizon(self.until.text()),
             log_x=tools.log_x.isChecked(),
             log_y=tools.log_y.isChecked(),
@@ -224,6 +230,7 @@ class PlotsPanel(Sheet):
         text = friendly_time(
             time, base.time_unit, unit=picture.x.axis.time_unit if picture else None
         )
+        self._dragged_to = text
         self._document.draft(replace(base, mission_time=text))
         if self._marks.showing is Showing.LONG_RUN:
             self._marks.show(Showing.AT_TIME)

@@ -1,5 +1,6 @@
 """The Results panel: three headline figures, then every measure, or else what is missing."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
@@ -7,6 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from relgui.analysis.findings import Figure
+from relgui.analysis.measures import LONG_RUN_GROUP
 from relgui.analysis.slips import NO_DOWN_STATE
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip
@@ -14,6 +16,7 @@ from relgui.gui.widgets.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
 
+_NO_LONG_RUN = "Rates that age never settle, so there is no long run."
 _FIRST_STEP = "Results appear here as you draw. Start with a state."
 
 
@@ -102,6 +105,12 @@ class ResultsPanel(Sheet):
         self.accuracy.setVisible(found is not None)
         figures = found.figures if found else ()
         is_safety = any(figure.words for figure in figures)
+        timing = live.solved.solution.chain.timing if live.solved and live.solved.solution else None
+        ages_for_ever = bool(
+            found and timing and timing.ages and math.isnan(found.data["long_run"]["availability"])
+        )
+        if ages_for_ever:
+            figures = [figure for figure in figures if figure.group != LONG_RUN_GROUP]
         self.figures.show_figures(
             [f for f in figures if not f.words] if is_safety else figures[1:], live.digits
         )
@@ -109,8 +118,9 @@ class ResultsPanel(Sheet):
         self.figures.set_out_of_date(live.out_of_date)
         if found is None:
             return
-        self._show_headlines(found.figures)
-        self.assumption.setVisible(is_safety)
+        self.assumption.setText(_NO_LONG_RUN * ages_for_ever)
+        self._show_headlines(figures)
+        self.assumption.setVisible(bool(self.assumption.text()))
         for headline in (self.mttf, self.availability, self.reliability):
             restyle(headline.value, "grey", live.out_of_date)
         certain = f"Every figure is right to {found.data['digits']} digits."
@@ -152,7 +162,9 @@ class ResultsPanel(Sheet):
         mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
-        self.availability.show_figure(up, "Long-run availability", rest(up, "down"), min(digits, 9))
+        is_limit = up.group == LONG_RUN_GROUP
+        caption = "Long-run availability" if is_limit else f"Availability a{up.group[1:]}"
+        self.availability.show_figure(up, caption, rest(up, "down"), min(digits, 9))
         caption = f"Reliability a{unfailed.group[1:]}"
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
 

@@ -21,6 +21,8 @@ NO_INSPECTIONS = (
 
 
 class _Row(QWidget):
+    time: Field  # the interval, or the duration
+
     def __init__(self, document: Document, index: int, what: str) -> None:
         super().__init__()
         self.document, self.index, self._what = document, index, what
@@ -60,13 +62,12 @@ class _Row(QWidget):
 class InspectionRow(_Row):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "inspection")
-        self.every = self.time_field(
+        self.time = self.every = self.time_field(
             "every", "Interval", "The time between inspections, such as 6 months."
         )
         self.first = self.time_field(
             "first", "First inspection", "When the first one is. Use it to stagger two schedules."
         )
-        self.first.setPlaceholderText("same")
         self.menu.addAction("Select its arrows", self._select)
         self.offer("Delete, with its arrows", timing.delete_inspection)
         times = row(
@@ -85,6 +86,7 @@ class InspectionRow(_Row):
 
     def refresh(self) -> None:
         schedule = self.document.model.inspections[self.index]
+        self.first.setPlaceholderText(schedule.every)
         for field, text in (
             (self.name, schedule.name),
             (self.every, schedule.every),
@@ -96,7 +98,7 @@ class InspectionRow(_Row):
 class PhaseRow(_Row):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "phase")
-        self.duration = self.time_field(
+        self.time = self.duration = self.time_field(
             "duration",
             "Duration",
             "How long it lasts. After the last phase, the first comes again.",
@@ -105,7 +107,7 @@ class PhaseRow(_Row):
         self.values = ExpressionField(
             "Values in this phase", lambda: document.model.parameters, partial(self.set, "values")
         )
-        self.values.setPlaceholderText("usual values, or μ = 0; λ = 5λ")
+        self.values.setPlaceholderText("changes, such as μ = 0; λ = 5λ")
         self.values.setToolTip(
             tip("The parameters that differ in this phase, with ; between them.")
         )

@@ -1,7 +1,7 @@
 """Gives one parameter a distribution or field data, and correlations with others."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
@@ -30,13 +30,14 @@ _KINDS = {
     "beta": ("Beta", "For a probability. Its mean is a/(a + b)."),
 }
 _CHANCES = np.linspace(0.005, 0.995, 199)
+_MARKED = {9: "5 %", 99: "median", 189: "95 %"}  # by their places among those
 _MOST_ARGUMENTS = 4
 
 
 class _Density(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumSize(360, 90)
+        self.setMinimumSize(380, 110)
         self.quantiles: Floats | None = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -47,7 +48,7 @@ class _Density(QWidget):
                 return
             across = (values[1:] + values[:-1] - 2 * values[0]) / 2 / (values[-1] - values[0])
             heights = np.diff(values).min() / np.diff(values)
-            foot, width = self.height() - 4, self.width() - 16
+            foot, width = self.height() - self.fontMetrics().height() - 4, self.width() - 16
             points = [
                 QPointF(8 + x * width, foot - y * (foot - 8))
                 for x, y in zip(across.tolist(), heights.tolist(), strict=True)
@@ -58,9 +59,21 @@ class _Density(QWidget):
             painter.drawPolygon(
                 QPolygonF([QPointF(points[0].x(), foot), *points, QPointF(points[-1].x(), foot)])
             )
+            painter.setPen(QColor(colours().faint))
+            taken = -np.inf
+            for at, words in _MARKED.items():
+                top = (points[at - 1] + points[at]) / 2
+                painter.drawLine(top, QPointF(top.x(), foot + 2))
+                half = self.fontMetrics().horizontalAdvance(words) / 2 + 3
+                left = min(max(top.x() - half, taken, 0), self.width() - 2 * half)
+                below = QRectF(left, foot + 2, 2 * half, self.height() - foot - 2)
+                painter.drawText(below, Qt.AlignmentFlag.AlignCenter, words)
+                taken = below.right()
 
 
 class UncertaintyDialog(QDialog):
+    spread_wanted = Signal()
+
     def __init__(self, parent: QWidget, document: Document, name: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Uncertainty of {name}")
@@ -89,6 +102,12 @@ class UncertaintyDialog(QDialog):
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
+        self.spread = self.buttons.addButton(
+            "Show the spread", QDialogButtonBox.ButtonRole.ActionRole
+        )
+        self.spread.setToolTip("Keep this, and see how uncertain it makes the results")
+        self.spread.setAutoDefault(False)
+        self.spread.clicked.connect(self._show_spread)
         self.setLayout(
             column(
                 self._form,
@@ -165,7 +184,7 @@ class UncertaintyDialog(QDialog):
         try:
             if law := model.parameters[self._name].distribution:
                 values = quantiles(laws.law_of(law, model.scope, laws.UNCERTAINTIES), _CHANCES)
-                low, median, high = (plain(float(values[at]), 3) for at in (9, 99, 189))
+                low, median, high = (plain(float(values[at]), 3) for at in _MARKED)
                 words = f"The median is {median}, and 90 % lie from {low} to {high}."
                 mixing(model)
         except ModelError as error:
@@ -174,8 +193,13 @@ class UncertaintyDialog(QDialog):
         self.summary.setText(words)
         restyle(self.summary, "role", "" if is_sound else "error")
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(is_sound)
+        self.spread.setEnabled(values is not None)
         self.density.quantiles = values
         self.density.update()
+
+    def _show_spread(self) -> None:
+        self.accept()
+        self.spread_wanted.emit()
 
     def accept(self) -> None:
         self._document.edit("Set uncertainty", self._edited())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 _FLOW_SECONDS = 14
 _DECADES = 6  # of flow, below the largest, that still show
-_JUMPS_SEEN = 30
+_JUMPS_SEEN, _JUMPS_SEEN_FIRST = 30, 10
 _HOP = 0.4  # the share of each stay's screen time that its jump takes
 _LEVELS = {Kind.UP: 0.0, Kind.DEGRADED: 0.5, Kind.DOWN: 1.0}
 
@@ -97,6 +98,19 @@ class FlowShow:
         painter.drawPolyline(QPolygonF(points[: int(position) + 1]))
 
 
+def stretches(times: Sequence[float]) -> list[int]:
+    """The first stay of each stretch that the timeline shows. The opening one is short, and none
+    takes in a stay so long that those before it would be crushed together."""
+    firsts = [0]
+    for at in range(1, len(times) - 1):
+        count, so_far = at - firsts[-1], times[at] - times[firsts[-1]]
+        crushes = count > 1 and times[at + 1] - times[at] > so_far * max(2, 24 / count) > 0
+        is_full = count >= (_JUMPS_SEEN if firsts[-1] else _JUMPS_SEEN_FIRST)
+        if crushes or (is_full and at < len(times) - 2):
+            firsts.append(at)
+    return firsts
+
+
 class HistoryShow:
     caption = ""
     axis = ("Up", "Down")
@@ -106,6 +120,7 @@ class HistoryShow:
         self._stage, self._history = stage, history
         self.length = len(history.arrows)
         self._stays = np.diff(history.times)
+        self._firsts = stretches(history.times.tolist())
         self._usual = float(np.median(self._stays)) or 1.0
 
     def pace(self, position: float) -> float:
@@ -140,8 +155,8 @@ class HistoryShow:
     def _window(self, position: float) -> tuple[int, float, float]:
         """The first stay in view, and the times at the timeline's ends."""
         times = self._history.times
-        first = min(int(position), max(self.length - 1, 0)) // _JUMPS_SEEN * _JUMPS_SEEN
-        last = first + _JUMPS_SEEN if first + _JUMPS_SEEN < self.length else len(times) - 1
+        following = bisect_right(self._firsts, int(position))
+        first, last = [*self._firsts, len(times) - 1][following - 1 : following + 1]
         return first, float(times[first]), float(times[last])
 
     def share(self, position: float) -> float:

@@ -58,7 +58,6 @@ def _worked_out(
 
 
 class StudiesPanel(QStackedWidget):
-    room_wanted = Signal(bool)
     window_wanted = Signal(Model)
 
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
@@ -144,6 +143,14 @@ class StudiesPanel(QStackedWidget):
         document.edit("Add study", replace(document.base, studies=tuple(studies)))
         self._choose(at)
 
+    def show_any(self, kind: str) -> None:
+        """The first of this kind, as it stands; or else a new one."""
+        kinds = [study["kind"] for study in self._document.base.studies]
+        if kind in kinds:
+            self._switch(kinds.index(kind))
+        else:
+            self.add(kind)
+
     def _delete(self) -> None:
         commit_typing(self)
         document, at = self._document, self.chooser.currentIndex()
@@ -192,13 +199,11 @@ class StudiesPanel(QStackedWidget):
         self._fit_form()
         self._list()
         self._outdated()
-        if self._is_active:
-            self.room_wanted.emit(bool(studies))
 
     def _fit_form(self) -> None:
         """A form with no measure to type leaves more of the width to the findings."""
         keys = self.editor.form.editors.keys() if self.editor else {"measure"}
-        letters = 49 if keys & {"measure", "measures", "page"} else 36
+        letters = 49 if keys & {"measure", "measures", "page"} else 41
         if letters != self._form_letters:
             self._form_letters, width = letters, self.fontMetrics().averageCharWidth() * letters
             self._splitter.setSizes([width, max(480, self.width() - width)])

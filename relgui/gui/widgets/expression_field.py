@@ -1,7 +1,6 @@
 """A field for expressions and names, with completion and easy ways to type Greek."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -11,11 +10,8 @@ from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListVie
 
 from relgui.gui.icons import icon
 from relgui.gui.widgets.field import ENTER_KEYS, Field
+from relgui.model.expressions.names import GREEK
 
-GREEK = {
-    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
-    for letter in "λμνβαγδεηθκρστφω"
-}
 _SPELT = str.maketrans({letter: word for word, letter in GREEK.items()})
 _WITH_ALT = {Qt.Key.Key_L: "λ", Qt.Key.Key_M: "μ"}
 _WORD_AT_END = re.compile(r"\\[a-z]*$|[^\W\d]\w*$")

@@ -40,6 +40,7 @@ class FindingsView(Sheet):
         self.findings = Findings()
         self._pages: list[Plot | Table | None] = []  # None stands for the figures
         self._axes_for: object = None
+        self._wanted_tab = ""
         self.headline, self.notes = label(role="strong", wrap=True), label(role="faint", wrap=True)
         self.offer = QPushButton()
         self.other_offer = QPushButton()
@@ -76,6 +77,10 @@ class FindingsView(Sheet):
         self.tabs.currentChanged.connect(self._show_page)
         self.tools.axes_changed.connect(self._show_page)
         self.show_words("")
+
+    def turn_to(self, title: str) -> None:
+        """When the next findings arrive, to the tab whose title this starts with."""
+        self._wanted_tab = title
 
     def show_words(self, text: str) -> None:
         self.show_findings(Findings())
@@ -114,6 +119,10 @@ class FindingsView(Sheet):
                 self.tabs.addTab(title)
             self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
             self.tabs.blockSignals(False)
+        if titles and (wanted := self._wanted_tab):
+            self._wanted_tab = ""
+            matching = [page and wanted.startswith(page.title) for page in self._pages]
+            self.tabs.setCurrentIndex(matching.index(True) if any(matching) else 0)
         self._show_page()
         self.set_out_of_date(False)
 

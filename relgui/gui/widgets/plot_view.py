@@ -37,6 +37,7 @@ class PlotView(QWidget):
     cursor_moved = Signal(float)
     cursor_dropped = Signal()
     cursor_drag_cancelled = Signal()
+    cursor_sought = Signal()  # by a click on its flag, while it lies beyond the plot
 
     def __init__(self, job: Job) -> None:
         super().__init__()
@@ -49,7 +50,7 @@ class PlotView(QWidget):
         self.picture: Picture | None = None
         self.placeholder = ""
         self.time_cursor: tuple[float, str] | None = None
-        self._image = QImage()
+        self._image, self.flag_beyond = QImage(), QRectF()
         self.out_of_date = self._dragging = False
         self._pointer: QPointF | None = None
         self._pressed_at: float | None = None
@@ -59,7 +60,7 @@ class PlotView(QWidget):
         theme().changed.connect(self._redraw)
 
     def show_plot(self, plot: Plot) -> None:
-        self.plot = plot
+        self.plot, self.placeholder = plot, "Drawing…"
         self._redraw()
 
     def show_words(self, text: str) -> None:
@@ -134,6 +135,7 @@ class PlotView(QWidget):
         width, height = self.fontMetrics().horizontalAdvance(text) + 12, self.fontMetrics().height()
         left = min(self.width() - width - 2, max(frame.left() - 4, x - width / 2))
         flag = QRectF(left, max(0, frame.top() - height - 1), width, height + 1)
+        self.flag_beyond = flag if wanted > x + 1 else QRectF()
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours().accent))
         painter.drawRoundedRect(flag, 4, 4)
@@ -187,6 +189,8 @@ class PlotView(QWidget):
         if self._dragging:
             self._dragging = False
             self.cursor_dropped.emit()
+        elif self.picture and self.flag_beyond.contains(event.position()):
+            self.cursor_sought.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._dragging:

@@ -1,10 +1,11 @@
 """Shows a findings table, sortable by any column."""
 
 import re
+from itertools import accumulate
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QRect, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPalette
+from PySide6.QtGui import QColor, QPainter, QPalette, QResizeEvent
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from relgui.analysis.findings import Table
@@ -15,6 +16,7 @@ from relgui.solve.estimates import Estimates
 
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST_TEXT, _NARROWEST_PAINTED = 150, 36
+_GAP, _LEAST_GAP = 14, 9
 
 
 def grey() -> QColor:
@@ -122,6 +124,7 @@ class TableView(Grid):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._rows = _Rows(self)
+        self._widths: list[tuple[int, int]] = []  # what each column needs, and what it could use
         self.setModel(self._rows)
         header = self.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -140,6 +143,7 @@ class TableView(Grid):
     def show_table(self, table: Table | None, digits: int) -> None:
         self._rows.digits = digits
         self._rows.show(table)
+        self._measure_columns()
         self._fit_columns()
         self.rows_changed.emit()
 
@@ -147,17 +151,35 @@ class TableView(Grid):
         self._rows.out_of_date = out_of_date
         self._rows.repaint()
 
-    def _fit_columns(self) -> None:
+    def _measure_columns(self) -> None:
         """From the text itself, since asking Qt costs several calls into Python for each cell."""
-        table, metrics = self._rows.table, self.fontMetrics()
+        table, metrics, self._widths = self._rows.table, self.fontMetrics(), []
         for at, column in enumerate(table.columns if table else ()):
             rows = range(0, len(column.cells), max(1, len(column.cells) // 25))
             texts = [cell_text(column, row, self._rows.digits) for row in rows]
-            cells = max(map(metrics.horizontalAdvance, texts), default=0)
+            whole = needed = max(map(metrics.horizontalAdvance, texts), default=0)
             if not isinstance(column.cells, Estimates):
-                cells = min(cells, max(_WIDEST_TEXT, self.width() // 3))
+                needed = min(whole, max(_WIDEST_TEXT, self.width() // 3))
             title = metrics.horizontalAdvance(heading(column)) + 18 * (at == self._rows.sorting[0])
-            self.setColumnWidth(at, max(cells, title) + 14)
+            self._widths.append((max(needed, title), max(whole, title)))
+
+    def _fit_columns(self) -> None:
+        """The edge of the view falls between two columns, and cuts none."""
+        room, widths = self.viewport().width(), [needed + _GAP for needed, _ in self._widths]
+        tight = accumulate(needed + _LEAST_GAP for needed, _ in self._widths)
+        seen = sum(edge <= room for edge in tight)
+        for at, (needed, whole) in enumerate(self._widths[:seen]):
+            widths[at] += max(0, min(whole - needed, room - sum(widths[:seen])))
+        spare = room - sum(widths[:seen])
+        if seen > 1 and (seen < len(widths) or spare < 0):
+            widths[:seen] = [width + (spare + at) // seen for at, width in enumerate(widths[:seen])]
+        for at, width in enumerate(widths):
+            self.setColumnWidth(at, width)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit_columns()
 
     def _sort(self, column: int, direction: Qt.SortOrder) -> None:
         self._rows.sorting = (column, direction)

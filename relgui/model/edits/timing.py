@@ -22,9 +22,12 @@ def checked_title(text: str, taken: Iterable[str], what: str) -> str:
     return name
 
 
-def add_inspection(model: Model) -> Model:
+def add_inspection(model: Model, moves: Iterable[int] = ()) -> Model:
     name = unused_name("Test", [schedule.name for schedule in model.inspections])
-    return replace(model, inspections=(*model.inspections, Inspection(name, "1 year")))
+    model = replace(model, inspections=(*model.inspections, Inspection(name, "1 year")))
+    for key in moves:
+        model = set_inspection(model, key, name)
+    return model
 
 
 def change_inspection(model: Model, at: int, **texts: str) -> Model:

@@ -1,6 +1,7 @@
 """The parameter names inside an expression: finding, checking and replacing them."""
 
 import re
+import unicodedata
 from collections.abc import Container
 from functools import lru_cache
 
@@ -9,6 +10,13 @@ from relgui.model.errors import ExpressionError, ModelError, quoted
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, states_named
 from relgui.model.expressions.tokens import NAME, standard_name
+
+# By their names. Those that look like Latin letters are left out.
+GREEK = {
+    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
+    for letter in "λμνβαγδεηθκρστφω"
+}
+_LETTERS = GREEK | {word.title(): GREEK[word].upper() for word in ("lambda", "gamma", "delta")}
 
 
 @lru_cache(maxsize=65536)
@@ -73,3 +81,10 @@ def name_parts(name: str) -> tuple[str, str]:
     if not found:
         return name, ""
     return found[1], found[2].replace("_", " " if re.search("[a-z]{2}", found[2]) else ",")
+
+
+def printed_parts(name: str) -> tuple[str, str]:
+    """The same as they are typeset, with λ for lambda: lambda_PI, and lambda2."""
+    found = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
+    stem, subscript = found.groups() if found and found[1] in _LETTERS else name_parts(name)
+    return _LETTERS.get(stem, stem), subscript

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.findings import Figure, Table
-from relgui.analysis.results import LONG_RUN_GROUP
+from relgui.analysis.measures import LONG_RUN_GROUP
 from relgui.analysis.studies.catalogue import STUDIES
 from relgui.drawing.pages.blocks import Contents, Document, Drawing, Title
 from relgui.drawing.still import cropped, drawable
