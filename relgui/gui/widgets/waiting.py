@@ -36,10 +36,10 @@ def waited_for(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Res
         buttons.rejected.connect(dialog.reject)
         dialog.setLayout(column(label(words), bar, buttons, margin=14, spacing=10))
         timer = QTimer(dialog, interval=50)
-        timer.timeout.connect(lambda: outcome.done() and dialog.accept())
+        timer.timeout.connect(lambda: dialog.accept() if outcome.done() else None)
+        dialog.finished.connect(timer.stop)  # at once, or it could overturn a Cancel
         timer.start()
         finished = dialog.exec()
-        timer.stop()
         dialog.deleteLater()
         if not finished:
             raise CancelledError
