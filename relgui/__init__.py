@@ -6,9 +6,9 @@ from relgui.bundled import VERSION
 from relgui.model.errors import ModelError
 
 if TYPE_CHECKING:
-    from relgui.api import MarkovModel, load
+    from relgui.api import MarkovModel, from_matrix, from_networkx, load
 
-__all__ = ["MarkovModel", "ModelError", "__version__", "load"]
+__all__ = ["MarkovModel", "ModelError", "__version__", "from_matrix", "from_networkx", "load"]
 __version__ = VERSION
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import replace
@@ -12,9 +13,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from relgui.analysis.findings import Findings
 from relgui.analysis.studies.catalogue import read_study, run_study
-from relgui.formats import native
+from relgui.formats import catalogue
+from relgui.formats.down_states import not_about_down, with_down_states, with_named_down, with_start
+from relgui.formats.exchange import Imported
 from relgui.formats.native_reader import checked_kind, checked_time_unit
+from relgui.model.bulk import unpacked
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
@@ -22,12 +27,16 @@ from relgui.model.model import Model
 from relgui.model.records import Item, Parameter, State, Transition, tidy_name
 from relgui.solve.parallel import sharing
 
+# A condition on tags and names, or the states themselves.
+Down = str | Iterable[object] | None
+
 
 class MarkovModel:
     """States, and transitions between them. Values are numbers or expressions such as "3/year"."""
 
     def __init__(self, title: str = "", *, time_unit: str = "h") -> None:
         self._adopt(Model(title=title, time_unit=checked_time_unit(time_unit)))
+        self._warnings: Sequence[str] = ()  # from its import
 
     def _adopt(self, model: Model) -> None:
         self._settings = model
@@ -35,14 +44,26 @@ class MarkovModel:
         self._items: dict[int, Item] = dict(model.items)
         self._ids = dict(model.state_ids)
 
+    def _unpack(self) -> None:
+        """A large model is kept as arrays until a state or a transition is added to it."""
+        if self._settings.template is not None:
+            raise ModelError("This model is generated from a recipe, so states cannot be added.")
+        if bulk := self._settings.bulk:
+            check_size(bulk.plan.size, len(bulk.plan.sources))
+            self._adopt(unpacked(self._settings))
+
+    def _answer(self, findings: Findings) -> dict[str, Any]:
+        found: dict[str, Any] = _with_none(findings.data)
+        if self._warnings:
+            found["warnings"] = [*self._warnings, *found.get("warnings", ())]
+        return found
+
     def _model(self) -> Model:
         model = replace(self._settings, items=dict(self._items))
         check_size(len(model.states), len(model.transitions))
         return model
 
     def _add(self, item: Item) -> int:
-        if self._settings.template is not None:
-            raise ModelError("This model is generated from a recipe, so states cannot be added.")
         key = next(reversed(self._items), 0) + 1
         self._items[key] = item
         return key
@@ -55,12 +76,14 @@ class MarkovModel:
 
     def add_state(self, name: str, kind: str = "up", *, initial: str | float | None = None) -> None:
         """`kind` is "up", "degraded" or "down". With no `initial`, the first state is the start."""
+        self._unpack()
         name = checked_state_name(name, self._ids)
         start = "" if initial is None else _expression(initial)
         self._ids[name] = self._add(State(name, checked_kind(kind), start))
 
     def add_transition(self, source: str, target: str, rate: str | float) -> None:
         """Adds an arrow between two states, given by name. Parallel arrows add."""
+        self._unpack()
         ends = [tidy_name(name) for name in (source, target)]
         for name in ends:
             if name not in self._ids:
@@ -80,8 +103,7 @@ class MarkovModel:
         times = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at
         values = {name: _expression(value) for name, value in (parameters or {}).items()}
         model = self._model().in_scenario(scenario).with_values(values)
-        found: dict[str, Any] = _with_none(solve(model, [_expression(t) for t in times]).data)
-        return found
+        return self._answer(solve(model, [_expression(t) for t in times]))
 
     def study(
         self,
@@ -100,19 +122,57 @@ class MarkovModel:
             else sharing(lambda: ThreadPoolExecutor(os.cpu_count()))
         )
         with shared:
-            found: dict[str, Any] = _with_none(run_study(self._model(), recipe, scenario).data)
-        return found
+            return self._answer(run_study(self._model(), recipe, scenario))
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Writes a .relgui file. If that fails, any earlier file is left whole."""
-        native.save(self._model(), Path(path))
+    def save(self, path: str | PathLike[str]) -> list[str]:
+        """Writes the format that the extension names, and gives sentences on what it cannot hold.
+
+        If that fails, any earlier file is left whole.
+        """
+        return list(catalogue.write(self._model(), Path(path)))
 
 
-def load(path: str | PathLike[str]) -> MarkovModel:
-    """Reads a .relgui file."""
-    model = MarkovModel()
-    model._adopt(native.load(Path(path)))
-    return model
+def load(path: str | PathLike[str], *, down: Down = None) -> MarkovModel:
+    """Reads a .relgui file, or any format that relgui imports."""
+    return _opened(catalogue.read(Path(path)), down)
+
+
+def from_networkx(
+    graph: object, *, down: Down = None, start: object = None, time_unit: str | None = None
+) -> MarkovModel:
+    """From a DiGraph or MultiDiGraph whose edges have a `rate`, a `weight` or a `label`."""
+    from relgui.formats.graphs import networkx_reader
+
+    return _opened(networkx_reader.from_networkx(graph, time_unit), down, start)
+
+
+def from_matrix(
+    matrix: object,
+    names: Iterable[object] | None = None,
+    *,
+    down: Down = None,
+    start: object = None,
+    time_unit: str = "h",
+) -> MarkovModel:
+    """From a rate or generator matrix: nested lists, a numpy array or a scipy sparse matrix."""
+    from relgui.formats.tables.matrix import from_array
+
+    found = from_array(matrix, None if names is None else list(names))
+    model = replace(found.model, time_unit=checked_time_unit(time_unit))
+    return _opened(replace(found, model=model), down, start)
+
+
+def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
+    model, opened = found.model, MarkovModel()
+    if isinstance(down, str):
+        model = with_down_states(model, down) if down else model
+    elif down is not None:
+        model = with_named_down(model, down if isinstance(down, Iterable) else [down])
+    opened._adopt(model if start is None else with_start(model, start))
+    opened._warnings = found.warnings if down is None else not_about_down(found.warnings)
+    for text in opened._warnings:
+        warnings.warn(text, stacklevel=3)
+    return opened
 
 
 def _expression(value: str | float) -> str:

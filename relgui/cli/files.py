@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from relgui.analysis.findings import Findings
 from relgui.formats import catalogue
-from relgui.formats.down_states import TAKEN_AS_DOWN, with_down_states
+from relgui.formats.down_states import not_about_down, with_down_states
 from relgui.formats.exchange import Imported
+from relgui.formats.plain import without_recipe
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -15,26 +16,26 @@ from relgui.model.records import Kind
 
 
 def convert(model: Model, _options: Namespace) -> Findings:
-    return Findings(model=with_down_states(model, model.down) if model.down else model)
+    if not model.down:
+        return Findings(model=model, data={"lost": []})
+    plain, lost = without_recipe(model)
+    return Findings(model=with_down_states(plain, model.down), data={"lost": lost})
 
 
 def written(findings: Findings, options: Namespace) -> Findings:
     """Writes any model that the command has made, and adds what the format could not hold."""
     if findings.model is None or not getattr(options, "output", None):
         return findings
-    lost = catalogue.write(findings.model, options.output)
+    lost = [*findings.data.get("lost", ()), *catalogue.write(findings.model, options.output)]
     if options.command == "convert":
         findings = replace(findings, verdict=f"Wrote {options.output}.", data={"warnings": []})
     notes = [*findings.notes, *_notes(lost, Severity.WARNING, "What the format does not hold")]
-    return replace(findings, notes=notes, data={**findings.data, "lost": list(lost)})
+    return replace(findings, notes=notes, data={**findings.data, "lost": lost})
 
 
 def with_import_notes(findings: Findings, found: Imported, options: Namespace) -> Findings:
-    # What the file marks as down is beside the point once --down has overruled it.
-    warnings, understood = (
-        [text for text in sentences if not (options.down and text.endswith(TAKEN_AS_DOWN))]
-        for sentences in (found.warnings, found.understood)
-    )
+    relevant = not_about_down if options.down else list
+    warnings, understood = relevant(found.warnings), relevant(found.understood)
     if catalogue.is_foreign(options.file) and not options.down:
         warnings += _how_to_mark_down(found.model)
     data = dict(findings.data)

@@ -1,26 +1,66 @@
-"""Makes a condition on tags and names the model's down states, for good."""
+"""Settles for good which of an imported model's states are down, and which is its start."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from relgui.analysis.compile import blueprint
-from relgui.model.bulk import model_of
+from relgui.formats.plain import without_recipe
+from relgui.model.arrays import Mask
+from relgui.model.blueprint import Blueprint, Formulas, blueprint_of
+from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.model import Model
+from relgui.model.records import tidy_name
 
 # In another tool's file, these mark the down states unasked.
 DOWN_LABELS = ("down", "failed")
 TAKEN_AS_DOWN = "are taken as down."
 
 
-def with_down_states(model: Model, condition: str) -> Model:
-    """Exactly the states that meet it are down. A recipe gives way to its states."""
-    plan = blueprint(replace(model, down=condition, repairs=True))
+def not_about_down(sentences: Sequence[str]) -> list[str]:
+    """What a file marks as down is beside the point once the user has chosen."""
+    return [text for text in sentences if not text.endswith(TAKEN_AS_DOWN)]
+
+
+def _with_kinds(model: Model, plan: Blueprint) -> Model:
     if model.bulk:
         return replace(model, down="", bulk=replace(model.bulk, plan=plan))
-    if model.template is not None:
-        plain = model_of(plan)
-        model = replace(model, measures=plain.measures, inspections=plain.inspections)
-        model = replace(model, layout=plain.layout, items=plain.items, bulk=plain.bulk)
-        return replace(model, down="", template=None)
     states = enumerate(model.states.items())
     kinds = {key: replace(state, kind=plan.kind(at)) for at, (key, state) in states}
     return replace(model.with_items(kinds), down="")
+
+
+def with_down_states(model: Model, condition: str) -> Model:
+    """Exactly the states that meet it are down. A recipe gives way to its states."""
+    model = without_recipe(model)[0]
+    return _with_kinds(model, blueprint(replace(model, down=condition, repairs=True)))
+
+
+def _named(plan: Blueprint, names: Iterable[object]) -> Mask:
+    places, chosen = {name: at for at, name in enumerate(plan.names)}, np.zeros(plan.size, bool)
+    for name in map(tidy_name, names):
+        if name not in places:
+            hint = suggestion(name, plan.names[:1000])
+            raise ModelError(f"There is no state {quoted(name)}.{hint}")
+        chosen[places[name]] = True
+    return chosen
+
+
+def with_named_down(model: Model, names: Iterable[object]) -> Model:
+    model = without_recipe(model)[0]
+    plan = blueprint_of(model)
+    down = _named(plan, names)
+    return _with_kinds(model, replace(plan, down=down, degraded=plan.degraded & ~down))
+
+
+def with_start(model: Model, name: object) -> Model:
+    plan = blueprint_of(model)
+    chosen = _named(plan, [name]).tolist()
+    if model.bulk:
+        start = Formulas.of("1" if is_start else "0" for is_start in chosen)
+        return replace(model, bulk=replace(model.bulk, plan=replace(plan, start=start)))
+    states = zip(model.states.items(), chosen, strict=True)
+    return model.with_items(
+        {key: replace(s, initial="1" * is_start) for (key, s), is_start in states}
+    )

@@ -12,6 +12,7 @@ LAID_OUT_STATES = 300
 LABELS, LABEL_CELLS = 10_000, 2_000_000_000
 CELLS = 30_000_000  # of a table, with the empty ones between
 LISTED_COMPONENTS = 200  # in a table that is imported
+PRISM_STATES = 20_000  # written in its language, with a command for each arrow
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
 RUNS = 5_000_000  # of a simulation

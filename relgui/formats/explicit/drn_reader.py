@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from relgui.formats.constant_chain import START
 from relgui.formats.exchange import NO_TIME_UNIT, Imported
 from relgui.formats.explicit.lines import (
     ABSENT,
@@ -22,7 +23,7 @@ from relgui.formats.explicit.lines import (
     taken,
     with_plain_line_ends,
 )
-from relgui.formats.explicit.listing import START, Listing, check_columns, check_counts, check_type
+from relgui.formats.explicit.listing import Listing, check_columns, check_counts, check_type
 from relgui.formats.files import read_text
 from relgui.formats.native_reader import checked_time_unit
 from relgui.model.arrays import Ints, Mask

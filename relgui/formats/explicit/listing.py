@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relgui.analysis.measures import MEASURES
+from relgui.formats.constant_chain import DEGRADED, START
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported
 from relgui.formats.explicit.lines import taken
@@ -17,8 +18,6 @@ from relgui.model.bulk import model_of
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.syntax import FUNCTIONS, TIME
 from relgui.model.expressions.tokens import NAME, standard_name
-
-START, DEGRADED = "init", "degraded"
 
 _OTHER_TYPES = {
     "DTMC": "a discrete-time Markov chain (DTMC), with probabilities in place of rates",

@@ -1,0 +1,1 @@
+"""Models as graphs with attributes: GraphML, DOT and networkx."""

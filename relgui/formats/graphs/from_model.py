@@ -1,0 +1,103 @@
+"""A model as a graph, with all that it holds in attributes."""
+
+import json
+from contextlib import suppress
+from dataclasses import replace
+
+from relgui.analysis.compile import blueprint
+from relgui.drawing.layout import with_positions
+from relgui.formats.constant_chain import timed_features
+from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, Node, pairs_text, words_text
+from relgui.formats.native_writer import dumps
+from relgui.formats.plain import without_recipe
+from relgui.model import limits
+from relgui.model.blueprint import blueprint_of
+from relgui.model.bulk import unpacked
+from relgui.model.chain import bind
+from relgui.model.edits.diagram import check_size
+from relgui.model.errors import ModelError, listed
+from relgui.model.model import Model
+from relgui.model.records import State, Transition
+
+
+def number_text(value: float | None) -> str:
+    return "" if value is None else repr(value + 0.0).removesuffix(".0")
+
+
+def _given(**attributes: str) -> Attributes:
+    return {key: value for key, value in attributes.items() if value}
+
+
+def _node(state: State, initial: str) -> Attributes:
+    x, y = state.position or (None, None)
+    return _given(
+        label=state.name,
+        kind=state.kind.value,
+        initial=initial,
+        level=str(state.level or ""),
+        tags=words_text(state.tags),
+        rewards=pairs_text(state.rewards),
+        note=state.note,
+        x=number_text(x),
+        y=number_text(y),
+    )
+
+
+def _edge(arrow: Transition) -> Attributes:
+    if arrow.inspection:
+        label = f"{arrow.inspection}: {arrow.rate}" if arrow.rate else arrow.inspection
+        happens = _given(label=label, inspection=arrow.inspection, probability=arrow.rate)
+    elif arrow.is_duration:
+        happens = {"label": f"after {arrow.rate}", "duration": arrow.rate or " "}
+    else:
+        happens = _given(label=arrow.rate, rate=arrow.rate)
+    return happens | _given(
+        rewards=pairs_text(arrow.rewards),
+        bend=number_text(arrow.bend),
+        label_at=",".join(map(number_text, arrow.label or ())),
+    )
+
+
+def _settings(model: Model) -> Attributes:
+    rest = json.loads(dumps(replace(model, items=model.annotations, title="", notes="")))
+    del rest["format"], rest["time_unit"]
+    # The values have an attribute of their own, where they are easy to see and to change.
+    details = {
+        name: {key: text for key, text in entry.items() if key != "value"}
+        for name, entry in rest.pop("parameters", {}).items()
+        if isinstance(entry, dict)
+    }
+    return _given(
+        title=model.title,
+        notes=model.notes,
+        time_unit=model.time_unit,
+        parameters=pairs_text({name: entry.value for name, entry in model.parameters.items()}),
+    ) | {OWN: json.dumps(rest | ({"parameters": details} if details else {}), ensure_ascii=False)}
+
+
+def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
+    """With the sentences on what is lost. `weights` adds each rate's value, if all have one."""
+    model, lost = without_recipe(model)
+    plan = blueprint_of(model)
+    check_size(plan.size, len(plan.sources))
+    model = unpacked(model)
+    if plan.size <= limits.LAID_OUT_STATES:
+        model = with_positions(model)
+    names = {key: state.name for key, state in model.states.items()}
+    graph = Graph(
+        _settings(model),
+        {s.name: Node(_node(s, model.start.get(key, ""))) for key, s in model.states.items()},
+        [Edge(names[a.source], names[a.target], _edge(a)) for a in model.transitions.values()],
+    )
+    if features := timed_features(model, plan):
+        lost.append(
+            f"The file keeps the model’s {listed(features)}, but only relgui will understand that."
+        )
+    elif weights:
+        with suppress(ModelError):  # a half-drawn model is still a graph
+            rates = bind(plan if model.repairs else blueprint(model), model.scope).rates
+            for edge, rate in zip(graph.edges, rates.tolist(), strict=True):
+                edge.attributes["weight"] = repr(rate)
+    if not model.repairs:
+        lost.append("Repairs are switched off, but other tools will still see their arrows.")
+    return graph, lost

@@ -1,0 +1,85 @@
+"""A directed graph whose attributes are text. Each graph format is read into one of these."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from relgui.formats.files import read_text
+from relgui.formats.json_input import parse_json, shaped
+from relgui.formats.schema import Expression
+from relgui.model.errors import ModelError, quoted
+
+# The attribute that marks a graph as relgui's, and holds its other settings as JSON.
+OWN = "relgui"
+UNDIRECTED = "It is an undirected graph, and a transition needs a direction."
+
+Attributes = dict[str, str]
+
+
+@dataclass
+class Node:
+    attributes: Attributes = field(default_factory=dict)
+    groups: list[str] = field(default_factory=list)  # the labels of those that it lies in
+    line: int = 0
+
+
+@dataclass
+class Edge:
+    source: str
+    target: str
+    attributes: Attributes = field(default_factory=dict)
+    line: int = 0
+
+
+@dataclass
+class Graph:
+    attributes: Attributes = field(default_factory=dict)
+    nodes: dict[str, Node] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    # In DOT, a whole weight only steers the layout.
+    weights_steer: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def text_of(path: Path, declared: str | None) -> tuple[str, list[str]]:
+    """With a warning if the encoding had to be guessed."""
+    try:
+        return read_text(path, declared), []
+    except ModelError:
+        return read_text(path, "cp1252"), [
+            "It is not UTF-8, and was read as Western European text. Check its names."
+        ]
+
+
+def read_pairs(text: str) -> dict[str, str]:
+    """From `cost = 500; output = 60`, or from JSON."""
+    if text.lstrip().startswith("{"):
+        entries = shaped(parse_json(text), dict[str, Expression], quoted(text))
+        return {name: str(value).strip() for name, value in entries.items()}
+    pairs = {}
+    for part in filter(str.strip, text.replace("\n", ";").split(";")):
+        name, equals, value = part.partition("=")
+        if not (equals and name.strip()):
+            raise ModelError(f"{quoted(part.strip())} should be a name and a value, as in c = 5.")
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+def pairs_text(pairs: Mapping[str, str]) -> str:
+    if all(name.isidentifier() and not {*";\n"} & {*value} for name, value in pairs.items()):
+        return "; ".join(f"{name} = {value}".strip() for name, value in pairs.items())
+    return json.dumps(pairs, ensure_ascii=False)
+
+
+def read_words(text: str) -> list[str]:
+    """From `safe, tripped`, or from JSON."""
+    if text.lstrip().startswith('["') or text.strip() == "[]":
+        return shaped(parse_json(text), list[str], quoted(text))
+    return [word.strip() for word in text.replace(";", ",").split(",") if word.strip()]
+
+
+def words_text(words: Sequence[str]) -> str:
+    if all(word.isidentifier() for word in words):
+        return ", ".join(words)
+    return json.dumps(list(words), ensure_ascii=False)

@@ -1,0 +1,49 @@
+"""A generated model as an ordinary one, for formats that have no place for a recipe."""
+
+from dataclasses import replace
+
+from relgui.drawing.generated import Generator
+from relgui.model.blueprint import Blueprint
+from relgui.model.bulk import Bulk, unpacked
+from relgui.model.errors import listed
+from relgui.model.limits import LAID_OUT_STATES
+from relgui.model.model import Model
+from relgui.model.recipe import Layout
+from relgui.templates.catalogue import count_parameters, generate
+
+
+def recipe_losses(model: Model, plan: Blueprint) -> list[str]:
+    if model.template is None:
+        return []
+    lost = ["The recipe is left out: the file lists the states that it makes now."]
+    if counts := sorted(count_parameters(model)):
+        lost[0] += f" Changing {listed(counts)} there will not make others."
+    if plan.omission:
+        lost.append(
+            "A cut-off has left states out, and the bounds on its error are not kept. "
+            "The file only approximates the whole system."
+        )
+    if plan.safety:
+        lost.append("It is no longer marked as a safety function, with its PFDavg and PFH.")
+    return lost
+
+
+def without_recipe(model: Model) -> tuple[Model, list[str]]:
+    """The model, drawn as it was, and the sentences that name what it has lost."""
+    if model.template is None:
+        return model, []
+    plan, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
+    looks: list[dict[str, object]] = [
+        *({"position": state.position} for state in shown.states.values()),
+        *({"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()),
+    ]
+    plain = replace(
+        model,
+        template=None,
+        layout=Layout(),
+        bulk=Bulk(plan, dict(enumerate(looks))),
+        items=model.annotations,
+        measures={**plan.measures, **model.measures},
+        inspections=plan.inspections,
+    )
+    return plain if plan.size > LAID_OUT_STATES else unpacked(plain), recipe_losses(model, plan)

@@ -1,0 +1,1 @@
+"""The PRISM modelling language, which Storm reads too."""
