@@ -12,6 +12,7 @@ from relgui.model.chain import Chain, bind
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
+from relgui.model.records import Kind
 from relgui.templates.catalogue import generate
 from relgui.templates.values import whole_number
 
@@ -41,6 +42,8 @@ def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprin
 
     def count_of(name: str) -> Ints:
         if name not in plan.tags and name not in plan.names:
+            if name in (Kind.DOWN, Kind.DEGRADED):
+                return (plan.down if name == Kind.DOWN else plan.degraded).astype(int)
             hint = suggestion(name, [*plan.tags, *plan.names[:1000]])
             raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
         found = plan.tags[name] if name in plan.tags else [other == name for other in plan.names]

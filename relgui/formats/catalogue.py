@@ -1,5 +1,6 @@
 """Every format that is read or written, chosen by a file's extension."""
 
+from relgui.formats.native_writer import dumps
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -9,7 +10,6 @@ from typing import Any
 from relgui.formats import native
 from relgui.formats.exchange import Exported, Imported
 from relgui.formats.files import write_whole
-from relgui.formats.native_writer import dumps
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
@@ -115,6 +115,9 @@ def export(model: Model, suffix: str) -> Exported:
 
 def write(model: Model, path: Path) -> Sequence[str]:
     """Gives the sentences that name what the format could not hold."""
+    if path.suffix.lower() == native.SUFFIX:
+        native.save(model, path)  # which refuses a file too large to open again
+        return ()
     try:
         made = export(model, path.suffix)
     except ModelError as error:

@@ -33,10 +33,8 @@ def without_recipe(model: Model) -> tuple[Model, list[str]]:
     if model.template is None:
         return model, []
     plan, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
-    looks: list[dict[str, object]] = [
-        *({"position": state.position} for state in shown.states.values()),
-        *({"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()),
-    ]
+    looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]
+    looks += [{"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()]
     plain = replace(
         model,
         template=None,

@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
         self.importing = ImportActions(canvas, self.live, self.files, commands)
-        self.model_export = ModelExportActions(canvas, self.live, self.files, commands)
+        self.model_export = ModelExportActions(canvas, self.live, commands)
         self.publishing = PublishActions(canvas, self.live, settings, commands)
         self.help = HelpActions(self, commands)
         add = commands.add

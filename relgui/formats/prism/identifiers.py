@@ -9,9 +9,9 @@ _KEYWORDS = frozenset(
     """A C E F G I P R S T U W X LRA Pmax Pmin Pmaxmax Pmaxmin Pminmax Pminmin Rmax Rmin Rmaxmax
     Rmaxmin Rminmax Rminmin atLeastOneOf atMostOneOf bool ceil clock const cos csg ctmc ctmdp
     deadlock double dtmc endinit endinvariant endmodule endobservables endplayer endrewards
-    endsystem exactlyOneOf false filter floor formula func global init int invariant label log lts ma
-    max mdp min mod module multi nondeterministic observable observables of player pomdp popta pow
-    prob probabilistic pta rate rewards round sin smg stochastic system true""".split()  # noqa: SIM905
+    endsystem exactlyOneOf false filter floor formula func global init int invariant label log
+    lts ma max mdp min mod module multi nondeterministic observable observables of player
+    pomdp popta pow prob probabilistic pta rate rewards round sin smg stochastic system true""".split()  # noqa: SIM905
 )
 _SPELT = str.maketrans({letter: word for word, letter in LETTERS.items()} | {"%": "percent"})
 

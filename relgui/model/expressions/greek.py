@@ -3,10 +3,10 @@
 import unicodedata
 
 
-def spelt_out(letter: str) -> str:
+def letter_name(letter: str) -> str:
     """`lambda` for λ, and `Lambda` for Λ."""
     word = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
     return word.title() if letter.isupper() else word.lower()
 
 
-LETTERS = {spelt_out(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}
+LETTERS = {letter_name(letter): letter for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"}

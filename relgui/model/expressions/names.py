@@ -1,5 +1,6 @@
 """The parameter names inside an expression: finding, checking and replacing them."""
 
+from relgui.model.expressions.greek import letter_name
 import re
 import unicodedata
 from collections.abc import Container
@@ -12,10 +13,7 @@ from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, state
 from relgui.model.expressions.tokens import NAME, standard_name
 
 # By their names. Those that look like Latin letters are left out.
-GREEK = {
-    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
-    for letter in "λμνβαγδεηθκρστφω"
-}
+GREEK = {letter_name(letter): letter for letter in "λμνβαγδεηθκρστφω"}
 _LETTERS = GREEK | {word.title(): GREEK[word].upper() for word in ("lambda", "gamma", "delta")}
 
 
