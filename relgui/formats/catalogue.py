@@ -1,6 +1,5 @@
 """Every format that is read or written, chosen by a file's extension."""
 
-from relgui.formats.native_writer import dumps
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -10,6 +9,7 @@ from typing import Any
 from relgui.formats import native
 from relgui.formats.exchange import Exported, Imported
 from relgui.formats.files import write_whole
+from relgui.formats.native_writer import dumps
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 

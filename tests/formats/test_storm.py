@@ -33,8 +33,8 @@ def awkward():
     model = pumps()
     for key, name in enumerate(NAMES[:3], start=1):
         model = diagram.change(model, [key], name=name + NAMES[3] + "λ", tags=tuple(TAGS[key::2]))
-    model = diagram.change(model, [2], rewards={"time": "3*μ", "κ": "2"})
-    model = diagram.change(model, [5], rewards={"κ": "100"})
+    model = diagram.change(model, [2], rewards={"time": "3*μ", "cost": "2"})
+    model = diagram.change(model, [5], rewards={"cost": "100"})
     model = diagram.add_transition(diagram.add_transition(model, 1, 3, "0"), 3, 3, "2")
     model = diagram.add_transition(model, 1, 2, "S*1/4000 + 10^-5 + 20 FIT + 2^-min(s, 20)*rate")
     values = {"S": "2*rate", "rate": "3 %/(1 + 1)", "s": "9", "lambda": "1/year", "idle": ""}
@@ -54,10 +54,7 @@ def test_the_systems(name, suffix, tmp_path):
     assert answer(exact, 'S=? ["down"]') == pytest.approx(
         ours["long_run"]["unavailability"], rel=1e-12, abs=0
     )
-    for number, value in enumerate(ours["long_run"].get("rewards", {}).values()):
-        reward = {"awkward": ["time", "kappa" if suffix == ".sm" else "κ"]}.get(
-            name, list(ours["long_run"]["rewards"])
-        )[number]
+    for reward, value in ours["long_run"]["rewards"].items():
         assert answer(exact, f'R{{"{reward}"}}=? [S]') == pytest.approx(value, rel=1e-12, abs=0)
     # Storm’s transient solver is good for about six digits.
     failing = answer(built(model, tmp_path / f"x{suffix}"), f'P=? [F<={time} "down"]')

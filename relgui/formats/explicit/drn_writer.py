@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from decimal import Context, Decimal
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from relgui.model.model import Model
 from relgui.model.records import tidy_name
 from relgui.solve import progress
 
+_EXACTLY = Context(prec=700)
+
 
 def _remark(key: str, value: str) -> str:
     return f"// {key}: {json.dumps(value, ensure_ascii=False)}"
@@ -25,6 +29,12 @@ def _texts(values: Floats) -> list[str]:
     distinct, index = np.unique(values, return_inverse=True)
     texts = [repr(value + 0.0).removesuffix(".0") for value in distinct.tolist()]
     return [texts[at] for at in index.tolist()]
+
+
+@lru_cache(maxsize=4096)
+def _exact_sum(rates: tuple[str, ...]) -> str:
+    """Storm divides by the exit rate as it is written, so any rounding would leak probability."""
+    return str(reduce(_EXACTLY.add, map(Decimal, rates))).lower()
 
 
 def _vectors(columns: list[Floats], size: int) -> list[str]:
@@ -74,9 +84,9 @@ def _reward_names(chain: Chain, lost: list[str]) -> list[str]:
 def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterator[str]:
     plan, size, rewards = chain.blueprint, chain.blueprint.size, list(chain.reward_rates)
     sources, targets, rates = _jumps(chain)
-    jumps = [f"\t\t{to} : {rate}" for to, rate in zip(targets.tolist(), _texts(rates), strict=True)]
+    written = _texts(rates)
+    jumps = [f"\t\t{to} : {rate}" for to, rate in zip(targets.tolist(), written, strict=True)]
     first = np.searchsorted(sources, np.arange(size + 1)).tolist()
-    exits = _texts(np.bincount(sources, rates, size).astype(float))
     per_time = _vectors([chain.state_rewards.get(name, np.zeros(size)) for name in rewards], size)
     per_jump = _vectors([_per_jump(chain, name, lost) for name in rewards], size)
     words = [""] * size
@@ -88,13 +98,14 @@ def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterat
     for at, name in enumerate(plan.names):
         if not at % 10_000:
             progress.report("Writing", at / size)
-        yield f"state {at} !{exits[at]}{per_time[at]}{words[at]}"
+        own = slice(first[at], first[at + 1])
+        yield f"state {at} !{_exact_sum(tuple(written[own]))}{per_time[at]}{words[at]}"
         if name != str(at):
             yield _remark("name", name)
         if is_mixed and chain.start[at]:
             yield _remark("start", repr(float(chain.start[at])))
         yield f"\taction 0{per_jump[at]}"
-        yield from jumps[first[at] : first[at + 1]]
+        yield from jumps[own]
 
 
 def write(model: Model) -> Exported:

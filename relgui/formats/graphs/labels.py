@@ -40,7 +40,7 @@ def without_latex(text: str) -> str:
     text = re.sub(GREEK_COMMAND, lambda found: LETTERS[found[1]], text)
     if len(text) > 2 and text[0] == text[-1] == "$":
         text = text[1:-1]
-    text = re.sub(r"\\(?:cdot|times)\b", "*", re.sub(r"\\[,;! ]", " ", text))
+    text = re.sub(r"\\(?:cdot|times)(?![A-Za-z])", "*", re.sub(r"\\[,;! ]", " ", text))
     text = re.sub(r"\\(?:mathrm|text|mathit)\{(\w+)\}", r"\1", text)
     text = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", re.sub(r"_\{(\w+)\}", r"_\1", text))
     return re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text).strip()

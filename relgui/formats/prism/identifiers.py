@@ -11,7 +11,8 @@ _KEYWORDS = frozenset(
     deadlock double dtmc endinit endinvariant endmodule endobservables endplayer endrewards
     endsystem exactlyOneOf false filter floor formula func global init int invariant label log
     lts ma max mdp min mod module multi nondeterministic observable observables of player
-    pomdp popta pow prob probabilistic pta rate rewards round sin smg stochastic system true""".split()  # noqa: SIM905
+    pomdp popta pow prob probabilistic pta rate rewards round sin smg stochastic
+    system true""".split()  # noqa: SIM905
 )
 _SPELT = str.maketrans({letter: word for word, letter in LETTERS.items()} | {"%": "percent"})
 

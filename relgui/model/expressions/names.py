@@ -1,13 +1,12 @@
 """The parameter names inside an expression: finding, checking and replacing them."""
 
-from relgui.model.expressions.greek import letter_name
 import re
-import unicodedata
 from collections.abc import Container
 from functools import lru_cache
 
 from relgui.model import units
 from relgui.model.errors import ExpressionError, ModelError, quoted
+from relgui.model.expressions.greek import letter_name
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, states_named
 from relgui.model.expressions.tokens import NAME, standard_name
