@@ -8,7 +8,7 @@ from relgui.bundled import resource
 from relgui.formats import native
 from relgui.formats.native_reader import loads
 from relgui.model.model import Model
-from relgui.model.records import Kind, Parameter, State, Transition
+from relgui.model.records import Annotation, Kind, Parameter, State, Transition
 
 REFERENCE = Path(__file__).parent / "reference"
 
@@ -50,3 +50,29 @@ def recipe(kind, parameters=(), **keys):
 
 def example(name):
     return native.load(next(resource("examples").rglob(f"*-{name}.relgui")))
+
+
+# Each would be a formula, markup or a fault somewhere, if it were not kept as text.
+AWKWARD = ("=1+1", "<b>x</b>", "$a_{", '"; x', "$a_{$ & \\input{y} %")
+
+
+def awkward():
+    """A ring of states with awkward names, which also stand wherever else a user's text can."""
+    kinds = (Kind.UP, Kind.DEGRADED, Kind.DEGRADED, Kind.DOWN, Kind.DOWN)
+    items = [
+        State(name, kind, position=(at % 3 * 220.0, at // 3 * 160.0), tags=(name,), note=name)
+        for at, (name, kind) in enumerate(zip(AWKWARD, kinds, strict=True))
+    ]
+    items += [Transition(at + 1, (at + 1) % 5 + 1, "μ" if at > 2 else "λ") for at in range(5)]
+    text = " ".join(AWKWARD)
+    return Model(
+        title=text,
+        notes=text,
+        parameters={"λ": Parameter("1e-3", text), "μ": Parameter("0.1")},
+        scenarios={name: {"λ": f"{at}e-3"} for at, name in enumerate(AWKWARD, start=2)},
+        studies=[
+            {"kind": "compare", "measures": "mttf", "title": text},
+            {"kind": "sensitivity", "measure": 'p("$a_{")', "title": AWKWARD[1]},
+        ],
+        items=dict(enumerate([*items, Annotation(text, (220.0, 320.0))], start=1)),
+    )

@@ -33,11 +33,11 @@ def sketched(model: Model) -> Sketch:
 
 
 def missing_letters(text: str) -> list[str]:
-    """A sentence on what will be drawn as empty boxes, or none."""
+    """A sentence on the letters that cannot be drawn, or none."""
     from relgui.drawing.paint.offscreen import without_glyphs
 
     letters = listed(map(quoted, without_glyphs(text)))
-    return [f"No font on this computer has {letters}, so boxes stand in."] * bool(letters)
+    return [f"No font on this computer has {letters}, so they cannot be shown."] * bool(letters)
 
 
 def _words(sketch: Sketch) -> str:

@@ -96,6 +96,7 @@ def _draw_shading(
                 1.004,
                 sum(room) / 2,
                 band.label,
+                parse_math=False,
                 transform=axes.transAxes,
                 va="center",
                 size=FONT_POINTS - 1,

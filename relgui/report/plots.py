@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from matplotlib import font_manager
@@ -17,8 +17,10 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocat
 
 from relgui.analysis.findings import Plot
 from relgui.drawing.colours import LIGHT, Colours
-from relgui.report.plot_frame import Picture, Scale, x_axis, y_axis
+from relgui.drawing.pages.blocks import Outline
+from relgui.report.plot_frame import Axis, Picture, Scale, x_axis, y_axis
 from relgui.report.plot_marks import FONT_POINTS, draw_bars, draw_curves, draw_surface
+from relgui.report.plot_outlines import outlines_of
 
 _DPI = 96
 _MOST_IN_LEGEND = 10
@@ -45,6 +47,11 @@ def _families() -> list[str]:
     return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
+def _tick(axis: Axis, value: float, _position: int) -> str:
+    """Ticks are made as they are drawn, too late to tell them that a name is no mathematics."""
+    return axis.tick(value).replace("$", r"\$")
+
+
 def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: float) -> _Drawn:
     """Sizes are in screen pixels. Margins are worked out here: matplotlib's layout is slow."""
     figure = Figure((width / _DPI, height / _DPI), dpi=_DPI * scale, facecolor=colours.paper)
@@ -68,7 +75,7 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         locator = decades if ratio > 5 else linear
         axis.set_major_locator(FixedLocator(range(len(source.names))) if source.names else locator)
         axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(FuncFormatter(lambda value, _, source=source: source.tick(value)))
+        axis.set_major_formatter(FuncFormatter(partial(_tick, source)))
         axis.set_label_text(source.label, color=colours.ink, size=FONT_POINTS, parse_math=False)
     axes.tick_params(color=colours.rule, labelcolor=colours.faint, labelsize=FONT_POINTS, length=3)
     if not plot.surface:
@@ -157,3 +164,8 @@ def exported(plot: Plot, suffix: str, width: int = 680, height: int = 400) -> by
     output = io.BytesIO()
     _draw(plot, LIGHT, width, height, 1).figure.savefig(output, format=suffix.lstrip("."), dpi=300)
     return output.getvalue()
+
+
+def outlined(plot: Plot, width: int, height: int) -> list[Outline]:
+    """In print colours."""
+    return outlines_of(_draw(plot, LIGHT, width, height, 1).figure)

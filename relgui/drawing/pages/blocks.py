@@ -9,6 +9,7 @@ from relgui.drawing.shapes import Sketch
 from relgui.drawing.working.sheet import Placed
 
 Tone = Literal["ink", "faint", "accent", "warning", "error", "rule"]
+Rgba = tuple[float, float, float, float]
 
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -58,9 +59,21 @@ class Drawing:
     caption: str
 
 
+@dataclass(frozen=True, slots=True)
+class Outline:
+    """One path of a plot. Each step is a move, a line, a curve or a close, with its points."""
+
+    steps: Sequence[tuple[str, Sequence[float]]]
+    fill: Rgba | None
+    stroke: Rgba | None
+    thickness: float
+    dashes: Sequence[float]
+    clip: tuple[float, float, float, float] | None  # left, top, width, height
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
-    image: bytes  # SVG for a screen, PNG for pages
+    image: bytes | Sequence[Outline]  # SVG for a web page, and outlines for paper
     width: int
     height: int
     caption: str

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QBuffer, QLocale, QPointF, QRectF
-from PySide6.QtGui import QColor, QImage, QPagedPaintDevice, QPageSize, QPainter
+from PySide6.QtGui import QColor, QPagedPaintDevice, QPageSize, QPainter
 
 from relgui.drawing.colours import LIGHT
 from relgui.drawing.pages.blocks import Chart, Document, Drawing, Typeset
 from relgui.drawing.pages.pagination import Page, paginated
 from relgui.drawing.pages.strips import Inset, Mark, Rule, Text
 from relgui.drawing.paint.fonts import FontMetrics, font_of
+from relgui.drawing.paint.outlines import paint_outlines
 from relgui.drawing.paint.stills import DPI, paint_sketch, pdf_writer
 from relgui.drawing.paint.svg import as_svg
 from relgui.drawing.paint.working import paint_item
@@ -43,8 +44,9 @@ def _paint_inset(painter: QPainter, inset: Inset) -> None:
     area, block = QRectF(0, 0, inset.width, inset.height), inset.block
     painter.translate(inset.x, inset.y)
     if isinstance(block, Chart):
-        picture = QImage.fromData(block.image).convertToFormat(QImage.Format.Format_RGB32)
-        painter.drawImage(area, picture)
+        assert not isinstance(block.image, bytes)
+        painter.scale(inset.width / block.width, inset.width / block.width)
+        paint_outlines(painter, block.image)
     elif isinstance(block, Drawing):
         if inset.turned:
             painter.translate(0, inset.height)
@@ -84,11 +86,9 @@ def pages_for(device: QPagedPaintDevice, document: Document) -> list[Page]:
 
 def paint_pages(device: QPagedPaintDevice, pages: Sequence[Page]) -> None:
     """The device's origin is to be the corner of the paper."""
-    hints, scale = QPainter.RenderHint, _shrinking(device) * device.logicalDpiX() / DPI
+    scale = _shrinking(device) * device.logicalDpiX() / DPI
     with QPainter(device) as painter:
-        painter.setRenderHints(
-            hints.Antialiasing | hints.SmoothPixmapTransform | hints.LosslessImageRendering
-        )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for number, page in enumerate(pages if painter.isActive() else ()):
             progress.report("Writing the pages", number / len(pages))
             if number:

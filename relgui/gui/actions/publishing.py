@@ -58,7 +58,7 @@ class PublishActions:
             actions.add, when=lambda: not self._document.model.is_blank and self._report.is_free
         )
         purpose = "Save the model and its results as a PDF, a web page or a workbook"
-        add("report", "Repor&t…", purpose, partial(self._ask, printing=False), "Ctrl+Shift+R")
+        add("report", "Report…", purpose, partial(self._ask, printing=False), "Ctrl+Shift+R")
         purpose = "Preview and print the model and its results"
         add("print_report", "Print report…", purpose, partial(self._ask, printing=True))
         formats = actions.menu("Export &diagram", [f"export{suffix}" for suffix in pictures.KINDS])
@@ -173,6 +173,6 @@ def _save_report(request: Request, path: Path) -> Sequence[str]:
 
 
 def _paged(request: Request) -> "Document":
-    from relgui.report.document import dossier, output
+    from relgui.report.document import dossier, sections
 
-    return output.for_pages(dossier.gathered(request))
+    return sections.composed(dossier.gathered(request))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPageLayout, QPageSize
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
 
 from relgui.drawing.pages.blocks import Document
 from relgui.drawing.paint import pages
@@ -31,6 +31,10 @@ class Preview(QPrintPreviewDialog):
         self.setWindowModality(Qt.WindowModality.WindowModal)
         self.resize(parent.size() * 0.9)
         self.paintRequested.connect(paint)
+        # Qt's own button is only a small icon at the end of the bar.
+        for bar in self.findChildren(QToolBar):
+            if isinstance(button := bar.widgetForAction(bar.actions()[-1]), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
 
 def preview_diagram(parent: QWidget, title: str, sketch: Sketch) -> None:

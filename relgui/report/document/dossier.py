@@ -13,16 +13,17 @@ from relgui.analysis.curves import curves
 from relgui.analysis.findings import Findings
 from relgui.analysis.measures import MEASURES
 from relgui.analysis.overview import Overview, overview
+from relgui.analysis.solution import Solution
 from relgui.analysis.studies import catalogue
 from relgui.analysis.working import topics
 from relgui.model import limits
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, quoted
 from relgui.model.problems import Problem, Severity
 from relgui.report.document.checksum import checksum
 from relgui.report.document.request import Part, Request
 from relgui.solve import parallel, progress
 
-NO_DOWN_STATE = "No state is marked as down, so there are no measures of failure."
+_NO_DOWN_STATE = "No state is marked as down, so there are no measures of failure."
 _MOST_CURVES, _MOST_STEPPED = 8, 8
 # Past this, a plot ends at the mission time: finding where it settles would take long.
 _MOST_SETTLED = 2_000
@@ -53,7 +54,12 @@ class Dossier:
     def cautions(self) -> list[Problem]:
         """Every error and warning, once."""
         found = [*self.overview.obstacles, *(self.results.notes if self.results else ())]
-        unique = {note.message: note for note in (*found, *self.checks)}
+        failed = [
+            Problem(Severity.WARNING, f"The study {quoted(entry.title)} could not be run.")
+            for entry in self.of(Part.STUDIES)
+            if any(note.severity is Severity.ERROR for note in entry.findings.notes)
+        ]
+        unique = {note.message: note for note in (*found, *self.checks, *failed)}
         return [note for note in unique.values() if note.severity is not Severity.INFO]
 
 
@@ -74,7 +80,7 @@ def _results(solved: Overview) -> Findings | None:
         found,
         figures=[f for f in found.figures if f.label.removesuffix(", accumulated") in own],
         tables=[replace(table, columns=table.columns[:-1]) for table in found.tables],
-        notes=[Problem(Severity.WARNING, NO_DOWN_STATE), *found.notes],
+        notes=[Problem(Severity.WARNING, _NO_DOWN_STATE), *found.notes],
     )
 
 
@@ -88,17 +94,24 @@ def _plots(solved: Overview) -> Iterator[_Task]:
         wanted = CurveRequest(name, horizon=horizon, log_y=log)
         yield Part.PLOTS, MEASURES[name].label, partial(curves, solution, wanted)
     if plan.size <= _MOST_SETTLED:
-        likely = solution.at(solved.mission).probabilities.values.ravel()
-        states = sorted(np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist())
-        # Unlikely states would lie flat along a linear axis. One that dies out spoils a log one.
-        settled = solution.long_run.probabilities.values[states]
-        log = bool(solution.chain.timing is None and settled.max() > 0.9 and settled.min() > 1e-30)
-        sets = [(plan.names[state], [state]) for state in states]
-        wanted = CurveRequest(STATES, sets, log_y=log)
-        title = "The probability of each state"
-        if len(states) < plan.size:
-            title = f"The {len(states)} states that are likeliest at the mission time"
+        title, wanted = _state_curves(solution, solved.mission)
         yield Part.PLOTS, title, partial(curves, solution, wanted)
+
+
+def _state_curves(solution: Solution, mission: float) -> tuple[str, CurveRequest]:
+    """Beside one state that holds nearly everything, the rest would lie flat on a linear axis."""
+    plan, likely = solution.chain.blueprint, solution.at(mission).probabilities.values.ravel()
+    states = np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist()
+    settled, title = solution.long_run.probabilities.values[states], "The probability of each state"
+    if len(states) < plan.size:
+        title = f"The {len(states)} states that are likeliest at the mission time"
+    is_lopsided = len(states) > 1 and bool(settled[0] > 0.9)
+    # One that dies out, if only between inspections, would spoil a log axis.
+    log = is_lopsided and solution.chain.timing is None and bool(settled.min() > 1e-30)
+    if is_lopsided and solution.chain.timing and solution.chain.start[states[0]]:
+        title += f" but {plan.state_name(states.pop(0))}"
+    sets = [(plan.names[state], [state]) for state in sorted(states)]
+    return title, CurveRequest(STATES, sets, log_y=log)
 
 
 def _studies(request: Request) -> Iterator[_Task]:
@@ -112,16 +125,20 @@ def _studies(request: Request) -> Iterator[_Task]:
 def _working(request: Request, solved: Overview) -> Iterator[_Task]:
     def page(topic: str) -> Findings:
         wanted = topics.Request(topic, digits=request.digits)
-        return Findings(working=topics.page_of(request.model, wanted))
+        try:
+            return Findings(working=topics.page_of(request.model, wanted))
+        except ModelError as error:  # past a limit, which is no fault of the model
+            return Findings(verdict=str(error))
 
-    is_constant = solved.solution is not None and solved.solution.chain.timing is None
+    is_small = solved.size <= limits.EQUATION_STATES
+    is_constant = is_small and solved.solution is not None and not solved.solution.chain.timing
     useful = {
         "matrix": solved.size <= limits.MATRIX_STATES / 2,
         "differential": True,
         "balance": is_constant,
         "mttf_equations": is_constant and solved.can_fail,
         "mttf_steps": is_constant and solved.can_fail and solved.size <= _MOST_STEPPED,
-        "closed": is_constant and solved.size <= limits.FORMULA_STATES,
+        "closed": is_constant,
     }
     for topic in (topic for topic, wanted in useful.items() if wanted and solved.solution):
         yield Part.WORKING, topics.TOPICS[topic].title, partial(page, topic)

@@ -31,10 +31,15 @@ def _values(model: Model, texts: Iterable[str]) -> Estimates:
     return Estimates(np.array([known[text] for text in listed], float), np.zeros(len(listed)))
 
 
+def _is_used(column: Column) -> bool:
+    cells = column.cells
+    return not np.isnan(cells.raw).all() if isinstance(cells, Estimates) else any(cells)
+
+
 def _table(title: str, columns: Sequence[Column]) -> Iterator[Table]:
     """Without its empty columns, or nothing if it has no rows."""
     if len(columns[0].cells):
-        yield Table(title, [c for c in columns if isinstance(c.cells, Estimates) or any(c.cells)])
+        yield Table(title, [column for column in columns if _is_used(column)])
 
 
 def assignments(values: Mapping[str, str]) -> str:
@@ -48,6 +53,7 @@ def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
         for before, now in zip(base.parameters.values(), given, strict=True)
     ]
     meaning = f"With times in {unit}s, and rates per {unit}."
+    meaning += " A phase may change it." * bool(model.phases)
     yield from _table("Parameters", [
         Column("Name", list(model.parameters)),
         Column("Expression", [entry.value for entry in given]),
@@ -70,26 +76,23 @@ def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
     ])  # fmt: skip
 
 
-def _spelt(entry: Field, value: object) -> str:
+def _spelt(entry: Field, recipe: Recipe) -> str:
+    """With a default spelt out. It is empty if the field does not apply."""
+    value = recipe.get(entry.key, entry.default)
+    if value is None or entry.type is Type.DATA or not entry.applies(recipe):
+        return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if entry.type is Type.TABLE and isinstance(value, list):
+    if entry.type is Type.TABLE:
         return "\n".join(
             ", ".join(f"{label}: {text}" for label, text in _settings(entry.columns, row))
             for row in value
         )
-    if isinstance(value, list):
-        return "; ".join(map(str, value))
-    return "" if value is None or entry.type is Type.DATA else str(value)
+    return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _settings(fields: Sequence[Field], recipe: Recipe) -> list[tuple[str, str]]:
-    """The labels and values of the fields that apply, with the defaults spelt out."""
-    found = (
-        (entry.label, _spelt(entry, recipe.get(entry.key, entry.default)))
-        for entry in fields
-        if entry.applies(recipe) and entry.key != "title"
-    )
+    found = ((entry.label, _spelt(entry, recipe)) for entry in fields if entry.key != "title")
     return [(label, text) for label, text in found if text]
 
 
@@ -101,17 +104,16 @@ def study_settings(recipe: Recipe) -> list[tuple[str, str]]:
 
 def _recipe_tables(model: Model, recipe: Recipe) -> Iterator[Table]:
     template = template_of(model)
-    plain = [entry for entry in template.fields if entry.type is not Type.TABLE]
-    pairs, meanings = _settings(plain, recipe), {entry.label: entry.meaning for entry in plain}
+    plain = [f for f in template.fields if f.type is not Type.TABLE and _spelt(f, recipe)]
     yield from _table(f"The recipe: {template.title}", [
-        Column("Setting", [label for label, _ in pairs]),
-        Column("Value", [text for _, text in pairs]),
-        Column("Definition", [meanings[label] for label, _ in pairs]),
+        Column("Setting", [entry.label for entry in plain]),
+        Column("Value", [_spelt(entry, recipe) for entry in plain]),
+        Column("Definition", [entry.meaning for entry in plain]),
     ])  # fmt: skip
     for entry in template.fields:
         if entry.type is Type.TABLE and entry.applies(recipe):
-            rows = [dict(_settings(entry.columns, row)) for row in recipe.get(entry.key, ())]
-            columns = [Column(c.label, [r.get(c.label, "") for r in rows]) for c in entry.columns]
+            rows = recipe.get(entry.key, ())
+            columns = [Column(c.label, [_spelt(c, row) for row in rows]) for c in entry.columns]
             yield from _table(entry.label, columns)
 
 

@@ -11,12 +11,6 @@ from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, Request
 from relgui.solve.accuracy import FULL_DIGITS
 
 
-def for_pages(dossier: Dossier) -> Document:
-    from relgui.report.document.sections import composed
-
-    return composed(dossier, ".png")
-
-
 def _words(document: Document) -> str:
     texts = [document.title]
     for block in document.blocks:
@@ -39,16 +33,17 @@ def write(request: Request, suffix: str) -> tuple[Exported, Dossier]:
         parts = set(request.parts) - NOT_IN_WORKBOOK
         dossier = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
         return Exported(as_workbook(dossier)), dossier
+    from relgui.report.document.sections import composed  # which loads matplotlib
+
     if suffix == ".html":
-        from relgui.report.document.sections import composed
         from relgui.report.document.web_page import as_html
 
         dossier = gathered(request)
-        return Exported(as_html(composed(dossier, ".svg"))), dossier
+        return Exported(as_html(composed(dossier, for_web=True))), dossier
     pictures.start_painting()
     from relgui.drawing.paint.pages import pdf
 
-    document = for_pages(dossier := gathered(request))
+    document = composed(dossier := gathered(request))
     return Exported(
         pdf(document, request.paper), pictures.missing_letters(_words(document))
     ), dossier

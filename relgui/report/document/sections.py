@@ -180,8 +180,8 @@ _SECTIONS: dict[Part | str, Callable[[Writer, Dossier], None]] = {
 }
 
 
-def composed(dossier: Dossier, plot_suffix: str) -> Document:
-    out = Writer(dossier.request.digits, plot_suffix)
+def composed(dossier: Dossier, *, for_web: bool = False) -> Document:
+    out = Writer(dossier.request.digits, for_web=for_web)
     _summary(out, dossier)
     out.blocks.append(Contents())
     empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not dossier.of(part)}

@@ -20,6 +20,7 @@ def _picture(block: Drawing | Typeset) -> Markup:
 
 def _address(chart: Chart) -> str:
     """As an image, since the ids in one plot's SVG would clash with those in the next."""
+    assert isinstance(chart.image, bytes)
     return "data:image/svg+xml;base64," + b64encode(chart.image).decode()
 
 

@@ -16,7 +16,7 @@ from relgui.formats.pictures import start_painting
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, cell_text, figure_text, heading
-from relgui.report.plots import exported
+from relgui.report.plots import exported, outlined
 from relgui.report.working_text import as_plain
 from relgui.solve import progress
 from relgui.solve.estimates import Estimates
@@ -32,13 +32,15 @@ _REMARKS = ("Definition", "Note")
 
 def _titled(subject: str, title: str) -> str:
     """A study calls its parts what suits a tab, such as "Table"."""
-    return ": ".join(filter(None, [subject, title * (title != "Table")]))
+    if title in ("", "Table", "Plot"):
+        return subject
+    return f"{subject} — {title}" if subject else title
 
 
 class Writer:
-    def __init__(self, digits: int, plot_suffix: str) -> None:
+    def __init__(self, digits: int, *, for_web: bool) -> None:
         self.blocks: list[Block] = []
-        self._digits, self._plot_suffix = digits, plot_suffix
+        self._digits, self._for_web = digits, for_web
         self._counts: Counter[str] = Counter()
 
     def section(self, text: str) -> None:
@@ -134,8 +136,9 @@ class Writer:
         progress.report("Report: drawing the plots", 0.8)
         height = 340 if plot.surface else _PLOT_HEIGHT
         height = max(170, 70 + 20 * len(plot.bars)) if plot.bars else height
-        image = exported(plot, self._plot_suffix, _PLOT_WIDTH, height)
-        self.blocks.append(Chart(image, _PLOT_WIDTH, height, self.caption("Figure", caption)))
+        size = _PLOT_WIDTH, height
+        image = exported(plot, ".svg", *size) if self._for_web else outlined(plot, *size)
+        self.blocks.append(Chart(image, *size, self.caption("Figure", caption)))
 
     def working(self, page: Page, model: Model) -> None:
         """The page's own first heading is left to the caller. `model` gives the positions."""
