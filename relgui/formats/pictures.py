@@ -55,10 +55,11 @@ def write(model: Model, suffix: str) -> Exported:
     from relgui.drawing.paint import stills
     from relgui.formats import tikz
 
+    lost = ["Repairs are switched off, but the picture shows their arrows."] * (not model.repairs)
     if suffix == ".svg":
         declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
-        return Exported(f"{declaration}{stills.svg(sketch, model.title)}\n".encode())
-    lost = missing_letters(_words(sketch))
+        return Exported(f"{declaration}{stills.svg(sketch, model.title)}\n".encode(), lost)
+    lost += missing_letters(_words(sketch))
     if suffix == ".tex":
         drawn = tikz.write(sketch, stills.outlines)
         return Exported(drawn.data, [*drawn.lost, *lost])

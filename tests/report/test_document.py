@@ -130,6 +130,7 @@ def test_a_half_drawn_model_gets_a_report_that_says_what_is_missing(model, said)
 def test_with_no_down_state_there_are_no_measures_of_failure():
     page = WebPage(pumps().with_items({3: State("None", position=(440.0, 0.0))}))
     assert "No state is marked as down" in page.text
+    assert "Warning: No state is down." in page.text
     assert not {"MTTF", "Availability"} & set(page.texts)
     assert "0.980 200" in page.text  # 1/(1 + 0.02 + 0.0002)
 

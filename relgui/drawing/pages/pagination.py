@@ -137,7 +137,8 @@ def _flowed(strips: Sequence[Strip], room: float) -> Iterator[tuple[int, float, 
                 y += heading.height
         y += strip.above * bool(y)
         yield page, y, strip
-        y, is_held, is_full = y + strip.height, strip.with_next, strip.ends_page
+        y, is_held = y + strip.height, strip.with_next
+        is_full = strip.ends_first_page and not page
 
 
 def paginated(document: Document, width: float, height: float, metrics: PageMetrics) -> list[Page]:
@@ -158,7 +159,7 @@ def paginated(document: Document, width: float, height: float, metrics: PageMetr
         for block, own in set_blocks:
             if isinstance(block, Contents):
                 strips += setter.contents(document.listed, numbers)
-                strips.append(Strip(0, ends_page=True))
+                strips.append(Strip(0, ends_first_page=True))
             strips += own
         placed = list(_flowed(strips, setter.height))
         numbers = {starts[id(s)]: page + 1 for page, _, s in placed if id(s) in starts}

@@ -45,7 +45,7 @@ class Strip:
     marks: Sequence[Mark] = ()
     above: float = 0  # a gap, which is dropped at the top of a page
     with_next: bool = False
-    ends_page: bool = False
+    ends_first_page: bool = False
     # What goes over it if it begins a page.
     repeats: Sequence["Strip"] = ()
 

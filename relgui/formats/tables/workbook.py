@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
@@ -32,10 +33,11 @@ def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
         for at, width in enumerate(_widths(first)[:_MOST_COLUMNS], start=1):
             sheet.column_dimensions[get_column_letter(at)].width = width
         sheet.freeze_panes = "A2"
-        for number, row in enumerate(chain(first, rest)):
-            if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
-                raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
-            sheet.append([_cell(sheet, value, None if number else bold) for value in row])
+        with closing(sheet):  # or one that is given up complains when it is collected
+            for number, row in enumerate(chain(first, rest)):
+                if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
+                    raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
+                sheet.append([_cell(sheet, value, None if number else bold) for value in row])
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()

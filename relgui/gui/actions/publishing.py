@@ -45,9 +45,7 @@ class PublishActions:
         self._picture, self._report = (Errand(self._window, self._document, job) for job in jobs)
         for job in jobs:
             job.busy_changed.connect(actions.refresh)
-        draw = partial(
-            actions.add, when=lambda: self._document.model.items and self._picture.is_free
-        )
+        draw = partial(actions.add, when=self._can_draw)
         for suffix, (text, use) in _PICTURES.items():
             purpose = f"Save the diagram in print colours, {use}"
             draw(f"export{suffix}", text, purpose, partial(self._export, suffix))
@@ -70,6 +68,11 @@ class PublishActions:
             "print_report",
         ]
         self.edit_entries: list[str | QMenu] = ["copy_picture"]
+
+    def _can_draw(self) -> bool:
+        """A model that is too large is told so, which a grey entry would not do."""
+        model = self._document.model
+        return (bool(model.items) or not model.is_blank) and self._picture.is_free
 
     def _export(self, suffix: str) -> None:
         if path := self._destination.ask("Export the diagram", suffix, pictures.KINDS):

@@ -80,7 +80,7 @@ def _results(solved: Overview) -> Findings | None:
         found,
         figures=[f for f in found.figures if f.label.removesuffix(", accumulated") in own],
         tables=[replace(table, columns=table.columns[:-1]) for table in found.tables],
-        notes=[Problem(Severity.WARNING, _NO_DOWN_STATE), *found.notes],
+        notes=[Problem(Severity.INFO, _NO_DOWN_STATE), *found.notes],
     )
 
 
