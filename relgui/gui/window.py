@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
         self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
-        self.importing = ImportActions(canvas, self.live, self.files, commands)
+        self.importing = ImportActions(canvas, self.live, self.files, self.edits, commands)
         self.model_export = ModelExportActions(canvas, self.live, commands)
         self.publishing = PublishActions(canvas, self.live, settings, commands)
         self.help = HelpActions(self, commands)
@@ -208,7 +208,7 @@ class MainWindow(QMainWindow):
             ],
             "&Edit": [
                 "undo", "redo", line, "cut", "copy", "paste", "duplicate", "delete", line,
-                *self.publishing.edit_entries, *self.importing.edit_entries, line,
+                *self.publishing.edit_entries, line,
                 "select_all", "find",
             ],
             "&Diagram": [

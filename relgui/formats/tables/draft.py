@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
@@ -16,8 +17,6 @@ from relgui.model.edits.diagram import check_size
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State
-
-_MEANS_DOWN = frozenset({"down", "failed"})
 
 
 def counted(number: int, noun: str) -> str:
@@ -80,9 +79,8 @@ class Draft:
         start = {at: state.initial for at, state in described.items() if state.initial}
         if not start:
             start = {arrows.first: "1"}
-            self.understood.append(
-                f"It names no start, so {quoted(arrows.names[arrows.first])} is."
-            )
+            first = quoted(arrows.names[arrows.first])
+            self.understood.append(f"It names no start. The first state is {first}.")
         return Blueprint(
             arrows.names,
             down if self.has_kinds else self._called_down(arrows.names, tags),
@@ -100,12 +98,12 @@ class Draft:
         )
 
     def _called_down(self, names: Sequence[str], tags: Mapping[str, Mask]) -> Mask:
-        down = np.array([name.lower() in _MEANS_DOWN for name in names], bool)
+        down = np.array([name.lower() in DOWN_LABELS for name in names], bool)
         words = [names[at] for at in np.flatnonzero(down).tolist()]
         for tag in tags:
-            if tag.lower() in _MEANS_DOWN:
+            if tag.lower() in DOWN_LABELS:
                 down |= tags[tag]
                 words.append(tag)
         if words:
-            self.understood.append(f"{listed(map(quoted, words))} is taken to mean down.")
+            self.understood.append(f"States called {listed(map(quoted, words))} {TAKEN_AS_DOWN}")
         return down

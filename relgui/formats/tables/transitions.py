@@ -1,5 +1,6 @@
 """Reads lists of transitions: from, to, and a rate or a mean time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -41,7 +42,10 @@ def without_headings(sheet: Sheet) -> Table | None:
     else:
         is_list = not all(is_number(row.cells[target]) for row in rows[1:] or rows)
         is_list &= any(end[0].isalpha() for end in ends[::2]) and "0" not in ends
-        is_list &= is_number(rows[0].cells[rate]) or bool({*ends[:2]} & {*ends[2:]})
+        # A word in place of the first rate is a heading, unless the states beside it come again.
+        is_list &= not re.match(r"[^\W\d_]{3}", rows[0].cells[rate]) or bool(
+            {*ends[:2]} & {*ends[2:]}
+        )
         is_list &= not any(cell.startswith(("-", "−")) for row in rows for cell in row.cells)
     headings = dict(zip(rows[0].filled, _USUAL, strict=True))
     heading = Row(0, [headings.get(at, "") for at in range(rate + 1)])

@@ -1,5 +1,6 @@
 """Undo, the clipboard and selection."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QMimeData
@@ -22,6 +23,9 @@ class EditActions:
     def __init__(self, canvas: Canvas, actions: Actions) -> None:
         self._canvas, self._document = canvas, canvas.document
         document, stack, add = self._document, self._document.undo_stack, actions.add
+
+        # Takes over what another program has copied, or gives False.
+        self.paste_cells: Callable[[], bool] = lambda: False
 
         def selected() -> bool:
             return bool(document.selection)
@@ -46,7 +50,13 @@ class EditActions:
             named.connect(lambda text, a=action, w=word: a.setText(f"{w} {text.lower()}".strip()))
         add("cut", "Cu&t", "Move the selection to the clipboard", self.cut, Keys.Cut, when=selected)
         add("copy", "&Copy", "Copy the selection, with its parameters", self.copy, Keys.Copy)
-        add("paste", "&Paste", "Paste states and arrows, from any window", self.paste, Keys.Paste)
+        add(
+            "paste",
+            "&Paste",
+            "Paste states and arrows, cells from a spreadsheet, or a matrix",
+            self.paste,
+            Keys.Paste,
+        )
         add(
             "duplicate",
             "Dup&licate",
@@ -106,7 +116,8 @@ class EditActions:
         try:
             fragment = loads(QGuiApplication.clipboard().text())
         except ModelError:
-            self._document.message.emit("The clipboard holds no states or arrows.")
+            if not self.paste_cells():
+                self._document.message.emit("The clipboard holds no states, arrows or table.")
             return
         fragment = replace(Generator().shown(fragment), template=None)
         self.insert("Paste", with_positions(fragment), self._canvas.pointer)

@@ -78,7 +78,7 @@ class Files:
     def open(self) -> None:
         foreign = " ".join(f"*{suffix}" for kind in catalogue.READERS for suffix in kind.suffixes)
         kinds = f"Models and tables (*{native.SUFFIX} {foreign});;{_KIND} (*{native.SUFFIX})"
-        if path := choose_to_open(self._window, "Open a model", self._folder(), kinds):
+        if path := choose_to_open(self._window, "Open a model", self.folder, kinds):
             self.open_path(path)
 
     def open_path(self, path: Path) -> None:
@@ -93,7 +93,7 @@ class Files:
                 if (now := checksum(path)) != seen:  # the answer was to save to this very file
                     seen, model = now, self._load(path)
                 self._document.reset(with_positions(model), path, seen)
-                self._remember(path)
+                self.remember(path)
         except CancelledError:
             self._document.message.emit("Opening was cancelled.")
         except ModelError as error:
@@ -120,7 +120,7 @@ class Files:
 
     def save_as(self) -> bool:
         title = file_stem(self._document.model.title).strip()
-        untitled = (self._folder() or Path()) / f"{title[:80] or 'Untitled'}{native.SUFFIX}"
+        untitled = (self.folder or Path()) / f"{title[:80] or 'Untitled'}{native.SUFFIX}"
         suggested = (self._document.path or untitled).with_suffix(native.SUFFIX)
         path = choose_to_save(self._window, "Save the model", suggested, _KIND)
         return path is not None and self._save_to(path)
@@ -140,7 +140,7 @@ class Files:
             show_failure(self._window, str(error), advice)
             return False
         self._document.mark_saved(path, checksum(path))
-        self._remember(path)
+        self.remember(path)
         self._document.message.emit(f"Saved {path}.")
         return True
 
@@ -163,10 +163,11 @@ class Files:
         box.exec()
         return answers[-1]
 
-    def _folder(self) -> Path | None:
+    @property
+    def folder(self) -> Path | None:
         return next((path.parent for path in self.recent if path.parent.is_dir()), None)
 
-    def _remember(self, path: Path) -> None:
+    def remember(self, path: Path) -> None:
         paths = [path, *(other for other in self.recent if other != path)]
         self._settings.setValue("recent", [str(entry) for entry in paths[:_MOST_RECENT]])
 

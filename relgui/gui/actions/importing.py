@@ -1,14 +1,139 @@
-"""Brings in another tool's file, or cells from a spreadsheet."""
+"""Brings in another tool's file, or cells from a spreadsheet. Nothing changes before a preview."""
 
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
+from relgui.drawing.layout import with_positions
+from relgui.formats import catalogue, native
+from relgui.formats.exchange import Imported
+from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
+from relgui.gui.gallery.template_dialog import TemplateDialog
+from relgui.gui.importing.choices import down_states
+from relgui.gui.importing.reading import Reading
 from relgui.gui.live import Live
+from relgui.gui.widgets.basics import show_failure
+from relgui.gui.widgets.file_choice import choose_to_open
+from relgui.model.edits import diagram, fragments
+from relgui.model.errors import quoted
+from relgui.model.model import Model
+
+_SHARING = (
+    "If it is added, states of the same name are one, and its rate replaces any between the same "
+    "two states."
+)
+
+
+def _read_file(path: Path) -> Imported:
+    from relgui.formats.tables import reader
+
+    found = catalogue.read(path) if catalogue.is_foreign(path) else reader.read(path)
+    return replace(found, model=replace(found.model, title=found.model.title or path.stem))
+
+
+def _read_cells(text: str, beside: Model | None) -> Imported:
+    from relgui.formats.tables import reader
+
+    return reader.pasted(text, beside)
 
 
 class ImportActions:
-    def __init__(self, canvas: Canvas, live: Live, files: Files, actions: Actions) -> None:
-        self.file_entries: list[str | QMenu] = []
-        self.edit_entries: list[str | QMenu] = []
+    def __init__(
+        self, canvas: Canvas, live: Live, files: Files, edits: EditActions, actions: Actions
+    ) -> None:
+        self._canvas, self._document, self._files = canvas, canvas.document, files
+        self._reader, self._trier, self._solver = (
+            live.new_job("importer", quiet=True) for _ in range(3)
+        )
+        files.importer, edits.paste_cells = self.import_path, self.paste
+        actions.add(
+            "import",
+            "&Import…",
+            "Bring in a spreadsheet, a matrix, or a PRISM, Storm, GraphML or DOT file",
+            self._choose,
+            "Ctrl+I",
+            picture="table",
+        )
+        self.file_entries: list[str | QMenu] = ["import"]
+
+    @cached_property
+    def reading(self) -> Reading:
+        return Reading(self._canvas.window(), self._reader)
+
+    def _choose(self) -> None:
+        kinds = {
+            kind.name: " ".join(f"*{end}" for end in kind.suffixes) for kind in catalogue.READERS
+        }
+        kinds = {"Tables and other tools’ files": " ".join(kinds.values()), **kinds}
+        patterns = ";;".join(f"{name} ({ends})" for name, ends in kinds.items())
+        if path := choose_to_open(self._canvas.window(), "Import", self._files.folder, patterns):
+            is_own = path.suffix.lower() == native.SUFFIX
+            (self._files.open_path if is_own else self.import_path)(path)
+
+    def import_path(self, path: Path) -> None:
+        """A file with an unknown extension is tried as a table."""
+
+        def take(found: Imported) -> None:
+            self._files.remember(path)
+            self._show(f"Import {path.name}", found, can_add=False)
+
+        def refuse(reason: str) -> None:
+            headline = f"{quoted(path.name)} could not be imported."
+            show_failure(self._canvas.window(), headline, reason.removeprefix(f"{path}: "))
+
+        self.reading.start(quoted(path.name), partial(_read_file, path), take, refuse)
+
+    def paste(self) -> bool:
+        """False if the clipboard holds nothing like a table or a matrix."""
+        text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
+        if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
+            return False
+        can_add = bool(base.states or base.parameters) and not (base.template or base.bulk)
+        self.reading.start(
+            "the pasted cells",
+            partial(_read_cells, text, base if can_add else None),
+            lambda found: self._show("Paste a table", found, can_add=can_add),
+            partial(show_failure, self._canvas.window(), "The clipboard could not be pasted."),
+        )
+        return True
+
+    def _show(self, title: str, found: Imported, *, can_add: bool) -> None:
+        from relgui.gui.importing.preview import Preview
+
+        window, model, base = self._canvas.window(), found.model, self._document.base
+        if model.template is not None:
+            jobs = (self._trier, self._solver)
+            form = TemplateDialog(
+                window, title, "Import", model, jobs, lambda t: self._open(t.model)
+            )
+            form.caution(" ".join([*found.warnings, *found.understood]))
+            form.open()
+        elif can_add and not model.bulk:
+            shared = model.state_ids.keys() & base.state_ids.keys()
+            for name in shared:
+                if (key := model.state_ids[name]) not in down_states(model):
+                    model = diagram.set_kind(model, [key], base.states[base.state_ids[name]].kind)
+            found = Imported(model, found.understood, [*found.warnings, *[_SHARING] * bool(shared)])
+            uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
+            preview = Preview(window, title, found, self._trier, uses)
+            preview.keep_to_the_diagram()
+            preview.open()
+        else:
+            Preview(window, title, found, self._trier, {"Import": self._open}).open()
+
+    def _open(self, model: Model) -> bool:
+        return self._files.start_with(model, unsaved=True)
+
+    def _add(self, fragment: Model) -> bool:
+        document = self._document
+        if document.attempt("Paste", lambda base: with_positions(fragments.join(base, fragment))):
+            self._canvas.fit()
+            if warning := fragments.change_of_meaning(document.effective, fragment):
+                document.message.emit(warning)
+        return True

@@ -29,9 +29,10 @@ class Welcome(QWidget):
         line = label(
             "Then drag from its rim to draw an arrow. Results follow as you draw.", "faint"
         )
-        for words in (title, line):
+        table = label("Or paste cells from a spreadsheet, or drop a file here.", "faint")
+        for words in (title, line, table):
             words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         cards = row(STRETCH, *self.buttons, STRETCH, spacing=12)
         # The middle stays free, since that is where people will double-click.
-        layout = column(STRETCH, title, line, STRETCH, cards, margin=20)
+        layout = column(STRETCH, title, line, STRETCH, cards, table, margin=20)
         self.setLayout(layout)

@@ -11,6 +11,7 @@ from relgui.analysis.durations import friendly_time
 from relgui.drawing import generated
 from relgui.gui.background import Job
 from relgui.gui.gallery.logic_tools import LogicTools
+from relgui.gui.importing.component_rows import ComponentRows
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
 from relgui.gui.widgets.form import Form
 from relgui.gui.widgets.sketch_view import SketchView
@@ -101,6 +102,7 @@ class RecipePage(Sheet):
         self.logic = LogicTools(self.form) if "works" in self.form.editors else None
         if self.logic:
             self.form.add_below("works", self.logic)
+            self.pasting = ComponentRows(self.form, base.time_unit, is_sample=not base.template)
         self.preview, self.count, self.mttf = (
             SketchView(),
             label(role="figure"),

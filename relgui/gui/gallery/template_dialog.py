@@ -59,9 +59,8 @@ class TemplateDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.objection = label(role="error", wrap=True)
         self.objection.hide()
-        self.setLayout(
-            column(self._pages, column(self.objection, row(buttons), margin=8), spacing=0)
-        )
+        self._foot = column(self.objection, row(buttons), margin=8)
+        self.setLayout(column(self._pages, self._foot, spacing=0))
         self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
         if base.template is not None:
             self._show_form(template_of(base), to_texts(base), base)
@@ -133,6 +132,9 @@ class TemplateDialog(QDialog):
     def say(self, text: str) -> None:
         self.objection.setText(text)
         self.objection.show()
+
+    def caution(self, text: str) -> None:
+        self._foot.insertWidget(0, label(text, "caution", wrap=True))
 
     def done(self, result: int) -> None:
         if self.page:

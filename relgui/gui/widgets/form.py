@@ -134,7 +134,8 @@ class Rows(QWidget):
         self.add_button = tool_button(
             "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
         )
-        self.setLayout(column(self._grid, row(self.add_button, STRETCH), spacing=2))
+        self.tools = row(self.add_button, STRETCH)
+        self.setLayout(column(self._grid, self.tools, spacing=2))
 
     def texts(self) -> list[dict[str, Any]]:
         return [{key: _read(editor) for key, editor in editors.items()} for editors in self.rows]

@@ -1,5 +1,6 @@
 """Takes part of a model out as a model of its own, and puts one in: copy, paste and duplicate."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -66,6 +67,35 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         measures={**fragment.measures, **model.measures},
     )
     return with_needed_parameters(model, shift(merged, added, offset))
+
+
+def join(model: Model, fragment: Model) -> Model:
+    """Adds a fragment whose states are the model's own where they have the same name.
+
+    An arrow between two such states takes the place of one that is there. New states have no place.
+    """
+    merged = insert(model, fragment, (0, 0))
+    ids = {key: model.next_id + index for index, key in enumerate(fragment.items)}
+    changes: dict[int, Item | None] = {}
+    for key, state in fragment.states.items():
+        if (own := model.state_ids.get(state.name)) is None:
+            changes[ids[key]] = replace(merged.states[ids[key]], name=state.name, position=None)
+        else:
+            changes |= {ids[key]: None, own: replace(model.states[own], kind=state.kind)}
+            ids[key] = own
+    there = defaultdict(list)
+    for key, arrow in reversed(model.transitions.items()):
+        there[arrow.source, arrow.target, arrow.inspection].append(key)
+    for key, arrow in fragment.transitions.items():
+        arrow = replace(arrow, source=ids[arrow.source], target=ids[arrow.target])
+        changes[ids[key]] = arrow
+        if twins := there[arrow.source, arrow.target, arrow.inspection]:
+            old = model.transitions[twin := twins.pop()]
+            kept = replace(
+                arrow, bend=old.bend, label=old.label, rewards=arrow.rewards or old.rewards
+            )
+            changes |= {ids[key]: None, twin: kept}
+    return with_needed_parameters(model, merged.with_items(changes))
 
 
 def with_own_parameters(fragment: Model, model: Model) -> Model:

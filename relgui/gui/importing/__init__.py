@@ -1,0 +1,1 @@
+"""Reading another tool’s file or pasted cells, and the preview of what was understood."""

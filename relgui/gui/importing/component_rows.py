@@ -1,0 +1,61 @@
+"""Pastes rows from a spreadsheet into the form of the components template."""
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+
+from relgui.gui.widgets.basics import tool_button
+from relgui.gui.widgets.form import Form, Rows
+from relgui.model.errors import ModelError
+from relgui.model.records import tidy_name
+
+
+class ComponentRows(QObject):
+    def __init__(self, form: Form, time_unit: str, *, is_sample: bool) -> None:
+        """A sample gives way to what is pasted, unless it has been edited."""
+        super().__init__(form)
+        parts = form.editors["components"]
+        assert isinstance(parts, Rows)
+        self._form, self._parts, self._time_unit = form, parts, time_unit
+        self._sample = parts.texts() if is_sample else []
+        purpose = "Take components copied from a spreadsheet: name, count, failure and repair"
+        self.button = tool_button("paste", purpose, self.paste, "Paste rows")
+        parts.tools.insertWidget(1, self.button)
+        form.installEventFilter(self)
+        parts.changed.connect(self._watch_fields)
+        self._watch_fields()
+
+    def _watch_fields(self) -> None:
+        for editors in self._parts.rows:
+            for editor in editors.values():
+                editor.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_key = event.type() == QEvent.Type.KeyPress
+        if (
+            is_key
+            and isinstance(event, QKeyEvent)
+            and event.matches(QKeySequence.StandardKey.Paste)
+        ):
+            text = QGuiApplication.clipboard().text().strip()
+            if "\t" in text or "\n" in text:  # one cell is for the field itself
+                self.paste()
+                return True
+        return False
+
+    def paste(self) -> None:
+        from relgui.formats.tables.reader import pasted_components
+
+        try:
+            found = pasted_components(QGuiApplication.clipboard().text(), self._time_unit)
+        except ModelError as error:
+            self._form.show_fault(("components",), str(error))
+            return
+        rows = self._parts.texts()
+        if rows == self._sample or not rows:
+            self._parts.set_texts(found["components"])
+            self._form.editors["works"].setProperty("text", found["works"])
+        else:
+            # One of the same name is brought up to date, where it stands.
+            fresh = {part["name"]: part for part in found["components"]}
+            kept = [fresh.pop(tidy_name(part["name"]), part) for part in rows]
+            self._parts.set_texts([*kept, *fresh.values()])

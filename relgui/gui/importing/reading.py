@@ -1,0 +1,67 @@
+"""Reads off the UI thread. If that is slow, a box shows how far it is, and can cancel it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
+
+from relgui.formats.exchange import Imported
+from relgui.gui.background import Job
+from relgui.gui.widgets.basics import column, label
+
+
+class Reading(QDialog):
+    def __init__(self, window: QWidget, job: Job) -> None:
+        super().__init__(window)
+        self.setWindowTitle("Import")
+        self._job = job
+        self._outcomes: tuple[Callable[[Imported], object], Callable[[str], object]] | None = None
+        self._source, self._stage = label(role="strong"), label(role="faint")
+        self._bar = QProgressBar(maximum=100, textVisible=False)
+        self._bar.setFixedSize(360, 10)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.cancel = buttons.buttons()[0]
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(self._source, self._bar, self._stage, buttons, margin=14, spacing=8))
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._follow)
+        self.rejected.connect(self._stop)
+        job.done.connect(self._read)
+        job.failed.connect(self._failed)
+
+    def start(
+        self,
+        source: str,
+        read: Callable[[], Imported],
+        take: Callable[[Imported], object],
+        refuse: Callable[[str], object],
+    ) -> None:
+        self._stop()
+        self._source.setText(f"Reading {source}…")
+        self._outcomes = (take, refuse)
+        self._job.request(read)
+        self._timer.start()
+
+    def _stop(self) -> None:
+        self._job.cancel()
+        self._timer.stop()
+        self.hide()
+
+    def _follow(self) -> None:
+        stage, share = self._job.progress
+        self._stage.setText(stage)
+        self._bar.setValue(int(100 * share))
+        if not self._job.is_busy:
+            self._stop()
+        elif self._job.is_slow and self.isHidden():
+            self.open()
+
+    def _read(self, found: Imported) -> None:
+        self._stop()
+        if self._outcomes:
+            self._outcomes[0](found)
+
+    def _failed(self, reason: str) -> None:
+        self._stop()
+        if self._outcomes:
+            self._outcomes[1](reason)
