@@ -11,6 +11,7 @@ _FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f](?:\w|[^\x00-\x7f])*")
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[\ufffd]|[A-Za-z][³¹¿¥£¯\u02c6‰ŸŽ][a-z]")
 # A λ or μ of the Greek code page, in a formula.
 _LONE_GREEK = re.compile(r"(?<![^\W\d_])[ëì](?![a-z]{2})")
+_STRAY, _WELL_FORMED = re.compile("[\udc80-\udcff]"), re.compile("[^\x00-\x7f\udc80-\udcff]")
 _SAMPLE = 200_000
 
 
@@ -19,7 +20,14 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
     try:
         return decode(data, None), []
     except ModelError:
-        page = _likeliest(b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[:_SAMPLE])))
+        lenient = data.decode("utf-8-sig", "surrogateescape")
+    if 0 < 2 * len(_STRAY.findall(lenient)) <= len(_WELL_FORMED.findall(lenient)):
+        line = lenient.count("\n", 0, next(_STRAY.finditer(lenient)).start()) + 1
+        text = _STRAY.sub(
+            lambda at: bytes([ord(at[0]) - 0xDC00]).decode("cp1252", "replace"), lenient
+        )
+        return text, [f"Line {line} has a letter that is not UTF-8. Check the names in it."]
+    page = _likeliest(b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[:_SAMPLE])))
     text = decode(data, page)
     first = re.search(r"[^\x00-\x7f]", text)
     word = first and _FOREIGN_WORD.search(text[max(0, first.start() - 30) : first.start() + 30])

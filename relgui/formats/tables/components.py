@@ -102,13 +102,15 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
         if not name or name in parts or set(name) & set('"“”'):
             reason = "Each component needs a name of its own, with no quotation marks in it."
             raise table.fault(row, table.columns["name"], reason)
-        part = parts[name] = {"name": name, "count": count(row)}
+        part = parts[name] = {"name": name, "count": count(row).removesuffix(".0")}
         for key, sources in _SOURCES.items():
             for role, usual in sources.items():
                 if key not in part and role in values and (text := values[role](row)):
                     part |= {key: text, f"{key}_as": _given_as(table, role, usual)}
         if "failure" not in part:
-            raise table.fault(row, table.columns[next(iter(values))], f"{quoted(name)} has none.")
+            raise table.fault(
+                row, table.columns[next(iter(values))], f"{quoted(name)} needs a value here."
+            )
         least = needed(row)
         tests.append(logic.spelt(name) + f" >= {least}" * (least not in ("", "1")))
     if not parts:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from relgui.model import units
@@ -73,5 +73,8 @@ def unit_in_title(title: str) -> Unit | None:
         r"(?i)\b(?:rates?|generator|matrix|Q)\b(?: are| given)*[ ,:(\[]+([^()\[\]]{1,30})", title
     )
     bracket = re.search(r"[(\[]([^()\[\]]{1,30})[)\]]", title)
+    named = re.fullmatch(r"(?i)(?:time |rate )?units?(?: of time)?[ :=]+(.{1,30})", title.strip())
+    if unit := named and unit_of(named[1]):
+        return replace(unit, is_rate=True)
     tried = (unit_of(match[1]) for match in (found, bracket) if match)
     return next((unit for unit in tried if unit and unit.is_rate), None)

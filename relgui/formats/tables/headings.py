@@ -87,6 +87,9 @@ _VALUES = frozenset(
     {"rate", "mean time", "failure", "mttf", "repair", "mttr", "interval", "value", "every"}
 )
 _LONGEST = 80
+_BRACKETS = str.maketrans(
+    "\uff08\uff09\uff3b\uff3d\u3010\u3011\uff0f", "()[][]/"
+)  # of East Asian type
 
 
 def _key(text: str) -> str:
@@ -129,7 +132,7 @@ class Layout:
 @lru_cache(maxsize=4096)
 def _readings(heading: str) -> list[tuple[str, Unit | None, str]]:
     """Each way to take it as a name and what follows, with the longest name first."""
-    heading = " ".join(heading.split())
+    heading = " ".join(heading.translate(_BRACKETS).split())
     if len(heading) > _LONGEST:
         return []
     cuts = [found.start() for found in re.finditer(r"[ _,/(\[]|(?<=[a-z])(?=[A-Z])", heading)]

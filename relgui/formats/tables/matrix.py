@@ -99,8 +99,8 @@ def arrows_of(entries: Entries, draft: Draft, *, transposed: bool = False) -> Ar
     diagonal = entries.sums(entries.rows, diagonal=True)
     for state in np.flatnonzero(diagonal > 0)[:1]:
         raise ModelError(
-            f"{entries.on_diagonal(state)}, as in a matrix of probabilities. The diagonal of a "
-            "matrix of rates is 0 or empty, or else minus the sum of the rest of its row."
+            f"{entries.on_diagonal(state)}, above 0 as in a matrix of probabilities. The "
+            "diagonal of a matrix of rates is 0 or empty, or minus the sum of the rest of its row."
         )
     if diagonal.any():
         transposed = _is_transposed(entries, diagonal, draft, transposed)

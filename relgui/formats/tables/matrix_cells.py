@@ -1,9 +1,10 @@
 """Finds a square matrix among cells, with or without the states' names along its edges."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -12,17 +13,16 @@ from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
 from relgui.formats.tables.matrix import Entries, arrows_of
 from relgui.formats.tables.numbers import MISSING, Numbers, is_number
 from relgui.formats.tables.sheet import Row, Sheet
-from relgui.formats.tables.table import passed_over, stated_unit
+from relgui.formats.tables.table import TOTAL, passed_over, stated_unit
 from relgui.formats.tables.values import Values
 from relgui.model.blueprint import Formulas
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
 from relgui.model.records import tidy_name
 from relgui.solve import progress
 
-_TOTAL = re.compile(r"(?:row |col(?:umn)? )?(?:sums?|totals?|σ|∑|check)", re.IGNORECASE)
 _PREAMBLE = 30
 
 
@@ -35,6 +35,7 @@ class Square:
     titles: Sequence[Row] = ()
     footnotes: Sequence[Row] = ()
     corner: str = ""
+    unused: Sequence[str] = ()  # the headings of columns beside it
 
     @property
     def unit(self) -> Unit | None:
@@ -56,35 +57,48 @@ def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
         below = rows[number + 1 :]
         if below and heading.cells[0] and len(below[0].cells) == len(heading.cells) + 1:
             heading = Row(heading.line, ["", *heading.cells])  # R and pandas print no corner
-        columns = [at for at in heading.filled if not _TOTAL.fullmatch(heading.cells[at])]
-        # The first of them may be a corner, such as “From/To”.
-        for chosen in (columns, columns[1:]):
-            if len(chosen) > 1 and chosen[0] and (found := _square(sheet, heading, chosen, below)):
-                names, body, order = found
-                corner = " ".join(heading.cells[: chosen[0]]).strip()
-                if not all(map(is_number, names)) or (_counts_up(names) and not is_number(corner)):
-                    rest = below[len(body) :]
-                    notes = [row for row in rest if not _TOTAL.fullmatch(row.at(chosen[0] - 1))]
-                    return Square(sheet, names, body, order, rows[:number], notes, corner)
+        for edge in dict.fromkeys([*below[0].filled[:2], below[0].filled[-1]] if below else ()):
+            for key in (tidy_name, _key):
+                if square := _square(sheet, heading, below, edge, key):
+                    return replace(square, titles=rows[:number])
     return None
 
 
 def _square(
-    sheet: Sheet, heading: Row, columns: Sequence[int], below: Sequence[Row]
-) -> tuple[list[str], Sequence[Row], list[int]] | None:
-    body, edge = below[: len(columns)], columns[0] - 1
-    names = [tidy_name(row.at(edge)) for row in body]
-    for key in (tidy_name, _key):
-        by_name = {key(heading.cells[at]): at for at in columns}
-        if len(by_name) == len(columns) and by_name.keys() == set(map(key, names)):
-            for row in body:
-                if any(map(is_number, row.cells[len(heading.cells) :])):
-                    raise ModelError(
-                        f"{sheet.line(row.line)} has more cells than there are states. Is a "
-                        "decimal comma in it?"
-                    )
-            return names, body, [by_name[key(name)] for name in names]
-    return None
+    sheet: Sheet, heading: Row, below: Sequence[Row], edge: int, key: Callable[[str], str]
+) -> Square | None:
+    """With the names of its rows in the column `edge`, and matched to the others by `key`."""
+    headed = [at for at in heading.filled if at != edge]
+    by_name = {key(heading.cells[at]): at for at in headed}
+    body = list(takewhile(lambda row: key(row.at(edge)) in by_name, below[: len(headed)]))
+    names, corner = [tidy_name(row.at(edge)) for row in body], heading.at(edge)
+    columns = [by_name[key(name)] for name in names]
+    if not len(set(columns)) == len(columns) > 1 or len(by_name) < len(headed):
+        return None
+    if all(map(is_number, names)) and (is_number(corner) or not _counts_up(names)):
+        return None
+    # What lies outside may be sums or words, but no rates.
+    unused = sorted(at for at in {*headed} - {*columns} if not TOTAL.fullmatch(heading.cells[at]))
+    notes = [row for row in below[len(body) :] if not TOTAL.fullmatch(row.at(edge))]
+    rowless = [at for at in unused if any(is_number(row.at(at)) for row in body)]
+    rowless = [at for at in rowless if at > min(edge, *columns)]  # and not a count of the rows
+    if any(is_number(row.at(at)) for row in notes[:1] for at in columns):
+        return None
+    if rowless and not any(map(is_number, names)):
+        raise ModelError(
+            f"{sheet.place(heading.line, rowless[0])}: {quoted(heading.cells[rowless[0]])} has no "
+            "row. Each state needs one, even if it is empty."
+        )
+    if rowless:
+        return None
+    for row in body:
+        if any(map(is_number, row.cells[max(len(heading.cells), edge + 1) :])):
+            raise ModelError(
+                f"{sheet.line(row.line)} has more cells than there are states. Is a decimal "
+                "comma in it?"
+            )
+    left_out = [heading.cells[at] for at in unused]
+    return Square(sheet, names, body, columns, (), notes, corner, left_out)
 
 
 def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
@@ -173,6 +187,10 @@ def read_matrix(square: Square, draft: Draft) -> Arrows:
     kept = trial[texts.index] != 0
     nonzero = Formulas(texts.texts, texts.index[kept])
     entries = Entries(square.names, rows[kept], columns[kept], nonzero, trial[nonzero.index], place)
+    if square.unused:
+        draft.warnings.append(
+            f"Left out, as no row has the name: {listed(map(quoted, square.unused))}."
+        )
     passed_over(sheet, square.footnotes, draft)
     turned = re.fullmatch(r"to\W+from", square.corner.lower()) is not None
     return arrows_of(entries, draft, transposed=turned)

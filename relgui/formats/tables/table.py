@@ -1,19 +1,24 @@
 """Finds the tables in a sheet, one below or beside another, each by its headings."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import Unit, unit_in_title
+from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
 from relgui.formats.tables.headings import Column, Layout, layout_of
-from relgui.formats.tables.numbers import is_number
+from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row, Sheet, Uncomputed
 from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.records import Kind, tidy_name
 from relgui.solve import progress
 
 # How far down the first headings are looked for.
 _PREAMBLE = 100
+TOTAL = re.compile(
+    r"(?i)(?:row |col(?:umn)? |grand |sub)?(?:sums?|totals?|summe|gesamt|σ|∑|check):?"
+)
 UNCOMPUTED = "is a formula with no saved value. Open the workbook in a spreadsheet, and save it."
 
 
@@ -69,11 +74,17 @@ class Table:
                     raise self.fault(row, column, f"{quoted(cell)} {UNCOMPUTED}")
             cells = row.cells[self.span.start : self.span.stop]
             filled = len(cells) - cells.count("")
-            if filled > 1 or (filled and self.layout.kind not in ("transitions", "components")):
+            is_list = self.layout.kind in ("transitions", "components")
+            if (filled > 1 and not self._is_total(row)) if is_list else filled:
                 yield row
             elif filled:
                 notes.append(Row(row.line, cells))
         passed_over(self.sheet, notes, draft)
+
+    def _is_total(self, row: Row) -> bool:
+        name = self.cell(row, "name") or self.cell(row, "from")
+        is_state = self.cell(row, "to") or self.cell(row, "from kind")
+        return not is_state and TOTAL.fullmatch(name) is not None
 
 
 def passed_over(sheet: Sheet, rows: Sequence[Row], draft: Draft) -> None:
@@ -97,9 +108,11 @@ def tables_in(sheet: Sheet) -> tuple[list[Table], list[Row]]:
         before = sheet.rows[number - 1]
         if current and row.cells == current[0].heading.cells:
             continue  # headings that are repeated on each page
+        if len(current) == 1 and not current[0].rows and _took_units(current[0], row):
+            continue
         is_apart = row.line > before.line + 1 or len(before.cells) == 1
         may_head = is_apart if current else number < _PREAMBLE
-        if may_head and (found := _headed_by(sheet, number)):
+        if may_head and (found := _headed_by(sheet, number, is_first=not tables)):
             titles = above
             if current:
                 has_title = len(before.filled) == 1 and current[0].rows[-1:] == [before]
@@ -117,9 +130,22 @@ def tables_in(sheet: Sheet) -> tuple[list[Table], list[Row]]:
     return tables, above
 
 
-def _headed_by(sheet: Sheet, number: int) -> list[Table]:
+def _took_units(table: Table, row: Row) -> bool:
+    """Units may have a row of their own, just below the headings."""
+    words = {at: row.cells[at].strip("()[]") for at in row.filled}
+    found = {at: word for at, word in words.items() if word.lower() not in MISSING}
+    named = [table.columns[role].at for role in ("name", "from", "to") if role in table.columns]
+    if not found or found.keys() & named or not all(map(unit_of, found.values())):
+        return False
+    for role, column in table.columns.items():
+        if column.at in found and not column.unit:
+            table.columns[role] = replace(column, unit=unit_of(found[column.at]))
+    return True
+
+
+def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
     row = sheet.rows[number]
-    if all(map(is_number, row.cells[-1:])) and not row.cells[-1].isdigit():
+    if is_number(row.cells[-1]) and not row.cells[-1].isdigit():
         return []
     runs = [
         list(run)
@@ -135,14 +161,21 @@ def _headed_by(sheet: Sheet, number: int) -> list[Table]:
     if len(found) > 1:
         return found
     layout = layout_of(row.cells)
-    if layout is None or _heads_a_matrix(sheet.rows, number):
+    if layout is None or (
+        is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number)
+    ):
         return []
     return [Table(sheet, layout, row, range(len(row.cells)))]
 
 
 def _heads_a_matrix(rows: Sequence[Row], number: int) -> bool:
     """“State, Up, Down” does, above rows that are called Up and Down."""
-    first, *rest = rows[number].filled
-    names = {rows[number].cells[at].casefold() for at in rest}
-    below = rows[number + 1 : number + 1 + len(rest)]
-    return len(names) > 1 and names == {row.at(first).casefold() for row in below}
+    heading = rows[number]
+    below = rows[number + 1 : number + len(heading.filled)]
+    names = {tidy_name(cell).casefold() for cell in heading.cells}
+    edges = (heading.filled[0], heading.filled[-1])
+    found = ({tidy_name(row.at(edge)).casefold() for row in below} & names for edge in edges)
+    has_kinds = any(
+        cell.lower() in [*Kind] for row in below for cell in row.cells[edges[0] + 1 : -1]
+    )
+    return any(len(both) > 1 for both in found) and not has_kinds

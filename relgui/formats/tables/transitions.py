@@ -201,7 +201,7 @@ class TransitionList:
     def _mention_likenesses(self, names: Sequence[str]) -> None:
         seen: dict[str, str] = {}
         for at, name in enumerate(names):
-            other = seen.setdefault(name.casefold().replace(" ", ""), name)
+            other = seen.setdefault(name.casefold().replace(" ", "").removesuffix(".0"), name)
             if other != name and at >= self._listed:
                 self._draft.warnings.append(
                     f"{quoted(other)} and {quoted(name)} are two states. If they are one, spell "

@@ -41,6 +41,7 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
         (MARKDOWN.replace("\n", "\n|---|---|---|\n", 1), "utf-8"),
         (CLEAN.replace("0.002", "2.00E-03").replace("0.001", "1×10⁻³"), "utf-8"),
         (CLEAN.partition("\n")[2], "utf-8"),
+        (CLEAN + "Total,,0.203", "utf-8"),
         (CLEAN + "\nSource: the maker\n", "utf-8"),
         (CLEAN.replace("None,Één", "From,To,Rate (1/h)\nNone,Één"), "utf-8"),
     ],
@@ -61,6 +62,13 @@ def test_a_guessed_code_page_is_said(names, encoding, tmp_path):
     found = catalogue.read(tmp_path / "a.csv")
     assert rates(found.model) == {names: 0.5}
     assert "not UTF-8" in found.warnings[0]
+
+
+def test_one_stray_byte_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "a.csv").write_bytes(CLEAN.encode() + "None,é,1".encode("cp1252"))
+    found = catalogue.read(tmp_path / "a.csv")
+    assert rates(found.model) == {**RATES, ("None", "é"): 1}
+    assert "Line 6" in found.warnings[0]
 
 
 def test_greek_letters_in_the_greek_code_page(tmp_path):
@@ -85,6 +93,9 @@ def test_greek_letters_in_the_greek_code_page(tmp_path):
         ("From,To,Rate (%/1000 h)", 4e-5, "h"),
         ("From,To,Mean time (days)", 1 / 96, "day"),
         ("Rates per week\nFrom,To,Rate", 4 / 168, "week"),
+        ("Time unit,days\nFrom,To,Rate", 4 / 24, "day"),
+        ("From,To,Rate\n,-,[1/day]", 4 / 24, "day"),
+        ("From,To,Rate\uff08per day\uff09", 4 / 24, "day"),
         ("Inspected once per week\nFrom,To,Rate", 4, "h"),
     ],
 )
@@ -237,11 +248,11 @@ def test_a_list_of_components():
     found = pasted(
         "Part;Qty;Needed;Failure rate (per year);MTTF (h);MTTR (days);Maker\n"
         "Main valve;;;0,5;;;Acme\n"
-        "Pump;3;3;;17520;2;Acme"
+        "Pump;3;3;;17520;2;Acme\nTotal;4;;2"
     )
     assert found.model.template["works"] == '"Main valve" and Pump >= 3'
     assert found.model.parameters["MTTR_Pump"].value == "2 days"
-    assert "in series" in found.warnings[0]
+    assert "in series" in found.warnings[-1]
     assert mttf(found.model) == pytest.approx(1 / (0.5 + 3 * 0.5), rel=1e-13)
 
 
