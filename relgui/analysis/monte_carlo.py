@@ -157,7 +157,7 @@ class MonteCarlo:
         random, runs = self._random(4), self._runs
         starts = self._starts(random, runs)
         found = self._until(time, random, starts)
-        share = intervals.mean(found.down_time / time).within(0, 1)
+        share = intervals.mean_of_amounts(found.down_time / time).within(0, 1)
         failed = intervals.proportion(int(((found.failures > 0) | self._down[starts]).sum()), runs)
         down = intervals.proportion(int(self._down[found.last_state].sum()), runs)
         return {
@@ -167,7 +167,7 @@ class MonteCarlo:
             "unavailability": down,
             "mean_availability": share.complement,
             "mean_unavailability": share,
-            "expected_failures": intervals.mean(found.failures).within(0),
+            "expected_failures": intervals.mean_of_amounts(found.failures),
             **{
                 f"accumulated_{name}": intervals.mean(found.earned[:, at])
                 for at, name in enumerate(self._chain.reward_rates)

@@ -74,7 +74,7 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
 def doubts(view: TimeView, name: str) -> Iterator[Problem]:
     chain = view.solution.chain
     longest = chain.timing.calendar.longest_interval if chain.timing else 0
-    if not (chain.blueprint.safety and view.times[0]):
+    if not (chain.blueprint.safety and view.times[0]) or chain.blueprint.switched_off:
         return
     if view.times[0] < longest * (1 - 1e-12):
         message = f"PFDavg over {name} is too low, since the longest test interval is longer."

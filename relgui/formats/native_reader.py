@@ -127,7 +127,10 @@ def _parameter(name: str, value: object) -> Parameter:
 
 
 def _values(place: str, value: object, parameters: Mapping[str, Parameter]) -> dict[str, str]:
-    overrides = _by_name(_texts(shaped(value, dict[str, schema.Expression], place)), place)
+    given = shaped(value, dict[str, Any], place)
+    for name, text in given.items():
+        shaped({name: text}, dict[str, schema.Expression], f"{place}, {quoted(name)}")
+    overrides = _by_name(_texts(given), place)
     for key in overrides:
         if key not in parameters:
             raise ModelError(f"{place}: there is no parameter {key}.{suggestion(key, parameters)}")

@@ -119,6 +119,8 @@ def law_of(text: str, scope: Scope, families: Mapping[str, Family]) -> Law:
     name, arguments = split(text)
     if name not in families:
         choices = listed((signature(*entry) for entry in families.items()), 9)
+        if families is DURATIONS and text.strip()[:1].isdigit():
+            raise ExpressionError(f"For exactly that long, write {joined(FIXED, [text.strip()])}.")
         raise ExpressionError(f"The choices are {choices}.{suggestion(name, families)}")
     family, arguments = families[name], list(filter(None, arguments))
     if len(arguments) not in (len(family.arguments), len(family.arguments) - family.optional):

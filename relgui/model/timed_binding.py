@@ -16,10 +16,12 @@ from relgui.model.binding import Binder, check_probability, check_rate
 from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.calendar import Calendar
 from relgui.model.errors import ExpressionError, ParameterError, quoted
+from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
 from relgui.model.expressions.varying import function_of
 from relgui.model.problems import Problem, Severity
+from relgui.model.records import Phase
 from relgui.model.timing import AgeingRates, Moves, PhaseValues, Timing
 
 _AGES = 10.0 ** np.arange(-12, 16, 0.25)
@@ -30,6 +32,10 @@ def is_timed(plan: Blueprint, scope: Scope) -> bool:
     return bool(special) or any(map(scope.ages, plan.rates.texts))
 
 
+def _fault(rate: float) -> str:
+    return "negative" if rate < 0 else "infinite" if rate > 0 else "undefined"
+
+
 def ageing_rate(text: str, scope: Scope, place: str = "It") -> Callable[[Floats], Floats]:
     function = function_of(text, scope, [TIME])
 
@@ -38,8 +44,7 @@ def ageing_rate(text: str, scope: Scope, place: str = "It") -> Callable[[Floats]
         # At t = 0 itself it may be infinite, or have only a limit.
         if (bad := ~((values >= 0) & (values < np.inf)) & (times > 0)).any():
             at = int(bad.argmax())
-            what = "negative" if values[at] < 0 else "infinite" if values[at] > 0 else "undefined"
-            raise ExpressionError(f"{place} is {what} at t = {times[at]:.6g}.")
+            raise ExpressionError(f"{place} is {_fault(values[at])} at t = {times[at]:.6g}.")
         return values
 
     return rate
@@ -47,7 +52,10 @@ def ageing_rate(text: str, scope: Scope, place: str = "It") -> Callable[[Floats]
 
 def typical_rate(text: str, scope: Scope) -> float:
     """1 over about the age by which an ageing rate has acted."""
-    values = np.nan_to_num(function_of(text, scope, [TIME])({TIME: _AGES}), posinf=0).clip(0)
+    values = function_of(text, scope, [TIME])({TIME: _AGES})
+    if not ((values >= 0) & (values < np.inf)).any():
+        raise ExpressionError(f"It is {_fault(values[0])} at every t.")
+    values = np.nan_to_num(values, posinf=0).clip(0)
     acted = np.flatnonzero(values * _AGES >= 1)
     return float(
         1 / _AGES[acted[0]] if acted.size else max(values[(values * _AGES).argmax()], 1e-16)
@@ -99,12 +107,21 @@ class TimedBinder(Binder):
             self.add(Problem(Severity.ERROR, "Every phase lasts for no time. Give one a duration."))
             lengths = [Fraction(1)] * len(lengths)
         phases = [
-            self._phase(phase.name, self.scope.in_phase(phase.values), float(length / sum(lengths)))
+            self._phase(phase.name, self._scope_in(phase), float(length / sum(lengths)))
             for phase, length in zip(plan.phases, lengths, strict=True)
         ] or [self._phase("", self.scope, 1)]
         schedules = list(self._schedules())
         calendar = Calendar(lengths, [dates for dates, _ in schedules])
         return Timing(calendar, phases, [moves for _, moves in schedules], self._durations())
+
+    def _scope_in(self, phase: Phase) -> Scope:
+        """A value that cannot be read is reported as it was typed, and left out."""
+        readable = {}
+        for name, text in phase.values.items():
+            with self._at(f"value of {name} in the phase {quoted(phase.name)}", text):
+                parse(text)
+                readable[name] = text
+        return self.scope.in_phase(readable)
 
     def _phase(self, name: str, scope: Scope, share: float) -> PhaseValues:
         plan, binder = self.blueprint, Binder(self.blueprint, scope)

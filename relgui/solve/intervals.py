@@ -60,6 +60,27 @@ def mean(samples: Floats) -> Interval:
     return Interval.around(average, deviation)
 
 
+def mean_of_amounts(samples: Floats) -> Interval:
+    """Of a share of the time, or a count, which in most histories may be 0.
+
+    The total is taken as a gamma variable, with room above for one more large amount (Fay and
+    Feuer). That follows the skew of a few events, and tends to the normal interval for many.
+    """
+    count, total, variance = len(samples), float(samples.sum()), len(samples) * float(samples.var())
+    largest = max(float(samples.max()), float(np.count_nonzero(samples) < FEWEST_EVENTS))
+
+    def quantile(total: float, variance: float, chance: float) -> float:
+        if not variance:
+            return total
+        return float(special.gammaincinv(total**2 / variance, chance) * variance / total)
+
+    low, high = (
+        quantile(total, variance, 0.025),
+        quantile(total + largest, variance + largest**2, 0.975),
+    )
+    return Interval(total / count, low / count, high / count)
+
+
 def ratio(top: Floats, bottom: Floats) -> Interval:
     """Of two means over the same histories, by the delta method."""
     if np.count_nonzero(bottom) < FEWEST_EVENTS:

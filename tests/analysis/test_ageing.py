@@ -58,6 +58,7 @@ def test_ageing_with_tests_and_phases():
     ("rate", "words"),
     [
         ("1/t", "integral from there is infinite"),
+        ("weibull(-1, 1)", "negative at every t"),
         ("1 - t", "is negative at t"),
         ("weibull(2)", "needs at least two"),
     ],
@@ -105,3 +106,13 @@ def test_a_rate_that_would_overflow_after_the_last_failure_is_simulated():
     exact = float(10 * mpmath.exp(1e-4) * mpmath.e1(1e-4))
     assert found["exact"] == pytest.approx(exact, rel=1e-8)
     assert found["estimate"] == pytest.approx(exact, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("rate", "corner", "time"),
+    [(2.6e-4, 25.3, 111.06), (1.1e-6, 1111.77, 1519.13), (8.5e-6, 10.89, 15.79)],
+)
+def test_a_corner_in_a_rate_costs_no_digits(rate, corner, time):
+    data = solve(model_of("ud", [("ab", f"{rate}*min(1, t/{corner})")]), [str(time)]).data
+    wanted = -math.expm1(-rate * (time - corner / 2))
+    assert data["at"][0]["unreliability"] == pytest.approx(wanted, rel=1e-9, abs=0)

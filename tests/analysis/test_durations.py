@@ -6,6 +6,7 @@ import pytest
 from relgui.analysis.answers import solve
 from relgui.analysis.compile import compiled
 from relgui.analysis.solution import solve_chain
+from relgui.model.errors import ModelError
 from tests.plant import model_of
 
 SURVIVAL = {
@@ -63,3 +64,8 @@ def test_no_digit_is_claimed_that_the_fit_lacks(law):
     for at in claimed:
         wanted = pytest.approx(LIVES[law](times[at]), rel=10.0 ** -found[at].digits, abs=1e-290)
         assert found[at].value == wanted
+
+
+def test_a_bare_time_is_told_how_to_be_a_duration():
+    with pytest.raises(ModelError, match=r"write fixed\(8 h\)"):
+        solve(model_of("ud", [("ab", {"duration": "8 h"})]))

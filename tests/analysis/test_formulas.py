@@ -23,6 +23,7 @@ from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition
 from relgui.report.working_text import as_plain, as_python
 from tests import oracle
+from tests.plant import model_of
 from tests.samples import example, pumps, reference
 
 AWKWARD = ["lambda", "beta", "gamma", "E", "I", "S", "N", "s"]
@@ -196,6 +197,28 @@ def test_complex_and_repeated_roots():
     # relgui reads its own formula too.
     assert Scope({}).number(waves.replace("t", "0.7")) == pytest.approx(wanted, rel=1e-14)
     assert formula(ring, "reliability@t")["formula"] == "(1 + t)*exp(-t)"
+
+
+@pytest.mark.parametrize(
+    "arrows",
+    [
+        [("ab", "x"), ("bc", "y"), ("cd", "z")],  # three equal exit rates
+        [("ab", "2*x"), ("bc", "y + z"), ("cd", "z")],  # equal only as sums
+        [("ab", "x"), ("bc", "y"), ("ca", "4*z"), ("cd", "0*z")],  # a double root of a quadratic
+        [("ab", "x"), ("ba", "y/2"), ("bc", "z"), ("cd", "2*z")],  # shared by two factors
+    ],
+)
+def test_a_function_of_time_holds_where_its_roots_coincide(arrows):
+    model = model_of("uuud", arrows, parameters=dict.fromkeys("xyz", "0.5"))
+    with mpmath.workdps(40):
+        q = mpmath.zeros(4)
+        for ends, rate in arrows:
+            i, j = (ord(end) - 97 for end in ends)
+            q[i, j] += model.scope.number(rate)
+            q[i, i] -= model.scope.number(rate)
+        wanted = float(mpmath.expm(3 * q)[0, 2])
+    text = formula(model, "p(c)@t")["formula"]
+    assert value(text, values_of(model, t=3)) == pytest.approx(wanted, rel=1e-12)
 
 
 def test_rates_that_are_no_polynomials():

@@ -81,7 +81,7 @@ def test_m_out_of_n_hidden_channels_against_the_binomial_law(needed, channels):
     )
 
 
-@pytest.mark.parametrize("trip", ["never", "for pfh only", "always"])
+@pytest.mark.parametrize("trip", ["never", "for PFH only", "always"])
 @pytest.mark.parametrize("channels", [1, 2])
 def test_a_repair_time_of_0_is_the_limit_of_short_ones(channels, trip):
     instant, quick = (

@@ -5,10 +5,12 @@ import pytest
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.monte_carlo import MonteCarlo
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.timed_monte_carlo import TimedMonteCarlo
 from relgui.model.edits import diagram
-from tests.samples import pumps, reference
+from tests.plant import model_of
+from tests.samples import example, pumps, reference
 
 
 def simulate(model, **keys):
@@ -81,3 +83,27 @@ def test_what_may_never_fail_has_no_mttf_to_estimate():
         < 0.01 * -math.expm1(-1)
         < data["at"][0]["unreliability"]["high"]
     )
+
+
+@pytest.mark.parametrize("name", ["proof-tests", "safety-function"])
+def test_the_interval_of_a_pfd_covers_it_with_few_failures(name):
+    chain, covered = compiled(example(name)), 0
+    exact = solve_chain(chain).at(26280).mean_unavailability[0].value
+    for seed in range(200):
+        found = TimedMonteCarlo(chain, 1000, seed, 1).at(26280)["mean_unavailability"]
+        covered += found.low <= exact <= found.high
+    assert covered >= 0.93 * 200
+
+
+def test_a_rarely_visited_state_with_a_long_stay_is_sought_out():
+    """One cycle in a million goes to c, which takes half of all the time."""
+    arrows = [("ab", 1), ("ba", 1), ("bc", 1e-6), ("ca", 5e-7), ("bd", 1e-4), ("da", 1)]
+    chain, covered = compiled(model_of("uuud", arrows)), Counter()
+    cycle = 1 + 1e-6 + 1e-4 + 1 + 2
+    exact = {"mttf": cycle / 1e-4, "unavailability": 1e-4 / (cycle + 1e-4)}
+    for seed in range(60):
+        trials = MonteCarlo(chain, 1000, seed)
+        found = {"mttf": trials.mttf(), **trials.long_run()}
+        covered.update(key for key in exact if found[key].low <= exact[key] <= found[key].high)
+        assert found["mttf"].estimate == pytest.approx(exact["mttf"], rel=0.15)
+    assert min(covered[key] for key in exact) >= 52

@@ -249,6 +249,9 @@ def test_a_study_works_or_says_why_not(kind, name):
         ({"inspections": [every(0, ("ba", 1))]}, "interval of the inspection .* must be above 0"),
         ({"inspections": [every(1, ("ba", 0.7), ("bc", 0.7))]}, "add up to 1.4"),
         ({"inspections": [every(1, ("bz", 1))]}, "move 1: there is no state “z”"),
+        ({"phases": [{"duration": 1, "set": {"λ": ""}}]}, "Give the value of λ in the phase"),
+        ({"phases": [{"duration": 1, "set": {"λ": "λ*"}}]}, r"“Phase 1” is “λ\*”"),
+        ({"phases": [{"duration": 1, "set": {"λ": None}}]}, "Phase 1, “λ”: it should be a number"),
         ({"phases": [{"duration": 0}]}, "Every phase lasts for no time"),
         (
             {"phases": [{"name": "Hot", "duration": 1, "set": {"λ": -1}}]},

@@ -1,6 +1,7 @@
 import math
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from relgui.analysis.points import Solver
 from relgui.analysis.query import Query
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.formats import native
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
@@ -140,3 +142,16 @@ def test_a_scenario_that_the_samples_ignore_is_warned_of():
     follows = set_uncertainty(model, "λ", "lognormal(λ, 3)", {})
     data = run_study(follows, recipe, "Hot").data
     assert (data["median"], data["warnings"]) == (pytest.approx(5000, rel=1e-3), [])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_percentile_has_the_digits_that_it_claims(seed):
+    figures = spread(one_unit("lognormal(1e-4, 10)"), seed=seed).figures
+    for figure, wanted in zip(figures, (1e3, 1e4, 1e5), strict=False):
+        assert figure.estimate.value == pytest.approx(wanted, rel=10.0**-figure.estimate.digits)
+
+
+def test_a_correlation_given_twice_is_refused():
+    model = native.load(Path(__file__).parents[1] / "formats" / "version1-plant.relgui")
+    with pytest.raises(ModelError, match="λ and ν is given twice"):
+        spread(replace(model, correlations=model.correlations * 2))

@@ -62,9 +62,10 @@ def _estimated(values: Floats, share: float | None = None) -> Estimate:
     )
     with np.errstate(all="ignore"):
         error = np.std(np.divide(blocks, whole)) / math.sqrt(_BLOCKS - 1)
-    return Estimate(
-        whole, int(np.clip(-np.log10(error + 1e-9) + 0.5, 2, 6)) if np.isfinite(error) else 2
-    )
+        if share is not None:  # even blocks share one bias, as large as the gap between two samples
+            near = np.quantile(values, np.clip(share + np.array([-1, 1]) / len(values), 0, 1))
+            error += abs((near[1] - near[0]) / whole) / 2
+    return Estimate(whole, int(np.clip(-np.log10(2 * error + 1e-9), 2, 6)) if error < 1 else 2)
 
 
 def _has_heavy_tail(values: Floats) -> bool:

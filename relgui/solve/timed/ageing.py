@@ -115,6 +115,14 @@ class _Run:
         errors = np.abs(series[-3:]).sum(0)[counts] / np.maximum(sizes[counts], 1e-300)
         return float(errors.max(initial=0)) * self._growth(self.time) / _TOLERANCE
 
+    def _corner(self, regime: Regime, rates: Floats) -> float:
+        """Likewise for a corner in a rate, as min() makes, that comes before the first node."""
+        method, first = self._methods[0], regime.rates_at(np.array([self.time]))[0]
+        sizes = np.maximum(rates.max(0), first)
+        counts = (sizes > 1e-280) & (np.abs(self.rows[0, self._system.sources]) > 1e-296)
+        errors = np.abs(method.back @ rates - first)[counts] / sizes[counts] * method.nodes[0]
+        return float(errors.max(initial=0)) * self._growth(self.time) / _TOLERANCE
+
     @property
     def _leaves(self) -> Mask:
         regime = self._system.regimes[self._segment.phase]
@@ -146,6 +154,8 @@ class _Run:
             fine = self._tried(0, regime, width)
             values = np.vstack([self.rows[0], fine[2]])
             excess = self._excess(self._methods[0].series @ values, values, width, room)
+            if width > 1e-5:
+                excess = max(excess, self._corner(regime, fine[1]))
             excess = excess if excess < 1e100 else 1e100
             change = min(3, max(0.1, 0.85 * max(excess, 1e-30) ** (-1 / 12)))
             self._width = max(width * change, self._width * (width == room and excess <= 1))
