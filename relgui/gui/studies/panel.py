@@ -203,7 +203,7 @@ class StudiesPanel(QStackedWidget):
     def _fit_form(self) -> None:
         """A form with no measure to type leaves more of the width to the findings."""
         keys = self.editor.form.editors.keys() if self.editor else {"measure"}
-        letters = 49 if keys & {"measure", "measures", "page"} else 41
+        letters = 53 if keys & {"measure", "measures", "page"} else 41
         if letters != self._form_letters:
             self._form_letters, width = letters, self.fontMetrics().averageCharWidth() * letters
             self._splitter.setSizes([width, max(480, self.width() - width)])

@@ -127,10 +127,8 @@ class Rows(QWidget):
         for at, (part, heading) in enumerate(zip(entry.columns, self._headings, strict=True)):
             heading.setToolTip(tip(part.meaning))
             self._grid.addWidget(heading, 0, at)
-            self._grid.setColumnStretch(
-                at,
-                {Type.COUNT: 3, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}.get(part.type, 4),
-            )
+            shares = {Type.COUNT: 3, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}
+            self._grid.setColumnStretch(at, 6 if part.key == "values" else shares.get(part.type, 4))
         self.add_button = tool_button(
             "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
         )
