@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.live_edit import open_window
 from relgui.gui.theme import theme
+from relgui.gui.window import MainWindow
 from tests.samples import example
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -18,9 +19,12 @@ IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
 def save(widget: QWidget | None, name: str) -> None:
     assert widget is not None
-    loop = QEventLoop()
-    QTimer.singleShot(4000, loop.quit)
-    loop.exec()
+    windows, idle = MainWindow.open_windows, 0
+    while idle < 4:  # one job may start another, after a pause
+        loop = QEventLoop()
+        QTimer.singleShot(400, loop.quit)
+        loop.exec()
+        idle = 0 if any(window.live.is_busy for window in windows) else idle + 1
     IMAGES.mkdir(exist_ok=True)
     widget.grab().save(str(IMAGES / f"{name}.png"))
 

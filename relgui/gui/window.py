@@ -112,6 +112,7 @@ class MainWindow(QMainWindow):
         self.checks.plot_wanted.connect(self._plot_set)
         self.parameters.spread_wanted.connect(partial(self._show_study, "uncertainty"))
         document.on_any_change(self._count_studies)
+        document.replaced.connect(self._leave_empty_studies)
         self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
         self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
         self.studies.window_wanted.connect(self._open_beside)
@@ -237,6 +238,11 @@ class MainWindow(QMainWindow):
 
     def _count_checks(self, count: int) -> None:
         self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
+
+    def _leave_empty_studies(self) -> None:
+        """The list of kinds would take the room that a new model needs."""
+        if not (self.studies.visibleRegion().isEmpty() or self.document.model.studies):
+            self.docks.by_name["Plots"].raise_()
 
     def _count_studies(self) -> None:
         count = len(self.document.model.studies)

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from relgui.gui.window import MainWindow
 from tests.gui.driver import spaced
-from tests.gui.test_templates import finish, open_form
-from tests.samples import example
+from tests.gui.test_templates import finish, judged, open_form
+from tests.samples import example, pumps
 
 
 def happens(user, key, words):
@@ -197,3 +197,20 @@ def test_the_fit_that_is_shown_is_the_selected_arrows(blank):
     blank.press_button(blank.window.inspector.arrow_page.fit)
     tabs = studied(blank).tabs
     assert (tabs.tabText(tabs.currentIndex()), blank.steps) == ("lognormal(T, 3)", 0)
+
+
+def test_a_test_that_misses_failures_is_warned_of_wherever_pfd_is_shown(blank):
+    blank.menu("File", "New from template…")
+    page = open_form(blank, "Safety function")
+    blank.fill(page.form.editors["test_coverage"], "90 %")
+    assert "whole life" in judged(blank).warning.text()
+    finish(blank)
+    for study in ("Optimise", "Sweep"):
+        blank.menu("Analyse", "New study", study)
+        assert "whole life" in studied(blank).notes.text()
+
+
+def test_a_model_with_no_studies_opens_on_its_plot(user):
+    user.show_panel("Studies")
+    user.open(pumps())
+    assert not user.window.plots.visibleRegion().isEmpty()

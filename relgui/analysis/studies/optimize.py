@@ -89,6 +89,8 @@ def run(request: Request) -> Findings:
         search.shortfall(outcome) > 0 for outcome in search.seen.values() if not outcome.reason
     }
     notes = shared.caveats(solution) + invalid_notes(grid)
+    if query.is_pfd(model) and not best.reason:
+        notes += shared.pfd_doubts(query, *solver.solved(best.point))
     if goal == TARGET and not (
         met := cost(best) < 1e-7 or (len(sides) == 2 and not knobs[0].is_continuous)
     ):
@@ -116,8 +118,6 @@ def run(request: Request) -> Findings:
             )
         )
 
-    if len(knobs) > 1 and len(sides) == 2:
-        notes.append(Problem(Severity.INFO, "On the map, faded cells break a requirement."))
     shown = queries[: 1 if goal == TARGET else None]
     ranked = sorted([best, *(outcome for outcome in grid if outcome is not best)], key=search.rank)
     meets = Column(

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relgui.analysis import safety
 from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
 from relgui.analysis.curves import default_horizon
+from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Column, Curve, Figure
 from relgui.analysis.knobs import Knob
 from relgui.analysis.measures import MEASURES
 from relgui.analysis.points import Outcome, Solver, exact, gathered
-from relgui.analysis.query import Query
+from relgui.analysis.query import Query, time_text
 from relgui.analysis.solution import Solution, TimeView, solve_chain
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.errors import ModelError
@@ -26,6 +28,14 @@ def caveats(solution: Solution) -> list[Problem]:
         plan.switched_off
     )
     return [Problem(Severity.WARNING, cut)] * (plan.omission is not None) + off + solution.remarks
+
+
+def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
+    """The warnings that Results would put beside this figure, if it is a PFDavg."""
+    if not (query.time and query.is_pfd(model)):
+        return []
+    name = time_as_typed(time_text(model, query.time), model.time_unit)
+    return list(safety.doubts(solution.at(query.when(model) or 0), name))
 
 
 def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:

@@ -76,7 +76,9 @@ def run(request: Request) -> Findings:
     ]
     plot, notes = (
         plot_of(outcomes, knobs, query, model),
-        shared.caveats(solution) + invalid_notes(outcomes),
+        shared.caveats(solution)
+        + shared.pfd_doubts(query, model, solution)
+        + invalid_notes(outcomes),
     )
     if plot.surface and plot.surface.label != query.axis(model):
         notes.append(

@@ -60,7 +60,8 @@ def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
     return solution.mttf[0], least
 
 
-def _headline(model: Model, plan: Blueprint) -> str:
+def _headline(model: Model, plan: Blueprint) -> tuple[str, str]:
+    """The figures, and any warning about them."""
     if plan.safety:
         return _safety_figures(model, plan)
     (mttf, least), unit = _mttf(model, plan), units.plural(model.time_unit)
@@ -70,18 +71,19 @@ def _headline(model: Model, plan: Blueprint) -> str:
         text += f"  ({aside})"
     if least:
         text += f"\nWithout the cut-off, at least {with_unit(shown(least, 3), unit)}"
-    return f"MTTF {text}"
+    return f"MTTF {text}", ""
 
 
-def _safety_figures(model: Model, plan: Blueprint) -> str:
+def _safety_figures(model: Model, plan: Blueprint) -> tuple[str, str]:
     from relgui.analysis import safety
     from relgui.analysis.solution import solve_chain
 
     view = solve_chain(bind(plan, model.scope)).at(time_of(model, model.mission))
-    return "\n".join(
+    figures = "\n".join(
         f"{figure.label} {figure_text(figure, 3)}  ({aside_text(figure)})"
         for figure in safety.figures(view, model.mission)
     )
+    return figures, " ".join(doubt.message for doubt in safety.doubts(view, model.mission))
 
 
 class RecipePage(Sheet):
@@ -112,6 +114,8 @@ class RecipePage(Sheet):
         self._first_texts = self.form.texts()
         self.refusal = label(role="fault", wrap=True)
         self.refusal.hide()
+        self.warning = label(role="caution", wrap=True)
+        self.warning.hide()
         advice = (
             f"A bare number is in {units.spelt(base.time_unit)}s. Units work too: 3/year, 50 FIT."
         )
@@ -134,7 +138,9 @@ class RecipePage(Sheet):
         )
         fields.setFixedWidth(self.fontMetrics().averageCharWidth() * (92 if self.logic else 66))
         fields.setProperty("role", "side")
-        result = column(row(self.count, STRETCH, self.mttf), self.refusal, self.preview, margin=14)
+        result = column(
+            row(self.count, STRETCH, self.mttf), self.refusal, self.warning, self.preview, margin=14
+        )
         self.setLayout(row(fields, result, spacing=0))
 
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -192,6 +198,8 @@ class RecipePage(Sheet):
                 self.logic.show_system(System(values_of(trial.model)))
         self.judged.emit()
 
-    def _solved(self, headline: str) -> None:
-        self.mttf.setText(headline)
+    def _solved(self, words: tuple[str, str]) -> None:
+        self.mttf.setText(words[0])
+        self.warning.setText(words[1])
+        self.warning.setVisible(bool(words[1]))
         restyle(self.mttf, "grey", False)
