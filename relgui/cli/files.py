@@ -29,7 +29,7 @@ def written(findings: Findings, options: Namespace) -> Findings:
     lost = [*findings.data.get("lost", ()), *catalogue.write(findings.model, options.output)]
     if options.command == "convert":
         findings = replace(findings, verdict=f"Wrote {options.output}.", data={"warnings": []})
-    notes = [*findings.notes, *_notes(lost, Severity.WARNING, "What the format does not hold")]
+    notes = [*findings.notes, *_notes(lost, Severity.WARNING, "What other tools will not get")]
     return replace(findings, notes=notes, data={**findings.data, "lost": lost})
 
 

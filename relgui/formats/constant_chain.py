@@ -68,7 +68,7 @@ def _left_out(model: Model, plan: Blueprint) -> Iterator[str]:
         or any(entry.note for entry in model.parameters.values()),
         "the mission time": model.mission_time.strip(),
         "scenarios": model.scenarios,
-        f"the measure{'s' * (len(plan.measures) > 1)} {', '.join(plan.measures)}": plan.measures,
+        f"measures ({listed(plan.measures)})": plan.measures,
         "saved studies": model.studies,
         "the distributions of parameters": model.uncertain or model.correlations,
     }

@@ -112,7 +112,7 @@ def test_what_would_give_wrong_numbers_is_refused(name, feature, suffix, tmp_pat
         (pumps(), ".sm", "λ as lambda"),
         (pumps(), ".sm", "Left out: the layout"),
         (replace(pumps(), scenarios={"Slow": {"μ": "0.01"}}), ".sm", "scenarios"),
-        (replace(pumps(), measures={"m": "2*mttf"}), ".drn", "the measure m"),
+        (replace(pumps(), measures={"m": "2*mttf"}), ".drn", "measures (m)"),
         (replace(pumps(), repairs=False), ".dot", "switched off"),
         (diagram.change(pumps(), [1], tags=("down",)), ".drn", "“down” as down_tag"),
         (diagram.change(pumps(), [4], rate="1 - exp(-1e-12)"), ".sm", "lose digits"),

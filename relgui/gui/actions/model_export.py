@@ -27,7 +27,7 @@ class ModelExportActions:
         writing.busy_changed.connect(actions.refresh)
         actions.add(
             "export_model",
-            "&Export model…",
+            "E&xport model…",
             "Save the model for a spreadsheet, a graph editor, PRISM or Storm",
             self._ask,
             when=lambda: not self._document.model.is_blank and self._saving.is_free,

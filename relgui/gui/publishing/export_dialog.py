@@ -38,7 +38,7 @@ class ExportDialog(QDialog):
         self.formats.addItems([f"{e.name} ({e.suffixes[0]})" for e in catalogue.WRITERS])
         self.formats.setFixedWidth(self.formats.sizeHintForColumn(0) + 40)
         self._purpose, self.headline = label(wrap=True), label(role="strong", wrap=True)
-        self.details = label(wrap=True)
+        self.details = label(role="caution", wrap=True)
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
         self.ok = buttons.button(_Button.Ok)
@@ -77,13 +77,14 @@ class ExportDialog(QDialog):
         self._job.request(partial(catalogue.export, self._model, suffix))
 
     def _show(
-        self, made: Exported | None, headline: str, details: str = "", role: str = ""
+        self, made: Exported | None, headline: str, details: str = "", role: str = "caution"
     ) -> None:
         self._ticker.stop()
         self.made = made
         self.ok.setEnabled(made is not None)
         self.headline.setText(headline)
         self.details.setText(details)
+        self.details.setHidden(not details)
         restyle(self.details, "role", role)
 
     def _show_progress(self) -> None:
@@ -92,7 +93,7 @@ class ExportDialog(QDialog):
 
     def _show_made(self, made: Exported) -> None:
         if made.lost:
-            self._show(made, "What this format does not hold", "\n\n".join(made.lost), "caution")
+            self._show(made, "What other tools will not get", "\n\n".join(made.lost))
         else:
             self._show(made, "This format holds the whole model.")
 
