@@ -110,6 +110,8 @@ def read(path: Path) -> Imported:
 
 
 def loads(text: str) -> Imported:
+    if not text or text.isspace():
+        raise ModelError("It is empty.")
     text = with_plain_line_ends(text)
     body = re.search(r"^[^\S\n]*@model[^\S\n]*(\n|\Z)", text, re.MULTILINE)
     header = _Header.of(text[: body.start() if body else 10_000])

@@ -62,9 +62,11 @@ def tokens_of(text: str) -> Iterator[Token]:
             end = _html_end(text, position, line)
             yield Token("string", without_markup(text[position + 1 : end - 1]), line)
         else:
+            sign = text[position]
+            shown = quoted(sign) if sign.isprintable() else f"The unseen character U+{ord(sign):04X}"
             reason = next(
                 (said for mark, said in _UNCLOSED.items() if text.startswith(mark, position)),
-                f'{quoted(text[position])} cannot stand here. Put text in straight quotes: "1/8".',
+                f'{shown} cannot stand here. Put text in straight quotes: "1/8".',
             )
             raise ModelError(f"Line {line}: {reason}")
         line += text.count("\n", position, end)

@@ -45,11 +45,13 @@ class Graph:
 def text_of(path: Path, declared: str | None) -> tuple[str, list[str]]:
     """With a warning if the encoding had to be guessed."""
     try:
-        return read_text(path, declared), []
+        text, warnings = read_text(path, declared), []
     except ModelError:
-        return read_text(path, "cp1252"), [
-            "It is not UTF-8, and was read as Western European text. Check its names."
-        ]
+        text = read_text(path, "cp1252")
+        warnings = ["It is not UTF-8, and was read as Western European text. Check its names."]
+    if not text.strip():
+        raise ModelError("It is empty.")
+    return text, warnings
 
 
 def read_pairs(text: str) -> dict[str, str]:

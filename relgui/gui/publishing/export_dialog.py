@@ -34,7 +34,7 @@ class ExportDialog(QDialog):
         self.made: Exported | None = None
         self.formats = QListWidget()
         self.formats.setAccessibleName("Format")
-        self.formats.setProperty("role", "choices")
+        self.formats.setProperty("role", "topics")
         self.formats.addItems([f"{e.name} ({e.suffixes[0]})" for e in catalogue.WRITERS])
         self.formats.setFixedWidth(self.formats.sizeHintForColumn(0) + 40)
         self._purpose, self.headline = label(wrap=True), label(role="strong", wrap=True)
