@@ -19,6 +19,7 @@ from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_named_down, with_start
 from relgui.formats.exchange import Imported
 from relgui.formats.native_reader import checked_kind, checked_time_unit
+from relgui.formats.plain import without_recipe
 from relgui.model.bulk import unpacked
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
@@ -163,14 +164,17 @@ def from_matrix(
 
 
 def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
-    model, opened = found.model, MarkovModel()
-    if isinstance(down, str):
-        model = with_down_states(model, down) if down else model
-    elif down is not None:
-        model = with_named_down(model, down if isinstance(down, Iterable) else [down])
+    model, opened, doubts = found.model, MarkovModel(), found.warnings
+    if down is not None:
+        model, lost = without_recipe(model)
+        doubts = [*not_about_down(doubts), *lost]
+        if isinstance(down, str):
+            model = with_down_states(model, down)
+        else:
+            model = with_named_down(model, down if isinstance(down, Iterable) else [down])
     opened._adopt(model if start is None else with_start(model, start))
-    opened._warnings = found.warnings if down is None else not_about_down(found.warnings)
-    for text in opened._warnings:
+    opened._warnings = doubts
+    for text in doubts:
         warnings.warn(text, stacklevel=3)
     return opened
 

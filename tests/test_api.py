@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 import relgui
+from tests.samples import REFERENCE
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -84,3 +85,10 @@ def test_a_guess_warns_and_stays_with_the_results():
 def test_bad_imports_and_exports(make, message):
     with pytest.raises(relgui.ModelError, match=message):
         make()
+
+
+def test_choosing_the_down_states_of_a_recipe_warns_that_it_is_gone():
+    with pytest.warns(UserWarning, match="recipe is left out"):
+        model = relgui.load(REFERENCE / "templates" / "five-units.relgui", down="degraded or down")
+    whole = relgui.load(REFERENCE / "templates" / "five-units.relgui")
+    assert model.solve()["mttf"] < whole.solve()["mttf"]

@@ -15,13 +15,13 @@ from relgui.templates.catalogue import count_parameters, generate
 def recipe_losses(model: Model, plan: Blueprint) -> list[str]:
     if model.template is None:
         return []
-    lost = ["The recipe is left out: the file lists the states that it makes now."]
+    lost = ["The recipe is left out, and the states that it makes now stand in its place."]
     if counts := sorted(count_parameters(model)):
-        lost[0] += f" Changing {listed(counts)} there will not make others."
+        lost[0] += f" Changing {listed(counts)} will not make others."
     if plan.omission:
         lost.append(
             "A cut-off has left states out, and the bounds on its error are not kept. "
-            "The file only approximates the whole system."
+            "What remains only approximates the whole system."
         )
     if plan.safety:
         lost.append("It is no longer marked as a safety function, with its PFDavg and PFH.")

@@ -209,3 +209,9 @@ def test_damaged_prism_files(name, tmp_path):
 def test_published_answers(run, capsys):
     assert main([run["verb"], str(OUTSIDE / run["file"]), *run["args"], "--json"]) == 0
     assert_agrees(json.loads(capsys.readouterr().out), run["expect"], run["tolerance"])
+
+
+def test_many_variables_make_short_names(tmp_path):
+    rows = "".join(f"{n}:({n},true,false,7)\n" for n in range(3))
+    model = prism(tmp_path, x_sta="(n,a,b,k)\n" + rows).model
+    assert (model.states[1].name, "n, a, b, k" in model.notes) == ("(0,T,F,7)", True)

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -252,3 +253,9 @@ def test_damaged_files(suffix, text, tmp_path):
     own = catalogue.export(example("proof-tests"), suffix).data.decode()
     texts = [*damaged(text, 3, 300), *damaged(own, 4, 300)]
     assert outcomes(tmp_path / f"x{suffix}", texts) == {"model", "refusal"}
+
+
+def test_the_documented_graph():
+    manual = (Path(__file__).parents[2] / "docs" / "exchange.md").read_text("utf-8")
+    found = dot_reader.loads(manual.split("```dot\n")[1].split("```")[0])
+    assert_agrees(figures(found.model), PUMPS, 1e-13)

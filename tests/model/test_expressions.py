@@ -11,6 +11,7 @@ from relgui.model.expressions import scope as scope_module
 from relgui.model.expressions.names import checked_name, names_in, renamed
 from relgui.model.expressions.scaling import rescaled
 from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.tokens import PLAIN_NUMBER
 
 NAMES = {"λ": "1/4", "μ": "3", "c": "0.9999999", "lambda": "5", "beta": "6", "E": "7", "I": "8"}
 
@@ -214,3 +215,8 @@ def test_rescaling_keeps_the_form(text, scaled):
 )
 def test_rounding_is_not_mistaken_for_a_tiny_value(text, value):
     assert Scope({"root": "sqrt(3)"}).number(text) == pytest.approx(value, rel=1e-15, abs=0)
+
+
+@given(st.from_regex(PLAIN_NUMBER, fullmatch=True))
+def test_the_quick_way_with_plain_numbers_rounds_as_the_exact_way_does(text):
+    assert Scope({}).number(text) == float(Scope({}).exact(text))

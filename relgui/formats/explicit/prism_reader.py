@@ -167,8 +167,8 @@ def _add_names(listing: Listing, file: _File) -> str:
             raise ModelError(f"It should give {len(variables)} values, in brackets.")
         if is_short:
             pairs = zip(variables, text[1:-1].split(","), strict=True)
-            text = ", ".join(f"{variable}={value.strip()}" for variable, value in pairs)
-        return tidy_name(text)
+            return tidy_name(", ".join(f"{variable}={value.strip()}" for variable, value in pairs))
+        return tidy_name(text.replace("true", "T").replace("false", "F"))
 
     lines = file.lines(rf"{INDEX}[ \t]*:", "state:(value,value,…)")
     states, names = lines.states(0, listing.size), lines.column(name)

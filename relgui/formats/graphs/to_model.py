@@ -111,9 +111,9 @@ class _Reader:
                 self.nodes[edge.target]["initial"] = reading(label).rate if is_chance else "true"
         self.edges = [edge for edge in self.edges if edge.source in self.nodes]
         if markers:
+            named = listed(quoted(key) if key.strip() else "a blank node" for key in markers)
             self.understood.append(
-                f"Taken for a mark of the start or a caption, and not for a state: "
-                f"{listed(map(quoted, markers))}."
+                f"Taken for the start’s mark or a caption, not a state: {named}."
             )
 
     def _names(self) -> dict[str, str]:

@@ -9,7 +9,7 @@ from relgui.model.errors import ExpressionError, ModelError, quoted
 from relgui.model.expressions.greek import letter_name
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, states_named
-from relgui.model.expressions.tokens import NAME, standard_name
+from relgui.model.expressions.tokens import NAME, PLAIN_NUMBER, standard_name
 
 # By their names. Those that look like Latin letters are left out.
 GREEK = {letter_name(letter): letter for letter in "λμνβαγδεηθκρστφω"}
@@ -18,6 +18,8 @@ _LETTERS = GREEK | {word.title(): GREEK[word].upper() for word in ("lambda", "ga
 
 @lru_cache(maxsize=65536)
 def _names(text: str) -> tuple[Name, ...]:
+    if PLAIN_NUMBER.fullmatch(text):
+        return ()
     try:
         return tuple(leaf for leaf in leaves(parse(text)) if isinstance(leaf, Name))
     except ExpressionError:

@@ -11,6 +11,7 @@ from relgui.model.expressions.arithmetic import DIGITS, FINER_DIGITS, binary_exp
 from relgui.model.expressions.names import names_in, renamed, words_in
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import TIME, Name, Node, leaves
+from relgui.model.expressions.tokens import PLAIN_NUMBER
 
 _AGE = frozenset([TIME])
 _LARGEST = Fraction(10) ** limits.VALUE_EXPONENT
@@ -101,7 +102,7 @@ class Scope:
         return evaluate(node, self._finer._value_of, digits=FINER_DIGITS)
 
     def number(self, text: str) -> float:
-        return float(self.exact(text))
+        return float(text if PLAIN_NUMBER.fullmatch(text) else self.exact(text))
 
     def time(self, text: str) -> float:
         """The value of an expression that stands for a time."""
@@ -122,6 +123,8 @@ class Scope:
     def time_power(self, text: str) -> int:
         """1 for a constant written as a time, such as 2*8 h; -1 for a rate, such as 3/year;
         else 0."""
+        if PLAIN_NUMBER.fullmatch(text):
+            return 0
         try:
             constant = not names_in(text, self.definitions)
             ratio = constant and Scope({}, "h").exact(text) / Scope({}, "day").exact(text)

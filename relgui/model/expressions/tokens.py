@@ -20,6 +20,8 @@ _COMMA_IN_CALL = re.compile(r"(?<![\w.])\d+,(\d+)")
 
 NAME = re.compile(rf"[^\W\d{_RAISED}](?:[^\W{_RAISED}]|[\u0300-\u036f])*")
 PROBABILITY = re.compile(r'p\(\s*(not\s+)?["“]([^"“”]*)["”]\s*\)')
+# Well within the range of values. An imported chain has millions, which are too slow to parse.
+PLAIN_NUMBER = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WHOLE = r"(?:[1-9]\d{0,2}(?: \d{3})+(?!\d)|\d+)"
 _NUMBER = re.compile(rf"(?:{_WHOLE}(?:\.\d*)?|\.\d+){_EXPONENT}", re.ASCII)
