@@ -15,7 +15,7 @@ from relgui.formats import native
 from relgui.model.bulk import packed
 from relgui.model.model import Model
 from relgui.model.records import Kind, State, Transition
-from relgui.report.document import output
+from relgui.report.document import output, spreadsheet
 from relgui.report.document.checksum import checksum
 from relgui.report.document.dossier import gathered
 from relgui.report.document.request import Part, Request
@@ -142,6 +142,13 @@ def test_a_large_model_has_no_diagram_and_says_that_its_tables_are_cut():
     assert "the first 40 of 512" in page.text
     assert "the 40 of 512 that are likeliest" in page.text
     assert "written out for up to 300 states" in page.text
+
+
+def test_a_workbook_says_where_a_table_is_cut(monkeypatch):
+    monkeypatch.setattr(spreadsheet, "MOST_ROWS", 2)
+    book = workbook(pumps(), parts={Part.LISTING})
+    assert book["Results by state"]["A4"].value == "These are the first 2 of 3 rows."
+    assert book["Transitions"]["A4"].value == "These are the first 2 of 4 rows."
 
 
 def test_a_recipe_keeps_apart_columns_that_share_a_heading():

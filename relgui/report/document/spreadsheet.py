@@ -15,7 +15,7 @@ from relgui.report.working_text import as_plain
 from relgui.solve import progress
 from relgui.solve.estimates import Estimate, Estimates
 
-MOST_ROWS = 50_000
+MOST_ROWS = 10_000
 Rows = Iterable[Sequence[Value]]
 
 

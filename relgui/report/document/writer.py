@@ -121,11 +121,14 @@ class Writer:
         self.blocks.append(Grid([shown(c) for c in table.columns], caption, "\n".join(terms)))
 
     def _study_table(self, table: Table, *, is_mapped: bool) -> None:
-        of_all = f"of {table.rows:,} rows. The report as a workbook holds the rest"
+        of_all = f"of {table.rows:,} rows. The report as a workbook holds more"
         if table.rows <= _WHOLE_STUDY_ROWS:
             self.table(table)
         elif is_mapped:
-            self.say(f"The report as a workbook holds the map’s {table.rows:,} values.", "faint")
+            self.say(
+                f"The map has {table.rows:,} values. For them, make the report as a workbook.",
+                "faint",
+            )
         elif isinstance(table.columns[0].cells, Estimates):
             rows = np.linspace(0, table.rows - 1, _SPREAD_ROWS).round().astype(int).tolist()
             self.table(table, rows, f"{len(rows)}, evenly spread, {of_all}")
