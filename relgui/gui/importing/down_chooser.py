@@ -56,7 +56,8 @@ class DownChooser(QWidget):
         for state in model.states.values():
             self.ticks.add(state.name)
         last = logic.spelt(model.bulk.plan.names[-1]) if model.bulk else ""
-        example = f"not {logic.spelt(self._tags[-1])}" if self._tags else last
+        telling = [tag for tag in self._tags if tag not in ("init", "deadlock")]
+        example = f"not {logic.spelt(telling[-1])}" if telling else last
         self.condition.setPlaceholderText(f"A condition, such as: {example}")
         self.condition.setAccessibleName("Condition for down states")
         self.condition.setToolTip(tip("Tags and names of states, joined by and, or and not."))
