@@ -79,7 +79,7 @@ def test_the_pdf_has_numbered_pages_and_keeps_awkward_names(tmp_path):
     read = subprocess.run(["pdftotext", "-layout", tmp_path / "a.pdf", "-"], capture_output=True)
     pages = [" ".join(page.split()) for page in read.stdout.decode().split("\f")[:-1]]
     assert all(f"Page {at} of {len(pages)}" in page for at, page in enumerate(pages, start=1))
-    assert all(name in " ".join(pages[1:]) for name in (*AWKWARD, dossier.checksum))
+    assert all(name in " ".join(pages[1:]) for name in (*AWKWARD, dossier.checksum, "Definition"))
 
 
 def test_the_workbook_holds_numbers_with_their_digits():

@@ -38,6 +38,7 @@ def sans_family() -> str:
 def _scalable(font: QFont, pixels: int) -> QFont:
     font.setPixelSize(pixels)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # the same width at any zoom
+    font.setFeature(QFont.Tag("liga"), 0)  # or "filter" is not found, or copied, in a PDF
     return font
 
 
