@@ -33,6 +33,7 @@ def open_window(path: Path | None) -> int:
     if not _has_display():
         print(_NO_DISPLAY, file=sys.stderr)
         return 1
+    gc.disable()  # starting makes many objects and little garbage
     try:
         from PySide6.QtCore import QSettings, QTimer, QtMsgType, qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
