@@ -46,8 +46,10 @@ def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprin
                 return (plan.down if name == Kind.DOWN else plan.degraded).astype(int)
             hint = suggestion(name, [*plan.tags, *plan.names[:1000]])
             raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
-        found = plan.tags[name] if name in plan.tags else [other == name for other in plan.names]
-        return np.array(found, int)
+        is_tag = name in plan.tags
+        return np.array(
+            plan.tags[name] if is_tag else np.arange(plan.size) == plan.names.index(name), int
+        )
 
     try:
         down = logic.holds(logic.parse_logic(condition), count_of, partial(whole_number, scope))

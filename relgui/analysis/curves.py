@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest
+from relgui.analysis.custom import View
 from relgui.analysis.durations import friendly_time, friendly_unit
 from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Band, Curve, Findings, Plot
@@ -16,6 +17,7 @@ from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
 from relgui.model.timing import Timing
+from relgui.solve import evolution
 
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
 _ON_DEMAND = ("unavailability", "mean_unavailability")
@@ -82,7 +84,7 @@ def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
     for label, states in request.sets:
         chosen = np.zeros(len(view.solution.down), bool)
         chosen[list(states)] = True
-        inside, outside = (view.probabilities.share(mask).values for mask in (chosen, ~chosen))
+        inside, outside = (view.share(mask).values for mask in (chosen, ~chosen))
         lines.append(Curve(label, view.times, inside, outside))
     return lines
 
@@ -137,6 +139,13 @@ def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
     return np.union1d(even, early)
 
 
+def _watched(view: View) -> Floats:
+    """What must settle. A large chain has too many states to follow each."""
+    if len(view.solution.down) <= evolution.MOST_STATES_SQUARED:
+        return view.probabilities.values
+    return np.column_stack([view.availability.values, view.unavailability.values])
+
+
 def settling_time(solution: Solution, *, before_failure: bool) -> float:
     """A time by which nothing much changes any more."""
 
@@ -144,20 +153,22 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
         return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
 
     def steady(view: TimeView) -> Mask:
-        limit = solution.long_run.probabilities.values
-        gaps = np.abs(view.probabilities.values - limit)
+        limit, found = (_watched(each) for each in (solution.long_run, view))
+        gaps = np.abs(found - limit)
         return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
 
     done = failed if before_failure else steady
     first = shortest_stay(solution)
-    if before_failure and solution.passage.certain and solution.mttf[0].is_ordinary:
+    if before_failure and solution.fails_for_certain and solution.mttf[0].is_ordinary:
         first = solution.mttf[0].value
+    # Each further time costs a large chain dear, so it looks less far ahead.
+    count = 8 if len(solution.down) <= evolution.MOST_STATES_SQUARED else 2
     while first < 1e290:
-        times = first * 2.0 ** np.arange(8)
+        times = first * 2.0 ** np.arange(count)
         reached = np.flatnonzero(done(solution.at(times)))
         if reached.size:
             return float(times[reached[0]])
-        first *= 2**8
+        first *= 2**count
     return first
 
 

@@ -41,7 +41,7 @@ def basic(view: View, name: str) -> Estimates:
     solution, timed = view.solution, isinstance(view, TimeView)
     rewards = solution.chain.reward_rates
     if (states := syntax.states_named(name)) is not None:
-        return view.probabilities.share(state_set(solution, states) != name.startswith("p(not"))
+        return view.share(state_set(solution, states) != name.startswith("p(not"))
     if name in rewards:
         return view.reward(name)
     if name in FIRST_FAILURE:

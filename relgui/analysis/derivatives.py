@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from relgui.analysis.custom import View, basic
+from relgui.analysis.differences import Differences
 from relgui.analysis.measures import complement_of
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats
@@ -22,9 +23,10 @@ from relgui.model.blueprint import Formulas
 from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
-from relgui.solve import accuracy
+from relgui.solve import accuracy, evolution
 from relgui.solve.estimates import Estimates
 from relgui.solve.passage import FirstPassage
+from relgui.solve.rates import MOST_STATES_DENSE
 
 # Expressions are exact to 60 digits, so a change this small is a derivative to 25.
 _NUDGE = Fraction(1, 10**25)
@@ -65,6 +67,13 @@ class Nudge:
         return slopes[formulas.index]
 
 
+def can_step(view: View, expression: str) -> bool:
+    """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
+    solution = view.solution
+    most = evolution.MOST_STATES_SQUARED if isinstance(view, TimeView) else MOST_STATES_DENSE
+    return not solution.chain.timing and (len(solution.down) <= most or expression == "mttf")
+
+
 class Derivatives:
     """Of one measure, at the times of one view."""
 
@@ -99,6 +108,8 @@ class Derivatives:
         if self._has_adjoint and chain.rates[rates != 0].all() and not start.any():
             slopes = self._adjoint
             return Estimates(slopes.raw[None] @ rates, slopes.errors[None] @ np.abs(rates))
+        if plan.size > MOST_STATES_DENSE:
+            return Differences(self._view, "mttf").by_parameter(name)
         step = _STEP * float(nudge.reach)
         extended = accuracy.EXTENDED and plan.size <= _MOST_STATES_EXTENDED
         kind = np.clongdouble if extended else np.complex128

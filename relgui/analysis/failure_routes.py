@@ -45,7 +45,7 @@ def likeliest_paths(solution: Solution) -> Iterator[Route]:
     """Paths with no loops from the start to a down state, by the product of their jumps'
     chances."""
     chain, plan = solution.chain, solution.chain.blueprint
-    jumps = solution.rates.only(~plan.down[solution.rates.sources]).matrix.tocoo()
+    jumps = solution.rates.stopped_at(plan.down).matrix.tocoo()
     costs = np.maximum(np.log(chain.exit_rates[jumps.row]) - np.log(jumps.data), 0)
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from((_ORIGIN, _FAILED))

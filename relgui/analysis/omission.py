@@ -16,7 +16,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.model.units import plural
 from relgui.solve.estimates import Estimate
 from relgui.solve.passage import FirstPassage
-from relgui.solve.rates import Rates
+from relgui.solve.rates import rates_of
 
 GROUP = "Bounds on what the cut-off leaves out"
 
@@ -50,7 +50,7 @@ def bounds(
     error = _rounded(min(1, flow * _time_back(solution, cut)) if flow else 1, up=True)
     yield "long_run", Figure(GROUP, "Long run, within", error, "", within)
     for name, view in views:
-        error = _rounded(min(1, view.time_spent.total(leaks)[0].value), up=True)
+        error = _rounded(min(1, view.total_so_far(leaks)[0].value), up=True)
         yield "at", Figure(GROUP, f"At {name}, within", error, "", within)
 
 
@@ -64,7 +64,7 @@ def _rounded(value: float, *, up: bool) -> Estimate:
 
 def _life_until_left_out(solution: Solution, leaks: Floats) -> float:
     rates, leaking = solution.rates, np.flatnonzero(leaks)
-    with_sink = Rates(
+    with_sink = rates_of(
         rates.size + 1,
         np.append(rates.sources, leaking),
         np.append(rates.targets, np.full(len(leaking), rates.size)),

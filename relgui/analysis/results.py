@@ -12,15 +12,12 @@ from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
 from relgui.analysis.measures import AT_A_TIME, LONG_RUN, LONG_RUN_GROUP, MEASURES, Quantity
-from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.solution import ELIMINATION, LongRunView, Solution, TimeView
 from relgui.model import units
 from relgui.solve.estimates import EXACTLY_ONE, Estimate, Estimates
-from relgui.solve.evolution import MOST_STATES_SQUARED
 
 FIRST_FAILURE_GROUP = "First failure"
 MOST_LISTED_STATES = 10_000
-
-_METHOD = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
 
 
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
@@ -73,15 +70,8 @@ def _method(solution: Solution, *, at_times: bool) -> str:
     if timing and timing.ages:
         return "Radau IIA collocation in log t, at two orders"
     if timing and timing.calendar.period:
-        return f"{_METHOD} on one cycle; at a time, repeated squaring of the cycle"
-    return _METHOD + _time_method(solution) * at_times
-
-
-def _time_method(solution: Solution) -> str:
-    squaring = "a non-negative Taylor series and repeated squaring"
-    if solution.rates.size < MOST_STATES_SQUARED:
-        return f"; at a time, {squaring}"
-    return f"; at a time, uniformisation or, where that would take too long, {squaring}"
+        return f"{ELIMINATION} on one cycle; at a time, repeated squaring of the cycle"
+    return solution.method(at_times=at_times)
 
 
 def _figure(group: str, name: str, estimate: Estimate, time_unit: str) -> Figure:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -9,26 +10,30 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relgui.model.arrays import Floats, Ints, Precision
+from relgui.model.arrays import Floats, Ints, Mask, Precision
 from relgui.model.chain import Chain
 from relgui.model.errors import ModelError
 from relgui.model.problems import Problem
-from relgui.solve import accuracy
+from relgui.solve import accuracy, evolution
 from relgui.solve.estimates import EXACTLY_ONE, Estimates
-from relgui.solve.evolution import Evolution
+from relgui.solve.evolution import Course, Evolution, StoppedCourse
 from relgui.solve.long_run import LongRun
 from relgui.solve.passage import FirstPassage
-from relgui.solve.rates import Rates
+from relgui.solve.rates import Rates, rates_of
 
 if TYPE_CHECKING:
     from relgui.analysis.custom import Measure
 
-_MOST_STATES_EXTENDED = 1000
+ELIMINATION = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
 
 _Result = TypeVar("_Result")
 
 
 def solve_chain(chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> Solution:
+    if chain.timing is None and chain.blueprint.size > evolution.MOST_STATES_SQUARED:
+        from relgui.analysis.large_solution import large_solution
+
+        return large_solution(chain, wanted_digits)
     if chain.timing is None:
         return Solution(chain, wanted_digits)
     from relgui.analysis.timed_solution import TimedSolution
@@ -48,9 +53,23 @@ class Solution:
         self.is_complex = np.iscomplexobj(chain.rates)
         self._measures: dict[str, Measure] = {}
         self.down = chain.blueprint.down
-        plan = chain.blueprint
-        self.rates = Rates(plan.size, plan.sources, plan.targets, chain.rates).only(chain.live)
-        self.elimination_error = accuracy.elimination_error(plan.size)
+
+    @cached_property
+    def rates(self) -> Rates:
+        plan = self.chain.blueprint
+        return rates_of(plan.size, plan.sources, plan.targets, self.chain.rates)
+
+    @property
+    def elimination_error(self) -> float:
+        return accuracy.elimination_error(len(self.down))
+
+    @property
+    def long_run_error(self) -> float:
+        return self.elimination_error
+
+    def method(self, *, at_times: bool) -> str:
+        """How the figures that have been asked for were found."""
+        return ELIMINATION + f"; at a time, {Evolution.methods[0]}" * at_times
 
     def _eliminated(
         self, solve: Callable[[Precision], _Result], in_range: Callable[[_Result], bool]
@@ -60,8 +79,7 @@ class Solution:
             if self.is_complex:
                 return solve(self.chain.rates.dtype.type)
             result = solve(np.float64)
-            affordable = self.rates.size <= _MOST_STATES_EXTENDED
-            if not in_range(result) and accuracy.EXTENDED and affordable:
+            if accuracy.EXTENDED and not self.rates.is_sparse and not in_range(result):
                 return solve(accuracy.EXTENDED)
         return result
 
@@ -95,11 +113,11 @@ class Solution:
     @cached_property
     def passage(self) -> FirstPassage:
         """For what happens from the start, which an overflow elsewhere must not spoil."""
-        if not np.isnan(self.passage_from_each.mean_from_each).any():
+        if self.rates.is_sparse or not np.isnan(self.passage_from_each.mean_from_each).any():
             return self.passage_from_each
-        before = self.rates.only(~self.down[self.rates.sources])
+        before = self.rates.stopped_at(self.down)
         reached = before.reachable_from(self.chain.start != 0)
-        return self._passage(before.only(reached[before.sources]))
+        return self._passage(before.stopped_at(~reached))
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
@@ -153,26 +171,25 @@ class Solution:
     def earned(self, weights: Estimates, reward: str) -> Estimates:
         return weights.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
 
-    @cached_property
-    def whole(self) -> tuple[Ints, Evolution]:
-        """The reachable states, and their evolution."""
-        states = np.flatnonzero(self.rates.reachable_from(self.chain.start != 0))
-        start = self.chain.start[states]
-        return states, Evolution(self.rates.among(states), start, self.wanted_digits)
+    def _course(self, rates: Rates, start: Floats, states: Ints) -> StoppedCourse:
+        """`states` are those that it has, before any last one for "failed"."""
+        return Evolution(rates, start, self.wanted_digits)
 
     @cached_property
-    def unfailed(self) -> tuple[Ints, Evolution]:
+    def whole(self) -> tuple[Ints, Course]:
+        """The reachable states, and their evolution."""
+        states = np.flatnonzero(self.rates.reachable_from(self.chain.start != 0))
+        return states, self._course(self.rates.among(states), self.chain.start[states], states)
+
+    @cached_property
+    def unfailed(self) -> tuple[Ints, StoppedCourse]:
         """The up states reached before any failure, evolving with a last state for "failed"."""
-        start, before = self.chain.start, self.rates.only(~self.down[self.rates.sources])
+        start, before = self.chain.start, self.rates.stopped_at(self.down)
         states = np.flatnonzero(before.reachable_from(start != 0) & ~self.down)
-        numbers = np.full(before.size, len(states))
+        numbers = np.full(before.size, len(states), np.int32)
         numbers[states] = np.arange(len(states))
-        before = before.only(numbers[before.sources] < len(states))
-        rates = Rates(
-            len(states) + 1, numbers[before.sources], numbers[before.targets], before.values
-        )
-        start = np.append(start[states], start[self.down].sum())
-        return states, Evolution(rates, start, self.wanted_digits)
+        rates = before.renumbered(states, numbers, len(states) + 1)
+        return states, self._course(rates, np.append(start[states], start[self.down].sum()), states)
 
     def measure(self, expression: str) -> Measure:
         from relgui.analysis.custom import Measure
@@ -196,20 +213,28 @@ class _View:
         found: Estimates = getattr(self, name)
         return found
 
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        """See `Estimates.total`. Unlike `probabilities`, it is cheap for a large chain's curve."""
+        return self.probabilities.total(weights, sizes)
+
+    def share(self, states: Mask) -> Estimates:
+        return self.total(states).at_most_one()
+
     @property
     def availability(self) -> Estimates:
-        return self.probabilities.share(~self.solution.down)
+        return self.share(~self.solution.down)
 
     @property
     def unavailability(self) -> Estimates:
-        return self.probabilities.share(self.solution.down)
+        return self.share(self.solution.down)
 
     @property
     def failure_frequency(self) -> Estimates:
-        return self.probabilities.total(self.solution.chain.failure_rates)
+        return self.total(self.solution.chain.failure_rates)
 
     def reward(self, name: str) -> Estimates:
-        return self.solution.earned(self.probabilities, name)
+        chain = self.solution.chain
+        return self.total(chain.reward_rates[name], chain.reward_sizes[name])
 
 
 class LongRunView(_View):
@@ -222,7 +247,7 @@ class LongRunView(_View):
     def probabilities(self) -> Estimates:
         limit = self.solution.limit
         floor = np.finfo(limit.probabilities.dtype).tiny * 1000 * limit.support
-        errors = np.abs(limit.probabilities) * self.solution.elimination_error + floor
+        errors = np.abs(limit.probabilities) * self.solution.long_run_error + floor
         return Estimates(limit.probabilities, errors)
 
     @property
@@ -251,23 +276,29 @@ class TimeView(_View):
 
     @cached_property
     def _whole(self) -> list[Estimates]:
-        states, evolution = self.solution.whole
+        states, course = self.solution.whole
 
         def spread(rows: Floats) -> Floats:
+            if len(states) == len(self.solution.down):
+                return rows
             full = np.zeros((len(rows), len(self.solution.down)), rows.dtype)
             full[:, states] = rows
             return full
 
-        return [
-            Estimates(spread(part.raw), spread(part.errors)) for part in evolution.at(self.times)
-        ]
+        return [Estimates(spread(part.raw), spread(part.errors)) for part in course.at(self.times)]
 
     @cached_property
     def _unfailed(self) -> Estimates:
-        found = self.solution.unfailed[1].at(self.times)[0]
-        if not self.solution.passage.possible:
-            found.errors[:, -1] = 0
-        return found
+        return self.solution.unfailed[1].at(self.times)[0]
+
+    def _unfailed_total(self, weights: Floats | Mask) -> Estimates:
+        return self._unfailed.total(weights)
+
+    def mean_total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        return self.mean_probabilities.total(weights, sizes)
+
+    def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
+        return self.time_spent.total(weights, sizes)
 
     @property
     def probabilities(self) -> Estimates:
@@ -283,33 +314,42 @@ class TimeView(_View):
 
     @property
     def mean_availability(self) -> Estimates:
-        return self.mean_probabilities.share(~self.solution.down)
+        return self.mean_total(~self.solution.down).at_most_one()
 
     @property
     def mean_unavailability(self) -> Estimates:
-        return self.mean_probabilities.share(self.solution.down)
+        return self.mean_total(self.solution.down).at_most_one()
 
     @property
     def expected_failures(self) -> Estimates:
-        return self.time_spent.total(self.solution.chain.failure_rates)
+        return self.total_so_far(self.solution.chain.failure_rates)
 
     def accumulated(self, name: str) -> Estimates:
-        return self.solution.earned(self.time_spent, name)
+        chain = self.solution.chain
+        return self.total_so_far(chain.reward_rates[name], chain.reward_sizes[name])
+
+    @property
+    def _is_failed(self) -> Mask:
+        return np.append(np.zeros(len(self.solution.unfailed[0]), bool), True)
 
     @property
     def reliability(self) -> Estimates:
-        return self._unfailed.share(np.append(np.ones(len(self.solution.unfailed[0]), bool), False))
+        return self._unfailed_total(~self._is_failed).at_most_one()
 
     @property
     def unreliability(self) -> Estimates:
-        return Estimates(self._unfailed.raw[:, -1], self._unfailed.errors[:, -1])
+        found = self._unfailed_total(self._is_failed).at_most_one()
+        # Only a 0 needs the structure, to tell whether it is exact.
+        if found.raw.any() or self.solution.passage.possible:
+            return found
+        return Estimates(found.raw, np.zeros_like(found.errors))
 
     @cached_property
     def hazard(self) -> Estimates:
-        states, evolution = self.solution.unfailed
+        states, course = self.solution.unfailed
         failure_rates = self.solution.chain.failure_rates[states]
         reliability = self.reliability
-        hazard = self._unfailed.total(np.append(failure_rates, 0)).over(reliability)
+        hazard = self._unfailed_total(np.append(failure_rates, 0)).over(reliability)
         # Where R(t) underflows, its shape still has a hazard.
         lost = np.flatnonzero(
             (reliability.raw < 1e-100) & (reliability.errors > 0) & (not self.solution.is_complex)
@@ -319,9 +359,11 @@ class TimeView(_View):
         for row in lost[np.argsort(self.times[lost])]:
             if found is None or not settled:
                 before = found
-                found = evolution.shape_without_last(self.times[row]).total(failure_rates)
+                found = course.shape_without_last(self.times[row]).total(failure_rates)
                 # A curve needs few digits, and need not square again once it has gone flat.
-                flat = before is not None and abs(found.raw[0] / before.raw[0] - 1) < 1e-13
+                flat = before is not None and math.isclose(
+                    found.raw[0], before.raw[0], rel_tol=1e-13
+                )
                 settled = flat and len(lost) > 20
             if not hazard.errors[row] < found.errors[0]:
                 hazard.raw[row], hazard.errors[row] = found.raw[0], found.errors[0]

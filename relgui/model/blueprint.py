@@ -55,6 +55,19 @@ class Safety:
 
 
 @dataclass(frozen=True, eq=False)
+class Product:
+    """Says that the chain is independent parts side by side, each starting in its first state.
+
+    Its transitions are then sorted by source.
+    """
+
+    # For each part, its states in order, with every other part in its first.
+    lines: Sequence[Ints]
+    # Where each state lies in the flattened grid that has an axis for each part.
+    places: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Blueprint:
     names: Sequence[str]
     down: Mask
@@ -83,6 +96,7 @@ class Blueprint:
     # The arrows that stand as 0 because repairs are switched off.
     switched_off: Sequence[int] = ()
     safety: Safety | None = None
+    product: Product | None = None
 
     @property
     def size(self) -> int:

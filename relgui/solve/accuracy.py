@@ -34,13 +34,3 @@ def transient_errors(values: Floats, steps: Floats, precision: Precision) -> Flo
     condition = 2 + np.sqrt(values.shape[-1]) - np.log(np.maximum(values, floats.tiny))
     per_rate = _DOUBLE + floats.eps * (3 + np.sqrt(np.log2(steps[:, None])) / 2)
     return np.asarray(values * (condition * per_rate) + floats.tiny * steps[:, None])
-
-
-def stepping_errors(values: Floats, steps: Floats, steady: float) -> Floats:
-    """What uniformisation adds.
-
-    Rounding can lean the same way at every step, and a shape that is taken as steady gives a rate
-    of decay that is only that exact.
-    """
-    decayed = -np.log(np.maximum(values, SMALLEST))
-    return np.asarray(values * (_DOUBLE * steps[:, None] / 2 + steady * (1 + decayed / 20)))

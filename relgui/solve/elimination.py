@@ -18,6 +18,13 @@ class Elimination:
     N is the matrix of mean times spent in each state before leaving, by state of departure.
     """
 
+    METHOD = "blocked elimination"
+    error = 0.0
+
+    @property
+    def methods(self) -> set[str]:
+        return {self.METHOD}
+
     def __init__(self, rates: Floats, exits: Floats) -> None:
         """`rates` is overwritten. Its diagonal is never read."""
         size = len(exits)

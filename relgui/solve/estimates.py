@@ -14,6 +14,7 @@ from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
 
 LARGEST = 1e300
+_MOST_TERMS_IN_A_ROW = 5000
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +65,9 @@ class Estimates:
     def row(self, index: int | Ints | tuple[Ints, int]) -> Estimates:
         return Estimates(self.raw[index], self.errors[index])
 
+    def column(self, index: int) -> Estimates:
+        return Estimates(self.raw[:, index].copy(), self.errors[:, index].copy())
+
     @cached_property
     def _too_small(self) -> Mask:
         return np.asarray(
@@ -108,12 +112,17 @@ class Estimates:
             errors = np.maximum(self.errors @ scale, _least(self.errors) * inexact)
             if sizes is not None:
                 errors = errors + np.abs(self.raw) @ sizes * np.finfo(float).eps
-            return Estimates(np.atleast_1d(self.raw @ weights), np.atleast_1d(errors))
+            # A dot product would lose many tiny terms, which a sum by pairs keeps.
+            many = len(weights) > _MOST_TERMS_IN_A_ROW
+            raw = (self.raw * weights).sum(-1) if many else self.raw @ weights
+            return Estimates(np.atleast_1d(raw), np.atleast_1d(errors))
 
     def share(self, states: Mask) -> Estimates:
-        """The probability of a set, which rounding must not take past 1."""
-        found = self.total(states)
-        return Estimates(np.minimum(found.raw, 1), found.errors)
+        return self.total(states).at_most_one()
+
+    def at_most_one(self) -> Estimates:
+        """For a probability, which rounding must not take past 1."""
+        return Estimates(np.minimum(self.raw, 1), self.errors)
 
     def times(self, factors: Floats | float) -> Estimates:
         inexact = (self.errors > 0) & (factors != 0)

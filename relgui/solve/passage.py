@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from relgui.model.arrays import Floats, Mask, Precision
-from relgui.solve.long_run import eliminate
+from relgui.solve.long_run import Solver, eliminate
 from relgui.solve.rates import Rates
 
 
@@ -13,14 +13,25 @@ class FirstPassage:
     """A mean is infinite where the target may never be entered, and NaN where it overflows."""
 
     def __init__(self, rates: Rates, start: Floats, target: Mask, precision: Precision) -> None:
-        self._rates = rates = rates.only(~target[rates.sources])
+        self._rates = rates
         self._start, self._target, self._precision = start.astype(precision), target, precision
-        self._can_enter = can_enter = rates.leading_to(target)
-        self._may_escape = rates.leading_to(~can_enter)
-        self._states = np.flatnonzero(can_enter & ~target)
-        self._elimination = eliminate(rates, self._states, precision)
-        self.possible = bool(start[can_enter].any())
+        others = np.flatnonzero(~target)
+        within, exits = rates.part(others, precision)
+        leads = within.leading_to(exits != 0)
+        self._can_enter, self._may_escape = target.copy(), np.zeros(rates.size, bool)
+        self._can_enter[others], self._may_escape[others] = leads, within.leading_to(~leads)
+        self._states = others[leads]
+        self._to_eliminate = within, np.flatnonzero(leads), precision, exits[leads]
+        self.possible = bool(start[self._can_enter].any())
         self.certain = not start[self._may_escape].any()
+        self.solver: Solver | None = None
+
+    @property
+    def _elimination(self) -> Solver:
+        if self.solver is None:
+            with np.errstate(all="ignore"):
+                self.solver = eliminate(*self._to_eliminate)
+        return self.solver
 
     def _spread(self, values: Floats) -> Floats:
         full = np.zeros(self._rates.size, self._precision)
@@ -45,7 +56,14 @@ class FirstPassage:
 
     @property
     def mean(self) -> np.floating:
-        return self._from_start(self.mean_from_each)
+        if not self._rates.is_sparse:
+            return self._from_start(self.mean_from_each)
+        if not self.certain:
+            return self._precision(np.inf)
+        # One solution from the start takes fewer sweeps than those from every state.
+        with np.errstate(all="ignore"):
+            total = self.time_in_each.sum()
+        return self._precision(total if np.isfinite(total) else np.nan)
 
     @cached_property
     def deviation(self) -> np.floating:
@@ -58,8 +76,13 @@ class FirstPassage:
             return mean
         # Scaled, since the second moment itself may be past the range of a float.
         means = np.where(self._may_escape, 0, self.mean_from_each)
-        longest = means.max()
-        squared = 2 * (self._from_start(self.earned_from_each(means / longest)) / mean)
+        if self._rates.is_sparse:
+            means = np.where(self.time_in_each > 0, means, 0)
+            longest = means.max()
+            squared = 2 * (self.time_in_each / mean * (means / longest)).sum()
+        else:
+            longest = means.max()
+            squared = 2 * (self._from_start(self.earned_from_each(means / longest)) / mean)
         return self._precision(np.sqrt(mean) * np.sqrt(longest) * np.sqrt(squared - mean / longest))
 
     @cached_property

@@ -5,39 +5,72 @@ No diagonal is ever stored: an exit rate is always found by adding.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from relgui.model.arrays import Floats, Ints, Mask, Precision
 
+if TYPE_CHECKING:
+    from scipy import sparse
 
-@dataclass(frozen=True, eq=False)
+
+# A larger chain is kept by row, and goes to the compiled methods of `large`.
+MOST_STATES_DENSE = 1000
+# For so few, matrix products take less time than importing scipy would.
+_MOST_STATES_BY_CLOSURE = 48
+
+
+def rates_of(size: int, sources: Ints, targets: Ints, values: Floats) -> Rates:
+    """Leaves out self-loops, and rates of 0."""
+    if size > MOST_STATES_DENSE and not np.iscomplexobj(values):
+        from relgui.solve.large.sparse_rates import SparseRates
+
+        return SparseRates.of(size, sources, targets, values)
+    return Rates(size, sources, targets, values).only((values != 0) & (sources != targets))
+
+
 class Rates:
     """Positive rates between distinct states. Parallel entries add."""
 
-    size: int
-    sources: Ints
-    targets: Ints
-    values: Floats
+    is_sparse = False
+
+    def __init__(self, size: int, sources: Ints, targets: Ints, values: Floats) -> None:
+        self.size, self.sources, self.targets, self.values = size, sources, targets, values
+
+    @property
+    def plain(self) -> Rates:
+        """The same, for the dense methods."""
+        return Rates(self.size, self.sources, self.targets, self.values)
 
     def only(self, kept: Mask) -> Rates:
         return Rates(self.size, self.sources[kept], self.targets[kept], self.values[kept])
 
+    def stopped_at(self, states: Mask) -> Rates:
+        """With nothing leaving these states."""
+        return self.only(~states[self.sources])
+
     def _positions(self, states: Ints) -> Ints:
-        positions = np.full(self.size, -1)
+        positions = np.full(self.size, -1, np.int32)
         positions[states] = np.arange(len(states))
         return positions
 
     def among(self, states: Ints) -> Rates:
         """The rates within some states, which are numbered as they are listed."""
-        positions = self._positions(states)
-        sources, targets = positions[self.sources], positions[self.targets]
-        kept = (sources >= 0) & (targets >= 0)
-        return Rates(len(states), sources[kept], targets[kept], self.values[kept])
+        return self.renumbered(states, self._positions(states), len(states))
+
+    def part(self, states: Ints, precision: Precision = np.float64) -> tuple[Rates, Floats]:
+        """The same, with each one's total rate to all the other states."""
+        return self.among(states), self.into(self._positions(states) < 0, precision)[states]
+
+    def renumbered(self, states: Ints, numbers: Ints, size: int) -> Rates:
+        """The rates out of some states, whose numbers rise. Targets that share a number merge,
+        and those numbered -1 are left out."""
+        sources, targets = numbers[self.sources], numbers[self.targets]
+        kept = (self._positions(states)[self.sources] >= 0) & (targets >= 0) & (sources != targets)
+        return Rates(size, sources[kept], targets[kept], self.values[kept])
 
     def dense(self, precision: Precision) -> Floats:
         matrix = np.zeros((self.size, self.size), precision)
@@ -59,28 +92,58 @@ class Rates:
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
+        from scipy import sparse
+
         return sparse.csr_array((self.values, (self.sources, self.targets)), (self.size,) * 2)
 
     def reachable_from(self, seeds: Mask) -> Mask:
         return _reach(self.size, self.sources, self.targets, seeds)
+
+    def longest_path(self, start: Floats) -> int:
+        """How many rates may bear on one result."""
+        return self.size
 
     def leading_to(self, seeds: Mask) -> Mask:
         return _reach(self.size, self.targets, self.sources, seeds)
 
     def steps_from(self, seeds: Mask) -> Floats:
         """The fewest jumps to each state, which is infinite where there is no way."""
-        return _steps(self.matrix, seeds)
+        from scipy.sparse.csgraph import dijkstra
+
+        starts = np.flatnonzero(seeds)
+        return np.asarray(dijkstra(self.matrix, indices=starts, min_only=True, unweighted=True))
+
+    def closed_groups(self) -> tuple[Ints, Mask]:
+        """The number of each state's strongly connected group, and which groups nothing leaves."""
+        labels = self._group_labels()
+        closed = np.ones(labels.max(initial=-1) + 1, bool)
+        closed[labels[self.sources][labels[self.sources] != labels[self.targets]]] = False
+        return labels, closed
+
+    def _group_labels(self) -> Ints:
+        if self.size > _MOST_STATES_BY_CLOSURE:
+            from scipy.sparse import csgraph
+
+            links = abs(self.matrix).astype(bool)
+            return np.asarray(csgraph.connected_components(links, connection="strong")[1])
+        reach = np.eye(self.size, dtype=np.float32)
+        reach[self.sources, self.targets] = 1
+        for _ in range(self.size.bit_length()):
+            reach = np.sign(reach @ reach)
+        return np.unique((reach * reach.T).argmax(0), return_inverse=True)[1]
 
     def closed_classes(self) -> list[Ints]:
         """The sets of states that all reach each other and that nothing leaves."""
-        count, labels = csgraph.connected_components(
-            abs(self.matrix).astype(bool), connection="strong"
-        )
-        closed = np.ones(count, bool)
-        closed[labels[self.sources][labels[self.sources] != labels[self.targets]]] = False
-        order = np.argsort(labels, kind="stable")
-        members = np.split(order, np.cumsum(np.bincount(labels))[:-1])
-        return [members[label] for label in np.flatnonzero(closed)]
+        labels, closed = self.closed_groups()
+        return members_of(labels, closed[labels])
+
+
+def members_of(labels: Ints, chosen: Mask) -> list[Ints]:
+    """The chosen states, split by label."""
+    states = np.flatnonzero(chosen)
+    states = states[np.argsort(labels[states], kind="stable")]
+    ends = (np.flatnonzero(np.diff(labels[states])) + 1).tolist()
+    return [states[low:high] for low, high in pairwise([0, *ends, len(states)]) if high > low]
 
 
 def _reach(size: int, sources: Ints, targets: Ints, seeds: Mask) -> Mask:
@@ -91,10 +154,4 @@ def _reach(size: int, sources: Ints, targets: Ints, seeds: Mask) -> Mask:
         if not step.any():
             return found
         found[targets[step]] = True
-    links = sparse.csr_array((np.ones(len(sources)), (sources, targets)), (size, size))
-    return np.isfinite(_steps(links, found))
-
-
-def _steps(links: sparse.csr_array, seeds: Mask) -> Floats:
-    starts = np.flatnonzero(seeds)
-    return np.asarray(csgraph.dijkstra(links, indices=starts, min_only=True, unweighted=True))
+    return np.isfinite(Rates(size, sources, targets, np.ones(len(sources))).steps_from(found))

@@ -1,5 +1,7 @@
 """Builds rate expressions with no more brackets than they need. "" stands for 0."""
 
+from collections.abc import Iterable
+
 from relgui.model.expressions import syntax
 from relgui.model.expressions.parser import parse
 
@@ -23,6 +25,12 @@ def product(*factors: str | int) -> str:
         return ""
     kept = [text for text in map(str, factors) if text != "1"]
     return "*".join(map(_factor, kept)) if len(kept) > 1 else "".join(kept) or "1"
+
+
+def multiples(counts: Iterable[int], text: str) -> list[str]:
+    """What `product` gives for each count, with the text parsed once."""
+    tail = product(2, text)[1:]
+    return [text if count == 1 else f"{count}{tail}" for count in counts]
 
 
 def total(*terms: str) -> str:

@@ -29,6 +29,7 @@ def explore(
     most_states: int,
 ) -> Blueprint:
     """A move whose rate is "" does not exist."""
+    most_states = min(most_states, limits.LISTED_STATES)
     found = {start: describe(start)}
     arrows: list[tuple[_Key, Move[_Key]]] = []
     queue = [start]

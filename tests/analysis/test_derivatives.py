@@ -102,7 +102,7 @@ def test_at_a_rate_of_zero():
     assert_agrees(slopes(unrepaired, "mttf"), {"μ": 1 / (2 * 1e-6)}, 1e-11)
 
 
-def test_through_uniformisation(monkeypatch):
+def test_by_differences_on_a_large_chain(monkeypatch):
     monkeypatch.setattr(evolution, "MOST_STATES_SQUARED", 0)
     unit = diagram.delete(pumps(), [1])
     assert_agrees(slopes(unit, "reliability@3000"), {"λ": -3000 * math.exp(-3)}, 1e-9)

@@ -7,7 +7,7 @@ import pytest
 
 from relgui.analysis.answers import solve
 from relgui.model.edits.diagram import change
-from relgui.solve import accuracy, elimination, evolution, uniformisation
+from relgui.solve import accuracy, elimination
 from tests import oracle
 from tests.compare import assert_agrees
 
@@ -136,13 +136,3 @@ def test_rewards_that_cancel_claim_fewer_digits():
     got = solve(model).data
     assert got["digits"] < 9
     assert_agrees(got["long_run"], {"rewards": {"r": 8.75e-9}}, 10.0 ** -got["digits"])
-
-
-@pytest.mark.parametrize("seed", range(200, 240))
-def test_uniformisation_has_the_digits_it_claims(seed, monkeypatch):
-    monkeypatch.setattr(evolution, "MOST_STATES_SQUARED", 0)
-    monkeypatch.setattr(uniformisation, "_KEPT_BYTES", 400_000)
-    *chain, time = oracle.random_case(Random(seed), 6)
-    got = solve(oracle.model_of(*chain), [repr(time)]).data
-    assert got["digits"] >= 10
-    assert_agrees(got, oracle.answers(*chain, time), 10.0 ** -got["digits"])

@@ -216,8 +216,8 @@ def many(count, **keys):
 def test_a_recipe_past_the_limit_is_refused_with_its_count():
     with pytest.raises(ModelError, match=f"{2**60:,} states"):
         generate(many(60))
-    with pytest.raises(ModelError, match=f"{sum(math.comb(60, k) for k in range(4)):,} states"):
-        generate(many(60, cutoff=3))
+    with pytest.raises(ModelError, match=f"{sum(math.comb(60, k) for k in range(6)):,} states"):
+        generate(many(60, cutoff=5))
 
 
 def test_only_reachable_states_are_made_however_many_components_there_are():

@@ -8,7 +8,7 @@ import numpy as np
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.curves import time_grid
-from relgui.analysis.derivatives import Derivatives
+from relgui.analysis.derivatives import Derivatives, can_step
 from relgui.analysis.differences import Differences
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.importance import importance
@@ -72,7 +72,7 @@ class _Slopes:
     def _derivatives(self, solution: Solution) -> Derivatives | Differences:
         model, query = self._model, self._query
         view = query.view(model, solution) if self.times is None else solution.at(self.times)
-        method = Differences if solution.chain.timing else Derivatives
+        method = Derivatives if can_step(view, query.expression) else Differences
         return method(view, query.expression, query.time and time_text(model, query.time))
 
     def _by_parameter(self, name: str) -> Estimates:

@@ -1,202 +1,162 @@
-"""Generates the reachable states of a system of components, a whole frontier at a time.
+"""Generates a system of components straight into arrays, in order of the number of failures."""
 
-A state is a row of counts, with one column for each stage of each component past its first.
-"""
-
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from operator import mul
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from relgui.model import limits, logic
+from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Blueprint, Formulas, Omission
-from relgui.solve import progress
-from relgui.templates.algebra import atom, product, total
-from relgui.templates.components.naming import state_names
+from relgui.model.blueprint import Blueprint, Formulas, Omission, Product
+from relgui.solve import memory, progress
+from relgui.templates.algebra import atom, multiples, product, total
+from relgui.templates.components.naming import StateNames
+from relgui.templates.components.reachable import reachable, reaches_all
+from relgui.templates.components.space import Event, Space
 from relgui.templates.components.system import System
-from relgui.templates.explore import check_count
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
 
-
-@dataclass(frozen=True)
-class _Event:
-    """One kind of jump, from those of some states in which it can happen."""
-
-    rate: str
-    rows: Ints
-    times: Ints  # how many units it can happen to, in each of the rows
-    shift: Ints  # what it adds to the code
-    steps: Ints | int  # what it adds to the number of failures
-
-
-class _Space:
-    def __init__(self, system: System) -> None:
-        self.system = system
-        parts = system.components
-        ends = list(accumulate(len(part.failures) for part in parts))
-        self.columns = [
-            range(end - len(part.failures), end) for end, part in zip(ends, parts, strict=True)
-        ]
-        self._radices = [part.count + 1 for part in parts for _ in part.failures]
-        weights = [1, *accumulate(self._radices, mul)]
-        # Python's own integers take over where a code would not fit 64 bits.
-        self.code_type = np.int64 if weights[-1] < 2**62 else object
-        self._weights = np.array(weights[:-1], self.code_type)
-        self._steps = np.array([stage + 1 for part in parts for stage in range(len(part.failures))])
-
-    def counts(self, codes: Ints) -> Ints:
-        return np.asarray(codes[:, None] // self._weights % self._radices, np.int64)
-
-    def failures(self, counts: Ints) -> Ints:
-        return np.asarray(counts @ self._steps)
-
-    def is_up(self, counts: Ints) -> Mask:
-        system = self.system
-
-        def working(name: str) -> Ints:
-            at = system.index[name]
-            part = system.components[at]
-            return part.count + part.perfect - counts[:, self.columns[at][-1]]
-
-        return logic.holds(system.works, working, system.numbers.__getitem__)
-
-    def events(self, counts: Ints) -> Iterator[_Event]:
-        system, up = self.system, self.is_up(counts)
-        failing = up | system.fails_while_down
-        crews = (up | system.repairs_while_down) * (2**60 if system.crews is None else system.crews)
-        for part, columns in zip(system.components, self.columns, strict=True):
-            in_stage = [part.count - counts[:, columns].sum(1), *counts[:, columns].T]
-            weights = [0, *self._weights[columns]]
-            for stage, rate in enumerate(part.failures):
-                yield from self._event(
-                    rate, in_stage[stage] * failing, weights[stage + 1] - weights[stage], 1
-                )
-            for stage, rate in reversed(list(enumerate(part.repairs))):
-                served = np.minimum(crews, in_stage[stage + 1]) * bool(rate)
-                crews = crews - served
-                yield from self._event(rate, served, weights[stage] - weights[stage + 1], -1)
-        for cause in system.causes:
-            shared = [self.columns[member][0] for member in cause.members]
-            left = [system.components[member].count for member in cause.members] - counts[:, shared]
-            rows = np.flatnonzero(left.any(1) & failing)
-            shifts = left[rows].astype(self.code_type) @ self._weights[shared]
-            yield _Event(cause.rate, rows, np.ones(len(rows), int), shifts, left[rows].sum(1))
-
-    def _event(self, rate: str, times: Ints, shift: int, steps: int) -> Iterator[_Event]:
-        if rate and (rows := np.flatnonzero(times)).size:
-            yield _Event(rate, rows, times[rows], np.full(len(rows), shift, self.code_type), steps)
-
-    def within_cutoff(self, event: _Event, failures: Ints) -> Mask:
-        return failures[event.rows] + event.steps <= (self.system.cutoff or math.inf)
-
-
-def _combinations(system: System) -> int:
-    stages = ((part.count, len(part.failures)) for part in system.components)
-    return math.prod(math.comb(count + steps, steps) for count, steps in stages)
-
-
-def _count_in_advance(system: System, most: int) -> int | None:
-    """The number of states, if every combination of stages can be reached."""
-    parts = system.components
-    if not (system.fails_while_down and all(all(part.failures) for part in parts)):
-        return None
-    if system.cutoff is None:
-        return _combinations(system)
-    if system.cutoff > min(most, 200):
-        return None
-    # Gaussian binomials count the ways to spread so many failures over a component's units.
-    ways = [1] + [0] * system.cutoff
-    for part in parts:
-        for stage in range(1, len(part.failures) + 1):
-            for at in reversed(range(part.count + stage, len(ways))):
-                ways[at] -= ways[at - part.count - stage]
-            for at in range(stage, len(ways)):
-                ways[at] += ways[at - stage]
-    return sum(ways)
-
-
-def _reachable(space: _Space, most_states: int) -> Ints:
-    seen, frontier = {0}, np.zeros(1, space.code_type)
-    while frontier.size:
-        progress.report("Generating states", len(seen) / most_states)
-        counts, found = space.counts(frontier), set()
-        failures = space.failures(counts)
-        for event in space.events(counts):
-            targets = (frontier[event.rows] + event.shift)[space.within_cutoff(event, failures)]
-            found |= set(targets.tolist()) - seen
-            if len(seen) + len(found) > most_states:
-                raise TooLargeError(None, most_states)
-        seen |= found
-        frontier = np.array(list(found), space.code_type)
-    return np.array(sorted(seen), space.code_type)
-
-
-def _formulas(events: Sequence[tuple[str, Ints]], order: Ints | slice) -> Formulas:
-    texts: dict[str, int] = {}
-    index = [np.zeros(0, np.intp)]
-    for rate, times in events:
-        distinct, inverse = np.unique(times, return_inverse=True)
-        numbers = [texts.setdefault(product(int(count), rate), len(texts)) for count in distinct]
-        index.append(np.array(numbers, np.intp)[inverse])
-    return Formulas(tuple(texts), np.concatenate(index)[order])
-
-
-def _joined(arrays: Sequence[Ints]) -> Ints:
-    return np.concatenate([np.zeros(0, np.intp), *arrays])
+# So many counts stay in the processor's cache.
+_COUNTS_AT_ONCE = 2**19
+_SAMPLED = 1000
+_LARGEST_INDEPENDENT_PART = 64
 
 
 def build(values: Values, most_states: int) -> Blueprint:
     return blueprint_of_system(System(values), most_states)
 
 
-def blueprint_of_system(system: System, most_states: int) -> Blueprint:
-    check_count(_count_in_advance(system, most_states) or 0, most_states)
-    space = _Space(system)
-    try:
-        sorted_codes = _reachable(space, most_states)
-    except TooLargeError:
-        raise TooLargeError(None, most_states, at_most=_combinations(system)) from None
-    by_level = np.argsort(space.failures(space.counts(sorted_codes)), kind="stable")
-    codes, position = sorted_codes[by_level], np.argsort(by_level)
-    counts = space.counts(codes)
-    failures, up = space.failures(counts), space.is_up(counts)
+class _Texts:
+    """Numbers each multiple of a rate, as it turns up."""
 
-    sources, targets, rates, cut_sources, cut_rates = [], [], [], [], []
-    for event in space.events(counts):
-        kept = space.within_cutoff(event, failures)
-        sources.append(event.rows[kept])
-        targets.append(
-            position[np.searchsorted(sorted_codes, (codes[event.rows] + event.shift)[kept])]
-        )
-        rates.append((event.rate, event.times[kept]))
-        cut_sources.append(event.rows[~kept])
-        cut_rates.append((event.rate, event.times[~kept]))
-    order = np.argsort(_joined(sources), kind="stable")
-    if len(order) > limits.TRANSITIONS:
-        raise TooLargeError(len(order), limits.TRANSITIONS, "transitions")
+    def __init__(self) -> None:
+        self.numbers: dict[str, int] = {}
+        self._tables: dict[str, Ints] = {}
+
+    def of(self, event: Event) -> Ints:
+        table = self._tables.get(event.rate, np.zeros(0, np.int32))
+        if (short := int(event.times.max(initial=0)) + 1 - len(table)) > 0:
+            table = self._tables[event.rate] = np.append(table, np.full(short, -1, np.int32))
+        found = table[event.times]
+        if found.min(initial=0) < 0:
+            new = np.unique(event.times[found < 0])
+            texts = multiples(new.tolist(), event.rate)
+            table[new] = [self.numbers.setdefault(text, len(self.numbers)) for text in texts]
+            found = table[event.times]
+        return np.asarray(found)
+
+    def formulas(self, pieces: Sequence[Ints]) -> Formulas:
+        kind = np.min_scalar_type(-len(self.numbers) - 1)
+        return Formulas(tuple(self.numbers), np.concatenate(pieces, dtype=kind))
+
+
+def _runs(space: Space, count: int) -> Iterator[slice]:
+    length = max(2048, _COUNTS_AT_ONCE // len(space.radices))
+    for low in range(0, count, length):
+        progress.report("Generating states", low / count)
+        yield slice(low, min(low + length, count))
+
+
+def _check_size(space: Space, codes: Ints) -> None:
+    """From a sample of the states, before the work is done."""
+    if len(codes) < 100 * _SAMPLED:
+        return
+    counts = space.counts(np.random.default_rng(0).choice(codes, _SAMPLED))
+    failures, events = space.failures(counts), space.events(counts, space.is_up(counts))
+    arrows = sum(len(space.split_at_cutoff(event, failures)[0].rows) for event in events)
+    expected = int(float(f"{arrows * len(codes) / _SAMPLED:.3g}"))
+    if expected > limits.TRANSITIONS:
+        raise TooLargeError(None, limits.TRANSITIONS, "transitions")
+    memory.check_room(len(codes), expected)
+
+
+def _finder(space: Space, sorted_codes: Ints, by_level: Ints) -> Callable[[Ints], Ints]:
+    """From codes to the numbers of their states."""
+    by_table = space.span <= 16 * len(sorted_codes)
+    numbers = np.empty(space.span if by_table else len(by_level), np.int32)
+    numbers[sorted_codes[by_level] if by_table else by_level] = np.arange(len(by_level))
+    return lambda codes: numbers.take(codes if by_table else np.searchsorted(sorted_codes, codes))
+
+
+def blueprint_of_system(system: System, most_states: int) -> Blueprint:
+    space = Space(system)
+    sorted_codes = reachable(space, most_states)
+    _check_size(space, sorted_codes)
+    size = len(sorted_codes)
+    failures = np.concatenate(
+        [space.failures(space.counts(sorted_codes[run])) for run in _runs(space, size)]
+    )
+    # A narrow type lets the sort count, and not compare.
+    by_level = np.argsort(failures.astype(np.min_scalar_type(failures.max())), kind="stable")
+    codes, failures = sorted_codes[by_level], failures[by_level]
+    find = _finder(space, sorted_codes, by_level)
+
+    up: Mask = np.empty(size, bool)
+    failed = [np.empty(size, np.min_scalar_type(-part.count - 1)) for part in system.components]
+    texts, cut_texts, degrees = _Texts(), _Texts(), np.zeros(size, np.int32)
+    targets, rates, cut_sources, cut_rates = [], [], [], []
+    for run in _runs(space, size):
+        counts = space.counts(codes[run])
+        up[run] = space.is_up(counts)
+        for units, columns in zip(failed, space.columns, strict=True):
+            units[run] = counts[columns[-1]]
+        events = [space.split_at_cutoff(e, failures[run]) for e in space.events(counts, up[run])]
+        for event, cut in events:
+            degrees[run][event.rows] += 1
+            if cut:
+                cut_sources.append((cut.rows + run.start).astype(np.int32))
+                cut_rates.append(cut_texts.of(cut))
+        free = np.cumsum(degrees[run]) - degrees[run]
+        targets.append(np.empty(degrees[run].sum(), np.int32))
+        rates.append(np.empty_like(targets[-1]))
+        for event, _ in events:
+            places = free[event.rows]
+            targets[-1][places] = find(codes[run][event.rows] + event.shift)
+            rates[-1][places] = texts.of(event)
+            free[event.rows] = places + 1
     omission = None
-    if (cut := _joined(cut_sources)).size:
-        omission = Omission(cut, _formulas(cut_rates, slice(None)), _way_back(system))
-    stages = [counts[:, columns] for columns in space.columns]
+    if cut_sources:
+        omission = Omission(
+            np.concatenate(cut_sources), cut_texts.formulas(cut_rates), _way_back(system)
+        )
+    names = StateNames(space, codes)
     return Blueprint(
-        names=state_names(system.components, stages),
+        names=list(names) if size <= limits.DRAWN_STATES else names,
         down=~up,
         degraded=up & (failures > 0),
         levels=failures + 1,
-        start=Formulas(("1", "0")[: len(codes)], np.minimum(np.arange(len(codes)), 1)),
-        sources=_joined(sources)[order],
-        targets=_joined(targets)[order],
-        rates=_formulas(rates, order),
+        start=Formulas(("1", "0")[:size], (np.arange(size) > 0).astype(np.int8)),
+        sources=np.repeat(np.arange(size, dtype=np.int32), degrees),
+        targets=np.concatenate(targets),
+        rates=texts.formulas(rates),
         failed_units={
-            part.name: stage[:, -1] for part, stage in zip(system.components, stages, strict=True)
+            part.name: units for part, units in zip(system.components, failed, strict=True)
         },
         omission=omission,
+        product=_product(space, find(sorted_codes), by_level) if _is_independent(space) else None,
     )
+
+
+def _is_independent(space: Space) -> bool:
+    system, sizes = space.system, [size for size in space.sizes if size > 1]
+    repaired = sum(part.count for part in system.components if any(part.repairs))
+    return (
+        reaches_all(space)
+        and system.repairs_while_down
+        and not (system.causes or system.cutoff)
+        and (system.crews is None or system.crews >= repaired)
+        and len(sizes) > 1
+        and max(sizes) <= _LARGEST_INDEPENDENT_PART
+    )
+
+
+def _product(space: Space, states: Ints, places: Ints) -> Product:
+    """The codes in rising order are the grid, with the first component as its last axis."""
+    lines, stride = [], 1
+    for size in space.sizes:
+        lines += [states[: size * stride : stride].copy()] * (size > 1)
+        stride *= size
+    return Product(lines[::-1], places)
 
 
 def _way_back(system: System) -> tuple[int, Sequence[str], Sequence[str]] | None:

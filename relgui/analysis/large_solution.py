@@ -1,0 +1,137 @@
+"""A solution whose chain is too large for dense matrices, or to keep every state at every time."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.model.arrays import Floats, Ints, Mask
+from relgui.model.chain import Chain
+from relgui.model.errors import listed
+from relgui.solve import accuracy, evolution, memory
+from relgui.solve.estimates import Estimates
+from relgui.solve.evolution import StoppedCourse
+from relgui.solve.rates import Rates
+
+
+def large_solution(chain: Chain, wanted_digits: int) -> Solution:
+    memory.check_room(chain.blueprint.size, len(chain.rates))
+    if chain.blueprint.product:
+        from relgui.analysis.independent_solution import IndependentSolution
+
+        return IndependentSolution(chain, wanted_digits)
+    return LargeSolution(chain, wanted_digits)
+
+
+class LargeSolution(Solution):
+    @cached_property
+    def _rounding(self) -> float:
+        """Errors in the rates multiply along a path, and no state is far along one."""
+        return accuracy.elimination_error(self.rates.longest_path(self.chain.start))
+
+    @property
+    def elimination_error(self) -> float:
+        solver = self.passage.solver
+        return self._rounding + (2 * solver.error if solver else 0)
+
+    @property
+    def long_run_error(self) -> float:
+        return self._rounding + self.limit.error
+
+    def method(self, *, at_times: bool) -> str:
+        solver = self.passage.solver
+        steady = sorted(self.limit.methods | (solver.methods if solver else set()))
+        words = f"Subtraction-free: {listed(steady)}"
+        if at_times and (used := self._time_methods()):
+            words += f"; at a time, {listed(dict.fromkeys(used))}"
+        return words
+
+    def _time_methods(self) -> list[str]:
+        return [*self.whole[1].methods, *self.unfailed[1].methods]
+
+    def _course(self, rates: Rates, start: Floats, states: Ints) -> StoppedCourse:
+        if rates.size <= evolution.MOST_STATES_SQUARED:
+            return super()._course(rates.plain, start, states)
+        from relgui.solve.large.evolution import LargeEvolution
+
+        def probes() -> list[Floats]:
+            extra = rates.size - len(states)
+            down = np.append(self.down[states], [True] * extra).astype(float)
+            return [down, 1 - down, np.append(self.chain.failure_rates[states], [0] * extra)]
+
+        return LargeEvolution(rates, start, self.wanted_digits, probes)
+
+    @cached_property
+    def long_run(self) -> LongRunView:
+        return _WideLongRun(self)
+
+    def at(self, times: ArrayLike) -> TimeView:
+        times = np.atleast_1d(np.asarray(times, dtype=float))
+        return (CurveView if len(times) > 1 else TimeView)(self, times)
+
+
+class _WideLongRun(LongRunView):
+    """A quotient of two probabilities can be ordinary, though no float could hold either."""
+
+    def _scaled_total(self, weights: Floats | Mask) -> tuple[float, int]:
+        limit = self.solution.limit
+        states = np.flatnonzero((weights != 0) & limit.support)
+        powers = limit.powers[states]
+        top = int(powers.max()) if states.size else 0
+        terms = np.ldexp(limit.weights[states], (powers - top).clip(-2000).astype(np.int32))
+        return float((terms * weights[states]).sum()), top
+
+    def _between_failures(self, states: Mask, plain: Estimates) -> Estimates:
+        if self.failure_frequency.raw[0] > accuracy.SMALLEST:
+            return plain
+        time, time_power = self._scaled_total(states)
+        failures, power = self._scaled_total(self.solution.chain.failure_rates)
+        if not min(time, failures) > accuracy.SMALLEST:
+            return plain
+        with np.errstate(all="ignore"):
+            found = np.ldexp(time / failures, np.clip(time_power - power, -5000, 5000))
+        error = 2 * self.solution.long_run_error
+        return Estimates.within(found if np.isfinite(found) else np.nan, error)
+
+    @property
+    def mut(self) -> Estimates:
+        return self._between_failures(~self.solution.down, super().mut)
+
+    @property
+    def mdt(self) -> Estimates:
+        return self._between_failures(self.solution.down, super().mdt)
+
+    @property
+    def mtbf(self) -> Estimates:
+        return self._between_failures(np.ones_like(self.solution.down), super().mtbf)
+
+
+class CurveView(TimeView):
+    """Asks for sums over the states, so that no row of probabilities is kept."""
+
+    def _summed(self, weights: Floats | Mask, sizes: Floats | None, part: int) -> Estimates:
+        states, course = self.solution.whole
+        gains, costs = (
+            course.totals(self.times, np.maximum(sign * weights[states], 0.0))[part]
+            for sign in (1, -1)
+        )
+        errors = gains.errors + costs.errors
+        if sizes is not None and (sizes > np.abs(weights)).any():
+            whole = course.totals(self.times, sizes[states])[part]
+            errors = whole.errors + whole.raw * np.finfo(float).eps
+        return Estimates(gains.raw - costs.raw, errors)
+
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        return self._summed(weights, sizes, 0)
+
+    def mean_total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        return self._summed(weights, sizes, 1)
+
+    def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
+        return self.mean_total(weights, sizes).times(self.times)
+
+    def _unfailed_total(self, weights: Floats | Mask) -> Estimates:
+        return self.solution.unfailed[1].totals(self.times, weights.astype(float))[0]

@@ -1,0 +1,86 @@
+"""The codes of the states that a system of components can reach, in rising order."""
+
+import numpy as np
+
+from relgui.model.arrays import Ints
+from relgui.solve import progress
+from relgui.templates.components.space import Space
+from relgui.templates.explore import check_count
+from relgui.templates.template import TooLargeError
+
+_MOST_CODES_MARKED = 2**28
+_COUNTS_AT_ONCE = 2**22
+
+
+def reaches_all(space: Space) -> bool:
+    """Whether every combination of stages within the cut-off can be reached."""
+    system = space.system
+    return system.fails_while_down and all(all(part.failures) for part in system.components)
+
+
+def reachable(space: Space, most_states: int) -> Ints:
+    cutoff = space.system.cutoff
+    if not reaches_all(space) or (cutoff and cutoff > min(most_states, 200)):
+        return _explored(space, most_states)
+    check_count(_within_cutoff(space, cutoff) if cutoff else space.combinations, most_states)
+    return _listed(space)
+
+
+def _within_cutoff(space: Space, cutoff: int) -> int:
+    # Gaussian binomials count the ways to spread so many failures over a component's units.
+    ways = [1] + [0] * cutoff
+    for part in space.system.components:
+        for stage in range(1, len(part.failures) + 1):
+            for at in reversed(range(part.count + stage, len(ways))):
+                ways[at] -= ways[at - part.count - stage]
+            for at in range(stage, len(ways)):
+                ways[at] += ways[at - stage]
+    return sum(ways)
+
+
+def _listed(space: Space) -> Ints:
+    """Each code so far gives way to one for each count that the next stage can have."""
+    codes, allowed = np.zeros(1, space.code_type), np.full(1, space.system.cutoff or 2**62)
+    for part, columns in reversed(list(zip(space.system.components, space.columns, strict=True))):
+        progress.report("Generating states", 0)
+        spare = np.full(len(codes), part.count)
+        for column in reversed(columns):
+            choices = np.minimum(spare, allowed // space.steps[column]) + 1
+            origins = np.repeat(np.arange(len(codes)), choices)
+            counts = np.arange(len(origins)) - (np.cumsum(choices) - choices)[origins]
+            codes = codes[origins] + counts.astype(space.code_type) * space.weights[column]
+            spare, allowed = (
+                spare[origins] - counts,
+                allowed[origins] - counts * space.steps[column],
+            )
+    return codes
+
+
+def _explored(space: Space, most_states: int) -> Ints:
+    seen: set[int] = {0}
+    marked = np.zeros(space.span if space.span <= _MOST_CODES_MARKED else 0, bool)
+    marked[:1] = True
+
+    def unseen(codes: Ints) -> Ints:
+        if marked.size:
+            codes = codes[~marked[codes]]
+            marked[codes] = True
+            return np.unique(codes)
+        fresh = set(codes.tolist()) - seen
+        seen.update(fresh)
+        return np.array(list(fresh), space.code_type)
+
+    found, count = [np.zeros(1, space.code_type)], 1
+    most = 1 + _COUNTS_AT_ONCE // len(space.radices)
+    for frontier in found:
+        progress.report("Generating states", count / most_states)
+        counts = space.counts(frontier)
+        failures = space.failures(counts)
+        kept = (
+            space.split_at_cutoff(e, failures)[0] for e in space.events(counts, space.is_up(counts))
+        )
+        new = unseen(np.concatenate([frontier[:0], *(frontier[e.rows] + e.shift for e in kept)]))
+        found += [new[low : low + most] for low in range(0, len(new), most)]
+        if (count := count + len(new)) > most_states:
+            raise TooLargeError(None, most_states, at_most=space.combinations)
+    return np.sort(np.concatenate(found))

@@ -1,0 +1,53 @@
+"""Sends a small chain down each path that a large one can take."""
+
+import math
+
+from relgui.solve import evolution, long_run, rates
+from relgui.solve.large import evolution as large_evolution
+from relgui.solve.large import group, leaving, skyline, walk
+
+_SPARSE = [
+    (rates, "MOST_STATES_DENSE", 0),
+    (evolution, "MOST_STATES_SQUARED", 0),
+    (long_run, "_SMALL_CLASS", 1),
+]
+_LARGE_GROUPS = [*_SPARSE, (leaving, "SMALL_GROUP", 1)]
+_NOT_NARROW = [*_LARGE_GROUPS, (group, "_THIN", 0)]
+_NO_SQUARING = [(large_evolution, "MOST_STATES_SQUARED_AT_NEED", 0)]
+
+
+def _work(most):
+    return [(large_evolution, name, most) for name in ("WORK_FOR_A_STATE", "WORK_FOR_A_FIGURE")]
+
+
+_RESOLVENT = [*_NO_SQUARING, *_work(-1), (large_evolution, "FEW_STEPS", 1e-3)]
+
+METHODS = {
+    "dense": [],
+    "small groups": _SPARSE,
+    "reordered skyline": [*_LARGE_GROUPS, (skyline, "_MOST_UNORDERED", 1)],
+    "sweeps": _NOT_NARROW,
+    "sweeps with many anchors": [
+        *_NOT_NARROW,
+        (group, "FIRST_SWEEPS", 0),
+        (group.Group, "dense_cost", 1e7),
+        (group.Group, "skyline_cost", math.inf),
+    ],
+    "blocked elimination of a group": [
+        *_NOT_NARROW,
+        (group, "FIRST_SWEEPS", 0),
+        (group.Group, "dense_cost", 0),
+        (group.Group, "skyline_cost", math.inf),
+    ],
+    "uniformisation": [*_SPARSE, *_NO_SQUARING, *_work(3e7), (large_evolution, "FEW_STEPS", 1e4)],
+    "uniformisation in threads": [*_SPARSE, (walk, "_SHARED_FROM", 100)],
+    "resolvent": [*_SPARSE, *_RESOLVENT],
+    "resolvent by sweeps": [*_NOT_NARROW, *_RESOLVENT],
+}
+# These have no slower method to fall back on, so they may lack digits, and must say so.
+WITHOUT_FALLBACK = {"uniformisation", "resolvent", "resolvent by sweeps"}
+
+
+def use(method, monkeypatch):
+    for owner, name, value in METHODS[method]:
+        monkeypatch.setattr(owner, name, value)
