@@ -1,24 +1,25 @@
 """What is wrong with a model, what is probably a slip, and what its structure is."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
 
 from relgui.analysis.compile import blueprint
 from relgui.analysis.findings import Findings
+from relgui.analysis.large_structure import structure_of
 from relgui.analysis.slips import likely_slips
-from relgui.analysis.solution import Solution
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.structure_report import StructureReport
-from relgui.model.blueprint import Blueprint
+from relgui.model.arrays import Ints, positions
 from relgui.model.chain import Chain, bind_leniently
-from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.model.structure import Structure
 
 _CLASSES = "Classes"
 _SLOWER = 100
+_MOST_ARROWS_COMPARED = 2_000_000
 
 
 def checks(model: Model, solution: Solution | None = None) -> Findings:
@@ -26,59 +27,58 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
     chain, faults = (
         (solution.chain, []) if solution else bind_leniently(blueprint(model), model.scope)
     )
-    plan, structure = chain.blueprint, Structure(chain)
+    solution = solution or (Solution(chain) if faults or chain.timing else solve_chain(chain))
+    plan, structure = chain.blueprint, structure_of(solution)
     notes = [*faults, *likely_slips(model, chain, faults)]
-    more: dict[str, object] = {}
+    report = StructureReport(model, structure, solution)
     if plan.size:
         notes += _about_structure(structure)
-        report = StructureReport(model, structure, solution or Solution(chain))
-        notes += () if faults or chain.timing else _slow_repairs(chain, report.levels)
+        notes += (
+            () if faults or chain.timing else _slow_repairs(chain, structure, report.damage.rises)
+        )
         notes += report.notes(with_numbers=not faults and chain.timing is None)
-        more = report.data
     notes.sort(key=lambda note: list(Severity).index(note.severity))
-
-    def names(states: Sequence[int]) -> list[str]:
-        return [plan.names[state] for state in states]
-
+    names = report.names
     return Findings(
         notes=notes,
         data={
             "problems": [
-                {"severity": note.severity, "message": note.message, "states": names(note.states)}
+                {
+                    "severity": note.severity,
+                    "message": note.message,
+                    "states": names("problems", note.states),
+                }
                 for note in notes
                 if note.severity is not Severity.INFO
             ],
-            "absorbing": names(structure.absorbing),
-            "unreachable": names(structure.unreachable),
-            "closed_classes": [names(members) for members in structure.closed_classes],
-            **more,
+            "absorbing": names("absorbing", positions(structure.absorbing)),
+            "unreachable": names("unreachable", positions(~structure.reachable)),
+            "closed_classes": [
+                names("closed_classes", members)
+                for members in report.first("closed_classes", structure.closed_classes)
+            ],
+            **report.data,
         },
     )
 
 
-def named(plan: Blueprint, states: Sequence[int]) -> str:
-    return listed(plan.state_name(state) for state in states)
-
-
 def _about_structure(structure: Structure) -> Iterator[Problem]:
     plan = structure.chain.blueprint
-    down = np.flatnonzero(plan.down).tolist()
-    if down and structure.reachable.isdisjoint(down):
+    if plan.down.any() and not structure.reachable[plan.down].any():
         message = "No down state can be reached from the start, so the system never fails."
-        yield Problem(Severity.WARNING, message, down)
-    if lost := structure.unreachable:
-        yield Problem(Severity.WARNING, f"{named(plan, lost)} cannot be reached.", lost)
-    absorbing = [state for state in structure.absorbing if state in structure.reachable]
-    if stuck := [state for state in absorbing if not plan.down[state] and plan.size > 1]:
+        yield Problem(Severity.WARNING, message, positions(plan.down))
+    if lost := positions(~structure.reachable):
+        yield Problem(Severity.WARNING, f"{plan.named(lost)} cannot be reached.", lost)
+    if stuck := positions(structure.absorbing & structure.reachable & ~plan.down & (plan.size > 1)):
         one = len(stuck) == 1
         message = (
-            f"Nothing leaves {named(plan, stuck)}, but {'it counts' if one else 'they count'} "
+            f"Nothing leaves {plan.named(stuck)}, but {'it counts' if one else 'they count'} "
             "as up. Is that meant?"
         )
         yield Problem(Severity.WARNING, message, stuck)
-    if structure.absorbing:
-        message = f"Absorbing, with no way out: {named(plan, structure.absorbing)}."
-        yield Problem(Severity.INFO, message, structure.absorbing, topic=_CLASSES)
+    if absorbing := positions(structure.absorbing):
+        message = f"Absorbing, with no way out: {plan.named(absorbing)}."
+        yield Problem(Severity.INFO, message, absorbing, topic=_CLASSES)
     for members in structure.closed_classes[:100]:
         if len(members) == plan.size > 1:
             message = (
@@ -86,23 +86,18 @@ def _about_structure(structure: Structure) -> Iterator[Problem]:
             )
             yield Problem(Severity.INFO, message, members, topic=_CLASSES)
         elif len(members) > 1:
-            message = f"Closed class, never left once entered: {named(plan, members)}."
+            message = f"Closed class, never left once entered: {plan.named(members)}."
             yield Problem(Severity.INFO, message, members, topic=_CLASSES)
 
 
-def _slow_repairs(chain: Chain, levels: Sequence[int]) -> Iterator[Problem]:
+def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[Problem]:
     """A recovery that is far slower than the failure it undoes is often a slip."""
-    plan = chain.blueprint
-    ends = list(zip(plan.sources.tolist(), plan.targets.tolist(), strict=True))
-    totals: dict[tuple[int, int], float] = defaultdict(float)
-    for pair, rate in zip(ends, chain.rates.tolist(), strict=True):
-        totals[pair] += rate
-    slow = [
-        arrow
-        for arrow, (worse, better) in enumerate(ends)
-        if levels[worse] > levels[better]
-        and 0 < _SLOWER * totals[worse, better] <= totals.get((better, worse), 0)
-    ]
+    plan, arrows = chain.blueprint, np.flatnonzero(chain.live)
+    if not 0 < len(arrows) <= _MOST_ARROWS_COMPARED:
+        return
+    ends = structure.sources, structure.targets
+    totals = sparse.csr_array((chain.rates[arrows], ends), (plan.size,) * 2)
+    slow = arrows[(rises < 0) & (_SLOWER * totals[ends] <= totals[ends[::-1]])].tolist()
     if slow:
         others = f" ({len(slow)} repairs are)" * (len(slow) > 1)
         message = (

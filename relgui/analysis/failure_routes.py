@@ -3,17 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from relgui.analysis.solution import Solution
+from relgui.model.arrays import Floats, Ints
+from relgui.model.chain import Chain
 from relgui.solve import progress
 
 _PATHS = 5
 _MOST_ARROWS_FOR_SEVERAL = 3000
 _ORIGIN, _FAILED = -1, -2
+
+_Path = tuple[list[int], float]  # its states, and minus the logarithm of its chance
 
 
 @dataclass(frozen=True)
@@ -37,8 +43,11 @@ def first_failures(solution: Solution) -> list[tuple[int, float, float]]:
     with np.errstate(all="ignore"):
         first = solution.passage.first_entered.astype(float)
     entries = solution.rates.inflow(solution.limit.probabilities * ~solution.down).astype(float)
-    states = [state for state in np.argsort(-first, kind="stable").tolist() if first[state] > 0]
-    return [(state, float(first[state]), float(entries[state])) for state in states]
+    states = np.flatnonzero(first > 0)
+    states = states[np.argsort(-first[states], kind="stable")]
+    return list(
+        zip(*(part.tolist() for part in (states, first[states], entries[states])), strict=True)
+    )
 
 
 def likeliest_paths(solution: Solution) -> Iterator[Route]:
@@ -47,31 +56,44 @@ def likeliest_paths(solution: Solution) -> Iterator[Route]:
     chain, plan = solution.chain, solution.chain.blueprint
     jumps = solution.rates.stopped_at(plan.down).matrix.tocoo()
     costs = np.maximum(np.log(chain.exit_rates[jumps.row]) - np.log(jumps.data), 0)
+    find = _several if len(costs) <= _MOST_ARROWS_FOR_SEVERAL else _likeliest
+    for states, cost in find(chain, jumps.row, jumps.col, costs):
+        following = np.full(plan.size, -1, np.int32)
+        following[states[:-1]] = states[1:]
+        arrows = np.flatnonzero((following[plan.sources] == plan.targets) & chain.live)
+        yield Route(states, arrows.tolist(), math.exp(-cost))
+
+
+def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
+    origin, starts = chain.blueprint.size, np.flatnonzero(chain.start)
+    ends = np.append(sources, np.full(len(starts), origin)), np.append(targets, starts)
+    # A cost of 0 would be taken for no arrow.
+    weights = np.append(costs, -np.log(chain.start[starts])).clip(1e-300)
+    links = sparse.csr_array((weights, ends), (origin + 1,) * 2)
+    totals, before = csgraph.dijkstra(links, indices=origin, return_predecessors=True)
+    totals = np.where(chain.blueprint.down, totals[:-1], np.inf)
+    if np.isfinite(totals.min()):
+        states = [int(totals.argmin())]
+        while before[states[-1]] != origin:
+            states.append(int(before[states[-1]]))
+        yield states[::-1], float(totals.min())
+
+
+def _several(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from((_ORIGIN, _FAILED))
     graph.add_weighted_edges_from(
-        zip(jumps.row.tolist(), jumps.col.tolist(), costs.tolist(), strict=True)
+        zip(sources.tolist(), targets.tolist(), costs.tolist(), strict=True)
     )
     for state in np.flatnonzero(chain.start).tolist():
         graph.add_edge(_ORIGIN, state, weight=-math.log(chain.start[state]))
     graph.add_weighted_edges_from(
-        (state, _FAILED, 0) for state in np.flatnonzero(plan.down).tolist()
+        [(s, _FAILED, 0) for s in graph if s >= 0 and chain.blueprint.down[s]]
     )
     if not nx.has_path(graph, _ORIGIN, _FAILED):
         return
-    few = len(costs) <= _MOST_ARROWS_FOR_SEVERAL
-    for found in islice(
-        nx.shortest_simple_paths(graph, _ORIGIN, _FAILED, "weight"), _PATHS if few else 1
-    ):
-        states = found[1:-1]
-        arrows = [
-            arrow
-            for source, target in pairwise(states)
-            for arrow in np.flatnonzero(
-                (plan.sources == source) & (plan.targets == target) & chain.live
-            ).tolist()
-        ]
-        yield Route(states, arrows, math.exp(-nx.path_weight(graph, found, "weight")))
+    for found in islice(nx.shortest_simple_paths(graph, _ORIGIN, _FAILED, "weight"), _PATHS):
+        yield found[1:-1], nx.path_weight(graph, found, "weight")
         progress.report("Finding paths to failure", 0)
-        if len(states) > 60:
+        if len(found) > 62:
             return  # each further path costs a search for every step of this one

@@ -5,6 +5,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from relgui.analysis.solution import Solution
+from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve.passage import FirstPassage
 from relgui.solve.rates import Rates
@@ -14,10 +15,16 @@ def levels(solution: Solution) -> Ints:
     """The levels that the model gives, and a guess for each that it does not.
 
     An up state lies one level past the highest of its healthier neighbours. Down states come last.
+    In a chain too large to draw, the guess is just the fewest jumps from the start.
     """
-    plan, rates = solution.chain.blueprint, solution.rates
-    found = plan.levels.copy()
-    if not found[~plan.down].all():
+    plan = solution.chain.blueprint
+    found = plan.levels.astype(np.int64)
+    if not found[~plan.down].all() and plan.size > limits.DRAWN_STATES:
+        steps = solution.rates.steps_from(solution.chain.start == solution.chain.start.max())
+        steps = np.nan_to_num(steps, posinf=steps[np.isfinite(steps)].max() + 1)
+        found = np.where((found == 0) & ~plan.down, 1 + steps.astype(int), found)
+    elif not found[~plan.down].all():
+        rates = solution.rates
         neighbours = (rates.matrix + rates.matrix.T).tocsr()
         placed = np.zeros(plan.size, bool)
         for state in _healthiest_first(solution):

@@ -7,7 +7,7 @@ import numpy as np
 from relgui.model import laws
 from relgui.model.chain import Chain
 from relgui.model.edits.parameters import used_parameters
-from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import printed_parts
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -24,10 +24,9 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
         yield Problem(
             Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
         )
-    if loops := [
-        a for a in np.flatnonzero(plan.sources == plan.targets).tolist() if a not in plan.durations
-    ]:
-        states = listed(dict.fromkeys(plan.state_name(plan.sources[loop]) for loop in loops))
+    loops = np.flatnonzero(plan.sources == plan.targets).tolist()
+    if loops := [arrow for arrow in loops if arrow not in plan.durations]:
+        states = plan.named(list(dict.fromkeys(plan.sources[loops].tolist())))
         message = f"An arrow from a state to itself changes no probability: {states}."
         yield Problem(Severity.WARNING, message, transitions=loops)
     if not faults:
@@ -50,6 +49,7 @@ def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
         message = "Repairs and inspections are switched off."
         yield Problem(Severity.WARNING, message, casts_doubt=True)
     used = {arrow.inspection for arrow in model.transitions.values()}
+    used |= {name for name, _ in chain.blueprint.moves.values()}
     for schedule in (schedule for schedule in model.inspections if schedule.name not in used):
         message = (
             f"The inspection {quoted(schedule.name)} moves nothing yet. Select an arrow, and "

@@ -30,11 +30,10 @@ def state_set(solution: Solution, name: str) -> Mask:
     elif name == "critical_weak":
         return solution.chain.failure_rates > 0
     elif name == "critical_strong":
-        from relgui.analysis.degradation import Degradation
+        from relgui.analysis.large_structure import structure_of
         from relgui.analysis.levels import levels
-        from relgui.model.structure import Structure
 
-        chosen[Degradation(Structure(solution.chain), levels(solution)).strongly_critical] = True
+        return structure_of(solution).strongly_critical(levels(solution))
     else:
         hint = suggestion(name, [*plan.names[:1000], *plan.tags, *NAMED_SETS])
         raise ModelError(f"There is no state or tag {quoted(name)}.{hint}")

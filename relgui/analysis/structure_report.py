@@ -1,7 +1,7 @@
 """A model's structure in words, with the states that each statement is about."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from relgui.analysis import failure_routes
 from relgui.analysis.degradation import Degradation
 from relgui.analysis.exponents import short_exponent
 from relgui.analysis.levels import levels
+from relgui.analysis.results import MOST_LISTED_STATES
 from relgui.analysis.solution import Solution
+from relgui.model.arrays import positions
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -18,6 +20,8 @@ from relgui.templates.catalogue import values_of
 from relgui.templates.components.cut_sets import minimal_cut_sets
 from relgui.templates.components.naming import units_named
 from relgui.templates.components.system import System
+
+_Entry = TypeVar("_Entry")
 
 _MOST_LISTED, _MOST_DOWN_STATES = 30, 8
 _RECOVERABILITY = {
@@ -44,8 +48,8 @@ class StructureReport:
     def __init__(self, model: Model, structure: Structure, solution: Solution) -> None:
         self._model, self._solution = model, solution
         self._plan = solution.chain.blueprint
-        self._damage = Degradation(structure, levels(solution))
-        self.levels = self._damage.level
+        self._structure, self._levels_found = structure, levels(solution)
+        self.damage = Degradation(structure, self._levels_found)
         self.data: dict[str, Any] = {}
 
     def notes(self, *, with_numbers: bool) -> list[Problem]:
@@ -54,41 +58,54 @@ class StructureReport:
             notes += [*self._first_failures(), *self._paths(), *self._endings()]
         return [*notes, *self._levels(), *self._form()]
 
-    def _names(self, states: Sequence[int]) -> list[str]:
-        return [self._plan.names[state] for state in states]
+    def names(self, key: str, states: Sequence[int]) -> list[str]:
+        """For `data`, which says where a list has been cut short."""
+        return [self._plan.names[state] for state in self.first(key, states)]
+
+    def first(self, key: str, entries: Sequence[_Entry]) -> Sequence[_Entry]:
+        if len(entries) > MOST_LISTED_STATES:
+            self.data.setdefault("listed_in_part", {})[key] = len(entries)
+        return entries[:MOST_LISTED_STATES]
 
     def _named(self, states: Sequence[int]) -> str:
-        return listed(map(self._plan.state_name, states)) or "none"
+        return self._plan.named(states) or "none"
 
     def _critical_sets(self) -> Iterator[Problem]:
-        damage, topic = self._damage, "Critical states"
+        damage, topic = self.damage, "Critical states"
         for key, words, states in (
             (
                 "critical_weak",
                 "Weakly critical, with an arrow to a down state",
-                damage.weakly_critical,
+                positions(self._structure.weakly_critical),
             ),
             (
                 "critical_strong",
                 "Strongly critical, where any worsening fails",
-                damage.strongly_critical,
+                positions(self._structure.strongly_critical(self._levels_found)),
             ),
         ):
-            self.data[key] = self._names(states)
+            self.data[key] = self.names(key, states)
             yield Problem(
                 Severity.INFO, f"{words}: {self._named(states)}.", states, topic=topic, set_name=key
             )
         self.data["recoverability"] = kind = damage.recoverability
-        able = [state for state in damage.up if damage.recovers(state)]
+        able = positions(damage.recovering)
         yield Problem(
             Severity.INFO, f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic
         )
 
     def _levels(self) -> Iterator[Problem]:
-        self.data["levels"] = dict(zip(self._plan.names, self._damage.level, strict=True))
+        self.data["levels"] = dict(
+            zip(
+                self.names("levels", range(self._plan.size)),
+                self._levels_found.tolist(),
+                strict=False,
+            )
+        )
         self.data["levels_guessed"] = guessed = not self._plan.levels.all()
         topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
-        for level, states in list(self._damage.layers.items())[:_MOST_LISTED]:
+        for rank, level in enumerate(self.damage.levels[:_MOST_LISTED].tolist()):
+            states = positions(self.damage.ranks == rank)
             yield Problem(
                 Severity.INFO, f"Level {level}: {self._named(states)}.", states, topic=topic
             )
@@ -96,7 +113,8 @@ class StructureReport:
     def _form(self) -> Iterator[Problem]:
         self.data["well_formed"] = {}
         topic = "Form of a degradation model (for information)"
-        for key, words, states in self._damage.conditions():
+        for key, words, breaking in self.damage.conditions():
+            states = positions(breaking)
             self.data["well_formed"][key] = not states
             verdict = f"no, see {self._named(states)}" if states else "yes"
             yield Problem(Severity.INFO, f"{words}: {verdict}.", states, topic=topic)
@@ -104,7 +122,8 @@ class StructureReport:
     def _endings(self) -> Iterator[Problem]:
         found = failure_routes.endings(self._solution)
         self.data["endings"] = [
-            {"states": self._names(states), "probability": p} for states, p in found
+            {"states": self.names("endings", states), "probability": p}
+            for states, p in self.first("endings", found)
         ]
         for states, chance in found[:_MOST_LISTED]:
             if len(states) < self._plan.size:
@@ -115,7 +134,7 @@ class StructureReport:
         found, unit = failure_routes.first_failures(self._solution), self._model.time_unit
         self.data["first_failures"] = [
             {"state": self._plan.names[state], "probability": chance, "frequency": frequency}
-            for state, chance, frequency in found
+            for state, chance, frequency in self.first("first_failures", found)
         ]
         for state, chance, frequency in found[:_MOST_DOWN_STATES]:
             often = f" In the long run, failures lead there at {_short(frequency)} /{unit}."
@@ -127,11 +146,12 @@ class StructureReport:
     def _paths(self) -> Iterator[Problem]:
         routes = list(failure_routes.likeliest_paths(self._solution))
         self.data["paths"] = [
-            {"states": self._names(r.states), "probability": r.probability} for r in routes
+            {"states": self.names("paths", r.states), "probability": r.probability} for r in routes
         ]
         topic = "Likeliest paths to failure, with the chance of going straight that way"
         for route in routes:
-            names = [self._plan.state_name(state) for state in route.states]
+            shown = route.states if len(route.states) < 10 else route.states[:5] + route.states[-4:]
+            names = [self._plan.state_name(state) for state in shown]
             way = " → ".join(names if len(names) < 9 else [*names[:4], "…", *names[-3:]])
             message = f"{_chance(route.probability)}: {way}"
             yield Problem(Severity.INFO, message, route.states, route.transitions, topic=topic)
@@ -153,7 +173,7 @@ class StructureReport:
         self.data["single_points_of_failure"] = singles
         for cut in cuts[:_MOST_LISTED]:
             failed = [self._plan.failed_units[parts[at].name] >= count for at, count in cut.items()]
-            states = np.flatnonzero(np.all([self._plan.down, *failed], axis=0)).tolist()
+            states = positions(np.all([self._plan.down, *failed], axis=0))
             words = listed((units_named(parts[at], count) for at, count in cut.items()), 12)
             if list(cut.values()) == [1]:
                 words += ": a single point of failure"

@@ -1,5 +1,7 @@
 """Names for the kinds of array that pass between layers."""
 
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,3 +11,9 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Precision = type[np.floating[Any]]
+
+
+def positions(chosen: Mask) -> Sequence[int]:
+    """Where a mask is true, as a plain sequence that stays small when there are millions."""
+    found = np.flatnonzero(chosen)
+    return found.tolist() if len(found) < 10_000 else array("i", found.astype(np.intc).tobytes())

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from relgui.model.arrays import Ints, Mask
-from relgui.model.errors import quoted
+from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Kind, Phase, State, Transition
 
@@ -116,6 +116,11 @@ class Blueprint:
 
     def state_name(self, state: int) -> str:
         return quoted(self.names[state])
+
+    def named(self, states: Sequence[int]) -> str:
+        """For a sentence. Only the first few are named."""
+        first = [self.state_name(state) for state in states[:6]]
+        return listed(first + [""] * (len(states) - len(first)))
 
     def arrow_name(self, arrow: int) -> str:
         return f"{self.state_name(self.sources[arrow])} → {self.state_name(self.targets[arrow])}"

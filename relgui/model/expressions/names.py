@@ -8,12 +8,13 @@ from relgui.model import units
 from relgui.model.errors import ExpressionError, ModelError, quoted
 from relgui.model.expressions.greek import letter_name
 from relgui.model.expressions.parser import parse
-from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, leaves, states_named
+from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, Sum, leaves, states_named
 from relgui.model.expressions.tokens import NAME, PLAIN_NUMBER, standard_name
 
 # By their names. Those that look like Latin letters are left out.
 GREEK = {letter_name(letter): letter for letter in "λμνβαγδεηθκρστφω"}
 _LETTERS = GREEK | {word.title(): GREEK[word].upper() for word in ("lambda", "gamma", "delta")}
+_MULTIPLE = re.compile(r"([1-9][0-9]{2,8})\*(.+)")
 
 
 @lru_cache(maxsize=65536)
@@ -28,13 +29,31 @@ def _names(text: str) -> tuple[Name, ...]:
 
 def names_in(text: str, parameters: Container[str]) -> list[str]:
     """The parameters that an expression uses, defined or not. Text with a typing error has none."""
-    found = (leaf.name for leaf in _names(text) if not leaf.is_unit(parameters))
+    found = (leaf.name for leaf in _names(as_multiple(text)[1]) if not leaf.is_unit(parameters))
     return [name for name in dict.fromkeys(found) if name != TIME and states_named(name) is None]
 
 
-@lru_cache(maxsize=65536)
+def as_multiple(text: str) -> tuple[int, str]:
+    """`250*λ` as 250 and `λ`. A long line of states has too many of these to parse each."""
+    found = _MULTIPLE.fullmatch(text)
+    return (int(found[1]), found[2]) if found and _is_factor(found[2]) else (1, text)
+
+
+@lru_cache(maxsize=4096)
+def _is_factor(text: str) -> bool:
+    try:
+        return not isinstance(parse(text), Sum)
+    except ExpressionError:
+        return False
+
+
 def words_in(text: str) -> frozenset[str]:
     """Every name in an expression, with its units and t."""
+    return _words(as_multiple(text)[1])
+
+
+@lru_cache(maxsize=65536)
+def _words(text: str) -> frozenset[str]:
     return frozenset(leaf.name for leaf in _names(text))
 
 

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
 from relgui.model import limits, units
 from relgui.model.errors import CircularError, ExpressionError, ParameterError, quoted, suggestion
 from relgui.model.expressions.arithmetic import DIGITS, FINER_DIGITS, binary_exponent, evaluate
-from relgui.model.expressions.names import names_in, renamed, words_in
+from relgui.model.expressions.names import as_multiple, names_in, renamed, words_in
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import TIME, Name, Node, leaves
 from relgui.model.expressions.tokens import PLAIN_NUMBER
@@ -102,7 +103,15 @@ class Scope:
         return evaluate(node, self._finer._value_of, digits=FINER_DIGITS)
 
     def number(self, text: str) -> float:
-        return float(text if PLAIN_NUMBER.fullmatch(text) else self.exact(text))
+        if PLAIN_NUMBER.fullmatch(text):
+            return float(text)
+        count, factor = as_multiple(text)
+        if count > 1:
+            with suppress(ExpressionError):
+                value = self.exact(factor)
+                if abs(binary_exponent(value)) < 3 * limits.VALUE_EXPONENT:
+                    return count * value.numerator / value.denominator
+        return float(self.exact(text))
 
     def time(self, text: str) -> float:
         """The value of an expression that stands for a time."""
@@ -123,7 +132,7 @@ class Scope:
     def time_power(self, text: str) -> int:
         """1 for a constant written as a time, such as 2*8 h; -1 for a rate, such as 3/year;
         else 0."""
-        if PLAIN_NUMBER.fullmatch(text):
+        if PLAIN_NUMBER.fullmatch(text := as_multiple(text)[1]):
             return 0
         try:
             constant = not names_in(text, self.definitions)
