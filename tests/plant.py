@@ -26,3 +26,27 @@ def every(interval, *moves, **keys):
 
 def study(model, kind, **keys):
     return run_study(model, read_study({"kind": kind, **keys}))
+
+
+def random_plant(chance):
+    size = chance.randint(2, 4)
+    names = [chr(97 + at) for at in range(size)]
+    pairs = [a + b for a in names for b in names if a != b]
+    arrows = [
+        (p, f"{chance.randint(1, 9)}e{chance.randint(-7, 0)}*{chance.choice('xy')}")
+        for p in pairs
+        if ord(p[1]) == ord(p[0]) + 1 or chance.random() < 0.3
+    ]
+    schedules = [
+        every(
+            chance.choice([2, 3, 6]),
+            *((p, chance.choice(["0.3", "0.25"])) for p in chance.sample(pairs, 2)),
+            first=chance.choice([0, 1, 6, 9]),
+        )
+        for _ in range(chance.randint(1, 2))
+    ]
+    phases = [
+        {"duration": 1, "set": {"x": "3*x"}},
+        {"duration": 2, "set": {"y": "0.5"}},
+    ] * chance.randint(0, 1)
+    return "u" * (size - 1) + "d", arrows, schedules, phases

@@ -58,7 +58,9 @@ def test_ageing_with_tests_and_phases():
     ("rate", "words"),
     [
         ("1/t", "integral from there is infinite"),
-        ("weibull(-1, 1)", "negative at every t"),
+        ("-t", "negative at every t"),
+        ("weibull(2, -1)", "must be above 0"),
+        ("weibull(0, 1)", "must be above 0"),
         ("1 - t", "is negative at t"),
         ("weibull(2)", "needs at least two"),
     ],

@@ -4,13 +4,17 @@ from dataclasses import replace
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.compile import compiled
+from relgui.analysis.lumping import Lumping
+from relgui.analysis.merging import merged
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.formats import native
 from relgui.launch import main
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
-from tests.analysis.test_timed import every, model_of
 from tests.compare import assert_agrees
+from tests.plant import every, model_of, random_plant
 from tests.samples import example, pumps, recipe
 
 NAMES = "ABCDEFGH"
@@ -127,3 +131,33 @@ def test_the_command_saves_the_smaller_model(tmp_path, capsys):
         "2 failed",
         "A, B, C failed",
     ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_twin_states_merge_under_inspections_phases_and_ageing(seed):
+    kinds, arrows, schedules, phases = random_plant(random.Random(seed))
+    if seed % 3 == 0:
+        arrows.append(("ab", "x*weibull(2, 30)"))
+    twin = {chr(97 + at): chr(97 + at + len(kinds)) for at in range(len(kinds))} | {"a": "a"}
+    doubled = [
+        arrow
+        for (one, other), rate in arrows
+        for arrow in [(one + other, f"0.25*{rate}"), (one + twin[other], f"0.75*{rate}")]
+        + [(twin[one] + other, rate)] * (one != "a")
+    ]
+    for each in schedules:
+        each["moves"] += [m | {"from": twin[m["from"]]} for m in each["moves"] if m["from"] != "a"]
+    keys = {"inspections": schedules, "phases": phases, "parameters": {"x": 1, "y": 1}}
+    model = model_of(kinds * 2, doubled, mission_time="20", **keys)
+    groups = Lumping(model, solve_chain(compiled(model))).coarsest()
+    assert len(groups) <= len(kinds) + 1  # the start's twin is never reached
+    shares = {members[0]: "1" for members in groups}
+    smaller = merged(model, compiled(model).blueprint, groups, shares, in_place=False)
+    before, after = (
+        solve_chain(compiled(m.with_values(dict.fromkeys({"x"} & {*m.parameters}, "1.7")))).at(20)
+        for m in (model, smaller)
+    )
+    for name in ("unreliability", "mean_unavailability", "expected_failures"):
+        assert after.measure(name).values == pytest.approx(
+            before.measure(name).values, rel=1e-8, abs=0
+        )

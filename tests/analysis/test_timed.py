@@ -17,34 +17,10 @@ from relgui.formats.native_writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees
-from tests.plant import every, model_of, study
+from tests.plant import every, model_of, random_plant, study
 from tests.samples import example, recipe, reference, renumbered
 
 PLANT = ["proof-tests", "safety-function", "flights", "ageing", "fixed-repair"]
-
-
-def random_plant(chance):
-    size = chance.randint(2, 4)
-    names = [chr(97 + at) for at in range(size)]
-    pairs = [a + b for a in names for b in names if a != b]
-    arrows = [
-        (p, f"{chance.randint(1, 9)}e{chance.randint(-7, 0)}*{chance.choice('xy')}")
-        for p in pairs
-        if ord(p[1]) == ord(p[0]) + 1 or chance.random() < 0.3
-    ]
-    schedules = [
-        every(
-            chance.choice([2, 3, 6]),
-            *((p, chance.choice(["0.3", "0.25"])) for p in chance.sample(pairs, 2)),
-            first=chance.choice([0, 1, 6, 9]),
-        )
-        for _ in range(chance.randint(1, 2))
-    ]
-    phases = [
-        {"duration": 1, "set": {"x": "3*x"}},
-        {"duration": 2, "set": {"y": "0.5"}},
-    ] * chance.randint(0, 1)
-    return "u" * (size - 1) + "d", arrows, schedules, phases
 
 
 def stepped(kinds, arrows, schedules, phases, *, stopped):
@@ -195,7 +171,7 @@ def test_the_plot_shows_the_true_sawtooth_and_the_phases():
     tested = solve_chain(
         compiled(recipe("safety", channels=1, failure="1e-6", test_interval="8760"))
     )
-    (curve,) = curves(tested, CurveRequest("unavailability", horizon=20_000)).plots[0].curves
+    curve, _ = curves(tested, CurveRequest("unavailability", horizon=20_000)).plots[0].curves
     at = list(curve.x).index(8760)
     assert (curve.y[at], curve.y[at + 1] < 1e-12) == (
         pytest.approx(-math.expm1(-8760e-6), rel=1e-12),

@@ -17,8 +17,7 @@ from relgui.formats import native
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
-from tests.analysis.test_timed import random_plant
-from tests.plant import model_of
+from tests.plant import model_of, random_plant
 from tests.samples import example, pumps, reference
 
 

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from relgui.model.arrays import Floats
+from relgui.model.errors import ExpressionError
 from relgui.model.expressions import syntax
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
@@ -35,7 +36,8 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
                 if name not in parameters:
                     parameters[name] = _remembering(built(parse(scope.definitions[name])))
                 return parameters[name]
-            case syntax.Group(inner):
+            case syntax.Group(inner, call):
+                _check_weibull(call, scope, names)
                 return built(inner)
             case syntax.Negative(inner):
                 return _applying(np.negative, built(inner))
@@ -71,6 +73,15 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
             ).astype(float)
 
     return worked_out
+
+
+def _check_weibull(call: syntax.Call | None, scope: Scope, names: Collection[str]) -> None:
+    """Written out, it would give a rate for a negative scale too."""
+    fixed = (
+        [part for part in call.arguments if not scope.tree_rests_on(part, names)] if call else []
+    )
+    if any(scope.of_tree(part) <= 0 for part in fixed):
+        raise ExpressionError("The shape and the scale of weibull must be above 0.")
 
 
 def _applying(operation: Callable[..., object], *parts: Function) -> Function:
