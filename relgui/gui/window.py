@@ -322,9 +322,10 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.files.open_path(paths[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # first, so that a fault in saving leaves the window open
         if not self.files.may_discard():
-            event.ignore()
             return
+        event.accept()
         if self.presentation.is_on:
             self.presentation.toggle()
         self.player.stop()

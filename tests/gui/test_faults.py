@@ -9,6 +9,7 @@ from relgui.formats import native
 from relgui.gui import live
 from relgui.gui.safety import faults
 from relgui.gui.safety.fault_dialog import FaultDialog
+from tests.gui.dialogs import click
 from tests.gui.program import running
 from tests.gui.test_files import modify
 
@@ -53,6 +54,19 @@ def test_a_fault_in_the_solver_is_shown_and_the_next_edit_solves(user, log, monk
     message.close()
     user.press("F5")
     assert user.mttf == "51 500 h"
+
+
+def test_a_fault_in_saving_as_the_window_closes_leaves_it_open(
+    user, tmp_path, when_asked, monkeypatch, qtbot
+):
+    modify(user)
+    user.document.path = tmp_path / "a.relgui"
+    monkeypatch.setattr(native, "encoded", lambda *_: 1 / 0)
+    when_asked(click("Save"))
+    with qtbot.captureExceptions() as caught:
+        user.press("Ctrl+Q")
+    assert [kind for kind, *_ in caught] == [ZeroDivisionError]
+    assert user.window.isVisible()
 
 
 def test_a_long_log_is_set_aside(qapp, tmp_path):

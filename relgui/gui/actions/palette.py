@@ -70,7 +70,7 @@ def matching(found: Sequence[Entry], text: str) -> list[Entry]:
         return tests.index(True) if any(tests) else None
 
     ranked = [(at, entry) for entry in found if (at := rank(entry)) is not None]
-    ranked.sort(key=lambda pair: (pair[0] > 0, not pair[1].action.isEnabled(), pair[0]))
+    ranked.sort(key=lambda pair: (pair[0], not pair[1].action.isEnabled()))
     return [entry for _, entry in ranked] if wanted else list(found)
 
 
