@@ -143,7 +143,10 @@ def test_the_arrows_choose_among_commands_and_a_menu_s_name_counts(user):
     user.wait_until(lambda: user.window.live.digits == 9)
 
 
-@pytest.mark.parametrize(("text", "words"), [("undo", "Not available"), ("<b>zz", "No command")])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("undo", "Not available"), ("after a fixed", "Not available"), ("<b>zz", "No command")],
+)
 def test_what_cannot_be_run_says_so(user, text, words):
     user.press("Ctrl+K")
     user.type(text + "\n")

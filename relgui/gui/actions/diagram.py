@@ -54,7 +54,7 @@ class DiagramActions:
         )
         add(
             "note",
-            "Add &note",
+            "Add n&ote",
             "Put text on the canvas",
             lambda: editing.add_note(self._spot()),
             "T",

@@ -30,6 +30,7 @@ class Entry:
     action: QAction
     name: str
     menus: tuple[str, ...]
+    is_available: bool
 
     @property
     def purpose(self) -> str:
@@ -40,14 +41,15 @@ def plain(text: str) -> str:
     return re.sub("&(.)", r"\1", text)
 
 
-def entries(menu: QWidget, menus: tuple[str, ...] = ()) -> Iterator[Entry]:
+def entries(menu: QWidget, menus: tuple[str, ...] = (), enabled: bool = True) -> Iterator[Entry]:
     if isinstance(menu, QMenu):
         menu.aboutToShow.emit()  # which is when some are filled
     for action in menu.actions():
+        available = enabled and action.isEnabled()
         if isinstance(inner := action.menu(), QMenu):
-            yield from entries(inner, (*menus, plain(action.text())))
+            yield from entries(inner, (*menus, plain(action.text())), available)
         elif action.isVisible() and not action.isSeparator():
-            yield Entry(action, plain(action.text()), menus)
+            yield Entry(action, plain(action.text()), menus, available)
 
 
 def _words(text: str) -> list[str]:
@@ -70,7 +72,7 @@ def matching(found: Sequence[Entry], text: str) -> list[Entry]:
         return tests.index(True) if any(tests) else None
 
     ranked = [(at, entry) for entry in found if (at := rank(entry)) is not None]
-    ranked.sort(key=lambda pair: (pair[0], not pair[1].action.isEnabled()))
+    ranked.sort(key=lambda pair: (pair[0], not pair[1].is_available))
     return [entry for _, entry in ranked] if wanted else list(found)
 
 
@@ -125,7 +127,7 @@ class Palette(QFrame):
             name = entry.name + "  ✓" * action.isChecked()
             item = QTreeWidgetItem(self.list, [name, " › ".join(entry.menus), keys])
             item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            for at in (1, 2) if action.isEnabled() else (0, 1, 2):
+            for at in (1, 2) if entry.is_available else (0, 1, 2):
                 item.setForeground(at, faint)
         self.list.setCurrentIndex(self.list.model().index(0, 0))
         self._explain()
@@ -135,12 +137,10 @@ class Palette(QFrame):
             self.purpose.setText("No command has these words.")
         else:
             words = entry.purpose
-            self.purpose.setText(
-                words if entry.action.isEnabled() else f"Not available now: {words}"
-            )
+            self.purpose.setText(words if entry.is_available else f"Not available now: {words}")
 
     def _run(self) -> None:
-        if (entry := self._current) and entry.action.isEnabled():
+        if (entry := self._current) and entry.is_available:
             self.close()
             # Once the focus is back where it was, since some commands act on what has it.
             QTimer.singleShot(0, self._window, entry.action.trigger)

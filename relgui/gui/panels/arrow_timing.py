@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from relgui.gui.document import Document
-from relgui.gui.widgets.basics import menu_text, widen_list
+from relgui.gui.widgets.basics import menu_text, tip, widen_list
 from relgui.model import laws
 from relgui.model.edits import timing
 from relgui.model.model import Model
@@ -102,6 +102,7 @@ class HappensMenu(QMenu):
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__("Happe&ns", parent)
         self._document = document
+        self.setToolTipsVisible(True)
         self.aboutToShow.connect(self._fill)
         document.selection_changed.connect(self._enable)
         self._enable()
@@ -114,5 +115,7 @@ class HappensMenu(QMenu):
         present = _shared(self._document)
         for words in (*_choices(self._document.effective), _NEW):
             action = self.addAction(menu_text(words), partial(_choose, self._document, words))
+            action.setStatusTip(f"Make the selected arrows happen {words[0].lower()}{words[1:]}")
+            action.setToolTip(tip(action.statusTip()))
             action.setCheckable(words == present)
             action.setChecked(words == present)
