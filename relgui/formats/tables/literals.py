@@ -10,7 +10,7 @@ from relgui.model.edits.diagram import split_definition
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Parameter
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _ASSIGNED = r"(?:>>>? *)?(?:\w+ *=\s*)?"
 _OPENING = re.compile(
     rf"(?m)^[ \t]*{_ASSIGNED}(?:({_NUMBER}) *\.?\* *)?(?:[\w.]+\(\s*)?(?=\[|\{{\s*\{{)"
@@ -35,7 +35,7 @@ def matrix_in(text: str, draft: Draft) -> Sheet | None:
             _warn_of_rounding(sheet, draft)
             return sheet
     if (
-        (heading := _PRINTED.match(text))
+        (heading := _PRINTED.match(text[:200]))
         or _FACTOR.search(text[:200])
         or _COLUMNS.search(text[:200])
     ):
@@ -65,7 +65,7 @@ def _rows(body: str) -> Sheet:
         if stray := re.sub(r"\[[^\[\]]*\]|[\s,;]", "", inner):
             raise ModelError(f"{quoted(stray)} stands between the rows of the matrix.")
     else:
-        lines = re.split(r"[;\n]", re.sub(r"\.\.\..*\n", " ", inner))
+        lines = re.split(r"[;\n]", re.sub(r"\.\.\..*\n?", " ", inner))
     found, lines = RowCollector(), [line for line in lines if line.strip()]
     for number, line in enumerate(lines, start=1):
         found.add(number, _entries(line), len(lines))
@@ -87,7 +87,7 @@ def _entries(line: str) -> list[str]:
 
 
 def _with_ending(sheet: Sheet, factor: str | None, ending: str) -> Sheet:
-    if not (found := _ENDING.fullmatch(ending)):
+    if not (found := _ENDING.fullmatch(" ".join(ending.split()))):
         raise ModelError(f"{quoted(ending.strip())} follows the matrix, and is not understood.")
     if found[1]:
         if len({len(row.cells) for row in sheet.rows}) > 1:

@@ -14,6 +14,8 @@ _PLAIN |= {0xFF00 + code: chr(0x20 + code) for code in range(1, 0x20)}  # full-w
 _NUMBER = re.compile(
     r"([-+]?) ?((?:\d{1,3}(?: \d{3})+(?!\d)|\d|[.,]\d)[\d.,]*)([eE][-+]?\d{1,3})? ?(%?)", re.ASCII
 )
+# Most cells, which need no more thought.
+_USUAL = re.compile(r"-?(?:\d{1,20}|0\.\d{1,30}|\d{1,20}\.\d{4,30})(?:e[-+]?\d{1,3})?", re.ASCII)
 _IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SHAPES = {
     point: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{point}]\d*)?")
@@ -27,7 +29,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def is_number(cell: str) -> bool:
-    return _match(cell) is not None
+    return bool(_USUAL.fullmatch(cell) or _match(cell))
 
 
 def _own_mark(found: re.Match[str]) -> str | None:
@@ -59,7 +61,7 @@ class Numbers:
 
     def plain(self, cell: str) -> str | None:
         """Digits with a point, and any exponent and %. The error's words follow the cell."""
-        if isinstance(cell, Stored):
+        if isinstance(cell, Stored) or _USUAL.fullmatch(cell):
             return str(cell)
         if not (found := _match(cell)):
             return None

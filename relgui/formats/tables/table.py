@@ -48,8 +48,7 @@ class Table:
                 f"{self.sheet.line(self.heading.line)}: {quoted(one.heading)} and "
                 f"{quoted(other.heading)} head two columns that mean the same. Rename one of them."
             )
-        if unused := [quoted(column.heading) for column in self.layout.unused]:
-            draft.understood.append(f"{counted(len(unused), 'column')} left out: {listed(unused)}.")
+        self._mention_unused(draft)
         width, notes = len(self.heading.cells), []
         read = [*self.columns.values(), *self.layout.family.values()]
         for number, row in enumerate(self.rows):
@@ -80,6 +79,16 @@ class Table:
             elif filled:
                 notes.append(Row(row.line, cells))
         passed_over(self.sheet, notes, draft)
+
+    def _mention_unused(self, draft: Draft) -> None:
+        """Numbers that are left out may have been meant to count, unless they number the rows."""
+        if unused := self.layout.unused:
+            headings = listed(quoted(column.heading) for column in unused)
+            first = self.heading.filled[0]
+            later = [each.at for each in unused if each.at > first]
+            has_numbers = any(is_number(row.at(at)) for row in self.rows[:50] for at in later)
+            sentence = f"{counted(len(unused), 'column')} left out: {headings}."
+            (draft.warnings if has_numbers else draft.understood).append(sentence)
 
     def _is_total(self, row: Row) -> bool:
         name = self.cell(row, "name") or self.cell(row, "from")

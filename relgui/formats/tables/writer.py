@@ -17,17 +17,20 @@ from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 from relgui.solve import progress
 
+# Within what a worksheet and one of its cells can hold.
+_MOST_ROWS, _LONGEST_TEXT = 1_000_000, 32_767
+
 _Columns = Mapping[str, Sequence[Value]]
 
 
-def _plan(model: Model) -> Blueprint:
+def _plan(model: Model, most: int) -> Blueprint:
     plan = blueprint(model)
     if not plan.size:
         raise ModelError("The model has no states yet.")
-    if len(plan.sources) > limits.LISTED_TRANSITIONS:
+    if len(plan.sources) > most:
         raise ModelError(
-            f"It has {len(plan.sources):,} transitions, and a table holds up to "
-            f"{limits.LISTED_TRANSITIONS:,}. Export it as .drn."
+            f"It has {len(plan.sources):,} transitions, and this table holds up to "
+            f"{most:,}. Export it as .drn."
         )
     return plan
 
@@ -51,14 +54,14 @@ def _lost(model: Model, plan: Blueprint, holder: str, more: Mapping[str, object]
     if plan.omission:
         sentences.append("The states past the cut-off are left out, with no bound on the effect.")
     if plan.safety:
-        sentences.append("It is no longer marked as a safety function, so it has no PFH or SIL.")
+        sentences.append("It is no longer marked as a safety function. Its states and rates are kept.")
     if plan.switched_off:
         sentences.append("Repairs are switched off, so their rates are written as 0.")
     return sentences
 
 
 def write_csv(model: Model) -> Exported:
-    plan = _plan(model)
+    plan = _plan(model, limits.LISTED_TRANSITIONS)
     chain = bind(plan, model.scope)
     if chain.timing:
         raise ModelError(
@@ -209,7 +212,7 @@ def _parameters(model: Model) -> Iterator[Sequence[Value]]:
 
 
 def write_xlsx(model: Model) -> Exported:
-    plan = _plan(model)
+    plan = _plan(model, _MOST_ROWS)
     sheets: dict[str, Iterator[Sequence[Value]] | Sequence[Sequence[Value]]] = {
         "Transitions": _transitions(model, plan),
         "States": _states(model, plan),
@@ -231,5 +234,9 @@ def write_xlsx(model: Model) -> Exported:
         )
     given = [(word, getattr(model, key)) for word, key in SETTINGS.items() if getattr(model, key)]
     sheets["Model"] = [("Setting", "Value"), *given]
-    beyond = {"scenarios, with no parameters": model.scenarios and not model.parameters}
+    beyond = {
+        "scenarios, with no parameters": model.scenarios and not model.parameters,
+        "the end of its long notes": len(model.notes) > _LONGEST_TEXT,
+        "commas and semicolons within tags": any({*tag} & {*",;"} for tag in plan.tags),
+    }
     return Exported(workbook(sheets), _lost(model, plan, "The workbook", beyond))

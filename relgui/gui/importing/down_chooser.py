@@ -105,11 +105,10 @@ class DownChooser(QWidget):
             self.ticks.item(row).setCheckState(_TICKS[key in down])
         self.ticks.blockSignals(False)
         states, _, count = sizes(model)
-        later = "You can also mark them in the diagram." if self._keys else ""
         self.count.setText(
             f"{count:,} of {counted(states, 'state')} {'is' if count == 1 else 'are'} down."
             if count
-            else f"No state is down yet, so there is no MTTF. {later}".strip()
+            else "No state is down yet. An MTTF needs at least one."
         )
         self.show_fault("")
 

@@ -130,6 +130,7 @@ class Preview(QDialog):
         self._is_drawn = states <= _MOST_STATES_DRAWN and arrows <= _MOST_ARROWS_DRAWN
         parts = column(margin=14)
         if self._is_drawn:
+            self.diagram.show_model(Model(), "Laying it out…")
             parts.addWidget(self.diagram, 3)
         parts.addWidget(self.table, 2)
         if arrows > _MOST_ROWS:

@@ -1,5 +1,9 @@
 """The form of one study. What is typed goes into the model as an ordinary edit."""
 
+from contextlib import suppress
+from relgui.gui.widgets.waiting import waited_for
+from relgui.solve.progress import CancelledError
+from relgui.model.errors import quoted
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -117,7 +121,9 @@ class StudyEditor(Sheet):
         if path := choose_to_open(
             self, "Open a table", folder, "Tables (*.csv *.tsv *.txt *.xlsx)"
         ):
-            self._take_table(lambda: columns.load(path))
+            words = f"Reading {quoted(path.name)}…"
+            with suppress(CancelledError):
+                self._take_table(lambda: waited_for(self, words, lambda: columns.load(path)))
 
     def _take_table(self, read: Callable[[], columns.Columns]) -> None:
         try:

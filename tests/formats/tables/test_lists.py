@@ -263,3 +263,9 @@ def test_a_list_of_components():
 def test_component_rows_with_no_headings(text, count, repair):
     (part,) = pasted_components(text, "h")["components"]
     assert (part["count"], part["failure"], part.get("repair")) == (count, "1e-3", repair)
+
+
+def test_a_column_of_numbers_is_not_left_out_quietly():
+    found = pasted("No.,From,To,Failure rate,Repair rate\n1,A,B,1e-3,0.1")
+    assert found.warnings == ["2 columns left out: “No.” and “Repair rate”."]
+    assert not pasted("No.,From,To,Rate,Comment\n1,A,B,1e-3,new").warnings
