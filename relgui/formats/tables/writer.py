@@ -54,7 +54,9 @@ def _lost(model: Model, plan: Blueprint, holder: str, more: Mapping[str, object]
     if plan.omission:
         sentences.append("The states past the cut-off are left out, with no bound on the effect.")
     if plan.safety:
-        sentences.append("It is no longer marked as a safety function. Its states and rates are kept.")
+        sentences.append(
+            "It is no longer marked as a safety function. Its states and rates are kept."
+        )
     if plan.switched_off:
         sentences.append("Repairs are switched off, so their rates are written as 0.")
     return sentences

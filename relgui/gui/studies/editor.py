@@ -1,10 +1,7 @@
 """The form of one study. What is typed goes into the model as an ordinary edit."""
 
-from contextlib import suppress
-from relgui.gui.widgets.waiting import waited_for
-from relgui.solve.progress import CancelledError
-from relgui.model.errors import quoted
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,15 +14,16 @@ from relgui.analysis.studies import typical
 from relgui.analysis.studies.catalogue import STUDIES, read_study
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.analysis.studies.offers import Offers, offers
-from relgui.formats.tables import columns
 from relgui.gui.document import Document
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
 from relgui.gui.widgets.field import TYPING_TIMER
 from relgui.gui.widgets.file_choice import choose_to_open
 from relgui.gui.widgets.form import Form, Rows
-from relgui.model.errors import ModelError, listed
+from relgui.gui.widgets.waiting import waited_for
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.recipe import Recipe
+from relgui.solve.progress import CancelledError
 from relgui.templates.fields import Type
 
 _PAUSE_MS = 450
@@ -49,9 +47,7 @@ class StudyEditor(Sheet):
         self._pause.setObjectName(TYPING_TIMER)
         self._pause.timeout.connect(self.commit)
         self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
-        self.paste.clicked.connect(
-            lambda: self._take_table(lambda: columns.loads(QGuiApplication.clipboard().text()))
-        )
+        self.paste.clicked.connect(self._paste_table)
         self.open.clicked.connect(self._open_table)
         self.about_table, self._table_tools = label(role="faint", wrap=True), QWidget()
         self._table_tools.setLayout(column(row(self.paste, self.open), self.about_table, spacing=2))
@@ -116,7 +112,14 @@ class StudyEditor(Sheet):
             table.set_texts(rows)
         self.commit()
 
+    def _paste_table(self) -> None:
+        from relgui.formats.tables import columns
+
+        self._take_table(lambda: columns.loads(QGuiApplication.clipboard().text()))
+
     def _open_table(self) -> None:
+        from relgui.formats.tables import columns
+
         folder = self._document.path.parent if self._document.path else Path()
         if path := choose_to_open(
             self, "Open a table", folder, "Tables (*.csv *.tsv *.txt *.xlsx)"
@@ -125,7 +128,7 @@ class StudyEditor(Sheet):
             with suppress(CancelledError):
                 self._take_table(lambda: waited_for(self, words, lambda: columns.load(path)))
 
-    def _take_table(self, read: Callable[[], columns.Columns]) -> None:
+    def _take_table(self, read: Callable[[], object]) -> None:
         try:
             self.commit(table=read())
         except ModelError as error:
