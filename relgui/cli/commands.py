@@ -10,6 +10,7 @@ from dataclasses import replace
 from relgui.analysis.findings import Findings
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.cli import files, studies
+from relgui.cli.progress_line import progress_on
 from relgui.cli.report import report
 from relgui.formats import catalogue, native
 from relgui.formats.exchange import Imported
@@ -49,6 +50,9 @@ def run(options: Namespace) -> int:
     except ModelError as error:
         print(f"relgui: {error}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("relgui: There is not enough memory for this.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
@@ -58,6 +62,14 @@ def run(options: Namespace) -> int:
 
 
 def _answer(options: Namespace) -> None:
+    with progress_on(sys.stderr):
+        findings, text = _worked_out(options)
+    print(text, flush=True)
+    if errors := [note for note in findings.notes if note.severity is Severity.ERROR]:
+        raise ModelError(f"{options.file}: {UnsolvableError(errors)}")
+
+
+def _worked_out(options: Namespace) -> tuple[Findings, str]:
     is_table = options.command == "trend" and options.measure is None
     if is_table and options.file.suffix == native.SUFFIX:
         raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
@@ -81,10 +93,7 @@ def _answer(options: Namespace) -> None:
             findings = files.with_import_notes(files.written(findings, options), imported, options)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
-            print(as_json(findings, ascii_only=not is_utf8), flush=True)
-        else:
-            print(as_text(findings, model.title), flush=True)
-        if errors := [note for note in findings.notes if note.severity is Severity.ERROR]:
-            raise UnsolvableError(errors)
+            return findings, as_json(findings, ascii_only=not is_utf8)
+        return findings, as_text(findings, model.title)
     except ModelError as error:
         raise ModelError(f"{options.file}: {error}") from None

@@ -17,6 +17,8 @@ _SLOW_MS = 500
 # A run stops at its next report of progress. Closing does not wait for one that is far from that.
 _CLOSING_SECONDS = 1.0
 
+OUT_OF_MEMORY = "There is not enough memory for this."
+
 _left_running: set[Future[Any]] = set()
 
 
@@ -45,6 +47,15 @@ class Job(QObject):
     @property
     def is_busy(self) -> bool:
         return self._running is not None
+
+    @property
+    def is_stopping(self) -> bool:
+        """It has been cancelled, and has yet to notice."""
+        return self._dropped and self._waiting is None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
 
     def request(self, work: Callable[[], object]) -> None:
         self._waiting = work
@@ -95,7 +106,7 @@ class Job(QObject):
         except ModelError as error:
             return None, str(error)
         except MemoryError:
-            return None, "There is not enough memory for this."
+            return None, OUT_OF_MEMORY
         except Exception as error:
             logging.getLogger(__name__).exception(
                 "A calculation failed, through a fault in relgui."
@@ -107,7 +118,7 @@ class Job(QObject):
 
     def _watch(self, stage: str, share: float) -> None:
         superseded = self._waiting or self._hurried
-        if self._dropped or (superseded and time.monotonic() - self._started > _GRACE_SECONDS):
+        if self._dropped or (superseded and self.seconds > _GRACE_SECONDS):
             raise progress.CancelledError
         self.progress = (stage, share)
 

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
+from relgui.gui.background import Job
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import label, restyle, tool_button
@@ -58,9 +59,15 @@ class StatusBar(QStatusBar):
         for widget in (self.stage, self.progress, self.cancel):
             widget.setVisible(shown is not None)
         if shown:
-            self.stage.setText(shown.progress[0] + "…")
-            self.progress.setValue(int(100 * shown.progress[1]))
+            self._show_stage(shown)
         if not slow:
             self._progress_timer.stop()
         elif not self._progress_timer.isActive():
             self._progress_timer.start()
+
+    def _show_stage(self, job: Job) -> None:
+        """A bar that stood still would look like a program that has hung."""
+        stage, share = ("Stopping", 0.0) if job.is_stopping else job.progress
+        self.stage.setText(f"{stage}…" + f" {job.seconds:.0f} s" * (job.seconds >= 2))
+        self.progress.setMaximum(100 if share else 0)
+        self.progress.setValue(int(100 * share))

@@ -1,6 +1,7 @@
 """Every template, by the `kind` that a recipe names."""
 
 from collections.abc import Hashable, Mapping
+from weakref import WeakValueDictionary
 
 from relgui.model import limits
 from relgui.model.blueprint import Blueprint
@@ -17,6 +18,7 @@ TEMPLATES: dict[str, Template] = {
     module.TEMPLATE.kind: module.TEMPLATE
     for module in (components, redundancy, machine_repair, degradation, safety)
 }
+_in_use: WeakValueDictionary[Hashable, Blueprint] = WeakValueDictionary()
 
 
 def read_recipe(raw: Mapping[str, object]) -> Recipe:
@@ -42,7 +44,21 @@ def values_of(model: Model) -> Values:
 
 
 def generate(model: Model, most_states: int | None = None) -> Blueprint:
-    return template_of(model).build(values_of(model), most_states or limits.STATES)
+    """A large blueprint that is still in use is not made again for other values of its rates."""
+    template = template_of(model)
+    most_states = min(most_states or template.most_states, template.most_states)
+    if most_states <= limits.LAID_OUT_STATES:
+        return template.build(values_of(model), most_states)
+    plan = _in_use.get(_identity(model)) if _in_use else None
+    if plan is None or plan.size > most_states:
+        plan = template.build(values_of(model), most_states)
+        if plan.size > limits.LAID_OUT_STATES and not plan.safety:
+            _in_use[_identity(model)] = plan
+    return plan
+
+
+def _identity(model: Model) -> Hashable:
+    return repr(model.template), model.time_unit, tuple(model.parameters), structure_key(model)
 
 
 def structure_key(model: Model) -> Hashable:

@@ -95,7 +95,7 @@ def build(values: Values, most_states: int) -> Blueprint:
             yield from (Move(stage + 1, wear[stage]), Move(last, sudden[stage]))
         yield Move(0 if values["recovers_to"] == "new" else stage - 1, recovery[stage])
 
-    return explore(0, describe, moves, most_states)
+    return explore(0, describe, moves, most_states, last)
 
 
 TEMPLATE = Template(
@@ -116,4 +116,5 @@ TEMPLATE = Template(
             },
         )
     ],
+    is_stepwise=True,
 )

@@ -1,5 +1,6 @@
 """Builds a blueprint one state at a time, from the start, so only reachable states are made."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -27,14 +28,15 @@ def explore(
     describe: Callable[[_Key], State],
     moves: Callable[[_Key], Iterable[Move[_Key]]],
     most_states: int,
+    expected: int = 0,
 ) -> Blueprint:
-    """A move whose rate is "" does not exist."""
+    """A move whose rate is "" does not exist. `expected` is about how many states there are."""
     most_states = min(most_states, limits.LISTED_STATES)
     found = {start: describe(start)}
     arrows: list[tuple[_Key, Move[_Key]]] = []
     queue = [start]
-    for key in queue:
-        progress.report("Generating states", 0)
+    for done, key in enumerate(queue):
+        progress.report("Generating states", min(1, done / (expected or math.inf)))
         for move in moves(key):
             if move.rate and move.to not in found:
                 found[move.to] = describe(move.to)

@@ -208,7 +208,7 @@ def build(values: Values, most_states: int) -> Blueprint:
         "delay": "failed/throughput",
         "machine_availability": f"1 - failed/{shop.units}",
     }
-    plan = explore(0, shop.describe, shop.moves, most_states)
+    plan = explore(0, shop.describe, shop.moves, most_states, shop.last)
     labels = {name: f"{name} (index)" for name in ("load", "switch_failures", "reneging")}
     return replace(plan, measures=measures, meanings=_MEANINGS, labels=labels)
 
@@ -236,4 +236,5 @@ TEMPLATE = Template(
             },
         )
     ],
+    is_stepwise=True,
 )

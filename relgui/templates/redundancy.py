@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from relgui.model import limits
 from relgui.model.blueprint import Blueprint
 from relgui.model.recipe import Recipe
 from relgui.model.records import Kind, State
@@ -9,7 +10,7 @@ from relgui.templates.algebra import atom, one_minus, power, product, total
 from relgui.templates.common_fields import CREWS, fails_while_down, repairs_while_down
 from relgui.templates.explore import Move, check_count, explore
 from relgui.templates.fields import Field, Type
-from relgui.templates.template import Preset, Template
+from relgui.templates.template import Preset, Template, TooLargeError
 from relgui.templates.values import Values
 
 
@@ -161,12 +162,21 @@ class _Group:
 
 def build(values: Values, most_states: int) -> Blueprint:
     group = _Group(values)
-    if group.rates["coverage"] == "1":
-        to_the_end = values["fails_while_down"] or (
-            group.rates["common_cause"] and group.rates["repair"] and values["repairs_while_down"]
-        )
-        check_count(group.units + (1 if to_the_end else 2 - group.needed), most_states)
-    return explore((0, False), group.describe, group.moves, most_states)
+    rates, spares = group.rates, group.units - group.needed
+    to_the_end = values["fails_while_down"] or (
+        rates["common_cause"] and rates["repair"] and values["repairs_while_down"]
+    )
+    covered = group.units + 1 if to_the_end else spares + 2
+    if rates["coverage"] == "1":
+        check_count(covered, most_states)
+    elif rates["coverage"] and rates["failure"] and 2 * spares > most_states:
+        raise TooLargeError(None, most_states)
+    # Any number of spares in a row may fail to start.
+    may_stick = rates["switching"] not in ("", "1") and rates["coverage"] and rates["failure"]
+    if may_stick and spares**2 // 2 > limits.LISTED_TRANSITIONS:
+        raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions")
+    expected = covered + spares * (rates["coverage"] != "1")
+    return explore((0, False), group.describe, group.moves, most_states, expected)
 
 
 _DISKS = {
@@ -209,4 +219,5 @@ TEMPLATE = Template(
         Preset("RAID 5", "Eight disks that survive the loss of one", {**_DISKS, "needed": "7"}),
         Preset("RAID 6", "Eight disks that survive the loss of two", {**_DISKS, "needed": "6"}),
     ],
+    is_stepwise=True,
 )

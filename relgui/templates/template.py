@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from relgui.model import limits
 from relgui.model.blueprint import Blueprint
 from relgui.model.errors import ModelError
 from relgui.model.recipe import Recipe
@@ -30,6 +31,12 @@ class Template:
     presets: Sequence[Preset]
     # The mission time that suits a recipe, if one does.
     mission: Callable[[Recipe], str] | None = None
+    # It makes its states one at a time, which is far slower than making them as arrays.
+    is_stepwise: bool = False
+
+    @property
+    def most_states(self) -> int:
+        return limits.LISTED_STATES if self.is_stepwise else limits.STATES
 
 
 class TooLargeError(ModelError):
@@ -37,6 +44,8 @@ class TooLargeError(ModelError):
         self, count: int | None, limit: int, what: str = "states", at_most: int | None = None
     ) -> None:
         """`count` is None where it is only known to be past the limit."""
+        self.states = count if what == "states" else None
+        self.limit = limit
         size = f"more than {limit:,}" if count is None else _spoken(count)
         if at_most:
             size = f"between {limit + 1:,} and {_spoken(at_most)}"

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import friendly_time
 from relgui.drawing import generated
-from relgui.gui.background import Job
+from relgui.gui.background import OUT_OF_MEMORY, Job
 from relgui.gui.gallery.logic_tools import LogicTools
 from relgui.gui.importing.component_rows import ComponentRows
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
@@ -22,32 +22,64 @@ from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.report.numbers import aside_text, figure_text, shown, with_unit
 from relgui.solve.estimates import Estimate
-from relgui.templates.catalogue import generate, values_of
+from relgui.templates.catalogue import generate, template_of, values_of
 from relgui.templates.components.system import System
 from relgui.templates.fields import RecipeError
 from relgui.templates.form import from_texts
-from relgui.templates.template import Template
+from relgui.templates.template import Template, TooLargeError
 
 _MOST_ARROWS_PREVIEWED = 200
+MOST_STATES_TRIED = 10_000
 _PAUSE_MS = 200
+_NO_PICTURE = "Too large to preview."
+_NOT_SOLVED = "Too large to preview, or to solve as you type.\nThe main window solves it."
 
 
 @dataclass(frozen=True)
 class Trial:
+    """With neither a plan nor a fault, the recipe is sound as far as it was tried, but large."""
+
     model: Model
     plan: Blueprint | None = None
     diagram: Model | None = None
     fault: ModelError | None = None
+    states: int | None = None  # if there is no plan, and they can be counted without one
+
+
+@dataclass(frozen=True)
+class _Headline:
+    figures: str
+    warning: str
 
 
 def _tried(model: Model) -> Trial:
     try:
-        plan = generate(model)
+        plan = generate(model, MOST_STATES_TRIED)
+    except TooLargeError as fault:
+        most = template_of(model).most_states
+        if fault.limit != MOST_STATES_TRIED:
+            return Trial(model, fault=fault)
+        if fault.states and fault.states > most:
+            return Trial(model, fault=TooLargeError(fault.states, most))
+        return Trial(model, states=fault.states)
     except ModelError as fault:
         return Trial(model, fault=fault)
     return Trial(
         model, plan, generated.drawn(plan) if len(plan.sources) <= _MOST_ARROWS_PREVIEWED else None
     )
+
+
+def _counted(model: Model) -> tuple[int, int] | Trial:
+    """The numbers of states and arrows, or else why there are too many."""
+    try:
+        plan = generate(model)
+    except ModelError as fault:
+        return Trial(model, fault=fault)
+    return plan.size, len(plan.sources)
+
+
+def _size(states: int, arrows: int) -> str:
+    return f"{states:,} state{'s' * (states > 1)}, {arrows:,} arrows"
 
 
 def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
@@ -149,7 +181,8 @@ class RecipePage(Sheet):
         self._building.done.connect(self._built)
         self._building.failed.connect(self._failed)
         self._solving.done.connect(self._solved)
-        self._solving.failed.connect(self.mttf.clear)
+        self._solving.failed.connect(self._not_solved)
+        self._solving.busy_changed.connect(self._show_work)
         self._try()
 
     @property
@@ -184,22 +217,45 @@ class RecipePage(Sheet):
         self.form.show_fault(at_field.path if at_field else (), at_field.reason if at_field else "")
         self.refusal.setText("" if at_field or not fault else str(fault))
         self.refusal.setVisible(bool(self.refusal.text()))
-        self.preview.setEnabled(plan is not None)
-        restyle(self.count, "grey", plan is None)
-        self.is_pending, self.accepted = False, trial if plan else None
+        self.preview.setEnabled(fault is None)
+        restyle(self.count, "grey", fault is not None)
+        self.is_pending, self.accepted = False, None if fault else trial
         if plan:
-            self.count.setText(
-                f"{plan.size:,} state{'s' * (plan.size > 1)}, {len(plan.sources):,} arrows"
-            )
-            words = "" if trial.diagram else "Too large to preview."
-            self.preview.show_model(trial.diagram or Model(), words)
-            self._solving.request(lambda: _headline(trial.model, plan))
-            if self.logic:
-                self.logic.show_system(System(values_of(trial.model)))
+            self.count.setText(_size(plan.size, len(plan.sources)))
+            self.preview.show_model(trial.diagram or Model(), "" if trial.diagram else _NO_PICTURE)
+            self._solving.request(lambda: _Headline(*_headline(trial.model, plan)))
+        elif not fault:
+            self._show_large(trial)
+        if self.logic and not fault:
+            self.logic.show_system(System(values_of(trial.model)))
         self.judged.emit()
 
-    def _solved(self, words: tuple[str, str]) -> None:
-        self.mttf.setText(words[0])
-        self.warning.setText(words[1])
-        self.warning.setVisible(bool(words[1]))
+    def _show_large(self, trial: Trial) -> None:
+        """It can be accepted at once, while the count goes on."""
+        self.preview.show_model(Model(), _NOT_SOLVED)
+        self._solved(_Headline("", ""))
+        self.count.setText(
+            f"{trial.states:,} states" if trial.states else f"Over {MOST_STATES_TRIED:,} states"
+        )
+        if not (trial.states and self._template.is_stepwise):
+            self._solving.request(lambda: _counted(trial.model))
+
+    def _not_solved(self, reason: str) -> None:
+        """A value that is still to be typed is no obstacle, but a lack of memory should be said."""
+        self._solved(_Headline("", reason * (reason == OUT_OF_MEMORY)))
+
+    def _show_work(self) -> None:
+        if self._solving.is_slow and self.accepted:
+            self.mttf.setText("Solving…" if self.accepted.plan else "Counting…")
+            restyle(self.mttf, "grey", True)
+
+    def _solved(self, found: _Headline | tuple[int, int] | Trial) -> None:
+        self.mttf.setText(found.figures if isinstance(found, _Headline) else "")
         restyle(self.mttf, "grey", False)
+        if isinstance(found, _Headline):
+            self.warning.setText(found.warning)
+            self.warning.setVisible(bool(found.warning))
+        elif isinstance(found, Trial):
+            self._built(found)
+        else:
+            self.count.setText(_size(*found))

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from relgui.solve.large.announcing import announce_compiling
+
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Unsigned, so that a compiled loop need not allow for an index that counts from the end.
@@ -15,6 +17,8 @@ Whole = int | np.integer[Any]
 NEGLIGIBLE = 1e-305
 # Vectors are scaled up by this, so that what is dropped is far below the least value given.
 HEADROOM = 2.0**80
+
+announce_compiling()
 
 
 def kernel(function: _Function) -> _Function:
