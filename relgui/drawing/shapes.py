@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from relgui.drawing.geometry import Box, Curve, left_of, unit
 from relgui.drawing.typeset import Runs
@@ -103,6 +103,20 @@ class NoteShape:
 
 
 Shape = StateShape | ArrowShape | StartShape | NoteShape
+_Shape = TypeVar("_Shape", StateShape, ArrowShape, StartShape, NoteShape)
+
+
+def touching(shapes: dict[int, _Shape], region: Box | None) -> dict[int, _Shape]:
+    if region is None:
+        return shapes
+    # Box.overlaps, written out, since this runs over every shape in every frame.
+    centre, width, height = region.centre, region.width, region.height
+    return {
+        key: shape
+        for key, shape in shapes.items()
+        if 2 * abs((gap := (box := shape.bounds).centre - centre).real) < box.width + width
+        and 2 * abs(gap.imag) < box.height + height
+    }
 
 
 @dataclass(frozen=True)
@@ -120,6 +134,32 @@ class Sketch:
 
     def shapes(self) -> Iterator[tuple[int, Shape]]:
         return (entry for layer in self.layers for entry in layer.items())
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.layers))
+
+    def _each(self, choose: Callable[[Any], Any]) -> Sketch:
+        return Sketch(*map(choose, self.layers))
+
+    def within(self, region: Box) -> Sketch:
+        return self._each(lambda layer: touching(layer, region))
+
+    def without(self, keys: Collection[int]) -> Sketch:
+        if not keys:
+            return self
+        return self._each(lambda layer: {key: s for key, s in layer.items() if key not in keys})
+
+    def differences(self, other: Sketch) -> list[tuple[int, Shape]]:
+        """The shapes of each that the other lacks."""
+        return [
+            (key, shape)
+            for ours, theirs in zip(self.layers, other.layers, strict=True)
+            if ours is not theirs and ours != theirs
+            for one, another in ((ours, theirs), (theirs, ours))
+            for key, shape in one.items()
+            if (twin := another.get(key)) is not shape and twin != shape
+        ]
 
     @cached_property
     def bounds(self) -> Box | None:

@@ -1,10 +1,9 @@
 """Paints states, arrows, labels and notes."""
 
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
@@ -21,13 +20,17 @@ from relgui.drawing.shapes import (
     Shaft,
     Sketch,
     StateShape,
+    touching,
 )
 from relgui.model.records import Kind
 
-FADED = 0.13
-_SMALLEST_LEGIBLE_ZOOM, _NAME_ONLY_ZOOM = 0.2, 0.48
+FADED, FADED_STATE = 0.13, 0.39
+SMALLEST_LEGIBLE_ZOOM, _NAME_ONLY_ZOOM = 0.2, 0.48
 
-_Shape = TypeVar("_Shape", ArrowShape, NoteShape, StateShape)
+_THINNEST_PIXELS = 0.5  # or a diagram seen from afar would fade away
+
+# Painting that pauses after each shape, so that it can be spread over several frames.
+Steps = Iterator[None]
 
 
 @dataclass(frozen=True)
@@ -91,8 +94,8 @@ def draw_shaft(
     painter.drawPolygon(QPolygonF([point(corner) for corner in shaft.head]))
 
 
-def _touching(shapes: Mapping[int, _Shape], region: Box | None) -> list[tuple[int, _Shape]]:
-    return [entry for entry in shapes.items() if region is None or entry[1].bounds.overlaps(region)]
+def finish(steps: Steps) -> None:
+    deque(steps, maxlen=0)
 
 
 def _clear_corner(box: Box, heads: Sequence[complex]) -> complex:
@@ -109,48 +112,49 @@ class DiagramPainter:
         """`zoom` decides how much detail is drawn. By default it is the painter's own."""
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
         self._zoom = zoom or painter.transform().m11()
-        self._legible = self._zoom >= _SMALLEST_LEGIBLE_ZOOM
+        self._legible = self._zoom >= SMALLEST_LEGIBLE_ZOOM
+        self._thinnest = _THINNEST_PIXELS / self._zoom
         self._line = blend(colours.paper, colours.ink, 0.82)
         hints = QPainter.RenderHint
         painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing)
 
     def paint(self, sketch: Sketch) -> None:
-        self.paint_lines(sketch)
-        self.paint_front(sketch)
+        finish(self.lines(sketch))
+        self.paint_between(sketch)
+        finish(self.states(sketch))
 
-    def paint_lines(self, sketch: Sketch, region: Box | None = None) -> None:
+    def lines(self, sketch: Sketch) -> Steps:
         """The arrows and their labels, as they look when none is picked out."""
-        painter, arrows = self._painter, _touching(sketch.arrows, region)
-        minor = [arrow for key, arrow in arrows if arrow.minor and key not in self._emphasis.faulty]
+        painter, colours, emphasis = self._painter, self._colours, self._emphasis
+        arrows = sketch.arrows.items()
+        minor = [arrow for key, arrow in arrows if arrow.minor and key not in emphasis.faulty]
         for arrow in minor:
             draw_shaft(
-                painter,
-                arrow.shaft,
-                blend(self._colours.paper, self._colours.ink, 0.2),
-                1,
-                arrow.dashed,
+                painter, arrow.shaft, blend(colours.paper, colours.ink, 0.2), 1, arrow.dashed
             )
-        painter.setPen(blend(self._colours.paper, self._colours.ink, 0.55))
+            yield
+        painter.setPen(blend(colours.paper, colours.ink, 0.55))
         for arrow in minor if self._zoom > READABLE_ZOOM else ():
             draw_formula(painter, arrow.runs, arrow.label.centre)
-        for key, arrow in arrows:
-            if abs(weight := self._emphasis.weights.get(key, 0)) > 0.004:
-                hue = blend(self._colours.paper, self._colours.series[0 if weight > 0 else 1], 0.55)
+            yield
+        for key, arrow in arrows if emphasis.weights else ():
+            if abs(weight := emphasis.weights.get(key, 0)) > 0.004:
+                hue = blend(colours.paper, colours.series[0 if weight > 0 else 1], 0.55)
                 pen = QPen(hue, 2 + 10 * abs(weight) ** 0.7)
                 pen.setCapStyle(Qt.PenCapStyle.FlatCap)
                 painter.strokePath(path_of(arrow.shaft.line), pen)
-        major = [
-            entry for entry in arrows if not entry[1].minor or entry[0] in self._emphasis.faulty
-        ]
-        self._arrows(major, lit=False, magnify=False)
+                yield
+        major = [entry for entry in arrows if not entry[1].minor or entry[0] in emphasis.faulty]
+        yield from self._arrows(major, lit=False, magnify=False)
         for start in sketch.starts.values():
             draw_shaft(painter, start.shaft, self._line, 1.4)
             painter.drawEllipse(point(start.shaft.curve.start), 3.2, 3.2)
-            painter.setPen(QColor(self._colours.ink))
+            painter.setPen(QColor(colours.ink))
             draw_formula(painter, start.runs, start.label.centre)
+            yield
 
-    def paint_front(self, sketch: Sketch, region: Box | None = None) -> None:
-        """What goes over the lines: the arrows that are picked out, the notes and the states."""
+    def paint_between(self, sketch: Sketch, region: Box | None = None) -> None:
+        """What goes over the lines and under the states: arrows that are picked out, and notes."""
         emphasis = self._emphasis
         lit = {*emphasis.selected, *emphasis.glowing, emphasis.hovered}
         for key in sketch.arrows.keys() & set(emphasis.glowing):
@@ -161,16 +165,22 @@ class DiagramPainter:
             self._painter.strokePath(path_of(sketch.arrows[key].shaft.line), glow)
         for keys, is_lit in ((set(emphasis.in_focus or ()) - lit, False), (lit, True)):
             chosen = {key: sketch.arrows[key] for key in sketch.arrows.keys() & keys}
-            self._arrows(
-                _touching(chosen, region), lit=is_lit, magnify=emphasis.in_focus is not None
-            )
-        for key, note in _touching(sketch.notes, region):
+            arrows = list(touching(chosen, region).items())
+            finish(self._arrows(arrows, lit=is_lit, magnify=emphasis.in_focus is not None))
+        for key, note in touching(sketch.notes, region).items():
             self._note(key, note)
-        ends = defaultdict(list)
+
+    def selection_and_states(self, sketch: Sketch) -> Steps:
+        lit = [entry for entry in sketch.arrows.items() if entry[0] in self._emphasis.selected]
+        yield from self._arrows(lit, lit=True, magnify=False)
+        yield from self.states(sketch)
+
+    def states(self, sketch: Sketch) -> Steps:
+        emphasis, ends = self._emphasis, defaultdict(list)
         for arrow in sketch.arrows.values() if emphasis.badges else ():
             ends[arrow.target].append(arrow.shaft.curve.end)
-        for key, state in _touching(sketch.states, region):
-            self._painter.setOpacity(3 * FADED if self._is_faded(key) else 1)
+        for key, state in sketch.states.items():
+            self._painter.setOpacity(FADED_STATE if self._is_faded(key) else 1)
             if key in emphasis.groups:
                 series = self._colours.series
                 tint = blend(self._colours.paper, series[emphasis.groups[key] % len(series)], 0.5)
@@ -178,6 +188,7 @@ class DiagramPainter:
             self._state(key, state)
             if key in emphasis.badges:
                 self._badge(emphasis.badges[key], _clear_corner(state.box, ends.get(key, ())))
+            yield
         self._painter.setOpacity(1)
 
     def _is_faded(self, key: int) -> bool:
@@ -185,12 +196,14 @@ class DiagramPainter:
 
     def _arrows(
         self, arrows: Sequence[tuple[int, ArrowShape]], *, lit: bool, magnify: bool
-    ) -> None:
+    ) -> Steps:
         colour = QColor(self._colours.accent) if lit else self._line
         for key, arrow in arrows:
             width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
+            width *= max(1, self._thinnest / 1.3)
             self._painter.setOpacity(2 * FADED if key in self._emphasis.switched_off else 1)
             draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
+            yield
         self._painter.setOpacity(1)
         # The few labels that are brought forward stay readable, however far out the view is.
         scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
@@ -204,6 +217,7 @@ class DiagramPainter:
                 self._painter.scale(scale, scale)
             self._label(arrow, lit=lit, faulty=key in self._emphasis.faulty)
             self._painter.restore()
+            yield
 
     def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label
@@ -217,7 +231,7 @@ class DiagramPainter:
     def _halo(self, key: int, box: Box) -> None:
         if key in self._emphasis.selected:
             colours = self._colours
-            pen = QPen(QColor(colours.accent), 1.6)
+            pen = QPen(QColor(colours.accent), max(1.6, 2 * self._thinnest))
             draw_box(self._painter, box.grown(4.5), pen, blend(colours.paper, colours.accent, 0.14))
 
     def _state(self, key: int, state: StateShape) -> None:
@@ -226,8 +240,8 @@ class DiagramPainter:
         probability, figure = emphasis.probabilities.get(key, (0.0, ""))
         # A root, so that 1 % is still told from nothing.
         tint = 0.04 + (0.12 if emphasis.out_of_date else 0.34) * probability**0.35
-        pen = QPen(QColor(hue), 1.7)
-        if state.kind is Kind.DEGRADED:
+        pen = QPen(QColor(hue), max(1.7, 1.6 * self._thinnest))
+        if state.kind is Kind.DEGRADED and self._legible:
             pen.setDashPattern([3.4, 2.6])
         self._halo(key, box)
         draw_box(painter, box, pen, blend(colours.paper, hue, round(tint, 2)))

@@ -38,7 +38,9 @@ class Scene(QObject):
         self._document, self._job = document, job
         self._metrics = FontMetrics()
         self.is_tidy = True
-        self.sketch = Sketch()
+        # `still` leaves out what the present drag has moved.
+        self.sketch = self.still = Sketch()
+        self._moved: set[int] = set()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._tidy_in_background)
         job.done.connect(self._show_tidy)
@@ -74,6 +76,11 @@ class Scene(QObject):
             )
 
     def _tidy(self) -> None:
+        if self._moved:
+            moved = [shape.bounds for key, shape in self.sketch.shapes() if key in self._moved]
+            self.still, self._moved = self.sketch, set()
+            if moved:
+                self.changed.emit(Box.union(moved))
         model = self._document.model
         if not self.is_tidy and len(model.transitions) <= MOST_PER_EDIT:
             self._show_tidy(sketch_of(model, self._metrics))
@@ -88,14 +95,9 @@ class Scene(QObject):
         self._show(sketch)
 
     def _show(self, sketch: Sketch) -> None:
-        touched = [
-            layer[key].bounds
-            for old, new in zip(self.sketch.layers, sketch.layers, strict=True)
-            for key in old.keys() | new.keys()
-            if old.get(key) is not new.get(key)
-            for layer in (old, new)
-            if key in layer
-        ]
-        self.sketch = sketch
+        touched = sketch.differences(self.sketch)
+        if self._document.is_drafting:
+            self._moved.update(key for key, _ in touched)
+        self.sketch, self.still = sketch, sketch.without(self._moved)
         if touched:
-            self.changed.emit(Box.union(touched))
+            self.changed.emit(Box.union(shape.bounds for _, shape in touched))

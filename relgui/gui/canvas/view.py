@@ -1,6 +1,6 @@
 """The canvas widget: paints the scene, and hands the pointer to gestures."""
 
-from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -17,17 +17,18 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from relgui.drawing.geometry import Box, snapped
-from relgui.drawing.paint.diagram import FADED, DiagramPainter, Emphasis, point, rectangle
+from relgui.drawing.paint.diagram import FADED, Emphasis, point, rectangle
 from relgui.drawing.picking import Hit, Part, pick
 from relgui.drawing.shapes import Sketch
 from relgui.gui.canvas import overlays
-from relgui.gui.canvas.backdrop import Backdrop
 from relgui.gui.canvas.camera import Camera, fitted
 from relgui.gui.canvas.editing import Editing
 from relgui.gui.canvas.gestures import Gesture, Pan, gesture_for
 from relgui.gui.canvas.hints import CURSORS, hint_for
 from relgui.gui.canvas.keys import handle_key
+from relgui.gui.canvas.layers import Layers
 from relgui.gui.canvas.marks import Marks
+from relgui.gui.canvas.picture import View
 from relgui.gui.canvas.scene import Scene
 from relgui.gui.document import Document
 from relgui.gui.live import Live
@@ -54,6 +55,7 @@ class Canvas(QWidget):
         self.setAccessibleName("Diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 200)
         self.document, self.marks = document, Marks(live)
         self.scene = Scene(document, live.new_job("drawing", quiet=True), self)
@@ -67,8 +69,9 @@ class Canvas(QWidget):
         self._hover: Hit | None = None
         self._gesture: Gesture | None = None
         self._dragging = self._space_held = False
-        self._backdrop = Backdrop(self)
+        self._layers = Layers(self, self.scene)
         self.scene.changed.connect(self._redraw)
+        document.replaced.connect(self._layers.clear)
         document.replaced.connect(self._settled)
         document.replaced.connect(self.fit)
         document.refitted.connect(self.fit)
@@ -89,6 +92,15 @@ class Canvas(QWidget):
     @property
     def extent(self) -> complex:
         return complex(self.width(), self.height())
+
+    @property
+    def is_sharp(self) -> bool:
+        """False while a large diagram's picture is catching up with an edit or the camera."""
+        return self._layers.is_sharp
+
+    @property
+    def _view(self) -> View:
+        return View(self.camera, self.size(), self.devicePixelRatioF())
 
     def on_grid(self, place: complex) -> complex:
         return snapped(place) if self.snaps else complex(round(place.real), round(place.imag))
@@ -126,13 +138,8 @@ class Canvas(QWidget):
         self._set_hover(None)
         self.show_usual_hint()
 
-    def _area_of(self, box: Box) -> QRect:
-        area = self.camera.transform.mapRect(rectangle(box)).adjusted(-9, -9, 9, 9)
-        return (area & QRectF(self.rect())).toAlignedRect()
-
     def _redraw(self, box: Box) -> None:
-        self._backdrop.spoil(self._area_of(box))
-        self.update(self._area_of(box))
+        self.update(self._view.area_of(box))
 
     def _repaint_all(self) -> None:
         self.update()
@@ -150,8 +157,6 @@ class Canvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         marks, hover, sketch, pixel = self.marks, self._hover, self.sketch, 1 / self.camera.zoom
-        area = QRectF(event.rect())
-
         emphasis = Emphasis(
             self.document.selection,
             hover.key if hover else None,
@@ -159,19 +164,18 @@ class Canvas(QWidget):
             self._in_focus(),
             marks.frame.probabilities if marks.frame else marks.probabilities,
             marks.out_of_date,
+            weights=marks.weights,
+            switched_off=marks.switched_off,
             glowing=marks.glowing,
             badges=marks.badges,
             groups=marks.groups,
         )
         with QPainter(self) as painter:
-            painter.fillRect(area, QColor(colours().paper))
-            painter.setOpacity(1 if emphasis.in_focus is None else FADED)
-            painter.drawPixmap(0, 0, self._backdrop.pixmap())
-            painter.setOpacity(1)
-            painter.setTransform(self.camera.transform)
-            DiagramPainter(painter, colours(), emphasis).paint_front(
-                sketch, self.camera.region_of(area)
-            )
+            painter.fillRect(event.rect(), QColor(colours().paper))
+            if self.snaps:
+                painter.setOpacity(1 if emphasis.in_focus is None else FADED)
+                overlays.paint_grid(painter, self.camera, self.rect())
+            self._layers.paint(painter, self._view, event.rect(), emphasis)
             if marks.frame:
                 overlays.paint_frame(painter, sketch, marks.frame, pixel)
             if len(arrows := self.document.selected_transitions) == 1:
@@ -208,7 +212,7 @@ class Canvas(QWidget):
             self.show_usual_hint()
             self.update()
         elif hit and hit.part is Part.RIM:
-            self.update(self._area_of(self.sketch.states[hit.key].bounds))
+            self._redraw(self.sketch.states[hit.key].bounds)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.editing.finish()
