@@ -9,7 +9,6 @@ from typing import Any
 from relgui.formats import native
 from relgui.formats.exchange import Exported, Imported
 from relgui.formats.files import write_whole
-from relgui.formats.native_writer import dumps
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
@@ -66,6 +65,8 @@ def _read_native(path: Path) -> Imported:
 
 
 def _write_native(model: Model) -> Exported:
+    from relgui.formats.native_writer import dumps
+
     return Exported(dumps(model).encode())
 
 

@@ -3,8 +3,6 @@
 from pathlib import Path
 
 from relgui.formats.files import read_text, write_whole
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
 from relgui.model import limits
 from relgui.model.bulk import packed_if_large
 from relgui.model.errors import ModelError
@@ -14,6 +12,8 @@ SUFFIX = ".relgui"
 
 
 def load(path: Path) -> Model:
+    from relgui.formats.native_reader import loads
+
     try:
         return packed_if_large(loads(read_text(path)))
     except ModelError as error:
@@ -26,6 +26,8 @@ def save(model: Model, path: Path) -> None:
 
 def encoded(model: Model, path: Path) -> bytes:
     """What saving writes. `path` is only named in a refusal."""
+    from relgui.formats.native_writer import dumps
+
     data = dumps(model).encode()
     if len(data) > limits.FILE_BYTES:
         raise ModelError(

@@ -11,8 +11,6 @@ from typing import Any
 
 from relgui.formats import bulk_arrays
 from relgui.formats.files import write_whole
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
 from relgui.model.bulk import Bulk
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -41,6 +39,8 @@ class Copy:
         self._states: tuple[Bulk, Path] | None = None
 
     def write(self, model: Model, origin: Origin) -> None:
+        from relgui.formats.native_writer import dumps
+
         with suppress(OSError):  # the writing reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         states = self._write_states(model.bulk) if model.bulk else None
@@ -71,6 +71,8 @@ class Copy:
             return Summary(_origin(head), str(head["title"]), self.file.stat().st_mtime)
 
     def read(self) -> tuple[Model, Origin]:
+        from relgui.formats.native_reader import loads
+
         with self._reading():
             content = json.loads(self.file.read_bytes())
             model, head = loads(json.dumps(content["model"])), content["head"]

@@ -1,6 +1,7 @@
 """Work off the UI thread, where a newer request supersedes an older one."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, wait
@@ -14,12 +15,16 @@ from relgui.solve import progress
 # A superseded job may finish if it is this quick, so that figures keep moving during a drag.
 _GRACE_SECONDS = 0.08
 _SLOW_MS = 500
+_MOST_HELD_SECONDS = 1.0
 # A run stops at its next report of progress. Closing does not wait for one that is far from that.
 _CLOSING_SECONDS = 1.0
 
 OUT_OF_MEMORY = "There is not enough memory for this."
 
 _left_running: set[Future[Any]] = set()
+# Cleared while the first window comes up.
+may_work = threading.Event()
+may_work.set()
 
 
 class Job(QObject):
@@ -97,6 +102,7 @@ class Job(QObject):
         self.busy_changed.emit()
 
     def _run(self, work: Callable[[], object]) -> tuple[object, str | None] | None:
+        may_work.wait(_MOST_HELD_SECONDS)
         try:
             with progress.watched_by(self._watch):
                 self._watch("", 0)

@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import builtins
 import gc
 import os
 import signal
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from PySide6.QtCore import QObject
 
 _TITLE_BAR = 40
+_FIRST_PAINT_MS = 120
 
 _NO_DISPLAY = """\
 relgui: there is no display to open the window on.
@@ -41,6 +43,7 @@ def open_window(path: Path | None) -> int:
         print(_NO_QT.format(reason=error), file=sys.stderr)
         return 1
 
+    _import_plainly()
     said: list[str] = []
 
     def explain_failure(kind: QtMsgType, _context: object, text: str) -> None:
@@ -57,15 +60,19 @@ def open_window(path: Path | None) -> int:
     application.setApplicationName("relgui")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    from relgui.gui.background import is_any_left_running
+    from relgui.gui.background import is_any_left_running, may_work
     from relgui.gui.icons import icon
     from relgui.gui.safety import places
     from relgui.gui.safety.faults import Faults
+    from relgui.gui.theme import theme
     from relgui.gui.window import MainWindow
 
     application.setWindowIcon(icon("relgui"))
     settings = QSettings("relgui", "relgui")
-    window = MainWindow(settings, places.recovery_home())
+    gc.freeze()  # so that no collection looks through the modules again
+    may_work.clear()  # the solver's imports would slow the first painting down
+    with theme().building():
+        window = MainWindow(settings, places.recovery_home())
     spare = window.screen().availableSize().height() - window.height()
     # On a small screen, the title bar would push the status bar out of sight.
     if not settings.contains("geometry") and spare < _TITLE_BAR:
@@ -76,16 +83,24 @@ def open_window(path: Path | None) -> int:
 
     def begin() -> None:
         if path:
+            may_work.set()
             window.files.open_path(path)
         window.recovery.offer()
 
     QTimer.singleShot(0, begin)
+    QTimer.singleShot(_FIRST_PAINT_MS, may_work.set)
     prepare_threads(application)
     status = application.exec()
+    may_work.set()
     if is_any_left_running():
         settings.sync()
         _end_at_once(status)
     return status
+
+
+def _import_plainly() -> None:
+    """PySide reads the source of each module that is imported, for a feature that is not used."""
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 def _end_at_once(status: int) -> None:

@@ -1,5 +1,7 @@
 """The light and dark looks, which follow the system unless the user has chosen one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -22,12 +24,23 @@ class Theme(QObject):
         super().__init__()
         self.choice = CHOICES[0]
         self.colours = LIGHT
-        self._applied = False
+        self._applied = self._is_building = False
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
     def choose(self, choice: str) -> None:
         self.choice = choice if choice in CHOICES else CHOICES[0]
         self._apply()
+
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Holds the first style sheet back, since it restyles a widget for each new parent."""
+        self._is_building = not self._applied
+        try:
+            yield
+        finally:
+            if self._is_building:
+                self._is_building = False
+                _application().setStyleSheet(_style_sheet(self.colours))
 
     def _apply(self) -> None:
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
@@ -35,14 +48,20 @@ class Theme(QObject):
         colours = DARK if dark else LIGHT
         if self._applied and colours is self.colours:
             return
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
+        application = _application()
         if not self._applied:
             application.setStyle("Fusion")
         self.colours, self._applied = colours, True
         application.setPalette(_palette(colours))
-        application.setStyleSheet(_style_sheet(colours))
+        if not self._is_building:
+            application.setStyleSheet(_style_sheet(colours))
         self.changed.emit()
+
+
+def _application() -> QApplication:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    return application
 
 
 @cache

@@ -117,3 +117,19 @@ def test_study_commands_take_their_flags(capsys):
     assert run("study", str(shop), "The cheapest S and R")["best"] == {"S": 2, "R": 3}
     assert main(["sweep", OVEN, "mttf", "--vary", "nu=1..2"]) == 1
     assert "--vary: There is no parameter “nu”" in capsys.readouterr().err
+
+
+def heavy_imports(code, **options):
+    heavy = {"scipy", "networkx", "matplotlib", "numba", "flint", "openpyxl", "jinja2"}
+    done = python("-c", f"{code}\nimport sys; print(*sys.modules)", **options)
+    assert done.returncode == 0, done.stderr
+    return (heavy | {"msgspec", "PySide6"}) & set(done.stdout.splitlines()[-1].split())
+
+
+def test_solving_a_small_model_imports_no_heavy_library():
+    code = f"from relgui.launch import main; assert not main(['solve', {OVEN!r}, '--at', '1 year'])"
+    assert heavy_imports(code) == {"msgspec"}
+
+
+def test_the_window_imports_no_heavy_library_but_qt():
+    assert heavy_imports("import relgui.launch, relgui.gui.window") == {"PySide6"}

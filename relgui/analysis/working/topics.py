@@ -10,7 +10,6 @@ from relgui.analysis.working.symbols import fewer_symbols
 from relgui.model import limits
 from relgui.model.model import Model
 from relgui.model.problems import UnsolvableError
-from relgui.solve import isolated
 
 
 @dataclass(frozen=True)
@@ -79,6 +78,8 @@ def page_of(model: Model, request: Request) -> Page:
 
 def _within_limits(model: Model, request: Request) -> Page:
     """Algebra is done in another process, which is stopped at its limits."""
+    from relgui.solve import isolated
+
     if not TOPICS[request.topic].has_algebra:
         return _written(model, request)
     try:

@@ -9,8 +9,6 @@ from PySide6.QtGui import QGuiApplication
 from relgui.drawing.generated import Generator
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.layout import with_positions
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
 from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.widgets.grid import Grid
@@ -93,6 +91,8 @@ class EditActions:
             self._copy_selection()
 
     def _copy_selection(self) -> None:
+        from relgui.formats.native_writer import dumps
+
         data = QMimeData()
         data.setText(dumps(self._fragment()))
         QGuiApplication.clipboard().setMimeData(data)
@@ -113,6 +113,8 @@ class EditActions:
             self.insert("Duplicate", self._fragment(), None)
 
     def paste(self) -> None:
+        from relgui.formats.native_reader import loads
+
         try:
             fragment = loads(QGuiApplication.clipboard().text())
         except ModelError:

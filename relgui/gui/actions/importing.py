@@ -14,7 +14,6 @@ from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
-from relgui.gui.gallery.template_dialog import TemplateDialog
 from relgui.gui.importing.choices import down_states
 from relgui.gui.importing.reading import Reading
 from relgui.gui.live import Live
@@ -104,6 +103,7 @@ class ImportActions:
         return True
 
     def _show(self, title: str, found: Imported, *, can_add: bool) -> None:
+        from relgui.gui.gallery.template_dialog import TemplateDialog
         from relgui.gui.importing.preview import Preview
 
         window, model, base = self._canvas.window(), found.model, self._document.base

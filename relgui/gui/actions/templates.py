@@ -9,9 +9,6 @@ from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
-from relgui.gui.gallery.examples import ExampleDialog
-from relgui.gui.gallery.recipe_page import Trial
-from relgui.gui.gallery.template_dialog import TemplateDialog
 from relgui.gui.live import Live
 from relgui.model.edits import fragments
 from relgui.model.errors import ModelError
@@ -70,9 +67,14 @@ class TemplateActions:
         return self._canvas.window()
 
     def _example(self) -> None:
+        from relgui.gui.gallery.examples import ExampleDialog
+
         ExampleDialog(self._window, self._files.start_with).open()
 
     def _new(self) -> None:
+        from relgui.gui.gallery.recipe_page import Trial
+        from relgui.gui.gallery.template_dialog import TemplateDialog
+
         def create(trial: Trial) -> bool:
             return self._files.start_with(trial.model, unsaved=True)
 
@@ -81,6 +83,9 @@ class TemplateActions:
         ).open()
 
     def _reopen(self) -> None:
+        from relgui.gui.gallery.recipe_page import Trial
+        from relgui.gui.gallery.template_dialog import TemplateDialog
+
         document = self._document
 
         def change(trial: Trial) -> bool:
@@ -94,6 +99,9 @@ class TemplateActions:
         ).open()
 
     def _insert(self) -> None:
+        from relgui.gui.gallery.recipe_page import Trial
+        from relgui.gui.gallery.template_dialog import TemplateDialog
+
         document = self._document
 
         def insert(trial: Trial) -> bool:

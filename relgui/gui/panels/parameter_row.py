@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 from relgui.analysis.dimensions import typed_unit
 from relgui.gui.document import Document
 from relgui.gui.panels.arrow_timing import AGE
-from relgui.gui.panels.uncertainty_dialog import UncertaintyDialog
 from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Ending, Field, commit_typing
@@ -219,6 +218,8 @@ class ParameterRow(QWidget):
         menu.addAction("Delete", self._delete)
 
     def _edit_uncertainty(self) -> None:
+        from relgui.gui.panels.uncertainty_dialog import UncertaintyDialog
+
         dialog = UncertaintyDialog(self.window(), self._document, self.name)
         dialog.spread_wanted.connect(self.spread_wanted)
         dialog.open()

@@ -40,7 +40,6 @@ from relgui.gui.working.link import Link
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.recipe import Recipe
-from relgui.solve import parallel
 
 _PAUSE_MS = 120
 _MOST_KEPT = 12
@@ -50,6 +49,8 @@ CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
 def _worked_out(
     model: Model, recipe: Recipe, scenario: str | None
 ) -> tuple[Model, Findings | StudyError]:
+    from relgui.solve import parallel
+
     try:
         with parallel.sharing(parallel.processes):
             return model, run_study(model, recipe, scenario)

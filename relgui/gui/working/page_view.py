@@ -27,7 +27,6 @@ from relgui.drawing.working.sheet import Sheet, sheet_of
 from relgui.gui.live import Live
 from relgui.gui.theme import colours, theme
 from relgui.model.model import Model
-from relgui.report import working_text
 from relgui.report.numbers import figure_text
 
 LANGUAGES = ("LaTeX", "plain text", "Python")
@@ -103,6 +102,8 @@ class PageView(QAbstractScrollArea):
         )
 
     def _arrived(self, delivery: tuple[Page, Pictures, Sheet]) -> None:
+        from relgui.report import working_text
+
         if delivery[0] is not self.page:
             self.chosen, self.out_of_date = None, False
             self.setAccessibleDescription(working_text.as_plain(delivery[0].blocks[:40], 6))
@@ -259,6 +260,8 @@ class PageView(QAbstractScrollArea):
             self.menu.addAction("Click an equation to copy it alone").setEnabled(False)
 
     def copy(self, language: str, equation: Equation | None) -> None:
+        from relgui.report import working_text
+
         if self.out_of_date or not self.page.equations:
             return
         blocks = self.page.with_definitions(equation) if equation else self.page.blocks

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QPushButton
 
 from relgui.analysis.studies.offers import offers
@@ -56,7 +57,6 @@ class WorkingPanel(Sheet):
             QListWidgetItem(topic.title, self.topics).setToolTip(tip(topic.purpose))
             action = self.menu.addAction(topic.title, partial(self.topics.setCurrentRow, at))
             action.setToolTip(topic.purpose)
-        self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
         self.topics.setCurrentRow(list(TOPICS).index("differential"))
         page = column(self._controls(), self.view, self.offer, spacing=0)
         self.setLayout(row(self.topics, page, spacing=0))
@@ -77,6 +77,10 @@ class WorkingPanel(Sheet):
         document.changed.connect(self._follow)
         document.replaced.connect(self._start_over)
         self._show_controls()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Not before, since the style sheet may come later than the panel."""
+        self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
 
     def _controls(self) -> Sheet:
         self.convention, self.by = QComboBox(), QComboBox(maxVisibleItems=20)
