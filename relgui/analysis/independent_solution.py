@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relgui.analysis.large_solution import CurveView, LargeSolution
+from relgui.analysis.large_solution import LargeSolution, SummingView
 from relgui.analysis.solution import Solution, TimeView, solve_chain
 from relgui.model.arrays import Ints
 from relgui.model.blueprint import Blueprint, Formulas, Product
@@ -119,7 +119,7 @@ class IndependentSolution(LargeSolution):
         return _CountedView(self, np.atleast_1d(np.asarray(times, dtype=float)))
 
 
-class _CountedView(CurveView):
+class _CountedView(SummingView):
     solution: IndependentSolution
 
     @cached_property

@@ -69,8 +69,7 @@ class LargeSolution(Solution):
         return _WideLongRun(self)
 
     def at(self, times: ArrayLike) -> TimeView:
-        times = np.atleast_1d(np.asarray(times, dtype=float))
-        return (CurveView if len(times) > 1 else TimeView)(self, times)
+        return SummingView(self, np.atleast_1d(np.asarray(times, dtype=float)))
 
 
 class _WideLongRun(LongRunView):
@@ -109,10 +108,12 @@ class _WideLongRun(LongRunView):
         return self._between_failures(np.ones_like(self.solution.down), super().mtbf)
 
 
-class CurveView(TimeView):
-    """Asks for sums over the states, so that no row of probabilities is kept."""
+class SummingView(TimeView):
+    """Asks for sums over the states, unless each state's probability has been asked for already."""
 
     def _summed(self, weights: Floats | Mask, sizes: Floats | None, part: int) -> Estimates:
+        if "_whole" in vars(self):
+            return self._whole[part].total(weights, sizes)
         states, course = self.solution.whole
         gains, costs = (
             course.totals(self.times, np.maximum(sign * weights[states], 0.0))[part]

@@ -23,13 +23,14 @@ MOST_LISTED_STATES = 10_000
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
     """`times` pairs each time, as it is to be named, with its value."""
     views = [(name, solution.at(time)) for name, time in times]
+    # First, since the figures of a large chain then come from its states at no further cost.
+    table = _state_table(solution, views)
     rated = [list(safety.figures(view, name)) for name, view in views]
     figures = [*(figure for both in rated for figure in both), *_first_failure(solution)]
     figures += _long_run(solution)
     for name, view in views:
         figures += _at_time(view, f"At {name}")
     figures += own.until_failure(solution)
-    table = _state_table(solution, views)
     digits, notes = accuracy_notes(figures, table, solution.wanted_digits)
     notes += [*own.faults(solution), *solution.remarks]
     notes += [doubt for name, view in views for doubt in safety.doubts(view, name)]

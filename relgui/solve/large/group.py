@@ -22,7 +22,7 @@ from relgui.solve.long_run import balance
 from relgui.solve.rates import Rates
 
 # Costs are counted in transitions swept, of which about a billion take a second.
-USUAL_SWEEPS, FIRST_SWEEPS = 40, 200
+_FEWEST_SWEEPS, USUAL_SWEEPS, FIRST_SWEEPS = 10, 40, 200
 MOST_SWEPT, MOST_ELIMINATED = 6e10, 3e11
 _SKYLINE_SPEED, _DENSE_SPEED = 4, 20  # multiplications in the time of one
 _MOST_ANCHORS = 1024
@@ -50,10 +50,10 @@ class Group:
             return False
         # A chain that is only a few jumps deep is wide, unless it has a hub.
         depth = rates.spread_from(rates.states == self.home[0])[1]
-        if (rates.size / depth) ** 2 > 100 * USUAL_SWEEPS * _SKYLINE_SPEED * uses:
+        if (rates.size / depth) ** 2 > 100 * _FEWEST_SWEEPS * _SKYLINE_SPEED * uses:
             return False
         each = self.skyline_cost / uses + 2 * self.envelope.entries / _SKYLINE_SPEED
-        return each < USUAL_SWEEPS * self.sweep_cost
+        return each < _FEWEST_SWEEPS * self.sweep_cost
 
     @cached_property
     def skyline_cost(self) -> float:
