@@ -6,36 +6,47 @@ from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Figure, Table
 from relgui.model.errors import listed, quoted
 from relgui.model.problems import Problem, Severity
-from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
+from relgui.solve.accuracy import FULL_DIGITS, LARGE_DIGITS, SMALLEST
 from relgui.solve.estimates import LARGEST, Estimates
+
+_FAINT = 1e-280
 
 
 def accuracy_notes(
-    figures: Sequence[Figure], table: Table, wanted: int
+    figures: Sequence[Figure], table: Table, wanted: int, *, is_large: bool, lists_states: bool
 ) -> tuple[int, list[Problem]]:
-    """The fewest digits in any result, and a warning about those that lack some."""
-    fewest, short, tiny, huge = FULL_DIGITS, [], False, False
-    cells = [
-        (f"the column {quoted(column.title)}", column.cells)
-        for column in table.columns
-        if isinstance(column.cells, Estimates)
-    ]
+    """The fewest digits in any result, and a warning about those that lack some.
+
+    Where the states are too many to list, each shows its own digits, and they do not count here.
+    """
+    wanted = min(wanted, LARGE_DIGITS) if is_large else wanted
+    digits: list[tuple[str, int]] = []
+    notes, tiny, huge = [], False, False
     for figure in figures:
         found = figure.estimate
-        fewest = min(fewest, found.digits)
-        short += [f"{figure.label} ({figure.group.lower()})"] * (found.digits < wanted)
+        digits.append((f"{figure.label} ({figure.group.lower()})", found.digits))
         tiny |= found.out_of_range and not found.value
         huge |= found.out_of_range and bool(found.value)
-    for name, column in cells:
-        fewest = min(fewest, column.fewest_digits)
-        short += [name] * (column.fewest_digits < wanted)
-        tiny |= bool((column.out_of_range & (column.values == 0)).any())
-        huge |= bool((column.out_of_range & (column.values != 0)).any())
-    notes = []
-    if short:
-        message = f"Only {fewest} digits are certain in the least exact of {listed(short)}."
-        if not fewest:
-            message = f"No digit is certain in {listed(short)}."
+    for column in table.columns:
+        if not isinstance(cells := column.cells, Estimates):
+            continue
+        tiny |= bool((cells.out_of_range & (cells.values == 0)).any())
+        huge |= bool((cells.out_of_range & (cells.values != 0)).any())
+        # A long time can lift a mean probability that was out of range just into it.
+        counted = cells.digits[~(cells.errors < _FAINT) | (not is_large)]
+        name = f"the column {quoted(column.title)}"
+        if lists_states:
+            digits.append((name, int(counted.min(initial=FULL_DIGITS))))
+        elif count := int((counted < wanted).sum()):
+            message = f"In {name}, {count:,} states have fewer than {wanted} certain digits."
+            notes.append(Problem(Severity.INFO, message))
+    fewest = min((count for _, count in digits), default=FULL_DIGITS)
+    if lost := [name for name, count in digits if not count]:
+        notes.append(Problem(Severity.WARNING, f"No digit is certain in {listed(lost)}."))
+    if short := {name: count for name, count in digits if 0 < count < wanted}:
+        message = (
+            f"Only {min(short.values())} digits are certain in the least exact of {listed(short)}."
+        )
         notes.append(Problem(Severity.WARNING, message))
     if tiny:
         message = (

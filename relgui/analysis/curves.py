@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import takewhile
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,11 +14,11 @@ from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Band, Curve, Findings, Plot
 from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.safety import PFD_BANDS
-from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.solution import Solution, TimeView, solve_chain
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
 from relgui.model.timing import Timing
-from relgui.solve import evolution
+from relgui.solve.estimates import Estimates
 
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
 _ON_DEMAND = ("unavailability", "mean_unavailability")
@@ -69,22 +70,27 @@ def _reaching(solution: Solution, horizon: float, time: float) -> float:
     return longer
 
 
+def _drawn(found: Estimates) -> Floats:
+    """A point with no certain digits is left out, unless it cannot be told from 0 on the plot."""
+    unsure = found.digits < 1
+    unseen = found.errors < 1e-6 * np.nanmax(np.abs(found.values[~unsure]), initial=0)
+    return np.where(unsure, np.where(unseen, 0, np.nan), found.values)
+
+
 def _curves_of(view: TimeView, request: CurveRequest) -> list[Curve]:
+    drawn = _drawn if view.solution.is_large else attrgetter("values")
     if request.measure not in (*AT_A_TIME, STATES):
-        return [
-            Curve(
-                request.measure, view.times, view.solution.measure(request.measure).at(view).values
-            )
-        ]
+        found = view.solution.measure(request.measure).at(view)
+        return [Curve(request.measure, view.times, drawn(found))]
     if request.measure != STATES:
         measure = MEASURES[request.measure]
-        other = view.measure(measure.complement).values if measure.complement else None
-        return [Curve(measure.label, view.times, view.measure(request.measure).values, other)]
+        other = drawn(view.measure(measure.complement)) if measure.complement else None
+        return [Curve(measure.label, view.times, drawn(view.measure(request.measure)), other)]
     lines = []
     for label, states in request.sets:
         chosen = np.zeros(len(view.solution.down), bool)
         chosen[list(states)] = True
-        inside, outside = (view.share(mask).values for mask in (chosen, ~chosen))
+        inside, outside = (drawn(view.share(mask)) for mask in (chosen, ~chosen))
         lines.append(Curve(label, view.times, inside, outside))
     return lines
 
@@ -141,7 +147,7 @@ def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
 
 def _watched(view: View) -> Floats:
     """What must settle. A large chain has too many states to follow each."""
-    if len(view.solution.down) <= evolution.MOST_STATES_SQUARED:
+    if not view.solution.is_large:
         return view.probabilities.values
     return np.column_stack([view.availability.values, view.unavailability.values])
 
@@ -162,7 +168,7 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
     if before_failure and solution.fails_for_certain and solution.mttf[0].is_ordinary:
         first = solution.mttf[0].value
     # Each further time costs a large chain dear, so it looks less far ahead.
-    count = 8 if len(solution.down) <= evolution.MOST_STATES_SQUARED else 2
+    count = 2 if solution.is_large else 8
     while first < 1e290:
         times = first * 2.0 ** np.arange(count)
         reached = np.flatnonzero(done(solution.at(times)))
@@ -203,7 +209,7 @@ def _timed_horizon(solution: Solution, timing: Timing, request: CurveRequest) ->
         return float(calendar.settled) + 4 * calendar.longest_interval
     if timing.ages:
         return 10 / float(solution.rates.values.min(initial=1))
-    typical = settling_time(Solution(replace(solution.chain, timing=None)), before_failure=False)
+    typical = settling_time(solve_chain(replace(solution.chain, timing=None)), before_failure=False)
     return max(
         typical, 3 * max((law.mean_duration for law in timing.durations.values()), default=0)
     )

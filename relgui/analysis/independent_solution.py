@@ -12,7 +12,6 @@ from relgui.analysis.large_solution import LargeSolution, SummingView
 from relgui.analysis.solution import Solution, TimeView, solve_chain
 from relgui.model.arrays import Ints
 from relgui.model.blueprint import Blueprint, Formulas, Product
-from relgui.model.errors import listed
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.evolution import Course
@@ -88,10 +87,10 @@ class IndependentSolution(LargeSolution):
         if self.counted is None:
             return super().method(at_times=at_times)
         rest = self.counted.method(at_times=at_times)
-        first = (
-            f"for the first failure, like components counted in {len(self.counted.down):,} states"
+        return (
+            f"{METHOD.capitalize()}. For the first failure, like components are counted, in "
+            f"{len(self.counted.down):,} states. {rest}"
         )
-        return f"{listed([METHOD.capitalize(), first])}. {rest}"
 
     @cached_property
     def mttf(self) -> Estimates:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relgui.analysis.custom import Measure
 from relgui.analysis.solution import LongRunView, Solution, TimeView
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.chain import Chain
@@ -27,6 +28,8 @@ def large_solution(chain: Chain, wanted_digits: int) -> Solution:
 
 
 class LargeSolution(Solution):
+    is_large = True
+
     @cached_property
     def _rounding(self) -> float:
         """Errors in the rates multiply along a path, and no state is far along one."""
@@ -57,19 +60,25 @@ class LargeSolution(Solution):
             return super()._course(rates.plain, start, states)
         from relgui.solve.large.evolution import LargeEvolution
 
-        def probes() -> list[Floats]:
-            extra = rates.size - len(states)
-            down = np.append(self.down[states], [True] * extra).astype(float)
-            return [down, 1 - down, np.append(self.chain.failure_rates[states], [0] * extra)]
-
+        probes = partial(_usual_weights, self.chain, states, rates.size)
         return LargeEvolution(rates, start, self.wanted_digits, probes)
 
-    @cached_property
+    # Neither of these is kept: a cycle of references would hold gigabytes until it was collected.
+    @property
     def long_run(self) -> LongRunView:
         return _WideLongRun(self)
 
+    def measure(self, expression: str) -> Measure:
+        return Measure(self, expression)
+
     def at(self, times: ArrayLike) -> TimeView:
         return SummingView(self, np.atleast_1d(np.asarray(times, dtype=float)))
+
+
+def _usual_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
+    extra = size - len(states)
+    down = np.append(chain.blueprint.down[states], [True] * extra).astype(float)
+    return [down, 1 - down, np.append(chain.failure_rates[states], [0] * extra)]
 
 
 class _WideLongRun(LongRunView):

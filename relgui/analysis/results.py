@@ -31,7 +31,13 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
     for name, view in views:
         figures += _at_time(view, f"At {name}")
     figures += own.until_failure(solution)
-    digits, notes = accuracy_notes(figures, table, solution.wanted_digits)
+    digits, notes = accuracy_notes(
+        figures,
+        table,
+        solution.wanted_digits,
+        is_large=solution.is_large,
+        lists_states=len(solution.down) <= MOST_LISTED_STATES,
+    )
     notes += [*own.faults(solution), *solution.remarks]
     notes += [doubt for name, view in views for doubt in safety.doubts(view, name)]
     left_out: dict[str, Any] = {}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -44,6 +43,7 @@ def solve_chain(chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> Solu
 class Solution:
     """For constant rates. Use `solve_chain`, unless only the structure is wanted."""
 
+    is_large = False
     is_fitted = False  # whether durations make its figures approximate
 
     def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
@@ -361,10 +361,10 @@ class TimeView(_View):
                 before = found
                 found = course.shape_without_last(self.times[row]).total(failure_rates)
                 # A curve needs few digits, and need not square again once it has gone flat.
-                flat = before is not None and math.isclose(
-                    found.raw[0], before.raw[0], rel_tol=1e-13
-                )
+                flat = before is not None and np.allclose(found.raw, before.raw, 1e-13, 0, True)
                 settled = flat and len(lost) > 20
+            if np.isnan(found.raw[0]) and hazard.errors[row] < hazard.raw[row] / 10:
+                continue
             if not hazard.errors[row] < found.errors[0]:
                 hazard.raw[row], hazard.errors[row] = found.raw[0], found.errors[0]
         return hazard

@@ -10,6 +10,7 @@ import numpy as np
 from relgui.model.arrays import Floats, Precision
 
 FULL_DIGITS = 12
+LARGE_DIGITS = 10  # what a chain too large for dense matrices is expected to keep
 # Below this, a double may have lost digits to underflow on the way. Such values are given as 0.
 SMALLEST = 1e-290
 

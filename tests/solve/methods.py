@@ -5,6 +5,7 @@ import math
 from relgui.solve import evolution, long_run, rates
 from relgui.solve.large import evolution as large_evolution
 from relgui.solve.large import group, leaving, skyline, walk
+from relgui.solve.large.evolution import LargeEvolution
 
 _SPARSE = [
     (rates, "MOST_STATES_DENSE", 0),
@@ -21,6 +22,10 @@ def _work(most):
 
 
 _RESOLVENT = [*_NO_SQUARING, *_work(-1), (large_evolution, "FEW_STEPS", 1e-3)]
+_WAITING = [
+    (LargeEvolution, "_allowed", lambda *_: math.inf),
+    (LargeEvolution, "_mend", lambda *_: None),
+]
 
 METHODS = {
     "dense": [],
@@ -42,10 +47,11 @@ METHODS = {
     "uniformisation": [*_SPARSE, *_NO_SQUARING, *_work(3e7), (large_evolution, "FEW_STEPS", 1e4)],
     "uniformisation in threads": [*_SPARSE, (walk, "_SHARED_FROM", 100)],
     "resolvent": [*_SPARSE, *_RESOLVENT],
+    "resolvent with many steps": [*_SPARSE, *_RESOLVENT, *_WAITING],
     "resolvent by sweeps": [*_NOT_NARROW, *_RESOLVENT],
 }
 # These have no slower method to fall back on, so they may lack digits, and must say so.
-WITHOUT_FALLBACK = {"uniformisation", "resolvent", "resolvent by sweeps"}
+WITHOUT_FALLBACK = {"uniformisation", *(name for name in METHODS if "resolvent" in name)}
 
 
 def use(method, monkeypatch):

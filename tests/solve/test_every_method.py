@@ -27,6 +27,7 @@ SHOWS_AS = {
     "uniformisation in threads": "uniformisation",
     "resolvent": "Chebyshev",
     "resolvent by sweeps": "Chebyshev",
+    "resolvent with many steps": "Chebyshev",
 }
 
 

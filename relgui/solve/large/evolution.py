@@ -7,12 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from relgui.model.arrays import Floats
+from relgui.solve import memory
+from relgui.solve.accuracy import LARGE_DIGITS
 from relgui.solve.estimates import Estimates
 from relgui.solve.evolution import Evolution
 from relgui.solve.large import chebyshev
 from relgui.solve.large.leaving import Parts
 from relgui.solve.large.moments import Moments
 from relgui.solve.large.resolvent import Resolvent
+from relgui.solve.large.reversible import is_reversible
 from relgui.solve.large.sparse_rates import SparseRates
 from relgui.solve.large.steady import Steady, change_of_shape
 from relgui.solve.large.uniformisation import Uniformisation
@@ -21,15 +24,18 @@ from relgui.solve.rates import Rates
 
 # Up to so many steps are quicker than the resolvent.
 FEW_STEPS = 1500
-# Transitions that may be stepped over when the resolvent has left too few digits: in some state,
-# or in a figure. About a billion take a second.
-WORK_FOR_A_STATE, WORK_FOR_A_FIGURE = 5e9, 1e11
-MOST_STATES_SQUARED_AT_NEED = 1500
-_ENOUGH_DIGITS = 10
+# Transitions that may be stepped over when the resolvent has left too few digits: in a curve,
+# in some state, or in a figure. About a billion take a second.
+WORK_FOR_A_CURVE, WORK_FOR_A_STATE, WORK_FOR_A_FIGURE = 2e9, 6e9, 1e11
+MOST_STATES_SQUARED_AT_NEED = 6000
+_MOST_STATES_SQUARED_FOR_A_HAZARD = 1500
+_SQUARING_SPEED = 20  # multiplications in the time of one such transition
+_STEADY, _SERIES = "the decay of a steady shape", "a Chebyshev series in the resolvent"
 # Only a chain this many jumps deep can keep time so well that the series would miss its rhythm.
 _DEEP = 500
 _WINDOW = chebyshev.MOST_TAU / chebyshev.LEAST_TAU
-_TAU = 36.0
+# Steps in a time. It takes many to follow a state's decay to the end.
+_TAU, _PATIENT_TAU = 36.0, 400.0
 
 
 class LargeEvolution:
@@ -72,16 +78,17 @@ class LargeEvolution:
         return found.at.column(column), found.mean.column(column)
 
     def shape_without_last(self, time: float) -> Estimates:
+        """Undefined, if it is not steady and the chain is too large to square."""
         size = self._rates.size
         if not (self._steady and self._steady.begins <= time):
             with np.errstate(all="ignore"):
                 self._steady = self._dying_shape(time) or self._steady
-        if self._steady and self._steady.begins <= time and self._rates.exit_rates[:-1].all():
-            shape = self._steady.moving[:-1]
-            return Estimates.within(shape / shape.sum(), 2 * self._steady.error)
-        if size <= MOST_STATES_SQUARED_AT_NEED:
+        steady, all_move = self._steady, self._rates.exit_rates[:-1].all()
+        if steady and steady.begins <= time and all_move and not steady.is_empty:
+            return Estimates.within(steady.moving[:-1] / steady.moving.sum(), 2 * steady.error)
+        if size <= min(_MOST_STATES_SQUARED_FOR_A_HAZARD, MOST_STATES_SQUARED_AT_NEED):
             return self._squaring.shape_without_last(time)
-        return Estimates(np.zeros(size - 1), np.full(size - 1, np.inf))
+        return Estimates(np.full(size - 1, np.nan), np.zeros(size - 1))
 
     def _dying_shape(self, time: float) -> Steady | None:
         """Looks for it after a hundred lives, while the probability left is still in range."""
@@ -120,8 +127,10 @@ class LargeEvolution:
             late = rows[len(early) :]
             if late and not self._has_rhythm(float(times.max())):
                 self._leap(found, late, times, probes)
-            if late:
-                self._mend(found, late, times, probes)
+                self._wait(found, self._lacking((found.at, found.mean), late), times, probes)
+            self._mend(found, self._lacking((found.at, found.mean), late), times, probes)
+        for part in (found.at, found.mean):
+            part.raw[np.isinf(part.errors)] = np.nan
         return found
 
     def _step(
@@ -146,7 +155,7 @@ class LargeEvolution:
 
     def _holds(self, steady: Steady, until: float) -> bool:
         """A change too slow to show where the shape was found would show in a step this long."""
-        if steady is self._steady and until <= self._steady_until:
+        if steady.is_empty or (steady is self._steady and until <= self._steady_until):
             return True
         if until > 4 * steady.begins:
             shape, rate = steady.moving / steady.moving.sum(), 1 / until
@@ -171,7 +180,7 @@ class LargeEvolution:
         while rows:
             first, last = float(times[rows[0]]), float(times[rows[-1]])
             if self._steady and self._steady.begins <= first and self._holds(self._steady, last):
-                self.methods["the decay of a steady shape"] = None
+                self.methods[_STEADY] = None
                 found.improve(rows, self._steady.at(times[rows], probes))
                 return
             if probes is None:
@@ -183,54 +192,97 @@ class LargeEvolution:
             rows = rows[len(within) :]
             if steady := resolvent.steady_by(first, self._wanted):
                 self._steady, self._steady_until = steady, end
-                self.methods["the decay of a steady shape"] = None
+                self.methods[_STEADY] = None
                 found.improve(within, steady.at(times[within], probes))
             else:
-                self.methods["a Chebyshev series in the resolvent"] = None
+                self.methods[_SERIES] = None
                 found.improve(within, resolvent.at(times[within], probes, self._wanted))
+            resolvent.release()
 
     @cached_property
     def _is_deep(self) -> bool:
         return self._rates.spread_from(self._start == self._start.max())[1] > _DEEP
 
+    @cached_property
+    def _is_reversible(self) -> bool:
+        return is_reversible(self._rates)
+
     def _has_rhythm(self, until: float) -> bool:
         """A cycle that keeps time spoils the series at the scale of its period, but goes unseen at
         far longer times. So the shorter scales are tried."""
-        if not self._is_deep:
+        if not self._is_deep or self._is_reversible:
             return False
         everything = np.ones((1, self._rates.size))
         for number in range(1, self._window_of(until) - 1, 2):
             resolvent, begin = self._window(number)
             if resolvent.steady_by(2 * begin, 1e-6):
                 break
-            if not resolvent.at(np.array([2 * begin]), everything, 1e-9).at.errors[0, 0] < 1e-6:
+            error = resolvent.at(np.array([2 * begin]), everything, 1e-9).at.errors[0, 0]
+            resolvent.release()
+            if not error < 1e-6:
                 return True
         return False
 
     def _lacking(self, parts: Sequence[Estimates], rows: list[int]) -> list[int]:
+        if not rows:
+            return []
         fewest = np.minimum(*(part.row(np.array(rows)).digits.min(1) for part in parts))
-        enough = min(self._wanted_digits, _ENOUGH_DIGITS)
+        enough = min(self._wanted_digits, LARGE_DIGITS)
         return [row for row, digits in zip(rows, fewest, strict=True) if digits < enough]
 
-    def _mend(self, found: Moments, rows: list[int], times: Floats, probes: Floats | None) -> None:
-        """Tries slower methods on the times that lack digits."""
-        if not (rows := self._lacking((found.at, found.mean), rows)):
+    def _allowed(self, found: Moments, rows: list[int], probes: Floats | None) -> float:
+        """How much work the missing digits are worth."""
+        if len(found.at) > 1:
+            return min(WORK_FOR_A_CURVE, WORK_FOR_A_STATE)
+        sums = None if probes is not None else self._probes
+        figures = [_totals(part, sums) for part in (found.at, found.mean)]
+        return WORK_FOR_A_FIGURE if self._lacking(figures, rows) else WORK_FOR_A_STATE
+
+    def _wait(self, found: Moments, rows: list[int], times: Floats, probes: Floats | None) -> None:
+        """Takes many short steps of the resolvent: to the first of these times, and to the last."""
+        each = (len(self._rates.values) + 3 * self._rates.size) * (4 if self._is_deep else 20)
+        # It is decay that this mends, which would show at the last time.
+        if not rows or times[rows[-1]] < times.max():
             return
-        if self._rates.size <= MOST_STATES_SQUARED_AT_NEED:
+        if _PATIENT_TAU * each > self._allowed(found, rows, probes):
+            return
+        for row in dict.fromkeys((rows[0], rows[-1])):
+            time = float(times[row])
+            resolvent = Resolvent(self._parts, self._start, _PATIENT_TAU / time)
+            steady = resolvent.steady_by(time, self._wanted, patient=True)
+            if steady and self._holds(steady, float(times[rows[-1]])):
+                self.methods[_STEADY] = None
+                later = [row for row in rows if times[row] >= steady.begins]
+                found.improve(later, steady.at(times[later], probes))
+                return
+            found.improve([row], resolvent.after_waiting(time, probes, self._wanted))
+
+    def _mend(self, found: Moments, rows: list[int], times: Floats, probes: Floats | None) -> None:
+        """Tries the methods that never subtract, on times that lack digits."""
+        if not rows:
+            return
+        work = self._allowed(found, rows, probes)
+        size, steps = self._rates.size, float(times[rows[-1]]) * self._pace
+        squaring = (math.log2(steps + 1) + 10) * size**3 / _SQUARING_SPEED
+        can_square = (
+            size <= MOST_STATES_SQUARED_AT_NEED
+            and squaring < 3 * work
+            and memory.fits(50 * size**2)
+        )
+        work = min(work, squaring) if can_square else work
+        # A deep chain may turn steady long before, or keep to a narrow window of its states.
+        each = 0 if self._is_deep else len(self._rates.values) + 3 * size
+        self._step(
+            found,
+            [row for row in rows if times[row] * self._pace * each <= work],
+            times,
+            probes,
+            work,
+        )
+        if can_square and (rows := self._lacking((found.at, found.mean), rows)):
             self.methods[Evolution.methods[0]] = None
             parts = self._squaring.at(times[rows])
             found.improve(rows, Moments(*(_totals(part, probes) for part in parts)))
-            return
-        figures = [
-            _totals(part, None if probes is not None else self._probes)
-            for part in (found.at, found.mean)
-        ]
-        work = WORK_FOR_A_FIGURE if self._lacking(figures, rows) else WORK_FOR_A_STATE
-        # A deep chain may turn steady long before, or keep to a narrow window of its states.
-        whole = len(self._rates.values) + 3 * self._rates.size
-        if not self._is_deep:
-            rows = [row for row in rows if times[row] * self._pace * whole <= work]
-        self._step(found, rows, times, probes, work)
 
 
 def _totals(part: Estimates, probes: Floats | None) -> Estimates:

@@ -6,13 +6,14 @@ Chebyshev series, which does subtract, and whose terms show how much that has co
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from relgui.model.arrays import Floats, Mask
 from relgui.solve import progress
+from relgui.solve.accuracy import elimination_error
 from relgui.solve.estimates import Estimates
 from relgui.solve.large import chebyshev
 from relgui.solve.large.leaving import Leaving, Parts
@@ -23,20 +24,55 @@ USUAL_TERMS = 70
 _CHECKED_EVERY = 6
 
 
+class _Polynomials:
+    """Tₘ(2R − 1) times a vector, for each m in turn, with the greatest size that any has had."""
+
+    def __init__(self, vector: Floats, probes: Floats | None) -> None:
+        self.probes = probes
+        self._before, self._vector, self._highest = vector, vector, np.abs(vector)
+        self._order, self._kept = 0, {0: self._seen()}
+
+    def _seen(self) -> tuple[Floats, Floats]:
+        return seen(self._vector, self.probes), seen(self._highest, self.probes)
+
+    def term(self, order: int, step: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """What probes have seen is kept, for other times. Whole vectors must be taken in order."""
+        if order > self._order:
+            shifted = 2 * step(self._vector) - self._vector
+            self._before, self._vector = (
+                self._vector,
+                2 * shifted - self._before if self._order else shifted,
+            )
+            self._highest, self._order = np.maximum(self._highest, np.abs(self._vector)), order
+            self._kept = {} if self.probes is None else self._kept
+            self._kept[order] = self._seen()
+        return self._kept[order]
+
+
 class Resolvent:
     def __init__(self, parts: Parts, start: Floats, rate: float) -> None:
-        self._rates, self._start, self._rate = parts.rates, start, rate
-        self._solver = Leaving(parts, np.full(len(start), rate), USUAL_TERMS)
-        self._probes: Floats | None = None
-        self._kept: list[Floats] = []
-        self._further: Iterator[Floats] = iter(())
+        self._parts, self._rates, self._start, self._rate = parts, parts.rates, start, rate
+        self._solver: Leaving | None = None
+        self._error = 8 * EPSILON
+        self._polynomials: _Polynomials | None = None
+        self._unsteady_at = 0.0
+        # The last power of R that has been applied to the start, and what it gave.
+        self._reached = 0, start
+
+    def release(self) -> None:
+        """Frees the factors, which can be found again."""
+        self._solver = None
 
     def step(self, vector: Floats) -> Floats:
-        return self._solver.time_in_each(vector) * self._rate
+        if self._solver is None:
+            self._solver = Leaving(self._parts, np.full(len(vector), self._rate), USUAL_TERMS)
+        found = self._solver.time_in_each(vector) * self._rate
+        self._error = max(self._error, self._solver.error + 8 * EPSILON)
+        return found
 
-    @property
-    def _error(self) -> float:
-        return self._solver.error + 8 * EPSILON
+    @cached_property
+    def _path_error(self) -> float:
+        return elimination_error(self._rates.longest_path(self._start))
 
     @cached_property
     def _first(self) -> Floats:
@@ -60,7 +96,12 @@ class Resolvent:
         ratio = 1 / (1 + (head_start - math.log(DROPPED)) / (self._rate * time))
         return ~self._rates.reachable_from(self._third > ratio * self._second)
 
-    def steady_by(self, time: float, wanted_change: float) -> Steady | None:
+    def steady_by(
+        self, time: float, wanted_change: float, *, patient: bool = False
+    ) -> Steady | None:
+        """Unless it is `patient`, it gives up once the shape is settling too slowly."""
+        if time <= self._unsteady_at:
+            return None
         tau = self._rate * time
         most = int(tau - 2 * math.sqrt(tau))
         moves = self._rates.exit_rates > 0
@@ -72,7 +113,9 @@ class Resolvent:
         for count in range(4, most):
             with progress.as_part("Looking for a steady shape", count / most):
                 before, vector = vector, self.step(vector)
-            spent = spent + vector
+            spent, self._reached = spent + vector, (count, vector)
+            if patient and count % _CHECKED_EVERY:
+                continue
             earlier, change = change, change_of_shape(before, vector, compared)
             if (gone := gone & (vector > 0)).any():
                 # They must have handed on all that they held.
@@ -80,59 +123,51 @@ class Resolvent:
                 shares = np.append(handed / vector[compared], vector[gone] / spent[gone])
                 change = max(change, np.nanmax(shares))
             # A slow mode changes τ times as much by that time as it does in one step.
-            if change * tau <= wanted_change or change <= 4 * EPSILON:
-                error = change * tau + count * self._error
+            if change * tau <= wanted_change or change <= 8 * EPSILON:
+                error = change * tau + count * self._error + self._path_error
                 steps = Steps(count, self._rate, is_resolvent=True)
                 reached = vector * (compared | ~moves)
                 steady = Steady(self._rates, reached, spent / self._rate, steps, error)
                 steady.begins = max(steady.begins, time if (moves & ~compared).any() else 0)
                 return steady
-            if not change * min(change / earlier, 1) ** (most - count) * tau < wanted_change:
+            hope = change * min(change / earlier, 1) ** (most - count)
+            if not (patient or hope * tau < wanted_change or count == 4):
                 break
+        self._unsteady_at = time
         return None
-
-    def _polynomials(self) -> Iterator[Floats]:
-        before, vector = self._first, 2 * self._second - self._first
-        yield before
-        yield vector
-        before, vector = vector, 8 * (self._third - self._second) + self._first
-        while True:
-            yield vector
-            before, vector = vector, 4 * self.step(vector) - 2 * vector - before
-
-    def _terms(self, probes: Floats | None) -> Iterator[Floats]:
-        """Each polynomial, and the greatest size that any has had."""
-        highest = np.zeros(len(self._start))
-        for vector in self._polynomials():
-            highest = np.maximum(highest, np.abs(vector))
-            yield np.array([seen(vector, probes), seen(highest, probes)])
-
-    def _remembered(self, probes: Floats) -> Iterator[Floats]:
-        if probes is not self._probes:
-            self._probes, self._kept = probes, []
-            self._further = self._terms(probes)
-        yield from list(self._kept)
-        while True:
-            # A generator that has been cancelled is finished, so the next call must start anew.
-            self._probes = None
-            self._kept.append(next(self._further))
-            self._probes = probes
-            yield self._kept[-1]
 
     def at(self, times: Floats, probes: Floats | None, wanted: float) -> Moments:
         """σ·t must lie within the range that `chebyshev` gives. `wanted` is a relative error."""
-        weights, exact_to = chebyshev.coefficients(times * self._rate)
+        series = self._polynomials
+        if series is None or probes is None or series.probes is not probes:
+            series = _Polynomials(self._first, probes)
+        self._polynomials = self._polynomials if probes is None else series
+        return self._summed(series, 1, times, wanted)
+
+    def after_waiting(self, time: float, probes: Floats | None, wanted: float) -> Moments:
+        """Goes on from where the search for a steady shape ended, and gives no mean.
+
+        The series is exact only beside the vector that it starts from. That one has done nearly
+        all its decaying, so a probability that has decayed keeps its digits.
+        """
+        power, vector = self._reached if self._reached[0] else (1, self._first)
+        found = self._summed(_Polynomials(vector, probes), power, np.array([time]), wanted)
+        found.mean.errors.fill(np.inf)
+        return found
+
+    def _summed(self, series: _Polynomials, power: int, times: Floats, wanted: float) -> Moments:
+        probes = series.probes
+        weights, exact_to = chebyshev.coefficients(times * self._rate, power)
         orders = np.arange(chebyshev.TERMS)
         # An error in one step grows through the recurrence with the square of the order.
         harms = np.abs(weights) * (2 + orders**2 / 2) + exact_to / 4
         tails = np.cumsum(np.abs(weights)[:, ::-1], axis=1)[:, ::-1]
         best = Moments.blank(len(times), len(self._start) if probes is None else len(probes))
         total, rounding = np.zeros((2, len(weights), best.at.raw.shape[1]))
-        terms = self._terms(None) if probes is None else self._remembered(probes)
         earlier = None
         for order in orders[:-_CHECKED_EVERY].tolist():
             with progress.as_part("Summing the series", min(order / USUAL_TERMS, 0.95)):
-                term, highest = next(terms)
+                term, highest = series.term(order, self.step)
             total += weights[:, order, None] * term
             rounding += harms[:, order, None] * highest
             if order % _CHECKED_EVERY:
@@ -141,6 +176,7 @@ class Resolvent:
                 # The terms are taken to go on growing as they just have, for twice as long.
                 growth = np.fmin((highest + DROPPED) / (earlier + DROPPED), 1e20) ** 2
                 rest, noise = tails[:, order + 1, None] * highest * growth, rounding * self._error
+                noise += np.abs(total) * (self._path_error + power * self._error)
                 errors = np.nan_to_num(rest + noise + DROPPED, nan=np.inf, posinf=np.inf)
                 halves = (np.vsplit(part, 2) for part in (total.clip(0), errors))
                 best.improve(slice(None), Moments(*map(Estimates, *halves)))

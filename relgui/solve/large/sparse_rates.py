@@ -105,7 +105,8 @@ class SparseRates(Rates):
         return self.spread_from(seeds)[0]
 
     def longest_path(self, start: Floats) -> int:
-        return min(self.size, 4 * self.spread_from(start == start.max())[1]) + 400
+        """With a margin, since like rates along a line all round the same way."""
+        return 6 * self.spread_from(start == start.max())[1] + 400
 
     @cached_property
     def groups(self) -> tuple[int, Ints]:

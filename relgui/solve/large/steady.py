@@ -10,7 +10,7 @@ import numpy as np
 
 from relgui.model.arrays import Floats, Mask
 from relgui.solve.accuracy import SMALLEST
-from relgui.solve.large.moments import Moments, seen, with_error
+from relgui.solve.large.moments import DROPPED, Moments, seen, with_error
 from relgui.solve.large.sparse_rates import SparseRates
 
 _LEAST_LEFT = 1e-150
@@ -19,6 +19,8 @@ _LEAST_LEFT = 1e-150
 def change_of_shape(before: Floats, after: Floats, compared: Mask) -> float:
     """The greatest relative change, with both scaled to sum to 1."""
     before, after = before[compared], after[compared]
+    if max(before.sum(), after.sum()) < DROPPED:
+        return 0.0  # all has been absorbed
     if not min(before.sum(), after.sum()) > _LEAST_LEFT:
         return math.inf
     visible = np.maximum(before, after) > SMALLEST / 100
@@ -47,7 +49,8 @@ class Steady:
         moves = rates.exit_rates > 0
         self.moving, self._resting, self._spent = reached * moves, reached * ~moves, spent
         self._arriving = rates.inflow(self.moving) * ~moves
-        self.decay = float(self._arriving.sum() / self.moving.sum())
+        self.is_empty = bool(self.moving.sum() < DROPPED)
+        self.decay = 0.0 if self.is_empty else float(self._arriving.sum() / self.moving.sum())
         self.error = error
         sign = 1 if steps.is_resolvent else -1
         z = sign * self.decay / steps.rate
@@ -56,7 +59,7 @@ class Steady:
         # The steps have done the work of this much time, which is less than they took by `_lag`.
         self._lag = steps.count / steps.rate * z * bend
         self._age = steps.count / steps.rate * (math.log1p(z) / z if z else 1)
-        self._spread = sign * steps.count * bend / steps.rate**2
+        self._spread, self._rate = sign * steps.count * bend / steps.rate, steps.rate
         margin = 2 * math.sqrt(steps.count) if steps.is_resolvent else 40 * steps.count**0.5 + 800
         self.begins = (steps.count + margin) / steps.rate
 
@@ -74,6 +77,6 @@ class Steady:
         at = moving * np.exp(-decay) + resting + arriving * (span * once)
         mean = spent / times + moving * (span / times * once)
         mean += resting * ((span - self._lag) / times)
-        mean += arriving * (span / times * (span * twice) - self._spread / times)
+        mean += arriving * (span / times * (span * twice) - self._spread / (self._rate * times))
         faded = np.minimum(decay, 1000) * (moving * np.exp(-decay) > 1e-3 * at)
         return Moments(with_error(at, self.error * (1 + faded)), with_error(mean, self.error))

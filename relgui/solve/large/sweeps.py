@@ -18,7 +18,7 @@ from relgui.solve.large.sparse_rates import SparseRates
 
 _ROUND = 4
 _EPSILON = float(np.finfo(float).eps)
-_WANTED, _TOLERABLE = 1e-15, 2e-12
+_WANTED, _TOLERABLE = 1e-15, 5e-12
 
 
 class TooSlowError(Exception):
@@ -54,7 +54,8 @@ class Sweeps:
         pending /= scale
         pending *= HEADROOM
         total, sizes, before, gain = np.zeros((4, len(given)))
-        error = share = math.inf
+        error = share = least = math.inf
+        stalled = 0
         for done in range(_ROUND, self._most + 2 * _ROUND, _ROUND):
             before, gain = gain, before
             gain.fill(0)
@@ -64,7 +65,11 @@ class Sweeps:
             if lowest < 0:
                 low, high = 0.0, share / last_share if done > _ROUND else 1.0
             error, remainder = _remainder(low, high, share)
-            if error < _WANTED or (lowest >= 0 and high < 1 and high - low < 40 * _EPSILON):
+            if error < _WANTED or (lowest >= 0 and high < 1 and high - low < 8 * _EPSILON):
+                break
+            # Rounding keeps the ratios a little apart, so the error stops falling.
+            least, stalled = min(least, error), 0 if error < least * 0.99 else stalled + 1
+            if lowest >= 0 and stalled > 5 and high < 1 and high - low < 200 * _EPSILON:
                 break
             progress.report("Sweeping", max(0.0, math.log(min(error, 1)) / math.log(_WANTED)))
         # Rounding can lean the same way in every sweep, those of the remainder included.
