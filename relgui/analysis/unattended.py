@@ -6,6 +6,7 @@ import numpy as np
 
 from relgui.analysis.levels import levels
 from relgui.analysis.solution import Solution
+from relgui.model.arrays import positions
 from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.chain import bind_leniently
 from relgui.model.expressions.scope import Scope
@@ -19,15 +20,23 @@ def without_repairs(plan: Blueprint, scope: Scope) -> Blueprint:
     level = levels(Solution(bind_leniently(plan, scope)[0]))
     rise = level[plan.targets] - level[plan.sources]
     repairs = (rise < 0) | (plan.down[plan.sources] & ~plan.down[plan.targets])
-    texts = np.array([plan.durations.get(at, plan.rates[at]) for at in range(len(rise))], object)
-    is_alike = np.isin(texts, list({*texts[repairs]} - {*texts[(rise > 0) & ~repairs]}))
+    # Each distinct text has a number, so that millions of arrows need no text each.
+    numbers, texts = dict[str, int](), plan.rates.texts
+    kinds = np.array([numbers.setdefault(text, len(numbers)) for text in texts], int)
+    kinds = kinds[plan.rates.index]
+    for at, law in plan.durations.items():
+        kinds[at] = numbers.setdefault(law, len(numbers))
+    is_alike = np.isin(kinds, np.setdiff1d(kinds[repairs], kinds[(rise > 0) & ~repairs]))
     off = repairs | (is_alike & (rise == 0))
     off[list(plan.moves)] = True
+    zero = numbers.setdefault("0", len(numbers))
+    kinds[list(plan.durations)] = zero
+    used, index = np.unique(np.where(off, zero, kinds), return_inverse=True)
     return replace(
         plan,
         levels=level,
-        rates=Formulas.of("0" if off[at] else plan.rates[at] for at in range(len(off))),
+        rates=Formulas(tuple(np.array(list(numbers), object)[used]), index),
         moves={},
         durations={arrow: law for arrow, law in plan.durations.items() if not off[arrow]},
-        switched_off=np.flatnonzero(off).tolist(),
+        switched_off=positions(off),
     )

@@ -25,6 +25,14 @@ _CUT_OFF = (
 )
 
 
+def no_diagram(model: Model) -> str:
+    """Why a model that is not drawn cannot be edited by hand, and what to do."""
+    if model.bulk is None:
+        return "This model is generated, and has no diagram to edit. Edit its recipe."
+    advice = " “Draw it” makes one." * model.bulk.can_be_drawn
+    return f"This model is large, and has no diagram to edit.{advice}"
+
+
 def drawn(plan: Blueprint) -> Model:
     """A blueprint as an ordinary diagram, laid out."""
 
@@ -100,6 +108,8 @@ class Generator:
 
     def stored(self, before: Model, edited: Model) -> Model:
         """What to keep of an edit to the shown model `before`. A hand edit drops the recipe."""
+        if edited.bulk and edited.states:
+            raise ModelError(no_diagram(edited))
         if edited.template is None:
             return edited
         patch = Patch.between(before, edited)
@@ -123,9 +133,7 @@ class Generator:
     def detached(self, shown: Model) -> Model:
         """The same diagram as an ordinary one."""
         if not self._plain.states:
-            raise ModelError(
-                "This model is generated, and has no diagram to edit. Edit its recipe."
-            )
+            raise ModelError(no_diagram(shown))
         if self._is_faulty:
             raise ModelError(
                 "This diagram is out of date, since its recipe has a fault. Mend that first."

@@ -14,7 +14,7 @@ from relgui.drawing.shapes import state_shape
 from relgui.drawing.typeset import Runs
 from relgui.model import limits
 from relgui.model.blueprint import blueprint_of
-from relgui.model.bulk import packed
+from relgui.model.bulk import packed, unpacked
 from relgui.model.chain import bind_leniently
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
@@ -50,6 +50,17 @@ def with_positions(model: Model) -> Model:
         return model
     if not placed and len(model.states) > limits.LAID_OUT_STATES:
         return packed(model)
+    return _placed(model, placed)
+
+
+def drawn_out(model: Model) -> Model:
+    """A model that is kept as arrays, as an ordinary diagram."""
+    model = unpacked(model)
+    placed = [state.position for state in model.states.values() if state.position]
+    return model if len(placed) == len(model.states) else _placed(model, placed)
+
+
+def _placed(model: Model, placed: Sequence[Point]) -> Model:
     fresh = {
         key: position
         for key, position in _positions(model, rows=False).items()

@@ -169,6 +169,8 @@ class Sketch:
 
 def name_lines(name: str) -> tuple[str, ...]:
     """A name broken into lines of about the same length. A longer name gets longer lines."""
+    if "\n" in name:  # only in a name that relgui itself has broken
+        return tuple(name.splitlines())
     width = max(18, int(3.2 * len(name) ** 0.5))
     lines = textwrap.wrap(name, width)
     for narrower in range(width - 1, 5, -1) if 1 < len(lines) < 5 else ():

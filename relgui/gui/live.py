@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,16 +12,22 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from relgui.analysis.findings import Findings
 from relgui.gui.background import Job
 from relgui.gui.document import Document
+from relgui.gui.large.chosen import Chosen
+from relgui.model.blueprint import Blueprint
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.problems import Problem, Severity
+from relgui.solve import progress
 
 if TYPE_CHECKING:
     from relgui.analysis.overview import Overview
 
 # Greying figures for less than this would only flicker.
 _GREY_AFTER_MS = 150
+_THREADS = ("solver", "plotter", "studies", "drawing", "tables", "importer", "reports")
+# With more states than this, figures cannot follow a drag, and wait for it to pause.
+MOST_STATES_FOLLOWED, _DRAG_PAUSE_MS = 20_000, 300
 CANCELLED = "Solving was cancelled. The next edit, or F5, starts it again."
 
 
@@ -40,15 +46,14 @@ class Live(QObject):
         self.digits = digits
         self.latest: Overview | None = None
         self.solved: Overview | None = None
+        self.chosen = Chosen(self)
+        self._generated: Blueprint | None = None
         self.trouble = ""
         self.out_of_date = False
         self._edits = 0  # counts the changes after which a solution cannot be used again
         self._latest_edits = -1
         # Each has one thread: a solution fills its caches as it goes, and so does matplotlib.
-        self._executors = {
-            name: ThreadPoolExecutor(1, f"relgui-{name}")
-            for name in ("solver", "plotter", "studies", "drawing", "importer", "reports")
-        }
+        self._executors = {name: ThreadPoolExecutor(1, f"relgui-{name}") for name in _THREADS}
         self.jobs: list[Job] = []
         self._on_solver: list[Job] = []
         self._job = self.new_job("solver")
@@ -57,8 +62,11 @@ class Live(QObject):
         self._checks: tuple[Overview, Findings] | None = None
         self._checking = self.new_job("solver")
         self._checking.done.connect(self._checks_arrived)
+        self._checking.failed.connect(self._not_checked)
         self._grey_timer = QTimer(self, singleShot=True, interval=_GREY_AFTER_MS)
         self._grey_timer.timeout.connect(lambda: self._set_out_of_date(True))
+        self._drag_pause = QTimer(self, singleShot=True, interval=_DRAG_PAUSE_MS)
+        self._drag_pause.timeout.connect(self._solve)
         document.changed.connect(self._edited)
         document.scenario_changed.connect(self.refresh)
         document.replaced.connect(self._start_over)
@@ -72,7 +80,7 @@ class Live(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return any(job.is_busy for job in self.jobs)
+        return self._drag_pause.isActive() or any(job.is_busy for job in self.jobs)
 
     @property
     def obstacles(self) -> Sequence[Problem]:
@@ -92,15 +100,26 @@ class Live(QObject):
         more = [*self.obstacles, *(note for note in results if note.severity is Severity.WARNING)]
         return [problem for problem in more if problem.message not in known] + notes
 
+    def _source(self, problem: Problem) -> Overview | None:
+        from_checks = self._checks and any(problem is note for note in self._checks[1].notes)
+        return self._checks[0] if self._checks and from_checks else self.latest
+
     def places(self, problem: Problem) -> list[int]:
         """The ids that a problem is about, by the model in which it was found."""
-        from_checks = self._checks and any(problem is note for note in self._checks[1].notes)
-        found_in = self._checks[0] if self._checks and from_checks else self.latest
+        found_in = self._source(problem)
         return found_in.places(problem) if found_in else []
 
     def state_names(self, problem: Problem) -> list[str]:
         plan = self._checks[0].plan if self._checks else None
         return [plan.names[state] for state in problem.states if state < plan.size] if plan else []
+
+    def positions(self, problem: Problem) -> Sequence[int]:
+        """With no diagram: the states that a problem is about, or that its first arrow leaves."""
+        plan = self.chosen.plan
+        found_in = self._source(problem)
+        if not (plan and found_in and found_in.plan and found_in.plan.names is plan.names):
+            return ()
+        return problem.states or [int(plan.sources[arrow]) for arrow in problem.transitions[:1]]
 
     def guessed_level(self, name: str) -> str:
         level = self._checks[1].data.get("levels", {}).get(name) if self._checks else None
@@ -118,10 +137,10 @@ class Live(QObject):
         self._request()
 
     def cancel(self) -> None:
-        solving = self._job.is_busy
-        if self._checking.is_busy and self.latest:
-            cancelled = Problem(Severity.WARNING, "Checking was cancelled. F5 starts it again.")
-            self._checks_arrived((self.latest, Findings(notes=[cancelled])))
+        solving = self._job.is_busy or self._drag_pause.isActive()
+        self._drag_pause.stop()
+        if self._checking.is_busy:
+            self._not_checked("Checking was cancelled. F5 starts it again.")
         for job in self.jobs:
             job.cancel()
         if solving:
@@ -130,6 +149,7 @@ class Live(QObject):
 
     def close(self) -> None:
         self._grey_timer.stop()
+        self._drag_pause.stop()
         Job.close_all(self.jobs)
 
     def _edited(self, patch: Patch) -> None:
@@ -141,16 +161,29 @@ class Live(QObject):
     def _start_over(self) -> None:
         for job in self.jobs:
             job.cancel()
-        self.latest = self.solved = self._checks = None
+        self.latest = self.solved = self._checks = self._generated = None
+        self.chosen.follow(None)
         self.trouble = ""
         self.updated.emit()
         self.checked.emit()
         self.refresh()
 
     def _request(self) -> None:
+        if self._document.is_drafting and self.latest and self.latest.size > MOST_STATES_FOLLOWED:
+            self._job.hurry()
+            self._drag_pause.start()
+            self._set_out_of_date(True)
+        else:
+            self._solve()
+
+    def _keep(self, plan: Blueprint) -> None:
+        self._generated = plan
+
+    def _solve(self) -> None:
+        self._drag_pause.stop()
         model, digits, edits = self._document.effective, self.digits, self._edits
         earlier = self.latest if self._latest_edits == edits else None
-        self._job.request(lambda: (edits, _overview(model, digits, earlier)))
+        self._job.request(lambda: (edits, _overview(model, digits, earlier, self._keep)))
         if not self._grey_timer.isActive():
             self._grey_timer.start()
 
@@ -160,10 +193,12 @@ class Live(QObject):
         self.trouble = ""
         if self.latest.results or not self.latest.size:
             self.solved = self.latest if self.latest.results else None
+        solved = self.solved
+        self.chosen.follow(solved.plan if solved and solved.model.is_undrawn else None)
         self._grey_timer.stop()
         if self._job.is_busy:
             self._grey_timer.start()
-        self._set_out_of_date(self.solved is not self.latest)
+        self._set_out_of_date(solved is not self.latest or self._drag_pause.isActive())
         self.updated.emit()
         if is_new:  # after the plot has asked for its curves, which people are waiting for
             self._checking.request(partial(_checks, self.latest))
@@ -173,6 +208,10 @@ class Live(QObject):
     def _checks_arrived(self, delivery: tuple[Overview, Findings]) -> None:
         self._checks = delivery
         self.checked.emit()
+
+    def _not_checked(self, reason: str) -> None:
+        if self.latest:
+            self._checks_arrived((self.latest, Findings(notes=[Problem(Severity.WARNING, reason)])))
 
     def _failed(self, reason: str) -> None:
         self.trouble = reason
@@ -186,17 +225,28 @@ class Live(QObject):
             self.freshness_changed.emit()
 
 
-def _overview(model: Model, digits: int, earlier: Overview | None) -> Overview:
+def _overview(
+    model: Model, digits: int, earlier: Overview | None, keep: Callable[[Blueprint], None]
+) -> Overview:
     # scipy and networkx load here, on the solver's thread, after the window is up.
     from relgui.analysis.overview import overview
 
-    return overview(model, digits, earlier)
+    found = overview(model, digits, earlier, keep)
+    for column in found.results.tables[0].columns if found.results and model.is_undrawn else ():
+        for cells in (column.cells, column.complements):
+            if cells:
+                cells[0]  # the first look at a column works out all of its digits
+    return found
 
 
 def _checks(overview: Overview) -> tuple[Overview, Findings]:
     from relgui.analysis.checks import checks
 
     try:
+        if overview.model.is_undrawn:
+            if overview.plan is None:
+                return overview, Findings()  # it would only be generated in vain again
+            progress.report("Checking", 0)
         return overview, checks(overview.model, overview.solution)
     except ModelError:
         return overview, Findings()  # the same fault is among the overview's obstacles

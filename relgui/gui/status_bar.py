@@ -7,6 +7,7 @@ from relgui.gui.background import Job
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import label, restyle, tool_button
+from relgui.gui.widgets.waiting import show_share
 
 
 class StatusBar(QStatusBar):
@@ -37,6 +38,8 @@ class StatusBar(QStatusBar):
         canvas.document.settled.connect(lambda: self._show_hint(self._hint))
         canvas.document.message.connect(self._show_message)
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
+        document = canvas.document
+        document.on_any_change(lambda: zoom.setVisible(not document.model.is_undrawn))
         for job in live.jobs:
             job.busy_changed.connect(self._show_progress)
         self._show_progress()
@@ -66,8 +69,6 @@ class StatusBar(QStatusBar):
             self._progress_timer.start()
 
     def _show_stage(self, job: Job) -> None:
-        """A bar that stood still would look like a program that has hung."""
         stage, share = ("Stopping", 0.0) if job.is_stopping else job.progress
         self.stage.setText(f"{stage}…" + f" {job.seconds:.0f} s" * (job.seconds >= 2))
-        self.progress.setMaximum(100 if share else 0)
-        self.progress.setValue(int(100 * share))
+        show_share(self.progress, share)

@@ -14,6 +14,7 @@ from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.help import HelpActions
 from relgui.gui.actions.importing import ImportActions
+from relgui.gui.actions.large import LargeActions
 from relgui.gui.actions.model_export import ModelExportActions
 from relgui.gui.actions.plant import add_plant_actions
 from relgui.gui.actions.playing import add_playing_actions
@@ -31,6 +32,7 @@ from relgui.gui.canvas.welcome import Welcome
 from relgui.gui.docks import Docks
 from relgui.gui.document import Document
 from relgui.gui.icons import icon
+from relgui.gui.large.view import LargeView
 from relgui.gui.live import Live
 from relgui.gui.panels.checks import ChecksPanel
 from relgui.gui.panels.inspector import Inspector
@@ -90,7 +92,8 @@ class MainWindow(QMainWindow):
     def _add_panels(self) -> None:
         document, live = self.document, self.live
         self.parameters, self.inspector = ParametersPanel(document), Inspector(document, live)
-        self.results, self.states = ResultsPanel(live), StatesPanel(document, live)
+        self.results, self.states_panel = ResultsPanel(live), StatesPanel(document, live)
+        self.states = self.states_panel.table
         self.plots = PlotsPanel(document, live, self.canvas.marks)
         self.checks, self.table = ChecksPanel(live), TablePanel(document, live)
         self.studies = StudiesPanel(document, live, self.canvas.marks)
@@ -99,7 +102,7 @@ class MainWindow(QMainWindow):
             "Parameters": self.parameters,
             "Selection": self.inspector,
             "Results": self.results,
-            "States": self.states,
+            "States": self.states_panel,
             "Plots": self.plots,
             "Working": self.working,
             "Studies": self.studies,
@@ -124,7 +127,8 @@ class MainWindow(QMainWindow):
     def _add_commands(self) -> None:
         canvas, settings = self.canvas, self.settings
         self.commands = commands = Actions(self, canvas)
-        self.find_bar = FindBar(self.document, canvas)
+        self.find_bar = FindBar(self.document, canvas, self.live)
+        self.large = LargeView(canvas, self.live, self.find_bar.open)
         self.files = Files(self, self.document, settings, commands)
         self.recovery: Recovery = Recovery(
             self, self.document, self._recovery_home, lambda: self._new_window().recovery, commands
@@ -174,14 +178,16 @@ class MainWindow(QMainWindow):
             "Shift+F11",
             picture="present",
         )
+        self.large_actions = LargeActions(self.large.view, self.document, self.live, commands)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
-        self.recipe_bar = RecipeBar(self.document, self.live, commands["recipe"])
+        self.recipe_bar = RecipeBar(self.document, self.live, commands)
         self.calendar = CalendarBar(self.live)
         self.calendar.clicked.connect(self._go_to_timing)
         self.calendar.repairs_wanted.connect(commands["no_repair"].trigger)
+        self.live.updated.connect(self._make_room_for_calendar)
         self.furniture = Furniture(
             canvas,
             self.find_bar,
@@ -214,7 +220,8 @@ class MainWindow(QMainWindow):
             ],
             "&Diagram": [
                 "state", "arrow", "note", "parameter", "inspection", "phase", "rename", line,
-                *KINDS, line, self.diagram.happens_menu, "reverse", "straighten", "merge",
+                *KINDS, "down_states", line,
+                self.diagram.happens_menu, "reverse", "straighten", "merge",
                 line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
                 line, "insert_template", "recipe", "detach",
             ],
@@ -231,6 +238,10 @@ class MainWindow(QMainWindow):
         }  # fmt: skip
         for title, entries in menus.items():
             self.menuBar().addMenu(self.commands.menu(title, entries))
+
+    def _make_room_for_calendar(self) -> None:
+        height = self.calendar.sizeHint().height() + 4
+        self.large.leave_room(0 if self.calendar.isHidden() else height)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.files.name}[*] — relgui")
@@ -250,6 +261,8 @@ class MainWindow(QMainWindow):
 
     def _go_to(self, problem: Problem) -> None:
         self.document.select(self.live.places(problem), reveal=True)
+        if states := self.live.positions(problem):
+            self.live.chosen.choose(states)
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
@@ -275,7 +288,10 @@ class MainWindow(QMainWindow):
         self.parameters.measures.add()
 
     def _plot_set(self, problem: Problem) -> None:
-        self.plots.show_set(problem.set_name, self.live.state_names(problem))
+        if self.live.chosen.plan:
+            self.plots.show_set(problem.set_name, (), self.live.positions(problem))
+        else:
+            self.plots.show_set(problem.set_name, self.live.state_names(problem))
         self.docks.bring_forward("Plots")
 
     def _add_parameter(self) -> None:

@@ -1,13 +1,15 @@
 """A model with too many states to draw keeps them as arrays, and not as a record for each."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from relgui.model import laws, limits
 from relgui.model.blueprint import Blueprint, Formulas, blueprint_of, earned_by
 from relgui.model.model import Model
-from relgui.model.records import Item, State, Transition
+from relgui.model.records import Item, Kind, State, Transition
 
 # What a record holds and a blueprint does not.
 _LOOKS = {State: ("position", "note"), Transition: ("bend", "label")}
@@ -18,6 +20,11 @@ class Bulk:
     plan: Blueprint
     # By position among the states and then the transitions, so that saving loses nothing.
     looks: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+
+    @property
+    def can_be_drawn(self) -> bool:
+        plan = self.plan
+        return plan.size <= limits.DRAWN_STATES and len(plan.sources) <= limits.DRAWN_TRANSITIONS
 
     def records(self) -> Iterator[State | Transition]:
         """The states and then the transitions, where the states are to have the ids 1, 2, …"""
@@ -100,3 +107,26 @@ def packed_if_large(model: Model) -> Model:
         len(model.states) > limits.DRAWN_STATES or len(model.transitions) > limits.DRAWN_TRANSITIONS
     )
     return packed(model) if too_many else model
+
+
+def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
+    """`states` go by their positions."""
+    assert model.bulk
+    plan, chosen = model.bulk.plan, np.asarray(states)
+    down, degraded = plan.down.copy(), plan.degraded.copy()
+    down[chosen], degraded[chosen] = kind is Kind.DOWN, kind is Kind.DEGRADED
+    if np.array_equal(down, plan.down) and np.array_equal(degraded, plan.degraded):
+        return model
+    return replace(
+        model, bulk=replace(model.bulk, plan=replace(plan, down=down, degraded=degraded))
+    )
+
+
+def with_start(model: Model, states: Sequence[int]) -> Model:
+    """It starts in these states, with equal chances."""
+    assert model.bulk
+    plan = model.bulk.plan
+    index = np.zeros(plan.size, np.int8)
+    index[np.asarray(states)] = 1
+    start = Formulas(("0", f"1/{len(states)}" if len(states) > 1 else "1"), index)
+    return replace(model, bulk=replace(model.bulk, plan=replace(plan, start=start)))

@@ -128,6 +128,11 @@ class Model:
         return not self.states and self.template is None and self.bulk is None
 
     @property
+    def is_undrawn(self) -> bool:
+        """Whether it has states, or a recipe for them, but no diagram."""
+        return not (self.states or self.is_blank)
+
+    @property
     def next_id(self) -> int:
         return max(0, max(self.items, default=0)) + 1
 

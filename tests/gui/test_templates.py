@@ -109,9 +109,8 @@ def test_a_count_that_is_a_parameter_builds_the_model_again(blank):
 def test_a_model_too_large_to_draw_is_still_solved(blank):
     blank.open(recipe("redundancy", units=400, failure=1, standby="cold"))
     assert (blank.mttf, blank.model.states) == ("400 h", {})
-    assert "401 states" in blank.window.recipe_bar.no_diagram.text()
-    blank.press("N")
-    assert "Edit its recipe" in blank.window.status.words.text()
+    assert "401 states" in blank.window.recipe_bar.words.text()
+    assert "Edit its recipe" in blank.window.commands["state"].toolTip()
 
 
 def test_insert_a_template_into_the_open_diagram(user):

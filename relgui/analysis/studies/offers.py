@@ -1,6 +1,8 @@
 """What the drop-down lists of a study's fields offer: pairs of words and the text that they
 enter."""
 
+from collections.abc import Sequence
+
 from relgui.analysis.curve_request import plottable
 from relgui.analysis.knobs import count_fields
 from relgui.analysis.measures import ACCUMULATED, AT_A_TIME, FIRST_FAILURE, LONG_RUN, MEASURES
@@ -17,9 +19,13 @@ _MOST_STATES = 40
 _NO_TRANSFORM = ("mean_", "hazard")
 
 
-def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> Offers:
+def offers(
+    kind: str, model: Model, plan: Blueprint | None, recipe: Recipe, chosen: Sequence[str] = ()
+) -> Offers:
+    """Of the states, it offers those that are `chosen` and the first few."""
+    states = list(dict.fromkeys([*chosen, *(plan.names[:_MOST_STATES] if plan else ())]))
     own = plottable(plan) if plan else []
-    own += [f"p({spelt(name)})" for name in (plan.names[:_MOST_STATES] if plan else ())]
+    own += [f"p({spelt(name)})" for name in states]
     curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
     limits = [(MEASURES[name].label, name) for name in LONG_RUN]
     queries = {
@@ -41,7 +47,7 @@ def offers(kind: str, model: Model, plan: Blueprint | None, recipe: Recipe) -> O
                 (words, f"{text}@s") for words, text in curves if not text.startswith(_NO_TRANSFORM)
             ],
         },
-        "states": {"": [(name, name) for name in (plan.names[:_MOST_STATES] if plan else ())]},
+        "states": {"": [(name, name) for name in states]},
         "parameters": {"": [(name, name) for name in candidates(model)]},
         "curves and queries": queries if recipe.get("against") else {"": curves},
         "conditions": {

@@ -26,6 +26,8 @@ class Actions(dict[str, QAction]):
         super().__init__()
         self._window, self._canvas = window, canvas
         self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._objections: dict[QAction, tuple[Callable[[], str], str]] = {}
+        self._diversions: dict[QAction, tuple[Callable[[], object], Callable[[], object]]] = {}
 
     def add(
         self,
@@ -59,7 +61,8 @@ class Actions(dict[str, QAction]):
 
         def triggered() -> None:
             commit_typing(self._window)
-            run()
+            applies, instead = self._diversions.get(action, (bool, run))
+            (instead if applies() else run)()
 
         action.triggered.connect(triggered)
         return action
@@ -101,6 +104,21 @@ class Actions(dict[str, QAction]):
         self.fill(menu, entries)
         return menu
 
+    def withhold(self, names: Iterable[str], reason: Callable[[], str]) -> None:
+        """While there is a reason, these are disabled, and their tips give it."""
+        for name in names:
+            self._objections[self[name]] = (reason, self[name].statusTip())
+
+    def divert(self, name: str, when: Callable[[], object], run: Callable[[], object]) -> None:
+        """Gives an action something else to do, at times."""
+        self._diversions[self[name]] = (when, run)
+
     def refresh(self) -> None:
-        for action, condition in self._conditions.items():
-            action.setEnabled(bool(condition()))
+        for action in {**self._conditions, **self._objections}:
+            reason, purpose = self._objections.get(action, (str, action.statusTip()))
+            objection = reason()
+            if (words := objection or purpose) != action.statusTip():
+                describe(action, words)
+            is_diverted = action in self._diversions and self._diversions[action][0]()
+            applies = is_diverted or action not in self._conditions or self._conditions[action]()
+            action.setEnabled(bool(applies) and not objection)

@@ -35,7 +35,6 @@ class Furniture:
         layout.setContentsMargins(6, 6, 6, 4)
         layout.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
         layout.addWidget(welcome, 0, 0)
-        layout.addWidget(recipe_bar.no_diagram, 0, 0)
         layout.addWidget(recipe_bar, 0, 0, _Align.AlignBottom | _Align.AlignRight)
         layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
         layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)

@@ -30,6 +30,8 @@ _HINTS = {
 def hint_for(hit: Hit | None, model: Model) -> str:
     if hit:
         return _HINTS[hit.part]
+    if model.is_undrawn:
+        return "The model is too large to draw. Its parameters and scenarios can be changed."
     if model.template:
         return (
             "This diagram is generated. States can be moved; any other hand edit drops the recipe."

@@ -111,8 +111,8 @@ class Marks(QObject):
             latest.places(Problem(Severity.INFO, "", (), off)) if latest else ()
         )
         self.probabilities, self.caption = {}, ""
-        if solved and solved.results and self.showing is not Showing.NOTHING and solved.state_ids:
-            column = solved.results.tables[0].columns[1 if self.showing is Showing.AT_TIME else 2]
+        if solved and solved.results and self.showing is not Showing.NOTHING:
+            column = solved.probabilities(long_run=self.showing is Showing.LONG_RUN)
             cells, others = column.cells, column.complements
             assert isinstance(cells, Estimates)
             assert others is not None

@@ -63,6 +63,7 @@ class PlotsPanel(Sheet):
         self.measure.setMinimumContentsLength(15)
         self._fixed_choices = self.measure.count()
         self._chosen_set: Sequence[str] = ()
+        self._positions: tuple[object, Sequence[int]] = (None, ())  # with what they count in
         self._reach, self._dragged_to = 0.0, ""
         self.until = Field("Plot until", lambda _: self._refresh(), self._horizon)
         self.until.setPlaceholderText("automatic")
@@ -92,6 +93,7 @@ class PlotsPanel(Sheet):
             self.exponential.toggled,
             tools.axes_changed,
             live.updated,
+            live.chosen.changed,
             document.selection_changed,
         ):
             signal.connect(self._refresh)
@@ -111,9 +113,13 @@ class PlotsPanel(Sheet):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
-    def show_set(self, name: str, states: Sequence[str]) -> None:
-        """Plots a set that p(...) knows by name, or else one given by its states' names."""
+    def show_set(self, name: str, states: Sequence[str], positions: Sequence[int] = ()) -> None:
+        """Plots a set that p(...) knows by name, or else one given by its states' names.
+
+        Those of a model with no diagram are given by their positions, since they may be millions.
+        """
         self._chosen_set = () if name else states
+        self._positions = (self._live.chosen.index, () if name else positions)
         self._list_measures()
         self.measure.setCurrentIndex(self.measure.findData(f"p({name})" if name else _CHOSEN))
         self._refresh()
@@ -122,7 +128,9 @@ class PlotsPanel(Sheet):
         """Adds what this model has of its own: sets of states, rewards and measures."""
         solved, combo = self._live.solved, self.measure
         own = plottable(solved.plan) if solved and solved.plan else []
-        own += [_CHOSEN] * bool(self._chosen_set)
+        if self._positions[0] is not self._live.chosen.index:
+            self._positions = (None, ())
+        own += [_CHOSEN] * bool(self._chosen_set or self._positions[1])
         if own == [combo.itemData(at) for at in range(self._fixed_choices, combo.count())]:
             return
         chosen = combo.currentData()
@@ -181,12 +189,19 @@ class PlotsPanel(Sheet):
         )
         if measure not in (STATES, _CHOSEN) or solved.plan is None:
             return request
+        if measure == _CHOSEN and (states := self._positions[1]):
+            words = solved.plan.names[states[0]] + f" and {len(states) - 1:,} more" * (
+                len(states) > 1
+            )
+            return replace(request, measure=STATES, sets=[(words, states)])
         if measure == _CHOSEN:
             wanted = set(self._chosen_set)
             members = [at for at, name in enumerate(solved.plan.names) if name in wanted]
             return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
-        states = chosen[:_MOST_CURVES] or range(min(solved.size, _USUAL_CURVES))
+        states = (chosen or self._live.chosen.states)[:_MOST_CURVES] or range(
+            min(solved.size, _USUAL_CURVES)
+        )
         return replace(request, sets=[(solved.plan.names[state], [state]) for state in states])
 
     def _ask(self, solution: "Solution", request: CurveRequest) -> None:
@@ -207,7 +222,8 @@ class PlotsPanel(Sheet):
     def _arrived(self, findings: Findings) -> None:
         self.view.show_plot(findings.plots[0])
         by_state = self.measure.currentData() == STATES
-        usual = "Select states to plot just those." * by_state
+        where = " in the States table" * self._document.model.is_undrawn
+        usual = f"Select states{where} to plot just those." * by_state
         self.note.setText(" ".join(note.message for note in findings.notes) or usual)
         self.note.setVisible(bool(self.note.text()))
         self._place_cursor()

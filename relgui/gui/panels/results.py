@@ -140,9 +140,12 @@ class ResultsPanel(Sheet):
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
         if not latest.can_fail:
-            return [Problem(Severity.INFO, f"{NO_DOWN_STATE} Select it and press D.")]
+            way = " Select it and press D."
+            if latest.model.is_undrawn:
+                way = " Use “Down states…”, below the summary." * bool(latest.model.bulk)
+            return [Problem(Severity.INFO, NO_DOWN_STATE + way)]
         doubts = list(latest.doubts)
-        if latest.solution and not latest.solution.passage.possible:
+        if latest.solution and latest.state_ids and not latest.solution.passage.possible:
             doubts.append(
                 Problem(Severity.INFO, "Draw arrows that lead from the start to a down state.")
             )

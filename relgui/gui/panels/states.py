@@ -1,28 +1,112 @@
-"""The States panel: each state's figures, in a table that can be sorted."""
+"""The States panel: each state's figures, in a table that can be sorted and searched."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QTimer
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.gui.document import Document
 from relgui.gui.live import Live
+from relgui.gui.widgets.basics import Sheet, column, label, row, tip
 from relgui.gui.widgets.grid import SelectionLink
 from relgui.gui.widgets.table_view import TableView
 
+_MOST_MARKED = 200
+_PAUSE_MS = 150
+SEARCH_TIP = (
+    "Each word must be in the state’s name, or be one of its tags, or up, degraded or down."
+)
 
-class StatesPanel(TableView):
+
+class StatesTable(TableView):
+    """Its rows follow the selection or, where there is no diagram, the chosen states."""
+
     def __init__(self, document: Document, live: Live) -> None:
-        super().__init__("Figures by state")
+        self.job = live.new_job("tables")
+        super().__init__("Figures by state", self.job)
         self._live = live
         self._keys: list[int] = []
+        self._busy = False
         self._link = SelectionLink(self, document, lambda: self._keys)
         self.rows_changed.connect(self._match_rows)
-        live.updated.connect(self._refresh)
+        self.selectionModel().selectionChanged.connect(self._choose)
+        live.chosen.changed.connect(lambda: self._mark_chosen(scroll=True))
         live.freshness_changed.connect(lambda: self.set_out_of_date(live.out_of_date))
 
-    def _refresh(self) -> None:
-        solved, self._keys = self._live.solved, []
-        self.show_table(
-            solved.results.tables[0] if solved and solved.results else None, self._live.digits
-        )
+    def refresh(self, text: str) -> None:
+        solved, chosen, self._keys = self._live.solved, self._live.chosen, []
+        plan = chosen.plan if text.strip() else None
+        finder = partial(chosen.index.matching, plan, text) if plan else None
+        table = solved.results.tables[0] if solved and solved.results else None
+        self.show_table(table, self._live.digits, finder)
 
     def _match_rows(self) -> None:
         ids = self._live.solved.state_ids if self._live.solved else []
         self._keys = [ids[row] for row in self.order] if ids else []
         self._link.to_grid()
+        self._mark_chosen(scroll=False)
+
+    def _choose(self) -> None:
+        if self._live.chosen.plan and not self._busy:
+            self._busy = True
+            self._live.chosen.choose(self.selected_rows())
+            self._busy = False
+
+    def _mark_chosen(self, *, scroll: bool) -> None:
+        chosen, model, order = self._live.chosen, self.model(), self.order
+        if self._busy or chosen.plan is None:
+            return
+        states = chosen.states[:_MOST_MARKED]
+        if isinstance(order, range):
+            rows = [state for state in states if state in order]
+        else:
+            rows = np.flatnonzero(np.isin(order, states)).tolist() if states else []
+        wanted = QItemSelection()
+        for at in rows:
+            wanted.select(model.index(at, 0), model.index(at, model.columnCount() - 1))
+        self._busy = True
+        self.selectionModel().select(wanted, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._busy = False
+        if rows and scroll:
+            self.scrollTo(model.index(rows[0], max(0, self.columnAt(0))))
+
+
+class StatesPanel(Sheet):
+    def __init__(self, document: Document, live: Live) -> None:
+        super().__init__()
+        self._live = live
+        self.table = StatesTable(document, live)
+        self.search = QLineEdit(placeholderText="Search the states", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the states")
+        self.search.setToolTip(tip(SEARCH_TIP))
+        self.count = label(role="faint")
+        self._bar = QWidget()
+        self._bar.setLayout(row(self.search, self.count, margin=3))
+        self._bar.hide()
+        self.setLayout(column(self._bar, self.table, spacing=0))
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._refresh)
+        self.search.textChanged.connect(lambda: self._pause.start())
+        self.table.rows_changed.connect(self._count)
+        self.table.job.busy_changed.connect(self._count)
+        self.table.job.failed.connect(document.message)
+        self.table.job.failed.connect(self._give_up)
+        document.replaced.connect(self.search.clear)
+        live.updated.connect(self._refresh)
+        live.cancelled.connect(lambda: self._give_up() if self.table.job.is_busy else None)
+
+    def _refresh(self) -> None:
+        self._pause.stop()
+        self._bar.setVisible(self._live.chosen.plan is not None)
+        self.table.refresh(self.search.text())
+
+    def _give_up(self) -> None:
+        self.search.clear()
+        self.table.give_up()
+
+    def _count(self) -> None:
+        shown, job = len(self.table.order), self.table.job
+        size = self._live.solved.size if self._live.solved else 0
+        words = f"{size:,} states" if shown == size else f"{shown:,} of {size:,}"
+        self.count.setText(f"{job.progress[0] or 'Sorting'}…" if job.is_slow else words)

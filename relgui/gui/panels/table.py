@@ -9,6 +9,7 @@ from relgui.drawing.geometry import as_pair
 from relgui.gui import item_fields
 from relgui.gui.document import Document
 from relgui.gui.item_fields import Property
+from relgui.gui.large.listing import Listing
 from relgui.gui.live import Live
 from relgui.gui.panels.item_grid import ItemGrid, ItemRows
 from relgui.model.edits import diagram
@@ -109,6 +110,16 @@ class TablePanel(QSplitter):
         live.checked.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)
+        self.listing = Listing(live)
+        self.addWidget(self.listing)
+        self.listing.hide()
+        document.on_any_change(self._choose_grids)
+
+    def _choose_grids(self) -> None:
+        if (is_undrawn := self._document.model.is_undrawn) == self.listing.isHidden():
+            self.listing.setVisible(is_undrawn)
+            self.states.setVisible(not is_undrawn)
+            self.transitions.setVisible(not is_undrawn)
 
     def _add_state(self, cells: Sequence[str]) -> None:
         base = self._document.base

@@ -98,7 +98,9 @@ class StudyEditor(Sheet):
 
     def _offers(self, kind: str) -> Offers:
         plan = self._live.latest.plan if self._live.latest else None
-        return offers(kind, self._document.effective, plan, self.recipe)
+        return offers(
+            kind, self._document.effective, plan, self.recipe, self._live.chosen.names(20)
+        )
 
     def _picked(self, editor: QWidget, text: str) -> None:
         """A parameter that is chosen from the list brings a range that suits it."""

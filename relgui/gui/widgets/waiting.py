@@ -8,20 +8,38 @@ from typing import TypeVar
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
+from relgui.gui.background import OUT_OF_MEMORY
 from relgui.gui.widgets.basics import column, label
-from relgui.solve.progress import CancelledError
+from relgui.model.errors import ModelError
+from relgui.solve.progress import CancelledError, watched_by
 
 _Result = TypeVar("_Result")
 _UNNOTICED_SECONDS = 0.3
 
 
+def show_share(bar: QProgressBar, share: float) -> None:
+    """With none known the bar keeps moving, since one that stood still would look hung."""
+    bar.setMaximum(100 if share else 0)
+    bar.setValue(int(100 * share))
+
+
 def waited_for(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Result:
-    """Cancel raises CancelledError and leaves the work to itself, so it must change nothing."""
+    """Cancel raises CancelledError and does not wait for the work, so it must change nothing."""
     outcome: Future[_Result] = Future()
+    cancelled, done = False, 0.0
+
+    def watch(_stage: str, share: float) -> None:
+        nonlocal done
+        done = share
+        if cancelled:
+            raise CancelledError
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            with watched_by(watch):
+                outcome.set_result(work())
+        except MemoryError:
+            outcome.set_exception(ModelError(OUT_OF_MEMORY))
         except Exception as error:
             outcome.set_exception(error)
 
@@ -37,10 +55,12 @@ def waited_for(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Res
         dialog.setLayout(column(label(words), bar, buttons, margin=14, spacing=10))
         timer = QTimer(dialog, interval=50)
         timer.timeout.connect(lambda: dialog.accept() if outcome.done() else None)
+        timer.timeout.connect(lambda: show_share(bar, done))
         dialog.finished.connect(timer.stop)  # at once, or it could overturn a Cancel
         timer.start()
         finished = dialog.exec()
         dialog.deleteLater()
         if not finished:
+            cancelled = True
             raise CancelledError
     return outcome.result()

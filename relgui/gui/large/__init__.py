@@ -1,0 +1,1 @@
+"""The window's part for a model that is too large to draw."""
