@@ -1,5 +1,6 @@
 """Finds and sorts among millions of names, in steps that can be cancelled."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,9 +15,9 @@ _GAP = "\0"
 _BYTES_COMPARED = 256
 
 
-def _folded(names: Sequence[str], low: int) -> str:
-    """Some of the names as one text, which takes far less room than a text for each."""
-    return _GAP.join([name.replace(_GAP, " ") for name in names[low : low + _AT_ONCE]]).casefold()
+def _folded(names: Sequence[str]) -> str:
+    """As one text, which takes far less room than a text for each."""
+    return _GAP.join([name.replace(_GAP, " ") for name in names]).casefold()
 
 
 class NameIndex:
@@ -26,18 +27,21 @@ class NameIndex:
         self.names = names
         self._parts: list[str] = []
 
-    def _each_part(self) -> Iterator[tuple[int, str]]:
+    def _each_part(self, stage: str) -> Iterator[tuple[int, str]]:
         for at, low in enumerate(range(0, len(self.names), _AT_ONCE)):
-            progress.report("Searching", low / len(self.names))
+            progress.report(stage, low / len(self.names))
             if at == len(self._parts):
-                self._parts.append(_folded(self.names, low))
+                self._parts.append(_folded(self.names[low : low + _AT_ONCE]))
             yield low, self._parts[at]
 
     def _holding(self, word: str) -> Mask:
-        found = np.zeros(len(self.names), bool)
-        for low, part in self._each_part():
-            if word in part:
-                found[low : low + _AT_ONCE] = [word in name for name in part.split(_GAP)]
+        """A number counts only as a whole, so that C1 does not find C12."""
+        found, plain = np.zeros(len(self.names), bool), re.escape(word)
+        before, after = rf"(?<!\d{plain})" * word[0].isdecimal(), r"(?!\d)" * word[-1].isdecimal()
+        search = re.compile(plain + before + after).search
+        for low, part in self._each_part("Searching"):
+            if search(part):
+                found[low : low + _AT_ONCE] = [bool(search(name)) for name in part.split(_GAP)]
         return found
 
     def matching(self, plan: Blueprint, text: str) -> Ints:
@@ -57,16 +61,14 @@ class NameIndex:
             return np.append(first, states[states != first])
         return states
 
-
-def natural_order(names: Sequence[str]) -> Ints:
-    """So that S10 comes after S9: each run of digits is compared by its length first."""
-    keys = [np.zeros(0, "S1")]
-    for low in range(0, len(names), _AT_ONCE):
-        progress.report("Sorting", low / len(names))
-        letters = np.frombuffer(_folded(names, low).encode(errors="replace"), np.uint8)
-        digits = (letters >= ord("0")) & (letters <= ord("9"))
-        edges = np.flatnonzero(np.diff(digits, prepend=False, append=False))
-        lengths = np.minimum(edges[1::2] - edges[::2], ord(" ") - 1)
-        marked = np.insert(letters, edges[::2], lengths).tobytes().split(_GAP.encode())
-        keys.append(np.array([key[:_BYTES_COMPARED] for key in marked], bytes))
-    return np.argsort(np.concatenate(keys), kind="stable")
+    def order(self) -> Ints:
+        """So that S10 comes after S9: each run of digits is compared by its length first."""
+        keys = [np.zeros(0, "S1")]
+        for _, part in self._each_part("Sorting"):
+            letters = np.frombuffer(part.encode(errors="replace"), np.uint8)
+            digits = (letters >= ord("0")) & (letters <= ord("9"))
+            edges = np.flatnonzero(np.diff(digits, prepend=False, append=False))
+            lengths = np.minimum(edges[1::2] - edges[::2], ord(" ") - 1)
+            marked = np.insert(letters, edges[::2], lengths).tobytes().split(_GAP.encode())
+            keys.append(np.array([key[:_BYTES_COMPARED] for key in marked], bytes))
+        return np.argsort(np.concatenate(keys), kind="stable")

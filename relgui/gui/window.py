@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
         canvas, settings = self.canvas, self.settings
         self.commands = commands = Actions(self, canvas)
         self.find_bar = FindBar(self.document, canvas, self.live)
-        self.large = LargeView(canvas, self.live, self.find_bar.open)
+        self.large = LargeView(canvas, self.live, self.find_bar)
         self.files = Files(self, self.document, settings, commands)
         self.recovery: Recovery = Recovery(
             self, self.document, self._recovery_home, lambda: self._new_window().recovery, commands

@@ -17,7 +17,7 @@ from relgui.model.records import Kind
 from relgui.report.numbers import cell_text, percentage, plain
 from relgui.solve.estimates import Estimates
 
-_LETTERS, _MOST_LINES = 24, 6
+_LETTERS, _MOST_LINES = 28, 6
 _LEAST_PITCH, _APART = 62, 7
 _WIDEST_LABEL = 170
 _CENTRE = 0
@@ -127,10 +127,14 @@ def neighbourhood(
     pages: Sequence[int],
     most: int,
 ) -> Picture:
-    sides, drawing = outline.around(state, pages, most), _Drawing(outline, model, figures)
+    """`most` is how many rows fit, if the names are short."""
+    drawing = _Drawing(outline, model, figures)
+    own = drawing.size_of([state])
+    most = max(2, round(most * _LEAST_PITCH / max(_LEAST_PITCH, own.imag + 10)))
+    sides = outline.around(state, pages, most)
     others = [neighbour.state for side in sides for neighbour in side.neighbours]
     pitch = max(_LEAST_PITCH, drawing.size_of(others).imag + 10)
-    rows, own = max(min(side.count, most) for side in sides), drawing.size_of([state])
+    rows = max(min(side.count, most) for side in sides)
     # The state is as tall as its rows, so that every arrow is straight and no two cross.
     drawing.add_state(state, 0j, complex(own.real, max(own.imag, rows * pitch + 8 * (rows > 1))))
     for number, side in enumerate(sides):

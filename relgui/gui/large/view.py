@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSizePolicy, QTabBar
 
+from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.marks import Showing
 from relgui.gui.canvas.view import FOOT, Canvas
 from relgui.gui.large.picture import Picture
@@ -17,8 +18,6 @@ from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from relgui.analysis.outline import Outline
     from relgui.analysis.overview import Overview
 
@@ -66,7 +65,7 @@ class _Painter:
 
 
 class LargeView(Sheet):
-    def __init__(self, canvas: Canvas, live: Live, find: Callable[[], None]) -> None:
+    def __init__(self, canvas: Canvas, live: Live, find_bar: FindBar) -> None:
         super().__init__()
         self.setParent(canvas)
         self.hide()
@@ -86,10 +85,12 @@ class LargeView(Sheet):
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(title), tip(purpose))
         self.back = tool_button("back", "Go back a step (Backspace)", self._go_back, "Back")
-        self.finder = tool_button("search", "Find a state by its name", find, "Find a state")
+        self.finder = tool_button(
+            "search", "Find a state by its name", find_bar.open, "Find a state"
+        )
         self.caption = label(role="faint", wrap=True)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.caption.setContentsMargins(8, 2, 8, 0)
+        self.caption.setContentsMargins(8, 7, 8, 0)
         self.view = PictureView()
         self._column = column(
             row(self.tabs, self.back, STRETCH, self.finder), self.caption, spacing=2
@@ -112,13 +113,17 @@ class LargeView(Sheet):
         canvas.document.replaced.connect(self._start_over)
         canvas.document.on_any_change(self._cover)
         canvas.installEventFilter(self)
+        find_bar.installEventFilter(self)
 
     def leave_room(self, head: int) -> None:
         self._column.setContentsMargins(6, 4 + head, 6, FOOT + 6)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
+        kind, kinds = event.type(), QEvent.Type
+        if kind == kinds.Resize:
             self.setGeometry(self._canvas.rect())
+        elif isinstance(watched, FindBar) and kind in (kinds.ShowToParent, kinds.HideToParent):
+            self.finder.setVisible(watched.isHidden())  # the bar takes the button's place
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

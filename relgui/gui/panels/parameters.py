@@ -30,6 +30,7 @@ from relgui.report.numbers import for_spreadsheet
 from relgui.solve.estimates import Estimate
 
 _EMPTY = "Type a name such as λ in an arrow’s rate, and it appears here, ready for its value."
+_NONE = "This model’s rates are plain numbers, so it has no parameters."
 
 
 class ParametersPanel(Sheet):
@@ -118,7 +119,8 @@ class ParametersPanel(Sheet):
             entry.name_field.setFixedWidth(min(92, max(34, widest + 16)))
             entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
-        self.advice.setText(editing if rows else _EMPTY)
+        empty = _NONE if self._document.model.is_undrawn else _EMPTY
+        self.advice.setText(editing if rows else empty)
         self.advice.setVisible(bool(self.advice.text()))
         restyle(self.advice, "role", "advice" if editing and rows else "faint")
 

@@ -36,6 +36,7 @@ class StatesTable(TableView):
 
     def refresh(self, text: str) -> None:
         solved, chosen, self._keys = self._live.solved, self._live.chosen, []
+        self.sorter.index = chosen.index
         plan = chosen.plan if text.strip() else None
         finder = partial(chosen.index.matching, plan, text) if plan else None
         table = solved.results.tables[0] if solved and solved.results else None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relgui.analysis.findings import Column, Table
-from relgui.analysis.name_search import natural_order
+from relgui.analysis.name_search import NameIndex
 from relgui.formats.tables.csv_text import delimited
 from relgui.model.arrays import Ints
 from relgui.report.numbers import for_spreadsheet, heading
@@ -27,6 +27,7 @@ class Sorter:
 
     def __init__(self) -> None:
         self._last: tuple[object, Ints] | None = None
+        self.index = NameIndex(())  # of names that a search may have made already
 
     def order(
         self, table: Table | None, column: int, falling: bool, finder: Finder | None
@@ -47,7 +48,9 @@ class Sorter:
             if isinstance(cells, Estimates):
                 last = self._last = (cells, np.argsort(cells.values, kind="stable"))
             else:
-                last = self._last = (cells, natural_order(cells))
+                index = self.index
+                index = index if index.names is cells else NameIndex(cells)
+                last = self._last = (cells, index.order())
         return last[1]
 
 

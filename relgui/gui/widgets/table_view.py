@@ -121,7 +121,7 @@ class TableView(Grid):
     def __init__(self, name: str, job: Job | None = None) -> None:
         """With a job, a long table is sorted and searched off the UI thread."""
         super().__init__(name)
-        self._job, self._sorter = job, Sorter()
+        self._job, self.sorter = job, Sorter()
         self._table: Table | None = None  # the newest, which may be waiting for its order
         self._finder: Finder | None = None
         if job:
@@ -149,7 +149,7 @@ class TableView(Grid):
         self._rows.digits, self._table, self._finder = digits, table, finder
         column, direction = self._rows.sorting
         falling = direction == Qt.SortOrder.DescendingOrder
-        work = partial(self._sorter.order, table, column, falling, finder)
+        work = partial(self.sorter.order, table, column, falling, finder)
         if self._job:
             self._job.cancel()
         if self._job and table and table.rows > MOST_ROWS_AT_ONCE and (finder or column >= 0):
