@@ -151,6 +151,10 @@ class Resolvent:
         all its decaying, so a probability that has decayed keeps its digits.
         """
         power, vector = self._reached if self._reached[0] else (1, self._first)
+        last = round(self._rate * time)
+        for done in range(power, last):
+            with progress.as_part("Stepping through time", done / last):
+                power, vector = done + 1, self.step(vector)
         found = self._summed(_Polynomials(vector, probes), power, np.array([time]), wanted)
         found.mean.errors.fill(np.inf)
         return found
