@@ -1,6 +1,7 @@
 """Each side of the comparison with Storm. Each runs in a process of its own."""
 
 import json
+import os
 import resource
 import time
 from collections.abc import Callable, Sequence
@@ -50,9 +51,15 @@ def ours(case: Case) -> Answer:
     return answer
 
 
+def _silence() -> None:
+    """Storm writes its warnings among the table's rows."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
 def storms(case: Case) -> Answer:
     import stormpy
 
+    _silence()
     down = f'!"{case.down[4:]}"' if case.down.startswith("not ") else f'"{case.down}"'
     properties = {
         LONG_RUN: f"S=? [{down}]",
@@ -72,7 +79,7 @@ def storms(case: Case) -> Answer:
                 models.append(stormpy.build_model(program))
             return models[0].nr_transitions, 0
         found = stormpy.model_checking(models[0], stormpy.parse_property(properties[question]))
-        return found[models[0].initial_states[0]], 0
+        return float(found[models[0].initial_states[0]]), 0
 
     return answer
 
@@ -80,6 +87,7 @@ def storms(case: Case) -> Answer:
 def export_cluster(size: int, path: Path) -> None:
     import stormpy
 
+    _silence()
     source = str(OUTSIDE / "prism-language" / "cluster.sm")
     program = stormpy.parse_prism_program(source, prism_compatibility=True)
     model = stormpy.build_model(stormpy.instantiate_constants(program, f"N={size}")[0])
