@@ -2,15 +2,20 @@
 
 import json
 import re
-from functools import partial
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import msgspec
 
 from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.solve import progress
 
 _Shape = TypeVar("_Shape")
 
+_AT_ONCE = 5_000
+_HALF_CHARACTER = re.compile(r"\\u[dD][89a-fA-F]")
 _SYNTAX = {
     "Expecting ',' delimiter": "a comma or a closing bracket is missing",
     "Expecting ':' delimiter": "a colon is missing",
@@ -36,13 +41,15 @@ def parse_json(text: str) -> object:
     if not text.strip():
         raise ModelError("It is empty.")
     try:
+        text.encode()
         parsed = json.loads(
             text,
             object_pairs_hook=_without_repeats,
             parse_float=_exactly,
             parse_constant=partial(_refuse, text),
         )
-        json.dumps(parsed, ensure_ascii=False).encode()
+        if _HALF_CHARACTER.search(text):
+            json.dumps(parsed, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         reason = next((ours for key, ours in _SYNTAX.items() if key in error.msg), error.msg)
         if error.pos >= len(text.rstrip()):
@@ -60,14 +67,14 @@ def parse_json(text: str) -> object:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    group: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in group:
-            raise ModelError(f"The key {quoted(key)} appears twice in one group.")
-        group[key] = value
+    group = dict(pairs)
+    if len(group) < len(pairs):
+        key = next(key for key, count in Counter(key for key, _ in pairs).items() if count > 1)
+        raise ModelError(f"The key {quoted(key)} appears twice in one group.")
     return group
 
 
+@lru_cache(maxsize=4096)
 def _exactly(text: str) -> float | str:
     """A number that a float would change stays text, for the exact arithmetic of expressions."""
     digits, _, exponent = text.lower().partition("e")
@@ -91,6 +98,19 @@ def shaped(value: object, shape: type[_Shape], place: str) -> _Shape:
         key = path.strip(".`").replace("[...]", "")
         where = f"{place}, {quoted(key)}" if key else place
         raise ModelError(f"{where}: {_in_plain_words(reason, shape)}") from None
+
+
+def each_shaped(
+    values: Sequence[object], shape: type[_Shape], place: Callable[[int], str]
+) -> Iterator[_Shape]:
+    """The same for a long list. `place` is given a position, and only when there is a fault."""
+    for first in range(0, len(values), _AT_ONCE):
+        progress.report("Reading", first / len(values))
+        some = values[first : first + _AT_ONCE]
+        try:
+            yield from msgspec.convert(some, list[shape])  # type: ignore[valid-type]
+        except msgspec.ValidationError:
+            yield from (shaped(value, shape, place(at)) for at, value in enumerate(some, first))
 
 
 def _in_plain_words(reason: str, shape: type) -> str:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from relgui.formats.files import read_text, write_whole
 from relgui.model import limits
-from relgui.model.bulk import packed_if_large
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
@@ -15,7 +14,7 @@ def load(path: Path) -> Model:
     from relgui.formats.native_reader import loads
 
     try:
-        return packed_if_large(loads(read_text(path)))
+        return loads(read_text(path), packing=True)
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
 

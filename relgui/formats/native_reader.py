@@ -1,13 +1,14 @@
 """Reads a .relgui file. Expressions are not checked here: a half-drawn model must open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from relgui.analysis.studies.catalogue import read_study
 from relgui.formats import schema
-from relgui.formats.json_input import parse_json, shaped
-from relgui.model import units
+from relgui.formats.json_input import each_shaped, parse_json, shaped
+from relgui.formats.native_arrays import PlainArrows
+from relgui.model import limits, units
 from relgui.model.edits.diagram import check_size, checked_state_name, unused_name
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.names import checked_name
@@ -28,7 +29,8 @@ from relgui.model.records import (
 from relgui.templates.catalogue import read_recipe
 
 
-def loads(text: str) -> Model:
+def loads(text: str, *, packing: bool = False) -> Model:
+    """With `packing`, a model that is too large to draw is read straight into arrays."""
     if not text.lstrip().startswith("{") and text.strip():
         raise ModelError("It is not a relgui model, which begins with {.")
     file = shaped(_of_this_version(parse_json(text)), schema.ModelFile, "At the top level")
@@ -44,7 +46,7 @@ def loads(text: str) -> Model:
     if file.template is not None and file.inspections:
         raise ModelError('"inspections" name drawn states, and a "template" has none.')
     schedules = _schedules(file)
-    return Model(
+    model = Model(
         title=file.title,
         notes=file.notes,
         time_unit=checked_time_unit(file.time_unit),
@@ -67,8 +69,10 @@ def loads(text: str) -> Model:
         ),
         repairs=file.repairs,
         layout=Layout(file.positions, curves),
-        items=dict(enumerate(_items(file, schedules), start=1)),
     )
+    arrows = len(file.transitions) + sum(len(schedule.moves) for schedule in schedules)
+    is_large = len(file.states) > limits.DRAWN_STATES or arrows > limits.DRAWN_TRANSITIONS
+    return _with_items(model, file, schedules, PlainArrows() if packing and is_large else None)
 
 
 def _of_this_version(parsed: object) -> dict[str, Any]:
@@ -166,14 +170,17 @@ def _correlation(value: object, place: str, parameters: Mapping[str, Parameter])
     return Correlation((names[0], names[1]), _text(entry.rank))
 
 
-def _items(file: schema.ModelFile, schedules: Sequence[schema.InspectionEntry]) -> list[Item]:
-    items: list[Item] = []
+def _with_items(
+    model: Model,
+    file: schema.ModelFile,
+    schedules: Sequence[schema.InspectionEntry],
+    plain: PlainArrows | None,
+) -> Model:
     ids: dict[str, int] = {}
-    for number, value in enumerate(file.states, start=1):
-        items.append(state := _state(value, f"State {number}", ids))
-        ids[state.name] = number
-    for number, value in enumerate(file.transitions, start=1):
-        items.append(_transition(value, f"Transition {number}", ids))
+    items: list[Item] = [*_states(file.states, ids)]
+    entries = each_shaped(file.transitions, schema.TransitionEntry, _transition_place)
+    for at, entry in enumerate(entries) if plain is None else plain.sifted(entries, ids):
+        items.append(_transition(entry, _transition_place(at), ids))
     for schedule in schedules:
         for number, value in enumerate(schedule.moves, start=1):
             place = f"Inspection {quoted(str(schedule.name))}, move {number}"
@@ -183,23 +190,34 @@ def _items(file: schema.ModelFile, schedules: Sequence[schema.InspectionEntry]) 
     for number, value in enumerate(file.annotations, start=1):
         note = shaped(value, schema.AnnotationEntry, f"Annotation {number}")
         items.append(Annotation(note.text, note.position))
-    return items
+    model = replace(model, items=dict(enumerate(items, start=1)))
+    return model if plain is None else plain.packed_with(model)
 
 
-def _state(value: object, place: str, ids: Mapping[str, int]) -> State:
-    if isinstance(value, dict) and isinstance(value.get("name"), str):
-        place += f" ({quoted(value['name'])})"
-    entry = shaped(value, schema.StateEntry, place)
-    try:
-        name, kind = checked_state_name(str(entry.name), ids), checked_kind(entry.kind)
-    except ModelError as error:
-        raise ModelError(f"{place}: {error}") from None
-    initial, rewards = _text(entry.initial), _texts(entry.rewards)
-    return State(name, kind, initial, entry.position, entry.level, entry.tags, rewards, entry.note)
+def _states(values: Sequence[object], ids: dict[str, int]) -> Iterator[State]:
+    """Fills `ids` in as it goes."""
+
+    def place(at: int) -> str:
+        name = value.get("name") if isinstance(value := values[at], dict) else None
+        return f"State {at + 1}" + (f" ({quoted(name)})" if isinstance(name, str) else "")
+
+    for at, entry in enumerate(each_shaped(values, schema.StateEntry, place)):
+        try:
+            name, kind = checked_state_name(str(entry.name), ids), checked_kind(entry.kind)
+        except ModelError as error:
+            raise ModelError(f"{place(at)}: {error}") from None
+        ids[name] = at + 1
+        initial, rewards = _text(entry.initial), _texts(entry.rewards)
+        yield State(
+            name, kind, initial, entry.position, entry.level, entry.tags, rewards, entry.note
+        )
 
 
-def _transition(value: object, place: str, ids: Mapping[str, int]) -> Transition:
-    entry = shaped(value, schema.TransitionEntry, place)
+def _transition_place(at: int) -> str:
+    return f"Transition {at + 1}"
+
+
+def _transition(entry: schema.TransitionEntry, place: str, ids: Mapping[str, int]) -> Transition:
     if (entry.rate is None) == (entry.duration is None):
         reason = (
             "the key “rate” is missing"
@@ -212,7 +230,7 @@ def _transition(value: object, place: str, ids: Mapping[str, int]) -> Transition
 
 
 def _arrow(entry: schema.ArrowEntry, text: str, place: str, ids: Mapping[str, int]) -> Transition:
-    ends = [tidy_name(name) for name in (entry.source, entry.target)]
+    ends = [str(end) if end in ids else tidy_name(end) for end in (entry.source, entry.target)]
     for name in ends:
         if name not in ids:
             raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")

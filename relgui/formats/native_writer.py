@@ -2,17 +2,37 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from relgui.formats import schema
-from relgui.model.bulk import unpacked
+from relgui.model.arrays import Ints, Mask
+from relgui.model.bulk import Bulk
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Parameter, Point, State, Transition
+from relgui.solve import progress
+
+_line = json.JSONEncoder(ensure_ascii=False).encode
+_REPORT_EVERY = 20_000
+
+
+class _Lines(list[str]):
+    """Entries that are written already."""
 
 
 def dumps(model: Model) -> str:
-    model = unpacked(model)
+    if bulk := model.bulk:
+        names = dict(enumerate(bulk.plan.names, start=1))
+        states, transitions = _bulk_lines(bulk, names)
+        moves = [bulk.transition(at) for at in sorted(bulk.plan.moves)]
+    else:
+        names = {key: state.name for key, state in model.states.items()}
+        states = _Lines(_line(_state(state)) for state in model.states.values())
+        arrows = model.transitions.values()
+        transitions = _Lines(_line(_transition(names, a)) for a in arrows if not a.inspection)
+        moves = [arrow for arrow in arrows if arrow.inspection]
     content = {
         "format": schema.FORMAT,
         "version": schema.VERSION,
@@ -21,13 +41,9 @@ def dumps(model: Model) -> str:
         **_given(
             mission_time=model.mission_time,
             parameters={name: _parameter(entry) for name, entry in model.parameters.items()},
-            states=[_state(state) for state in model.states.values()],
-            transitions=[
-                _transition(model, arrow)
-                for arrow in model.transitions.values()
-                if not arrow.inspection
-            ],
-            inspections=[_inspection(model, schedule) for schedule in model.inspections],
+            states=states,
+            transitions=transitions,
+            inspections=[_inspection(schedule, moves, names) for schedule in model.inspections],
             phases=[
                 {"name": phase.name, "duration": phase.duration, "set": phase.values}
                 for phase in model.phases
@@ -57,8 +73,48 @@ def dumps(model: Model) -> str:
     return "{\n" + ",\n".join(sections) + "\n}\n"
 
 
-def _line(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
+    """Many states, and many arrows, differ only in names. The rest is written once for them all."""
+    plan, quoted = bulk.plan, [_line(name) for name in names.values()]
+
+    def state_ending(at: int) -> str:
+        return _line(_state(bulk.state(at))).removeprefix(f'{{"name": {quoted[at]}')
+
+    def arrow_ending(at: int) -> str:
+        return ", " + _line(_beyond_ends(bulk.transition(at)))[1:]
+
+    columns: list[Ints | Mask]
+    columns = [plan.down, plan.degraded, plan.levels, plan.start.index, *plan.tags.values()]
+    columns += [amounts.index for amounts in plan.state_rewards.values()]
+    endings = _shared(state_ending, columns, [at for at in bulk.looks if at < plan.size])
+    states = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
+
+    columns = [amounts.index for amounts in (plan.rates, *plan.jump_rewards.values())]
+    shaped = [at - plan.size for at in bulk.looks if at >= plan.size]
+    endings = _shared(arrow_ending, columns, [*shaped, *plan.durations, *plan.moves])
+    arrows = zip(plan.sources.tolist(), plan.targets.tolist(), endings, strict=True)
+    return states, _Lines(
+        f'{{"from": {quoted[source]}, "to": {quoted[target]}{rest}'
+        for at, (source, target, rest) in enumerate(arrows)
+        if at not in plan.moves
+    )
+
+
+def _shared(
+    write: Callable[[int], str], columns: Sequence[Ints | Mask], apart: Sequence[int]
+) -> list[str]:
+    """The text of each row. Rows that agree in every column share one, but for those apart."""
+    groups = np.zeros(len(columns[0]), np.intp)
+    groups[list(apart)] = np.arange(1, len(apart) + 1)
+    for column in columns:
+        keys = groups * (int(column.max(initial=0)) + 1) + column
+        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+    texts = []
+    for number, at in enumerate(firsts.tolist()):
+        if number % _REPORT_EVERY == 0:
+            progress.report("Writing", number / len(firsts))
+        texts.append(write(at))
+    return [texts[group] for group in groups.tolist()]
 
 
 def _entry(value: object, indent: str) -> str:
@@ -76,11 +132,13 @@ def _section(value: object, indent: str = "  ") -> str:
 
     if isinstance(value, Mapping):
         lines, brackets = [f"{_line(key)}: {inner(entry)}" for key, entry in value.items()], "{}"
+    elif isinstance(value, _Lines):
+        lines, brackets = value, "[]"
     elif isinstance(value, list):
         lines, brackets = [_entry(entry, indent + "  ") for entry in value], "[]"
     else:
         return _line(value)
-    body = ",\n".join(f"{indent}  {line}" for line in lines)
+    body = f"{indent}  " * bool(lines) + f",\n{indent}  ".join(lines)
     return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
 
 
@@ -122,10 +180,12 @@ def _state(state: State) -> dict[str, Any]:
     )
 
 
-def _transition(model: Model, arrow: Transition) -> dict[str, Any]:
+def _transition(names: Mapping[int, str], arrow: Transition) -> dict[str, Any]:
+    return {"from": names[arrow.source], "to": names[arrow.target], **_beyond_ends(arrow)}
+
+
+def _beyond_ends(arrow: Transition) -> dict[str, Any]:
     return {
-        "from": model.states[arrow.source].name,
-        "to": model.states[arrow.target].name,
         **(
             _given(probability=arrow.rate)
             if arrow.inspection
@@ -136,13 +196,14 @@ def _transition(model: Model, arrow: Transition) -> dict[str, Any]:
     }
 
 
-def _inspection(model: Model, schedule: Inspection) -> dict[str, Any]:
-    arrows = [arrow for arrow in model.transitions.values() if arrow.inspection == schedule.name]
+def _inspection(
+    schedule: Inspection, moves: Sequence[Transition], names: Mapping[int, str]
+) -> dict[str, Any]:
     return {
         "name": schedule.name,
         "every": schedule.every,
         **_given(first=schedule.first),
-        "moves": [_transition(model, arrow) for arrow in arrows],
+        "moves": [_transition(names, move) for move in moves if move.inspection == schedule.name],
     }
 
 

@@ -28,23 +28,26 @@ class Bulk:
 
     def records(self) -> Iterator[State | Transition]:
         """The states and then the transitions, where the states are to have the ids 1, 2, …"""
+        yield from map(self.state, range(self.plan.size))
+        yield from map(self.transition, range(len(self.plan.sources)))
+
+    def state(self, at: int) -> State:
         plan = self.plan
-        tags = {tag: members.tolist() for tag, members in plan.tags.items()}
-        for at, (name, level) in enumerate(zip(plan.names, plan.levels.tolist(), strict=True)):
-            yield State(
-                name,
-                plan.kind(at),
-                plan.start[at] * (plan.start[at] != "0"),
-                level=level or None,
-                tags=tuple(tag for tag, members in tags.items() if members[at]),
-                rewards=earned_by(plan.state_rewards, at),
-                **self.looks.get(at, {}),
-            )
-        ends = zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
-        for at, (source, target) in enumerate(ends):
-            arrow = plan.transition(at, source + 1, target + 1)
-            looks = self.looks.get(plan.size + at)
-            yield replace(arrow, **looks) if looks else arrow
+        return State(
+            plan.names[at],
+            plan.kind(at),
+            plan.start[at] * (plan.start[at] != "0"),
+            level=int(plan.levels[at]) or None,
+            tags=tuple(tag for tag, members in plan.tags.items() if members[at]),
+            rewards=earned_by(plan.state_rewards, at),
+            **self.looks.get(at, {}),
+        )
+
+    def transition(self, at: int) -> Transition:
+        plan = self.plan
+        arrow = plan.transition(at, int(plan.sources[at]) + 1, int(plan.targets[at]) + 1)
+        looks = self.looks.get(plan.size + at)
+        return replace(arrow, **looks) if looks else arrow
 
     def expressions(self) -> Iterator[str]:
         plan = self.plan

@@ -1,6 +1,7 @@
 import json
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,7 @@ from relgui.formats import native
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model import limits
+from relgui.model.bulk import unpacked
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from tests.compare import assert_agrees
@@ -137,3 +139,53 @@ def test_the_frozen_generated_sample_opens_whole():
     assert shown.states[shown.state_ids["Pump failed"]].position == (240, -160)
     assert [arrow.bend for arrow in shown.transitions.values() if arrow.bend] == [60]
     assert all(run_study(model, study).tables for study in model.studies)
+
+
+_LOOKS = st.sampled_from(
+    [{}, {}, {"rewards": {"cost": 2}}, {"rewards": {"fee": "c"}}, {"bend": 9}, {"label": [0.5, 3]}]
+)
+_TIMES = st.sampled_from([{"rate": "λ"}, {"rate": " μ"}, {"rate": 1e-3}, {"duration": "fixed(2)"}])
+_ENDS = st.sampled_from(["a", " a", 'b "c"', 7, "7"])
+_ARROW_ENDS = st.fixed_dictionaries({"from": _ENDS, "to": _ENDS})
+
+
+@given(
+    arrows=st.lists(st.tuples(_ARROW_ENDS, _TIMES, _LOOKS), max_size=6),
+    moves=st.lists(st.tuples(_ARROW_ENDS, _LOOKS), max_size=2),
+)
+def test_arrays_hold_what_records_would(arrows, moves):
+    content = {
+        "format": "relgui",
+        "version": 1,
+        "states": [
+            {"name": "a", "initial": 1, "tags": ["x"], "position": [1, 2.5]},
+            {"name": 'b "c"', "kind": "down", "rewards": {"cost": "2*c"}, "note": "é"},
+            {"name": 7, "kind": "degraded", "level": 2},
+            {"name": "like 7", "kind": "degraded", "level": 2},
+        ],
+        "transitions": [ends | time | looks for ends, time, looks in arrows],
+        "inspections": [{"every": 5, "moves": [ends | looks for ends, looks in moves]}],
+        "annotations": [{"text": "A note", "position": [0, 0]}],
+    }
+    records = loads(text := json.dumps(content))
+    with patch.object(limits, "DRAWN_STATES", 3):
+        arrays = loads(text, packing=True)
+    assert not arrays.states
+    assert unpacked(arrays) == records
+    assert dumps(arrays) == dumps(records)
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ({"from": 1, "to": "x", "rate": 1}, "Transition 6001: there is no state “x”"),
+        ({"from": 1, "to": 2}, "Transition 6001: the key “rate” is missing"),
+        ({"from": 1, "to": 2, "rte": 1}, "Transition 6001: “rte” is not a known key"),
+    ],
+)
+def test_a_fault_far_into_a_large_file_is_placed(last, message):
+    states = [{"name": number} for number in range(6001)]
+    arrows = [{"from": number, "to": number + 1, "rate": 1} for number in range(6000)]
+    content = {"format": "relgui", "version": 1, "states": states, "transitions": [*arrows, last]}
+    with pytest.raises(ModelError, match=message):
+        loads(json.dumps(content), packing=True)
