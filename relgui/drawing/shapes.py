@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from relgui.drawing.geometry import Box, Curve, left_of, unit
 from relgui.drawing.typeset import Runs
+from relgui.model.patch import changed
 from relgui.model.records import Annotation, Kind, State
 
 LINE_HEIGHT = 17.0
@@ -139,26 +140,31 @@ class Sketch:
     def size(self) -> int:
         return sum(map(len, self.layers))
 
-    def _each(self, choose: Callable[[Any], Any]) -> Sketch:
-        return Sketch(*map(choose, self.layers))
-
     def within(self, region: Box) -> Sketch:
-        return self._each(lambda layer: touching(layer, region))
+        return Sketch(
+            touching(self.states, region),
+            touching(self.arrows, region),
+            touching(self.starts, region),
+            touching(self.notes, region),
+        )
 
     def without(self, keys: Collection[int]) -> Sketch:
         if not keys:
             return self
-        return self._each(lambda layer: {key: s for key, s in layer.items() if key not in keys})
+        layers: list[dict[int, Any]] = [dict(layer) for layer in self.layers]
+        for layer in layers:
+            for key in keys:
+                layer.pop(key, None)
+        return Sketch(*layers)
 
     def differences(self, other: Sketch) -> list[tuple[int, Shape]]:
         """The shapes of each that the other lacks."""
         return [
             (key, shape)
             for ours, theirs in zip(self.layers, other.layers, strict=True)
-            if ours is not theirs and ours != theirs
-            for one, another in ((ours, theirs), (theirs, ours))
-            for key, shape in one.items()
-            if (twin := another.get(key)) is not shape and twin != shape
+            for key in changed(ours, theirs)
+            for shape in (ours.get(key), theirs.get(key))
+            if shape
         ]
 
     @cached_property

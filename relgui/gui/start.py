@@ -116,18 +116,8 @@ def _end_at_once(status: int) -> None:
 
 
 def prepare_threads(application: "QObject") -> None:
-    from PySide6.QtCore import QTimer
+    from relgui.gui import garbage
 
-    # A garbage collection that started on a worker's thread could destroy Qt objects there.
-    gc.disable()
+    garbage.collect_on_this_thread(application)
     # Painting gives the interpreter up at each call into Qt, and must get it back soon.
     sys.setswitchinterval(0.0005)
-    collector = QTimer(application, interval=1000)
-    collector.timeout.connect(_collect_garbage)
-    collector.start()
-
-
-def _collect_garbage() -> None:
-    counts, thresholds = gc.get_count(), gc.get_threshold()
-    if counts[0] > thresholds[0]:
-        gc.collect(2 if counts[2] > thresholds[2] else 1 if counts[1] > thresholds[1] else 0)

@@ -145,8 +145,14 @@ class Model:
             else:
                 items[key] = item
         if any(key not in self.items for key in changes):
-            items = dict(sorted(items.items()))
-        return replace(self, items=items)
+            return replace(self, items=dict(sorted(items.items())))
+        edited = replace(self, items=items)
+        if all(type(item) is type(self.items[key]) for key, item in changes.items()):
+            # A drag makes a model for each frame, which need not sort its items out again.
+            for name in vars(self).keys() & {"states", "transitions", "annotations"}:
+                own = vars(self)[name]
+                vars(edited)[name] = own | {key: changes[key] for key in changes if key in own}
+        return edited
 
     def with_values(self, values: Mapping[str, str]) -> Model:
         """The model with other values for some of its parameters."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 from relgui.model.model import Model
@@ -22,12 +24,9 @@ class Patch:
 
     @classmethod
     def between(cls, old: Model, new: Model) -> Patch:
-        items: dict[int, tuple[Item | None, Item | None]] = {}
-        if old.items is not new.items:
-            for key in old.items.keys() | new.items.keys():
-                before, after = old.items.get(key), new.items.get(key)
-                if before is not after and before != after:
-                    items[key] = (before, after)
+        items = {
+            key: (old.items.get(key), new.items.get(key)) for key in changed(old.items, new.items)
+        }
         pairs = {name: (getattr(old, name), getattr(new, name)) for name in _SETTINGS}
         return cls(items, {name: pair for name, pair in pairs.items() if _differ(*pair)})
 
@@ -36,7 +35,8 @@ class Patch:
 
     def applied_to(self, model: Model) -> Model:
         model = model.with_items({key: after for key, (_, after) in self.items.items()})
-        return replace(model, **{name: after for name, (_, after) in self.settings.items()})
+        settings = {name: after for name, (_, after) in self.settings.items()}
+        return replace(model, **settings) if settings else model
 
     def reversed(self) -> Patch:
         return Patch(
@@ -52,6 +52,14 @@ class Patch:
     @property
     def changes_results(self) -> bool:
         return bool(self.settings.keys() - _WITHOUT_EFFECT) or self.changes_structure
+
+
+def changed(old: Mapping[int, object], new: Mapping[int, object]) -> list[int]:
+    """The keys whose values differ. It is quick where most are the very same objects."""
+    if old is new:
+        return []
+    others = compress(old, map(is_not, old.values(), map(new.get, old)))
+    return [*(key for key in others if old[key] != new.get(key)), *new.keys() - old.keys()]
 
 
 def _differ(before: object, after: object) -> bool:

@@ -13,21 +13,25 @@ from relgui.gui.canvas.camera import Camera
 from relgui.gui.canvas.marks import Frame
 from relgui.gui.theme import colours
 
+_LEAST_PITCH = 19
+
 
 @lru_cache(maxsize=2)
-def _dots(pitch: float, width: int, height: int) -> QPolygonF:
-    columns, rows = int(width / pitch) + 2, int(height / pitch) + 2
-    return QPolygonF([QPointF(x * pitch, y * pitch) for x in range(columns) for y in range(rows)])
+def _dots(columns: int, rows: int) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x in range(columns) for y in range(rows)])
 
 
 def paint_grid(painter: QPainter, camera: Camera, view: QRect) -> None:
     pitch = GRID * camera.zoom
-    while pitch < 19:
+    while pitch < _LEAST_PITCH:
         pitch *= 2
     painter.save()
     painter.translate(camera.origin.real % pitch - pitch, camera.origin.imag % pitch - pitch)
-    painter.setPen(QPen(QColor(colours().rule), 1))
-    painter.drawPoints(_dots(pitch, view.width(), view.height()))
+    painter.scale(pitch, pitch)
+    pen = QPen(QColor(colours().rule), painter.device().devicePixelRatioF())
+    pen.setCosmetic(True)
+    painter.setPen(pen)
+    painter.drawPoints(_dots(view.width() // _LEAST_PITCH + 3, view.height() // _LEAST_PITCH + 3))
     painter.restore()
 
 

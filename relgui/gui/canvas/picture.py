@@ -67,7 +67,8 @@ class Picture:
         self._image.setDevicePixelRatio(view.ratio)
         self._image.fill(Qt.GlobalColor.transparent)
         visible = sketch.within(view.region_of(view.whole))
-        self.is_quick = view.is_quick(visible.size)
+        # A small diagram is never shown stretched.
+        self.is_quick = view.is_quick(min(sketch.size, 3 * visible.size))
         self.is_done = False
         self._steps = _painted(self._image, painting, visible, view, look, None)
 

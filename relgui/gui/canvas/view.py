@@ -20,6 +20,7 @@ from relgui.drawing.geometry import Box, snapped
 from relgui.drawing.paint.diagram import FADED, Emphasis, point, rectangle
 from relgui.drawing.picking import Hit, Part, pick
 from relgui.drawing.shapes import Sketch
+from relgui.gui import garbage
 from relgui.gui.canvas import overlays
 from relgui.gui.canvas.camera import Camera, fitted
 from relgui.gui.canvas.editing import Editing
@@ -106,6 +107,7 @@ class Canvas(QWidget):
         return snapped(place) if self.snaps else complex(round(place.real), round(place.imag))
 
     def set_camera(self, camera: Camera) -> None:
+        garbage.put_off()
         self.camera, self._stays_fitted = camera, False
         self.editing.place()
         self.camera_changed.emit()
@@ -240,6 +242,7 @@ class Canvas(QWidget):
             self._dragging = True
             self.update()
         if self._dragging:
+            garbage.put_off()
             gesture.move(self.pointer, event.modifiers())
             if gesture.paints:
                 self.update()
