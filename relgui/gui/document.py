@@ -87,6 +87,8 @@ class Document(QObject):
         self.undo_stack.clear()
         if unsaved:
             self.undo_stack.resetClean()
+        else:
+            self.undo_stack.setClean()  # clearing does not, if the stack is empty
         self.path, self.scenario, self._last_step, self._effective = path, None, None, None
         self.stored, self.checksum, self._draft = model, checksum, None
         self.model = self.base = self._generator.shown(model)

@@ -135,3 +135,9 @@ def test_a_long_file_opens(blank, tmp_path):
     (tmp_path / "a.relgui").write_text(dumps(pumps()) + " " * 2_000_000, "utf-8")
     drop(blank, tmp_path / "a.relgui")
     assert blank.mttf == "51 500 h"
+
+
+def test_a_new_model_is_unmodified_after_an_unsaved_one(blank):
+    blank.document.reset(pumps(), unsaved=True)
+    blank.document.reset(pumps())
+    assert not blank.window.isWindowModified()
