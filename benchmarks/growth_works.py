@@ -8,6 +8,7 @@ import gc
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from math import isqrt
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice, open_window, wait_for
+from relgui.analysis.checks import checks
 from relgui.analysis.compile import compiled
 from relgui.analysis.solution import solve_chain
 from relgui.formats import native
@@ -107,6 +109,7 @@ def _opening(size: int, folder: Path) -> Run:
 
 @cache
 def _window(folder: Path) -> MainWindow:
+    checks(_components(10))  # loads what checks a large model
     window = open_window(str(folder))
     window.activateWindow()
     QTest.qWaitForWindowActive(window)
@@ -128,8 +131,10 @@ def _blank_window(folder: Path) -> MainWindow:
 
 
 def _drawn(size: int) -> Model:
-    model = lattice(rows := {20: 4, 500: 20, 5000: 50}[size], size // rows)
-    return replace(model, parameters={**model.parameters, "λ": Parameter()})
+    rows = max(rows for rows in range(1, isqrt(size) + 1) if size % rows == 0)
+    model = lattice(rows, size // rows)
+    named = {key: replace(state, name=f"S{key}") for key, state in model.states.items()}
+    return replace(model.with_items(named), parameters={**model.parameters, "λ": Parameter()})
 
 
 def _press(window: MainWindow, keys: QKeySequence.StandardKey) -> tuple[int, int]:
@@ -149,8 +154,11 @@ def _opening_drawn(size: int, folder: Path) -> Run:
 
 
 def _pasting(size: int, folder: Path) -> Run:
-    window = _blank_window(folder)
-    QApplication.clipboard().setText(dumps(_drawn(size)))
+    """Half of the states, beside a half that has the same names."""
+    window, half = _blank_window(folder), _drawn(size // 2)
+    window.document.reset(half)
+    QApplication.clipboard().setText(dumps(half))
+    _at_rest(window)
     return lambda: _press(window, QKeySequence.StandardKey.Paste)
 
 
@@ -192,7 +200,7 @@ WORKS = {
     "save": Work("Saving a file that lists its states", _saving, 600, (15_000, 150_000)),
     "open": Work("Opening it", _opening, 600, (15_000, 150_000)),
     "show": Work("Opening a diagram in the window", _opening_drawn, 20, (500, 5000)),
-    "paste": Work("Pasting a diagram", _pasting, 20, (500, 5000)),
+    "paste": Work("Pasting half of a diagram", _pasting, 20, (500, 5000)),
     "undo": Work("Undoing its deletion", _undoing, 20, (500, 5000)),
     "table": Work("Pasting a table, through its preview", _pasting_table, 20, (500, 5000)),
 }

@@ -40,13 +40,23 @@ class Box:
 
     @classmethod
     def around(cls, points: Iterable[complex]) -> Box:
-        xs, ys = zip(*map(as_pair, points), strict=True)
-        low, high = complex(min(xs), min(ys)), complex(max(xs), max(ys))
-        return cls((low + high) / 2, (high - low).real, (high - low).imag)
+        listed = list(points)
+        xs, ys = [point.real for point in listed], [point.imag for point in listed]
+        return cls._between(min(xs), min(ys), max(xs), max(ys))
 
     @classmethod
     def union(cls, boxes: Iterable[Box]) -> Box:
-        return cls.around(corner for box in boxes for corner in box.corners)
+        listed = list(boxes)
+        return cls._between(
+            min(box.centre.real - box.width / 2 for box in listed),
+            min(box.centre.imag - box.height / 2 for box in listed),
+            max(box.centre.real + box.width / 2 for box in listed),
+            max(box.centre.imag + box.height / 2 for box in listed),
+        )
+
+    @classmethod
+    def _between(cls, left: float, top: float, right: float, bottom: float) -> Box:
+        return cls(complex(left + right, top + bottom) / 2, right - left, bottom - top)
 
     @property
     def corners(self) -> tuple[complex, complex]:

@@ -7,6 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
+from relgui.model.arrays import Mask
+
 _MOST_LINKS_POLISHED = 200
 
 
@@ -26,7 +28,10 @@ def untangled(layers: Sequence[Sequence[int]], links: Iterable[tuple[int, int]])
         return order
 
     ends = np.array(pairs).reshape(-1, 2)
-    best, fewest = [list(layer) for layer in order], _cost(order, ends)
+    best, fewest = (
+        [list(layer) for layer in order],
+        _cost(_places(order, ends), np.arange(len(ends))),
+    )
     random = Random(0)
     for _ in range(6):
         _sweep(order, before, after)
@@ -53,27 +58,39 @@ def _sweep(
             heights |= _heights([layer])
 
 
-def _cost(order: Sequence[Sequence[int]], ends: np.ndarray) -> float:
-    """The crossings of straight links, and a little for their slant."""
+def _places(order: Sequence[Sequence[int]], ends: np.ndarray) -> np.ndarray:
+    """Where both ends of each link are."""
     heights = _heights(order)
     places = {node: complex(x, heights[node]) for x, layer in enumerate(order) for node in layer}
-    start, end = (np.array([places[node] for node in side], complex) for side in ends.T.tolist())
-    along = (end - start).conj()[:, None]
-    straddles = (along * (start - start[:, None])).imag * (along * (end - start[:, None])).imag < 0
-    return float((straddles & straddles.T).sum() / 2 + 0.01 * ((end - start).imag ** 2).sum())
+    return np.array([places[node] for node in ends.ravel().tolist()], complex).reshape(-1, 2)
+
+
+def _cost(places: np.ndarray, some: np.ndarray) -> float:
+    """The crossings of straight links, and a little for their slant, as far as some take part."""
+
+    def straddles(start: np.ndarray, end: np.ndarray, one: np.ndarray, other: np.ndarray) -> Mask:
+        along = (end - start).conj()
+        return np.asarray((along * (one - start)).imag * (along * (other - start)).imag < 0)
+
+    own, every = places[some].T[..., None], places.T
+    crossings = straddles(*own, *every) & straddles(*every, *own)
+    slant = ((own[1] - own[0]).imag ** 2).sum()
+    return float(
+        np.count_nonzero(crossings) - np.count_nonzero(crossings[:, some]) / 2 + 0.01 * slant
+    )
 
 
 def _swap_neighbours(order: list[list[int]], ends: np.ndarray) -> float:
-    cost = _cost(order, ends)
+    places = _places(order, ends)
     for _ in range(4):
-        earlier = cost
+        improved = False
         for layer in order:
             for at in range(len(layer) - 1):
-                layer[at], layer[at + 1] = layer[at + 1], layer[at]
-                if (tried := _cost(order, ends)) < cost - 1e-9:
-                    cost = tried
-                else:
+                upper, lower = ends == layer[at], ends == layer[at + 1]
+                moved, tried = np.flatnonzero(upper | lower) // 2, places + 1j * upper - 1j * lower
+                if _cost(tried, moved) < _cost(places, moved) - 1e-9:
                     layer[at], layer[at + 1] = layer[at + 1], layer[at]
-        if cost == earlier:
+                    places, improved = tried, True
+        if not improved:
             break
-    return cost
+    return _cost(places, np.arange(len(ends)))

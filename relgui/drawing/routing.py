@@ -1,6 +1,7 @@
 """Chooses how far each arrow bends: apart from its twins, and around other states."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from relgui.model.records import Transition
 _CLEARANCE = 7.0
 _FAN_GAP = 38.0
 _ALONG = np.linspace(0, 1, 61)
+
+_Size = tuple[float, float, float]
 
 
 class Obstacles:
@@ -103,9 +106,15 @@ def _detoured(
 
 def between(source: Box, target: Box, bend: float, *, loop: bool) -> Curve:
     """The part of an arrow's curve that lies outside both of its states."""
-    whole = (
-        Curve.loop(source.centre, bend) if loop else Curve.arc(source.centre, target.centre, bend)
-    )
-    low = whole.leaving(source, 0, 0.5 if loop else 1)
-    high = whole.leaving(target.grown(1), 1, 0.5 if loop else 0)
+    sizes = ((box.width, box.height, box.radius) for box in (source, target))
+    curve, by = _from_origin(*sizes, target.centre - source.centre, bend, loop), source.centre
+    return Curve(curve.start + by, curve.first + by, curve.second + by, curve.end + by)
+
+
+@lru_cache(maxsize=8192)
+def _from_origin(source: _Size, target: _Size, chord: complex, bend: float, loop: bool) -> Curve:
+    """On a grid, many arrows have the same shape, and so do those that are dragged together."""
+    whole = Curve.loop(0j, bend) if loop else Curve.arc(0j, chord, bend)
+    low = whole.leaving(Box(0j, *source), 0, 0.5 if loop else 1)
+    high = whole.leaving(Box(chord, *target).grown(1), 1, 0.5 if loop else 0)
     return whole.part(low, high) if low < high else whole.part(0.45, 0.55)

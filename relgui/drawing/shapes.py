@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol, TypeVar
 
 from relgui.drawing.geometry import Box, Curve, left_of, unit
@@ -173,6 +173,7 @@ class Sketch:
         return Box.union(boxes) if boxes else None
 
 
+@lru_cache(maxsize=8192)
 def name_lines(name: str) -> tuple[str, ...]:
     """A name broken into lines of about the same length. A longer name gets longer lines."""
     if "\n" in name:  # only in a name that relgui itself has broken

@@ -35,9 +35,18 @@ def sketch_of(model: Model, metrics: Metrics) -> Sketch:
 
 
 def updated(
-    old: Sketch, model: Model, metrics: Metrics, changed: Collection[int], *, tidy: bool = True
+    old: Sketch,
+    model: Model,
+    metrics: Metrics,
+    changed: Collection[int],
+    *,
+    tidy: bool = True,
+    most: float = math.inf,
 ) -> Sketch:
-    """Redraws the changed items and the arrows that touch them. The rest stay as they are."""
+    """Redraws the changed items and the arrows that touch them. The rest stay as they are.
+
+    If there are more than `most` such arrows, they are left out.
+    """
     states = {
         key: state_shape(state, metrics) if key in changed else old.states[key]
         for key, state in model.states.items()
@@ -49,11 +58,12 @@ def updated(
     boxes = {key: shape.box for key, shape in states.items()}
     tidy = tidy and 0 < len(model.transitions) <= MOST_TIDIED_ARROWS
     obstacles = routing.Obstacles(boxes) if tidy else None
+    stale = _stale(old, model, changed)
     bends: dict[int, float] = {}
-    for bundle in _bundles(old, model, changed):
+    for bundle in _bundles(model, stale) if len(stale) <= most else ():
         progress.report("Drawing", 0)
         bends |= routing.bends(bundle, boxes, obstacles)
-    kept = {key: old.arrows[key] for key in model.transitions if key not in bends}
+    kept = {key: old.arrows[key] for key in model.transitions if key not in stale}
     curves = {key: shape.shaft.curve for key, shape in kept.items()}
     for key, bend in bends.items():
         arrow = model.transitions[key]
@@ -68,7 +78,7 @@ def updated(
         for key in bends
         if (place := model.transitions[key].label)
     }
-    minor = _long_jumps(model, boxes)
+    minor = _long_jumps(model, boxes) if bends else set()
     placer = None
     if tidy and bends:
         taken = [*boxes.values(), *placed.values(), *(shape.label for shape in kept.values())]
@@ -100,6 +110,7 @@ def updated(
             bool(arrow.inspection),
         )
         for key, arrow in model.transitions.items()
+        if key in curves
     }
     return Sketch(states, arrows, starts, notes)
 
@@ -131,18 +142,22 @@ def _pair(arrow: Transition | ArrowShape) -> tuple[int, int]:
     )
 
 
-def _bundles(old: Sketch, model: Model, changed: Collection[int]) -> list[dict[int, Transition]]:
-    """The arrows to redraw, grouped by the pair of states that they join."""
-    pairs = {
-        _pair(arrows[key])
-        for arrows in (old.arrows, model.transitions)
-        for key in changed
-        if key in arrows
+def _stale(old: Sketch, model: Model, changed: Collection[int]) -> set[int]:
+    """The arrows to redraw. Those between the same two states are drawn together."""
+    arrows = model.transitions
+    pairs = {_pair(layer[key]) for layer in (old.arrows, arrows) for key in changed if key in layer}
+    return (arrows.keys() - old.arrows.keys()) | {
+        key
+        for key, arrow in arrows.items()
+        if arrow.source in changed or arrow.target in changed or (pairs and _pair(arrow) in pairs)
     }
+
+
+def _bundles(model: Model, keys: Collection[int]) -> list[dict[int, Transition]]:
+    """Some arrows, grouped by the pair of states that they join."""
     bundles: dict[tuple[int, int], dict[int, Transition]] = defaultdict(dict)
-    for key, arrow in model.transitions.items():
-        if arrow.source in changed or arrow.target in changed or (pairs and _pair(arrow) in pairs):
-            bundles[_pair(arrow)][key] = arrow
+    for key in sorted(keys):
+        bundles[_pair(model.transitions[key])][key] = model.transitions[key]
     return list(bundles.values())
 
 
@@ -151,9 +166,9 @@ def _starts(
 ) -> dict[int, StartShape]:
     busy: dict[int, list[complex]] = {key: [] for key, text in model.start.items() if text != "0"}
     for key, arrow in model.transitions.items():
-        if arrow.source in busy:
+        if arrow.source in busy and key in curves:
             busy[arrow.source].append(unit(curves[key].start - boxes[arrow.source].centre))
-        if arrow.target in busy:
+        if arrow.target in busy and key in curves:
             busy[arrow.target].append(unit(curves[key].end - boxes[arrow.target].centre))
     starts = {}
     for key, used in busy.items():

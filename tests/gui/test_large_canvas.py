@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice
 from relgui.drawing.paint.diagram import DiagramPainter, Emphasis
-from relgui.gui.canvas import overlays
+from relgui.gui.canvas import overlays, scene
 from relgui.gui.theme import colours
 from tests.gui.driver import LEFT, PLAIN
 
@@ -88,3 +88,18 @@ def test_selecting_and_deleting_everything(large):
     assert_fresh(large)
     large.press("Del", "Ctrl+Z")
     assert_fresh(large)
+
+
+def test_many_arrows_follow_their_states(large, monkeypatch):
+    monkeypatch.setattr(scene, "_MOST_DRAWN_AT_ONCE", 100)
+    whole = large.canvas.sketch
+    large.document.reset(large.model)
+    assert (len(large.canvas.sketch.states), len(large.canvas.sketch.arrows)) == (121, 0)
+    large.canvas.editing.edit(next(iter(large.model.transitions)))
+    large.canvas.repaint()
+    large.press("Esc")
+    large.drag(large.state("5, 5"), large.state("5, 5") + 60)
+    large.press("Ctrl+Z")
+    leave(large)
+    assert_fresh(large)
+    assert large.canvas.sketch == whole

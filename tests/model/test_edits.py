@@ -6,7 +6,7 @@ from relgui.model.edits import alignment, diagram, fragments, parameters
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.model.records import Parameter
+from relgui.model.records import Parameter, State
 from tests.samples import pumps
 
 
@@ -86,3 +86,10 @@ def test_a_patch_restores_order_and_knows_what_matters():
     )
     assert deletion.changes_results
     assert not Patch.between(model, diagram.shift(model, [1], (5, 5))).changes_results
+
+
+def test_pasted_states_count_on_in_their_own_series():
+    names = ["S1", "Pump", "S2", "Pump 2", "S7"]
+    model = Model(items=dict(enumerate(map(State, names), start=1)))
+    merged = fragments.insert(model, model, (0, 0))
+    assert list(merged.state_ids)[5:] == ["S3", "Pump 3", "S4", "Pump 4", "S5"]

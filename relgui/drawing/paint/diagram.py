@@ -27,6 +27,7 @@ from relgui.model.records import Kind
 FADED, FADED_STATE = 0.13, 0.39
 SMALLEST_LEGIBLE_ZOOM, _NAME_ONLY_ZOOM = 0.2, 0.48
 
+_HEADLESS_ZOOM = 0.1  # where a head is down to one pixel
 _THINNEST_PIXELS = 0.5  # or a diagram seen from afar would fade away
 
 # Painting that pauses after each shape, so that it can be spread over several frames.
@@ -71,8 +72,9 @@ def blend(base: str, tint: str, share: float) -> QColor:
 
 
 def path_of(curve: Curve) -> QPainterPath:
-    path = QPainterPath(point(curve.start))
-    path.cubicTo(point(curve.first), point(curve.second), point(curve.end))
+    path, first, second, end = QPainterPath(), curve.first, curve.second, curve.end
+    path.moveTo(curve.start.real, curve.start.imag)
+    path.cubicTo(first.real, first.imag, second.real, second.imag, end.real, end.imag)
     return path
 
 
@@ -202,7 +204,10 @@ class DiagramPainter:
             width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
             width *= max(1, self._thinnest / 1.3)
             self._painter.setOpacity(2 * FADED if key in self._emphasis.switched_off else 1)
-            draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
+            if self._zoom < _HEADLESS_ZOOM:
+                self._painter.strokePath(path_of(arrow.shaft.curve), QPen(colour, width))
+            else:
+                draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
             yield
         self._painter.setOpacity(1)
         # The few labels that are brought forward stay readable, however far out the view is.

@@ -25,7 +25,7 @@ from relgui.solve.progress import CancelledError
 _KIND = "relgui model"
 _MOST_RECENT = 10
 # From about here, opening or saving takes long enough to notice.
-_SLOW_BYTES, _SLOW_ITEMS = 1_000_000, 15_000
+_SLOW_BYTES, _SLOW_ITEMS, _SLOW_TO_LAY_OUT = 1_000_000, 15_000, 100
 _Button, _Role = QMessageBox.StandardButton, QMessageBox.ButtonRole
 
 
@@ -92,7 +92,7 @@ class Files:
             if self.may_discard():
                 if (now := checksum(path)) != seen:  # the answer was to save to this very file
                     seen, model = now, self._load(path)
-                self._document.reset(with_positions(model), path, seen)
+                self._document.reset(model, path, seen)
                 self.remember(path)
         except CancelledError:
             self._document.message.emit("Opening was cancelled.")
@@ -101,12 +101,14 @@ class Files:
             show_failure(self._window, f"{quoted(path.name)} could not be opened.", reason)
 
     def _load(self, path: Path) -> Model:
-        load, size = partial(native.load, path), 0
+        words, size = f"Opening {quoted(path.name)}…", 0
         with suppress(OSError):  # which loading reports
             size = path.stat().st_size
-        if size < _SLOW_BYTES:
-            return load()
-        return waited_for(self._window, f"Opening {quoted(path.name)}…", load)
+        load = partial(native.load, path)
+        model = load() if size < _SLOW_BYTES else waited_for(self._window, words, load)
+        if len(model.items) < _SLOW_TO_LAY_OUT:
+            return with_positions(model)
+        return waited_for(self._window, words, partial(with_positions, model))
 
     def _encoded(self, path: Path) -> bytes:
         model = self._document.stored

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QTextCursor
 
-from relgui.drawing.geometry import as_pair
+from relgui.drawing.geometry import Box, as_pair
 from relgui.drawing.shapes import LINE_HEIGHT
 from relgui.gui import item_fields
 from relgui.gui.panels.arrow_timing import explanation
@@ -117,7 +117,7 @@ class Editing(QObject):
         editor, sketch, canvas = self.editor, self._canvas.sketch, self._canvas
         if isinstance(editor, Field):
             state = sketch.states.get(self._key)
-            box = state.box if state else sketch.arrows[self._key].label
+            box = state.box if state else self._label()
             least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
             width = max(least, 70, editor.fontMetrics().horizontalAdvance(editor.text()) + extra)
             editor.resize(min(int(width), canvas.width() - 8), editor.sizeHint().height() + 2)
@@ -130,6 +130,13 @@ class Editing(QObject):
         x = min(centre.real - editor.width() / 2, canvas.width() - editor.width() - 4)
         y = min(centre.imag - editor.height() / 2, canvas.height() - editor.height() - 4)
         editor.move(int(max(4, x)), int(max(4, y)))
+
+    def _label(self) -> Box:
+        """In a very large diagram, an arrow may not have been drawn yet."""
+        sketch, arrow = self._canvas.sketch, self._document.model.transitions[self._key]
+        if self._key in sketch.arrows:
+            return sketch.arrows[self._key].label
+        return Box.union(sketch.states[end].box for end in (arrow.source, arrow.target))
 
     def finish(self) -> None:
         if self.editor:

@@ -1,6 +1,8 @@
 """Paints the diagram on the canvas: two kept pictures, and the few shapes that are changing."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QPainter
@@ -10,8 +12,15 @@ from relgui.drawing.paint.diagram import FADED, FADED_STATE, DiagramPainter, Emp
 from relgui.drawing.shapes import Sketch, touching
 from relgui.gui.canvas.backdrop import Backdrop
 from relgui.gui.canvas.picture import FEW, Look, View
-from relgui.gui.canvas.scene import Scene
+from relgui.gui.canvas.scene import MOST_LOOSE, Scene
 from relgui.gui.theme import colours
+
+_Shape = TypeVar("_Shape")
+
+
+def _lacking(held: Mapping[int, _Shape], wanted: Mapping[int, _Shape]) -> dict[int, _Shape]:
+    keys = () if held is wanted else wanted.keys() - held.keys()
+    return {key: wanted[key] for key in sorted(keys)} if len(keys) <= MOST_LOOSE else {}
 
 
 class Layers:
@@ -47,12 +56,12 @@ class Layers:
             faulty=emphasis.faulty, weights=emphasis.weights, switched_off=emphasis.switched_off
         )
         held = backdrop(self._lines, Sketch({}, still.arrows, still.starts), plain, FADED)
-        arrows = {key: sketch.arrows[key] for key in sketch.arrows.keys() - held.arrows.keys()}
-        starts = {key: sketch.starts[key] for key in sketch.starts.keys() - held.starts.keys()}
-        loose = Sketch({}, arrows, starts).within(region)
-        finish(DiagramPainter(painter, colours(), plain).lines(loose))
+        loose = Sketch(
+            {}, _lacking(held.arrows, sketch.arrows), _lacking(held.starts, sketch.starts)
+        )
+        finish(DiagramPainter(painter, colours(), plain).lines(loose.within(region)))
 
-        lit = {*emphasis.selected} - (held.arrows.keys() if kept else set())
+        lit = loose.arrows.keys() & kept if kept else emphasis.selected
         DiagramPainter(painter, colours(), replace(emphasis, selected=lit)).paint_between(
             sketch, region
         )
@@ -61,10 +70,7 @@ class Layers:
         shapes = Sketch(still.states, still.arrows if kept or emphasis.badges else {})
         held = backdrop(self._states, shapes, marks, FADED_STATE)
         picked = {*(() if kept else emphasis.selected), *(emphasis.in_focus or ())}
-        states = {
-            key: state
-            for key, state in sketch.states.items()
-            if key in picked or key not in held.states
-        }
+        states = _lacking(held.states, sketch.states)
+        states |= {key: sketch.states[key] for key in sorted(picked & sketch.states.keys())}
         front = Sketch(touching(states, region), sketch.arrows)
         finish(DiagramPainter(painter, colours(), emphasis).states(front))

@@ -12,12 +12,17 @@ from relgui.drawing.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
 from relgui.gui.background import Job
 from relgui.gui.document import Document
 from relgui.model.expressions.names import words_in
+from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.records import Parameter
 
 # Up to these many arrows, all are drawn afresh for each frame of a drag, and for each edit.
 _MOST_PER_FRAME, MOST_PER_EDIT = 24, 70
 _MOST_CHANGES_TIDIED = 20
+# Past these many arrows to redraw, the states are shown first, and the arrows follow.
+_MOST_DRAWN_PER_FRAME, _MOST_DRAWN_AT_ONCE = 600, 2500
+# More shapes than this are not painted one by one in a frame, but wait for the next picture.
+MOST_LOOSE = 1000
 _PAUSE_MS = 350
 
 
@@ -25,6 +30,12 @@ def _uncertain(parameters: Mapping[str, Parameter]) -> object:
     """With the definitions by which others may rest on them."""
     names = [name for name, entry in parameters.items() if entry.distribution]
     return names and (names, [words_in(entry.value) for entry in parameters.values()])
+
+
+def _measured(model: Model, metrics: FontMetrics) -> Sketch:
+    """With its bounds worked out, which would otherwise fall to the UI thread."""
+    _ = (sketch := sketch_of(model, metrics)).bounds
+    return sketch
 
 
 class Scene(QObject):
@@ -67,13 +78,18 @@ class Scene(QObject):
             _MOST_PER_FRAME if self._document.is_drafting else MOST_PER_EDIT
         ):
             self._show_tidy(sketch_of(model, self._metrics))
-        else:
-            self.is_tidy = min(len(model.transitions), len(old.arrows)) > MOST_TIDIED_ARROWS
-            self._show(
-                updated(
-                    old, model, self._metrics, changed, tidy=len(changed) <= _MOST_CHANGES_TIDIED
-                )
-            )
+            return
+        sketch = updated(
+            old,
+            model,
+            self._metrics,
+            changed,
+            tidy=len(changed) <= _MOST_CHANGES_TIDIED,
+            most=_MOST_DRAWN_PER_FRAME if self._document.is_drafting else _MOST_DRAWN_AT_ONCE,
+        )
+        fewest = min(len(model.transitions), len(old.arrows) or len(sketch.arrows))
+        self.is_tidy = fewest > MOST_TIDIED_ARROWS and len(sketch.arrows) == len(model.transitions)
+        self._show(sketch)
 
     def _tidy(self) -> None:
         if self._moved:
@@ -84,11 +100,13 @@ class Scene(QObject):
         model = self._document.model
         if not self.is_tidy and len(model.transitions) <= MOST_PER_EDIT:
             self._show_tidy(sketch_of(model, self._metrics))
+        elif len(self.sketch.arrows) < len(model.transitions):
+            self._tidy_in_background()
         elif not self.is_tidy:
             self._pause.start()
 
     def _tidy_in_background(self) -> None:
-        self._job.request(partial(sketch_of, self._document.model, self._metrics))
+        self._job.request(partial(_measured, self._document.model, self._metrics))
 
     def _show_tidy(self, sketch: Sketch) -> None:
         self.is_tidy = True
@@ -96,7 +114,7 @@ class Scene(QObject):
 
     def _show(self, sketch: Sketch) -> None:
         touched = sketch.differences(self.sketch)
-        if self._document.is_drafting:
+        if self._document.is_drafting and len(touched) <= MOST_LOOSE:
             self._moved.update(key for key, _ in touched)
         self.sketch, self.still = sketch, sketch.without(self._moved)
         if touched:

@@ -180,7 +180,10 @@ class Canvas(QWidget):
             self._layers.paint(painter, self._view, event.rect(), emphasis)
             if marks.frame:
                 overlays.paint_frame(painter, sketch, marks.frame, pixel)
-            if len(arrows := self.document.selected_transitions) == 1:
+            if (
+                len(arrows := self.document.selected_transitions) == 1
+                and arrows[0] in sketch.arrows
+            ):
                 overlays.paint_end_handles(painter, sketch, arrows[0], pixel)
             if self._gesture and self._dragging:
                 self._gesture.paint(painter)

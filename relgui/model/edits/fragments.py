@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from string import digits
 
 from relgui.model.edits.diagram import check_size, shift, unused_name
 from relgui.model.edits.parameters import rename_parameter, used_parameters, with_needed_parameters
@@ -35,6 +36,10 @@ def extract(model: Model, keys: Collection[int]) -> Model:
         fragment = replace(fragment, parameters=needed)
 
 
+def _new_ids(model: Model, fragment: Model) -> dict[int, int]:
+    return {key: new for new, key in enumerate(fragment.items, start=model.next_id)}
+
+
 def insert(model: Model, fragment: Model, offset: Point) -> Model:
     """Adds a fragment under new ids and free names. A parameter of the same name is shared."""
     check_size(
@@ -42,14 +47,19 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         len(model.transitions) + len(fragment.transitions),
         drawn=True,
     )
-    ids = {key: model.next_id + index for index, key in enumerate(fragment.items)}
-    taken = set(model.state_ids)
+    ids = _new_ids(model, fragment)
+    taken, last_given = set(model.state_ids), dict[str, str]()
     added: dict[int, Item] = {}
     for key, item in fragment.items.items():
         if isinstance(item, State):
             initial = "" if model.states else item.initial
-            item = replace(item, name=unused_name(item.name, taken), initial=initial)
-            taken.add(item.name)
+            name = item.name
+            if name in taken:
+                # Counts on from the last of its series, and not past all of them again.
+                series = name.rstrip(digits) if name[-1] in digits else name + " "
+                name = last_given[series] = unused_name(last_given.get(series, name), taken)
+            item = replace(item, name=name, initial=initial)
+            taken.add(name)
         elif isinstance(item, Transition):
             item = replace(item, source=ids[item.source], target=ids[item.target])
         added[ids[key]] = item
@@ -75,7 +85,7 @@ def join(model: Model, fragment: Model) -> Model:
     An arrow between two such states takes the place of one that is there. New states have no place.
     """
     merged = insert(model, fragment, (0, 0))
-    ids = {key: model.next_id + index for index, key in enumerate(fragment.items)}
+    ids = _new_ids(model, fragment)
     changes: dict[int, Item | None] = {}
     for key, state in fragment.states.items():
         if (own := model.state_ids.get(state.name)) is None:
