@@ -120,7 +120,10 @@ class Editing(QObject):
             box = state.box if state else self._label()
             least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
             width = max(least, 70, editor.fontMetrics().horizontalAdvance(editor.text()) + extra)
-            editor.resize(min(int(width), canvas.width() - 8), editor.sizeHint().height() + 2)
+            # Over a state, it hides both the old name and the probability.
+            covered = min(box.height - 14, 40) * canvas.camera.zoom if state else 0
+            height = max(editor.sizeHint().height() + 2, int(covered))
+            editor.resize(min(int(width), canvas.width() - 8), height)
         elif editor is not None:
             box = sketch.notes[self._key].box
             editor.resize(max(260, int(box.width) + 20), int(box.height + 2 * LINE_HEIGHT))

@@ -201,10 +201,20 @@ class Connect(_Aim):
 class Reattach(_Aim):
     def __init__(self, canvas: Canvas, start: complex, key: int, *, head: bool) -> None:
         super().__init__(canvas, start, key, adding=False)
-        arrow = self.document.model.transitions[key]
+        self._arrow = arrow = self.document.model.transitions[key]
         self.anchor, self.backwards = (arrow.source, False) if head else (arrow.target, True)
 
+    def move(self, point: complex, modifiers: Modifiers) -> None:
+        # The head of an arrow just drawn lies on the rim where its way back would begin.
+        if not self.backwards:
+            goes_back = picking.state_near(self.canvas.sketch, point, _CATCH) == self._arrow.source
+            self.anchor = self._arrow.target if goes_back else self._arrow.source
+        super().move(point, modifiers)
+
     def finish(self) -> None:
+        if self.target == self._arrow.source and not self.backwards:
+            self.canvas.editing.add_arrow(self.anchor, self._arrow.source)
+            return
         if self.target is None:
             self.document.message.emit("Drop the end of the arrow on another state.")
             return

@@ -21,7 +21,7 @@ _HINTS = {
     Part.RIM: "Drag to another state to draw an arrow, or to empty canvas to make a new state too.",
     Part.ARROW: "Drag to bend, or double-click to type the rate. Select it to move its ends.",
     Part.LABEL: "Double-click to type the rate, or drag to move the label.",
-    Part.HEAD: "Drag this end to another state.",
+    Part.HEAD: "Drag this end to another state, or back to its source to add the way back.",
     Part.TAIL: "Drag this end to another state.",
     Part.NOTE: "Drag to move, or double-click to edit.",
 }
