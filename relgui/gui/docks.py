@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, QTimer
+from PySide6.QtCore import QByteArray, QObject, QPoint, QSettings, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QScrollArea, QTabWidget, QWidget
 
 from relgui.gui.theme import colours
 from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
@@ -14,6 +14,11 @@ _Area = Qt.DockWidgetArea
 LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
 _LAYOUT_VERSION = 1
 _STUDY_SHARE = 0.56
+
+
+def _takes_keys(widget: QWidget) -> bool:
+    is_stop = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not isinstance(widget, QScrollArea)
+    return bool(is_stop) and widget.isVisible() and widget.isEnabled()
 
 
 class _Dock(QDockWidget):
@@ -70,6 +75,8 @@ class _Title(QWidget):
 class Docks(QObject):
     """Panels that are in neither side column share the tabs below the canvas."""
 
+    brought_forward = Signal(str)
+
     def __init__(self, window: QMainWindow, canvas: QWidget, panels: Mapping[str, QWidget]) -> None:
         super().__init__(window)
         self._window, self._canvas = window, canvas
@@ -118,11 +125,31 @@ class Docks(QObject):
     def bring_forward(self, name: str) -> None:
         self.by_name[name].show()
         self.by_name[name].raise_()
+        self.brought_forward.emit(name)
+
+    def enter(self, name: str) -> None:
+        """Brings a panel forward, and puts the keyboard in it."""
+        self.bring_forward(name)
+        panel = self.by_name[name].widget()
+        assert panel
+        panel.activateWindow()
+        first = min(
+            filter(_takes_keys, panel.findChildren(QWidget)),
+            key=lambda control: control.mapTo(panel, QPoint()).manhattanLength(),
+            default=panel,
+        )
+        (panel.focusProxy() or first).setFocus(Qt.FocusReason.TabFocusReason)
 
     def put_beside(self, name: str, share: float) -> None:
         dock, window = self.by_name[name], self._window
         window.addDockWidget(_Area.RightDockWidgetArea, dock)
         window.resizeDocks([dock], [int(share * window.width())], Qt.Orientation.Horizontal)
+
+    def share_column(self, shares: Mapping[str, int]) -> None:
+        docks = [self.by_name[name] for name in shares]
+        if not any(dock.isHidden() for dock in docks):
+            heights = [self._window.height() * share // 100 for share in shares.values()]
+            self._window.resizeDocks(docks, heights, Qt.Orientation.Vertical)
 
     def make_room(self, name: str, wanted: bool) -> None:
         """A study needs more height than a plot. The canvas gets it back afterwards."""

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShowEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from relgui.gui.actions import scenarios
 from relgui.gui.actions.diagram import KINDS, DiagramActions
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
+from relgui.gui.actions.going import go_menu
 from relgui.gui.actions.help import HelpActions
 from relgui.gui.actions.importing import ImportActions
 from relgui.gui.actions.large import LargeActions
@@ -53,6 +54,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem
 
 _USUAL_SIZE = QSize(1440, 860)
+_RETRY_MS = 20
 
 
 class MainWindow(QMainWindow):
@@ -120,7 +122,8 @@ class MainWindow(QMainWindow):
         self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
         self.studies.window_wanted.connect(self._open_beside)
         self.inspector.arrow_page.fit.clicked.connect(self._show_fit)
-        self.working.menu.triggered.connect(lambda: self.docks.bring_forward("Working"))
+        self.working.menu.triggered.connect(lambda: self.docks.enter("Working"))
+        self.results.formula.clicked.connect(self._show_formula)
         self.docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
         self.checks.count_changed.connect(self._count_checks)
 
@@ -141,7 +144,7 @@ class MainWindow(QMainWindow):
         self.importing = ImportActions(canvas, self.live, self.files, self.edits, commands)
         self.model_export = ModelExportActions(canvas, self.live, commands)
         self.publishing = PublishActions(canvas, self.live, settings, commands)
-        self.help = HelpActions(self, commands)
+        self.help = HelpActions(self, commands, self.files.start_with)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
         add("close", "&Close window", "Close this window", self.close, Keys.Close)
@@ -161,15 +164,28 @@ class MainWindow(QMainWindow):
             "F11",
         )
         add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
+        add(
+            "formula",
+            "Formula for the MTTF",
+            "Show the MTTF in symbols, ready to copy",
+            self._show_formula,
+            "F9",
+        )
+        add(
+            "problem",
+            "Go to what is missing",
+            "Go to the value or the fault that Results names",
+            self._go_to_problem,
+            "F8",
+        )
+        self._go_menu = go_menu(canvas, self.docks, commands)
         self.player = Player(canvas, self.live)
         self.player.opened.connect(self._share_with_player)
         add_plant_actions(
             self.document, self.parameters, self.studies, self.docks.bring_forward, commands
         )
-        add_playing_actions(self.player, commands)
-        self.presentation = Presentation(
-            self, canvas, self.docks, self.working.view, commands["play"]
-        )
+        add_playing_actions(self.player, self.document, commands)
+        self.presentation = Presentation(self, canvas, self.docks, self.working, commands["play"])
         add(
             "present",
             "Pr&esent",
@@ -226,13 +242,14 @@ class MainWindow(QMainWindow):
                 line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [
-                self.working.menu, self.studies.menu, "measure", line, "reduce", "no_repair",
-                line, "play_flow", "play_history",
-                "play", "step", line, *scenarios.ACTIONS, line, viewing.digits_menu, "solve_again",
+                "formula", self.working.menu, self.studies.menu, "measure", line,
+                "reduce", "no_repair", line, "play_flow", "play_history", "play", "step", line,
+                *scenarios.ACTIONS, line, viewing.digits_menu, "problem", "solve_again",
             ],
             "&View": [
                 "zoom_in", "zoom_out", "actual_size", "fit", line, viewing.showing_menu,
-                viewing.theme_menu, line, panels, "canvas_only", "present", "reset_docks",
+                viewing.theme_menu, line, self._go_menu, panels, "canvas_only", "present",
+                "reset_docks",
             ],
             "&Help": [*self.help.entries],
         }  # fmt: skip
@@ -266,6 +283,19 @@ class MainWindow(QMainWindow):
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
+
+    def _go_to_problem(self) -> None:
+        if self.live.is_busy and self.live.out_of_date:  # the notice is about an earlier model
+            QTimer.singleShot(_RETRY_MS, self, self._go_to_problem)
+        elif problem := self.results.notice.problem:
+            self.canvas.setFocus()
+            self._go_to(problem)
+        else:
+            self.document.message.emit("Nothing is missing.")
+
+    def _show_formula(self) -> None:
+        self.working.show_formula("mttf")
+        self.docks.enter("Working")
 
     def _go_to_timing(self, name: str) -> None:
         self.docks.bring_forward("Parameters")
@@ -326,6 +356,12 @@ class MainWindow(QMainWindow):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         QTimer.singleShot(0, self, self.docks.raise_floating)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:  # one that no panel had a use for
+            self.canvas.setFocus()
+        else:
+            super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -35,7 +35,11 @@ TOPICS = {
         "Availability, step by step", "Removes one state at a time", "steps", True
     ),
     "closed": Topic(
-        "Closed forms", "MTTF, availability and the rest of the long run", "formulas", True, True
+        "Closed forms",
+        "Formulas for the MTTF, availability and the long run",
+        "formulas",
+        True,
+        True,
     ),
     "rare": Topic("Rare failures", "Leading terms, with their errors", "formulas", True, True),
     "transforms": Topic("Transforms P(s)", "The Laplace equations, solved", "formulas", True, True),

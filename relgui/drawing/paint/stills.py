@@ -1,7 +1,7 @@
 """The diagram alone, cropped and in print colours, as SVG, PDF or an image."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -70,19 +70,28 @@ def pdf(sketch: Sketch, title: str) -> bytes:
 
 def image(sketch: Sketch) -> QImage:
     box = cropped(sketch)
-    scale = min(_IMAGE_DPI / DPI, math.sqrt(_MOST_PIXELS / (box.width * box.height)))
-    scale = min(scale, 32_000 / max(box.width, box.height))  # as far as Qt can paint
+    return painted(
+        box.width,
+        box.height,
+        lambda painter, area: paint_sketch(painter, sketch, area),
+        "The diagram is too large for a legible image. Use SVG or PDF.",
+    )
+
+
+def painted(
+    width: float, height: float, paint: Callable[[QPainter, QRectF], None], too_large: str
+) -> QImage:
+    scale = min(_IMAGE_DPI / DPI, math.sqrt(_MOST_PIXELS / (width * height)))
+    scale = min(scale, 32_000 / max(width, height))  # as far as Qt can paint
     if scale < READABLE_ZOOM:
-        raise ModelError("The diagram is too large for a legible image. Use SVG or PDF.")
+        raise ModelError(too_large)
     # With an alpha channel, text is smoothed in grey and not for one screen's subpixels.
     picture = QImage(
-        round(box.width * scale),
-        round(box.height * scale),
-        QImage.Format.Format_ARGB32_Premultiplied,
+        round(width * scale), round(height * scale), QImage.Format.Format_ARGB32_Premultiplied
     )
     picture.fill(Qt.GlobalColor.white)
     with QPainter(picture) as painter:
-        paint_sketch(painter, sketch, QRectF(picture.rect()))
+        paint(painter, QRectF(picture.rect()))
     picture = picture.convertToFormat(QImage.Format.Format_RGB32)
     picture.setDotsPerMeterX(round(scale * DPI * _INCHES_IN_METRE))
     picture.setDotsPerMeterY(picture.dotsPerMeterX())

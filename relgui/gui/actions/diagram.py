@@ -50,7 +50,7 @@ class DiagramActions:
             self._offer_targets,
             "A",
             picture="arrow",
-            when=lambda: len(document.selected_states) == 1,
+            when=lambda: self._source() is not None,
         )
         add(
             "note",
@@ -155,8 +155,18 @@ class DiagramActions:
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return menu
 
+    def _source(self) -> int | None:
+        """The selected state, or where the selected arrow leads, so that one can draw on."""
+        document = self._document
+        states, arrows = document.selected_states, document.selected_transitions
+        if len(arrows) == 1 and not states:
+            return document.model.transitions[arrows[0]].target
+        return states[0] if len(states) == 1 else None
+
     def _offer_targets(self) -> None:
-        canvas, menu, (source,) = self._canvas, self._menu(), self._document.selected_states
+        canvas, menu, source = self._canvas, self._menu(), self._source()
+        assert source is not None
+        self._document.select([source])
         centre = canvas.sketch.states[source].box.centre
         others = [key for key in canvas.sketch.states if key != source]
         others.sort(key=lambda key: abs(canvas.sketch.states[key].box.centre - centre))
@@ -164,8 +174,10 @@ class DiagramActions:
         menu.addAction("To a new state", lambda: add(free_spot(canvas.sketch, centre)))
         menu.addSeparator()
         for key in sorted(others[:_MOST_TARGETS_LISTED]):
-            menu.addAction(menu_text(self._document.model.states[key].name), partial(add, key))
-        menu.popup(canvas.mapToGlobal(canvas.on_screen(centre).toPoint()))
+            name = self._document.model.states[key].name
+            menu.addAction("&" * name[:1].isalnum() + menu_text(name), partial(add, key))
+        below = centre + 0.5j * canvas.sketch.states[source].box.height
+        menu.popup(canvas.mapToGlobal(canvas.on_screen(below).toPoint()))
         menu.setActiveAction(menu.actions()[0])
 
     def _show_context_menu(self, place: QPoint) -> None:

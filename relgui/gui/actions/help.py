@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
@@ -13,6 +14,7 @@ from relgui.gui.icons import icon
 from relgui.gui.safety import places
 from relgui.gui.safety.faults import versions
 from relgui.gui.widgets.basics import message_box
+from relgui.model.model import Model
 
 if TYPE_CHECKING:
     from relgui.gui.manual.window import Manual
@@ -21,8 +23,10 @@ if TYPE_CHECKING:
 class HelpActions:
     entries = ("manual", "guide", "tutorial", SEPARATOR, "palette", SEPARATOR, "about")
 
-    def __init__(self, window: QMainWindow, actions: Actions) -> None:
-        self._window = window
+    def __init__(
+        self, window: QMainWindow, actions: Actions, start_with: Callable[[Model], object]
+    ) -> None:
+        self._window, self._start_with = window, start_with
         self.manual: Manual | None = None
         add = actions.add
         add(
@@ -65,7 +69,7 @@ class HelpActions:
     def _find(self) -> None:
         from relgui.gui.actions.palette import Palette
 
-        Palette(self._window, self._palette)
+        Palette(self._window, self._palette, self._start_with)
 
     def _about(self) -> None:
         detail = (

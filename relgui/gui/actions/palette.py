@@ -1,7 +1,7 @@
-"""Finds any entry of the menus by its name, and runs it."""
+"""Finds any entry of the menus, or any example, by its name, and runs it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
@@ -18,9 +18,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from relgui.gui.gallery.examples import examples
 from relgui.gui.icons import icon
 from relgui.gui.widgets.basics import column, label
 from relgui.gui.widgets.field import ENTER_KEYS
+from relgui.model.model import Model
 
 _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
@@ -52,6 +54,14 @@ def entries(menu: QWidget, menus: tuple[str, ...] = (), enabled: bool = True) ->
             yield Entry(action, plain(action.text()), menus, available)
 
 
+def _examples(start_with: Callable[[Model], object]) -> Iterator[Entry]:
+    for _, model in examples():
+        action = QAction()
+        action.setStatusTip(model.notes.partition("\n")[0])
+        action.triggered.connect(lambda _=False, model=model: start_with(model))
+        yield Entry(action, model.title, ("File", "Open an example"), True)
+
+
 def _words(text: str) -> list[str]:
     return re.findall(r"\w+", text.casefold())
 
@@ -77,12 +87,15 @@ def matching(found: Sequence[Entry], text: str) -> list[Entry]:
 
 
 class Palette(QFrame):
-    def __init__(self, window: QMainWindow, opener: QAction) -> None:
+    def __init__(
+        self, window: QMainWindow, opener: QAction, start_with: Callable[[Model], object]
+    ) -> None:
         super().__init__(window, Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setProperty("role", "palette")
         self._window = window
         self._all = [entry for entry in entries(window.menuBar()) if entry.action is not opener]
+        self._all += _examples(start_with)
         self.shown: list[Entry] = []
         self.field = QLineEdit(placeholderText="Type what you want to do")
         self.field.setAccessibleName("Find a command")
@@ -143,7 +156,7 @@ class Palette(QFrame):
         if (entry := self._current) and entry.is_available:
             self.close()
             # Once the focus is back where it was, since some commands act on what has it.
-            QTimer.singleShot(0, self._window, entry.action.trigger)
+            QTimer.singleShot(0, self._window, lambda: entry.action.trigger())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:

@@ -1,12 +1,16 @@
 """The commands for playback."""
 
+from functools import partial
+
 from relgui.gui.actions.registry import Actions
+from relgui.gui.document import Document
 from relgui.gui.icons import icon
 from relgui.gui.playback.player import FLOW, HISTORY, Player
 
 
-def add_playing_actions(player: Player, actions: Actions) -> None:
-    add, forward = actions.add, "Play time forward on the diagram"
+def add_playing_actions(player: Player, document: Document, actions: Actions) -> None:
+    add = partial(actions.add, when=lambda: not document.model.is_blank)
+    forward = "Play time forward on the diagram"
     add("play_flow", "Watch probability &flow", forward, lambda: player.open(FLOW))
     add(
         "play_history",

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction, QActionGroup, QFocusEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from relgui.gui.icons import icon
@@ -21,10 +21,31 @@ def describe(action: QAction, purpose: str) -> None:
     action.setStatusTip(purpose)
 
 
+class _MenuGuard(QObject):
+    """Qt fires a widget's shortcuts even behind an open menu, whose own letters they would take."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__(widget)
+        self._held: list[QAction] = []
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFocusEvent) and isinstance(watched, QWidget):
+            if event.gotFocus():
+                watched.addActions(self._held)
+                self._held = []
+            elif event.lostFocus() and event.reason() == Qt.FocusReason.PopupFocusReason:
+                for action in watched.actions():
+                    self._held.append(action)
+                    watched.removeAction(action)
+        return False
+
+
 class Actions(dict[str, QAction]):
     def __init__(self, window: QWidget, canvas: QWidget) -> None:
         super().__init__()
         self._window, self._canvas = window, canvas
+        _MenuGuard(canvas)
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._objections: dict[QAction, tuple[Callable[[], str], str]] = {}
         self._diversions: dict[QAction, tuple[Callable[[], object], Callable[[], object]]] = {}

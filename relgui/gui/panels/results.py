@@ -11,7 +11,7 @@ from relgui.analysis.findings import Figure
 from relgui.analysis.measures import LONG_RUN_GROUP
 from relgui.analysis.slips import NO_DOWN_STATE
 from relgui.gui.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip
+from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
@@ -28,10 +28,10 @@ class Notice(QLabel):
     def __init__(self) -> None:
         super().__init__(wordWrap=True)
         self.setTextFormat(Qt.TextFormat.PlainText)
-        self._problem: Problem | None = None
+        self.problem: Problem | None = None
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
-        self._problem = first = problems[0] if problems else None
+        self.problem = first = problems[0] if problems else None
         self.setVisible(first is not None)
         if first is None:
             self.clear()
@@ -47,8 +47,8 @@ class Notice(QLabel):
         self.setCursor(Qt.CursorShape.PointingHandCursor if placed else Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._problem:
-            self.chosen.emit(self._problem)
+        if self.problem:
+            self.chosen.emit(self.problem)
 
 
 class Headline(QWidget):
@@ -60,7 +60,8 @@ class Headline(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         if role == "title":
             self.aside.setAlignment(Qt.AlignmentFlag.AlignRight)
-            self.setLayout(column(row(self.caption, STRETCH, self.aside), self.value, spacing=0))
+            self.beside = row(self.value, STRETCH)
+            self.setLayout(column(row(self.caption, STRETCH, self.aside), self.beside, spacing=0))
         else:
             self.setLayout(column(self.caption, self.value, self.aside, spacing=0))
 
@@ -83,6 +84,8 @@ class ResultsPanel(Sheet):
         grid = QGridLayout(self._headlines)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.mttf, 0, 0, 1, 2)
+        self.formula = tool_button("lambda", "Show the MTTF in symbols (F9)", text="Formula")
+        self.mttf.beside.addWidget(self.formula)
         grid.addWidget(self.availability, 1, 0)
         grid.addWidget(self.reliability, 1, 1)
         self.assumption = label(role="faint", wrap=True)
@@ -120,6 +123,8 @@ class ResultsPanel(Sheet):
             return
         self.assumption.setText(_NO_LONG_RUN * ages_for_ever)
         self._show_headlines(figures)
+        is_drawn = bool(live.solved and live.solved.state_ids)
+        self.formula.setVisible(is_drawn and not (is_safety or timing))
         self.assumption.setVisible(bool(self.assumption.text()))
         for headline in (self.mttf, self.availability, self.reliability):
             restyle(headline.value, "grey", live.out_of_date)

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QToolBar, QToolButton, QWidge
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.docks import Docks
 from relgui.gui.widgets.basics import row, tool_button
-from relgui.gui.working.page_view import PageView
+from relgui.gui.working.panel import WorkingPanel
 
 _PANELS = ("Parameters", "Working", "Results", "Plots")
 _ENLARGEMENT = 1.15
 _LARGEST_FIT = 3.0
-_WORKING_SHARE = 0.52
+_WORKING_SHARE = 0.38
 _RESIZE_MS = 80
 
 
@@ -26,7 +26,7 @@ class Presentation(QFrame):
         window: QMainWindow,
         canvas: Canvas,
         docks: Docks,
-        page: PageView,
+        working: WorkingPanel,
         play: QAction,
     ) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ class Presentation(QFrame):
         self.setProperty("role", "floating")
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-        self._window, self._canvas, self._docks, self._page = window, canvas, docks, page
+        self._window, self._canvas, self._docks, self._working = window, canvas, docks, working
         self._hidden: list[QWidget] = []
         self._before = Qt.WindowState.WindowNoState
         self.buttons = {name: QToolButton() for name in _PANELS}
@@ -44,6 +44,7 @@ class Presentation(QFrame):
             button.setToolTip(f"Show or hide the {name} panel")
             button.clicked.connect(partial(self._show_panel, name))
             docks.by_name[name].toggleViewAction().toggled.connect(button.setChecked)
+        docks.brought_forward.connect(self._make_room)
         self.play = QToolButton()
         self.play.setDefaultAction(play)
         self.play.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -67,7 +68,9 @@ class Presentation(QFrame):
             bar.setVisible(not begins)
         self.setVisible(begins)
         self._escape.setEnabled(begins)
-        self._page.set_zoom(self._page.zoom * _ENLARGEMENT ** (1 if begins else -1))
+        self._working.set_narrow(begins)
+        page = self._working.view
+        page.set_zoom(page.zoom * _ENLARGEMENT ** (1 if begins else -1))
         canvas.largest_fit = _LARGEST_FIT if begins else None
         canvas.head = self.sizeHint().height() * begins
         if begins:
@@ -82,8 +85,14 @@ class Presentation(QFrame):
     def _show_panel(self, name: str) -> None:
         if self.buttons[name].isChecked():
             self._docks.bring_forward(name)
-            if name == "Working":  # a screen is wide, and a page is tall
-                self._docks.put_beside(name, _WORKING_SHARE)
         else:
             self._docks.by_name[name].hide()
-        QTimer.singleShot(0, self, self._canvas.fit)
+            QTimer.singleShot(0, self, self._canvas.fit)
+
+    def _make_room(self, name: str) -> None:
+        """For a panel, whether this bar or a command has asked for it."""
+        if self.is_on:
+            if name == "Working":  # a screen is wide, and a page is tall
+                self._docks.put_beside(name, _WORKING_SHARE)
+            self._docks.share_column({"Results": 26, "Working": 74})  # the headlines are enough
+            QTimer.singleShot(0, self, self._canvas.fit)

@@ -1,6 +1,7 @@
 """Shows a page of working. Its terms can be pointed at, and its equations chosen and copied."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -8,6 +9,7 @@ from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
     QGuiApplication,
+    QImage,
     QKeyEvent,
     QKeySequence,
     QMouseEvent,
@@ -26,10 +28,13 @@ from relgui.drawing.working.diagrams import Picture, picture_of
 from relgui.drawing.working.sheet import Sheet, sheet_of
 from relgui.gui.live import Live
 from relgui.gui.theme import colours, theme
+from relgui.gui.widgets.field import ENTER_KEYS
+from relgui.gui.working import still
 from relgui.model.model import Model
 from relgui.report.numbers import figure_text
 
-LANGUAGES = ("LaTeX", "plain text", "Python")
+PICTURE, PLAIN = "a picture", "plain text"
+LANGUAGES = (PICTURE, "LaTeX", PLAIN, "Python")
 _LEAST_ZOOM, _MOST_ZOOM = 0.5, 4.0
 Pictures = dict[Diagram, Picture]
 
@@ -44,6 +49,11 @@ def _set(
         pictures,
         sheet_of(page, pictures, metrics, width, partial(figure_text, digits=digits)),
     )
+
+
+def _picture(page: Page, model: Model, pictures: Pictures, digits: int) -> QImage:
+    sheet = _set(page, model, pictures, still.TEXT_WIDTH, digits)[2]
+    return still.image_of(sheet, dict(enumerate(page.subscripts)))
 
 
 class PageView(QAbstractScrollArea):
@@ -62,18 +72,24 @@ class PageView(QAbstractScrollArea):
         self._pictures: Pictures = {}
         self.page, self.sheet, self.zoom = self._wanted, Sheet(), 1.0
         self.chosen: Equation | None = None
-        self.out_of_date = self._starts_at_top = False
+        self.out_of_date = self._starts_at_top = self._chooses = False
         self._pointed: tuple[int, ...] = ()
         self._states: Collection[int] = ()
         self._arrows: Collection[int] = ()
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
         self._job.done.connect(self._arrived)
+        self._picture_job = live.new_job("drawing", quiet=True)
+        self._picture_job.done.connect(self._put_picture)
+        self._picture_job.failed.connect(self.copied)
         theme().changed.connect(self.viewport().update)
 
-    def show_page(self, page: Page, model: Model, *, from_top: bool = False) -> None:
-        """`model` gives the places of the states, for any diagrams."""
-        self._wanted, self._model = page, model
+    def show_page(
+        self, page: Page, model: Model, *, from_top: bool = False, choosing: bool = False
+    ) -> None:
+        """`model` gives the places of the states, for any diagrams. With `choosing`, the first
+        equation is ready to be copied."""
+        self._wanted, self._model, self._chooses = page, model, choosing
         self._starts_at_top |= from_top
         self._lay_out()
 
@@ -105,7 +121,8 @@ class PageView(QAbstractScrollArea):
         from relgui.report import working_text
 
         if delivery[0] is not self.page:
-            self.chosen, self.out_of_date = None, False
+            self.chosen = next(iter(delivery[0].equations), None) if self._chooses else None
+            self.out_of_date = False
             self.setAccessibleDescription(working_text.as_plain(delivery[0].blocks[:40], 6))
         self.page, self._pictures, self.sheet = delivery
         view = self.viewport()
@@ -114,12 +131,15 @@ class PageView(QAbstractScrollArea):
             (self.verticalScrollBar(), self.sheet.height, view.height()),
         ):
             bar.setRange(0, max(0, int(whole * self.zoom) - seen))
+            bar.setEnabled(bar.maximum() > 0)
             bar.setPageStep(seen)
             bar.setSingleStep(24)
             if self._starts_at_top:
                 bar.setValue(0)
         self._starts_at_top &= self.page is not self._wanted
         view.update()
+        if self.menu.isVisible():  # opened while the page was still being worked out
+            self._fill_menu()
 
     @property
     def _origin(self) -> QPointF:
@@ -234,7 +254,7 @@ class PageView(QAbstractScrollArea):
             {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())),
         )
         if event.matches(QKeySequence.StandardKey.Copy):
-            self.copy(LANGUAGES[1], self.chosen)
+            self.copy(PLAIN, self.chosen)
         elif way and equations:
             at = equations.index(self.chosen) + way if self.chosen else 0
             if 0 <= at < len(equations):
@@ -242,6 +262,10 @@ class PageView(QAbstractScrollArea):
                 self._reveal(self._band(self.chosen)[0])
             else:
                 super().keyPressEvent(event)
+        elif event.key() in ENTER_KEYS:
+            corner = self._band(self.chosen)[0].bottomLeft() if self.chosen else QPointF()
+            self.menu.popup(self.viewport().mapToGlobal(self.in_view(corner).toPoint()))
+            self.menu.setActiveAction(self.menu.actions()[0])
         elif event.key() == Qt.Key.Key_Escape and self.chosen:
             self._choose(None)
         else:
@@ -265,6 +289,14 @@ class PageView(QAbstractScrollArea):
         if self.out_of_date or not self.page.equations:
             return
         blocks = self.page.with_definitions(equation) if equation else self.page.blocks
+        if language == PICTURE:
+            if equation:  # a label would only push it aside
+                blocks = [replace(e, label="") for e in self.page.with_definitions(equation)]
+            page = replace(self.page, blocks=blocks)
+            self._picture_job.request(
+                partial(_picture, page, self._model, self._pictures, self._live.digits)
+            )
+            return
         if language == "Python":
             text = working_text.as_python(blocks, self.page)
         else:
@@ -274,3 +306,7 @@ class PageView(QAbstractScrollArea):
         self.copied.emit(
             f"The {'equation' if equation else 'page'} is on the clipboard, as {language}."
         )
+
+    def _put_picture(self, image: QImage) -> None:
+        QGuiApplication.clipboard().setImage(image)
+        self.copied.emit("The picture is on the clipboard.")

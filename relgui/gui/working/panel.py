@@ -44,21 +44,30 @@ class WorkingPanel(Sheet):
         super().__init__()
         self._document, self._live = document, live
         self._is_due, self.is_active, self._is_new_page = True, False, True
+        self._chooses = False
         self._job = live.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self.view = PageView(live)
+        self.setFocusProxy(self.view)
         self._link = Link(self.view, document, marks)
         self.topics, self.menu = QListWidget(), QMenu("Show the &working", self)
         self.topics.setAccessibleName("Topic")
         self.topics.setProperty("role", "topics")
         self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.menu.setToolTipsVisible(True)
+        # It stands in for the list where the page needs the width.
+        self.topic_box = QComboBox(maxVisibleItems=len(TOPICS))
+        self.topic_box.setAccessibleName("Topic")
+        self.topic_box.addItems([topic.title for topic in TOPICS.values()])
+        self.topic_box.hide()
+        self.topic_box.activated.connect(self.topics.setCurrentRow)
+        self.topics.currentRowChanged.connect(self.topic_box.setCurrentIndex)
         for at, topic in enumerate(TOPICS.values()):
             QListWidgetItem(topic.title, self.topics).setToolTip(tip(topic.purpose))
             action = self.menu.addAction(topic.title, partial(self.topics.setCurrentRow, at))
             action.setToolTip(topic.purpose)
         self.topics.setCurrentRow(list(TOPICS).index("differential"))
-        page = column(self._controls(), self.view, self.offer, spacing=0)
+        page = column(self.topic_box, self._controls(), self.view, self.offer, spacing=0)
         self.setLayout(row(self.topics, page, spacing=0))
 
         self._pause.timeout.connect(self._run)
@@ -81,6 +90,16 @@ class WorkingPanel(Sheet):
     def showEvent(self, event: QShowEvent) -> None:
         """Not before, since the style sheet may come later than the panel."""
         self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
+
+    def set_narrow(self, narrow: bool) -> None:
+        self.topics.setVisible(not narrow)
+        self.topic_box.setVisible(narrow)
+
+    def show_formula(self, measure: str) -> None:
+        """With the formula chosen, so that Copy takes it alone."""
+        self.topics.setCurrentRow(list(TOPICS).index(FORMULA))
+        self._take_measure(measure)
+        self._chooses = True
 
     def _controls(self) -> Sheet:
         self.convention, self.by = QComboBox(), QComboBox(maxVisibleItems=20)
@@ -105,7 +124,9 @@ class WorkingPanel(Sheet):
             "lambda", "Choose which parameters stay symbolic", text="Symbols"
         )
         self.symbols_button.setMenu(self.symbols)
-        self.copy = tool_button("copy", "Copy as LaTeX, plain text or Python", text="Copy")
+        self.copy = tool_button(
+            "copy", "Copy as a picture, LaTeX, plain text or Python", text="Copy"
+        )
         self.copy.setMenu(self.view.menu)
         self.smaller, self.larger = (
             tool_button(name, f"{words} (Ctrl and the wheel)", partial(self._zoom, factor))
@@ -183,7 +204,7 @@ class WorkingPanel(Sheet):
         self._turn_page()
 
     def _turn_page(self) -> None:
-        self._is_new_page = True
+        self._is_new_page, self._chooses = True, False
         self._outdated()
 
     def _follow(self, patch: Patch) -> None:
@@ -217,7 +238,7 @@ class WorkingPanel(Sheet):
 
     def _arrived(self, delivery: tuple[Page, Model]) -> None:
         (page, model), self._is_due = delivery, False
-        self.view.show_page(page, model, from_top=self._is_new_page)
+        self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._chooses)
         self._is_new_page, self._to_fix = False, list(page.to_fix)
         self.offer.setText(menu_text(f"Put in the values of {listed(page.to_fix, 4)}"))
         self.offer.setVisible(bool(page.to_fix))
