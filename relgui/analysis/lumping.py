@@ -75,12 +75,14 @@ class Lumping:
 
         self._sum = total
         self._leaving: dict[int, list[tuple[int, Hashable, bool, str]]] = defaultdict(list)
+        self._entering: dict[int, list[int]] = defaultdict(list)
         for arrow, (source, target) in enumerate(
             zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
         ):
             schedule, text = plan.moves.get(arrow, ("", plan.rates[arrow]))
             earned = self._earned(plan.jump_rewards, arrow)
             self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))
+            self._entering[target].append(source)
 
     def _total(self, texts: Iterable[str]) -> Hashable:
         return self._sum(frozenset(Counter(texts).items()))
@@ -117,21 +119,33 @@ class Lumping:
         return frozenset(entry for entry in totals if entry[1] is not None)
 
     def _refined(self, marks: Iterable[Hashable]) -> Groups:
-        groups = _alike(marks)
-        while True:
-            progress.report("Grouping states", len(groups) / self._plan.size)
-            group_of, is_alone = [0] * self._plan.size, set()
-            for number, members in enumerate(groups):
-                is_alone |= {*members} if len(members) == 1 else set()
-                for state in members:
-                    group_of[state] = number
-            finer = _alike(
-                (number, None if state in is_alone else self._ways_out(state, group_of))
-                for state, number in enumerate(group_of)
-            )
-            if len(finer) == len(groups):
-                return groups
-            groups = finer
+        """Each round looks again only at the states that have moved, and at those that lead to
+        them. A line of states needs as many rounds as it is long."""
+        groups, group_of = _alike(marks), [0] * self._plan.size
+        for number, members in enumerate(groups):
+            for state in members:
+                group_of[state] = number
+        sizes, pending = [len(members) for members in groups], set(range(self._plan.size))
+        usual: dict[int, Hashable] = {}  # the ways out of a group's other states
+        while pending:
+            progress.report("Grouping states", len(sizes) / self._plan.size)
+            pieces: dict[int, dict[Hashable, list[int]]] = defaultdict(lambda: defaultdict(list))
+            for state in pending:
+                if sizes[group_of[state]] > 1:
+                    pieces[group_of[state]][self._ways_out(state, group_of)].append(state)
+            pending = set()
+            for number, alike in pieces.items():
+                if sum(map(len, alike.values())) == sizes[number]:
+                    usual[number] = max(alike.items(), key=lambda piece: len(piece[1]))[0]
+                alike.pop(usual[number], None)
+                for ways, members in alike.items():
+                    usual[len(sizes)] = ways
+                    for state in members:
+                        group_of[state] = len(sizes)
+                        pending.update(self._entering[state], [state])
+                    sizes[number] -= len(members)
+                    sizes.append(len(members))
+        return _alike(group_of)
 
     def coarsest(self) -> Groups:
         return self._refined(self._marks(start=True))

@@ -19,7 +19,9 @@ def without_repairs(plan: Blueprint, scope: Scope) -> Blueprint:
         return plan
     level = levels(Solution(bind_leniently(plan, scope)[0]))
     rise = level[plan.targets] - level[plan.sources]
-    repairs = (rise < 0) | (plan.down[plan.sources] & ~plan.down[plan.targets])
+    repairs = rise < 0
+    if not plan.failed_units:  # with `not` in the logic, a unit's failure can end an outage
+        repairs |= plan.down[plan.sources] & ~plan.down[plan.targets]
     # Each distinct text has a number, so that millions of arrows need no text each.
     numbers, texts = dict[str, int](), plan.rates.texts
     kinds = np.array([numbers.setdefault(text, len(numbers)) for text in texts], int)
@@ -39,4 +41,6 @@ def without_repairs(plan: Blueprint, scope: Scope) -> Blueprint:
         moves={},
         durations={arrow: law for arrow, law in plan.durations.items() if not off[arrow]},
         switched_off=positions(off),
+        # An arrow that is off only in some states ties the components together.
+        product=plan.product if np.array_equal(off, rise < 0) else None,
     )

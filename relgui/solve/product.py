@@ -21,6 +21,7 @@ METHOD = "the product of independent components"
 
 _EPSILON = float(np.finfo(float).eps)
 _TIMES_AT_ONCE = 1024
+_FEW_DOUBLINGS = 40
 
 
 def _first_state(part: Rates) -> Floats:
@@ -65,12 +66,21 @@ class ProductEvolution:
         rows = [evolution.at(times)[0].raw for evolution in self._evolutions]
         return [reduce(joined, part) for part in (rows[: self._half], rows[self._half :])]
 
+    def _settled_among(self, falling: Floats) -> int:
+        """How many of these times, from the latest on, find every part as it is at the latest."""
+        rows = np.hstack([evolution.at(falling)[0].raw for evolution in self._evolutions])
+        same = np.isclose(rows, rows[0], rtol=8 * _EPSILON, atol=1e-305).all(1)
+        return int(np.logical_and.accumulate(same).sum())
+
     def _panels(self, times: Floats) -> tuple[Floats, Floats, Floats]:
-        """Panels that end at each time, and never span more than a doubling: their ends, and a
-        row of nodes and of weights for each."""
+        """Panels that end at each time, and span no more than a doubling while anything changes:
+        their ends, and a row of nodes and of weights for each."""
         last = float(times.max())
         doublings = max(0, math.ceil(math.log2(last) + math.log2(self._pace))) if last else 0
-        ends = np.unique([0, *times, *np.ldexp(last, -np.arange(doublings + 1))])
+        ladder = np.ldexp(last, -np.arange(doublings + 1))
+        if doublings > _FEW_DOUBLINGS:
+            ladder = ladder[self._settled_among(ladder) - 1 :]
+        ends = np.unique([0, *times, *ladder])
         widths = np.diff(ends)[:, None] / 2
         return ends, ends[:-1, None] + widths * (1 + self._nodes), widths * self._weights
 

@@ -95,13 +95,15 @@ class Squaring:
         matrix = self._matrix_at(span)
         # While little has leaked away, only the full rows know how much.
         while squarings and matrix.diagonal()[:-1].max() > 1e-20:
+            progress.report("Finding the hazard", 0)
             matrix, squarings = _normalised(matrix @ matrix), squarings - 1
         matrix, scale = matrix[:-1, :-1], np.zeros(len(matrix) - 1, int)
-        for _ in range(squarings):
+        for done in range(squarings):
             # Along a line of like stages the far corner outgrows the diagonal, by a power of t.
             # A change of scale for each state, in powers of two, keeps them all in range.
             matrix = matrix / matrix.diagonal().max()
             for _ in range(len(matrix)):
+                progress.report("Finding the hazard", done / squarings)
                 shift = np.frexp(matrix.sum(1))[1] - 24
                 if shift.max() <= 0:
                     break

@@ -13,6 +13,7 @@ from relgui.analysis.checks import checks
 from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
 from relgui.analysis.curves import curves
+from relgui.analysis.lumping import Lumping
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.model.blueprint import Blueprint, Formulas
@@ -142,6 +143,26 @@ def test_units_that_the_logic_tells_apart_are_not_counted_together():
     parts = [{"name": f"U{k}", "failure": 1e-2, "repair": 0.1} for k in range(10)]
     chain = compiled(recipe("components", components=parts, works="U0 and (U1 or U2 and U3)"))
     assert_close(solve_chain(chain).mttf_from_each, solution_of(chain, False).mttf_from_each.values)
+
+
+@pytest.mark.parametrize("down", ["", '"U0 failed"'])
+def test_repairs_switched_off_where_a_failure_can_end_an_outage(down):
+    rates = [(1e-3 * (k + 1), 0.1) for k in range(9)]
+    model = components(rates, 1)
+    works = {**model.template, "works": "U0 or not U1"}
+    chain = compiled(replace(model, template=works, repairs=False, down=down))
+    want = Solution(chain).at(100).probabilities.values[0]
+    assert_close(solve_chain(chain).at(100).probabilities, want)
+    if not down:
+        assert want == pytest.approx(product_formula(chain, [(a, 0) for a, _ in rates], 100), 1e-11)
+
+
+def test_the_mean_of_independent_components_over_an_enormous_time():
+    rates = [*TWENTY[:8], (1e-200, 0)]
+    chain, time = compiled(components(rates, 1)), 1e202
+    view, units = solve_chain(chain).at(time), chain.blueprint.failed_units
+    assert_close(view.mean_total(units["U0"] > 0), failed_at(rates, time)[0])
+    assert_close(view.mean_total(units["U8"] == 0), 0.01)
 
 
 def test_shared_crews_agree_with_dense_elimination():
@@ -288,3 +309,11 @@ def test_names_are_made_and_found_on_demand():
     for name in ("All working", "U0, U1×2 failed; U5 degraded", "U3×2 degraded"):
         assert names.index(name) == every.index(name)
     assert not any(name in names for name in ("U1×3 failed", "U1, U0 failed", "U9 failed", ""))
+
+
+def test_a_long_line_is_reduced_without_a_pass_over_it_for_each_state(monkeypatch):
+    model, looks = line(2000, "1", "2"), []
+    ways_out = Lumping._ways_out
+    monkeypatch.setattr(Lumping, "_ways_out", lambda *a: looks.append(a[1]) or ways_out(*a))
+    assert len(Lumping(model, Solution(compiled(model))).coarsest()) == 2000
+    assert len(looks) < 10 * 2000
