@@ -89,8 +89,10 @@ class Measure:
             if not isinstance(leaf, syntax.Name):
                 continue
             name = leaf.name
-            if name in within or len(within) > limits.NESTING:
+            if name in within:
                 raise ExpressionError(f"The measure {name} is defined in terms of itself.")
+            if len(within) > limits.NESTING:
+                raise ExpressionError(f"Measures use each other more than {limits.NESTING} deep.")
             if name in parameters and (name in self._definitions or name in self._basic):
                 raise ExpressionError(
                     f"{name} could mean the parameter or the measure. Rename one."

@@ -12,11 +12,12 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.sparse import csgraph
 
+from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.chain import Chain
 from relgui.solve import intervals
 from relgui.solve.intervals import Interval
-from relgui.solve.simulation import MOST_JUMPS, TooLongError, Totals, Walker
+from relgui.solve.simulation import TooLongError, Totals, Walker
 
 _RARE, _TRIAL_CYCLES = 0.05, 1000
 _FEW_VISITS, _SMALL_SHARE, _MOST_SOUGHT = 100, 0.003, 8
@@ -177,7 +178,9 @@ class MonteCarlo:
     def failure_times(self) -> Floats:
         """Whole histories, as many as a short time allows."""
         random = self._random(5)
-        if self.lives.failures.mean() * MOST_JUMPS / 20 < 200:  # by the cycles that each would take
+        if (
+            self.lives.failures.mean() * limits.JUMPS / 20 < 200
+        ):  # by the cycles that each would take
             raise TooLongError
 
         def sample(count: int, most_jumps: float) -> tuple[Floats, int]:
@@ -187,6 +190,6 @@ class MonteCarlo:
             )
             return np.append(found.time, np.zeros(count - len(found.time))), found.jumps
 
-        times, jumps = sample(min(self._runs, 200), MOST_JUMPS / 20)
-        more = min(self._runs - len(times), int(len(times) * MOST_JUMPS / 20 / max(jumps, 1)))
-        return np.append(times, sample(more, MOST_JUMPS)[0]) if more > 0 else times
+        times, jumps = sample(min(self._runs, 200), limits.JUMPS / 20)
+        more = min(self._runs - len(times), int(len(times) * limits.JUMPS / 20 / max(jumps, 1)))
+        return np.append(times, sample(more, limits.JUMPS)[0]) if more > 0 else times

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from relgui.formats import bulk_arrays
-from relgui.formats.files import write_whole
+from relgui.formats.files import checksum, write_whole
 from relgui.model.bulk import Bulk
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -36,19 +36,20 @@ class Copy:
         self.folder = folder
         self.file = folder / "work.json"
         # Few edits touch the states of a large model, so they are written only when one does.
-        self._states: tuple[Bulk, Path] | None = None
+        self._states: tuple[Bulk, Path, str | None] | None = None
 
     def write(self, model: Model, origin: Origin) -> None:
         from relgui.formats.native_writer import dumps
 
         with suppress(OSError):  # the writing reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        states = self._write_states(model.bulk) if model.bulk else None
+        states, digest = self._write_states(model.bulk) if model.bulk else (None, None)
         head = {
             "path": origin.path and str(origin.path),
             "checksum": origin.checksum,
             "title": model.title,
             "states": states and states.name,
+            "states_checksum": digest,
         }
         # The head has the first line to itself, so that a summary need not read the rest.
         text = f'{{"head": {json.dumps(head)},\n"model": {dumps(replace(model, bulk=None))}}}\n'
@@ -57,13 +58,13 @@ class Copy:
             for outdated in set(self.folder.glob("*.npz")) - {states}:
                 outdated.unlink()
 
-    def _write_states(self, bulk: Bulk) -> Path:
+    def _write_states(self, bulk: Bulk) -> tuple[Path, str | None]:
         if not (self._states and self._states[0] is bulk and self._states[1].exists()):
             # Under a new name, since the present copy needs the old ones until it is replaced.
             path = self.folder / f"states-{secrets.token_hex(4)}.npz"
             bulk_arrays.write(bulk, path)
-            self._states = (bulk, path)
-        return self._states[1]
+            self._states = (bulk, path, checksum(path))
+        return self._states[1:]
 
     def summary(self) -> Summary:
         with self._reading(), self.file.open("rb") as file:
@@ -78,17 +79,18 @@ class Copy:
             model, head = loads(json.dumps(content["model"])), content["head"]
             if head["states"]:
                 path = self.folder / Path(head["states"]).name
-                self._states = (bulk_arrays.read(path), path)
+                # The arrays are used as they are, so they must be those that were written.
+                if (digest := checksum(path)) != head["states_checksum"]:
+                    raise ModelError("The file of its states is missing, or has changed.")
+                self._states = (bulk_arrays.read(path), path, digest)
                 model = replace(model, bulk=self._states[0])
             return model, _origin(head)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        from zipfile import BadZipFile
-
         try:
             yield
-        except (ModelError, OSError, ValueError, LookupError, TypeError, EOFError, BadZipFile) as e:
+        except (ModelError, OSError, ValueError, LookupError, TypeError, RecursionError) as e:
             raise ModelError(f"The copy in {self.folder} is damaged: {e}") from None
 
     def remove(self) -> None:

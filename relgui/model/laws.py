@@ -119,7 +119,7 @@ def law_of(text: str, scope: Scope, families: Mapping[str, Family]) -> Law:
     name, arguments = split(text)
     if name not in families:
         choices = listed((signature(*entry) for entry in families.items()), 9)
-        if families is DURATIONS and text.strip()[:1].isdigit():
+        if families is DURATIONS and text.strip()[:1].isdigit() and len(text) < 60:
             raise ExpressionError(f"For exactly that long, write {joined(FIXED, [text.strip()])}.")
         raise ExpressionError(f"The choices are {choices}.{suggestion(name, families)}")
     family, arguments = families[name], list(filter(None, arguments))
@@ -136,4 +136,8 @@ def law_of(text: str, scope: Scope, families: Mapping[str, Family]) -> Law:
             raise ExpressionError(f"The {what} is a time, and {quoted(argument)} is a rate.")
     if not family.holds(*values):
         raise ExpressionError(family.requirement)
-    return Law(name, values)
+    law = Law(name, values)
+    # Its stages have rates, which must keep within their own limit.
+    if families is DURATIONS and not 1 / limits.RATE <= law.mean_duration <= limits.RATE:
+        raise ExpressionError(f"Its mean must be from {1 / limits.RATE:g} to {limits.RATE:g}.")
+    return law

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. docs/limits.md lists them."""
+"""Sizes past which input is refused. docs/limits.md lists them, and a test compares the two."""
 
 FILE_BYTES = 400_000_000
 STATES = 5_000_000
@@ -12,10 +12,17 @@ LAID_OUT_STATES = 300
 LABELS, LABEL_CELLS = 10_000, 2_000_000_000
 CELLS = 30_000_000  # of a table, with the empty ones between
 LISTED_COMPONENTS = 200  # in a table that is imported
+# A workbook that unpacks to more than so many bytes may be at most so many times its file's size.
+PACKED_FREELY, PACKING = 10_000_000, 200
+STAGES = 2_000  # over all the components of a recipe
+CUT_SETS = 1_000
+COUNT = 1_000_000_000  # of anything in a recipe
 PRISM_STATES = 20_000  # written in its language, with a command for each arrow
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
-RUNS = 5_000_000  # of a simulation
+RUNS, JUMPS = 5_000_000, 150_000_000  # of a simulation, and of each of its estimates
+SAMPLES = 1_048_576
+VARIED = 6  # parameters, in one search
 NESTING = 50
 COORDINATE = 1e7
 
@@ -39,4 +46,3 @@ AGEING_STATES = 500
 ERLANG_STAGES = 200
 DATES = 150_000  # in one cycle or, where they have none, up to a time that is asked for
 INTEGRATION_STEPS = 6_000
-SAMPLES = 1_048_576

@@ -119,7 +119,7 @@ def parse_logic(text: str) -> Condition:
     if not text.strip():
         raise ModelError("It is empty.")
     if len(text) > limits.EXPRESSION_LENGTH:
-        raise ModelError(f"It is longer than {limits.EXPRESSION_LENGTH} characters.")
+        raise ModelError(f"It is longer than {limits.EXPRESSION_LENGTH:,} characters.")
     parser = _Parser(text)
     condition = parser.joined("or", 0)
     parser.expect("")

@@ -29,8 +29,9 @@ def quantiles(law: Law, chances: Floats) -> Floats:
             found = values[0] + (values[1] - values[0]) * chances
         case "triangular":
             low, mode, high = values
-            rising = low + np.sqrt(chances * (high - low) * (mode - low))
-            falling = high - np.sqrt((1 - chances) * (high - low) * (high - mode))
+            # The roots are taken apart, since the product of two widths may be out of range.
+            rising = low + np.sqrt(chances * (high - low)) * math.sqrt(mode - low)
+            falling = high - np.sqrt((1 - chances) * (high - low)) * math.sqrt(high - mode)
             found = np.where(rising <= mode, rising, falling) if mode > low else falling
         case "beta":
             found = special.betaincinv(*values, chances)

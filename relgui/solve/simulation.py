@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve import progress
 
-MOST_JUMPS = 1.5e8
 _ROUND_COST = 600  # one round of numpy calls takes as long as this many jumps
 _UNBIASED_SHARE = 0.03  # keeps every arrow possible, and so the weights bounded at each jump
 
@@ -89,7 +89,7 @@ class Walker:
         horizon: float = np.inf,
         bias: Bias | None = None,
         counted: Mask | None = None,
-        most_jumps: float = MOST_JUMPS,
+        most_jumps: float = limits.JUMPS,
     ) -> Totals:
         """Each history runs until it jumps into one of `ends`, or to the horizon.
 

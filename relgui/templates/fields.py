@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from relgui.model import limits
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.recipe import Formula, Logic, Recipe
 from relgui.model.records import tidy_name
@@ -51,6 +52,7 @@ class Field:
     # Which list of suggestions goes with it. With a + before it, a choice adds to the text.
     offers: str = ""
     least: int = 0
+    most: int = limits.COUNT
     choices: Sequence[str] = ()
     columns: Sequence[Field] = ()
     # Whether it has any effect, given the rest of the recipe.
@@ -81,8 +83,9 @@ def read_fields(fields: Sequence[Field], raw: object, path: Path = ()) -> dict[s
             raise RecipeError((*path, key), f"There is no such key.{suggestion(key, known)}")
     recipe = {}
     for key, entry in known.items():
-        if raw.get(key) not in (None, "", []):
-            value = _read(entry, raw[key], (*path, key))
+        given = raw.get(key)
+        if (given.strip() if isinstance(given, str) else given) not in (None, "", []):
+            value = _read(entry, given, (*path, key))
             if entry.required or value != entry.default:
                 recipe[key] = value
         elif entry.required:

@@ -5,23 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from relgui.model import limits
 from relgui.model.binding import check_probability, check_rate
 from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
 from relgui.model.recipe import Recipe, formulas
 from relgui.templates.fields import Field, Path, RecipeError, Type
 
-_LARGEST_COUNT = 10**9
 
-
-def whole_number(scope: Scope, text: str, least: int = 0) -> int:
+def whole_number(scope: Scope, text: str, least: int = 0, most: int = limits.COUNT) -> int:
     if scope.varies(text):
         raise ExpressionError("A count makes the states, so it cannot change with time.")
     value = scope.exact(text)
-    if value.denominator != 1 or not least <= value <= _LARGEST_COUNT:
-        most = f" to {_LARGEST_COUNT:,}" if value > _LARGEST_COUNT else ""
+    if value.denominator != 1 or not least <= value <= most:
+        upper = f" to {most:,}" if value > most else ""
         raise ExpressionError(
-            f"It comes to {float(value):.6g}, and must be a whole number from {least}{most}."
+            f"It comes to {float(value):.6g}, and must be a whole number from {least}{upper}."
         )
     return int(value)
 
@@ -54,7 +53,7 @@ class Values:
         if (text := self[key]) is None:
             return None
         try:
-            return whole_number(self.scope, text, self._fields[key].least)
+            return whole_number(self.scope, text, self._fields[key].least, self._fields[key].most)
         except ExpressionError as error:
             raise self._bad_value(key, text, error) from None
 

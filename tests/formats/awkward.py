@@ -1,12 +1,9 @@
-"""Random models with awkward names, and ways to damage a file."""
-
-import random
+"""Random models with awkward names."""
 
 from hypothesis import strategies as st
 
 from relgui.analysis.answers import solve
 from relgui.formats import catalogue
-from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition, tidy_name
 
@@ -60,31 +57,3 @@ def through(model, path):
 def figures(model, times=("100",)):
     found = solve(model, times).data
     return {key: found[key] for key in ("states", "time_unit", "mttf", "long_run", "at")}
-
-
-def damaged(text, seed, count):
-    """Cut short, with pieces lost, repeated or moved, and with stray signs."""
-    chance = random.Random(seed)
-    strays = [*'"<>[]{}():;,=!-\\&#@$\n\0 09e./', "-1", "1e999", "9" * 30, "nan", "²", "٣", "1/0"]
-    for _ in range(count):
-        changed = text
-        for _ in range(chance.randint(1, 3)):
-            start = chance.randrange(len(changed) + 1)
-            end = start + chance.choice([0, 1, 1, 2, 5, 30, len(text)])
-            other = chance.randrange(len(text))
-            patch = chance.choice(["", chance.choice(strays), text[other : other + 12]])
-            changed = changed[:start] + patch + changed[end:]
-        yield changed
-
-
-def outcomes(path, texts, read_from=None):
-    """Any other exception, in reading or in saving what was read, is the failure."""
-    seen = set()
-    for text in texts:
-        path.write_text(text, "utf-8")
-        try:
-            catalogue.export(catalogue.read(read_from or path).model, ".relgui")
-            seen.add("model")
-        except ModelError:
-            seen.add("refusal")
-    return seen

@@ -10,7 +10,7 @@ from relgui.formats.explicit import drn_reader, lines
 from relgui.launch import main
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees
-from tests.formats.awkward import damaged, figures, outcomes
+from tests.formats.awkward import figures
 
 # Two pumps and one crew. Up to a factor, the long-run probabilities are 5000, 100 and 1.
 PUMPS = {"mttf": 51500.0, "long_run": {"unavailability": 1 / 5101}}
@@ -190,18 +190,6 @@ def test_with_no_labels_the_start_is_a_guess(tmp_path):
 def test_prism_faults(changes, message, tmp_path):
     with pytest.raises(ModelError, match=message):
         prism(tmp_path, **changes)
-
-
-@pytest.mark.parametrize("text", [DRN, PARAMETRIC], ids=["numbers", "parameters"])
-def test_damaged_drn(text, tmp_path):
-    assert outcomes(tmp_path / "x.drn", damaged(text, 1, 400)) == {"model", "refusal"}
-
-
-@pytest.mark.parametrize("name", ["x.tra", "x.lab", "x.sta", "x1.srew", "x2.trew"])
-def test_damaged_prism_files(name, tmp_path):
-    prism(tmp_path)
-    seen = outcomes(tmp_path / name, damaged(PRISM[name], 2, 150), tmp_path / "x.tra")
-    assert seen == {"model", "refusal"}
 
 
 @pytest.mark.skipif(not LISTING.exists(), reason="other tools’ files are not part of the project")

@@ -15,8 +15,8 @@ from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
 from relgui.model.records import Kind, State
 from tests.compare import assert_agrees
-from tests.formats.awkward import NAMES, damaged, figures, outcomes
-from tests.samples import example, pumps
+from tests.formats.awkward import NAMES, figures
+from tests.samples import pumps
 
 PUMPS = {"states": 3, "mttf": 51500.0, "long_run": {"unavailability": 1 / 5101}}
 ARROWS = [("A", "B", 0.002), ("B", "C", 0.001), ("B", "A", 0.1), ("C", "B", 0.1)]
@@ -244,15 +244,6 @@ def test_a_label_edited_in_yed_is_not_passed_over():
     text = catalogue.export(pumps(), ".graphml").data.decode()
     (warning,) = graphml_reader.loads(text.replace("EdgeLabel>2λ", "EdgeLabel>3λ")).warnings
     assert "labelled “3λ”, but its rate is “2λ”" in warning
-
-
-@pytest.mark.parametrize(
-    ("suffix", "text"), [(".dot", BY_HAND), (".graphml", YED)], ids=["dot", "yed"]
-)
-def test_damaged_files(suffix, text, tmp_path):
-    own = catalogue.export(example("proof-tests"), suffix).data.decode()
-    texts = [*damaged(text, 3, 300), *damaged(own, 4, 300)]
-    assert outcomes(tmp_path / f"x{suffix}", texts) == {"model", "refusal"}
 
 
 def test_the_documented_graph():

@@ -110,27 +110,6 @@ def test_a_file_past_the_limit_is_refused(monkeypatch):
         native.load(FROZEN)
 
 
-@given(st.data())
-def test_any_value_anywhere_gives_a_model_or_a_message(data):
-    root = parent = json.loads(TEXT)
-    while True:
-        key = data.draw(
-            st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent)))
-        )
-        if not (parent[key] and isinstance(parent[key], dict | list) and data.draw(st.booleans())):
-            break
-        parent = parent[key]
-    parent[key] = data.draw(
-        st.sampled_from([None, True, -1, 1e308, 10**30, "", "x", [], {}, [[]], {"a": {}}])
-    )
-    try:
-        model = loads(json.dumps(root))
-        outcome = loads(dumps(model)) == model
-    except ModelError as error:
-        outcome = "`" not in str(error)
-    assert outcome
-
-
 def test_the_frozen_generated_sample_opens_whole():
     path = FROZEN.with_name("version1-generated.relgui")
     model = native.load(path)

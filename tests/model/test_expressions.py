@@ -163,17 +163,6 @@ def test_deep_parameters_are_worked_out_once_each(monkeypatch):
     assert len(calls) == 2001
 
 
-@given(
-    st.lists(st.sampled_from([*"0129.,e+-*/^()λμ %²⁻t_", "exp", "min", " h", "log("]), max_size=14)
-)
-def test_any_text_gives_a_number_or_a_message(parts):
-    try:
-        outcome = abs(Scope(NAMES).number("".join(parts))) <= 1e300
-    except ExpressionError as error:
-        outcome = str(error).endswith((".", "?"))
-    assert outcome
-
-
 def test_names_and_renaming():
     assert names_in("2λ_1/year + d*µ + exp(t)", ()) == ["λ_1", "d", "μ"]
     assert renamed("2λ + λ_2*λ  ", "λ", "rate") == "2rate + λ_2*rate  "

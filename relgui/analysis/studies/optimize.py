@@ -19,12 +19,12 @@ from relgui.analysis.studies.choices import GREATEST, TARGET
 from relgui.analysis.studies.search import Requirement, Search
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.studies.sweep import grid_of, plot_of
+from relgui.model import limits
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate
 
-_MOST_KNOBS = 6
 _GRID = {0: 2, 1: 41, 2: 15, 3: 7}  # points along each, by the number of continuous ranges
 # An optimum is flat, so its place has about half the digits of its value.
 _DIGITS_OF_A_PLACE = 5
@@ -59,7 +59,7 @@ def _requirements(request: Request, query: Query) -> list[Requirement]:
 def run(request: Request) -> Findings:
     model, query, goal = request.model, request.query(), request.values["goal"]
     knobs, needs = (
-        request.knobs(1 if goal == TARGET else _MOST_KNOBS),
+        request.knobs(1 if goal == TARGET else limits.VARIED),
         _requirements(request, query),
     )
     queries = [query, *(need.query for need in needs)]

@@ -16,7 +16,7 @@ from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request
 from relgui.analysis.timed_monte_carlo import TimedMonteCarlo
-from relgui.model import limits, units
+from relgui.model import units
 from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -47,8 +47,7 @@ def _longest_life(solution: Solution) -> float:
 
 def run(request: Request) -> Findings:
     model, values = request.model, request.values
-    if (runs := values.number("runs")) > limits.RUNS:
-        raise values.fault("runs", f"The limit is {limits.RUNS:,}.")
+    runs = values.number("runs")
     time, solution = request.horizon("at"), solve_chain(compiled(model))
     trials = _trials(solution, runs, values.number("seed"))
     found: dict[Query, Interval] = {}

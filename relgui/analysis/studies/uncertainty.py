@@ -19,7 +19,6 @@ from relgui.analysis.query import Query
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
-from relgui.model import limits
 from relgui.model.arrays import Floats
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -198,8 +197,7 @@ def _tables(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> T
 
 def run(request: Request) -> Findings:
     model, values, query = request.model, request.values, request.query()
-    if (count := values.number("samples")) > limits.SAMPLES:
-        raise values.fault("samples", f"The limit is {limits.SAMPLES:,}.")
+    count = values.number("samples")
     if not model.uncertain:
         raise ModelError(_CERTAIN)
     solution = solve_chain(compiled(model))

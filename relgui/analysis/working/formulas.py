@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.dimensions import unit_of_derivative
@@ -102,9 +102,10 @@ class _Formulas(Desk):
     def _form(self, expression: str, *, timed: bool) -> Form:
         basics = self.solution.measure(expression).basics
 
+        @cache  # measures may use each other many times over
         def lookup(name: str) -> Form | None:
             if name in self.plan.measures:
-                return self._form(self.plan.measures[name], timed=timed)
+                return self.algebra.of_tree(parse_measure(self.plan.measures[name]), lookup)
             return self._basic(name, timed=timed) if name in basics else None
 
         return self.algebra.of_tree(parse_measure(expression), lookup)

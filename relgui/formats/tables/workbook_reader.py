@@ -20,7 +20,6 @@ _MOST_ROWS = 1_048_576
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_", re.IGNORECASE)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Far beyond what real worksheets reach, which is about 20.
-_MOST_PACKING, _SMALL_PART = 200, 10_000_000
 
 
 def sheets_of(data: bytes) -> list[Sheet]:
@@ -44,9 +43,9 @@ def _has_formulas(data: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         size = sum(part.file_size for part in parts)
-        if size > min(limits.FILE_BYTES, max(_SMALL_PART, _MOST_PACKING * len(data))):
+        if size > min(limits.FILE_BYTES, max(limits.PACKED_FREELY, limits.PACKING * len(data))):
             raise ModelError(
-                f"It would unpack to {size // 10**6:,} MB. The limit is {_MOST_PACKING} times the "
+                f"It would unpack to {size // 10**6:,} MB. The limit is {limits.PACKING} times the "
                 f"file’s size, and {limits.FILE_BYTES // 10**6} MB in all."
             )
         found = False

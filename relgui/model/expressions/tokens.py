@@ -44,7 +44,7 @@ def standard_name(name: str) -> str:
 
 def tokenize(source: str) -> list[Token]:
     if len(source) > limits.EXPRESSION_LENGTH:
-        raise ExpressionError(f"It is longer than {limits.EXPRESSION_LENGTH} characters.")
+        raise ExpressionError(f"It is longer than {limits.EXPRESSION_LENGTH:,} characters.")
     if lost := _LOST_POWER.search(source):
         raise ExpressionError(
             f"{quoted(lost[0])} could be a power of ten or a subtraction. "

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import reduce
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from relgui.model.arrays import Floats
-from relgui.model.errors import ExpressionError
+from relgui.model.errors import CircularError, ExpressionError
 from relgui.model.expressions import syntax
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
@@ -22,6 +23,7 @@ _FUNCTIONS: dict[str, Callable[..., Floats]] = {
 def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
     """Each part that uses none of `names` is worked out at once, and exactly."""
     parameters: dict[str, Function] = {}
+    used: list[str] = []
 
     def built(node: syntax.Node) -> Function:
         if not scope.tree_rests_on(node, names):
@@ -30,12 +32,9 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
             value += float(exact - type(exact)(float(exact)))
             return lambda _: value
         match node:
-            case syntax.Name(name) if name in names:
-                return lambda given: given[name]
             case syntax.Name(name):
-                if name not in parameters:
-                    parameters[name] = _remembering(built(parse(scope.definitions[name])))
-                return parameters[name]
+                used.extend([name] * (name not in names))
+                return lambda given: given[name]
             case syntax.Group(inner, call):
                 _check_weibull(call, scope, names)
                 return built(inner)
@@ -64,13 +63,28 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
                 return _applying(_FUNCTIONS[function], *map(built, arguments))
         raise AssertionError(node)
 
-    whole = built(parse(text))
+    # Each parameter is worked out once, and by a loop, since they may form a long chain.
+    whole, needs = built(parse(text)), dict[str, list[str]]()
+    for name in used:
+        if name not in parameters:
+            before = len(used)
+            parameters[name] = built(parse(scope.definitions[name]))
+            needs[name] = used[before:]
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        message = f"{circle[0]} is defined in terms of itself: {' → '.join(circle)}."
+        raise CircularError(circle[0], message) from None
 
     def worked_out(given: Given) -> Floats:
+        known: dict[str, Floats] = {
+            name: values.astype(np.longdouble) for name, values in given.items()
+        }
         with np.errstate(all="ignore"):
-            return whole(
-                {name: values.astype(np.longdouble) for name, values in given.items()}
-            ).astype(float)
+            for name in order:
+                known[name] = parameters[name](known)
+            return whole(known).astype(float)
 
     return worked_out
 
@@ -86,15 +100,3 @@ def _check_weibull(call: syntax.Call | None, scope: Scope, names: Collection[str
 
 def _applying(operation: Callable[..., object], *parts: Function) -> Function:
     return lambda given: np.asarray(operation(*(part(given) for part in parts)))
-
-
-def _remembering(function: Function) -> Function:
-    """A parameter that is used many times is worked out once."""
-    last: list[tuple[Given, Floats]] = []
-
-    def remembered(given: Given) -> Floats:
-        if not last or last[0][0] is not given:
-            last[:] = [(given, function(given))]
-        return last[0][1]
-
-    return remembered

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from relgui.model import logic
+from relgui.model import limits, logic
 from relgui.model.errors import ModelError
 from relgui.solve import progress
 from relgui.templates.components.system import System
 
 CutSet = frozenset[tuple[int, int]]  # pairs of a component and how many of its units
-
-_MOST_SETS = 1000
 
 
 def minimal_cut_sets(system: System) -> list[dict[int, int]]:
@@ -34,7 +32,7 @@ def _cuts(condition: logic.Condition, system: System) -> list[CutSet]:
     for done, part in enumerate(condition.parts):
         cuts, left = _cuts(part, system), len(condition.parts) - done - 1
         for k in range(min(enough, done + 1), max(0, enough - left - 1), -1):
-            if len(cuts) * len(by_count[k - 1]) > 5 * _MOST_SETS:
+            if len(cuts) * len(by_count[k - 1]) > 5 * limits.CUT_SETS:
                 raise _too_many()
             by_count[k] = _minimal([*by_count[k], *map(_both, product(by_count[k - 1], cuts))])
     return by_count[enough]
@@ -55,10 +53,10 @@ def _minimal(cuts: Sequence[CutSet]) -> list[CutSet]:
         counts = dict(cut)
         if not any(_covers(counts, smaller) for smaller in kept):
             kept.append(cut)
-        if len(kept) > _MOST_SETS:
+        if len(kept) > limits.CUT_SETS:
             raise _too_many()
     return kept
 
 
 def _too_many() -> ModelError:
-    return ModelError(f"There are too many minimal cut sets to list: over {_MOST_SETS}.")
+    return ModelError(f"There are too many minimal cut sets to list: over {limits.CUT_SETS}.")

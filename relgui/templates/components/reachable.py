@@ -56,21 +56,38 @@ def _listed(space: Space) -> Ints:
     return codes
 
 
-def _explored(space: Space, most_states: int) -> Ints:
-    seen: set[int] = {0}
-    marked = np.zeros(space.span if space.span <= _MOST_CODES_MARKED else 0, bool)
-    marked[:1] = True
+class _Seen:
+    """A set of codes: as a table, or as sorted runs that are merged as they grow."""
 
-    def unseen(codes: Ints) -> Ints:
-        if marked.size:
-            codes = codes[~marked[codes]]
-            marked[codes] = True
+    def __init__(self, space: Space) -> None:
+        self._marked = np.zeros(space.span if space.span <= _MOST_CODES_MARKED else 0, bool)
+        self._runs: list[Ints] = []
+        self._wide: set[int] = set()  # numpy sorts Python's own integers slowly
+
+    def added(self, codes: Ints) -> Ints:
+        """Those that are new."""
+        if self._marked.size:
+            codes = codes[~self._marked[codes]]
+            self._marked[codes] = True
             return np.unique(codes)
-        fresh = set(codes.tolist()) - seen
-        seen.update(fresh)
-        return np.array(list(fresh), space.code_type)
+        if codes.dtype == object:
+            fresh = set(codes.tolist()) - self._wide
+            self._wide |= fresh
+            return np.array(list(fresh), object)
+        codes = np.sort(codes)
+        codes = codes[np.diff(codes, prepend=-1) > 0]
+        for run in self._runs:
+            codes = codes[run.take(np.searchsorted(run, codes), mode="clip") != codes]
+        merged = codes
+        while self._runs and len(self._runs[-1]) < 2 * len(merged):
+            merged = np.sort(np.concatenate([self._runs.pop(), merged]), kind="stable")
+        self._runs += [merged] * bool(merged.size)
+        return codes
 
-    found, count = [np.zeros(1, space.code_type)], 1
+
+def _explored(space: Space, most_states: int) -> Ints:
+    unseen = _Seen(space).added
+    found, count = [unseen(np.zeros(1, space.code_type))], 1
     most = 1 + _COUNTS_AT_ONCE // len(space.radices)
     for frontier in found:
         progress.report("Generating states", count / most_states)

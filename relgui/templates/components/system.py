@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from relgui.model import logic
+from relgui.model import limits, logic
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.templates.algebra import atom, one_minus, product
 from relgui.templates.components.fields import MEAN_TIME, RATE
 from relgui.templates.values import Values, whole_number
-
-_MOST_STAGES_IN_ALL = 2000
 
 
 @dataclass(frozen=True)
@@ -35,10 +33,8 @@ class System:
         self.index: dict[str, int] = {}
         for row in values.rows("components"):
             self.components.append(self._component(row))
-        if sum(len(part.failures) for part in self.components) > _MOST_STAGES_IN_ALL:
-            raise values.fault(
-                "components", f"They have more than {_MOST_STAGES_IN_ALL} stages in all."
-            )
+        if sum(len(part.failures) for part in self.components) > limits.STAGES:
+            raise values.fault("components", f"They have more than {limits.STAGES} stages in all.")
         self.causes: list[CommonCause] = []
         for row in values.rows("common_causes"):
             self._add_cause(row)

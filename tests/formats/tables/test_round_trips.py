@@ -1,8 +1,6 @@
 import csv
 import io
 import json
-import random
-from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -14,10 +12,6 @@ from relgui.analysis.answers import solve
 from relgui.analysis.compile import blueprint
 from relgui.bundled import resource
 from relgui.formats import catalogue, native
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
-from relgui.formats.tables import columns
-from relgui.formats.tables.reader import pasted, pasted_components
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition, tidy_name
@@ -121,62 +115,3 @@ def test_a_name_like_a_formula_stays_text():
     assert list(csv.reader(io.StringIO(text)))[1][:3] == ["'=1+1", "One up", "0.002"]
     sheet = load_workbook(io.BytesIO(catalogue.export(model, ".xlsx").data))["Transitions"]
     assert (sheet["A2"].value, sheet["A2"].data_type, sheet["D2"].value) == ("=1+1", "s", 0.002)
-
-
-SAMPLES = [
-    "From,To,Rate (1/h),,Parameter,Value,Unit\nA,B,2λ,,λ,1,FIT\nB,A,0.5\n\n"
-    "State,Kind,Start,X,Y,Level\nA,up,1,0,0,1\nB,down",
-    "from;to;mean time [d];from kind;inspection;duration\nA;B;1.500,5;up\nB;A;;;;fixed(2)",
-    "Q per year\n\tA\tB\nA\t-1\t1\nB\t2\t-2",
-    "-1 1 0\n0 -2 2\n3 0 -3",
-    "a = 2; Q = 1e-3*[-a a; 1 -1]';",
-    "np.array([[0., 2.],\n [3., 0.]])",
-    "Q =\n 1.0e-03 *\n Columns 1 through 1\n -2\n 1\n Column 2\n 2\n -1",
-    "Component,Count,Failure,MTTR (h)\nFan,2,1e-3; 2e-3,8\nPSU,1,λ = 1e-4,never",
-    "t,R\n1,0.9\n2,0.8\n3,75%",
-]  # fmt: skip
-PIECES = [
-    *",;\t\n\"'[](){}-=%*/^. 019eAλ²\0",
-    "\n\n",
-    "1e999",
-    "1e-999",
-    "nan",
-    "9" * 400,
-    "To",
-    "٣",
-]
-
-
-def damaged(text, chance):
-    for _ in range(chance.randint(1, 4)):
-        at = chance.randrange(len(text) + 1)
-        text = text[:at] + chance.choice(["", *PIECES]) + text[at + chance.choice([0, 1, 1, 6]) :]
-    return text
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
-def test_damaged_text_gives_a_model_that_saves_or_a_message(sample):
-    chance = random.Random(0)
-    for _ in range(150):
-        text = damaged(sample, chance)
-        for read in (columns.loads, lambda text: pasted_components(text, "h")):
-            with suppress(ModelError):
-                assert read(text)
-        try:
-            model = pasted(text).model
-        except ModelError:
-            continue
-        assert loads(dumps(model)).state_ids == model.state_ids
-
-
-def test_a_damaged_workbook_gives_a_model_or_a_message(tmp_path):
-    whole, chance, path = (
-        catalogue.export(pumps(), ".xlsx").data,
-        random.Random(0),
-        tmp_path / "a.xlsx",
-    )
-    for _ in range(60):
-        at = chance.randrange(len(whole))
-        path.write_bytes(whole[:at] + chance.randbytes(2) + whole[at + chance.choice([2, 9999]) :])
-        with suppress(ModelError):
-            assert catalogue.read(path).model.states

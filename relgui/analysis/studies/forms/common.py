@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from relgui.analysis.knobs import LINEAR, LOG, WHOLE
+from relgui.model import limits
 from relgui.model.recipe import Recipe
 from relgui.templates.fields import Field, Type
 
@@ -37,6 +38,7 @@ POINTS = Field(
     "25",
     blank="25, or 5 curves",
     least=2,
+    most=limits.POINTS,
 )
 VARY = Field(
     "vary",

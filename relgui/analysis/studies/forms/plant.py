@@ -4,6 +4,7 @@ from relgui.analysis.studies import typical
 from relgui.analysis.studies.choices import ALL_EXACT, CHOSEN
 from relgui.analysis.studies.forms.common import MEASURE, SEED, when_chosen
 from relgui.analysis.studies.study import Study
+from relgui.model import limits
 from relgui.templates.fields import Field, Type
 
 STUDIES = [
@@ -20,6 +21,7 @@ STUDIES = [
                 "10000",
                 blank="10000",
                 least=100,
+                most=limits.RUNS,
             ),
             SEED,
             Field(
@@ -54,6 +56,7 @@ STUDIES = [
                 "4096",
                 blank="4096",
                 least=16,
+                most=limits.SAMPLES,
             ),
             SEED,
             Field(
