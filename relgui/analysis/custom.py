@@ -13,8 +13,10 @@ from relgui.analysis.measures import (
     FIRST_FAILURE,
     LONG_RUN,
     MEASURES,
+    PFH,
     UNTIL_FAILURE,
 )
+from relgui.analysis.safety import pfh_of
 from relgui.analysis.solution import LongRunView, Solution, TimeView
 from relgui.analysis.state_sets import state_set
 from relgui.model import limits
@@ -54,15 +56,19 @@ def basic(view: View, name: str) -> Estimates:
         return Estimates(view.times, np.zeros(len(view.times)))
     if isinstance(view, TimeView) and name.removeprefix(ACCUMULATED) in rewards:
         return view.accumulated(name.removeprefix(ACCUMULATED))
+    if isinstance(view, TimeView) and name == PFH:
+        return pfh_of(view)
     if timed:
         raise NotAtThisTimeError(f"{name} is a long-run measure, and takes no time.")
     raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
 
 
 def basic_names(solution: Solution) -> list[str]:
-    rewards = solution.chain.reward_rates
+    chain, rewards = solution.chain, solution.chain.reward_rates
+    has_pfh = chain.blueprint.safety is not None and PFH not in chain.scope.definitions
     return [
         *MEASURES,
+        *[PFH] * has_pfh,
         *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
     ]
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from relgui.analysis.custom import View, basic
 from relgui.analysis.differences import Differences
-from relgui.analysis.measures import complement_of
+from relgui.analysis.measures import PFH, complement_of
 from relgui.analysis.solution import Solution, TimeView
 from relgui.model.arrays import Floats
 from relgui.model.blueprint import Formulas
@@ -70,6 +70,8 @@ class Nudge:
 def can_step(view: View, expression: str) -> bool:
     """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
     solution = view.solution
+    if PFH in solution.measure(expression).basics:  # it may come from another chain
+        return False
     most = evolution.MOST_STATES_SQUARED if isinstance(view, TimeView) else MOST_STATES_DENSE
     return not solution.chain.timing and (len(solution.down) <= most or expression == "mttf")
 

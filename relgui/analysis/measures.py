@@ -129,3 +129,6 @@ def complement_of(name: str) -> str | None:
 
 
 LONG_RUN_GROUP = "Long run"  # the heading of those figures
+
+
+PFD, PFH = "PFDavg", "PFH"  # of a safety function

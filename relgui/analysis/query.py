@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import time_as_typed
-from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity, complement_of
+from relgui.analysis.measures import AT_A_TIME, MEASURES, PFD, PFH, Quantity, complement_of
 from relgui.model import units
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 
 MISSION = "mission"
 EVERY_TIME = "t"
+_SAFETY_FIGURES = {PFD.lower(): "mean_unavailability", PFH.lower(): PFH}
+
+
+def _is_safety_figure(name: str, model: Model) -> bool:
+    is_taken = name in model.parameters or name in model.measures
+    return name.lower() in _SAFETY_FIGURES and not is_taken and is_safety_function(model)
 
 
 def time_text(model: Model, text: str) -> str:
@@ -32,7 +38,7 @@ class Query:
     time: str | None = None  # None is the long run
 
     @classmethod
-    def of(cls, text: str) -> Query:
+    def of(cls, text: str, model: Model | None = None) -> Query:
         expression, at, time = text.rpartition("@")
         if not at or '"' in time:
             expression, time = text, ""
@@ -43,6 +49,8 @@ class Query:
         name = expression.strip()
         # The way the window spells a measure is taken too: MTTF, Mean availability.
         spelt = name.lower().replace(" ", "_")
+        if model and _is_safety_figure(name, model):
+            name = _SAFETY_FIGURES[spelt]
         return cls(spelt if spelt in MEASURES else name, time.strip() or None)
 
     @property
@@ -57,15 +65,27 @@ class Query:
     def is_pfd(self, model: Model) -> bool:
         return self.expression == "mean_unavailability" and is_safety_function(model)
 
+    def is_pfh(self, model: Model) -> bool:
+        return self.expression == PFH and _is_safety_figure(PFH, model)
+
+    def over_the_mission(self, model: Model) -> Query:
+        """A safety function's figures have no long run, and Results takes them over the mission."""
+        is_mean = self.is_pfd(model) or self.is_pfh(model)
+        return Query(self.expression, MISSION) if is_mean and self.time is None else self
+
+    def name_in(self, model: Model) -> str:
+        return PFD if self.is_pfd(model) else self.name
+
     def label(self, model: Model) -> str:
         if self.time is None:
             return self.name + ", long run" * (self.expression in AT_A_TIME)
         time = time_as_typed(time_text(model, self.time), model.time_unit)
-        return f"PFDavg over {time}" if self.is_pfd(model) else f"{self.name} at {time}"
+        is_mean = self.is_pfd(model) or self.is_pfh(model)
+        return f"{self.name_in(model)} {'over' if is_mean else 'at'} {time}"
 
     def unit(self, model: Model) -> str:
         if self.expression not in MEASURES:
-            return ""
+            return "/h" * self.is_pfh(model)
         quantity, unit = MEASURES[self.expression].quantity, model.time_unit
         return quantity.unit(units.plural(unit) if quantity is Quantity.TIME else unit)
 

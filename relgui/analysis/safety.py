@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from relgui.analysis.findings import Band, Figure
+from relgui.analysis.measures import PFD, PFH
 from relgui.analysis.query import Query
 from relgui.analysis.solution import TimeView, solve_chain
 from relgui.model import units
 from relgui.model.chain import bind
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimates
 
-PFD, PFH = "PFDavg", "PFH"
 # IEC 61508-1: SIL 1 ends below these, and each further level a decade lower.
 _PFD_LIMIT, _PFH_LIMIT = 1e-1, 1e-5
 _NO_CLAIM = (
@@ -31,7 +34,24 @@ PFD_BANDS = _bands(_PFD_LIMIT)
 
 
 def bands_for(model: Model, query: Query) -> list[Band]:
+    if query.is_pfh(model):
+        return _bands(_PFH_LIMIT)
     return PFD_BANDS if query.is_pfd(model) else []
+
+
+def pfh_of(view: TimeView) -> Estimates:
+    """Per hour, whatever the model's unit. At time 0 it is the limit, the failure frequency."""
+    chain, times = view.solution.chain, view.times
+    if chain.blueprint.safety and (other := chain.blueprint.safety.for_pfh):
+        own = bind(replace(other, phases=chain.blueprint.phases), chain.scope)
+        view = solve_chain(own).at(times)
+    mean = view.expected_failures.times(1 / np.where(times > 0, times, 1))
+    if not times.all():
+        now = view.failure_frequency
+        mean = Estimates(
+            np.where(times > 0, mean.raw, now.raw), np.where(times > 0, mean.errors, now.errors)
+        )
+    return mean.times(1 / float(units.HOURS[chain.scope.time_unit]))
 
 
 def _band(value: float, limit: float) -> str:
@@ -60,11 +80,7 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
         definition + _NO_CLAIM,
         words=(_band(pfd.value, _PFD_LIMIT), _assuming(safety.trips)),
     )
-    if other := safety.for_pfh:
-        view = solve_chain(bind(replace(other, phases=chain.blueprint.phases), chain.scope)).at(
-            time
-        )
-    pfh = view.expected_failures.times(1 / time / float(units.HOURS[chain.scope.time_unit]))[0]
+    pfh, other = pfh_of(view)[0], safety.for_pfh
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
     trips = (other.safety or safety).trips if other else safety.trips
     words = (_band(pfh.value, _PFH_LIMIT), _assuming(trips))

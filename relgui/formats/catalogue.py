@@ -29,8 +29,9 @@ _OWN_READER = Format("relgui model", (native.SUFFIX,), "catalogue:_read_native")
 _OWN_WRITER = Format("relgui model", (native.SUFFIX,), "catalogue:_write_native")
 
 # Of other tools' files.
+TABLES = Format("Table", (".csv", ".tsv", ".txt", ".xlsx"), "tables.reader:read")
 READERS = (
-    Format("Table", (".csv", ".tsv", ".txt", ".xlsx"), "tables.reader:read"),
+    TABLES,
     Format("PRISM explicit files", (".tra",), "explicit.prism_reader:read"),
     Format("Storm", (".drn",), "explicit.drn_reader:read"),
     Format("GraphML", (".graphml",), "graphs.graphml_reader:read"),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
 NO_TIME_UNIT = "The file names no unit of time, so its rates are taken to be per hour."
@@ -15,6 +16,8 @@ class Imported:
     understood: Sequence[str] = ()
     # Sentences on what was left out or guessed, which bear on the results.
     warnings: Sequence[str] = ()
+    # A title that stood above the table.
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -22,3 +25,11 @@ class Exported:
     data: bytes
     # Sentences that name what the format cannot hold.
     lost: Sequence[str] = ()
+
+
+class MarkInDoubtError(ModelError):
+    """The table can be read once the user says which is the decimal mark in `cell`."""
+
+    def __init__(self, message: str, cell: str) -> None:
+        super().__init__(message)
+        self.cell = cell

@@ -68,8 +68,9 @@ def x_axis(plot: Plot) -> Axis:
             min(0, *(value for _, value in plot.bars)),
             max(0, *(value for _, value in plot.bars)),
         )
-        room = 0.2 * (high - low)  # for the figures at the ends of the bars
-        return Axis(plot.x_label, (low - room * (low < 0), high + room * (high > 0)), log=False)
+        room, gap = 0.3 * (high - low), 0.03 * (high - low)  # the room is for the figures
+        before, after = (gap * (low < 0), room) if high >= -low else (room, gap * (high > 0))
+        return Axis(plot.x_label, (low - before, high + after), log=False)
     xs = np.concatenate([curve.x for curve in plot.curves] or [np.array([1.0])])
     log = plot.log_x and bool((xs > 0).any())
     low, high = float(xs[(xs > 0) | (not log)].min()), float(xs.max())

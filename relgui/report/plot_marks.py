@@ -111,10 +111,11 @@ def draw_bars(axes: Axes, plot: Plot, colours: Colours) -> None:
     axes.barh(range(len(values)), values, 0.68, color=hues, zorder=2)
     axes.axvline(0, color=colours.faint, lw=0.8, zorder=3)
     for row, value in enumerate(values):
-        side = 1 if value > 0 else -1
+        # All go to the side of the longest bar, where there is room, and none meets the names.
+        side = 1 if max(values) >= -min(values) else -1
         axes.annotate(
             plain(value, 3, " "),
-            (value, row),
+            (value if value * side > 0 else 0, row),
             (4 * side, 0),
             textcoords="offset points",
             size=FONT_POINTS,

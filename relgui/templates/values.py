@@ -38,6 +38,9 @@ class Values:
         self._fields = {entry.key: entry for entry in fields}
         self.recipe, self.scope, self._path = recipe, scope, path
 
+    def field(self, key: str) -> Field:
+        return self._fields[key]
+
     def __getitem__(self, key: str) -> Any:  # noqa: ANN401
         entry = self._fields[key]
         return self.recipe.get(key, entry.default) if entry.applies(self.recipe) else entry.default

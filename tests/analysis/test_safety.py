@@ -1,9 +1,12 @@
 import math
+from dataclasses import replace
 
 import mpmath
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.model.records import Parameter
 from tests.compare import assert_agrees
 from tests.samples import recipe, reference
 
@@ -102,3 +105,23 @@ def test_a_pfd_that_goes_on_rising_is_warned_of():
     assert "goes on rising" in warning
     overhauled = safety(1, test_coverage="0.9", overhaul_interval="10 years")
     assert "rising" not in str(solve(overhauled, ["10 years"]).data["warnings"])
+
+
+def study(model, kind, **keys):
+    return run_study(model, read_study({"kind": kind, **keys}))
+
+
+@pytest.mark.parametrize(("trip", "share"), [("for PFH only", 0.4), ("never", 1)])
+def test_a_studys_pfh_makes_the_same_assumption_as_the_results(trip, share):
+    model = replace(safety(1, failure="λ", trip=trip), parameters={"λ": Parameter("1e-9")})
+    found = study(model, "sensitivity", measure="pfh").data
+    assert found["value"] == pytest.approx(share * 1e-9, rel=1e-5, abs=0)
+    assert found["parameters"]["λ"]["derivative"] == pytest.approx(share, rel=1e-5)
+    (table,) = study(model, "timetable", measures="PFH", times="0; 1 year").tables
+    assert table.columns[1].cells.values == pytest.approx([share * 1e-9] * 2, rel=1e-5, abs=0)
+
+
+def test_a_models_own_pfh_comes_first():
+    model = replace(safety(1), measures={"PFH": "7", "PFDavg": "8"})
+    found = study(model, "compare", measures="PFH@100; PFDavg@100").data
+    assert found["columns"]["Base"] == [7, 8]

@@ -154,3 +154,10 @@ def test_a_correlation_given_twice_is_refused():
     model = native.load(Path(__file__).parents[1] / "formats" / "version1-plant.relgui")
     with pytest.raises(ModelError, match="λ and ν is given twice"):
         spread(replace(model, correlations=model.correlations * 2))
+
+
+def test_a_percentile_that_the_samples_cannot_fix_has_one_digit_and_a_warning():
+    found = spread(one_unit("lognormal(λ, 30)"), samples="16")
+    assert found.figures[2].estimate.digits == 1
+    assert any("first digit is unsure" in warning for warning in found.data["warnings"])
+    assert spread(one_unit("lognormal(λ, 3)"), samples="4096").figures[1].estimate.digits >= 2

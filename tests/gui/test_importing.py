@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtGui import QGuiApplication
 
-from relgui.formats import catalogue, native
+from relgui.formats import native
 from relgui.model.records import Kind
 from relgui.solve import progress
 from tests.gui.dialogs import click, name_file
@@ -92,12 +92,12 @@ def test_unsaved_work_is_asked_about_only_on_importing(user, when_asked, table):
 
 
 def test_slow_reading_can_be_cancelled(user, table, monkeypatch):
-    def endless(_path):
+    def endless(_path, _mark):
         assert threading.current_thread() is not threading.main_thread()
         while not threading.Event().wait(0.005):
             progress.report("Reading cells", 0.5)
 
-    monkeypatch.setattr(catalogue, "read", endless)
+    monkeypatch.setattr("relgui.formats.tables.reader.read", endless)
     drop(user, table)
     user.wait_until(lambda: user.dialog)
     user.press_button(user.dialog.cancel)

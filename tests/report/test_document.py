@@ -138,9 +138,9 @@ def test_with_no_down_state_there_are_no_measures_of_failure():
 def test_a_large_model_has_no_diagram_and_says_that_its_tables_are_cut():
     parts = [{"name": name, "failure": "1e-3", "repair": "0.1"} for name in "ABCDEFGHI"]
     page = WebPage(recipe("components", components=parts, works="A or B"), QUICK | {Part.WORKING})
-    assert "There is no diagram. The model is too large to draw" in page.text
-    assert "the first 40 of 512" in page.text
-    assert "the 40 of 512 that are likeliest" in page.text
+    assert "There is no state diagram. The model is too large to draw" in page.text
+    assert "the first 15 of 512" in page.text
+    assert "the 15 of 512 that are likeliest" in page.text
     assert "written out for up to 300 states" in page.text
 
 

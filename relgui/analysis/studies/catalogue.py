@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from relgui.analysis.findings import Findings
+from relgui.analysis.measures import LONG_RUN
+from relgui.analysis.query import MISSION, Query
 from relgui.analysis.studies.choices import OF_TABLE
 from relgui.analysis.studies.forms import algebra, over_time, plant, what_if
 from relgui.analysis.studies.forms.common import TITLE
@@ -32,8 +34,23 @@ def read_study(raw: Mapping[str, object], place: str = "Study") -> Recipe:
         raise ModelError(f"{place}, {error.place}: {error.reason}") from None
 
 
+def _subject(recipe: Recipe) -> str:
+    """The measure as the window spells it. The mission time goes without saying, if it can."""
+    if recipe.get("against") == OF_TABLE:
+        return "a table"
+    text = str(recipe.get("measure", ""))
+    try:
+        query = Query.of(text)
+    except ModelError:
+        return text
+    if ";" in text:
+        return text
+    is_plain = query.time is None or (query.time == MISSION and query.expression not in LONG_RUN)
+    return query.name if is_plain else f"{query.name} at {query.time}"
+
+
 def title_of(recipe: Recipe) -> str:
-    subject = "a table" if recipe.get("against") == OF_TABLE else recipe.get("measure", "")
+    subject = _subject(recipe)
     return str(
         recipe.get("title") or STUDIES[recipe["kind"]].title + f": {subject}" * bool(subject)
     )

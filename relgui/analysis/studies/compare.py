@@ -13,7 +13,7 @@ from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plo
 from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
 from relgui.analysis.solution import Solution, solve_chain
-from relgui.analysis.studies import shared
+from relgui.analysis.studies import design_changes, shared
 from relgui.analysis.studies.choices import PINNED
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.edits.parameters import BASE_SCENARIO
@@ -37,6 +37,8 @@ class _Pin(msgspec.Struct, forbid_unknown_fields=True):
     t: str
     values: str
     complements: str
+    # What the model was made of, so that the changes can be named.
+    inputs: dict[str, str] = msgspec.field(default_factory=dict)
 
 
 def run(request: Request) -> Findings:
@@ -136,7 +138,10 @@ def _pinned(figures: Sequence[Figure], curve: Curve, query: Query, model: Model)
         model.time_unit,
         kept,
         query.expression,
-        *map(_numbers, (curve.x, curve.y, curve.complement)),
+        _numbers(curve.x),
+        _numbers(curve.y),
+        _numbers(curve.complement),
+        design_changes.record(model),
     )
     plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(pin))
     return plain
@@ -179,11 +184,12 @@ def _before_and_after(request: Request, queries: Sequence[Query], query: Query) 
             pin, before, earlier = _unpinned(request.values["pinned"], now)
             if pin.time_unit != model.time_unit:
                 raise ModelError("The results were pinned in another unit of time. Pin them again.")
-            figures, advice = {"Pinned": before, "Now": now}, ""
+            figures = {"Pinned": before, "Now": now}
+            advice = design_changes.described(pin.inputs, design_changes.record(model))
             if pin.curve == query.expression:
                 curves, horizon = [earlier], request.horizon() or max(horizon, float(earlier.x[-1]))
             if not curves or any(figure.label not in pin.figures for figure in now):
-                advice = "Some of this was not among what was pinned."
+                advice = f"{advice} Some of this was not among what was pinned.".lstrip()
             then, present = (
                 gathered([figure.estimate for figure in side]) for side in (before, now)
             )

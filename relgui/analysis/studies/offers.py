@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 from relgui.analysis.curve_request import plottable
 from relgui.analysis.knobs import count_fields
-from relgui.analysis.measures import ACCUMULATED, AT_A_TIME, FIRST_FAILURE, LONG_RUN, MEASURES
+from relgui.analysis.measures import (
+    ACCUMULATED,
+    AT_A_TIME,
+    FIRST_FAILURE,
+    LONG_RUN,
+    MEASURES,
+    PFD,
+    PFH,
+)
 from relgui.analysis.query import EVERY_TIME, MISSION
 from relgui.analysis.working.symbols import candidates
 from relgui.model.blueprint import Blueprint
@@ -28,9 +36,10 @@ def offers(
     own += [f"p({spelt(name)})" for name in states]
     curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
     limits = [(MEASURES[name].label, name) for name in LONG_RUN]
+    first = [(MEASURES[name].label, name) for name in FIRST_FAILURE]
     queries = {
-        "": [("PFDavg", f"mean_unavailability@{MISSION}")] * is_safety_function(model)
-        + [(MEASURES[name].label, name) for name in FIRST_FAILURE],
+        "": [(name, f"{name}@{MISSION}") for name in (PFD, PFH) if is_safety_function(model)]
+        + first,
         "In the long run": limits
         + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
         "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],
@@ -41,7 +50,8 @@ def offers(
         "curves": {"": curves},
         "families": queries | over_time,
         "formulas": {
-            **{key: entries for key, entries in queries.items() if key != "At the mission time"},
+            "": first,
+            "In the long run": queries["In the long run"],
             "As functions of time": over_time["As curves over time"],
             "As Laplace transforms": [
                 (words, f"{text}@s") for words, text in curves if not text.startswith(_NO_TRANSFORM)

@@ -12,6 +12,7 @@ from relgui.analysis.dimensions import time_power, unit_of
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.knobs import Knob, as_text
+from relgui.analysis.measures import PFH
 from relgui.analysis.points import Outcome, invalid_notes
 from relgui.analysis.query import Query
 from relgui.analysis.studies import shared
@@ -31,7 +32,7 @@ _DIGITS_OF_A_PLACE = 5
 _DIGITS_APPLIED = 6
 _BETTER_LOW = (
     "unreliability", "unavailability", "mean_unavailability", "failure_frequency",
-    "expected_failures", "hazard", "mdt",
+    "expected_failures", "hazard", "mdt", PFH,
 )  # fmt: skip
 
 
@@ -98,7 +99,7 @@ def run(request: Request) -> Findings:
         notes.append(
             Problem(
                 Severity.WARNING,
-                f"{query.name} {where} the target in this range. The nearest is shown.",
+                f"{query.name_in(model)} {where} the target in this range. The nearest is shown.",
             )
         )
     elif not met:
@@ -136,6 +137,7 @@ def run(request: Request) -> Findings:
         plot = replace(plot, spans_label=f"Meets {condition}")
         if met and knobs[0].is_continuous:
             texts |= _rounded_to_meet(search, best, knobs[0], model)
+            notes += _side_that_meets(search, best, knobs[0], f"{query.name_in(model)} {condition}")
     return Findings(
         _figures(best, knobs, shown, model, word),
         [table],
@@ -146,6 +148,20 @@ def run(request: Request) -> Findings:
         else {"best": None, "value": math.nan, "feasible": False, "nearest": answer},
         offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
     )
+
+
+def _side_that_meets(search: Search, best: Outcome, knob: Knob, target: str) -> list[Problem]:
+    """Only where every value tried on one side meets the target, and none on the other does."""
+    here, name = best.point[knob.name], knob.name
+    sides = {
+        (at.point[name] < here, search.shortfall(at) == 0)
+        for at in search.seen.values()
+        if not math.isclose(at.point[name], here, rel_tol=1e-4)
+    }
+    if sides not in ({(True, True), (False, False)}, {(True, False), (False, True)}):
+        return []
+    word = "least" if (True, False) in sides else "greatest"
+    return [Problem(Severity.INFO, f"That is the {word} {name} in the range that keeps {target}.")]
 
 
 def _rounded_to_meet(search: Search, best: Outcome, knob: Knob, model: Model) -> dict[str, str]:

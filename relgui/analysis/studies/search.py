@@ -33,7 +33,7 @@ class Requirement:
     def of(cls, text: str, model: Model) -> "Requirement":
         if not (found := _RELATION.fullmatch(text)):
             raise ModelError("Write a measure, then <= or >=, then a value.")
-        query, at_most = Query.of(found[1]), found[2][0] in "<≤"
+        query, at_most = Query.of(found[1], model).over_the_mission(model), found[2][0] in "<≤"
         try:
             bound = model.scope.exact(found[3])
         except ExpressionError as error:

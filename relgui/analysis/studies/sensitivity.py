@@ -138,7 +138,10 @@ def run(request: Request) -> Findings:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
     elasticities = {name: slopes.last[ELASTICITY][at] for at, name in enumerate(slopes.values)}
-    notes, weights = caveats(solution) + _remarks(elasticities, query.name) + slopes.remarks, None
+    notes, weights = (
+        caveats(solution) + _remarks(elasticities, query.name_in(model)) + slopes.remarks,
+        None,
+    )
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
         if timing := solution.chain.timing:
             words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."

@@ -8,6 +8,7 @@ from relgui.analysis import safety
 from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
 from relgui.analysis.curves import default_horizon
+from relgui.analysis.dimensions import unit_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Column, Curve, Figure
 from relgui.analysis.knobs import Knob
@@ -83,7 +84,7 @@ def point_columns(
     outcomes: Sequence[Outcome], queries: Sequence[Query], model: Model
 ) -> list[Column]:
     columns = [
-        Column(name, exact([outcome.point[name] for outcome in outcomes]))
+        Column(name, exact([outcome.point[name] for outcome in outcomes]), unit_of(model, name))
         for name in outcomes[0].point
     ]
     for at, query in enumerate(queries):

@@ -60,13 +60,21 @@ class Request:
     base: Model  # the same, in no scenario
     values: Values
 
+    def _query(self, key: str, text: str) -> Query:
+        """Where one number is wanted, a bare PFDavg or PFH is that over the mission."""
+        query = Query.of(text, self.model)
+        is_number = self.values.field(key).offers.lstrip("+") in ("queries", "families")
+        return query.over_the_mission(self.model) if is_number else query
+
     def query(self, key: str = "measure") -> Query:
         with at_field(self.values, key):
-            return Query.of(self.values[key] or "")
+            return self._query(key, self.values[key] or "")
 
     def queries(self, key: str = "measures") -> list[Query]:
         with at_field(self.values, key):
-            return [Query.of(part) for part in (self.values[key] or "").strip("; ").split(";")]
+            return [
+                self._query(key, part) for part in (self.values[key] or "").strip("; ").split(";")
+            ]
 
     def horizon(self, key: str = "until") -> float | None:
         with at_field(self.values, key):

@@ -7,7 +7,7 @@ from relgui.model.model import Model
 from relgui.model.recipe import Recipe
 from relgui.templates.catalogue import count_parameters, is_safety_function
 
-_PFD = "mean_unavailability@mission"
+_PFD = "PFDavg@mission"
 
 
 def range_for(model: Model, name: str, ratio: float = 10) -> dict[str, str]:
@@ -60,7 +60,12 @@ def sweep(model: Model) -> Recipe:
 
 def compare(model: Model) -> Recipe:
     measures = "mttf; availability; unavailability; reliability@mission; unreliability@mission"
-    return {"measures": measures} | ({} if model.scenarios else {"between": "before and after"})
+    if is_safety_function(model):
+        measures = f"{_PFD}; PFH@mission; mttf"
+    curve = {"curve": "unavailability"} if is_safety_function(model) else {}
+    return {"measures": measures, **curve} | (
+        {} if model.scenarios else {"between": "before and after"}
+    )
 
 
 def optimize(model: Model) -> Recipe:

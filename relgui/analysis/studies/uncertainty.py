@@ -20,7 +20,7 @@ from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.arrays import Floats
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve import progress
@@ -45,7 +45,7 @@ _HEAVY = (
 
 def _estimated(values: Floats, share: float | None = None) -> Estimate:
     """A quantile, or else the mean. It has the digits on which separate blocks of the samples
-    agree, and never fewer than two."""
+    agree, which may be none."""
 
     def of(part: Floats) -> float:
         with np.errstate(all="ignore"):
@@ -60,11 +60,22 @@ def _estimated(values: Floats, share: float | None = None) -> Estimate:
         [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))],
     )
     with np.errstate(all="ignore"):
+        if values.min() == values.max():
+            return Estimate(whole, 6)
         error = np.std(np.divide(blocks, whole)) / math.sqrt(_BLOCKS - 1)
         if share is not None:  # even blocks share one bias, as large as the gap between two samples
             near = np.quantile(values, np.clip(share + np.array([-1, 1]) / len(values), 0, 1))
             error += abs((near[1] - near[0]) / whole) / 2
-    return Estimate(whole, int(np.clip(-np.log10(2 * error + 1e-9), 2, 6)) if error < 1 else 2)
+    if not (error < 1 and 0 < abs(whole) < math.inf):
+        return Estimate(whole, 0)
+    # A digit counts if the standard error is under half a unit in its place.
+    place = math.ceil(math.log10(abs(whole)) + math.log10(2 * error + 1e-9))
+    return Estimate(whole, int(np.clip(math.floor(math.log10(abs(whole))) - place + 1, 0, 6)))
+
+
+def _roughly(found: Estimate) -> Estimate:
+    """The order of its size is still worth showing."""
+    return replace(found, digits=max(1, found.digits))
 
 
 def _has_heavy_tail(values: Floats) -> bool:
@@ -162,7 +173,7 @@ def _chance_of_target(request: Request, query: Query, rows: Floats) -> list[Figu
         bound, holds = request.model.scope.exact(found[2]), _RELATIONS[found[1]]
     # Near 1, the complement has the digits.
     met = holds(float(1 - bound), rows[-1]) if query.complement else holds(rows[0], float(bound))
-    chance = _estimated(met.astype(float))
+    chance = _roughly(_estimated(met.astype(float)))
     definition = f"The share of the {len(met):,} samples that meet the target."
     return [Figure("More", f"Chance of {text.strip()}", chance, "", definition, most_digits=3)]
 
@@ -223,9 +234,15 @@ def run(request: Request) -> Findings:
         )
     rows, samples = rows[:, valid], {name: own[valid] for name, own in drawn.items()}
 
+    rough: list[str] = []
+
     def figure(group: str, label: str, at: float | None = None) -> Figure:
+        own = _estimated(rows[0], at)
         other = _estimated(rows[-1], at and 1 - at) if query.complement else None
-        return Figure(group, label, _estimated(rows[0], at), query.unit(model), complement=other)
+        rough.extend([label] * (own.is_ordinary and not own.digits and at is not None))
+        return Figure(
+            group, label, _roughly(own), query.unit(model), complement=other and _roughly(other)
+        )
 
     percentiles = {
         key: figure(query.label(model), label, at) for key, (label, at) in _PERCENTILES.items()
@@ -234,6 +251,11 @@ def run(request: Request) -> Findings:
     notes += [Problem(Severity.WARNING, _HEAVY)] * (
         not query.complement and _has_heavy_tail(rows[0])
     )
+    if rough:
+        words = (
+            f"Even the first digit is unsure for {listed(map(quoted, rough))}. Take more samples."
+        )
+        notes.append(Problem(Severity.WARNING, words))
     near_one = query.complement if np.median(rows[0]) > 0.99 else None
     causes = _causes(samples, -rows[-1] if near_one else rows[0])
     bars = [

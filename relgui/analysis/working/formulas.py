@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from relgui.analysis.compile import time_of
 from relgui.analysis.dimensions import unit_of_derivative
 from relgui.analysis.findings import Figure
-from relgui.analysis.measures import MEASURES
+from relgui.analysis.measures import MEASURES, PFH
 from relgui.analysis.query import EVERY_TIME, MISSION, Query
 from relgui.analysis.studies.shared import figure_of
 from relgui.analysis.working import checking
@@ -101,6 +101,8 @@ class _Formulas(Desk):
 
     def _form(self, expression: str, *, timed: bool) -> Form:
         basics = self.solution.measure(expression).basics
+        if PFH in basics and PFH not in self.chain.reward_rates:
+            raise ModelError("There is no formula for PFH. Ask for expected_failures over t.")
 
         @cache  # measures may use each other many times over
         def lookup(name: str) -> Form | None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from relgui.drawing.blocks import Blocks
 from relgui.drawing.shapes import Sketch
 from relgui.drawing.working.sheet import Placed
 
@@ -59,6 +60,20 @@ class Drawing:
     caption: str
 
 
+@dataclass(frozen=True, eq=False)
+class BlockDiagram:
+    blocks: Blocks
+    caption: str
+
+    @property
+    def width(self) -> float:
+        return self.blocks.width + 8
+
+    @property
+    def height(self) -> float:
+        return self.blocks.height + 8
+
+
 @dataclass(frozen=True, slots=True)
 class Outline:
     """One path of a plot. Each step is a move, a line, a curve or a close, with its points."""
@@ -97,7 +112,7 @@ class Contents:
     pass
 
 
-Block = Title | Paragraph | Grid | Drawing | Chart | Typeset | Contents
+Block = Title | Paragraph | Grid | Drawing | BlockDiagram | Chart | Typeset | Contents
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from relgui.drawing.pages.blocks import (
     Block,
+    BlockDiagram,
     Chart,
     Contents,
     Document,
@@ -81,7 +82,7 @@ class _Setter:
                 below = self.lines(footnotes, _SMALL, "faint", 6, keep=True) if footnotes else []
                 ending = [replace(last, with_next=True), *below, Strip(4)]
                 return [*words, *rows, *ending]
-            case Drawing() | Chart():
+            case Drawing() | BlockDiagram() | Chart():
                 words = self.lines(block.caption, _CAPTION, "ink", 6)
                 inset = self._figure(block, self.height - 80 - len(words) * leading(_CAPTION))
                 return [Strip(inset.height, [inset], 12, with_next=True), *words]
@@ -91,7 +92,7 @@ class _Setter:
                 return [Strip(inset.height, [inset], 3, block.leads_in)]
         return []
 
-    def _figure(self, block: Drawing | Chart, room: float) -> Inset:
+    def _figure(self, block: Drawing | BlockDiagram | Chart, room: float) -> Inset:
         size = cropped(block.sketch) if isinstance(block, Drawing) else block
         most, room = _DIAGRAM_SCALE if isinstance(block, Drawing) else 1, max(room, 100)
         scale = min(most, self.width / size.width, room / size.height)

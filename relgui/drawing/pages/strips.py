@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from relgui.drawing.pages.blocks import Chart, Drawing, Tone, Typeset, printable
+from relgui.drawing.pages.blocks import BlockDiagram, Chart, Drawing, Tone, Typeset, printable
 from relgui.drawing.working.boxes import Face, PageMetrics
 
 
@@ -32,7 +32,7 @@ class Inset:
     y: float
     width: float
     height: float
-    block: Chart | Drawing | Typeset
+    block: BlockDiagram | Chart | Drawing | Typeset
     turned: bool = False  # to read up the page
 
 

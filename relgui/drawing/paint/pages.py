@@ -7,9 +7,10 @@ from PySide6.QtCore import QBuffer, QLocale, QPointF, QRectF
 from PySide6.QtGui import QColor, QPagedPaintDevice, QPageSize, QPainter
 
 from relgui.drawing.colours import LIGHT
-from relgui.drawing.pages.blocks import Chart, Document, Drawing, Typeset
+from relgui.drawing.pages.blocks import BlockDiagram, Chart, Document, Drawing, Typeset
 from relgui.drawing.pages.pagination import Page, paginated
 from relgui.drawing.pages.strips import Inset, Mark, Rule, Text
+from relgui.drawing.paint.blocks import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics, font_of
 from relgui.drawing.paint.outlines import paint_outlines
 from relgui.drawing.paint.stills import DPI, paint_sketch, pdf_writer
@@ -40,6 +41,15 @@ def typeset_svg(block: Typeset) -> str:
     return as_svg(partial(_paint_typeset, block=block), block.width, block.height, "")
 
 
+def _paint_block_diagram(painter: QPainter, block: BlockDiagram) -> None:
+    painter.translate((block.width - block.blocks.width) / 2, block.height / 2)
+    paint_blocks(painter, block.blocks, LIGHT)
+
+
+def block_diagram_svg(block: BlockDiagram) -> str:
+    return as_svg(partial(_paint_block_diagram, block=block), block.width, block.height, "")
+
+
 def _paint_inset(painter: QPainter, inset: Inset) -> None:
     area, block = QRectF(0, 0, inset.width, inset.height), inset.block
     painter.translate(inset.x, inset.y)
@@ -47,6 +57,9 @@ def _paint_inset(painter: QPainter, inset: Inset) -> None:
         assert not isinstance(block.image, bytes)
         painter.scale(inset.width / block.width, inset.width / block.width)
         paint_outlines(painter, block.image)
+    elif isinstance(block, BlockDiagram):
+        painter.scale(inset.width / block.width, inset.width / block.width)
+        _paint_block_diagram(painter, block)
     elif isinstance(block, Drawing):
         if inset.turned:
             painter.translate(0, inset.height)

@@ -45,6 +45,9 @@ class Draft:
     has_kinds: bool = False
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # A cell such as 1,500 that stopped the reading, and the user's answer on a second try.
+    in_doubt: str = ""
+    decimal_mark: str = ""
 
     def finished(self, arrows: Arrows) -> Imported:
         check_size(len(arrows.names), len(arrows.sources))

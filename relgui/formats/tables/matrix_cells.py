@@ -36,10 +36,11 @@ class Square:
     footnotes: Sequence[Row] = ()
     corner: str = ""
     unused: Sequence[str] = ()  # the headings of columns beside it
+    stated: Unit | None = None  # in a row below the headings
 
     @property
     def unit(self) -> Unit | None:
-        unit = unit_in_title(self.corner[:300]) or unit_of(self.corner[:80])
+        unit = self.stated or unit_in_title(self.corner[:300]) or unit_of(self.corner[:80])
         return unit if unit and unit.is_rate else stated_unit(self.titles)
 
 
@@ -55,13 +56,29 @@ def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
     """With the same names above its columns and before its rows, in any order."""
     for number, heading in enumerate(rows[:_PREAMBLE]):
         below = rows[number + 1 :]
+        stated = _row_of_units(below[0], heading) if below else set()
+        below = below[bool(stated) :]
         if below and heading.cells[0] and len(below[0].cells) == len(heading.cells) + 1:
             heading = Row(heading.line, ["", *heading.cells])  # R and pandas print no corner
         for edge in dict.fromkeys([*below[0].filled[:2], below[0].filled[-1]] if below else ()):
             for key in (tidy_name, _key):
                 if square := _square(sheet, heading, below, edge, key):
-                    return replace(square, titles=rows[:number])
+                    if len(stated) > 1:
+                        raise ModelError(
+                            f"{sheet.line(rows[number + 1].line)} gives the columns different "
+                            "units. A matrix has one for all its rates."
+                        )
+                    return replace(square, titles=rows[:number], stated=next(iter(stated), None))
     return None
+
+
+def _row_of_units(row: Row, heading: Row) -> set[Unit]:
+    """The units, if it holds nothing else, and is not the row of a state."""
+    words = [row.cells[at].strip("()[] ")[:80] for at in row.filled]
+    if {*map(_key, words)} & {*map(_key, heading.cells)}:
+        return set()
+    found = [unit_of(word) for word in words if word.lower() not in (*MISSING, "unit", "units")]
+    return {replace(unit, is_rate=True) for unit in found if unit} if all(found) else set()
 
 
 def _square(
@@ -161,7 +178,9 @@ def read_matrix(square: Square, draft: Draft) -> Arrows:
         return sheet.place(square.rows[row].line, square.columns[column])
 
     numbers = Numbers(
-        sheet.delimiter, lambda: (r.at(c) for r in square.rows for c in square.columns)
+        sheet.delimiter,
+        lambda: (r.at(c) for r in square.rows for c in square.columns),
+        told=draft.decimal_mark,
     )
     values, found = Values(draft, numbers, "entry"), list[tuple[int, int, str]]()
     for number, row in enumerate(square.rows):

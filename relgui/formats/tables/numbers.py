@@ -21,7 +21,18 @@ _SHAPES = {
     point: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{point}]\d*)?")
     for point, group in (".,", ",.")
 }
-_DOUBT = "could hold a decimal {} or a mark between thousands. Write it without one, or as 1.5e3."
+
+
+class DoubtError(ModelError):
+    """Nothing in the table shows how to read a number such as 1,500."""
+
+
+def _doubt(number: str) -> str:
+    whole, mark = re.sub(r"[.,]", "", number), "comma" if "," in number else "point"
+    return (
+        f"could hold a decimal {mark} or a mark between thousands. Write {whole} or "
+        f"{int(whole) / 1000:g}{'0' * (whole[-1] != '0')}."
+    )
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -45,9 +56,12 @@ def _own_mark(found: re.Match[str]) -> str | None:
 class Numbers:
     """Reads 1,500 as its neighbours show that it is meant."""
 
-    def __init__(self, delimiter: str, *neighbours: Callable[[], Iterable[str]]) -> None:
-        """The nearest neighbours come first. They are looked at only if a number is in doubt."""
-        self._delimiter, self._neighbours = delimiter, neighbours
+    def __init__(
+        self, delimiter: str, *neighbours: Callable[[], Iterable[str]], told: str = ""
+    ) -> None:
+        """The nearest neighbours come first. They are looked at only if a number is in doubt,
+        and the decimal mark that the user has `told` counts only where they do not settle it."""
+        self._delimiter, self._neighbours, self._told = delimiter, neighbours, told
 
     @cached_property
     def _mark(self) -> str | None:
@@ -69,8 +83,8 @@ class Numbers:
         if mark is None and _IN_DOUBT.fullmatch(digits):
             # Where semicolons part the cells, it is most often because of decimal commas.
             is_usual = self._mark is None and "." in digits and self._delimiter != ";"
-            if not (mark := "." if is_usual else self._mark):
-                raise ModelError(_DOUBT.format("comma" if "," in digits else "point"))
+            if not (mark := "." if is_usual else self._mark or self._told):
+                raise DoubtError(_doubt(digits))
         mark = mark or "."
         if not _SHAPES[mark].fullmatch(digits):
             raise ModelError("is not a number like the others.")
@@ -80,5 +94,6 @@ class Numbers:
 
     def check_expression(self, cell: str) -> None:
         """An expression's point is always a decimal one, whatever the rest of the table does."""
-        if re.search(r"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\deE])", cell) and self._mark == ",":
-            raise ModelError(_DOUBT.format("point"))
+        found = re.search(r"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\deE])", cell)
+        if found and (self._mark or self._told) == ",":
+            raise ModelError(_doubt(found[0]))

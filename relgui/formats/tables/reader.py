@@ -1,13 +1,14 @@
 """Makes a model of a file of tables, or of pasted cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from relgui.formats.exchange import Imported
+from relgui.formats.exchange import Imported, MarkInDoubtError
 from relgui.formats.tables import components, literals, matrix_cells, settings, transitions
 from relgui.formats.tables.draft import Arrows, Draft
-from relgui.formats.tables.heading_units import Unit
+from relgui.formats.tables.heading_units import Unit, unit_in_title
 from relgui.formats.tables.headings import layout_of
 from relgui.formats.tables.matrix_cells import Square
 from relgui.formats.tables.sheet import Sheet
@@ -36,26 +37,40 @@ _NO_MODEL = (
 )
 
 
-def read(path: Path) -> Imported:
+@contextmanager
+def _asking(draft: Draft) -> Iterator[Draft]:
+    try:
+        yield draft
+    except ModelError as error:
+        if draft.in_doubt:
+            raise MarkInDoubtError(str(error), draft.in_doubt) from None
+        raise
+
+
+def read(path: Path, decimal_mark: str = "") -> Imported:
     content, warnings = opened(path)
-    draft = Draft(warnings=warnings)
-    if isinstance(content, str):
-        return _model([_sheet(content, draft)], draft, None)
-    return _model([unfolded(sheet, _is_heading) for sheet in content], draft, None)
+    with _asking(Draft(warnings=warnings, decimal_mark=decimal_mark)) as draft:
+        if isinstance(content, str):
+            return _model([_sheet(content, draft)], draft, None)
+        return _model([unfolded(sheet, _is_heading) for sheet in content], draft, None)
 
 
-def pasted(text: str, beside: Model | None = None) -> Imported:
+def pasted(text: str, beside: Model | None = None, decimal_mark: str = "") -> Imported:
     """What is to go `beside` a model takes its unit of time, and may use its parameters."""
-    draft = Draft()
-    return _model([_sheet(text, draft)], draft, beside)
+    with _asking(Draft(decimal_mark=decimal_mark)) as draft:
+        return _model([_sheet(text, draft)], draft, beside)
 
 
-def pasted_components(text: str, time_unit: str) -> Texts:
+def pasted_components(text: str, time_unit: str, decimal_mark: str = "") -> Texts:
     """For the components template's form. The rows need no headings."""
-    sheet, draft = split(text, _is_heading), Draft(Model(time_unit=time_unit))
+    sheet, draft = (
+        split(text, _is_heading),
+        Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark),
+    )
     headed = [table for table in tables_in(sheet)[0] if table.layout.kind == "components"]
     if table := next(iter(headed), None) or components.in_the_forms_order(sheet):
-        texts = components.form_texts(table, draft)[0]
+        with _asking(draft):
+            texts = components.form_texts(table, draft)[0]
         for part in texts["components"]:
             for key in ("failure", "repair"):
                 if (name := part.get(key)) in draft.parameters:
@@ -101,12 +116,21 @@ def _model(sheets: Sequence[Sheet], draft: Draft, beside: Model | None) -> Impor
             if table.layout.kind == kind:
                 read_table(table, draft)
     if isinstance(main, Square):
-        arrows = _matrix(main, draft)
+        made = _with_parameters(draft.finished(_matrix(main, draft)), beside)
     elif is_components:
-        return components.read_components(main, draft)
+        made = components.read_components(main, draft)
     else:
-        arrows = _list(lists or [main], draft)
-    return _with_parameters(draft.finished(arrows), beside)
+        made = _with_parameters(draft.finished(_list(lists or [main], draft)), beside)
+    return replace(made, caption=_caption(main))
+
+
+def _caption(main: Table | Square) -> str:
+    """The sheet's first line, if it reads as a title."""
+    first = main.sheet.rows[0]
+    is_above = first in main.titles if isinstance(main, Square) else first.line < main.heading.line
+    text = " ".join(first.cells[-1].split())
+    is_title = len(first.filled) == 1 and 3 < len(text) <= 80 and text[0].isalnum()
+    return text if is_above and is_title and not ("=" in text or unit_in_title(text)) else ""
 
 
 def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:

@@ -8,7 +8,7 @@ from typing import Literal
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.heading_units import Unit, unit_of
 from relgui.formats.tables.headings import Column
-from relgui.formats.tables.numbers import MISSING, Numbers
+from relgui.formats.tables.numbers import MISSING, DoubtError, Numbers
 from relgui.formats.tables.sheet import Row, Stored, Uncomputed
 from relgui.formats.tables.table import UNCOMPUTED, Table
 from relgui.model import limits, units
@@ -44,6 +44,7 @@ class Values:
             except ExpressionError as error:
                 raise ModelError(f"{quoted(cell)} will not do. {error}") from None
             except ModelError as error:
+                self._draft.in_doubt = str(cell) * isinstance(error, DoubtError)
                 raise ModelError(f"{quoted(cell)} {error}") from None
         return self._known[key]
 
@@ -135,7 +136,7 @@ def reader(
     if column is None:
         return lambda _: ""
     usual = unit_for(table, column, meaning)
-    values = Values(draft, numbers_in(table, column), meaning)
+    values = Values(draft, numbers_in(table, column, draft.decimal_mark), meaning)
     beside = table.columns.get("unit") if own_units else None
 
     def read(row: Row) -> str:
@@ -157,11 +158,11 @@ def reader(
     return read
 
 
-def numbers_in(table: Table, column: Column) -> Numbers:
+def numbers_in(table: Table, column: Column, told: str = "") -> Numbers:
     def cells(columns: Iterable[Column]) -> Callable[[], Iterable[str]]:
         return lambda: (row.at(each.at) for each in columns for row in table.rows)
 
     # A state may well be called 1,0.
     named = ("name", "from", "to", "tags", "note", "shown")
     others = [each for role, each in table.columns.items() if role not in named]
-    return Numbers(table.sheet.delimiter, cells([column]), cells(others))
+    return Numbers(table.sheet.delimiter, cells([column]), cells(others), told=told)

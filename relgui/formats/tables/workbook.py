@@ -17,27 +17,45 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 1_048_576, 16_384, 31
 # What XML cannot hold, and text that a spreadsheet would take for the escape of such a character.
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ROWS_MEASURED = 200
+_WIDEST_COLUMN, _UPRIGHT_PAGE, _WIDEST_PAGE = 70, 90, 260  # in letters
 
 
 def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
     """The first row of each sheet holds its headings. Infinity is the text "inf"."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
+    from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
     book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
     book.properties.creator = "relgui"
+    right, wrapped = Alignment(horizontal="right"), Alignment(wrap_text=True)
+    indented = Alignment(horizontal="left", indent=1)
     for name, rows in (sheets or {"Sheet": []}).items():
         sheet, rest = book.create_sheet(_sheet_name(name, book.sheetnames)), iter(rows)
         first = list(islice(rest, _ROWS_MEASURED))
-        for at, width in enumerate(_widths(first)[:_MOST_COLUMNS], start=1):
+        widths = _widths(first)[:_MOST_COLUMNS]
+        for at, width in enumerate(widths, start=1):
             sheet.column_dimensions[get_column_letter(at)].width = width
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        if sum(widths) <= _WIDEST_PAGE:
+            sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+        if sum(widths) > _UPRIGHT_PAGE:
+            sheet.page_setup.orientation = "landscape"
+        numeric = {at for row in first[1:] for at, value in enumerate(row) if _is_number(value)}
+        # A heading stands over its numbers, and words keep clear of the numbers before them.
+        aligned = {at + 1: indented for at in numeric} | dict.fromkeys(numeric, right)
         with closing(sheet):  # or one that is given up complains when it is collected
             for number, row in enumerate(chain(first, rest)):
                 if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
                     raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
-                sheet.append([_cell(sheet, value, None if number else bold) for value in row])
+                cells = [_cell(sheet, value, None if number else bold) for value in row]
+                for at, (cell, value) in enumerate(zip(cells, row, strict=True)):
+                    if isinstance(value, str) and value:
+                        if len(value) > _WIDEST_COLUMN:
+                            cell.alignment = wrapped
+                        elif at in aligned:
+                            cell.alignment = aligned[at]
+                sheet.append(cells)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -53,16 +71,20 @@ def _sheet_name(name: str, taken: Sequence[str]) -> str:
     return next(candidate for candidate in candidates if candidate.casefold() not in folded)
 
 
+def _is_number(value: Value) -> bool:
+    return value is not None and not isinstance(value, str)
+
+
 def _widths(rows: Sequence[Sequence[Value]]) -> list[int]:
     widths = [10] * max(map(len, rows), default=0)
     for row in rows:
         for at, value in enumerate(row):
-            needed = len(value) + 3 if isinstance(value, str) else 10 if value is None else 14
-            widths[at] = min(70, max(widths[at], needed))
+            needed = len(value) + 3 if isinstance(value, str) else 10 if value is None else 18
+            widths[at] = min(_WIDEST_COLUMN, max(widths[at], needed))
     return widths
 
 
-def _cell(sheet: Any, value: Value, font: Any) -> object:  # noqa: ANN401
+def _cell(sheet: Any, value: Value, font: Any) -> Any:  # noqa: ANN401
     from openpyxl.cell import WriteOnlyCell
 
     if value is None or value == "" or (not isinstance(value, str) and math.isnan(value)):

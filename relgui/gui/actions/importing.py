@@ -29,17 +29,22 @@ _SHARING = (
 )
 
 
-def _read_file(path: Path) -> Imported:
+def _titled(found: Imported, otherwise: str = "") -> Imported:
+    title = found.model.title or found.caption or otherwise
+    return replace(found, model=replace(found.model, title=title))
+
+
+def _read_file(path: Path, decimal_mark: str) -> Imported:
     from relgui.formats.tables import reader
 
-    found = catalogue.read(path) if catalogue.is_foreign(path) else reader.read(path)
-    return replace(found, model=replace(found.model, title=found.model.title or path.stem))
+    is_table = path.suffix.lower() in catalogue.TABLES.suffixes or not catalogue.is_foreign(path)
+    return _titled(reader.read(path, decimal_mark) if is_table else catalogue.read(path), path.stem)
 
 
-def _read_cells(text: str, beside: Model | None) -> Imported:
+def _read_cells(text: str, beside: Model | None, decimal_mark: str) -> Imported:
     from relgui.formats.tables import reader
 
-    return reader.pasted(text, beside)
+    return _titled(reader.pasted(text, beside, decimal_mark))
 
 
 class ImportActions:
@@ -112,7 +117,7 @@ class ImportActions:
             form = TemplateDialog(
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
-            form.caution(" ".join([*found.warnings, *found.understood]))
+            form.caution(" ".join([*found.understood, *found.warnings]))
             form.open()
         elif can_add and not model.bulk:
             shared = model.state_ids.keys() & base.state_ids.keys()

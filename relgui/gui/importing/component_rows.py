@@ -3,6 +3,8 @@
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 
+from relgui.formats.exchange import MarkInDoubtError
+from relgui.gui.importing.decimal_mark import ask_for_mark
 from relgui.gui.widgets.basics import tool_button
 from relgui.gui.widgets.form import Form, Rows
 from relgui.model.errors import ModelError
@@ -43,10 +45,16 @@ class ComponentRows(QObject):
         return False
 
     def paste(self) -> None:
+        self._take(QGuiApplication.clipboard().text(), "")
+
+    def _take(self, text: str, decimal_mark: str) -> None:
         from relgui.formats.tables.reader import pasted_components
 
         try:
-            found = pasted_components(QGuiApplication.clipboard().text(), self._time_unit)
+            found = pasted_components(text, self._time_unit, decimal_mark)
+        except MarkInDoubtError as doubt:
+            ask_for_mark(self._form, doubt.cell, lambda mark: self._take(text, mark))
+            return
         except ModelError as error:
             self._form.show_fault(("components",), str(error))
             return

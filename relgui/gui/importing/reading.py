@@ -1,20 +1,30 @@
 """Reads off the UI thread. If that is slow, a box shows how far it is, and can cancel it."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
-from relgui.formats.exchange import Imported
+from relgui.formats.exchange import Imported, MarkInDoubtError
 from relgui.gui.background import Job
+from relgui.gui.importing.decimal_mark import ask_for_mark
 from relgui.gui.widgets.basics import column, label
+
+
+def _attempted(read: Callable[[str], Imported], mark: str) -> Imported | MarkInDoubtError:
+    try:
+        return read(mark)
+    except MarkInDoubtError as doubt:
+        return doubt
 
 
 class Reading(QDialog):
     def __init__(self, window: QWidget, job: Job) -> None:
         super().__init__(window)
         self.setWindowTitle("Import")
-        self._job = job
+        self._window, self._job = window, job
+        self._again: Callable[[str], None] | None = None
         self._outcomes: tuple[Callable[[Imported], object], Callable[[str], object]] | None = None
         self._source, self._stage = label(role="strong"), label(role="faint")
         self._bar = QProgressBar(maximum=100, textVisible=False)
@@ -32,14 +42,17 @@ class Reading(QDialog):
     def start(
         self,
         source: str,
-        read: Callable[[], Imported],
+        read: Callable[[str], Imported],
         take: Callable[[Imported], object],
         refuse: Callable[[str], object],
+        mark: str = "",
     ) -> None:
+        """`read` takes the decimal mark, which is empty until the user has had to be asked."""
         self._stop()
         self._source.setText(f"Reading {source}…")
         self._outcomes = (take, refuse)
-        self._job.request(read)
+        self._again = partial(self.start, source, read, take, refuse)
+        self._job.request(partial(_attempted, read, mark))
         self._timer.start()
 
     def _stop(self) -> None:
@@ -56,9 +69,12 @@ class Reading(QDialog):
         elif self._job.is_slow and self.isHidden():
             self.open()
 
-    def _read(self, found: Imported) -> None:
+    def _read(self, found: Imported | MarkInDoubtError) -> None:
         self._stop()
-        if self._outcomes:
+        if isinstance(found, MarkInDoubtError):
+            assert self._again is not None
+            ask_for_mark(self._window, found.cell, self._again)
+        elif self._outcomes:
             self._outcomes[0](found)
 
     def _failed(self, reason: str) -> None:

@@ -5,11 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import (
-    QComboBox,
     QGridLayout,
     QMenu,
     QPushButton,
-    QSizePolicy,
     QSplitter,
     QStackedWidget,
 )
@@ -22,11 +20,11 @@ from relgui.drawing.layout import with_positions
 from relgui.gui.canvas.marks import Marks
 from relgui.gui.document import Document
 from relgui.gui.live import Live
+from relgui.gui.studies.chooser import StudyChooser
 from relgui.gui.studies.editor import StudyEditor
 from relgui.gui.widgets.basics import (
     STRETCH,
     Sheet,
-    WheelGuard,
     column,
     label,
     row,
@@ -107,11 +105,8 @@ class StudiesPanel(QStackedWidget):
         return Sheet(column(scrolling(page)))
 
     def _working_page(self) -> QSplitter:
-        self.chooser = QComboBox(maxVisibleItems=24)
-        self.chooser.setAccessibleName("Study")
-        self.chooser.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.chooser = StudyChooser()
         self.chooser.activated.connect(self._switch)
-        WheelGuard(self.chooser)
         new = tool_button("add", "Add a study", text="New")
         new.setMenu(self.menu)
         self.remove = tool_button("remove", "Delete this study", self._delete)

@@ -9,9 +9,10 @@ import numpy as np
 from relgui.analysis.findings import Figure, Table
 from relgui.analysis.measures import LONG_RUN_GROUP
 from relgui.analysis.studies.catalogue import STUDIES
-from relgui.drawing.pages.blocks import Contents, Document, Drawing, Title
+from relgui.drawing.blocks import block_diagram
+from relgui.drawing.pages.blocks import BlockDiagram, Contents, Document, Drawing, Title
 from relgui.drawing.still import cropped, drawable
-from relgui.formats.pictures import sketched
+from relgui.formats.pictures import sketched, start_painting
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.report.document import inputs, statements
@@ -20,6 +21,8 @@ from relgui.report.document.request import Part
 from relgui.report.document.writer import EXCERPT_ROWS, WHOLE_ROWS, Writer
 from relgui.solve import progress
 from relgui.solve.estimates import Estimates
+from relgui.templates.catalogue import values_of
+from relgui.templates.components.system import System
 
 _MOST_CAUTIONS = 8
 _UNSOLVED = "The model cannot be solved as it stands, so there are no results."
@@ -27,6 +30,19 @@ _KEY = (
     "The state diagram. An up state is rounded, a degraded one has a dashed outline, and a down "
     "one is a double rectangle. An arrow from a dot marks the start."
 )
+_BLOCKS_KEY = (
+    "The logic, as a block diagram. The system works while a path of working units leads from "
+    "left to right."
+)
+# A recipe says all that its transitions do, and pages of them would bury the results.
+_WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED = 60, 15
+
+
+def _extent(dossier: Dossier) -> tuple[int, int]:
+    """How many rows a table of states or arrows may have, and how many a longer one shows."""
+    if dossier.request.model.template:
+        return _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED
+    return WHOLE_ROWS, EXCERPT_ROWS
 
 
 def _drawn(dossier: Dossier) -> Model:
@@ -44,6 +60,18 @@ def _headline(figure: Figure) -> bool:
     return bool(figure.words) or figure.label in ("MTTF", "Reliability")
 
 
+def _logic(out: Writer, model: Model) -> None:
+    # A condition for the down states overrules the recipe's logic.
+    if "components" not in (model.template or ()) or model.down:
+        return
+    with suppress(ModelError):  # the checks say what is wrong
+        start_painting()
+        from relgui.drawing.paint.fonts import FontMetrics
+
+        blocks = block_diagram(System(values_of(model)), FontMetrics())
+        out.blocks.append(BlockDiagram(blocks, out.caption("Figure", _BLOCKS_KEY)))
+
+
 def _summary(out: Writer, dossier: Dossier) -> None:
     out.facts(statements.facts(dossier))
     out.blocks.append(Title("Summary", 2))
@@ -54,6 +82,8 @@ def _summary(out: Writer, dossier: Dossier) -> None:
     out.notes(dossier.cautions, _MOST_CAUTIONS)
     if not dossier.cautions:
         out.say("The checks found no errors and no warnings.")
+    if Part.DIAGRAM in dossier.request.parts:
+        _logic(out, dossier.request.model)
 
 
 def _diagram(out: Writer, dossier: Dossier) -> None:
@@ -63,7 +93,7 @@ def _diagram(out: Writer, dossier: Dossier) -> None:
             sketch = sketched(model)
         cropped(sketch)
     except ModelError as error:
-        out.say(f"There is no diagram. {error}")
+        out.say(f"There is no state diagram. {error}")
         return
     arrows = sketch.arrows.values()
     more = {
@@ -97,8 +127,9 @@ def _listing(out: Writer, dossier: Dossier) -> None:
     model, plan = dossier.request.model, dossier.overview.plan
     if plan is None or not plan.size:
         out.say("There are no states to list.")
-    for table, total in inputs.listing_tables(model, plan, WHOLE_ROWS, EXCERPT_ROWS):
-        out.table(table, extent=f"the first {table.rows} of {total:,}" * (total > table.rows))
+    for table, total in inputs.listing_tables(model, plan, *_extent(dossier)):
+        extent = f"the first {table.rows} of {total:,}. The report as a workbook holds more"
+        out.table(table, extent=extent * (total > table.rows))
 
 
 def _checks(out: Writer, dossier: Dossier) -> None:
@@ -108,12 +139,12 @@ def _checks(out: Writer, dossier: Dossier) -> None:
     out.notes([*dossier.cautions, *(note for note in dossier.checks if note.message not in known)])
 
 
-def _by_state(out: Writer, table: Table) -> None:
+def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
     chances = table.columns[1].cells
-    if table.rows <= WHOLE_ROWS or not isinstance(chances, Estimates):
+    if table.rows <= whole or not isinstance(chances, Estimates):
         out.table(Table("Results for each state", table.columns))
         return
-    rows = np.argsort(-chances.values, kind="stable")[:EXCERPT_ROWS].tolist()
+    rows = np.argsort(-chances.values, kind="stable")[:excerpt].tolist()
     extent = f"the {len(rows)} of {table.rows:,} that are likeliest at the mission time"
     out.table(Table("Results for each state", table.columns), rows, extent)
 
@@ -126,7 +157,7 @@ def _results(out: Writer, dossier: Dossier) -> None:
     out.notes([*found.notes, *dossier.overview.doubts])
     out.grouped(found.figures)
     for table in found.tables:
-        _by_state(out, table)
+        _by_state(out, table, *_extent(dossier))
 
 
 def _plots(out: Writer, dossier: Dossier) -> None:

@@ -103,7 +103,8 @@ def assumptions(dossier: Dossier) -> Iterator[str]:
     yield f"The unit of time is the {unit}. A year is 8,760 hours, and a month 730."
     if model.template is not None:
         template = template_of(model)
-        yield f"The states come from the template {quoted(template.title)}. {template.assumptions}"
+        unsaid = f" {template.assumptions}" * (template.assumptions not in model.notes)
+        yield f"The states come from the template {quoted(template.title)}.{unsaid}"
 
 
 def methods(dossier: Dossier) -> list[str]:

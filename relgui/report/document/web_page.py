@@ -6,13 +6,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from relgui.bundled import resource
-from relgui.drawing.pages.blocks import Chart, Document, Drawing, Typeset, printable
+from relgui.drawing.pages.blocks import BlockDiagram, Chart, Document, Drawing, Typeset, printable
 
 
-def _picture(block: Drawing | Typeset) -> Markup:
+def _picture(block: Drawing | BlockDiagram | Typeset) -> Markup:
     """ElementTree has escaped the text in it."""
     from relgui.drawing.paint import pages, stills
 
+    if isinstance(block, BlockDiagram):
+        return Markup(pages.block_diagram_svg(block))
     return Markup(
         stills.svg(block.sketch, "") if isinstance(block, Drawing) else pages.typeset_svg(block)
     )

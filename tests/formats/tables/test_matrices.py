@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from relgui.formats.exchange import MarkInDoubtError
 from relgui.formats.tables.matrix import from_array
 from relgui.formats.tables.reader import pasted
 from relgui.model.errors import ModelError
@@ -153,3 +154,25 @@ def test_any_stiff_generator_comes_back_either_way_round(seed, size, kind):
 def test_an_array_that_is_no_model(array, names, words):
     with pytest.raises(ModelError, match=re.escape(words)):
         from_array(array, names)
+
+
+@pytest.mark.parametrize(
+    "units", [",1/year,1/year,1/year", "Unit,(per year),,", ",[year],[year],-"]
+)
+def test_a_row_of_units_below_the_names(units):
+    model = pasted(f",A,B,C\n{units}\n{NAMED}").model
+    assert model.time_unit == "year"
+    assert as_array(model) == pytest.approx(off_diagonal(Q) / 8760, rel=1e-14, abs=0)
+
+
+def test_a_matrix_has_one_unit():
+    with pytest.raises(ModelError, match="Line 2 gives the columns different units"):
+        pasted(f",A,B,C\n,1/h,1/year,1/h\n{NAMED}")
+
+
+@pytest.mark.parametrize(("mark", "rate"), [(".", 1500), (",", 1.5)])
+def test_a_mark_in_doubt_is_settled_by_the_user(mark, rate):
+    text = "\tA\tB\nA\t\t1,500\nB\t2\t"
+    with pytest.raises(MarkInDoubtError, match=r"cell C2.*Write 1500 or 1\.5\."):
+        pasted(text)
+    assert as_array(pasted(text, decimal_mark=mark).model)[0, 1] == rate

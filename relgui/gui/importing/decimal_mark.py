@@ -1,0 +1,30 @@
+"""Asks how to read a number such as 1,500, where nothing in its table shows it."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from relgui.gui.widgets.basics import message_box
+from relgui.model.errors import quoted
+
+
+def ask_for_mark(parent: QWidget, cell: str, read_with: Callable[[str], object]) -> None:
+    """`read_with` gets the decimal mark. No answer is the default, since a wrong one is out by a
+    factor of 1000."""
+    found = re.search(r"(\d+)([.,])(\d{3})", unicodedata.normalize("NFKC", cell))
+    assert found is not None
+    before, mark, after = found.groups()
+    whole, word = int(before + after), "comma" if mark == "," else "point"
+    detail = (
+        f"The {word} could mark the thousands or the decimals, and nothing else in the table "
+        "shows which. Your answer holds for every number like it."
+    )
+    box = message_box(parent, QMessageBox.Icon.Question, f"How much is {quoted(found[0])}?", detail)
+    readings = {f"{whole} (thousands)": ".,".replace(mark, ""), f"{whole / 1000:g} (decimal)": mark}
+    for words, decimal_mark in readings.items():
+        button = box.addButton(words, QMessageBox.ButtonRole.ActionRole)
+        button.clicked.connect(lambda _=False, chosen=decimal_mark: read_with(chosen))
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.open()
