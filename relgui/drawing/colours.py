@@ -30,7 +30,7 @@ LIGHT = Colours(
     warning="#9a5b00",
     note="#fff8dc",
     kinds={Kind.UP: "#0a7f8c", Kind.DEGRADED: "#c47f00", Kind.DOWN: "#c2362b"},
-    series=("#0072b2", "#d55e00", "#009e73", "#b4569a", "#c08a00", "#3aa0dc", "#555f6d", "#7b52d1"),
+    series=("#0072b2", "#d55e00", "#009e73", "#6a065e", "#743602", "#189dad", "#1339aa", "#393229"),
 )
 
 DARK = Colours(
@@ -43,5 +43,5 @@ DARK = Colours(
     warning="#f0b849",
     note="#35321f",
     kinds={Kind.UP: "#3fc1cc", Kind.DEGRADED: "#eab03c", Kind.DOWN: "#f9786c"},
-    series=("#56b4e9", "#ff8f45", "#3ccfa0", "#e595c5", "#f0d442", "#8fa8ff", "#b4bdc9", "#bb9af7"),
+    series=("#56b4e9", "#ff8f45", "#3ccfa0", "#ae378c", "#edf79d", "#b4faf9", "#5c74f0", "#d3224a"),
 )

@@ -121,7 +121,7 @@ class Editing(QObject):
             least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
             width = max(least, 70, editor.fontMetrics().horizontalAdvance(editor.text()) + extra)
             # Over a state, it hides both the old name and the probability.
-            covered = min(box.height - 14, 40) * canvas.camera.zoom if state else 0
+            covered = min(box.height - 14, 34) * canvas.camera.zoom if state else 0
             height = max(editor.sizeHint().height() + 2, int(covered))
             editor.resize(min(int(width), canvas.width() - 8), height)
         elif editor is not None:

@@ -75,7 +75,7 @@ def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -
     if frame.token is None:
         return
     key, share = frame.token
-    token = QColor(colours().series[1])
+    token = QColor(colours().ink)  # any hue would be close to that of some kind of state
     painter.setBrush(token)
     if key in sketch.states:
         box = sketch.states[key].box.grown(5)
