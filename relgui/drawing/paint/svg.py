@@ -11,7 +11,9 @@ from PySide6.QtSvg import QSvgGenerator
 from relgui.drawing.paint.fonts import serif_font, text_font
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\ud800-\udfff]")
-_SERIF = "STIXGeneral, 'STIX Two Text', 'Times New Roman', Times, serif"
+# LibreOffice tries only the first. Few have STIX, whose widths these share, and in a wider font
+# a number covers the minus sign of its exponent.
+_SERIF = "'Times New Roman', Times, STIXGeneral, 'STIX Two Text', serif"
 _SANS = "Verdana, Arial, sans-serif"
 _DEFAULTS = {"fill-opacity": "1", "stroke-opacity": "1", "vector-effect": "none"}
 _DEFAULTS |= {"transform": "matrix(1,0,0,1,0,0)", "font-style": "normal", "font-weight": "400"}

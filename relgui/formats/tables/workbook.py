@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from itertools import chain, islice
@@ -18,6 +19,7 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_NAME = 1_048_576, 16_384, 31
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ROWS_MEASURED = 200
 _WIDEST_COLUMN, _UPRIGHT_PAGE, _WIDEST_PAGE = 70, 90, 260  # in letters
+_LINE, _TALLEST_ROW = 15, 400  # in points
 
 
 def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
@@ -28,8 +30,8 @@ def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
 
     book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
     book.properties.creator = "relgui"
-    right, wrapped = Alignment(horizontal="right"), Alignment(wrap_text=True)
-    indented = Alignment(horizontal="left", indent=1)
+    right, wrapped = Alignment("right", "top"), Alignment(vertical="top", wrap_text=True)
+    indented = Alignment("left", "top", indent=1)
     for name, rows in (sheets or {"Sheet": []}).items():
         sheet, rest = book.create_sheet(_sheet_name(name, book.sheetnames)), iter(rows)
         first = list(islice(rest, _ROWS_MEASURED))
@@ -49,12 +51,14 @@ def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
                 if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
                     raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
                 cells = [_cell(sheet, value, None if number else bold) for value in row]
+                lines = max(map(_lines, row), default=1)
+                if lines > 1:  # not every spreadsheet fits a row to its text on opening
+                    sheet.row_dimensions[number + 1].height = min(_TALLEST_ROW, _LINE * lines)
                 for at, (cell, value) in enumerate(zip(cells, row, strict=True)):
-                    if isinstance(value, str) and value:
-                        if len(value) > _WIDEST_COLUMN:
-                            cell.alignment = wrapped
-                        elif at in aligned:
-                            cell.alignment = aligned[at]
+                    if lines > 1 and cell is not None:
+                        cell.alignment = wrapped
+                    if at in aligned and value and isinstance(value, str) and _lines(value) == 1:
+                        cell.alignment = aligned[at]
                 sheet.append(cells)
     stream = io.BytesIO()
     book.save(stream)
@@ -69,6 +73,11 @@ def _sheet_name(name: str, taken: Sequence[str]) -> str:
     )
     folded = {other.casefold() for other in taken}
     return next(candidate for candidate in candidates if candidate.casefold() not in folded)
+
+
+def _lines(value: Value) -> int:
+    is_long = isinstance(value, str) and len(value) > _WIDEST_COLUMN
+    return len(textwrap.wrap(str(value)[:3000], _WIDEST_COLUMN)) if is_long else 1
 
 
 def _is_number(value: Value) -> bool:
