@@ -34,8 +34,11 @@ _TABLES = {
     },
     "components": {
         "name": "component, component name, part, part name, equipment, item, device, element, "
-        "name, subsystem, block, unit, komponente, bauteil, composant, componente, tag, id",
-        "count": "count, quantity, qty, number of units, units, n, number, anzahl, quantité",
+        "name, subsystem, block, unit, komponente, bauteil, composant, componente, tag, id, "
+        "equipment name, item name, asset, module, assembly, lru, tag number, tag no, part number, "
+        "part no, component id, equipment id",
+        "count": "count, quantity, qty, number of units, units, n, number, anzahl, quantité, "
+        "no of units, unit count, installed, units installed, number installed, menge, stückzahl",
         "needed": "needed, required, units needed, units required, minimum, k",
         "failure": "failure rate, fail rate, failure, failures, lambda, λ, failure rate λ, "
         "ausfallrate, taux de défaillance, fit, fit rate, fpmh, rate",

@@ -146,7 +146,20 @@ def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:
                 return found
         except ModelError as error:
             faults.append(error)
+    for sheet in sheets:
+        _refuse_unnamed_components(sheet)
     raise faults[0] if faults else ModelError(_NO_MODEL)
+
+
+def _refuse_unnamed_components(sheet: Sheet) -> None:
+    for row in sheet.rows[:10]:
+        layout = layout_of(["Component", *row.cells]) if len(row.cells) < 200 else None
+        # A heading such as λ or Rate would prove nothing.
+        if layout and layout.kind == "components" and layout.columns.keys() & {"mttf", "mttr"}:
+            raise ModelError(
+                f"{sheet.line(row.line)} seems to head a list of components, but no column is "
+                "known to hold their names. Head that column Component."
+            )
 
 
 def _mention_the_rest(

@@ -269,3 +269,10 @@ def test_a_column_of_numbers_is_not_left_out_quietly():
     found = pasted("No.,From,To,Failure rate,Repair rate\n1,A,B,1e-3,0.1")
     assert found.warnings == ["2 columns left out: “No.” and “Repair rate”."]
     assert not pasted("No.,From,To,Rate,Comment\n1,A,B,1e-3,new").warnings
+
+
+def test_the_headings_of_a_bill_of_materials():
+    model = pasted("Part No.,Description,No. of units,MTBF (hours)\n10-223,Fan,2,1000").model
+    assert mttf(model) == pytest.approx(1500, rel=1e-12)
+    with pytest.raises(ModelError, match="Line 1 seems to head a list of components"):
+        pasted("Widget,Qty,MTBF (hours),MTTR\nFan,2,1000,4")
