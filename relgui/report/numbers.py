@@ -3,7 +3,10 @@
 import math
 from decimal import Decimal
 
+import numpy as np
+
 from relgui.analysis.findings import Column, Figure
+from relgui.model.arrays import Ints
 from relgui.solve.accuracy import SMALLEST
 from relgui.solve.estimates import LARGEST, Estimate, Estimates
 
@@ -125,3 +128,11 @@ def for_spreadsheet(
     if complement and complement.value < 1e-3 and complement.digits > 11:
         return f"{1 - complement.value:.16g}".replace(".", decimal_mark)
     return f"{estimate.value:.{estimate.digits}g}".replace(".", decimal_mark)
+
+
+def many_for_spreadsheet(cells: Estimates, rows: Ints, decimal_mark: str) -> list[str]:
+    """The same for some rows of a column, several times as fast."""
+    values = cells.values[rows]
+    digits = np.where(np.isnan(values), 0, cells.digits[rows]).astype(int)
+    pairs = zip(values.tolist(), digits.tolist(), strict=True)
+    return [f"{x:.{known}g}".replace(".", decimal_mark) if known > 0 else "" for x, known in pairs]

@@ -37,9 +37,9 @@ def user(blank):
 @pytest.fixture
 def bulky(blank):
     """400 cold spares in a row, kept as arrays."""
-    model = recipe("redundancy", units=400, failure="λ", standby="cold")
-    model = replace(model, parameters=many_components(3).parameters).with_values({"λ": "1"})
-    blank.open(without_recipe(model)[0])
+    model = recipe("redundancy", {"λ": "1"}, units=400, failure="λ", standby="cold")
+    blank.window.docks.bring_forward("Table")  # so that no time goes on curves
+    blank.open(without_recipe(replace(model, mission_time="1"))[0])
     assert blank.model.bulk
     return blank
 
@@ -227,9 +227,9 @@ def test_a_bulk_model_is_edited_saved_opened_and_undone(bulky, tmp_path):
 
 
 def test_with_phases_the_summary_counts_arrows_and_gives_no_flow(blank):
-    model = recipe("redundancy", units=310, needed=10, failure="λ", repair="μ")
+    model = recipe("redundancy", {"λ": "1e-3"}, units=310, needed=10, failure="λ", repair=0.1)
     phases = [Phase("Day", "12", {"λ": "2e-3"}), Phase("Night", "12")]
-    blank.open(replace(model, parameters=many_components(3).parameters, phases=phases))
+    blank.open(replace(model, phases=phases))
     assert "how many it stands for" in picture(blank).caption
 
 

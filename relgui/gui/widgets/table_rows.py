@@ -8,9 +8,9 @@ from relgui.analysis.findings import Column, Table
 from relgui.analysis.name_search import NameIndex
 from relgui.formats.tables.csv_text import delimited
 from relgui.model.arrays import Ints
-from relgui.report.numbers import for_spreadsheet, heading
+from relgui.report.numbers import heading, many_for_spreadsheet
 from relgui.solve import progress
-from relgui.solve.estimates import Estimate, Estimates
+from relgui.solve.estimates import Estimates
 
 Order = range | Ints
 Finder = Callable[[], Ints]  # gives the rows to show
@@ -57,8 +57,7 @@ class Sorter:
 def _texts(column: Column, rows: Ints, decimal_mark: str) -> list[str]:
     cells = column.cells
     if isinstance(cells, Estimates):
-        pairs = zip(cells.values[rows].tolist(), map(int, cells.digits[rows].tolist()), strict=True)
-        return [for_spreadsheet(Estimate(*pair), decimal_mark) for pair in pairs]
+        return many_for_spreadsheet(cells, rows, decimal_mark)
     texts = [" ".join(cells[row].splitlines()) for row in rows.tolist()]
     # A lone empty cell would be quoted, so each gets a neighbour, which is then cut off.
     return delimited(([text, ""] for text in texts), "\t").split("\t\n")[:-1]
