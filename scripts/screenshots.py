@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from benchmarks.live_edit import open_window
 from relgui.gui.theme import theme
 from relgui.gui.window import MainWindow
-from tests.samples import example
+from tests.samples import example, many_components
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -41,6 +41,9 @@ def main() -> None:
         window.docks.bring_forward("Plots")
         window.document.reset(example("proof-tests"))
         save(window, "plant")
+        window.document.reset(many_components(16, crews=2))
+        window.plots.measure.setCurrentIndex(0)
+        save(window, "large")
         window.document.reset(example("circuit-by-blocks"))
         window.commands["recipe"].trigger()
         dialog = QApplication.activeModalWidget()

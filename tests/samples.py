@@ -81,11 +81,10 @@ def awkward():
 def many_components(count, **more):
     """Each is told apart, and up to two may fail."""
     names = [f"C{at + 1}" for at in range(count)]
-    template = {
-        "kind": "components",
-        "components": [{"name": name, "failure": "λ", "repair": "μ"} for name in names],
-        "works": f"atleast({count - 2}, {', '.join(names)})",
+    return recipe(
+        "components",
+        {"λ": "1e-3", "μ": "0.1"},
+        components=[{"name": name, "failure": "λ", "repair": "μ"} for name in names],
+        works=f"atleast({count - 2}, {', '.join(names)})",
         **more,
-    }
-    fields = {"parameters": {"λ": "1e-3", "μ": "0.1"}, "template": template}
-    return loads(json.dumps({"format": "relgui", "version": 1, **fields}))
+    )

@@ -13,7 +13,7 @@ from relgui.maths.algebra import Algebra
 from relgui.maths.ratios import TooLongError
 from relgui.model import limits
 from relgui.model.blueprint import Formulas
-from relgui.model.errors import ExpressionError
+from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import words_in
 from relgui.model.expressions.parser import with_quoted_states
 from relgui.model.expressions.scaling import is_constant
@@ -60,6 +60,11 @@ class Lumping:
         """With `equal_values`, parameters that have the same value count as one."""
         self._solution, self._plan = solution, solution.chain.blueprint
         algebra, plan = _algebra(model, equal_values=equal_values), self._plan
+        if len(plan.sources) > limits.REDUCED_TRANSITIONS:
+            raise ModelError(
+                f"A model can be reduced if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
+                f"and this one has {len(plan.sources):,}."
+            )
 
         @cache
         def total(texts: frozenset[tuple[str, int]]) -> Hashable:
@@ -79,6 +84,8 @@ class Lumping:
         for arrow, (source, target) in enumerate(
             zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
         ):
+            if not arrow % 10_000:
+                progress.report("Comparing arrows", arrow / len(plan.sources))
             schedule, text = plan.moves.get(arrow, ("", plan.rates[arrow]))
             earned = self._earned(plan.jump_rewards, arrow)
             self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))

@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
             "Shift+F11",
             picture="present",
         )
-        self.large_actions = LargeActions(self.large.view, self.document, self.live, commands)
+        self.large_actions = LargeActions(canvas, self.large.view, self.live, commands)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}

@@ -17,6 +17,7 @@ PACKED_FREELY, PACKING = 10_000_000, 200
 STAGES = 2_000  # over all the components of a recipe
 CUT_SETS = 1_000
 COUNT = 1_000_000_000  # of anything in a recipe
+REDUCED_TRANSITIONS = 1_000_000  # which are compared as formulas, one at a time
 PRISM_STATES = 20_000  # written in its language, with a command for each arrow
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table

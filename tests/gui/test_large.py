@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from relgui.analysis import overview
 from relgui.formats import native
@@ -291,3 +291,12 @@ def test_a_form_answers_for_a_million_units_without_making_them(
     assert refusal in spaced(page.refusal.text())
     assert blank.dialog.ok.isEnabled() == (not refusal)
     assert count in (None, page.count.text())
+
+
+def test_reduction_says_that_a_model_is_past_its_limit(user, monkeypatch):
+    monkeypatch.setattr(limits, "REDUCED_TRANSITIONS", 4000)
+    user.window.commands["reduce"].trigger()
+    studies = user.window.studies
+    user.wait_until(
+        lambda: any("has 4,608" in each.text() for each in studies.findChildren(QLabel))
+    )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from relgui.drawing.generated import no_diagram
 from relgui.drawing.layout import drawn_out
 from relgui.gui.actions.registry import Actions
-from relgui.gui.document import Document
+from relgui.gui.canvas.view import Canvas
 from relgui.gui.live import Live
 from relgui.gui.widgets.waiting import waited_for
 from relgui.model import bulk, limits
@@ -27,8 +27,10 @@ _ZOOMING = ("zoom_in", "zoom_out", "actual_size", "fit")
 
 
 class LargeActions:
-    def __init__(self, view: QWidget, document: Document, live: Live, actions: Actions) -> None:
-        self._view, self._document, self._live = view, document, live
+    def __init__(self, canvas: Canvas, view: QWidget, live: Live, actions: Actions) -> None:
+        """`view` has the focus in the canvas's place."""
+        self._canvas, self._live = canvas, live
+        self._document = document = canvas.document
         actions.add(
             "down_states",
             "Choose do&wn states…",
@@ -71,13 +73,14 @@ class LargeActions:
     def _choose_down(self) -> None:
         from relgui.gui.large.down_dialog import DownDialog
 
-        DownDialog(self._view.window(), self._document).open()
+        DownDialog(self._canvas.window(), self._document).open()
 
     def _draw(self) -> None:
         document = self._document
+        base, scene = document.base, self._canvas.scene
         try:
             model = waited_for(
-                self._view.window(), "Laying out…", partial(drawn_out, document.base)
+                self._canvas.window(), "Laying out…", lambda: scene.prepare(drawn_out(base))
             )
         except CancelledError:
             return

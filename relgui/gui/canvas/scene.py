@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from functools import partial
+from operator import attrgetter
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -52,6 +53,7 @@ class Scene(QObject):
         # `still` leaves out what the present drag has moved.
         self.sketch = self.still = Sketch()
         self._moved: set[int] = set()
+        self._prepared: tuple[Model, Sketch] | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._tidy_in_background)
         job.done.connect(self._show_tidy)
@@ -59,7 +61,14 @@ class Scene(QObject):
         document.settled.connect(self._tidy)
         document.replaced.connect(self._start_over)
 
+    def prepare(self, model: Model) -> Model:
+        """On any thread, sketches a large diagram that is about to be shown."""
+        sketch = sketch_of(model, self._metrics)
+        self._prepared = (model, sketch) if sketch.bounds else None  # which are slow to find too
+        return model
+
     def _start_over(self) -> None:
+        self._prepared = None
         self._update(Sketch(), self._document.model.items.keys())
         self._tidy()
 
@@ -74,7 +83,10 @@ class Scene(QObject):
         model = self._document.model
         self._job.cancel()
         self._pause.stop()
-        if len(model.transitions) <= (
+        ready, alike = self._prepared, attrgetter("parameters", "items")
+        if ready and not old.states and alike(ready[0]) == alike(model):
+            self._show_tidy(ready[1])
+        elif len(model.transitions) <= (
             _MOST_PER_FRAME if self._document.is_drafting else MOST_PER_EDIT
         ):
             self._show_tidy(sketch_of(model, self._metrics))

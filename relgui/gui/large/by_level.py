@@ -15,7 +15,7 @@ from relgui.model.records import Item, Kind, State, Transition
 from relgui.report.numbers import percentage, shown
 from relgui.solve.estimates import Estimates
 
-_GAP, _ROW_PITCH, _KIND_PITCH = 104, 140, 250
+_GAP, _ROW_PITCH, _KIND_PITCH = 104, 140, 220
 _MOST_FLOWS = 30
 
 
@@ -40,7 +40,12 @@ def _places(summary: Summary, columns: int, pitch: float) -> list[complex]:
     bands = {kind: {group.band for group in groups if group.kind is kind} for kind in Kind}
     apart = bool(bands[Kind.UP] & bands[Kind.DEGRADED])
     rows = {Kind.UP: 0, Kind.DEGRADED: apart, Kind.DOWN: apart + 1}
-    places = [complex(group.band * pitch, rows[group.kind] * _KIND_PITCH) for group in groups]
+    # A failure leads to the next level, so down states go under the band that they come from.
+    shift = bool(bands[Kind.DOWN]) and 0 not in bands[Kind.DOWN]
+    places = [
+        complex((g.band - shift * (g.kind is Kind.DOWN)) * pitch, rows[g.kind] * _KIND_PITCH)
+        for g in groups
+    ]
     if _ends_in_one_down_band(groups):
         places[-1] = complex((groups[-1].band - 1) * pitch / 2, places[-1].imag)
     return places
@@ -56,7 +61,9 @@ def _summary(outline: Outline, chances: Estimates, columns: int, rows: int) -> S
     summary = outline.summary(chances, columns * rows)
     if summary.is_line:
         return summary
-    return outline.summary(chances, columns + 1)
+    last = summary.groups[-1].band
+    ends_down = all(group.kind is Kind.DOWN for group in summary.groups if group.band == last)
+    return outline.summary(chances, columns + ends_down)
 
 
 def _size(flow: Flow) -> float:

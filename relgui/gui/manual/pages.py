@@ -14,7 +14,17 @@ from markdown_it.token import Token
 from relgui.bundled import manual_folder
 
 # In the order in which they are needed. Any other page comes between the two lists.
-_FIRST = ("guide", "tutorial", "templates", "structure", "plant", "working", "studies", "reports")
+_FIRST = (
+    "guide",
+    "tutorial",
+    "templates",
+    "structure",
+    "plant",
+    "working",
+    "studies",
+    "large-models",
+    "reports",
+)
 _LAST = (
     "recovery", "expressions", "measures", "command-line", "python", "file-format", "limits",
     "performance", "building", "architecture",
