@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from relgui.model import laws, limits
 from relgui.model.blueprint import Blueprint, Formulas, blueprint_of, earned_by
+from relgui.model.expressions.names import as_multiple
+from relgui.model.expressions.tokens import PLAIN_NUMBER
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
 
@@ -49,17 +52,32 @@ class Bulk:
         looks = self.looks.get(plan.size + at)
         return replace(arrow, **looks) if looks else arrow
 
-    def expressions(self) -> Iterator[str]:
+    def expressions(self) -> Sequence[str]:
+        """Those that may hold a name, with `250*λ` and `251*λ` as the one `λ`."""
+        return self._stems
+
+    @cached_property
+    def _stems(self) -> list[str]:
+        """Kept, since every edit of a parameter asks, and there may be millions of texts."""
         plan = self.plan
         rewards = (*plan.state_rewards.values(), *plan.jump_rewards.values())
-        for column in (plan.start, plan.rates, *rewards):
-            yield from column.texts
-        yield from (chance for _, chance in plan.moves.values())
-        yield from (text for law in plan.durations.values() for text in laws.split(law)[1])
+        texts = [text for column in (plan.start, plan.rates, *rewards) for text in column.texts]
+        texts += [chance for _, chance in plan.moves.values()]
+        texts += [text for law in plan.durations.values() for text in laws.split(law)[1]]
+        return list({as_multiple(t)[1]: None for t in texts if not PLAIN_NUMBER.fullmatch(t)})
 
     def with_expressions(self, change: Callable[[str], str]) -> "Bulk":
+        """`change` renames, and so leaves numbers and whole factors as they are."""
+        changes = {stem: change(stem) for stem in self._stems}
+        if all(old == new for old, new in changes.items()):
+            return self
+
+        def one(text: str) -> str:
+            stem = as_multiple(text)[1]
+            return text.removesuffix(stem) + changes.get(stem, stem)
+
         def column(formulas: Formulas) -> Formulas:
-            return Formulas(tuple(map(change, formulas.texts)), formulas.index)
+            return Formulas(tuple(map(one, formulas.texts)), formulas.index)
 
         plan = self.plan
         changed = replace(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication
 
 from relgui.analysis import overview
 from relgui.formats import native
@@ -296,7 +296,13 @@ def test_a_form_answers_for_a_million_units_without_making_them(
 def test_reduction_says_that_a_model_is_past_its_limit(user, monkeypatch):
     monkeypatch.setattr(limits, "REDUCED_TRANSITIONS", 4000)
     user.window.commands["reduce"].trigger()
-    studies = user.window.studies
-    user.wait_until(
-        lambda: any("has 4,608" in each.text() for each in studies.findChildren(QLabel))
-    )
+    user.wait_until(lambda: "has 4,608" in user.window.studies.view.plot.placeholder)
+
+
+def test_a_parameter_of_a_bulk_model_is_renamed_in_every_multiple(blank):
+    model = recipe("redundancy", {"λ": "1"}, units=400, failure="λ")
+    blank.window.docks.bring_forward("Table")
+    blank.open(without_recipe(replace(model, mission_time="0.001"))[0])
+    blank.fill(blank.window.parameters.rows["λ"].name_field, "wear\n")
+    assert set(blank.model.bulk.plan.rates.texts) == {"wear", *(f"{n}*wear" for n in range(2, 401))}
+    assert blank.mttf == "6.569 93 h"  # 1 + 1/2 + … + 1/400

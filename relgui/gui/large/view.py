@@ -193,6 +193,8 @@ class LargeView(Sheet):
         is_ready = not self.isHidden() and solved is not None and solved.model.is_undrawn
         if self._asked and self._asked.solved is not solved:
             self._painter = _Painter()  # which lets go of the old solution's memory
+            if not (solved and self._asked.solved.size == solved.size):
+                self._trail = list(live.chosen.states[:1])
         if not (is_ready and live.chosen.states):
             self._trail.clear()
             if self.tabs.currentIndex() == AROUND:
@@ -211,8 +213,10 @@ class LargeView(Sheet):
         self._describe()
 
     def _cancelled(self) -> None:
+        """The picture is quick, and is not what was meant to stop."""
         if self._job.is_busy:
             self._asked = None
+            self._refresh()
 
     def _say(self, words: str) -> None:
         self._show(Picture(), words)

@@ -210,7 +210,8 @@ class ParameterRow(QWidget):
         menu.addAction("Uncertainty…", self._edit_uncertainty)
         if self.name in document.model.uncertain:
             menu.addAction("Show the spread", self.spread_wanted.emit)
-        menu.addAction("Select its arrows", self._select_uses)
+        if not document.model.is_undrawn:
+            menu.addAction("Select its arrows", self._select_uses)
         if document.scenario and self.name in document.model.scenarios[document.scenario]:
             menu.addAction("Use the base value", lambda: self._set_value(""))
         menu.addAction("Copy all parameters as a table", self.copy_wanted.emit)
