@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from relgui.drawing.geometry import Box
-from relgui.drawing.shapes import READABLE_ZOOM, Sketch
+from relgui.drawing.shapes import LEGIBLE_ZOOM, READABLE_ZOOM, Sketch
+
+# With pixels larger than this, labels are not drawn, and a state is too small to share with a rim.
+_FAR = 1 / LEGIBLE_ZOOM
 
 
 class Part(Enum):
@@ -33,9 +36,11 @@ def pick(sketch: Sketch, point: complex, pixel: float, selected: Container[int] 
             if key in selected and abs(end - point) < 7 * pixel:
                 return Hit(key, part)
     state, depth = _nearest_state(sketch, point, spot)
+    if state is not None and pixel > _FAR and depth <= 2 * pixel:
+        return Hit(state, Part.STATE)
     if state is not None and depth <= 0:
         return Hit(state, Part.STATE if depth < -min(8 * pixel, 9) else Part.RIM)
-    for key, arrow in reversed(arrows.items()):
+    for key, arrow in reversed(arrows.items()) if pixel <= _FAR else ():
         if arrow.label.distance(point) < 0 and (not arrow.minor or pixel * READABLE_ZOOM < 1):
             return Hit(key, Part.LABEL)
     if state is not None and depth < 8 * pixel:

@@ -17,6 +17,8 @@ LINE_HEIGHT = 17.0
 LABEL_HEIGHT = 22.0
 # From here on, a label can be read.
 READABLE_ZOOM = 0.7
+# Below this, no text is drawn.
+LEGIBLE_ZOOM = 0.2
 START_LENGTH = 34.0
 _HEAD_LENGTH, _HEAD_WIDTH = 11.0, 4.2
 _NARROWEST = 84.0

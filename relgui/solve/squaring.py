@@ -159,7 +159,13 @@ class Squaring:
             return _Level(level.matrix, mean, settled=True)
         matrix = _normalised(level.matrix @ level.matrix)
         matrix[np.abs(matrix) < self._tiny] = 0  # subnormal numbers are slow and carry few digits
-        settled = (np.abs(matrix - level.matrix) <= 16 * self._epsilon * np.abs(matrix)).all()
+        settled = all(
+            (
+                np.abs(matrix[rows] - level.matrix[rows])
+                <= 16 * self._epsilon * np.abs(matrix[rows])
+            ).all()
+            for rows in (slice(1), slice(1, None))  # the first row mostly tells
+        )
         settled &= not np.iscomplexobj(matrix)  # a derivative settles later than its value
         return _Level(matrix, mean, bool(settled))
 

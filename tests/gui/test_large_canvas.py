@@ -103,3 +103,10 @@ def test_many_arrows_follow_their_states(large, monkeypatch):
     leave(large)
     assert_fresh(large)
     assert large.canvas.sketch == whole
+
+
+def test_from_afar_the_whole_of_a_state_moves_it(large):
+    large.wheel(large.state("5, 5"), -4)
+    assert large.canvas.camera.zoom < 0.2
+    large.drag(large.rim("5, 5"), large.rim("5, 5") + 100)
+    assert large.document.undo_stack.undoText() == "Move"

@@ -13,6 +13,7 @@ from relgui.drawing.geometry import Box, Curve
 from relgui.drawing.labels import enlarged
 from relgui.drawing.paint.fonts import draw_formula, text_font, text_width
 from relgui.drawing.shapes import (
+    LEGIBLE_ZOOM,
     LINE_HEIGHT,
     READABLE_ZOOM,
     ArrowShape,
@@ -25,7 +26,7 @@ from relgui.drawing.shapes import (
 from relgui.model.records import Kind
 
 FADED, FADED_STATE = 0.13, 0.39
-SMALLEST_LEGIBLE_ZOOM, _NAME_ONLY_ZOOM = 0.2, 0.48
+_NAME_ONLY_ZOOM = 0.48
 
 _HEADLESS_ZOOM = 0.1  # where a head is down to one pixel
 _THINNEST_PIXELS = 0.5  # or a diagram seen from afar would fade away
@@ -114,7 +115,7 @@ class DiagramPainter:
         """`zoom` decides how much detail is drawn. By default it is the painter's own."""
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
         self._zoom = zoom or painter.transform().m11()
-        self._legible = self._zoom >= SMALLEST_LEGIBLE_ZOOM
+        self._legible = self._zoom >= LEGIBLE_ZOOM
         self._thinnest = _THINNEST_PIXELS / self._zoom
         self._line = blend(colours.paper, colours.ink, 0.82)
         hints = QPainter.RenderHint

@@ -167,15 +167,19 @@ class _Aim(_OnItem):
     def paint(self, painter: QPainter) -> None:
         states, accent = self.canvas.sketch.states, QColor(colours().accent)
         loose = self.loose_end() if self.target is None else states[self.target].box
+        width = max(1.8, 1 / self.canvas.camera.zoom)
         if loose.width:
             style = Qt.PenStyle.DashLine if self.target is None else Qt.PenStyle.SolidLine
             draw_box(
-                painter, loose.grown(0 if self.target is None else 4), QPen(accent, 2, style), None
+                painter,
+                loose.grown(0 if self.target is None else 4),
+                QPen(accent, width, style),
+                None,
             )
         ends = (
             (loose, states[self.anchor].box) if self.backwards else (states[self.anchor].box, loose)
         )
-        draw_shaft(painter, Shaft(routing.between(*ends, 0, loop=False)), accent, 1.8)
+        draw_shaft(painter, Shaft(routing.between(*ends, 0, loop=False)), accent, width)
 
 
 class Connect(_Aim):

@@ -11,14 +11,13 @@ from PySide6.QtGui import QImage, QPainter
 from relgui.drawing.colours import Colours
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.diagram import (
-    SMALLEST_LEGIBLE_ZOOM,
     DiagramPainter,
     Emphasis,
     Steps,
     finish,
     rectangle,
 )
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.shapes import LEGIBLE_ZOOM, Sketch
 from relgui.gui.canvas.camera import Camera
 
 # So many shapes take a small part of a frame to paint. Those too small for text cost a third.
@@ -49,7 +48,7 @@ class View:
         return self.camera.region_of(QRectF(area)).grown(_OVERHANG / self.camera.zoom)
 
     def is_quick(self, shapes: int) -> bool:
-        return shapes <= (FEW if self.camera.zoom >= SMALLEST_LEGIBLE_ZOOM else 3 * FEW)
+        return shapes <= (FEW if self.camera.zoom >= LEGIBLE_ZOOM else 3 * FEW)
 
 
 @dataclass(frozen=True)
