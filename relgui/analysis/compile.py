@@ -1,20 +1,25 @@
 """From a model of any kind to its chain."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
 from relgui.model.blueprint import Blueprint, Safety, blueprint_of
-from relgui.model.chain import Chain, bind
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
 from relgui.model.records import Kind
 from relgui.templates.catalogue import generate
 from relgui.templates.values import whole_number
+
+if TYPE_CHECKING:
+    from relgui.model.chain import Chain
 
 
 def blueprint(model: Model) -> Blueprint:
@@ -59,6 +64,8 @@ def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprin
 
 
 def compiled(model: Model) -> Chain:
+    from relgui.model.chain import bind
+
     return bind(blueprint(model), model.scope)
 
 

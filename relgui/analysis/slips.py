@@ -1,16 +1,21 @@
 """Things that a model may have, but that its author probably did not mean."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relgui.model import laws
-from relgui.model.chain import Chain
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import printed_parts
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
+
+if TYPE_CHECKING:
+    from relgui.model.chain import Chain
 
 NO_DOWN_STATE = "Mark a state as down to get an MTTF."
 

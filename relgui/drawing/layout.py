@@ -15,7 +15,6 @@ from relgui.drawing.typeset import Runs
 from relgui.model import limits
 from relgui.model.blueprint import blueprint_of
 from relgui.model.bulk import packed, unpacked
-from relgui.model.chain import bind_leniently
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
 from relgui.model.records import Kind, Point
@@ -169,6 +168,8 @@ def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
 
 def _depths(model: Model) -> dict[int, int]:
     """The levels, except that a down state with none of its own sits just past what leads to it."""
+    from relgui.model.chain import bind_leniently
+
     depth = {key: state.level or 0 for key, state in model.states.items()}
     if all(depth.values()):
         return depth

@@ -43,6 +43,8 @@ class Backdrop:
 
     def paint(self, painter: QPainter, sketch: Sketch, view: View, look: Look) -> Sketch:
         """Gives what it has painted, which may be an earlier sketch."""
+        if not (sketch.size or self._shown):
+            return sketch
         if self._shown and self._shown.look.colours != look.colours:
             self.clear()
         shown = self._caught_up(sketch, view, look)

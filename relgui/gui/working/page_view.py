@@ -29,7 +29,6 @@ from relgui.drawing.working.sheet import Sheet, sheet_of
 from relgui.gui.live import Live
 from relgui.gui.theme import colours, theme
 from relgui.gui.widgets.field import ENTER_KEYS
-from relgui.gui.working import still
 from relgui.model.model import Model
 from relgui.report.numbers import figure_text
 
@@ -52,6 +51,8 @@ def _set(
 
 
 def _picture(page: Page, model: Model, pictures: Pictures, digits: int) -> QImage:
+    from relgui.gui.working import still
+
     sheet = _set(page, model, pictures, still.TEXT_WIDTH, digits)[2]
     return still.image_of(sheet, dict(enumerate(page.subscripts)))
 
