@@ -55,6 +55,7 @@ ROWS = {
     "Samples of uncertain parameters": "SAMPLES",
     "Runs of a simulation": "RUNS JUMPS",
     "Minimal cut sets": "CUT_SETS",
+    "Transitions of a model that is reduced": "REDUCED_TRANSITIONS",
     "States in the working": (
         "MATRIX_STATES STEP_STATES EXPONENTIAL_STATES EQUATION_STATES FORMULA_STATES"
     ),

@@ -90,7 +90,7 @@ class LargeView(Sheet):
         )
         self.caption = label(role="faint", wrap=True)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.caption.setContentsMargins(8, 7, 8, 0)
+        self.caption.setContentsMargins(8, 10, 8, 0)
         self.view = PictureView()
         self._column = column(
             row(self.tabs, self.back, STRETCH, self.finder), self.caption, spacing=2
