@@ -157,9 +157,16 @@ class Measure:
             value = self.combined(values, scope).real
             errors = np.abs(value) * 1e-15
             for name, part in parts.items():
-                relative = np.where(part.out_of_range, 0, part.relative_errors).astype(float)
-                shifted = self.combined({**values, name: values[name] * (1 + 1j * _TINY)}, scope)
-                errors = errors + np.abs(shifted.imag) / _TINY * relative
+                # A sum that has cancelled to 0 still has an error, but not a relative one.
+                size = np.where(part.values == 0, 1, np.abs(part.values))
+                with np.errstate(all="ignore"):
+                    relative = np.where(
+                        part.out_of_range | (part.errors == 0), 0, part.errors / size
+                    )
+                    shifted = self.combined(
+                        {**values, name: values[name] + 1j * _TINY * size}, scope
+                    )
+                    errors = errors + np.abs(shifted.imag) / _TINY * relative.astype(float)
             errors = np.nan_to_num(errors)
         if len(value) != count:
             value, errors = np.broadcast_to(value, count), np.broadcast_to(errors, count)

@@ -90,8 +90,10 @@ class Copy:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (ModelError, OSError, ValueError, LookupError, TypeError, RecursionError) as e:
-            raise ModelError(f"The copy in {self.folder} is damaged: {e}") from None
+        except (ModelError, OSError) as error:
+            raise ModelError(f"The copy in {self.folder} is damaged: {error}") from None
+        except (ValueError, LookupError, TypeError, RecursionError):
+            raise ModelError(f"The copy in {self.folder} is damaged, or was cut off.") from None
 
     def remove(self) -> None:
         self._states = None

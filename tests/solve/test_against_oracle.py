@@ -6,6 +6,8 @@ import mpmath
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.compile import compiled
+from relgui.analysis.solution import solve_chain
 from relgui.model.edits.diagram import change
 from relgui.solve import accuracy, elimination
 from tests import oracle
@@ -128,6 +130,15 @@ def test_a_quotient_of_two_underflows_is_reported_as_lost(monkeypatch):
     got = solve(oracle.model_of(*birth_death(70, "1e-6", "1"))).data
     assert got["digits"] == 0
     assert "Mean down time" in got["warnings"][0]
+
+
+def test_a_measure_keeps_the_error_of_a_reward_that_cancels_to_nothing():
+    model = oracle.model_of(2, [(0, 1, "1"), (1, 0, "1")], [False, True], [1, 0])
+    model = change(change(model, [1], rewards={"r": "1 + 1e-20"}), [2], rewards={"r": "-1"})
+    solution = solve_chain(compiled(model))
+    found = solution.measure("r + 1e-12").at(solution.long_run)[0]
+    assert 0 < found.digits <= 8  # the true 5e-21 of r is lost
+    assert found.value == pytest.approx(1.000000005e-12, rel=10.0**-found.digits, abs=0)
 
 
 def test_rewards_that_cancel_claim_fewer_digits():
