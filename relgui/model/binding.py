@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.errors import ExpressionError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
 from relgui.model.problems import Problem, Severity
+
+_MOST_FAULTS = 1000
 
 
 def check_reward(value: float) -> None:
@@ -74,6 +77,8 @@ class Binder:
         check: Callable[[float], None] | None = None,
     ) -> Floats:
         values = np.ones(len(formulas.texts))
+        # The texts that wait for one parameter go together, however many there are.
+        faulty: dict[str | int, tuple[ExpressionError, list[int]]] = {}
         for number, text in enumerate(formulas.texts):
             try:
                 value = self.scope.number(text)
@@ -81,15 +86,21 @@ class Binder:
                     check(value)
                 values[number] = value
             except ExpressionError as error:
-                places = np.flatnonzero(formulas.index == number).tolist()
-                self.report(error, text, what, places, of_states=of_states)
+                key = str(error) if self._is_of_a_parameter(error) else number
+                faulty.setdefault(key, (error.with_traceback(None), []))[1].append(number)
+        for fault, numbers in islice(faulty.values(), _MOST_FAULTS):
+            places = np.flatnonzero(np.isin(formulas.index, numbers)).tolist()
+            self.report(fault, formulas.texts[numbers[0]], what, places, of_states=of_states)
         return values[formulas.index]
+
+    def _is_of_a_parameter(self, error: ExpressionError) -> bool:
+        return isinstance(error, ParameterError) and error.name in self.scope.definitions
 
     def report(
         self, error: ExpressionError, text: str, what: str, places: list[int], *, of_states: bool
     ) -> None:
         states, arrows = (places, []) if of_states else ([], places)
-        if isinstance(error, ParameterError) and error.name in self.scope.definitions:
+        if isinstance(error, ParameterError) and self._is_of_a_parameter(error):
             self.add(Problem(Severity.ERROR, str(error), states, arrows, error.name, error.waiting))
             return
         name = self.blueprint.state_name if of_states else self.blueprint.arrow_name

@@ -88,7 +88,8 @@ def test_the_wheel_opens_a_window_outside_the_checkout(tmp_path):
     shipped = {
         path.relative_to(tmp_path / "relgui") for path in tmp_path.glob("relgui/resources/**/*.*")
     }
-    assert shipped == {path.relative_to(ROOT) for path in ROOT.glob("resources/**/*.*")}
+    manual = {"resources/manual" / p.relative_to(ROOT / "docs") for p in ROOT.glob("docs/**/*.*")}
+    assert shipped == {path.relative_to(ROOT) for path in ROOT.glob("resources/**/*.*")} | manual
     code = """
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication

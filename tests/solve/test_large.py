@@ -19,6 +19,7 @@ from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.bulk import model_of
 from relgui.model.errors import ModelError
+from relgui.model.problems import UnsolvableError
 from relgui.solve import memory, progress
 from relgui.solve.large import group
 from tests.compare import assert_agrees
@@ -317,3 +318,11 @@ def test_a_long_line_is_reduced_without_a_pass_over_it_for_each_state(monkeypatc
     monkeypatch.setattr(Lumping, "_ways_out", lambda *a: looks.append(a[1]) or ways_out(*a))
     assert len(Lumping(model, Solution(compiled(model))).coarsest()) == 2000
     assert len(looks) < 10 * 2000
+
+
+def test_a_blank_parameter_of_a_long_line_is_one_fault():
+    parts = [{"name": "Disk", "count": 20_000, "failure": "λ", "repair": 1}]
+    with pytest.raises(UnsolvableError) as raised:
+        compiled(recipe("components", {"λ": ""}, components=parts, works="Disk"))
+    (problem,) = raised.value.problems
+    assert (problem.parameter, len(problem.transitions)) == ("λ", 20_000)

@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QMenu
 
 from relgui.gui.document import Document
@@ -18,6 +19,7 @@ from relgui.gui.widgets.basics import (
     restyle,
     row,
     scrolling,
+    tip,
     tool_button,
 )
 from relgui.gui.widgets.grid import copy_rows, decimal_mark
@@ -107,6 +109,18 @@ class ParametersPanel(Sheet):
         if patch.items:
             self._mark_used()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_names()
+
+    def _fit_names(self) -> None:
+        """A name may take what the value and the slider can spare."""
+        needed = {name: self.fontMetrics().horizontalAdvance(name) + 16 for name in self.rows}
+        width = min(max(92, self.width() - 150), max([34, *needed.values()]))
+        for name, entry in self.rows.items():
+            entry.name_field.setFixedWidth(width)
+            entry.name_field.setToolTip(tip(name) * (needed[name] > width))
+
     def _refresh(self, *, afresh: bool = False) -> None:
         model, scenario = self._document.model, self._document.scenario
         rows = list(self.rows.values())
@@ -114,9 +128,8 @@ class ParametersPanel(Sheet):
         names = list(model.parameters)
         fit_rows(rows, len(names), self._list, lambda at: self._new_row(names[at]))
         self.rows = dict(zip(model.parameters, rows, strict=True))
-        widest = max(map(self.fontMetrics().horizontalAdvance, self.rows), default=0)
+        self._fit_names()
         for name, entry in self.rows.items():
-            entry.name_field.setFixedWidth(min(92, max(34, widest + 16)))
             entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
         empty = _NONE if self._document.model.is_undrawn else _EMPTY

@@ -241,8 +241,10 @@ class LargeEvolution:
     def _wait(self, found: Moments, rows: list[int], times: Floats, probes: Floats | None) -> None:
         """Takes many short steps of the resolvent: to the first of these times, and to the last."""
         each = (len(self._rates.values) + 3 * self._rates.size) * (4 if self._is_deep else 20)
-        # It is decay that this mends, which would show at the last time.
+        # It is decay that this mends. That shows at the last time, and spares the mean.
         if not rows or times[rows[-1]] < times.max():
+            return
+        if not (found.at.row(rows[-1]).digits < found.mean.row(rows[-1]).digits - 1).any():
             return
         if _PATIENT_TAU * each > self._allowed(found, rows, probes):
             return
