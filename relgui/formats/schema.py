@@ -15,7 +15,7 @@ Coordinate = Annotated[float, Meta(ge=-limits.COORDINATE, le=limits.COORDINATE)]
 Pair = tuple[Coordinate, Coordinate]
 
 
-class Strict(Struct, forbid_unknown_fields=True, kw_only=True):
+class Strict(Struct, forbid_unknown_fields=True, kw_only=True, gc=False):
     """A misspelt key is reported, never ignored."""
 
 
