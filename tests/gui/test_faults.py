@@ -29,11 +29,11 @@ def messages(user):
 def test_a_fault_in_an_action_is_shown_once_and_the_model_can_be_saved(
     user, log, tmp_path, monkeypatch
 ):
-    user.window.commands.add("broken", "Broken", "Fails", lambda: {}["<b>λ"], "F9")
+    user.window.commands.add("broken", "Broken", "Fails", lambda: {}["<b>λ"], "F12")
     modify(user)
     with monkeypatch.context() as patch:
         patch.setattr(sys, "excepthook", faults.uncaught)
-        user.press("F9", "F9", "F9")
+        user.press("F12", "F12", "F12")
     (message,) = messages(user)
     user.press_button(message.copy)
     assert "KeyError: '<b>λ'" in QGuiApplication.clipboard().text()
