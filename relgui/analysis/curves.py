@@ -14,7 +14,8 @@ from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Band, Curve, Findings, Plot
 from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.safety import PFD_BANDS
-from relgui.analysis.solution import Solution, TimeView, solve_chain
+from relgui.analysis.solution import Solution, solve_chain
+from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
 from relgui.model.timing import Timing

@@ -17,8 +17,9 @@ from relgui.analysis.measures import (
     UNTIL_FAILURE,
 )
 from relgui.analysis.safety import pfh_of
-from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.solution import Solution
 from relgui.analysis.state_sets import state_set
+from relgui.analysis.views import LongRunView, TimeView
 from relgui.model import limits
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions import syntax

@@ -17,7 +17,8 @@ import numpy as np
 from relgui.analysis.custom import View, basic
 from relgui.analysis.differences import Differences
 from relgui.analysis.measures import PFH, complement_of
-from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.solution import Solution
+from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats
 from relgui.model.blueprint import Formulas
 from relgui.model.errors import ExpressionError, ModelError

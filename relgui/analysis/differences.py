@@ -6,7 +6,8 @@ import numpy as np
 
 from relgui.analysis.custom import View
 from relgui.analysis.measures import complement_of
-from relgui.analysis.solution import TimeView, solve_chain
+from relgui.analysis.solution import solve_chain
+from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats
 from relgui.model.chain import bind
 from relgui.model.errors import ModelError, listed

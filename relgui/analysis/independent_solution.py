@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relgui.analysis.large_solution import LargeSolution, SummingView
-from relgui.analysis.solution import Solution, TimeView, solve_chain
-from relgui.model.arrays import Ints
+from relgui.analysis.solution import Solution, solve_chain
+from relgui.analysis.views import TimeView
+from relgui.model.arrays import Ints, Mask
 from relgui.model.blueprint import Blueprint, Formulas, Product
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
@@ -48,6 +49,10 @@ class IndependentSolution(LargeSolution):
     @cached_property
     def limit(self) -> LongRun:
         return ProductLongRun(self._parts, self._product.places)
+
+    @cached_property
+    def lasting(self) -> Mask:
+        return self.limit.support
 
     @property
     def long_run_error(self) -> float:

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relgui.analysis.custom import Measure
-from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.solution import Solution
+from relgui.analysis.views import LongRunView, TimeView
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.chain import Chain
 from relgui.model.errors import listed
 from relgui.solve import accuracy, evolution, memory
 from relgui.solve.estimates import Estimates
 from relgui.solve.evolution import StoppedCourse
+from relgui.solve.long_run import fates
 from relgui.solve.rates import Rates
 
 
@@ -43,6 +45,11 @@ class LargeSolution(Solution):
     @property
     def long_run_error(self) -> float:
         return self._rounding + self.limit.error
+
+    @cached_property
+    def lasting(self) -> Mask:
+        """The states that have any probability in the long run."""
+        return fates(self.rates, self.chain.start)[2]
 
     def method(self, *, at_times: bool) -> str:
         solver = self.passage.solver
@@ -83,6 +90,15 @@ def _usual_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
 
 class _WideLongRun(LongRunView):
     """A quotient of two probabilities can be ordinary, though no float could hold either."""
+
+    solution: LargeSolution
+
+    def share(self, states: Mask) -> Estimates:
+        """Where the chain is sure to end among these states, or outside them, nothing is solved."""
+        inside = states[self.solution.lasting]
+        if inside.all() or not inside.any():
+            return Estimates(inside[:1].astype(float), np.zeros(1))
+        return super().share(states)
 
     def _scaled_total(self, weights: Floats | Mask) -> tuple[float, int]:
         limit = self.solution.limit

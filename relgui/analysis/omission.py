@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from relgui.analysis.findings import Figure
-from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.solution import Solution
+from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats
 from relgui.model.blueprint import Omission
 from relgui.model.problems import Problem, Severity

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from relgui.analysis.custom import NotAtThisTimeError, View
 from relgui.analysis.findings import Figure
-from relgui.analysis.solution import Solution, TimeView
+from relgui.analysis.solution import Solution
+from relgui.analysis.views import TimeView
 from relgui.model.errors import ModelError, quoted
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate

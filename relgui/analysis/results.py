@@ -12,7 +12,8 @@ from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
 from relgui.analysis.measures import AT_A_TIME, LONG_RUN, LONG_RUN_GROUP, MEASURES, Quantity
-from relgui.analysis.solution import ELIMINATION, LongRunView, Solution, TimeView
+from relgui.analysis.solution import ELIMINATION, Solution
+from relgui.analysis.views import LongRunView, TimeView
 from relgui.model import units
 from relgui.solve.estimates import EXACTLY_ONE, Estimate, Estimates
 

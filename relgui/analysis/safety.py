@@ -8,7 +8,8 @@ import numpy as np
 from relgui.analysis.findings import Band, Figure
 from relgui.analysis.measures import PFD, PFH
 from relgui.analysis.query import Query
-from relgui.analysis.solution import TimeView, solve_chain
+from relgui.analysis.solution import solve_chain
+from relgui.analysis.views import TimeView
 from relgui.model import units
 from relgui.model.chain import bind
 from relgui.model.model import Model

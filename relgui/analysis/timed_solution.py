@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relgui.analysis import fit_errors
-from relgui.analysis.solution import LongRunView, Solution, TimeView
+from relgui.analysis.solution import Solution
 from relgui.analysis.staging import Staged, Tallies, stage_count
+from relgui.analysis.views import LongRunView, TimeView
 from relgui.model.arrays import Floats, Mask
 from relgui.model.chain import Chain
 from relgui.model.errors import ModelError

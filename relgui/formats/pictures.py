@@ -8,7 +8,6 @@ from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 
 KINDS = {".svg": "SVG drawing", ".pdf": "PDF", ".png": "PNG image", ".tex": "TikZ for LaTeX"}
-SUFFIXES = tuple(KINDS)
 
 _NO_QT = (
     "Drawing needs Qt, which cannot be loaded: {reason}. On Debian or Ubuntu, this installs what "

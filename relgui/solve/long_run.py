@@ -38,13 +38,18 @@ def eliminate(rates: Rates, states: Ints, precision: Precision, exits: Floats | 
     return Elimination(within.dense(precision), onward + exits)
 
 
+def fates(rates: Rates, start: Floats) -> tuple[Ints, Mask, Mask]:
+    """Each state's group, the states that are reached, and those of them in a closed class."""
+    labels, closed = rates.closed_groups()
+    reachable = rates.reachable_from(start != 0) if len(closed) > 1 else np.ones(rates.size, bool)
+    return labels, reachable, closed[labels] & reachable
+
+
 class LongRun:
     """Each closed class has its own balance, weighted by the chance of ending in that class."""
 
     def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
-        self._labels, closed = rates.closed_groups()
-        reachable = rates.reachable_from(start != 0) if len(closed) > 1 else True
-        self.support: Mask = closed[self._labels] & reachable
+        self._labels, reachable, self.support = fates(rates, start)
         self.error, self.methods = 0.0, set[str]()
         members = np.flatnonzero(self.support)
         sizes = np.bincount(self._labels[members])

@@ -204,6 +204,15 @@ def test_two_wells_with_a_valley_deeper_than_a_double():
     assert_agrees(found["long_run"], {"unavailability": 3 / 8}, 1e-10)
 
 
+@pytest.mark.parametrize(("down", "want"), [([600], 0.25), ([600, 601], 1), ([5], 0)])
+def test_the_long_run_of_a_line_that_ends_in_one_of_two_states(down, want):
+    lower = np.arange(599)
+    sources, targets = [lower, lower + 1, [599], [599]], [lower + 1, lower, [600], [601]]
+    solution = solve_chain(compiled(listed(602, sources, targets, ["1", "2", "1", "3"], down)))
+    assert_close(solution.long_run.measure("unavailability"), [want])
+    assert_close(solution.long_run.measure("availability"), [1 - want])
+
+
 def test_diffusion_along_a_line():
     size, time = 20_000, 3e7
     found = solve_chain(compiled(line(size, "1", "1"))).at(time).unavailability

@@ -15,8 +15,9 @@ from relgui.analysis.knobs import Knob
 from relgui.analysis.measures import MEASURES
 from relgui.analysis.points import Outcome, Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
-from relgui.analysis.solution import Solution, TimeView, solve_chain
+from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies.study import Request, at_field
+from relgui.analysis.views import TimeView
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
