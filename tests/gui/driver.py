@@ -1,5 +1,7 @@
 """Drives a window as a person would: by mouse and key events alone."""
 
+import time
+
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
@@ -57,7 +59,7 @@ class Driver:
             QApplication.processEvents()
             if condition():
                 return
-            QTest.qSleep(2)  # unlike qWait, this lets the other threads have the interpreter
+            time.sleep(0.002)  # QTest's waits can keep the interpreter from the other threads
         raise TimeoutError
 
     def settle(self):
