@@ -7,7 +7,8 @@ import time
 
 from benchmarks.studies import seconds
 from relgui.analysis.studies.catalogue import read_study, run_study
-from relgui.analysis.working.topics import TOPICS, Request, page_of
+from relgui.analysis.working.requesting import page_of
+from relgui.analysis.working.topics import TOPICS, Request
 from relgui.solve import isolated
 from tests.samples import example, reference
 

@@ -157,7 +157,7 @@ def _processes(clock: Clock, *commands: Sequence[str]) -> list[float]:
         run = partial(
             subprocess.run, env=environment, cwd=_ROOT, check=True, stdout=subprocess.DEVNULL
         )
-        return in_turns(clock, 7, *(partial(run, [sys.executable, *words]) for words in commands))
+        return in_turns(clock, 21, *(partial(run, [sys.executable, *words]) for words in commands))
 
 
 def _at_most(limit: float, work: str, against: str, own: float, other: float) -> Row:

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from relgui.analysis.working.page import Page
 from relgui.model.arrays import Floats, Mask
 from relgui.model.model import Model
 from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates
+
+if TYPE_CHECKING:
+    from relgui.analysis.working.page import Page
 
 
 @dataclass(frozen=True)
@@ -138,5 +140,5 @@ class Findings:
     table_first: bool = False
     # The answer in words, where no figure gives it.
     verdict: str = ""
-    working: Page | None = None
+    working: "Page | None" = None
     model: Model | None = None  # one that the analysis has made

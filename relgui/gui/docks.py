@@ -122,6 +122,15 @@ class Docks(QObject):
         heights = [int(share * height) for share in (0.54, 0.34, 0.64, 0.24, 0.315)]
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
 
+    def fill(self, name: str, panel: QWidget) -> None:
+        """Replaces the blank that a dock began with."""
+        dock = self.by_name[name]
+        if blank := dock.widget():
+            blank.hide()
+            blank.deleteLater()
+        dock.setWidget(panel)
+        panel.show()
+
     def bring_forward(self, name: str) -> None:
         self.by_name[name].show()
         self.by_name[name].raise_()

@@ -39,6 +39,7 @@ class Live(QObject):
     cancelled = Signal()
     restarted = Signal()
     freshness_changed = Signal()
+    busy_changed = Signal()  # of any job
 
     def __init__(self, document: Document, digits: int) -> None:
         super().__init__(document)
@@ -74,6 +75,7 @@ class Live(QObject):
     def new_job(self, thread: str, *, quiet: bool = False) -> Job:
         """A quiet job is left out of the status bar, since it shows its own progress."""
         self.jobs.append(Job(self._executors[thread], self, quiet=quiet))
+        self.jobs[-1].busy_changed.connect(self.busy_changed)
         if thread == "solver":
             self._on_solver.append(self.jobs[-1])
         return self.jobs[-1]

@@ -40,8 +40,7 @@ class StatusBar(QStatusBar):
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
         document = canvas.document
         document.on_any_change(lambda: zoom.setVisible(not document.model.is_undrawn))
-        for job in live.jobs:
-            job.busy_changed.connect(self._show_progress)
+        live.busy_changed.connect(self._show_progress)
         self._show_progress()
 
     def _show_hint(self, text: str) -> None:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from relgui.gui.actions import scenarios
 from relgui.gui.actions.diagram import KINDS, DiagramActions
@@ -24,6 +24,7 @@ from relgui.gui.actions.recovering import Recovery
 from relgui.gui.actions.registry import SEPARATOR, Actions, Keys, describe
 from relgui.gui.actions.templates import TemplateActions
 from relgui.gui.actions.viewing import ViewActions, remembered_digits
+from relgui.gui.analyses import Analyses
 from relgui.gui.canvas.calendar_bar import CalendarBar
 from relgui.gui.canvas.find_bar import FindBar
 from relgui.gui.canvas.furniture import Furniture
@@ -45,11 +46,9 @@ from relgui.gui.panels.table import TablePanel
 from relgui.gui.playback.player import Player
 from relgui.gui.playback.presentation import Presentation
 from relgui.gui.status_bar import StatusBar
-from relgui.gui.studies.panel import StudiesPanel
 from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
 from relgui.gui.widgets.field import commit_typing
-from relgui.gui.working.panel import WorkingPanel
 from relgui.model.model import Model
 from relgui.model.problems import Problem
 
@@ -98,33 +97,27 @@ class MainWindow(QMainWindow):
         self.states = self.states_panel.table
         self.plots = PlotsPanel(document, live, self.canvas.marks)
         self.checks, self.table = ChecksPanel(live), TablePanel(document, live)
-        self.studies = StudiesPanel(document, live, self.canvas.marks)
-        self.working = WorkingPanel(document, live, self.canvas.marks)
         panels = {
             "Parameters": self.parameters,
             "Selection": self.inspector,
             "Results": self.results,
             "States": self.states_panel,
             "Plots": self.plots,
-            "Working": self.working,
-            "Studies": self.studies,
+            "Working": QWidget(),
+            "Studies": QWidget(),
             "Checks": self.checks,
             "Table": self.table,
         }
         self.docks = Docks(self, self.canvas, panels)
+        self.analyses = Analyses(self, self.docks, document, live, self.canvas.marks)
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
         self.checks.plot_wanted.connect(self._plot_set)
-        self.parameters.spread_wanted.connect(partial(self._show_study, "uncertainty"))
-        document.on_any_change(self._count_studies)
-        document.replaced.connect(self._leave_empty_studies)
-        self.studies.menu.triggered.connect(lambda: self.docks.bring_forward("Studies"))
-        self.docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
-        self.studies.window_wanted.connect(self._open_beside)
+        self.parameters.spread_wanted.connect(partial(self.analyses.show_study, "uncertainty"))
+        self.analyses.window_wanted.connect(self._open_beside)
         self.inspector.arrow_page.fit.clicked.connect(self._show_fit)
-        self.working.menu.triggered.connect(lambda: self.docks.enter("Working"))
-        self.results.formula.clicked.connect(self._show_formula)
-        self.docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
+        self.results.formula.clicked.connect(self.analyses.show_formula)
+        self.analyses.working_shown.connect(self._share_with_player)
         self.checks.count_changed.connect(self._count_checks)
 
     def _add_commands(self) -> None:
@@ -168,7 +161,7 @@ class MainWindow(QMainWindow):
             "formula",
             "Formula for the MTTF",
             "Show the MTTF in symbols, ready to copy",
-            self._show_formula,
+            self.analyses.show_formula,
             "F9",
         )
         add(
@@ -182,10 +175,10 @@ class MainWindow(QMainWindow):
         self.player = Player(canvas, self.live)
         self.player.opened.connect(self._share_with_player)
         add_plant_actions(
-            self.document, self.parameters, self.studies, self.docks.bring_forward, commands
+            self.document, self.parameters, self.analyses, self.docks.bring_forward, commands
         )
         add_playing_actions(self.player, self.document, commands)
-        self.presentation = Presentation(self, canvas, self.docks, self.working, commands["play"])
+        self.presentation = Presentation(self, canvas, self.docks, self.analyses, commands["play"])
         add(
             "present",
             "Pr&esent",
@@ -242,7 +235,8 @@ class MainWindow(QMainWindow):
                 line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [
-                "formula", self.working.menu, self.studies.menu, "measure", line,
+                "formula", self.analyses.working_menu, self.analyses.study_menu,
+                "measure", line,
                 "reduce", "no_repair", line, "play_flow", "play_history", "play", "step", line,
                 *scenarios.ACTIONS, line, viewing.digits_menu, "problem", "solve_again",
             ],
@@ -267,15 +261,6 @@ class MainWindow(QMainWindow):
     def _count_checks(self, count: int) -> None:
         self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
 
-    def _leave_empty_studies(self) -> None:
-        """The list of kinds would take the room that a new model needs."""
-        if not (self.studies.visibleRegion().isEmpty() or self.document.model.studies):
-            self.docks.by_name["Plots"].raise_()
-
-    def _count_studies(self) -> None:
-        count = len(self.document.model.studies)
-        self.docks.by_name["Studies"].setWindowTitle(f"Studies ({count})" if count else "Studies")
-
     def _go_to(self, problem: Problem) -> None:
         self.document.select(self.live.places(problem), reveal=True)
         if states := self.live.positions(problem):
@@ -293,25 +278,13 @@ class MainWindow(QMainWindow):
         else:
             self.document.message.emit("Nothing is missing.")
 
-    def _show_formula(self) -> None:
-        self.working.show_formula("mttf")
-        self.docks.enter("Working")
-
     def _go_to_timing(self, name: str) -> None:
         self.docks.bring_forward("Parameters")
         self.parameters.go_to_timing(name)
 
-    def _studies_shown(self, shown: bool) -> None:
-        self.docks.make_room("Studies", shown)
-        self.studies.set_active(shown)
-
-    def _working_shown(self, shown: bool) -> None:
-        self.working.set_active(shown)
-        self._share_with_player()
-
     def _share_with_player(self) -> None:
         """While something plays, the canvas needs the height more than the page does."""
-        self.docks.make_room("Working", self.working.is_active and self.player.isHidden())
+        self.docks.make_room("Working", self.analyses.is_working and self.player.isHidden())
 
     def _add_measure(self) -> None:
         self.docks.bring_forward("Parameters")
@@ -329,12 +302,8 @@ class MainWindow(QMainWindow):
         self.parameters.add()
 
     def _show_fit(self) -> None:
-        self._show_study("durations")
-        self.studies.view.turn_to(self.inspector.arrow_page.rate.text())
-
-    def _show_study(self, kind: str) -> None:
-        self.docks.bring_forward("Studies")
-        self.studies.show_any(kind)
+        self.analyses.show_study("durations")
+        self.analyses.studies.view.turn_to(self.inspector.arrow_page.rate.text())
 
     def _open_beside(self, model: Model) -> None:
         self._new_window().files.start_with(model, unsaved=True)

@@ -11,7 +11,8 @@ from relgui.analysis.overview import overview
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.analysis.working import checking
 from relgui.analysis.working.formulas import PAGES
-from relgui.analysis.working.topics import TOPICS, Request, page_of
+from relgui.analysis.working.requesting import page_of
+from relgui.analysis.working.topics import TOPICS, Request
 from relgui.drawing.typeset import typeset
 from relgui.maths import tree
 from relgui.model import limits

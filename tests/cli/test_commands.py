@@ -132,5 +132,12 @@ def test_solving_a_small_model_imports_no_heavy_library():
     assert heavy_imports(code) == {"msgspec"}
 
 
+def test_the_window_starts_without_its_studies_and_its_working():
+    panels = {"relgui.gui.studies.panel", "relgui.gui.working.panel", "relgui.maths.tree"}
+    done = python("-c", "import sys, relgui.gui.window; print(*sys.modules)")
+    assert "relgui.gui.analyses" in done.stdout.split()
+    assert not panels & set(done.stdout.split())
+
+
 def test_the_window_imports_no_heavy_library_but_qt():
     assert heavy_imports("import relgui.launch, relgui.gui.window") == {"PySide6"}

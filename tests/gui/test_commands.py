@@ -107,7 +107,7 @@ def test_every_control_of_the_window_has_an_accessible_name(blank):
         blank.open(example(name))
         found |= unnamed(blank.window)
     for kind in STUDIES:
-        blank.window.studies.add(kind)
+        blank.window.analyses.studies.add(kind)
         found |= unnamed(blank.window)
     assert found == set()
 

@@ -296,7 +296,7 @@ def test_a_form_answers_for_a_million_units_without_making_them(
 def test_reduction_says_that_a_model_is_past_its_limit(user, monkeypatch):
     monkeypatch.setattr(limits, "REDUCED_TRANSITIONS", 4000)
     user.window.commands["reduce"].trigger()
-    user.wait_until(lambda: "has 4,608" in user.window.studies.view.plot.placeholder)
+    user.wait_until(lambda: "has 4,608" in user.window.analyses.studies.view.plot.placeholder)
 
 
 def test_a_parameter_of_a_bulk_model_is_renamed_in_every_multiple(blank):

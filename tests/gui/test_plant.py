@@ -18,8 +18,10 @@ def happens(user, key, words):
 
 
 def studied(user):
-    user.wait_until(lambda: not user.window.studies.is_pending and not user.window.live.is_busy)
-    return user.window.studies.view
+    user.wait_until(
+        lambda: not user.window.analyses.studies.is_pending and not user.window.live.is_busy
+    )
+    return user.window.analyses.studies.view
 
 
 def results(user):
@@ -94,7 +96,7 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
     assert (ok.isEnabled(), "exposure must be above 0" in dialog.summary.text()) == (False, True)
     user.fill(dialog.arguments[1], "1 year")
     user.press_button(dialog.spread)
-    user.wait_until(user.window.studies.isVisible)
+    user.wait_until(user.window.analyses.studies.isVisible)
     assert user.model.parameters["λ"].distribution == "observed(3, 1 year)"
     assert [user.canvas.sketch.arrows[key].runs[-1].text for key in (5, 6)] == ["±", "μ"]
     plots = studied(user).findings.plots
@@ -163,7 +165,7 @@ def test_the_longest_test_interval_that_keeps_a_1oo2_function_under_1e_3(blank):
     assert spaced(page.mttf.text()).startswith("PFDavg 4.59e-4  (SIL 3 band, with no trip)")
     finish(user)
     user.show_panel("Studies")
-    user.press_button(user.window.studies.starters["optimize"])
+    user.press_button(user.window.analyses.studies.starters["optimize"])
     view = studied(user)
     assert "T1 = 18 231 h (2.081 years)" in spaced(view.headline.text())
     (plot,) = view.findings.plots

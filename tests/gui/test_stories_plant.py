@@ -57,7 +57,7 @@ def test_an_engineer_goes_from_a_spreadsheet_to_a_printed_report(blank, when_ask
 
     user.fill(start(user, "sensitivity")["measure"], "Unavailability")
     assert cells(user, "Components")[0][0] == "Cooler"
-    assert user.window.studies.chooser.currentText() == "Sensitivity: Unavailability"
+    assert user.window.analyses.studies.chooser.currentText() == "Sensitivity: Unavailability"
 
     user.menu("Analyse", "New study", "Compare")
     user.press_button(done(user).offer)
@@ -121,7 +121,7 @@ def test_a_safety_engineer_finds_the_longest_test_interval(blank):
     longest = brentq(lambda time: one_out_of_two(time)[0] - 1e-3, 1e3, 1e6)
     assert headline(user).startswith(f"Best:  T1 = {longest:,.0f} h".replace(",", " "))
     assert "the greatest T1 in the range that keeps PFDavg ≤ 1e-3" in done(user).notes.text()
-    assert user.window.studies.chooser.currentText() == "Optimise: PFDavg"
+    assert user.window.analyses.studies.chooser.currentText() == "Optimise: PFDavg"
     user.press_button(done(user).offer)
     applied = user.model.scope.number("T1")
     assert longest * (1 - 1e-5) < applied <= longest

@@ -11,13 +11,13 @@ from tests.samples import REFERENCE, example
 
 
 def done(user):
-    panel = user.window.studies
+    panel = user.window.analyses.studies
     user.wait_until(lambda: not panel.is_pending and not user.window.live.is_busy)
     return panel.view
 
 
 def start(user, kind):
-    panel = user.window.studies
+    panel = user.window.analyses.studies
     user.show_panel("Studies")
     user.press_button(panel.starters[kind])
     done(user)
@@ -62,7 +62,7 @@ def test_a_fault_shows_at_its_field_and_undo_mends_it(user):
     form = start(user, "sensitivity")
     user.fill(form["measure"], "reliability")
     done(user)
-    assert "needs a time" in user.window.studies.editor.form.faults["measure"].text()
+    assert "needs a time" in user.window.analyses.studies.editor.form.faults["measure"].text()
     user.click(220 + 90j)
     user.press("Ctrl+Z")
     assert (headline(user), form["measure"].text()) == ("MTTF = 51 500 h", "mttf")
@@ -111,7 +111,7 @@ def test_trend_of_an_opened_and_a_pasted_table(user, when_asked):
     form = start(user, "trend")
     user.choose(form["against"], "table")
     done(user)
-    editor = user.window.studies.editor
+    editor = user.window.analyses.studies.editor
     when_asked(name_file(REFERENCE / "trend" / "decline.csv"))
     user.press_button(editor.open)
     assert cells(user, "ANOVA")[0][4] == "4546.22"
@@ -132,7 +132,7 @@ def test_cancelling_leaves_the_window_working(user):
     form = start(user, "sweep")
     user.fill(form["points"], "100000")
     user.wait_until(
-        lambda: user.window.studies.is_pending and user.window.status.cancel.isVisible()
+        lambda: user.window.analyses.studies.is_pending and user.window.status.cancel.isVisible()
     )
     user.press_button(user.window.status.cancel)
     assert "cancelled" in done(user).plot.placeholder
@@ -143,8 +143,8 @@ def test_cancelling_leaves_the_window_working(user):
 
 def test_deleting_a_study_can_be_undone(user):
     start(user, "when")
-    user.press_button(user.window.studies.remove)
-    assert user.window.studies.starters["when"].isVisible()
+    user.press_button(user.window.analyses.studies.remove)
+    assert user.window.analyses.studies.starters["when"].isVisible()
     user.press("Ctrl+Z")
     assert "First reaches" in headline(user)
 
@@ -182,7 +182,7 @@ def test_a_new_title_does_not_work_the_study_out_again(user):
     before = done(user).findings
     user.fill(form["title"], "Mine")
     assert done(user).findings is before
-    assert user.window.studies.chooser.currentText() == "Mine"
+    assert user.window.analyses.studies.chooser.currentText() == "Mine"
 
 
 def test_simulate(user):

@@ -3,7 +3,8 @@ import inspect
 import numpy as np
 import pytest
 
-from relgui.analysis.working.topics import Request, page_of
+from relgui.analysis.working.requesting import page_of
+from relgui.analysis.working.topics import Request
 from relgui.model.edits import diagram
 from relgui.model.edits.parameters import rename_parameter
 from relgui.report.working_text import as_latex, as_plain, as_python

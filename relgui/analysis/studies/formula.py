@@ -9,6 +9,7 @@ from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.working import topics
 from relgui.analysis.working.page import WHERE, Equation, Prose
+from relgui.analysis.working.requesting import page_of
 from relgui.analysis.working.symbols import candidates, checked_parameter
 from relgui.maths import tree
 from relgui.maths.latex import Latex
@@ -71,7 +72,7 @@ def run(request: Request) -> Findings:
             is_function = query.time in ("t", "s")
             Query(query.expression, "0" if is_function else query.time).value(model, solution)
     measures = [q.expression + f"@{q.time}" * bool(q.time) for q in queries]
-    page = topics.page_of(
+    page = page_of(
         model,
         topics.Request(
             topics.FORMULA, fixed, "".join(by), measures, values["leading"], digits=_DIGITS

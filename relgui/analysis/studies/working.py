@@ -3,6 +3,7 @@
 from relgui.analysis.findings import Findings
 from relgui.analysis.studies.study import Request
 from relgui.analysis.working import topics
+from relgui.analysis.working.requesting import page_of
 from relgui.maths.spelling import Plain
 
 
@@ -10,6 +11,6 @@ def run(request: Request) -> Findings:
     name = next(
         k for k, topic in topics.TOPICS.items() if topic.title.lower() == request.values["page"]
     )
-    page = topics.page_of(request.model, topics.Request(name))
+    page = page_of(request.model, topics.Request(name))
     equations = [f" {e.relation} ".join(map(Plain(e.full_digits), e.sides)) for e in page.equations]
     return Findings(data={"equations": equations}, working=page)

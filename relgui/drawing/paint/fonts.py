@@ -3,12 +3,15 @@
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QPainter
 
 from relgui.drawing.typeset import Runs
-from relgui.drawing.working.boxes import Face
+
+if TYPE_CHECKING:
+    from relgui.drawing.working.boxes import Face
 
 _FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
 
@@ -59,14 +62,14 @@ def formula_font(italic: bool, small: bool) -> QFont:
     return serif_font(_SCRIPT_SIZE if small else _FORMULA_SIZE, italic=italic)
 
 
-def font_of(face: Face) -> QFont:
+def font_of(face: "Face") -> QFont:
     if face.plain:
         return text_font(face.size)
     return serif_font(face.size, italic=face.italic, bold=face.bold)
 
 
 @lru_cache(maxsize=20_000)
-def _face_width(text: str, face: Face) -> float:
+def _face_width(text: str, face: "Face") -> float:
     return QFontMetricsF(font_of(face)).horizontalAdvance(text)
 
 
@@ -84,7 +87,7 @@ class FontMetrics:
     def text_width(self, text: str) -> float:
         return text_width(text)
 
-    def width_in(self, text: str, face: Face) -> float:
+    def width_in(self, text: str, face: "Face") -> float:
         return _face_width(text, face)
 
     def formula_width(self, runs: Runs) -> float:

@@ -6,15 +6,15 @@ from functools import partial
 
 from relgui.analysis.studies.choices import CHOSEN
 from relgui.gui.actions.registry import Actions
+from relgui.gui.analyses import Analyses
 from relgui.gui.document import Document
 from relgui.gui.panels.parameters import ParametersPanel
-from relgui.gui.studies.panel import StudiesPanel
 
 
 def add_plant_actions(
     document: Document,
     parameters: ParametersPanel,
-    studies: StudiesPanel,
+    analyses: Analyses,
     bring_forward: Callable[[str], None],
     actions: Actions,
 ) -> None:
@@ -24,7 +24,7 @@ def add_plant_actions(
 
     def merge() -> None:
         names = [{"state": document.model.states[key].name} for key in document.selected_states]
-        studies.show_study("reduce", merge=CHOSEN, states=names)
+        analyses.studies.show_study("reduce", merge=CHOSEN, states=names)
 
     def switch_repairs() -> None:
         words = "Switch repairs " + ("off" if document.base.repairs else "on")
@@ -47,7 +47,7 @@ def add_plant_actions(
         "reduce",
         "Red&uce…",
         "Find the smallest diagram that gives the same results",
-        partial(within, "Studies", partial(studies.show_study, "reduce")),
+        partial(within, "Studies", lambda: analyses.studies.show_study("reduce")),
     )
     add(
         "merge",

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QMainWindow, QToolBar, QToolButton, QWidget
 
+from relgui.gui.analyses import Analyses
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.docks import Docks
 from relgui.gui.widgets.basics import row, tool_button
-from relgui.gui.working.panel import WorkingPanel
 
 _PANELS = ("Parameters", "Working", "Results", "Plots")
 _ENLARGEMENT = 1.15
@@ -26,7 +26,7 @@ class Presentation(QFrame):
         window: QMainWindow,
         canvas: Canvas,
         docks: Docks,
-        working: WorkingPanel,
+        analyses: Analyses,
         play: QAction,
     ) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ class Presentation(QFrame):
         self.setProperty("role", "floating")
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-        self._window, self._canvas, self._docks, self._working = window, canvas, docks, working
+        self._window, self._canvas, self._docks, self._analyses = window, canvas, docks, analyses
         self._hidden: list[QWidget] = []
         self._before = Qt.WindowState.WindowNoState
         self.buttons = {name: QToolButton() for name in _PANELS}
@@ -68,8 +68,8 @@ class Presentation(QFrame):
             bar.setVisible(not begins)
         self.setVisible(begins)
         self._escape.setEnabled(begins)
-        self._working.set_narrow(begins)
-        page = self._working.view
+        self._analyses.working.set_narrow(begins)
+        page = self._analyses.working.view
         page.set_zoom(page.zoom * _ENLARGEMENT ** (1 if begins else -1))
         canvas.largest_fit = _LARGEST_FIT if begins else None
         canvas.head = self.sizeHint().height() * begins

@@ -59,7 +59,7 @@ def _worked_out(
 class StudiesPanel(QStackedWidget):
     window_wanted = Signal(Model)
 
-    def __init__(self, document: Document, live: Live, marks: Marks) -> None:
+    def __init__(self, document: Document, live: Live, marks: Marks, kinds: QMenu) -> None:
         super().__init__()
         self._document, self._live, self._marks = document, live, marks
         self.editor: StudyEditor | None = None
@@ -69,13 +69,9 @@ class StudiesPanel(QStackedWidget):
         self._job = live.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._run)
-        self.menu = QMenu("New &study", self)
-        self.menu.setToolTipsVisible(True)
-        for kind, study in STUDIES.items():
-            self.menu.addAction(study.title, partial(self.add, kind)).setToolTip(study.question)
         self.starters: dict[str, QPushButton] = {}
         self.addWidget(self._first_page())
-        self._splitter = self._working_page()
+        self._splitter = self._working_page(kinds)
         self.addWidget(self._splitter)
         self._form_letters = 0
         self._job.done.connect(self._arrived)
@@ -84,6 +80,7 @@ class StudiesPanel(QStackedWidget):
         live.restarted.connect(self._forget)
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._choose(0))
+        self._choose(0)
 
     @property
     def is_pending(self) -> bool:
@@ -104,11 +101,11 @@ class StudiesPanel(QStackedWidget):
         page = Sheet(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
         return Sheet(column(scrolling(page)))
 
-    def _working_page(self) -> QSplitter:
+    def _working_page(self, kinds: QMenu) -> QSplitter:
         self.chooser = StudyChooser()
         self.chooser.activated.connect(self._switch)
         new = tool_button("add", "Add a study", text="New")
-        new.setMenu(self.menu)
+        new.setMenu(kinds)
         self.remove = tool_button("remove", "Delete this study", self._delete)
         top = row(self.chooser, new, self.remove, margin=4, spacing=2)
         top.setStretch(0, 1)

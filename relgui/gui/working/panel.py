@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QP
 
 from relgui.analysis.studies.offers import offers
 from relgui.analysis.working.page import Page, Prose
+from relgui.analysis.working.requesting import page_of
 from relgui.analysis.working.symbols import candidates
-from relgui.analysis.working.topics import FORMULA, TOPICS, Request, page_of
+from relgui.analysis.working.topics import FORMULA, TOPICS, Request
 from relgui.gui.canvas.marks import Marks
 from relgui.gui.document import Document
 from relgui.gui.icons import icon
@@ -50,11 +51,10 @@ class WorkingPanel(Sheet):
         self.view = PageView(live)
         self.setFocusProxy(self.view)
         self._link = Link(self.view, document, marks)
-        self.topics, self.menu = QListWidget(), QMenu("Show the &working", self)
+        self.topics = QListWidget()
         self.topics.setAccessibleName("Topic")
         self.topics.setProperty("role", "topics")
         self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.menu.setToolTipsVisible(True)
         # It stands in for the list where the page needs the width.
         self.topic_box = QComboBox(maxVisibleItems=len(TOPICS))
         self.topic_box.setAccessibleName("Topic")
@@ -62,10 +62,8 @@ class WorkingPanel(Sheet):
         self.topic_box.hide()
         self.topic_box.activated.connect(self.topics.setCurrentRow)
         self.topics.currentRowChanged.connect(self.topic_box.setCurrentIndex)
-        for at, topic in enumerate(TOPICS.values()):
+        for topic in TOPICS.values():
             QListWidgetItem(topic.title, self.topics).setToolTip(tip(topic.purpose))
-            action = self.menu.addAction(topic.title, partial(self.topics.setCurrentRow, at))
-            action.setToolTip(topic.purpose)
         self.topics.setCurrentRow(list(TOPICS).index("differential"))
         page = column(self.topic_box, self._controls(), self.view, self.offer, spacing=0)
         self.setLayout(row(self.topics, page, spacing=0))
@@ -88,7 +86,7 @@ class WorkingPanel(Sheet):
         self._show_controls()
 
     def showEvent(self, event: QShowEvent) -> None:
-        """Not before, since the style sheet may come later than the panel."""
+        """Not before, since the style sheet is applied when it is shown."""
         self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
 
     def set_narrow(self, narrow: bool) -> None:

@@ -16,6 +16,7 @@ from relgui.analysis.overview import Overview, overview
 from relgui.analysis.solution import Solution
 from relgui.analysis.studies import catalogue
 from relgui.analysis.working import topics
+from relgui.analysis.working.requesting import page_of
 from relgui.model import limits
 from relgui.model.errors import ModelError, quoted
 from relgui.model.problems import Problem, Severity
@@ -126,7 +127,7 @@ def _working(request: Request, solved: Overview) -> Iterator[_Task]:
     def page(topic: str) -> Findings:
         wanted = topics.Request(topic, digits=request.digits)
         try:
-            return Findings(working=topics.page_of(request.model, wanted))
+            return Findings(working=page_of(request.model, wanted))
         except ModelError as error:  # past a limit, which is no fault of the model
             return Findings(verdict=str(error))
 
