@@ -25,9 +25,9 @@ def save(model: Model, path: Path) -> None:
 
 def encoded(model: Model, path: Path) -> bytes:
     """What saving writes. `path` is only named in a refusal."""
-    from relgui.formats.native_writer import dumps
+    from relgui.formats.native_writer import pieces
 
-    data = dumps(model).encode()
+    data = b"".join(piece.encode() for piece in pieces(model))
     if len(data) > limits.FILE_BYTES:
         raise ModelError(
             f"{path} was not saved: it would be past the {limits.FILE_BYTES // 10**6} MB that can "

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from relgui.solve import progress
 
 _line = json.JSONEncoder(ensure_ascii=False).encode
 _REPORT_EVERY = 20_000
+_LINES_AT_ONCE = 2000
 
 
 class _Lines(list[str]):
@@ -23,6 +24,11 @@ class _Lines(list[str]):
 
 
 def dumps(model: Model) -> str:
+    return "".join(pieces(model))
+
+
+def pieces(model: Model) -> Iterator[str]:
+    """The text a little at a time, so that a large file is never copied whole."""
     if bulk := model.bulk:
         names = dict(enumerate(bulk.plan.names, start=1))
         states, transitions = _bulk_lines(bulk, names)
@@ -69,8 +75,16 @@ def dumps(model: Model) -> str:
             studies=list(model.studies),
         ),
     }
-    sections = (f"  {_line(key)}: {_section(value)}" for key, value in content.items())
-    return "{\n" + ",\n".join(sections) + "\n}\n"
+    for at, (key, value) in enumerate(content.items()):
+        yield f"{',' if at else '{'}\n  {_line(key)}: "
+        yield from _listed(value) if isinstance(value, _Lines) else [_section(value)]
+    yield "\n}\n"
+
+
+def _listed(lines: _Lines) -> Iterator[str]:
+    for at in range(0, len(lines), _LINES_AT_ONCE):
+        yield f"{',' if at else '['}\n    " + ",\n    ".join(lines[at : at + _LINES_AT_ONCE])
+    yield "\n  ]"
 
 
 def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
@@ -132,8 +146,6 @@ def _section(value: object, indent: str = "  ") -> str:
 
     if isinstance(value, Mapping):
         lines, brackets = [f"{_line(key)}: {inner(entry)}" for key, entry in value.items()], "{}"
-    elif isinstance(value, _Lines):
-        lines, brackets = value, "[]"
     elif isinstance(value, list):
         lines, brackets = [_entry(entry, indent + "  ") for entry in value], "[]"
     else:
