@@ -2,9 +2,7 @@
 
 import codecs
 import errno
-import hashlib
 import os
-import secrets
 import shutil
 import stat
 import sys
@@ -63,6 +61,8 @@ def decode(data: bytes, otherwise: str | None) -> str:
 
 def checksum(path: Path) -> str | None:
     """None if there is no such file, or it cannot be read."""
+    import hashlib
+
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -79,7 +79,7 @@ def write_whole(path: Path, data: bytes) -> None:
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Writes beside the file and then swaps, so the old content stays until the new is safe."""
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".relgui-{secrets.token_hex(6)}.tmp"
+    draft = target.parent / f".relgui-{os.urandom(6).hex()}.tmp"
     try:
         old = _replaceable(target)
         _remove_abandoned_drafts(target.parent)

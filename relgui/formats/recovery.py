@@ -1,7 +1,7 @@
 """A copy of unsaved work, in a folder of its own, from which it is recovered after a crash."""
 
 import json
-import secrets
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -61,7 +61,7 @@ class Copy:
     def _write_states(self, bulk: Bulk) -> tuple[Path, str | None]:
         if not (self._states and self._states[0] is bulk and self._states[1].exists()):
             # Under a new name, since the present copy needs the old ones until it is replaced.
-            path = self.folder / f"states-{secrets.token_hex(4)}.npz"
+            path = self.folder / f"states-{os.urandom(4).hex()}.npz"
             bulk_arrays.write(bulk, path)
             self._states = (bulk, path, checksum(path))
         return self._states[1:]

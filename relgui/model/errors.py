@@ -1,7 +1,6 @@
 """Faults in a user's model or file. Their messages are written to be shown as they are."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class ModelError(Exception):
@@ -41,6 +40,8 @@ def listed(names: Iterable[str], most: int = 5) -> str:
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that names the nearest choice, with a space before it, or nothing."""
+    from difflib import get_close_matches
+
     by_folded = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=0.7)
     return f" Did you mean {quoted(by_folded[nearest[0]])}?" if nearest else ""

@@ -1,6 +1,6 @@
 """Which window owns which recovery copy. A lock says so, and ends with its process."""
 
-import secrets
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,7 +17,7 @@ class Slot:
 
     @classmethod
     def new(cls, home: Path) -> "Slot":
-        return cls(home / secrets.token_hex(8))
+        return cls(home / os.urandom(8).hex())
 
     def claim(self) -> bool:
         with suppress(OSError):
