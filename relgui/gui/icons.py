@@ -34,7 +34,7 @@ class _Engine(QIconEngine):
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         key = f"relgui {self._name} {size.toTuple()} {mode.name} {colours().paper}"
-        if not QPixmapCache.find(key, pixmap := QPixmap()):
+        if not (QPixmapCache.find(key, pixmap := QPixmap()) or size.isEmpty()):
             pixmap = QPixmap(size)
             pixmap.fill(Qt.GlobalColor.transparent)
             with QPainter(pixmap) as painter:

@@ -190,3 +190,16 @@ def test_the_last_diagram_of_a_faulty_recipe_cannot_be_kept(blank):
     blank.fill(blank.window.inspector.state_page.name, "Mine\n")
     assert "recipe has a fault" in blank.window.inspector.state_page.name.objection
     assert blank.model.template is not None
+
+
+def test_a_long_list_of_components_is_painted_without_complaint(blank, qtlog):
+    blank.press("Ctrl+T")
+    parts = open_form(blank, "Components").form.editors["components"]
+    for _ in range(14):
+        blank.press_button(parts.add_button)
+    judged(blank)
+    finish(blank)
+    blank.settle()
+    blank.window.grab()
+    assert blank.model.is_undrawn
+    assert not [record.message for record in qtlog.records if "QPainter" in record.message]
