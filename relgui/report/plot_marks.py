@@ -13,7 +13,7 @@ from relgui.report.numbers import plain
 from relgui.report.plot_frame import Axis, Scale, cell_edges, x_axis, y_axis
 
 FONT_POINTS = 8.5
-_FADED = "#c4d2dc"  # the middle of the map, under its veil
+_MIDDLE_OF_MAP, _VEIL = "#21918c", 0.72
 _DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
 
 
@@ -55,7 +55,7 @@ def draw_curves(
     ):
         entries.append((axes.axvline(at * x.factor, color=ink, ls=dashes, lw=1.4), name))
     if plot.surface and plot.surface.allowed is not None and not plot.surface.allowed.all():
-        entries.append((_swatch(axes, _FADED, 1), "Faded: not allowed"))
+        entries.append((_swatch(axes, _MIDDLE_OF_MAP, 1 - _VEIL), "Faded: not allowed"))
     gaps = [curve.x[np.isnan(curve.y)] for curve in plot.curves if plot.time_unit is None]
     if invalid := [float(at) for part in gaps for at in part]:
         place = axes.get_xaxis_transform()
@@ -173,7 +173,7 @@ def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: C
             *edges,
             veil,
             cmap=ListedColormap([colours.paper]),
-            alpha=0.72,
+            alpha=_VEIL,
             zorder=1.9,
             rasterized=True,
         )
