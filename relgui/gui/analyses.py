@@ -70,7 +70,7 @@ class Analyses(QObject):
 
     def _add_study(self, kind: str) -> None:
         self.studies.add(kind)
-        self._docks.bring_forward("Studies")
+        self._docks.enter("Studies")
 
     def _show_topic(self, at: int) -> None:
         self.working.topics.setCurrentRow(at)

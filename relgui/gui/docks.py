@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QScrollArea, QTab
 
 from relgui.gui.theme import colours
 from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
+from relgui.gui.widgets.tab_order import controls_of, tab_through
 
 _Area = Qt.DockWidgetArea
 LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
@@ -29,6 +30,11 @@ class _Dock(QDockWidget):
             with QPainter(self) as painter:
                 painter.setPen(QColor(colours().faint))
                 painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        if self.isFloating():
+            tab_through(controls_of(self.widget()))
+        return super().focusNextPrevChild(forwards)
 
 
 class _Title(QWidget):
@@ -148,6 +154,12 @@ class Docks(QObject):
             default=panel,
         )
         (panel.focusProxy() or first).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def order_tab_stops(self) -> None:
+        """Rows and whole panels are made as they are needed, and so in no useful order."""
+        docks = [dock for dock in self.by_name.values() if not dock.isFloating()]
+        shown = [dock.widget() for dock in docks if not dock.visibleRegion().isEmpty()]
+        tab_through(control for panel in shown for control in controls_of(panel))
 
     def put_beside(self, name: str, share: float) -> None:
         dock, window = self.by_name[name], self._window

@@ -64,15 +64,13 @@ def open_window(path: Path | None) -> int:
     from relgui.gui.icons import icon
     from relgui.gui.safety import places
     from relgui.gui.safety.faults import Faults
-    from relgui.gui.theme import theme
     from relgui.gui.window import MainWindow
 
     application.setWindowIcon(icon("relgui"))
     settings = QSettings("relgui", "relgui")
     gc.freeze()  # so that no collection looks through the modules again
     may_work.clear()  # the solver's imports would slow the first painting down
-    with theme().building():
-        window = MainWindow(settings, places.recovery_home())
+    window = MainWindow(settings, places.recovery_home())
     spare = window.screen().availableSize().height() - window.height()
     # On a small screen, the title bar would push the status bar out of sight.
     if not settings.contains("geometry") and spare < _TITLE_BAR:

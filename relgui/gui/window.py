@@ -62,7 +62,6 @@ class MainWindow(QMainWindow):
 
     def __init__(self, settings: QSettings, recovery_home: Path | None = None) -> None:
         super().__init__()
-        theme().choose(str(settings.value("theme")))
         self.open_windows.append(self)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowIcon(icon("relgui"))
@@ -72,16 +71,18 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize()))
 
-        self.document = Document(self)
-        self.live = Live(self.document, remembered_digits(settings))
-        self.canvas = Canvas(self.document, self.live)
-        self.setCentralWidget(self.canvas)
-        self._add_panels()
-        self._add_commands()
-        self._add_menus()
-        self.status = StatusBar(self.canvas, self.live)
-        self.setStatusBar(self.status)
-        self.docks.recall(settings)
+        with theme().building():
+            theme().choose(str(settings.value("theme")))
+            self.document = Document(self)
+            self.live = Live(self.document, remembered_digits(settings))
+            self.canvas = Canvas(self.document, self.live)
+            self.setCentralWidget(self.canvas)
+            self._add_panels()
+            self._add_commands()
+            self._add_menus()
+            self.status = StatusBar(self.canvas, self.live)
+            self.setStatusBar(self.status)
+        self.docks.recall(settings)  # after the style sheet, or it would keep Qt's wide dividers
 
         self.document.file_changed.connect(self._show_title)
         self.document.on_any_change(self.commands.refresh)
@@ -325,6 +326,10 @@ class MainWindow(QMainWindow):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         QTimer.singleShot(0, self, self.docks.raise_floating)
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        self.docks.order_tab_stops()
+        return super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:  # one that no panel had a use for

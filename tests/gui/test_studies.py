@@ -190,3 +190,24 @@ def test_simulate(user):
     measure, estimate, exact, *_ = cells(user, "Table")[0]
     assert (measure, exact) == ("MTTF (h)", "51 500")
     assert float(estimate.replace(" ", "")) == pytest.approx(51500, rel=0.1)
+
+
+def test_a_new_study_takes_the_keyboard_and_tab_goes_down_its_form(user):
+    user.menu("Analyse", "New study", "Sweep")
+    view, panel = done(user), user.window.analyses.studies
+    assert QApplication.focusWidget() is panel.chooser
+    form = panel.editor.form.editors
+    visited = []
+    for _ in range(16):
+        user.press("Tab")
+        visited.append(QApplication.focusWidget())
+    wanted = [form["measure"], *form["vary"].rows[0].values(), form["points"], view.tools.log_x]
+    assert [control for control in visited if control in wanted] == wanted
+
+
+def test_the_states_stay_in_view_when_a_new_study_takes_room(blank):
+    blank.open(example("machine-shop"))
+    blank.menu("Analyse", "New study", "Sweep")
+    blank.wait_until(lambda: blank.canvas.height() < 300)
+    places = [blank.canvas.on_screen(s.box.centre) for s in blank.canvas.sketch.states.values()]
+    assert all(0 < place.y() < blank.canvas.height() for place in places)

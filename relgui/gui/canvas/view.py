@@ -191,8 +191,9 @@ class Canvas(QWidget):
                 overlays.paint_rim(painter, sketch, hover, self.pointer, pixel)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        bounds, before = self.sketch.bounds, event.oldSize()
-        # What was wholly in view stays so.
+        boxes = [state.bounds for state in self.sketch.states.values()]
+        bounds, before = Box.union(boxes) if boxes else None, event.oldSize()
+        # If all the states were in view, they stay so.
         if self._stays_fitted or (
             bounds and self._shows(bounds, before) and not self._shows(bounds, self.size())
         ):

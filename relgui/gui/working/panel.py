@@ -87,6 +87,7 @@ class WorkingPanel(Sheet):
 
     def showEvent(self, event: QShowEvent) -> None:
         """Not before, since the style sheet is applied when it is shown."""
+        self.topics.doItemsLayout()
         self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
 
     def set_narrow(self, narrow: bool) -> None:
