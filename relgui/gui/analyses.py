@@ -39,7 +39,6 @@ class Analyses(QObject):
             action.setToolTip(topic.purpose)
         docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
         docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
-        docks.brought_forward.connect(self._make)
         document.on_any_change(self._count_studies)
         document.replaced.connect(self._leave_empty_studies)
 
@@ -75,13 +74,6 @@ class Analyses(QObject):
     def _show_topic(self, at: int) -> None:
         self.working.topics.setCurrentRow(at)
         self._docks.enter("Working")
-
-    def _make(self, name: str) -> None:
-        """A dock may not say that it is visible until the keyboard has been sent there."""
-        if name == "Studies":
-            self.studies.ensurePolished()
-        elif name == "Working":
-            self.working.ensurePolished()
 
     def _studies_shown(self, shown: bool) -> None:
         if shown or self._is_studying:

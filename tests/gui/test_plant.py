@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialogButtonBox
 
 from relgui.gui.window import MainWindow
 from tests.gui.driver import spaced
+from tests.gui.test_studies import done
 from tests.gui.test_templates import finish, judged, open_form
 from tests.samples import example, pumps
 
@@ -15,13 +16,6 @@ def happens(user, key, words):
     page = user.window.inspector.arrow_page
     user.choose(page.happens, words)
     return page
-
-
-def studied(user):
-    user.wait_until(
-        lambda: not user.window.analyses.studies.is_pending and not user.window.live.is_busy
-    )
-    return user.window.analyses.studies.view
 
 
 def results(user):
@@ -79,7 +73,7 @@ def test_a_duration_and_its_fit(user):
     fails = -math.expm1(-0.01)
     assert results(user)["mttf"] == pytest.approx(500 / fails + 1000, rel=1e-7)
     user.press_button(page.fit)
-    assert [curve.label for curve in studied(user).findings.plots[0].curves] == [
+    assert [curve.label for curve in done(user).findings.plots[0].curves] == [
         "Target",
         "64 stages",
     ]
@@ -99,7 +93,7 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
     user.wait_until(user.window.analyses.studies.isVisible)
     assert user.model.parameters["λ"].distribution == "observed(3, 1 year)"
     assert [user.canvas.sketch.arrows[key].runs[-1].text for key in (5, 6)] == ["±", "μ"]
-    plots = studied(user).findings.plots
+    plots = done(user).findings.plots
     assert [plot.title for plot in plots] == ["Histogram", "Bands", "Causes"]
     assert plots[0].marks == [("As typed", pytest.approx(51_500, rel=1e-12))]
 
@@ -107,7 +101,7 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
 def test_reduce_marks_the_groups_and_opens_the_smaller_diagram(blank):
     blank.open(example("like-fans"))
     blank.menu("Analyse", "Reduce…")
-    view = studied(blank)
+    view = done(blank)
     assert sorted(blank.canvas.marks.badges.values()) == [*"222333"]
     blank.press_button(view.offer)
     other = MainWindow.open_windows[-1]
@@ -125,7 +119,7 @@ def test_merging_chosen_states_says_what_it_costs(user):
     user.click(user.state("Both up"))
     user.document.select([1, 2])
     user.menu("Diagram", "Merge the selected states…")
-    assert "not exact" in studied(user).headline.text()
+    assert "not exact" in done(user).headline.text()
 
 
 def test_one_switch_turns_repairs_off(user):
@@ -166,7 +160,7 @@ def test_the_longest_test_interval_that_keeps_a_1oo2_function_under_1e_3(blank):
     finish(user)
     user.show_panel("Studies")
     user.press_button(user.window.analyses.studies.starters["optimize"])
-    view = studied(user)
+    view = done(user)
     assert "T1 = 18 231 h (2.081 years)" in spaced(view.headline.text())
     (plot,) = view.findings.plots
     assert plot.spans == [pytest.approx((292, 18_231), rel=1e-4)]
@@ -197,7 +191,7 @@ def test_the_fit_that_is_shown_is_the_selected_arrows(blank):
     key = next(key for key, arrow in blank.model.transitions.items() if "logn" in arrow.rate)
     blank.click(blank.curve(key).at(0.5))
     blank.press_button(blank.window.inspector.arrow_page.fit)
-    tabs = studied(blank).tabs
+    tabs = done(blank).tabs
     assert (tabs.tabText(tabs.currentIndex()), blank.steps) == ("lognormal(T, 3)", 0)
 
 
@@ -209,7 +203,7 @@ def test_a_test_that_misses_failures_is_warned_of_wherever_pfd_is_shown(blank):
     finish(blank)
     for study in ("Optimise", "Sweep"):
         blank.menu("Analyse", "New study", study)
-        assert "whole life" in studied(blank).notes.text()
+        assert "whole life" in done(blank).notes.text()
 
 
 def test_a_model_with_no_studies_opens_on_its_plot(user):

@@ -211,3 +211,14 @@ def test_the_states_stay_in_view_when_a_new_study_takes_room(blank):
     blank.wait_until(lambda: blank.canvas.height() < 300)
     places = [blank.canvas.on_screen(s.box.centre) for s in blank.canvas.sketch.states.values()]
     assert all(0 < place.y() < blank.canvas.height() for place in places)
+
+
+@pytest.mark.parametrize(("keys", "name"), [("Alt+6", "Working"), ("Alt+7", "Studies")])
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_a_panel_that_is_not_made_yet_takes_the_keyboard(user, keys, name, is_closed):
+    dock = user.window.docks.by_name[name]
+    if is_closed:
+        dock.close()
+    user.press(keys)
+    assert dock.widget().isAncestorOf(QApplication.focusWidget())
+    assert dock.widget() is getattr(user.window.analyses, name.lower())

@@ -44,7 +44,7 @@ class WorkingPanel(Sheet):
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
         self._document, self._live = document, live
-        self._is_due, self.is_active, self._is_new_page = True, False, True
+        self._is_due, self._is_active, self._is_new_page = True, False, True
         self._chooses = False
         self._job = live.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -157,7 +157,7 @@ class WorkingPanel(Sheet):
 
     def set_active(self, active: bool) -> None:
         """Nothing is worked out while the panel cannot be seen."""
-        self.is_active = active
+        self._is_active = active
         self._link.show(self.view.page if active and not self._is_due else None)
         if active and self._is_due:
             self._pause.start()
@@ -216,7 +216,7 @@ class WorkingPanel(Sheet):
         self._job.cancel()
         self.view.set_out_of_date(True)
         self.offer.hide()
-        if self.is_active:
+        if self._is_active:
             self._pause.start()
 
     def _run(self) -> None:
@@ -253,6 +253,6 @@ class WorkingPanel(Sheet):
             self.view.show_page(Page([Prose(["Working…"], is_aside=True)]), Model(), from_top=True)
 
     def _cancelled(self) -> None:
-        if self._is_due and self.is_active:
+        if self._is_due and self._is_active:
             self._pause.stop()
             self._say(CANCELLED)
