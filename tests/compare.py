@@ -7,7 +7,9 @@ FLOOR = 1e-290  # anything smaller may be given as 0
 
 def relative_errors(got, want, where=""):
     """(error, place) for every entry of `want`. Any other kind of difference is infinite."""
-    if isinstance(want, dict):
+    if want == {}:
+        yield (0 if isinstance(got, dict) else math.inf), f"{where}: {got!r} for a mapping"
+    elif isinstance(want, dict):
         for key, value in want.items():
             yield from relative_errors(got[key], value, f"{where}.{key}")
     elif isinstance(want, list) and want and all(isinstance(name, str) for name in want):

@@ -11,6 +11,8 @@ from relgui.model.model import Model
 from relgui.model.records import Annotation, Kind, Parameter, State, Transition
 
 REFERENCE = Path(__file__).parent / "reference"
+RELEASED = Path(__file__).parent / "released"
+VERSION_1 = RELEASED / "version1"
 
 
 def reference(name):

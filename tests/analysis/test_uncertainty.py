@@ -1,7 +1,6 @@
 import math
 import random
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +17,7 @@ from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
 from tests.plant import model_of, random_plant
-from tests.samples import example, pumps, reference
+from tests.samples import VERSION_1, example, pumps, reference
 
 
 def spread(model, measure="mttf", **keys):
@@ -151,7 +150,7 @@ def test_a_percentile_has_the_digits_that_it_claims(seed):
 
 
 def test_a_correlation_given_twice_is_refused():
-    model = native.load(Path(__file__).parents[1] / "formats" / "version1-plant.relgui")
+    model = native.load(VERSION_1 / "version1-plant.relgui")
     with pytest.raises(ModelError, match="λ and ν is given twice"):
         spread(replace(model, correlations=model.correlations * 2))
 

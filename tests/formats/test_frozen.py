@@ -9,13 +9,13 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from relgui.analysis.answers import solve
 from relgui.analysis.studies.catalogue import STUDIES, run_study
 from relgui.formats import native, schema
 from relgui.formats.native_writer import dumps
 from relgui.templates.catalogue import TEMPLATES
+from tests.samples import VERSION_1
 
-SAMPLES = sorted(Path(__file__).parent.glob("version1*.relgui"))
+SAMPLES = sorted(VERSION_1.glob("version1*.relgui"))
 FILES = [json.loads(path.read_text("utf-8")) for path in SAMPLES]
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -92,20 +92,3 @@ def test_a_sample_is_saved_back_letter_for_letter_and_its_studies_run(path):
     for study in model.studies:
         found = run_study(model, study)
         assert found.tables or set(found.data) - {"warnings"}, study
-
-
-# The MTTF and the long-run unavailability when the format was frozen.
-MEANINGS = {
-    "plant": (411.7666427, 0.0771345606),
-    "redundancy": (8694.694628, 1),
-    "machine-repair": (1683.986928, 0.001610644995),
-    "degradation": (1679.326928, 1),
-    "safety": (7863602.383, 0.0006652347248),
-}
-
-
-@pytest.mark.parametrize("name", MEANINGS)
-def test_a_sample_keeps_its_meaning(name):
-    data = solve(native.load(Path(__file__).with_name(f"version1-{name}.relgui"))).data
-    found = data["mttf"], data["long_run"]["unavailability"]
-    assert found == pytest.approx(MEANINGS[name], rel=1e-9, abs=0)

@@ -1,6 +1,5 @@
 import json
 import re
-from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -18,8 +17,9 @@ from relgui.model.bulk import unpacked
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from tests.compare import assert_agrees
+from tests.samples import VERSION_1
 
-FROZEN = Path(__file__).with_name("version1.relgui")
+FROZEN = VERSION_1 / "version1.relgui"
 TEXT = FROZEN.read_text("utf-8")
 
 

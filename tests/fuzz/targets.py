@@ -31,9 +31,9 @@ from relgui.report.text import as_text
 from tests.formats.test_explicit import DRN, PARAMETRIC, PRISM
 from tests.formats.test_graphs import BY_HAND, YED
 from tests.fuzz import damage
-from tests.samples import example, pumps, recipe
+from tests.samples import VERSION_1, example, pumps, recipe
 
-_FROZEN = sorted((Path(__file__).parents[1] / "formats").glob("version1*.relgui"))
+_FROZEN = sorted(VERSION_1.glob("version1*.relgui"))
 _EXPRESSIONS = [
     "2λ + μ^2/(1 - 0,5)",
     "min(3/year, 50 FIT; 1/(8 h))",
