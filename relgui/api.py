@@ -38,6 +38,7 @@ class MarkovModel:
     def __init__(self, title: str = "", *, time_unit: str = "h") -> None:
         self._adopt(Model(title=title, time_unit=checked_time_unit(time_unit)))
         self._warnings: Sequence[str] = ()  # from its import
+        self._guessed_start = ""
 
     def _adopt(self, model: Model) -> None:
         self._settings = model
@@ -55,8 +56,8 @@ class MarkovModel:
 
     def _answer(self, findings: Findings) -> dict[str, Any]:
         found: dict[str, Any] = _with_none(findings.data)
-        if self._warnings:
-            found["warnings"] = [*self._warnings, *found.get("warnings", ())]
+        if doubts := [*self._warnings, *filter(None, [self._guessed_start])]:
+            found["warnings"] = [*doubts, *found.get("warnings", ())]
         return found
 
     def _model(self) -> Model:
@@ -133,9 +134,9 @@ class MarkovModel:
         return list(catalogue.write(self._model(), Path(path)))
 
 
-def load(path: str | PathLike[str], *, down: Down = None) -> MarkovModel:
+def load(path: str | PathLike[str], *, down: Down = None, start: object = None) -> MarkovModel:
     """Reads a .relgui file, or any format that relgui imports."""
-    return _opened(catalogue.read(Path(path)), down)
+    return _opened(catalogue.read(Path(path)), down, start)
 
 
 def from_networkx(
@@ -165,15 +166,19 @@ def from_matrix(
 
 def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
     model, opened, doubts = found.model, MarkovModel(), found.warnings
-    if down is not None:
+    if down is not None or start is not None:
         model, lost = without_recipe(model)
-        doubts = [*not_about_down(doubts), *lost]
+        doubts = [*doubts, *lost]
+    if down is not None:
+        doubts = not_about_down(doubts)
         if isinstance(down, str):
             model = with_down_states(model, down)
         else:
             model = with_named_down(model, down if isinstance(down, Iterable) else [down])
     opened._adopt(model if start is None else with_start(model, start))
     opened._warnings = doubts
+    # No UserWarning: leaving `start` out is the documented way to ask for the first state.
+    opened._guessed_start = found.guessed_start if start is None else ""
     for text in doubts:
         warnings.warn(text, stacklevel=3)
     return opened

@@ -15,6 +15,7 @@ from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
 from relgui.model.records import Kind
+from relgui.model.rounded_start import rescaled
 from relgui.templates.catalogue import generate
 from relgui.templates.values import whole_number
 
@@ -29,6 +30,8 @@ def blueprint(model: Model) -> Blueprint:
 def adjusted(plan: Blueprint, model: Model) -> Blueprint:
     """With what the model adds to its states and arrows, wherever those come from."""
     plan = replace(plan, measures={**plan.measures, **model.measures}, phases=model.phases)
+    if (start := rescaled(plan.start)) is not plan.start:
+        plan = replace(plan, start=start)
     if model.down:
         plan = _with_down_states(plan, model.down, model.scope)
     if not model.repairs:

@@ -13,6 +13,7 @@ from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import printed_parts
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
+from relgui.model.rounded_start import rescaling_note
 
 if TYPE_CHECKING:
     from relgui.model.chain import Chain
@@ -35,6 +36,7 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
         message = f"An arrow from a state to itself changes no probability: {states}."
         yield Problem(Severity.WARNING, message, transitions=loops)
     if not faults:
+        yield from rescaling_note(model)
         yield from _times_as_rates(chain)
     yield from _idle_parameters(model)
     yield from _lookalikes(model)

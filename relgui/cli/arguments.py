@@ -66,6 +66,7 @@ def _model_options() -> ArgumentParser:
         metavar="LOGIC",
         help='take as down the states that meet a condition on tags and names, such as "not ok"',
     )
+    parser.add_argument("--start", metavar="STATE", help="start in the state of this name")
     parser.add_argument(
         "--no-repair", action="store_true", help="switch every repair and inspection off"
     )

@@ -76,7 +76,7 @@ def _worked_out(options: Namespace) -> tuple[Findings, str]:
     table = columns.load(options.file) if is_table else None
     if options.command in ("convert", "reduce") and options.output:
         catalogue.check_extension(options.output)
-    imported = Imported(Model()) if is_table else catalogue.read(options.file)
+    imported = Imported(Model()) if is_table else files.read(options)
     model = imported.model
     try:
         if table is not None:

@@ -6,13 +6,30 @@ from dataclasses import replace
 
 from relgui.analysis.findings import Findings
 from relgui.formats import catalogue
-from relgui.formats.down_states import not_about_down, with_down_states
+from relgui.formats.down_states import not_about_down, with_down_states, with_start
 from relgui.formats.exchange import Imported
 from relgui.formats.plain import without_recipe
-from relgui.model.errors import listed, quoted
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.model.records import Kind
+
+
+def read(options: Namespace) -> Imported:
+    """The model in the file, with any start that the command line gives it."""
+    found = catalogue.read(options.file)
+    if options.start is None:
+        return found
+    stored = found.model
+    try:
+        # A recipe's states depend on its values, so these must be set before the states are made.
+        chosen = stored.in_scenario(options.scenario).with_values(dict(options.set))
+        plain, lost = without_recipe(chosen)
+        model = replace(with_start(plain, options.start), parameters=stored.parameters)
+    except ModelError as error:
+        raise ModelError(f"{options.file}: {error}") from None
+    understood = [*found.understood, f"It starts in {quoted(options.start)}, as --start says."]
+    return Imported(model, understood, [*found.warnings, *lost])
 
 
 def convert(model: Model, _options: Namespace) -> Findings:
@@ -36,6 +53,8 @@ def written(findings: Findings, options: Namespace) -> Findings:
 def with_import_notes(findings: Findings, found: Imported, options: Namespace) -> Findings:
     relevant = not_about_down if options.down else list
     warnings, understood = relevant(found.warnings), relevant(found.understood)
+    if found.guessed_start:
+        warnings.append(f"{found.guessed_start} Choose another with --start.")
     if catalogue.is_foreign(options.file) and not options.down:
         warnings += _how_to_mark_down(found.model)
     data = dict(findings.data)

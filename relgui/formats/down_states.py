@@ -25,6 +25,7 @@ def not_about_down(sentences: Sequence[str]) -> list[str]:
 
 def _with_kinds(model: Model, plan: Blueprint) -> Model:
     if model.bulk:
+        plan = replace(plan, start=model.bulk.plan.start)  # as typed, and not rescaled
         return replace(model, down="", bulk=replace(model.bulk, plan=plan))
     states = enumerate(model.states.items())
     kinds = {key: replace(state, kind=plan.kind(at)) for at, (key, state) in states}
@@ -55,11 +56,15 @@ def with_named_down(model: Model, names: Iterable[object]) -> Model:
 
 
 def with_start(model: Model, name: object) -> Model:
+    """A recipe gives way to its states, since it always starts with every unit working."""
+    model = without_recipe(model)[0]
     plan = blueprint_of(model)
     chosen = _named(plan, [name]).tolist()
     if model.bulk:
         start = Formulas.of("1" if is_start else "0" for is_start in chosen)
-        return replace(model, bulk=replace(model.bulk, plan=replace(plan, start=start)))
+        # These rest on a recipe's own start.
+        plan = replace(plan, start=start, product=None, omission=None, safety=None)
+        return replace(model, bulk=replace(model.bulk, plan=plan))
     states = zip(model.states.items(), chosen, strict=True)
     return model.with_items(
         {key: replace(s, initial="1" * is_start) for (key, s), is_start in states}

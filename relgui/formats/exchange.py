@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
 NO_TIME_UNIT = "The file names no unit of time, so its rates are taken to be per hour."
+
+
+def no_start(first: str) -> str:
+    return f"It names no start, so it is taken to start in its first state, {quoted(first)}."
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,8 @@ class Imported:
     warnings: Sequence[str] = ()
     # A title that stood above the table.
     caption: str = ""
+    # A warning that holds until the user chooses the start.
+    guessed_start: str = ""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.errors import ExpressionError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
 from relgui.model.problems import Problem, Severity
+from relgui.model.rounded_start import SUM_TOLERANCE
 
 _MOST_FAULTS = 1000
 
@@ -55,7 +56,7 @@ class Binder:
         what = "start probability"
         start = self.values(self.blueprint.start, what, of_states=True, check=check_probability)
         total = float(start.sum())
-        if abs(total - 1) > 1e-12 and len(self.faults) == faults:
+        if abs(total - 1) > SUM_TOLERANCE and len(self.faults) == faults:
             message = f"The start probabilities add up to {total:.12g}. They must add up to 1."
             self.add(Problem(Severity.ERROR, message, states=np.flatnonzero(start).tolist()))
         return start / (total or 1)

@@ -137,7 +137,8 @@ def test_drn_faults(old, new, message):
     ],
 )
 def test_drn_guesses_are_told(old, new, words):
-    (warning,) = drn_reader.loads(DRN.replace(old, new)).warnings
+    found = drn_reader.loads(DRN.replace(old, new))
+    (warning,) = filter(None, [*found.warnings, found.guessed_start])
     assert words in warning
 
 

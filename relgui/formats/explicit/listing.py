@@ -68,6 +68,7 @@ class Listing:
     jump_rewards: dict[str, Formulas] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    guessed_start: str = ""
 
     def reward_name(self, given: str, used: Container[str]) -> str:
         """A name that an expression can hold, and that hides no measure."""
@@ -96,11 +97,11 @@ class Listing:
         starts = self.labels.get(START, np.zeros(self.size, bool))
         if not starts.any():
             starts = np.arange(self.size) == 0
-            self.warnings.append(
+            self.guessed_start = (
                 f"No state is labelled “{START}”, so the first, {quoted(names[0])}, is the start."
             )
         if (number := int(starts.sum())) > 1:
-            self.warnings.append(
+            self.guessed_start = (
                 f"{number:,} states are labelled “{START}”, with no probabilities. "
                 "They are taken to be equally likely starts."
             )
@@ -152,4 +153,5 @@ class Listing:
             state_rewards=earning[0],
             jump_rewards=earning[1],
         )
-        return Imported(model_of(self._without_idle_loops(plan)), self.understood, self.warnings)
+        model = model_of(self._without_idle_loops(plan))
+        return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)

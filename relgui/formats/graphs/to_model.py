@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from relgui.formats import schema
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
-from relgui.formats.exchange import NO_TIME_UNIT, Imported
+from relgui.formats.exchange import NO_TIME_UNIT, Imported, no_start
 from relgui.formats.graphs import node_states
 from relgui.formats.graphs.edge_rates import WEIGHTS, Rates, names_used, rate_form
 from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, read_pairs
@@ -70,6 +70,7 @@ class _Reader:
         self.is_own = OWN in self.settings
         self.understood: list[str] = []
         self.warnings = list(graph.warnings)
+        self.guessed_start = ""
         self.nodes = {key: _folded(node.attributes) for key, node in graph.nodes.items()}
         self.edges = list(self._as_drawn(graph.edges))
         self._take_start_markers()
@@ -209,13 +210,11 @@ class _Reader:
 
     def _with_start(self, states: list[State]) -> list[State]:
         starts = [state.initial for state in states if state.initial]
-        if states and not starts:
-            self.understood.append(
-                f"It names no start, so the first node, {quoted(states[0].name)}, is."
-            )
+        if states and not starts and not self.is_own:
+            self.guessed_start = no_start(states[0].name)
         if len(starts) < 2 or set(starts) != {"1"} or self.is_own:
             return states
-        self.warnings.append(
+        self.guessed_start = (
             f"It marks {len(starts):,} starts. They are taken to be equally likely."
         )
         return [
@@ -323,7 +322,7 @@ class _Reader:
         self._name_the_unused()
         is_undrawn = len(states) > limits.LAID_OUT_STATES and not any(s.position for s in states)
         model = packed(model) if is_undrawn else packed_if_large(model)
-        return Imported(model, self.understood, self.warnings)
+        return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)
 
 
 def model_of_graph(graph: Graph) -> Imported:

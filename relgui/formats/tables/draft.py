@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
-from relgui.formats.exchange import Imported
+from relgui.formats.exchange import Imported, no_start
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
 from relgui.model.blueprint import Blueprint, Formulas
@@ -65,7 +65,9 @@ class Draft:
         if looks and plan.size <= (limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES):
             body = packed_if_large(unpacked(body))
         model = replace(self.settings, parameters=self.parameters, items=body.items, bulk=body.bulk)
-        return Imported(model, self.understood, self.warnings)
+        is_guessed = not any(state.initial for state in described.values())
+        guess = no_start(arrows.names[arrows.first]) if is_guessed else ""
+        return Imported(model, self.understood, self.warnings, guessed_start=guess)
 
     def _blueprint(self, arrows: Arrows, described: Mapping[int, State]) -> Blueprint:
         size = len(arrows.names)
@@ -80,10 +82,7 @@ class Draft:
             for name, amount in state.rewards.items():
                 rewards[name][at] = amount
         start = {at: state.initial for at, state in described.items() if state.initial}
-        if not start:
-            start = {arrows.first: "1"}
-            first = quoted(arrows.names[arrows.first])
-            self.understood.append(f"It names no start. The first state is {first}.")
+        start = start or {arrows.first: "1"}
         return Blueprint(
             arrows.names,
             down if self.has_kinds else self._called_down(arrows.names, tags),

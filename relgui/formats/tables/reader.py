@@ -240,7 +240,7 @@ def _with_parameters(found: Imported, beside: Model | None) -> Imported:
     waiting = [name for name, entry in parameters.items() if not entry.value]
     warning = f"{listed(waiting)} {'has' if len(waiting) == 1 else 'have'} no value yet."
     warnings = [*found.warnings, *[warning] * bool(waiting)]
-    return Imported(replace(model, parameters=parameters), found.understood, warnings)
+    return replace(found, model=replace(model, parameters=parameters), warnings=warnings)
 
 
 def _is_plain(text: str) -> bool:

@@ -124,7 +124,8 @@ class ImportActions:
             for name in shared:
                 if (key := model.state_ids[name]) not in down_states(model):
                     model = diagram.set_kind(model, [key], base.states[base.state_ids[name]].kind)
-            found = Imported(model, found.understood, [*found.warnings, *[_SHARING] * bool(shared)])
+            warnings = [*found.warnings, _SHARING] if shared else found.warnings
+            found = replace(found, model=model, warnings=warnings, guessed_start="")
             uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
             preview = Preview(window, title, found, self._trier, uses)
             preview.keep_to_the_diagram()

@@ -95,6 +95,8 @@ class Preview(QDialog):
 
     def _questions(self, found: Imported) -> QWidget:
         model, warnings = found.model, list(found.warnings)
+        if found.guessed_start and len(model.start) != 1:  # or else the start is asked for below
+            warnings.append(found.guessed_start)
         if len(warnings) > _MOST_SENTENCES:
             warnings[_MOST_SENTENCES:] = [f"And {len(warnings) - _MOST_SENTENCES:,} more."]
         self.summary = label(_summary(model), "title", wrap=True)
