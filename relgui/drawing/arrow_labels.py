@@ -1,10 +1,11 @@
-"""What is written beside an arrow."""
+"""What is written beside an arrow. `model.edits.arrow_text` reads the same words back."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from relgui.drawing.typeset import Run, Runs, typeset
 from relgui.model import laws
+from relgui.model.edits.arrow_text import AFTER, ELLIPSIS, UNCERTAIN_MARK
 from relgui.model.model import Model
 from relgui.model.records import Transition
 
@@ -13,7 +14,7 @@ _LONGEST_NAME = 24
 
 def _duration(text: str) -> Iterator[Run]:
     name, arguments = laws.split(text)
-    yield Run("after ")
+    yield Run(f"{AFTER} ")
     if name not in laws.DURATIONS:
         yield from typeset(text)
     elif name == laws.FIXED:
@@ -27,7 +28,7 @@ def _duration(text: str) -> Iterator[Run]:
 
 def label_of(arrow: Transition, model: Model) -> Runs:
     if arrow.inspection:
-        name = arrow.inspection[:_LONGEST_NAME] + "…" * (len(arrow.inspection) > _LONGEST_NAME)
+        name = arrow.inspection[:_LONGEST_NAME] + ELLIPSIS * (len(arrow.inspection) > _LONGEST_NAME)
         is_sure = arrow.rate.strip() in ("", "1")
         chance = () if is_sure else typeset(arrow.rate)
         if not any(run.small for run in chance):  # a subscript can get no smaller
@@ -37,4 +38,4 @@ def label_of(arrow: Transition, model: Model) -> Runs:
         runs = tuple(_duration(arrow.rate)) if arrow.is_duration else typeset(arrow.rate)
     texts = laws.split(arrow.rate)[1] if arrow.is_duration else [arrow.rate]
     is_uncertain = any(model.scope.rests_on(text, model.uncertain) for text in texts)
-    return (*runs, *[Run("±", small=True, rise=0.42)] * is_uncertain)
+    return (*runs, *[Run(UNCERTAIN_MARK, small=True, rise=0.42)] * is_uncertain)

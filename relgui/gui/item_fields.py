@@ -96,7 +96,7 @@ RATE = Property(
     lambda model, key: model.transitions[key].rate,
     lambda document, key, text: diagram.set_rate(document.base, key, text, document.scenario),
     typing_checks.check_arrow_text,
-    "An expression, such as 2λ, 3/year, 1/(8 h) or 50 FIT. λ = 1e-3 also gives λ its value.",
+    "A rate such as 2λ, 3/year or 1/(8 h), or a time: after 8 h. λ = 1e-3 gives λ its value too.",
 )
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from relgui.model import laws
 from relgui.model.binding import check_probability, check_rate
-from relgui.model.edits.diagram import is_law, split_definition
+from relgui.model.edits.arrow_text import read_arrow_text
 from relgui.model.errors import CircularError, ParameterError
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
@@ -32,14 +32,17 @@ def check_expression(
 
 
 def check_arrow_text(model: Model, key: int, text: str) -> None:
-    arrow, (rate, value) = model.transitions[key], split_definition(text)
-    if is_law(model, arrow, rate):
+    arrow, defined = read_arrow_text(model, model.transitions[key], text)
+    value = next(iter(defined.values()), None)
+    if arrow.is_duration:
+        if value:
+            check_time_text(model, value)
         with suppress(ParameterError):  # it is reported at that parameter
-            laws.law_of(rate, model.scope, laws.DURATIONS)
+            laws.law_of(arrow.rate, model.scope, laws.DURATIONS)
     elif arrow.inspection:
-        check_probability_text(model, rate if value is None else value)
+        check_probability_text(model, value or arrow.rate)
     else:
-        check_expression(model.scope, rate if value is None else value, check_rate, may_age=True)
+        check_expression(model.scope, value or arrow.rate, check_rate, may_age=True)
 
 
 def check_time_text(model: Model, text: str) -> None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from relgui.model.edits.diagram import split_definition
+from relgui.model.edits.arrow_text import split_definition
 from relgui.model.edits.parameters import delete_parameter, rename_parameter, used_parameters
 from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import names_in

@@ -9,6 +9,7 @@ from relgui.gui.document import Document
 from relgui.gui.widgets.basics import menu_text, tip, widen_list
 from relgui.model import laws
 from relgui.model.edits import timing
+from relgui.model.edits.arrow_text import AFTER, is_time, reciprocal
 from relgui.model.model import Model
 from relgui.model.records import Transition
 
@@ -55,6 +56,11 @@ def explanation(model: Model, arrow: Transition) -> str:
         return f"{shape}The clock starts afresh each time that the state is entered."
     if model.scope.ages(arrow.rate):
         return "weibull(shape, scale). " * ("weibull" in arrow.rate.lower()) + AGE
+    if is_time(model, arrow.rate):
+        return (
+            f"This is a time, not a rate. For a mean time, type {reciprocal(model, arrow.rate)}. "
+            f"For exactly that long, type {AFTER} {arrow.rate}."
+        )
     return "It changes with the phase." if model.scope.varies(arrow.rate) else ""
 
 

@@ -7,10 +7,11 @@ from decimal import Decimal
 from itertools import count
 from typing import Any
 
-from relgui.model import laws, limits
+from relgui.model import limits
+from relgui.model.edits.arrow_text import read_arrow_text
+from relgui.model.edits.arrow_text import split_definition as split_definition
 from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
-from relgui.model.expressions.names import checked_name
 from relgui.model.logic import spelt
 from relgui.model.model import Model
 from relgui.model.recipe import with_formulas
@@ -107,29 +108,12 @@ def add_transition(model: Model, source: int, target: int, rate: str = "") -> Mo
     return set_rate(model.with_items({key: Transition(source, target)}), key, rate)
 
 
-def split_definition(text: str) -> tuple[str, str | None]:
-    """`λ = 1e-3` as the rate `λ` and that parameter's value. Other text is all rate."""
-    name, equals, value = text.partition("=")
-    try:
-        return (checked_name(name), value.strip()) if equals else (text.strip(), None)
-    except ModelError:
-        return text.strip(), None
-
-
-def is_law(model: Model, arrow: Transition, text: str) -> bool:
-    """Whether text for an arrow is a duration. On an arrow that has a rate, weibull is ageing."""
-    name = laws.split(text)[0]
-    if arrow.inspection or name in model.parameters or name not in laws.DURATIONS:
-        return False
-    return arrow.is_duration or name != "weibull"
-
-
 def set_rate(model: Model, key: int, text: str, scenario: str | None = None) -> Model:
-    rate, value = split_definition(text)
-    is_duration = is_law(model, model.transitions[key], rate)
-    edited = with_needed_parameters(model, change(model, [key], rate=rate, is_duration=is_duration))
-    if value and rate in edited.parameters:
-        return set_value(edited, rate, value, scenario)
+    """The text may also be a duration or an inspection. See `read_arrow_text`."""
+    arrow, defined = read_arrow_text(model, model.transitions[key], text)
+    edited = with_needed_parameters(model, model.with_items({key: arrow}))
+    for name in defined.keys() & edited.parameters.keys():
+        edited = set_value(edited, name, defined[name], scenario)
     return edited
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from relgui.model import laws
+from relgui.model.edits.arrow_text import has_rate_units, is_time, reciprocal, time_argument
 from relgui.model.edits.diagram import change, unused_name
 from relgui.model.edits.parameters import with_needed_parameters
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
@@ -12,6 +13,8 @@ from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.scaling import short_number
 from relgui.model.model import Model
 from relgui.model.records import Correlation, Inspection, Phase, Transition, tidy_name
+
+_TYPICAL_TIME = "8 h"
 
 
 def checked_title(text: str, taken: Iterable[str], what: str) -> str:
@@ -91,22 +94,29 @@ def values_from_text(model: Model, text: str) -> dict[str, str]:
 
 def _mean_time(model: Model, arrow: Transition) -> str:
     """An expression for about how long it takes, to start another kind of arrow from."""
-    name, arguments = laws.split(arrow.rate)
-    if arrow.is_duration or name == "weibull":
-        return "".join(arguments[:1] if name == "lognormal" else arguments[-1:])
-    if arrow.inspection or not arrow.rate or model.scope.ages(arrow.rate):
-        return "8 h"
-    found = re.fullmatch(r"1\s*/\s*(\w+|\([^()]*\))", arrow.rate)
-    return found[1].strip("()") if found else f"1/{_bracketed(arrow.rate)}"
+    law, arguments = laws.split(arrow.rate)
+    if arrow.is_duration or law == "weibull":
+        at = time_argument(law)
+        return arguments[at] if at < len(arguments) and arguments[at] else _TYPICAL_TIME
+    if arrow.inspection or arrow.rate in ("", "0") or model.scope.ages(arrow.rate):
+        return _TYPICAL_TIME
+    # A time that was typed where a rate belongs is the time that was meant.
+    return arrow.rate if is_time(model, arrow.rate) else reciprocal(model, arrow.rate)
 
 
-def _bracketed(text: str) -> str:
-    return text if re.fullmatch(r"[^\W\d]\w*|[\d.]+", text) else f"({text})"
+def _weibull_shape(arrow: Transition) -> str:
+    law, arguments = laws.split(arrow.rate)
+    return arguments[0] if law == "weibull" and arguments[0] else "2"
 
 
 def set_duration(model: Model, key: int, kind: str) -> Model:
-    time = _mean_time(model, model.transitions[key])
-    arguments = {laws.FIXED: [time], laws.ERLANG: ["3", time], "weibull": ["2", time]}
+    arrow = model.transitions[key]
+    time = _mean_time(model, arrow)
+    arguments = {
+        laws.FIXED: [time],
+        laws.ERLANG: ["3", time],
+        "weibull": [_weibull_shape(arrow), time],
+    }
     text = laws.joined(kind, arguments.get(kind, [time, "3"]))
     return change(model, [key], rate=text, is_duration=True, inspection="")
 
@@ -116,16 +126,23 @@ def set_constant(model: Model, key: int) -> Model:
     if not (arrow.is_duration or arrow.inspection or model.scope.ages(arrow.rate)):
         return model
     time = _mean_time(model, arrow)
-    found = re.fullmatch(r"1/(\w+)|1/\(([^()]*)\)", time)
-    rate = "" if arrow.inspection else found[1] or found[2] if found else f"1/{_bracketed(time)}"
-    return with_needed_parameters(
-        model, change(model, [key], rate=rate, is_duration=False, inspection="")
+    rate = time if has_rate_units(model, time) else reciprocal(model, time)
+    edited = change(
+        model, [key], rate="" if arrow.inspection else rate, is_duration=False, inspection=""
     )
+    return with_needed_parameters(model, edited)
 
 
 def set_ageing(model: Model, key: int) -> Model:
     arrow = model.transitions[key]
-    text = arrow.rate if model.scope.ages(arrow.rate) else f"weibull(2, {_mean_time(model, arrow)})"
+    text = arrow.rate
+    if arrow.is_duration or not model.scope.ages(text):
+        # Inside a call, a comma separates the values.
+        shape, scale = (
+            re.sub(r"(?<=\d),(?=\d)", ".", part)
+            for part in (_weibull_shape(arrow), _mean_time(model, arrow))
+        )
+        text = f"weibull({shape}, {scale})"
     return change(model, [key], rate=text, is_duration=False, inspection="")
 
 

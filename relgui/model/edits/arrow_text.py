@@ -1,0 +1,168 @@
+"""Reads what is typed on an arrow: a rate, a duration or an inspection, as the canvas shows it."""
+
+import re
+from dataclasses import replace
+
+from relgui.model import laws
+from relgui.model.errors import ExpressionError, ModelError
+from relgui.model.expressions.names import checked_name, names_in, printed_parts, renamed
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.syntax import Group, Name, Number, Product
+from relgui.model.model import Model
+from relgui.model.records import Transition, tidy_name
+
+AFTER, UNCERTAIN_MARK, ELLIPSIS = "after", "±", "…"
+_TIME, _RATE = 1, -1  # powers of time
+_RATE_SYMBOLS = ("λ", "μ")
+
+
+def split_definition(text: str) -> tuple[str, str | None]:
+    """`λ = 1e-3` as the rate `λ` and that parameter's value. Other text is all rate."""
+    name, equals, value = text.partition("=")
+    try:
+        return (checked_name(name), value.strip()) if equals else (text.strip(), None)
+    except ModelError:
+        return text.strip(), None
+
+
+def is_time(model: Model, text: str) -> bool:
+    """Whether its units, or those of its parameters, make an expression a time."""
+    return _time_power(model, text) == _TIME
+
+
+def has_rate_units(model: Model, text: str) -> bool:
+    return _time_power(model, text) == _RATE
+
+
+def _time_power(model: Model, text: str) -> int:
+    definitions = model.scope.definitions
+    try:
+        ratio = Scope(definitions, "h").exact(text) / Scope(definitions, "day").exact(text)
+    except (ExpressionError, ZeroDivisionError):
+        return 0
+    return _TIME if ratio == 24 else _RATE if ratio * 24 == 1 else 0
+
+
+def _is_rate(model: Model, text: str) -> bool:
+    """By its units. With none, if it ages, or is a multiple of a name that is a rate elsewhere."""
+    if power := _time_power(model, text):
+        return power == _RATE
+    if model.scope.ages(text):
+        return True
+    names = names_in(text, model.parameters)
+    if "/" in text or not names:
+        return False
+    rates = {a.rate for a in model.transitions.values() if not (a.is_duration or a.inspection)}
+    return any(name in rates or printed_parts(name)[0] in _RATE_SYMBOLS for name in names)
+
+
+def reciprocal(model: Model, text: str) -> str:
+    """One over an expression, in its plainest form: `8 h` for `1/(8 h)`, and the reverse."""
+    try:
+        tree = parse(text)
+    except ExpressionError:
+        return f"1/({text})"
+    match tree:
+        case Product(((_, Number(text="1")), ("/", divisor))) if "/" in text:
+            below = text.partition("/")[2].strip()
+            if isinstance(divisor, Name) and divisor.is_unit(model.parameters):
+                return f"1 {below}"
+            is_bracketed = isinstance(divisor, Group) and not divisor.shorthand
+            return below[1:-1].strip() if is_bracketed else below
+        case Name() | Number():
+            return f"1/{text}"
+    return f"1/({text})"
+
+
+def time_argument(law: str) -> int:
+    """Which argument of a duration's distribution is a time."""
+    return 0 if law in (laws.FIXED, "lognormal") else 1
+
+
+def read_arrow_text(
+    model: Model, arrow: Transition, text: str
+) -> tuple[Transition, dict[str, str]]:
+    """The arrow that the text describes, and the value that it gives a parameter, if it does.
+
+    Text that could be a rate, a time or a chance leaves the arrow happening as it did.
+    """
+    text = text.strip().removesuffix(UNCERTAIN_MARK).strip()
+    inspection, text = _split_inspection(model, text)
+    says_after = (
+        bool(re.match(rf"{AFTER}\b", text, re.IGNORECASE)) and AFTER not in model.parameters
+    )
+    if says_after:
+        text = text[len(AFTER) :].strip()
+    text, value = split_definition(text.replace("√(", "sqrt("))
+    defined = {text: value} if value else {}
+    law = laws.split(text)[0]
+    is_law = law in laws.DURATIONS and law not in model.parameters
+    if is_law:
+        text = law + text[len(law) :]
+        text = laws.with_arguments(text, lambda part: _with_known_names(model, part))
+    elif not defined:
+        text = _with_known_names(model, text)
+    plain = replace(arrow, rate=text, is_duration=False, inspection=inspection)
+    if inspection:
+        return plain, defined
+    # Without "after", weibull is an ageing rate, unless the arrow already has a duration.
+    if is_law and (says_after or arrow.is_duration or law != "weibull"):
+        return replace(plain, is_duration=True), defined
+    if says_after:
+        return replace(plain, rate=laws.joined(laws.FIXED, [text]), is_duration=True), defined
+    if not (arrow.is_duration or arrow.inspection):
+        return plain, defined
+    if _is_rate(model, value if value and _time_power(model, value) else text):
+        return plain, defined
+    if arrow.inspection:
+        return replace(plain, inspection=arrow.inspection), defined
+    if not text:
+        return plain, defined
+    return replace(plain, rate=_with_time(arrow.rate, text), is_duration=True), defined
+
+
+def _with_time(duration: str, time: str) -> str:
+    """The same distribution, with another time."""
+    law, arguments = laws.split(duration)
+    if law == laws.FIXED or law not in laws.DURATIONS or len(arguments) != 2:
+        return laws.joined(laws.FIXED, [time])
+    arguments[time_argument(law)] = time
+    return laws.joined(law, arguments)
+
+
+def _split_inspection(model: Model, text: str) -> tuple[str, str]:
+    """`Proof test: 0.9` as the inspection's name and the chance. Other text has no name."""
+    # A generated model lists no inspections, but its arrows name them.
+    names = {schedule.name for schedule in model.inspections}
+    names |= {arrow.inspection for arrow in model.transitions.values() if arrow.inspection}
+    before, colon, after = text.rpartition(":")
+    readings = [] if text in model.parameters else [(text, "")]
+    if colon:
+        readings.append((before, after.strip()))
+    for typed, chance in readings:
+        typed = tidy_name(typed)
+        found = [typed] if typed in names else [n for n in names if _is_label_of(typed, n)]
+        if len(found) == 1:
+            return found[0], chance
+    return "", text
+
+
+def _is_label_of(typed: str, name: str) -> bool:
+    if typed.endswith(ELLIPSIS):
+        return name.startswith(typed.removesuffix(ELLIPSIS))
+    return " " in name and typed.casefold() == name.casefold()
+
+
+def _with_known_names(model: Model, text: str) -> str:
+    """The canvas shows lambda_D as λ with a subscript, so λD means that parameter."""
+    for name in names_in(text, model.parameters):
+        if name not in model.parameters:
+            alike = [known for known in model.parameters if _printed(known) == _printed(name)]
+            if len(alike) == 1:
+                text = renamed(text, name, alike[0])
+    return text
+
+
+def _printed(name: str) -> str:
+    return "".join(printed_parts(name))
