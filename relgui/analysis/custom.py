@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -11,26 +12,31 @@ from relgui.analysis.measures import (
     ACCUMULATED,
     AT_A_TIME,
     FIRST_FAILURE,
+    FURTHER_FIRST_FAILURE,
+    FURTHER_LONG_RUN,
+    FURTHER_MEASURES,
     LONG_RUN,
     MEASURES,
     PFH,
     UNTIL_FAILURE,
+    complement_of,
 )
 from relgui.analysis.safety import pfh_of
 from relgui.analysis.solution import Solution
 from relgui.analysis.state_sets import state_set
 from relgui.analysis.views import LongRunView, TimeView
-from relgui.model import limits
+from relgui.model import limits, units
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions import syntax
 from relgui.model.expressions.numeric import Complex, evaluate_arrays
 from relgui.model.expressions.parser import parse_measure
 from relgui.model.expressions.scope import Scope
-from relgui.solve.estimates import Estimates
+from relgui.solve.estimates import EXACTLY_ONE, Estimates
 
 View = LongRunView | TimeView
 
 _TINY = 1e-30
+_KINKED = re.compile(r"\b(min|max|sqrt)\s*\(")
 
 
 class NotAtThisTimeError(ModelError):
@@ -49,6 +55,8 @@ def basic(view: View, name: str) -> Estimates:
         return view.reward(name)
     if name in FIRST_FAILURE:
         return solution.mttf if name == "mttf" else solution.mttf_sd
+    if name in FURTHER_FIRST_FAILURE or (name in FURTHER_LONG_RUN and not timed):
+        return _further(solution, name)
     if name.removeprefix(UNTIL_FAILURE) in rewards:
         return solution.earned_until_failure(name.removeprefix(UNTIL_FAILURE))
     if name in (AT_A_TIME if timed else LONG_RUN):
@@ -64,11 +72,46 @@ def basic(view: View, name: str) -> Estimates:
     raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
 
 
+def _further(solution: Solution, name: str) -> Estimates:
+    match name:
+        case "chance_of_failing":
+            return solution.chance_of_failing
+        case "chance_of_never_failing":
+            return solution.chance_of_escape
+        case "equivalent_failure_rate":
+            return EXACTLY_ONE.over(solution.mttf)
+        case "downtime":
+            year = units.HOURS["year"] / units.HOURS[solution.chain.scope.time_unit]
+            return solution.long_run.unavailability.times(float(year))
+    return _nines(solution.long_run)
+
+
+def _nines(view: LongRunView) -> Estimates:
+    down = view.unavailability
+    if down.out_of_range[0] or np.isnan(down.raw[0]):
+        return Estimates(np.full(1, np.nan), np.zeros(1))
+    with np.errstate(all="ignore"):
+        if down.raw[0].real > 0.5:  # the availability then has more digits
+            up = view.availability
+            raw, errors = -np.log1p(-up.raw), 2 * up.errors
+        else:
+            raw, errors = -np.log(down.raw), down.relative_errors
+        return Estimates(raw, errors).times(1 / np.log(10))
+
+
+def basic_complement(solution: Solution, name: str) -> str | None:
+    """The basic measure that is 1 minus this one, unless the model has taken either name."""
+    chain, other = solution.chain, complement_of(name)
+    own = (chain.reward_rates, chain.measures, chain.scope.definitions)
+    return None if any(name in names or other in names for names in own) else other
+
+
 def basic_names(solution: Solution) -> list[str]:
     chain, rewards = solution.chain, solution.chain.reward_rates
     has_pfh = chain.blueprint.safety is not None and PFH not in chain.scope.definitions
     return [
         *MEASURES,
+        *(name for name in FURTHER_MEASURES if name not in chain.scope.definitions),
         *[PFH] * has_pfh,
         *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
     ]
@@ -78,7 +121,7 @@ class Measure:
     """An expression, seen as a function of the basic measures in it."""
 
     def __init__(self, solution: Solution, text: str) -> None:
-        self._solution = solution
+        self._solution, self._text = solution, text
         self._definitions = solution.chain.measures
         self._basic = {*basic_names(solution), syntax.TIME}
         self.root = parse_measure(text)
@@ -121,12 +164,20 @@ class Measure:
         name = self.root.name if isinstance(self.root, syntax.Name) else None
         return name if name in self.basics else None
 
+    @cached_property
+    def may_have_kinks(self) -> bool:
+        """Whether it uses min, max or a root, since sqrt(x^2) is an absolute value."""
+        texts = [self._text, *(self._definitions[name] for name in self._trees)]
+        return any(_KINKED.search(text) for text in texts)
+
     def combined(
         self,
         basics: Mapping[str, Complex],
         scope: Scope,
         nudged: Scope | None = None,
         step: float = 1,
+        *,
+        one_sided: bool = False,
     ) -> Complex:
         """The imaginary part gains `step` times the change in the constants from `scope` to
         `nudged`."""
@@ -144,8 +195,8 @@ class Measure:
 
         with np.errstate(all="ignore"):
             for name, tree in self._trees.items():
-                found[name] = evaluate_arrays(tree, known)
-            return evaluate_arrays(self.root, known)
+                found[name] = evaluate_arrays(tree, known, one_sided=one_sided)
+            return evaluate_arrays(self.root, known, one_sided=one_sided)
 
     def at(self, view: View) -> Estimates:
         count = len(view.times) if isinstance(view, TimeView) else 1

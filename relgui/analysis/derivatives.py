@@ -3,20 +3,26 @@
 A rate gets a tiny imaginary part, which the solver carries through the same steps as the value
 (the complex step), so no two results are ever subtracted. The MTTF has an adjoint, which gives all
 of its derivatives for the price of one more elimination.
+
+The solver is smooth in the rates, so a kink can come only from an expression. There the step is
+taken in both directions, and the derivative is the mean of the two slopes.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
-from relgui.analysis.custom import View, basic
+from relgui.analysis.custom import View, basic, basic_complement
 from relgui.analysis.differences import Differences
-from relgui.analysis.measures import PFH, complement_of
+from relgui.analysis.measures import PFH
+from relgui.analysis.slopes import Slope, differ, last_kink, mean_of
 from relgui.analysis.solution import Solution
 from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats
@@ -32,6 +38,8 @@ from relgui.solve.rates import MOST_STATES_DENSE
 # Expressions are exact to 60 digits, so a change this small is a derivative to 25.
 _NUDGE = Fraction(1, 10**25)
 _STEP = 1e-25
+# Curvature alone sets the slopes over such a nudge apart by less than this elasticity.
+_CURVATURE = 1e-18
 _AT_ZERO = Fraction(1, 10**75)
 _MOST_STATES_EXTENDED = 24
 
@@ -39,12 +47,15 @@ _MOST_STATES_EXTENDED = 24
 class Nudge:
     """How each expression in a model changes with one parameter, through those defined by it."""
 
-    def __init__(self, scope: Scope, name: str, users: Mapping[str, set[str]]) -> None:
-        self._scope, self.value = scope, scope.parameter(name)
+    def __init__(
+        self, scope: Scope, name: str, users: Mapping[str, set[str]], way: int = 1
+    ) -> None:
+        """`way` is 1 for the slopes as the parameter rises, and -1 for those as it falls."""
+        self._scope, self.value, self.way = scope, scope.parameter(name), way
         self.size = float(abs(self.value)) or 1.0
         # At 0 nothing says what is small, so the step is far smaller still.
         self.reach = abs(self.value) or _AT_ZERO
-        self._change = self.reach * _NUDGE
+        self._change = way * self.reach * _NUDGE
         self.scope = scope.with_value(name, self.value + self._change)
         self.slopes: dict[str, float] = {}
         pending, seen = [name], {name}
@@ -104,16 +115,62 @@ class Derivatives:
                 users.setdefault(name, set()).add(user)
         return users
 
-    def by_parameter(self, name: str) -> Estimates:
+    def by_parameter(self, name: str) -> Slope:
+        fall, rise = (Nudge(self._chain.scope, name, self._users, way) for way in (-1, 1))
+        is_smooth = not self._measure.may_have_kinks and all(
+            math.isclose(slope, fall.slopes[text], rel_tol=1e-15)
+            for text, slope in rise.slopes.items()
+        )
+        nudges = [] if is_smooth else [n for n in (fall, rise) if self._stays_valid(n)]
+        # A root has no slope at 0, though it has a value on one side.
+        if not nudges or any(map(math.isnan, rise.slopes.values())):
+            nudges = [rise]
+        is_large = self._chain.blueprint.size > MOST_STATES_DENSE
+        if is_large and not all(map(self._suits_adjoint, nudges)):
+            return Differences(self._view, "mttf").by_parameter(name)
+        if (
+            self._time
+            and isinstance(self._view, TimeView)
+            and any(nudge.slope(self._time) for nudge in (fall, rise))
+        ):
+            raise ModelError(f"The time depends on {name}. Give it as a number, to differentiate.")
+        above = self._one_side(nudges[-1])
+        if len(nudges) == 1:
+            return Slope(above)
+        try:
+            below = self._one_side(fall)
+        except ExpressionError:  # the measure itself ends here
+            return Slope(above)
+        sizes = np.abs(self.value.values)
+        if basic_complement(self._solution, self._measure.only_basic or ""):
+            sizes = np.minimum(sizes, 1 - sizes)
+        with np.errstate(invalid="ignore"):
+            is_kinked = differ(below, above, _CURVATURE * sizes / rise.size)
+        return Slope(mean_of(below, above), last_kink(below, above, is_kinked))
+
+    def _stays_valid(self, nudge: Nudge) -> bool:
+        """Whether every expression keeps a value, and no rate or start falls below 0."""
         chain, plan = self._chain, self._chain.blueprint
-        nudge = Nudge(chain.scope, name, self._users)
+        return not any(map(math.isnan, nudge.slopes.values())) and not any(
+            (nudge.way * nudge.of(formulas)[values == 0] < 0).any()
+            for formulas, values in ((plan.rates, chain.rates), (plan.start, chain.start))
+        )
+
+    def _suits_adjoint(self, nudge: Nudge) -> bool:
+        chain, plan = self._chain, self._chain.blueprint
+        return bool(
+            self._has_adjoint
+            and chain.rates[nudge.of(plan.rates) != 0].all()
+            and not nudge.of(plan.start).any()
+        )
+
+    def _one_side(self, nudge: Nudge) -> Estimates:
+        chain, plan = self._chain, self._chain.blueprint
         rates, start = nudge.of(plan.rates), nudge.of(plan.start)
-        if self._has_adjoint and chain.rates[rates != 0].all() and not start.any():
+        if self._suits_adjoint(nudge):
             slopes = self._adjoint
             return Estimates(slopes.raw[None] @ rates, slopes.errors[None] @ np.abs(rates))
-        if plan.size > MOST_STATES_DENSE:
-            return Differences(self._view, "mttf").by_parameter(name)
-        step = _STEP * float(nudge.reach)
+        step = nudge.way * _STEP * float(nudge.reach)
         extended = accuracy.EXTENDED and plan.size <= _MOST_STATES_EXTENDED
         kind = np.clongdouble if extended else np.complex128
 
@@ -131,10 +188,7 @@ class Derivatives:
                 k: moved(v, nudge.of(plan.jump_rewards[k])) for k, v in chain.jump_rewards.items()
             },
         )
-        found = self._stepped(Solution(nudged), nudge, step, nudge.size)
-        if self._time and isinstance(self._view, TimeView) and nudge.slope(self._time):
-            raise ModelError(f"The time depends on {name}. Give it as a number, to differentiate.")
-        return found
+        return self._stepped(Solution(nudged), nudge, step, nudge.size)
 
     def by_arrow(self) -> Floats:
         """The measure's change for a relative change in each arrow's rate, at the last time."""
@@ -142,11 +196,12 @@ class Derivatives:
         if self._has_adjoint:
             return self._adjoint.values * rates
         found = np.zeros(len(rates))
-        for arrow in np.flatnonzero(self._chain.live).tolist():
+        steps = (_STEP, -_STEP) if self._measure.may_have_kinks else (_STEP,)
+        for arrow, step in product(np.flatnonzero(self._chain.live).tolist(), steps):
             nudged = rates.astype(complex)
-            nudged[arrow] *= 1 + 1j * _STEP
+            nudged[arrow] *= 1 + 1j * step
             chain = replace(self._chain, rates=nudged, start=self._chain.start.astype(complex))
-            found[arrow] = self._stepped(Solution(chain), None, _STEP, 1).values[-1]
+            found[arrow] += self._stepped(Solution(chain), None, step, 1).values[-1] / len(steps)
         return found
 
     def _stepped(
@@ -162,7 +217,7 @@ class Derivatives:
                 errors = plain.errors
                 # A probability near 1 has few digits in its change, and its complement has them
                 # all.
-                if other := complement_of(name):
+                if other := basic_complement(self._solution, name):
                     small = plain.values > 0.5
                     values = np.where(small, values.real - 1j * basic(view, other).raw.imag, values)
                     errors = np.where(small, basic(self._view, other).errors, errors)
@@ -175,10 +230,8 @@ class Derivatives:
                 basics[name] = np.where(same, values, complex(np.nan, np.nan)).astype(complex)
                 noise[name] = errors.astype(float) * (4 if values.dtype == complex else 0.02)
             scope, gain = self._chain.scope, _STEP / float(_NUDGE)
-            slope = (
-                self._measure.combined(basics, scope, nudge.scope if nudge else None, gain).imag
-                / step
-            )
+            moved = nudge.scope if nudge else None
+            slope = self._measure.combined(basics, scope, moved, gain, one_sided=True).imag / step
             error = np.abs(slope) * self.value.relative_errors.astype(float).clip(1e-13, 1e-8)
             for name, errors in noise.items():
                 if np.any(basics[name].imag):

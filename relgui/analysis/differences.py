@@ -1,21 +1,28 @@
-"""Derivatives by central differences, for a chain whose solver carries no derivative along."""
+"""Derivatives by finite differences, for a chain whose solver carries no derivative along."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
-from relgui.analysis.custom import View
-from relgui.analysis.measures import complement_of
+from relgui.analysis.custom import View, basic_complement
+from relgui.analysis.slopes import NoSlope, Slope, differ, last_kink, mean_of
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.views import TimeView
-from relgui.model.arrays import Floats
+from relgui.model.arrays import Floats, Mask
 from relgui.model.chain import bind
-from relgui.model.errors import ModelError, listed
-from relgui.model.problems import Problem, Severity
+from relgui.model.errors import ModelError
 from relgui.solve.estimates import Estimates
 
 _STEP = Fraction(1, 2**12)
 _AT_ZERO = Fraction(1, 10**7)
+# The part of a value's error that changes from one solution to the next, relative to the value.
+# The rest, such as that of a fitted duration, is the same at each step and cancels.
+_LEAST_NOISE, _MOST_NOISE = 1e-13, 1e-9
+
+# From a number of steps, which is negative for a fall, to the difference quotient over them.
+_Quotient = Callable[[float], Floats]
 
 
 class _OutOfStepError(Exception):
@@ -23,78 +30,111 @@ class _OutOfStepError(Exception):
 
 
 class Differences:
-    """Two steps give the slope, and their disagreement its error."""
+    """Two step sizes give the slope by Richardson extrapolation, and their gap gives its error."""
 
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
         """`time` is the expression for the view's last time, in case that rests on a parameter."""
-        self._view, self._time, self._expression = view, time, expression
+        self._view, self._time = view, time
         self.value = view.solution.measure(expression).at(view)
-        self.kinked: set[str] = set()
-        self.out_of_step: set[str] = set()
+        self._expression, self._here, self._sign = expression, self.value, 1
+        # A probability near 1 has few digits in its change, and its complement has them all.
+        if (other := basic_complement(view.solution, expression)) and self.value.values[-1] > 0.5:
+            self._expression, self._sign = other, -1
+            self._here = view.solution.measure(other).at(view)
 
-    def _at(self, expression: str, name: str, value: Fraction) -> Floats:
+    def _at(self, name: str, value: Fraction) -> Floats:
         chain, view = self._view.solution.chain, self._view
         scope = chain.scope.with_value(name, value)
         solution = solve_chain(moved := bind(chain.blueprint, scope))
+        measure = solution.measure(self._expression)
         if not isinstance(view, TimeView):
             dates = [c.timing.calendar.dates_in_first_turn for c in (chain, moved) if c.timing]
-            if max(dates) > 2 * min(dates):
+            if dates and max(dates) > 2 * min(dates):
                 raise _OutOfStepError
-            return solution.measure(expression).at(solution.long_run).values
+            return measure.at(solution.long_run).values
         stretch = scope.time(self._time) / view.times[-1] if self._time and view.times[-1] else 1
-        return solution.measure(expression).at(solution.at(view.times * stretch)).values
+        return measure.at(solution.at(view.times * stretch)).values
 
-    def by_parameter(self, name: str) -> Estimates:
-        other = complement_of(self._expression)
-        # A probability near 1 has few digits in its change, and its complement has them all.
-        expression, sign = (
-            (other, -1) if other and self.value.values[-1] > 0.5 else (self._expression, 1)
-        )
-        here = self._view.solution.measure(expression).at(self._view)
-        value = self._view.solution.chain.scope.parameter(name)
+    def by_parameter(self, name: str) -> Slope:
+        value, here = self._view.solution.chain.scope.parameter(name), self._here
         step = (abs(value) or _AT_ZERO) * _STEP
-        sides = []
-        for way in (1, -1):  # at the end of its range, it has only one side
-            try:
-                moved = [self._at(expression, name, value + way * n * step) for n in (1, 2)]
-            except _OutOfStepError:
-                self.out_of_step.add(name)
-            except ModelError:
-                continue
-            else:
-                sides.append(
-                    (np.array(moved) - here.values) / (way * float(step) * np.array([[1], [2]]))
-                )
-        if not sides:
-            return Estimates(np.full(len(here), np.nan), np.zeros(len(here)))
-        slope, error = _limit(sides[0], 1)
-        rounding = 1e-13 * np.abs(here.values) / float(step)
-        if len(sides) == 2:
-            noise = rounding + here.errors / float(step)
-            is_kinked = np.abs(slope - _limit(sides[1], 1)[0]) > 10 * (error + noise)
-            slope, error = _limit((sides[0] + sides[1]) / 2, 2)
-            slope[is_kinked] = np.nan
-            self.kinked |= {name} if is_kinked[-1] else set()
-        error = error + np.abs(slope) * here.relative_errors + rounding * (slope != 0)
-        return Estimates(sign * slope, np.where(np.isfinite(slope), error, 0))
 
-    @property
-    def remarks(self) -> list[Problem]:
-        kinked = (
-            f"The slope differs on the two sides of {listed(sorted(self.kinked))}, as it does when "
-            "an inspection falls at the very time asked for. Use the long run, or give the time "
-            "as a multiple of the interval’s parameter."
-        )
-        out_of_step = (
-            f"Any change in {listed(sorted(self.out_of_step))} puts the inspections or phases out "
-            "of step, so the cycle has no slope. Ask for a measure at a time, or define the "
-            "intervals as multiples of one parameter."
-        )
-        messages = [kinked] * bool(self.kinked) + [out_of_step] * bool(self.out_of_step)
-        return [Problem(Severity.WARNING, message) for message in messages]
+        @cache
+        def quotient(steps: float) -> Floats:
+            moved = self._at(name, value + Fraction(steps) * step)
+            return self._sign * (moved - here.values) / (steps * float(step))
+
+        sides, missing = [], None
+        with np.errstate(invalid="ignore"):  # an infinite measure has no slope
+            for way in (-1, 1):  # at the end of its range, it has only one side
+                try:
+                    sides.append(_extrapolated(quotient(way), quotient(2 * way)))
+                except _OutOfStepError:
+                    missing = NoSlope.OUT_OF_STEP
+                except ModelError:
+                    continue
+            if not sides:
+                undefined = Estimates(np.full(len(here), np.nan), np.zeros(len(here)))
+                return Slope(undefined, missing=missing)
+            found = self._two_sided(quotient, float(step)) if len(sides) == 2 else Slope(sides[0])
+            slope = found.values.raw
+            rounding = _LEAST_NOISE * np.abs(here.values) / float(step) * np.abs(np.sign(slope))
+            error = found.values.errors + np.abs(slope) * here.relative_errors + rounding
+        values = Estimates(slope, np.where(np.isfinite(slope), error, 0))
+        return Slope(values, found.kink, found.missing)
+
+    def _two_sided(self, quotient: _Quotient, step: float) -> Slope:
+        """Central differences serve, unless the sides disagree. Then each is taken more finely."""
+        sizes = np.abs(self._here.values)
+        noise = np.clip(self._here.errors, _LEAST_NOISE * sizes, _MOST_NOISE * sizes) / step
+        near, far = ((quotient(steps) + quotient(-steps)) / 2 for steps in (1, 2))
+        central = _extrapolated(near, far, order=2)
+        below, above = (_extrapolated(quotient(way), quotient(2 * way)) for way in (-1, 1))
+        # Where the measure is smooth, this gap is of a higher order than these errors.
+        gap = np.abs(above.raw - below.raw)
+        is_rough = gap > (below.errors + above.errors) / 20 + 10 * noise
+        if not is_rough.any():
+            return Slope(central)
+        below, above = (_finer(quotient, way) for way in (-1, 1))
+        jumps = is_rough & _jumps(quotient, noise + self._here.errors / step)
+        is_kinked = is_rough & ~jumps & differ(below, above, noise)
+        # A kink that is within a step of the value spoils only the side that it lies on.
+        clean = _where(below.errors < above.errors, below, above)
+        found = _where(is_rough & (clean.errors < central.errors / 10), clean, central)
+        found = _where(is_kinked, mean_of(below, above), found).times(np.where(jumps, np.nan, 1))
+        return Slope(found, last_kink(below, above, is_kinked), NoSlope.JUMP if jumps[-1] else None)
 
 
-def _limit(slopes: Floats, order: int) -> tuple[Floats, Floats]:
-    """From the slopes over one step and over two: that over none, and its error."""
-    near, far = slopes
-    return near + (near - far) / (2**order - 1), np.abs(near - far)
+def _extrapolated(near: Floats, far: Floats, order: int = 1) -> Estimates:
+    """From the slopes over a step and over twice that step, the slope over none."""
+    return Estimates(near + (near - far) / (2**order - 1), np.abs(near - far))
+
+
+def _finer(quotient: _Quotient, way: int) -> Estimates:
+    """The slope on one side, from three step sizes."""
+    near, far = (_extrapolated(quotient(way * n), quotient(2 * way * n)).raw for n in (0.5, 1))
+    return _extrapolated(near, far, order=2)
+
+
+def _jumps(quotient: _Quotient, noise: Floats) -> Mask:
+    """Across a discontinuity the change stays the same, so the quotient doubles as steps halve."""
+    found = np.zeros(len(noise), bool)
+    for way in (-1, 1):
+        near, middle, far = (quotient(way * steps) for steps in (0.5, 1, 2))
+        growth = near - middle
+        doubles = np.abs(growth - 2 * (middle - far)) < np.abs(growth) / 100
+        # A kink within the first step does the same, but on the scale of the slopes themselves.
+        is_steep = np.abs(growth) > _slope_past(quotient, way) + _slope_past(quotient, -way)
+        found |= doubles & is_steep & (np.abs(growth) > 10 * noise)
+    return found
+
+
+def _slope_past(quotient: _Quotient, way: int) -> Floats:
+    """The size of the slope between the first step and the second, which no jump at 0 affects."""
+    return np.abs(2 * quotient(2 * way) - quotient(way))
+
+
+def _where(chosen: Mask, first: Estimates, second: Estimates) -> Estimates:
+    return Estimates(
+        np.where(chosen, first.raw, second.raw), np.where(chosen, first.errors, second.errors)
+    )

@@ -109,6 +109,7 @@ class Plot:
     bands: Sequence[Band] = ()  # stretches of y
     spreads: Sequence[Spread] = ()
     marks: Sequence[tuple[str, float]] = ()  # named values of x
+    caption: str = ""  # below the plot: what it leaves out
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from relgui.analysis.compile import adjusted
 from relgui.analysis.findings import Column, Table
+from relgui.analysis.measures import FURTHER_LONG_RUN
 from relgui.analysis.points import gathered
 from relgui.analysis.query import MISSION, Query
 from relgui.analysis.solution import Solution, solve_chain
@@ -23,6 +24,8 @@ _RISKS = ("unavailability", "unreliability", "mean_unavailability")
 
 
 def _risk_behind(query: Query) -> Query:
+    if query.built_in and query.expression in FURTHER_LONG_RUN:
+        return Query("unavailability")
     for candidate in (query, query.complement):
         if candidate and candidate.expression in _RISKS:
             return candidate

@@ -103,7 +103,41 @@ MEASURES = {
     ),
 }
 
+# A model's own parameter, reward or measure may have one of these names, and then it wins.
+FURTHER_MEASURES = {
+    "chance_of_failing": Measure(
+        "Chance of ever failing",
+        Quantity.PROBABILITY,
+        "The probability that a down state is ever entered.",
+        "chance_of_never_failing",
+    ),
+    "chance_of_never_failing": Measure(
+        "Chance of never failing",
+        Quantity.PROBABILITY,
+        "The probability that no down state is ever entered.",
+        "chance_of_failing",
+    ),
+    "equivalent_failure_rate": Measure(
+        "Equivalent failure rate",
+        Quantity.RATE,
+        "1/MTTF: the constant failure rate that has the same mean life.",
+    ),
+    "nines": Measure(
+        "Nines",
+        Quantity.COUNT,
+        "−log₁₀ of the unavailability: an availability of 0.999 is three nines.",
+    ),
+    "downtime": Measure(
+        "Downtime per year",
+        Quantity.TIME,
+        "The long-run unavailability, times a year of 8760 hours.",
+    ),
+}
+BUILT_IN = MEASURES | FURTHER_MEASURES
+
 FIRST_FAILURE = ("mttf", "mttf_sd")
+FURTHER_FIRST_FAILURE = ("equivalent_failure_rate", "chance_of_failing", "chance_of_never_failing")
+FURTHER_LONG_RUN = ("nines", "downtime")
 AT_A_TIME = (
     "reliability",
     "unreliability",
@@ -125,7 +159,7 @@ def complement_of(name: str) -> str | None:
     """The measure that is 1 minus this one, if it can be worked out on its own."""
     if found := re.fullmatch(r'p\(\s*(not\s+)?("[^"]*"|\w+)\s*\)', name):
         return f"p({'' if found[1] else 'not '}{found[2]})"
-    return MEASURES[name].complement if name in MEASURES else None
+    return BUILT_IN[name].complement if name in BUILT_IN else None
 
 
 LONG_RUN_GROUP = "Long run"  # the heading of those figures

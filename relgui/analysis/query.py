@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import time_as_typed
-from relgui.analysis.measures import AT_A_TIME, MEASURES, PFD, PFH, Quantity, complement_of
+from relgui.analysis.measures import (
+    AT_A_TIME,
+    BUILT_IN,
+    MEASURES,
+    PFD,
+    PFH,
+    Measure,
+    Quantity,
+    complement_of,
+)
 from relgui.model import units
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -21,11 +30,16 @@ if TYPE_CHECKING:
 MISSION = "mission"
 EVERY_TIME = "t"
 _SAFETY_FIGURES = {PFD.lower(): "mean_unavailability", PFH.lower(): PFH}
+_BY_LABEL = {measure.label.lower(): name for name, measure in BUILT_IN.items()}
 
 
 def _is_safety_figure(name: str, model: Model) -> bool:
     is_taken = name in model.parameters or name in model.measures
     return name.lower() in _SAFETY_FIGURES and not is_taken and is_safety_function(model)
+
+
+def _is_own(name: str, model: Model) -> bool:
+    return name in model.parameters or name in model.measures or name in model.reward_names
 
 
 def time_text(model: Model, text: str) -> str:
@@ -36,6 +50,7 @@ def time_text(model: Model, text: str) -> str:
 class Query:
     expression: str
     time: str | None = None  # None is the long run
+    is_own: bool = False  # the model has taken the name of a built-in measure for itself
 
     @classmethod
     def of(cls, text: str, model: Model | None = None) -> Query:
@@ -48,19 +63,30 @@ class Query:
             raise ModelError("Choose a measure.")
         name = expression.strip()
         # The way the window spells a measure is taken too: MTTF, Mean availability.
-        spelt = name.lower().replace(" ", "_")
+        spelt, time = _BY_LABEL.get(name.lower(), name.lower().replace(" ", "_")), time.strip()
         if model and _is_safety_figure(name, model):
             name = _SAFETY_FIGURES[spelt]
-        return cls(spelt if spelt in MEASURES else name, time.strip() or None)
+        if spelt not in BUILT_IN:
+            return cls(name, time or None)
+        if model and spelt not in MEASURES:
+            if _is_own(name, model):
+                return cls(name, time or None, is_own=True)
+            if _is_own(spelt, model):
+                raise ModelError(f"The model has a {spelt} of its own, which hides that measure.")
+        return cls(spelt, time or None)
+
+    @property
+    def built_in(self) -> Measure | None:
+        return None if self.is_own else BUILT_IN.get(self.expression)
 
     @property
     def complement(self) -> Query | None:
-        other = complement_of(self.expression)
+        other = None if self.is_own else complement_of(self.expression)
         return Query(other, self.time) if other else None
 
     @property
     def name(self) -> str:
-        return MEASURES[self.expression].label if self.expression in MEASURES else self.expression
+        return self.built_in.label if self.built_in else self.expression
 
     def is_pfd(self, model: Model) -> bool:
         return self.expression == "mean_unavailability" and is_safety_function(model)
@@ -84,9 +110,9 @@ class Query:
         return f"{self.name_in(model)} {'over' if is_mean else 'at'} {time}"
 
     def unit(self, model: Model) -> str:
-        if self.expression not in MEASURES:
+        if not self.built_in:
             return "/h" * self.is_pfh(model)
-        quantity, unit = MEASURES[self.expression].quantity, model.time_unit
+        quantity, unit = self.built_in.quantity, model.time_unit
         return quantity.unit(units.plural(unit) if quantity is Quantity.TIME else unit)
 
     def axis(self, model: Model, *, timeless: bool = False) -> str:

@@ -36,17 +36,46 @@ class Algebra:
             )
             for name in symbols
         }
-        self._texts: dict[str, Form] = {}
+        self._texts: dict[tuple[str, int], Form] = {}
+        # Slopes are taken as the parameter rises (1) or as it falls (-1).
+        self._way = 1
+        self.has_ties = False  # whether min or max has met equal arguments with unequal slopes
         self._atoms: dict[str, Ratio] = {}
 
     def form(self, text: str) -> Form:
-        if text not in self._texts:
-            self._texts[text] = self.of_tree(parse(text))
-        return self._texts[text]
+        return self.two_sided(lambda: self._one_sided(text))
+
+    def two_sided(self, build: Callable[[], Form]) -> Form:
+        """What `build` makes with `of_tree`. At a kink, its slope is the mean of the two sides."""
+        outer = self._way
+        try:
+            self._way = 1
+            above = build()
+            if not self.has_ties:
+                return above
+            self._way = -1
+            below = build()
+        finally:
+            self._way = outer
+        first, second = below.slope or self.zero, above.slope or self.zero
+        if first.ratio is not None and first.ratio == second.ratio:
+            return above
+        return _with_slope(above, (first + second) / self.one.constant(2))
+
+    def _one_sided(self, text: str) -> Form:
+        if (text, self._way) not in self._texts:
+            self._texts[text, self._way] = self.of_tree(parse(text))
+        return self._texts[text, self._way]
 
     @cached_property
     def _time(self) -> Form:
         return Form.of(self.ring.variable(tree.TIME, Fraction(1)))
+
+    @cached_property
+    def log_of_ten(self) -> Form:
+        """It is written so, where any other function of a number is worked out."""
+        written = tree.Call("log", (self.form("10").math,))
+        return Form.of(self.ring.variable(written, self.scope.exact("log(10)")))
 
     def _constant(self, value: Fraction) -> Form:
         self.ring.has_decimals |= value.denominator > 1 or value > 999
@@ -60,7 +89,7 @@ class Algebra:
             case syntax.Name(name) if (found := lookup(name)) is not None:
                 return found
             case syntax.Name(name) if name in self.scope.definitions:
-                return self._parameters.get(name) or self.form(self.scope.definitions[name])
+                return self._parameters.get(name) or self._one_sided(self.scope.definitions[name])
             case syntax.Name(syntax.TIME):
                 return self._time
             case syntax.Name() | syntax.Number():
@@ -103,8 +132,8 @@ class Algebra:
             if made.ratio is None:
                 raise TooLongError
             value = made.ratio.value
-            chosen = next(a for a in arguments if a.ratio is not None and a.ratio.value == value)
-            return _with_slope(made, chosen.slope or self.zero)
+            tied = [a.slope or self.zero for a in arguments if _value(a) == value]
+            return _with_slope(made, self._winning_slope(function, tied))
         inner = arguments[0].alone
         slopes: dict[str, Callable[[], Form]] = {
             "exp": lambda: made,
@@ -114,6 +143,13 @@ class Algebra:
         }
         outer = slopes.get(function, lambda: self.one / inner)
         return _with_slope(made, outer() * (arguments[0].slope or self.zero))
+
+    def _winning_slope(self, function: str, tied: Sequence[Form]) -> Form:
+        """Of equal arguments, the slope of the one that wins once the parameter has moved."""
+        if len(tied) == 1:
+            return tied[0]
+        self.has_ties |= len(set(map(_value, tied))) > 1
+        return (min if function == "min" else max)(tied, key=lambda s: self._way * _value(s))
 
     def _atom(
         self, written: Math, arguments: Collection[Form], build: Callable[..., syntax.Node]
@@ -129,6 +165,12 @@ class Algebra:
         if (key := Expression(60)(written)) not in self._atoms:
             self._atoms[key] = self.ring.variable(written, value)
         return Form.of(self._atoms[key])
+
+
+def _value(form: Form) -> Fraction:
+    if form.ratio is None:
+        raise TooLongError
+    return form.ratio.value
 
 
 def _is_number(form: Form) -> bool:

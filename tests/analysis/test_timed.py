@@ -307,7 +307,7 @@ def two_schedules():
 
 @pytest.mark.parametrize(
     ("measure", "words"),
-    [("mean_unavailability@1460", "differs on the two sides of T"), ("mttf", "out of step")],
+    [("unavailability@1460", "jumps at this value of T"), ("mttf", "out of step")],
 )
 def test_sensitivity_says_why_an_interval_has_no_slope(measure, words):
     data = study(two_schedules(), "sensitivity", measure=measure).data

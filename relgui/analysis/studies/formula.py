@@ -88,14 +88,12 @@ def run(request: Request) -> Findings:
     is_whole = len(results) == len(queries)
     found = [_data(equation) for equation in results]
     fixing = {"fix": "; ".join([*fixed, *page.to_fix]), "keep": ""}
+    notes = [Problem(Severity.WARNING, text) for text in page.warnings]
+    if not is_whole:
+        reason = "Some formulas are missing." if results else words[0]
+        notes.insert(0, Problem(Severity.ERROR, reason + hint))
     return Findings(
-        notes=[]
-        if is_whole
-        else [
-            Problem(
-                Severity.ERROR, (words[0] if not results else "Some formulas are missing.") + hint
-            )
-        ],
+        notes=notes,
         data=(found[0] if len(queries) == 1 and found else {"formulas": found}) | {"notes": words},
         offers=[Offer(f"Fix {listed(page.to_fix, 2)}", settings=fixing)] * bool(page.to_fix),
         working=page,

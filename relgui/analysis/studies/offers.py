@@ -8,11 +8,14 @@ from relgui.analysis.knobs import count_fields
 from relgui.analysis.measures import (
     ACCUMULATED,
     AT_A_TIME,
+    BUILT_IN,
     FIRST_FAILURE,
+    FURTHER_LONG_RUN,
     LONG_RUN,
     MEASURES,
     PFD,
     PFH,
+    UNTIL_FAILURE,
 )
 from relgui.analysis.query import EVERY_TIME, MISSION
 from relgui.analysis.working.symbols import candidates
@@ -35,14 +38,22 @@ def offers(
     own = plottable(plan) if plan else []
     own += [f"p({spelt(name)})" for name in states]
     curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
-    limits = [(MEASURES[name].label, name) for name in LONG_RUN]
-    first = [(MEASURES[name].label, name) for name in FIRST_FAILURE]
+    rewards = list({**plan.state_rewards, **plan.jump_rewards}) if plan else []
+    hidden = {*model.parameters, *own} - MEASURES.keys()
+
+    def labelled(*names: str) -> list[tuple[str, str]]:
+        return [(BUILT_IN[name].label, name) for name in names if name not in hidden]
+
+    limits = labelled(*LONG_RUN, *FURTHER_LONG_RUN)
+    first = labelled(*FIRST_FAILURE, "equivalent_failure_rate", "chance_of_failing")
+    totals = {"Until the first failure": [(name, UNTIL_FAILURE + name) for name in rewards]}
     queries = {
         "": [(name, f"{name}@{MISSION}") for name in (PFD, PFH) if is_safety_function(model)]
         + first,
         "In the long run": limits
         + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
         "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],
+        **(totals if rewards else {}),
     }
     over_time = {"As curves over time": [(words, f"{text}@{EVERY_TIME}") for words, text in curves]}
     by_kind: dict[str, Offers] = {

@@ -32,7 +32,8 @@ _DIGITS_OF_A_PLACE = 5
 _DIGITS_APPLIED = 6
 _BETTER_LOW = (
     "unreliability", "unavailability", "mean_unavailability", "failure_frequency",
-    "expected_failures", "hazard", "mdt", PFH,
+    "expected_failures", "hazard", "mdt", PFH, "chance_of_failing", "equivalent_failure_rate",
+    "downtime",
 )  # fmt: skip
 
 
@@ -40,7 +41,8 @@ def _target(query: Query, text: str) -> str:
     """As a condition. A bare value is a ceiling for a measure of failure, and else a floor."""
     if text.lstrip().startswith((*"<>≤≥",)):
         return text.strip()
-    return f"{'≤' if query.expression in _BETTER_LOW else '≥'} {text.strip()}"
+    is_ceiling = query.expression in _BETTER_LOW and not query.is_own
+    return f"{'≤' if is_ceiling else '≥'} {text.strip()}"
 
 
 def _requirements(request: Request, query: Query) -> list[Requirement]:

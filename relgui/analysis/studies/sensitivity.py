@@ -1,7 +1,6 @@
 """How much a measure moves with each parameter."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,9 @@ from relgui.analysis.importance import importance
 from relgui.analysis.knobs import count_fields
 from relgui.analysis.points import Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
+from relgui.analysis.slopes import Slope
 from relgui.analysis.solution import Solution, solve_chain
+from relgui.analysis.studies import sensitivity_notes
 from relgui.analysis.studies.choices import DERIVATIVE, ELASTICITY, RELATIVE
 from relgui.analysis.studies.shared import caveats, figure_of
 from relgui.analysis.studies.study import Request, at_field
@@ -24,9 +25,9 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve import progress
 from relgui.solve.estimates import Estimate, Estimates
-from relgui.templates.catalogue import count_parameters
+from relgui.templates.catalogue import count_parameters, structure_key
 
-_MOST_BARS, _MOST_CURVES, _MOST_ARROWS = 12, 6, 200
+_MOST_BARS, _MOST_CURVES, _MOST_ARROWS = 12, 10, 200
 _MEANINGS = {
     ELASTICITY: (
         "Elasticity",
@@ -50,22 +51,24 @@ def _usable(model: Model) -> dict[str, float]:
 class _Slopes:
     """Each kind of slope, with a row for each parameter by rank, and a column for each time."""
 
-    def __init__(self, model: Model, query: Query, solution: Solution) -> None:
-        self._model, self._query, time = model, query, query.when(model)
+    def __init__(self, model: Model, query: Query, solution: Solution, kind: str) -> None:
+        """`kind` is the one that ranks the parameters, and is plotted."""
+        self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
         self._here = self._derivatives(solution)
         whole = count_parameters(model)
         values = {name: value for name, value in _usable(model).items() if name not in whole}
-        rows: list[Estimates] = []
+        self._found: dict[str, Slope] = {}
         for name in values:
-            with progress.as_part("Differentiating", len(rows) / len(values)):
-                rows.append(self._by_parameter(name))
+            with progress.as_part("Differentiating", len(self._found) / len(values)):
+                self._found[name] = self._by_parameter(name)
+        rows = [slope.values for slope in self._found.values()]
         derivative = Estimates.stacked(rows, len(self._here.value))
         relative = derivative.over(self._here.value)
         elasticity = relative.times(np.array(list(values.values()))[:, None])
-        order = np.argsort(-np.nan_to_num(np.abs(elasticity.values[:, -1])), kind="stable")
-        self.values = dict(map(list(values.items()).__getitem__, order.tolist()))
         kinds = {ELASTICITY: elasticity, DERIVATIVE: derivative, RELATIVE: relative}
+        order = np.argsort(-np.nan_to_num(np.abs(kinds[kind].values[:, -1])), kind="stable")
+        self.values = dict(map(list(values.items()).__getitem__, order.tolist()))
         self.over_time = {kind: slopes.row(order) for kind, slopes in kinds.items()}
         self.last = {kind: slopes.row((order, -1)) for kind, slopes in kinds.items()}
 
@@ -75,17 +78,32 @@ class _Slopes:
         method = Derivatives if can_step(view, query.expression) else Differences
         return method(view, query.expression, query.time and time_text(model, query.time))
 
-    def _by_parameter(self, name: str) -> Estimates:
+    def _by_parameter(self, name: str) -> Slope:
         just_off = _just_off_a_bound(self._model, name) if self._model.template else None
         if just_off is None:
             return self._here.by_parameter(name)
         there = self._derivatives(solve_chain(compiled(just_off)))
         smooth = np.isclose(there.value.values, self._here.value.values, 1e-9, 1e-30)
-        return there.by_parameter(name).times(np.where(smooth, 1, np.nan))
+        return there.by_parameter(name).where(smooth)
 
-    @property
-    def remarks(self) -> list[Problem]:
-        return self._here.remarks if isinstance(self._here, Differences) else []
+    def _by_name(self, kind: str) -> dict[str, Estimate]:
+        return {name: self.last[kind][at] for at, name in enumerate(self.values)}
+
+    def notes(self) -> list[Problem]:
+        kind, measure = self._kind, self._query.name_in(self._model)
+        kinks = {name: slope.kink for name, slope in self._found.items() if slope.kink}
+        reasons = {name: slope.missing for name, slope in self._found.items() if slope.missing}
+        value = self._here.value[-1].value
+        relative = 1 / value if value else 0
+        factors = {
+            name: {ELASTICITY: own * relative, DERIVATIVE: 1, RELATIVE: relative}[kind]
+            for name, own in self.values.items()
+        }
+        return [
+            *sensitivity_notes.headline(self._by_name(kind), kind, measure, kinks),
+            *sensitivity_notes.about_kinks(kinks, kind, factors),
+            *sensitivity_notes.about_missing(self._by_name(ELASTICITY), reasons),
+        ]
 
     def table(self) -> Table:
         columns = [
@@ -98,21 +116,35 @@ class _Slopes:
         ]
         return Table("Table", columns)
 
-    def plots(self, kind: str) -> list[Plot]:
-        names, last, title = list(self.values), self.last[kind], _MEANINGS[kind][0]
+    def plots(self) -> list[Plot]:
+        names, last, title = list(self.values), self.last[self._kind], _MEANINGS[self._kind][0]
         known = [at for at in range(len(names)) if last[at].digits and last[at].is_ordinary]
-        known.sort(key=lambda at: -abs(last.values[at]))
         bars = [(names[at], last[at].value) for at in known[:_MOST_BARS]]
-        plots = [
-            Plot(f"{title} of {self._query.label(self._model)}", "", (), title="Ranking", bars=bars)
-        ]
-        if self.times is not None:
-            curves = [
-                Curve(names[at], self.times, self.over_time[kind].values[at])
-                for at in known[:_MOST_CURVES]
-            ]
-            plots.append(Plot("Time", title, curves, self._model.time_unit, title="Over time"))
-        return plots if known else []
+        label, caption = (
+            f"{title} of {self._query.label(self._model)}",
+            self._left_out(known, _MOST_BARS),
+        )
+        plots = [Plot(label, "", (), title="Ranking", bars=bars, caption=caption)] if bars else []
+        if self.times is None:
+            return plots
+        # A slope that has died away by the last time still has a curve.
+        slopes = self.over_time[self._kind]
+        is_shown = ((slopes.digits > 0) & np.isfinite(slopes.values) & (slopes.values != 0)).any(1)
+        known = np.flatnonzero(is_shown).tolist()
+        if curves := [
+            Curve(names[at], self.times, slopes.values[at]) for at in known[:_MOST_CURVES]
+        ]:
+            unit, caption = self._model.time_unit, self._left_out(known, _MOST_CURVES)
+            plots.append(Plot("Time", title, curves, unit, title="Over time", caption=caption))
+        return plots
+
+    def _left_out(self, known: Sequence[int], most: int) -> str:
+        """Which parameters a plot lacks, if it has the first of those that are `known`."""
+        names = list(self.values)
+        if len(known) > most:
+            return f"The largest {most} of {len(names)} parameters. The table has them all."
+        others = [name for at, name in enumerate(names) if at not in known]
+        return f"Left out, as 0 or unknown: {listed(others, 4)}." if others else ""
 
     def data(self) -> dict[str, dict[str, float]]:
         keys = {"derivative": DERIVATIVE, "elasticity": ELASTICITY, "relative": RELATIVE}
@@ -128,7 +160,7 @@ def run(request: Request) -> Findings:
     solution = solve_chain(compiled(model))
     with at_field(request.values, "measure"):
         figure = figure_of(query, model, solution)
-    slopes = _Slopes(model, query, solution)
+    slopes = _Slopes(model, query, solution, request.values["show"])
     tables = [slopes.table()]
     data: dict[str, Any] = {"value": figure.estimate.value, "parameters": slopes.data()}
     if counts := _counts(model):
@@ -137,11 +169,7 @@ def run(request: Request) -> Findings:
     if solution.chain.blueprint.failed_units and request.values["components"]:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
-    elasticities = {name: slopes.last[ELASTICITY][at] for at, name in enumerate(slopes.values)}
-    notes, weights = (
-        caveats(solution) + _remarks(elasticities, query.name_in(model)) + slopes.remarks,
-        None,
-    )
+    notes, weights = caveats(solution) + slopes.notes(), None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
         if timing := solution.chain.timing:
             words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."
@@ -152,7 +180,7 @@ def run(request: Request) -> Findings:
             notes.append(
                 Problem(Severity.INFO, f"Past {_MOST_ARROWS} arrows, only the MTTF weights them.")
             )
-    plots = slopes.plots(request.values["show"])
+    plots = slopes.plots()
     return Findings([figure], tables, plots, notes, data=data, arrow_weights=weights)
 
 
@@ -161,30 +189,8 @@ def _just_off_a_bound(model: Model, name: str) -> Model | None:
     value = model.scope.parameter(name)
     if value not in (0, 1):
         return None
-    return model.with_values({name: "1 - 1e-40" if value else "1e-40"})
-
-
-def _remarks(elasticities: Mapping[str, Estimate], measure: str) -> list[Problem]:
-    notes = []
-    name, top = next(iter(elasticities.items()), ("", Estimate(0.0)))
-    if not elasticities:
-        notes.append(
-            Problem(Severity.INFO, "The model has no parameters. Give its rates names, such as λ.")
-        )
-    elif top.is_ordinary and top.digits >= 3:
-        way = "raises" if top.value > 0 else "lowers"
-        notes.append(
-            Problem(
-                Severity.INFO,
-                f"Per cent for per cent, {name} matters most: 1 % more {way} {measure} by "
-                f"about {abs(top.value):.3g} %.",
-            )
-        )
-    if none := [name for name, found in elasticities.items() if math.isnan(found.value)]:
-        notes.append(
-            Problem(Severity.WARNING, f"There is no elasticity for {listed(none)} at these values.")
-        )
-    return notes
+    beside = model.with_values({name: "1 - 1e-40" if value else "1e-40"})
+    return None if structure_key(beside) == structure_key(model) else beside
 
 
 def _counts(model: Model) -> dict[str, float]:

@@ -12,7 +12,6 @@ from relgui.analysis.dimensions import unit_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Column, Curve, Figure
 from relgui.analysis.knobs import Knob
-from relgui.analysis.measures import MEASURES
 from relgui.analysis.points import Outcome, Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
 from relgui.analysis.solution import Solution, solve_chain
@@ -43,7 +42,7 @@ def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
 def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:
     value = query.value(model, solution)
     other = query.complement.value(model, solution) if query.complement else None
-    definition = MEASURES[query.expression].definition if query.expression in MEASURES else ""
+    definition = query.built_in.definition if query.built_in else ""
     return Figure(
         group,
         query.label(model),

@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb
 
 from relgui.analysis.derivatives import Derivatives, Nudge
+from relgui.analysis.slopes import Kink
 from relgui.analysis.solution import Solution
 from relgui.analysis.working.timed import Linear, sloped
 from relgui.maths.evaluation import value_of
@@ -42,6 +43,7 @@ class Evidence:
     answers: Estimates
     variable: str = ""
     points: Sequence[float] = (0.0,)
+    kink: Kink | None = None  # at the first point, if the answers are derivatives
 
     def _of(self, formula: Math, point: float, digits: int | None = None, **more: int) -> arb:
         return value_of(formula, {**self.values, self.variable: Fraction(point)}, digits, **more)
@@ -109,8 +111,11 @@ def solver_says(
     times = [] if time is None else [time, *_time_scales(solution).tolist()]
     view = solution.at(times) if times else solution.long_run
     slopes = Derivatives(view, measure)
-    answers = slopes.by_parameter(by) if by else slopes.value
-    return Evidence(values, answers, "t", times or (0.0,))
+    if not by:
+        return Evidence(values, slopes.value, "t", times or (0.0,))
+    found = slopes.by_parameter(by)
+    shown = found if time is None else Derivatives(solution.at(time), measure).by_parameter(by)
+    return Evidence(values, found.values, "t", times or (0.0,), shown.kink)
 
 
 def solver_transforms(
@@ -121,11 +126,11 @@ def solver_transforms(
     rates, start = chain.rates.astype(complex), chain.start.astype(complex)
     step = _STEP * float(abs(values.get(by, 1)) or 1)
     if by:
-        nudge = Nudge(chain.scope, by, {})
+        nudges = [Nudge(chain.scope, by, {}, way) for way in (-1, 1)]
         for numbers, texts in ((rates, plan.rates), (start, plan.start)):
-            numbers += (
-                1j * step * np.array([nudge.slope(text) for text in texts.texts])[texts.index]
-            )
+            below, above = np.array([[n.slope(text) for text in texts.texts] for n in nudges])
+            slopes = np.where(np.isnan(below), above, (below + above) / 2)
+            numbers += 1j * step * slopes[texts.index]
 
     def carrying(pair: tuple[Fraction, Fraction]) -> complex:
         return complex(pair[0], step * float(pair[1]))

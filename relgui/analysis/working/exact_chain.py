@@ -11,10 +11,11 @@ from typing import Generic
 
 import numpy as np
 
-from relgui.analysis.measures import UNTIL_FAILURE
+from relgui.analysis.measures import FURTHER_MEASURES, UNTIL_FAILURE
 from relgui.analysis.solution import Solution
 from relgui.analysis.state_sets import state_set
 from relgui.maths.reduction import EXIT, START, Exact, time_in_each
+from relgui.model import units
 from relgui.model.arrays import Mask
 from relgui.model.expressions.syntax import states_named
 
@@ -139,9 +140,35 @@ class ExactChain(Generic[Exact]):
     def _everywhere(self) -> dict[int, Exact]:
         return dict.fromkeys(range(self._plan.size), self.one)
 
+    def _chance(self, *, of_failing: bool) -> Exact:
+        """Of ever entering a down state, or else of entering one that leads to none."""
+        down = self._plan.down
+        leads = self.solution.rates.leading_to(down)
+        ends = self.ones(down if of_failing else ~leads)
+        passing = [at for at in self.reached(before_failure=True) if leads[at]]
+        times = time_in_each(self.within(passing), self.zero)
+        flows = (
+            rate * times[source]
+            for (source, target), rate in self.rates.items()
+            if source in times and target in ends
+        )
+        return sum(flows, self.weighted(self.start, ends))
+
+    def _further(self, name: str) -> Exact:
+        is_certain = self.solution.fails_for_certain
+        if name == "equivalent_failure_rate":
+            return self.one / self.long_run("mttf") if is_certain else self.zero
+        if name == "downtime":
+            year = units.HOURS["year"] / units.HOURS[self.solution.chain.scope.time_unit]
+            return self._value(str(year)) * self.long_run("unavailability")
+        of_failing = name == "chance_of_failing"
+        return self.one if of_failing and is_certain else self._chance(of_failing=of_failing)
+
     def long_run(self, name: str) -> Exact:
-        """A basic measure that takes no time, other than mttf_sd."""
+        """A basic measure that takes no time, other than mttf_sd and nines."""
         rewards = self.solution.chain.reward_rates
+        if name not in rewards and name in FURTHER_MEASURES:
+            return self._further(name)
         if name not in rewards and name == "mttf":
             return self.weighted(self.before_failure, self._everywhere)
         if name not in rewards and name.removeprefix(UNTIL_FAILURE) in rewards:

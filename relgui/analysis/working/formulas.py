@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.dimensions import unit_of_derivative
 from relgui.analysis.findings import Figure
-from relgui.analysis.measures import MEASURES, PFH
+from relgui.analysis.measures import FIRST_FAILURE, FURTHER_FIRST_FAILURE, PFH, UNTIL_FAILURE
 from relgui.analysis.query import EVERY_TIME, MISSION, Query
+from relgui.analysis.slopes import Kink
 from relgui.analysis.studies.shared import figure_of
 from relgui.analysis.working import checking
 from relgui.analysis.working.checking import Evidence
@@ -43,7 +44,8 @@ _LETTERS = {
     "mttf": "MTTF", "mttf_sd": "σ", "availability": "A", "unavailability": "U",
     "reliability": "R", "unreliability": "F", "failure_frequency": "ν", "hazard": "h",
     "expected_failures": "W", "mean_availability": "A_mean", "mean_unavailability": "U_mean",
-    "mut": "MUT", "mdt": "MDT", "mtbf": "MTBF",
+    "mut": "MUT", "mdt": "MDT", "mtbf": "MTBF", "equivalent_failure_rate": "λ_eq",
+    "chance_of_failing": "F_ever", "chance_of_never_failing": "R_ever",
 }  # fmt: skip
 _PRIMES = str.maketrans('"“”', "″‶〞")
 _MOST_STATES_LISTED = 32
@@ -68,6 +70,7 @@ class _Formulas(Desk):
         self.timed = Timed(self.exact, self.algebra, inverter, request.blank)
         self._cancelling: list[float] = []
         self._approximates = False
+        self._kinks: dict[str, Kink] = {}
 
     @cached_property
     def rare(self) -> Rare:
@@ -90,27 +93,40 @@ class _Formulas(Desk):
             letters = {None: IN_THE_LIMIT, TRANSFORM: TRANSFORMED}.get(query.time, AT_A_TIME)
             return self.of_state(letters, state, argument)
         word = query.expression if query.expression.isidentifier() else "f"
-        return self.symbol(_LETTERS.get(query.expression, word), argument)
+        return self.symbol(word if query.is_own else _LETTERS.get(query.expression, word), argument)
 
     def _basic(self, name: str, *, timed: bool) -> Form:
         if name == "mttf_sd" and name not in self.chain.reward_rates:
             variance = self.exact.mean_square_life() - self.exact.long_run("mttf") ** 2
             return self.algebra.call("sqrt", [variance])
-        is_total = name == "mttf" or name.startswith("until_failure_")
-        return self.timed.function(name) if timed and not is_total else self.exact.long_run(name)
+        if name == "nines" and name not in self.chain.reward_rates:
+            logarithm = self.algebra.call("log", [self.exact.long_run("unavailability")])
+            return -logarithm / self.algebra.log_of_ten
+        is_function = timed and not self._is_of_first_failure(name)
+        return self.timed.function(name) if is_function else self.exact.long_run(name)
+
+    def _is_of_first_failure(self, name: str) -> bool:
+        if name in self.chain.reward_rates:
+            return False
+        return name in (*FIRST_FAILURE, *FURTHER_FIRST_FAILURE) or name.startswith(UNTIL_FAILURE)
 
     def _form(self, expression: str, *, timed: bool) -> Form:
         basics = self.solution.measure(expression).basics
         if PFH in basics and PFH not in self.chain.reward_rates:
             raise ModelError("There is no formula for PFH. Ask for expected_failures over t.")
 
-        @cache  # measures may use each other many times over
-        def lookup(name: str) -> Form | None:
-            if name in self.plan.measures:
-                return self.algebra.of_tree(parse_measure(self.plan.measures[name]), lookup)
-            return self._basic(name, timed=timed) if name in basics else None
+        basic = cache(partial(self._basic, timed=timed))
 
-        return self.algebra.of_tree(parse_measure(expression), lookup)
+        def one_sided() -> Form:
+            @cache  # measures may use each other many times over
+            def lookup(name: str) -> Form | None:
+                if name in self.plan.measures:
+                    return self.algebra.of_tree(parse_measure(self.plan.measures[name]), lookup)
+                return basic(name) if name in basics else None
+
+            return self.algebra.of_tree(parse_measure(expression), lookup)
+
+        return self.algebra.two_sided(one_sided)
 
     def _only_basic(self, query: Query, what: str) -> str:
         if name := self.solution.measure(query.expression).only_basic:
@@ -128,7 +144,7 @@ class _Formulas(Desk):
     def _transform(self, query: Query, form: Form | None) -> None:
         name = self._only_basic(query, "A transform")
         self.solution.measure(name).at(self.solution.at(0))
-        if name.startswith(("mttf", "until_failure_")) or not (linear := self.timed.linear(name)):
+        if self._is_of_first_failure(name) or not (linear := self.timed.linear(name)):
             raise ModelError("It is no sum of probabilities, so its transform is not rational.")
         evidence = checking.solver_transforms(
             self.solution, self.values, linear, self.by, self.laplace
@@ -175,7 +191,7 @@ class _Formulas(Desk):
     def _unit(self, query: Query) -> str:
         """That of a reward, or of a measure of one's own, is not known."""
         unit = query.unit(self.model)
-        if self.by and (query.expression in MEASURES or self._state_of(query) is not None):
+        if self.by and (query.built_in or self._state_of(query) is not None):
             return unit_of_derivative(self.model, unit, self.by)
         return unit
 
@@ -184,6 +200,8 @@ class _Formulas(Desk):
     ) -> None:
         head, written = self._sides(query, form)
         evidence.confirm(written)
+        if evidence.kink:
+            self._kinks[self._label(query)[0]] = evidence.kink
         digits = self.request.digits
         if isinstance(written, tree.Number) and written.value in (0, 1):
             figure = None
@@ -206,9 +224,12 @@ class _Formulas(Desk):
     def leading(self, query: Query) -> None:
         with self.attempt(query.name):
             name = self._only_basic(query, "A leading term")
+            if query.built_in and name == "nines":
+                raise ModelError("A logarithm has no leading term. Ask for the unavailability.")
             if query.time or name == "mttf_sd":
                 raise ModelError("A leading term is found for the MTTF and for the long run.")
-            exact = checking.solver_says(self.solution, self.values, name, self.by, None).answers[0]
+            evidence = checking.solver_says(self.solution, self.values, name, self.by, None)
+            exact = evidence.answers[0]
             if not query.value(self.model, self.solution).is_ordinary:
                 raise ModelError("It is 0, infinite or undefined here, so it has no leading term.")
             head, written = self._sides(query, self.rare.leading(name))
@@ -223,6 +244,8 @@ class _Formulas(Desk):
                 Equation((head, written), *self._label(query), "≈", figure, self.request.digits)
             )
             self._approximates = True
+            if evidence.kink:
+                self._kinks[self._label(query)[0]] = evidence.kink
 
     def listed_states(self, states: Sequence[int]) -> Sequence[int]:
         if len(states) > _MOST_STATES_LISTED:
@@ -251,6 +274,8 @@ class _Formulas(Desk):
 
     def finished(self) -> Page:
         self._abbreviate()
+        if warning := self._about_kinks():
+            self.say(warning)
         inverter = self.timed.inverter
         if groups := inverter.coincidences.values():
             equalities = [
@@ -284,7 +309,16 @@ class _Formulas(Desk):
             self.aside("The rates taken as small are ", *joined([*small, *more]), ".")
         elif any(isinstance(block, Equation) for block in self.blocks):
             self.aside(_CHECKED)
-        return self.page()
+        return replace(self.page(), warnings=[warning] if warning else [])
+
+    def _about_kinks(self) -> str:
+        if not (self._kinks or self.algebra.has_ties):
+            return ""
+        sides = [f" {label}: {kink.in_words()}." for label, kink in self._kinks.items()]
+        return (
+            f"There is a kink at this value of {self.by}, where min or max has equal arguments. "
+            "Each derivative is the mean of the slopes on its two sides, and holds only there."
+        ) + "".join(sides)
 
 
 def _closed(model: Model, request: Request) -> Page:
@@ -369,8 +403,8 @@ def _time(model: Model, request: Request) -> Page:
 def _any(model: Model, request: Request) -> Page:
     title = "Leading term" if request.leading else "Formula"
     out = _Formulas(model, request, title + "s" * (len(request.measures) > 1))
-    for query in map(Query.of, request.measures):
-        (out.leading if request.leading else out.formula)(query)
+    for text in request.measures:
+        (out.leading if request.leading else out.formula)(Query.of(text, model))
     return out.finished()
 
 

@@ -65,6 +65,7 @@ class Page:
     # Where something was too long: the parameters whose values might be put in.
     to_fix: Sequence[str] = ()
     blank: Sequence[str] = ()  # the parameters whose values are only stand-ins
+    warnings: Sequence[str] = ()  # sentences on the page that a study repeats as warnings
 
     @property
     def equations(self) -> list[Equation]:

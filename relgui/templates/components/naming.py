@@ -40,6 +40,10 @@ class StateNames(Sequence[str]):
         self._half = space.weights[len(self._stages) // 2]
         self._listed = lru_cache(maxsize=20_000)(self._units)
 
+    def __reduce__(self) -> tuple[type, tuple[Space, Ints]]:
+        """The cache cannot be sent to another process."""
+        return StateNames, (self._space, self._codes)
+
     def _units(self, code: int) -> tuple[str, ...]:
         """For each word, the units that it applies to."""
         found: dict[str, list[str]] = {word: [] for word in self._words}

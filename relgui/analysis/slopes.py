@@ -1,0 +1,56 @@
+"""A measure's derivative by one parameter, with the one-sided slopes where they differ."""
+
+from dataclasses import astuple, dataclass, replace
+from enum import Enum
+
+import numpy as np
+
+from relgui.analysis.exponents import short_exponent
+from relgui.model.arrays import Floats, Mask
+from relgui.solve.estimates import Estimates
+
+
+class NoSlope(Enum):
+    """Why a measure has no derivative by a parameter."""
+
+    JUMP = "jump"
+    OUT_OF_STEP = "out of step"
+
+
+@dataclass(frozen=True)
+class Kink:
+    """The slopes as the parameter falls and as it rises."""
+
+    below: float
+    above: float
+
+    def in_words(self, factor: float = 1) -> str:
+        below, above = (short_exponent(f"{factor * side + 0:.6g}") for side in astuple(self))
+        return f"{below} from below and {above} from above"
+
+
+@dataclass(frozen=True)
+class Slope:
+    """`values` has one derivative for each time. The rest is about the last time."""
+
+    values: Estimates
+    kink: Kink | None = None
+    missing: NoSlope | None = None
+
+    def where(self, is_defined: Mask) -> "Slope":
+        values = self.values.times(np.where(is_defined, 1, np.nan))
+        return replace(self, values=values, kink=self.kink if is_defined[-1] else None)
+
+
+def mean_of(below: Estimates, above: Estimates) -> Estimates:
+    raw, errors = (below.raw + above.raw) / 2, (below.errors + above.errors) / 2
+    return Estimates(np.where(np.abs(raw) < errors, 0, raw), np.where(np.isnan(raw), 0, errors))
+
+
+def differ(below: Estimates, above: Estimates, noise: Floats | float = 0) -> Mask:
+    """Whether the slopes on the two sides are clearly further apart than their errors."""
+    return np.asarray(np.abs(above.raw - below.raw) > 10 * (below.errors + above.errors + noise))
+
+
+def last_kink(below: Estimates, above: Estimates, is_kinked: Mask) -> Kink | None:
+    return Kink(below[-1].value, above[-1].value) if is_kinked[-1] else None
