@@ -16,6 +16,7 @@ from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.safety import PFD_BANDS
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.views import TimeView
+from relgui.model.ageing_rate import subdivided
 from relgui.model.arrays import Floats, Mask
 from relgui.model.problems import Problem, Severity
 from relgui.model.timing import Timing
@@ -23,7 +24,7 @@ from relgui.solve.estimates import Estimates
 
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
 _ON_DEMAND = ("unavailability", "mean_unavailability")
-_POINTS = 200
+_POINTS, _POINTS_PER_PIECE = 200, 12
 _MOST_DATES = 160
 _JUST_AFTER = 1 + 1e-12
 _MOST_STRETCH = 25
@@ -107,7 +108,8 @@ def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
 
 def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
     """Adds the moments just before and after each date, and some of those in which things
-    settle."""
+    settle. Adds times round the breakpoints of ageing rates too."""
+    times = _with_breakpoints(times, solution, most)
     timing, horizon = solution.chain.timing, float(times[-1])
     dates = np.array(timing.calendar.dates_until(horizon, most) if timing else [])
     if not dates.size:
@@ -116,6 +118,14 @@ def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
     later = (dates[:, None] + settling[: 5 * (dates.size < most / 4)]).ravel()
     more = np.concatenate([dates, np.maximum(dates * _JUST_AFTER, horizon * 1e-9), later])
     return np.union1d(times, more[(more >= times[0]) & (more <= horizon)])
+
+
+def _with_breakpoints(times: Floats, solution: Solution, most: int) -> Floats:
+    timing, horizon = solution.chain.timing, float(times[-1])
+    if timing is None or not horizon:
+        return times
+    breakpoints, _ = timing.breakpoints(max(times[0], horizon * 1e-9), horizon, most)
+    return np.union1d(times, subdivided(breakpoints, _POINTS_PER_PIECE))
 
 
 def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot, list[Problem]]:

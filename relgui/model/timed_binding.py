@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -11,55 +11,21 @@ from fractions import Fraction
 import numpy as np
 
 from relgui.model import laws
-from relgui.model.arrays import Floats
+from relgui.model.ageing_rate import AgeingRate
 from relgui.model.binding import Binder, check_probability, check_rate
 from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.calendar import Calendar
 from relgui.model.errors import ExpressionError, ParameterError, quoted
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
-from relgui.model.expressions.syntax import TIME
-from relgui.model.expressions.varying import function_of
 from relgui.model.problems import Problem, Severity
 from relgui.model.records import Phase
 from relgui.model.timing import AgeingRates, Moves, PhaseValues, Timing
-
-_AGES = 10.0 ** np.arange(-12, 16, 0.25)
 
 
 def is_timed(plan: Blueprint, scope: Scope) -> bool:
     special = plan.moves or plan.durations or plan.phases
     return bool(special) or any(map(scope.ages, plan.rates.texts))
-
-
-def _fault(rate: float) -> str:
-    return "negative" if rate < 0 else "infinite" if rate > 0 else "undefined"
-
-
-def ageing_rate(text: str, scope: Scope, place: str = "It") -> Callable[[Floats], Floats]:
-    function = function_of(text, scope, [TIME])
-
-    def rate(times: Floats) -> Floats:
-        values = np.broadcast_to(function({TIME: times}), times.shape)
-        # At t = 0 itself it may be infinite, or have only a limit.
-        if (bad := ~((values >= 0) & (values < np.inf)) & (times > 0)).any():
-            at = int(bad.argmax())
-            raise ExpressionError(f"{place} is {_fault(values[at])} at t = {times[at]:.6g}.")
-        return values
-
-    return rate
-
-
-def typical_rate(text: str, scope: Scope) -> float:
-    """1 over about the age by which an ageing rate has acted."""
-    values = function_of(text, scope, [TIME])({TIME: _AGES})
-    if not ((values >= 0) & (values < np.inf)).any():
-        raise ExpressionError(f"It is {_fault(values[0])} at every t.")
-    values = np.nan_to_num(values, posinf=0).clip(0)
-    acted = np.flatnonzero(values * _AGES >= 1)
-    return float(
-        1 / _AGES[acted[0]] if acted.size else max(values[(values * _AGES).argmax()], 1e-16)
-    )
 
 
 class TimedBinder(Binder):
@@ -150,8 +116,9 @@ class TimedBinder(Binder):
                 arrows = np.flatnonzero(plan.rates.index == number)
                 try:
                     place = f"The rate of {plan.arrow_name(arrows[0])}, {quoted(text)},"
-                    found.append((arrows, ageing_rate(text, binder.scope, place)))
-                    self.typical[arrows] += share * typical_rate(text, binder.scope)
+                    rate = AgeingRate(text, binder.scope, place)
+                    found.append((arrows, rate))
+                    self.typical[arrows] += share * rate.typical()
                 except ExpressionError as error:
                     binder.report(error, text, "rate", arrows.tolist(), of_states=False)
                     self.typical[arrows] = 1

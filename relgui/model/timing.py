@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from relgui.model.ageing_rate import AgeingRate
 from relgui.model.arrays import Floats, Ints
 from relgui.model.calendar import Calendar
 from relgui.model.errors import listed
 from relgui.model.laws import Law
 
-AgeingRates = Sequence[tuple[Ints, Callable[[Floats], Floats]]]  # arrows, and their rate by time
+AgeingRates = Sequence[tuple[Ints, AgeingRate]]  # arrows, and the rate that they share
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,15 @@ class Timing:
     @property
     def ages(self) -> bool:
         return any(phase.ageing for phase in self.phases)
+
+    def breakpoints(self, begin: float, end: float, most: int) -> tuple[Floats, float]:
+        """Of all the ageing rates, and the time up to which there are no others."""
+        times = np.zeros(0)
+        for phase in self.phases:
+            for _, rate in phase.ageing:
+                own, end = rate.breakpoints(begin, end, most)
+                times = np.union1d(times, own)
+        return times[times < end], end
 
     @property
     def in_words(self) -> str:

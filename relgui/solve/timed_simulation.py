@@ -12,6 +12,7 @@ from itertools import islice
 import numpy as np
 
 from relgui.model import limits
+from relgui.model.ageing_rate import AgeingRate, subdivided
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.calendar import Calendar, Segment
 from relgui.model.chain import Chain
@@ -23,6 +24,7 @@ from relgui.solve.simulation import TooLongError, Totals
 MOST_STEPS = 4e7
 _ROUND_COST = 1500
 _DECADES, _PER_DECADE = 30, 600
+_MOST_BREAKPOINTS, _PER_PIECE = 4000, 256
 
 
 def _drawn(law: Law, random: np.random.Generator, count: int) -> Floats:
@@ -39,14 +41,16 @@ def _drawn(law: Law, random: np.random.Generator, count: int) -> Floats:
 class _Hazard:
     """The integral of an ageing rate as a table, from which the next event's time is read."""
 
-    def __init__(self, rate: Callable[[Floats], Floats], reach: float) -> None:
-        self._logs = math.log(reach) + np.linspace(-_DECADES, 0, _DECADES * _PER_DECADE) * math.log(
-            10
-        )
-        growth, step = rate(np.exp(self._logs)) * np.exp(self._logs), self._logs[1] - self._logs[0]
-        power = math.log(growth[1] / growth[0]) / step if growth[:2].all() else math.inf
+    def __init__(self, rate: AgeingRate, reach: float) -> None:
+        first = reach * 10.0**-_DECADES
+        breakpoints, self.reach = rate.breakpoints(first, reach, _MOST_BREAKPOINTS)
+        times = subdivided(np.append(breakpoints, self.reach), _PER_PIECE)
+        even = np.geomspace(first, reach, _DECADES * _PER_DECADE)
+        self._logs = np.union1d(np.log(even[even <= self.reach]), np.log(times))
+        growth, steps = rate(np.exp(self._logs)) * np.exp(self._logs), np.diff(self._logs)
+        power = math.log(growth[1] / growth[0]) / steps[0] if growth[:2].all() else math.inf
         sums = np.cumsum(
-            np.append(growth[0] / max(power, 1e-3), (growth[1:] + growth[:-1]) * step / 2)
+            np.append(growth[0] / max(power, 1e-3), (growth[1:] + growth[:-1]) * steps / 2)
         )
         self._totals = np.log(np.maximum(sums, 1e-300))
 
@@ -93,6 +97,10 @@ class TimedWalker:
             for number, phase in enumerate(timing.phases)
             for arrows, rate in phase.ageing
         ]
+        # A rate with too many breakpoints has a table that ends early.
+        self.rates_known_until = min(
+            (hazard.reach for *_, hazard in self.ageing if hazard.reach < reach), default=math.inf
+        )
         self.moves = [
             _Choice(plan.size, m.arrows, plan.sources[m.arrows], m.chances) for m in timing.moves
         ]
@@ -211,6 +219,8 @@ class Crowd:
         with np.errstate(all="ignore"):
             times, arrows = self._next_jumps(who, phases)
         until = np.minimum(np.minimum(times, dates), horizon)
+        if until.max() > walker.rates_known_until:
+            raise TooLongError
         stays = np.where(until < 1e300, until - self.clock[who], 0)
         self.down_time[who] += stays * walker.plan.down[self.state[who]]
         self.earned[who] += stays[:, None] * walker.per_time[phases, self.state[who]]

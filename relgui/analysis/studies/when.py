@@ -185,7 +185,12 @@ def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
         _function(solution, "hazard"),
     )
     turns = (
-        crossings.turns(hazard, crossings.survey_times(shortest_stay(solution), mission)[::4])
+        crossings.turns(
+            hazard,
+            with_dates(
+                crossings.survey_times(shortest_stay(solution), mission)[::4], solution, _MOST_DATES
+            ),
+        )
         if mission and not (solution.chain.timing and solution.chain.timing.calendar.period)
         else []
     )

@@ -1,8 +1,9 @@
 """Works an expression out over arrays: of times, or of samples of some parameters."""
 
 from collections.abc import Callable, Collection, Mapping
-from functools import reduce
+from functools import partial, reduce
 from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from relgui.model.expressions.scope import Scope
 
 Given = Mapping[str, Floats]
 Function = Callable[[Given], Floats]
+# It takes and gives arrays, or anything else that NumPy's functions accept.
+Evaluator = Callable[[Mapping[str, Any]], Any]
 _FUNCTIONS: dict[str, Callable[..., Floats]] = {
     "exp": np.exp, "log": np.log, "ln": np.log, "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos,
     "min": lambda *all_: reduce(np.minimum, all_), "max": lambda *all_: reduce(np.maximum, all_),
@@ -21,11 +24,21 @@ _FUNCTIONS: dict[str, Callable[..., Floats]] = {
 
 
 def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
+    return partial(in_extended_precision, evaluator_of(text, scope, names))
+
+
+def in_extended_precision(evaluate: Evaluator, given: Given) -> Floats:
+    with np.errstate(all="ignore"):
+        result = evaluate({name: values.astype(np.longdouble) for name, values in given.items()})
+        return np.asarray(result).astype(float)
+
+
+def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
     """Each part that uses none of `names` is worked out at once, and exactly."""
-    parameters: dict[str, Function] = {}
+    parameters: dict[str, Evaluator] = {}
     used: list[str] = []
 
-    def built(node: syntax.Node) -> Function:
+    def built(node: syntax.Node) -> Evaluator:
         if not scope.tree_rests_on(node, names):
             exact = scope.of_tree(node)
             value = np.array(float(exact), np.longdouble)
@@ -41,21 +54,15 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
             case syntax.Negative(inner):
                 return _applying(np.negative, built(inner))
             case syntax.Sum(terms):
-                signs = [sign for sign, _ in terms]
-                return _applying(
-                    lambda *parts: sum(
-                        sign * part for sign, part in zip(signs, parts, strict=True)
-                    ),
-                    *(built(term) for _, term in terms),
+                (first_sign, first), *others = terms
+                return _folding(
+                    built(first) if first_sign > 0 else _applying(np.negative, built(first)),
+                    [(np.add if sign > 0 else np.subtract, built(term)) for sign, term in others],
                 )
-            case syntax.Product(factors):
-                divides = [operator == "/" for operator, _ in factors]
-                return _applying(
-                    lambda *parts: reduce(
-                        np.multiply,
-                        (1 / p if d else p for d, p in zip(divides, parts, strict=True)),
-                    ),
-                    *(built(factor) for _, factor in factors),
+            case syntax.Product(((_, first), *factors)):
+                return _folding(
+                    built(first),
+                    [(np.divide if op == "/" else np.multiply, built(x)) for op, x in factors],
                 )
             case syntax.Power(base, exponent):
                 return _applying(np.power, built(base), built(exponent))
@@ -77,14 +84,11 @@ def function_of(text: str, scope: Scope, names: Collection[str]) -> Function:
         message = f"{circle[0]} is defined in terms of itself: {' → '.join(circle)}."
         raise CircularError(circle[0], message) from None
 
-    def worked_out(given: Given) -> Floats:
-        known: dict[str, Floats] = {
-            name: values.astype(np.longdouble) for name, values in given.items()
-        }
-        with np.errstate(all="ignore"):
-            for name in order:
-                known[name] = parameters[name](known)
-            return whole(known).astype(float)
+    def worked_out(given: Mapping[str, Any]) -> object:
+        known = dict(given)
+        for name in order:
+            known[name] = parameters[name](known)
+        return whole(known)
 
     return worked_out
 
@@ -98,5 +102,15 @@ def _check_weibull(call: syntax.Call | None, scope: Scope, names: Collection[str
         raise ExpressionError("The shape and the scale of weibull must be above 0.")
 
 
-def _applying(operation: Callable[..., object], *parts: Function) -> Function:
-    return lambda given: np.asarray(operation(*(part(given) for part in parts)))
+def _applying(operation: Callable[..., object], *parts: Evaluator) -> Evaluator:
+    return lambda given: operation(*(part(given) for part in parts))
+
+
+def _folding(first: Evaluator, others: list[tuple[np.ufunc, Evaluator]]) -> Evaluator:
+    def folded(given: Mapping[str, Any]) -> object:
+        total = first(given)
+        for operation, part in others:
+            total = operation(total, part(given))
+        return total
+
+    return folded

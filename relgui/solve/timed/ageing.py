@@ -1,19 +1,23 @@
 """A system whose rates depend on its age, by a stiff integrator.
 
 It steps in log t, where a rate such as 1/√t is smooth all the way down to 0. Two orders are carried
-along the same steps, and their difference is the error.
+along the same steps, and their difference is the error. That holds only if no step hides a peak of
+a rate from both, so the steps follow the breakpoints that the rates' expressions give.
 """
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections import deque
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from relgui.model import limits
+from relgui.model.ageing_rate import AgeingRate
 from relgui.model.arrays import Floats, Mask
 from relgui.model.errors import ModelError
 from relgui.solve import accuracy, progress
@@ -26,7 +30,7 @@ _STAGES = (15, 13)
 _TOLERANCE = 2e-11
 _LEAST_ERROR = 2e-10
 _NEGLIGIBLE = 1e-13
-_LONGEST_STEP, _SHORTEST_STEP = 0.7, 1e-12
+_LONGEST_STEP, _LONGEST_EARLY_STEP, _SHORTEST_STEP = 0.7, 4, 1e-12  # in log t
 _LATEST, _STIFFEST = 1e150, 1e14
 # What is left by such ages falls as a power of t, if at all, and these two show which.
 _OLD, _OLDEST = 1e60, 1e80
@@ -48,6 +52,30 @@ class _Piece:
     totals: Floats
 
 
+class _Breakpoints:
+    """Limits the steps for one ageing rate. It is asked at times that never decrease."""
+
+    def __init__(self, rate: AgeingRate, since: float) -> None:
+        self._windows = rate.windows(since)
+        self._times: deque[float] = deque()
+        self._kinks: deque[float] = deque()
+        self._known_until = 0.0
+
+    def stop_after(self, time: float, latest: float) -> float:
+        """A step ends at a kink. It may span two smooth pieces, so that few steps are cut short."""
+        passed = time * (1 + 4 * np.finfo(float).eps)
+        while True:
+            for ahead in (self._times, self._kinks):
+                while ahead and ahead[0] <= passed:
+                    ahead.popleft()
+            if len(self._times) > 1 or self._known_until >= latest:
+                return min([math.inf, *islice(self._kinks, 1), *islice(self._times, 1, 2)])
+            window = next(self._windows)
+            self._times += window.times.tolist()
+            self._kinks += window.kinks.tolist()
+            self._known_until = window.end
+
+
 class _Run:
     """It is accurate from `earliest` on."""
 
@@ -65,7 +93,20 @@ class _Run:
         self._segment = next(self._segments)
         self.time = 0.0
         self._pass_dates()
-        self.earliest = min(earliest, float(self._segment.end))
+        self._start_before(min(earliest, float(self._segment.end)))
+        rates = [rate for regime in system.regimes for _, rate in regime.ageing]
+        # Errors before `earliest` are judged by the rates there, so it must precede their features.
+        smooth_until = min(rate.breakpoints(self.time, self.earliest, 0)[1] for rate in rates)
+        if smooth_until < self.earliest:
+            self._start_before(smooth_until / 4)
+        self._breakpoints = [
+            [_Breakpoints(rate, self.time) for arrows, rate in regime.ageing if len(arrows)]
+            for regime in system.regimes
+        ]
+
+    def _start_before(self, earliest: float) -> None:
+        """Goes back to a time by which next to nothing has happened."""
+        self.earliest = earliest
         self._at_earliest = self._hazards(self.earliest)
         self.time = self.earliest
         while self._growth(self.time) > _NEGLIGIBLE:
@@ -115,14 +156,6 @@ class _Run:
         errors = np.abs(series[-3:]).sum(0)[counts] / np.maximum(sizes[counts], 1e-300)
         return float(errors.max(initial=0)) * self._growth(self.time) / _TOLERANCE
 
-    def _corner(self, regime: Regime, rates: Floats) -> float:
-        """Likewise for a corner in a rate, as min() makes, that comes before the first node."""
-        method, first = self._methods[0], regime.rates_at(np.array([self.time]))[0]
-        sizes = np.maximum(rates.max(0), first)
-        counts = (sizes > 1e-280) & (np.abs(self.rows[0, self._system.sources]) > 1e-296)
-        errors = np.abs(method.back @ rates - first)[counts] / sizes[counts] * method.nodes[0]
-        return float(errors.max(initial=0)) * self._growth(self.time) / _TOLERANCE
-
     @property
     def _leaves(self) -> Mask:
         regime = self._system.regimes[self._segment.phase]
@@ -137,11 +170,15 @@ class _Run:
 
     def advance(self) -> None:
         self._pass_dates()
-        regime, date = self._system.regimes[self._segment.phase], float(self._segment.end)
+        regime = self._system.regimes[self._segment.phase]
+        longest = _LONGEST_STEP if self.time >= self.earliest else _LONGEST_EARLY_STEP
+        stop = float(self._segment.end)
+        for breakpoints in self._breakpoints[self._segment.phase]:
+            stop = min(stop, breakpoints.stop_after(self.time, self.time * math.exp(longest)))
         room = (
-            math.log1p((date - self.time) / self.time)
-            if date < 1e9 * self.time
-            else math.log(date) - math.log(self.time)
+            math.log1p((stop - self.time) / self.time)
+            if stop < 1e9 * self.time
+            else math.log(stop) - math.log(self.time)
         )
         while True:
             self._tries += 1
@@ -150,12 +187,10 @@ class _Run:
                     f"The rates that depend on t could be followed only to t = {self.time:.3g}."
                 )
             progress.report("Integrating", self._tries / limits.INTEGRATION_STEPS)
-            width = min(self._width, room, _LONGEST_STEP if self.time >= self.earliest else 4)
+            width = min(self._width, room, longest)
             fine = self._tried(0, regime, width)
             values = np.vstack([self.rows[0], fine[2]])
             excess = self._excess(self._methods[0].series @ values, values, width, room)
-            if width > 1e-5:
-                excess = max(excess, self._corner(regime, fine[1]))
             excess = excess if excess < 1e100 else 1e100
             change = min(3, max(0.1, 0.85 * max(excess, 1e-30) ** (-1 / 12)))
             self._width = max(width * change, self._width * (width == room and excess <= 1))
@@ -165,7 +200,7 @@ class _Run:
             if fine[1].max(initial=0) * self.time > _STIFFEST:
                 self._tries += limits.INTEGRATION_STEPS // 20
         self._keep(regime, width, [fine, self._tried(1, regime, width)])
-        self.time = date if width == room else min(date, self.time * math.exp(width))
+        self.time = stop if width == room else min(stop, self.time * math.exp(width))
         self._width = max(self._width, _SHORTEST_STEP)
         self.ends.append(self.time)
 

@@ -29,8 +29,6 @@ class Collocation:
         # From values at the start and the nodes, to a Legendre series over the step.
         self.series: Floats = np.linalg.inv(legendre.legvander(every, stages))
         slopes = np.linalg.inv(legendre.legvander(points, stages - 1))
-        # From values at the nodes, to that at the start.
-        self.back: Floats = legendre.legvander(-1, stages - 1)[0] @ slopes
         # From slopes at the nodes, to the series of their integral.
         self.integral: Floats = legendre.legint(slopes, lbnd=-1, scl=0.5)
         self._slopes = np.linalg.inv(legendre.legvander(points, stages) @ self.integral)
