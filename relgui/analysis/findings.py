@@ -28,6 +28,8 @@ class Figure:
     most_digits: int | None = None
     # What is to stand beside it, such as its band and what it assumes.
     words: Sequence[str] = ()
+    # The edges of its bands. It gets more digits where rounding would take it to one of these.
+    edges: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,14 @@ from relgui.analysis.query import Query
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.views import TimeView
 from relgui.model import units
+from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.chain import bind
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
-from relgui.solve.estimates import Estimates
+from relgui.solve.estimates import Estimate, Estimates
+from relgui.templates.safety import TRIPPED
 
+_NEW_FAILURES = "new failures"
 # IEC 61508-1: SIL 1 ends below these, and each further level a decade lower.
 _PFD_LIMIT, _PFH_LIMIT = 1e-1, 1e-5
 _NO_CLAIM = (
@@ -43,22 +46,40 @@ def bands_for(model: Model, query: Query) -> list[Band]:
 def pfh_of(view: TimeView) -> Estimates:
     """Per hour, whatever the model's unit. At time 0 it is the limit, the failure frequency."""
     chain, times = view.solution.chain, view.times
-    if chain.blueprint.safety and (other := chain.blueprint.safety.for_pfh):
-        own = bind(replace(other, phases=chain.blueprint.phases), chain.scope)
-        view = solve_chain(own).at(times)
-    mean = view.expected_failures.times(1 / np.where(times > 0, times, 1))
-    if not times.all():
-        now = view.failure_frequency
-        mean = Estimates(
-            np.where(times > 0, mean.raw, now.raw), np.where(times > 0, mean.errors, now.errors)
+    assert chain.blueprint.safety
+    if (plan := chain.blueprint.safety.for_pfh) or TRIPPED in chain.blueprint.tags:
+        plan = _counting_new_failures(plan or chain.blueprint)
+        view = solve_chain(bind(replace(plan, phases=chain.blueprint.phases), chain.scope)).at(
+            times
         )
-    return mean.times(1 / float(units.HOURS[chain.scope.time_unit]))
+        count, frequency = view.accumulated(_NEW_FAILURES), view.reward(_NEW_FAILURES)
+    else:
+        count, frequency = view.expected_failures, view.failure_frequency
+    mean = count.times(1 / np.where(times > 0, times, 1))
+    return Estimates(
+        np.where(times > 0, mean.raw, frequency.raw),
+        np.where(times > 0, mean.errors, frequency.errors),
+    ).times(1 / float(units.HOURS[chain.scope.time_unit]))
 
 
-def _band(value: float, limit: float) -> str:
+def _counting_new_failures(plan: Blueprint) -> Blueprint:
+    """A restart after a trip enters a down state if a hidden fault is still there. That fault was
+    counted when it came, so the restart is no new failure."""
+    running = ~plan.down & ~plan.tags.get(TRIPPED, np.zeros(plan.size, bool))
+    is_new = running[plan.sources] & plan.down[plan.targets]
+    return replace(plan, jump_rewards={_NEW_FAILURES: Formulas(("0", "1"), is_new.astype(int))})
+
+
+def _band(figure: Estimate, limit: float) -> str:
+    """A figure that its certain digits cannot tell from a band's edge gets the worse band."""
+    value = float(f"{figure.value:.{max(figure.digits, 1)}g}")
     if value >= limit:
         return "short of SIL 1"
     return next((f"{band.label} band" for band in _bands(limit) if value >= band.low), "SIL 4 band")
+
+
+def _edges(limit: float) -> list[float]:
+    return [band.high for band in _bands(limit)]
 
 
 def _assuming(trips: bool) -> str:
@@ -79,13 +100,16 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
         pfd,
         "",
         definition + _NO_CLAIM,
-        words=(_band(pfd.value, _PFD_LIMIT), _assuming(safety.trips)),
+        words=(_band(pfd, _PFD_LIMIT), _assuming(safety.trips)),
+        edges=_edges(_PFD_LIMIT),
     )
     pfh, other = pfh_of(view)[0], safety.for_pfh
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
     trips = (other.safety or safety).trips if other else safety.trips
-    words = (_band(pfh.value, _PFH_LIMIT), _assuming(trips))
-    yield Figure(group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words)
+    words = (_band(pfh, _PFH_LIMIT), _assuming(trips))
+    yield Figure(
+        group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words, edges=_edges(_PFH_LIMIT)
+    )
 
 
 def doubts(view: TimeView, name: str) -> Iterator[Problem]:

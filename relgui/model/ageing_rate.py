@@ -82,6 +82,14 @@ class AgeingRate:
         acted = np.flatnonzero(hazards >= 1)
         return float(1 / ages[acted[0]] if acted.size else max(values[hazards.argmax()], 1e-16))
 
+    def pauses(self) -> bool:
+        """Whether it is 0 for some stretch of time. Such a stretch ends only at a kink."""
+        kinks = next(self.windows(1)).kinks
+        edges = np.concatenate([kinks[:1] / 2, kinks, kinks[-1:] * 2])
+        if kinks.size:
+            return not self._values((edges[1:] + edges[:-1]) / 2).all()
+        return not self._values(_TYPICAL_AGES).any()
+
     def breakpoints(self, begin: float, end: float, most: int) -> tuple[Floats, float]:
         """The first so many between two times above 0, and the time up to which there are no
         others."""

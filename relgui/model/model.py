@@ -112,8 +112,7 @@ class Model:
     @cached_property
     def scope(self) -> Scope:
         values = {name: parameter.value for name, parameter in self.parameters.items()}
-        phased = frozenset(name for phase in self.phases for name in phase.values)
-        return Scope(values, self.time_unit, phased)
+        return Scope(values, self.time_unit, [phase.values for phase in self.phases])
 
     @cached_property
     def uncertain(self) -> list[str]:

@@ -99,6 +99,11 @@ def with_unit(number: str, unit: str) -> str:
 
 def figure_text(figure: Figure, digits: int, gap: str = THIN_SPACE) -> str:
     digits = min(digits, figure.most_digits or digits)
+    value = figure.estimate.value
+    while digits < figure.estimate.digits and any(
+        value < edge <= float(f"{value:.{digits}g}") for edge in figure.edges
+    ):
+        digits += 1
     return with_unit(shown(figure.estimate, digits, figure.complement, gap), figure.unit)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from relgui.model import limits
 from relgui.model.expressions import syntax
 from relgui.model.expressions.parser import parse
 
@@ -47,3 +48,8 @@ def one_minus(text: str) -> str:
     if text in ("", "1"):
         return "" if text else "1"
     return f"1 - {atom(text)}"
+
+
+def is_above_zero(text: str) -> str:
+    """1 where the expression is above 0, and else 0. No value lies between 0 and 1e-300."""
+    return f"min(1, {product(f'1e{limits.VALUE_EXPONENT}', text)})"

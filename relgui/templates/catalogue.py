@@ -12,7 +12,7 @@ from relgui.model.recipe import Recipe, formulas
 from relgui.templates import components, degradation, machine_repair, redundancy, safety
 from relgui.templates.fields import RecipeError, read_fields
 from relgui.templates.template import Template
-from relgui.templates.values import Values
+from relgui.templates.values import Values, pauses
 
 TEMPLATES: dict[str, Template] = {
     module.TEMPLATE.kind: module.TEMPLATE
@@ -68,7 +68,7 @@ def structure_key(model: Model) -> Hashable:
 
     def value(text: str, *, whole: bool) -> Hashable:
         if model.scope.varies(text):
-            return "varies"
+            return "pauses" if pauses(model.scope, text) else "varies"
         try:
             exact = model.scope.exact(text)
         except ExpressionError:

@@ -14,6 +14,7 @@ from relgui.templates.template import Preset, Template
 from relgui.templates.values import Values
 
 FOR_PFH, ALWAYS, NEVER = "for PFH only", "always", "never"
+TRIPPED = "tripped"  # the tag of the states in which the plant is shut down
 _TEST, _OVERHAUL = "Proof test", "Overhaul"
 
 
@@ -159,7 +160,7 @@ class _Function:
         down = self._is_defeated(key) and not key.tripped
         kind = Kind.DOWN if down else Kind.DEGRADED if parts else Kind.UP
         name = "Tripped: " * key.tripped + (", ".join(parts) or "All working")
-        return State(name, kind, level=key.failed + 1, tags=("tripped",) * key.tripped)
+        return State(name, kind, level=key.failed + 1, tags=(TRIPPED,) if key.tripped else ())
 
     def _failures(self, key: _Channels) -> Iterator[Move[_Channels]]:
         given, working = self.given, self.channels - key.failed

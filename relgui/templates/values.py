@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from relgui.model import limits
+from relgui.model.ageing_rate import AgeingRate
 from relgui.model.binding import check_probability, check_rate
 from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
@@ -23,6 +24,19 @@ def whole_number(scope: Scope, text: str, least: int = 0, most: int = limits.COU
             f"It comes to {float(value):.6g}, and must be a whole number from {least}{upper}."
         )
     return int(value)
+
+
+def pauses(scope: Scope, text: str) -> bool:
+    """Whether a rate that varies is 0 for a while: in some phase, or at some ages."""
+    if not scope.varies(text):
+        return False
+    try:
+        return any(
+            AgeingRate(text, own).pauses() if own.ages(text) else not own.exact(text)
+            for own in list(map(scope.in_phase, scope.phases)) or [scope]
+        )
+    except ModelError:
+        return False  # solving reports the fault, with its phase
 
 
 class Values:

@@ -90,7 +90,9 @@ def test_minimal_repairs_count_the_peak():
 def test_simulation_draws_the_peak():
     rate = "1e-6 + 0.1*exp(-((t - 40000)/0.5)^2)"
     found = study(model_of("ud", [("ab", rate)]), "simulate", runs=20_000, at="87600").data
-    assert found["at"][0]["reliability"]["estimate"] == pytest.approx(math.exp(-STRESS_HAZARD), rel=0.01)
+    assert found["at"][0]["reliability"]["estimate"] == pytest.approx(
+        math.exp(-STRESS_HAZARD), rel=0.01
+    )
 
 
 def test_the_plot_and_the_worst_hazard_show_the_peak():

@@ -7,6 +7,7 @@ import pytest
 from relgui.analysis.answers import solve
 from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.model.records import Parameter
+from relgui.report.numbers import figure_text
 from tests.compare import assert_agrees
 from tests.samples import recipe, reference
 
@@ -125,3 +126,38 @@ def test_a_models_own_pfh_comes_first():
     model = replace(safety(1), measures={"PFH": "7", "PFDavg": "8"})
     found = study(model, "compare", measures="PFH@100; PFDavg@100").data
     assert found["columns"]["Base"] == [7, 8]
+
+
+@pytest.mark.parametrize("trip", ["for PFH only", "always"])
+@pytest.mark.parametrize("channels", [2, 3])
+def test_a_restart_with_a_hidden_fault_is_no_new_failure(channels, trip):
+    """Where every channel is needed, the first hidden fault is the year's only failure."""
+    model = recipe(
+        "safety", channels=channels, needed=channels, failure="2.5e-5", diagnostic_coverage="0.99",
+        repair_time="1e-3", test_interval="8760", trip=trip,
+    )  # fmt: skip
+    found = solve(model, ["8760"]).data["at"][0]
+    first_fault = -math.expm1(-channels * 2.5e-7 * 8760)
+    assert found["pfh"]["value"] == pytest.approx(first_fault / 8760, rel=1e-6, abs=0)
+    if trip == "always":
+        assert found["expected_failures"] > 1.05 * first_fault
+
+
+@pytest.mark.parametrize(
+    ("failure", "text", "band"),
+    [
+        ("1e-8", "9.9996e-9 /h", "SIL 4 band"),
+        ("1.001e-8", "1.00e-8 /h", "SIL 3 band"),
+        ("5e-9", "5.00e-9 /h", "SIL 4 band"),
+    ],
+)
+def test_a_figure_has_enough_digits_to_place_it_in_its_band(failure, text, band):
+    model = recipe("safety", channels=1, failure=failure, test_interval="8760")
+    pfh = solve(model, ["8760"]).figures[1]
+    assert (figure_text(pfh, 3), pfh.words[0]) == (text, band)
+
+
+def test_a_figure_that_cannot_be_told_from_an_edge_gets_the_worse_band():
+    model = recipe("safety", channels=1, failure="1e-8", test_interval="1e-6")
+    pfh = solve(model, ["1e-6"]).figures[1]
+    assert (float(figure_text(pfh, 3).split()[0]), pfh.words[0]) == (1e-8, "SIL 3 band")

@@ -1,7 +1,7 @@
 """A set of parameters, and the values of expressions over them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
@@ -26,11 +26,12 @@ class Scope:
         self,
         definitions: Mapping[str, str],
         time_unit: str = "h",
-        phased: frozenset[str] = frozenset(),
+        phases: Sequence[Mapping[str, str]] = (),
     ) -> None:
         self.definitions = definitions
         self.time_unit = time_unit
-        self.phased = phased  # the parameters that some phase changes
+        self.phases = phases  # the values that each phase sets
+        self.phased = frozenset(name for values in phases for name in values)
         self._users: dict[frozenset[str], frozenset[str]] = {}
         self._texts: dict[str, Fraction] = {}
         self._values: dict[str, Fraction | ParameterError] = {}
@@ -43,7 +44,7 @@ class Scope:
         return finer
 
     def with_value(self, name: str, value: Fraction) -> "Scope":
-        changed = Scope({**self.definitions, name: str(value)}, self.time_unit, self.phased)
+        changed = Scope({**self.definitions, name: str(value)}, self.time_unit, self.phases)
         changed._values[name] = value
         return changed
 

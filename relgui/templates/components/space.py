@@ -5,7 +5,7 @@ into one whole number.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import accumulate
 from operator import mul
@@ -14,6 +14,7 @@ import numpy as np
 
 from relgui.model import logic
 from relgui.model.arrays import Ints, Mask
+from relgui.templates.algebra import is_above_zero, product
 from relgui.templates.components.system import System
 
 
@@ -72,6 +73,7 @@ class Space:
         failing = up | system.fails_while_down
         hired = units if system.crews is None else min(system.crews, units)
         crews: Ints = (up | system.repairs_while_down) * self._count_type(hired)
+        pausing: dict[str, Ints] = {}
         for part, columns in zip(system.components, self.columns, strict=True):
             own = counts[columns.start : columns.stop]
             in_stage = [part.count - own.sum(0, dtype=own.dtype), *own]
@@ -80,10 +82,14 @@ class Space:
                 shift = weights[stage + 1] - weights[stage]
                 yield from _event(rate, in_stage[stage] * failing, shift, 1)
             for stage, rate in reversed(list(enumerate(part.repairs))):
-                if rate:
-                    served = np.minimum(crews, in_stage[stage + 1])
-                    crews = crews - served
-                    yield from _event(rate, served, weights[stage] - weights[stage + 1], -1)
+                if not rate:
+                    continue
+                waiting, shift = in_stage[stage + 1], weights[stage] - weights[stage + 1]
+                yield from _repairs(rate, waiting, crews, pausing, shift)
+                if rate in system.pausing:
+                    pausing[rate] = pausing.get(rate, 0) + waiting
+                else:
+                    crews = crews - np.minimum(crews, waiting)
         for cause in system.causes:
             shared = [self.columns[member][0] for member in cause.members]
             left = [system.components[member].count for member in cause.members] - counts[shared].T
@@ -120,3 +126,30 @@ class Space:
 def _event(rate: str, times: Ints, shift: int, steps: int) -> Iterator[Event]:
     if rate and (rows := np.flatnonzero(times != 0)).size:
         yield Event(rate, rows, times[rows], shift, steps)
+
+
+def _repairs(
+    rate: str, waiting: Ints, crews: Ints, pausing: Mapping[str, Ints], shift: int
+) -> Iterator[Event]:
+    """`pausing` counts, by their repair rate, the units that come first but take one of the crews
+    only while that rate is above 0. Where that matters, the number served is a formula."""
+    # Units with this very rate need no formula: when they pause, so does this repair.
+    crews = np.maximum(crews - pausing[rate], 0) if rate in pausing else crews
+    others = {text: units for text, units in pausing.items() if text != rate}
+    served = np.minimum(crews, waiting)
+    if not others:
+        yield from _event(rate, served, shift, -1)
+        return
+    depends = (served > 0) & (crews - sum(others.values()) < waiting)
+    yield from _event(rate, np.where(depends, 0, served), shift, -1)
+    cases = np.array([served, crews, *others.values()])
+    for case in np.unique(cases[:, depends], axis=1).T:
+        most, free, *ahead = case.tolist()
+        terms = (product(n, is_above_zero(text)) for n, text in zip(ahead, others, strict=True))
+        count = " - ".join([str(free), *filter(None, terms)])
+        if sum(ahead) > free:
+            count = f"max(0, {count})"
+        if most < free:
+            count = f"min({most}, {count})"
+        rows = depends & (cases == case[:, None]).all(0)
+        yield from _event(product(count, rate), rows.astype(int), shift, -1)

@@ -7,7 +7,7 @@ from relgui.model import limits, logic
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.templates.algebra import atom, one_minus, product
 from relgui.templates.components.fields import MEAN_TIME, RATE
-from relgui.templates.values import Values, whole_number
+from relgui.templates.values import Values, pauses, whole_number
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,13 @@ class System:
         for row in values.rows("common_causes"):
             self._add_cause(row)
         self.crews, self.cutoff = values.count("crews"), values.count("cutoff")
+        # The repair rates that are 0 at times, when their units leave the crews to others.
+        self.pausing = {
+            rate
+            for part in self.components
+            for rate in part.repairs
+            if self.crews is not None and pauses(values.scope, rate)
+        }
         self.fails_while_down: bool = values["fails_while_down"]
         self.repairs_while_down: bool = values["repairs_while_down"]
         try:
