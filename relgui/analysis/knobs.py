@@ -17,6 +17,7 @@ from relgui.model.model import Model
 from relgui.model.recipe import Formula
 from relgui.templates.catalogue import count_parameters, template_of
 from relgui.templates.fields import Path, Type
+from relgui.templates.scenario_form import with_scenario_counts
 
 LINEAR, LOG, WHOLE = "linear", "log", "whole"
 
@@ -64,12 +65,12 @@ def turned(model: Model, values: Mapping[str, float]) -> Model:
 
 
 def applied(model: Model, texts: Mapping[str, str], scenario: str | None) -> Model:
-    """As an edit, in which a parameter's value goes to the chosen scenario."""
+    """As an edit, in which the values go to the chosen scenario."""
     for name in texts.keys() & model.parameters.keys():
         model = set_value(model, name, texts[name], scenario)
-    return _with_counts(
-        model, {name: text for name, text in texts.items() if name not in model.parameters}
-    )
+    counts = {name: text for name, text in texts.items() if name not in model.parameters}
+    counted = _with_counts(model, counts)
+    return with_scenario_counts(model, counted, scenario) if counts and scenario else counted
 
 
 @dataclass(frozen=True)

@@ -138,21 +138,32 @@ class Generator:
             raise ModelError(
                 "This diagram is out of date, since its recipe has a fault. Mend that first."
             )
+        self.check_is_base()
+        if self._has_cutoff:
+            top = min(y for _, y in positions_of(shown, shown.states).values())
+            shown = add_annotation(shown, (120, top - 100), _CUT_OFF)
+        return self.completed(shown)
+
+    def check_is_base(self) -> None:
+        """Raises ModelError if keeping the diagram would give the base a scenario's states."""
         if self._in_scenario:
             raise ModelError(
                 f"{quoted(self._in_scenario)} may make other states or arrows than the base. "
                 "Choose Base to edit the diagram by hand."
             )
-        if self._has_cutoff:
-            top = min(y for _, y in positions_of(shown, shown.states).values())
-            shown = add_annotation(shown, (120, top - 100), _CUT_OFF)
-        measures = {**self._plain.measures, **shown.measures}
+
+    def completed(self, shown: Model) -> Model:
+        """With the inspections and measures that its recipe makes, in place of the recipe."""
+        if shown.template is None:
+            return shown
+        made = self._plain.inspections
+        names = {schedule.name for schedule in made}
         return replace(
             shown,
             template=None,
             layout=Layout(),
-            measures=measures,
-            inspections=self._plain.inspections,
+            measures={**self._plain.measures, **shown.measures},
+            inspections=(*made, *(added for added in shown.inspections if added.name not in names)),
         )
 
 

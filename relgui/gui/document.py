@@ -7,12 +7,22 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from relgui.drawing.generated import Generator
-from relgui.model.errors import ModelError, listed
+from relgui.model.edits.scenario_values import kept_to_scenario
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.templates.catalogue import count_parameters
 
 DETACHED = "This is now an ordinary diagram, with no recipe. Undo brings the recipe back."
+SHARED = "This changed Base and every scenario, since a scenario has only its own values."
+_SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "bulk"})
+
+
+def _changes_every_scenario(patch: Patch) -> bool:
+    if patch.settings.keys() & _SHARED_SETTINGS:
+        return True
+    # A scenario's own values can change the states that a recipe makes.
+    return patch.changes_structure and "scenarios" not in patch.settings
 
 
 class _Edit(QUndoCommand):
@@ -110,16 +120,41 @@ class Document(QObject):
 
     def edit_or_raise(self, text: str, edited: Model, step: object = None) -> None:
         """For a field, which shows a refusal itself."""
-        self._push(text, self._generator.stored(self.base, edited), step)
+        before, scenario = self.base, self.scenario
+        kept = kept_to_scenario(before, edited, scenario)
+        self._push(text, self._generator.stored(before, kept), step)
+        if scenario and scenario == self.scenario and before.template == self.base.template:
+            if added := [name for name in kept.parameters if name not in edited.parameters]:
+                self.message.emit(
+                    f"{quoted(scenario)} holds this as its value of {listed(added)}. "
+                    "Base keeps what it had."
+                )
+            elif _changes_every_scenario(Patch.between(before, self.base)):
+                self.message.emit(SHARED)
 
     def replace_diagram(self, text: str, model: Model) -> None:
         """As one undo step."""
+        try:
+            if self.stored.template:
+                self._generator.check_is_base()
+        except ModelError as error:
+            self.message.emit(str(error))
+            return
         self.select(())
         self._push(text, model, None)
         self.refitted.emit()
 
     def detach(self) -> None:
-        self.attempt("Make it an ordinary diagram", self._generator.detached)
+        self.attempt("Make it an ordinary diagram", self.ordinary)
+
+    def ordinary(self, shown: Model) -> Model:
+        """As an edit by hand would leave it. Raises ModelError if it cannot be edited by hand."""
+        return self._generator.detached(shown) if shown.template else shown
+
+    @property
+    def diagram(self) -> Model:
+        """The effective model, with the inspections and measures that its recipe makes."""
+        return self._generator.completed(self.effective)
 
     def _push(self, text: str, stored: Model, step: object) -> None:
         stack, last = self.undo_stack, self._last_step
@@ -149,11 +184,10 @@ class Document(QObject):
     def attempt(self, text: str, change: Callable[[Model], Model], step: object = None) -> bool:
         """An edit that may be refused, in which case the reason goes to the status bar."""
         try:
-            stored = self._generator.stored(self.base, change(self.base))
+            self.edit_or_raise(text, change(self.base), step)
         except ModelError as error:
             self.message.emit(str(error))
             return False
-        self._push(text, stored, step)
         return True
 
     def draft(self, edited: Model) -> None:

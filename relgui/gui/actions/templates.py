@@ -93,9 +93,10 @@ class TemplateActions:
             self._canvas.fit()
             return True
 
-        document.set_scenario(None)  # the form holds the base values, so the window shows them too
+        scenario = document.scenario
+        title = f"Edit recipe: {scenario}" if scenario else "Edit recipe"
         TemplateDialog(
-            self._window, "Edit recipe", "Apply", document.stored, self._jobs, change
+            self._window, title, "Apply", document.stored, self._jobs, change, scenario
         ).open()
 
     def _insert(self) -> None:

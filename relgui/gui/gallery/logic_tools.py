@@ -12,7 +12,7 @@ from relgui.drawing.paint.blocks import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.gui.canvas.camera import fitted
 from relgui.gui.theme import colours
-from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row
+from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
 from relgui.gui.widgets.form import Form, Rows
 from relgui.model import logic
 from relgui.model.errors import ModelError, listed
@@ -62,6 +62,12 @@ class LogicTools(QWidget):
         buttons = row(self.series, self.parallel, self.some, STRETCH)
         self.setLayout(column(buttons, self.picture, self.unused, spacing=3))
         parts.changed.connect(self._follow_names)
+
+    def keep_the_shape(self, reason: str) -> None:
+        """Leaves the choices that can change only a number."""
+        for button in (self.series, self.parallel):
+            button.setEnabled(False)
+            button.setToolTip(tip(reason))
 
     def _names(self) -> list[str]:
         return [tidy_name(texts["name"]) for texts in self._parts.texts()]

@@ -1,7 +1,7 @@
 """A template's form, beside a live preview of its diagram, state count and MTTF."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -18,7 +18,7 @@ from relgui.gui.widgets.sketch_view import SketchView
 from relgui.model import units
 from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 from relgui.report.numbers import aside_text, figure_text, shown, with_unit
 from relgui.solve.estimates import Estimate
@@ -26,6 +26,7 @@ from relgui.templates.catalogue import generate, template_of, values_of
 from relgui.templates.components.system import System
 from relgui.templates.fields import RecipeError
 from relgui.templates.form import from_texts
+from relgui.templates.scenario_form import SHARED, can_differ, from_scenario_texts
 from relgui.templates.template import Template, TooLargeError
 
 _MOST_ARROWS_PREVIEWED = 200
@@ -124,10 +125,16 @@ class RecipePage(Sheet):
     judged = Signal()
 
     def __init__(
-        self, template: Template, texts: Mapping[str, Any], base: Model, jobs: tuple[Job, Job]
+        self,
+        template: Template,
+        texts: Mapping[str, Any],
+        base: Model,
+        jobs: tuple[Job, Job],
+        scenario: str | None = None,
     ) -> None:
         super().__init__()
-        self._template, self._base = template, base
+        self._template, self._base, self._scenario = template, base, scenario
+        self._edited_model = base
         self._building, self._solving = jobs
         self.accepted: Trial | None = None
         self.is_pending = True
@@ -137,6 +144,10 @@ class RecipePage(Sheet):
         if self.logic:
             self.form.add_below("works", self.logic)
             self.pasting = ComponentRows(self.form, base.time_unit, is_sample=not base.template)
+        if scenario:
+            self.form.lock(lambda entry: not can_differ(entry), SHARED)
+            if self.logic:
+                self.logic.keep_the_shape(SHARED)
         self.preview, self.count, self.mttf = (
             SketchView(),
             label(role="figure"),
@@ -156,6 +167,12 @@ class RecipePage(Sheet):
             label(template.assumptions, "faint", wrap=True),
             spacing=2,
         )
+        if scenario:
+            words = (
+                f"Values and counts that you change belong to {quoted(scenario)}. "
+                "Every scenario shares the grey settings: choose Base to change those."
+            )
+            heading.addWidget(label(words, "advice", wrap=True))
         fields = scrolling(
             Sheet(
                 column(
@@ -201,11 +218,16 @@ class RecipePage(Sheet):
         self._pause.start()
 
     def _try(self) -> None:
+        texts, scenario = self.form.texts(), self._scenario
         try:
-            model = from_texts(self._template, self.form.texts(), self._base)
+            if scenario:
+                self._edited_model = from_scenario_texts(texts, self._base, scenario)
+            else:
+                self._edited_model = from_texts(self._template, texts, self._base)
         except ModelError as fault:
             self._built(Trial(self._base, fault=fault))
         else:
+            model = self._edited_model.in_scenario(scenario)
             self._building.request(lambda: _tried(model))
 
     def _failed(self, reason: str) -> None:
@@ -219,7 +241,10 @@ class RecipePage(Sheet):
         self.refusal.setVisible(bool(self.refusal.text()))
         self.preview.setEnabled(fault is None)
         restyle(self.count, "grey", fault is not None)
-        self.is_pending, self.accepted = False, None if fault else trial
+        self.is_pending, self.accepted = (
+            False,
+            None if fault else replace(trial, model=self._edited_model),
+        )
         if plan:
             self.count.setText(_size(plan.size, len(plan.sources)))
             self.preview.show_model(trial.diagram or Model(), "" if trial.diagram else _NO_PICTURE)

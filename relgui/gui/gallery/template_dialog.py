@@ -14,6 +14,7 @@ from relgui.gui.background import Job
 from relgui.gui.gallery.cards import Card, Cards
 from relgui.gui.gallery.recipe_page import RecipePage, Trial
 from relgui.gui.widgets.basics import column, label, row
+from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.templates.catalogue import TEMPLATES, template_of
@@ -43,11 +44,13 @@ class TemplateDialog(QDialog):
         base: Model,
         jobs: tuple[Job, Job],
         use: Callable[[Trial], bool],
+        scenario: str | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._base, self._jobs, self._use = base, jobs, use
+        self._scenario = scenario
         self._wanted = False  # the button was pressed before the form had been judged
         self.page: RecipePage | None = None
         self._pages = QStackedWidget()
@@ -63,7 +66,7 @@ class TemplateDialog(QDialog):
         self.setLayout(column(self._pages, self._foot, spacing=0))
         self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
         if base.template is not None:
-            self._show_form(template_of(base), to_texts(base), base)
+            self._show_form(template_of(base), to_texts(base.in_scenario(scenario)), base)
             self.back.hide()
             return
         self.cards = Cards(
@@ -100,13 +103,14 @@ class TemplateDialog(QDialog):
         self.back.show()
 
     def _show_form(self, template: Template, texts: Mapping[str, Any], base: Model) -> None:
-        self.page = RecipePage(template, texts, base, self._jobs)
+        self.page = RecipePage(template, texts, base, self._jobs, self._scenario)
         self.page.judged.connect(self._judged)
         self._pages.setCurrentIndex(self._pages.addWidget(self.page))
         self.ok.show()
         self.ok.setEnabled(self.page.is_pending or self.page.accepted is not None)
         self.ok.setDefault(True)
-        if first := self.page.form.findChild(QLineEdit):
+        controls = controls_of(self.page.form)
+        if first := next((c for c in controls if isinstance(c, QLineEdit) and c.isEnabled()), None):
             first.setFocus()
 
     def _judged(self) -> None:

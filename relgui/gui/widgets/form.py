@@ -111,6 +111,12 @@ def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
         editor.setCursorPosition(0)
 
 
+def _disable(widgets: Iterable[QWidget | None], reason: str) -> None:
+    for widget in filter(None, widgets):
+        widget.setEnabled(False)
+        widget.setToolTip(tip(reason))
+
+
 class Rows(QWidget):
     """A table field: one line of editors for each row."""
 
@@ -184,6 +190,13 @@ class Rows(QWidget):
         if isinstance(first, QLineEdit):
             first.selectAll()
 
+    def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
+        """No row can then be added or removed, either."""
+        tools = (self.tools.itemAt(at) for at in range(self.tools.count()))
+        _disable([*self._removers, *(tool.widget() for tool in tools if tool)], reason)
+        for part in filter(is_locked, self._entry.columns):
+            _disable((editors[part.key] for editors in self.rows), reason)
+
     def _remove(self, number: int) -> None:
         self.set_texts([texts for at, texts in enumerate(self.texts()) if at != number])
 
@@ -243,6 +256,13 @@ class Form(QWidget):
             line.setLayout(column(row(title, editor), fault, spacing=1))
         self.editors[entry.key], self._lines[entry.key] = editor, line
         return line
+
+    def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
+        for entry in self._fields:
+            if isinstance(editor := self.editors[entry.key], Rows):
+                editor.lock(is_locked, reason)
+            elif is_locked(entry):
+                _disable([editor], reason)
 
     def add_below(self, key: str, widget: QWidget) -> None:
         layout = self._lines[key].layout()
