@@ -167,6 +167,18 @@ class Generator:
         )
 
 
+def drawn_for_insertion(model: Model) -> Model:
+    """As an ordinary diagram. Raises ModelError if it is too large for that."""
+    generator = Generator()
+    shown = generator.shown(model)
+    if shown.is_undrawn:
+        raise ModelError(
+            f"Only what can be drawn can be inserted: up to {MOST_STATES} states "
+            f"and {MOST_ARROWS:,} arrows."
+        )
+    return generator.detached(shown) if shown.template else shown
+
+
 def _is_hand_edit(patch: Patch) -> bool:
     return patch.changes_structure or any(
         isinstance(old, State) and isinstance(new, State) and old.note != new.note

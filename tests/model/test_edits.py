@@ -58,18 +58,6 @@ def test_a_fragment_carries_its_arrows_and_the_parameters_behind_them():
     assert merged.graph.has_edge(merged.state_ids["One up 2"], merged.state_ids["None 2"])
 
 
-def test_pasting_says_when_the_rates_change_meaning():
-    fragment, other = pumps(), pumps().with_values({"μ": "5"})
-    for target, words in (
-        (other, "this model’s μ"),
-        (replace(other, time_unit="day"), "counts in day"),
-    ):
-        assert words in fragments.change_of_meaning(
-            fragments.insert(target, fragment, (0, 0)), fragment
-        )
-    assert not fragments.change_of_meaning(fragments.insert(Model(), fragment, (0, 0)), fragment)
-
-
 def test_align_and_distribute():
     model = diagram.move(pumps(), {1: (0, 40), 2: (100, -20), 3: (440, 0)})
     tidy = alignment.distribute(

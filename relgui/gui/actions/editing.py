@@ -1,20 +1,33 @@
 """Undo, the clipboard and selection."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
-from relgui.drawing.generated import Generator
+from relgui.drawing.generated import drawn_for_insertion
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.drawing.layout import with_positions
 from relgui.gui.actions.registry import Actions, Keys
 from relgui.gui.canvas.view import Canvas
+from relgui.gui.widgets.basics import message_box
 from relgui.gui.widgets.grid import Grid
 from relgui.model.edits import diagram, fragments
+from relgui.model.edits.name_clashes import separated
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.templates.catalogue import is_safety_function
+
+
+def _loss_of_recipe(model: Model) -> str:
+    words = (
+        "This diagram is generated from a template. Adding to it drops the template’s recipe, and "
+        "leaves an ordinary diagram that Edit recipe cannot change."
+    )
+    if is_safety_function(model):
+        words += " Results then give no PFDavg, PFH or SIL band."
+    return words
 
 
 class EditActions:
@@ -121,18 +134,58 @@ class EditActions:
             if not self.paste_cells():
                 self._document.message.emit("The clipboard holds no states, arrows or table.")
             return
-        fragment = replace(Generator().shown(fragment), template=None)
-        self.insert("Paste", with_positions(fragment), self._canvas.pointer)
+        try:
+            drawn = with_positions(drawn_for_insertion(fragment))
+        except ModelError as error:
+            self._document.message.emit(str(error))
+        else:
+            self.insert("Paste", drawn, self._canvas.pointer)
 
     def _fragment(self) -> Model:
-        return fragments.extract(self._document.effective, self._document.selection)
+        return fragments.extract(self._document.diagram, self._document.selection)
 
-    def insert(self, action: str, fragment: Model, at: complex | None) -> None:
-        """Adds a fragment around a point, or where it was, and lower if it would cover a state."""
-        document, first = self._document, self._document.base.next_id
+    def insert(
+        self, action: str, fragment: Model, at: complex | None, *, is_copy: bool = True
+    ) -> bool:
+        """Adds a fragment around a point, or where it was. False if that was refused."""
+        document = self._document
+        if not diagram.positions_of(fragment, fragment.items):
+            return False
+        try:
+            # A note alone leaves a generated diagram as it is.
+            model = document.ordinary(document.base) if fragment.states else document.base
+        except ModelError as error:
+            document.message.emit(str(error))
+            return False
+        apart = separated(fragment, model, document.scenario, is_copy=is_copy)
+        losses = fragments.losses(model, apart.fragment)
+        if document.base.template and not model.template:
+            losses.insert(0, _loss_of_recipe(document.base))
+        if losses and not self._is_confirmed(action, losses):
+            return False
+        offset = as_pair(self._free_place(fragment, at))
+        if not document.attempt(action, lambda _: fragments.insert(model, apart.fragment, offset)):
+            return False
+        self._canvas.setFocus()
+        document.select(range(model.next_id, document.model.next_id), reveal=True)
+        if apart.notice:
+            document.message.emit(apart.notice)
+        return True
+
+    def _is_confirmed(self, action: str, losses: list[str]) -> bool:
+        parent = QApplication.activeModalWidget() or self._canvas.window()
+        verb = action.split(maxsplit=1)[0]
+        box = message_box(parent, QMessageBox.Icon.Warning, f"{verb} anyway?", "\n\n".join(losses))
+        box.addButton(verb, QMessageBox.ButtonRole.AcceptRole)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        answers: list[QMessageBox.ButtonRole] = []
+        box.buttonClicked.connect(lambda button: answers.append(box.buttonRole(button)))
+        box.exec()
+        return QMessageBox.ButtonRole.AcceptRole in answers
+
+    def _free_place(self, fragment: Model, at: complex | None) -> complex:
+        """How far to move the fragment: to the point, and lower if it would cover a state."""
         places = [complex(*p) for p in diagram.positions_of(fragment, fragment.items).values()]
-        if not places:
-            return
         area = Box.around(places)
         offset = 0j if at is None else snapped(at - area.centre)
         taken = [shape.box for shape in self._canvas.sketch.states.values()]
@@ -143,10 +196,4 @@ class EditActions:
         ]:
             bottom = max(box.corners[1].imag for box in covered)
             offset = snapped(complex(offset.real, bottom + 45 + GRID - area.corners[0].imag))
-        if document.attempt(
-            action, lambda model: fragments.insert(model, fragment, as_pair(offset))
-        ):
-            self._canvas.setFocus()
-            document.select(range(first, document.model.next_id), reveal=True)
-            if warning := fragments.change_of_meaning(document.effective, fragment):
-                document.message.emit(warning)
+        return offset

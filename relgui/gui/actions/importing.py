@@ -20,6 +20,7 @@ from relgui.gui.live import Live
 from relgui.gui.widgets.basics import show_failure
 from relgui.gui.widgets.file_choice import choose_to_open
 from relgui.model.edits import diagram, fragments
+from relgui.model.edits.name_clashes import separated
 from relgui.model.errors import quoted
 from relgui.model.model import Model
 
@@ -138,8 +139,11 @@ class ImportActions:
 
     def _add(self, fragment: Model) -> bool:
         document = self._document
-        if document.attempt("Paste", lambda base: with_positions(fragments.join(base, fragment))):
+        fragment = fragments.with_shared_phases(fragment, document.base)
+        apart = separated(fragment, document.base, document.scenario)
+        notices = [*fragments.losses(document.base, apart.fragment), apart.notice]
+        if document.attempt("Paste", lambda m: with_positions(fragments.join(m, apart.fragment))):
             self._canvas.fit()
-            if warning := fragments.change_of_meaning(document.effective, fragment):
-                document.message.emit(warning)
+            if notice := " ".join(notices).strip():
+                document.message.emit(notice)
         return True

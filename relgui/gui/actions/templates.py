@@ -4,14 +4,12 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from relgui.drawing import generated
+from relgui.drawing.generated import drawn_for_insertion
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.live import Live
-from relgui.model.edits import fragments
-from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
 
@@ -106,16 +104,12 @@ class TemplateActions:
         document = self._document
 
         def insert(trial: Trial) -> bool:
-            generator = generated.Generator()
-            shown = generator.shown(trial.model)
-            if not shown.states:
-                raise ModelError(
-                    f"Only what can be drawn can be inserted: up to {generated.MOST_STATES} states "
-                    f"and {generated.MOST_ARROWS:,} arrows."
-                )
-            fragment = fragments.with_own_parameters(generator.detached(shown), document.base)
-            self._edits.insert("Insert template", fragment, None)
-            return True
+            if document.stored == base:  # with nothing to add it to, it keeps its recipe
+                document.replace_diagram("Insert template", trial.model)
+                return True
+            fragment = drawn_for_insertion(trial.model)
+            document.ordinary(document.base)  # so that a refusal shows in the dialog
+            return self._edits.insert("Insert template", fragment, None, is_copy=False)
 
         base = Model(time_unit=document.model.time_unit)
         TemplateDialog(self._window, "Insert a template", "Insert", base, self._jobs, insert).open()

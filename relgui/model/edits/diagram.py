@@ -17,6 +17,8 @@ from relgui.model.model import Model
 from relgui.model.recipe import with_formulas
 from relgui.model.records import Annotation, Item, Kind, Point, State, Transition, tidy_name
 
+_MENTION = re.compile(r'\bp\(\s*(not\s+)?(?:["“]([^"“”]+)["”]|([^"“”()]+?))\s*\)')
+
 
 def change(model: Model, keys: Iterable[int], **values: Any) -> Model:  # noqa: ANN401
     """Sets the same fields on each of some items."""
@@ -65,17 +67,22 @@ def add_state(model: Model, position: Point, name: str | None = None) -> Model:
 def rename_state(model: Model, key: int, name: str) -> Model:
     others = model.state_ids.keys() - {model.states[key].name}
     old, new = model.states[key].name, checked_state_name(name, others)
-    mention = re.compile(rf'\bp\(\s*(not\s+)?["“]?{re.escape(old)}["”]?\s*\)')
+    return with_state_mentions(change(model, [key], name=new), {old: new})
+
+
+def with_state_mentions(model: Model, names: Mapping[str, str]) -> Model:
+    """Makes each p(State) in the measures and the studies follow a state to its new name."""
 
     def follow(text: str) -> str:
-        return (
-            mention.sub(lambda found: f"p({found[1] or ''}{spelt(new)})", text)
-            if new != old
-            else text
-        )
+        return _MENTION.sub(followed, text)
+
+    def followed(found: re.Match[str]) -> str:
+        old = tidy_name(found[2] or found[3])
+        new = names.get(old, old)
+        return found[0] if new == old else f"p({found[1] or ''}{spelt(new)})"
 
     return replace(
-        change(model, [key], name=new),
+        model,
         measures={measure: follow(text) for measure, text in model.measures.items()},
         studies=tuple(with_formulas(study, follow) for study in model.studies),
     )

@@ -1,15 +1,16 @@
 """Takes part of a model out as a model of its own, and puts one in: copy, paste and duplicate."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Container, Sequence
 from dataclasses import replace
 from string import digits
 
-from relgui.model.edits.diagram import check_size, shift, unused_name
-from relgui.model.edits.parameters import rename_parameter, used_parameters, with_needed_parameters
-from relgui.model.errors import ExpressionError, listed
+from relgui.model.edits.diagram import check_size, shift, unused_name, with_state_mentions
+from relgui.model.edits.name_clashes import has_same_phases
+from relgui.model.edits.parameters import used_parameters, with_needed_parameters
+from relgui.model.errors import listed
 from relgui.model.model import Model
-from relgui.model.records import Item, Point, State, Transition
+from relgui.model.records import Item, Parameter, Phase, Point, State, Transition
 
 
 def extract(model: Model, keys: Collection[int]) -> Model:
@@ -27,13 +28,30 @@ def extract(model: Model, keys: Collection[int]) -> Model:
     fragment = Model(time_unit=model.time_unit, items=items, inspections=schedules)
     while True:
         # Naming every parameter keeps one called h or s from being taken for a unit.
-        names = dict.fromkeys(model.parameters, "")
-        blank = model.with_values(names).parameters
+        blank = dict.fromkeys(model.parameters, Parameter())
         used = used_parameters(replace(fragment, parameters={**blank, **fragment.parameters}))
         needed = {name: entry for name, entry in model.parameters.items() if name in used}
         if needed == fragment.parameters:
-            return fragment
-        fragment = replace(fragment, parameters=needed)
+            pairs = tuple(pair for pair in model.correlations if set(pair.between) <= needed.keys())
+            return replace(fragment, correlations=pairs)
+        fragment = replace(fragment, parameters=needed, phases=_phases_of(model, needed))
+
+
+def _phases_of(model: Model, names: Container[str]) -> tuple[Phase, ...]:
+    """The model's phases, as far as they change these parameters."""
+    phases = tuple(
+        replace(phase, values={name: text for name, text in phase.values.items() if name in names})
+        for phase in model.phases
+    )
+    return phases if any(phase.values for phase in phases) else ()
+
+
+def with_shared_phases(table: Model, model: Model) -> Model:
+    """Pasted cells that name one of the model's parameters mean it in every phase."""
+    shared = [
+        name for name, entry in table.parameters.items() if entry == model.parameters.get(name)
+    ]
+    return replace(table, phases=table.phases or _phases_of(model, shared))
 
 
 def _new_ids(model: Model, fragment: Model) -> dict[int, int]:
@@ -41,7 +59,10 @@ def _new_ids(model: Model, fragment: Model) -> dict[int, int]:
 
 
 def insert(model: Model, fragment: Model, offset: Point) -> Model:
-    """Adds a fragment under new ids and free names. A parameter of the same name is shared."""
+    """Adds a fragment under new ids, and its states under free names.
+
+    Anything else of the same name is shared, so the fragment must have been `separated` first.
+    """
     check_size(
         len(model.states) + len(fragment.states),
         len(model.transitions) + len(fragment.transitions),
@@ -69,14 +90,32 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
             parameters[name] = entry
     unit = model.time_unit if model.items or model.parameters else fragment.time_unit
     known = {schedule.name for schedule in model.inspections}
+    state_names = {
+        state.name: new.name
+        for key, state in fragment.states.items()
+        if isinstance(new := added[ids[key]], State)
+    }
+    measures = with_state_mentions(fragment, state_names).measures
+    pairs = [pair for pair in fragment.correlations if set(pair.between) - model.parameters.keys()]
     merged = replace(
         model.with_items(added),
+        phases=_joined_phases(model, fragment),
+        correlations=(*model.correlations, *pairs),
         parameters=parameters,
         time_unit=unit,
         inspections=(*model.inspections, *(s for s in fragment.inspections if s.name not in known)),
-        measures={**fragment.measures, **model.measures},
+        measures={**model.measures, **measures, **model.measures},
     )
     return with_needed_parameters(model, shift(merged, added, offset))
+
+
+def _joined_phases(model: Model, fragment: Model) -> Sequence[Phase]:
+    if not has_same_phases(fragment, model):
+        return model.phases or fragment.phases
+    return tuple(
+        replace(own, values={**own.values, **added.values, **own.values})
+        for own, added in zip(model.phases, fragment.phases, strict=True)
+    )
 
 
 def join(model: Model, fragment: Model) -> Model:
@@ -85,13 +124,14 @@ def join(model: Model, fragment: Model) -> Model:
     An arrow between two such states takes the place of one that is there. New states have no place.
     """
     merged = insert(model, fragment, (0, 0))
+    merged = replace(merged, measures={**model.measures, **fragment.measures, **model.measures})
     ids = _new_ids(model, fragment)
     changes: dict[int, Item | None] = {}
     for key, state in fragment.states.items():
         if (own := model.state_ids.get(state.name)) is None:
             changes[ids[key]] = replace(merged.states[ids[key]], name=state.name, position=None)
         else:
-            changes |= {ids[key]: None, own: replace(model.states[own], kind=state.kind)}
+            changes |= {ids[key]: None, own: _updated(model.states[own], state)}
             ids[key] = own
     there = defaultdict(list)
     for key, arrow in reversed(model.transitions.items()):
@@ -108,32 +148,32 @@ def join(model: Model, fragment: Model) -> Model:
     return with_needed_parameters(model, merged.with_items(changes))
 
 
-def with_own_parameters(fragment: Model, model: Model) -> Model:
-    """The fragment, with a new name for each parameter that has another value in the model."""
-    for name, entry in list(fragment.parameters.items()):
-        if name in model.parameters and model.parameters[name].value != entry.value:
-            free = unused_name(f"{name}_2", {*model.parameters, *fragment.parameters})
-            fragment = rename_parameter(fragment, name, free)
-    return fragment
+def _updated(own: State, pasted: State) -> State:
+    return replace(
+        own,
+        kind=pasted.kind,
+        rewards={**own.rewards, **pasted.rewards},
+        tags=tuple(dict.fromkeys([*own.tags, *pasted.tags])),
+        level=pasted.level or own.level,
+        note=pasted.note or own.note,
+    )
 
 
-def change_of_meaning(merged: Model, fragment: Model) -> str:
-    """A warning if the fragment's rates have other values in the model it was put into."""
-
-    def value(model: Model, name: str) -> object:
-        try:
-            return model.scope.parameter(name)
-        except ExpressionError:
-            return None
-
-    if fragment.transitions and merged.time_unit != fragment.time_unit:
-        return (
-            f"What you added counted time in {fragment.time_unit}, and this model counts in "
-            f"{merged.time_unit}. Check its rates."
+def losses(model: Model, fragment: Model) -> list[str]:
+    """A sentence for each thing in the fragment that the model cannot take as it is."""
+    found = []
+    is_empty = not (model.items or model.parameters)
+    if fragment.transitions and not is_empty and model.time_unit != fragment.time_unit:
+        found.append(
+            f"What you add counts time in {fragment.time_unit}, and this model counts in "
+            f"{model.time_unit}. Its numbers are not converted, so check those that have no unit."
         )
-    differing = [
-        name
-        for name in fragment.parameters
-        if value(fragment, name) is not None and value(fragment, name) != value(merged, name)
-    ]
-    return f"What you added now uses this model’s {listed(differing)}." if differing else ""
+    if fragment.phases and model.phases and not has_same_phases(fragment, model):
+        found.append(
+            "What you add has other phases than this model, which can follow only one cycle. "
+            "Its phases are left out, and its parameters keep their usual values."
+        )
+    extras = {"scenarios": fragment.scenarios, "studies": fragment.studies}
+    if left_out := [name for name, given in extras.items() if given]:
+        found.append(f"The {listed(left_out)} of what you add are left out.")
+    return found

@@ -84,7 +84,11 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
     """Renames a parameter wherever it is used."""
     if checked_name(text) == old:
         return model
-    new = _free_name(model, text)
+    return with_name_replaced(model, old, _free_name(model, text))
+
+
+def with_name_replaced(model: Model, old: str, new: str) -> Model:
+    """In every expression, and wherever it is a parameter's name."""
 
     def one(expression: str) -> str:
         return renamed(expression, old, new)

@@ -1,0 +1,173 @@
+"""Gives free names to the parts of a fragment that differ from the model's parts of the same name.
+
+What has the same name and the same definition in both is shared.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from relgui.model import laws, units
+from relgui.model.edits.diagram import change, unused_name
+from relgui.model.edits.parameters import rekeyed, with_name_replaced
+from relgui.model.edits.timing import moves_of
+from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.expressions.names import names_in, renamed, uses_as_unit
+from relgui.model.model import Model
+from relgui.model.records import Inspection
+
+# A measure may name a reward's total, such as accumulated_cost.
+_REWARD_PREFIXES = ("", "accumulated_", "until_failure_")
+
+
+@dataclass(frozen=True)
+class Separated:
+    fragment: Model
+    renames: Mapping[str, str]
+
+    @property
+    def notice(self) -> str:
+        pairs = [f"{quoted(old)} as {quoted(new)}" for old, new in self.renames.items()]
+        return f"Added {listed(pairs, 4)}, since this model’s own differ." if pairs else ""
+
+
+def separated(
+    fragment: Model, model: Model, scenario: str | None = None, *, is_copy: bool = True
+) -> Separated:
+    """The fragment, with names that can be added to the model without changing its meaning.
+
+    A copy may have come from this model, so it shares rewards, and parameters that scenarios vary.
+    """
+    # It may have been copied while the base was chosen, or the scenario.
+    views = [model.in_scenario(name) for name in dict.fromkeys([scenario, None])]
+    results = [_Separation(fragment, view, is_copy=is_copy).result() for view in views]
+    return min(results, key=lambda result: len(result.renames))
+
+
+def has_same_phases(fragment: Model, model: Model) -> bool:
+    return len(fragment.phases) == len(model.phases) and all(
+        ours.name == theirs.name and _same_number(fragment, ours.duration, model, theirs.duration)
+        for ours, theirs in zip(fragment.phases, model.phases, strict=True)
+    )
+
+
+def _same_number(fragment: Model, ours: str, model: Model, theirs: str) -> bool:
+    try:
+        return fragment.scope.exact(ours) == model.scope.exact(theirs)
+    except ExpressionError:
+        return ours == theirs
+
+
+def _names_of(model: Model) -> set[str]:
+    """Parameters, measures and rewards all stand in measures, so they need different names."""
+    return {*model.parameters, *model.measures, *model.reward_names}
+
+
+class _Separation:
+    def __init__(self, fragment: Model, model: Model, *, is_copy: bool) -> None:
+        self._fragment, self._model, self._is_copy = fragment, model, is_copy
+        self._renames: dict[str, str] = {}
+
+    def result(self) -> Separated:
+        self._spell_out_units()
+        self._separate_rewards()
+        # One new name changes the definitions that use it, so these repeat until none differs.
+        while name := next(filter(self._parameter_differs, self._fragment.parameters), None):
+            self._fragment = with_name_replaced(self._fragment, name, self._free(name))
+        while name := next(filter(self._measure_differs, self._fragment.measures), None):
+            new = self._free(name)
+            measures = rekeyed(self._fragment.measures, name, new)
+            self._fragment = replace(self._fragment, measures=_each_renamed(measures, name, new))
+        self._separate_inspections()
+        return Separated(self._fragment, self._renames)
+
+    def _free(self, name: str) -> str:
+        taken = _names_of(self._model) | _names_of(self._fragment)
+        self._renames[name] = unused_name(f"{name}_2", taken)
+        return self._renames[name]
+
+    def _spell_out_units(self) -> None:
+        """The s of 2/s must stay a second in a model that has a parameter s."""
+        for name in self._model.parameters.keys() - self._fragment.parameters.keys():
+            if unit := units.time_unit(name):
+                word = units.spelt(unit) + ("s" if name == units.spelt(unit) else "")
+                self._fragment = with_name_replaced(self._fragment, name, word)
+
+    def _separate_rewards(self) -> None:
+        model = self._model
+        taken = {*model.parameters, *model.measures} if self._is_copy else _names_of(model)
+        for name in [name for name in self._fragment.reward_names if name in taken]:
+            fragment, new = self._fragment, self._free(name)
+            measures = fragment.measures
+            for prefix in _REWARD_PREFIXES:
+                measures = _each_renamed(measures, prefix + name, prefix + new)
+            items = {
+                key: replace(item, rewards=rekeyed(item.rewards, name, new))
+                for key, item in fragment.earners.items()
+            }
+            self._fragment = replace(fragment.with_items(items), measures=measures)
+
+    def _parameter_differs(self, name: str) -> bool:
+        fragment, model = self._fragment, self._model
+        if name not in model.parameters:
+            return name in _names_of(model) or (
+                units.is_unit(name)
+                and any(uses_as_unit(text, name, model.parameters) for text in model.expressions())
+            )
+        ours, theirs = fragment.parameters[name], model.parameters[name]
+        if not (ours.value and theirs.value):
+            return False  # one that waits for a value takes the other's
+        if not self._is_copy and any(name in values for values in model.scenarios.values()):
+            return True
+        return not (
+            self._is_same(ours.value, theirs.value)
+            and laws.split(ours.distribution) == laws.split(theirs.distribution)
+            and self._is_same_in_phases(name)
+        )
+
+    def _is_same(self, ours: str, theirs: str) -> bool:
+        """The same formula, or the same constant however it is written."""
+        fragment, model = self._fragment, self._model
+        if names_in(ours, fragment.parameters) or names_in(theirs, model.parameters):
+            return ours.replace(" ", "") == theirs.replace(" ", "")
+        return _same_number(fragment, ours, model, theirs)
+
+    def _is_same_in_phases(self, name: str) -> bool:
+        ours, theirs = (
+            [phase.values.get(name, "") for phase in each.phases]
+            for each in (self._fragment, self._model)
+        )
+        if not (any(ours) or any(theirs)):
+            return True
+        return has_same_phases(self._fragment, self._model) and all(
+            map(self._is_same, ours, theirs)
+        )
+
+    def _measure_differs(self, name: str) -> bool:
+        if name not in self._model.measures:
+            return name in _names_of(self._model)
+        text = self._fragment.measures[name]
+        # The added states get new names, so p("State") will be about another state.
+        return text != self._model.measures[name] or bool(re.search(r"\bp\(", text))
+
+    def _separate_inspections(self) -> None:
+        known = {schedule.name: schedule for schedule in self._model.inspections}
+        for at, ours in enumerate(self._fragment.inspections):
+            if ours.name not in known or self._is_same_schedule(ours, known[ours.name]):
+                continue
+            schedules = list(self._fragment.inspections)
+            name = unused_name(ours.name, {*known, *(schedule.name for schedule in schedules)})
+            schedules[at], self._renames[ours.name] = replace(ours, name=name), name
+            moved = change(self._fragment, moves_of(self._fragment, ours.name), inspection=name)
+            self._fragment = replace(moved, inspections=tuple(schedules))
+
+    def _is_same_schedule(self, ours: Inspection, theirs: Inspection) -> bool:
+        if not ours.every:
+            return True  # it only names the model's inspection
+        return self._is_same(ours.every, theirs.every) and self._is_same(
+            ours.first or ours.every, theirs.first or theirs.every
+        )
+
+
+def _each_renamed(measures: Mapping[str, str], old: str, new: str) -> dict[str, str]:
+    return {name: renamed(text, old, new) for name, text in measures.items()}
