@@ -17,7 +17,7 @@ def accuracy_notes(
 ) -> tuple[int, list[Problem]]:
     """The fewest digits in any result, and a warning about those that lack some.
 
-    Where the states are too many to list, each shows its own digits, and they do not count here.
+    Without `lists_states`, each state shows its own digits, and they do not count here.
     """
     wanted = min(wanted, LARGE_DIGITS) if is_large else wanted
     digits: list[tuple[str, int]] = []
@@ -38,7 +38,8 @@ def accuracy_notes(
         if lists_states:
             digits.append((name, int(counted.min(initial=FULL_DIGITS))))
         elif count := int((counted < wanted).sum()):
-            message = f"In {name}, {count:,} states have fewer than {wanted} certain digits."
+            few = f"fewer than {wanted} certain digits" if wanted > 1 else "no certain digit"
+            message = f"In {name}, {count:,} {'states have' if count > 1 else 'state has'} {few}."
             notes.append(Problem(Severity.INFO, message))
     fewest = min((count for _, count in digits), default=FULL_DIGITS)
     if lost := [name for name, count in digits if not count]:

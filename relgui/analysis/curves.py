@@ -15,6 +15,7 @@ from relgui.analysis.findings import Band, Curve, Findings, Plot
 from relgui.analysis.measures import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.safety import PFD_BANDS
 from relgui.analysis.solution import Solution, solve_chain
+from relgui.analysis.truncated_solution import TruncatedSolution
 from relgui.analysis.views import TimeView
 from relgui.model.ageing_rate import subdivided
 from relgui.model.arrays import Floats, Mask
@@ -35,9 +36,9 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
     horizon = request.horizon or _reaching(
         solution, default_horizon(solution, request), request.reach
     )
-    view = solution.at(time_grid(solution, horizon, log=request.log_x))
+    view = _for_drawing(solution, time_grid(solution, horizon, log=request.log_x))
     lines = _curves_of(view, request)
-    notes = []
+    notes = _truncation_notes(solution, horizon, request)
     if request.exponential and request.measure in OVERLAID:
         if solution.mttf[0].is_ordinary:
             lines.append(_exponential(view.times, solution.mttf[0].value, request.measure))
@@ -59,6 +60,23 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         lines += [mean] * (request.measure == "unavailability")
         plot = replace(plot, curves=lines, bands=PFD_BANDS)
     return Findings(plots=[plot], notes=notes)
+
+
+def _for_drawing(solution: Solution, times: Floats) -> TimeView:
+    """A truncated chain's curve is drawn whole, with a note where its bounds are wide."""
+    if isinstance(solution, TruncatedSolution):
+        return solution.as_truncated(times)
+    return solution.at(times)
+
+
+def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest) -> list[Problem]:
+    if not isinstance(solution, TruncatedSolution) or request.measure == STATES:
+        return []
+    values = solution.measure(request.measure).at(solution.at(horizon * np.array([0.1, 0.5, 1])))
+    if (values.errors < 0.01 * np.abs(values.raw).max()).all():
+        return []
+    words = "The cut-off leaves out so much that the whole model’s curve may differ visibly."
+    return [Problem(Severity.WARNING, words)]
 
 
 def _reaching(solution: Solution, horizon: float, time: float) -> float:
@@ -182,7 +200,7 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
     count = 2 if solution.is_large else 8
     while first < 1e290:
         times = first * 2.0 ** np.arange(count)
-        reached = np.flatnonzero(done(solution.at(times)))
+        reached = np.flatnonzero(done(_for_drawing(solution, times)))
         if reached.size:
             return float(times[reached[0]])
         first *= 2**count
@@ -201,7 +219,7 @@ def default_horizon(solution: Solution, request: CurveRequest) -> float:
     first = min(shortest_stay(solution), end) / 8
     times = np.union1d(np.geomspace(first, end, 60), np.linspace(0, end, 33))
     horizon = 0.0
-    for curve in _curves_of(solution.at(times), request):
+    for curve in _curves_of(_for_drawing(solution, times), request):
         other = curve.complement
         y = np.nan_to_num(other if other is not None and curve.y.min() > 0.5 else curve.y)
         gaps = np.abs(y - y[-1])

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from relgui.analysis import omission, own, safety
+from relgui.analysis import own, safety, truncation_figures
 from relgui.analysis.accuracy_notes import accuracy_notes
 from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Figure, Findings, Table
 from relgui.analysis.measures import AT_A_TIME, LONG_RUN, LONG_RUN_GROUP, MEASURES, Quantity
 from relgui.analysis.solution import ELIMINATION, Solution
+from relgui.analysis.truncated_solution import TruncatedSolution
 from relgui.analysis.views import LongRunView, TimeView
 from relgui.model import units
 from relgui.solve.estimates import EXACTLY_ONE, Estimate, Estimates
@@ -32,24 +33,21 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
     for name, view in views:
         figures += _at_time(view, f"At {name}")
     figures += own.until_failure(solution)
+    is_truncated = isinstance(solution, TruncatedSolution)
     digits, notes = accuracy_notes(
         figures,
         table,
-        solution.wanted_digits,
+        1 if is_truncated else solution.wanted_digits,
         is_large=solution.is_large,
-        lists_states=len(solution.down) <= MOST_LISTED_STATES,
+        lists_states=len(solution.down) <= MOST_LISTED_STATES and not is_truncated,
     )
     notes += [*own.faults(solution), *solution.remarks]
     notes += [doubt for name, view in views for doubt in safety.doubts(view, name)]
     left_out: dict[str, Any] = {}
-    if cut := solution.chain.blueprint.omission:
-        found = list(omission.bounds(solution, cut, views))
-        figures += [figure for _, figure in found]
-        at_times = [figure.estimate.value for key, figure in found if key == "at"]
-        left_out["cutoff"] = {key: figure.estimate.value for key, figure in found} | {
-            "at": at_times
-        }
-        notes.append(omission.warning(found[0][1]))
+    if isinstance(solution, TruncatedSolution):
+        bounds, left_out["cutoff"] = truncation_figures.bounds(solution, views)
+        figures += bounds
+        notes.insert(0, truncation_figures.WARNING)
     return Findings(
         figures,
         [table],

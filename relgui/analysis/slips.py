@@ -19,11 +19,14 @@ if TYPE_CHECKING:
     from relgui.model.chain import Chain
 
 NO_DOWN_STATE = "Mark a state as down to get an MTTF."
+NO_DOWN_STATE_KEPT = "The cut-off leaves out every down state. Raise it."
 
 
 def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> Iterator[Problem]:
     plan = chain.blueprint
-    if plan.size and not plan.down.any():
+    if plan.omission and not plan.down.any():
+        yield Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)
+    elif plan.size and not plan.down.any():
         yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
     if plan.size and not faults and not chain.start[~plan.down].any():
         message = "The model starts in a down state, so it has failed at time 0."

@@ -14,7 +14,7 @@ from relgui.model.arrays import Floats, Ints, Precision
 from relgui.model.chain import Chain
 from relgui.model.errors import ModelError
 from relgui.model.problems import Problem
-from relgui.solve import accuracy, evolution
+from relgui.solve import accuracy, evolution, memory
 from relgui.solve.estimates import Estimates
 from relgui.solve.evolution import Course, Evolution, StoppedCourse
 from relgui.solve.long_run import LongRun
@@ -30,7 +30,13 @@ _Result = TypeVar("_Result")
 
 
 def solve_chain(chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> Solution:
-    if chain.timing is None and chain.blueprint.size > evolution.MOST_STATES_SQUARED:
+    is_large = chain.blueprint.size > evolution.MOST_STATES_SQUARED
+    if chain.timing is None and chain.blueprint.omission:
+        from relgui.analysis.truncated_solution import LargeTruncatedSolution, TruncatedSolution
+
+        memory.check_room(chain.blueprint.size, len(chain.rates))
+        return (LargeTruncatedSolution if is_large else TruncatedSolution)(chain, wanted_digits)
+    if chain.timing is None and is_large:
         from relgui.analysis.large_solution import large_solution
 
         return large_solution(chain, wanted_digits)

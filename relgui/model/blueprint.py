@@ -36,14 +36,25 @@ class Formulas:
 
 
 @dataclass(frozen=True, eq=False)
+class Recovery:
+    """What bounds the time for which a jump past the cut-off matters."""
+
+    most_failures: int  # just after such a jump
+    largest_jump: int  # the most units that fail at once
+    repair_rates: Sequence[str]  # while anything has failed, one of these is at work
+    loads: Sequence[str]  # their sum bounds the repair time that arises in a unit of time
+    is_independent: bool  # no unit waits for another, and each fails in one stage
+
+
+@dataclass(frozen=True, eq=False)
 class Omission:
     """The jumps that a cut-off has left out."""
 
     sources: Ints
     rates: Formulas
-    # The most failures just after such a jump, the repair rates of which one is always at work,
-    # and rates whose sum bounds how fast failures come. None if some failure is never repaired.
-    way_back: tuple[int, Sequence[str], Sequence[str]] | None
+    failure_rates: Sequence[str]  # their sum bounds how fast the system fails
+    is_monotone: bool  # a further failure never lengthens the system's life
+    recovery: Recovery | None  # None if some failure is never repaired
 
 
 @dataclass(frozen=True, eq=False)

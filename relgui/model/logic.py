@@ -67,6 +67,14 @@ def walk(condition: Condition) -> Iterator[Condition]:
         yield from walk(part)
 
 
+def is_coherent(condition: Condition) -> bool:
+    """Whether it can only become false as units fail."""
+    return all(
+        part.relation in (">=", ">") if isinstance(part, Test) else part.word != "not"
+        for part in walk(condition)
+    )
+
+
 def names(condition: Condition) -> list[Text]:
     return [part.name for part in walk(condition) if isinstance(part, Test)]
 

@@ -55,12 +55,12 @@ def shown(
         return f"> {scientific(LARGEST, 1)}" if value else f"< {scientific(SMALLEST, 1)}"
     if math.isnan(value):
         return UNDEFINED
-    if math.isinf(value):
-        return "∞" if value > 0 else "-∞"
     if estimate.digits < 1:
         return "unknown"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     digits = min(digits, estimate.digits)
-    if complement is not None and complement.value < 1e-3:
+    if complement is not None and complement.value < 1e-3 and complement.digits:
         return _near_one(complement, digits, gap)
     return plain(value, digits, gap, estimate.digits)
 

@@ -140,7 +140,10 @@ class Estimates:
         errors = np.where(
             np.isnan(raw) | (other.errors >= np.abs(other.raw)) & self._too_small, np.nan, errors
         )
-        errors = np.where(np.isinf(other.raw), _least(errors) * (other.errors > 0), errors)
+        # A divisor that may be 0 leaves no digit, unless it is only too small for a float.
+        errors = np.where((other.errors >= np.abs(other.raw)) & ~other._too_small, np.nan, errors)
+        is_endless = np.isinf(other.raw) & ~np.isnan(other.errors)
+        errors = np.where(is_endless, _least(errors) * (other.errors > 0), errors)
         return Estimates(np.where(undefined, np.nan, raw), np.where(undefined, 0, errors))
 
 

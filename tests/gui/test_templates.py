@@ -176,7 +176,7 @@ def test_a_scenarios_own_structure_cannot_be_edited_into_the_base(blank):
 def test_a_cut_off_is_still_stated_after_a_hand_edit(blank):
     parts = [{"name": "Fan", "count": 3, "failure": 1, "repair": 9}]
     blank.open(recipe("components", components=parts, works="Fan >= 2", cutoff=2))
-    assert "The true MTTF is at least" in blank.notice
+    assert "The cut-off leaves states out" in blank.notice
     blank.press("N")
     blank.type("Spare\n")
     assert "Spare" in blank.model.state_ids

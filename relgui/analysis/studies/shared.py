@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relgui.analysis import safety
+from relgui.analysis import safety, truncation_figures
 from relgui.analysis.compile import compiled
 from relgui.analysis.curve_request import CurveRequest
 from relgui.analysis.curves import default_horizon
@@ -23,12 +23,12 @@ from relgui.model.problems import Problem, Severity
 
 
 def caveats(solution: Solution) -> list[Problem]:
-    cut = "The cut-off leaves states out, so these figures are approximate. Results gives bounds."
-    plan = solution.chain.blueprint
-    off = [Problem(Severity.INFO, "Repairs and inspections are switched off.")] * bool(
-        plan.switched_off
-    )
-    return [Problem(Severity.WARNING, cut)] * (plan.omission is not None) + off + solution.remarks
+    plan, notes = solution.chain.blueprint, []
+    if plan.omission:
+        notes.append(truncation_figures.WARNING)
+    if plan.switched_off:
+        notes.append(Problem(Severity.INFO, "Repairs and inspections are switched off."))
+    return notes + solution.remarks
 
 
 def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:

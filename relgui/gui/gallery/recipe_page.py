@@ -85,11 +85,12 @@ def _size(states: int, arrows: int) -> str:
 
 def _mttf(model: Model, plan: Blueprint) -> tuple[Estimate, Estimate | None]:
     """With a cut-off, also the least that the whole model's can be."""
-    from relgui.analysis.omission import bounds
     from relgui.analysis.solution import solve_chain
+    from relgui.analysis.truncated_solution import TruncatedSolution
+    from relgui.analysis.truncation_figures import least_mttf
 
     solution = solve_chain(bind(plan, model.scope))
-    least = next(bounds(solution, plan.omission, ()))[1].estimate if plan.omission else None
+    least = least_mttf(solution) if isinstance(solution, TruncatedSolution) else None
     return solution.mttf[0], least
 
 
@@ -99,7 +100,9 @@ def _headline(model: Model, plan: Blueprint) -> tuple[str, str]:
         return _safety_figures(model, plan)
     (mttf, least), unit = _mttf(model, plan), units.plural(model.time_unit)
     text = with_unit(shown(mttf, 6), unit)
-    aside = friendly_time(mttf.value, model.time_unit) if mttf.is_ordinary else ""
+    aside = (
+        friendly_time(mttf.value, model.time_unit) if mttf.is_ordinary and mttf.digits > 2 else ""
+    )
     if aside and not aside.endswith(f" {unit}"):
         text += f"  ({aside})"
     if least:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from relgui.analysis.findings import Figure
 from relgui.analysis.measures import LONG_RUN_GROUP
-from relgui.analysis.slips import NO_DOWN_STATE
+from relgui.analysis.slips import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.figure_list import FigureList, explanation
@@ -132,7 +132,7 @@ class ResultsPanel(Sheet):
         if live.solved and live.solved.solution and live.solved.solution.is_fitted:
             certain = "Durations are fitted, so fewer digits are shown."
         if "cutoff" in found.data:
-            certain = "Approximate, because of the cut-off."
+            certain = "The cut-off limits the digits shown."
         self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
         self.accuracy.setToolTip(
             tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
@@ -144,6 +144,8 @@ class ResultsPanel(Sheet):
             return live.obstacles
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
+        if latest.plan and latest.plan.omission and not latest.can_fail:
+            return [Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)]
         if not latest.can_fail:
             way = " Select it and press D."
             if latest.model.is_undrawn:

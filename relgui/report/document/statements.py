@@ -124,7 +124,10 @@ def accuracy(dossier: Dossier, shown: int | None) -> Iterator[str]:
     if solution.is_fitted:
         yield "Durations are fitted by stages, so the results are approximate."
     if "cutoff" in found.data:
-        yield "The cut-off leaves states out, so the results are approximate."
+        yield (
+            "The cut-off leaves states out. Each figure shows only the digits that the bounds on "
+            "that make certain, and a state’s own figures may have fewer than the rest."
+        )
     yield (
         f"By the solver’s error estimates, every result is right to at least "
         f"{counted(found.data['digits'], 'digit')} for the model as it is solved. That says "

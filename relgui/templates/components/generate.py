@@ -6,13 +6,14 @@ import numpy as np
 
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Blueprint, Formulas, Omission, Product
+from relgui.model.blueprint import Blueprint, Formulas, Product
 from relgui.solve import memory, progress
-from relgui.templates.algebra import atom, multiples, product, total
+from relgui.templates.algebra import multiples
 from relgui.templates.components.naming import StateNames
 from relgui.templates.components.reachable import reachable, reaches_all
 from relgui.templates.components.space import Event, Space
 from relgui.templates.components.system import System
+from relgui.templates.components.truncation import omission_of
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
 
@@ -116,9 +117,7 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
             free[event.rows] = places + 1
     omission = None
     if cut_sources:
-        omission = Omission(
-            np.concatenate(cut_sources), cut_texts.formulas(cut_rates), _way_back(system)
-        )
+        omission = omission_of(system, np.concatenate(cut_sources), cut_texts.formulas(cut_rates))
     names = StateNames(space, codes)
     return Blueprint(
         names=list(names) if size <= limits.DRAWN_STATES else names,
@@ -139,12 +138,11 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
 
 def _is_independent(space: Space) -> bool:
     system, sizes = space.system, [size for size in space.sizes if size > 1]
-    repaired = sum(part.count for part in system.components if any(part.repairs))
     return (
         reaches_all(space)
         and system.repairs_while_down
         and not (system.causes or system.cutoff)
-        and (system.crews is None or system.crews >= repaired)
+        and system.has_enough_crews
         and len(sizes) > 1
         and max(sizes) <= _LARGEST_INDEPENDENT_PART
     )
@@ -157,17 +155,3 @@ def _product(space: Space, states: Ints, places: Ints) -> Product:
         lines += [states[: size * stride : stride].copy()] * (size > 1)
         stride *= size
     return Product(lines[::-1], places)
-
-
-def _way_back(system: System) -> tuple[int, Sequence[str], Sequence[str]] | None:
-    """What bounds the time from just past the cut-off back to perfect. See Omission."""
-    parts = system.components
-    repairs = [rate for part in parts for rate in part.repairs]
-    if not (all(repairs) and system.repairs_while_down and system.crews != 0):
-        return None
-    sizes = [sum(parts[member].count for member in cause.members) for cause in system.causes]
-    worsening = [product(part.count, atom(total(*part.failures) or "0")) for part in parts]
-    worsening += [
-        product(size, cause.rate) for size, cause in zip(sizes, system.causes, strict=True)
-    ]
-    return (system.cutoff or 0) + max(sizes, default=1), repairs, worsening

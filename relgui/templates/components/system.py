@@ -58,6 +58,11 @@ class System:
         except ModelError as error:
             raise values.fault("works", str(error)) from None
 
+    @property
+    def has_enough_crews(self) -> bool:
+        repaired = sum(part.count for part in self.components if any(part.repairs))
+        return self.crews is None or self.crews >= repaired
+
     def _check_gates(self) -> None:
         for gate in logic.walk(self.works):
             if (

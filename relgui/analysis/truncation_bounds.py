@@ -1,0 +1,94 @@
+"""Bounds on how far a truncated chain can be from the whole one.
+
+The two differ only in the jumps that were left out, called leaks here. The error of any expected
+value is therefore the flow through the leaks, times the difference that one such jump makes. That
+difference lasts only until a chain that took the jump meets one that did not.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from relgui.analysis.views import LongRunView
+from relgui.model.arrays import Floats
+from relgui.model.chain import Chain
+from relgui.solve.passage import FirstPassage
+
+
+class TruncationBounds:
+    def __init__(self, chain: Chain) -> None:
+        plan, number = chain.blueprint, chain.scope.number
+        assert plan.omission
+        self._starts_perfect = chain.start[0] == 1
+        rates = np.array([number(text) for text in plan.omission.rates.texts])
+        self.leaks: Floats = np.bincount(
+            plan.omission.sources, rates[plan.omission.rates.index], plan.size
+        ).astype(float)
+        self.leaks_while_up: Floats = np.where(plan.down, 0, self.leaks)
+        # No state of the whole chain fails faster than this.
+        self.fastest_failure = max(
+            sum(map(number, plan.omission.failure_rates)), float(chain.failure_rates.max())
+        )
+        # Down states that were chosen afterwards need not follow the logic.
+        self._is_monotone = plan.omission.is_monotone and bool(plan.failed_units)
+        self._recovery = None if plan.switched_off else plan.omission.recovery
+        self._slowest_repair = self._load = math.inf
+        if self._recovery:
+            self._slowest_repair = 1 / min(map(number, self._recovery.repair_rates))
+            self._load = sum(map(number, self._recovery.loads))
+
+    @property
+    def failure_stays_certain(self) -> bool:
+        """If it is certain in the truncated chain: no leak leads to a state that cannot fail."""
+        return self._is_monotone or self._recovery is not None
+
+    def _time_to_clear(self, chains: int) -> float:
+        """The mean time until so many chains, just past the cut-off, are perfect at once.
+
+        The repair work in hand falls at 1 less the load, as in a queue with one server.
+        """
+        if self._recovery is None or chains * self._load >= 1:
+            return math.inf
+        work = chains * self._recovery.most_failures * self._slowest_repair
+        return work / (1 - chains * self._load)
+
+    @property
+    def _time_to_forget(self) -> float:
+        """Among independent units, a jump is forgotten once its own units are repaired."""
+        if self._recovery is None or not self._recovery.is_independent:
+            return math.inf
+        return self._recovery.largest_jump * self._slowest_repair
+
+    @cached_property
+    def time_to_meet_when_perfect(self) -> float:
+        return self._time_to_clear(2)
+
+    @cached_property
+    def time_to_meet(self) -> float:
+        return min(self._time_to_forget, self.time_to_meet_when_perfect)
+
+    def steady_state(self, truncated: LongRunView) -> float:
+        """On any steady-state probability."""
+        time = min(self._time_to_forget, self._time_to_clear(1))
+        return min(1, truncated.total(self.leaks)[0].value * time) if time < math.inf else 1
+
+    def highest_flow(self, truncated: LongRunView) -> float:
+        """Through the leaks, at any time. From the perfect state, no state's probability ever
+        exceeds its steady-state probability over that of the perfect state."""
+        perfect = truncated.probabilities[0].value
+        if not (self._starts_perfect and perfect):
+            return float(self.leaks.max())
+        return truncated.total(self.leaks)[0].value / perfect
+
+    def first_failure(self, passage: FirstPassage) -> tuple[float, Floats]:
+        """A bound on the whole chain's MTTF from any state, and the mean number of leaks before
+        the first failure from each state."""
+        with np.errstate(all="ignore"):
+            leaks = passage.earned_from_each(self.leaks_while_up).astype(float)
+            count = float(passage.time_in_each @ self.leaks_while_up)
+        # No state lives longer than the perfect one does, plus the time to get back to that.
+        time_back = 0 if self._is_monotone else self._time_to_clear(1)
+        if not (passage.certain and self._starts_perfect and count < 1):
+            return math.inf, leaks
+        return (float(passage.mean) + time_back) / (1 - count), leaks

@@ -1,0 +1,50 @@
+"""What the bounds on a truncated system of components need to know about the whole one."""
+
+from relgui.model import logic
+from relgui.model.arrays import Ints
+from relgui.model.blueprint import Formulas, Omission, Recovery
+from relgui.templates.algebra import atom, product
+from relgui.templates.components.system import System
+
+
+def omission_of(system: System, sources: Ints, rates: Formulas) -> Omission:
+    parts = system.components
+    failure_rates = [product(part.count, rate) for part in parts for rate in part.failures if rate]
+    failure_rates += [cause.rate for cause in system.causes]
+    is_coherent = logic.is_coherent(system.works)
+    if not is_coherent:  # then a repair can bring the system down too
+        failure_rates += [product(part.count, r) for part in parts for r in part.repairs if r]
+    is_monotone = is_coherent and system.has_enough_crews
+    return Omission(sources, rates, failure_rates, is_monotone, _recovery(system))
+
+
+def _recovery(system: System) -> Recovery | None:
+    parts = system.components
+    stages = [
+        (part.count, failure, repair)
+        for part in parts
+        for failure, repair in zip(part.failures, part.repairs, strict=False)
+    ]
+    repairs = [repair for *_, repair in stages]
+    if not (all(repairs) and system.repairs_while_down and system.crews != 0):
+        return None
+    stages += [
+        (parts[member].count, cause.rate, parts[member].repairs[0])
+        for cause in system.causes
+        for member in cause.members
+    ]
+    sizes = [sum(parts[member].count for member in cause.members) for cause in system.causes]
+    largest = max(sizes, default=1)
+    return Recovery(
+        (system.cutoff or 0) + largest,
+        largest,
+        repairs,
+        [
+            f"{product(count, failure)}/{atom(repair)}"
+            for count, failure, repair in stages
+            if failure
+        ],
+        system.has_enough_crews
+        and system.fails_while_down
+        and all(len(part.failures) == 1 for part in parts),
+    )
