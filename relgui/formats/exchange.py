@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
@@ -24,6 +25,8 @@ class Imported:
     caption: str = ""
     # A warning that holds until the user chooses the start.
     guessed_start: str = ""
+    # How the columns of a list were taken, for the user to correct.
+    columns: ColumnMeanings | None = None
 
 
 @dataclass(frozen=True)
@@ -39,3 +42,17 @@ class MarkInDoubtError(ModelError):
     def __init__(self, message: str, cell: str) -> None:
         super().__init__(message)
         self.cell = cell
+
+
+class HeadingError(ModelError):
+    """A heading is not understood."""
+
+
+class ColumnsInDoubtError(ModelError):
+    """The list can be read once the user says what each of its columns is."""
+
+    def __init__(self, reason: str, columns: ColumnMeanings) -> None:
+        super().__init__(
+            f"{reason} If you import it in the window, you can say what each column is."
+        )
+        self.reason, self.columns = reason, columns

@@ -155,7 +155,7 @@ def test_a_pasted_word_opens_nothing(user):
 
 
 def test_a_list_of_components_opens_in_the_templates_form(blank):
-    paste(blank, "Component\tQty\tMTBF (h)\nFan\t2\t1000\n")
+    paste(blank, "Component\tCount\tMTBF (h)\nFan\t2\t1000\n")
     shown(blank)
     assert judged(blank).form.editors["works"].text() == "Fan"
     finish(blank)

@@ -15,7 +15,7 @@ from relgui.model.expressions.names import checked_name, names_in
 from relgui.model.expressions.scope import Scope
 
 _RATES = frozenset({"rate", "rates", "intensity", "lambda", "λ", "mu", "μ", "µ", "q"})
-_MEAN_TIMES = frozenset({"mttf", "mttr", "mtbf", "meantime"})
+_MEAN_TIMES = frozenset({"mttf", "mttr", "mtbf", "mttfd", "mdt", "mut", "meantime"})
 _FILLERS = frozenset({"transition", "failure", "fail", "repair", "edge", "per", "in", "1"})
 WEIGHTS = ("weight", "value")
 PROBABILITIES = ("probability", "prob", "p")
@@ -115,7 +115,7 @@ class Rates:
         scope = Scope(self.parameters, self.time_unit or "h")
         for at, (rate, label) in enumerate(zip(rates, labels, strict=True)):
             if rate and label and rate.split() != label.split() and f"({label})" not in rate:
-                shown, real = _value(reading(label).rate, scope), _value(rate, scope)
+                shown, real = _value(reading(label).value, scope), _value(rate, scope)
                 if abs(shown - real) > 0.05 * real or (self.is_own and shown != real):
                     self.warnings.append(
                         f"{self.places[at]} is labelled {quoted(label)}, but its rate is "
@@ -137,7 +137,7 @@ class Rates:
             return True
         if is_default or only_steers:
             return False
-        shown = [_value(reading(text).rate, Scope(self.parameters)) for text in labels if text]
+        shown = [_value(reading(text).value, Scope(self.parameters)) for text in labels if text]
         agree = len(shown) == len(values) and all(
             abs(a - b) <= 0.05 * b for a, b in zip(shown, values, strict=True)
         )
@@ -160,7 +160,7 @@ class Rates:
                 name, value = checked_name(found.definition[0]), found.definition[1]
                 # With λ = 1 on one edge and λ = 2 on another, λ only means “the rate”.
                 if len(values[name]) > 1 or self.parameters.setdefault(name, value) != value:
-                    return value
+                    return found.value
             return found.rate
 
         if any(labels):

@@ -5,6 +5,8 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 
+from relgui.formats.mean_times import is_mean_time
+from relgui.model import units
 from relgui.model.expressions.greek import LETTERS
 from relgui.model.expressions.syntax import FUNCTIONS
 from relgui.model.expressions.tokens import NAME
@@ -20,6 +22,11 @@ _CAPTIONED = (
     re.compile(rf"{_WORDS}\n(.+)"),
     re.compile(rf"{_WORDS} ([0-9]*(?:[./]|[0-9][eE]-)[0-9].*)"),
 )
+# MTTF = 1000, MTTR: 8 h, MDT 20, MTTR (h) = 8 and MTTR (8 h).
+_NAMED_TIME = re.compile(
+    r"(?P<name>[^\W\d][\w ]{1,58}?) ?(?:[(\[](?P<unit>[^\W\d]+)[)\]])?"
+    r"(?: ?[=:≈] ?(?P<given>.+)| (?P<number>[\d.].*)| ?\((?P<inside>[\d.][^()]*)\))"
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,15 @@ class Reading:
     rate: str
     # Where the label says `λ = 0.001`.
     definition: tuple[str, str] | None = None
+    # Where it says `MTTF = 1000`, so that the rate is the inverse of what it defines.
+    is_mean_time: bool = False
+
+    @property
+    def value(self) -> str:
+        """The rate, without the name that the label gives it."""
+        if self.definition is None:
+            return self.rate
+        return f"1/({self.definition[1]})" if self.is_mean_time else self.definition[1]
 
 
 def without_markup(text: str) -> str:
@@ -46,14 +62,32 @@ def without_latex(text: str) -> str:
     return re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text).strip()
 
 
+def _mean_time(label: str) -> Reading | None:
+    text = " ".join(without_latex(label).split())
+    found = _NAMED_TIME.fullmatch(text)
+    if not found or not is_mean_time(found["name"]):
+        return Reading(f"1/{text}") if NAME.fullmatch(text) and is_mean_time(text) else None
+    name, value = found["name"], found["given"] or found["number"] or found["inside"]
+    value = value.rpartition("=")[2].strip()  # as in MTTF = 1/λ = 1000
+    if found["unit"] and not re.search(r"[^\W\d]$", value):
+        unit = units.time_unit(found["unit"]) or found["unit"]
+        value = f"{value} {unit}"
+    name = name.replace(" ", "_")
+    return Reading(f"1/{name}", (name, value), is_mean_time=True)
+
+
 def reading(label: str, parameters: Container[str] = ()) -> Reading:
     text = label.strip()
+    if mean_time := _mean_time(text):
+        return mean_time
     for pattern in _CAPTIONED:
         found = pattern.fullmatch(text)
         # “lambda (1 - c)” is a product, and “sqrt (2)” a call.
         if found and (first := text.split()[0]) not in parameters and first not in _FACTORS:
             text = found[1].strip()
             break
+    if mean_time := _mean_time(text):
+        return mean_time
     left, equals, right = (part.strip() for part in without_latex(text).partition("="))
     if not (equals and right):
         return Reading(left + equals)

@@ -20,7 +20,7 @@ def load(path: Path) -> Columns:
         content = opened(path)[0]  # only headings can hold letters that a code page would change
         if isinstance(content, str):
             return loads(content)
-        return _columns([unfolded(sheet, _is_data) for sheet in content])
+        return _columns([unfolded(sheet, _is_data) for sheet in content if sheet.rows])
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
 

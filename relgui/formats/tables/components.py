@@ -1,58 +1,38 @@
 """Reads a list of components, for the components template."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from math import prod
 
 from relgui.formats.exchange import Imported
+from relgui.formats.tables import totals
+from relgui.formats.tables.component_columns import REPAIRS, ComponentColumns, units_of
+from relgui.formats.tables.component_names import names_of, with_telling_names
 from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import Unit
+from relgui.formats.tables.heading_units import Unit, unit_of
+from relgui.formats.tables.heading_words import is_undetected
 from relgui.formats.tables.headings import layout_of
+from relgui.formats.tables.numbers import is_number
 from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.table import Table
-from relgui.formats.tables.values import Meaning, reader, unit_for
 from relgui.model import limits, logic, units
 from relgui.model.errors import ModelError, listed, quoted
-from relgui.model.records import tidy_name
 from relgui.templates.components import TEMPLATE
-from relgui.templates.components.fields import INTERVAL, MEAN_TIME, RATE
 from relgui.templates.fields import RecipeError
 from relgui.templates.form import Texts, from_texts
 
-# For each field of the form, the columns that can fill it, and how each is given.
-_SOURCES = {
-    "failure": {"failure": RATE, "mttf": MEAN_TIME},
-    "repair": {"repair": RATE, "mttr": MEAN_TIME, "interval": INTERVAL},
-}
 _BARE = {
     2: ("Component", "Failure"),
     3: ("Component", "Failure", "Repair"),
     4: ("Component", "Count", "Failure", "Repair"),
 }
-
-
-def _given_as(table: Table, role: str, usual: str) -> str:
-    """“Repair (h)” is a time."""
-    column = table.columns[role]
-    is_time = column.unit and not column.unit.is_rate and "rate" not in column.heading.lower()
-    return MEAN_TIME if usual == RATE and is_time else usual
-
-
-def _meanings(table: Table) -> dict[str, Meaning]:
-    return {
-        role: "rate" if _given_as(table, role, usual) == RATE else "time"
-        for sources in _SOURCES.values()
-        for role, usual in sources.items()
-        if role in table.columns
-    }
-
-
-def _units(table: Table) -> dict[str, Unit | None]:
-    meanings = _meanings(table).items()
-    return {role: unit_for(table, table.columns[role], meaning) for role, meaning in meanings}
+_MOST_NAMED = 20
+# A parts count with more combinations of failures than this is built with one failure at a time.
+_MOST_COMBINATIONS = 20_000
 
 
 def unit_of_components(table: Table) -> Unit | None:
-    return next(iter(_units(table).values()))
+    return next(iter(units_of(table).values()))
 
 
 def in_the_forms_order(sheet: Sheet) -> Table | None:
@@ -67,22 +47,42 @@ def in_the_forms_order(sheet: Sheet) -> Table | None:
     return Table(sheet, layout, Row(0, headings), range(width), list(sheet.rows))
 
 
-def _stages(table: Table, role: str, meaning: Meaning, draft: Draft) -> Callable[[Row], str]:
-    """A cell may hold a value for each stage, with semicolons between."""
-    at = table.columns[role].at
-    is_first = role == next(iter(_meanings(table)))
-    read = reader(table, table.columns[role], draft, meaning, own_units=is_first)
+def settled(table: Table) -> Table:
+    """Where a heading has two meanings, the cells show which it is. “Units” may be a count."""
+    cells = [cell for row in table.rows if (cell := table.cell(row, "unit"))]
+    if cells and not any(map(unit_of, cells)) and not any("/" in c or "per " in c for c in cells):
+        columns = dict(table.columns)
+        column = columns.pop("unit")
+        if all(map(is_number, cells)) and not columns.keys() & {"count", "quantity"}:
+            columns["count"] = column
+        table = replace(table, layout=replace(table.layout, columns=columns))
+    return with_telling_names(table)
 
-    def each(row: Row) -> str:
-        if row.at(at).lower() in ("never", "none", "no"):
-            return ""
-        if ";" not in row.at(at):
-            return read(row)
-        before, after = row.cells[:at], row.cells[at + 1 :]
-        parts = row.cells[at].split(";")
-        return "; ".join(read(Row(row.line, [*before, part.strip(), *after])) for part in parts)
 
-    return each
+def _component_rows(table: Table, columns: ComponentColumns, draft: Draft) -> list[Row]:
+    """Without the totals, and without the rows that cannot fail."""
+    rows = []
+    for row in table.records(draft):
+        if not columns.has_failure(row):
+            table.leave_out(row, "It gives no failure rate or MTTF.", draft)
+        elif table.cell(row, columns.count_role) == "0":
+            table.leave_out(row, "It has no units.", draft)
+        else:
+            rows.append(row)
+    entries = [columns.entry(row) for row in rows]
+    sums = totals.totals_among(entries)
+    for at, (row, entry) in enumerate(zip(rows, entries, strict=True)):
+        if at in sums:
+            reason = (
+                f"It is taken for a total, since it holds the sum of other rows and {sums[at]}."
+            )
+            table.leave_out(row, reason, draft)
+        elif len(rows) > 1 and totals.is_called_whole(entry.name):
+            draft.warnings.append(
+                f"{table.sheet.line(row.line)}, {quoted(entry.name)}, is read as a component, "
+                "since it is not the sum of the others. Delete it if it is the whole system."
+            )
+    return [row for at, row in enumerate(rows) if at not in sums]
 
 
 def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
@@ -91,52 +91,109 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
         raise ModelError(
             f"It lists {len(table.rows):,} components, and the limit is {limits.LISTED_COMPONENTS}."
         )
-    values = {role: _stages(table, role, how, draft) for role, how in _meanings(table).items()}
-    count, needed = (
-        reader(table, table.columns.get(key), draft, "any") for key in ("count", "needed")
-    )
-    parts: dict[str, Texts] = {}
-    rows, tests = list(table.records(draft)), []
-    for row in rows:
-        name = tidy_name(table.cell(row, "name"))
-        if not name or name in parts or set(name) & set('"“”'):
-            reason = "Each component needs a name of its own, with no quotation marks in it."
-            raise table.fault(row, table.columns["name"], reason)
-        part = parts[name] = {"name": name, "count": count(row).removesuffix(".0")}
-        for key, sources in _SOURCES.items():
-            for role, usual in sources.items():
-                if key not in part and role in values and (text := values[role](row)):
-                    part |= {key: text, f"{key}_as": _given_as(table, role, usual)}
-        if "failure" not in part:
-            raise table.fault(
-                row, table.columns[next(iter(values))], f"{quoted(name)} needs a value here."
-            )
-        least = needed(row)
-        tests.append(logic.spelt(name) + f" >= {least}" * (least not in ("", "1")))
-    if not parts:
-        raise ModelError("It has headings, but no components below them.")
-    _explain(table, draft, list(parts.values()))
-    return {"components": list(parts.values()), "works": " and ".join(tests)}, rows
-
-
-def _explain(table: Table, draft: Draft, parts: list[Texts]) -> None:
-    stated, time_unit = _units(table), draft.settings.time_unit
-    bare = [quoted(table.columns[role].heading) for role, unit in stated.items() if not unit]
-    if bare and any(unit and unit.time != "h" for unit in stated.values()):
+    columns = ComponentColumns(table, draft)
+    if not (rows := _component_rows(table, columns, draft)):
+        raise ModelError("It has headings, but no components with a failure rate below them.")
+    parts, tests, all_needed, with_spares = [], [], False, False
+    for row, name in zip(rows, names_of(table, rows, draft), strict=True):
+        count, needed = (columns.whole_number(row, role) for role in (columns.count_role, "needed"))
+        if needed and columns.count_role not in table.columns:
+            count = needed
+        if count.isdecimal() and needed.isdecimal() and float(needed) > float(count):
+            reason = f"{quoted(name)} needs {needed} units, and has only {count}."
+            raise table.fault(row, table.columns["needed"], reason)
+        if not needed and count not in ("", "1"):
+            if columns.count_role == "quantity":
+                needed, all_needed = count, True
+            else:
+                with_spares = True
+        parts.append({"name": name, "count": count, **columns.texts(row)})
+        least = needed if needed.isalnum() else f"({needed})"
+        tests.append(logic.spelt(name) + (f" >= {least}" if needed not in ("", "1") else ""))
+    _explain_units(table, rows, draft)
+    _explain_repairs(table, columns, list(zip(rows, parts, strict=True)), draft)
+    texts: Texts = {"components": parts, "works": " and ".join(tests)}
+    if all_needed:
         draft.warnings.append(
-            f"{listed(bare)} has no unit, so it counts in {units.spelt(time_unit)}s."
+            f"{quoted(table.columns['quantity'].heading)} is read as a parts count: all the units "
+            "are needed, so any one failure fails the system. If some are spares, say how many "
+            "must work in a column headed Needed."
         )
-    has_spares = "needed" not in table.columns and any(p["count"] not in ("", "1") for p in parts)
+    spares = ", and one unit of each is enough" if with_spares else ""
     draft.warnings.append(
-        "A list does not say when the system works. Its components are put in series"
-        + ", and one unit of each is enough" * has_spares
-        + "."
+        f"A list does not say when the system works. Its components are put in series{spares}."
     )
+    return texts, rows
+
+
+def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
+    stated, time_unit = units_of(table), draft.settings.time_unit
+    has_other_units = any(unit and unit.time != "h" for unit in stated.values())
+    for role, unit in stated.items():
+        heading = table.columns[role].heading
+        bare = [cell for row in rows if is_number(cell := table.cell(row, role))]
+        # These are seldom given in hours.
+        is_seldom = role == "interval" or heading.lower().replace("_", "") == "mttfd"
+        is_unclear = has_other_units or is_seldom or any("%" in cell for cell in bare)
+        if bare and not unit and is_unclear and table.columns[role].units_at is None:
+            draft.warnings.append(
+                f"{quoted(heading)} has no unit, so it counts in {units.spelt(time_unit)}s."
+            )
+        is_annual = role == "failure" and "afr" in heading.lower() and unit and not unit.power
+        if is_annual and (plain := [cell for cell in bare if "%" not in cell]):
+            draft.warnings.append(
+                f"{quoted(plain[0])} under {quoted(heading)} is taken as failures per year. If it "
+                "is a percentage, head the column AFR (%)."
+            )
+
+
+def _explain_repairs(
+    table: Table, columns: ComponentColumns, parts: Sequence[tuple[Row, Texts]], draft: Draft
+) -> None:
+    unrepaired = [
+        quoted(part["name"])
+        for row, part in parts
+        if not part.get("repair") and not columns.is_never_repaired(row)
+    ]
+    if not table.columns.keys() & {*REPAIRS, "interval"}:
+        draft.warnings.append("No column gives a repair time or rate, so nothing is repaired.")
+    elif unrepaired:
+        has, it = ("have", "they are") if unrepaired[1:] else ("has", "it is")
+        names = listed(unrepaired, _MOST_NAMED)
+        draft.warnings.append(f"{names} {has} no repair time, so {it} never repaired.")
+    untested = [quoted(part["name"]) for row, part in parts if not columns.is_tested(row)]
+    if len(untested) < len(parts):
+        draft.warnings.append(
+            f"With {quoted(table.columns['interval'].heading)}, a failure stays hidden until the "
+            "next test, so the mean down time is half of the test interval plus any repair time. "
+            "That is optimistic for redundant units that are tested together. The safety template "
+            "models such tests exactly."
+        )
+    failures = table.columns.get("failure")
+    if untested and failures and is_undetected(failures.heading):
+        draft.warnings.append(
+            f"{quoted(failures.heading)} holds undetected failures, but no test interval is given "
+            f"for {listed(untested)}. Any repair starts at once, so the unavailability may be far "
+            "too low."
+        )
+
+
+def _is_large_parts_count(table: Table, texts: Texts) -> bool:
+    if "quantity" not in table.columns or table.columns.keys() & {"count", "needed"}:
+        return False
+    counts = (part["count"] for part in texts["components"])
+    return prod(int(n[:10]) + 1 if n.isdecimal() else 2 for n in counts) > _MOST_COMBINATIONS
 
 
 def read_components(table: Table, draft: Draft) -> Imported:
     texts, rows = form_texts(table, draft)
     draft.understood.insert(0, f"A list of {counted(len(rows), 'component')}.")
+    if _is_large_parts_count(table, texts):
+        texts["fails_while_down"] = False
+        draft.warnings.append(
+            "To keep so many parts solvable, none is taken to fail while the system is down. That "
+            "does not change the MTTF or the reliability."
+        )
     base = replace(draft.settings, parameters=draft.parameters)
     try:
         model = from_texts(TEMPLATE, texts, replace(base, notes=base.notes or TEMPLATE.assumptions))

@@ -9,6 +9,7 @@ import numpy as np
 
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported, no_start
+from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
 from relgui.model.blueprint import Blueprint, Formulas
@@ -48,6 +49,10 @@ class Draft:
     # A cell such as 1,500 that stopped the reading, and the user's answer on a second try.
     in_doubt: str = ""
     decimal_mark: str = ""
+    # What the user has said that the columns are.
+    told: ColumnMeanings | None = None
+    # Numbers that only repeat what an expression comes to: each with that, and with its place.
+    repeats: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def finished(self, arrows: Arrows) -> Imported:
         check_size(len(arrows.names), len(arrows.sources))

@@ -8,16 +8,30 @@ from decimal import Decimal
 from relgui.model import units
 
 _FOREIGN = {
-    "h": "std stunde stunden heure heures hora horas ora ore",
-    "day": "tag tage jour jours día días dia dias",
-    "year": "a annum jahr jahre an ans année año años anno anni",
+    "min": "minuten minutos minuti мин 分 分钟",
+    "h": "std stunde stunden heure heures hora horas ora ore uur uren timmar godz ч час часов часы "
+    "小时 時間 시간",
+    "day": "tag tage tagen jour jours día días dia dias giorno giorni dag dagen dni сут дней 天 日",
+    "week": "woche wochen semaine semaines semana semanas",
+    "month": "monat monate monaten mois mes meses mese mesi maanden мес",
+    "year": "a annum jahr jahre jahren an ans année années año años ano anos anno anni jaar år "
+    "rok lat год года лет 年",
 }
 _WORDS = {word: unit for unit, words in _FOREIGN.items() for word in words.split()}
-_WORDS |= {"hourly": "h", "daily": "day", "yearly": "year", "annual": "year"}
+_WORDS |= {
+    "hourly": "h",
+    "daily": "day",
+    "weekly": "week",
+    "monthly": "month",
+    "yearly": "year",
+    "annually": "year",
+    "annual": "year",
+}
 _NAMED = {"million": "1e6", "mio": "1e6", "billion": "1e9", "thousand": "1e3", "%": "1e-2"}
 # Only powers of ten, so that no digit changes.
 _POWER = r"1e[-+]?\d\d?|1(?:[ ,.]?000)+|100|10|1|million|mio|billion|thousand|%"
-_EVENTS = r"(?:failures?|events?|repairs?|transitions?|occurrences?|f)"
+_EVENTS = r"(?:failures?|fails|events?|repairs?|transitions?|occurrences?|ausfälle|pannes|fallos|f)"
+_MANY = re.compile(rf"(?:({_POWER})s?(?: of)? ?|(k)(?=h)|(m)(?=h))([^\W\d]+)")
 _RATE = re.compile(rf"(?:({_POWER}) ?)?(?:{_EVENTS} ?)?/ ?(?:({_POWER}) ?)?([^\W\d]+)")
 _INVERSE = re.compile(rf"(?:({_POWER}) ?)?([^\W\d]+) ?\^?\(?-1\)?")
 
@@ -27,6 +41,8 @@ class Unit:
     time: str
     is_rate: bool
     power: int = 0  # of ten
+    # The power includes a per cent, which a cell such as 0.5% does not give a second time.
+    is_percent: bool = False
 
     @property
     def is_fit(self) -> bool:
@@ -34,14 +50,17 @@ class Unit:
 
     def __str__(self) -> str:
         if not self.is_rate:
-            return f"in {units.spelt(self.time)}s"
+            many = f"units of 1e{self.power} " if self.power else ""
+            return f"in {many}{units.spelt(self.time)}s"
         per = f"per {units.spelt(self.time)}"
+        if self.is_percent and self.power == -2:
+            return f"in % {per}"
         return (
             "in FIT" if self.is_fit else f"in units of 1e{self.power} {per}" if self.power else per
         )
 
 
-FIT = Unit("h", True, -9)
+FIT, PER_MILLION_HOURS = Unit("h", True, -9), Unit("h", True, -6)
 
 
 def _power(text: str | None) -> int:
@@ -55,16 +74,35 @@ def _time(word: str) -> str | None:
 def unit_of(text: str) -> Unit | None:
     raised = re.sub(r"(?<![⁰¹²³⁴-⁹⁻^])(?=[⁰¹²³⁴-⁹⁻])", "^", text)
     plain = unicodedata.normalize("NFKC", raised).lower().replace("−", "-").replace("_", " ")
-    plain = re.sub(r"^(?:in|units? of) |^[x×*] ?|\.$", "", " ".join(plain.split()))
+    plain = re.sub(r"^(?:in|en|units? of) |^[x×*] ?|\.$", "", " ".join(plain.split()))
     plain = re.sub(r"\b(?:per|pro|par|por|je)\b", "/", plain)
     plain = re.sub(r"\b10(?:\^|\*\*|(?=-))\(?([-+]?\d+)\)?", r"1e\1", plain)
     if plain in ("fit", "fits", "fpmh"):
-        return Unit("h", True, -6) if plain == "fpmh" else FIT
+        return PER_MILLION_HOURS if plain == "fpmh" else FIT
     if (found := _RATE.fullmatch(plain)) and (time := _time(found[3])):
-        return Unit(time, True, _power(found[1]) - _power(found[2]))
+        return Unit(time, True, _power(found[1]) - _power(found[2]), found[1] == "%")
     if (found := _INVERSE.fullmatch(plain)) and (time := _time(found[2])):
         return Unit(time, True, _power(found[1]))
-    return Unit(time, False) if (time := _time(plain)) else None
+    if time := _time(plain):
+        return Unit(time, False)
+    if (found := _MANY.fullmatch(plain)) and found[1] != "%" and (time := _time(found[4])):
+        return Unit(time, False, 3 if found[2] else 6 if found[3] else _power(found[1]))
+    return None
+
+
+def mentions_unit(text: str) -> bool:
+    return any(len(word) > 2 and unit_of(word) for word in re.findall(r"[^\W\d]+", text[:300]))
+
+
+def time_in_title(title: str) -> Unit | None:
+    """As in “All times in days” and “Time unit: days”."""
+    found = re.search(
+        r"(?i)\b(?:(?:times|values|durations|zeiten)(?: are| given)*[ ,:(\[]+(?:in )?|"
+        r"time unit[ :=]+|unit of time[ :=]+)([^\W\d]+)[)\].]*$",
+        title.strip(),
+    )
+    unit = unit_of(found[1]) if found else None
+    return unit if unit and not unit.is_rate else None
 
 
 def unit_in_title(title: str) -> Unit | None:

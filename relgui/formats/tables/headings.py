@@ -3,14 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from relgui.formats.tables.heading_units import Unit, unit_of
+from relgui.formats.tables.heading_words import has_symbol, sense_of
+from relgui.formats.tables.numbers import is_number
 
 # For each kind of table, its columns, each with its names from the likeliest on.
 _NOTE = "note, notes, comment, comments, description, remark, remarks"
-_UNIT = "unit, units, rate unit, rate units"
+_UNIT = "unit, units, rate unit, rate units, einheit, unité, unidad"
 _TABLES = {
     "transitions": {
         "from": "from, from state, state from, source state, origin state, current state, "
@@ -37,11 +40,13 @@ _TABLES = {
         "name, subsystem, block, unit, komponente, bauteil, composant, componente, tag, id, "
         "equipment name, item name, asset, module, assembly, lru, tag number, tag no, part number, "
         "part no, component id, equipment id",
-        "count": "count, quantity, qty, number of units, units, n, number, anzahl, quantité, "
-        "no of units, unit count, installed, units installed, number installed, menge, stückzahl",
+        "count": "count, number of units, units, n, number, no of units, unit count, installed, "
+        "units installed, number installed",
+        # A parts count, in which every unit is needed.
+        "quantity": "quantity, qty, anzahl, quantité, menge, stückzahl",
         "needed": "needed, required, units needed, units required, minimum, k",
         "failure": "failure rate, fail rate, failure, failures, lambda, λ, failure rate λ, "
-        "ausfallrate, taux de défaillance, fit, fit rate, fpmh, rate",
+        "ausfallrate, taux de défaillance, rate",
         "mttf": "mttf, mean time to failure, mtbf, mean time between failures, mean life",
         "repair": "repair rate, repair, repairs, mu, μ, repair rate μ, reparaturrate, "
         "taux de réparation",
@@ -90,6 +95,8 @@ _VALUES = frozenset(
     {"rate", "mean time", "failure", "mttf", "repair", "mttr", "interval", "value", "every"}
 )
 _LONGEST = 80
+# Ranks of the headings that are known only by their key words, after any that is known whole.
+_BY_KEY_WORDS = 100
 _BRACKETS = str.maketrans(
     "\uff08\uff09\uff3b\uff3d\u3010\u3011\uff0f", "()[][]/"
 )  # of East Asian type
@@ -120,6 +127,29 @@ class Column:
     unit: Unit | None = None
     # What follows its name, if that is no unit that we know.
     puzzle: str = ""
+    # A second unit in its heading, which contradicts the first.
+    other_unit: Unit | None = None
+    # Its heading has words that were passed over.
+    is_guessed: bool = False
+    # The column beside it that gives each row's unit.
+    units_at: int | None = None
+
+
+class Claim(NamedTuple):
+    """A meaning that a heading may have. The lower the rank, the surer it is."""
+
+    rank: int
+    role: str
+    column: Column
+    is_summed: bool = False
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.column.unit
+
+    @property
+    def is_exact(self) -> bool:
+        return not (self.column.is_guessed or self.column.puzzle)
 
 
 @dataclass(frozen=True)
@@ -152,31 +182,89 @@ def _readings(heading: str) -> list[tuple[str, Unit | None, str]]:
     return found
 
 
-def _layout(kind: str, cells: Sequence[tuple[int, str]]) -> Layout:
-    claims: list[tuple[int, str, Column]] = []
+def _claims(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> list[Claim]:
+    exact: list[Claim] = []
+    for key, unit, puzzle in _readings(heading):
+        for role, rank in _ROLES[kind].get(key, ()):
+            exact.append(
+                Claim(rank, role, Column(at, heading, unit, puzzle if role in _VALUES else ""))
+            )
+        if exact:
+            break
+    is_settled = exact and not exact[0].column.puzzle and not has_symbol(heading)
+    sense = sense_of(kind, heading) if by_key_words and not is_settled else None
+    if sense is None or (exact and sense.puzzle and exact[0].column.puzzle):
+        return exact
+    if not sense.role:
+        return [] if has_symbol(heading) else exact
+    is_guessed = sense.has_extra_words
+    column = Column(at, heading, sense.unit, sense.puzzle, sense.other_unit, is_guessed)
+    if exact and exact[0].role == sense.role and not sense.rank:
+        return [Claim(exact[0].rank, sense.role, column)]
+    rank = _BY_KEY_WORDS + 2 * sense.rank + is_guessed
+    return [Claim(rank, sense.role, column, sense.is_summed)]
+
+
+def meaning_of(kind: str, heading: str) -> Claim | None:
+    """Its likeliest meaning, in a table of this kind."""
+    return min(_claims(kind, 0, heading), key=lambda claim: claim.rank, default=None)
+
+
+def family_member(kind: str, heading: str) -> str:
+    """The “cost” of “Reward: cost”."""
+    word, _, name = heading.partition(":")
+    return name.strip() if _key(word) == _FAMILIES.get(kind) else ""
+
+
+def partial_layout(kind: str, cells: Sequence[tuple[int, str]]) -> Layout:
+    """What these headings would mean in a table of this kind, even if they do not make one."""
+    claims: list[Claim] = []
     family: dict[str, Column] = {}
+    # A row with a number in it is likelier to be data, whose words prove nothing.
+    by_key_words = not any(is_number(heading) for _, heading in cells)
     for at, heading in cells:
-        word, colon, name = heading.partition(":")
-        if colon and name.strip() and _key(word) == _FAMILIES.get(kind):
-            family.setdefault(name.strip(), Column(at, heading))
-            continue
-        for key, unit, puzzle in _readings(heading):
-            for role, rank in _ROLES[kind].get(key, ()):
-                claims.append((rank, role, Column(at, heading, unit, puzzle * (role in _VALUES))))
-            if key in _ROLES[kind]:
-                break
+        if name := family_member(kind, heading):
+            family.setdefault(name, Column(at, heading))
+        else:
+            claims += _claims(kind, at, heading, by_key_words=by_key_words)
     columns: dict[str, Column] = {}
     ranks: dict[str, int] = {}
     rivals, taken = [], {column.at for column in family.values()}
+    is_counted = any(claim.role in ("count", "quantity") for claim in claims)
     # “Unit” is a component's name only if nothing else is.
-    for rank, role, column in sorted(claims, key=lambda claim: (claim[1] != "name", claim[0])):
-        if column.at not in taken and (role not in columns or role == _SHOWN):
+    for rank, role, column, is_summed in sorted(
+        claims, key=lambda claim: (claim.role != "name" or claim.rank >= _BY_KEY_WORDS, claim.rank)
+    ):
+        if column.at in taken or (is_summed and is_counted) or _is_needless(role, rank, columns):
+            continue
+        if role not in columns or role == _SHOWN:
             columns[role], ranks[role] = column, rank
             taken.add(column.at)
-        elif column.at not in taken and ranks[role] == rank and role != "note":
+        elif ranks[role] == rank and role != "note" and kind != "components":
             rivals.append((columns[role], column))
+    if kind == "components":
+        _pair_with_units(columns, cells)
     unused = [Column(at, heading) for at, heading in cells if at not in taken]
     return Layout(kind, columns, family, unused, rivals)
+
+
+def _is_needless(role: str, rank: int, columns: dict[str, Column]) -> bool:
+    """Beside a column of rates, “Repair time” is no second way of giving the same rate."""
+    both = {"rate", "mean time"}
+    return rank >= _BY_KEY_WORDS and role in both and bool((both - {role}) & columns.keys())
+
+
+def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]]) -> None:
+    """In “MTBF, Unit, MTTR, Unit”, each column of units is for the one before it."""
+    words = {_key(word) for word in _UNIT.split(", ")}
+    beside = {at for at, heading in cells if _key(heading) in words}
+    pairs = [role for role in columns if role in _VALUES and columns[role].at + 1 in beside]
+    if len(pairs) > 1:
+        for role in pairs:
+            columns[role] = replace(columns[role], units_at=columns[role].at + 1)
+        paired = {columns[role].units_at for role in pairs}
+        for role in [role for role, column in columns.items() if column.at in paired]:
+            del columns[role]
 
 
 def layout_of(cells: Sequence[str], first: int = 0) -> Layout | None:
@@ -185,15 +273,28 @@ def layout_of(cells: Sequence[str], first: int = 0) -> Layout | None:
     if len(filled) < 2:
         return None
     keys = {key for _, cell in filled for key, _, _ in _readings(cell)}
+    found = []
     for kind, roles in _ROLES.items():
-        if len(keys & roles.keys()) >= 2:
-            layout = _layout(kind, filled)
-            groups = _NEEDS.get(kind, ("name", "value"))
-            if all(layout.columns.keys() & group.split() for group in groups) and _is_likely(
-                layout
-            ):
-                return layout
-    return None
+        known = len(keys & roles.keys())
+        if known < 2:
+            known += sum(sense_of(kind, cell) is not None for _, cell in filled[:200])
+        if known >= 2:
+            layout = partial_layout(kind, filled)
+            if is_complete(layout) and _is_likely(layout):
+                found.append(layout)
+    # A guess does not outweigh headings that are known whole.
+    sure = (each for each in found if each.kind != "components" or _has_sure_failures(each))
+    return next(sure, None) or next(iter(found), None)
+
+
+def _has_sure_failures(layout: Layout) -> bool:
+    columns = [layout.columns.get(role) for role in ("failure", "mttf")]
+    return any(column and (column.unit or not column.is_guessed) for column in columns)
+
+
+def is_complete(layout: Layout) -> bool:
+    groups = _NEEDS.get(layout.kind, ("name", "value"))
+    return all(layout.columns.keys() & group.split() for group in groups)
 
 
 def _is_likely(layout: Layout) -> bool:

@@ -11,12 +11,13 @@ import numpy as np
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
 from relgui.formats.tables.matrix import Entries, arrows_of
-from relgui.formats.tables.numbers import MISSING, Numbers, is_number
+from relgui.formats.tables.numbers import MISSING, Numbers, counts_up, is_number
 from relgui.formats.tables.sheet import Row, Sheet
-from relgui.formats.tables.table import TOTAL, passed_over, stated_unit
+from relgui.formats.tables.table import stated_unit
+from relgui.formats.tables.totals import is_called_total
 from relgui.formats.tables.values import Values
 from relgui.model.blueprint import Formulas
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
@@ -24,6 +25,7 @@ from relgui.model.records import tidy_name
 from relgui.solve import progress
 
 _PREAMBLE = 30
+_NO_HEADING = Row(0, ())
 
 
 @dataclass(frozen=True)
@@ -33,23 +35,19 @@ class Square:
     rows: Sequence[Row]
     columns: Sequence[int]  # in the same order as the rows
     titles: Sequence[Row] = ()
-    footnotes: Sequence[Row] = ()
+    heading: Row = _NO_HEADING
+    edge: int | None = None  # the column of its rows' names
     corner: str = ""
-    unused: Sequence[str] = ()  # the headings of columns beside it
     stated: Unit | None = None  # in a row below the headings
 
     @property
     def unit(self) -> Unit | None:
         unit = self.stated or unit_in_title(self.corner[:300]) or unit_of(self.corner[:80])
-        return unit if unit and unit.is_rate else stated_unit(self.titles)
+        return unit if unit and unit.is_rate else stated_unit(self.sheet, self.titles)
 
 
 def _key(name: str) -> str:
     return re.sub(r"^(?:from|to)[ :]+", "", tidy_name(name).casefold())
-
-
-def _counts_up(names: Sequence[str]) -> bool:
-    return any(list(names) == [str(first + at) for at in range(len(names))] for first in (0, 1))
 
 
 def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
@@ -68,6 +66,8 @@ def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
                             f"{sheet.line(rows[number + 1].line)} gives the columns different "
                             "units. A matrix has one for all its rates."
                         )
+                    if stated:
+                        sheet.ledger.enter_row(rows[number + 1].line)
                     return replace(square, titles=rows[:number], stated=next(iter(stated), None))
     return None
 
@@ -92,14 +92,15 @@ def _square(
     columns = [by_name[key(name)] for name in names]
     if not len(set(columns)) == len(columns) > 1 or len(by_name) < len(headed):
         return None
-    if all(map(is_number, names)) and (is_number(corner) or not _counts_up(names)):
+    if all(map(is_number, names)) and (is_number(corner) or not counts_up(names)):
         return None
     # What lies outside may be sums or words, but no rates.
-    unused = sorted(at for at in {*headed} - {*columns} if not TOTAL.fullmatch(heading.cells[at]))
-    notes = [row for row in below[len(body) :] if not TOTAL.fullmatch(row.at(edge))]
+    unused = sorted(at for at in {*headed} - {*columns} if not is_called_total(heading.cells[at]))
+    notes = [row for row in below[len(body) :][:1] if row.line == body[-1].line + 1]
+    notes = [row for row in notes if not is_called_total(row.at(edge))]
     rowless = [at for at in unused if any(is_number(row.at(at)) for row in body)]
     rowless = [at for at in rowless if at > min(edge, *columns)]  # and not a count of the rows
-    if any(is_number(row.at(at)) for row in notes[:1] for at in columns):
+    if any(is_number(row.at(at)) for row in notes for at in columns):
         return None
     if rowless and not any(map(is_number, names)):
         raise ModelError(
@@ -114,8 +115,7 @@ def _square(
                 f"{sheet.line(row.line)} has more cells than there are states. Is a decimal "
                 "comma in it?"
             )
-    left_out = [heading.cells[at] for at in unused]
-    return Square(sheet, names, body, columns, (), notes, corner, left_out)
+    return Square(sheet, names, body, columns, (), heading, edge, corner)
 
 
 def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
@@ -123,23 +123,30 @@ def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
     wide = [at for at, row in enumerate(rows) if len(row.filled) > 1 or is_number(row.cells[-1])]
     if not wide:
         return None
-    titles, body, notes = rows[: wide[0]], rows[wide[0] : wide[-1] + 1], rows[wide[-1] + 1 :]
+    titles, body = rows[: wide[0]], rows[wide[0] : wide[-1] + 1]
+    heading, beside = _NO_HEADING, None
     left, right = min(row.filled[0] for row in body), max(len(row.cells) for row in body)
     top, edge = body[0].cells[left:], [row.at(left) for row in body]
     width, names = right - left, [f"S{at + 1}" for at in range(right - left)]
     if sheet.source == "code" or width == len(body):
         if sheet.source != "code" and _are_names(top[1:]) and _are_names(edge[1:]):
             _refuse_other_names(sheet, body, left)
-    elif len(body) == width + 1 and len(top) == width and (_are_names(top) or _counts_up(top)):
-        names, body = list(top), body[1:]
+    elif len(body) == width + 1 and len(top) == width and (_are_names(top) or counts_up(top)):
+        names, heading, body = list(top), body[0], body[1:]
     elif width == len(body) + 1 and _are_names(edge):
-        names, left = edge, left + 1
+        names, beside, left = edge, left, left + 1
     if not any(is_number(cell) or "-" in cell for row in body for cell in row.cells) or width < 2:
         return None
     if right - left != len(body) or (sheet.source == "code" or " " in sheet.delimiter):
         _check_shape(sheet, body, left, right)
     return Square(
-        sheet, [tidy_name(name) for name in names], body, range(left, right), titles, notes
+        sheet,
+        [tidy_name(name) for name in names],
+        body,
+        range(left, right),
+        titles,
+        heading,
+        beside,
     )
 
 
@@ -206,11 +213,10 @@ def read_matrix(square: Square, draft: Draft) -> Arrows:
     kept = trial[texts.index] != 0
     nonzero = Formulas(texts.texts, texts.index[kept])
     entries = Entries(square.names, rows[kept], columns[kept], nonzero, trial[nonzero.index], place)
-    if square.unused:
-        draft.warnings.append(
-            f"Left out, as no row has the name: {listed(map(quoted, square.unused))}."
-        )
-    passed_over(sheet, square.footnotes, draft)
+    lines = [row.line for row in square.rows]
+    sheet.ledger.enter_block(lines, square.columns)
+    sheet.ledger.enter_block(lines, [] if square.edge is None else [square.edge])
+    sheet.ledger.enter_row(square.heading.line)
     turned = re.fullmatch(r"to\W+from", square.corner.lower()) is not None
     return arrows_of(entries, draft, transposed=turned)
 

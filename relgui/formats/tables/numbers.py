@@ -1,7 +1,7 @@
 """Numbers as spreadsheets write them, with either decimal mark and any mark between thousands."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from relgui.formats.tables.sheet import Stored
@@ -39,8 +39,18 @@ def _match(cell: str) -> re.Match[str] | None:
     return _NUMBER.fullmatch(cell.translate(_PLAIN)) if len(cell) < 500 else None
 
 
+def starts_with_number(cell: str) -> bool:
+    """As 8, 8 h and 36:30 do."""
+    return bool(re.match(r"[-+−]?[.,]?\d", cell))
+
+
 def is_number(cell: str) -> bool:
     return bool(_USUAL.fullmatch(cell) or _match(cell))
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether they are 0, 1, 2… or 1, 2, 3…"""
+    return any(list(cells) == [str(first + at) for at in range(len(cells))] for first in (0, 1))
 
 
 def _own_mark(found: re.Match[str]) -> str | None:

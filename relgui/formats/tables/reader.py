@@ -1,21 +1,26 @@
 """Makes a model of a file of tables, or of pasted cells."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from relgui.formats.exchange import Imported, MarkInDoubtError
-from relgui.formats.tables import components, literals, matrix_cells, settings, transitions
+from relgui.formats.exchange import ColumnsInDoubtError, HeadingError, Imported, MarkInDoubtError
+from relgui.formats.tables import components, matrix_cells, pasted_code, settings, transitions
+from relgui.formats.tables.agreement import stale_repeats
+from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.heading_units import Unit, unit_in_title
-from relgui.formats.tables.headings import layout_of
+from relgui.formats.tables.headings import is_complete, layout_of
+from relgui.formats.tables.left_out import Block, name_the_rest
 from relgui.formats.tables.matrix_cells import Square
 from relgui.formats.tables.sheet import Sheet
 from relgui.formats.tables.sources import opened
 from relgui.formats.tables.states import read_states
 from relgui.formats.tables.table import Table, tables_in
 from relgui.formats.tables.text_reader import split, unfolded
+from relgui.formats.tables.unknown_headings import list_in, meanings_in, what_is_missing
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import names_in
@@ -47,43 +52,80 @@ def _asking(draft: Draft) -> Iterator[Draft]:
         raise
 
 
-def read(path: Path, decimal_mark: str = "") -> Imported:
+@contextmanager
+def _offering_columns(main: Table | Square, draft: Draft) -> Iterator[None]:
+    """Once the user has chosen the columns, any fault may lie in that choice."""
+    try:
+        yield
+    except ModelError as error:
+        is_about_columns = isinstance(error, HeadingError) or (draft.told and not draft.in_doubt)
+        if is_about_columns and isinstance(main, Table) and (columns := meanings_in(main)):
+            raise ColumnsInDoubtError(str(error), columns) from None
+        raise
+
+
+def _check_complete(table: Table) -> None:
+    if not is_complete(table.layout):
+        raise HeadingError(what_is_missing(table))
+
+
+def read(path: Path, decimal_mark: str = "", told: ColumnMeanings | None = None) -> Imported:
+    """`decimal_mark` and `told` are the user's answers, if an earlier try had to ask."""
     content, warnings = opened(path)
-    with _asking(Draft(warnings=warnings, decimal_mark=decimal_mark)) as draft:
+    with _asking(Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)) as draft:
         if isinstance(content, str):
             return _model([_sheet(content, draft)], draft, None)
-        return _model([unfolded(sheet, _is_heading) for sheet in content], draft, None)
+        if hidden := [quoted(sheet.name) for sheet in content if sheet.looks.is_hidden]:
+            warnings.append(f"Hidden sheets are left out: {listed(hidden, 20)}.")
+        return _model(
+            [unfolded(sheet, _is_heading) for sheet in content if sheet.rows], draft, None
+        )
 
 
-def pasted(text: str, beside: Model | None = None, decimal_mark: str = "") -> Imported:
+def pasted(
+    text: str,
+    beside: Model | None = None,
+    decimal_mark: str = "",
+    told: ColumnMeanings | None = None,
+) -> Imported:
     """What is to go `beside` a model takes its unit of time, and may use its parameters."""
-    with _asking(Draft(decimal_mark=decimal_mark)) as draft:
+    with _asking(Draft(decimal_mark=decimal_mark, told=told)) as draft:
         return _model([_sheet(text, draft)], draft, beside)
 
 
-def pasted_components(text: str, time_unit: str, decimal_mark: str = "") -> Texts:
-    """For the components template's form. The rows need no headings."""
-    sheet, draft = (
-        split(text, _is_heading),
-        Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark),
-    )
-    headed = [table for table in tables_in(sheet)[0] if table.layout.kind == "components"]
-    if table := next(iter(headed), None) or components.in_the_forms_order(sheet):
-        with _asking(draft):
-            texts = components.form_texts(table, draft)[0]
-        for part in texts["components"]:
-            for key in ("failure", "repair"):
-                if (name := part.get(key)) in draft.parameters:
-                    part[key] = f"{name} = {draft.parameters[name].value}"
-        return texts
-    raise ModelError(
-        "Copy rows of name, count, failure and repair, or a table with headings such as "
-        "Component, Failure rate and MTTR."
-    )
+def pasted_components(
+    text: str, time_unit: str, decimal_mark: str = "", told: ColumnMeanings | None = None
+) -> Texts:
+    """For the components template's form. The rows need no headings.
+
+    Beside the form's own keys, "warnings" holds the sentences on what was left out or guessed.
+    """
+    sheet = split(text, _is_heading)
+    draft = Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark)
+    headed = [table for table in tables_in(sheet, told)[0] if table.layout.kind == "components"]
+    table = next(iter(headed), None) or list_in(sheet) or components.in_the_forms_order(sheet)
+    if table is None or table.layout.kind != "components":
+        raise ModelError(
+            "Copy rows of name, count, failure and repair, or a table with headings such as "
+            "Component, Failure rate and MTTR."
+        )
+    table = table if told else components.settled(table)
+    with _asking(draft), _offering_columns(table, draft):
+        _check_complete(table)
+        texts = components.form_texts(table, draft)[0]
+    name_the_rest(sheet, [_block(table)], draft)
+    for part in texts["components"]:
+        for key in ("failure", "repair"):
+            if (name := part.get(key)) in draft.parameters:
+                part[key] = f"{name} = {draft.parameters[name].value}"
+    return {**texts, "warnings": draft.warnings}
 
 
 def _is_heading(cells: Sequence[str]) -> bool:
-    return len(cells) < 200 and layout_of(cells) is not None
+    layout = layout_of(cells) if len(cells) < 200 else None
+    # Key words are found even in a line that has been split at the wrong sign.
+    guessed = (column for column in layout.columns.values() if column.is_guessed) if layout else ()
+    return layout is not None and not any(re.search(r"[\t;|]|,\S", c.heading) for c in guessed)
 
 
 def _sheet(text: str, draft: Draft) -> Sheet:
@@ -91,37 +133,91 @@ def _sheet(text: str, draft: Draft) -> Sheet:
         raise ModelError("It is a relgui model. Give it the extension .relgui, and open it.")
     # Headings settle it, since a state may well be called [1 0; 0 1].
     sheet = split(text[:20_000].rpartition("\n")[0].replace('"', ""), _is_heading)
-    is_list = any(table.layout.kind == "transitions" for table in tables_in(sheet)[0])
-    return (not is_list and literals.matrix_in(text, draft)) or split(text, _is_heading)
+    kinds = {table.layout.kind for table in tables_in(sheet)[0]}
+    is_list = draft.told or kinds & {"transitions", "components"}
+    return (not is_list and pasted_code.matrix_in(text, draft)) or split(text, _is_heading)
 
 
 def _model(sheets: Sequence[Sheet], draft: Draft, beside: Model | None) -> Imported:
-    found = [(sheet, *tables_in(sheet)) for sheet in sheets]
+    found = [(sheet, *tables_in(sheet, draft.told)) for sheet in sheets]
     tables = [table for _, some, _ in found for table in some]
-    lists = [table for table in tables if table.layout.kind == "transitions"]
-    lists = lists or [table for table in tables if table.layout.kind == "components"][:1]
-    main = lists[0] if lists else _unheaded([replace(sheet, rows=top) for sheet, _, top in found])
-    lists = [table for table in lists if table.sheet is main.sheet]
+    lists = _lists(tables, draft.told)
+    if lists:
+        return _from_tables(sheets, lists[0], lists, tables, draft, beside)
+    before = replace(draft, understood=list(draft.understood), warnings=list(draft.warnings))
+    try:
+        main = _unheaded([replace(sheet, rows=top) for sheet, _, top in found])
+        return _from_tables(sheets, main, [], tables, draft, beside)
+    except ModelError:
+        # What fails as a matrix may be a list whose headings are not understood.
+        lookalikes = (list_in(sheet) for sheet in sheets if sheet.source != "code")
+        table = next(filter(None, lookalikes), None)
+        if table is None or draft.in_doubt or (len(tables) > 1 and not is_complete(table.layout)):
+            raise
+    draft.understood, draft.warnings, draft.parameters = before.understood, before.warnings, {}
+    table.sheet.ledger.clear()
+    others = [other for other in tables if other.sheet is not table.sheet]
+    return _from_tables(sheets, table, [table], [table, *others], draft, beside)
+
+
+def _lists(tables: list[Table], told: ColumnMeanings | None) -> list[Table]:
+    """The lists of transitions on one sheet, or else one list of components."""
+    if told:
+        place = (told.sheet, told.lines[0], told.kind)
+        tables = sorted(
+            tables, key=lambda t: (t.sheet.name, t.heading.line, t.layout.kind) != place
+        )
+    for kind in [told.kind] if told else ["transitions", "components"]:
+        lists = [table for table in tables if table.layout.kind == kind]
+        lists = [table for table in lists if table.rows] or lists
+        if lists:
+            same_sheet = [table for table in lists if table.sheet is lists[0].sheet]
+            return same_sheet if kind == "transitions" else lists[:1]
+    return []
+
+
+def _from_tables(
+    sheets: Sequence[Sheet],
+    main: Table | Square,
+    lists: Sequence[Table],
+    tables: Sequence[Table],
+    draft: Draft,
+    beside: Model | None,
+) -> Imported:
     is_components = isinstance(main, Table) and main.layout.kind == "components"
     kinds = {"settings", *_BESIDE} - ({"states", "inspections"} if is_components else set())
     used = [table for table in tables if table.layout.kind in kinds]
-    _mention_the_rest(sheets, main, [*used, *lists], tables, draft)
+    _mention_other_tables(sheets, main, [*used, *lists], tables, draft)
+    if isinstance(main, Table) and is_components and not draft.told:
+        main = components.settled(main)
 
     stated = [settings.read_settings(t, draft) for t in used if t.layout.kind == "settings"]
-    _choose_unit(
-        main, draft, beside.time_unit if beside else any(stated) and draft.settings.time_unit
-    )
-    for kind, read_table in _BESIDE.items():
-        for table in used:
-            if table.layout.kind == kind:
-                read_table(table, draft)
-    if isinstance(main, Square):
-        made = _with_parameters(draft.finished(_matrix(main, draft)), beside)
-    elif is_components:
-        made = components.read_components(main, draft)
-    else:
-        made = _with_parameters(draft.finished(_list(lists or [main], draft)), beside)
-    return replace(made, caption=_caption(main))
+    with _offering_columns(main, draft):
+        if isinstance(main, Table):
+            _check_complete(main)
+        fixed = beside.time_unit if beside else any(stated) and draft.settings.time_unit
+        _choose_unit(main, draft, fixed)
+        for kind, read_table in _BESIDE.items():
+            for table in used:
+                if table.layout.kind == kind:
+                    read_table(table, draft)
+        if isinstance(main, Square):
+            made = _with_parameters(draft.finished(_matrix(main, draft)), draft, beside)
+        elif is_components:
+            made = components.read_components(main, draft)
+        else:
+            made = _with_parameters(draft.finished(_list(lists or [main], draft)), draft, beside)
+    draft.warnings += stale_repeats(made.model, draft)
+    for sheet in sheets:
+        if blocks := [_block(t) for t in (main, *lists[1:], *used) if t.sheet.name == sheet.name]:
+            name_the_rest(sheet, blocks, draft)
+    columns = meanings_in(main) if isinstance(main, Table) else None
+    return replace(made, warnings=draft.warnings, caption=_caption(main), columns=columns)
+
+
+def _block(table: Table | Square) -> Block:
+    span = table.span if isinstance(table, Table) else range(len(table.heading.cells))
+    return Block(table.heading, table.rows, span)
 
 
 def _caption(main: Table | Square) -> str:
@@ -146,23 +242,10 @@ def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:
                 return found
         except ModelError as error:
             faults.append(error)
-    for sheet in sheets:
-        _refuse_unnamed_components(sheet)
     raise faults[0] if faults else ModelError(_NO_MODEL)
 
 
-def _refuse_unnamed_components(sheet: Sheet) -> None:
-    for row in sheet.rows[:10]:
-        layout = layout_of(["Component", *row.cells]) if len(row.cells) < 200 else None
-        # A heading such as λ or Rate would prove nothing.
-        if layout and layout.kind == "components" and layout.columns.keys() & {"mttf", "mttr"}:
-            raise ModelError(
-                f"{sheet.line(row.line)} seems to head a list of components, but no column is "
-                "known to hold their names. Head that column Component."
-            )
-
-
-def _mention_the_rest(
+def _mention_other_tables(
     sheets: Sequence[Sheet],
     main: Table | Square,
     used: Sequence[Table],
@@ -173,13 +256,16 @@ def _mention_the_rest(
     if others := [quoted(sheet.name) for sheet in sheets if sheet.name not in names]:
         draft.warnings.append(
             f"The model is read from the sheet {quoted(main.sheet.name)}. "
-            f"Left out: {listed(others)}."
+            f"Left out: {listed(others, 20)}."
         )
     for table in tables:
         if table.sheet.name in names and all(table is not other for other in used):
             place = table.sheet.line(table.heading.line)
+            lines = [*table.heading_lines, *(row.line for row in table.rows)]
+            table.sheet.ledger.enter_block(lines, table.span)
             draft.warnings.append(
-                f"{place} begins a table of {table.layout.kind}, which is left out."
+                f"{place} begins a table of {table.layout.kind}, which is left out, down to "
+                f"{table.sheet.lines_word(1)} {max(lines)}."
             )
 
 
@@ -227,7 +313,7 @@ def _list(tables: Sequence[Table], draft: Draft) -> Arrows:
     return found.arrows()
 
 
-def _with_parameters(found: Imported, beside: Model | None) -> Imported:
+def _with_parameters(found: Imported, draft: Draft, beside: Model | None) -> Imported:
     """Every name that is used becomes a parameter, which waits if it has no value."""
     model, known = found.model, beside.parameters if beside else {}
     parameters = dict(model.parameters)
@@ -237,10 +323,9 @@ def _with_parameters(found: Imported, beside: Model | None) -> Imported:
             if name not in parameters:
                 parameters[name] = known.get(name, Parameter())
                 texts.append(parameters[name].value)
-    waiting = [name for name, entry in parameters.items() if not entry.value]
-    warning = f"{listed(waiting)} {'has' if len(waiting) == 1 else 'have'} no value yet."
-    warnings = [*found.warnings, *[warning] * bool(waiting)]
-    return replace(found, model=replace(model, parameters=parameters), warnings=warnings)
+    if waiting := [name for name, entry in parameters.items() if not entry.value]:
+        draft.warnings.append(f"{listed(waiting)} {'have' if waiting[1:] else 'has'} no value yet.")
+    return replace(found, model=replace(model, parameters=parameters))
 
 
 def _is_plain(text: str) -> bool:

@@ -1,9 +1,10 @@
 """Cells as they are read from any source, before they have a meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from relgui.formats.tables.ledger import Ledger
 from relgui.model import limits
 from relgui.model.errors import ModelError, quoted
 from relgui.solve import progress
@@ -11,6 +12,12 @@ from relgui.solve import progress
 
 class Stored(str):
     """A number that a workbook holds as such, so that no decimal mark is in doubt."""
+
+    __slots__ = ()
+
+
+class Formatted(str):
+    """A stored number, a space, and the words that its number format shows after it."""
 
     __slots__ = ()
 
@@ -33,12 +40,34 @@ class Row(NamedTuple):
         return [at for at, cell in enumerate(self.cells) if cell]
 
 
+class Area(NamedTuple):
+    lines: range
+    columns: range
+
+
+@dataclass(frozen=True)
+class Looks:
+    """What a worksheet shows besides its values."""
+
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    struck_rows: frozenset[int] = frozenset()
+    hidden_columns: Sequence[range] = ()
+    merged: Sequence[Area] = ()
+
+
 @dataclass(frozen=True)
 class Sheet:
     rows: Sequence[Row]  # none is empty
     source: Literal["text", "workbook", "code"] = "text"
     name: str = ""
     delimiter: str = ""
+    looks: Looks = Looks()
+    ledger: Ledger = field(default_factory=Ledger, compare=False)
+
+    def lines_word(self, count: int) -> str:
+        word = "line" if self.source == "text" else "row"
+        return word if count == 1 else f"{word}s"
 
     def line(self, line: int) -> str:
         if self.source == "workbook":
@@ -46,15 +75,15 @@ class Sheet:
         return f"{'Line' if self.source == 'text' else 'Row'} {line}"
 
     def place(self, line: int, column: int, heading: str = "") -> str:
-        cell = f"{_letters(column)}{line}"
+        cell = f"{letters(column)}{line}"
         if self.source == "workbook":
             return f"Cell {cell} of {quoted(self.name)}"
         aside = f" (cell {cell})" * (self.source == "text" and not heading)
         return f"{self.line(line)}, column {quoted(heading) if heading else column + 1}{aside}"
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 class RowCollector:

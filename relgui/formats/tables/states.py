@@ -25,7 +25,7 @@ _NO = frozenset({"", "0", "no", "n", "false", "-", "nein", "non", "falsch", "fau
 
 
 def kind_in(table: Table, row: Row, role: str) -> Kind | None:
-    word = table.cell(row, role)
+    word = table.take(row, role)
     if word and word.lower() not in _KINDS:
         reason = f"{quoted(word)} is not a kind of state. The kinds are {listed(Kind)}."
         raise table.fault(row, table.columns[role], reason)
@@ -37,7 +37,7 @@ def start_reader(table: Table, role: str, draft: Draft) -> Callable[[Row], str]:
     probability = reader(table, table.columns.get(role), draft, "any")
 
     def read(row: Row) -> str:
-        cell = table.cell(row, role)
+        cell = table.take(row, role)
         if cell in draft.parameters or cell.lower() not in _YES | _NO:
             return probability(row)
         return "1" * (cell.lower() in _YES)
@@ -46,7 +46,7 @@ def start_reader(table: Table, role: str, draft: Draft) -> Callable[[Row], str]:
 
 
 def _is_ticked(table: Table, row: Row, role: str) -> bool:
-    word = table.cell(row, role)
+    word = table.take(row, role)
     if word.lower() not in _YES | _NO:
         raise table.fault(row, table.columns[role], f"{quoted(word)} is neither yes nor no.")
     return word.lower() in _YES
@@ -59,7 +59,7 @@ def _kind(table: Table, row: Row) -> Kind:
 
 
 def _level(table: Table, row: Row) -> int | None:
-    text = table.cell(row, "level")
+    text = table.take(row, "level")
     if text and not re.fullmatch(r"[1-9][0-9]{0,8}", text):
         reason = f"A level is a whole number from 1, and {quoted(text)} is not."
         raise table.fault(row, table.columns["level"], reason)
@@ -71,7 +71,10 @@ def _position(table: Table, row: Row) -> Point | None:
         x, y = (float(table.cell(row, role).replace(",", ".")) for role in "xy")
     except ValueError:
         return None  # it is laid out
-    return (x, y) if abs(x) <= limits.COORDINATE and abs(y) <= limits.COORDINATE else None
+    if not (abs(x) <= limits.COORDINATE and abs(y) <= limits.COORDINATE):
+        return None
+    table.sheet.ledger.enter_block([row.line], [table.columns[role].at for role in "xy"])
+    return x, y
 
 
 def read_states(table: Table, draft: Draft) -> None:
@@ -79,12 +82,12 @@ def read_states(table: Table, draft: Draft) -> None:
     start = start_reader(table, "start", draft)
     rewards = {name: reader(table, at, draft, "any") for name, at in table.layout.family.items()}
     for row in table.records(draft):
-        name = tidy_name(table.cell(row, "name"))
+        name = tidy_name(table.take(row, "name"))
         if not name or name in draft.states:
             reason = f"{quoted(name)} is listed twice." if name else "A state needs a name."
             raise table.fault(row, table.columns["name"], reason)
         # Excel's own sign between the items of a list is a semicolon in many countries.
-        tags = (tag.strip() for tag in re.split("[,;]", table.cell(row, "tags")))
+        tags = (tag.strip() for tag in re.split("[,;]", table.take(row, "tags")))
         draft.states[name] = State(
             name,
             _kind(table, row),
@@ -93,5 +96,5 @@ def read_states(table: Table, draft: Draft) -> None:
             _level(table, row),
             tuple(dict.fromkeys(filter(None, tags))),
             {reward: amount for reward, read in rewards.items() if (amount := read(row))},
-            table.cell(row, "note"),
+            table.take(row, "note"),
         )

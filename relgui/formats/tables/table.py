@@ -1,24 +1,26 @@
 """Finds the tables in a sheet, one below or beside another, each by its headings."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
-from relgui.formats.tables.headings import Column, Layout, layout_of
+from relgui.formats.exchange import HeadingError
+from relgui.formats.tables.column_meanings import REWARD, ROLES, ColumnMeanings
+from relgui.formats.tables.draft import Draft
+from relgui.formats.tables.heading_units import Unit, time_in_title, unit_in_title, unit_of
+from relgui.formats.tables.headings import Column, Layout, family_member, layout_of
+from relgui.formats.tables.left_out import excerpt
 from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row, Sheet, Uncomputed
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.formats.tables.stacked_headings import joined, understood_count
+from relgui.formats.tables.totals import is_called_total
+from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Kind, tidy_name
 from relgui.solve import progress
 
 # How far down the first headings are looked for.
 _PREAMBLE = 100
-TOTAL = re.compile(
-    r"(?i)(?:row |col(?:umn)? |grand |sub)?(?:sums?|totals?|summe|gesamt|σ|∑|check):?"
-)
 UNCOMPUTED = "is a formula with no saved value. Open the workbook in a spreadsheet, and save it."
 
 
@@ -29,114 +31,181 @@ class Table:
     heading: Row
     span: range  # of its columns
     rows: list[Row] = field(default_factory=list)
-    stated_unit: Unit | None = None  # in a title above it
+    titles: Sequence[Row] = ()
+    # The rows that hold its headings, their units, or the headings again on another page.
+    heading_lines: list[int] = field(default_factory=list)
 
     @property
     def columns(self) -> dict[str, Column]:
         return self.layout.columns
 
     def cell(self, row: Row, role: str) -> str:
+        """Only looks at it. `take` is for a cell that goes into the model."""
         return row.at(self.columns[role].at) if role in self.columns else ""
 
+    def take(self, row: Row, role: str) -> str:
+        if role not in self.columns:
+            return ""
+        self.sheet.ledger.enter(row.line, at := self.columns[role].at)
+        return row.at(at)
+
+    def place(self, row: Row, column: Column) -> str:
+        return self.sheet.place(row.line, column.at, column.heading)
+
     def fault(self, row: Row, column: Column, reason: str) -> ModelError:
-        return ModelError(f"{self.sheet.place(row.line, column.at, column.heading)}: {reason}")
+        kind = HeadingError if row is self.heading else ModelError
+        return kind(f"{self.place(row, column)}: {reason}")
+
+    def leave_out(self, row: Row, reason: str, draft: Draft) -> None:
+        own = Row(row.line, row.cells[self.span.start : self.span.stop])
+        self.sheet.ledger.enter_block([row.line], self.span)
+        draft.warnings.append(f"{self.sheet.line(row.line)}, {excerpt(own)}, is left out. {reason}")
 
     def records(self, draft: Draft) -> Iterator[Row]:
-        """Its rows, less any subheadings and footnotes. What is left out is said."""
+        """Its rows, less any subheadings, footnotes and rows that are called totals."""
         for one, other in self.layout.rivals[:1]:
-            raise ModelError(
+            raise HeadingError(
                 f"{self.sheet.line(self.heading.line)}: {quoted(one.heading)} and "
                 f"{quoted(other.heading)} head two columns that mean the same. Rename one of them."
             )
-        self._mention_unused(draft)
-        width, notes = len(self.heading.cells), []
+        self.sheet.ledger.enter_block(self.heading_lines, self.span)
+        self._mention_guesses(draft)
         read = [*self.columns.values(), *self.layout.family.values()]
-        for number, row in enumerate(self.rows):
+        is_list = self.layout.kind in ("transitions", "components")
+        for number, row in enumerate(self._with_merged_cells([column.at for column in read])):
             if not number % 5000:
                 progress.report(f"Reading {self.layout.kind}", number / len(self.rows))
-            if (
-                len(row.cells) > width
-                and self.sheet.delimiter == ","
-                and row.cells[width][:1].isdigit()
-            ):
-                raise ModelError(
-                    f"{self.sheet.line(row.line)} has more cells than there are headings. Is a "
-                    "decimal comma in it?"
-                )
-            if len(row.cells) > width and self.sheet.delimiter.startswith(" "):
-                raise ModelError(
-                    f"{self.sheet.line(row.line)} has more cells than there are headings. Put "
-                    "commas or tabs between the cells, or quotation marks round names with spaces."
-                )
+            cells = row.cells[self.span.start : self.span.stop]
+            if len(cells) - cells.count("") < (2 if is_list else 1):
+                continue
+            if is_list and self._is_total(row):
+                self.leave_out(row, "It is a total.", draft)
+                continue
+            if len(row.cells) > len(self.heading.cells):
+                self._check_width(row)
             for column in read if self.sheet.source == "workbook" else ():
                 if isinstance(cell := row.at(column.at), Uncomputed):
                     raise self.fault(row, column, f"{quoted(cell)} {UNCOMPUTED}")
-            cells = row.cells[self.span.start : self.span.stop]
-            filled = len(cells) - cells.count("")
-            is_list = self.layout.kind in ("transitions", "components")
-            if (filled > 1 and not self._is_total(row)) if is_list else filled:
-                yield row
-            elif filled:
-                notes.append(Row(row.line, cells))
-        passed_over(self.sheet, notes, draft)
+            yield row
 
-    def _mention_unused(self, draft: Draft) -> None:
-        """Numbers that are left out may have been meant to count, unless they number the rows."""
-        if unused := self.layout.unused:
-            headings = listed(quoted(column.heading) for column in unused)
-            first = self.heading.filled[0]
-            later = [each.at for each in unused if each.at > first]
-            has_numbers = any(is_number(row.at(at)) for row in self.rows[:50] for at in later)
-            sentence = f"{counted(len(unused), 'column')} left out: {headings}."
-            (draft.warnings if has_numbers else draft.understood).append(sentence)
+    def _check_width(self, row: Row) -> None:
+        fault = f"{self.sheet.line(row.line)} has more cells than there are headings."
+        if self.sheet.delimiter == "," and row.cells[len(self.heading.cells)][:1].isdigit():
+            raise ModelError(
+                f"{fault} Is a decimal comma in it, or a comma in a name with no quotation marks?"
+            )
+        if self.sheet.delimiter.startswith(" "):
+            raise ModelError(
+                f"{fault} Put commas or tabs between the cells, or quotation marks round names "
+                "with spaces."
+            )
+
+    def _with_merged_cells(self, read: Sequence[int]) -> Iterator[Row]:
+        """A cell that is merged down a column holds for each row that has data of its own."""
+        by_line = {row.line: row for row in self.rows} if self.sheet.looks.merged else {}
+        shared: dict[int, dict[int, str]] = defaultdict(dict)
+        for lines, columns in self.sheet.looks.merged:
+            if columns[0] in read and lines[0] in by_line:
+                for line in range(lines[1:].start, min(lines.stop, self.rows[-1].line + 1)):
+                    shared[line][columns[0]] = by_line[lines[0]].at(columns[0])
+        for row in self.rows:
+            if row.line in shared and any(map(row.at, read)):
+                width = max(len(row.cells), max(shared[row.line]) + 1)
+                cells = [row.at(at) or shared[row.line].get(at, "") for at in range(width)]
+                yield Row(row.line, cells)
+            else:
+                yield row
+
+    def _mention_guesses(self, draft: Draft) -> None:
+        words = ROLES.get(self.layout.kind, {})
+        for role, column in self.columns.items():
+            heading = quoted(column.heading)
+            if column.is_guessed and role in words:
+                sentence = f"The column {heading} is taken as “{words[role]}”."
+                (draft.understood if role == "name" else draft.warnings).append(sentence)
+            if column.other_unit:
+                draft.warnings.append(
+                    f"The heading {heading} gives two units. Its numbers are taken to be "
+                    f"{column.unit}, and not {column.other_unit}."
+                )
 
     def _is_total(self, row: Row) -> bool:
-        name = self.cell(row, "name") or self.cell(row, "from")
-        is_state = self.cell(row, "to") or self.cell(row, "from kind")
-        return not is_state and TOTAL.fullmatch(name) is not None
+        if self.layout.kind == "transitions":
+            is_state = self.cell(row, "to") or self.cell(row, "from kind")
+            return not is_state and any(map(is_called_total, row.cells))
+        if name := self.cell(row, "name"):
+            values = [self.cell(row, role) for role in ("failure", "mttf")]
+            is_sum = any(value.upper().startswith(("=SUM(", "=SUBTOTAL(")) for value in values)
+            return is_sum or is_called_total(name)
+        return any(map(is_called_total, row.cells[self.span.start : self.span.stop]))
 
 
-def passed_over(sheet: Sheet, rows: Sequence[Row], draft: Draft) -> None:
-    if rows:
-        more = f", as {'is' if len(rows) == 2 else 'are'} {len(rows) - 1:,} more" * (len(rows) > 1)
-        text = quoted(", ".join(filter(None, rows[0].cells)))
-        draft.warnings.append(f"{sheet.line(rows[0].line)}, {text}, is left out{more}.")
+def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
+    """The unit in the nearest title that gives one. That title then counts as used."""
+    for row in reversed(titles):
+        if unit := (time_in_title if of_times else unit_in_title)(" ".join(row.cells)[:300]):
+            if not any(map(is_number, row.cells)):
+                sheet.ledger.enter_row(row.line)
+            return unit
+    return None
 
 
-def stated_unit(titles: Sequence[Row]) -> Unit | None:
-    found = (unit_in_title(" ".join(row.cells)[:300]) for row in reversed(titles))
-    return next(filter(None, found), None)
-
-
-def tables_in(sheet: Sheet) -> tuple[list[Table], list[Row]]:
+def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Table], list[Row]]:
     """Also the rows above the first of them."""
     tables: list[Table] = []
     current: list[Table] = []
     above: list[Row] = []
+    told = told if told and told.sheet == sheet.name else None
+    repeated: list[Sequence[str]] = []
     for number, row in enumerate(sheet.rows):
         before = sheet.rows[number - 1]
-        if current and row.cells == current[0].heading.cells:
-            continue  # headings that are repeated on each page
-        if len(current) == 1 and not current[0].rows and _took_units(current[0], row):
+        if current and not current[0].rows and row.line in current[0].heading_lines:
+            repeated.append(row.cells)
+            continue
+        has_units = len(current) == 1 and not current[0].rows and _took_units(current[0], row)
+        if has_units or row.cells in repeated:
+            repeated += [row.cells] if has_units else []
+            for table in current:
+                table.heading_lines.append(row.line)
             continue
         is_apart = row.line > before.line + 1 or len(before.cells) == 1
         may_head = is_apart if current else number < _PREAMBLE
-        if may_head and (found := _headed_by(sheet, number, is_first=not tables)):
+        found = _headed_by(sheet, number, is_first=not tables) if may_head else []
+        if told and row.line == told.lines[0]:
+            own = told_table(sheet, told)
+            found = [own, *(table for table in found if not {*table.span} & {*own.span})]
+        if found:
             titles = above
             if current:
                 has_title = len(before.filled) == 1 and current[0].rows[-1:] == [before]
-                titles = [before] * has_title
-                for table in current * has_title:
+                titles = [before] if has_title else []
+                for table in current if has_title else ():
                     table.rows.pop()
             for table in found:
-                table.stated_unit = stated_unit(titles)
+                table.titles = titles
+                table.heading_lines = table.heading_lines or [row.line]
             tables += (current := found)
+            repeated = [row.cells]
         elif current:
             for table in current:
                 table.rows.append(row)
         else:
             above.append(row)
     return tables, above
+
+
+def told_table(sheet: Sheet, told: ColumnMeanings) -> Table:
+    layout = Layout(told.kind, {}, {}, [], [])
+    cells = [""] * (told.columns[-1].at + 1)
+    for each in told.columns:
+        column = Column(each.at, each.heading, each.unit, units_at=each.units_at)
+        cells[each.at] = each.heading
+        if each.role == REWARD:
+            layout.family[family_member(told.kind, each.heading)] = column
+        elif each.role:
+            layout.columns[each.role] = column
+    span = range(told.columns[0].at, len(cells))
+    return Table(sheet, layout, Row(told.lines[0], cells), span, heading_lines=list(told.lines))
 
 
 def _took_units(table: Table, row: Row) -> bool:
@@ -147,8 +216,11 @@ def _took_units(table: Table, row: Row) -> bool:
     if not found or found.keys() & named or not all(map(unit_of, found.values())):
         return False
     for role, column in table.columns.items():
-        if column.at in found and not column.unit:
-            table.columns[role] = replace(column, unit=unit_of(found[column.at]))
+        unit = unit_of(found.get(column.at, ""))
+        if unit and not column.unit:
+            table.columns[role] = replace(column, unit=unit)
+        elif unit and unit != column.unit:
+            table.columns[role] = replace(column, other_unit=unit)
     return True
 
 
@@ -169,12 +241,25 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
     ]
     if len(found) > 1:
         return found
+    below = sheet.rows[number + 1 : number + 2]
+    if below and (both := joined(sheet, row, below[0])) and (layout := layout_of(both.cells)):
+        lines = [row.line, below[0].line]
+        return [Table(sheet, layout, both, range(len(both.cells)), heading_lines=lines)]
     layout = layout_of(row.cells)
+    if layout and below and _is_outdone(layout, below[0]):
+        return []
     if layout is None or (
         is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number)
     ):
         return []
     return [Table(sheet, layout, row, range(len(row.cells)))]
+
+
+def _is_outdone(layout: Layout, below: Row) -> bool:
+    """A title such as “Pump module, MTBF data” stands above the true headings."""
+    if not any(column.is_guessed for column in layout.columns.values()):
+        return False
+    return understood_count(layout_of(below.cells)) >= understood_count(layout)
 
 
 def _heads_a_matrix(rows: Sequence[Row], number: int) -> bool:

@@ -60,7 +60,7 @@ def unfolded(sheet: Sheet, judge: Judge) -> Sheet:
         return sheet
     lines = {row.line: row.cells[0] for row in sheet.rows}
     text = "\n".join(lines.get(line, "") for line in range(1, sheet.rows[-1].line + 1))
-    return replace(_sheet(text, _delimiter(text, judge)), name=sheet.name)
+    return replace(_sheet(text, _delimiter(text, judge)), name=sheet.name, looks=sheet.looks)
 
 
 def _delimiter(text: str, judge: Judge) -> str:

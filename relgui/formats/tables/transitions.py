@@ -8,13 +8,15 @@ from functools import cache
 
 import numpy as np
 
+from relgui.formats.exchange import HeadingError
+from relgui.formats.tables.agreement import Agreement, note_repeat
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.formats.tables.heading_units import Unit
 from relgui.formats.tables.headings import layout_of
 from relgui.formats.tables.numbers import is_number
 from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.states import kind_in, start_reader
-from relgui.formats.tables.table import Table, stated_unit
+from relgui.formats.tables.table import Table
 from relgui.formats.tables.values import reader, unit_for
 from relgui.model import laws
 from relgui.model.blueprint import Formulas
@@ -27,7 +29,11 @@ _USUAL = ("From", "To", "Rate")
 def unit_of_list(table: Table) -> Unit | None:
     if "rate" in table.columns:
         return unit_for(table, table.columns["rate"], "rate")
-    return table.columns["mean time"].unit if "mean time" in table.columns else None
+    return (
+        unit_for(table, table.columns["mean time"], "time")
+        if "mean time" in table.columns
+        else None
+    )
 
 
 def without_headings(sheet: Sheet) -> Table | None:
@@ -53,7 +59,7 @@ def without_headings(sheet: Sheet) -> Table | None:
         return None
     titles = [row for row in sheet.rows if row.line < rows[0].line]
     body = list(sheet.rows[len(titles) :])
-    return Table(sheet, layout, heading, range(rate + 1), body, stated_unit(titles))
+    return Table(sheet, layout, heading, range(rate + 1), body, titles)
 
 
 class TransitionList:
@@ -79,7 +85,7 @@ class TransitionList:
         is_timed = bool(columns.keys() & {"inspection", "duration"})
         source, repeated, unrated = "", list[Row](), list[Row]()
         for row in table.records(draft):
-            given, target = row.at(columns["from"].at), row.at(columns["to"].at)
+            given, target = table.take(row, "from"), table.take(row, "to")
             source = given or source
             if not target and table.cell(row, "from kind") and not rate(row) and given:
                 self._id(source)  # a state with no arrow out
@@ -102,6 +108,8 @@ class TransitionList:
             elif not text:
                 unrated.append(row)
             self._rates.append(text)
+            if "shown" in columns:
+                note_repeat(table, row, text, draft)
             for name, read in rewards.items():
                 self._rewards[name][arrow] = read(row) or "0"
         for rows, fault in (
@@ -116,16 +124,20 @@ class TransitionList:
         columns, draft = table.columns, self._draft
         if not columns.keys() & {"rate", "mean time", "inspection"}:
             self._refuse(table)
-        if "probability" in columns and "inspection" not in columns:
-            draft.warnings.append(
-                f"The column {quoted(columns['probability'].heading)} is left out."
-            )
         rate = reader(table, columns.get("rate"), draft, "rate", own_units=True)
         if "mean time" not in columns:
             return rate
         time = reader(table, columns["mean time"], draft, "time", own_units="rate" not in columns)
         draft.understood.append("A mean time gives the rate 1/time.")
-        return lambda row: rate(row) or _inverse(time(row))
+        if "rate" not in columns:
+            return lambda row: _inverse(time(row))
+        agreement = Agreement(table, draft, {"rate": "rate", "mean time": "time"}, own_units=True)
+
+        def either(row: Row) -> str:
+            agreement.check(row)
+            return rate(row) or _inverse(time(row))
+
+        return either
 
     def _refuse(self, table: Table) -> None:
         if column := table.columns.get("probability"):
@@ -136,7 +148,7 @@ class TransitionList:
                 "column Rate.",
             )
         others = listed(quoted(column.heading) for column in table.layout.unused)
-        raise ModelError(
+        raise HeadingError(
             f"{table.sheet.line(table.heading.line)} has no column of rates"
             + f", only {others}" * bool(others)
             + ". Call it Rate, or Rate (per year), or Mean time (h)."
@@ -158,6 +170,9 @@ class TransitionList:
                     raise table.fault(row, table.columns[f"{end} kind"], reason)
                 state = draft.states.get(name) or State(name)
                 initial = (start(row) if end == "from" else "") or state.initial
+                if state.initial not in ("", initial):
+                    reason = f"{quoted(name)} has the start {state.initial} in an earlier row."
+                    raise table.fault(row, table.columns["from start"], reason)
                 if name and (kind or state.kind, initial) != (state.kind, state.initial):
                     draft.states[name] = replace(state, kind=kind or state.kind, initial=initial)
 
@@ -167,13 +182,13 @@ class TransitionList:
         return laws.split(table.cell(row, "duration"))[0] in laws.DURATIONS
 
     def _is_timed(self, table: Table, row: Row, arrow: int, chance: Callable[[Row], str]) -> bool:
-        if name := tidy_name(table.cell(row, "inspection")):
+        if name := tidy_name(table.take(row, "inspection")):
             if all(name != schedule.name for schedule in self._draft.settings.inspections):
                 reason = f"No table of inspections lists {quoted(name)}."
                 raise table.fault(row, table.columns["inspection"], reason)
             self._moves[arrow] = (name, chance(row))
         elif self._has_law(table, row):
-            self._durations[arrow] = table.cell(row, "duration")
+            self._durations[arrow] = table.take(row, "duration")
         return arrow in self._moves or arrow in self._durations
 
     def arrows(self) -> Arrows:

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
+from relgui.formats.mean_times import is_mean_time
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.heading_units import Unit, unit_of
 from relgui.formats.tables.headings import Column
+from relgui.formats.tables.ledger import Ledger
 from relgui.formats.tables.numbers import MISSING, DoubtError, Numbers
-from relgui.formats.tables.sheet import Row, Stored, Uncomputed
-from relgui.formats.tables.table import UNCOMPUTED, Table
+from relgui.formats.tables.sheet import Formatted, Row, Stored, Uncomputed
+from relgui.formats.tables.table import UNCOMPUTED, Table, stated_unit
 from relgui.model import limits, units
 from relgui.model.edits.diagram import split_definition
 from relgui.model.errors import ExpressionError, ModelError, quoted
@@ -27,6 +30,10 @@ DATE = re.compile(
     rf"\d{{4}}([-/])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){{1,2}}|\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d+",
     re.IGNORECASE,
 )
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?(?: ?h)?")
+_WITH_WORDS = re.compile(
+    r"([\d.,][\d., \u00a0\u202f]{0,40}?(?:[eE][-+]?\d{1,3})?) ?([^\d.,\s].{0,30})"
+)
 
 
 class Values:
@@ -34,10 +41,10 @@ class Values:
 
     def __init__(self, draft: Draft, numbers: Numbers, meaning: Meaning) -> None:
         self._draft, self._numbers, self._meaning = draft, numbers, meaning
-        self._known: dict[tuple[str, bool, Unit | None], str] = {}
+        self._known: dict[tuple[str, type, Unit | None], str] = {}
 
     def of(self, cell: str, unit: Unit | None = None) -> str:
-        key = (cell, isinstance(cell, Stored), unit)
+        key = (cell, type(cell), unit)
         if key not in self._known:
             try:
                 self._known[key] = self._expression(cell, unit)
@@ -58,17 +65,64 @@ class Values:
                 "looks like a date, which a spreadsheet may have made of a fraction. Write it as "
                 "a decimal, or in brackets."
             )
-        if (plain := self._numbers.plain(cell)) is not None and not plain.endswith("%"):
+        if self._meaning != "entry" and (clock := _CLOCK.fullmatch(cell)):
+            return self._formula(_duration(clock, unit), unit)
+        plain = None if isinstance(cell, Formatted) else self._numbers.plain(cell)
+        if plain is None and (measured := self._with_own_unit(cell, unit)):
+            return measured
+        if plain is not None and unit and unit.is_percent:
+            plain = plain.removesuffix("%")
+        if plain is not None and not plain.endswith("%"):
             self._check(float(plain))
             return self._in_unit(plain, unit, is_plain=True)
         self._numbers.check_expression(cell)
         name, value = split_definition(plain or cell)
         if value is None:
             return self._formula(name, unit)
+        if self._meaning in ("rate", "entry") and is_mean_time(name):
+            times = Values(self._draft, self._numbers, "time")
+            return f"1/{times._expression(cell, Unit(unit.time, False) if unit else None)}"
         value = self._formula(value, unit)
         if self._draft.parameters.setdefault(name, Parameter(value)).value != value:
             raise ModelError(f"gives {name} a second value.")
         return name
+
+    def _with_own_unit(self, cell: str, usual: Unit | None) -> str:
+        """For a unit that an expression cannot hold, as in “5 Jahre”, or that a format shows."""
+        if isinstance(cell, Formatted):
+            digits, _, words = cell.partition(" ")
+            number: str = Stored(digits)
+            if not (unit := unit_of(words)):
+                if self._meaning != "any":
+                    raise ModelError(f"has a number format in which {_no_unit(words)}")
+                return self._expression(number, usual)
+            if usual and (usual.time, usual.power) != (unit.time, unit.power):
+                sentence = f"Cells that show {quoted(words)} are read so, in a column {usual}."
+                if sentence not in self._draft.warnings:
+                    self._draft.warnings.append(sentence)
+        else:
+            found = _WITH_WORDS.fullmatch(cell)
+            if not found or not (unit := unit_of(found[2])) or self._is_expression(found):
+                return ""
+            number = found[1].strip()
+        if unit.is_rate and self._meaning == "time":
+            raise ModelError("is a rate, and a time is needed.")
+        if not unit.is_rate and self._meaning in ("rate", "entry"):
+            raise ModelError(f"is a time. As a rate, it is 1/({cell}).")
+        return self._expression(number, unit)
+
+    def _is_expression(self, found: re.Match[str]) -> bool:
+        """2a is twice a parameter, although a is also short for a year."""
+        words = re.findall(r"[^\W\d]+", found[2])
+        if any(word in self._draft.parameters or word == "a" for word in words):
+            return True
+        if re.search(r"[,\s]", found[1].strip()):
+            return False
+        try:
+            parse(found[0])
+        except ExpressionError:
+            return False
+        return not names_in(found[0], ())
 
     def _formula(self, text: str, unit: Unit | None) -> str:
         parse(text)
@@ -110,12 +164,27 @@ class Values:
         return f"{text}/{unit.time}" if unit.is_rate else f"{text} {units.plural(unit.time)}"
 
 
+def _duration(clock: re.Match[str], unit: Unit | None) -> str:
+    """36:30 is hours and minutes, unless its column counts in minutes or seconds."""
+    seconds = (int(clock[1]) * 60 + int(clock[2])) * 60 + Decimal(clock[3] or 0)
+    if clock[3] is None and unit and unit.time in ("min", "s"):
+        seconds /= 60
+    for word, length in (("h", 3600), ("min", 60)):
+        if (seconds * 100) % length == 0:
+            return f"{(seconds / length).normalize():f} {word}"
+    return f"{seconds} s"
+
+
 def unit_for(table: Table, column: Column, meaning: Meaning) -> Unit | None:
     if column.puzzle and meaning != "any":
         raise table.fault(table.heading, column, _no_unit(column.puzzle))
-    return _suited(table, table.heading, column, column.unit, meaning) or (
-        table.stated_unit if meaning == "rate" else None
-    )
+    unit = _suited(table, table.heading, column, column.unit, meaning)
+    if unit or meaning == "any":
+        return unit
+    unit = stated_unit(table.sheet, table.titles, of_times=meaning == "time")
+    # “Failure rates in FIT” says nothing of the repair rates.
+    is_repair = column is table.columns.get("repair")
+    return None if unit and unit.power and is_repair else unit
 
 
 def _no_unit(text: str) -> str:
@@ -126,22 +195,32 @@ def _suited(table: Table, row: Row, at: Column, unit: Unit | None, meaning: Mean
     if unit and unit.is_rate and meaning == "time":
         raise table.fault(row, at, f"A time cannot be {unit}.")
     # “Rate (h)” is short for per hour.
-    return Unit(unit.time, True) if unit and not unit.is_rate and meaning == "rate" else unit
+    if unit and not unit.is_rate and meaning == "rate":
+        return Unit(unit.time, True, -abs(unit.power))
+    return unit
 
 
 def reader(
     table: Table, column: Column | None, draft: Draft, meaning: Meaning, *, own_units: bool = False
 ) -> Callable[[Row], str]:
-    """Gives a row's expression in that column. `own_units` heeds the table's column of units."""
+    """Gives a row's expression in that column, and enters the cell in the ledger as used.
+
+    `own_units` heeds the table's column of units.
+    """
     if column is None:
         return lambda _: ""
     usual = unit_for(table, column, meaning)
     values = Values(draft, numbers_in(table, column, draft.decimal_mark), meaning)
     beside = table.columns.get("unit") if own_units else None
+    if column.units_at is not None:
+        beside = Column(column.units_at, table.heading.at(column.units_at))
+    enter = table.sheet.ledger.enter
 
     def read(row: Row) -> str:
         unit = usual
+        enter(row.line, column.at)
         if beside and (word := row.at(beside.at)).lower() not in MISSING:
+            enter(row.line, beside.at)
             unit = _suited(table, row, beside, unit_of(word), meaning)
             if word == "%" and meaning == "any":
                 return values.of(row.at(column.at)) + "%"
@@ -166,3 +245,24 @@ def numbers_in(table: Table, column: Column, told: str = "") -> Numbers:
     named = ("name", "from", "to", "tags", "note", "shown")
     others = [each for role, each in table.columns.items() if role not in named]
     return Numbers(table.sheet.delimiter, cells([column]), cells(others), told=told)
+
+
+def previewer(
+    table: Table, column: Column, draft: Draft, meaning: Meaning, *, own_units: bool = False
+) -> Callable[[Row], float | None]:
+    """Gives a row's number in that column, for a comparison. The cell does not count as used."""
+    scratch = replace(draft, parameters=dict(draft.parameters), warnings=[])
+    unentered = replace(table, sheet=replace(table.sheet, ledger=Ledger()))
+    read = reader(unentered, column, scratch, meaning, own_units=own_units)
+    known: dict[str, float] = {}
+
+    def number(row: Row) -> float | None:
+        try:
+            if (text := read(row)) and text not in known:
+                values = {name: entry.value for name, entry in scratch.parameters.items()}
+                known[text] = Scope(values, draft.settings.time_unit).number(text)
+        except ModelError:
+            return None
+        return known.get(text)
+
+    return number

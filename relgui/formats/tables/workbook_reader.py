@@ -10,7 +10,8 @@ from contextlib import closing
 from itertools import repeat
 from typing import Any
 
-from relgui.formats.tables.sheet import RowCollector, Sheet, Stored, Uncomputed
+from relgui.formats.tables.number_formats import shown_duration, shown_number
+from relgui.formats.tables.sheet import Area, Looks, RowCollector, Sheet, Uncomputed
 from relgui.model import limits
 from relgui.model.errors import ModelError
 from relgui.solve import progress
@@ -19,11 +20,12 @@ ZIP_MARK, OLD_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576
 _ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_", re.IGNORECASE)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-# Far beyond what real worksheets reach, which is about 20.
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)( [^<>]*\bhidden=["'](?:1|true)["'][^<>]*)""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell [^<>]*\bref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
 def sheets_of(data: bytes) -> list[Sheet]:
-    """Those that are shown, and not empty."""
+    """Those that are not empty. A hidden one is not read, and has no rows."""
     if data.startswith(OLD_MARK):
         raise ModelError(
             "It is an old .xls workbook, or has a password. Save it as a plain .xlsx, or as CSV."
@@ -71,36 +73,58 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
         typed = book(values=False) if has_formulas else None
         found = RowCollector()
         for sheet in saved.worksheets:
-            if sheet.sheet_state == "visible":
-                found.rows = []
-                _collect(sheet, typed and typed[sheet.title], found)
-                if found.rows:
-                    yield Sheet(found.rows, "workbook", sheet.title)
+            if sheet.sheet_state != "visible":
+                yield Sheet([], "workbook", sheet.title, looks=Looks(is_hidden=True))
+                continue
+            found.rows = []
+            struck = _collect(sheet, typed and typed[sheet.title], found)
+            if found.rows:
+                yield Sheet(found.rows, "workbook", sheet.title, looks=_looks(sheet, struck))
 
 
-def _collect(sheet: Any, typed: Any, found: RowCollector) -> None:  # noqa: ANN401
-    lines = sheet.max_row or _MOST_ROWS
+def _looks(sheet: Any, struck: frozenset[int]) -> Looks:  # noqa: ANN401
+    """openpyxl gives hidden rows and merged cells only if it holds every cell in memory."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as stream:
+        xml = stream.read()
+    rows, columns, merged = set(), [], []
+    for tag, attributes in _HIDDEN.findall(xml) if re.search(rb"hidden=.[1t]", xml) else ():
+        given = {key: int(value) for key, value in re.findall(rb" (\w+)=.(\d+)", attributes)}
+        if tag == b"row":
+            rows.add(given.get(b"r", 0))
+        else:
+            columns.append(range(given[b"min"] - 1, given[b"max"]))
+    for area in _MERGED.findall(xml) if b"mergeCell" in xml else ():
+        left, top, right, bottom = (edge or 1 for edge in range_boundaries(area.decode()))
+        merged.append(Area(range(top, bottom + 1), range(left - 1, right)))
+    return Looks(False, frozenset(rows), struck, columns, merged)
+
+
+def _collect(sheet: Any, typed: Any, found: RowCollector) -> frozenset[int]:  # noqa: ANN401
+    """Gives the rows that begin with a cell that is struck through."""
+    lines, struck = sheet.max_row or _MOST_ROWS, set()
     for each in filter(None, (sheet, typed)):
         each.reset_dimensions()  # which some programs state wrongly
-    formulas = typed.iter_rows(values_only=True) if typed else repeat(())
-    rows = sheet.iter_rows(values_only=not typed)
-    for line, (row, as_typed) in enumerate(zip(rows, formulas, strict=False), start=1):
+    formulas = typed.iter_rows(values_only=True) if typed else repeat(repeat(None))
+    for line, (row, as_typed) in enumerate(zip(sheet.iter_rows(), formulas, strict=False), start=1):
         if line > _MOST_ROWS:
             raise ModelError("It is damaged: it has more rows than a worksheet can have.")
-        values = map(_saved_value, row, as_typed) if typed else row
-        found.add(line, ["" if value is None else _text(value) for value in values], lines)
+        if any(cell.value is not None and cell.has_style and cell.font.strike for cell in row[:3]):
+            struck.add(line)
+        found.add(line, list(map(_text, row, as_typed)), lines)
+    return frozenset(struck)
 
 
-def _saved_value(cell: Any, typed: object) -> object:  # noqa: ANN401
-    is_missing = cell.value is None and typed is not None and cell.data_type == "n"
-    return Uncomputed(getattr(typed, "text", typed)) if is_missing else cell.value
-
-
-def _text(value: object) -> str:
-    if isinstance(value, Uncomputed):
-        return value
+def _text(cell: Any, typed: object) -> str:  # noqa: ANN401
+    value = cell.value
+    if value is None:
+        is_formula = typed is not None and cell.data_type == "n"
+        return Uncomputed(getattr(typed, "text", typed)) if is_formula else ""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(repr(value).removesuffix(".0"))
+        return shown_number(value, cell.number_format if cell.has_style else "General")
+    if isinstance(value, datetime.timedelta | datetime.time):
+        return shown_duration(value)
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).strip()

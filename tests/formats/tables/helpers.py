@@ -19,12 +19,18 @@ def mttf(model, down=None):
     return solve(with_down_states(model, down) if down else model, []).data["mttf"]
 
 
-def saved_workbook(path, **sheets):
+def saved_workbook(path, change=None, **sheets):
+    """A cell may be a value and its number format. `change` gets each finished worksheet."""
     book = Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
-            sheet.append(row)
+            sheet.append([cell[0] if isinstance(cell, tuple) else cell for cell in row])
+            for at, cell in enumerate(row, start=1):
+                if isinstance(cell, tuple):
+                    sheet.cell(sheet.max_row, at).number_format = cell[1]
+        if change:
+            change(sheet)
     book.save(path)
     return path

@@ -252,7 +252,7 @@ def test_a_list_of_components():
     )
     assert found.model.template["works"] == '"Main valve" and Pump >= 3'
     assert found.model.parameters["MTTR_Pump"].value == "2 days"
-    assert "in series" in found.warnings[-1]
+    assert "in series" in " ".join(found.warnings)
     assert mttf(found.model) == pytest.approx(1 / (0.5 + 3 * 0.5), rel=1e-13)
 
 
@@ -274,5 +274,3 @@ def test_a_column_of_numbers_is_not_left_out_quietly():
 def test_the_headings_of_a_bill_of_materials():
     model = pasted("Part No.,Description,No. of units,MTBF (hours)\n10-223,Fan,2,1000").model
     assert mttf(model) == pytest.approx(1500, rel=1e-12)
-    with pytest.raises(ModelError, match="Line 1 seems to head a list of components"):
-        pasted("Widget,Qty,MTBF (hours),MTTR\nFan,2,1000,4")

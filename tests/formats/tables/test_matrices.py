@@ -42,7 +42,7 @@ def off_diagonal(matrix):
         NAMED,
         "A,B,C\n" + CELLS,
         ",A,B,C\n" + NAMED,
-        "From \\ To,a,b,c,Sum\n" + NAMED.replace("\n", ",0\n"),
+        "From \\ To,a,b,c\n" + NAMED,
         "Q,C,A,B\nA,0,-0.002,0.002\nB,0.001,0.1,-0.101\nC,-0.1,0,0.1",
         "State,Up,Working,Down\nUp,0,0.002,0\nWorking,0.1,0,0.001\nDown,0,0.1,0",
         "Up,Weak,Down,State\n0,0.002,0,Up\n0.1,0,0.001,Weak\n0,0.1,0,Down",
@@ -95,8 +95,9 @@ def test_three_columns_of_more_rows_are_a_list():
         ("[-0.333 0.3333; 1 -1]", "The entries seem rounded. Row 1, column 1 is “-0.333”"),
         ("[-1 1 0; 0 -1 1; 1 0 -1]", "Both the rows and the columns sum to zero"),
         ("Q =\n -0.1000 0.1000 0.0000\n 1 -1 0\n 0 0 0", "column 3 is 0.0000, which may hide"),
-        ("State,Up,Down,Note\nUp,0,2,new\nDown,3,0,", "no row has the name: “Note”"),
-        ("Q = [0 1; 2 0];\nQ = Q'", "Code beside the matrix is left out"),
+        ("State,Up,Down,Owner\nUp,0,2,Ann\nDown,3,0,", "1 column left out: “Owner”"),
+        (",A,B,Sum\nA,0,2,2\nB,3,0,3", "1 column left out: “Sum”"),
+        (",A,B\nA,0,2\nB,3,0\nTotal,3,2", "Line 4, “Total, 3, 2”, is left out"),
     ],
 )
 def test_doubts_are_said(text, words):

@@ -1,0 +1,42 @@
+"""The record of which cells of a sheet have been accounted for.
+
+A reader enters each cell that it uses, or that it names in a sentence of its own. `left_out` then
+names all the others, so a cell that no reader thought of cannot be dropped silently.
+"""
+
+from collections.abc import Iterable, Sequence
+
+_WHOLE_ROW = -1
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self._entered: dict[int, int] = {}  # for each line, a bit for each column
+
+    def clear(self) -> None:
+        self._entered.clear()
+
+    def enter(self, line: int, column: int) -> None:
+        self._entered[line] = self._entered.get(line, 0) | 1 << column
+
+    def enter_block(self, lines: Iterable[int], columns: Iterable[int]) -> None:
+        bits = sum(1 << column for column in set(columns))
+        for line in lines:
+            self._entered[line] = self._entered.get(line, 0) | bits
+
+    def enter_row(self, line: int) -> None:
+        self._entered[line] = _WHOLE_ROW
+
+    def has(self, line: int, column: int) -> bool:
+        return bool(self._entered.get(line, 0) >> column & 1)
+
+    def has_any(self, line: int) -> bool:
+        return line in self._entered
+
+    def remaining(self, line: int, cells: Sequence[str]) -> list[int]:
+        """The columns of the filled cells that have not been entered."""
+        missing = ~self._entered.get(line, 0) & ((1 << len(cells)) - 1)
+        if not missing:
+            return []
+        first = (missing & -missing).bit_length() - 1
+        return [at for at in range(first, len(cells)) if cells[at] and missing >> at & 1]

@@ -1,0 +1,133 @@
+"""Names every row, column and cell that a sheet's ledger does not account for."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from relgui.formats.tables.draft import Draft, counted
+from relgui.formats.tables.heading_units import mentions_unit
+from relgui.formats.tables.numbers import MISSING, counts_up
+from relgui.formats.tables.sheet import Row, Sheet, letters
+from relgui.model.errors import listed, quoted
+
+# So many rows get a sentence each. The rest are named by their numbers.
+_MOST_QUOTED, _MOST_LISTED = 5, 40
+_REMARKS = re.compile(r"(?i)(?:note|comment|description|remark)s?")
+
+
+class Block(NamedTuple):
+    """A table or a matrix that was read. Its heading may be empty."""
+
+    heading: Row
+    rows: Sequence[Row]
+    span: range
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """2, 3, 4 and 7 as “2–4 and 7”."""
+    pairs = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in run] for _, run in pairs]
+    return listed((f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs), _MOST_LISTED)
+
+
+def excerpt(row: Row) -> str:
+    return quoted(", ".join(filter(None, row.cells[:30])))
+
+
+def name_the_rest(sheet: Sheet, blocks: Sequence[Block], draft: Draft) -> None:
+    """Anything that could bear on the results is a warning. Mere words are only mentioned."""
+    rows: list[Row] = []
+    cells: dict[tuple[int, int], list[Row]] = defaultdict(list)
+    for row in sheet.rows:
+        remaining = sheet.ledger.remaining(row.line, row.cells)
+        remaining = [at for at in remaining if row.cells[at].lower() not in MISSING]
+        if remaining and not sheet.ledger.has_any(row.line):
+            rows.append(row)
+        else:
+            for at in remaining:
+                cells[_block_of(row.line, at, blocks), at].append(row)
+    _name_columns_and_cells(sheet, blocks, cells, draft)
+    _name_rows(sheet, blocks, rows, draft)
+    _name_hidden(sheet, draft)
+
+
+def _block_of(line: int, column: int, blocks: Sequence[Block]) -> int:
+    around = [
+        number
+        for number, block in enumerate(blocks)
+        if block.rows and block.rows[0].line <= line <= block.rows[-1].line
+    ]
+    inside = [number for number in around if column in blocks[number].span]
+    return next(iter(inside or around), -1)
+
+
+def _name_columns_and_cells(
+    sheet: Sheet, blocks: Sequence[Block], cells: dict[tuple[int, int], list[Row]], draft: Draft
+) -> None:
+    columns, are_harmless = [], True
+    for (number, at), rows in sorted(cells.items()):
+        block = blocks[number] if number >= 0 else Block(Row(0, ()), (), range(0))
+        heading = block.heading.at(at)
+        if heading and not any(row.at(at) and sheet.ledger.has(row.line, at) for row in block.rows):
+            columns.append(quoted(heading))
+            texts = [row.at(at) for row in rows]
+            is_numbering = at == block.heading.filled[0] and counts_up(texts)
+            is_remark = _REMARKS.fullmatch(heading) and not any(map(_may_matter, texts))
+            are_harmless &= bool(is_numbering or is_remark)
+            continue
+        first, *others = rows
+        sentence = f"{sheet.place(first.line, at, heading)}, {quoted(first.at(at))}, is left out"
+        if others:
+            lines = spans(row.line for row in others)
+            sentence += f", as is that column in {sheet.lines_word(len(others))} {lines}"
+        draft.warnings.append(f"{sentence}.")
+    if columns:
+        sentence = f"{counted(len(columns), 'column')} left out: {listed(columns, _MOST_LISTED)}."
+        (draft.understood if are_harmless else draft.warnings).append(sentence)
+
+
+def _may_matter(text: str) -> bool:
+    return bool(re.search(r"\d", text)) or mentions_unit(text)
+
+
+def _name_rows(sheet: Sheet, blocks: Sequence[Block], rows: Sequence[Row], draft: Draft) -> None:
+    headings = {block.heading.line for block in blocks}
+    top = min((block.rows[0].line for block in blocks if block.rows), default=0)
+    others = []
+    for row in rows:
+        is_above = row.line < top or row.line + 1 in headings
+        if is_above and len(row.filled) == 1 and not _may_matter(row.cells[-1]):
+            draft.understood.append(f"{sheet.line(row.line)}, {excerpt(row)}, is taken as a title.")
+        else:
+            others.append(row)
+    for row in others[:_MOST_QUOTED]:
+        draft.warnings.append(f"{sheet.line(row.line)}, {excerpt(row)}, is left out.")
+    if rest := others[_MOST_QUOTED:]:
+        lines = spans(row.line for row in rest)
+        draft.warnings.append(f"Also left out: {sheet.lines_word(len(rest))} {lines}.")
+
+
+def _name_hidden(sheet: Sheet, draft: Draft) -> None:
+    """They are read, as a spreadsheet's own sums read them, but the user may not expect that."""
+    looks, ledger = sheet.looks, sheet.ledger
+    for lines, state in ((looks.hidden_rows, "hidden"), (looks.struck_rows, "struck through")):
+        rows = [row for row in sheet.rows if row.line in lines and ledger.has_any(row.line)]
+        if rows:
+            sentence = f"{sheet.line(rows[0].line)}, {excerpt(rows[0])}, is {state}"
+            if rest := rows[1:]:
+                lines_named = spans(row.line for row in rest)
+                sentence += f", and so {'are rows' if rest[1:] else 'is row'} {lines_named}"
+            draft.warnings.append(
+                f"{sentence}. Such rows are read like the others. Delete any that should not count."
+            )
+    width = max((len(row.cells) for row in sheet.rows), default=0) if looks.hidden_columns else 0
+    for at in range(width):
+        if any(at in hidden for hidden in looks.hidden_columns):
+            filled = [row for row in sheet.rows if row.at(at)]
+            if any(ledger.has(row.line, at) for row in filled[1:]):
+                draft.warnings.append(
+                    f"Column {letters(at)} of {quoted(sheet.name)}, {quoted(filled[0].at(at))}, is "
+                    "hidden. It is read like the others."
+                )

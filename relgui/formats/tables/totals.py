@@ -1,0 +1,110 @@
+"""Knows a row that adds up the others: by its name, or by its sum together with another sign."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from math import fsum
+
+_TOTAL = re.compile(
+    r"totals?|sums?|σ|∑|summe|gesamt(?:summe|ausfallrate)?|insgesamt|somme|totale|totaux|suma|soma|"
+    r"totaal|totalt|summa|razem|celkem|toplam|yhteensä|итого|всего|сумма|合計|合计|总计|總計|計|합계"
+)
+_SUBTOTAL = re.compile(r"(?i)\b(?:sub\W?tot(?:al|ale|aal)s?|zwischensumme|sous\Wtotal|小計|小计)\b")
+# Words that may stand beside “total” in the name of a sum. “Total pressure sensor” is a part.
+_BESIDE = re.compile(
+    r"row|col|column|grand|failures?|rates?|fits?|fpmh|afr|λ|λ?du|lambda|mt[bt]f|of|for|the|all|"
+    r"parts|components|items|system|overall|board|assembly|unit|series|qty|quantity|predicted|per|"
+    r"h|hours?|year|g[ée]n[ée]ral|geral|système|sistema|ausfallrate|del?|taux|défaillance|tasa|"
+    r"fallos"
+)
+_WHOLE = re.compile(
+    r"(?i)\b(?:system|système|sistema|systeem|система|overall|combined|aggregate|whole|entire|"
+    r"all|result|gesamt\w*|ensemble|global|全体|系统)\b"
+)
+# How far a sum may miss through rounding, without a telling word and with one.
+_CLOSE, _NEAR = 0.005, 0.05
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+|∑", name[:200].lower().replace("σλ", "σ λ")))
+
+
+def is_called_total(name: str) -> bool:
+    words = _words(name)
+    others = {word for word in words if not _TOTAL.fullmatch(word)}
+    is_plain = others != words and all(map(_BESIDE.fullmatch, others))
+    return is_plain or words == {"check"} or bool(_SUBTOTAL.search(name))
+
+
+def has_telling_word(name: str) -> bool:
+    return any(map(_TOTAL.fullmatch, _words(name))) or bool(_WHOLE.search(name))
+
+
+def is_called_whole(name: str) -> bool:
+    """As “System” and “Overall MTBF” are, and “Cooling system” is not."""
+    others = (word for word in _words(name) if not _WHOLE.fullmatch(word))
+    return has_telling_word(name) and all(map(_BESIDE.fullmatch, others))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of a list of components."""
+
+    name: str
+    rate: float | None  # of one unit
+    count: float | None
+    typed: str  # the cell that gives the rate or the mean time
+    is_time: bool
+
+
+def totals_among(entries: Sequence[Entry]) -> dict[int, str]:
+    """The rows that hold the sum of others, each with the further sign that it is a total."""
+    found: dict[int, str] = {}
+    counted = sum(entry.count is not None for entry in entries)
+    for at, entry in enumerate(entries):
+        is_named = has_telling_word(entry.name) or not entry.name
+        lacks_count = entry.count is None and 2 * counted > len(entries)
+        above = [other for other in range(at) if other not in found]
+        groups = [above, [other for other in above if other > max(found, default=-1)]]
+        if is_named or lacks_count:
+            below = list(range(at + 1, len(entries)))
+            ends = (n for n, other in enumerate(below) if entries[other].count is None)
+            groups += [below, below[: next(ends, 0)]]
+        elif at < len(entries) - 1:
+            continue
+        # That one part has the rate of another is no sign of anything.
+        least = 1 if is_called_whole(entry.name) else 2
+        sums = [[entries[other] for other in group] for group in groups if len(group) >= least]
+        if any(_is_sum(entry, parts, is_named=is_named) for parts in sums):
+            found[at] = (
+                "its name suggests a total"
+                if entry.name and is_named
+                else "it has no name"
+                if is_named
+                else "it has no count"
+                if lacks_count
+                else "it is the last row"
+            )
+    return found
+
+
+def _is_sum(entry: Entry, parts: Sequence[Entry], *, is_named: bool) -> bool:
+    known = [(part.rate, part.count or 1) for part in parts if part.rate]
+    if not entry.rate or not known or (len(known) == 1 and len(parts) > 1):
+        return False
+    sums = [fsum(rate * count for rate, count in known), fsum(rate for rate, _ in known)]
+    if entry.is_time and is_named:
+        sums.append(1 / fsum(1 / rate for rate, _ in known))  # a column of times, added up
+    slack = min(_rounding(entry.typed), _NEAR) if is_named else min(_rounding(entry.typed), _CLOSE)
+    slack = max(slack, _CLOSE if is_named else 1e-9)
+    return any(abs(total / entry.rate - 1) <= slack for total in sums)
+
+
+def _rounding(typed: str) -> float:
+    """Half of its last digit, as a share of the number."""
+    try:
+        digits = Decimal(re.sub(r"\D", "", re.split(r"[eE]", typed)[0])[:30])
+    except InvalidOperation:
+        return 0
+    return 0.5 / float(digits) if digits else 0
