@@ -49,6 +49,7 @@ from relgui.gui.status_bar import StatusBar
 from relgui.gui.theme import theme
 from relgui.gui.toolbar import ToolBar
 from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.focus import rescue_focus
 from relgui.model.model import Model
 from relgui.model.problems import Problem
 
@@ -328,6 +329,8 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, self.docks.raise_floating)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
+        if rescue_focus(self):
+            return True
         self.docks.order_tab_stops()
         return super().focusNextPrevChild(forwards)
 

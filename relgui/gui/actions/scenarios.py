@@ -1,10 +1,12 @@
 """Making, renaming, deleting and switching scenarios."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from relgui.gui.actions.registry import Actions
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import tip, tool_button, widen_list
+from relgui.gui.widgets.field import commit_typing
 from relgui.gui.widgets.name_dialog import NameDialog
 from relgui.model.edits import parameters
 from relgui.model.edits.diagram import unused_name
@@ -24,6 +26,8 @@ class ScenarioChooser(QComboBox):
         self.setAccessibleName("Scenario")
         self.setToolTip(tip(_ADVICE))
         self.setFixedWidth(150)
+        # After a click, the next letter must not choose another scenario.
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._window, self._document = window, document
         self._listed: tuple[list[str], str | None] | None = None
 
@@ -53,6 +57,7 @@ class ScenarioChooser(QComboBox):
         self.setCurrentIndex(names.index(chosen) + 1 if chosen else 0)
 
     def _activated(self, index: int) -> None:
+        commit_typing(self._window)  # into the scenario in which it was typed
         self._document.set_scenario([None, *self._document.model.scenarios][index])
 
     def _new(self) -> None:

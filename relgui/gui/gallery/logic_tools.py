@@ -52,15 +52,18 @@ class LogicTools(QWidget):
         self.series, self.parallel, self.some = (
             QPushButton(text, autoDefault=False) for text in ("Series", "Parallel", "k of n")
         )
-        self.series.clicked.connect(lambda: works.setText(_joined("and", self._names())))
-        self.parallel.clicked.connect(lambda: works.setText(_joined("or", self._names())))
+        self.series.clicked.connect(lambda: self._join_all("and"))
+        self.parallel.clicked.connect(lambda: self._join_all("or"))
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.some.setMenu(self._menu)
         self.picture, self.unused = BlockView(), label(role="caution", wrap=True)
         self.unused.hide()
+        self.pasted = label(role="advice", wrap=True)
+        self.pasted.hide()
+        form.changed.connect(self.pasted.hide)
         buttons = row(self.series, self.parallel, self.some, STRETCH)
-        self.setLayout(column(buttons, self.picture, self.unused, spacing=3))
+        self.setLayout(column(buttons, self.pasted, self.picture, self.unused, spacing=3))
         parts.changed.connect(self._follow_names)
 
     def keep_the_shape(self, reason: str) -> None:
@@ -71,6 +74,30 @@ class LogicTools(QWidget):
 
     def _names(self) -> list[str]:
         return [tidy_name(texts["name"]) for texts in self._parts.texts()]
+
+    def _join_all(self, word: str) -> None:
+        """Each component goes on needing as many units as it did."""
+        needed = _needed_units(self._works.text())
+        terms = (_term(name, needed.get(name, "1")) for name in self._names())
+        self._works.setText(f" {word} ".join(terms))
+
+    def take_pasted(self, works: str, replaced: list[str]) -> None:
+        """Pasted components that the logic does not mention join it in series."""
+        text, joined = self._works.text(), []
+        for name, least in _needed_units(works).items():
+            if name not in _mentioned(text):
+                joined.append(name)
+                text = _in_series(text, _term(name, least))
+            elif least != "1":
+                text = _needing(text, name, least)
+        self._works.setText(text)
+        notes = []
+        if joined:
+            notes.append(f"{listed(joined)} joined the logic in series.")
+        if replaced:
+            notes.append(f"The pasted values replaced those of {listed(replaced)}.")
+        self.pasted.setText(" ".join(notes))
+        self.pasted.setVisible(bool(notes))
 
     def show_system(self, system: System) -> None:
         self.picture.show_blocks(block_diagram(system, FontMetrics()))
@@ -104,7 +131,7 @@ class LogicTools(QWidget):
         for name, texts in zip(names, self._parts.texts(), strict=True):
             count = int(texts["count"]) if texts["count"].strip().isdecimal() else 1
             for least in range(1, count + 1)[-_MOST_CHOICES:] if count > 1 else ():
-                yield f"{name}: {least} of {count}", _needing(self._works.text(), name, least)
+                yield f"{name}: {least} of {count}", _needing(self._works.text(), name, str(least))
 
     def _fill_menu(self) -> None:
         self._menu.clear()
@@ -118,16 +145,51 @@ def _joined(word: str, names: list[str]) -> str:
     return f" {word} ".join(map(logic.spelt, names))
 
 
-def _needing(text: str, name: str, least: int) -> str:
-    """The logic, with so many of one component needed."""
-    wanted = logic.spelt(name) + f" >= {least}" * (least > 1)
+def _term(name: str, least: str) -> str:
+    return logic.spelt(name) if least == "1" else f"{logic.spelt(name)} >= {least}"
+
+
+def _tests(text: str) -> list[logic.Test]:
+    """Logic with a typing error has none."""
     try:
-        parts = list(logic.walk(logic.parse_logic(text)))
+        return [
+            part for part in logic.walk(logic.parse_logic(text)) if isinstance(part, logic.Test)
+        ]
     except ModelError:
-        return wanted
-    tests = [part for part in parts if isinstance(part, logic.Test) and part.name.text == name]
+        return []
+
+
+def _mentioned(text: str) -> set[str]:
+    return {test.name.text for test in _tests(text)}
+
+
+def _needed_units(text: str) -> dict[str, str]:
+    """How many units of each component the logic asks for, where it always asks for the same."""
+    asked: dict[str, set[tuple[str, str]]] = {}
+    for test in _tests(text):
+        asked.setdefault(test.name.text, set()).add((test.relation, test.number.text))
+    return {
+        name: number
+        for name, tests in asked.items()
+        for relation, number in tests
+        if len(tests) == 1 and relation == ">="
+    }
+
+
+def _in_series(text: str, term: str) -> str:
+    """Half-written logic is kept too."""
+    if not text.strip():
+        return term
+    top = logic.parse_logic(text) if _tests(text) else None
+    needs_brackets = isinstance(top, logic.Gate) and top.word == "or"
+    return f"({text}) and {term}" if needs_brackets else f"{text.rstrip()} and {term}"
+
+
+def _needing(text: str, name: str, least: str) -> str:
+    """The logic, with so many of one component needed."""
+    wanted = _term(name, least)
+    tests = [test for test in _tests(text) if test.name.text == name]
     for test in reversed(tests):
-        text = (
-            text[: test.name.span[0]] + wanted + text[max(test.name.span[1], test.number.span[1]) :]
-        )
-    return text if tests else f"({text}) and {wanted}"
+        end = max(test.name.span[1], test.number.span[1])
+        text = text[: test.name.span[0]] + wanted + text[end:]
+    return text if tests else _in_series(text, wanted)

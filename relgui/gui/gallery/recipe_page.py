@@ -14,6 +14,7 @@ from relgui.gui.gallery.logic_tools import LogicTools
 from relgui.gui.importing.component_rows import ComponentRows
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
 from relgui.gui.widgets.form import Form
+from relgui.gui.widgets.form_history import FormHistory
 from relgui.gui.widgets.sketch_view import SketchView
 from relgui.model import units
 from relgui.model.blueprint import Blueprint
@@ -147,6 +148,7 @@ class RecipePage(Sheet):
         if self.logic:
             self.form.add_below("works", self.logic)
             self.pasting = ComponentRows(self.form, base.time_unit, is_sample=not base.template)
+            self.pasting.added.connect(self.logic.take_pasted)
         if scenario:
             self.form.lock(lambda entry: not can_differ(entry), SHARED)
             if self.logic:
@@ -157,6 +159,7 @@ class RecipePage(Sheet):
             label(role="figure"),
         )
         self.mttf.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.history = FormHistory(self.form)
         self._first_texts = self.form.texts()
         self.refusal = label(role="fault", wrap=True)
         self.refusal.hide()

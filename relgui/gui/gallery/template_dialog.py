@@ -6,14 +6,23 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QStackedWidget,
+    QToolButton,
+    QWidget,
+)
 
 from relgui.drawing.generated import Generator
 from relgui.gui.background import Job
 from relgui.gui.gallery.cards import Card, Cards
 from relgui.gui.gallery.recipe_page import RecipePage, Trial
-from relgui.gui.widgets.basics import column, label, row
+from relgui.gui.widgets.basics import column, label, row, tool_button
+from relgui.gui.widgets.focus import rescue_focus
+from relgui.gui.widgets.form_history import FormHistory
 from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -22,6 +31,7 @@ from relgui.templates.form import from_texts, to_texts
 from relgui.templates.template import Preset, Template
 
 _Role = QDialogButtonBox.ButtonRole
+_Keys = QKeySequence.StandardKey
 
 _PRESETS = [(template, template.presets[0]) for template in TEMPLATES.values()]
 _PRESETS += [
@@ -51,6 +61,9 @@ class TemplateDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._base, self._jobs, self._use = base, jobs, use
         self._scenario = scenario
+        # What was typed into each preset's form, which a look at the gallery must not lose.
+        self._typed: dict[int, Mapping[str, Any]] = {}
+        self._chosen = 0
         self._wanted = False  # the button was pressed before the form had been judged
         self.page: RecipePage | None = None
         self._pages = QStackedWidget()
@@ -62,7 +75,11 @@ class TemplateDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.objection = label(role="error", wrap=True)
         self.objection.hide()
-        self._foot = column(self.objection, row(buttons), margin=8)
+        self.undo = self._history_button("undo", "Undo", FormHistory.undo, _Keys.Undo)
+        self.redo = self._history_button(
+            "redo", "Redo", FormHistory.redo, _Keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y"
+        )
+        self._foot = column(self.objection, row(self.undo, self.redo, buttons), margin=8)
         self.setLayout(column(self._pages, self._foot, spacing=0))
         self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
         if base.template is not None:
@@ -84,29 +101,62 @@ class TemplateDialog(QDialog):
         self._pages.addWidget(self.cards)
         self._show_gallery()
 
+    def _history_button(
+        self,
+        picture: str,
+        word: str,
+        move: Callable[[FormHistory], None],
+        standard: _Keys,
+        *more: str,
+    ) -> QToolButton:
+        def run() -> None:
+            if self.page:
+                move(self.page.history)
+
+        keys = [*QKeySequence.keyBindings(standard), *map(QKeySequence, more)]
+        shortcut = QShortcut(self)
+        shortcut.setKeys(list({key.toString(): key for key in keys}.values()))
+        shortcut.activated.connect(run)
+        shown = keys[0].toString(QKeySequence.SequenceFormat.NativeText)
+        button = tool_button(picture, f"{word} the last change in this form ({shown})", run)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return button
+
+    def _show_history(self) -> None:
+        if self.page:
+            self.undo.setEnabled(self.page.history.can_undo)
+            self.redo.setEnabled(self.page.history.can_redo)
+
     def _show_gallery(self) -> None:
         if self.page:
+            self._typed[self._chosen] = self.page.form.texts()
             self.page.stop()
             self._pages.removeWidget(self.page)
             self.page.deleteLater()
         self.page = None
-        for widget in (self.back, self.ok, self.objection):
+        for widget in (self.back, self.ok, self.undo, self.redo, self.objection):
             widget.hide()
 
     def _choose(self, number: int) -> None:
         template, preset = _PRESETS[number]
+        self._chosen = number
         self._show_form(
             template,
             preset.texts,
             replace(self._base, title=preset.title, notes=template.assumptions),
         )
+        if self.page and number in self._typed:
+            self.page.form.set_texts(self._typed[number])
         self.back.show()
 
     def _show_form(self, template: Template, texts: Mapping[str, Any], base: Model) -> None:
         self.page = RecipePage(template, texts, base, self._jobs, self._scenario)
         self.page.judged.connect(self._judged)
         self._pages.setCurrentIndex(self._pages.addWidget(self.page))
-        self.ok.show()
+        self.page.history.changed.connect(self._show_history)
+        self._show_history()
+        for button in (self.ok, self.undo, self.redo):
+            button.show()
         self.ok.setEnabled(self.page.is_pending or self.page.accepted is not None)
         self.ok.setDefault(True)
         controls = controls_of(self.page.form)
@@ -126,6 +176,9 @@ class TemplateDialog(QDialog):
                 super().accept()
         except ModelError as error:
             self.say(str(error))
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        return rescue_focus(self) or super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.page and self.page.is_changed:

@@ -1,6 +1,6 @@
 """Pastes rows from a spreadsheet into the form of the components template."""
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 
 from relgui.formats.exchange import MarkInDoubtError
@@ -12,6 +12,9 @@ from relgui.model.records import tidy_name
 
 
 class ComponentRows(QObject):
+    # The logic of the rows that joined the list, and the names of those that replaced a row.
+    added = Signal(str, list)
+
     def __init__(self, form: Form, time_unit: str, *, is_sample: bool) -> None:
         """A sample gives way to what is pasted, unless it has been edited."""
         super().__init__(form)
@@ -39,7 +42,9 @@ class ComponentRows(QObject):
             and event.matches(QKeySequence.StandardKey.Paste)
         ):
             text = QGuiApplication.clipboard().text().strip()
-            if "\t" in text or "\n" in text:  # one cell is for the field itself
+            if self.button.isEnabled() and (
+                "\t" in text or "\n" in text
+            ):  # one cell is for the field itself
                 self.paste()
                 return True
         return False
@@ -67,3 +72,5 @@ class ComponentRows(QObject):
             fresh = {part["name"]: part for part in found["components"]}
             kept = [fresh.pop(tidy_name(part["name"]), part) for part in rows]
             self._parts.set_texts([*kept, *fresh.values()])
+            pairs = zip(rows, self._parts.texts(), strict=False)
+            self.added.emit(found["works"], [new["name"] for old, new in pairs if old != new])

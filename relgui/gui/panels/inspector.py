@@ -21,6 +21,7 @@ from relgui.gui.panels.arrow_timing import Happens, explanation, field_title
 from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, scrolling, tip
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field, TextBox
+from relgui.gui.widgets.focus import rest_focus
 from relgui.model import units
 from relgui.model.edits import diagram
 from relgui.model.errors import ExpressionError
@@ -274,6 +275,8 @@ class Inspector(QStackedWidget):
             page = self.arrow_page
         elif only is not None:
             page = self.note_page
+        if page is not self._pages[self.currentIndex()]:
+            rest_focus(self)  # Qt would select the text of the new page's first field
         self.setCurrentIndex(self._pages.index(page))
         page.show_item(only)
         self._show_guess()

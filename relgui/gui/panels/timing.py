@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from relgui.gui.document import Document
 from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
-from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.field import Field, commit_typing
 from relgui.model.edits import timing
 from relgui.model.edits.measures import rewards_as_text
 from relgui.model.model import Model
@@ -29,6 +29,8 @@ class _Row(QWidget):
         self.name = Field(f"Name of the {what}", partial(self.set, "name"))
         self.name.setProperty("quiet", True)
         self.menu = QMenu(self)
+        # Half-typed text would otherwise be applied to the row that takes this one's place.
+        self.menu.aboutToShow.connect(lambda: commit_typing(self.window()))
         self.more = tool_button("more", f"More for this {what}")
         self.more.setMenu(self.menu)
         self.more.setFixedWidth(18)

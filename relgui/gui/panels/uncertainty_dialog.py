@@ -123,8 +123,11 @@ class UncertaintyDialog(QDialog):
         self.kind.setCurrentIndex(
             self.kind.findData(kind if kind and kind in _KINDS else "lognormal")
         )
+        self._shown_kind = self.kind.currentData()
+        # What was typed for each distribution, which a look at another must not lose.
+        self._typed: dict[str, list[str]] = {}
         self._show_kind(arguments if kind in _KINDS else [])
-        self.kind.currentIndexChanged.connect(lambda: self._show_kind([]))
+        self.kind.currentIndexChanged.connect(self._switch_kind)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         for field in (*self.arguments, *self.ranks.values()):
@@ -135,6 +138,11 @@ class UncertaintyDialog(QDialog):
         field.is_passive = True
         self._form.addRow(title, field)
         return field
+
+    def _switch_kind(self) -> None:
+        self._typed[self._shown_kind] = [field.text() for field in self.arguments]
+        self._shown_kind = self.kind.currentData()
+        self._show_kind(self._typed.get(self._shown_kind, []))
 
     def _show_kind(self, texts: list[str]) -> None:
         kind = self.kind.currentData()
@@ -180,7 +188,7 @@ class UncertaintyDialog(QDialog):
         from relgui.analysis.sampling import mixing
         from relgui.solve.distributions import quantiles
 
-        model, values, words = self._edited(), None, ""
+        model, values, words = self._edited().in_scenario(self._document.scenario), None, ""
         try:
             if law := model.parameters[self._name].distribution:
                 values = quantiles(laws.law_of(law, model.scope, laws.UNCERTAINTIES), _CHANCES)

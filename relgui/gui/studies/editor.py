@@ -93,7 +93,8 @@ class StudyEditor(Sheet):
             self._shown if at == self.index else other
             for at, other in enumerate(document.base.studies)
         ]
-        step = None if settings else ("study", self.index)
+        typed_in = self.form.take_typed_field()
+        step = ("study", self.index, typed_in) if typed_in and not settings else None
         document.edit("Edit study", replace(document.base, studies=tuple(studies)), step)
 
     def _offers(self, kind: str) -> Offers:

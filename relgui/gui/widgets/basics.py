@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from relgui.gui.icons import icon
+from relgui.gui.widgets.focus import holds_focus, rest_focus
 
 STRETCH = None
 _Row = TypeVar("_Row", bound=QWidget)
@@ -147,6 +148,8 @@ def widen_list(combo: QComboBox, most: int = 420) -> None:
 
 def fit_rows(rows: list[_Row], count: int, layout: QLayout, make: Callable[[int], _Row]) -> None:
     """Adds or removes rows at the end, so that the others keep their focus."""
+    if len(rows) > count and any(map(holds_focus, rows)):
+        rest_focus(layout.parentWidget())  # the rows that stay may now show other things
     while len(rows) > count:
         gone = rows.pop()
         gone.hide()

@@ -47,6 +47,8 @@ class Field(QLineEdit):
         self.keeps_tab = False
         # In a form that reads the text as it is typed, the keys keep their usual meanings.
         self.is_passive = False
+        # Undo and redo belong to the form or the model, even in the middle of typing.
+        self.shares_undo = False
         self._apply, self._check = apply, check
         self._shown = ""
         self._balloon: QLabel | None = None
@@ -152,7 +154,7 @@ class Field(QLineEdit):
         """With nothing typed, undo is the model's."""
         keys = QKeySequence.StandardKey
         untouched = self.text() == self._shown and not self.is_passive
-        return untouched and any(map(event.matches, (keys.Undo, keys.Redo)))
+        return (untouched or self.shares_undo) and any(map(event.matches, (keys.Undo, keys.Redo)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if self.is_passive:

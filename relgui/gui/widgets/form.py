@@ -30,6 +30,9 @@ from relgui.gui.widgets.basics import (
     tool_button,
 )
 from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.gui.widgets.field import Field as TextField
+from relgui.gui.widgets.focus import rest_focus
+from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.edits.diagram import unused_name
 from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
 
@@ -39,6 +42,7 @@ class _Context:
     names: Callable[[], Iterable[str]]  # to complete
     offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]]
     picked: Callable[[QWidget, str], None]
+    typed: Callable[[QWidget], None]
 
 
 def _offer(editor: QLineEdit, entry: Field, context: _Context) -> None:
@@ -73,10 +77,10 @@ def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWi
         editor = (
             ExpressionField(entry.label, context.names, lambda _: None)
             if entry.type in (*EXPRESSIONS, Type.TEXT)
-            else QLineEdit()
+            else TextField(entry.label, lambda _: None)
         )
-        if isinstance(editor, ExpressionField):
-            editor.is_passive = True
+        editor.is_passive = editor.shares_undo = True
+        editor.textEdited.connect(lambda _, line=editor: context.typed(line))
         if entry.offers:
             action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
             action.setShortcut("Alt+Down")
@@ -108,7 +112,8 @@ def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
         editor.setCurrentText(value or str(entry.default))
     elif isinstance(editor, QLineEdit) and editor.text() != (value or ""):
         editor.setText(value or "")
-        editor.setCursorPosition(0)
+        if not editor.hasFocus():
+            editor.setCursorPosition(0)
 
 
 def _disable(widgets: Iterable[QWidget | None], reason: str) -> None:
@@ -145,6 +150,8 @@ class Rows(QWidget):
         return [{key: _read(editor) for key, editor in editors.items()} for editors in self.rows]
 
     def set_texts(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        if len(self.rows) > len(rows):
+            rest_focus(self)  # the editors that stay may now show other rows
         while len(self.rows) > len(rows):
             for widget in (*self.rows.pop().values(), self._removers.pop()):
                 widget.hide()
@@ -213,14 +220,13 @@ class Form(QWidget):
         offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]] = lambda _: {},
     ) -> None:
         super().__init__()
-        context = _Context(names, offers, self.picked.emit)
+        context = _Context(names, offers, self.picked.emit, self._note_typing)
+        self._typed_in: QWidget | None = None
         self._fields = fields
         self.editors: dict[str, QWidget] = {}
         self.faults: dict[str, QLabel] = {}
         self._lines: dict[str, QWidget] = {}
-        self._more = tool_button(
-            "add", "Show the remaining fields", self._show_more, "More options"
-        )
+        self.more = tool_button("add", "Show the remaining fields", self._show_more, "More options")
         self._showing_more = not any(entry.advanced for entry in fields)
         layout = column(spacing=5)
         narrow = [
@@ -231,7 +237,7 @@ class Form(QWidget):
         )
         for entry in fields:
             layout.addWidget(self._line(entry, context))
-        layout.addLayout(row(self._more, STRETCH))
+        layout.addLayout(row(self.more, STRETCH))
         self.setLayout(layout)
 
     def _line(self, entry: Field, context: _Context) -> QWidget:
@@ -272,24 +278,37 @@ class Form(QWidget):
     def texts(self) -> dict[str, Any]:
         return {key: _read(editor) for key, editor in self.editors.items()}
 
+    def _note_typing(self, editor: QWidget) -> None:
+        self._typed_in = editor
+
+    def take_typed_field(self) -> QWidget | None:
+        """The field that has been typed in since this was last asked, to group steps for undo."""
+        field, self._typed_in = self._typed_in, None
+        return field
+
     def set_texts(self, texts: Mapping[str, Any]) -> None:
         self.blockSignals(True)
         for entry in self._fields:
             _write(self.editors[entry.key], entry, texts.get(entry.key))
-            self._showing_more |= entry.advanced and bool(texts.get(entry.key))
+            given = texts.get(entry.key)
+            self._showing_more |= entry.advanced and bool(given) and given != entry.default
         self.blockSignals(False)
         self._edited()
 
     def _show_more(self) -> None:
+        before = set(controls_of(self))
         self._showing_more = True
+        rest_focus(self)
         self._edited()
+        if first := next((c for c in controls_of(self) if c not in before and c.isEnabled()), None):
+            first.setFocus()
 
     def _edited(self) -> None:
         texts = self.texts()
         for entry in self._fields:
             wanted = entry.applies(texts) and (self._showing_more or not entry.advanced)
             self._lines[entry.key].setVisible(wanted)
-        self._more.setVisible(not self._showing_more)
+        self.more.setVisible(not self._showing_more)
         self.changed.emit()
 
     def show_fault(self, path: Path, reason: str) -> None:
