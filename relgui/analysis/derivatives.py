@@ -27,7 +27,7 @@ from relgui.analysis.solution import Solution
 from relgui.analysis.views import TimeView
 from relgui.model.arrays import Floats
 from relgui.model.blueprint import Formulas
-from relgui.model.errors import ExpressionError, ModelError
+from relgui.model.errors import ExpressionError
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.solve import accuracy, evolution
@@ -94,7 +94,7 @@ class Derivatives:
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
         """`time` is the expression for the view's last time, in case that rests on a parameter."""
         self._view, self._solution, self._time = view, view.solution, time
-        self._chain = view.solution.chain
+        self._chain, self._expression = view.solution.chain, expression
         self._measure = view.solution.measure(expression)
         self.value = self._measure.at(view)
 
@@ -126,14 +126,10 @@ class Derivatives:
         if not nudges or any(map(math.isnan, rise.slopes.values())):
             nudges = [rise]
         is_large = self._chain.blueprint.size > MOST_STATES_DENSE
-        if is_large and not all(map(self._suits_adjoint, nudges)):
-            return Differences(self._view, "mttf").by_parameter(name)
-        if (
-            self._time
-            and isinstance(self._view, TimeView)
-            and any(nudge.slope(self._time) for nudge in (fall, rise))
-        ):
-            raise ModelError(f"The time depends on {name}. Give it as a number, to differentiate.")
+        # The step is carried by the rates, and cannot move the time itself.
+        moves_time = self._time and any(nudge.slope(self._time) for nudge in (fall, rise))
+        if moves_time or (is_large and not all(map(self._suits_adjoint, nudges))):
+            return Differences(self._view, self._expression, self._time).by_parameter(name)
         above = self._one_side(nudges[-1])
         if len(nudges) == 1:
             return Slope(above)

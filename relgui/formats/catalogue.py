@@ -46,6 +46,7 @@ WRITERS = (
     Format("Storm", (".drn",), "explicit.drn_writer:write"),
 )
 _PICTURES = Format("Diagram", (".svg", ".pdf", ".png", ".tex"), "pictures:write")
+ALL_WRITERS = (_OWN_WRITER, *WRITERS, _PICTURES)
 
 _NOT_READ = {
     **dict.fromkeys(
@@ -92,11 +93,10 @@ def read(path: Path) -> Imported:
 
 
 def writer_for(suffix: str) -> Format:
-    writers = (_OWN_WRITER, *WRITERS, _PICTURES)
-    if found := _with_suffix(writers, suffix):
+    if found := _with_suffix(ALL_WRITERS, suffix):
         return found
     fault = f"No format has the extension {quoted(suffix)}" if suffix else "It has no extension"
-    choices = ", ".join(known for entry in writers for known in entry.suffixes)
+    choices = ", ".join(known for entry in ALL_WRITERS for known in entry.suffixes)
     raise ModelError(f"{fault}. Use one of {choices}.")
 
 

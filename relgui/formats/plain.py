@@ -35,6 +35,8 @@ def without_recipe(model: Model) -> tuple[Model, list[str]]:
     plan, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
     looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]
     looks += [{"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()]
+    # Only a recipe has components to rank, and cut sets to list.
+    plan = replace(plan, failed_units={})
     plain = replace(
         model,
         template=None,

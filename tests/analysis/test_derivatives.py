@@ -139,3 +139,9 @@ def test_at_a_probability_of_one_and_a_value_of_zero():
     unit = diagram.delete(pumps(), [1]).with_values({"λ": "0"})
     assert_agrees(slopes(unit, "unreliability@100"), {"λ": 100.0}, 1e-11)
     assert slopes(pumps().with_values({"λ": "0"}), "reliability@8760")["λ"] == 0
+
+
+def test_a_parameter_that_sets_the_time():
+    unit = diagram.delete(pumps(), [1])
+    unit = replace(unit, parameters={**unit.parameters, "T": Parameter("500")}, mission_time="2*T")
+    assert_agrees(slopes(unit, "reliability@mission"), {"T": -2e-3 * math.exp(-1)}, 1e-9)

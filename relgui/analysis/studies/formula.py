@@ -8,12 +8,12 @@ from relgui.analysis.query import Query
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.working import topics
-from relgui.analysis.working.page import WHERE, Equation, Prose
+from relgui.analysis.working.page import WHERE, Equation
 from relgui.analysis.working.requesting import page_of
 from relgui.analysis.working.symbols import candidates, checked_parameter
 from relgui.maths import tree
 from relgui.maths.latex import Latex
-from relgui.maths.spelling import Expression, Plain
+from relgui.maths.spelling import Expression
 from relgui.model import limits
 from relgui.model.errors import ModelError, listed
 from relgui.model.problems import Problem, Severity
@@ -79,11 +79,7 @@ def run(request: Request) -> Findings:
         ),
     )
     results = [e for e in page.equations if e.label and e.label != WHERE]
-    words = [
-        "".join(part if isinstance(part, str) else Plain(_DIGITS)(part) for part in block.parts)
-        for block in page.blocks
-        if isinstance(block, Prose)
-    ]
+    words = page.sentences(_DIGITS)
     hint = f" Try it with the values of {listed(page.to_fix, 40)} put in." * bool(page.to_fix)
     is_whole = len(results) == len(queries)
     found = [_data(equation) for equation in results]

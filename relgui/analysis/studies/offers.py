@@ -65,7 +65,9 @@ def offers(
             "In the long run": queries["In the long run"],
             "As functions of time": over_time["As curves over time"],
             "As Laplace transforms": [
-                (words, f"{text}@s") for words, text in curves if not text.startswith(_NO_TRANSFORM)
+                (words, f"{text}@s")
+                for words, text in curves
+                if not (text.startswith(_NO_TRANSFORM) or (plan and text in plan.measures))
             ],
         },
         "states": {"": [(name, name) for name in states]},

@@ -5,6 +5,9 @@ from relgui.analysis.studies.study import Request
 from relgui.analysis.working import topics
 from relgui.analysis.working.requesting import page_of
 from relgui.maths.spelling import Plain
+from relgui.model.problems import Problem, Severity
+
+_DIGITS = 6
 
 
 def run(request: Request) -> Findings:
@@ -13,4 +16,6 @@ def run(request: Request) -> Findings:
     )
     page = page_of(request.model, topics.Request(name))
     equations = [f" {e.relation} ".join(map(Plain(e.full_digits), e.sides)) for e in page.equations]
-    return Findings(data={"equations": equations}, working=page)
+    # A page with no equation says why, and the command line and the JSON must say so too.
+    notes = [] if equations else [Problem(Severity.WARNING, " ".join(page.sentences(_DIGITS)))]
+    return Findings(notes=notes, data={"equations": equations}, working=page)

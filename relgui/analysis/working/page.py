@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from relgui.maths.spelling import Plain
 from relgui.maths.tree import Math, Named, walk
 
 if TYPE_CHECKING:
@@ -70,6 +71,14 @@ class Page:
     @property
     def equations(self) -> list[Equation]:
         return [block for block in self.blocks if isinstance(block, Equation)]
+
+    def sentences(self, digits: int) -> list[str]:
+        """Its prose, as plain text."""
+        return [
+            "".join(part if isinstance(part, str) else Plain(digits)(part) for part in block.parts)
+            for block in self.blocks
+            if isinstance(block, Prose)
+        ]
 
     def with_definitions(self, equation: Equation) -> list[Equation]:
         """An equation, and those for the names in it."""

@@ -1,0 +1,78 @@
+"""Every kind of model. A new kind is one line of KINDS."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+from relgui.formats import catalogue
+from relgui.formats.plain import without_recipe
+from relgui.model.bulk import packed
+from relgui.model.edits import diagram
+from relgui.model.model import Model
+from relgui.templates.catalogue import TEMPLATES, count_parameters
+from relgui.templates.form import from_texts
+from tests import plant
+from tests.samples import VERSION_1, many_components, pumps, recipe, reference
+
+
+def _drawn():
+    earning = diagram.change(pumps(), [1, 2], rewards={"output": "60"})
+    costing = diagram.change(earning, [6], rewards={"cost": "500"})
+    return replace(costing, measures={"profit": "output - cost"})
+
+
+def _generated(template):
+    return from_texts(template, template.presets[0].texts, Model())
+
+
+def _large(count=31, **more):
+    """With 1,024 states, it is past all the dense methods."""
+    parts = [{"name": name, "count": count, "failure": "λ", "repair": "0.1"} for name in "AB"]
+    works = f"A >= {count - 1} and B >= {count - 2}"
+    model = recipe("components", {"λ": "1e-3"}, components=parts, works=works, **more)
+    return replace(model, mission_time="100")
+
+
+def _kept_as_arrays():
+    """With 529 states, it is past the dense methods for the transient alone."""
+    return packed(without_recipe(_large(22, crews=2))[0])
+
+
+def _pair(failure, repair, **keys):
+    arrows = [("ab", failure), ("bc", "λ"), ("ba", repair), ("cb", "1")]
+    return plant.model_of("uud", arrows, parameters={"λ": "0.1"}, mission_time="10", **keys)
+
+
+KINDS = {
+    "drawn": _drawn,
+    **{f"template {kind}": partial(_generated, entry) for kind, entry in TEMPLATES.items()},
+    "two endings": lambda: reference("trust/chance-of-failing"),
+    "repairs off": lambda: replace(pumps(), repairs=False),
+    "truncated": lambda: many_components(4, cutoff=3),
+    "large": lambda: _large(crews=2),
+    "large, independent": _large,
+    "imported": lambda: catalogue.read(VERSION_1 / "oven.drn").model,
+    "large, listed": _kept_as_arrays,
+    "inspections": lambda: _pair("2λ", "0.1", inspections=[plant.every(4, ("ba", 1))]),
+    "phases": lambda: _pair(
+        "2λ", "1", phases=[{"duration": 1, "set": {"λ": "5λ"}}, {"duration": 3}]
+    ),
+    "ageing": lambda: plant.model_of(
+        "ud", [("ab", "λ*t")], parameters={"λ": "0.1"}, mission_time="2"
+    ),
+    "durations": lambda: _pair("2λ", {"duration": "fixed(1)"}),
+}
+
+
+@cache
+def model_of(kind):
+    """With an uncertain parameter and a scenario, so that the studies of those have work to do."""
+    model = replace(KINDS[kind](), studies=())
+    for name in [name for name in model.parameters if name not in count_parameters(model)][:1]:
+        entry = model.parameters[name]
+        uncertain = replace(entry, distribution=f"lognormal({name}, 1.5)")
+        model = replace(
+            model,
+            parameters={**model.parameters, name: uncertain},
+            scenarios={"Half": {name: f"({entry.value})/2"}},
+        )
+    return model
