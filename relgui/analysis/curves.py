@@ -52,6 +52,9 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         measure = MEASURES[request.measure]
         label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
     plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
+    count, size = len(request.sets), solution.chain.blueprint.size
+    if 0 < count < size and all(len(states) == 1 for _, states in request.sets):
+        plot = replace(plot, caption=f"This is {count} of the {size:,} states.")
     plot, remarks = with_calendar(plot, solution, horizon)
     notes += remarks
     if solution.chain.blueprint.safety and request.measure in _ON_DEMAND:

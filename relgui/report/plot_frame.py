@@ -12,6 +12,7 @@ from relgui.analysis.findings import Curve, Plot
 from relgui.formats.tables.csv_text import delimited
 from relgui.model import units
 from relgui.model.arrays import Floats
+from relgui.model.errors import listed
 from relgui.report.numbers import plain, scientific
 
 
@@ -126,6 +127,17 @@ def y_axis(plot: Plot) -> Axis:
         low = 0 if 0 < low < 0.2 * high else low
         low, high = low - 0.04 * (high - low), high + 0.04 * (high - low)
     return Axis(plot.y_label, (high, low) if from_one else (low, high), log, from_one=from_one)
+
+
+def caption_of(plot: Plot) -> str:
+    """The plot's own caption, and the curves that have no point that its axes can show."""
+    axis, sentences = y_axis(plot), [plot.caption]
+    hidden = [curve for curve in plot.curves if np.isnan(axis.values(curve)).all()]
+    if names := [curve.label for curve in hidden if np.isfinite(curve.y).any()]:
+        sentences.append(f"A log axis cannot show {listed(names, 4)}, with no value above 0.")
+    if names := [curve.label for curve in hidden if not np.isfinite(curve.y).any()]:
+        sentences.append(f"There is no finite value to draw for {listed(names, 4)}.")
+    return " ".join(filter(None, sentences))
 
 
 @dataclass(frozen=True)

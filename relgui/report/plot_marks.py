@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from relgui.analysis.findings import Plot, Surface
+from relgui.analysis.findings import Curve, Plot, Surface
 from relgui.drawing.colours import Colours
 from relgui.report.numbers import plain
 from relgui.report.plot_frame import Axis, Scale, cell_edges, x_axis, y_axis
@@ -19,6 +19,13 @@ _DASHES = ("-", (0, (6, 2)), (0, (1.5, 1.5)))
 
 def _swatch(axes: Axes, colour: str, strength: float) -> Line2D:
     return axes.plot([], [], color=colour, alpha=strength, lw=8, solid_capstyle="butt")[0]
+
+
+def _coincide(curve: Curve, other: Curve, y: Axis) -> bool:
+    if other.style not in ("solid", "dotted") or not np.array_equal(curve.x, other.x):
+        return False
+    ours, theirs = y.values(curve), y.values(other)
+    return bool(np.allclose(ours, theirs, rtol=1e-6, atol=0, equal_nan=True))
 
 
 def draw_curves(
@@ -40,6 +47,8 @@ def draw_curves(
         elif curve.style == "points":
             (line,) = axes.plot(xs, ys, "o", ms=7 if len(xs) < 4 else 3.5, color=colour, zorder=3)
         else:
+            # Dashes let an earlier curve show through one that lies exactly upon it.
+            turn += sum(_coincide(curve, other, y) for other in plot.curves[:number])
             style = _DASHES[1 if curve.style == "dashed" else turn % len(_DASHES)]
             marker = "o" if curve.style == "dotted" and len(xs) < 60 else None
             (line,) = axes.plot(xs, ys, color=colour, ls=style, lw=1.6, marker=marker, ms=4)

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocat
 from relgui.analysis.findings import Plot
 from relgui.drawing.colours import LIGHT, Colours
 from relgui.drawing.pages.blocks import Outline
-from relgui.report.plot_frame import Axis, Picture, Scale, x_axis, y_axis
+from relgui.report.plot_frame import Axis, Picture, Scale, caption_of, x_axis, y_axis
 from relgui.report.plot_marks import FONT_POINTS, draw_bars, draw_curves, draw_surface
 from relgui.report.plot_outlines import outlines_of
 
@@ -94,13 +95,31 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         min(30 + beside + 10 * bool(plot.bands), 0.4 * width),
         min(19 + above, 0.4 * height),
     )
-    figure.subplots_adjust(left / width, min(42 / height, 0.5), 1 - right / width, 1 - top / height)
+    bottom = min(42 + _caption(figure, caption_of(plot), colours, (width, height)), 0.5 * height)
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
     if plot.surface:
         frame = axes.get_position()
         key = figure.add_axes((frame.x1 + 8 / width, frame.y0, 10 / width, frame.height))
         draw_surface(axes, key, plot, plot.surface, colours)
         axes.set(xlim=x.limits, ylim=y.limits)
     return _Drawn(figure, axes)
+
+
+def _caption(figure: Figure, text: str, colours: Colours, size: tuple[float, float]) -> float:
+    """Goes below the plot. Gives the height that it takes."""
+    lines = textwrap.wrap(text, max(20, int(size[0] / 6.2)), max_lines=3, placeholder=" …")
+    if lines:
+        figure.text(
+            8 / size[0],
+            3 / size[1],
+            "\n".join(lines),
+            va="bottom",
+            size=FONT_POINTS - 0.5,
+            color=colours.faint,
+            family=_families(),
+            parse_math=False,
+        )
+    return 14 * len(lines)
 
 
 def _legend(

@@ -1,16 +1,22 @@
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from relgui.analysis.compile import compiled
+from relgui.analysis.curve_request import STATES, CurveRequest
+from relgui.analysis.curves import curves
 from relgui.analysis.findings import Curve, Plot
+from relgui.analysis.solution import solve_chain
 from relgui.analysis.studies.catalogue import run_study
 from relgui.drawing.colours import LIGHT
-from relgui.report.plot_frame import as_csv, y_axis
+from relgui.report.plot_frame import as_csv, caption_of, y_axis
 from relgui.report.plots import exported, picture
 from relgui.report.readout import readout
-from tests.samples import example
+from tests.plant import model_of, study
+from tests.samples import example, pumps
 
 X = np.linspace(1, 100, 100)
 AWKWARD = ["$a_{", "<b>x</b>", "=1+1", "_hidden", "泵"]
@@ -50,3 +56,59 @@ def test_an_exported_map_of_an_optimum_has_a_key():
     recipe = next(study for study in model.studies if study["kind"] == "optimize")
     svg = exported(run_study(model, recipe).plots[0], "svg").decode()
     assert ("Best" in svg, "Faded: not allowed" in svg) == (True, True)
+
+
+def _dark_pixels(plot, rows):
+    pixels = picture(plot, LIGHT, 600, 300, 1).pixels[rows, :150, :3]
+    return int((pixels.max(axis=2) < 200).sum())
+
+
+def test_a_caption_is_drawn_below_the_plot():
+    plot, foot = Plot("Time", "y", [Curve("y", X, X)], "h"), slice(-14, None)
+    assert _dark_pixels(plot, foot) == 0
+    assert _dark_pixels(replace(plot, caption="The largest 1 of 2 parameters."), foot) > 50
+
+
+def test_a_curve_shows_through_one_that_lies_upon_it():
+    flat = [Curve(name, X, np.ones(100)) for name in "ab"]
+    drawn = picture(Plot("Time", "y", flat, "h"), LIGHT, 600, 300, 2)
+    row = drawn.pixels[round(2 * drawn.y.pixel(1)), 300:700].astype(int)
+    blueness = row[:, 2] - row[:, 0]
+    assert blueness.max() > 80
+    assert blueness.min() < -80
+
+
+def test_a_curve_with_no_finite_value_is_named():
+    plot = Plot("Time", "y", [Curve("a", X, X), Curve("b", X, X * np.inf)], "h")
+    assert caption_of(plot) == "There is no finite value to draw for b."
+
+
+def test_close_values_in_a_family_each_keep_their_curve():
+    vary = [{"parameter": "μ", "values": "1.0000001; 1.0000002"}]
+    (plot,) = study(pumps(), "sweep", measure="reliability@t", vary=vary).plots
+    assert [curve.label for curve in plot.curves] == ["μ = 1.0000001", "μ = 1.0000002"]
+
+
+def test_a_plot_of_some_states_says_how_many_there_are():
+    request = CurveRequest(STATES, [("Both up", [0]), ("None", [2])], horizon=10)
+    (plot,) = curves(solve_chain(compiled(pumps())), request).plots
+    assert plot.caption == "This is 2 of the 3 states."
+
+
+def test_the_uncertainty_plots_say_what_they_leave_out():
+    spreads = {"λ": "lognormal(λ, 3)", "μ": "lognormal(μ, 1.0001)"}
+    parameters = {n: replace(p, distribution=spreads[n]) for n, p in pumps().parameters.items()}
+    model = replace(pumps(), parameters=parameters)
+    found = study(model, "uncertainty", measure="mttf", target=">= 1e12", bands=False)
+    histogram, causes = found.plots
+    assert "Target" in histogram.caption
+    assert "largest 1 of 2" in causes.caption
+
+
+def test_the_fit_of_durations_says_when_it_plots_only_some():
+    arrows = [
+        (ends, {"duration": f"fixed({n})"})
+        for n, ends in enumerate(["ab", "bc", "cd", "de", "ef", "fg", "gh"], start=1)
+    ]
+    found = study(model_of("uuuuuuud", arrows), "durations")
+    assert "first 6 of 7" in found.notes[-1].message

@@ -61,6 +61,9 @@ def run(request: Request) -> Findings:
         column("Largest gap", "largest_gap", ""),
     ]
     notes = [Problem(Severity.INFO, _STEP)] * any(law.kind == FIXED for law in by_text.values())
+    if len(plots) > _MOST_PLOTS:
+        words = f"The first {_MOST_PLOTS} of {len(plots)} are plotted. The table has them all."
+        notes.append(Problem(Severity.INFO, words))
     verdict = "Each fit has exactly the mean of its target."
     return Findings(
         (),

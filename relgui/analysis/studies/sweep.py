@@ -94,6 +94,15 @@ def run(request: Request) -> Findings:
     )
 
 
+def _told_apart(values: Sequence[float]) -> list[str]:
+    """With six digits, or as many more as give each curve a name of its own."""
+    for digits in range(6, 18):
+        texts = [short_exponent(f"{value:.{digits}g}") for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
 def _family(request: Request, query: Query) -> Findings:
     model, (knob,) = request.model, request.knobs(1)
     given = request.values.recipe.get("points")
@@ -106,9 +115,8 @@ def _family(request: Request, query: Query) -> Findings:
     solver, present = Solver(model, []), solve_chain(compiled(model))
     horizon = shared.horizon_for(request, present, query)
     solved, outcomes = {}, []
-    for point in points:
+    for point, value in zip(points, _told_apart([at[knob.name] for at in points]), strict=True):
         try:
-            value = short_exponent(f"{point[knob.name]:.6g}")
             solved[f"{knob.name} = {value}"] = (point, solver.solved(point)[1])
             outcomes.append(Outcome(point, ()))
         except ModelError as error:

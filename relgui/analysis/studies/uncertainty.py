@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -26,6 +26,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.solve import progress
 from relgui.solve.estimates import Estimate
 
+_MOST_BARS, _LEAST_SHARE = 12, 0.005
 _PERCENTILES = {"p05": ("5 %", 0.05), "median": ("Median", 0.5), "p95": ("95 %", 0.95)}
 _BLOCKS = 8
 _RELATIONS = {
@@ -115,6 +116,7 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
     middles = np.sqrt(edges[1:]) * np.sqrt(edges[:-1]) if is_wide else (edges[1:] + edges[:-1]) / 2
     bars = Curve("Samples", middles, np.histogram(finite, edges)[0].astype(float), style="bars")
     middle_90 = tuple(np.quantile(finite, [0.05, 0.95]).tolist())
+    beyond = [quoted(name) for name, at in marks if not low <= at <= high]
     return [
         Plot(
             axis,
@@ -125,8 +127,19 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
             spans=[(middle_90[0], middle_90[1])],
             spans_label="5 % to 95 %",
             marks=[(name, at) for name, at in marks if low <= at <= high],
+            caption=f"Off the axis, and not marked: {listed(beyond)}." if beyond else "",
         )
     ]
+
+
+def _ranking(shares: Mapping[str, float]) -> list[Plot]:
+    """`shares` has the largest first."""
+    bars = [(name, round(share, 2)) for name, share in shares.items() if share >= _LEAST_SHARE]
+    bars, caption = bars[:_MOST_BARS], ""
+    if len(bars) < len(shares):
+        caption = f"The largest {len(bars)} of {len(shares)} parameters. The table has them all."
+    plot = Plot("Share of the spread", "", (), title="Causes", bars=bars, caption=caption)
+    return [plot] if bars else []
 
 
 def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Samples) -> list[Plot]:
@@ -258,18 +271,13 @@ def run(request: Request) -> Findings:
         notes.append(Problem(Severity.WARNING, words))
     near_one = query.complement if np.median(rows[0]) > 0.99 else None
     causes = _causes(samples, -rows[-1] if near_one else rows[0])
-    bars = [
-        (name, round(entry["share"], 2))
-        for name, entry in causes.items()
-        if entry["share"] >= 0.005
-    ]
     marks = [("As typed", (near_one or query).value(model, solution).value)]
     if target:
         bound = model.scope.exact(values["target"].strip().lstrip("<>=≤≥"))
         marks.append(("Target", float(1 - bound if near_one else bound)))
     plots = _histogram(rows[-1 if near_one else 0], (near_one or query).axis(model), marks)
     plots += _bands(model, solution, query, samples) if values["bands"] else []
-    plots += [Plot("Share of the spread", "", (), title="Causes", bars=bars[:12])] * bool(bars)
+    plots += _ranking({name: entry["share"] for name, entry in causes.items()})
     data = {
         **{key: found.estimate.value for key, found in percentiles.items()},
         "mean": mean.estimate.value,

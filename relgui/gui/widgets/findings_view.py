@@ -28,7 +28,7 @@ from relgui.report.numbers import aside_text, figure_text
 from relgui.report.plot_frame import x_axis, y_axis
 
 _FIGURES = "Figures"
-_MOST_IN_HEADLINE = 3
+_MOST_IN_HEADLINE = _MOST_NOTES = 3
 
 
 class FindingsView(Sheet):
@@ -96,7 +96,10 @@ class FindingsView(Sheet):
         self.headline.setText(
             findings.verdict + group + ",   ".join(_worded(figure, digits) for figure in leading)
         )
-        self.notes.setText("\n".join(note.message for note in findings.notes[:3]))
+        lines = [note.message for note in findings.notes]
+        if (hidden := len(lines) - _MOST_NOTES) > 1:
+            lines[_MOST_NOTES:] = [f"Point here for {hidden} more notes."]
+        self.notes.setText("\n".join(lines))
         self.notes.setToolTip(tip("\n".join(note.message for note in findings.notes)))
         warns = any(note.severity is not Severity.INFO for note in findings.notes)
         restyle(self.notes, "role", "caution" if warns else "faint")

@@ -147,8 +147,11 @@ class PlotView(QWidget):
         painter.setPen(QPen(QColor(palette.faint), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(found.x, frame.top()), QPointF(found.x, frame.bottom()))
         fitting = max(1, int(frame.height() / metrics.height()) - 1)
-        values = found.values[: min(_MOST_READ_OUT, fitting)]
+        most = min(_MOST_READ_OUT + 1, fitting)
+        values = found.values if len(found.values) <= most else found.values[: max(1, most - 1)]
         lines = [found.heading, *(value.text for value in values)]
+        if hidden := len(found.values) - len(values):
+            lines.append(f"and {hidden} more")
         width = max(map(metrics.horizontalAdvance, lines)) + 28
         left = found.x + 12 if found.x + 12 + width < self.width() else found.x - 12 - width
         box = QRectF(max(0, left), frame.top() + 4, width, len(lines) * metrics.height() + 8)
