@@ -208,8 +208,14 @@ class Document(QObject):
 
     def _apply(self, patch: Patch) -> None:
         if not self._rewinding:
+            before = list(self.stored.scenarios)
             self.stored, self._last_step = patch.applied_to(self.stored), None
-            self._settle()
+            after = list(self.stored.scenarios)
+            if self.scenario and self.scenario not in after and len(before) == len(after):
+                # It was renamed. Falling back to the base would send the next edit there.
+                self.set_scenario(after[before.index(self.scenario)])
+            else:
+                self._settle()
 
     def _settle(self) -> None:
         self._draft, self.base = None, self._shown(self.stored)

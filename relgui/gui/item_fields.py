@@ -30,6 +30,7 @@ class Property:
     # Shown in grey where the value is empty.
     guess: Callable[[Model, int], str] | None = None
     choices: Callable[[Model], Iterable[str]] | None = None
+    may_be_empty: bool = True
 
     def field(
         self,
@@ -67,6 +68,7 @@ NAME = Property(
     "Rename state",
     lambda model, key: model.states[key].name,
     lambda document, key, text: diagram.rename_state(document.base, key, text),
+    may_be_empty=False,
 )
 START = Property(
     "Start",

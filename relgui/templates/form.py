@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any
 
 from relgui.model.edits.arrow_text import split_definition
+from relgui.model.edits.diagram import with_state_mentions
 from relgui.model.edits.parameters import delete_parameter, rename_parameter, used_parameters
 from relgui.model.edits.scenario_values import free_parameter_name, is_set_by_a_scenario
 from relgui.model.errors import ExpressionError, quoted
@@ -20,7 +21,7 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scaling import is_constant
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
-from relgui.model.recipe import Layout, Recipe, formulas
+from relgui.model.recipe import Layout, Recipe, formulas, with_formulas
 from relgui.model.records import Parameter, tidy_name
 from relgui.templates.catalogue import read_recipe, template_of
 from relgui.templates.components.naming import with_renamed
@@ -78,10 +79,18 @@ def _shown(text: str, symbol: str, model: Model) -> str:
     )
 
 
-def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Model:
-    """`base` with this recipe, and the parameters that it needs. Raises RecipeError."""
-    if base.template is not None and "components" in texts:
-        base = _following_renames(base, template, texts["components"])
+def from_texts(
+    template: Template,
+    texts: Mapping[str, Any],
+    base: Model,
+    renames: Mapping[str, str] | None = None,
+) -> Model:
+    """`base` with this recipe, and the parameters that it needs. Raises RecipeError.
+
+    `renames` gives the new name of each of the base's components that has been renamed.
+    """
+    for old, new in (renames or {}).items():
+        base = _with_component_renamed(base, template, old, new)
     reader = _Reader(base)
     raw = reader.recipe(template.fields, texts, base.template or {}, ())
     parameters = dict(base.parameters)
@@ -98,50 +107,77 @@ def from_texts(template: Template, texts: Mapping[str, Any], base: Model) -> Mod
         if base.mission_time in ("", earlier):
             model = replace(model, mission_time=template.mission(recipe))
     for name in used_parameters(base) - used_parameters(model):
-        # One with a note, or with values in scenarios, holds work. Checks will call it unused.
-        in_scenario = is_set_by_a_scenario(model, name)
-        if name in model.parameters and not (model.parameters[name].note or in_scenario):
+        # One that has more than a value holds work. It is kept, and Checks calls it unused.
+        if name in model.parameters and not (
+            model.parameters[name].note or _is_varied(model, name)
+        ):
             model = delete_parameter(model, name)
     return model
 
 
-def _following_renames(base: Model, template: Template, rows: Sequence[Texts]) -> Model:
-    """A renamed component takes along its parameters, with their scenarios, and its moved
-    states."""
+def _is_varied(model: Model, name: str) -> bool:
+    """By a scenario, a phase or an uncertainty."""
+    in_phase = any(name in phase.values for phase in model.phases)
+    return in_phase or is_set_by_a_scenario(model, name) or name in model.uncertain
+
+
+def left_unused(before: Model, after: Model) -> list[str]:
+    """The parameters whose scenario values, phase values or uncertainty have lost their effect."""
+    dropped = _named_by_recipe(before) - _named_by_recipe(after)
+    return [name for name in after.parameters if name in dropped and _is_varied(after, name)]
+
+
+def _named_by_recipe(model: Model) -> set[str]:
+    texts = [*formulas(model.template), *(entry.value for entry in model.parameters.values())]
+    return {name for text in texts for name in names_in(text, model.parameters)}
+
+
+def _with_component_renamed(base: Model, template: Template, old: str, new: str) -> Model:
+    """It takes along its parameters, its moved states, and its mentions in measures and studies."""
     assert base.template is not None
-    old_rows, names = base.template["components"], [tidy_name(row.get("name", "")) for row in rows]
-    old_names = [row["name"] for row in old_rows]
-    gone = [row for row in old_rows if row["name"] not in names]
-    fresh = [name for name in names if name and name not in old_names]
-    for row, new in zip(gone, fresh, strict=False):
-        for entry in template.fields[0].columns:
-            value = row.get(entry.key)
-            parts = value if isinstance(value, list) else [value]
-            for at, part in enumerate(parts):
-                was, now = (
-                    symbol_of(entry, {**row, "name": n}, at, len(parts))
-                    or count_symbol(entry, {"name": n})
-                    for n in (row["name"], new)
-                )
-                if was and part == was and now not in base.parameters:
-                    base = rename_parameter(base, was, now)
-        follow = partial(with_renamed, old=row["name"], new=new)
-        positions = {follow(name): place for name, place in base.layout.positions.items()}
-        curves = {
-            (follow(a), follow(b), at): curve for (a, b, at), curve in base.layout.curves.items()
-        }
-        base = replace(base, layout=Layout(positions, curves))
-    return base
+    names = [row["name"] for row in base.template["components"]]
+    if new in names:
+        return base  # the components have exchanged names, and each name keeps what it had
+    row = base.template["components"][names.index(old)]
+    for entry in template.fields[0].columns:
+        value = row.get(entry.key)
+        parts = value if isinstance(value, list) else [value]
+        for at, part in enumerate(parts):
+            was, now = (
+                symbol_of(entry, {**row, "name": name}, at, len(parts))
+                or count_symbol(entry, {"name": name})
+                for name in (old, new)
+            )
+            if part == was and was in base.parameters and now not in base.parameters:
+                base = rename_parameter(base, was, now)
+    assert base.template is not None
+    rows = [
+        {**row, "name": new} if row["name"] == old else row for row in base.template["components"]
+    ]
+    follow = partial(with_renamed, old=old, new=new)
+    positions = {follow(name): place for name, place in base.layout.positions.items()}
+    curves = {(follow(a), follow(b), at): curve for (a, b, at), curve in base.layout.curves.items()}
+    base = with_study_variable(with_state_mentions(base, follow), f"{old}.count", f"{new}.count")
+    return replace(
+        base,
+        template={**(base.template or {}), "components": rows},
+        layout=Layout(positions, curves),
+    )
+
+
+def with_study_variable(model: Model, old: str, new: str) -> Model:
+    """Makes the studies that vary a count follow it to its new name."""
+    studies = (
+        with_formulas(study, lambda text: new if text == old else text) for study in model.studies
+    )
+    return replace(model, studies=tuple(studies))
 
 
 def _old_row(old_rows: Sequence[Recipe], rows: Sequence[Texts], at: int) -> Recipe:
-    """The row of the same name; or else the one in the same place, if that has been renamed."""
-    names = [tidy_name(row.get("name", "")) for row in rows]
-    for old in old_rows:
-        if old.get("name") == names[at]:
-            return old
-    is_renamed = len(old_rows) == len(rows) and old_rows[at].get("name") not in names
-    return old_rows[at] if is_renamed else {}
+    """The row of the same name. Rows that have no names go by their places."""
+    if "name" not in rows[at]:
+        return old_rows[at] if len(old_rows) == len(rows) else {}
+    return next((old for old in old_rows if old["name"] == tidy_name(rows[at]["name"])), {})
 
 
 class _Reader:
@@ -199,8 +235,8 @@ class _Reader:
         was = were[stage] if len(were) == stages else ""
         given_as = f"{entry.key}_as"
         means_the_same = row.get(given_as, "rate") == old.get(given_as, "rate")
-        # Without its parameter, the field would no longer differ between scenarios.
-        is_varied = is_set_by_a_scenario(base, was) and self._uses[was] == 1
+        # Without its parameter, the field would lose its scenarios, phases and uncertainty.
+        is_varied = _is_varied(base, was) and self._uses[was] == 1
         if (
             was in base.parameters
             and means_the_same

@@ -14,11 +14,11 @@ from relgui.model.edits.parameters import set_value
 from relgui.model.edits.scenario_values import free_parameter_name, is_used_once, with_varied
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.model.recipe import Formula, Logic, Recipe, with_formulas
+from relgui.model.recipe import Formula, Logic, Recipe
 from relgui.model.records import Parameter
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import EXPRESSIONS, Field, Path, RecipeError, Type
-from relgui.templates.form import count_symbol, from_texts, symbol_of
+from relgui.templates.form import count_symbol, from_texts, symbol_of, with_study_variable
 
 SHARED = "Every scenario shares this. Choose Base to change it."
 _ENOUGH = Parameter("1000000", "More repair crews than there are units")
@@ -165,11 +165,7 @@ class _Variation:
     def _follow_in_studies(self, count: str, parameter: str) -> None:
         """A study that varies the count must now vary its parameter."""
         if count not in self._stored.parameters:
-            studies = tuple(
-                with_formulas(study, lambda text: parameter if text == count else text)
-                for study in self._model.studies
-            )
-            self._model = replace(self._model, studies=studies)
+            self._model = with_study_variable(self._model, count, parameter)
 
 
 def _shape(part: logic.Condition) -> object:

@@ -1,9 +1,12 @@
 """A form can be undone, and loses nothing that was typed into it."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.test_importing import paste
 from tests.gui.test_templates import finish, judged, open_form
+from tests.samples import recipe
 
 BY_HAND = "Valve or Pump >= 2"
 
@@ -94,3 +97,32 @@ def test_a_look_at_another_distribution_keeps_the_typed_one(user):
     user.choose(dialog.kind, "Uniform")
     user.choose(dialog.kind, "Lognormal")
     assert dialog.arguments[1].text() == "7"
+
+
+def open_fans(user):
+    parts = [{"name": name, "failure": f"λ_{name}"} for name in ("PSU", "Fan")]
+    model = recipe("components", {"λ_PSU": 1, "λ_Fan": 1}, components=parts, works="PSU and Fan")
+    user.open(
+        replace(model, scenarios={"Dusty": {"λ_Fan": "9"}}, measures={"x": 'p("Fan failed")'})
+    )
+    user.press("Ctrl+E")
+    return judged(user).form.editors["components"]
+
+
+def test_a_renamed_component_keeps_its_scenario_values_and_measures(blank):
+    blank.fill(open_fans(blank).rows[1]["name"], "Blower")
+    assert not judged(blank).unused.isVisible()
+    finish(blank)
+    assert blank.model.scenarios == {"Dusty": {"λ_Blower": "9"}}
+    assert blank.model.measures == {"x": 'p("Blower failed")'}
+
+
+def test_a_new_component_does_not_inherit_from_a_removed_one(blank):
+    parts = open_fans(blank)
+    blank.press_button(parts.rows[1]["repair"])
+    blank.press("Tab", "Tab", "Space")  # its bin
+    blank.press_button(parts.add_button)
+    blank.type("Disk")
+    assert "no longer uses λ_Fan" in judged(blank).unused.text()
+    finish(blank)
+    assert blank.model.in_scenario("Dusty").scope.number("λ_Disk") == 1e-4

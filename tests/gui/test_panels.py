@@ -291,3 +291,11 @@ def test_the_plot_takes_in_the_mission_time_or_offers_to(user):
     view.repaint()
     user.click(view.flag_beyond.center().toPoint(), widget=view)
     assert end() == pytest.approx(5000, rel=1e-12)
+
+
+def test_delete_in_the_table_empties_cells_and_keeps_their_states(blank):
+    blank.open(diagram.change(pumps(), [1, 2], rewards={"output": "60"}))
+    blank.show_panel("Table")
+    blank.click(**blank.cell(blank.window.table.states, 0, 3))
+    blank.press("Shift+Down", "Del")
+    assert (blank.model, blank.steps) == (pumps(), 1)

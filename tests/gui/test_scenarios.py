@@ -113,3 +113,19 @@ def test_a_reduced_scenario_does_not_replace_the_bases_states(blank):
     blank.press_button(button)
     assert blank.document.stored.template == model.template
     assert "Choose Base" in blank.window.status.words.text()
+
+
+def test_undoing_a_rename_stays_in_the_scenario(blank):
+    open_in_scenario(blank, pumps(), μ="1")
+    blank.menu("Analyse", "Rename scenario…")
+    blank.type("Quick\n")
+    blank.activate()
+    assert blank.window.scenarios.currentText() == "Quick"
+    blank.press("Ctrl+Z")
+    assert (blank.window.scenarios.currentText(), blank.mttf) == ("Other", "501 500 h")
+
+
+def test_inserting_is_refused_before_the_form_if_the_scenario_has_its_own_states(blank):
+    open_in_scenario(blank, recipe("redundancy", {"n": 2}, units="n", failure=1), n="3")
+    blank.menu("Diagram", "Insert a template…")
+    assert (blank.dialog, "Choose Base" in blank.window.status.words.text()) == (None, True)

@@ -219,7 +219,7 @@ def test_a_renamed_component_keeps_its_scenarios_and_places():
     model = replace(example("circuit"), layout=Layout({"C, T failed": (5, 5)}))
     texts = to_texts(model)
     texts["components"][0]["name"], texts["works"] = "Main cap", '"Main cap" or T or R or D'
-    renamed = from_texts(TEMPLATES["components"], texts, model)
+    renamed = from_texts(TEMPLATES["components"], texts, model, {"C": "Main cap"})
     assert renamed.layout.positions == {"Main cap, T failed": (5, 5)}
     for name in model.scenarios:
         assert_agrees(

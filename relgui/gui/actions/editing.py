@@ -15,9 +15,9 @@ from relgui.gui.widgets.basics import message_box
 from relgui.gui.widgets.grid import Grid
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
-from relgui.templates.catalogue import is_safety_function
+from relgui.templates.catalogue import is_safety_function, structure_key
 
 
 def _loss_of_recipe(model: Model) -> str:
@@ -27,6 +27,13 @@ def _loss_of_recipe(model: Model) -> str:
     )
     if is_safety_function(model):
         words += " Results then give no PFDavg, PFH or SIL band."
+    own = [
+        quoted(name)
+        for name in model.scenarios
+        if structure_key(model.in_scenario(name)) != structure_key(model)
+    ]
+    if own:
+        words += f" {listed(own)} will have the same states and arrows as Base."
     return words
 
 

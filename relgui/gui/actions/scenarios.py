@@ -75,9 +75,7 @@ class ScenarioChooser(QComboBox):
         document, old = self._document, self._document.scenario or ""
 
         def apply(text: str) -> None:
-            at = list(document.base.scenarios).index(old)
             document.edit("Rename scenario", parameters.rename_scenario(document.base, old, text))
-            document.set_scenario(list(document.base.scenarios)[at])
 
         NameDialog(self._window, "Rename scenario", "The scenario’s new name:", old, apply).open()
 

@@ -10,6 +10,7 @@ from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.live import Live
+from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
 
@@ -108,8 +109,12 @@ class TemplateActions:
                 document.replace_diagram("Insert template", trial.model)
                 return True
             fragment = drawn_for_insertion(trial.model)
-            document.ordinary(document.base)  # so that a refusal shows in the dialog
             return self._edits.insert("Insert template", fragment, None, is_copy=False)
 
+        try:
+            document.ordinary(document.base)  # a refusal must come before the form is filled in
+        except ModelError as error:
+            document.message.emit(str(error))
+            return
         base = Model(time_unit=document.model.time_unit)
         TemplateDialog(self._window, "Insert a template", "Insert", base, self._jobs, insert).open()

@@ -49,6 +49,9 @@ class LogicTools(QWidget):
         assert isinstance(works, QLineEdit)
         self._form, self._parts, self._works = form, parts, works
         self._known = self._names()
+        # The name that each row had when the form opened. A row that was added has none.
+        self._first_names: list[str | None] = list(self._known)
+        self._opened_with = set(self._known)
         self.series, self.parallel, self.some = (
             QPushButton(text, autoDefault=False) for text in ("Series", "Parallel", "k of n")
         )
@@ -65,6 +68,12 @@ class LogicTools(QWidget):
         buttons = row(self.series, self.parallel, self.some, STRETCH)
         self.setLayout(column(buttons, self.pasted, self.picture, self.unused, spacing=3))
         parts.changed.connect(self._follow_names)
+
+    @property
+    def renames(self) -> dict[str, str]:
+        """A component that was removed, and another that was added, are not one renamed."""
+        pairs = zip(self._first_names, self._known, strict=True)
+        return {first: name for first, name in pairs if first and first != name}
 
     def keep_the_shape(self, reason: str) -> None:
         """Leaves the choices that can change only a number."""
@@ -112,6 +121,11 @@ class LogicTools(QWidget):
         if not all(new) or len(set(new)) < len(new) or old == new:
             return
         self._known, text = new, self._works.text()
+        if len(old) != len(new):
+            first_names = dict(zip(old, self._first_names, strict=True))
+            # Undo can bring a row back.
+            absent = self._opened_with - set(self._first_names)
+            self._first_names = [first_names.get(n, n if n in absent else None) for n in new]
         plain = [word for word in ("and", "or") if text == _joined(word, old)]
         renames = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
         renamed = logic.rewritten(text, logic.names, lambda name: renames.get(name, name))

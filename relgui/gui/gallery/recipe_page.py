@@ -19,14 +19,14 @@ from relgui.gui.widgets.sketch_view import SketchView
 from relgui.model import units
 from relgui.model.blueprint import Blueprint
 from relgui.model.chain import bind
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.report.numbers import aside_text, figure_text, shown, with_unit
 from relgui.solve.estimates import Estimate
 from relgui.templates.catalogue import generate, template_of, values_of
 from relgui.templates.components.system import System
 from relgui.templates.fields import RecipeError
-from relgui.templates.form import from_texts
+from relgui.templates.form import from_texts, left_unused
 from relgui.templates.scenario_form import SHARED, can_differ, from_scenario_texts
 from relgui.templates.template import Template, TooLargeError
 
@@ -165,6 +165,8 @@ class RecipePage(Sheet):
         self.refusal.hide()
         self.warning = label(role="caution", wrap=True)
         self.warning.hide()
+        self.unused = label(role="caution", wrap=True)
+        self.unused.hide()
         advice = (
             f"A bare number is in {units.spelt(base.time_unit)}s. Units work too: 3/year, 50 FIT."
         )
@@ -194,7 +196,12 @@ class RecipePage(Sheet):
         fields.setFixedWidth(self.fontMetrics().averageCharWidth() * (92 if self.logic else 66))
         fields.setProperty("role", "side")
         result = column(
-            row(self.count, STRETCH, self.mttf), self.refusal, self.warning, self.preview, margin=14
+            row(self.count, STRETCH, self.mttf),
+            self.refusal,
+            self.unused,
+            self.warning,
+            self.preview,
+            margin=14,
         )
         self.setLayout(row(fields, result, spacing=0))
 
@@ -229,12 +236,21 @@ class RecipePage(Sheet):
             if scenario:
                 self._edited_model = from_scenario_texts(texts, self._base, scenario)
             else:
-                self._edited_model = from_texts(self._template, texts, self._base)
+                renames = self.logic.renames if self.logic and self._base.template else {}
+                self._edited_model = from_texts(self._template, texts, self._base, renames)
         except ModelError as fault:
             self._built(Trial(self._base, fault=fault))
         else:
+            self._warn_of_unused(left_unused(self._base, self._edited_model))
             model = self._edited_model.in_scenario(scenario)
             self._building.request(lambda: _tried(model))
+
+    def _warn_of_unused(self, names: list[str]) -> None:
+        self.unused.setText(
+            f"The recipe no longer uses {listed(names)}, so what scenarios, phases or an "
+            "uncertainty say about that has no effect."
+        )
+        self.unused.setVisible(bool(names))
 
     def _failed(self, reason: str) -> None:
         self._built(Trial(self._base, fault=ModelError(reason)))

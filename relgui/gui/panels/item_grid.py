@@ -188,9 +188,24 @@ class ItemGrid(Grid):
         chosen = document.selection.intersection(self.rows.keys)
         document.edit("Delete", diagram.delete(document.base, chosen))
 
+    def _clear_or_delete(self) -> None:
+        """As in a spreadsheet, Delete empties cells. A row cannot do without its name or ends."""
+        rows, document = self.rows, self.rows.document
+        cells = [
+            (rows.columns[index.column()], rows.keys[index.row()])
+            for index in self.selectedIndexes()
+            if index.row() < len(rows.keys)
+        ]
+        if not all(source.may_be_empty for source, _ in cells):
+            self._delete()
+            return
+        step = object()
+        for source, key in cells:
+            document.edit("Clear cells", source.write(document, key, ""), step)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Delete):
-            self._delete()
+            self._clear_or_delete()
         elif event.key() in ENTER_KEYS and self.state() != self.State.EditingState:
             self.edit(self.currentIndex(), self.EditTrigger.AllEditTriggers, event)
         else:

@@ -57,6 +57,7 @@ def _end(title: str, end: str) -> Property:
         write,
         hint="A state’s name. A new name makes a new state.",
         choices=lambda model: model.state_ids,
+        may_be_empty=False,
     )
 
 
@@ -67,6 +68,7 @@ _KIND = Property(
     lambda document, key, text: diagram.set_kind(document.base, [key], _kind(text)),
     hint="up, degraded or down",
     choices=lambda _: [kind.value for kind in Kind],
+    may_be_empty=False,
 )
 
 

@@ -1,7 +1,7 @@
 """Edits to states, transitions and annotations. A new item takes the id `model.next_id`."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from itertools import count
@@ -67,10 +67,12 @@ def add_state(model: Model, position: Point, name: str | None = None) -> Model:
 def rename_state(model: Model, key: int, name: str) -> Model:
     others = model.state_ids.keys() - {model.states[key].name}
     old, new = model.states[key].name, checked_state_name(name, others)
-    return with_state_mentions(change(model, [key], name=new), {old: new})
+    return with_state_mentions(
+        change(model, [key], name=new), lambda name: new if name == old else name
+    )
 
 
-def with_state_mentions(model: Model, names: Mapping[str, str]) -> Model:
+def with_state_mentions(model: Model, new_name: Callable[[str], str]) -> Model:
     """Makes each p(State) in the measures and the studies follow a state to its new name."""
 
     def follow(text: str) -> str:
@@ -78,7 +80,7 @@ def with_state_mentions(model: Model, names: Mapping[str, str]) -> Model:
 
     def followed(found: re.Match[str]) -> str:
         old = tidy_name(found[2] or found[3])
-        new = names.get(old, old)
+        new = new_name(old)
         return found[0] if new == old else f"p({found[1] or ''}{spelt(new)})"
 
     return replace(

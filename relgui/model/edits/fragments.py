@@ -95,7 +95,7 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         for key, state in fragment.states.items()
         if isinstance(new := added[ids[key]], State)
     }
-    measures = with_state_mentions(fragment, state_names).measures
+    measures = with_state_mentions(fragment, lambda name: state_names.get(name, name)).measures
     pairs = [pair for pair in fragment.correlations if set(pair.between) - model.parameters.keys()]
     merged = replace(
         model.with_items(added),
