@@ -31,6 +31,7 @@ def test_removing_the_last_row_selects_no_other_field(blank):
     bins = [b for b in parts.findChildren(QToolButton) if b.accessibleName() == "Remove this row"]
     blank.press_button(bins[-1])
     before = form.texts()
+    assert QApplication.focusWidget() is parts
     blank.press("Space")
     blank.type("x")
     assert (len(parts.rows), form.texts()) == (1, before)
@@ -46,8 +47,11 @@ def test_after_deleting_a_parameter_no_key_reaches_the_next(blank):
 
 
 def test_leaving_a_note_empty_selects_no_other_field(user):
-    pick_from(user, user.window.parameters.rows["λ"].menu, "Edit note")
-    user.type("\nx\n")
+    row = user.window.parameters.rows["λ"]
+    pick_from(user, row.menu, "Edit note")
+    user.type("\n")
+    assert QApplication.focusWidget() is row
+    user.type("x\n")
     assert user.model == pumps()
 
 

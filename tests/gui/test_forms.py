@@ -63,6 +63,7 @@ def test_pasted_parts_join_logic_that_was_written_by_hand(blank):
     blank.fill(parts.rows[0]["failure"], "2e-5")
     paste(blank, "Component\tCount\tNeeded\tFailure rate\nDisk\t3\t2\t1e-4\nValve\t1\t1\t3e-5")
     assert works.text() == "(Valve or Pump >= 2) and Disk >= 2"
+    assert [parts.texts()[0][key] for key in ("failure", "repair")] == ["3e-5", "0.25"]
     assert "replaced those of Valve" in judged(blank).logic.pasted.text()
     assert (page.logic.pasted.isVisible(), page.logic.unused.isVisible()) == (True, False)
 

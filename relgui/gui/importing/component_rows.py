@@ -70,7 +70,14 @@ class ComponentRows(QObject):
         else:
             # One of the same name is brought up to date, where it stands.
             fresh = {part["name"]: part for part in found["components"]}
-            kept = [fresh.pop(tidy_name(part["name"]), part) for part in rows]
+            # It keeps its values in the columns that were not pasted.
+            columns = {key: "" for part in fresh.values() for key, text in part.items() if text}
+            kept = [
+                part | {key: new.get(key, "") for key in columns}
+                if (new := fresh.pop(tidy_name(part["name"]), None))
+                else part
+                for part in rows
+            ]
             self._parts.set_texts([*kept, *fresh.values()])
             pairs = zip(rows, self._parts.texts(), strict=False)
             self.added.emit(found["works"], [new["name"] for old, new in pairs if old != new])
