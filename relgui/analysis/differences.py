@@ -10,12 +10,14 @@ from relgui.analysis.custom import View, basic_complement
 from relgui.analysis.slopes import NoSlope, Slope, differ, last_kink, mean_of
 from relgui.analysis.solution import solve_chain
 from relgui.analysis.views import TimeView
+from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
-from relgui.model.chain import bind
+from relgui.model.chain import bind, bind_leniently
 from relgui.model.errors import ModelError
 from relgui.solve.estimates import Estimates
 
 _STEP = Fraction(1, 2**12)
+_WIDENING = 64  # of the step, for a measure with about five digits
 _AT_ZERO = Fraction(1, 10**7)
 # The part of a value's error that changes from one solution to the next, relative to the value.
 # The rest, such as that of a fitted duration, is the same at each step and cancels.
@@ -49,15 +51,26 @@ class Differences:
         measure = solution.measure(self._expression)
         if not isinstance(view, TimeView):
             dates = [c.timing.calendar.dates_in_first_turn for c in (chain, moved) if c.timing]
-            if dates and max(dates) > 2 * min(dates):
+            if dates and limits.DATES >= min(dates) < max(dates) / 2:
                 raise _OutOfStepError
             return measure.at(solution.long_run).values
         stretch = scope.time(self._time) / view.times[-1] if self._time and view.times[-1] else 1
         return measure.at(solution.at(view.times * stretch)).values
 
+    def _moves_independent_calendars(self, name: str, value: Fraction) -> bool:
+        """The error of the average over their offset then differs from one value to the next."""
+        chain = self._view.solution.chain
+        if isinstance(self._view, TimeView) or not chain.timing or chain.timing.calendar.lines_up:
+            return False
+        moved = bind_leniently(chain.blueprint, chain.scope.with_value(name, value))[0].timing
+        return moved is not None and moved.calendar != chain.timing.calendar
+
     def by_parameter(self, name: str) -> Slope:
         value, here = self._view.solution.chain.scope.parameter(name), self._here
         step = (abs(value) or _AT_ZERO) * _STEP
+        is_noisy = self._moves_independent_calendars(name, value + step)
+        if is_noisy:
+            step *= _WIDENING
 
         @cache
         def quotient(steps: float) -> Floats:
@@ -76,10 +89,19 @@ class Differences:
             if not sides:
                 undefined = Estimates(np.full(len(here), np.nan), np.zeros(len(here)))
                 return Slope(undefined, missing=missing)
-            found = self._two_sided(quotient, float(step)) if len(sides) == 2 else Slope(sides[0])
+            if len(sides) == 1:
+                found = Slope(sides[0])
+            else:
+                found = (
+                    Slope(_central(quotient))
+                    if is_noisy
+                    else self._two_sided(quotient, float(step))
+                )
             slope = found.values.raw
             rounding = _LEAST_NOISE * np.abs(here.values) / float(step) * np.abs(np.sign(slope))
             error = found.values.errors + np.abs(slope) * here.relative_errors + rounding
+            if is_noisy:
+                error += 2 * here.errors / float(step)
         values = Estimates(slope, np.where(np.isfinite(slope), error, 0))
         return Slope(values, found.kink, found.missing)
 
@@ -87,8 +109,7 @@ class Differences:
         """Central differences serve, unless the sides disagree. Then each is taken more finely."""
         sizes = np.abs(self._here.values)
         noise = np.clip(self._here.errors, _LEAST_NOISE * sizes, _MOST_NOISE * sizes) / step
-        near, far = ((quotient(steps) + quotient(-steps)) / 2 for steps in (1, 2))
-        central = _extrapolated(near, far, order=2)
+        central = _central(quotient)
         below, above = (_extrapolated(quotient(way), quotient(2 * way)) for way in (-1, 1))
         # Where the measure is smooth, this gap is of a higher order than these errors.
         gap = np.abs(above.raw - below.raw)
@@ -108,6 +129,11 @@ class Differences:
 def _extrapolated(near: Floats, far: Floats, order: int = 1) -> Estimates:
     """From the slopes over a step and over twice that step, the slope over none."""
     return Estimates(near + (near - far) / (2**order - 1), np.abs(near - far))
+
+
+def _central(quotient: _Quotient) -> Estimates:
+    near, far = ((quotient(steps) + quotient(-steps)) / 2 for steps in (1, 2))
+    return _extrapolated(near, far, order=2)
 
 
 def _finer(quotient: _Quotient, way: int) -> Estimates:

@@ -83,11 +83,14 @@ def exact(values: Sequence[float]) -> Estimates:
     return Estimates(np.array(values, float), np.zeros(len(values)))
 
 
+def point_in_words(point: Point) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+
+
 def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
     invalid = [outcome for outcome in outcomes if outcome.reason]
     if not invalid:
         return []
-    where = ", ".join(f"{name} = {value:.6g}" for name, value in invalid[0].point.items())
     message = f"The model is invalid at {len(invalid)} of {len(outcomes)} points. "
-    message += f"At {where}: {invalid[0].reason}"
+    message += f"At {point_in_words(invalid[0].point)}: {invalid[0].reason}"
     return [Problem(Severity.WARNING, message)]

@@ -75,6 +75,8 @@ def _method(solution: Solution, *, at_times: bool) -> str:
     timing = solution.chain.timing
     if timing and timing.ages:
         return "Radau IIA collocation in log t, at two orders"
+    if timing and not timing.calendar.lines_up:
+        return f"{ELIMINATION}, averaged over the offset between the calendars"
     if timing and timing.calendar.period:
         return f"{ELIMINATION} on one cycle; at a time, repeated squaring of the cycle"
     return solution.method(at_times=at_times)

@@ -19,8 +19,7 @@ from relgui.model.laws import FIXED
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimates
 from relgui.solve.phase_type import is_exact, misfit
-from relgui.solve.timed import ageing
-from relgui.solve.timed.periodic import Periodic
+from relgui.solve.timed import ageing, independent_calendars
 from relgui.solve.timed.system import Engine, Life, NoAnswerError, System
 
 _TINY = 1e-305
@@ -48,7 +47,7 @@ class _Fit:
     def _engine(self, system: System) -> Engine:
         if any(regime.ageing for regime in system.regimes):
             return ageing.Ageing(system, 1 / float(self._chain.exit_rates.max() or 1))
-        return Periodic(system)
+        return independent_calendars.engine_for(system)
 
     @cached_property
     def whole(self) -> Engine:
@@ -80,6 +79,8 @@ class TimedSolution(Solution):
             bool(fitted - {FIXED}),
         )
         most = 1 if self.is_fitted else ageing.DIGITS if timing.ages else _PERIODIC_DIGITS
+        if not timing.calendar.lines_up:
+            most = min(most, independent_calendars.DIGITS)
         super().__init__(chain, min(wanted_digits, most))
         self.stages = stage_count(chain)
         self._missing: dict[str, Problem] = {}
@@ -156,7 +157,7 @@ class TimedSolution(Solution):
     @cached_property
     def mttf_sd(self) -> Estimates:
         def deviation(life: Life) -> Estimates:
-            mean, half = life.mean, life.half_square
+            mean, half = life.mean, life.half_square()
             if not mean[0].is_ordinary:
                 return mean
             if not half[0].is_ordinary:
@@ -164,7 +165,11 @@ class TimedSolution(Solution):
             spread = np.sqrt(np.maximum(2 * half.raw - mean.raw**2, _TINY))
             return Estimates(spread, (half.errors + mean.raw * mean.errors) / spread)
 
-        return self._of_life(deviation) if self.fails_for_certain else self.mttf
+        try:
+            return self._of_life(deviation) if self.fails_for_certain else self.mttf
+        except NoAnswerError as error:
+            self._lacks("standard deviation", error)
+            return _undefined()
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
@@ -206,7 +211,8 @@ class TimedSolution(Solution):
         try:
             if not self.timing.ages or self._comes_to_rest(stopped=False):
                 return self.merged([fit.whole.long_run() for fit in self.fits])
-            old = [Periodic(s) for fit in self.fits if (s := fit.staged.system.in_old_age())]
+            systems = [fit.staged.system.in_old_age() for fit in self.fits]
+            old = [independent_calendars.engine_for(system) for system in systems if system]
             if old and all(engine.forgets_its_start for engine in old):
                 return self.merged([engine.long_run() for engine in old])
             self._lacks(

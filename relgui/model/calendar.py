@@ -76,6 +76,11 @@ class Calendar:
     def dates_in_first_turn(self) -> int:
         return self.count_until(self.settled + self.period)
 
+    @property
+    def lines_up(self) -> bool:
+        """Whether it repeats within few enough dates to follow each."""
+        return self.dates_in_first_turn <= limits.DATES
+
     def segments(self, since: Fraction = Fraction(0)) -> Iterator[Segment]:
         marks = [self.settled, self.settled + self.period] if self._series else [_NEVER]
         # Whole ticks are as exact as fractions, and far quicker.

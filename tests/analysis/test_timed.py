@@ -134,7 +134,7 @@ def test_a_test_can_cause_the_failure_and_can_cost():
     assert data["warnings"] == []
 
 
-def test_intervals_that_never_line_up_still_give_figures_at_a_time():
+def test_intervals_that_never_line_up_give_exact_figures_at_a_time():
     model = model_of(
         "ud",
         [("ab", "1e-3")],
@@ -144,8 +144,7 @@ def test_intervals_that_never_line_up_still_give_figures_at_a_time():
     assert data["at"][0]["unavailability"] == pytest.approx(
         -math.expm1(-1e-3 * (150 - 100 * 2**0.5)), rel=1e-12
     )
-    assert math.isnan(data["mttf"])
-    assert "do not line up" in data["warnings"][0]
+    assert data["mttf"] == pytest.approx(1000, rel=1e-10)
 
 
 @pytest.mark.parametrize("name", ["proof-tests", "fixed-repair", "ageing"])
@@ -314,10 +313,3 @@ def test_sensitivity_says_why_an_interval_has_no_slope(measure, words):
     assert math.isnan(data["parameters"]["T"]["elasticity"])
     assert data["parameters"]["λ"]["digits"] >= 6
     assert words in data["warnings"][-1]
-
-
-def test_a_sweep_says_where_the_intervals_do_not_line_up():
-    vary = [{"parameter": "T", "values": "730; 730.00001"}]
-    (warning,) = study(two_schedules(), "sweep", measure="mttf", vary=vary).data["warnings"]
-    assert "1 of 2 points" in warning
-    assert "do not line up" in warning

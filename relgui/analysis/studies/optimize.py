@@ -13,10 +13,11 @@ from relgui.analysis.durations import in_friendly_unit
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.knobs import Knob, as_text
 from relgui.analysis.measures import PFH
-from relgui.analysis.points import Outcome, invalid_notes
+from relgui.analysis.points import Outcome, Solver, invalid_notes
 from relgui.analysis.query import Query
 from relgui.analysis.studies import shared
 from relgui.analysis.studies.choices import GREATEST, TARGET
+from relgui.analysis.studies.optimum_verdict import Verdict
 from relgui.analysis.studies.search import Requirement, Search
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.studies.sweep import grid_of, plot_of
@@ -27,8 +28,11 @@ from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate
 
 _GRID = {0: 2, 1: 41, 2: 15, 3: 7}  # points along each, by the number of continuous ranges
-# An optimum is flat, so its place has about half the digits of its value.
-_DIGITS_OF_A_PLACE = 5
+_OFF_A_SPIKE = 1.37e-12  # as a share of the value
+_SPIKES = (
+    "Where the intervals line up exactly, the figure has an isolated spike. The search passes over "
+    "these, and takes the average over the offset between the calendars."
+)
 _DIGITS_APPLIED = 6
 _BETTER_LOW = (
     "unreliability", "unavailability", "mean_unavailability", "failure_frequency",
@@ -70,6 +74,7 @@ def run(request: Request) -> Findings:
     with at_field(request.values, "require"):
         for need in needs:
             need.query.value(model, solution)
+    ranges, knobs = knobs, _between_spikes(knobs, queries, solver)
     with at_field(request.values, "vary"):
         points = grid_of(knobs, _GRID.get(sum(knob.is_continuous for knob in knobs), 4))
     grid = solver.over(points)
@@ -86,40 +91,17 @@ def run(request: Request) -> Findings:
         return -value if goal == GREATEST else value
 
     search = Search(solver, knobs, needs, cost)
-    best = search.best(grid)
-    met = search.shortfall(best) == 0
-    sides = {
-        search.shortfall(outcome) > 0 for outcome in search.seen.values() if not outcome.reason
-    }
+    best = search.best(grid, finds_hollow=goal != TARGET)
     notes = shared.caveats(solution) + invalid_notes(grid)
+    if knobs is not ranges:
+        best = _at_true_ends(search, solver, best, ranges)
+        notes.append(Problem(Severity.INFO, _SPIKES))
+    verdict = Verdict(search, best, knobs, queries, model, is_target=goal == TARGET)
+    verdict.check_digits(notes)
     if query.is_pfd(model) and not best.reason:
         notes += shared.pfd_doubts(query, *solver.solved(best.point))
-    if goal == TARGET and not (
-        met := cost(best) < 1e-7 or (len(sides) == 2 and not knobs[0].is_continuous)
-    ):
-        where = "jumps past" if len(sides) == 2 else "is short of" if True in sides else "is beyond"
-        notes.append(
-            Problem(
-                Severity.WARNING,
-                f"{query.name_in(model)} {where} the target in this range. The nearest is shown.",
-            )
-        )
-    elif not met:
-        notes.append(
-            Problem(
-                Severity.WARNING,
-                "Nothing in these ranges meets the requirements. The nearest is shown.",
-            )
-        )
-    elif goal != TARGET and any(
-        k.is_continuous and min(abs(k.share(best.point[k.name]) - end) for end in (0, 1)) < 1e-6
-        for k in knobs
-    ):
-        notes.append(
-            Problem(
-                Severity.INFO, "The best lies at the end of a range. A wider one may hold a better."
-            )
-        )
+    met = verdict.is_met
+    notes += verdict.notes(grid)
 
     shown = queries[: 1 if goal == TARGET else None]
     ranked = sorted([best, *(outcome for outcome in grid if outcome is not best)], key=search.rank)
@@ -141,7 +123,7 @@ def run(request: Request) -> Findings:
             texts |= _rounded_to_meet(search, best, knobs[0], model)
             notes += _side_that_meets(search, best, knobs[0], f"{query.name_in(model)} {condition}")
     return Findings(
-        _figures(best, knobs, shown, model, word),
+        _figures(best, knobs, verdict.digits_of_place, shown, model, word),
         [table],
         [plot],
         notes,
@@ -150,6 +132,43 @@ def run(request: Request) -> Findings:
         else {"best": None, "value": math.nan, "feasible": False, "nearest": answer},
         offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
     )
+
+
+def _between_spikes(knobs: list[Knob], queries: Sequence[Query], solver: Solver) -> list[Knob]:
+    """If the ranges move one calendar against another, they are narrowed by a hair, so that no
+    value tried is a round one at which the calendars line up."""
+    if all(query.time is not None for query in queries):
+        return knobs
+    narrowed = [
+        replace(
+            knob, values=[knob.values[0] * (1 + _OFF_A_SPIKE), knob.values[1] * (1 - _OFF_A_SPIKE)]
+        )
+        if knob.is_continuous and knob.values[0] >= 0
+        else knob
+        for knob in knobs
+    ]
+    # Each has its own share, so that two like ranges do not stay in step.
+    trial = {
+        knob.name: knob.at(1 / math.sqrt(2 + 3 * at)) if knob.is_continuous else knob.grid(2)[0]
+        for at, knob in enumerate(knobs)
+    }
+    try:
+        timing = solver.solved(trial)[1].chain.timing
+    except ModelError:
+        return knobs
+    return narrowed if timing and not timing.calendar.lines_up else knobs
+
+
+def _at_true_ends(search: Search, solver: Solver, best: Outcome, ranges: Sequence[Knob]) -> Outcome:
+    """A best at the end of a narrowed range is given at the end that was asked for."""
+    ends = {
+        knob.name: end
+        for knob in ranges
+        for end in knob.values
+        if knob.is_continuous and math.isclose(end, best.point[knob.name], rel_tol=1e-9)
+    }
+    exact = solver({**best.point, **ends}) if ends else best
+    return exact if search.shortfall(exact) == search.shortfall(best) == 0 else best
 
 
 def _side_that_meets(search: Search, best: Outcome, knob: Knob, target: str) -> list[Problem]:
@@ -189,12 +208,17 @@ def _whole(outcome: Outcome, knobs: Sequence[Knob]) -> dict[str, float]:
 
 
 def _figures(
-    best: Outcome, knobs: Sequence[Knob], queries: Sequence[Query], model: Model, group: str
+    best: Outcome,
+    knobs: Sequence[Knob],
+    digits: int,
+    queries: Sequence[Query],
+    model: Model,
+    group: str,
 ) -> list[Figure]:
     figures = []
     for knob in knobs:
         name = knob.name
-        place = Estimate(best.point[name], _DIGITS_OF_A_PLACE if knob.is_continuous else 12)
+        place = Estimate(best.point[name], digits if knob.is_continuous else 12)
         aside = in_friendly_unit(place, model.time_unit) if time_power(model, name) == 1 else None
         figures.append(Figure(group, name, place, unit_of(model, name), aside=aside))
     for at, query in enumerate(queries):

@@ -19,7 +19,12 @@ from relgui.solve import progress
 _RELATION = re.compile(r'((?:"[^"]*"|[^"<>≤≥])*)(<=?|>=?|≤|≥)(.*)')
 _MOST_STARTS, _ROUNDS = 12, 8
 _HOPELESS = 1e30
+EXACT_DIGITS = 10  # with so many, a search need not allow for the measure's error
 _FURTHEST_RATIO = 1500  # more than the logarithm of any two floats' ratio
+
+
+def certain_digits(outcome: Outcome) -> int:
+    return min(value.digits for value in outcome.values)
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ class Search:
         requirements: Sequence[Requirement],
         cost: Callable[[Outcome], float],
     ) -> None:
-        self._solver, self._requirements, self._cost = solver, requirements, cost
+        self._solver, self._requirements, self.cost = solver, requirements, cost
         self._continuous = [knob for knob in knobs if knob.is_continuous]
         self._fixed = [knob.name for knob in knobs if not knob.is_continuous]
         self.seen: dict[tuple[float, ...], Outcome] = {}
@@ -78,12 +83,12 @@ class Search:
         ]
 
     def shortfall(self, outcome: Outcome) -> float:
-        if outcome.reason or math.isnan(self._cost(outcome)):
+        if outcome.reason or math.isnan(self.cost(outcome)):
             return math.inf
         return -sum(min(slack, 0) for slack in self.slacks(outcome))
 
     def rank(self, outcome: Outcome) -> tuple[float, float]:
-        return self.shortfall(outcome), np.nan_to_num(self._cost(outcome), nan=np.inf)
+        return self.shortfall(outcome), np.nan_to_num(self.cost(outcome), nan=np.inf)
 
     def at(self, point: Point) -> Outcome:
         key = tuple(point.values())
@@ -92,7 +97,8 @@ class Search:
                 self.seen[key] = self._solver(point)
         return self.seen[key]
 
-    def best(self, grid: Sequence[Outcome]) -> Outcome:
+    def best(self, grid: Sequence[Outcome], *, finds_hollow: bool = True) -> Outcome:
+        """Without `finds_hollow`, an edge of what is allowed is as good as can be had."""
         self.seen |= {tuple(outcome.point.values()): outcome for outcome in grid}
         groups: dict[tuple[float, ...], list[Outcome]] = {}
         for outcome in grid:
@@ -102,7 +108,7 @@ class Search:
         leading = sorted(groups.values(), key=lambda group: min(map(self.rank, group)))
         for group in leading[:_MOST_STARTS] if self._continuous else ():
             if len(self._continuous) == 1:
-                self._along_a_line(group)
+                self._along_a_line(group, finds_hollow)
             else:
                 self._within_a_box(min(group, key=self.rank).point)
         return min(self.seen.values(), key=self.rank)
@@ -112,9 +118,15 @@ class Search:
         return self.at({**start, **{knob.name: knob.at(float(share)) for knob, share in pairs}})
 
     def _finite_cost(self, outcome: Outcome) -> float:
-        return float(np.clip(np.nan_to_num(self._cost(outcome), nan=np.inf), -1e300, 1e300))
+        return float(np.clip(np.nan_to_num(self.cost(outcome), nan=np.inf), -1e300, 1e300))
 
-    def _along_a_line(self, line: Sequence[Outcome]) -> None:
+    def _are_alike(self, one: Outcome, other: Outcome) -> bool:
+        """Whether their requirements differ by far less than their digits can tell."""
+        digits = min(certain_digits(one), certain_digits(other))
+        gaps = np.subtract(self.slacks(one), self.slacks(other))
+        return digits < EXACT_DIGITS and bool((np.abs(gaps) < 10.0 ** -(digits + 1)).all())
+
+    def _along_a_line(self, line: Sequence[Outcome], finds_hollow: bool) -> None:
         """Every point tried is kept, so it is enough to try each edge and the best hollow."""
         shares, start = np.linspace(0, 1, len(line)).tolist(), line[0].point
 
@@ -126,6 +138,8 @@ class Search:
             for _ in range(150):
                 if high == low or abs(high - low) < 1e-14 * high:
                     return
+                if self._are_alike(self._moved(start, [low]), self._moved(start, [high])):
+                    return
                 low, high = (
                     ((low + high) / 2, high)
                     if fails((low + high) / 2) == side
@@ -134,15 +148,16 @@ class Search:
 
         def hollow(score: Callable[[Outcome], float], at: int) -> float:
             bounds = (shares[max(at - 1, 0)], shares[min(at + 1, len(line) - 1)])
+            digits = certain_digits(line[at])
             with np.errstate(all="ignore"):
                 found = optimize.minimize_scalar(
                     lambda share: score(self._moved(start, [share])),
                     bounds=bounds,
-                    options={"xatol": 1e-12},
+                    options={"xatol": 1e-12 if digits >= EXACT_DIGITS else 10 ** (-digits / 2 - 3)},
                 )
             return float(found.x)
 
-        best = min(range(len(line)), key=lambda at: self.rank(line[at]))
+        best, has_edge = min(range(len(line)), key=lambda at: self.rank(line[at])), False
         if self.shortfall(line[best]) > 0:
             # What is allowed may lie wholly between two points of the grid.
             inside = hollow(lambda outcome: min(self.shortfall(outcome), _HOPELESS), best)
@@ -151,7 +166,9 @@ class Search:
         for at in range(len(line) - 1):
             if (self.shortfall(line[at]) > 0) != (self.shortfall(line[at + 1]) > 0):
                 edge(shares[at], shares[at + 1])
-        hollow(self._finite_cost, best)
+                has_edge = True
+        if finds_hollow or not has_edge:
+            hollow(self._finite_cost, best)
 
     def _within_a_box(self, start: Point) -> None:
         """Each round measures the parameters against where the last one ended."""

@@ -338,6 +338,6 @@ class Ageing:
             _compared(escape),
             _compared(run.totals),
             endless if escape[0] or power < 1 + _SLOWEST else _compared(run.totals[:, -1]),
-            endless if escape[0] or power < 2 + 1e-9 else half_square,
+            lambda: endless if escape[0] or power < 2 + 1e-9 else half_square,
             Estimates(np.full(len(down), np.nan), np.zeros(len(down))),
         )

@@ -11,7 +11,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from itertools import takewhile
 
 import numpy as np
@@ -30,7 +30,7 @@ from relgui.solve.squaring import Squaring
 from relgui.solve.timed.stretch import KEPT_BYTES, Stretch
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, Step, System
 
-_NO_CYCLE = (
+NO_CYCLE = (
     f"the intervals of the inspections and phases do not line up within {limits.DATES:,} "
     "dates. Make each a simple multiple of another"
 )
@@ -42,6 +42,7 @@ class Periodic:
         self._earning = [system.earning(regime) for regime in system.regimes]
         self._squarings: dict[int, Squaring] = {}
         self._powers: list[Step] = []
+        self._period = float(min(system.calendar.period, Fraction(10) ** 300))
 
     def _onward(self, rows: Floats, spans: Floats, phase: int) -> Step:
         if phase not in self._squarings:
@@ -107,7 +108,7 @@ class Periodic:
 
     def _stretch_until(self, time: float) -> Stretch:
         if self._calendar.count_until(time) > limits.DATES:
-            raise ModelError(f"That time lies past {limits.DATES:,} dates, and {_NO_CYCLE}.")
+            raise ModelError(f"That time lies past {limits.DATES:,} dates, and {NO_CYCLE}.")
         last = Fraction(time)
         segments = takewhile(lambda segment: segment.begin <= last, self._calendar.segments())
         return Stretch(list(segments), self._step)
@@ -155,67 +156,72 @@ class Periodic:
         return self._estimated(now, times.max()), self._estimated(totals, times.max())
 
     @cached_property
-    def _settled(self) -> tuple[Step, Rates, Floats]:
-        """The lead-in from each state; then the moves in one cycle, and what it earns.
+    def _before(self) -> Step:
+        """The lead-in, from each state."""
+        return self._lead_in.wholly(self._still(np.eye(self._system.size)))
+
+    @cached_property
+    def _settled(self) -> tuple[Rates, Floats]:
+        """The moves in one cycle, and what it earns.
 
         With no calendar, the rates themselves meet the same equations.
         """
         system = self._system
-        before = self._lead_in.wholly(self._still(np.eye(system.size)))
-        if not self._calendar.period:
-            return before, system.links(system.regimes[0].rates), self._earning[0]
-        if not self._calendar.cycle:
-            raise NoAnswerError(_NO_CYCLE)
+        if not self._period:
+            return system.links(system.regimes[0].rates), self._earning[0]
         sources, targets = np.nonzero(self._cycle.matrix)
         links = Rates(system.size, sources, targets, self._cycle.matrix[sources, targets])
-        return before, links.only(sources != targets), self._cycle.tallies
+        return links.only(sources != targets), self._cycle.tallies
 
     @property
     def forgets_its_start(self) -> bool:
         with np.errstate(all="ignore"):
-            return len(self._settled[1].closed_classes()) == 1
+            return len(self._settled[0].closed_classes()) == 1
 
     def long_run(self) -> Estimates:
         with np.errstate(all="ignore"):
-            before, links, earned = self._settled
-            limit = LongRun(links, self._system.start @ before.matrix, np.float64).probabilities
+            (links, earned), start = self._settled, self._system.start
+            if not self.forgets_its_start:
+                start = start @ self._before.matrix
+            limit = LongRun(links, start, np.float64).probabilities
         if not np.isfinite(limit).all():
             raise NoAnswerError("some states are reached too seldom for the computer's numbers")
-        return self._estimated(limit @ earned / float(self._calendar.period or 1))
-
-    def _until(self, down: Mask) -> tuple[FirstPassage, Floats, Floats]:
-        """The tallies until failure, and from each state the last tally alone."""
-        before, links, earned = self._settled
-        passage = FirstPassage(links, self._system.start @ before.matrix, down, np.float64)
-        totals = self._system.start @ before.tallies + passage.time_in_each @ earned
-        later = np.where(
-            np.isinf(passage.mean_from_each), np.inf, passage.earned_from_each(earned[:, -1])
-        )
-        onward = np.where(before.matrix > 0, before.matrix * later, 0).sum(1)
-        return passage, totals, before.tallies[:, -1] + onward
+        return self._estimated(limit @ earned / (self._period or 1))
 
     def life(self, down: Mask) -> Life:
         """The last tally must be the time spent up."""
+        life = self._life(down)
+        return replace(life, half_square=lambda: self._half_square(down, life.mean))
+
+    def _life(self, down: Mask) -> Life:
+        """All but the mean square."""
         with np.errstate(all="ignore"):
-            passage, totals, from_each = self._until(down)
-            mean = totals[-1] if passage.certain else np.inf
-            half_square = (
-                self._half_square(down, float(mean))
-                if 0 < mean < 1e130
-                else np.nan
-                if 0 < mean < np.inf
-                else mean
+            before, (links, earned) = self._before, self._settled
+            passage = FirstPassage(links, self._system.start @ before.matrix, down, np.float64)
+            totals = self._system.start @ before.tallies + passage.time_in_each @ earned
+            later = np.where(
+                np.isinf(passage.mean_from_each), np.inf, passage.earned_from_each(earned[:, -1])
             )
+            onward = np.where(before.matrix > 0, before.matrix * later, 0).sum(1)
             error = accuracy.elimination_error(self._system.size) + float(
                 self._estimated(np.full(1, 1e-9)).relative_errors[0]
             )
-            parts = (passage.chance, passage.chance_of_escape, totals, mean, half_square, from_each)
-            return Life(*(Estimates.within(part, error) for part in parts))
+            within = partial(Estimates.within, relative_error=error)
+            return Life(
+                within(passage.chance),
+                within(passage.chance_of_escape),
+                within(totals),
+                within(totals[-1] if passage.certain else np.inf),
+                lambda: within(np.nan),
+                within(before.tallies[:, -1] + onward),
+            )
 
-    def _half_square(self, down: Mask, mean: float) -> float:
+    def _half_square(self, down: Mask, mean: Estimates) -> Estimates:
         """A mark that comes at a tiny rate ε has come by time t with chance εt. So the time spent
         up and marked is ε times the integral of t·R(t)."""
-        system, rate = self._system, 1e-25 / mean
+        if not 0 < mean.raw[0] < 1e130:
+            return Estimates.within(np.nan, 0) if 0 < mean.raw[0] < np.inf else mean
+        system, rate = self._system, 1e-25 / float(mean.raw[0])
         size, states = system.size, np.arange(system.size)
 
         def doubled(regime: Regime) -> Regime:
@@ -234,4 +240,4 @@ class Periodic:
                 for step in system.inspections
             ],
         )
-        return float(Periodic(marked)._until(np.tile(down, 2))[1][0]) / rate
+        return type(self)(marked)._life(np.tile(down, 2)).tallies.times(1 / rate)

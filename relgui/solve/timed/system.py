@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Protocol
@@ -71,8 +71,11 @@ class System:
         return int(self.regimes[0].per_time.shape[1])
 
     def inspections_after(self, segment: Segment) -> list[Step]:
-        first = segment.phase * len(self.calendar.schedules)
-        return [self.inspections[first + number] for number in segment.inspections]
+        return self.inspections_in(segment.phase, segment.inspections)
+
+    def inspections_in(self, phase: int, schedules: Sequence[int]) -> list[Step]:
+        first = phase * len(self.calendar.schedules)
+        return [self.inspections[first + number] for number in schedules]
 
     def links(self, rates: Floats) -> Rates:
         moving = (rates > 0) & (self.sources != self.targets)
@@ -156,7 +159,7 @@ class Life:
     escape: Estimates
     tallies: Estimates
     mean: Estimates
-    half_square: Estimates  # half of the mean square
+    half_square: Callable[[], Estimates]  # half of the mean square, which costs more
     mean_from_each: Estimates
 
 
