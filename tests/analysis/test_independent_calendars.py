@@ -115,7 +115,7 @@ def optimum(model, measure, values, **keys):
 
 
 def test_a_search_passes_over_the_spikes():
-    """Each round value of the grid lines up with the other test, and is worse than its neighbours."""
+    """Each round value of the grid lines up with the other test, which wastes some tests."""
     model = inspected_unit("T", 100, parameters={"T": 50})
     target = unavailability_at_random_offsets(100, 100)
     found = optimum(model, "unavailability", "20..420", goal="a target", target=repr(target))
