@@ -92,7 +92,7 @@ def test_unsaved_work_is_asked_about_only_on_importing(user, when_asked, table):
 
 
 def test_slow_reading_can_be_cancelled(user, table, monkeypatch):
-    def endless(_path, _mark):
+    def endless(_path, _mark, _columns):
         assert threading.current_thread() is not threading.main_thread()
         while not threading.Event().wait(0.005):
             progress.report("Reading cells", 0.5)

@@ -29,7 +29,7 @@ RATES, TIMES = ("failure", "repair", "rate"), ("mttf", "mttr", "interval", "mean
 # A column such as “Reward: cost”, whose heading names it.
 REWARD = "reward"
 _NEEDS = {
-    "components": (("name",), ("failure", "mttf")),
+    "components": (("failure", "mttf"),),
     "transitions": (("from",), ("to",), ("rate", "mean time")),
 }
 

@@ -76,7 +76,7 @@ class ComponentColumns:
         is_time = self._meanings.get(role) == "time"
         count = re.match(r"\d{1,9}", table.cell(row, self.count_role))
         return Entry(
-            table.cell(row, "name"),
+            table.cell(row, "name") if "name" in table.columns else "Part",
             1 / number if number and is_time else number,
             int(count[0]) if count else None,
             table.cell(row, role),

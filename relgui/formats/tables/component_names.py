@@ -40,6 +40,11 @@ def _symbol(name: str) -> str:
 
 def names_of(table: Table, rows: Sequence[Row], draft: Draft) -> list[str]:
     typed = [tidy_name(table.take(row, "name")) for row in rows]
+    for at, name in enumerate(typed):
+        if "name" not in table.columns:
+            typed[at] = f"Part {at + 1}"
+        elif not name:
+            typed[at] = typed[at - 1] if at else "Part"  # as for a further mode of failure
     names = [tidy_name(name.translate(_SIGNS)) for name in typed]
     if changed := [(old, new) for old, new in zip(typed, names, strict=True) if old != new]:
         draft.understood.append(
@@ -48,8 +53,6 @@ def names_of(table: Table, rows: Sequence[Row], draft: Draft) -> list[str]:
         )
     reserved, taken, renamed = set(map(_symbol, names)), set[str](), []
     for at, (row, name) in enumerate(zip(rows, names, strict=True)):
-        if not name:
-            raise table.fault(row, table.columns["name"], "Each component needs a name.")
         if _symbol(name) in taken:
             numbered = (f"{name} {number}" for number in range(2, 2 * len(rows) + 2))
             names[at] = next(new for new in numbered if _symbol(new) not in reserved | taken)
@@ -57,6 +60,6 @@ def names_of(table: Table, rows: Sequence[Row], draft: Draft) -> list[str]:
         taken.add(_symbol(names[at]))
     if renamed:
         draft.warnings.append(
-            f"A name that comes again is taken for a further component: {listed(renamed, 20)}."
+            f"A missing or repeated name is taken for a further component: {listed(renamed, 20)}."
         )
     return names

@@ -1,5 +1,6 @@
 """Reads a list of components, for the components template."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
@@ -94,7 +95,7 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
     columns = ComponentColumns(table, draft)
     if not (rows := _component_rows(table, columns, draft)):
         raise ModelError("It has headings, but no components with a failure rate below them.")
-    parts, tests, all_needed, with_spares = [], [], False, False
+    parts, tests, all_needed = [], [], False
     for row, name in zip(rows, names_of(table, rows, draft), strict=True):
         count, needed = (columns.whole_number(row, role) for role in (columns.count_role, "needed"))
         if needed and columns.count_role not in table.columns:
@@ -102,11 +103,8 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
         if count.isdecimal() and needed.isdecimal() and float(needed) > float(count):
             reason = f"{quoted(name)} needs {needed} units, and has only {count}."
             raise table.fault(row, table.columns["needed"], reason)
-        if not needed and count not in ("", "1"):
-            if columns.count_role == "quantity":
-                needed, all_needed = count, True
-            else:
-                with_spares = True
+        if not needed and count not in ("", "1") and columns.count_role == "quantity":
+            needed, all_needed = count, True
         parts.append({"name": name, "count": count, **columns.texts(row)})
         least = needed if needed.isalnum() else f"({needed})"
         tests.append(logic.spelt(name) + (f" >= {least}" if needed not in ("", "1") else ""))
@@ -119,21 +117,21 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
             "are needed, so any one failure fails the system. If some are spares, say how many "
             "must work in a column headed Needed."
         )
-    spares = ", and one unit of each is enough" if with_spares else ""
-    draft.warnings.append(
-        f"A list does not say when the system works. Its components are put in series{spares}."
-    )
     return texts, rows
 
 
 def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
     stated, time_unit = units_of(table), draft.settings.time_unit
     has_other_units = any(unit and unit.time != "h" for unit in stated.values())
+    first = next(iter(stated))
     for role, unit in stated.items():
         heading = table.columns[role].heading
         bare = [cell for row in rows if is_number(cell := table.cell(row, role))]
         # These are seldom given in hours.
         is_seldom = role == "interval" or heading.lower().replace("_", "") == "mttfd"
+        is_seldom |= role == "failure" and any(re.fullmatch(r"[1-9][\d.,]*", cell) for cell in bare)
+        if "unit" in table.columns:
+            is_seldom = role != first
         is_unclear = has_other_units or is_seldom or any("%" in cell for cell in bare)
         if bare and not unit and is_unclear and table.columns[role].units_at is None:
             draft.warnings.append(
@@ -188,6 +186,12 @@ def _is_large_parts_count(table: Table, texts: Texts) -> bool:
 def read_components(table: Table, draft: Draft) -> Imported:
     texts, rows = form_texts(table, draft)
     draft.understood.insert(0, f"A list of {counted(len(rows), 'component')}.")
+    counts = {part["count"] for part in texts["components"]} - {"", "1"}
+    has_spares = counts and "count" in table.columns and "needed" not in table.columns
+    spares = ", and one unit of each is enough" if has_spares else ""
+    draft.warnings.append(
+        f"A list does not say when the system works. Its components are put in series{spares}."
+    )
     if _is_large_parts_count(table, texts):
         texts["fails_while_down"] = False
         draft.warnings.append(

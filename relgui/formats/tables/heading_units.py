@@ -77,6 +77,9 @@ def unit_of(text: str) -> Unit | None:
     plain = re.sub(r"^(?:in|en|units? of) |^[x×*] ?|\.$", "", " ".join(plain.split()))
     plain = re.sub(r"\b(?:per|pro|par|por|je)\b", "/", plain)
     plain = re.sub(r"\b10(?:\^|\*\*|(?=-))\(?([-+]?\d+)\)?", r"1e\1", plain)
+    plain = re.sub(r"(?<![\w.])e(?=[-+]?\d)", "1e", plain)
+    if re.fullmatch(r"\[?hh?\]?:mm(?::ss)?|mm?:ss", plain):
+        return Unit("h" if "h" in plain else "min", False)
     if plain in ("fit", "fits", "fpmh"):
         return PER_MILLION_HOURS if plain == "fpmh" else FIT
     if (found := _RATE.fullmatch(plain)) and (time := _time(found[3])):

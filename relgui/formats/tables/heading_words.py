@@ -9,7 +9,8 @@ from relgui.formats.tables.heading_units import FIT, PER_MILLION_HOURS, Unit, un
 
 _LAMBDA = r"(?:λ|lambda)"
 _FAILURE_RATE = (
-    r"fail(?:ure)?s? ?rates?|hazard rate|ausfallrate|fehlerrate|taux de (?:défaillance|panne)s?|"
+    r"fail(?:ure)?s? ?rates?|failure (?:frequency|intensity)|hazard rate|"
+    r"ausfallrate|fehlerrate|taux de (?:défaillance|panne)s?|"
     r"tasa de (?:fallos?|fallas?|averías)|tasso di guasto|taxa de falhas?|faalfrequentie|"
     r"storingsfrequentie|felintensitet|intensywność uszkodzeń|интенсивность отказов|故障率|失效率|"
     r"고장률"
@@ -22,12 +23,14 @@ _MEAN_LIFE = (
 _REPAIR_TIME = (
     r"mttr|mdt|mrt|mean time to (?:repair|restor\w+|recover\w*|replace)|time to repair|"
     r"(?:repair|restoration|recovery|replacement) (?:time|duration)|mean down ?time|"
+    r"outage (?:time|duration)|repair(?= (?:hours|hrs|days)\b)|"
     r"(?:reparatur|instandsetzungs)(?:zeit|dauer)|(?:temps|durée)(?: moyen\w*)? de réparation|"
     r"tiempo(?: medio)? de reparación|tempo(?: m[eé]dio)? (?:di riparazione|de repar\w+)|tmpr|"
     r"reparatietijd|hersteltijd|czas naprawy|время восстановления|平均修復時間|平均修复时间"
 )
 _TEST_INTERVAL = (
-    r"(?:proof ?)?(?:test(?:ing)?|inspection) ?(?:interval|period)|proof ?test|tested every|pti|"
+    r"(?:proof ?)?(?:test(?:ing)?|inspection) ?(?:interval|period)|proof ?test|"
+    r"periodic test|(?:tested|inspected) every|time between (?:tests|inspections)|pti|"
     r"t ?proof|(?:prüf|test|inspektions)intervall|(?:intervalle|période|périodicité) "
     r"(?:de tests?|d.essais?|d.inspection)|intervalo de (?:pruebas?|testes?|inspección)|"
     r"intervallo di (?:prova|test)|^t[i1](?= *(?:[(\[]|$))"
@@ -68,8 +71,8 @@ _KEY_WORDS = {
     "transitions": (
         ("mean time", 0, rf"mean (?:\w+ )?(?:time|duration)|{_MEAN_LIFE}|{_REPAIR_TIME}"),
         ("rate", 0, rf"{_FAILURE_RATE}|rates?|intensity|taux|tasa|{_LAMBDA}|{_NAMED_RATE}"),
-        ("from", 0, r"^(?:from|source|origin)(?= (?:state|node|status))|ausgangszustand"),
-        ("to", 0, r"^(?:to|target|destination)(?= (?:state|node|status))|zielzustand"),
+        ("from", 0, r"^(?:from|source|origin|current)(?= (?:state|node|status))|ausgangszustand"),
+        ("to", 0, r"^(?:to|target|destination|next)(?= (?:state|node|status))|zielzustand"),
     ),
 }
 _PATTERNS = {

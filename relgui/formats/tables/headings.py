@@ -184,7 +184,8 @@ def _readings(heading: str) -> list[tuple[str, Unit | None, str]]:
 
 def _claims(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> list[Claim]:
     exact: list[Claim] = []
-    for key, unit, puzzle in _readings(heading):
+    unmarked = re.sub(r"(?<=[)\]]) ?[*†‡¹²³⁴-⁹]+$", "", heading)  # by a footnote's sign
+    for key, unit, puzzle in _readings(unmarked):
         for role, rank in _ROLES[kind].get(key, ()):
             exact.append(
                 Claim(rank, role, Column(at, heading, unit, puzzle if role in _VALUES else ""))
@@ -192,11 +193,13 @@ def _claims(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> l
         if exact:
             break
     is_settled = exact and not exact[0].column.puzzle and not has_symbol(heading)
-    sense = sense_of(kind, heading) if by_key_words and not is_settled else None
+    sense = sense_of(kind, unmarked) if by_key_words and not is_settled else None
     if sense is None or (exact and sense.puzzle and exact[0].column.puzzle):
         return exact
     if not sense.role:
         return [] if has_symbol(heading) else exact
+    if sense.puzzle and sense.has_extra_words and sense.role in ("repair", "mttr"):
+        return exact  # “Repair hours per year” is left out, and does not stop the reading
     is_guessed = sense.has_extra_words
     column = Column(at, heading, sense.unit, sense.puzzle, sense.other_unit, is_guessed)
     if exact and exact[0].role == sense.role and not sense.rank:
@@ -255,15 +258,32 @@ def _is_needless(role: str, rank: int, columns: dict[str, Column]) -> bool:
 
 
 def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]]) -> None:
-    """In “MTBF, Unit, MTTR, Unit”, each column of units is for the one before it."""
+    """A column of units is for the one before it, or for the one that it names: “MTTR unit”.
+
+    One that stands alone is for the failures, unless their heading has a unit of its own.
+    """
     words = {_key(word) for word in _UNIT.split(", ")}
-    beside = {at for at, heading in cells if _key(heading) in words}
-    pairs = [role for role in columns if role in _VALUES and columns[role].at + 1 in beside]
-    if len(pairs) > 1:
-        for role in pairs:
-            columns[role] = replace(columns[role], units_at=columns[role].at + 1)
-        paired = {columns[role].units_at for role in pairs}
-        for role in [role for role, column in columns.items() if column.at in paired]:
+    plain = {at for at, heading in cells if _key(heading) in words}
+    values = {role: column for role, column in columns.items() if role in _VALUES}
+    pairs = {role: column.at + 1 for role, column in values.items() if column.at + 1 in plain}
+    failures = values.get("failure") or values.get("mttf")
+    is_shared = len(pairs) == 1 and failures is not None and not failures.unit
+    if is_shared:
+        # After “MTBF, MTTR”, it is for both.
+        pairs = {
+            role: at for role, at in pairs.items() if role == "mttr" and "failure" not in values
+        }
+    for at, heading in cells:
+        if named := re.fullmatch(r"(?i)(.+?)[ _]units?|units? of (.+)", heading):
+            claim = meaning_of("components", named[1] or named[2])
+            if claim and claim.role in values and at != values[claim.role].at:
+                pairs[claim.role] = at
+    for role, at in pairs.items():
+        if not (at in plain and columns[role].unit):
+            columns[role] = replace(columns[role], units_at=at)
+    paired = {column.units_at for column in columns.values()}
+    for role in [role for role, column in columns.items() if column.at in paired]:
+        if not (is_shared and role == "unit"):
             del columns[role]
 
 

@@ -12,9 +12,19 @@ _WHOLE_ROW = -1
 class Ledger:
     def __init__(self) -> None:
         self._entered: dict[int, int] = {}  # for each line, a bit for each column
+        self._named: set[int] = set()
 
     def clear(self) -> None:
         self._entered.clear()
+        self._named.clear()
+
+    def enter_as_named(self, lines: Sequence[int], columns: Iterable[int]) -> None:
+        """For rows that are not used, and that a sentence has already named."""
+        self.enter_block(lines, columns)
+        self._named.update(lines)
+
+    def is_read(self, line: int) -> bool:
+        return line in self._entered and line not in self._named
 
     def enter(self, line: int, column: int) -> None:
         self._entered[line] = self._entered.get(line, 0) | 1 << column
@@ -27,8 +37,8 @@ class Ledger:
     def enter_row(self, line: int) -> None:
         self._entered[line] = _WHOLE_ROW
 
-    def has(self, line: int, column: int) -> bool:
-        return bool(self._entered.get(line, 0) >> column & 1)
+    def is_used(self, line: int, column: int) -> bool:
+        return self.is_read(line) and bool(self._entered[line] >> column & 1)
 
     def has_any(self, line: int) -> bool:
         return line in self._entered

@@ -14,6 +14,7 @@ from relgui.model.errors import listed, quoted
 
 # So many rows get a sentence each. The rest are named by their numbers.
 _MOST_QUOTED, _MOST_LISTED = 5, 40
+_ABOUT_TESTS = re.compile(r"(?i)(?:test|inspection|prüf)\W*(?:interval|period|freq)")
 _REMARKS = re.compile(r"(?i)(?:note|comment|description|remark)s?")
 
 
@@ -70,8 +71,16 @@ def _name_columns_and_cells(
     for (number, at), rows in sorted(cells.items()):
         block = blocks[number] if number >= 0 else Block(Row(0, ()), (), range(0))
         heading = block.heading.at(at)
-        if heading and not any(row.at(at) and sheet.ledger.has(row.line, at) for row in block.rows):
+        if heading and not any(
+            row.at(at) and sheet.ledger.is_used(row.line, at) for row in block.rows
+        ):
             columns.append(quoted(heading))
+            if _ABOUT_TESTS.search(heading):
+                draft.warnings.append(
+                    f"Without {quoted(heading)}, a failure is not modelled as waiting for a test "
+                    "at that interval. If failures do stay hidden, the unavailability may be far "
+                    "too low."
+                )
             texts = [row.at(at) for row in rows]
             is_numbering = at == block.heading.filled[0] and counts_up(texts)
             is_remark = _REMARKS.fullmatch(heading) and not any(map(_may_matter, texts))
@@ -113,7 +122,7 @@ def _name_hidden(sheet: Sheet, draft: Draft) -> None:
     """They are read, as a spreadsheet's own sums read them, but the user may not expect that."""
     looks, ledger = sheet.looks, sheet.ledger
     for lines, state in ((looks.hidden_rows, "hidden"), (looks.struck_rows, "struck through")):
-        rows = [row for row in sheet.rows if row.line in lines and ledger.has_any(row.line)]
+        rows = [row for row in sheet.rows if row.line in lines and ledger.is_read(row.line)]
         if rows:
             sentence = f"{sheet.line(rows[0].line)}, {excerpt(rows[0])}, is {state}"
             if rest := rows[1:]:
@@ -126,7 +135,7 @@ def _name_hidden(sheet: Sheet, draft: Draft) -> None:
     for at in range(width):
         if any(at in hidden for hidden in looks.hidden_columns):
             filled = [row for row in sheet.rows if row.at(at)]
-            if any(ledger.has(row.line, at) for row in filled[1:]):
+            if any(ledger.is_used(row.line, at) for row in filled[1:]):
                 draft.warnings.append(
                     f"Column {letters(at)} of {quoted(sheet.name)}, {quoted(filled[0].at(at))}, is "
                     "hidden. It is read like the others."

@@ -172,7 +172,8 @@ def _check_shape(sheet: Sheet, body: Sequence[Row], left: int, right: int) -> No
     if odd:
         hint = " Is a decimal comma in it?" * (sheet.delimiter == "," and right - left > len(body))
         raise ModelError(
-            "It has no headings such as From, To and Rate, and is not a square matrix either. "
+            "It has no headings such as From, To and Rate, or Component and MTBF, and is not a "
+            "square matrix either. "
             f"There are {counted(len(body), 'row')}, and {sheet.line(odd.line).lower()} has "
             f"{counted(len(odd.cells) - left, 'cell')}.{hint}"
         )

@@ -32,7 +32,9 @@ _MAY_HOLD_MATRIX = re.compile(r"(?m)(?:^|[=*(>:])[ \t]*(?:\[|\{\s*\{)|zeros\(")
 _ASSIGNMENT = re.compile(
     r"(\w+) *((?:\([^=]*\)|\[[^=]*\])?) *([-+*/]?)(?:=(?!=)|<-)(.*)", re.DOTALL
 )
-_HARMLESS = re.compile(r"(?:import|from|clear|clc|close|format|syms)\b.*|end|[)\]]+", re.DOTALL)
+_HARMLESS = re.compile(
+    r"(?:import|from|clear|clc|close|format|syms|function|def)\b(?! *=).*|end|[)\]]+", re.DOTALL
+)
 _START = re.compile(r"(?i)(?:p|pi|π|x|prob)_?(?:0|init\w*|start)|init\w*|start")
 _MOST_QUOTED, _MOST_STATEMENTS = 8, 20_000
 
@@ -69,7 +71,7 @@ class _Program:
         self._words = {word for each in statements for word in re.findall(r"\w+_\d+", each.text)}
         # By statement: the name that it changes in a way that is not followed.
         self._not_followed: dict[int, str] = {}
-        self._overwritten: dict[int, str] = {}
+        self._overwritten: dict[int, list[str]] = {}
         self._sizes: set[str] = set()  # the keys that gave a size or an index
         self._arithmetic = Arithmetic(self._matrices, self._with_keys, self._whole_number)
         for number, statement in enumerate(statements):
@@ -97,6 +99,8 @@ class _Program:
 
     def _follow(self, number: int, text: str) -> None:
         found = _ASSIGNMENT.fullmatch(text)
+        if not found and _HARMLESS.fullmatch(text):
+            return
         if not found:
             if changed := re.search(r"(\w+) *(?:[(\[][^=]*[)\]])? *[-+*/^]*=(?!=)", text[:500]):
                 self._not_followed[number] = changed[1]
@@ -155,14 +159,21 @@ class _Program:
             raise NotFollowedError
         rows = self._indices(places[0], len(matrix.cells), first)
         columns = self._indices(places[1], len(matrix.cells[0]), first)
-        value = self._arithmetic.scalar(value)
-        for row in rows:
-            for column in columns:
-                old = matrix.cells[row][column]
-                if old != "0" and not sign:
-                    self._overwritten[number] = old
-                matrix.cells[row][column] = f"({old}) {sign} ({value})" if sign else value
-        self._matrices[name] = Matrix(matrix.cells, matrix.statements | {number})
+        chosen = [(row, column) for row in rows for column in columns]
+        try:
+            given = Matrix([[self._arithmetic.scalar(value)] * len(chosen)])
+        except NotFollowedError:
+            given = self._arithmetic.matrix(value)
+        entries = [entry for row in given.cells for entry in row]
+        if len(entries) != len(chosen):
+            raise NotFollowedError
+        for (row, column), entry in zip(chosen, entries, strict=True):
+            old = matrix.cells[row][column]
+            if old != "0" and not sign:
+                self._overwritten.setdefault(number, []).append(old)
+            matrix.cells[row][column] = f"({old}) {sign} ({entry})" if sign else entry
+        statements = matrix.statements | given.statements | {number}
+        self._matrices[name] = Matrix(matrix.cells, statements)
 
     def _indices(self, text: str, size: int, first: int) -> range:
         if text == ":":
@@ -264,8 +275,8 @@ class _Program:
                     "the model may differ from what the code makes."
                 )
             elif number in used and number in self._overwritten:
-                old = quoted(self._overwritten[number])
-                draft.warnings.append(f"{place} replaces the entry {old}, which is left out.")
+                old = listed(map(quoted, self._overwritten[number]), 20)
+                draft.warnings.append(f"{place} overwrites {old} in the matrix.")
             elif not _HARMLESS.fullmatch(statement.text) and (
                 number not in used or self._is_partly_used(number, names)
             ):

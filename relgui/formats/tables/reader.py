@@ -65,7 +65,8 @@ def _offering_columns(main: Table | Square, draft: Draft) -> Iterator[None]:
 
 
 def _check_complete(table: Table) -> None:
-    if not is_complete(table.layout):
+    has_failures = table.columns.keys() & {"failure", "mttf"}  # and names can be made up
+    if not (has_failures or is_complete(table.layout)):
         raise HeadingError(what_is_missing(table))
 
 
@@ -262,7 +263,7 @@ def _mention_other_tables(
         if table.sheet.name in names and all(table is not other for other in used):
             place = table.sheet.line(table.heading.line)
             lines = [*table.heading_lines, *(row.line for row in table.rows)]
-            table.sheet.ledger.enter_block(lines, table.span)
+            table.sheet.ledger.enter_as_named(lines, table.span)
             draft.warnings.append(
                 f"{place} begins a table of {table.layout.kind}, which is left out, down to "
                 f"{table.sheet.lines_word(1)} {max(lines)}."

@@ -14,7 +14,7 @@ from relgui.formats.tables.left_out import excerpt
 from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row, Sheet, Uncomputed
 from relgui.formats.tables.stacked_headings import joined, understood_count
-from relgui.formats.tables.totals import is_called_total
+from relgui.formats.tables.totals import is_called_result, is_called_total
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Kind, tidy_name
 from relgui.solve import progress
@@ -58,7 +58,7 @@ class Table:
 
     def leave_out(self, row: Row, reason: str, draft: Draft) -> None:
         own = Row(row.line, row.cells[self.span.start : self.span.stop])
-        self.sheet.ledger.enter_block([row.line], self.span)
+        self.sheet.ledger.enter_as_named([row.line], self.span)
         draft.warnings.append(f"{self.sheet.line(row.line)}, {excerpt(own)}, is left out. {reason}")
 
     def records(self, draft: Draft) -> Iterator[Row]:
@@ -136,7 +136,7 @@ class Table:
         if name := self.cell(row, "name"):
             values = [self.cell(row, role) for role in ("failure", "mttf")]
             is_sum = any(value.upper().startswith(("=SUM(", "=SUBTOTAL(")) for value in values)
-            return is_sum or is_called_total(name)
+            return is_sum or is_called_total(name) or is_called_result(name)
         return any(map(is_called_total, row.cells[self.span.start : self.span.stop]))
 
 

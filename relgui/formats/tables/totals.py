@@ -15,8 +15,8 @@ _SUBTOTAL = re.compile(r"(?i)\b(?:sub\W?tot(?:al|ale|aal)s?|zwischensumme|sous\W
 _BESIDE = re.compile(
     r"row|col|column|grand|failures?|rates?|fits?|fpmh|afr|λ|λ?du|lambda|mt[bt]f|of|for|the|all|"
     r"parts|components|items|system|overall|board|assembly|unit|series|qty|quantity|predicted|per|"
-    r"h|hours?|year|g[ée]n[ée]ral|geral|système|sistema|ausfallrate|del?|taux|défaillance|tasa|"
-    r"fallos"
+    r"h|hours?|hrs|years?|in|g[ée]n[ée]ral|geral|système|sistema|ausfallrate|del?|taux|"
+    r"défaillance|tasa|fallos"
 )
 _WHOLE = re.compile(
     r"(?i)\b(?:system|système|sistema|systeem|система|overall|combined|aggregate|whole|entire|"
@@ -35,6 +35,13 @@ def is_called_total(name: str) -> bool:
     others = {word for word in words if not _TOTAL.fullmatch(word)}
     is_plain = others != words and all(map(_BESIDE.fullmatch, others))
     return is_plain or words == {"check"} or bool(_SUBTOTAL.search(name))
+
+
+def is_called_result(name: str) -> bool:
+    """As “System MTBF (h)” and “Failure rate:” are, below a list."""
+    words = _words(name)
+    is_measure = words & {"mtbf", "mttf", "fit", "fits", "fpmh"} or words >= {"failure", "rate"}
+    return bool(is_measure) and all(_BESIDE.fullmatch(w) or _TOTAL.fullmatch(w) for w in words)
 
 
 def has_telling_word(name: str) -> bool:

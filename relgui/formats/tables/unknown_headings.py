@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relgui.formats.tables.column_meanings import REWARD, ROLES, ColumnMeaning, ColumnMeanings
-from relgui.formats.tables.headings import Column, partial_layout
+from relgui.formats.tables.headings import Column, layout_of, partial_layout
 from relgui.formats.tables.numbers import MISSING, counts_up, is_number, starts_with_number
 from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.table import Table
@@ -22,10 +22,14 @@ def list_in(sheet: Sheet) -> Table | None:
         is_words = not any(is_number(cell) or cell[:1] in ("-", "−") for cell in heading.cells)
         if not is_words or not any(map(starts_with_number, below[0].cells)):
             continue
-        if _may_be_matrix(heading, below):
-            return None
         cells = [(at, heading.cells[at]) for at in heading.filled]
         layouts = [partial_layout(kind, cells) for kind in ROLES]
+        # A state may be called λ or Repair, but hardly MTBF.
+        is_listed = layouts[0].columns.keys() & {"mttf", "mttr"} or any(
+            column.unit for column in layouts[0].columns.values() if column.at
+        )
+        if not is_listed and _may_be_matrix(heading, below):
+            return None
         layout = max(layouts, key=lambda each: len(each.columns))
         if not layout.columns and len(_columns_of_words(heading, below)) == 2 == len(cells) - 1:
             layout = layouts[-1]  # two columns of names and one of numbers
@@ -70,6 +74,12 @@ def _with_names(table: Table, rows: Sequence[Row]) -> Table:
 
 
 def what_is_missing(table: Table) -> str:
+    down = layout_of([table.heading.cells[0], *(row.cells[0] for row in table.rows[:20])])
+    if down and down.kind in ROLES:
+        return (
+            "The headings seem to run down the first column. Transpose the table, so that they "
+            "stand in one row."
+        )
     unknown = [quoted(column.heading) for column in table.layout.unused]
     if unknown:
         fault = f"the heading{'s' if unknown[1:] else ''} {listed(unknown)} "

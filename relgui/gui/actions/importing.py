@@ -5,16 +5,19 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QDialog, QMenu
 
 from relgui.drawing.layout import with_positions
 from relgui.formats import catalogue, native
 from relgui.formats.exchange import Imported
+from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.actions.editing import EditActions
 from relgui.gui.actions.files import Files
 from relgui.gui.actions.registry import Actions
 from relgui.gui.canvas.view import Canvas
 from relgui.gui.importing.choices import down_states
+from relgui.gui.importing.column_chooser import ColumnChooser
+from relgui.gui.importing.notes import Notes, columns_button
 from relgui.gui.importing.reading import Reading
 from relgui.gui.live import Live
 from relgui.gui.widgets.basics import show_failure
@@ -35,17 +38,20 @@ def _titled(found: Imported, otherwise: str = "") -> Imported:
     return replace(found, model=replace(found.model, title=title))
 
 
-def _read_file(path: Path, decimal_mark: str) -> Imported:
+def _read_file(path: Path, decimal_mark: str, columns: ColumnMeanings | None) -> Imported:
     from relgui.formats.tables import reader
 
     is_table = path.suffix.lower() in catalogue.TABLES.suffixes or not catalogue.is_foreign(path)
-    return _titled(reader.read(path, decimal_mark) if is_table else catalogue.read(path), path.stem)
+    found = reader.read(path, decimal_mark, columns) if is_table else catalogue.read(path)
+    return _titled(found, path.stem)
 
 
-def _read_cells(text: str, beside: Model | None, decimal_mark: str) -> Imported:
+def _read_cells(
+    text: str, beside: Model | None, decimal_mark: str, columns: ColumnMeanings | None
+) -> Imported:
     from relgui.formats.tables import reader
 
-    return _titled(reader.pasted(text, beside, decimal_mark))
+    return _titled(reader.pasted(text, beside, decimal_mark, columns))
 
 
 class ImportActions:
@@ -113,13 +119,16 @@ class ImportActions:
         from relgui.gui.importing.preview import Preview
 
         window, model, base = self._canvas.window(), found.model, self._document.base
+        dialog: QDialog
+        button = None
+        if columns := found.columns:
+            button = columns_button(lambda: self._choose_columns(dialog, columns))
         if model.template is not None:
             jobs = (self._trier, self._solver)
-            form = TemplateDialog(
+            dialog = TemplateDialog(
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
-            form.caution(" ".join([*found.understood, *found.warnings]))
-            form.open()
+            dialog.add_below(Notes([*found.warnings, *found.understood], button))
         elif can_add and not model.bulk:
             shared = model.state_ids.keys() & base.state_ids.keys()
             for name in shared:
@@ -128,11 +137,18 @@ class ImportActions:
             warnings = [*found.warnings, _SHARING] if shared else found.warnings
             found = replace(found, model=model, warnings=warnings, guessed_start="")
             uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
-            preview = Preview(window, title, found, self._trier, uses)
-            preview.keep_to_the_diagram()
-            preview.open()
+            dialog = Preview(window, title, found, self._trier, uses, button)
+            dialog.keep_to_the_diagram()
         else:
-            Preview(window, title, found, self._trier, {"Import": self._open}).open()
+            dialog = Preview(window, title, found, self._trier, {"Import": self._open}, button)
+        dialog.open()
+
+    def _choose_columns(self, preview: QDialog, columns: ColumnMeanings) -> None:
+        def read_with(told: ColumnMeanings) -> None:
+            preview.reject()
+            self.reading.again(columns=told)
+
+        ColumnChooser(preview, columns, "", read_with).open()
 
     def _open(self, model: Model) -> bool:
         return self._files.start_with(model, unsaved=True)

@@ -190,8 +190,8 @@ class TemplateDialog(QDialog):
         self.objection.setText(text)
         self.objection.show()
 
-    def caution(self, text: str) -> None:
-        self._foot.insertWidget(0, label(text, "caution", wrap=True))
+    def add_below(self, notes: QWidget) -> None:
+        self._foot.insertWidget(0, notes)
 
     def done(self, result: int) -> None:
         if self.page:

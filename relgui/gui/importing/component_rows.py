@@ -1,11 +1,15 @@
 """Pastes rows from a spreadsheet into the form of the components template."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 
-from relgui.formats.exchange import MarkInDoubtError
+from relgui.formats.exchange import ColumnsInDoubtError, MarkInDoubtError
+from relgui.formats.tables.column_meanings import ColumnMeanings
+from relgui.gui.importing.column_chooser import ColumnChooser
 from relgui.gui.importing.decimal_mark import ask_for_mark
-from relgui.gui.widgets.basics import tool_button
+from relgui.gui.widgets.basics import label, tool_button
 from relgui.gui.widgets.form import Form, Rows
 from relgui.model.errors import ModelError
 from relgui.model.records import tidy_name
@@ -25,6 +29,9 @@ class ComponentRows(QObject):
         purpose = "Take components copied from a spreadsheet: name, count, failure and repair"
         self.button = tool_button("paste", purpose, self.paste, "Paste rows")
         parts.tools.insertWidget(1, self.button)
+        self.notes = label(role="caution", wrap=True)
+        self.notes.hide()
+        form.add_below("components", self.notes)
         form.installEventFilter(self)
         parts.changed.connect(self._watch_fields)
         self._watch_fields()
@@ -52,17 +59,24 @@ class ComponentRows(QObject):
     def paste(self) -> None:
         self._take(QGuiApplication.clipboard().text(), "")
 
-    def _take(self, text: str, decimal_mark: str) -> None:
+    def _take(self, text: str, decimal_mark: str, columns: ColumnMeanings | None = None) -> None:
         from relgui.formats.tables.reader import pasted_components
 
+        self.notes.hide()
         try:
-            found = pasted_components(text, self._time_unit, decimal_mark)
+            found = pasted_components(text, self._time_unit, decimal_mark, columns)
         except MarkInDoubtError as doubt:
-            ask_for_mark(self._form, doubt.cell, lambda mark: self._take(text, mark))
+            ask_for_mark(self._form, doubt.cell, lambda mark: self._take(text, mark, columns))
+            return
+        except ColumnsInDoubtError as doubt:
+            read_with = partial(self._take, text, decimal_mark)
+            ColumnChooser(self._form, doubt.columns, doubt.reason, read_with).open()
             return
         except ModelError as error:
             self._form.show_fault(("components",), str(error))
             return
+        self.notes.setText("\n".join(found["warnings"]))
+        self.notes.setVisible(bool(found["warnings"]))
         rows = self._parts.texts()
         if rows == self._sample or not rows:
             self._parts.set_texts(found["components"])

@@ -4,7 +4,14 @@ from collections.abc import Callable, Mapping
 from itertools import islice
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QPushButton,
+    QWidget,
+)
 
 from relgui.analysis.findings import Column, Table
 from relgui.formats.exchange import Imported
@@ -22,7 +29,7 @@ from relgui.model.model import Model
 Use = Callable[[Model], bool]  # False keeps the preview open
 
 _MOST_STATES_DRAWN, _MOST_ARROWS_DRAWN = 60, 200
-_MOST_ROWS, _MOST_SENTENCES = 500, 8
+_MOST_ROWS, _MOST_SENTENCES = 500, 30
 _PAUSE_MS = 150
 
 
@@ -54,10 +61,19 @@ def _sentences(found: Imported) -> list[str]:
 
 
 class Preview(QDialog):
-    """`uses` has a button for each way to take the model. The first is the usual one."""
+    """`uses` has a button for each way to take the model. The first is the usual one.
+
+    `columns` is the button with which a list's columns can be given other meanings.
+    """
 
     def __init__(
-        self, parent: QWidget, title: str, found: Imported, job: Job, uses: Mapping[str, Use]
+        self,
+        parent: QWidget,
+        title: str,
+        found: Imported,
+        job: Job,
+        uses: Mapping[str, Use],
+        columns: QPushButton | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -73,6 +89,9 @@ class Preview(QDialog):
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.show_table(_first_transitions(found.model), 6)
         box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.columns = columns
+        if columns:
+            box.addButton(columns, QDialogButtonBox.ButtonRole.ResetRole)
         box.rejected.connect(self.reject)
         self.buttons = [
             box.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole) for text in uses

@@ -6,16 +6,22 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
-from relgui.formats.exchange import Imported, MarkInDoubtError
+from relgui.formats.exchange import ColumnsInDoubtError, Imported, MarkInDoubtError
+from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.background import Job
+from relgui.gui.importing.column_chooser import ColumnChooser
 from relgui.gui.importing.decimal_mark import ask_for_mark
 from relgui.gui.widgets.basics import column, label
 
+# It takes the user's answers: the decimal mark, and what the columns are.
+Read = Callable[[str, ColumnMeanings | None], Imported]
+_Outcome = Imported | MarkInDoubtError | ColumnsInDoubtError
 
-def _attempted(read: Callable[[str], Imported], mark: str) -> Imported | MarkInDoubtError:
+
+def _attempted(read: Read, mark: str, columns: ColumnMeanings | None) -> _Outcome:
     try:
-        return read(mark)
-    except MarkInDoubtError as doubt:
+        return read(mark, columns)
+    except (MarkInDoubtError, ColumnsInDoubtError) as doubt:
         return doubt
 
 
@@ -24,7 +30,7 @@ class Reading(QDialog):
         super().__init__(window)
         self.setWindowTitle("Import")
         self._window, self._job = window, job
-        self._again: Callable[[str], None] | None = None
+        self._again: Callable[..., None] | None = None
         self._outcomes: tuple[Callable[[Imported], object], Callable[[str], object]] | None = None
         self._source, self._stage = label(role="strong"), label(role="faint")
         self._bar = QProgressBar(maximum=100, textVisible=False)
@@ -42,17 +48,19 @@ class Reading(QDialog):
     def start(
         self,
         source: str,
-        read: Callable[[str], Imported],
+        read: Read,
         take: Callable[[Imported], object],
         refuse: Callable[[str], object],
+        *,
         mark: str = "",
+        columns: ColumnMeanings | None = None,
     ) -> None:
-        """`read` takes the decimal mark, which is empty until the user has had to be asked."""
+        """`mark` and `columns` are empty until the user has had to be asked."""
         self._stop()
         self._source.setText(f"Reading {source}…")
         self._outcomes = (take, refuse)
-        self._again = partial(self.start, source, read, take, refuse)
-        self._job.request(partial(_attempted, read, mark))
+        self._again = partial(self.start, source, read, take, refuse, mark=mark, columns=columns)
+        self._job.request(partial(_attempted, read, mark, columns))
         self._timer.start()
 
     def _stop(self) -> None:
@@ -69,11 +77,19 @@ class Reading(QDialog):
         elif self._job.is_slow and self.isHidden():
             self.open()
 
-    def _read(self, found: Imported | MarkInDoubtError) -> None:
+    def again(self, **answers: str | ColumnMeanings) -> None:
+        """Reads the last source once more, with a further answer."""
+        assert self._again is not None
+        self._again(**answers)
+
+    def _read(self, found: _Outcome) -> None:
         self._stop()
         if isinstance(found, MarkInDoubtError):
-            assert self._again is not None
-            ask_for_mark(self._window, found.cell, self._again)
+            ask_for_mark(self._window, found.cell, lambda mark: self.again(mark=mark))
+        elif isinstance(found, ColumnsInDoubtError):
+            ColumnChooser(
+                self._window, found.columns, found.reason, lambda told: self.again(columns=told)
+            ).open()
         elif self._outcomes:
             self._outcomes[0](found)
 

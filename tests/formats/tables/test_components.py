@@ -50,6 +50,9 @@ def book(tmp_path):
         ("MTBF (million hours)", "2", 2e6),
         ("MTBF (x1000 h)", "2", 2000),
         ("Mean time between failures (MTBF) in hours", "500", 500),
+        ("MTBF (h)¹", "500", 500),
+        ("MTBF (hh:mm)", "500:30", 500.5),
+        ("Failure frequency (E-6/h)", "20", 50000),
         ("MTBFHours", "500", 500),
         ("MTTFd (years)", "30", 262800),
         ("MTTF_D [a]", "30", 262800),
@@ -106,6 +109,7 @@ def test_headings_of_the_failure_column(heading, cell, life):
         "Our plant\n\nNr,Life,Mending\n1,5,8\n2,6,9\n3,7,9",
         "Aus,Ein,Wert\nA,B,0.5\nB,A,2",
         "Aus,Ein,Wert\n0,1,0.5\n1,0,2",
+        "Component,Pump,Valve\nMTBF,5,6\nMTTR,1,2",
         "From,To,Speed\nA,B,1",
     ],
 )
@@ -154,9 +158,33 @@ def test_headings_in_two_rows(headings):
     assert found.model.parameters["MTTR_Fan"].value == "8 h"
 
 
-def test_each_column_may_have_a_column_of_units():
-    found = pasted("Part,MTBF,,MTTR,\n,Value,Unit,Value,Unit\nPump,2,years,3,days")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,MTBF,,MTTR,\n,Value,Unit,Value,Unit\nPump,2,years,3,days",
+        "Part,MTTR unit,MTBF unit,MTBF,MTTR\nPump,days,years,2,3",
+        "Part,MTBF (years),MTTR,Unit\nPump,2,3,days",
+        "Part,MTBF,MTTR,Unit\nPump,730,3,days",
+        "Part,MTBF,Unit,Avg repair hours\nPump,2,years,72",
+        "Part,Qty,Unit,MTBF (years),MTTR (days)\nPump,1,ea,2,3",
+    ],
+)
+def test_columns_of_units(text):
+    found = pasted(text)
     assert (hours(found), hours(found, "mdt")) == pytest.approx((17520, 72), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (",MTBF,MTTR\nPump,4,1\nFan,4,1", ["Pump", "Fan"]),
+        ("MTBF,MTTR\n4,1\n4,1", ["Part 1", "Part 2"]),
+        ("Part,Mode,MTBF\nPump,Leak,4\n,Seizure,4", ["Pump", "Pump 2"]),
+    ],
+)
+def test_missing_names(text, wanted):
+    found = pasted(text)
+    assert (names(found), hours(found)) == (wanted, pytest.approx(2, rel=1e-12))
 
 
 def test_merged_cells(book):
@@ -232,7 +260,7 @@ PARTS = "Part,Qty,FIT,MTTR\nPump,2,500,8\nValve,1,250,8\n"
             for last in (
                 "Total failure rate,,1,", "Gesamt,3,9,8", "Итого,3,1250,8", "Subtotal pumps,,7,",
                 "System,1,1250,8", "Overall,,750,8", "Skid 7,1,1250,8", ",,1250,8",
-                "Total for the skid,3,1250,8",
+                "Total for the skid,3,1250,8", "MTBF (h):,,800000,",
             )
         ),
         (PARTS.replace("Pump", "Whole plant,1,1250,8\nPump"), 2),
@@ -340,6 +368,8 @@ def test_a_test_interval_adds_half_of_itself_to_the_down_time(headings, cells, d
         ("Part,MTBF,MTTR\nA,9,1\nB,9,TBD\nC,9,\nD,9,never", "“B” and “C” have no repair time"),
         ("Part,MTBF\nA,9", "nothing is repaired"),
         ("Part,MTBF,MTTR\nA,9,1\nB,n/a,1", "Line 3, “B, n/a, 1”, is left out. It gives no failure"),
+        ("From,To,Rate,Test interval\nA,B,1,8760", "the unavailability may be far too low"),
+        ("Part,Failure rate\nA,500", "“Failure rate” has no unit"),
         ("Part,MTBF,Voting\nA,9,1oo2", "1 column left out: “Voting”"),
         ("Part,MTBF\nA,9,,seven", "Line 2, column 4 (cell D2), “seven”, is left out"),
         ("Mission: 5 years\nPart,MTBF\nA,9", "Line 1, “Mission: 5 years”, is left out"),

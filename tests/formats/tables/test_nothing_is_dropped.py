@@ -136,5 +136,5 @@ def test_any_number_in_code_counts_or_is_named(seed, tmp_path):
         path.write_text(f"{code[: number.start()]}{int(number[0]) + 1}{code[number.end() :]}")
         after, text = outcome(path)
         is_named = code.count("\n", 0, number.start()) + 1 in lines_in(text)
-        is_replaced = re.search(rf"replaces the entry “[^”]*\b{int(number[0]) + 1}\b", text)
+        is_replaced = re.search(rf"overwrites “[^”]*\b{int(number[0]) + 1}\b", text)
         assert after != before or is_named or is_replaced, (code, number, text)

@@ -26,6 +26,7 @@ SYMBOLS = "Q = [-2*l 2*l 0; m -(l + m) l; 0 m -m];"
         f"A = {WHOLE};\nQ = A * 1e-3;",
         f"A = {WHOLE};\nB = transpose(A)/1000;",
         f">> Q = {WHOLE};\n>> Q = Q/1000;\n%{{\nQ = Q*7;\n%}}\n% Q = Q*7",
+        f"function Q = generator()\nQ = {WHOLE};\nQ = Q/1000;\nend",
         f"t = 1000; Q = {WHOLE}/t",
         f"import numpy as np\nQ = {NESTED}\nQ /= 1000  # per hour",
         f"Q = {NESTED}\nQ *= 10**-3\nQ = Q.T",
@@ -60,7 +61,8 @@ def test_every_statement_counts(text):
         (f"Q = {WHOLE}/1000;\nif fast\n Q = Q*2;\nend", "Line 3, “Q = Q*2”, is in a loop"),
         (f"Q = {NESTED}\nfor i in range(3):\n    Q *= 2\nQ /= 1000", "“Q *= 2”, is in a loop"),
         (f"Q = {NESTED}/1000\nif fast: Q = Q*2", "It changes Q"),
-        ("Q = [0 7 0; .1 0 .001; 0 .1 0];\nQ(1,2) = .002", "replaces the entry “7”"),
+        ("Q = [0 7 0; .1 0 .001; 0 .1 0];\nQ(1,2) = .002", "overwrites “7”"),
+        ("Q = [0 7 0; .1 0 .001; 0 .1 0];\nQ(1,:) = [0 .002 0]", "overwrites “7”"),
         (f"Q = {WHOLE}/1000\n__import__('os').remove('a')", "“__import__('os').remove('a')”"),
     ],
 )  # fmt: skip

@@ -1,0 +1,167 @@
+"""Lets the user say what each column of a list is, where its headings do not."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLabel, QWidget
+
+from relgui.formats.tables.column_meanings import RATES, ROLES, TIMES, ColumnMeaning, ColumnMeanings
+from relgui.formats.tables.heading_units import FIT, PER_MILLION_HOURS, Unit
+from relgui.formats.tables.sheet import letters
+from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, row, scrolling, tip
+
+_KINDS = {"components": "a component", "transitions": "a transition"}
+_TIME_UNITS = [Unit(time, False) for time in ("h", "min", "day", "week", "month", "year")]
+_RATE_UNITS = [
+    *(Unit(time, True) for time in ("h", "day", "year")),
+    FIT,
+    PER_MILLION_HOURS,
+    Unit("year", True, -2, is_percent=True),
+    Unit("h", True, -5, is_percent=True),
+]
+_UNIT_WORDS = {PER_MILLION_HOURS: "per million hours", _RATE_UNITS[-1]: "in % per 1000 hours"}
+_LETTERS_SHOWN = 26
+
+
+def _shortened(text: str, role: str) -> QLabel:
+    plain = " ".join(text.split())
+    shown = plain if len(plain) <= _LETTERS_SHOWN else f"{plain[: _LETTERS_SHOWN - 1]}…"
+    made = label(shown, role)
+    made.setToolTip(tip(plain[:500]) if shown != plain else "")
+    return made
+
+
+def _samples(meaning: ColumnMeaning) -> QLabel:
+    """As many whole cells as fit, since a number that is cut is a wrong one."""
+    cells = [" ".join(cell.split()) for cell in meaning.samples]
+    while len(cells) > 1 and len(" · ".join(cells)) > _LETTERS_SHOWN:
+        cells.pop()
+    return _shortened(" · ".join(cells), "faint")
+
+
+class _Line:
+    """The choices for one column."""
+
+    def __init__(self, meaning: ColumnMeaning, kind: str) -> None:
+        self._first, self._first_kind = meaning, kind
+        self.role, self.unit = QComboBox(), QComboBox()
+        self.heading = meaning.heading or f"Column {letters(meaning.at)}"
+        for combo, what in ((self.role, "Meaning"), (self.unit, "Unit")):
+            combo.setAccessibleName(f"{what} of {self.heading}")
+            combo.setMinimumContentsLength(17)
+            combo.setMaxVisibleItems(15)
+            combo.setSizeAdjustPolicy(combo.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            WheelGuard(combo)
+        self.role.currentIndexChanged.connect(self._offer_units)
+        self.offer_roles(kind)
+
+    def offer_roles(self, kind: str) -> None:
+        own = self._first.role if kind == self._first_kind else ""
+        roles = {"": "Left out", **ROLES[kind]}
+        roles.setdefault(own, "As its heading says")
+        self.role.clear()
+        for role, words in roles.items():
+            self.role.addItem(words, role)
+        self.role.setCurrentIndex(self.role.findData(own))
+
+    def _offer_units(self) -> None:
+        role, own = self.role.currentData(), self._first.unit
+        self._units: list[Unit | None] = []
+        if role in (*RATES, *TIMES):
+            self._units = [None, *(_RATE_UNITS if role in RATES else _TIME_UNITS)]
+            is_suited = own and (own.is_rate == (role in RATES) or role == self._first.role)
+            if is_suited and own not in self._units:
+                self._units.append(own)
+        self.unit.clear()
+        for unit in self._units:
+            self.unit.addItem(_UNIT_WORDS.get(unit, str(unit)) if unit else "not stated")
+        self.unit.setCurrentIndex(self._units.index(own) if own in self._units else 0)
+
+    def show_unit(self) -> None:
+        self.unit.setVisible(bool(self._units))
+
+    @property
+    def meaning(self) -> ColumnMeaning:
+        unit = self._units[self.unit.currentIndex()] if self._units else None
+        return replace(self._first, role=self.role.currentData() or "", unit=unit)
+
+
+class ColumnChooser(QDialog):
+    """`reason` says why it is asked. `read_with` gets the answer."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        columns: ColumnMeanings,
+        reason: str,
+        read_with: Callable[[ColumnMeanings], object],
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Columns")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._columns, self._read_with = columns, read_with
+        self.reason = label(reason, "caution", wrap=True)
+        self.kind = QComboBox()
+        self.kind.setAccessibleName("Each row is")
+        for kind, words in _KINDS.items():
+            self.kind.addItem(words, kind)
+        self.kind.setCurrentIndex(self.kind.findData(columns.kind))
+        self.lines = [_Line(meaning, columns.kind) for meaning in columns.columns]
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(14)
+        for at, words in enumerate(("Heading", "First cells", "Meaning", "Unit")):
+            grid.addWidget(label(words, "faint"), 0, at)
+        for number, (line, meaning) in enumerate(zip(self.lines, columns.columns, strict=True), 1):
+            parts = (_shortened(line.heading, "strong"), _samples(meaning), line.role, line.unit)
+            for at, part in enumerate(parts):
+                grid.addWidget(part, number, at)
+            line.role.currentIndexChanged.connect(self._judge)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnMinimumWidth(3, self.lines[0].unit.sizeHint().width())
+        table = Sheet(column(grid, STRETCH, margin=14))
+        self.fault = label(role="faint")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.ok = buttons.addButton("Continue", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        top = column(
+            label("What is in each column?", "title"),
+            self.reason,
+            row(label("Each row is"), self.kind, STRETCH),
+            margin=14,
+            spacing=10,
+        )
+        foot = row(self.fault, STRETCH, buttons, margin=8)
+        self.setLayout(column(top, scrolling(table), foot, spacing=0))
+        self.reason.setVisible(bool(reason))
+        self.ok.setDefault(True)
+        self.kind.currentIndexChanged.connect(self._change_kind)
+        self._judge()
+        size, room = table.sizeHint(), parent.window().height()
+        self.setMinimumWidth(max(680, size.width() + 30))
+        self.resize(
+            self.minimumWidth(), min(size.height() + (200 if reason else 150), int(room * 0.9))
+        )
+        unknown = (line for line in self.lines if not line.role.currentData())
+        next(unknown, self.lines[0]).role.setFocus()
+
+    @property
+    def answer(self) -> ColumnMeanings:
+        meanings = [line.meaning for line in self.lines]
+        return replace(self._columns, kind=self.kind.currentData(), columns=meanings)
+
+    def _change_kind(self) -> None:
+        for line in self.lines:
+            line.offer_roles(self.kind.currentData())
+
+    def _judge(self) -> None:
+        for line in self.lines:
+            line.show_unit()
+        self.fault.setText(self.answer.fault)
+        self.ok.setEnabled(not self.fault.text())
+
+    def accept(self) -> None:
+        answer = self.answer
+        super().accept()
+        self._read_with(answer)
