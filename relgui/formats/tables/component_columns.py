@@ -87,7 +87,7 @@ class ComponentColumns:
         """Of units. “4 pcs” and “4x” are 4."""
         cell = self._table.take(row, role)
         found = re.fullmatch(
-            r"(?i)(\d+)(?:[.,]00?)?(?: ?(?:x|×|pcs?|ea|units?|st(?:k|ück)?)\.?)?", cell
+            r"(?i)([0-9]+)(?:[.,]00?)?(?: ?(?:x|×|pcs?|ea|units?|st(?:k|ück)?)\.?)?", cell
         )
         return found[1] if found else self._counts[role](row)
 

@@ -55,7 +55,8 @@ def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
     for number, heading in enumerate(rows[:_PREAMBLE]):
         below = rows[number + 1 :]
         stated = _row_of_units(below[0], heading) if below else set()
-        below = below[bool(stated) :]
+        is_dashes = below and all(cell.lower() in MISSING for cell in below[0].cells)
+        below = below[1:] if stated or is_dashes else below
         if below and heading.cells[0] and len(below[0].cells) == len(heading.cells) + 1:
             heading = Row(heading.line, ["", *heading.cells])  # R and pandas print no corner
         for edge in dict.fromkeys([*below[0].filled[:2], below[0].filled[-1]] if below else ()):

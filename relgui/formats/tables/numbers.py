@@ -102,6 +102,14 @@ class Numbers:
         sign, exponent = found[1].strip("+"), (found[3] or "").lower()
         return sign + "0" * digits.startswith(".") + digits.rstrip(".") + exponent + found[4]
 
+    def may_mark_thousands(self, cell: str) -> bool:
+        """Whether the point in 15.000 is taken as a decimal one only because that is usual."""
+        return (
+            not isinstance(cell, Stored)
+            and bool(_IN_DOUBT.fullmatch(cell))
+            and not (self._mark or self._told)
+        )
+
     def check_expression(self, cell: str) -> None:
         """An expression's point is always a decimal one, whatever the rest of the table does."""
         found = re.search(r"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\deE])", cell)

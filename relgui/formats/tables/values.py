@@ -42,6 +42,7 @@ class Values:
     def __init__(self, draft: Draft, numbers: Numbers, meaning: Meaning) -> None:
         self._draft, self._numbers, self._meaning = draft, numbers, meaning
         self._known: dict[tuple[str, type, Unit | None], str] = {}
+        self._has_warned = False
 
     def of(self, cell: str, unit: Unit | None = None) -> str:
         key = (cell, type(cell), unit)
@@ -74,6 +75,8 @@ class Values:
             plain = plain.removesuffix("%")
         if plain is not None and not plain.endswith("%"):
             self._check(float(plain))
+            if self._meaning == "time" and self._numbers.may_mark_thousands(cell):
+                self._warn(f"The point in a time such as {quoted(cell)} is taken as a decimal one.")
             return self._in_unit(plain, unit, is_plain=True)
         self._numbers.check_expression(cell)
         name, value = split_definition(plain or cell)
@@ -87,6 +90,12 @@ class Values:
             raise ModelError(f"gives {name} a second value.")
         return name
 
+    def _warn(self, sentence: str) -> None:
+        """Once for a column."""
+        if not self._has_warned:
+            self._draft.warnings.append(sentence)
+        self._has_warned = True
+
     def _with_own_unit(self, cell: str, usual: Unit | None) -> str:
         """For a unit that an expression cannot hold, as in “5 Jahre”, or that a format shows."""
         if isinstance(cell, Formatted):
@@ -97,9 +106,7 @@ class Values:
                     raise ModelError(f"has a number format in which {_no_unit(words)}")
                 return self._expression(number, usual)
             if usual and (usual.time, usual.power) != (unit.time, unit.power):
-                sentence = f"Cells that show {quoted(words)} are read so, in a column {usual}."
-                if sentence not in self._draft.warnings:
-                    self._draft.warnings.append(sentence)
+                self._warn(f"Cells that show {quoted(words)} are read so, in a column {usual}.")
         else:
             found = _WITH_WORDS.fullmatch(cell)
             if not found or not (unit := unit_of(found[2])) or self._is_expression(found):

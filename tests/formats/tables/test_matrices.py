@@ -42,6 +42,7 @@ def off_diagonal(matrix):
         NAMED,
         "A,B,C\n" + CELLS,
         ",A,B,C\n" + NAMED,
+        "State,A,B,C\n,-,-,-\n" + NAMED,
         "From \\ To,a,b,c\n" + NAMED,
         "Q,C,A,B\nA,0,-0.002,0.002\nB,0.001,0.1,-0.101\nC,-0.1,0,0.1",
         "State,Up,Working,Down\nUp,0,0.002,0\nWorking,0.1,0,0.001\nDown,0,0.1,0",
