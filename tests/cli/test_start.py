@@ -91,6 +91,24 @@ def test_rounded_start_probabilities_are_rescaled(starts, mttf, tmp_path, capsys
 
 
 @pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "From,To,Rate,From start\nA,Down,1,33.3%\nB,Down,0.5,33.3%\nC,Down,0.25,33.3%"),
+        (
+            "a.dot",
+            "digraph { A [start=0.333]; B [start=0.333]; C [start=0.333]; A -> Down [rate=1]; "
+            "B -> Down [rate=0.5]; C -> Down [rate=0.25] }",
+        ),
+    ],
+)
+def test_an_imported_start_is_rescaled(name, text, tmp_path, capsys):
+    (tmp_path / name).write_text(text)
+    found = run(capsys, "solve", tmp_path / name)
+    assert found["mttf"] == pytest.approx(7 / 3, rel=1e-13)
+    assert "rescaled" in " ".join(found["warnings"])
+
+
+@pytest.mark.parametrize(
     "starts",
     [["0.9"], ["0.5", "0.4"], ["0.330"] * 3, ["1", "1"], ["1.0", "0.01"], ["0.332"] * 3],
 )

@@ -58,6 +58,8 @@ _TABLES = [
     "np.array([[0., 2.],\n [3., 0.]])",
     "Q =\n 1.0e-03 *\n Columns 1 through 1\n -2\n 1\n Column 2\n 2\n -1",
     "Component,Count,Failure,MTTR (h)\nFan,2,1e-3; 2e-3,8\nPSU,1,λ = 1e-4,never",
+    "Item,Qty,Data,,T1\n,,Predicted λDU (FIT),MTTR\nFan,2,5,2:30,1 year\nPSU,1,6,8\nSystem,,16",
+    "n = 2; Q = zeros(n);\nQ(1,n) = 3; Q(2,:) = [1 0];\nQ = Q - diag(sum(Q,2)); p0 = [0 1]",
     "t,R\n1,0.9\n2,0.8\n3,75%",
 ]  # fmt: skip
 # Jargon from Python or a library.

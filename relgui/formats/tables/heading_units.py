@@ -97,6 +97,13 @@ def mentions_unit(text: str) -> bool:
     return any(len(word) > 2 and unit_of(word) for word in re.findall(r"[^\W\d]+", text[:300]))
 
 
+def has_other_numbers(text: str, unit: Unit | None) -> bool:
+    """Whether it holds a number that is no part of this unit, as “per year, ×1000” does."""
+    plain = re.sub(r"(?<![\d.])1 ?/|(?<=[^\W\d]) ?\^?\(?(?:-1|⁻¹)", " ", text[:300])
+    numbers = re.findall(r"[\d⁰¹²³⁴-⁹][\d⁰¹²³⁴-⁹,.^eE+⁻-]*", plain)
+    return len(numbers) > (1 if unit and unit.power and "fit" not in plain.lower() else 0)
+
+
 def time_in_title(title: str) -> Unit | None:
     """As in “All times in days” and “Time unit: days”."""
     found = re.search(

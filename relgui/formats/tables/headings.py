@@ -187,9 +187,11 @@ def _claims(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> l
     unmarked = re.sub(r"(?<=[)\]]) ?[*†‡¹²³⁴-⁹]+$", "", heading)  # by a footnote's sign
     for key, unit, puzzle in _readings(unmarked):
         for role, rank in _ROLES[kind].get(key, ()):
-            exact.append(
-                Claim(rank, role, Column(at, heading, unit, puzzle if role in _VALUES else ""))
-            )
+            if role in _VALUES:
+                column = Column(at, heading, unit, puzzle)
+            else:  # the number in “Qty (x10)” is passed over, which must be said
+                column = Column(at, heading, unit, is_guessed=bool(re.search(r"\d", puzzle)))
+            exact.append(Claim(rank, role, column))
         if exact:
             break
     is_settled = exact and not exact[0].column.puzzle and not has_symbol(heading)

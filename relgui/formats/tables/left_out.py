@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import mentions_unit
+from relgui.formats.tables.heading_units import mentions_unit, unit_in_title
 from relgui.formats.tables.numbers import MISSING, counts_up
 from relgui.formats.tables.sheet import Row, Sheet, letters
 from relgui.model.errors import listed, quoted
@@ -112,7 +112,9 @@ def _name_rows(sheet: Sheet, blocks: Sequence[Block], rows: Sequence[Row], draft
         else:
             others.append(row)
     for row in others[:_MOST_QUOTED]:
-        draft.warnings.append(f"{sheet.line(row.line)}, {excerpt(row)}, is left out.")
+        has_unit = row.line < top and unit_in_title(" ".join(row.cells)[:300])
+        but = ", except as the unit of rates that have none" if has_unit else ""
+        draft.warnings.append(f"{sheet.line(row.line)}, {excerpt(row)}, is left out{but}.")
     if rest := others[_MOST_QUOTED:]:
         lines = spans(row.line for row in rest)
         draft.warnings.append(f"Also left out: {sheet.lines_word(len(rest))} {lines}.")

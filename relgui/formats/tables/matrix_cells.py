@@ -9,7 +9,13 @@ from itertools import takewhile
 import numpy as np
 
 from relgui.formats.tables.draft import Arrows, Draft, counted
-from relgui.formats.tables.heading_units import Unit, unit_in_title, unit_of
+from relgui.formats.tables.heading_units import (
+    Unit,
+    has_other_numbers,
+    mentions_unit,
+    unit_in_title,
+    unit_of,
+)
 from relgui.formats.tables.matrix import Entries, arrows_of
 from relgui.formats.tables.numbers import MISSING, Numbers, counts_up, is_number
 from relgui.formats.tables.sheet import Row, Sheet
@@ -219,6 +225,9 @@ def read_matrix(square: Square, draft: Draft) -> Arrows:
     sheet.ledger.enter_block(lines, square.columns)
     sheet.ledger.enter_block(lines, [] if square.edge is None else [square.edge])
     sheet.ledger.enter_row(square.heading.line)
+    if has_other_numbers(square.corner, unit) or (mentions_unit(square.corner) and not unit):
+        corner = sheet.place(square.heading.line, square.edge or 0)
+        draft.warnings.append(f"{corner}, {quoted(square.corner)}, does not scale the rates.")
     turned = re.fullmatch(r"to\W+from", square.corner.lower()) is not None
     return arrows_of(entries, draft, transposed=turned)
 

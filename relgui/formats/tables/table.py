@@ -8,7 +8,13 @@ from itertools import groupby
 from relgui.formats.exchange import HeadingError
 from relgui.formats.tables.column_meanings import REWARD, ROLES, ColumnMeanings
 from relgui.formats.tables.draft import Draft
-from relgui.formats.tables.heading_units import Unit, time_in_title, unit_in_title, unit_of
+from relgui.formats.tables.heading_units import (
+    Unit,
+    has_other_numbers,
+    time_in_title,
+    unit_in_title,
+    unit_of,
+)
 from relgui.formats.tables.headings import Column, Layout, family_member, layout_of
 from relgui.formats.tables.left_out import excerpt
 from relgui.formats.tables.numbers import MISSING, is_number
@@ -141,10 +147,10 @@ class Table:
 
 
 def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
-    """The unit in the nearest title that gives one. That title then counts as used."""
+    """The unit in the nearest title that gives one. It counts as used, if it says no more."""
     for row in reversed(titles):
         if unit := (time_in_title if of_times else unit_in_title)(" ".join(row.cells)[:300]):
-            if not any(map(is_number, row.cells)):
+            if not has_other_numbers(" ".join(row.cells), unit):
                 sheet.ledger.enter_row(row.line)
             return unit
     return None

@@ -371,6 +371,7 @@ def test_a_test_interval_adds_half_of_itself_to_the_down_time(headings, cells, d
         ("From,To,Rate,Test interval\nA,B,1,8760", "the unavailability may be far too low"),
         ("Part,Failure rate\nA,500", "“Failure rate” has no unit"),
         ("Part,MTBF\nA,15.000", "“15.000” is taken as a decimal one"),
+        ("Part,Qty (x10),MTBF\nA,1,9", "“Qty (x10)” is taken as"),
         ("Part,MTBF,Voting\nA,9,1oo2", "1 column left out: “Voting”"),
         ("Part,MTBF\nA,9,,seven", "Line 2, column 4 (cell D2), “seven”, is left out"),
         ("Mission: 5 years\nPart,MTBF\nA,9", "Line 1, “Mission: 5 years”, is left out"),

@@ -97,6 +97,8 @@ def test_three_columns_of_more_rows_are_a_list():
         ("[-1 1 0; 0 -1 1; 1 0 -1]", "Both the rows and the columns sum to zero"),
         ("Q =\n -0.1000 0.1000 0.0000\n 1 -1 0\n 0 0 0", "column 3 is 0.0000, which may hide"),
         ("State,Up,Down,Owner\nUp,0,2,Ann\nDown,3,0,", "1 column left out: “Owner”"),
+        ("Q x 1e-3,A,B\nA,0,2\nB,3,0", "“Q x 1e-3”, does not scale the rates"),
+        ("Rates per year (x 1000)\n,A,B\nA,0,2\nB,3,0", "is left out, except as the unit"),
         (",A,B,Sum\nA,0,2,2\nB,3,0,3", "1 column left out: “Sum”"),
         (",A,B\nA,0,2\nB,3,0\nTotal,3,2", "Line 4, “Total, 3, 2”, is left out"),
     ],
