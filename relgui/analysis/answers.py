@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from relgui.analysis.assumptions import assumptions
 from relgui.analysis.compile import compiled, time_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Findings
@@ -23,5 +24,11 @@ def solve(model: Model, times: Sequence[str] = ()) -> Findings:
     # A parameter that only a scenario or another run uses is no reason to doubt these figures.
     slips = [slip for slip in likely_slips(model, chain) if slip.transitions or not slip.parameter]
     notes = [*found.notes, *slips]
-    data = {**found.data, "method": found.method, "warnings": [note.message for note in notes]}
-    return replace(found, notes=notes, data=data)
+    assumed = assumptions(model, chain)
+    data = {
+        **found.data,
+        "method": found.method,
+        "assumptions": assumed,
+        "warnings": [note.message for note in notes],
+    }
+    return replace(found, notes=notes, assumptions=assumed, data=data)

@@ -133,6 +133,7 @@ class Findings:
     plots: Sequence[Plot] = ()
     notes: Sequence[Problem] = ()
     method: str = ""
+    assumptions: Sequence[str] = ()
     # The same for programs, as `--json` prints it. NaN stands for undefined.
     data: Mapping[str, Any] = field(default_factory=dict)
     offers: Sequence[Offer] = ()

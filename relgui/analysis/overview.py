@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from relgui.analysis.assumptions import assumptions
 from relgui.analysis.compile import adjusted, time_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Column, Findings
@@ -84,6 +85,7 @@ def overview(
             doubts = [slip for slip in likely_slips(model, solution.chain) if slip.casts_doubt]
         mission = time_of(model, model.mission, "The mission time")
         found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
+        found = replace(found, assumptions=assumptions(model, solution.chain))
     except UnsolvableError as error:
         return Overview(model, plan, error.problems)
     except ModelError as error:

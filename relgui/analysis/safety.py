@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Band, Figure
 from relgui.analysis.measures import PFD, PFH
 from relgui.analysis.query import Query
@@ -12,7 +13,7 @@ from relgui.analysis.solution import solve_chain
 from relgui.analysis.views import TimeView
 from relgui.model import units
 from relgui.model.blueprint import Blueprint, Formulas
-from relgui.model.chain import bind
+from relgui.model.chain import Chain, bind
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate, Estimates
@@ -21,6 +22,8 @@ from relgui.templates.safety import TRIPPED
 _NEW_FAILURES = "new failures"
 # IEC 61508-1: SIL 1 ends below these, and each further level a decade lower.
 _PFD_LIMIT, _PFH_LIMIT = 1e-1, 1e-5
+_LESS_CONSERVATIVE = "less conservative than IEC 61508-6 after a common cause"
+_NOTICEABLE = 0.01  # as a share of PFDavg
 _NO_CLAIM = (
     " The band is that of this figure alone. A SIL also rests on the architecture and on "
     "systematic capability, so this certifies nothing."
@@ -86,6 +89,21 @@ def _assuming(trips: bool) -> str:
     return "if detected failures trip" if trips else "with no trip"
 
 
+def parallel_repair(chain: Chain) -> tuple[str, float] | None:
+    """Where the model is less conservative than IEC 61508-6: why, and by about how much PFDavg."""
+    safety = chain.blueprint.safety
+    if safety is None or not safety.common_cause_pfd or safety.common_cause_share >= 1:
+        return None
+    share, size = safety.common_cause_share, 0.0
+    if not chain.scope.varies(safety.common_cause_pfd):
+        size = (1 - share) * chain.scope.number(safety.common_cause_pfd)
+    adds = f", which adds about {short_exponent(f'{size:.1e}')} to PFDavg" if size else ""
+    return (
+        "After a common cause the channels are repaired in parallel, so the function is down for "
+        f"{share:.0%} of the repair time. IEC 61508-6 counts all of that time{adds}."
+    ), size
+
+
 def figures(view: TimeView, name: str) -> Iterator[Figure]:
     """Over the time from 0 to the view's."""
     chain, time = view.solution.chain, float(view.times[0])
@@ -93,6 +111,9 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
     if safety is None or not time:
         return
     pfd = view.mean_unavailability[0]
+    words = [_band(pfd, _PFD_LIMIT), _assuming(safety.trips)]
+    if parallel_repair(chain):
+        words.append(_LESS_CONSERVATIVE)
     definition = "The mean probability of having failed dangerously, from time 0 to t."
     yield Figure(
         group,
@@ -100,13 +121,13 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
         pfd,
         "",
         definition + _NO_CLAIM,
-        words=(_band(pfd, _PFD_LIMIT), _assuming(safety.trips)),
+        words=words,
         edges=_edges(_PFD_LIMIT),
     )
     pfh, other = pfh_of(view)[0], safety.for_pfh
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
     trips = (other.safety or safety).trips if other else safety.trips
-    words = (_band(pfh, _PFH_LIMIT), _assuming(trips))
+    words = [_band(pfh, _PFH_LIMIT), _assuming(trips)]
     yield Figure(
         group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words, edges=_edges(_PFH_LIMIT)
     )
@@ -117,6 +138,8 @@ def doubts(view: TimeView, name: str) -> Iterator[Problem]:
     longest = chain.timing.calendar.longest_interval if chain.timing else 0
     if not (chain.blueprint.safety and view.times[0]) or chain.blueprint.switched_off:
         return
+    if (gap := parallel_repair(chain)) and gap[1] > _NOTICEABLE * view.mean_unavailability[0].value:
+        yield Problem(Severity.WARNING, gap[0])
     if view.times[0] < longest * (1 - 1e-12):
         message = f"PFDavg over {name} is too low, since the longest test interval is longer."
         yield Problem(Severity.WARNING, message)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from relgui.analysis.misleading import misleading_assumptions
 from relgui.model import laws
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, quoted
@@ -41,6 +42,7 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
     if not faults:
         yield from rescaling_note(model)
         yield from _times_as_rates(chain)
+        yield from misleading_assumptions(chain)
     yield from _idle_parameters(model)
     yield from _lookalikes(model)
     yield from _idle_timing(model, chain)

@@ -63,6 +63,10 @@ class Safety:
 
     trips: bool  # whether a detected failure that defeats it is safe
     for_pfh: Blueprint | None  # where the PFH needs a chain of its own, as when only it has trips
+    # After a common cause, the mean time down as a share of one channel's repair time.
+    common_cause_share: float = 1
+    # What the repairs after common causes would add to PFDavg if that share were 1.
+    common_cause_pfd: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,10 @@ class Law:
     values: tuple[float, ...]
 
     @property
+    def is_exponential(self) -> bool:
+        return self.kind in (ERLANG, "weibull") and self.values[0] == 1
+
+    @property
     def mean_duration(self) -> float:
         if self.kind == "lognormal":
             return self.values[0] * math.exp((math.log(self.values[1]) / Z_95) ** 2 / 2)

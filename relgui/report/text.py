@@ -27,6 +27,9 @@ def as_text(findings: Findings, title: str = "") -> str:
     if findings.working and findings.working.equations:
         parts.append(as_plain(findings.working.blocks, FULL_DIGITS))
     parts += [_table(table) for table in findings.tables]
+    warned = {note.message for note in findings.notes}
+    if assumed := [one_line(text) for text in findings.assumptions if text not in warned]:
+        parts.append("\n  ".join(["Assumptions", *assumed]))
     for topic, notes in groupby(findings.notes, lambda note: note.topic):
         lines = [
             f"{note.severity.title()}: " * (note.severity is not Severity.INFO) + note.message

@@ -190,7 +190,7 @@ _DISKS = {
 TEMPLATE = Template(
     "redundancy",
     "Redundancy",
-    "The units are alike and fail at constant rates. The system works while enough of them do.",
+    "The units are alike, and the system works while enough of them do.",
     FIELDS,
     build,
     [

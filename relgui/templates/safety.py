@@ -7,7 +7,7 @@ from typing import NamedTuple
 from relgui.model.blueprint import Blueprint, Safety
 from relgui.model.recipe import Recipe
 from relgui.model.records import Inspection, Kind, State
-from relgui.templates.algebra import atom, one_minus, product
+from relgui.templates.algebra import atom, one_minus, product, total
 from relgui.templates.explore import Move, explore
 from relgui.templates.fields import Field, Type
 from relgui.templates.template import Preset, Template
@@ -197,6 +197,16 @@ class _Function:
                     after = after.plus(kind, -getattr(key, kind))
                 yield Move(self._settled(after), "1", inspection=name)
 
+    def after_common_cause(self) -> tuple[float, str]:
+        """See `Safety`. All N channels are under repair, and the first M repairs end the outage."""
+        given, detected = self.given, self.given["diagnostic_coverage"]
+        common = total(
+            product(given["common_cause"], one_minus(detected)),
+            "" if self._trips else product(given["common_cause_detected"], detected),
+        )
+        share = sum(1 / (self.channels - repaired) for repaired in range(self.needed))
+        return share, product(common, given["failure"], given["repair_time"])
+
     def blueprint(self, most_states: int) -> Blueprint:
         schedules = [Inspection(_TEST, self.given["test_interval"])]
         schedules += [
@@ -211,7 +221,8 @@ def build(values: Values, most_states: int) -> Blueprint:
     function = _Function(values, trips=values["trip"] == ALWAYS)
     plan = function.blueprint(most_states)
     for_pfh = _for_pfh(values, 4 * most_states)
-    return replace(plan, safety=Safety(values["trip"] == ALWAYS, for_pfh))
+    safety = Safety(values["trip"] == ALWAYS, for_pfh, *function.after_common_cause())
+    return replace(plan, safety=safety)
 
 
 def _for_pfh(values: Values, most_states: int) -> Blueprint | None:

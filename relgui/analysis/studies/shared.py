@@ -12,6 +12,7 @@ from relgui.analysis.dimensions import unit_of
 from relgui.analysis.durations import time_as_typed
 from relgui.analysis.findings import Column, Curve, Figure
 from relgui.analysis.knobs import Knob
+from relgui.analysis.misleading import misleading_assumptions
 from relgui.analysis.points import Outcome, Solver, exact, gathered
 from relgui.analysis.query import Query, time_text
 from relgui.analysis.solution import Solution, solve_chain
@@ -23,7 +24,7 @@ from relgui.model.problems import Problem, Severity
 
 
 def caveats(solution: Solution) -> list[Problem]:
-    plan, notes = solution.chain.blueprint, []
+    plan, notes = solution.chain.blueprint, list(misleading_assumptions(solution.chain))
     if plan.omission:
         notes.append(truncation_figures.WARNING)
     if plan.switched_off:

@@ -11,7 +11,17 @@ from relgui.analysis.findings import Figure
 from relgui.analysis.measures import LONG_RUN_GROUP
 from relgui.analysis.slips import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
 from relgui.gui.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    column,
+    label,
+    restyle,
+    row,
+    scrolling,
+    tip,
+    tool_button,
+)
 from relgui.gui.widgets.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
@@ -90,11 +100,23 @@ class ResultsPanel(Sheet):
         grid.addWidget(self.reliability, 1, 1)
         self.assumption = label(role="faint", wrap=True)
         grid.addWidget(self.assumption, 2, 0, 1, 2)
-        self.accuracy = label(role="footer")
-        self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.accuracy = label(role="faint", wrap=True)
+        self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.assumptions = label(wrap=True)
+        self.assumptions.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.assumptions.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._assumptions_page = scrolling(Sheet(column(self.assumptions, margin=7)))
+        self.assumptions_button = tool_button(
+            "info", "Show what these figures assume", self._refresh, "Assumptions"
+        )
+        self.assumptions_button.setCheckable(True)
+        self._footer = Sheet(row(self.accuracy, self.assumptions_button))
+        self.accuracy.setIndent(3)
+        self._footer.setProperty("role", "footer")
         top = column(self.notice, self._headlines, margin=7)
-        layout = column(top, self.figures, self.accuracy, spacing=0)
+        layout = column(top, self.figures, self._assumptions_page, self._footer, spacing=0)
         layout.setStretchFactor(self.figures, 1)
+        layout.setStretchFactor(self._assumptions_page, 1)
         self.setLayout(layout)
         live.updated.connect(self._refresh)
         live.freshness_changed.connect(self._refresh)
@@ -105,7 +127,10 @@ class ResultsPanel(Sheet):
         found = live.solved.results if live.solved and live.solved.can_fail else None
         self.notice.show_problems(self._problems())
         self._headlines.setVisible(found is not None)
-        self.accuracy.setVisible(found is not None)
+        self._footer.setVisible(found is not None)
+        shows_assumptions = found is not None and self.assumptions_button.isChecked()
+        self._assumptions_page.setVisible(shows_assumptions)
+        self.figures.setVisible(not shows_assumptions)
         figures = found.figures if found else ()
         is_safety = any(figure.words for figure in figures)
         timing = live.solved.solution.chain.timing if live.solved and live.solved.solution else None
@@ -122,6 +147,7 @@ class ResultsPanel(Sheet):
         if found is None:
             return
         self.assumption.setText(_NO_LONG_RUN * ages_for_ever)
+        self.assumptions.setText("\n\n".join(found.assumptions))
         self._show_headlines(figures)
         is_drawn = bool(live.solved and live.solved.state_ids)
         self.formula.setVisible(is_drawn and not (is_safety or timing))
@@ -130,9 +156,9 @@ class ResultsPanel(Sheet):
             restyle(headline.value, "grey", live.out_of_date)
         certain = f"Every figure is right to {found.data['digits']} digits."
         if live.solved and live.solved.solution and live.solved.solution.is_fitted:
-            certain = "Durations are fitted, so fewer digits are shown."
+            certain = "Fitted durations limit the digits."
         if "cutoff" in found.data:
-            certain = "The cut-off limits the digits shown."
+            certain = "The cut-off limits the digits."
         self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
         self.accuracy.setToolTip(
             tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
@@ -183,6 +209,5 @@ class ResultsPanel(Sheet):
         self.mttf.show_figure(pfd, f"PFDavg {over}", pfd.words[0], digits)
         self.availability.show_figure(pfh, "PFH", pfh.words[0], digits)
         self.reliability.show_figure(mttf, "MTTF", aside_text(mttf), digits)
-        self.assumption.setText(
-            f"PFDavg: {pfd.words[1]}. PFH: {pfh.words[1]}. A band certifies nothing."
-        )
+        assumed = f"PFDavg: {', and '.join(pfd.words[1:])}. PFH: {pfh.words[1]}."
+        self.assumption.setText(f"{assumed} A band certifies nothing.")

@@ -112,8 +112,9 @@ def _notes(out: Writer, dossier: Dossier) -> None:
     if model.annotations:
         out.blocks.append(Title("Notes on the diagram", 3))
         out.items(note.text for note in model.annotations.values())
-    out.blocks.append(Title("What the calculation assumes", 3))
-    out.items(statements.assumptions(dossier))
+    if assumed := statements.assumptions(dossier):
+        out.blocks.append(Title("What the calculation assumes", 3))
+        out.items(assumed)
 
 
 def _parameters(out: Writer, dossier: Dossier) -> None:

@@ -1,17 +1,13 @@
 """What a report says in words: what it is about, what is assumed, and how far it can be trusted."""
 
-from collections.abc import Iterator
-
-import numpy as np
+from collections.abc import Iterator, Sequence
 
 from relgui.analysis.durations import time_as_typed
 from relgui.bundled import VERSION
 from relgui.model import units
-from relgui.model.errors import listed, quoted
 from relgui.report.document.dossier import Dossier
 from relgui.report.document.inputs import assignments
 from relgui.report.numbers import plain
-from relgui.templates.catalogue import template_of
 
 PROGRAM = f"relgui {VERSION}"
 
@@ -65,46 +61,8 @@ def about_checksum(dossier: Dossier) -> str:
     return f"The model’s checksum is that of {what}. Choosing a scenario does not change it."
 
 
-def assumptions(dossier: Dossier) -> Iterator[str]:
-    model, plan, solution = dossier.request.model, dossier.overview.plan, dossier.overview.solution
-    timing = solution.chain.timing if solution else None
-    yield "The system is in exactly one state at a time, and a transition takes no time."
-    if solution and timing is None:
-        yield (
-            "Every rate is constant: the time in a state is exponentially distributed, and what "
-            "happens next depends only on the present state."
-        )
-    if timing and not (timing.ages or timing.durations):
-        yield "Every rate is constant between one inspection, or change of phase, and the next."
-    if timing and timing.ages:
-        yield "Some rates depend on t, the time since the start. A repair does not set t back."
-    if plan is not None and plan.durations:
-        yield "A transition marked “after” has a duration, which is modelled by exponential stages."
-    if plan is not None and plan.moves:
-        yield (
-            "An inspection takes no time, and its moves are simultaneous. A value at the instant "
-            "of an inspection is the one just before it."
-        )
-    if timing and timing.calendar.period:
-        yield "A long-run value is the average over the cycle, once that has settled."
-    if solution and plan is not None:
-        first = np.flatnonzero(solution.chain.start)
-        names = listed(plan.state_name(state) for state in first[:6].tolist())
-        several = f"one of {len(first):,} states, with the start probabilities given"
-        yield f"The system starts in {names if len(first) == 1 else several}."
-    if plan is not None and plan.down.any():
-        degraded = " A degraded state counts as up." * bool(plan.degraded.any())
-        yield f"A failure is a move from an up state to a down state.{degraded}"
-    if model.down:
-        yield f"The down states are those that meet the condition {quoted(model.down, 200)}."
-    if not model.repairs:
-        yield "Every repair and inspection is switched off."
-    unit = units.spelt(model.time_unit)
-    yield f"The unit of time is the {unit}. A year is 8,760 hours, and a month 730."
-    if model.template is not None:
-        template = template_of(model)
-        unsaid = f" {template.assumptions}" * (template.assumptions not in model.notes)
-        yield f"The states come from the template {quoted(template.title)}.{unsaid}"
+def assumptions(dossier: Dossier) -> Sequence[str]:
+    return dossier.results.assumptions if dossier.results else ()
 
 
 def methods(dossier: Dossier) -> list[str]:

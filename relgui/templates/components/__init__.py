@@ -7,9 +7,8 @@ from relgui.templates.template import Preset, Template
 TEMPLATE = Template(
     "components",
     "Components",
-    "Units fail and are repaired at constant rates, and independently, but for shared crews and "
-    "common causes. Crews serve the components in the order listed, and drop a job for one "
-    "above it.",
+    "Units fail and are repaired independently, but for shared crews and common causes. Crews "
+    "serve the components in the order listed, and drop a job for one above it.",
     FIELDS,
     build,
     [
