@@ -11,7 +11,7 @@ from relgui.analysis.solution import Solution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.records import Kind
 from relgui.solve import progress
-from relgui.solve.estimates import Estimate, Estimates
+from relgui.solve.estimates import Distribution, Estimate, Estimates
 
 _KINDS = (Kind.UP, Kind.DEGRADED, Kind.DOWN)
 _ARROWS_AT_ONCE = 2**20
@@ -130,7 +130,11 @@ class Outline:
 
     def _flows(self, numbers: Ints, groups: Sequence[Group], chances: Estimates) -> list[Flow]:
         plan, size = self.plan, len(groups)
-        arrows, jumps, errors = np.zeros((3, size * size))
+        arrows, jumps, errors, fastest = np.zeros((4, size * size))
+        joint = 0.0
+        if isinstance(chances, Distribution):
+            joint = float(chances.joint)
+            chances = chances.apart
         for low in range(0, len(plan.sources), _ARROWS_AT_ONCE):
             progress.report("Summarising", low / len(plan.sources))
             run = slice(low, low + _ARROWS_AT_ONCE)
@@ -139,6 +143,14 @@ class Outline:
             arrows += np.bincount(pairs, rates != 0, size * size)
             for total, each in ((jumps, chances.raw), (errors, chances.errors)):
                 total += np.bincount(pairs, (each[sources] * rates).astype(float), size * size)
+            if joint:
+                # The joint error counts once, at the highest rate from any state to the group.
+                places, entries = np.unique(
+                    sources.astype(np.intp) * size + numbers[plan.targets[run]], return_inverse=True
+                )
+                own_pairs = numbers[places // size].astype(np.intp) * size + places % size
+                np.maximum.at(fastest, own_pairs, np.bincount(entries, rates))
+        errors += joint * fastest
         # What has underflowed must not pass for an exact 0.
         possible = [bool(g.probability.value or g.probability.out_of_range) for g in groups]
         floor = np.repeat(possible, size) * np.finfo(float).smallest_subnormal

@@ -41,6 +41,12 @@ class Slope:
         values = self.values.times(np.where(is_defined, 1, np.nan))
         return replace(self, values=values, kink=self.kink if is_defined[-1] else None)
 
+    def with_error(self, bound: Floats) -> "Slope":
+        """A slope that is exactly 0, or undefined, stays so."""
+        errors = np.where(np.isinf(bound), np.nan, self.values.errors + bound)
+        errors = np.where(self.values.errors == 0, 0, errors)
+        return replace(self, values=Estimates(self.values.raw, errors))
+
 
 def mean_of(below: Estimates, above: Estimates) -> Estimates:
     raw, errors = (below.raw + above.raw) / 2, (below.errors + above.errors) / 2

@@ -13,13 +13,17 @@ from relgui.analysis.solution import Solution
 from relgui.analysis.truncation_bounds import TruncationBounds
 from relgui.analysis.views import LongRunView, TimeView
 from relgui.model.arrays import Floats, Mask
-from relgui.solve.estimates import Estimates
+from relgui.solve.estimates import Distribution, Estimates
 
 
 def _widened(estimates: Estimates, bound: Floats | float) -> Estimates:
     """An infinite bound leaves no digit, and must not pass for an overflow."""
     errors = estimates.errors + bound
     return Estimates(estimates.raw, np.where(np.isinf(bound), np.nan, errors))
+
+
+def _distribution(probabilities: Estimates, bound: Floats) -> Distribution:
+    return Distribution(probabilities.raw, probabilities.errors + bound[..., None], bound)
 
 
 def _largest(weights: Floats | Mask) -> float:
@@ -126,7 +130,7 @@ class TruncatedSteadyState(LongRunView):
 
     @cached_property
     def probabilities(self) -> Estimates:
-        return _widened(self._truncated.probabilities, self.bound)
+        return _distribution(self._truncated.probabilities, np.array(self.bound))
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
         return _widened(self._truncated.total(weights, sizes), self.bound * _largest(weights))
@@ -181,11 +185,11 @@ class TruncatedTransient(TimeView):
 
     @property
     def probabilities(self) -> Estimates:
-        return _widened(self._truncated.probabilities, self.bound[:, None])
+        return _distribution(self._truncated.probabilities, self.bound)
 
     @property
     def mean_probabilities(self) -> Estimates:
-        return _widened(self._truncated.mean_probabilities, self.bound[:, None])
+        return _distribution(self._truncated.mean_probabilities, self.bound)
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
         return _widened(self._truncated.total(weights, sizes), self.bound * _largest(weights))

@@ -16,6 +16,13 @@ from relgui.model.chain import Chain
 from relgui.solve.passage import FirstPassage
 
 
+def error_of_slope(chain: Chain, errors: Floats, parameter: float) -> Floats:
+    """From the errors of a measure. What a cut-off leaves out goes as a product of one rate more
+    than the failures that it keeps, so its elasticity is at most that number."""
+    with np.errstate(all="ignore"):
+        return np.asarray(int(chain.blueprint.levels.max()) * errors / abs(parameter))
+
+
 class TruncationBounds:
     def __init__(self, chain: Chain) -> None:
         plan, number = chain.blueprint, chain.scope.number

@@ -147,6 +147,28 @@ class Estimates:
         return Estimates(np.where(undefined, np.nan, raw), np.where(undefined, 0, errors))
 
 
+@dataclass(frozen=True, eq=False)
+class Distribution(Estimates):
+    """Probabilities whose errors all hold a `joint` part, which also bounds that of any sum."""
+
+    joint: Floats  # one for each row
+
+    @property
+    def apart(self) -> Estimates:
+        """With only the errors that add up."""
+        return Estimates(self.raw, np.maximum(self.errors - self.joint[..., None], 0))
+
+    def row(self, index: int | Ints | tuple[Ints, int]) -> Estimates:
+        row = super().row(index)
+        if self.raw.ndim == 1 or isinstance(index, tuple):
+            return row
+        return Distribution(row.raw, row.errors, self.joint[index])
+
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        total = self.apart.total(weights, sizes)
+        return Estimates(total.raw, total.errors + self.joint * np.abs(weights).max())
+
+
 EXACTLY_ONE = Estimates(np.ones(1), np.zeros(1))
 
 

@@ -118,3 +118,23 @@ def test_a_sweep_and_a_plot_follow_the_bounds():
     plot = curves(solve_chain(compiled(model)), CurveRequest("unavailability"))
     assert np.isfinite(plot.plots[0].curves[0].y).all()
     assert "may differ visibly" in plot.notes[0].message
+
+
+@pytest.mark.parametrize("measure", ["mttf", "unavailability", "unreliability@1000"])
+def test_a_slope_has_only_the_digits_of_the_whole_model(measure):
+    parts = [
+        {"name": name, "count": 2, "failure": f"x{name}", "repair": f"y{name}"} for name in "ABC"
+    ] + [{"name": "D", "failure": 1e-9, "repair": 1}]
+    values = {"xA": 1e-3, "xB": 1e-4, "xC": 1e-5, "yA": 0.5, "yB": 0.1, "yC": 1}
+    whole, cut = (
+        study(
+            recipe("components", values, components=parts, works="A and B and C and D", cutoff=cutoff),
+            "sensitivity",
+            measure=measure,
+        ).data["parameters"]
+        for cutoff in (None, 3)
+    )
+    assert 2 <= cut["xA"]["digits"] < 8
+    for name, found in ((name, found) for name, found in cut.items() if found["digits"]):
+        tolerance = 10.0 ** -found["digits"]
+        assert found["elasticity"] == pytest.approx(whole[name]["elasticity"], rel=tolerance, abs=0)

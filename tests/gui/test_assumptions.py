@@ -28,7 +28,7 @@ def test_a_misleading_assumption_stands_above_the_figures(blank):
 
 def test_a_headline_has_the_digits_that_place_it_in_its_band(blank):
     blank.open(recipe("safety", channels=2, needed=2, failure="5e-9", test_interval="1 year"))
-    blank.menu("Analyse", "Digits shown", "3")
+    blank.menu("Analyse", "Digits shown", "4")
     blank.settle()
     pfh = blank.window.results.availability
     assert (spaced(pfh.value.text()), pfh.aside.text()) == ("9.9996e-9 /h", "SIL 4 band")
@@ -37,5 +37,5 @@ def test_a_headline_has_the_digits_that_place_it_in_its_band(blank):
 def test_a_truncated_model_shows_few_digits(blank):
     parts = [{"name": name, "count": 2, "failure": "1e-3", "repair": 0.5} for name in "ABC"]
     blank.open(recipe("components", components=parts, works="A and B and C", cutoff=2))
-    assert spaced(blank.window.results.mttf.value.text()) == "8.4e4 h"
+    assert spaced(blank.window.results.mttf.value.text()) == "8e4 h"
     assert "cut-off limits the digits" in blank.window.results.accuracy.text()

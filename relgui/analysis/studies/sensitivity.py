@@ -20,6 +20,7 @@ from relgui.analysis.studies import sensitivity_notes
 from relgui.analysis.studies.choices import DERIVATIVE, ELASTICITY, RELATIVE
 from relgui.analysis.studies.shared import caveats, figure_of
 from relgui.analysis.studies.study import Request, at_field
+from relgui.analysis.truncation_bounds import error_of_slope
 from relgui.model.errors import ExpressionError, listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -62,6 +63,9 @@ class _Slopes:
         for name in values:
             with progress.as_part("Differentiating", len(self._found) / len(values)):
                 self._found[name] = self._by_parameter(name)
+            if solution.chain.blueprint.omission:
+                bound = error_of_slope(solution.chain, self._here.value.errors, values[name])
+                self._found[name] = self._found[name].with_error(bound)
         rows = [slope.values for slope in self._found.values()]
         derivative = Estimates.stacked(rows, len(self._here.value))
         relative = derivative.over(self._here.value)

@@ -103,9 +103,17 @@ class ResultsPanel(Sheet):
         self.accuracy = label(role="faint", wrap=True)
         self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.assumptions = label(wrap=True)
-        self.assumptions.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.assumptions.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._assumptions_page = scrolling(Sheet(column(self.assumptions, margin=7)))
+        self._assumptions_page = scrolling(
+            Sheet(
+                column(
+                    label("What these figures assume", "strong"),
+                    self.assumptions,
+                    STRETCH,
+                    margin=7,
+                )
+            )
+        )
         self.assumptions_button = tool_button(
             "info", "Show what these figures assume", self._refresh, "Assumptions"
         )
@@ -147,7 +155,8 @@ class ResultsPanel(Sheet):
         if found is None:
             return
         self.assumption.setText(_NO_LONG_RUN * ages_for_ever)
-        self.assumptions.setText("\n\n".join(found.assumptions))
+        unsaid = [text for text in found.assumptions if text not in self.notice.text()]
+        self.assumptions.setText("\n\n".join(unsaid))
         self._show_headlines(figures)
         is_drawn = bool(live.solved and live.solved.state_ids)
         self.formula.setVisible(is_drawn and not (is_safety or timing))

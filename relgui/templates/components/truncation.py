@@ -9,13 +9,13 @@ from relgui.templates.components.system import System
 
 def omission_of(system: System, sources: Ints, rates: Formulas) -> Omission:
     parts = system.components
-    failure_rates = [product(part.count, rate) for part in parts for rate in part.failures if rate]
+    failure_rates = [product(part.count, rate) for part in parts for rate in part.failures]
     failure_rates += [cause.rate for cause in system.causes]
     is_coherent = logic.is_coherent(system.works)
     if not is_coherent:  # then a repair can bring the system down too
-        failure_rates += [product(part.count, r) for part in parts for r in part.repairs if r]
+        failure_rates += [product(part.count, r) for part in parts for r in part.repairs]
     is_monotone = is_coherent and system.has_enough_crews
-    return Omission(sources, rates, failure_rates, is_monotone, _recovery(system))
+    return Omission(sources, rates, list(filter(None, failure_rates)), is_monotone, _recovery(system))
 
 
 def _recovery(system: System) -> Recovery | None:
@@ -42,7 +42,7 @@ def _recovery(system: System) -> Recovery | None:
         [
             f"{product(count, failure)}/{atom(repair)}"
             for count, failure, repair in stages
-            if failure
+            if failure and count
         ],
         system.has_enough_crews
         and system.fails_while_down
