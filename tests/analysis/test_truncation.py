@@ -128,7 +128,9 @@ def test_a_slope_has_only_the_digits_of_the_whole_model(measure):
     values = {"xA": 1e-3, "xB": 1e-4, "xC": 1e-5, "yA": 0.5, "yB": 0.1, "yC": 1}
     whole, cut = (
         study(
-            recipe("components", values, components=parts, works="A and B and C and D", cutoff=cutoff),
+            recipe(
+                "components", values, components=parts, works="A and B and C and D", cutoff=cutoff
+            ),
             "sensitivity",
             measure=measure,
         ).data["parameters"]

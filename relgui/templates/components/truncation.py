@@ -15,7 +15,9 @@ def omission_of(system: System, sources: Ints, rates: Formulas) -> Omission:
     if not is_coherent:  # then a repair can bring the system down too
         failure_rates += [product(part.count, r) for part in parts for r in part.repairs]
     is_monotone = is_coherent and system.has_enough_crews
-    return Omission(sources, rates, list(filter(None, failure_rates)), is_monotone, _recovery(system))
+    return Omission(
+        sources, rates, list(filter(None, failure_rates)), is_monotone, _recovery(system)
+    )
 
 
 def _recovery(system: System) -> Recovery | None:
