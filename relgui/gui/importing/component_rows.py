@@ -85,9 +85,9 @@ class ComponentRows(QObject):
             # One of the same name is brought up to date, where it stands.
             fresh = {part["name"]: part for part in found["components"]}
             # It keeps its values in the columns that were not pasted.
-            columns = {key: "" for part in fresh.values() for key, text in part.items() if text}
+            pasted = {key: "" for part in fresh.values() for key, text in part.items() if text}
             kept = [
-                part | {key: new.get(key, "") for key in columns}
+                part | {key: new.get(key, "") for key in pasted}
                 if (new := fresh.pop(tidy_name(part["name"]), None))
                 else part
                 for part in rows
