@@ -167,7 +167,7 @@ class IndependentCalendars(Periodic):
                 len(group.calendar.cycle) * groups[0].period / group.period for group in groups
             ]
             entries = 2 * (sum(dates) - max(dates)) * system.size * (system.size + system.tallies)
-            most = min(_MOST_OFFSETS, limits.DATES / sum(dates), _MOST_ENTRIES / entries)
+            most = min(_MOST_OFFSETS, limits.DATES / sum(dates), _MOST_ENTRIES / max(entries, 1))
             if most >= _FEWEST_OFFSETS and min(dates):
                 return _prime_below(most)
         raise NoAnswerError(NO_CYCLE)
