@@ -243,7 +243,9 @@ class Derivatives:
             slope = np.where(
                 np.abs(slope) < 1e-80, 0, np.where(np.abs(slope) > 1e45, np.nan, slope)
             )
-        slope = np.where(np.abs(slope) < error, 0, slope)  # it cannot be told from 0
+        # A slope that rounding could explain is 0. A truncation error is no reason to think so.
+        if not self._chain.blueprint.omission:
+            slope = np.where(np.abs(slope) < error, 0, slope)
         return Estimates(slope, np.where(np.isfinite(slope), error, 0))
 
     @cached_property

@@ -1,13 +1,15 @@
 """A measure's derivative by one parameter, with the one-sided slopes where they differ."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
 
 from relgui.analysis.exponents import short_exponent
 from relgui.model.arrays import Floats, Mask
-from relgui.solve.estimates import Estimates
+from relgui.solve.estimates import Estimate, Estimates
+
+_DIGITS = 6
 
 
 class NoSlope(Enum):
@@ -21,11 +23,14 @@ class NoSlope(Enum):
 class Kink:
     """The slopes as the parameter falls and as it rises."""
 
-    below: float
-    above: float
+    below: Estimate
+    above: Estimate
 
     def in_words(self, factor: float = 1) -> str:
-        below, above = (short_exponent(f"{factor * side + 0:.6g}") for side in astuple(self))
+        below, above = (
+            short_exponent(f"{factor * side.value + 0:.{np.clip(side.digits, 1, _DIGITS)}g}")
+            for side in (self.below, self.above)
+        )
         return f"{below} from below and {above} from above"
 
 
@@ -59,4 +64,4 @@ def differ(below: Estimates, above: Estimates, noise: Floats | float = 0) -> Mas
 
 
 def last_kink(below: Estimates, above: Estimates, is_kinked: Mask) -> Kink | None:
-    return Kink(below[-1].value, above[-1].value) if is_kinked[-1] else None
+    return Kink(below[-1], above[-1]) if is_kinked[-1] else None

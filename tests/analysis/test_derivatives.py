@@ -11,7 +11,7 @@ from relgui.model.records import Parameter
 from relgui.solve import accuracy, evolution
 from tests import oracle
 from tests.compare import assert_agrees
-from tests.samples import pumps, recipe, reference
+from tests.samples import many_components, pumps, recipe, reference
 
 
 def sensitivity(model, measure, **keys):
@@ -145,3 +145,27 @@ def test_a_parameter_that_sets_the_time():
     unit = diagram.delete(pumps(), [1])
     unit = replace(unit, parameters={**unit.parameters, "T": Parameter("500")}, mission_time="2*T")
     assert_agrees(slopes(unit, "reliability@mission"), {"T": -2e-3 * math.exp(-1)}, 1e-9)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("measure", ["mttf", "unavailability", "mdt", "unreliability@1000"])
+def test_the_slopes_of_a_truncated_model_claim_only_true_digits(measure, exact, monkeypatch):
+    if not exact:
+        monkeypatch.setattr("relgui.analysis.studies.sensitivity.can_step", lambda *_: False)
+    parts = [{"name": f"C{n}", "failure": f"a{n}", "repair": f"0.{n}"} for n in range(1, 6)]
+    values = {f"a{n}": f"{n}e-5" for n in range(1, 6)}
+    works = "C1 and (C2 or C3) and (C4 or C5)"
+    whole = slopes(recipe("components", values, components=parts, works=works), measure)
+    truncated = recipe("components", values, components=parts, works=works, cutoff=2)
+    found = sensitivity(truncated, measure, arrows=False).data["parameters"]
+    assert found["a1"]["digits"] >= 2
+    for name, entry in found.items():
+        assert entry["derivative"] == pytest.approx(
+            whole[name], rel=10.0 ** -entry["digits"], abs=0
+        )
+
+
+def test_it_says_why_there_is_no_ranking():
+    found = sensitivity(many_components(8, cutoff=3).with_values({"λ": "0.05"}), "unavailability")
+    assert not found.plots
+    assert "Not one digit is certain" in found.data["warnings"][-1]

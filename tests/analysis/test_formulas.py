@@ -312,5 +312,6 @@ def test_a_greek_name_that_is_spelt_out_is_typeset_as_its_letter():
     assert (r"\lambda" in found["latex"], r"\mu_{2}" in found["latex"]) == (True, True)
     assert "lambda" in found["formula"]
     assert [run.text for run in typeset("2*lambda_A")] == ["2", "λ", "A"]
-    twins = diagram.set_rate(model, 5, "λ", None).with_values({"λ": "1"})
+    parameters = {**model.parameters, "λ": Parameter("1")}
+    twins = replace(diagram.change(model, [5], rate="λ"), parameters=parameters)
     assert "typeset alike" in overview(twins, 6).doubts[0].message

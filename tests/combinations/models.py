@@ -11,7 +11,7 @@ from relgui.model.model import Model
 from relgui.templates.catalogue import TEMPLATES, count_parameters
 from relgui.templates.form import from_texts
 from tests import plant
-from tests.samples import VERSION_1, many_components, pumps, recipe, reference
+from tests.samples import VERSION_1, pumps, recipe, reference
 
 
 def _drawn():
@@ -24,17 +24,13 @@ def _generated(template):
     return from_texts(template, template.presets[0].texts, Model())
 
 
-def _large(count=31, **more):
-    """With 1,024 states, it is past all the dense methods."""
-    parts = [{"name": name, "count": count, "failure": "λ", "repair": "0.1"} for name in "AB"]
-    works = f"A >= {count - 1} and B >= {count - 2}"
-    model = recipe("components", {"λ": "1e-3"}, components=parts, works=works, **more)
+def _components(kinds, count, **more):
+    """So many kinds of component, with so many units of each. Two failures bring it down."""
+    names = "ABCDE"[:kinds]
+    parts = [{"name": name, "count": count, "failure": "λ", "repair": "0.1"} for name in names]
+    works = f"atleast({kinds - 1}, {', '.join(f'{name} >= {count}' for name in names)})"
+    model = recipe("components", {"λ": "1e-4"}, components=parts, works=works, **more)
     return replace(model, mission_time="100")
-
-
-def _kept_as_arrays():
-    """With 529 states, it is past the dense methods for the transient alone."""
-    return packed(without_recipe(_large(22, crews=2))[0])
 
 
 def _pair(failure, repair, **keys):
@@ -47,11 +43,13 @@ KINDS = {
     **{f"template {kind}": partial(_generated, entry) for kind, entry in TEMPLATES.items()},
     "two endings": lambda: reference("trust/chance-of-failing"),
     "repairs off": lambda: replace(pumps(), repairs=False),
-    "truncated": lambda: many_components(4, cutoff=3),
-    "large": lambda: _large(crews=2),
-    "large, independent": _large,
+    "truncated": lambda: _components(4, 1, cutoff=2),
+    # The transient has other methods past 500 states, and the steady state past 1,000.
+    "large": lambda: _components(2, 31, crews=2),
+    "large, independent": lambda: _components(4, 4),
+    "large, truncated": lambda: _components(2, 31, cutoff=31),
+    "large, listed": lambda: packed(without_recipe(_components(2, 22, crews=2))[0]),
     "imported": lambda: catalogue.read(VERSION_1 / "oven.drn").model,
-    "large, listed": _kept_as_arrays,
     "inspections": lambda: _pair("2λ", "0.1", inspections=[plant.every(4, ("ba", 1))]),
     "phases": lambda: _pair(
         "2λ", "1", phases=[{"duration": 1, "set": {"λ": "5λ"}}, {"duration": 3}]

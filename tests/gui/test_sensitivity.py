@@ -72,7 +72,8 @@ def test_a_large_truncated_model_with_its_counts_shared_among_processes(blank, m
     monkeypatch.setattr(
         parallel, "sharing", lambda source: sharing(lambda: pools.append(1) or source(), 0)
     )
-    blank.open(replace(many_components(15, cutoff=3), mission_time="100"))
+    model = many_components(15, cutoff=3).with_values({"λ": "1e-6"})
+    blank.open(replace(model, mission_time="100"))
     form = start(blank, "sensitivity")
     assert pools
     assert len(cells(blank, "One more")) >= 15

@@ -34,17 +34,25 @@ def headline(
         )
         return
     name, top = next(iter(slopes.items()))
-    if not (top.is_ordinary and top.digits >= 3):
+    if top.is_ordinary and not top.digits:
+        words = (
+            f"Not one digit is certain in the largest slope, that of {name}, so it is not plotted."
+        )
+        yield Problem(Severity.WARNING, words)
+    if not (top.is_ordinary and top.digits):
         return
-    size, way = f"{abs(top.value):.3g}", "raises" if top.value > 0 else "lowers"
-    tied = [other for other, slope in slopes.items() if f"{abs(slope.value):.3g}" == size]
+    form = f".{min(top.digits, 3)}g"
+    size, way = format(abs(top.value), form), "raises" if top.value > 0 else "lowers"
+    tied = [other for other, slope in slopes.items() if format(abs(slope.value), form) == size]
     size = short_exponent(size)
     if len(tied) > 1:
         words = f"{listed(tied)} matter most: the size of the {_NOUNS[kind]} is {size} for each."
     elif kind == ELASTICITY and name not in kinks:
         words = f"{name} matters most: 1 % more {way} {measure} by about {size} %."
     else:
-        words = f"{name} matters most: its {_NOUNS[kind]} is {short_exponent(f'{top.value:.3g}')}."
+        words = (
+            f"{name} matters most: its {_NOUNS[kind]} is {short_exponent(format(top.value, form))}."
+        )
     basis = "Per cent for per cent" if kind == ELASTICITY else "Unit for unit"
     yield Problem(Severity.INFO, f"{basis}, {words}")
 
