@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from relgui.analysis.misleading import misleading_assumptions
 from relgui.model import laws
 from relgui.model.edits.parameters import used_parameters
-from relgui.model.errors import ExpressionError, quoted
-from relgui.model.expressions.names import printed_parts
+from relgui.model.errors import ExpressionError, listed, quoted
+from relgui.model.expressions.names import names_in, printed_parts
+from relgui.model.expressions.tokens import NAME, standard_name
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
+from relgui.model.recipe import formulas
+from relgui.model.records import Parameter
 from relgui.model.rounded_start import rescaling_note
 
 if TYPE_CHECKING:
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
 
 NO_DOWN_STATE = "Mark a state as down to get an MTTF."
 NO_DOWN_STATE_KEPT = "The cut-off leaves out every down state. Raise it."
+# These keys of a study choose among the parameters, and compute nothing from them.
+_CHOOSING_KEYS = ("vary", "keep", "fix", "by")
 
 
 def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> Iterator[Problem]:
@@ -44,8 +50,46 @@ def likely_slips(model: Model, chain: Chain, faults: Sequence[Problem] = ()) -> 
         yield from _times_as_rates(chain)
         yield from misleading_assumptions(chain)
     yield from _idle_parameters(model)
+    for name, values in model.scenarios.items():
+        # A model in a scenario does not carry the scenario's name, only its values.
+        if values.items() <= {key: entry.value for key, entry in model.parameters.items()}.items():
+            yield from unused_scenario_values(model, name)
     yield from _lookalikes(model)
     yield from _idle_timing(model, chain)
+
+
+def unused_scenario_values(model: Model, scenario: str) -> Iterator[Problem]:
+    values = model.scenarios[scenario]
+    used = _parameters_in_effect(model.in_scenario(scenario)) if values else set()
+    if unused := [name for name in values if name not in used]:
+        message = (
+            f"{quoted(scenario)} sets {listed(unused)}, which nothing in the model uses, so "
+            f"{'those values have' if len(unused) > 1 else 'that value has'} no effect on "
+            "its results."
+        )
+        yield Problem(Severity.WARNING, message, casts_doubt=True)
+
+
+def _parameters_in_effect(model: Model) -> set[str]:
+    """Leaves out those that only an unused parameter, or another scenario, refers to."""
+    blank = dict.fromkeys(model.parameters, Parameter())
+    pending = used_parameters(replace(model, parameters=blank, scenarios={}))
+    settings = [
+        value
+        for study in model.studies
+        for key, value in study.items()
+        if key not in _CHOOSING_KEYS
+    ]
+    for text in (model.down, *formulas(settings)):
+        pending.update(map(standard_name, NAME.findall(text)))
+    found: set[str] = set()
+    while pending:
+        if (name := pending.pop()) in model.parameters and name not in found:
+            found.add(name)
+            entry = model.parameters[name]
+            for text in (entry.value, *laws.split(entry.distribution)[1]):
+                pending.update(names_in(text, model.parameters))
+    return found
 
 
 def _lookalikes(model: Model) -> Iterator[Problem]:

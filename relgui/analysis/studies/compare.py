@@ -12,6 +12,7 @@ from relgui.analysis.curves import time_grid
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.points import gathered
 from relgui.analysis.query import Query
+from relgui.analysis.slips import unused_scenario_values
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import design_changes, shared
 from relgui.analysis.studies.choices import PINNED
@@ -55,6 +56,7 @@ def run(request: Request) -> Findings:
             if model is base:
                 raise
             notes.append(Problem(Severity.WARNING, f"{quoted(name)} is invalid. {error}"))
+    notes += [note for name in base.scenarios for note in unused_scenario_values(base, name)]
     horizons = sorted(
         shared.horizon_for(request, solution, curve, "curve") for solution in solved.values()
     )
