@@ -156,7 +156,7 @@ class RecipePage(Sheet):
         self.preview, self.count, self.mttf = (
             SketchView(),
             label(role="figure"),
-            label(role="figure"),
+            label(role="figure", wrap=True),
         )
         self.mttf.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.history = FormHistory(self.form)
@@ -195,8 +195,11 @@ class RecipePage(Sheet):
         )
         fields.setFixedWidth(self.fontMetrics().averageCharWidth() * (92 if self.logic else 66))
         fields.setProperty("role", "side")
+        figures = row(self.count, self.mttf, spacing=24)
+        figures.setStretch(1, 1)
+        figures.setAlignment(self.count, Qt.AlignmentFlag.AlignTop)
         result = column(
-            row(self.count, STRETCH, self.mttf),
+            figures,
             self.refusal,
             self.unused,
             self.warning,
