@@ -39,17 +39,31 @@ class Template:
         return limits.LISTED_STATES if self.is_stepwise else limits.STATES
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """How to make a model smaller."""
+
+    field: str  # the key of the template setting that does it
+    advice: str
+
+
 class TooLargeError(ModelError):
     def __init__(
-        self, count: int | None, limit: int, what: str = "states", at_most: int | None = None
+        self,
+        count: int | None,
+        limit: int,
+        what: str = "states",
+        at_most: int | None = None,
+        remedy: Remedy | None = None,
     ) -> None:
         """`count` is None where it is only known to be past the limit."""
         self.states = count if what == "states" else None
-        self.limit = limit
+        self.limit, self.remedy = limit, remedy
         size = f"more than {limit:,}" if count is None else _spoken(count)
         if at_most:
             size = f"between {limit + 1:,} and {_spoken(at_most)}"
-        super().__init__(f"This recipe makes {size} {what}, and the limit is {limit:,}.")
+        fault = f"This recipe makes {size} {what}, and the limit is {limit:,}."
+        super().__init__(f"{fault} {remedy.advice}" if remedy else fault)
 
 
 def _spoken(count: int) -> str:

@@ -203,3 +203,16 @@ def test_a_long_list_of_components_is_painted_without_complaint(blank, qtlog):
     blank.window.grab()
     assert blank.model.is_undrawn
     assert not [record.message for record in qtlog.records if "QPainter" in record.message]
+
+
+def test_too_many_components_bring_the_cut_off_into_view(blank):
+    blank.press("Ctrl+T")
+    page = open_form(blank, "Components")
+    parts = [{"name": f"P{n}", "failure": "1e-4", "repair": "0.1"} for n in range(24)]
+    page.form.set_texts({**page.form.texts(), "components": parts, "works": "P0 and P1"})
+    assert "Most failures at once" in judged(blank).refusal.text()
+    cutoff = page.form.editors["cutoff"]
+    blank.wait_until(lambda: not cutoff.visibleRegion().isEmpty())
+    blank.fill(cutoff, "2")
+    assert judged(blank).count.text().startswith("301 states")
+    assert blank.dialog.ok.isEnabled()

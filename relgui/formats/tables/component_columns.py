@@ -5,11 +5,13 @@ import re
 from relgui.formats.tables.agreement import Agreement
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.heading_units import Unit, unit_of
+from relgui.formats.tables.headings import Column
 from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row
 from relgui.formats.tables.table import Table
 from relgui.formats.tables.totals import Entry
-from relgui.formats.tables.values import Meaning, previewer, reader, unit_for
+from relgui.formats.tables.values import Meaning, previewer, reader, unit_for, unit_in_cell
+from relgui.model.errors import quoted
 from relgui.templates.components.fields import INTERVAL, MEAN_TIME, RATE
 from relgui.templates.form import Texts
 
@@ -19,13 +21,19 @@ _UNKNOWN = MISSING | {"?", "??", "tbd", "tbc", "tba", "unknown", "n.a.", "k.a.",
 _EVERY = {"quarterly": "3 months", "semi-annual": "6 months", "jährlich": "1 year"}
 
 
+def _units_in_rows(table: Table, column: Column) -> list[Unit | None]:
+    rows = [row for row in table.rows if row.at(column.at).lower() not in _UNKNOWN | _NEVER]
+    return [unit_in_cell(row.at(column.at)) or unit_of(row.at(column.units_at)) for row in rows]
+
+
 def meanings_of(table: Table) -> dict[str, Meaning]:
-    """“Repair (h)” is a time."""
+    """“Repair (h)” is a time, and so is “Repair” above cells such as 8 h."""
     found: dict[str, Meaning] = {}
     for role in (*FAILURES, *REPAIRS, "interval"):
         if column := table.columns.get(role):
             says_rate = re.search(r"(?i)rate|λ|lambda|taux|tas[as]|taxa", column.heading)
-            is_time = column.unit and not column.unit.is_rate and not says_rate
+            stated = [column.unit] if column.unit else _units_in_rows(table, column)
+            is_time = stated and all(u and not u.is_rate for u in stated) and not says_rate
             found[role] = "rate" if role in ("failure", "repair") and not is_time else "time"
     return found
 
@@ -38,6 +46,7 @@ def units_of(table: Table) -> dict[str, Unit | None]:
 class ComponentColumns:
     def __init__(self, table: Table, draft: Draft) -> None:
         self._table, self._meanings = table, meanings_of(table)
+        self._draft = draft
         first = next(iter(self._meanings))
         self._readers = {
             role: reader(table, table.columns[role], draft, meaning, own_units=role == first)
@@ -89,7 +98,17 @@ class ComponentColumns:
         found = re.fullmatch(
             r"(?i)([0-9]+)(?:[.,]00?)?(?: ?(?:x|×|pcs?|ea|units?|st(?:k|ück)?)\.?)?", cell
         )
-        return found[1] if found else self._counts[role](row)
+        if found:
+            return found[1]
+        words = set(re.findall(r"[^\W\d]{2,}", cell)) - self._draft.parameters.keys()
+        if words and cell[0].isdigit() and not re.search(r"[*/=]", cell):
+            # “2 (1 spare)” may be two units or three.
+            reason = (
+                f"{quoted(cell)} is not a plain number of units. Give the number of all the "
+                "units, with any spares, and say how many must work in a column headed Needed."
+            )
+            raise self._table.fault(row, self._table.columns[role], reason)
+        return self._counts[role](row)
 
     def texts(self, row: Row) -> Texts:
         """The form's fields for failure and repair."""

@@ -7,13 +7,14 @@ from math import prod
 
 from relgui.formats.exchange import Imported
 from relgui.formats.tables import totals
-from relgui.formats.tables.component_columns import REPAIRS, ComponentColumns, units_of
-from relgui.formats.tables.component_names import names_of, with_telling_names
+from relgui.formats.tables.component_columns import FAILURES, REPAIRS, ComponentColumns, units_of
+from relgui.formats.tables.component_names import names_of
 from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import Unit, unit_of
+from relgui.formats.tables.heading_units import Unit
 from relgui.formats.tables.heading_words import is_undetected
 from relgui.formats.tables.headings import layout_of
-from relgui.formats.tables.numbers import is_number
+from relgui.formats.tables.left_out import spans
+from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.table import Table
 from relgui.model import limits, logic, units
@@ -46,18 +47,6 @@ def in_the_forms_order(sheet: Sheet) -> Table | None:
     layout = layout_of(headings)
     assert layout is not None
     return Table(sheet, layout, Row(0, headings), range(width), list(sheet.rows))
-
-
-def settled(table: Table) -> Table:
-    """Where a heading has two meanings, the cells show which it is. “Units” may be a count."""
-    cells = [cell for row in table.rows if (cell := table.cell(row, "unit"))]
-    if cells and not any(map(unit_of, cells)) and not any("/" in c or "per " in c for c in cells):
-        columns = dict(table.columns)
-        column = columns.pop("unit")
-        if all(map(is_number, cells)) and not columns.keys() & {"count", "quantity"}:
-            columns["count"] = column
-        table = replace(table, layout=replace(table.layout, columns=columns))
-    return with_telling_names(table)
 
 
 def _component_rows(table: Table, columns: ComponentColumns, draft: Draft) -> list[Row]:
@@ -126,14 +115,25 @@ def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
     first = next(iter(stated))
     for role, unit in stated.items():
         heading = table.columns[role].heading
-        bare = [cell for row in rows if is_number(cell := table.cell(row, role))]
+        units_at = table.columns[role].units_at
+        if units_at is None and role == first and "unit" in table.columns:
+            units_at = table.columns["unit"].at
+        unitless = [row for row in rows if row.at(units_at).lower() in MISSING]
+        unitless = [row for row in unitless if is_number(table.cell(row, role))]
+        bare = [table.cell(row, role) for row in unitless]
         # These are seldom given in hours.
         is_seldom = role == "interval" or heading.lower().replace("_", "") == "mttfd"
         is_seldom |= role == "failure" and any(re.fullmatch(r"[1-9][\d.,]*", cell) for cell in bare)
         if "unit" in table.columns:
             is_seldom = role != first
         is_unclear = has_other_units or is_seldom or any("%" in cell for cell in bare)
-        if bare and not unit and is_unclear and table.columns[role].units_at is None:
+        if bare and not unit and units_at is not None:
+            lines = f"{table.sheet.lines_word(len(bare))} {spans(row.line for row in unitless)}"
+            draft.warnings.append(
+                f"{quoted(heading)} has no unit in {lines}, so there it counts in "
+                f"{units.spelt(time_unit)}s."
+            )
+        elif bare and not unit and is_unclear:
             draft.warnings.append(
                 f"{quoted(heading)} has no unit, so it counts in {units.spelt(time_unit)}s."
             )
@@ -183,6 +183,24 @@ def _is_large_parts_count(table: Table, texts: Texts) -> bool:
     return prod(int(n[:10]) + 1 if n.isdecimal() else 2 for n in counts) > _MOST_COMBINATIONS
 
 
+def _located(error: RecipeError, table: Table, rows: Sequence[Row]) -> ModelError:
+    """Words beside a number are taken for parameters, which is seldom what was meant."""
+    number = error.path[1] if len(error.path) > 1 else None
+    if not isinstance(number, int):
+        return ModelError(error.reason)
+    row, unknown = rows[number], re.match(r"(\w+) has no value", error.reason)
+    for role in (*FAILURES, *REPAIRS, "interval"):
+        cell = table.cell(row, role)
+        if unknown and unknown[1] in cell and not cell.isidentifier():
+            reason = (
+                f"{quoted(cell)} holds {quoted(unknown[1])}, which is neither a unit nor a "
+                "parameter with a value. Write a number and a unit, such as 0.1/year or 8 h, and "
+                "put remarks in a column of their own."
+            )
+            return table.fault(row, table.columns[role], reason)
+    return ModelError(f"{table.sheet.line(row.line)}: {error.reason}")
+
+
 def read_components(table: Table, draft: Draft) -> Imported:
     texts, rows = form_texts(table, draft)
     draft.understood.insert(0, f"A list of {counted(len(rows), 'component')}.")
@@ -202,7 +220,5 @@ def read_components(table: Table, draft: Draft) -> Imported:
     try:
         model = from_texts(TEMPLATE, texts, replace(base, notes=base.notes or TEMPLATE.assumptions))
     except RecipeError as error:
-        number = error.path[1] if len(error.path) > 1 else None
-        place = f"{table.sheet.line(rows[number].line)}: " if isinstance(number, int) else ""
-        raise ModelError(place + error.reason) from None
+        raise _located(error, table, rows) from None
     return Imported(model, draft.understood, draft.warnings)

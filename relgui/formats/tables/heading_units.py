@@ -80,6 +80,8 @@ def unit_of(text: str) -> Unit | None:
     plain = re.sub(r"(?<![\w.])e(?=[-+]?\d)", "1e", plain)
     if re.fullmatch(r"\[?hh?\]?:mm(?::ss)?|mm?:ss", plain):
         return Unit("h" if "h" in plain else "min", False)
+    if plain in ("p.a", "p. a"):
+        return Unit("year", True)
     if plain in ("fit", "fits", "fpmh"):
         return PER_MILLION_HOURS if plain == "fpmh" else FIT
     if (found := _RATE.fullmatch(plain)) and (time := _time(found[3])):

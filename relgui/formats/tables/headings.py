@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -221,8 +221,17 @@ def family_member(kind: str, heading: str) -> str:
     return name.strip() if _key(word) == _FAMILIES.get(kind) else ""
 
 
-def partial_layout(kind: str, cells: Sequence[tuple[int, str]]) -> Layout:
-    """What these headings would mean in a table of this kind, even if they do not make one."""
+def is_unit_heading(heading: str) -> bool:
+    return _key(heading) in map(_key, _UNIT.split(", "))
+
+
+def partial_layout(
+    kind: str, cells: Sequence[tuple[int, str]], barred: Collection[tuple[int, str]] = ()
+) -> Layout:
+    """What these headings would mean in a table of this kind, even if they do not make one.
+
+    `barred` pairs a column with a meaning that its cells rule out.
+    """
     claims: list[Claim] = []
     family: dict[str, Column] = {}
     # A row with a number in it is likelier to be data, whose words prove nothing.
@@ -232,11 +241,12 @@ def partial_layout(kind: str, cells: Sequence[tuple[int, str]]) -> Layout:
             family.setdefault(name, Column(at, heading))
         else:
             claims += _claims(kind, at, heading, by_key_words=by_key_words)
+    claims = [claim for claim in claims if (claim.column.at, claim.role) not in barred]
     columns: dict[str, Column] = {}
     ranks: dict[str, int] = {}
     rivals, taken = [], {column.at for column in family.values()}
     is_counted = any(claim.role in ("count", "quantity") for claim in claims)
-    # “Unit” is a component's name only if nothing else is.
+    # The name is chosen first. If that takes “Unit”, its cells may yet rule it out.
     for rank, role, column, is_summed in sorted(
         claims, key=lambda claim: (claim.role != "name" or claim.rank >= _BY_KEY_WORDS, claim.rank)
     ):
@@ -248,7 +258,7 @@ def partial_layout(kind: str, cells: Sequence[tuple[int, str]]) -> Layout:
         elif ranks[role] == rank and role != "note" and kind != "components":
             rivals.append((columns[role], column))
     if kind == "components":
-        _pair_with_units(columns, cells)
+        _pair_with_units(columns, [cell for cell in cells if (cell[0], "unit") not in barred])
     unused = [Column(at, heading) for at, heading in cells if at not in taken]
     return Layout(kind, columns, family, unused, rivals)
 
@@ -264,8 +274,7 @@ def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]
 
     One that stands alone is for the failures, unless their heading has a unit of its own.
     """
-    words = {_key(word) for word in _UNIT.split(", ")}
-    plain = {at for at, heading in cells if _key(heading) in words}
+    plain = {at for at, heading in cells if is_unit_heading(heading)}
     values = {role: column for role, column in columns.items() if role in _VALUES}
     pairs = {role: column.at + 1 for role, column in values.items() if column.at + 1 in plain}
     failures = values.get("failure") or values.get("mttf")

@@ -52,6 +52,17 @@ def name_the_rest(sheet: Sheet, blocks: Sequence[Block], draft: Draft) -> None:
     _name_columns_and_cells(sheet, blocks, cells, draft)
     _name_rows(sheet, blocks, rows, draft)
     _name_hidden(sheet, draft)
+    _name_comments(sheet, draft)
+
+
+def _name_comments(sheet: Sheet, draft: Draft) -> None:
+    comments, name = sheet.looks.comments, quoted(sheet.name)
+    for cell, text in comments[:_MOST_QUOTED]:
+        place = f"The comment on cell {cell} of {name}" if cell else f"A text box on {name}"
+        draft.warnings.append(f"{place}, {quoted(text, 200)}, is left out.")
+    if rest := comments[_MOST_QUOTED:]:
+        places = listed((cell or "a text box" for cell, _ in rest), _MOST_LISTED)
+        draft.warnings.append(f"Also left out of {name}: the comments in {places}.")
 
 
 def _block_of(line: int, column: int, blocks: Sequence[Block]) -> int:

@@ -9,6 +9,7 @@ from pathlib import Path
 from relgui.formats.exchange import ColumnsInDoubtError, HeadingError, Imported, MarkInDoubtError
 from relgui.formats.tables import components, matrix_cells, pasted_code, settings, transitions
 from relgui.formats.tables.agreement import stale_repeats
+from relgui.formats.tables.ambiguous_headings import settled
 from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.heading_units import Unit, unit_in_title
@@ -21,6 +22,7 @@ from relgui.formats.tables.states import read_states
 from relgui.formats.tables.table import Table, tables_in
 from relgui.formats.tables.text_reader import split, unfolded
 from relgui.formats.tables.unknown_headings import list_in, meanings_in, what_is_missing
+from relgui.formats.tables.values import unit_in_cell
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import names_in
@@ -110,7 +112,7 @@ def pasted_components(
             "Copy rows of name, count, failure and repair, or a table with headings such as "
             "Component, Failure rate and MTTR."
         )
-    table = table if told else components.settled(table)
+    table = table if told else settled(table)
     with _asking(draft), _offering_columns(table, draft):
         _check_complete(table)
         texts = components.form_texts(table, draft)[0]
@@ -190,7 +192,7 @@ def _from_tables(
     used = [table for table in tables if table.layout.kind in kinds]
     _mention_other_tables(sheets, main, [*used, *lists], tables, draft)
     if isinstance(main, Table) and is_components and not draft.told:
-        main = components.settled(main)
+        main = settled(main)
 
     stated = [settings.read_settings(t, draft) for t in used if t.layout.kind == "settings"]
     with _offering_columns(main, draft):
@@ -282,8 +284,20 @@ def _choose_unit(main: Table | Square, draft: Draft, fixed: str | bool) -> None:
     draft.settings = replace(draft.settings, time_unit=time_unit)
     if unit:
         draft.understood.append(f"Its {'rates' if unit.is_rate else 'times'} are {unit}.")
-    elif not fixed and not (isinstance(main, Table) and "unit" in main.columns):
-        draft.understood.append(f"It names no unit, so rates are per {units.spelt(time_unit)}.")
+    elif not fixed and not _has_column_of_units(main):
+        per = f"per {units.spelt(time_unit)}"
+        cells = (cell for row in main.rows[:200] for cell in row.cells[1:])
+        draft.understood.append(
+            f"Its cells give their own units. A rate that has none is {per}."
+            if any(map(unit_in_cell, cells))
+            else f"It names no unit, so rates are {per}."
+        )
+
+
+def _has_column_of_units(main: Table | Square) -> bool:
+    columns = main.columns if isinstance(main, Table) else {}
+    failures = columns.get("failure") or columns.get("mttf")
+    return "unit" in columns or bool(failures and failures.units_at is not None)
 
 
 def _matrix(square: Square, draft: Draft) -> Arrows:

@@ -45,6 +45,11 @@ class Area(NamedTuple):
     columns: range
 
 
+class Comment(NamedTuple):
+    cell: str  # such as E6, or empty for a text box
+    text: str
+
+
 @dataclass(frozen=True)
 class Looks:
     """What a worksheet shows besides its values."""
@@ -54,6 +59,7 @@ class Looks:
     struck_rows: frozenset[int] = frozenset()
     hidden_columns: Sequence[range] = ()
     merged: Sequence[Area] = ()
+    comments: Sequence[Comment] = ()
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from relgui.formats.tables.left_out import excerpt
 from relgui.formats.tables.numbers import MISSING, is_number
 from relgui.formats.tables.sheet import Row, Sheet, Uncomputed
 from relgui.formats.tables.stacked_headings import joined, understood_count
-from relgui.formats.tables.totals import is_called_result, is_called_total
+from relgui.formats.tables.totals import is_called_total, is_named_as_total
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Kind, tidy_name
 from relgui.solve import progress
@@ -142,7 +142,9 @@ class Table:
         if name := self.cell(row, "name"):
             values = [self.cell(row, role) for role in ("failure", "mttf")]
             is_sum = any(value.upper().startswith(("=SUM(", "=SUBTOTAL(")) for value in values)
-            return is_sum or is_called_total(name) or is_called_result(name)
+            own = ("count", "quantity", "needed", "repair", "mttr", "interval")
+            has_own_data = any(self.cell(row, role).lower() not in MISSING for role in own)
+            return is_sum or is_named_as_total(name, has_own_data=has_own_data)
         return any(map(is_called_total, row.cells[self.span.start : self.span.stop]))
 
 
@@ -168,7 +170,7 @@ def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Ta
         if current and not current[0].rows and row.line in current[0].heading_lines:
             repeated.append(row.cells)
             continue
-        has_units = len(current) == 1 and not current[0].rows and _took_units(current[0], row)
+        has_units = len(current) == 1 and not current[0].rows and took_units(current[0], row)
         if has_units or row.cells in repeated:
             repeated += [row.cells] if has_units else []
             for table in current:
@@ -214,7 +216,7 @@ def told_table(sheet: Sheet, told: ColumnMeanings) -> Table:
     return Table(sheet, layout, Row(told.lines[0], cells), span, heading_lines=list(told.lines))
 
 
-def _took_units(table: Table, row: Row) -> bool:
+def took_units(table: Table, row: Row) -> bool:
     """Units may have a row of their own, just below the headings."""
     words = {at: row.cells[at].strip("()[]") for at in row.filled}
     found = {at: word for at, word in words.items() if word.lower() not in MISSING}

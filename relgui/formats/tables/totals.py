@@ -22,6 +22,8 @@ _WHOLE = re.compile(
     r"(?i)\b(?:system|système|sistema|systeem|система|overall|combined|aggregate|whole|entire|"
     r"all|result|gesamt\w*|ensemble|global|全体|系统)\b"
 )
+# An equipment tag: FIT-101 is a flow transmitter.
+_TAG = re.compile(r"(?:\d+[-_ ])?(?:[A-Z]{2,4}[-_ ]?\d{2,5}[A-Z]?|(?i:fit|check)[-_ ]?\d+[A-Z]?)")
 # How far a sum may miss through rounding, without a telling word and with one.
 _CLOSE, _NEAR = 0.005, 0.05
 
@@ -37,11 +39,18 @@ def is_called_total(name: str) -> bool:
     return is_plain or words == {"check"} or bool(_SUBTOTAL.search(name))
 
 
-def is_called_result(name: str) -> bool:
+def _is_called_result(name: str) -> bool:
     """As “System MTBF (h)” and “Failure rate:” are, below a list."""
     words = _words(name)
     is_measure = words & {"mtbf", "mttf", "fit", "fits", "fpmh"} or words >= {"failure", "rate"}
     return bool(is_measure) and all(_BESIDE.fullmatch(w) or _TOTAL.fullmatch(w) for w in words)
+
+
+def is_named_as_total(name: str, *, has_own_data: bool) -> bool:
+    """“FIT” and “Check” may name parts, and do so in a row that has a count or a repair."""
+    if _TAG.fullmatch(name) or (has_own_data and not has_telling_word(name)):
+        return bool(_SUBTOTAL.search(name))
+    return is_called_total(name) or _is_called_result(name)
 
 
 def has_telling_word(name: str) -> bool:

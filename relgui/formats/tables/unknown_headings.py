@@ -35,7 +35,7 @@ def list_in(sheet: Sheet) -> Table | None:
             layout = layouts[-1]  # two columns of names and one of numbers
         span, rows = range(len(heading.cells)), list(sheet.rows[number + 1 :])
         table = Table(sheet, layout, heading, span, rows, sheet.rows[:number], [heading.line])
-        return _with_names(table, below)
+        return with_names(table, below)
     return None
 
 
@@ -58,10 +58,10 @@ def _may_be_matrix(heading: Row, rows: Sequence[Row]) -> bool:
     return len(rows) == len(heading.filled) and not is_numbered
 
 
-def _with_names(table: Table, rows: Sequence[Row]) -> Table:
+def with_names(table: Table, rows: Sequence[Row]) -> Table:
     """The first column of words is likely to name the components, whatever its heading is."""
     layout = table.layout
-    taken = {column.at for column in layout.columns.values()}
+    taken = {at for column in layout.columns.values() for at in (column.at, column.units_at)}
     free = [at for at in _columns_of_words(table.heading, rows) if at not in taken]
     if layout.kind != "components" or "name" in layout.columns or not free:
         return table

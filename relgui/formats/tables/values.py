@@ -36,10 +36,19 @@ _WITH_WORDS = re.compile(
 )
 
 
+def unit_in_cell(cell: str) -> Unit | None:
+    """The unit that follows its number."""
+    found = _WITH_WORDS.fullmatch(cell)
+    return unit_of(found[2]) if found else None
+
+
 class Values:
     """Of one column or matrix. Its errors' words follow the cell's place."""
 
-    def __init__(self, draft: Draft, numbers: Numbers, meaning: Meaning) -> None:
+    def __init__(
+        self, draft: Draft, numbers: Numbers, meaning: Meaning, *, makes_parameters: bool = True
+    ) -> None:
+        self._makes_parameters = makes_parameters
         self._draft, self._numbers, self._meaning = draft, numbers, meaning
         self._known: dict[tuple[str, type, Unit | None], str] = {}
         self._has_warned = False
@@ -119,10 +128,14 @@ class Values:
         return self._expression(number, unit)
 
     def _is_expression(self, found: re.Match[str]) -> bool:
-        """2a is twice a parameter, although a is also short for a year."""
+        """Where a new name becomes a parameter, 2a is twice that. Elsewhere it is two years."""
         words = re.findall(r"[^\W\d]+", found[2])
-        if any(word in self._draft.parameters or word == "a" for word in words):
+        if any(word in self._draft.parameters for word in words):
             return True
+        if "a" in words and found[2].lower().rstrip(".") not in ("p.a", "p. a"):
+            if self._makes_parameters or self._meaning == "any":
+                return True
+            self._warn(f"In {quoted(found[0])}, “a” is read as a year.")
         if re.search(r"[,\s]", found[1].strip()):
             return False
         try:
@@ -217,7 +230,8 @@ def reader(
     if column is None:
         return lambda _: ""
     usual = unit_for(table, column, meaning)
-    values = Values(draft, numbers_in(table, column, draft.decimal_mark), meaning)
+    numbers = numbers_in(table, column, draft.decimal_mark)
+    values = Values(draft, numbers, meaning, makes_parameters=table.layout.kind != "components")
     beside = table.columns.get("unit") if own_units else None
     if column.units_at is not None:
         beside = Column(column.units_at, table.heading.at(column.units_at))

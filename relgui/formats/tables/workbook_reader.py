@@ -12,6 +12,7 @@ from typing import Any
 
 from relgui.formats.tables.number_formats import shown_duration, shown_number
 from relgui.formats.tables.sheet import Area, Looks, RowCollector, Sheet, Uncomputed
+from relgui.formats.tables.workbook_comments import comments_on
 from relgui.model import limits
 from relgui.model.errors import ModelError
 from relgui.solve import progress
@@ -98,7 +99,8 @@ def _looks(sheet: Any, struck: frozenset[int]) -> Looks:  # noqa: ANN401
     for area in _MERGED.findall(xml) if b"mergeCell" in xml else ():
         left, top, right, bottom = (edge or 1 for edge in range_boundaries(area.decode()))
         merged.append(Area(range(top, bottom + 1), range(left - 1, right)))
-    return Looks(False, frozenset(rows), struck, columns, merged)
+    comments = list(comments_on(sheet.parent._archive, sheet._worksheet_path))
+    return Looks(False, frozenset(rows), struck, columns, merged, comments)
 
 
 def _collect(sheet: Any, typed: Any, found: RowCollector) -> frozenset[int]:  # noqa: ANN401

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QLineEdit
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import friendly_time
@@ -33,6 +34,7 @@ from relgui.templates.template import Template, TooLargeError
 _MOST_ARROWS_PREVIEWED = 200
 MOST_STATES_TRIED = 10_000
 _PAUSE_MS = 200
+_LAYOUT_MS = 50
 _NO_PICTURE = "Too large to preview."
 _NOT_SOLVED = "Too large to preview, or to solve as you type.\nThe main window solves it."
 
@@ -62,7 +64,7 @@ def _tried(model: Model) -> Trial:
         if fault.limit != MOST_STATES_TRIED:
             return Trial(model, fault=fault)
         if fault.states and fault.states > most:
-            return Trial(model, fault=TooLargeError(fault.states, most))
+            return Trial(model, fault=TooLargeError(fault.states, most, remedy=fault.remedy))
         return Trial(model, states=fault.states)
     except ModelError as fault:
         return Trial(model, fault=fault)
@@ -181,7 +183,7 @@ class RecipePage(Sheet):
                 "Every scenario shares the grey settings: choose Base to change those."
             )
             heading.addWidget(label(words, "advice", wrap=True))
-        fields = scrolling(
+        fields = self._fields = scrolling(
             Sheet(
                 column(
                     heading,
@@ -264,6 +266,8 @@ class RecipePage(Sheet):
         self.form.show_fault(at_field.path if at_field else (), at_field.reason if at_field else "")
         self.refusal.setText("" if at_field or not fault else str(fault))
         self.refusal.setVisible(bool(self.refusal.text()))
+        if isinstance(fault, TooLargeError) and fault.remedy:
+            self._show_remedy(fault.remedy.field)
         self.preview.setEnabled(fault is None)
         restyle(self.count, "grey", fault is not None)
         self.is_pending, self.accepted = (
@@ -279,6 +283,14 @@ class RecipePage(Sheet):
         if self.logic and not fault:
             self.logic.show_system(System(values_of(trial.model)))
         self.judged.emit()
+
+    def _show_remedy(self, key: str) -> None:
+        line = self.form.reveal(key)
+        self.form.show_fault((key,), "A small number here makes the model small enough.")
+        typing = self.focusWidget()
+        if not (isinstance(typing, QLineEdit) and typing.isModified()):
+            # The form has its new height only once it has been laid out.
+            QTimer.singleShot(_LAYOUT_MS, self, lambda: self._fields.ensureWidgetVisible(line))
 
     def _show_large(self, trial: Trial) -> None:
         """It can be accepted at once, while the count goes on."""

@@ -295,6 +295,14 @@ class Form(QWidget):
         self.blockSignals(False)
         self._edited()
 
+    def reveal(self, key: str) -> QWidget:
+        """Shows a field that is under More options, and gives its line. It is not an edit."""
+        self._showing_more = True
+        self.blockSignals(True)
+        self._edited()
+        self.blockSignals(False)
+        return self._lines[key]
+
     def _show_more(self) -> None:
         before = set(controls_of(self))
         self._showing_more = True

@@ -10,7 +10,7 @@ from relgui.model.blueprint import Blueprint, Formulas, Product
 from relgui.solve import memory, progress
 from relgui.templates.algebra import multiples
 from relgui.templates.components.naming import StateNames
-from relgui.templates.components.reachable import reachable, reaches_all
+from relgui.templates.components.reachable import reachable, reaches_all, remedy_for
 from relgui.templates.components.space import Event, Space
 from relgui.templates.components.system import System
 from relgui.templates.components.truncation import omission_of
@@ -67,7 +67,7 @@ def _check_size(space: Space, codes: Ints) -> None:
     arrows = sum(len(space.split_at_cutoff(event, failures)[0].rows) for event in events)
     expected = int(float(f"{arrows * len(codes) / _SAMPLED:.3g}"))
     if expected > limits.TRANSITIONS:
-        raise TooLargeError(None, limits.TRANSITIONS, "transitions")
+        raise TooLargeError(None, limits.TRANSITIONS, "transitions", remedy=remedy_for(space))
     memory.check_room(len(codes), expected)
 
 

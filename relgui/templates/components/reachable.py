@@ -5,8 +5,7 @@ import numpy as np
 from relgui.model.arrays import Ints
 from relgui.solve import progress
 from relgui.templates.components.space import Space
-from relgui.templates.explore import check_count
-from relgui.templates.template import TooLargeError
+from relgui.templates.template import Remedy, TooLargeError
 
 _MOST_CODES_MARKED = 2**28
 _COUNTS_AT_ONCE = 2**22
@@ -18,11 +17,22 @@ def reaches_all(space: Space) -> bool:
     return system.fails_while_down and all(all(part.failures) for part in system.components)
 
 
+def remedy_for(space: Space) -> Remedy:
+    action = "Lower the cut-off" if space.system.cutoff else "Set a cut-off, such as 3,"
+    return Remedy(
+        "cutoff",
+        f"{action} to leave out the rare states with many failures. In the window’s form, that is "
+        "“Most failures at once”, under More options. In a model file, it is “cutoff”.",
+    )
+
+
 def reachable(space: Space, most_states: int) -> Ints:
     cutoff = space.system.cutoff
     if not reaches_all(space) or (cutoff and cutoff > min(most_states, 200)):
         return _explored(space, most_states)
-    check_count(_within_cutoff(space, cutoff) if cutoff else space.combinations, most_states)
+    count = _within_cutoff(space, cutoff) if cutoff else space.combinations
+    if count > most_states:
+        raise TooLargeError(count, most_states, remedy=remedy_for(space))
     return _listed(space)
 
 
@@ -99,5 +109,7 @@ def _explored(space: Space, most_states: int) -> Ints:
         new = unseen(np.concatenate([frontier[:0], *(frontier[e.rows] + e.shift for e in kept)]))
         found += [new[low : low + most] for low in range(0, len(new), most)]
         if (count := count + len(new)) > most_states:
-            raise TooLargeError(None, most_states, at_most=space.combinations)
+            raise TooLargeError(
+                None, most_states, at_most=space.combinations, remedy=remedy_for(space)
+            )
     return np.sort(np.concatenate(found))
