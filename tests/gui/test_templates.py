@@ -215,4 +215,5 @@ def test_too_many_components_bring_the_cut_off_into_view(blank):
     blank.wait_until(lambda: not cutoff.visibleRegion().isEmpty())
     blank.fill(cutoff, "2")
     assert judged(blank).count.text().startswith("301 states")
+    blank.wait_until(lambda: not cutoff.visibleRegion().isEmpty())
     assert blank.dialog.ok.isEnabled()

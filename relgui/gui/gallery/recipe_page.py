@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.durations import friendly_time
@@ -282,6 +282,8 @@ class RecipePage(Sheet):
             self._show_large(trial)
         if self.logic and not fault:
             self.logic.show_system(System(values_of(trial.model)))
+            if (cutoff := self.form.editors["cutoff"]).hasFocus():
+                self._scroll_to(cutoff)  # the block diagram above it may have just appeared
         self.judged.emit()
 
     def _show_remedy(self, key: str) -> None:
@@ -289,8 +291,11 @@ class RecipePage(Sheet):
         self.form.show_fault((key,), "A small number here makes the model small enough.")
         typing = self.focusWidget()
         if not (isinstance(typing, QLineEdit) and typing.isModified()):
-            # The form has its new height only once it has been laid out.
-            QTimer.singleShot(_LAYOUT_MS, self, lambda: self._fields.ensureWidgetVisible(line))
+            self._scroll_to(line)
+
+    def _scroll_to(self, field: QWidget) -> None:
+        # The form has its new height only once it has been laid out.
+        QTimer.singleShot(_LAYOUT_MS, self, lambda: self._fields.ensureWidgetVisible(field))
 
     def _show_large(self, trial: Trial) -> None:
         """It can be accepted at once, while the count goes on."""
