@@ -220,6 +220,8 @@ class Measure:
                     )
                     errors = errors + np.abs(shifted.imag) / _TINY * relative.astype(float)
             errors = np.nan_to_num(errors)
+            for part in parts.values():  # an error with no bound leaves no digit
+                errors = np.where(np.isnan(part.errors) & ~np.isnan(value), np.nan, errors)
         if len(value) != count:
             value, errors = np.broadcast_to(value, count), np.broadcast_to(errors, count)
         return Estimates(value, errors)

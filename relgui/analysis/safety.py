@@ -75,7 +75,7 @@ def _counting_new_failures(plan: Blueprint) -> Blueprint:
 
 def _band(figure: Estimate, limit: float) -> str:
     """A figure that its certain digits cannot tell from a band's edge gets the worse band."""
-    value = float(f"{figure.value:.{max(figure.digits, 1)}g}")
+    value = figure.rounded
     if value >= limit:
         return "short of SIL 1"
     return next((f"{band.label} band" for band in _bands(limit) if value >= band.low), "SIL 4 band")

@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from relgui.analysis.findings import Column, Figure
+from relgui.model import units
 from relgui.model.arrays import Ints
 from relgui.solve.accuracy import SMALLEST
 from relgui.solve.estimates import LARGEST, Estimate, Estimates
@@ -94,6 +95,8 @@ def percentage(estimate: Estimate, complement: Estimate | None) -> str:
 
 
 def with_unit(number: str, unit: str) -> str:
+    if number == "1":
+        unit = next((one for one in units.HOURS if units.plural(one) == unit), unit)
     return f"{number} {unit}" if unit and number not in (UNDEFINED, "∞", "unknown") else number
 
 

@@ -30,6 +30,11 @@ class Estimate:
     def is_ordinary(self) -> bool:
         return 0 < abs(self.value) < math.inf
 
+    @property
+    def rounded(self) -> float:
+        """To its certain digits."""
+        return float(f"{self.value:.{max(self.digits, 1)}g}")
+
     def times(self, factor: float) -> Estimate:
         return Estimate(self.value * factor, self.digits, self.out_of_range)
 

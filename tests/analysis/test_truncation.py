@@ -140,3 +140,16 @@ def test_a_slope_has_only_the_digits_of_the_whole_model(measure):
     for name, found in ((name, found) for name, found in cut.items() if found["digits"]):
         tolerance = 10.0 ** -found["digits"]
         assert found["elasticity"] == pytest.approx(whole[name]["elasticity"], rel=tolerance, abs=0)
+
+
+def test_a_bar_has_no_more_digits_than_its_slope():
+    model = recipe("components", {"x": "1e-4"}, **PAIRS, cutoff=2)
+    found = study(model, "sensitivity", measure="unavailability")
+    assert found.data["parameters"]["x"]["digits"] in (1, 2)
+    assert list(found.plots[0].bars) == [("x", 2.0)]
+
+
+def test_an_expression_over_an_unbounded_figure_has_no_digit():
+    solution = solve_chain(compiled(recipe("components", {"x": 0.2}, **PAIRS, crews=1, cutoff=2)))
+    doubled = solution.measure("2*mttf").at(solution.long_run)[0]
+    assert (solution.mttf[0].digits, doubled.digits) == (0, 0)

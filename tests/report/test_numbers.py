@@ -3,7 +3,7 @@ import math
 import pytest
 
 from relgui.formats.tables.csv_text import delimited
-from relgui.report.numbers import percentage, shown
+from relgui.report.numbers import percentage, shown, with_unit
 from relgui.solve.estimates import Estimate
 
 
@@ -47,3 +47,7 @@ def test_a_probability_near_one_is_never_shown_as_one(rest, text, short):
 
 def test_users_text_stays_text_in_a_spreadsheet():
     assert delimited([["=1+1", "-2.5e-3", "-λ", "a\tb"]], "\t") == "'=1+1\t-2.5e-3\t'-λ\t\"a\tb\"\n"
+
+
+def test_one_of_a_unit_is_singular():
+    assert [with_unit(number, "days") for number in ("1", "1.5")] == ["1 day", "1.5 days"]

@@ -123,7 +123,7 @@ class _Slopes:
     def plots(self) -> list[Plot]:
         names, last, title = list(self.values), self.last[self._kind], _MEANINGS[self._kind][0]
         known = [at for at in range(len(names)) if last[at].digits and last[at].is_ordinary]
-        bars = [(names[at], last[at].value) for at in known[:_MOST_BARS]]
+        bars = [(names[at], last[at].rounded) for at in known[:_MOST_BARS]]
         label, caption = (
             f"{title} of {self._query.label(self._model)}",
             self._left_out(known, _MOST_BARS),
