@@ -10,6 +10,7 @@ from relgui.model import units
 from relgui.model.chain import Chain
 from relgui.model.errors import quoted
 from relgui.model.model import Model
+from relgui.templates.algebra import IS_ABOVE_ZERO
 from relgui.templates.catalogue import template_of
 
 
@@ -70,6 +71,13 @@ def _of_timing(chain: Chain) -> Iterator[str]:
             "An inspection takes no time, and its moves are simultaneous. A value at the instant "
             "of an inspection is the one just before it."
         )
+    if any(IS_ABOVE_ZERO in text for text in plan.rates.texts):
+        yield (
+            "A unit takes no crew while its repair rate μ is 0. In the rates of the units behind "
+            f"it, {IS_ABOVE_ZERO}μ) stands for 1 while μ is above 0, and for 0 otherwise."
+        )
+    if timing.ages:
+        return
     if not timing.calendar.lines_up:
         yield (
             "The intervals do not line up, so their calendars are independent. A long-run value "

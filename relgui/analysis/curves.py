@@ -85,6 +85,8 @@ def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest)
 def _reaching(solution: Solution, horizon: float, time: float) -> float:
     """Stretched to take the time in, unless that would crush all that happens."""
     timing = solution.chain.timing
+    if timing and timing.ages and timing.calendar.period:  # a few cycles would show no ageing
+        return max(horizon, time)
     if not horizon < time <= _MOST_STRETCH * horizon:
         return horizon
     longer = _round_time(time, solution.chain.scope.time_unit)

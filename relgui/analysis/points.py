@@ -9,6 +9,7 @@ import numpy as np
 from relgui.analysis.compile import blueprint
 from relgui.analysis.knobs import turned
 from relgui.analysis.query import Query
+from relgui.analysis.safety import ends_before_a_test
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.model import limits
 from relgui.model.chain import bind
@@ -27,6 +28,7 @@ class Outcome:
     point: Point
     values: Sequence[Estimate]
     reason: str = ""
+    is_too_low: bool = False  # as a PFDavg whose time ends before the longest test interval
 
 
 class Solver:
@@ -54,7 +56,13 @@ class Solver:
             lacks = [
                 note.message for note in solution.remarks if note.severity is not Severity.INFO
             ]
-            return Outcome(point, values, lacks[0] if lacks and math.isnan(values[0].value) else "")
+            is_too_low = any(
+                query.may_serve_as_pfd
+                and ends_before_a_test(solution.chain, query.when(model) or 0)
+                for query in self._queries
+            )
+            reason = lacks[0] if lacks and math.isnan(values[0].value) else ""
+            return Outcome(point, values, reason, is_too_low)
         except ModelError as error:
             return Outcome(
                 point, [Estimate(math.nan)] * len(self._queries), str(error).split("\n")[0]
@@ -85,6 +93,17 @@ def exact(values: Sequence[float]) -> Estimates:
 
 def point_in_words(point: Point) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+
+
+def too_low_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
+    low = [outcome for outcome in outcomes if outcome.is_too_low]
+    if not low:
+        return []
+    message = (
+        f"At {len(low)} of {len(outcomes)} points, such as {point_in_words(low[0].point)}, the "
+        "longest test interval is longer than the time averaged over, so PFDavg is too low."
+    )
+    return [Problem(Severity.WARNING, message)]
 
 
 def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:

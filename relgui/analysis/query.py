@@ -91,6 +91,10 @@ class Query:
     def is_pfd(self, model: Model) -> bool:
         return self.expression == "mean_unavailability" and is_safety_function(model)
 
+    @property
+    def may_serve_as_pfd(self) -> bool:
+        return bool(self.time) and self.expression in ("mean_unavailability", "mean_availability")
+
     def is_pfh(self, model: Model) -> bool:
         return self.expression == PFH and _is_safety_figure(PFH, model)
 

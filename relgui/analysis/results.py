@@ -42,7 +42,9 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
         lists_states=len(solution.down) <= MOST_LISTED_STATES and not is_truncated,
     )
     notes += [*own.faults(solution), *solution.remarks]
-    notes += [doubt for name, view in views for doubt in safety.doubts(view, name)]
+    # In a drawn model, the earlier of several times are not meant as the mission.
+    judged = views if any(rated) else sorted(views, key=lambda each: each[1].times[0])[-1:]
+    notes += dict.fromkeys(doubt for name, view in judged for doubt in safety.doubts(view, name))
     left_out: dict[str, Any] = {}
     if isinstance(solution, TruncatedSolution):
         bounds, left_out["cutoff"] = truncation_figures.bounds(solution, views)

@@ -133,17 +133,34 @@ def figures(view: TimeView, name: str) -> Iterator[Figure]:
     )
 
 
+def ends_before_a_test(chain: Chain, time: float) -> bool:
+    """Whether a mean up to this time misses the end of the longest test interval, which is where
+    most hidden failures are present."""
+    schedules = chain.timing.calendar.schedules if chain.timing else ()
+    return 0 < time < (1 - 1e-12) * max((interval for _, interval in schedules), default=0)
+
+
 def doubts(view: TimeView, name: str) -> Iterator[Problem]:
-    chain = view.solution.chain
-    longest = chain.timing.calendar.longest_interval if chain.timing else 0
-    if not (chain.blueprint.safety and view.times[0]) or chain.blueprint.switched_off:
-        return
-    if (gap := parallel_repair(chain)) and gap[1] > _NOTICEABLE * view.mean_unavailability[0].value:
+    chain, time = view.solution.chain, float(view.times[0])
+    is_safety = chain.blueprint.safety is not None
+    if (gap := parallel_repair(chain)) and gap[1] > _NOTICEABLE * view.mean_unavailability[
+        0
+    ].value > 0:
         yield Problem(Severity.WARNING, gap[0])
-    if view.times[0] < longest * (1 - 1e-12):
-        message = f"PFDavg over {name} is too low, since the longest test interval is longer."
+    if ends_before_a_test(chain, time):
+        message = (
+            f"PFDavg over {name} is too low, since the longest test interval is longer."
+            if is_safety
+            else f"The mean unavailability over {name} is too low to serve as PFDavg, since the "
+            "longest inspection interval is longer."
+        )
         yield Problem(Severity.WARNING, message)
-    elif view.solution.long_run.unavailability[0].value > 1.1 * view.mean_unavailability[0].value:
+    elif (
+        is_safety
+        and time
+        and not chain.blueprint.switched_off
+        and view.solution.long_run.unavailability[0].value > 1.1 * view.mean_unavailability[0].value
+    ):
         message = (
             f"PFDavg goes on rising after {name}, as it does when a test leaves some failures "
             "in place. Take it over the plant’s whole life."

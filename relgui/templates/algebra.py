@@ -6,6 +6,8 @@ from relgui.model import limits
 from relgui.model.expressions import syntax
 from relgui.model.expressions.parser import parse
 
+IS_ABOVE_ZERO = f"min(1, 1e{limits.VALUE_EXPONENT}*"  # how such a factor begins
+
 
 def _factor(text: str) -> str:
     node = parse(text)
@@ -52,4 +54,4 @@ def one_minus(text: str) -> str:
 
 def is_above_zero(text: str) -> str:
     """1 where the expression is above 0, and else 0. No value lies between 0 and 1e-300."""
-    return f"min(1, {product(f'1e{limits.VALUE_EXPONENT}', text)})"
+    return f"{IS_ABOVE_ZERO}{_factor(text)})"

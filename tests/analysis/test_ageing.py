@@ -4,6 +4,10 @@ import mpmath
 import pytest
 
 from relgui.analysis.answers import solve
+from relgui.analysis.compile import compiled
+from relgui.analysis.curve_request import CurveRequest
+from relgui.analysis.curves import curves
+from relgui.analysis.solution import solve_chain
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees
 from tests.plant import every, model_of, study
@@ -118,3 +122,10 @@ def test_a_corner_in_a_rate_costs_no_digits(rate, corner, time):
     data = solve(model_of("ud", [("ab", f"{rate}*min(1, t/{corner})")]), [str(time)]).data
     wanted = -math.expm1(-rate * (time - corner / 2))
     assert data["at"][0]["unreliability"] == pytest.approx(wanted, rel=1e-9, abs=0)
+
+
+def test_a_plot_of_ageing_with_phases_reaches_the_mission():
+    phases = [{"duration": 8}, {"duration": 16, "set": {"m": 0}}]
+    model = model_of("ud", [("ab", "1e-8*t"), ("ba", "m")], parameters={"m": 0.1}, phases=phases)
+    plot = curves(solve_chain(compiled(model)), CurveRequest("unavailability", reach=3000)).plots[0]
+    assert plot.curves[0].x[-1] == 3000

@@ -161,3 +161,44 @@ def test_a_figure_that_cannot_be_told_from_an_edge_gets_the_worse_band():
     model = recipe("safety", channels=1, failure="1e-8", test_interval="1e-6")
     pfh = solve(model, ["1e-6"]).figures[1]
     assert (float(figure_text(pfh, 3).split()[0]), pfh.words[0]) == (1e-8, "SIL 3 band")
+
+
+def imperfect_pair(mission):
+    values = {"T1": "1 year", "T2": "6 years"}
+    model = recipe(
+        "safety", values, channels=2, failure="2.7e-6", common_cause=0.05, test_interval="T1",
+        test_coverage=0.8, overhaul_interval="T2", repair_time=24,
+    )  # fmt: skip
+    return replace(model, mission_time=mission)
+
+
+def warnings_in(model, kind, **keys):
+    return " ".join(run_study(model, read_study({"kind": kind, **keys})).data["warnings"])
+
+
+def test_every_study_says_where_the_mission_ends_before_a_test():
+    model = replace(imperfect_pair("6 years"), scenarios={"Rare": {"T2": "12 years"}})
+    assert "In “Rare”: PFDavg over 6 years is too low" in warnings_in(
+        model, "compare", measures="PFDavg"
+    )
+    vary = [{"parameter": "T2", "values": "3 years; 6 years; 12 years"}]
+    assert "At 1 of 3 points" in warnings_in(model, "sweep", measure="PFDavg", vary=vary)
+    assert "too low" in warnings_in(imperfect_pair("1 year"), "sensitivity", measure="PFDavg")
+
+
+def test_a_drawn_model_says_so_too():
+    drawn = reference("timed/1oo2")
+    assert "too low to serve as PFDavg" in solve(drawn, ["4000"]).data["warnings"][-1]
+    assert not any("too low" in text for text in solve(drawn, ["4000", "8760"]).data["warnings"])
+
+
+def test_a_slope_against_the_trend_comes_with_the_trend():
+    model = imperfect_pair("T2")
+    found = run_study(model, read_study({"kind": "sensitivity", "measure": "PFDavg"})).data
+    low, high = (
+        solve(model.with_values({"T1": repr(8760 * by)})).data["at"][0]["pfdavg"]["value"]
+        for by in (1 / 1.1, 1.1)
+    )
+    trend = math.log(high / low) / math.log(1.21)
+    assert found["parameters"]["T1"]["elasticity"] < 0 < trend
+    assert f"the elasticity is {trend:.2g}" in " ".join(found["warnings"])

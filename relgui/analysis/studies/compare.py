@@ -1,5 +1,6 @@
 """Scenarios side by side, or the present model beside results that were pinned earlier."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,7 +19,7 @@ from relgui.analysis.studies import design_changes, shared
 from relgui.analysis.studies.choices import PINNED
 from relgui.analysis.studies.study import Request, at_field
 from relgui.model.edits.parameters import BASE_SCENARIO
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.solve import progress
@@ -74,7 +75,25 @@ def run(request: Request) -> Findings:
                 Severity.INFO, "There is only the base. Add a scenario with the + in the toolbar."
             )
         )
-    return _side_by_side(request, figures, curves, notes + shared.caveats(solved[BASE_SCENARIO]))
+    return _side_by_side(request, figures, curves, notes + _doubts(queries, models, solved))
+
+
+def _doubts(
+    queries: Sequence[Query], models: Mapping[str, Model], solved: Mapping[str, Solution]
+) -> list[Problem]:
+    """Each once, after the names of its scenarios unless it holds for all."""
+    holders: dict[tuple[Severity, str], dict[str, None]] = {}
+    for name, solution in solved.items():
+        own = (shared.pfd_doubts(query, models[name], solution) for query in queries)
+        for note in itertools.chain(shared.caveats(solution), *own):
+            holders.setdefault((note.severity, note.message), {})[name] = None
+    return [
+        Problem(
+            severity,
+            text if len(names) == len(solved) else f"In {listed(map(quoted, names))}: {text}",
+        )
+        for (severity, text), names in holders.items()
+    ]
 
 
 def _figures(
@@ -177,7 +196,10 @@ def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], C
 
 def _before_and_after(request: Request, queries: Sequence[Query], query: Query) -> Findings:
     model, solution = request.model, solve_chain(compiled(request.model))
-    now, notes = _figures(request, queries, model, solution), shared.caveats(solution)
+    now, notes = (
+        _figures(request, queries, model, solution),
+        _doubts(queries, {"": model}, {"": solution}),
+    )
     horizon = shared.horizon_for(request, solution, query, "curve")
     figures, curves, more = {"Now": now}, [], []
     advice = "Pin these results, edit the model, and see before and after."

@@ -98,8 +98,8 @@ def run(request: Request) -> Findings:
         notes.append(Problem(Severity.INFO, _SPIKES))
     verdict = Verdict(search, best, knobs, queries, model, is_target=goal == TARGET)
     verdict.check_digits(notes)
-    if query.is_pfd(model) and not best.reason:
-        notes += shared.pfd_doubts(query, *solver.solved(best.point))
+    if not best.reason and (means := [each for each in queries if each.may_serve_as_pfd]):
+        notes += shared.pfd_doubts(means[0], *solver.solved(best.point))
     met = verdict.is_met
     notes += verdict.notes(grid)
 

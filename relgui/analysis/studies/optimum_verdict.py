@@ -116,10 +116,13 @@ class Verdict:
             return "Nothing in these ranges meets the requirements."
         name, knob = self.queries[0].name_in(self.model), self.knobs[0].name
         if len(self._sides) < 2:
-            where = "is short of" if True in self._sides else "is beyond"
-            if any(at.reason for at in self._line):
-                return f"{name} {where} the target wherever it has a value in this range."
-            return f"{name} {where} the target in this range."
+            way = "misses" if True in self._sides else "is better than"
+            where = (
+                "wherever it has a value in"
+                if any(at.reason for at in self._line)
+                else "throughout"
+            )
+            return f"{name} {way} the target {where} this range."
         solved = [(at, outcome) for at, outcome in enumerate(self._line) if not outcome.reason]
         for (first, low), (last, high) in pairwise(solved):
             if last > first + 1 and (self.search.shortfall(low) > 0) != (

@@ -18,7 +18,8 @@ from relgui.analysis.slopes import Slope
 from relgui.analysis.solution import Solution, solve_chain
 from relgui.analysis.studies import sensitivity_notes
 from relgui.analysis.studies.choices import DERIVATIVE, ELASTICITY, RELATIVE
-from relgui.analysis.studies.shared import caveats, figure_of
+from relgui.analysis.studies.interval_slopes import wider_elasticities
+from relgui.analysis.studies.shared import caveats, figure_of, pfd_doubts
 from relgui.analysis.studies.study import Request, at_field
 from relgui.analysis.truncation_bounds import error_of_slope
 from relgui.model.errors import ExpressionError, listed
@@ -56,7 +57,7 @@ class _Slopes:
         """`kind` is the one that ranks the parameters, and is plotted."""
         self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
-        self._here = self._derivatives(solution)
+        self._chain, self._here = solution.chain, self._derivatives(solution)
         whole = count_parameters(model)
         values = {name: value for name, value in _usable(model).items() if name not in whole}
         self._found: dict[str, Slope] = {}
@@ -103,8 +104,10 @@ class _Slopes:
             name: {ELASTICITY: own * relative, DERIVATIVE: 1, RELATIVE: relative}[kind]
             for name, own in self.values.items()
         }
+        wider = wider_elasticities(self._model, self._chain, self._query, self._by_name(ELASTICITY))
         return [
-            *sensitivity_notes.headline(self._by_name(kind), kind, measure, kinks),
+            *sensitivity_notes.headline(self._by_name(kind), kind, measure, {*kinks, *wider}),
+            *sensitivity_notes.about_local_slopes(wider),
             *sensitivity_notes.about_kinks(kinks, kind, factors),
             *sensitivity_notes.about_missing(self._by_name(ELASTICITY), reasons),
         ]
@@ -173,7 +176,7 @@ def run(request: Request) -> Findings:
     if solution.chain.blueprint.failed_units and request.values["components"]:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
-    notes, weights = caveats(solution) + slopes.notes(), None
+    notes, weights = caveats(solution) + pfd_doubts(query, model, solution) + slopes.notes(), None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
         if timing := solution.chain.timing:
             words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."

@@ -1,7 +1,7 @@
 """What a sensitivity study says in words: what matters most, and where a slope is in doubt."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from relgui.analysis.exponents import short_exponent
 from relgui.analysis.slopes import Kink, NoSlope
@@ -25,9 +25,10 @@ _NO_SLOPE = {
 
 
 def headline(
-    slopes: Mapping[str, Estimate], kind: str, measure: str, kinks: Mapping[str, Kink]
+    slopes: Mapping[str, Estimate], kind: str, measure: str, uneven: Collection[str]
 ) -> Iterator[Problem]:
-    """`slopes` are of the kind that is plotted, with the largest first."""
+    """`slopes` are of the kind that is plotted, with the largest first. Those of the `uneven`
+    parameters do not say what a change of 1 % does."""
     if not slopes:
         yield Problem(
             Severity.INFO, "The model has no parameters. Give its rates names, such as λ."
@@ -47,7 +48,7 @@ def headline(
     size = short_exponent(size)
     if len(tied) > 1:
         words = f"{listed(tied)} matter most: the size of the {_NOUNS[kind]} is {size} for each."
-    elif kind == ELASTICITY and name not in kinks:
+    elif kind == ELASTICITY and name not in uneven:
         words = f"{name} matters most: 1 % more {way} {measure} by about {size} %."
     else:
         words = (
@@ -55,6 +56,16 @@ def headline(
         )
     basis = "Per cent for per cent" if kind == ELASTICITY else "Unit for unit"
     yield Problem(Severity.INFO, f"{basis}, {words}")
+
+
+def about_local_slopes(wider: Mapping[str, float]) -> Iterator[Problem]:
+    for name, elasticity in wider.items():
+        yield Problem(
+            Severity.WARNING,
+            f"The slope at this very value of {name} misleads, since a change moves some dates "
+            f"past others. From 10 % below to 10 % above, the elasticity is {elasticity:.2g}. "
+            "A sweep shows the whole curve.",
+        )
 
 
 def about_kinks(

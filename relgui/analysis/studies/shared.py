@@ -34,7 +34,7 @@ def caveats(solution: Solution) -> list[Problem]:
 
 def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
     """The warnings that Results would put beside this figure, if it is a PFDavg."""
-    if not (query.time and query.is_pfd(model)):
+    if not (query.time and query.may_serve_as_pfd):
         return []
     name = time_as_typed(time_text(model, query.time), model.time_unit)
     return list(safety.doubts(solution.at(query.when(model) or 0), name))

@@ -13,7 +13,14 @@ from relgui.analysis.dimensions import with_its_unit
 from relgui.analysis.exponents import short_exponent
 from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
 from relgui.analysis.knobs import LOG, Knob
-from relgui.analysis.points import Outcome, Solver, check_points, exact, invalid_notes
+from relgui.analysis.points import (
+    Outcome,
+    Solver,
+    check_points,
+    exact,
+    invalid_notes,
+    too_low_notes,
+)
 from relgui.analysis.query import EVERY_TIME, Query
 from relgui.analysis.safety import bands_for
 from relgui.analysis.solution import solve_chain
@@ -77,7 +84,7 @@ def run(request: Request) -> Findings:
     plot, notes = (
         plot_of(outcomes, knobs, query, model),
         shared.caveats(solution)
-        + shared.pfd_doubts(query, model, solution)
+        + (too_low_notes(outcomes) or shared.pfd_doubts(query, model, solution))
         + invalid_notes(outcomes),
     )
     if plot.surface and plot.surface.label != query.axis(model):

@@ -233,6 +233,7 @@ def run(request: Request) -> Findings:
         model, solution, [query, *filter(None, [query.complement])], drawn
     )
     valid, notes = ~np.isnan(rows[0]), shared.caveats(solution) + invalid_notes(outcomes)
+    notes[:0] = shared.pfd_doubts(query, model, solution)
     if valid.sum() < _BLOCKS:
         raise ModelError(
             notes[-1].message if invalid_notes(outcomes) else f"{query.name} is undefined."

@@ -61,6 +61,11 @@ class Dossier:
             if any(note.severity is Severity.ERROR for note in entry.findings.notes)
         ]
         unique = {note.message: note for note in (*found, *self.checks, *failed)}
+        for entry in self.of(Part.STUDIES):
+            notes = entry.findings.notes
+            if any(n.severity is Severity.WARNING and n.message not in unique for n in notes):
+                message = f"The study {quoted(entry.title)} has warnings of its own."
+                unique[message] = Problem(Severity.WARNING, message)
         return [note for note in unique.values() if note.severity is not Severity.INFO]
 
 
@@ -92,7 +97,7 @@ def _plots(solved: Overview) -> Iterator[_Task]:
     horizon = (solved.mission or None) if plan.size > _MOST_SETTLED else None
     for name in ("reliability", "unavailability") if solved.can_fail else ():
         log = name == "unavailability" and plan.safety is not None
-        wanted = CurveRequest(name, horizon=horizon, log_y=log)
+        wanted = CurveRequest(name, horizon=horizon, log_y=log, reach=solved.mission)
         yield Part.PLOTS, MEASURES[name].label, partial(curves, solution, wanted)
     if plan.size <= _MOST_SETTLED:
         title, wanted = _state_curves(solution, solved.mission)
@@ -112,7 +117,7 @@ def _state_curves(solution: Solution, mission: float) -> tuple[str, CurveRequest
     if is_lopsided and solution.chain.timing and solution.chain.start[states[0]]:
         title += f" but {plan.state_name(states.pop(0))}"
     sets = [(plan.names[state], [state]) for state in sorted(states)]
-    return title, CurveRequest(STATES, sets, log_y=log)
+    return title, CurveRequest(STATES, sets, log_y=log, reach=mission)
 
 
 def _studies(request: Request) -> Iterator[_Task]:

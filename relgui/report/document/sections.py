@@ -1,6 +1,7 @@
 """The report's sections, in order."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -54,10 +55,19 @@ def _drawn(dossier: Dossier) -> Model:
     return shown.with_items({key: replace(s, kind=plan.kind(at)) for at, (key, s) in states})
 
 
-def _headline(figure: Figure) -> bool:
-    if figure.group == LONG_RUN_GROUP:
-        return figure.label in ("Availability", "Unavailability")
-    return bool(figure.words) or figure.label in ("MTTF", "Reliability")
+def _headlines(figures: Sequence[Figure]) -> list[Figure]:
+    """Where there is no long run, the means over the mission stand in for it."""
+    known = [figure for figure in figures if not math.isnan(figure.estimate.value)]
+    settles = any(f.group == LONG_RUN_GROUP and f.label == "Availability" for f in known)
+
+    def leads(figure: Figure) -> bool:
+        if figure.group == LONG_RUN_GROUP:
+            return figure.label in ("Availability", "Unavailability")
+        if figure.label in ("Mean availability", "Mean unavailability"):
+            return not settles
+        return bool(figure.words) or figure.label in ("MTTF", "Reliability")
+
+    return list(filter(leads, known))
 
 
 def _logic(out: Writer, model: Model) -> None:
@@ -77,7 +87,7 @@ def _summary(out: Writer, dossier: Dossier) -> None:
     out.blocks.append(Title("Summary", 2))
     if dossier.results is None:
         out.say(_UNSOLVED)
-    elif figures := [figure for figure in dossier.results.figures if _headline(figure)]:
+    elif figures := _headlines(dossier.results.figures):
         out.headlines(figures)
     out.notes(dossier.cautions, _MOST_CAUTIONS)
     if not dossier.cautions:

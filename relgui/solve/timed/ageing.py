@@ -184,7 +184,8 @@ class _Run:
             self._tries += 1
             if self._tries > limits.INTEGRATION_STEPS or self.time > _LATEST:
                 raise TooManyStepsError(
-                    f"The rates that depend on t could be followed only to t = {self.time:.3g}."
+                    f"The rates that depend on t could be followed only to t = {self.time:.3g}, "
+                    "in the model’s unit of time."
                 )
             progress.report("Integrating", self._tries / limits.INTEGRATION_STEPS)
             width = min(self._width, room, longest)
