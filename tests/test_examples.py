@@ -36,6 +36,12 @@ MTTFS = {
 }
 # Their figures are held against independent answers in tests/analysis/test_timed.py.
 TIMED = ("safety-function", "flights", "ageing", "fixed-repair")
+# These show a usual way of modelling, with the warning that goes with it.
+MISLEADING = {
+    "circuit": ["A repair rate of 2/i"],
+    "circuit-by-blocks": ["A repair rate of 2/i"],
+    "ageing": ["As a rate, weibull r"],
+}
 
 
 def test_every_example_is_listed_here():
@@ -50,12 +56,14 @@ def test_an_example_solves_cleanly_and_has_its_note(name):
     model = example(name)
     data = solve(model).data
     assert (bool(model.title), "\n\n" in model.notes) == (True, True)
-    is_fitted = name == "fixed-repair"
-    assert [text[:20] for text in data["warnings"]] == ["Durations are fitted"] * is_fitted
-    assert checks(model).data["problems"] == []
-    assert [run_study(model, study).data["warnings"] for study in model.studies] == [[]] * len(
-        model.studies
-    )
+    assumed = [text for text in data["warnings"] if text in data["assumptions"]]
+    assert [text[:20] for text in assumed] == MISLEADING.get(name, [])
+    others = [text[:20] for text in data["warnings"] if text not in assumed]
+    assert others == (["Durations are fitted"] if name == "fixed-repair" else [])
+    assert [problem["message"] for problem in checks(model).data["problems"]] == assumed
+    for study in model.studies:
+        warnings = run_study(model, study).data["warnings"]
+        assert not [text for text in warnings if not text.endswith(tuple(assumed))]
     assert name in TIMED or math.isclose(data["mttf"], MTTFS[name], rel_tol=1e-12)
 
 

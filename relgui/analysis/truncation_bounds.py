@@ -50,12 +50,14 @@ class TruncationBounds:
         """If it is certain in the truncated chain: no leak leads to a state that cannot fail."""
         return self._is_monotone or self._recovery is not None
 
-    def _time_to_clear(self, chains: int) -> float:
+    def _time_to_clear(self, chains: int, *, or_fail: bool = False) -> float:
         """The mean time until so many chains, just past the cut-off, are perfect at once.
 
         The repair work in hand falls at 1 less the load, as in a queue with one server.
         """
         if self._recovery is None or chains * self._load >= 1:
+            return math.inf
+        if not (or_fail or self._recovery.holds_while_down):
             return math.inf
         work = chains * self._recovery.most_failures * self._slowest_repair
         return work / (1 - chains * self._load)
@@ -63,9 +65,10 @@ class TruncationBounds:
     @property
     def _time_to_forget(self) -> float:
         """Among independent units, a jump is forgotten once its own units are repaired."""
-        if self._recovery is None or not self._recovery.is_independent:
+        recovery = self._recovery
+        if recovery is None or not (recovery.is_independent and recovery.holds_while_down):
             return math.inf
-        return self._recovery.largest_jump * self._slowest_repair
+        return recovery.largest_jump * self._slowest_repair
 
     @cached_property
     def time_to_meet_when_perfect(self) -> float:
@@ -95,7 +98,7 @@ class TruncationBounds:
             leaks = passage.earned_from_each(self.leaks_while_up).astype(float)
             count = float(passage.time_in_each @ self.leaks_while_up)
         # No state lives longer than the perfect one does, plus the time to get back to that.
-        time_back = 0 if self._is_monotone else self._time_to_clear(1)
+        time_back = 0 if self._is_monotone else self._time_to_clear(1, or_fail=True)
         if not (passage.certain and self._starts_perfect and count < 1):
             return math.inf, leaks
         return (float(passage.mean) + time_back) / (1 - count), leaks

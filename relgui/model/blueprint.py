@@ -44,6 +44,7 @@ class Recovery:
     repair_rates: Sequence[str]  # while anything has failed, one of these is at work
     loads: Sequence[str]  # their sum bounds the repair time that arises in a unit of time
     is_independent: bool  # no unit waits for another, and each fails in one stage
+    holds_while_down: bool  # otherwise it bounds only the time until recovery or failure
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,6 @@ from scipy.linalg import expm
 from relgui.analysis.answers import solve
 from relgui.analysis.compile import compiled
 from relgui.analysis.solution import solve_chain
-from relgui.model.errors import ModelError
 from tests.plant import every, model_of, study
 from tests.samples import recipe
 
@@ -140,8 +139,9 @@ def test_a_best_at_the_end_of_the_range_is_that_very_value():
 def test_no_best_is_named_where_no_digit_is_certain():
     parts = [{"name": name, "count": 2, "failure": "x", "repair": 0.5} for name in "ABC"]
     model = recipe("components", {"x": 0.1}, components=parts, works="A and B and C", cutoff=2)
-    with pytest.raises(ModelError, match=r"No best can be named.*no certain digit.*cut-off"):
-        optimum(model, "unavailability", "0.1..0.2")
+    found = optimum(model, "unavailability", "0.1..0.2")
+    assert (found.data["best"], found.figures, found.offers) == (None, (), ())
+    assert "No best can be named" in found.data["warnings"][0]
     warnings = optimum(model, "unavailability", "1e-4..0.2").data["warnings"]
     assert any("no digit is certain" in warning for warning in warnings)
 

@@ -156,7 +156,7 @@ def test_the_longest_test_interval_that_keeps_a_1oo2_function_under_1e_3(blank):
     user = blank
     user.menu("File", "New from template…")
     page = open_form(user, "Safety function")
-    assert spaced(page.mttf.text()).startswith("PFDavg 4.59e-4  (SIL 3 band, with no trip)")
+    assert spaced(page.mttf.text()).startswith("PFDavg 4.59e-4  (SIL 3 band, with no trip")
     finish(user)
     user.show_panel("Studies")
     user.press_button(user.window.analyses.studies.starters["optimize"])

@@ -97,19 +97,24 @@ def run(request: Request) -> Findings:
         best = _at_true_ends(search, solver, best, ranges)
         notes.append(Problem(Severity.INFO, _SPIKES))
     verdict = Verdict(search, best, knobs, queries, model, is_target=goal == TARGET)
-    verdict.check_digits(notes)
+    shown = queries[: 1 if goal == TARGET else None]
+    answer = {"best": _whole(best, knobs), "value": best.values[0].value}
+    no_answer = {"best": None, "value": math.nan, "feasible": False, "nearest": answer}
+    if reason := verdict.why_there_is_no_best:
+        table = Table("Table", shared.point_columns(grid, shown, model))
+        return Findings(
+            (), [table], (), [Problem(Severity.WARNING, reason), *notes], data=no_answer
+        )
     if not best.reason and (means := [each for each in queries if each.may_serve_as_pfd]):
         notes += shared.pfd_doubts(means[0], *solver.solved(best.point))
     met = verdict.is_met
     notes += verdict.notes(grid)
 
-    shown = queries[: 1 if goal == TARGET else None]
     ranked = sorted([best, *(outcome for outcome in grid if outcome is not best)], key=search.rank)
     meets = Column(
         "Allowed", ["yes" if search.shortfall(outcome) == 0 else "no" for outcome in ranked]
     )
     table = Table("Table", shared.point_columns(ranked, shown, model) + [meets] * bool(needs))
-    answer = {"best": _whole(best, knobs), "value": best.values[0].value}
     texts = {
         name: as_text(value) if value == int(value) else f"{value:.12g}"
         for name, value in best.point.items()
@@ -127,9 +132,7 @@ def run(request: Request) -> Findings:
         [table],
         [plot],
         notes,
-        data={**answer, "feasible": True}
-        if met
-        else {"best": None, "value": math.nan, "feasible": False, "nearest": answer},
+        data={**answer, "feasible": True} if met else no_answer,
         offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
     )
 

@@ -10,7 +10,6 @@ from relgui.analysis.knobs import Knob
 from relgui.analysis.points import Outcome, point_in_words
 from relgui.analysis.query import Query
 from relgui.analysis.studies.search import EXACT_DIGITS, Search, certain_digits
-from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
@@ -28,20 +27,16 @@ class Verdict:
     model: Model
     is_target: bool
 
-    def check_digits(self, caveats: Sequence[Problem]) -> None:
-        """Refuses a best that rests on a figure with no certain digit."""
+    @property
+    def why_there_is_no_best(self) -> str:
+        """It is empty unless the best rests on a figure with no certain digit."""
         if self.best.reason or certain_digits(self.best):
-            return
+            return ""
         pairs = zip(self.queries, self.best.values, strict=False)
         unknown = next((query for query, value in pairs if not value.digits), self.queries[0])
-        raise ModelError(
-            " ".join(
-                [
-                    f"No best can be named: {unknown.label(self.model)} has no certain digit at "
-                    f"{point_in_words(self.best.point)}, where the search ended.",
-                    *(note.message for note in caveats),
-                ]
-            )
+        return (
+            f"No best can be named: {unknown.label(self.model)} has no certain digit at "
+            f"{point_in_words(self.best.point)}, where the search ended."
         )
 
     @cached_property

@@ -28,7 +28,7 @@ def _recovery(system: System) -> Recovery | None:
         for failure, repair in zip(part.failures, part.repairs, strict=False)
     ]
     repairs = [repair for *_, repair in stages]
-    if not (all(repairs) and system.repairs_while_down and system.crews != 0):
+    if not (all(repairs) and system.crews != 0):
         return None
     stages += [
         (parts[member].count, cause.rate, parts[member].repairs[0])
@@ -49,4 +49,5 @@ def _recovery(system: System) -> Recovery | None:
         system.has_enough_crews
         and system.fails_while_down
         and all(len(part.failures) == 1 for part in parts),
+        system.repairs_while_down,
     )

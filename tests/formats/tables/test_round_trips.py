@@ -55,7 +55,8 @@ def states(model):
 
 
 def results(model):
-    return json.loads(as_json(solve(model, ["500"])))
+    """But for the assumptions, which name the template that a workbook does not keep."""
+    return {**json.loads(as_json(solve(model, ["500"]))), "assumptions": []}
 
 
 def through(model, path):
