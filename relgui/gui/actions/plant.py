@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from relgui.analysis.studies.choices import CHOSEN
+from relgui.analysis.studies.choices import ALL_EXACT, CHOSEN
 from relgui.gui.actions.registry import Actions
 from relgui.gui.analyses import Analyses
 from relgui.gui.document import Document
@@ -47,7 +47,7 @@ def add_plant_actions(
         "reduce",
         "Red&uce…",
         "Find the smallest diagram that gives the same results",
-        partial(within, "Studies", lambda: analyses.studies.show_study("reduce")),
+        partial(within, "Studies", lambda: analyses.studies.show_study("reduce", merge=ALL_EXACT)),
     )
     add(
         "merge",

@@ -128,13 +128,17 @@ class StudiesPanel(QStackedWidget):
         self._choose(len(document.base.studies) - 1)
 
     def show_study(self, kind: str, **keys: object) -> None:
-        """The one of this kind that there is, with these keys; or else a new one."""
+        """A saved study that has these settings, as it stands; or else a new one."""
         commit_typing(self)
-        document, studies = self._document, list(self._document.base.studies)
-        at = next((at for at, study in enumerate(studies) if study["kind"] == kind), len(studies))
-        studies[at : at + 1] = [read_study({"kind": kind, **keys})]
-        document.edit("Add study", replace(document.base, studies=tuple(studies)))
-        self._choose(at)
+        document, studies = self._document, self._document.base.studies
+        wanted = read_study({"kind": kind, **keys})
+        defaults = {field.key: field.default for field in STUDIES[kind].fields}
+        for at, study in enumerate(studies):
+            if all(study.get(key, defaults.get(key)) == value for key, value in wanted.items()):
+                self._choose(at)
+                return
+        document.edit("Add study", replace(document.base, studies=(*studies, wanted)))
+        self._choose(len(studies))
 
     def show_any(self, kind: str) -> None:
         """The first of this kind, as it stands; or else a new one."""
