@@ -11,9 +11,10 @@ from relgui.model.edits.scenario_values import kept_to_scenario
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.templates.catalogue import count_parameters
+from relgui.templates.catalogue import count_parameters, is_safety_function
 
 DETACHED = "This is now an ordinary diagram, with no recipe. Undo brings the recipe back."
+KEPT = "Nothing was changed, and the diagram keeps its recipe."
 SHARED = "This changed Base and every scenario, since a scenario has only its own values."
 _SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "bulk"})
 
@@ -51,6 +52,8 @@ class Document(QObject):
     # Asks the canvas to bring the selection into view.
     reveal_wanted = Signal()
     refitted = Signal()
+    # An edit was not made, so a control that shows it must go back.
+    refused = Signal()
     message = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -64,6 +67,8 @@ class Document(QObject):
         # `stored` is what is saved and undone. `base` adds the states that a recipe generates.
         # `model` is what is shown, and differs from `base` only while a drag makes a draft.
         self.stored = self.base = self.model = Model()
+        # Asked before an edit drops the template. False refuses that edit.
+        self.may_drop_template: Callable[[], bool] = lambda: True
         self._generator = Generator()
         self._draft: Model | None = None
         self._effective: Model | None = None
@@ -118,11 +123,16 @@ class Document(QObject):
         """
         return self.attempt(text, lambda _: edited, step)
 
-    def edit_or_raise(self, text: str, edited: Model, step: object = None) -> None:
+    def edit_or_raise(
+        self, text: str, edited: Model, step: object = None, *, is_confirmed: bool = False
+    ) -> None:
         """For a field, which shows a refusal itself."""
         before, scenario = self.base, self.scenario
         kept = kept_to_scenario(before, edited, scenario)
-        self._push(text, self._generator.stored(before, kept), step)
+        stored = self._generator.stored(before, kept)
+        if not is_confirmed:
+            self._confirm(stored)
+        self._push(text, stored, step)
         if scenario and scenario == self.scenario and before.template == self.base.template:
             if added := [name for name in kept.parameters if name not in edited.parameters]:
                 self.message.emit(
@@ -132,11 +142,16 @@ class Document(QObject):
             elif _changes_every_scenario(Patch.between(before, self.base)):
                 self.message.emit(SHARED)
 
+    def _confirm(self, stored: Model) -> None:
+        if self.stored.template and not stored.template and not self.may_drop_template():
+            raise ModelError(KEPT)
+
     def replace_diagram(self, text: str, model: Model) -> None:
         """As one undo step."""
         try:
             if self.stored.template:
                 self._generator.check_is_base()
+            self._confirm(model)
         except ModelError as error:
             self.message.emit(str(error))
             return
@@ -163,6 +178,10 @@ class Document(QObject):
             return
         detaches = self.stored.template is not None and stored.template is None
         fixed = sorted(count_parameters(self.stored)) if detaches else []
+        if detaches and stored.studies and is_safety_function(self.stored):
+            from relgui.drawing.plain_studies import with_plain_studies  # not needed at launch
+
+            stored = with_plain_studies(stored)
         if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():
             # Takes the earlier part back without showing that.
             text, self.stored = stack.undoText(), last[2]
@@ -181,12 +200,20 @@ class Document(QObject):
                 DETACHED + f" {listed(fixed)} can no longer change its states." * bool(fixed)
             )
 
-    def attempt(self, text: str, change: Callable[[Model], Model], step: object = None) -> bool:
+    def attempt(
+        self,
+        text: str,
+        change: Callable[[Model], Model],
+        step: object = None,
+        *,
+        is_confirmed: bool = False,
+    ) -> bool:
         """An edit that may be refused, in which case the reason goes to the status bar."""
         try:
-            self.edit_or_raise(text, change(self.base), step)
+            self.edit_or_raise(text, change(self.base), step, is_confirmed=is_confirmed)
         except ModelError as error:
             self.message.emit(str(error))
+            self.refused.emit()
             return False
         return True
 

@@ -84,10 +84,11 @@ def test_a_template_inserted_into_nothing_keeps_its_recipe(blank):
     assert blank.model.is_blank
 
 
-def test_a_new_inspection_on_a_generated_diagram_is_kept(blank):
+def test_a_new_inspection_on_a_generated_diagram_is_kept(blank, when_asked):
     blank.open(reference("trust/valves"))
     key = next(key for key, arrow in blank.model.transitions.items() if arrow.rate == "1/MTTR")
     blank.click(blank.canvas.sketch.arrows[key].label.centre)
+    when_asked(click_text("Drop the template"))
     blank.choose(blank.window.inspector.arrow_page.happens, "At a new inspection")
     assert intervals(blank.model, [key]) == {8760}
     assert intervals(blank.model, blank.model.items) == {2190, 8760, 17_520}

@@ -3,6 +3,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
+from tests.gui.dialogs import click_text
 from tests.gui.driver import spaced
 from tests.samples import example, pumps, recipe
 
@@ -86,10 +87,11 @@ def test_moved_states_keep_their_places_through_the_recipe_and_the_file(blank, t
     assert (saved.states, saved.layout.positions) == ({}, {"1 failed": (200, -100)})
 
 
-def test_the_first_hand_edit_makes_an_ordinary_diagram_in_one_step(blank):
+def test_the_first_hand_edit_makes_an_ordinary_diagram_in_one_step(blank, when_asked):
     user = blank
     user.open(example("tmr"))
     user.click(user.state("1 failed"))
+    when_asked(click_text("Drop the template"))
     user.press("D")
     assert (user.model.template, user.steps, user.mttf) == (None, 1, "3333.33 h")
     assert "ordinary diagram" in user.window.status.words.text()
@@ -173,10 +175,11 @@ def test_a_scenarios_own_structure_cannot_be_edited_into_the_base(blank):
     assert ("Choose Base" in blank.window.status.words.text(), blank.steps) == (True, 0)
 
 
-def test_a_cut_off_is_still_stated_after_a_hand_edit(blank):
+def test_a_cut_off_is_still_stated_after_a_hand_edit(blank, when_asked):
     parts = [{"name": "Fan", "count": 3, "failure": 1, "repair": 9}]
     blank.open(recipe("components", components=parts, works="Fan >= 2", cutoff=2))
     assert "The cut-off leaves states out" in blank.notice
+    when_asked(click_text("Drop the template"))
     blank.press("N")
     blank.type("Spare\n")
     assert "Spare" in blank.model.state_ids

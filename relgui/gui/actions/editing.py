@@ -15,26 +15,19 @@ from relgui.gui.widgets.basics import message_box
 from relgui.gui.widgets.grid import Grid
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.templates.catalogue import is_safety_function, structure_key
+
+_DROPS_TEMPLATE = (
+    "This diagram is generated from a template. This edit drops the template’s recipe, and "
+    "leaves an ordinary diagram that Edit recipe cannot change."
+)
 
 
-def _loss_of_recipe(model: Model) -> str:
-    words = (
-        "This diagram is generated from a template. Adding to it drops the template’s recipe, and "
-        "leaves an ordinary diagram that Edit recipe cannot change."
-    )
-    if is_safety_function(model):
-        words += " Results then give no PFDavg, PFH or SIL band."
-    own = [
-        quoted(name)
-        for name in model.scenarios
-        if structure_key(model.in_scenario(name)) != structure_key(model)
-    ]
-    if own:
-        words += f" {listed(own)} will have the same states and arrows as Base."
-    return words
+def _hidden_losses(model: Model) -> list[str]:
+    from relgui.gui.template_loss import hidden_losses  # the studies are not needed at launch
+
+    return hidden_losses(model)
 
 
 class EditActions:
@@ -44,6 +37,8 @@ class EditActions:
 
         # Takes over what another program has copied, or gives False.
         self.paste_cells: Callable[[], bool] = lambda: False
+
+        document.may_drop_template = self._may_drop_template
 
         def selected() -> bool:
             return bool(document.selection)
@@ -167,22 +162,30 @@ class EditActions:
         apart = separated(fragment, model, document.scenario, is_copy=is_copy)
         losses = fragments.losses(model, apart.fragment)
         if document.base.template and not model.template:
-            losses.insert(0, _loss_of_recipe(document.base))
-        if losses and not self._is_confirmed(action, losses):
+            losses = [_DROPS_TEMPLATE, *_hidden_losses(document.stored), *losses]
+        verb = action.split(maxsplit=1)[0]
+        if losses and not self._is_confirmed(f"{verb} anyway?", verb, losses):
             return False
         offset = as_pair(self._free_place(fragment, at))
-        if not document.attempt(action, lambda _: fragments.insert(model, apart.fragment, offset)):
+        if not document.attempt(
+            action, lambda _: fragments.insert(model, apart.fragment, offset), is_confirmed=True
+        ):
             return False
         self._canvas.setFocus()
         document.select(range(model.next_id, document.model.next_id), reveal=True)
-        if apart.notice:
-            document.message.emit(apart.notice)
+        if notice := f"{fragments.mission_notice(model, apart.fragment)} {apart.notice}".strip():
+            document.message.emit(notice)
         return True
 
-    def _is_confirmed(self, action: str, losses: list[str]) -> bool:
+    def _may_drop_template(self) -> bool:
+        losses = _hidden_losses(self._document.stored)
+        return not losses or self._is_confirmed(
+            "Drop the template?", "Drop the template", [_DROPS_TEMPLATE, *losses]
+        )
+
+    def _is_confirmed(self, question: str, verb: str, losses: list[str]) -> bool:
         parent = QApplication.activeModalWidget() or self._canvas.window()
-        verb = action.split(maxsplit=1)[0]
-        box = message_box(parent, QMessageBox.Icon.Warning, f"{verb} anyway?", "\n\n".join(losses))
+        box = message_box(parent, QMessageBox.Icon.Warning, question, "\n\n".join(losses))
         box.addButton(verb, QMessageBox.ButtonRole.AcceptRole)
         box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
         answers: list[QMessageBox.ButtonRole] = []

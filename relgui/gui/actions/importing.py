@@ -157,7 +157,11 @@ class ImportActions:
         document = self._document
         fragment = fragments.with_shared_phases(fragment, document.base)
         apart = separated(fragment, document.base, document.scenario)
-        notices = [*fragments.losses(document.base, apart.fragment), apart.notice]
+        notices = [
+            *fragments.losses(document.base, apart.fragment),
+            fragments.mission_notice(document.base, apart.fragment),
+            apart.notice,
+        ]
         if document.attempt("Paste", lambda m: with_positions(fragments.join(m, apart.fragment))):
             self._canvas.fit()
             if notice := " ".join(notices).strip():

@@ -262,6 +262,7 @@ class Inspector(QStackedWidget):
         for page in self._pages:
             self.addWidget(scrolling(page))
         document.on_any_change(self._refresh)
+        document.refused.connect(self._refresh)
         document.selection_changed.connect(self._refresh)
         self._refresh()
 

@@ -201,7 +201,8 @@ class ItemGrid(Grid):
             return
         step = object()
         for source, key in cells:
-            document.edit("Clear cells", source.write(document, key, ""), step)
+            if not document.edit("Clear cells", source.write(document, key, ""), step):
+                break
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Delete):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from string import digits
 
 from relgui.model.edits.diagram import check_size, shift, unused_name, with_state_mentions
-from relgui.model.edits.name_clashes import has_same_phases
+from relgui.model.edits.name_clashes import has_same_mission, has_same_phases
 from relgui.model.edits.parameters import used_parameters, with_needed_parameters
 from relgui.model.errors import listed
 from relgui.model.model import Model
@@ -26,6 +26,8 @@ def extract(model: Model, keys: Collection[int]) -> Model:
     moved_by = {item.inspection for item in items.values() if isinstance(item, Transition)}
     schedules = tuple(schedule for schedule in model.inspections if schedule.name in moved_by)
     fragment = Model(time_unit=model.time_unit, items=items, inspections=schedules)
+    if schedules:  # a mean over tests is only right over the mission that was chosen for them
+        fragment = replace(fragment, mission_time=model.mission_time)
     while True:
         # Naming every parameter keeps one called h or s from being taken for a unit.
         blank = dict.fromkeys(model.parameters, Parameter())
@@ -103,6 +105,7 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
         correlations=(*model.correlations, *pairs),
         parameters=parameters,
         time_unit=unit,
+        mission_time=model.mission_time.strip() or fragment.mission_time,
         inspections=(*model.inspections, *(s for s in fragment.inspections if s.name not in known)),
         measures={**model.measures, **measures, **model.measures},
     )
@@ -159,6 +162,23 @@ def _updated(own: State, pasted: State) -> State:
     )
 
 
+def _mission(model: Model) -> str:
+    """With its value, if it is a parameter."""
+    parameter = model.parameters.get(model.mission)
+    return f"{model.mission} = {parameter.value}" if parameter else model.mission
+
+
+def _has_other_mission(model: Model, fragment: Model) -> bool:
+    return bool(fragment.mission_time.strip()) and not has_same_mission(fragment, model)
+
+
+def mission_notice(model: Model, fragment: Model) -> str:
+    """Says so if adding the fragment changes the mission time."""
+    if model.mission_time.strip() or not _has_other_mission(model, fragment):
+        return ""
+    return f"The mission time is now {_mission(fragment)}, which came with what you added."
+
+
 def losses(model: Model, fragment: Model) -> list[str]:
     """A sentence for each thing in the fragment that the model cannot take as it is."""
     found = []
@@ -172,6 +192,12 @@ def losses(model: Model, fragment: Model) -> list[str]:
         found.append(
             "What you add has other phases than this model, which can follow only one cycle. "
             "Its phases are left out, and its parameters keep their usual values."
+        )
+    if model.mission_time.strip() and _has_other_mission(model, fragment):
+        found.append(
+            f"What you add has the mission time {_mission(fragment)}, but this model keeps its "
+            f"own, {_mission(model)}. Figures over the mission, such as the mean unavailability, "
+            "will differ."
         )
     extras = {"scenarios": fragment.scenarios, "studies": fragment.studies}
     if left_out := [name for name, given in extras.items() if given]:

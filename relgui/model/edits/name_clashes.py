@@ -51,6 +51,10 @@ def has_same_phases(fragment: Model, model: Model) -> bool:
     )
 
 
+def has_same_mission(fragment: Model, model: Model) -> bool:
+    return _same_number(fragment, fragment.mission, model, model.mission)
+
+
 def _same_number(fragment: Model, ours: str, model: Model, theirs: str) -> bool:
     try:
         return fragment.scope.exact(ours) == model.scope.exact(theirs)

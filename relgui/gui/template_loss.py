@@ -1,0 +1,93 @@
+"""What a generated model loses with its template, where the diagram itself would not show it."""
+
+from collections.abc import Iterator
+
+from relgui.analysis import knobs
+from relgui.analysis.studies.catalogue import title_of
+from relgui.drawing.plain_studies import names_pfh, plain_study
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.model import Model
+from relgui.model.recipe import Recipe, formulas
+from relgui.templates.catalogue import count_parameters, generate, is_safety_function, structure_key
+
+
+def hidden_losses(model: Model) -> list[str]:
+    """A sentence or two for each."""
+    found = [*_of_safety(model), *_of_scenarios(model), *_of_studies(model)]
+    if _has_cutoff(model):
+        found.append(
+            "The bounds on the cut-off’s error will be lost. What remains only approximates the "
+            "whole system."
+        )
+    return found
+
+
+def _has_cutoff(model: Model) -> bool:
+    try:
+        return generate(model).omission is not None
+    except ModelError:
+        return False
+
+
+def _of_safety(model: Model) -> Iterator[str]:
+    if not is_safety_function(model):
+        return
+    yield (
+        "Results will give no PFDavg, PFH or SIL band. PFDavg goes on as the mean "
+        "unavailability, in saved studies too."
+    )
+    for study in model.studies:
+        if _uses_pfh(plain_study(study, model), model):
+            yield f"The study {quoted(title_of(study))} needs PFH, and will no longer run."
+        elif _uses_pfh(study, model):
+            yield f"PFH will be taken out of the study {quoted(title_of(study))}."
+    for name, text in model.measures.items():
+        if names_pfh(text, model):
+            yield f"The measure {name} needs PFH, and will have no value."
+
+
+def _uses_pfh(study: Recipe, model: Model) -> bool:
+    return any(names_pfh(text, model) for text in formulas(study))
+
+
+def _changes_states(model: Model, name: str, value: str) -> bool:
+    return structure_key(model.with_values({name: value})) != structure_key(model)
+
+
+def _of_scenarios(model: Model) -> Iterator[str]:
+    for scenario, values in model.scenarios.items():
+        if structure_key(model.in_scenario(scenario)) != structure_key(model):
+            causes = [
+                f"{name} = {value}"
+                for name, value in values.items()
+                if _changes_states(model, name, value)
+            ]
+            despite = f", although it sets {listed(causes)}" if causes else ""
+            yield (
+                f"The scenario {quoted(scenario)} will have the same states and arrows as "
+                f"Base{despite}."
+            )
+
+
+def _varies_states(model: Model, row: Recipe) -> bool:
+    try:
+        name = knobs.knob_name(model, row.get("parameter", ""))
+        if name not in model.parameters or name in count_parameters(model):
+            return True
+        # A rate or a coverage of 0 makes no arrows.
+        values = knobs.knob(model, name, row.get("values", ""), knobs.LINEAR).values
+    except ModelError:
+        return False
+    return any(_changes_states(model, name, knobs.as_text(value)) for value in values)
+
+
+def _of_studies(model: Model) -> Iterator[str]:
+    has_components = "components" in (model.template or {})
+    for study in model.studies:
+        title = quoted(title_of(study))
+        if names := [
+            row["parameter"] for row in study.get("vary", ()) if _varies_states(model, row)
+        ]:
+            yield f"The study {title} varies {listed(names)}, but the states will stay fixed."
+        if has_components and study["kind"] == "sensitivity" and study.get("components", True):
+            yield f"The study {title} will no longer rank the components."
