@@ -12,7 +12,7 @@ from relgui.formats import catalogue
 from tests.samples import REFERENCE, reference
 
 OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "outside"
-LONG_RUN, MTTF = "long run", "MTTF"
+STEADY_STATE, MTTF = "long run", "MTTF"
 UNAVAILABILITY, UNRELIABILITY = "unavailability", "unreliability"
 TEN_YEARS = 87_600
 
@@ -31,7 +31,9 @@ class Case:
     @property
     def questions(self) -> list[str]:
         return (
-            [MTTF, UNRELIABILITY] if self.stiff else [LONG_RUN, MTTF, UNAVAILABILITY, UNRELIABILITY]
+            [MTTF, UNRELIABILITY]
+            if self.stiff
+            else [STEADY_STATE, MTTF, UNAVAILABILITY, UNRELIABILITY]
         )
 
 
@@ -40,7 +42,7 @@ def rates(unit: int) -> tuple[str, str]:
     return f"{10 + 3 * unit}e-5", f"{50 + 7 * unit}e-3"
 
 
-def recipe(count: int, crews: int | None) -> dict[str, object]:
+def templated(count: int, crews: int | None) -> dict[str, object]:
     """Redundant pairs in series."""
     parts = [
         {"name": f"U{unit}", "failure": rates(unit)[0], "repair": rates(unit)[1]}
@@ -83,13 +85,13 @@ def components(folder: Path) -> Iterator[Case]:
     for count in (16, 20):
         for crews in (None, 2):
             ours, storms = (folder / f"{count}-{crews}{suffix}" for suffix in (".relgui", ".sm"))
-            ours.write_text(json.dumps(recipe(count, crews)))
+            ours.write_text(json.dumps(templated(count, crews)))
             storms.write_text(_program(count, crews))
             if crews:
                 yield Case(f"{count} components, {crews} crews", ours, storms, 100)
                 continue
             exact = {
-                LONG_RUN: _product_formula(count, math.inf),
+                STEADY_STATE: _product_formula(count, math.inf),
                 UNAVAILABILITY: _product_formula(count, 100),
             }
             yield Case(f"{count} components", ours, storms, 100, exact=exact)

@@ -6,10 +6,10 @@
 import time
 
 from benchmarks.studies import seconds
-from relgui.analysis.studies.catalogue import read_study, run_study
-from relgui.analysis.working.requesting import page_of
-from relgui.analysis.working.topics import TOPICS, Request
-from relgui.solve import isolated
+from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.symbolic.topics import TOPICS, Request
+from relgui.runtime import isolated
+from relgui.studies.catalogue import read_study, run_study
 from tests.samples import example, reference
 
 
@@ -25,10 +25,10 @@ def main() -> None:
         page()
         first = time.perf_counter() - started
         print(f"{TOPICS[topic].title}: {first:.2f} s at first, then {seconds(page):.2f} s")
-    mirror, recipe = reference("solve/mirror"), read_study({"kind": "simulate", "runs": 100_000})
-    found = run_study(mirror, recipe).data["mttf"]
+    mirror, templated = reference("solve/mirror"), read_study({"kind": "simulate", "runs": 100_000})
+    found = run_study(mirror, templated).data["mttf"]
     print(
-        f"Mirror, 100,000 cycles: {seconds(lambda: run_study(mirror, recipe)):.2f} s, "
+        f"Mirror, 100,000 cycles: {seconds(lambda: run_study(mirror, templated)):.2f} s, "
         f"{abs(found['estimate'] / found['exact'] - 1):.2%} from the exact MTTF"
     )
 

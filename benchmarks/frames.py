@@ -13,7 +13,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice, wait_for
-from relgui.gui.window import MainWindow
+from relgui.gui.shell.window import MainWindow
 
 FRAME_SECONDS = 0.016
 _MOVES, _NOTCHES = 60, 8

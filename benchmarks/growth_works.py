@@ -17,18 +17,18 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice, open_window, wait_for
-from relgui.analysis.checks import checks
+from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
-from relgui.analysis.solution import solve_chain
+from relgui.analysis.solutions.dense import solve_chain
 from relgui.formats import native
 from relgui.formats.native_writer import dumps
-from relgui.gui.importing.preview import Preview
-from relgui.gui.window import MainWindow
-from relgui.model.blueprint import Blueprint, Formulas, blueprint_of
+from relgui.gui.dialogs.importing.preview import Preview
+from relgui.gui.shell.window import MainWindow
 from relgui.model.bulk import model_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of
 from relgui.model.model import Model
 from relgui.model.records import Parameter
-from relgui.templates.catalogue import generate, read_recipe
+from relgui.templates.catalogue import generate, read_settings
 
 # It gives the numbers of states and transitions that it dealt with.
 Run = Callable[[], tuple[int, int]]
@@ -42,8 +42,8 @@ class Work:
     sizes: tuple[int, int]
 
 
-def _counts(plan: Blueprint) -> tuple[int, int]:
-    return plan.size, len(plan.sources)
+def _counts(blueprint: Blueprint) -> tuple[int, int]:
+    return blueprint.size, len(blueprint.sources)
 
 
 def _components(count: int) -> Model:
@@ -54,8 +54,8 @@ def _components(count: int) -> Model:
         for at, name in enumerate(names)
     ]
     works = f"atleast({count - 3}, {', '.join(names)})"
-    recipe = {"kind": "components", "components": parts, "works": works, "crews": "2"}
-    return Model(template=read_recipe(recipe))
+    templated = {"kind": "components", "components": parts, "works": works, "crews": "2"}
+    return Model(template=read_settings(templated))
 
 
 def _generating(count: int, _folder: Path) -> Run:
@@ -68,7 +68,7 @@ def _solving(count: int, _folder: Path) -> Run:
     def run() -> tuple[int, int]:
         solution = solve_chain(chain)
         year = solution.at(8760)
-        answers = [solution.mttf, solution.long_run.unavailability]
+        answers = [solution.mttf, solution.steady_state.unavailability]
         assert all((a.raw > 0).all() for a in (*answers, year.unreliability, year.unavailability))
         return _counts(chain.blueprint)
 
@@ -120,7 +120,9 @@ def _at_rest(window: MainWindow) -> tuple[int, int]:
     QApplication.processEvents()
     wait_for(lambda: window.canvas.is_sharp and not window.live.is_busy)
     model = window.document.model
-    return _counts(model.bulk.plan) if model.bulk else (len(model.states), len(model.transitions))
+    return (
+        _counts(model.bulk.blueprint) if model.bulk else (len(model.states), len(model.transitions))
+    )
 
 
 def _blank_window(folder: Path) -> MainWindow:

@@ -17,8 +17,8 @@ from PySide6.QtCore import QEventLoop, QSettings, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from relgui.gui.start import prepare_threads
-from relgui.gui.window import MainWindow
+from relgui.gui.shell.start import prepare_threads
+from relgui.gui.shell.window import MainWindow
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, Parameter, State, Transition
 

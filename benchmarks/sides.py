@@ -9,7 +9,15 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from benchmarks.cases import LONG_RUN, MTTF, OUTSIDE, UNAVAILABILITY, UNRELIABILITY, Case, recipe
+from benchmarks.cases import (
+    MTTF,
+    OUTSIDE,
+    STEADY_STATE,
+    UNAVAILABILITY,
+    UNRELIABILITY,
+    Case,
+    templated,
+)
 
 BUILD = "build"
 _REPEAT_FOR = 0.5  # seconds
@@ -28,7 +36,7 @@ Answer = Callable[[str], tuple[float, int]]
 
 def ours(case: Case) -> Answer:
     from relgui.analysis.compile import compiled
-    from relgui.analysis.solution import solve_chain
+    from relgui.analysis.solutions.dense import solve_chain
     from relgui.formats import catalogue
 
     chains = []
@@ -43,8 +51,8 @@ def ours(case: Case) -> Answer:
             return len(chain.rates), 0
         # Anew, so that no question gains from the work for another.
         solution = solve_chain(replace(chains[0]))
-        view = solution.long_run if question == LONG_RUN else solution.at(case.time)
-        name = UNAVAILABILITY if question == LONG_RUN else question
+        view = solution.steady_state if question == STEADY_STATE else solution.at(case.time)
+        name = UNAVAILABILITY if question == STEADY_STATE else question
         found = solution.mttf if question == MTTF else view.measure(name)
         return found[0].value, found[0].digits
 
@@ -62,7 +70,7 @@ def storms(case: Case) -> Answer:
     _silence()
     down = f'!"{case.down[4:]}"' if case.down.startswith("not ") else f'"{case.down}"'
     properties = {
-        LONG_RUN: f"S=? [{down}]",
+        STEADY_STATE: f"S=? [{down}]",
         MTTF: f"T=? [F {down}]",
         UNAVAILABILITY: f"P=? [F[{case.time},{case.time}] {down}]",
         UNRELIABILITY: f"P=? [F<={case.time} {down}]",
@@ -96,10 +104,10 @@ def export_cluster(size: int, path: Path) -> None:
 
 def warm_up(folder: Path) -> None:
     """Imports everything and loads the compiled kernels, as Storm's library is loaded too."""
-    (path := folder / "warm-up.relgui").write_text(json.dumps(recipe(14, 2)))
+    (path := folder / "warm-up.relgui").write_text(json.dumps(templated(14, 2)))
     for moment in (10, 1e6):
         answer = ours(Case("", path, path, moment))
-        for question in (BUILD, LONG_RUN, MTTF, UNAVAILABILITY, UNRELIABILITY):
+        for question in (BUILD, STEADY_STATE, MTTF, UNAVAILABILITY, UNRELIABILITY):
             answer(question)
 
 

@@ -26,11 +26,11 @@ from scipy.linalg import expm
 from benchmarks import frames
 from benchmarks.live_edit import lattice, open_window
 from relgui.analysis.compile import compiled
-from relgui.analysis.solution import solve_chain
+from relgui.analysis.solutions.dense import solve_chain
 from relgui.model.arrays import Floats
 from relgui.model.model import Model
 from relgui.model.records import Kind
-from relgui.solve import parallel
+from relgui.runtime import parallel
 
 Clock = Callable[[], float]
 # The work, relgui's figure, the other side's, the result, the target, and whether it is met.
@@ -118,9 +118,9 @@ def curves(clock: Clock) -> Iterator[Row]:
 def _curves(clock: Clock) -> Row:
     model, times = _two_banks(), np.linspace(0, 8760, 201)[1:]
     chain = compiled(model)
-    plan, up = chain.blueprint, 1.0 * ~chain.blueprint.down
-    whole = np.zeros((plan.size, plan.size))
-    np.add.at(whole, (plan.sources, plan.targets), chain.rates)
+    blueprint, up = chain.blueprint, 1.0 * ~chain.blueprint.down
+    whole = np.zeros((blueprint.size, blueprint.size))
+    np.add.at(whole, (blueprint.sources, blueprint.targets), chain.rates)
     whole -= np.diag(whole.sum(1))
     generators = (whole * up[:, None], whole)
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 from benchmarks.live_edit import lattice
 from relgui.analysis.compile import compiled
-from relgui.analysis.solution import Solution
-from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.solutions.dense import Solution
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.model import Model
 from relgui.model.records import Parameter
-from relgui.solve import parallel
-from relgui.templates.catalogue import generate, read_recipe
+from relgui.runtime import parallel
+from relgui.studies.catalogue import read_study, run_study
+from relgui.templates.catalogue import generate, read_settings
 
 
 def seconds(work: Callable[[], object], runs: int = 7) -> float:
@@ -50,7 +50,7 @@ def fresh(model: Model) -> Model:
 def main() -> None:
     parts = [{"name": name, "failure": "1e-3", "repair": "0.1"} for name in "ABCDEFGHIJKL"]
     twelve = Model(
-        template=read_recipe({"kind": "components", "components": parts, "works": "A or B"})
+        template=read_settings({"kind": "components", "components": parts, "works": "A or B"})
     )
     print(
         f"Generating {generate(twelve).size} states: "

@@ -14,19 +14,19 @@ from pathlib import Path
 from typing import Any
 
 from relgui.analysis.findings import Findings
-from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_named_down, with_start
 from relgui.formats.exchange import Imported
 from relgui.formats.native_reader import checked_kind, checked_time_unit
-from relgui.formats.plain import without_recipe
+from relgui.formats.plain import without_template
 from relgui.model.bulk import unpacked
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
 from relgui.model.records import Item, Parameter, State, Transition, tidy_name
-from relgui.solve.parallel import sharing
+from relgui.runtime.parallel import sharing
+from relgui.studies.catalogue import read_study, run_study
 
 # A condition on tags and names, or the states themselves.
 Down = str | Iterable[object] | None
@@ -51,7 +51,7 @@ class MarkovModel:
         if self._settings.template is not None:
             raise ModelError("This model is generated from a recipe, so states cannot be added.")
         if bulk := self._settings.bulk:
-            check_size(bulk.plan.size, len(bulk.plan.sources))
+            check_size(bulk.blueprint.size, len(bulk.blueprint.sources))
             self._adopt(unpacked(self._settings))
 
     def _answer(self, findings: Findings) -> dict[str, Any]:
@@ -100,7 +100,7 @@ class MarkovModel:
         parameters: Mapping[str, str | float] | None = None,
     ) -> dict[str, Any]:
         """What `relgui solve --json` prints. Infinity is `math.inf`, and undefined is None."""
-        from relgui.analysis.answers import solve
+        from relgui.analysis.results.answers import solve
 
         times = [at] if isinstance(at, str) or not isinstance(at, Iterable) else at
         values = {name: _expression(value) for name, value in (parameters or {}).items()}
@@ -116,7 +116,7 @@ class MarkovModel:
         **fields: object,
     ) -> dict[str, Any]:
         """Runs a study, given by the keys that a file would hold. docs/studies.md lists them."""
-        recipe = read_study({"kind": kind, **fields})
+        settings = read_study({"kind": kind, **fields})
         # Threads by default, since processes need the calling script to guard its top level.
         shared = (
             sharing(lambda: nullcontext(executor), 0)
@@ -124,7 +124,7 @@ class MarkovModel:
             else sharing(lambda: ThreadPoolExecutor(os.cpu_count()))
         )
         with shared:
-            return self._answer(run_study(self._model(), recipe, scenario))
+            return self._answer(run_study(self._model(), settings, scenario))
 
     def save(self, path: str | PathLike[str]) -> list[str]:
         """Writes the format that the extension names, and gives sentences on what it cannot hold.
@@ -167,7 +167,7 @@ def from_matrix(
 def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
     model, opened, doubts = found.model, MarkovModel(), found.warnings
     if down is not None or start is not None:
-        model, lost = without_recipe(model)
+        model, lost = without_template(model)
         doubts = [*doubts, *lost]
     if down is not None:
         doubts = not_about_down(doubts)

@@ -17,6 +17,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if len(words) > 1 and not words[0].startswith("-"):
         window_parser().error(f"there is no command {words[0]!r}.{suggestion(words[0], COMMANDS)}")
     options = window_parser().parse_args(words)
-    from relgui.gui.start import open_window
+    from relgui.gui.shell.start import open_window
 
     return open_window(options.file)

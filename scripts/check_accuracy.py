@@ -9,7 +9,7 @@ import sys
 from collections import Counter
 from random import Random
 
-from relgui.analysis.answers import solve
+from relgui.analysis.results.answers import solve
 from relgui.solve import accuracy
 from tests import oracle
 from tests.compare import relative_errors

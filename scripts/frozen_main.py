@@ -9,7 +9,7 @@ if __name__ == "__main__":
     os.environ.pop("MPLCONFIGDIR", None)
     multiprocessing.freeze_support()
 
-    from relgui.solve import isolated
+    from relgui.runtime import isolated
 
     if sys.argv[1:] == [isolated.FROZEN_FLAG]:
         isolated.serve()

@@ -17,7 +17,7 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from relgui.solve import progress
+from relgui.runtime import progress
 from tests.fuzz.targets import TARGETS, outcome
 
 # Seconds until one input is cancelled, and until it has hung, where the system has an alarm.

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from benchmarks.live_edit import open_window
-from relgui.gui.theme import theme
-from relgui.gui.window import MainWindow
+from relgui.gui.shell.window import MainWindow
+from relgui.gui.widgets.theme import theme
 from tests.samples import example, many_components
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"

@@ -33,7 +33,7 @@ def solve_linear(matrix, right):
     return [row[-1] for row in rows]
 
 
-def long_run(matrix, start):
+def steady_state(matrix, start):
     """The Abel limit s·start·(sI − Q)⁻¹, at an s far below every rate of decay."""
     s, size = Fraction(1, 10**700), len(matrix)
     shifted = [[s * (i == j) - matrix[j][i] for j in range(size)] for i in range(size)]
@@ -107,7 +107,7 @@ def answers(size, arrows, down, start, time):
         timed["hazard"] = float(dot(failing, first) / reliability)
     mttf, variance = moments(matrix, start, down)
     deviation = float(mttf) * math.sqrt(variance / mttf**2) if 0 < mttf < math.inf else float(mttf)
-    limit = shared(long_run(matrix, start))
+    limit = shared(steady_state(matrix, start))
     return {"mttf": float(mttf), "mttf_sd": deviation, "long_run": limit, "at": [timed]}
 
 

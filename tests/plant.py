@@ -2,8 +2,8 @@
 
 import json
 
-from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.formats.native_reader import loads
+from relgui.studies.catalogue import read_study, run_study
 
 
 def model_of(kinds, arrows, **keys):

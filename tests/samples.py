@@ -44,7 +44,7 @@ def renumbered(model):
     return replace(model, items=items)
 
 
-def recipe(kind, parameters=(), **keys):
+def templated(kind, parameters=(), **keys):
     """A generated model, read as a file would be."""
     content = {"format": "relgui", "version": 1, "parameters": dict(parameters)}
     return loads(json.dumps({**content, "template": {"kind": kind, **keys}}))
@@ -83,7 +83,7 @@ def awkward():
 def many_components(count, **more):
     """Each is told apart, and up to two may fail."""
     names = [f"C{at + 1}" for at in range(count)]
-    return recipe(
+    return templated(
         "components",
         {"λ": "1e-3", "μ": "0.1"},
         components=[{"name": name, "failure": "λ", "repair": "μ"} for name in names],

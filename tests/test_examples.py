@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
-from relgui.analysis.studies.catalogue import run_study
+from relgui.analysis.checks.all_checks import checks
+from relgui.analysis.results.answers import solve
 from relgui.bundled import resource
+from relgui.studies.catalogue import run_study
 from tests.samples import example
 
 DISK, REBUILD = 1e-6, 1 / 24

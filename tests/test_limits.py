@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.results.answers import solve
 from relgui.drawing import generated, sketching
 from relgui.formats.native_reader import loads
 from relgui.model import limits
+from relgui.model.distributions import DURATIONS, Distribution, distribution_of
 from relgui.model.errors import ModelError
 from relgui.model.expressions import scope
 from relgui.model.expressions.varying import function_of
-from relgui.model.laws import DURATIONS, Law, law_of
-from relgui.solve import memory
-from relgui.solve.distributions import quantiles
+from relgui.runtime import memory
+from relgui.solve.quantiles import quantiles
+from relgui.studies.catalogue import read_study, run_study
 
 ROOT = Path(__file__).parents[1]
 # The names in limits.py, or the numbers from elsewhere, in the order in which each row gives them.
@@ -218,12 +218,12 @@ def test_the_formula_of_deep_measures_and_parameters():
 
 
 @pytest.mark.parametrize("scale", [1e-290, 1e290])
-def test_a_triangular_law_at_the_ends_of_the_range(scale):
-    found = quantiles(Law("triangular", (0, scale, 2 * scale)), np.array([0.125, 0.875]))
+def test_a_triangular_distribution_at_the_ends_of_the_range(scale):
+    found = quantiles(Distribution("triangular", (0, scale, 2 * scale)), np.array([0.125, 0.875]))
     assert found == pytest.approx([0.5 * scale, 1.5 * scale], rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("text", ["lognormal(1e-299, 3)", "weibull(0.2, 1e299)"])
 def test_a_duration_whose_stages_would_overflow(text):
     with pytest.raises(ModelError, match="Its mean must be from 1e-150"):
-        law_of(text, scope.Scope({}), DURATIONS)
+        distribution_of(text, scope.Scope({}), DURATIONS)

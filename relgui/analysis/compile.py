@@ -10,66 +10,72 @@ import numpy as np
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
-from relgui.model.blueprint import Blueprint, Safety, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, Safety, blueprint_of
+from relgui.model.compiled.rounded_start import rescaled
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
 from relgui.model.records import Kind
-from relgui.model.rounded_start import rescaled
 from relgui.templates.catalogue import generate
 from relgui.templates.values import whole_number
 
 if TYPE_CHECKING:
-    from relgui.model.chain import Chain
+    from relgui.model.compiled.chain import Chain
 
 
-def blueprint(model: Model) -> Blueprint:
+def compile_blueprint(model: Model) -> Blueprint:
     return adjusted(blueprint_of(model) if model.template is None else generate(model), model)
 
 
-def adjusted(plan: Blueprint, model: Model) -> Blueprint:
+def adjusted(blueprint: Blueprint, model: Model) -> Blueprint:
     """With what the model adds to its states and arrows, wherever those come from."""
-    plan = replace(plan, measures={**plan.measures, **model.measures}, phases=model.phases)
-    if (start := rescaled(plan.start)) is not plan.start:
-        plan = replace(plan, start=start)
+    blueprint = replace(
+        blueprint, measures={**blueprint.measures, **model.measures}, phases=model.phases
+    )
+    if (start := rescaled(blueprint.start)) is not blueprint.start:
+        blueprint = replace(blueprint, start=start)
     if model.down:
-        plan = _with_down_states(plan, model.down, model.scope)
+        blueprint = _with_down_states(blueprint, model.down, model.scope)
     if not model.repairs:
-        from relgui.analysis.unattended import without_repairs  # which loads the solver
+        from relgui.analysis.without_repairs import without_repairs  # which loads the solver
 
-        plan = without_repairs(plan, model.scope)
-        if plan.safety and plan.safety.for_pfh:
-            plan = replace(
-                plan, safety=Safety(False, without_repairs(plan.safety.for_pfh, model.scope))
+        blueprint = without_repairs(blueprint, model.scope)
+        if blueprint.safety and blueprint.safety.for_pfh:
+            blueprint = replace(
+                blueprint,
+                safety=Safety(False, without_repairs(blueprint.safety.for_pfh, model.scope)),
             )
-    return plan
+    return blueprint
 
 
-def _with_down_states(plan: Blueprint, condition: str, scope: Scope) -> Blueprint:
+def _with_down_states(blueprint: Blueprint, condition: str, scope: Scope) -> Blueprint:
     """The blueprint with exactly those states down that meet a condition on tags and names."""
 
     def count_of(name: str) -> Ints:
-        if name not in plan.tags and name not in plan.names:
+        if name not in blueprint.tags and name not in blueprint.names:
             if name in (Kind.DOWN, Kind.DEGRADED):
-                return (plan.down if name == Kind.DOWN else plan.degraded).astype(int)
-            hint = suggestion(name, [*plan.tags, *plan.names[:1000]])
+                return (blueprint.down if name == Kind.DOWN else blueprint.degraded).astype(int)
+            hint = suggestion(name, [*blueprint.tags, *blueprint.names[:1000]])
             raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
-        is_tag = name in plan.tags
+        is_tag = name in blueprint.tags
         return np.array(
-            plan.tags[name] if is_tag else np.arange(plan.size) == plan.names.index(name), int
+            blueprint.tags[name]
+            if is_tag
+            else np.arange(blueprint.size) == blueprint.names.index(name),
+            int,
         )
 
     try:
         down = logic.holds(logic.parse_logic(condition), count_of, partial(whole_number, scope))
     except ModelError as error:
         raise ModelError(f"The condition for down states is {quoted(condition)}. {error}") from None
-    return replace(plan, down=down, degraded=plan.degraded & ~down, failed_units={})
+    return replace(blueprint, down=down, degraded=blueprint.degraded & ~down, failed_units={})
 
 
 def compiled(model: Model) -> Chain:
-    from relgui.model.chain import bind
+    from relgui.model.compiled.chain import bind
 
-    return bind(blueprint(model), model.scope)
+    return bind(compile_blueprint(model), model.scope)
 
 
 def time_of(model: Model, text: str, what: str = "The time") -> float:

@@ -10,7 +10,7 @@ from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates
 
 if TYPE_CHECKING:
-    from relgui.analysis.working.page import Page
+    from relgui.analysis.symbolic.page import Page
 
 
 @dataclass(frozen=True)

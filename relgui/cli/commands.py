@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from relgui.analysis.findings import Findings
-from relgui.analysis.studies.choices import OF_TABLE
 from relgui.cli import files, studies
 from relgui.cli.progress_line import progress_on
 from relgui.cli.report import report
@@ -20,16 +19,17 @@ from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
+from relgui.studies.choices import OF_TABLE
 
 
 def _solve(model: Model, options: Namespace) -> Findings:
-    from relgui.analysis.answers import solve
+    from relgui.analysis.results.answers import solve
 
     return solve(model, options.at)
 
 
 def _check(model: Model, _options: Namespace) -> Findings:
-    from relgui.analysis.checks import checks
+    from relgui.analysis.checks.all_checks import checks
 
     return checks(model)
 

@@ -8,7 +8,7 @@ from relgui.analysis.findings import Findings
 from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_start
 from relgui.formats.exchange import Imported
-from relgui.formats.plain import without_recipe
+from relgui.formats.plain import without_template
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -24,7 +24,7 @@ def read(options: Namespace) -> Imported:
     try:
         # A recipe's states depend on its values, so these must be set before the states are made.
         chosen = stored.in_scenario(options.scenario).with_values(dict(options.set))
-        plain, lost = without_recipe(chosen)
+        plain, lost = without_template(chosen)
         model = replace(with_start(plain, options.start), parameters=stored.parameters)
     except ModelError as error:
         raise ModelError(f"{options.file}: {error}") from None
@@ -35,7 +35,7 @@ def read(options: Namespace) -> Imported:
 def convert(model: Model, _options: Namespace) -> Findings:
     if not model.down:
         return Findings(model=model, data={"lost": []})
-    plain, lost = without_recipe(model)
+    plain, lost = without_template(model)
     return Findings(model=with_down_states(plain, model.down), data={"lost": lost})
 
 
@@ -75,7 +75,7 @@ def _notes(sentences: Sequence[str], severity: Severity, topic: str) -> list[Pro
 def _how_to_mark_down(model: Model) -> list[str]:
     states = model.states.values()
     if model.bulk:
-        has_down, tags = bool(model.bulk.plan.down.any()), list(model.bulk.plan.tags)
+        has_down, tags = bool(model.bulk.blueprint.down.any()), list(model.bulk.blueprint.tags)
     else:
         has_down = any(state.kind is Kind.DOWN for state in states)
         tags = list(dict.fromkeys(tag for state in states for tag in state.tags))

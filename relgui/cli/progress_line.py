@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from relgui.solve import progress
+from relgui.runtime import progress
 
 QUIET_SECONDS = 0.5
 _TICK_SECONDS = 0.1

@@ -41,9 +41,9 @@ def report(imported: Imported, options: Namespace) -> Findings:
         file_checksum=_file_checksum(options.file),
         remarks=with_import_notes(Findings(), imported, options).notes,
     )
-    made, dossier = output.write(request, path.suffix)
+    made, report_data = output.write(request, path.suffix)
     write_whole(path, made.data)
-    notes = [replace(note, topic="") for note in dossier.cautions]
+    notes = [replace(note, topic="") for note in report_data.cautions]
     notes += [Problem(Severity.WARNING, text) for text in made.lost]
-    data = {"checksum": dossier.checksum, "warnings": [note.message for note in notes]}
+    data = {"checksum": report_data.checksum, "warnings": [note.message for note in notes]}
     return Findings(notes=notes, data=data, verdict=f"Wrote {path}.")

@@ -4,13 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 from relgui.analysis.findings import Findings
-from relgui.analysis.knobs import LINEAR, LOG, WHOLE
-from relgui.analysis.studies import catalogue, choices
-from relgui.analysis.studies.study import StudyError
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe
-from relgui.solve import parallel
+from relgui.model.settings import Settings
+from relgui.runtime import parallel
+from relgui.studies import catalogue, choices
+from relgui.studies.common.design_variables import LINEAR, LOG, WHOLE
+from relgui.studies.study import StudyError
 
 _FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE", "states": "--merge"}
 
@@ -29,7 +29,7 @@ def _vary(options: Namespace) -> list[dict[str, str]]:
     ]
 
 
-def _recipe(options: Namespace) -> dict[str, Any]:
+def _settings(options: Namespace) -> dict[str, Any]:
     fields = catalogue.STUDIES[options.command].fields
     given = {entry.key: getattr(options, entry.key, None) for entry in fields}
     if options.command == "sensitivity":
@@ -54,15 +54,15 @@ def _recipe(options: Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
-def _run(model: Model, recipe: Recipe) -> Findings:
+def _run(model: Model, settings: Settings) -> Findings:
     with parallel.sharing(parallel.processes):
-        return catalogue.run_study(model, recipe)
+        return catalogue.run_study(model, settings)
 
 
 def from_flags(model: Model, options: Namespace, **more: object) -> Findings:
     try:
         return _run(
-            model, catalogue.read_study({"kind": options.command, **_recipe(options), **more})
+            model, catalogue.read_study({"kind": options.command, **_settings(options), **more})
         )
     except StudyError as error:
         raise ModelError(
@@ -71,7 +71,7 @@ def from_flags(model: Model, options: Namespace, **more: object) -> Findings:
 
 
 def saved(model: Model, options: Namespace) -> Findings:
-    by_title = {catalogue.title_of(recipe): recipe for recipe in model.studies}
+    by_title = {catalogue.title_of(settings): settings for settings in model.studies}
     if options.title not in by_title:
         hint = (
             suggestion(options.title, by_title)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relgui.drawing.typeset import Run, Runs, typeset
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.edits.arrow_text import AFTER, ELLIPSIS, UNCERTAIN_MARK
 from relgui.model.model import Model
 from relgui.model.records import Transition
@@ -13,11 +13,11 @@ _LONGEST_NAME = 24
 
 
 def _duration(text: str) -> Iterator[Run]:
-    name, arguments = laws.split(text)
+    name, arguments = distributions.split(text)
     yield Run(f"{AFTER} ")
-    if name not in laws.DURATIONS:
+    if name not in distributions.DURATIONS:
         yield from typeset(text)
-    elif name == laws.FIXED:
+    elif name == distributions.FIXED:
         yield from typeset(arguments[0])
     else:
         yield Run(f"{name.title()}(")
@@ -36,6 +36,6 @@ def label_of(arrow: Transition, model: Model) -> Runs:
         runs = (Run(name + ": " * (not is_sure), small=True), *chance)
     else:
         runs = tuple(_duration(arrow.rate)) if arrow.is_duration else typeset(arrow.rate)
-    texts = laws.split(arrow.rate)[1] if arrow.is_duration else [arrow.rate]
+    texts = distributions.split(arrow.rate)[1] if arrow.is_duration else [arrow.rate]
     is_uncertain = any(model.scope.rests_on(text, model.uncertain) for text in texts)
     return (*runs, *[Run(UNCERTAIN_MARK, small=True, rise=0.42)] * is_uncertain)

@@ -7,13 +7,13 @@ from collections import Counter
 from dataclasses import replace
 
 from relgui.drawing.layout import arranged
-from relgui.model.blueprint import Blueprint, earned_by
+from relgui.model.compiled.blueprint import Blueprint, earned_by
 from relgui.model.edits.diagram import add_annotation, positions_of
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.model.recipe import ArrowKey, Layout, Recipe
 from relgui.model.records import Item, State
+from relgui.model.settings import ArrowKey, Layout, Settings
 from relgui.templates.catalogue import generate, structure_key
 from relgui.templates.template import TooLargeError
 
@@ -33,24 +33,24 @@ def no_diagram(model: Model) -> str:
     return f"This model is large, and has no diagram to edit.{advice}"
 
 
-def drawn(plan: Blueprint) -> Model:
+def drawn(blueprint: Blueprint) -> Model:
     """A blueprint as an ordinary diagram, laid out."""
 
     items: dict[int, Item] = {}
-    for at, name in enumerate(plan.names):
-        initial = plan.start[at] * (plan.start[at] != "0")
-        rewards = earned_by(plan.state_rewards, at)
+    for at, name in enumerate(blueprint.names):
+        initial = blueprint.start[at] * (blueprint.start[at] != "0")
+        rewards = earned_by(blueprint.state_rewards, at)
         items[_FIRST_STATE + at] = State(
-            name, plan.kind(at), initial, None, int(plan.levels[at]), (), rewards
+            name, blueprint.kind(at), initial, None, int(blueprint.levels[at]), (), rewards
         )
     for at, (source, target) in enumerate(
-        zip(plan.sources.tolist(), plan.targets.tolist(), strict=True)
+        zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
     ):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
-        items[_FIRST_ARROW + at] = plan.transition(at, *ends)
+        items[_FIRST_ARROW + at] = blueprint.transition(at, *ends)
     return arranged(
-        Model(items=items, measures=plan.measures, inspections=plan.inspections),
-        rows=plan.safety is not None,
+        Model(items=items, measures=blueprint.measures, inspections=blueprint.inspections),
+        rows=blueprint.safety is not None,
     )
 
 
@@ -68,7 +68,7 @@ class Generator:
     """Keeps the last diagram, since most edits change a value or a position and not the states."""
 
     def __init__(self) -> None:
-        self._key: tuple[Recipe, object] | None = None
+        self._key: tuple[Settings, object] | None = None
         self._has_cutoff = self._is_faulty = False
         self._in_scenario: str | None = None  # if its states or arrows are not the base's
         self._plain = Model()
@@ -82,15 +82,15 @@ class Generator:
             return stored
         effective = stored.in_scenario(scenario if scenario in stored.scenarios else None)
         if (key := (stored.template, structure_key(effective))) != self._key:
-            same_recipe = self._key is not None and self._key[0] == stored.template
+            same_settings = self._key is not None and self._key[0] == stored.template
             try:
-                plan = generate(effective, MOST_STATES)
-                self._plain = drawn(plan) if len(plan.sources) <= MOST_ARROWS else Model()
-                self._has_cutoff, self._is_faulty = plan.omission is not None, False
+                blueprint = generate(effective, MOST_STATES)
+                self._plain = drawn(blueprint) if len(blueprint.sources) <= MOST_ARROWS else Model()
+                self._has_cutoff, self._is_faulty = blueprint.truncation is not None, False
             except ModelError as error:
                 # Solving meets the same fault, and reports it. Meanwhile the last diagram stays.
                 self._is_faulty = True
-                if isinstance(error, TooLargeError) or not same_recipe:
+                if isinstance(error, TooLargeError) or not same_settings:
                     self._plain = Model()
             self._key = key
         self._in_scenario = scenario if scenario and key[1] != structure_key(stored) else None

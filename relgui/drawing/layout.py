@@ -13,8 +13,8 @@ from relgui.drawing.ordering import untangled
 from relgui.drawing.shapes import state_shape
 from relgui.drawing.typeset import Runs
 from relgui.model import limits
-from relgui.model.blueprint import blueprint_of
 from relgui.model.bulk import packed, unpacked
+from relgui.model.compiled.blueprint import blueprint_of
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
 from relgui.model.records import Kind, Point
@@ -168,13 +168,13 @@ def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
 
 def _depths(model: Model) -> dict[int, int]:
     """The levels, except that a down state with none of its own sits just past what leads to it."""
-    from relgui.model.chain import bind_leniently
+    from relgui.model.compiled.chain import bind_leniently
 
     depth = {key: state.level or 0 for key, state in model.states.items()}
     if all(depth.values()):
         return depth
-    from relgui.analysis.levels import levels
-    from relgui.analysis.solution import Solution
+    from relgui.analysis.solutions.dense import Solution
+    from relgui.analysis.structure.levels import levels
 
     chain = bind_leniently(blueprint_of(model), model.scope)[0]
     depth = dict(zip(model.states, levels(Solution(chain)).tolist(), strict=True))

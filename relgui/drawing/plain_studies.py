@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from relgui.analysis.measures import PFD, PFH
-from relgui.analysis.query import MISSION
-from relgui.analysis.studies.catalogue import STUDIES
+from relgui.analysis.measures.built_in import PFD, PFH
+from relgui.analysis.measures.query import MISSION
 from relgui.model.model import Model
-from relgui.model.recipe import Formula, Recipe
+from relgui.model.settings import Formula, Settings
+from relgui.studies.catalogue import STUDIES
 from relgui.templates.fields import Field
 
 # A whole measure in a list or a condition, and the @ of its time if it has one.
@@ -33,12 +33,12 @@ def with_plain_studies(model: Model) -> Model:
     return replace(model, studies=tuple(plain_study(study, model) for study in model.studies))
 
 
-def plain_study(study: Recipe, model: Model) -> Recipe:
+def plain_study(study: Settings, model: Model) -> Settings:
     """PFDavg becomes the mean unavailability. PFH has no equal, and is taken out of lists."""
     return _reworded(study, STUDIES[study["kind"]].fields, model)
 
 
-def _reworded(settings: Recipe, fields: Sequence[Field], model: Model) -> Recipe:
+def _reworded(settings: Settings, fields: Sequence[Field], model: Model) -> Settings:
     found: dict[str, Any] = dict(settings)
     for field in fields:
         value = settings.get(field.key)

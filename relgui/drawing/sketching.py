@@ -21,7 +21,7 @@ from relgui.drawing.shapes import (
 from relgui.drawing.typeset import typeset
 from relgui.model.model import Model
 from relgui.model.records import Transition
-from relgui.solve import progress
+from relgui.runtime import progress
 
 # Past this many arrows, they no longer avoid states, nor labels each other.
 MOST_TIDIED_ARROWS = 400

@@ -34,7 +34,9 @@ def drawable(model: Model) -> Model:
         raise _too_large(MOST_DRAWN_STATES, MOST_DRAWN_ARROWS)
     model = with_positions(model)
     if model.bulk is not None:
-        raise ModelError(f"The model is too large to draw: it has {model.bulk.plan.size:,} states.")
+        raise ModelError(
+            f"The model is too large to draw: it has {model.bulk.blueprint.size:,} states."
+        )
     if not model.items:
         raise ModelError("There is nothing to draw yet: the model has no states.")
     return model

@@ -10,12 +10,12 @@ import numpy as np
 
 from relgui.formats.files import replacing
 from relgui.model.arrays import Ints
-from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.bulk import Bulk
+from relgui.model.compiled.blueprint import Blueprint, Formulas
 
 
 def write(bulk: Bulk, path: Path) -> None:
-    plan = bulk.plan
+    blueprint = bulk.blueprint
     arrays: dict[str, Any] = {}
 
     def kept(array: np.ndarray[Any, Any]) -> str:
@@ -28,19 +28,19 @@ def write(bulk: Bulk, path: Path) -> None:
         return [formulas.texts, kept(formulas.index)]
 
     head = {
-        "names": list(plan.names),
-        "down": kept(plan.down),
-        "degraded": kept(plan.degraded),
-        "levels": kept(plan.levels),
-        "sources": kept(plan.sources),
-        "targets": kept(plan.targets),
-        "start": column(plan.start),
-        "rates": column(plan.rates),
-        "tags": {tag: kept(members) for tag, members in plan.tags.items()},
-        "state_rewards": {name: column(found) for name, found in plan.state_rewards.items()},
-        "jump_rewards": {name: column(found) for name, found in plan.jump_rewards.items()},
-        "moves": list(plan.moves.items()),
-        "durations": list(plan.durations.items()),
+        "names": list(blueprint.names),
+        "down": kept(blueprint.down),
+        "degraded": kept(blueprint.degraded),
+        "levels": kept(blueprint.levels),
+        "sources": kept(blueprint.sources),
+        "targets": kept(blueprint.targets),
+        "start": column(blueprint.start),
+        "rates": column(blueprint.rates),
+        "tags": {tag: kept(members) for tag, members in blueprint.tags.items()},
+        "state_rewards": {name: column(found) for name, found in blueprint.state_rewards.items()},
+        "jump_rewards": {name: column(found) for name, found in blueprint.jump_rewards.items()},
+        "moves": list(blueprint.moves.items()),
+        "durations": list(blueprint.durations.items()),
         "looks": list(bulk.looks.items()),
     }
     with replacing(path) as file:
@@ -57,7 +57,7 @@ def read(path: Path) -> Bulk:
         def column(entry: list[Any]) -> Formulas:
             return Formulas(tuple(entry[0]), numbers(entry[1]))
 
-        plan = Blueprint(
+        blueprint = Blueprint(
             names=head["names"],
             down=arrays[head["down"]],
             degraded=arrays[head["degraded"]],
@@ -72,7 +72,7 @@ def read(path: Path) -> Bulk:
             moves={at: (name, chance) for at, (name, chance) in head["moves"]},
             durations=dict(head["durations"]),
         )
-    return Bulk(plan, {at: _with_points(looks) for at, looks in head["looks"]})
+    return Bulk(blueprint, {at: _with_points(looks) for at, looks in head["looks"]})
 
 
 def _with_points(looks: Mapping[str, Any]) -> dict[str, Any]:

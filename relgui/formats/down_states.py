@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.compile import blueprint
-from relgui.formats.plain import without_recipe
+from relgui.analysis.compile import compile_blueprint
+from relgui.formats.plain import without_template
 from relgui.model.arrays import Mask
-from relgui.model.blueprint import Blueprint, Formulas, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.model import Model
 from relgui.model.records import tidy_name
@@ -23,48 +23,53 @@ def not_about_down(sentences: Sequence[str]) -> list[str]:
     return [text for text in sentences if not text.endswith(TAKEN_AS_DOWN)]
 
 
-def _with_kinds(model: Model, plan: Blueprint) -> Model:
+def _with_kinds(model: Model, blueprint: Blueprint) -> Model:
     if model.bulk:
-        plan = replace(plan, start=model.bulk.plan.start)  # as typed, and not rescaled
-        return replace(model, down="", bulk=replace(model.bulk, plan=plan))
+        blueprint = replace(
+            blueprint, start=model.bulk.blueprint.start
+        )  # as typed, and not rescaled
+        return replace(model, down="", bulk=replace(model.bulk, blueprint=blueprint))
     states = enumerate(model.states.items())
-    kinds = {key: replace(state, kind=plan.kind(at)) for at, (key, state) in states}
+    kinds = {key: replace(state, kind=blueprint.kind(at)) for at, (key, state) in states}
     return replace(model.with_items(kinds), down="")
 
 
 def with_down_states(model: Model, condition: str) -> Model:
     """Exactly the states that meet it are down. A recipe gives way to its states."""
-    model = without_recipe(model)[0]
-    return _with_kinds(model, blueprint(replace(model, down=condition, repairs=True)))
+    model = without_template(model)[0]
+    return _with_kinds(model, compile_blueprint(replace(model, down=condition, repairs=True)))
 
 
-def _named(plan: Blueprint, names: Iterable[object]) -> Mask:
-    places, chosen = {name: at for at, name in enumerate(plan.names)}, np.zeros(plan.size, bool)
+def _named(blueprint: Blueprint, names: Iterable[object]) -> Mask:
+    places, chosen = (
+        {name: at for at, name in enumerate(blueprint.names)},
+        np.zeros(blueprint.size, bool),
+    )
     for name in map(tidy_name, names):
         if name not in places:
-            hint = suggestion(name, plan.names[:1000])
+            hint = suggestion(name, blueprint.names[:1000])
             raise ModelError(f"There is no state {quoted(name)}.{hint}")
         chosen[places[name]] = True
     return chosen
 
 
 def with_named_down(model: Model, names: Iterable[object]) -> Model:
-    model = without_recipe(model)[0]
-    plan = blueprint_of(model)
-    down = _named(plan, names)
-    return _with_kinds(model, replace(plan, down=down, degraded=plan.degraded & ~down))
+    model = without_template(model)[0]
+    blueprint = blueprint_of(model)
+    down = _named(blueprint, names)
+    return _with_kinds(model, replace(blueprint, down=down, degraded=blueprint.degraded & ~down))
 
 
 def with_start(model: Model, name: object) -> Model:
     """A recipe gives way to its states, since it always starts with every unit working."""
-    model = without_recipe(model)[0]
-    plan = blueprint_of(model)
-    chosen = _named(plan, [name]).tolist()
+    model = without_template(model)[0]
+    blueprint = blueprint_of(model)
+    chosen = _named(blueprint, [name]).tolist()
     if model.bulk:
         start = Formulas.of("1" if is_start else "0" for is_start in chosen)
         # These rest on a recipe's own start.
-        plan = replace(plan, start=start, product=None, omission=None, safety=None)
-        return replace(model, bulk=replace(model.bulk, plan=plan))
+        blueprint = replace(blueprint, start=start, product=None, truncation=None, safety=None)
+        return replace(model, bulk=replace(model.bulk, blueprint=blueprint))
     states = zip(model.states.items(), chosen, strict=True)
     return model.with_items(
         {key: replace(s, initial="1" * is_start) for (key, s), is_start in states}

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from relgui.model.errors import ModelError, quoted, suggestion
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _Shape = TypeVar("_Shape")
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from relgui.formats.schema import Label, TransitionEntry
 from relgui.model.arrays import Ints
-from relgui.model.blueprint import Formulas
 from relgui.model.bulk import Bulk, packed
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.model import Model
 
 
@@ -43,7 +43,10 @@ class PlainArrows:
         """`model` has the states, then the other arrows, and then the inspections' moves."""
         model = packed(model)
         assert model.bulk
-        plan, count = model.bulk.plan, len(self._rates) + len(model.bulk.plan.sources)
+        blueprint, count = (
+            model.bulk.blueprint,
+            len(self._rates) + len(model.bulk.blueprint.sources),
+        )
         places = [*self._others, *range(len(self._rates) + len(self._others), count)]
         is_plain = np.ones(count, bool)
         is_plain[places] = False
@@ -60,16 +63,20 @@ class PlainArrows:
 
         nothing = Formulas(("0",) * bool(self._rates), np.zeros(len(self._rates), np.intp))
         whole = replace(
-            plan,
-            sources=merged(self._sources, plan.sources),
-            targets=merged(self._targets, plan.targets),
-            rates=texts(Formulas.of(self._rates), plan.rates),
-            jump_rewards={name: texts(nothing, found) for name, found in plan.jump_rewards.items()},
-            moves={places[at]: move for at, move in plan.moves.items()},
-            durations={places[at]: law for at, law in plan.durations.items()},
+            blueprint,
+            sources=merged(self._sources, blueprint.sources),
+            targets=merged(self._targets, blueprint.targets),
+            rates=texts(Formulas.of(self._rates), blueprint.rates),
+            jump_rewards={
+                name: texts(nothing, found) for name, found in blueprint.jump_rewards.items()
+            },
+            moves={places[at]: move for at, move in blueprint.moves.items()},
+            durations={
+                places[at]: distribution for at, distribution in blueprint.durations.items()
+            },
         )
         looks = {
-            at if at < plan.size else plan.size + places[at - plan.size]: found
+            at if at < blueprint.size else blueprint.size + places[at - blueprint.size]: found
             for at, found in model.bulk.looks.items()
         }
         return replace(model, bulk=Bulk(whole, looks))

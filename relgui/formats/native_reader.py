@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from relgui.analysis.studies.catalogue import read_study
 from relgui.formats import schema
 from relgui.formats.json_input import each_shaped, parse_json, shaped
 from relgui.formats.native_arrays import PlainArrows
@@ -13,7 +12,6 @@ from relgui.model.edits.diagram import check_size, checked_state_name, unused_na
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
-from relgui.model.recipe import Layout
 from relgui.model.records import (
     Annotation,
     Correlation,
@@ -26,7 +24,9 @@ from relgui.model.records import (
     Transition,
     tidy_name,
 )
-from relgui.templates.catalogue import read_recipe
+from relgui.model.settings import Layout
+from relgui.studies.catalogue import read_study
+from relgui.templates.catalogue import read_settings
 
 
 def loads(text: str, *, packing: bool = False) -> Model:
@@ -57,7 +57,7 @@ def loads(text: str, *, packing: bool = False) -> Model:
             for name, entry in file.scenarios.items()
         },
         measures=_by_name(_texts(file.measures), "Measures"),
-        template=None if file.template is None else read_recipe(file.template),
+        template=None if file.template is None else read_settings(file.template),
         studies=tuple(read_study(raw, f"Study {at}") for at, raw in enumerate(file.studies, 1)),
         inspections=tuple(
             Inspection(str(s.name), _text(s.every), _text(s.first)) for s in schedules

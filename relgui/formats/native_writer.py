@@ -12,7 +12,7 @@ from relgui.model.arrays import Ints, Mask
 from relgui.model.bulk import Bulk
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Parameter, Point, State, Transition
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _line = json.JSONEncoder(ensure_ascii=False).encode
 _REPORT_EVERY = 20_000
@@ -30,9 +30,9 @@ def dumps(model: Model) -> str:
 def pieces(model: Model) -> Iterator[str]:
     """The text a little at a time, so that a large file is never copied whole."""
     if bulk := model.bulk:
-        names = dict(enumerate(bulk.plan.names, start=1))
+        names = dict(enumerate(bulk.blueprint.names, start=1))
         states, transitions = _bulk_lines(bulk, names)
-        moves = [bulk.transition(at) for at in sorted(bulk.plan.moves)]
+        moves = [bulk.transition(at) for at in sorted(bulk.blueprint.moves)]
     else:
         names = {key: state.name for key, state in model.states.items()}
         states = _Lines(_line(_state(state)) for state in model.states.values())
@@ -89,7 +89,7 @@ def _listed(lines: _Lines) -> Iterator[str]:
 
 def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
     """Many states, and many arrows, differ only in names. The rest is written once for them all."""
-    plan, quoted = bulk.plan, [_line(name) for name in names.values()]
+    blueprint, quoted = bulk.blueprint, [_line(name) for name in names.values()]
 
     def state_ending(at: int) -> str:
         return _line(_state(bulk.state(at))).removeprefix(f'{{"name": {quoted[at]}')
@@ -98,19 +98,25 @@ def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
         return ", " + _line(_beyond_ends(bulk.transition(at)))[1:]
 
     columns: list[Ints | Mask]
-    columns = [plan.down, plan.degraded, plan.levels, plan.start.index, *plan.tags.values()]
-    columns += [amounts.index for amounts in plan.state_rewards.values()]
-    endings = _shared(state_ending, columns, [at for at in bulk.looks if at < plan.size])
+    columns = [
+        blueprint.down,
+        blueprint.degraded,
+        blueprint.levels,
+        blueprint.start.index,
+        *blueprint.tags.values(),
+    ]
+    columns += [amounts.index for amounts in blueprint.state_rewards.values()]
+    endings = _shared(state_ending, columns, [at for at in bulk.looks if at < blueprint.size])
     states = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
 
-    columns = [amounts.index for amounts in (plan.rates, *plan.jump_rewards.values())]
-    shaped = [at - plan.size for at in bulk.looks if at >= plan.size]
-    endings = _shared(arrow_ending, columns, [*shaped, *plan.durations, *plan.moves])
-    arrows = zip(plan.sources.tolist(), plan.targets.tolist(), endings, strict=True)
+    columns = [amounts.index for amounts in (blueprint.rates, *blueprint.jump_rewards.values())]
+    shaped = [at - blueprint.size for at in bulk.looks if at >= blueprint.size]
+    endings = _shared(arrow_ending, columns, [*shaped, *blueprint.durations, *blueprint.moves])
+    arrows = zip(blueprint.sources.tolist(), blueprint.targets.tolist(), endings, strict=True)
     return states, _Lines(
         f'{{"from": {quoted[source]}, "to": {quoted[target]}{rest}'
         for at, (source, target, rest) in enumerate(arrows)
-        if at not in plan.moves
+        if at not in blueprint.moves
     )
 
 

@@ -3,47 +3,49 @@
 from dataclasses import replace
 
 from relgui.drawing.generated import Generator
-from relgui.model.blueprint import Blueprint
 from relgui.model.bulk import Bulk, unpacked
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import listed
 from relgui.model.limits import LAID_OUT_STATES
 from relgui.model.model import Model
-from relgui.model.recipe import Layout
+from relgui.model.settings import Layout
 from relgui.templates.catalogue import count_parameters, generate
 
 
-def recipe_losses(model: Model, plan: Blueprint) -> list[str]:
+def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
     if model.template is None:
         return []
     lost = ["The recipe is left out, and the states that it makes now stand in its place."]
     if counts := sorted(count_parameters(model)):
         lost[0] += f" Changing {listed(counts)} will not make others."
-    if plan.omission:
+    if blueprint.truncation:
         lost.append(
             "A cut-off has left states out, and the bounds on its error are not kept. "
             "What remains only approximates the whole system."
         )
-    if plan.safety:
+    if blueprint.safety:
         lost.append("It is no longer marked as a safety function, with its PFDavg and PFH.")
     return lost
 
 
-def without_recipe(model: Model) -> tuple[Model, list[str]]:
+def without_template(model: Model) -> tuple[Model, list[str]]:
     """The model, drawn as it was, and the sentences that name what it has lost."""
     if model.template is None:
         return model, []
-    plan, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
+    blueprint, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
     looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]
     looks += [{"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()]
     # Only a recipe has components to rank, and cut sets to list.
-    plan = replace(plan, failed_units={})
+    blueprint = replace(blueprint, failed_units={})
     plain = replace(
         model,
         template=None,
         layout=Layout(),
-        bulk=Bulk(plan, dict(enumerate(looks))),
+        bulk=Bulk(blueprint, dict(enumerate(looks))),
         items=model.annotations,
-        measures={**plan.measures, **model.measures},
-        inspections=plan.inspections,
+        measures={**blueprint.measures, **model.measures},
+        inspections=blueprint.inspections,
     )
-    return plain if plan.size > LAID_OUT_STATES else unpacked(plain), recipe_losses(model, plan)
+    return plain if blueprint.size > LAID_OUT_STATES else unpacked(plain), settings_losses(
+        model, blueprint
+    )

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from relgui.analysis import knobs
-from relgui.analysis.studies.catalogue import title_of
 from relgui.drawing.plain_studies import names_pfh, plain_study
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe, formulas
+from relgui.model.settings import Settings, formulas
+from relgui.studies.catalogue import title_of
+from relgui.studies.common import design_variables
 from relgui.templates.catalogue import count_parameters, generate, is_safety_function, structure_key
 
 
@@ -24,7 +24,7 @@ def hidden_losses(model: Model) -> list[str]:
 
 def _has_cutoff(model: Model) -> bool:
     try:
-        return generate(model).omission is not None
+        return generate(model).truncation is not None
     except ModelError:
         return False
 
@@ -46,7 +46,7 @@ def _of_safety(model: Model) -> Iterator[str]:
             yield f"The measure {name} needs PFH, and will have no value."
 
 
-def _uses_pfh(study: Recipe, model: Model) -> bool:
+def _uses_pfh(study: Settings, model: Model) -> bool:
     return any(names_pfh(text, model) for text in formulas(study))
 
 
@@ -69,16 +69,18 @@ def _of_scenarios(model: Model) -> Iterator[str]:
             )
 
 
-def _varies_states(model: Model, row: Recipe) -> bool:
+def _varies_states(model: Model, row: Settings) -> bool:
     try:
-        name = knobs.knob_name(model, row.get("parameter", ""))
+        name = design_variables.variable_name(model, row.get("parameter", ""))
         if name not in model.parameters or name in count_parameters(model):
             return True
         # A rate or a coverage of 0 makes no arrows.
-        values = knobs.knob(model, name, row.get("values", ""), knobs.LINEAR).values
+        values = design_variables.variable(
+            model, name, row.get("values", ""), design_variables.LINEAR
+        ).values
     except ModelError:
         return False
-    return any(_changes_states(model, name, knobs.as_text(value)) for value in values)
+    return any(_changes_states(model, name, design_variables.as_text(value)) for value in values)
 
 
 def _of_studies(model: Model) -> Iterator[str]:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from relgui.model import laws, limits
-from relgui.model.blueprint import Blueprint, Formulas, blueprint_of, earned_by
+from relgui.model import distributions, limits
+from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of, earned_by
 from relgui.model.expressions.names import as_multiple
 from relgui.model.expressions.tokens import PLAIN_NUMBER
 from relgui.model.model import Model
@@ -20,36 +20,41 @@ _LOOKS = {State: ("position", "note"), Transition: ("bend", "label")}
 
 @dataclass(frozen=True, eq=False)
 class Bulk:
-    plan: Blueprint
+    blueprint: Blueprint
     # By position among the states and then the transitions, so that saving loses nothing.
     looks: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
     def can_be_drawn(self) -> bool:
-        plan = self.plan
-        return plan.size <= limits.DRAWN_STATES and len(plan.sources) <= limits.DRAWN_TRANSITIONS
+        blueprint = self.blueprint
+        return (
+            blueprint.size <= limits.DRAWN_STATES
+            and len(blueprint.sources) <= limits.DRAWN_TRANSITIONS
+        )
 
     def records(self) -> Iterator[State | Transition]:
         """The states and then the transitions, where the states are to have the ids 1, 2, …"""
-        yield from map(self.state, range(self.plan.size))
-        yield from map(self.transition, range(len(self.plan.sources)))
+        yield from map(self.state, range(self.blueprint.size))
+        yield from map(self.transition, range(len(self.blueprint.sources)))
 
     def state(self, at: int) -> State:
-        plan = self.plan
+        blueprint = self.blueprint
         return State(
-            plan.names[at],
-            plan.kind(at),
-            plan.start[at] * (plan.start[at] != "0"),
-            level=int(plan.levels[at]) or None,
-            tags=tuple(tag for tag, members in plan.tags.items() if members[at]),
-            rewards=earned_by(plan.state_rewards, at),
+            blueprint.names[at],
+            blueprint.kind(at),
+            blueprint.start[at] * (blueprint.start[at] != "0"),
+            level=int(blueprint.levels[at]) or None,
+            tags=tuple(tag for tag, members in blueprint.tags.items() if members[at]),
+            rewards=earned_by(blueprint.state_rewards, at),
             **self.looks.get(at, {}),
         )
 
     def transition(self, at: int) -> Transition:
-        plan = self.plan
-        arrow = plan.transition(at, int(plan.sources[at]) + 1, int(plan.targets[at]) + 1)
-        looks = self.looks.get(plan.size + at)
+        blueprint = self.blueprint
+        arrow = blueprint.transition(
+            at, int(blueprint.sources[at]) + 1, int(blueprint.targets[at]) + 1
+        )
+        looks = self.looks.get(blueprint.size + at)
         return replace(arrow, **looks) if looks else arrow
 
     def expressions(self) -> Sequence[str]:
@@ -59,11 +64,17 @@ class Bulk:
     @cached_property
     def _stems(self) -> list[str]:
         """Kept, since every edit of a parameter asks, and there may be millions of texts."""
-        plan = self.plan
-        rewards = (*plan.state_rewards.values(), *plan.jump_rewards.values())
-        texts = [text for column in (plan.start, plan.rates, *rewards) for text in column.texts]
-        texts += [chance for _, chance in plan.moves.values()]
-        texts += [text for law in plan.durations.values() for text in laws.split(law)[1]]
+        blueprint = self.blueprint
+        rewards = (*blueprint.state_rewards.values(), *blueprint.jump_rewards.values())
+        texts = [
+            text for column in (blueprint.start, blueprint.rates, *rewards) for text in column.texts
+        ]
+        texts += [chance for _, chance in blueprint.moves.values()]
+        texts += [
+            text
+            for distribution in blueprint.durations.values()
+            for text in distributions.split(distribution)[1]
+        ]
         return list({as_multiple(t)[1]: None for t in texts if not PLAIN_NUMBER.fullmatch(t)})
 
     def with_expressions(self, change: Callable[[str], str]) -> "Bulk":
@@ -79,23 +90,28 @@ class Bulk:
         def column(formulas: Formulas) -> Formulas:
             return Formulas(tuple(map(one, formulas.texts)), formulas.index)
 
-        plan = self.plan
+        blueprint = self.blueprint
         changed = replace(
-            plan,
-            start=column(plan.start),
-            rates=column(plan.rates),
-            state_rewards={name: column(found) for name, found in plan.state_rewards.items()},
-            jump_rewards={name: column(found) for name, found in plan.jump_rewards.items()},
-            moves={at: (name, change(chance)) for at, (name, chance) in plan.moves.items()},
-            durations={at: laws.with_arguments(law, change) for at, law in plan.durations.items()},
+            blueprint,
+            start=column(blueprint.start),
+            rates=column(blueprint.rates),
+            state_rewards={name: column(found) for name, found in blueprint.state_rewards.items()},
+            jump_rewards={name: column(found) for name, found in blueprint.jump_rewards.items()},
+            moves={at: (name, change(chance)) for at, (name, chance) in blueprint.moves.items()},
+            durations={
+                at: distributions.with_arguments(distribution, change)
+                for at, distribution in blueprint.durations.items()
+            },
         )
-        return replace(self, plan=changed)
+        return replace(self, blueprint=changed)
 
 
-def model_of(plan: Blueprint) -> Model:
+def model_of(blueprint: Blueprint) -> Model:
     """With few enough states to lay out, they have the ids 1, 2, …, in order, and no positions."""
-    model = Model(bulk=Bulk(plan), measures=plan.measures, inspections=plan.inspections)
-    return model if plan.size > limits.LAID_OUT_STATES else unpacked(model)
+    model = Model(
+        bulk=Bulk(blueprint), measures=blueprint.measures, inspections=blueprint.inspections
+    )
+    return model if blueprint.size > limits.LAID_OUT_STATES else unpacked(model)
 
 
 def unpacked(model: Model) -> Model:
@@ -133,21 +149,21 @@ def packed_if_large(model: Model) -> Model:
 def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
     """`states` go by their positions."""
     assert model.bulk
-    plan, chosen = model.bulk.plan, np.asarray(states)
-    down, degraded = plan.down.copy(), plan.degraded.copy()
+    blueprint, chosen = model.bulk.blueprint, np.asarray(states)
+    down, degraded = blueprint.down.copy(), blueprint.degraded.copy()
     down[chosen], degraded[chosen] = kind is Kind.DOWN, kind is Kind.DEGRADED
-    if np.array_equal(down, plan.down) and np.array_equal(degraded, plan.degraded):
+    if np.array_equal(down, blueprint.down) and np.array_equal(degraded, blueprint.degraded):
         return model
     return replace(
-        model, bulk=replace(model.bulk, plan=replace(plan, down=down, degraded=degraded))
+        model, bulk=replace(model.bulk, blueprint=replace(blueprint, down=down, degraded=degraded))
     )
 
 
 def with_start(model: Model, states: Sequence[int]) -> Model:
     """It starts in these states, with equal chances."""
     assert model.bulk
-    plan = model.bulk.plan
-    index = np.zeros(plan.size, np.int8)
+    blueprint = model.bulk.blueprint
+    index = np.zeros(blueprint.size, np.int8)
     index[np.asarray(states)] = 1
     start = Formulas(("0", f"1/{len(states)}" if len(states) > 1 else "1"), index)
-    return replace(model, bulk=replace(model.bulk, plan=replace(plan, start=start)))
+    return replace(model, bulk=replace(model.bulk, blueprint=replace(blueprint, start=start)))

@@ -11,11 +11,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.tokens import standard_name
-from relgui.model.recipe import Layout, Recipe, formulas
 from relgui.model.records import (
     Annotation,
     Correlation,
@@ -26,6 +25,7 @@ from relgui.model.records import (
     State,
     Transition,
 )
+from relgui.model.settings import Layout, Settings, formulas
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -46,7 +46,7 @@ class Model:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     scenarios: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     measures: Mapping[str, str] = field(default_factory=dict)
-    studies: Sequence[Recipe] = ()
+    studies: Sequence[Settings] = ()
     inspections: Sequence[Inspection] = ()
     phases: Sequence[Phase] = ()
     correlations: Sequence[Correlation] = ()
@@ -55,7 +55,7 @@ class Model:
     # A condition that overrides which states are down, for one command. It is never saved.
     down: str = ""
     # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
-    template: Recipe | None = None
+    template: Settings | None = None
     layout: Layout = field(default_factory=Layout)
     # Too many states to draw. Then `items` holds annotations alone.
     bulk: Bulk | None = None
@@ -85,7 +85,7 @@ class Model:
     @property
     def reward_names(self) -> list[str]:
         if self.bulk:
-            return list({**self.bulk.plan.state_rewards, **self.bulk.plan.jump_rewards})
+            return list({**self.bulk.blueprint.state_rewards, **self.bulk.blueprint.jump_rewards})
         return list(dict.fromkeys(name for item in self.earners.values() for name in item.rewards))
 
     @cached_property
@@ -178,7 +178,7 @@ class Model:
         yield from self.bulk.expressions() if self.bulk else ()
         for parameter in self.parameters.values():
             yield parameter.value
-            yield from laws.split(parameter.distribution)[1]
+            yield from distributions.split(parameter.distribution)[1]
         for schedule in self.inspections:
             yield from (schedule.every, schedule.first)
         for phase in self.phases:
@@ -189,7 +189,7 @@ class Model:
             yield state.initial
             yield from state.rewards.values()
         for arrow in self.transitions.values():
-            yield from laws.split(arrow.rate)[1] if arrow.is_duration else (arrow.rate,)
+            yield from distributions.split(arrow.rate)[1] if arrow.is_duration else (arrow.rate,)
             yield from arrow.rewards.values()
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from relgui.analysis.durations import friendly_unit
 from relgui.analysis.findings import Curve, Plot
+from relgui.analysis.wording.times import friendly_unit
 from relgui.formats.tables.csv_text import delimited
 from relgui.model import units
 from relgui.model.arrays import Floats

@@ -5,8 +5,8 @@ from itertools import groupby
 
 from relgui.analysis.findings import Findings, Table
 from relgui.model.problems import Severity
+from relgui.report.derivation_text import as_plain, one_line
 from relgui.report.numbers import aside_text, cell_text, figure_text, heading
-from relgui.report.working_text import as_plain, one_line
 from relgui.solve.accuracy import FULL_DIGITS
 
 _MOST_ROWS = 200

@@ -153,7 +153,7 @@ class Estimates:
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution(Estimates):
+class JointEstimates(Estimates):
     """Probabilities whose errors all hold a `joint` part, which also bounds that of any sum."""
 
     joint: Floats  # one for each row
@@ -167,7 +167,7 @@ class Distribution(Estimates):
         row = super().row(index)
         if self.raw.ndim == 1 or isinstance(index, tuple):
             return row
-        return Distribution(row.raw, row.errors, self.joint[index])
+        return JointEstimates(row.raw, row.errors, self.joint[index])
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
         total = self.apart.total(weights, sizes)
@@ -175,6 +175,20 @@ class Distribution(Estimates):
 
 
 EXACTLY_ONE = Estimates(np.ones(1), np.zeros(1))
+
+
+def gathered(estimates: Sequence[Estimate]) -> Estimates:
+    """Single results as one array."""
+    values = np.array([found.value for found in estimates], float)
+    lost = np.array([found.out_of_range for found in estimates], bool)
+    digits = np.array([found.digits for found in estimates], float)
+    errors = np.where(np.isfinite(values), np.abs(values), 0) * 10 ** -(digits + 0.1)
+    errors = np.where(digits < 1, 1 + np.abs(values), errors)
+    return Estimates(values, np.where(lost, np.where(values == 0, 1e-300, np.inf), errors))
+
+
+def exact(values: Sequence[float]) -> Estimates:
+    return Estimates(np.array(values, float), np.zeros(len(values)))
 
 
 def _least(like: Floats) -> np.floating:

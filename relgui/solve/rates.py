@@ -26,7 +26,7 @@ _MOST_STATES_BY_CLOSURE = 48
 def rates_of(size: int, sources: Ints, targets: Ints, values: Floats) -> Rates:
     """Leaves out self-loops, and rates of 0."""
     if size > MOST_STATES_DENSE and not np.iscomplexobj(values):
-        from relgui.solve.large.sparse_rates import SparseRates
+        from relgui.solve.sparse.sparse_rates import SparseRates
 
         return SparseRates.of(size, sources, targets, values)
     return Rates(size, sources, targets, values).only((values != 0) & (sources != targets))

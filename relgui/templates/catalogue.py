@@ -4,13 +4,13 @@ from collections.abc import Hashable, Mapping
 from weakref import WeakValueDictionary
 
 from relgui.model import limits
-from relgui.model.blueprint import Blueprint
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ExpressionError, listed, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe, formulas
+from relgui.model.settings import Settings, formulas
 from relgui.templates import components, degradation, machine_repair, redundancy, safety
-from relgui.templates.fields import RecipeError, read_fields
+from relgui.templates.fields import SettingsError, read_fields
 from relgui.templates.template import Template
 from relgui.templates.values import Values, pauses
 
@@ -21,10 +21,10 @@ TEMPLATES: dict[str, Template] = {
 _in_use: WeakValueDictionary[Hashable, Blueprint] = WeakValueDictionary()
 
 
-def read_recipe(raw: Mapping[str, object]) -> Recipe:
+def read_settings(raw: Mapping[str, object]) -> Settings:
     kind = raw.get("kind")
     if not isinstance(kind, str) or kind not in TEMPLATES:
-        raise RecipeError(("kind",), f"The kinds are {listed(map(quoted, TEMPLATES))}.")
+        raise SettingsError(("kind",), f"The kinds are {listed(map(quoted, TEMPLATES))}.")
     rest = {key: value for key, value in raw.items() if key != "kind"}
     return {"kind": kind, **read_fields(TEMPLATES[kind].fields, rest)}
 
@@ -49,12 +49,12 @@ def generate(model: Model, most_states: int | None = None) -> Blueprint:
     most_states = min(most_states or template.most_states, template.most_states)
     if most_states <= limits.LAID_OUT_STATES:
         return template.build(values_of(model), most_states)
-    plan = _in_use.get(_identity(model)) if _in_use else None
-    if plan is None or plan.size > most_states:
-        plan = template.build(values_of(model), most_states)
-        if plan.size > limits.LAID_OUT_STATES and not plan.safety:
-            _in_use[_identity(model)] = plan
-    return plan
+    blueprint = _in_use.get(_identity(model)) if _in_use else None
+    if blueprint is None or blueprint.size > most_states:
+        blueprint = template.build(values_of(model), most_states)
+        if blueprint.size > limits.LAID_OUT_STATES and not blueprint.safety:
+            _in_use[_identity(model)] = blueprint
+    return blueprint
 
 
 def _identity(model: Model) -> Hashable:

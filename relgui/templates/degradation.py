@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relgui.model.blueprint import Blueprint
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.records import Kind, State
 from relgui.templates.algebra import total
 from relgui.templates.explore import Move, check_count, explore
@@ -44,7 +44,7 @@ FIELDS = (
         "Whether recovery undoes one stage or all.",
         "the stage before",
         choices=("the stage before", "new"),
-        applies=lambda recipe: bool(recipe.get("recovery")),
+        applies=lambda settings: bool(settings.get("recovery")),
     ),
     Field(
         "sudden_failure",

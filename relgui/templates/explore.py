@@ -7,10 +7,10 @@ from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
 from relgui.model import limits
-from relgui.model.blueprint import Blueprint, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, blueprint_of
 from relgui.model.model import Model
 from relgui.model.records import Item, State, Transition
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.templates.template import TooLargeError
 
 _Key = TypeVar("_Key", bound=Hashable)

@@ -9,8 +9,8 @@ from typing import Any
 
 from relgui.model import limits
 from relgui.model.errors import ModelError, listed, quoted, suggestion
-from relgui.model.recipe import Formula, Logic, Recipe
 from relgui.model.records import tidy_name
+from relgui.model.settings import Formula, Logic, Settings
 
 Path = tuple[str | int, ...]
 
@@ -46,7 +46,7 @@ class Field:
     # What leaving it empty means, in a word or two.
     blank: str = ""
     # The parameter that a typed number becomes, given the recipe or row that the field is in.
-    symbol: str | Callable[[Recipe], str] = ""
+    symbol: str | Callable[[Settings], str] = ""
     # What a new row of a table starts with.
     typical: str = ""
     # Which list of suggestions goes with it. With a + before it, a choice adds to the text.
@@ -56,11 +56,11 @@ class Field:
     choices: Sequence[str] = ()
     columns: Sequence[Field] = ()
     # Whether it has any effect, given the rest of the recipe.
-    applies: Callable[[Recipe], bool] = lambda _: True
+    applies: Callable[[Settings], bool] = lambda _: True
     advanced: bool = False
 
 
-class RecipeError(ModelError):
+class SettingsError(ModelError):
     """A fault in one field. The form shows `reason` at that field."""
 
     owner = "recipe"
@@ -76,21 +76,21 @@ class RecipeError(ModelError):
 def read_fields(fields: Sequence[Field], raw: object, path: Path = ()) -> dict[str, Any]:
     """Checks the shape of what a file holds, and marks its expressions. Defaults are left out."""
     if not isinstance(raw, Mapping):
-        raise RecipeError(path or ("template",), "It should be a {…} group.")
+        raise SettingsError(path or ("template",), "It should be a {…} group.")
     known = {entry.key: entry for entry in fields}
     for key in raw:
         if key not in known:
-            raise RecipeError((*path, key), f"There is no such key.{suggestion(key, known)}")
-    recipe = {}
+            raise SettingsError((*path, key), f"There is no such key.{suggestion(key, known)}")
+    settings = {}
     for key, entry in known.items():
         given = raw.get(key)
         if (given.strip() if isinstance(given, str) else given) not in (None, "", []):
             value = _read(entry, given, (*path, key))
             if entry.required or value != entry.default:
-                recipe[key] = value
+                settings[key] = value
         elif entry.required:
-            raise RecipeError((*path, key), "This must be given.")
-    return recipe
+            raise SettingsError((*path, key), "This must be given.")
+    return settings
 
 
 def _is_scalar(value: object) -> bool:
@@ -112,7 +112,7 @@ def _read(entry: Field, value: object, path: Path) -> object:
         spelt = {choice.lower(): choice for choice in entry.choices}
         if isinstance(value, str) and value.strip().lower() in spelt:
             return spelt[value.strip().lower()]
-        raise RecipeError(path, f"The choices are {listed(map(quoted, entry.choices), 20)}.")
+        raise SettingsError(path, f"The choices are {listed(map(quoted, entry.choices), 20)}.")
     elif kind is Type.NAME and _is_scalar(value):
         return tidy_name(value)
     elif kind is Type.NAMES and isinstance(value, list) and all(map(_is_scalar, value)):
@@ -121,7 +121,7 @@ def _read(entry: Field, value: object, path: Path) -> object:
         return Logic(value.strip())
     elif kind is Type.TABLE and isinstance(value, list):
         return [read_fields(entry.columns, row, (*path, at)) for at, row in enumerate(value)]
-    raise RecipeError(
+    raise SettingsError(
         path,
         f"It should be {'' if kind in (Type.FLAG, Type.LOGIC, Type.TEXT) else 'a '}{kind.value}.",
     )

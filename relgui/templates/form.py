@@ -21,22 +21,22 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scaling import is_constant
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
-from relgui.model.recipe import Layout, Recipe, formulas, with_formulas
 from relgui.model.records import Parameter, tidy_name
-from relgui.templates.catalogue import read_recipe, template_of
+from relgui.model.settings import Layout, Settings, formulas, with_formulas
+from relgui.templates.catalogue import read_settings, template_of
 from relgui.templates.components.naming import with_renamed
-from relgui.templates.fields import EXPRESSIONS, Field, Path, RecipeError, Type
+from relgui.templates.fields import EXPRESSIONS, Field, Path, SettingsError, Type
 from relgui.templates.template import Template
 
 Texts = dict[str, Any]  # by key: text, a flag, or a list of rows
 
 
-def symbol_of(entry: Field, row: Recipe, stage: int, stages: int) -> str:
+def symbol_of(entry: Field, row: Settings, stage: int, stages: int) -> str:
     symbol = entry.symbol(row) if callable(entry.symbol) else entry.symbol
     return standard_name(symbol + str(stage + 1) if symbol and stages > 1 else symbol)
 
 
-def count_symbol(entry: Field, row: Recipe) -> str:
+def count_symbol(entry: Field, row: Settings) -> str:
     """The parameter for a count that has no symbol, once a scenario gives it another value."""
     subject = re.sub(r"[\W⁰¹²³⁴⁵⁶⁷⁸⁹]+", "_", row.get("name", "")).strip("_")
     return standard_name(f"{entry.key}_{subject}" if subject else entry.key)
@@ -47,10 +47,10 @@ def to_texts(model: Model) -> Texts:
     return _texts(template_of(model).fields, model.template, model)
 
 
-def _texts(fields: Sequence[Field], recipe: Recipe, model: Model) -> Texts:
+def _texts(fields: Sequence[Field], settings: Settings, model: Model) -> Texts:
     texts: Texts = {}
     for entry in fields:
-        value = recipe.get(entry.key)
+        value = settings.get(entry.key)
         if value is None:
             continue
         if entry.type is Type.TABLE:
@@ -60,7 +60,7 @@ def _texts(fields: Sequence[Field], recipe: Recipe, model: Model) -> Texts:
         elif entry.type in EXPRESSIONS:
             parts = value if isinstance(value, list) else [value]
             symbols = (
-                symbol_of(entry, recipe, at, len(parts)) or count_symbol(entry, recipe)
+                symbol_of(entry, settings, at, len(parts)) or count_symbol(entry, settings)
                 for at in range(len(parts))
             )
             value = "; ".join(map(lambda part, symbol: _shown(part, symbol, model), parts, symbols))
@@ -92,20 +92,20 @@ def from_texts(
     for old, new in (renames or {}).items():
         base = _with_component_renamed(base, template, old, new)
     reader = _Reader(base)
-    raw = reader.recipe(template.fields, texts, base.template or {}, ())
+    raw = reader.settings(template.fields, texts, base.template or {}, ())
     parameters = dict(base.parameters)
     for name, value in reader.defined.items():
         parameters[name] = replace(parameters.get(name, Parameter()), value=value)
     for path, text in reader.expressions:
         for name in names_in(text, parameters):
             if name not in parameters or not parameters[name].value:
-                raise RecipeError(path, f"{name} has no value. Give it one, as in {name} = 1e-3.")
-    recipe = read_recipe({"kind": template.kind, **raw})
-    model = replace(base, template=recipe, parameters=parameters, items=base.annotations)
+                raise SettingsError(path, f"{name} has no value. Give it one, as in {name} = 1e-3.")
+    settings = read_settings({"kind": template.kind, **raw})
+    model = replace(base, template=settings, parameters=parameters, items=base.annotations)
     if template.mission:
         earlier = template.mission(base.template) if base.template else ""
         if base.mission_time in ("", earlier):
-            model = replace(model, mission_time=template.mission(recipe))
+            model = replace(model, mission_time=template.mission(settings))
     for name in used_parameters(base) - used_parameters(model):
         # One that has more than a value holds work. It is kept, and Checks calls it unused.
         if name in model.parameters and not (
@@ -123,11 +123,11 @@ def _is_varied(model: Model, name: str) -> bool:
 
 def left_unused(before: Model, after: Model) -> list[str]:
     """The parameters whose scenario values, phase values or uncertainty have lost their effect."""
-    dropped = _named_by_recipe(before) - _named_by_recipe(after)
+    dropped = _named_by_settings(before) - _named_by_settings(after)
     return [name for name in after.parameters if name in dropped and _is_varied(after, name)]
 
 
-def _named_by_recipe(model: Model) -> set[str]:
+def _named_by_settings(model: Model) -> set[str]:
     texts = [*formulas(model.template), *(entry.value for entry in model.parameters.values())]
     return {name for text in texts for name in names_in(text, model.parameters)}
 
@@ -173,7 +173,7 @@ def with_study_variable(model: Model, old: str, new: str) -> Model:
     return replace(model, studies=tuple(studies))
 
 
-def _old_row(old_rows: Sequence[Recipe], rows: Sequence[Texts], at: int) -> Recipe:
+def _old_row(old_rows: Sequence[Settings], rows: Sequence[Texts], at: int) -> Settings:
     """The row of the same name. Rows that have no names go by their places."""
     if "name" not in rows[at]:
         return old_rows[at] if len(old_rows) == len(rows) else {}
@@ -189,8 +189,8 @@ class _Reader:
         self.defined: dict[str, str] = {}
         self.expressions: list[tuple[Path, str]] = []
 
-    def recipe(
-        self, fields: Sequence[Field], texts: Mapping[str, Any], old: Recipe, path: Path
+    def settings(
+        self, fields: Sequence[Field], texts: Mapping[str, Any], old: Settings, path: Path
     ) -> Texts:
         """`old` is the recipe, or the row, that the texts take the place of."""
         raw: Texts = {
@@ -209,7 +209,7 @@ class _Reader:
             here, text = (*path, entry.key), raw[entry.key]
             if entry.type is Type.TABLE:
                 raw[entry.key] = [
-                    self.recipe(
+                    self.settings(
                         entry.columns, row, _old_row(old.get(entry.key, ()), text, at), (*here, at)
                     )
                     for at, row in enumerate(text)
@@ -227,7 +227,7 @@ class _Reader:
                 raw[entry.key] = found if len(found) > 1 else found[0]
         return {e.key: raw[e.key] for e in fields if e.key in raw and e.applies(raw)}
 
-    def _symbol(self, entry: Field, row: Recipe, old: Recipe, stage: int, stages: int) -> str:
+    def _symbol(self, entry: Field, row: Settings, old: Settings, stage: int, stages: int) -> str:
         """The parameter that a number typed into this field is the value of, if there is one."""
         base, symbol = self._base, symbol_of(entry, row, stage, stages)
         value = old.get(entry.key, [])
@@ -252,9 +252,9 @@ class _Reader:
         for text in (part.rpartition("=")[2].strip() for part in parts):
             power = self._base.scope.time_power(text)
             if is_rate and power == 1:
-                raise RecipeError(path, f"{quoted(text)} is a time. As a rate, it is 1/({text}).")
+                raise SettingsError(path, f"{quoted(text)} is a time. As a rate, it is 1/({text}).")
             if not is_rate and power == -1:
-                raise RecipeError(path, f"{quoted(text)} is a rate, but it is given as a time.")
+                raise SettingsError(path, f"{quoted(text)} is a rate, but it is given as a time.")
 
     def _expression(self, typed: str, symbol: str, path: Path) -> str:
         text, value = split_definition(typed)
@@ -262,7 +262,7 @@ class _Reader:
             if text:
                 parse(text if value is None else value)
         except ExpressionError as error:
-            raise RecipeError(path, str(error)) from None
+            raise SettingsError(path, str(error)) from None
         if (
             value is None
             and text
@@ -271,6 +271,6 @@ class _Reader:
         ):
             text, value = symbol, text
         if value is not None and self.defined.setdefault(text, value) != value:
-            raise RecipeError(path, f"{text} is already given as {self.defined[text]}.")
+            raise SettingsError(path, f"{text} is already given as {self.defined[text]}.")
         self.expressions.append((path, text if value is None else value))
         return text

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relgui.model import limits
-from relgui.model.blueprint import Blueprint
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.records import Kind, State
 from relgui.templates.algebra import one_minus, power, product, total
 from relgui.templates.common_fields import repairs_while_down
@@ -208,9 +208,9 @@ def build(values: Values, most_states: int) -> Blueprint:
         "delay": "failed/throughput",
         "machine_availability": f"1 - failed/{shop.units}",
     }
-    plan = explore(0, shop.describe, shop.moves, most_states, shop.last)
+    blueprint = explore(0, shop.describe, shop.moves, most_states, shop.last)
     labels = {name: f"{name} (index)" for name in ("load", "switch_failures", "reneging")}
-    return replace(plan, measures=measures, meanings=_MEANINGS, labels=labels)
+    return replace(blueprint, measures=measures, meanings=_MEANINGS, labels=labels)
 
 
 TEMPLATE = Template(

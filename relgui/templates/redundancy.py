@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from relgui.model import limits
-from relgui.model.blueprint import Blueprint
-from relgui.model.recipe import Recipe
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.records import Kind, State
+from relgui.model.settings import Settings
 from relgui.templates.algebra import atom, one_minus, power, product, total
 from relgui.templates.common_fields import CREWS, fails_while_down, repairs_while_down
 from relgui.templates.explore import Move, check_count, explore
@@ -14,8 +14,8 @@ from relgui.templates.template import Preset, Template, TooLargeError
 from relgui.templates.values import Values
 
 
-def _is_hot(recipe: Recipe) -> bool:
-    return bool(recipe.get("standby", "hot") == "hot")
+def _is_hot(settings: Settings) -> bool:
+    return bool(settings.get("standby", "hot") == "hot")
 
 
 FIELDS = (
@@ -51,7 +51,7 @@ FIELDS = (
         Type.RATE,
         "Of a warm spare while it waits.",
         symbol="λ_s",
-        applies=lambda recipe: recipe.get("standby") == "warm",
+        applies=lambda settings: settings.get("standby") == "warm",
     ),
     Field("repair", "Repair rate", Type.RATE, "Of one crew.", blank="no repair", symbol="μ"),
     CREWS,
@@ -71,7 +71,7 @@ FIELDS = (
         "How fast the system comes back after an uncovered failure.",
         blank="never",
         symbol="ρ",
-        applies=lambda recipe: recipe.get("coverage", "1") not in ("", "1"),
+        applies=lambda settings: settings.get("coverage", "1") not in ("", "1"),
     ),
     Field(
         "switching",
@@ -81,7 +81,7 @@ FIELDS = (
         "1",
         blank="perfect",
         symbol="p_s",
-        applies=lambda recipe: not _is_hot(recipe),
+        applies=lambda settings: not _is_hot(settings),
     ),
     Field(
         "load_sharing",

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from relgui.model.blueprint import Blueprint, Safety
-from relgui.model.recipe import Recipe
+from relgui.model.compiled.blueprint import Blueprint, Safety
 from relgui.model.records import Inspection, Kind, State
+from relgui.model.settings import Settings
 from relgui.templates.algebra import atom, one_minus, product, total
 from relgui.templates.explore import Move, explore
 from relgui.templates.fields import Field, Type
@@ -18,8 +18,8 @@ TRIPPED = "tripped"  # the tag of the states in which the plant is shut down
 _TEST, _OVERHAUL = "Proof test", "Overhaul"
 
 
-def _is_imperfect(recipe: Recipe) -> bool:
-    return recipe.get("test_coverage", "1") not in ("", "1")
+def _is_imperfect(settings: Settings) -> bool:
+    return settings.get("test_coverage", "1") not in ("", "1")
 
 
 FIELDS = (
@@ -219,10 +219,10 @@ class _Function:
 
 def build(values: Values, most_states: int) -> Blueprint:
     function = _Function(values, trips=values["trip"] == ALWAYS)
-    plan = function.blueprint(most_states)
+    blueprint = function.blueprint(most_states)
     for_pfh = _for_pfh(values, 4 * most_states)
     safety = Safety(values["trip"] == ALWAYS, for_pfh, *function.after_common_cause())
-    return replace(plan, safety=safety)
+    return replace(blueprint, safety=safety)
 
 
 def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
@@ -237,8 +237,8 @@ def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
     return replace(function.blueprint(most_states), safety=Safety(values["trip"] == FOR_PFH, None))
 
 
-def _period(recipe: Recipe) -> str:
-    return str(recipe.get("overhaul_interval") or recipe["test_interval"])
+def _period(settings: Settings) -> str:
+    return str(settings.get("overhaul_interval") or settings["test_interval"])
 
 
 _TYPICAL = {

@@ -14,10 +14,10 @@ from relgui.model.edits.parameters import set_value
 from relgui.model.edits.scenario_values import free_parameter_name, is_used_once, with_varied
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.model.recipe import Formula, Logic, Recipe
 from relgui.model.records import Parameter
+from relgui.model.settings import Formula, Logic, Settings
 from relgui.templates.catalogue import template_of
-from relgui.templates.fields import EXPRESSIONS, Field, Path, RecipeError, Type
+from relgui.templates.fields import EXPRESSIONS, Field, Path, SettingsError, Type
 from relgui.templates.form import count_symbol, from_texts, symbol_of, with_study_variable
 
 SHARED = "Every scenario shares this. Choose Base to change it."
@@ -53,44 +53,48 @@ class _Variation:
         for name, entry in wanted.parameters.items():
             if name in present and entry.value != present[name].value:
                 self._model = set_value(self._model, name, entry.value, self._scenario)
-        recipe = self._recipe(template_of(stored).fields, stored.template, wanted.template, ())
+        settings = self._settings(template_of(stored).fields, stored.template, wanted.template, ())
         mission = stored.mission_time
         if mission and wanted.mission_time != mission:  # it follows the overhaul interval
             mission = self._value(mission, wanted.mission_time, "mission")
         # Such as the x of 2*x, when x = 3 was typed in another field.
         unplaced = {n: p for n, p in wanted.parameters.items() if n not in self._model.parameters}
         parameters = {**self._model.parameters, **unplaced}
-        return replace(self._model, template=recipe, mission_time=mission, parameters=parameters)
+        return replace(self._model, template=settings, mission_time=mission, parameters=parameters)
 
-    def _recipe(self, fields: Sequence[Field], old: Recipe, new: Recipe, path: Path) -> Recipe:
-        recipe = dict(old)
+    def _settings(
+        self, fields: Sequence[Field], old: Settings, new: Settings, path: Path
+    ) -> Settings:
+        settings = dict(old)
         # Those that were or become empty come last, since their values follow from the others.
         for entry in sorted(fields, key=lambda entry: (entry.key in old) != (entry.key in new)):
             key, here = entry.key, (*path, entry.key)
             if not entry.applies(new) or old.get(key) == new.get(key):
                 continue
             if entry.type is Type.TABLE and len(old.get(key, ())) == len(new.get(key, ())):
-                recipe[key] = [
-                    self._recipe(entry.columns, *rows, (*here, at))
+                settings[key] = [
+                    self._settings(entry.columns, *rows, (*here, at))
                     for at, rows in enumerate(zip(old[key], new[key], strict=True))
                 ]
             elif entry.type is Type.LOGIC:
-                recipe[key] = self._logic(old[key], new[key], here)
+                settings[key] = self._logic(old[key], new[key], here)
             elif entry.type in EXPRESSIONS:
-                recipe[key] = self._field(entry, recipe, old.get(key), new.get(key), here)
+                settings[key] = self._field(entry, settings, old.get(key), new.get(key), here)
             else:
-                raise RecipeError(here, SHARED)
+                raise SettingsError(here, SHARED)
         # In the order in which a file gives them.
         order = ["kind", *(entry.key for entry in fields)]
-        return {key: recipe[key] for key in order if key in recipe}
+        return {key: settings[key] for key in order if key in settings}
 
-    def _field(self, entry: Field, row: Recipe, old: Any, new: Any, path: Path) -> object:  # noqa: ANN401
+    def _field(self, entry: Field, row: Settings, old: Any, new: Any, path: Path) -> object:  # noqa: ANN401
         were, are = (value if isinstance(value, list) else [value] for value in (old, new))
         stages = max(len(were), len(are))
         if len(were) != len(are):
             # One value serves every stage, but a component's failure values make its stages.
             if min(len(were), len(are)) > 1 or (entry.key == "failure" and len(path) > 1):
-                raise RecipeError(path, "Every scenario has the same stages. Choose Base for that.")
+                raise SettingsError(
+                    path, "Every scenario has the same stages. Choose Base for that."
+                )
             were, are = (parts * stages if len(parts) == 1 else parts for parts in (were, are))
         texts = []
         for at, pair in enumerate(zip(were, are, strict=True)):
@@ -103,7 +107,7 @@ class _Variation:
             )
         return texts if stages > 1 else texts[0]
 
-    def _blank(self, entry: Field, row: Recipe, path: Path) -> str:
+    def _blank(self, entry: Field, row: Settings, path: Path) -> str:
         """An expression that has the same effect as leaving the field empty."""
         if entry.default is not None:
             return str(entry.default)
@@ -122,7 +126,9 @@ class _Variation:
             self._model = replace(self._model, parameters={**self._model.parameters, name: _ENOUGH})
             return name
         if entry.type is Type.COUNT:
-            raise RecipeError(path, "Every scenario has this, or none does. Choose Base for that.")
+            raise SettingsError(
+                path, "Every scenario has this, or none does. Choose Base for that."
+            )
         return "0"
 
     def _value(self, old: str, new: str, wanted_name: str, *, was_blank: bool = False) -> str:
@@ -143,9 +149,9 @@ class _Variation:
         try:
             were, are = (list(logic.walk(logic.parse_logic(text))) for text in (old, new))
         except ModelError as error:
-            raise RecipeError(path, str(error)) from None
+            raise SettingsError(path, str(error)) from None
         if list(map(_shape, were)) != list(map(_shape, are)):
-            raise RecipeError(
+            raise SettingsError(
                 path, "A scenario can change only the numbers in this. Choose Base for the rest."
             )
         for was, now in reversed(list(zip(were, are, strict=True))):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from relgui.model import limits
-from relgui.model.blueprint import Blueprint
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ModelError
-from relgui.model.recipe import Recipe
+from relgui.model.settings import Settings
 from relgui.templates.fields import Field
 from relgui.templates.values import Values
 
@@ -30,7 +30,7 @@ class Template:
     build: Callable[[Values, int], Blueprint]
     presets: Sequence[Preset]
     # The mission time that suits a recipe, if one does.
-    mission: Callable[[Recipe], str] | None = None
+    mission: Callable[[Settings], str] | None = None
     # It makes its states one at a time, which is far slower than making them as arrays.
     is_stepwise: bool = False
 

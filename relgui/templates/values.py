@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from relgui.model import limits
-from relgui.model.ageing_rate import AgeingRate
-from relgui.model.binding import check_probability, check_rate
+from relgui.model.compiled.ageing_rate import AgeingRate
+from relgui.model.compiled.binding import check_probability, check_rate
 from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
-from relgui.model.recipe import Recipe, formulas
-from relgui.templates.fields import Field, Path, RecipeError, Type
+from relgui.model.settings import Settings, formulas
+from relgui.templates.fields import Field, Path, SettingsError, Type
 
 
 def whole_number(scope: Scope, text: str, least: int = 0, most: int = limits.COUNT) -> int:
@@ -43,26 +43,28 @@ class Values:
     def __init__(
         self,
         fields: Sequence[Field],
-        recipe: Recipe,
+        settings: Settings,
         scope: Scope,
         path: Path = (),
-        error: type[RecipeError] = RecipeError,
+        error: type[SettingsError] = SettingsError,
     ) -> None:
         self._error = error
         self._fields = {entry.key: entry for entry in fields}
-        self.recipe, self.scope, self._path = recipe, scope, path
+        self.settings, self.scope, self._path = settings, scope, path
 
     def field(self, key: str) -> Field:
         return self._fields[key]
 
     def __getitem__(self, key: str) -> Any:  # noqa: ANN401
         entry = self._fields[key]
-        return self.recipe.get(key, entry.default) if entry.applies(self.recipe) else entry.default
+        return (
+            self.settings.get(key, entry.default) if entry.applies(self.settings) else entry.default
+        )
 
-    def fault(self, key: str, reason: str) -> RecipeError:
+    def fault(self, key: str, reason: str) -> SettingsError:
         return self._error((*self._path, key), reason)
 
-    def _bad_value(self, key: str, text: str, error: ModelError) -> RecipeError:
+    def _bad_value(self, key: str, text: str, error: ModelError) -> SettingsError:
         named = isinstance(error, ParameterError)
         return self.fault(key, str(error) if named else f"{quoted(text)} will not do. {error}")
 

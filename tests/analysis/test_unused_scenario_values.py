@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.results.answers import solve
 from relgui.model.records import Parameter
+from relgui.studies.catalogue import read_study, run_study
 from tests.samples import pumps
 
 COMPARE = {"kind": "compare", "measures": "mttf", "curve": "reliability"}

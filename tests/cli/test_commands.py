@@ -94,7 +94,7 @@ def test_the_wheel_opens_a_window_outside_the_checkout(tmp_path):
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 from relgui.bundled import resource
-from relgui.gui.window import MainWindow
+from relgui.gui.shell.window import MainWindow
 application = QApplication([])
 window = MainWindow(QSettings("settings.ini", QSettings.Format.IniFormat))
 window.grab()
@@ -133,11 +133,15 @@ def test_solving_a_small_model_imports_no_heavy_library():
 
 
 def test_the_window_starts_without_its_studies_and_its_working():
-    panels = {"relgui.gui.studies.panel", "relgui.gui.working.panel", "relgui.maths.tree"}
-    done = python("-c", "import sys, relgui.gui.window; print(*sys.modules)")
-    assert "relgui.gui.analyses" in done.stdout.split()
+    panels = {
+        "relgui.gui.panels.studies.panel",
+        "relgui.gui.panels.derivation.panel",
+        "relgui.maths.tree",
+    }
+    done = python("-c", "import sys, relgui.gui.shell.window; print(*sys.modules)")
+    assert "relgui.gui.shell.analyses" in done.stdout.split()
     assert not panels & set(done.stdout.split())
 
 
 def test_the_window_imports_no_heavy_library_but_qt():
-    assert heavy_imports("import relgui.launch, relgui.gui.window") == {"PySide6"}
+    assert heavy_imports("import relgui.launch, relgui.gui.shell.window") == {"PySide6"}

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from relgui.cli import progress_line
-from relgui.solve import progress
+from relgui.runtime import progress
 
 
 class Terminal(io.StringIO):

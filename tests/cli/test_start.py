@@ -7,7 +7,7 @@ import pytest
 import relgui
 from relgui.formats import native
 from relgui.launch import main
-from tests.samples import recipe
+from tests.samples import templated
 
 LINE = "From,To,Rate\nOne,Down,0.002\nTwo,One,0.004\n"
 
@@ -49,10 +49,10 @@ def test_an_unknown_start_is_refused(line, capsys):
 
 
 @pytest.mark.parametrize("others", [0, 9])
-def test_a_recipe_starts_elsewhere_with_the_values_that_are_set(others, tmp_path, capsys):
+def test_a_template_starts_elsewhere_with_the_values_that_are_set(others, tmp_path, capsys):
     parts = [{"name": f"P{at}", "failure": "1e-3", "repair": "1"} for at in range(others)]
     parts.append({"name": "Fan", "count": "n", "failure": "0.01"})
-    model = recipe("components", {"n": "2"}, components=parts, works="Fan")
+    model = templated("components", {"n": "2"}, components=parts, works="Fan")
     native.save(model, path := tmp_path / "a.relgui")
     found = run(capsys, "solve", path, "--set", "n=3", "--start", "Fan failed", "--at", "100")
     assert found["mttf"] == pytest.approx(100 / 2 + 100, rel=1e-9)

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import cache, partial
 
 from relgui.formats import catalogue
-from relgui.formats.plain import without_recipe
+from relgui.formats.plain import without_template
 from relgui.model.bulk import packed
 from relgui.model.edits import diagram
 from relgui.model.model import Model
 from relgui.templates.catalogue import TEMPLATES, count_parameters
 from relgui.templates.form import from_texts
 from tests import plant
-from tests.samples import VERSION_1, pumps, recipe, reference
+from tests.samples import VERSION_1, pumps, reference, templated
 
 
 def _drawn():
@@ -29,7 +29,7 @@ def _components(kinds, count, **more):
     names = "ABCDE"[:kinds]
     parts = [{"name": name, "count": count, "failure": "λ", "repair": "0.1"} for name in names]
     works = f"atleast({kinds - 1}, {', '.join(f'{name} >= {count}' for name in names)})"
-    model = recipe("components", {"λ": "1e-4"}, components=parts, works=works, **more)
+    model = templated("components", {"λ": "1e-4"}, components=parts, works=works, **more)
     return replace(model, mission_time="100")
 
 
@@ -48,7 +48,7 @@ KINDS = {
     "large": lambda: _components(2, 31, crews=2),
     "large, independent": lambda: _components(4, 4),
     "large, truncated": lambda: _components(2, 31, cutoff=31),
-    "large, listed": lambda: packed(without_recipe(_components(2, 22, crews=2))[0]),
+    "large, listed": lambda: packed(without_template(_components(2, 22, crews=2))[0]),
     "imported": lambda: catalogue.read(VERSION_1 / "oven.drn").model,
     "inspections": lambda: _pair("2λ", "0.1", inspections=[plant.every(4, ("ba", 1))]),
     "phases": lambda: _pair(

@@ -8,17 +8,15 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
-from relgui.analysis.compile import blueprint, compiled
-from relgui.analysis.curve_request import CurveRequest
-from relgui.analysis.curves import curves
+from relgui.analysis.checks.all_checks import checks
+from relgui.analysis.compile import compile_blueprint, compiled
 from relgui.analysis.findings import Findings
-from relgui.analysis.query import Query
-from relgui.analysis.solution import solve_chain
-from relgui.analysis.studies.catalogue import STUDIES, read_study, run_study
-from relgui.analysis.studies.offers import offers
-from relgui.analysis.studies.shared import figure_of
+from relgui.analysis.measures.figures import figure_of
+from relgui.analysis.measures.query import Query
+from relgui.analysis.results.answers import solve
+from relgui.analysis.results.curve_request import CurveRequest
+from relgui.analysis.results.curves import curves
+from relgui.analysis.solutions.dense import solve_chain
 from relgui.formats import catalogue
 from relgui.model.errors import ModelError
 from relgui.model.logic import spelt
@@ -28,6 +26,8 @@ from relgui.report.document.request import KINDS, Part, Request
 from relgui.report.json_output import as_json
 from relgui.report.plot_frame import as_csv, x_axis, y_axis
 from relgui.report.text import as_text
+from relgui.studies.catalogue import STUDIES, read_study, run_study
+from relgui.studies.field_choices import offers
 from relgui.templates.catalogue import count_parameters
 from relgui.templates.fields import Type
 
@@ -55,9 +55,9 @@ def _shown(findings):
 
 def _offered(model, listing):
     """Of the states' own probabilities, only the first is kept."""
-    plan = blueprint(model)
-    found = offers(listing.lstrip("+"), model, plan, {})
-    others = {f"p({spelt(name)})" for name in plan.names[1:]}
+    blueprint = compile_blueprint(model)
+    found = offers(listing.lstrip("+"), model, blueprint, {})
+    others = {f"p({spelt(name)})" for name in blueprint.names[1:]}
     texts = [text for entries in found.values() for _, text in entries]
     return [text for text in texts if text.partition("@")[0] not in others]
 
@@ -69,8 +69,8 @@ def _study(model, study, **keys):
     name = raw.get("vary", [{}])[0].get("parameter")
     if keys and name in model.parameters.keys() - count_parameters(model):
         raw["vary"] = [{"parameter": name, "values": f"{name}/4; {name}/2; {name}"}]
-    recipe = read_study(raw | keys)
-    return lambda: _shown(run_study(model, recipe))
+    templated = read_study(raw | keys)
+    return lambda: _shown(run_study(model, templated))
 
 
 def _measure_fields(study):
@@ -139,10 +139,10 @@ def reports(model):
     request = Request(replace(model, studies=(sweep,)), parts=frozenset(Part))
 
     def report(suffix):
-        made, dossier = output.write(request, suffix)
+        made, report_data = output.write(request, suffix)
         assert made.data
-        if dossier.overview.obstacles:
-            raise ModelError(dossier.overview.obstacles[0].message)
+        if report_data.overview.obstacles:
+            raise ModelError(report_data.overview.obstacles[0].message)
 
     for suffix in KINDS:
         yield f"report {suffix}", partial(report, suffix)

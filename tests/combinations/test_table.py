@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from relgui.analysis.studies.catalogue import STUDIES, read_study, run_study
 from relgui.model.errors import ModelError
 from relgui.report.json_output import as_json
-from relgui.solve import parallel
+from relgui.runtime import parallel
+from relgui.studies.catalogue import STUDIES, read_study, run_study
 from tests.combinations import tasks
 from tests.combinations.models import KINDS, model_of
 
@@ -79,11 +79,11 @@ def test_each_study_of_each_measure():
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "imported"])
 def test_the_processes_give_the_same_answer_as_one(kind, pool):
     model, uses = model_of(kind), []
-    recipe = read_study({"kind": "sweep", **STUDIES["sweep"].typical(model), "points": "3"})
+    templated = read_study({"kind": "sweep", **STUDIES["sweep"].typical(model), "points": "3"})
     with parallel.sharing(lambda: uses.append(pool) or nullcontext(pool), 0):
-        shared = run_study(model, recipe)
+        shared = run_study(model, templated)
     assert uses
-    assert as_json(shared) == as_json(run_study(model, recipe))
+    assert as_json(shared) == as_json(run_study(model, templated))
 
 
 def test_each_listed_refusal_names_real_kinds():

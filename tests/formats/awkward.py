@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from relgui.analysis.answers import solve
+from relgui.analysis.results.answers import solve
 from relgui.formats import catalogue
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition, tidy_name

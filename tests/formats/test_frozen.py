@@ -9,9 +9,9 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from relgui.analysis.studies.catalogue import STUDIES, run_study
 from relgui.formats import native, schema
 from relgui.formats.native_writer import dumps
+from relgui.studies.catalogue import STUDIES, run_study
 from relgui.templates.catalogue import TEMPLATES
 from tests.samples import VERSION_1
 
@@ -53,7 +53,7 @@ def keys_of(group):
 
 def lacking(fields, recipes):
     for field in fields:
-        if not any(field.key in recipe for recipe in recipes):
+        if not any(field.key in templated for templated in recipes):
             yield field.key
         elif field.columns:
             yield from lacking(field.columns, under(field.key, recipes))
@@ -72,7 +72,7 @@ def test_the_manual_names_every_key_of_the_schema(group):
 
 @pytest.mark.parametrize("kind", [*TEMPLATES, *STUDIES])
 def test_the_samples_use_every_key_of_each_template_and_study(kind):
-    recipes = [recipe for recipe in RECIPES if recipe["kind"] == kind]
+    recipes = [templated for templated in RECIPES if templated["kind"] == kind]
     assert recipes
     # Every study has a title, so one sample of it serves for all.
     assert set(lacking({**TEMPLATES, **STUDIES}[kind].fields, recipes)) <= {"title"}

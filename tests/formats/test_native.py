@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relgui.analysis.answers import solve
-from relgui.analysis.studies.catalogue import run_study
+from relgui.analysis.results.answers import solve
 from relgui.drawing.generated import Generator
 from relgui.formats import native
 from relgui.formats.native_reader import loads
@@ -16,6 +15,7 @@ from relgui.model import limits
 from relgui.model.bulk import unpacked
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.studies.catalogue import run_study
 from tests.compare import assert_agrees
 from tests.samples import VERSION_1
 

@@ -14,7 +14,7 @@ from relgui.model.bulk import packed
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import State
-from tests.samples import AWKWARD, awkward, example, pumps, recipe
+from tests.samples import AWKWARD, awkward, example, pumps, templated
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -51,7 +51,10 @@ def test_pdf_is_one_page_of_the_diagrams_size():
     [
         (Model(), "nothing to draw"),
         (packed(pumps()), "too large to draw"),
-        (recipe("redundancy", units=400, needed=1, failure="1", repair="1"), "too large to draw"),
+        (
+            templated("redundancy", units=400, needed=1, failure="1", repair="1"),
+            "too large to draw",
+        ),
         (pumps().with_items({1: State("Far", position=(-1e6, 0.0))}), "5 metres"),
     ],
 )

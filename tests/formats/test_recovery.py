@@ -40,7 +40,7 @@ def test_the_states_of_a_large_model_are_written_only_when_they_change(tmp_path)
     copy.write(replace(model, bulk=model.bulk.with_expressions(lambda text: f"({text})")), Origin())
     (second,) = tmp_path.glob("*.npz")
     assert second != first
-    assert Copy(tmp_path).read()[0].bulk.plan.rates[0] == "(2λ)"
+    assert Copy(tmp_path).read()[0].bulk.blueprint.rates[0] == "(2λ)"
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.npz"])

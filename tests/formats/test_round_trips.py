@@ -17,7 +17,7 @@ from relgui.model.errors import ModelError
 from relgui.model.records import State
 from tests.compare import assert_agrees
 from tests.formats.awkward import figures, models, through
-from tests.samples import example, pumps, recipe, reference
+from tests.samples import example, pumps, reference, templated
 
 READERS = {".graphml": graphml_reader, ".dot": dot_reader, ".drn": drn_reader}
 EXAMPLES = sorted(resource("examples").rglob("*.relgui"))
@@ -83,9 +83,9 @@ def test_a_half_drawn_model_survives_as_a_graph(suffix):
 @pytest.mark.parametrize("suffix", [".graphml", ".dot", ".drn"])
 def test_a_model_too_large_to_draw(suffix, tmp_path):
     units = [{"name": f"U{at}", "failure": f"{at + 1}e-3", "repair": "1"} for at in range(9)]
-    model = recipe("components", components=units, works="U0 or U1")
+    model = templated("components", components=units, works="U0 or U1")
     found = through(model, tmp_path / f"large{suffix}").model
-    assert found.bulk.plan.size == 512
+    assert found.bulk.blueprint.size == 512
     assert_agrees(figures(found, ())["mttf"], figures(model, ())["mttf"], 1e-12)
 
 

@@ -12,26 +12,26 @@ from functools import cache
 from pathlib import Path
 from random import Random
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
-from relgui.analysis.compile import blueprint, compiled
-from relgui.analysis.solution import solve_chain
-from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.checks.all_checks import checks
+from relgui.analysis.compile import compile_blueprint, compiled
+from relgui.analysis.results.answers import solve
+from relgui.analysis.solutions.dense import solve_chain
 from relgui.formats import catalogue, native
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.formats.recovery import Copy, Origin
 from relgui.formats.tables import columns
 from relgui.formats.tables.reader import pasted, pasted_components
-from relgui.model import laws
 from relgui.model.bulk import packed
+from relgui.model.distributions import DURATIONS, UNCERTAINTIES, distribution_of
 from relgui.model.errors import ModelError
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
+from relgui.studies.catalogue import read_study, run_study
 from tests.formats.test_explicit import DRN, PARAMETRIC, PRISM
 from tests.formats.test_graphs import BY_HAND, YED
 from tests.fuzz import damage
-from tests.samples import VERSION_1, example, pumps, recipe
+from tests.samples import VERSION_1, example, pumps, templated
 
 _FROZEN = sorted(VERSION_1.glob("version1*.relgui"))
 _EXPRESSIONS = [
@@ -46,7 +46,12 @@ _MEASURES = [
     "log(mttf/(1 year)) + max(hazard, 1e-6)*t",
 ]
 _CONDITIONS = ["A and (B >= 2 or not C)", 'atleast(n, A, "B", C > 0) or B = 1']
-_LAWS = ["lognormal(λ, 3)", "uniform(0,5; 2)", "triangular(1, 2, 4)", "observed(4, 2 years)"]
+_DISTRIBUTIONS = [
+    "lognormal(λ, 3)",
+    "uniform(0,5; 2)",
+    "triangular(1, 2, 4)",
+    "observed(4, 2 years)",
+]
 _DURATIONS = ["fixed(8 h)", "erlang(2, 1/μ)", "weibull(2, 10)", "lognormal(8, 3)"]
 _TABLES = [
     "From,To,Rate (1/h),,Parameter,Value,Unit\nA,B,2λ,,λ,1,FIT\nB,A,0.5\n\n"
@@ -120,13 +125,13 @@ def measures(chance, folder):
 def logic(chance, folder):
     parts = [{"name": name, "count": 2, "failure": "1e-3", "repair": "1"} for name in "ABC"]
     works = _typed(_CONDITIONS, chance, folder)
-    blueprint(model := recipe("components", {"n": "2"}, components=parts, works=works))
+    compile_blueprint(model := templated("components", {"n": "2"}, components=parts, works=works))
     _use(model)
 
 
 def distributions(chance, folder):
-    model, text = pumps(), _typed(_LAWS, chance, folder)
-    laws.law_of(text, model.scope, laws.UNCERTAINTIES)
+    model, text = pumps(), _typed(_DISTRIBUTIONS, chance, folder)
+    distribution_of(text, model.scope, UNCERTAINTIES)
     uncertain = {**model.parameters, "λ": replace(model.parameters["λ"], distribution=text)}
     study = read_study({"kind": "uncertainty", "measure": "mttf", "samples": 16, "bands": False})
     _shown(run_study(replace(model, parameters=uncertain), study))
@@ -134,7 +139,7 @@ def distributions(chance, folder):
 
 def durations(chance, folder):
     model, text = pumps(), _typed(_DURATIONS, chance, folder)
-    laws.law_of(text, model.scope, laws.DURATIONS)
+    distribution_of(text, model.scope, DURATIONS)
     _use(model.with_items({7: replace(model.items[7], rate=text.strip(), is_duration=True)}))
 
 

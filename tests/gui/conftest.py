@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from relgui.gui.window import MainWindow
+from relgui.gui.shell.window import MainWindow
 from tests.gui.driver import Driver
 from tests.samples import pumps
 

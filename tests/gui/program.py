@@ -9,8 +9,8 @@ from pathlib import Path
 _START = """
 import sys
 from PySide6.QtCore import QSettings, QTimer
-from relgui.gui.safety import places
-from relgui.gui.window import MainWindow
+from relgui.gui.session.recovery import places
+from relgui.gui.shell.window import MainWindow
 from relgui.launch import main
 
 home, script = places.Path(sys.argv[1]), sys.argv[2]

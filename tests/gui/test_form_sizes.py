@@ -2,7 +2,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from relgui.templates.catalogue import TEMPLATES
-from tests.gui.test_templates import open_form
+from tests.gui.dialogs.test_templates import open_form
 
 
 def test_no_form_outgrows_a_small_screen(user):

@@ -5,19 +5,19 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPoint
 
-from relgui.analysis.studies.catalogue import read_study, run_study
 from relgui.drawing.plain_studies import plain_study
 from relgui.gui.template_loss import hidden_losses
-from tests.gui.dialogs import click, click_text
-from tests.gui.test_templates import finish, judged, open_form
-from tests.samples import pumps, recipe
+from relgui.studies.catalogue import read_study, run_study
+from tests.gui.dialogs.test_templates import finish, judged, open_form
+from tests.gui.file_dialogs import click, click_text
+from tests.samples import pumps, templated
 
 EMPTY = QPoint(30, 90)
 COMPARE = {"kind": "compare", "measures": "PFDavg; PFH@mission; mttf", "curve": "unavailability"}
 
 
 def safety(*studies):
-    model = recipe(
+    model = templated(
         "safety", {"n": "2", "DC": "0"}, channels="n", failure="2.7e-6", diagnostic_coverage="DC",
         repair_time="24 h", test_interval="1 year",
     )  # fmt: skip

@@ -8,7 +8,7 @@ from relgui.drawing.generated import drawn_for_insertion
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
 from relgui.model.records import Correlation, Inspection, Parameter, Phase
-from tests.samples import pumps, recipe
+from tests.samples import pumps, templated
 
 
 def added(model, fragment, **options):
@@ -72,7 +72,7 @@ def test_another_unit_of_time_is_named():
 
 def test_a_second_template_keeps_its_own_rewards_and_measures():
     one, other = (
-        drawn_for_insertion(recipe("machine-repair", machines=count, failure=1, repair=9))
+        drawn_for_insertion(templated("machine-repair", machines=count, failure=1, repair=9))
         for count in (2, 3)
     )
     merged = added(one, other, is_copy=False)

@@ -17,10 +17,10 @@ from relgui.model.model import Model
 from relgui.model.records import Kind, State, Transition
 from relgui.report.document import output, spreadsheet
 from relgui.report.document.checksum import checksum
-from relgui.report.document.dossier import gathered
+from relgui.report.document.report_data import gathered
 from relgui.report.document.request import Part, Request
 from relgui.report.document.sections import composed
-from tests.samples import AWKWARD, awkward, example, pumps, recipe
+from tests.samples import AWKWARD, awkward, example, pumps, templated
 
 pytestmark = pytest.mark.usefixtures("qapp")
 QUICK = set(Part) - {Part.PLOTS, Part.WORKING}
@@ -73,13 +73,15 @@ def test_awkward_names_stay_text_in_the_workbook():
 def test_the_pdf_has_numbered_pages_and_keeps_awkward_names(tmp_path):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")
-    made, dossier = output.write(Request(awkward(), paper="Letter"), ".pdf")
+    made, report_data = output.write(Request(awkward(), paper="Letter"), ".pdf")
     assert re.search(rb"/MediaBox \[0 0 612[.0]* 792", made.data)
     (tmp_path / "a.pdf").write_bytes(made.data)
     read = subprocess.run(["pdftotext", "-layout", tmp_path / "a.pdf", "-"], capture_output=True)
     pages = [" ".join(page.split()) for page in read.stdout.decode().split("\f")[:-1]]
     assert all(f"Page {at} of {len(pages)}" in page for at, page in enumerate(pages, start=1))
-    assert all(name in " ".join(pages[1:]) for name in (*AWKWARD, dossier.checksum, "Definition"))
+    assert all(
+        name in " ".join(pages[1:]) for name in (*AWKWARD, report_data.checksum, "Definition")
+    )
 
 
 def test_the_workbook_holds_numbers_with_their_digits():
@@ -115,7 +117,7 @@ def test_warnings_and_results_cannot_be_left_out():
     [
         (Model(), "The model has no states yet."),
         (pumps().with_items({4: Transition(1, 2)}), "Give “Both up” → “One up” a rate."),
-        (recipe("components", components=[{"name": "A", "failure": "1"}], works="B"), "“B”"),
+        (templated("components", components=[{"name": "A", "failure": "1"}], works="B"), "“B”"),
     ],
 )
 def test_a_half_drawn_model_gets_a_report_that_says_what_is_missing(model, said):
@@ -137,7 +139,9 @@ def test_with_no_down_state_there_are_no_measures_of_failure():
 
 def test_a_large_model_has_no_diagram_and_says_that_its_tables_are_cut():
     parts = [{"name": name, "failure": "1e-3", "repair": "0.1"} for name in "ABCDEFGHI"]
-    page = WebPage(recipe("components", components=parts, works="A or B"), QUICK | {Part.WORKING})
+    page = WebPage(
+        templated("components", components=parts, works="A or B"), QUICK | {Part.WORKING}
+    )
     assert "There is no state diagram. The model is too large to draw" in page.text
     assert "the first 15 of 512" in page.text
     assert "the 15 of 512 that are likeliest" in page.text
@@ -151,10 +155,10 @@ def test_a_workbook_says_where_a_table_is_cut(monkeypatch):
     assert book["Transitions"]["A4"].value == "These are the first 2 of 4 rows."
 
 
-def test_a_recipe_keeps_apart_columns_that_share_a_heading():
+def test_a_template_keeps_apart_columns_that_share_a_heading():
     pump = {"name": "Pump", "failure": "1e-3", "repair": "8", "repair_as": "mean time"}
     rows = list(
-        workbook(recipe("components", components=[pump], works="Pump"))["Components"].values
+        workbook(templated("components", components=[pump], works="Pump"))["Components"].values
     )
     assert rows[1][2:6] == ("1e-3", "rate", "8", "mean time")
 

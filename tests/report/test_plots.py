@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from relgui.analysis.compile import compiled
-from relgui.analysis.curve_request import STATES, CurveRequest
-from relgui.analysis.curves import curves
 from relgui.analysis.findings import Curve, Plot
-from relgui.analysis.solution import solve_chain
-from relgui.analysis.studies.catalogue import run_study
+from relgui.analysis.results.curve_request import STATES, CurveRequest
+from relgui.analysis.results.curves import curves
+from relgui.analysis.solutions.dense import solve_chain
 from relgui.drawing.colours import LIGHT
 from relgui.report.plot_frame import as_csv, caption_of, y_axis
 from relgui.report.plots import exported, picture
 from relgui.report.readout import readout
+from relgui.studies.catalogue import run_study
 from tests.plant import model_of, study
 from tests.samples import example, pumps
 
@@ -53,8 +53,8 @@ def test_values_too_near_one_for_a_double_still_show_their_shape():
 
 def test_an_exported_map_of_an_optimum_has_a_key():
     model = example("machine-shop")
-    recipe = next(study for study in model.studies if study["kind"] == "optimize")
-    svg = exported(run_study(model, recipe).plots[0], "svg").decode()
+    templated = next(study for study in model.studies if study["kind"] == "optimize")
+    svg = exported(run_study(model, templated).plots[0], "svg").decode()
     assert ("Best" in svg, "Faded: not allowed" in svg) == (True, True)
 
 

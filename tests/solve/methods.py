@@ -2,18 +2,19 @@
 
 import math
 
-from relgui.solve import evolution, long_run, rates
-from relgui.solve.large import evolution as large_evolution
-from relgui.solve.large import group, leaving, skyline, walk
-from relgui.solve.large.evolution import LargeEvolution
+from relgui.solve import rates, steady_state
+from relgui.solve.linear import block_triangular, skyline, strong_component
+from relgui.solve.transient import dense, uniformised_steps
+from relgui.solve.transient import sparse as large_evolution
+from relgui.solve.transient.sparse import SparseTransient
 
 _SPARSE = [
     (rates, "MOST_STATES_DENSE", 0),
-    (evolution, "MOST_STATES_SQUARED", 0),
-    (long_run, "_SMALL_CLASS", 1),
+    (dense, "MOST_STATES_SQUARED", 0),
+    (steady_state, "_SMALL_CLASS", 1),
 ]
-_LARGE_GROUPS = [*_SPARSE, (leaving, "SMALL_GROUP", 1)]
-_NOT_NARROW = [*_LARGE_GROUPS, (group, "_THIN", 0)]
+_LARGE_GROUPS = [*_SPARSE, (block_triangular, "SMALL_GROUP", 1)]
+_NOT_NARROW = [*_LARGE_GROUPS, (strong_component, "_THIN", 0)]
 _NO_SQUARING = [(large_evolution, "MOST_STATES_SQUARED_AT_NEED", 0)]
 
 
@@ -23,8 +24,8 @@ def _work(most):
 
 _RESOLVENT = [*_NO_SQUARING, *_work(-1), (large_evolution, "FEW_STEPS", 1e-3)]
 _WAITING = [
-    (LargeEvolution, "_allowed", lambda *_: math.inf),
-    (LargeEvolution, "_mend", lambda *_: None),
+    (SparseTransient, "_allowed", lambda *_: math.inf),
+    (SparseTransient, "_mend", lambda *_: None),
 ]
 
 METHODS = {
@@ -34,18 +35,18 @@ METHODS = {
     "sweeps": _NOT_NARROW,
     "sweeps with many anchors": [
         *_NOT_NARROW,
-        (group, "FIRST_SWEEPS", 0),
-        (group.Group, "dense_cost", 1e7),
-        (group.Group, "skyline_cost", math.inf),
+        (strong_component, "FIRST_SWEEPS", 0),
+        (strong_component.Group, "dense_cost", 1e7),
+        (strong_component.Group, "skyline_cost", math.inf),
     ],
     "blocked elimination of a group": [
         *_NOT_NARROW,
-        (group, "FIRST_SWEEPS", 0),
-        (group.Group, "dense_cost", 0),
-        (group.Group, "skyline_cost", math.inf),
+        (strong_component, "FIRST_SWEEPS", 0),
+        (strong_component.Group, "dense_cost", 0),
+        (strong_component.Group, "skyline_cost", math.inf),
     ],
     "uniformisation": [*_SPARSE, *_NO_SQUARING, *_work(3e7), (large_evolution, "FEW_STEPS", 1e4)],
-    "uniformisation in threads": [*_SPARSE, (walk, "_SHARED_FROM", 100)],
+    "uniformisation in threads": [*_SPARSE, (uniformised_steps, "_SHARED_FROM", 100)],
     "resolvent": [*_SPARSE, *_RESOLVENT],
     "resolvent with many steps": [*_SPARSE, *_RESOLVENT, *_WAITING],
     "resolvent by sweeps": [*_NOT_NARROW, *_RESOLVENT],

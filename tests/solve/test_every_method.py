@@ -7,10 +7,10 @@ from random import Random
 
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
+from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
-from relgui.analysis.solution import solve_chain
+from relgui.analysis.results.answers import solve
+from relgui.analysis.solutions.dense import solve_chain
 from tests import oracle
 from tests.compare import assert_agrees
 from tests.samples import REFERENCE, reference
@@ -65,7 +65,7 @@ def compared(model, want):
     for name in ("mttf", "mttf_sd"):
         if name in want:
             yield name, getattr(solution, name)[0], float(want[name])
-    yield from estimates(solution.long_run, want.get("long_run", {}))
+    yield from estimates(solution.steady_state, want.get("long_run", {}))
     for at in want.get("at", ()):
         yield from estimates(solution.at(at["t"]), at)
         yield from estimates(solution.at([at["t"], at["t"] / 2]), at)

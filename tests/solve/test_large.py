@@ -8,28 +8,28 @@ import mpmath
 import numpy as np
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
+from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
-from relgui.analysis.curve_request import CurveRequest
-from relgui.analysis.curves import curves
-from relgui.analysis.lumping import Lumping
-from relgui.analysis.solution import Solution, solve_chain
-from relgui.analysis.studies.catalogue import read_study, run_study
-from relgui.model.blueprint import Blueprint, Formulas
+from relgui.analysis.results.answers import solve
+from relgui.analysis.results.curve_request import CurveRequest
+from relgui.analysis.results.curves import curves
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.structure.lumping import Lumping
 from relgui.model.bulk import model_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.errors import ModelError
 from relgui.model.problems import UnsolvableError
-from relgui.solve import memory, progress
-from relgui.solve.large import group
+from relgui.runtime import memory, progress
+from relgui.solve.linear import strong_component
+from relgui.studies.catalogue import read_study, run_study
 from tests.compare import assert_agrees
-from tests.samples import recipe
+from tests.samples import templated
 
 
 def components(rates, needed, parameters=(), **keys):
     parts = [{"name": f"U{k}", "failure": a, "repair": b} for k, (a, b) in enumerate(rates)]
     works = f"atleast({needed}, {', '.join(part['name'] for part in parts)})"
-    return recipe("components", parameters, components=parts, works=works, **keys)
+    return templated("components", parameters, components=parts, works=works, **keys)
 
 
 def solution_of(chain, shortcuts):
@@ -89,7 +89,7 @@ def test_twenty_components_equal_the_product_formula(shortcuts):
     chain = twenty()
     solution = solution_of(chain, shortcuts)
     assert (chain.blueprint.size, len(chain.rates)) == (2**20, 20 * 2**20)
-    assert_close(solution.long_run.probabilities, product_formula(chain, TWENTY, math.inf))
+    assert_close(solution.steady_state.probabilities, product_formula(chain, TWENTY, math.inf))
     view, want = solution.at(2), product_formula(chain, TWENTY, 2)
     assert_close(view.probabilities, want)
     assert_close(view.unavailability, math.fsum(want[chain.blueprint.down]))
@@ -133,7 +133,7 @@ def test_like_components_are_counted_for_the_first_failure(time):
         {"name": "B", "count": 5, "failure": 2e-3, "repair": 0.3},
     ]
     works = " or ".join(f"(A >= {8 - b} and B >= {b})" for b in range(1, 6))
-    want = solve(recipe("components", components=parts, works=works), [time]).data
+    want = solve(templated("components", components=parts, works=works), [time]).data
     assert "counted, in 48 states" in found["method"]
     for part in (want["long_run"], want["at"][0]):
         del part["probabilities"]
@@ -142,7 +142,7 @@ def test_like_components_are_counted_for_the_first_failure(time):
 
 def test_units_that_the_logic_tells_apart_are_not_counted_together():
     parts = [{"name": f"U{k}", "failure": 1e-2, "repair": 0.1} for k in range(10)]
-    chain = compiled(recipe("components", components=parts, works="U0 and (U1 or U2 and U3)"))
+    chain = compiled(templated("components", components=parts, works="U0 and (U1 or U2 and U3)"))
     assert_close(solve_chain(chain).mttf_from_each, solution_of(chain, False).mttf_from_each.values)
 
 
@@ -171,7 +171,7 @@ def test_shared_crews_agree_with_dense_elimination():
     sparse = solve_chain(chain)
     dense = Solution(chain)
     dense.rates = sparse.rates.plain
-    assert_close(sparse.long_run.probabilities, dense.long_run.probabilities.values)
+    assert_close(sparse.steady_state.probabilities, dense.steady_state.probabilities.values)
     assert_close(sparse.mttf_from_each, dense.mttf_from_each.values)
     assert_close(sparse.mttf_sd, dense.mttf_sd.values)
 
@@ -179,9 +179,9 @@ def test_shared_crews_agree_with_dense_elimination():
 def test_a_line_whose_probabilities_span_more_than_a_double():
     solution = solve_chain(compiled(line(100_000, "0.5", "1")))
     want = np.ldexp(0.5, -np.arange(100_000).clip(0, 2000))
-    assert_close(solution.long_run.probabilities, want)
+    assert_close(solution.steady_state.probabilities, want)
     assert_close(solution.at(1e9).probabilities, want)
-    assert_close(solution.long_run.mdt, 1)
+    assert_close(solution.steady_state.mdt, 1)
     assert solution.mttf[0].out_of_range
 
 
@@ -189,7 +189,7 @@ def test_a_line_that_drifts_away_from_its_start():
     size = 100_000
     solution = solve_chain(compiled(line(size, "1", "0.5")))
     want = np.ldexp(0.5, -np.arange(size).clip(0, 2000))[::-1]
-    assert_close(solution.long_run.probabilities, want)
+    assert_close(solution.steady_state.probabilities, want)
     assert_close(solution.at(1e9).probabilities, want)
     assert_close(solution.mttf, 2 * (size - 1) - 2)
 
@@ -205,12 +205,12 @@ def test_two_wells_with_a_valley_deeper_than_a_double():
 
 
 @pytest.mark.parametrize(("down", "want"), [([600], 0.25), ([600, 601], 1), ([5], 0)])
-def test_the_long_run_of_a_line_that_ends_in_one_of_two_states(down, want):
+def test_the_steady_state_of_a_line_that_ends_in_one_of_two_states(down, want):
     lower = np.arange(599)
     sources, targets = [lower, lower + 1, [599], [599]], [lower + 1, lower, [600], [601]]
     solution = solve_chain(compiled(listed(602, sources, targets, ["1", "2", "1", "3"], down)))
-    assert_close(solution.long_run.measure("unavailability"), [want])
-    assert_close(solution.long_run.measure("availability"), [1 - want])
+    assert_close(solution.steady_state.measure("unavailability"), [want])
+    assert_close(solution.steady_state.measure("availability"), [1 - want])
 
 
 def test_diffusion_along_a_line():
@@ -243,7 +243,7 @@ def test_a_lattice_with_a_hub():
     chain = compiled(listed(1600, sources, targets, ["1", "0.9", "1e-4"], [1599]))
     sparse, dense = solve_chain(chain), Solution(chain)
     dense.rates = sparse.rates.plain
-    assert_close(sparse.long_run.probabilities, dense.long_run.probabilities.values)
+    assert_close(sparse.steady_state.probabilities, dense.steady_state.probabilities.values)
     assert_close(sparse.mttf_from_each, dense.mttf_from_each.values)
     assert "sparse elimination" in sparse.method(at_times=False)
 
@@ -252,17 +252,17 @@ SLOW = [(1e-12, 1e-10)] * 3 + [(1 + k / 5, 50 + k) for k in range(9)]
 
 
 def test_slow_sweeps_get_more_anchors(monkeypatch):
-    monkeypatch.setattr(group.Group, "skyline_cost", math.inf)
-    monkeypatch.setattr(group.Group, "dense_cost", math.inf)
+    monkeypatch.setattr(strong_component.Group, "skyline_cost", math.inf)
+    monkeypatch.setattr(strong_component.Group, "dense_cost", math.inf)
     chain = compiled(components(SLOW, 7))
     assert_close(
-        solution_of(chain, False).long_run.probabilities, product_formula(chain, SLOW, math.inf)
+        solution_of(chain, False).steady_state.probabilities, product_formula(chain, SLOW, math.inf)
     )
 
 
 def test_sweeps_that_cannot_converge_say_so(monkeypatch):
-    monkeypatch.setattr(group, "MOST_SWEPT", 0)
-    monkeypatch.setattr(group, "MOST_ELIMINATED", 0)
+    monkeypatch.setattr(strong_component, "MOST_SWEPT", 0)
+    monkeypatch.setattr(strong_component, "MOST_ELIMINATED", 0)
     with pytest.raises(ModelError, match="do not converge"):
         _ = solution_of(compiled(components(SLOW, 7)), False).limit
 
@@ -313,7 +313,7 @@ def test_names_are_made_and_found_on_demand():
     parts = [
         {"name": f"U{k}", "failure": [1, 2], "repair": 9, "count": 1 + k % 2} for k in range(6)
     ]
-    names = compiled(recipe("components", components=parts, works="U0")).blueprint.names
+    names = compiled(templated("components", components=parts, works="U0")).blueprint.names
     every = list(names)
     assert len(set(every)) == 18**3
     for name in ("All working", "U0, U1×2 failed; U5 degraded", "U3×2 degraded"):
@@ -332,6 +332,6 @@ def test_a_long_line_is_reduced_without_a_pass_over_it_for_each_state(monkeypatc
 def test_a_blank_parameter_of_a_long_line_is_one_fault():
     parts = [{"name": "Disk", "count": 20_000, "failure": "λ", "repair": 1}]
     with pytest.raises(UnsolvableError) as raised:
-        compiled(recipe("components", {"λ": ""}, components=parts, works="Disk"))
+        compiled(templated("components", {"λ": ""}, components=parts, works="Disk"))
     (problem,) = raised.value.problems
     assert (problem.parameter, len(problem.transitions)) == ("λ", 20_000)

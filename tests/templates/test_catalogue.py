@@ -4,18 +4,18 @@ from pathlib import Path
 
 import pytest
 
-from relgui.analysis.answers import solve
-from relgui.analysis.studies.catalogue import read_study, run_study
+from relgui.analysis.results.answers import solve
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.model import Model
-from relgui.model.recipe import Layout
+from relgui.model.settings import Layout
+from relgui.studies.catalogue import read_study, run_study
 from relgui.templates.catalogue import TEMPLATES, generate
-from relgui.templates.fields import RecipeError, Type
+from relgui.templates.fields import SettingsError, Type
 from relgui.templates.form import from_texts, to_texts
 from tests.compare import assert_agrees
-from tests.samples import example, recipe, reference
+from tests.samples import example, reference, templated
 
 REDUNDANCY = {
     "units": "5", "needed": "3", "failure": "0.1", "repair": "1", "crews": "2", "coverage": "0.9",
@@ -132,7 +132,7 @@ def test_every_field_changes_the_model(kind):
 
 
 @pytest.mark.parametrize(("kind", "texts"), FULL)
-def test_a_recipe_comes_back_through_its_file_and_its_form(kind, texts):
+def test_a_template_comes_back_through_its_file_and_its_form(kind, texts):
     model = from_texts(TEMPLATES[kind], copy.deepcopy(texts), Model())
     reopened = loads(dumps(model))
     assert reopened == model
@@ -161,7 +161,7 @@ def test_every_key_is_documented(kind):
     ],
 )
 def test_a_value_out_of_range_is_refused_at_its_field(key, text):
-    with pytest.raises(RecipeError) as refusal:
+    with pytest.raises(SettingsError) as refusal:
         generate(from_texts(TEMPLATES["redundancy"], {**REDUNDANCY, key: text}, Model()))
     assert refusal.value.path == (key,)
 
@@ -182,11 +182,11 @@ A, B = 0.01, 0.5  # failure and repair
     ],
 )
 def test_redundancy_gives_the_textbook_mttf(keys, mttf):
-    assert_agrees(solve(recipe("redundancy", failure=A, **keys)).data, {"mttf": mttf}, 1e-13)
+    assert_agrees(solve(templated("redundancy", failure=A, **keys)).data, {"mttf": mttf}, 1e-13)
 
 
 def test_degradation_gives_the_textbook_mttf():
-    model = recipe("degradation", stages=1, wear=[1, 2], recovery=3, sudden_failure=0.5)
+    model = templated("degradation", stages=1, wear=[1, 2], recovery=3, sudden_failure=0.5)
     assert_agrees(solve(model).data, {"mttf": (5.5 + 1) / (1.5 * 5.5 - 3)}, 1e-13)
 
 
@@ -204,10 +204,10 @@ def test_the_shops_true_flows_balance():
     assert_agrees(at["measures"], want, 1e-13)
 
 
-def test_renaming_a_parameter_reaches_the_recipe_and_its_logic():
+def test_renaming_a_parameter_reaches_the_template_and_its_logic():
     parts = [{"name": "k", "count": "k + 1", "failure": 1}]
     model = rename_parameter(
-        recipe("components", {"k": 2}, components=parts, works="k >= k"), "k", "n"
+        templated("components", {"k": 2}, components=parts, works="k >= k"), "k", "n"
     )
     assert (model.template["works"], model.template["components"][0]["count"]) == (
         "k >= n",
@@ -231,13 +231,13 @@ def test_a_renamed_component_keeps_its_scenarios_and_places():
 
 def test_a_parameter_that_is_zero_makes_no_state_and_holds_no_crew():
     parts = [{"name": "A", "failure": "a", "repair": "b"}, {"name": "B", "failure": 1, "repair": 9}]
-    model = recipe("components", {"a": 1, "b": 0}, components=parts, works="A or B", crews=1)
+    model = templated("components", {"a": 1, "b": 0}, components=parts, works="A or B", crews=1)
     assert_agrees(solve(model).data["long_run"], {"availability": 0.9}, 1e-13)
     assert solve(model.with_values({"a": "0"})).data["states"] == 2
 
 
-def test_the_slope_at_a_bound_of_a_recipe_is_one_sided():
-    model = recipe("redundancy", {"c": 1, "μ": 0}, units=2, failure=A, repair="μ", coverage="c")
+def test_the_slope_at_a_bound_of_a_template_is_one_sided():
+    model = templated("redundancy", {"c": 1, "μ": 0}, units=2, failure=A, repair="μ", coverage="c")
     slopes = run_study(model, read_study({"kind": "sensitivity", "measure": "mttf"})).data[
         "parameters"
     ]

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
+from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
+from relgui.analysis.results.answers import solve
 from relgui.model.errors import ModelError
 from relgui.templates.catalogue import generate
 from tests import oracle
 from tests.compare import assert_agrees
-from tests.samples import recipe
+from tests.samples import templated
 
 RATE = st.integers(1, 9)
 
@@ -97,17 +97,20 @@ def signature(states, arrows, is_up, level):
 @settings(max_examples=150)
 @given(systems())
 def test_a_generated_model_equals_a_naive_enumeration(system):
-    chain = compiled(recipe("components", **system[0]))
-    plan, arrows = chain.blueprint, Counter()
+    chain = compiled(templated("components", **system[0]))
+    blueprint, arrows = chain.blueprint, Counter()
     for source, target, rate in zip(
-        plan.sources.tolist(), plan.targets.tolist(), chain.rates, strict=True
+        blueprint.sources.tolist(), blueprint.targets.tolist(), chain.rates, strict=True
     ):
         arrows[source, target] += rate
     made = signature(
-        range(plan.size), arrows, lambda s: not plan.down[s], lambda s: int(plan.levels[s])
+        range(blueprint.size),
+        arrows,
+        lambda s: not blueprint.down[s],
+        lambda s: int(blueprint.levels[s]),
     )
     assert made == signature(*told_apart(*system), lambda state: sum(state) + 1)
-    assert len(set(plan.names)) == plan.size
+    assert len(set(blueprint.names)) == blueprint.size
 
 
 @settings(max_examples=30)
@@ -123,7 +126,7 @@ def test_ten_components_which_are_uniformised_equal_it_too():
 def check_product_formula(rates, least, tolerance):
     parts = [{"name": f"U{k}", "failure": f"{a}e-3", "repair": b} for k, (a, b) in enumerate(rates)]
     works = f"atleast({least}, {', '.join(part['name'] for part in parts)})"
-    got = solve(recipe("components", components=parts, works=works), ["0.3", "1e7"]).data
+    got = solve(templated("components", components=parts, works=works), ["0.3", "1e7"]).data
     for view, time in ((got["long_run"], math.inf), *zip(got["at"], (0.3, 1e7), strict=True)):
         out = [a / 1000 / (a / 1000 + b) * -math.expm1(-(a / 1000 + b) * time) for a, b in rates]
         down = sum(
@@ -138,7 +141,7 @@ def check_product_formula(rates, least, tolerance):
 def test_five_units_with_a_crew_each(counted):
     names = "A" if counted else "ABCDE"
     parts = [{"name": name, "count": 5 // len(names), "failure": 4, "repair": 2} for name in names]
-    got = solve(recipe("components", components=parts, works=" or ".join(names), crews=5)).data
+    got = solve(templated("components", components=parts, works=" or ".join(names), crews=5)).data
     assert_agrees(got["long_run"], {"unavailability": 32 / 243}, 1e-14)
 
 
@@ -153,10 +156,10 @@ def test_rates_stay_symbolic_and_names_say_what_has_failed():
         },
         {"name": "Z", "failure": ["λ", "λ"], "repair": "500", "repair_as": "inspection interval"},
     ]
-    plan = generate(recipe("components", components=parts, works='"Main pump" >= 2 AND Z'))
-    assert {"3*(1/T)", "2*(μ + 1)", "λ", "2/500"} <= set(plan.rates.texts)
+    blueprint = generate(templated("components", components=parts, works='"Main pump" >= 2 AND Z'))
+    assert {"3*(1/T)", "2*(μ + 1)", "λ", "2/500"} <= set(blueprint.rates.texts)
     assert {"All working", "Main pump×2 failed; Z degraded", "Main pump, Z failed"} <= set(
-        plan.names
+        blueprint.names
     )
 
 
@@ -165,7 +168,7 @@ def test_a_common_cause_with_unlike_rates():
         {"name": "A", "failure": "0.01", "repair": 1},
         {"name": "B", "failure": "0.03", "repair": 2},
     ]
-    model = recipe(
+    model = templated(
         "components",
         components=parts,
         works="A or B",
@@ -193,7 +196,7 @@ def test_the_cut_off_bounds_hold_and_are_of_use(crews, cutoff):
     ]
     keys = {"components": parts, "works": "A and (B or C)", "crews": crews}
     whole, cut = (
-        solve(recipe("components", **keys, cutoff=most), ["100"]).data for most in (None, cutoff)
+        solve(templated("components", **keys, cutoff=most), ["100"]).data for most in (None, cutoff)
     )
     bounds = cut["cutoff"]
     for key, bound in (("long_run", bounds["long_run"]), ("at", bounds["at"][0])):
@@ -208,12 +211,12 @@ def test_the_cut_off_bounds_hold_and_are_of_use(crews, cutoff):
 
 def many(count, **keys):
     parts = [{"name": f"U{k}", "failure": 1, "repair": 9} for k in range(count)]
-    return recipe(
+    return templated(
         "components", components=parts, works=" and ".join(p["name"] for p in parts), **keys
     )
 
 
-def test_a_recipe_past_the_limit_is_refused_with_its_count():
+def test_a_template_past_the_limit_is_refused_with_its_count():
     with pytest.raises(ModelError, match=f"{2**60:,} states"):
         generate(many(60))
     with pytest.raises(ModelError, match=f"{sum(math.comb(60, k) for k in range(6)):,} states"):
@@ -240,12 +243,12 @@ def test_only_reachable_states_are_made_however_many_components_there_are():
 )
 def test_cut_sets_are_the_least_down_states(works):
     parts = [{"name": name, "count": 1 + 2 * (name == "D"), "failure": 1} for name in "ABCD"]
-    model = recipe("components", components=parts, works=works)
-    plan = generate(model)
+    model = templated("components", components=parts, works=works)
+    blueprint = generate(model)
     down = [
-        Counter({n: int(c[s]) for n, c in plan.failed_units.items() if c[s]})
-        for s in range(plan.size)
-        if plan.down[s]
+        Counter({n: int(c[s]) for n, c in blueprint.failed_units.items() if c[s]})
+        for s in range(blueprint.size)
+        if blueprint.down[s]
     ]
     least = [cut for cut in down if not any(other < cut for other in down)]
     data = checks(model).data
@@ -277,4 +280,4 @@ def test_cut_sets_are_the_least_down_states(works):
 def test_faults_name_their_field(change, words):
     keys = {"components": [{"name": name, "failure": 1} for name in "AB"], "works": "A or B"}
     with pytest.raises(ModelError, match=re.escape(words)):
-        generate(recipe("components", **keys | change))
+        generate(templated("components", **keys | change))

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from relgui.analysis.answers import solve
-from relgui.analysis.checks import checks
+from relgui.analysis.checks.all_checks import checks
+from relgui.analysis.results.answers import solve
 from relgui.formats.native_reader import loads
 from relgui.model.problems import Severity
 from relgui.templates.catalogue import generate

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import pytest
 
-from relgui.analysis import knobs
 from relgui.analysis.compile import compiled
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
 from relgui.model.model import Model
-from relgui.model.recipe import Formula
+from relgui.model.settings import Formula
+from relgui.studies.common import design_variables
 from relgui.templates.catalogue import TEMPLATES
-from relgui.templates.fields import EXPRESSIONS, RecipeError, Type
+from relgui.templates.fields import EXPRESSIONS, SettingsError, Type
 from relgui.templates.form import from_texts, to_texts
 from relgui.templates.scenario_form import from_scenario_texts
-from tests.samples import recipe
+from tests.samples import templated
 
 PRESETS = [(template, preset) for template in TEMPLATES.values() for preset in template.presets]
 OTHER_VALUES = {Type.COUNT: ["1", "3"], Type.PROBABILITY: ["0.3"], Type.TIME: ["4 years"]}
@@ -28,12 +28,18 @@ def with_scenarios(model):
 def chain_of(model):
     """Everything that the figures rest on."""
     chain = compiled(model)
-    plan = chain.blueprint
-    rates = [model.scope.number(plan.rates.texts[at] or "1") for at in plan.rates.index]
-    arrows = sorted(zip(plan.sources.tolist(), plan.targets.tolist(), rates, strict=True))
-    tested = {plan.transition(at, 0, 0).inspection for at in range(len(rates))}
-    tests = [model.scope.time(each.every) for each in plan.inspections if each.name in tested]
-    return list(plan.names), plan.down.tolist(), arrows, tests, model.scope.time(model.mission)
+    blueprint = chain.blueprint
+    rates = [model.scope.number(blueprint.rates.texts[at] or "1") for at in blueprint.rates.index]
+    arrows = sorted(zip(blueprint.sources.tolist(), blueprint.targets.tolist(), rates, strict=True))
+    tested = {blueprint.transition(at, 0, 0).inspection for at in range(len(rates))}
+    tests = [model.scope.time(each.every) for each in blueprint.inspections if each.name in tested]
+    return (
+        list(blueprint.names),
+        blueprint.down.tolist(),
+        arrows,
+        tests,
+        model.scope.time(model.mission),
+    )
 
 
 def edits_of(fields, texts):
@@ -56,7 +62,7 @@ def test_every_value_and_count_can_belong_to_a_scenario(template, preset):
     for texts in edits_of(template.fields, to_texts(stored)):
         try:
             expected = chain_of(from_texts(template, texts, stored))
-        except RecipeError:
+        except SettingsError:
             continue
         edited = loads(dumps(from_scenario_texts(texts, stored, "Other")))
         assert chain_of(edited.in_scenario("Other")) == expected, texts
@@ -72,7 +78,7 @@ def test_every_value_and_count_can_belong_to_a_scenario(template, preset):
 
 def fans(**more):
     parts = [{"name": "Fan", "count": 3, "failure": 1, "repair": 9}, {"name": "PSU", "failure": 2}]
-    return with_scenarios(recipe("components", components=parts, works="Fan and PSU", **more))
+    return with_scenarios(templated("components", components=parts, works="Fan and PSU", **more))
 
 
 def test_a_number_in_the_logic_belongs_to_the_scenario():
@@ -89,34 +95,34 @@ def test_a_number_in_the_logic_belongs_to_the_scenario():
     "change", [{"works": "Fan or PSU"}, {"fails_while_down": False}, {"cutoff": "2"}]
 )
 def test_what_a_scenario_cannot_hold_is_refused_at_its_field(change):
-    with pytest.raises(RecipeError, match="Choose Base") as refusal:
+    with pytest.raises(SettingsError, match="Choose Base") as refusal:
         from_scenario_texts({**to_texts(fans()), **change}, fans(), "Other")
     assert refusal.value.path == tuple(change)
 
 
 def test_a_count_that_a_study_applies_belongs_to_the_scenario_and_is_still_varied():
     sweep = {"kind": "sweep", "vary": [{"parameter": Formula("Fan.count")}]}
-    model = knobs.applied(replace(fans(), studies=[sweep]), {"Fan.count": "5"}, "Other")
+    model = design_variables.applied(replace(fans(), studies=[sweep]), {"Fan.count": "5"}, "Other")
     assert (chain_of(model), model.scenarios["Other"]) == (chain_of(fans()), {"count_Fan": "5"})
     assert model.studies[0]["vary"] == [{"parameter": "count_Fan"}]
 
 
 def test_a_count_typed_in_the_base_leaves_the_scenario_its_own():
     model = replace(
-        recipe("redundancy", {"n": 2}, units="n", failure=1), scenarios={"B": {"n": "4"}}
+        templated("redundancy", {"n": 2}, units="n", failure=1), scenarios={"B": {"n": "4"}}
     )
     edited = from_texts(TEMPLATES["redundancy"], {**to_texts(model), "units": "3"}, model)
     assert [len(chain_of(each)[0]) for each in (edited, edited.in_scenario("B"))] == [4, 5]
 
 
 def test_a_number_does_not_overwrite_a_parameter_that_another_field_uses():
-    model = recipe("redundancy", {"λ": 5}, units=2, failure=1, repair="100*λ")
+    model = templated("redundancy", {"λ": 5}, units=2, failure=1, repair="100*λ")
     edited = from_texts(TEMPLATES["redundancy"], copy.deepcopy(to_texts(model)), model)
     assert chain_of(edited) == chain_of(model)
 
 
 def test_a_field_that_only_a_scenario_needs_survives_an_edit_of_the_base():
-    model = with_scenarios(recipe("redundancy", units=2, failure=1, repair=9))
+    model = with_scenarios(templated("redundancy", units=2, failure=1, repair=9))
     texts = {**to_texts(model), "coverage": "0.9", "restart": "4"}
     model = from_scenario_texts(texts, model, "Other")
     edited = from_texts(TEMPLATES["redundancy"], to_texts(model), model)

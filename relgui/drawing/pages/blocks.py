@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from relgui.drawing.blocks import Blocks
+from relgui.drawing.derivation.sheet import Placed
 from relgui.drawing.shapes import Sketch
-from relgui.drawing.working.sheet import Placed
 
 Tone = Literal["ink", "faint", "accent", "warning", "error", "rule"]
 Rgba = tuple[float, float, float, float]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from relgui.drawing.derivation.boxes import Face, PageMetrics
 from relgui.drawing.pages.blocks import (
     Block,
     BlockDiagram,
@@ -19,8 +20,7 @@ from relgui.drawing.pages.blocks import (
 from relgui.drawing.pages.strips import Inset, Mark, Rule, Strip, Text, leading, shortened, wrapped
 from relgui.drawing.pages.tables import table_strips
 from relgui.drawing.still import cropped
-from relgui.drawing.working.boxes import Face, PageMetrics
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _SIDE, _TOP, _FOOT = 72, 80, 80
 _BODY, _CAPTION, _SMALL, _MARGINAL = Face(14), Face(13, italic=True), Face(12), Face(11)

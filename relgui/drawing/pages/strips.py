@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from relgui.drawing.derivation.boxes import Face, PageMetrics
 from relgui.drawing.pages.blocks import BlockDiagram, Chart, Drawing, Tone, Typeset, printable
-from relgui.drawing.working.boxes import Face, PageMetrics
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from relgui.drawing.derivation.boxes import Face, PageMetrics
 from relgui.drawing.pages.blocks import Grid, GridColumn, printable
 from relgui.drawing.pages.strips import Mark, Rule, Strip, Text, leading, wrapped
-from relgui.drawing.working.boxes import Face, PageMetrics
 
 _CELL, _REMARK, _HEADING = Face(13), Face(12), Face(13, bold=True)
 _GUTTER, _PADDING = 16, 3.5

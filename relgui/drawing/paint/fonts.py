@@ -11,7 +11,7 @@ from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, 
 from relgui.drawing.typeset import Runs
 
 if TYPE_CHECKING:
-    from relgui.drawing.working.boxes import Face
+    from relgui.drawing.derivation.boxes import Face
 
 _FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
 

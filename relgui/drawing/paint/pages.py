@@ -7,19 +7,19 @@ from PySide6.QtCore import QBuffer, QLocale, QPointF, QRectF
 from PySide6.QtGui import QColor, QPagedPaintDevice, QPageSize, QPainter
 
 from relgui.drawing.colours import LIGHT
+from relgui.drawing.derivation.sheet import MARGIN
 from relgui.drawing.pages.blocks import BlockDiagram, Chart, Document, Drawing, Typeset
 from relgui.drawing.pages.pagination import Page, paginated
 from relgui.drawing.pages.strips import Inset, Mark, Rule, Text
 from relgui.drawing.paint.blocks import paint_blocks
+from relgui.drawing.paint.derivation import paint_item
 from relgui.drawing.paint.fonts import FontMetrics, font_of
 from relgui.drawing.paint.outlines import paint_outlines
 from relgui.drawing.paint.stills import DPI, paint_sketch, pdf_writer
 from relgui.drawing.paint.svg import as_svg
-from relgui.drawing.paint.working import paint_item
 from relgui.drawing.shapes import Sketch
 from relgui.drawing.still import cropped
-from relgui.drawing.working.sheet import MARGIN
-from relgui.solve import progress
+from relgui.runtime import progress
 
 PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 _NARROWEST, _SHORTEST = 700, 640  # on smaller paper, everything shrinks

@@ -27,7 +27,7 @@ from relgui.formats.explicit.listing import Listing, check_columns, check_counts
 from relgui.formats.files import read_text
 from relgui.formats.native_reader import checked_time_unit
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ExpressionError, ModelError, listed, quoted
 from relgui.model.expressions.names import checked_name, words_in
 from relgui.model.expressions.parser import parse

@@ -12,11 +12,11 @@ from relgui.bundled import VERSION
 from relgui.formats.constant_chain import constant_chain, labels_of, losses
 from relgui.formats.exchange import Exported
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.chain import Chain
+from relgui.model.compiled.chain import Chain
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
 from relgui.model.records import tidy_name
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _EXACTLY = Context(prec=700)
 
@@ -44,20 +44,23 @@ def _vectors(columns: list[Floats], size: int) -> list[str]:
 
 def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
     """In order, with parallel arrows added. Storm wants a loop on a state with no way out."""
-    plan, moving = chain.blueprint, chain.rates > 0
+    blueprint, moving = chain.blueprint, chain.rates > 0
     stuck = np.flatnonzero(chain.outflow(chain.rates) == 0)
-    keys = [plan.sources[moving] * plan.size + plan.targets[moving], stuck * (plan.size + 1)]
+    keys = [
+        blueprint.sources[moving] * blueprint.size + blueprint.targets[moving],
+        stuck * (blueprint.size + 1),
+    ]
     distinct, index = np.unique(np.concatenate(keys), return_inverse=True)
     rates = np.bincount(index, np.concatenate([chain.rates[moving], np.ones(len(stuck))]))
-    return distinct // plan.size, distinct % plan.size, rates.astype(float)
+    return distinct // blueprint.size, distinct % blueprint.size, rates.astype(float)
 
 
 def _per_jump(chain: Chain, name: str, lost: list[str]) -> Floats:
     """For each state, the mean over the jumps out of it."""
-    plan, mean = chain.blueprint, np.zeros(chain.blueprint.size)
+    blueprint, mean = chain.blueprint, np.zeros(chain.blueprint.size)
     if name in chain.jump_rewards:
         moving = chain.rates > 0
-        sources, amounts = plan.sources[moving], chain.jump_rewards[name][moving]
+        sources, amounts = blueprint.sources[moving], chain.jump_rewards[name][moving]
         mean[sources] = amounts
         if (mixed := sources[mean[sources] != amounts]).size:
             earned = chain.outflow(chain.rates * chain.jump_rewards[name])
@@ -82,7 +85,7 @@ def _reward_names(chain: Chain, lost: list[str]) -> list[str]:
 
 
 def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterator[str]:
-    plan, size, rewards = chain.blueprint, chain.blueprint.size, list(chain.reward_rates)
+    blueprint, size, rewards = chain.blueprint, chain.blueprint.size, list(chain.reward_rates)
     sources, targets, rates = _jumps(chain)
     written = _texts(rates)
     jumps = [f"\t\t{to} : {rate}" for to, rate in zip(targets.tolist(), written, strict=True)]
@@ -95,7 +98,7 @@ def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterat
         for at in np.flatnonzero(members).tolist():
             words[at] += word
     is_mixed = np.count_nonzero(chain.start) > 1
-    for at, name in enumerate(plan.names):
+    for at, name in enumerate(blueprint.names):
         if not at % 10_000:
             progress.report("Writing", at / size)
         own = slice(first[at], first[at + 1])

@@ -15,9 +15,9 @@ import numpy as np
 
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, quoted
-from relgui.solve import progress
+from relgui.runtime import progress
 
 INDEX = r"([0-9]{1,12})(?![0-9])"
 ABSENT = -1

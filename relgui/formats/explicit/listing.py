@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from relgui.analysis.measures import MEASURES
+from relgui.analysis.measures.built_in import MEASURES
 from relgui.formats.constant_chain import DEGRADED, START
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported
 from relgui.formats.explicit.lines import taken
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.bulk import model_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.syntax import FUNCTIONS, TIME
 from relgui.model.expressions.tokens import NAME, standard_name
@@ -110,22 +110,24 @@ class Listing:
             np.arange(self.size),
         )
 
-    def _without_idle_loops(self, plan: Blueprint) -> Blueprint:
-        kept = plan.sources != plan.targets
-        for amounts in plan.jump_rewards.values():
+    def _without_idle_loops(self, blueprint: Blueprint) -> Blueprint:
+        kept = blueprint.sources != blueprint.targets
+        for amounts in blueprint.jump_rewards.values():
             kept |= amounts.index != amounts.numbers.get("0", -1)
         if kept.all():
-            return plan
+            return blueprint
         self.understood.append(
             "Arrows from a state to itself that earn nothing were left out, since they change "
             f"no result: {int((~kept).sum()):,} in all."
         )
         return replace(
-            plan,
-            sources=plan.sources[kept],
-            targets=plan.targets[kept],
-            rates=taken(plan.rates, kept),
-            jump_rewards={name: taken(found, kept) for name, found in plan.jump_rewards.items()},
+            blueprint,
+            sources=blueprint.sources[kept],
+            targets=blueprint.targets[kept],
+            rates=taken(blueprint.rates, kept),
+            jump_rewards={
+                name: taken(found, kept) for name, found in blueprint.jump_rewards.items()
+            },
         )
 
     def imported(self) -> Imported:
@@ -139,7 +141,7 @@ class Listing:
             self.understood.append(
                 f"Rewards that are 0 throughout were left out: {listed(sorted(idle))}."
             )
-        plan = Blueprint(
+        blueprint = Blueprint(
             names=names,
             down=down,
             degraded=self.labels.get(DEGRADED, down) & ~down,
@@ -153,5 +155,5 @@ class Listing:
             state_rewards=earning[0],
             jump_rewards=earning[1],
         )
-        model = model_of(self._without_idle_loops(plan))
+        model = model_of(self._without_idle_loops(blueprint))
         return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)

@@ -28,7 +28,7 @@ from relgui.formats.explicit.listing import (
     check_type,
 )
 from relgui.formats.files import read_text
-from relgui.model.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.records import tidy_name
 

@@ -12,7 +12,7 @@ from relgui.model import limits
 from relgui.model.edits.diagram import check_size
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import tidy_name
-from relgui.solve import progress
+from relgui.runtime import progress
 
 
 @dataclass

@@ -4,16 +4,16 @@ import json
 from contextlib import suppress
 from dataclasses import replace
 
-from relgui.analysis.compile import blueprint
+from relgui.analysis.compile import compile_blueprint
 from relgui.drawing.layout import with_positions
 from relgui.formats.constant_chain import timed_features
 from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, Node, pairs_text, words_text
 from relgui.formats.native_writer import dumps
-from relgui.formats.plain import without_recipe
+from relgui.formats.plain import without_template
 from relgui.model import limits
-from relgui.model.blueprint import blueprint_of
 from relgui.model.bulk import unpacked
-from relgui.model.chain import bind
+from relgui.model.compiled.blueprint import blueprint_of
+from relgui.model.compiled.chain import bind
 from relgui.model.edits.diagram import check_size
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
@@ -77,11 +77,11 @@ def _settings(model: Model) -> Attributes:
 
 def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
     """With the sentences on what is lost. `weights` adds each rate's value, if all have one."""
-    model, lost = without_recipe(model)
-    plan = blueprint_of(model)
-    check_size(plan.size, len(plan.sources))
+    model, lost = without_template(model)
+    blueprint = blueprint_of(model)
+    check_size(blueprint.size, len(blueprint.sources))
     model = unpacked(model)
-    if plan.size <= limits.LAID_OUT_STATES:
+    if blueprint.size <= limits.LAID_OUT_STATES:
         model = with_positions(model)
     names = {key: state.name for key, state in model.states.items()}
     graph = Graph(
@@ -89,13 +89,15 @@ def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
         {s.name: Node(_node(s, model.start.get(key, ""))) for key, s in model.states.items()},
         [Edge(names[a.source], names[a.target], _edge(a)) for a in model.transitions.values()],
     )
-    if features := timed_features(model, plan):
+    if features := timed_features(model, blueprint):
         lost.append(
             f"The file keeps the model’s {listed(features)}, but only relgui will understand that."
         )
     elif weights:
         with suppress(ModelError):  # a half-drawn model is still a graph
-            rates = bind(plan if model.repairs else blueprint(model), model.scope).rates
+            rates = bind(
+                blueprint if model.repairs else compile_blueprint(model), model.scope
+            ).rates
             for edge, rate in zip(graph.edges, rates.tolist(), strict=True):
                 edge.attributes["weight"] = repr(rate)
     if not model.repairs:

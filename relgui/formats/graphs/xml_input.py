@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from relgui.model import limits
 from relgui.model.errors import ModelError
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _CHUNK = 1 << 20
 

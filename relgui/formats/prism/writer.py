@@ -12,7 +12,7 @@ from relgui.formats.prism.expressions import Translator, literal
 from relgui.formats.prism.identifiers import Identifiers, identifier
 from relgui.model import limits, units
 from relgui.model.arrays import Mask
-from relgui.model.chain import Chain
+from relgui.model.compiled.chain import Chain
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 
@@ -26,7 +26,7 @@ def _comment(text: str) -> str:
 
 class _Program:
     def __init__(self, model: Model, chain: Chain) -> None:
-        self.model, self.chain, self.plan = model, chain, chain.blueprint
+        self.model, self.chain, self.blueprint = model, chain, chain.blueprint
         self.lost = losses(model, chain)
         self.identifiers = Identifiers()
         self.translator = Translator(model.scope, self.identifiers)
@@ -35,11 +35,11 @@ class _Program:
             chain, lambda tag: tag if tag == START else identifier(tag), self.lost
         )
         self.starts = self.labels.pop(START)
-        off = set(self.plan.switched_off)
+        off = set(self.blueprint.switched_off)
         self.arrows = [
-            at for at in np.argsort(self.plan.sources, stable=True).tolist() if at not in off
+            at for at in np.argsort(self.blueprint.sources, stable=True).tolist() if at not in off
         ]
-        earnings = self.plan.jump_rewards.values()
+        earnings = self.blueprint.jump_rewards.values()
         self.actions = {
             at: self.identifiers.new(f"jump{at + 1}")
             for at in self.arrows
@@ -86,16 +86,16 @@ class _Program:
             yield ""
 
     def module(self) -> Iterator[str]:
-        plan, s, is_mixed = self.plan, self.state, self.starts.sum() > 1
+        blueprint, s, is_mixed = self.blueprint, self.state, self.starts.sum() > 1
         yield f"module {self.identifiers.new('chain')}"
         start = "" if is_mixed else f" init {self.starts.argmax()}"
-        yield f"  {s} : [0..{max(plan.size - 1, 1)}]{start};"
-        leaving = {int(k): list(found) for k, found in groupby(self.arrows, plan.sources.item)}
-        for state, name in enumerate(plan.names):
+        yield f"  {s} : [0..{max(blueprint.size - 1, 1)}]{start};"
+        leaving = {int(k): list(found) for k, found in groupby(self.arrows, blueprint.sources.item)}
+        for state, name in enumerate(blueprint.names):
             yield from ("", "  " + _comment(f"{s}={state}: {name}"))
             for at in leaving.get(state, ()):
-                action, rate = self.actions.get(at, ""), self.translator.text(plan.rates[at])
-                yield f"  [{action}] {s}={state} -> {rate} : ({s}'={plan.targets[at]});"
+                action, rate = self.actions.get(at, ""), self.translator.text(blueprint.rates[at])
+                yield f"  [{action}] {s}={state} -> {rate} : ({s}'={blueprint.targets[at]});"
             if state not in leaving:
                 yield f"  [] {s}={state} -> 1 : true;"
         yield from ("endmodule", "")
@@ -105,15 +105,15 @@ class _Program:
             yield from (f"init {self.among(self.starts)} endinit", "")
 
     def rewards(self) -> Iterator[str]:
-        plan, names = self.plan, Identifiers()
+        blueprint, names = self.blueprint, Identifiers()
         yield from ("", f'rewards "{self.clock}"', "  true : 1;", "endrewards")
         for given in self.chain.reward_rates:
             if (name := names.new(given)) != given:
                 self.lost.append(f"The reward {quoted(given)} is written as {name}.")
             earners = []
-            if amounts := plan.state_rewards.get(given):
-                earners += [(f"{self.state}={at}", amounts[at]) for at in range(plan.size)]
-            if amounts := plan.jump_rewards.get(given):
+            if amounts := blueprint.state_rewards.get(given):
+                earners += [(f"{self.state}={at}", amounts[at]) for at in range(blueprint.size)]
+            if amounts := blueprint.jump_rewards.get(given):
                 earners += [
                     (f"[{action}] true", amounts[at]) for at, action in self.actions.items()
                 ]

@@ -20,7 +20,7 @@ from relgui.formats.tables.table import Table
 from relgui.model import limits, logic, units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.templates.components import TEMPLATE
-from relgui.templates.fields import RecipeError
+from relgui.templates.fields import SettingsError
 from relgui.templates.form import Texts, from_texts
 
 _BARE = {
@@ -183,7 +183,7 @@ def _is_large_parts_count(table: Table, texts: Texts) -> bool:
     return prod(int(n[:10]) + 1 if n.isdecimal() else 2 for n in counts) > _MOST_COMBINATIONS
 
 
-def _located(error: RecipeError, table: Table, rows: Sequence[Row]) -> ModelError:
+def _located(error: SettingsError, table: Table, rows: Sequence[Row]) -> ModelError:
     """Words beside a number are taken for parameters, which is seldom what was meant."""
     number = error.path[1] if len(error.path) > 1 else None
     if not isinstance(number, int):
@@ -219,6 +219,6 @@ def read_components(table: Table, draft: Draft) -> Imported:
     base = replace(draft.settings, parameters=draft.parameters)
     try:
         model = from_texts(TEMPLATE, texts, replace(base, notes=base.notes or TEMPLATE.assumptions))
-    except RecipeError as error:
+    except SettingsError as error:
         raise _located(error, table, rows) from None
     return Imported(model, draft.understood, draft.warnings)

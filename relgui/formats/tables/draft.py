@@ -12,8 +12,8 @@ from relgui.formats.exchange import Imported, no_start
 from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Blueprint, Formulas
 from relgui.model.bulk import Bulk, model_of, packed_if_large, unpacked
+from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.edits.diagram import check_size
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
@@ -59,15 +59,17 @@ class Draft:
         described = {
             at: self.states[name] for at, name in enumerate(arrows.names) if name in self.states
         }
-        plan = self._blueprint(arrows, described)
+        blueprint = self._blueprint(arrows, described)
         looks: dict[int, Mapping[str, Any]] = {
             at: {"position": state.position, "note": state.note}
             for at, state in described.items()
             if state.position or state.note
         }
-        body = Model(bulk=Bulk(plan, looks)) if looks else model_of(plan)
+        body = Model(bulk=Bulk(blueprint, looks)) if looks else model_of(blueprint)
         is_placed = any(state.position for state in described.values())
-        if looks and plan.size <= (limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES):
+        if looks and blueprint.size <= (
+            limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES
+        ):
             body = packed_if_large(unpacked(body))
         model = replace(self.settings, parameters=self.parameters, items=body.items, bulk=body.bulk)
         is_guessed = not any(state.initial for state in described.values())

@@ -10,7 +10,7 @@ from relgui.formats.exchange import Imported
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints
-from relgui.model.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted
 

@@ -22,13 +22,13 @@ from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.table import stated_unit
 from relgui.formats.tables.totals import is_called_total
 from relgui.formats.tables.values import Values
-from relgui.model.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
 from relgui.model.records import tidy_name
-from relgui.solve import progress
+from relgui.runtime import progress
 
 _PREAMBLE = 30
 _NO_HEADING = Row(0, ())

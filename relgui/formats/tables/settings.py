@@ -55,8 +55,8 @@ def read_parameters(table: Table, draft: Draft) -> None:
     draft.parameters |= dict.fromkeys(rows, Parameter())
     value = reader(table, table.columns["value"], draft, "any", own_units=True)
     for name, row in rows.items():
-        note, law = table.take(row, "note"), table.take(row, "distribution")
-        draft.parameters[name] = Parameter(value(row), str(note), str(law))
+        note, distribution = table.take(row, "note"), table.take(row, "distribution")
+        draft.parameters[name] = Parameter(value(row), str(note), str(distribution))
         note_repeat(table, row, name, draft)
     scenarios = dict(draft.settings.scenarios)
     for scenario, column in table.layout.family.items():

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from relgui.formats.tables.ledger import Ledger
 from relgui.model import limits
 from relgui.model.errors import ModelError, quoted
-from relgui.solve import progress
+from relgui.runtime import progress
 
 
 class Stored(str):

@@ -23,7 +23,7 @@ from relgui.formats.tables.stacked_headings import joined, understood_count
 from relgui.formats.tables.totals import is_called_total, is_named_as_total
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Kind, tidy_name
-from relgui.solve import progress
+from relgui.runtime import progress
 
 # How far down the first headings are looked for.
 _PREAMBLE = 100

@@ -18,8 +18,8 @@ from relgui.formats.tables.sheet import Row, Sheet
 from relgui.formats.tables.states import kind_in, start_reader
 from relgui.formats.tables.table import Table
 from relgui.formats.tables.values import reader, unit_for
-from relgui.model import laws
-from relgui.model.blueprint import Formulas
+from relgui.model import distributions
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.records import State, tidy_name
 
@@ -101,7 +101,7 @@ class TransitionList:
             about_states(row, source, target)
             if is_timed and not text and self._is_timed(table, row, arrow, chance):
                 text = "0"
-            elif is_timed and (table.cell(row, "inspection") or self._has_law(table, row)):
+            elif is_timed and (table.cell(row, "inspection") or self._has_distribution(table, row)):
                 raise table.fault(
                     row, columns["to"], "It has a rate, and a duration or inspection."
                 )
@@ -178,8 +178,8 @@ class TransitionList:
 
         return read
 
-    def _has_law(self, table: Table, row: Row) -> bool:
-        return laws.split(table.cell(row, "duration"))[0] in laws.DURATIONS
+    def _has_distribution(self, table: Table, row: Row) -> bool:
+        return distributions.split(table.cell(row, "duration"))[0] in distributions.DURATIONS
 
     def _is_timed(self, table: Table, row: Row, arrow: int, chance: Callable[[Row], str]) -> bool:
         if name := tidy_name(table.take(row, "inspection")):
@@ -187,7 +187,7 @@ class TransitionList:
                 reason = f"No table of inspections lists {quoted(name)}."
                 raise table.fault(row, table.columns["inspection"], reason)
             self._moves[arrow] = (name, chance(row))
-        elif self._has_law(table, row):
+        elif self._has_distribution(table, row):
             self._durations[arrow] = table.take(row, "duration")
         return arrow in self._moves or arrow in self._durations
 

@@ -15,7 +15,7 @@ from relgui.formats.tables.sheet import Area, Looks, RowCollector, Sheet, Uncomp
 from relgui.formats.tables.workbook_comments import comments_on
 from relgui.model import limits
 from relgui.model.errors import ModelError
-from relgui.solve import progress
+from relgui.runtime import progress
 
 ZIP_MARK, OLD_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_ROWS = 1_048_576

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from functools import cache
 
-from relgui.analysis.compile import blueprint
+from relgui.analysis.compile import compile_blueprint
 from relgui.formats.exchange import Exported
 from relgui.formats.tables.csv_text import delimited
 from relgui.formats.tables.settings import SETTINGS
 from relgui.formats.tables.values import DATE
 from relgui.formats.tables.workbook import Value, workbook
 from relgui.model import limits, units
-from relgui.model.blueprint import Blueprint, Formulas
-from relgui.model.chain import bind
+from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.chain import bind
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
-from relgui.solve import progress
+from relgui.runtime import progress
 
 # Within what a worksheet and one of its cells can hold.
 _MOST_ROWS, _LONGEST_TEXT = 1_000_000, 32_767
@@ -23,23 +23,23 @@ _MOST_ROWS, _LONGEST_TEXT = 1_000_000, 32_767
 _Columns = Mapping[str, Sequence[Value]]
 
 
-def _plan(model: Model, most: int) -> Blueprint:
-    plan = blueprint(model)
-    if not plan.size:
+def _blueprint(model: Model, most: int) -> Blueprint:
+    blueprint = compile_blueprint(model)
+    if not blueprint.size:
         raise ModelError("The model has no states yet.")
-    if len(plan.sources) > most:
+    if len(blueprint.sources) > most:
         raise ModelError(
-            f"It has {len(plan.sources):,} transitions, and this table holds up to "
+            f"It has {len(blueprint.sources):,} transitions, and this table holds up to "
             f"{most:,}. Export it as .drn."
         )
-    return plan
+    return blueprint
 
 
 def _rate_heading(model: Model) -> str:
     return f"Rate (per {units.spelt(model.time_unit)})"
 
 
-def _lost(model: Model, plan: Blueprint, holder: str, more: Mapping[str, object]) -> list[str]:
+def _lost(model: Model, blueprint: Blueprint, holder: str, more: Mapping[str, object]) -> list[str]:
     arrows = model.transitions.values()
     present = {
         **more,
@@ -51,50 +51,55 @@ def _lost(model: Model, plan: Blueprint, holder: str, more: Mapping[str, object]
     }
     lost = [name for name, found in present.items() if found]
     sentences = [f"{holder} does not hold {listed(lost, 20)}."] * bool(lost)
-    if plan.omission:
+    if blueprint.truncation:
         sentences.append("The states past the cut-off are left out, with no bound on the effect.")
-    if plan.safety:
+    if blueprint.safety:
         sentences.append(
             "It is no longer marked as a safety function. Its states and rates are kept."
         )
-    if plan.switched_off:
+    if blueprint.switched_off:
         sentences.append("Repairs are switched off, so their rates are written as 0.")
     return sentences
 
 
 def write_csv(model: Model) -> Exported:
-    plan = _plan(model, limits.LISTED_TRANSITIONS)
-    chain = bind(plan, model.scope)
+    blueprint = _blueprint(model, limits.LISTED_TRANSITIONS)
+    chain = bind(blueprint, model.scope)
     if chain.timing:
         raise ModelError(
             f"A CSV table holds constant rates alone, and this model has {chain.timing.in_words}. "
             "An xlsx workbook holds those too."
         )
-    is_typed = any(not isinstance(_value(text), float) for text in plan.rates.texts)
-    kinds = [plan.kind(at).value for at in range(plan.size)]
+    is_typed = any(not isinstance(_value(text), float) for text in blueprint.rates.texts)
+    kinds = [blueprint.kind(at).value for at in range(blueprint.size)]
     starts = [_digits(chance) * (chance > 0) for chance in chain.start.tolist()]
 
     def rows() -> Iterator[list[str]]:
         heading = ["From", "To", _rate_heading(model), "From kind", "To kind", "From start"]
         yield heading + ["As typed"] * is_typed
-        ends = zip(plan.sources.tolist(), plan.targets.tolist(), chain.rates.tolist(), strict=True)
+        ends = zip(
+            blueprint.sources.tolist(),
+            blueprint.targets.tolist(),
+            chain.rates.tolist(),
+            strict=True,
+        )
         for at, (source, target, rate) in enumerate(ends):
             if not at % 10_000:
-                progress.report("Writing transitions", at / len(plan.sources))
-            row = [plan.names[source], plan.names[target], _digits(rate), kinds[source]]
-            yield [*row, kinds[target], starts[source], *[plan.rates[at]] * is_typed]
-        sources, targets = set(plan.sources.tolist()), set(plan.targets.tolist())
-        for at, name in enumerate(plan.names):
+                progress.report("Writing transitions", at / len(blueprint.sources))
+            row = [blueprint.names[source], blueprint.names[target], _digits(rate), kinds[source]]
+            yield [*row, kinds[target], starts[source], *[blueprint.rates[at]] * is_typed]
+        sources, targets = set(blueprint.sources.tolist()), set(blueprint.targets.tolist())
+        for at, name in enumerate(blueprint.names):
             if at not in sources and (starts[at] or at not in targets):
                 yield [name, "", "", kinds[at], "", starts[at], *[""] * is_typed]
 
     beyond = {
         "parameters (rates are written as numbers)": model.parameters,
         "scenarios": model.scenarios,
-        "rewards": plan.state_rewards or plan.jump_rewards,
-        "measures of your own": plan.measures,
-        "tags": plan.tags,
-        "levels": plan.levels.any(),
+        "rewards": blueprint.state_rewards or blueprint.jump_rewards,
+        "measures of your own": blueprint.measures,
+        "tags": blueprint.tags,
+        "levels": blueprint.levels.any(),
         "the title": model.title,
         "notes": model.notes or any(state.note for state in model.states.values()),
         "the mission time": model.mission_time,
@@ -102,7 +107,7 @@ def write_csv(model: Model) -> Exported:
     }
     # Without the mark, Excel would misread λ.
     data = delimited(rows(), ",").encode("utf-8-sig", "replace")
-    return Exported(data, _lost(model, plan, "A CSV table", beyond))
+    return Exported(data, _lost(model, blueprint, "A CSV table", beyond))
 
 
 def _digits(value: float) -> str:
@@ -151,44 +156,53 @@ def _worked_out(model: Model, texts: Sequence[Value]) -> list[Value]:
     return [number(text) if is_typed else None for text in texts]
 
 
-def _transitions(model: Model, plan: Blueprint) -> Iterator[Sequence[Value]]:
-    arrows, rates = range(len(plan.sources)), _cells(plan.rates)
-    for at in (*plan.moves, *plan.durations):
+def _transitions(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
+    arrows, rates = range(len(blueprint.sources)), _cells(blueprint.rates)
+    for at in (*blueprint.moves, *blueprint.durations):
         rates[at] = None
-    moves = [plan.moves.get(at, ("", "")) for at in arrows]
+    moves = [blueprint.moves.get(at, ("", "")) for at in arrows]
     return _table(
         {
-            "From": [plan.names[at] for at in plan.sources.tolist()],
-            "To": [plan.names[at] for at in plan.targets.tolist()],
+            "From": [blueprint.names[at] for at in blueprint.sources.tolist()],
+            "To": [blueprint.names[at] for at in blueprint.targets.tolist()],
             _rate_heading(model): rates,
         },
         {
             "Comes to": _worked_out(model, rates),
-            "Duration": [plan.durations.get(at) for at in arrows],
+            "Duration": [blueprint.durations.get(at) for at in arrows],
             "Inspection": [name for name, _ in moves],
             "Probability": [chance and _value(chance) for _, chance in moves],
-            **{f"Reward: {name}": _cells(each, "0") for name, each in plan.jump_rewards.items()},
+            **{
+                f"Reward: {name}": _cells(each, "0")
+                for name, each in blueprint.jump_rewards.items()
+            },
         },
     )
 
 
-def _states(model: Model, plan: Blueprint) -> Iterator[Sequence[Value]]:
+def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
     looks = {state.name: (state.position, state.note) for state in model.states.values()}
     for at, look in model.bulk.looks.items() if model.bulk else ():
-        if at < plan.size:
-            looks[plan.names[at]] = (look.get("position"), look.get("note", ""))
-    places, notes = zip(*(looks.get(name, (None, "")) for name in plan.names), strict=True)
-    states, tags = range(plan.size), {tag: found.tolist() for tag, found in plan.tags.items()}
+        if at < blueprint.size:
+            looks[blueprint.names[at]] = (look.get("position"), look.get("note", ""))
+    places, notes = zip(*(looks.get(name, (None, "")) for name in blueprint.names), strict=True)
+    states, tags = (
+        range(blueprint.size),
+        {tag: found.tolist() for tag, found in blueprint.tags.items()},
+    )
     return _table(
         {
-            "State": list(plan.names),
-            "Kind": [plan.kind(at).value for at in states],
-            "Start": _cells(plan.start, "0"),
+            "State": list(blueprint.names),
+            "Kind": [blueprint.kind(at).value for at in states],
+            "Start": _cells(blueprint.start, "0"),
         },
         {
-            "Level": [level or None for level in plan.levels.tolist()],
+            "Level": [level or None for level in blueprint.levels.tolist()],
             "Tags": [", ".join(tag for tag, found in tags.items() if found[at]) for at in states],
-            **{f"Reward: {name}": _cells(each, "0") for name, each in plan.state_rewards.items()},
+            **{
+                f"Reward: {name}": _cells(each, "0")
+                for name, each in blueprint.state_rewards.items()
+            },
             "Note": notes,
             "X": [place and place[0] for place in places],
             "Y": [place and place[1] for place in places],
@@ -214,21 +228,22 @@ def _parameters(model: Model) -> Iterator[Sequence[Value]]:
 
 
 def write_xlsx(model: Model) -> Exported:
-    plan = _plan(model, _MOST_ROWS)
+    blueprint = _blueprint(model, _MOST_ROWS)
     sheets: dict[str, Iterator[Sequence[Value]] | Sequence[Sequence[Value]]] = {
-        "Transitions": _transitions(model, plan),
-        "States": _states(model, plan),
+        "Transitions": _transitions(model, blueprint),
+        "States": _states(model, blueprint),
     }
     if model.parameters:
         sheets["Parameters"] = _parameters(model)
-    if plan.measures:
-        sheets["Measures"] = [("Measure", "Expression"), *plan.measures.items()]
-    if plan.inspections:
+    if blueprint.measures:
+        sheets["Measures"] = [("Measure", "Expression"), *blueprint.measures.items()]
+    if blueprint.inspections:
         rows = [
-            (entry.name, _value(entry.every), _value(entry.first)) for entry in plan.inspections
+            (entry.name, _value(entry.every), _value(entry.first))
+            for entry in blueprint.inspections
         ]
         sheets["Inspections"] = [("Inspection", "Every", "First"), *rows]
-    if phases := plan.phases:
+    if phases := blueprint.phases:
         names = dict.fromkeys(name for phase in phases for name in phase.values)
         sheets["Phases"] = _table(
             {"Phase": [p.name for p in phases], "Duration": [_value(p.duration) for p in phases]},
@@ -239,6 +254,6 @@ def write_xlsx(model: Model) -> Exported:
     beyond = {
         "scenarios, with no parameters": model.scenarios and not model.parameters,
         "the end of its long notes": len(model.notes) > _LONGEST_TEXT,
-        "commas and semicolons within tags": any({*tag} & {*",;"} for tag in plan.tags),
+        "commas and semicolons within tags": any({*tag} & {*",;"} for tag in blueprint.tags),
     }
-    return Exported(workbook(sheets), _lost(model, plan, "The workbook", beyond))
+    return Exported(workbook(sheets), _lost(model, blueprint, "The workbook", beyond))

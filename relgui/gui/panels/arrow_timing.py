@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
-from relgui.gui.document import Document
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import menu_text, tip, widen_list
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.edits import timing
 from relgui.model.edits.arrow_text import AFTER, is_time, reciprocal
 from relgui.model.model import Model
@@ -15,8 +15,8 @@ from relgui.model.records import Transition
 
 _CONSTANT, _AGEING, _NEW = "At a constant rate", "At a rate that ages", "At a new inspection"
 _DURATIONS = {
-    laws.FIXED: "After a fixed time",
-    laws.ERLANG: "After an Erlang time",
+    distributions.FIXED: "After a fixed time",
+    distributions.ERLANG: "After an Erlang time",
     "weibull": "After a Weibull time",
     "lognormal": "After a lognormal time",
 }
@@ -38,7 +38,7 @@ def _present(model: Model, arrow: Transition) -> str:
     if arrow.inspection:
         return f"At “{arrow.inspection}”"
     if arrow.is_duration:
-        return _DURATIONS.get(laws.split(arrow.rate)[0], "")
+        return _DURATIONS.get(distributions.split(arrow.rate)[0], "")
     return _AGEING if model.scope.ages(arrow.rate) else _CONSTANT
 
 
@@ -51,8 +51,12 @@ def explanation(model: Model, arrow: Transition) -> str:
     if arrow.inspection:
         return "The chance that the inspection makes this move: its coverage."
     if arrow.is_duration:
-        name = laws.split(arrow.rate)[0]
-        shape = laws.signature(name, laws.DURATIONS[name]) + ". " if name in laws.DURATIONS else ""
+        name = distributions.split(arrow.rate)[0]
+        shape = (
+            distributions.signature(name, distributions.DURATIONS[name]) + ". "
+            if name in distributions.DURATIONS
+            else ""
+        )
         return f"{shape}The clock starts afresh each time that the state is entered."
     if model.scope.ages(arrow.rate):
         return "weibull(shape, scale). " * ("weibull" in arrow.rate.lower()) + AGE

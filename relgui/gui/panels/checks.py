@@ -6,10 +6,10 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from relgui.gui.icons import icon
-from relgui.gui.live import Live
+from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tool_button
 from relgui.gui.widgets.grid import copy_rows
+from relgui.gui.widgets.icons import icon
 from relgui.model.problems import Problem, Severity
 
 

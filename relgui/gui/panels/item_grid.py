@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from relgui.gui.document import Document
-from relgui.gui.item_fields import Property
+from relgui.gui.editors.item_fields import Property
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.field import ENTER_KEYS, Ending, Field
 from relgui.gui.widgets.grid import COPY_ROLE, TOP, Grid, Index, Role, SelectionLink

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from relgui.analysis.measures import ACCUMULATED, MEASURES, UNTIL_FAILURE
-from relgui.gui.document import Document
+from relgui.analysis.measures.built_in import ACCUMULATED, MEASURES, UNTIL_FAILURE
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.model.edits import measures

@@ -6,17 +6,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 
-from relgui.analysis.dimensions import typed_unit
-from relgui.gui.document import Document
+from relgui.analysis.wording.dimensions import typed_unit
 from relgui.gui.panels.arrow_timing import AGE
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Ending, Field, commit_typing
 from relgui.model.edits import parameters
+from relgui.model.edits.validation import check_parameter_text
 from relgui.model.errors import ExpressionError, ParameterError
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scaling import is_constant, rescaled
-from relgui.model.typing_checks import check_parameter_text
 from relgui.report.numbers import plain
 from relgui.templates.catalogue import count_parameters
 

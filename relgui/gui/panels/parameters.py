@@ -6,10 +6,10 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QMenu
 
-from relgui.gui.document import Document
 from relgui.gui.panels.measures import MeasureList
 from relgui.gui.panels.parameter_row import ParameterRow
 from relgui.gui.panels.timing import NO_INSPECTIONS, InspectionRow, PhaseRow, TimingList
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import (
     STRETCH,
     Sheet,

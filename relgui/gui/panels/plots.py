@@ -8,25 +8,25 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QSizePolicy
 
-from relgui.analysis.curve_request import OVERLAID, STATES, CurveRequest, plottable
-from relgui.analysis.durations import friendly_time, time_as_typed
 from relgui.analysis.findings import Findings
-from relgui.analysis.measures import AT_A_TIME, MEASURES
-from relgui.gui.canvas.marks import Marks, Showing
-from relgui.gui.document import Document
-from relgui.gui.icons import icon
-from relgui.gui.live import Live
+from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES
+from relgui.analysis.results.curve_request import OVERLAID, STATES, CurveRequest, plottable
+from relgui.analysis.wording.times import friendly_time, time_as_typed
+from relgui.gui.editors.state_diagram.marks import Marks, Showing
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip, widen_list
 from relgui.gui.widgets.field import Field
 from relgui.gui.widgets.grid import Role
+from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.plot_tools import PlotTools
 from relgui.gui.widgets.plot_view import PlotView
 from relgui.model.errors import ModelError, listed
 from relgui.templates.catalogue import is_safety_function
 
 if TYPE_CHECKING:
-    from relgui.analysis.overview import Overview
-    from relgui.analysis.solution import Solution
+    from relgui.analysis.results.overview import Overview
+    from relgui.analysis.solutions.dense import Solution
 
 _MOST_CURVES, _USUAL_CURVES = 24, 8
 _HORIZONS = {"Automatic": "", "The mission time": "{}", "Ten times the mission time": "10*({})"}
@@ -35,7 +35,7 @@ _CURSOR_HINT = "Drag across the plot to set the mission time. Click a flag with 
 
 
 def _curves(solution: "Solution", request: CurveRequest) -> Findings:
-    from relgui.analysis.curves import curves
+    from relgui.analysis.results.curves import curves
 
     return curves(solution, request)
 
@@ -127,7 +127,7 @@ class PlotsPanel(Sheet):
     def _list_measures(self) -> None:
         """Adds what this model has of its own: sets of states, rewards and measures."""
         solved, combo = self._live.solved, self.measure
-        own = plottable(solved.plan) if solved and solved.plan else []
+        own = plottable(solved.blueprint) if solved and solved.blueprint else []
         if self._positions[0] is not self._live.chosen.index:
             self._positions = (None, ())
         own += [_CHOSEN] * bool(self._chosen_set or self._positions[1])
@@ -187,22 +187,22 @@ class PlotsPanel(Sheet):
             log_y=tools.log_y.isChecked(),
             exponential=self.exponential.isChecked(),
         )
-        if measure not in (STATES, _CHOSEN) or solved.plan is None:
+        if measure not in (STATES, _CHOSEN) or solved.blueprint is None:
             return request
         if measure == _CHOSEN and (states := self._positions[1]):
-            words = solved.plan.names[states[0]] + f" and {len(states) - 1:,} more" * (
+            words = solved.blueprint.names[states[0]] + f" and {len(states) - 1:,} more" * (
                 len(states) > 1
             )
             return replace(request, measure=STATES, sets=[(words, states)])
         if measure == _CHOSEN:
             wanted = set(self._chosen_set)
-            members = [at for at, name in enumerate(solved.plan.names) if name in wanted]
+            members = [at for at, name in enumerate(solved.blueprint.names) if name in wanted]
             return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
         states = (chosen or self._live.chosen.states)[:_MOST_CURVES] or range(
             min(solved.size, _USUAL_CURVES)
         )
-        return replace(request, sets=[(solved.plan.names[state], [state]) for state in states])
+        return replace(request, sets=[(solved.blueprint.names[state], [state]) for state in states])
 
     def _ask(self, solution: "Solution", request: CurveRequest) -> None:
         if self._asked != (solution, request):
@@ -248,5 +248,5 @@ class PlotsPanel(Sheet):
         )
         self._dragged_to = text
         self._document.draft(replace(base, mission_time=text))
-        if self._marks.showing is Showing.LONG_RUN:
+        if self._marks.showing is Showing.STEADY_STATE:
             self._marks.show(Showing.AT_TIME)

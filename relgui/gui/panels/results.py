@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
+from relgui.analysis.checks.modelling_warnings import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
 from relgui.analysis.findings import Figure
-from relgui.analysis.measures import LONG_RUN_GROUP
-from relgui.analysis.slips import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
-from relgui.gui.live import Live
+from relgui.analysis.measures.built_in import STEADY_STATE_GROUP
+from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
     Sheet,
@@ -26,7 +26,7 @@ from relgui.gui.widgets.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
 
-_NO_LONG_RUN = "Rates that age never settle, so there is no long run."
+_NO_STEADY_STATE = "Rates that age never settle, so there is no long run."
 _FIRST_STEP = "Results appear here as you draw. Start with a state."
 
 
@@ -146,7 +146,7 @@ class ResultsPanel(Sheet):
             found and timing and timing.ages and math.isnan(found.data["long_run"]["availability"])
         )
         if ages_for_ever:
-            figures = [figure for figure in figures if figure.group != LONG_RUN_GROUP]
+            figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
         self.figures.show_figures(
             [f for f in figures if not f.words] if is_safety else figures[1:], live.digits
         )
@@ -154,7 +154,7 @@ class ResultsPanel(Sheet):
         self.figures.set_out_of_date(live.out_of_date)
         if found is None:
             return
-        self.assumption.setText(_NO_LONG_RUN * ages_for_ever)
+        self.assumption.setText(_NO_STEADY_STATE * ages_for_ever)
         unsaid = [text for text in found.assumptions if text not in self.notice.text()]
         self.assumptions.setText("\n\n".join(unsaid))
         self._show_headlines(figures)
@@ -179,7 +179,7 @@ class ResultsPanel(Sheet):
             return live.obstacles
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
-        if latest.plan and latest.plan.omission and not latest.can_fail:
+        if latest.blueprint and latest.blueprint.truncation and not latest.can_fail:
             return [Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)]
         if not latest.can_fail:
             way = " Select it and press D."
@@ -207,7 +207,7 @@ class ResultsPanel(Sheet):
         mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
-        is_limit = up.group == LONG_RUN_GROUP
+        is_limit = up.group == STEADY_STATE_GROUP
         caption = "Long-run availability" if is_limit else f"Availability a{up.group[1:]}"
         self.availability.show_figure(up, caption, rest(up, "down"), min(digits, 9))
         caption = f"Reliability a{unfailed.group[1:]}"

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QTimer
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from relgui.gui.document import Document
-from relgui.gui.live import Live
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import Sheet, column, label, row, tip
 from relgui.gui.widgets.grid import SelectionLink
 from relgui.gui.widgets.table_view import TableView
@@ -37,8 +37,8 @@ class StatesTable(TableView):
     def refresh(self, text: str) -> None:
         solved, chosen, self._keys = self._live.solved, self._live.chosen, []
         self.sorter.index = chosen.index
-        plan = chosen.plan if text.strip() else None
-        finder = partial(chosen.index.matching, plan, text) if plan else None
+        blueprint = chosen.blueprint if text.strip() else None
+        finder = partial(chosen.index.matching, blueprint, text) if blueprint else None
         table = solved.results.tables[0] if solved and solved.results else None
         self.show_table(table, self._live.digits, finder)
 
@@ -49,14 +49,14 @@ class StatesTable(TableView):
         self._mark_chosen(scroll=False)
 
     def _choose(self) -> None:
-        if self._live.chosen.plan and not self._busy:
+        if self._live.chosen.blueprint and not self._busy:
             self._busy = True
             self._live.chosen.choose(self.selected_rows())
             self._busy = False
 
     def _mark_chosen(self, *, scroll: bool) -> None:
         chosen, model, order = self._live.chosen, self.model(), self.order
-        if self._busy or chosen.plan is None:
+        if self._busy or chosen.blueprint is None:
             return
         states = chosen.states[:_MOST_MARKED]
         if isinstance(order, range):
@@ -99,7 +99,7 @@ class StatesPanel(Sheet):
 
     def _refresh(self) -> None:
         self._pause.stop()
-        self._bar.setVisible(self._live.chosen.plan is not None)
+        self._bar.setVisible(self._live.chosen.blueprint is not None)
         self.table.refresh(self.search.text())
 
     def _give_up(self) -> None:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from PySide6.QtWidgets import QSplitter
 
 from relgui.drawing.geometry import as_pair
-from relgui.gui import item_fields
-from relgui.gui.document import Document
-from relgui.gui.item_fields import Property
-from relgui.gui.large.listing import Listing
-from relgui.gui.live import Live
+from relgui.gui.editors import item_fields
+from relgui.gui.editors.item_fields import Property
+from relgui.gui.editors.outline.listing import Listing
 from relgui.gui.panels.item_grid import ItemGrid, ItemRows
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model

@@ -6,14 +6,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from relgui.gui.document import Document
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field, commit_typing
 from relgui.model.edits import timing
 from relgui.model.edits.measures import rewards_as_text
+from relgui.model.edits.validation import check_time_text
 from relgui.model.model import Model
-from relgui.model.typing_checks import check_time_text
 
 NO_INSPECTIONS = (
     "A generated model takes no inspections of its own. Make it an ordinary diagram first."

@@ -6,11 +6,11 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from relgui.drawing.paint.diagram import blend
-from relgui.gui.document import Document
-from relgui.gui.theme import colours
+from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, label, restyle
 from relgui.gui.widgets.expression_field import ExpressionField
-from relgui.model import laws
+from relgui.gui.widgets.theme import colours
+from relgui.model import distributions
 from relgui.model.arrays import Floats
 from relgui.model.edits import timing
 from relgui.model.errors import ModelError
@@ -119,7 +119,7 @@ class UncertaintyDialog(QDialog):
                 spacing=8,
             )
         )
-        kind, arguments = laws.split(model.parameters[name].distribution)
+        kind, arguments = distributions.split(model.parameters[name].distribution)
         self.kind.setCurrentIndex(
             self.kind.findData(kind if kind and kind in _KINDS else "lognormal")
         )
@@ -146,7 +146,7 @@ class UncertaintyDialog(QDialog):
 
     def _show_kind(self, texts: list[str]) -> None:
         kind = self.kind.currentData()
-        titles = laws.UNCERTAINTIES[kind].arguments if kind else ()
+        titles = distributions.UNCERTAINTIES[kind].arguments if kind else ()
         texts = texts or (
             timing.typical_arguments(self._document.base, self._name, kind) if kind else []
         )
@@ -169,7 +169,7 @@ class UncertaintyDialog(QDialog):
                 text or field.placeholderText()
                 for text, field in zip(texts, self.arguments, strict=True)
             ]
-        law = laws.joined(kind, list(filter(None, texts))) if kind else ""
+        distribution = distributions.joined(kind, list(filter(None, texts))) if kind else ""
         model = self._document.base
         ranks = {
             other: c.rank
@@ -180,18 +180,23 @@ class UncertaintyDialog(QDialog):
         return timing.set_uncertainty(
             model,
             self._name,
-            law,
+            distribution,
             ranks | {other: field.text() for other, field in self.ranks.items()},
         )
 
     def _judge(self) -> None:
-        from relgui.analysis.sampling import mixing
-        from relgui.solve.distributions import quantiles
+        from relgui.solve.quantiles import quantiles
+        from relgui.studies.common.sampling import mixing
 
         model, values, words = self._edited().in_scenario(self._document.scenario), None, ""
         try:
-            if law := model.parameters[self._name].distribution:
-                values = quantiles(laws.law_of(law, model.scope, laws.UNCERTAINTIES), _CHANCES)
+            if distribution := model.parameters[self._name].distribution:
+                values = quantiles(
+                    distributions.distribution_of(
+                        distribution, model.scope, distributions.UNCERTAINTIES
+                    ),
+                    _CHANCES,
+                )
                 low, median, high = (plain(float(values[at]), 3) for at in _MARKED)
                 words = f"The median is {median}, and 90 % lie from {low} to {high}."
                 mixing(model)

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from relgui.gui.icons import icon
 from relgui.gui.widgets.focus import holds_focus, rest_focus
+from relgui.gui.widgets.icons import icon
 
 STRETCH = None
 _Row = TypeVar("_Row", bound=QWidget)

@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QStringListModel, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QWidget
 
-from relgui.gui.icons import icon
 from relgui.gui.widgets.field import ENTER_KEYS, Field
+from relgui.gui.widgets.icons import icon
 from relgui.model.expressions.names import GREEK
 
 _SPELT = str.maketrans({letter: word for word, letter in GREEK.items()})

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QHeaderView
 
 from relgui.analysis.findings import Figure
 from relgui.drawing.paint.diagram import blend
-from relgui.gui.theme import colours
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.grid import COPY_ROLE, TOP, Grid, Index, Role, decimal_mark
 from relgui.gui.widgets.table_view import RIGHT, grey
+from relgui.gui.widgets.theme import colours
 from relgui.report.numbers import aside_text, figure_text, for_spreadsheet, shown
 
 

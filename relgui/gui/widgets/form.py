@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from relgui.gui.icons import icon
 from relgui.gui.widgets.basics import (
     STRETCH,
     WheelGuard,
@@ -32,6 +31,7 @@ from relgui.gui.widgets.basics import (
 from relgui.gui.widgets.expression_field import ExpressionField
 from relgui.gui.widgets.field import Field as TextField
 from relgui.gui.widgets.focus import rest_focus
+from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.edits.diagram import unused_name
 from relgui.templates.fields import EXPRESSIONS, Field, Path, Type

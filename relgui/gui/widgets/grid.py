@@ -16,7 +16,7 @@ from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySeq
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
 from relgui.formats.tables.csv_text import delimited
-from relgui.gui.document import Document
+from relgui.gui.session.document import Document
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

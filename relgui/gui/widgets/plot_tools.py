@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QCheckBox, QMenu
 
 from relgui.formats.files import write_whole
-from relgui.gui.background import Job
+from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import show_failure, tool_button
 from relgui.gui.widgets.file_choice import choose_to_save, file_stem
 from relgui.gui.widgets.grid import copy_rows, decimal_mark

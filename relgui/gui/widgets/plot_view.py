@@ -19,8 +19,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from relgui.analysis.findings import Plot
 from relgui.drawing.colours import Colours
-from relgui.gui.background import Job
-from relgui.gui.theme import colours, theme
+from relgui.gui.session.background import Job
+from relgui.gui.widgets.theme import colours, theme
 from relgui.report.plot_frame import Picture
 from relgui.report.readout import Readout, readout
 

@@ -8,8 +8,8 @@ from relgui.drawing.paint.diagram import DiagramPainter, Emphasis
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.drawing.shapes import Sketch
 from relgui.drawing.sketching import sketch_of
-from relgui.gui.canvas.camera import fitted
-from relgui.gui.theme import colours
+from relgui.gui.editors.state_diagram.camera import fitted
+from relgui.gui.widgets.theme import colours
 from relgui.model.model import Model
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relgui.analysis.findings import Column, Table
-from relgui.analysis.name_search import NameIndex
 from relgui.formats.tables.csv_text import delimited
+from relgui.gui.widgets.name_search import NameIndex
 from relgui.model.arrays import Ints
 from relgui.report.numbers import heading, many_for_spreadsheet
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 
 Order = range | Ints

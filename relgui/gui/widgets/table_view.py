@@ -18,15 +18,15 @@ from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPalette, QResizeEv
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from relgui.analysis.findings import Table
-from relgui.gui.background import Job
+from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.grid import COPY_ROLE, TOP, Grid, Index, Role, decimal_mark
 from relgui.gui.widgets.table_rows import Finder, Order, Sorter, as_cells, picked
 from relgui.gui.widgets.waiting import waited_for
 from relgui.model.arrays import Ints
 from relgui.report.numbers import cell_text, for_spreadsheet, heading
+from relgui.runtime.progress import CancelledError
 from relgui.solve.estimates import Estimates
-from relgui.solve.progress import CancelledError
 
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST_TEXT, _NARROWEST_PAINTED = 150, 36

@@ -8,10 +8,10 @@ from typing import TypeVar
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
-from relgui.gui.background import OUT_OF_MEMORY
+from relgui.gui.session.background import OUT_OF_MEMORY
 from relgui.gui.widgets.basics import column, label
 from relgui.model.errors import ModelError
-from relgui.solve.progress import CancelledError, watched_by
+from relgui.runtime.progress import CancelledError, watched_by
 
 _Result = TypeVar("_Result")
 _UNNOTICED_SECONDS = 0.3

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import checked_name, names_in, printed_parts, renamed
 from relgui.model.expressions.parser import parse
@@ -75,9 +75,9 @@ def reciprocal(model: Model, text: str) -> str:
     return f"1/({text})"
 
 
-def time_argument(law: str) -> int:
+def time_argument(distribution: str) -> int:
     """Which argument of a duration's distribution is a time."""
-    return 0 if law in (laws.FIXED, "lognormal") else 1
+    return 0 if distribution in (distributions.FIXED, "lognormal") else 1
 
 
 def read_arrow_text(
@@ -96,21 +96,25 @@ def read_arrow_text(
         text = text[len(AFTER) :].strip()
     text, value = split_definition(text.replace("√(", "sqrt("))
     defined = {text: value} if value else {}
-    law = laws.split(text)[0]
-    is_law = law in laws.DURATIONS and law not in model.parameters
-    if is_law:
-        text = law + text[len(law) :]
-        text = laws.with_arguments(text, lambda part: _with_known_names(model, part))
+    distribution = distributions.split(text)[0]
+    is_distribution = (
+        distribution in distributions.DURATIONS and distribution not in model.parameters
+    )
+    if is_distribution:
+        text = distribution + text[len(distribution) :]
+        text = distributions.with_arguments(text, lambda part: _with_known_names(model, part))
     elif not defined:
         text = _with_known_names(model, text)
     plain = replace(arrow, rate=text, is_duration=False, inspection=inspection)
     if inspection:
         return plain, defined
     # Without "after", weibull is an ageing rate, unless the arrow already has a duration.
-    if is_law and (says_after or arrow.is_duration or law != "weibull"):
+    if is_distribution and (says_after or arrow.is_duration or distribution != "weibull"):
         return replace(plain, is_duration=True), defined
     if says_after:
-        return replace(plain, rate=laws.joined(laws.FIXED, [text]), is_duration=True), defined
+        return replace(
+            plain, rate=distributions.joined(distributions.FIXED, [text]), is_duration=True
+        ), defined
     if not (arrow.is_duration or arrow.inspection):
         return plain, defined
     if _is_rate(model, value if value and _time_power(model, value) else text):
@@ -124,11 +128,15 @@ def read_arrow_text(
 
 def _with_time(duration: str, time: str) -> str:
     """The same distribution, with another time."""
-    law, arguments = laws.split(duration)
-    if law == laws.FIXED or law not in laws.DURATIONS or len(arguments) != 2:
-        return laws.joined(laws.FIXED, [time])
-    arguments[time_argument(law)] = time
-    return laws.joined(law, arguments)
+    distribution, arguments = distributions.split(duration)
+    if (
+        distribution == distributions.FIXED
+        or distribution not in distributions.DURATIONS
+        or len(arguments) != 2
+    ):
+        return distributions.joined(distributions.FIXED, [time])
+    arguments[time_argument(distribution)] = time
+    return distributions.joined(distribution, arguments)
 
 
 def _split_inspection(model: Model, text: str) -> tuple[str, str]:

@@ -14,8 +14,8 @@ from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.logic import spelt
 from relgui.model.model import Model
-from relgui.model.recipe import with_formulas
 from relgui.model.records import Annotation, Item, Kind, Point, State, Transition, tidy_name
+from relgui.model.settings import with_formulas
 
 _MENTION = re.compile(r'\bp\(\s*(not\s+)?(?:["“]([^"“”]+)["”]|([^"“”()]+?))\s*\)')
 

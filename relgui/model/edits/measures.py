@@ -8,7 +8,7 @@ from relgui.model.edits.parameters import rekeyed, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name, renamed
 from relgui.model.model import Model
-from relgui.model.recipe import with_formulas
+from relgui.model.settings import with_formulas
 
 
 def rewards_as_text(rewards: Mapping[str, str]) -> str:

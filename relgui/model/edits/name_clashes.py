@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from relgui.model import laws, units
+from relgui.model import distributions, units
 from relgui.model.edits.diagram import change, unused_name
 from relgui.model.edits.parameters import rekeyed, with_name_replaced
 from relgui.model.edits.timing import moves_of
@@ -125,7 +125,7 @@ class _Separation:
             return True
         return not (
             self._is_same(ours.value, theirs.value)
-            and laws.split(ours.distribution) == laws.split(theirs.distribution)
+            and distributions.split(ours.distribution) == distributions.split(theirs.distribution)
             and self._is_same_in_phases(name)
         )
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name, names_in, renamed, uses_as_unit
 from relgui.model.model import Model
-from relgui.model.recipe import with_formulas
 from relgui.model.records import Item, Parameter, State, Transition
+from relgui.model.settings import with_formulas
 
 BASE_SCENARIO = "Base"
 
@@ -100,7 +100,9 @@ def with_name_replaced(model: Model, old: str, new: str) -> Model:
         if isinstance(item, State):
             return replace(item, initial=one(item.initial), rewards=each(item.rewards))
         if isinstance(item, Transition):
-            rate = laws.with_arguments(item.rate, one) if item.is_duration else one(item.rate)
+            rate = (
+                distributions.with_arguments(item.rate, one) if item.is_duration else one(item.rate)
+            )
             return replace(item, rate=rate, rewards=each(item.rewards))
         return item
 
@@ -111,7 +113,7 @@ def with_name_replaced(model: Model, old: str, new: str) -> Model:
             name: replace(
                 entry,
                 value=one(entry.value),
-                distribution=laws.with_arguments(entry.distribution, one),
+                distribution=distributions.with_arguments(entry.distribution, one),
             )
             for name, entry in rekeyed(model.parameters, old, new).items()
         },

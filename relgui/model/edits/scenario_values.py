@@ -7,7 +7,7 @@ whose base value is what stood there before.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.edits.diagram import unused_name
 from relgui.model.edits.parameters import set_value
 from relgui.model.errors import ExpressionError
@@ -108,12 +108,18 @@ class _Edit:
             return self._value(old.rate or "1", new.rate or "1", "chance1", note)
         if not new.is_duration:
             return self._value(old.rate, new.rate, "rate1", note)
-        (old_law, were), (law, arguments) = laws.split(old.rate), laws.split(new.rate)
-        if law != old_law or law not in laws.DURATIONS:
+        (old_distribution, were), (distribution, arguments) = (
+            distributions.split(old.rate),
+            distributions.split(new.rate),
+        )
+        if distribution != old_distribution or distribution not in distributions.DURATIONS:
             return new.rate
-        titles = (title.replace(" ", "_") + "1" for title in laws.DURATIONS[law].arguments)
+        titles = (
+            title.replace(" ", "_") + "1"
+            for title in distributions.DURATIONS[distribution].arguments
+        )
         kept = [self._value(*each, note) for each in zip(were, arguments, titles, strict=False)]
-        return laws.joined(law, [*kept, *filter(None, arguments[len(kept) :])])
+        return distributions.joined(distribution, [*kept, *filter(None, arguments[len(kept) :])])
 
     def _values(self, old: Mapping[str, str], new: Mapping[str, str], note: str) -> dict[str, str]:
         return {

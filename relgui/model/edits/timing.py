@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from relgui.model import laws
+from relgui.model import distributions
 from relgui.model.edits.arrow_text import has_rate_units, is_time, reciprocal, time_argument
 from relgui.model.edits.diagram import change, unused_name
 from relgui.model.edits.parameters import with_needed_parameters
@@ -94,9 +94,9 @@ def values_from_text(model: Model, text: str) -> dict[str, str]:
 
 def _mean_time(model: Model, arrow: Transition) -> str:
     """An expression for about how long it takes, to start another kind of arrow from."""
-    law, arguments = laws.split(arrow.rate)
-    if arrow.is_duration or law == "weibull":
-        at = time_argument(law)
+    distribution, arguments = distributions.split(arrow.rate)
+    if arrow.is_duration or distribution == "weibull":
+        at = time_argument(distribution)
         return arguments[at] if at < len(arguments) and arguments[at] else _TYPICAL_TIME
     if arrow.inspection or arrow.rate in ("", "0") or model.scope.ages(arrow.rate):
         return _TYPICAL_TIME
@@ -105,19 +105,19 @@ def _mean_time(model: Model, arrow: Transition) -> str:
 
 
 def _weibull_shape(arrow: Transition) -> str:
-    law, arguments = laws.split(arrow.rate)
-    return arguments[0] if law == "weibull" and arguments[0] else "2"
+    distribution, arguments = distributions.split(arrow.rate)
+    return arguments[0] if distribution == "weibull" and arguments[0] else "2"
 
 
 def set_duration(model: Model, key: int, kind: str) -> Model:
     arrow = model.transitions[key]
     time = _mean_time(model, arrow)
     arguments = {
-        laws.FIXED: [time],
-        laws.ERLANG: ["3", time],
+        distributions.FIXED: [time],
+        distributions.ERLANG: ["3", time],
         "weibull": [_weibull_shape(arrow), time],
     }
-    text = laws.joined(kind, arguments.get(kind, [time, "3"]))
+    text = distributions.joined(kind, arguments.get(kind, [time, "3"]))
     return change(model, [key], rate=text, is_duration=True, inspection="")
 
 
@@ -172,15 +172,18 @@ def typical_arguments(model: Model, name: str, kind: str) -> list[str]:
     return list(map(short_number, numbers[kind])) if kind in numbers else [name, "3"]
 
 
-def set_uncertainty(model: Model, name: str, law: str, ranks: Mapping[str, str]) -> Model:
+def set_uncertainty(model: Model, name: str, distribution: str, ranks: Mapping[str, str]) -> Model:
     """`ranks` holds its rank correlation with each of some other parameters."""
     kept = [entry for entry in model.correlations if name not in entry.between]
     kept += [
         Correlation((name, other), rank.strip())
         for other, rank in ranks.items()
-        if law and rank.strip()
+        if distribution and rank.strip()
     ]
-    parameters = {**model.parameters, name: replace(model.parameters[name], distribution=law)}
+    parameters = {
+        **model.parameters,
+        name: replace(model.parameters[name], distribution=distribution),
+    }
     return with_needed_parameters(
         model, replace(model, parameters=parameters, correlations=tuple(kept))
     )

@@ -13,21 +13,30 @@ def checksum(model: Model) -> str:
     """SHA-256 of the file that saving it makes. A model kept as arrays is hashed as those."""
     digest = hashlib.sha256(dumps(replace(model, bulk=None)).encode())
     if model.bulk:
-        plan = model.bulk.plan
+        blueprint = model.bulk.blueprint
         columns = [
-            plan.start,
-            plan.rates,
-            *plan.state_rewards.values(),
-            *plan.jump_rewards.values(),
+            blueprint.start,
+            blueprint.rates,
+            *blueprint.state_rewards.values(),
+            *blueprint.jump_rewards.values(),
         ]
         words = [
-            *(plan.names, plan.tags, plan.state_rewards, plan.jump_rewards),
+            *(blueprint.names, blueprint.tags, blueprint.state_rewards, blueprint.jump_rewards),
             *(column.texts for column in columns),
-            *(map(str, sorted(entries.items())) for entries in (plan.moves, plan.durations)),
+            *(
+                map(str, sorted(entries.items()))
+                for entries in (blueprint.moves, blueprint.durations)
+            ),
         ]
         for texts in words:
             digest.update(("\0".join(texts) + "\n").encode())
-        arrays = [plan.down, plan.degraded, plan.levels, plan.sources, plan.targets]
-        for array in (*arrays, *plan.tags.values(), *(column.index for column in columns)):
+        arrays = [
+            blueprint.down,
+            blueprint.degraded,
+            blueprint.levels,
+            blueprint.sources,
+            blueprint.targets,
+        ]
+        for array in (*arrays, *blueprint.tags.values(), *(column.index for column in columns)):
             digest.update(np.asarray(array, "<i4").tobytes())
     return digest.hexdigest()

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from relgui.analysis.findings import Column, Table
-from relgui.analysis.studies.catalogue import STUDIES
 from relgui.model import units
-from relgui.model.blueprint import Blueprint, earned_by
+from relgui.model.compiled.blueprint import Blueprint, earned_by
 from relgui.model.errors import ExpressionError
 from relgui.model.model import Model
-from relgui.model.recipe import Recipe
+from relgui.model.settings import Settings
 from relgui.solve.estimates import Estimates
+from relgui.studies.catalogue import STUDIES
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import Field, Type
 
@@ -76,10 +76,10 @@ def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
     ])  # fmt: skip
 
 
-def _spelt(entry: Field, recipe: Recipe) -> str:
+def _spelt(entry: Field, settings: Settings) -> str:
     """With a default spelt out. It is empty if the field does not apply."""
-    value = recipe.get(entry.key, entry.default)
-    if value is None or entry.type is Type.DATA or not entry.applies(recipe):
+    value = settings.get(entry.key, entry.default)
+    if value is None or entry.type is Type.DATA or not entry.applies(settings):
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -91,80 +91,84 @@ def _spelt(entry: Field, recipe: Recipe) -> str:
     return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def _settings(fields: Sequence[Field], recipe: Recipe) -> list[tuple[str, str]]:
-    found = ((entry.label, _spelt(entry, recipe)) for entry in fields if entry.key != "title")
+def _settings(fields: Sequence[Field], settings: Settings) -> list[tuple[str, str]]:
+    found = ((entry.label, _spelt(entry, settings)) for entry in fields if entry.key != "title")
     return [(label, text) for label, text in found if text]
 
 
-def study_settings(recipe: Recipe) -> list[tuple[str, str]]:
+def study_settings(settings: Settings) -> list[tuple[str, str]]:
     """A switch that was left alone only says what is shown."""
-    fields = STUDIES[recipe["kind"]].fields
-    return _settings([f for f in fields if f.type is not Type.FLAG or f.key in recipe], recipe)
+    fields = STUDIES[settings["kind"]].fields
+    return _settings([f for f in fields if f.type is not Type.FLAG or f.key in settings], settings)
 
 
-def _recipe_tables(model: Model, recipe: Recipe) -> Iterator[Table]:
+def _settings_tables(model: Model, settings: Settings) -> Iterator[Table]:
     template = template_of(model)
-    plain = [f for f in template.fields if f.type is not Type.TABLE and _spelt(f, recipe)]
+    plain = [f for f in template.fields if f.type is not Type.TABLE and _spelt(f, settings)]
     yield from _table(f"The recipe: {template.title}", [
         Column("Setting", [entry.label for entry in plain]),
-        Column("Value", [_spelt(entry, recipe) for entry in plain]),
+        Column("Value", [_spelt(entry, settings) for entry in plain]),
         Column("Definition", [entry.meaning for entry in plain]),
     ])  # fmt: skip
     for entry in template.fields:
-        if entry.type is Type.TABLE and entry.applies(recipe):
-            rows = recipe.get(entry.key, ())
+        if entry.type is Type.TABLE and entry.applies(settings):
+            rows = settings.get(entry.key, ())
             columns = [Column(c.label, [_spelt(c, row) for row in rows]) for c in entry.columns]
             yield from _table(entry.label, columns)
 
 
-def _state_table(model: Model, plan: Blueprint, count: int) -> Iterator[Table]:
+def _state_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
     states, notes = range(count), {state.name: state.note for state in model.states.values()}
+    tags = blueprint.tags.items()
     return _table("States", [
-        Column("State", [plan.names[at] for at in states]),
-        Column("Kind", [plan.kind(at).value for at in states]),
-        Column("Start", [plan.start[at] * (plan.start[at] != "0") for at in states]),
-        Column("Tags", [", ".join(t for t, has in plan.tags.items() if has[at]) for at in states]),
-        Column("Rewards", [assignments(earned_by(plan.state_rewards, at)) for at in states]),
-        Column("Note", [notes.get(plan.names[at], "") for at in states]),
+        Column("State", [blueprint.names[at] for at in states]),
+        Column("Kind", [blueprint.kind(at).value for at in states]),
+        Column("Start", [blueprint.start[at] * (blueprint.start[at] != "0") for at in states]),
+        Column("Tags", [", ".join(t for t, has in tags if has[at]) for at in states]),
+        Column("Rewards", [assignments(earned_by(blueprint.state_rewards, at)) for at in states]),
+        Column("Note", [notes.get(blueprint.names[at], "") for at in states]),
     ])  # fmt: skip
 
 
-def _arrow_table(model: Model, plan: Blueprint, count: int) -> Iterator[Table]:
-    arrows, off = range(count), set(plan.switched_off)
+def _arrow_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
+    arrows, off = range(count), set(blueprint.switched_off)
 
     def rate(at: int) -> str:
         if at in off:
             return "switched off"
-        if at in plan.moves:
-            name, chance = plan.moves[at]
+        if at in blueprint.moves:
+            name, chance = blueprint.moves[at]
             return f"at {name}" + f", with probability {chance}" * (chance not in ("", "1"))
-        return f"after {plan.durations[at]}" if at in plan.durations else plan.rates[at]
+        return (
+            f"after {blueprint.durations[at]}" if at in blueprint.durations else blueprint.rates[at]
+        )
 
-    timed = plan.moves.keys() | plan.durations.keys()
+    timed = blueprint.moves.keys() | blueprint.durations.keys()
     texts = [
-        "" if at in timed or model.scope.varies(plan.rates[at]) else plan.rates[at] for at in arrows
+        "" if at in timed or model.scope.varies(blueprint.rates[at]) else blueprint.rates[at]
+        for at in arrows
     ]
     return _table("Transitions", [
-        Column("From", [plan.names[state] for state in plan.sources[:count].tolist()]),
-        Column("To", [plan.names[state] for state in plan.targets[:count].tolist()]),
+        Column("From", [blueprint.names[state] for state in blueprint.sources[:count].tolist()]),
+        Column("To", [blueprint.names[state] for state in blueprint.targets[:count].tolist()]),
         Column("Rate", [rate(at) for at in arrows]),
         Column("Value", _values(model, texts), f"/{model.time_unit}"),
-        Column("Rewards", [assignments(earned_by(plan.jump_rewards, at)) for at in arrows]),
+        Column("Rewards", [assignments(earned_by(blueprint.jump_rewards, at)) for at in arrows]),
     ])  # fmt: skip
 
 
 def listing_tables(
-    model: Model, plan: Blueprint | None, whole: int, excerpt: int
+    model: Model, blueprint: Blueprint | None, whole: int, excerpt: int
 ) -> Iterator[tuple[Table, int]]:
     """Each with its full number of rows. One that is longer than `whole` is cut to `excerpt`."""
-    tables = list(_recipe_tables(model, model.template)) if model.template else []
+    tables = list(_settings_tables(model, model.template)) if model.template else []
     yield from ((table, table.rows) for table in tables)
-    if plan is None:
+    if blueprint is None:
         return
-    for make, total in ((_state_table, plan.size), (_arrow_table, len(plan.sources))):
+    for make, total in ((_state_table, blueprint.size), (_arrow_table, len(blueprint.sources))):
         count = total if total <= whole else excerpt
-        yield from ((table, total) for table in make(model, plan, count))
-    unit, schedules, phases = units.plural(model.time_unit), plan.inspections, plan.phases
+        yield from ((table, total) for table in make(model, blueprint, count))
+    unit, schedules, phases = units.plural(model.time_unit), blueprint.inspections, blueprint.phases
     tables = [
         *_table("Inspections", [
             Column("Inspection", [entry.name for entry in schedules]),

@@ -6,7 +6,7 @@ from relgui.drawing.pages.blocks import Document, Grid, Paragraph, Title
 from relgui.formats import pictures
 from relgui.formats.exchange import Exported
 from relgui.model.errors import ModelError, quoted
-from relgui.report.document.dossier import Dossier, gathered
+from relgui.report.document.report_data import ReportData, gathered
 from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, Request
 from relgui.solve.accuracy import FULL_DIGITS
 
@@ -21,7 +21,7 @@ def _words(document: Document) -> str:
     return "".join(texts)
 
 
-def write(request: Request, suffix: str) -> tuple[Exported, Dossier]:
+def write(request: Request, suffix: str) -> tuple[Exported, ReportData]:
     """A model that cannot be solved still gets a report, which says why."""
     suffix = {".htm": ".html"}.get(suffix.lower(), suffix.lower())
     if suffix not in KINDS:
@@ -31,19 +31,19 @@ def write(request: Request, suffix: str) -> tuple[Exported, Dossier]:
         from relgui.report.document.spreadsheet import as_workbook
 
         parts = set(request.parts) - NOT_IN_WORKBOOK
-        dossier = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
-        return Exported(as_workbook(dossier)), dossier
+        report_data = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
+        return Exported(as_workbook(report_data)), report_data
     from relgui.report.document.sections import composed  # which loads matplotlib
 
     if suffix == ".html":
         from relgui.report.document.web_page import as_html
 
-        dossier = gathered(request)
-        return Exported(as_html(composed(dossier, for_web=True))), dossier
+        report_data = gathered(request)
+        return Exported(as_html(composed(report_data, for_web=True))), report_data
     pictures.start_painting()
     from relgui.drawing.paint.pages import pdf
 
-    document = composed(dossier := gathered(request))
+    document = composed(report_data := gathered(request))
     return Exported(
         pdf(document, request.paper), pictures.missing_letters(_words(document))
-    ), dossier
+    ), report_data

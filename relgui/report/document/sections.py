@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.findings import Figure, Table
-from relgui.analysis.measures import LONG_RUN_GROUP
-from relgui.analysis.studies.catalogue import STUDIES
+from relgui.analysis.measures.built_in import STEADY_STATE_GROUP
 from relgui.drawing.blocks import block_diagram
 from relgui.drawing.pages.blocks import BlockDiagram, Contents, Document, Drawing, Title
 from relgui.drawing.still import cropped, drawable
@@ -17,11 +16,12 @@ from relgui.formats.pictures import sketched, start_painting
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.report.document import inputs, statements
-from relgui.report.document.dossier import Dossier
+from relgui.report.document.report_data import ReportData
 from relgui.report.document.request import Part
 from relgui.report.document.writer import EXCERPT_ROWS, WHOLE_ROWS, Writer
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
+from relgui.studies.catalogue import STUDIES
 from relgui.templates.catalogue import values_of
 from relgui.templates.components.system import System
 
@@ -39,29 +39,29 @@ _BLOCKS_KEY = (
 _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED = 60, 15
 
 
-def _extent(dossier: Dossier) -> tuple[int, int]:
+def _extent(report_data: ReportData) -> tuple[int, int]:
     """How many rows a table of states or arrows may have, and how many a longer one shows."""
-    if dossier.request.model.template:
+    if report_data.request.model.template:
         return _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED
     return WHOLE_ROWS, EXCERPT_ROWS
 
 
-def _drawn(dossier: Dossier) -> Model:
+def _drawn(report_data: ReportData) -> Model:
     """With the kinds that were solved for, which a condition may have changed."""
-    shown, plan = drawable(dossier.request.model), dossier.overview.plan
-    if not shown.down or plan is None:
+    shown, blueprint = drawable(report_data.request.model), report_data.overview.blueprint
+    if not shown.down or blueprint is None:
         return shown
     states = enumerate(shown.states.items())
-    return shown.with_items({key: replace(s, kind=plan.kind(at)) for at, (key, s) in states})
+    return shown.with_items({key: replace(s, kind=blueprint.kind(at)) for at, (key, s) in states})
 
 
 def _headlines(figures: Sequence[Figure]) -> list[Figure]:
     """Where there is no long run, the means over the mission stand in for it."""
     known = [figure for figure in figures if not math.isnan(figure.estimate.value)]
-    settles = any(f.group == LONG_RUN_GROUP and f.label == "Availability" for f in known)
+    settles = any(f.group == STEADY_STATE_GROUP and f.label == "Availability" for f in known)
 
     def leads(figure: Figure) -> bool:
-        if figure.group == LONG_RUN_GROUP:
+        if figure.group == STEADY_STATE_GROUP:
             return figure.label in ("Availability", "Unavailability")
         if figure.label in ("Mean availability", "Mean unavailability"):
             return not settles
@@ -82,24 +82,24 @@ def _logic(out: Writer, model: Model) -> None:
         out.blocks.append(BlockDiagram(blocks, out.caption("Figure", _BLOCKS_KEY)))
 
 
-def _summary(out: Writer, dossier: Dossier) -> None:
-    out.facts(statements.facts(dossier))
+def _summary(out: Writer, report_data: ReportData) -> None:
+    out.facts(statements.facts(report_data))
     out.blocks.append(Title("Summary", 2))
-    if dossier.results is None:
+    if report_data.results is None:
         out.say(_UNSOLVED)
-    elif figures := _headlines(dossier.results.figures):
+    elif figures := _headlines(report_data.results.figures):
         out.headlines(figures)
-    out.notes(dossier.cautions, _MOST_CAUTIONS)
-    if not dossier.cautions:
+    out.notes(report_data.cautions, _MOST_CAUTIONS)
+    if not report_data.cautions:
         out.say("The checks found no errors and no warnings.")
-    if Part.DIAGRAM in dossier.request.parts:
-        _logic(out, dossier.request.model)
+    if Part.DIAGRAM in report_data.request.parts:
+        _logic(out, report_data.request.model)
 
 
-def _diagram(out: Writer, dossier: Dossier) -> None:
+def _diagram(out: Writer, report_data: ReportData) -> None:
     try:
         with progress.as_part("Report: drawing the diagram", 0.78):
-            model = _drawn(dossier)
+            model = _drawn(report_data)
             sketch = sketched(model)
         cropped(sketch)
     except ModelError as error:
@@ -116,38 +116,40 @@ def _diagram(out: Writer, dossier: Dossier) -> None:
     out.blocks.append(Drawing(sketch, out.caption("Figure", caption)))
 
 
-def _notes(out: Writer, dossier: Dossier) -> None:
-    model = dossier.request.model
+def _notes(out: Writer, report_data: ReportData) -> None:
+    model = report_data.request.model
     out.say(model.notes)
     if model.annotations:
         out.blocks.append(Title("Notes on the diagram", 3))
         out.items(note.text for note in model.annotations.values())
-    if assumed := statements.assumptions(dossier):
+    if assumed := statements.assumptions(report_data):
         out.blocks.append(Title("What the calculation assumes", 3))
         out.items(assumed)
 
 
-def _parameters(out: Writer, dossier: Dossier) -> None:
-    if not dossier.request.model.parameters:
+def _parameters(out: Writer, report_data: ReportData) -> None:
+    if not report_data.request.model.parameters:
         out.say("The model has no parameters.")
-    for table in inputs.parameter_tables(dossier.request.model, dossier.request.stored):
+    for table in inputs.parameter_tables(report_data.request.model, report_data.request.stored):
         out.table(table)
 
 
-def _listing(out: Writer, dossier: Dossier) -> None:
-    model, plan = dossier.request.model, dossier.overview.plan
-    if plan is None or not plan.size:
+def _listing(out: Writer, report_data: ReportData) -> None:
+    model, blueprint = report_data.request.model, report_data.overview.blueprint
+    if blueprint is None or not blueprint.size:
         out.say("There are no states to list.")
-    for table, total in inputs.listing_tables(model, plan, *_extent(dossier)):
+    for table, total in inputs.listing_tables(model, blueprint, *_extent(report_data)):
         extent = f"the first {table.rows} of {total:,}. The report as a workbook holds more"
         out.table(table, extent=extent * (total > table.rows))
 
 
-def _checks(out: Writer, dossier: Dossier) -> None:
-    if not dossier.cautions:
+def _checks(out: Writer, report_data: ReportData) -> None:
+    if not report_data.cautions:
         out.say("There are no errors and no warnings.")
-    known = {note.message for note in dossier.cautions}
-    out.notes([*dossier.cautions, *(note for note in dossier.checks if note.message not in known)])
+    known = {note.message for note in report_data.cautions}
+    out.notes(
+        [*report_data.cautions, *(note for note in report_data.checks if note.message not in known)]
+    )
 
 
 def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
@@ -160,55 +162,57 @@ def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
     out.table(Table("Results for each state", table.columns), rows, extent)
 
 
-def _results(out: Writer, dossier: Dossier) -> None:
-    if (found := dossier.results) is None:
+def _results(out: Writer, report_data: ReportData) -> None:
+    if (found := report_data.results) is None:
         out.say(_UNSOLVED)
-        out.notes(dossier.overview.obstacles)
+        out.notes(report_data.overview.obstacles)
         return
-    out.notes([*found.notes, *dossier.overview.doubts])
+    out.notes([*found.notes, *report_data.overview.doubts])
     out.grouped(found.figures)
     for table in found.tables:
-        _by_state(out, table, *_extent(dossier))
+        _by_state(out, table, *_extent(report_data))
 
 
-def _plots(out: Writer, dossier: Dossier) -> None:
-    for entry in dossier.of(Part.PLOTS):
+def _plots(out: Writer, report_data: ReportData) -> None:
+    for entry in report_data.of(Part.PLOTS):
         if entry.findings.plots:
             out.plot(entry.findings.plots[0], f"{entry.title}, over time")
         else:
             out.say(f"{entry.title} cannot be plotted. {entry.findings.notes[0].message}")
 
 
-def _positioned(dossier: Dossier) -> Model:
+def _positioned(report_data: ReportData) -> Model:
     with suppress(ModelError):
-        return drawable(dossier.request.model)
+        return drawable(report_data.request.model)
     return Model()
 
 
-def _studies(out: Writer, dossier: Dossier) -> None:
-    model = _positioned(dossier)
-    for entry, recipe in zip(dossier.of(Part.STUDIES), dossier.request.model.studies, strict=True):
-        study = STUDIES[recipe["kind"]]
+def _studies(out: Writer, report_data: ReportData) -> None:
+    model = _positioned(report_data)
+    for entry, settings in zip(
+        report_data.of(Part.STUDIES), report_data.request.model.studies, strict=True
+    ):
+        study = STUDIES[settings["kind"]]
         out.subsection(entry.title)
-        out.facts([("Study", study.title), *inputs.study_settings(recipe)])
+        out.facts([("Study", study.title), *inputs.study_settings(settings)])
         out.findings(entry.title, entry.findings, model)
 
 
-def _working(out: Writer, dossier: Dossier) -> None:
-    model = _positioned(dossier)
-    for entry in dossier.of(Part.WORKING):
+def _working(out: Writer, report_data: ReportData) -> None:
+    model = _positioned(report_data)
+    for entry in report_data.of(Part.WORKING):
         out.subsection(entry.title)
         out.findings(entry.title, entry.findings, model)
 
 
-def _method(out: Writer, dossier: Dossier) -> None:
-    out.items(statements.methods(dossier))
-    out.say(" ".join(statements.accuracy(dossier, dossier.request.digits)))
-    out.facts(statements.provenance(dossier))
-    out.say(statements.about_checksum(dossier), "faint")
+def _method(out: Writer, report_data: ReportData) -> None:
+    out.items(statements.methods(report_data))
+    out.say(" ".join(statements.accuracy(report_data, report_data.request.digits)))
+    out.facts(statements.provenance(report_data))
+    out.say(statements.about_checksum(report_data), "faint")
 
 
-_SECTIONS: dict[Part | str, Callable[[Writer, Dossier], None]] = {
+_SECTIONS: dict[Part | str, Callable[[Writer, ReportData], None]] = {
     Part.DIAGRAM: _diagram,
     Part.NOTES: _notes,
     Part.PARAMETERS: _parameters,
@@ -222,15 +226,16 @@ _SECTIONS: dict[Part | str, Callable[[Writer, Dossier], None]] = {
 }
 
 
-def composed(dossier: Dossier, *, for_web: bool = False) -> Document:
-    out = Writer(dossier.request.digits, for_web=for_web)
-    _summary(out, dossier)
+def composed(report_data: ReportData, *, for_web: bool = False) -> Document:
+    out = Writer(report_data.request.digits, for_web=for_web)
+    _summary(out, report_data)
     out.blocks.append(Contents())
-    empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not dossier.of(part)}
+    empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not report_data.of(part)}
     for part, write in _SECTIONS.items():
-        if isinstance(part, str) or (part in dossier.request.parts and part not in empty):
+        if isinstance(part, str) or (part in report_data.request.parts and part not in empty):
             out.section(part if isinstance(part, str) else part.value)
-            write(out, dossier)
-    footer = f"{statements.PROGRAM}  ·  {dossier.made:%Y-%m-%d}  ·  model {dossier.checksum[:12]}"
+            write(out, report_data)
+    checksum = report_data.checksum[:12]
+    footer = f"{statements.PROGRAM}  ·  {report_data.made:%Y-%m-%d}  ·  model {checksum}"
     subtitle = "Report on a Markov reliability model"
-    return Document(statements.title(dossier), subtitle, footer, out.blocks)
+    return Document(statements.title(report_data), subtitle, footer, out.blocks)

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from relgui.analysis.findings import Figure, Findings, Plot, Table
 from relgui.formats.tables.workbook import Value, workbook
 from relgui.model.problems import Problem
+from relgui.report.derivation_text import as_plain
 from relgui.report.document import inputs, statements
-from relgui.report.document.dossier import Dossier
+from relgui.report.document.report_data import ReportData
 from relgui.report.document.request import Part
 from relgui.report.numbers import aside_text, for_spreadsheet, heading, shown
 from relgui.report.plot_frame import plot_rows
-from relgui.report.working_text import as_plain
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, Estimates
 
 MOST_ROWS = 10_000
@@ -62,18 +62,18 @@ def _notes(notes: Iterable[Problem]) -> Rows:
     return ([note.severity.title(), note.topic, note.message] for note in notes)
 
 
-def _about(dossier: Dossier) -> Rows:
-    yield ["Model", statements.title(dossier)]
-    yield from statements.facts(dossier)
-    yield from ([note.severity.title(), note.message] for note in dossier.cautions)
-    if Part.NOTES in dossier.request.parts:
-        model = dossier.request.model
+def _about(report_data: ReportData) -> Rows:
+    yield ["Model", statements.title(report_data)]
+    yield from statements.facts(report_data)
+    yield from ([note.severity.title(), note.message] for note in report_data.cautions)
+    if Part.NOTES in report_data.request.parts:
+        model = report_data.request.model
         notes = [*model.notes.splitlines(), *(note.text for note in model.annotations.values())]
         yield from (["Note", line] for line in notes if line.strip())
-        yield from (["Assumption", text] for text in statements.assumptions(dossier))
-    yield from (["Method", text] for text in statements.methods(dossier))
-    yield from (["Accuracy", text] for text in statements.accuracy(dossier, None))
-    yield from statements.provenance(dossier)
+        yield from (["Assumption", text] for text in statements.assumptions(report_data))
+    yield from (["Method", text] for text in statements.methods(report_data))
+    yield from (["Accuracy", text] for text in statements.accuracy(report_data, None))
+    yield from statements.provenance(report_data)
 
 
 def _study(title: str, settings: Rows, found: Findings, digits: int) -> Rows:
@@ -90,35 +90,35 @@ def _study(title: str, settings: Rows, found: Findings, digits: int) -> Rows:
         yield from ([], [name], *rows)
 
 
-def _sheets(dossier: Dossier) -> Iterator[tuple[str, Rows]]:
-    request, model, found = dossier.request, dossier.request.model, dossier.results
+def _sheets(report_data: ReportData) -> Iterator[tuple[str, Rows]]:
+    request, model, found = report_data.request, report_data.request.model, report_data.results
     if found:
         # So that no figure is read without the warnings about it.
-        warned = [[], *([note.severity.title(), note.message] for note in dossier.cautions)]
+        warned = [[], *([note.severity.title(), note.message] for note in report_data.cautions)]
         yield "Results", [*_figures(found.figures), *warned]
         yield from (("Results by state", _table(table)) for table in found.tables)
-    yield "About", _about(dossier)
+    yield "About", _about(report_data)
     if Part.PARAMETERS in request.parts:
         yield from ((t.title, _table(t)) for t in inputs.parameter_tables(model, request.stored))
     if Part.LISTING in request.parts:
         for table, total in inputs.listing_tables(
-            model, dossier.overview.plan, MOST_ROWS, MOST_ROWS
+            model, report_data.overview.blueprint, MOST_ROWS, MOST_ROWS
         ):
             yield table.title.partition(":")[0].partition(",")[0], _table(table, total)
     if Part.CHECKS in request.parts:
-        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(dossier.checks)]
-    for entry in dossier.of(Part.PLOTS):
+        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(report_data.checks)]
+    for entry in report_data.of(Part.PLOTS):
         for plot in entry.findings.plots:
             yield f"{plot.y_label} over time", _plot(plot)
-    for number, (entry, recipe) in enumerate(
-        zip(dossier.of(Part.STUDIES), model.studies, strict=False), 1
+    for number, (entry, settings) in enumerate(
+        zip(report_data.of(Part.STUDIES), model.studies, strict=False), 1
     ):
-        settings = inputs.study_settings(recipe)
+        described = inputs.study_settings(settings)
         yield (
             f"{number}. {entry.title}",
-            _study(entry.title, settings, entry.findings, request.digits),
+            _study(entry.title, described, entry.findings, request.digits),
         )
 
 
-def as_workbook(dossier: Dossier) -> bytes:
-    return workbook(dict(_sheets(dossier)))
+def as_workbook(report_data: ReportData) -> bytes:
+    return workbook(dict(_sheets(report_data)))

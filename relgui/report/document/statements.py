@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from relgui.analysis.durations import time_as_typed
+from relgui.analysis.wording.times import time_as_typed
 from relgui.bundled import VERSION
 from relgui.model import units
-from relgui.report.document.dossier import Dossier
 from relgui.report.document.inputs import assignments
+from relgui.report.document.report_data import ReportData
 from relgui.report.numbers import plain
 
 PROGRAM = f"relgui {VERSION}"
 
 
-def title(dossier: Dossier) -> str:
-    request = dossier.request
+def title(report_data: ReportData) -> str:
+    request = report_data.request
     return request.model.title.strip() or request.file_name.rpartition(".")[0] or "Untitled model"
 
 
@@ -21,15 +21,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def facts(dossier: Dossier) -> list[tuple[str, str]]:
-    request, model, plan = dossier.request, dossier.request.model, dossier.overview.plan
+def facts(report_data: ReportData) -> list[tuple[str, str]]:
+    request, model, blueprint = (
+        report_data.request,
+        report_data.request.model,
+        report_data.overview.blueprint,
+    )
     size = ""
-    if plan is not None:
-        down, arrows = int(plan.down.sum()), counted(len(plan.sources), "transition")
-        size = f"{counted(plan.size, 'state')} ({down:,} down), {arrows}"
+    if blueprint is not None:
+        down, arrows = int(blueprint.down.sum()), counted(len(blueprint.sources), "transition")
+        size = f"{counted(blueprint.size, 'state')} ({down:,} down), {arrows}"
     mission = time_as_typed(model.mission, model.time_unit)
-    if dossier.results and model.mission[0].isalpha():
-        time = plain(dossier.overview.mission, request.digits, " ")
+    if report_data.results and model.mission[0].isalpha():
+        time = plain(report_data.overview.mission, request.digits, " ")
         mission += f" = {time} {units.plural(model.time_unit)}"
     found = {
         "File": request.file_name
@@ -40,38 +44,38 @@ def facts(dossier: Dossier) -> list[tuple[str, str]]:
         "Down states": model.down,
         "Repairs": "switched off" * (not model.repairs),
         "Mission time": mission + " (the default)" * (not model.mission_time.strip()),
-        "Made": f"{dossier.made:%Y-%m-%d %H:%M} (UTC{dossier.made:%z}), by {PROGRAM}",
+        "Made": f"{report_data.made:%Y-%m-%d %H:%M} (UTC{report_data.made:%z}), by {PROGRAM}",
     }
     return [(name, text) for name, text in found.items() if text]
 
 
-def provenance(dossier: Dossier) -> list[tuple[str, str]]:
-    of_file = dossier.request.file_checksum
+def provenance(report_data: ReportData) -> list[tuple[str, str]]:
+    of_file = report_data.request.file_checksum
     return [
         ("Program", PROGRAM),
-        ("Model’s SHA-256", dossier.checksum),
-        *[("File’s SHA-256", of_file)] * (of_file not in ("", dossier.checksum)),
+        ("Model’s SHA-256", report_data.checksum),
+        *[("File’s SHA-256", of_file)] * (of_file not in ("", report_data.checksum)),
     ]
 
 
-def about_checksum(dossier: Dossier) -> str:
+def about_checksum(report_data: ReportData) -> str:
     what = "the model as relgui saves it, so it can be checked against a saved file"
-    if dossier.request.stored.bulk:
+    if report_data.request.stored.bulk:
         what = "the model’s settings and of its arrays of states and transitions"
     return f"The model’s checksum is that of {what}. Choosing a scenario does not change it."
 
 
-def assumptions(dossier: Dossier) -> Sequence[str]:
-    return dossier.results.assumptions if dossier.results else ()
+def assumptions(report_data: ReportData) -> Sequence[str]:
+    return report_data.results.assumptions if report_data.results else ()
 
 
-def methods(dossier: Dossier) -> list[str]:
-    return [f"{dossier.results.method}."] if dossier.results else []
+def methods(report_data: ReportData) -> list[str]:
+    return [f"{report_data.results.method}."] if report_data.results else []
 
 
-def accuracy(dossier: Dossier, shown: int | None) -> Iterator[str]:
+def accuracy(report_data: ReportData, shown: int | None) -> Iterator[str]:
     """`shown` is None where every known digit is given."""
-    found, solution = dossier.results, dossier.overview.solution
+    found, solution = report_data.results, report_data.overview.solution
     if found is None or solution is None:
         return
     if shown:

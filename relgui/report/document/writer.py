@@ -7,18 +7,18 @@ from itertools import groupby
 import numpy as np
 
 from relgui.analysis.findings import Column, Figure, Findings, Plot, Table
-from relgui.analysis.working.page import Diagram, Equation, Heading, Page, Prose
+from relgui.analysis.symbolic.page import Diagram, Equation, Heading, Page, Prose
+from relgui.drawing.derivation.diagrams import picture_of
+from relgui.drawing.derivation.sheet import MARGIN, sheet_of
 from relgui.drawing.pages.blocks import Block, Chart, Grid, GridColumn, Paragraph, Title, Tone
-from relgui.drawing.pages.working import SHEET_WIDTH, bands
-from relgui.drawing.working.diagrams import picture_of
-from relgui.drawing.working.sheet import MARGIN, sheet_of
+from relgui.drawing.pages.derivation import SHEET_WIDTH, bands
 from relgui.formats.pictures import start_painting
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
+from relgui.report.derivation_text import as_plain
 from relgui.report.numbers import aside_text, cell_text, figure_text, heading
 from relgui.report.plots import exported, outlined
-from relgui.report.working_text import as_plain
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 
 # A table with more rows than the first is cut to the second.

@@ -17,10 +17,11 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from relgui.model import limits
-from relgui.model.ageing_rate import AgeingRate
 from relgui.model.arrays import Floats, Mask
+from relgui.model.compiled.ageing_rate import AgeingRate
 from relgui.model.errors import ModelError
-from relgui.solve import accuracy, progress
+from relgui.runtime import progress
+from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.timed.collocation import Collocation
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, System
@@ -304,7 +305,7 @@ class Ageing:
             leaves |= step.matrix.diagonal() < 1
         return ~leaves
 
-    def long_run(self) -> Estimates:
+    def steady_state(self) -> Estimates:
         """Only for a chain that comes to rest. The caller knows whether it does."""
         resting = self._absorbing()
         run, power = self._until_gone(

@@ -23,8 +23,8 @@ import numpy as np
 
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.calendar import Calendar
-from relgui.solve import progress
+from relgui.model.compiled.calendar import Calendar
+from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 from relgui.solve.timed.periodic import NO_CYCLE, Periodic
 from relgui.solve.timed.system import Life, NoAnswerError, Step, System
@@ -288,8 +288,8 @@ class IndependentCalendars(Periodic):
     def forgets_its_start(self) -> bool:
         return self._interpolations[0][0][1].forgets_its_start
 
-    def long_run(self) -> Estimates:
-        return self._averaged(_StandIn.long_run)
+    def steady_state(self) -> Estimates:
+        return self._averaged(_StandIn.steady_state)
 
     def _life(self, down: Mask) -> Life:
         """A life may end before the true dates have visited the offsets evenly. How much that can

@@ -19,16 +19,17 @@ from scipy import sparse
 
 from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
-from relgui.model.calendar import SAME_TIME, Segment
+from relgui.model.compiled.calendar import SAME_TIME, Segment
 from relgui.model.errors import ModelError
-from relgui.solve import accuracy, progress
+from relgui.runtime import progress
+from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
-from relgui.solve.long_run import LongRun
-from relgui.solve.passage import FirstPassage
+from relgui.solve.first_passage import FirstPassage
 from relgui.solve.rates import Rates
-from relgui.solve.squaring import Squaring
+from relgui.solve.steady_state import SteadyState
 from relgui.solve.timed.stretch import KEPT_BYTES, Stretch
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, Step, System
+from relgui.solve.transient.squaring import Squaring
 
 NO_CYCLE = (
     f"the intervals of the inspections and phases do not line up within {limits.DATES:,} "
@@ -178,12 +179,12 @@ class Periodic:
         with np.errstate(all="ignore"):
             return len(self._settled[0].closed_classes()) == 1
 
-    def long_run(self) -> Estimates:
+    def steady_state(self) -> Estimates:
         with np.errstate(all="ignore"):
             (links, earned), start = self._settled, self._system.start
             if not self.forgets_its_start:
                 start = start @ self._before.matrix
-            limit = LongRun(links, start, np.float64).probabilities
+            limit = SteadyState(links, start, np.float64).probabilities
         if not np.isfinite(limit).all():
             raise NoAnswerError("some states are reached too seldom for the computer's numbers")
         return self._estimated(limit @ earned / (self._period or 1))

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relgui.model.arrays import Ints
-from relgui.model.calendar import Segment
-from relgui.solve import progress
+from relgui.model.compiled.calendar import Segment
+from relgui.runtime import progress
 from relgui.solve.timed.system import Step
 
 KEPT_BYTES = 200_000_000

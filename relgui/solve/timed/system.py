@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.calendar import Calendar, Segment
+from relgui.model.compiled.calendar import Calendar, Segment
+from relgui.model.compiled.timing import AgeingRates, rates_at
 from relgui.model.errors import ExpressionError
-from relgui.model.timing import AgeingRates, rates_at
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
 
@@ -167,7 +167,7 @@ class Engine(Protocol):
     def at(self, times: Floats) -> tuple[Estimates, Estimates]:
         """For each time: how fast each tally grows, and its total so far."""
 
-    def long_run(self) -> Estimates:
+    def steady_state(self) -> Estimates:
         """How fast each tally grows on average."""
 
     def life(self, down: Mask) -> Life: ...

@@ -5,7 +5,7 @@ from itertools import product
 
 from relgui.model import limits, logic
 from relgui.model.errors import ModelError
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.templates.components.system import System
 
 CutSet = frozenset[tuple[int, int]]  # pairs of a component and how many of its units

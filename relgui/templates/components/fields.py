@@ -2,7 +2,7 @@
 
 import re
 
-from relgui.model.recipe import Recipe
+from relgui.model.settings import Settings
 from relgui.templates.common_fields import CREWS, fails_while_down, repairs_while_down
 from relgui.templates.fields import Field, Type
 
@@ -13,11 +13,11 @@ def _named(stem: str, name: str) -> str:
     return f"{stem}_" + re.sub(r"[\W⁰¹²³⁴⁵⁶⁷⁸⁹]+", "_", name).strip("_")
 
 
-def _failure_symbol(row: Recipe) -> str:
+def _failure_symbol(row: Settings) -> str:
     return _named("MTTF" if row.get("failure_as") == MEAN_TIME else "λ", row.get("name", ""))
 
 
-def _repair_symbol(row: Recipe) -> str:
+def _repair_symbol(row: Settings) -> str:
     stem = {MEAN_TIME: "MTTR", INTERVAL: "T"}.get(row.get("repair_as", RATE), "μ")
     return _named(stem, row.get("name", ""))
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.blueprint import Blueprint, Formulas, Product
-from relgui.solve import memory, progress
+from relgui.model.compiled.blueprint import Blueprint, Formulas, Product
+from relgui.runtime import memory, progress
 from relgui.templates.algebra import multiples
 from relgui.templates.components.naming import StateNames
 from relgui.templates.components.reachable import reachable, reaches_all, remedy_for
 from relgui.templates.components.space import Event, Space
 from relgui.templates.components.system import System
-from relgui.templates.components.truncation import omission_of
+from relgui.templates.components.truncation import truncation_of
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
 
@@ -115,9 +115,11 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
             targets[-1][places] = find(codes[run][event.rows] + event.shift)
             rates[-1][places] = texts.of(event)
             free[event.rows] = places + 1
-    omission = None
+    truncation = None
     if cut_sources:
-        omission = omission_of(system, np.concatenate(cut_sources), cut_texts.formulas(cut_rates))
+        truncation = truncation_of(
+            system, np.concatenate(cut_sources), cut_texts.formulas(cut_rates)
+        )
     names = StateNames(space, codes)
     return Blueprint(
         names=list(names) if size <= limits.DRAWN_STATES else names,
@@ -131,7 +133,7 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
         failed_units={
             part.name: units for part, units in zip(system.components, failed, strict=True)
         },
-        omission=omission,
+        truncation=truncation,
         product=_product(space, find(sorted_codes), by_level) if _is_independent(space) else None,
     )
 

@@ -9,7 +9,7 @@ from typing import overload
 import numpy as np
 
 from relgui.model.arrays import Ints
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.templates.components.space import Space
 from relgui.templates.components.system import Component
 

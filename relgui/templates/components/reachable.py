@@ -3,7 +3,7 @@
 import numpy as np
 
 from relgui.model.arrays import Ints
-from relgui.solve import progress
+from relgui.runtime import progress
 from relgui.templates.components.space import Space
 from relgui.templates.template import Remedy, TooLargeError
 

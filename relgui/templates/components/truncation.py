@@ -2,12 +2,12 @@
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
-from relgui.model.blueprint import Formulas, Omission, Recovery
+from relgui.model.compiled.blueprint import Formulas, Recovery, Truncation
 from relgui.templates.algebra import atom, product
 from relgui.templates.components.system import System
 
 
-def omission_of(system: System, sources: Ints, rates: Formulas) -> Omission:
+def truncation_of(system: System, sources: Ints, rates: Formulas) -> Truncation:
     parts = system.components
     failure_rates = [product(part.count, rate) for part in parts for rate in part.failures]
     failure_rates += [cause.rate for cause in system.causes]
@@ -15,7 +15,7 @@ def omission_of(system: System, sources: Ints, rates: Formulas) -> Omission:
     if not is_coherent:  # then a repair can bring the system down too
         failure_rates += [product(part.count, r) for part in parts for r in part.repairs]
     is_monotone = is_coherent and system.has_enough_crews
-    return Omission(
+    return Truncation(
         sources, rates, list(filter(None, failure_rates)), is_monotone, _recovery(system)
     )
 

@@ -2,7 +2,7 @@
 
 from openpyxl import Workbook
 
-from relgui.analysis.answers import solve
+from relgui.analysis.results.answers import solve
 from relgui.formats.down_states import with_down_states
 
 

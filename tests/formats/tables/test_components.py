@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from openpyxl.styles import Font
 
-from relgui.analysis.answers import solve
+from relgui.analysis.results.answers import solve
 from relgui.formats import catalogue
 from relgui.formats.exchange import ColumnsInDoubtError
 from relgui.formats.tables.heading_units import FIT

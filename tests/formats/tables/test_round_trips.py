@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from relgui.analysis.answers import solve
-from relgui.analysis.compile import blueprint
+from relgui.analysis.compile import compile_blueprint
+from relgui.analysis.results.answers import solve
 from relgui.bundled import resource
 from relgui.formats import catalogue, native
 from relgui.model.errors import ModelError
@@ -79,7 +79,7 @@ def test_states_kinds_start_and_rates_come_back(tmp_path_factory, suffix, model)
 def test_every_example_comes_back_from_a_workbook(path, tmp_path):
     model = native.load(path)
     found = through(model, tmp_path / "a.xlsx")
-    back, before, after = found.model, blueprint(model), blueprint(found.model)
+    back, before, after = found.model, compile_blueprint(model), compile_blueprint(found.model)
     assert not found.warnings
     assert (back.title, back.notes, back.mission) == (model.title, model.notes, model.mission)
     assert (back.scenarios.keys(), after.measures) == (model.scenarios.keys(), before.measures)

@@ -1,0 +1,1 @@
+"""Faults, modelling warnings and statements about a model's structure."""

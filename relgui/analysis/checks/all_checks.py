@@ -1,0 +1,109 @@
+"""What is wrong with a model, what is probably a slip, and what its structure is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from relgui.analysis.checks.modelling_warnings import modelling_warnings
+from relgui.analysis.checks.structure_report import StructureReport
+from relgui.analysis.compile import compile_blueprint
+from relgui.analysis.findings import Findings
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.structure.large_structure import structure_of
+from relgui.model.arrays import Ints, positions
+from relgui.model.compiled.chain import Chain, bind_leniently
+from relgui.model.compiled.structure import Structure
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+
+_CLASSES = "Classes"
+_SLOWER = 100
+_MOST_ARROWS_COMPARED = 2_000_000
+
+
+def checks(model: Model, solution: Solution | None = None) -> Findings:
+    """`solution` is the model's own, if it has been solved already."""
+    chain, faults = (
+        (solution.chain, []) if solution else bind_leniently(compile_blueprint(model), model.scope)
+    )
+    solution = solution or (Solution(chain) if faults or chain.timing else solve_chain(chain))
+    blueprint, structure = chain.blueprint, structure_of(solution)
+    notes = [*faults, *modelling_warnings(model, chain, faults)]
+    report = StructureReport(model, structure, solution)
+    if blueprint.size:
+        notes += _about_structure(structure)
+        notes += (
+            () if faults or chain.timing else _slow_repairs(chain, structure, report.damage.rises)
+        )
+        notes += report.notes(with_numbers=not faults and chain.timing is None)
+    notes.sort(key=lambda note: list(Severity).index(note.severity))
+    names = report.names
+    return Findings(
+        notes=notes,
+        data={
+            "problems": [
+                {
+                    "severity": note.severity,
+                    "message": note.message,
+                    "states": names("problems", note.states),
+                }
+                for note in notes
+                if note.severity is not Severity.INFO
+            ],
+            "absorbing": names("absorbing", positions(structure.absorbing)),
+            "unreachable": names("unreachable", positions(~structure.reachable)),
+            "closed_classes": [
+                names("closed_classes", members)
+                for members in report.first("closed_classes", structure.closed_classes)
+            ],
+            **report.data,
+        },
+    )
+
+
+def _about_structure(structure: Structure) -> Iterator[Problem]:
+    blueprint = structure.chain.blueprint
+    if blueprint.down.any() and not structure.reachable[blueprint.down].any():
+        message = "No down state can be reached from the start, so the system never fails."
+        yield Problem(Severity.WARNING, message, positions(blueprint.down))
+    if lost := positions(~structure.reachable):
+        yield Problem(Severity.WARNING, f"{blueprint.named(lost)} cannot be reached.", lost)
+    if stuck := positions(
+        structure.absorbing & structure.reachable & ~blueprint.down & (blueprint.size > 1)
+    ):
+        one = len(stuck) == 1
+        message = (
+            f"Nothing leaves {blueprint.named(stuck)}, but {'it counts' if one else 'they count'} "
+            "as up. Is that meant?"
+        )
+        yield Problem(Severity.WARNING, message, stuck)
+    if absorbing := positions(structure.absorbing):
+        message = f"Absorbing, with no way out: {blueprint.named(absorbing)}."
+        yield Problem(Severity.INFO, message, absorbing, topic=_CLASSES)
+    for members in structure.closed_classes[:100]:
+        if len(members) == blueprint.size > 1:
+            message = (
+                "Every state can reach every other: the long run does not depend on the start."
+            )
+            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
+        elif len(members) > 1:
+            message = f"Closed class, never left once entered: {blueprint.named(members)}."
+            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
+
+
+def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[Problem]:
+    """A recovery that is far slower than the failure it undoes is often a slip."""
+    blueprint, arrows = chain.blueprint, np.flatnonzero(chain.live)
+    if not 0 < len(arrows) <= _MOST_ARROWS_COMPARED:
+        return
+    ends = structure.sources, structure.targets
+    totals = sparse.csr_array((chain.rates[arrows], ends), (blueprint.size,) * 2)
+    slow = arrows[(rises < 0) & (_SLOWER * totals[ends] <= totals[ends[::-1]])].tolist()
+    if slow:
+        others = f" ({len(slow)} repairs are)" * (len(slow) > 1)
+        message = (
+            f"The repair {blueprint.arrow_name(slow[0])} is at least {_SLOWER} times slower than "
+            f"the failure that it undoes{others}. Check the units."
+        )
+        yield Problem(Severity.WARNING, message, transitions=slow)

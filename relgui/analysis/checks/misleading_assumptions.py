@@ -1,0 +1,163 @@
+"""Assumptions that a user is likely to get wrong, found where they change this model's figures."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from relgui.model.arrays import Floats
+from relgui.model.compiled.chain import Chain
+from relgui.model.errors import ExpressionError, quoted
+from relgui.model.expressions.names import words_in
+from relgui.model.expressions.scope import Scope
+from relgui.model.problems import Problem, Severity
+from relgui.solve.rates import rates_of
+
+# 2/T, or 1/(T/2), or 1/(T/2 + MTTR), or 1/(0.5*T).
+_HALF_INTERVAL = re.compile(r"^\(*2/|^\(*1/\(.*(/2(?![\w.])|(?<![\w.])0?\.5(?![\de]))")
+_WEIBULL = re.compile(r"weibull\((?:[^()]|\([^()]*\))*\)", re.IGNORECASE)
+_MOST_ARROWS_LOOKED_AT = 2000
+_DEEPEST_DEFINITION = 3
+
+
+def misleading_assumptions(chain: Chain) -> Iterator[Problem]:
+    yield from _units_tested_together(chain)
+    if chain.timing and chain.timing.ages:
+        yield from _ageing_that_is_not_renewed(chain)
+    if chain.timing:
+        yield from _restarted_durations(chain)
+
+
+def _warning(message: str, arrows: list[int]) -> Problem:
+    return Problem(Severity.WARNING, message, transitions=arrows, casts_doubt=True)
+
+
+def _written_out(text: str, scope: Scope) -> str:
+    """With no spaces. A rate that is just a parameter, or 1 over one, stands as its value."""
+    for _ in range(_DEEPEST_DEFINITION):
+        text = "".join(text.split())
+        if text in scope.definitions:
+            text = scope.definitions[text]
+        elif text.removeprefix("1/") in scope.definitions:
+            text = f"1/({scope.definitions[text.removeprefix('1/')]})"
+    return "".join(text.split())
+
+
+def half_interval_repairs(chain: Chain) -> list[int]:
+    """The arrows that undo a first failure at a rate of 2 over some time."""
+    blueprint, is_start = chain.blueprint, chain.start != 0
+    is_first = np.zeros(blueprint.size, bool)
+    is_first[blueprint.targets[is_start[blueprint.sources]]] = True
+    arrows = np.flatnonzero(is_start[blueprint.targets])
+    arrows = arrows[(is_first & ~is_start)[blueprint.sources[arrows]] & (chain.rates[arrows] > 0)]
+    if blueprint.levels.any():  # a common cause also leads straight from the start
+        arrows = arrows[
+            blueprint.levels[blueprint.sources[arrows]] <= blueprint.levels[is_start].max() + 1
+        ]
+    return [
+        arrow
+        for arrow in arrows[:_MOST_ARROWS_LOOKED_AT].tolist()
+        if _HALF_INTERVAL.search(_written_out(blueprint.rates[arrow], chain.scope))
+    ]
+
+
+def _units_tested_together(chain: Chain) -> Iterator[Problem]:
+    blueprint = chain.blueprint
+    arrows = [
+        arrow
+        for arrow in half_interval_repairs(chain)
+        if not blueprint.down[blueprint.sources[arrow]]
+    ]
+    states = blueprint.sources[arrows]
+    units = sum(
+        int(failed.max()) for failed in blueprint.failed_units.values() if failed[states].any()
+    )
+    if arrows and (units > 1 or not blueprint.failed_units):
+        yield _warning(
+            "A repair rate of 2/interval is optimistic for redundant units that are tested "
+            "together. A pair’s true unavailability is a third higher, and that of three units is "
+            "double. Use an inspection, or the safety function template.",
+            arrows,
+        )
+
+
+def _weibulls_in(text: str, scope: Scope) -> set[str]:
+    """The calls in a rate, and in the parameters that it uses."""
+    found, pending, seen = set(), [text], set[str]()
+    while pending:
+        found |= set(_WEIBULL.findall("".join((text := pending.pop()).split())))
+        names = set(words_in(text)) & scope.definitions.keys() - seen
+        pending += [scope.definitions[name] for name in names]
+        seen |= names
+    return found
+
+
+def _weibull_arrows(chain: Chain) -> tuple[dict[int, set[str]], Floats]:
+    """The calls in each arrow's rate, and for each state how much those rates change with age."""
+    assert chain.timing
+    blueprint, change = chain.blueprint, np.zeros(chain.blueprint.size)
+    calls: dict[int, set[str]] = {}
+    ageing = [each for phase in chain.timing.phases for each in phase.ageing]
+    ages = np.array([1, 2]) / max(chain.rates[arrows].max() for arrows, _ in ageing)
+    for arrows, rate in ageing:
+        own = _weibulls_in(blueprint.rates[arrows[0]], chain.scope)
+        with suppress(ExpressionError):  # solving reports a rate that has no value
+            if own and (growth := np.ptp(rate(ages))):  # a shape of 1 is a constant rate
+                calls |= dict.fromkeys(arrows.tolist(), own)
+                np.add.at(change, blueprint.sources[arrows], growth)
+    return calls, change
+
+
+def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
+    blueprint, is_start = chain.blueprint, chain.start != 0
+    calls, change = _weibull_arrows(chain)
+    groups, _ = rates_of(
+        blueprint.size, blueprint.sources, blueprint.targets, chain.rates
+    ).closed_groups()
+    repaired = [
+        arrow
+        for arrow in calls
+        if blueprint.sources[arrow] != blueprint.targets[arrow]
+        and groups[blueprint.sources[arrow]] == groups[blueprint.targets[arrow]]
+    ]
+    # As units fail, fewer are left to age. A rate that is new, or no lower, is that of a spare.
+    from_new = set().union(
+        *(own for arrow, own in calls.items() if is_start[blueprint.sources[arrow]])
+    )
+    spares = [
+        arrow
+        for arrow, own in calls.items()
+        if not is_start[source := blueprint.sources[arrow]]
+        and (own - from_new or change[source] > (1 - 1e-9) * change[is_start].max())
+    ]
+    effects = {"a repair does not renew the unit": repaired, "a spare ages while it waits": spares}
+    if repaired or spares:
+        yield _warning(
+            "As a rate, weibull runs on the system’s age, so "
+            f"{' and '.join(effect for effect, arrows in effects.items() if arrows)}. "
+            "For a life that starts afresh, give the arrow a Weibull duration.",
+            (spares or repaired)[:1],
+        )
+
+
+def _restarted_durations(chain: Chain) -> Iterator[Problem]:
+    """A jump between two states that both have the same duration starts its clock again."""
+    assert chain.timing
+    blueprint, durations = chain.blueprint, chain.timing.durations
+    for distribution in dict.fromkeys(durations.values()):
+        arrows = [arrow for arrow, own in durations.items() if own == distribution]
+        is_timed = np.isin(np.arange(blueprint.size), blueprint.sources[arrows])
+        interrupts = chain.live & is_timed[blueprint.sources] & is_timed[blueprint.targets]
+        interrupts[arrows] = False
+        if interrupts.any() and not distribution.is_exponential:
+            jump = int(interrupts.argmax())
+            restarted = next(
+                arrow for arrow in arrows if blueprint.sources[arrow] == blueprint.targets[jump]
+            )
+            yield _warning(
+                f"The duration {quoted(blueprint.durations[restarted])} restarts from 0 at the "
+                f"jump {blueprint.arrow_name(jump)}, so the time already spent is lost. That is "
+                "wrong for a repair or a life that goes on when another unit fails.",
+                [restarted],
+            )

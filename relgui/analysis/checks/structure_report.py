@@ -1,0 +1,195 @@
+"""A model's structure in words, with the states that each statement is about."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from relgui.analysis.checks import failure_routes
+from relgui.analysis.results.standard import MOST_LISTED_STATES
+from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.structure.degradation import Degradation
+from relgui.analysis.structure.levels import levels
+from relgui.analysis.wording.exponents import short_exponent
+from relgui.model.arrays import positions
+from relgui.model.compiled.structure import Structure
+from relgui.model.errors import ModelError, listed
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.templates.catalogue import values_of
+from relgui.templates.components.cut_sets import minimal_cut_sets
+from relgui.templates.components.naming import units_named
+from relgui.templates.components.system import System
+
+_Entry = TypeVar("_Entry")
+
+_MOST_LISTED, _MOST_DOWN_STATES = 30, 8
+_RECOVERABILITY = {
+    "none": "no up state past the first level has an arrow back",
+    "complete": "every up state past the first level has an arrow back",
+    "partial": "arrows back begin only beyond some level",
+    "mixed": "some up states have an arrow back and some have not, in no order of level",
+}
+
+
+def _chance(value: float) -> str:
+    if 0.9999 < value < 1 - 1e-14:
+        return "over 99.99 %"
+    return f"{100 * value:.4g} %" if value >= 1e-4 else _short(value)
+
+
+def _short(value: float) -> str:
+    return short_exponent(f"{value:.3g}") if value > 1e-290 else "below 1e-290"
+
+
+class StructureReport:
+    """Each method adds to `data`, and gives the same as notes."""
+
+    def __init__(self, model: Model, structure: Structure, solution: Solution) -> None:
+        self._model, self._solution = model, solution
+        self._blueprint = solution.chain.blueprint
+        self._structure, self._levels_found = structure, levels(solution)
+        self.damage = Degradation(structure, self._levels_found)
+        self.data: dict[str, Any] = {}
+
+    def notes(self, *, with_numbers: bool) -> list[Problem]:
+        notes = [*self._critical_sets(), *self._cut_sets()]
+        if with_numbers:
+            notes += [*self._first_failures(), *self._paths(), *self._endings()]
+        return [*notes, *self._levels(), *self._form()]
+
+    def names(self, key: str, states: Sequence[int]) -> list[str]:
+        """For `data`, which says where a list has been cut short."""
+        return [self._blueprint.names[state] for state in self.first(key, states)]
+
+    def first(self, key: str, entries: Sequence[_Entry]) -> Sequence[_Entry]:
+        if len(entries) > MOST_LISTED_STATES:
+            self.data.setdefault("listed_in_part", {})[key] = len(entries)
+        return entries[:MOST_LISTED_STATES]
+
+    def _named(self, states: Sequence[int]) -> str:
+        return self._blueprint.named(states) or "none"
+
+    def _critical_sets(self) -> Iterator[Problem]:
+        damage, topic = self.damage, "Critical states"
+        for key, words, states in (
+            (
+                "critical_weak",
+                "Weakly critical, with an arrow to a down state",
+                positions(self._structure.weakly_critical),
+            ),
+            (
+                "critical_strong",
+                "Strongly critical, where any worsening fails",
+                positions(self._structure.strongly_critical(self._levels_found)),
+            ),
+        ):
+            self.data[key] = self.names(key, states)
+            yield Problem(
+                Severity.INFO, f"{words}: {self._named(states)}.", states, topic=topic, set_name=key
+            )
+        self.data["recoverability"] = kind = damage.recoverability
+        able = positions(damage.recovering)
+        yield Problem(
+            Severity.INFO, f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic
+        )
+
+    def _levels(self) -> Iterator[Problem]:
+        self.data["levels"] = dict(
+            zip(
+                self.names("levels", range(self._blueprint.size)),
+                self._levels_found.tolist(),
+                strict=False,
+            )
+        )
+        self.data["levels_guessed"] = guessed = not self._blueprint.levels.all()
+        topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
+        for rank, level in enumerate(self.damage.levels[:_MOST_LISTED].tolist()):
+            states = positions(self.damage.ranks == rank)
+            yield Problem(
+                Severity.INFO, f"Level {level}: {self._named(states)}.", states, topic=topic
+            )
+
+    def _form(self) -> Iterator[Problem]:
+        self.data["well_formed"] = {}
+        topic = "Form of a degradation model (for information)"
+        for key, words, breaking in self.damage.conditions():
+            states = positions(breaking)
+            self.data["well_formed"][key] = not states
+            verdict = f"no, see {self._named(states)}" if states else "yes"
+            yield Problem(Severity.INFO, f"{words}: {verdict}.", states, topic=topic)
+
+    def _endings(self) -> Iterator[Problem]:
+        found = failure_routes.endings(self._solution)
+        self.data["endings"] = [
+            {"states": self.names("endings", states), "probability": p}
+            for states, p in self.first("endings", found)
+        ]
+        for states, chance in found[:_MOST_LISTED]:
+            if len(states) < self._blueprint.size:
+                message = f"{_chance(chance)} ends in {self._named(states)}."
+                yield Problem(Severity.INFO, message, states, topic="Where it ends")
+
+    def _first_failures(self) -> Iterator[Problem]:
+        found, unit = failure_routes.first_failures(self._solution), self._model.time_unit
+        self.data["first_failures"] = [
+            {"state": self._blueprint.names[state], "probability": chance, "frequency": frequency}
+            for state, chance, frequency in self.first("first_failures", found)
+        ]
+        for state, chance, frequency in found[:_MOST_DOWN_STATES]:
+            often = f" In the long run, failures lead there at {_short(frequency)} /{unit}."
+            message = f"{self._named([state])}: {_chance(chance)}.{often * (frequency > 0)}"
+            yield Problem(
+                Severity.INFO, message, [state], topic="The down state that is entered first"
+            )
+
+    def _paths(self) -> Iterator[Problem]:
+        routes = list(failure_routes.likeliest_paths(self._solution))
+        self.data["paths"] = [
+            {"states": self.names("paths", r.states), "probability": r.probability} for r in routes
+        ]
+        topic = "Likeliest paths to failure, with the chance of going straight that way"
+        for route in routes:
+            shown = route.states if len(route.states) < 10 else route.states[:5] + route.states[-4:]
+            names = [self._blueprint.state_name(state) for state in shown]
+            way = " → ".join(names if len(names) < 9 else [*names[:4], "…", *names[-3:]])
+            message = f"{_chance(route.probability)}: {way}"
+            yield Problem(Severity.INFO, message, route.states, route.transitions, topic=topic)
+
+    def _cut_sets(self) -> Iterator[Problem]:
+        if not self._blueprint.failed_units:
+            return
+        system, topic = System(values_of(self._model)), "Minimal cut sets"
+        try:
+            cuts = minimal_cut_sets(system)
+        except ModelError as error:
+            yield Problem(Severity.INFO, str(error), topic=topic)
+            return
+        parts = system.components
+        self.data["cut_sets"] = [
+            {parts[at].name: count for at, count in cut.items()} for cut in cuts
+        ]
+        singles = [parts[at].name for cut in cuts if list(cut.values()) == [1] for at in cut]
+        self.data["single_points_of_failure"] = singles
+        for cut in cuts[:_MOST_LISTED]:
+            failed = [
+                self._blueprint.failed_units[parts[at].name] >= count for at, count in cut.items()
+            ]
+            states = positions(np.all([self._blueprint.down, *failed], axis=0))
+            words = listed((units_named(parts[at], count) for at, count in cut.items()), 12)
+            if list(cut.values()) == [1]:
+                words += ": a single point of failure"
+            elif cut and any(cut.keys() <= set(cause.members) for cause in system.causes):
+                words += ", which one common cause can fail at once"
+            yield Problem(
+                Severity.INFO,
+                f"{words or 'The system is down with nothing failed'}.",
+                states,
+                topic=topic,
+            )
+        if len(cuts) > _MOST_LISTED:
+            yield Problem(
+                Severity.INFO,
+                f"There are {len(cuts) - _MOST_LISTED} more, none smaller.",
+                topic=topic,
+            )

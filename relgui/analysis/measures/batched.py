@@ -1,0 +1,186 @@
+"""The usual measures at many samples of the parameters at once, for a small chain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import takewhile
+
+import numpy as np
+
+from relgui.analysis.measures.query import Query, time_text
+from relgui.analysis.solutions.dense import Solution
+from relgui.model.arrays import Floats, Mask
+from relgui.model.compiled.calendar import SAME_TIME, Calendar, Segment
+from relgui.model.compiled.chain import Chain
+from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.varying import function_of
+from relgui.model.model import Model
+from relgui.runtime import progress
+from relgui.solve import batches
+from relgui.solve.rates import Rates
+
+Samples = Mapping[str, Floats]
+_CELLS = 200_000  # in one stack of matrices
+_MOST_STATES, _MOST_STATES_STEPPED, _MOST_DATES = 120, 60, 400
+_CYCLIC = ("mttf", "availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
+_FIRST_FAILURE = ("reliability", "unreliability")
+_AT_A_TIME = (
+    *_FIRST_FAILURE, "availability", "unavailability", "mean_availability", "mean_unavailability",
+    "expected_failures",
+)  # fmt: skip
+
+
+def all_at_once(
+    model: Model, solution: Solution, queries: Sequence[Query], samples: Samples
+) -> Floats | None:
+    """A row for each query, or None if the samples must be solved one by one.
+
+    The queries are one measure, and perhaps its complement.
+    """
+    chain, time = solution.chain, queries[0].when(model)
+    names = [str(solution.measure(query.expression).only_basic) for query in queries]
+    calendar = chain.timing.calendar if chain.timing else Calendar()
+    dates = calendar.dates_in_first_turn if time is None else calendar.count_until(time)
+    is_stepped = bool(time or calendar.period)
+    if (
+        time == 0
+        or model.scope.rests_on(time_text(model, queries[0].time or ""), samples)
+        or dates > _MOST_DATES
+        or chain.blueprint.size > (_MOST_STATES_STEPPED if is_stepped else _MOST_STATES)
+        or any(n not in (_AT_A_TIME if time else _CYCLIC) or n in chain.reward_rates for n in names)
+        or not _only_rates_vary(model, chain, samples)
+    ):
+        return None
+    count, width = len(next(iter(samples.values()))), max(1, _CELLS // chain.blueprint.size**2)
+    rates_of, found = _rates_by_phase(chain, list(samples)), []
+    for first in range(0, count, width):
+        progress.report("Solving each sample", first / count)
+        rates = rates_of({name: own[first : first + width] for name, own in samples.items()})
+        if rates is None:
+            return None
+        stack = _Stack(solution, calendar, rates, stopped=names[0] in ("mttf", *_FIRST_FAILURE))
+        values = (
+            stack.at(time) if time else stack.life() if names == ["mttf"] else stack.steady_state()
+        )
+        found.append([values[name] for name in names])
+    return np.hstack(found)
+
+
+def _only_rates_vary(model: Model, chain: Chain, samples: Samples) -> bool:
+    blueprint, scope = chain.blueprint, model.scope
+    others = [
+        *blueprint.start.texts,
+        *(chance for _, chance in blueprint.moves.values()),
+        *(text for schedule in blueprint.inspections for text in (schedule.every, schedule.first)),
+        *(phase.duration for phase in blueprint.phases),
+    ]
+    return not (
+        (chain.timing and (chain.timing.ages or chain.timing.durations))
+        or any(scope.rests_on(text, samples) for text in others)
+        or (model.template and any(scope.parameter(name) in (0, 1) for name in samples))
+    )
+
+
+def _rates_by_phase(chain: Chain, names: Sequence[str]) -> Callable[[Samples], Floats | None]:
+    """By phase, sample and arrow. It gives None if a sample has other arrows than the model."""
+    blueprint, usual = chain.blueprint, chain.scope.definitions
+    # A phase may set λ = 10*λ, so the sample goes by another name.
+    alias = {name: name + "_" * max(map(len, usual)) for name in names}
+    scope = Scope({**usual, **alias, **{alias[n]: usual[n] for n in names}}, chain.scope.time_unit)
+    functions = [
+        [function_of(text, phase, alias.values()) for text in blueprint.rates.texts]
+        for phase in [scope.in_phase(phase.values) for phase in blueprint.phases] or [scope]
+    ]
+    typed = np.array([p.rates for p in chain.timing.phases] if chain.timing else [chain.rates])
+
+    def rates_of(samples: Samples) -> Floats | None:
+        given, count = {alias[name]: samples[name] for name in names}, len(samples[names[0]])
+        each = np.array([[np.broadcast_to(f(given), count) for f in row] for row in functions])
+        rates = each.reshape(len(typed), -1, count)[:, blueprint.rates.index].transpose(0, 2, 1)
+        return rates if (np.sign(rates) == np.sign(typed)[:, None]).all() else None
+
+    return rates_of
+
+
+class _Stack:
+    """Chains of one shape. What cannot be had this way comes out as NaN or infinite."""
+
+    def __init__(
+        self, solution: Solution, calendar: Calendar, rates: Floats, *, stopped: bool
+    ) -> None:
+        self._solution, self._calendar, chain = solution, calendar, solution.chain
+        blueprint, self._down = chain.blueprint, solution.down
+        self._failing = np.outer(~self._down, self._down)
+        is_frozen = self._down & stopped
+        moving = (blueprint.sources != blueprint.targets) & ~is_frozen[blueprint.sources]
+        self._rates = np.zeros((*rates.shape[:2], blueprint.size, blueprint.size))
+        for arrow in np.flatnonzero(moving):
+            self._rates[..., blueprint.sources[arrow], blueprint.targets[arrow]] += rates[
+                ..., arrow
+            ]
+        self._start = np.tile(chain.start, (rates.shape[1], 1, 1))
+        self._inspections = []
+        for moves in chain.timing.moves if chain.timing else ():
+            matrix, arrows = np.diag(moves.staying), moves.arrows
+            np.add.at(matrix, (blueprint.sources[arrows], blueprint.targets[arrows]), moves.chances)
+            self._inspections.append(np.where(is_frozen[:, None], np.eye(blueprint.size), matrix))
+        self._spans: dict[tuple[Fraction, int], tuple[Floats, Floats]] = {}
+
+    def _earning(self, phase: int) -> Floats:
+        """How fast each state adds to the time up, the time down, and the failures."""
+        failures = (self._rates[phase] * self._failing).sum(2)
+        return np.stack(np.broadcast_arrays(~self._down, self._down, failures), 2)
+
+    def _through(self, rows: Floats, segments: Sequence[Segment]) -> tuple[Floats, Floats]:
+        totals = np.zeros((len(self._start), rows.shape[-2], 3))
+        for segment in segments:
+            if (key := (segment.length, segment.phase)) not in self._spans:
+                ends, spent = batches.over_a_span(self._rates[segment.phase], float(segment.length))
+                self._spans[key] = ends, spent @ self._earning(segment.phase)
+            ends, earned = self._spans[key]
+            rows, totals = rows @ ends, totals + rows @ earned
+            for matrix in map(self._inspections.__getitem__, segment.inspections):
+                totals[..., 2] += rows @ (matrix * self._failing).sum(1)
+                rows = rows @ matrix
+        return rows, totals
+
+    def at(self, time: float) -> dict[str, Floats]:
+        end = Fraction(repr(time))
+        early = end * SAME_TIME
+        *whole, last = takewhile(lambda segment: segment.begin < early, self._calendar.segments())
+        last = last._replace(length=end - last.begin, inspections=())
+        rows, totals = (part[:, 0] for part in self._through(self._start, [*whole, last]))
+        up, down = rows @ ~self._down, rows @ self._down
+        values = up, down, up, down, totals[:, 0] / time, totals[:, 1] / time, totals[:, 2]
+        return dict(zip(_AT_A_TIME, values, strict=True))
+
+    @cached_property
+    def _settled(self) -> tuple[Floats, Floats]:
+        """The moves in one cycle, and what it earns. Rates meet the same equations."""
+        if not self._calendar.period:
+            return self._rates[0], self._earning(0)
+        return self._through(np.eye(len(self._down)), self._calendar.cycle)
+
+    def _earned(self, among: Mask, start: Floats) -> Floats:
+        links, earning = self._settled
+        return np.asarray((batches.time_in_each(links, among, start)[:, None] @ earning)[:, 0])
+
+    def life(self) -> dict[str, Floats]:
+        among = np.isin(np.arange(len(self._down)), self._solution.unfailed[0])
+        rows, totals = self._through(self._start, self._calendar.lead_in)
+        life = totals[:, 0, 0] + self._earned(among, rows[:, 0])[:, 0]
+        return {"mttf": life if self._solution.fails_for_certain else life * np.inf}
+
+    def steady_state(self) -> dict[str, Floats]:
+        """From the excursions away from a state to which every other one leads."""
+        links, earning = self._settled
+        sources, targets = np.nonzero(links[0] * (1 - np.eye(len(self._down))))
+        first = Rates(len(self._down), sources, targets, links[0, sources, targets])
+        anchor = first.closed_classes()[0][0]
+        away = self._earned(np.arange(len(self._down)) != anchor, links[:, anchor])
+        up, down, flow = (earning[:, anchor] + away).T
+        whole = up + down
+        values = up / whole, down / whole, flow / whole, up / flow, down / flow, whole / flow
+        return dict(zip(_CYCLIC[1:], values, strict=True))

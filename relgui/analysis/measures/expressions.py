@@ -1,0 +1,227 @@
+"""Measures given as expressions over parameters, rewards and other measures, all at one time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from relgui.analysis.measures.built_in import (
+    ACCUMULATED,
+    AT_A_TIME,
+    FIRST_FAILURE,
+    FURTHER_FIRST_FAILURE,
+    FURTHER_MEASURES,
+    FURTHER_STEADY_STATE,
+    MEASURES,
+    PFH,
+    STEADY_STATE,
+    UNTIL_FAILURE,
+    complement_of,
+)
+from relgui.analysis.results.sil import pfh_of
+from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.views import SteadyStateView, TransientView
+from relgui.analysis.structure.state_sets import state_set
+from relgui.model import limits, units
+from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
+from relgui.model.expressions import syntax
+from relgui.model.expressions.numeric import Complex, evaluate_arrays
+from relgui.model.expressions.parser import parse_measure
+from relgui.model.expressions.scope import Scope
+from relgui.solve.estimates import EXACTLY_ONE, Estimates
+
+View = SteadyStateView | TransientView
+
+_TINY = 1e-30
+_KINKED = re.compile(r"\b(min|max|sqrt)\s*\(")
+
+
+class NotAtThisTimeError(ModelError):
+    """A measure that exists only at a time was asked for in the long run, or the other way
+    round."""
+
+
+def basic(view: View, name: str) -> Estimates:
+    """A built-in measure, a reward or a probability, with one value for each of the view's
+    times."""
+    solution, timed = view.solution, isinstance(view, TransientView)
+    rewards = solution.chain.reward_rates
+    if (states := syntax.states_named(name)) is not None:
+        return view.share(state_set(solution, states) != name.startswith("p(not"))
+    if name in rewards:
+        return view.reward(name)
+    if name in FIRST_FAILURE:
+        return solution.mttf if name == "mttf" else solution.mttf_sd
+    if name in FURTHER_FIRST_FAILURE or (name in FURTHER_STEADY_STATE and not timed):
+        return _further(solution, name)
+    if name.removeprefix(UNTIL_FAILURE) in rewards:
+        return solution.earned_until_failure(name.removeprefix(UNTIL_FAILURE))
+    if name in (AT_A_TIME if timed else STEADY_STATE):
+        return view.measure(name)
+    if isinstance(view, TransientView) and name == syntax.TIME:
+        return Estimates(view.times, np.zeros(len(view.times)))
+    if isinstance(view, TransientView) and name.removeprefix(ACCUMULATED) in rewards:
+        return view.accumulated(name.removeprefix(ACCUMULATED))
+    if isinstance(view, TransientView) and name == PFH:
+        return pfh_of(view)
+    if timed:
+        raise NotAtThisTimeError(f"{name} is a long-run measure, and takes no time.")
+    raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
+
+
+def _further(solution: Solution, name: str) -> Estimates:
+    match name:
+        case "chance_of_failing":
+            return solution.chance_of_failing
+        case "chance_of_never_failing":
+            return solution.chance_of_escape
+        case "equivalent_failure_rate":
+            return EXACTLY_ONE.over(solution.mttf)
+        case "downtime":
+            year = units.HOURS["year"] / units.HOURS[solution.chain.scope.time_unit]
+            return solution.steady_state.unavailability.times(float(year))
+    return _nines(solution.steady_state)
+
+
+def _nines(view: SteadyStateView) -> Estimates:
+    down = view.unavailability
+    if down.out_of_range[0] or np.isnan(down.raw[0]):
+        return Estimates(np.full(1, np.nan), np.zeros(1))
+    with np.errstate(all="ignore"):
+        if down.raw[0].real > 0.5:  # the availability then has more digits
+            up = view.availability
+            raw, errors = -np.log1p(-up.raw), 2 * up.errors
+        else:
+            raw, errors = -np.log(down.raw), down.relative_errors
+        return Estimates(raw, errors).times(1 / np.log(10))
+
+
+def basic_complement(solution: Solution, name: str) -> str | None:
+    """The basic measure that is 1 minus this one, unless the model has taken either name."""
+    chain, other = solution.chain, complement_of(name)
+    own = (chain.reward_rates, chain.measures, chain.scope.definitions)
+    return None if any(name in names or other in names for names in own) else other
+
+
+def basic_names(solution: Solution) -> list[str]:
+    chain, rewards = solution.chain, solution.chain.reward_rates
+    has_pfh = chain.blueprint.safety is not None and PFH not in chain.scope.definitions
+    return [
+        *MEASURES,
+        *(name for name in FURTHER_MEASURES if name not in chain.scope.definitions),
+        *[PFH] * has_pfh,
+        *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
+    ]
+
+
+class Measure:
+    """An expression, seen as a function of the basic measures in it."""
+
+    def __init__(self, solution: Solution, text: str) -> None:
+        self._solution, self._text = solution, text
+        self._definitions = solution.chain.measures
+        self._basic = {*basic_names(solution), syntax.TIME}
+        self.root = parse_measure(text)
+        self._trees: dict[str, syntax.Node] = {}
+        self.basics: dict[str, None] = {}
+        self._collect(self.root, ())
+
+    def _is_basic(self, name: str) -> bool:
+        is_parameter = name in self._solution.chain.scope.definitions
+        return syntax.states_named(name) is not None or (name in self._basic and not is_parameter)
+
+    def _collect(self, node: syntax.Node, within: tuple[str, ...]) -> None:
+        parameters = self._solution.chain.scope.definitions
+        for leaf in syntax.leaves(node):
+            if not isinstance(leaf, syntax.Name):
+                continue
+            name = leaf.name
+            if name in within:
+                raise ExpressionError(f"The measure {name} is defined in terms of itself.")
+            if len(within) > limits.NESTING:
+                raise ExpressionError(f"Measures use each other more than {limits.NESTING} deep.")
+            if name in parameters and (name in self._definitions or name in self._basic):
+                raise ExpressionError(
+                    f"{name} could mean the parameter or the measure. Rename one."
+                )
+            if name in self._definitions and name not in self._trees:
+                tree = parse_measure(self._definitions[name])
+                self._collect(tree, (*within, name))
+                self._trees[name] = tree
+            elif name not in self._definitions and self._is_basic(name):
+                self.basics[name] = None
+            elif not (name in parameters or name in self._definitions or leaf.is_unit(parameters)):
+                hint = suggestion(name, [*self._basic, *self._definitions, *parameters])
+                raise ExpressionError(
+                    f"There is no measure, reward or parameter {quoted(name)}.{hint}"
+                )
+
+    @cached_property
+    def only_basic(self) -> str | None:
+        name = self.root.name if isinstance(self.root, syntax.Name) else None
+        return name if name in self.basics else None
+
+    @cached_property
+    def may_have_kinks(self) -> bool:
+        """Whether it uses min, max or a root, since sqrt(x^2) is an absolute value."""
+        texts = [self._text, *(self._definitions[name] for name in self._trees)]
+        return any(_KINKED.search(text) for text in texts)
+
+    def combined(
+        self,
+        basics: Mapping[str, Complex],
+        scope: Scope,
+        nudged: Scope | None = None,
+        step: float = 1,
+        *,
+        one_sided: bool = False,
+    ) -> Complex:
+        """The imaginary part gains `step` times the change in the constants from `scope` to
+        `nudged`."""
+        found = dict(basics)
+
+        def known(node: syntax.Node) -> Complex | None:
+            names = [leaf.name for leaf in syntax.leaves(node) if isinstance(leaf, syntax.Name)]
+            if isinstance(node, syntax.Name) and node.name in found:
+                return found[node.name]
+            if any(name in found for name in names):
+                return None
+            value = scope.of_tree(node)  # exactly, so that 1 - c keeps its digits
+            change = nudged.of_tree(node) - value if nudged else 0
+            return np.array([complex(float(value), float(change) * step)])
+
+        with np.errstate(all="ignore"):
+            for name, tree in self._trees.items():
+                found[name] = evaluate_arrays(tree, known, one_sided=one_sided)
+            return evaluate_arrays(self.root, known, one_sided=one_sided)
+
+    def at(self, view: View) -> Estimates:
+        count = len(view.times) if isinstance(view, TransientView) else 1
+        parts = {name: basic(view, name) for name in self.basics}
+        if self.only_basic:
+            value, errors = parts[self.only_basic].raw, parts[self.only_basic].errors
+        else:
+            scope = self._solution.chain.scope
+            values = {name: part.values.astype(complex) for name, part in parts.items()}
+            value = self.combined(values, scope).real
+            errors = np.abs(value) * 1e-15
+            for name, part in parts.items():
+                # A sum that has cancelled to 0 still has an error, but not a relative one.
+                size = np.where(part.values == 0, 1, np.abs(part.values))
+                with np.errstate(all="ignore"):
+                    relative = np.where(
+                        part.out_of_range | (part.errors == 0), 0, part.errors / size
+                    )
+                    shifted = self.combined(
+                        {**values, name: values[name] + 1j * _TINY * size}, scope
+                    )
+                    errors = errors + np.abs(shifted.imag) / _TINY * relative.astype(float)
+            errors = np.nan_to_num(errors)
+            for part in parts.values():  # an error with no bound leaves no digit
+                errors = np.where(np.isnan(part.errors) & ~np.isnan(value), np.nan, errors)
+        if len(value) != count:
+            value, errors = np.broadcast_to(value, count), np.broadcast_to(errors, count)
+        return Estimates(value, errors)

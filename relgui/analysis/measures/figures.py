@@ -1,0 +1,20 @@
+"""The value of a measure as a labelled figure."""
+
+from relgui.analysis.findings import Figure
+from relgui.analysis.measures.query import Query
+from relgui.analysis.solutions.dense import Solution
+from relgui.model.model import Model
+
+
+def figure_of(query: Query, model: Model, solution: Solution, group: str = "") -> Figure:
+    value = query.value(model, solution)
+    other = query.complement.value(model, solution) if query.complement else None
+    definition = query.built_in.definition if query.built_in else ""
+    return Figure(
+        group,
+        query.label(model),
+        value,
+        query.unit(model),
+        definition,
+        other,
+    )

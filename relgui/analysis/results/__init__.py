@@ -1,0 +1,1 @@
+"""The standard figures, curves, SIL bands and assumptions of a solution."""

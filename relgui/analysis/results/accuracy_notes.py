@@ -1,0 +1,61 @@
+"""Says which results lack digits, or lie beyond the range of a float."""
+
+from collections.abc import Sequence
+
+from relgui.analysis.findings import Figure, Table
+from relgui.analysis.wording.exponents import short_exponent
+from relgui.model.errors import listed, quoted
+from relgui.model.problems import Problem, Severity
+from relgui.solve.accuracy import FULL_DIGITS, LARGE_DIGITS, SMALLEST
+from relgui.solve.estimates import LARGEST, Estimates
+
+_FAINT = 1e-280
+
+
+def accuracy_notes(
+    figures: Sequence[Figure], table: Table, wanted: int, *, is_large: bool, lists_states: bool
+) -> tuple[int, list[Problem]]:
+    """The fewest digits in any result, and a warning about those that lack some.
+
+    Without `lists_states`, each state shows its own digits, and they do not count here.
+    """
+    wanted = min(wanted, LARGE_DIGITS) if is_large else wanted
+    digits: list[tuple[str, int]] = []
+    notes, tiny, huge = [], False, False
+    for figure in figures:
+        found = figure.estimate
+        digits.append((f"{figure.label} ({figure.group.lower()})", found.digits))
+        tiny |= found.out_of_range and not found.value
+        huge |= found.out_of_range and bool(found.value)
+    for column in table.columns:
+        if not isinstance(cells := column.cells, Estimates):
+            continue
+        tiny |= bool((cells.out_of_range & (cells.values == 0)).any())
+        huge |= bool((cells.out_of_range & (cells.values != 0)).any())
+        # A long time can lift a mean probability that was out of range just into it.
+        counted = cells.digits[~(cells.errors < _FAINT) | (not is_large)]
+        name = f"the column {quoted(column.title)}"
+        if lists_states:
+            digits.append((name, int(counted.min(initial=FULL_DIGITS))))
+        elif count := int((counted < wanted).sum()):
+            few = f"fewer than {wanted} certain digits" if wanted > 1 else "no certain digit"
+            message = f"In {name}, {count:,} {'states have' if count > 1 else 'state has'} {few}."
+            notes.append(Problem(Severity.INFO, message))
+    fewest = min((count for _, count in digits), default=FULL_DIGITS)
+    if lost := [name for name, count in digits if not count]:
+        notes.append(Problem(Severity.WARNING, f"No digit is certain in {listed(lost)}."))
+    if short := {name: count for name, count in digits if 0 < count < wanted}:
+        message = (
+            f"Only {min(short.values())} digits are certain in the least exact of {listed(short)}."
+        )
+        notes.append(Problem(Severity.WARNING, message))
+    if tiny:
+        message = (
+            f"Some values are below {SMALLEST:g}, the least that is worked out, and stand as 0."
+        )
+        notes.append(Problem(Severity.INFO, message))
+    if huge:
+        largest = short_exponent(f"{LARGEST:g}")
+        message = f"Some times are finite but above {largest}, and stand as infinite."
+        notes.append(Problem(Severity.WARNING, message))
+    return fewest, notes

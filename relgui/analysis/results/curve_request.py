@@ -1,0 +1,32 @@
+"""What to plot over time. Apart from curves.py, so that asking does not load the solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from relgui.analysis.measures.built_in import ACCUMULATED
+from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.logic import spelt
+
+STATES = "states"
+NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
+# The measures that exp(-t/MTTF) can be laid over.
+OVERLAID = ("reliability", "unreliability")
+
+
+@dataclass(frozen=True)
+class CurveRequest:
+    measure: str = "reliability"  # any measure's expression, or STATES
+    # For STATES: a label for each curve, with the states whose probabilities it adds.
+    sets: Sequence[tuple[str, Sequence[int]]] = ()
+    horizon: float | None = None
+    log_x: bool = False
+    log_y: bool = False
+    exponential: bool = False
+    reach: float = 0  # a time that an automatic horizon takes in, if it can
+
+
+def plottable(blueprint: Blueprint) -> list[str]:
+    """The measures that a model has besides the built-in ones."""
+    rewards = list({**blueprint.state_rewards, **blueprint.jump_rewards})
+    sets = [f"p({spelt(name)})" for name in (*NAMED_SETS, *blueprint.tags)]
+    return [*sets, *blueprint.measures, *rewards, *(ACCUMULATED + name for name in rewards)]

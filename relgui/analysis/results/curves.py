@@ -1,0 +1,289 @@
+"""Measures as functions of time, over a horizon that shows what happens."""
+
+import math
+from dataclasses import replace
+from itertools import takewhile
+from operator import attrgetter
+
+import numpy as np
+
+from relgui.analysis.findings import Band, Curve, Findings, Plot
+from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES, Quantity
+from relgui.analysis.measures.expressions import View
+from relgui.analysis.results.curve_request import OVERLAID, STATES, CurveRequest
+from relgui.analysis.results.sil import PFD_BANDS
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.truncated import TruncatedSolution
+from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.wording.exponents import short_exponent
+from relgui.analysis.wording.times import friendly_time, friendly_unit
+from relgui.model.arrays import Floats, Mask
+from relgui.model.compiled.ageing_rate import subdivided
+from relgui.model.compiled.timing import Timing
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimates
+
+_BEFORE_FAILURE = (*OVERLAID, "hazard")
+_ON_DEMAND = ("unavailability", "mean_unavailability")
+_POINTS, _POINTS_PER_PIECE = 200, 12
+_MOST_DATES = 160
+_JUST_AFTER = 1 + 1e-12
+_MOST_STRETCH = 25
+
+
+def curves(solution: Solution, request: CurveRequest) -> Findings:
+    unit = solution.chain.scope.time_unit
+    horizon = request.horizon or _reaching(
+        solution, default_horizon(solution, request), request.reach
+    )
+    view = _for_drawing(solution, time_grid(solution, horizon, log=request.log_x))
+    lines = _curves_of(view, request)
+    notes = _truncation_notes(solution, horizon, request)
+    if request.exponential and request.measure in OVERLAID:
+        if solution.mttf[0].is_ordinary:
+            lines.append(_exponential(view.times, solution.mttf[0].value, request.measure))
+            notes.append(Problem(Severity.INFO, _gap_in_words(solution)))
+        else:
+            notes.append(Problem(Severity.INFO, "exp(−t/MTTF) needs a finite MTTF above 0."))
+    label = "Probability"
+    if request.measure not in (*AT_A_TIME, STATES):
+        label = request.measure
+    elif request.measure != STATES:
+        measure = MEASURES[request.measure]
+        label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
+    plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
+    count, size = len(request.sets), solution.chain.blueprint.size
+    if 0 < count < size and all(len(states) == 1 for _, states in request.sets):
+        plot = replace(plot, caption=f"This is {count} of the {size:,} states.")
+    plot, remarks = with_calendar(plot, solution, horizon)
+    notes += remarks
+    if solution.chain.blueprint.safety and request.measure in _ON_DEMAND:
+        # The bands are for the mean, and not for the tip of a tooth.
+        mean = Curve("PFDavg so far", view.times, view.mean_unavailability.values, style="dashed")
+        lines += [mean] * (request.measure == "unavailability")
+        plot = replace(plot, curves=lines, bands=PFD_BANDS)
+    return Findings(plots=[plot], notes=notes)
+
+
+def _for_drawing(solution: Solution, times: Floats) -> TransientView:
+    """A truncated chain's curve is drawn whole, with a note where its bounds are wide."""
+    if isinstance(solution, TruncatedSolution):
+        return solution.as_truncated(times)
+    return solution.at(times)
+
+
+def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest) -> list[Problem]:
+    if not isinstance(solution, TruncatedSolution) or request.measure == STATES:
+        return []
+    values = solution.measure(request.measure).at(solution.at(horizon * np.array([0.1, 0.5, 1])))
+    if (values.errors < 0.01 * np.abs(values.raw).max()).all():
+        return []
+    words = "The cut-off leaves out so much that the whole model’s curve may differ visibly."
+    return [Problem(Severity.WARNING, words)]
+
+
+def _reaching(solution: Solution, horizon: float, time: float) -> float:
+    """Stretched to take the time in, unless that would crush all that happens."""
+    timing = solution.chain.timing
+    if timing and timing.ages and timing.calendar.period:  # a few cycles would show no ageing
+        return max(horizon, time)
+    if not horizon < time <= _MOST_STRETCH * horizon:
+        return horizon
+    longer = _round_time(time, solution.chain.scope.time_unit)
+    if timing and timing.calendar.count_until(longer) > _MOST_DATES:
+        return horizon if timing.calendar.count_until(horizon) <= _MOST_DATES else longer
+    return longer
+
+
+def _drawn(found: Estimates) -> Floats:
+    """A point with no certain digits is left out, unless it cannot be told from 0 on the plot."""
+    unsure = found.digits < 1
+    unseen = found.errors < 1e-6 * np.nanmax(np.abs(found.values[~unsure]), initial=0)
+    return np.where(unsure, np.where(unseen, 0, np.nan), found.values)
+
+
+def _curves_of(view: TransientView, request: CurveRequest) -> list[Curve]:
+    drawn = _drawn if view.solution.is_large else attrgetter("values")
+    if request.measure not in (*AT_A_TIME, STATES):
+        found = view.solution.measure(request.measure).at(view)
+        return [Curve(request.measure, view.times, drawn(found))]
+    if request.measure != STATES:
+        measure = MEASURES[request.measure]
+        other = drawn(view.measure(measure.complement)) if measure.complement else None
+        return [Curve(measure.label, view.times, drawn(view.measure(request.measure)), other)]
+    lines = []
+    for label, states in request.sets:
+        chosen = np.zeros(len(view.solution.down), bool)
+        chosen[list(states)] = True
+        inside, outside = (drawn(view.share(mask)) for mask in (chosen, ~chosen))
+        lines.append(Curve(label, view.times, inside, outside))
+    return lines
+
+
+def shortest_stay(solution: Solution) -> float:
+    return 1 / float(solution.chain.exit_rates.max() or 1)
+
+
+def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
+    grid = _smooth_grid(solution, horizon, log=log)
+    return with_dates(grid, solution, _MOST_DATES)
+
+
+def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
+    """Adds the moments just before and after each date, and some of those in which things
+    settle. Adds times round the breakpoints of ageing rates too."""
+    times = _with_breakpoints(times, solution, most)
+    timing, horizon = solution.chain.timing, float(times[-1])
+    dates = np.array(timing.calendar.dates_until(horizon, most) if timing else [])
+    if not dates.size:
+        return times
+    settling = np.geomspace(min(shortest_stay(solution) / 2, horizon / 500), horizon / 100, 5)
+    later = (dates[:, None] + settling[: 5 * (dates.size < most / 4)]).ravel()
+    more = np.concatenate([dates, np.maximum(dates * _JUST_AFTER, horizon * 1e-9), later])
+    return np.union1d(times, more[(more >= times[0]) & (more <= horizon)])
+
+
+def _with_breakpoints(times: Floats, solution: Solution, most: int) -> Floats:
+    timing, horizon = solution.chain.timing, float(times[-1])
+    if timing is None or not horizon:
+        return times
+    breakpoints, _ = timing.breakpoints(max(times[0], horizon * 1e-9), horizon, most)
+    return np.union1d(times, subdivided(breakpoints, _POINTS_PER_PIECE))
+
+
+def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot, list[Problem]]:
+    """Shades the phases, unless there are too many dates to tell apart."""
+    timing, phases = solution.chain.timing, solution.chain.blueprint.phases
+    if timing is None:
+        return plot, []
+    if timing.calendar.count_until(horizon) > _MOST_DATES:
+        words = (
+            "Inspections and phases are too close to draw each. Plot a shorter time to see them."
+        )
+        return plot, [Problem(Severity.INFO, words)]
+    segments = takewhile(lambda segment: segment.begin < horizon, timing.calendar.segments())
+    bands = [
+        Band(float(s.begin), min(float(s.end), horizon), phases[s.phase].name)
+        for s in (segments if len(phases) > 1 else ())
+    ]
+    return replace(plot, phases=bands), []
+
+
+def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
+    earliest = min(shortest_stay(solution) / 20, horizon / 1000)
+    if log:
+        return np.geomspace(earliest, horizon, _POINTS)
+    even = np.linspace(0, horizon, _POINTS + 1)
+    # A quick start-up would fall between two even points.
+    early = np.geomspace(max(earliest, horizon * 1e-6), even[8], 32, endpoint=False)
+    return np.union1d(even, early)
+
+
+def _watched(view: View) -> Floats:
+    """What must settle. A large chain has too many states to follow each."""
+    if not view.solution.is_large:
+        return view.probabilities.values
+    return np.column_stack([view.availability.values, view.unavailability.values])
+
+
+def settling_time(solution: Solution, *, before_failure: bool) -> float:
+    """A time by which nothing much changes any more."""
+
+    def failed(view: TransientView) -> Mask:
+        return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
+
+    def steady(view: TransientView) -> Mask:
+        limit, found = (_watched(each) for each in (solution.steady_state, view))
+        gaps = np.abs(found - limit)
+        return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
+
+    done = failed if before_failure else steady
+    first = shortest_stay(solution)
+    if before_failure and solution.fails_for_certain and solution.mttf[0].is_ordinary:
+        first = solution.mttf[0].value
+    # Each further time costs a large chain dear, so it looks less far ahead.
+    count = 2 if solution.is_large else 8
+    while first < 1e290:
+        times = first * 2.0 ** np.arange(count)
+        reached = np.flatnonzero(done(_for_drawing(solution, times)))
+        if reached.size:
+            return float(times[reached[0]])
+        first *= 2**count
+    return first
+
+
+def default_horizon(solution: Solution, request: CurveRequest) -> float:
+    """A round time by which the curves have made all but 1 % of their change."""
+    if timing := solution.chain.timing:
+        return _round_time(
+            _timed_horizon(solution, timing, request), solution.chain.scope.time_unit
+        )
+    if request.measure in _BEFORE_FAILURE and solution.mttf[0].out_of_range:
+        return 1000 * shortest_stay(solution)
+    end = settling_time(solution, before_failure=request.measure in _BEFORE_FAILURE)
+    first = min(shortest_stay(solution), end) / 8
+    times = np.union1d(np.geomspace(first, end, 60), np.linspace(0, end, 33))
+    horizon = 0.0
+    for curve in _curves_of(_for_drawing(solution, times), request):
+        other = curve.complement
+        y = np.nan_to_num(other if other is not None and curve.y.min() > 0.5 else curve.y)
+        gaps = np.abs(y - y[-1])
+        moving = np.flatnonzero(gaps > 0.01 * gaps.max() + 1e-9 * np.abs(y).max())
+        horizon = max(horizon, times[moving[-1] + 1] if moving.size else 0)
+    return _round_time(horizon or end, solution.chain.scope.time_unit)
+
+
+def _timed_horizon(solution: Solution, timing: Timing, request: CurveRequest) -> float:
+    """A few cycles; or else a few lives, or a few of the longest stays."""
+    calendar, mean, spread = timing.calendar, solution.mttf[0], solution.mttf_sd[0]
+    life = mean.value + 3 * spread.value if mean.is_ordinary and spread.is_ordinary else 0
+    if life and (request.measure in OVERLAID or (timing.ages and not calendar.period)):
+        return life
+    if calendar.period:
+        return float(calendar.settled) + 4 * calendar.longest_interval
+    if timing.ages:
+        return 10 / float(solution.rates.values.min(initial=1))
+    typical = settling_time(solve_chain(replace(solution.chain, timing=None)), before_failure=False)
+    return max(
+        typical,
+        3
+        * max(
+            (distribution.mean_duration for distribution in timing.durations.values()), default=0
+        ),
+    )
+
+
+def _round_time(time: float, time_unit: str) -> float:
+    factor = friendly_unit(time, time_unit)[1]
+    power = 10.0 ** math.floor(math.log10(time * factor))
+    steps = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12)
+    return next(step * power for step in steps if step * power >= time * factor) / factor
+
+
+def _exponential(times: Floats, mttf: float, measure: str) -> Curve:
+    survived, failed = np.exp(-times / mttf), -np.expm1(-times / mttf)
+    if measure == "reliability":
+        return Curve("exp(−t/MTTF)", times, survived, failed, "dashed")
+    return Curve("1 − exp(−t/MTTF)", times, failed, survived, "dashed")
+
+
+def largest_gap(solution: Solution) -> tuple[float, float]:
+    """The time at which R(t) is furthest from exp(-t/MTTF), and that distance."""
+    mttf = solution.mttf[0].value
+    times = np.append(0, np.geomspace(min(shortest_stay(solution), mttf) / 100, 40 * mttf, 300))
+    for _ in range(4):
+        failed = solution.at(times).unreliability.values
+        gaps = np.abs(failed + np.expm1(-times / mttf))
+        best = int(gaps.argmax())
+        time = float(times[best])
+        times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 33)
+    return time, float(gaps[best])
+
+
+def _gap_in_words(solution: Solution) -> str:
+    time, gap = largest_gap(solution)
+    if gap < 1e-11:  # the difference of two values near 1 has no digits left
+        return "The largest gap from exp(−t/MTTF) is below 1e-11."
+    size = short_exponent(f"{gap:.3g}")
+    when = friendly_time(time, solution.chain.scope.time_unit, digits=2)
+    return f"The largest gap from exp(−t/MTTF) is {size}, at about {when}."

@@ -1,0 +1,194 @@
+"""Two small views of a chain that is too large to draw: its levels, and one state's neighbours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from relgui.analysis.solutions.dense import Solution
+from relgui.model.arrays import Floats, Ints
+from relgui.model.records import Kind
+from relgui.runtime import progress
+from relgui.solve.estimates import Estimate, Estimates, JointEstimates
+
+_KINDS = (Kind.UP, Kind.DEGRADED, Kind.DOWN)
+_ARROWS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True)
+class Group:
+    """The states of one kind in one band of levels."""
+
+    band: int
+    kind: Kind
+    levels: tuple[int, int]  # the first and the last
+    size: int
+    likeliest: int
+    probability: Estimate
+    complement: Estimate
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: int
+    target: int
+    arrows: int
+    jumps: Estimate | None  # per unit time. It has none where the rates change with time.
+
+
+@dataclass(frozen=True)
+class Summary:
+    groups: Sequence[Group]
+    flows: Sequence[Flow]
+
+    @property
+    def is_line(self) -> bool:
+        return len(self.groups) == self.groups[-1].band + 1 and all(
+            abs(flow.source - flow.target) == 1 for flow in self.flows
+        )
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    state: int
+    inward: Sequence[int]  # the arrows from it
+    outward: Sequence[int]  # the arrows to it
+
+
+@dataclass(frozen=True)
+class Side:
+    """Some of the neighbours on one side: `count` in all, of which `skipped` come before these."""
+
+    neighbours: Sequence[Neighbour]
+    skipped: int
+    count: int
+
+
+class Outline:
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.chain = solution, solution.chain
+        self.blueprint = solution.chain.blueprint
+
+    @cached_property
+    def levels(self) -> Ints:
+        from relgui.analysis.structure.levels import levels
+
+        # With dates or ageing, the typical rates are enough to guess by.
+        return levels(Solution(self.chain) if self.chain.timing else self.solution)
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        return np.unique(self.levels, return_inverse=True)[1]
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        return np.where(self.blueprint.down, 2, self.blueprint.degraded.astype(int))
+
+    def summary(self, probabilities: Estimates, most_bands: int) -> Summary:
+        chances = np.nan_to_num(probabilities.values)
+        cuts = self._cuts(np.bincount(self._ranks, chances).astype(float), most_bands)
+        codes = 3 * (np.searchsorted(cuts, self._ranks, "right") - 1) + self._kinds
+        used = np.flatnonzero(np.bincount(codes))
+        groups = []
+        for code in used.tolist():
+            progress.report("Summarising", 0)
+            members = codes == code
+            states = np.flatnonzero(members)
+            levels = self.levels[states]
+            groups.append(
+                Group(
+                    code // 3,
+                    _KINDS[code % 3],
+                    (int(levels.min()), int(levels.max())),
+                    len(states),
+                    int(states[chances[states].argmax()]),
+                    probabilities.share(members)[0],
+                    probabilities.share(~members)[0],
+                )
+            )
+        numbers = np.searchsorted(used, codes).astype(np.int16)
+        return Summary(groups, self._flows(numbers, groups, probabilities))
+
+    def _cuts(self, chances: Floats, most: int) -> list[int]:
+        """The rank at which each band begins.
+
+        Bands part after the first level and where failure begins and becomes sure. Then the
+        likeliest is halved, again and again, so that the detail is where the probability is.
+        """
+        count, ranks, down = len(chances), self._ranks, self.blueprint.down
+        natural = (0, 1, ranks[down].min(initial=count), ranks[~down].max(initial=-1) + 1)
+        cuts = sorted({int(cut) for cut in natural if cut < count})
+        while len(cuts) < min(most, count):
+            wide = [(low, high) for low, high in pairwise([*cuts, count]) if high - low > 1]
+            low, high = max(wide, key=lambda b: (chances[b[0] : b[1]].sum(), b[1] - b[0]))
+            so_far = np.cumsum(chances[low:high])
+            before = np.abs(so_far[:-1] - so_far[-1] / 2).argmin()
+            cuts = sorted([*cuts, low + 1 + int(before) if so_far[-1] else (low + high) // 2])
+        return cuts
+
+    def _flows(self, numbers: Ints, groups: Sequence[Group], chances: Estimates) -> list[Flow]:
+        blueprint, size = self.blueprint, len(groups)
+        arrows, jumps, errors, fastest = np.zeros((4, size * size))
+        joint = 0.0
+        if isinstance(chances, JointEstimates):
+            joint = float(chances.joint)
+            chances = chances.apart
+        for low in range(0, len(blueprint.sources), _ARROWS_AT_ONCE):
+            progress.report("Summarising", low / len(blueprint.sources))
+            run = slice(low, low + _ARROWS_AT_ONCE)
+            sources, rates = blueprint.sources[run], self.chain.rates[run]
+            pairs = numbers[sources].astype(np.intp) * size + numbers[blueprint.targets[run]]
+            arrows += np.bincount(pairs, rates != 0, size * size)
+            for total, each in ((jumps, chances.raw), (errors, chances.errors)):
+                total += np.bincount(pairs, (each[sources] * rates).astype(float), size * size)
+            if joint:
+                # The joint error counts once, at the highest rate from any state to the group.
+                places, entries = np.unique(
+                    sources.astype(np.intp) * size + numbers[blueprint.targets[run]],
+                    return_inverse=True,
+                )
+                own_pairs = numbers[places // size].astype(np.intp) * size + places % size
+                np.maximum.at(fastest, own_pairs, np.bincount(entries, rates))
+        errors += joint * fastest
+        # What has underflowed must not pass for an exact 0.
+        possible = [bool(g.probability.value or g.probability.out_of_range) for g in groups]
+        floor = np.repeat(possible, size) * np.finfo(float).smallest_subnormal
+        found = Estimates(jumps, np.maximum(errors, floor))
+        return [
+            Flow(*divmod(pair, size), int(arrows[pair]), None if self.chain.timing else found[pair])
+            for pair in np.flatnonzero(arrows).tolist()
+            if pair // size != pair % size
+        ]
+
+    def around(self, state: int, pages: Sequence[int], most: int) -> tuple[Side, Side]:
+        """A page of the healthier neighbours and one of the others, with the fastest arrows first.
+
+        Within the state's own level, those that only lead to it count as healthier.
+        """
+        blueprint, level = self.blueprint, self.levels[state]
+        inward, outward = (
+            np.flatnonzero(ends == state) for ends in (blueprint.targets, blueprint.sources)
+        )
+        inward = inward[blueprint.sources[inward] != state]
+        outward = outward[blueprint.targets[outward] != state]
+        before, after = blueprint.sources[inward], blueprint.targets[outward]
+        others, numbers = np.unique(np.append(before, after), return_inverse=True)
+        rates_in, rates_out = (
+            np.bincount(numbers[part], self.chain.rates[arrows], len(others))
+            for part, arrows in ((slice(len(before)), inward), (slice(len(before), None), outward))
+        )
+        others = others[np.lexsort((-rates_in, -rates_out))]
+        levels = self.levels[others]
+        healthier = (levels < level) | ((levels == level) & ~np.isin(others, after))
+
+        def side(states: Ints, page: int) -> Side:
+            skipped = most * (page % max(1, -(-len(states) // most)))
+            neighbours = [
+                Neighbour(other, inward[before == other].tolist(), outward[after == other].tolist())
+                for other in states[skipped : skipped + most].tolist()
+            ]
+            return Side(neighbours, skipped, len(states))
+
+        return side(others[healthier], pages[0]), side(others[~healthier], pages[1])

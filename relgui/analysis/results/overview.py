@@ -1,0 +1,97 @@
+"""Everything that the window shows about a model as it is edited."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from relgui.analysis.checks.modelling_warnings import modelling_warnings
+from relgui.analysis.compile import adjusted, time_of
+from relgui.analysis.findings import Column, Findings
+from relgui.analysis.results.assumptions import assumptions
+from relgui.analysis.results.standard import results
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.wording.times import time_as_typed
+from relgui.model.compiled.blueprint import Blueprint, blueprint_of
+from relgui.model.compiled.chain import bind
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity, UnsolvableError
+from relgui.runtime import progress
+from relgui.templates.catalogue import generate
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    model: Model
+    blueprint: Blueprint | None = None
+    obstacles: Sequence[Problem] = ()
+    doubts: Sequence[Problem] = ()
+    solution: Solution | None = None
+    results: Findings | None = None
+    mission: float = 0.0
+
+    @property
+    def size(self) -> int:
+        return self.blueprint.size if self.blueprint else 0
+
+    @property
+    def can_fail(self) -> bool:
+        return self.blueprint is not None and bool(self.blueprint.down.any())
+
+    @cached_property
+    def state_ids(self) -> list[int]:
+        return list(self.model.states)
+
+    @cached_property
+    def _transition_ids(self) -> list[int]:
+        return list(self.model.transitions)
+
+    def probabilities(self, *, steady_state: bool) -> Column:
+        """Of each state: in the long run, or else at the mission time."""
+        assert self.results
+        return self.results.tables[0].columns[2 if steady_state else 1]
+
+    def places(self, problem: Problem) -> list[int]:
+        """The ids of the states and arrows that a problem is about."""
+        if not self.state_ids:
+            return []
+        states = [self.state_ids[state] for state in problem.states]
+        return states + [self._transition_ids[arrow] for arrow in problem.transitions]
+
+
+def overview(
+    model: Model,
+    digits: int,
+    earlier: Overview | None = None,
+    keep: Callable[[Blueprint], None] = lambda _: None,
+) -> Overview:
+    """`earlier` may be of a model that differs in its mission time alone.
+
+    `keep` is given what a recipe has generated. While that is held, it is not generated again.
+    """
+    blueprint = None
+    try:
+        if earlier and earlier.solution:
+            blueprint, solution, doubts = earlier.blueprint, earlier.solution, earlier.doubts
+        else:
+            keep(plain := generate(model) if model.template else blueprint_of(model))
+            blueprint = adjusted(plain, model)
+            if model.is_undrawn:
+                progress.report(f"Solving {blueprint.size:,} states", 0)
+            # Two spare digits, so that the last one shown is rounded the right way.
+            solution = solve_chain(bind(blueprint, model.scope), min(digits + 2, 12))
+            doubts = [
+                warning
+                for warning in modelling_warnings(model, solution.chain)
+                if warning.casts_doubt
+            ]
+        mission = time_of(model, model.mission, "The mission time")
+        found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
+        found = replace(found, assumptions=assumptions(model, solution.chain))
+    except UnsolvableError as error:
+        return Overview(model, blueprint, error.problems)
+    except ModelError as error:
+        return Overview(model, blueprint, [Problem(Severity.ERROR, str(error))])
+    return Overview(model, blueprint, (), doubts, solution, found, mission)

@@ -1,0 +1,63 @@
+"""The figures for a model's own rewards and measures."""
+
+import math
+from collections.abc import Iterator
+
+from relgui.analysis.findings import Figure
+from relgui.analysis.measures.expressions import NotAtThisTimeError, View
+from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.views import TransientView
+from relgui.model.errors import ModelError, quoted
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate
+
+_RATE = "The reward that is expected per unit of time, from states and from jumps."
+_ACCUMULATED = "The reward that is expected to be earned from time 0 to t."
+_UNTIL_FAILURE = "The reward that is expected to be earned from the start to the first failure."
+
+
+def figures(view: View, group: str) -> Iterator[Figure]:
+    blueprint, rewards = view.solution.chain.blueprint, view.solution.chain.reward_rates
+    for name, value in measures(view).items():
+        meaning = blueprint.meanings.get(name, f"{name} = {blueprint.measures[name]}")
+        yield Figure(group, name, value, "", meaning)
+    for name in rewards:
+        label, meaning = blueprint.labels.get(name, name), blueprint.meanings.get(name, _RATE)
+        yield Figure(group, label, view.reward(name)[0], "", meaning)
+    if isinstance(view, TransientView):
+        for name in rewards:
+            yield Figure(group, f"{name}, accumulated", view.accumulated(name)[0], "", _ACCUMULATED)
+
+
+def until_failure(solution: Solution) -> Iterator[Figure]:
+    for name in solution.chain.reward_rates if solution.fails_for_certain else ():
+        earned = solution.earned_until_failure(name)[0]
+        yield Figure("Totals until the first failure", name, earned, "", _UNTIL_FAILURE)
+
+
+def measures(view: View) -> dict[str, Estimate]:
+    """Those that exist in this view. A faulty one is undefined."""
+    found = {}
+    for name, text in view.solution.chain.measures.items():
+        try:
+            found[name] = view.solution.measure(text).at(view)[0]
+        except NotAtThisTimeError:
+            continue
+        except ModelError:
+            found[name] = Estimate(math.nan)
+    return found
+
+
+def faults(solution: Solution) -> Iterator[Problem]:
+    for name, text in solution.chain.measures.items():
+        if not text:
+            yield Problem(Severity.INFO, f"Give the measure {name} an expression.")
+            continue
+        errors = []
+        for view in (solution.steady_state, solution.at(0)):
+            try:
+                solution.measure(text).at(view)
+            except ModelError as error:
+                errors.append(error)
+        if len(errors) == 2:
+            yield Problem(Severity.WARNING, f"The measure {name} is {quoted(text)}. {errors[1]}")

@@ -1,0 +1,73 @@
+"""The figures that say how far a truncated model can be from the whole one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from relgui.analysis.findings import Figure
+from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.truncated import TruncatedSolution, TruncatedTransient
+from relgui.analysis.solutions.views import TransientView
+from relgui.model.arrays import Floats
+from relgui.model.problems import Problem, Severity
+from relgui.model.units import plural
+from relgui.solve.estimates import Estimate
+from relgui.solve.first_passage import FirstPassage
+from relgui.solve.rates import rates_of
+
+GROUP = "Bounds on what the cut-off leaves out"
+
+
+WARNING = Problem(
+    Severity.WARNING,
+    "The cut-off leaves states out, so each figure shows only the digits that its bounds make "
+    "certain. A higher cut-off gives more.",
+)
+
+
+def least_mttf(solution: TruncatedSolution) -> Estimate:
+    return _rounded(_life_until_left_out(solution, solution.bounds.leaks), up=False)
+
+
+def bounds(
+    solution: TruncatedSolution, times: Sequence[tuple[str, TransientView]]
+) -> tuple[list[Figure], dict[str, object]]:
+    """As figures, and for JSON."""
+    life, unit = least_mttf(solution), plural(solution.chain.scope.time_unit)
+    steady = _rounded(solution.steady_state.bound, up=True)
+    transient = [
+        (name, _rounded(float(view.bound[0]), up=True))
+        for name, view in times
+        if isinstance(view, TruncatedTransient)
+    ]
+    definition = "The MTTF if every jump that was left out were a failure."
+    within = "No probability of the whole model is further than this from the one shown."
+    figures = [
+        Figure(GROUP, "MTTF is at least", life, unit, definition),
+        Figure(GROUP, "Long run, within", steady, "", within),
+        *(Figure(GROUP, f"At {name}, within", bound, "", within) for name, bound in transient),
+    ]
+    at_times = [bound.value for _, bound in transient]
+    return figures, {"mttf_at_least": life.value, "long_run": steady.value, "at": at_times}
+
+
+def _rounded(value: float, *, up: bool) -> Estimate:
+    """To three digits, in the direction that keeps it a bound."""
+    if not 0 < value < math.inf:
+        return Estimate(value)
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return Estimate(float(f"{(math.ceil if up else math.floor)(value / step) * step:.3g}"))
+
+
+def _life_until_left_out(solution: Solution, leaks: Floats) -> float:
+    rates, leaking = solution.rates, np.flatnonzero(leaks)
+    with_sink = rates_of(
+        rates.size + 1,
+        np.append(rates.sources, leaking),
+        np.append(rates.targets, np.full(len(leaking), rates.size)),
+        np.append(rates.values, leaks[leaking]),
+    )
+    start, target = np.append(solution.chain.start, 0), np.append(solution.down, True)
+    with np.errstate(all="ignore"):
+        return float(FirstPassage(with_sink, start, target, np.float64).mean)

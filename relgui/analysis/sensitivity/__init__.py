@@ -1,0 +1,1 @@
+"""Derivatives of measures, and the importance of components."""

@@ -1,0 +1,1 @@
+"""Monte Carlo estimates of measures, and the histories that the canvas plays."""

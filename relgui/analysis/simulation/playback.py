@@ -1,0 +1,98 @@
+"""What the canvas plays: probability flowing through time, or one random history."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from relgui.analysis.results.curve_request import STATES, CurveRequest
+from relgui.analysis.results.curves import default_horizon
+from relgui.analysis.solutions.dense import Solution
+from relgui.model.arrays import Floats, Ints
+from relgui.model.compiled.chain import Chain
+from relgui.runtime import progress
+from relgui.solve.estimates import Estimates
+from relgui.solve.monte_carlo.timed_histories import Crowd, TimedWalker
+
+FRAMES = 400
+EVENTS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    times: Floats
+    probabilities: Estimates  # a row for each time
+    flows: Floats  # along each arrow, likewise
+    unavailability: Floats
+
+    def others(self, frame: int, state: int) -> Estimates:
+        """The probability of being anywhere else."""
+        row = self.probabilities.row(frame)
+        return row.total(np.arange(len(row)) != state)
+
+
+def _rates(chain: Chain, times: Floats) -> Floats:
+    """Nothing flows along an inspection's arrow between its dates. A duration shows its mean."""
+    if (timing := chain.timing) is None:
+        return chain.rates
+    later = np.maximum(times, times[1] / 2)
+    phases = np.array(
+        [next(timing.calendar.segments(Fraction(time))).phase for time in later.tolist()]
+    )
+    rates = np.zeros((len(times), len(chain.rates)))
+    for number in set(phases.tolist()):
+        rates[phases == number] = timing.phases[number].rates_at(later[phases == number])
+    rates[:, list(timing.durations)] = chain.rates[list(timing.durations)]
+    return rates
+
+
+def flow_of(solution: Solution, horizon: float | None) -> Flow:
+    chain = solution.chain
+    horizon = horizon or default_horizon(solution, CurveRequest(STATES, [
+        (name, [at]) for at, name in enumerate(chain.blueprint.names[:40])
+    ]))  # fmt: skip
+    view = solution.at(np.linspace(0, horizon, FRAMES + 1))
+    flows = (
+        view.probabilities.values[:, chain.blueprint.sources]
+        * _rates(chain, view.times)
+        * chain.live
+    )
+    return Flow(view.times, view.probabilities, flows, view.unavailability.values)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Stay k is in `states[k]`, from `times[k]` to `times[k + 1]`, and ends along `arrows[k]`."""
+
+    states: Ints
+    times: Floats
+    arrows: Ints
+    failures: Ints  # before each stay
+    is_absorbed: bool
+
+
+def history_of(chain: Chain, seed: int) -> History:
+    blueprint, random = chain.blueprint, np.random.default_rng(seed)
+    states, times = [int(random.choice(blueprint.size, p=chain.start))], [0.0]
+    arrows: list[int] = []
+    slowest = float(chain.rates[chain.live].min(initial=1))
+    walker = TimedWalker(chain, 1000 / slowest)
+    crowd, alone = Crowd(walker, random, np.array(states), chain.exit_rates == 0), np.zeros(1, int)
+
+    def note(_who: Ints, taken: Ints) -> None:
+        for arrow in taken.tolist():
+            arrows.append(arrow)
+            times.append(float(crowd.clock[0]))
+            states.append(int(blueprint.targets[arrow]))
+
+    crowd.on_jump = note
+    for _ in range(EVENTS):
+        progress.report("Drawing a history", 0)
+        if crowd.is_alive[0]:
+            crowd.advance(alone, np.inf)
+    is_absorbed = not crowd.is_alive[0]
+    down = blueprint.down[states]
+    failures = np.cumsum(np.append(False, down[1:] & ~down[:-1]))
+    # The last stay has no end, so it is given some length to be seen by.
+    times.append((times[-1] * 1.15 if is_absorbed else float(crowd.clock[0])) or 1.0)
+    return History(np.array(states), np.array(times), np.array(arrows, int), failures, is_absorbed)

@@ -1,0 +1,202 @@
+"""Turns a timed chain into the solver's system: each duration becomes hidden stages of its
+state."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from relgui.model import limits
+from relgui.model.arrays import Floats, Ints
+from relgui.model.compiled.chain import Chain
+from relgui.model.compiled.timing import Moves, PhaseValues
+from relgui.model.distributions import FIXED
+from relgui.model.errors import ModelError
+from relgui.solve.timed.phase_type import Stages, is_exact, stages_of
+from relgui.solve.timed.system import Regime, Step, System
+
+_STAGE_COUNTS = (64, 48, 32, 24, 16, 12, 8, 4)
+_COMFORTABLE_STATES = 320
+
+
+@dataclass(frozen=True)
+class Tallies:
+    """The columns that the solver adds up. Gains and costs are apart, so that none is negative."""
+
+    size: int
+    rewards: tuple[str, ...]
+
+    @property
+    def time_in(self) -> slice:
+        return slice(0, self.size)
+
+    @property
+    def visits(self) -> slice:
+        return slice(self.size, 2 * self.size)
+
+    @property
+    def failures(self) -> int:
+        return 2 * self.size
+
+    def gains(self, reward: str) -> int:
+        """The costs come next."""
+        return 2 * self.size + 1 + 2 * self.rewards.index(reward)
+
+    @property
+    def count(self) -> int:
+        """The last is the time spent up."""
+        return 2 * self.size + 2 * len(self.rewards) + 2
+
+
+def _clocks(chain: Chain) -> dict[int, list[int]]:
+    """For each state that has any, its arrows with durations."""
+    found = defaultdict(list)
+    for arrow in chain.timing.durations if chain.timing else ():
+        found[int(chain.blueprint.sources[arrow])].append(arrow)
+    return found
+
+
+def stage_count(chain: Chain) -> int:
+    """For each fitted duration. Those of one state multiply, so several get fewer each."""
+    assert chain.timing
+    distributions, clocks = chain.timing.durations, _clocks(chain)
+
+    def states(count: int) -> int:
+        sizes = (
+            math.prod(
+                int(distributions[a].values[0]) if is_exact(distributions[a]) else count
+                for a in arrows
+            )
+            for arrows in clocks.values()
+        )
+        return chain.blueprint.size - len(clocks) + sum(sizes)
+
+    most = limits.AGEING_STATES if chain.timing.ages else limits.TIMED_STATES
+    roomy = [count for count in _STAGE_COUNTS if states(count) <= _COMFORTABLE_STATES]
+    possible = [count for count in _STAGE_COUNTS if count <= 16 and states(count) <= most]
+    if not possible:
+        stages = ", counting the stages of its durations" * bool(clocks)
+        raise ModelError(
+            f"A model with {chain.timing.in_words} may have up to {most:,} states. "
+            f"This one has {states(_STAGE_COUNTS[-1]):,}{stages}."
+        )
+    return max([*roomy, *possible])
+
+
+class PhaseTypeExpansion:
+    def __init__(self, chain: Chain, count: int, count_if_fixed: int) -> None:
+        assert chain.timing
+        self._chain, blueprint, timing = chain, chain.blueprint, chain.timing
+        self.tallies = Tallies(blueprint.size, tuple(chain.reward_rates))
+        self.fits = {
+            arrow: stages_of(distribution, count_if_fixed if distribution.kind == FIXED else count)
+            for arrow, distribution in timing.durations.items()
+        }
+        clocks = _clocks(chain)
+        sizes = np.ones(blueprint.size, int)
+        for state, arrows in clocks.items():
+            sizes[state] = math.prod(len(self.fits[arrow]) for arrow in arrows)
+        self.drawn: Ints = np.repeat(np.arange(blueprint.size), sizes)
+        # An arrow into a state starts all of its clocks afresh.
+        self.entries: Ints = np.cumsum(sizes) - sizes
+        origins, sources, targets = self._copies(np.arange(len(blueprint.sources)))
+        rows = [(origins, sources, targets, np.full(len(origins), np.nan))]
+        for state, arrows in clocks.items():
+            rows += self._stage_arrows(state, {arrow: self.fits[arrow] for arrow in arrows})
+        self._origins, sources, targets, self._own_rates = map(
+            np.concatenate, zip(*rows, strict=True)
+        )
+        start = np.zeros(len(self.drawn))
+        start[self.entries] = chain.start
+        regimes = [self._regime(values) for values in timing.phases]
+        moved = [self._inspection(moves) for moves in timing.moves]
+        inspections = [
+            Step(matrix, (taken @ per_jump).toarray())
+            for per_jump in map(self._per_jump, timing.phases if moved else ())
+            for matrix, taken in moved
+        ]
+        self.system = System(start, sources, targets, regimes, inspections, timing.calendar)
+
+    def _copies(self, arrows: Ints) -> tuple[Ints, Ints, Ints]:
+        """An arrow leaves from every stage of its state. A loop leaves the clocks running."""
+        blueprint = self._chain.blueprint
+        counts = np.bincount(self.drawn)[blueprint.sources[arrows]]
+        origins = np.repeat(arrows, counts)
+        within = np.arange(len(origins)) - np.repeat(np.cumsum(counts) - counts, counts)
+        sources = self.entries[blueprint.sources[origins]] + within
+        is_loop = blueprint.sources[origins] == blueprint.targets[origins]
+        return (
+            origins,
+            sources,
+            np.where(is_loop, sources, self.entries[blueprint.targets[origins]]),
+        )
+
+    def _stage_arrows(
+        self, state: int, fits: Mapping[int, Stages]
+    ) -> list[tuple[Ints, Ints, Ints, Floats]]:
+        shape, rows = [len(fit) for fit in fits.values()], []
+        places = np.indices(shape).reshape(len(shape), -1)
+        sources = self.entries[state] + np.arange(places.shape[1])
+        for axis, (arrow, fit) in enumerate(fits.items()):
+            stage, stride = places[axis], math.prod(shape[axis + 1 :])
+            after = np.full(len(sources), self.entries[self._chain.blueprint.targets[arrow]])
+            for origin, targets, rates in (
+                (-1, sources + stride, fit.onward),
+                (arrow, after, fit.ending),
+            ):
+                kept = rates[stage] > 0
+                rows.append(
+                    (np.full(kept.sum(), origin), sources[kept], targets[kept], rates[stage][kept])
+                )
+        return rows
+
+    def _amounts(self, matrix: sparse.lil_array, rewards: Mapping[str, Floats]) -> sparse.csr_array:
+        for name, amounts in rewards.items():
+            column = self.tallies.gains(name)
+            matrix[:, column : column + 2] = np.maximum(np.outer(amounts, [1, -1]), 0)
+        return matrix.tocsr()
+
+    def _per_jump(self, values: PhaseValues) -> sparse.csr_array:
+        """With a last, empty row, for the step from one stage to the next."""
+        blueprint, tallies = self._chain.blueprint, self.tallies
+        matrix = sparse.lil_array((len(blueprint.sources) + 1, tallies.count))
+        moving = np.flatnonzero(blueprint.sources != blueprint.targets)
+        matrix[moving, tallies.size + blueprint.targets[moving]] = 1
+        matrix[
+            np.flatnonzero(blueprint.down[blueprint.targets] & ~blueprint.down[blueprint.sources]),
+            tallies.failures,
+        ] = 1
+        return self._amounts(
+            matrix, {name: np.append(v, 0) for name, v in values.jump_rewards.items()}
+        )
+
+    def _regime(self, values: PhaseValues) -> Regime:
+        blueprint, is_copy = self._chain.blueprint, np.isnan(self._own_rates)
+        per_time = sparse.lil_array((blueprint.size, self.tallies.count))
+        per_time.setdiag(1)
+        per_time[np.flatnonzero(~blueprint.down), self.tallies.count - 1] = 1
+        return Regime(
+            np.where(is_copy, np.append(values.rates, 0)[self._origins], self._own_rates),
+            [
+                (np.flatnonzero(np.isin(self._origins, arrows)), rate)
+                for arrows, rate in values.ageing
+            ],
+            self._amounts(per_time, values.state_rewards)[self.drawn],
+            self._per_jump(values)[self._origins],
+        )
+
+    def _inspection(self, moves: Moves) -> tuple[Floats, sparse.csr_array]:
+        """From each state, the chance of each state afterwards, and of taking each arrow."""
+        origins, sources, targets = self._copies(moves.arrows)
+        chances = moves.chances[np.searchsorted(moves.arrows, origins)]
+        matrix = np.diag(moves.staying[self.drawn])
+        np.add.at(matrix, (sources, targets), chances)
+        taken = sparse.csr_array(
+            (chances, (sources, origins)), (len(matrix), len(self._chain.rates) + 1)
+        )
+        return matrix, taken

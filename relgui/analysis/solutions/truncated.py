@@ -1,0 +1,245 @@
+"""The solution of a truncated chain. Each error includes a bound on what was left out."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.sparse import SparseSolution
+from relgui.analysis.solutions.truncation_bounds import TruncationBounds
+from relgui.analysis.solutions.views import SteadyStateView, TransientView
+from relgui.model.arrays import Floats, Mask
+from relgui.solve.estimates import Estimates, JointEstimates
+
+
+def _widened(estimates: Estimates, bound: Floats | float) -> Estimates:
+    """An infinite bound leaves no digit, and must not pass for an overflow."""
+    errors = estimates.errors + bound
+    return Estimates(estimates.raw, np.where(np.isinf(bound), np.nan, errors))
+
+
+def _distribution(probabilities: Estimates, bound: Floats) -> JointEstimates:
+    return JointEstimates(probabilities.raw, probabilities.errors + bound[..., None], bound)
+
+
+def _largest(weights: Floats | Mask) -> float:
+    """A set of states may hold some that were left out, even if it holds none of these."""
+    return 1 if weights.dtype == bool else float(np.abs(weights).max())
+
+
+class TruncatedSolution(Solution):
+    @cached_property
+    def bounds(self) -> TruncationBounds:
+        return TruncationBounds(self.chain)
+
+    @property
+    def steady_state(self) -> TruncatedSteadyState:
+        return TruncatedSteadyState(self, self.steady_state_as_truncated)
+
+    @property
+    def steady_state_as_truncated(self) -> SteadyStateView:
+        return SteadyStateView(self)
+
+    def at(self, times: ArrayLike) -> TruncatedTransient:
+        return TruncatedTransient(self, self.as_truncated(times))
+
+    def as_truncated(self, times: ArrayLike) -> TransientView:
+        return super().at(times)
+
+    @cached_property
+    def _may_leak_before_failure(self) -> bool:
+        before = self.rates.stopped_at(self.down).reachable_from(self.chain.start != 0)
+        return bool(self.bounds.leaks_while_up[before].any())
+
+    @cached_property
+    def leaks_before_failure(self) -> float:
+        """Their mean number, which bounds the chance that the two chains' lives differ."""
+        if not self._may_leak_before_failure:
+            return 0
+        if not self.passage.certain:
+            return math.inf
+        return float(self.passage.time_in_each @ self.bounds.leaks_while_up)
+
+    @cached_property
+    def _lives(self) -> tuple[float, Floats]:
+        return self.bounds.first_failure(self.passage)
+
+    @cached_property
+    def _mttf_bound(self) -> float:
+        """Each leak changes the remaining life by no more than the longest life."""
+        return self.leaks_before_failure and self.leaks_before_failure * self._lives[0]
+
+    @cached_property
+    def mttf(self) -> Estimates:
+        return _widened(self.estimated(self.passage.mean), self._mttf_bound)
+
+    @cached_property
+    def mttf_from_each(self) -> Estimates:
+        longest, leaks = self._lives
+        means = super().mttf_from_each
+        may_leak = self.rates.stopped_at(self.down).leading_to(self.bounds.leaks_while_up > 0)
+        with np.errstate(all="ignore"):
+            bounds = np.where(np.isfinite(means.raw * longest), leaks * longest, np.inf)
+        return _widened(means, np.where(may_leak, bounds, 0))
+
+    @cached_property
+    def mttf_sd(self) -> Estimates:
+        deviation, shift = super().mttf_sd, self._mttf_bound
+        if not 0 < shift < math.inf:
+            return _widened(deviation, shift)
+        # A leak at time s, with a life R after it, changes the mean square by (s + R)² at most.
+        passage, (longest, leaks) = self.passage, self._lives
+        with np.errstate(all="ignore"):
+            first = passage.time_in_each @ leaks
+            second = 2 * passage.time_in_each @ passage.earned_from_each(leaks)
+            square = second + 2 * first * longest + 2 * self.leaks_before_failure * longest**2
+            variance = square + (2 * passage.mean + shift) * shift
+            return _widened(deviation, variance / deviation.raw)
+
+    @cached_property
+    def chance_of_failing(self) -> Estimates:
+        is_sure = self.passage.certain and self.bounds.failure_stays_certain
+        return _widened(
+            super().chance_of_failing, 0 if is_sure else min(1, self.leaks_before_failure)
+        )
+
+    @property
+    def chance_of_escape(self) -> Estimates:
+        return _widened(super().chance_of_escape, min(1, self.leaks_before_failure))
+
+
+class SparseTruncatedSolution(TruncatedSolution, SparseSolution):
+    pass
+
+
+class TruncatedSteadyState(SteadyStateView):
+    solution: TruncatedSolution
+
+    def __init__(self, solution: TruncatedSolution, truncated: SteadyStateView) -> None:
+        super().__init__(solution)
+        self._truncated = truncated
+
+    @cached_property
+    def bound(self) -> float:
+        """On any probability."""
+        return self.solution.bounds.steady_state(self._truncated)
+
+    @cached_property
+    def probabilities(self) -> Estimates:
+        return _distribution(self._truncated.probabilities, np.array(self.bound))
+
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        return _widened(self._truncated.total(weights, sizes), self.bound * _largest(weights))
+
+    def share(self, states: Mask) -> Estimates:
+        return _widened(self._truncated.share(states), self.bound)
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        bounds = self.solution.bounds
+        leaking = self._truncated.total(bounds.leaks_while_up).values
+        return _widened(
+            self._truncated.failure_frequency, leaking + self.bound * bounds.fastest_failure
+        )
+
+    @property
+    def visits(self) -> Estimates:
+        exits, leaks = self.solution.chain.exit_rates, self.solution.bounds.leaks
+        leaking = self._truncated.probabilities.values * leaks
+        return _widened(self._truncated.visits, leaking + self.bound * (exits + leaks))
+
+
+class TruncatedTransient(TransientView):
+    solution: TruncatedSolution
+
+    def __init__(self, solution: TruncatedSolution, truncated: TransientView) -> None:
+        super().__init__(solution, truncated.times)
+        self._truncated, self._bounds = truncated, solution.bounds
+
+    @cached_property
+    def _leaks_so_far(self) -> Floats:
+        return self._truncated.total_so_far(self._bounds.leaks).values
+
+    @cached_property
+    def _leaks_while_up(self) -> Floats:
+        return self._truncated.total_so_far(self._bounds.leaks_while_up).values
+
+    @cached_property
+    def _leaking_while_up(self) -> Floats:
+        return self._truncated.total(self._bounds.leaks_while_up).values
+
+    def _chance_apart(self, time_to_meet: float) -> float:
+        """That a leak has parted the two chains and they have not met again, at any time."""
+        if time_to_meet == math.inf:
+            return 1
+        return min(
+            1, self._bounds.highest_flow(self.solution.steady_state_as_truncated) * time_to_meet
+        )
+
+    @cached_property
+    def bound(self) -> Floats:
+        """On any probability up to each time."""
+        return np.minimum(self._leaks_so_far, self._chance_apart(self._bounds.time_to_meet))
+
+    @property
+    def probabilities(self) -> Estimates:
+        return _distribution(self._truncated.probabilities, self.bound)
+
+    @property
+    def mean_probabilities(self) -> Estimates:
+        return _distribution(self._truncated.mean_probabilities, self.bound)
+
+    def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        return _widened(self._truncated.total(weights, sizes), self.bound * _largest(weights))
+
+    def mean_total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
+        bound = self.bound * _largest(weights)
+        return _widened(self._truncated.mean_total(weights, sizes), bound)
+
+    def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
+        return self.mean_total(weights, sizes).times(self.times)
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        bound = self._leaking_while_up + self.bound * self._bounds.fastest_failure
+        return _widened(self._truncated.failure_frequency, bound)
+
+    @property
+    def expected_failures(self) -> Estimates:
+        bound = self._leaks_while_up + self.bound * self._bounds.fastest_failure * self.times
+        return _widened(self._truncated.expected_failures, bound)
+
+    @cached_property
+    def _life_bound(self) -> Floats:
+        return np.minimum(self._leaks_while_up, min(1, self.solution.leaks_before_failure))
+
+    @property
+    def reliability(self) -> Estimates:
+        return _widened(self._truncated.reliability, self._life_bound)
+
+    @property
+    def unreliability(self) -> Estimates:
+        return _widened(self._truncated.unreliability, self._life_bound)
+
+    @cached_property
+    def hazard(self) -> Estimates:
+        hazard, fastest = self._truncated.hazard, self._bounds.fastest_failure
+        if not self.solution.leaks_before_failure:
+            return hazard
+        # Until two parted chains meet, either may fail at the fastest rate. After that, the one
+        # that has not failed does so no faster than a chain that starts perfect.
+        density = self._life_bound * fastest
+        if (apart := self._chance_apart(self._bounds.time_to_meet_when_perfect)) < 1:
+            steady = self.solution.steady_state
+            failures, perfect = steady.failure_frequency, steady.probabilities
+            if (least := perfect.raw[0] - perfect.errors[0]) > 0:
+                later = (failures.raw[0] + failures.errors[0]) / least
+                density = np.minimum(density, apart * fastest + self._life_bound * later)
+        with np.errstate(all="ignore"):
+            surviving = np.maximum(self._truncated.reliability.values - self._life_bound, 0)
+            bound = (self._leaking_while_up + density + hazard.raw * self._life_bound) / surviving
+        return _widened(hazard, bound)

@@ -1,0 +1,104 @@
+"""Bounds on how far a truncated chain can be from the whole one.
+
+The two differ only in the jumps that were left out, called leaks here. The error of any expected
+value is therefore the flow through the leaks, times the difference that one such jump makes. That
+difference lasts only until a chain that took the jump meets one that did not.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from relgui.analysis.solutions.views import SteadyStateView
+from relgui.model.arrays import Floats
+from relgui.model.compiled.chain import Chain
+from relgui.solve.first_passage import FirstPassage
+
+
+def error_of_slope(chain: Chain, errors: Floats, parameter: float) -> Floats:
+    """From the errors of a measure. What a cut-off leaves out goes as a product of one rate more
+    than the failures that it keeps, so its elasticity is at most that number."""
+    with np.errstate(all="ignore"):
+        return np.asarray(int(chain.blueprint.levels.max()) * errors / abs(parameter))
+
+
+class TruncationBounds:
+    def __init__(self, chain: Chain) -> None:
+        blueprint, number = chain.blueprint, chain.scope.number
+        assert blueprint.truncation
+        self._starts_perfect = chain.start[0] == 1
+        rates = np.array([number(text) for text in blueprint.truncation.rates.texts])
+        self.leaks: Floats = np.bincount(
+            blueprint.truncation.sources, rates[blueprint.truncation.rates.index], blueprint.size
+        ).astype(float)
+        self.leaks_while_up: Floats = np.where(blueprint.down, 0, self.leaks)
+        # No state of the whole chain fails faster than this.
+        self.fastest_failure = max(
+            sum(map(number, blueprint.truncation.failure_rates)), float(chain.failure_rates.max())
+        )
+        # Down states that were chosen afterwards need not follow the logic.
+        self._is_monotone = blueprint.truncation.is_monotone and bool(blueprint.failed_units)
+        self._recovery = None if blueprint.switched_off else blueprint.truncation.recovery
+        self._slowest_repair = self._load = math.inf
+        if self._recovery:
+            self._slowest_repair = 1 / min(map(number, self._recovery.repair_rates))
+            self._load = sum(map(number, self._recovery.loads))
+
+    @property
+    def failure_stays_certain(self) -> bool:
+        """If it is certain in the truncated chain: no leak leads to a state that cannot fail."""
+        return self._is_monotone or self._recovery is not None
+
+    def _time_to_clear(self, chains: int, *, or_fail: bool = False) -> float:
+        """The mean time until so many chains, just past the cut-off, are perfect at once.
+
+        The repair work in hand falls at 1 less the load, as in a queue with one server.
+        """
+        if self._recovery is None or chains * self._load >= 1:
+            return math.inf
+        if not (or_fail or self._recovery.holds_while_down):
+            return math.inf
+        work = chains * self._recovery.most_failures * self._slowest_repair
+        return work / (1 - chains * self._load)
+
+    @property
+    def _time_to_forget(self) -> float:
+        """Among independent units, a jump is forgotten once its own units are repaired."""
+        recovery = self._recovery
+        if recovery is None or not (recovery.is_independent and recovery.holds_while_down):
+            return math.inf
+        return recovery.largest_jump * self._slowest_repair
+
+    @cached_property
+    def time_to_meet_when_perfect(self) -> float:
+        return self._time_to_clear(2)
+
+    @cached_property
+    def time_to_meet(self) -> float:
+        return min(self._time_to_forget, self.time_to_meet_when_perfect)
+
+    def steady_state(self, truncated: SteadyStateView) -> float:
+        """On any steady-state probability."""
+        time = min(self._time_to_forget, self._time_to_clear(1))
+        return min(1, truncated.total(self.leaks)[0].value * time) if time < math.inf else 1
+
+    def highest_flow(self, truncated: SteadyStateView) -> float:
+        """Through the leaks, at any time. From the perfect state, no state's probability ever
+        exceeds its steady-state probability over that of the perfect state."""
+        perfect = truncated.probabilities[0].value
+        if not (self._starts_perfect and perfect):
+            return float(self.leaks.max())
+        return truncated.total(self.leaks)[0].value / perfect
+
+    def first_failure(self, passage: FirstPassage) -> tuple[float, Floats]:
+        """A bound on the whole chain's MTTF from any state, and the mean number of leaks before
+        the first failure from each state."""
+        with np.errstate(all="ignore"):
+            leaks = passage.earned_from_each(self.leaks_while_up).astype(float)
+            count = float(passage.time_in_each @ self.leaks_while_up)
+        # No state lives longer than the perfect one does, plus the time to get back to that.
+        time_back = 0 if self._is_monotone else self._time_to_clear(1, or_fail=True)
+        if not (passage.certain and self._starts_perfect and count < 1):
+            return math.inf, leaks
+        return (float(passage.mean) + time_back) / (1 - count), leaks

@@ -1,0 +1,1 @@
+"""Questions about the graph alone: levels, critical sets and lumping."""

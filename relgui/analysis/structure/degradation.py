@@ -1,0 +1,68 @@
+"""A chain seen as levels of damage: recoverability and well-formedness."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from relgui.model.arrays import Ints, Mask
+from relgui.model.compiled.structure import Structure
+
+
+class Degradation:
+    """An arrow to a higher level worsens, and one to a lower level recovers."""
+
+    def __init__(self, structure: Structure, levels: Ints) -> None:
+        self._structure, self._up = structure, ~structure.chain.blueprint.down
+        # The levels that occur, and the place of each state's among them.
+        self.levels, ranks = np.unique(levels, return_inverse=True)
+        self.ranks: Ints = ranks.astype(np.min_scalar_type(-len(self.levels) - 1))
+        self.rises: Ints = self.ranks[structure.targets] - self.ranks[structure.sources]
+
+    def _left_by(self, arrows: Mask) -> Mask:
+        return self._structure.marked(self._structure.sources[arrows])
+
+    def _entered_by(self, arrows: Mask) -> Mask:
+        return self._structure.marked(self._structure.targets[arrows])
+
+    @cached_property
+    def recovering(self) -> Mask:
+        """The up states with an arrow back."""
+        return self._left_by(self.rises < 0) & self._up
+
+    @cached_property
+    def recoverability(self) -> str:
+        able = self.ranks[self.recovering]
+        unable = self.ranks[self._up & (self.ranks > 0) & ~self.recovering]
+        if not able.size:
+            return "none"
+        if not unable.size:
+            return "complete"
+        return "partial" if unable.max() < able.min() else "mixed"
+
+    def conditions(self) -> Iterator[tuple[str, str, Mask]]:
+        """Each condition of a well-formed model: its key, its words, and the states that
+        break it."""
+        ranks, structure = self.ranks, self._structure
+        first, last = ranks == 0, ranks == ranks.max()
+        yield "one_first_state", "There is one first state", first & (first.sum() > 1)
+        ends = last.sum() == 1 and structure.absorbing[last].all()
+        yield (
+            "one_absorbing_last_state",
+            "There is one last state, and it absorbs",
+            last & (not ends),
+        )
+        level = self._left_by(self.rises == 0) | self._entered_by(self.rises == 0)
+        yield "no_arrow_within_a_level", "No arrow stays within a level", level
+        stuck = self._up & ~self._left_by(self.rises > 0)
+        yield "every_up_state_worsens", "Every up state has a worsening arrow", stuck
+        skipped = ~first & ~self._entered_by(self.rises == 1)
+        yield (
+            "entered_from_the_level_before",
+            "Each state is entered from the level before",
+            skipped,
+        )
+        fatal = np.unique(ranks[self._left_by(last[structure.targets])])
+        spared = np.isin(ranks - 1, fatal) & ~np.isin(ranks, fatal) & ~last
+        words = "After a level with an arrow to the last state, the next has one too"
+        yield "later_levels_can_fail_too", words, spared

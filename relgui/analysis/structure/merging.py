@@ -1,0 +1,100 @@
+"""The smaller model in which each group of states is one state."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relgui.analysis.structure.lumping import Groups
+from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.edits.diagram import unused_name
+from relgui.model.edits.parameters import delete_parameter, used_parameters
+from relgui.model.model import Model
+from relgui.model.records import Item, Kind, State, Transition
+from relgui.model.settings import Layout
+from relgui.templates.algebra import product, total
+
+# For each state that speaks for its group, the share that it speaks for.
+Shares = Mapping[int, str]
+
+
+def _sum(terms: Sequence[tuple[str, str]]) -> str:
+    """Of pairs of a share and an expression."""
+    counts = Counter(term for term in terms if term[1] != "0")
+    return total(*(product(count, share, text) for (share, text), count in counts.items()))
+
+
+def _name(blueprint: Blueprint, members: Sequence[int]) -> str:
+    names = [blueprint.names[state] for state in members]
+    failed = {
+        int(sum(units[state] for units in blueprint.failed_units.values())) for state in members
+    }
+    if len(members) > 1 and len(failed) == 1 and any(failed):
+        return f"{failed.pop()} failed"
+    joined = " or ".join(names)
+    return (
+        joined if len(joined) < 44 or len(names) == 1 else f"{names[0]}, and {len(names) - 1} more"
+    )
+
+
+def _state(model: Model, blueprint: Blueprint, members: Sequence[int], shares: Shares) -> State:
+    kinds = {blueprint.kind(state) for state in members}
+    rewards = {
+        name: _sum([(shares[state], amounts[state]) for state in members if state in shares])
+        for name, amounts in blueprint.state_rewards.items()
+    }
+    drawn = list(model.states.values())
+    places = [drawn[state].position for state in members] if drawn else [None]
+    centre = np.mean(places, axis=0).tolist() if all(places) else None  # type: ignore[arg-type]
+    listing = "; ".join(blueprint.names[state] for state in members[:50]) + "; …" * (
+        len(members) > 50
+    )
+    return State(
+        _name(blueprint, members),
+        kinds.pop() if len(kinds) == 1 else Kind.UP,
+        _sum([("1", blueprint.start[state]) for state in members]),
+        centre and (centre[0], centre[1]),
+        int(blueprint.levels[members].min()) or None,
+        tuple(tag for tag, marked in blueprint.tags.items() if marked[members].all()),
+        {name: amount for name, amount in rewards.items() if amount},
+        f"Stands for {listing}" if len(members) > 1 else drawn[members[0]].note if drawn else "",
+    )
+
+
+def merged(
+    model: Model, blueprint: Blueprint, groups: Groups, shares: Shares, *, in_place: bool
+) -> Model:
+    """`in_place` keeps the states where they were drawn."""
+    number = {state: at + 1 for at, members in enumerate(groups) for state in members}
+    items: dict[int, Item] = {}
+    taken: set[str] = set()
+    for members in groups:
+        state = _state(model, blueprint, members, shares)
+        name = unused_name(state.name, taken)
+        items[number[members[0]]] = replace(
+            state, name=name, position=state.position if in_place else None
+        )
+        taken.add(name)
+    arrows: dict[object, tuple[Transition, list[tuple[str, str]]]] = {}
+    for at, (source, target) in enumerate(
+        zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
+    ):
+        arrow = blueprint.transition(at, number[source], number[target])
+        is_idle = arrow.source == arrow.target and not (arrow.rewards or arrow.is_duration)
+        if source in shares and not is_idle:
+            kind = (arrow.source, arrow.target, arrow.inspection, *arrow.rewards.items())
+            entry = arrows.setdefault(at if arrow.is_duration else kind, (arrow, []))
+            entry[1].append((shares[source], arrow.rate or "1"))
+    for arrow, terms in arrows.values():
+        if text := arrow.rate if arrow.is_duration else _sum(terms):
+            items[len(items) + 1] = replace(arrow, rate=text)
+    items |= dict(enumerate(model.annotations.values() if in_place else (), len(items) + 1))
+    smaller = replace(
+        model, template=None, layout=Layout(), items=items, down="", measures=blueprint.measures,
+        inspections=blueprint.inspections,
+        studies=tuple(study for study in model.studies if study["kind"] != "reduce"),
+    )  # fmt: skip
+    for name in (smaller.parameters.keys() - used_parameters(smaller)) & used_parameters(model):
+        smaller = delete_parameter(smaller, name)
+    return smaller

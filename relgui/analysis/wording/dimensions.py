@@ -1,0 +1,60 @@
+"""Whether a parameter is a time or a rate, where its units or its use leave no doubt."""
+
+import re
+
+from relgui.model import units
+from relgui.model.model import Model
+from relgui.templates.catalogue import template_of
+from relgui.templates.fields import Type
+
+_POWERS = {Type.TIME: 1, Type.RATE: -1}
+
+
+def time_power(model: Model, name: str) -> int:
+    """1 for a time, -1 for a rate, and 0 for anything else, or if it cannot be told."""
+    if name not in model.parameters:
+        return 0
+    if typed := model.scope.time_power(model.parameters[name].value):
+        return typed
+    word = re.escape(name)
+    as_rate, as_time = re.compile(rf"(\d+\*?)?{word}"), re.compile(rf"\d+/{word}")
+    rates = {
+        arrow.rate.replace(" ", "")
+        for arrow in model.transitions.values()
+        if not (arrow.inspection or arrow.is_duration)
+    }
+    times = [*(s.every for s in model.inspections), *(phase.duration for phase in model.phases)]
+    found = {-1 for text in rates if as_rate.fullmatch(text)}
+    found |= {1 for text in rates if as_time.fullmatch(text)} | {1 for t in times if t == name}
+    if settings := model.template:
+        fields = template_of(model).fields
+        found |= {_POWERS.get(entry.type, 0) for entry in fields if settings.get(entry.key) == name}
+    return found.pop() if len(found) == 1 else 0
+
+
+def _unit(power: int, time_unit: str) -> str:
+    spelt = {-2: "/{}²", -1: "/{}", 0: "", 1: units.plural(time_unit), 2: "{}²"}
+    return spelt[power].format(time_unit)
+
+
+def typed_unit(model: Model, text: str) -> str:
+    """The model's own unit for a constant that is written with one."""
+    return _unit(model.scope.time_power(text), model.time_unit)
+
+
+def unit_of(model: Model, name: str) -> str:
+    return _unit(time_power(model, name), model.time_unit)
+
+
+def with_its_unit(model: Model, name: str) -> str:
+    """For an axis: `T1 (h)`."""
+    unit = unit_of(model, name)
+    return name + f" ({unit})" * bool(unit)
+
+
+def unit_of_derivative(model: Model, unit: str, by: str) -> str:
+    """`unit` is that of the measure."""
+    if not (power := time_power(model, by)):
+        return f"{unit} per unit of {by}".strip()
+    own = 0 if not unit else -1 if unit.startswith("/") else 1
+    return _unit(own - power, model.time_unit)

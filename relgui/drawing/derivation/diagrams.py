@@ -1,0 +1,51 @@
+"""The small diagrams of a worked solution. Each state keeps its place from the canvas."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from relgui.analysis.symbolic.page import FAILED, Diagram
+from relgui.drawing.geometry import Box
+from relgui.drawing.layout import with_positions
+from relgui.drawing.shapes import Metrics, Sketch
+from relgui.drawing.sketching import sketch_of
+from relgui.maths.spelling import Plain
+from relgui.model.model import Model
+from relgui.model.records import Item, Kind, State, Transition
+
+_TALLEST, _LEAST_SCALE, _MOST_SCALE = 300, 0.62, 0.9
+_FIRST_ARROW = 100_000
+
+
+@dataclass(frozen=True)
+class Picture:
+    sketch: Sketch
+    bounds: Box
+    picked: frozenset[int]  # the new arrows, and the state that goes next
+    captions: Mapping[int, str]
+
+    def scale_for(self, width: float) -> float:
+        fitting = min(_MOST_SCALE, max(_LEAST_SCALE, _TALLEST / self.bounds.height))
+        return min(fitting, width / self.bounds.width)
+
+
+def _failed(states: list[State]) -> State:
+    """It stands where the most central down state does."""
+    places = [complex(*s.position) for s in states if s.kind is Kind.DOWN and s.position]
+    place = min(places, key=lambda one: sum(abs(one - other) for other in places), default=None)
+    return State("Failed", Kind.DOWN, "0", None if place is None else (place.real, place.imag))
+
+
+def picture_of(diagram: Diagram, model: Model, metrics: Metrics) -> Picture:
+    originals = list(model.states.values())
+    starts = [at for at, key in enumerate(model.states) if model.start.get(key, "0") != "0"]
+    items: dict[int, Item] = {}
+    for at, name in diagram.names.items():
+        was = _failed(originals) if at == FAILED else originals[at] if originals else State(name)
+        items[at] = State(name, was.kind, "1" if starts == [at] else "0", was.position)
+    picked = {diagram.next_removed} if diagram.next_removed is not None else set()
+    for key, (ends, rate) in enumerate(diagram.rates.items(), _FIRST_ARROW):
+        items[key] = Transition(*ends, Plain(4)(rate))
+        picked |= {key} if ends in diagram.changed else set()
+    sketch = sketch_of(with_positions(Model(items=dict(sorted(items.items())))), metrics)
+    assert sketch.bounds
+    return Picture(sketch, sketch.bounds, frozenset(picked), diagram.captions)

@@ -1,0 +1,209 @@
+"""Help with a components recipe's logic: one-click forms, following renames, and its picture."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
+
+from relgui.drawing.blocks import Blocks, block_diagram
+from relgui.drawing.geometry import Box
+from relgui.drawing.paint.blocks import paint_blocks
+from relgui.drawing.paint.fonts import FontMetrics
+from relgui.gui.editors.state_diagram.camera import fitted
+from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
+from relgui.gui.widgets.form import Form, Rows
+from relgui.gui.widgets.theme import colours
+from relgui.model import logic
+from relgui.model.errors import ModelError, listed
+from relgui.model.records import tidy_name
+from relgui.templates.components.system import System
+
+_MOST_CHOICES = 12
+
+
+class BlockView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Block diagram")
+        self.blocks: Blocks | None = None
+
+    def show_blocks(self, blocks: Blocks) -> None:
+        self.blocks = blocks
+        self.setFixedHeight(int(min(150, blocks.height + 16)))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.blocks:
+            box = Box(complex(self.blocks.width / 2), self.blocks.width, self.blocks.height)
+            with QPainter(self) as painter:
+                painter.setTransform(fitted(box, complex(self.width(), self.height()), 1).transform)
+                paint_blocks(painter, self.blocks, colours())
+
+
+class LogicTools(QWidget):
+    def __init__(self, form: Form) -> None:
+        super().__init__()
+        parts, works = form.editors["components"], form.editors["works"]
+        assert isinstance(parts, Rows)
+        assert isinstance(works, QLineEdit)
+        self._form, self._parts, self._works = form, parts, works
+        self._known = self._names()
+        # The name that each row had when the form opened. A row that was added has none.
+        self._first_names: list[str | None] = list(self._known)
+        self._opened_with = set(self._known)
+        self.series, self.parallel, self.some = (
+            QPushButton(text, autoDefault=False) for text in ("Series", "Parallel", "k of n")
+        )
+        self.series.clicked.connect(lambda: self._join_all("and"))
+        self.parallel.clicked.connect(lambda: self._join_all("or"))
+        self._menu = QMenu(self)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self.some.setMenu(self._menu)
+        self.picture, self.unused = BlockView(), label(role="caution", wrap=True)
+        self.unused.hide()
+        self.pasted = label(role="advice", wrap=True)
+        self.pasted.hide()
+        form.changed.connect(self.pasted.hide)
+        buttons = row(self.series, self.parallel, self.some, STRETCH)
+        self.setLayout(column(buttons, self.pasted, self.picture, self.unused, spacing=3))
+        parts.changed.connect(self._follow_names)
+
+    @property
+    def renames(self) -> dict[str, str]:
+        """A component that was removed, and another that was added, are not one renamed."""
+        pairs = zip(self._first_names, self._known, strict=True)
+        return {first: name for first, name in pairs if first and first != name}
+
+    def keep_the_shape(self, reason: str) -> None:
+        """Leaves the choices that can change only a number."""
+        for button in (self.series, self.parallel):
+            button.setEnabled(False)
+            button.setToolTip(tip(reason))
+
+    def _names(self) -> list[str]:
+        return [tidy_name(texts["name"]) for texts in self._parts.texts()]
+
+    def _join_all(self, word: str) -> None:
+        """Each component goes on needing as many units as it did."""
+        needed = _needed_units(self._works.text())
+        terms = (_term(name, needed.get(name, "1")) for name in self._names())
+        self._works.setText(f" {word} ".join(terms))
+
+    def take_pasted(self, works: str, replaced: list[str]) -> None:
+        """Pasted components that the logic does not mention join it in series."""
+        text, joined = self._works.text(), []
+        for name, least in _needed_units(works).items():
+            if name not in _mentioned(text):
+                joined.append(name)
+                text = _in_series(text, _term(name, least))
+            elif least != "1":
+                text = _needing(text, name, least)
+        self._works.setText(text)
+        notes = []
+        if joined:
+            notes.append(f"{listed(joined)} joined the logic in series.")
+        if replaced:
+            notes.append(f"The pasted values replaced those of {listed(replaced)}.")
+        self.pasted.setText(" ".join(notes))
+        self.pasted.setVisible(bool(notes))
+
+    def show_system(self, system: System) -> None:
+        self.picture.show_blocks(block_diagram(system, FontMetrics()))
+        used = {name.text for name in logic.names(system.works)}
+        unused = [name for name in system.index if name not in used]
+        self.unused.setText(f"The logic does not mention {listed(unused)}.")
+        self.unused.setVisible(bool(unused))
+
+    def _follow_names(self) -> None:
+        """Plain series or parallel logic takes in every component. Other logic follows renames."""
+        old, new = self._known, self._names()
+        if not all(new) or len(set(new)) < len(new) or old == new:
+            return
+        self._known, text = new, self._works.text()
+        if len(old) != len(new):
+            first_names = dict(zip(old, self._first_names, strict=True))
+            # Undo can bring a row back.
+            absent = self._opened_with - set(self._first_names)
+            self._first_names = [first_names.get(n, n if n in absent else None) for n in new]
+        plain = [word for word in ("and", "or") if text == _joined(word, old)]
+        renames = dict(zip(old, new, strict=True)) if len(old) == len(new) else {}
+        renamed = logic.rewritten(text, logic.names, lambda name: renames.get(name, name))
+        self._works.setText(_joined(plain[0], new) if plain else renamed)
+        causes = self._form.editors["common_causes"]
+        for editors in causes.rows if isinstance(causes, Rows) else ():
+            members = [tidy_name(name) for name in editors["members"].property("text").split(",")]
+            editors["members"].setProperty(
+                "text", ", ".join(renames.get(name, name) for name in members)
+            )
+
+    def _choices(self) -> Iterator[tuple[str, str]]:
+        names = self._names()
+        everything = ", ".join(map(logic.spelt, names))
+        for least in range(2, len(names))[-_MOST_CHOICES:]:
+            yield f"{least} of the {len(names)} components", f"atleast({least}, {everything})"
+        for name, texts in zip(names, self._parts.texts(), strict=True):
+            count = int(texts["count"]) if texts["count"].strip().isdecimal() else 1
+            for least in range(1, count + 1)[-_MOST_CHOICES:] if count > 1 else ():
+                yield f"{name}: {least} of {count}", _needing(self._works.text(), name, str(least))
+
+    def _fill_menu(self) -> None:
+        self._menu.clear()
+        for words, text in self._choices():
+            self._menu.addAction(menu_text(words), partial(self._works.setText, text))
+        if self._menu.isEmpty():
+            self._menu.addAction("Add a third component, or give one a count").setEnabled(False)
+
+
+def _joined(word: str, names: list[str]) -> str:
+    return f" {word} ".join(map(logic.spelt, names))
+
+
+def _term(name: str, least: str) -> str:
+    return logic.spelt(name) if least == "1" else f"{logic.spelt(name)} >= {least}"
+
+
+def _tests(text: str) -> list[logic.Test]:
+    """Logic with a typing error has none."""
+    try:
+        return [
+            part for part in logic.walk(logic.parse_logic(text)) if isinstance(part, logic.Test)
+        ]
+    except ModelError:
+        return []
+
+
+def _mentioned(text: str) -> set[str]:
+    return {test.name.text for test in _tests(text)}
+
+
+def _needed_units(text: str) -> dict[str, str]:
+    """How many units of each component the logic asks for, where it always asks for the same."""
+    asked: dict[str, set[tuple[str, str]]] = {}
+    for test in _tests(text):
+        asked.setdefault(test.name.text, set()).add((test.relation, test.number.text))
+    return {
+        name: number
+        for name, tests in asked.items()
+        for relation, number in tests
+        if len(tests) == 1 and relation == ">="
+    }
+
+
+def _in_series(text: str, term: str) -> str:
+    """Half-written logic is kept too."""
+    if not text.strip():
+        return term
+    top = logic.parse_logic(text) if _tests(text) else None
+    needs_brackets = isinstance(top, logic.Gate) and top.word == "or"
+    return f"({text}) and {term}" if needs_brackets else f"{text.rstrip()} and {term}"
+
+
+def _needing(text: str, name: str, least: str) -> str:
+    """The logic, with so many of one component needed."""
+    wanted = _term(name, least)
+    tests = [test for test in _tests(text) if test.name.text == name]
+    for test in reversed(tests):
+        end = max(test.name.span[1], test.number.span[1])
+        text = text[: test.name.span[0]] + wanted + text[end:]
+    return text if tests else _in_series(text, wanted)

@@ -1,0 +1,199 @@
+"""The gallery of templates, which leads on to a recipe's form."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QStackedWidget,
+    QToolButton,
+    QWidget,
+)
+
+from relgui.drawing.generated import Generator
+from relgui.gui.dialogs.gallery.cards import Card, Cards
+from relgui.gui.dialogs.gallery.settings_page import SettingsPage, Trial
+from relgui.gui.session.background import Job
+from relgui.gui.widgets.basics import column, label, row, tool_button
+from relgui.gui.widgets.focus import rescue_focus
+from relgui.gui.widgets.form_history import FormHistory
+from relgui.gui.widgets.tab_order import controls_of
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.templates.catalogue import TEMPLATES, template_of
+from relgui.templates.form import from_texts, to_texts
+from relgui.templates.template import Preset, Template
+
+_Role = QDialogButtonBox.ButtonRole
+_Keys = QKeySequence.StandardKey
+
+_PRESETS = [(template, template.presets[0]) for template in TEMPLATES.values()]
+_PRESETS += [
+    (template, preset) for template in TEMPLATES.values() for preset in template.presets[1:]
+]
+
+
+def _picture(template: Template, preset: Preset) -> Model:
+    return Generator().shown(from_texts(template, preset.texts, Model()))
+
+
+class TemplateDialog(QDialog):
+    """If `base` has a recipe, it opens at that. `use` gives False, or raises, to keep it open."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        verb: str,
+        base: Model,
+        jobs: tuple[Job, Job],
+        use: Callable[[Trial], bool],
+        scenario: str | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._base, self._jobs, self._use = base, jobs, use
+        self._scenario = scenario
+        # What was typed into each preset's form, which a look at the gallery must not lose.
+        self._typed: dict[int, Mapping[str, Any]] = {}
+        self._chosen = 0
+        self._wanted = False  # the button was pressed before the form had been judged
+        self.page: SettingsPage | None = None
+        self._pages = QStackedWidget()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.back = buttons.addButton("‹ Templates", _Role.ResetRole)
+        self.ok = buttons.addButton(verb, _Role.AcceptRole)
+        self.back.clicked.connect(self._show_gallery)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.objection = label(role="error", wrap=True)
+        self.objection.hide()
+        self.undo = self._history_button("undo", "Undo", FormHistory.undo, _Keys.Undo)
+        self.redo = self._history_button(
+            "redo", "Redo", FormHistory.redo, _Keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y"
+        )
+        self._foot = column(self.objection, row(self.undo, self.redo, buttons), margin=8)
+        self.setLayout(column(self._pages, self._foot, spacing=0))
+        self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
+        if base.template is not None:
+            self._show_form(template_of(base), to_texts(base.in_scenario(scenario)), base)
+            self.back.hide()
+            return
+        self.cards = Cards(
+            [
+                Card(
+                    "Templates" if preset is template.presets[0] else "Presets",
+                    preset.title,
+                    preset.summary,
+                    partial(_picture, template, preset),
+                )
+                for template, preset in _PRESETS
+            ]
+        )
+        self.cards.chosen.connect(self._choose)
+        self._pages.addWidget(self.cards)
+        self._show_gallery()
+
+    def _history_button(
+        self,
+        picture: str,
+        word: str,
+        move: Callable[[FormHistory], None],
+        standard: _Keys,
+        *more: str,
+    ) -> QToolButton:
+        def run() -> None:
+            if self.page:
+                move(self.page.history)
+
+        keys = [*QKeySequence.keyBindings(standard), *map(QKeySequence, more)]
+        shortcut = QShortcut(self)
+        shortcut.setKeys(list({key.toString(): key for key in keys}.values()))
+        shortcut.activated.connect(run)
+        shown = keys[0].toString(QKeySequence.SequenceFormat.NativeText)
+        button = tool_button(picture, f"{word} the last change in this form ({shown})", run)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        return button
+
+    def _show_history(self) -> None:
+        if self.page:
+            self.undo.setEnabled(self.page.history.can_undo)
+            self.redo.setEnabled(self.page.history.can_redo)
+
+    def _show_gallery(self) -> None:
+        if self.page:
+            self._typed[self._chosen] = self.page.form.texts()
+            self.page.stop()
+            self._pages.removeWidget(self.page)
+            self.page.deleteLater()
+        self.page = None
+        for widget in (self.back, self.ok, self.undo, self.redo, self.objection):
+            widget.hide()
+
+    def _choose(self, number: int) -> None:
+        template, preset = _PRESETS[number]
+        self._chosen = number
+        self._show_form(
+            template,
+            preset.texts,
+            replace(self._base, title=preset.title, notes=template.assumptions),
+        )
+        if self.page and number in self._typed:
+            self.page.form.set_texts(self._typed[number])
+        self.back.show()
+
+    def _show_form(self, template: Template, texts: Mapping[str, Any], base: Model) -> None:
+        self.page = SettingsPage(template, texts, base, self._jobs, self._scenario)
+        self.page.judged.connect(self._judged)
+        self._pages.setCurrentIndex(self._pages.addWidget(self.page))
+        self.page.history.changed.connect(self._show_history)
+        self._show_history()
+        for button in (self.ok, self.undo, self.redo):
+            button.show()
+        self.ok.setEnabled(self.page.is_pending or self.page.accepted is not None)
+        self.ok.setDefault(True)
+        controls = controls_of(self.page.form)
+        if first := next((c for c in controls if isinstance(c, QLineEdit) and c.isEnabled()), None):
+            first.setFocus()
+
+    def _judged(self) -> None:
+        self.objection.hide()
+        self.ok.setEnabled(self.page is not None and self.page.accepted is not None)
+        if self._wanted:
+            self.accept()
+
+    def accept(self) -> None:
+        self._wanted = self.page is not None and self.page.is_pending
+        try:
+            if self.page and self.page.accepted and self._use(self.page.accepted):
+                super().accept()
+        except ModelError as error:
+            self.say(str(error))
+
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        return rescue_focus(self) or super().focusNextPrevChild(forwards)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.page and self.page.is_changed:
+            self.say("To discard what you have typed, press Cancel.")
+        else:
+            super().keyPressEvent(event)
+
+    def say(self, text: str) -> None:
+        self.objection.setText(text)
+        self.objection.show()
+
+    def add_below(self, notes: QWidget) -> None:
+        self._foot.insertWidget(0, notes)
+
+    def done(self, result: int) -> None:
+        if self.page:
+            self.page.stop()
+        super().done(result)

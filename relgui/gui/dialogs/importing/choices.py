@@ -1,0 +1,54 @@
+"""What the user settles in the preview, and the model that follows from it."""
+
+from dataclasses import dataclass, replace
+
+from relgui.drawing.layout import with_positions
+from relgui.formats.down_states import with_down_states
+from relgui.model.edits import diagram
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.records import Kind
+
+
+@dataclass(frozen=True)
+class Choices:
+    time_unit: str
+    # Which states are down: those that meet the condition, or else those ticked.
+    condition: str
+    ticked: frozenset[int] | None
+    start: int | None
+
+
+def chosen(model: Model, choices: Choices) -> Model:
+    """Laid out, which depends on the start and on the down states."""
+    model = replace(model, time_unit=choices.time_unit)
+    if choices.condition.strip():
+        try:
+            model = with_down_states(model, choices.condition)
+        except ModelError as error:
+            # It is shown just below the condition, which it need not repeat.
+            raise ModelError(str(error).partition("”. ")[2] or str(error)) from None
+    elif choices.ticked is not None:
+        model = diagram.set_kind(model, down_states(model) - choices.ticked, Kind.UP)
+        model = diagram.set_kind(model, choices.ticked, Kind.DOWN)
+    if choices.start is not None and [choices.start] != list(model.start):
+        model = diagram.set_start(model, [choices.start])
+    return with_positions(model)
+
+
+def down_states(model: Model) -> frozenset[int]:
+    return frozenset(key for key, state in model.states.items() if state.kind is Kind.DOWN)
+
+
+def tags_of(model: Model) -> list[str]:
+    if model.bulk:
+        return list(model.bulk.blueprint.tags)
+    return list(dict.fromkeys(tag for state in model.states.values() for tag in state.tags))
+
+
+def sizes(model: Model) -> tuple[int, int, int]:
+    """How many states, transitions and down states it has."""
+    if model.bulk:
+        blueprint = model.bulk.blueprint
+        return blueprint.size, len(blueprint.sources), int(blueprint.down.sum())
+    return len(model.states), len(model.transitions), len(down_states(model))

@@ -1,0 +1,97 @@
+"""Pastes rows from a spreadsheet into the form of the components template."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+
+from relgui.formats.exchange import ColumnsInDoubtError, MarkInDoubtError
+from relgui.formats.tables.column_meanings import ColumnMeanings
+from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
+from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
+from relgui.gui.widgets.basics import label, tool_button
+from relgui.gui.widgets.form import Form, Rows
+from relgui.model.errors import ModelError
+from relgui.model.records import tidy_name
+
+
+class ComponentRows(QObject):
+    # The logic of the rows that joined the list, and the names of those that replaced a row.
+    added = Signal(str, list)
+
+    def __init__(self, form: Form, time_unit: str, *, is_sample: bool) -> None:
+        """A sample gives way to what is pasted, unless it has been edited."""
+        super().__init__(form)
+        parts = form.editors["components"]
+        assert isinstance(parts, Rows)
+        self._form, self._parts, self._time_unit = form, parts, time_unit
+        self._sample = parts.texts() if is_sample else []
+        purpose = "Take components copied from a spreadsheet: name, count, failure and repair"
+        self.button = tool_button("paste", purpose, self.paste, "Paste rows")
+        parts.tools.insertWidget(1, self.button)
+        self.notes = label(role="caution", wrap=True)
+        self.notes.hide()
+        form.add_below("components", self.notes)
+        form.installEventFilter(self)
+        parts.changed.connect(self._watch_fields)
+        self._watch_fields()
+
+    def _watch_fields(self) -> None:
+        for editors in self._parts.rows:
+            for editor in editors.values():
+                editor.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_key = event.type() == QEvent.Type.KeyPress
+        if (
+            is_key
+            and isinstance(event, QKeyEvent)
+            and event.matches(QKeySequence.StandardKey.Paste)
+        ):
+            text = QGuiApplication.clipboard().text().strip()
+            if self.button.isEnabled() and (
+                "\t" in text or "\n" in text
+            ):  # one cell is for the field itself
+                self.paste()
+                return True
+        return False
+
+    def paste(self) -> None:
+        self._take(QGuiApplication.clipboard().text(), "")
+
+    def _take(self, text: str, decimal_mark: str, columns: ColumnMeanings | None = None) -> None:
+        from relgui.formats.tables.reader import pasted_components
+
+        self.notes.hide()
+        try:
+            found = pasted_components(text, self._time_unit, decimal_mark, columns)
+        except MarkInDoubtError as doubt:
+            ask_for_mark(self._form, doubt.cell, lambda mark: self._take(text, mark, columns))
+            return
+        except ColumnsInDoubtError as doubt:
+            read_with = partial(self._take, text, decimal_mark)
+            ColumnChooser(self._form, doubt.columns, doubt.reason, read_with).open()
+            return
+        except ModelError as error:
+            self._form.show_fault(("components",), str(error))
+            return
+        self.notes.setText("\n".join(found["warnings"]))
+        self.notes.setVisible(bool(found["warnings"]))
+        rows = self._parts.texts()
+        if rows == self._sample or not rows:
+            self._parts.set_texts(found["components"])
+            self._form.editors["works"].setProperty("text", found["works"])
+        else:
+            # One of the same name is brought up to date, where it stands.
+            fresh = {part["name"]: part for part in found["components"]}
+            # It keeps its values in the columns that were not pasted.
+            pasted = {key: "" for part in fresh.values() for key, text in part.items() if text}
+            kept = [
+                part | {key: new.get(key, "") for key in pasted}
+                if (new := fresh.pop(tidy_name(part["name"]), None))
+                else part
+                for part in rows
+            ]
+            self._parts.set_texts([*kept, *fresh.values()])
+            pairs = zip(rows, self._parts.texts(), strict=False)
+            self.added.emit(found["works"], [new["name"] for old, new in pairs if old != new])

@@ -1,0 +1,118 @@
+"""Asks which states are down: by ticks if they can be listed, and by a condition on tags."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QWidget
+
+from relgui.formats.tables.draft import counted
+from relgui.gui.dialogs.importing.choices import down_states, sizes, tags_of
+from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, restyle, tip
+from relgui.gui.widgets.icons import icon
+from relgui.model import logic
+from relgui.model.model import Model
+
+_MOST_OFFERED = 30
+_TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
+
+
+class _Ticks(QListWidget):
+    """A click anywhere on a row ticks it, and so does the space bar."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setUniformItemSizes(True)
+        self.setAccessibleName("Down states")
+        self.setProperty("role", "ticks")
+        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumHeight(90)
+        self.itemClicked.connect(self._toggle)
+
+    def add(self, name: str) -> None:
+        item = QListWidgetItem(name, self)
+        item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        item.setToolTip(tip(name))
+
+    def _toggle(self, item: QListWidgetItem) -> None:
+        item.setCheckState(_TICKS[item.checkState() != Qt.CheckState.Checked])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and self.currentItem():
+            self._toggle(self.currentItem())
+        else:
+            super().keyPressEvent(event)
+
+
+class DownChooser(QWidget):
+    changed = Signal()
+
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self._keys, self._tags = list(model.states), tags_of(model)
+        self.ticks, self.condition = _Ticks(), QLineEdit()
+        self.count, self.fault = label(role="faint", wrap=True), label(role="error", wrap=True)
+        for state in model.states.values():
+            self.ticks.add(state.name)
+        last = logic.spelt(model.bulk.blueprint.names[-1]) if model.bulk else ""
+        telling = [tag for tag in self._tags if tag not in ("init", "deadlock")]
+        example = f"not {logic.spelt(telling[-1])}" if telling else last
+        self.condition.setPlaceholderText(f"A condition, such as: {example}")
+        self.condition.setAccessibleName("Condition for down states")
+        self.condition.setToolTip(tip("Tags and names of states, joined by and, or and not."))
+        if self._tags:
+            self.offer = self.condition.addAction(
+                icon("expand"), QLineEdit.ActionPosition.TrailingPosition
+            )
+            self.offer.setShortcut("Alt+Down")
+            self.offer.triggered.connect(self._offer_tags)
+        heading = label("Which states are down?", "strong")
+        parts = (heading, self.condition, self.fault, self.ticks, self.count)
+        self.setLayout(column(*parts, *[STRETCH] * (not self._keys), spacing=4))
+        self.ticks.setVisible(bool(self._keys))
+        self.condition.setVisible(bool(self._tags) or not self._keys)
+        self.setFocusProxy(self.condition if self._tags or not self._keys else self.ticks)
+        self.show_outcome(model)
+        self.ticks.itemChanged.connect(self._ticked)
+        self.condition.textChanged.connect(self.changed)
+
+    @property
+    def ticked(self) -> frozenset[int] | None:
+        marks = (self.ticks.item(row).checkState() for row in range(len(self._keys)))
+        found = (key for key, mark in zip(self._keys, marks, strict=True) if mark == _TICKS[True])
+        return frozenset(found) if self._keys else None
+
+    def _ticked(self) -> None:
+        """From here on the ticks count, and the condition that set them does not."""
+        self.condition.clear()
+        self.changed.emit()
+
+    def _offer_tags(self) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for word in ("", "not "):
+            menu.addSeparator()
+            for tag in self._tags[:_MOST_OFFERED]:
+                text = word + logic.spelt(tag)
+                menu.addAction(menu_text(text[:80]), partial(self.condition.setText, text))
+        menu.popup(self.condition.mapToGlobal(self.condition.rect().bottomLeft()))
+
+    def show_outcome(self, model: Model) -> None:
+        down = down_states(model)
+        self.ticks.blockSignals(True)
+        for row, key in enumerate(self._keys):
+            self.ticks.item(row).setCheckState(_TICKS[key in down])
+        self.ticks.blockSignals(False)
+        states, _, count = sizes(model)
+        self.count.setText(
+            f"{count:,} of {counted(states, 'state')} {'is' if count == 1 else 'are'} down."
+            if count
+            else "No state is down yet. An MTTF needs at least one."
+        )
+        self.show_fault("")
+
+    def show_fault(self, reason: str) -> None:
+        self.fault.setText(reason)
+        self.fault.setVisible(bool(reason))
+        restyle(self.condition, "mark", "error" if reason else "")

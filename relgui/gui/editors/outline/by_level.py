@@ -1,0 +1,118 @@
+"""The picture of a large model's levels."""
+
+import math
+from collections.abc import Sequence
+
+from relgui.analysis.findings import Column
+from relgui.analysis.results.outline import Flow, Group, Outline, Summary
+from relgui.drawing.geometry import as_pair
+from relgui.drawing.paint.fonts import FontMetrics
+from relgui.drawing.sketching import sketch_of
+from relgui.gui.editors.outline.picture import Picture, counted
+from relgui.model import units
+from relgui.model.model import Model
+from relgui.model.records import Item, Kind, State, Transition
+from relgui.report.numbers import percentage, shown
+from relgui.solve.estimates import Estimates
+
+_GAP, _ROW_PITCH, _KIND_PITCH = 104, 140, 220
+_MOST_FLOWS = 30
+
+
+def _levels(group: Group) -> str:
+    first, last = group.levels
+    return f"Level {first:,}" if first == last else f"Levels {first:,}–{last:,}"
+
+
+def _name(group: Group) -> str:
+    return f"{_levels(group)}\n{group.size:,} {group.kind}"
+
+
+def _places(summary: Summary, columns: int, pitch: float) -> list[complex]:
+    groups = summary.groups
+    if summary.is_line:  # which folds back and forth
+        columns = math.ceil(len(groups) / math.ceil(len(groups) / columns))
+        cells = (divmod(at, columns) for at in range(len(groups)))
+        return [
+            complex((columns - 1 - x if y % 2 else x) * pitch, y * _ROW_PITCH) for y, x in cells
+        ]
+    pitch *= 1.15  # for the labels of the arrows that cross
+    bands = {kind: {group.band for group in groups if group.kind is kind} for kind in Kind}
+    apart = bool(bands[Kind.UP] & bands[Kind.DEGRADED])
+    rows = {Kind.UP: 0, Kind.DEGRADED: apart, Kind.DOWN: apart + 1}
+    # A failure leads to the next level, so down states go under the band that they come from.
+    shift = bool(bands[Kind.DOWN]) and 0 not in bands[Kind.DOWN]
+    places = [
+        complex((g.band - shift * (g.kind is Kind.DOWN)) * pitch, rows[g.kind] * _KIND_PITCH)
+        for g in groups
+    ]
+    if _ends_in_one_down_band(groups):
+        places[-1] = complex((groups[-1].band - 1) * pitch / 2, places[-1].imag)
+    return places
+
+
+def _ends_in_one_down_band(groups: Sequence[Group]) -> bool:
+    down = [group for group in groups if group.kind is Kind.DOWN]
+    return len(groups) > 2 and down == [groups[-1]] and groups[-2].band != down[0].band
+
+
+def _summary(outline: Outline, chances: Estimates, columns: int, rows: int) -> Summary:
+    """With as many bands as the picture's form has room for."""
+    summary = outline.summary(chances, columns * rows)
+    if summary.is_line:
+        return summary
+    last = summary.groups[-1].band
+    ends_down = all(group.kind is Kind.DOWN for group in summary.groups if group.band == last)
+    return outline.summary(chances, columns + ends_down)
+
+
+def _size(flow: Flow) -> float:
+    return flow.jumps.value if flow.jumps else flow.arrows
+
+
+def by_level(
+    outline: Outline, chances: Column, room: tuple[int, int], *, with_figures: bool
+) -> Picture:
+    """`room` is in columns and rows."""
+    assert isinstance(chances.cells, Estimates)
+    summary, metrics = _summary(outline, chances.cells, *room), FontMetrics()
+    groups, unit = summary.groups, units.spelt(outline.chain.scope.time_unit)
+    flows = sorted(summary.flows, key=_size, reverse=True)[:_MOST_FLOWS]
+    names = [_name(group) for group in groups]
+    widest = max(metrics.text_width(line) for name in names for line in name.splitlines())
+    places = _places(summary, room[0], widest + 34 + _GAP)
+    items: dict[int, Item] = {}
+    hints = {}
+    for key, (group, name, place) in enumerate(zip(groups, names, places, strict=True)):
+        items[key] = State(name, group.kind, "0", as_pair(place))
+        hints[key] = (
+            f"{_levels(group)}: {counted(group.size, f'{group.kind} state')}, with probability "
+            f"{shown(group.probability, 6, group.complement)}. "
+            f"Click to see {'the likeliest, ' * (group.size > 1)}"
+            f"{outline.blueprint.state_name(group.likeliest)}."
+        )
+    in_jumps = with_figures and outline.chain.timing is None
+    for key, flow in enumerate(flows, start=len(groups)):
+        jumps = flow.jumps if in_jumps else None
+        label = shown(jumps, 3, gap="") if jumps else str(flow.arrows)
+        items[key] = Transition(flow.source, flow.target, label)
+        hints[key] = (
+            f"{_levels(groups[flow.source])} → {_levels(groups[flow.target]).lower()}: "
+            f"{counted(flow.arrows, 'arrow')}"
+            + (f", with {shown(jumps, 6)} jumps per {unit} in all." if jumps else ".")
+        )
+    caption = "Each box is a set of states"
+    caption += "" if outline.blueprint.levels.all() else ", by guessed level"
+    caption += (
+        f". Arrows give the flow, in jumps per {unit}."
+        if in_jumps
+        else ". Each arrow says how many it stands for."
+    )
+    caption += f" The {_MOST_FLOWS} largest are drawn." * (len(flows) < len(summary.flows))
+    probabilities = {
+        key: (group.probability.value, percentage(group.probability, group.complement))
+        for key, group in enumerate(groups)
+        if with_figures and not math.isnan(group.probability.value)
+    }
+    leads = {key: group.likeliest for key, group in enumerate(groups)}
+    return Picture(sketch_of(Model(items=items), metrics), caption, probabilities, hints, leads)

@@ -1,0 +1,159 @@
+"""The picture of one state between its neighbours, with a row for each of them."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+from relgui.analysis.findings import Column
+from relgui.analysis.results.outline import Neighbour, Outline, Side
+from relgui.drawing.arrow_labels import label_of
+from relgui.drawing.geometry import Box, Curve
+from relgui.drawing.paint.fonts import FontMetrics
+from relgui.drawing.shapes import LABEL_HEIGHT, LINE_HEIGHT, ArrowShape, Shaft, Sketch, StateShape
+from relgui.drawing.typeset import Run, Runs, typeset
+from relgui.gui.editors.outline.picture import Pager, Picture, counted
+from relgui.model.model import Model
+from relgui.model.records import Kind
+from relgui.report.numbers import cell_text, percentage, plain
+from relgui.solve.estimates import Estimates
+
+_LETTERS, _MOST_LINES = 28, 6
+_LEAST_PITCH, _APART = 62, 7
+_WIDEST_LABEL = 170
+_CENTRE = 0
+
+
+class _Drawing:
+    def __init__(self, outline: Outline, model: Model, figures: Column | None) -> None:
+        self._outline, self._blueprint, self._model = outline, outline.blueprint, model
+        self._figures, self._metrics = figures, FontMetrics()
+        self.sketch, self.pagers = Sketch(), dict[int, Pager]()
+        self.probabilities: dict[int, tuple[float, str]] = {}
+        self.hints: dict[int, str] = {}
+        self.leads_to: dict[int, int] = {}
+
+    def _lines(self, state: int) -> tuple[str, ...]:
+        name = self._blueprint.names[state]
+        return tuple(textwrap.wrap(name, _LETTERS, max_lines=_MOST_LINES, placeholder=" …"))
+
+    def size_of(self, states: Sequence[int]) -> complex:
+        """What will hold any of them."""
+        names = [self._lines(state) for state in states]
+        widths = (self._metrics.text_width(line) for lines in names for line in lines)
+        height = (max(map(len, names), default=1) + 1) * LINE_HEIGHT + 14
+        return complex(max(96, max(widths, default=0) + 34), height)
+
+    def add_state(self, state: int, place: complex, size: complex) -> int:
+        key, kind, figures = len(self.hints), self._blueprint.kind(state), self._figures
+        box = Box(place, size.real, size.imag, 4 if kind is Kind.DOWN else 24)
+        self.sketch.states[key] = StateShape(box, kind, self._lines(state))
+        hint = (
+            f"{self._blueprint.state_name(state)}: {kind}, at level {self._outline.levels[state]:,}"
+        )
+        if figures and isinstance(figures.cells, Estimates) and figures.complements:
+            chance = figures.cells[state]
+            if not math.isnan(chance.value):
+                words = percentage(chance, figures.complements[state])
+                self.probabilities[key] = (chance.value, words)
+                hint += f", with probability {cell_text(figures, state, 6)}"
+        self.hints[key] = hint + "." + " Click to go there." * (key != _CENTRE)
+        if key != _CENTRE:
+            self.leads_to[key] = state
+        return key
+
+    def _total(self, arrows: Sequence[int]) -> float:
+        return float(self._outline.chain.rates[list(arrows)].sum())
+
+    def _label(self, arrows: Sequence[int]) -> Runs:
+        """Parallel arrows add. A constant rate that is too long to write gives way to its value."""
+        runs: list[Run] = []
+        for arrow in arrows[:8]:
+            runs += [Run(" + ")] * bool(runs)
+            runs += label_of(self._blueprint.transition(arrow, 0, 0), self._model)
+        runs += [Run(" + …")] * (len(arrows) > 8)
+        too_long = self._metrics.formula_width(tuple(runs)) > _WIDEST_LABEL
+        if too_long and self._outline.chain.timing is None:
+            return typeset(plain(self._total(arrows), 6, gap=""))
+        return tuple(runs)
+
+    def _add_arrow(
+        self, arrows: Sequence[int], ends: tuple[int, int], line: Curve, above: bool
+    ) -> None:
+        key, runs, blueprint = len(self.hints), self._label(arrows), self._blueprint
+        centre = line.at(0.5) + (LABEL_HEIGHT / 2 + 1) * (-1j if above else 1j)
+        label = Box(centre, self._metrics.formula_width(runs) + 6, LABEL_HEIGHT)
+        dashed = all(arrow in blueprint.moves for arrow in arrows)
+        self.sketch.arrows[key] = ArrowShape(*ends, Shaft(line), 0, runs, label, dashed=dashed)
+        value = f", at {plain(self._total(arrows), 6)} /{self._model.time_unit}"
+        self.hints[key] = (
+            blueprint.arrow_name(arrows[0]) + value * (not self._outline.chain.timing) + "."
+        )
+
+    def _add_arrows(self, neighbour: Neighbour, key: int, near: complex, far: complex) -> None:
+        """As in any diagram, the arrow to the right is the upper one."""
+        both = bool(neighbour.inward and neighbour.outward)
+        for arrows, ends, start, end in (
+            (neighbour.outward, (_CENTRE, key), near, far),
+            (neighbour.inward, (key, _CENTRE), far, near),
+        ):
+            above = end.real > start.real or not both
+            shift = _APART * both * (-1j if above else 1j)
+            if arrows:
+                self._add_arrow(arrows, ends, Curve.arc(start + shift, end + shift, 0), above)
+
+    def add_side(self, side: Side, number: int, edge: float, pitch: float, rows: int) -> None:
+        way, neighbours = 2 * number - 1, side.neighbours
+        size = self.size_of([neighbour.state for neighbour in neighbours])
+        labels = (self._label(arrows) for n in neighbours for arrows in (n.inward, n.outward))
+        reach = edge + max(84, max(map(self._metrics.formula_width, labels), default=0) + 40)
+        middle = way * (reach + size.real / 2)
+        for row, neighbour in enumerate(neighbours):
+            y = 1j * pitch * (row - (len(neighbours) - 1) / 2)
+            key = self.add_state(neighbour.state, middle + y, size)
+            self._add_arrows(neighbour, key, way * edge + y, way * reach + y)
+        if side.count > len(neighbours):
+            last = side.skipped + len(neighbours)
+            words = f"{side.skipped + 1:,}–{last:,} of {side.count:,}.  "
+            words += "More ›" if last < side.count else "First ›"
+            place = complex(middle, pitch * rows / 2 + 10)
+            box = Box(place, self._metrics.text_width(words) + 20, 24, 5)
+            self.pagers[len(self.hints)] = Pager(box, words, number)
+            self.hints[len(self.hints)] = "Click, or turn the wheel, to see more neighbours."
+
+
+def neighbourhood(
+    outline: Outline,
+    model: Model,
+    figures: Column | None,
+    state: int,
+    pages: Sequence[int],
+    most: int,
+) -> Picture:
+    """`most` is how many rows fit, if the names are short."""
+    drawing = _Drawing(outline, model, figures)
+    own = drawing.size_of([state])
+    most = max(2, round(most * _LEAST_PITCH / max(_LEAST_PITCH, own.imag + 10)))
+    sides = outline.around(state, pages, most)
+    others = [neighbour.state for side in sides for neighbour in side.neighbours]
+    pitch = max(_LEAST_PITCH, drawing.size_of(others).imag + 10)
+    rows = max(min(side.count, most) for side in sides)
+    # The state is as tall as its rows, so that every arrow is straight and no two cross.
+    drawing.add_state(state, 0j, complex(own.real, max(own.imag, rows * pitch + 8 * (rows > 1))))
+    for number, side in enumerate(sides):
+        drawing.add_side(side, number, own.real / 2, pitch, rows)
+    count = sides[0].count + sides[1].count
+    is_guess = not outline.blueprint.levels[state]
+    caption = f"Level {outline.levels[state]:,}{' (a guess)' * is_guess}"
+    caption += f", with {counted(count, 'neighbour')}"
+    caption += (
+        ": lower levels to the left, higher to the right. Arrows give rates." if count else "."
+    )
+    return Picture(
+        drawing.sketch,
+        caption,
+        drawing.probabilities,
+        drawing.hints,
+        drawing.leads_to,
+        drawing.pagers,
+        is_around_a_state=True,
+    )

@@ -1,0 +1,98 @@
+"""Floats over the canvas, and shows the phases to scale, the inspections, and whether repairs
+are off."""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from relgui.analysis.wording.times import friendly_interval
+from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.fonts import text_font, text_width
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.basics import tip
+from relgui.gui.widgets.theme import colours
+
+_HEIGHT, _PADDING, _SIZE = 20, 12, 11
+_EXTRA_FOR_PHASES = 120
+
+
+class Chip(NamedTuple):
+    words: str
+    name: str = ""
+    hue: int | None = None
+    extra_width: float = 0
+
+
+class CalendarBar(QWidget):
+    clicked = Signal(str)  # with the name of the phase or the inspection
+    repairs_wanted = Signal()
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAccessibleName("Phases and inspections")
+        self._live = live
+        self.chips: list[Chip] = []
+        live.updated.connect(self._refresh)
+        self.hide()
+
+    def _refresh(self) -> None:
+        latest, self.chips = self._live.latest, []
+        timing = latest.solution.chain.timing if latest and latest.solution else None
+        if latest and latest.blueprint and timing:
+            blueprint, calendar, unit = latest.blueprint, timing.calendar, latest.model.time_unit
+            names = list(dict.fromkeys(phase.name for phase in blueprint.phases))
+            for phase, length in zip(blueprint.phases, calendar.phases, strict=True):
+                words = f"{phase.name[:24]}, {friendly_interval(float(length), unit)}"
+                extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
+                self.chips.append(Chip(words, phase.name, names.index(phase.name) + 1, extra))
+            used = {name for name, _ in blueprint.moves.values()}
+            schedules = (schedule for schedule in blueprint.inspections if schedule.name in used)
+            for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
+                start = f", from {friendly_interval(float(first), unit)}" * (first != every)
+                words = f"⇢ {schedule.name[:24]} every {friendly_interval(float(every), unit)}"
+                self.chips.append(Chip(words + start, schedule.name))
+        if latest and not latest.model.repairs:
+            self.chips.append(Chip("Repairs are off. Click to switch them on", hue=1))
+        self.setToolTip(tip("\n".join(chip.words for chip in self.chips)))
+        self.setVisible(bool(self.chips))
+        self.updateGeometry()
+        self.update()
+
+    def _widths(self) -> list[float]:
+        return [text_width(chip.words, _SIZE) + _PADDING + chip.extra_width for chip in self.chips]
+
+    def sizeHint(self) -> QSize:
+        return QSize(int(sum(self._widths())) + 1, _HEIGHT)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        widths, x = self._widths(), 0.0
+        squeeze = min(1, self.width() / (sum(widths) or 1))
+        with QPainter(self) as painter:
+            painter.setFont(text_font(_SIZE))
+            painter.setPen(QColor(colours().ink))
+            for (words, _, hue, _), width in zip(self.chips, widths, strict=True):
+                area = QRectF(x, 0, width * squeeze - 2, _HEIGHT)
+                tint = (
+                    colours().faint
+                    if hue is None
+                    else colours().series[hue % len(colours().series)]
+                )
+                painter.fillRect(area, blend(colours().paper, tint, 0.12 if hue is None else 0.24))
+                shown = painter.fontMetrics().elidedText(
+                    words, Qt.TextElideMode.ElideRight, int(area.width()) - 4
+                )
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, shown)
+                x += width * squeeze
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        widths = self._widths()
+        x = event.position().x() * max(1, sum(widths) / self.width())
+        chip = self.chips[sum(edge < x for edge in accumulate(widths[:-1]))]
+        if chip.name:
+            self.clicked.emit(chip.name)
+        else:
+            self.repairs_wanted.emit()

@@ -1,0 +1,57 @@
+"""Says that the model is generated, or is too large to draw, and offers what can be done."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QPushButton
+
+from relgui.drawing.generated import MOST_ARROWS, MOST_STATES
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.basics import label, row, tip
+from relgui.templates.catalogue import template_of
+
+_NOT_DRAWN = (
+    f"A model is drawn unasked up to {MOST_STATES} states, and a generated one up to "
+    f"{MOST_ARROWS:,} arrows. The results, plots and checks are for the whole model."
+)
+
+
+def _button(action: QAction, text: str) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(action.toolTip())
+    button.clicked.connect(action.trigger)
+    return button
+
+
+class TemplateBar(QFrame):
+    def __init__(self, document: Document, live: Live, actions: Mapping[str, QAction]) -> None:
+        super().__init__()
+        self.setProperty("role", "floating")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        self._document, self._live, self._detach = document, live, actions["detach"]
+        self.words = label(role="faint")
+        self.button = _button(actions["recipe"], actions["recipe"].text())
+        self.down = _button(actions["down_states"], "Down states…")
+        self.draw = _button(self._detach, "Draw it")
+        layout = row(self.words, self.button, self.down, self.draw, margin=3)
+        layout.setContentsMargins(8, 3, 3, 3)
+        self.setLayout(layout)
+        document.on_any_change(self._refresh)
+        live.updated.connect(self._refresh)
+        self._detach.enabledChanged.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        model, latest = self._document.model, self._live.latest
+        self.setVisible(bool(model.template or model.bulk))
+        self.button.setVisible(model.template is not None)
+        self.down.setVisible(model.bulk is not None)
+        self.draw.setVisible(model.bulk is not None and self._detach.isEnabled())
+        blueprint = model.bulk.blueprint if model.bulk else latest.blueprint if latest else None
+        words = [f"Generated: {template_of(model).title.lower()}"] if model.template else []
+        if model.is_undrawn and blueprint:
+            words += [f"{blueprint.size:,} states", f"{len(blueprint.sources):,} arrows"]
+        self.words.setText(", ".join(words))
+        self.words.setToolTip(tip(_NOT_DRAWN * model.is_undrawn))

@@ -1,0 +1,47 @@
+"""Ties a page of working to the canvas: terms light arrows, and the selection finds equations."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject
+
+from relgui.analysis.symbolic.page import Page
+from relgui.gui.editors.state_diagram.marks import Marks
+from relgui.gui.panels.derivation.page_view import PageView
+from relgui.gui.session.document import Document
+
+
+class Link(QObject):
+    """A page counts states and arrows by their positions in the model."""
+
+    def __init__(self, view: PageView, document: Document, marks: Marks) -> None:
+        super().__init__(view)
+        self._view, self._document, self._marks = view, document, marks
+        view.pointed.connect(self._light)
+        view.state_chosen.connect(self._select)
+        view.copied.connect(document.message)
+        document.selection_changed.connect(self._find)
+
+    def show(self, page: Page | None) -> None:
+        """None takes the states' numbers off the canvas."""
+        subscripts = page.subscripts if page else ()
+        states = self._document.model.states
+        needed = not all(map(str.startswith, (state.name for state in states.values()), subscripts))
+        self._marks.number_states(
+            self, dict(zip(states, subscripts, strict=False)) if needed else {}
+        )
+        self._find()
+
+    def _light(self, arrows: Sequence[int]) -> None:
+        keys = list(self._document.model.transitions)
+        self._marks.light({keys[at] for at in arrows if at < len(keys)})
+
+    def _select(self, state: int) -> None:
+        self._document.select(list(self._document.model.states)[state : state + 1], reveal=True)
+
+    def _find(self) -> None:
+        model, selection = self._document.model, self._document.selection
+        if self._view.isVisible():
+            self._view.mark(
+                {at for at, key in enumerate(model.states) if key in selection},
+                {at for at, key in enumerate(model.transitions) if key in selection},
+            )

@@ -1,0 +1,258 @@
+"""The Working panel: a list of topics, and the chosen one's page, in step with the model."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QPushButton
+
+from relgui.analysis.symbolic.page import Page, Prose
+from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.symbolic.symbols import candidates
+from relgui.analysis.symbolic.topics import FORMULA, TOPICS, Request
+from relgui.gui.editors.state_diagram.marks import Marks
+from relgui.gui.panels.derivation.link import Link
+from relgui.gui.panels.derivation.page_view import PageView
+from relgui.gui.panels.derivation.symbols_menu import SymbolsMenu
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    WheelGuard,
+    column,
+    menu_text,
+    row,
+    tip,
+    tool_button,
+    widen_list,
+)
+from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.icons import icon
+from relgui.model.errors import listed
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+from relgui.studies.field_choices import offers
+
+_PAUSE_MS = 90
+_ZOOM_STEP = 1.2
+CANCELLED = "The working was cancelled. The next edit, or F5, starts it again."
+_BLANK = "Draw a model, and its equations and formulas appear here."
+
+
+class DerivationPanel(Sheet):
+    def __init__(self, document: Document, live: Live, marks: Marks) -> None:
+        super().__init__()
+        self._document, self._live = document, live
+        self._is_due, self._is_active, self._is_new_page = True, False, True
+        self._chooses = False
+        self._job = live.new_job("studies")
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self.view = PageView(live)
+        self.setFocusProxy(self.view)
+        self._link = Link(self.view, document, marks)
+        self.topics = QListWidget()
+        self.topics.setAccessibleName("Topic")
+        self.topics.setProperty("role", "topics")
+        self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # It stands in for the list where the page needs the width.
+        self.topic_box = QComboBox(maxVisibleItems=len(TOPICS))
+        self.topic_box.setAccessibleName("Topic")
+        self.topic_box.addItems([topic.title for topic in TOPICS.values()])
+        self.topic_box.hide()
+        self.topic_box.activated.connect(self.topics.setCurrentRow)
+        self.topics.currentRowChanged.connect(self.topic_box.setCurrentIndex)
+        for topic in TOPICS.values():
+            QListWidgetItem(topic.title, self.topics).setToolTip(tip(topic.purpose))
+        self.topics.setCurrentRow(list(TOPICS).index("differential"))
+        page = column(self.topic_box, self._controls(), self.view, self.offer, spacing=0)
+        self.setLayout(row(self.topics, page, spacing=0))
+
+        self._pause.timeout.connect(self._run)
+        self._job.done.connect(self._arrived)
+        self._job.failed.connect(self._say)
+        self._job.busy_changed.connect(self._show_slowness)
+        self.topics.currentRowChanged.connect(self._turn_page)
+        for signal in (
+            self.convention.activated,
+            self.by.activated,
+            self.symbols.changed,
+            live.restarted,
+        ):
+            signal.connect(self._outdated)
+        live.cancelled.connect(self._cancelled)
+        document.changed.connect(self._follow)
+        document.replaced.connect(self._start_over)
+        self._show_controls()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Not before, since the style sheet is applied when it is shown."""
+        self.topics.doItemsLayout()
+        self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
+
+    def set_narrow(self, narrow: bool) -> None:
+        self.topics.setVisible(not narrow)
+        self.topic_box.setVisible(narrow)
+
+    def show_formula(self, measure: str) -> None:
+        """With the formula chosen, so that Copy takes it alone."""
+        self.topics.setCurrentRow(list(TOPICS).index(FORMULA))
+        self._take_measure(measure)
+        self._chooses = True
+
+    def _controls(self) -> Sheet:
+        self.convention, self.by = QComboBox(), QComboBox(maxVisibleItems=20)
+        self.convention.addItems(["Rows sum to 0", "Columns sum to 0"])
+        self.convention.setAccessibleName("Convention")
+        self.by.setAccessibleName("Derivative")
+        self.by.setToolTip("Differentiate each formula by a parameter")
+        self.by.setMaximumWidth(140)
+        for combo in (self.convention, self.by):
+            WheelGuard(combo)
+        self.measure = Field("Measure", lambda _: self._turn_page())
+        self.measure.show_value("mttf")
+        self.measure.setToolTip(
+            tip("A measure, a reward or an expression. Add @t for a function of time, or @s for "
+                "its Laplace transform. Put ; between several.")
+        )  # fmt: skip
+        self.measures = QMenu(self)
+        more = self.measure.addAction(icon("expand"), Field.ActionPosition.TrailingPosition)
+        more.triggered.connect(self._offer_measures)
+        self.symbols = SymbolsMenu(lambda: candidates(self._document.effective))
+        self.symbols_button = tool_button(
+            "lambda", "Choose which parameters stay symbolic", text="Symbols"
+        )
+        self.symbols_button.setMenu(self.symbols)
+        self.copy = tool_button(
+            "copy", "Copy as a picture, LaTeX, plain text or Python", text="Copy"
+        )
+        self.copy.setMenu(self.view.menu)
+        self.smaller, self.larger = (
+            tool_button(name, f"{words} (Ctrl and the wheel)", partial(self._zoom, factor))
+            for name, words, factor in (
+                ("smaller", "Smaller type", 1 / _ZOOM_STEP),
+                ("larger", "Larger type", _ZOOM_STEP),
+            )
+        )
+        self.offer = QPushButton()
+        self.offer.hide()
+        self.offer.clicked.connect(
+            lambda: self.symbols.set_fixed([*self.symbols.fixed, *self._to_fix])
+        )
+        self._to_fix: list[str] = []
+        layout = row(
+            self.convention, self.measure, self.symbols_button, self.by, STRETCH, self.smaller,
+            self.larger, self.copy, margin=3, spacing=4,
+        )  # fmt: skip
+        layout.setStretchFactor(self.measure, 50)
+        return Sheet(layout)
+
+    @property
+    def topic(self) -> str:
+        return list(TOPICS)[self.topics.currentRow()]
+
+    @property
+    def is_pending(self) -> bool:
+        return self._pause.isActive() or self._job.is_busy
+
+    def set_active(self, active: bool) -> None:
+        """Nothing is worked out while the panel cannot be seen."""
+        self._is_active = active
+        self._link.show(self.view.page if active and not self._is_due else None)
+        if active and self._is_due:
+            self._pause.start()
+        elif not active:
+            self._pause.stop()
+            self._job.cancel()
+
+    def _zoom(self, factor: float) -> None:
+        self.view.set_zoom(self.view.zoom * factor)
+
+    def _offer_measures(self) -> None:
+        blueprint = self._live.latest.blueprint if self._live.latest else None
+        self.measures.clear()
+        for heading, entries in offers("formulas", self._document.effective, blueprint, {}).items():
+            menu = self.measures.addMenu(heading) if heading else self.measures
+            for words, text in entries:
+                menu.addAction(menu_text(words), partial(self._take_measure, text))
+        self.measures.popup(self.measure.mapToGlobal(self.measure.rect().bottomLeft()))
+
+    def _take_measure(self, text: str) -> None:
+        self.measure.show_value(text)
+        self._turn_page()
+
+    def _show_controls(self) -> None:
+        topic, names = TOPICS[self.topic], candidates(self._document.effective)
+        if names != [self.by.itemData(at) for at in range(1, self.by.count())] or not names:
+            chosen = self.by.currentData()
+            self.by.clear()
+            self.by.addItem("No derivative", "")
+            for name in names:
+                self.by.addItem(f"∂/∂{name}", name)
+            self.by.setCurrentIndex(max(0, self.by.findData(chosen)))
+            widen_list(self.by)
+        self.symbols_button.setText(self.symbols.summary + " ▾")
+        self.convention.setVisible(self.topic == "matrix")
+        self.measure.setVisible(self.topic == FORMULA)
+        self.symbols_button.setVisible(topic.has_algebra and bool(names))
+        self.by.setVisible(topic.has_derivatives and bool(names))
+
+    def _start_over(self) -> None:
+        self.by.setCurrentIndex(0)
+        self.symbols.set_fixed(())
+        self._turn_page()
+
+    def _turn_page(self) -> None:
+        self._is_new_page, self._chooses = True, False
+        self._outdated()
+
+    def _follow(self, patch: Patch) -> None:
+        moved = bool(patch.items) and self.topic.endswith("_steps")
+        if patch.changes_results or moved:
+            self._outdated()
+
+    def _outdated(self) -> None:
+        self._is_due = True
+        self._job.cancel()
+        self.view.set_out_of_date(True)
+        self.offer.hide()
+        if self._is_active:
+            self._pause.start()
+
+    def _run(self) -> None:
+        self._show_controls()
+        model = self._document.effective
+        if model.is_blank:
+            self._say(_BLANK)
+            return
+        request = Request(
+            self.topic,
+            self.symbols.fixed,
+            self.by.currentData() if TOPICS[self.topic].has_derivatives else "",
+            self.measure.text().strip("; ").split(";"),
+            columns=bool(self.convention.currentIndex()),
+            digits=self._live.digits,
+        )
+        self._job.request(lambda: (page_of(model, request), model))
+
+    def _arrived(self, delivery: tuple[Page, Model]) -> None:
+        (page, model), self._is_due = delivery, False
+        self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._chooses)
+        self._is_new_page, self._to_fix = False, list(page.to_fix)
+        self.offer.setText(menu_text(f"Put in the values of {listed(page.to_fix, 4)}"))
+        self.offer.setVisible(bool(page.to_fix))
+        self._link.show(page)
+
+    def _say(self, words: str) -> None:
+        self._arrived(
+            (Page([Prose([line], is_aside=True) for line in words.splitlines()]), Model())
+        )
+
+    def _show_slowness(self) -> None:
+        if self._job.is_slow and self._is_new_page and self._is_due:
+            self.view.show_page(Page([Prose(["Working…"], is_aside=True)]), Model(), from_top=True)
+
+    def _cancelled(self) -> None:
+        if self._is_due and self._is_active:
+            self._pause.stop()
+            self._say(CANCELLED)

@@ -1,0 +1,307 @@
+"""Lists the model's studies, and keeps the chosen one's findings in step with the model."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QMenu,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+)
+
+from relgui.analysis.findings import Findings, Offer
+from relgui.drawing.layout import with_positions
+from relgui.gui.editors.state_diagram.marks import Marks
+from relgui.gui.panels.derivation.link import Link
+from relgui.gui.panels.studies.chooser import StudyChooser
+from relgui.gui.panels.studies.editor import StudyEditor
+from relgui.gui.session.document import Document
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Sheet,
+    column,
+    label,
+    row,
+    scrolling,
+    tool_button,
+    widen_list,
+)
+from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.findings_view import FindingsView
+from relgui.model.model import Model
+from relgui.model.patch import Patch
+from relgui.model.settings import Settings
+from relgui.studies.catalogue import STUDIES, read_study, run_study, title_of
+from relgui.studies.common import design_variables
+from relgui.studies.study import StudyError
+
+_PAUSE_MS = 120
+_MOST_KEPT = 12
+CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
+
+
+def _worked_out(
+    model: Model, settings: Settings, scenario: str | None
+) -> tuple[Model, Findings | StudyError]:
+    from relgui.runtime import parallel
+
+    try:
+        with parallel.sharing(parallel.processes):
+            return model, run_study(model, settings, scenario)
+    except StudyError as error:
+        return model, error
+
+
+class StudiesPanel(QStackedWidget):
+    window_wanted = Signal(Model)
+
+    def __init__(self, document: Document, live: Live, marks: Marks, kinds: QMenu) -> None:
+        super().__init__()
+        self._document, self._live, self._marks = document, live, marks
+        self.editor: StudyEditor | None = None
+        self._is_due = self._is_active = False
+        # Findings for the present model, by the recipe that gave them.
+        self._known: dict[str, tuple[Model, Findings | StudyError]] = {}
+        self._job = live.new_job("studies")
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._run)
+        self.starters: dict[str, QPushButton] = {}
+        self.addWidget(self._first_page())
+        self._splitter = self._working_page(kinds)
+        self.addWidget(self._splitter)
+        self._form_letters = 0
+        self._job.done.connect(self._arrived)
+        self._job.failed.connect(self._failed)
+        live.cancelled.connect(self._cancelled)
+        live.restarted.connect(self._forget)
+        document.changed.connect(self._follow)
+        document.replaced.connect(lambda: self._choose(0))
+        self._choose(0)
+
+    @property
+    def is_pending(self) -> bool:
+        return (
+            self._pause.isActive()
+            or self._job.is_busy
+            or bool(self.editor and self.editor.is_typing)
+        )
+
+    def _first_page(self) -> Sheet:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(3)
+        for at, (kind, study) in enumerate(STUDIES.items()):
+            button = self.starters[kind] = QPushButton(study.title)
+            button.clicked.connect(lambda _=False, kind=kind: self.add(kind))
+            grid.addWidget(button, at, 0)
+            grid.addWidget(label(study.question, "faint"), at, 1)
+        page = Sheet(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
+        return Sheet(column(scrolling(page)))
+
+    def _working_page(self, kinds: QMenu) -> QSplitter:
+        self.chooser = StudyChooser()
+        self.chooser.activated.connect(self._switch)
+        new = tool_button("add", "Add a study", text="New")
+        new.setMenu(kinds)
+        self.remove = tool_button("remove", "Delete this study", self._delete)
+        top = row(self.chooser, new, self.remove, margin=4, spacing=2)
+        top.setStretch(0, 1)
+        self._form_area = scrolling(Sheet())
+        self.view = FindingsView(self._live)
+        self._link = Link(self.view.working, self._document, self._marks)
+        self.view.offer_taken.connect(self._take)
+        self.view.tools.saved.connect(self._document.message)
+        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
+        splitter.addWidget(Sheet(column(top, self._form_area, spacing=0)))
+        splitter.addWidget(self.view)
+        splitter.setStretchFactor(1, 1)
+        return splitter
+
+    def add(self, kind: str) -> None:
+        commit_typing(self)
+        document = self._document
+        settings = read_study({"kind": kind, **STUDIES[kind].typical(document.effective)})
+        document.edit(
+            "Add study", replace(document.base, studies=(*document.base.studies, settings))
+        )
+        self._choose(len(document.base.studies) - 1)
+
+    def show_study(self, kind: str, **keys: object) -> None:
+        """A saved study that has these settings, as it stands; or else a new one."""
+        commit_typing(self)
+        document, studies = self._document, self._document.base.studies
+        wanted = read_study({"kind": kind, **keys})
+        defaults = {field.key: field.default for field in STUDIES[kind].fields}
+        for at, study in enumerate(studies):
+            if all(study.get(key, defaults.get(key)) == value for key, value in wanted.items()):
+                self._choose(at)
+                return
+        document.edit("Add study", replace(document.base, studies=(*studies, wanted)))
+        self._choose(len(studies))
+
+    def show_any(self, kind: str) -> None:
+        """The first of this kind, as it stands; or else a new one."""
+        kinds = [study["kind"] for study in self._document.base.studies]
+        if kind in kinds:
+            self._switch(kinds.index(kind))
+        else:
+            self.add(kind)
+
+    def _delete(self) -> None:
+        commit_typing(self)
+        document, at = self._document, self.chooser.currentIndex()
+        kept = tuple(
+            settings for number, settings in enumerate(document.base.studies) if number != at
+        )
+        document.edit("Delete study", replace(document.base, studies=kept))
+
+    def _take(self, offer: Offer) -> None:
+        commit_typing(self)
+        document = self._document
+        if offer.model and offer.beside:
+            self.window_wanted.emit(offer.model)
+        elif offer.model:
+            document.replace_diagram(offer.label, with_positions(offer.model))
+        elif offer.settings and self.editor:
+            self.editor.commit(**offer.settings)
+        else:
+            document.attempt(
+                offer.label,
+                lambda model: design_variables.applied(model, offer.values, document.scenario),
+            )
+
+    def _list(self) -> None:
+        self.chooser.clear()
+        self.chooser.addItems([title_of(settings) for settings in self._document.base.studies])
+        widen_list(self.chooser, most=460)
+        self.chooser.setCurrentIndex(self.editor.index if self.editor else -1)
+
+    def _switch(self, index: int) -> None:
+        commit_typing(self)
+        self._choose(index)
+
+    def _choose(self, index: int) -> None:
+        studies = self._document.base.studies
+        self._job.cancel()
+        if self.editor:
+            self.editor.stop()
+        self.editor = (
+            StudyEditor(self._document, self._live, min(index, len(studies) - 1))
+            if studies
+            else None
+        )
+        # Not destroyed at once, since the change may have come from within it.
+        self._form_area.takeWidget().deleteLater()
+        self._form_area.setWidget(self.editor or Sheet())
+        self.setCurrentIndex(int(bool(studies)))
+        self.view.show_words("Working…")
+        self._fit_form()
+        self._list()
+        self._outdated()
+
+    def _fit_form(self) -> None:
+        """A form with no measure to type leaves more of the width to the findings."""
+        keys = self.editor.form.editors.keys() if self.editor else {"measure"}
+        letters = 53 if keys & {"measure", "measures", "page"} else 41
+        if letters != self._form_letters:
+            self._form_letters, width = letters, self.fontMetrics().averageCharWidth() * letters
+            self._splitter.setSizes([width, max(480, self.width() - width)])
+
+    def _follow(self, patch: Patch) -> None:
+        if patch.changes_results:
+            self._forget()
+        if "studies" not in patch.settings:
+            return
+        before, after = patch.settings["studies"]
+        differing = [
+            at for at, pair in enumerate(zip(before, after, strict=False)) if pair[0] != pair[1]
+        ]
+        editor = self.editor
+        if (
+            editor is None
+            or len(before) != len(after)
+            or (differing and editor.index not in differing)
+        ):
+            self._choose(differing[0] if differing else len(after) - 1)
+        else:
+            editor.refresh()
+            self._list()
+            self._outdated()
+
+    def _forget(self) -> None:
+        self._known.clear()
+        self._outdated()
+
+    def _settings_key(self) -> str:
+        return repr({**self.editor.settings, "title": ""}) if self.editor else ""
+
+    def _outdated(self) -> None:
+        self._is_due = True
+        self._job.cancel()
+        self.view.set_out_of_date(True)
+        self._marks.weigh({}, "")
+        self._link.show(None)
+        self._show_groups()
+        if self._is_active:
+            self._pause.start()
+
+    def _run(self) -> None:
+        document = self._document
+        if known := self._known.get(self._settings_key()):
+            self._arrived(known)
+        elif self.editor:
+            if not (self.view.findings.tables or self.view.findings.working):
+                self.view.show_words("Working…")
+            self._job.request(
+                partial(_worked_out, document.model, self.editor.settings, document.scenario)
+            )
+
+    def _arrived(self, delivery: tuple[Model, Findings | StudyError]) -> None:
+        (model, found), self._is_due = delivery, False
+        if self.editor is None:
+            return
+        self._known = dict([*self._known.items(), (self._settings_key(), delivery)][-_MOST_KEPT:])
+        if isinstance(found, StudyError):
+            self.editor.form.show_fault(found.path, found.reason)
+            self.view.show_words("The form says what is needed.")
+            return
+        self.editor.form.show_fault((), "")
+        self.view.show_findings(found)
+        if found.working:
+            self.view.working.show_page(found.working, model)
+        self._link.show(found.working)
+        self._show_groups()
+        if found.arrow_weights is not None:
+            weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
+            self._marks.weigh(weights, found.figures[0].label)
+
+    def _show_groups(self) -> None:
+        keys = list(self._document.model.states)
+        groups = self.view.findings.groups if self._is_active and keys and not self._is_due else ()
+        self._marks.group([[keys[state] for state in members] for members in groups])
+
+    def _failed(self, reason: str) -> None:
+        self._is_due = False
+        if self.editor:
+            self.editor.form.show_fault((), "")
+        self.view.show_words(reason)
+
+    def _cancelled(self) -> None:
+        if self._is_due:
+            self._pause.stop()
+            self._failed(CANCELLED)
+
+    def set_active(self, active: bool) -> None:
+        """A study runs only while its panel can be seen."""
+        self._is_active = active
+        self._marks.show_weights(active)
+        self._link.show(self.view.findings.working if active and not self._is_due else None)
+        self._show_groups()
+        if active and self._is_due:
+            self._pause.start()
+        elif not active:
+            self._pause.stop()
+            self._job.cancel()

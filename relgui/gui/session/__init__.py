@@ -1,0 +1,1 @@
+"""The open document, its background jobs, its live results and its recovery copy."""

@@ -1,0 +1,146 @@
+"""Work off the UI thread, where a newer request supersedes an older one."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, wait
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from relgui.model.errors import ModelError
+from relgui.runtime import progress
+
+# A superseded job may finish if it is this quick, so that figures keep moving during a drag.
+_GRACE_SECONDS = 0.08
+_SLOW_MS = 500
+_MOST_HELD_SECONDS = 1.0
+# A run stops at its next report of progress. Closing does not wait for one that is far from that.
+_CLOSING_SECONDS = 1.0
+
+OUT_OF_MEMORY = "There is not enough memory for this."
+
+_left_running: set[Future[Any]] = set()
+# Cleared while the first window comes up.
+may_work = threading.Event()
+may_work.set()
+
+
+class Job(QObject):
+    """One kind of work. At most one run is under way, and only the newest request waits."""
+
+    done = Signal(object)
+    failed = Signal(str)
+    busy_changed = Signal()
+    _ended = Signal()
+
+    def __init__(self, executor: Executor, parent: QObject, *, quiet: bool = False) -> None:
+        super().__init__(parent)
+        self._executor = executor
+        self._running: Future[Any] | None = None
+        self._waiting: Callable[[], object] | None = None
+        self._dropped = self._hurried = self._is_closed = False
+        self.quiet = quiet
+        self._started = 0.0
+        self.progress: tuple[str, float] = ("", 0.0)
+        self.is_slow = False  # it has been busy for long enough that people would notice
+        self._slow_timer = QTimer(self, singleShot=True, interval=_SLOW_MS)
+        self._slow_timer.timeout.connect(self._turn_slow)
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running is not None
+
+    @property
+    def is_stopping(self) -> bool:
+        """It has been cancelled, and has yet to notice."""
+        return self._dropped and self._waiting is None
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def request(self, work: Callable[[], object]) -> None:
+        self._waiting = work
+        if not self.is_busy:
+            self._start_waiting()
+            self.busy_changed.emit()
+
+    def cancel(self) -> None:
+        """Nothing that has been requested so far will be delivered."""
+        self._waiting, self._dropped = None, self.is_busy
+
+    def hurry(self) -> None:
+        """The present run is out of date. It may finish only if it is nearly done."""
+        self._hurried = self.is_busy
+
+    @staticmethod
+    def close_all(jobs: Sequence["Job"]) -> None:
+        for job in jobs:
+            job.cancel()
+            job._is_closed = True
+        runs = [job._running for job in jobs if job._running]
+        for run in wait(runs, _CLOSING_SECONDS).not_done:
+            _left_running.add(run)
+            run.add_done_callback(_left_running.discard)
+
+    def _start_waiting(self) -> None:
+        work, self._waiting, self._dropped = self._waiting, None, False
+        self._hurried = False
+        self._started, self.progress = time.monotonic(), ("", 0.0)
+        self._running = self._executor.submit(self._run, work) if work else None
+        if work:
+            self._slow_timer.start()
+        else:
+            self._slow_timer.stop()
+            self.is_slow = False
+
+    def _turn_slow(self) -> None:
+        self.is_slow = True
+        self.busy_changed.emit()
+
+    def _run(self, work: Callable[[], object]) -> tuple[object, str | None] | None:
+        may_work.wait(_MOST_HELD_SECONDS)
+        try:
+            with progress.watched_by(self._watch):
+                self._watch("", 0)
+                return work(), None
+        except progress.CancelledError:
+            return None
+        except ModelError as error:
+            return None, str(error)
+        except MemoryError:
+            return None, OUT_OF_MEMORY
+        except Exception as error:
+            logging.getLogger(__name__).exception(
+                "A calculation failed, through a fault in relgui."
+            )
+            return None, f"This could not be worked out, through a fault in relgui: {error!r}"
+        finally:
+            if not self._is_closed:
+                self._ended.emit()
+
+    def _watch(self, stage: str, share: float) -> None:
+        superseded = self._waiting or self._hurried
+        if self._dropped or (superseded and self.seconds > _GRACE_SECONDS):
+            raise progress.CancelledError
+        self.progress = (stage, share)
+
+    def _deliver(self) -> None:
+        outcome = self._running.result() if self._running else None
+        dropped = self._dropped
+        self._start_waiting()
+        if outcome and not dropped:
+            result, error = outcome
+            if error is None:
+                self.done.emit(result)
+            else:
+                self.failed.emit(error)
+        self.busy_changed.emit()
+
+
+def is_any_left_running() -> bool:
+    """Whether the work of a closed window has yet to notice."""
+    return bool(_left_running)

@@ -1,0 +1,67 @@
+"""The toolbar, with the scenario and the mission time at its right."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
+
+from relgui.gui.session.document import Document
+from relgui.gui.shell.actions.diagram import KINDS
+from relgui.gui.shell.actions.registry import SEPARATOR, Actions
+from relgui.gui.shell.actions.scenarios import ScenarioChooser
+from relgui.gui.widgets.basics import STRETCH, label, row, tip
+from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.model.model import DEFAULT_MISSION
+
+_BUTTONS = [
+    "new", "template", "open", "save", SEPARATOR, "undo", "redo", SEPARATOR, "state", "arrow",
+    "note", SEPARATOR, *KINDS, SEPARATOR, "arrange", "fit", SEPARATOR, "play", "present",
+]  # fmt: skip
+
+
+class ToolBar(QToolBar):
+    def __init__(self, document: Document, actions: Actions, scenarios: ScenarioChooser) -> None:
+        super().__init__("Toolbar", movable=False)
+        self.setObjectName("Toolbar")
+        self.setIconSize(QSize(18, 18))
+        self.toggleViewAction().setVisible(False)
+        self._document = document
+        actions.fill(self, _BUTTONS)
+        for name in (*KINDS, "arrange", "fit", "play"):
+            button = self.widgetForAction(actions[name])
+            assert isinstance(button, QToolButton)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.mission = ExpressionField(
+            "Mission time", tuple, self._set_mission, self._check_mission
+        )
+        self.mission.setToolTip(
+            tip("The time t at which figures are given, such as 500 or 2 years.")
+        )
+        self.mission.setFixedWidth(110)
+        right = QWidget()
+        right.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        right.setLayout(
+            row(
+                STRETCH,
+                label("Scenario"),
+                scenarios,
+                scenarios.button,
+                label("  Mission"),
+                self.mission,
+            )
+        )
+        self.addWidget(right)
+        document.on_any_change(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.mission.show_value(self._document.model.mission)
+
+    def _check_mission(self, text: str) -> None:
+        self._document.effective.scope.time(text.strip() or DEFAULT_MISSION)
+
+    def _set_mission(self, text: str) -> None:
+        self._check_mission(text)  # one bad time would take every figure with it
+        base = self._document.base
+        self._document.edit("Set mission time", replace(base, mission_time=text.strip()))
+        self._refresh()

@@ -1,0 +1,1 @@
+"""A model as arrays: first with expressions (a blueprint), then with numbers (a chain)."""

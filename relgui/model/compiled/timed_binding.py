@@ -1,0 +1,175 @@
+"""Gives numbers to a blueprint's inspections, phases, ageing rates and durations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from relgui.model import distributions
+from relgui.model.compiled.ageing_rate import AgeingRate
+from relgui.model.compiled.binding import Binder, check_probability, check_rate
+from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.calendar import Calendar
+from relgui.model.compiled.timing import AgeingRates, Moves, PhaseValues, Timing
+from relgui.model.errors import ExpressionError, ParameterError, quoted
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.scope import Scope
+from relgui.model.problems import Problem, Severity
+from relgui.model.records import Phase
+
+
+def is_timed(blueprint: Blueprint, scope: Scope) -> bool:
+    special = blueprint.moves or blueprint.durations or blueprint.phases
+    return bool(special) or any(map(scope.ages, blueprint.rates.texts))
+
+
+class TimedBinder(Binder):
+    def __init__(self, blueprint: Blueprint, scope: Scope) -> None:
+        super().__init__(blueprint, scope)
+        # Constant rates that stand in for the real ones, wherever only the structure matters.
+        self.typical = np.zeros(len(blueprint.sources))
+
+    @contextmanager
+    def _at(self, what: str, text: str, arrows: list[int] | None = None) -> Iterator[None]:
+        try:
+            yield
+        except ExpressionError as error:
+            if isinstance(error, ParameterError) and error.name in self.scope.definitions:
+                self.report(error, text, what, arrows or [], of_states=False)
+                return
+            message = (
+                f"The {what} is {quoted(text)}. {error}" if text.strip() else f"Give the {what}."
+            )
+            self.add(
+                Problem(Severity.ERROR, message, (), arrows or (), unfinished=not text.strip())
+            )
+
+    def _steady(self, text: str) -> str:
+        if self.scope.rests_on(text, self.scope.phased):
+            raise ExpressionError("It cannot use a parameter that a phase changes.")
+        return text
+
+    def _time(self, what: str, text: str, *, may_be_zero: bool) -> Fraction:
+        with self._at(what, text):
+            if not self.scope.time(self._steady(text)) and not may_be_zero:
+                raise ExpressionError("It must be above 0.")
+            return self.scope.exact(text)
+        return Fraction(1)
+
+    def timing(self) -> Timing:
+        blueprint = self.blueprint
+        lengths = [
+            self._time(
+                f"duration of the phase {quoted(phase.name)}", phase.duration, may_be_zero=True
+            )
+            for phase in blueprint.phases
+        ]
+        if lengths and not any(lengths):
+            self.add(Problem(Severity.ERROR, "Every phase lasts for no time. Give one a duration."))
+            lengths = [Fraction(1)] * len(lengths)
+        phases = [
+            self._phase(phase.name, self._scope_in(phase), float(length / sum(lengths)))
+            for phase, length in zip(blueprint.phases, lengths, strict=True)
+        ] or [self._phase("", self.scope, 1)]
+        schedules = list(self._schedules())
+        calendar = Calendar(lengths, [dates for dates, _ in schedules])
+        return Timing(calendar, phases, [moves for _, moves in schedules], self._durations())
+
+    def _scope_in(self, phase: Phase) -> Scope:
+        """A value that cannot be read is reported as it was typed, and left out."""
+        readable = {}
+        for name, text in phase.values.items():
+            with self._at(f"value of {name} in the phase {quoted(phase.name)}", text):
+                parse(text)
+                readable[name] = text
+        return self.scope.in_phase(readable)
+
+    def _phase(self, name: str, scope: Scope, share: float) -> PhaseValues:
+        blueprint, binder = self.blueprint, Binder(self.blueprint, scope)
+        constant = Formulas(
+            tuple("0" if scope.ages(t) else t for t in blueprint.rates.texts), blueprint.rates.index
+        )
+        rates = binder.values(constant, "rate", of_states=False, check=check_rate)
+        self.typical += share * rates
+        values = PhaseValues(
+            rates,
+            self._ageing(binder, share),
+            binder.rewards(blueprint.state_rewards, of_states=True),
+            binder.rewards(blueprint.jump_rewards, of_states=False),
+        )
+        for problem in binder.faults.values():
+            is_own = name and not problem.unfinished
+            if not any(known.endswith(problem.message) for known in self.faults):
+                where = f"In the phase {quoted(name)}: " if is_own else ""
+                self.add(replace(problem, message=where + problem.message))
+        return values
+
+    def _ageing(self, binder: Binder, share: float) -> AgeingRates:
+        blueprint, found = self.blueprint, []
+        for number, text in enumerate(blueprint.rates.texts):
+            if binder.scope.ages(text):
+                arrows = np.flatnonzero(blueprint.rates.index == number)
+                try:
+                    place = f"The rate of {blueprint.arrow_name(arrows[0])}, {quoted(text)},"
+                    rate = AgeingRate(text, binder.scope, place)
+                    found.append((arrows, rate))
+                    self.typical[arrows] += share * rate.typical()
+                except ExpressionError as error:
+                    binder.report(error, text, "rate", arrows.tolist(), of_states=False)
+                    self.typical[arrows] = 1
+        return found
+
+    def _schedules(self) -> Iterator[tuple[tuple[Fraction, Fraction], Moves]]:
+        blueprint = self.blueprint
+        for schedule in blueprint.inspections:
+            arrows = [
+                arrow for arrow, (name, _) in blueprint.moves.items() if name == schedule.name
+            ]
+            if not arrows:
+                continue
+            named = f"the inspection {quoted(schedule.name)}"
+            every = self._time(f"interval of {named}", schedule.every, may_be_zero=False)
+            first = every
+            if schedule.first.strip():
+                first = self._time(f"first time of {named}", schedule.first, may_be_zero=True)
+            moves = self._moves(named, arrows)
+            self.typical[arrows] = moves.chances / float(every)
+            yield (first, every), moves
+
+    def _moves(self, named: str, arrows: list[int]) -> Moves:
+        blueprint, chances = self.blueprint, np.ones(len(arrows))
+        leaving: dict[int, Fraction] = defaultdict(Fraction)
+        for at, arrow in enumerate(arrows):
+            text = blueprint.moves[arrow][1].strip() or "1"
+            with self._at(f"probability of {blueprint.arrow_name(arrow)}", text, [arrow]):
+                check_probability(chance := self.scope.number(self._steady(text)))
+                chances[at] = chance
+                leaving[int(blueprint.sources[arrow])] += self.scope.exact(text)
+        staying = np.ones(blueprint.size)
+        for state, total in leaving.items():
+            staying[state] = max(0, float(1 - total))
+            if total > 1 + 1e-14:
+                own = [arrow for arrow in arrows if blueprint.sources[arrow] == state]
+                message = (
+                    f"At {named}, the moves from {blueprint.state_name(state)} have "
+                    f"probabilities that add up to {float(total):.6g}, which is more than 1."
+                )
+                self.add(Problem(Severity.ERROR, message, (), own))
+        return Moves(np.array(arrows), chances, staying)
+
+    def _durations(self) -> dict[int, distributions.Distribution]:
+        found = {}
+        for arrow, text in self.blueprint.durations.items():
+            self.typical[arrow] = 1
+            with self._at(f"duration of {self.blueprint.arrow_name(arrow)}", text, [arrow]):
+                distributions.with_arguments(text, self._steady)
+                found[arrow] = distributions.distribution_of(
+                    text, self.scope, distributions.DURATIONS
+                )
+                self.typical[arrow] = 1 / found[arrow].mean_duration
+        return found

@@ -1,0 +1,147 @@
+"""Probability laws as they are typed: of an uncertain parameter, or of an arrow's duration."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from relgui.model import limits
+from relgui.model.errors import ExpressionError, listed, quoted, suggestion
+from relgui.model.expressions.scope import Scope
+
+ERLANG, FIXED = "erlang", "fixed"
+Z_95 = 1.6448536269514722
+
+
+@dataclass(frozen=True)
+class Family:
+    arguments: tuple[str, ...]
+    holds: Callable[..., bool]
+    requirement: str
+    optional: int = 0  # how many of the last arguments may be left out together
+
+
+_LOGNORMAL = Family(
+    ("median", "error factor"),
+    lambda median, factor: median > 0 and 1 <= factor <= 1000,
+    "The median must be above 0, and the error factor from 1 to 1000.",
+)
+UNCERTAINTIES = {
+    "lognormal": _LOGNORMAL,
+    "uniform": Family(("low", "high"), lambda low, high: low < high, "Low must be below high."),
+    "triangular": Family(
+        ("low", "likeliest", "high"),
+        lambda low, mode, high: low <= mode <= high and low < high,
+        "The three values must rise in that order.",
+    ),
+    "gamma": Family(("shape", "rate"), lambda *both: min(both) > 0, "Both must be above 0."),
+    "beta": Family(("a", "b"), lambda *both: min(both) > 0, "Both must be above 0."),
+    "observed": Family(
+        ("failures", "exposure", "prior shape", "prior rate"),
+        lambda count, exposure, shape=0.5, rate=0: (
+            min(count, shape, rate) >= 0 < min(exposure, count + shape)
+        ),
+        "The exposure must be above 0, and nothing may be negative.",
+        optional=2,
+    ),
+}
+DURATIONS = {
+    FIXED: Family(("time",), lambda time: time > 0, "The time must be above 0."),
+    ERLANG: Family(
+        ("stages", "mean"),
+        lambda stages, mean: (
+            stages == int(stages) and 1 <= stages <= limits.ERLANG_STAGES and mean > 0
+        ),
+        f"The stages must be a whole number from 1 to {limits.ERLANG_STAGES}, and the mean "
+        "above 0.",
+    ),
+    "weibull": Family(
+        ("shape", "scale"),
+        lambda shape, scale: 0.2 <= shape <= 1000 and scale > 0,
+        "The shape must be from 0.2 to 1000, and the scale above 0.",
+    ),
+    "lognormal": _LOGNORMAL,
+}
+
+
+@dataclass(frozen=True)
+class Distribution:
+    kind: str
+    values: tuple[float, ...]
+
+    @property
+    def is_exponential(self) -> bool:
+        return self.kind in (ERLANG, "weibull") and self.values[0] == 1
+
+    @property
+    def mean_duration(self) -> float:
+        if self.kind == "lognormal":
+            return self.values[0] * math.exp((math.log(self.values[1]) / Z_95) ** 2 / 2)
+        if self.kind == "weibull":
+            return self.values[1] * math.gamma(1 + 1 / self.values[0])
+        return self.values[-1]
+
+
+def split(text: str) -> tuple[str, list[str]]:
+    """The law's name and its arguments. Text of another shape has no name."""
+    found = re.fullmatch(r"\s*([A-Za-z]+)\s*\((.*)\)\s*", text, re.DOTALL)
+    if not found:
+        return "", []
+    separator = ";" if ";" in found[2] else ","
+    parts, depth = [""], 0
+    for letter in found[2]:
+        depth += (letter == "(") - (letter == ")")
+        if depth < 0:
+            return "", []
+        if letter == separator and not depth:
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return found[1].lower(), [part.strip() for part in parts]
+
+
+def joined(name: str, arguments: list[str]) -> str:
+    has_decimal_comma = any(re.search(r"\d,\d", argument) for argument in arguments)
+    between = "; " if has_decimal_comma else ", "
+    lone = ";" * (has_decimal_comma and len(arguments) == 1)
+    return f"{name}({between.join(arguments)}{lone})"
+
+
+def with_arguments(text: str, change: Callable[[str], str]) -> str:
+    name, arguments = split(text)
+    changed = [change(argument) for argument in arguments]
+    return joined(name, changed) if changed != arguments else text
+
+
+def signature(name: str, family: Family) -> str:
+    return f"{name}({', '.join(family.arguments[: len(family.arguments) - family.optional])})"
+
+
+def distribution_of(text: str, scope: Scope, families: Mapping[str, Family]) -> Distribution:
+    name, arguments = split(text)
+    if name not in families:
+        choices = listed((signature(*entry) for entry in families.items()), 9)
+        if families is DURATIONS and text.strip()[:1].isdigit() and len(text) < 60:
+            raise ExpressionError(f"For exactly that long, write {joined(FIXED, [text.strip()])}.")
+        raise ExpressionError(f"The choices are {choices}.{suggestion(name, families)}")
+    family, arguments = families[name], list(filter(None, arguments))
+    if len(arguments) not in (len(family.arguments), len(family.arguments) - family.optional):
+        raise ExpressionError(
+            f"Write it as {signature(name, family)}, with a point in any decimal."
+        )
+    values = tuple(scope.number(argument) for argument in arguments)
+    for what, argument in zip(family.arguments, arguments, strict=False):
+        is_time = what in ("time", "mean", "scale", "exposure") or (
+            what == "median" and families is DURATIONS
+        )
+        if is_time and scope.time_power(argument) == -1:
+            raise ExpressionError(f"The {what} is a time, and {quoted(argument)} is a rate.")
+    if not family.holds(*values):
+        raise ExpressionError(family.requirement)
+    distribution = Distribution(name, values)
+    # Its stages have rates, which must keep within their own limit.
+    if families is DURATIONS and not 1 / limits.RATE <= distribution.mean_duration <= limits.RATE:
+        raise ExpressionError(f"Its mean must be from {1 / limits.RATE:g} to {limits.RATE:g}.")
+    return distribution

@@ -1,0 +1,54 @@
+"""The settings of a template or a study, as they are kept in a model.
+
+A recipe is plain JSON data. Text that is an expression is marked by its type, so that edits such as
+renaming a parameter reach it without knowing which template or study it belongs to.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from relgui.model import logic
+from relgui.model.records import Point
+
+Settings = Mapping[str, Any]
+ArrowKey = tuple[str, str, int]  # the two states' names, and which of the arrows between them
+
+
+class Formula(str):
+    __slots__ = ()
+
+
+class Logic(str):
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user has moved in a generated diagram."""
+
+    positions: Mapping[str, Point] = field(default_factory=dict)
+    curves: Mapping[ArrowKey, tuple[float | None, Point | None]] = field(default_factory=dict)
+
+
+def with_formulas(value: Any, change: Callable[[str], str]) -> Any:  # noqa: ANN401
+    if isinstance(value, Formula):
+        return Formula(change(value))
+    if isinstance(value, Logic):
+        return Logic(logic.rewritten(value, logic.numbers, change))
+    if isinstance(value, Mapping):
+        return {key: with_formulas(entry, change) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [with_formulas(entry, change) for entry in value]
+    return value
+
+
+def formulas(value: object) -> Iterator[str]:
+    found: list[str] = []
+
+    def note(text: str) -> str:
+        found.append(text)
+        return text
+
+    with_formulas(value, note)
+    return iter(found)

@@ -1,0 +1,159 @@
+"""A page of working, or some of its blocks, as plain text, LaTeX or Python."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from relgui.analysis.findings import Figure
+from relgui.analysis.symbolic.page import WHERE, Block, Diagram, Equation, Heading, Page, Prose
+from relgui.maths import tree
+from relgui.maths.latex import Latex, latex_text, relation
+from relgui.maths.spelling import Identifiers, Plain, Python
+from relgui.maths.tree import Math
+from relgui.report.numbers import figure_text
+
+_LATEX_LINE = 14  # symbols, past which each side has its own line
+
+
+def value_words(figure: Figure, digits: int, gap: str = "\u202f") -> str:
+    """What follows the last = of an equation."""
+    remark = ", " * figure.group.startswith("wh") or " "
+    return figure_text(figure, digits, gap) + (remark + figure.group) * bool(figure.group)
+
+
+def one_line(text: str) -> str:
+    """A name from a file must not be able to send the terminal commands, or to leave a comment."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _sentence(prose: Prose) -> str:
+    return one_line("".join(p if isinstance(p, str) else Plain(12)(p) for p in prose.parts))
+
+
+def _arrows(diagram: Diagram) -> Iterator[tuple[str, Math]]:
+    for (source, target), rate in diagram.rates.items():
+        yield one_line(f"{diagram.names[source]} → {diagram.names[target]}"), rate
+
+
+def as_plain(blocks: Sequence[Block], digits: int) -> str:
+    lines = []
+    for block in blocks:
+        match block:
+            case Heading(text):
+                lines += ["", one_line(text)]
+            case Prose():
+                lines.append(_sentence(block))
+            case Diagram():
+                lines += [f"    {ends}: {Plain(digits)(rate)}" for ends, rate in _arrows(block)]
+            case Equation():
+                text = f" {block.relation} ".join(map(Plain(block.digits), block.sides))
+                value = f" = {value_words(block.figure, digits, ' ')}" if block.figure else ""
+                lines.append("  " + "where " * (block.label == WHERE) + text + value)
+    return "\n".join(lines).strip()
+
+
+def _aligned(equation: Equation, digits: int) -> str:
+    spell, (left, *rest) = Latex(equation.digits), equation.sides
+    sides = ["\\\\\n  &\\quad ".join(spell.lines(side)) for side in rest]
+    if equation.figure:
+        sides.append(rf"\text{{{latex_text(value_words(equation.figure, digits))}}}")
+    between = " \\\\\n  &= " if sum(side.size for side in equation.sides) > _LATEX_LINE else " = "
+    lead = r"\text{where}\quad " * (equation.label == WHERE)
+    return f"  {lead}{spell(left)} &{relation(equation.relation)} {between.join(sides)}"
+
+
+def as_latex(blocks: Sequence[Block], digits: int) -> str:
+    """One equation is given bare, so that it can go wherever mathematics does."""
+    if len(blocks) == 1 and isinstance(only := blocks[0], Equation):
+        return f" {relation(only.relation)} ".join(map(Latex(only.digits), only.sides))
+    parts: list[str] = []
+    rows: list[str] = []
+    for block in [*blocks, None]:
+        if isinstance(block, Equation):
+            rows.append(_aligned(block, digits))
+            continue
+        parts += ["\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"] * bool(rows)
+        rows = []
+        match block:
+            case Heading(text):
+                parts.append(rf"\subsection*{{{latex_text(text)}}}")
+            case Prose(words):
+                pieces = (
+                    latex_text(p) if isinstance(p, str) else f"${Latex(12)(p)}$" for p in words
+                )
+                parts.append("".join(pieces))
+            case Diagram():
+                table = (
+                    f"{{}}{latex_text(ends)} & ${Latex(digits)(rate)}$ \\\\\n"
+                    for ends, rate in _arrows(block)
+                )
+                parts.append("\\begin{tabular}{ll}\n" + "".join(table) + "\\end{tabular}")
+    return "\n\n".join(parts)
+
+
+class _Program:
+    """Runs as it stands: a formula with unknowns is a function of them."""
+
+    def __init__(self, page: Page) -> None:
+        self._values, self._blank, self._names = page.values, page.blank, Identifiers()
+        self.lines: list[str] = []
+        self._defined: set[str] = set()
+        self._functions: set[str] = set()
+
+    def text(self) -> str:
+        used = [name for name in self._values if name in self._defined]
+        values = [f"{self._names.of(name)} = {self._value(name)}" for name in used]
+        imports = f"from math import {', '.join(sorted(self._functions))}" * bool(self._functions)
+        return "\n\n".join(filter(None, [imports, "\n".join(values), "\n".join(self.lines)])) + "\n"
+
+    def _value(self, name: str) -> str:
+        is_known = name not in self._blank
+        return repr(float(self._values[name])) if is_known else 'float("nan")  # give it a value'
+
+    def comment(self, text: str) -> None:
+        self.lines += [f"# {line}" for line in textwrap.wrap(one_line(text), 96)]
+
+    def add(self, equation: Equation) -> None:
+        left, right = equation.sides[0], equation.sides[-1]
+        for node in tree.walk(left, right):
+            if isinstance(node, tree.Named):
+                self._define(node.symbol.name, node.symbol.argument, node.definition, equation)
+        if equation.condition:
+            self._define(equation.condition, "", tree.total([left, tree.negative(right)]), equation)
+        elif isinstance(left, tree.Derivative) and isinstance(left.of, tree.Symbol):
+            self._define(f"d{left.of.name}_d{left.by.name}", left.of.argument, right, equation)
+        elif isinstance(left, tree.Symbol):
+            self._define(left.name, left.argument, right, equation)
+
+    def _define(self, name: str, argument: str, formula: Math, within: Equation) -> None:
+        if name in self._defined:
+            return
+        self._defined.add(name)
+        nodes = list(tree.walk(formula))
+        symbols = {node.name for node in nodes if isinstance(node, tree.Symbol)}
+        self._defined |= symbols & self._values.keys()
+        self._functions |= {node.function for node in nodes if isinstance(node, tree.Call)}
+        self._functions = self._functions - {"min", "max"} | ({"inf"} if "∞" in symbols else set())
+        unknowns = (symbols - self._values.keys() - {"∞"}) | ({argument} if argument else set())
+        ordered = sorted(unknowns, key=lambda word: (len(word), word))
+        body = Python(within.full_digits, self._names)(formula)
+        head = self._names.of(name)
+        self.lines.append(
+            f"def {head}({', '.join(map(self._names.of, ordered))}):\n    return {body}"
+            if unknowns
+            else f"{head} = {body}"
+        )
+
+
+def as_python(blocks: Sequence[Block], page: Page) -> str:
+    program = _Program(page)
+    if any(isinstance(block, Equation) and block.condition for block in blocks):
+        program.comment("An equation holds where its function is 0.")
+    for block in blocks:
+        match block:
+            case Heading(text):
+                program.comment(text)
+            case Prose():
+                program.comment(_sentence(block))
+            case Equation():
+                program.add(block)
+    return program.text()

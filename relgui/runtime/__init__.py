@@ -1,0 +1,1 @@
+"""Progress, cancelling, processes and memory: what long calculations need from the machine."""

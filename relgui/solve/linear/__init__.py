@@ -1,0 +1,1 @@
+"""Linear systems in a chain's rates, solved without subtraction."""

@@ -1,0 +1,1 @@
+"""Random histories of a chain, and confidence intervals from them."""

@@ -1,0 +1,1 @@
+"""Sparse storage of a large chain, and the compiled loops over it."""

@@ -1,0 +1,137 @@
+"""Rates that are kept by row, for compiled loops."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Ints, Mask, Precision
+from relgui.solve.rates import Rates
+from relgui.solve.sparse import graph_kernels
+from relgui.solve.sparse.compiling import Index
+
+
+def indices(numbers: Ints) -> Ints:
+    return numbers.view(Index) if numbers.dtype == np.int32 else np.asarray(numbers, Index)
+
+
+class SparseRates(Rates):
+    """Real doubles only."""
+
+    is_sparse = True
+
+    def __init__(self, rows: Ints, targets: Ints, values: Floats) -> None:
+        self.size, self.rows, self.targets, self.values = len(rows) - 1, rows, targets, values
+        self.arrays = rows, targets, values
+
+    @classmethod
+    def of(cls, size: int, sources: Ints, targets: Ints, values: Floats) -> SparseRates:
+        """Leaves out self-loops, and rates of 0."""
+        listed = indices(sources), indices(targets), np.ascontiguousarray(values, float)
+        rows = np.zeros(size + 1, Index)
+        if graph_kernels.count_rows(*listed, rows):
+            return cls(rows, *listed[1:])
+        found = cls(rows, np.empty(rows[-1], Index), np.empty(rows[-1]))
+        graph_kernels.sort(*listed, rows.copy(), found.targets, found.values)
+        return found
+
+    @cached_property
+    def sources(self) -> Ints:  # type: ignore[override]
+        return np.repeat(self.states, np.diff(self.rows))
+
+    @cached_property
+    def states(self) -> Ints:
+        return np.arange(self.size, dtype=Index)
+
+    @cached_property
+    def exit_rates(self) -> Floats:
+        return self.weighted(np.ones(self.size))
+
+    @property
+    def turned_round(self) -> SparseRates:
+        columns, sources = np.zeros(self.size + 2, Index), np.empty_like(self.targets)
+        values = np.empty_like(self.values)
+        graph_kernels.transpose(*self.arrays, columns, sources, values)
+        return SparseRates(columns[:-1], sources, values)
+
+    def only(self, kept: Mask) -> SparseRates:
+        return SparseRates.of(self.size, self.sources, self.targets, self.values * kept)
+
+    def stopped_at(self, states: Mask) -> SparseRates:
+        moving = np.flatnonzero(~states)
+        return self._copied(moving, np.arange(self.size, dtype=np.int32), self.size)[0]
+
+    def renumbered(self, states: Ints, numbers: Ints, size: int) -> SparseRates:
+        return self._copied(states, numbers, size)[0]
+
+    def among(self, states: Ints) -> SparseRates:
+        return self.part(states)[0]
+
+    def part(self, states: Ints, precision: Precision = np.float64) -> tuple[SparseRates, Floats]:
+        if len(states) == self.size and np.array_equal(states, self.states):
+            return self, np.zeros(self.size)
+        return self._copied(states, self._positions(states), len(states))
+
+    def _copied(self, states: Ints, numbers: Ints, size: int) -> tuple[SparseRates, Floats]:
+        most = int((self.rows[states + 1] - self.rows[states]).sum())
+        found = np.zeros(size + 1, Index), np.empty(most, Index), np.empty(most)
+        dropped = np.zeros(size)
+        graph_kernels.renumber(
+            *self.arrays, indices(states), np.asarray(numbers, np.int32), found, dropped
+        )
+        count = found[0][-1]
+        return SparseRates(found[0], found[1][:count], found[2][:count]), dropped
+
+    def weighted(self, weights: Floats) -> Floats:
+        """For each state, the sum of its rates, each times the weight of its target."""
+        total = np.zeros(self.size)
+        graph_kernels.pull(*self.arrays, self.states, weights, total)
+        return total
+
+    def into(self, targets: Mask, precision: Precision) -> Floats:
+        return self.weighted(targets.astype(float))
+
+    def inflow(self, weights: Floats) -> Floats:
+        total = np.zeros(self.size)
+        graph_kernels.push(*self.arrays, self.states, weights, total)
+        return total
+
+    def spread_from(self, seeds: Mask) -> tuple[Mask, int]:
+        """The states that can be reached, and about how many jumps the furthest needs."""
+        found, queue, first = seeds.copy(), np.empty(self.size, Index), np.flatnonzero(seeds)
+        queue[: len(first)] = first
+        return found, graph_kernels.spread(self.rows, self.targets, found, queue, len(first))
+
+    def reachable_from(self, seeds: Mask) -> Mask:
+        return self.spread_from(seeds)[0]
+
+    def longest_path(self, start: Floats) -> int:
+        """With a margin, since like rates along a line all round the same way."""
+        return 6 * self.spread_from(start == start.max())[1] + 400
+
+    @cached_property
+    def groups(self) -> tuple[int, Ints]:
+        """The number of strongly connected groups, and each state's. No jump leads to a higher."""
+        labels, scratch = np.zeros(self.size, Index), np.empty((4, self.size), Index)
+        return graph_kernels.label_groups(self.rows, self.targets, labels, scratch), labels
+
+    @cached_property
+    def by_group(self) -> Ints:
+        return indices(np.argsort(self.groups[1], kind="stable"))
+
+    def leading_to(self, seeds: Mask) -> Mask:
+        if not seeds.any():
+            return seeds.copy()
+        count, labels = self.groups
+        marked = np.zeros(count, bool)
+        marked[labels[seeds]] = True
+        graph_kernels.mark_leaders(self.rows, self.targets, labels, self.by_group, marked)
+        return marked[labels]
+
+    def closed_groups(self) -> tuple[Ints, Mask]:
+        count, labels = self.groups
+        left = np.zeros(count, bool)
+        if count > 1:
+            graph_kernels.mark_left(self.rows, self.targets, labels, left)
+        return labels, ~left

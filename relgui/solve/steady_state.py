@@ -1,0 +1,123 @@
+"""The limit of the state probabilities, from a given start."""
+
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Ints, Mask, Precision
+from relgui.solve.linear.elimination import Elimination
+from relgui.solve.rates import Rates, members_of
+
+# A closed class of a sparse chain that is no larger than this is still eliminated as it is.
+_SMALL_CLASS = 30
+
+
+class Solver(Protocol):
+    """What `Elimination` defines, by any method."""
+
+    @property
+    def error(self) -> float:
+        """What iteration adds to the relative error of the answers so far."""
+
+    @property
+    def methods(self) -> set[str]: ...
+
+    def earned_from_each(self, rewards: Floats) -> Floats: ...
+
+    def time_in_each(self, start: Floats) -> Floats: ...
+
+
+def eliminate(rates: Rates, states: Ints, precision: Precision, exits: Floats | int = 0) -> Solver:
+    """Eliminates some states. Every other state is a way out, and so are their own `exits`."""
+    within, onward = rates.part(states, precision)
+    if rates.is_sparse and len(states):
+        from relgui.solve.linear.block_triangular import leaving
+
+        return leaving(within, onward + exits)
+    return Elimination(within.dense(precision), onward + exits)
+
+
+def fates(rates: Rates, start: Floats) -> tuple[Ints, Mask, Mask]:
+    """Each state's group, the states that are reached, and those of them in a closed class."""
+    labels, closed = rates.closed_groups()
+    reachable = rates.reachable_from(start != 0) if len(closed) > 1 else np.ones(rates.size, bool)
+    return labels, reachable, closed[labels] & reachable
+
+
+class SteadyState:
+    """Each closed class has its own balance, weighted by the chance of ending in that class."""
+
+    def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
+        self._labels, reachable, self.support = fates(rates, start)
+        self.error, self.methods = 0.0, set[str]()
+        members = np.flatnonzero(self.support)
+        sizes = np.bincount(self._labels[members])
+        chances = (sizes > 0).astype(precision)
+        if np.count_nonzero(sizes) > 1:
+            passing = np.flatnonzero(reachable & ~self.support)
+            solver, time = eliminate(rates, passing, precision), np.zeros(rates.size, precision)
+            time[passing] = solver.time_in_each(start[passing])
+            self.error, self.methods = 2 * solver.error, set(solver.methods)
+            chances.fill(0)
+            np.add.at(chances, self._labels[members], (start + rates.inflow(time))[members])
+            chances /= chances.sum()
+        self.chances: Floats = chances[sizes > 0]
+        # Each probability is its weight times two to its power, which may be past a float's range.
+        self.weights: Floats = np.zeros(rates.size, precision)
+        self.weights[members] = chances[self._labels[members]]
+        self.powers: Ints = np.zeros(rates.size, np.int64)
+        shared = np.zeros(rates.size, bool)
+        shared[members] = sizes[self._labels[members]] > 1
+        errors = [self._balance(rates, states) for states in members_of(self._labels, shared)]
+        self.error += max(errors, default=0)
+        self.probabilities: Floats = self.weights
+        if self.powers.any():
+            self.probabilities = np.ldexp(self.weights, self.powers.clip(-2000).astype(np.int32))
+
+    def _balance(self, rates: Rates, states: Ints) -> float:
+        """Shares out one class's chance, and gives the error of that."""
+        if not rates.is_sparse or len(states) <= _SMALL_CLASS:
+            self.weights[states] *= balance(rates.among(states).plain, self.weights.dtype.type)
+            self.methods.add(Elimination.METHOD)
+            return 0
+        from relgui.solve.linear.strong_component import closed_class
+
+        solver = closed_class(rates, states)
+        weights, powers = solver.balance()
+        powers = powers - powers.max()
+        total = np.ldexp(weights, powers.clip(-2000).astype(np.int32)).sum()
+        self.weights[states] *= weights / total
+        self.powers[states] = powers
+        self.methods.add(solver.method)
+        return 2 * solver.error
+
+    @cached_property
+    def classes(self) -> list[Ints]:
+        """In the order of `chances`."""
+        return members_of(self._labels, self.support)
+
+
+def balance(rates: Rates, precision: Precision) -> Floats:
+    """The stationary distribution of one closed class."""
+    weights = _time_between_visits(rates, 0, precision)
+    if not abs(weights.sum()) < np.sqrt(np.finfo(precision).max):
+        # The first state is so unlikely that the others overflow beside it.
+        weights = _time_between_visits(rates, _likely_state(rates, precision), precision)
+    return np.asarray(weights / weights.sum())
+
+
+def _time_between_visits(rates: Rates, anchor: int, precision: Precision) -> Floats:
+    weights = np.zeros(rates.size, precision)
+    weights[anchor] = 1
+    others = np.flatnonzero(weights == 0)
+    entering = rates.inflow(weights)[others]
+    weights[others] = eliminate(rates, others, precision).time_in_each(entering)
+    return weights
+
+
+def _likely_state(rates: Rates, precision: Precision) -> int:
+    """Where most time is spent before a very slow leak, which bounds every total."""
+    leak = np.full(rates.size, max(np.abs(rates.values).min() * 1e-100, 1e-250), precision)
+    time = Elimination(rates.dense(precision), leak).time_in_each(np.ones(rates.size))
+    return int(time.argmax())

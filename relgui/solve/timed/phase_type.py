@@ -1,0 +1,126 @@
+"""Fits a duration by a line of exponential stages, any of which may be the last (a Coxian law)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from relgui.model.arrays import Floats
+from relgui.model.distributions import ERLANG, FIXED, Distribution
+from relgui.runtime import progress
+from relgui.solve import quantiles
+from relgui.solve.rates import Rates
+from relgui.solve.transient.squaring import Squaring
+
+# Stage j of n ends at the share (j/n)^power of the way to a far quantile.
+_POWERS = (1, 1.4, 2, 3, 5, 8)
+_TAILS = (1e-2, 1e-4, 1e-7)
+_CHANCES = 1 / (1 + np.exp(-np.linspace(-13, 13, 131)))
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    onward: Floats  # each stage's rate to the next
+    ending: Floats  # and its rate of being the last
+
+    def __len__(self) -> int:
+        return len(self.ending)
+
+    @property
+    def deviation(self) -> float:
+        leaving = self.onward + self.ending
+        last = np.cumprod(np.append(1, self.onward / leaving))[:-1] * self.ending / leaving
+        means = np.cumsum(1 / leaving)
+        return float(np.sqrt(last @ (np.cumsum(leaving**-2) + (means - last @ means) ** 2)))
+
+    def ended_by(self, times: Floats) -> Floats:
+        return _progress(self.onward, self.ending, times)[:, -1]
+
+
+def _progress(onward: Floats, ending: Floats, times: Floats) -> Floats:
+    """The chance of each stage at each time, and last that of having ended."""
+    size = len(ending)
+    stages = np.arange(size)
+    rates = Rates(
+        size + 1,
+        np.tile(stages, 2),
+        np.append(stages + 1, np.full(size, size)),
+        np.append(onward, ending),
+    )
+    with np.errstate(all="ignore"):
+        return Squaring(rates, np.eye(size + 1)[0], np.float64).at(times).at
+
+
+def _erlang(count: int, mean: float) -> Stages:
+    last = np.arange(count) == count - 1
+    return Stages(count / mean * ~last, count / mean * last)
+
+
+def _weights(distribution: Distribution, ends: Floats, times: Floats) -> tuple[float, Floats]:
+    """The misfit, and for each stage the chance that it is the last."""
+    from scipy.optimize import nnls
+
+    stays = np.diff(ends, prepend=0)
+    line = _progress(1 / stays, np.zeros(len(ends)), times)
+    passed = np.cumsum(line[:, :0:-1], axis=1)[:, ::-1]
+    # Both tails count, since it is there that rare failures are decided.
+    scales = (_CHANCES * (1 - _CHANCES)) ** -0.6
+    mean, square = quantiles.moments(distribution)
+    moments = np.array([np.ones(len(ends)), ends / mean, (ends**2 + np.cumsum(stays**2)) / square])
+    emphasis = np.array([1e6, 1e3, 30])
+    matrix = np.vstack([passed * scales[:, None], moments * emphasis[:, None]])
+    sizes = np.linalg.norm(matrix, axis=0)
+    weights, misfit = nnls(matrix / sizes, np.append(_CHANCES * scales, emphasis), maxiter=10_000)
+    return float(misfit), weights / sizes / (weights / sizes).sum()
+
+
+@lru_cache(maxsize=256)
+def _fitted(distribution: Distribution, count: int) -> Stages:
+    """For a law whose scale is 1."""
+    times, options = (
+        quantiles.quantiles(distribution, _CHANCES),
+        list[tuple[float, Floats, Floats]](),
+    )
+    for tail in _TAILS:
+        far = float(quantiles.quantiles(distribution, np.array([1 - tail]))[0])
+        for power in _POWERS:
+            progress.report("Fitting a duration", len(options) / len(_TAILS) / len(_POWERS))
+            ends = far * (np.arange(1, count + 1) / count) ** power
+            options.append((*_weights(distribution, ends, times), ends))
+    _, weights, best = min(options, key=lambda option: option[0])
+    used = int(np.flatnonzero(weights)[-1]) + 1
+    weights, best = weights[:used], best[:used]
+    reaching = np.cumsum(weights[::-1])[::-1]
+    rates = (weights @ best) / quantiles.moments(distribution)[0] / np.diff(best, prepend=0)
+    return Stages(rates * np.append(reaching[1:], 0) / reaching, rates * weights / reaching)
+
+
+def is_exact(distribution: Distribution) -> bool:
+    return distribution.kind == ERLANG or (
+        distribution.kind == "weibull" and distribution.values[0] == 1
+    )
+
+
+def stages_of(distribution: Distribution, count: int) -> Stages:
+    """The mean is always exact. An Erlang law has its own number of stages."""
+    if is_exact(distribution):
+        return _erlang(int(distribution.values[0]), distribution.values[1])
+    unit, scale = quantiles.standardised(distribution)
+    mean, square = quantiles.moments(unit)
+    if distribution.kind == FIXED or square / mean**2 - 1 < 1 / count:  # no narrower fit exists
+        return _erlang(count, mean * scale)
+    found = _fitted(unit, count)
+    return Stages(found.onward / scale, found.ending / scale)
+
+
+def misfit(distribution: Distribution, count: int) -> float:
+    """The largest gap between the fit's distribution function and the law's."""
+    return 0 if is_exact(distribution) else _misfit(quantiles.standardised(distribution)[0], count)
+
+
+@lru_cache(maxsize=256)
+def _misfit(distribution: Distribution, count: int) -> float:
+    ended = stages_of(distribution, count).ended_by(quantiles.quantiles(distribution, _CHANCES))
+    return float(np.abs(ended - _CHANCES).max())

@@ -1,0 +1,1 @@
+"""Transient state probabilities of a chain with constant rates."""

@@ -1,0 +1,117 @@
+"""Parts that run independently. Each state's probability is a product of one for each part.
+
+The products are formed for two halves of the parts, so that the rest is a matrix product.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Ints
+from relgui.runtime import progress
+from relgui.solve.estimates import Estimates
+from relgui.solve.rates import Rates
+from relgui.solve.steady_state import SteadyState
+from relgui.solve.transient.dense import DenseTransient
+
+METHOD = "the product of independent components"
+
+_EPSILON = float(np.finfo(float).eps)
+_TIMES_AT_ONCE = 1024
+_FEW_DOUBLINGS = 40
+
+
+def _first_state(part: Rates) -> Floats:
+    return np.eye(1, part.size).ravel()
+
+
+class ProductSteadyState(SteadyState):
+    """Each part starts in its first state, and has one closed class."""
+
+    def __init__(self, parts: Sequence[Rates], places: Ints) -> None:
+        limits = [SteadyState(part, _first_state(part), np.float64) for part in parts]
+        fractions, powers = zip(*(np.frexp(each.probabilities) for each in limits), strict=True)
+        self.weights = reduce(np.multiply.outer, fractions).ravel()[places]
+        self.powers = reduce(np.add.outer, powers).ravel()[places]
+        self.probabilities = np.ldexp(self.weights, self.powers)
+        self.support = reduce(np.logical_and.outer, [each.support for each in limits]).ravel()[
+            places
+        ]
+        self.chances, self.error, self.methods = np.ones(1), 0.0, {METHOD}
+        self.classes = [np.flatnonzero(self.support)]
+
+
+class ProductTransient:
+    """See `Evolution`. `places` says where each state lies in the grid of the parts' states."""
+
+    methods = (METHOD,)
+
+    def __init__(self, parts: Sequence[Rates], places: Ints) -> None:
+        self._places, self._sizes = places, [part.size for part in parts]
+        self._evolutions = [DenseTransient(part, _first_state(part), 0) for part in parts]
+        logarithms = np.cumsum(np.log(self._sizes))
+        self._half = 1 + int(np.abs(logarithms - logarithms[-1] / 2)[:-1].argmin())
+        self._pace = sum(float(part.dense(np.float64).sum(1).max()) for part in parts) or 1.0
+        # Gauss–Legendre must follow the highest power of t, which is the number of steps to fail.
+        order = 12 + int(math.sqrt(3 * (sum(self._sizes) - len(parts))))
+        self._nodes, self._weights = np.polynomial.legendre.leggauss(order)
+
+    def _halves(self, times: Floats) -> list[Floats]:
+        def joined(rows: Floats, more: Floats) -> Floats:
+            return (rows[:, :, None] * more[:, None, :]).reshape(len(times), -1)
+
+        rows = [evolution.at(times)[0].raw for evolution in self._evolutions]
+        return [reduce(joined, part) for part in (rows[: self._half], rows[self._half :])]
+
+    def _settled_among(self, falling: Floats) -> int:
+        """How many of these times, from the latest on, find every part as it is at the latest."""
+        rows = np.hstack([evolution.at(falling)[0].raw for evolution in self._evolutions])
+        same = np.isclose(rows, rows[0], rtol=8 * _EPSILON, atol=1e-305).all(1)
+        return int(np.logical_and.accumulate(same).sum())
+
+    def _panels(self, times: Floats) -> tuple[Floats, Floats, Floats]:
+        """Panels that end at each time, and span no more than a doubling while anything changes:
+        their ends, and a row of nodes and of weights for each."""
+        last = float(times.max())
+        doublings = max(0, math.ceil(math.log2(last) + math.log2(self._pace))) if last else 0
+        ladder = np.ldexp(last, -np.arange(doublings + 1))
+        if doublings > _FEW_DOUBLINGS:
+            ladder = ladder[self._settled_among(ladder) - 1 :]
+        ends = np.unique([0, *times, *ladder])
+        widths = np.diff(ends)[:, None] / 2
+        return ends, ends[:-1, None] + widths * (1 + self._nodes), widths * self._weights
+
+    def _estimates(self, values: Floats, times: Floats) -> Estimates:
+        decayed = -np.log(np.clip(values, 1e-300, 1))
+        errors = values * _EPSILON * (20 * len(self._sizes) + 6 * decayed) + 1e-303
+        return Estimates(values, errors * (times > 0))
+
+    def at(self, times: Floats) -> tuple[Estimates, Estimates]:
+        now, mean = np.empty((2, len(times), len(self._places)))
+        for row, (time, left, right) in enumerate(zip(times, *self._halves(times), strict=True)):
+            now[row] = mean[row] = np.outer(left, right).ravel()[self._places]
+            if time:
+                _, nodes, weights = self._panels(times[row : row + 1])
+                left, right = self._halves(nodes.ravel())
+                mean[row] = ((left.T * (weights.ravel() / time)) @ right).ravel()[self._places]
+        return self._estimates(now, times[:, None]), self._estimates(mean, times[:, None])
+
+    def totals(self, times: Floats, weights: Floats) -> tuple[Estimates, Estimates]:
+        if not weights.any():
+            return (Estimates(*np.zeros((2, len(times)))),) * 2
+        grid = np.empty(len(weights))
+        grid[self._places] = weights
+        ends, nodes, shares = self._panels(times)
+        needed = np.append(times, nodes)
+        values = np.empty(len(needed))
+        for low, high in pairwise([*range(0, len(needed), _TIMES_AT_ONCE), len(needed)]):
+            with progress.as_part("Multiplying components", low / len(needed)):
+                left, right = self._halves(needed[low:high])
+            values[low:high] = (left @ grid.reshape(left.shape[1], -1) * right).sum(1)
+        now, inner = values[: len(times)], values[len(times) :].reshape(nodes.shape)
+        spent = np.append(0, np.cumsum((inner * shares).sum(1)))[np.searchsorted(ends, times)]
+        mean = np.divide(spent, times, out=now.copy(), where=times > 0)
+        return self._estimates(now, times), self._estimates(mean, times)

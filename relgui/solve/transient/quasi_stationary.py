@@ -1,0 +1,82 @@
+"""Later times, once the distribution over the states that can be left has a fixed shape.
+
+That shape then only decays, at the rate at which it feeds the absorbing states.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from relgui.model.arrays import Floats, Mask
+from relgui.solve.accuracy import SMALLEST
+from relgui.solve.sparse.sparse_rates import SparseRates
+from relgui.solve.transient.snapshots import DROPPED, Snapshots, seen, with_error
+
+_LEAST_LEFT = 1e-150
+
+
+def change_of_shape(before: Floats, after: Floats, compared: Mask) -> float:
+    """The greatest relative change, with both scaled to sum to 1."""
+    before, after = before[compared], after[compared]
+    if max(before.sum(), after.sum()) < DROPPED:
+        return 0.0  # all has been absorbed
+    if not min(before.sum(), after.sum()) > _LEAST_LEFT:
+        return math.inf
+    visible = np.maximum(before, after) > SMALLEST / 100
+    before, after = before[visible] / before.sum(), after[visible] / after.sum()
+    return float((np.abs(after - before) / np.maximum(before, after)).max())
+
+
+@dataclass(frozen=True)
+class Steps:
+    """How a steady shape was reached: by so many steps, each of a random time with this rate.
+
+    A step of uniformisation multiplies a mode that decays at the rate θ by 1 − θ/rate, and a step
+    of the resolvent by 1/(1 + θ/rate).
+    """
+
+    count: int
+    rate: float
+    is_resolvent: bool
+
+
+class QuasiStationary:
+    def __init__(
+        self, rates: SparseRates, reached: Floats, spent: Floats, steps: Steps, error: float
+    ) -> None:
+        """`spent` is the time in each state during the steps."""
+        moves = rates.exit_rates > 0
+        self.moving, self._resting, self._spent = reached * moves, reached * ~moves, spent
+        self._arriving = rates.inflow(self.moving) * ~moves
+        self.is_empty = bool(self.moving.sum() < DROPPED)
+        self.decay = 0.0 if self.is_empty else float(self._arriving.sum() / self.moving.sum())
+        self.error = error
+        sign = 1 if steps.is_resolvent else -1
+        z = sign * self.decay / steps.rate
+        series = sum((-z) ** k / (k + 2) for k in range(20)) if abs(z) < 0.1 else None
+        bend = series or (z - math.log1p(z)) / z**2
+        # The steps have done the work of this much time, which is less than they took by `_lag`.
+        self._lag = steps.count / steps.rate * z * bend
+        self._age = steps.count / steps.rate * (math.log1p(z) / z if z else 1)
+        self._spread, self._rate = sign * steps.count * bend / steps.rate, steps.rate
+        margin = 2 * math.sqrt(steps.count) if steps.is_resolvent else 40 * steps.count**0.5 + 800
+        self.begins = (steps.count + margin) / steps.rate
+
+    def at(self, times: Floats, probes: Floats | None) -> Snapshots:
+        moving, resting, arriving, spent = (
+            seen(part, probes) for part in (self.moving, self._resting, self._arriving, self._spent)
+        )
+        times = times[:, None]
+        span = times - self._age
+        decay = self.decay * span
+        # Over the span: the mean of exp(-x), and the mean of its integral.
+        once = np.where(decay > 0, -np.expm1(-decay) / decay, 1)
+        series = sum((-decay) ** k / math.factorial(k + 2) for k in range(18))
+        twice = np.where(decay > 0.5, (1 - once) / decay, series)
+        at = moving * np.exp(-decay) + resting + arriving * (span * once)
+        mean = spent / times + moving * (span / times * once)
+        mean += resting * ((span - self._lag) / times)
+        mean += arriving * (span / times * (span * twice) - self._spread / (self._rate * times))
+        faded = np.minimum(decay, 1000) * (moving * np.exp(-decay) > 1e-3 * at)
+        return Snapshots(with_error(at, self.error * (1 + faded)), with_error(mean, self.error))

@@ -1,0 +1,144 @@
+"""What a study can vary: parameters, and the whole-number fields of a recipe."""
+
+import copy
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from relgui.model import limits
+from relgui.model.edits.parameters import set_value
+from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.model.expressions.tokens import standard_name
+from relgui.model.model import Model
+from relgui.model.settings import Formula
+from relgui.templates.catalogue import count_parameters, template_of
+from relgui.templates.fields import Path, Type
+from relgui.templates.scenario_form import with_scenario_counts
+
+LINEAR, LOG, WHOLE = "linear", "log", "whole"
+
+
+def count_fields(model: Model) -> dict[str, tuple[Path, str]]:
+    """The recipe's counts that are not just a parameter: `crews`, `Pump.count`, with their
+    texts."""
+    found: dict[str, tuple[Path, str]] = {}
+    settings = model.template or {}
+    for entry in template_of(model).fields if settings else ():
+        if entry.type is Type.COUNT:
+            found[entry.key] = ((entry.key,), settings.get(entry.key, entry.default) or "")
+        for part in [part for part in entry.columns if part.type is Type.COUNT]:
+            for at, row in enumerate(settings.get(entry.key, ())):
+                found[f"{row['name']}.{part.key}"] = (
+                    (entry.key, at, part.key),
+                    row.get(part.key, part.default),
+                )
+    taken = model.parameters
+    return {
+        name: place for name, place in found.items() if name not in taken and place[1] not in taken
+    }
+
+
+def as_text(value: float) -> str:
+    return str(int(value)) if value == int(value) and abs(value) < 1e15 else repr(float(value))
+
+
+def _with_counts(model: Model, texts: Mapping[str, str]) -> Model:
+    fields = count_fields(model) if texts else {}
+    settings = copy.deepcopy(model.template) if texts else model.template
+    for name, text in texts.items():
+        *within, key = fields[name][0]
+        holder: Any = settings
+        for step in within:
+            holder = holder[step]
+        holder[key] = Formula(text)
+    return replace(model, template=settings) if texts else model
+
+
+def turned(model: Model, values: Mapping[str, float]) -> Model:
+    texts = {name: as_text(value) for name, value in values.items()}
+    own = {name: texts.pop(name) for name in values if name in model.parameters}
+    return _with_counts(model.with_values(own), texts)
+
+
+def applied(model: Model, texts: Mapping[str, str], scenario: str | None) -> Model:
+    """As an edit, in which the values go to the chosen scenario."""
+    for name in texts.keys() & model.parameters.keys():
+        model = set_value(model, name, texts[name], scenario)
+    counts = {name: text for name, text in texts.items() if name not in model.parameters}
+    counted = _with_counts(model, counts)
+    return with_scenario_counts(model, counted, scenario) if counts and scenario else counted
+
+
+@dataclass(frozen=True)
+class DesignVariable:
+    name: str
+    scale: str
+    # The ends of a range, or else every value.
+    values: Sequence[float]
+    is_range: bool
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.is_range and self.scale != WHOLE and self.values[0] < self.values[1]
+
+    def at(self, share: float) -> float:
+        low, high = self.values
+        value = low * (high / low) ** share if self.scale == LOG else low + (high - low) * share
+        return min(high, max(low, value))
+
+    def share(self, value: float) -> float:
+        low, high = self.values
+        return (
+            math.log(value / low) / math.log(high / low)
+            if self.scale == LOG
+            else (value - low) / (high - low)
+        )
+
+    def grid(self, points: int) -> list[float]:
+        if self.is_continuous:
+            return [float(f"{self.at(share):.14g}") for share in np.linspace(0, 1, points).tolist()]
+        if not self.is_range or self.scale != WHOLE:
+            return list(dict.fromkeys(self.values))
+        low, high = math.ceil(self.values[0]), math.floor(self.values[1])
+        if not 0 <= high - low < limits.POINTS:
+            raise ModelError(f"The range must hold from 1 to {limits.POINTS:,} whole numbers.")
+        return [float(value) for value in range(low, high + 1)]
+
+
+def variable_name(model: Model, typed: str) -> str:
+    name, known = standard_name(typed), [*model.parameters, *count_fields(model)]
+    if name not in known:
+        hint = suggestion(name, known)
+        raise ModelError(
+            f"There is no parameter {quoted(name)}.{hint}" if name else "Choose a parameter."
+        )
+    return name
+
+
+def listed_values(text: str) -> list[str]:
+    """With ; between them, or a comma and a space. A bare comma may be a decimal mark."""
+    one_comma = text.count(",") == 1 and ", " not in text
+    separator = ";" if ";" in text or one_comma or "(" in text else ", " if ", " in text else ","
+    return [part for part in map(str.strip, text.split(separator)) if part]
+
+
+def variable(model: Model, name: str, text: str, scale: str) -> DesignVariable:
+    ends = re.split(r"\.{2,3}|…", text)
+    values = [
+        model.scope.number(part) for part in (ends if len(ends) == 2 else listed_values(text))
+    ]
+    if not values:
+        raise ModelError("Give a range, such as 1e-4..1e-2, or values with ; between them.")
+    if name not in model.parameters or name in count_parameters(model):
+        scale = WHOLE
+    if len(ends) == 2 and values[0] > values[1]:
+        raise ModelError("The range must run from the lower value to the higher.")
+    if scale == LOG and min(values) <= 0:
+        raise ModelError("A log scale needs values above 0.")
+    found = DesignVariable(name, scale, values, len(ends) == 2)
+    found.grid(2)
+    return found

@@ -1,0 +1,99 @@
+"""Solves a model at many values of its parameters. A point that is invalid gives its reason."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from relgui.analysis.compile import compile_blueprint
+from relgui.analysis.measures.query import Query
+from relgui.analysis.results.sil import ends_before_a_test
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.model import limits
+from relgui.model.compiled.chain import bind
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.runtime import parallel
+from relgui.solve.estimates import Estimate
+from relgui.studies.common.design_variables import turned
+from relgui.templates.catalogue import structure_key
+
+Point = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    point: Point
+    values: Sequence[Estimate]
+    reason: str = ""
+    is_too_low: bool = False  # as a PFDavg whose time ends before the longest test interval
+
+
+class Solver:
+    """Makes the blueprint again only where a value changes the states or arrows."""
+
+    def __init__(self, model: Model, queries: Sequence[Query]) -> None:
+        self._last = (structure_key(model), compile_blueprint(model))
+        # Without its diagram, a model is quick to copy and to send to another process.
+        self._model = replace(model, items={}, studies=())
+        self._queries = queries
+
+    def solved(self, point: Point) -> tuple[Model, Solution]:
+        model = turned(self._model, point)
+        key, last = structure_key(model), self._last
+        if key != last[0] or model.template is not self._model.template:
+            last = (key, compile_blueprint(model))
+            if model.template is self._model.template:
+                self._last = last
+        return model, solve_chain(bind(last[1], model.scope), 10)
+
+    def __call__(self, point: Point) -> Outcome:
+        try:
+            model, solution = self.solved(point)
+            values = [query.value(model, solution) for query in self._queries]
+            lacks = [
+                note.message for note in solution.remarks if note.severity is not Severity.INFO
+            ]
+            is_too_low = any(
+                query.may_serve_as_pfd
+                and ends_before_a_test(solution.chain, query.when(model) or 0)
+                for query in self._queries
+            )
+            reason = lacks[0] if lacks and math.isnan(values[0].value) else ""
+            return Outcome(point, values, reason, is_too_low)
+        except ModelError as error:
+            return Outcome(
+                point, [Estimate(math.nan)] * len(self._queries), str(error).split("\n")[0]
+            )
+
+    def over(self, points: Sequence[Point]) -> list[Outcome]:
+        return parallel.each(self, points, "Solving at each point")
+
+
+def check_points(count: int) -> None:
+    if count > limits.POINTS:
+        raise ModelError(f"That is {count:,} points, and the limit is {limits.POINTS:,}.")
+
+
+def point_in_words(point: Point) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+
+
+def too_low_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
+    low = [outcome for outcome in outcomes if outcome.is_too_low]
+    if not low:
+        return []
+    message = (
+        f"At {len(low)} of {len(outcomes)} points, such as {point_in_words(low[0].point)}, the "
+        "longest test interval is longer than the time averaged over, so PFDavg is too low."
+    )
+    return [Problem(Severity.WARNING, message)]
+
+
+def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
+    invalid = [outcome for outcome in outcomes if outcome.reason]
+    if not invalid:
+        return []
+    message = f"The model is invalid at {len(invalid)} of {len(outcomes)} points. "
+    message += f"At {point_in_words(invalid[0].point)}: {invalid[0].reason}"
+    return [Problem(Severity.WARNING, message)]

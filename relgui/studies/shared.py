@@ -1,0 +1,113 @@
+"""Pieces of findings that several studies have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relgui.analysis.checks.misleading_assumptions import misleading_assumptions
+from relgui.analysis.compile import compiled
+from relgui.analysis.findings import Column, Curve
+from relgui.analysis.measures.query import Query, time_text
+from relgui.analysis.results import sil, truncation_figures
+from relgui.analysis.results.curve_request import CurveRequest
+from relgui.analysis.results.curves import default_horizon
+from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.wording.dimensions import unit_of
+from relgui.analysis.wording.times import time_as_typed
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import exact, gathered
+from relgui.studies.common.design_variables import DesignVariable
+from relgui.studies.common.points import Outcome, Solver
+from relgui.studies.study import Request, at_field
+
+
+def caveats(solution: Solution) -> list[Problem]:
+    blueprint, notes = solution.chain.blueprint, list(misleading_assumptions(solution.chain))
+    if blueprint.truncation:
+        notes.append(truncation_figures.WARNING)
+    if blueprint.switched_off:
+        notes.append(Problem(Severity.INFO, "Repairs and inspections are switched off."))
+    return notes + solution.remarks
+
+
+def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
+    """The warnings that Results would put beside this figure, if it is a PFDavg."""
+    if not (query.time and query.may_serve_as_pfd):
+        return []
+    name = time_as_typed(time_text(model, query.time), model.time_unit)
+    return list(sil.doubts(solution.at(query.when(model) or 0), name))
+
+
+def curve_of(label: str, query: Query, view: TransientView) -> Curve:
+    measure = view.solution.measure
+    other = measure(query.complement.expression).at(view).values if query.complement else None
+    return Curve(label, view.times, measure(query.expression).at(view).values, other)
+
+
+def horizon_for(request: Request, solution: Solution, query: Query, key: str = "measure") -> float:
+    """The study's own, or else one that shows the curve's whole change.
+
+    It also tries the measure.
+    """
+    with at_field(request.values, key):
+        if query.time not in (None, "t"):
+            raise ModelError("This study runs through time, so leave out the @ and its time.")
+        solution.measure(query.expression).at(solution.at(0))
+    return request.horizon() or default_horizon(solution, CurveRequest(query.expression))
+
+
+def solver_for(request: Request, queries: Sequence[Query]) -> tuple[Solver, Solution]:
+    """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
+    solution = solve_chain(compiled(request.model))
+    with at_field(request.values, "measure"):
+        queries[0].value(request.model, solution)
+    wanted = [*queries, *filter(None, [queries[0].complement])]
+    return Solver(request.model, wanted), solution
+
+
+def point_columns(
+    outcomes: Sequence[Outcome], queries: Sequence[Query], model: Model
+) -> list[Column]:
+    columns = [
+        Column(name, exact([outcome.point[name] for outcome in outcomes]), unit_of(model, name))
+        for name in outcomes[0].point
+    ]
+    for at, query in enumerate(queries):
+        others = (
+            gathered([outcome.values[-1] for outcome in outcomes])
+            if not at and query.complement
+            else None
+        )
+        cells = gathered([outcome.values[at] for outcome in outcomes])
+        columns.append(Column(query.label(model), cells, query.unit(model), complements=others))
+    reasons = [outcome.reason for outcome in outcomes]
+    return columns + [Column("Invalid because", reasons)] * any(reasons)
+
+
+def curve_through(
+    outcomes: Sequence[Outcome], variable: DesignVariable, query: Query, label: str
+) -> Curve:
+    ordered = sorted(outcomes, key=lambda outcome: outcome.point[variable.name])
+    x = np.array([outcome.point[variable.name] for outcome in ordered])
+    y, last = (np.array([outcome.values[at].value for outcome in ordered]) for at in (0, -1))
+    return Curve(
+        label,
+        x,
+        y,
+        last if query.complement else None,
+        "solid" if variable.is_continuous else "dotted",
+    )
+
+
+def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
+    finite = np.asarray(values)[np.isfinite(values)]
+    return bool(finite.size and finite.min() > 0 and finite.max() > 50 * finite.min())
+
+
+def column_of(title: str, query: Query, view: TransientView, model: Model) -> Column:
+    measure = view.solution.measure
+    others = measure(query.complement.expression).at(view) if query.complement else None
+    return Column(title, measure(query.expression).at(view), query.unit(model), complements=others)
