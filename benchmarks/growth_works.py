@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.live_edit import lattice, open_window, wait_for
 from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import native
 from relgui.formats.native_writer import dumps
 from relgui.gui.dialogs.importing.preview import Preview

@@ -36,7 +36,7 @@ Answer = Callable[[str], tuple[float, int]]
 
 def ours(case: Case) -> Answer:
     from relgui.analysis.compile import compiled
-    from relgui.analysis.solutions.dense import solve_chain
+    from relgui.analysis.solutions.choose import solve_chain
     from relgui.formats import catalogue
 
     chains = []

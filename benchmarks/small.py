@@ -26,7 +26,7 @@ from scipy.linalg import expm
 from benchmarks import frames
 from benchmarks.live_edit import lattice, open_window
 from relgui.analysis.compile import compiled
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.model.arrays import Floats
 from relgui.model.model import Model
 from relgui.model.records import Kind

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from benchmarks.live_edit import lattice
 from relgui.analysis.compile import compiled
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.model import Model
 from relgui.model.records import Parameter
@@ -88,7 +88,7 @@ def main() -> None:
         # In turns, so that a slow moment of the machine falls on both.
         pairs = [
             (
-                seconds(lambda model=model: Solution(compiled(fresh(model))).mttf, 1),
+                seconds(lambda model=model: DenseSolution(compiled(fresh(model))).mttf, 1),
                 seconds(lambda model=model: run_study(fresh(model), slopes), 1),
             )
             for _ in range(21)

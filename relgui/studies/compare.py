@@ -9,12 +9,12 @@ import msgspec
 import numpy as np
 
 from relgui.analysis.checks.modelling_warnings import unused_scenario_values
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curves import time_grid
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model.edits.parameters import BASE_SCENARIO
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
@@ -52,7 +52,7 @@ def run(request: Request) -> Findings:
     solved, notes = {}, []
     for name, model in models.items():
         try:
-            solved[name] = solve_chain(compiled(model))
+            solved[name] = solution_of(model)
         except ModelError as error:
             if model is base:
                 raise
@@ -195,7 +195,7 @@ def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], C
 
 
 def _before_and_after(request: Request, queries: Sequence[Query], query: Query) -> Findings:
-    model, solution = request.model, solve_chain(compiled(request.model))
+    model, solution = request.model, solution_of(request.model)
     now, notes = (
         _figures(request, queries, model, solution),
         _doubts(queries, {"": model}, {"": solution}),

@@ -2,10 +2,9 @@
 
 import math
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.page import WHERE, Equation
 from relgui.analysis.symbolic.requesting import page_of
@@ -66,7 +65,7 @@ def run(request: Request) -> Findings:
         raise values.fault("by", "Name one parameter.")
     if kept := _parameters(request, "keep"):
         fixed += [name for name in candidates(model) if name not in kept]
-    solution = solve_chain(compiled(model))
+    solution = solution_of(model)
     with at_field(values, "measure"):
         for query in queries:
             is_function = query.time in ("t", "s")

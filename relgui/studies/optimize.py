@@ -168,10 +168,10 @@ def _between_spikes(
         for at, variable in enumerate(variables)
     }
     try:
-        timing = solver.solved(trial)[1].chain.timing
+        calendar = solver.solved(trial)[1].time_axis.calendar
     except ModelError:
         return variables
-    return narrowed if timing and not timing.calendar.lines_up else variables
+    return variables if calendar.lines_up else narrowed
 
 
 def _at_true_ends(

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Findings, Offer, Table
 from relgui.analysis.measures.query import MISSION, Query
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.dense import constant_rate_solution
 from relgui.analysis.structure.lumping import Groups, Lumping
 from relgui.analysis.structure.merging import Shares, merged
 from relgui.model.errors import listed, quoted, suggestion
@@ -28,7 +29,7 @@ _COMPARED = (
 )
 
 
-def _chosen(request: Request, solution: Solution) -> Groups:
+def _chosen(request: Request, solution: ChainSolution) -> Groups:
     blueprint, values = solution.chain.blueprint, request.values
     place = {name: at for at, name in enumerate(blueprint.names)}
     names = [row["state"] for row in values.rows("states") if row["state"]]
@@ -44,7 +45,7 @@ def _chosen(request: Request, solution: Solution) -> Groups:
     return sorted([members, *([state] for state in range(blueprint.size) if state not in members)])
 
 
-def _by_time_spent(model: Model, solution: Solution, groups: Groups) -> Shares:
+def _by_time_spent(model: Model, solution: ChainSolution, groups: Groups) -> Shares:
     """In the long run, which then stays right; or else over the mission."""
     shares = {members[0]: "1" for members in groups}
     for members in (members for members in groups if len(members) > 1):
@@ -59,8 +60,10 @@ def _by_time_spent(model: Model, solution: Solution, groups: Groups) -> Shares:
     return shares
 
 
-def _comparison(model: Model, solution: Solution, smaller: Model) -> tuple[Table, dict[str, float]]:
-    other = solve_chain(compiled(smaller))
+def _comparison(
+    model: Model, solution: ChainSolution, smaller: Model
+) -> tuple[Table, dict[str, float]]:
+    other = solution_of(smaller)
     before, after = (
         [query.value(model, each) for query in _COMPARED] for each in (solution, other)
     )
@@ -88,9 +91,9 @@ def _comparison(model: Model, solution: Solution, smaller: Model) -> tuple[Table
 def run(request: Request) -> Findings:
     # The smaller diagram keeps the repairs, and the values of the base.
     model, values = replace(request.model, repairs=True), request.values
-    solution, is_chosen = solve_chain(compiled(model)), values["merge"] == CHOSEN
+    solution, is_chosen = with_states(solution_of(model), "Lumping"), values["merge"] == CHOSEN
     blueprint = solution.chain.blueprint
-    lumping = Lumping(model, solution, equal_values=values["equal_values"])
+    lumping = Lumping(model, constant_rate_solution(solution), equal_values=values["equal_values"])
     groups = _chosen(request, solution) if is_chosen else lumping.coarsest()
     is_exact = not is_chosen or lumping.is_exact(groups)
     shares = (
@@ -122,7 +125,7 @@ def run(request: Request) -> Findings:
     elif len(groups) == blueprint.size:
         verdict = f"No two of the {blueprint.size:,} states can be merged exactly."
     if not (is_chosen or values["equal_values"]) and (
-        fewer := len(Lumping(model, solution, equal_values=True).coarsest())
+        fewer := len(Lumping(model, constant_rate_solution(solution), equal_values=True).coarsest())
     ) < len(groups):
         notes.append(
             Problem(

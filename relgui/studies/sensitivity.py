@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query, time_text
@@ -14,7 +13,9 @@ from relgui.analysis.sensitivity.derivatives import Derivatives, can_step
 from relgui.analysis.sensitivity.differences import Differences
 from relgui.analysis.sensitivity.importance import importance
 from relgui.analysis.sensitivity.slopes import Slope
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Ability, Solution
 from relgui.analysis.solutions.truncation_bounds import error_of_slope
 from relgui.model.errors import ExpressionError, listed
 from relgui.model.model import Model
@@ -54,7 +55,7 @@ def _usable(model: Model) -> dict[str, float]:
 class _Slopes:
     """Each kind of slope, with a row for each parameter by rank, and a column for each time."""
 
-    def __init__(self, model: Model, query: Query, solution: Solution, kind: str) -> None:
+    def __init__(self, model: Model, query: Query, solution: ChainSolution, kind: str) -> None:
         """`kind` is the one that ranks the parameters, and is plotted."""
         self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
@@ -88,7 +89,7 @@ class _Slopes:
         just_off = _just_off_a_bound(self._model, name) if self._model.template else None
         if just_off is None:
             return self._here.by_parameter(name)
-        there = self._derivatives(solve_chain(compiled(just_off)))
+        there = self._derivatives(solution_of(just_off))
         smooth = np.isclose(there.value.values, self._here.value.values, 1e-9, 1e-30)
         return there.by_parameter(name).where(smooth)
 
@@ -165,7 +166,7 @@ class _Slopes:
 
 def run(request: Request) -> Findings:
     model, query = request.model, request.query()
-    solution = solve_chain(compiled(model))
+    solution = with_states(solution_of(model), "Sensitivity")
     with at_field(request.values, "measure"):
         figure = figure_of(query, model, solution)
     slopes = _Slopes(model, query, solution, request.values["show"])
@@ -179,8 +180,8 @@ def run(request: Request) -> Findings:
         tables.append(table)
     notes, weights = caveats(solution) + pfd_doubts(query, model, solution) + slopes.notes(), None
     if request.values["arrows"] and model.transitions and figure.estimate.is_ordinary:
-        if timing := solution.chain.timing:
-            words = f"With {timing.in_words}, slopes come from differences, and weight no arrow."
+        if obstacle := solution.obstacle_to(Ability.CONSTANT_RATES):
+            words = f"With {obstacle}, slopes come from differences, and weight no arrow."
             notes.append(Problem(Severity.INFO, words))
         elif len(model.transitions) <= _MOST_ARROWS or query.expression == "mttf":
             weights = Derivatives(query.view(model, solution), query.expression).by_arrow()

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relgui.analysis.checks.misleading_assumptions import misleading_assumptions
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query, time_text
-from relgui.analysis.results import sil, truncation_figures
+from relgui.analysis.results import sil
+from relgui.analysis.results.assumptions import misleading
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon
-from relgui.analysis.solutions.dense import Solution, solve_chain
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.solutions import truncation_figures
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution, TransientView
 from relgui.analysis.wording.dimensions import unit_of
 from relgui.analysis.wording.times import time_as_typed
 from relgui.model.errors import ModelError
@@ -25,10 +27,10 @@ from relgui.studies.study import Request, at_field
 
 
 def caveats(solution: Solution) -> list[Problem]:
-    blueprint, notes = solution.chain.blueprint, list(misleading_assumptions(solution.chain))
-    if blueprint.truncation:
+    notes = misleading(solution)
+    if solution.nominal is not solution:
         notes.append(truncation_figures.WARNING)
-    if blueprint.switched_off:
+    if isinstance(solution, ChainSolution) and solution.chain.blueprint.switched_off:
         notes.append(Problem(Severity.INFO, "Repairs and inspections are switched off."))
     return notes + solution.remarks
 
@@ -42,9 +44,8 @@ def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
 
 
 def curve_of(label: str, query: Query, view: TransientView) -> Curve:
-    measure = view.solution.measure
-    other = measure(query.complement.expression).at(view).values if query.complement else None
-    return Curve(label, view.times, measure(query.expression).at(view).values, other)
+    other = estimates_of(query.complement.expression, view).values if query.complement else None
+    return Curve(label, view.times, estimates_of(query.expression, view).values, other)
 
 
 def horizon_for(request: Request, solution: Solution, query: Query, key: str = "measure") -> float:
@@ -55,13 +56,13 @@ def horizon_for(request: Request, solution: Solution, query: Query, key: str = "
     with at_field(request.values, key):
         if query.time not in (None, "t"):
             raise ModelError("This study runs through time, so leave out the @ and its time.")
-        solution.measure(query.expression).at(solution.at(0))
+        estimates_of(query.expression, solution.at(0))
     return request.horizon() or default_horizon(solution, CurveRequest(query.expression))
 
 
 def solver_for(request: Request, queries: Sequence[Query]) -> tuple[Solver, Solution]:
     """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
-    solution = solve_chain(compiled(request.model))
+    solution = solution_of(request.model)
     with at_field(request.values, "measure"):
         queries[0].value(request.model, solution)
     wanted = [*queries, *filter(None, [queries[0].complement])]
@@ -108,6 +109,7 @@ def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
 
 
 def column_of(title: str, query: Query, view: TransientView, model: Model) -> Column:
-    measure = view.solution.measure
-    others = measure(query.complement.expression).at(view) if query.complement else None
-    return Column(title, measure(query.expression).at(view), query.unit(model), complements=others)
+    others = estimates_of(query.complement.expression, view) if query.complement else None
+    return Column(
+        title, estimates_of(query.expression, view), query.unit(model), complements=others
+    )

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Spread, Table
 from relgui.analysis.measures.query import Query
 from relgui.analysis.simulation.monte_carlo import MonteCarlo
 from relgui.analysis.simulation.timed_monte_carlo import TimedMonteCarlo
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import PHASE_TYPE
 from relgui.model import units
 from relgui.model.errors import listed
 from relgui.model.model import Model
@@ -28,16 +29,16 @@ _BIASED = "Failures or some states are rare, so cycles were biased to them, and 
 _OVERLOOKED = "Many states that matter are seldom visited, so the intervals may be too narrow."
 
 
-def _trials(solution: Solution, runs: int, seed: int) -> MonteCarlo:
-    if solution.chain.timing is None:
+def _trials(solution: ChainSolution, runs: int, seed: int) -> MonteCarlo:
+    if solution.has_constant_rates:
         return MonteCarlo(solution.chain, runs, seed)
     return TimedMonteCarlo(solution.chain, runs, seed, _longest_life(solution))
 
 
-def _longest_life(solution: Solution) -> float:
+def _longest_life(solution: ChainSolution) -> float:
     """An age that no history will pass, since a rate may overflow beyond it."""
     life = solution.mttf[0].value
-    if not (0 < life < 1e200 and solution.chain.timing and solution.chain.timing.ages):
+    if not (0 < life < 1e200 and solution.time_axis.ages):
         return 1
     while life < 1e200 and solution.at(life).reliability[0].value > 1e-12:
         life *= 1.25
@@ -47,7 +48,7 @@ def _longest_life(solution: Solution) -> float:
 def run(request: Request) -> Findings:
     model, values = request.model, request.values
     runs = values.number("runs")
-    time, solution = request.horizon("at"), solve_chain(compiled(model))
+    time, solution = request.horizon("at"), with_states(solution_of(model), "Simulation")
     trials = _trials(solution, runs, values.number("seed"))
     found: dict[Query, Interval] = {}
     plots, too_long, notes = [], [], shared.caveats(solution)
@@ -107,7 +108,7 @@ def run(request: Request) -> Findings:
     )
     verdict = (
         f"{inside} of {len(found) - len(vague)} intervals hold the "
-        f"{'fitted' if solution.is_fitted else 'exact'} value."
+        f"{'fitted' if solution.approximation == PHASE_TYPE else 'exact'} value."
         " On average 95 % do."
     )
     table = _table(found, exact, model, solution)
@@ -126,7 +127,7 @@ def _table(
     found: Mapping[Query, Interval],
     exact: Mapping[Query, Estimate],
     model: Model,
-    solution: Solution,
+    solution: ChainSolution,
 ) -> Table:
     def column(title: str, part: str, opposite: str) -> Column:
         """A probability near 1 is shown by way of its complement's interval."""
@@ -146,7 +147,7 @@ def _table(
         Column("Measure", [query.axis(model, timeless=query.time is None) for query in found]),
         column("Estimate", "estimate", "estimate"),
         Column(
-            "Fitted" if solution.is_fitted else "Exact",
+            "Fitted" if solution.approximation == PHASE_TYPE else "Exact",
             gathered(list(exact.values())),
             complements=gathered(rests),
         ),
@@ -156,7 +157,7 @@ def _table(
     return Table("Table", columns)
 
 
-def _convergence(trials: MonteCarlo, runs: int, solution: Solution, model: Model) -> Plot:
+def _convergence(trials: MonteCarlo, runs: int, solution: ChainSolution, model: Model) -> Plot:
     counts = np.unique(np.geomspace(min(50, runs // 2), runs, 60).round())
     steps = [trials.mttf(int(count)) for count in counts]
     estimate, low, high = (
@@ -172,7 +173,7 @@ def _convergence(trials: MonteCarlo, runs: int, solution: Solution, model: Model
     return Plot("Runs", axis, curves, log_x=True, title="Convergence", spreads=[spread])
 
 
-def _histogram(times: np.ndarray, solution: Solution, model: Model) -> Plot:
+def _histogram(times: np.ndarray, solution: ChainSolution, model: Model) -> Plot:
     edges = np.linspace(0, float(np.quantile(times, 0.995)) or float(times.max()) or 1, 31)
     failed = solution.at(edges).unreliability.values
     expected, middles = np.diff(np.append(0, failed[1:])) * len(times), (edges[1:] + edges[:-1]) / 2

@@ -6,13 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
 from relgui.analysis.measures.query import EVERY_TIME, Query
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon, time_grid, with_calendar
 from relgui.analysis.results.sil import bands_for
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.wording.dimensions import with_its_unit
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.model.errors import ModelError
@@ -118,7 +117,7 @@ def _family(request: Request, query: Query) -> Findings:
             raise ModelError(
                 f"A family has up to {_LARGEST_FAMILY} curves, and this has {len(points)}."
             )
-    solver, present = Solver(model, []), solve_chain(compiled(model))
+    solver, present = Solver(model, []), solution_of(model)
     horizon = shared.horizon_for(request, present, query)
     solved, outcomes = {}, []
     for point, value in zip(points, _told_apart([at[variable.name] for at in points]), strict=True):

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from relgui.analysis.compile import compiled, time_of
+from relgui.analysis.compile import time_of
 from relgui.analysis.findings import Column, Findings, Plot, Table
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query, time_text
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solution_of
 from relgui.model import units
 from relgui.solve.estimates import exact
 from relgui.studies import shared
@@ -18,7 +19,7 @@ from relgui.studies.study import Request, at_field
 
 def run(request: Request) -> Findings:
     model, values, queries = request.model, request.values, request.queries()
-    solution = solve_chain(compiled(model))
+    solution = solution_of(model)
     horizon = max(shared.horizon_for(request, solution, query, "measures") for query in queries)
     if values["times"]:
         with at_field(values, "times"):
@@ -49,8 +50,7 @@ def run(request: Request) -> Findings:
         for unit, group in by_unit.items()
     ]
     by_name = {
-        query.expression: solution.measure(query.expression).at(view).values.tolist()
-        for query in queries
+        query.expression: estimates_of(query.expression, view).values.tolist() for query in queries
     }
     table = Table(
         "Table", [Column("Time", exact(times.tolist()), units.plural(model.time_unit)), *columns]

@@ -9,11 +9,10 @@ import msgspec
 import numpy as np
 from scipy import special
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
 from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
 from relgui.analysis.measures.query import MISSION, Query
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solution_of
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.problems import Problem, Severity
@@ -61,7 +60,7 @@ def _from_table(request: Request) -> tuple[_Series, _Series]:
 def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
     model, query, points = request.model, request.query(), request.values.number("points")
     if request.values["against"] == OVER_TIME:
-        solution = solve_chain(compiled(model))
+        solution = solution_of(model)
         with at_field(request.values, "points"):
             check_points(points)
         times = shared.horizon_for(request, solution, query) * np.arange(1, points + 1) / points

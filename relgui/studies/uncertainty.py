@@ -9,13 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Spread, Table
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon, with_calendar, with_dates
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model.arrays import Floats
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
@@ -146,11 +148,15 @@ def _ranking(shares: Mapping[str, float]) -> list[Plot]:
 def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Samples) -> list[Plot]:
     """Round the measure itself if it is one of time, and otherwise round R(t)."""
     shown = Query(query.expression if query.time else "reliability")
-    if not (query.time or solution.passage.possible):
+    if not (query.time or solution.can_fail):
         return []
     horizon = query.when(model) or default_horizon(solution, CurveRequest(shown.expression))
     times = with_dates(np.linspace(0, horizon, 61), solution, 24)
-    is_slow = solution.chain.timing is not None or solution.chain.blueprint.size > 60
+    is_slow = not (
+        isinstance(solution, ChainSolution)
+        and solution.has_constant_rates
+        and len(solution.down) <= 60
+    )
     points, solver, rows = (
         sampling.points_of(samples, 64 if is_slow else 256),
         Solver(model, []),
@@ -159,11 +165,11 @@ def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Sam
     for at, point in enumerate(points):
         with progress.as_part("Finding the bands", at / len(points)), suppress(ModelError):
             sampled = solver.solved(point)[1]
-            rows.append(sampled.measure(shown.expression).at(sampled.at(times)).values)
+            rows.append(estimates_of(shown.expression, sampled.at(times)).values)
     if not rows:
         return []
     low, lower, median, upper, high = np.quantile(rows, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
-    nominal = solution.measure(shown.expression).at(solution.at(times)).values
+    nominal = estimates_of(shown.expression, solution.at(times)).values
     plot = Plot(
         "Time",
         shown.axis(model, timeless=True),
@@ -225,7 +231,7 @@ def run(request: Request) -> Findings:
     count = values.number("samples")
     if not model.uncertain:
         raise ModelError(_CERTAIN)
-    solution = solve_chain(compiled(model))
+    solution = solution_of(model)
     with at_field(values, "measure"):
         nominal = figure_of(query, model, solution, "More")
     _chance_of_target(request, query, np.zeros((2, 1)))  # a slip there costs no wait

@@ -6,13 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from relgui.analysis.compile import compiled, time_of
+from relgui.analysis.compile import time_of
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
 from relgui.analysis.measures import crossings
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curve_request import OVERLAID
-from relgui.analysis.results.curves import shortest_stay, time_grid, with_dates
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.results.curves import time_grid, with_dates
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.wording.times import friendly_time, in_friendly_unit
 from relgui.model import units
 from relgui.model.arrays import Floats
@@ -28,12 +30,12 @@ _TOLERANCE = f"Times are found to a relative {crossings.TOLERANCE:g}, or to the 
 
 
 def _function(solution: Solution, expression: str, sign: int = 1) -> crossings.Function:
-    return lambda times: solution.measure(expression).at(solution.at(times)).times(sign)
+    return lambda times: estimates_of(expression, solution.at(times)).times(sign)
 
 
 def run(request: Request) -> Findings:
     model, values, query = request.model, request.values, request.query()
-    solution = solve_chain(compiled(model))
+    solution = solution_of(model)
     horizon, unit = shared.horizon_for(request, solution, query), units.plural(model.time_unit)
     with at_field(values, "reaches"):
         level = model.scope.exact(values["reaches"]) if values["reaches"] else None
@@ -47,7 +49,7 @@ def run(request: Request) -> Findings:
         else _function(solution, query.expression)
     )
     times = with_dates(
-        crossings.survey_times(shortest_stay(solution), horizon), solution, _MOST_DATES
+        crossings.survey_times(solution.time_axis.shortest_stay, horizon), solution, _MOST_DATES
     )
     turns = crossings.turns(function, times)
     peaks = [turn.time for turn in turns if turn.is_peak]
@@ -64,8 +66,8 @@ def run(request: Request) -> Findings:
         shared.curve_of(query.name, query, solution.at(time_grid(solution, horizon, log=False)))
     ]
     figures, tables, notes, spans = [], [], shared.caveats(solution), []
-    timing, is_monotonic = solution.chain.timing, query.expression in OVERLAID
-    if timing and timing.calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
+    calendar, is_monotonic = solution.time_axis.calendar, query.expression in OVERLAID
+    if calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
         words = (
             f"Only {_MOST_DATES:,} inspections and phases were looked at, so times may be missed."
         )
@@ -161,7 +163,11 @@ def _time_figure(
 
 
 def _time_to_fail(solution: Solution, share: float) -> Estimate:
-    function, low, high = _function(solution, "unreliability"), 0.0, shortest_stay(solution)
+    function, low, high = (
+        _function(solution, "unreliability"),
+        0.0,
+        solution.time_axis.shortest_stay,
+    )
     if function(np.zeros(1)).values[0] >= share:
         return Estimate(0.0)
     while solution.chance_of_failing[0].value > share * (1 + 1e-12) and high < 1e280:
@@ -173,7 +179,7 @@ def _time_to_fail(solution: Solution, share: float) -> Estimate:
 
 
 def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
-    if not solution.passage.possible:
+    if not solution.can_fail:
         return
     group = "Life"
     for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
@@ -187,10 +193,12 @@ def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
         crossings.turns(
             hazard,
             with_dates(
-                crossings.survey_times(shortest_stay(solution), mission)[::4], solution, _MOST_DATES
+                crossings.survey_times(solution.time_axis.shortest_stay, mission)[::4],
+                solution,
+                _MOST_DATES,
             ),
         )
-        if mission and not (solution.chain.timing and solution.chain.timing.calendar.period)
+        if mission and not solution.time_axis.calendar.period
         else []
     )
     edges = (

@@ -16,7 +16,7 @@ from relgui.analysis.measures.query import Query
 from relgui.analysis.results.answers import solve
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import catalogue
 from relgui.model.errors import ModelError
 from relgui.model.logic import spelt

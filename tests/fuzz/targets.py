@@ -14,8 +14,9 @@ from random import Random
 
 from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compile_blueprint, compiled
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import catalogue, native
 from relgui.formats.native_reader import loads
 from relgui.formats.native_writer import dumps
@@ -118,7 +119,7 @@ def expressions(chance, folder):
 
 def measures(chance, folder):
     solution = solve_chain(compiled(model := pumps()))
-    solution.measure(text := _typed(_MEASURES, chance, folder)).at(solution.at([0, 100]))
+    estimates_of(text := _typed(_MEASURES, chance, folder), solution.at([0, 100]))
     _use(replace(model, measures={"mine": text.strip()}))
 
 

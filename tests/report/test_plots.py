@@ -9,7 +9,7 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.findings import Curve, Plot
 from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import curves
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.drawing.colours import LIGHT
 from relgui.report.plot_frame import as_csv, caption_of, y_axis
 from relgui.report.plots import exported, picture

@@ -6,8 +6,9 @@ import mpmath
 import pytest
 
 from relgui.analysis.compile import compiled
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.model.edits.diagram import change
 from relgui.solve import accuracy
 from relgui.solve.linear import elimination
@@ -137,7 +138,7 @@ def test_a_measure_keeps_the_error_of_a_reward_that_cancels_to_nothing():
     model = oracle.model_of(2, [(0, 1, "1"), (1, 0, "1")], [False, True], [1, 0])
     model = change(change(model, [1], rewards={"r": "1 + 1e-20"}), [2], rewards={"r": "-1"})
     solution = solve_chain(compiled(model))
-    found = solution.measure("r + 1e-12").at(solution.steady_state)[0]
+    found = estimates_of("r + 1e-12", solution.steady_state)[0]
     assert 0 < found.digits <= 8  # the true 5e-21 of r is lost
     assert found.value == pytest.approx(1.000000005e-12, rel=10.0**-found.digits, abs=0)
 

@@ -10,7 +10,7 @@ import pytest
 from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from tests import oracle
 from tests.compare import assert_agrees
 from tests.samples import REFERENCE, reference

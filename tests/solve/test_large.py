@@ -13,7 +13,8 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.choose import solve_chain
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.lumping import Lumping
 from relgui.model.bulk import model_of
 from relgui.model.compiled.blueprint import Blueprint, Formulas
@@ -152,7 +153,7 @@ def test_repairs_switched_off_where_a_failure_can_end_an_outage(down):
     model = components(rates, 1)
     works = {**model.template, "works": "U0 or not U1"}
     chain = compiled(replace(model, template=works, repairs=False, down=down))
-    want = Solution(chain).at(100).probabilities.values[0]
+    want = DenseSolution(chain).at(100).probabilities.values[0]
     assert_close(solve_chain(chain).at(100).probabilities, want)
     if not down:
         assert want == pytest.approx(product_formula(chain, [(a, 0) for a, _ in rates], 100), 1e-11)
@@ -169,7 +170,7 @@ def test_the_mean_of_independent_components_over_an_enormous_time():
 def test_shared_crews_agree_with_dense_elimination():
     chain = compiled(components(TWENTY[:10], 5, crews=2))
     sparse = solve_chain(chain)
-    dense = Solution(chain)
+    dense = DenseSolution(chain)
     dense.rates = sparse.rates.plain
     assert_close(sparse.steady_state.probabilities, dense.steady_state.probabilities.values)
     assert_close(sparse.mttf_from_each, dense.mttf_from_each.values)
@@ -241,7 +242,7 @@ def test_a_lattice_with_a_hub():
     low, high = np.append(grid[:-1], grid[:, :-1]), np.append(grid[1:], grid[:, 1:])
     sources, targets = [low, high, grid.ravel()[1:]], [high, low, np.zeros(1599, int)]
     chain = compiled(listed(1600, sources, targets, ["1", "0.9", "1e-4"], [1599]))
-    sparse, dense = solve_chain(chain), Solution(chain)
+    sparse, dense = solve_chain(chain), DenseSolution(chain)
     dense.rates = sparse.rates.plain
     assert_close(sparse.steady_state.probabilities, dense.steady_state.probabilities.values)
     assert_close(sparse.mttf_from_each, dense.mttf_from_each.values)
@@ -325,7 +326,7 @@ def test_a_long_line_is_reduced_without_a_pass_over_it_for_each_state(monkeypatc
     model, looks = line(2000, "1", "2"), []
     ways_out = Lumping._ways_out
     monkeypatch.setattr(Lumping, "_ways_out", lambda *a: looks.append(a[1]) or ways_out(*a))
-    assert len(Lumping(model, Solution(compiled(model))).coarsest()) == 2000
+    assert len(Lumping(model, DenseSolution(compiled(model))).coarsest()) == 2000
     assert len(looks) < 10 * 2000
 
 

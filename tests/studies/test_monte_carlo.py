@@ -4,9 +4,11 @@ from collections import Counter
 import pytest
 
 from relgui.analysis.compile import compiled
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.simulation.monte_carlo import MonteCarlo
 from relgui.analysis.simulation.timed_monte_carlo import TimedMonteCarlo
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.choose import solve_chain
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.edits import diagram
 from relgui.studies.catalogue import read_study, run_study
 from tests.plant import model_of
@@ -20,15 +22,13 @@ def simulate(model, **keys):
 @pytest.mark.parametrize("name", ["oven", "mixed-start", "disease", "five-units", "mirror"])
 def test_the_intervals_cover_the_exact_value_about_95_percent_of_the_time(name):
     chain, seeds, covered = compiled(reference(f"solve/{name}")), 200, Counter()
-    solution = Solution(chain)
+    solution = DenseSolution(chain)
     for seed in range(seeds):
         trials = MonteCarlo(chain, 1000, seed)
         for measure, found in {"mttf": trials.lives.mttf(), **trials.steady_state()}.items():
             if measure != "availability":  # it is 1 minus the unavailability
                 covered[measure] += (
-                    found.low
-                    <= solution.measure(measure).at(solution.steady_state)[0].value
-                    <= found.high
+                    found.low <= estimates_of(measure, solution.steady_state)[0].value <= found.high
                 )
     assert all(0.89 <= count / seeds < 1 for count in covered.values()), covered
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import native
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError

@@ -9,7 +9,10 @@ from relgui.analysis.checks.modelling_warnings import modelling_warnings
 from relgui.analysis.checks.structure_report import StructureReport
 from relgui.analysis.compile import compile_blueprint
 from relgui.analysis.findings import Findings
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.choose import solve_chain
+from relgui.analysis.solutions.dense import DenseSolution, constant_rate_solution
+from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.structure.large_structure import structure_of
 from relgui.model.arrays import Ints, positions
 from relgui.model.compiled.chain import Chain, bind_leniently
@@ -24,10 +27,12 @@ _MOST_ARROWS_COMPARED = 2_000_000
 
 def checks(model: Model, solution: Solution | None = None) -> Findings:
     """`solution` is the model's own, if it has been solved already."""
-    chain, faults = (
-        (solution.chain, []) if solution else bind_leniently(compile_blueprint(model), model.scope)
-    )
-    solution = solution or (Solution(chain) if faults or chain.timing else solve_chain(chain))
+    if isinstance(solution, ChainSolution):
+        chain, faults = solution.chain, list[Problem]()
+    else:
+        chain, faults = bind_leniently(compile_blueprint(model), model.scope)
+        solution = DenseSolution(chain) if faults or chain.timing else solve_chain(chain)
+    solution = constant_rate_solution(solution)
     blueprint, structure = chain.blueprint, structure_of(solution)
     notes = [*faults, *modelling_warnings(model, chain, faults)]
     report = StructureReport(model, structure, solution)

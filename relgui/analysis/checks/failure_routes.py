@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.compiled.chain import Chain
 from relgui.runtime import progress
@@ -29,7 +29,7 @@ class Route:
     probability: float  # that the very first jumps from the start are these
 
 
-def endings(solution: Solution) -> list[tuple[list[int], float]]:
+def endings(solution: DenseSolution) -> list[tuple[list[int], float]]:
     """Each closed class that can be reached, with the chance of ending in it, likeliest first."""
     limit = solution.limit
     pairs = zip(limit.classes, limit.chances.tolist(), strict=True)
@@ -38,7 +38,7 @@ def endings(solution: Solution) -> list[tuple[list[int], float]]:
     )
 
 
-def first_failures(solution: Solution) -> list[tuple[int, float, float]]:
+def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
     """Each down state that can come first: the chance of that, and its long-run entries from up."""
     with np.errstate(all="ignore"):
         first = solution.passage.first_entered.astype(float)
@@ -50,7 +50,7 @@ def first_failures(solution: Solution) -> list[tuple[int, float, float]]:
     )
 
 
-def likeliest_paths(solution: Solution) -> Iterator[Route]:
+def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
     """Paths with no loops from the start to a down state, by the product of their jumps'
     chances."""
     chain, blueprint = solution.chain, solution.chain.blueprint

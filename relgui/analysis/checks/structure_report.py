@@ -7,7 +7,7 @@ import numpy as np
 
 from relgui.analysis.checks import failure_routes
 from relgui.analysis.results.standard import MOST_LISTED_STATES
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.degradation import Degradation
 from relgui.analysis.structure.levels import levels
 from relgui.analysis.wording.exponents import short_exponent
@@ -45,7 +45,7 @@ def _short(value: float) -> str:
 class StructureReport:
     """Each method adds to `data`, and gives the same as notes."""
 
-    def __init__(self, model: Model, structure: Structure, solution: Solution) -> None:
+    def __init__(self, model: Model, structure: Structure, solution: DenseSolution) -> None:
         self._model, self._solution = model, solution
         self._blueprint = solution.chain.blueprint
         self._structure, self._levels_found = structure, levels(solution)

@@ -9,8 +9,10 @@ from itertools import takewhile
 
 import numpy as np
 
+from relgui.analysis.measures.expressions import Measure
 from relgui.analysis.measures.query import Query, time_text
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.dense import constant_rate_solution
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.calendar import SAME_TIME, Calendar, Segment
 from relgui.model.compiled.chain import Chain
@@ -33,14 +35,14 @@ _AT_A_TIME = (
 
 
 def all_at_once(
-    model: Model, solution: Solution, queries: Sequence[Query], samples: Samples
+    model: Model, solution: ChainSolution, queries: Sequence[Query], samples: Samples
 ) -> Floats | None:
     """A row for each query, or None if the samples must be solved one by one.
 
     The queries are one measure, and perhaps its complement.
     """
     chain, time = solution.chain, queries[0].when(model)
-    names = [str(solution.measure(query.expression).only_basic) for query in queries]
+    names = [str(Measure(solution, query.expression).only_basic) for query in queries]
     calendar = chain.timing.calendar if chain.timing else Calendar()
     dates = calendar.dates_in_first_turn if time is None else calendar.count_until(time)
     is_stepped = bool(time or calendar.period)
@@ -108,7 +110,7 @@ class _Stack:
     """Chains of one shape. What cannot be had this way comes out as NaN or infinite."""
 
     def __init__(
-        self, solution: Solution, calendar: Calendar, rates: Floats, *, stopped: bool
+        self, solution: ChainSolution, calendar: Calendar, rates: Floats, *, stopped: bool
     ) -> None:
         self._solution, self._calendar, chain = solution, calendar, solution.chain
         blueprint, self._down = chain.blueprint, solution.down
@@ -168,7 +170,9 @@ class _Stack:
         return np.asarray((batches.time_in_each(links, among, start)[:, None] @ earning)[:, 0])
 
     def life(self) -> dict[str, Floats]:
-        among = np.isin(np.arange(len(self._down)), self._solution.unfailed[0])
+        among = np.isin(
+            np.arange(len(self._down)), constant_rate_solution(self._solution).unfailed[0]
+        )
         rows, totals = self._through(self._start, self._calendar.lead_in)
         life = totals[:, 0, 0] + self._earned(among, rows[:, 0])[:, 0]
         return {"mttf": life if self._solution.fails_for_certain else life * np.inf}

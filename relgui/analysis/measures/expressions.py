@@ -21,9 +21,10 @@ from relgui.analysis.measures.built_in import (
     UNTIL_FAILURE,
     complement_of,
 )
-from relgui.analysis.results.sil import pfh_of
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.views import SteadyStateView, TransientView
+from relgui.analysis.measures.pfh import pfh_of
+from relgui.analysis.solutions.chain_solution import ChainView, with_states
+from relgui.analysis.solutions.dense import constant_rate_solution
+from relgui.analysis.solutions.protocol import Solution, SteadyStateView, TransientView, View
 from relgui.analysis.structure.state_sets import state_set
 from relgui.model import limits, units
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
@@ -32,8 +33,6 @@ from relgui.model.expressions.numeric import Complex, evaluate_arrays
 from relgui.model.expressions.parser import parse_measure
 from relgui.model.expressions.scope import Scope
 from relgui.solve.estimates import EXACTLY_ONE, Estimates
-
-View = SteadyStateView | TransientView
 
 _TINY = 1e-30
 _KINKED = re.compile(r"\b(min|max|sqrt)\s*\(")
@@ -48,9 +47,11 @@ def basic(view: View, name: str) -> Estimates:
     """A built-in measure, a reward or a probability, with one value for each of the view's
     times."""
     solution, timed = view.solution, isinstance(view, TransientView)
-    rewards = solution.chain.reward_rates
+    rewards = solution.definitions.rewards
     if (states := syntax.states_named(name)) is not None:
-        return view.share(state_set(solution, states) != name.startswith("p(not"))
+        chosen = state_set(constant_rate_solution(with_states(solution, "p(…)")), states)
+        assert isinstance(view, ChainView)
+        return view.share(chosen != name.startswith("p(not"))
     if name in rewards:
         return view.reward(name)
     if name in FIRST_FAILURE:
@@ -77,11 +78,11 @@ def _further(solution: Solution, name: str) -> Estimates:
         case "chance_of_failing":
             return solution.chance_of_failing
         case "chance_of_never_failing":
-            return solution.chance_of_escape
+            return solution.chance_of_never_failing
         case "equivalent_failure_rate":
             return EXACTLY_ONE.over(solution.mttf)
         case "downtime":
-            year = units.HOURS["year"] / units.HOURS[solution.chain.scope.time_unit]
+            year = units.HOURS["year"] / units.HOURS[solution.definitions.scope.time_unit]
             return solution.steady_state.unavailability.times(float(year))
     return _nines(solution.steady_state)
 
@@ -101,17 +102,17 @@ def _nines(view: SteadyStateView) -> Estimates:
 
 def basic_complement(solution: Solution, name: str) -> str | None:
     """The basic measure that is 1 minus this one, unless the model has taken either name."""
-    chain, other = solution.chain, complement_of(name)
-    own = (chain.reward_rates, chain.measures, chain.scope.definitions)
+    defined, other = solution.definitions, complement_of(name)
+    own = (defined.rewards, defined.measures, defined.scope.definitions)
     return None if any(name in names or other in names for names in own) else other
 
 
 def basic_names(solution: Solution) -> list[str]:
-    chain, rewards = solution.chain, solution.chain.reward_rates
-    has_pfh = chain.blueprint.safety is not None and PFH not in chain.scope.definitions
+    defined, rewards = solution.definitions, solution.definitions.rewards
+    has_pfh = defined.safety is not None and PFH not in defined.scope.definitions
     return [
         *MEASURES,
-        *(name for name in FURTHER_MEASURES if name not in chain.scope.definitions),
+        *(name for name in FURTHER_MEASURES if name not in defined.scope.definitions),
         *[PFH] * has_pfh,
         *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
     ]
@@ -122,7 +123,7 @@ class Measure:
 
     def __init__(self, solution: Solution, text: str) -> None:
         self._solution, self._text = solution, text
-        self._definitions = solution.chain.measures
+        self._definitions = solution.definitions.measures
         self._basic = {*basic_names(solution), syntax.TIME}
         self.root = parse_measure(text)
         self._trees: dict[str, syntax.Node] = {}
@@ -130,11 +131,11 @@ class Measure:
         self._collect(self.root, ())
 
     def _is_basic(self, name: str) -> bool:
-        is_parameter = name in self._solution.chain.scope.definitions
+        is_parameter = name in self._solution.definitions.scope.definitions
         return syntax.states_named(name) is not None or (name in self._basic and not is_parameter)
 
     def _collect(self, node: syntax.Node, within: tuple[str, ...]) -> None:
-        parameters = self._solution.chain.scope.definitions
+        parameters = self._solution.definitions.scope.definitions
         for leaf in syntax.leaves(node):
             if not isinstance(leaf, syntax.Name):
                 continue
@@ -204,7 +205,7 @@ class Measure:
         if self.only_basic:
             value, errors = parts[self.only_basic].raw, parts[self.only_basic].errors
         else:
-            scope = self._solution.chain.scope
+            scope = self._solution.definitions.scope
             values = {name: part.values.astype(complex) for name, part in parts.items()}
             value = self.combined(values, scope).real
             errors = np.abs(value) * 1e-15
@@ -225,3 +226,7 @@ class Measure:
         if len(value) != count:
             value, errors = np.broadcast_to(value, count), np.broadcast_to(errors, count)
         return Estimates(value, errors)
+
+
+def estimates_of(expression: str, view: View) -> Estimates:
+    return Measure(view.solution, expression).at(view)

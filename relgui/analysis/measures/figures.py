@@ -2,7 +2,7 @@
 
 from relgui.analysis.findings import Figure
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model.model import Model
 
 

@@ -23,8 +23,7 @@ from relgui.model.model import Model
 from relgui.templates.catalogue import is_safety_function
 
 if TYPE_CHECKING:
-    from relgui.analysis.measures.expressions import View
-    from relgui.analysis.solutions.dense import Solution
+    from relgui.analysis.solutions.protocol import Solution, View
     from relgui.solve.estimates import Estimate
 
 MISSION = "mission"
@@ -131,4 +130,6 @@ class Query:
         return solution.steady_state if time is None else solution.at(time)
 
     def value(self, model: Model, solution: Solution) -> Estimate:
-        return solution.measure(self.expression).at(self.view(model, solution))[0]
+        from relgui.analysis.measures.expressions import estimates_of  # which loads the solver
+
+        return estimates_of(self.expression, self.view(model, solution))[0]

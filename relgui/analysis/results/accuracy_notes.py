@@ -13,7 +13,12 @@ _FAINT = 1e-280
 
 
 def accuracy_notes(
-    figures: Sequence[Figure], table: Table, wanted: int, *, is_large: bool, lists_states: bool
+    figures: Sequence[Figure],
+    tables: Sequence[Table],
+    wanted: int,
+    *,
+    is_large: bool,
+    lists_states: bool,
 ) -> tuple[int, list[Problem]]:
     """The fewest digits in any result, and a warning about those that lack some.
 
@@ -27,7 +32,7 @@ def accuracy_notes(
         digits.append((f"{figure.label} ({figure.group.lower()})", found.digits))
         tiny |= found.out_of_range and not found.value
         huge |= found.out_of_range and bool(found.value)
-    for column in table.columns:
+    for column in (column for table in tables for column in table.columns):
         if not isinstance(cells := column.cells, Estimates):
             continue
         tiny |= bool((cells.out_of_range & (cells.values == 0)).any())

@@ -3,32 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relgui.analysis.checks.modelling_warnings import modelling_warnings
-from relgui.analysis.compile import compiled, time_of
+from relgui.analysis.compile import time_of
 from relgui.analysis.findings import Findings
-from relgui.analysis.results.assumptions import assumptions
+from relgui.analysis.results.assumptions import assumptions, warnings_about
 from relgui.analysis.results.standard import results
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.wording.times import time_as_typed
 from relgui.model.model import Model
 
 
 def solve(model: Model, times: Sequence[str] = ()) -> Findings:
     """The standard results, with every warning. With no times, it uses any mission time."""
-    chain = compiled(model)
+    solution = solution_of(model)
     if not times and model.mission_time.strip():
         times = [model.mission_time]
         time_of(model, model.mission_time, "The mission time")
     named = [(time_as_typed(text, model.time_unit), time_of(model, text)) for text in times]
-    found = results(solve_chain(chain), named)
+    found = results(solution, named)
     # A parameter that only a scenario or another run uses is no reason to doubt these figures.
     warnings = [
         warning
-        for warning in modelling_warnings(model, chain)
+        for warning in warnings_about(model, solution)
         if warning.transitions or not warning.parameter
     ]
     notes = [*found.notes, *warnings]
-    assumed = assumptions(model, chain)
+    assumed = assumptions(model, solution)
     data = {
         **found.data,
         "method": found.method,

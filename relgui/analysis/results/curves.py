@@ -9,17 +9,15 @@ import numpy as np
 
 from relgui.analysis.findings import Band, Curve, Findings, Plot
 from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES, Quantity
-from relgui.analysis.measures.expressions import View
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.results.sil import PFD_BANDS
-from relgui.analysis.solutions.dense import Solution, solve_chain
-from relgui.analysis.solutions.truncated import TruncatedSolution
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.solutions.chain_solution import ChainSolution, ChainView, with_states
+from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.analysis.wording.times import friendly_time, friendly_unit
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.ageing_rate import subdivided
-from relgui.model.compiled.timing import Timing
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimates
 
@@ -32,11 +30,11 @@ _MOST_STRETCH = 25
 
 
 def curves(solution: Solution, request: CurveRequest) -> Findings:
-    unit = solution.chain.scope.time_unit
+    unit = solution.definitions.scope.time_unit
     horizon = request.horizon or _reaching(
         solution, default_horizon(solution, request), request.reach
     )
-    view = _for_drawing(solution, time_grid(solution, horizon, log=request.log_x))
+    view = solution.nominal.at(time_grid(solution, horizon, log=request.log_x))
     lines = _curves_of(view, request)
     notes = _truncation_notes(solution, horizon, request)
     if request.exponential and request.measure in OVERLAID:
@@ -52,12 +50,15 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         measure = MEASURES[request.measure]
         label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
     plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
-    count, size = len(request.sets), solution.chain.blueprint.size
+    count, size = (
+        len(request.sets),
+        len(solution.down) if isinstance(solution, ChainSolution) else 0,
+    )
     if 0 < count < size and all(len(states) == 1 for _, states in request.sets):
         plot = replace(plot, caption=f"This is {count} of the {size:,} states.")
     plot, remarks = with_calendar(plot, solution, horizon)
     notes += remarks
-    if solution.chain.blueprint.safety and request.measure in _ON_DEMAND:
+    if solution.definitions.safety and request.measure in _ON_DEMAND:
         # The bands are for the mean, and not for the tip of a tooth.
         mean = Curve("PFDavg so far", view.times, view.mean_unavailability.values, style="dashed")
         lines += [mean] * (request.measure == "unavailability")
@@ -65,17 +66,10 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
     return Findings(plots=[plot], notes=notes)
 
 
-def _for_drawing(solution: Solution, times: Floats) -> TransientView:
-    """A truncated chain's curve is drawn whole, with a note where its bounds are wide."""
-    if isinstance(solution, TruncatedSolution):
-        return solution.as_truncated(times)
-    return solution.at(times)
-
-
 def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest) -> list[Problem]:
-    if not isinstance(solution, TruncatedSolution) or request.measure == STATES:
+    if solution.nominal is solution or request.measure == STATES:
         return []
-    values = solution.measure(request.measure).at(solution.at(horizon * np.array([0.1, 0.5, 1])))
+    values = estimates_of(request.measure, solution.at(horizon * np.array([0.1, 0.5, 1])))
     if (values.errors < 0.01 * np.abs(values.raw).max()).all():
         return []
     words = "The cut-off leaves out so much that the whole model’s curve may differ visibly."
@@ -84,15 +78,14 @@ def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest)
 
 def _reaching(solution: Solution, horizon: float, time: float) -> float:
     """Stretched to take the time in, unless that would crush all that happens."""
-    timing = solution.chain.timing
-    if timing and timing.ages and timing.calendar.period:  # a few cycles would show no ageing
+    calendar = solution.time_axis.calendar
+    if solution.time_axis.ages and calendar.period:  # a few cycles would show no ageing
         return max(horizon, time)
     if not horizon < time <= _MOST_STRETCH * horizon:
         return horizon
-    longer = _round_time(time, solution.chain.scope.time_unit)
-    if timing and timing.calendar.count_until(longer) > _MOST_DATES:
-        return horizon if timing.calendar.count_until(horizon) <= _MOST_DATES else longer
-    return longer
+    longer = _round_time(time, solution.definitions.scope.time_unit)
+    is_crowded = calendar.count_until(horizon) <= _MOST_DATES < calendar.count_until(longer)
+    return horizon if is_crowded else longer
 
 
 def _drawn(found: Estimates) -> Floats:
@@ -105,23 +98,20 @@ def _drawn(found: Estimates) -> Floats:
 def _curves_of(view: TransientView, request: CurveRequest) -> list[Curve]:
     drawn = _drawn if view.solution.is_large else attrgetter("values")
     if request.measure not in (*AT_A_TIME, STATES):
-        found = view.solution.measure(request.measure).at(view)
+        found = estimates_of(request.measure, view)
         return [Curve(request.measure, view.times, drawn(found))]
     if request.measure != STATES:
         measure = MEASURES[request.measure]
         other = drawn(view.measure(measure.complement)) if measure.complement else None
         return [Curve(measure.label, view.times, drawn(view.measure(request.measure)), other)]
-    lines = []
+    lines, size = [], len(with_states(view.solution, "A plot of states").down)
+    assert isinstance(view, ChainView)
     for label, states in request.sets:
-        chosen = np.zeros(len(view.solution.down), bool)
+        chosen = np.zeros(size, bool)
         chosen[list(states)] = True
         inside, outside = (drawn(view.share(mask)) for mask in (chosen, ~chosen))
         lines.append(Curve(label, view.times, inside, outside))
     return lines
-
-
-def shortest_stay(solution: Solution) -> float:
-    return 1 / float(solution.chain.exit_rates.max() or 1)
 
 
 def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
@@ -133,44 +123,44 @@ def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
     """Adds the moments just before and after each date, and some of those in which things
     settle. Adds times round the breakpoints of ageing rates too."""
     times = _with_breakpoints(times, solution, most)
-    timing, horizon = solution.chain.timing, float(times[-1])
-    dates = np.array(timing.calendar.dates_until(horizon, most) if timing else [])
+    horizon = float(times[-1])
+    dates = np.array(solution.time_axis.calendar.dates_until(horizon, most))
     if not dates.size:
         return times
-    settling = np.geomspace(min(shortest_stay(solution) / 2, horizon / 500), horizon / 100, 5)
+    settling = np.geomspace(
+        min(solution.time_axis.shortest_stay / 2, horizon / 500), horizon / 100, 5
+    )
     later = (dates[:, None] + settling[: 5 * (dates.size < most / 4)]).ravel()
     more = np.concatenate([dates, np.maximum(dates * _JUST_AFTER, horizon * 1e-9), later])
     return np.union1d(times, more[(more >= times[0]) & (more <= horizon)])
 
 
 def _with_breakpoints(times: Floats, solution: Solution, most: int) -> Floats:
-    timing, horizon = solution.chain.timing, float(times[-1])
-    if timing is None or not horizon:
+    horizon = float(times[-1])
+    if not (solution.time_axis.ages and horizon):
         return times
-    breakpoints, _ = timing.breakpoints(max(times[0], horizon * 1e-9), horizon, most)
+    breakpoints = solution.time_axis.breakpoints(max(times[0], horizon * 1e-9), horizon, most)
     return np.union1d(times, subdivided(breakpoints, _POINTS_PER_PIECE))
 
 
 def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot, list[Problem]]:
     """Shades the phases, unless there are too many dates to tell apart."""
-    timing, phases = solution.chain.timing, solution.chain.blueprint.phases
-    if timing is None:
-        return plot, []
-    if timing.calendar.count_until(horizon) > _MOST_DATES:
+    calendar, phases = solution.time_axis.calendar, solution.time_axis.phase_names
+    if calendar.count_until(horizon) > _MOST_DATES:
         words = (
             "Inspections and phases are too close to draw each. Plot a shorter time to see them."
         )
         return plot, [Problem(Severity.INFO, words)]
-    segments = takewhile(lambda segment: segment.begin < horizon, timing.calendar.segments())
+    segments = takewhile(lambda segment: segment.begin < horizon, calendar.segments())
     bands = [
-        Band(float(s.begin), min(float(s.end), horizon), phases[s.phase].name)
+        Band(float(s.begin), min(float(s.end), horizon), phases[s.phase])
         for s in (segments if len(phases) > 1 else ())
     ]
     return replace(plot, phases=bands), []
 
 
 def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
-    earliest = min(shortest_stay(solution) / 20, horizon / 1000)
+    earliest = min(solution.time_axis.shortest_stay / 20, horizon / 1000)
     if log:
         return np.geomspace(earliest, horizon, _POINTS)
     even = np.linspace(0, horizon, _POINTS + 1)
@@ -181,7 +171,7 @@ def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
 
 def _watched(view: View) -> Floats:
     """What must settle. A large chain has too many states to follow each."""
-    if not view.solution.is_large:
+    if isinstance(view, ChainView) and not view.solution.is_large:
         return view.probabilities.values
     return np.column_stack([view.availability.values, view.unavailability.values])
 
@@ -193,19 +183,19 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
         return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
 
     def steady(view: TransientView) -> Mask:
-        limit, found = (_watched(each) for each in (solution.steady_state, view))
+        limit, found = (_watched(each) for each in (solution.nominal.steady_state, view))
         gaps = np.abs(found - limit)
         return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
 
     done = failed if before_failure else steady
-    first = shortest_stay(solution)
+    first = solution.time_axis.shortest_stay
     if before_failure and solution.fails_for_certain and solution.mttf[0].is_ordinary:
         first = solution.mttf[0].value
     # Each further time costs a large chain dear, so it looks less far ahead.
     count = 2 if solution.is_large else 8
     while first < 1e290:
         times = first * 2.0 ** np.arange(count)
-        reached = np.flatnonzero(done(_for_drawing(solution, times)))
+        reached = np.flatnonzero(done(solution.nominal.at(times)))
         if reached.size:
             return float(times[reached[0]])
         first *= 2**count
@@ -214,43 +204,36 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
 
 def default_horizon(solution: Solution, request: CurveRequest) -> float:
     """A round time by which the curves have made all but 1 % of their change."""
-    if timing := solution.chain.timing:
-        return _round_time(
-            _timed_horizon(solution, timing, request), solution.chain.scope.time_unit
-        )
+    if stand_in := solution.time_axis.constant_stand_in:
+        horizon = _timed_horizon(solution, stand_in, request)
+        return _round_time(horizon, solution.definitions.scope.time_unit)
     if request.measure in _BEFORE_FAILURE and solution.mttf[0].out_of_range:
-        return 1000 * shortest_stay(solution)
+        return 1000 * solution.time_axis.shortest_stay
     end = settling_time(solution, before_failure=request.measure in _BEFORE_FAILURE)
-    first = min(shortest_stay(solution), end) / 8
+    first = min(solution.time_axis.shortest_stay, end) / 8
     times = np.union1d(np.geomspace(first, end, 60), np.linspace(0, end, 33))
     horizon = 0.0
-    for curve in _curves_of(_for_drawing(solution, times), request):
+    for curve in _curves_of(solution.nominal.at(times), request):
         other = curve.complement
         y = np.nan_to_num(other if other is not None and curve.y.min() > 0.5 else curve.y)
         gaps = np.abs(y - y[-1])
         moving = np.flatnonzero(gaps > 0.01 * gaps.max() + 1e-9 * np.abs(y).max())
         horizon = max(horizon, times[moving[-1] + 1] if moving.size else 0)
-    return _round_time(horizon or end, solution.chain.scope.time_unit)
+    return _round_time(horizon or end, solution.definitions.scope.time_unit)
 
 
-def _timed_horizon(solution: Solution, timing: Timing, request: CurveRequest) -> float:
+def _timed_horizon(solution: Solution, stand_in: Solution, request: CurveRequest) -> float:
     """A few cycles; or else a few lives, or a few of the longest stays."""
-    calendar, mean, spread = timing.calendar, solution.mttf[0], solution.mttf_sd[0]
+    axis = solution.time_axis
+    calendar, mean, spread = axis.calendar, solution.mttf[0], solution.mttf_sd[0]
     life = mean.value + 3 * spread.value if mean.is_ordinary and spread.is_ordinary else 0
-    if life and (request.measure in OVERLAID or (timing.ages and not calendar.period)):
+    if life and (request.measure in OVERLAID or (axis.ages and not calendar.period)):
         return life
     if calendar.period:
         return float(calendar.settled) + 4 * calendar.longest_interval
-    if timing.ages:
-        return 10 / float(solution.rates.values.min(initial=1))
-    typical = settling_time(solve_chain(replace(solution.chain, timing=None)), before_failure=False)
-    return max(
-        typical,
-        3
-        * max(
-            (distribution.mean_duration for distribution in timing.durations.values()), default=0
-        ),
-    )
+    if axis.ages:
+        return 10 * axis.longest_stay
+    return max(settling_time(stand_in, before_failure=False), 3 * axis.longest_stay)
 
 
 def _round_time(time: float, time_unit: str) -> float:
@@ -270,7 +253,9 @@ def _exponential(times: Floats, mttf: float, measure: str) -> Curve:
 def largest_gap(solution: Solution) -> tuple[float, float]:
     """The time at which R(t) is furthest from exp(-t/MTTF), and that distance."""
     mttf = solution.mttf[0].value
-    times = np.append(0, np.geomspace(min(shortest_stay(solution), mttf) / 100, 40 * mttf, 300))
+    times = np.append(
+        0, np.geomspace(min(solution.time_axis.shortest_stay, mttf) / 100, 40 * mttf, 300)
+    )
     for _ in range(4):
         failed = solution.at(times).unreliability.values
         gaps = np.abs(failed + np.expm1(-times / mttf))
@@ -285,5 +270,5 @@ def _gap_in_words(solution: Solution) -> str:
     if gap < 1e-11:  # the difference of two values near 1 has no digits left
         return "The largest gap from exp(−t/MTTF) is below 1e-11."
     size = short_exponent(f"{gap:.3g}")
-    when = friendly_time(time, solution.chain.scope.time_unit, digits=2)
+    when = friendly_time(time, solution.definitions.scope.time_unit, digits=2)
     return f"The largest gap from exp(−t/MTTF) is {size}, at about {when}."

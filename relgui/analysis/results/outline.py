@@ -7,7 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import with_states
+from relgui.analysis.solutions.dense import constant_rate_solution
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.records import Kind
 from relgui.runtime import progress
@@ -68,15 +70,15 @@ class Side:
 
 class Outline:
     def __init__(self, solution: Solution) -> None:
-        self.solution, self.chain = solution, solution.chain
-        self.blueprint = solution.chain.blueprint
+        self.solution = with_states(solution, "An outline")
+        self.chain, self.blueprint = self.solution.chain, self.solution.chain.blueprint
 
     @cached_property
     def levels(self) -> Ints:
         from relgui.analysis.structure.levels import levels
 
         # With dates or ageing, the typical rates are enough to guess by.
-        return levels(Solution(self.chain) if self.chain.timing else self.solution)
+        return levels(constant_rate_solution(self.solution))
 
     @cached_property
     def _ranks(self) -> Ints:
@@ -157,7 +159,11 @@ class Outline:
         floor = np.repeat(possible, size) * np.finfo(float).smallest_subnormal
         found = Estimates(jumps, np.maximum(errors, floor))
         return [
-            Flow(*divmod(pair, size), int(arrows[pair]), None if self.chain.timing else found[pair])
+            Flow(
+                *divmod(pair, size),
+                int(arrows[pair]),
+                found[pair] if self.solution.has_constant_rates else None,
+            )
             for pair in np.flatnonzero(arrows).tolist()
             if pair // size != pair % size
         ]

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from relgui.analysis.checks.modelling_warnings import modelling_warnings
 from relgui.analysis.compile import adjusted, time_of
 from relgui.analysis.findings import Column, Findings
-from relgui.analysis.results.assumptions import assumptions
+from relgui.analysis.results.assumptions import assumptions, warnings_about
 from relgui.analysis.results.standard import results
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.wording.times import time_as_typed
 from relgui.model.compiled.blueprint import Blueprint, blueprint_of
-from relgui.model.compiled.chain import bind
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity, UnsolvableError
@@ -39,6 +39,11 @@ class Overview:
     @property
     def can_fail(self) -> bool:
         return self.blueprint is not None and bool(self.blueprint.down.any())
+
+    @property
+    def chain_solution(self) -> ChainSolution | None:
+        """The solution, if it has a list of states."""
+        return self.solution if isinstance(self.solution, ChainSolution) else None
 
     @cached_property
     def state_ids(self) -> list[int]:
@@ -81,15 +86,11 @@ def overview(
             if model.is_undrawn:
                 progress.report(f"Solving {blueprint.size:,} states", 0)
             # Two spare digits, so that the last one shown is rounded the right way.
-            solution = solve_chain(bind(blueprint, model.scope), min(digits + 2, 12))
-            doubts = [
-                warning
-                for warning in modelling_warnings(model, solution.chain)
-                if warning.casts_doubt
-            ]
+            solution = solution_of(model, min(digits + 2, 12), blueprint)
+            doubts = [warning for warning in warnings_about(model, solution) if warning.casts_doubt]
         mission = time_of(model, model.mission, "The mission time")
         found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
-        found = replace(found, assumptions=assumptions(model, solution.chain))
+        found = replace(found, assumptions=assumptions(model, solution))
     except UnsolvableError as error:
         return Overview(model, blueprint, error.problems)
     except ModelError as error:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 
 from relgui.analysis.findings import Figure
-from relgui.analysis.measures.expressions import NotAtThisTimeError, View
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.measures.expressions import NotAtThisTimeError, estimates_of
+from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.model.errors import ModelError, quoted
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate
@@ -17,12 +16,12 @@ _UNTIL_FAILURE = "The reward that is expected to be earned from the start to the
 
 
 def figures(view: View, group: str) -> Iterator[Figure]:
-    blueprint, rewards = view.solution.chain.blueprint, view.solution.chain.reward_rates
+    defined, rewards = view.solution.definitions, view.solution.definitions.rewards
     for name, value in measures(view).items():
-        meaning = blueprint.meanings.get(name, f"{name} = {blueprint.measures[name]}")
+        meaning = defined.meanings.get(name, f"{name} = {defined.measures[name]}")
         yield Figure(group, name, value, "", meaning)
     for name in rewards:
-        label, meaning = blueprint.labels.get(name, name), blueprint.meanings.get(name, _RATE)
+        label, meaning = defined.labels.get(name, name), defined.meanings.get(name, _RATE)
         yield Figure(group, label, view.reward(name)[0], "", meaning)
     if isinstance(view, TransientView):
         for name in rewards:
@@ -30,7 +29,7 @@ def figures(view: View, group: str) -> Iterator[Figure]:
 
 
 def until_failure(solution: Solution) -> Iterator[Figure]:
-    for name in solution.chain.reward_rates if solution.fails_for_certain else ():
+    for name in solution.definitions.rewards if solution.fails_for_certain else ():
         earned = solution.earned_until_failure(name)[0]
         yield Figure("Totals until the first failure", name, earned, "", _UNTIL_FAILURE)
 
@@ -38,9 +37,9 @@ def until_failure(solution: Solution) -> Iterator[Figure]:
 def measures(view: View) -> dict[str, Estimate]:
     """Those that exist in this view. A faulty one is undefined."""
     found = {}
-    for name, text in view.solution.chain.measures.items():
+    for name, text in view.solution.definitions.measures.items():
         try:
-            found[name] = view.solution.measure(text).at(view)[0]
+            found[name] = estimates_of(text, view)[0]
         except NotAtThisTimeError:
             continue
         except ModelError:
@@ -49,14 +48,14 @@ def measures(view: View) -> dict[str, Estimate]:
 
 
 def faults(solution: Solution) -> Iterator[Problem]:
-    for name, text in solution.chain.measures.items():
+    for name, text in solution.definitions.measures.items():
         if not text:
             yield Problem(Severity.INFO, f"Give the measure {name} an expression.")
             continue
         errors = []
         for view in (solution.steady_state, solution.at(0)):
             try:
-                solution.measure(text).at(view)
+                estimates_of(text, view)
             except ModelError as error:
                 errors.append(error)
         if len(errors) == 2:

@@ -1,25 +1,17 @@
 """A safety function's PFDavg and PFH, and the SIL band that each figure alone falls in."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 
 from relgui.analysis.findings import Band, Figure
 from relgui.analysis.measures.built_in import PFD, PFH
+from relgui.analysis.measures.pfh import pfh_of
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.dense import solve_chain
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.solutions.protocol import Definitions, Solution, TransientView
 from relgui.analysis.wording.exponents import short_exponent
-from relgui.model import units
-from relgui.model.compiled.blueprint import Blueprint, Formulas
-from relgui.model.compiled.chain import Chain, bind
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
-from relgui.solve.estimates import Estimate, Estimates
-from relgui.templates.safety import TRIPPED
+from relgui.solve.estimates import Estimate
 
-_NEW_FAILURES = "new failures"
 # IEC 61508-1: SIL 1 ends below these, and each further level a decade lower.
 _PFD_LIMIT, _PFH_LIMIT = 1e-1, 1e-5
 _LESS_CONSERVATIVE = "less conservative than IEC 61508-6 after a common cause"
@@ -46,35 +38,6 @@ def bands_for(model: Model, query: Query) -> list[Band]:
     return PFD_BANDS if query.is_pfd(model) else []
 
 
-def pfh_of(view: TransientView) -> Estimates:
-    """Per hour, whatever the model's unit. At time 0 it is the limit, the failure frequency."""
-    chain, times = view.solution.chain, view.times
-    assert chain.blueprint.safety
-    if (blueprint := chain.blueprint.safety.for_pfh) or TRIPPED in chain.blueprint.tags:
-        blueprint = _counting_new_failures(blueprint or chain.blueprint)
-        view = solve_chain(bind(replace(blueprint, phases=chain.blueprint.phases), chain.scope)).at(
-            times
-        )
-        count, frequency = view.accumulated(_NEW_FAILURES), view.reward(_NEW_FAILURES)
-    else:
-        count, frequency = view.expected_failures, view.failure_frequency
-    mean = count.times(1 / np.where(times > 0, times, 1))
-    return Estimates(
-        np.where(times > 0, mean.raw, frequency.raw),
-        np.where(times > 0, mean.errors, frequency.errors),
-    ).times(1 / float(units.HOURS[chain.scope.time_unit]))
-
-
-def _counting_new_failures(blueprint: Blueprint) -> Blueprint:
-    """A restart after a trip enters a down state if a hidden fault is still there. That fault was
-    counted when it came, so the restart is no new failure."""
-    running = ~blueprint.down & ~blueprint.tags.get(TRIPPED, np.zeros(blueprint.size, bool))
-    is_new = running[blueprint.sources] & blueprint.down[blueprint.targets]
-    return replace(
-        blueprint, jump_rewards={_NEW_FAILURES: Formulas(("0", "1"), is_new.astype(int))}
-    )
-
-
 def _band(figure: Estimate, limit: float) -> str:
     """A figure that its certain digits cannot tell from a band's edge gets the worse band."""
     value = figure.rounded
@@ -91,14 +54,14 @@ def _assuming(trips: bool) -> str:
     return "if detected failures trip" if trips else "with no trip"
 
 
-def parallel_repair(chain: Chain) -> tuple[str, float] | None:
+def parallel_repair(definitions: Definitions) -> tuple[str, float] | None:
     """Where the model is less conservative than IEC 61508-6: why, and by about how much PFDavg."""
-    safety = chain.blueprint.safety
+    safety = definitions.safety
     if safety is None or not safety.common_cause_pfd or safety.common_cause_share >= 1:
         return None
     share, size = safety.common_cause_share, 0.0
-    if not chain.scope.varies(safety.common_cause_pfd):
-        size = (1 - share) * chain.scope.number(safety.common_cause_pfd)
+    if not definitions.scope.varies(safety.common_cause_pfd):
+        size = (1 - share) * definitions.scope.number(safety.common_cause_pfd)
     adds = f", which adds about {short_exponent(f'{size:.1e}')} to PFDavg" if size else ""
     return (
         "After a common cause the channels are repaired in parallel, so the function is down for "
@@ -108,13 +71,13 @@ def parallel_repair(chain: Chain) -> tuple[str, float] | None:
 
 def figures(view: TransientView, name: str) -> Iterator[Figure]:
     """Over the time from 0 to the view's."""
-    chain, time = view.solution.chain, float(view.times[0])
-    safety, group = chain.blueprint.safety, f"Safety function, over {name}"
+    definitions, time = view.solution.definitions, float(view.times[0])
+    safety, group = definitions.safety, f"Safety function, over {name}"
     if safety is None or not time:
         return
     pfd = view.mean_unavailability[0]
     words = [_band(pfd, _PFD_LIMIT), _assuming(safety.trips)]
-    if parallel_repair(chain):
+    if parallel_repair(definitions):
         words.append(_LESS_CONSERVATIVE)
     definition = "The mean probability of having failed dangerously, from time 0 to t."
     yield Figure(
@@ -135,21 +98,21 @@ def figures(view: TransientView, name: str) -> Iterator[Figure]:
     )
 
 
-def ends_before_a_test(chain: Chain, time: float) -> bool:
+def ends_before_a_test(solution: Solution, time: float) -> bool:
     """Whether a mean up to this time misses the end of the longest test interval, which is where
     most hidden failures are present."""
-    schedules = chain.timing.calendar.schedules if chain.timing else ()
+    schedules = solution.time_axis.calendar.schedules
     return 0 < time < (1 - 1e-12) * max((interval for _, interval in schedules), default=0)
 
 
 def doubts(view: TransientView, name: str) -> Iterator[Problem]:
-    chain, time = view.solution.chain, float(view.times[0])
-    is_safety = chain.blueprint.safety is not None
-    if (gap := parallel_repair(chain)) and gap[1] > _NOTICEABLE * view.mean_unavailability[
+    definitions, time = view.solution.definitions, float(view.times[0])
+    is_safety = definitions.safety is not None
+    if (gap := parallel_repair(definitions)) and gap[1] > _NOTICEABLE * view.mean_unavailability[
         0
     ].value > 0:
         yield Problem(Severity.WARNING, gap[0])
-    if ends_before_a_test(chain, time):
+    if ends_before_a_test(view.solution, time):
         message = (
             f"PFDavg over {name} is too low, since the longest test interval is longer."
             if is_safety
@@ -160,7 +123,7 @@ def doubts(view: TransientView, name: str) -> Iterator[Problem]:
     elif (
         is_safety
         and time
-        and not chain.blueprint.switched_off
+        and view.solution.time_axis.calendar.schedules
         and view.solution.steady_state.unavailability[0].value
         > 1.1 * view.mean_unavailability[0].value
     ):

@@ -20,11 +20,12 @@ from itertools import product
 import numpy as np
 
 from relgui.analysis.measures.built_in import PFH
-from relgui.analysis.measures.expressions import View, basic, basic_complement
+from relgui.analysis.measures.expressions import Measure, basic, basic_complement
 from relgui.analysis.sensitivity.differences import Differences
 from relgui.analysis.sensitivity.slopes import Slope, differ, last_kink, mean_of
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.dense import DenseSolution, constant_rate_solution
+from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.model.arrays import Floats
 from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ExpressionError
@@ -83,10 +84,12 @@ class Nudge:
 def can_step(view: View, expression: str) -> bool:
     """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
     solution = view.solution
-    if PFH in solution.measure(expression).basics:  # it may come from another chain
+    if PFH in Measure(solution, expression).basics:  # it may come from another chain
         return False
     most = dense.MOST_STATES_SQUARED if isinstance(view, TransientView) else MOST_STATES_DENSE
-    return not solution.chain.timing and (len(solution.down) <= most or expression == "mttf")
+    if not (isinstance(solution, ChainSolution) and solution.has_constant_rates):
+        return False
+    return len(solution.down) <= most or expression == "mttf"
 
 
 class Derivatives:
@@ -94,9 +97,10 @@ class Derivatives:
 
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
         """`time` is the expression for the view's last time, in case that rests on a parameter."""
-        self._view, self._solution, self._time = view, view.solution, time
-        self._chain, self._expression = view.solution.chain, expression
-        self._measure = view.solution.measure(expression)
+        self._view, self._time = view, time
+        self._solution = constant_rate_solution(with_states(view.solution, "Sensitivity"))
+        self._chain, self._expression = self._solution.chain, expression
+        self._measure = Measure(view.solution, expression)
         self.value = self._measure.at(view)
 
     @cached_property
@@ -187,7 +191,7 @@ class Derivatives:
                 for k, v in chain.jump_rewards.items()
             },
         )
-        return self._stepped(Solution(nudged), nudge, step, nudge.size)
+        return self._stepped(DenseSolution(nudged), nudge, step, nudge.size)
 
     def by_arrow(self) -> Floats:
         """The measure's change for a relative change in each arrow's rate, at the last time."""
@@ -200,7 +204,9 @@ class Derivatives:
             nudged = rates.astype(complex)
             nudged[arrow] *= 1 + 1j * step
             chain = replace(self._chain, rates=nudged, start=self._chain.start.astype(complex))
-            found[arrow] += self._stepped(Solution(chain), None, step, 1).values[-1] / len(steps)
+            found[arrow] += self._stepped(DenseSolution(chain), None, step, 1).values[-1] / len(
+                steps
+            )
         return found
 
     def _stepped(

@@ -6,10 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from relgui.analysis.measures.expressions import View, basic_complement
+from relgui.analysis.measures.expressions import Measure, basic_complement, estimates_of
 from relgui.analysis.sensitivity.slopes import NoSlope, Slope, differ, last_kink, mean_of
-from relgui.analysis.solutions.dense import solve_chain
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.solutions.chain_solution import with_states
+from relgui.analysis.solutions.choose import solve_chain
+from relgui.analysis.solutions.protocol import TransientView, View
 from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.chain import bind, bind_leniently
@@ -37,18 +38,19 @@ class Differences:
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
         """`time` is the expression for the view's last time, in case that rests on a parameter."""
         self._view, self._time = view, time
-        self.value = view.solution.measure(expression).at(view)
+        self._chain = with_states(view.solution, "Sensitivity").chain
+        self.value = estimates_of(expression, view)
         self._expression, self._here, self._sign = expression, self.value, 1
         # A probability near 1 has few digits in its change, and its complement has them all.
         if (other := basic_complement(view.solution, expression)) and self.value.values[-1] > 0.5:
             self._expression, self._sign = other, -1
-            self._here = view.solution.measure(other).at(view)
+            self._here = estimates_of(other, view)
 
     def _at(self, name: str, value: Fraction) -> Floats:
-        chain, view = self._view.solution.chain, self._view
+        chain, view = self._chain, self._view
         scope = chain.scope.with_value(name, value)
         solution = solve_chain(moved := bind(chain.blueprint, scope))
-        measure = solution.measure(self._expression)
+        measure = Measure(solution, self._expression)
         if not isinstance(view, TransientView):
             dates = [c.timing.calendar.dates_in_first_turn for c in (chain, moved) if c.timing]
             if dates and limits.DATES >= min(dates) < max(dates) / 2:
@@ -59,7 +61,7 @@ class Differences:
 
     def _moves_independent_calendars(self, name: str, value: Fraction) -> bool:
         """The error of the average over their offset then differs from one value to the next."""
-        chain = self._view.solution.chain
+        chain = self._chain
         if (
             isinstance(self._view, TransientView)
             or not chain.timing
@@ -70,7 +72,7 @@ class Differences:
         return moved is not None and moved.calendar != chain.timing.calendar
 
     def by_parameter(self, name: str) -> Slope:
-        value, here = self._view.solution.chain.scope.parameter(name), self._here
+        value, here = self._chain.scope.parameter(name), self._here
         step = (abs(value) or _AT_ZERO) * _STEP
         is_noisy = self._moves_independent_calendars(name, value + step)
         if is_noisy:

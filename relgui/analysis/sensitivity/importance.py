@@ -9,7 +9,8 @@ from relgui.analysis.compile import adjusted
 from relgui.analysis.findings import Column, Table
 from relgui.analysis.measures.built_in import FURTHER_STEADY_STATE
 from relgui.analysis.measures.query import MISSION, Query
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.choose import solve_chain
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model import limits
 from relgui.model.compiled.chain import bind
 from relgui.model.model import Model

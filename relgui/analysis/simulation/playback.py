@@ -7,7 +7,7 @@ import numpy as np
 
 from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import default_horizon
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.compiled.chain import Chain
 from relgui.runtime import progress
@@ -46,7 +46,7 @@ def _rates(chain: Chain, times: Floats) -> Floats:
     return rates
 
 
-def flow_of(solution: Solution, horizon: float | None) -> Flow:
+def flow_of(solution: ChainSolution, horizon: float | None) -> Flow:
     chain = solution.chain
     horizon = horizon or default_horizon(solution, CurveRequest(STATES, [
         (name, [at]) for at, name in enumerate(chain.blueprint.names[:40])

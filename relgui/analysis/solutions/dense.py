@@ -1,67 +1,50 @@
-"""A chain's measures, each worked out when first asked for. Every analysis starts from here."""
+"""The solution of a chain with constant rates, by GTH elimination and repeated squaring."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relgui.analysis.solutions.views import SteadyStateView, TransientView
-from relgui.model.arrays import Floats, Ints, Precision
+from relgui.analysis.solutions.chain_solution import (
+    ChainSolution,
+    ChainSteadyState,
+    ChainTransient,
+    ChainView,
+)
+from relgui.model.arrays import Floats, Ints, Mask, Precision
 from relgui.model.compiled.chain import Chain
 from relgui.model.errors import ModelError
-from relgui.model.problems import Problem
-from relgui.runtime import memory
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.first_passage import FirstPassage
 from relgui.solve.rates import Rates, rates_of
 from relgui.solve.steady_state import SteadyState
-from relgui.solve.transient import dense
 from relgui.solve.transient.dense import AbsorbingTransient, DenseTransient, Transient
-
-if TYPE_CHECKING:
-    from relgui.analysis.measures.expressions import Measure
 
 ELIMINATION = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
 
 _Result = TypeVar("_Result")
 
 
-def solve_chain(chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> Solution:
-    is_large = chain.blueprint.size > dense.MOST_STATES_SQUARED
-    if chain.timing is None and chain.blueprint.truncation:
-        from relgui.analysis.solutions.truncated import SparseTruncatedSolution, TruncatedSolution
-
-        memory.check_room(chain.blueprint.size, len(chain.rates))
-        return (SparseTruncatedSolution if is_large else TruncatedSolution)(chain, wanted_digits)
-    if chain.timing is None and is_large:
-        from relgui.analysis.solutions.sparse import large_solution
-
-        return large_solution(chain, wanted_digits)
-    if chain.timing is None:
-        return Solution(chain, wanted_digits)
-    from relgui.analysis.solutions.timed import TimedSolution
-
-    return TimedSolution(chain, wanted_digits)
-
-
-class Solution:
-    """For constant rates. Use `solve_chain`, unless only the structure is wanted."""
-
-    is_large = False
-    is_fitted = False  # whether durations make its figures approximate
+class DenseSolution(ChainSolution):
+    """It uses dense matrices. Its subclasses replace the parts that a large chain cannot afford."""
 
     def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
-        self.chain = chain
-        self.wanted_digits = wanted_digits
-        # Then its imaginary parts carry a derivative. See derivatives.py.
+        super().__init__(chain, wanted_digits)
+        # Complex rates carry a derivative in their imaginary parts: see sensitivity/derivatives.py.
         self.is_complex = np.iscomplexobj(chain.rates)
-        self._measures: dict[str, Measure] = {}
-        self.down = chain.blueprint.down
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [
+            "Every rate is constant: the time in a state is exponentially distributed, and what "
+            "happens next depends only on the present state.",
+            *super().assumptions,
+        ]
 
     @cached_property
     def rates(self) -> Rates:
@@ -106,8 +89,8 @@ class Solution:
         return found
 
     @cached_property
-    def steady_state(self) -> SteadyStateView:
-        return SteadyStateView(self)
+    def steady_state(self) -> ConstantRateSteadyState:
+        return ConstantRateSteadyState(self)
 
     def _passage(self, rates: Rates) -> FirstPassage:
         return self._eliminated(
@@ -162,23 +145,19 @@ class Solution:
         return self.passage.certain
 
     @property
-    def chance_of_escape(self) -> Estimates:
+    def chance_of_never_failing(self) -> Estimates:
         return self.estimated(self.passage.chance_of_escape)
 
     @property
-    def remarks(self) -> list[Problem]:
-        """On the figures that have been asked for so far."""
-        return []
+    def can_fail(self) -> bool:
+        return self.passage.possible
 
     def earned_until_failure(self, reward: str) -> Estimates:
-        """Undefined where failure may never come."""
         if not self.passage.certain:
             return Estimates(np.full(1, np.nan), np.zeros(1))
         with np.errstate(all="ignore"):
-            return self.earned(self.estimated(self.passage.time_in_each), reward)
-
-    def earned(self, weights: Estimates, reward: str) -> Estimates:
-        return weights.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
+            times = self.estimated(self.passage.time_in_each)
+            return times.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
 
     def _course(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
         """`states` are those that it has, before any last one for "failed"."""
@@ -200,12 +179,125 @@ class Solution:
         rates = before.renumbered(states, numbers, len(states) + 1)
         return states, self._course(rates, np.append(start[states], start[self.down].sum()), states)
 
-    def measure(self, expression: str) -> Measure:
-        from relgui.analysis.measures.expressions import Measure
+    def at(self, times: ArrayLike) -> ConstantRateTransient:
+        return self._transient(np.atleast_1d(np.asarray(times, dtype=float)))
 
-        if expression not in self._measures:
-            self._measures[expression] = Measure(self, expression)
-        return self._measures[expression]
+    def _transient(self, times: Floats) -> ConstantRateTransient:
+        return ConstantRateTransient(self, times)
 
-    def at(self, times: ArrayLike) -> TransientView:
-        return TransientView(self, np.atleast_1d(np.asarray(times, dtype=float)))
+
+def constant_rate_solution(solution: ChainSolution) -> DenseSolution:
+    """The solution's own, if its rates are constant, and else that of its typical rates. The second
+    answers only questions about the graph."""
+    constant = solution.time_axis.constant_stand_in or solution.nominal
+    assert isinstance(constant, DenseSolution)
+    return constant
+
+
+class _ConstantRateView(ChainView):
+    """With constant rates, each flow is a state's probability times a rate."""
+
+    solution: DenseSolution
+
+    @property
+    def failure_frequency(self) -> Estimates:
+        return self.total(self.solution.chain.failure_rates)
+
+    def reward(self, name: str) -> Estimates:
+        chain = self.solution.chain
+        return self.total(chain.reward_rates[name], chain.reward_sizes[name])
+
+
+class ConstantRateSteadyState(_ConstantRateView, ChainSteadyState):
+    @cached_property
+    def probabilities(self) -> Estimates:
+        limit = self.solution.limit
+        floor = np.finfo(limit.probabilities.dtype).tiny * 1000 * limit.support
+        errors = np.abs(limit.probabilities) * self.solution.steady_state_error + floor
+        return Estimates(limit.probabilities, errors)
+
+    @property
+    def visits(self) -> Estimates:
+        return self.probabilities.times(self.solution.chain.exit_rates)
+
+
+class ConstantRateTransient(_ConstantRateView, ChainTransient):
+    @cached_property
+    def _whole(self) -> list[Estimates]:
+        states, course = self.solution.whole
+
+        def spread(rows: Floats) -> Floats:
+            if len(states) == len(self.solution.down):
+                return rows
+            full = np.zeros((len(rows), len(self.solution.down)), rows.dtype)
+            full[:, states] = rows
+            return full
+
+        return [Estimates(spread(part.raw), spread(part.errors)) for part in course.at(self.times)]
+
+    @cached_property
+    def _unfailed(self) -> Estimates:
+        return self.solution.unfailed[1].at(self.times)[0]
+
+    def _unfailed_total(self, weights: Floats | Mask) -> Estimates:
+        return self._unfailed.total(weights)
+
+    def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
+        return self.time_spent.total(weights, sizes)
+
+    @property
+    def probabilities(self) -> Estimates:
+        return self._whole[0]
+
+    @property
+    def mean_probabilities(self) -> Estimates:
+        return self._whole[1]
+
+    @property
+    def expected_failures(self) -> Estimates:
+        return self.total_so_far(self.solution.chain.failure_rates)
+
+    def accumulated(self, name: str) -> Estimates:
+        chain = self.solution.chain
+        return self.total_so_far(chain.reward_rates[name], chain.reward_sizes[name])
+
+    @property
+    def _is_failed(self) -> Mask:
+        return np.append(np.zeros(len(self.solution.unfailed[0]), bool), True)
+
+    @property
+    def reliability(self) -> Estimates:
+        return self._unfailed_total(~self._is_failed).at_most_one()
+
+    @property
+    def unreliability(self) -> Estimates:
+        found = self._unfailed_total(self._is_failed).at_most_one()
+        # Only a 0 needs the structure, to tell whether it is exact.
+        if found.raw.any() or self.solution.can_fail:
+            return found
+        return Estimates(found.raw, np.zeros_like(found.errors))
+
+    @cached_property
+    def hazard(self) -> Estimates:
+        states, course = self.solution.unfailed
+        failure_rates = self.solution.chain.failure_rates[states]
+        reliability = self.reliability
+        hazard = self._unfailed_total(np.append(failure_rates, 0)).over(reliability)
+        # Where R(t) underflows, its shape still has a hazard.
+        lost = np.flatnonzero(
+            (reliability.raw < 1e-100) & (reliability.errors > 0) & (not self.solution.is_complex)
+        )
+        found: Estimates | None = None
+        settled = False
+        for row in lost[np.argsort(self.times[lost])]:
+            if found is None or not settled:
+                before = found
+                found = course.shape_without_last(self.times[row]).total(failure_rates)
+                # A curve needs few digits, and need not square again once it has gone flat.
+                flat = before is not None and np.allclose(found.raw, before.raw, 1e-13, 0, True)
+                settled = flat and len(lost) > 20
+            if np.isnan(found.raw[0]) and hazard.errors[row] < hazard.raw[row] / 10:
+                continue
+            if not hazard.errors[row] < found.errors[0]:
+                hazard.raw[row], hazard.errors[row] = found.raw[0], found.errors[0]
+        return hazard

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.dense import ConstantRateTransient, DenseSolution
 from relgui.analysis.solutions.sparse import SparseSolution, SummingView
-from relgui.analysis.solutions.views import TransientView
-from relgui.model.arrays import Ints, Mask
+from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.blueprint import Blueprint, Formulas, Product
+from relgui.model.compiled.chain import Chain
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
@@ -25,6 +25,13 @@ from relgui.solve.transient.product_form import METHOD, ProductSteadyState, Prod
 class ProductFormSolution(SparseSolution):
     """Probabilities are products. The first failure ties the components together, but like ones
     can still be counted, and not told apart."""
+
+    def __init__(
+        self, chain: Chain, wanted_digits: int, solve: Callable[[Chain, int], DenseSolution]
+    ) -> None:
+        """`solve` chooses the solution of the lumped chain."""
+        super().__init__(chain, wanted_digits)
+        self._solve = solve
 
     @property
     def _product(self) -> Product:
@@ -67,7 +74,7 @@ class ProductFormSolution(SparseSolution):
         return orbits(self._parts, self._product.places, self.down)
 
     @cached_property
-    def counted(self) -> Solution | None:
+    def counted(self) -> DenseSolution | None:
         """The same with like components counted, which is good for the first failure alone."""
         if self._orbits is None:
             return None
@@ -86,7 +93,7 @@ class ProductFormSolution(SparseSolution):
         )
         start = np.bincount(numbers, self.chain.start).astype(float)
         chain = replace(self.chain, blueprint=smaller, start=start, rates=rates.values)
-        return solve_chain(replace(chain, state_rewards={}, jump_rewards={}), self.wanted_digits)
+        return self._solve(replace(chain, state_rewards={}, jump_rewards={}), self.wanted_digits)
 
     def method(self, *, at_times: bool) -> str:
         if self.counted is None:
@@ -119,17 +126,17 @@ class ProductFormSolution(SparseSolution):
     def fails_for_certain(self) -> bool:
         return self.counted.fails_for_certain if self.counted else super().fails_for_certain
 
-    def at(self, times: ArrayLike) -> TransientView:
-        return _CountedView(self, np.atleast_1d(np.asarray(times, dtype=float)))
+    def _transient(self, times: Floats) -> ConstantRateTransient:
+        return _CountedView(self, times)
 
 
 class _CountedView(SummingView):
     solution: ProductFormSolution
 
     @cached_property
-    def _before_failure(self) -> TransientView:
+    def _before_failure(self) -> ConstantRateTransient:
         counted = self.solution.counted
-        return counted.at(self.times) if counted else SparseSolution.at(self.solution, self.times)
+        return counted.at(self.times) if counted else SummingView(self.solution, self.times)
 
     @property
     def reliability(self) -> Estimates:

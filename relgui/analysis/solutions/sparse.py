@@ -5,15 +5,15 @@ from __future__ import annotations
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from relgui.analysis.measures.expressions import Measure
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.views import SteadyStateView, TransientView
+from relgui.analysis.solutions.dense import (
+    ConstantRateSteadyState,
+    ConstantRateTransient,
+    DenseSolution,
+)
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.chain import Chain
 from relgui.model.errors import listed
-from relgui.runtime import memory
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
@@ -22,16 +22,7 @@ from relgui.solve.transient import dense
 from relgui.solve.transient.dense import AbsorbingTransient
 
 
-def large_solution(chain: Chain, wanted_digits: int) -> Solution:
-    memory.check_room(chain.blueprint.size, len(chain.rates))
-    if chain.blueprint.product:
-        from relgui.analysis.solutions.product_form import ProductFormSolution
-
-        return ProductFormSolution(chain, wanted_digits)
-    return SparseSolution(chain, wanted_digits)
-
-
-class SparseSolution(Solution):
+class SparseSolution(DenseSolution):
     is_large = True
 
     @cached_property
@@ -72,16 +63,13 @@ class SparseSolution(Solution):
         probes = partial(_usual_weights, self.chain, states, rates.size)
         return SparseTransient(rates, start, self.wanted_digits, probes)
 
-    # Neither of these is kept: a cycle of references would hold gigabytes until it was collected.
+    # The view is not cached: a cycle of references would hold gigabytes until it was collected.
     @property
-    def steady_state(self) -> SteadyStateView:
+    def steady_state(self) -> ConstantRateSteadyState:
         return _WideSteadyState(self)
 
-    def measure(self, expression: str) -> Measure:
-        return Measure(self, expression)
-
-    def at(self, times: ArrayLike) -> TransientView:
-        return SummingView(self, np.atleast_1d(np.asarray(times, dtype=float)))
+    def _transient(self, times: Floats) -> ConstantRateTransient:
+        return SummingView(self, times)
 
 
 def _usual_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
@@ -90,7 +78,7 @@ def _usual_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
     return [down, 1 - down, np.append(chain.failure_rates[states], [0] * extra)]
 
 
-class _WideSteadyState(SteadyStateView):
+class _WideSteadyState(ConstantRateSteadyState):
     """A quotient of two probabilities can be ordinary, though no float could hold either."""
 
     solution: SparseSolution
@@ -135,7 +123,7 @@ class _WideSteadyState(SteadyStateView):
         return self._between_failures(np.ones_like(self.solution.down), super().mtbf)
 
 
-class SummingView(TransientView):
+class SummingView(ConstantRateTransient):
     """Asks for sums over the states, unless each state's probability has been asked for already."""
 
     def _summed(self, weights: Floats | Mask, sizes: Floats | None, part: int) -> Estimates:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from relgui.analysis.solutions import fit_errors
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import ChainSolution, ChainSteadyState, ChainTransient
+from relgui.analysis.solutions.dense import ELIMINATION, DenseSolution
 from relgui.analysis.solutions.phase_type_expansion import PhaseTypeExpansion, Tallies, stage_count
-from relgui.analysis.solutions.views import SteadyStateView, TransientView
+from relgui.analysis.solutions.protocol import PHASE_TYPE, Ability, TimeAxis
+from relgui.analysis.solutions.timed_assumptions import timed_assumptions
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.chain import Chain
 from relgui.model.distributions import FIXED
@@ -62,10 +63,11 @@ class _Fit:
         return self._engine(self.stopped_system)
 
 
-class TimedSolution(Solution):
-    """What it inherits comes from the chain's typical rates, and serves only for the structure."""
-
-    def __init__(self, chain: Chain, wanted_digits: int) -> None:
+class TimedSolution(ChainSolution):
+    def __init__(self, chain: Chain, wanted_digits: int, typical: DenseSolution) -> None:
+        """`typical` has constant rates in place of the real ones. It answers only questions about
+        the graph, such as whether failure is possible."""
+        self._typical = typical
         assert chain.timing
         self.timing = timing = chain.timing
         if chain.blueprint.truncation:
@@ -86,8 +88,43 @@ class TimedSolution(Solution):
         if not timing.calendar.lines_up:
             most = min(most, independent_calendars.DIGITS)
         super().__init__(chain, min(wanted_digits, most))
+        self.approximation = PHASE_TYPE if self.is_fitted else ""
         self.stages = stage_count(chain)
         self._missing: dict[str, Problem] = {}
+
+    def obstacle_to(self, ability: Ability) -> str:
+        return self.timing.in_words if ability is Ability.CONSTANT_RATES else ""
+
+    @cached_property
+    def time_axis(self) -> TimeAxis:
+        timing = self.timing
+        longest = max((each.mean_duration for each in timing.durations.values()), default=0)
+        return TimeAxis(
+            self._typical.time_axis.shortest_stay,
+            timing.calendar,
+            [phase.name for phase in self.chain.blueprint.phases],
+            timing.ages,
+            1 / float(self._typical.rates.values.min(initial=1)) if timing.ages else longest,
+            lambda begin, end, most: timing.breakpoints(begin, end, most)[0],
+            self._typical,
+        )
+
+    def method(self, *, at_times: bool) -> str:
+        if self.timing.ages:
+            return "Radau IIA collocation in log t, at two orders"
+        if not self.timing.calendar.lines_up:
+            return f"{ELIMINATION}, averaged over the offset between the calendars"
+        if self.timing.calendar.period:
+            return f"{ELIMINATION} on one cycle; at a time, repeated squaring of the cycle"
+        return DenseSolution.method(self._typical, at_times=at_times)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [*timed_assumptions(self.timing, self.chain.blueprint), *super().assumptions]
+
+    @property
+    def can_fail(self) -> bool:
+        return self._typical.can_fail
 
     @cached_property
     def fits(self) -> list[_Fit]:
@@ -129,7 +166,9 @@ class TimedSolution(Solution):
 
     @cached_property
     def _lives(self) -> list[Life] | None:
-        if self.timing.ages and not (self.passage.certain or self._comes_to_rest(stopped=True)):
+        if self.timing.ages and not (
+            self._typical.fails_for_certain or self._comes_to_rest(stopped=True)
+        ):
             return None
         try:
             return [fit.stopped.life(fit.down) for fit in self.fits]
@@ -138,7 +177,7 @@ class TimedSolution(Solution):
             return None
 
     def _comes_to_rest(self, *, stopped: bool) -> bool:
-        rates = self.rates.only(~self.down[self.rates.sources]) if stopped else self.rates
+        rates = self._typical.rates.stopped_at(self.down) if stopped else self._typical.rates
         reached = rates.reachable_from(self.chain.start > 0)
         return all(len(each) == 1 or not reached[each[0]] for each in rates.closed_classes())
 
@@ -150,14 +189,16 @@ class TimedSolution(Solution):
     @cached_property
     def fails_for_certain(self) -> bool:
         """The dates can shut a way of escape that the arrows seem to leave open, or open one."""
-        if not self.passage.possible or not (self.passage.certain or self.timing.calendar.period):
+        if not self.can_fail or not (
+            self._typical.fails_for_certain or self.timing.calendar.period
+        ):
             return False
-        return not self._lives[0].escape.raw[0] if self._lives else self.passage.certain
+        return not self._lives[0].escape.raw[0] if self._lives else self._typical.fails_for_certain
 
     @cached_property
     def mttf(self) -> Estimates:
         if not self.fails_for_certain:
-            return self.estimated(np.inf)
+            return self._typical.estimated(np.inf)
         return self._of_life(lambda life: life.mean)
 
     @cached_property
@@ -186,16 +227,16 @@ class TimedSolution(Solution):
 
     @cached_property
     def chance_of_failing(self) -> Estimates:
-        if self.passage.possible and not self.fails_for_certain:
+        if self.can_fail and not self.fails_for_certain:
             return self._of_life(lambda life: life.chance)
-        return self.estimated(float(self.passage.possible))
+        return self._typical.estimated(float(self.can_fail))
 
     @property
-    def chance_of_escape(self) -> Estimates:
+    def chance_of_never_failing(self) -> Estimates:
         return (
             self._of_life(lambda life: life.escape)
-            if self.passage.possible
-            else self.estimated(1.0)
+            if self.can_fail
+            else self._typical.estimated(1.0)
         )
 
     def earned_until_failure(self, reward: str) -> Estimates:
@@ -229,7 +270,7 @@ class TimedSolution(Solution):
         return _undefined(self.tallies.count)
 
     @cached_property
-    def steady_state(self) -> SteadyStateView:
+    def steady_state(self) -> ChainSteadyState:
         return _Averages(self)
 
     @cached_property
@@ -240,11 +281,11 @@ class TimedSolution(Solution):
             found[stopped] = np.minimum.reduceat(system.earliest(), fit.expansion.entries)
         return found
 
-    def at(self, times: ArrayLike) -> TransientView:
-        return _Moments(self, np.atleast_1d(np.asarray(times, dtype=float)))
+    def _transient(self, times: Floats) -> ChainTransient:
+        return _Moments(self, times)
 
 
-class _Averages(SteadyStateView):
+class _Averages(ChainSteadyState):
     """Over the settled cycle."""
 
     solution: TimedSolution
@@ -265,7 +306,7 @@ class _Averages(SteadyStateView):
         return self.solution.net(self.solution.averages, name)
 
 
-class _Moments(TransientView):
+class _Moments(ChainTransient):
     """At the instant of an inspection, everything is as it was just before."""
 
     solution: TimedSolution

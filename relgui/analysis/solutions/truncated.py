@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.sparse import SparseSolution
+from relgui.analysis.findings import Findings
+from relgui.analysis.solutions import truncation_figures
+from relgui.analysis.solutions.chain_solution import ChainSolution, ChainSteadyState, ChainTransient
+from relgui.analysis.solutions.dense import DenseSolution
+from relgui.analysis.solutions.protocol import TRUNCATION, TransientView
 from relgui.analysis.solutions.truncation_bounds import TruncationBounds
-from relgui.analysis.solutions.views import SteadyStateView, TransientView
 from relgui.model.arrays import Floats, Mask
 from relgui.solve.estimates import Estimates, JointEstimates
 
@@ -31,42 +33,77 @@ def _largest(weights: Floats | Mask) -> float:
     return 1 if weights.dtype == bool else float(np.abs(weights).max())
 
 
-class TruncatedSolution(Solution):
+class TruncatedSolution(ChainSolution):
+    approximation = TRUNCATION
+
+    def __init__(self, nominal: DenseSolution) -> None:
+        # Few digits are expected here, so only a figure that has none gets a warning.
+        super().__init__(nominal.chain, 1)
+        self._nominal, self.is_large = nominal, nominal.is_large
+
+    @property
+    def nominal(self) -> DenseSolution:
+        return self._nominal
+
     @cached_property
-    def bounds(self) -> TruncationBounds:
+    def leakage(self) -> TruncationBounds:
         return TruncationBounds(self.chain)
 
     @property
     def steady_state(self) -> TruncatedSteadyState:
-        return TruncatedSteadyState(self, self.steady_state_as_truncated)
+        return TruncatedSteadyState(self)
+
+    def _transient(self, times: Floats) -> TruncatedTransient:
+        return TruncatedTransient(self, times)
+
+    def method(self, *, at_times: bool) -> str:
+        return self.nominal.method(at_times=at_times)
 
     @property
-    def steady_state_as_truncated(self) -> SteadyStateView:
-        return SteadyStateView(self)
+    def assumptions(self) -> list[str]:
+        return [
+            "The truncation leaves states out, and bounds on their effect set the digits.",
+            *self.nominal.assumptions,
+        ]
 
-    def at(self, times: ArrayLike) -> TruncatedTransient:
-        return TruncatedTransient(self, self.as_truncated(times))
+    def bounds(self, views: Sequence[tuple[str, TransientView]]) -> Findings:
+        transient = [
+            (name, float(view.bound[0]))
+            for name, view in views
+            if isinstance(view, TruncatedTransient)
+        ]
+        return truncation_figures.bounds(
+            self.nominal, self.leakage, self.steady_state.bound, transient
+        )
 
-    def as_truncated(self, times: ArrayLike) -> TransientView:
-        return super().at(times)
+    @property
+    def can_fail(self) -> bool:
+        return self.nominal.can_fail
+
+    @property
+    def fails_for_certain(self) -> bool:
+        return self.nominal.fails_for_certain
+
+    def earned_until_failure(self, reward: str) -> Estimates:
+        return _widened(self.nominal.earned_until_failure(reward), self._mttf_bound and math.inf)
 
     @cached_property
     def _may_leak_before_failure(self) -> bool:
-        before = self.rates.stopped_at(self.down).reachable_from(self.chain.start != 0)
-        return bool(self.bounds.leaks_while_up[before].any())
+        before = self.nominal.rates.stopped_at(self.down).reachable_from(self.chain.start != 0)
+        return bool(self.leakage.leaks_while_up[before].any())
 
     @cached_property
     def leaks_before_failure(self) -> float:
         """Their mean number, which bounds the chance that the two chains' lives differ."""
         if not self._may_leak_before_failure:
             return 0
-        if not self.passage.certain:
+        if not self.nominal.passage.certain:
             return math.inf
-        return float(self.passage.time_in_each @ self.bounds.leaks_while_up)
+        return float(self.nominal.passage.time_in_each @ self.leakage.leaks_while_up)
 
     @cached_property
     def _lives(self) -> tuple[float, Floats]:
-        return self.bounds.first_failure(self.passage)
+        return self.leakage.first_failure(self.nominal.passage)
 
     @cached_property
     def _mttf_bound(self) -> float:
@@ -75,24 +112,26 @@ class TruncatedSolution(Solution):
 
     @cached_property
     def mttf(self) -> Estimates:
-        return _widened(self.estimated(self.passage.mean), self._mttf_bound)
+        return _widened(self.nominal.mttf, self._mttf_bound)
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
         longest, leaks = self._lives
-        means = super().mttf_from_each
-        may_leak = self.rates.stopped_at(self.down).leading_to(self.bounds.leaks_while_up > 0)
+        means = self.nominal.mttf_from_each
+        may_leak = self.nominal.rates.stopped_at(self.down).leading_to(
+            self.leakage.leaks_while_up > 0
+        )
         with np.errstate(all="ignore"):
             bounds = np.where(np.isfinite(means.raw * longest), leaks * longest, np.inf)
         return _widened(means, np.where(may_leak, bounds, 0))
 
     @cached_property
     def mttf_sd(self) -> Estimates:
-        deviation, shift = super().mttf_sd, self._mttf_bound
+        deviation, shift = self.nominal.mttf_sd, self._mttf_bound
         if not 0 < shift < math.inf:
             return _widened(deviation, shift)
         # A leak at time s, with a life R after it, changes the mean square by (s + R)² at most.
-        passage, (longest, leaks) = self.passage, self._lives
+        passage, (longest, leaks) = self.nominal.passage, self._lives
         with np.errstate(all="ignore"):
             first = passage.time_in_each @ leaks
             second = 2 * passage.time_in_each @ passage.earned_from_each(leaks)
@@ -102,31 +141,27 @@ class TruncatedSolution(Solution):
 
     @cached_property
     def chance_of_failing(self) -> Estimates:
-        is_sure = self.passage.certain and self.bounds.failure_stays_certain
+        is_sure = self.nominal.passage.certain and self.leakage.failure_stays_certain
         return _widened(
-            super().chance_of_failing, 0 if is_sure else min(1, self.leaks_before_failure)
+            self.nominal.chance_of_failing, 0 if is_sure else min(1, self.leaks_before_failure)
         )
 
     @property
-    def chance_of_escape(self) -> Estimates:
-        return _widened(super().chance_of_escape, min(1, self.leaks_before_failure))
+    def chance_of_never_failing(self) -> Estimates:
+        return _widened(self.nominal.chance_of_never_failing, min(1, self.leaks_before_failure))
 
 
-class SparseTruncatedSolution(TruncatedSolution, SparseSolution):
-    pass
-
-
-class TruncatedSteadyState(SteadyStateView):
+class TruncatedSteadyState(ChainSteadyState):
     solution: TruncatedSolution
 
-    def __init__(self, solution: TruncatedSolution, truncated: SteadyStateView) -> None:
+    def __init__(self, solution: TruncatedSolution) -> None:
         super().__init__(solution)
-        self._truncated = truncated
+        self._truncated = solution.nominal.steady_state
 
     @cached_property
     def bound(self) -> float:
         """On any probability."""
-        return self.solution.bounds.steady_state(self._truncated)
+        return self.solution.leakage.steady_state(self._truncated)
 
     @cached_property
     def probabilities(self) -> Estimates:
@@ -140,25 +175,28 @@ class TruncatedSteadyState(SteadyStateView):
 
     @property
     def failure_frequency(self) -> Estimates:
-        bounds = self.solution.bounds
+        bounds = self.solution.leakage
         leaking = self._truncated.total(bounds.leaks_while_up).values
         return _widened(
             self._truncated.failure_frequency, leaking + self.bound * bounds.fastest_failure
         )
 
+    def reward(self, name: str) -> Estimates:
+        return self.total(self.solution.chain.reward_rates[name])
+
     @property
     def visits(self) -> Estimates:
-        exits, leaks = self.solution.chain.exit_rates, self.solution.bounds.leaks
+        exits, leaks = self.solution.chain.exit_rates, self.solution.leakage.leaks
         leaking = self._truncated.probabilities.values * leaks
         return _widened(self._truncated.visits, leaking + self.bound * (exits + leaks))
 
 
-class TruncatedTransient(TransientView):
+class TruncatedTransient(ChainTransient):
     solution: TruncatedSolution
 
-    def __init__(self, solution: TruncatedSolution, truncated: TransientView) -> None:
-        super().__init__(solution, truncated.times)
-        self._truncated, self._bounds = truncated, solution.bounds
+    def __init__(self, solution: TruncatedSolution, times: Floats) -> None:
+        super().__init__(solution, times)
+        self._truncated, self._bounds = solution.nominal.at(times), solution.leakage
 
     @cached_property
     def _leaks_so_far(self) -> Floats:
@@ -176,9 +214,7 @@ class TruncatedTransient(TransientView):
         """That a leak has parted the two chains and they have not met again, at any time."""
         if time_to_meet == math.inf:
             return 1
-        return min(
-            1, self._bounds.highest_flow(self.solution.steady_state_as_truncated) * time_to_meet
-        )
+        return min(1, self._bounds.highest_flow(self.solution.nominal.steady_state) * time_to_meet)
 
     @cached_property
     def bound(self) -> Floats:
@@ -200,8 +236,11 @@ class TruncatedTransient(TransientView):
         bound = self.bound * _largest(weights)
         return _widened(self._truncated.mean_total(weights, sizes), bound)
 
-    def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
-        return self.mean_total(weights, sizes).times(self.times)
+    def reward(self, name: str) -> Estimates:
+        return self.total(self.solution.chain.reward_rates[name])
+
+    def accumulated(self, name: str) -> Estimates:
+        return self.mean_total(self.solution.chain.reward_rates[name]).times(self.times)
 
     @property
     def failure_frequency(self) -> Estimates:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relgui.analysis.solutions.views import SteadyStateView
+from relgui.analysis.solutions.chain_solution import ChainSteadyState
 from relgui.model.arrays import Floats
 from relgui.model.compiled.chain import Chain
 from relgui.solve.first_passage import FirstPassage
@@ -78,12 +78,12 @@ class TruncationBounds:
     def time_to_meet(self) -> float:
         return min(self._time_to_forget, self.time_to_meet_when_perfect)
 
-    def steady_state(self, truncated: SteadyStateView) -> float:
+    def steady_state(self, truncated: ChainSteadyState) -> float:
         """On any steady-state probability."""
         time = min(self._time_to_forget, self._time_to_clear(1))
         return min(1, truncated.total(self.leaks)[0].value * time) if time < math.inf else 1
 
-    def highest_flow(self, truncated: SteadyStateView) -> float:
+    def highest_flow(self, truncated: ChainSteadyState) -> float:
         """Through the leaks, at any time. From the perfect state, no state's probability ever
         exceeds its steady-state probability over that of the perfect state."""
         perfect = truncated.probabilities[0].value

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.arrays import Ints, Mask
 from relgui.model.compiled.structure import Structure
 
 
-def structure_of(solution: Solution) -> Structure:
+def structure_of(solution: DenseSolution) -> Structure:
     return LargeStructure(solution) if solution.rates.is_sparse else Structure(solution.chain)
 
 
 class LargeStructure(Structure):
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: DenseSolution) -> None:
         super().__init__(solution.chain)
         self._rates, self._down = solution.rates, solution.down
 

@@ -4,14 +4,14 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.solve.first_passage import FirstPassage
 from relgui.solve.rates import Rates
 
 
-def levels(solution: Solution) -> Ints:
+def levels(solution: DenseSolution) -> Ints:
     """The levels that the model gives, and a guess for each that it does not.
 
     An up state lies one level past the highest of its healthier neighbours. Down states come last.
@@ -37,7 +37,7 @@ def levels(solution: Solution) -> Ints:
     return found
 
 
-def _healthiest_first(solution: Solution) -> Ints:
+def _healthiest_first(solution: DenseSolution) -> Ints:
     """By the odds of failing before a return to the start, then by longer MTTF."""
     chain, rates, down = solution.chain, solution.rates, solution.down
     home = np.arange(rates.size) == chain.start.argmax()

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.state_sets import state_set
 from relgui.analysis.symbolic.symbols import candidates
 from relgui.maths.algebra import Algebra
@@ -56,7 +56,9 @@ def _value(scope: Scope, name: str) -> object:
 
 
 class Lumping:
-    def __init__(self, model: Model, solution: Solution, *, equal_values: bool = False) -> None:
+    def __init__(
+        self, model: Model, solution: DenseSolution, *, equal_values: bool = False
+    ) -> None:
         """With `equal_values`, parameters that have the same value count as one."""
         self._solution, self._blueprint = solution, solution.chain.blueprint
         algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint

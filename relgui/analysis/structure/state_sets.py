@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.results.curve_request import NAMED_SETS
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.arrays import Mask
 from relgui.model.errors import ModelError, quoted, suggestion
 
 
-def state_set(solution: Solution, name: str) -> Mask:
+def state_set(solution: DenseSolution, name: str) -> Mask:
     """A state's own name comes first, then a tag, then the built-in sets."""
     blueprint = solution.chain.blueprint
     if solution.is_complex and name.startswith("critical"):
         chain = solution.chain
-        solution = Solution(
+        solution = DenseSolution(
             replace(
                 chain, rates=chain.rates.real.astype(float), start=chain.start.real.astype(float)
             )

@@ -12,7 +12,7 @@ from flint import arb
 
 from relgui.analysis.sensitivity.derivatives import Derivatives, Nudge
 from relgui.analysis.sensitivity.slopes import Kink
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.symbolic.timed import Linear, sloped
 from relgui.maths.evaluation import value_of
 from relgui.maths.tree import Math
@@ -96,7 +96,7 @@ class Evidence:
         return -math.log10(max(1e-17, min(1, spread / abs(self.answers[0].value))))
 
 
-def _time_scales(solution: Solution) -> Floats:
+def _time_scales(solution: DenseSolution) -> Floats:
     rates = solution.rates.values
     if not rates.size:
         return np.ones(1)
@@ -105,7 +105,11 @@ def _time_scales(solution: Solution) -> Floats:
 
 
 def solver_says(
-    solution: Solution, values: Mapping[str, Fraction], measure: str, by: str, time: float | None
+    solution: DenseSolution,
+    values: Mapping[str, Fraction],
+    measure: str,
+    by: str,
+    time: float | None,
 ) -> Evidence:
     """With a time, it is tried at others too, from the shortest stay to the longest."""
     times = [] if time is None else [time, *_time_scales(solution).tolist()]
@@ -119,7 +123,7 @@ def solver_says(
 
 
 def solver_transforms(
-    solution: Solution, values: Mapping[str, Fraction], linear: Linear, by: str, variable: str
+    solution: DenseSolution, values: Mapping[str, Fraction], linear: Linear, by: str, variable: str
 ) -> Evidence:
     """A tiny imaginary part carries any derivative."""
     chain, blueprint = solution.chain, solution.chain.blueprint

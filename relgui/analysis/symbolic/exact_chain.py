@@ -12,7 +12,7 @@ from typing import Generic
 import numpy as np
 
 from relgui.analysis.measures.built_in import FURTHER_MEASURES, UNTIL_FAILURE
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.state_sets import state_set
 from relgui.maths.reduction import EXIT, START, Exact, time_in_each
 from relgui.model import units
@@ -25,7 +25,7 @@ Arrows = dict[tuple[int, int], Exact]
 class ExactChain(Generic[Exact]):
     def __init__(
         self,
-        solution: Solution,
+        solution: DenseSolution,
         value: Callable[[str], Exact],
         rate: Callable[[int], Exact] | None = None,
     ) -> None:

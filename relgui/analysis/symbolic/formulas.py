@@ -15,6 +15,7 @@ from relgui.analysis.measures.built_in import (
     PFH,
     UNTIL_FAILURE,
 )
+from relgui.analysis.measures.expressions import Measure, estimates_of
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import EVERY_TIME, MISSION, Query
 from relgui.analysis.sensitivity.slopes import Kink
@@ -88,7 +89,7 @@ class _Formulas(SymbolicAnalysis):
         return f'p("{self.blueprint.names[state]}")'
 
     def _state_of(self, query: Query) -> int | None:
-        basic = self.solution.measure(query.expression).only_basic or ""
+        basic = Measure(self.solution, query.expression).only_basic or ""
         name = None if basic.startswith("p(not") else states_named(basic)
         return (
             self.blueprint.names.index(name)
@@ -120,7 +121,7 @@ class _Formulas(SymbolicAnalysis):
         return name in (*FIRST_FAILURE, *FURTHER_FIRST_FAILURE) or name.startswith(UNTIL_FAILURE)
 
     def _form(self, expression: str, *, timed: bool) -> Form:
-        basics = self.solution.measure(expression).basics
+        basics = Measure(self.solution, expression).basics
         if PFH in basics and PFH not in self.chain.reward_rates:
             raise ModelError("There is no formula for PFH. Ask for expected_failures over t.")
 
@@ -140,7 +141,7 @@ class _Formulas(SymbolicAnalysis):
         return self.algebra.two_sided(one_sided)
 
     def _only_basic(self, query: Query, what: str) -> str:
-        if name := self.solution.measure(query.expression).only_basic:
+        if name := Measure(self.solution, query.expression).only_basic:
             return name
         raise ModelError(f"{what} is found for one measure, reward or probability at a time.")
 
@@ -154,7 +155,7 @@ class _Formulas(SymbolicAnalysis):
 
     def _transform(self, query: Query, form: Form | None) -> None:
         name = self._only_basic(query, "A transform")
-        self.solution.measure(name).at(self.solution.at(0))
+        estimates_of(name, self.solution.at(0))
         if self._is_of_first_failure(name) or not (linear := self.timed.linear(name)):
             raise ModelError("It is no sum of probabilities, so its transform is not rational.")
         evidence = checking.solver_transforms(

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.measures.expressions import estimates_of
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.levels import levels
 from relgui.analysis.symbolic.checking import DisagreementError
 from relgui.analysis.symbolic.exact_chain import ExactChain
@@ -15,7 +16,7 @@ from relgui.model.arrays import Mask
 from relgui.model.errors import ModelError
 
 
-def slow_arrows(solution: Solution) -> Mask:
+def slow_arrows(solution: DenseSolution) -> Mask:
     """Those that worsen the system. One that is quicker than every repair, such as a switch-over,
     is not rare."""
     chain, blueprint, level = solution.chain, solution.chain.blueprint, levels(solution)
@@ -32,7 +33,7 @@ def slow_arrows(solution: Solution) -> Mask:
 
 
 class Rare:
-    def __init__(self, solution: Solution, algebra: Algebra) -> None:
+    def __init__(self, solution: DenseSolution, algebra: Algebra) -> None:
         self._solution, blueprint = solution, solution.chain.blueprint
         self.slow = slow_arrows(solution)
         self._chain = ExactChain(
@@ -52,8 +53,10 @@ class Rare:
         value = float(sloped(found.form.alone)[0])
         # A small factor, such as 1 - c, can put off the point at which a term leads.
         for further in (1, 1e-8, 1e-16):
-            rarer = Solution(replace(chain, rates=chain.rates * (scale * further) ** self.slow))
-            wanted = rarer.measure(name).at(rarer.steady_state)[0]
+            rarer = DenseSolution(
+                replace(chain, rates=chain.rates * (scale * further) ** self.slow)
+            )
+            wanted = estimates_of(name, rarer.steady_state)[0]
             with np.errstate(all="ignore"):
                 got = value * np.float64(scale * further) ** found.order
             if np.isfinite(got) and abs(got - wanted.value) <= 1e-3 * abs(got):

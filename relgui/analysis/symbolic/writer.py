@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from relgui.analysis.compile import compiled
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.symbolic.page import WHERE, Block, Equation, Heading, Page, Prose
 from relgui.maths import tree
 from relgui.maths.tree import Math, Symbol
@@ -23,7 +23,7 @@ class Writer:
     ) -> None:
         """`instantaneous` is for a page that says only what happens at one moment."""
         self.model, self.chain = model, compiled(model)
-        self.blueprint, self.solution = self.chain.blueprint, Solution(self.chain)
+        self.blueprint, self.solution = self.chain.blueprint, DenseSolution(self.chain)
         if (timing := self.chain.timing) and (timing.durations or not instantaneous):
             only = " Only the matrix and the differential equations apply." * (not timing.durations)
             raise ModelError(

@@ -26,7 +26,7 @@ from relgui.templates.catalogue import is_safety_function
 
 if TYPE_CHECKING:
     from relgui.analysis.results.overview import Overview
-    from relgui.analysis.solutions.dense import Solution
+    from relgui.analysis.solutions.protocol import Solution
 
 _MOST_CURVES, _USUAL_CURVES = 24, 8
 _HORIZONS = {"Automatic": "", "The mission time": "{}", "Ten times the mission time": "10*({})"}

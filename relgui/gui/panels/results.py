@@ -141,9 +141,12 @@ class ResultsPanel(Sheet):
         self.figures.setVisible(not shows_assumptions)
         figures = found.figures if found else ()
         is_safety = any(figure.words for figure in figures)
-        timing = live.solved.solution.chain.timing if live.solved and live.solved.solution else None
+        solution = live.solved.solution if live.solved and found else None
         ages_for_ever = bool(
-            found and timing and timing.ages and math.isnan(found.data["long_run"]["availability"])
+            found
+            and solution
+            and solution.time_axis.ages
+            and math.isnan(found.data["long_run"]["availability"])
         )
         if ages_for_ever:
             figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
@@ -152,22 +155,20 @@ class ResultsPanel(Sheet):
         )
         self.figures.figures = found.figures if found else ()
         self.figures.set_out_of_date(live.out_of_date)
-        if found is None:
+        if found is None or solution is None:
             return
         self.assumption.setText(_NO_STEADY_STATE * ages_for_ever)
         unsaid = [text for text in found.assumptions if text not in self.notice.text()]
         self.assumptions.setText("\n\n".join(unsaid))
         self._show_headlines(figures)
         is_drawn = bool(live.solved and live.solved.state_ids)
-        self.formula.setVisible(is_drawn and not (is_safety or timing))
+        self.formula.setVisible(is_drawn and solution.has_constant_rates and not is_safety)
         self.assumption.setVisible(bool(self.assumption.text()))
         for headline in (self.mttf, self.availability, self.reliability):
             restyle(headline.value, "grey", live.out_of_date)
         certain = f"Every figure is right to {found.data['digits']} digits."
-        if live.solved and live.solved.solution and live.solved.solution.is_fitted:
-            certain = "Fitted durations limit the digits."
-        if "cutoff" in found.data:
-            certain = "The cut-off limits the digits."
+        if solution.approximation:
+            certain = f"{solution.approximation} limits the digits."
         self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
         self.accuracy.setToolTip(
             tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
@@ -187,7 +188,7 @@ class ResultsPanel(Sheet):
                 way = " Use “Down states…”, below the summary." * bool(latest.model.bulk)
             return [Problem(Severity.INFO, NO_DOWN_STATE + way)]
         doubts = list(latest.doubts)
-        if latest.solution and latest.state_ids and not latest.solution.passage.possible:
+        if latest.solution and latest.state_ids and not latest.solution.can_fail:
             doubts.append(
                 Problem(Severity.INFO, "Draw arrows that lead from the start to a down state.")
             )

@@ -13,7 +13,7 @@ from relgui.analysis.measures.built_in import MEASURES
 from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import curves
 from relgui.analysis.results.overview import Overview, overview
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.requesting import page_of
 from relgui.model import limits
@@ -104,12 +104,12 @@ def _plots(solved: Overview) -> Iterator[_Task]:
         log = name == "unavailability" and blueprint.safety is not None
         wanted = CurveRequest(name, horizon=horizon, log_y=log, reach=solved.mission)
         yield Part.PLOTS, MEASURES[name].label, partial(curves, solution, wanted)
-    if blueprint.size <= _MOST_SETTLED:
+    if isinstance(solution, ChainSolution) and blueprint.size <= _MOST_SETTLED:
         title, wanted = _state_curves(solution, solved.mission)
         yield Part.PLOTS, title, partial(curves, solution, wanted)
 
 
-def _state_curves(solution: Solution, mission: float) -> tuple[str, CurveRequest]:
+def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRequest]:
     """Beside one state that holds nearly everything, the rest would lie flat on a linear axis."""
     blueprint, likely = solution.chain.blueprint, solution.at(mission).probabilities.values.ravel()
     states = np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist()
@@ -121,8 +121,8 @@ def _state_curves(solution: Solution, mission: float) -> tuple[str, CurveRequest
         title = f"The {len(states)} states that are likeliest at the mission time"
     is_lopsided = len(states) > 1 and bool(settled[0] > 0.9)
     # One that dies out, if only between inspections, would spoil a log axis.
-    log = is_lopsided and solution.chain.timing is None and bool(settled.min() > 1e-30)
-    if is_lopsided and solution.chain.timing and solution.chain.start[states[0]]:
+    log = is_lopsided and solution.has_constant_rates and bool(settled.min() > 1e-30)
+    if is_lopsided and not solution.has_constant_rates and solution.chain.start[states[0]]:
         title += f" but {blueprint.state_name(states.pop(0))}"
     sets = [(blueprint.names[state], [state]) for state in sorted(states)]
     return title, CurveRequest(STATES, sets, log_y=log, reach=mission)
@@ -145,7 +145,7 @@ def _working(request: Request, solved: Overview) -> Iterator[_Task]:
             return Findings(verdict=str(error))
 
     is_small = solved.size <= limits.EQUATION_STATES
-    is_constant = is_small and solved.solution is not None and not solved.solution.chain.timing
+    is_constant = is_small and solved.solution is not None and solved.solution.has_constant_rates
     useful = {
         "matrix": solved.size <= limits.MATRIX_STATES / 2,
         "differential": True,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from relgui.analysis.solutions.protocol import PHASE_TYPE, TRUNCATION
 from relgui.analysis.wording.times import time_as_typed
 from relgui.bundled import VERSION
 from relgui.model import units
@@ -83,9 +84,9 @@ def accuracy(report_data: ReportData, shown: int | None) -> Iterator[str]:
             f"Figures are rounded to {shown} significant digits, or to fewer where fewer are "
             "known. A probability near 1 keeps the digits after its nines."
         )
-    if solution.is_fitted:
+    if solution.approximation == PHASE_TYPE:
         yield "Durations are fitted by stages, so the results are approximate."
-    if "cutoff" in found.data:
+    if solution.approximation == TRUNCATION:
         yield (
             "The cut-off leaves states out. Each figure shows only the digits that the bounds on "
             "that make certain, and a state’s own figures may have fewer than the rest."

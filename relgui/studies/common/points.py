@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from relgui.analysis.compile import compile_blueprint
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.sil import ends_before_a_test
-from relgui.analysis.solutions.dense import Solution, solve_chain
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model import limits
-from relgui.model.compiled.chain import bind
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -45,7 +45,7 @@ class Solver:
             last = (key, compile_blueprint(model))
             if model.template is self._model.template:
                 self._last = last
-        return model, solve_chain(bind(last[1], model.scope), 10)
+        return model, solution_of(model, 10, last[1])
 
     def __call__(self, point: Point) -> Outcome:
         try:
@@ -55,8 +55,7 @@ class Solver:
                 note.message for note in solution.remarks if note.severity is not Severity.INFO
             ]
             is_too_low = any(
-                query.may_serve_as_pfd
-                and ends_before_a_test(solution.chain, query.when(model) or 0)
+                query.may_serve_as_pfd and ends_before_a_test(solution, query.when(model) or 0)
                 for query in self._queries
             )
             reason = lacks[0] if lacks and math.isnan(values[0].value) else ""

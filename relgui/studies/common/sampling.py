@@ -8,7 +8,8 @@ from scipy import special
 from relgui.analysis.measures.batched import Samples as Samples
 from relgui.analysis.measures.batched import all_at_once
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model import distributions
 from relgui.model.arrays import Floats
 from relgui.model.errors import ExpressionError, ModelError, listed, quoted
@@ -86,7 +87,11 @@ def values_at(
 ) -> tuple[Floats, list[Outcome]]:
     """A row for each query; and the outcomes, if the samples were solved one by one."""
     with np.errstate(all="ignore"):
-        found = all_at_once(model, solution, queries, samples)
+        found = (
+            all_at_once(model, solution, queries, samples)
+            if isinstance(solution, ChainSolution)
+            else None
+        )
     if found is not None and np.isfinite(found).all():
         return found, []
     outcomes = Solver(model, queries).over(points_of(samples))

@@ -6,7 +6,7 @@ import pytest
 from relgui.analysis.compile import compiled
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.model import units
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError

@@ -8,7 +8,7 @@ import pytest
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.outline import Outline
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.gui.widgets.name_search import NameIndex
 from tests.samples import many_components
 

@@ -7,7 +7,7 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves, largest_gap
 from relgui.analysis.results.standard import results
-from relgui.analysis.solutions.dense import Solution
+from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.edits import diagram
 from tests.samples import pumps, reference
 
@@ -18,7 +18,7 @@ def close(value, rel=1e-12):
 
 def one_unit():
     """λ = 0.001 and μ = 0.1."""
-    return Solution(compiled(diagram.delete(pumps(), [1])))
+    return DenseSolution(compiled(diagram.delete(pumps(), [1])))
 
 
 def test_derived_figures_of_one_unit():
@@ -45,7 +45,7 @@ def test_state_table_of_one_unit():
 
 
 def test_an_infinite_mttf_comes_with_the_chance_of_failing():
-    mttf, chance = results(Solution(compiled(reference("solve/two-endings")))).figures[:2]
+    mttf, chance = results(DenseSolution(compiled(reference("solve/two-endings")))).figures[:2]
     assert (mttf.estimate.value, chance.estimate.value) == (math.inf, close(0.01))
 
 
@@ -67,5 +67,5 @@ def test_the_largest_gap_from_an_exponential():
     two_stages = diagram.set_rate(diagram.delete(pumps(), [6, 7]), 4, "λ")
     t = np.linspace(0, 20, 2_000_001)
     gaps = np.abs((1 + t) * np.exp(-t) - np.exp(-t / 2))
-    time, gap = largest_gap(Solution(compiled(two_stages)))
+    time, gap = largest_gap(DenseSolution(compiled(two_stages)))
     assert (time, gap) == (close(1000 * t[gaps.argmax()], 1e-3), close(gaps.max(), 1e-8))

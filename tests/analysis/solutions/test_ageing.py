@@ -7,7 +7,7 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees
 from tests.plant import every, model_of, study

@@ -5,7 +5,7 @@ import pytest
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.model.errors import ModelError
 from tests.plant import model_of
 

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from tests.plant import every, model_of, study
 from tests.samples import templated
 

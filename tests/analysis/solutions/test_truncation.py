@@ -7,10 +7,11 @@ import pytest
 
 from relgui.analysis.compile import compiled
 from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
+from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.answers import solve
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves
-from relgui.analysis.solutions.dense import solve_chain
+from relgui.analysis.solutions.choose import solve_chain
 from relgui.report.numbers import figure_text
 from tests.plant import study
 from tests.samples import reference, templated
@@ -153,5 +154,5 @@ def test_an_expression_over_an_unbounded_figure_has_no_digit():
     solution = solve_chain(
         compiled(templated("components", {"x": 0.2}, **PAIRS, crews=1, cutoff=2))
     )
-    doubled = solution.measure("2*mttf").at(solution.steady_state)[0]
+    doubled = estimates_of("2*mttf", solution.steady_state)[0]
     assert (solution.mttf[0].digits, doubled.digits) == (0, 0)

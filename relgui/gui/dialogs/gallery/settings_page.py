@@ -19,7 +19,6 @@ from relgui.gui.widgets.form_history import FormHistory
 from relgui.gui.widgets.sketch_view import SketchView
 from relgui.model import units
 from relgui.model.compiled.blueprint import Blueprint
-from relgui.model.compiled.chain import bind
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.report.numbers import aside_text, figure_text, shown, with_unit
@@ -90,13 +89,11 @@ def _size(states: int, arrows: int) -> str:
 
 def _mttf(model: Model, blueprint: Blueprint) -> tuple[Estimate, Estimate | None]:
     """With a cut-off, also the least that the whole model's can be."""
-    from relgui.analysis.results.truncation_figures import least_mttf
-    from relgui.analysis.solutions.dense import solve_chain
-    from relgui.analysis.solutions.truncated import TruncatedSolution
+    from relgui.analysis.solutions.choose import solution_of
 
-    solution = solve_chain(bind(blueprint, model.scope))
-    least = least_mttf(solution) if isinstance(solution, TruncatedSolution) else None
-    return solution.mttf[0], least
+    solution = solution_of(model, blueprint=blueprint)
+    least = solution.bounds(()).data.get("cutoff", {}).get("mttf_at_least")
+    return solution.mttf[0], None if least is None else Estimate(least)
 
 
 def _headline(model: Model, blueprint: Blueprint) -> tuple[str, str]:
@@ -117,9 +114,9 @@ def _headline(model: Model, blueprint: Blueprint) -> tuple[str, str]:
 
 def _safety_figures(model: Model, blueprint: Blueprint) -> tuple[str, str]:
     from relgui.analysis.results import sil
-    from relgui.analysis.solutions.dense import solve_chain
+    from relgui.analysis.solutions.choose import solution_of
 
-    view = solve_chain(bind(blueprint, model.scope)).at(time_of(model, model.mission))
+    view = solution_of(model, blueprint=blueprint).at(time_of(model, model.mission))
     figures = "\n".join(
         f"{figure.label} {figure_text(figure, 3)}  ({aside_text(figure)})"
         for figure in sil.figures(view, model.mission)

@@ -91,7 +91,7 @@ def by_level(
             f"Click to see {'the likeliest, ' * (group.size > 1)}"
             f"{outline.blueprint.state_name(group.likeliest)}."
         )
-    in_jumps = with_figures and outline.chain.timing is None
+    in_jumps = with_figures and outline.solution.has_constant_rates
     for key, flow in enumerate(flows, start=len(groups)):
         jumps = flow.jumps if in_jumps else None
         label = shown(jumps, 3, gap="") if jumps else str(flow.arrows)

@@ -72,7 +72,7 @@ class _Drawing:
             runs += label_of(self._blueprint.transition(arrow, 0, 0), self._model)
         runs += [Run(" + …")] * (len(arrows) > 8)
         too_long = self._metrics.formula_width(tuple(runs)) > _WIDEST_LABEL
-        if too_long and self._outline.chain.timing is None:
+        if too_long and self._outline.solution.has_constant_rates:
             return typeset(plain(self._total(arrows), 6, gap=""))
         return tuple(runs)
 
@@ -86,7 +86,9 @@ class _Drawing:
         self.sketch.arrows[key] = ArrowShape(*ends, Shaft(line), 0, runs, label, dashed=dashed)
         value = f", at {plain(self._total(arrows), 6)} /{self._model.time_unit}"
         self.hints[key] = (
-            blueprint.arrow_name(arrows[0]) + value * (not self._outline.chain.timing) + "."
+            blueprint.arrow_name(arrows[0])
+            + value * self._outline.solution.has_constant_rates
+            + "."
         )
 
     def _add_arrows(self, neighbour: Neighbour, key: int, near: complex, far: complex) -> None:

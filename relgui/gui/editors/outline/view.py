@@ -151,8 +151,13 @@ class LargeView(Sheet):
 
     def _switched(self) -> None:
         solved, chosen = self._live.solved, self._live.chosen
-        if self.tabs.currentIndex() == AROUND and not chosen.states and solved and solved.solution:
-            chosen.choose([int(solved.solution.chain.start.argmax())])
+        if (
+            self.tabs.currentIndex() == AROUND
+            and not chosen.states
+            and solved
+            and solved.chain_solution
+        ):
+            chosen.choose([int(solved.chain_solution.chain.start.argmax())])
         self._refresh()
 
     def _picked(self) -> None:

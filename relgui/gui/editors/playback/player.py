@@ -30,7 +30,7 @@ _FRAME_MS = 30
 def _show_of(solved: Overview, seed: int | None, horizon: float | None) -> Show:
     from relgui.analysis.simulation import playback
 
-    model, solution = solved.model, solved.solution
+    model, solution = solved.model, solved.chain_solution
     assert solution
     stage = Stage(
         solution.chain.blueprint, list(model.states), list(model.transitions), model.time_unit

@@ -41,9 +41,9 @@ class CalendarBar(QWidget):
 
     def _refresh(self) -> None:
         latest, self.chips = self._live.latest, []
-        timing = latest.solution.chain.timing if latest and latest.solution else None
-        if latest and latest.blueprint and timing:
-            blueprint, calendar, unit = latest.blueprint, timing.calendar, latest.model.time_unit
+        if latest and latest.blueprint and latest.solution:
+            blueprint, unit = latest.blueprint, latest.model.time_unit
+            calendar = latest.solution.time_axis.calendar
             names = list(dict.fromkeys(phase.name for phase in blueprint.phases))
             for phase, length in zip(blueprint.phases, calendar.phases, strict=True):
                 words = f"{phase.name[:24]}, {friendly_interval(float(length), unit)}"

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relgui.analysis.findings import Figure
-from relgui.analysis.solutions.dense import Solution
-from relgui.analysis.solutions.truncated import TruncatedSolution, TruncatedTransient
-from relgui.analysis.solutions.views import TransientView
+from relgui.analysis.findings import Figure, Findings
+from relgui.analysis.solutions.dense import DenseSolution
+from relgui.analysis.solutions.truncation_bounds import TruncationBounds
 from relgui.model.arrays import Floats
 from relgui.model.problems import Problem, Severity
 from relgui.model.units import plural
@@ -26,21 +25,15 @@ WARNING = Problem(
 )
 
 
-def least_mttf(solution: TruncatedSolution) -> Estimate:
-    return _rounded(_life_until_left_out(solution, solution.bounds.leaks), up=False)
-
-
 def bounds(
-    solution: TruncatedSolution, times: Sequence[tuple[str, TransientView]]
-) -> tuple[list[Figure], dict[str, object]]:
-    """As figures, and for JSON."""
-    life, unit = least_mttf(solution), plural(solution.chain.scope.time_unit)
-    steady = _rounded(solution.steady_state.bound, up=True)
-    transient = [
-        (name, _rounded(float(view.bound[0]), up=True))
-        for name, view in times
-        if isinstance(view, TruncatedTransient)
-    ]
+    solution: DenseSolution,
+    leakage: TruncationBounds,
+    steady_state_bound: float,
+    transient_bounds: Sequence[tuple[str, float]],
+) -> Findings:
+    life = _rounded(_life_until_left_out(solution, leakage.leaks), up=False)
+    unit, steady = plural(solution.chain.scope.time_unit), _rounded(steady_state_bound, up=True)
+    transient = [(name, _rounded(bound, up=True)) for name, bound in transient_bounds]
     definition = "The MTTF if every jump that was left out were a failure."
     within = "No probability of the whole model is further than this from the one shown."
     figures = [
@@ -49,7 +42,8 @@ def bounds(
         *(Figure(GROUP, f"At {name}, within", bound, "", within) for name, bound in transient),
     ]
     at_times = [bound.value for _, bound in transient]
-    return figures, {"mttf_at_least": life.value, "long_run": steady.value, "at": at_times}
+    data = {"mttf_at_least": life.value, "long_run": steady.value, "at": at_times}
+    return Findings(figures, notes=[WARNING], data={"cutoff": data})
 
 
 def _rounded(value: float, *, up: bool) -> Estimate:
@@ -60,7 +54,7 @@ def _rounded(value: float, *, up: bool) -> Estimate:
     return Estimate(float(f"{(math.ceil if up else math.floor)(value / step) * step:.3g}"))
 
 
-def _life_until_left_out(solution: Solution, leaks: Floats) -> float:
+def _life_until_left_out(solution: DenseSolution, leaks: Floats) -> float:
     rates, leaking = solution.rates, np.flatnonzero(leaks)
     with_sink = rates_of(
         rates.size + 1,

@@ -1,0 +1,45 @@
+"""The one place that chooses how a model is solved."""
+
+from dataclasses import replace
+
+from relgui.analysis.compile import compile_blueprint
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.dense import DenseSolution
+from relgui.analysis.solutions.protocol import Solution
+from relgui.analysis.solutions.truncated import TruncatedSolution
+from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.compiled.chain import Chain, bind
+from relgui.model.model import Model
+from relgui.runtime import memory
+from relgui.solve.accuracy import FULL_DIGITS
+from relgui.solve.transient import dense
+
+
+def solution_of(
+    model: Model, wanted_digits: int = FULL_DIGITS, blueprint: Blueprint | None = None
+) -> Solution:
+    """A caller that already has the model's blueprint can pass it, to save making it again."""
+    return solve_chain(bind(blueprint or compile_blueprint(model), model.scope), wanted_digits)
+
+
+def solve_chain(chain: Chain, wanted_digits: int = FULL_DIGITS) -> ChainSolution:
+    if chain.timing:
+        from relgui.analysis.solutions.timed import TimedSolution  # which loads scipy
+
+        return TimedSolution(
+            chain, wanted_digits, _with_constant_rates(replace(chain, timing=None))
+        )
+    solution = _with_constant_rates(chain, wanted_digits)
+    return TruncatedSolution(solution) if chain.blueprint.truncation else solution
+
+
+def _with_constant_rates(chain: Chain, wanted_digits: int = FULL_DIGITS) -> DenseSolution:
+    if chain.blueprint.size <= dense.MOST_STATES_SQUARED:
+        return DenseSolution(chain, wanted_digits)
+    from relgui.analysis.solutions.product_form import ProductFormSolution  # which loads scipy
+    from relgui.analysis.solutions.sparse import SparseSolution
+
+    memory.check_room(chain.blueprint.size, len(chain.rates))
+    if chain.blueprint.product:
+        return ProductFormSolution(chain, wanted_digits, _with_constant_rates)
+    return SparseSolution(chain, wanted_digits)

@@ -1,0 +1,205 @@
+"""What every kind of solution offers. Results, plots, studies and reports use only this.
+
+A solution need not have a list of states. To add a kind, implement `Solution` with its two views in
+one module of this package, and name it in `choose.solution_of`. Every figure is an `Estimates`:
+values with their absolute errors.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relgui.analysis.findings import Findings
+from relgui.model.arrays import Floats
+from relgui.model.compiled.blueprint import Safety
+from relgui.model.compiled.calendar import Calendar
+from relgui.model.expressions.scope import Scope
+from relgui.model.problems import Problem
+from relgui.solve.estimates import EXACTLY_ONE, Estimates
+
+PHASE_TYPE, TRUNCATION = "Phase-type expansion", "Truncation"  # what may limit the digits
+
+
+class Ability(Enum):
+    """What some analyses need beyond the figures that every solution gives."""
+
+    STATES = "a list of states"
+    CONSTANT_RATES = "constant rates"
+
+
+@dataclass(frozen=True)
+class Definitions:
+    """The parameters, rewards and measure expressions that a model defines."""
+
+    scope: Scope
+    rewards: Sequence[str] = ()
+    measures: Mapping[str, str] = field(default_factory=dict)
+    # A template may give its rewards and measures a label and a definition in words.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    safety: Safety | None = None
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """Where a solution's curves change, so that plots and searches can choose their times."""
+
+    shortest_stay: float  # the mean time in the state that is left fastest
+    calendar: Calendar = field(default_factory=Calendar)
+    phase_names: Sequence[str] = ()
+    ages: bool = False  # whether rates depend on the system's age
+    longest_stay: float = 0  # among ageing rates or durations
+    # From two times and a largest count, to the breakpoints of the ageing rates between them.
+    breakpoints: Callable[[float, float, int], Floats] = lambda *_: np.zeros(0)
+    # The same model with typical constant rates, if its own are not constant.
+    constant_stand_in: Solution | None = None
+
+
+class Solution(Protocol):
+    """A model's measures. Each is calculated when it is first asked for."""
+
+    wanted_digits: int  # a figure with fewer certain digits gets a warning
+    is_large: bool = False  # whether each further time is costly
+    approximation: str = ""  # what limits the digits, if more than rounding does
+
+    @property
+    def definitions(self) -> Definitions: ...
+
+    @property
+    def time_axis(self) -> TimeAxis: ...
+
+    @property
+    def mttf(self) -> Estimates: ...
+
+    @property
+    def mttf_sd(self) -> Estimates: ...
+
+    @property
+    def chance_of_failing(self) -> Estimates: ...
+
+    @property
+    def chance_of_never_failing(self) -> Estimates: ...
+
+    @property
+    def can_fail(self) -> bool: ...
+
+    @property
+    def fails_for_certain(self) -> bool: ...
+
+    def earned_until_failure(self, reward: str) -> Estimates:
+        """The reward's expected total. It is undefined where failure may never come."""
+
+    @property
+    def steady_state(self) -> SteadyStateView: ...
+
+    def at(self, times: ArrayLike) -> TransientView: ...
+
+    def method(self, *, at_times: bool) -> str:
+        """How the figures that have been asked for were found."""
+
+    @property
+    def assumptions(self) -> list[str]: ...
+
+    def obstacle_to(self, ability: Ability) -> str:
+        """What the model has that rules the ability out, as in "phases", or else nothing."""
+
+    @property
+    def has_constant_rates(self) -> bool:
+        return not self.obstacle_to(Ability.CONSTANT_RATES)
+
+    @property
+    def remarks(self) -> list[Problem]:
+        """Notes on the figures that have been asked for so far, such as why one is missing."""
+        return []
+
+    @property
+    def nominal(self) -> Solution:
+        """The same values, with errors that leave out any bound on a truncation."""
+        return self
+
+    def bounds(self, views: Sequence[tuple[str, TransientView]]) -> Findings:
+        """Figures, warnings and JSON on what a truncation leaves out. Views are named by time."""
+        return Findings()
+
+
+class View(ABC):
+    """The measures that exist both in the steady state and at a time."""
+
+    solution: Solution
+
+    @property
+    @abstractmethod
+    def availability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def unavailability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def failure_frequency(self) -> Estimates: ...
+
+    @abstractmethod
+    def reward(self, name: str) -> Estimates: ...
+
+    def measure(self, name: str) -> Estimates:
+        """A built-in measure. Each is a property of the same name."""
+        values: Estimates = getattr(self, name)
+        return values
+
+
+class SteadyStateView(View):
+    """The measures in the limit of long times. Each is an array of one value."""
+
+    @property
+    def mut(self) -> Estimates:
+        return self.availability.over(self.failure_frequency)
+
+    @property
+    def mdt(self) -> Estimates:
+        return self.unavailability.over(self.failure_frequency)
+
+    @property
+    def mtbf(self) -> Estimates:
+        return EXACTLY_ONE.over(self.failure_frequency)
+
+
+class TransientView(View):
+    """The measures at some times. Each has one value for each time."""
+
+    times: Floats
+
+    @property
+    @abstractmethod
+    def reliability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def unreliability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def hazard(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def mean_availability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def mean_unavailability(self) -> Estimates: ...
+
+    @property
+    @abstractmethod
+    def expected_failures(self) -> Estimates: ...
+
+    @abstractmethod
+    def accumulated(self, name: str) -> Estimates:
+        """A reward's expected total from time 0."""
