@@ -44,7 +44,7 @@ class ChainSolution(Solution):
 
     @cached_property
     def time_axis(self) -> TimeAxis:
-        return TimeAxis(1 / float(self.chain.exit_rates.max() or 1))
+        return TimeAxis(1 / float(self.chain.exit_rates.max(initial=0) or 1))
 
     @property
     def assumptions(self) -> list[str]:
