@@ -9,12 +9,12 @@ from pathlib import Path
 _START = """
 import sys
 from PySide6.QtCore import QSettings, QTimer
-from relgui.gui.session.recovery import places
+from relgui.gui.session import user_folders
 from relgui.gui.shell.window import MainWindow
 from relgui.launch import main
 
 home, script = places.Path(sys.argv[1]), sys.argv[2]
-places._home = lambda: home
+user_folders._home = lambda: home
 create = MainWindow.__init__
 
 def created(window, _settings, recovery_home):

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint
 
 from relgui.drawing.plain_studies import plain_study
-from relgui.gui.template_loss import hidden_losses
+from relgui.gui.session.template_loss import hidden_losses
 from relgui.studies.catalogue import read_study, run_study
 from tests.gui.dialogs.test_templates import finish, judged, open_form
 from tests.gui.file_dialogs import click, click_text

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QWidget
 
 from relgui.analysis.measures.built_in import MEASURES
 from relgui.gui.session.document import Document
-from relgui.gui.widgets.expression_field import ExpressionField
-from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.fields.expression_field import ExpressionField
+from relgui.gui.widgets.fields.field import Field
 from relgui.model.edits import diagram, measures, validation
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tool_button
-from relgui.gui.widgets.grid import copy_rows
 from relgui.gui.widgets.icons import icon
+from relgui.gui.widgets.tables.grid import copy_rows
 from relgui.model.problems import Problem, Severity
 
 

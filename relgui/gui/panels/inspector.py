@@ -13,13 +13,13 @@ from PySide6.QtWidgets import (
 
 from relgui.analysis.wording.times import friendly_time
 from relgui.gui.editors import item_fields
+from relgui.gui.editors.arrow_timing import Happens, explanation, field_title
 from relgui.gui.editors.item_fields import Property
-from relgui.gui.panels.arrow_timing import Happens, explanation, field_title
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, scrolling, tip
-from relgui.gui.widgets.expression_field import ExpressionField
-from relgui.gui.widgets.field import Field, TextBox
+from relgui.gui.widgets.fields.expression_field import ExpressionField
+from relgui.gui.widgets.fields.field import Field, TextBox
 from relgui.gui.widgets.focus import rest_focus
 from relgui.gui.widgets.icons import icon
 from relgui.model import units

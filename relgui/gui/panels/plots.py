@@ -16,11 +16,11 @@ from relgui.gui.editors.state_diagram.marks import Marks, Showing
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip, widen_list
-from relgui.gui.widgets.field import Field
-from relgui.gui.widgets.grid import Role
+from relgui.gui.widgets.fields.field import Field
 from relgui.gui.widgets.icons import icon
-from relgui.gui.widgets.plot_tools import PlotTools
-from relgui.gui.widgets.plot_view import PlotView
+from relgui.gui.widgets.plots.plot_tools import PlotTools
+from relgui.gui.widgets.plots.plot_view import PlotView
+from relgui.gui.widgets.tables.grid import Role
 from relgui.model.errors import ModelError, listed
 from relgui.templates.catalogue import is_safety_function
 

@@ -22,7 +22,7 @@ from relgui.gui.widgets.basics import (
     tip,
     tool_button,
 )
-from relgui.gui.widgets.figure_list import FigureList, explanation
+from relgui.gui.widgets.tables.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import Sheet, column, label, row, tip
-from relgui.gui.widgets.grid import SelectionLink
-from relgui.gui.widgets.table_view import TableView
+from relgui.gui.widgets.tables.grid import SelectionLink
+from relgui.gui.widgets.tables.table_view import TableView
 
 _MOST_MARKED = 200
 _PAUSE_MS = 150

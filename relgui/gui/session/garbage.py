@@ -18,7 +18,7 @@ def collect_on_this_thread(application: QObject) -> None:
     collector.start()
 
 
-def put_off() -> None:
+def postpone_collection() -> None:
     """For while something is moving, since a collection can take several frames."""
     global _last_moved
     _last_moved = time.monotonic()

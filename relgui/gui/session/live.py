@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from relgui.analysis.findings import Findings
-from relgui.gui.editors.outline.chosen import Chosen
 from relgui.gui.session.background import Job
 from relgui.gui.session.document import Document
+from relgui.gui.session.state_selection import Chosen
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ModelError
 from relgui.model.model import Model

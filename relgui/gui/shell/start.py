@@ -60,9 +60,9 @@ def open_window(path: Path | None) -> int:
     application.setApplicationName("relgui")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
+    from relgui.gui.session import user_folders
     from relgui.gui.session.background import is_any_left_running, may_work
-    from relgui.gui.session.recovery import places
-    from relgui.gui.session.recovery.faults import Faults
+    from relgui.gui.shell.error_reporter import ErrorReporter
     from relgui.gui.shell.window import MainWindow
     from relgui.gui.widgets.icons import icon
 
@@ -70,14 +70,14 @@ def open_window(path: Path | None) -> int:
     settings = QSettings("relgui", "relgui")
     gc.freeze()  # so that no collection looks through the modules again
     may_work.clear()  # the solver's imports would slow the first painting down
-    window = MainWindow(settings, places.recovery_home())
+    window = MainWindow(settings, user_folders.recovery_home())
     spare = window.screen().availableSize().height() - window.height()
     # On a small screen, the title bar would push the status bar out of sight.
     if not settings.contains("geometry") and spare < _TITLE_BAR:
         window.showMaximized()
     else:
         window.show()
-    Faults(places.log_file(), application).catch_everything()
+    ErrorReporter(user_folders.log_file(), application).catch_everything()
 
     def begin() -> None:
         if path:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
-from relgui.gui.editors.state_diagram.view import Canvas
+from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.background import Job
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import label, restyle, tool_button

@@ -6,11 +6,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
 from relgui.gui.session.document import Document
-from relgui.gui.shell.actions.diagram import KINDS
+from relgui.gui.shell.actions.model.diagram import KINDS
+from relgui.gui.shell.actions.model.scenarios import ScenarioChooser
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions
-from relgui.gui.shell.actions.scenarios import ScenarioChooser
 from relgui.gui.widgets.basics import STRETCH, label, row, tip
-from relgui.gui.widgets.expression_field import ExpressionField
+from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.model.model import DEFAULT_MISSION
 
 _BUTTONS = [

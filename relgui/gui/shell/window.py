@@ -9,44 +9,44 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, Q
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from relgui.gui.editors.outline.view import LargeView
+from relgui.gui.editors.overlay_layout import OverlayLayout
 from relgui.gui.editors.playback.player import Player
-from relgui.gui.editors.playback.presentation import Presentation
-from relgui.gui.editors.state_diagram.calendar_bar import CalendarBar
-from relgui.gui.editors.state_diagram.find_bar import FindBar
-from relgui.gui.editors.state_diagram.overlay_layout import OverlayLayout
-from relgui.gui.editors.state_diagram.template_bar import TemplateBar
-from relgui.gui.editors.state_diagram.view import Canvas
-from relgui.gui.editors.state_diagram.welcome import Welcome
+from relgui.gui.editors.state_diagram.bars.calendar_bar import CalendarBar
+from relgui.gui.editors.state_diagram.bars.find_bar import FindBar
+from relgui.gui.editors.state_diagram.bars.template_bar import TemplateBar
+from relgui.gui.editors.state_diagram.bars.welcome import Welcome
+from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.panels.checks import ChecksPanel
 from relgui.gui.panels.inspector import Inspector
-from relgui.gui.panels.parameters import ParametersPanel
+from relgui.gui.panels.parameters.panel import ParametersPanel
 from relgui.gui.panels.plots import PlotsPanel
 from relgui.gui.panels.results import ResultsPanel
 from relgui.gui.panels.states import StatesPanel
-from relgui.gui.panels.table import TablePanel
+from relgui.gui.panels.table.panel import TablePanel
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.shell.actions import scenarios
-from relgui.gui.shell.actions.diagram import KINDS, DiagramActions
-from relgui.gui.shell.actions.editing import EditActions
-from relgui.gui.shell.actions.files import Files
-from relgui.gui.shell.actions.focus import go_menu
+from relgui.gui.shell.actions.file.files import Files
+from relgui.gui.shell.actions.file.importing import ImportActions
+from relgui.gui.shell.actions.file.model_export import ModelExportActions
+from relgui.gui.shell.actions.file.publishing import PublishActions
+from relgui.gui.shell.actions.file.recovering import Recovery
+from relgui.gui.shell.actions.file.templates import TemplateActions
 from relgui.gui.shell.actions.help import HelpActions
-from relgui.gui.shell.actions.importing import ImportActions
-from relgui.gui.shell.actions.large import LargeActions
-from relgui.gui.shell.actions.maintenance import add_plant_actions
-from relgui.gui.shell.actions.model_export import ModelExportActions
-from relgui.gui.shell.actions.playing import add_playing_actions
-from relgui.gui.shell.actions.publishing import PublishActions
-from relgui.gui.shell.actions.recovering import Recovery
+from relgui.gui.shell.actions.model import scenarios
+from relgui.gui.shell.actions.model.diagram import KINDS, DiagramActions
+from relgui.gui.shell.actions.model.editing import EditActions
+from relgui.gui.shell.actions.model.maintenance import add_plant_actions
+from relgui.gui.shell.actions.model.undrawn import UndrawnModelActions
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys, describe
-from relgui.gui.shell.actions.templates import TemplateActions
-from relgui.gui.shell.actions.viewing import ViewActions, remembered_digits
+from relgui.gui.shell.actions.view.focus import go_menu
+from relgui.gui.shell.actions.view.playback import add_playing_actions
+from relgui.gui.shell.actions.view.viewing import ViewActions, remembered_digits
 from relgui.gui.shell.analyses import Analyses
 from relgui.gui.shell.docks import Docks
+from relgui.gui.shell.presentation import Presentation
 from relgui.gui.shell.status_bar import StatusBar
 from relgui.gui.shell.toolbar import ToolBar
-from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.fields.field import commit_typing
 from relgui.gui.widgets.focus import rescue_focus
 from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.theme import theme
@@ -189,7 +189,7 @@ class MainWindow(QMainWindow):
             "Shift+F11",
             picture="present",
         )
-        self.large_actions = LargeActions(canvas, self.large.view, self.live, commands)
+        self.large_actions = UndrawnModelActions(canvas, self.large.view, self.live, commands)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}

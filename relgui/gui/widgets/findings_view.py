@@ -6,7 +6,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar
 
 from relgui.analysis.findings import Figure, Findings, Offer, Plot, Table
-from relgui.gui.panels.derivation.page_view import PageView
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
@@ -19,10 +18,11 @@ from relgui.gui.widgets.basics import (
     tip,
     tool_button,
 )
-from relgui.gui.widgets.figure_list import FigureList
-from relgui.gui.widgets.plot_tools import PlotTools
-from relgui.gui.widgets.plot_view import PlotView
-from relgui.gui.widgets.table_view import TableView
+from relgui.gui.widgets.drawings.page_view import PageView
+from relgui.gui.widgets.plots.plot_tools import PlotTools
+from relgui.gui.widgets.plots.plot_view import PlotView
+from relgui.gui.widgets.tables.figure_list import FigureList
+from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model.problems import Severity
 from relgui.report.numbers import aside_text, figure_text
 from relgui.report.plot_frame import x_axis, y_axis

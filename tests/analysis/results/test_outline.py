@@ -9,7 +9,7 @@ import pytest
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.outline import Outline
 from relgui.analysis.solutions.choose import solve_chain
-from relgui.gui.widgets.name_search import NameIndex
+from relgui.gui.session.name_index import NameIndex
 from tests.samples import many_components
 
 COUNT, FAILURE, REPAIR = 9, 1e-3, 0.1

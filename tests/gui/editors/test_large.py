@@ -12,7 +12,7 @@ from relgui.formats import native
 from relgui.formats.plain import without_template
 from relgui.gui.dialogs.gallery import settings_page
 from relgui.gui.session import live
-from relgui.gui.widgets import table_view
+from relgui.gui.widgets.tables import table_view
 from relgui.model import limits
 from relgui.model.records import Phase
 from relgui.runtime import memory, progress

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice
 from relgui.drawing.paint.diagram import DiagramPainter, Emphasis
-from relgui.gui.editors.state_diagram import overlays, scene
+from relgui.gui.editors.state_diagram import scene
+from relgui.gui.editors.state_diagram.painting import overlays
 from relgui.gui.widgets.theme import colours
 from tests.gui.driver import LEFT, PLAIN
 

@@ -6,9 +6,9 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
+from relgui.gui.dialogs.error_dialog import ErrorDialog
 from relgui.gui.session import live
-from relgui.gui.session.recovery import faults
-from relgui.gui.session.recovery.fault_dialog import FaultDialog
+from relgui.gui.shell import error_reporter
 from tests.gui.file_dialogs import click
 from tests.gui.program import running
 from tests.gui.shell.test_files import modify
@@ -16,14 +16,14 @@ from tests.gui.shell.test_files import modify
 
 @pytest.fixture
 def log(user, tmp_path):
-    watcher = faults.Faults(tmp_path / "logs" / "relgui.log")
+    watcher = error_reporter.ErrorReporter(tmp_path / "logs" / "relgui.log")
     yield watcher.log
     watcher.close()
 
 
 def messages(user):
     QApplication.processEvents()
-    return [dialog for dialog in user.window.findChildren(FaultDialog) if dialog.isVisible()]
+    return [dialog for dialog in user.window.findChildren(ErrorDialog) if dialog.isVisible()]
 
 
 def test_a_fault_in_an_action_is_shown_once_and_the_model_can_be_saved(
@@ -32,7 +32,7 @@ def test_a_fault_in_an_action_is_shown_once_and_the_model_can_be_saved(
     user.window.commands.add("broken", "Broken", "Fails", lambda: {}["<b>λ"], "F12")
     modify(user)
     with monkeypatch.context() as patch:
-        patch.setattr(sys, "excepthook", faults.uncaught)
+        patch.setattr(sys, "excepthook", error_reporter.uncaught)
         user.press("F12", "F12", "F12")
     (message,) = messages(user)
     user.press_button(message.copy)
@@ -71,7 +71,7 @@ def test_a_fault_in_saving_as_the_window_closes_leaves_it_open(
 
 def test_a_long_log_is_set_aside(qapp, tmp_path):
     (tmp_path / "relgui.log").write_bytes(b"x" * 2_000_000)
-    faults.Faults(tmp_path / "relgui.log").close()
+    error_reporter.ErrorReporter(tmp_path / "relgui.log").close()
     sizes = {path.name: path.stat().st_size for path in tmp_path.iterdir()}
     assert sizes == {"relgui.log": 0, "relgui.old.log": 2_000_000}
 
@@ -85,7 +85,7 @@ def test_the_program_itself_outlives_a_fault_and_logs_it(tmp_path):
 # A study in processes, a formula in its own, and a solver that never reports its progress.
 _CLOSE_WHILE_BUSY = """
 import multiprocessing, time
-from relgui.solve import isolated, parallel
+from relgui.runtime import isolated, parallel
 
 def study():
     with parallel.sharing(parallel.processes, 0):

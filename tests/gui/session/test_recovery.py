@@ -8,7 +8,7 @@ from relgui.formats import native
 from relgui.formats.files import checksum
 from relgui.formats.native_writer import dumps
 from relgui.formats.recovery import Copy, Origin
-from relgui.gui.session.recovery.slots import claim_orphans
+from relgui.gui.session.recovery.locked_copy import claim_orphans
 from relgui.gui.shell.window import MainWindow
 from relgui.model.bulk import packed
 from tests.gui.driver import Driver

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QToolButton
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from relgui.gui.editors.state_diagram.template_bar import TemplateBar
+from relgui.gui.editors.state_diagram.bars.template_bar import TemplateBar
 from tests.gui.dialogs.test_importing import paste
 from tests.gui.dialogs.test_publishing import (
     opened,  # noqa: F401

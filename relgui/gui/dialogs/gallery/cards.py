@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QToolButton, QWidget
 
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, menu_text, row, tip
-from relgui.gui.widgets.sketch_view import thumbnail
+from relgui.gui.widgets.drawings.sketch_view import thumbnail
 from relgui.model.model import Model
 
 _PICTURE = QSize(216, 104)

@@ -10,9 +10,9 @@ from relgui.drawing.blocks import Blocks, block_diagram
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.blocks import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.editors.state_diagram.camera import fitted
 from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
-from relgui.gui.widgets.form import Form, Rows
+from relgui.gui.widgets.drawings.camera import fitted
+from relgui.gui.widgets.fields.form import Form, Rows
 from relgui.gui.widgets.theme import colours
 from relgui.model import logic
 from relgui.model.errors import ModelError, listed

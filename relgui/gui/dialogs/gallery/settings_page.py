@@ -14,9 +14,9 @@ from relgui.gui.dialogs.gallery.logic_tools import LogicTools
 from relgui.gui.dialogs.importing.component_rows import ComponentRows
 from relgui.gui.session.background import OUT_OF_MEMORY, Job
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
-from relgui.gui.widgets.form import Form
-from relgui.gui.widgets.form_history import FormHistory
-from relgui.gui.widgets.sketch_view import SketchView
+from relgui.gui.widgets.drawings.sketch_view import SketchView
+from relgui.gui.widgets.fields.form import Form
+from relgui.gui.widgets.fields.form_history import FormHistory
 from relgui.model import units
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ModelError, listed, quoted

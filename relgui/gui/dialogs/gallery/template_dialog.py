@@ -21,8 +21,8 @@ from relgui.gui.dialogs.gallery.cards import Card, Cards
 from relgui.gui.dialogs.gallery.settings_page import SettingsPage, Trial
 from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import column, label, row, tool_button
+from relgui.gui.widgets.fields.form_history import FormHistory
 from relgui.gui.widgets.focus import rescue_focus
-from relgui.gui.widgets.form_history import FormHistory
 from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.errors import ModelError
 from relgui.model.model import Model

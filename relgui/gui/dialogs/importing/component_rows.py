@@ -10,7 +10,7 @@ from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
 from relgui.gui.widgets.basics import label, tool_button
-from relgui.gui.widgets.form import Form, Rows
+from relgui.gui.widgets.fields.form import Form, Rows
 from relgui.model.errors import ModelError
 from relgui.model.records import tidy_name
 

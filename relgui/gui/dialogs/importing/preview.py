@@ -20,8 +20,8 @@ from relgui.gui.dialogs.importing.choices import Choices, chosen, sizes
 from relgui.gui.dialogs.importing.down_chooser import DownChooser
 from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import Sheet, WheelGuard, column, label, row, scrolling, tip
-from relgui.gui.widgets.sketch_view import SketchView
-from relgui.gui.widgets.table_view import TableView
+from relgui.gui.widgets.drawings.sketch_view import SketchView
+from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model import units
 from relgui.model.errors import listed
 from relgui.model.model import Model

@@ -16,8 +16,8 @@ from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, blend, draw_b
 from relgui.drawing.paint.fonts import text_font
 from relgui.drawing.picking import pick
 from relgui.gui.editors.outline.picture import Picture
-from relgui.gui.editors.state_diagram.camera import Camera, fitted
-from relgui.gui.widgets.field import ENTER_KEYS
+from relgui.gui.widgets.drawings.camera import Camera, fitted
+from relgui.gui.widgets.fields.field import ENTER_KEYS
 from relgui.gui.widgets.theme import colours
 
 _Key = Qt.Key

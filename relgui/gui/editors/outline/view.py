@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QSizePolicy, QTabBar
 
 from relgui.gui.editors.outline.picture import Picture
 from relgui.gui.editors.outline.picture_view import PictureView
-from relgui.gui.editors.state_diagram.find_bar import FindBar
+from relgui.gui.editors.state_diagram.bars.find_bar import FindBar
+from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.editors.state_diagram.marks import Showing
-from relgui.gui.editors.state_diagram.view import FOOT, Canvas
+from relgui.gui.editors.state_diagram.view import BOTTOM_MARGIN
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
 
@@ -116,7 +117,7 @@ class LargeView(Sheet):
         find_bar.installEventFilter(self)
 
     def leave_room(self, head: int) -> None:
-        self._column.setContentsMargins(6, 4 + head, 6, FOOT + 6)
+        self._column.setContentsMargins(6, 4 + head, 6, BOTTOM_MARGIN + 6)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind, kinds = event.type(), QEvent.Type

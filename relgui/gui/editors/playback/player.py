@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QSizePolicy
 
 from relgui.gui.editors.playback.shows import FlowShow, HistoryShow, Show, Stage
 from relgui.gui.editors.playback.timeline import Timeline
-from relgui.gui.editors.state_diagram.view import Canvas
+from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import column, label, row, tip, tool_button
-from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.fields.field import Field
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import ModelError
 

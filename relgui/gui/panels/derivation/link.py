@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject
 
 from relgui.analysis.symbolic.page import Page
 from relgui.gui.editors.state_diagram.marks import Marks
-from relgui.gui.panels.derivation.page_view import PageView
 from relgui.gui.session.document import Document
+from relgui.gui.widgets.drawings.page_view import PageView
 
 
 class Link(QObject):

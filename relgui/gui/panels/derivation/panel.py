@@ -12,7 +12,6 @@ from relgui.analysis.symbolic.symbols import candidates
 from relgui.analysis.symbolic.topics import FORMULA, TOPICS, Request
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.panels.derivation.link import Link
-from relgui.gui.panels.derivation.page_view import PageView
 from relgui.gui.panels.derivation.symbols_menu import SymbolsMenu
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
@@ -27,7 +26,8 @@ from relgui.gui.widgets.basics import (
     tool_button,
     widen_list,
 )
-from relgui.gui.widgets.field import Field
+from relgui.gui.widgets.drawings.page_view import PageView
+from relgui.gui.widgets.fields.field import Field
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import listed
 from relgui.model.model import Model

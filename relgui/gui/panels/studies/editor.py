@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
-from relgui.gui.widgets.field import TYPING_TIMER
+from relgui.gui.widgets.fields.field import TYPING_TIMER
+from relgui.gui.widgets.fields.form import Form, Rows
 from relgui.gui.widgets.file_choice import choose_to_open
-from relgui.gui.widgets.form import Form, Rows
 from relgui.gui.widgets.waiting import waited_for
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.settings import Settings

@@ -30,7 +30,7 @@ from relgui.gui.widgets.basics import (
     tool_button,
     widen_list,
 )
-from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.fields.field import commit_typing
 from relgui.gui.widgets.findings_view import FindingsView
 from relgui.model.model import Model
 from relgui.model.patch import Patch

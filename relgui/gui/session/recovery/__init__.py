@@ -1,1 +1,1 @@
-"""What keeps work from being lost: recovery copies, and the reporting of faults."""
+"""Recovery copies, which keep unsaved work safe if the program ends unexpectedly."""

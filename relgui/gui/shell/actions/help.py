@@ -9,9 +9,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from relgui.bundled import VERSION
-from relgui.gui.session.recovery import places
-from relgui.gui.session.recovery.faults import versions
+from relgui.gui.session import user_folders
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.shell.error_reporter import versions
 from relgui.gui.widgets.basics import message_box
 from relgui.gui.widgets.icons import icon
 from relgui.model.model import Model
@@ -74,7 +74,7 @@ class HelpActions:
     def _about(self) -> None:
         detail = (
             "An editor for Markov reliability models. It never uses the network.\n\n"
-            f"{versions()}\nThe log is {places.log_file()}\n\n"
+            f"{versions()}\nThe log is {user_folders.log_file()}\n\n"
             "It uses Qt and PySide under the GNU LGPL 3, FLINT under the same, and NumPy, SciPy, "
             "NetworkX, Matplotlib, Numba and other libraries under their own licences."
         )

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from relgui.gui.dialogs.gallery.examples import examples
 from relgui.gui.widgets.basics import column, label
-from relgui.gui.widgets.field import ENTER_KEYS
+from relgui.gui.widgets.fields.field import ENTER_KEYS
 from relgui.gui.widgets.icons import icon
 from relgui.model.model import Model
 

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QFocusEvent, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from relgui.gui.widgets.basics import tip
-from relgui.gui.widgets.field import commit_typing
+from relgui.gui.widgets.fields.field import commit_typing
 from relgui.gui.widgets.icons import icon
 
 Keys = QKeySequence.StandardKey

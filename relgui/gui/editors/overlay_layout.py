@@ -1,0 +1,62 @@
+"""The canvas with the small controls that float over it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+
+from relgui.gui.editors.playback.player import Player
+from relgui.gui.editors.state_diagram.bars.find_bar import FindBar
+from relgui.gui.editors.state_diagram.bars.template_bar import TemplateBar
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.editors.state_diagram.view import BOTTOM_MARGIN
+from relgui.gui.widgets.basics import menu_text
+
+_Align = Qt.AlignmentFlag
+
+
+class OverlayLayout:
+    def __init__(
+        self,
+        canvas: Canvas,
+        find_bar: FindBar,
+        welcome: QWidget,
+        template_bar: TemplateBar,
+        showing_menu: QMenu,
+        player: Player,
+        presentation: QWidget,
+        calendar: QWidget,
+    ) -> None:
+        self._canvas, self._welcome, self._player = canvas, welcome, player
+        self.caption = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.caption.setProperty("role", "caption")
+        self.caption.setMenu(showing_menu)
+        self.caption.setToolTip("Choose which probabilities the states show")
+        self.caption.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.caption.setCursor(Qt.CursorShape.ArrowCursor)
+        layout = QGridLayout(canvas)
+        layout.setContentsMargins(6, 6, 6, 4)
+        layout.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
+        layout.addWidget(welcome, 0, 0)
+        layout.addWidget(template_bar, 0, 0, _Align.AlignBottom | _Align.AlignRight)
+        layout.addWidget(find_bar, 0, 0, _Align.AlignTop | _Align.AlignRight)
+        layout.addWidget(self.caption, 0, 0, _Align.AlignBottom | _Align.AlignLeft)
+        layout.addWidget(presentation, 0, 0, _Align.AlignTop | _Align.AlignRight)
+        layout.addWidget(calendar, 0, 0, _Align.AlignTop | _Align.AlignLeft)
+        layout.addWidget(player, 0, 0, _Align.AlignBottom)
+        player.opened.connect(self._make_way)
+        canvas.document.on_any_change(self._refresh)
+        canvas.marks.changed.connect(self._refresh)
+        self._refresh()
+
+    def _make_way(self, for_player: bool) -> None:
+        self._canvas.bottom_margin = (
+            self._player.sizeHint().height() + 4 if for_player else BOTTOM_MARGIN
+        )
+        self._canvas.fit()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        model = self._canvas.document.model
+        self._welcome.setVisible(model.is_blank and not model.items)
+        caption = self._canvas.marks.caption
+        self.caption.setText(menu_text(caption[:80]) + " ▾")
+        self.caption.setVisible(bool(caption) and self._player.isHidden())

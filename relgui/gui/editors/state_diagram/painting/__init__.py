@@ -1,0 +1,1 @@
+"""Paints the diagram quickly, by caching the parts that do not change as images."""

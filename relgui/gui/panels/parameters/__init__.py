@@ -1,0 +1,1 @@
+"""The Parameters panel: parameters, measure expressions, inspections and phases."""

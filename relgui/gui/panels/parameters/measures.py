@@ -1,0 +1,89 @@
+"""The model's own measures, such as a total cost, as they are listed below the parameters."""
+
+from PySide6.QtWidgets import QWidget
+
+from relgui.analysis.measures.built_in import ACCUMULATED, MEASURES, UNTIL_FAILURE
+from relgui.gui.session.document import Document
+from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
+from relgui.gui.widgets.fields.expression_field import ExpressionField
+from relgui.model.edits import measures
+from relgui.model.edits.diagram import unused_name
+from relgui.model.expressions.parser import parse_measure
+from relgui.model.model import Model
+
+_HINT = (
+    "An expression over parameters, rewards and measures, all taken at one time, such as "
+    "500*failure_frequency + 20*unavailability. p(degraded) is the probability of a set of states."
+)
+
+
+def _known_names(model: Model) -> list[str]:
+    rewards = model.reward_names
+    totals = [prefix + name for prefix in (ACCUMULATED, UNTIL_FAILURE) for name in rewards]
+    return [*rewards, *model.measures, *model.parameters, *MEASURES, *totals]
+
+
+class MeasureRow(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document, self.name = document, ""
+        self.name_field = ExpressionField("Measure name", tuple, self._rename)
+        self.name_field.setProperty("quiet", True)
+        self.name_field.setFixedWidth(72)
+        self.expression = ExpressionField(
+            "Measure",
+            lambda: _known_names(document.model),
+            self._set,
+            lambda text: text.strip() and parse_measure(text),
+        )
+        self.expression.setPlaceholderText("expression")
+        remove = tool_button("remove", "Delete this measure", self._delete)
+        remove.setFixedWidth(20)
+        self.setLayout(row(self.name_field, self.expression, remove, spacing=3))
+
+    def show_measure(self, name: str) -> None:
+        self.name, text = name, self._document.model.measures[name]
+        self.name_field.show_value(name)
+        self.expression.show_value(text)
+        self.expression.setToolTip(tip(f"{text}\n{_HINT}".strip()))
+
+    def _rename(self, text: str) -> None:
+        self._document.edit(
+            "Rename measure",
+            measures.rename_measure(self._document.base, self.name, text, MEASURES),
+        )
+
+    def _set(self, text: str) -> None:
+        self._document.edit(
+            "Set measure", measures.set_measure(self._document.base, self.name, text)
+        )
+
+    def _delete(self) -> None:
+        self._document.edit(
+            "Delete measure", measures.delete_measure(self._document.base, self.name)
+        )
+
+
+class MeasureList(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.rows: list[MeasureRow] = []
+        self._list = column(label(" Measures", "strong"), spacing=3)
+        self.setLayout(self._list)
+        document.on_any_change(self._refresh)
+
+    def add(self) -> None:
+        document = self._document
+        name = unused_name(
+            "cost1" if document.base.measures else "total", _known_names(document.base)
+        )
+        document.edit("Add measure", measures.set_measure(document.base, name.replace(" ", ""), ""))
+        self.rows[-1].expression.setFocus()
+
+    def _refresh(self) -> None:
+        names = list(self._document.model.measures)
+        fit_rows(self.rows, len(names), self._list, lambda _: MeasureRow(self._document))
+        for entry, name in zip(self.rows, names, strict=True):
+            entry.show_measure(name)
+        self.setVisible(bool(names))

@@ -1,0 +1,1 @@
+"""The Table panel: the states and transitions as two grids."""

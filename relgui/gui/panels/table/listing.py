@@ -1,0 +1,142 @@
+"""The Table panel of a model with no diagram: its states and transitions, to read and to copy."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import overload
+
+import numpy as np
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QSplitter
+
+from relgui.analysis.findings import Column, Table
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.basics import Sheet, column, label
+from relgui.gui.widgets.tables.table_rows import Order
+from relgui.gui.widgets.tables.table_view import TableView
+from relgui.model.compiled.blueprint import Blueprint, Formulas, earned_by
+
+MOST_ARROWS_LISTED = 1_000_000
+
+
+class _Cells(Sequence[str]):
+    """Each is made when it is looked at."""
+
+    def __init__(self, rows: Order, text_of: Callable[[int], str]) -> None:
+        self._rows, self._text_of = rows, text_of
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> list[str]: ...
+    def __getitem__(self, at: int | slice) -> str | list[str]:
+        if isinstance(at, slice):
+            return [self._text_of(int(row)) for row in self._rows[at]]
+        return self._text_of(int(self._rows[at]))
+
+
+def _rewards(rewards: dict[str, Formulas], at: int) -> str:
+    return "; ".join(f"{name} = {amount}" for name, amount in earned_by(rewards, at).items())
+
+
+def _table(title: str, rows: Order, columns: dict[str, Callable[[int], str] | None]) -> Table:
+    return Table(title, [Column(name, _Cells(rows, of)) for name, of in columns.items() if of])
+
+
+def _states(blueprint: Blueprint) -> Table:
+    def tags(at: int) -> str:
+        return ", ".join(tag for tag, members in blueprint.tags.items() if members[at])
+
+    columns: dict[str, Callable[[int], str] | None] = {
+        "Name": blueprint.names.__getitem__,
+        "Kind": lambda at: blueprint.kind(at).value,
+        "Start": lambda at: blueprint.start[at] * (blueprint.start[at] != "0"),
+        "Level": (lambda at: str(blueprint.levels[at] or "")) if blueprint.levels.any() else None,
+        "Tags": tags if blueprint.tags else None,
+        "Rewards": partial(_rewards, dict(blueprint.state_rewards))
+        if blueprint.state_rewards
+        else None,
+    }
+    return _table("States", range(blueprint.size), columns)
+
+
+def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, str]:
+    """With what it lists, in words."""
+    arrows: Order = range(len(blueprint.sources))
+    words = f"All {len(arrows):,} arrows."
+    if states:
+        chosen = np.zeros(blueprint.size, bool)
+        chosen[np.asarray(states)] = True
+        arrows = np.append(
+            np.flatnonzero(chosen[blueprint.sources]),
+            np.flatnonzero(chosen[blueprint.targets] & ~chosen[blueprint.sources]),
+        )
+        about = blueprint.state_name(states[0]) if len(states) == 1 else f"{len(states):,} states"
+        words = f"The arrows of {about}: {len(arrows):,} of {len(blueprint.sources):,}."
+    if len(arrows) > MOST_ARROWS_LISTED:
+        words = f"The first {MOST_ARROWS_LISTED:,} of {len(arrows):,} arrows."
+        arrows = arrows[:MOST_ARROWS_LISTED]
+    columns: dict[str, Callable[[int], str] | None] = {
+        "From": lambda at: blueprint.names[int(blueprint.sources[at])],
+        "To": lambda at: blueprint.names[int(blueprint.targets[at])],
+        "Rate": lambda at: blueprint.transition(at, 0, 0).rate,
+        "Inspection": (lambda at: blueprint.moves.get(at, ("",))[0]) if blueprint.moves else None,
+        "Rewards": partial(_rewards, dict(blueprint.jump_rewards))
+        if blueprint.jump_rewards
+        else None,
+    }
+    return _table("Transitions", arrows, columns), words + " Choose a state to list its own." * (
+        not states
+    )
+
+
+class Listing(Sheet):
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self._live, self._job = live, live.new_job("tables")
+        self._blueprint: Blueprint | None = None
+        self.states, self.transitions = self._grid("States"), self._grid("Transitions")
+        self.words = label(role="faint")
+        self.words.setContentsMargins(6, 3, 6, 3)
+        self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        both = QSplitter(handleWidth=7, childrenCollapsible=False)
+        both.addWidget(self.states)
+        both.addWidget(self.transitions)
+        self.setLayout(column(self.words, both, spacing=0))
+        self.states.selectionModel().selectionChanged.connect(self._choose)
+        self.states.rows_changed.connect(self.states.selectionModel().reset)
+        self._job.done.connect(self._arrived)
+        live.updated.connect(self._refresh)
+        live.chosen.changed.connect(self._refresh)
+
+    def _grid(self, name: str) -> TableView:
+        job = self._live.new_job("tables")
+        grid = TableView(name, job)
+        job.failed.connect(grid.give_up)
+        self._live.cancelled.connect(lambda: grid.give_up() if job.is_busy else None)
+        return grid
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _choose(self) -> None:
+        self._live.chosen.choose(self.states.selected_rows())
+
+    def _refresh(self) -> None:
+        live = self._live
+        blueprint = live.chosen.blueprint or (live.latest.blueprint if live.latest else None)
+        blueprint = blueprint if self.isVisible() else None
+        if blueprint is not self._blueprint:
+            self._blueprint = blueprint
+            self.states.show_table(_states(blueprint) if blueprint else None, live.digits)
+        if blueprint:
+            self._job.request(partial(_transitions, blueprint, live.chosen.states))
+        else:
+            self._job.cancel()
+            self._arrived((None, ""))
+
+    def _arrived(self, found: tuple[Table | None, str]) -> None:
+        self.transitions.show_table(found[0], self._live.digits)
+        self.words.setText(f"Too large to edit here. {found[1]}")

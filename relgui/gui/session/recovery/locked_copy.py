@@ -1,0 +1,46 @@
+"""Which window owns which recovery copy. A lock says so, and ends with its process."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile
+
+from relgui.formats.recovery import Copy
+
+
+class LockedCopy:
+    def __init__(self, folder: Path) -> None:
+        self.copy = Copy(folder)
+        # The system holds it too, so that Qt never breaks that of a running program, however old.
+        self._lock = QLockFile(f"{folder}.lock")
+
+    @classmethod
+    def new(cls, home: Path) -> "LockedCopy":
+        return cls(home / os.urandom(8).hex())
+
+    def claim(self) -> bool:
+        with suppress(OSError):
+            self.copy.folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    def discard(self) -> None:
+        if self._lock.isLocked():
+            self.copy.remove()
+            self.release()
+
+
+def claim_orphans(home: Path) -> list[LockedCopy]:
+    """The copies whose windows are gone. Each must be released, discarded or taken over."""
+    orphans = []
+    with suppress(OSError):
+        for slot in [LockedCopy(folder) for folder in home.iterdir() if folder.is_dir()]:
+            if slot.claim():
+                if slot.copy.file.exists():
+                    orphans.append(slot)
+                else:
+                    slot.discard()  # its first writing was cut short
+    return orphans

@@ -1,0 +1,1 @@
+"""The commands that open, save, import, export and recover a model."""

@@ -1,0 +1,169 @@
+"""Brings in another tool's file, or cells from a spreadsheet. Nothing changes before a preview."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QDialog, QMenu
+
+from relgui.drawing.layout import with_positions
+from relgui.formats import catalogue, native
+from relgui.formats.exchange import Imported
+from relgui.formats.tables.column_meanings import ColumnMeanings
+from relgui.gui.dialogs.importing.choices import down_states
+from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
+from relgui.gui.dialogs.importing.notes import Notes, columns_button
+from relgui.gui.dialogs.importing.reading import Reading
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.session.live import Live
+from relgui.gui.shell.actions.file.files import Files
+from relgui.gui.shell.actions.model.editing import EditActions
+from relgui.gui.shell.actions.registry import Actions
+from relgui.gui.widgets.basics import show_failure
+from relgui.gui.widgets.file_choice import choose_to_open
+from relgui.model.edits import diagram, fragments
+from relgui.model.edits.name_clashes import separated
+from relgui.model.errors import quoted
+from relgui.model.model import Model
+
+_SHARING = (
+    "If it is added, states of the same name are one, and its rate replaces any between the same "
+    "two states."
+)
+
+
+def _titled(found: Imported, otherwise: str = "") -> Imported:
+    title = found.model.title or found.caption or otherwise
+    return replace(found, model=replace(found.model, title=title))
+
+
+def _read_file(path: Path, decimal_mark: str, columns: ColumnMeanings | None) -> Imported:
+    from relgui.formats.tables import reader
+
+    is_table = path.suffix.lower() in catalogue.TABLES.suffixes or not catalogue.is_foreign(path)
+    found = reader.read(path, decimal_mark, columns) if is_table else catalogue.read(path)
+    return _titled(found, path.stem)
+
+
+def _read_cells(
+    text: str, beside: Model | None, decimal_mark: str, columns: ColumnMeanings | None
+) -> Imported:
+    from relgui.formats.tables import reader
+
+    return _titled(reader.pasted(text, beside, decimal_mark, columns))
+
+
+class ImportActions:
+    def __init__(
+        self, canvas: Canvas, live: Live, files: Files, edits: EditActions, actions: Actions
+    ) -> None:
+        self._canvas, self._document, self._files = canvas, canvas.document, files
+        self._reader, self._trier, self._solver = (
+            live.new_job("importer", quiet=True) for _ in range(3)
+        )
+        files.importer, edits.paste_cells = self.import_path, self.paste
+        actions.add(
+            "import",
+            "&Import…",
+            "Bring in a spreadsheet, a matrix, or a PRISM, Storm, GraphML or DOT file",
+            self._choose,
+            "Ctrl+I",
+            picture="table",
+        )
+        self.file_entries: list[str | QMenu] = ["import"]
+
+    @cached_property
+    def reading(self) -> Reading:
+        return Reading(self._canvas.window(), self._reader)
+
+    def _choose(self) -> None:
+        kinds = {
+            kind.name: " ".join(f"*{end}" for end in kind.suffixes) for kind in catalogue.READERS
+        }
+        kinds = {"Tables and other tools’ files": " ".join(kinds.values()), **kinds}
+        patterns = ";;".join(f"{name} ({ends})" for name, ends in kinds.items())
+        if path := choose_to_open(self._canvas.window(), "Import", self._files.folder, patterns):
+            is_own = path.suffix.lower() == native.SUFFIX
+            (self._files.open_path if is_own else self.import_path)(path)
+
+    def import_path(self, path: Path) -> None:
+        """A file with an unknown extension is tried as a table."""
+
+        def take(found: Imported) -> None:
+            self._files.remember(path)
+            self._show(f"Import {path.name}", found, can_add=False)
+
+        def refuse(reason: str) -> None:
+            headline = f"{quoted(path.name)} could not be imported."
+            show_failure(self._canvas.window(), headline, reason.removeprefix(f"{path}: "))
+
+        self.reading.start(quoted(path.name), partial(_read_file, path), take, refuse)
+
+    def paste(self) -> bool:
+        """False if the clipboard holds nothing like a table or a matrix."""
+        text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
+        if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
+            return False
+        can_add = bool(base.states or base.parameters) and not (base.template or base.bulk)
+        self.reading.start(
+            "the pasted cells",
+            partial(_read_cells, text, base if can_add else None),
+            lambda found: self._show("Paste a table", found, can_add=can_add),
+            partial(show_failure, self._canvas.window(), "The clipboard could not be pasted."),
+        )
+        return True
+
+    def _show(self, title: str, found: Imported, *, can_add: bool) -> None:
+        from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
+        from relgui.gui.dialogs.importing.preview import Preview
+
+        window, model, base = self._canvas.window(), found.model, self._document.base
+        dialog: QDialog
+        button = None
+        if columns := found.columns:
+            button = columns_button(lambda: self._choose_columns(dialog, columns))
+        if model.template is not None:
+            jobs = (self._trier, self._solver)
+            dialog = TemplateDialog(
+                window, title, "Import", model, jobs, lambda t: self._open(t.model)
+            )
+            dialog.add_below(Notes([*found.warnings, *found.understood], button))
+        elif can_add and not model.bulk:
+            shared = model.state_ids.keys() & base.state_ids.keys()
+            for name in shared:
+                if (key := model.state_ids[name]) not in down_states(model):
+                    model = diagram.set_kind(model, [key], base.states[base.state_ids[name]].kind)
+            warnings = [*found.warnings, _SHARING] if shared else found.warnings
+            found = replace(found, model=model, warnings=warnings, guessed_start="")
+            uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
+            dialog = Preview(window, title, found, self._trier, uses, button)
+            dialog.keep_to_the_diagram()
+        else:
+            dialog = Preview(window, title, found, self._trier, {"Import": self._open}, button)
+        dialog.open()
+
+    def _choose_columns(self, preview: QDialog, columns: ColumnMeanings) -> None:
+        def read_with(told: ColumnMeanings) -> None:
+            preview.reject()
+            self.reading.again(columns=told)
+
+        ColumnChooser(preview, columns, "", read_with).open()
+
+    def _open(self, model: Model) -> bool:
+        return self._files.start_with(model, unsaved=True)
+
+    def _add(self, fragment: Model) -> bool:
+        document = self._document
+        fragment = fragments.with_shared_phases(fragment, document.base)
+        apart = separated(fragment, document.base, document.scenario)
+        notices = [
+            *fragments.losses(document.base, apart.fragment),
+            fragments.mission_notice(document.base, apart.fragment),
+            apart.notice,
+        ]
+        if document.attempt("Paste", lambda m: with_positions(fragments.join(m, apart.fragment))):
+            self._canvas.fit()
+            if notice := " ".join(notices).strip():
+                document.message.emit(notice)
+        return True

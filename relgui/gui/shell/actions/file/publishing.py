@@ -1,0 +1,181 @@
+"""Sends out the diagram as a picture, and the results as a report."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QMimeData, QSettings, QUrl
+from PySide6.QtGui import QDesktopServices, QGuiApplication, QImage
+from PySide6.QtWidgets import QMenu
+
+from relgui.drawing.shapes import Sketch
+from relgui.drawing.still import cropped
+from relgui.formats import pictures
+from relgui.formats.files import write_whole
+from relgui.gui.dialogs.publishing.destination import Destination
+from relgui.gui.dialogs.publishing.export_job import ExportJob
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.session.live import Live
+from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys
+from relgui.model.errors import quoted
+from relgui.model.model import Model
+from relgui.report.document.request import KINDS, Request
+
+if TYPE_CHECKING:
+    from relgui.drawing.pages.blocks import Document
+    from relgui.gui.dialogs.publishing.report_dialog import ReportDialog
+
+_PICTURES = {
+    ".svg": ("&SVG drawing…", "for Word, slides and the web"),
+    ".pdf": ("&PDF…", "for papers and print"),
+    ".png": ("P&NG image…", "at 300 dots per inch"),
+    ".tex": ("&TikZ for LaTeX…", "as code that LaTeX sets"),
+}
+
+
+class PublishActions:
+    """What is slow to import, or needs a printer, is imported on first use."""
+
+    def __init__(self, canvas: Canvas, live: Live, settings: QSettings, actions: Actions) -> None:
+        self._window, self._document = canvas.window(), canvas.document
+        self._live, self._settings = live, settings
+        self._destination = Destination(self._window, self._document)
+        jobs = live.new_job("drawing"), live.new_job("reports")
+        self._picture, self._report = (ExportJob(self._window, self._document, job) for job in jobs)
+        for job in jobs:
+            job.busy_changed.connect(actions.refresh)
+        draw = partial(actions.add, when=self._can_draw)
+        for suffix, (text, use) in _PICTURES.items():
+            purpose = f"Save the diagram in print colours, {use}"
+            draw(f"export{suffix}", text, purpose, partial(self._export, suffix))
+        purpose = "Copy the whole diagram, to paste into a document or slides"
+        draw("copy_picture", "Copy diagram as a p&icture", purpose, self._copy, "Ctrl+Shift+C")
+        draw("print", "&Print diagram…", "Preview and print the diagram", self._print, Keys.Print)
+        add = partial(
+            actions.add, when=lambda: not self._document.model.is_blank and self._report.is_free
+        )
+        purpose = "Save the model and its results as a PDF, a web page or a workbook"
+        add("report", "Report…", purpose, partial(self._ask, printing=False), "Ctrl+Shift+R")
+        purpose = "Preview and print the model and its results"
+        add("print_report", "Print report…", purpose, partial(self._ask, printing=True))
+        formats = actions.menu("Export &diagram", [f"export{suffix}" for suffix in pictures.KINDS])
+        self.file_entries: list[str | QMenu] = [
+            formats,
+            "report",
+            SEPARATOR,
+            "print",
+            "print_report",
+        ]
+        self.edit_entries: list[str | QMenu] = ["copy_picture"]
+
+    def _can_draw(self) -> bool:
+        """A model that is too large is told so, which a grey entry would not do."""
+        model = self._document.model
+        return (bool(model.items) or not model.is_blank) and self._picture.is_free
+
+    def _export(self, suffix: str) -> None:
+        if path := self._destination.ask("Export the diagram", suffix, pictures.KINDS):
+            work = partial(_save_picture, self._document.effective, path)
+            self._picture.run(
+                "The diagram was not saved.", work, partial(self._destination.tell, path)
+            )
+
+    def _copy(self) -> None:
+        work = partial(_for_clipboard, self._document.effective)
+        self._picture.run("The diagram was not copied.", work, self._put_on_clipboard)
+
+    def _put_on_clipboard(self, made: tuple[QImage, bytes, bytes]) -> None:
+        data = QMimeData()
+        data.setImageData(made[0])
+        data.setData("image/png", made[1])
+        data.setData("image/svg+xml", made[2])
+        QGuiApplication.clipboard().setMimeData(data)
+        self._document.message.emit("The diagram is on the clipboard, as a picture.")
+
+    def _print(self) -> None:
+        from relgui.gui.dialogs.publishing.printing import preview_diagram
+
+        show = partial(preview_diagram, self._window, self._destination.stem)
+        self._picture.run(
+            "The diagram was not printed.", partial(_sketch, self._document.effective), show
+        )
+
+    def _ask(self, *, printing: bool) -> None:
+        from relgui.gui.dialogs.publishing.report_dialog import ReportDialog
+
+        scenario = self._document.scenario
+        scope = f"The figures are those of the scenario {quoted(scenario)}." if scenario else ""
+        dialog = ReportDialog(
+            self._window, self._settings, self._document.model, scope, printing=printing
+        )
+        dialog.accepted.connect(
+            partial(self._print_report if printing else self._save_report, dialog)
+        )
+        dialog.open()
+
+    def _request(self, dialog: "ReportDialog") -> Request:
+        document = self._document
+        name = document.path.name if document.path else ""
+        return Request(
+            document.stored,
+            name,
+            dialog.parts,
+            self._live.digits,
+            dialog.paper.currentText(),
+            document.scenario,
+            is_saved=not document.is_modified,
+        )
+
+    def _save_report(self, dialog: "ReportDialog") -> None:
+        request, opens, suffix = self._request(dialog), dialog.opens.isChecked(), dialog.suffix
+        if (path := self._destination.ask("Save the report", f" report{suffix}", KINDS)) is None:
+            return
+
+        def finish(lost: Sequence[str]) -> None:
+            self._destination.tell(path, lost)
+            if opens:
+                QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+        self._document.message.emit("Making the report…")
+        self._report.run("The report was not saved.", partial(_save_report, request, path), finish)
+
+    def _print_report(self, dialog: "ReportDialog") -> None:
+        from relgui.gui.dialogs.publishing.printing import preview_report
+
+        self._document.message.emit("Making the report…")
+        work, show = partial(_paged, self._request(dialog)), partial(preview_report, self._window)
+        self._report.run("The report was not printed.", work, show)
+
+
+def _sketch(model: Model) -> Sketch:
+    sketch = pictures.sketched(model)
+    cropped(sketch)  # which refuses one that is too large
+    return sketch
+
+
+def _save_picture(model: Model, path: Path) -> Sequence[str]:
+    made = pictures.write(model, path.suffix)
+    write_whole(path, made.data)
+    return made.lost
+
+
+def _for_clipboard(model: Model) -> tuple[QImage, bytes, bytes]:
+    from relgui.drawing.paint import stills
+
+    image = stills.image(sketch := pictures.sketched(model))
+    return image, stills.png(image), stills.svg(sketch, model.title).encode()
+
+
+def _save_report(request: Request, path: Path) -> Sequence[str]:
+    from relgui.report.document import output
+
+    made, _ = output.write(request, path.suffix)
+    write_whole(path, made.data)
+    return made.lost
+
+
+def _paged(request: Request) -> "Document":
+    from relgui.report.document import report_data, sections
+
+    return sections.composed(report_data.gathered(request))

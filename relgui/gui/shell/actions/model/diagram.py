@@ -1,0 +1,197 @@
+"""The Diagram menu: adding, marking and arranging."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QMenu
+
+from relgui.drawing.layout import arranged
+from relgui.drawing.picking import free_spot
+from relgui.gui.editors.arrow_timing import HappensMenu
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.shell.actions.registry import SEPARATOR, Actions
+from relgui.gui.widgets.basics import menu_text
+from relgui.model.edits import alignment, diagram
+from relgui.model.model import Model
+from relgui.model.records import Kind
+
+KINDS = ["up", "degraded", "down", "start"]
+_MOST_TARGETS_LISTED = 60
+
+
+class DiagramActions:
+    def __init__(self, canvas: Canvas, actions: Actions) -> None:
+        self._canvas, self._document, self._actions = canvas, canvas.document, actions
+        self.happens_menu = HappensMenu(self._document, canvas)
+        self._add_making()
+        self._add_marking()
+        self._add_arranging()
+        canvas.menu_wanted.connect(self._show_context_menu)
+
+    def _on_selection(self, name: str, change: Callable[[Model, Collection[int]], Model]) -> None:
+        self._document.edit(name, change(self._document.base, sorted(self._document.selection)))
+
+    def _add_making(self) -> None:
+        document, editing = self._document, self._canvas.editing
+        add = partial(self._actions.add, on_canvas=True)
+        add(
+            "state",
+            "Add &state",
+            "Add a state. Double-clicking the canvas does too",
+            lambda: editing.add_state(self._spot()),
+            "N",
+            picture="state",
+        )
+        add(
+            "arrow",
+            "Add &arrow…",
+            "Draw an arrow from the selected state. Dragging from its rim does too",
+            self._offer_targets,
+            "A",
+            picture="arrow",
+            when=lambda: self._source() is not None,
+        )
+        add(
+            "note",
+            "Add n&ote",
+            "Put text on the canvas",
+            lambda: editing.add_note(self._spot()),
+            "T",
+            picture="note",
+        )
+        add(
+            "rename",
+            "&Edit name or rate",
+            "Type over the selected name, rate or note",
+            lambda: editing.edit(*document.selection),
+            "F2",
+            when=lambda: len(document.selection) == 1,
+        )
+
+    def _add_marking(self) -> None:
+        document = self._document
+        add = partial(self._actions.add, when=lambda: document.selected_states, on_canvas=True)
+        for kind, key, meaning in (
+            (Kind.UP, "U", "the system works"),
+            (Kind.DEGRADED, "G", "something has failed, but the system works"),
+            (Kind.DOWN, "D", "the system has failed"),
+        ):
+            mark = partial(
+                self._on_selection, f"Mark as {kind}", partial(diagram.set_kind, kind=kind)
+            )
+            purpose = f"Mark the selected states as {kind}: {meaning}"
+            add(kind.value, f"Mark as {kind}", purpose, mark, key, picture=kind.value).setIconText(
+                kind.title()
+            )
+        purpose = "Start in the selected state, or with equal chances in several"
+        start = partial(self._on_selection, "Set start", diagram.set_start)
+        add("start", "Start here", purpose, start, "S", picture="start").setIconText("Start")
+
+    def _add_arranging(self) -> None:
+        document, add = self._document, self._actions.add
+
+        def placed(least: int) -> Callable[[], bool]:
+            return lambda: len(document.selection) - len(document.selected_transitions) >= least
+
+        for name, text, change, axis, least in (
+            ("align_row", "Align in a row", alignment.align, alignment.Y, 2),
+            ("align_column", "Align in a column", alignment.align, alignment.X, 2),
+            ("spread_across", "Distribute across", alignment.distribute, alignment.X, 3),
+            ("spread_down", "Distribute down", alignment.distribute, alignment.Y, 3),
+        ):
+            run = partial(self._on_selection, text, partial(change, axis=axis))
+            add(name, text, f"{text}: select at least {least} states", run, when=placed(least))
+        for name, text, purpose, arrow_change in (
+            ("reverse", "Reverse arrow", "Turn the selected arrows round", diagram.reverse),
+            (
+                "straighten",
+                "Reset curve and label",
+                "Let the arrows find their own way",
+                diagram.straighten,
+            ),
+        ):
+            run = partial(self._on_selection, text, arrow_change)
+            add(name, text, purpose, run, when=lambda: document.selected_transitions)
+        add(
+            "arrange",
+            "Arrange in &columns",
+            "Lay the diagram out, with one column for each level",
+            partial(self._arrange, rows=False),
+            "Ctrl+L",
+            picture="arrange",
+            when=lambda: document.model.states,
+        ).setIconText("Arrange")
+        add(
+            "arrange_rows",
+            "Arrange in &rows",
+            "Lay the diagram out, with one row for each level",
+            partial(self._arrange, rows=True),
+            "Ctrl+Shift+L",
+            when=lambda: document.model.states,
+        )
+        self.align_menu = self._actions.menu(
+            "A&lign", ["align_row", "align_column", SEPARATOR, "spread_across", "spread_down"]
+        )
+
+    def _arrange(self, *, rows: bool) -> None:
+        document = self._document
+        laid_out = arranged(document.base.in_scenario(document.scenario), rows=rows)
+        document.edit("Arrange", document.base.with_items(laid_out.items))
+        self._canvas.fit()
+
+    def _spot(self) -> complex:
+        """At the pointer, else beside the selected state, else towards the left of the view."""
+        canvas = self._canvas
+        wanted = canvas.pointer
+        if wanted is None and (states := self._document.selected_states):
+            wanted = canvas.sketch.states[states[-1]].box.centre
+        if wanted is None:
+            wanted = canvas.camera.to_scene(complex(canvas.width() / 5, canvas.height() / 2))
+        return free_spot(canvas.sketch, canvas.on_grid(wanted))
+
+    def _menu(self) -> QMenu:
+        menu = QMenu(self._canvas)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        return menu
+
+    def _source(self) -> int | None:
+        """The selected state, or where the selected arrow leads, so that one can draw on."""
+        document = self._document
+        states, arrows = document.selected_states, document.selected_transitions
+        if len(arrows) == 1 and not states:
+            return document.model.transitions[arrows[0]].target
+        return states[0] if len(states) == 1 else None
+
+    def _offer_targets(self) -> None:
+        canvas, menu, source = self._canvas, self._menu(), self._source()
+        assert source is not None
+        self._document.select([source])
+        centre = canvas.sketch.states[source].box.centre
+        others = [key for key in canvas.sketch.states if key != source]
+        others.sort(key=lambda key: abs(canvas.sketch.states[key].box.centre - centre))
+        add = partial(canvas.editing.add_arrow, source)
+        menu.addAction("To a new state", lambda: add(free_spot(canvas.sketch, centre)))
+        menu.addSeparator()
+        for key in sorted(others[:_MOST_TARGETS_LISTED]):
+            name = self._document.model.states[key].name
+            menu.addAction("&" * name[:1].isalnum() + menu_text(name), partial(add, key))
+        below = centre + 0.5j * canvas.sketch.states[source].box.height
+        menu.popup(canvas.mapToGlobal(canvas.on_screen(below).toPoint()))
+        menu.setActiveAction(menu.actions()[0])
+
+    def _show_context_menu(self, place: QPoint) -> None:
+        document, menu = self._document, self._menu()
+        entries: list[str | QMenu] = ["rename"] * (len(document.selection) == 1)
+        if document.selected_states:
+            entries += ["arrow"] * (len(document.selection) == 1)
+            entries += [SEPARATOR, *KINDS, SEPARATOR]
+            entries += [self.align_menu, "merge"] * (len(document.selected_states) > 1)
+        elif document.selected_transitions:
+            entries += [self.happens_menu, "reverse", "straighten"]
+        if document.selection:
+            entries += [SEPARATOR, "cut", "copy", "duplicate", "delete"]
+        else:
+            entries = ["state", "note", "paste", SEPARATOR, "select_all", "arrange", "fit"]
+        self._actions.fill(menu, entries)
+        menu.popup(place)

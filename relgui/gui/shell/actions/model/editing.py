@@ -1,0 +1,211 @@
+"""Undo, the clipboard and selection."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from relgui.drawing.generated import drawn_for_insertion
+from relgui.drawing.geometry import GRID, Box, as_pair, snapped
+from relgui.drawing.layout import with_positions
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.shell.actions.registry import Actions, Keys
+from relgui.gui.widgets.basics import message_box
+from relgui.gui.widgets.tables.grid import Grid
+from relgui.model.edits import diagram, fragments
+from relgui.model.edits.name_clashes import separated
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+
+_DROPS_TEMPLATE = (
+    "This diagram is generated from a template. This edit drops the template’s recipe, and "
+    "leaves an ordinary diagram that Edit recipe cannot change."
+)
+
+
+def _hidden_losses(model: Model) -> list[str]:
+    from relgui.gui.session.template_loss import (
+        hidden_losses,
+    )  # the studies are not needed at launch
+
+    return hidden_losses(model)
+
+
+class EditActions:
+    def __init__(self, canvas: Canvas, actions: Actions) -> None:
+        self._canvas, self._document = canvas, canvas.document
+        document, stack, add = self._document, self._document.undo_stack, actions.add
+
+        # Takes over what another program has copied, or gives False.
+        self.paste_cells: Callable[[], bool] = lambda: False
+
+        document.may_drop_template = self._may_drop_template
+
+        def selected() -> bool:
+            return bool(document.selection)
+
+        undo = add("undo", "&Undo", "Undo the last edit", stack.undo, Keys.Undo, picture="undo")
+        redo = add(
+            "redo",
+            "&Redo",
+            "Make the edit that was undone again",
+            stack.redo,
+            Keys.Redo,
+            "Ctrl+Shift+Z",
+            "Ctrl+Y",
+            picture="redo",
+        )
+        for action, can, named, word in (
+            (undo, stack.canUndoChanged, stack.undoTextChanged, "&Undo"),
+            (redo, stack.canRedoChanged, stack.redoTextChanged, "&Redo"),
+        ):
+            action.setEnabled(False)
+            can.connect(action.setEnabled)
+            named.connect(lambda text, a=action, w=word: a.setText(f"{w} {text.lower()}".strip()))
+        add("cut", "Cu&t", "Move the selection to the clipboard", self.cut, Keys.Cut, when=selected)
+        add("copy", "&Copy", "Copy the selection, with its parameters", self.copy, Keys.Copy)
+        add(
+            "paste",
+            "&Paste",
+            "Paste states and arrows, cells from a spreadsheet, or a matrix",
+            self.paste,
+            Keys.Paste,
+        )
+        add(
+            "duplicate",
+            "Dup&licate",
+            "Copy the selection in place",
+            self.duplicate,
+            "Ctrl+D",
+            when=selected,
+        )
+        add(
+            "delete",
+            "&Delete",
+            "Delete the selection",
+            self.delete,
+            "Del",
+            "Backspace",
+            when=selected,
+            on_canvas=True,
+        )
+        add(
+            "select_all", "Select &all", "Select the whole diagram", self.select_all, Keys.SelectAll
+        )
+
+    def select_all(self) -> None:
+        self._canvas.setFocus()
+        self._document.select(self._document.model.items)
+
+    def delete(self) -> None:
+        self._document.edit("Delete", diagram.delete(self._document.base, self._document.selection))
+
+    def copy(self) -> None:
+        if isinstance(grid := self._canvas.window().focusWidget(), Grid):
+            grid.copy()
+        elif self._document.selection:
+            self._copy_selection()
+
+    def _copy_selection(self) -> None:
+        from relgui.formats.native_writer import dumps
+
+        data = QMimeData()
+        data.setText(dumps(self._fragment()))
+        QGuiApplication.clipboard().setMimeData(data)
+
+    def cut(self) -> None:
+        self._copy_selection()
+        self._document.edit("Cut", diagram.delete(self._document.base, self._document.selection))
+
+    def duplicate(self) -> None:
+        document = self._document
+        if document.selection <= document.base.transitions.keys():
+            first = document.base.next_id
+            arrows = [document.base.transitions[key] for key in document.selected_transitions]
+            twins = document.base.with_items(dict(enumerate(arrows, start=first)))
+            document.edit("Duplicate", diagram.straighten(twins, range(first, twins.next_id)))
+            document.select(range(first, twins.next_id))
+        else:
+            self.insert("Duplicate", self._fragment(), None)
+
+    def paste(self) -> None:
+        from relgui.formats.native_reader import loads
+
+        try:
+            fragment = loads(QGuiApplication.clipboard().text())
+        except ModelError:
+            if not self.paste_cells():
+                self._document.message.emit("The clipboard holds no states, arrows or table.")
+            return
+        try:
+            drawn = with_positions(drawn_for_insertion(fragment))
+        except ModelError as error:
+            self._document.message.emit(str(error))
+        else:
+            self.insert("Paste", drawn, self._canvas.pointer)
+
+    def _fragment(self) -> Model:
+        return fragments.extract(self._document.diagram, self._document.selection)
+
+    def insert(
+        self, action: str, fragment: Model, at: complex | None, *, is_copy: bool = True
+    ) -> bool:
+        """Adds a fragment around a point, or where it was. False if that was refused."""
+        document = self._document
+        if not diagram.positions_of(fragment, fragment.items):
+            return False
+        try:
+            # A note alone leaves a generated diagram as it is.
+            model = document.ordinary(document.base) if fragment.states else document.base
+        except ModelError as error:
+            document.message.emit(str(error))
+            return False
+        apart = separated(fragment, model, document.scenario, is_copy=is_copy)
+        losses = fragments.losses(model, apart.fragment)
+        if document.base.template and not model.template:
+            losses = [_DROPS_TEMPLATE, *_hidden_losses(document.stored), *losses]
+        verb = action.split(maxsplit=1)[0]
+        if losses and not self._is_confirmed(f"{verb} anyway?", verb, losses):
+            return False
+        offset = as_pair(self._free_place(fragment, at))
+        if not document.attempt(
+            action, lambda _: fragments.insert(model, apart.fragment, offset), is_confirmed=True
+        ):
+            return False
+        self._canvas.setFocus()
+        document.select(range(model.next_id, document.model.next_id), reveal=True)
+        if notice := f"{fragments.mission_notice(model, apart.fragment)} {apart.notice}".strip():
+            document.message.emit(notice)
+        return True
+
+    def _may_drop_template(self) -> bool:
+        losses = _hidden_losses(self._document.stored)
+        return not losses or self._is_confirmed(
+            "Drop the template?", "Drop the template", [_DROPS_TEMPLATE, *losses]
+        )
+
+    def _is_confirmed(self, question: str, verb: str, losses: list[str]) -> bool:
+        parent = QApplication.activeModalWidget() or self._canvas.window()
+        box = message_box(parent, QMessageBox.Icon.Warning, question, "\n\n".join(losses))
+        box.addButton(verb, QMessageBox.ButtonRole.AcceptRole)
+        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        answers: list[QMessageBox.ButtonRole] = []
+        box.buttonClicked.connect(lambda button: answers.append(box.buttonRole(button)))
+        box.exec()
+        return QMessageBox.ButtonRole.AcceptRole in answers
+
+    def _free_place(self, fragment: Model, at: complex | None) -> complex:
+        """How far to move the fragment: to the point, and lower if it would cover a state."""
+        places = [complex(*p) for p in diagram.positions_of(fragment, fragment.items).values()]
+        area = Box.around(places)
+        offset = 0j if at is None else snapped(at - area.centre)
+        taken = [shape.box for shape in self._canvas.sketch.states.values()]
+        while covered := [
+            box
+            for box in taken
+            if box.overlaps(Box(area.centre + offset, area.width + 100, area.height + 90))
+        ]:
+            bottom = max(box.corners[1].imag for box in covered)
+            offset = snapped(complex(offset.real, bottom + 45 + GRID - area.corners[0].imag))
+        return offset

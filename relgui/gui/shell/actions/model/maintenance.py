@@ -1,0 +1,67 @@
+"""The commands for inspections, phases, switching repairs off, and merging states."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from relgui.gui.panels.parameters.panel import ParametersPanel
+from relgui.gui.session.document import Document
+from relgui.gui.shell.actions.registry import Actions
+from relgui.gui.shell.analyses import Analyses
+from relgui.studies.choices import ALL_EXACT, CHOSEN
+
+
+def add_plant_actions(
+    document: Document,
+    parameters: ParametersPanel,
+    analyses: Analyses,
+    bring_forward: Callable[[str], None],
+    actions: Actions,
+) -> None:
+    def within(panel: str, act: Callable[[], None]) -> None:
+        bring_forward(panel)
+        act()
+
+    def merge() -> None:
+        names = [{"state": document.model.states[key].name} for key in document.selected_states]
+        analyses.studies.show_study("reduce", merge=CHOSEN, states=names)
+
+    def switch_repairs() -> None:
+        words = "Switch repairs " + ("off" if document.base.repairs else "on")
+        document.edit(words, replace(document.base, repairs=not document.base.repairs))
+
+    add = actions.add
+    add(
+        "inspection",
+        "Add inspec&tion",
+        "Add a test at fixed intervals, which moves probability between states",
+        partial(within, "Parameters", parameters.add_inspection),
+    )
+    add(
+        "phase",
+        "Add p&hase",
+        "Add a stretch of a repeating mission, with its own parameter values",
+        partial(within, "Parameters", parameters.add_phase),
+    )
+    add(
+        "reduce",
+        "Red&uce…",
+        "Find the smallest diagram that gives the same results",
+        partial(within, "Studies", lambda: analyses.studies.show_study("reduce", merge=ALL_EXACT)),
+    )
+    add(
+        "merge",
+        "&Merge the selected states…",
+        "See what making them one state does to the results",
+        partial(within, "Studies", merge),
+        when=lambda: len(document.selected_states) > 1,
+    )
+    off = add(
+        "no_repair",
+        "Switch repairs &off",
+        "See the system unattended, with no repair or inspection",
+        switch_repairs,
+        "Ctrl+R",
+    )
+    off.setCheckable(True)
+    document.on_any_change(lambda: off.setChecked(not document.model.repairs))

@@ -1,0 +1,99 @@
+"""What can be done with a model that has no diagram, and why the rest cannot."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from relgui.drawing.generated import no_diagram
+from relgui.drawing.layout import drawn_out
+from relgui.gui.editors.state_diagram.canvas import Canvas
+from relgui.gui.session.live import Live
+from relgui.gui.shell.actions.registry import Actions
+from relgui.gui.widgets.waiting import waited_for
+from relgui.model import bulk, limits
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+from relgui.model.records import Kind
+from relgui.runtime.progress import CancelledError
+
+_EDITS = (
+    "state", "arrow", "note", "inspection", "rename", "reverse", "straighten", "merge", "arrange",
+    "arrange_rows", "snap", "insert_template", "cut", "duplicate", "delete", "select_all",
+)  # fmt: skip
+_MARKS = ("up", "degraded", "down", "start")
+_PLAYING = ("play", "play_flow", "play_history", "step")
+_ZOOMING = ("zoom_in", "zoom_out", "actual_size", "fit")
+
+
+class UndrawnModelActions:
+    def __init__(self, canvas: Canvas, view: QWidget, live: Live, actions: Actions) -> None:
+        """`view` has the focus in the canvas's place."""
+        self._canvas, self._live = canvas, live
+        self._document = document = canvas.document
+        actions.add(
+            "down_states",
+            "Choose do&wn states…",
+            "Say which states are down, in a model that is too large to draw",
+            self._choose_down,
+            when=lambda: document.model.bulk,
+        )
+        for names, reason in (
+            (_EDITS, no_diagram),
+            (_PLAYING, lambda _: "This model is too large to draw, so there is nothing to watch."),
+            (_ZOOMING, lambda _: "The summary of a large model always fits the canvas."),
+        ):
+            actions.withhold(names, partial(self._if_undrawn, reason))
+        marks = {kind.value: partial(self._mark, kind) for kind in Kind} | {"start": self._start}
+        for name, run in marks.items():
+            actions.divert(name, lambda: document.model.bulk and live.chosen.states, run)
+            view.addAction(actions[name])
+        actions.withhold(_MARKS, partial(self._if_undrawn, self._why_not_marked))
+        actions.divert("detach", lambda: document.model.bulk, self._draw)
+        actions.withhold(["detach"], partial(self._if_undrawn, _why_not_drawn))
+        live.chosen.changed.connect(actions.refresh)
+
+    def _if_undrawn(self, reason: Callable[[Model], str]) -> str:
+        model = self._document.model
+        return reason(model) if model.is_undrawn else ""
+
+    def _why_not_marked(self, model: Model) -> str:
+        if model.template:
+            return no_diagram(model)
+        return "" if self._live.chosen.states else "Choose some states first, in the States table."
+
+    def _mark(self, kind: Kind) -> None:
+        states = self._live.chosen.states
+        self._document.attempt(f"Mark as {kind}", lambda model: bulk.with_kind(model, states, kind))
+
+    def _start(self) -> None:
+        states = self._live.chosen.states
+        self._document.attempt("Set start", lambda model: bulk.with_start(model, states))
+
+    def _choose_down(self) -> None:
+        from relgui.gui.dialogs.down_states import DownStatesDialog
+
+        DownStatesDialog(self._canvas.window(), self._document).open()
+
+    def _draw(self) -> None:
+        document = self._document
+        base, scene = document.base, self._canvas.scene
+        try:
+            model = waited_for(
+                self._canvas.window(), "Laying out…", lambda: scene.prepare(drawn_out(base))
+            )
+        except CancelledError:
+            return
+        except ModelError as error:
+            document.message.emit(str(error))
+            return
+        document.replace_diagram("Make it an ordinary diagram", model)
+
+
+def _why_not_drawn(model: Model) -> str:
+    if model.bulk is None:
+        return no_diagram(model)
+    return (
+        f"A diagram can have up to {limits.DRAWN_STATES:,} states and "
+        f"{limits.DRAWN_TRANSITIONS:,} arrows."
+    ) * (not model.bulk.can_be_drawn)

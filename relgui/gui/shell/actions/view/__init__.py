@@ -1,0 +1,1 @@
+"""The commands that change what the window shows, and leave the model as it is."""

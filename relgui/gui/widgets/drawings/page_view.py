@@ -1,0 +1,313 @@
+"""Shows a page of working. Its terms can be pointed at, and its equations chosen and copied."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QGuiApplication,
+    QImage,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QMenu
+
+from relgui.analysis.symbolic.page import Block, Diagram, Equation, Page
+from relgui.drawing.derivation.diagrams import Picture, picture_of
+from relgui.drawing.derivation.sheet import Sheet, sheet_of
+from relgui.drawing.paint.derivation import area_of, paint_item
+from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.fonts import FontMetrics
+from relgui.gui.session.live import Live
+from relgui.gui.widgets.fields.field import ENTER_KEYS
+from relgui.gui.widgets.theme import colours, theme
+from relgui.model.model import Model
+from relgui.report.numbers import figure_text
+
+PICTURE, PLAIN = "a picture", "plain text"
+LANGUAGES = (PICTURE, "LaTeX", PLAIN, "Python")
+_LEAST_ZOOM, _MOST_ZOOM = 0.5, 4.0
+Pictures = dict[Diagram, Picture]
+
+
+def _set(
+    page: Page, model: Model, pictures: Pictures, width: float, digits: int
+) -> tuple[Page, Pictures, Sheet]:
+    metrics, diagrams = FontMetrics(), [b for b in page.blocks if isinstance(b, Diagram)]
+    pictures = {d: pictures.get(d) or picture_of(d, model, metrics) for d in diagrams}
+    return (
+        page,
+        pictures,
+        sheet_of(page, pictures, metrics, width, partial(figure_text, digits=digits)),
+    )
+
+
+def _picture(page: Page, model: Model, pictures: Pictures, digits: int) -> QImage:
+    from relgui.gui.widgets.drawings import still
+
+    sheet = _set(page, model, pictures, still.TEXT_WIDTH, digits)[2]
+    return still.image_of(sheet, dict(enumerate(page.subscripts)))
+
+
+class PageView(QAbstractScrollArea):
+    pointed = Signal(object)  # the positions of some arrows
+    state_chosen = Signal(int)
+    copied = Signal(str)
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.setAccessibleName("Working")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.viewport().setMouseTracking(True)
+        self._live, self._job = live, live.new_job("drawing", quiet=True)
+        self._wanted, self._model = Page(()), Model()
+        self._pictures: Pictures = {}
+        self.page, self.sheet, self.zoom = self._wanted, Sheet(), 1.0
+        self.chosen: Equation | None = None
+        self.out_of_date = self._starts_at_top = self._chooses = False
+        self._pointed: tuple[int, ...] = ()
+        self._states: Collection[int] = ()
+        self._arrows: Collection[int] = ()
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self._job.done.connect(self._arrived)
+        self._picture_job = live.new_job("drawing", quiet=True)
+        self._picture_job.done.connect(self._put_picture)
+        self._picture_job.failed.connect(self.copied)
+        theme().changed.connect(self.viewport().update)
+
+    def show_page(
+        self, page: Page, model: Model, *, from_top: bool = False, choosing: bool = False
+    ) -> None:
+        """`model` gives the places of the states, for any diagrams. With `choosing`, the first
+        equation is ready to be copied."""
+        self._wanted, self._model, self._chooses = page, model, choosing
+        self._starts_at_top |= from_top
+        self._lay_out()
+
+    def set_out_of_date(self, out_of_date: bool) -> None:
+        self.out_of_date = out_of_date
+        self._point_at(())
+
+    def set_zoom(self, zoom: float) -> None:
+        self.zoom = min(_MOST_ZOOM, max(_LEAST_ZOOM, zoom))
+        self._lay_out()
+
+    def mark(self, states: Collection[int], arrows: Collection[int]) -> None:
+        """Picks out the equations of some states and the terms of some arrows, and shows the
+        first."""
+        self._states, self._arrows = states, arrows
+        if self.chosen and self.chosen.state not in states and (states or arrows):
+            self.chosen = None
+        if areas := self.marked_areas():
+            self._reveal(areas[0])
+        self.viewport().update()
+
+    def _lay_out(self) -> None:
+        width = self.viewport().width() / self.zoom
+        self._job.request(
+            partial(_set, self._wanted, self._model, self._pictures, width, self._live.digits)
+        )
+
+    def _arrived(self, delivery: tuple[Page, Pictures, Sheet]) -> None:
+        from relgui.report import derivation_text
+
+        if delivery[0] is not self.page:
+            self.chosen = next(iter(delivery[0].equations), None) if self._chooses else None
+            self.out_of_date = False
+            self.setAccessibleDescription(derivation_text.as_plain(delivery[0].blocks[:40], 6))
+        self.page, self._pictures, self.sheet = delivery
+        view = self.viewport()
+        for bar, whole, seen in (
+            (self.horizontalScrollBar(), self.sheet.width, view.width()),
+            (self.verticalScrollBar(), self.sheet.height, view.height()),
+        ):
+            bar.setRange(0, max(0, int(whole * self.zoom) - seen))
+            bar.setEnabled(bar.maximum() > 0)
+            bar.setPageStep(seen)
+            bar.setSingleStep(24)
+            if self._starts_at_top:
+                bar.setValue(0)
+        self._starts_at_top &= self.page is not self._wanted
+        view.update()
+        if self.menu.isVisible():  # opened while the page was still being worked out
+            self._fill_menu()
+
+    @property
+    def _origin(self) -> QPointF:
+        return -QPointF(self.horizontalScrollBar().value(), self.verticalScrollBar().value())
+
+    def in_view(self, place: QPointF) -> QPointF:
+        return place * self.zoom + self._origin
+
+    def _on_page(self, place: QPointF) -> QPointF:
+        return (place - self._origin) / self.zoom
+
+    def _band(self, block: Block | None) -> list[QRectF]:
+        width = max(self.sheet.width, self.viewport().width() / self.zoom) - 12
+        return [QRectF(6, at.top, width, at.height) for at in self.sheet.items if at.block is block]
+
+    def marked_areas(self) -> list[QRectF]:
+        equations = (equation for equation in self.page.equations if equation.state in self._states)
+        areas = [area for equation in equations for area in self._band(equation)]
+        return areas + [
+            area_of(x, y, box).adjusted(-2, -3, 2, 2)
+            for x, y, box, source in self.sheet.sources()
+            if source.state in self._states or not set(source.arrows).isdisjoint(self._arrows)
+        ]
+
+    def _reveal(self, area: QRectF) -> None:
+        bar, height = self.verticalScrollBar(), self.viewport().height()
+        top, bottom = int(area.top() * self.zoom) - 8, int(area.bottom() * self.zoom) + 8
+        bar.setValue(min(top, max(bar.value(), bottom - height)))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        paper, accent = colours().paper, colours().accent
+        pointed = [
+            area_of(x, y, box).adjusted(-2, -3, 2, 2)
+            for x, y, box, source in (self.sheet.sources() if self._pointed else ())
+            if source.arrows == self._pointed
+        ]
+        marked = [] if self.out_of_date else self.marked_areas()
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), QColor(paper))
+            if self.hasFocus():
+                painter.fillRect(0, 0, 2, self.viewport().height(), QColor(accent))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(self._origin)
+            painter.scale(self.zoom, self.zoom)
+            painter.setPen(Qt.PenStyle.NoPen)
+            for areas, strength in ((self._band(self.chosen) + marked, 0.12), (pointed, 0.26)):
+                painter.setBrush(blend(paper, accent, strength))
+                for area in areas:
+                    painter.drawRoundedRect(area, 4, 4)
+            painter.setOpacity(0.35 if self.out_of_date else 1)
+            top, bottom = (self._on_page(QPointF(0, y)).y() for y in (0, self.viewport().height()))
+            for item in self.sheet.items:
+                if item.top < bottom and item.top + item.height > top:
+                    paint_item(painter, item, colours(), dict(enumerate(self.page.subscripts)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._lay_out()
+
+    def scrollContentsBy(self, _dx: int, _dy: int) -> None:
+        self._point_at(())
+
+    def _point_at(self, arrows: tuple[int, ...]) -> None:
+        if arrows != self._pointed:
+            self._pointed = arrows
+            self.pointed.emit(arrows)
+        self.viewport().update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        place = self._on_page(event.position())
+        under = [
+            source.arrows
+            for x, y, box, source in (() if self.out_of_date else self.sheet.sources())
+            if source.arrows and area_of(x, y, box).adjusted(-2, -3, 2, 2).contains(place)
+        ]
+        if (arrows := under[-1] if under else ()) != self._pointed:
+            self._point_at(arrows)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Leave:
+            self._point_at(())
+        return super().viewportEvent(event)
+
+    def _choose(self, block: Block | None) -> None:
+        self.chosen = block if isinstance(block, Equation) else None
+        if self.chosen and self.chosen.state is not None and not self.out_of_date:
+            self.state_chosen.emit(self.chosen.state)
+        self.viewport().update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        item = self.sheet.at(self._on_page(event.position()).y())
+        self._choose(item.block if item else None)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu.popup(event.globalPos())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.set_zoom(self.zoom * 1.12 ** (event.angleDelta().y() / 120))
+        else:
+            super().wheelEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        is_copy = isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy)
+        if is_copy and event.type() == QEvent.Type.ShortcutOverride:
+            event.accept()
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        equations, way = (
+            self.page.equations,
+            {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())),
+        )
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy(PLAIN, self.chosen)
+        elif way and equations:
+            at = equations.index(self.chosen) + way if self.chosen else 0
+            if 0 <= at < len(equations):
+                self._choose(equations[at])
+                self._reveal(self._band(self.chosen)[0])
+            else:
+                super().keyPressEvent(event)
+        elif event.key() in ENTER_KEYS:
+            corner = self._band(self.chosen)[0].bottomLeft() if self.chosen else QPointF()
+            self.menu.popup(self.viewport().mapToGlobal(self.in_view(corner).toPoint()))
+            self.menu.setActiveAction(self.menu.actions()[0])
+        elif event.key() == Qt.Key.Key_Escape and self.chosen:
+            self._choose(None)
+        else:
+            super().keyPressEvent(event)
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        for words, equation in (("this equation", self.chosen), ("the page", None)):
+            for language in LANGUAGES if equation or words == "the page" else ():
+                action = self.menu.addAction(
+                    f"Copy {words} as {language}", partial(self.copy, language, equation)
+                )
+                action.setEnabled(bool(self.page.equations) and not self.out_of_date)
+            self.menu.addSeparator()
+        if not self.chosen:
+            self.menu.addAction("Click an equation to copy it alone").setEnabled(False)
+
+    def copy(self, language: str, equation: Equation | None) -> None:
+        from relgui.report import derivation_text
+
+        if self.out_of_date or not self.page.equations:
+            return
+        blocks = self.page.with_definitions(equation) if equation else self.page.blocks
+        if language == PICTURE:
+            if equation:  # a label would only push it aside
+                blocks = [replace(e, label="") for e in self.page.with_definitions(equation)]
+            page = replace(self.page, blocks=blocks)
+            self._picture_job.request(
+                partial(_picture, page, self._model, self._pictures, self._live.digits)
+            )
+            return
+        if language == "Python":
+            text = derivation_text.as_python(blocks, self.page)
+        else:
+            spell = derivation_text.as_latex if language == "LaTeX" else derivation_text.as_plain
+            text = spell(blocks, self._live.digits)
+        QGuiApplication.clipboard().setText(text)
+        self.copied.emit(
+            f"The {'equation' if equation else 'page'} is on the clipboard, as {language}."
+        )
+
+    def _put_picture(self, image: QImage) -> None:
+        QGuiApplication.clipboard().setImage(image)
+        self.copied.emit("The picture is on the clipboard.")

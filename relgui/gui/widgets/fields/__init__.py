@@ -1,0 +1,1 @@
+"""Text fields, and forms that are made of fields."""

@@ -1,0 +1,339 @@
+"""A form made from declared fields. It holds texts, and knows nothing of what they mean."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QSizePolicy,
+    QWidget,
+)
+
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    WheelGuard,
+    column,
+    label,
+    menu_text,
+    restyle,
+    row,
+    tip,
+    tool_button,
+)
+from relgui.gui.widgets.fields.expression_field import ExpressionField
+from relgui.gui.widgets.fields.field import Field as TextField
+from relgui.gui.widgets.focus import rest_focus
+from relgui.gui.widgets.icons import icon
+from relgui.gui.widgets.tab_order import controls_of
+from relgui.model.edits.diagram import unused_name
+from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
+
+
+@dataclass(frozen=True)
+class _Context:
+    names: Callable[[], Iterable[str]]  # to complete
+    offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]]
+    picked: Callable[[QWidget, str], None]
+    typed: Callable[[QWidget], None]
+
+
+def _offer(editor: QLineEdit, entry: Field, context: _Context) -> None:
+    def pick(text: str) -> None:
+        earlier = editor.text().strip("; ") * entry.offers.startswith("+")
+        editor.setText("; ".join(filter(None, [earlier, text])))
+        editor.setFocus()
+        context.picked(editor, text)
+
+    top = QMenu(editor)
+    top.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for heading, choices in context.offers(entry.offers.lstrip("+")).items():
+        menu = top.addMenu(heading) if heading else top
+        for words, text in choices:
+            menu.addAction(menu_text(words), partial(pick, text))
+    if top.isEmpty():
+        top.addAction("Nothing to choose from yet").setEnabled(False)
+    top.popup(editor.mapToGlobal(editor.rect().bottomLeft()))
+
+
+def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWidget:
+    editor: QWidget
+    if entry.type is Type.FLAG:
+        editor = QCheckBox(entry.label)
+        editor.toggled.connect(lambda: changed())
+    elif entry.type is Type.CHOICE:
+        editor = QComboBox()
+        editor.addItems(list(entry.choices))
+        editor.currentIndexChanged.connect(lambda: changed())
+        WheelGuard(editor)
+    else:
+        editor = (
+            ExpressionField(entry.label, context.names, lambda _: None)
+            if entry.type in (*EXPRESSIONS, Type.TEXT)
+            else TextField(entry.label, lambda _: None)
+        )
+        editor.is_passive = editor.shares_undo = True
+        editor.textEdited.connect(lambda _, line=editor: context.typed(line))
+        if entry.offers:
+            action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
+            action.setShortcut("Alt+Down")
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(lambda _=False, line=editor: _offer(line, entry, context))
+        editor.setPlaceholderText(entry.blank)
+        editor.textChanged.connect(lambda: changed())
+    editor.setAccessibleName(entry.label)
+    editor.setToolTip(
+        tip(entry.meaning + " Put ; between the values." * (entry.type is Type.RATES))
+    )
+    return editor
+
+
+def _read(editor: QWidget) -> Any:  # noqa: ANN401
+    if isinstance(editor, Rows):
+        return editor.texts()
+    if isinstance(editor, QCheckBox):
+        return editor.isChecked()
+    return editor.currentText() if isinstance(editor, QComboBox) else editor.property("text")
+
+
+def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
+    if isinstance(editor, Rows):
+        editor.set_texts(value or [])
+    elif isinstance(editor, QCheckBox):
+        editor.setChecked(bool(entry.default if value is None else value))
+    elif isinstance(editor, QComboBox):
+        editor.setCurrentText(value or str(entry.default))
+    elif isinstance(editor, QLineEdit) and editor.text() != (value or ""):
+        editor.setText(value or "")
+        if not editor.hasFocus():
+            editor.setCursorPosition(0)
+
+
+def _disable(widgets: Iterable[QWidget | None], reason: str) -> None:
+    for widget in filter(None, widgets):
+        widget.setEnabled(False)
+        widget.setToolTip(tip(reason))
+
+
+class Rows(QWidget):
+    """A table field: one line of editors for each row."""
+
+    changed = Signal()
+
+    def __init__(self, entry: Field, context: _Context) -> None:
+        super().__init__()
+        self._entry, self._context = entry, context
+        self.rows: list[dict[str, QWidget]] = []
+        self._removers: list[QWidget] = []
+        self._grid = QGridLayout()
+        self._grid.setSpacing(3)
+        self._headings = [label(part.label, "faint") for part in entry.columns]
+        for at, (part, heading) in enumerate(zip(entry.columns, self._headings, strict=True)):
+            heading.setToolTip(tip(part.meaning))
+            self._grid.addWidget(heading, 0, at)
+            shares = {Type.COUNT: 3, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}
+            self._grid.setColumnStretch(at, 6 if part.key == "values" else shares.get(part.type, 4))
+        self.add_button = tool_button(
+            "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
+        )
+        self.tools = row(self.add_button, STRETCH)
+        self.setLayout(column(self._grid, self.tools, spacing=2))
+
+    def texts(self) -> list[dict[str, Any]]:
+        return [{key: _read(editor) for key, editor in editors.items()} for editors in self.rows]
+
+    def set_texts(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        if len(self.rows) > len(rows):
+            rest_focus(self)  # the editors that stay may now show other rows
+        while len(self.rows) > len(rows):
+            for widget in (*self.rows.pop().values(), self._removers.pop()):
+                widget.hide()
+                widget.deleteLater()
+        while len(self.rows) < len(rows):
+            self._add_editors()
+        self.blockSignals(True)
+        for editors, texts in zip(self.rows, rows, strict=True):
+            for part in self._entry.columns:
+                _write(editors[part.key], part, texts.get(part.key))
+        self.blockSignals(False)
+        for heading in self._headings:
+            heading.setVisible(bool(rows))
+        self.changed.emit()
+
+    def _add_editors(self) -> None:
+        number, before = len(self.rows), self.add_button.previousInFocusChain()
+        editors = {
+            part.key: _editor(part, self._context, self.changed.emit)
+            for part in self._entry.columns
+        }
+        remover = tool_button("remove", "Remove this row", lambda: self._remove(number))
+        for at, widget in enumerate((*editors.values(), remover)):
+            if widget is not remover:
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            if isinstance(widget, QComboBox):
+                widget.view().setMinimumWidth(widget.sizeHint().width())
+            self._grid.addWidget(widget, number + 1, at)
+            if before is not None:
+                self.setTabOrder(before, widget)
+            before = widget
+        self.rows.append(editors)
+        self._removers.append(remover)
+
+    def _add_typical(self) -> None:
+        rows = self.texts()
+        typical = {part.key: part.typical for part in self._entry.columns}
+        if "name" in typical:
+            typical["name"] = unused_name(typical["name"], {texts["name"] for texts in rows})
+        self.set_texts([*rows, typical])
+        first = next(iter(self.rows[-1].values()))
+        first.setFocus()
+        if isinstance(first, QLineEdit):
+            first.selectAll()
+
+    def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
+        """No row can then be added or removed, either."""
+        tools = (self.tools.itemAt(at) for at in range(self.tools.count()))
+        _disable([*self._removers, *(tool.widget() for tool in tools if tool)], reason)
+        for part in filter(is_locked, self._entry.columns):
+            _disable((editors[part.key] for editors in self.rows), reason)
+
+    def _remove(self, number: int) -> None:
+        self.set_texts([texts for at, texts in enumerate(self.texts()) if at != number])
+
+
+class Form(QWidget):
+    changed = Signal()
+
+    picked = Signal(QWidget, str)  # from a field's list
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        names: Callable[[], Iterable[str]],
+        offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]] = lambda _: {},
+    ) -> None:
+        super().__init__()
+        context = _Context(names, offers, self.picked.emit, self._note_typing)
+        self._typed_in: QWidget | None = None
+        self._fields = fields
+        self.editors: dict[str, QWidget] = {}
+        self.faults: dict[str, QLabel] = {}
+        self._lines: dict[str, QWidget] = {}
+        self.more = tool_button("add", "Show the remaining fields", self._show_more, "More options")
+        self._showing_more = not any(entry.advanced for entry in fields)
+        layout = column(spacing=5)
+        narrow = [
+            entry for entry in fields if entry.type not in (Type.TABLE, Type.LOGIC, Type.FLAG)
+        ]
+        self._title_width = max(
+            (self.fontMetrics().horizontalAdvance(_title(e)) for e in narrow), default=0
+        )
+        for entry in fields:
+            layout.addWidget(self._line(entry, context))
+        layout.addLayout(row(self.more, STRETCH))
+        self.setLayout(layout)
+
+    def _line(self, entry: Field, context: _Context) -> QWidget:
+        editor = (
+            Rows(entry, context)
+            if entry.type is Type.TABLE
+            else _editor(entry, context, self._edited)
+        )
+        if isinstance(editor, Rows):
+            editor.changed.connect(self._edited)
+        fault = self.faults[entry.key] = label(role="error", wrap=True)
+        fault.hide()
+        line, title = QWidget(), label(_title(entry))
+        title.setToolTip(tip(entry.meaning))
+        if entry.type in (Type.TABLE, Type.FLAG):
+            line.setLayout(column(editor, fault, spacing=1))
+        elif entry.type is Type.LOGIC:
+            line.setLayout(column(title, editor, fault, spacing=3))
+        else:
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            title.setFixedWidth(self._title_width + 4)
+            line.setLayout(column(row(title, editor), fault, spacing=1))
+        self.editors[entry.key], self._lines[entry.key] = editor, line
+        return line
+
+    def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
+        for entry in self._fields:
+            if isinstance(editor := self.editors[entry.key], Rows):
+                editor.lock(is_locked, reason)
+            elif is_locked(entry):
+                _disable([editor], reason)
+
+    def add_below(self, key: str, widget: QWidget) -> None:
+        layout = self._lines[key].layout()
+        assert layout is not None
+        layout.addWidget(widget)
+
+    def texts(self) -> dict[str, Any]:
+        return {key: _read(editor) for key, editor in self.editors.items()}
+
+    def _note_typing(self, editor: QWidget) -> None:
+        self._typed_in = editor
+
+    def take_typed_field(self) -> QWidget | None:
+        """The field that has been typed in since this was last asked, to group steps for undo."""
+        field, self._typed_in = self._typed_in, None
+        return field
+
+    def set_texts(self, texts: Mapping[str, Any]) -> None:
+        self.blockSignals(True)
+        for entry in self._fields:
+            _write(self.editors[entry.key], entry, texts.get(entry.key))
+            given = texts.get(entry.key)
+            self._showing_more |= entry.advanced and bool(given) and given != entry.default
+        self.blockSignals(False)
+        self._edited()
+
+    def reveal(self, key: str) -> QWidget:
+        """Shows a field that is under More options, and gives its line. It is not an edit."""
+        self._showing_more = True
+        self.blockSignals(True)
+        self._edited()
+        self.blockSignals(False)
+        return self._lines[key]
+
+    def _show_more(self) -> None:
+        before = set(controls_of(self))
+        self._showing_more = True
+        rest_focus(self)
+        self._edited()
+        if first := next((c for c in controls_of(self) if c not in before and c.isEnabled()), None):
+            first.setFocus()
+
+    def _edited(self) -> None:
+        texts = self.texts()
+        for entry in self._fields:
+            wanted = entry.applies(texts) and (self._showing_more or not entry.advanced)
+            self._lines[entry.key].setVisible(wanted)
+        self.more.setVisible(not self._showing_more)
+        self.changed.emit()
+
+    def show_fault(self, path: Path, reason: str) -> None:
+        """An empty path clears any fault."""
+        for key, fault in self.faults.items():
+            fault.setText(reason if path[:1] == (key,) else "")
+            fault.setVisible(bool(fault.text()))
+        marked = self.editors.get(str(path[0])) if path else None
+        if isinstance(marked, Rows) and len(path) == 3 and int(path[1]) < len(marked.rows):
+            marked = marked.rows[int(path[1])][str(path[2])]
+        for editor in self.findChildren(QLineEdit):
+            restyle(editor, "mark", "error" if editor is marked else "")
+
+
+def _title(entry: Field) -> str:
+    return (
+        f"{entry.label}  {entry.symbol}"
+        if isinstance(entry.symbol, str) and entry.symbol
+        else entry.label
+    )

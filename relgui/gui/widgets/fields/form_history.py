@@ -1,0 +1,56 @@
+"""Undo and redo for a form whose texts are not yet part of a model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from relgui.gui.widgets.fields.form import Form
+
+
+class FormHistory(QObject):
+    """A step is a run of typing in one field, or one click, with all that follows from it."""
+
+    changed = Signal()
+
+    def __init__(self, form: Form) -> None:
+        super().__init__(form)
+        self._form = form
+        self._steps: list[Mapping[str, Any]] = [form.texts()]
+        self._at = 0
+        self._typed_in: QWidget | None = None
+        # It waits for the rest of the event, in which the logic may follow a renamed component.
+        self._pending = QTimer(self, singleShot=True, interval=0)
+        self._pending.timeout.connect(self._record)
+        form.changed.connect(self._pending.start)
+
+    @property
+    def can_undo(self) -> bool:
+        return self._at > 0
+
+    @property
+    def can_redo(self) -> bool:
+        return self._at + 1 < len(self._steps)
+
+    def undo(self) -> None:
+        self._move(-1)
+
+    def redo(self) -> None:
+        self._move(1)
+
+    def _record(self) -> None:
+        texts, field = self._form.texts(), self._form.take_typed_field()
+        if texts == self._steps[self._at]:
+            return
+        if field is None or field is not self._typed_in:
+            self._at += 1
+        self._steps[self._at :], self._typed_in = [texts], field
+        self.changed.emit()
+
+    def _move(self, by: int) -> None:
+        self._record()
+        if 0 <= self._at + by < len(self._steps):
+            self._at, self._typed_in = self._at + by, None
+            self._form.set_texts(self._steps[self._at])
+            self.changed.emit()

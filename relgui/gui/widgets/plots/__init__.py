@@ -1,0 +1,1 @@
+"""The widget that shows a plot, and its controls."""

@@ -1,0 +1,1 @@
+"""Tables that can be sorted and copied into a spreadsheet."""
