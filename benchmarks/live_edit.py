@@ -65,11 +65,11 @@ def time_one_edit(window: MainWindow, value: str, *, of_a_rate: bool) -> tuple[f
     field = (
         window.inspector.arrow_page.rate if of_a_rate else window.parameters.rows["μ"].expression
     )
-    figures, picture = window.live.solved, window.plots.view.picture
+    figures, picture = window.live.solver.solved, window.plots.view.picture
     field.setText(value)
     start = time.perf_counter()
     QTest.keyClick(field, Qt.Key.Key_Return)
-    solved = wait_for(lambda: window.live.solved is not figures)
+    solved = wait_for(lambda: window.live.solver.solved is not figures)
     plotted = wait_for(lambda: window.plots.view.picture is not picture)
     wait_for(lambda: not window.live.is_busy)
     return solved - start, plotted - start

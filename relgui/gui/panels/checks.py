@@ -38,13 +38,13 @@ class ChecksPanel(Sheet):
         self.setLayout(
             column(row(self.verdict, STRETCH, self.plot, copy, margin=3), self.list, spacing=0)
         )
-        live.checked.connect(self._refresh)
+        live.checks.updated.connect(self._refresh)
         self.list.itemClicked.connect(self._choose)
         self.list.itemActivated.connect(self._choose)
         self.list.currentRowChanged.connect(self._enable_plot)
 
     def _refresh(self) -> None:
-        problems = self._live.problems
+        problems = self._live.checks.problems
         count = sum(problem.severity is not Severity.INFO for problem in problems)
         advice = "Click a line to see its place on the canvas."
         self.verdict.setText(
@@ -87,7 +87,7 @@ class ChecksPanel(Sheet):
             self.plot_wanted.emit(problem)
 
     def _copy(self) -> None:
-        problems = self._live.problems
+        problems = self._live.checks.problems
         copy_rows(
             [[problem.topic or problem.severity.title(), problem.message] for problem in problems]
         )

@@ -255,7 +255,7 @@ class Inspector(QStackedWidget):
     def __init__(self, document: Document, live: Live) -> None:
         super().__init__()
         self._document, self._live = document, live
-        live.checked.connect(self._show_guess)
+        live.checks.updated.connect(self._show_guess)
         self.model_page, self.state_page = ModelPage(document), StatePage(document)
         self.arrow_page, self.note_page = ArrowPage(document), NotePage(document)
         self._pages = [self.model_page, self.state_page, self.arrow_page, self.note_page]
@@ -285,5 +285,5 @@ class Inspector(QStackedWidget):
     def _show_guess(self) -> None:
         states = [self._document.model.states[key] for key in self._document.selected_states[:1]]
         self.state_page.level.setPlaceholderText(
-            "".join(self._live.guessed_level(s.name) for s in states)
+            "".join(self._live.checks.guessed_level(s.name) for s in states)
         )

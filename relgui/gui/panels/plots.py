@@ -45,10 +45,10 @@ class PlotsPanel(Sheet):
         super().__init__()
         self._document, self._live, self._marks = document, live, marks
         self._asked: tuple[Solution, CurveRequest] | None = None
-        self._job = live.new_job("solver")
-        self.view = PlotView(live.new_job("plotter"))
+        self._job = live.workers.new_job("solver")
+        self.view = PlotView(live.workers.new_job("plotter"))
         self.view.setStatusTip(_CURSOR_HINT)
-        self.tools = PlotTools(self.view, live.new_job("plotter"))
+        self.tools = PlotTools(self.view, live.workers.new_job("plotter"))
         self.measure = QComboBox(maxVisibleItems=20)
         self.measure.setAccessibleName("Measure to plot")
         for name in AT_A_TIME:
@@ -92,14 +92,14 @@ class PlotsPanel(Sheet):
             self.measure.currentIndexChanged,
             self.exponential.toggled,
             tools.axes_changed,
-            live.updated,
-            live.chosen.changed,
+            live.solver.updated,
+            live.selection.changed,
             document.selection_changed,
         ):
             signal.connect(self._refresh)
         document.replaced.connect(self._start_over)
-        live.freshness_changed.connect(self._show_freshness)
-        live.cancelled.connect(self._cancelled)
+        live.solver.freshness_changed.connect(self._show_freshness)
+        live.workers.cancelled.connect(self._cancelled)
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self.view.show_words)
         self._job.busy_changed.connect(self._show_freshness)
@@ -119,16 +119,16 @@ class PlotsPanel(Sheet):
         Those of a model with no diagram are given by their positions, since they may be millions.
         """
         self._chosen_set = () if name else states
-        self._positions = (self._live.chosen.index, () if name else positions)
+        self._positions = (self._live.selection.index, () if name else positions)
         self._list_measures()
         self.measure.setCurrentIndex(self.measure.findData(f"p({name})" if name else _CHOSEN))
         self._refresh()
 
     def _list_measures(self) -> None:
         """Adds what this model has of its own: sets of states, rewards and measures."""
-        solved, combo = self._live.solved, self.measure
+        solved, combo = self._live.solver.solved, self.measure
         own = plottable(solved.blueprint) if solved and solved.blueprint else []
-        if self._positions[0] is not self._live.chosen.index:
+        if self._positions[0] is not self._live.selection.index:
             self._positions = (None, ())
         own += [_CHOSEN] * bool(self._chosen_set or self._positions[1])
         if own == [combo.itemData(at) for at in range(self._fixed_choices, combo.count())]:
@@ -160,12 +160,16 @@ class PlotsPanel(Sheet):
 
     def _refresh(self) -> None:
         self._list_measures()
-        solved, measure = self._live.solved, self.measure.currentData()
+        solved, measure = self._live.solver.solved, self.measure.currentData()
         self.exponential.setVisible(measure in OVERLAID)
         if not self.isVisible():
             return
         has_curves = solved is not None and (measure not in AT_A_TIME or solved.can_fail)
-        if solved is None or solved.solution is None or (self._live.obstacles and not has_curves):
+        if (
+            solved is None
+            or solved.solution is None
+            or (self._live.solver.obstacles and not has_curves)
+        ):
             self._show_words("The plot appears once the model can be solved.")
         elif not has_curves:
             self._show_words("Mark a state as down to plot this, or choose State probabilities.")
@@ -199,7 +203,7 @@ class PlotsPanel(Sheet):
             members = [at for at, name in enumerate(solved.blueprint.names) if name in wanted]
             return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
-        states = (chosen or self._live.chosen.states)[:_MOST_CURVES] or range(
+        states = (chosen or self._live.selection.states)[:_MOST_CURVES] or range(
             min(solved.size, _USUAL_CURVES)
         )
         return replace(request, sets=[(solved.blueprint.names[state], [state]) for state in states])
@@ -229,7 +233,7 @@ class PlotsPanel(Sheet):
         self._place_cursor()
 
     def _show_freshness(self) -> None:
-        self.view.set_out_of_date(self._live.out_of_date or self._job.is_slow)
+        self.view.set_out_of_date(self._live.solver.out_of_date or self._job.is_slow)
         if self._job.is_slow and self.view.plot is None:
             self.view.show_words("Working out the curves…")
 

@@ -126,13 +126,17 @@ class ResultsPanel(Sheet):
         layout.setStretchFactor(self.figures, 1)
         layout.setStretchFactor(self._assumptions_page, 1)
         self.setLayout(layout)
-        live.updated.connect(self._refresh)
-        live.freshness_changed.connect(self._refresh)
+        live.solver.updated.connect(self._refresh)
+        live.solver.freshness_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         live = self._live
-        found = live.solved.results if live.solved and live.solved.can_fail else None
+        found = (
+            live.solver.solved.results
+            if live.solver.solved and live.solver.solved.can_fail
+            else None
+        )
         self.notice.show_problems(self._problems())
         self._headlines.setVisible(found is not None)
         self._footer.setVisible(found is not None)
@@ -141,7 +145,7 @@ class ResultsPanel(Sheet):
         self.figures.setVisible(not shows_assumptions)
         figures = found.figures if found else ()
         is_safety = any(figure.words for figure in figures)
-        solution = live.solved.solution if live.solved and found else None
+        solution = live.solver.solved.solution if live.solver.solved and found else None
         ages_for_ever = bool(
             found
             and solution
@@ -151,33 +155,37 @@ class ResultsPanel(Sheet):
         if ages_for_ever:
             figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
         self.figures.show_figures(
-            [f for f in figures if not f.words] if is_safety else figures[1:], live.digits
+            [f for f in figures if not f.words] if is_safety else figures[1:], live.solver.digits
         )
         self.figures.figures = found.figures if found else ()
-        self.figures.set_out_of_date(live.out_of_date)
+        self.figures.set_out_of_date(live.solver.out_of_date)
         if found is None or solution is None:
             return
         self.assumption.setText(_NO_STEADY_STATE * ages_for_ever)
         unsaid = [text for text in found.assumptions if text not in self.notice.text()]
         self.assumptions.setText("\n\n".join(unsaid))
         self._show_headlines(figures)
-        is_drawn = bool(live.solved and live.solved.state_ids)
+        is_drawn = bool(live.solver.solved and live.solver.solved.state_ids)
         self.formula.setVisible(is_drawn and solution.has_constant_rates and not is_safety)
         self.assumption.setVisible(bool(self.assumption.text()))
         for headline in (self.mttf, self.availability, self.reliability):
-            restyle(headline.value, "grey", live.out_of_date)
+            restyle(headline.value, "grey", live.solver.out_of_date)
         certain = f"Every figure is right to {found.data['digits']} digits."
         if solution.approximation:
             certain = f"{solution.approximation} limits the digits."
-        self.accuracy.setText("These figures are out of date." if live.out_of_date else certain)
+        self.accuracy.setText(
+            "These figures are out of date." if live.solver.out_of_date else certain
+        )
         self.accuracy.setToolTip(
             tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
         )
 
     def _problems(self) -> Sequence[Problem]:
-        live, latest = self._live, self._live.latest
-        if live.obstacles and (live.trouble or (latest and not latest.model.is_blank)):
-            return live.obstacles
+        live, latest = self._live, self._live.solver.latest
+        if live.solver.obstacles and (
+            live.solver.failure or (latest and not latest.model.is_blank)
+        ):
+            return live.solver.obstacles
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
         if latest.blueprint and latest.blueprint.truncation and not latest.can_fail:
@@ -201,7 +209,7 @@ class ResultsPanel(Sheet):
         def rest(figure: Figure, word: str) -> str:
             return f"{word} {shown(figure.complement, 3)}" if figure.complement else ""
 
-        digits = self._live.digits
+        digits = self._live.solver.digits
         if rated := [figure for figure in figures if figure.words]:
             self._show_safety(rated[0], rated[1], first("MTTF"))
             return
@@ -215,7 +223,7 @@ class ResultsPanel(Sheet):
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
 
     def _show_safety(self, pfd: Figure, pfh: Figure, mttf: Figure) -> None:
-        digits, over = min(self._live.digits, 9), pfd.group.partition(", ")[2]
+        digits, over = min(self._live.solver.digits, 9), pfd.group.partition(", ")[2]
         self.mttf.show_figure(pfd, f"PFDavg {over}", pfd.words[0], digits)
         self.availability.show_figure(pfh, "PFH", pfh.words[0], digits)
         self.reliability.show_figure(mttf, "MTTF", aside_text(mttf), digits)

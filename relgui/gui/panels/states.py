@@ -23,7 +23,7 @@ class StatesTable(TableView):
     """Its rows follow the selection or, where there is no diagram, the chosen states."""
 
     def __init__(self, document: Document, live: Live) -> None:
-        self.job = live.new_job("tables")
+        self.job = live.workers.new_job("tables")
         super().__init__("Figures by state", self.job)
         self._live = live
         self._keys: list[int] = []
@@ -31,31 +31,31 @@ class StatesTable(TableView):
         self._link = SelectionLink(self, document, lambda: self._keys)
         self.rows_changed.connect(self._match_rows)
         self.selectionModel().selectionChanged.connect(self._choose)
-        live.chosen.changed.connect(lambda: self._mark_chosen(scroll=True))
-        live.freshness_changed.connect(lambda: self.set_out_of_date(live.out_of_date))
+        live.selection.changed.connect(lambda: self._mark_chosen(scroll=True))
+        live.solver.freshness_changed.connect(lambda: self.set_out_of_date(live.solver.out_of_date))
 
     def refresh(self, text: str) -> None:
-        solved, chosen, self._keys = self._live.solved, self._live.chosen, []
+        solved, chosen, self._keys = self._live.solver.solved, self._live.selection, []
         self.sorter.index = chosen.index
         blueprint = chosen.blueprint if text.strip() else None
         finder = partial(chosen.index.matching, blueprint, text) if blueprint else None
         table = solved.results.tables[0] if solved and solved.results else None
-        self.show_table(table, self._live.digits, finder)
+        self.show_table(table, self._live.solver.digits, finder)
 
     def _match_rows(self) -> None:
-        ids = self._live.solved.state_ids if self._live.solved else []
+        ids = self._live.solver.solved.state_ids if self._live.solver.solved else []
         self._keys = [ids[row] for row in self.order] if ids else []
         self._link.to_grid()
         self._mark_chosen(scroll=False)
 
     def _choose(self) -> None:
-        if self._live.chosen.blueprint and not self._busy:
+        if self._live.selection.blueprint and not self._busy:
             self._busy = True
-            self._live.chosen.choose(self.selected_rows())
+            self._live.selection.choose(self.selected_rows())
             self._busy = False
 
     def _mark_chosen(self, *, scroll: bool) -> None:
-        chosen, model, order = self._live.chosen, self.model(), self.order
+        chosen, model, order = self._live.selection, self.model(), self.order
         if self._busy or chosen.blueprint is None:
             return
         states = chosen.states[:_MOST_MARKED]
@@ -94,12 +94,12 @@ class StatesPanel(Sheet):
         self.table.job.failed.connect(document.message)
         self.table.job.failed.connect(self._give_up)
         document.replaced.connect(self.search.clear)
-        live.updated.connect(self._refresh)
-        live.cancelled.connect(lambda: self._give_up() if self.table.job.is_busy else None)
+        live.solver.updated.connect(self._refresh)
+        live.workers.cancelled.connect(lambda: self._give_up() if self.table.job.is_busy else None)
 
     def _refresh(self) -> None:
         self._pause.stop()
-        self._bar.setVisible(self._live.chosen.blueprint is not None)
+        self._bar.setVisible(self._live.selection.blueprint is not None)
         self.table.refresh(self.search.text())
 
     def _give_up(self) -> None:
@@ -108,6 +108,6 @@ class StatesPanel(Sheet):
 
     def _count(self) -> None:
         shown, job = len(self.table.order), self.table.job
-        size = self._live.solved.size if self._live.solved else 0
+        size = self._live.solver.solved.size if self._live.solver.solved else 0
         words = f"{size:,} states" if shown == size else f"{shown:,} of {size:,}"
         self.count.setText(f"{job.progress[0] or 'Sorting'}…" if job.is_slow else words)

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from concurrent.futures import Executor, Future, wait
 from typing import Any
 
@@ -40,7 +40,7 @@ class Job(QObject):
         self._executor = executor
         self._running: Future[Any] | None = None
         self._waiting: Callable[[], object] | None = None
-        self._dropped = self._hurried = self._is_closed = False
+        self._dropped = self._superseded = self._is_closed = False
         self.quiet = quiet
         self._started = 0.0
         self.progress: tuple[str, float] = ("", 0.0)
@@ -72,12 +72,12 @@ class Job(QObject):
         """Nothing that has been requested so far will be delivered."""
         self._waiting, self._dropped = None, self.is_busy
 
-    def hurry(self) -> None:
+    def supersede(self) -> None:
         """The present run is out of date. It may finish only if it is nearly done."""
-        self._hurried = self.is_busy
+        self._superseded = self.is_busy
 
     @staticmethod
-    def close_all(jobs: Sequence["Job"]) -> None:
+    def close_all(jobs: Collection["Job"]) -> None:
         for job in jobs:
             job.cancel()
             job._is_closed = True
@@ -88,7 +88,7 @@ class Job(QObject):
 
     def _start_waiting(self) -> None:
         work, self._waiting, self._dropped = self._waiting, None, False
-        self._hurried = False
+        self._superseded = False
         self._started, self.progress = time.monotonic(), ("", 0.0)
         self._running = self._executor.submit(self._run, work) if work else None
         if work:
@@ -123,7 +123,7 @@ class Job(QObject):
                 self._ended.emit()
 
     def _watch(self, stage: str, share: float) -> None:
-        superseded = self._waiting or self._hurried
+        superseded = self._waiting or self._superseded
         if self._dropped or (superseded and self.seconds > _GRACE_SECONDS):
             raise progress.CancelledError
         self.progress = (stage, share)

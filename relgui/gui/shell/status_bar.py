@@ -22,7 +22,7 @@ class StatusBar(QStatusBar):
         zoom.setContentsMargins(0, 0, 8, 0)
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setFixedSize(130, 10)
-        self.cancel = tool_button("close", "Stop solving", live.cancel, "Cancel")
+        self.cancel = tool_button("close", "Stop solving", live.workers.cancel, "Cancel")
         # It vanishes once pressed, which would hand the focus to some field.
         self.cancel.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
@@ -40,7 +40,7 @@ class StatusBar(QStatusBar):
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
         document = canvas.document
         document.on_any_change(lambda: zoom.setVisible(not document.model.is_undrawn))
-        live.busy_changed.connect(self._show_progress)
+        live.workers.busy_changed.connect(self._show_progress)
         self._show_progress()
 
     def _show_hint(self, text: str) -> None:
@@ -56,7 +56,7 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         # A job that names no stage is only loading a library, or drawing.
-        slow = [job for job in self._live.jobs if job.is_slow and not job.quiet]
+        slow = [job for job in self._live.workers.jobs if job.is_slow and not job.quiet]
         shown = next((job for job in slow if job.progress[0]), None)
         for widget in (self.stage, self.progress, self.cancel):
             widget.setVisible(shown is not None)

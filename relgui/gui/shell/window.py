@@ -198,7 +198,7 @@ class MainWindow(QMainWindow):
         self.calendar = CalendarBar(self.live)
         self.calendar.clicked.connect(self._go_to_timing)
         self.calendar.repairs_wanted.connect(commands["no_repair"].trigger)
-        self.live.updated.connect(self._make_room_for_calendar)
+        self.live.solver.updated.connect(self._make_room_for_calendar)
         self.overlay_layout = OverlayLayout(
             canvas,
             self.find_bar,
@@ -264,15 +264,17 @@ class MainWindow(QMainWindow):
         self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
 
     def _go_to(self, problem: Problem) -> None:
-        self.document.select(self.live.places(problem), reveal=True)
-        if states := self.live.positions(problem):
-            self.live.chosen.choose(states)
+        self.document.select(self.live.checks.item_ids(problem), reveal=True)
+        if states := self.live.checks.state_indices(problem, self.live.selection.blueprint):
+            self.live.selection.choose(states)
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
 
     def _go_to_problem(self) -> None:
-        if self.live.is_busy and self.live.out_of_date:  # the notice is about an earlier model
+        if (
+            self.live.is_busy and self.live.solver.out_of_date
+        ):  # the notice is about an earlier model
             QTimer.singleShot(_RETRY_MS, self, self._go_to_problem)
         elif problem := self.results.notice.problem:
             self.canvas.setFocus()
@@ -293,10 +295,14 @@ class MainWindow(QMainWindow):
         self.parameters.measures.add()
 
     def _plot_set(self, problem: Problem) -> None:
-        if self.live.chosen.blueprint:
-            self.plots.show_set(problem.set_name, (), self.live.positions(problem))
+        if self.live.selection.blueprint:
+            self.plots.show_set(
+                problem.set_name,
+                (),
+                self.live.checks.state_indices(problem, self.live.selection.blueprint),
+            )
         else:
-            self.plots.show_set(problem.set_name, self.live.state_names(problem))
+            self.plots.show_set(problem.set_name, self.live.checks.state_names(problem))
         self.docks.bring_forward("Plots")
 
     def _add_parameter(self) -> None:

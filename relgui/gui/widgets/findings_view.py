@@ -50,8 +50,8 @@ class FindingsView(Sheet):
             )
         self.tabs = QTabBar(expanding=False)
         self.tabs.setProperty("role", "compact")
-        self.plot = PlotView(live.new_job("plotter"))
-        self.tools = PlotTools(self.plot, live.new_job("plotter"), ("Log x", "Log y"))
+        self.plot = PlotView(live.workers.new_job("plotter"))
+        self.tools = PlotTools(self.plot, live.workers.new_job("plotter"), ("Log x", "Log y"))
         self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
         self.copy = tool_button("copy", "Copy the table, for a spreadsheet", self._copy, "Copy")
         self.working = PageView(live)
@@ -87,7 +87,7 @@ class FindingsView(Sheet):
         self.plot.show_words(text)
 
     def show_findings(self, findings: Findings) -> None:
-        self.findings, digits = findings, self._live.digits
+        self.findings, digits = findings, self._live.solver.digits
         leading = [f for f in findings.figures if f.group == findings.figures[0].group][
             :_MOST_IN_HEADLINE
         ]
@@ -148,10 +148,10 @@ class FindingsView(Sheet):
         if self.findings.working:
             self._stack.setCurrentWidget(self.working)
         elif isinstance(page, Table):
-            self.table.show_table(page, self._live.digits)
+            self.table.show_table(page, self._live.solver.digits)
             self._stack.setCurrentWidget(self.table)
         elif page is None and self._pages:
-            self.figures.show_figures(self.findings.figures, self._live.digits)
+            self.figures.show_figures(self.findings.figures, self._live.solver.digits)
             self._stack.setCurrentWidget(self.figures)
         else:
             self._stack.setCurrentWidget(self.plot)

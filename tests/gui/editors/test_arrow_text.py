@@ -32,7 +32,7 @@ def test_a_typed_time_becomes_that_fixed_time_and_then_its_rate(user):
     user.choose(page.happens, "After a fixed time")
     assert (page.rate.text(), label(user, REPAIR)) == ("fixed(8 h)", "after 8 h")
     user.settle()
-    mttf = user.window.live.solved.results.data["mttf"]
+    mttf = user.window.live.solver.solved.results.data["mttf"]
     assert mttf == pytest.approx(500 / -math.expm1(-0.008) + 1000, rel=1e-6)
     user.choose(page.happens, "At a constant rate")
     assert (page.rate.text(), user.mttf) == ("1/(8 h)", "64 000 h")

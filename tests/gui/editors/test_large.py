@@ -11,7 +11,7 @@ from relgui.analysis.results import overview
 from relgui.formats import native
 from relgui.formats.plain import without_template
 from relgui.gui.dialogs.gallery import settings_page
-from relgui.gui.session import live
+from relgui.gui.session import live_solver
 from relgui.gui.widgets.tables import table_view
 from relgui.model import limits
 from relgui.model.records import Phase
@@ -25,7 +25,7 @@ from tests.samples import many_components, templated
 @pytest.fixture(autouse=True)
 def low_thresholds(monkeypatch):
     monkeypatch.setattr(table_view, "MOST_ROWS_AT_ONCE", 100)
-    monkeypatch.setattr(live, "MOST_STATES_FOLLOWED", 100)
+    monkeypatch.setattr(live_solver, "MOST_STATES_FOLLOWED", 100)
 
 
 @pytest.fixture
@@ -163,13 +163,13 @@ def test_checks_plots_studies_and_the_table_follow_the_chosen_states(user):
 
 def test_a_slider_neither_generates_again_nor_solves_at_each_step(user, monkeypatch):
     click_box(user, "Level 2 9 degraded")
-    before, blueprint, solved = user.mttf, user.window.live.solved.blueprint, []
-    bind, slider = overview.bind, user.window.parameters.rows["λ"].slider
-    monkeypatch.setattr(overview, "bind", lambda *both: solved.append(1) or bind(*both))
+    before, blueprint, solved = user.mttf, user.window.live.solver.solved.blueprint, []
+    solve, slider = overview.solution_of, user.window.parameters.rows["λ"].slider
+    monkeypatch.setattr(overview, "solution_of", lambda *a: solved.append(1) or solve(*a))
     user.drag(slider.rect().center(), slider.rect().center() + QPoint(20, 0), widget=slider)
-    assert user.window.live.out_of_date
+    assert user.window.live.solver.out_of_date
     assert user.mttf != before
-    assert (len(solved), user.window.live.solved.blueprint.targets is blueprint.targets) == (
+    assert (len(solved), user.window.live.solver.solved.blueprint.targets is blueprint.targets) == (
         1,
         True,
     )
@@ -246,7 +246,7 @@ def test_slow_work_shows_its_stage_and_can_be_cancelled(blank, monkeypatch):
 
     status = blank.window.status
     with monkeypatch.context() as patch:
-        patch.setattr(overview, "solve_chain", for_ever)
+        patch.setattr(overview, "solution_of", for_ever)
         blank.window.files.start_with(many_components(9))
         blank.wait_until(lambda: status.stage.text().startswith("Sweeping"))
         assert status.progress.value() == 50
@@ -265,7 +265,7 @@ def test_a_lack_of_memory_is_a_message(blank, monkeypatch):
     blank.open(many_components(11))
     assert "GB of memory" in blank.notice
     assert "GB of memory" in blank.window.large.view.words
-    monkeypatch.setattr(overview, "solve_chain", run_out)
+    monkeypatch.setattr(overview, "solution_of", run_out)
     blank.press("F5")
     assert "not enough memory" in blank.notice
 

@@ -20,7 +20,7 @@ def happens(user, key, words):
 
 def results(user):
     user.settle()
-    return user.window.live.solved.results.data
+    return user.window.live.solver.solved.results.data
 
 
 def test_repairs_become_an_inspection(user):

@@ -170,7 +170,7 @@ def test_slow_work_shows_progress_and_can_be_cancelled(user, monkeypatch):
         patch.setattr(overview, "overview", endless)
         user.fill(user.window.parameters.rows["μ"].expression, "0.01\n")
         user.wait_until(user.window.status.cancel.isVisible)
-        assert user.window.live.out_of_date
+        assert user.window.live.solver.out_of_date
         user.press_button(user.window.status.cancel)
         assert "cancelled" in user.notice
     user.press("F5")
@@ -186,7 +186,7 @@ def test_docks_theme_and_digits_are_remembered(user, new_user):
     user.close()
     later = new_user().window
     later.docks.recall(later.settings)
-    assert (later.states.isVisible(), later.live.digits, colours()) == (False, 12, DARK)
+    assert (later.states.isVisible(), later.live.solver.digits, colours()) == (False, 12, DARK)
 
 
 def test_users_text_is_never_markup(user):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
 from relgui.gui.dialogs.error_dialog import ErrorDialog
-from relgui.gui.session import live
+from relgui.gui.session import live_solver
 from relgui.gui.shell import error_reporter
 from tests.gui.file_dialogs import click
 from tests.gui.program import running
@@ -45,7 +45,7 @@ def test_a_fault_in_an_action_is_shown_once_and_the_model_can_be_saved(
 
 def test_a_fault_in_the_solver_is_shown_and_the_next_edit_solves(user, log, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(live, "_overview", lambda *_: 1 / 0)
+        patch.setattr(live_solver, "_overview", lambda *_: 1 / 0)
         user.press("F5")
         assert "fault in relgui" in user.notice
     (message,) = messages(user)
@@ -101,9 +101,9 @@ def close_once_busy():
     print(*(child.pid for child in shared), *(worker.process.pid for worker in alone))
     window.close()
 
-window.live.new_job("studies").request(study)
-window.live.new_job("drawing").request(formula)
-window.live.new_job("plotter").request(lambda: time.sleep(3600))
+window.live.workers.new_job("studies").request(study)
+window.live.workers.new_job("drawing").request(formula)
+window.live.workers.new_job("plotter").request(lambda: time.sleep(3600))
 close_once_busy()
 """
 

@@ -162,7 +162,7 @@ class Editing(RuleBasedStateMachine):
 
     def teardown(self):
         self.user.settle()
-        assert self.user.window.live.trouble == ""
+        assert self.user.window.live.solver.failure == ""
 
 
 def test_random_editing(blank, tmp_path):

@@ -24,7 +24,7 @@ def test_released_settings_are_taken_up(new_user, tmp_path):
     user = new_user()
     chosen = theme().choice
     theme().choose(usual)
-    assert (chosen, user.window.live.digits, user.canvas.snaps) == ("Dark", 9, False)
+    assert (chosen, user.window.live.solver.digits, user.canvas.snaps) == ("Dark", 9, False)
     assert [path.name for path in user.window.files.recent] == [
         "pumpé, spare.relgui",
         "oven.relgui",

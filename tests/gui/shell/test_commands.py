@@ -140,7 +140,7 @@ def test_the_arrows_choose_among_commands_and_a_menu_s_name_counts(user):
     user.press("Ctrl+K")
     user.type("digits shown")
     user.press("Down", "Down", "Return")
-    user.wait_until(lambda: user.window.live.digits == 9)
+    user.wait_until(lambda: user.window.live.solver.digits == 9)
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,11 @@ class LargeView(Sheet):
         self.hide()
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self.setCursor(Qt.CursorShape.ArrowCursor)
-        self._canvas, self._live, self._job = canvas, live, live.new_job("drawing", quiet=True)
+        self._canvas, self._live, self._job = (
+            canvas,
+            live,
+            live.workers.new_job("drawing", quiet=True),
+        )
         self._asked: _Request | None = None
         self._painter = _Painter()
         self._trail: list[int] = []  # the states that have been walked through
@@ -102,14 +106,14 @@ class LargeView(Sheet):
 
         self.tabs.currentChanged.connect(self._switched)
         self.view.pointed.connect(self._hint)
-        self.view.followed.connect(lambda state: live.chosen.choose([state]))
+        self.view.followed.connect(lambda state: live.selection.choose([state]))
         self.view.turned.connect(self._turn)
         self.view.resized.connect(self._refresh)
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._say)
-        live.chosen.picked.connect(self._picked)
-        live.updated.connect(self._refresh)
-        live.cancelled.connect(self._cancelled)
+        live.selection.picked.connect(self._picked)
+        live.solver.updated.connect(self._refresh)
+        live.workers.cancelled.connect(self._cancelled)
         canvas.marks.changed.connect(self._refresh)
         canvas.document.replaced.connect(self._start_over)
         canvas.document.on_any_change(self._cover)
@@ -131,7 +135,7 @@ class LargeView(Sheet):
         if event.key() == Qt.Key.Key_Backspace:
             self._go_back()
         elif event.key() == Qt.Key.Key_Escape:
-            self._live.chosen.choose(())
+            self._live.selection.choose(())
             self.tabs.setCurrentIndex(LEVELS)
 
     def _cover(self) -> None:
@@ -151,7 +155,7 @@ class LargeView(Sheet):
         self.tabs.setCurrentIndex(LEVELS)
 
     def _switched(self) -> None:
-        solved, chosen = self._live.solved, self._live.chosen
+        solved, chosen = self._live.solver.solved, self._live.selection
         if (
             self.tabs.currentIndex() == AROUND
             and not chosen.states
@@ -162,7 +166,7 @@ class LargeView(Sheet):
         self._refresh()
 
     def _picked(self) -> None:
-        if states := self._live.chosen.states:
+        if states := self._live.selection.states:
             if self.tabs.currentIndex() == LEVELS:
                 self._trail.clear()
             self._trail += [states[0]] * (self._trail[-1:] != [states[0]])
@@ -173,7 +177,7 @@ class LargeView(Sheet):
     def _go_back(self) -> None:
         del self._trail[-1:]
         if self._trail and self.tabs.currentIndex() == AROUND:
-            self._live.chosen.choose(self._trail[-1:])
+            self._live.selection.choose(self._trail[-1:])
         else:
             self.tabs.setCurrentIndex(LEVELS)
 
@@ -186,7 +190,7 @@ class LargeView(Sheet):
         showing, size, states = (
             self._canvas.marks.showing,
             self.view.extent,
-            self._live.chosen.states,
+            self._live.selection.states,
         )
         if self.tabs.currentIndex() == AROUND and states:
             rows = max(2, int((size.imag - 24) // _ROOM_FOR_NEIGHBOUR))
@@ -195,24 +199,24 @@ class LargeView(Sheet):
         return _Request(solved, showing, None, (), (min(8, max(4, columns)), min(3, max(1, rows))))
 
     def _refresh(self) -> None:
-        live, solved = self._live, self._live.solved
+        live, solved = self._live, self._live.solver.solved
         is_ready = not self.isHidden() and solved is not None and solved.model.is_undrawn
         if self._asked and self._asked.solved is not solved:
             self._painter = _Painter()  # which lets go of the old solution's memory
             if not (solved and self._asked.solved.size == solved.size):
-                self._trail = list(live.chosen.states[:1])
-        if not (is_ready and live.chosen.states):
+                self._trail = list(live.selection.states[:1])
+        if not (is_ready and live.selection.states):
             self._trail.clear()
             if self.tabs.currentIndex() == AROUND:
                 self.tabs.setCurrentIndex(LEVELS)
         self.tabs.setEnabled(is_ready)
         self.finder.setEnabled(is_ready)
         self.back.setVisible(self.tabs.currentIndex() == AROUND)
-        self.view.set_out_of_date(is_ready and live.out_of_date)
+        self.view.set_out_of_date(is_ready and live.solver.out_of_date)
         if not (is_ready and solved):
             self._asked = None
             self._job.cancel()
-            self._say(live.obstacles[0].message if live.obstacles else _WAITING)
+            self._say(live.solver.obstacles[0].message if live.solver.obstacles else _WAITING)
         elif (request := self._request(solved)) != self._asked:
             self._asked = request
             self._job.request(partial(self._painter.picture, request))
@@ -235,8 +239,8 @@ class LargeView(Sheet):
         self._describe()
 
     def _describe(self) -> None:
-        words, count = self.view.picture.caption, len(self._live.chosen.states)
-        obstacles = self._live.obstacles if words else ()
+        words, count = self.view.picture.caption, len(self._live.selection.states)
+        obstacles = self._live.solver.obstacles if words else ()
         if obstacles:
             words = f"Out of date. {obstacles[0].message}"
         elif words and count > 1 and self.view.picture.is_around_a_state:

@@ -50,7 +50,7 @@ class Player(QFrame):
         self.setProperty("role", "floating")
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-        self._canvas, self._live, self._job = canvas, live, live.new_job("solver")
+        self._canvas, self._live, self._job = canvas, live, live.workers.new_job("solver")
         self.show_now: Show | None = None
         self.position, self.is_playing = 0.0, False
         self._seed, self._last_tick = 1, 0.0
@@ -62,7 +62,7 @@ class Player(QFrame):
         self.timeline.stepped.connect(self.step)
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._say)
-        live.updated.connect(self._prepare)
+        live.solver.updated.connect(self._prepare)
         canvas.document.replaced.connect(self.stop)
 
     def _controls(self) -> QBoxLayout:
@@ -144,11 +144,11 @@ class Player(QFrame):
         """After an edit the show goes on from the same place, with the new rates."""
         if self.isHidden():
             return
-        solved, is_history = self._live.solved, self.mode.currentText() == HISTORY
+        solved, is_history = self._live.solver.solved, self.mode.currentText() == HISTORY
         self.another.setVisible(is_history)
         self.until.setVisible(not is_history)
         self._job.cancel()
-        if solved is None or solved is not self._live.latest:
+        if solved is None or solved is not self._live.solver.latest:
             self._say("It plays once the model can be solved.")
         elif not solved.state_ids:
             self._say("This model is too large to draw, so there is nothing to watch.")

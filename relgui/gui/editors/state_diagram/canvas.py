@@ -45,7 +45,7 @@ class Canvas(DiagramView):
     menu_wanted = Signal(object)  # the QPoint on the screen
 
     def __init__(self, document: Document, live: Live) -> None:
-        super().__init__(document, live.new_job("drawing", quiet=True))
+        super().__init__(document, live.workers.new_job("drawing", quiet=True))
         self.setAccessibleName("Diagram")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)

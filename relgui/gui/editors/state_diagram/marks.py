@@ -53,12 +53,12 @@ class Marks(QObject):
         self.glowing: set[int] = set()
         self.frame: Frame | None = None
         self._badges: dict[object, Mapping[int, str]] = {}
-        live.updated.connect(self._refresh)
-        live.freshness_changed.connect(self._refresh)
+        live.solver.updated.connect(self._refresh)
+        live.solver.freshness_changed.connect(self._refresh)
 
     @property
     def out_of_date(self) -> bool:
-        return self._live.out_of_date
+        return self._live.solver.out_of_date
 
     def show(self, showing: Showing) -> None:
         if showing is not self.showing:
@@ -99,7 +99,7 @@ class Marks(QObject):
         self._refresh()
 
     def _refresh(self) -> None:
-        latest, solved = self._live.latest, self._live.solved
+        latest, solved = self._live.solver.latest, self._live.solver.solved
         self.faulty = {
             key
             for problem in (latest.obstacles if latest else ())

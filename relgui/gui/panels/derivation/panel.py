@@ -46,7 +46,7 @@ class DerivationPanel(Sheet):
         self._document, self._live = document, live
         self._is_due, self._is_active, self._is_new_page = True, False, True
         self._chooses = False
-        self._job = live.new_job("studies")
+        self._job = live.workers.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self.view = PageView(live)
         self.setFocusProxy(self.view)
@@ -77,10 +77,10 @@ class DerivationPanel(Sheet):
             self.convention.activated,
             self.by.activated,
             self.symbols.changed,
-            live.restarted,
+            live.solver.restarted,
         ):
             signal.connect(self._outdated)
-        live.cancelled.connect(self._cancelled)
+        live.workers.cancelled.connect(self._cancelled)
         document.changed.connect(self._follow)
         document.replaced.connect(self._start_over)
         self._show_controls()
@@ -169,7 +169,7 @@ class DerivationPanel(Sheet):
         self.view.set_zoom(self.view.zoom * factor)
 
     def _offer_measures(self) -> None:
-        blueprint = self._live.latest.blueprint if self._live.latest else None
+        blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
         self.measures.clear()
         for heading, entries in offers("formulas", self._document.effective, blueprint, {}).items():
             menu = self.measures.addMenu(heading) if heading else self.measures
@@ -231,7 +231,7 @@ class DerivationPanel(Sheet):
             self.by.currentData() if TOPICS[self.topic].has_derivatives else "",
             self.measure.text().strip("; ").split(";"),
             columns=bool(self.convention.currentIndex()),
-            digits=self._live.digits,
+            digits=self._live.solver.digits,
         )
         self._job.request(lambda: (page_of(model, request), model))
 

@@ -98,9 +98,9 @@ class StudyEditor(Sheet):
         document.edit("Edit study", replace(document.base, studies=tuple(studies)), step)
 
     def _offers(self, kind: str) -> Offers:
-        blueprint = self._live.latest.blueprint if self._live.latest else None
+        blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
         return offers(
-            kind, self._document.effective, blueprint, self.settings, self._live.chosen.names(20)
+            kind, self._document.effective, blueprint, self.settings, self._live.selection.names(20)
         )
 
     def _picked(self, editor: QWidget, text: str) -> None:

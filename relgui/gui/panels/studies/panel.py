@@ -66,7 +66,7 @@ class StudiesPanel(QStackedWidget):
         self._is_due = self._is_active = False
         # Findings for the present model, by the recipe that gave them.
         self._known: dict[str, tuple[Model, Findings | StudyError]] = {}
-        self._job = live.new_job("studies")
+        self._job = live.workers.new_job("studies")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._run)
         self.starters: dict[str, QPushButton] = {}
@@ -76,8 +76,8 @@ class StudiesPanel(QStackedWidget):
         self._form_letters = 0
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._failed)
-        live.cancelled.connect(self._cancelled)
-        live.restarted.connect(self._forget)
+        live.workers.cancelled.connect(self._cancelled)
+        live.solver.restarted.connect(self._forget)
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._choose(0))
         self._choose(0)

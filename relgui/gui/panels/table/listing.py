@@ -95,7 +95,7 @@ def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, st
 class Listing(Sheet):
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self._live, self._job = live, live.new_job("tables")
+        self._live, self._job = live, live.workers.new_job("tables")
         self._blueprint: Blueprint | None = None
         self.states, self.transitions = self._grid("States"), self._grid("Transitions")
         self.words = label(role="faint")
@@ -108,35 +108,37 @@ class Listing(Sheet):
         self.states.selectionModel().selectionChanged.connect(self._choose)
         self.states.rows_changed.connect(self.states.selectionModel().reset)
         self._job.done.connect(self._arrived)
-        live.updated.connect(self._refresh)
-        live.chosen.changed.connect(self._refresh)
+        live.solver.updated.connect(self._refresh)
+        live.selection.changed.connect(self._refresh)
 
     def _grid(self, name: str) -> TableView:
-        job = self._live.new_job("tables")
+        job = self._live.workers.new_job("tables")
         grid = TableView(name, job)
         job.failed.connect(grid.give_up)
-        self._live.cancelled.connect(lambda: grid.give_up() if job.is_busy else None)
+        self._live.workers.cancelled.connect(lambda: grid.give_up() if job.is_busy else None)
         return grid
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
     def _choose(self) -> None:
-        self._live.chosen.choose(self.states.selected_rows())
+        self._live.selection.choose(self.states.selected_rows())
 
     def _refresh(self) -> None:
         live = self._live
-        blueprint = live.chosen.blueprint or (live.latest.blueprint if live.latest else None)
+        blueprint = live.selection.blueprint or (
+            live.solver.latest.blueprint if live.solver.latest else None
+        )
         blueprint = blueprint if self.isVisible() else None
         if blueprint is not self._blueprint:
             self._blueprint = blueprint
-            self.states.show_table(_states(blueprint) if blueprint else None, live.digits)
+            self.states.show_table(_states(blueprint) if blueprint else None, live.solver.digits)
         if blueprint:
-            self._job.request(partial(_transitions, blueprint, live.chosen.states))
+            self._job.request(partial(_transitions, blueprint, live.selection.states))
         else:
             self._job.cancel()
             self._arrived((None, ""))
 
     def _arrived(self, found: tuple[Table | None, str]) -> None:
-        self.transitions.show_table(found[0], self._live.digits)
+        self.transitions.show_table(found[0], self._live.solver.digits)
         self.words.setText(f"Too large to edit here. {found[1]}")

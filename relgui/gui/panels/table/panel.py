@@ -77,7 +77,8 @@ class TablePanel(QSplitter):
         super().__init__(handleWidth=7, childrenCollapsible=False)
         self._document = document
         level = replace(
-            item_fields.LEVEL, guess=lambda model, key: live.guessed_level(model.states[key].name)
+            item_fields.LEVEL,
+            guess=lambda model, key: live.checks.guessed_level(model.states[key].name),
         )
         states = ItemRows(
             document,
@@ -109,7 +110,7 @@ class TablePanel(QSplitter):
         )
         self.states = ItemGrid("States", states, [17, 10, 5, 9, 9, 5])
         self.transitions = ItemGrid("Transitions", arrows, [17, 17, 9, 9])
-        live.checked.connect(self.states.viewport().update)
+        live.checks.updated.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)
         self.listing = Listing(live)

@@ -68,7 +68,7 @@ class PageView(QAbstractScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.viewport().setMouseTracking(True)
-        self._live, self._job = live, live.new_job("drawing", quiet=True)
+        self._live, self._job = live, live.workers.new_job("drawing", quiet=True)
         self._wanted, self._model = Page(()), Model()
         self._pictures: Pictures = {}
         self.page, self.sheet, self.zoom = self._wanted, Sheet(), 1.0
@@ -80,7 +80,7 @@ class PageView(QAbstractScrollArea):
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
         self._job.done.connect(self._arrived)
-        self._picture_job = live.new_job("drawing", quiet=True)
+        self._picture_job = live.workers.new_job("drawing", quiet=True)
         self._picture_job.done.connect(self._put_picture)
         self._picture_job.failed.connect(self.copied)
         theme().changed.connect(self.viewport().update)
@@ -115,7 +115,9 @@ class PageView(QAbstractScrollArea):
     def _lay_out(self) -> None:
         width = self.viewport().width() / self.zoom
         self._job.request(
-            partial(_set, self._wanted, self._model, self._pictures, width, self._live.digits)
+            partial(
+                _set, self._wanted, self._model, self._pictures, width, self._live.solver.digits
+            )
         )
 
     def _arrived(self, delivery: tuple[Page, Pictures, Sheet]) -> None:
@@ -295,14 +297,14 @@ class PageView(QAbstractScrollArea):
                 blocks = [replace(e, label="") for e in self.page.with_definitions(equation)]
             page = replace(self.page, blocks=blocks)
             self._picture_job.request(
-                partial(_picture, page, self._model, self._pictures, self._live.digits)
+                partial(_picture, page, self._model, self._pictures, self._live.solver.digits)
             )
             return
         if language == "Python":
             text = derivation_text.as_python(blocks, self.page)
         else:
             spell = derivation_text.as_latex if language == "LaTeX" else derivation_text.as_plain
-            text = spell(blocks, self._live.digits)
+            text = spell(blocks, self._live.solver.digits)
         QGuiApplication.clipboard().setText(text)
         self.copied.emit(
             f"The {'equation' if equation else 'page'} is on the clipboard, as {language}."

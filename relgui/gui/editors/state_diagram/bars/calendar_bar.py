@@ -36,11 +36,11 @@ class CalendarBar(QWidget):
         self.setAccessibleName("Phases and inspections")
         self._live = live
         self.chips: list[Chip] = []
-        live.updated.connect(self._refresh)
+        live.solver.updated.connect(self._refresh)
         self.hide()
 
     def _refresh(self) -> None:
-        latest, self.chips = self._live.latest, []
+        latest, self.chips = self._live.solver.latest, []
         if latest and latest.blueprint and latest.solution:
             blueprint, unit = latest.blueprint, latest.model.time_unit
             calendar = latest.solution.time_axis.calendar

@@ -35,7 +35,7 @@ class FindBar(QFrame):
         self._document, self._canvas = document, canvas
         self._at = 0
         # Of a model with no diagram: the search, and the states that it last found.
-        self._chosen, self._job = live.chosen, live.new_job("tables")
+        self._chosen, self._job = live.selection, live.workers.new_job("tables")
         self._found: tuple[tuple[NameIndex, str], Ints] | None = None
         self._job.done.connect(self._arrived)
         self._job.failed.connect(document.message)
@@ -49,7 +49,7 @@ class FindBar(QFrame):
             row(self.field, self.count, tool_button("close", "Close", self._close), margin=4)
         )
         self.field.textChanged.connect(lambda: self._go(0))
-        live.cancelled.connect(lambda: self.count.clear() if self._job.is_busy else None)
+        live.workers.cancelled.connect(lambda: self.count.clear() if self._job.is_busy else None)
         self.hide()
 
     def open(self) -> None:

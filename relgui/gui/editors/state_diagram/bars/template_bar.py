@@ -40,11 +40,11 @@ class TemplateBar(QFrame):
         layout.setContentsMargins(8, 3, 3, 3)
         self.setLayout(layout)
         document.on_any_change(self._refresh)
-        live.updated.connect(self._refresh)
+        live.solver.updated.connect(self._refresh)
         self._detach.enabledChanged.connect(self._refresh)
 
     def _refresh(self) -> None:
-        model, latest = self._document.model, self._live.latest
+        model, latest = self._document.model, self._live.solver.latest
         self.setVisible(bool(model.template or model.bulk))
         self.button.setVisible(model.template is not None)
         self.down.setVisible(model.bulk is not None)

@@ -60,7 +60,7 @@ class ImportActions:
     ) -> None:
         self._canvas, self._document, self._files = canvas, canvas.document, files
         self._reader, self._trier, self._solver = (
-            live.new_job("importer", quiet=True) for _ in range(3)
+            live.workers.new_job("importer", quiet=True) for _ in range(3)
         )
         files.importer, edits.paste_cells = self.import_path, self.paste
         actions.add(

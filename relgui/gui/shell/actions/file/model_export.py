@@ -21,7 +21,10 @@ class ModelExportActions:
     def __init__(self, canvas: Canvas, live: Live, actions: Actions) -> None:
         self._window, self._document = canvas.window(), canvas.document
         self._destination = Destination(self._window, self._document)
-        self._preparing, writing = live.new_job("importer", quiet=True), live.new_job("importer")
+        self._preparing, writing = (
+            live.workers.new_job("importer", quiet=True),
+            live.workers.new_job("importer"),
+        )
         self._saving = ExportJob(self._window, self._document, writing)
         self._last_format = 0
         writing.busy_changed.connect(actions.refresh)

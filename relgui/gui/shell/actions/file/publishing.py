@@ -41,7 +41,7 @@ class PublishActions:
         self._window, self._document = canvas.window(), canvas.document
         self._live, self._settings = live, settings
         self._destination = Destination(self._window, self._document)
-        jobs = live.new_job("drawing"), live.new_job("reports")
+        jobs = live.workers.new_job("drawing"), live.workers.new_job("reports")
         self._picture, self._report = (ExportJob(self._window, self._document, job) for job in jobs)
         for job in jobs:
             job.busy_changed.connect(actions.refresh)
@@ -121,7 +121,7 @@ class PublishActions:
             document.stored,
             name,
             dialog.parts,
-            self._live.digits,
+            self._live.solver.digits,
             dialog.paper.currentText(),
             document.scenario,
             is_saved=not document.is_modified,

@@ -20,7 +20,10 @@ class TemplateActions:
     ) -> None:
         self._canvas, self._files, self._edits = canvas, files, edits
         self._document = document = canvas.document
-        self._jobs = (live.new_job("studies", quiet=True), live.new_job("studies", quiet=True))
+        self._jobs = (
+            live.workers.new_job("studies", quiet=True),
+            live.workers.new_job("studies", quiet=True),
+        )
         add = actions.add
         add(
             "template",

@@ -46,12 +46,12 @@ class UndrawnModelActions:
             actions.withhold(names, partial(self._if_undrawn, reason))
         marks = {kind.value: partial(self._mark, kind) for kind in Kind} | {"start": self._start}
         for name, run in marks.items():
-            actions.divert(name, lambda: document.model.bulk and live.chosen.states, run)
+            actions.divert(name, lambda: document.model.bulk and live.selection.states, run)
             view.addAction(actions[name])
         actions.withhold(_MARKS, partial(self._if_undrawn, self._why_not_marked))
         actions.divert("detach", lambda: document.model.bulk, self._draw)
         actions.withhold(["detach"], partial(self._if_undrawn, _why_not_drawn))
-        live.chosen.changed.connect(actions.refresh)
+        live.selection.changed.connect(actions.refresh)
 
     def _if_undrawn(self, reason: Callable[[Model], str]) -> str:
         model = self._document.model
@@ -60,14 +60,16 @@ class UndrawnModelActions:
     def _why_not_marked(self, model: Model) -> str:
         if model.template:
             return no_diagram(model)
-        return "" if self._live.chosen.states else "Choose some states first, in the States table."
+        return (
+            "" if self._live.selection.states else "Choose some states first, in the States table."
+        )
 
     def _mark(self, kind: Kind) -> None:
-        states = self._live.chosen.states
+        states = self._live.selection.states
         self._document.attempt(f"Mark as {kind}", lambda model: bulk.with_kind(model, states, kind))
 
     def _start(self) -> None:
-        states = self._live.chosen.states
+        states = self._live.selection.states
         self._document.attempt("Set start", lambda model: bulk.with_start(model, states))
 
     def _choose_down(self) -> None:

@@ -48,7 +48,9 @@ class ViewActions:
             "Ctrl+1",
         )
         add("fit", "&Fit", "Show the whole diagram", canvas.fit, "Ctrl+0", picture="fit")
-        add("solve_again", "Solve &again", "Start again after cancelling", live.refresh, "F5")
+        add(
+            "solve_again", "Solve &again", "Start again after cancelling", live.solver.refresh, "F5"
+        )
         self._snap = add(
             "snap",
             "Snap to &grid",
@@ -70,7 +72,7 @@ class ViewActions:
             "Di&gits shown",
             "How many significant digits each figure shows",
             _DIGITS,
-            str(live.digits),
+            str(live.solver.digits),
             self._set_digits,
         )
         self.showing_menu = actions.choice(
@@ -97,4 +99,4 @@ class ViewActions:
 
     def _set_digits(self, digits: str) -> None:
         self._settings.setValue("digits", digits)
-        self._live.set_digits(int(digits))
+        self._live.solver.set_digits(int(digits))
