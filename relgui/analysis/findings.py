@@ -14,6 +14,17 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class Rating:
+    """The SIL band that a safety figure falls in, with the words that stand beside it."""
+
+    band: str
+    assumption: str
+    # The figure is shown with more digits where rounding would take it to one of these.
+    band_edges: Sequence[float]
+    caution: str = ""
+
+
+@dataclass(frozen=True)
 class Figure:
     group: str
     label: str
@@ -26,10 +37,7 @@ class Figure:
     aside: tuple[Estimate, str] | None = None
     # For a figure whose further digits would mean nothing.
     most_digits: int | None = None
-    # What is to stand beside it, such as its band and what it assumes.
-    words: Sequence[str] = ()
-    # The edges of its bands. It gets more digits where rounding would take it to one of these.
-    edges: Sequence[float] = ()
+    rating: Rating | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,7 @@ class Column:
     unit: str = ""
     definition: str = ""
     complements: Estimates | None = None
+    key: str = ""  # what code finds it by, where its title varies
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,10 @@ class Table:
 
     @property
     def rows(self) -> int:
-        return len(self.columns[0].cells)
+        return max(len(column.cells) for column in self.columns)
+
+    def column(self, key: str) -> Column:
+        return next(column for column in self.columns if key == (column.key or column.title))
 
 
 @dataclass(frozen=True)
@@ -146,3 +158,10 @@ class Findings:
     verdict: str = ""
     working: "Page | None" = None
     model: Model | None = None  # one that the analysis has made
+
+    def figure(self, label: str) -> Figure:
+        """The first that has this label."""
+        return next(figure for figure in self.figures if figure.label == label)
+
+    def table(self, title: str) -> Table | None:
+        return next((table for table in self.tables if table.title == title), None)

@@ -102,17 +102,17 @@ def with_unit(number: str, unit: str) -> str:
 
 def figure_text(figure: Figure, digits: int, gap: str = THIN_SPACE) -> str:
     digits = min(digits, figure.most_digits or digits)
-    value = figure.estimate.value
+    value, edges = figure.estimate.value, figure.rating.band_edges if figure.rating else ()
     while digits < figure.estimate.digits and any(
-        value < edge <= float(f"{value:.{digits}g}") for edge in figure.edges
+        value < edge <= float(f"{value:.{digits}g}") for edge in edges
     ):
         digits += 1
     return with_unit(shown(figure.estimate, digits, figure.complement, gap), figure.unit)
 
 
 def aside_text(figure: Figure, gap: str = THIN_SPACE) -> str:
-    if figure.words:
-        return ", ".join(figure.words)
+    if rating := figure.rating:
+        return ", ".join(filter(None, [rating.band, rating.assumption, rating.caution]))
     return with_unit(shown(figure.aside[0], 4, gap=gap), figure.aside[1]) if figure.aside else ""
 
 

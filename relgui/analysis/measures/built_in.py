@@ -165,4 +165,8 @@ def complement_of(name: str) -> str | None:
 STEADY_STATE_GROUP = "Long run"  # the heading of those figures
 
 
+# The table of figures for each state, and the keys of the columns that others look for.
+STATE_TABLE = "States"
+TRANSIENT_COLUMN, STEADY_STATE_COLUMN, MTTF_COLUMN = "transient", "steady state", "mttf"
+
 PFD, PFH = "PFDavg", "PFH"  # of a safety function

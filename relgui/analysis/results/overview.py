@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from relgui.analysis.compile import adjusted, time_of
-from relgui.analysis.findings import Column, Findings
+from relgui.analysis.findings import Column, Findings, Table
+from relgui.analysis.measures.built_in import STATE_TABLE, STEADY_STATE_COLUMN, TRANSIENT_COLUMN
 from relgui.analysis.results.assumptions import assumptions, warnings_about
 from relgui.analysis.results.standard import results
 from relgui.analysis.solutions.chain_solution import ChainSolution
@@ -53,10 +54,14 @@ class Overview:
     def _transition_ids(self) -> list[int]:
         return list(self.model.transitions)
 
+    @property
+    def state_table(self) -> Table | None:
+        return self.results.table(STATE_TABLE) if self.results else None
+
     def probabilities(self, *, steady_state: bool) -> Column:
         """Of each state: in the long run, or else at the mission time."""
-        assert self.results
-        return self.results.tables[0].columns[2 if steady_state else 1]
+        assert self.state_table
+        return self.state_table.column(STEADY_STATE_COLUMN if steady_state else TRANSIENT_COLUMN)
 
     def places(self, problem: Problem) -> list[int]:
         """The ids of the states and arrows that a problem is about."""

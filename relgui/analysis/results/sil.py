@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relgui.analysis.findings import Band, Figure
+from relgui.analysis.findings import Band, Figure, Rating
 from relgui.analysis.measures.built_in import PFD, PFH
 from relgui.analysis.measures.pfh import pfh_of
 from relgui.analysis.measures.query import Query
@@ -38,20 +38,16 @@ def bands_for(model: Model, query: Query) -> list[Band]:
     return PFD_BANDS if query.is_pfd(model) else []
 
 
-def _band(figure: Estimate, limit: float) -> str:
+def _rating(figure: Estimate, limit: float, *, trips: bool, caution: str = "") -> Rating:
     """A figure that its certain digits cannot tell from a band's edge gets the worse band."""
-    value = figure.rounded
-    if value >= limit:
-        return "short of SIL 1"
-    return next((f"{band.label} band" for band in _bands(limit) if value >= band.low), "SIL 4 band")
-
-
-def _edges(limit: float) -> list[float]:
-    return [band.high for band in _bands(limit)]
-
-
-def _assuming(trips: bool) -> str:
-    return "if detected failures trip" if trips else "with no trip"
+    bands = _bands(limit)
+    name = next((band.label for band in bands if figure.rounded >= band.low), "SIL 4")
+    return Rating(
+        "short of SIL 1" if figure.rounded >= limit else f"{name} band",
+        "if detected failures trip" if trips else "with no trip",
+        [band.high for band in bands],
+        caution,
+    )
 
 
 def parallel_repair(definitions: Definitions) -> tuple[str, float] | None:
@@ -75,27 +71,18 @@ def figures(view: TransientView, name: str) -> Iterator[Figure]:
     safety, group = definitions.safety, f"Safety function, over {name}"
     if safety is None or not time:
         return
-    pfd = view.mean_unavailability[0]
-    words = [_band(pfd, _PFD_LIMIT), _assuming(safety.trips)]
-    if parallel_repair(definitions):
-        words.append(_LESS_CONSERVATIVE)
+    pfd, caution = (
+        view.mean_unavailability[0],
+        _LESS_CONSERVATIVE if parallel_repair(definitions) else "",
+    )
+    rating = _rating(pfd, _PFD_LIMIT, trips=safety.trips, caution=caution)
     definition = "The mean probability of having failed dangerously, from time 0 to t."
-    yield Figure(
-        group,
-        PFD,
-        pfd,
-        "",
-        definition + _NO_CLAIM,
-        words=words,
-        edges=_edges(_PFD_LIMIT),
-    )
+    yield Figure(group, PFD, pfd, "", definition + _NO_CLAIM, rating=rating)
+
     pfh, other = pfh_of(view)[0], safety.for_pfh
+    rating = _rating(pfh, _PFH_LIMIT, trips=((other and other.safety) or safety).trips)
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
-    trips = (other.safety or safety).trips if other else safety.trips
-    words = [_band(pfh, _PFH_LIMIT), _assuming(trips)]
-    yield Figure(
-        group, PFH, pfh, "/h", definition + _NO_CLAIM, words=words, edges=_edges(_PFH_LIMIT)
-    )
+    yield Figure(group, PFH, pfh, "/h", definition + _NO_CLAIM, rating=rating)
 
 
 def ends_before_a_test(solution: Solution, time: float) -> bool:

@@ -158,10 +158,11 @@ def _time_data(view: TransientView, rated: Sequence[Figure]) -> dict[str, Any]:
         **{
             figure.label.lower(): {
                 "value": figure.estimate.value,
-                "band": figure.words[0],
-                "assumption": figure.words[1],
+                "band": figure.rating.band,
+                "assumption": figure.rating.assumption,
             }
             for figure in rated
+            if figure.rating
         },
         "accumulated": {name: view.accumulated(name)[0].value for name in rewards},
     }

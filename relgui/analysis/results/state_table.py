@@ -5,25 +5,34 @@ from collections.abc import Sequence
 import numpy as np
 
 from relgui.analysis.findings import Column, Table
+from relgui.analysis.measures.built_in import (
+    MTTF_COLUMN,
+    STATE_TABLE,
+    STEADY_STATE_COLUMN,
+    TRANSIENT_COLUMN,
+)
 from relgui.analysis.solutions.chain_solution import ChainSolution, ChainTransient
 from relgui.model import units
 from relgui.solve.estimates import Estimates
 
 
-def _probability_column(title: str, row: Estimates, definition: str) -> Column:
+def _probability_column(title: str, row: Estimates, definition: str, key: str) -> Column:
     """Only the likeliest state can be near 1, so the sum of the others is its complement."""
     likeliest = int(row.raw.argmax())
     others = row.total(np.arange(len(row)) != likeliest)
     complements = Estimates(1 - row.raw, row.errors.copy())
     complements.raw[likeliest], complements.errors[likeliest] = others.raw[0], others.errors[0]
-    return Column(title, row, "", definition, complements)
+    return Column(title, row, "", definition, complements, key)
 
 
 def state_table(solution: ChainSolution, views: Sequence[tuple[str, ChainTransient]]) -> Table:
     unit = solution.chain.scope.time_unit
     at_times = [
         _probability_column(
-            f"At {name}", view.probabilities.row(0), "The probability of the state at this time."
+            f"At {name}",
+            view.probabilities.row(0),
+            "The probability of the state at this time.",
+            TRANSIENT_COLUMN,
         )
         for name, view in views
     ]
@@ -44,7 +53,9 @@ def state_table(solution: ChainSolution, views: Sequence[tuple[str, ChainTransie
     columns = [
         Column("State", solution.chain.blueprint.names),
         *at_times,
-        _probability_column("Long run", solution.steady_state.probabilities, limit),
+        _probability_column(
+            "Long run", solution.steady_state.probabilities, limit, STEADY_STATE_COLUMN
+        ),
         *spent,
         Column("Visits", solution.steady_state.visits, f"/{unit}", visits),
         Column(
@@ -52,6 +63,7 @@ def state_table(solution: ChainSolution, views: Sequence[tuple[str, ChainTransie
             solution.mttf_from_each,
             units.plural(unit),
             mttf,
+            key=MTTF_COLUMN,
         ),
     ]
-    return Table("States", columns)
+    return Table(STATE_TABLE, columns)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from relgui.analysis.checks.modelling_warnings import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
 from relgui.analysis.findings import Figure
-from relgui.analysis.measures.built_in import STEADY_STATE_GROUP
+from relgui.analysis.measures.built_in import PFD, PFH, STEADY_STATE_GROUP
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
@@ -144,7 +144,7 @@ class ResultsPanel(Sheet):
         self._assumptions_page.setVisible(shows_assumptions)
         self.figures.setVisible(not shows_assumptions)
         figures = found.figures if found else ()
-        is_safety = any(figure.words for figure in figures)
+        is_safety = any(figure.rating for figure in figures)
         solution = live.solver.solved.solution if live.solver.solved and found else None
         ages_for_ever = bool(
             found
@@ -155,7 +155,8 @@ class ResultsPanel(Sheet):
         if ages_for_ever:
             figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
         self.figures.show_figures(
-            [f for f in figures if not f.words] if is_safety else figures[1:], live.solver.digits
+            [f for f in figures if not f.rating and (is_safety or f.label != "MTTF")],
+            live.solver.digits,
         )
         self.figures.figures = found.figures if found else ()
         self.figures.set_out_of_date(live.solver.out_of_date)
@@ -210,10 +211,10 @@ class ResultsPanel(Sheet):
             return f"{word} {shown(figure.complement, 3)}" if figure.complement else ""
 
         digits = self._live.solver.digits
-        if rated := [figure for figure in figures if figure.words]:
-            self._show_safety(rated[0], rated[1], first("MTTF"))
+        if any(figure.rating for figure in figures):
+            self._show_safety(first(PFD), first(PFH), first("MTTF"))
             return
-        mttf, up, unfailed = figures[0], first("Availability"), first("Reliability")
+        mttf, up, unfailed = first("MTTF"), first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
         is_limit = up.group == STEADY_STATE_GROUP
@@ -223,9 +224,12 @@ class ResultsPanel(Sheet):
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
 
     def _show_safety(self, pfd: Figure, pfh: Figure, mttf: Figure) -> None:
+        assert pfd.rating
+        assert pfh.rating
         digits, over = min(self._live.solver.digits, 9), pfd.group.partition(", ")[2]
-        self.mttf.show_figure(pfd, f"PFDavg {over}", pfd.words[0], digits)
-        self.availability.show_figure(pfh, "PFH", pfh.words[0], digits)
+        self.mttf.show_figure(pfd, f"PFDavg {over}", pfd.rating.band, digits)
+        self.availability.show_figure(pfh, "PFH", pfh.rating.band, digits)
         self.reliability.show_figure(mttf, "MTTF", aside_text(mttf), digits)
-        assumed = f"PFDavg: {', and '.join(pfd.words[1:])}. PFH: {pfh.words[1]}."
+        caution = pfd.rating.caution and f", and {pfd.rating.caution}"
+        assumed = f"PFDavg: {pfd.rating.assumption}{caution}. PFH: {pfh.rating.assumption}."
         self.assumption.setText(f"{assumed} A band certifies nothing.")

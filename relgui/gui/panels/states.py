@@ -39,7 +39,7 @@ class StatesTable(TableView):
         self.sorter.index = chosen.index
         blueprint = chosen.blueprint if text.strip() else None
         finder = partial(chosen.index.matching, blueprint, text) if blueprint else None
-        table = solved.results.tables[0] if solved and solved.results else None
+        table = solved.state_table if solved else None
         self.show_table(table, self._live.solver.digits, finder)
 
     def _match_rows(self) -> None:

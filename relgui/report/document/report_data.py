@@ -9,7 +9,7 @@ import numpy as np
 
 from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.findings import Findings
-from relgui.analysis.measures.built_in import MEASURES
+from relgui.analysis.measures.built_in import MEASURES, MTTF_COLUMN
 from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import curves
 from relgui.analysis.results.overview import Overview, overview
@@ -90,7 +90,10 @@ def _results(solved: Overview) -> Findings | None:
     return replace(
         found,
         figures=[f for f in found.figures if f.label.removesuffix(", accumulated") in own],
-        tables=[replace(table, columns=table.columns[:-1]) for table in found.tables],
+        tables=[
+            replace(table, columns=[c for c in table.columns if c.key != MTTF_COLUMN])
+            for table in found.tables
+        ],
         notes=[Problem(Severity.INFO, _NO_DOWN_STATE), *found.notes],
     )
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.findings import Figure, Table
-from relgui.analysis.measures.built_in import STEADY_STATE_GROUP
+from relgui.analysis.measures.built_in import STEADY_STATE_GROUP, TRANSIENT_COLUMN
 from relgui.drawing.blocks import block_diagram
 from relgui.drawing.pages.blocks import BlockDiagram, Contents, Document, Drawing, Title
 from relgui.drawing.still import cropped, drawable
@@ -65,7 +65,7 @@ def _headlines(figures: Sequence[Figure]) -> list[Figure]:
             return figure.label in ("Availability", "Unavailability")
         if figure.label in ("Mean availability", "Mean unavailability"):
             return not settles
-        return bool(figure.words) or figure.label in ("MTTF", "Reliability")
+        return bool(figure.rating) or figure.label in ("MTTF", "Reliability")
 
     return list(filter(leads, known))
 
@@ -153,7 +153,7 @@ def _checks(out: Writer, report_data: ReportData) -> None:
 
 
 def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
-    chances = table.columns[1].cells
+    chances = table.column(TRANSIENT_COLUMN).cells
     if table.rows <= whole or not isinstance(chances, Estimates):
         out.table(Table("Results for each state", table.columns))
         return

@@ -86,7 +86,7 @@ class Writer:
             GridColumn("Value", [figure_text(f, self._digits) for f in figures], "number"),
             GridColumn("", [aside_text(figure) for figure in figures], "remark"),
         ]
-        caveat = _NO_CLAIM * any(figure.words for figure in figures)
+        caveat = _NO_CLAIM * any(figure.rating for figure in figures)
         self.blocks.append(Grid([column for column in columns if any(column.cells)], "", caveat))
 
     def figures(self, figures: Sequence[Figure], caption: str) -> None:

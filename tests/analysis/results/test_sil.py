@@ -156,13 +156,13 @@ def test_a_restart_with_a_hidden_fault_is_no_new_failure(channels, trip):
 def test_a_figure_has_enough_digits_to_place_it_in_its_band(failure, text, band):
     model = templated("safety", channels=1, failure=failure, test_interval="8760")
     pfh = solve(model, ["8760"]).figures[1]
-    assert (figure_text(pfh, 3), pfh.words[0]) == (text, band)
+    assert (figure_text(pfh, 3), pfh.rating.band) == (text, band)
 
 
 def test_a_figure_that_cannot_be_told_from_an_edge_gets_the_worse_band():
     model = templated("safety", channels=1, failure="1e-8", test_interval="1e-6")
     pfh = solve(model, ["1e-6"]).figures[1]
-    assert (float(figure_text(pfh, 3).split()[0]), pfh.words[0]) == (1e-8, "SIL 3 band")
+    assert (float(figure_text(pfh, 3).split()[0]), pfh.rating.band) == (1e-8, "SIL 3 band")
 
 
 def imperfect_pair(mission):

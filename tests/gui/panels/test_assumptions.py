@@ -38,4 +38,4 @@ def test_a_truncated_model_shows_few_digits(blank):
     parts = [{"name": name, "count": 2, "failure": "1e-3", "repair": 0.5} for name in "ABC"]
     blank.open(templated("components", components=parts, works="A and B and C", cutoff=2))
     assert spaced(blank.window.results.mttf.value.text()) == "8e4 h"
-    assert "cut-off limits the digits" in blank.window.results.accuracy.text()
+    assert "Truncation limits the digits" in blank.window.results.accuracy.text()
