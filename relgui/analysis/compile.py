@@ -37,7 +37,7 @@ def adjusted(blueprint: Blueprint, model: Model) -> Blueprint:
     if model.down:
         blueprint = _with_down_states(blueprint, model.down, model.scope)
     if not model.repairs:
-        from relgui.analysis.without_repairs import without_repairs  # which loads the solver
+        from relgui.analysis.structure.without_repairs import without_repairs  # loads scipy
 
         blueprint = without_repairs(blueprint, model.scope)
         if blueprint.safety and blueprint.safety.for_pfh:

@@ -12,6 +12,9 @@ from relgui.solve.estimates import Estimate, Estimates
 if TYPE_CHECKING:
     from relgui.analysis.symbolic.page import Page
 
+# JSON data names at most this many states in one list.
+MOST_LISTED_STATES = 10_000
+
 
 @dataclass(frozen=True)
 class Rating:

@@ -173,11 +173,10 @@ def _depths(model: Model) -> dict[int, int]:
     depth = {key: state.level or 0 for key, state in model.states.items()}
     if all(depth.values()):
         return depth
-    from relgui.analysis.solutions.dense import DenseSolution
     from relgui.analysis.structure.levels import levels
 
     chain = bind_leniently(blueprint_of(model), model.scope)[0]
-    depth = dict(zip(model.states, levels(DenseSolution(chain)).tolist(), strict=True))
+    depth = dict(zip(model.states, levels(chain).tolist(), strict=True))
     loose = {key for key, s in model.states.items() if s.kind is Kind.DOWN and not s.level}
     while loose:
         reached = {

@@ -9,7 +9,6 @@ from relgui.analysis.findings import Column, Findings, Offer, Table
 from relgui.analysis.measures.query import MISSION, Query
 from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
 from relgui.analysis.solutions.choose import solution_of
-from relgui.analysis.solutions.dense import constant_rate_solution
 from relgui.analysis.structure.lumping import Groups, Lumping
 from relgui.analysis.structure.merging import Shares, merged
 from relgui.model.errors import listed, quoted, suggestion
@@ -93,7 +92,7 @@ def run(request: Request) -> Findings:
     model, values = replace(request.model, repairs=True), request.values
     solution, is_chosen = with_states(solution_of(model), "Lumping"), values["merge"] == CHOSEN
     blueprint = solution.chain.blueprint
-    lumping = Lumping(model, constant_rate_solution(solution), equal_values=values["equal_values"])
+    lumping = Lumping(model, solution.chain, equal_values=values["equal_values"])
     groups = _chosen(request, solution) if is_chosen else lumping.coarsest()
     is_exact = not is_chosen or lumping.is_exact(groups)
     shares = (
@@ -125,7 +124,7 @@ def run(request: Request) -> Findings:
     elif len(groups) == blueprint.size:
         verdict = f"No two of the {blueprint.size:,} states can be merged exactly."
     if not (is_chosen or values["equal_values"]) and (
-        fewer := len(Lumping(model, constant_rate_solution(solution), equal_values=True).coarsest())
+        fewer := len(Lumping(model, solution.chain, equal_values=True).coarsest())
     ) < len(groups):
         notes.append(
             Problem(

@@ -326,7 +326,7 @@ def test_a_long_line_is_reduced_without_a_pass_over_it_for_each_state(monkeypatc
     model, looks = line(2000, "1", "2"), []
     ways_out = Lumping._ways_out
     monkeypatch.setattr(Lumping, "_ways_out", lambda *a: looks.append(a[1]) or ways_out(*a))
-    assert len(Lumping(model, DenseSolution(compiled(model))).coarsest()) == 2000
+    assert len(Lumping(model, compiled(model)).coarsest()) == 2000
     assert len(looks) < 10 * 2000
 
 

@@ -149,7 +149,7 @@ def test_twin_states_merge_under_inspections_phases_and_ageing(seed):
         each["moves"] += [m | {"from": twin[m["from"]]} for m in each["moves"] if m["from"] != "a"]
     keys = {"inspections": schedules, "phases": phases, "parameters": {"x": 1, "y": 1}}
     model = model_of(kinds * 2, doubled, mission_time="20", **keys)
-    groups = Lumping(model, solve_chain(compiled(model))).coarsest()
+    groups = Lumping(model, compiled(model)).coarsest()
     assert len(groups) <= len(kinds) + 1  # the start's twin is never reached
     shares = {members[0]: "1" for members in groups}
     smaller = merged(model, compiled(model).blueprint, groups, shares, in_place=False)

@@ -1,6 +1,6 @@
 """What is wrong with a model, what is probably a slip, and what its structure is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -13,10 +13,9 @@ from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.analysis.solutions.dense import DenseSolution, constant_rate_solution
 from relgui.analysis.solutions.protocol import Solution
-from relgui.analysis.structure.large_structure import structure_of
-from relgui.model.arrays import Ints, positions
+from relgui.analysis.structure.graph import Structure
+from relgui.model.arrays import Ints, Mask, positions
 from relgui.model.compiled.chain import Chain, bind_leniently
-from relgui.model.compiled.structure import Structure
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
@@ -33,11 +32,12 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
         chain, faults = bind_leniently(compile_blueprint(model), model.scope)
         solution = DenseSolution(chain) if faults or chain.timing else solve_chain(chain)
     solution = constant_rate_solution(solution)
-    blueprint, structure = chain.blueprint, structure_of(solution)
+    blueprint, structure = chain.blueprint, Structure(chain)
+    reachable, closed_classes = structure.classify(model, solution.rates)
     notes = [*faults, *modelling_warnings(model, chain, faults)]
     report = StructureReport(model, structure, solution)
     if blueprint.size:
-        notes += _about_structure(structure)
+        notes += _about_structure(structure, reachable, closed_classes)
         notes += (
             () if faults or chain.timing else _slow_repairs(chain, structure, report.damage.rises)
         )
@@ -57,26 +57,26 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
                 if note.severity is not Severity.INFO
             ],
             "absorbing": names("absorbing", positions(structure.absorbing)),
-            "unreachable": names("unreachable", positions(~structure.reachable)),
+            "unreachable": names("unreachable", positions(~reachable)),
             "closed_classes": [
                 names("closed_classes", members)
-                for members in report.first("closed_classes", structure.closed_classes)
+                for members in report.first("closed_classes", closed_classes)
             ],
             **report.data,
         },
     )
 
 
-def _about_structure(structure: Structure) -> Iterator[Problem]:
+def _about_structure(
+    structure: Structure, reachable: Mask, closed_classes: Sequence[Sequence[int]]
+) -> Iterator[Problem]:
     blueprint = structure.chain.blueprint
-    if blueprint.down.any() and not structure.reachable[blueprint.down].any():
+    if blueprint.down.any() and not reachable[blueprint.down].any():
         message = "No down state can be reached from the start, so the system never fails."
         yield Problem(Severity.WARNING, message, positions(blueprint.down))
-    if lost := positions(~structure.reachable):
+    if lost := positions(~reachable):
         yield Problem(Severity.WARNING, f"{blueprint.named(lost)} cannot be reached.", lost)
-    if stuck := positions(
-        structure.absorbing & structure.reachable & ~blueprint.down & (blueprint.size > 1)
-    ):
+    if stuck := positions(structure.absorbing & reachable & ~blueprint.down & (blueprint.size > 1)):
         one = len(stuck) == 1
         message = (
             f"Nothing leaves {blueprint.named(stuck)}, but {'it counts' if one else 'they count'} "
@@ -86,7 +86,7 @@ def _about_structure(structure: Structure) -> Iterator[Problem]:
     if absorbing := positions(structure.absorbing):
         message = f"Absorbing, with no way out: {blueprint.named(absorbing)}."
         yield Problem(Severity.INFO, message, absorbing, topic=_CLASSES)
-    for members in structure.closed_classes[:100]:
+    for members in closed_classes[:100]:
         if len(members) == blueprint.size > 1:
             message = (
                 "Every state can reach every other: the long run does not depend on the start."

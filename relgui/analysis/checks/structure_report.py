@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from relgui.analysis.checks import failure_routes
-from relgui.analysis.results.standard import MOST_LISTED_STATES
+from relgui.analysis.findings import MOST_LISTED_STATES
 from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.degradation import Degradation
+from relgui.analysis.structure.graph import Structure
 from relgui.analysis.structure.levels import levels
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.model.arrays import positions
-from relgui.model.compiled.structure import Structure
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
@@ -48,7 +48,7 @@ class StructureReport:
     def __init__(self, model: Model, structure: Structure, solution: DenseSolution) -> None:
         self._model, self._solution = model, solution
         self._blueprint = solution.chain.blueprint
-        self._structure, self._levels_found = structure, levels(solution)
+        self._structure, self._levels_found = structure, levels(solution.chain, solution.rates)
         self.damage = Degradation(structure, self._levels_found)
         self.data: dict[str, Any] = {}
 

@@ -23,7 +23,6 @@ from relgui.analysis.measures.built_in import (
 )
 from relgui.analysis.measures.pfh import pfh_of
 from relgui.analysis.solutions.chain_solution import ChainView, with_states
-from relgui.analysis.solutions.dense import constant_rate_solution
 from relgui.analysis.solutions.protocol import Solution, SteadyStateView, TransientView, View
 from relgui.analysis.structure.state_sets import state_set
 from relgui.model import limits, units
@@ -49,7 +48,7 @@ def basic(view: View, name: str) -> Estimates:
     solution, timed = view.solution, isinstance(view, TransientView)
     rewards = solution.definitions.rewards
     if (states := syntax.states_named(name)) is not None:
-        chosen = state_set(constant_rate_solution(with_states(solution, "p(…)")), states)
+        chosen = state_set(with_states(solution, "p(…)").chain, states)
         assert isinstance(view, ChainView)
         return view.share(chosen != name.startswith("p(not"))
     if name in rewards:

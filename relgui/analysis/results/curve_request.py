@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from relgui.analysis.measures.built_in import ACCUMULATED
+from relgui.analysis.structure.state_sets import NAMED_SETS
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.logic import spelt
 
 STATES = "states"
-NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
 # The measures that exp(-t/MTTF) can be laid over.
 OVERLAID = ("reliability", "unreliability")
 

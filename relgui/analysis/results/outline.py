@@ -78,7 +78,8 @@ class Outline:
         from relgui.analysis.structure.levels import levels
 
         # With dates or ageing, the typical rates are enough to guess by.
-        return levels(constant_rate_solution(self.solution))
+        constant = constant_rate_solution(self.solution)
+        return levels(constant.chain, constant.rates)
 
     @cached_property
     def _ranks(self) -> Ints:

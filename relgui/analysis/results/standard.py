@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from relgui.analysis.findings import Figure, Findings
+from relgui.analysis.findings import MOST_LISTED_STATES, Figure, Findings
 from relgui.analysis.measures.built_in import (
     AT_A_TIME,
     MEASURES,
@@ -23,7 +23,6 @@ from relgui.model import units
 from relgui.solve.estimates import EXACTLY_ONE, Estimate
 
 FIRST_FAILURE_GROUP = "First failure"
-MOST_LISTED_STATES = 10_000
 
 
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:

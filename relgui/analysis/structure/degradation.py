@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from relgui.analysis.structure.graph import Structure
 from relgui.model.arrays import Ints, Mask
-from relgui.model.compiled.structure import Structure
 
 
 class Degradation:

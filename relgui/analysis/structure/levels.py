@@ -4,72 +4,87 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph
 
-from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
+from relgui.model.compiled.chain import Chain
+from relgui.solve import accuracy
 from relgui.solve.first_passage import FirstPassage
-from relgui.solve.rates import Rates
+from relgui.solve.rates import Rates, rates_of
+
+# Logarithms that agree to this many decimal places differ only by rounding, and must tie.
+_TIE_DECIMALS = 11
 
 
-def levels(solution: DenseSolution) -> Ints:
-    """The levels that the model gives, and a guess for each that it does not.
+def levels(chain: Chain, rates: Rates | None = None) -> Ints:
+    """The level of each state: the level that the model gives, or else a guess.
 
     An up state lies one level past the highest of its healthier neighbours. Down states come last.
-    In a chain too large to draw, the guess is just the fewest jumps from the start.
+    In a chain too large to draw, the guess is the fewest jumps from the start. A caller that has
+    the chain's `rates` already passes them, to save building them again.
     """
-    blueprint = solution.chain.blueprint
-    found = blueprint.levels.astype(np.int64)
-    if not found[~blueprint.down].all() and blueprint.size > limits.DRAWN_STATES:
-        steps = solution.rates.steps_from(solution.chain.start == solution.chain.start.max())
-        steps = np.nan_to_num(steps, posinf=steps[np.isfinite(steps)].max() + 1)
-        found = np.where((found == 0) & ~blueprint.down, 1 + steps.astype(int), found)
-    elif not found[~blueprint.down].all():
-        rates = solution.rates
-        neighbours = (rates.matrix + rates.matrix.T).tocsr()
-        placed = np.zeros(blueprint.size, bool)
-        for state in _healthiest_first(solution):
-            around = neighbours.indices[neighbours.indptr[state] : neighbours.indptr[state + 1]]
-            if not found[state]:
-                first = state == solution.chain.start.argmax() or not placed.any()
-                found[state] = 1 + found[around[placed[around]]].max(initial=0 if first else 1)
-            placed[state] = True
-    found[found == 0] = max(found[~blueprint.down].max(initial=0) + 1, found.max(initial=0))
-    return found
+    blueprint, up = chain.blueprint, ~chain.blueprint.down
+    level = blueprint.levels.astype(np.int64)
+    if not level[up].all():
+        rates = rates or rates_of(blueprint.size, blueprint.sources, blueprint.targets, chain.rates)
+        if blueprint.size > limits.DRAWN_STATES:
+            steps = rates.steps_from(chain.start == chain.start.max())
+            steps = np.nan_to_num(steps, posinf=steps[np.isfinite(steps)].max() + 1)
+            level = np.where((level == 0) & up, 1 + steps.astype(int), level)
+        else:
+            _guess_from_neighbours(level, chain, rates)
+    level[level == 0] = max(level[up].max(initial=0) + 1, level.max(initial=0))
+    return level
 
 
-def _healthiest_first(solution: DenseSolution) -> Ints:
-    """By the odds of failing before a return to the start, then by longer MTTF."""
-    chain, rates, down = solution.chain, solution.rates, solution.down
-    home = np.arange(rates.size) == chain.start.argmax()
+def _guess_from_neighbours(level: Ints, chain: Chain, rates: Rates) -> None:
+    """Fills in `level` for each up state whose entry is 0."""
+    neighbours = (rates.matrix + rates.matrix.T).tocsr()
+    placed = np.zeros(rates.size, bool)
+    for state in _healthiest_first(chain, rates):
+        around = neighbours.indices[neighbours.indptr[state] : neighbours.indptr[state + 1]]
+        if not level[state]:
+            is_first = state == chain.start.argmax() or not placed.any()
+            level[state] = 1 + level[around[placed[around]]].max(initial=0 if is_first else 1)
+        placed[state] = True
+
+
+def _healthiest_first(chain: Chain, rates: Rates) -> Ints:
+    """The up states, sorted by the odds of failing before a return to the start, then by MTTF."""
+    down, is_start = chain.blueprint.down, np.arange(rates.size) == chain.start.argmax()
     with np.errstate(all="ignore"):
-        race = FirstPassage(rates, chain.start, down | home, np.float64)
+        race = FirstPassage(rates, chain.start, down | is_start, np.float64)
         failing = race.earned_from_each(chain.failure_rates)
-        returning = race.earned_from_each(rates.into(home & ~down, np.float64))
+        returning = race.earned_from_each(rates.into(is_start & ~down, np.float64))
         odds = np.where(failing > 0, np.log(failing) - np.log(returning), -np.inf)
-        lives = np.log(
-            np.nan_to_num(solution.passage_from_each.mean_from_each, nan=np.inf, posinf=np.inf)
-        )
-    # Where nothing can fail, the distance from the start is all there is to go by.
-    steps = rates.steps_from(home)
-    order = np.lexsort((steps, -_rounded(lives), _rounded(odds), ~home))
+        mttf = FirstPassage(rates, chain.start, down, np.float64).mean_from_each
+        if accuracy.EXTENDED and not rates.is_sparse and np.isnan(mttf).any():
+            mttf = FirstPassage(rates, chain.start, down, accuracy.EXTENDED).mean_from_each
+        lives = np.log(np.nan_to_num(mttf, nan=np.inf, posinf=np.inf))
+    # Where nothing can fail, only the distance from the start can order the states.
+    steps = rates.steps_from(is_start)
+    order = np.lexsort((steps, -_rounded(lives), _rounded(odds), ~is_start))
     ranked = _upstream_first(order, rates, np.isfinite(steps))
     return ranked[~down[ranked]]
 
 
 def _upstream_first(order: Ints, rates: Rates, reachable: Mask) -> Ints:
-    """A state that can never get back to an earlier one is worse than it, however long it lives."""
+    """Sorts the strongly connected components topologically, and otherwise keeps `order`.
+
+    If state A leads to state B, and B can never return to A, then B is worse whatever its MTTF.
+    """
     inside = rates.only(reachable[rates.sources])
     labels = csgraph.connected_components(inside.matrix, connection="strong")[1]
-    groups: nx.DiGraph[int] = nx.DiGraph()
+    components: nx.DiGraph[int] = nx.DiGraph()
     first = {label: rank for rank, label in reversed(list(enumerate(labels[order].tolist())))}
-    groups.add_nodes_from(first)
+    components.add_nodes_from(first)
     links = zip(labels[inside.sources].tolist(), labels[inside.targets].tolist(), strict=True)
-    groups.add_edges_from((one, other) for one, other in links if one != other)
+    components.add_edges_from((one, other) for one, other in links if one != other)
     turns = np.zeros(len(first), int)
-    turns[list(nx.lexicographical_topological_sort(groups, first.__getitem__))] = range(len(first))
+    turns[list(nx.lexicographical_topological_sort(components, first.__getitem__))] = range(
+        len(first)
+    )
     return order[np.argsort(turns[labels[order]], kind="stable")]
 
 
 def _rounded(logarithms: Floats) -> Floats:
-    """Values that differ only by rounding must tie."""
-    return np.round(logarithms.astype(float), 11)
+    return np.round(logarithms.astype(float), _TIE_DECIMALS)

@@ -6,13 +6,12 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 
-from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.state_sets import state_set
-from relgui.analysis.symbolic.symbols import candidates
 from relgui.maths.algebra import Algebra
 from relgui.maths.ratios import TooLongError
 from relgui.model import limits
 from relgui.model.compiled.blueprint import Formulas
+from relgui.model.compiled.chain import Chain
 from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import words_in
 from relgui.model.expressions.parser import with_quoted_states
@@ -21,6 +20,7 @@ from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import states_named
 from relgui.model.model import Model
 from relgui.runtime import progress
+from relgui.templates.catalogue import count_parameters
 
 Groups = list[list[int]]
 
@@ -34,7 +34,8 @@ def _algebra(model: Model, *, equal_values: bool) -> Algebra:
         *(n for values in model.scenarios.values() for n in values),
     }
     symbols, by_value = [], dict[object, str]()
-    for name in candidates(model):
+    counts = count_parameters(model)
+    for name in (name for name in model.parameters if name not in counts):
         text = definitions[name]
         if name in set_elsewhere or (
             text and is_constant(text, definitions) and not scope.ages(text)
@@ -56,11 +57,9 @@ def _value(scope: Scope, name: str) -> object:
 
 
 class Lumping:
-    def __init__(
-        self, model: Model, solution: DenseSolution, *, equal_values: bool = False
-    ) -> None:
+    def __init__(self, model: Model, chain: Chain, *, equal_values: bool = False) -> None:
         """With `equal_values`, parameters that have the same value count as one."""
-        self._solution, self._blueprint = solution, solution.chain.blueprint
+        self._chain, self._blueprint = chain, chain.blueprint
         algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint
         if len(blueprint.sources) > limits.REDUCED_TRANSITIONS:
             raise ModelError(
@@ -107,7 +106,7 @@ class Lumping:
             for text in blueprint.measures.values()
             for word in words_in(with_quoted_states(text))
         }
-        sets = [state_set(self._solution, name) for name in filter(None, map(states_named, words))]
+        sets = [state_set(self._chain, name) for name in filter(None, map(states_named, words))]
         has_clock = {int(blueprint.sources[arrow]) for arrow in blueprint.durations}
         return [
             (

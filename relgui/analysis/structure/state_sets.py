@@ -4,37 +4,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.results.curve_request import NAMED_SETS
-from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.arrays import Mask
+from relgui.model.compiled.chain import Chain
 from relgui.model.errors import ModelError, quoted, suggestion
 
+NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
 
-def state_set(solution: DenseSolution, name: str) -> Mask:
-    """A state's own name comes first, then a tag, then the built-in sets."""
-    blueprint = solution.chain.blueprint
-    if solution.is_complex and name.startswith("critical"):
-        chain = solution.chain
-        solution = DenseSolution(
-            replace(
-                chain, rates=chain.rates.real.astype(float), start=chain.start.real.astype(float)
-            )
-        )
-    chosen = np.zeros(blueprint.size, bool)
+
+def state_set(chain: Chain, name: str) -> Mask:
+    """The name is looked up among the states first, then the tags, then the built-in sets."""
+    blueprint = chain.blueprint
     if name in blueprint.names:
-        chosen[blueprint.names.index(name)] = True
-    elif name in blueprint.tags:
+        return np.asarray(np.arange(blueprint.size) == blueprint.names.index(name))
+    if name in blueprint.tags:
         return blueprint.tags[name]
-    elif name == "degraded":
+    if name == "degraded":
         return blueprint.degraded
-    elif name == "critical_weak":
-        return solution.chain.failure_rates > 0
-    elif name == "critical_strong":
-        from relgui.analysis.structure.large_structure import structure_of
+    if np.iscomplexobj(chain.rates):  # The imaginary parts carry derivatives, and no structure.
+        chain = replace(
+            chain, rates=chain.rates.real.astype(float), start=chain.start.real.astype(float)
+        )
+    if name == "critical_weak":
+        return chain.failure_rates > 0
+    if name == "critical_strong":
+        # These two modules load networkx and scipy.
+        from relgui.analysis.structure.graph import Structure
         from relgui.analysis.structure.levels import levels
 
-        return structure_of(solution).strongly_critical(levels(solution))
-    else:
-        hint = suggestion(name, [*blueprint.names[:1000], *blueprint.tags, *NAMED_SETS])
-        raise ModelError(f"There is no state or tag {quoted(name)}.{hint}")
-    return chosen
+        return Structure(chain).strongly_critical(levels(chain))
+    hint = suggestion(name, [*blueprint.names[:1000], *blueprint.tags, *NAMED_SETS])
+    raise ModelError(f"There is no state or tag {quoted(name)}.{hint}")

@@ -74,7 +74,7 @@ class ExactChain(Generic[Exact]):
         """What each state counts for, in a measure that is a weighted sum of probabilities."""
         blueprint, down = self._blueprint, self._blueprint.down
         if (states := states_named(name)) is not None:
-            return self.ones(state_set(self.solution, states) != name.startswith("p(not"))
+            return self.ones(state_set(self.solution.chain, states) != name.startswith("p(not"))
         found: dict[int, Exact] = {}
         if name in self.solution.chain.reward_rates:
             if name in blueprint.state_rewards:

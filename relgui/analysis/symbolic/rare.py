@@ -19,7 +19,7 @@ from relgui.model.errors import ModelError
 def slow_arrows(solution: DenseSolution) -> Mask:
     """Those that worsen the system. One that is quicker than every repair, such as a switch-over,
     is not rare."""
-    chain, blueprint, level = solution.chain, solution.chain.blueprint, levels(solution)
+    chain, blueprint, level = solution.chain, solution.chain.blueprint, levels(solution.chain)
     rise = level[blueprint.targets] - level[blueprint.sources]
     repairs = chain.live & (rise < 0)
     if not repairs.any():

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.levels import levels
 from relgui.model.arrays import positions
 from relgui.model.compiled.blueprint import Blueprint, Formulas
@@ -17,7 +16,7 @@ def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
     arrow that has the same rate as such a one."""
     if not blueprint.size:
         return blueprint
-    level = levels(DenseSolution(bind_leniently(blueprint, scope)[0]))
+    level = levels(bind_leniently(blueprint, scope)[0])
     rise = level[blueprint.targets] - level[blueprint.sources]
     repairs = rise < 0
     if not blueprint.failed_units:  # with `not` in the logic, a unit's failure can end an outage

@@ -1,0 +1,65 @@
+"""What the arrows alone say about a chain. An arrow whose rate is 0 does not count."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from relgui.model.arrays import Ints, Mask
+from relgui.model.compiled.chain import Chain
+from relgui.model.model import Model
+from relgui.solve.rates import Rates
+
+
+class Structure:
+    """States are positions in the blueprint, and every list of states is in rising order."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, blueprint = chain, chain.blueprint
+        self.sources, self.targets = blueprint.sources, blueprint.targets
+        if not chain.live.all():  # A large chain's arrays are copied only if they must be.
+            self.sources, self.targets = self.sources[chain.live], self.targets[chain.live]
+
+    def marked(self, states: Iterable[int] | Ints) -> Mask:
+        mask = np.zeros(self.chain.blueprint.size, bool)
+        mask[states if isinstance(states, np.ndarray) else list(states)] = True
+        return mask
+
+    @cached_property
+    def absorbing(self) -> Mask:
+        """The states that no arrow leaves."""
+        return ~self.marked(self.sources)
+
+    @cached_property
+    def weakly_critical(self) -> Mask:
+        """The up states with an arrow to a down state."""
+        down = self.chain.blueprint.down
+        return self.marked(self.sources[down[self.targets]]) & ~down
+
+    def strongly_critical(self, levels: Ints) -> Mask:
+        """The weakly critical states whose arrows to a higher level all lead to down states."""
+        arrows = self.weakly_critical[self.sources] & ~self.chain.blueprint.down[self.targets]
+        sources, targets = self.sources[arrows], self.targets[arrows]
+        return self.weakly_critical & ~self.marked(sources[levels[targets] > levels[sources]])
+
+    def classify(self, model: Model, rates: Rates) -> tuple[Mask, Sequence[Sequence[int]]]:
+        """The states that can be reached from the start, and the closed classes.
+
+        A closed class is a set of states that all reach each other and that no arrow leaves. A
+        drawn model is searched through `Model.graph`. A generated or large chain has no such
+        graph, so the solver's `rates` are searched instead.
+        """
+        is_start = self.chain.start != 0
+        if model.template is not None or not model.states or rates.is_sparse:
+            classes = sorted(members.tolist() for members in rates.closed_classes())
+            return rates.reachable_from(is_start), classes
+        graph: nx.DiGraph[int] = model.graph
+        position = {key: at for at, key in enumerate(model.states)}
+        arrows = zip(model.transitions.items(), self.chain.rates, strict=True)
+        if idle := [(arrow.source, arrow.target, key) for (key, arrow), rate in arrows if not rate]:
+            graph = nx.DiGraph(nx.restricted_view(graph, [], idle))
+        layers = nx.bfs_layers(graph, [key for key, at in position.items() if is_start[at]])
+        return self.marked(position[key] for layer in layers for key in layer), sorted(
+            sorted(map(position.__getitem__, keys)) for keys in nx.attracting_components(graph)
+        )
