@@ -177,7 +177,7 @@ def _undoing(size: int, folder: Path) -> Run:
 def _pasting_table(size: int, folder: Path) -> Run:
     window, model = _blank_window(folder), _drawn(size)
     rows = (
-        f"{model.states[arrow.source].name}\t{model.states[arrow.target].name}\t{arrow.rate}"
+        f"{model.states[arrow.source].name}\t{model.states[arrow.target].name}\t{arrow.trigger.text}"
         for arrow in model.transitions.values()
     )
     QApplication.clipboard().setText("\n".join(["From\tTo\tRate", *rows]))

@@ -21,6 +21,7 @@ from relgui.gui.shell.start import prepare_threads
 from relgui.gui.shell.window import MainWindow
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, Parameter, State, Transition
+from relgui.model.triggers import Rate
 
 EDITS = 30
 
@@ -36,8 +37,8 @@ def lattice(rows: int, columns: int) -> Model:
         row, column = divmod(number, columns)
         for left, step in ((rows - 1 - row, columns), (columns - 1 - column, 1)):
             if left:
-                items.append(Transition(number + 1, number + 1 + step, f"{left}*λ"))
-                items.append(Transition(number + 1 + step, number + 1, "μ"))
+                items.append(Transition(number + 1, number + 1 + step, Rate(f"{left}*λ")))
+                items.append(Transition(number + 1 + step, number + 1, Rate("μ")))
     parameters = {"λ": Parameter("1e-3"), "μ": Parameter("0.1")}
     return Model(parameters=parameters, items=dict(enumerate(items, start=1)))
 

@@ -14,6 +14,7 @@ from relgui.analysis.solutions.dense import DenseSolution
 from relgui.model.edits.timing import set_uncertainty
 from relgui.model.model import Model
 from relgui.model.records import Parameter
+from relgui.model.triggers import Rate
 from relgui.runtime import parallel
 from relgui.studies.catalogue import read_study, run_study
 from relgui.templates.catalogue import generate, read_settings
@@ -33,7 +34,7 @@ def with_fifty_parameters(model: Model) -> Model:
     """Deals 25 failure rates and 25 repair rates out among the arrows."""
     arrows = {}
     for number, (key, arrow) in enumerate(model.transitions.items()):
-        arrows[key] = replace(arrow, rate=f"{arrow.rate}{number // 2 % 25}")
+        arrows[key] = replace(arrow, trigger=Rate(f"{arrow.trigger.text}{number // 2 % 25}"))
     values = {f"λ{k}": f"{10 + k}e-4" for k in range(25)} | {
         f"μ{k}": f"0.{10 + k}" for k in range(25)
     }

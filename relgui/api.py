@@ -25,6 +25,7 @@ from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
 from relgui.model.records import Item, Parameter, State, Transition, tidy_name
+from relgui.model.triggers import Rate
 from relgui.runtime.parallel import sharing
 from relgui.studies.catalogue import read_study, run_study
 
@@ -90,7 +91,7 @@ class MarkovModel:
         for name in ends:
             if name not in self._ids:
                 raise ModelError(f"There is no state {quoted(name)}.{suggestion(name, self._ids)}")
-        self._add(Transition(self._ids[ends[0]], self._ids[ends[1]], _expression(rate)))
+        self._add(Transition(self._ids[ends[0]], self._ids[ends[1]], Rate(_expression(rate))))
 
     def solve(
         self,

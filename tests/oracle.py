@@ -7,6 +7,7 @@ import numpy as np
 
 from relgui.model.model import Model
 from relgui.model.records import Kind, State, Transition
+from relgui.model.triggers import Rate
 
 BITS = 1500
 ONE = 1 << BITS
@@ -128,5 +129,5 @@ def random_case(random, most_states=7):
 
 def model_of(size, arrows, down, start):
     states = [State(f"s{i}", Kind.DOWN if down[i] else Kind.UP, str(start[i])) for i in range(size)]
-    items = states + [Transition(i + 1, j + 1, rate) for i, j, rate in arrows]
+    items = states + [Transition(i + 1, j + 1, Rate(rate)) for i, j, rate in arrows]
     return Model(items=dict(enumerate(items, start=1)))

@@ -9,6 +9,7 @@ from relgui.formats import native
 from relgui.formats.native_reader import loads
 from relgui.model.model import Model
 from relgui.model.records import Annotation, Kind, Parameter, State, Transition
+from relgui.model.triggers import Rate
 
 REFERENCE = Path(__file__).parent / "reference"
 RELEASED = Path(__file__).parent / "released"
@@ -25,10 +26,10 @@ def pumps():
         State("Both up", position=(0.0, 0.0)),
         State("One up", Kind.DEGRADED, position=(220.0, 0.0)),
         State("None", Kind.DOWN, position=(440.0, 0.0)),
-        Transition(1, 2, "2λ"),
-        Transition(2, 3, "λ"),
-        Transition(2, 1, "μ"),
-        Transition(3, 2, "μ"),
+        Transition(1, 2, Rate("2λ")),
+        Transition(2, 3, Rate("λ")),
+        Transition(2, 1, Rate("μ")),
+        Transition(3, 2, Rate("μ")),
     ]
     parameters = {"λ": Parameter("1e-3"), "μ": Parameter("0.1")}
     return Model(parameters=parameters, items=dict(enumerate(items, start=1)))
@@ -65,7 +66,7 @@ def awkward():
         State(name, kind, position=(at % 3 * 220.0, at // 3 * 160.0), tags=(name,), note=name)
         for at, (name, kind) in enumerate(zip(AWKWARD, kinds, strict=True))
     ]
-    items += [Transition(at + 1, (at + 1) % 5 + 1, "μ" if at > 2 else "λ") for at in range(5)]
+    items += [Transition(at + 1, (at + 1) % 5 + 1, Rate("μ" if at > 2 else "λ")) for at in range(5)]
     text = " ".join(AWKWARD)
     return Model(
         title=text,

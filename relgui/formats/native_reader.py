@@ -25,6 +25,7 @@ from relgui.model.records import (
     tidy_name,
 )
 from relgui.model.settings import Layout
+from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
 from relgui.studies.catalogue import read_study
 from relgui.templates.catalogue import read_settings
 
@@ -185,8 +186,8 @@ def _with_items(
         for number, value in enumerate(schedule.moves, start=1):
             place = f"Inspection {quoted(str(schedule.name))}, move {number}"
             move = shaped(value, schema.MoveEntry, place)
-            arrow = _arrow(move, _text(move.probability), place, ids)
-            items.append(replace(arrow, inspection=str(schedule.name)))
+            trigger = InspectionMove(_text(move.probability), inspection=str(schedule.name))
+            items.append(_arrow(move, trigger, place, ids))
     for number, value in enumerate(file.annotations, start=1):
         note = shaped(value, schema.AnnotationEntry, f"Annotation {number}")
         items.append(Annotation(note.text, note.position))
@@ -225,15 +226,17 @@ def _transition(entry: schema.TransitionEntry, place: str, ids: Mapping[str, int
             else "it has both a rate and a duration"
         )
         raise ModelError(f"{place}: {reason}.")
-    arrow = _arrow(entry, _text(entry.rate) + _text(entry.duration), place, ids)
-    return replace(arrow, is_duration=True) if entry.rate is None else arrow
+    trigger = Duration(_text(entry.duration)) if entry.rate is None else Rate(_text(entry.rate))
+    return _arrow(entry, trigger, place, ids)
 
 
-def _arrow(entry: schema.ArrowEntry, text: str, place: str, ids: Mapping[str, int]) -> Transition:
+def _arrow(
+    entry: schema.ArrowEntry, trigger: Trigger, place: str, ids: Mapping[str, int]
+) -> Transition:
     ends = [str(end) if end in ids else tidy_name(end) for end in (entry.source, entry.target)]
     for name in ends:
         if name not in ids:
             raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")
     return Transition(
-        ids[ends[0]], ids[ends[1]], text, _texts(entry.rewards), entry.bend, entry.label
+        ids[ends[0]], ids[ends[1]], trigger, _texts(entry.rewards), entry.bend, entry.label
     )

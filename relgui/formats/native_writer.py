@@ -12,6 +12,7 @@ from relgui.model.arrays import Ints, Mask
 from relgui.model.bulk import Bulk
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Parameter, Point, State, Transition
+from relgui.model.triggers import Duration
 from relgui.runtime import progress
 
 _line = json.JSONEncoder(ensure_ascii=False).encode
@@ -205,9 +206,9 @@ def _transition(names: Mapping[int, str], arrow: Transition) -> dict[str, Any]:
 def _beyond_ends(arrow: Transition) -> dict[str, Any]:
     return {
         **(
-            _given(probability=arrow.rate)
+            _given(probability=arrow.trigger.text)
             if arrow.inspection
-            else {"duration" if arrow.is_duration else "rate": arrow.rate}
+            else {"duration" if isinstance(arrow.trigger, Duration) else "rate": arrow.trigger.text}
         ),
         **_given(rewards=_rewards(arrow.rewards)),
         **_curve(arrow.bend, arrow.label),

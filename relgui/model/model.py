@@ -189,7 +189,7 @@ class Model:
             yield state.initial
             yield from state.rewards.values()
         for arrow in self.transitions.values():
-            yield from distributions.split(arrow.rate)[1] if arrow.is_duration else (arrow.rate,)
+            yield from arrow.trigger.expressions()
             yield from arrow.rewards.values()
 
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from relgui.model.triggers import InspectionMove, Rate, Trigger
+
 Point = tuple[float, float]
 
 
@@ -30,16 +32,17 @@ class State:
 class Transition:
     source: int
     target: int
-    rate: str = ""
+    trigger: Trigger = field(default_factory=Rate)
     rewards: Mapping[str, str] = field(default_factory=dict)
     # How far the middle lies to the left of the straight line; None leaves it to the drawing.
     bend: float | None = None
     # The share of the way along the arrow, and the distance to its left; None likewise.
     label: Point | None = None
-    # The schedule at whose dates it happens. Then `rate` is its probability, and empty is 1.
-    inspection: str = ""
-    # It happens after a time in its source state, and `rate` is that time's law.
-    is_duration: bool = False
+
+    @property
+    def inspection(self) -> str:
+        """The name of the inspection that triggers this transition, or "" if there is none."""
+        return self.trigger.inspection if isinstance(self.trigger, InspectionMove) else ""
 
 
 @dataclass(frozen=True, slots=True)

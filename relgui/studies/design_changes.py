@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
+from relgui.model.triggers import Duration
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import Field, Type
 
@@ -44,7 +45,16 @@ def record(model: Model) -> dict[str, str]:
     drawn = [
         *(repr((s.name, s.kind.value, s.initial, s.rewards)) for s in model.states.values()),
         *(
-            repr((names[a.source], names[a.target], a.rate, a.inspection, a.is_duration, a.rewards))
+            repr(
+                (
+                    names[a.source],
+                    names[a.target],
+                    a.trigger.text,
+                    a.inspection,
+                    isinstance(a.trigger, Duration),
+                    a.rewards,
+                )
+            )
             for a in model.transitions.values()
         ),
     ]

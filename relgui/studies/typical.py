@@ -4,6 +4,7 @@ from relgui.model.errors import ExpressionError
 from relgui.model.expressions.scaling import is_constant, short_number
 from relgui.model.model import Model
 from relgui.model.settings import Settings
+from relgui.model.triggers import Rate
 from relgui.studies.common.design_variables import LINEAR, LOG, count_fields
 from relgui.templates.catalogue import count_parameters, is_safety_function
 
@@ -104,6 +105,6 @@ def uncertainty(model: Model) -> Settings:
     """A model with dates or ages takes longer to solve, so it starts with fewer samples."""
     arrows = model.transitions.values()
     is_timed = model.phases or any(
-        a.inspection or a.is_duration or model.scope.ages(a.rate) for a in arrows
+        not isinstance(a.trigger, Rate) or model.scope.ages(a.trigger.text) for a in arrows
     )
     return sensitivity(model) | ({"samples": "256"} if is_timed else {})

@@ -10,6 +10,7 @@ from relgui.model import limits
 from relgui.model.compiled.blueprint import Blueprint, blueprint_of
 from relgui.model.model import Model
 from relgui.model.records import Item, State, Transition
+from relgui.model.triggers import InspectionMove, Rate, Trigger
 from relgui.runtime import progress
 from relgui.templates.template import TooLargeError
 
@@ -20,7 +21,15 @@ class Move(NamedTuple, Generic[_Key]):
     to: _Key
     rate: str
     rewards: Mapping[str, str] = MappingProxyType({})
-    inspection: str = ""
+    inspection: str = ""  # If given, `rate` is the probability of the move at this inspection.
+
+    @property
+    def trigger(self) -> Trigger:
+        return (
+            InspectionMove(self.rate, inspection=self.inspection)
+            if self.inspection
+            else Rate(self.rate)
+        )
 
 
 def explore(
@@ -51,10 +60,7 @@ def explore(
     arrows.sort(key=lambda arrow: number[arrow[0]])
     items: list[Item] = [replace(found[key], initial="1" * (key == start)) for key in order]
     items += [
-        Transition(
-            number[key], number[move.to], move.rate, move.rewards, inspection=move.inspection
-        )
-        for key, move in arrows
+        Transition(number[key], number[move.to], move.trigger, move.rewards) for key, move in arrows
     ]
     return blueprint_of(Model(items=dict(enumerate(items))))
 

@@ -7,6 +7,7 @@ import pytest
 from relgui.formats import native
 from relgui.launch import main
 from relgui.model.records import Transition
+from relgui.model.triggers import Rate
 from tests.cli.test_commands import OVEN, python
 from tests.samples import pumps
 
@@ -30,7 +31,9 @@ def test_set_changes_the_figures_and_is_on_record(tmp_path, capsys):
 
 
 def test_a_faulty_model_gets_its_report_and_exits_with_1(tmp_path, capsys):
-    native.save(pumps().with_items({4: Transition(1, 2, "-1")}), source := tmp_path / "a.relgui")
+    native.save(
+        pumps().with_items({4: Transition(1, 2, Rate("-1"))}), source := tmp_path / "a.relgui"
+    )
     assert main(["report", str(source), "-o", str(tmp_path / "a.xlsx")]) == 1
     assert "a rate cannot be negative" in capsys.readouterr().err
     assert (

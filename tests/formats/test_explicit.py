@@ -85,7 +85,7 @@ def test_drn_with_labels_rewards_and_a_loop_that_earns():
     rewards = {"output": 10100 / 5101, "calls": 2 * 1.101 * 100 / 5101}
     assert_agrees(figures(found.model)["long_run"]["rewards"], rewards, 1e-13)
     assert found.model.states[1].tags == ("failed", "all out")
-    assert found.model.transitions[4].rate == "0.1"
+    assert found.model.transitions[4].trigger.text == "0.1"
     assert not found.warnings
 
 

@@ -153,7 +153,9 @@ def test_sets_of_nodes_reversed_edges_and_a_mixed_start():
         "{a b} -> c [rate=2]; a -> c [rate=3, dir=back] }"
     ).model
     assert model.start == {1: "0.25", 2: "0.75"}
-    arrows = [(arrow.source, arrow.target, arrow.rate) for arrow in model.transitions.values()]
+    arrows = [
+        (arrow.source, arrow.target, arrow.trigger.text) for arrow in model.transitions.values()
+    ]
     assert arrows == [(1, 3, "2"), (2, 3, "2"), (3, 1, "3")]
 
 

@@ -15,6 +15,7 @@ from relgui.formats.native_writer import dumps
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
 from relgui.model.records import State
+from relgui.model.triggers import Rate
 from tests.compare import assert_agrees
 from tests.formats.awkward import figures, models, through
 from tests.samples import example, pumps, reference, templated
@@ -75,7 +76,7 @@ def test_every_example_survives_as_a_graph(path, suffix):
 @pytest.mark.parametrize("suffix", [".graphml", ".dot"])
 def test_a_half_drawn_model_survives_as_a_graph(suffix):
     model = with_start_written(
-        diagram.change(diagram.change(pumps(), [4], rate=""), [5], rate="2*")
+        diagram.change(diagram.change(pumps(), [4], trigger=Rate("")), [5], trigger=Rate("2*"))
     )
     assert back(model, suffix).model == model
 
@@ -115,7 +116,7 @@ def test_what_would_give_wrong_numbers_is_refused(name, feature, suffix, tmp_pat
         (replace(pumps(), measures={"m": "2*mttf"}), ".drn", "measures (m)"),
         (replace(pumps(), repairs=False), ".dot", "switched off"),
         (diagram.change(pumps(), [1], tags=("down",)), ".drn", "“down” as down_tag"),
-        (diagram.change(pumps(), [4], rate="1 - exp(-1e-12)"), ".sm", "lose digits"),
+        (diagram.change(pumps(), [4], trigger=Rate("1 - exp(-1e-12)")), ".sm", "lose digits"),
         (pumps().with_items({9: State("a\x01")}), ".graphml", "control characters"),
         (reference("solve/mixed-start"), ".sm", "start probabilities"),
         (reference("templates/machine-shop"), ".graphml", "recipe"),

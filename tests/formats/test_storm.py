@@ -8,6 +8,7 @@ from relgui.analysis.compile import compiled
 from relgui.formats import catalogue
 from relgui.model.edits import diagram
 from relgui.model.records import Parameter
+from relgui.model.triggers import Rate
 from tests.formats.awkward import NAMES, TAGS, figures
 from tests.samples import example, pumps, reference
 
@@ -73,7 +74,7 @@ def test_the_constants_are_live(tmp_path):
     "rate", ["exp(-μ)", "sqrt(λ)", "-log(μ)", "max(λ, 2, μ)", "2^-μ", "sin(μ)"]
 )
 def test_functions(rate, tmp_path):
-    model = diagram.change(pumps(), [4], rate=rate)
+    model = diagram.change(pumps(), [4], trigger=Rate(rate))
     chain = built(model, tmp_path / "x.sm")
     assert chain.exit_rates[0] == pytest.approx(compiled(model).rates[0], rel=1e-14)
 

@@ -26,6 +26,7 @@ from relgui.formats.tables.reader import pasted, pasted_components
 from relgui.model.bulk import packed
 from relgui.model.distributions import DURATIONS, UNCERTAINTIES, distribution_of
 from relgui.model.errors import ModelError
+from relgui.model.triggers import Duration
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
 from relgui.studies.catalogue import read_study, run_study
@@ -141,7 +142,7 @@ def distributions(chance, folder):
 def durations(chance, folder):
     model, text = pumps(), _typed(_DURATIONS, chance, folder)
     distribution_of(text, model.scope, DURATIONS)
-    _use(model.with_items({7: replace(model.items[7], rate=text.strip(), is_duration=True)}))
+    _use(model.with_items({7: replace(model.items[7], trigger=Duration(text.strip()))}))
 
 
 def model_files(chance, folder):

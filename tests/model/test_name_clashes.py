@@ -8,6 +8,7 @@ from relgui.drawing.generated import drawn_for_insertion
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
 from relgui.model.records import Correlation, Inspection, Parameter, Phase
+from relgui.model.triggers import InspectionMove
 from tests.samples import pumps, templated
 
 
@@ -16,7 +17,7 @@ def added(model, fragment, **options):
 
 
 def rates(model):
-    return [model.scope.number(arrow.rate or "1") for arrow in model.transitions.values()]
+    return [model.scope.number(arrow.trigger.text or "1") for arrow in model.transitions.values()]
 
 
 def with_parameters(**values):
@@ -47,7 +48,7 @@ def test_a_parameter_is_shared_only_if_it_is_the_same(model, fragment, new_names
     [("12 months", "", "Test"), ("2 years", "", "Test 2"), ("1 year", "6 months", "Test 2")],
 )
 def test_an_inspection_is_shared_only_if_its_dates_are(every, first, name):
-    inspected = diagram.change(pumps(), [7], rate="", inspection="Test")
+    inspected = diagram.change(pumps(), [7], trigger=InspectionMove(inspection="Test"))
     model = replace(inspected, inspections=(Inspection("Test", "1 year"),))
     merged = added(model, replace(inspected, inspections=(Inspection("Test", every, first),)))
     assert [merged.transitions[key].inspection for key in (7, 14)] == ["Test", name]
@@ -60,7 +61,7 @@ def test_phases_go_with_a_copy_and_leave_the_models_own_rates_alone():
     assert added(phased, fragment).parameters == phased.parameters
     assert added(pumps(), fragment).phases[1].values == {"μ_2": "0"}
     steady = added(phased, pumps())
-    assert (steady.transitions[13].rate, steady.phases) == ("μ_2", phased.phases)
+    assert (steady.transitions[13].trigger.text, steady.phases) == ("μ_2", phased.phases)
     other = replace(phased, phases=(Phase("Day", "1 h"), Phase("Night", "9 h", {"μ": "0"})))
     assert "phases are left out" in " ".join(fragments.losses(other, fragment))
     assert not fragments.losses(phased, fragment)

@@ -15,6 +15,7 @@ from relgui.formats import native
 from relgui.model.bulk import packed
 from relgui.model.model import Model
 from relgui.model.records import Kind, State, Transition
+from relgui.model.triggers import Rate
 from relgui.report.document import output, spreadsheet
 from relgui.report.document.checksum import checksum
 from relgui.report.document.report_data import gathered
@@ -195,5 +196,5 @@ def test_the_checksum_is_that_of_the_saved_file(tmp_path):
 
 
 def test_the_checksum_of_arrays_follows_every_rate():
-    other = pumps().with_items({4: Transition(1, 2, "λ")})
+    other = pumps().with_items({4: Transition(1, 2, Rate("λ"))})
     assert checksum(packed(pumps())) == checksum(packed(pumps())) != checksum(packed(other))

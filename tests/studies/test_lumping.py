@@ -12,6 +12,7 @@ from relgui.formats import native
 from relgui.launch import main
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
+from relgui.model.triggers import Rate
 from relgui.studies.catalogue import read_study, run_study
 from tests.compare import assert_agrees
 from tests.plant import every, model_of, random_plant
@@ -45,7 +46,7 @@ def test_eight_like_components_become_nine_states(keys):
     model = eight({"λ": "1e-3", "μ": "0.1"}, "λ", **keys)
     found = reduced(model)
     assert (solve(model).data["states"], found.data["states"]) == (256, 9)
-    assert "8*λ" in [arrow.rate for arrow in found.model.transitions.values()]
+    assert "8*λ" in [arrow.trigger.text for arrow in found.model.transitions.values()]
     for values in ({}, {"λ": "0.37", "μ": "0.002"}):
         assert_agrees(
             figures(found.model.with_values(values)), figures(model.with_values(values)), 1e-11
@@ -75,7 +76,7 @@ def test_rates_are_compared_as_algebra():
     for different in (
         diagram.change(model, [2], rewards={"pay": "1"}),
         diagram.change(model, [7], rewards={"pay": "1"}),
-        diagram.change(model, [7], rate="0.02"),
+        diagram.change(model, [7], trigger=Rate("0.02")),
         replace(model, measures={"own": "p(b)"}),
     ):
         assert reduced(different).data["states"] == 4

@@ -13,6 +13,7 @@ from relgui.model.edits.parameters import delete_parameter, used_parameters
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
 from relgui.model.settings import Layout
+from relgui.model.triggers import Duration
 from relgui.templates.algebra import product, total
 
 # For each state that speaks for its group, the share that it speaks for.
@@ -81,14 +82,15 @@ def merged(
         zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
     ):
         arrow = blueprint.transition(at, number[source], number[target])
-        is_idle = arrow.source == arrow.target and not (arrow.rewards or arrow.is_duration)
+        has_duration = at in blueprint.durations
+        is_idle = arrow.source == arrow.target and not (arrow.rewards or has_duration)
         if source in shares and not is_idle:
             kind = (arrow.source, arrow.target, arrow.inspection, *arrow.rewards.items())
-            entry = arrows.setdefault(at if arrow.is_duration else kind, (arrow, []))
-            entry[1].append((shares[source], arrow.rate or "1"))
+            entry = arrows.setdefault(at if has_duration else kind, (arrow, []))
+            entry[1].append((shares[source], arrow.trigger.text or "1"))
     for arrow, terms in arrows.values():
-        if text := arrow.rate if arrow.is_duration else _sum(terms):
-            items[len(items) + 1] = replace(arrow, rate=text)
+        if text := arrow.trigger.text if isinstance(arrow.trigger, Duration) else _sum(terms):
+            items[len(items) + 1] = replace(arrow, trigger=replace(arrow.trigger, text=text))
     items |= dict(enumerate(model.annotations.values() if in_place else (), len(items) + 1))
     smaller = replace(
         model, template=None, layout=Layout(), items=items, down="", measures=blueprint.measures,

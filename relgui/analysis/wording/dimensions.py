@@ -4,6 +4,7 @@ import re
 
 from relgui.model import units
 from relgui.model.model import Model
+from relgui.model.triggers import Rate
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import Type
 
@@ -19,9 +20,9 @@ def time_power(model: Model, name: str) -> int:
     word = re.escape(name)
     as_rate, as_time = re.compile(rf"(\d+\*?)?{word}"), re.compile(rf"\d+/{word}")
     rates = {
-        arrow.rate.replace(" ", "")
+        arrow.trigger.text.replace(" ", "")
         for arrow in model.transitions.values()
-        if not (arrow.inspection or arrow.is_duration)
+        if isinstance(arrow.trigger, Rate)
     }
     times = [*(s.every for s in model.inspections), *(phase.duration for phase in model.phases)]
     found = {-1 for text in rates if as_rate.fullmatch(text)}

@@ -11,6 +11,7 @@ from relgui.drawing.sketching import sketch_of
 from relgui.maths.spelling import Plain
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
+from relgui.model.triggers import Rate
 
 _TALLEST, _LEAST_SCALE, _MOST_SCALE = 300, 0.62, 0.9
 _FIRST_ARROW = 100_000
@@ -44,7 +45,7 @@ def picture_of(diagram: Diagram, model: Model, metrics: Metrics) -> Picture:
         items[at] = State(name, was.kind, "1" if starts == [at] else "0", was.position)
     picked = {diagram.next_removed} if diagram.next_removed is not None else set()
     for key, (ends, rate) in enumerate(diagram.rates.items(), _FIRST_ARROW):
-        items[key] = Transition(*ends, Plain(4)(rate))
+        items[key] = Transition(*ends, Rate(Plain(4)(rate)))
         picked |= {key} if ends in diagram.changed else set()
     sketch = sketch_of(with_positions(Model(items=dict(sorted(items.items())))), metrics)
     assert sketch.bounds

@@ -18,6 +18,7 @@ from relgui.model.edits.diagram import check_size
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
 from relgui.model.records import State, Transition
+from relgui.model.triggers import Duration
 
 
 def number_text(value: float | None) -> str:
@@ -45,12 +46,14 @@ def _node(state: State, initial: str) -> Attributes:
 
 def _edge(arrow: Transition) -> Attributes:
     if arrow.inspection:
-        label = f"{arrow.inspection}: {arrow.rate}" if arrow.rate else arrow.inspection
-        happens = _given(label=label, inspection=arrow.inspection, probability=arrow.rate)
-    elif arrow.is_duration:
-        happens = {"label": f"after {arrow.rate}", "duration": arrow.rate or " "}
+        label = (
+            f"{arrow.inspection}: {arrow.trigger.text}" if arrow.trigger.text else arrow.inspection
+        )
+        happens = _given(label=label, inspection=arrow.inspection, probability=arrow.trigger.text)
+    elif isinstance(arrow.trigger, Duration):
+        happens = {"label": f"after {arrow.trigger.text}", "duration": arrow.trigger.text or " "}
     else:
-        happens = _given(label=arrow.rate, rate=arrow.rate)
+        happens = _given(label=arrow.trigger.text, rate=arrow.trigger.text)
     return happens | _given(
         rewards=pairs_text(arrow.rewards),
         bend=number_text(arrow.bend),

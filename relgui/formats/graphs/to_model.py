@@ -24,6 +24,7 @@ from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, Parameter, State, Transition, tidy_name
+from relgui.model.triggers import Duration, InspectionMove, Rate
 
 _EDGE_KEYS = frozenset(
     {"label", "edge label", "xlabel", "texlbl", "rewards", "bend", "label_at", "dir"}
@@ -230,7 +231,7 @@ class _Reader:
         arrow = Transition(
             ids[edge.source],
             ids[edge.target],
-            rate,
+            Rate(rate),
             rewards_of(given),
             bend[0] if bend else None,
             (label[0], label[1]) if label else None,
@@ -240,9 +241,11 @@ class _Reader:
                 raise ModelError(
                     f"The file does not say when the inspection {quoted(name)} happens."
                 )
-            return replace(arrow, rate=given.get("probability", "").strip(), inspection=name)
+            return replace(
+                arrow, trigger=InspectionMove(given.get("probability", "").strip(), inspection=name)
+            )
         if self._is_timed(edge):
-            return replace(arrow, rate=given.get("duration", "").strip(), is_duration=True)
+            return replace(arrow, trigger=Duration(given.get("duration", "").strip()))
         return arrow
 
     def _is_timed(self, edge: Edge) -> bool:

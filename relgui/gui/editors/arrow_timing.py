@@ -12,6 +12,7 @@ from relgui.model.edits import timing
 from relgui.model.edits.arrow_text import AFTER, is_time, reciprocal
 from relgui.model.model import Model
 from relgui.model.records import Transition
+from relgui.model.triggers import Duration, InspectionMove, Rate
 
 _CONSTANT, _AGEING, _NEW = "At a constant rate", "At a rate that ages", "At a new inspection"
 _DURATIONS = {
@@ -37,35 +38,36 @@ def _choices(model: Model) -> dict[str, Callable[[Model, int], Model]]:
 def _present(model: Model, arrow: Transition) -> str:
     if arrow.inspection:
         return f"At “{arrow.inspection}”"
-    if arrow.is_duration:
-        return _DURATIONS.get(distributions.split(arrow.rate)[0], "")
-    return _AGEING if model.scope.ages(arrow.rate) else _CONSTANT
+    if isinstance(arrow.trigger, Duration):
+        return _DURATIONS.get(distributions.split(arrow.trigger.text)[0], "")
+    return _AGEING if model.scope.ages(arrow.trigger.text) else _CONSTANT
 
 
 def field_title(arrow: Transition) -> str:
-    return "Chance" if arrow.inspection else "Time" if arrow.is_duration else "Rate"
+    return {Rate: "Rate", InspectionMove: "Chance", Duration: "Time"}[type(arrow.trigger)]
 
 
 def explanation(model: Model, arrow: Transition) -> str:
     """For an arrow that has no constant rate to show the value of."""
+    text = arrow.trigger.text
     if arrow.inspection:
         return "The chance that the inspection makes this move: its coverage."
-    if arrow.is_duration:
-        name = distributions.split(arrow.rate)[0]
+    if isinstance(arrow.trigger, Duration):
+        name = distributions.split(text)[0]
         shape = (
             distributions.signature(name, distributions.DURATIONS[name]) + ". "
             if name in distributions.DURATIONS
             else ""
         )
         return f"{shape}The clock starts afresh each time that the state is entered."
-    if model.scope.ages(arrow.rate):
-        return "weibull(shape, scale). " * ("weibull" in arrow.rate.lower()) + AGE
-    if is_time(model, arrow.rate):
+    if model.scope.ages(text):
+        return "weibull(shape, scale). " * ("weibull" in text.lower()) + AGE
+    if is_time(model, text):
         return (
-            f"This is a time, not a rate. For a mean time, type {reciprocal(model, arrow.rate)}. "
-            f"For exactly that long, type {AFTER} {arrow.rate}."
+            f"This is a time, not a rate. For a mean time, type {reciprocal(model, text)}. "
+            f"For exactly that long, type {AFTER} {text}."
         )
-    return "It changes with the phase." if model.scope.varies(arrow.rate) else ""
+    return "It changes with the phase." if model.scope.varies(text) else ""
 
 
 def _shared(document: Document) -> str:

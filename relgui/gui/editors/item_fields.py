@@ -94,7 +94,7 @@ TAGS = Property(
 RATE = Property(
     "Rate",
     "Set rate",
-    lambda model, key: model.transitions[key].rate,
+    lambda model, key: model.transitions[key].trigger.text,
     lambda document, key, text: diagram.set_rate(document.base, key, text, document.scenario),
     validation.check_arrow_text,
     "A rate such as 2λ, 3/year or 1/(8 h), or a time: after 8 h. λ = 1e-3 gives λ its value too.",

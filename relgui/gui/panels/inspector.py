@@ -27,6 +27,7 @@ from relgui.model.edits import diagram
 from relgui.model.errors import ExpressionError
 from relgui.model.model import Model
 from relgui.model.records import Kind
+from relgui.model.triggers import Duration
 from relgui.report.numbers import plain
 
 
@@ -214,20 +215,20 @@ class ArrowPage(_Page):
                 combo.clear()
                 combo.addItems(names)
             combo.setCurrentIndex(names.index(model.states[end].name))
-        same = len({arrow.rate for arrow in arrows}) == 1
-        self.rate.show_value(arrows[0].rate if same else "")
+        same = len({arrow.trigger.text for arrow in arrows}) == 1
+        self.rate.show_value(arrows[0].trigger.text if same else "")
         blank = "1" * bool(arrows[0].inspection)
         self.rate.setPlaceholderText(blank if same else f"for {len(arrows)} arrows")
         self.happens.refresh()
         self.form.labelForField(self.rate).setProperty("text", field_title(arrows[0]))
         self.meaning.setText(explanation(model, arrows[0]) * same)
         self.form.setRowVisible(self.meaning, bool(self.meaning.text()))
-        self.form.setRowVisible(self.fit, same and arrows[0].is_duration)
+        self.form.setRowVisible(self.fit, same and isinstance(arrows[0].trigger, Duration))
         self.form.setRowVisible(
-            self.value, same and bool(arrows[0].rate) and not self.meaning.text()
+            self.value, same and bool(arrows[0].trigger.text) and not self.meaning.text()
         )
         try:
-            rate, unit = model.scope.number(arrows[0].rate), model.time_unit
+            rate, unit = model.scope.number(arrows[0].trigger.text), model.time_unit
             mean = f"\nmean time {friendly_time(1 / rate, unit, 4)}" if rate > 0 else ""
             self.value.setText(f"{plain(rate, 6)} /{unit}{mean}")
         except ExpressionError as error:

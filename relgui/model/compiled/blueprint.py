@@ -12,6 +12,7 @@ from relgui.model.arrays import Ints, Mask
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Kind, Phase, State, Transition
+from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,14 +122,17 @@ class Blueprint:
     def kind(self, state: int) -> Kind:
         return Kind.DOWN if self.down[state] else Kind.DEGRADED if self.degraded[state] else Kind.UP
 
-    def transition(self, arrow: int, source: int, target: int) -> Transition:
-        """One of its arrows, between the states with these ids."""
-        earned = earned_by(self.jump_rewards, arrow)
+    def trigger(self, arrow: int) -> Trigger:
         if arrow in self.moves:
             name, chance = self.moves[arrow]
-            return Transition(source, target, chance, earned, inspection=name)
-        text = self.durations.get(arrow, self.rates[arrow])
-        return Transition(source, target, text, earned, is_duration=arrow in self.durations)
+            return InspectionMove(chance, inspection=name)
+        return (
+            Duration(self.durations[arrow]) if arrow in self.durations else Rate(self.rates[arrow])
+        )
+
+    def transition(self, arrow: int, source: int, target: int) -> Transition:
+        """The record of one arrow, between the states with these ids."""
+        return Transition(source, target, self.trigger(arrow), earned_by(self.jump_rewards, arrow))
 
     def state_name(self, state: int) -> str:
         return quoted(self.names[state])
@@ -166,13 +170,17 @@ def blueprint_of(model: Model) -> Blueprint:
         start=Formulas.of(model.start.get(key, "0") for key in model.states),
         sources=np.array([position[arrow.source] for arrow in arrows], dtype=np.intp),
         targets=np.array([position[arrow.target] for arrow in arrows], dtype=np.intp),
-        rates=Formulas.of("0" if a.inspection or a.is_duration else a.rate for a in arrows),
+        rates=Formulas.of(a.trigger.text if isinstance(a.trigger, Rate) else "0" for a in arrows),
         tags={tag: np.array([tag in state.tags for state in states]) for tag in tags},
         state_rewards=_rewards(states),
         jump_rewards=_rewards(arrows),
         measures=model.measures,
-        moves={at: (a.inspection, a.rate) for at, a in enumerate(arrows) if a.inspection},
-        durations={at: arrow.rate for at, arrow in enumerate(arrows) if arrow.is_duration},
+        moves={at: (a.inspection, a.trigger.text) for at, a in enumerate(arrows) if a.inspection},
+        durations={
+            at: arrow.trigger.text
+            for at, arrow in enumerate(arrows)
+            if isinstance(arrow.trigger, Duration)
+        },
         inspections=model.inspections,
         phases=model.phases,
     )

@@ -10,7 +10,8 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import Group, Name, Number, Product
 from relgui.model.model import Model
-from relgui.model.records import Transition, tidy_name
+from relgui.model.records import tidy_name
+from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
 
 AFTER, UNCERTAIN_MARK, ELLIPSIS = "after", "±", "…"
 _TIME, _RATE = 1, -1  # powers of time
@@ -53,7 +54,7 @@ def _is_rate(model: Model, text: str) -> bool:
     names = names_in(text, model.parameters)
     if "/" in text or not names:
         return False
-    rates = {a.rate for a in model.transitions.values() if not (a.is_duration or a.inspection)}
+    rates = {a.trigger.text for a in model.transitions.values() if isinstance(a.trigger, Rate)}
     return any(name in rates or printed_parts(name)[0] in _RATE_SYMBOLS for name in names)
 
 
@@ -80,12 +81,10 @@ def time_argument(distribution: str) -> int:
     return 0 if distribution in (distributions.FIXED, "lognormal") else 1
 
 
-def read_arrow_text(
-    model: Model, arrow: Transition, text: str
-) -> tuple[Transition, dict[str, str]]:
-    """The arrow that the text describes, and the value that it gives a parameter, if it does.
+def read_trigger(model: Model, old: Trigger, text: str) -> tuple[Trigger, dict[str, str]]:
+    """The trigger that the text describes, and any value that the text gives to a parameter.
 
-    Text that could be a rate, a time or a chance leaves the arrow happening as it did.
+    Text that could be a rate, a time or a probability keeps the kind of the `old` trigger.
     """
     text = text.strip().removesuffix(UNCERTAIN_MARK).strip()
     inspection, text = _split_inspection(model, text)
@@ -105,25 +104,20 @@ def read_arrow_text(
         text = distributions.with_arguments(text, lambda part: _with_known_names(model, part))
     elif not defined:
         text = _with_known_names(model, text)
-    plain = replace(arrow, rate=text, is_duration=False, inspection=inspection)
     if inspection:
-        return plain, defined
+        return InspectionMove(text, inspection=inspection), defined
     # Without "after", weibull is an ageing rate, unless the arrow already has a duration.
-    if is_distribution and (says_after or arrow.is_duration or distribution != "weibull"):
-        return replace(plain, is_duration=True), defined
+    if is_distribution and (says_after or isinstance(old, Duration) or distribution != "weibull"):
+        return Duration(text), defined
     if says_after:
-        return replace(
-            plain, rate=distributions.joined(distributions.FIXED, [text]), is_duration=True
-        ), defined
-    if not (arrow.is_duration or arrow.inspection):
-        return plain, defined
-    if _is_rate(model, value if value and _time_power(model, value) else text):
-        return plain, defined
-    if arrow.inspection:
-        return replace(plain, inspection=arrow.inspection), defined
-    if not text:
-        return plain, defined
-    return replace(plain, rate=_with_time(arrow.rate, text), is_duration=True), defined
+        return Duration(distributions.joined(distributions.FIXED, [text])), defined
+    if isinstance(old, Rate) or _is_rate(
+        model, value if value and _time_power(model, value) else text
+    ):
+        return Rate(text), defined
+    if isinstance(old, InspectionMove):
+        return replace(old, text=text), defined
+    return Duration(_with_time(old.text, text)) if text else Rate(), defined
 
 
 def _with_time(duration: str, time: str) -> str:

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from relgui.model import limits
-from relgui.model.edits.arrow_text import read_arrow_text
+from relgui.model.edits.arrow_text import read_trigger
 from relgui.model.edits.arrow_text import split_definition as split_definition
 from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
@@ -118,9 +118,9 @@ def add_transition(model: Model, source: int, target: int, rate: str = "") -> Mo
 
 
 def set_rate(model: Model, key: int, text: str, scenario: str | None = None) -> Model:
-    """The text may also be a duration or an inspection. See `read_arrow_text`."""
-    arrow, defined = read_arrow_text(model, model.transitions[key], text)
-    edited = with_needed_parameters(model, model.with_items({key: arrow}))
+    """The text may also be a duration or an inspection. See `read_trigger`."""
+    trigger, defined = read_trigger(model, model.transitions[key].trigger, text)
+    edited = with_needed_parameters(model, change(model, [key], trigger=trigger))
     for name in defined.keys() & edited.parameters.keys():
         edited = set_value(edited, name, defined[name], scenario)
     return edited

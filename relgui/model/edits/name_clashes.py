@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from relgui.model import distributions, units
-from relgui.model.edits.diagram import change, unused_name
+from relgui.model.edits.diagram import unused_name
 from relgui.model.edits.parameters import rekeyed, with_name_replaced
-from relgui.model.edits.timing import moves_of
+from relgui.model.edits.timing import with_moves_renamed
 from relgui.model.errors import ExpressionError, listed, quoted
 from relgui.model.expressions.names import names_in, renamed, uses_as_unit
 from relgui.model.model import Model
@@ -162,7 +162,7 @@ class _Separation:
             schedules = list(self._fragment.inspections)
             name = unused_name(ours.name, {*known, *(schedule.name for schedule in schedules)})
             schedules[at], self._renames[ours.name] = replace(ours, name=name), name
-            moved = change(self._fragment, moves_of(self._fragment, ours.name), inspection=name)
+            moved = with_moves_renamed(self._fragment, ours.name, name)
             self._fragment = replace(moved, inspections=tuple(schedules))
 
     def _is_same_schedule(self, ours: Inspection, theirs: Inspection) -> bool:

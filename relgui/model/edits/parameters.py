@@ -100,10 +100,8 @@ def with_name_replaced(model: Model, old: str, new: str) -> Model:
         if isinstance(item, State):
             return replace(item, initial=one(item.initial), rewards=each(item.rewards))
         if isinstance(item, Transition):
-            rate = (
-                distributions.with_arguments(item.rate, one) if item.is_duration else one(item.rate)
-            )
-            return replace(item, rate=rate, rewards=each(item.rewards))
+            trigger = item.trigger.with_expressions(one)
+            return replace(item, trigger=trigger, rewards=each(item.rewards))
         return item
 
     return replace(

@@ -16,6 +16,7 @@ from relgui.model.expressions.parser import parse
 from relgui.model.model import Model
 from relgui.model.patch import changed
 from relgui.model.records import Item, Parameter, State, Transition
+from relgui.model.triggers import Duration, InspectionMove, Trigger
 
 
 def is_used_once(model: Model, name: str) -> bool:
@@ -98,22 +99,20 @@ class _Edit:
             return new
         note = " → ".join(self._model.states[end].name for end in (new.source, new.target))
         rewards = self._values(old.rewards, new.rewards, note)
-        return replace(new, rate=self._rate(old, new, note), rewards=rewards)
+        trigger = replace(new.trigger, text=self._trigger_text(old.trigger, new.trigger, note))
+        return replace(new, trigger=trigger, rewards=rewards)
 
-    def _rate(self, old: Transition, new: Transition, note: str) -> str:
-        how_before, how_now = ((a.is_duration, a.inspection) for a in (old, new))
-        if old.rate == new.rate or how_before != how_now:
-            return new.rate
-        if new.inspection:
-            return self._value(old.rate or "1", new.rate or "1", "chance1", note)
-        if not new.is_duration:
-            return self._value(old.rate, new.rate, "rate1", note)
-        (old_distribution, were), (distribution, arguments) = (
-            distributions.split(old.rate),
-            distributions.split(new.rate),
-        )
+    def _trigger_text(self, old: Trigger, new: Trigger, note: str) -> str:
+        if old == new or replace(old, text=new.text) != new:  # unchanged, or of another kind
+            return new.text
+        if isinstance(new, InspectionMove):
+            return self._value(old.text or "1", new.text or "1", "chance1", note)
+        if not isinstance(new, Duration):
+            return self._value(old.text, new.text, "rate1", note)
+        old_distribution, were = distributions.split(old.text)
+        distribution, arguments = distributions.split(new.text)
         if distribution != old_distribution or distribution not in distributions.DURATIONS:
-            return new.rate
+            return new.text
         titles = (
             title.replace(" ", "_") + "1"
             for title in distributions.DURATIONS[distribution].arguments

@@ -12,7 +12,8 @@ from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.scaling import short_number
 from relgui.model.model import Model
-from relgui.model.records import Correlation, Inspection, Phase, Transition, tidy_name
+from relgui.model.records import Correlation, Inspection, Phase, tidy_name
+from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
 
 _TYPICAL_TIME = "8 h"
 
@@ -39,12 +40,23 @@ def change_inspection(model: Model, at: int, **texts: str) -> Model:
     if new.name != old.name:
         name = checked_title(new.name, [other.name for other in model.inspections], "inspection")
         schedules[at] = replace(new, name=name)
-        model = change(model, moves_of(model, old.name), inspection=name)
+        model = with_moves_renamed(model, old.name, name)
     return with_needed_parameters(model, replace(model, inspections=tuple(schedules)))
 
 
 def moves_of(model: Model, name: str) -> list[int]:
     return [key for key, arrow in model.transitions.items() if arrow.inspection == name]
+
+
+def with_moves_renamed(model: Model, old: str, new: str) -> Model:
+    """Hands the moves of the inspection called `old` to the inspection called `new`."""
+    arrows = {key: model.transitions[key] for key in moves_of(model, old)}
+    return model.with_items(
+        {
+            key: replace(arrow, trigger=InspectionMove(arrow.trigger.text, inspection=new))
+            for key, arrow in arrows.items()
+        }
+    )
 
 
 def delete_inspection(model: Model, at: int) -> Model:
@@ -92,66 +104,63 @@ def values_from_text(model: Model, text: str) -> dict[str, str]:
     return values
 
 
-def _mean_time(model: Model, arrow: Transition) -> str:
-    """An expression for about how long it takes, to start another kind of arrow from."""
-    distribution, arguments = distributions.split(arrow.rate)
-    if arrow.is_duration or distribution == "weibull":
+def _mean_time(model: Model, trigger: Trigger) -> str:
+    """An expression for roughly how long the trigger takes, for a new trigger to start from."""
+    text = trigger.text
+    distribution, arguments = distributions.split(text)
+    if isinstance(trigger, Duration) or distribution == "weibull":
         at = time_argument(distribution)
         return arguments[at] if at < len(arguments) and arguments[at] else _TYPICAL_TIME
-    if arrow.inspection or arrow.rate in ("", "0") or model.scope.ages(arrow.rate):
+    if isinstance(trigger, InspectionMove) or text in ("", "0") or model.scope.ages(text):
         return _TYPICAL_TIME
     # A time that was typed where a rate belongs is the time that was meant.
-    return arrow.rate if is_time(model, arrow.rate) else reciprocal(model, arrow.rate)
+    return text if is_time(model, text) else reciprocal(model, text)
 
 
-def _weibull_shape(arrow: Transition) -> str:
-    distribution, arguments = distributions.split(arrow.rate)
+def _weibull_shape(trigger: Trigger) -> str:
+    distribution, arguments = distributions.split(trigger.text)
     return arguments[0] if distribution == "weibull" and arguments[0] else "2"
 
 
 def set_duration(model: Model, key: int, kind: str) -> Model:
-    arrow = model.transitions[key]
-    time = _mean_time(model, arrow)
+    old = model.transitions[key].trigger
+    time = _mean_time(model, old)
     arguments = {
         distributions.FIXED: [time],
         distributions.ERLANG: ["3", time],
-        "weibull": [_weibull_shape(arrow), time],
+        "weibull": [_weibull_shape(old), time],
     }
     text = distributions.joined(kind, arguments.get(kind, [time, "3"]))
-    return change(model, [key], rate=text, is_duration=True, inspection="")
+    return change(model, [key], trigger=Duration(text))
 
 
 def set_constant(model: Model, key: int) -> Model:
-    arrow = model.transitions[key]
-    if not (arrow.is_duration or arrow.inspection or model.scope.ages(arrow.rate)):
+    old = model.transitions[key].trigger
+    if isinstance(old, Rate) and not model.scope.ages(old.text):
         return model
-    time = _mean_time(model, arrow)
+    time = _mean_time(model, old)
     rate = time if has_rate_units(model, time) else reciprocal(model, time)
-    edited = change(
-        model, [key], rate="" if arrow.inspection else rate, is_duration=False, inspection=""
-    )
-    return with_needed_parameters(model, edited)
+    trigger = Rate("" if isinstance(old, InspectionMove) else rate)
+    return with_needed_parameters(model, change(model, [key], trigger=trigger))
 
 
 def set_ageing(model: Model, key: int) -> Model:
-    arrow = model.transitions[key]
-    text = arrow.rate
-    if arrow.is_duration or not model.scope.ages(text):
+    old = model.transitions[key].trigger
+    text = old.text
+    if isinstance(old, Duration) or not model.scope.ages(text):
         # Inside a call, a comma separates the values.
         shape, scale = (
             re.sub(r"(?<=\d),(?=\d)", ".", part)
-            for part in (_weibull_shape(arrow), _mean_time(model, arrow))
+            for part in (_weibull_shape(old), _mean_time(model, old))
         )
         text = f"weibull({shape}, {scale})"
-    return change(model, [key], rate=text, is_duration=False, inspection="")
+    return change(model, [key], trigger=Rate(text))
 
 
 def set_inspection(model: Model, key: int, name: str) -> Model:
-    arrow = model.transitions[key]
-    edited = change(
-        model, [key], rate=arrow.rate * bool(arrow.inspection), is_duration=False, inspection=name
-    )
-    return with_needed_parameters(model, edited)
+    old = model.transitions[key].trigger
+    trigger = InspectionMove(old.text if isinstance(old, InspectionMove) else "", inspection=name)
+    return with_needed_parameters(model, change(model, [key], trigger=trigger))
 
 
 def typical_arguments(model: Model, name: str, kind: str) -> list[str]:

@@ -5,12 +5,13 @@ from contextlib import suppress
 
 from relgui.model import distributions
 from relgui.model.compiled.binding import check_probability, check_rate
-from relgui.model.edits.arrow_text import read_arrow_text
+from relgui.model.edits.arrow_text import read_trigger
 from relgui.model.errors import CircularError, ParameterError
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME
 from relgui.model.expressions.varying import function_of
 from relgui.model.model import Model
+from relgui.model.triggers import Duration, InspectionMove
 
 
 def check_expression(
@@ -32,17 +33,17 @@ def check_expression(
 
 
 def check_arrow_text(model: Model, key: int, text: str) -> None:
-    arrow, defined = read_arrow_text(model, model.transitions[key], text)
+    trigger, defined = read_trigger(model, model.transitions[key].trigger, text)
     value = next(iter(defined.values()), None)
-    if arrow.is_duration:
+    if isinstance(trigger, Duration):
         if value:
             check_time_text(model, value)
         with suppress(ParameterError):  # it is reported at that parameter
-            distributions.distribution_of(arrow.rate, model.scope, distributions.DURATIONS)
-    elif arrow.inspection:
-        check_probability_text(model, value or arrow.rate)
+            distributions.distribution_of(trigger.text, model.scope, distributions.DURATIONS)
+    elif isinstance(trigger, InspectionMove):
+        check_probability_text(model, value or trigger.text)
     else:
-        check_expression(model.scope, value or arrow.rate, check_rate, may_age=True)
+        check_expression(model.scope, value or trigger.text, check_rate, may_age=True)
 
 
 def check_time_text(model: Model, text: str) -> None:

@@ -21,6 +21,7 @@ from relgui.model.errors import ModelError
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition
+from relgui.model.triggers import Rate
 from relgui.report.derivation_text import as_plain, as_python
 from relgui.studies.catalogue import read_study, run_study
 from tests import oracle
@@ -223,7 +224,7 @@ def test_a_function_of_time_holds_where_its_roots_coincide(arrows):
 
 
 def test_rates_that_are_no_polynomials():
-    model = diagram.change(pumps(), [4], rate="2*λ*exp(-μ)*max(μ, λ)^0.5")
+    model = diagram.change(pumps(), [4], trigger=Rate("2*λ*exp(-μ)*max(μ, λ)^0.5"))
     values = {"λ": Fraction(1, 100), "μ": Fraction(2)}
     first = 0.02 * math.exp(-2) * math.sqrt(2)
     assert value(formula(model, "mttf")["formula"], values) == pytest.approx(
@@ -273,7 +274,9 @@ def test_every_page_of_the_reference_models_is_confirmed(name, topic):
 
 
 def test_too_many_states_are_refused_by_name():
-    items = {at: State(f"s{at}", Kind.UP) for at in range(1, 41)} | {41: Transition(1, 2, "1")}
+    items = {at: State(f"s{at}", Kind.UP) for at in range(1, 41)} | {
+        41: Transition(1, 2, Rate("1"))
+    }
     with pytest.raises(ModelError, match="up to 32 states, and this model has 40"):
         page_of(Model(items=items), Request("matrix"))
 
@@ -313,5 +316,5 @@ def test_a_greek_name_that_is_spelt_out_is_typeset_as_its_letter():
     assert "lambda" in found["formula"]
     assert [run.text for run in typeset("2*lambda_A")] == ["2", "λ", "A"]
     parameters = {**model.parameters, "λ": Parameter("1")}
-    twins = replace(diagram.change(model, [5], rate="λ"), parameters=parameters)
+    twins = replace(diagram.change(model, [5], trigger=Rate("λ")), parameters=parameters)
     assert "typeset alike" in overview(twins, 6).doubts[0].message

@@ -11,7 +11,7 @@ def rates(model):
     hour, found = model.scope.exact("1 h"), {}
     for arrow in model.transitions.values():
         ends = (model.states[arrow.source].name, model.states[arrow.target].name)
-        found[ends] = found.get(ends, 0) + model.scope.exact(arrow.rate) * hour
+        found[ends] = found.get(ends, 0) + model.scope.exact(arrow.trigger.text) * hour
     return {ends: float(rate) for ends, rate in found.items()}
 
 

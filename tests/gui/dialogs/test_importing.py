@@ -134,7 +134,11 @@ def test_rows_pasted_in_the_table_panel_join_the_diagram_as_one_step(user):
     paste(user, "Both up\tOne up\t4λ\r\nNone\tScrap\t1e-3\r\n")
     assert "replaces" in shown(user).warnings.text()
     take(user)
-    assert [arrow.rate for arrow in user.model.transitions.values()] == ["4λ", *"λμμ", "1e-3"]
+    assert [arrow.trigger.text for arrow in user.model.transitions.values()] == [
+        "4λ",
+        *"λμμ",
+        "1e-3",
+    ]
     assert [state.kind for state in user.model.states.values()] == [*Kind, Kind.UP]
     assert (user.mttf, user.steps) == ("26 250 h", 1)
     user.press("Ctrl+Z")

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 
 from relgui.formats import catalogue
 from relgui.model.edits import diagram
+from relgui.model.triggers import Rate
 from tests.formats.awkward import figures
 from tests.gui.driver import LEFT
 from tests.samples import example, pumps
@@ -37,7 +38,10 @@ def test_the_losses_show_first_and_the_scenario_is_written(blank, when_asked, tm
 
 @pytest.mark.parametrize(
     ("model", "words"),
-    [(example("proof-tests"), "inspections"), (diagram.change(pumps(), [4], rate=""), "a rate")],
+    [
+        (example("proof-tests"), "inspections"),
+        (diagram.change(pumps(), [4], trigger=Rate("")), "a rate"),
+    ],
 )
 def test_a_format_that_would_be_wrong_cannot_be_saved(blank, model, words):
     blank.open(model)

@@ -8,6 +8,7 @@ import pytest
 from relgui.drawing.arrow_labels import label_of
 from relgui.model.edits import diagram
 from relgui.model.records import Inspection, Parameter
+from relgui.model.triggers import Duration, InspectionMove, Rate
 from tests.samples import pumps
 
 REPAIR = 6
@@ -83,27 +84,27 @@ def test_a_weibull_shape_survives_the_switch(user):
 def test_a_time_stays_a_time_and_a_rate_a_rate(blank, before, typed, rate, is_duration):
     blank.open(diagram.set_rate(pumps(), REPAIR, before))
     arrow = type_on_arrow(blank, REPAIR, typed)
-    assert (arrow.rate, arrow.is_duration) == (rate, is_duration)
+    assert (arrow.trigger.text, isinstance(arrow.trigger, Duration)) == (rate, is_duration)
     assert blank.mttf.endswith(" h")
 
 
 @pytest.mark.parametrize(
-    "fields",
+    "trigger",
     [
-        {"rate": "fixed(8 h)", "is_duration": True},
-        {"rate": "erlang(3, 8 h)", "is_duration": True},
-        {"rate": "weibull(2, 8 h)", "is_duration": True},
-        {"rate": "lognormal(8 h, 3)", "is_duration": True},
-        {"rate": "weibull(2, 8 h)"},
-        {"rate": "", "inspection": "Proof test"},
-        {"rate": "0.9", "inspection": "Proof test"},
-        {"rate": "0.9", "inspection": "The yearly overhaul of the whole plant"},
-        {"rate": "2lambda_D"},
-        {"rate": "sqrt(μ)"},
+        Duration("fixed(8 h)"),
+        Duration("erlang(3, 8 h)"),
+        Duration("weibull(2, 8 h)"),
+        Duration("lognormal(8 h, 3)"),
+        Rate("weibull(2, 8 h)"),
+        InspectionMove("", inspection="Proof test"),
+        InspectionMove("0.9", inspection="Proof test"),
+        InspectionMove("0.9", inspection="The yearly overhaul of the whole plant"),
+        Rate("2lambda_D"),
+        Rate("sqrt(μ)"),
     ],
 )
-def test_what_the_canvas_shows_can_be_typed_on_another_arrow(blank, fields):
-    model = diagram.change(pumps(), [7], **fields)
+def test_what_the_canvas_shows_can_be_typed_on_another_arrow(blank, trigger):
+    model = diagram.change(pumps(), [7], trigger=trigger)
     uncertain = Parameter("0.2", distribution="lognormal(0.2, 3)")
     names = ("Proof test", "The yearly overhaul of the whole plant")
     blank.open(

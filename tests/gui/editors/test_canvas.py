@@ -95,7 +95,7 @@ def test_a_bad_rate_is_refused_at_the_field_and_kept_on_leaving(user):
     assert user.model == pumps()
     user.click(220 + 150j)
     assert "1/(2λ)" in user.notice
-    assert (user.model.transitions[5].rate, user.canvas.marks.faulty) == ("1/2λ", {5})
+    assert (user.model.transitions[5].trigger.text, user.canvas.marks.faulty) == ("1/2λ", {5})
     assert user.window.results.accuracy.text() == "These figures are out of date."
 
 

@@ -54,7 +54,9 @@ def test_pasted_states_keep_the_values_that_they_were_copied_with(user):
     user.press("Ctrl+A", "Ctrl+C")
     user.open(pumps().with_values({"μ": "5"}))
     user.press("Ctrl+V")
-    rates = [user.model.scope.number(arrow.rate) for arrow in user.model.transitions.values()]
+    rates = [
+        user.model.scope.number(arrow.trigger.text) for arrow in user.model.transitions.values()
+    ]
     assert rates == [0.002, 0.001, 5, 5, 0.002, 0.001, 0.1, 0.1]
     assert "“μ” as “μ_2”" in user.window.status.words.text()
 
@@ -71,7 +73,9 @@ def test_a_pasted_table_keeps_its_own_value_of_a_parameter(user):
     paste(user, "From\tTo\tRate\nNone\tScrap\tμ\n\nParameter\tValue\nμ\t7\n")
     shown(user)
     take(user)
-    rates = [user.model.scope.number(arrow.rate) for arrow in user.model.transitions.values()]
+    rates = [
+        user.model.scope.number(arrow.trigger.text) for arrow in user.model.transitions.values()
+    ]
     assert rates == [0.002, 0.001, 0.1, 0.1, 7]
 
 
@@ -86,7 +90,9 @@ def test_a_template_inserted_into_nothing_keeps_its_template(blank):
 
 def test_a_new_inspection_on_a_generated_diagram_is_kept(blank, when_asked):
     blank.open(reference("trust/valves"))
-    key = next(key for key, arrow in blank.model.transitions.items() if arrow.rate == "1/MTTR")
+    key = next(
+        key for key, arrow in blank.model.transitions.items() if arrow.trigger.text == "1/MTTR"
+    )
     blank.click(blank.canvas.sketch.arrows[key].label.centre)
     when_asked(click_text("Drop the template"))
     blank.choose(blank.window.inspector.arrow_page.happens, "At a new inspection")

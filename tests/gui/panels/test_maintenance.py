@@ -183,12 +183,14 @@ def test_selected_arrows_become_a_new_inspection_and_its_chip_finds_it(user):
 def test_an_arrows_own_menu_says_how_it_happens(user):
     user.context_menu(user.curve(6).at(0.5), "Happens")
     user.pick(user.window.diagram.happens_menu, "After an Erlang time")
-    assert user.model.transitions[6].rate == "erlang(3, 1/μ)"
+    assert user.model.transitions[6].trigger.text == "erlang(3, 1/μ)"
 
 
 def test_the_fit_that_is_shown_is_the_selected_arrows(blank):
     blank.open(example("fixed-repair"))
-    key = next(key for key, arrow in blank.model.transitions.items() if "logn" in arrow.rate)
+    key = next(
+        key for key, arrow in blank.model.transitions.items() if "logn" in arrow.trigger.text
+    )
     blank.click(blank.curve(key).at(0.5))
     blank.press_button(blank.window.inspector.arrow_page.fit)
     tabs = done(blank).tabs

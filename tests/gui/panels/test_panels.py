@@ -39,7 +39,7 @@ def test_a_slider_move_is_live_and_one_step(user):
 
 def test_renaming_a_parameter_updates_the_arrows(user):
     user.fill(user.window.parameters.rows["λ"].name_field, "λ_pump\n")
-    assert (user.model.transitions[4].rate, user.mttf) == ("2λ_pump", "51 500 h")
+    assert (user.model.transitions[4].trigger.text, user.mttf) == ("2λ_pump", "51 500 h")
 
 
 def test_a_circular_value_is_refused_at_the_field(user):
@@ -241,7 +241,7 @@ def test_typing_stays_with_its_own_arrow_when_the_selection_moves(blank):
     blank.fill(blank.window.inspector.arrow_page.rate, "777")
     blank.press_button(blank.window.results.notice)
     blank.click(220 + 150j)
-    assert [blank.model.transitions[key].rate for key in (4, 5)] == ["777", ""]
+    assert [blank.model.transitions[key].trigger.text for key in (4, 5)] == ["777", ""]
 
 
 def test_typing_stays_with_its_own_measure_when_another_is_deleted(blank):

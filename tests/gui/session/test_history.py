@@ -153,7 +153,7 @@ class Editing(RuleBasedStateMachine):
             k: (s.name, s.kind, complex(*s.position)) for k, s in model.states.items()
         }
         assert {k: (a.source, a.target, a.runs) for k, a in sketch.arrows.items()} == {
-            k: (a, b, typeset(model.transitions[k].rate))
+            k: (a, b, typeset(model.transitions[k].trigger.text))
             for a, b, k in model.graph.edges(keys=True)
         }
         self.user.wait_until(lambda: self.user.canvas.scene.is_tidy)
@@ -184,7 +184,9 @@ def test_two_parallel_arrows_then_undo(machine):
     machine.add_arrow(0, 2, "λ")
     machine.add_arrow(0, 2, "2λ")
     machine.user.press("Ctrl+Z")
-    assert [machine.model.transitions[key].rate for key in machine.model.graph[1][3]] == ["λ"]
+    assert [machine.model.transitions[key].trigger.text for key in machine.model.graph[1][3]] == [
+        "λ"
+    ]
 
 
 def test_delete_the_start_state_save_and_reopen(machine):

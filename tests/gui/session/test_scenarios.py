@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPushButton
 
 from relgui.model.edits import diagram
 from relgui.model.records import Inspection, Phase
+from relgui.model.triggers import InspectionMove
 from tests.gui.dialogs.test_templates import finish, judged
 from tests.gui.driver import spaced
 from tests.gui.editors.test_arrow_text import type_on_arrow
@@ -71,7 +72,7 @@ def test_a_number_typed_on_an_arrow_belongs_to_the_scenario(blank):
 
 
 def test_intervals_durations_and_rewards_belong_to_the_scenario(blank):
-    model = diagram.change(pumps(), [7], rate="", inspection="Test")
+    model = diagram.change(pumps(), [7], trigger=InspectionMove(inspection="Test"))
     model = diagram.change(diagram.set_rate(model, 6, "after 8 h"), [1], rewards={"output": "60"})
     phases = (Phase("Day", "12 h"), Phase("Night", "12 h", {"λ": "0"}))
     open_in_scenario(
@@ -88,7 +89,10 @@ def test_intervals_durations_and_rewards_belong_to_the_scenario(blank):
     def values(model):
         night = model.phases[1]
         texts = [model.inspections[0].every, night.duration, night.values["λ"]]
-        texts += [model.transitions[6].rate[len("fixed") :], model.states[1].rewards["output"]]
+        texts += [
+            model.transitions[6].trigger.text[len("fixed") :],
+            model.states[1].rewards["output"],
+        ]
         return [model.scope.number(text) for text in texts]
 
     assert values(blank.model) == [24, 12, 0, 8, 60]

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QLabel, QTabBa
 
 from relgui.analysis.findings import Band, Curve, Plot, Spread, Surface
 from relgui.model.records import Inspection, Phase, Transition
+from relgui.model.triggers import InspectionMove, Rate
 from relgui.report import plots
 from tests.samples import AWKWARD, awkward
 
@@ -40,14 +41,14 @@ def tips_and_captions(window):
 def timed():
     model = awkward()
     return replace(
-        model.with_items({20: Transition(4, 1, inspection=MARKUP)}),
+        model.with_items({20: Transition(4, 1, InspectionMove(inspection=MARKUP))}),
         inspections=[Inspection(MARKUP, "100")],
         phases=[Phase(MARKUP, "50"), Phase(AWKWARD[4], "50", {"λ": "2λ"})],
     )
 
 
 def faulty():
-    return awkward().with_items({7: Transition(2, 3, MARKUP)})
+    return awkward().with_items({7: Transition(2, 3, Rate(MARKUP))})
 
 
 @pytest.mark.parametrize("make", [awkward, timed, faulty])

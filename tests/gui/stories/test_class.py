@@ -36,7 +36,7 @@ def german():
 def arrows(user):
     states = user.model.states
     return {
-        (states[arrow.source].name, states[arrow.target].name): arrow.rate
+        (states[arrow.source].name, states[arrow.target].name): arrow.trigger.text
         for arrow in user.model.transitions.values()
     }
 

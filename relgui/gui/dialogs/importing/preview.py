@@ -46,7 +46,10 @@ def _first_transitions(model: Model) -> Table:
     def name(key: int) -> str:
         return model.bulk.blueprint.names[key] if model.bulk else model.states[key].name
 
-    rates = [f"{a.rate or 1} at {a.inspection}" if a.inspection else a.rate for a in arrows]
+    rates = [
+        f"{a.trigger.text or 1} at {a.inspection}" if a.inspection else a.trigger.text
+        for a in arrows
+    ]
     sources, targets = [name(a.source) for a in arrows], [name(a.target) for a in arrows]
     return Table("", [Column("From", sources), Column("To", targets), Column("Rate", rates)])
 

@@ -12,6 +12,7 @@ from relgui.gui.editors.outline.picture import Picture, counted
 from relgui.model import units
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
+from relgui.model.triggers import Rate
 from relgui.report.numbers import percentage, shown
 from relgui.solve.estimates import Estimates
 
@@ -95,7 +96,7 @@ def by_level(
     for key, flow in enumerate(flows, start=len(groups)):
         jumps = flow.jumps if in_jumps else None
         label = shown(jumps, 3, gap="") if jumps else str(flow.arrows)
-        items[key] = Transition(flow.source, flow.target, label)
+        items[key] = Transition(flow.source, flow.target, Rate(label))
         hints[key] = (
             f"{_levels(groups[flow.source])} → {_levels(groups[flow.target]).lower()}: "
             f"{counted(flow.arrows, 'arrow')}"

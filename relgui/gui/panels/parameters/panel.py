@@ -152,7 +152,7 @@ class ParametersPanel(Sheet):
     def _mark_used(self) -> None:
         """Lights the parameters that the selected arrows use."""
         model = self._document.model
-        rates = {model.transitions[key].rate for key in self._document.selected_transitions}
+        rates = {model.transitions[key].trigger.text for key in self._document.selected_transitions}
         used = {name for rate in rates for name in names_in(rate, model.parameters)}
         for name, entry in self.rows.items():
             restyle(entry.name_field, "mark", "changed" if name in used else "")

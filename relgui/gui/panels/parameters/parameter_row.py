@@ -232,7 +232,11 @@ class ParameterRow(QWidget):
     def _select_uses(self) -> None:
         model = self._document.model
         arrows = model.transitions.items()
-        uses = [key for key, arrow in arrows if self.name in names_in(arrow.rate, model.parameters)]
+        uses = [
+            key
+            for key, arrow in arrows
+            if self.name in names_in(arrow.trigger.text, model.parameters)
+        ]
         self._document.select(uses, reveal=True)
 
     def _delete(self) -> None:

@@ -81,7 +81,7 @@ def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, st
     columns: dict[str, Callable[[int], str] | None] = {
         "From": lambda at: blueprint.names[int(blueprint.sources[at])],
         "To": lambda at: blueprint.names[int(blueprint.targets[at])],
-        "Rate": lambda at: blueprint.transition(at, 0, 0).rate,
+        "Rate": lambda at: blueprint.trigger(at).text,
         "Inspection": (lambda at: blueprint.moves.get(at, ("",))[0]) if blueprint.moves else None,
         "Rewards": partial(_rewards, dict(blueprint.jump_rewards))
         if blueprint.jump_rewards

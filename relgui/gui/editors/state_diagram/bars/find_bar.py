@@ -17,7 +17,7 @@ from relgui.model.model import Model
 def matching(model: Model, text: str) -> list[int]:
     """`lambda` also finds λ."""
     texts = {key: " ".join([s.name, *s.tags, s.note]) for key, s in model.states.items()}
-    texts |= {key: arrow.rate for key, arrow in model.transitions.items()}
+    texts |= {key: arrow.trigger.text for key, arrow in model.transitions.items()}
     texts |= {key: note.text for key, note in model.annotations.items()}
     wanted = text.strip().casefold()
     return [
