@@ -1,4 +1,4 @@
-"""The one shape of answer. Panels, the command line and reports all render these."""
+"""Findings: the figures, tables, plots and notes that panels, the terminal and reports show."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -36,7 +36,7 @@ class Figure:
     definition: str = ""
     # 1 minus the value, for a probability that may be too near 1 to show.
     complement: Estimate | None = None
-    # The same in a friendlier unit, such as years or FIT.
+    # The value in a friendlier unit, such as years or FIT.
     aside: tuple[Estimate, str] | None = None
     # For a figure whose further digits would mean nothing.
     most_digits: int | None = None
@@ -72,9 +72,8 @@ class Curve:
     x: Floats
     y: Floats
     complement: Floats | None = None
-    style: Literal["solid", "dashed", "dotted", "points", "bars"] = (
-        "solid"  # dotted joins its points
-    )
+    # A dotted curve also marks its points.
+    style: Literal["solid", "dashed", "dotted", "points", "bars"] = "solid"
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Spread:
-    """The room between two curves."""
+    """The shaded area between two curves."""
 
     label: str
     x: Floats
@@ -149,7 +148,7 @@ class Findings:
     notes: Sequence[Problem] = ()
     method: str = ""
     assumptions: Sequence[str] = ()
-    # The same for programs, as `--json` prints it. NaN stands for undefined.
+    # The answer for programs, as `--json` prints it. NaN stands for undefined.
     data: Mapping[str, Any] = field(default_factory=dict)
     offers: Sequence[Offer] = ()
     # How much each transition matters, for the canvas.

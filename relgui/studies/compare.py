@@ -12,7 +12,7 @@ from relgui.analysis.checks.modelling_warnings import unused_scenario_values
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query
-from relgui.analysis.results.curves import time_grid
+from relgui.analysis.results.time_grid import time_grid
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
 from relgui.model.edits.parameters import BASE_SCENARIO

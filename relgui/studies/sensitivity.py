@@ -8,7 +8,7 @@ import numpy as np
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query, time_text
-from relgui.analysis.results.curves import time_grid
+from relgui.analysis.results.time_grid import time_grid
 from relgui.analysis.sensitivity.derivatives import Derivatives, can_step
 from relgui.analysis.sensitivity.differences import Differences
 from relgui.analysis.sensitivity.importance import importance

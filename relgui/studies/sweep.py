@@ -9,8 +9,9 @@ import numpy as np
 from relgui.analysis.findings import Column, Findings, Plot, Surface, Table
 from relgui.analysis.measures.query import EVERY_TIME, Query
 from relgui.analysis.results.curve_request import CurveRequest
-from relgui.analysis.results.curves import default_horizon, time_grid, with_calendar
+from relgui.analysis.results.curves import default_horizon, with_calendar
 from relgui.analysis.results.sil import bands_for
+from relgui.analysis.results.time_grid import time_grid
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.wording.dimensions import with_its_unit
 from relgui.analysis.wording.exponents import short_exponent

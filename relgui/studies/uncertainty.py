@@ -14,7 +14,8 @@ from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curve_request import CurveRequest
-from relgui.analysis.results.curves import default_horizon, with_calendar, with_dates
+from relgui.analysis.results.curves import default_horizon, with_calendar
+from relgui.analysis.results.time_grid import with_dates
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution

@@ -12,7 +12,7 @@ from relgui.analysis.measures import crossings
 from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curve_request import OVERLAID
-from relgui.analysis.results.curves import time_grid, with_dates
+from relgui.analysis.results.time_grid import time_grid, with_dates
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.wording.times import friendly_time, in_friendly_unit

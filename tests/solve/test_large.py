@@ -265,7 +265,7 @@ def test_sweeps_that_cannot_converge_say_so(monkeypatch):
     monkeypatch.setattr(strong_component, "MOST_SWEPT", 0)
     monkeypatch.setattr(strong_component, "MOST_ELIMINATED", 0)
     with pytest.raises(ModelError, match="do not converge"):
-        _ = solution_of(compiled(components(SLOW, 7)), False).limit
+        _ = solution_of(compiled(components(SLOW, 7)), False).limiting
 
 
 def test_what_will_not_fit_is_refused_before_it_is_generated(monkeypatch):

@@ -31,7 +31,7 @@ class Route:
 
 def endings(solution: DenseSolution) -> list[tuple[list[int], float]]:
     """Each closed class that can be reached, with the chance of ending in it, likeliest first."""
-    limit = solution.limit
+    limit = solution.limiting
     pairs = zip(limit.classes, limit.chances.tolist(), strict=True)
     return sorted(
         ((members.tolist(), float(chance)) for members, chance in pairs), key=lambda pair: -pair[1]
@@ -42,7 +42,7 @@ def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
     """Each down state that can come first: the chance of that, and its long-run entries from up."""
     with np.errstate(all="ignore"):
         first = solution.passage.first_entered.astype(float)
-    entries = solution.rates.inflow(solution.limit.probabilities * ~solution.down).astype(float)
+    entries = solution.rates.inflow(solution.limiting.probabilities * ~solution.down).astype(float)
     states = np.flatnonzero(first > 0)
     states = states[np.argsort(-first[states], kind="stable")]
     return list(

@@ -9,7 +9,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from relgui.analysis.measures.expressions import Measure
+from relgui.analysis.measures.expressions import MeasureExpression
 from relgui.analysis.measures.query import Query, time_text
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.dense import constant_rate_solution
@@ -42,7 +42,7 @@ def all_at_once(
     The queries are one measure, and perhaps its complement.
     """
     chain, time = solution.chain, queries[0].when(model)
-    names = [str(Measure(solution, query.expression).only_basic) for query in queries]
+    names = [str(MeasureExpression(solution, query.expression).only_basic) for query in queries]
     calendar = chain.timing.calendar if chain.timing else Calendar()
     dates = calendar.dates_in_first_turn if time is None else calendar.count_until(time)
     is_stepped = bool(time or calendar.period)
@@ -171,7 +171,8 @@ class _Stack:
 
     def life(self) -> dict[str, Floats]:
         among = np.isin(
-            np.arange(len(self._down)), constant_rate_solution(self._solution).unfailed[0]
+            np.arange(len(self._down)),
+            constant_rate_solution(self._solution).chain_until_failure[0],
         )
         rows, totals = self._through(self._start, self._calendar.lead_in)
         life = totals[:, 0, 0] + self._earned(among, rows[:, 0])[:, 0]

@@ -25,6 +25,7 @@ class Turn:
 
 
 def survey_times(shortest_stay: float, horizon: float) -> Floats:
+    """Times at which to look first: even ones, and logarithmic ones for a quick start."""
     early = np.geomspace(min(shortest_stay / 100, horizon / 1000), horizon, 400)[:-1]
     return np.union1d(early, np.linspace(0, horizon, 1025))
 
@@ -35,24 +36,25 @@ def _time_within(time: float, width: float) -> Estimate:
 
 
 def turns(function: Function, times: Floats) -> list[Turn]:
-    """The peaks and troughs between the ends. A wiggle within the error of the values is none."""
+    """The peaks and troughs between the ends. A change within the values' errors does not count."""
     sampled = function(times)
     values, noise = sampled.values, 4 * sampled.errors.astype(float)
-    found: list[Turn] = []
+    extremes: list[Turn] = []
     extreme = way = 0
     for at in np.flatnonzero(np.isfinite(values)).tolist():
         change = values[at] - values[extreme] if np.isfinite(values[extreme]) else 0
         if way * change > 0 or not np.isfinite(values[extreme]):
             extreme = at
         elif abs(change) > noise[at] + noise[extreme]:
-            if way and len(found) < _MOST_TURNS:
-                found.append(_refined(function, times[max(extreme - 1, 0)], times[at], way))
+            if way and len(extremes) < _MOST_TURNS:
+                extremes.append(_refined(function, times[max(extreme - 1, 0)], times[at], way))
             extreme, way = at, 1 if change > 0 else -1
-    return found
+    return extremes
 
 
 def _refined(function: Function, low: float, high: float, way: int) -> Turn:
-    """Closes in until the values can no longer be told apart."""
+    """Narrows the interval round a peak (`way` 1) or a trough (-1), by repeated sampling, until the
+    values can no longer be told apart."""
     for _ in range(12):
         progress.report("Finding peaks", 0)
         times = np.linspace(low, high, 33)
@@ -67,7 +69,8 @@ def _refined(function: Function, low: float, high: float, way: int) -> Turn:
 
 
 def crossing(function: Function, level: float, low: float, high: float) -> Estimate:
-    """The time between two others, on either side of a level, at which it is passed."""
+    """The time at which the function passes the level. It lies on one side of the level at `low`,
+    and on the other at `high`."""
     above = bool(function(np.array([low])).values[0] >= level)
     doubt = 0.0
     while high - low > TOLERANCE / 8 * high > 1e-300:
@@ -91,9 +94,10 @@ def intervals_above(
     sure = np.flatnonzero((gaps > sampled.errors) | (sampled.errors == 0))
     sure = sure if sure.size else np.zeros(1, int)
     above = sampled.values[sure] >= level - sampled.errors[sure]
-    edges = [Estimate(float(times[0]))] * bool(above[0])
+    edges = [Estimate(float(times[0]))] if above[0] else []
     for at in np.flatnonzero(above[1:] != above[:-1]).tolist():
         progress.report("Finding crossings", at / len(sure))
         edges.append(crossing(function, level, float(times[sure[at]]), float(times[sure[at + 1]])))
-    edges += [Estimate(float(times[-1]))] * bool(above[-1])
+    if above[-1]:
+        edges.append(Estimate(float(times[-1])))
     return list(pairwise(edges))[::2]

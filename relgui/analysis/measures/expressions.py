@@ -33,18 +33,16 @@ from relgui.model.expressions.parser import parse_measure
 from relgui.model.expressions.scope import Scope
 from relgui.solve.estimates import EXACTLY_ONE, Estimates
 
-_TINY = 1e-30
+_COMPLEX_STEP = 1e-30
 _KINKED = re.compile(r"\b(min|max|sqrt)\s*\(")
 
 
 class NotAtThisTimeError(ModelError):
-    """A measure that exists only at a time was asked for in the long run, or the other way
-    round."""
+    """A transient measure was asked for in the steady state, or a steady-state one at a time."""
 
 
 def basic(view: View, name: str) -> Estimates:
-    """A built-in measure, a reward or a probability, with one value for each of the view's
-    times."""
+    """A basic measure: a built-in one, a reward, or the probability of a set of states."""
     solution, timed = view.solution, isinstance(view, TransientView)
     rewards = solution.definitions.rewards
     if (states := syntax.states_named(name)) is not None:
@@ -112,12 +110,12 @@ def basic_names(solution: Solution) -> list[str]:
     return [
         *MEASURES,
         *(name for name in FURTHER_MEASURES if name not in defined.scope.definitions),
-        *[PFH] * has_pfh,
+        *([PFH] if has_pfh else []),
         *(prefix + name for prefix in ("", ACCUMULATED, UNTIL_FAILURE) for name in rewards),
     ]
 
 
-class Measure:
+class MeasureExpression:
     """An expression, seen as a function of the basic measures in it."""
 
     def __init__(self, solution: Solution, text: str) -> None:
@@ -179,15 +177,18 @@ class Measure:
         *,
         one_sided: bool = False,
     ) -> Complex:
-        """The imaginary part gains `step` times the change in the constants from `scope` to
-        `nudged`."""
-        found = dict(basics)
+        """The expression's value, from complex values of its basic measures.
+
+        Their imaginary parts carry a derivative (the complex step). A constant's imaginary part is
+        `step` times its change from `scope` to `nudged`.
+        """
+        known_values = dict(basics)
 
         def known(node: syntax.Node) -> Complex | None:
             names = [leaf.name for leaf in syntax.leaves(node) if isinstance(leaf, syntax.Name)]
-            if isinstance(node, syntax.Name) and node.name in found:
-                return found[node.name]
-            if any(name in found for name in names):
+            if isinstance(node, syntax.Name) and node.name in known_values:
+                return known_values[node.name]
+            if any(name in known_values for name in names):
                 return None
             value = scope.of_tree(node)  # exactly, so that 1 - c keeps its digits
             change = nudged.of_tree(node) - value if nudged else 0
@@ -195,10 +196,11 @@ class Measure:
 
         with np.errstate(all="ignore"):
             for name, tree in self._trees.items():
-                found[name] = evaluate_arrays(tree, known, one_sided=one_sided)
+                known_values[name] = evaluate_arrays(tree, known, one_sided=one_sided)
             return evaluate_arrays(self.root, known, one_sided=one_sided)
 
     def at(self, view: View) -> Estimates:
+        """The errors of the basic measures are carried through to first order."""
         count = len(view.times) if isinstance(view, TransientView) else 1
         parts = {name: basic(view, name) for name in self.basics}
         if self.only_basic:
@@ -216,9 +218,9 @@ class Measure:
                         part.out_of_range | (part.errors == 0), 0, part.errors / size
                     )
                     shifted = self.combined(
-                        {**values, name: values[name] + 1j * _TINY * size}, scope
+                        {**values, name: values[name] + 1j * _COMPLEX_STEP * size}, scope
                     )
-                    errors = errors + np.abs(shifted.imag) / _TINY * relative.astype(float)
+                    errors = errors + np.abs(shifted.imag) / _COMPLEX_STEP * relative.astype(float)
             errors = np.nan_to_num(errors)
             for part in parts.values():  # an error with no bound leaves no digit
                 errors = np.where(np.isnan(part.errors) & ~np.isnan(value), np.nan, errors)
@@ -228,4 +230,4 @@ class Measure:
 
 
 def estimates_of(expression: str, view: View) -> Estimates:
-    return Measure(view.solution, expression).at(view)
+    return MeasureExpression(view.solution, expression).at(view)

@@ -9,7 +9,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.solve.accuracy import FULL_DIGITS, LARGE_DIGITS, SMALLEST
 from relgui.solve.estimates import LARGEST, Estimates
 
-_FAINT = 1e-280
+_FAINT = 1e-280  # an error below this belongs to a value near the end of a float's range
 
 
 def accuracy_notes(
@@ -28,16 +28,16 @@ def accuracy_notes(
     digits: list[tuple[str, int]] = []
     notes, tiny, huge = [], False, False
     for figure in figures:
-        found = figure.estimate
-        digits.append((f"{figure.label} ({figure.group.lower()})", found.digits))
-        tiny |= found.out_of_range and not found.value
-        huge |= found.out_of_range and bool(found.value)
+        estimate = figure.estimate
+        digits.append((f"{figure.label} ({figure.group.lower()})", estimate.digits))
+        tiny |= estimate.out_of_range and not estimate.value
+        huge |= estimate.out_of_range and bool(estimate.value)
     for column in (column for table in tables for column in table.columns):
         if not isinstance(cells := column.cells, Estimates):
             continue
         tiny |= bool((cells.out_of_range & (cells.values == 0)).any())
         huge |= bool((cells.out_of_range & (cells.values != 0)).any())
-        # A long time can lift a mean probability that was out of range just into it.
+        # Times a long time, an underflowed probability can come just into range with no digits.
         counted = cells.digits[~(cells.errors < _FAINT) | (not is_large)]
         name = f"the column {quoted(column.title)}"
         if lists_states:

@@ -19,19 +19,19 @@ def solve(model: Model, times: Sequence[str] = ()) -> Findings:
         times = [model.mission_time]
         time_of(model, model.mission_time, "The mission time")
     named = [(time_as_typed(text, model.time_unit), time_of(model, text)) for text in times]
-    found = results(solution, named)
+    standard = results(solution, named)
     # A parameter that only a scenario or another run uses is no reason to doubt these figures.
     warnings = [
         warning
         for warning in warnings_about(model, solution)
         if warning.transitions or not warning.parameter
     ]
-    notes = [*found.notes, *warnings]
+    notes = [*standard.notes, *warnings]
     assumed = assumptions(model, solution)
     data = {
-        **found.data,
-        "method": found.method,
+        **standard.data,
+        "method": standard.method,
         "assumptions": assumed,
         "warnings": [note.message for note in notes],
     }
-    return replace(found, notes=notes, assumptions=assumed, data=data)
+    return replace(standard, notes=notes, assumptions=assumed, data=data)

@@ -12,26 +12,23 @@ from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES, Quantity
 from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.curve_request import OVERLAID, STATES, CurveRequest
 from relgui.analysis.results.sil import PFD_BANDS
+from relgui.analysis.results.time_grid import MOST_DATES, time_grid
 from relgui.analysis.solutions.chain_solution import ChainSolution, ChainView, with_states
 from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.analysis.wording.times import friendly_time, friendly_unit
 from relgui.model.arrays import Floats, Mask
-from relgui.model.compiled.ageing_rate import subdivided
 from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimates
 
 _BEFORE_FAILURE = (*OVERLAID, "hazard")
 _ON_DEMAND = ("unavailability", "mean_unavailability")
-_POINTS, _POINTS_PER_PIECE = 200, 12
-_MOST_DATES = 160
-_JUST_AFTER = 1 + 1e-12
-_MOST_STRETCH = 25
+_MOST_STRETCH = 25  # of a horizon, to include the mission time
 
 
 def curves(solution: Solution, request: CurveRequest) -> Findings:
     unit = solution.definitions.scope.time_unit
-    horizon = request.horizon or _reaching(
+    horizon = request.horizon or _including(
         solution, default_horizon(solution, request), request.reach
     )
     view = solution.nominal.at(time_grid(solution, horizon, log=request.log_x))
@@ -59,9 +56,10 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
     plot, remarks = with_calendar(plot, solution, horizon)
     notes += remarks
     if solution.definitions.safety and request.measure in _ON_DEMAND:
-        # The bands are for the mean, and not for the tip of a tooth.
+        # The SIL bands apply to the mean, and not to the peaks before each test.
         mean = Curve("PFDavg so far", view.times, view.mean_unavailability.values, style="dashed")
-        lines += [mean] * (request.measure == "unavailability")
+        if request.measure == "unavailability":
+            lines.append(mean)
         plot = replace(plot, curves=lines, bands=PFD_BANDS)
     return Findings(plots=[plot], notes=notes)
 
@@ -76,30 +74,31 @@ def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest)
     return [Problem(Severity.WARNING, words)]
 
 
-def _reaching(solution: Solution, horizon: float, time: float) -> float:
-    """Stretched to take the time in, unless that would crush all that happens."""
+def _including(solution: Solution, horizon: float, time: float) -> float:
+    """The horizon, lengthened to include the time, unless that would squeeze the curves too
+    much."""
     calendar = solution.time_axis.calendar
     if solution.time_axis.ages and calendar.period:  # a few cycles would show no ageing
         return max(horizon, time)
     if not horizon < time <= _MOST_STRETCH * horizon:
         return horizon
     longer = _round_time(time, solution.definitions.scope.time_unit)
-    is_crowded = calendar.count_until(horizon) <= _MOST_DATES < calendar.count_until(longer)
+    is_crowded = calendar.count_until(horizon) <= MOST_DATES < calendar.count_until(longer)
     return horizon if is_crowded else longer
 
 
-def _drawn(found: Estimates) -> Floats:
+def _certain_values(values: Estimates) -> Floats:
     """A point with no certain digits is left out, unless it cannot be told from 0 on the plot."""
-    unsure = found.digits < 1
-    unseen = found.errors < 1e-6 * np.nanmax(np.abs(found.values[~unsure]), initial=0)
-    return np.where(unsure, np.where(unseen, 0, np.nan), found.values)
+    unsure = values.digits < 1
+    unseen = values.errors < 1e-6 * np.nanmax(np.abs(values.values[~unsure]), initial=0)
+    return np.where(unsure, np.where(unseen, 0, np.nan), values.values)
 
 
 def _curves_of(view: TransientView, request: CurveRequest) -> list[Curve]:
-    drawn = _drawn if view.solution.is_large else attrgetter("values")
+    drawn = _certain_values if view.solution.is_large else attrgetter("values")
     if request.measure not in (*AT_A_TIME, STATES):
-        found = estimates_of(request.measure, view)
-        return [Curve(request.measure, view.times, drawn(found))]
+        values = estimates_of(request.measure, view)
+        return [Curve(request.measure, view.times, drawn(values))]
     if request.measure != STATES:
         measure = MEASURES[request.measure]
         other = drawn(view.measure(measure.complement)) if measure.complement else None
@@ -114,39 +113,10 @@ def _curves_of(view: TransientView, request: CurveRequest) -> list[Curve]:
     return lines
 
 
-def time_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
-    grid = _smooth_grid(solution, horizon, log=log)
-    return with_dates(grid, solution, _MOST_DATES)
-
-
-def with_dates(times: Floats, solution: Solution, most: int) -> Floats:
-    """Adds the moments just before and after each date, and some of those in which things
-    settle. Adds times round the breakpoints of ageing rates too."""
-    times = _with_breakpoints(times, solution, most)
-    horizon = float(times[-1])
-    dates = np.array(solution.time_axis.calendar.dates_until(horizon, most))
-    if not dates.size:
-        return times
-    settling = np.geomspace(
-        min(solution.time_axis.shortest_stay / 2, horizon / 500), horizon / 100, 5
-    )
-    later = (dates[:, None] + settling[: 5 * (dates.size < most / 4)]).ravel()
-    more = np.concatenate([dates, np.maximum(dates * _JUST_AFTER, horizon * 1e-9), later])
-    return np.union1d(times, more[(more >= times[0]) & (more <= horizon)])
-
-
-def _with_breakpoints(times: Floats, solution: Solution, most: int) -> Floats:
-    horizon = float(times[-1])
-    if not (solution.time_axis.ages and horizon):
-        return times
-    breakpoints = solution.time_axis.breakpoints(max(times[0], horizon * 1e-9), horizon, most)
-    return np.union1d(times, subdivided(breakpoints, _POINTS_PER_PIECE))
-
-
 def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot, list[Problem]]:
     """Shades the phases, unless there are too many dates to tell apart."""
     calendar, phases = solution.time_axis.calendar, solution.time_axis.phase_names
-    if calendar.count_until(horizon) > _MOST_DATES:
+    if calendar.count_until(horizon) > MOST_DATES:
         words = (
             "Inspections and phases are too close to draw each. Plot a shorter time to see them."
         )
@@ -159,18 +129,8 @@ def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot,
     return replace(plot, phases=bands), []
 
 
-def _smooth_grid(solution: Solution, horizon: float, *, log: bool) -> Floats:
-    earliest = min(solution.time_axis.shortest_stay / 20, horizon / 1000)
-    if log:
-        return np.geomspace(earliest, horizon, _POINTS)
-    even = np.linspace(0, horizon, _POINTS + 1)
-    # A quick start-up would fall between two even points.
-    early = np.geomspace(max(earliest, horizon * 1e-6), even[8], 32, endpoint=False)
-    return np.union1d(even, early)
-
-
-def _watched(view: View) -> Floats:
-    """What must settle. A large chain has too many states to follow each."""
+def _settling_values(view: View) -> Floats:
+    """The values that must settle. A large chain has too many states to follow each."""
     if isinstance(view, ChainView) and not view.solution.is_large:
         return view.probabilities.values
     return np.column_stack([view.availability.values, view.unavailability.values])
@@ -183,15 +143,15 @@ def settling_time(solution: Solution, *, before_failure: bool) -> float:
         return view.unreliability.values >= 0.999 * solution.chance_of_failing[0].value
 
     def steady(view: TransientView) -> Mask:
-        limit, found = (_watched(each) for each in (solution.nominal.steady_state, view))
-        gaps = np.abs(found - limit)
+        limit, values = (_settling_values(each) for each in (solution.nominal.steady_state, view))
+        gaps = np.abs(values - limit)
         return np.asarray((gaps <= 1e-3 * np.where(limit > 0, limit, 1)).all(axis=1))
 
     done = failed if before_failure else steady
     first = solution.time_axis.shortest_stay
     if before_failure and solution.fails_for_certain and solution.mttf[0].is_ordinary:
         first = solution.mttf[0].value
-    # Each further time costs a large chain dear, so it looks less far ahead.
+    # Each further time is costly for a large chain, so fewer are tried at once.
     count = 2 if solution.is_large else 8
     while first < 1e290:
         times = first * 2.0 ** np.arange(count)
@@ -223,7 +183,7 @@ def default_horizon(solution: Solution, request: CurveRequest) -> float:
 
 
 def _timed_horizon(solution: Solution, stand_in: Solution, request: CurveRequest) -> float:
-    """A few cycles; or else a few lives, or a few of the longest stays."""
+    """The horizon where rates are not constant: a whole life, a few cycles or a few long stays."""
     axis = solution.time_axis
     calendar, mean, spread = axis.calendar, solution.mttf[0], solution.mttf_sd[0]
     life = mean.value + 3 * spread.value if mean.is_ordinary and spread.is_ordinary else 0

@@ -20,7 +20,7 @@ _ARROWS_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
-class Group:
+class LevelGroup:
     """The states of one kind in one band of levels."""
 
     band: int
@@ -33,17 +33,17 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Flow:
+class GroupFlow:
     source: int
     target: int
     arrows: int
-    jumps: Estimate | None  # per unit time. It has none where the rates change with time.
+    jumps: Estimate | None  # per unit time; None where the rates are not constant
 
 
 @dataclass(frozen=True)
 class Summary:
-    groups: Sequence[Group]
-    flows: Sequence[Flow]
+    groups: Sequence[LevelGroup]
+    flows: Sequence[GroupFlow]
 
     @property
     def is_line(self) -> bool:
@@ -77,7 +77,6 @@ class Outline:
     def levels(self) -> Ints:
         from relgui.analysis.structure.levels import levels
 
-        # With dates or ageing, the typical rates are enough to guess by.
         constant = constant_rate_solution(self.solution)
         return levels(constant.chain, constant.rates)
 
@@ -101,7 +100,7 @@ class Outline:
             states = np.flatnonzero(members)
             levels = self.levels[states]
             groups.append(
-                Group(
+                LevelGroup(
                     code // 3,
                     _KINDS[code % 3],
                     (int(levels.min()), int(levels.max())),
@@ -117,8 +116,8 @@ class Outline:
     def _cuts(self, chances: Floats, most: int) -> list[int]:
         """The rank at which each band begins.
 
-        Bands part after the first level and where failure begins and becomes sure. Then the
-        likeliest is halved, again and again, so that the detail is where the probability is.
+        The first level has a band of its own, and new bands begin where the down states begin and
+        where the up states end. The likeliest band is then halved repeatedly, up to `most` bands.
         """
         count, ranks, down = len(chances), self._ranks, self.blueprint.down
         natural = (0, 1, ranks[down].min(initial=count), ranks[~down].max(initial=-1) + 1)
@@ -131,7 +130,9 @@ class Outline:
             cuts = sorted([*cuts, low + 1 + int(before) if so_far[-1] else (low + high) // 2])
         return cuts
 
-    def _flows(self, numbers: Ints, groups: Sequence[Group], chances: Estimates) -> list[Flow]:
+    def _flows(
+        self, numbers: Ints, groups: Sequence[LevelGroup], chances: Estimates
+    ) -> list[GroupFlow]:
         blueprint, size = self.blueprint, len(groups)
         arrows, jumps, errors, fastest = np.zeros((4, size * size))
         joint = 0.0
@@ -158,12 +159,12 @@ class Outline:
         # What has underflowed must not pass for an exact 0.
         possible = [bool(g.probability.value or g.probability.out_of_range) for g in groups]
         floor = np.repeat(possible, size) * np.finfo(float).smallest_subnormal
-        found = Estimates(jumps, np.maximum(errors, floor))
+        flows = Estimates(jumps, np.maximum(errors, floor))
         return [
-            Flow(
+            GroupFlow(
                 *divmod(pair, size),
                 int(arrows[pair]),
-                found[pair] if self.solution.has_constant_rates else None,
+                flows[pair] if self.solution.has_constant_rates else None,
             )
             for pair in np.flatnonzero(arrows).tolist()
             if pair // size != pair % size

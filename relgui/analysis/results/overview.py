@@ -59,7 +59,7 @@ class Overview:
         return self.results.table(STATE_TABLE) if self.results else None
 
     def probabilities(self, *, steady_state: bool) -> Column:
-        """Of each state: in the long run, or else at the mission time."""
+        """Each state's probability, in the steady state or else at the mission time."""
         assert self.state_table
         return self.state_table.column(STEADY_STATE_COLUMN if steady_state else TRANSIENT_COLUMN)
 
@@ -77,9 +77,10 @@ def overview(
     earlier: Overview | None = None,
     keep: Callable[[Blueprint], None] = lambda _: None,
 ) -> Overview:
-    """`earlier` may be of a model that differs in its mission time alone.
+    """Solves the model, or says why it cannot be solved.
 
-    `keep` is given what a recipe has generated. While that is held, it is not generated again.
+    If only the mission time has changed, `earlier` gives the solution. `keep` is called with the
+    blueprint that a template generates: while the caller holds that, it is not generated again.
     """
     blueprint = None
     try:
@@ -94,10 +95,10 @@ def overview(
             solution = solution_of(model, min(digits + 2, 12), blueprint)
             doubts = [warning for warning in warnings_about(model, solution) if warning.casts_doubt]
         mission = time_of(model, model.mission, "The mission time")
-        found = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
-        found = replace(found, assumptions=assumptions(model, solution))
+        standard = results(solution, [(time_as_typed(model.mission, model.time_unit), mission)])
+        standard = replace(standard, assumptions=assumptions(model, solution))
     except UnsolvableError as error:
         return Overview(model, blueprint, error.problems)
     except ModelError as error:
         return Overview(model, blueprint, [Problem(Severity.ERROR, str(error))])
-    return Overview(model, blueprint, (), doubts, solution, found, mission)
+    return Overview(model, blueprint, (), doubts, solution, standard, mission)

@@ -35,16 +35,16 @@ def until_failure(solution: Solution) -> Iterator[Figure]:
 
 
 def measures(view: View) -> dict[str, Estimate]:
-    """Those that exist in this view. A faulty one is undefined."""
-    found = {}
+    """The model's own measures that exist in this view. A faulty one is undefined."""
+    values = {}
     for name, text in view.solution.definitions.measures.items():
         try:
-            found[name] = estimates_of(text, view)[0]
+            values[name] = estimates_of(text, view)[0]
         except NotAtThisTimeError:
             continue
         except ModelError:
-            found[name] = Estimate(math.nan)
-    return found
+            values[name] = Estimate(math.nan)
+    return values
 
 
 def faults(solution: Solution) -> Iterator[Problem]:

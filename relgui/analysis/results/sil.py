@@ -66,7 +66,7 @@ def parallel_repair(definitions: Definitions) -> tuple[str, float] | None:
 
 
 def figures(view: TransientView, name: str) -> Iterator[Figure]:
-    """Over the time from 0 to the view's."""
+    """PFDavg and PFH from time 0 to the view's time, if the model is a safety function."""
     definitions, time = view.solution.definitions, float(view.times[0])
     safety, group = definitions.safety, f"Safety function, over {name}"
     if safety is None or not time:
@@ -93,6 +93,7 @@ def ends_before_a_test(solution: Solution, time: float) -> bool:
 
 
 def doubts(view: TransientView, name: str) -> Iterator[Problem]:
+    """Warnings that the mean unavailability up to the view's time understates PFDavg."""
     definitions, time = view.solution.definitions, float(view.times[0])
     is_safety = definitions.safety is not None
     if (gap := parallel_repair(definitions)) and gap[1] > _NOTICEABLE * view.mean_unavailability[

@@ -20,7 +20,7 @@ from itertools import product
 import numpy as np
 
 from relgui.analysis.measures.built_in import PFH
-from relgui.analysis.measures.expressions import Measure, basic, basic_complement
+from relgui.analysis.measures.expressions import MeasureExpression, basic, basic_complement
 from relgui.analysis.sensitivity.differences import Differences
 from relgui.analysis.sensitivity.slopes import Slope, differ, last_kink, mean_of
 from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
@@ -84,7 +84,7 @@ class Nudge:
 def can_step(view: View, expression: str) -> bool:
     """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
     solution = view.solution
-    if PFH in Measure(solution, expression).basics:  # it may come from another chain
+    if PFH in MeasureExpression(solution, expression).basics:  # it may come from another chain
         return False
     most = dense.MOST_STATES_SQUARED if isinstance(view, TransientView) else MOST_STATES_DENSE
     if not (isinstance(solution, ChainSolution) and solution.has_constant_rates):
@@ -100,7 +100,7 @@ class Derivatives:
         self._view, self._time = view, time
         self._solution = constant_rate_solution(with_states(view.solution, "Sensitivity"))
         self._chain, self._expression = self._solution.chain, expression
-        self._measure = Measure(view.solution, expression)
+        self._measure = MeasureExpression(view.solution, expression)
         self.value = self._measure.at(view)
 
     @cached_property

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from relgui.analysis.measures.expressions import Measure, basic_complement, estimates_of
+from relgui.analysis.measures.expressions import MeasureExpression, basic_complement, estimates_of
 from relgui.analysis.sensitivity.slopes import NoSlope, Slope, differ, last_kink, mean_of
 from relgui.analysis.solutions.chain_solution import with_states
 from relgui.analysis.solutions.choose import solve_chain
@@ -50,7 +50,7 @@ class Differences:
         chain, view = self._chain, self._view
         scope = chain.scope.with_value(name, value)
         solution = solve_chain(moved := bind(chain.blueprint, scope))
-        measure = Measure(solution, self._expression)
+        measure = MeasureExpression(solution, self._expression)
         if not isinstance(view, TransientView):
             dates = [c.timing.calendar.dates_in_first_turn for c in (chain, moved) if c.timing]
             if dates and limits.DATES >= min(dates) < max(dates) / 2:

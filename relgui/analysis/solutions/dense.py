@@ -27,6 +27,11 @@ from relgui.solve.transient.dense import AbsorbingTransient, DenseTransient, Tra
 
 ELIMINATION = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"
 
+# Below this, the flow into the down states may be too small for a float.
+_LEAST_RELIABILITY = 1e-100
+_FLAT = 1e-13  # the relative change under which the hazard counts as constant
+_FEWEST_TIMES_OF_A_CURVE = 20
+
 _Result = TypeVar("_Result")
 
 
@@ -60,13 +65,12 @@ class DenseSolution(ChainSolution):
         return self.elimination_error
 
     def method(self, *, at_times: bool) -> str:
-        """How the figures that have been asked for were found."""
-        return ELIMINATION + f"; at a time, {DenseTransient.methods[0]}" * at_times
+        return f"{ELIMINATION}; at a time, {DenseTransient.methods[0]}" if at_times else ELIMINATION
 
-    def _eliminated(
+    def _in_enough_range(
         self, solve: Callable[[Precision], _Result], in_range: Callable[[_Result], bool]
     ) -> _Result:
-        """Solves in doubles, and again with a wider range of numbers if that was too narrow."""
+        """Solves in double precision, and again in extended precision if a value underflowed."""
         with np.errstate(all="ignore"):
             if self.is_complex:
                 return solve(self.chain.rates.dtype.type)
@@ -76,26 +80,27 @@ class DenseSolution(ChainSolution):
         return result
 
     @cached_property
-    def limit(self) -> SteadyState:
-        found = self._eliminated(
+    def limiting(self) -> SteadyState:
+        """The limiting probabilities, from the model's own start."""
+        limiting = self._in_enough_range(
             lambda precision: SteadyState(self.rates, self.chain.start, precision),
-            lambda found: bool((found.probabilities[found.support] > accuracy.SMALLEST).all()),
+            lambda each: bool((each.probabilities[each.support] > accuracy.SMALLEST).all()),
         )
-        if not (self.is_complex or np.isfinite(found.probabilities).all()):
+        if not (self.is_complex or np.isfinite(limiting.probabilities).all()):
             raise ModelError(
                 "The long run cannot be worked out: some states are reached so seldom that the "
                 "chance is beyond the range of the computer's numbers."
             )
-        return found
+        return limiting
 
     @cached_property
     def steady_state(self) -> ConstantRateSteadyState:
         return ConstantRateSteadyState(self)
 
     def _passage(self, rates: Rates) -> FirstPassage:
-        return self._eliminated(
+        return self._in_enough_range(
             lambda precision: FirstPassage(rates, self.chain.start, self.down, precision),
-            lambda found: not np.isnan(found.mean_from_each).any(),
+            lambda each: not np.isnan(each.mean_from_each).any(),
         )
 
     @cached_property
@@ -104,7 +109,8 @@ class DenseSolution(ChainSolution):
 
     @cached_property
     def passage(self) -> FirstPassage:
-        """For what happens from the start, which an overflow elsewhere must not spoil."""
+        """The first passage from the start. If the MTTF overflows in a state that the start cannot
+        reach, such states are left out."""
         if self.rates.is_sparse or not np.isnan(self.passage_from_each.mean_from_each).any():
             return self.passage_from_each
         before = self.rates.stopped_at(self.down)
@@ -117,7 +123,7 @@ class DenseSolution(ChainSolution):
         return self.estimated(np.where(np.isnan(means) & np.isfinite(started), started, means))
 
     def estimated(self, values: ArrayLike) -> Estimates:
-        """Values that come from elimination, with their error."""
+        """Gives values that come from elimination their error."""
         return Estimates.within(values, self.elimination_error)
 
     @cached_property
@@ -128,6 +134,8 @@ class DenseSolution(ChainSolution):
     def mttf_sd(self) -> Estimates:
         with np.errstate(all="ignore"):
             mean, deviation = self.passage.mean, self.passage.deviation
+        # The variance is a difference, which loses digits when it is small beside the mean's
+        # square.
         cancellation = (
             max(1, float(abs(mean / deviation)) ** 2 / 8) if 0 < deviation < np.inf else 1
         )
@@ -137,7 +145,7 @@ class DenseSolution(ChainSolution):
     def chance_of_failing(self) -> Estimates:
         with np.errstate(all="ignore"):
             chance = np.atleast_1d(self.passage.chance)
-        floor = np.finfo(chance.dtype).tiny * self.passage.possible
+        floor = np.finfo(chance.dtype).tiny if self.can_fail else 0  # an underflow is not exact
         return Estimates(chance, np.abs(chance) * self.elimination_error + floor)
 
     @property
@@ -159,25 +167,31 @@ class DenseSolution(ChainSolution):
             times = self.estimated(self.passage.time_in_each)
             return times.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
 
-    def _course(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
-        """`states` are those that it has, before any last one for "failed"."""
+    def _transient_solver(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
+        """`states` gives the whole chain's number of each state in `rates`, but for a last
+        "failed"."""
         return DenseTransient(rates, start, self.wanted_digits)
 
     @cached_property
-    def whole(self) -> tuple[Ints, Transient]:
-        """The reachable states, and their evolution."""
+    def full_chain(self) -> tuple[Ints, Transient]:
+        """The reachable states, and the transient solver of the chain on them."""
         states = np.flatnonzero(self.rates.reachable_from(self.chain.start != 0))
-        return states, self._course(self.rates.among(states), self.chain.start[states], states)
+        return states, self._transient_solver(
+            self.rates.among(states), self.chain.start[states], states
+        )
 
     @cached_property
-    def unfailed(self) -> tuple[Ints, AbsorbingTransient]:
-        """The up states reached before any failure, evolving with a last state for "failed"."""
+    def chain_until_failure(self) -> tuple[Ints, AbsorbingTransient]:
+        """The up states that can be reached before any failure, and the transient solver of the
+        chain on them, with one absorbing last state for "failed"."""
         start, before = self.chain.start, self.rates.stopped_at(self.down)
         states = np.flatnonzero(before.reachable_from(start != 0) & ~self.down)
         numbers = np.full(before.size, len(states), np.int32)
         numbers[states] = np.arange(len(states))
         rates = before.renumbered(states, numbers, len(states) + 1)
-        return states, self._course(rates, np.append(start[states], start[self.down].sum()), states)
+        return states, self._transient_solver(
+            rates, np.append(start[states], start[self.down].sum()), states
+        )
 
     def at(self, times: ArrayLike) -> ConstantRateTransient:
         return self._transient(np.atleast_1d(np.asarray(times, dtype=float)))
@@ -211,10 +225,10 @@ class _ConstantRateView(ChainView):
 class ConstantRateSteadyState(_ConstantRateView, ChainSteadyState):
     @cached_property
     def probabilities(self) -> Estimates:
-        limit = self.solution.limit
-        floor = np.finfo(limit.probabilities.dtype).tiny * 1000 * limit.support
-        errors = np.abs(limit.probabilities) * self.solution.steady_state_error + floor
-        return Estimates(limit.probabilities, errors)
+        limiting = self.solution.limiting
+        floor = np.finfo(limiting.probabilities.dtype).tiny * 1000 * limiting.support
+        errors = np.abs(limiting.probabilities) * self.solution.steady_state_error + floor
+        return Estimates(limiting.probabilities, errors)
 
     @property
     def visits(self) -> Estimates:
@@ -223,35 +237,38 @@ class ConstantRateSteadyState(_ConstantRateView, ChainSteadyState):
 
 class ConstantRateTransient(_ConstantRateView, ChainTransient):
     @cached_property
-    def _whole(self) -> list[Estimates]:
-        states, course = self.solution.whole
+    def _probabilities_and_means(self) -> list[Estimates]:
+        states, solver = self.solution.full_chain
 
-        def spread(rows: Floats) -> Floats:
+        def on_all_states(rows: Floats) -> Floats:
             if len(states) == len(self.solution.down):
                 return rows
             full = np.zeros((len(rows), len(self.solution.down)), rows.dtype)
             full[:, states] = rows
             return full
 
-        return [Estimates(spread(part.raw), spread(part.errors)) for part in course.at(self.times)]
+        return [
+            Estimates(on_all_states(part.raw), on_all_states(part.errors))
+            for part in solver.at(self.times)
+        ]
 
     @cached_property
-    def _unfailed(self) -> Estimates:
-        return self.solution.unfailed[1].at(self.times)[0]
+    def _until_failure(self) -> Estimates:
+        return self.solution.chain_until_failure[1].at(self.times)[0]
 
-    def _unfailed_total(self, weights: Floats | Mask) -> Estimates:
-        return self._unfailed.total(weights)
+    def _total_until_failure(self, weights: Floats | Mask) -> Estimates:
+        return self._until_failure.total(weights)
 
     def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
         return self.time_spent.total(weights, sizes)
 
     @property
     def probabilities(self) -> Estimates:
-        return self._whole[0]
+        return self._probabilities_and_means[0]
 
     @property
     def mean_probabilities(self) -> Estimates:
-        return self._whole[1]
+        return self._probabilities_and_means[1]
 
     @property
     def expected_failures(self) -> Estimates:
@@ -263,41 +280,45 @@ class ConstantRateTransient(_ConstantRateView, ChainTransient):
 
     @property
     def _is_failed(self) -> Mask:
-        return np.append(np.zeros(len(self.solution.unfailed[0]), bool), True)
+        return np.append(np.zeros(len(self.solution.chain_until_failure[0]), bool), True)
 
     @property
     def reliability(self) -> Estimates:
-        return self._unfailed_total(~self._is_failed).at_most_one()
+        return self._total_until_failure(~self._is_failed).at_most_one()
 
     @property
     def unreliability(self) -> Estimates:
-        found = self._unfailed_total(self._is_failed).at_most_one()
-        # Only a 0 needs the structure, to tell whether it is exact.
-        if found.raw.any() or self.solution.can_fail:
-            return found
-        return Estimates(found.raw, np.zeros_like(found.errors))
+        failed = self._total_until_failure(self._is_failed).at_most_one()
+        # A 0 is exact only if no down state can be reached. That test is made only when needed.
+        if failed.raw.any() or self.solution.can_fail:
+            return failed
+        return Estimates(failed.raw, np.zeros_like(failed.errors))
 
     @cached_property
     def hazard(self) -> Estimates:
-        states, course = self.solution.unfailed
+        states, solver = self.solution.chain_until_failure
         failure_rates = self.solution.chain.failure_rates[states]
         reliability = self.reliability
-        hazard = self._unfailed_total(np.append(failure_rates, 0)).over(reliability)
-        # Where R(t) underflows, its shape still has a hazard.
-        lost = np.flatnonzero(
-            (reliability.raw < 1e-100) & (reliability.errors > 0) & (not self.solution.is_complex)
+        hazard = self._total_until_failure(np.append(failure_rates, 0)).over(reliability)
+        # Where R(t) underflows, the hazard comes from the distribution conditional on survival.
+        underflowed = np.flatnonzero(
+            (reliability.raw < _LEAST_RELIABILITY)
+            & (reliability.errors > 0)
+            & (not self.solution.is_complex)
         )
-        found: Estimates | None = None
+        conditional: Estimates | None = None
         settled = False
-        for row in lost[np.argsort(self.times[lost])]:
-            if found is None or not settled:
-                before = found
-                found = course.shape_without_last(self.times[row]).total(failure_rates)
+        for row in underflowed[np.argsort(self.times[underflowed])]:
+            if conditional is None or not settled:
+                before = conditional
+                conditional = solver.shape_without_last(self.times[row]).total(failure_rates)
                 # A curve needs few digits, and need not square again once it has gone flat.
-                flat = before is not None and np.allclose(found.raw, before.raw, 1e-13, 0, True)
-                settled = flat and len(lost) > 20
-            if np.isnan(found.raw[0]) and hazard.errors[row] < hazard.raw[row] / 10:
+                flat = before is not None and np.allclose(
+                    conditional.raw, before.raw, _FLAT, 0, True
+                )
+                settled = flat and len(underflowed) > _FEWEST_TIMES_OF_A_CURVE
+            if np.isnan(conditional.raw[0]) and hazard.errors[row] < hazard.raw[row] / 10:
                 continue
-            if not hazard.errors[row] < found.errors[0]:
-                hazard.raw[row], hazard.errors[row] = found.raw[0], found.errors[0]
+            if not hazard.errors[row] < conditional.errors[0]:
+                hazard.raw[row], hazard.errors[row] = conditional.raw[0], conditional.errors[0]
         return hazard

@@ -1,5 +1,8 @@
-"""Turns a timed chain into the solver's system: each duration becomes hidden stages of its
-state."""
+"""Phase-type expansion: turns a timed chain into the system that `solve.timed` takes.
+
+A state that is left after a duration becomes a line of hidden exponential stages. A state with
+several durations becomes the product of their lines.
+"""
 
 from __future__ import annotations
 
@@ -21,12 +24,14 @@ from relgui.solve.timed.phase_type import Stages, is_exact, stages_of
 from relgui.solve.timed.system import Regime, Step, System
 
 _STAGE_COUNTS = (64, 48, 32, 24, 16, 12, 8, 4)
-_COMFORTABLE_STATES = 320
+_COMFORTABLE_STATES = 320  # an expanded chain of this size is still solved as the user types
+_MOST_STAGES_IN_A_LARGE_CHAIN = 16
 
 
 @dataclass(frozen=True)
 class Tallies:
-    """The columns that the solver adds up. Gains and costs are apart, so that none is negative."""
+    """The position of each quantity that the solver adds up. A reward has one column for its gains
+    and one for its costs, so that no tally is negative."""
 
     size: int
     rewards: tuple[str, ...]
@@ -44,27 +49,28 @@ class Tallies:
         return 2 * self.size
 
     def gains(self, reward: str) -> int:
-        """The costs come next."""
+        """The column of a reward's gains. That of its costs is the next one."""
         return 2 * self.size + 1 + 2 * self.rewards.index(reward)
 
     @property
     def count(self) -> int:
-        """The last is the time spent up."""
+        """The number of tallies. The last tally is the time spent up."""
         return 2 * self.size + 2 * len(self.rewards) + 2
 
 
-def _clocks(chain: Chain) -> dict[int, list[int]]:
-    """For each state that has any, its arrows with durations."""
-    found = defaultdict(list)
+def _durations_by_state(chain: Chain) -> dict[int, list[int]]:
+    """The arrows with durations, by the state that they leave."""
+    by_state = defaultdict(list)
     for arrow in chain.timing.durations if chain.timing else ():
-        found[int(chain.blueprint.sources[arrow])].append(arrow)
-    return found
+        by_state[int(chain.blueprint.sources[arrow])].append(arrow)
+    return by_state
 
 
 def stage_count(chain: Chain) -> int:
-    """For each fitted duration. Those of one state multiply, so several get fewer each."""
+    """The number of stages for each fitted duration. The numbers of one state multiply, so a state
+    with several durations leaves fewer stages for each."""
     assert chain.timing
-    distributions, clocks = chain.timing.durations, _clocks(chain)
+    distributions, clocks = chain.timing.durations, _durations_by_state(chain)
 
     def states(count: int) -> int:
         sizes = (
@@ -77,15 +83,19 @@ def stage_count(chain: Chain) -> int:
         return chain.blueprint.size - len(clocks) + sum(sizes)
 
     most = limits.AGEING_STATES if chain.timing.ages else limits.TIMED_STATES
-    roomy = [count for count in _STAGE_COUNTS if states(count) <= _COMFORTABLE_STATES]
-    possible = [count for count in _STAGE_COUNTS if count <= 16 and states(count) <= most]
+    comfortable = [count for count in _STAGE_COUNTS if states(count) <= _COMFORTABLE_STATES]
+    possible = [
+        count
+        for count in _STAGE_COUNTS
+        if count <= _MOST_STAGES_IN_A_LARGE_CHAIN and states(count) <= most
+    ]
     if not possible:
-        stages = ", counting the stages of its durations" * bool(clocks)
+        stages = ", counting the stages of its durations" if clocks else ""
         raise ModelError(
             f"A model with {chain.timing.in_words} may have up to {most:,} states. "
             f"This one has {states(_STAGE_COUNTS[-1]):,}{stages}."
         )
-    return max([*roomy, *possible])
+    return max([*comfortable, *possible])
 
 
 class PhaseTypeExpansion:
@@ -97,10 +107,11 @@ class PhaseTypeExpansion:
             arrow: stages_of(distribution, count_if_fixed if distribution.kind == FIXED else count)
             for arrow, distribution in timing.durations.items()
         }
-        clocks = _clocks(chain)
+        clocks = _durations_by_state(chain)
         sizes = np.ones(blueprint.size, int)
         for state, arrows in clocks.items():
             sizes[state] = math.prod(len(self.fits[arrow]) for arrow in arrows)
+        # For each expanded state, the drawn state that it is part of.
         self.drawn: Ints = np.repeat(np.arange(blueprint.size), sizes)
         # An arrow into a state starts all of its clocks afresh.
         self.entries: Ints = np.cumsum(sizes) - sizes
@@ -162,7 +173,7 @@ class PhaseTypeExpansion:
         return matrix.tocsr()
 
     def _per_jump(self, values: PhaseValues) -> sparse.csr_array:
-        """With a last, empty row, for the step from one stage to the next."""
+        """What each arrow adds to each tally. A last, empty row serves the steps between stages."""
         blueprint, tallies = self._chain.blueprint, self.tallies
         matrix = sparse.lil_array((len(blueprint.sources) + 1, tallies.count))
         moving = np.flatnonzero(blueprint.sources != blueprint.targets)

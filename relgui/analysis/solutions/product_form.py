@@ -1,4 +1,4 @@
-"""Exact shortcuts for components that share no crew and no cause of failure."""
+"""The product-form solution, for components that share no crew and no cause of failure."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from relgui.analysis.solutions.dense import ConstantRateTransient, DenseSolution
-from relgui.analysis.solutions.sparse import SparseSolution, SummingView
+from relgui.analysis.solutions.sparse import SparseSolution, SparseTransientView
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.blueprint import Blueprint, Formulas, Product
 from relgui.model.compiled.chain import Chain
@@ -23,8 +23,8 @@ from relgui.solve.transient.product_form import METHOD, ProductSteadyState, Prod
 
 
 class ProductFormSolution(SparseSolution):
-    """Probabilities are products. The first failure ties the components together, but like ones
-    can still be counted, and not told apart."""
+    """Each state's probability is a product over the components. The first failure depends on all
+    of them together, so it is solved on a chain in which like components are lumped."""
 
     def __init__(
         self, chain: Chain, wanted_digits: int, solve: Callable[[Chain, int], DenseSolution]
@@ -54,28 +54,29 @@ class ProductFormSolution(SparseSolution):
         return parts
 
     @cached_property
-    def limit(self) -> SteadyState:
+    def limiting(self) -> SteadyState:
         return ProductSteadyState(self._parts, self._product.places)
 
     @cached_property
-    def lasting(self) -> Mask:
-        return self.limit.support
+    def recurrent(self) -> Mask:
+        return self.limiting.support
 
     @property
     def steady_state_error(self) -> float:
         return sum(accuracy.elimination_error(part.size) for part in self._parts)
 
     @cached_property
-    def whole(self) -> tuple[Ints, Transient]:
+    def full_chain(self) -> tuple[Ints, Transient]:
         return np.arange(len(self.down)), ProductTransient(self._parts, self._product.places)
 
     @cached_property
     def _orbits(self) -> tuple[Ints, Ints] | None:
+        """One state of each class of symmetric states, and each state's class."""
         return orbits(self._parts, self._product.places, self.down)
 
     @cached_property
-    def counted(self) -> DenseSolution | None:
-        """The same with like components counted, which is good for the first failure alone."""
+    def lumped(self) -> DenseSolution | None:
+        """The chain with like components lumped, if any are. It serves only the first failure."""
         if self._orbits is None:
             return None
         (firsts, numbers), blueprint = self._orbits, self.chain.blueprint
@@ -96,47 +97,47 @@ class ProductFormSolution(SparseSolution):
         return self._solve(replace(chain, state_rewards={}, jump_rewards={}), self.wanted_digits)
 
     def method(self, *, at_times: bool) -> str:
-        if self.counted is None:
+        if self.lumped is None:
             return super().method(at_times=at_times)
-        rest = self.counted.method(at_times=at_times)
+        rest = self.lumped.method(at_times=at_times)
         return (
             f"{METHOD.capitalize()}. For the first failure, like components are counted, in "
-            f"{len(self.counted.down):,} states. {rest}"
+            f"{len(self.lumped.down):,} states. {rest}"
         )
 
     @cached_property
     def mttf(self) -> Estimates:
-        return self.counted.mttf if self.counted else super().mttf
+        return self.lumped.mttf if self.lumped else super().mttf
 
     @cached_property
     def mttf_sd(self) -> Estimates:
-        return self.counted.mttf_sd if self.counted else super().mttf_sd
+        return self.lumped.mttf_sd if self.lumped else super().mttf_sd
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
-        if self.counted and self._orbits:
-            return self.counted.mttf_from_each.row(self._orbits[1])
+        if self.lumped and self._orbits:
+            return self.lumped.mttf_from_each.row(self._orbits[1])
         return super().mttf_from_each
 
     @cached_property
     def chance_of_failing(self) -> Estimates:
-        return self.counted.chance_of_failing if self.counted else super().chance_of_failing
+        return self.lumped.chance_of_failing if self.lumped else super().chance_of_failing
 
     @property
     def fails_for_certain(self) -> bool:
-        return self.counted.fails_for_certain if self.counted else super().fails_for_certain
+        return self.lumped.fails_for_certain if self.lumped else super().fails_for_certain
 
     def _transient(self, times: Floats) -> ConstantRateTransient:
-        return _CountedView(self, times)
+        return _LumpedTransient(self, times)
 
 
-class _CountedView(SummingView):
+class _LumpedTransient(SparseTransientView):
     solution: ProductFormSolution
 
     @cached_property
     def _before_failure(self) -> ConstantRateTransient:
-        counted = self.solution.counted
-        return counted.at(self.times) if counted else SummingView(self.solution, self.times)
+        lumped = self.solution.lumped
+        return lumped.at(self.times) if lumped else SparseTransientView(self.solution, self.times)
 
     @property
     def reliability(self) -> Estimates:

@@ -1,4 +1,7 @@
-"""A solution whose chain is too large for dense matrices, or to keep every state at every time."""
+"""The solution of a chain that is too large for dense matrices.
+
+It also avoids keeping every state's probability at every time: a curve asks only for sums.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ class SparseSolution(DenseSolution):
 
     @cached_property
     def _rounding(self) -> float:
-        """Errors in the rates multiply along a path, and no state is far along one."""
+        """Rounding errors grow with the length of the paths from the start, not with the size."""
         return accuracy.elimination_error(self.rates.longest_path(self.chain.start))
 
     @property
@@ -37,68 +40,71 @@ class SparseSolution(DenseSolution):
 
     @property
     def steady_state_error(self) -> float:
-        return self._rounding + self.limit.error
+        return self._rounding + self.limiting.error
 
     @cached_property
-    def lasting(self) -> Mask:
-        """The states that have any probability in the long run."""
+    def recurrent(self) -> Mask:
+        """The states whose steady-state probability is above 0."""
         return fates(self.rates, self.chain.start)[2]
 
     def method(self, *, at_times: bool) -> str:
         solver = self.passage.solver
-        steady = sorted(self.limit.methods | (solver.methods if solver else set()))
+        steady = sorted(self.limiting.methods | (solver.methods if solver else set()))
         words = f"Subtraction-free: {listed(steady)}"
         if at_times and (used := self._time_methods()):
             words += f"; at a time, {listed(dict.fromkeys(used))}"
         return words
 
     def _time_methods(self) -> list[str]:
-        return [*self.whole[1].methods, *self.unfailed[1].methods]
+        return [*self.full_chain[1].methods, *self.chain_until_failure[1].methods]
 
-    def _course(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
+    def _transient_solver(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
         if rates.size <= dense.MOST_STATES_SQUARED:
-            return super()._course(rates.plain, start, states)
+            return super()._transient_solver(rates.plain, start, states)
         from relgui.solve.transient.sparse import SparseTransient
 
-        probes = partial(_usual_weights, self.chain, states, rates.size)
+        probes = partial(_probe_weights, self.chain, states, rates.size)
         return SparseTransient(rates, start, self.wanted_digits, probes)
 
     # The view is not cached: a cycle of references would hold gigabytes until it was collected.
     @property
     def steady_state(self) -> ConstantRateSteadyState:
-        return _WideSteadyState(self)
+        return _SparseSteadyState(self)
 
     def _transient(self, times: Floats) -> ConstantRateTransient:
-        return SummingView(self, times)
+        return SparseTransientView(self, times)
 
 
-def _usual_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
-    extra = size - len(states)
+def _probe_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
+    """The sums whose accuracy decides when a transient method has converged."""
+    extra = size - len(states)  # 1 if the chain has a last state for "failed"
     down = np.append(chain.blueprint.down[states], [True] * extra).astype(float)
     return [down, 1 - down, np.append(chain.failure_rates[states], [0] * extra)]
 
 
-class _WideSteadyState(ConstantRateSteadyState):
-    """A quotient of two probabilities can be ordinary, though no float could hold either."""
+class _SparseSteadyState(ConstantRateSteadyState):
+    """The mean up and down times are quotients of probabilities. Where those are too small for a
+    float, the quotient is taken of their mantissas and exponents."""
 
     solution: SparseSolution
 
     def share(self, states: Mask) -> Estimates:
-        """Where the chain is sure to end among these states, or outside them, nothing is solved."""
-        inside = states[self.solution.lasting]
+        """If all the recurrent states lie in the set, or none does, the answer needs no solving."""
+        inside = states[self.solution.recurrent]
         if inside.all() or not inside.any():
             return Estimates(inside[:1].astype(float), np.zeros(1))
         return super().share(states)
 
     def _scaled_total(self, weights: Floats | Mask) -> tuple[float, int]:
-        limit = self.solution.limit
-        states = np.flatnonzero((weights != 0) & limit.support)
-        powers = limit.powers[states]
+        """The expected weight, as a number and the power of two that it is to be multiplied by."""
+        limiting = self.solution.limiting
+        states = np.flatnonzero((weights != 0) & limiting.support)
+        powers = limiting.powers[states]
         top = int(powers.max()) if states.size else 0
-        terms = np.ldexp(limit.weights[states], (powers - top).clip(-2000).astype(np.int32))
+        terms = np.ldexp(limiting.weights[states], (powers - top).clip(-2000).astype(np.int32))
         return float((terms * weights[states]).sum()), top
 
-    def _between_failures(self, states: Mask, plain: Estimates) -> Estimates:
+    def _mean_time_between_failures(self, states: Mask, plain: Estimates) -> Estimates:
         if self.failure_frequency.raw[0] > accuracy.SMALLEST:
             return plain
         time, time_power = self._scaled_total(states)
@@ -106,38 +112,39 @@ class _WideSteadyState(ConstantRateSteadyState):
         if not min(time, failures) > accuracy.SMALLEST:
             return plain
         with np.errstate(all="ignore"):
-            found = np.ldexp(time / failures, np.clip(time_power - power, -5000, 5000))
+            quotient = np.ldexp(time / failures, np.clip(time_power - power, -5000, 5000))
         error = 2 * self.solution.steady_state_error
-        return Estimates.within(found if np.isfinite(found) else np.nan, error)
+        return Estimates.within(quotient if np.isfinite(quotient) else np.nan, error)
 
     @property
     def mut(self) -> Estimates:
-        return self._between_failures(~self.solution.down, super().mut)
+        return self._mean_time_between_failures(~self.solution.down, super().mut)
 
     @property
     def mdt(self) -> Estimates:
-        return self._between_failures(self.solution.down, super().mdt)
+        return self._mean_time_between_failures(self.solution.down, super().mdt)
 
     @property
     def mtbf(self) -> Estimates:
-        return self._between_failures(np.ones_like(self.solution.down), super().mtbf)
+        return self._mean_time_between_failures(np.ones_like(self.solution.down), super().mtbf)
 
 
-class SummingView(ConstantRateTransient):
-    """Asks for sums over the states, unless each state's probability has been asked for already."""
+class SparseTransientView(ConstantRateTransient):
+    """Asks the solver for sums over the states, unless every probability is already known."""
 
     def _summed(self, weights: Floats | Mask, sizes: Floats | None, part: int) -> Estimates:
-        if "_whole" in vars(self):
-            return self._whole[part].total(weights, sizes)
-        states, course = self.solution.whole
+        """`part` is 0 for the sum at each time, and 1 for its mean from time 0."""
+        if "_probabilities_and_means" in vars(self):
+            return self._probabilities_and_means[part].total(weights, sizes)
+        states, solver = self.solution.full_chain
         gains, costs = (
-            course.totals(self.times, np.maximum(sign * weights[states], 0.0))[part]
+            solver.totals(self.times, np.maximum(sign * weights[states], 0.0))[part]
             for sign in (1, -1)
         )
         errors = gains.errors + costs.errors
         if sizes is not None and (sizes > np.abs(weights)).any():
-            whole = course.totals(self.times, sizes[states])[part]
-            errors = whole.errors + whole.raw * np.finfo(float).eps
+            gross = solver.totals(self.times, sizes[states])[part]
+            errors = gross.errors + gross.raw * np.finfo(float).eps
         return Estimates(gains.raw - costs.raw, errors)
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
@@ -149,5 +156,5 @@ class SummingView(ConstantRateTransient):
     def total_so_far(self, weights: Floats, sizes: Floats | None = None) -> Estimates:
         return self.mean_total(weights, sizes).times(self.times)
 
-    def _unfailed_total(self, weights: Floats | Mask) -> Estimates:
-        return self.solution.unfailed[1].totals(self.times, weights.astype(float))[0]
+    def _total_until_failure(self, weights: Floats | Mask) -> Estimates:
+        return self.solution.chain_until_failure[1].totals(self.times, weights.astype(float))[0]

@@ -1,4 +1,9 @@
-"""The measures of a chain with inspections, phases, ageing or durations."""
+"""The solution of a chain with inspections, phases, ageing or durations.
+
+Each duration is replaced by exponential stages (a phase-type expansion), and `solve.timed` solves
+the result. It adds up tallies: the time in each state, visits, failures and rewards. Every measure
+is a tally, or the rate at which one grows.
+"""
 
 from __future__ import annotations
 
@@ -23,8 +28,9 @@ from relgui.solve.timed import ageing, independent_calendars
 from relgui.solve.timed.phase_type import is_exact, misfit
 from relgui.solve.timed.system import Engine, Life, NoAnswerError, System
 
-_TINY = 1e-305
-# Each date adds a rounding. Only fewer digits than this are worth a warning.
+_UNDERFLOW = 1e-305  # the error of a value that may have underflowed
+_LEAST_KNOWN = 1e-280  # smaller values are near the end of a float's range
+# Each date adds a rounding error, so a periodic chain promises this many digits.
 _PERIODIC_DIGITS = 9
 
 
@@ -32,14 +38,15 @@ def _undefined(count: int = 1) -> Estimates:
     return Estimates(np.full(count, np.nan), np.zeros(count))
 
 
-def _columns(found: Estimates, columns: slice | int) -> Estimates:
+def _columns(values: Estimates, columns: slice | int) -> Estimates:
     return Estimates(
-        np.atleast_1d(found.raw[..., columns]), np.atleast_1d(found.errors[..., columns])
+        np.atleast_1d(values.raw[..., columns]), np.atleast_1d(values.errors[..., columns])
     )
 
 
-class _Fit:
-    """The chain with one choice of stages, as it is and stopped at its first failure."""
+class _Approximation:
+    """The chain with one choice of the number of stages: whole, and stopped at its first
+    failure."""
 
     def __init__(self, chain: Chain, count: int, count_if_fixed: int) -> None:
         self._chain, self.expansion = chain, PhaseTypeExpansion(chain, count, count_if_fixed)
@@ -51,16 +58,16 @@ class _Fit:
         return independent_calendars.engine_for(system)
 
     @cached_property
-    def whole(self) -> Engine:
+    def full_chain(self) -> Engine:
         return self._engine(self.expansion.system)
 
     @cached_property
-    def stopped_system(self) -> System:
+    def system_until_failure(self) -> System:
         return self.expansion.system.stopped_at(self.down, self.expansion.tallies.size)
 
     @cached_property
     def stopped(self) -> Engine:
-        return self._engine(self.stopped_system)
+        return self._engine(self.system_until_failure)
 
 
 class TimedSolution(ChainSolution):
@@ -79,16 +86,16 @@ class TimedSolution(ChainSolution):
             for distribution in timing.durations.values()
             if not is_exact(distribution)
         }
-        self.is_fitted, self._has_fixed, self._has_others = (
+        self._is_fitted, self._has_fixed, self._has_others = (
             bool(fitted),
             FIXED in fitted,
             bool(fitted - {FIXED}),
         )
-        most = 1 if self.is_fitted else ageing.DIGITS if timing.ages else _PERIODIC_DIGITS
+        most = 1 if self._is_fitted else ageing.DIGITS if timing.ages else _PERIODIC_DIGITS
         if not timing.calendar.lines_up:
             most = min(most, independent_calendars.DIGITS)
         super().__init__(chain, min(wanted_digits, most))
-        self.approximation = PHASE_TYPE if self.is_fitted else ""
+        self.approximation = PHASE_TYPE if self._is_fitted else ""
         self.stages = stage_count(chain)
         self._missing: dict[str, Problem] = {}
 
@@ -127,13 +134,16 @@ class TimedSolution(ChainSolution):
         return self._typical.can_fail
 
     @cached_property
-    def fits(self) -> list[_Fit]:
-        """The full one; then two with fewer stages for fixed times; then two for the others."""
+    def approximations(self) -> list[_Approximation]:
+        """First the one with the most stages. Then, to estimate its error, two with fewer stages
+        for the fixed times, and two with fewer for the other durations."""
         count, fewer = self.stages, (self.stages // 2, self.stages // 4)
         counts = [(count, count)]
-        counts += [(count, less) for less in fewer] * self._has_fixed
-        counts += [(less, count) for less in fewer] * self._has_others
-        return [_Fit(self.chain, *both) for both in counts]
+        if self._has_fixed:
+            counts += [(count, less) for less in fewer]
+        if self._has_others:
+            counts += [(less, count) for less in fewer]
+        return [_Approximation(self.chain, *both) for both in counts]
 
     @cached_property
     def _misfit(self) -> float:
@@ -143,12 +153,16 @@ class TimedSolution(ChainSolution):
             if distribution.kind != FIXED
         )
 
-    def merged(self, fits: Sequence[Estimates]) -> Estimates:
-        """How far the coarser fits lie from the full one gives its error."""
-        best = fit_errors.extrapolated(*fits[:3]) if self._has_fixed else fits[0]
+    def with_fit_error(self, approximations: Sequence[Estimates]) -> Estimates:
+        """The best value from one result of each approximation. Their spread gives its error."""
+        best = (
+            fit_errors.extrapolated(*approximations[:3]) if self._has_fixed else approximations[0]
+        )
         if not self._has_others:
             return best
-        more = fit_errors.of_fitted(fits[0], fits[-2], fits[-1], self._misfit)
+        more = fit_errors.error_of_fit(
+            approximations[0], approximations[-2], approximations[-1], self._misfit
+        )
         return Estimates(best.raw, best.errors + more)
 
     @property
@@ -157,49 +171,56 @@ class TimedSolution(ChainSolution):
             f"Durations are fitted by up to {self.stages} exponential stages each, and only the "
             "digits that the fit supports are shown."
         )
-        return [*self._missing.values(), *[Problem(Severity.INFO, fitted)] * self.is_fitted]
+        missing = list(self._missing.values())
+        return [*missing, Problem(Severity.INFO, fitted)] if self._is_fitted else missing
 
-    def _lacks(
+    def _note_missing(
         self, what: str, error: NoAnswerError, severity: Severity = Severity.WARNING
     ) -> None:
         self._missing[what] = Problem(severity, f"There is no {what}, since {error}.")
 
     @cached_property
-    def _lives(self) -> list[Life] | None:
+    def _first_failures(self) -> list[Life] | None:
         if self.timing.ages and not (
-            self._typical.fails_for_certain or self._comes_to_rest(stopped=True)
+            self._typical.fails_for_certain or self._ends_in_absorbing_states(stopped=True)
         ):
             return None
         try:
-            return [fit.stopped.life(fit.down) for fit in self.fits]
+            return [each.stopped.life(each.down) for each in self.approximations]
         except NoAnswerError as error:
-            self._lacks("MTTF", error)
+            self._note_missing("MTTF", error)
             return None
 
-    def _comes_to_rest(self, *, stopped: bool) -> bool:
+    def _ends_in_absorbing_states(self, *, stopped: bool) -> bool:
         rates = self._typical.rates.stopped_at(self.down) if stopped else self._typical.rates
         reached = rates.reachable_from(self.chain.start > 0)
         return all(len(each) == 1 or not reached[each[0]] for each in rates.closed_classes())
 
-    def _of_life(self, part: Callable[[Life], Estimates], count: int = 1) -> Estimates:
+    def _of_first_failure(self, part: Callable[[Life], Estimates], count: int = 1) -> Estimates:
         return (
-            self.merged([part(life) for life in self._lives]) if self._lives else _undefined(count)
+            self.with_fit_error([part(life) for life in self._first_failures])
+            if self._first_failures
+            else _undefined(count)
         )
 
     @cached_property
     def fails_for_certain(self) -> bool:
-        """The dates can shut a way of escape that the arrows seem to leave open, or open one."""
+        """The graph alone may not tell: a way to avoid failure may exist only in some phases."""
         if not self.can_fail or not (
             self._typical.fails_for_certain or self.timing.calendar.period
         ):
             return False
-        return not self._lives[0].escape.raw[0] if self._lives else self._typical.fails_for_certain
+        return (
+            not self._first_failures[0].escape.raw[0]
+            if self._first_failures
+            else self._typical.fails_for_certain
+        )
 
     @cached_property
     def mttf(self) -> Estimates:
         if not self.fails_for_certain:
             return self._typical.estimated(np.inf)
-        return self._of_life(lambda life: life.mean)
+        return self._of_first_failure(lambda life: life.mean)
 
     @cached_property
     def mttf_sd(self) -> Estimates:
@@ -209,138 +230,153 @@ class TimedSolution(ChainSolution):
                 return mean
             if not half[0].is_ordinary:
                 return _undefined() if half[0].out_of_range else half
-            spread = np.sqrt(np.maximum(2 * half.raw - mean.raw**2, _TINY))
+            spread = np.sqrt(np.maximum(2 * half.raw - mean.raw**2, _UNDERFLOW))
             return Estimates(spread, (half.errors + mean.raw * mean.errors) / spread)
 
         try:
-            return self._of_life(deviation) if self.fails_for_certain else self.mttf
+            return self._of_first_failure(deviation) if self.fails_for_certain else self.mttf
         except NoAnswerError as error:
-            self._lacks("standard deviation", error)
+            self._note_missing("standard deviation", error)
             return _undefined()
 
     @cached_property
     def mttf_from_each(self) -> Estimates:
-        if not self._lives:
+        if not self._first_failures:
             return _undefined(len(self.down))
-        pairs = zip(self._lives, self.fits, strict=True)
-        return self.merged([life.mean_from_each.row(fit.expansion.entries) for life, fit in pairs])
+        pairs = zip(self._first_failures, self.approximations, strict=True)
+        return self.with_fit_error(
+            [life.mean_from_each.row(each.expansion.entries) for life, each in pairs]
+        )
 
     @cached_property
     def chance_of_failing(self) -> Estimates:
         if self.can_fail and not self.fails_for_certain:
-            return self._of_life(lambda life: life.chance)
+            return self._of_first_failure(lambda life: life.chance)
         return self._typical.estimated(float(self.can_fail))
 
     @property
     def chance_of_never_failing(self) -> Estimates:
         return (
-            self._of_life(lambda life: life.escape)
+            self._of_first_failure(lambda life: life.escape)
             if self.can_fail
             else self._typical.estimated(1.0)
         )
 
     def earned_until_failure(self, reward: str) -> Estimates:
-        if not (self._lives and self.mttf[0].value < np.inf):
+        if not (self._first_failures and self.mttf[0].value < np.inf):
             return _undefined()
-        return self.net(self._of_life(lambda life: life.tallies), reward)
+        return self.net_reward(self._of_first_failure(lambda life: life.tallies), reward)
 
     @cached_property
     def tallies(self) -> Tallies:
-        return self.fits[0].expansion.tallies
+        return self.approximations[0].expansion.tallies
 
-    def net(self, found: Estimates, reward: str) -> Estimates:
-        gains, costs = (_columns(found, self.tallies.gains(reward) + at) for at in (0, 1))
+    def net_reward(self, values: Estimates, reward: str) -> Estimates:
+        gains, costs = (_columns(values, self.tallies.gains(reward) + at) for at in (0, 1))
         return Estimates(gains.raw - costs.raw, gains.errors + costs.errors)
 
     @cached_property
-    def averages(self) -> Estimates:
-        """Of each tally, in the long run."""
+    def steady_state_tallies(self) -> Estimates:
+        """The mean rate at which each tally grows in the steady state."""
         try:
-            if not self.timing.ages or self._comes_to_rest(stopped=False):
-                return self.merged([fit.whole.steady_state() for fit in self.fits])
-            systems = [fit.expansion.system.in_old_age() for fit in self.fits]
+            if not self.timing.ages or self._ends_in_absorbing_states(stopped=False):
+                return self.with_fit_error(
+                    [each.full_chain.steady_state() for each in self.approximations]
+                )
+            systems = [each.expansion.system.in_old_age() for each in self.approximations]
             old = [independent_calendars.engine_for(system) for system in systems if system]
             if old and all(engine.forgets_its_start for engine in old):
-                return self.merged([engine.steady_state() for engine in old])
-            self._lacks(
+                return self.with_fit_error([engine.steady_state() for engine in old])
+            self._note_missing(
                 "long run", NoAnswerError("the rates keep changing with age"), Severity.INFO
             )
         except NoAnswerError as error:
-            self._lacks("long run", error)
+            self._note_missing("long run", error)
         return _undefined(self.tallies.count)
 
     @cached_property
     def steady_state(self) -> ChainSteadyState:
-        return _Averages(self)
+        return _TimedSteadyState(self)
 
     @cached_property
-    def earliest(self) -> dict[bool, Floats]:
-        """For each drawn state, as it is and before failure: until when it is surely empty."""
-        fit, found = self.fits[0], {}
-        for stopped, system in ((False, fit.expansion.system), (True, fit.stopped_system)):
-            found[stopped] = np.minimum.reduceat(system.earliest(), fit.expansion.entries)
-        return found
+    def empty_until(self) -> dict[bool, Floats]:
+        """For each state, the time up to which its probability is exactly 0. The key says whether
+        the chain is stopped at its first failure."""
+        each, values = self.approximations[0], {}
+        for stopped, system in ((False, each.expansion.system), (True, each.system_until_failure)):
+            values[stopped] = np.minimum.reduceat(system.earliest(), each.expansion.entries)
+        return values
 
     def _transient(self, times: Floats) -> ChainTransient:
-        return _Moments(self, times)
+        return _TimedTransient(self, times)
 
 
-class _Averages(ChainSteadyState):
-    """Over the settled cycle."""
+class _TimedSteadyState(ChainSteadyState):
+    """Averages over one cycle of the calendar, once the cycles have become alike."""
 
     solution: TimedSolution
 
     @cached_property
     def probabilities(self) -> Estimates:
-        return _columns(self.solution.averages, self.solution.tallies.time_in)
+        return _columns(self.solution.steady_state_tallies, self.solution.tallies.time_in)
 
     @property
     def failure_frequency(self) -> Estimates:
-        return _columns(self.solution.averages, self.solution.tallies.failures)
+        return _columns(self.solution.steady_state_tallies, self.solution.tallies.failures)
 
     @property
     def visits(self) -> Estimates:
-        return _columns(self.solution.averages, self.solution.tallies.visits)
+        return _columns(self.solution.steady_state_tallies, self.solution.tallies.visits)
 
     def reward(self, name: str) -> Estimates:
-        return self.solution.net(self.solution.averages, name)
+        return self.solution.net_reward(self.solution.steady_state_tallies, name)
 
 
-class _Moments(ChainTransient):
+class _TimedTransient(ChainTransient):
     """At the instant of an inspection, everything is as it was just before."""
 
     solution: TimedSolution
 
     def _solved(self, *, stopped: bool) -> list[Estimates]:
-        found = [(f.stopped if stopped else f.whole).at(self.times) for f in self.solution.fits]
-        now, totals = (self.solution.merged(fits) for fits in zip(*found, strict=True))
+        """At each time, the rate at which each tally grows, and its total so far."""
+        values = [
+            (f.stopped if stopped else f.full_chain).at(self.times)
+            for f in self.solution.approximations
+        ]
+        now, totals = (
+            self.solution.with_fit_error(approximations)
+            for approximations in zip(*values, strict=True)
+        )
         # A 0 is exact only in a state that cannot have been reached yet.
-        reached = self.times[:, None] > np.maximum(self.solution.earliest[stopped], 0) * (1 + 1e-15)
-        now.errors[:, self.solution.tallies.time_in] += _TINY * reached
+        reached = self.times[:, None] > np.maximum(self.solution.empty_until[stopped], 0) * (
+            1 + 1e-15
+        )
+        now.errors[:, self.solution.tallies.time_in] += _UNDERFLOW * reached
         if any(
             distribution.kind == "lognormal"
             for distribution in self.solution.timing.durations.values()
         ):
-            # Its tail outlasts that of any stages, so a value is not known to be out of range.
-            now.errors[(now.errors > 0) & (now.raw < 1e-280)] = 1e-100
+            # A lognormal tail is heavier than that of any stages, so a tiny value may be far too
+            # low.
+            now.errors[(now.errors > 0) & (now.raw < _LEAST_KNOWN)] = 1e-100
         now.errors[self.times == 0] = 0
         return [now, totals]
 
     @cached_property
-    def _whole(self) -> list[Estimates]:
+    def _rates_and_totals(self) -> list[Estimates]:
         return self._solved(stopped=False)
 
     @cached_property
-    def _unfailed(self) -> Estimates:
+    def _until_failure(self) -> Estimates:
         return self._solved(stopped=True)[0]
 
     @property
     def probabilities(self) -> Estimates:
-        return _columns(self._whole[0], self.solution.tallies.time_in)
+        return _columns(self._rates_and_totals[0], self.solution.tallies.time_in)
 
     @property
     def time_spent(self) -> Estimates:
-        return _columns(self._whole[1], self.solution.tallies.time_in)
+        return _columns(self._rates_and_totals[1], self.solution.tallies.time_in)
 
     @property
     def mean_probabilities(self) -> Estimates:
@@ -350,30 +386,34 @@ class _Moments(ChainTransient):
 
     @property
     def failure_frequency(self) -> Estimates:
-        return _columns(self._whole[0], self.solution.tallies.failures)
+        return _columns(self._rates_and_totals[0], self.solution.tallies.failures)
 
     @property
     def expected_failures(self) -> Estimates:
-        return _columns(self._whole[1], self.solution.tallies.failures)
+        return _columns(self._rates_and_totals[1], self.solution.tallies.failures)
 
     def reward(self, name: str) -> Estimates:
-        return self.solution.net(self._whole[0], name)
+        return self.solution.net_reward(self._rates_and_totals[0], name)
 
     def accumulated(self, name: str) -> Estimates:
-        return self.solution.net(self._whole[1], name)
+        return self.solution.net_reward(self._rates_and_totals[1], name)
 
     @property
     def reliability(self) -> Estimates:
-        return _columns(self._unfailed, self.solution.tallies.time_in).share(~self.solution.down)
+        return _columns(self._until_failure, self.solution.tallies.time_in).share(
+            ~self.solution.down
+        )
 
     @property
     def unreliability(self) -> Estimates:
-        return _columns(self._unfailed, self.solution.tallies.time_in).share(self.solution.down)
+        return _columns(self._until_failure, self.solution.tallies.time_in).share(
+            self.solution.down
+        )
 
     @cached_property
     def hazard(self) -> Estimates:
-        """It is left undefined once R(t) has fallen out of range."""
+        """The hazard is left undefined once R(t) has underflowed."""
         reliability = self.reliability
-        found = _columns(self._unfailed, self.solution.tallies.failures).over(reliability)
-        lost = reliability.raw < 1e-280
-        return Estimates(np.where(lost, np.nan, found.raw), np.where(lost, 0, found.errors))
+        values = _columns(self._until_failure, self.solution.tallies.failures).over(reliability)
+        lost = reliability.raw < _LEAST_KNOWN
+        return Estimates(np.where(lost, np.nan, values.raw), np.where(lost, 0, values.errors))

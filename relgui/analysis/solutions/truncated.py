@@ -19,7 +19,7 @@ from relgui.solve.estimates import Estimates, JointEstimates
 
 
 def _widened(estimates: Estimates, bound: Floats | float) -> Estimates:
-    """An infinite bound leaves no digit, and must not pass for an overflow."""
+    """Adds a bound to the errors. An infinite error would mean overflow, so NaN stands for it."""
     errors = estimates.errors + bound
     return Estimates(estimates.raw, np.where(np.isinf(bound), np.nan, errors))
 
@@ -29,7 +29,7 @@ def _distribution(probabilities: Estimates, bound: Floats) -> JointEstimates:
 
 
 def _largest(weights: Floats | Mask) -> float:
-    """A set of states may hold some that were left out, even if it holds none of these."""
+    """The largest weight of any state. A set may hold states that were left out, so its is 1."""
     return 1 if weights.dtype == bool else float(np.abs(weights).max())
 
 
@@ -94,7 +94,8 @@ class TruncatedSolution(ChainSolution):
 
     @cached_property
     def leaks_before_failure(self) -> float:
-        """Their mean number, which bounds the chance that the two chains' lives differ."""
+        """The mean number of left-out jumps before the first failure. It bounds the chance that the
+        truncated and the whole chain fail at different times."""
         if not self._may_leak_before_failure:
             return 0
         if not self.nominal.passage.certain:
@@ -160,7 +161,7 @@ class TruncatedSteadyState(ChainSteadyState):
 
     @cached_property
     def bound(self) -> float:
-        """On any probability."""
+        """The bound on the error of any steady-state probability."""
         return self.solution.leakage.steady_state(self._truncated)
 
     @cached_property
@@ -211,14 +212,15 @@ class TruncatedTransient(ChainTransient):
         return self._truncated.total(self._bounds.leaks_while_up).values
 
     def _chance_apart(self, time_to_meet: float) -> float:
-        """That a leak has parted the two chains and they have not met again, at any time."""
+        """A bound, for all times, on the chance that a leak has parted the truncated and the whole
+        chain, and that they have not met again."""
         if time_to_meet == math.inf:
             return 1
         return min(1, self._bounds.highest_flow(self.solution.nominal.steady_state) * time_to_meet)
 
     @cached_property
     def bound(self) -> Floats:
-        """On any probability up to each time."""
+        """The bound on the error of any probability, up to each time."""
         return np.minimum(self._leaks_so_far, self._chance_apart(self._bounds.time_to_meet))
 
     @property

@@ -17,8 +17,9 @@ from relgui.solve.first_passage import FirstPassage
 
 
 def error_of_slope(chain: Chain, errors: Floats, parameter: float) -> Floats:
-    """From the errors of a measure. What a cut-off leaves out goes as a product of one rate more
-    than the failures that it keeps, so its elasticity is at most that number."""
+    """The error of a measure's derivative, from the measure's own errors. What a cut-off leaves out
+    goes as a product of one rate more than the failures that it keeps, so its elasticity is at most
+    that number."""
     with np.errstate(all="ignore"):
         return np.asarray(int(chain.blueprint.levels.max()) * errors / abs(parameter))
 
@@ -47,7 +48,7 @@ class TruncationBounds:
 
     @property
     def failure_stays_certain(self) -> bool:
-        """If it is certain in the truncated chain: no leak leads to a state that cannot fail."""
+        """Whether a failure that is certain in the truncated chain is certain in the whole one."""
         return self._is_monotone or self._recovery is not None
 
     def _time_to_clear(self, chains: int, *, or_fail: bool = False) -> float:
@@ -79,13 +80,13 @@ class TruncationBounds:
         return min(self._time_to_forget, self.time_to_meet_when_perfect)
 
     def steady_state(self, truncated: ChainSteadyState) -> float:
-        """On any steady-state probability."""
+        """The bound on the error of any steady-state probability."""
         time = min(self._time_to_forget, self._time_to_clear(1))
         return min(1, truncated.total(self.leaks)[0].value * time) if time < math.inf else 1
 
     def highest_flow(self, truncated: ChainSteadyState) -> float:
-        """Through the leaks, at any time. From the perfect state, no state's probability ever
-        exceeds its steady-state probability over that of the perfect state."""
+        """A bound on the flow through the leaks at any time. From the perfect state, no probability
+        ever exceeds its steady-state probability over that of the perfect state."""
         perfect = truncated.probabilities[0].value
         if not (self._starts_perfect and perfect):
             return float(self.leaks.max())

@@ -58,9 +58,9 @@ class ExactChain(Generic[Exact]):
         return found
 
     def reached(self, *, before_failure: bool) -> list[int]:
-        found: list[int] = (self.solution.unfailed if before_failure else self.solution.whole)[
-            0
-        ].tolist()
+        found: list[int] = (
+            self.solution.chain_until_failure if before_failure else self.solution.full_chain
+        )[0].tolist()
         return found
 
     def weighted(self, weights: Mapping[int, Exact], amounts: Mapping[int, Exact]) -> Exact:
@@ -107,7 +107,7 @@ class ExactChain(Generic[Exact]):
     @cached_property
     def endings(self) -> list[tuple[Exact, dict[int, Exact]]]:
         """For each closed class, the chance of ending there and its states' relative weights."""
-        limit, found = self.solution.limit, []
+        limit, found = self.solution.limiting, []
         times: dict[int, Exact] = {}
         if len(limit.classes) > 1:
             passing = [at for at in self.reached(before_failure=False) if not limit.support[at]]

@@ -15,7 +15,7 @@ from relgui.analysis.measures.built_in import (
     PFH,
     UNTIL_FAILURE,
 )
-from relgui.analysis.measures.expressions import Measure, estimates_of
+from relgui.analysis.measures.expressions import MeasureExpression, estimates_of
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import EVERY_TIME, MISSION, Query
 from relgui.analysis.sensitivity.slopes import Kink
@@ -89,7 +89,7 @@ class _Formulas(SymbolicAnalysis):
         return f'p("{self.blueprint.names[state]}")'
 
     def _state_of(self, query: Query) -> int | None:
-        basic = Measure(self.solution, query.expression).only_basic or ""
+        basic = MeasureExpression(self.solution, query.expression).only_basic or ""
         name = None if basic.startswith("p(not") else states_named(basic)
         return (
             self.blueprint.names.index(name)
@@ -121,7 +121,7 @@ class _Formulas(SymbolicAnalysis):
         return name in (*FIRST_FAILURE, *FURTHER_FIRST_FAILURE) or name.startswith(UNTIL_FAILURE)
 
     def _form(self, expression: str, *, timed: bool) -> Form:
-        basics = Measure(self.solution, expression).basics
+        basics = MeasureExpression(self.solution, expression).basics
         if PFH in basics and PFH not in self.chain.reward_rates:
             raise ModelError("There is no formula for PFH. Ask for expected_failures over t.")
 
@@ -141,7 +141,7 @@ class _Formulas(SymbolicAnalysis):
         return self.algebra.two_sided(one_sided)
 
     def _only_basic(self, query: Query, what: str) -> str:
-        if name := Measure(self.solution, query.expression).only_basic:
+        if name := MeasureExpression(self.solution, query.expression).only_basic:
             return name
         raise ModelError(f"{what} is found for one measure, reward or probability at a time.")
 

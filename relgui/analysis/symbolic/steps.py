@@ -245,7 +245,7 @@ def _mttf(model: Model, request: Request) -> Page:
 
 def _availability(model: Model, request: Request) -> Page:
     out = _Steps(model, request, "Availability, one state at a time")
-    exact, classes, down = out.exact, out.solution.limit.classes, out.blueprint.down
+    exact, classes, down = out.exact, out.solution.limiting.classes, out.blueprint.down
     states = classes[0].tolist()
     if len(classes) > 1:
         out.say(

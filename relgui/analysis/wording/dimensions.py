@@ -48,13 +48,13 @@ def unit_of(model: Model, name: str) -> str:
 
 
 def with_its_unit(model: Model, name: str) -> str:
-    """For an axis: `T1 (h)`."""
+    """A parameter's name as an axis shows it, such as `T1 (h)`."""
     unit = unit_of(model, name)
-    return name + f" ({unit})" * bool(unit)
+    return f"{name} ({unit})" if unit else name
 
 
 def unit_of_derivative(model: Model, unit: str, by: str) -> str:
-    """`unit` is that of the measure."""
+    """The unit of a measure's derivative by a parameter. `unit` is the measure's own."""
     if not (power := time_power(model, by)):
         return f"{unit} per unit of {by}".strip()
     own = 0 if not unit else -1 if unit.startswith("/") else 1

@@ -10,7 +10,8 @@ _SPOKEN = ("year", "day", "h", "min", "s")
 
 
 def friendly_unit(time: float, time_unit: str) -> tuple[str, float]:
-    """The largest usual unit that the time holds two of, and the factor that converts to it."""
+    """The largest usual unit in which the time is at least 2, and the factor that converts to
+    it."""
     hours = time * float(units.HOURS[time_unit])
     unit = next((unit for unit in _SPOKEN if hours >= 2 * units.HOURS[unit]), "s")
     if (
@@ -32,7 +33,7 @@ def friendly_time(time: float, time_unit: str, digits: int = 3, unit: str | None
 
 
 def friendly_interval(time: float, time_unit: str) -> str:
-    """As a schedule would give it: `1 year` or `3 months`, where that is exact."""
+    """An interval as a schedule would give it: `1 year` or `3 months`, if that is exact."""
     hours = time * float(units.HOURS[time_unit])
     whole = (
         unit

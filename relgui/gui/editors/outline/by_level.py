@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from relgui.analysis.findings import Column
-from relgui.analysis.results.outline import Flow, Group, Outline, Summary
+from relgui.analysis.results.outline import GroupFlow, LevelGroup, Outline, Summary
 from relgui.drawing.geometry import as_pair
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.drawing.sketching import sketch_of
@@ -20,12 +20,12 @@ _GAP, _ROW_PITCH, _KIND_PITCH = 104, 140, 220
 _MOST_FLOWS = 30
 
 
-def _levels(group: Group) -> str:
+def _levels(group: LevelGroup) -> str:
     first, last = group.levels
     return f"Level {first:,}" if first == last else f"Levels {first:,}–{last:,}"
 
 
-def _name(group: Group) -> str:
+def _name(group: LevelGroup) -> str:
     return f"{_levels(group)}\n{group.size:,} {group.kind}"
 
 
@@ -52,7 +52,7 @@ def _places(summary: Summary, columns: int, pitch: float) -> list[complex]:
     return places
 
 
-def _ends_in_one_down_band(groups: Sequence[Group]) -> bool:
+def _ends_in_one_down_band(groups: Sequence[LevelGroup]) -> bool:
     down = [group for group in groups if group.kind is Kind.DOWN]
     return len(groups) > 2 and down == [groups[-1]] and groups[-2].band != down[0].band
 
@@ -67,7 +67,7 @@ def _summary(outline: Outline, chances: Estimates, columns: int, rows: int) -> S
     return outline.summary(chances, columns + ends_down)
 
 
-def _size(flow: Flow) -> float:
+def _size(flow: GroupFlow) -> float:
     return flow.jumps.value if flow.jumps else flow.arrows
 
 
