@@ -6,6 +6,7 @@ from relgui.analysis.results.answers import solve
 from relgui.formats import catalogue
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition, tidy_name
+from relgui.model.triggers import Rate
 
 NAMES = [
     *("=1+1", "<b>x</b>", "$a_{", '"; x', "a\\", "\\N", "\\nu", "&amp;", "<html>a", "// c", "/* c"),
@@ -40,7 +41,7 @@ def models(draw):
         for key, name in enumerate(names, start=1)
     ]
     bends = st.none() | st.just(-12.5)
-    arrows = st.builds(Transition, ids, ids, st.sampled_from(RATES), _rewards, bends)
+    arrows = st.builds(Transition, ids, ids, st.sampled_from(RATES).map(Rate), _rewards, bends)
     return Model(
         title=draw(st.sampled_from(["", *NAMES])),
         time_unit=draw(st.sampled_from(["h", "year"])),

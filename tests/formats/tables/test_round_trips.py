@@ -15,6 +15,7 @@ from relgui.formats import catalogue, native
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind, Parameter, State, Transition, tidy_name
+from relgui.model.triggers import Rate
 from relgui.report.json_output import as_json
 from tests.compare import assert_agrees
 from tests.formats.tables.helpers import rates
@@ -39,7 +40,9 @@ def models(draw):
         State(name, draw(st.sampled_from(Kind)), f"1/{len(starts)}" * (key in starts))
         for key, name in enumerate(names, start=1)
     ]
-    items += draw(st.lists(st.builds(Transition, ends, ends, st.sampled_from(TEXTS)), max_size=9))
+    items += draw(
+        st.lists(st.builds(Transition, ends, ends, st.sampled_from(TEXTS).map(Rate)), max_size=9)
+    )
     return Model(
         time_unit=draw(st.sampled_from(["h", "year", "s"])),
         parameters={"λ": Parameter("1e-3")},
