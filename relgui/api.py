@@ -50,7 +50,7 @@ class MarkovModel:
     def _unpack(self) -> None:
         """A large model is kept as arrays until a state or a transition is added to it."""
         if self._settings.template is not None:
-            raise ModelError("This model is generated from a recipe, so states cannot be added.")
+            raise ModelError("This model is generated from a template, so states cannot be added.")
         if bulk := self._settings.bulk:
             check_size(bulk.blueprint.size, len(bulk.blueprint.sources))
             self._adopt(unpacked(self._settings))

@@ -36,7 +36,7 @@ def main() -> None:
         window.docks.reset()
         window.document.reset(example("oven"))
         save(window, "oven")
-        window.docks.bring_forward("Working")
+        window.docks.bring_forward("Derivation")
         save(window, "working")
         window.docks.bring_forward("Plots")
         window.document.reset(example("proof-tests"))

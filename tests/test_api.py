@@ -88,7 +88,7 @@ def test_bad_imports_and_exports(make, message):
 
 
 def test_choosing_the_down_states_of_a_template_warns_that_it_is_gone():
-    with pytest.warns(UserWarning, match="recipe is left out"):
+    with pytest.warns(UserWarning, match="template is left out"):
         model = relgui.load(REFERENCE / "templates" / "five-units.relgui", down="degraded or down")
     whole = relgui.load(REFERENCE / "templates" / "five-units.relgui")
     assert model.solve()["mttf"] < whole.solve()["mttf"]

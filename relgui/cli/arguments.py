@@ -13,16 +13,16 @@ COMMANDS = {
     "optimize": "find the least or greatest measure, or the value that meets a target",
     "when": "find when a measure is at or above a level",
     "trend": "fit a straight line to a table, or to a measure",
-    "simulate": "estimate the measures from random histories, beside the exact values",
+    "simulate": "estimate the measures by Monte Carlo simulation, beside the exact values",
     "formula": "print the formula for a measure",
     "uncertainty": "print how a measure spreads when its parameters are uncertain",
-    "reduce": "merge the states that are alike, and save the smaller model",
+    "reduce": "lump the states that are alike, and save the smaller model",
     "convert": "write the model, or its diagram, in the format that OUT's extension names",
     "report": "write a report as .html or .pdf, or the results as .xlsx",
     "study": "run a study that is saved in the model",
 }
 
-_MEASURE = "NAME for the long-run value, or NAME@TIME; also a reward or an expression"
+_MEASURE = "NAME for the steady-state value, or NAME@TIME; also a reward or an expression"
 
 
 def window_parser() -> ArgumentParser:
@@ -90,8 +90,8 @@ def command_parser() -> ArgumentParser:
         action="append",
         default=[],
         metavar="T",
-        help='also give the measures at a time, such as 100 or "2 years"; may be repeated '
-        "(default: the model's mission time, if it has one)",
+        help='also give the transient measures at a time, such as 100 or "2 years"; '
+        "may be repeated (default: the model's mission time, if it has one)",
     )
     command("check")
     command("sensitivity").add_argument("measure", metavar="MEASURE", help=_MEASURE)
@@ -128,7 +128,7 @@ def command_parser() -> ArgumentParser:
         action="append",
         default=[],
         metavar="NAME",
-        help="take only whole values of this parameter; a recipe's counts always do",
+        help="take only whole values of this parameter; a template's counts always do",
     )
     goal = search.add_mutually_exclusive_group()
     goal.add_argument(
@@ -147,7 +147,8 @@ def command_parser() -> ArgumentParser:
     formula.add_argument(
         "measure",
         metavar="MEASURE",
-        help="NAME for the long run, NAME@t for a function of time, or NAME@s for its transform",
+        help="NAME for the steady state, NAME@t for a function of time, or NAME@s "
+        "for its transform",
     )
     formula.add_argument(
         "--keep",

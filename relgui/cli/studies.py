@@ -72,10 +72,11 @@ def from_flags(model: Model, options: Namespace, **more: object) -> Findings:
 
 def saved(model: Model, options: Namespace) -> Findings:
     by_title = {catalogue.title_of(settings): settings for settings in model.studies}
-    if options.title not in by_title:
+    accepted = by_title | {catalogue.released_title_of(each): each for each in model.studies}
+    if options.title not in accepted:
         hint = (
             suggestion(options.title, by_title)
             or f" It has {listed(map(quoted, by_title), 30) or 'none'}."
         )
         raise ModelError(f"There is no study {quoted(options.title)}.{hint}")
-    return _run(model, by_title[options.title])
+    return _run(model, accepted[options.title])

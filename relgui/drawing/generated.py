@@ -21,14 +21,14 @@ MOST_STATES, MOST_ARROWS = 300, 2500
 # Below every id that an edit gives out.
 _FIRST_STATE, _FIRST_ARROW = -2_000_000, -1_000_000
 _CUT_OFF = (
-    "A cut-off left states out of this diagram, so its figures only approximate the whole system."
+    "Truncation left states out of this diagram, so its figures only approximate the whole system."
 )
 
 
 def no_diagram(model: Model) -> str:
     """Why a model that is not drawn cannot be edited by hand, and what to do."""
     if model.bulk is None:
-        return "This model is generated, and has no diagram to edit. Edit its recipe."
+        return "This model is generated, and has no diagram to edit. Edit its template settings."
     advice = " “Draw it” makes one." * model.bulk.can_be_drawn
     return f"This model is large, and has no diagram to edit.{advice}"
 
@@ -136,7 +136,8 @@ class Generator:
             raise ModelError(no_diagram(shown))
         if self._is_faulty:
             raise ModelError(
-                "This diagram is out of date, since its recipe has a fault. Mend that first."
+                "This diagram is out of date, since its template settings have an error. "
+                "Correct that first."
             )
         self.check_is_base()
         if self._has_cutoff:

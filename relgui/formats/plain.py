@@ -15,12 +15,12 @@ from relgui.templates.catalogue import count_parameters, generate
 def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
     if model.template is None:
         return []
-    lost = ["The recipe is left out, and the states that it makes now stand in its place."]
+    lost = ["The template is left out, and the states that it makes now stand in its place."]
     if counts := sorted(count_parameters(model)):
         lost[0] += f" Changing {listed(counts)} will not make others."
     if blueprint.truncation:
         lost.append(
-            "A cut-off has left states out, and the bounds on its error are not kept. "
+            "Truncation has left states out, and the bounds on its error are not kept. "
             "What remains only approximates the whole system."
         )
     if blueprint.safety:

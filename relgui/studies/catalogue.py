@@ -58,6 +58,12 @@ def title_of(settings: Settings) -> str:
     )
 
 
+def released_title_of(settings: Settings) -> str:
+    """The title in the first release, which scripts may still pass to `relgui study`."""
+    renamed = {"simulate": "Simulate", "reduce": "Reduce"}
+    return str(settings.get("title") or renamed.get(settings["kind"]) or title_of(settings))
+
+
 def run_study(model: Model, settings: Settings, scenario: str | None = None) -> Findings:
     """Its findings, with every warning in the data too."""
     found = STUDIES[settings["kind"]].run(model, settings, scenario)

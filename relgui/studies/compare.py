@@ -11,7 +11,7 @@ import numpy as np
 from relgui.analysis.checks.modelling_warnings import unused_scenario_values
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
 from relgui.analysis.measures.figures import figure_of
-from relgui.analysis.measures.query import Query
+from relgui.analysis.measures.query import Query, released_label
 from relgui.analysis.results.time_grid import time_grid
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
@@ -136,7 +136,7 @@ def _side_by_side(
         [table],
         [plot],
         notes,
-        data={"measures": [row.label for row in rows], **data},
+        data={"measures": [released_label(row.label) for row in rows], **data},
         offers=offers,
         table_first=True,
     )
@@ -148,7 +148,7 @@ def _numbers(values: np.ndarray | None) -> str:
 
 def _pinned(figures: Sequence[Figure], curve: Curve, query: Query, model: Model) -> dict[str, Any]:
     kept = {
-        f.label: (
+        released_label(f.label): (
             repr(f.estimate.value),
             f.estimate.digits * (not f.estimate.out_of_range),
             repr(f.complement.value) if f.complement else "nan",
@@ -176,7 +176,7 @@ def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], C
         )
         figures = []
         for figure in now:
-            value, digits, other = pin.figures.get(figure.label, ("nan", 12, "nan"))
+            value, digits, other = pin.figures.get(released_label(figure.label), ("nan", 12, "nan"))
             figures.append(
                 Figure(
                     "",
@@ -212,7 +212,7 @@ def _before_and_after(request: Request, queries: Sequence[Query], query: Query) 
             advice = design_changes.described(pin.inputs, design_changes.record(model))
             if pin.curve == query.expression:
                 curves, horizon = [earlier], request.horizon() or max(horizon, float(earlier.x[-1]))
-            if not curves or any(figure.label not in pin.figures for figure in now):
+            if not curves or any(released_label(figure.label) not in pin.figures for figure in now):
                 advice = f"{advice} Some of this was not among what was pinned.".lstrip()
             then, present = (
                 gathered([figure.estimate for figure in side]) for side in (before, now)

@@ -11,6 +11,9 @@ from relgui.templates.fields import Field, Type
 
 _MOST_RECORDED, _MOST_SAID = 1000, 6
 _DIAGRAM = "the diagram"
+# Saved files record a field under the label that it had in the first release.
+_RELEASED_NAMES = {"“Truncate at (failures)”": "“Most failures at once”"}
+_SHOWN_NAMES = {released: shown for shown, released in _RELEASED_NAMES.items()}
 
 
 def _text(entry: Field, settings: Settings) -> str:
@@ -29,7 +32,8 @@ def _of_settings(model: Model, settings: Settings) -> Iterator[tuple[str, str]]:
                 for part in entry.columns:
                     yield f"{name}: {part.key.replace('_', ' ')}", _text(part, row)
         elif entry.type is not Type.DATA:
-            yield f"“{entry.label}”", _text(entry, settings)
+            name = f"“{entry.label}”"
+            yield _RELEASED_NAMES.get(name, name), _text(entry, settings)
 
 
 def record(model: Model) -> dict[str, str]:
@@ -67,8 +71,8 @@ def described(before: Mapping[str, str], after: Mapping[str, str]) -> str:
     if not (before and after):
         return ""
     changes = []
-    for name in dict.fromkeys([*after, *before]):
-        old, new = before.get(name), after.get(name)
+    for key in dict.fromkeys([*after, *before]):
+        name, old, new = _SHOWN_NAMES.get(key, key), before.get(key), after.get(key)
         if old is None or new is None:
             # A new component is one change, and not one for each of its fields.
             changes += [f"{name} {'added' if old is None else 'removed'}"] * (": " not in name)

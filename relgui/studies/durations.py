@@ -16,7 +16,10 @@ from relgui.studies.study import Request
 
 _MOST_PLOTS = 6
 _NONE = "No arrow has a duration. Select one, and choose a duration under Happens."
-_STEP = "A fixed time is a step, which stages can only smooth. That matters in a close race."
+_STEP = (
+    "A fixed time is a step, which a phase-type expansion can only smooth. "
+    "That matters in a close race."
+)
 
 
 def run(request: Request) -> Findings:

@@ -54,8 +54,7 @@ def offers(
     queries = {
         "": [(name, f"{name}@{MISSION}") for name in (PFD, PFH) if is_safety_function(model)]
         + first,
-        "In the long run": limits
-        + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
+        "Steady state": limits + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
         "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],
         **(totals if rewards else {}),
     }
@@ -66,7 +65,7 @@ def offers(
         "families": queries | over_time,
         "formulas": {
             "": first,
-            "In the long run": queries["In the long run"],
+            "Steady state": queries["Steady state"],
             "As functions of time": over_time["As curves over time"],
             "As Laplace transforms": [
                 (words, f"{text}@s")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.findings import Column, Findings, Offer, Table
-from relgui.analysis.measures.query import MISSION, Query
+from relgui.analysis.measures.query import MISSION, Query, released_label
 from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.structure.lumping import Groups, Lumping
@@ -150,7 +150,12 @@ def run(request: Request) -> Findings:
     return Findings(
         tables=[comparison, table] if is_chosen else [table, comparison],
         notes=notes,
-        data={"states": len(groups), "exact": is_exact, "groups": named, "changes": changes},
+        data={
+            "states": len(groups),
+            "exact": is_exact,
+            "groups": named,
+            "changes": {released_label(label): change for label, change in changes.items()},
+        },
         offers=offers * (len(groups) < blueprint.size),
         groups=groups,
         verdict=verdict,

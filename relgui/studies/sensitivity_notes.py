@@ -14,7 +14,7 @@ _NOUNS = {ELASTICITY: "elasticity", DERIVATIVE: "derivative", RELATIVE: "(∂m/�
 _NO_SLOPE = {
     NoSlope.JUMP: (
         "The measure jumps at this value of {}, as it does when an inspection falls at the very "
-        "time asked for. Use the long run, or give the time as a multiple of the interval’s "
+        "time asked for. Use the steady state, or give the time as a multiple of the interval’s "
         "parameter."
     ),
     NoSlope.OUT_OF_STEP: (

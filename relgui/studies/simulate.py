@@ -25,7 +25,7 @@ from relgui.studies import shared
 from relgui.studies.study import Request
 
 _DIGITS = 4
-_BIASED = "Failures or some states are rare, so cycles were biased to them, and weighted back."
+_BIASED = "Failures or some states are rare, so importance sampling was used."
 _OVERLOOKED = "Many states that matter are seldom visited, so the intervals may be too narrow."
 
 
@@ -62,12 +62,12 @@ def run(request: Request) -> Findings:
     try:
         found |= {Query(name): interval for name, interval in trials.steady_state().items()}
     except TooLongError:
-        too_long.append("the long run")
+        too_long.append("the steady state")
     try:
         timed = trials.at(time) if time else {}
         found |= {Query(name, values["at"]): interval for name, interval in timed.items()}
     except TooLongError:
-        too_long.append("the figures at a time")
+        too_long.append("the transient figures")
     try:
         plots += [_histogram(trials.failure_times(), solution, model)] if plots else []
     except TooLongError:
@@ -75,7 +75,7 @@ def run(request: Request) -> Findings:
     notes += [Problem(Severity.INFO, _BIASED)] * trials.is_biased
     notes += [Problem(Severity.WARNING, _OVERLOOKED)] * trials.overlooks
     if isinstance(trials, TimedMonteCarlo) and not trials.has_cycles:
-        words = "The long run is not simulated, since the system never starts afresh."
+        words = "The steady state is not simulated, since the system never starts afresh."
         notes.append(Problem(Severity.INFO, words))
     if not (found or too_long):
         words = "This model has no MTTF or cycle to estimate. Give a time, for the figures then."

@@ -11,7 +11,7 @@ from scipy import special
 
 from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
 from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
-from relgui.analysis.measures.query import MISSION, Query
+from relgui.analysis.measures.query import MISSION, Query, released_label
 from relgui.analysis.solutions.choose import solution_of
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
@@ -108,7 +108,8 @@ def run(request: Request) -> Findings:
     if max(np.abs(x).max(initial=0), np.abs(y).max(initial=0)) > 1e100:
         raise ModelError("A trend takes values up to 1e100.")
     line, small, y = Line(x, y, offset), y, offset + y
-    figures, data = _summary(line), {"x": x_name, "y": y_name, **_data(line)}
+    y_key = y_name if request.values["against"] == OF_TABLE else released_label(y_name)
+    figures, data = _summary(line), {"x": x_name, "y": y_key, **_data(line)}
     rest = (-small, line.residuals - small) if offset else (None, None)
     curves = [Curve(y_name, x, y, rest[0], "points"), Curve("Line", x, line.fitted, rest[1])]
     if request.values["exponential"] and (y <= 0).any():

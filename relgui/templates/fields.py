@@ -63,7 +63,7 @@ class Field:
 class SettingsError(ModelError):
     """A fault in one field. The form shows `reason` at that field."""
 
-    owner = "recipe"
+    owner = "template settings"
 
     def __init__(self, path: Path, reason: str) -> None:
         self.place = ", ".join(

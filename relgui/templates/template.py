@@ -62,7 +62,7 @@ class TooLargeError(ModelError):
         size = f"more than {limit:,}" if count is None else _spoken(count)
         if at_most:
             size = f"between {limit + 1:,} and {_spoken(at_most)}"
-        fault = f"This recipe makes {size} {what}, and the limit is {limit:,}."
+        fault = f"These settings make {size} {what}, and the limit is {limit:,}."
         super().__init__(f"{fault} {remedy.advice}" if remedy else fault)
 
 

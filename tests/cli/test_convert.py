@@ -33,7 +33,7 @@ def test_what_is_lost_is_printed(run, tmp_path, capsys):
     assert "Warning: Rates are plain numbers" in capsys.readouterr().out
     generated = REFERENCE / "templates" / "five-units.relgui"
     found = run("convert", generated, "--down", "degraded", "-o", tmp_path / "x.relgui")
-    assert "recipe" in found["lost"][0]
+    assert "template" in found["lost"][0]
     assert native.load(tmp_path / "x.relgui").template is None
 
 

@@ -57,7 +57,7 @@ def test_a_template_starts_elsewhere_with_the_values_that_are_set(others, tmp_pa
     found = run(capsys, "solve", path, "--set", "n=3", "--start", "Fan failed", "--at", "100")
     assert found["mttf"] == pytest.approx(100 / 2 + 100, rel=1e-9)
     assert found["at"][0]["unavailability"] == pytest.approx(0.39957640089372803, rel=1e-8)
-    assert "The recipe is left out" in found["warnings"][0]
+    assert "The template is left out" in found["warnings"][0]
 
 
 def started(starts):

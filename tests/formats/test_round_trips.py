@@ -119,7 +119,7 @@ def test_what_would_give_wrong_numbers_is_refused(name, feature, suffix, tmp_pat
         (diagram.change(pumps(), [4], trigger=Rate("1 - exp(-1e-12)")), ".sm", "lose digits"),
         (pumps().with_items({9: State("a\x01")}), ".graphml", "control characters"),
         (reference("solve/mixed-start"), ".sm", "start probabilities"),
-        (reference("templates/machine-shop"), ".graphml", "recipe"),
+        (reference("templates/machine-shop"), ".graphml", "template"),
         (example("proof-tests"), ".dot", "inspections"),
     ],
 )

@@ -136,7 +136,7 @@ def test_an_inserted_template_brings_its_mission_or_says_that_it_differs(blank, 
 def test_reduce_and_merge_keep_the_saved_studies(blank):
     mine = read_study({"kind": "reduce", "equal_values": True, "title": "Mine"})
     blank.open(replace(pumps(), studies=(mine,)))
-    blank.menu("Analyse", "Reduce…")
+    blank.menu("Analyse", "Lumping…")
     assert (blank.model.studies, blank.steps) == ((mine,), 0)
     blank.click(blank.state("Both up"))
     blank.press("Ctrl+A")

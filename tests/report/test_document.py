@@ -90,7 +90,7 @@ def test_the_workbook_holds_numbers_with_their_digits():
     book = workbook(replace(pumps(), scenarios={"Quick": {"μ": "0.3"}}), scenario="Quick")
     found, weights = figures_in(book), [1, 2 * λ / μ, 2 * λ * λ / μ**2]
     assert found["First failure", "MTTF"] == pytest.approx((3 * λ + μ) / (2 * λ * λ), rel=1e-11)
-    assert found["Long run", "Unavailability"] == pytest.approx(
+    assert found["Steady state", "Unavailability"] == pytest.approx(
         weights[2] / sum(weights), rel=1e-11, abs=0
     )
     assert ("μ", "0.3", 0.3, "0.1") in book["Parameters"].values

@@ -206,7 +206,7 @@ def test_the_cut_off_bounds_hold_and_are_of_use(crews, cutoff):
         gap = sum(abs(value - other.get(name, 0)) for name, value in one.items()) / 2
         assert gap <= bound < 200 * gap
     assert 0 < bounds["mttf_at_least"] <= whole["mttf"]
-    assert any("cut-off" in warning for warning in cut["warnings"])
+    assert any("Truncation" in warning for warning in cut["warnings"])
 
 
 def many(count, **keys):

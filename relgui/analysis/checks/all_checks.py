@@ -89,7 +89,7 @@ def _about_structure(
     for members in closed_classes[:100]:
         if len(members) == blueprint.size > 1:
             message = (
-                "Every state can reach every other: the long run does not depend on the start."
+                "Every state can reach every other: the steady state does not depend on the start."
             )
             yield Problem(Severity.INFO, message, members, topic=_CLASSES)
         elif len(members) > 1:

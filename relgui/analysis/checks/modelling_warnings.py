@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from relgui.model.compiled.chain import Chain
 
 NO_DOWN_STATE = "Mark a state as down to get an MTTF."
-NO_DOWN_STATE_KEPT = "The cut-off leaves out every down state. Raise it."
+NO_DOWN_STATE_KEPT = "Truncation leaves out every down state. Truncate at more failures."
 # These keys of a study choose among the parameters, and compute nothing from them.
 _CHOOSING_KEYS = ("vary", "keep", "fix", "by")
 

@@ -137,7 +137,7 @@ class StructureReport:
             for state, chance, frequency in self.first("first_failures", found)
         ]
         for state, chance, frequency in found[:_MOST_DOWN_STATES]:
-            often = f" In the long run, failures lead there at {_short(frequency)} /{unit}."
+            often = f" In the steady state, failures lead there at {_short(frequency)} /{unit}."
             message = f"{self._named([state])}: {_chance(chance)}.{often * (frequency > 0)}"
             yield Problem(
                 Severity.INFO, message, [state], topic="The down state that is entered first"

@@ -91,12 +91,12 @@ MEASURES = {
     "mut": Measure(
         "Mean up time",
         Quantity.TIME,
-        "MUT: in the long run, the mean time from a repair to the next failure.",
+        "MUT: in the steady state, the mean time from a repair to the next failure.",
     ),
     "mdt": Measure(
         "Mean down time",
         Quantity.TIME,
-        "MDT, or MTTR: in the long run, the mean time from a failure until the system is up.",
+        "MDT, or MTTR: in the steady state, the mean time from a failure until the system is up.",
     ),
     "mtbf": Measure(
         "MTBF", Quantity.TIME, "Mean time between failures: mean up time plus mean down time."
@@ -130,7 +130,7 @@ FURTHER_MEASURES = {
     "downtime": Measure(
         "Downtime per year",
         Quantity.TIME,
-        "The long-run unavailability, times a year of 8760 hours.",
+        "The steady-state unavailability, times a year of 8760 hours.",
     ),
 }
 BUILT_IN = MEASURES | FURTHER_MEASURES
@@ -162,7 +162,7 @@ def complement_of(name: str) -> str | None:
     return BUILT_IN[name].complement if name in BUILT_IN else None
 
 
-STEADY_STATE_GROUP = "Long run"  # the heading of those figures
+STEADY_STATE_GROUP = "Steady state"  # the heading of those figures
 
 
 # The table of figures for each state, and the keys of the columns that others look for.

@@ -66,7 +66,7 @@ def basic(view: View, name: str) -> Estimates:
     if isinstance(view, TransientView) and name == PFH:
         return pfh_of(view)
     if timed:
-        raise NotAtThisTimeError(f"{name} is a long-run measure, and takes no time.")
+        raise NotAtThisTimeError(f"{name} is a steady-state measure, and takes no time.")
     raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
 
 

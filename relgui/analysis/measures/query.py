@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,11 @@ def _is_safety_figure(name: str, model: Model) -> bool:
 
 def _is_own(name: str, model: Model) -> bool:
     return name in model.parameters or name in model.measures or name in model.reward_names
+
+
+def released_label(label: str) -> str:
+    """A measure's label as saved files and JSON spell it, which can never change."""
+    return re.sub(r", steady state(?=( \(/\w+\))?$)", ", long run", label)
 
 
 def time_text(model: Model, text: str) -> str:
@@ -107,7 +113,7 @@ class Query:
 
     def label(self, model: Model) -> str:
         if self.time is None:
-            return self.name + ", long run" * (self.expression in AT_A_TIME)
+            return self.name + ", steady state" * (self.expression in AT_A_TIME)
         time = time_as_typed(time_text(model, self.time), model.time_unit)
         is_mean = self.is_pfd(model) or self.is_pfh(model)
         return f"{self.name_in(model)} {'over' if is_mean else 'at'} {time}"

@@ -70,7 +70,7 @@ def _truncation_notes(solution: Solution, horizon: float, request: CurveRequest)
     values = estimates_of(request.measure, solution.at(horizon * np.array([0.1, 0.5, 1])))
     if (values.errors < 0.01 * np.abs(values.raw).max()).all():
         return []
-    words = "The cut-off leaves out so much that the whole model’s curve may differ visibly."
+    words = "Truncation leaves out so much that the whole model’s curve may differ visibly."
     return [Problem(Severity.WARNING, words)]
 
 

@@ -127,7 +127,7 @@ def _steady_state(solution: Solution) -> Iterator[Figure]:
         definition = "−log₁₀ of the unavailability: an availability of 0.999 is three nines."
         yield Figure(group, "Nines", nines, "", definition, most_digits=3)
     downtime, unit = in_friendly_unit(down, "year") or (down.times(8760), "h")
-    definition = "The long-run unavailability, times a year of 8760 hours."
+    definition = "The steady-state unavailability, times a year of 8760 hours."
     yield Figure(group, "Downtime per year", downtime, unit, definition)
     yield from (_measured(group, name, view) for name in STEADY_STATE[2:])
     yield from reward_figures.figures(view, group)

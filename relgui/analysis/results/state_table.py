@@ -45,16 +45,19 @@ def state_table(solution: ChainSolution, views: Sequence[tuple[str, ChainTransie
         )
         for name, view in views
     ]
-    limit = "The limit of the state's probability, from the model's own start."
+    limit = (
+        "The steady-state probability. If the chain is not irreducible, "
+        "this is the limiting probability, from the model's own start."
+    )
     if solution.time_axis.calendar.period:
         limit = "The state's probability, averaged over the settled cycle."
-    visits = "How often the state is entered, in the long run."
+    visits = "How often the state is entered, in the steady state."
     mttf = "The mean time to the first down state, when starting from this state."
     columns = [
         Column("State", solution.chain.blueprint.names),
         *at_times,
         _probability_column(
-            "Long run", solution.steady_state.probabilities, limit, STEADY_STATE_COLUMN
+            "Steady state", solution.steady_state.probabilities, limit, STEADY_STATE_COLUMN
         ),
         *spent,
         Column("Visits", solution.steady_state.visits, f"/{unit}", visits),

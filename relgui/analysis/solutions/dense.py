@@ -88,7 +88,7 @@ class DenseSolution(ChainSolution):
         )
         if not (self.is_complex or np.isfinite(limiting.probabilities).all()):
             raise ModelError(
-                "The long run cannot be worked out: some states are reached so seldom that the "
+                "The steady state cannot be calculated: some states are reached so seldom that the "
                 "chance is beyond the range of the computer's numbers."
             )
         return limiting

@@ -90,7 +90,7 @@ def stage_count(chain: Chain) -> int:
         if count <= _MOST_STAGES_IN_A_LARGE_CHAIN and states(count) <= most
     ]
     if not possible:
-        stages = ", counting the stages of its durations" if clocks else ""
+        stages = ", counting the phase-type expansion of its durations" if clocks else ""
         raise ModelError(
             f"A model with {chain.timing.in_words} may have up to {most:,} states. "
             f"This one has {states(_STAGE_COUNTS[-1]):,}{stages}."

@@ -79,7 +79,7 @@ class TimedSolution(ChainSolution):
         self.timing = timing = chain.timing
         if chain.blueprint.truncation:
             raise ModelError(
-                f"A cut-off has no bounds in a model with {timing.in_words}. Remove it."
+                f"Truncation has no bounds in a model with {timing.in_words}. Remove it."
             )
         fitted = {
             distribution.kind
@@ -168,8 +168,8 @@ class TimedSolution(ChainSolution):
     @property
     def remarks(self) -> list[Problem]:
         fitted = (
-            f"Durations are fitted by up to {self.stages} exponential stages each, and only the "
-            "digits that the fit supports are shown."
+            f"Durations are fitted by a phase-type expansion of up to {self.stages} "
+            "stages each, and only the digits that the fit supports are shown."
         )
         missing = list(self._missing.values())
         return [*missing, Problem(Severity.INFO, fitted)] if self._is_fitted else missing
@@ -288,10 +288,10 @@ class TimedSolution(ChainSolution):
             if old and all(engine.forgets_its_start for engine in old):
                 return self.with_fit_error([engine.steady_state() for engine in old])
             self._note_missing(
-                "long run", NoAnswerError("the rates keep changing with age"), Severity.INFO
+                "steady state", NoAnswerError("the rates keep changing with age"), Severity.INFO
             )
         except NoAnswerError as error:
-            self._note_missing("long run", error)
+            self._note_missing("steady state", error)
         return _undefined(self.tallies.count)
 
     @cached_property

@@ -14,8 +14,8 @@ def timed_assumptions(timing: Timing, blueprint: Blueprint) -> Iterator[str]:
         yield "Every rate is constant between one inspection, or change of phase, and the next."
     if blueprint.durations:
         yield (
-            "A transition marked “after” has a duration, which is modelled by exponential stages. "
-            "Its clock starts afresh each time that its state is entered."
+            "A transition marked “after” has a duration, which is modelled by a "
+            "phase-type expansion. Its clock starts afresh each time that its state is entered."
         )
     if blueprint.moves:
         yield (
@@ -31,8 +31,8 @@ def timed_assumptions(timing: Timing, blueprint: Blueprint) -> Iterator[str]:
         return
     if not timing.calendar.lines_up:
         yield (
-            "The intervals do not line up, so their calendars are independent. A long-run value "
-            "is the average over the offset between them."
+            "The intervals do not line up, so their calendars are independent. "
+            "A steady-state value is the average over the offset between them."
         )
     elif timing.calendar.period:
-        yield "A long-run value is the average over the cycle, once that has settled."
+        yield "A steady-state value is the average over the cycle, once that has settled."

@@ -15,13 +15,13 @@ from relgui.solve.estimates import Estimate
 from relgui.solve.first_passage import FirstPassage
 from relgui.solve.rates import rates_of
 
-GROUP = "Bounds on what the cut-off leaves out"
+GROUP = "Bounds on what truncation leaves out"
 
 
 WARNING = Problem(
     Severity.WARNING,
-    "The cut-off leaves states out, so each figure shows only the digits that its bounds make "
-    "certain. A higher cut-off gives more.",
+    "Truncation leaves states out, so each figure shows only the digits that its bounds make "
+    "certain. Truncating at more failures gives more.",
 )
 
 
@@ -38,7 +38,7 @@ def bounds(
     within = "No probability of the whole model is further than this from the one shown."
     figures = [
         Figure(GROUP, "MTTF is at least", life, unit, definition),
-        Figure(GROUP, "Long run, within", steady, "", within),
+        Figure(GROUP, "Steady state, within", steady, "", within),
         *(Figure(GROUP, f"At {name}, within", bound, "", within) for name, bound in transient),
     ]
     at_times = [bound.value for _, bound in transient]

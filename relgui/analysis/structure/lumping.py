@@ -63,7 +63,7 @@ class Lumping:
         algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint
         if len(blueprint.sources) > limits.REDUCED_TRANSITIONS:
             raise ModelError(
-                f"A model can be reduced if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
+                f"A model can be lumped if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
                 f"and this one has {len(blueprint.sources):,}."
             )
 

@@ -117,7 +117,9 @@ def _balance(model: Model, _request: Request) -> Page:
         return out.of_state(IN_THE_LIMIT, state)
 
     out.heading("Balance equations")
-    out.say("In the long run nothing changes, so the flow out of each state equals the flow in.")
+    out.say(
+        "In the steady state nothing changes, so the flow out of each state equals the flow in."
+    )
     states = range(out.blueprint.size)
     for state in states:
         if out.leaving[state] or out.entering[state]:

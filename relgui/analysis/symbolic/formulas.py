@@ -239,7 +239,7 @@ class _Formulas(SymbolicAnalysis):
             if query.built_in and name == "nines":
                 raise ModelError("A logarithm has no leading term. Ask for the unavailability.")
             if query.time or name == "mttf_sd":
-                raise ModelError("A leading term is found for the MTTF and for the long run.")
+                raise ModelError("A leading term is found for the MTTF and for the steady state.")
             evidence = checking.solver_says(self.solution, self.values, name, self.by, None)
             exact = evidence.answers[0]
             if not query.value(self.model, self.solution).is_ordinary:
@@ -341,7 +341,7 @@ def _closed(model: Model, request: Request) -> Page:
         names = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
         for name in names if repeats.value or repeats.out_of_range else names[:2]:
             out.formula(Query(name))
-    out.heading("Long-run probabilities")
+    out.heading("Steady-state probabilities")
     with out.attempt():
         endings = out.exact.endings
         states = [at for _, weights in endings for at in weights]
@@ -353,7 +353,7 @@ def _closed(model: Model, request: Request) -> Page:
             form = first and (first if state == states[0] else endings[0][1][state] * first)
             out.formula(Query(out.state_query(state)), form)
         if len(states) < out.blueprint.size:
-            out.say("Every other state has probability 0 in the long run.")
+            out.say("Every other state has probability 0 in the steady state.")
     return out.finished()
 
 

@@ -41,7 +41,7 @@ def _within_limits(model: Model, request: Request) -> Page:
     try:
         return isolated.call(
             _written, replace(model, studies=()), request,
-            seconds=limits.FORMULA_SECONDS, stage="Working out formulas",
+            seconds=limits.FORMULA_SECONDS, stage="Deriving formulas",
         )  # fmt: skip
     except isolated.StoppedError as error:
         words = Prose([f"The algebra was stopped, since {error}."])

@@ -27,7 +27,7 @@ from relgui.model.model import Model
 _INLINE = 4  # a longer rate is drawn by its name
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _FEW_LINES = 30
-_LEFT_FOR_GOOD = "States that are left for good do not matter in the long run. "
+_LEFT_FOR_GOOD = "States that are left for good do not matter in the steady state. "
 _RULE = (
     "To remove a state, share what enters it among its ways out, in proportion to their rates. "
     "What comes straight back makes no arrow. "
@@ -256,7 +256,7 @@ def _availability(model: Model, request: Request) -> Page:
         out.say("Mark a state as down to get an availability.")
     elif len(set(down[states])) == 1:
         ending = "down, so the availability is 0" if down[states[0]] else "up, so it is 1"
-        out.say(f"In the long run the system stays {ending}.")
+        out.say(f"In the steady state the system stays {ending}.")
     else:
         u, d, unit = out.stem("uvg"), out.stem("dbf"), out.unit_name
         out.say(

@@ -96,7 +96,7 @@ class SymbolicAnalysis(Writer):
             values = listed(f"{name} = {float(self.values[name]):g}" for name in names)
             self.aside(f"This is for {values}: {_FIXED_BECAUSE}")
         if self.blueprint.truncation is not None:
-            self.aside("The cut-off leaves states out, so this is for the states that remain.")
+            self.aside("Truncation leaves states out, so this is for the states that remain.")
         if self.algebra.ring.has_decimals:
             self.aside(f"Numbers are in the model’s unit of time, the {self.unit_name}.")
 

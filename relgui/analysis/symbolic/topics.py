@@ -19,7 +19,7 @@ TOPICS = {
     "differential": Topic(
         "Differential equations", "Kolmogorov’s equations: inflow minus outflow", "equations"
     ),
-    "balance": Topic("Balance equations", "What holds in the long run", "equations"),
+    "balance": Topic("Balance equations", "What holds in the steady state", "equations"),
     "laplace": Topic("Laplace equations", "The differential equations, transformed", "equations"),
     "mttf_equations": Topic("MTTF equations", "The mean life from each up state", "equations"),
     "mttf_steps": Topic("MTTF, step by step", "Removes one state at a time", "steps", True),
@@ -28,7 +28,7 @@ TOPICS = {
     ),
     "closed": Topic(
         "Closed forms",
-        "Formulas for the MTTF, availability and the long run",
+        "Formulas for the MTTF, availability and the steady state",
         "formulas",
         True,
         True,

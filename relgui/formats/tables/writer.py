@@ -43,7 +43,7 @@ def _lost(model: Model, blueprint: Blueprint, holder: str, more: Mapping[str, ob
     arrows = model.transitions.values()
     present = {
         **more,
-        "the recipe (its states are written out)": model.template,
+        "the template (its states are written out)": model.template,
         "correlations": model.correlations,
         "saved studies": model.studies,
         "text on the canvas": model.annotations,
@@ -52,7 +52,9 @@ def _lost(model: Model, blueprint: Blueprint, holder: str, more: Mapping[str, ob
     lost = [name for name, found in present.items() if found]
     sentences = [f"{holder} does not hold {listed(lost, 20)}."] * bool(lost)
     if blueprint.truncation:
-        sentences.append("The states past the cut-off are left out, with no bound on the effect.")
+        sentences.append(
+            "The states past the truncation are left out, with no bound on the effect."
+        )
     if blueprint.safety:
         sentences.append(
             "It is no longer marked as a safety function. Its states and rates are kept."

@@ -181,7 +181,9 @@ class ArrowPage(_Page):
         self.meaning = label(role="faint", wrap=True)
         self.form.addRow(self.meaning)
         self.fit = QPushButton("Show the fit")
-        self.fit.setToolTip(tip("A duration is solved as hidden stages. See how well they fit it."))
+        self.fit.setToolTip(
+            tip("A duration is solved by a phase-type expansion. See how well it fits.")
+        )
         self.form.addRow(self.fit)
         self.rewards = self.add_property(item_fields.JUMP_REWARDS)
         self.rewards.setPlaceholderText("cost = 500")

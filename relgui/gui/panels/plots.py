@@ -235,7 +235,7 @@ class PlotsPanel(Sheet):
     def _show_freshness(self) -> None:
         self.view.set_out_of_date(self._live.solver.out_of_date or self._job.is_slow)
         if self._job.is_slow and self.view.plot is None:
-            self.view.show_words("Working out the curves…")
+            self.view.show_words("Calculating the curves…")
 
     def _place_cursor(self) -> None:
         model = self._document.effective

@@ -26,7 +26,7 @@ from relgui.gui.widgets.tables.figure_list import FigureList, explanation
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import aside_text, figure_text, shown
 
-_NO_STEADY_STATE = "Rates that age never settle, so there is no long run."
+_NO_STEADY_STATE = "Rates that age never settle, so there is no steady state."
 _FIRST_STEP = "Results appear here as you draw. Start with a state."
 
 
@@ -218,7 +218,7 @@ class ResultsPanel(Sheet):
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
         is_limit = up.group == STEADY_STATE_GROUP
-        caption = "Long-run availability" if is_limit else f"Availability a{up.group[1:]}"
+        caption = "Steady-state availability" if is_limit else f"Availability a{up.group[1:]}"
         self.availability.show_figure(up, caption, rest(up, "down"), min(digits, 9))
         caption = f"Reliability a{unfailed.group[1:]}"
         self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))

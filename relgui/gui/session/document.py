@@ -13,8 +13,8 @@ from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.templates.catalogue import count_parameters, is_safety_function
 
-DETACHED = "This is now an ordinary diagram, with no recipe. Undo brings the recipe back."
-KEPT = "Nothing was changed, and the diagram keeps its recipe."
+DETACHED = "This is now an ordinary diagram, with no template. Undo brings the template back."
+KEPT = "Nothing was changed, and the diagram keeps its template."
 SHARED = "This changed Base and every scenario, since a scenario has only its own values."
 _SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "bulk"})
 

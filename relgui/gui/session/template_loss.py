@@ -16,7 +16,7 @@ def hidden_losses(model: Model) -> list[str]:
     found = [*_of_safety(model), *_of_scenarios(model), *_of_studies(model)]
     if _has_cutoff(model):
         found.append(
-            "The bounds on the cut-off’s error will be lost. What remains only approximates the "
+            "The bounds on the truncation error will be lost. What remains only approximates the "
             "whole system."
         )
     return found

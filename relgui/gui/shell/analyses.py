@@ -33,12 +33,12 @@ class Analyses(QObject):
         for kind, study in STUDIES.items():
             action = self.study_menu.addAction(study.title, partial(self._add_study, kind))
             action.setToolTip(study.question)
-        self.working_menu = QMenu("Show the &working", window, toolTipsVisible=True)
+        self.working_menu = QMenu("Show the &derivation", window, toolTipsVisible=True)
         for at, topic in enumerate(TOPICS.values()):
             action = self.working_menu.addAction(topic.title, partial(self._show_topic, at))
             action.setToolTip(topic.purpose)
         docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
-        docks.by_name["Working"].visibilityChanged.connect(self._working_shown)
+        docks.by_name["Derivation"].visibilityChanged.connect(self._working_shown)
         document.on_any_change(self._count_studies)
         document.replaced.connect(self._leave_empty_studies)
 
@@ -56,12 +56,12 @@ class Analyses(QObject):
         from relgui.gui.panels.derivation.panel import DerivationPanel
 
         panel = DerivationPanel(self._document, self._live, self._marks)
-        self._docks.fill("Working", panel)
+        self._docks.fill("Derivation", panel)
         return panel
 
     def show_formula(self) -> None:
         self.working.show_formula("mttf")
-        self._docks.enter("Working")
+        self._docks.enter("Derivation")
 
     def show_study(self, kind: str) -> None:
         self._docks.bring_forward("Studies")
@@ -73,7 +73,7 @@ class Analyses(QObject):
 
     def _show_topic(self, at: int) -> None:
         self.working.topics.setCurrentRow(at)
-        self._docks.enter("Working")
+        self._docks.enter("Derivation")
 
     def _studies_shown(self, shown: bool) -> None:
         if shown or self._is_studying:

@@ -14,6 +14,8 @@ from relgui.gui.widgets.theme import colours
 _Area = Qt.DockWidgetArea
 LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
 _LAYOUT_VERSION = 1
+# Saved layouts know a dock by the name that it had in the first release.
+_SAVED_NAMES = {"Derivation": "Working"}
 _STUDY_SHARE = 0.56
 
 
@@ -99,7 +101,7 @@ class Docks(QObject):
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for name, panel in panels.items():
             dock = self.by_name[name] = _Dock(name, window)
-            dock.setObjectName(name)
+            dock.setObjectName(_SAVED_NAMES.get(name, name))
             dock.setWidget(panel)
             dock.setTitleBarWidget(_Title(dock))
             for signal in (dock.visibilityChanged, dock.topLevelChanged, dock.dockLocationChanged):

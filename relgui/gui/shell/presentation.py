@@ -11,7 +11,7 @@ from relgui.gui.shell.analyses import Analyses
 from relgui.gui.shell.docks import Docks
 from relgui.gui.widgets.basics import row, tool_button
 
-_PANELS = ("Parameters", "Working", "Results", "Plots")
+_PANELS = ("Parameters", "Derivation", "Results", "Plots")
 _ENLARGEMENT = 1.15
 _LARGEST_FIT = 3.0
 _WORKING_SHARE = 0.38
@@ -92,7 +92,7 @@ class Presentation(QFrame):
     def _make_room(self, name: str) -> None:
         """For a panel, whether this bar or a command has asked for it."""
         if self.is_on:
-            if name == "Working":  # a screen is wide, and a page is tall
+            if name == "Derivation":  # a screen is wide, and a page is tall
                 self._docks.put_beside(name, _WORKING_SHARE)
-            self._docks.share_column({"Results": 26, "Working": 74})  # the headlines are enough
+            self._docks.share_column({"Results": 26, "Derivation": 74})  # the headlines are enough
             QTimer.singleShot(0, self, self._canvas.fit)

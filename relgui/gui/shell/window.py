@@ -105,7 +105,7 @@ class MainWindow(QMainWindow):
             "Results": self.results,
             "States": self.states_panel,
             "Plots": self.plots,
-            "Working": QWidget(),
+            "Derivation": QWidget(),
             "Studies": QWidget(),
             "Checks": self.checks,
             "Table": self.table,
@@ -288,7 +288,7 @@ class MainWindow(QMainWindow):
 
     def _share_with_player(self) -> None:
         """While something plays, the canvas needs the height more than the page does."""
-        self.docks.make_room("Working", self.analyses.is_working and self.player.isHidden())
+        self.docks.make_room("Derivation", self.analyses.is_working and self.player.isHidden())
 
     def _add_measure(self) -> None:
         self.docks.bring_forward("Parameters")

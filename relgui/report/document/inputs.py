@@ -105,7 +105,7 @@ def study_settings(settings: Settings) -> list[tuple[str, str]]:
 def _settings_tables(model: Model, settings: Settings) -> Iterator[Table]:
     template = template_of(model)
     plain = [f for f in template.fields if f.type is not Type.TABLE and _spelt(f, settings)]
-    yield from _table(f"The recipe: {template.title}", [
+    yield from _table(f"Template settings: {template.title}", [
         Column("Setting", [entry.label for entry in plain]),
         Column("Value", [_spelt(entry, settings) for entry in plain]),
         Column("Definition", [entry.meaning for entry in plain]),

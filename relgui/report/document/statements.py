@@ -85,10 +85,10 @@ def accuracy(report_data: ReportData, shown: int | None) -> Iterator[str]:
             "known. A probability near 1 keeps the digits after its nines."
         )
     if solution.approximation == PHASE_TYPE:
-        yield "Durations are fitted by stages, so the results are approximate."
+        yield "Durations are fitted by a phase-type expansion, so the results are approximate."
     if solution.approximation == TRUNCATION:
         yield (
-            "The cut-off leaves states out. Each figure shows only the digits that the bounds on "
+            "Truncation leaves states out. Each figure shows only the digits that the bounds on "
             "that make certain, and a state’s own figures may have fewer than the rest."
         )
     yield (

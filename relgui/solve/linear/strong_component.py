@@ -148,7 +148,7 @@ class GroupSolver:
             raise ModelError(
                 f"The sweeps over {group.rates.size:,} states do not converge, since the chain "
                 "wanders for too long between its likely states, and it is too large to eliminate. "
-                "Count like components together, or set a cut-off."
+                "Count like components together, or truncate the model."
             )
         if group.skyline_cost == direct:
             return Skyline(group.envelope, self._exits)

@@ -57,13 +57,13 @@ STUDIES = [
     Study(
         "working",
         "Equations",
-        "Which page of the working goes with this model?",
+        "Which page of the derivation goes with this model?",
         (
             Field(
                 "page",
                 "Page",
                 Type.CHOICE,
-                "One of the Working panel’s pages.",
+                "One of the Derivation panel’s pages.",
                 _PAGES[1],
                 choices=_PAGES,
             ),

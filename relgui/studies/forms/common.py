@@ -13,7 +13,7 @@ MEASURE = Field(
     "Measure",
     Type.TEXT,
     "A measure, a reward or an expression. Add @ and a time, as in reliability@100, or it "
-    "is the long-run value.",
+    "is the steady-state value.",
     offers="queries",
 )
 CURVE = replace(
@@ -50,7 +50,7 @@ VARY = Field(
             "parameter",
             "Vary",
             Type.TEXT,
-            "A parameter, or one of the recipe’s counts.",
+            "A parameter, or one of the template’s counts.",
             offers="knobs",
         ),
         Field(
@@ -64,7 +64,7 @@ VARY = Field(
             "scale",
             "scale",
             Type.CHOICE,
-            "A recipe’s counts always take whole numbers.",
+            "A template’s counts always take whole numbers.",
             LINEAR,
             choices=(LINEAR, LOG, WHOLE),
         ),

@@ -10,7 +10,7 @@ from relgui.templates.fields import Field, Type
 STUDIES = [
     Study(
         "simulate",
-        "Simulate",
+        "Monte Carlo",
         "Do random histories agree with the exact figures?",
         (
             Field(
@@ -71,7 +71,7 @@ STUDIES = [
     ),
     Study(
         "reduce",
-        "Reduce",
+        "Lumping",
         "Which states can be merged?",
         (
             Field(
@@ -103,7 +103,7 @@ STUDIES = [
     Study(
         "durations",
         "Fit of durations",
-        "How well do the hidden stages fit each duration?",
+        "How well does the phase-type expansion fit each duration?",
         (),
         lambda _: {},
     ),

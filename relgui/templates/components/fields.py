@@ -125,7 +125,7 @@ FIELDS = (
     ),
     Field(
         "cutoff",
-        "Most failures at once",
+        "Truncate at (failures)",
         Type.COUNT,
         "Leaves out the states with more, and reports a bound on the effect.",
         blank="no limit",

@@ -18,11 +18,15 @@ def reaches_all(space: Space) -> bool:
 
 
 def remedy_for(space: Space) -> Remedy:
-    action = "Lower the cut-off" if space.system.cutoff else "Set a cut-off, such as 3,"
+    action = (
+        "Truncate at fewer failures"
+        if space.system.cutoff
+        else "Truncate the model, at 3 failures for example,"
+    )
     return Remedy(
         "cutoff",
         f"{action} to leave out the rare states with many failures. In the window’s form, that is "
-        "“Most failures at once”, under More options. In a model file, it is “cutoff”.",
+        "“Truncate at (failures)”, under More options. In a model file, it is “cutoff”.",
     )
 
 

@@ -29,8 +29,8 @@ def test_derived_figures_of_one_unit():
         close(1e6),
         "FIT",
     )
-    assert figures["Long run", "Nines"].estimate.value == close(math.log10(101))
-    downtime = figures["Long run", "Downtime per year"]
+    assert figures["Steady state", "Nines"].estimate.value == close(math.log10(101))
+    downtime = figures["Steady state", "Downtime per year"]
     assert (downtime.estimate.value, downtime.unit) == (close(365 / 101), "days")
 
 

@@ -98,7 +98,7 @@ def test_the_steady_state_after_burn_in():
 def test_a_rate_with_no_limit_is_said_to_have_no_steady_state(rate):
     data = solve(model_of("ud", [("ab", rate), ("ba", "0.1")])).data
     assert math.isnan(data["long_run"]["availability"])
-    assert "There is no long run, since the rates keep changing with age." in data["warnings"]
+    assert "There is no steady state, since the rates keep changing with age." in data["warnings"]
 
 
 def test_a_rare_ending_that_comes_late_has_its_digits():

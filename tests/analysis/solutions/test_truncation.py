@@ -85,7 +85,7 @@ def test_forty_parts_shows_the_digits_that_are_true():
     found = solve(model, ["8760"])
     shown = {(figure.group, figure.label): figure for figure in found.figures}
     assert 2 <= found.data["digits"] <= 4
-    assert figure_text(shown["Long run", "Unavailability"], 12) == "4.53e-4"
+    assert figure_text(shown["Steady state", "Unavailability"], 12) == "4.53e-4"
     assert figure_text(shown["At 8760 h", "Reliability"], 12) == "0.6561"
     assert shown["First failure", "MTTF"].estimate.digits in (3, 4)
 

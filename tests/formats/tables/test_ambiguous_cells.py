@@ -112,7 +112,5 @@ def test_every_comment_is_named(tmp_path):
 
 def test_a_list_that_is_too_large_says_what_to_do():
     found = pasted("Part,MTBF,MTTR\n" + "\n".join(f"Fan {n},900,8" for n in range(24)))
-    with pytest.raises(
-        ModelError, match=r"16,777,216 states.*Set a cut-off.*Most failures at once"
-    ):
+    with pytest.raises(ModelError, match=r"16,777,216 states.*Truncate the model.*Truncate at"):
         generate(found.model)

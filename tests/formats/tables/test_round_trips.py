@@ -109,7 +109,7 @@ def test_what_is_lost_is_named():
     (lost,) = catalogue.export(pumps(), ".csv").lost
     assert lost.endswith("parameters (rates are written as numbers) and positions.")
     assert not catalogue.export(pumps(), ".xlsx").lost
-    assert "the recipe" in catalogue.export(reference("templates/storage"), ".xlsx").lost[0]
+    assert "the template" in catalogue.export(reference("templates/storage"), ".xlsx").lost[0]
 
 
 def test_a_name_like_a_formula_stays_text():

@@ -112,7 +112,7 @@ def test_a_model_too_large_to_draw_is_still_solved(blank):
     blank.open(templated("redundancy", units=400, failure=1, standby="cold"))
     assert (blank.mttf, blank.model.states) == ("400 h", {})
     assert "401 states" in blank.window.template_bar.words.text()
-    assert "Edit its recipe" in blank.window.commands["state"].toolTip()
+    assert "Edit its template settings" in blank.window.commands["state"].toolTip()
 
 
 def test_insert_a_template_into_the_open_diagram(user):
@@ -178,12 +178,12 @@ def test_a_scenarios_own_structure_cannot_be_edited_into_the_base(blank):
 def test_a_cut_off_is_still_stated_after_a_hand_edit(blank, when_asked):
     parts = [{"name": "Fan", "count": 3, "failure": 1, "repair": 9}]
     blank.open(templated("components", components=parts, works="Fan >= 2", cutoff=2))
-    assert "The cut-off leaves states out" in blank.notice
+    assert "Truncation leaves states out" in blank.notice
     when_asked(click_text("Drop the template"))
     blank.press("N")
     blank.type("Spare\n")
     assert "Spare" in blank.model.state_ids
-    assert ["cut-off" in note.text for note in blank.model.annotations.values()] == [True]
+    assert ["truncation" in note.text for note in blank.model.annotations.values()] == [True]
 
 
 def test_the_last_diagram_of_a_faulty_template_cannot_be_kept(blank):
@@ -191,7 +191,7 @@ def test_the_last_diagram_of_a_faulty_template_cannot_be_kept(blank):
     blank.fill(blank.window.parameters.rows["n"].expression, "-1\n")
     blank.click(blank.state("1 failed"))
     blank.fill(blank.window.inspector.state_page.name, "Mine\n")
-    assert "recipe has a fault" in blank.window.inspector.state_page.name.objection
+    assert "template settings have an error" in blank.window.inspector.state_page.name.objection
     assert blank.model.template is not None
 
 
@@ -213,7 +213,7 @@ def test_too_many_components_bring_the_cut_off_into_view(blank):
     page = open_form(blank, "Components")
     parts = [{"name": f"P{n}", "failure": "1e-4", "repair": "0.1"} for n in range(24)]
     page.form.set_texts({**page.form.texts(), "components": parts, "works": "P0 and P1"})
-    assert "Most failures at once" in judged(blank).refusal.text()
+    assert "Truncate at (failures)" in judged(blank).refusal.text()
     cutoff = page.form.editors["cutoff"]
     blank.wait_until(lambda: not cutoff.visibleRegion().isEmpty())
     blank.fill(cutoff, "2")

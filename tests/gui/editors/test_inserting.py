@@ -24,7 +24,7 @@ def test_an_inserted_safety_function_keeps_its_own_test_and_asks_first(blank, wh
     judged(user)
     when_asked(lambda box: (asked.append(box.text()), click("Cancel")(box)))
     user.press_button(user.dialog.ok)
-    assert "drops the template’s recipe" in asked[0]
+    assert "drops the template" in asked[0]
     assert (user.document.stored, user.dialog.isVisible()) == (valves, True)
 
     when_asked(click_text("Insert"))

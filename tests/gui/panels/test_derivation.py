@@ -18,7 +18,7 @@ def shown(user):
 
 
 def turn_to(user, title):
-    user.menu("Analyse", "Show the working", title)
+    user.menu("Analyse", "Show the derivation", title)
     return shown(user)
 
 
@@ -142,7 +142,7 @@ def test_the_presentation_enlarges_the_canvas_and_escape_ends_it(user):
     user.menu("View", "Present")
     user.wait_until(lambda: user.canvas.size() == window.size())
     assert not window.toolbar.isVisible()
-    user.press_button(window.presentation.buttons["Working"])
+    user.press_button(window.presentation.buttons["Derivation"])
     assert "dp_1/dt" in shown(user)
     user.press("Escape")
     user.wait_until(window.results.isVisible)

@@ -62,7 +62,7 @@ def test_an_ageing_rate_says_what_t_is(user):
     assert math.isnan(results(user)["long_run"]["availability"])
     panel = user.window.results
     assert panel.availability.caption.text() == "Availability at 1 year"
-    assert "no long run" in panel.assumption.text()
+    assert "no steady state" in panel.assumption.text()
     user.choose(page.happens, "At a constant rate")
     assert (page.rate.text(), user.mttf) == ("λ", "51 500 h")
 
@@ -100,7 +100,7 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
 
 def test_reduce_marks_the_groups_and_opens_the_smaller_diagram(blank):
     blank.open(example("like-fans"))
-    blank.menu("Analyse", "Reduce…")
+    blank.menu("Analyse", "Lumping…")
     view = done(blank)
     assert sorted(blank.canvas.marks.badges.values()) == [*"222333"]
     blank.press_button(view.offer)

@@ -58,8 +58,8 @@ def test_the_locale_changes_no_value_but_suits_the_spreadsheet(user):
         user.press("Ctrl+A", "Ctrl+C")
     finally:
         QLocale.setDefault(QLocale.c())
-    assert "Long run\tMean up time\t13000\th" in QApplication.clipboard().text()
-    assert "Long run\tUnavailability\t0,000768639508071\t" in QApplication.clipboard().text()
+    assert "Steady state\tMean up time\t13000\th" in QApplication.clipboard().text()
+    assert "Steady state\tUnavailability\t0,000768639508071\t" in QApplication.clipboard().text()
 
 
 def test_scenarios_are_made_and_then_switched_from_the_toolbar(user):
@@ -187,6 +187,11 @@ def test_docks_theme_and_digits_are_remembered(user, new_user):
     later = new_user().window
     later.docks.recall(later.settings)
     assert (later.states.isVisible(), later.live.solver.digits, colours()) == (False, 12, DARK)
+
+
+def test_a_saved_layout_finds_the_derivation_under_its_released_name(user):
+    dock = user.window.docks.by_name["Derivation"]
+    assert (dock.windowTitle(), dock.objectName()) == ("Derivation", "Working")
 
 
 def test_users_text_is_never_markup(user):

@@ -159,7 +159,7 @@ def test_rewards_and_a_measure_reach_results_and_plots(user):
     user.type("output - cost\n")
     user.settle()
     figures = {(f.group, f.label): f.estimate.value for f in user.window.results.figures.figures}
-    assert figures["Long run", "total"] == pytest.approx(
+    assert figures["Steady state", "total"] == pytest.approx(
         (10 - 500 * 0.1 * 0.02) / 1.0202, rel=1e-12
     )
     assert figures["Totals until the first failure", "cost"] == pytest.approx(500 * 100, rel=1e-12)
@@ -213,7 +213,7 @@ def test_the_states_stay_in_view_when_a_new_study_takes_room(blank):
     assert all(0 < place.y() < blank.canvas.height() for place in places)
 
 
-@pytest.mark.parametrize(("keys", "name"), [("Alt+6", "Working"), ("Alt+7", "Studies")])
+@pytest.mark.parametrize(("keys", "name"), [("Alt+6", "Derivation"), ("Alt+7", "Studies")])
 @pytest.mark.parametrize("is_closed", [False, True])
 def test_a_panel_that_is_not_made_yet_takes_the_keyboard(user, keys, name, is_closed):
     dock = user.window.docks.by_name[name]

@@ -110,7 +110,7 @@ def test_a_reduced_scenario_does_not_replace_the_bases_states(blank):
     parts = [{"name": name, "count": "n", "failure": "λ"} for name in "AB"]
     model = templated("components", {"n": 1, "λ": 1}, components=parts, works="A or B")
     open_in_scenario(blank, model, n="2")
-    blank.menu("Analyse", "Reduce…")
+    blank.menu("Analyse", "Lumping…")
     view = blank.window.analyses.studies.view
     blank.wait_until(lambda: view.findings.offers)
     (button,) = [b for b in view.findChildren(QPushButton) if b.text() == "Replace this one"]

@@ -108,7 +108,7 @@ def _headline(model: Model, blueprint: Blueprint) -> tuple[str, str]:
     if aside and not aside.endswith(f" {unit}"):
         text += f"  ({aside})"
     if least:
-        text += f"\nWithout the cut-off, at least {with_unit(shown(least, 3), unit)}"
+        text += f"\nWithout truncation, at least {with_unit(shown(least, 3), unit)}"
     return f"MTTF {text}", ""
 
 
@@ -251,7 +251,7 @@ class SettingsPage(Sheet):
 
     def _warn_of_unused(self, names: list[str]) -> None:
         self.unused.setText(
-            f"The recipe no longer uses {listed(names)}, so what scenarios, phases or an "
+            f"The template no longer uses {listed(names)}, so what scenarios, phases or an "
             "uncertainty say about that has no effect."
         )
         self.unused.setVisible(bool(names))

@@ -12,7 +12,10 @@ _PARTS = {
     Part.DIAGRAM: ("&Diagram", "The diagram, in print colours."),
     Part.NOTES: ("&Notes and assumptions", "Your notes, and what the calculation assumes."),
     Part.PARAMETERS: ("P&arameters", "With their values and notes, and the scenarios."),
-    Part.LISTING: ("States and &transitions", "Every rate, and any recipe, inspections or phases."),
+    Part.LISTING: (
+        "States and &transitions",
+        "Every rate, and any template settings, inspections or phases.",
+    ),
     Part.CHECKS: ("C&hecks", "Critical states, paths to failure, and the rest of Checks."),
     Part.PLOTS: ("P&lots", "Reliability, unavailability and the states, over time."),
     Part.STUDIES: ("Saved st&udies", "Each study in the Studies tab is run again."),

@@ -16,7 +16,7 @@ from relgui.solve.estimates import Estimates
 
 class Showing(StrEnum):
     AT_TIME = "At the mission time"
-    STEADY_STATE = "In the long run"
+    STEADY_STATE = "Steady state"
     NOTHING = "No probabilities"
 
 
@@ -121,7 +121,7 @@ class Marks(QObject):
                 for row, key in enumerate(solved.state_ids)
             }
             when = (
-                "in the long run"
+                "in the steady state"
                 if self.showing is Showing.STEADY_STATE
                 else "a" + column.title[1:]
             )

@@ -36,7 +36,7 @@ from relgui.studies.field_choices import offers
 
 _PAUSE_MS = 90
 _ZOOM_STEP = 1.2
-CANCELLED = "The working was cancelled. The next edit, or F5, starts it again."
+CANCELLED = "The derivation was cancelled. The next edit, or F5, starts it again."
 _BLANK = "Draw a model, and its equations and formulas appear here."
 
 
@@ -250,7 +250,9 @@ class DerivationPanel(Sheet):
 
     def _show_slowness(self) -> None:
         if self._job.is_slow and self._is_new_page and self._is_due:
-            self.view.show_page(Page([Prose(["Working…"], is_aside=True)]), Model(), from_top=True)
+            self.view.show_page(
+                Page([Prose(["Calculating…"], is_aside=True)]), Model(), from_top=True
+            )
 
     def _cancelled(self) -> None:
         if self._is_due and self._is_active:

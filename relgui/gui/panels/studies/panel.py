@@ -197,7 +197,7 @@ class StudiesPanel(QStackedWidget):
         self._form_area.takeWidget().deleteLater()
         self._form_area.setWidget(self.editor or Sheet())
         self.setCurrentIndex(int(bool(studies)))
-        self.view.show_words("Working…")
+        self.view.show_words("Calculating…")
         self._fit_form()
         self._list()
         self._outdated()
@@ -254,7 +254,7 @@ class StudiesPanel(QStackedWidget):
             self._arrived(known)
         elif self.editor:
             if not (self.view.findings.tables or self.view.findings.working):
-                self.view.show_words("Working…")
+                self.view.show_words("Calculating…")
             self._job.request(
                 partial(_worked_out, document.model, self.editor.settings, document.scenario)
             )

@@ -64,7 +64,7 @@ class PageView(QAbstractScrollArea):
 
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.setAccessibleName("Working")
+        self.setAccessibleName("Derivation")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.viewport().setMouseTracking(True)

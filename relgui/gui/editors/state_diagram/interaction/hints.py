@@ -34,7 +34,8 @@ def hint_for(hit: Hit | None, model: Model) -> str:
         return "The model is too large to draw. Its parameters and scenarios can be changed."
     if model.template:
         return (
-            "This diagram is generated. States can be moved; any other hand edit drops the recipe."
+            "This diagram is generated. "
+            "States can be moved; any other hand edit drops the template."
         )
     if not model.states:
         return "Double-click the canvas to add a state."

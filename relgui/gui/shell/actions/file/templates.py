@@ -50,7 +50,7 @@ class TemplateActions:
         )
         add(
             "recipe",
-            "Edit recipe…",
+            "Template settings…",
             "Change what this diagram is generated from",
             self._reopen,
             "Ctrl+E",
@@ -59,7 +59,7 @@ class TemplateActions:
         add(
             "detach",
             "Make it an ordinary diagram",
-            "Keep the states and arrows, and drop the recipe",
+            "Keep the states and arrows, and drop the template",
             document.detach,
             when=lambda: document.model.template and document.model.states,
         )
@@ -91,12 +91,12 @@ class TemplateActions:
         document = self._document
 
         def change(trial: Trial) -> bool:
-            document.edit("Edit recipe", replace(trial.model, items=document.base.items))
+            document.edit("Template settings", replace(trial.model, items=document.base.items))
             self._canvas.fit()
             return True
 
         scenario = document.scenario
-        title = f"Edit recipe: {scenario}" if scenario else "Edit recipe"
+        title = f"Template settings: {scenario}" if scenario else "Template settings"
         TemplateDialog(
             self._window, title, "Apply", document.stored, self._jobs, change, scenario
         ).open()

@@ -19,8 +19,8 @@ from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
 _DROPS_TEMPLATE = (
-    "This diagram is generated from a template. This edit drops the template’s recipe, and "
-    "leaves an ordinary diagram that Edit recipe cannot change."
+    "This diagram is generated from a template. This edit drops the template, and "
+    "leaves an ordinary diagram with no template settings."
 )
 
 

@@ -45,7 +45,7 @@ def add_plant_actions(
     )
     add(
         "reduce",
-        "Red&uce…",
+        "L&umping…",
         "Find the smallest diagram that gives the same results",
         partial(within, "Studies", lambda: analyses.studies.show_study("reduce", merge=ALL_EXACT)),
     )
