@@ -21,7 +21,7 @@ from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import native
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.writer import dumps
 from relgui.gui.dialogs.importing.preview import Preview
 from relgui.gui.shell.window import MainWindow
 from relgui.model.bulk import model_of

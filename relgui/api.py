@@ -17,8 +17,8 @@ from relgui.analysis.findings import Findings
 from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_named_down, with_start
 from relgui.formats.exchange import Imported
-from relgui.formats.native_reader import checked_kind, checked_time_unit
-from relgui.formats.plain import without_template
+from relgui.formats.native.reader import checked_kind, checked_time_unit
+from relgui.formats.template_expansion import without_template
 from relgui.model.bulk import unpacked
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
@@ -158,7 +158,7 @@ def from_matrix(
     time_unit: str = "h",
 ) -> MarkovModel:
     """From a rate or generator matrix: nested lists, a numpy array or a scipy sparse matrix."""
-    from relgui.formats.tables.matrix import from_array
+    from relgui.formats.tables.matrices.rate_matrix import from_array
 
     found = from_array(matrix, None if names is None else list(names))
     model = replace(found.model, time_unit=checked_time_unit(time_unit))

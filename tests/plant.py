@@ -2,7 +2,7 @@
 
 import json
 
-from relgui.formats.native_reader import loads
+from relgui.formats.native.reader import loads
 from relgui.studies.catalogue import read_study, run_study
 
 

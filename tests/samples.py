@@ -6,7 +6,7 @@ from pathlib import Path
 
 from relgui.bundled import resource
 from relgui.formats import native
-from relgui.formats.native_reader import loads
+from relgui.formats.native.reader import loads
 from relgui.model.model import Model
 from relgui.model.records import Annotation, Kind, Parameter, State, Transition
 from relgui.model.triggers import Rate

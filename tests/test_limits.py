@@ -12,7 +12,7 @@ import pytest
 
 from relgui.analysis.results.answers import solve
 from relgui.drawing import generated, sketching
-from relgui.formats.native_reader import loads
+from relgui.formats.native.reader import loads
 from relgui.model import limits
 from relgui.model.distributions import DURATIONS, Distribution, distribution_of
 from relgui.model.errors import ModelError

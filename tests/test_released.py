@@ -11,8 +11,8 @@ import pytest
 
 from relgui.analysis.results.answers import solve
 from relgui.formats import native
-from relgui.formats.native_writer import dumps
-from relgui.formats.recovery import Copy
+from relgui.formats.native.recovery import Copy
+from relgui.formats.native.writer import dumps
 from relgui.launch import main
 from tests.cases import assert_case_holds, cases_in
 from tests.samples import RELEASED, VERSION_1

@@ -13,7 +13,7 @@ from relgui.cli.progress_line import progress_on
 from relgui.cli.report import report
 from relgui.formats import catalogue, native
 from relgui.formats.exchange import Imported
-from relgui.formats.tables import columns
+from relgui.formats.tables import trend_data
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
@@ -73,7 +73,7 @@ def _worked_out(options: Namespace) -> tuple[Findings, str]:
     is_table = options.command == "trend" and options.measure is None
     if is_table and options.file.suffix == native.SUFFIX:
         raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
-    table = columns.load(options.file) if is_table else None
+    table = trend_data.load(options.file) if is_table else None
     if options.command in ("convert", "reduce") and options.output:
         catalogue.check_extension(options.output)
     imported = Imported(Model()) if is_table else files.read(options)

@@ -8,7 +8,7 @@ from relgui.analysis.findings import Findings
 from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_start
 from relgui.formats.exchange import Imported
-from relgui.formats.plain import without_template
+from relgui.formats.template_expansion import without_template
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity

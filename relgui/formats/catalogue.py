@@ -1,10 +1,13 @@
-"""Every format that is read or written, chosen by a file's extension."""
+"""Every format that is read or written, chosen by a file's extension.
 
-from collections.abc import Sequence
+The window lists the formats at launch, so each format's module is imported only when it is used.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from relgui.formats import native
 from relgui.formats.exchange import Exported, Imported
@@ -17,36 +20,124 @@ from relgui.model.model import Model
 class Format:
     name: str
     suffixes: tuple[str, ...]
-    # As module:function, within this package. It is imported on first use.
-    entry: str
-
-    def run(self, *arguments: object) -> Any:  # noqa: ANN401
-        module, function = self.entry.split(":")
-        return getattr(import_module(f"{__package__}.{module}"), function)(*arguments)
 
 
-_OWN_READER = Format("relgui model", (native.SUFFIX,), "catalogue:_read_native")
-_OWN_WRITER = Format("relgui model", (native.SUFFIX,), "catalogue:_write_native")
+@dataclass(frozen=True)
+class ImportFormat(Format):
+    read: Callable[[Path], Imported]
 
-# Of other tools' files.
-TABLES = Format("Table", (".csv", ".tsv", ".txt", ".xlsx"), "tables.reader:read")
+
+@dataclass(frozen=True)
+class ExportFormat(Format):
+    write: Callable[[Model], Exported]
+
+
+_Format = TypeVar("_Format", bound=Format)
+
+
+def _read_table(path: Path) -> Imported:
+    from relgui.formats.tables.reader import read
+
+    return read(path)
+
+
+def _read_prism(path: Path) -> Imported:
+    from relgui.formats.model_checkers.prism_reader import read
+
+    return read(path)
+
+
+def _read_drn(path: Path) -> Imported:
+    from relgui.formats.model_checkers.drn_reader import read
+
+    return read(path)
+
+
+def _read_graphml(path: Path) -> Imported:
+    from relgui.formats.graphs.graphml.reader import read
+
+    return read(path)
+
+
+def _read_dot(path: Path) -> Imported:
+    from relgui.formats.graphs.dot.reader import read
+
+    return read(path)
+
+
+def _write_native(model: Model) -> Exported:
+    from relgui.formats.native.writer import dumps
+
+    return Exported(dumps(model).encode())
+
+
+def _write_xlsx(model: Model) -> Exported:
+    from relgui.formats.tables.writer import write_xlsx
+
+    return write_xlsx(model)
+
+
+def _write_csv(model: Model) -> Exported:
+    from relgui.formats.tables.writer import write_csv
+
+    return write_csv(model)
+
+
+def _write_graphml(model: Model) -> Exported:
+    from relgui.formats.graphs.graphml.writer import write
+
+    return write(model)
+
+
+def _write_dot(model: Model) -> Exported:
+    from relgui.formats.graphs.dot.writer import write
+
+    return write(model)
+
+
+def _write_prism(model: Model) -> Exported:
+    from relgui.formats.model_checkers.prism_writer import write
+
+    return write(model)
+
+
+def _write_drn(model: Model) -> Exported:
+    from relgui.formats.model_checkers.drn_writer import write
+
+    return write(model)
+
+
+def _write_picture(model: Model, suffix: str) -> Exported:
+    from relgui.formats.pictures import write
+
+    return write(model, suffix)
+
+
+# READERS and WRITERS list the formats of other tools, for the Import and Export dialogs.
+TABLES = ImportFormat("Table", (".csv", ".tsv", ".txt", ".xlsx"), _read_table)
 READERS = (
     TABLES,
-    Format("PRISM explicit files", (".tra",), "explicit.prism_reader:read"),
-    Format("Storm", (".drn",), "explicit.drn_reader:read"),
-    Format("GraphML", (".graphml",), "graphs.graphml_reader:read"),
-    Format("Graphviz DOT", (".dot", ".gv"), "graphs.dot_reader:read"),
+    ImportFormat("PRISM explicit files", (".tra",), _read_prism),
+    ImportFormat("Storm", (".drn",), _read_drn),
+    ImportFormat("GraphML", (".graphml",), _read_graphml),
+    ImportFormat("Graphviz DOT", (".dot", ".gv"), _read_dot),
 )
 WRITERS = (
-    Format("Excel workbook", (".xlsx",), "tables.writer:write_xlsx"),
-    Format("CSV table", (".csv",), "tables.writer:write_csv"),
-    Format("GraphML", (".graphml",), "graphs.graphml_writer:write"),
-    Format("Graphviz DOT", (".dot", ".gv"), "graphs.dot_writer:write"),
-    Format("PRISM language", (".sm", ".prism"), "prism.writer:write"),
-    Format("Storm", (".drn",), "explicit.drn_writer:write"),
+    ExportFormat("Excel workbook", (".xlsx",), _write_xlsx),
+    ExportFormat("CSV table", (".csv",), _write_csv),
+    ExportFormat("GraphML", (".graphml",), _write_graphml),
+    ExportFormat("Graphviz DOT", (".dot", ".gv"), _write_dot),
+    ExportFormat("PRISM language", (".sm", ".prism"), _write_prism),
+    ExportFormat("Storm", (".drn",), _write_drn),
 )
-_PICTURES = Format("Diagram", (".svg", ".pdf", ".png", ".tex"), "pictures:write")
-ALL_WRITERS = (_OWN_WRITER, *WRITERS, _PICTURES)
+ALL_WRITERS = (
+    ExportFormat("relgui model", (native.SUFFIX,), _write_native),
+    *WRITERS,
+    *(
+        ExportFormat("Diagram", (suffix,), partial(_write_picture, suffix=suffix))
+        for suffix in (".svg", ".pdf", ".png", ".tex")
+    ),
+)
 
 _NOT_READ = {
     **dict.fromkeys(
@@ -62,17 +153,7 @@ _NOT_READ = {
 }
 
 
-def _read_native(path: Path) -> Imported:
-    return Imported(native.load(path))
-
-
-def _write_native(model: Model) -> Exported:
-    from relgui.formats.native_writer import dumps
-
-    return Exported(dumps(model).encode())
-
-
-def _with_suffix(formats: Sequence[Format], suffix: str) -> Format | None:
+def _with_suffix(formats: Sequence[_Format], suffix: str) -> _Format | None:
     return next((entry for entry in formats if suffix.lower() in entry.suffixes), None)
 
 
@@ -86,13 +167,13 @@ def read(path: Path) -> Imported:
     try:
         if path.suffix.lower() in _NOT_READ:
             raise ModelError(_NOT_READ[path.suffix.lower()])
-        found: Imported = (_with_suffix(READERS, path.suffix) or _OWN_READER).run(path)
+        foreign = _with_suffix(READERS, path.suffix)
+        return foreign.read(path) if foreign else Imported(native.load(path))
     except ModelError as error:
         raise ModelError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
-    return found
 
 
-def writer_for(suffix: str) -> Format:
+def writer_for(suffix: str) -> ExportFormat:
     if found := _with_suffix(ALL_WRITERS, suffix):
         return found
     fault = f"No format has the extension {quoted(suffix)}" if suffix else "It has no extension"
@@ -110,9 +191,7 @@ def check_extension(path: Path) -> None:
 
 def export(model: Model, suffix: str) -> Exported:
     """The file's content. Raises ModelError if the format would give wrong numbers."""
-    writer = writer_for(suffix)
-    made: Exported = writer.run(model, suffix.lower()) if writer is _PICTURES else writer.run(model)
-    return made
+    return writer_for(suffix).write(model)
 
 
 def write(model: Model, path: Path) -> Sequence[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.compile import compile_blueprint
-from relgui.formats.plain import without_template
+from relgui.formats.template_expansion import without_template
 from relgui.model.arrays import Mask
 from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of
 from relgui.model.errors import ModelError, quoted, suggestion

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from relgui.formats.tables.column_meanings import ColumnMeanings
+from relgui.formats.column_meanings import ColumnMeanings
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 

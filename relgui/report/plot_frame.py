@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from relgui.analysis.findings import Curve, Plot
 from relgui.analysis.wording.times import friendly_unit
-from relgui.formats.tables.csv_text import delimited
+from relgui.formats.tables.spreadsheets.csv_text import delimited
 from relgui.model import units
 from relgui.model.arrays import Floats
 from relgui.model.errors import listed

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from relgui.formats import catalogue
-from relgui.formats.plain import without_template
+from relgui.formats.template_expansion import without_template
 from relgui.model.bulk import packed
 from relgui.model.edits import diagram
 from relgui.model.model import Model

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from relgui.formats import native
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.writer import dumps
 from tests.samples import pumps
 
 

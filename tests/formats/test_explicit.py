@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from relgui.formats import catalogue
-from relgui.formats.explicit import drn_reader, lines
+from relgui.formats.model_checkers import drn_reader, lines
 from relgui.launch import main
 from relgui.model.errors import ModelError
 from tests.compare import assert_agrees

@@ -9,8 +9,9 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from relgui.formats import native, schema
-from relgui.formats.native_writer import dumps
+from relgui.formats import native
+from relgui.formats.native import schema
+from relgui.formats.native.writer import dumps
 from relgui.studies.catalogue import STUDIES, run_study
 from relgui.templates.catalogue import TEMPLATES
 from tests.samples import VERSION_1

@@ -8,9 +8,10 @@ import networkx as nx
 import pytest
 
 from relgui.formats import catalogue
-from relgui.formats.graphs import dot_reader, graphml_reader
+from relgui.formats.graphs.dot import reader as dot_reader
+from relgui.formats.graphs.graphml import reader as graphml_reader
+from relgui.formats.graphs.graphml.xml_input import parse_xml
 from relgui.formats.graphs.labels import reading
-from relgui.formats.graphs.xml_input import parse_xml
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
 from relgui.model.records import Kind, State

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from relgui.analysis.results.answers import solve
 from relgui.drawing.generated import Generator
 from relgui.formats import native
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.reader import loads
+from relgui.formats.native.writer import dumps
 from relgui.model import limits
 from relgui.model.bulk import unpacked
 from relgui.model.errors import ModelError

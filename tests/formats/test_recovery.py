@@ -6,8 +6,8 @@ import pytest
 
 from relgui.bundled import resource
 from relgui.formats import native
-from relgui.formats.native_writer import dumps
-from relgui.formats.recovery import Copy, Origin
+from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.writer import dumps
 from relgui.model.bulk import packed
 from relgui.model.errors import ModelError
 from tests.samples import pumps

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from relgui.analysis.compile import compiled
 from relgui.bundled import resource
 from relgui.formats import catalogue, native
-from relgui.formats.explicit import drn_reader
-from relgui.formats.graphs import dot_reader, graphml_reader
-from relgui.formats.native_writer import dumps
+from relgui.formats.graphs.dot import reader as dot_reader
+from relgui.formats.graphs.graphml import reader as graphml_reader
+from relgui.formats.model_checkers import drn_reader
+from relgui.formats.native.writer import dumps
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
 from relgui.model.records import State

@@ -18,10 +18,10 @@ from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.results.answers import solve
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import catalogue, native
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
-from relgui.formats.recovery import Copy, Origin
-from relgui.formats.tables import columns
+from relgui.formats.native.reader import loads
+from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.writer import dumps
+from relgui.formats.tables import trend_data
 from relgui.formats.tables.reader import pasted, pasted_components
 from relgui.model.bulk import packed
 from relgui.model.distributions import DURATIONS, UNCERTAINTIES, distribution_of
@@ -169,7 +169,7 @@ def pasted_tables(chance, folder):
     """Lists, matrices, components and columns of numbers."""
     text = _typed(_TABLES, chance, folder)
     with suppress(ModelError):
-        assert columns.loads(text)
+        assert trend_data.loads(text)
     with suppress(ModelError):
         assert pasted_components(text, "h")
     _use(pasted(text).model)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from relgui.formats.tables.csv_text import delimited
+from relgui.formats.tables.spreadsheets.csv_text import delimited
 from relgui.report.numbers import percentage, shown, with_unit
 from relgui.solve.estimates import Estimate
 

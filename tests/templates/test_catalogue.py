@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from relgui.analysis.results.answers import solve
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.reader import loads
+from relgui.formats.native.writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.model import Model
 from relgui.model.settings import Layout

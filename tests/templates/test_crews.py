@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.results.answers import solve
-from relgui.formats.native_reader import loads
+from relgui.formats.native.reader import loads
 from relgui.model.problems import Severity
 from relgui.templates.catalogue import generate
 from tests.plant import study

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from relgui.analysis.compile import compiled
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.reader import loads
+from relgui.formats.native.writer import dumps
 from relgui.model.model import Model
 from relgui.model.settings import Formula
 from relgui.studies.common import design_variables

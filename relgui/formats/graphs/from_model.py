@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from relgui.analysis.compile import compile_blueprint
 from relgui.drawing.layout import with_positions
-from relgui.formats.constant_chain import timed_features
 from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, Node, pairs_text, words_text
-from relgui.formats.native_writer import dumps
-from relgui.formats.plain import without_template
+from relgui.formats.model_checkers.constant_chain import timed_features
+from relgui.formats.native.writer import dumps
+from relgui.formats.template_expansion import without_template
 from relgui.model import limits
 from relgui.model.bulk import unpacked
 from relgui.model.compiled.blueprint import blueprint_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from relgui.formats.files import read_text
-from relgui.formats.json_input import parse_json, shaped
-from relgui.formats.schema import Expression
+from relgui.formats.native.json_input import parse_json, shaped
+from relgui.formats.native.schema import Expression
 from relgui.model.errors import ModelError, quoted
 
 # The attribute that marks a graph as relgui's, and holds its other settings as JSON.

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from relgui.formats import schema
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import NO_TIME_UNIT, Imported, no_start
 from relgui.formats.graphs import node_states
@@ -14,8 +13,9 @@ from relgui.formats.graphs.edge_rates import WEIGHTS, Rates, names_used, rate_fo
 from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, read_pairs
 from relgui.formats.graphs.labels import reading
 from relgui.formats.graphs.node_states import coordinates, rewards_of
-from relgui.formats.json_input import parse_json, shaped
-from relgui.formats.native_reader import checked_time_unit, loads
+from relgui.formats.native import schema
+from relgui.formats.native.json_input import parse_json, shaped
+from relgui.formats.native.reader import checked_time_unit, loads
 from relgui.model import limits
 from relgui.model.bulk import packed, packed_if_large
 from relgui.model.edits.diagram import check_size, checked_state_name

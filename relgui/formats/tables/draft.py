@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported, no_start
-from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
 from relgui.model.bulk import Bulk, model_of, packed_if_large, unpacked

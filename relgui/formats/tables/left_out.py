@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from relgui.formats.tables.cells.numbers import MISSING, counts_up
+from relgui.formats.tables.cells.sheet import Row, Sheet, letters
 from relgui.formats.tables.draft import Draft, counted
-from relgui.formats.tables.heading_units import mentions_unit, unit_in_title
-from relgui.formats.tables.numbers import MISSING, counts_up
-from relgui.formats.tables.sheet import Row, Sheet, letters
+from relgui.formats.tables.headings.units import mentions_unit, unit_in_title
 from relgui.model.errors import listed, quoted
 
 # So many rows get a sentence each. The rest are named by their numbers.

@@ -6,23 +6,25 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from relgui.formats.column_meanings import ColumnMeanings, Unit
 from relgui.formats.exchange import ColumnsInDoubtError, HeadingError, Imported, MarkInDoubtError
-from relgui.formats.tables import components, matrix_cells, pasted_code, settings, transitions
-from relgui.formats.tables.agreement import stale_repeats
-from relgui.formats.tables.ambiguous_headings import settled
-from relgui.formats.tables.column_meanings import ColumnMeanings
+from relgui.formats.tables.cells.sheet import Sheet
+from relgui.formats.tables.components import component_list
+from relgui.formats.tables.components.ambiguous_headings import settled
 from relgui.formats.tables.draft import Arrows, Draft
-from relgui.formats.tables.heading_units import Unit, unit_in_title
-from relgui.formats.tables.headings import is_complete, layout_of
+from relgui.formats.tables.headings.layout import is_complete, layout_of
+from relgui.formats.tables.headings.units import unit_in_title
 from relgui.formats.tables.left_out import Block, name_the_rest
-from relgui.formats.tables.matrix_cells import Square
-from relgui.formats.tables.sheet import Sheet
-from relgui.formats.tables.sources import opened
-from relgui.formats.tables.states import read_states
-from relgui.formats.tables.table import Table, tables_in
-from relgui.formats.tables.text_reader import split, unfolded
-from relgui.formats.tables.unknown_headings import list_in, meanings_in, what_is_missing
-from relgui.formats.tables.values import unit_in_cell
+from relgui.formats.tables.lists import settings, transitions
+from relgui.formats.tables.lists.agreement import stale_repeats
+from relgui.formats.tables.lists.states import read_states
+from relgui.formats.tables.lists.table import Table, tables_in
+from relgui.formats.tables.lists.unknown_headings import list_in, meanings_in, what_is_missing
+from relgui.formats.tables.lists.values import unit_in_cell
+from relgui.formats.tables.matrices import matrix_cells, pasted_code
+from relgui.formats.tables.matrices.matrix_cells import Square
+from relgui.formats.tables.spreadsheets.opening import opened
+from relgui.formats.tables.spreadsheets.text_reader import split, unfolded
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import names_in
@@ -106,7 +108,7 @@ def pasted_components(
     sheet = split(text, _is_heading)
     draft = Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark)
     headed = [table for table in tables_in(sheet, told)[0] if table.layout.kind == "components"]
-    table = next(iter(headed), None) or list_in(sheet) or components.in_the_forms_order(sheet)
+    table = next(iter(headed), None) or list_in(sheet) or component_list.in_the_forms_order(sheet)
     if table is None or table.layout.kind != "components":
         raise ModelError(
             "Copy rows of name, count, failure and repair, or a table with headings such as "
@@ -115,7 +117,7 @@ def pasted_components(
     table = table if told else settled(table)
     with _asking(draft), _offering_columns(table, draft):
         _check_complete(table)
-        texts = components.form_texts(table, draft)[0]
+        texts = component_list.form_texts(table, draft)[0]
     name_the_rest(sheet, [_block(table)], draft)
     for part in texts["components"]:
         for key in ("failure", "repair"):
@@ -207,7 +209,7 @@ def _from_tables(
         if isinstance(main, Square):
             made = _with_parameters(draft.finished(_matrix(main, draft)), draft, beside)
         elif is_components:
-            made = components.read_components(main, draft)
+            made = component_list.read_components(main, draft)
         else:
             made = _with_parameters(draft.finished(_list(lists or [main], draft)), draft, beside)
     draft.warnings += stale_repeats(made.model, draft)
@@ -277,7 +279,7 @@ def _choose_unit(main: Table | Square, draft: Draft, fixed: str | bool) -> None:
     if isinstance(main, Square):
         unit = main.unit
     elif main.layout.kind == "components":
-        unit = components.unit_of_components(main)
+        unit = component_list.unit_of_components(main)
     else:
         unit = transitions.unit_of_list(main)
     time_unit = fixed if isinstance(fixed, str) else unit.time if unit else "h"

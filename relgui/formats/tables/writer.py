@@ -6,10 +6,10 @@ from functools import cache
 
 from relgui.analysis.compile import compile_blueprint
 from relgui.formats.exchange import Exported
-from relgui.formats.tables.csv_text import delimited
-from relgui.formats.tables.settings import SETTINGS
-from relgui.formats.tables.values import DATE
-from relgui.formats.tables.workbook import Value, workbook
+from relgui.formats.tables.lists.settings import SETTINGS
+from relgui.formats.tables.lists.values import DATE
+from relgui.formats.tables.spreadsheets.csv_text import delimited
+from relgui.formats.tables.spreadsheets.workbook_writer import Value, workbook
 from relgui.model import limits, units
 from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.compiled.chain import bind

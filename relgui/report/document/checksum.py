@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.writer import dumps
 from relgui.model.model import Model
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from relgui.analysis.findings import Figure, Findings, Plot, Table
-from relgui.formats.tables.workbook import Value, workbook
+from relgui.formats.tables.spreadsheets.workbook_writer import Value, workbook
 from relgui.model.problems import Problem
 from relgui.report.derivation_text import as_plain
 from relgui.report.document import inputs, statements

@@ -11,8 +11,8 @@ from relgui.analysis.results.answers import solve
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import curves
 from relgui.analysis.solutions.choose import solve_chain
-from relgui.formats.native_reader import loads
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.reader import loads
+from relgui.formats.native.writer import dumps
 from relgui.model.edits.parameters import rename_parameter
 from relgui.model.errors import ModelError
 from relgui.studies.catalogue import STUDIES

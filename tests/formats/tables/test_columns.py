@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from relgui.formats.tables import columns
+from relgui.formats.tables import trend_data
 from relgui.model.errors import ModelError
 from tests.formats.tables.helpers import saved_workbook
 
@@ -21,11 +21,11 @@ CLEAN = {"Zeit (h)": [5, 1500, 20000], "Größe": [0.975, 0.5, 1e-3]}
 )
 def test_a_table_as_people_save_it(text, encoding, tmp_path):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
-    assert columns.load(tmp_path / "a.csv") == CLEAN
+    assert trend_data.load(tmp_path / "a.csv") == CLEAN
 
 
 def test_no_headings_and_a_gap():
-    assert columns.loads("1  2\n2  n/a\n3  6\n4  8") == {
+    assert trend_data.loads("1  2\n2  n/a\n3  6\n4  8") == {
         "Column 1": [1, 2, 3, 4],
         "Column 2": [2, None, 6, 8],
     }
@@ -43,13 +43,13 @@ def test_no_headings_and_a_gap():
 )
 def test_what_is_unclear_is_refused_with_its_place(text, words):
     with pytest.raises(ModelError, match=re.escape(words)):
-        columns.loads(text)
+        trend_data.loads(text)
 
 
 def test_a_workbook_is_read_like_text(tmp_path):
     rows = [["Run 7"], list(CLEAN), *zip(*CLEAN.values(), strict=True), ["From the log"]]
-    assert columns.load(saved_workbook(tmp_path / "a.xlsx", Cover=[["x"]], Data=rows)) == CLEAN
+    assert trend_data.load(saved_workbook(tmp_path / "a.xlsx", Cover=[["x"]], Data=rows)) == CLEAN
 
 
 def test_spaces_between_cells_with_decimal_commas():
-    assert columns.loads("t R\n1 0,9\n2 0,8\n3 0,7") == {"t": [1, 2, 3], "R": [0.9, 0.8, 0.7]}
+    assert trend_data.loads("t R\n1 0,9\n2 0,8\n3 0,7") == {"t": [1, 2, 3], "R": [0.9, 0.8, 0.7]}

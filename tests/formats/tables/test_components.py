@@ -9,8 +9,8 @@ from openpyxl.styles import Font
 
 from relgui.analysis.results.answers import solve
 from relgui.formats import catalogue
+from relgui.formats.column_meanings import FIT
 from relgui.formats.exchange import ColumnsInDoubtError
-from relgui.formats.tables.heading_units import FIT
 from relgui.formats.tables.reader import pasted, pasted_components
 from relgui.model.errors import ModelError
 from tests.formats.tables.helpers import mttf, saved_workbook

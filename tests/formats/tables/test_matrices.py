@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from relgui.formats.exchange import MarkInDoubtError
-from relgui.formats.tables.matrix import from_array
+from relgui.formats.tables.matrices.rate_matrix import from_array
 from relgui.formats.tables.reader import pasted
 from relgui.model.errors import ModelError
 from tests.formats.tables.helpers import mttf, rates

@@ -8,7 +8,7 @@ import re
 import pytest
 
 from relgui.formats import catalogue
-from relgui.formats.tables.sheet import letters
+from relgui.formats.tables.cells.sheet import letters
 from relgui.model.errors import ModelError
 from tests.formats.tables.helpers import saved_workbook
 

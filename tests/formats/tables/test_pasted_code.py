@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from relgui.formats.graphs import dot_reader
+from relgui.formats.graphs.dot import reader as dot_reader
 from relgui.formats.tables.reader import pasted
 from relgui.model.errors import ModelError
 from tests.formats.tables.helpers import mttf, rates

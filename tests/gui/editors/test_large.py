@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from relgui.analysis.results import overview
 from relgui.formats import native
-from relgui.formats.plain import without_template
+from relgui.formats.template_expansion import without_template
 from relgui.gui.dialogs.gallery import settings_page
 from relgui.gui.session import live_solver
 from relgui.gui.widgets.tables import table_view

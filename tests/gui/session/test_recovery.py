@@ -6,8 +6,8 @@ import pytest
 
 from relgui.formats import native
 from relgui.formats.files import checksum
-from relgui.formats.native_writer import dumps
-from relgui.formats.recovery import Copy, Origin
+from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.writer import dumps
 from relgui.gui.session.recovery.locked_copy import claim_orphans
 from relgui.gui.shell.window import MainWindow
 from relgui.model.bulk import packed

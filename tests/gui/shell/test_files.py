@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
-from relgui.formats.native_writer import dumps
+from relgui.formats.native.writer import dumps
 from relgui.model.bulk import packed
 from tests.gui.driver import LEFT, PLAIN
 from tests.gui.file_dialogs import click, click_text, name_file

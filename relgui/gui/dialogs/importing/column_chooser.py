@@ -6,9 +6,17 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLabel, QWidget
 
-from relgui.formats.tables.column_meanings import RATES, ROLES, TIMES, ColumnMeaning, ColumnMeanings
-from relgui.formats.tables.heading_units import FIT, PER_MILLION_HOURS, Unit
-from relgui.formats.tables.sheet import letters
+from relgui.formats.column_meanings import (
+    FIT,
+    PER_MILLION_HOURS,
+    RATES,
+    ROLES,
+    TIMES,
+    ColumnMeaning,
+    ColumnMeanings,
+    Unit,
+)
+from relgui.formats.tables.cells.sheet import letters
 from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, row, scrolling, tip
 
 _KINDS = {"components": "a component", "transitions": "a transition"}

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 
+from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import ColumnsInDoubtError, MarkInDoubtError
-from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
 from relgui.gui.widgets.basics import label, tool_button

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
+from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import ColumnsInDoubtError, Imported, MarkInDoubtError
-from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
 from relgui.gui.session.background import Job

@@ -116,12 +116,12 @@ class StudyEditor(Sheet):
         self.commit()
 
     def _paste_table(self) -> None:
-        from relgui.formats.tables import columns
+        from relgui.formats.tables import trend_data
 
-        self._take_table(lambda: columns.loads(QGuiApplication.clipboard().text()))
+        self._take_table(lambda: trend_data.loads(QGuiApplication.clipboard().text()))
 
     def _open_table(self) -> None:
-        from relgui.formats.tables import columns
+        from relgui.formats.tables import trend_data
 
         folder = self._document.path.parent if self._document.path else Path()
         if path := choose_to_open(
@@ -129,7 +129,7 @@ class StudyEditor(Sheet):
         ):
             words = f"Reading {quoted(path.name)}…"
             with suppress(CancelledError):
-                self._take_table(lambda: waited_for(self, words, lambda: columns.load(path)))
+                self._take_table(lambda: waited_for(self, words, lambda: trend_data.load(path)))
 
     def _take_table(self, read: Callable[[], object]) -> None:
         try:

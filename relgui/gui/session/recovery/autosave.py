@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
 
-from relgui.formats.recovery import Origin
+from relgui.formats.native.recovery import Origin
 from relgui.gui.session.background import Job
 from relgui.gui.session.document import Document
 from relgui.gui.session.recovery.locked_copy import LockedCopy

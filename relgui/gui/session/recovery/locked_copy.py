@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from relgui.formats.recovery import Copy
+from relgui.formats.native.recovery import Copy
 
 
 class LockedCopy:

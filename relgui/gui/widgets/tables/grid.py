@@ -15,7 +15,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
-from relgui.formats.tables.csv_text import delimited
+from relgui.formats.tables.spreadsheets.csv_text import delimited
 from relgui.gui.session.document import Document
 
 Index = QModelIndex | QPersistentModelIndex

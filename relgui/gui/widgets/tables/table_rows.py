@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relgui.analysis.findings import Column, Table
-from relgui.formats.tables.csv_text import delimited
+from relgui.formats.tables.spreadsheets.csv_text import delimited
 from relgui.gui.session.name_index import NameIndex
 from relgui.model.arrays import Ints
 from relgui.report.numbers import heading, many_for_spreadsheet

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QDialog, QMenu
 
 from relgui.drawing.layout import with_positions
 from relgui.formats import catalogue, native
+from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import Imported
-from relgui.formats.tables.column_meanings import ColumnMeanings
 from relgui.gui.dialogs.importing.choices import down_states
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.notes import Notes, columns_button

@@ -108,7 +108,7 @@ class EditActions:
             self._copy_selection()
 
     def _copy_selection(self) -> None:
-        from relgui.formats.native_writer import dumps
+        from relgui.formats.native.writer import dumps
 
         data = QMimeData()
         data.setText(dumps(self._fragment()))
@@ -130,7 +130,7 @@ class EditActions:
             self.insert("Duplicate", self._fragment(), None)
 
     def paste(self) -> None:
-        from relgui.formats.native_reader import loads
+        from relgui.formats.native.reader import loads
 
         try:
             fragment = loads(QGuiApplication.clipboard().text())

@@ -1,1 +1,0 @@
-"""Chains that are listed jump by jump: PRISM’s explicit files, and Storm’s .drn."""

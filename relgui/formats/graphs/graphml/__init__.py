@@ -1,0 +1,1 @@
+"""GraphML, with the extensions of the yEd editor."""

@@ -1,0 +1,92 @@
+"""What the formats of model checkers share: constant rates, labels, and nothing of a diagram."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from relgui.analysis.compile import compile_blueprint
+from relgui.formats.down_states import DOWN_LABELS
+from relgui.formats.template_expansion import settings_losses
+from relgui.model.arrays import Mask
+from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.compiled.chain import Chain, bind
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.model import Model
+
+START, DEGRADED = "init", "degraded"
+
+
+def timed_features(model: Model, blueprint: Blueprint) -> list[str]:
+    has = {
+        "inspections": blueprint.moves,
+        "phases": model.phases,
+        "durations": blueprint.durations,
+        "rates that change with age": any(map(model.scope.ages, blueprint.rates.texts)),
+    }
+    return [feature for feature, found in has.items() if found]
+
+
+def constant_chain(model: Model, format_name: str) -> Chain:
+    blueprint = compile_blueprint(
+        replace(model, items=model.annotations) if model.template else model
+    )
+    if features := timed_features(model, blueprint):
+        raise ModelError(
+            f"{format_name} holds only constant rates, and this model has {listed(features)}. "
+            "Without them its results would be wrong. GraphML and DOT keep them."
+        )
+    return bind(blueprint, model.scope)
+
+
+def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dict[str, Mask]:
+    """The start, the kinds and the tags. A tag that would pass for one of those is renamed."""
+    blueprint = chain.blueprint
+    labels = {START: chain.start > 0, DOWN_LABELS[0]: blueprint.down, DEGRADED: blueprint.degraded}
+    renamed = []
+    for tag, members in blueprint.tags.items():
+        name = spell(tag)
+        while (name in labels and (labels[name] != members).any()) or (
+            name.lower() in DOWN_LABELS and (members != blueprint.down).any()
+        ):
+            name += "_tag"
+        labels[name] = members
+        renamed += [f"{quoted(tag)} as {name}"] * (name != tag)
+    if renamed:
+        lost.append(f"Some tags are written under other names: {listed(renamed)}.")
+    return labels
+
+
+def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
+    looks = [key for found in model.bulk.looks.values() for key in found] if model.bulk else []
+    states = model.states.values()
+    has = {
+        "the layout": "position" in looks or any(state.position for state in states),
+        "levels": blueprint.levels.any() and model.repairs and not model.template,
+        "notes": model.notes
+        or model.annotations
+        or "note" in looks
+        or any(state.note for state in states)
+        or any(entry.note for entry in model.parameters.values()),
+        "the mission time": model.mission_time.strip(),
+        "scenarios": model.scenarios,
+        f"measures ({listed(blueprint.measures)})": blueprint.measures,
+        "saved studies": model.studies,
+        "the distributions of parameters": model.uncertain or model.correlations,
+    }
+    return (what for what, found in has.items() if found)
+
+
+def losses(model: Model, chain: Chain) -> list[str]:
+    blueprint = chain.blueprint
+    lost = settings_losses(model, blueprint)
+    if (starts := np.count_nonzero(chain.start)) > 1:
+        lost.append(
+            f"The start probabilities are only in comments. Other tools see {starts:,} initial "
+            "states, and give a result for each, which you must weight."
+        )
+    if not model.repairs:
+        lost.append("Repairs are switched off, so they are left out.")
+    if parts := list(_left_out(model, blueprint)):
+        lost.append(f"Left out: {listed(parts, 10)}.")
+    return lost

@@ -1,0 +1,156 @@
+"""Writes the PRISM language: one variable for the state, and a constant for each parameter."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from relgui.bundled import VERSION
+from relgui.formats.exchange import Exported
+from relgui.formats.model_checkers.constant_chain import START, constant_chain, labels_of, losses
+from relgui.formats.model_checkers.prism_expressions import Translator, literal
+from relgui.formats.model_checkers.prism_identifiers import Identifiers, identifier
+from relgui.model import limits, units
+from relgui.model.arrays import Mask
+from relgui.model.compiled.chain import Chain
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.model import Model
+
+# Parsers recurse on a long row of alternatives.
+_LONGEST_ROW = 40
+
+
+def _comment(text: str) -> str:
+    return "// " + "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+class _Program:
+    def __init__(self, model: Model, chain: Chain) -> None:
+        self.model, self.chain, self.blueprint = model, chain, chain.blueprint
+        self.lost = losses(model, chain)
+        self.identifiers = Identifiers()
+        self.translator = Translator(model.scope, self.identifiers)
+        self.state = self.identifiers.new("s")
+        self.labels = labels_of(
+            chain, lambda tag: tag if tag == START else identifier(tag), self.lost
+        )
+        self.starts = self.labels.pop(START)
+        off = set(self.blueprint.switched_off)
+        self.arrows = [
+            at for at in np.argsort(self.blueprint.sources, stable=True).tolist() if at not in off
+        ]
+        earnings = self.blueprint.jump_rewards.values()
+        self.actions = {
+            at: self.identifiers.new(f"jump{at + 1}")
+            for at in self.arrows
+            if any(amounts[at] != "0" for amounts in earnings)
+        }
+
+    def among(self, members: Mask) -> str:
+        edges = np.flatnonzero(np.diff(members, prepend=False, append=False)).reshape(-1, 2)
+        s = self.state
+        parts = [
+            f"{s}={a}" if b == a + 1 else f"({s}>={a} & {s}<={b - 1})" for a, b in edges.tolist()
+        ]
+        while len(parts) > _LONGEST_ROW:
+            rows = (parts[at : at + _LONGEST_ROW] for at in range(0, len(parts), _LONGEST_ROW))
+            parts = [f"({' | '.join(row)})" for row in rows]
+        return " | ".join(parts) or "false"
+
+    def heading(self) -> Iterator[str]:
+        if self.model.title:
+            yield _comment(self.model.title)
+        unit = units.spelt(self.model.time_unit)
+        yield f"// Exported by relgui {VERSION}. Times are in {unit}s, and rates are per {unit}."
+        yield '// Availability: S=? [ !"down" ]'
+        yield '// Unreliability at time 100: P=? [ F<=100 "down" ]'
+        yield f'// MTTF: R{{"{self.clock}"}}=? [ F "down" ]'
+        yield from ("", "ctmc", "")
+
+    @property
+    def clock(self) -> str:
+        name = "time"
+        while name in map(identifier, self.chain.reward_rates):
+            name += "_"
+        return name
+
+    def constants(self) -> Iterator[str]:
+        found = self.translator
+        for name, value in found.units.values():
+            yield f"const double {name} = {literal(value)};"
+        for name, text in found.constants.items():
+            own = [name] * (found.names[name] != name)
+            said = ": ".join(filter(None, [*own, self.model.parameters[name].note]))
+            yield f"const double {found.names[name]} = {text};" + f" {_comment(said)}" * bool(said)
+        if found.units or found.constants:
+            yield ""
+
+    def module(self) -> Iterator[str]:
+        blueprint, s, is_mixed = self.blueprint, self.state, self.starts.sum() > 1
+        yield f"module {self.identifiers.new('chain')}"
+        start = "" if is_mixed else f" init {self.starts.argmax()}"
+        yield f"  {s} : [0..{max(blueprint.size - 1, 1)}]{start};"
+        leaving = {int(k): list(found) for k, found in groupby(self.arrows, blueprint.sources.item)}
+        for state, name in enumerate(blueprint.names):
+            yield from ("", "  " + _comment(f"{s}={state}: {name}"))
+            for at in leaving.get(state, ()):
+                action, rate = self.actions.get(at, ""), self.translator.text(blueprint.rates[at])
+                yield f"  [{action}] {s}={state} -> {rate} : ({s}'={blueprint.targets[at]});"
+            if state not in leaving:
+                yield f"  [] {s}={state} -> 1 : true;"
+        yield from ("endmodule", "")
+        if is_mixed:
+            for state in np.flatnonzero(self.starts).tolist():
+                yield f"// {s}={state} is the start with probability {self.chain.start[state]}"
+            yield from (f"init {self.among(self.starts)} endinit", "")
+
+    def rewards(self) -> Iterator[str]:
+        blueprint, names = self.blueprint, Identifiers()
+        yield from ("", f'rewards "{self.clock}"', "  true : 1;", "endrewards")
+        for given in self.chain.reward_rates:
+            if (name := names.new(given)) != given:
+                self.lost.append(f"The reward {quoted(given)} is written as {name}.")
+            earners = []
+            if amounts := blueprint.state_rewards.get(given):
+                earners += [(f"{self.state}={at}", amounts[at]) for at in range(blueprint.size)]
+            if amounts := blueprint.jump_rewards.get(given):
+                earners += [
+                    (f"[{action}] true", amounts[at]) for at, action in self.actions.items()
+                ]
+            earners = [earner for earner in earners if earner[1] != "0"] or [("true", "0")]
+            yield from ("", f'rewards "{name}"')
+            yield from (f"  {guard} : {self.translator.text(text)};" for guard, text in earners)
+            yield "endrewards"
+
+    def changes(self) -> Iterator[str]:
+        found = self.translator
+        if respelt := [f"{old} as {new}" for old, new in found.names.items() if old != new]:
+            yield f"PRISM does not take every name, so the file has {listed(respelt)}."
+        if idle := [name for name in self.model.parameters if name not in found.names]:
+            yield f"Unused parameters with no constant value are left out: {listed(idle)}."
+        if found.replaced:
+            yield (
+                "Where PRISM would lose digits or lacks a function, a value stands in place of "
+                "the expression, and will not follow the constants: "
+                f"{listed(map(quoted, found.replaced))}."
+            )
+        if any((amounts < 0).any() for amounts in self.chain.reward_rates.values()):
+            yield "PRISM refuses to work out a negative reward. Storm accepts it."
+
+
+def write(model: Model) -> Exported:
+    chain = constant_chain(model, "The PRISM language")
+    if chain.blueprint.size > limits.PRISM_STATES:
+        raise ModelError(
+            f"The model has {chain.blueprint.size:,} states, and the limit for the PRISM language "
+            f"is {limits.PRISM_STATES:,}. Export it as .drn."
+        )
+    program = _Program(model, chain)
+    # First, since it shows which units need constants.
+    body = [
+        *program.module(),
+        *(f'label "{name}" = {program.among(found)};' for name, found in program.labels.items()),
+        *program.rewards(),
+    ]
+    lines = [*program.heading(), *program.constants(), *body, ""]
+    return Exported("\n".join(lines).encode(), [*program.lost, *program.changes()])

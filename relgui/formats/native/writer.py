@@ -1,0 +1,230 @@
+"""Writes a .relgui file, with one thing a line and in a stable order, so that it diffs well."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relgui.formats.native import schema
+from relgui.model.arrays import Ints, Mask
+from relgui.model.bulk import Bulk
+from relgui.model.model import Model
+from relgui.model.records import Inspection, Parameter, Point, State, Transition
+from relgui.model.triggers import Duration
+from relgui.runtime import progress
+
+_line = json.JSONEncoder(ensure_ascii=False).encode
+_REPORT_EVERY = 20_000
+_LINES_AT_ONCE = 2000
+
+
+class _Lines(list[str]):
+    """Entries that are written already."""
+
+
+def dumps(model: Model) -> str:
+    return "".join(pieces(model))
+
+
+def pieces(model: Model) -> Iterator[str]:
+    """The text a little at a time, so that a large file is never copied whole."""
+    if bulk := model.bulk:
+        names = dict(enumerate(bulk.blueprint.names, start=1))
+        states, transitions = _bulk_lines(bulk, names)
+        moves = [bulk.transition(at) for at in sorted(bulk.blueprint.moves)]
+    else:
+        names = {key: state.name for key, state in model.states.items()}
+        states = _Lines(_line(_state(state)) for state in model.states.values())
+        arrows = model.transitions.values()
+        transitions = _Lines(_line(_transition(names, a)) for a in arrows if not a.inspection)
+        moves = [arrow for arrow in arrows if arrow.inspection]
+    content = {
+        "format": schema.FORMAT,
+        "version": schema.VERSION,
+        **_given(title=model.title, notes=model.notes),
+        "time_unit": model.time_unit,
+        **_given(
+            mission_time=model.mission_time,
+            parameters={name: _parameter(entry) for name, entry in model.parameters.items()},
+            states=states,
+            transitions=transitions,
+            inspections=[_inspection(schedule, moves, names) for schedule in model.inspections],
+            phases=[
+                {"name": phase.name, "duration": phase.duration, "set": phase.values}
+                for phase in model.phases
+            ],
+            correlations=[
+                {"between": entry.between, "rank": entry.rank} for entry in model.correlations
+            ],
+            repairs=None if model.repairs else False,
+            template=model.template,
+            positions={
+                name: _point(place) for name, place in sorted(model.layout.positions.items())
+            },
+            curves=[
+                {"from": source, "to": target, **_given(index=index or None), **_curve(*curve)}
+                for (source, target, index), curve in sorted(model.layout.curves.items())
+            ],
+            annotations=[
+                {"text": note.text, "position": _point(note.position)}
+                for note in model.annotations.values()
+            ],
+            scenarios=model.scenarios,
+            measures=model.measures,
+            studies=list(model.studies),
+        ),
+    }
+    for at, (key, value) in enumerate(content.items()):
+        yield f"{',' if at else '{'}\n  {_line(key)}: "
+        yield from _listed(value) if isinstance(value, _Lines) else [_section(value)]
+    yield "\n}\n"
+
+
+def _listed(lines: _Lines) -> Iterator[str]:
+    for at in range(0, len(lines), _LINES_AT_ONCE):
+        yield f"{',' if at else '['}\n    " + ",\n    ".join(lines[at : at + _LINES_AT_ONCE])
+    yield "\n  ]"
+
+
+def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
+    """Many states, and many arrows, differ only in names. The rest is written once for them all."""
+    blueprint, quoted = bulk.blueprint, [_line(name) for name in names.values()]
+
+    def state_ending(at: int) -> str:
+        return _line(_state(bulk.state(at))).removeprefix(f'{{"name": {quoted[at]}')
+
+    def arrow_ending(at: int) -> str:
+        return ", " + _line(_beyond_ends(bulk.transition(at)))[1:]
+
+    columns: list[Ints | Mask]
+    columns = [
+        blueprint.down,
+        blueprint.degraded,
+        blueprint.levels,
+        blueprint.start.index,
+        *blueprint.tags.values(),
+    ]
+    columns += [amounts.index for amounts in blueprint.state_rewards.values()]
+    endings = _shared(state_ending, columns, [at for at in bulk.looks if at < blueprint.size])
+    states = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
+
+    columns = [amounts.index for amounts in (blueprint.rates, *blueprint.jump_rewards.values())]
+    shaped = [at - blueprint.size for at in bulk.looks if at >= blueprint.size]
+    endings = _shared(arrow_ending, columns, [*shaped, *blueprint.durations, *blueprint.moves])
+    arrows = zip(blueprint.sources.tolist(), blueprint.targets.tolist(), endings, strict=True)
+    return states, _Lines(
+        f'{{"from": {quoted[source]}, "to": {quoted[target]}{rest}'
+        for at, (source, target, rest) in enumerate(arrows)
+        if at not in blueprint.moves
+    )
+
+
+def _shared(
+    write: Callable[[int], str], columns: Sequence[Ints | Mask], apart: Sequence[int]
+) -> list[str]:
+    """The text of each row. Rows that agree in every column share one, but for those apart."""
+    groups = np.zeros(len(columns[0]), np.intp)
+    groups[list(apart)] = np.arange(1, len(apart) + 1)
+    for column in columns:
+        keys = groups * (int(column.max(initial=0)) + 1) + column
+        _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+    texts = []
+    for number, at in enumerate(firsts.tolist()):
+        if number % _REPORT_EVERY == 0:
+            progress.report("Writing", number / len(firsts))
+        texts.append(write(at))
+    return [texts[group] for group in groups.tolist()]
+
+
+def _entry(value: object, indent: str) -> str:
+    """An inspection's moves have a line each, as transitions do."""
+    if not isinstance(value, Mapping) or not value.get("moves"):
+        return _line(value)
+    head = _line({key: entry for key, entry in value.items() if key != "moves"})
+    return f'{head[:-1]}, "moves": {_section(value["moves"], indent)}}}'
+
+
+def _section(value: object, indent: str = "  ") -> str:
+    def inner(entry: object) -> str:
+        is_table = isinstance(entry, list) and all(isinstance(row, Mapping) for row in entry)
+        return _section(entry, indent + "  ") if is_table else _line(entry)
+
+    if isinstance(value, Mapping):
+        lines, brackets = [f"{_line(key)}: {inner(entry)}" for key, entry in value.items()], "{}"
+    elif isinstance(value, list):
+        lines, brackets = [_entry(entry, indent + "  ") for entry in value], "[]"
+    else:
+        return _line(value)
+    body = f"{indent}  " * bool(lines) + f",\n{indent}  ".join(lines)
+    return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
+
+
+def _given(**values: object) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, "", (), [], {})}
+
+
+def _expression(text: str) -> str | int:
+    return int(text) if re.fullmatch(r"0|[1-9][0-9]{0,8}", text) else text
+
+
+def _rewards(rewards: Mapping[str, str]) -> dict[str, str | int]:
+    return {name: _expression(text) for name, text in rewards.items()}
+
+
+def _number(value: float) -> float:
+    return int(value) if value == int(value) else value
+
+
+def _point(point: Point | None) -> list[float] | None:
+    return None if point is None else [_number(value) for value in point]
+
+
+def _parameter(parameter: Parameter) -> object:
+    extra = _given(note=parameter.note, distribution=parameter.distribution)
+    return {"value": parameter.value, **extra} if extra else parameter.value
+
+
+def _state(state: State) -> dict[str, Any]:
+    return _given(
+        name=state.name,
+        kind=state.kind,
+        initial=_expression(state.initial),
+        position=_point(state.position),
+        level=state.level,
+        tags=state.tags,
+        rewards=_rewards(state.rewards),
+        note=state.note,
+    )
+
+
+def _transition(names: Mapping[int, str], arrow: Transition) -> dict[str, Any]:
+    return {"from": names[arrow.source], "to": names[arrow.target], **_beyond_ends(arrow)}
+
+
+def _beyond_ends(arrow: Transition) -> dict[str, Any]:
+    return {
+        **(
+            _given(probability=arrow.trigger.text)
+            if arrow.inspection
+            else {"duration" if isinstance(arrow.trigger, Duration) else "rate": arrow.trigger.text}
+        ),
+        **_given(rewards=_rewards(arrow.rewards)),
+        **_curve(arrow.bend, arrow.label),
+    }
+
+
+def _inspection(
+    schedule: Inspection, moves: Sequence[Transition], names: Mapping[int, str]
+) -> dict[str, Any]:
+    return {
+        "name": schedule.name,
+        "every": schedule.every,
+        **_given(first=schedule.first),
+        "moves": [_transition(names, move) for move in moves if move.inspection == schedule.name],
+    }
+
+
+def _curve(bend: float | None, label: Point | None) -> dict[str, Any]:
+    return _given(bend=None if bend is None else _number(bend), label=_point(label))

@@ -1,1 +1,0 @@
-"""The PRISM modelling language, which Storm reads too."""

@@ -1,0 +1,1 @@
+"""Rows of cells and the numbers in them, before the cells have a meaning."""

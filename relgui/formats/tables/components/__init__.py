@@ -1,0 +1,1 @@
+"""Reads a list of components, such as a bill of materials with failure rates."""

@@ -1,0 +1,1 @@
+"""Tables with headings and one record in each row: transitions, states and settings."""

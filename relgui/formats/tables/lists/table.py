@@ -1,0 +1,282 @@
+"""Finds the tables in a sheet, one below or beside another, each by its headings."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+
+from relgui.formats.column_meanings import REWARD, ROLES, ColumnMeanings, Unit
+from relgui.formats.exchange import HeadingError
+from relgui.formats.tables.cells.numbers import MISSING, is_number
+from relgui.formats.tables.cells.sheet import Row, Sheet, Uncomputed
+from relgui.formats.tables.draft import Draft
+from relgui.formats.tables.headings.layout import Column, Layout, family_member, layout_of
+from relgui.formats.tables.headings.stacked import joined, understood_count
+from relgui.formats.tables.headings.units import (
+    has_other_numbers,
+    time_in_title,
+    unit_in_title,
+    unit_of,
+)
+from relgui.formats.tables.left_out import excerpt
+from relgui.formats.tables.lists.totals import is_called_total, is_named_as_total
+from relgui.model.errors import ModelError, quoted
+from relgui.model.records import Kind, tidy_name
+from relgui.runtime import progress
+
+# How far down the first headings are looked for.
+_PREAMBLE = 100
+UNCOMPUTED = "is a formula with no saved value. Open the workbook in a spreadsheet, and save it."
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    layout: Layout
+    heading: Row
+    span: range  # of its columns
+    rows: list[Row] = field(default_factory=list)
+    titles: Sequence[Row] = ()
+    # The rows that hold its headings, their units, or the headings again on another page.
+    heading_lines: list[int] = field(default_factory=list)
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return self.layout.columns
+
+    def cell(self, row: Row, role: str) -> str:
+        """Only looks at it. `take` is for a cell that goes into the model."""
+        return row.at(self.columns[role].at) if role in self.columns else ""
+
+    def take(self, row: Row, role: str) -> str:
+        if role not in self.columns:
+            return ""
+        self.sheet.ledger.enter(row.line, at := self.columns[role].at)
+        return row.at(at)
+
+    def place(self, row: Row, column: Column) -> str:
+        return self.sheet.place(row.line, column.at, column.heading)
+
+    def fault(self, row: Row, column: Column, reason: str) -> ModelError:
+        kind = HeadingError if row is self.heading else ModelError
+        return kind(f"{self.place(row, column)}: {reason}")
+
+    def leave_out(self, row: Row, reason: str, draft: Draft) -> None:
+        own = Row(row.line, row.cells[self.span.start : self.span.stop])
+        self.sheet.ledger.enter_as_named([row.line], self.span)
+        draft.warnings.append(f"{self.sheet.line(row.line)}, {excerpt(own)}, is left out. {reason}")
+
+    def records(self, draft: Draft) -> Iterator[Row]:
+        """Its rows, less any subheadings, footnotes and rows that are called totals."""
+        for one, other in self.layout.rivals[:1]:
+            raise HeadingError(
+                f"{self.sheet.line(self.heading.line)}: {quoted(one.heading)} and "
+                f"{quoted(other.heading)} head two columns that mean the same. Rename one of them."
+            )
+        self.sheet.ledger.enter_block(self.heading_lines, self.span)
+        self._mention_guesses(draft)
+        read = [*self.columns.values(), *self.layout.family.values()]
+        is_list = self.layout.kind in ("transitions", "components")
+        for number, row in enumerate(self._with_merged_cells([column.at for column in read])):
+            if not number % 5000:
+                progress.report(f"Reading {self.layout.kind}", number / len(self.rows))
+            cells = row.cells[self.span.start : self.span.stop]
+            if len(cells) - cells.count("") < (2 if is_list else 1):
+                continue
+            if is_list and self._is_total(row):
+                self.leave_out(row, "It is a total.", draft)
+                continue
+            if len(row.cells) > len(self.heading.cells):
+                self._check_width(row)
+            for column in read if self.sheet.source == "workbook" else ():
+                if isinstance(cell := row.at(column.at), Uncomputed):
+                    raise self.fault(row, column, f"{quoted(cell)} {UNCOMPUTED}")
+            yield row
+
+    def _check_width(self, row: Row) -> None:
+        fault = f"{self.sheet.line(row.line)} has more cells than there are headings."
+        if self.sheet.delimiter == "," and row.cells[len(self.heading.cells)][:1].isdigit():
+            raise ModelError(
+                f"{fault} Is a decimal comma in it, or a comma in a name with no quotation marks?"
+            )
+        if self.sheet.delimiter.startswith(" "):
+            raise ModelError(
+                f"{fault} Put commas or tabs between the cells, or quotation marks round names "
+                "with spaces."
+            )
+
+    def _with_merged_cells(self, read: Sequence[int]) -> Iterator[Row]:
+        """A cell that is merged down a column holds for each row that has data of its own."""
+        by_line = {row.line: row for row in self.rows} if self.sheet.looks.merged else {}
+        shared: dict[int, dict[int, str]] = defaultdict(dict)
+        for lines, columns in self.sheet.looks.merged:
+            if columns[0] in read and lines[0] in by_line:
+                for line in range(lines[1:].start, min(lines.stop, self.rows[-1].line + 1)):
+                    shared[line][columns[0]] = by_line[lines[0]].at(columns[0])
+        for row in self.rows:
+            if row.line in shared and any(map(row.at, read)):
+                width = max(len(row.cells), max(shared[row.line]) + 1)
+                cells = [row.at(at) or shared[row.line].get(at, "") for at in range(width)]
+                yield Row(row.line, cells)
+            else:
+                yield row
+
+    def _mention_guesses(self, draft: Draft) -> None:
+        words = ROLES.get(self.layout.kind, {})
+        for role, column in self.columns.items():
+            heading = quoted(column.heading)
+            if column.is_guessed and role in words:
+                sentence = f"The column {heading} is taken as “{words[role]}”."
+                (draft.understood if role == "name" else draft.warnings).append(sentence)
+            if column.other_unit:
+                draft.warnings.append(
+                    f"The heading {heading} gives two units. Its numbers are taken to be "
+                    f"{column.unit}, and not {column.other_unit}."
+                )
+
+    def _is_total(self, row: Row) -> bool:
+        if self.layout.kind == "transitions":
+            is_state = self.cell(row, "to") or self.cell(row, "from kind")
+            return not is_state and any(map(is_called_total, row.cells))
+        if name := self.cell(row, "name"):
+            values = [self.cell(row, role) for role in ("failure", "mttf")]
+            is_sum = any(value.upper().startswith(("=SUM(", "=SUBTOTAL(")) for value in values)
+            own = ("count", "quantity", "needed", "repair", "mttr", "interval")
+            has_own_data = any(self.cell(row, role).lower() not in MISSING for role in own)
+            return is_sum or is_named_as_total(name, has_own_data=has_own_data)
+        return any(map(is_called_total, row.cells[self.span.start : self.span.stop]))
+
+
+def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
+    """The unit in the nearest title that gives one. It counts as used, if it says no more."""
+    for row in reversed(titles):
+        if unit := (time_in_title if of_times else unit_in_title)(" ".join(row.cells)[:300]):
+            if not has_other_numbers(" ".join(row.cells), unit):
+                sheet.ledger.enter_row(row.line)
+            return unit
+    return None
+
+
+def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Table], list[Row]]:
+    """Also the rows above the first of them."""
+    tables: list[Table] = []
+    current: list[Table] = []
+    above: list[Row] = []
+    told = told if told and told.sheet == sheet.name else None
+    repeated: list[Sequence[str]] = []
+    for number, row in enumerate(sheet.rows):
+        before = sheet.rows[number - 1]
+        if current and not current[0].rows and row.line in current[0].heading_lines:
+            repeated.append(row.cells)
+            continue
+        has_units = len(current) == 1 and not current[0].rows and took_units(current[0], row)
+        if has_units or row.cells in repeated:
+            repeated += [row.cells] if has_units else []
+            for table in current:
+                table.heading_lines.append(row.line)
+            continue
+        is_apart = row.line > before.line + 1 or len(before.cells) == 1
+        may_head = is_apart if current else number < _PREAMBLE
+        found = _headed_by(sheet, number, is_first=not tables) if may_head else []
+        if told and row.line == told.lines[0]:
+            own = told_table(sheet, told)
+            found = [own, *(table for table in found if not {*table.span} & {*own.span})]
+        if found:
+            titles = above
+            if current:
+                has_title = len(before.filled) == 1 and current[0].rows[-1:] == [before]
+                titles = [before] if has_title else []
+                for table in current if has_title else ():
+                    table.rows.pop()
+            for table in found:
+                table.titles = titles
+                table.heading_lines = table.heading_lines or [row.line]
+            tables += (current := found)
+            repeated = [row.cells]
+        elif current:
+            for table in current:
+                table.rows.append(row)
+        else:
+            above.append(row)
+    return tables, above
+
+
+def told_table(sheet: Sheet, told: ColumnMeanings) -> Table:
+    layout = Layout(told.kind, {}, {}, [], [])
+    cells = [""] * (told.columns[-1].at + 1)
+    for each in told.columns:
+        column = Column(each.at, each.heading, each.unit, units_at=each.units_at)
+        cells[each.at] = each.heading
+        if each.role == REWARD:
+            layout.family[family_member(told.kind, each.heading)] = column
+        elif each.role:
+            layout.columns[each.role] = column
+    span = range(told.columns[0].at, len(cells))
+    return Table(sheet, layout, Row(told.lines[0], cells), span, heading_lines=list(told.lines))
+
+
+def took_units(table: Table, row: Row) -> bool:
+    """Units may have a row of their own, just below the headings."""
+    words = {at: row.cells[at].strip("()[]") for at in row.filled}
+    found = {at: word for at, word in words.items() if word.lower() not in MISSING}
+    named = [table.columns[role].at for role in ("name", "from", "to") if role in table.columns]
+    if not found or found.keys() & named or not all(map(unit_of, found.values())):
+        return False
+    for role, column in table.columns.items():
+        unit = unit_of(found.get(column.at, ""))
+        if unit and not column.unit:
+            table.columns[role] = replace(column, unit=unit)
+        elif unit and unit != column.unit:
+            table.columns[role] = replace(column, other_unit=unit)
+    return True
+
+
+def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
+    row = sheet.rows[number]
+    if is_number(row.cells[-1]) and not row.cells[-1].isdigit():
+        return []
+    runs = [
+        list(run)
+        for filled, run in groupby(range(len(row.cells)), lambda at: bool(row.cells[at]))
+        if filled
+    ]
+    spans = [range(run[0], run[-1] + 1) for run in runs]
+    found = [
+        Table(sheet, layout, row, span)
+        for span in (spans if len(spans) > 1 else ())
+        if (layout := layout_of(row.cells[span.start : span.stop], span.start))
+    ]
+    if len(found) > 1:
+        return found
+    below = sheet.rows[number + 1 : number + 2]
+    if below and (both := joined(sheet, row, below[0])) and (layout := layout_of(both.cells)):
+        lines = [row.line, below[0].line]
+        return [Table(sheet, layout, both, range(len(both.cells)), heading_lines=lines)]
+    layout = layout_of(row.cells)
+    if layout and below and _is_outdone(layout, below[0]):
+        return []
+    if layout is None or (
+        is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number)
+    ):
+        return []
+    return [Table(sheet, layout, row, range(len(row.cells)))]
+
+
+def _is_outdone(layout: Layout, below: Row) -> bool:
+    """A title such as “Pump module, MTBF data” stands above the true headings."""
+    if not any(column.is_guessed for column in layout.columns.values()):
+        return False
+    return understood_count(layout_of(below.cells)) >= understood_count(layout)
+
+
+def _heads_a_matrix(rows: Sequence[Row], number: int) -> bool:
+    """“State, Up, Down” does, above rows that are called Up and Down."""
+    heading = rows[number]
+    below = rows[number + 1 : number + len(heading.filled)]
+    names = {tidy_name(cell).casefold() for cell in heading.cells}
+    edges = (heading.filled[0], heading.filled[-1])
+    found = ({tidy_name(row.at(edge)).casefold() for row in below} & names for edge in edges)
+    has_kinds = any(
+        cell.lower() in [*Kind] for row in below for cell in row.cells[edges[0] + 1 : -1]
+    )
+    return any(len(both) > 1 for both in found) and not has_kinds

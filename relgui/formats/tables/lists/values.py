@@ -1,0 +1,290 @@
+"""Turns cells into expressions in the model's unit of time, and refuses those that are none."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Literal
+
+from relgui.formats.column_meanings import Unit
+from relgui.formats.mean_times import is_mean_time
+from relgui.formats.tables.cells.ledger import Ledger
+from relgui.formats.tables.cells.numbers import MISSING, DoubtError, Numbers
+from relgui.formats.tables.cells.sheet import Formatted, Row, Stored, Uncomputed
+from relgui.formats.tables.draft import Draft
+from relgui.formats.tables.headings.layout import Column
+from relgui.formats.tables.headings.units import unit_of
+from relgui.formats.tables.lists.table import UNCOMPUTED, Table, stated_unit
+from relgui.model import limits, units
+from relgui.model.edits.diagram import split_definition
+from relgui.model.errors import ExpressionError, ModelError, quoted
+from relgui.model.expressions.names import names_in, words_in
+from relgui.model.expressions.parser import parse
+from relgui.model.expressions.scope import Scope
+from relgui.model.records import Parameter
+
+# An entry of a matrix is a rate that may be negative.
+Meaning = Literal["rate", "entry", "time", "any"]
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+DATE = re.compile(
+    rf"\d{{4}}([-/])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){{1,2}}|\d\d?-{_MONTH}(?:-\d+)?|{_MONTH}-\d+",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?(?: ?h)?")
+_WITH_WORDS = re.compile(
+    r"([\d.,][\d., \u00a0\u202f]{0,40}?(?:[eE][-+]?\d{1,3})?) ?([^\d.,\s].{0,30})"
+)
+
+
+def unit_in_cell(cell: str) -> Unit | None:
+    """The unit that follows its number."""
+    found = _WITH_WORDS.fullmatch(cell)
+    return unit_of(found[2]) if found else None
+
+
+class Values:
+    """Of one column or matrix. Its errors' words follow the cell's place."""
+
+    def __init__(
+        self, draft: Draft, numbers: Numbers, meaning: Meaning, *, makes_parameters: bool = True
+    ) -> None:
+        self._makes_parameters = makes_parameters
+        self._draft, self._numbers, self._meaning = draft, numbers, meaning
+        self._known: dict[tuple[str, type, Unit | None], str] = {}
+        self._has_warned = False
+
+    def of(self, cell: str, unit: Unit | None = None) -> str:
+        key = (cell, type(cell), unit)
+        if key not in self._known:
+            try:
+                self._known[key] = self._expression(cell, unit)
+            except ExpressionError as error:
+                raise ModelError(f"{quoted(cell)} will not do. {error}") from None
+            except ModelError as error:
+                self._draft.in_doubt = str(cell) * isinstance(error, DoubtError)
+                raise ModelError(f"{quoted(cell)} {error}") from None
+        return self._known[key]
+
+    def _expression(self, cell: str, unit: Unit | None) -> str:
+        if isinstance(cell, Uncomputed):
+            raise ModelError(UNCOMPUTED)
+        if cell.lower() in MISSING and cell not in self._draft.parameters:
+            return ""
+        if DATE.fullmatch(cell):
+            raise ModelError(
+                "looks like a date, which a spreadsheet may have made of a fraction. Write it as "
+                "a decimal, or in brackets."
+            )
+        if self._meaning != "entry" and (clock := _CLOCK.fullmatch(cell)):
+            return self._formula(_duration(clock, unit), unit)
+        plain = None if isinstance(cell, Formatted) else self._numbers.plain(cell)
+        if plain is None and (measured := self._with_own_unit(cell, unit)):
+            return measured
+        if plain is not None and unit and unit.is_percent:
+            plain = plain.removesuffix("%")
+        if plain is not None and not plain.endswith("%"):
+            self._check(float(plain))
+            if self._meaning == "time" and self._numbers.may_mark_thousands(cell):
+                self._warn(f"The point in a time such as {quoted(cell)} is taken as a decimal one.")
+            return self._in_unit(plain, unit, is_plain=True)
+        self._numbers.check_expression(cell)
+        name, value = split_definition(plain or cell)
+        if value is None:
+            return self._formula(name, unit)
+        if self._meaning in ("rate", "entry") and is_mean_time(name):
+            times = Values(self._draft, self._numbers, "time")
+            return f"1/{times._expression(cell, Unit(unit.time, False) if unit else None)}"
+        value = self._formula(value, unit)
+        if self._draft.parameters.setdefault(name, Parameter(value)).value != value:
+            raise ModelError(f"gives {name} a second value.")
+        return name
+
+    def _warn(self, sentence: str) -> None:
+        """Once for a column."""
+        if not self._has_warned:
+            self._draft.warnings.append(sentence)
+        self._has_warned = True
+
+    def _with_own_unit(self, cell: str, usual: Unit | None) -> str:
+        """For a unit that an expression cannot hold, as in “5 Jahre”, or that a format shows."""
+        if isinstance(cell, Formatted):
+            digits, _, words = cell.partition(" ")
+            number: str = Stored(digits)
+            if not (unit := unit_of(words)):
+                if self._meaning != "any":
+                    raise ModelError(f"has a number format in which {_no_unit(words)}")
+                return self._expression(number, usual)
+            if usual and (usual.time, usual.power) != (unit.time, unit.power):
+                self._warn(f"Cells that show {quoted(words)} are read so, in a column {usual}.")
+        else:
+            found = _WITH_WORDS.fullmatch(cell)
+            if not found or not (unit := unit_of(found[2])) or self._is_expression(found):
+                return ""
+            number = found[1].strip()
+        if unit.is_rate and self._meaning == "time":
+            raise ModelError("is a rate, and a time is needed.")
+        if not unit.is_rate and self._meaning in ("rate", "entry"):
+            raise ModelError(f"is a time. As a rate, it is 1/({cell}).")
+        return self._expression(number, unit)
+
+    def _is_expression(self, found: re.Match[str]) -> bool:
+        """Where a new name becomes a parameter, 2a is twice that. Elsewhere it is two years."""
+        words = re.findall(r"[^\W\d]+", found[2])
+        if any(word in self._draft.parameters for word in words):
+            return True
+        if "a" in words and found[2].lower().rstrip(".") not in ("p.a", "p. a"):
+            if self._makes_parameters or self._meaning == "any":
+                return True
+            self._warn(f"In {quoted(found[0])}, “a” is read as a year.")
+        if re.search(r"[,\s]", found[1].strip()):
+            return False
+        try:
+            parse(found[0])
+        except ExpressionError:
+            return False
+        return not names_in(found[0], ())
+
+    def _formula(self, text: str, unit: Unit | None) -> str:
+        parse(text)
+        names = names_in(text, self._draft.parameters)
+        if names or "t" in words_in(text):
+            if unit and (unit.power or unit.time != self._draft.settings.time_unit):
+                raise ModelError(
+                    f"names a parameter, and is {unit}, so its unit is unclear. Give the unit "
+                    "with the parameter’s value."
+                )
+            return text
+        scope = Scope({}, self._draft.settings.time_unit)
+        self._check(scope.number(text))
+        power = scope.time_power(text)
+        if power == 1 and self._meaning in ("rate", "entry"):
+            raise ModelError(f"is a time. As a rate, it is 1/({text}).")
+        if power == -1 and self._meaning == "time":
+            raise ModelError("is a rate, and a time is needed.")
+        return text if power else self._in_unit(text, unit, is_plain=False)
+
+    def _check(self, value: float) -> None:
+        if not abs(value) <= (limits.RATE if self._meaning != "any" else 1e300):
+            raise ModelError("is too large.")
+        if value < 0 and self._meaning in ("rate", "time"):
+            raise ModelError(f"is negative, which a {self._meaning} cannot be.")
+
+    def _in_unit(self, text: str, unit: Unit | None, *, is_plain: bool) -> str:
+        if unit is None:
+            return text
+        is_foreign = unit.time != self._draft.settings.time_unit
+        if not is_plain and (unit.power or is_foreign):
+            text = f"({text})"
+        if unit.is_fit:
+            return f"{text} FIT"
+        if unit.power:
+            text = f"{Decimal(text).scaleb(unit.power):e}" if is_plain else f"{text}*1e{unit.power}"
+        if not is_foreign:
+            return text
+        return f"{text}/{unit.time}" if unit.is_rate else f"{text} {units.plural(unit.time)}"
+
+
+def _duration(clock: re.Match[str], unit: Unit | None) -> str:
+    """36:30 is hours and minutes, unless its column counts in minutes or seconds."""
+    seconds = (int(clock[1]) * 60 + int(clock[2])) * 60 + Decimal(clock[3] or 0)
+    if clock[3] is None and unit and unit.time in ("min", "s"):
+        seconds /= 60
+    for word, length in (("h", 3600), ("min", 60)):
+        if (seconds * 100) % length == 0:
+            return f"{(seconds / length).normalize():f} {word}"
+    return f"{seconds} s"
+
+
+def unit_for(table: Table, column: Column, meaning: Meaning) -> Unit | None:
+    if column.puzzle and meaning != "any":
+        raise table.fault(table.heading, column, _no_unit(column.puzzle))
+    unit = _suited(table, table.heading, column, column.unit, meaning)
+    if unit or meaning == "any":
+        return unit
+    unit = stated_unit(table.sheet, table.titles, of_times=meaning == "time")
+    # “Failure rates in FIT” says nothing of the repair rates.
+    is_repair = column is table.columns.get("repair")
+    return None if unit and unit.power and is_repair else unit
+
+
+def _no_unit(text: str) -> str:
+    return f"{quoted(text)} is not a unit that relgui knows. It knows 1/h, per year, FIT, days…"
+
+
+def _suited(table: Table, row: Row, at: Column, unit: Unit | None, meaning: Meaning) -> Unit | None:
+    if unit and unit.is_rate and meaning == "time":
+        raise table.fault(row, at, f"A time cannot be {unit}.")
+    # “Rate (h)” is short for per hour.
+    if unit and not unit.is_rate and meaning == "rate":
+        return Unit(unit.time, True, -abs(unit.power))
+    return unit
+
+
+def reader(
+    table: Table, column: Column | None, draft: Draft, meaning: Meaning, *, own_units: bool = False
+) -> Callable[[Row], str]:
+    """Gives a row's expression in that column, and enters the cell in the ledger as used.
+
+    `own_units` heeds the table's column of units.
+    """
+    if column is None:
+        return lambda _: ""
+    usual = unit_for(table, column, meaning)
+    numbers = numbers_in(table, column, draft.decimal_mark)
+    values = Values(draft, numbers, meaning, makes_parameters=table.layout.kind != "components")
+    beside = table.columns.get("unit") if own_units else None
+    if column.units_at is not None:
+        beside = Column(column.units_at, table.heading.at(column.units_at))
+    enter = table.sheet.ledger.enter
+
+    def read(row: Row) -> str:
+        unit = usual
+        enter(row.line, column.at)
+        if beside and (word := row.at(beside.at)).lower() not in MISSING:
+            enter(row.line, beside.at)
+            unit = _suited(table, row, beside, unit_of(word), meaning)
+            if word == "%" and meaning == "any":
+                return values.of(row.at(column.at)) + "%"
+            if unit is None and meaning != "any":
+                raise table.fault(row, beside, _no_unit(word))
+            if unit is None:
+                place = table.sheet.place(row.line, beside.at, beside.heading)
+                draft.warnings.append(f"{place}: the unit {quoted(word)} is left out.")
+        try:
+            return values.of(row.at(column.at), unit)
+        except ModelError as error:
+            raise table.fault(row, column, str(error)) from None
+
+    return read
+
+
+def numbers_in(table: Table, column: Column, told: str = "") -> Numbers:
+    def cells(columns: Iterable[Column]) -> Callable[[], Iterable[str]]:
+        return lambda: (row.at(each.at) for each in columns for row in table.rows)
+
+    # A state may well be called 1,0.
+    named = ("name", "from", "to", "tags", "note", "shown")
+    others = [each for role, each in table.columns.items() if role not in named]
+    return Numbers(table.sheet.delimiter, cells([column]), cells(others), told=told)
+
+
+def previewer(
+    table: Table, column: Column, draft: Draft, meaning: Meaning, *, own_units: bool = False
+) -> Callable[[Row], float | None]:
+    """Gives a row's number in that column, for a comparison. The cell does not count as used."""
+    scratch = replace(draft, parameters=dict(draft.parameters), warnings=[])
+    unentered = replace(table, sheet=replace(table.sheet, ledger=Ledger()))
+    read = reader(unentered, column, scratch, meaning, own_units=own_units)
+    known: dict[str, float] = {}
+
+    def number(row: Row) -> float | None:
+        try:
+            if (text := read(row)) and text not in known:
+                values = {name: entry.value for name, entry in scratch.parameters.items()}
+                known[text] = Scope(values, draft.settings.time_unit).number(text)
+        except ModelError:
+            return None
+        return known.get(text)
+
+    return number

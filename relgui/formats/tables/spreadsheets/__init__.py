@@ -1,0 +1,1 @@
+"""Reads and writes the cells of CSV files and xlsx workbooks."""

@@ -1,0 +1,14 @@
+"""Opens a table's file by what it holds, whatever its extension says."""
+
+from pathlib import Path
+
+from relgui.formats.files import read_bytes
+from relgui.formats.tables.cells.sheet import Sheet
+from relgui.formats.tables.spreadsheets.code_pages import decoded
+from relgui.formats.tables.spreadsheets.workbook_reader import OLD_MARK, ZIP_MARK, sheets_of
+
+
+def opened(path: Path) -> tuple[str | list[Sheet], list[str]]:
+    """Its text or its worksheets, and any warning."""
+    data = read_bytes(path)
+    return (sheets_of(data), []) if data.startswith((ZIP_MARK, OLD_MARK)) else decoded(data)
