@@ -19,7 +19,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
-from relgui.studies.choices import OF_TABLE
+from relgui.studies.trend.form import OF_TABLE
 
 
 def _solve(model: Model, options: Namespace) -> Findings:

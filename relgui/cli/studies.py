@@ -8,9 +8,12 @@ from relgui.model.errors import ModelError, listed, quoted, suggestion
 from relgui.model.model import Model
 from relgui.model.settings import Settings
 from relgui.runtime import parallel
-from relgui.studies import catalogue, choices
+from relgui.studies import catalogue
 from relgui.studies.common.design_variables import LINEAR, LOG, WHOLE
-from relgui.studies.study import StudyError
+from relgui.studies.common.study import StudyError
+from relgui.studies.lumping.form import CHOSEN
+from relgui.studies.optimisation.form import GREATEST, LEAST, TARGET
+from relgui.studies.trend.form import OVER_PARAMETER
 
 _FLAGS = {"measure": "MEASURE", "measures": "MEASURE", "curve": "MEASURE", "states": "--merge"}
 
@@ -37,20 +40,14 @@ def _settings(options: Namespace) -> dict[str, Any]:
     if options.command == "uncertainty":
         given["bands"] = False
     if getattr(options, "states", None):
-        given |= {"merge": choices.CHOSEN, "states": [{"state": name} for name in options.states]}
+        given |= {"merge": CHOSEN, "states": [{"state": name} for name in options.states]}
     if getattr(options, "vary", None):
         given["vary"] = _vary(options)
     if options.command == "optimize":
         given["require"] = [{"condition": text} for text in options.require]
-        given["goal"] = (
-            choices.TARGET
-            if options.target
-            else choices.GREATEST
-            if options.maximize
-            else choices.LEAST
-        )
+        given["goal"] = TARGET if options.target else GREATEST if options.maximize else LEAST
     if options.command == "trend" and options.vary:
-        given["against"] = choices.OVER_PARAMETER
+        given["against"] = OVER_PARAMETER
     return {key: value for key, value in given.items() if value is not None}
 
 

@@ -1,6 +1,6 @@
 """Every study by its kind, and the reading and running of one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from relgui.analysis.findings import Findings
@@ -10,16 +10,41 @@ from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Severity
 from relgui.model.settings import Settings
-from relgui.studies.choices import OF_TABLE
-from relgui.studies.forms import algebra, over_time, plant, what_if
-from relgui.studies.forms.common import TITLE
-from relgui.studies.study import Study
+from relgui.studies.common.fields import TITLE
+from relgui.studies.common.study import Request, Study, StudyError
+from relgui.studies.comparison import form as comparison
+from relgui.studies.derivation import form as derivation
+from relgui.studies.formula import form as formula
+from relgui.studies.lumping import form as lumping
+from relgui.studies.monte_carlo import form as monte_carlo
+from relgui.studies.optimisation import form as optimisation
+from relgui.studies.phase_type_fit import form as phase_type_fit
+from relgui.studies.sensitivity import form as sensitivity
+from relgui.studies.sweep import form as sweep
+from relgui.studies.threshold_times import form as threshold_times
+from relgui.studies.time_table import form as time_table
+from relgui.studies.trend import form as trend
+from relgui.studies.uncertainty import form as uncertainty
 from relgui.templates.fields import SettingsError, read_fields
+from relgui.templates.values import Values
 
 STUDIES: dict[str, Study] = {
     study.kind: replace(study, fields=(*study.fields, TITLE))
-    for group in (what_if, over_time, plant, algebra)
-    for study in group.STUDIES
+    for study in (
+        sensitivity.STUDY,
+        sweep.STUDY,
+        comparison.STUDY,
+        optimisation.STUDY,
+        threshold_times.STUDY,
+        trend.STUDY,
+        time_table.STUDY,
+        monte_carlo.STUDY,
+        uncertainty.STUDY,
+        lumping.STUDY,
+        phase_type_fit.STUDY,
+        formula.STUDY,
+        derivation.STUDY,
+    )
 }
 
 
@@ -36,7 +61,7 @@ def read_study(raw: Mapping[str, object], place: str = "Study") -> Settings:
 
 def _subject(settings: Settings) -> str:
     """The measure as the window spells it. The mission time goes without saying, if it can."""
-    if settings.get("against") == OF_TABLE:
+    if settings.get("against") == trend.OF_TABLE:
         return "a table"
     text = str(settings.get("measure", ""))
     try:
@@ -64,8 +89,42 @@ def released_title_of(settings: Settings) -> str:
     return str(settings.get("title") or renamed.get(settings["kind"]) or title_of(settings))
 
 
+def _calculation(kind: str) -> Callable[[Request], Findings]:
+    """Each is imported on first use, so that listing the studies loads no solver and no scipy."""
+    match kind:
+        case "sensitivity":
+            from relgui.studies.sensitivity.calculation import run
+        case "sweep":
+            from relgui.studies.sweep.calculation import run
+        case "compare":
+            from relgui.studies.comparison.calculation import run
+        case "optimize":
+            from relgui.studies.optimisation.calculation import run
+        case "when":
+            from relgui.studies.threshold_times.calculation import run
+        case "trend":
+            from relgui.studies.trend.calculation import run
+        case "timetable":
+            from relgui.studies.time_table.calculation import run
+        case "simulate":
+            from relgui.studies.monte_carlo.calculation import run
+        case "uncertainty":
+            from relgui.studies.uncertainty.calculation import run
+        case "reduce":
+            from relgui.studies.lumping.calculation import run
+        case "durations":
+            from relgui.studies.phase_type_fit.calculation import run
+        case "formula":
+            from relgui.studies.formula.calculation import run
+        case "working":
+            from relgui.studies.derivation.calculation import run
+    return run
+
+
 def run_study(model: Model, settings: Settings, scenario: str | None = None) -> Findings:
     """Its findings, with every warning in the data too."""
-    found = STUDIES[settings["kind"]].run(model, settings, scenario)
+    kind, effective = settings["kind"], model.in_scenario(scenario)
+    values = Values(STUDIES[kind].fields, settings, effective.scope, error=StudyError)
+    found = _calculation(kind)(Request(effective, model, values))
     warnings = [note.message for note in found.notes if note.severity is not Severity.INFO]
     return replace(found, data={**found.data, "warnings": warnings})

@@ -27,7 +27,7 @@ from relgui.report.json_output import as_json
 from relgui.report.plot_frame import as_csv, x_axis, y_axis
 from relgui.report.text import as_text
 from relgui.studies.catalogue import STUDIES, read_study, run_study
-from relgui.studies.field_choices import offers
+from relgui.studies.common.field_choices import offers
 from relgui.templates.catalogue import count_parameters
 from relgui.templates.fields import Type
 
@@ -64,7 +64,7 @@ def _offered(model, listing):
 
 def _study(model, study, **keys):
     """As the window starts it. With keys changed, it varies a parameter over three values only."""
-    raw = {"kind": study.kind, **study.typical(model)}
+    raw = {"kind": study.kind, **study.starting_settings(model)}
     raw |= {field.key: _BRIEF[field.key] for field in study.fields if field.key in _BRIEF}
     name = raw.get("vary", [{}])[0].get("parameter")
     if keys and name in model.parameters.keys() - count_parameters(model):
@@ -82,7 +82,10 @@ def studies(model):
     for kind, study in STUDIES.items():
         yield kind, _study(model, study)
         for field in _measure_fields(study):
-            offered, usual = _offered(model, field.offers), study.typical(model).get(field.key)
+            offered, usual = (
+                _offered(model, field.offers),
+                study.starting_settings(model).get(field.key),
+            )
             for text in _ONE_OF_EACH:
                 if text in offered and text not in usual.split("; "):
                     yield f"{kind} of {text}", _study(model, study, **{field.key: text})
@@ -92,7 +95,7 @@ def study_options(model):
     """Each with one choice or one tick changed."""
     for kind, study in STUDIES.items():
         for field in study.fields:
-            usual = study.typical(model).get(field.key, field.default)
+            usual = study.starting_settings(model).get(field.key, field.default)
             for value in (True, False) if field.type is Type.FLAG else field.choices:
                 if value != usual:
                     work = _study(model, study, **{field.key: value})
@@ -135,7 +138,9 @@ def exports(model):
 
 def reports(model):
     """With every part, and a study."""
-    sweep = read_study({"kind": "sweep", **STUDIES["sweep"].typical(model), "points": "3"})
+    sweep = read_study(
+        {"kind": "sweep", **STUDIES["sweep"].starting_settings(model), "points": "3"}
+    )
     request = Request(replace(model, studies=(sweep,)), parts=frozenset(Part))
 
     def report(suffix):

@@ -79,7 +79,9 @@ def test_each_study_of_each_measure():
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "imported"])
 def test_the_processes_give_the_same_answer_as_one(kind, pool):
     model, uses = model_of(kind), []
-    templated = read_study({"kind": "sweep", **STUDIES["sweep"].typical(model), "points": "3"})
+    templated = read_study(
+        {"kind": "sweep", **STUDIES["sweep"].starting_settings(model), "points": "3"}
+    )
     with parallel.sharing(lambda: uses.append(pool) or nullcontext(pool), 0):
         shared = run_study(model, templated)
     assert uses

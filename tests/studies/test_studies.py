@@ -49,7 +49,7 @@ SUBJECTS = {"uncertainty": ["field-data"], "durations": ["fixed-repair"], "reduc
 )
 def test_every_study_works_as_it_is_first_offered(kind, name):
     model = example(name)
-    found = study(model, kind, **STUDIES[kind].typical(model))
+    found = study(model, kind, **STUDIES[kind].starting_settings(model))
     if found.working:
         assert found.working.equations
         assert " = " in as_text(found)

@@ -14,8 +14,8 @@ from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
 from relgui.studies.catalogue import read_study, run_study
-from relgui.studies.common import sampling
 from relgui.studies.common.points import Solver
+from relgui.studies.uncertainty import sampling
 from tests.plant import model_of, random_plant
 from tests.samples import VERSION_1, example, pumps, reference
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from relgui.analysis.compile import compile_blueprint
 from relgui.analysis.measures.query import Query
@@ -15,7 +16,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.runtime import parallel
 from relgui.solve.estimates import Estimate
-from relgui.studies.common.design_variables import turned
+from relgui.studies.common.design_variables import DesignVariable, turned
 from relgui.templates.catalogue import structure_key
 
 Point = Mapping[str, float]
@@ -72,6 +73,16 @@ class Solver:
 def check_points(count: int) -> None:
     if count > limits.POINTS:
         raise ModelError(f"That is {count:,} points, and the limit is {limits.POINTS:,}.")
+
+
+def grid_of(variables: Sequence[DesignVariable], points: int) -> list[dict[str, float]]:
+    check_points(points)
+    axes = [variable.grid(points) for variable in variables]
+    check_points(math.prod(map(len, axes)))
+    return [
+        dict(zip((variable.name for variable in variables), values, strict=True))
+        for values in product(*axes)
+    ]
 
 
 def point_in_words(point: Point) -> str:

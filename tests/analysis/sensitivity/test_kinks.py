@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from relgui.analysis.sensitivity import derivatives
-from relgui.studies import sensitivity
+from relgui.studies.sensitivity import calculation
 from tests.plant import every, model_of, study
 from tests.samples import reference, templated
 
@@ -36,7 +36,7 @@ def assert_kink(found, below, above, tolerance=1e-8):
 @pytest.fixture(params=["complex step", "differences"])
 def either_method(request, monkeypatch):
     if request.param == "differences":
-        monkeypatch.setattr(sensitivity, "can_step", lambda *_: False)
+        monkeypatch.setattr(calculation, "can_step", lambda *_: False)
 
 
 @pytest.mark.usefixtures("either_method")

@@ -217,7 +217,7 @@ def test_a_study_works_or_says_why_not(kind, name):
         with pytest.raises(ModelError, match="for constant rates, and the model has"):
             study(model, kind, measure="mttf")
     else:
-        assert study(model, kind, **STUDIES[kind].typical(model)).tables
+        assert study(model, kind, **STUDIES[kind].starting_settings(model)).tables
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ from relgui.gui.widgets.icons import icon
 from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.studies.field_choices import offers
+from relgui.studies.common.field_choices import offers
 
 _PAUSE_MS = 90
 _ZOOM_STEP = 1.2

@@ -186,7 +186,7 @@ class UncertaintyDialog(QDialog):
 
     def _judge(self) -> None:
         from relgui.solve.quantiles import quantiles
-        from relgui.studies.common.sampling import mixing
+        from relgui.studies.uncertainty.sampling import mixing
 
         model, values, words = self._edited().in_scenario(self._document.scenario), None, ""
         try:

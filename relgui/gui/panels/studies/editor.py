@@ -20,10 +20,10 @@ from relgui.gui.widgets.waiting import waited_for
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.settings import Settings
 from relgui.runtime.progress import CancelledError
-from relgui.studies import typical
 from relgui.studies.catalogue import STUDIES, read_study
-from relgui.studies.choices import OF_TABLE
-from relgui.studies.field_choices import Offers, offers
+from relgui.studies.common.field_choices import Offers, offers
+from relgui.studies.common.starting_values import range_for
+from relgui.studies.trend.form import OF_TABLE
 from relgui.templates.fields import Type
 
 _PAUSE_MS = 450
@@ -109,7 +109,7 @@ class StudyEditor(Sheet):
         if isinstance(table, Rows):
             model, pairs = self._document.effective, zip(table.rows, table.texts(), strict=True)
             rows: list[Mapping[str, Any]] = [
-                typical.range_for(model, text) if editors["parameter"] is editor else texts
+                range_for(model, text) if editors["parameter"] is editor else texts
                 for editors, texts in pairs
             ]
             table.set_texts(rows)

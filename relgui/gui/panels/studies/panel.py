@@ -37,7 +37,7 @@ from relgui.model.patch import Patch
 from relgui.model.settings import Settings
 from relgui.studies.catalogue import STUDIES, read_study, run_study, title_of
 from relgui.studies.common import design_variables
-from relgui.studies.study import StudyError
+from relgui.studies.common.study import StudyError
 
 _PAUSE_MS = 120
 _MOST_KEPT = 12
@@ -123,7 +123,7 @@ class StudiesPanel(QStackedWidget):
     def add(self, kind: str) -> None:
         commit_typing(self)
         document = self._document
-        settings = read_study({"kind": kind, **STUDIES[kind].typical(document.effective)})
+        settings = read_study({"kind": kind, **STUDIES[kind].starting_settings(document.effective)})
         document.edit(
             "Add study", replace(document.base, studies=(*document.base.studies, settings))
         )

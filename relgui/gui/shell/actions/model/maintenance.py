@@ -8,7 +8,7 @@ from relgui.gui.panels.parameters.panel import ParametersPanel
 from relgui.gui.session.document import Document
 from relgui.gui.shell.actions.registry import Actions
 from relgui.gui.shell.analyses import Analyses
-from relgui.studies.choices import ALL_EXACT, CHOSEN
+from relgui.studies.lumping.form import ALL_EXACT, CHOSEN
 
 
 def add_plant_actions(

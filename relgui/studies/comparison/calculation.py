@@ -1,0 +1,247 @@
+"""Scenarios side by side, or the present model beside results that were pinned earlier."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from relgui.analysis.checks.modelling_warnings import unused_scenario_values
+from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
+from relgui.analysis.measures.figures import figure_of
+from relgui.analysis.measures.query import Query, released_label
+from relgui.analysis.results.time_grid import time_grid
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
+from relgui.model.edits.parameters import BASE_SCENARIO
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.runtime import progress
+from relgui.solve.estimates import Estimate, Estimates, gathered
+from relgui.studies.common.results import caveats, curve_of, horizon_for, pfd_doubts
+from relgui.studies.common.study import Request, at_field
+from relgui.studies.comparison import design_changes
+from relgui.studies.comparison.form import PINNED
+
+_UNKNOWN = Estimate(math.nan)
+
+
+class _Pin(msgspec.Struct, forbid_unknown_fields=True):
+    """Results as a file keeps them. Numbers are text, since JSON has no infinity."""
+
+    time_unit: str
+    # By label: the value, its digits, and its complement if it has one.
+    figures: dict[str, tuple[str, int, str]]
+    curve: str
+    # Each holds numbers with spaces between.
+    t: str
+    values: str
+    complements: str
+    # What the model was made of, so that the changes can be named.
+    inputs: dict[str, str] = msgspec.field(default_factory=dict)
+
+
+def run(request: Request) -> Findings:
+    queries, curve = request.queries(), request.query("curve")
+    if request.values["between"] == PINNED:
+        return _before_and_after(request, queries, curve)
+    base = request.base
+    models = {BASE_SCENARIO: base} | {name: base.in_scenario(name) for name in base.scenarios}
+    solved, notes = {}, []
+    for name, model in models.items():
+        try:
+            solved[name] = solution_of(model)
+        except ModelError as error:
+            if model is base:
+                raise
+            notes.append(Problem(Severity.WARNING, f"{quoted(name)} is invalid. {error}"))
+    notes += [note for name in base.scenarios for note in unused_scenario_values(base, name)]
+    horizons = sorted(
+        horizon_for(request, solution, curve, "curve") for solution in solved.values()
+    )
+    times = time_grid(
+        solved[BASE_SCENARIO], min(horizons[-1], 10 * horizons[len(horizons) // 2]), log=False
+    )
+    figures, curves = {}, []
+    for at, (name, solution) in enumerate(solved.items()):
+        with progress.as_part("Solving each scenario", at / len(solved)):
+            figures[name] = _figures(request, queries, models[name], solution)
+            curves.append(curve_of(name, curve, solution.at(times)))
+    if len(models) == 1:
+        notes.append(
+            Problem(
+                Severity.INFO, "There is only the base. Add a scenario with the + in the toolbar."
+            )
+        )
+    return _side_by_side(request, figures, curves, notes + _doubts(queries, models, solved))
+
+
+def _doubts(
+    queries: Sequence[Query], models: Mapping[str, Model], solved: Mapping[str, Solution]
+) -> list[Problem]:
+    """Each once, after the names of its scenarios unless it holds for all."""
+    holders: dict[tuple[Severity, str], dict[str, None]] = {}
+    for name, solution in solved.items():
+        own = (pfd_doubts(query, models[name], solution) for query in queries)
+        for note in itertools.chain(caveats(solution), *own):
+            holders.setdefault((note.severity, note.message), {})[name] = None
+    return [
+        Problem(
+            severity,
+            text if len(names) == len(solved) else f"In {listed(map(quoted, names))}: {text}",
+        )
+        for (severity, text), names in holders.items()
+    ]
+
+
+def _figures(
+    request: Request, queries: Sequence[Query], model: Model, solution: Solution
+) -> list[Figure]:
+    with at_field(request.values, "measures"):
+        return [figure_of(query, model, solution) for query in queries]
+
+
+def _side_by_side(
+    request: Request,
+    figures: Mapping[str, Sequence[Figure]],
+    curves: Sequence[Curve],
+    notes: Sequence[Problem],
+    more: Sequence[Column] = (),
+    offers: Sequence[Offer] = (),
+) -> Findings:
+    rows, model = next(iter(figures.values())), request.model
+    columns = [Column("Measure", [row.label + f" ({row.unit})" * bool(row.unit) for row in rows])]
+    for name, found in figures.items():
+        others = gathered([figure.complement or _UNKNOWN for figure in found])
+        columns.append(
+            Column(name, gathered([figure.estimate for figure in found]), complements=others)
+        )
+    plot = Plot(
+        "Time",
+        request.query("curve").axis(model, timeless=True),
+        curves,
+        model.time_unit,
+        title="Curves",
+    )
+    data = {
+        "columns": {
+            name: [figure.estimate.value for figure in found] for name, found in figures.items()
+        }
+    }
+    table = Table("Table", [*columns, *more])
+    return Findings(
+        (),
+        [table],
+        [plot],
+        notes,
+        data={"measures": [released_label(row.label) for row in rows], **data},
+        offers=offers,
+        table_first=True,
+    )
+
+
+def _numbers(values: np.ndarray | None) -> str:
+    return "" if values is None else " ".join(f"{value:.10g}" for value in values.tolist())
+
+
+def _pinned(figures: Sequence[Figure], curve: Curve, query: Query, model: Model) -> dict[str, Any]:
+    kept = {
+        released_label(f.label): (
+            repr(f.estimate.value),
+            f.estimate.digits * (not f.estimate.out_of_range),
+            repr(f.complement.value) if f.complement else "nan",
+        )
+        for f in figures
+    }
+    pin = _Pin(
+        model.time_unit,
+        kept,
+        query.expression,
+        _numbers(curve.x),
+        _numbers(curve.y),
+        _numbers(curve.complement),
+        design_changes.record(model),
+    )
+    plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(pin))
+    return plain
+
+
+def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], Curve]:
+    try:
+        pin = msgspec.convert(raw, _Pin)
+        x, y, others = (
+            np.array(text.split(), float) for text in (pin.t, pin.values, pin.complements)
+        )
+        figures = []
+        for figure in now:
+            value, digits, other = pin.figures.get(released_label(figure.label), ("nan", 12, "nan"))
+            figures.append(
+                Figure(
+                    "",
+                    figure.label,
+                    Estimate(float(value), digits),
+                    figure.unit,
+                    "",
+                    Estimate(float(other)),
+                )
+            )
+        if not (len(x) == len(y) > 1 and len(others) in (0, len(x)) and 0 < x[-1] < 1e290):
+            raise ValueError
+    except (msgspec.ValidationError, ValueError):
+        raise ModelError("The pinned results are damaged. Pin them again.") from None
+    return pin, figures, Curve("Pinned", x, y, others if others.size else None, "dashed")
+
+
+def _before_and_after(request: Request, queries: Sequence[Query], query: Query) -> Findings:
+    model, solution = request.model, solution_of(request.model)
+    now, notes = (
+        _figures(request, queries, model, solution),
+        _doubts(queries, {"": model}, {"": solution}),
+    )
+    horizon = horizon_for(request, solution, query, "curve")
+    figures, curves, more = {"Now": now}, [], []
+    advice = "Pin these results, edit the model, and see before and after."
+    if request.values["pinned"]:
+        try:
+            pin, before, earlier = _unpinned(request.values["pinned"], now)
+            if pin.time_unit != model.time_unit:
+                raise ModelError("The results were pinned in another unit of time. Pin them again.")
+            figures = {"Pinned": before, "Now": now}
+            advice = design_changes.described(pin.inputs, design_changes.record(model))
+            if pin.curve == query.expression:
+                curves, horizon = [earlier], request.horizon() or max(horizon, float(earlier.x[-1]))
+            if not curves or any(released_label(figure.label) not in pin.figures for figure in now):
+                advice = f"{advice} Some of this was not among what was pinned.".lstrip()
+            then, present = (
+                gathered([figure.estimate for figure in side]) for side in (before, now)
+            )
+            with np.errstate(all="ignore"):
+                gap = Estimates(
+                    present.raw - then.raw,
+                    (present.errors + then.errors) * (present.raw != then.raw),
+                )
+            change = gap.over(then).times(100)
+            more = [
+                Column(
+                    "Change",
+                    Estimates(change.raw, np.where(np.isnan(change.raw), 0, change.errors)),
+                    "%",
+                )
+            ]
+        except ModelError as error:
+            advice = str(error)
+    curves.insert(0, curve_of("Now", query, solution.at(time_grid(solution, horizon, log=False))))
+    offer = Offer(
+        "Pin the present results", settings={"pinned": _pinned(now, curves[0], query, model)}
+    )
+    return _side_by_side(
+        request,
+        figures,
+        curves,
+        notes + [Problem(Severity.INFO, advice)] * bool(advice),
+        more,
+        [offer],
+    )

@@ -1,0 +1,49 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from dataclasses import replace
+
+from relgui.model.model import Model
+from relgui.model.settings import Settings
+from relgui.studies.common.fields import (
+    CURVE,
+    MEASURES,
+    UNTIL,
+)
+from relgui.studies.common.starting_values import MISSION_PFD
+from relgui.studies.common.study import Study
+from relgui.templates.catalogue import is_safety_function
+from relgui.templates.fields import Field, Type
+
+SCENARIOS, PINNED = "the scenarios", "before and after"
+
+
+def _starting_settings(model: Model) -> Settings:
+    measures = "mttf; availability; unavailability; reliability@mission; unreliability@mission"
+    if is_safety_function(model):
+        measures = f"{MISSION_PFD}; PFH@mission; mttf"
+    curve = {"curve": "unavailability"} if is_safety_function(model) else {}
+    return {"measures": measures, **curve} | (
+        {} if model.scenarios else {"between": "before and after"}
+    )
+
+
+STUDY = Study(
+    "compare",
+    "Compare",
+    "Which scenario is better, and what did my edit change?",
+    (
+        Field(
+            "between",
+            "Compare",
+            Type.CHOICE,
+            "Before and after pins the present model, to compare later edits with.",
+            SCENARIOS,
+            choices=(SCENARIOS, PINNED),
+        ),
+        MEASURES,
+        replace(CURVE, key="curve", label="Plot", default="reliability", blank="reliability"),
+        UNTIL,
+        Field("pinned", "", Type.DATA, "The results that were pinned."),
+    ),
+    _starting_settings,
+)

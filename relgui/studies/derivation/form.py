@@ -1,0 +1,22 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from relgui.analysis.symbolic.topics import FORMULA, TOPICS
+from relgui.studies.common.study import Study
+from relgui.templates.fields import Field, Type
+
+_PAGES = [topic.title.lower() for name, topic in TOPICS.items() if name != FORMULA]
+STUDY = Study(
+    "working",
+    "Equations",
+    "Which page of the derivation goes with this model?",
+    (
+        Field(
+            "page",
+            "Page",
+            Type.CHOICE,
+            "One of the Derivation panel’s pages.",
+            _PAGES[1],
+            choices=_PAGES,
+        ),
+    ),
+)

@@ -1,0 +1,95 @@
+"""The formulas for some measures, as a study that is saved with the model."""
+
+import math
+
+from relgui.analysis.findings import Findings, Offer
+from relgui.analysis.measures.query import Query
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.symbolic import topics
+from relgui.analysis.symbolic.page import WHERE, Equation
+from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.symbolic.symbols import candidates, checked_parameter
+from relgui.maths import tree
+from relgui.maths.latex import Latex
+from relgui.maths.spelling import Expression
+from relgui.model import limits
+from relgui.model.errors import ModelError, listed
+from relgui.model.problems import Problem, Severity
+from relgui.studies.common.study import Request, at_field
+
+_DIGITS = 6
+
+
+def _parameters(request: Request, key: str) -> list[str]:
+    with at_field(request.values, key):
+        given = request.values[key] or ""
+        names = given.replace(";", " ").replace(",", " ").split()
+        return [checked_parameter(request.model, name) for name in names]
+
+
+def _written_size(formula: tree.Math) -> int:
+    """With each definition in place of its name."""
+    sizes: dict[int, int] = {}
+    for node in tree.walk(formula):
+        parts = (node.definition,) if isinstance(node, tree.Named) else node.parts
+        sizes[id(node)] = sum(sizes[id(part)] for part in parts) or 1
+    return sizes[id(formula)]
+
+
+def _plain_value(formula: tree.Math) -> float:
+    """A transform has none."""
+    if isinstance(formula, tree.Number):
+        return float(formula.value)
+    return math.inf if formula == tree.INFINITY else math.nan
+
+
+def _data(equation: Equation) -> dict[str, object]:
+    formula = equation.sides[-1]
+    if _written_size(formula) > 20 * limits.FORMULA_SYMBOLS:
+        raise ModelError("The formula is too long to write out. Fix some parameters.")
+    return {
+        "formula": Expression(equation.full_digits)(formula),
+        "latex": Latex(equation.digits, with_definitions=True)(formula),
+        "value": equation.figure.estimate.value if equation.figure else _plain_value(formula),
+    }
+
+
+def run(request: Request) -> Findings:
+    model, values = request.model, request.values
+    queries, fixed, by = (
+        request.queries("measure"),
+        _parameters(request, "fix"),
+        _parameters(request, "by"),
+    )
+    if len(by) > 1:
+        raise values.fault("by", "Name one parameter.")
+    if kept := _parameters(request, "keep"):
+        fixed += [name for name in candidates(model) if name not in kept]
+    solution = solution_of(model)
+    with at_field(values, "measure"):
+        for query in queries:
+            is_function = query.time in ("t", "s")
+            Query(query.expression, "0" if is_function else query.time).value(model, solution)
+    measures = [q.expression + f"@{q.time}" * bool(q.time) for q in queries]
+    page = page_of(
+        model,
+        topics.Request(
+            topics.FORMULA, fixed, "".join(by), measures, values["leading"], digits=_DIGITS
+        ),
+    )
+    results = [e for e in page.equations if e.label and e.label != WHERE]
+    words = page.sentences(_DIGITS)
+    hint = f" Try it with the values of {listed(page.to_fix, 40)} put in." * bool(page.to_fix)
+    is_whole = len(results) == len(queries)
+    found = [_data(equation) for equation in results]
+    fixing = {"fix": "; ".join([*fixed, *page.to_fix]), "keep": ""}
+    notes = [Problem(Severity.WARNING, text) for text in page.warnings]
+    if not is_whole:
+        reason = "Some formulas are missing." if results else words[0]
+        notes.insert(0, Problem(Severity.ERROR, reason + hint))
+    return Findings(
+        notes=notes,
+        data=(found[0] if len(queries) == 1 and found else {"formulas": found}) | {"notes": words},
+        offers=[Offer(f"Fix {listed(page.to_fix, 2)}", settings=fixing)] * bool(page.to_fix),
+        working=page,
+    )

@@ -1,0 +1,163 @@
+"""A smaller diagram: the smallest that is exact, or one with some chosen states merged."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from relgui.analysis.findings import Column, Findings, Offer, Table
+from relgui.analysis.measures.query import MISSION, Query, released_label
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.structure.lumping import Groups, Lumping
+from relgui.analysis.structure.merging import Shares, merged
+from relgui.model.errors import listed, quoted, suggestion
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate, gathered
+from relgui.studies.common.results import caveats
+from relgui.studies.common.study import Request
+from relgui.studies.lumping.form import CHOSEN
+
+_COMPARED = (
+    Query("mttf"),
+    Query("unavailability"),
+    Query("failure_frequency"),
+    Query("unreliability", MISSION),
+    Query("mean_unavailability", MISSION),
+)
+
+
+def _chosen(request: Request, solution: ChainSolution) -> Groups:
+    blueprint, values = solution.chain.blueprint, request.values
+    place = {name: at for at, name in enumerate(blueprint.names)}
+    names = [row["state"] for row in values.rows("states") if row["state"]]
+    for name in (name for name in names if name not in place):
+        raise values.fault("states", f"There is no state {quoted(name)}.{suggestion(name, place)}")
+    members = sorted({place[name] for name in names})
+    if len(members) < 2:
+        raise values.fault("states", "Name at least two states.")
+    if len(set(blueprint.down[members])) > 1:
+        raise values.fault("states", "Up and down states cannot be merged.")
+    if any(blueprint.sources[arrow] in members for arrow in blueprint.durations):
+        raise values.fault("states", "A state that is left after a duration cannot be merged.")
+    return sorted([members, *([state] for state in range(blueprint.size) if state not in members)])
+
+
+def _by_time_spent(model: Model, solution: ChainSolution, groups: Groups) -> Shares:
+    """In the long run, which then stays right; or else over the mission."""
+    shares = {members[0]: "1" for members in groups}
+    for members in (members for members in groups if len(members) > 1):
+        weights = solution.steady_state.probabilities.values[members]
+        if not weights.sum() > 0 or not weights.all():
+            view = solution.at(model.scope.time(model.mission))
+            weights = view.mean_probabilities.values[0, members]
+        weights = weights if weights.sum() > 0 else np.ones(len(members))
+        shares |= {
+            state: f"{w / weights.sum():.6g}" for state, w in zip(members, weights, strict=True)
+        }
+    return shares
+
+
+def _comparison(
+    model: Model, solution: ChainSolution, smaller: Model
+) -> tuple[Table, dict[str, float]]:
+    other = solution_of(smaller)
+    before, after = (
+        [query.value(model, each) for query in _COMPARED] for each in (solution, other)
+    )
+    changes = {}
+    for query, old, new in zip(_COMPARED, before, after, strict=True):
+        change = (
+            new.value / old.value - 1
+            if old.is_ordinary
+            else 0
+            if old.value == new.value
+            else math.nan
+        )
+        changes[query.label(model)] = (
+            0 if abs(change) < 10.0 ** (2 - min(old.digits, new.digits)) else change
+        )
+    columns = [
+        Column("Measure", [query.axis(model) for query in _COMPARED]),
+        Column("Before", gathered(before)),
+        Column("After", gathered(after)),
+        Column("Change", gathered([Estimate(100 * change, 2) for change in changes.values()]), "%"),
+    ]
+    return Table("Results", columns), changes
+
+
+def run(request: Request) -> Findings:
+    # The smaller diagram keeps the repairs, and the values of the base.
+    model, values = replace(request.model, repairs=True), request.values
+    solution, is_chosen = with_states(solution_of(model), "Lumping"), values["merge"] == CHOSEN
+    blueprint = solution.chain.blueprint
+    lumping = Lumping(model, solution.chain, equal_values=values["equal_values"])
+    groups = _chosen(request, solution) if is_chosen else lumping.coarsest()
+    is_exact = not is_chosen or lumping.is_exact(groups)
+    shares = (
+        {members[0]: "1" for members in groups}
+        if is_exact
+        else _by_time_spent(model, solution, groups)
+    )
+    smaller = merged(model, blueprint, groups, shares, in_place=is_chosen)
+    comparison, changes = _comparison(model, solution, smaller)
+    kept = {name: request.base.parameters[name] for name in smaller.parameters}
+    smaller = replace(smaller, parameters=kept, repairs=request.model.repairs)
+    notes = [note for note in caveats(solution) if note.severity is not Severity.INFO]
+    holds = (
+        "while parameters that are equal now stay equal"
+        if values["equal_values"]
+        else "for any values"
+    )
+    verdict = f"{blueprint.size:,} states become {len(groups):,}. That is exact {holds}."
+    if not is_exact:
+        label, change = max(changes.items(), key=lambda entry: np.nan_to_num(abs(entry[1])))
+        moved = (
+            f"{label} moves most, by {100 * change:+.2g} %"
+            if change
+            else "These results do not move"
+        )
+        verdict = f"That merge is not exact for all values. {moved}."
+        words = "Each state’s arrows are weighted by its share of the time at the present values."
+        notes.append(Problem(Severity.INFO, words))
+    elif len(groups) == blueprint.size:
+        verdict = f"No two of the {blueprint.size:,} states can be merged exactly."
+    if not (is_chosen or values["equal_values"]) and (
+        fewer := len(Lumping(model, solution.chain, equal_values=True).coarsest())
+    ) < len(groups):
+        notes.append(
+            Problem(
+                Severity.INFO, f"If parameters with equal values count as one, there are {fewer:,}."
+            )
+        )
+    named = {
+        name: [blueprint.names[at] for at in members]
+        for name, members in zip(smaller.state_ids, groups, strict=True)
+    }
+    table = Table(
+        "Groups",
+        [
+            Column("Group", [str(at + 1) for at in range(len(groups))]),
+            Column("New state", list(named)),
+            Column("Stands for", [listed(map(quoted, names), 12) for names in named.values()]),
+        ],
+    )
+    offers = [
+        Offer("Open the smaller diagram", model=smaller, beside=True),
+        Offer("Replace this one", model=smaller),
+    ]
+    return Findings(
+        tables=[comparison, table] if is_chosen else [table, comparison],
+        notes=notes,
+        data={
+            "states": len(groups),
+            "exact": is_exact,
+            "groups": named,
+            "changes": {released_label(label): change for label, change in changes.items()},
+        },
+        offers=offers * (len(groups) < blueprint.size),
+        groups=groups,
+        verdict=verdict,
+        model=smaller,
+    )

@@ -1,0 +1,39 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from relgui.studies.common.fields import (
+    when_chosen,
+)
+from relgui.studies.common.study import Study
+from relgui.templates.fields import Field, Type
+
+ALL_EXACT, CHOSEN = "all that is exact", "chosen states"
+STUDY = Study(
+    "reduce",
+    "Lumping",
+    "Which states can be merged?",
+    (
+        Field(
+            "merge",
+            "Merge",
+            Type.CHOICE,
+            "Chosen states may be merged even where that is not exact.",
+            ALL_EXACT,
+            choices=(ALL_EXACT, CHOSEN),
+        ),
+        Field(
+            "states",
+            "States",
+            Type.TABLE,
+            "The states to make one.",
+            applies=when_chosen("merge", ALL_EXACT, CHOSEN),
+            columns=(Field("state", "State", Type.NAME, "Its name.", offers="states"),),
+        ),
+        Field(
+            "equal_values",
+            "Equal parameters count as one",
+            Type.FLAG,
+            "Then it is exact only while they stay equal.",
+            False,
+        ),
+    ),
+)

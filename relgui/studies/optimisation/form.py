@@ -1,0 +1,76 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from relgui.model.model import Model
+from relgui.model.settings import Settings
+from relgui.studies.common.fields import (
+    MEASURE,
+    VARY,
+    when_chosen,
+)
+from relgui.studies.common.starting_values import MISSION_PFD, first_range
+from relgui.studies.common.study import Study
+from relgui.templates.catalogue import is_safety_function
+from relgui.templates.fields import Field, Type
+
+LEAST, GREATEST, TARGET = "least", "greatest", "a target"
+
+
+def _starting_settings(model: Model) -> Settings:
+    if is_safety_function(model):
+        return {
+            "goal": "a target",
+            "measure": MISSION_PFD,
+            "target": "1e-3",
+            "vary": first_range(model, "T1", 30),
+        }
+    return {
+        "goal": "a target",
+        "measure": "reliability@mission",
+        "target": "0.99",
+        "vary": first_range(model, "λ", 1000),
+    }
+
+
+STUDY = Study(
+    "optimize",
+    "Optimise",
+    "What is cheapest, or which value meets a target?",
+    (
+        Field(
+            "goal",
+            "Seek",
+            Type.CHOICE,
+            "The least or greatest measure, or the value at which it meets a target.",
+            LEAST,
+            choices=(LEAST, GREATEST, TARGET),
+        ),
+        MEASURE,
+        Field(
+            "target",
+            "Target",
+            Type.TEXT,
+            "The value that the measure is to have. Put <= or >= before it to say which "
+            "side is good.",
+            applies=when_chosen("goal", LEAST, TARGET),
+        ),
+        VARY,
+        Field(
+            "require",
+            "Requirements",
+            Type.TABLE,
+            "Conditions that the answer must meet.",
+            applies=when_chosen("goal", LEAST, LEAST, GREATEST),
+            columns=(
+                Field(
+                    "condition",
+                    "Provided that",
+                    Type.TEXT,
+                    "Such as unreliability@100 <= 1e-7.",
+                    blank="measure <= value",
+                    offers="conditions",
+                ),
+            ),
+        ),
+    ),
+    _starting_settings,
+)

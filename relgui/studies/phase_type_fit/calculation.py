@@ -1,0 +1,82 @@
+"""How well the stages that stand for each duration fit its law."""
+
+import numpy as np
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
+from relgui.analysis.solutions.phase_type_expansion import stage_count
+from relgui.model import units
+from relgui.model.distributions import FIXED
+from relgui.model.errors import ModelError
+from relgui.model.problems import Problem, Severity
+from relgui.solve import quantiles
+from relgui.solve.estimates import Estimate, exact, gathered
+from relgui.solve.timed.phase_type import stages_of
+from relgui.studies.common.study import Request
+
+_MOST_PLOTS = 6
+_NONE = "No arrow has a duration. Select one, and choose a duration under Happens."
+_STEP = (
+    "A fixed time is a step, which a phase-type expansion can only smooth. "
+    "That matters in a close race."
+)
+
+
+def run(request: Request) -> Findings:
+    chain, unit = compiled(request.model), request.model.time_unit
+    if not (chain.timing and chain.timing.durations):
+        raise ModelError(_NONE)
+    count, blueprint = stage_count(chain), chain.blueprint
+    by_text = {
+        blueprint.durations[arrow]: distribution
+        for arrow, distribution in chain.timing.durations.items()
+    }
+    plots, rows = [], {}
+    for text, distribution in by_text.items():
+        stages, (mean, square) = stages_of(distribution, count), quantiles.moments(distribution)
+        chances = np.linspace(0, 0.995, 200)
+        times = quantiles.quantiles(distribution, chances)
+        if distribution.kind == FIXED:
+            times, chances = mean * np.array([0, 1, 1, 1.6]), np.array([0.0, 0, 1, 1])
+        even = np.union1d(np.linspace(0, times[-1], 200), times)
+        curves = [
+            Curve("Target", times, chances),
+            Curve(f"{len(stages)} stages", even, stages.ended_by(even), style="dashed"),
+        ]
+        plots.append(
+            Plot("Time", f"Chance that {text[:28]} has ended", curves, unit, title=text[:28])
+        )
+        rows[text] = {
+            "stages": len(stages),
+            "mean": mean,
+            "sd": float(np.sqrt(max(square - mean**2, 0))),
+            "sd_of_fit": stages.deviation,
+            "largest_gap": float(np.abs(stages.ended_by(times) - chances).max().round(9)),
+        }
+
+    def column(title: str, key: str, its_unit: str = units.plural(unit)) -> Column:
+        return Column(title, gathered([Estimate(row[key], 3) for row in rows.values()]), its_unit)
+
+    columns = [
+        Column("Duration", list(rows)),
+        Column("Stages", exact([row["stages"] for row in rows.values()])),
+        column("Mean", "mean"),
+        column("Deviation", "sd"),
+        column("That of the fit", "sd_of_fit"),
+        column("Largest gap", "largest_gap", ""),
+    ]
+    notes = [Problem(Severity.INFO, _STEP)] * any(
+        distribution.kind == FIXED for distribution in by_text.values()
+    )
+    if len(plots) > _MOST_PLOTS:
+        words = f"The first {_MOST_PLOTS} of {len(plots)} are plotted. The table has them all."
+        notes.append(Problem(Severity.INFO, words))
+    verdict = "Each fit has exactly the mean of its target."
+    return Findings(
+        (),
+        [Table("Table", columns)],
+        plots[:_MOST_PLOTS],
+        notes,
+        data={"durations": rows},
+        verdict=verdict,
+    )

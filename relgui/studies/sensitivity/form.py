@@ -1,0 +1,41 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from relgui.studies.common.fields import (
+    MEASURE,
+)
+from relgui.studies.common.starting_values import main_measure
+from relgui.studies.common.study import Study
+from relgui.templates.fields import Field, Type
+
+ELASTICITY, DERIVATIVE, RELATIVE = "elasticity", "derivative", "derivative over value"
+STUDY = Study(
+    "sensitivity",
+    "Sensitivity",
+    "What matters most?",
+    (
+        MEASURE,
+        Field(
+            "show",
+            "Plot",
+            Type.CHOICE,
+            "Elasticity is the % change in the measure for 1 % more of the parameter.",
+            ELASTICITY,
+            choices=(ELASTICITY, DERIVATIVE, RELATIVE),
+        ),
+        Field(
+            "arrows",
+            "Weight the arrows on the canvas",
+            Type.FLAG,
+            "A thicker arrow matters more.",
+            True,
+        ),
+        Field(
+            "components",
+            "Rank the components",
+            Type.FLAG,
+            "For a model generated from components.",
+            True,
+        ),
+    ),
+    main_measure,
+)

@@ -1,0 +1,40 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from dataclasses import replace
+
+from relgui.model.model import Model
+from relgui.model.settings import Settings
+from relgui.studies.common.fields import (
+    MEASURE,
+    POINTS,
+    UNTIL,
+    VARY,
+)
+from relgui.studies.common.starting_values import first_range, main_measure
+from relgui.studies.common.study import Study
+from relgui.templates.catalogue import is_safety_function
+
+
+def _starting_settings(model: Model) -> Settings:
+    return main_measure(model) | {"vary": first_range(model, "T1" * is_safety_function(model))}
+
+
+STUDY = Study(
+    "sweep",
+    "Sweep",
+    "What if a parameter, or two, were different?",
+    (
+        replace(
+            MEASURE,
+            meaning=MEASURE.meaning + " With @t, there is a curve over time for each value.",
+            offers="families",
+        ),
+        VARY,
+        POINTS,
+        replace(
+            UNTIL,
+            applies=lambda settings: settings.get("measure", "").replace(" ", "").endswith("@t"),
+        ),
+    ),
+    _starting_settings,
+)

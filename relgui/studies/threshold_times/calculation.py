@@ -1,0 +1,218 @@
+"""When a measure is at or above a level, where it peaks, and the usual points of a life."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from relgui.analysis.compile import time_of
+from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
+from relgui.analysis.measures import crossings
+from relgui.analysis.measures.expressions import estimates_of
+from relgui.analysis.measures.query import Query
+from relgui.analysis.results.curve_request import OVERLAID
+from relgui.analysis.results.time_grid import time_grid, with_dates
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
+from relgui.analysis.wording.times import friendly_time, in_friendly_unit
+from relgui.model import units
+from relgui.model.arrays import Floats
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate, Estimates, exact, gathered
+from relgui.studies.common.results import caveats, column_of, curve_of, horizon_for
+from relgui.studies.common.study import Request, at_field
+
+_LARGEST_GRID = 12
+_MOST_DATES = 1000
+_TOLERANCE = f"Times are found to a relative {crossings.TOLERANCE:g}, or to the digits shown."
+
+
+def _function(solution: Solution, expression: str, sign: int = 1) -> crossings.Function:
+    return lambda times: estimates_of(expression, solution.at(times)).times(sign)
+
+
+def run(request: Request) -> Findings:
+    model, values, query = request.model, request.values, request.query()
+    solution = solution_of(model)
+    horizon, unit = horizon_for(request, solution, query), units.plural(model.time_unit)
+    with at_field(values, "reaches"):
+        level = model.scope.exact(values["reaches"]) if values["reaches"] else None
+    if (k := values.number("grid")) > _LARGEST_GRID:
+        raise values.fault("grid", f"The largest k is {_LARGEST_GRID}.")
+    # Near 1, the complement has the digits: being above a level is its being below 1 minus that.
+    other = query.complement if level is not None and level > Fraction(1, 2) else None
+    function = (
+        _function(solution, other.expression, -1)
+        if other
+        else _function(solution, query.expression)
+    )
+    times = with_dates(
+        crossings.survey_times(solution.time_axis.shortest_stay, horizon), solution, _MOST_DATES
+    )
+    turns = crossings.turns(function, times)
+    peaks = [turn.time for turn in turns if turn.is_peak]
+    heights = _function(solution, query.expression)(
+        np.array([0.0, *(peak.value for peak in peaks)])
+    )
+    heights = Estimates(heights.raw[1:], heights.errors[1:])
+    grid = np.linspace(0, horizon, 2**k + 1)
+    columns = [
+        Column("Time", exact(grid.tolist()), unit),
+        column_of(query.name, query, solution.at(grid), model),
+    ]
+    curves = [curve_of(query.name, query, solution.at(time_grid(solution, horizon, log=False)))]
+    figures, tables, notes, spans = [], [], caveats(solution), []
+    calendar, is_monotonic = solution.time_axis.calendar, query.expression in OVERLAID
+    if calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
+        words = (
+            f"Only {_MOST_DATES:,} inspections and phases were looked at, so times may be missed."
+        )
+        notes.append(Problem(Severity.WARNING, words))
+    within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
+    verdict = f"{query.name} has no peak {within}" * (level is None and not peaks)
+    if level is not None:
+        threshold = float(level - 1 if other else level)
+        spans = crossings.intervals_above(
+            function, threshold, np.union1d(times, [turn.time.value for turn in turns])
+        )
+        inside = [edge for span in spans for edge in span if 0 < edge.value < horizon]
+        if inside:
+            figures.append(
+                _time_figure("", f"First reaches {values['reaches']} at", inside[0], model)
+            )
+            notes.append(Problem(Severity.INFO, _TOLERANCE))
+        else:
+            words = "stays at or above" if spans else "does not reach"
+            verdict = f"{query.name} {words} the level {within}"
+        ends = [
+            Column(title, gathered([span[at] for span in spans]), unit)
+            for at, title in enumerate(("At or above from", "to"))
+        ]
+        tables += [Table("Intervals", ends)] * bool(spans)
+        columns.append(
+            Column(
+                "At or above",
+                [
+                    "yes" if any(a.value <= t <= b.value for a, b in spans) else "no"
+                    for t in grid.tolist()
+                ],
+            )
+        )
+        rest = np.full(2, float(1 - level)) if query.complement else None
+        curves.append(
+            Curve("Level", np.array([0, horizon]), np.full(2, float(level)), rest, "dashed")
+        )
+    if peaks:
+        figures += [
+            _time_figure("", "First peak at", peaks[0], model),
+            Figure("", "Its height", heights[0], query.unit(model)),
+        ]
+        tables.append(
+            Table(
+                "Peaks",
+                [
+                    Column("Time", gathered(peaks), unit),
+                    Column(query.name, heights, query.unit(model)),
+                ],
+            )
+        )
+        curves.append(
+            Curve(
+                "Peak",
+                gathered(peaks).values,
+                heights.values,
+                1 - heights.values if query.complement else None,
+                "points",
+            )
+        )
+    life = dict(_life(model, solution))
+    shaded = [(start.value, end.value) for start, end in spans]
+    plot = Plot(
+        "Time",
+        query.axis(model, timeless=True),
+        curves,
+        model.time_unit,
+        title="Plot",
+        spans=shaded,
+        spans_label="At or above the level",
+    )
+    data = {
+        "intervals": [list(span) for span in shaded],
+        "peaks": [{"t": peak.value, "value": heights[at].value} for at, peak in enumerate(peaks)],
+        **{key: figure.estimate.value for key, figure in life.items()},
+    }
+    return Findings(
+        [*figures, *life.values()],
+        [*tables, Table("Grid", columns)],
+        [plot],
+        notes,
+        data=data,
+        verdict=verdict,
+    )
+
+
+def _time_figure(
+    group: str, label: str, time: Estimate, model: Model, definition: str = ""
+) -> Figure:
+    aside = in_friendly_unit(time, model.time_unit)
+    return Figure(group, label, time, units.plural(model.time_unit), definition, aside=aside)
+
+
+def _time_to_fail(solution: Solution, share: float) -> Estimate:
+    function, low, high = (
+        _function(solution, "unreliability"),
+        0.0,
+        solution.time_axis.shortest_stay,
+    )
+    if function(np.zeros(1)).values[0] >= share:
+        return Estimate(0.0)
+    while solution.chance_of_failing[0].value > share * (1 + 1e-12) and high < 1e280:
+        times: Floats = high * 4.0 ** np.arange(8)
+        if (reached := np.flatnonzero(function(times).values >= share)).size:
+            return crossings.crossing(function, share, low, float(times[reached[0]]))
+        low, high = float(times[-1]), 4 * float(times[-1])
+    return Estimate(math.inf, out_of_range=high >= 1e280)
+
+
+def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
+    if not solution.can_fail:
+        return
+    group = "Life"
+    for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
+        definition = f"The time by which {share:.0%} of systems have failed."
+        yield key, _time_figure(group, label, _time_to_fail(solution, share), model, definition)
+    mission, hazard = (
+        time_of(model, model.mission, "The mission time"),
+        _function(solution, "hazard"),
+    )
+    turns = (
+        crossings.turns(
+            hazard,
+            with_dates(
+                crossings.survey_times(solution.time_axis.shortest_stay, mission)[::4],
+                solution,
+                _MOST_DATES,
+            ),
+        )
+        if mission and not solution.time_axis.calendar.period
+        else []
+    )
+    edges = (
+        with_dates(np.array([0, mission]), solution, _MOST_DATES)[::-1] if mission else np.zeros(1)
+    )
+    ends = hazard(edges)
+    options = [
+        *((ends[at], Estimate(time)) for at, time in enumerate(edges.tolist())),
+        *((t.height, t.time) for t in turns),
+    ]
+    worst, time = max(options, key=lambda option: np.nan_to_num(option[0].value))
+    definition = "The highest hazard from time 0 to the mission time."
+    yield (
+        "worst_hazard",
+        Figure(
+            group, "Worst hazard of the mission", worst, Query("hazard").unit(model), definition
+        ),
+    )
+    yield "worst_hazard_at", _time_figure(group, "It comes at", time, model)

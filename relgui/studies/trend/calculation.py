@@ -1,0 +1,280 @@
+"""Regresses a measure on time or on a parameter, or one column of a table on another."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import msgspec
+import numpy as np
+from scipy import special
+
+from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
+from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
+from relgui.analysis.measures.query import MISSION, Query, released_label
+from relgui.analysis.solutions.choose import solution_of
+from relgui.model import units
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.problems import Problem, Severity
+from relgui.solve.estimates import Estimate, Estimates, exact, gathered
+from relgui.studies.common.points import check_points, grid_of, invalid_notes
+from relgui.studies.common.results import caveats, curve_of, curve_through, horizon_for, solver_for
+from relgui.studies.common.study import Request, at_field
+from relgui.studies.trend.form import OF_TABLE, OVER_TIME
+from relgui.studies.trend.regression import Line
+
+_NO_EVIDENCE = (
+    "On a computed curve, p-values only describe the fit. They are no evidence of anything."
+)
+
+_Series = tuple[str, np.ndarray]
+
+
+def _from_table(request: Request) -> tuple[_Series, _Series]:
+    values = request.values
+    try:
+        table = msgspec.convert(values["table"] or {}, dict[str, list[float | None]])
+    except msgspec.ValidationError:
+        table = {}
+    if len(table) < 2 or len(set(map(len, table.values()))) > 1:
+        raise ModelError("Paste or open a table with two columns of numbers.")
+    by_folded = {name.casefold(): name for name in table}
+    chosen: list[str] = []
+    for key in ("x", "y"):
+        if values[key] and values[key].casefold() not in by_folded:
+            raise values.fault(key, f"The columns are {listed(map(quoted, table), 12)}.")
+        taken = [
+            *chosen,
+            *(by_folded.get(values[other].casefold()) for other in "xy" if values[other]),
+        ]
+        chosen.append(
+            by_folded[values[key].casefold()]
+            if values[key]
+            else next(n for n in table if n not in taken)
+        )
+    x, y = ((name, np.array(table[name], float)) for name in chosen)
+    return x, y
+
+
+def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
+    model, query, points = request.model, request.query(), request.values.number("points")
+    if request.values["against"] == OVER_TIME:
+        solution = solution_of(model)
+        with at_field(request.values, "points"):
+            check_points(points)
+        times = horizon_for(request, solution, query) * np.arange(1, points + 1) / points
+        curve = curve_of("", query, solution.at(times))
+        return (
+            f"Time ({units.plural(model.time_unit)})",
+            query.axis(model, timeless=True),
+            curve,
+            caveats(solution),
+        )
+    if query.time is None and query.expression in set(AT_A_TIME) - set(STEADY_STATE):
+        query = Query(query.expression, MISSION)
+    variables = request.variables(1)
+    solver, solution = solver_for(request, [query])
+    outcomes = solver.over(grid_of(variables, points))
+    curve = curve_through(outcomes, variables[0], query, "")
+    return (
+        variables[0].name,
+        query.axis(model),
+        curve,
+        caveats(solution) + invalid_notes(outcomes),
+    )
+
+
+def run(request: Request) -> Findings:
+    notes: list[Problem] = []
+    offset = 0
+    if request.values["against"] == OF_TABLE:
+        (x_name, x), (y_name, y) = _from_table(request)
+    else:
+        x_name, y_name, curve, notes = _from_model(request)
+        x, y = curve.x, curve.y
+        if curve.complement is not None and not (y < 0.5).any():
+            offset, y = 1, -curve.complement
+    usable = np.isfinite(x) & np.isfinite(y)
+    if not usable.all():
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                f"{(~usable).sum()} of {len(x)} points lack a finite value, and are left out.",
+            )
+        )
+    order = np.argsort(x[usable], kind="stable")
+    x, y = x[usable][order], y[usable][order]
+    if max(np.abs(x).max(initial=0), np.abs(y).max(initial=0)) > 1e100:
+        raise ModelError("A trend takes values up to 1e100.")
+    line, small, y = Line(x, y, offset), y, offset + y
+    y_key = y_name if request.values["against"] == OF_TABLE else released_label(y_name)
+    figures, data = _summary(line), {"x": x_name, "y": y_key, **_data(line)}
+    rest = (-small, line.residuals - small) if offset else (None, None)
+    curves = [Curve(y_name, x, y, rest[0], "points"), Curve("Line", x, line.fitted, rest[1])]
+    if request.values["exponential"] and (y <= 0).any():
+        notes.append(Problem(Severity.WARNING, "An exponential fits only values above 0."))
+    elif request.values["exponential"]:
+        logs, smooth = (
+            Line(x, np.log1p(small) if offset else np.log(y)),
+            np.linspace(x[0], x[-1], 100),
+        )
+        with np.errstate(all="ignore"):
+            curves.append(
+                Curve(
+                    "Exponential",
+                    smooth,
+                    np.exp(logs.intercept.value + logs.slope.value * smooth),
+                    None,
+                    "dashed",
+                )
+            )
+            data["exponential"] = {
+                "a": float(np.exp(logs.intercept.value)),
+                "b": logs.slope.value,
+                "r_squared": logs.r_squared,
+            }
+        names = ("a", "b", "R² of the logarithms")
+        figures += [
+            Figure("y = a exp(b x)", name, Estimate(value, 8))
+            for name, value in zip(names, data["exponential"].values(), strict=True)
+        ]
+    plots = [
+        Plot(x_name, y_name, curves, title="Fit"),
+        *(_residual_plots(line) if line.digits else ()),
+    ]
+    if line.digits < 3:
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                "The points lie on the line but for rounding, so F, t and p mean nothing.",
+            )
+        )
+    notes.append(Problem(Severity.INFO, _NO_EVIDENCE))
+    points = Table(
+        "Points",
+        [
+            Column(x_name, exact(x.tolist())),
+            Column(y_name, exact(y.tolist())),
+            Column("Fitted", _known(line.fitted.tolist(), 10)),
+            Column("Residual", _known(line.residuals.tolist(), line.digits - 2)),
+        ],
+    )
+    return Findings(figures, [*_tables(line, x_name), points], plots, notes, data=data)
+
+
+def _known(values: Sequence[float], digits: int) -> Estimates:
+    return gathered(
+        [Estimate(value, max(0, digits) if math.isfinite(value) else 12) for value in values]
+    )
+
+
+def _summary(line: Line) -> list[Figure]:
+    fit, noise = line.slope_digits, line.digits
+    return [
+        Figure(
+            "Straight line",
+            label,
+            Estimate(value, digits if math.isfinite(value) else 12),
+            "",
+            definition,
+        )
+        for label, value, digits, definition in (
+            ("Pearson r", line.r, fit, "The correlation of x and y."),
+            ("R²", line.r_squared, fit, "The share of the variance that the line accounts for."),
+            ("Adjusted R²", line.adjusted_r_squared, fit, "R², allowing for the number of points."),
+            ("Significance of r", line.slope.p, min(noise, 4), "Two-sided, by Student’s t."),
+            (
+                "Standard error",
+                line.standard_error,
+                noise,
+                "The root mean square of the residuals, on n − 2 degrees of freedom.",
+            ),
+            ("Points", line.n, 12, ""),
+        )
+    ]
+
+
+def _statistics(values: np.ndarray) -> dict[str, float]:
+    return {
+        "min": float(values.min()),
+        "max": float(values.max()),
+        "mean": float(values.mean()),
+        "sd": float(values.std(ddof=1)),
+    }
+
+
+def _data(line: Line) -> dict[str, Any]:
+    names = ("n", "r", "r_squared", "adjusted_r_squared", "f", "standard_error")
+    return {
+        **{name: getattr(line, name) for name in names},
+        "p": line.slope.p,
+        "intercept": asdict(line.intercept),
+        "slope": {**asdict(line.slope), "beta": line.r},
+        "sum_of_squares": {
+            "regression": line.explained,
+            "residual": line.unexplained,
+            "total": line.total,
+        },
+        "residuals": _statistics(line.residuals) | {"mean": 0.0},
+    }
+
+
+def _table(title: str, first: str, rows: Sequence[str], columns: Mapping[str, Estimates]) -> Table:
+    return Table(
+        title, [Column(first, rows), *(Column(name, cells) for name, cells in columns.items())]
+    )
+
+
+def _tables(line: Line, x_name: str) -> list[Table]:
+    nan, n, digits, both = math.nan, line.n, line.digits, (line.intercept, line.slope)
+    anova = {
+        "Sum of squares": _known([line.explained, line.unexplained, line.total], digits),
+        "df": exact([1, n - 2, n - 1]),
+        "Mean square": _known([line.explained, line.unexplained / (n - 2), nan], digits),
+        "F": _known([line.f, nan, nan], digits),
+        "p": _known([line.slope.p, nan, nan], min(digits, 4)),
+    }
+    coefficients = {
+        "B": _known([part.value for part in both], line.slope_digits),
+        "Std. error": _known([part.standard_error for part in both], digits),
+        "Beta": _known([nan, line.r], line.slope_digits),
+        "t": _known([part.t for part in both], digits),
+        "p": _known([part.p for part in both], min(digits, 4)),
+    }
+    spread = [_statistics(line.fitted), _statistics(line.residuals) | {"mean": 0.0}]
+    spread.append({key: value / (line.standard_error or nan) for key, value in spread[1].items()})
+    titles = {"min": "Least", "max": "Greatest", "mean": "Mean", "sd": "Std. deviation"}
+    residuals = {
+        title: _known([row[key] for row in spread], digits) for key, title in titles.items()
+    }
+    return [
+        _table("Coefficients", "Term", ["Intercept", x_name], coefficients),
+        _table("ANOVA", "Source", ["Regression", "Residual", "Total"], anova),
+        _table("Residuals", "Of", ["Fitted value", "Residual", "Standardised residual"], residuals),
+    ]
+
+
+def _residual_plots(line: Line) -> list[Plot]:
+    z = np.sort(line.residuals) / line.standard_error
+    edges = np.arange(math.floor(2 * z[0]), math.floor(2 * z[-1]) + 2) / 2
+    smooth = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)
+    bell = line.n / 2 * np.exp(-(smooth**2) / 2) / math.sqrt(2 * math.pi)
+    counts = Curve(
+        "Residuals", edges[:-1] + 0.25, np.histogram(z, edges)[0].astype(float), None, "bars"
+    )
+    observed = (np.arange(1, line.n + 1) - 0.375) / (line.n + 0.25)  # Blom's plotting positions
+    diagonal = Curve("Normal", np.array([0.0, 1]), np.array([0.0, 1]))
+    return [
+        Plot(
+            "Standardised residual",
+            "Count",
+            [counts, Curve("Normal", smooth, bell)],
+            title="Histogram",
+        ),
+        Plot(
+            "Observed cumulative probability",
+            "Expected",
+            [Curve("Residuals", observed, special.ndtr(z), None, "points"), diagonal],
+            title="P-P",
+        ),
+    ]

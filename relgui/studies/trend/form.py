@@ -1,0 +1,80 @@
+"""The study's fields, and the settings that a new study starts with."""
+
+from dataclasses import replace
+
+from relgui.model.model import Model
+from relgui.model.settings import Settings
+from relgui.studies.common.fields import (
+    MEASURE,
+    POINTS,
+    UNTIL,
+    VARY,
+    when_chosen,
+)
+from relgui.studies.common.starting_values import first_range
+from relgui.studies.common.study import Study
+from relgui.templates.fields import Field, Type
+
+OVER_TIME, OVER_PARAMETER, OF_TABLE = "time", "parameter", "table"
+
+
+def _starting_settings(model: Model) -> Settings:
+    return {"measure": "reliability", "vary": first_range(model)}
+
+
+STUDY = Study(
+    "trend",
+    "Trend",
+    "How well does a straight line fit?",
+    (
+        Field(
+            "against",
+            "Against",
+            Type.CHOICE,
+            "What the regression is on.",
+            OVER_TIME,
+            choices=(OVER_TIME, OVER_PARAMETER, OF_TABLE),
+        ),
+        replace(
+            MEASURE,
+            offers="curves and queries",
+            applies=when_chosen("against", OVER_TIME, OVER_TIME, OVER_PARAMETER),
+        ),
+        replace(UNTIL, applies=when_chosen("against", OVER_TIME, OVER_TIME)),
+        replace(VARY, applies=when_chosen("against", OVER_TIME, OVER_PARAMETER)),
+        replace(
+            POINTS,
+            default="30",
+            blank="30",
+            least=3,
+            applies=when_chosen("against", OVER_TIME, OVER_TIME, OVER_PARAMETER),
+        ),
+        Field(
+            "x",
+            "x column",
+            Type.NAME,
+            "A column’s heading.",
+            blank="the first",
+            offers="columns",
+            applies=when_chosen("against", OVER_TIME, OF_TABLE),
+        ),
+        Field(
+            "y",
+            "y column",
+            Type.NAME,
+            "A column’s heading.",
+            blank="the second",
+            offers="columns",
+            applies=when_chosen("against", OVER_TIME, OF_TABLE),
+        ),
+        Field(
+            "exponential",
+            "Also fit an exponential",
+            Type.FLAG,
+            "A straight line through the logarithms.",
+            False,
+        ),
+        Field("table", "", Type.DATA, "Columns of numbers, by heading."),
+    ),
+    _starting_settings,
+)

@@ -1,0 +1,313 @@
+"""How uncertain a measure is, given the distributions of the parameters."""
+
+import math
+import operator
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Spread, Table
+from relgui.analysis.measures.expressions import estimates_of
+from relgui.analysis.measures.figures import figure_of
+from relgui.analysis.measures.query import Query
+from relgui.analysis.results.curve_request import CurveRequest
+from relgui.analysis.results.curves import default_horizon, with_calendar
+from relgui.analysis.results.time_grid import with_dates
+from relgui.analysis.solutions.chain_solution import ChainSolution
+from relgui.analysis.solutions.choose import solution_of
+from relgui.analysis.solutions.protocol import Solution
+from relgui.model.arrays import Floats
+from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.model import Model
+from relgui.model.problems import Problem, Severity
+from relgui.runtime import progress
+from relgui.solve.estimates import Estimate, gathered
+from relgui.studies.common.points import Solver, invalid_notes
+from relgui.studies.common.results import caveats, pfd_doubts
+from relgui.studies.common.study import Request, at_field
+from relgui.studies.uncertainty import sampling
+
+_MOST_BARS, _LEAST_SHARE = 12, 0.005
+_PERCENTILES = {"p05": ("5 %", 0.05), "median": ("Median", 0.5), "p95": ("95 %", 0.95)}
+_BLOCKS = 8
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "≤": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "≥": operator.ge,
+}
+_CERTAIN = "No parameter has a distribution yet. Choose Uncertainty in the ⋮ menu beside one."
+_HEAVY = (
+    "The mean does not settle: a few extreme samples decide it, and it may be infinite. "
+    "Use the median."
+)
+
+
+def _estimated(values: Floats, share: float | None = None) -> Estimate:
+    """A quantile, or else the mean. It has the digits on which separate blocks of the samples
+    agree, which may be none."""
+
+    def of(part: Floats) -> float:
+        with np.errstate(all="ignore"):
+            if share is None:
+                return float(part.mean())
+            if np.isfinite(part).all():
+                return float(np.quantile(part, share))
+            return float(np.quantile(part, share, method="nearest"))
+
+    whole, blocks = (
+        of(values),
+        [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))],
+    )
+    with np.errstate(all="ignore"):
+        if values.min() == values.max():
+            return Estimate(whole, 6)
+        error = np.std(np.divide(blocks, whole)) / math.sqrt(_BLOCKS - 1)
+        if share is not None:  # even blocks share one bias, as large as the gap between two samples
+            near = np.quantile(values, np.clip(share + np.array([-1, 1]) / len(values), 0, 1))
+            error += abs((near[1] - near[0]) / whole) / 2
+    if not (error < 1 and 0 < abs(whole) < math.inf):
+        return Estimate(whole, 0)
+    # A digit counts if the standard error is under half a unit in its place.
+    place = math.ceil(math.log10(abs(whole)) + math.log10(2 * error + 1e-9))
+    return Estimate(whole, int(np.clip(math.floor(math.log10(abs(whole))) - place + 1, 0, 6)))
+
+
+def _roughly(found: Estimate) -> Estimate:
+    """The order of its size is still worth showing."""
+    return replace(found, digits=max(1, found.digits))
+
+
+def _has_heavy_tail(values: Floats) -> bool:
+    """By Hill's estimate of the power at which the upper tail falls. Below 1 there is no mean."""
+    top = np.sort(np.abs(values))[::-1][: max(10, int(len(values) ** 0.5))]
+    with np.errstate(all="ignore"):
+        return bool(np.isinf(top[0]) or (top[-1] > 0 and np.log(top[:-1] / top[-1]).mean() > 0.6))
+
+
+def _ranks(values: Floats) -> Floats:
+    from scipy.stats import rankdata
+
+    return np.asarray(rankdata(values) / len(values) - 0.5)
+
+
+def _causes(samples: sampling.Samples, values: Floats) -> dict[str, dict[str, float]]:
+    """The share of the variance of the measure's rank that each parameter explains alone."""
+    ranks, bins = _ranks(values), max(2, min(32, int(len(values) ** 0.5 / 2)))
+    found = {}
+    for name, own in samples.items():
+        means = [part.mean() for part in np.array_split(ranks[np.argsort(own)], bins)]
+        with np.errstate(all="ignore"):
+            found[name] = {
+                "share": float(np.var(means) / ranks.var()),
+                "rank_correlation": float(np.corrcoef(_ranks(own), ranks)[0, 1]),
+            }
+    return dict(sorted(found.items(), key=lambda entry: -np.nan_to_num(entry[1]["share"])))
+
+
+def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) -> list[Plot]:
+    finite = values[np.isfinite(values)]
+    low, high = np.quantile(finite, [0.002, 0.998]) if finite.size else (0, 0)
+    if high - low <= 1e-12 * abs(high):
+        return []
+    is_wide = bool(low > 0 and high > 12 * low)
+    edges = (np.geomspace if is_wide else np.linspace)(low, high, 41)
+    middles = np.sqrt(edges[1:]) * np.sqrt(edges[:-1]) if is_wide else (edges[1:] + edges[:-1]) / 2
+    bars = Curve("Samples", middles, np.histogram(finite, edges)[0].astype(float), style="bars")
+    middle_90 = tuple(np.quantile(finite, [0.05, 0.95]).tolist())
+    beyond = [quoted(name) for name, at in marks if not low <= at <= high]
+    return [
+        Plot(
+            axis,
+            "Samples",
+            [bars],
+            log_x=is_wide,
+            title="Histogram",
+            spans=[(middle_90[0], middle_90[1])],
+            spans_label="5 % to 95 %",
+            marks=[(name, at) for name, at in marks if low <= at <= high],
+            caption=f"Off the axis, and not marked: {listed(beyond)}." if beyond else "",
+        )
+    ]
+
+
+def _ranking(shares: Mapping[str, float]) -> list[Plot]:
+    """`shares` has the largest first."""
+    bars = [(name, round(share, 2)) for name, share in shares.items() if share >= _LEAST_SHARE]
+    bars, caption = bars[:_MOST_BARS], ""
+    if len(bars) < len(shares):
+        caption = f"The largest {len(bars)} of {len(shares)} parameters. The table has them all."
+    plot = Plot("Share of the spread", "", (), title="Causes", bars=bars, caption=caption)
+    return [plot] if bars else []
+
+
+def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Samples) -> list[Plot]:
+    """Round the measure itself if it is one of time, and otherwise round R(t)."""
+    shown = Query(query.expression if query.time else "reliability")
+    if not (query.time or solution.can_fail):
+        return []
+    horizon = query.when(model) or default_horizon(solution, CurveRequest(shown.expression))
+    times = with_dates(np.linspace(0, horizon, 61), solution, 24)
+    is_slow = not (
+        isinstance(solution, ChainSolution)
+        and solution.has_constant_rates
+        and len(solution.down) <= 60
+    )
+    points, solver, rows = (
+        sampling.points_of(samples, 64 if is_slow else 256),
+        Solver(model, []),
+        [],
+    )
+    for at, point in enumerate(points):
+        with progress.as_part("Finding the bands", at / len(points)), suppress(ModelError):
+            sampled = solver.solved(point)[1]
+            rows.append(estimates_of(shown.expression, sampled.at(times)).values)
+    if not rows:
+        return []
+    low, lower, median, upper, high = np.quantile(rows, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
+    nominal = estimates_of(shown.expression, solution.at(times)).values
+    plot = Plot(
+        "Time",
+        shown.axis(model, timeless=True),
+        [Curve("Median", times, median), Curve("As typed", times, nominal, style="dashed")],
+        model.time_unit,
+        title="Bands",
+        spreads=[
+            Spread("5 % to 95 %", times, low, high),
+            Spread("25 % to 75 %", times, lower, upper),
+        ],
+    )
+    return [with_calendar(plot, solution, horizon)[0]]
+
+
+def _chance_of_target(request: Request, query: Query, rows: Floats) -> list[Figure]:
+    if not (text := request.values["target"]):
+        return []
+    with at_field(request.values, "target"):
+        if not (found := re.fullmatch(r"\s*(<=?|>=?|≤|≥)(.*)", text)):
+            raise ModelError("Write <= or >=, and then a value.")
+        bound, holds = request.model.scope.exact(found[2]), _RELATIONS[found[1]]
+    # Near 1, the complement has the digits.
+    met = holds(float(1 - bound), rows[-1]) if query.complement else holds(rows[0], float(bound))
+    chance = _roughly(_estimated(met.astype(float)))
+    definition = f"The share of the {len(met):,} samples that meet the target."
+    return [Figure("More", f"Chance of {text.strip()}", chance, "", definition, most_digits=3)]
+
+
+def _tables(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> Table:
+    def column(title: str, numbers: Sequence[float], meaning: str = "") -> Column:
+        return Column(title, gathered([Estimate(number, 2) for number in numbers]), "", meaning)
+
+    rounded = {
+        key: [round(entry[key], 2) for entry in causes.values()]
+        for key in ("share", "rank_correlation")
+    }
+    return Table(
+        "Table",
+        [
+            Column("Parameter", list(causes)),
+            column(
+                "Share",
+                rounded["share"],
+                "Of the spread of the measure’s rank, from this parameter alone.",
+            ),
+            column(
+                "Rank correlation", rounded["rank_correlation"], "Spearman’s, with the measure."
+            ),
+            *(
+                column(title, [float(np.quantile(samples[name], at)) for name in causes])
+                for title, at in _PERCENTILES.values()
+            ),
+        ],
+    )
+
+
+def run(request: Request) -> Findings:
+    model, values, query = request.model, request.values, request.query()
+    count = values.number("samples")
+    if not model.uncertain:
+        raise ModelError(_CERTAIN)
+    solution = solution_of(model)
+    with at_field(values, "measure"):
+        nominal = figure_of(query, model, solution, "More")
+    _chance_of_target(request, query, np.zeros((2, 1)))  # a slip there costs no wait
+    drawn = sampling.samples_of(model, count, values.number("seed"))
+    rows, outcomes = sampling.values_at(
+        model, solution, [query, *filter(None, [query.complement])], drawn
+    )
+    valid, notes = ~np.isnan(rows[0]), caveats(solution) + invalid_notes(outcomes)
+    notes[:0] = pfd_doubts(query, model, solution)
+    if valid.sum() < _BLOCKS:
+        raise ModelError(
+            notes[-1].message if invalid_notes(outcomes) else f"{query.name} is undefined."
+        )
+    notes += sampling.doubts(model, request.base)
+    if not valid.all():
+        notes.append(
+            Problem(
+                Severity.WARNING,
+                f"{count - valid.sum():,} samples have no value, and are left out.",
+            )
+        )
+    rows, samples = rows[:, valid], {name: own[valid] for name, own in drawn.items()}
+
+    rough: list[str] = []
+
+    def figure(group: str, label: str, at: float | None = None) -> Figure:
+        own = _estimated(rows[0], at)
+        other = _estimated(rows[-1], at and 1 - at) if query.complement else None
+        rough.extend([label] * (own.is_ordinary and not own.digits and at is not None))
+        return Figure(
+            group, label, _roughly(own), query.unit(model), complement=other and _roughly(other)
+        )
+
+    percentiles = {
+        key: figure(query.label(model), label, at) for key, (label, at) in _PERCENTILES.items()
+    }
+    mean, target = figure("More", "Mean"), _chance_of_target(request, query, rows)
+    notes += [Problem(Severity.WARNING, _HEAVY)] * (
+        not query.complement and _has_heavy_tail(rows[0])
+    )
+    if rough:
+        words = (
+            f"Even the first digit is unsure for {listed(map(quoted, rough))}. Take more samples."
+        )
+        notes.append(Problem(Severity.WARNING, words))
+    near_one = query.complement if np.median(rows[0]) > 0.99 else None
+    causes = _causes(samples, -rows[-1] if near_one else rows[0])
+    marks = [("As typed", (near_one or query).value(model, solution).value)]
+    if target:
+        bound = model.scope.exact(values["target"].strip().lstrip("<>=≤≥"))
+        marks.append(("Target", float(1 - bound if near_one else bound)))
+    plots = _histogram(rows[-1 if near_one else 0], (near_one or query).axis(model), marks)
+    plots += _bands(model, solution, query, samples) if values["bands"] else []
+    plots += _ranking({name: entry["share"] for name, entry in causes.items()})
+    data = {
+        **{key: found.estimate.value for key, found in percentiles.items()},
+        "mean": mean.estimate.value,
+        "value": nominal.estimate.value,
+        "samples": int(valid.sum()),
+        "parameters": causes,
+        "chance_of_target": target[0].estimate.value if target else math.nan,
+    }
+    figures = [
+        *percentiles.values(),
+        *target,
+        mean,
+        replace(nominal, label="With the values as typed"),
+    ]
+    notes += [
+        Problem(
+            Severity.INFO,
+            f"{found.estimate.value:.1%} of the samples are {values['target'].strip()}.".replace(
+                "%", " %", 1
+            ),
+        )
+        for found in target
+    ]
+    return Findings(figures, [_tables(causes, samples)], plots, notes, data=data)
