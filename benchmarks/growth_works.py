@@ -24,9 +24,9 @@ from relgui.formats import native
 from relgui.formats.native.writer import dumps
 from relgui.gui.dialogs.importing.preview import Preview
 from relgui.gui.shell.window import MainWindow
-from relgui.model.bulk import model_of
-from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas, States, Transitions
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of, model_of
 from relgui.model.records import Parameter
 from relgui.templates.catalogue import generate, read_settings
 
@@ -43,7 +43,7 @@ class Work:
 
 
 def _counts(blueprint: Blueprint) -> tuple[int, int]:
-    return blueprint.size, len(blueprint.sources)
+    return blueprint.size, len(blueprint.transitions.sources)
 
 
 def _components(count: int) -> Model:
@@ -80,14 +80,18 @@ def _listed(size: int) -> Model:
     states, arrows = np.arange(size), np.arange(size * 14 // 3)
     return model_of(
         Blueprint(
-            names=[f"State {number}" for number in range(size)],
-            down=states % 10 == 9,
-            degraded=states % 10 == 5,
-            levels=np.zeros(size, np.intp),
-            start=Formulas(("1", "0"), np.minimum(states, 1)),
-            sources=arrows % size,
-            targets=(arrows + 7 ** (arrows // size)) % size,
-            rates=Formulas(tuple(f"{number + 1}*λ" for number in range(100)), arrows % 100),
+            States(
+                names=[f"State {number}" for number in range(size)],
+                down=states % 10 == 9,
+                degraded=states % 10 == 5,
+                levels=np.zeros(size, np.intp),
+                start=Formulas(("1", "0"), np.minimum(states, 1)),
+            ),
+            Transitions(
+                sources=arrows % size,
+                targets=(arrows + 7 ** (arrows // size)) % size,
+                rates=Formulas(tuple(f"{number + 1}*λ" for number in range(100)), arrows % 100),
+            ),
         )
     )
 
@@ -121,7 +125,9 @@ def _at_rest(window: MainWindow) -> tuple[int, int]:
     wait_for(lambda: window.canvas.is_sharp and not window.live.is_busy)
     model = window.document.model
     return (
-        _counts(model.bulk.blueprint) if model.bulk else (len(model.states), len(model.transitions))
+        _counts(model.packed.blueprint)
+        if model.packed
+        else (len(model.states), len(model.transitions))
     )
 
 

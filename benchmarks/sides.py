@@ -46,7 +46,7 @@ def ours(case: Case) -> Answer:
             chains.clear()
             model = catalogue.read(case.ours).model
             chain = compiled(replace(model, down=case.down * (case.ours.suffix == ".drn")))
-            plain = replace(chain, blueprint=replace(chain.blueprint, product=None))
+            plain = replace(chain, blueprint=chain.blueprint.with_details(independent_parts=None))
             chains.append(chain if case.shortcuts else plain)
             return len(chain.rates), 0
         # Anew, so that no question gains from the work for another.

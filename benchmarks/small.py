@@ -118,9 +118,9 @@ def curves(clock: Clock) -> Iterator[Row]:
 def _curves(clock: Clock) -> Row:
     model, times = _two_banks(), np.linspace(0, 8760, 201)[1:]
     chain = compiled(model)
-    blueprint, up = chain.blueprint, 1.0 * ~chain.blueprint.down
+    blueprint, up = chain.blueprint, 1.0 * ~chain.blueprint.states.down
     whole = np.zeros((blueprint.size, blueprint.size))
-    np.add.at(whole, (blueprint.sources, blueprint.targets), chain.rates)
+    np.add.at(whole, (blueprint.transitions.sources, blueprint.transitions.targets), chain.rates)
     whole -= np.diag(whole.sum(1))
     generators = (whole * up[:, None], whole)
 

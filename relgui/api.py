@@ -19,11 +19,11 @@ from relgui.formats.down_states import not_about_down, with_down_states, with_na
 from relgui.formats.exchange import Imported
 from relgui.formats.native.reader import checked_kind, checked_time_unit
 from relgui.formats.template_expansion import without_template
-from relgui.model.bulk import unpacked
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
+from relgui.model.packing import unpacked
 from relgui.model.records import Item, Parameter, State, Transition, tidy_name
 from relgui.model.triggers import Rate
 from relgui.runtime.parallel import sharing
@@ -51,8 +51,8 @@ class MarkovModel:
         """A large model is kept as arrays until a state or a transition is added to it."""
         if self._settings.template is not None:
             raise ModelError("This model is generated from a template, so states cannot be added.")
-        if bulk := self._settings.bulk:
-            check_size(bulk.blueprint.size, len(bulk.blueprint.sources))
+        if bulk := self._settings.packed:
+            check_size(bulk.blueprint.size, len(bulk.blueprint.transitions.sources))
             self._adopt(unpacked(self._settings))
 
     def _answer(self, findings: Findings) -> dict[str, Any]:

@@ -73,6 +73,6 @@ def test_the_recovery_copy_of_a_drawn_model_opens_whole():
 def test_the_recovery_copy_of_a_large_model_opens_whole():
     model, _ = Copy(VERSION_1 / "recovery" / "large").read()
     drawn = native.load(VERSION_1 / "two-pumps.relgui")
-    assert list(model.bulk.blueprint.names) == list(drawn.state_ids)
+    assert list(model.packed.blueprint.states.names) == list(drawn.state_ids)
     assert (model.parameters, model.studies) == (drawn.parameters, drawn.studies)
     assert solve(model).data["mttf"] == pytest.approx(0.103 / 2e-6, rel=1e-12, abs=0)

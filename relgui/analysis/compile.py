@@ -10,11 +10,12 @@ import numpy as np
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
-from relgui.model.compiled.blueprint import Blueprint, Safety, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, Safety
 from relgui.model.compiled.rounded_start import rescaled
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.records import Kind
 from relgui.templates.catalogue import generate
 from relgui.templates.values import whole_number
@@ -29,21 +30,22 @@ def compile_blueprint(model: Model) -> Blueprint:
 
 def adjusted(blueprint: Blueprint, model: Model) -> Blueprint:
     """With what the model adds to its states and arrows, wherever those come from."""
-    blueprint = replace(
-        blueprint, measures={**blueprint.measures, **model.measures}, phases=model.phases
+    blueprint = replace(blueprint, measures={**blueprint.measures, **model.measures}).with_phases(
+        model.phases
     )
-    if (start := rescaled(blueprint.start)) is not blueprint.start:
-        blueprint = replace(blueprint, start=start)
+    if (start := rescaled(blueprint.states.start)) is not blueprint.states.start:
+        blueprint = blueprint.with_states(start=start)
     if model.down:
         blueprint = _with_down_states(blueprint, model.down, model.scope)
     if not model.repairs:
         from relgui.analysis.structure.without_repairs import without_repairs  # loads scipy
 
         blueprint = without_repairs(blueprint, model.scope)
-        if blueprint.safety and blueprint.safety.for_pfh:
-            blueprint = replace(
-                blueprint,
-                safety=Safety(False, without_repairs(blueprint.safety.for_pfh, model.scope)),
+        if blueprint.from_template.safety and blueprint.from_template.safety.for_pfh:
+            blueprint = blueprint.with_details(
+                safety=Safety(
+                    False, without_repairs(blueprint.from_template.safety.for_pfh, model.scope)
+                )
             )
     return blueprint
 
@@ -52,16 +54,18 @@ def _with_down_states(blueprint: Blueprint, condition: str, scope: Scope) -> Blu
     """The blueprint with exactly those states down that meet a condition on tags and names."""
 
     def count_of(name: str) -> Ints:
-        if name not in blueprint.tags and name not in blueprint.names:
+        if name not in blueprint.states.tags and name not in blueprint.states.names:
             if name in (Kind.DOWN, Kind.DEGRADED):
-                return (blueprint.down if name == Kind.DOWN else blueprint.degraded).astype(int)
-            hint = suggestion(name, [*blueprint.tags, *blueprint.names[:1000]])
+                return (
+                    blueprint.states.down if name == Kind.DOWN else blueprint.states.degraded
+                ).astype(int)
+            hint = suggestion(name, [*blueprint.states.tags, *blueprint.states.names[:1000]])
             raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
-        is_tag = name in blueprint.tags
+        is_tag = name in blueprint.states.tags
         return np.array(
-            blueprint.tags[name]
+            blueprint.states.tags[name]
             if is_tag
-            else np.arange(blueprint.size) == blueprint.names.index(name),
+            else np.arange(blueprint.size) == blueprint.states.names.index(name),
             int,
         )
 
@@ -69,7 +73,7 @@ def _with_down_states(blueprint: Blueprint, condition: str, scope: Scope) -> Blu
         down = logic.holds(logic.parse_logic(condition), count_of, partial(whole_number, scope))
     except ModelError as error:
         raise ModelError(f"The condition for down states is {quoted(condition)}. {error}") from None
-    return replace(blueprint, down=down, degraded=blueprint.degraded & ~down, failed_units={})
+    return blueprint.with_down(down).with_details(failed_units={})
 
 
 def compiled(model: Model) -> Chain:

@@ -74,12 +74,15 @@ def _notes(sentences: Sequence[str], severity: Severity, topic: str) -> list[Pro
 
 def _how_to_mark_down(model: Model) -> list[str]:
     states = model.states.values()
-    if model.bulk:
-        has_down, tags = bool(model.bulk.blueprint.down.any()), list(model.bulk.blueprint.tags)
+    if model.packed:
+        has_down, tags = (
+            bool(model.packed.blueprint.states.down.any()),
+            list(model.packed.blueprint.states.tags),
+        )
     else:
         has_down = any(state.kind is Kind.DOWN for state in states)
         tags = list(dict.fromkeys(tag for state in states for tag in state.tags))
-    if has_down or not (states or model.bulk):
+    if has_down or not (states or model.packed):
         return []
     advice = 'The file marks no state as down. Choose them by name or tag, as in --down "not ok"'
     return [f"{advice}." + f" The tags are {listed(map(quoted, tags), 12)}." * bool(tags)]

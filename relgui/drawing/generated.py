@@ -27,9 +27,9 @@ _CUT_OFF = (
 
 def no_diagram(model: Model) -> str:
     """Why a model that is not drawn cannot be edited by hand, and what to do."""
-    if model.bulk is None:
+    if model.packed is None:
         return "This model is generated, and has no diagram to edit. Edit its template settings."
-    advice = " “Draw it” makes one." * model.bulk.can_be_drawn
+    advice = " “Draw it” makes one." * model.packed.can_be_drawn
     return f"This model is large, and has no diagram to edit.{advice}"
 
 
@@ -37,20 +37,24 @@ def drawn(blueprint: Blueprint) -> Model:
     """A blueprint as an ordinary diagram, laid out."""
 
     items: dict[int, Item] = {}
-    for at, name in enumerate(blueprint.names):
-        initial = blueprint.start[at] * (blueprint.start[at] != "0")
-        rewards = earned_by(blueprint.state_rewards, at)
+    for at, name in enumerate(blueprint.states.names):
+        initial = blueprint.states.start[at] * (blueprint.states.start[at] != "0")
+        rewards = earned_by(blueprint.rewards.per_time, at)
         items[_FIRST_STATE + at] = State(
-            name, blueprint.kind(at), initial, None, int(blueprint.levels[at]), (), rewards
+            name, blueprint.kind(at), initial, None, int(blueprint.states.levels[at]), (), rewards
         )
     for at, (source, target) in enumerate(
-        zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
+        zip(
+            blueprint.transitions.sources.tolist(),
+            blueprint.transitions.targets.tolist(),
+            strict=True,
+        )
     ):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
         items[_FIRST_ARROW + at] = blueprint.transition(at, *ends)
     return arranged(
-        Model(items=items, measures=blueprint.measures, inspections=blueprint.inspections),
-        rows=blueprint.safety is not None,
+        Model(items=items, measures=blueprint.measures, inspections=blueprint.schedule.inspections),
+        rows=blueprint.from_template.safety is not None,
     )
 
 
@@ -85,8 +89,15 @@ class Generator:
             same_settings = self._key is not None and self._key[0] == stored.template
             try:
                 blueprint = generate(effective, MOST_STATES)
-                self._plain = drawn(blueprint) if len(blueprint.sources) <= MOST_ARROWS else Model()
-                self._has_cutoff, self._is_faulty = blueprint.truncation is not None, False
+                self._plain = (
+                    drawn(blueprint)
+                    if len(blueprint.transitions.sources) <= MOST_ARROWS
+                    else Model()
+                )
+                self._has_cutoff, self._is_faulty = (
+                    blueprint.from_template.truncation is not None,
+                    False,
+                )
             except ModelError as error:
                 # Solving meets the same fault, and reports it. Meanwhile the last diagram stays.
                 self._is_faulty = True
@@ -108,7 +119,7 @@ class Generator:
 
     def stored(self, before: Model, edited: Model) -> Model:
         """What to keep of an edit to the shown model `before`. A hand edit drops the recipe."""
-        if edited.bulk and edited.states:
+        if edited.packed and edited.states:
             raise ModelError(no_diagram(edited))
         if edited.template is None:
             return edited

@@ -13,10 +13,9 @@ from relgui.drawing.ordering import untangled
 from relgui.drawing.shapes import state_shape
 from relgui.drawing.typeset import Runs
 from relgui.model import limits
-from relgui.model.bulk import packed, unpacked
-from relgui.model.compiled.blueprint import blueprint_of
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of, packed, unpacked
 from relgui.model.records import Kind, Point
 
 _LONGEST_ROW = 7

@@ -25,7 +25,7 @@ def drawable(model: Model) -> Model:
     """The model with every state in place. Raises ModelError if there is nothing to draw."""
     if model.template is not None and not model.states:
         try:
-            if len(generate(model, MOST_STATES).sources) > MOST_ARROWS:
+            if len(generate(model, MOST_STATES).transitions.sources) > MOST_ARROWS:
                 raise _too_large(MOST_STATES, MOST_ARROWS)
         except TooLargeError:
             raise _too_large(MOST_STATES, MOST_ARROWS) from None
@@ -33,9 +33,9 @@ def drawable(model: Model) -> Model:
     if len(model.states) > MOST_DRAWN_STATES or len(model.transitions) > MOST_DRAWN_ARROWS:
         raise _too_large(MOST_DRAWN_STATES, MOST_DRAWN_ARROWS)
     model = with_positions(model)
-    if model.bulk is not None:
+    if model.packed is not None:
         raise ModelError(
-            f"The model is too large to draw: it has {model.bulk.blueprint.size:,} states."
+            f"The model is too large to draw: it has {model.packed.blueprint.size:,} states."
         )
     if not model.items:
         raise ModelError("There is nothing to draw yet: the model has no states.")

@@ -8,9 +8,10 @@ import numpy as np
 from relgui.analysis.compile import compile_blueprint
 from relgui.formats.template_expansion import without_template
 from relgui.model.arrays import Mask
-from relgui.model.compiled.blueprint import Blueprint, Formulas, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.records import tidy_name
 
 # In another tool's file, these mark the down states unasked.
@@ -24,11 +25,11 @@ def not_about_down(sentences: Sequence[str]) -> list[str]:
 
 
 def _with_kinds(model: Model, blueprint: Blueprint) -> Model:
-    if model.bulk:
-        blueprint = replace(
-            blueprint, start=model.bulk.blueprint.start
+    if model.packed:
+        blueprint = blueprint.with_states(
+            start=model.packed.blueprint.states.start
         )  # as typed, and not rescaled
-        return replace(model, down="", bulk=replace(model.bulk, blueprint=blueprint))
+        return replace(model, down="", packed=replace(model.packed, blueprint=blueprint))
     states = enumerate(model.states.items())
     kinds = {key: replace(state, kind=blueprint.kind(at)) for at, (key, state) in states}
     return replace(model.with_items(kinds), down="")
@@ -42,12 +43,12 @@ def with_down_states(model: Model, condition: str) -> Model:
 
 def _named(blueprint: Blueprint, names: Iterable[object]) -> Mask:
     places, chosen = (
-        {name: at for at, name in enumerate(blueprint.names)},
+        {name: at for at, name in enumerate(blueprint.states.names)},
         np.zeros(blueprint.size, bool),
     )
     for name in map(tidy_name, names):
         if name not in places:
-            hint = suggestion(name, blueprint.names[:1000])
+            hint = suggestion(name, blueprint.states.names[:1000])
             raise ModelError(f"There is no state {quoted(name)}.{hint}")
         chosen[places[name]] = True
     return chosen
@@ -57,7 +58,7 @@ def with_named_down(model: Model, names: Iterable[object]) -> Model:
     model = without_template(model)[0]
     blueprint = blueprint_of(model)
     down = _named(blueprint, names)
-    return _with_kinds(model, replace(blueprint, down=down, degraded=blueprint.degraded & ~down))
+    return _with_kinds(model, blueprint.with_down(down))
 
 
 def with_start(model: Model, name: object) -> Model:
@@ -65,11 +66,13 @@ def with_start(model: Model, name: object) -> Model:
     model = without_template(model)[0]
     blueprint = blueprint_of(model)
     chosen = _named(blueprint, [name]).tolist()
-    if model.bulk:
+    if model.packed:
         start = Formulas.of("1" if is_start else "0" for is_start in chosen)
         # These rest on a recipe's own start.
-        blueprint = replace(blueprint, start=start, product=None, truncation=None, safety=None)
-        return replace(model, bulk=replace(model.bulk, blueprint=blueprint))
+        blueprint = blueprint.with_states(start=start).with_details(
+            independent_parts=None, truncation=None, safety=None
+        )
+        return replace(model, packed=replace(model.packed, blueprint=blueprint))
     states = zip(model.states.items(), chosen, strict=True)
     return model.with_items(
         {key: replace(s, initial="1" * is_start) for (key, s), is_start in states}

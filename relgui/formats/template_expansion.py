@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from relgui.drawing.generated import Generator
-from relgui.model.bulk import Bulk, unpacked
 from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.errors import listed
 from relgui.model.limits import LAID_OUT_STATES
 from relgui.model.model import Model
+from relgui.model.packing import unpacked
 from relgui.model.settings import Layout
 from relgui.templates.catalogue import count_parameters, generate
 
@@ -18,12 +19,12 @@ def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
     lost = ["The template is left out, and the states that it makes now stand in its place."]
     if counts := sorted(count_parameters(model)):
         lost[0] += f" Changing {listed(counts)} will not make others."
-    if blueprint.truncation:
+    if blueprint.from_template.truncation:
         lost.append(
             "Truncation has left states out, and the bounds on its error are not kept. "
             "What remains only approximates the whole system."
         )
-    if blueprint.safety:
+    if blueprint.from_template.safety:
         lost.append("It is no longer marked as a safety function, with its PFDavg and PFH.")
     return lost
 
@@ -36,15 +37,15 @@ def without_template(model: Model) -> tuple[Model, list[str]]:
     looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]
     looks += [{"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()]
     # Only a recipe has components to rank, and cut sets to list.
-    blueprint = replace(blueprint, failed_units={})
+    blueprint = blueprint.with_details(failed_units={})
     plain = replace(
         model,
         template=None,
         layout=Layout(),
-        bulk=Bulk(blueprint, dict(enumerate(looks))),
+        packed=PackedChain(blueprint, dict(enumerate(looks))),
         items=model.annotations,
         measures={**blueprint.measures, **model.measures},
-        inspections=blueprint.inspections,
+        inspections=blueprint.schedule.inspections,
     )
     return plain if blueprint.size > LAID_OUT_STATES else unpacked(plain), settings_losses(
         model, blueprint

@@ -30,7 +30,7 @@ from relgui.model.settings import Layout, Settings, formulas
 if TYPE_CHECKING:
     import networkx as nx
 
-    from relgui.model.bulk import Bulk
+    from relgui.model.compiled.packed_chain import PackedChain
 
 DEFAULT_MISSION = "1 year"
 
@@ -58,7 +58,7 @@ class Model:
     template: Settings | None = None
     layout: Layout = field(default_factory=Layout)
     # Too many states to draw. Then `items` holds annotations alone.
-    bulk: Bulk | None = None
+    packed: PackedChain | None = None
     # States, transitions and annotations by id, in rising order of id.
     items: Mapping[int, Item] = field(default_factory=dict)
 
@@ -84,8 +84,10 @@ class Model:
 
     @property
     def reward_names(self) -> list[str]:
-        if self.bulk:
-            return list({**self.bulk.blueprint.state_rewards, **self.bulk.blueprint.jump_rewards})
+        if self.packed:
+            return list(
+                {**self.packed.blueprint.rewards.per_time, **self.packed.blueprint.rewards.per_jump}
+            )
         return list(dict.fromkeys(name for item in self.earners.values() for name in item.rewards))
 
     @cached_property
@@ -124,7 +126,7 @@ class Model:
 
     @property
     def is_blank(self) -> bool:
-        return not self.states and self.template is None and self.bulk is None
+        return not self.states and self.template is None and self.packed is None
 
     @property
     def is_undrawn(self) -> bool:
@@ -175,7 +177,7 @@ class Model:
         yield self.mission_time
         yield from self.measures.values()
         yield from formulas(self.template)
-        yield from self.bulk.expressions() if self.bulk else ()
+        yield from self.packed.expressions() if self.packed else ()
         for parameter in self.parameters.values():
             yield parameter.value
             yield from distributions.split(parameter.distribution)[1]

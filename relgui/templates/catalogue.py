@@ -52,7 +52,7 @@ def generate(model: Model, most_states: int | None = None) -> Blueprint:
     blueprint = _in_use.get(_identity(model)) if _in_use else None
     if blueprint is None or blueprint.size > most_states:
         blueprint = template.build(values_of(model), most_states)
-        if blueprint.size > limits.LAID_OUT_STATES and not blueprint.safety:
+        if blueprint.size > limits.LAID_OUT_STATES and not blueprint.from_template.safety:
             _in_use[_identity(model)] = blueprint
     return blueprint
 

@@ -7,8 +7,9 @@ from types import MappingProxyType
 from typing import Generic, NamedTuple, TypeVar
 
 from relgui.model import limits
-from relgui.model.compiled.blueprint import Blueprint, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.records import Item, State, Transition
 from relgui.model.triggers import InspectionMove, Rate, Trigger
 from relgui.runtime import progress

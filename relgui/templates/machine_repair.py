@@ -210,7 +210,7 @@ def build(values: Values, most_states: int) -> Blueprint:
     }
     blueprint = explore(0, shop.describe, shop.moves, most_states, shop.last)
     labels = {name: f"{name} (index)" for name in ("load", "switch_failures", "reneging")}
-    return replace(blueprint, measures=measures, meanings=_MEANINGS, labels=labels)
+    return replace(blueprint, measures=measures).with_details(meanings=_MEANINGS, labels=labels)
 
 
 TEMPLATE = Template(

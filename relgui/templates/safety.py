@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from relgui.model.compiled.blueprint import Blueprint, Safety
+from relgui.model.compiled.blueprint import Blueprint, Safety, Schedule
 from relgui.model.records import Inspection, Kind, State
 from relgui.model.settings import Settings
 from relgui.templates.algebra import atom, one_minus, product, total
@@ -213,7 +213,8 @@ class _Function:
             Inspection(_OVERHAUL, every) for every in [self.given["overhaul_interval"]] if every
         ]
         return replace(
-            explore(_Channels(), self.describe, self.moves, most_states), inspections=schedules
+            explore(_Channels(), self.describe, self.moves, most_states),
+            schedule=Schedule(schedules),
         )
 
 
@@ -222,7 +223,7 @@ def build(values: Values, most_states: int) -> Blueprint:
     blueprint = function.blueprint(most_states)
     for_pfh = _for_pfh(values, 4 * most_states)
     safety = Safety(values["trip"] == ALWAYS, for_pfh, *function.after_common_cause())
-    return replace(blueprint, safety=safety)
+    return blueprint.with_details(safety=safety)
 
 
 def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
@@ -234,7 +235,9 @@ def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
         given["repair_time"] = f"1e-20*{atom(given['test_interval'])}"
     elif values["trip"] != FOR_PFH:
         return None
-    return replace(function.blueprint(most_states), safety=Safety(values["trip"] == FOR_PFH, None))
+    return function.blueprint(most_states).with_details(
+        safety=Safety(values["trip"] == FOR_PFH, None)
+    )
 
 
 def _period(settings: Settings) -> str:

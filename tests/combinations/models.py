@@ -5,9 +5,9 @@ from functools import cache, partial
 
 from relgui.formats import catalogue
 from relgui.formats.template_expansion import without_template
-from relgui.model.bulk import packed
 from relgui.model.edits import diagram
 from relgui.model.model import Model
+from relgui.model.packing import packed
 from relgui.templates.catalogue import TEMPLATES, count_parameters
 from relgui.templates.form import from_texts
 from tests import plant

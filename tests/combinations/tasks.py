@@ -57,7 +57,7 @@ def _offered(model, listing):
     """Of the states' own probabilities, only the first is kept."""
     blueprint = compile_blueprint(model)
     found = offers(listing.lstrip("+"), model, blueprint, {})
-    others = {f"p({spelt(name)})" for name in blueprint.names[1:]}
+    others = {f"p({spelt(name)})" for name in blueprint.states.names[1:]}
     texts = [text for entries in found.values() for _, text in entries]
     return [text for text in texts if text.partition("@")[0] not in others]
 

@@ -12,9 +12,9 @@ from relgui.formats import native
 from relgui.formats.native.reader import loads
 from relgui.formats.native.writer import dumps
 from relgui.model import limits
-from relgui.model.bulk import unpacked
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.model.packing import unpacked
 from relgui.studies.catalogue import run_study
 from tests.compare import assert_agrees
 from tests.samples import VERSION_1

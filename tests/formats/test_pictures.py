@@ -10,9 +10,9 @@ import pytest
 from PIL import Image
 
 from relgui.formats import pictures
-from relgui.model.bulk import packed
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.model.packing import packed
 from relgui.model.records import State
 from tests.samples import AWKWARD, awkward, example, pumps, templated
 

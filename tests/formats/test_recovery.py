@@ -8,8 +8,8 @@ from relgui.bundled import resource
 from relgui.formats import native
 from relgui.formats.native.recovery import Copy, Origin
 from relgui.formats.native.writer import dumps
-from relgui.model.bulk import packed
 from relgui.model.errors import ModelError
+from relgui.model.packing import packed
 from tests.samples import pumps
 
 MODELS = [*sorted(resource("examples").rglob("*.relgui")), *Path(__file__).parent.glob("*.relgui")]
@@ -22,7 +22,7 @@ def test_a_model_comes_back_as_records_or_as_arrays(path, tmp_path):
         Copy(tmp_path).write(form, origin)
         back, back_origin = Copy(tmp_path).read()
         assert (dumps(back), back_origin) == (dumps(form), origin)
-        assert (back.bulk is None) == (form.bulk is None)
+        assert (back.packed is None) == (form.packed is None)
         assert Copy(tmp_path).summary().title == model.title
 
 
@@ -37,10 +37,12 @@ def test_the_states_of_a_large_model_are_written_only_when_they_change(tmp_path)
     (first,) = tmp_path.glob("*.npz")
     copy.write(replace(model, title="Edited"), Origin())
     assert list(tmp_path.glob("*.npz")) == [first]
-    copy.write(replace(model, bulk=model.bulk.with_expressions(lambda text: f"({text})")), Origin())
+    copy.write(
+        replace(model, packed=model.packed.with_expressions(lambda text: f"({text})")), Origin()
+    )
     (second,) = tmp_path.glob("*.npz")
     assert second != first
-    assert Copy(tmp_path).read()[0].bulk.blueprint.rates[0] == "(2λ)"
+    assert Copy(tmp_path).read()[0].packed.blueprint.transitions.rates[0] == "(2λ)"
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.npz"])

@@ -87,7 +87,7 @@ def test_a_model_too_large_to_draw(suffix, tmp_path):
     units = [{"name": f"U{at}", "failure": f"{at + 1}e-3", "repair": "1"} for at in range(9)]
     model = templated("components", components=units, works="U0 or U1")
     found = through(model, tmp_path / f"large{suffix}").model
-    assert found.bulk.blueprint.size == 512
+    assert found.packed.blueprint.size == 512
     assert_agrees(figures(found, ())["mttf"], figures(model, ())["mttf"], 1e-12)
 
 

@@ -23,9 +23,9 @@ from relgui.formats.native.recovery import Copy, Origin
 from relgui.formats.native.writer import dumps
 from relgui.formats.tables import trend_data
 from relgui.formats.tables.reader import pasted, pasted_components
-from relgui.model.bulk import packed
 from relgui.model.distributions import DURATIONS, UNCERTAINTIES, distribution_of
 from relgui.model.errors import ModelError
+from relgui.model.packing import packed
 from relgui.model.triggers import Duration
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text

@@ -12,8 +12,8 @@ import pytest
 
 from relgui.drawing.pages.blocks import Drawing, Typeset
 from relgui.formats import native
-from relgui.model.bulk import packed
 from relgui.model.model import Model
+from relgui.model.packing import packed
 from relgui.model.records import Kind, State, Transition
 from relgui.model.triggers import Rate
 from relgui.report.document import output, spreadsheet

@@ -43,7 +43,7 @@ def estimates(view, want):
     for name, value in want.items():
         if name == "probabilities" and len(getattr(view, "times", [0])) == 1:
             found = view.probabilities.row(0) if hasattr(view, "times") else view.probabilities
-            names = view.solution.chain.blueprint.names
+            names = view.solution.chain.blueprint.states.names
             yield from ((state, found[names.index(state)], p) for state, p in value.items())
         elif isinstance(value, float) and name != "t":
             yield name, view.measure(name)[0], value

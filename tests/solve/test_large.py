@@ -16,9 +16,9 @@ from relgui.analysis.results.curves import curves
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.structure.lumping import Lumping
-from relgui.model.bulk import model_of
-from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.blueprint import Blueprint, Formulas, States, Transitions
 from relgui.model.errors import ModelError
+from relgui.model.packing import model_of
 from relgui.model.problems import UnsolvableError
 from relgui.runtime import memory, progress
 from relgui.solve.linear import strong_component
@@ -34,7 +34,7 @@ def components(rates, needed, parameters=(), **keys):
 
 
 def solution_of(chain, shortcuts):
-    plain = replace(chain, blueprint=replace(chain.blueprint, product=None))
+    plain = replace(chain, blueprint=chain.blueprint.with_details(independent_parts=None))
     return solve_chain(chain if shortcuts else plain)
 
 
@@ -46,7 +46,10 @@ def product_formula(chain, rates, time):
     """Each state's probability."""
     found = np.ones(chain.blueprint.size)
     for (a, b), p, failed in zip(
-        rates, failed_at(rates, time), chain.blueprint.failed_units.values(), strict=True
+        rates,
+        failed_at(rates, time),
+        chain.blueprint.from_template.failed_units.values(),
+        strict=True,
     ):
         found *= np.where(failed, p, (b + a * math.exp(-(a + b) * time)) / (a + b))
     return found
@@ -60,14 +63,20 @@ def assert_close(got, want, digits=10):
 def listed(size, sources, targets, rates, down):
     return model_of(
         Blueprint(
-            names=[f"s{k}" for k in range(size)],
-            down=np.isin(np.arange(size), down),
-            degraded=np.zeros(size, bool),
-            levels=np.zeros(size, int),
-            start=Formulas(("1", "0"), np.minimum(np.arange(size), 1)),
-            sources=np.concatenate(sources),
-            targets=np.concatenate(targets),
-            rates=Formulas(tuple(rates), np.repeat(range(len(rates)), [len(s) for s in sources])),
+            States(
+                names=[f"s{k}" for k in range(size)],
+                down=np.isin(np.arange(size), down),
+                degraded=np.zeros(size, bool),
+                levels=np.zeros(size, int),
+                start=Formulas(("1", "0"), np.minimum(np.arange(size), 1)),
+            ),
+            Transitions(
+                sources=np.concatenate(sources),
+                targets=np.concatenate(targets),
+                rates=Formulas(
+                    tuple(rates), np.repeat(range(len(rates)), [len(s) for s in sources])
+                ),
+            ),
         )
     )
 
@@ -93,7 +102,7 @@ def test_twenty_components_equal_the_product_formula(shortcuts):
     assert_close(solution.steady_state.probabilities, product_formula(chain, TWENTY, math.inf))
     view, want = solution.at(2), product_formula(chain, TWENTY, 2)
     assert_close(view.probabilities, want)
-    assert_close(view.unavailability, math.fsum(want[chain.blueprint.down]))
+    assert_close(view.unavailability, math.fsum(want[chain.blueprint.states.down]))
     assert ("product" in solution.method(at_times=False)) == shortcuts
 
 
@@ -103,7 +112,7 @@ STIFF = [(1e-6 * (1 + k), [1e3, 1, 0.1, 1e-5][k % 4] * (1 + k / 20)) for k in ra
 @pytest.mark.parametrize("shortcuts", [True, False])
 def test_a_stiff_chain_over_ten_years(shortcuts):
     chain = compiled(components(STIFF, 7))
-    solution, down = solution_of(chain, shortcuts), chain.blueprint.down
+    solution, down = solution_of(chain, shortcuts), chain.blueprint.states.down
     assert_close(solution.at(87600).probabilities, product_formula(chain, STIFF, 87600))
     times = [1e-3, 1, 40, 3000, 87600, 1e9]
     want = [product_formula(chain, STIFF, time)[down].sum() for time in times]
@@ -162,7 +171,7 @@ def test_repairs_switched_off_where_a_failure_can_end_an_outage(down):
 def test_the_mean_of_independent_components_over_an_enormous_time():
     rates = [*TWENTY[:8], (1e-200, 0)]
     chain, time = compiled(components(rates, 1)), 1e202
-    view, units = solve_chain(chain).at(time), chain.blueprint.failed_units
+    view, units = solve_chain(chain).at(time), chain.blueprint.from_template.failed_units
     assert_close(view.mean_total(units["U0"] > 0), failed_at(rates, time)[0])
     assert_close(view.mean_total(units["U8"] == 0), 0.01)
 
@@ -276,7 +285,7 @@ def test_what_will_not_fit_is_refused_before_it_is_generated(monkeypatch):
 
 def test_it_can_be_cancelled_at_any_point_and_then_asked_again():
     chain = compiled(components(STIFF, 7))
-    times, down = [1, 3000, 87600], chain.blueprint.down
+    times, down = [1, 3000, 87600], chain.blueprint.states.down
     solution, calls = solution_of(chain, False), iter(range(1, 10**9))
 
     def watcher(_stage, _share):
@@ -314,7 +323,7 @@ def test_names_are_made_and_found_on_demand():
     parts = [
         {"name": f"U{k}", "failure": [1, 2], "repair": 9, "count": 1 + k % 2} for k in range(6)
     ]
-    names = compiled(templated("components", components=parts, works="U0")).blueprint.names
+    names = compiled(templated("components", components=parts, works="U0")).blueprint.states.names
     every = list(names)
     assert len(set(every)) == 18**3
     for name in ("All working", "U0, U1×2 failed; U5 degraded", "U3×2 degraded"):

@@ -100,17 +100,20 @@ def test_a_generated_model_equals_a_naive_enumeration(system):
     chain = compiled(templated("components", **system[0]))
     blueprint, arrows = chain.blueprint, Counter()
     for source, target, rate in zip(
-        blueprint.sources.tolist(), blueprint.targets.tolist(), chain.rates, strict=True
+        blueprint.transitions.sources.tolist(),
+        blueprint.transitions.targets.tolist(),
+        chain.rates,
+        strict=True,
     ):
         arrows[source, target] += rate
     made = signature(
         range(blueprint.size),
         arrows,
-        lambda s: not blueprint.down[s],
-        lambda s: int(blueprint.levels[s]),
+        lambda s: not blueprint.states.down[s],
+        lambda s: int(blueprint.states.levels[s]),
     )
     assert made == signature(*told_apart(*system), lambda state: sum(state) + 1)
-    assert len(set(blueprint.names)) == blueprint.size
+    assert len(set(blueprint.states.names)) == blueprint.size
 
 
 @settings(max_examples=30)
@@ -157,9 +160,9 @@ def test_rates_stay_symbolic_and_names_say_what_has_failed():
         {"name": "Z", "failure": ["λ", "λ"], "repair": "500", "repair_as": "inspection interval"},
     ]
     blueprint = generate(templated("components", components=parts, works='"Main pump" >= 2 AND Z'))
-    assert {"3*(1/T)", "2*(μ + 1)", "λ", "2/500"} <= set(blueprint.rates.texts)
+    assert {"3*(1/T)", "2*(μ + 1)", "λ", "2/500"} <= set(blueprint.transitions.rates.texts)
     assert {"All working", "Main pump×2 failed; Z degraded", "Main pump, Z failed"} <= set(
-        blueprint.names
+        blueprint.states.names
     )
 
 
@@ -246,9 +249,9 @@ def test_cut_sets_are_the_least_down_states(works):
     model = templated("components", components=parts, works=works)
     blueprint = generate(model)
     down = [
-        Counter({n: int(c[s]) for n, c in blueprint.failed_units.items() if c[s]})
+        Counter({n: int(c[s]) for n, c in blueprint.from_template.failed_units.items() if c[s]})
         for s in range(blueprint.size)
-        if blueprint.down[s]
+        if blueprint.states.down[s]
     ]
     least = [cut for cut in down if not any(other < cut for other in down)]
     data = checks(model).data

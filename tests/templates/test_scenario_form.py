@@ -29,13 +29,27 @@ def chain_of(model):
     """Everything that the figures rest on."""
     chain = compiled(model)
     blueprint = chain.blueprint
-    rates = [model.scope.number(blueprint.rates.texts[at] or "1") for at in blueprint.rates.index]
-    arrows = sorted(zip(blueprint.sources.tolist(), blueprint.targets.tolist(), rates, strict=True))
+    rates = [
+        model.scope.number(blueprint.transitions.rates.texts[at] or "1")
+        for at in blueprint.transitions.rates.index
+    ]
+    arrows = sorted(
+        zip(
+            blueprint.transitions.sources.tolist(),
+            blueprint.transitions.targets.tolist(),
+            rates,
+            strict=True,
+        )
+    )
     tested = {blueprint.transition(at, 0, 0).inspection for at in range(len(rates))}
-    tests = [model.scope.time(each.every) for each in blueprint.inspections if each.name in tested]
+    tests = [
+        model.scope.time(each.every)
+        for each in blueprint.schedule.inspections
+        if each.name in tested
+    ]
     return (
-        list(blueprint.names),
-        blueprint.down.tolist(),
+        list(blueprint.states.names),
+        blueprint.states.down.tolist(),
         arrows,
         tests,
         model.scope.time(model.mission),

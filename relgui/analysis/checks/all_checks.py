@@ -71,12 +71,14 @@ def _about_structure(
     structure: Structure, reachable: Mask, closed_classes: Sequence[Sequence[int]]
 ) -> Iterator[Problem]:
     blueprint = structure.chain.blueprint
-    if blueprint.down.any() and not reachable[blueprint.down].any():
+    if blueprint.states.down.any() and not reachable[blueprint.states.down].any():
         message = "No down state can be reached from the start, so the system never fails."
-        yield Problem(Severity.WARNING, message, positions(blueprint.down))
+        yield Problem(Severity.WARNING, message, positions(blueprint.states.down))
     if lost := positions(~reachable):
         yield Problem(Severity.WARNING, f"{blueprint.named(lost)} cannot be reached.", lost)
-    if stuck := positions(structure.absorbing & reachable & ~blueprint.down & (blueprint.size > 1)):
+    if stuck := positions(
+        structure.absorbing & reachable & ~blueprint.states.down & (blueprint.size > 1)
+    ):
         one = len(stuck) == 1
         message = (
             f"Nothing leaves {blueprint.named(stuck)}, but {'it counts' if one else 'they count'} "

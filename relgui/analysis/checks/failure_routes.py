@@ -54,13 +54,15 @@ def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
     """Paths with no loops from the start to a down state, by the product of their jumps'
     chances."""
     chain, blueprint = solution.chain, solution.chain.blueprint
-    jumps = solution.rates.stopped_at(blueprint.down).matrix.tocoo()
+    jumps = solution.rates.stopped_at(blueprint.states.down).matrix.tocoo()
     costs = np.maximum(np.log(chain.exit_rates[jumps.row]) - np.log(jumps.data), 0)
     find = _several if len(costs) <= _MOST_ARROWS_FOR_SEVERAL else _likeliest
     for states, cost in find(chain, jumps.row, jumps.col, costs):
         following = np.full(blueprint.size, -1, np.int32)
         following[states[:-1]] = states[1:]
-        arrows = np.flatnonzero((following[blueprint.sources] == blueprint.targets) & chain.live)
+        arrows = np.flatnonzero(
+            (following[blueprint.transitions.sources] == blueprint.transitions.targets) & chain.live
+        )
         yield Route(states, arrows.tolist(), math.exp(-cost))
 
 
@@ -71,7 +73,7 @@ def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Ite
     weights = np.append(costs, -np.log(chain.start[starts])).clip(1e-300)
     links = sparse.csr_array((weights, ends), (origin + 1,) * 2)
     totals, before = csgraph.dijkstra(links, indices=origin, return_predecessors=True)
-    totals = np.where(chain.blueprint.down, totals[:-1], np.inf)
+    totals = np.where(chain.blueprint.states.down, totals[:-1], np.inf)
     if np.isfinite(totals.min()):
         states = [int(totals.argmin())]
         while before[states[-1]] != origin:
@@ -88,7 +90,7 @@ def _several(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Itera
     for state in np.flatnonzero(chain.start).tolist():
         graph.add_edge(_ORIGIN, state, weight=-math.log(chain.start[state]))
     graph.add_weighted_edges_from(
-        [(s, _FAILED, 0) for s in graph if s >= 0 and chain.blueprint.down[s]]
+        [(s, _FAILED, 0) for s in graph if s >= 0 and chain.blueprint.states.down[s]]
     )
     if not nx.has_path(graph, _ORIGIN, _FAILED):
         return

@@ -48,17 +48,20 @@ def half_interval_repairs(chain: Chain) -> list[int]:
     """The arrows that undo a first failure at a rate of 2 over some time."""
     blueprint, is_start = chain.blueprint, chain.start != 0
     is_first = np.zeros(blueprint.size, bool)
-    is_first[blueprint.targets[is_start[blueprint.sources]]] = True
-    arrows = np.flatnonzero(is_start[blueprint.targets])
-    arrows = arrows[(is_first & ~is_start)[blueprint.sources[arrows]] & (chain.rates[arrows] > 0)]
-    if blueprint.levels.any():  # a common cause also leads straight from the start
+    is_first[blueprint.transitions.targets[is_start[blueprint.transitions.sources]]] = True
+    arrows = np.flatnonzero(is_start[blueprint.transitions.targets])
+    arrows = arrows[
+        (is_first & ~is_start)[blueprint.transitions.sources[arrows]] & (chain.rates[arrows] > 0)
+    ]
+    if blueprint.states.levels.any():  # a common cause also leads straight from the start
         arrows = arrows[
-            blueprint.levels[blueprint.sources[arrows]] <= blueprint.levels[is_start].max() + 1
+            blueprint.states.levels[blueprint.transitions.sources[arrows]]
+            <= blueprint.states.levels[is_start].max() + 1
         ]
     return [
         arrow
         for arrow in arrows[:_MOST_ARROWS_LOOKED_AT].tolist()
-        if _HALF_INTERVAL.search(_written_out(blueprint.rates[arrow], chain.scope))
+        if _HALF_INTERVAL.search(_written_out(blueprint.transitions.rates[arrow], chain.scope))
     ]
 
 
@@ -67,13 +70,15 @@ def _units_tested_together(chain: Chain) -> Iterator[Problem]:
     arrows = [
         arrow
         for arrow in half_interval_repairs(chain)
-        if not blueprint.down[blueprint.sources[arrow]]
+        if not blueprint.states.down[blueprint.transitions.sources[arrow]]
     ]
-    states = blueprint.sources[arrows]
+    states = blueprint.transitions.sources[arrows]
     units = sum(
-        int(failed.max()) for failed in blueprint.failed_units.values() if failed[states].any()
+        int(failed.max())
+        for failed in blueprint.from_template.failed_units.values()
+        if failed[states].any()
     )
-    if arrows and (units > 1 or not blueprint.failed_units):
+    if arrows and (units > 1 or not blueprint.from_template.failed_units):
         yield _warning(
             "A repair rate of 2/interval is optimistic for redundant units that are tested "
             "together. A pair’s true unavailability is a third higher, and that of three units is "
@@ -101,11 +106,11 @@ def _weibull_arrows(chain: Chain) -> tuple[dict[int, set[str]], Floats]:
     ageing = [each for phase in chain.timing.phases for each in phase.ageing]
     ages = np.array([1, 2]) / max(chain.rates[arrows].max() for arrows, _ in ageing)
     for arrows, rate in ageing:
-        own = _weibulls_in(blueprint.rates[arrows[0]], chain.scope)
+        own = _weibulls_in(blueprint.transitions.rates[arrows[0]], chain.scope)
         with suppress(ExpressionError):  # solving reports a rate that has no value
             if own and (growth := np.ptp(rate(ages))):  # a shape of 1 is a constant rate
                 calls |= dict.fromkeys(arrows.tolist(), own)
-                np.add.at(change, blueprint.sources[arrows], growth)
+                np.add.at(change, blueprint.transitions.sources[arrows], growth)
     return calls, change
 
 
@@ -113,22 +118,23 @@ def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
     blueprint, is_start = chain.blueprint, chain.start != 0
     calls, change = _weibull_arrows(chain)
     groups, _ = rates_of(
-        blueprint.size, blueprint.sources, blueprint.targets, chain.rates
+        blueprint.size, blueprint.transitions.sources, blueprint.transitions.targets, chain.rates
     ).closed_groups()
     repaired = [
         arrow
         for arrow in calls
-        if blueprint.sources[arrow] != blueprint.targets[arrow]
-        and groups[blueprint.sources[arrow]] == groups[blueprint.targets[arrow]]
+        if blueprint.transitions.sources[arrow] != blueprint.transitions.targets[arrow]
+        and groups[blueprint.transitions.sources[arrow]]
+        == groups[blueprint.transitions.targets[arrow]]
     ]
     # As units fail, fewer are left to age. A rate that is new, or no lower, is that of a spare.
     from_new = set().union(
-        *(own for arrow, own in calls.items() if is_start[blueprint.sources[arrow]])
+        *(own for arrow, own in calls.items() if is_start[blueprint.transitions.sources[arrow]])
     )
     spares = [
         arrow
         for arrow, own in calls.items()
-        if not is_start[source := blueprint.sources[arrow]]
+        if not is_start[source := blueprint.transitions.sources[arrow]]
         and (own - from_new or change[source] > (1 - 1e-9) * change[is_start].max())
     ]
     effects = {"a repair does not renew the unit": repaired, "a spare ages while it waits": spares}
@@ -147,16 +153,22 @@ def _restarted_durations(chain: Chain) -> Iterator[Problem]:
     blueprint, durations = chain.blueprint, chain.timing.durations
     for distribution in dict.fromkeys(durations.values()):
         arrows = [arrow for arrow, own in durations.items() if own == distribution]
-        is_timed = np.isin(np.arange(blueprint.size), blueprint.sources[arrows])
-        interrupts = chain.live & is_timed[blueprint.sources] & is_timed[blueprint.targets]
+        is_timed = np.isin(np.arange(blueprint.size), blueprint.transitions.sources[arrows])
+        interrupts = (
+            chain.live
+            & is_timed[blueprint.transitions.sources]
+            & is_timed[blueprint.transitions.targets]
+        )
         interrupts[arrows] = False
         if interrupts.any() and not distribution.is_exponential:
             jump = int(interrupts.argmax())
             restarted = next(
-                arrow for arrow in arrows if blueprint.sources[arrow] == blueprint.targets[jump]
+                arrow
+                for arrow in arrows
+                if blueprint.transitions.sources[arrow] == blueprint.transitions.targets[jump]
             )
             yield _warning(
-                f"The duration {quoted(blueprint.durations[restarted])} restarts from 0 at the "
+                f"The duration {quoted(blueprint.trigger(restarted).text)} restarts from 0 at the "
                 f"jump {blueprint.arrow_name(jump)}, so the time already spent is lost. That is "
                 "wrong for a repair or a life that goes on when another unit fails.",
                 [restarted],

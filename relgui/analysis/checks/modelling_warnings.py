@@ -10,6 +10,7 @@ import numpy as np
 
 from relgui.analysis.checks.misleading_assumptions import misleading_assumptions
 from relgui.model import distributions
+from relgui.model.compiled.blueprint import Formulas
 from relgui.model.compiled.rounded_start import rescaling_note
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, listed, quoted
@@ -33,22 +34,26 @@ def modelling_warnings(
     model: Model, chain: Chain, faults: Sequence[Problem] = ()
 ) -> Iterator[Problem]:
     blueprint = chain.blueprint
-    if blueprint.truncation and not blueprint.down.any():
+    if blueprint.from_template.truncation and not blueprint.states.down.any():
         yield Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)
-    elif blueprint.size and not blueprint.down.any():
+    elif blueprint.size and not blueprint.states.down.any():
         yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
-    if blueprint.size and not faults and not chain.start[~blueprint.down].any():
+    if blueprint.size and not faults and not chain.start[~blueprint.states.down].any():
         message = "The model starts in a down state, so it has failed at time 0."
         yield Problem(
             Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
         )
-    loops = np.flatnonzero(blueprint.sources == blueprint.targets).tolist()
-    if loops := [arrow for arrow in loops if arrow not in blueprint.durations]:
-        states = blueprint.named(list(dict.fromkeys(blueprint.sources[loops].tolist())))
+    loops = np.flatnonzero(blueprint.transitions.sources == blueprint.transitions.targets).tolist()
+    if loops := [arrow for arrow in loops if arrow not in blueprint.transitions.durations]:
+        states = blueprint.named(list(dict.fromkeys(blueprint.transitions.sources[loops].tolist())))
         message = f"An arrow from a state to itself changes no probability: {states}."
         yield Problem(Severity.WARNING, message, transitions=loops)
     if not faults:
-        yield from rescaling_note(model)
+        yield from rescaling_note(
+            model.packed.blueprint.states.start
+            if model.packed
+            else Formulas.of(model.start.values())
+        )
         yield from _times_as_rates(chain)
         yield from misleading_assumptions(chain)
     yield from _idle_parameters(model)
@@ -107,7 +112,7 @@ def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
         message = "Repairs and inspections are switched off."
         yield Problem(Severity.WARNING, message, casts_doubt=True)
     used = {arrow.inspection for arrow in model.transitions.values()}
-    used |= {name for name, _ in chain.blueprint.moves.values()}
+    used |= {name for name, _ in chain.blueprint.transitions.moves.values()}
     for schedule in (schedule for schedule in model.inspections if schedule.name not in used):
         message = (
             f"The inspection {quoted(schedule.name)} moves nothing yet. Select an arrow, and "
@@ -125,11 +130,11 @@ def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
 
 def _times_as_rates(chain: Chain) -> Iterator[Problem]:
     blueprint = chain.blueprint
-    for number, text in enumerate(blueprint.rates.texts):
+    for number, text in enumerate(blueprint.transitions.rates.texts):
         parameter = text if text in chain.scope.definitions else None
         text = chain.scope.definitions[parameter] if parameter else text
         if chain.scope.time_power(text) == 1:
-            arrows = np.flatnonzero(blueprint.rates.index == number).tolist()
+            arrows = np.flatnonzero(blueprint.transitions.rates.index == number).tolist()
             message = (
                 f"The rate of {blueprint.arrow_name(arrows[0])} is {quoted(text)}, which is a "
                 f"time. If that is the mean time, write 1/({text})."

@@ -60,7 +60,7 @@ class StructureReport:
 
     def names(self, key: str, states: Sequence[int]) -> list[str]:
         """For `data`, which says where a list has been cut short."""
-        return [self._blueprint.names[state] for state in self.first(key, states)]
+        return [self._blueprint.states.names[state] for state in self.first(key, states)]
 
     def first(self, key: str, entries: Sequence[_Entry]) -> Sequence[_Entry]:
         if len(entries) > MOST_LISTED_STATES:
@@ -102,7 +102,7 @@ class StructureReport:
                 strict=False,
             )
         )
-        self.data["levels_guessed"] = guessed = not self._blueprint.levels.all()
+        self.data["levels_guessed"] = guessed = not self._blueprint.states.levels.all()
         topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
         for rank, level in enumerate(self.damage.levels[:_MOST_LISTED].tolist()):
             states = positions(self.damage.ranks == rank)
@@ -133,7 +133,11 @@ class StructureReport:
     def _first_failures(self) -> Iterator[Problem]:
         found, unit = failure_routes.first_failures(self._solution), self._model.time_unit
         self.data["first_failures"] = [
-            {"state": self._blueprint.names[state], "probability": chance, "frequency": frequency}
+            {
+                "state": self._blueprint.states.names[state],
+                "probability": chance,
+                "frequency": frequency,
+            }
             for state, chance, frequency in self.first("first_failures", found)
         ]
         for state, chance, frequency in found[:_MOST_DOWN_STATES]:
@@ -157,7 +161,7 @@ class StructureReport:
             yield Problem(Severity.INFO, message, route.states, route.transitions, topic=topic)
 
     def _cut_sets(self) -> Iterator[Problem]:
-        if not self._blueprint.failed_units:
+        if not self._blueprint.from_template.failed_units:
             return
         system, topic = System(values_of(self._model)), "Minimal cut sets"
         try:
@@ -173,9 +177,10 @@ class StructureReport:
         self.data["single_points_of_failure"] = singles
         for cut in cuts[:_MOST_LISTED]:
             failed = [
-                self._blueprint.failed_units[parts[at].name] >= count for at, count in cut.items()
+                self._blueprint.from_template.failed_units[parts[at].name] >= count
+                for at, count in cut.items()
             ]
-            states = positions(np.all([self._blueprint.down, *failed], axis=0))
+            states = positions(np.all([self._blueprint.states.down, *failed], axis=0))
             words = listed((units_named(parts[at], count) for at, count in cut.items()), 12)
             if list(cut.values()) == [1]:
                 words += ": a single point of failure"

@@ -73,10 +73,14 @@ def all_at_once(
 def _only_rates_vary(model: Model, chain: Chain, samples: Samples) -> bool:
     blueprint, scope = chain.blueprint, model.scope
     others = [
-        *blueprint.start.texts,
-        *(chance for _, chance in blueprint.moves.values()),
-        *(text for schedule in blueprint.inspections for text in (schedule.every, schedule.first)),
-        *(phase.duration for phase in blueprint.phases),
+        *blueprint.states.start.texts,
+        *(chance for _, chance in blueprint.transitions.moves.values()),
+        *(
+            text
+            for schedule in blueprint.schedule.inspections
+            for text in (schedule.every, schedule.first)
+        ),
+        *(phase.duration for phase in blueprint.schedule.phases),
     ]
     return not (
         (chain.timing and (chain.timing.ages or chain.timing.durations))
@@ -92,15 +96,18 @@ def _rates_by_phase(chain: Chain, names: Sequence[str]) -> Callable[[Samples], F
     alias = {name: name + "_" * max(map(len, usual)) for name in names}
     scope = Scope({**usual, **alias, **{alias[n]: usual[n] for n in names}}, chain.scope.time_unit)
     functions = [
-        [function_of(text, phase, alias.values()) for text in blueprint.rates.texts]
-        for phase in [scope.in_phase(phase.values) for phase in blueprint.phases] or [scope]
+        [function_of(text, phase, alias.values()) for text in blueprint.transitions.rates.texts]
+        for phase in [scope.in_phase(phase.values) for phase in blueprint.schedule.phases]
+        or [scope]
     ]
     typed = np.array([p.rates for p in chain.timing.phases] if chain.timing else [chain.rates])
 
     def rates_of(samples: Samples) -> Floats | None:
         given, count = {alias[name]: samples[name] for name in names}, len(samples[names[0]])
         each = np.array([[np.broadcast_to(f(given), count) for f in row] for row in functions])
-        rates = each.reshape(len(typed), -1, count)[:, blueprint.rates.index].transpose(0, 2, 1)
+        rates = each.reshape(len(typed), -1, count)[:, blueprint.transitions.rates.index].transpose(
+            0, 2, 1
+        )
         return rates if (np.sign(rates) == np.sign(typed)[:, None]).all() else None
 
     return rates_of
@@ -116,17 +123,23 @@ class _Stack:
         blueprint, self._down = chain.blueprint, solution.down
         self._failing = np.outer(~self._down, self._down)
         is_frozen = self._down & stopped
-        moving = (blueprint.sources != blueprint.targets) & ~is_frozen[blueprint.sources]
+        moving = (blueprint.transitions.sources != blueprint.transitions.targets) & ~is_frozen[
+            blueprint.transitions.sources
+        ]
         self._rates = np.zeros((*rates.shape[:2], blueprint.size, blueprint.size))
         for arrow in np.flatnonzero(moving):
-            self._rates[..., blueprint.sources[arrow], blueprint.targets[arrow]] += rates[
-                ..., arrow
-            ]
+            self._rates[
+                ..., blueprint.transitions.sources[arrow], blueprint.transitions.targets[arrow]
+            ] += rates[..., arrow]
         self._start = np.tile(chain.start, (rates.shape[1], 1, 1))
         self._inspections = []
         for moves in chain.timing.moves if chain.timing else ():
             matrix, arrows = np.diag(moves.staying), moves.arrows
-            np.add.at(matrix, (blueprint.sources[arrows], blueprint.targets[arrows]), moves.chances)
+            np.add.at(
+                matrix,
+                (blueprint.transitions.sources[arrows], blueprint.transitions.targets[arrows]),
+                moves.chances,
+            )
             self._inspections.append(np.where(is_frozen[:, None], np.eye(blueprint.size), matrix))
         self._spans: dict[tuple[Fraction, int], tuple[Floats, Floats]] = {}
 

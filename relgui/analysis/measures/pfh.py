@@ -19,12 +19,14 @@ _NEW_FAILURES = "new failures"
 def pfh_of(view: TransientView) -> Estimates:
     """Per hour, whatever the model's unit. At time 0 it is the limit, the failure frequency."""
     chain, times = with_states(view.solution, "PFH").chain, view.times
-    assert chain.blueprint.safety
-    if (blueprint := chain.blueprint.safety.for_pfh) or TRIPPED in chain.blueprint.tags:
+    assert chain.blueprint.from_template.safety
+    if (
+        blueprint := chain.blueprint.from_template.safety.for_pfh
+    ) or TRIPPED in chain.blueprint.states.tags:
         blueprint = _counting_new_failures(blueprint or chain.blueprint)
-        view = solve_chain(bind(replace(blueprint, phases=chain.blueprint.phases), chain.scope)).at(
-            times
-        )
+        view = solve_chain(
+            bind(blueprint.with_phases(chain.blueprint.schedule.phases), chain.scope)
+        ).at(times)
         count, frequency = view.accumulated(_NEW_FAILURES), view.reward(_NEW_FAILURES)
     else:
         count, frequency = view.expected_failures, view.failure_frequency
@@ -38,8 +40,16 @@ def pfh_of(view: TransientView) -> Estimates:
 def _counting_new_failures(blueprint: Blueprint) -> Blueprint:
     """A restart after a trip enters a down state if a hidden fault is still there. That fault was
     counted when it came, so the restart is no new failure."""
-    running = ~blueprint.down & ~blueprint.tags.get(TRIPPED, np.zeros(blueprint.size, bool))
-    is_new = running[blueprint.sources] & blueprint.down[blueprint.targets]
+    running = ~blueprint.states.down & ~blueprint.states.tags.get(
+        TRIPPED, np.zeros(blueprint.size, bool)
+    )
+    is_new = (
+        running[blueprint.transitions.sources]
+        & blueprint.states.down[blueprint.transitions.targets]
+    )
     return replace(
-        blueprint, jump_rewards={_NEW_FAILURES: Formulas(("0", "1"), is_new.astype(int))}
+        blueprint,
+        rewards=replace(
+            blueprint.rewards, per_jump={_NEW_FAILURES: Formulas(("0", "1"), is_new.astype(int))}
+        ),
     )

@@ -68,7 +68,7 @@ def _of_safety(definitions: Definitions) -> Iterator[str]:
         yield gap[0]
     if safety.trips:
         yield "A detected failure that defeats the function trips the plant, which is then safe."
-    elif safety.for_pfh and safety.for_pfh.safety and safety.for_pfh.safety.trips:
+    elif safety.for_pfh and (for_pfh := safety.for_pfh.from_template.safety) and for_pfh.trips:
         yield (
             "For PFH, a detected failure that defeats the function trips the plant, which is then "
             "safe. For PFDavg, the plant runs on unprotected until the repair is done."

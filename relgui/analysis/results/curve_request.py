@@ -27,6 +27,6 @@ class CurveRequest:
 
 def plottable(blueprint: Blueprint) -> list[str]:
     """The measures that a model has besides the built-in ones."""
-    rewards = list({**blueprint.state_rewards, **blueprint.jump_rewards})
-    sets = [f"p({spelt(name)})" for name in (*NAMED_SETS, *blueprint.tags)]
+    rewards = list({**blueprint.rewards.per_time, **blueprint.rewards.per_jump})
+    sets = [f"p({spelt(name)})" for name in (*NAMED_SETS, *blueprint.states.tags)]
     return [*sets, *blueprint.measures, *rewards, *(ACCUMULATED + name for name in rewards)]

@@ -86,7 +86,7 @@ class Outline:
 
     @cached_property
     def _kinds(self) -> Ints:
-        return np.where(self.blueprint.down, 2, self.blueprint.degraded.astype(int))
+        return np.where(self.blueprint.states.down, 2, self.blueprint.states.degraded.astype(int))
 
     def summary(self, probabilities: Estimates, most_bands: int) -> Summary:
         chances = np.nan_to_num(probabilities.values)
@@ -119,7 +119,7 @@ class Outline:
         The first level has a band of its own, and new bands begin where the down states begin and
         where the up states end. The likeliest band is then halved repeatedly, up to `most` bands.
         """
-        count, ranks, down = len(chances), self._ranks, self.blueprint.down
+        count, ranks, down = len(chances), self._ranks, self.blueprint.states.down
         natural = (0, 1, ranks[down].min(initial=count), ranks[~down].max(initial=-1) + 1)
         cuts = sorted({int(cut) for cut in natural if cut < count})
         while len(cuts) < min(most, count):
@@ -139,18 +139,21 @@ class Outline:
         if isinstance(chances, JointEstimates):
             joint = float(chances.joint)
             chances = chances.apart
-        for low in range(0, len(blueprint.sources), _ARROWS_AT_ONCE):
-            progress.report("Summarising", low / len(blueprint.sources))
+        for low in range(0, len(blueprint.transitions.sources), _ARROWS_AT_ONCE):
+            progress.report("Summarising", low / len(blueprint.transitions.sources))
             run = slice(low, low + _ARROWS_AT_ONCE)
-            sources, rates = blueprint.sources[run], self.chain.rates[run]
-            pairs = numbers[sources].astype(np.intp) * size + numbers[blueprint.targets[run]]
+            sources, rates = blueprint.transitions.sources[run], self.chain.rates[run]
+            pairs = (
+                numbers[sources].astype(np.intp) * size
+                + numbers[blueprint.transitions.targets[run]]
+            )
             arrows += np.bincount(pairs, rates != 0, size * size)
             for total, each in ((jumps, chances.raw), (errors, chances.errors)):
                 total += np.bincount(pairs, (each[sources] * rates).astype(float), size * size)
             if joint:
                 # The joint error counts once, at the highest rate from any state to the group.
                 places, entries = np.unique(
-                    sources.astype(np.intp) * size + numbers[blueprint.targets[run]],
+                    sources.astype(np.intp) * size + numbers[blueprint.transitions.targets[run]],
                     return_inverse=True,
                 )
                 own_pairs = numbers[places // size].astype(np.intp) * size + places % size
@@ -177,11 +180,15 @@ class Outline:
         """
         blueprint, level = self.blueprint, self.levels[state]
         inward, outward = (
-            np.flatnonzero(ends == state) for ends in (blueprint.targets, blueprint.sources)
+            np.flatnonzero(ends == state)
+            for ends in (blueprint.transitions.targets, blueprint.transitions.sources)
         )
-        inward = inward[blueprint.sources[inward] != state]
-        outward = outward[blueprint.targets[outward] != state]
-        before, after = blueprint.sources[inward], blueprint.targets[outward]
+        inward = inward[blueprint.transitions.sources[inward] != state]
+        outward = outward[blueprint.transitions.targets[outward] != state]
+        before, after = (
+            blueprint.transitions.sources[inward],
+            blueprint.transitions.targets[outward],
+        )
         others, numbers = np.unique(np.append(before, after), return_inverse=True)
         rates_in, rates_out = (
             np.bincount(numbers[part], self.chain.rates[arrows], len(others))

@@ -15,9 +15,10 @@ from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.wording.times import time_as_typed
-from relgui.model.compiled.blueprint import Blueprint, blueprint_of
+from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.problems import Problem, Severity, UnsolvableError
 from relgui.runtime import progress
 from relgui.templates.catalogue import generate
@@ -39,7 +40,7 @@ class Overview:
 
     @property
     def can_fail(self) -> bool:
-        return self.blueprint is not None and bool(self.blueprint.down.any())
+        return self.blueprint is not None and bool(self.blueprint.states.down.any())
 
     @property
     def chain_solution(self) -> ChainSolution | None:

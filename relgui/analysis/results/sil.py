@@ -80,7 +80,9 @@ def figures(view: TransientView, name: str) -> Iterator[Figure]:
     yield Figure(group, PFD, pfd, "", definition + _NO_CLAIM, rating=rating)
 
     pfh, other = pfh_of(view)[0], safety.for_pfh
-    rating = _rating(pfh, _PFH_LIMIT, trips=((other and other.safety) or safety).trips)
+    rating = _rating(
+        pfh, _PFH_LIMIT, trips=((other and other.from_template.safety) or safety).trips
+    )
     definition = "The mean number of dangerous failures in an hour, from time 0 to t."
     yield Figure(group, PFH, pfh, "/h", definition + _NO_CLAIM, rating=rating)
 

@@ -142,7 +142,9 @@ def _view_data(view: View, names: Sequence[str]) -> dict[str, Any]:
     data: dict[str, Any] = {name: view.measure(name)[0].value for name in names}
     if isinstance(view, ChainView) and len(view.solution.down) <= MOST_LISTED_STATES:
         values = view.probabilities.values.ravel().tolist()
-        data["probabilities"] = dict(zip(view.solution.chain.blueprint.names, values, strict=True))
+        data["probabilities"] = dict(
+            zip(view.solution.chain.blueprint.states.names, values, strict=True)
+        )
     rewards = view.solution.definitions.rewards
     data["rewards"] = {name: view.reward(name)[0].value for name in rewards}
     data["measures"] = {name: found.value for name, found in reward_figures.measures(view).items()}

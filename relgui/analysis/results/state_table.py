@@ -54,7 +54,7 @@ def state_table(solution: ChainSolution, views: Sequence[tuple[str, ChainTransie
     visits = "How often the state is entered, in the steady state."
     mttf = "The mean time to the first down state, when starting from this state."
     columns = [
-        Column("State", solution.chain.blueprint.names),
+        Column("State", solution.chain.blueprint.states.names),
         *at_times,
         _probability_column(
             "Steady state", solution.steady_state.probabilities, limit, STEADY_STATE_COLUMN

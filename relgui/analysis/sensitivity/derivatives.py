@@ -108,10 +108,10 @@ class Derivatives:
         """For each parameter, the expressions and the parameters that use it."""
         blueprint, definitions = self._chain.blueprint, self._chain.scope.definitions
         columns = [
-            blueprint.rates,
-            blueprint.start,
-            *blueprint.state_rewards.values(),
-            *blueprint.jump_rewards.values(),
+            blueprint.transitions.rates,
+            blueprint.states.start,
+            *blueprint.rewards.per_time.values(),
+            *blueprint.rewards.per_jump.values(),
         ]
         users: dict[str, set[str]] = {}
         pairs = [(text, text) for column in columns for text in column.texts]
@@ -154,20 +154,23 @@ class Derivatives:
         chain, blueprint = self._chain, self._chain.blueprint
         return not any(map(math.isnan, nudge.slopes.values())) and not any(
             (nudge.way * nudge.of(formulas)[values == 0] < 0).any()
-            for formulas, values in ((blueprint.rates, chain.rates), (blueprint.start, chain.start))
+            for formulas, values in (
+                (blueprint.transitions.rates, chain.rates),
+                (blueprint.states.start, chain.start),
+            )
         )
 
     def _suits_adjoint(self, nudge: Nudge) -> bool:
         chain, blueprint = self._chain, self._chain.blueprint
         return bool(
             self._has_adjoint
-            and chain.rates[nudge.of(blueprint.rates) != 0].all()
-            and not nudge.of(blueprint.start).any()
+            and chain.rates[nudge.of(blueprint.transitions.rates) != 0].all()
+            and not nudge.of(blueprint.states.start).any()
         )
 
     def _one_side(self, nudge: Nudge) -> Estimates:
         chain, blueprint = self._chain, self._chain.blueprint
-        rates, start = nudge.of(blueprint.rates), nudge.of(blueprint.start)
+        rates, start = nudge.of(blueprint.transitions.rates), nudge.of(blueprint.states.start)
         if self._suits_adjoint(nudge):
             slopes = self._adjoint
             return Estimates(slopes.raw[None] @ rates, slopes.errors[None] @ np.abs(rates))
@@ -183,11 +186,11 @@ class Derivatives:
             rates=moved(chain.rates, rates),
             start=moved(chain.start, start),
             state_rewards={
-                k: moved(v, nudge.of(blueprint.state_rewards[k]))
+                k: moved(v, nudge.of(blueprint.rewards.per_time[k]))
                 for k, v in chain.state_rewards.items()
             },
             jump_rewards={
-                k: moved(v, nudge.of(blueprint.jump_rewards[k]))
+                k: moved(v, nudge.of(blueprint.rewards.per_jump[k]))
                 for k, v in chain.jump_rewards.items()
             },
         )
@@ -255,7 +258,7 @@ class Derivatives:
                 np.abs(slope) < 1e-80, 0, np.where(np.abs(slope) > 1e45, np.nan, slope)
             )
         # A slope that rounding could explain is 0. A truncation error is no reason to think so.
-        if not self._chain.blueprint.truncation:
+        if not self._chain.blueprint.from_template.truncation:
             slope = np.where(np.abs(slope) < error, 0, slope)
         return Estimates(slope, np.where(np.isfinite(slope), error, 0))
 
@@ -284,9 +287,13 @@ class Derivatives:
             delay = race.mean_from_each
             risk = (race.earned_from_each(self._chain.failure_rates) + solution.down) * life
             gain, size = delay - risk, delay + risk
-            counts = (spent[blueprint.sources] > 0) & self._chain.live
-            slopes = spent[blueprint.sources] * (gain[blueprint.targets] - gain[blueprint.sources])
-            errors = spent[blueprint.sources] * (size[blueprint.targets] + size[blueprint.sources])
+            counts = (spent[blueprint.transitions.sources] > 0) & self._chain.live
+            slopes = spent[blueprint.transitions.sources] * (
+                gain[blueprint.transitions.targets] - gain[blueprint.transitions.sources]
+            )
+            errors = spent[blueprint.transitions.sources] * (
+                size[blueprint.transitions.targets] + size[blueprint.transitions.sources]
+            )
         return Estimates(
             np.where(counts, slopes, 0), np.where(counts, errors, 0) * solution.elimination_error
         )

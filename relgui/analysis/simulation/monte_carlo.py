@@ -50,13 +50,13 @@ class MonteCarlo:
 
     def __init__(self, chain: Chain, runs: int, seed: int) -> None:
         blueprint, live = chain.blueprint, chain.live
-        self._chain, self._runs, self._seed, self._down = chain, runs, seed, blueprint.down
+        self._chain, self._runs, self._seed, self._down = chain, runs, seed, blueprint.states.down
         rewards = np.array(list(chain.reward_rates.values())).reshape(-1, blueprint.size).T
         self._walker = Walker(
-            blueprint.sources[live],
-            blueprint.targets[live],
+            blueprint.transitions.sources[live],
+            blueprint.transitions.targets[live],
             chain.rates[live],
-            blueprint.down,
+            blueprint.states.down,
             rewards,
         )
         self.is_biased = self.overlooks = False

@@ -49,11 +49,11 @@ def _rates(chain: Chain, times: Floats) -> Floats:
 def flow_of(solution: ChainSolution, horizon: float | None) -> Flow:
     chain = solution.chain
     horizon = horizon or default_horizon(solution, CurveRequest(STATES, [
-        (name, [at]) for at, name in enumerate(chain.blueprint.names[:40])
+        (name, [at]) for at, name in enumerate(chain.blueprint.states.names[:40])
     ]))  # fmt: skip
     view = solution.at(np.linspace(0, horizon, FRAMES + 1))
     flows = (
-        view.probabilities.values[:, chain.blueprint.sources]
+        view.probabilities.values[:, chain.blueprint.transitions.sources]
         * _rates(chain, view.times)
         * chain.live
     )
@@ -83,7 +83,7 @@ def history_of(chain: Chain, seed: int) -> History:
         for arrow in taken.tolist():
             arrows.append(arrow)
             times.append(float(crowd.clock[0]))
-            states.append(int(blueprint.targets[arrow]))
+            states.append(int(blueprint.transitions.targets[arrow]))
 
     crowd.on_jump = note
     for _ in range(EVENTS):
@@ -91,7 +91,7 @@ def history_of(chain: Chain, seed: int) -> History:
         if crowd.is_alive[0]:
             crowd.advance(alone, np.inf)
     is_absorbed = not crowd.is_alive[0]
-    down = blueprint.down[states]
+    down = blueprint.states.down[states]
     failures = np.cumsum(np.append(False, down[1:] & ~down[:-1]))
     # The last stay has no end, so it is given some length to be seen by.
     times.append((times[-1] * 1.15 if is_absorbed else float(crowd.clock[0])) or 1.0)

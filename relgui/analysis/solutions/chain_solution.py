@@ -27,7 +27,11 @@ class ChainSolution(Solution):
     """A solution that also gives figures for each state of one chain."""
 
     def __init__(self, chain: Chain, wanted_digits: int) -> None:
-        self.chain, self.wanted_digits, self.down = chain, wanted_digits, chain.blueprint.down
+        self.chain, self.wanted_digits, self.down = (
+            chain,
+            wanted_digits,
+            chain.blueprint.states.down,
+        )
 
     @cached_property
     def definitions(self) -> Definitions:
@@ -37,9 +41,9 @@ class ChainSolution(Solution):
             chain.scope,
             rewards,
             chain.measures,
-            blueprint.labels,
-            blueprint.meanings,
-            blueprint.safety,
+            blueprint.from_template.labels,
+            blueprint.from_template.meanings,
+            blueprint.from_template.safety,
         )
 
     @cached_property
@@ -54,7 +58,7 @@ class ChainSolution(Solution):
             start = blueprint.state_name(int(first[0]))
         sentences = [f"The system starts in {start}."]
         if self.down.any():
-            degraded = " A degraded state counts as up." if blueprint.degraded.any() else ""
+            degraded = " A degraded state counts as up." if blueprint.states.degraded.any() else ""
             sentences.append(f"A failure is a move from an up state to a down state.{degraded}")
         return [
             *sentences,

@@ -30,7 +30,7 @@ def solve_chain(chain: Chain, wanted_digits: int = FULL_DIGITS) -> ChainSolution
             chain, wanted_digits, _with_constant_rates(replace(chain, timing=None))
         )
     solution = _with_constant_rates(chain, wanted_digits)
-    return TruncatedSolution(solution) if chain.blueprint.truncation else solution
+    return TruncatedSolution(solution) if chain.blueprint.from_template.truncation else solution
 
 
 def _with_constant_rates(chain: Chain, wanted_digits: int = FULL_DIGITS) -> DenseSolution:
@@ -40,6 +40,6 @@ def _with_constant_rates(chain: Chain, wanted_digits: int = FULL_DIGITS) -> Dens
     from relgui.analysis.solutions.sparse import SparseSolution
 
     memory.check_room(chain.blueprint.size, len(chain.rates))
-    if chain.blueprint.product:
+    if chain.blueprint.from_template.independent_parts:
         return ProductFormSolution(chain, wanted_digits, _with_constant_rates)
     return SparseSolution(chain, wanted_digits)

@@ -54,7 +54,12 @@ class DenseSolution(ChainSolution):
     @cached_property
     def rates(self) -> Rates:
         blueprint = self.chain.blueprint
-        return rates_of(blueprint.size, blueprint.sources, blueprint.targets, self.chain.rates)
+        return rates_of(
+            blueprint.size,
+            blueprint.transitions.sources,
+            blueprint.transitions.targets,
+            self.chain.rates,
+        )
 
     @property
     def elimination_error(self) -> float:

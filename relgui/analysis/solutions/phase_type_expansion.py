@@ -62,7 +62,7 @@ def _durations_by_state(chain: Chain) -> dict[int, list[int]]:
     """The arrows with durations, by the state that they leave."""
     by_state = defaultdict(list)
     for arrow in chain.timing.durations if chain.timing else ():
-        by_state[int(chain.blueprint.sources[arrow])].append(arrow)
+        by_state[int(chain.blueprint.transitions.sources[arrow])].append(arrow)
     return by_state
 
 
@@ -115,7 +115,7 @@ class PhaseTypeExpansion:
         self.drawn: Ints = np.repeat(np.arange(blueprint.size), sizes)
         # An arrow into a state starts all of its clocks afresh.
         self.entries: Ints = np.cumsum(sizes) - sizes
-        origins, sources, targets = self._copies(np.arange(len(blueprint.sources)))
+        origins, sources, targets = self._copies(np.arange(len(blueprint.transitions.sources)))
         rows = [(origins, sources, targets, np.full(len(origins), np.nan))]
         for state, arrows in clocks.items():
             rows += self._stage_arrows(state, {arrow: self.fits[arrow] for arrow in arrows})
@@ -136,15 +136,15 @@ class PhaseTypeExpansion:
     def _copies(self, arrows: Ints) -> tuple[Ints, Ints, Ints]:
         """An arrow leaves from every stage of its state. A loop leaves the clocks running."""
         blueprint = self._chain.blueprint
-        counts = np.bincount(self.drawn)[blueprint.sources[arrows]]
+        counts = np.bincount(self.drawn)[blueprint.transitions.sources[arrows]]
         origins = np.repeat(arrows, counts)
         within = np.arange(len(origins)) - np.repeat(np.cumsum(counts) - counts, counts)
-        sources = self.entries[blueprint.sources[origins]] + within
-        is_loop = blueprint.sources[origins] == blueprint.targets[origins]
+        sources = self.entries[blueprint.transitions.sources[origins]] + within
+        is_loop = blueprint.transitions.sources[origins] == blueprint.transitions.targets[origins]
         return (
             origins,
             sources,
-            np.where(is_loop, sources, self.entries[blueprint.targets[origins]]),
+            np.where(is_loop, sources, self.entries[blueprint.transitions.targets[origins]]),
         )
 
     def _stage_arrows(
@@ -155,7 +155,9 @@ class PhaseTypeExpansion:
         sources = self.entries[state] + np.arange(places.shape[1])
         for axis, (arrow, fit) in enumerate(fits.items()):
             stage, stride = places[axis], math.prod(shape[axis + 1 :])
-            after = np.full(len(sources), self.entries[self._chain.blueprint.targets[arrow]])
+            after = np.full(
+                len(sources), self.entries[self._chain.blueprint.transitions.targets[arrow]]
+            )
             for origin, targets, rates in (
                 (-1, sources + stride, fit.onward),
                 (arrow, after, fit.ending),
@@ -175,11 +177,14 @@ class PhaseTypeExpansion:
     def _per_jump(self, values: PhaseValues) -> sparse.csr_array:
         """What each arrow adds to each tally. A last, empty row serves the steps between stages."""
         blueprint, tallies = self._chain.blueprint, self.tallies
-        matrix = sparse.lil_array((len(blueprint.sources) + 1, tallies.count))
-        moving = np.flatnonzero(blueprint.sources != blueprint.targets)
-        matrix[moving, tallies.size + blueprint.targets[moving]] = 1
+        matrix = sparse.lil_array((len(blueprint.transitions.sources) + 1, tallies.count))
+        moving = np.flatnonzero(blueprint.transitions.sources != blueprint.transitions.targets)
+        matrix[moving, tallies.size + blueprint.transitions.targets[moving]] = 1
         matrix[
-            np.flatnonzero(blueprint.down[blueprint.targets] & ~blueprint.down[blueprint.sources]),
+            np.flatnonzero(
+                blueprint.states.down[blueprint.transitions.targets]
+                & ~blueprint.states.down[blueprint.transitions.sources]
+            ),
             tallies.failures,
         ] = 1
         return self._amounts(
@@ -190,7 +195,7 @@ class PhaseTypeExpansion:
         blueprint, is_copy = self._chain.blueprint, np.isnan(self._own_rates)
         per_time = sparse.lil_array((blueprint.size, self.tallies.count))
         per_time.setdiag(1)
-        per_time[np.flatnonzero(~blueprint.down), self.tallies.count - 1] = 1
+        per_time[np.flatnonzero(~blueprint.states.down), self.tallies.count - 1] = 1
         return Regime(
             np.where(is_copy, np.append(values.rates, 0)[self._origins], self._own_rates),
             [

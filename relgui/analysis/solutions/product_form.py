@@ -11,7 +11,13 @@ import numpy as np
 from relgui.analysis.solutions.dense import ConstantRateTransient, DenseSolution
 from relgui.analysis.solutions.sparse import SparseSolution, SparseTransientView
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.compiled.blueprint import Blueprint, Formulas, Product
+from relgui.model.compiled.blueprint import (
+    Blueprint,
+    Formulas,
+    IndependentParts,
+    States,
+    Transitions,
+)
 from relgui.model.compiled.chain import Chain
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
@@ -34,9 +40,9 @@ class ProductFormSolution(SparseSolution):
         self._solve = solve
 
     @property
-    def _product(self) -> Product:
-        assert self.chain.blueprint.product is not None
-        return self.chain.blueprint.product
+    def _product(self) -> IndependentParts:
+        assert self.chain.blueprint.from_template.independent_parts is not None
+        return self.chain.blueprint.from_template.independent_parts
 
     @cached_property
     def _parts(self) -> list[Rates]:
@@ -44,10 +50,11 @@ class ProductFormSolution(SparseSolution):
         blueprint, product, parts = self.chain.blueprint, self._product, []
         for states in product.lines:
             begins, ends = (
-                np.searchsorted(blueprint.sources, states, side) for side in ("left", "right")
+                np.searchsorted(blueprint.transitions.sources, states, side)
+                for side in ("left", "right")
             )
             arrows = np.concatenate([np.arange(*pair) for pair in zip(begins, ends, strict=True)])
-            rows, columns = np.nonzero(blueprint.targets[arrows, None] == states)
+            rows, columns = np.nonzero(blueprint.transitions.targets[arrows, None] == states)
             sources = np.repeat(np.arange(len(states)), ends - begins)[rows]
             values = self.chain.rates[arrows[rows]]
             parts.append(Rates(len(states), sources, columns, values).only(values != 0))
@@ -83,14 +90,14 @@ class ProductFormSolution(SparseSolution):
         rates = self.rates.renumbered(firsts, numbers, len(firsts))
         nameless = Formulas((), firsts[:0])
         smaller = Blueprint(
-            names=(),
-            down=blueprint.down[firsts],
-            degraded=blueprint.degraded[firsts],
-            levels=blueprint.levels[firsts],
-            start=nameless,
-            sources=rates.sources,
-            targets=rates.targets,
-            rates=nameless,
+            States(
+                names=(),
+                down=blueprint.states.down[firsts],
+                degraded=blueprint.states.degraded[firsts],
+                levels=blueprint.states.levels[firsts],
+                start=nameless,
+            ),
+            Transitions(sources=rates.sources, targets=rates.targets, rates=nameless),
         )
         start = np.bincount(numbers, self.chain.start).astype(float)
         chain = replace(self.chain, blueprint=smaller, start=start, rates=rates.values)

@@ -78,7 +78,7 @@ class SparseSolution(DenseSolution):
 def _probe_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
     """The sums whose accuracy decides when a transient method has converged."""
     extra = size - len(states)  # 1 if the chain has a last state for "failed"
-    down = np.append(chain.blueprint.down[states], [True] * extra).astype(float)
+    down = np.append(chain.blueprint.states.down[states], [True] * extra).astype(float)
     return [down, 1 - down, np.append(chain.failure_rates[states], [0] * extra)]
 
 

@@ -50,7 +50,7 @@ class _Approximation:
 
     def __init__(self, chain: Chain, count: int, count_if_fixed: int) -> None:
         self._chain, self.expansion = chain, PhaseTypeExpansion(chain, count, count_if_fixed)
-        self.down: Mask = chain.blueprint.down[self.expansion.drawn]
+        self.down: Mask = chain.blueprint.states.down[self.expansion.drawn]
 
     def _engine(self, system: System) -> Engine:
         if any(regime.ageing for regime in system.regimes):
@@ -77,7 +77,7 @@ class TimedSolution(ChainSolution):
         self._typical = typical
         assert chain.timing
         self.timing = timing = chain.timing
-        if chain.blueprint.truncation:
+        if chain.blueprint.from_template.truncation:
             raise ModelError(
                 f"Truncation has no bounds in a model with {timing.in_words}. Remove it."
             )
@@ -109,7 +109,7 @@ class TimedSolution(ChainSolution):
         return TimeAxis(
             self._typical.time_axis.shortest_stay,
             timing.calendar,
-            [phase.name for phase in self.chain.blueprint.phases],
+            [phase.name for phase in self.chain.blueprint.schedule.phases],
             timing.ages,
             1 / float(self._typical.rates.values.min(initial=1)) if timing.ages else longest,
             lambda begin, end, most: timing.breakpoints(begin, end, most)[0],

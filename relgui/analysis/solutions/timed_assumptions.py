@@ -12,17 +12,17 @@ def timed_assumptions(timing: Timing, blueprint: Blueprint) -> Iterator[str]:
         yield "Some rates depend on t, the system’s age. A repair does not set t back."
     elif not timing.durations:
         yield "Every rate is constant between one inspection, or change of phase, and the next."
-    if blueprint.durations:
+    if blueprint.transitions.durations:
         yield (
             "A transition marked “after” has a duration, which is modelled by a "
             "phase-type expansion. Its clock starts afresh each time that its state is entered."
         )
-    if blueprint.moves:
+    if blueprint.transitions.moves:
         yield (
             "An inspection takes no time, and its moves are simultaneous. A value at the instant "
             "of an inspection is the one just before it."
         )
-    if any(IS_ABOVE_ZERO in text for text in blueprint.rates.texts):
+    if any(IS_ABOVE_ZERO in text for text in blueprint.transitions.rates.texts):
         yield (
             "A unit takes no crew while its repair rate μ is 0. In the rates of the units behind "
             f"it, {IS_ABOVE_ZERO}μ) stands for 1 while μ is above 0, and for 0 otherwise."

@@ -21,26 +21,35 @@ def error_of_slope(chain: Chain, errors: Floats, parameter: float) -> Floats:
     goes as a product of one rate more than the failures that it keeps, so its elasticity is at most
     that number."""
     with np.errstate(all="ignore"):
-        return np.asarray(int(chain.blueprint.levels.max()) * errors / abs(parameter))
+        return np.asarray(int(chain.blueprint.states.levels.max()) * errors / abs(parameter))
 
 
 class TruncationBounds:
     def __init__(self, chain: Chain) -> None:
         blueprint, number = chain.blueprint, chain.scope.number
-        assert blueprint.truncation
+        assert blueprint.from_template.truncation
         self._starts_perfect = chain.start[0] == 1
-        rates = np.array([number(text) for text in blueprint.truncation.rates.texts])
+        rates = np.array([number(text) for text in blueprint.from_template.truncation.rates.texts])
         self.leaks: Floats = np.bincount(
-            blueprint.truncation.sources, rates[blueprint.truncation.rates.index], blueprint.size
+            blueprint.from_template.truncation.sources,
+            rates[blueprint.from_template.truncation.rates.index],
+            blueprint.size,
         ).astype(float)
-        self.leaks_while_up: Floats = np.where(blueprint.down, 0, self.leaks)
+        self.leaks_while_up: Floats = np.where(blueprint.states.down, 0, self.leaks)
         # No state of the whole chain fails faster than this.
         self.fastest_failure = max(
-            sum(map(number, blueprint.truncation.failure_rates)), float(chain.failure_rates.max())
+            sum(map(number, blueprint.from_template.truncation.failure_rates)),
+            float(chain.failure_rates.max()),
         )
         # Down states that were chosen afterwards need not follow the logic.
-        self._is_monotone = blueprint.truncation.is_monotone and bool(blueprint.failed_units)
-        self._recovery = None if blueprint.switched_off else blueprint.truncation.recovery
+        self._is_monotone = blueprint.from_template.truncation.is_monotone and bool(
+            blueprint.from_template.failed_units
+        )
+        self._recovery = (
+            None
+            if blueprint.transitions.switched_off
+            else blueprint.from_template.truncation.recovery
+        )
         self._slowest_repair = self._load = math.inf
         if self._recovery:
             self._slowest_repair = 1 / min(map(number, self._recovery.repair_rates))

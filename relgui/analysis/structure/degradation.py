@@ -13,7 +13,7 @@ class Degradation:
     """An arrow to a higher level worsens, and one to a lower level recovers."""
 
     def __init__(self, structure: Structure, levels: Ints) -> None:
-        self._structure, self._up = structure, ~structure.chain.blueprint.down
+        self._structure, self._up = structure, ~structure.chain.blueprint.states.down
         # The levels that occur, and the place of each state's among them.
         self.levels, ranks = np.unique(levels, return_inverse=True)
         self.ranks: Ints = ranks.astype(np.min_scalar_type(-len(self.levels) - 1))

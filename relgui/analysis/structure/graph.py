@@ -17,7 +17,7 @@ class Structure:
 
     def __init__(self, chain: Chain) -> None:
         self.chain, blueprint = chain, chain.blueprint
-        self.sources, self.targets = blueprint.sources, blueprint.targets
+        self.sources, self.targets = blueprint.transitions.sources, blueprint.transitions.targets
         if not chain.live.all():  # A large chain's arrays are copied only if they must be.
             self.sources, self.targets = self.sources[chain.live], self.targets[chain.live]
 
@@ -34,12 +34,14 @@ class Structure:
     @cached_property
     def weakly_critical(self) -> Mask:
         """The up states with an arrow to a down state."""
-        down = self.chain.blueprint.down
+        down = self.chain.blueprint.states.down
         return self.marked(self.sources[down[self.targets]]) & ~down
 
     def strongly_critical(self, levels: Ints) -> Mask:
         """The weakly critical states whose arrows to a higher level all lead to down states."""
-        arrows = self.weakly_critical[self.sources] & ~self.chain.blueprint.down[self.targets]
+        arrows = (
+            self.weakly_critical[self.sources] & ~self.chain.blueprint.states.down[self.targets]
+        )
         sources, targets = self.sources[arrows], self.targets[arrows]
         return self.weakly_critical & ~self.marked(sources[levels[targets] > levels[sources]])
 

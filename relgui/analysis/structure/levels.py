@@ -22,10 +22,15 @@ def levels(chain: Chain, rates: Rates | None = None) -> Ints:
     In a chain too large to draw, the guess is the fewest jumps from the start. A caller that has
     the chain's `rates` already passes them, to save building them again.
     """
-    blueprint, up = chain.blueprint, ~chain.blueprint.down
-    level = blueprint.levels.astype(np.int64)
+    blueprint, up = chain.blueprint, ~chain.blueprint.states.down
+    level = blueprint.states.levels.astype(np.int64)
     if not level[up].all():
-        rates = rates or rates_of(blueprint.size, blueprint.sources, blueprint.targets, chain.rates)
+        rates = rates or rates_of(
+            blueprint.size,
+            blueprint.transitions.sources,
+            blueprint.transitions.targets,
+            chain.rates,
+        )
         if blueprint.size > limits.DRAWN_STATES:
             steps = rates.steps_from(chain.start == chain.start.max())
             steps = np.nan_to_num(steps, posinf=steps[np.isfinite(steps)].max() + 1)
@@ -50,7 +55,7 @@ def _guess_from_neighbours(level: Ints, chain: Chain, rates: Rates) -> None:
 
 def _healthiest_first(chain: Chain, rates: Rates) -> Ints:
     """The up states, sorted by the odds of failing before a return to the start, then by MTTF."""
-    down, is_start = chain.blueprint.down, np.arange(rates.size) == chain.start.argmax()
+    down, is_start = chain.blueprint.states.down, np.arange(rates.size) == chain.start.argmax()
     with np.errstate(all="ignore"):
         race = FirstPassage(rates, chain.start, down | is_start, np.float64)
         failing = race.earned_from_each(chain.failure_rates)

@@ -61,10 +61,10 @@ class Lumping:
         """With `equal_values`, parameters that have the same value count as one."""
         self._chain, self._blueprint = chain, chain.blueprint
         algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint
-        if len(blueprint.sources) > limits.REDUCED_TRANSITIONS:
+        if len(blueprint.transitions.sources) > limits.REDUCED_TRANSITIONS:
             raise ModelError(
                 f"A model can be lumped if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
-                f"and this one has {len(blueprint.sources):,}."
+                f"and this one has {len(blueprint.transitions.sources):,}."
             )
 
         @cache
@@ -83,12 +83,18 @@ class Lumping:
         self._leaving: dict[int, list[tuple[int, Hashable, bool, str]]] = defaultdict(list)
         self._entering: dict[int, list[int]] = defaultdict(list)
         for arrow, (source, target) in enumerate(
-            zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
+            zip(
+                blueprint.transitions.sources.tolist(),
+                blueprint.transitions.targets.tolist(),
+                strict=True,
+            )
         ):
             if not arrow % 10_000:
-                progress.report("Comparing arrows", arrow / len(blueprint.sources))
-            schedule, text = blueprint.moves.get(arrow, ("", blueprint.rates[arrow]))
-            earned = self._earned(blueprint.jump_rewards, arrow)
+                progress.report("Comparing arrows", arrow / len(blueprint.transitions.sources))
+            schedule, text = blueprint.transitions.moves.get(
+                arrow, ("", blueprint.transitions.rates[arrow])
+            )
+            earned = self._earned(blueprint.rewards.per_jump, arrow)
             self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))
             self._entering[target].append(source)
 
@@ -107,12 +113,14 @@ class Lumping:
             for word in words_in(with_quoted_states(text))
         }
         sets = [state_set(self._chain, name) for name in filter(None, map(states_named, words))]
-        has_clock = {int(blueprint.sources[arrow]) for arrow in blueprint.durations}
+        has_clock = {
+            int(blueprint.transitions.sources[arrow]) for arrow in blueprint.transitions.durations
+        }
         return [
             (
-                bool(blueprint.down[at]),
-                start and self._total([blueprint.start[at]]) is None,
-                self._earned(blueprint.state_rewards, at),
+                bool(blueprint.states.down[at]),
+                start and self._total([blueprint.states.start[at]]) is None,
+                self._earned(blueprint.rewards.per_time, at),
                 tuple(bool(members[at]) for members in sets),
                 at if at in has_clock else None,
             )

@@ -27,9 +27,10 @@ def _sum(terms: Sequence[tuple[str, str]]) -> str:
 
 
 def _name(blueprint: Blueprint, members: Sequence[int]) -> str:
-    names = [blueprint.names[state] for state in members]
+    names = [blueprint.states.names[state] for state in members]
     failed = {
-        int(sum(units[state] for units in blueprint.failed_units.values())) for state in members
+        int(sum(units[state] for units in blueprint.from_template.failed_units.values()))
+        for state in members
     }
     if len(members) > 1 and len(failed) == 1 and any(failed):
         return f"{failed.pop()} failed"
@@ -43,21 +44,21 @@ def _state(model: Model, blueprint: Blueprint, members: Sequence[int], shares: S
     kinds = {blueprint.kind(state) for state in members}
     rewards = {
         name: _sum([(shares[state], amounts[state]) for state in members if state in shares])
-        for name, amounts in blueprint.state_rewards.items()
+        for name, amounts in blueprint.rewards.per_time.items()
     }
     drawn = list(model.states.values())
     places = [drawn[state].position for state in members] if drawn else [None]
     centre = np.mean(places, axis=0).tolist() if all(places) else None  # type: ignore[arg-type]
-    listing = "; ".join(blueprint.names[state] for state in members[:50]) + "; …" * (
+    listing = "; ".join(blueprint.states.names[state] for state in members[:50]) + "; …" * (
         len(members) > 50
     )
     return State(
         _name(blueprint, members),
         kinds.pop() if len(kinds) == 1 else Kind.UP,
-        _sum([("1", blueprint.start[state]) for state in members]),
+        _sum([("1", blueprint.states.start[state]) for state in members]),
         centre and (centre[0], centre[1]),
-        int(blueprint.levels[members].min()) or None,
-        tuple(tag for tag, marked in blueprint.tags.items() if marked[members].all()),
+        int(blueprint.states.levels[members].min()) or None,
+        tuple(tag for tag, marked in blueprint.states.tags.items() if marked[members].all()),
         {name: amount for name, amount in rewards.items() if amount},
         f"Stands for {listing}" if len(members) > 1 else drawn[members[0]].note if drawn else "",
     )
@@ -79,10 +80,14 @@ def merged(
         taken.add(name)
     arrows: dict[object, tuple[Transition, list[tuple[str, str]]]] = {}
     for at, (source, target) in enumerate(
-        zip(blueprint.sources.tolist(), blueprint.targets.tolist(), strict=True)
+        zip(
+            blueprint.transitions.sources.tolist(),
+            blueprint.transitions.targets.tolist(),
+            strict=True,
+        )
     ):
         arrow = blueprint.transition(at, number[source], number[target])
-        has_duration = at in blueprint.durations
+        has_duration = at in blueprint.transitions.durations
         is_idle = arrow.source == arrow.target and not (arrow.rewards or has_duration)
         if source in shares and not is_idle:
             kind = (arrow.source, arrow.target, arrow.inspection, *arrow.rewards.items())
@@ -94,7 +99,7 @@ def merged(
     items |= dict(enumerate(model.annotations.values() if in_place else (), len(items) + 1))
     smaller = replace(
         model, template=None, layout=Layout(), items=items, down="", measures=blueprint.measures,
-        inspections=blueprint.inspections,
+        inspections=blueprint.schedule.inspections,
         studies=tuple(study for study in model.studies if study["kind"] != "reduce"),
     )  # fmt: skip
     for name in (smaller.parameters.keys() - used_parameters(smaller)) & used_parameters(model):

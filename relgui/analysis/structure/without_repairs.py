@@ -1,7 +1,5 @@
 """The system left to itself: every repair and every inspection switched off."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from relgui.analysis.structure.levels import levels
@@ -17,33 +15,42 @@ def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
     if not blueprint.size:
         return blueprint
     level = levels(bind_leniently(blueprint, scope)[0])
-    rise = level[blueprint.targets] - level[blueprint.sources]
+    rise = level[blueprint.transitions.targets] - level[blueprint.transitions.sources]
     repairs = rise < 0
-    if not blueprint.failed_units:  # with `not` in the logic, a unit's failure can end an outage
-        repairs |= blueprint.down[blueprint.sources] & ~blueprint.down[blueprint.targets]
+    if (
+        not blueprint.from_template.failed_units
+    ):  # with `not` in the logic, a unit's failure can end an outage
+        repairs |= (
+            blueprint.states.down[blueprint.transitions.sources]
+            & ~blueprint.states.down[blueprint.transitions.targets]
+        )
     # Each distinct text has a number, so that millions of arrows need no text each.
-    numbers, texts = dict[str, int](), blueprint.rates.texts
+    numbers, texts = dict[str, int](), blueprint.transitions.rates.texts
     kinds = np.array([numbers.setdefault(text, len(numbers)) for text in texts], int)
-    kinds = kinds[blueprint.rates.index]
-    for at, distribution in blueprint.durations.items():
+    kinds = kinds[blueprint.transitions.rates.index]
+    for at, distribution in blueprint.transitions.durations.items():
         kinds[at] = numbers.setdefault(distribution, len(numbers))
     is_alike = np.isin(kinds, np.setdiff1d(kinds[repairs], kinds[(rise > 0) & ~repairs]))
     off = repairs | (is_alike & (rise == 0))
-    off[list(blueprint.moves)] = True
+    off[list(blueprint.transitions.moves)] = True
     zero = numbers.setdefault("0", len(numbers))
-    kinds[list(blueprint.durations)] = zero
+    kinds[list(blueprint.transitions.durations)] = zero
     used, index = np.unique(np.where(off, zero, kinds), return_inverse=True)
-    return replace(
-        blueprint,
-        levels=level,
-        rates=Formulas(tuple(np.array(list(numbers), object)[used]), index),
-        moves={},
-        durations={
-            arrow: distribution
-            for arrow, distribution in blueprint.durations.items()
-            if not off[arrow]
-        },
-        switched_off=positions(off),
-        # An arrow that is off only in some states ties the components together.
-        product=blueprint.product if np.array_equal(off, rise < 0) else None,
+    return (
+        blueprint.with_states(levels=level)
+        .with_transitions(
+            rates=Formulas(tuple(np.array(list(numbers), object)[used]), index),
+            moves={},
+            durations={
+                arrow: distribution
+                for arrow, distribution in blueprint.transitions.durations.items()
+                if not off[arrow]
+            },
+            switched_off=positions(off),
+        )
+        .with_details(
+            independent_parts=blueprint.from_template.independent_parts
+            if np.array_equal(off, rise < 0)
+            else None
+        )
     )

@@ -131,7 +131,10 @@ def solver_transforms(
     step = _STEP * float(abs(values.get(by, 1)) or 1)
     if by:
         nudges = [Nudge(chain.scope, by, {}, way) for way in (-1, 1)]
-        for numbers, texts in ((rates, blueprint.rates), (start, blueprint.start)):
+        for numbers, texts in (
+            (rates, blueprint.transitions.rates),
+            (start, blueprint.states.start),
+        ):
             below, above = np.array([[n.slope(text) for text in texts.texts] for n in nudges])
             slopes = np.where(np.isnan(below), above, (below + above) / 2)
             numbers += 1j * step * slopes[texts.index]
@@ -141,8 +144,12 @@ def solver_transforms(
 
     amounts = np.zeros(blueprint.size, complex)
     amounts[list(linear.amounts)] = [carrying(sloped(form)) for form in linear.amounts.values()]
-    kept = chain.live & ~(blueprint.down[blueprint.sources] & linear.before_failure)
-    links = Rates(blueprint.size, blueprint.sources, blueprint.targets, rates).only(kept)
+    kept = chain.live & ~(
+        blueprint.states.down[blueprint.transitions.sources] & linear.before_failure
+    )
+    links = Rates(
+        blueprint.size, blueprint.transitions.sources, blueprint.transitions.targets, rates
+    ).only(kept)
     points, found, sizes = (1 / _time_scales(solution)).tolist(), [], []
     for s in points:
         leak = np.full(blueprint.size, s, complex)

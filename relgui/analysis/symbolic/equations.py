@@ -31,18 +31,22 @@ class _Flows(Writer):
     ) -> None:
         super().__init__(model, most, what, instantaneous=instantaneous)
         blueprint = self.blueprint
-        self._rates = [as_typed(text, model.scope) for text in blueprint.rates.texts]
+        self._rates = [as_typed(text, model.scope) for text in blueprint.transitions.rates.texts]
         self.leaving: dict[int, list[int]] = defaultdict(list)
         self.entering: dict[int, list[int]] = defaultdict(list)
-        for arrow in np.flatnonzero(blueprint.sources != blueprint.targets).tolist():
+        for arrow in np.flatnonzero(
+            blueprint.transitions.sources != blueprint.transitions.targets
+        ).tolist():
             if self.rate(arrow) != tree.ZERO:
-                self.leaving[int(blueprint.sources[arrow])].append(arrow)
-                self.entering[int(blueprint.targets[arrow])].append(arrow)
-        starts = {at: as_typed(blueprint.start[at], model.scope) for at in range(blueprint.size)}
+                self.leaving[int(blueprint.transitions.sources[arrow])].append(arrow)
+                self.entering[int(blueprint.transitions.targets[arrow])].append(arrow)
+        starts = {
+            at: as_typed(blueprint.states.start[at], model.scope) for at in range(blueprint.size)
+        }
         self.start = {at: chance for at, chance in starts.items() if chance != tree.ZERO}
 
     def rate(self, arrow: int) -> Math:
-        return self._rates[int(self.blueprint.rates.index[arrow])]
+        return self._rates[int(self.blueprint.transitions.rates.index[arrow])]
 
     def rates(self, arrows: Iterable[int]) -> Math:
         return tree.total(tree.Term(self.rate(arrow), (arrow,)) for arrow in arrows)
@@ -51,7 +55,7 @@ class _Flows(Writer):
         return tree.Term(tree.product(self.rate(arrow), amount), (arrow,))
 
     def inflow(self, state: int, unknown: Unknown) -> Math:
-        sources = self.blueprint.sources
+        sources = self.blueprint.transitions.sources
         return tree.total(self.carried(a, unknown(int(sources[a]))) for a in self.entering[state])
 
     def outflow(self, state: int, amount: Math) -> Math:
@@ -61,7 +65,9 @@ class _Flows(Writer):
 
     def about(self, state: int, left: Math, right: Math, condition: str = "") -> None:
         name = f"{condition}_{self.subscripts[state]}" * bool(condition)
-        self.write(Equation((left, right), self.blueprint.names[state], state, condition=name))
+        self.write(
+            Equation((left, right), self.blueprint.states.names[state], state, condition=name)
+        )
 
 
 def _matrix(model: Model, request: Request) -> Page:
@@ -69,9 +75,9 @@ def _matrix(model: Model, request: Request) -> Page:
     states, q = range(out.blueprint.size), out.symbol("Q")
     cells: list[list[Math]] = [[tree.ZERO] * len(states) for _ in states]
     for source, arrows in out.leaving.items():
-        for target in set(out.blueprint.targets[arrows].tolist()):
+        for target in set(out.blueprint.transitions.targets[arrows].tolist()):
             cells[source][target] = out.rates(
-                a for a in arrows if out.blueprint.targets[a] == target
+                a for a in arrows if out.blueprint.transitions.targets[a] == target
             )
         cells[source][source] = tree.negative(out.rates(arrows))
     one, other = ("column", "row") if request.columns else ("row", "column")
@@ -131,8 +137,8 @@ def _balance(model: Model, _request: Request) -> Page:
             f"This diagram has {count} separate endings, so these equations have many solutions. "
             "The start decides how much probability reaches each ending."
         )
-    if out.blueprint.down.any():
-        up = tree.total(limit(state) for state in states if not out.blueprint.down[state])
+    if out.blueprint.states.down.any():
+        up = tree.total(limit(state) for state in states if not out.blueprint.states.down[state])
         figure = figure_of(Query("availability"), model, out.solution)
         out.write(Equation((out.symbol("A"), up), "Availability", figure=figure))
     return out.page()
@@ -178,17 +184,21 @@ def _mttf(model: Model, _request: Request) -> Page:
     )  # fmt: skip
     lives = out.solution.mttf_from_each
     for state in np.flatnonzero(
-        ~blueprint.down & (np.isfinite(lives.raw) | lives.out_of_range)
+        ~blueprint.states.down & (np.isfinite(lives.raw) | lives.out_of_range)
     ).tolist():
         onward = [
-            arrow for arrow in out.leaving[state] if not blueprint.down[blueprint.targets[arrow]]
+            arrow
+            for arrow in out.leaving[state]
+            if not blueprint.states.down[blueprint.transitions.targets[arrow]]
         ]
-        later = (out.carried(arrow, life(int(blueprint.targets[arrow]))) for arrow in onward)
+        later = (
+            out.carried(arrow, life(int(blueprint.transitions.targets[arrow]))) for arrow in onward
+        )
         out.about(state, out.outflow(state, life(state)), tree.total([tree.ONE, *later]), "life")
     whole = tree.total(
         tree.product(chance, life(state))
         for state, chance in out.start.items()
-        if not blueprint.down[state]
+        if not blueprint.states.down[state]
     )
     figure = figure_of(Query("mttf"), model, out.solution)
     out.write(Equation((out.symbol("MTTF"), whole), "From the start", figure=figure))
@@ -196,7 +206,7 @@ def _mttf(model: Model, _request: Request) -> Page:
 
 
 def never_fails(out: Writer) -> str:
-    if not out.blueprint.down.any():
+    if not out.blueprint.states.down.any():
         return "Mark a state as down to get an MTTF."
     return "A down state may never be reached, so the MTTF is infinite."
 

@@ -33,15 +33,20 @@ class ExactChain(Generic[Exact]):
         self.solution, self._blueprint = solution, solution.chain.blueprint
         blueprint, chain = self._blueprint, solution.chain
         self._value: Callable[[str], Exact] = value
-        self._rate: Callable[[int], Exact] = rate or (lambda arrow: value(blueprint.rates[arrow]))
+        self._rate: Callable[[int], Exact] = rate or (
+            lambda arrow: value(blueprint.transitions.rates[arrow])
+        )
         self.zero: Exact = value("0")
         self.one: Exact = value("1")
         self.start: dict[int, Exact] = {
-            at: value(blueprint.start[at]) for at in np.flatnonzero(chain.start).tolist()
+            at: value(blueprint.states.start[at]) for at in np.flatnonzero(chain.start).tolist()
         }
         self.rates: Arrows[Exact] = {}
         for arrow in np.flatnonzero(chain.live).tolist():
-            ends = int(blueprint.sources[arrow]), int(blueprint.targets[arrow])
+            ends = (
+                int(blueprint.transitions.sources[arrow]),
+                int(blueprint.transitions.targets[arrow]),
+            )
             self.rates[ends] = self.rates.get(ends, self.zero) + self._rate(arrow)
 
     def within(
@@ -72,20 +77,20 @@ class ExactChain(Generic[Exact]):
 
     def amounts(self, name: str) -> dict[int, Exact]:
         """What each state counts for, in a measure that is a weighted sum of probabilities."""
-        blueprint, down = self._blueprint, self._blueprint.down
+        blueprint, down = self._blueprint, self._blueprint.states.down
         if (states := states_named(name)) is not None:
             return self.ones(state_set(self.solution.chain, states) != name.startswith("p(not"))
         found: dict[int, Exact] = {}
         if name in self.solution.chain.reward_rates:
-            if name in blueprint.state_rewards:
+            if name in blueprint.rewards.per_time:
                 found = {
-                    at: self._value(blueprint.state_rewards[name][at])
+                    at: self._value(blueprint.rewards.per_time[name][at])
                     for at in range(blueprint.size)
                 }
             for arrow, source in enumerate(
-                blueprint.sources.tolist() if name in blueprint.jump_rewards else ()
+                blueprint.transitions.sources.tolist() if name in blueprint.rewards.per_jump else ()
             ):
-                earned = self._value(blueprint.jump_rewards[name][arrow]) * self._rate(arrow)
+                earned = self._value(blueprint.rewards.per_jump[name][arrow]) * self._rate(arrow)
                 found[source] = found.get(source, self.zero) + earned
             return found
         if name != "failure_frequency":
@@ -145,7 +150,7 @@ class ExactChain(Generic[Exact]):
 
     def _chance(self, *, of_failing: bool) -> Exact:
         """Of ever entering a down state, or else of entering one that leads to none."""
-        down = self._blueprint.down
+        down = self._blueprint.states.down
         leads = self.solution.rates.leading_to(down)
         ends = self.ones(down if of_failing else ~leads)
         passing = [at for at in self.reached(before_failure=True) if leads[at]]
@@ -180,7 +185,7 @@ class ExactChain(Generic[Exact]):
             )
         if name in rewards or name not in ("mut", "mdt", "mtbf"):
             return self._in_the_limit(self.amounts(name))
-        down, failing = self._blueprint.down, self.amounts("failure_frequency")
+        down, failing = self._blueprint.states.down, self.amounts("failure_frequency")
         counted = {"mut": self.ones(~down), "mdt": self.ones(down), "mtbf": self._everywhere}[name]
         if len(self.endings) == 1:  # the sum of the weights cancels
             weights = self.endings[0][1]

@@ -86,14 +86,14 @@ class _Formulas(SymbolicAnalysis):
         return Rare(self.solution, self.algebra)
 
     def state_query(self, state: int) -> str:
-        return f'p("{self.blueprint.names[state]}")'
+        return f'p("{self.blueprint.states.names[state]}")'
 
     def _state_of(self, query: Query) -> int | None:
         basic = MeasureExpression(self.solution, query.expression).only_basic or ""
         name = None if basic.startswith("p(not") else states_named(basic)
         return (
-            self.blueprint.names.index(name)
-            if name is not None and name in self.blueprint.names
+            self.blueprint.states.names.index(name)
+            if name is not None and name in self.blueprint.states.names
             else None
         )
 
@@ -198,7 +198,7 @@ class _Formulas(SymbolicAnalysis):
 
     def _label(self, query: Query) -> tuple[str, int | None]:
         state = self._state_of(query)
-        return (query.name if state is None else self.blueprint.names[state]), state
+        return (query.name if state is None else self.blueprint.states.names[state]), state
 
     def _unit(self, query: Query) -> str:
         """That of a reward, or of a measure of one's own, is not known."""
@@ -314,7 +314,7 @@ class _Formulas(SymbolicAnalysis):
         self.close()
         if self._approximates:
             texts = dict.fromkeys(
-                self.blueprint.rates[at] for at in self.rare.slow.nonzero()[0].tolist()
+                self.blueprint.transitions.rates[at] for at in self.rare.slow.nonzero()[0].tolist()
             )
             small = [(as_typed(text, self.model.scope),) for text in list(texts)[:12]]
             more = [(f"{len(texts) - 12} more",)] * (len(texts) > 12)
@@ -335,7 +335,7 @@ class _Formulas(SymbolicAnalysis):
 
 def _closed(model: Model, request: Request) -> Page:
     out = _Formulas(model, request, "Closed forms")
-    if out.blueprint.down.any():
+    if out.blueprint.states.down.any():
         out.formula(Query("mttf"))
         repeats = out.solution.steady_state.failure_frequency[0]
         names = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
@@ -361,7 +361,7 @@ def _rare(model: Model, request: Request) -> Page:
     out = _Formulas(model, request, "Leading terms for rare failures")
     out.say("When failures are much slower than repairs, these terms are nearly all that remains.")
     with out.attempt():
-        if not out.blueprint.down.any():
+        if not out.blueprint.states.down.any():
             raise ModelError("Mark a state as down to get an MTTF.")
         assert out.rare
         out.leading(Query("mttf"))
@@ -395,7 +395,7 @@ def _transforms(model: Model, request: Request) -> Page:
             each = out.timed.name_transforms(naming)
         for state in out.listed_states(_in_reading_order(each)):
             out.formula(Query(out.state_query(state), TRANSFORM), each[state])
-        for name in ("availability", "reliability") if out.blueprint.down.any() else ():
+        for name in ("availability", "reliability") if out.blueprint.states.down.any() else ():
             out.formula(Query(name, TRANSFORM))
     return out.finished()
 
@@ -403,8 +403,10 @@ def _transforms(model: Model, request: Request) -> Page:
 def _time(model: Model, request: Request) -> Page:
     out = _Formulas(model, request, "Functions of time")
     time_of(model, model.mission, "The mission time")
-    recovers = (out.blueprint.down[out.solution.rates.sources]).any()
-    for name in ("reliability", "availability")[: 1 + recovers] if out.blueprint.down.any() else ():
+    recovers = (out.blueprint.states.down[out.solution.rates.sources]).any()
+    for name in (
+        ("reliability", "availability")[: 1 + recovers] if out.blueprint.states.down.any() else ()
+    ):
         out.formula(Query(name, EVERY_TIME))
     out.heading("State probabilities")
     for state in out.listed_states(range(out.blueprint.size)):

@@ -20,11 +20,13 @@ def slow_arrows(solution: DenseSolution) -> Mask:
     """Those that worsen the system. One that is quicker than every repair, such as a switch-over,
     is not rare."""
     chain, blueprint, level = solution.chain, solution.chain.blueprint, levels(solution.chain)
-    rise = level[blueprint.targets] - level[blueprint.sources]
+    rise = level[blueprint.transitions.targets] - level[blueprint.transitions.sources]
     repairs = chain.live & (rise < 0)
     if not repairs.any():
         raise ModelError("Nothing is repaired, so there is nothing for failures to be rare beside.")
-    is_repair_rate = np.isin(blueprint.rates.index, blueprint.rates.index[repairs])
+    is_repair_rate = np.isin(
+        blueprint.transitions.rates.index, blueprint.transitions.rates.index[repairs]
+    )
     slow = chain.live & (rise > 0) & ~is_repair_rate & (chain.rates < chain.rates[repairs].max())
     if not slow.any():
         raise ModelError("No failure is slower than the repairs, so failures are not rare here.")
@@ -39,7 +41,9 @@ class Rare:
         self._chain = ExactChain(
             solution,
             lambda text: Leading(algebra.form(text)),
-            lambda arrow: Leading(algebra.form(blueprint.rates[arrow]), int(self.slow[arrow])),
+            lambda arrow: Leading(
+                algebra.form(blueprint.transitions.rates[arrow]), int(self.slow[arrow])
+            ),
         )
 
     def leading(self, name: str) -> Form:

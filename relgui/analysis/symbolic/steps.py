@@ -64,7 +64,7 @@ class _Steps(SymbolicAnalysis):
         self._plain = Plain(request.digits)
 
     def name_of(self, state: int) -> str:
-        return {EXIT: "Failed", START: "the start"}.get(state) or self.blueprint.names[state]
+        return {EXIT: "Failed", START: "the start"}.get(state) or self.blueprint.states.names[state]
 
     def _mark(self, state: int) -> str:
         return {EXIT: "Failed", START: "start"}.get(state) or self.subscripts[state]
@@ -221,7 +221,7 @@ def _mttf(model: Model, request: Request) -> Page:
     unseen = [
         out.blueprint.state_name(at)
         for at in range(out.blueprint.size)
-        if at not in states and not out.blueprint.down[at]
+        if at not in states and not out.blueprint.states.down[at]
     ]
     if unseen:
         out.aside(
@@ -245,7 +245,7 @@ def _mttf(model: Model, request: Request) -> Page:
 
 def _availability(model: Model, request: Request) -> Page:
     out = _Steps(model, request, "Availability, one state at a time")
-    exact, classes, down = out.exact, out.solution.limiting.classes, out.blueprint.down
+    exact, classes, down = out.exact, out.solution.limiting.classes, out.blueprint.states.down
     states = classes[0].tolist()
     if len(classes) > 1:
         out.say(

@@ -55,10 +55,10 @@ class SymbolicAnalysis(Writer):
     def _without_dead_arrows(self, symbols: list[str]) -> tuple[Algebra, list[str]]:
         """An arrow whose rate is 0 does not count, so whatever makes it 0 cannot be a symbol."""
         blueprint, chain = self.blueprint, self.chain
-        dead = {blueprint.rates[at] for at in np.flatnonzero(chain.rates == 0).tolist()}
-        dead |= {blueprint.start[at] for at in np.flatnonzero(chain.start == 0).tolist()}
+        dead = {blueprint.transitions.rates[at] for at in np.flatnonzero(chain.rates == 0).tolist()}
+        dead |= {blueprint.states.start[at] for at in np.flatnonzero(chain.start == 0).tolist()}
         # Nor can start probabilities that add up to 1 only at their present values.
-        starts = [blueprint.start[at] for at in np.flatnonzero(chain.start).tolist()]
+        starts = [blueprint.states.start[at] for at in np.flatnonzero(chain.start).tolist()]
         if resting_on(self.model, starts):
             dead.add(" - ".join(["1", *(f"({text})" for text in starts)]))
         suspects = [name for name in resting_on(self.model, dead) if name in symbols]
@@ -95,7 +95,7 @@ class SymbolicAnalysis(Writer):
         if names := self._vanishing:
             values = listed(f"{name} = {float(self.values[name]):g}" for name in names)
             self.aside(f"This is for {values}: {_FIXED_BECAUSE}")
-        if self.blueprint.truncation is not None:
+        if self.blueprint.from_template.truncation is not None:
             self.aside("Truncation leaves states out, so this is for the states that remain.")
         if self.algebra.ring.has_decimals:
             self.aside(f"Numbers are in the model’s unit of time, the {self.unit_name}.")

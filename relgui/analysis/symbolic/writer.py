@@ -48,7 +48,8 @@ class Writer:
     def subscripts(self) -> list[str]:
         """A state's own number, as in `2 failed`, if each has one. Otherwise they count from 1."""
         numbers = [
-            re.match(r"[A-Za-z]?(\d{1,4})\b|([A-Z])$|", name) for name in self.blueprint.names
+            re.match(r"[A-Za-z]?(\d{1,4})\b|([A-Z])$|", name)
+            for name in self.blueprint.states.names
         ]
         own = [found[1] or found[2] or "" for found in numbers if found]
         if all(own) and len(set(own)) == len(own) and all(map(str.isascii, own)):
@@ -90,7 +91,7 @@ class Writer:
 
     def key(self) -> None:
         self.uses_subscripts = True
-        pairs = list(zip(self.subscripts, self.blueprint.names, strict=True))
+        pairs = list(zip(self.subscripts, self.blueprint.states.names, strict=True))
         if len(pairs) <= _LONGEST_KEY and not all(name.startswith(at) for at, name in pairs):
             self.aside(
                 "States: " + ";  ".join(f"{at}\u00a0=\u00a0{name}" for at, name in pairs) + "."
@@ -112,13 +113,13 @@ class Writer:
         self.defined |= found.keys()
 
     def page(self) -> Page:
-        if self.blueprint.moves:
+        if self.blueprint.transitions.moves:
             self.aside(
                 "This holds between inspections. At each, probability jumps along its arrows."
             )
-        if self.blueprint.phases:
+        if self.blueprint.schedule.phases:
             self.aside("The parameters take the values of the present phase.")
-        if self.blueprint.switched_off:
+        if self.blueprint.transitions.switched_off:
             self.aside("Repairs and inspections are switched off.")
         subscripts = self.subscripts if self.uses_subscripts else ()
         return Page(self.blocks, self.values, subscripts, self.to_fix)

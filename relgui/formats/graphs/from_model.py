@@ -11,12 +11,11 @@ from relgui.formats.model_checkers.constant_chain import timed_features
 from relgui.formats.native.writer import dumps
 from relgui.formats.template_expansion import without_template
 from relgui.model import limits
-from relgui.model.bulk import unpacked
-from relgui.model.compiled.blueprint import blueprint_of
 from relgui.model.compiled.chain import bind
 from relgui.model.edits.diagram import check_size
 from relgui.model.errors import ModelError, listed
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of, unpacked
 from relgui.model.records import State, Transition
 from relgui.model.triggers import Duration
 
@@ -82,7 +81,7 @@ def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
     """With the sentences on what is lost. `weights` adds each rate's value, if all have one."""
     model, lost = without_template(model)
     blueprint = blueprint_of(model)
-    check_size(blueprint.size, len(blueprint.sources))
+    check_size(blueprint.size, len(blueprint.transitions.sources))
     model = unpacked(model)
     if blueprint.size <= limits.LAID_OUT_STATES:
         model = with_positions(model)

@@ -17,12 +17,12 @@ from relgui.formats.native import schema
 from relgui.formats.native.json_input import parse_json, shaped
 from relgui.formats.native.reader import checked_time_unit, loads
 from relgui.model import limits
-from relgui.model.bulk import packed, packed_if_large
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
+from relgui.model.packing import packed, packed_if_large
 from relgui.model.records import Item, Kind, Parameter, State, Transition, tidy_name
 from relgui.model.triggers import Duration, InspectionMove, Rate
 

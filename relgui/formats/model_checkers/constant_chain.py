@@ -19,10 +19,10 @@ START, DEGRADED = "init", "degraded"
 
 def timed_features(model: Model, blueprint: Blueprint) -> list[str]:
     has = {
-        "inspections": blueprint.moves,
+        "inspections": blueprint.transitions.moves,
         "phases": model.phases,
-        "durations": blueprint.durations,
-        "rates that change with age": any(map(model.scope.ages, blueprint.rates.texts)),
+        "durations": blueprint.transitions.durations,
+        "rates that change with age": any(map(model.scope.ages, blueprint.transitions.rates.texts)),
     }
     return [feature for feature, found in has.items() if found]
 
@@ -42,12 +42,16 @@ def constant_chain(model: Model, format_name: str) -> Chain:
 def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dict[str, Mask]:
     """The start, the kinds and the tags. A tag that would pass for one of those is renamed."""
     blueprint = chain.blueprint
-    labels = {START: chain.start > 0, DOWN_LABELS[0]: blueprint.down, DEGRADED: blueprint.degraded}
+    labels = {
+        START: chain.start > 0,
+        DOWN_LABELS[0]: blueprint.states.down,
+        DEGRADED: blueprint.states.degraded,
+    }
     renamed = []
-    for tag, members in blueprint.tags.items():
+    for tag, members in blueprint.states.tags.items():
         name = spell(tag)
         while (name in labels and (labels[name] != members).any()) or (
-            name.lower() in DOWN_LABELS and (members != blueprint.down).any()
+            name.lower() in DOWN_LABELS and (members != blueprint.states.down).any()
         ):
             name += "_tag"
         labels[name] = members
@@ -58,11 +62,11 @@ def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dic
 
 
 def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
-    looks = [key for found in model.bulk.looks.values() for key in found] if model.bulk else []
+    looks = [key for found in model.packed.looks.values() for key in found] if model.packed else []
     states = model.states.values()
     has = {
         "the layout": "position" in looks or any(state.position for state in states),
-        "levels": blueprint.levels.any() and model.repairs and not model.template,
+        "levels": blueprint.states.levels.any() and model.repairs and not model.template,
         "notes": model.notes
         or model.annotations
         or "note" in looks

@@ -47,7 +47,8 @@ def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
     blueprint, moving = chain.blueprint, chain.rates > 0
     stuck = np.flatnonzero(chain.outflow(chain.rates) == 0)
     keys = [
-        blueprint.sources[moving] * blueprint.size + blueprint.targets[moving],
+        blueprint.transitions.sources[moving] * blueprint.size
+        + blueprint.transitions.targets[moving],
         stuck * (blueprint.size + 1),
     ]
     distinct, index = np.unique(np.concatenate(keys), return_inverse=True)
@@ -60,7 +61,7 @@ def _per_jump(chain: Chain, name: str, lost: list[str]) -> Floats:
     blueprint, mean = chain.blueprint, np.zeros(chain.blueprint.size)
     if name in chain.jump_rewards:
         moving = chain.rates > 0
-        sources, amounts = blueprint.sources[moving], chain.jump_rewards[name][moving]
+        sources, amounts = blueprint.transitions.sources[moving], chain.jump_rewards[name][moving]
         mean[sources] = amounts
         if (mixed := sources[mean[sources] != amounts]).size:
             earned = chain.outflow(chain.rates * chain.jump_rewards[name])
@@ -98,7 +99,7 @@ def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterat
         for at in np.flatnonzero(members).tolist():
             words[at] += word
     is_mixed = np.count_nonzero(chain.start) > 1
-    for at, name in enumerate(blueprint.names):
+    for at, name in enumerate(blueprint.states.names):
         if not at % 10_000:
             progress.report("Writing", at / size)
         own = slice(first[at], first[at + 1])

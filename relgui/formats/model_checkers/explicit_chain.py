@@ -13,11 +13,11 @@ from relgui.formats.model_checkers.constant_chain import DEGRADED, START
 from relgui.formats.model_checkers.lines import taken
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.bulk import model_of
-from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.blueprint import Blueprint, Formulas, Rewards, States, Transitions
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.syntax import FUNCTIONS, TIME
 from relgui.model.expressions.tokens import NAME, standard_name
+from relgui.model.packing import model_of
 
 _OTHER_TYPES = {
     "DTMC": "a discrete-time Markov chain (DTMC), with probabilities in place of rates",
@@ -111,8 +111,8 @@ class Listing:
         )
 
     def _without_idle_loops(self, blueprint: Blueprint) -> Blueprint:
-        kept = blueprint.sources != blueprint.targets
-        for amounts in blueprint.jump_rewards.values():
+        kept = blueprint.transitions.sources != blueprint.transitions.targets
+        for amounts in blueprint.rewards.per_jump.values():
             kept |= amounts.index != amounts.numbers.get("0", -1)
         if kept.all():
             return blueprint
@@ -122,12 +122,16 @@ class Listing:
         )
         return replace(
             blueprint,
-            sources=blueprint.sources[kept],
-            targets=blueprint.targets[kept],
-            rates=taken(blueprint.rates, kept),
-            jump_rewards={
-                name: taken(found, kept) for name, found in blueprint.jump_rewards.items()
-            },
+            rewards=replace(
+                blueprint.rewards,
+                per_jump={
+                    name: taken(found, kept) for name, found in blueprint.rewards.per_jump.items()
+                },
+            ),
+        ).with_transitions(
+            sources=blueprint.transitions.sources[kept],
+            targets=blueprint.transitions.targets[kept],
+            rates=taken(blueprint.transitions.rates, kept),
         )
 
     def imported(self) -> Imported:
@@ -142,18 +146,16 @@ class Listing:
                 f"Rewards that are 0 throughout were left out: {listed(sorted(idle))}."
             )
         blueprint = Blueprint(
-            names=names,
-            down=down,
-            degraded=self.labels.get(DEGRADED, down) & ~down,
-            levels=np.zeros(self.size, np.intp),
-            start=self.start or self._start(names),
-            sources=self.sources,
-            targets=self.targets,
-            rates=self.rates,
-            # As a tag, it would hide the kind of the same name from p(degraded).
-            tags={name: members for name, members in self.labels.items() if name != DEGRADED},
-            state_rewards=earning[0],
-            jump_rewards=earning[1],
+            States(
+                names=names,
+                down=down,
+                degraded=self.labels.get(DEGRADED, down) & ~down,
+                levels=np.zeros(self.size, np.intp),
+                start=self.start or self._start(names),
+                tags={name: members for name, members in self.labels.items() if name != DEGRADED},
+            ),
+            Transitions(sources=self.sources, targets=self.targets, rates=self.rates),
+            rewards=Rewards(per_time=earning[0], per_jump=earning[1]),
         )
         model = model_of(self._without_idle_loops(blueprint))
         return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)

@@ -35,11 +35,13 @@ class _Program:
             chain, lambda tag: tag if tag == START else identifier(tag), self.lost
         )
         self.starts = self.labels.pop(START)
-        off = set(self.blueprint.switched_off)
+        off = set(self.blueprint.transitions.switched_off)
         self.arrows = [
-            at for at in np.argsort(self.blueprint.sources, stable=True).tolist() if at not in off
+            at
+            for at in np.argsort(self.blueprint.transitions.sources, stable=True).tolist()
+            if at not in off
         ]
-        earnings = self.blueprint.jump_rewards.values()
+        earnings = self.blueprint.rewards.per_jump.values()
         self.actions = {
             at: self.identifiers.new(f"jump{at + 1}")
             for at in self.arrows
@@ -90,12 +92,19 @@ class _Program:
         yield f"module {self.identifiers.new('chain')}"
         start = "" if is_mixed else f" init {self.starts.argmax()}"
         yield f"  {s} : [0..{max(blueprint.size - 1, 1)}]{start};"
-        leaving = {int(k): list(found) for k, found in groupby(self.arrows, blueprint.sources.item)}
-        for state, name in enumerate(blueprint.names):
+        leaving = {
+            int(k): list(found)
+            for k, found in groupby(self.arrows, blueprint.transitions.sources.item)
+        }
+        for state, name in enumerate(blueprint.states.names):
             yield from ("", "  " + _comment(f"{s}={state}: {name}"))
             for at in leaving.get(state, ()):
-                action, rate = self.actions.get(at, ""), self.translator.text(blueprint.rates[at])
-                yield f"  [{action}] {s}={state} -> {rate} : ({s}'={blueprint.targets[at]});"
+                action, rate = (
+                    self.actions.get(at, ""),
+                    self.translator.text(blueprint.transitions.rates[at]),
+                )
+                target = blueprint.transitions.targets[at]
+                yield f"  [{action}] {s}={state} -> {rate} : ({s}'={target});"
             if state not in leaving:
                 yield f"  [] {s}={state} -> 1 : true;"
         yield from ("endmodule", "")
@@ -111,9 +120,9 @@ class _Program:
             if (name := names.new(given)) != given:
                 self.lost.append(f"The reward {quoted(given)} is written as {name}.")
             earners = []
-            if amounts := blueprint.state_rewards.get(given):
+            if amounts := blueprint.rewards.per_time.get(given):
                 earners += [(f"{self.state}={at}", amounts[at]) for at in range(blueprint.size)]
-            if amounts := blueprint.jump_rewards.get(given):
+            if amounts := blueprint.rewards.per_jump.get(given):
                 earners += [
                     (f"[{action}] true", amounts[at]) for at, action in self.actions.items()
                 ]

@@ -10,11 +10,11 @@ import numpy as np
 
 from relgui.formats.files import replacing
 from relgui.model.arrays import Ints
-from relgui.model.bulk import Bulk
-from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.blueprint import Blueprint, Formulas, Rewards, States, Transitions
+from relgui.model.compiled.packed_chain import PackedChain
 
 
-def write(bulk: Bulk, path: Path) -> None:
+def write(bulk: PackedChain, path: Path) -> None:
     blueprint = bulk.blueprint
     arrays: dict[str, Any] = {}
 
@@ -28,26 +28,28 @@ def write(bulk: Bulk, path: Path) -> None:
         return [formulas.texts, kept(formulas.index)]
 
     head = {
-        "names": list(blueprint.names),
-        "down": kept(blueprint.down),
-        "degraded": kept(blueprint.degraded),
-        "levels": kept(blueprint.levels),
-        "sources": kept(blueprint.sources),
-        "targets": kept(blueprint.targets),
-        "start": column(blueprint.start),
-        "rates": column(blueprint.rates),
-        "tags": {tag: kept(members) for tag, members in blueprint.tags.items()},
-        "state_rewards": {name: column(found) for name, found in blueprint.state_rewards.items()},
-        "jump_rewards": {name: column(found) for name, found in blueprint.jump_rewards.items()},
-        "moves": list(blueprint.moves.items()),
-        "durations": list(blueprint.durations.items()),
+        "names": list(blueprint.states.names),
+        "down": kept(blueprint.states.down),
+        "degraded": kept(blueprint.states.degraded),
+        "levels": kept(blueprint.states.levels),
+        "sources": kept(blueprint.transitions.sources),
+        "targets": kept(blueprint.transitions.targets),
+        "start": column(blueprint.states.start),
+        "rates": column(blueprint.transitions.rates),
+        "tags": {tag: kept(members) for tag, members in blueprint.states.tags.items()},
+        "state_rewards": {
+            name: column(found) for name, found in blueprint.rewards.per_time.items()
+        },
+        "jump_rewards": {name: column(found) for name, found in blueprint.rewards.per_jump.items()},
+        "moves": list(blueprint.transitions.moves.items()),
+        "durations": list(blueprint.transitions.durations.items()),
         "looks": list(bulk.looks.items()),
     }
     with replacing(path) as file:
         np.savez(file, head=np.frombuffer(json.dumps(head).encode(), np.uint8), **arrays)
 
 
-def read(path: Path) -> Bulk:
+def read(path: Path) -> PackedChain:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
         head = json.loads(arrays["head"].tobytes())
 
@@ -58,21 +60,27 @@ def read(path: Path) -> Bulk:
             return Formulas(tuple(entry[0]), numbers(entry[1]))
 
         blueprint = Blueprint(
-            names=head["names"],
-            down=arrays[head["down"]],
-            degraded=arrays[head["degraded"]],
-            levels=numbers(head["levels"]),
-            sources=numbers(head["sources"]),
-            targets=numbers(head["targets"]),
-            start=column(head["start"]),
-            rates=column(head["rates"]),
-            tags={tag: arrays[key] for tag, key in head["tags"].items()},
-            state_rewards={name: column(found) for name, found in head["state_rewards"].items()},
-            jump_rewards={name: column(found) for name, found in head["jump_rewards"].items()},
-            moves={at: (name, chance) for at, (name, chance) in head["moves"]},
-            durations=dict(head["durations"]),
+            States(
+                names=head["names"],
+                down=arrays[head["down"]],
+                degraded=arrays[head["degraded"]],
+                levels=numbers(head["levels"]),
+                start=column(head["start"]),
+                tags={tag: arrays[key] for tag, key in head["tags"].items()},
+            ),
+            Transitions(
+                sources=numbers(head["sources"]),
+                targets=numbers(head["targets"]),
+                rates=column(head["rates"]),
+                moves={at: (name, chance) for at, (name, chance) in head["moves"]},
+                durations=dict(head["durations"]),
+            ),
+            rewards=Rewards(
+                per_time={name: column(found) for name, found in head["state_rewards"].items()},
+                per_jump={name: column(found) for name, found in head["jump_rewards"].items()},
+            ),
         )
-    return Bulk(blueprint, {at: _with_points(looks) for at, looks in head["looks"]})
+    return PackedChain(blueprint, {at: _with_points(looks) for at, looks in head["looks"]})
 
 
 def _with_points(looks: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from relgui.formats.native.schema import Label, TransitionEntry
 from relgui.model.arrays import Ints
-from relgui.model.bulk import Bulk, packed
 from relgui.model.compiled.blueprint import Formulas
+from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.model import Model
+from relgui.model.packing import packed
 
 
 class PlainArrows:
@@ -42,10 +43,10 @@ class PlainArrows:
     def packed_with(self, model: Model) -> Model:
         """`model` has the states, then the other arrows, and then the inspections' moves."""
         model = packed(model)
-        assert model.bulk
+        assert model.packed
         blueprint, count = (
-            model.bulk.blueprint,
-            len(self._rates) + len(model.bulk.blueprint.sources),
+            model.packed.blueprint,
+            len(self._rates) + len(model.packed.blueprint.transitions.sources),
         )
         places = [*self._others, *range(len(self._rates) + len(self._others), count)]
         is_plain = np.ones(count, bool)
@@ -64,19 +65,25 @@ class PlainArrows:
         nothing = Formulas(("0",) * bool(self._rates), np.zeros(len(self._rates), np.intp))
         whole = replace(
             blueprint,
-            sources=merged(self._sources, blueprint.sources),
-            targets=merged(self._targets, blueprint.targets),
-            rates=texts(Formulas.of(self._rates), blueprint.rates),
-            jump_rewards={
-                name: texts(nothing, found) for name, found in blueprint.jump_rewards.items()
-            },
-            moves={places[at]: move for at, move in blueprint.moves.items()},
+            rewards=replace(
+                blueprint.rewards,
+                per_jump={
+                    name: texts(nothing, found)
+                    for name, found in blueprint.rewards.per_jump.items()
+                },
+            ),
+        ).with_transitions(
+            sources=merged(self._sources, blueprint.transitions.sources),
+            targets=merged(self._targets, blueprint.transitions.targets),
+            rates=texts(Formulas.of(self._rates), blueprint.transitions.rates),
+            moves={places[at]: move for at, move in blueprint.transitions.moves.items()},
             durations={
-                places[at]: distribution for at, distribution in blueprint.durations.items()
+                places[at]: distribution
+                for at, distribution in blueprint.transitions.durations.items()
             },
         )
         looks = {
             at if at < blueprint.size else blueprint.size + places[at - blueprint.size]: found
-            for at, found in model.bulk.looks.items()
+            for at, found in model.packed.looks.items()
         }
-        return replace(model, bulk=Bulk(whole, looks))
+        return replace(model, packed=PackedChain(whole, looks))

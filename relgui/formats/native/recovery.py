@@ -11,7 +11,7 @@ from typing import Any
 
 from relgui.formats.files import checksum, write_whole
 from relgui.formats.native import bulk_arrays
-from relgui.model.bulk import Bulk
+from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
@@ -36,14 +36,14 @@ class Copy:
         self.folder = folder
         self.file = folder / "work.json"
         # Few edits touch the states of a large model, so they are written only when one does.
-        self._states: tuple[Bulk, Path, str | None] | None = None
+        self._states: tuple[PackedChain, Path, str | None] | None = None
 
     def write(self, model: Model, origin: Origin) -> None:
         from relgui.formats.native.writer import dumps
 
         with suppress(OSError):  # the writing reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        states, digest = self._write_states(model.bulk) if model.bulk else (None, None)
+        states, digest = self._write_states(model.packed) if model.packed else (None, None)
         head = {
             "path": origin.path and str(origin.path),
             "checksum": origin.checksum,
@@ -52,13 +52,13 @@ class Copy:
             "states_checksum": digest,
         }
         # The head has the first line to itself, so that a summary need not read the rest.
-        text = f'{{"head": {json.dumps(head)},\n"model": {dumps(replace(model, bulk=None))}}}\n'
+        text = f'{{"head": {json.dumps(head)},\n"model": {dumps(replace(model, packed=None))}}}\n'
         write_whole(self.file, text.encode())
         with suppress(OSError):
             for outdated in set(self.folder.glob("*.npz")) - {states}:
                 outdated.unlink()
 
-    def _write_states(self, bulk: Bulk) -> tuple[Path, str | None]:
+    def _write_states(self, bulk: PackedChain) -> tuple[Path, str | None]:
         if not (self._states and self._states[0] is bulk and self._states[1].exists()):
             # Under a new name, since the present copy needs the old ones until it is replaced.
             path = self.folder / f"states-{os.urandom(4).hex()}.npz"
@@ -83,7 +83,7 @@ class Copy:
                 if (digest := checksum(path)) != head["states_checksum"]:
                     raise ModelError("The file of its states is missing, or has changed.")
                 self._states = (bulk_arrays.read(path), path, digest)
-                model = replace(model, bulk=self._states[0])
+                model = replace(model, packed=self._states[0])
             return model, _origin(head)
 
     @contextmanager

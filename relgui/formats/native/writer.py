@@ -9,7 +9,7 @@ import numpy as np
 
 from relgui.formats.native import schema
 from relgui.model.arrays import Ints, Mask
-from relgui.model.bulk import Bulk
+from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.model import Model
 from relgui.model.records import Inspection, Parameter, Point, State, Transition
 from relgui.model.triggers import Duration
@@ -30,10 +30,10 @@ def dumps(model: Model) -> str:
 
 def pieces(model: Model) -> Iterator[str]:
     """The text a little at a time, so that a large file is never copied whole."""
-    if bulk := model.bulk:
-        names = dict(enumerate(bulk.blueprint.names, start=1))
+    if bulk := model.packed:
+        names = dict(enumerate(bulk.blueprint.states.names, start=1))
         states, transitions = _bulk_lines(bulk, names)
-        moves = [bulk.transition(at) for at in sorted(bulk.blueprint.moves)]
+        moves = [bulk.transition(at) for at in sorted(bulk.blueprint.transitions.moves)]
     else:
         names = {key: state.name for key, state in model.states.items()}
         states = _Lines(_line(_state(state)) for state in model.states.values())
@@ -88,7 +88,7 @@ def _listed(lines: _Lines) -> Iterator[str]:
     yield "\n  ]"
 
 
-def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
+def _bulk_lines(bulk: PackedChain, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
     """Many states, and many arrows, differ only in names. The rest is written once for them all."""
     blueprint, quoted = bulk.blueprint, [_line(name) for name in names.values()]
 
@@ -100,24 +100,36 @@ def _bulk_lines(bulk: Bulk, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
 
     columns: list[Ints | Mask]
     columns = [
-        blueprint.down,
-        blueprint.degraded,
-        blueprint.levels,
-        blueprint.start.index,
-        *blueprint.tags.values(),
+        blueprint.states.down,
+        blueprint.states.degraded,
+        blueprint.states.levels,
+        blueprint.states.start.index,
+        *blueprint.states.tags.values(),
     ]
-    columns += [amounts.index for amounts in blueprint.state_rewards.values()]
+    columns += [amounts.index for amounts in blueprint.rewards.per_time.values()]
     endings = _shared(state_ending, columns, [at for at in bulk.looks if at < blueprint.size])
     states = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
 
-    columns = [amounts.index for amounts in (blueprint.rates, *blueprint.jump_rewards.values())]
+    columns = [
+        amounts.index
+        for amounts in (blueprint.transitions.rates, *blueprint.rewards.per_jump.values())
+    ]
     shaped = [at - blueprint.size for at in bulk.looks if at >= blueprint.size]
-    endings = _shared(arrow_ending, columns, [*shaped, *blueprint.durations, *blueprint.moves])
-    arrows = zip(blueprint.sources.tolist(), blueprint.targets.tolist(), endings, strict=True)
+    endings = _shared(
+        arrow_ending,
+        columns,
+        [*shaped, *blueprint.transitions.durations, *blueprint.transitions.moves],
+    )
+    arrows = zip(
+        blueprint.transitions.sources.tolist(),
+        blueprint.transitions.targets.tolist(),
+        endings,
+        strict=True,
+    )
     return states, _Lines(
         f'{{"from": {quoted[source]}, "to": {quoted[target]}{rest}'
         for at, (source, target, rest) in enumerate(arrows)
-        if at not in blueprint.moves
+        if at not in blueprint.transitions.moves
     )
 
 

@@ -12,11 +12,12 @@ from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported, no_start
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.bulk import Bulk, model_of, packed_if_large, unpacked
-from relgui.model.compiled.blueprint import Blueprint, Formulas
+from relgui.model.compiled.blueprint import Blueprint, Formulas, Rewards, States, Transitions
+from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.edits.diagram import check_size
 from relgui.model.errors import listed, quoted
 from relgui.model.model import Model
+from relgui.model.packing import model_of, packed_if_large, unpacked
 from relgui.model.records import Kind, Parameter, State
 
 
@@ -65,13 +66,15 @@ class Draft:
             for at, state in described.items()
             if state.position or state.note
         }
-        body = Model(bulk=Bulk(blueprint, looks)) if looks else model_of(blueprint)
+        body = Model(packed=PackedChain(blueprint, looks)) if looks else model_of(blueprint)
         is_placed = any(state.position for state in described.values())
         if looks and blueprint.size <= (
             limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES
         ):
             body = packed_if_large(unpacked(body))
-        model = replace(self.settings, parameters=self.parameters, items=body.items, bulk=body.bulk)
+        model = replace(
+            self.settings, parameters=self.parameters, items=body.items, packed=body.packed
+        )
         is_guessed = not any(state.initial for state in described.values())
         guess = no_start(arrows.names[arrows.first]) if is_guessed else ""
         return Imported(model, self.understood, self.warnings, guessed_start=guess)
@@ -91,19 +94,25 @@ class Draft:
         start = {at: state.initial for at, state in described.items() if state.initial}
         start = start or {arrows.first: "1"}
         return Blueprint(
-            arrows.names,
-            down if self.has_kinds else self._called_down(arrows.names, tags),
-            degraded,
-            levels,
-            Formulas.of(start.get(at, "0") for at in range(size)),
-            arrows.sources,
-            arrows.targets,
-            arrows.rates,
-            dict(tags),
-            {name: Formulas.of(amounts) for name, amounts in rewards.items()},
-            arrows.rewards,
-            moves=arrows.moves,
-            durations=arrows.durations,
+            States(
+                names=arrows.names,
+                down=down if self.has_kinds else self._called_down(arrows.names, tags),
+                degraded=degraded,
+                levels=levels,
+                start=Formulas.of(start.get(at, "0") for at in range(size)),
+                tags=dict(tags),
+            ),
+            Transitions(
+                sources=arrows.sources,
+                targets=arrows.targets,
+                rates=arrows.rates,
+                moves=arrows.moves,
+                durations=arrows.durations,
+            ),
+            rewards=Rewards(
+                per_time={name: Formulas.of(amounts) for name, amounts in rewards.items()},
+                per_jump=arrows.rewards,
+            ),
         )
 
     def _called_down(self, names: Sequence[str], tags: Mapping[str, Mask]) -> Mask:

@@ -27,10 +27,9 @@ def _blueprint(model: Model, most: int) -> Blueprint:
     blueprint = compile_blueprint(model)
     if not blueprint.size:
         raise ModelError("The model has no states yet.")
-    if len(blueprint.sources) > most:
+    if (count := len(blueprint.transitions.sources)) > most:
         raise ModelError(
-            f"It has {len(blueprint.sources):,} transitions, and this table holds up to "
-            f"{most:,}. Export it as .drn."
+            f"It has {count:,} transitions, and this table holds up to {most:,}. Export it as .drn."
         )
     return blueprint
 
@@ -51,15 +50,15 @@ def _lost(model: Model, blueprint: Blueprint, holder: str, more: Mapping[str, ob
     }
     lost = [name for name, found in present.items() if found]
     sentences = [f"{holder} does not hold {listed(lost, 20)}."] * bool(lost)
-    if blueprint.truncation:
+    if blueprint.from_template.truncation:
         sentences.append(
             "The states past the truncation are left out, with no bound on the effect."
         )
-    if blueprint.safety:
+    if blueprint.from_template.safety:
         sentences.append(
             "It is no longer marked as a safety function. Its states and rates are kept."
         )
-    if blueprint.switched_off:
+    if blueprint.transitions.switched_off:
         sentences.append("Repairs are switched off, so their rates are written as 0.")
     return sentences
 
@@ -72,7 +71,9 @@ def write_csv(model: Model) -> Exported:
             f"A CSV table holds constant rates alone, and this model has {chain.timing.in_words}. "
             "An xlsx workbook holds those too."
         )
-    is_typed = any(not isinstance(_value(text), float) for text in blueprint.rates.texts)
+    is_typed = any(
+        not isinstance(_value(text), float) for text in blueprint.transitions.rates.texts
+    )
     kinds = [blueprint.kind(at).value for at in range(blueprint.size)]
     starts = [_digits(chance) * (chance > 0) for chance in chain.start.tolist()]
 
@@ -80,28 +81,41 @@ def write_csv(model: Model) -> Exported:
         heading = ["From", "To", _rate_heading(model), "From kind", "To kind", "From start"]
         yield heading + ["As typed"] * is_typed
         ends = zip(
-            blueprint.sources.tolist(),
-            blueprint.targets.tolist(),
+            blueprint.transitions.sources.tolist(),
+            blueprint.transitions.targets.tolist(),
             chain.rates.tolist(),
             strict=True,
         )
         for at, (source, target, rate) in enumerate(ends):
             if not at % 10_000:
-                progress.report("Writing transitions", at / len(blueprint.sources))
-            row = [blueprint.names[source], blueprint.names[target], _digits(rate), kinds[source]]
-            yield [*row, kinds[target], starts[source], *[blueprint.rates[at]] * is_typed]
-        sources, targets = set(blueprint.sources.tolist()), set(blueprint.targets.tolist())
-        for at, name in enumerate(blueprint.names):
+                progress.report("Writing transitions", at / len(blueprint.transitions.sources))
+            row = [
+                blueprint.states.names[source],
+                blueprint.states.names[target],
+                _digits(rate),
+                kinds[source],
+            ]
+            yield [
+                *row,
+                kinds[target],
+                starts[source],
+                *[blueprint.transitions.rates[at]] * is_typed,
+            ]
+        sources, targets = (
+            set(blueprint.transitions.sources.tolist()),
+            set(blueprint.transitions.targets.tolist()),
+        )
+        for at, name in enumerate(blueprint.states.names):
             if at not in sources and (starts[at] or at not in targets):
                 yield [name, "", "", kinds[at], "", starts[at], *[""] * is_typed]
 
     beyond = {
         "parameters (rates are written as numbers)": model.parameters,
         "scenarios": model.scenarios,
-        "rewards": blueprint.state_rewards or blueprint.jump_rewards,
+        "rewards": blueprint.rewards.per_time or blueprint.rewards.per_jump,
         "measures of your own": blueprint.measures,
-        "tags": blueprint.tags,
-        "levels": blueprint.levels.any(),
+        "tags": blueprint.states.tags,
+        "levels": blueprint.states.levels.any(),
         "the title": model.title,
         "notes": model.notes or any(state.note for state in model.states.values()),
         "the mission time": model.mission_time,
@@ -159,24 +173,24 @@ def _worked_out(model: Model, texts: Sequence[Value]) -> list[Value]:
 
 
 def _transitions(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
-    arrows, rates = range(len(blueprint.sources)), _cells(blueprint.rates)
-    for at in (*blueprint.moves, *blueprint.durations):
+    arrows, rates = range(len(blueprint.transitions.sources)), _cells(blueprint.transitions.rates)
+    for at in (*blueprint.transitions.moves, *blueprint.transitions.durations):
         rates[at] = None
-    moves = [blueprint.moves.get(at, ("", "")) for at in arrows]
+    moves = [blueprint.transitions.moves.get(at, ("", "")) for at in arrows]
     return _table(
         {
-            "From": [blueprint.names[at] for at in blueprint.sources.tolist()],
-            "To": [blueprint.names[at] for at in blueprint.targets.tolist()],
+            "From": [blueprint.states.names[at] for at in blueprint.transitions.sources.tolist()],
+            "To": [blueprint.states.names[at] for at in blueprint.transitions.targets.tolist()],
             _rate_heading(model): rates,
         },
         {
             "Comes to": _worked_out(model, rates),
-            "Duration": [blueprint.durations.get(at) for at in arrows],
+            "Duration": [blueprint.transitions.durations.get(at) for at in arrows],
             "Inspection": [name for name, _ in moves],
             "Probability": [chance and _value(chance) for _, chance in moves],
             **{
                 f"Reward: {name}": _cells(each, "0")
-                for name, each in blueprint.jump_rewards.items()
+                for name, each in blueprint.rewards.per_jump.items()
             },
         },
     )
@@ -184,26 +198,28 @@ def _transitions(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]
 
 def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
     looks = {state.name: (state.position, state.note) for state in model.states.values()}
-    for at, look in model.bulk.looks.items() if model.bulk else ():
+    for at, look in model.packed.looks.items() if model.packed else ():
         if at < blueprint.size:
-            looks[blueprint.names[at]] = (look.get("position"), look.get("note", ""))
-    places, notes = zip(*(looks.get(name, (None, "")) for name in blueprint.names), strict=True)
+            looks[blueprint.states.names[at]] = (look.get("position"), look.get("note", ""))
+    places, notes = zip(
+        *(looks.get(name, (None, "")) for name in blueprint.states.names), strict=True
+    )
     states, tags = (
         range(blueprint.size),
-        {tag: found.tolist() for tag, found in blueprint.tags.items()},
+        {tag: found.tolist() for tag, found in blueprint.states.tags.items()},
     )
     return _table(
         {
-            "State": list(blueprint.names),
+            "State": list(blueprint.states.names),
             "Kind": [blueprint.kind(at).value for at in states],
-            "Start": _cells(blueprint.start, "0"),
+            "Start": _cells(blueprint.states.start, "0"),
         },
         {
-            "Level": [level or None for level in blueprint.levels.tolist()],
+            "Level": [level or None for level in blueprint.states.levels.tolist()],
             "Tags": [", ".join(tag for tag, found in tags.items() if found[at]) for at in states],
             **{
                 f"Reward: {name}": _cells(each, "0")
-                for name, each in blueprint.state_rewards.items()
+                for name, each in blueprint.rewards.per_time.items()
             },
             "Note": notes,
             "X": [place and place[0] for place in places],
@@ -239,13 +255,13 @@ def write_xlsx(model: Model) -> Exported:
         sheets["Parameters"] = _parameters(model)
     if blueprint.measures:
         sheets["Measures"] = [("Measure", "Expression"), *blueprint.measures.items()]
-    if blueprint.inspections:
+    if blueprint.schedule.inspections:
         rows = [
             (entry.name, _value(entry.every), _value(entry.first))
-            for entry in blueprint.inspections
+            for entry in blueprint.schedule.inspections
         ]
         sheets["Inspections"] = [("Inspection", "Every", "First"), *rows]
-    if phases := blueprint.phases:
+    if phases := blueprint.schedule.phases:
         names = dict.fromkeys(name for phase in phases for name in phase.values)
         sheets["Phases"] = _table(
             {"Phase": [p.name for p in phases], "Duration": [_value(p.duration) for p in phases]},
@@ -256,6 +272,6 @@ def write_xlsx(model: Model) -> Exported:
     beyond = {
         "scenarios, with no parameters": model.scenarios and not model.parameters,
         "the end of its long notes": len(model.notes) > _LONGEST_TEXT,
-        "commas and semicolons within tags": any({*tag} & {*",;"} for tag in blueprint.tags),
+        "commas and semicolons within tags": any({*tag} & {*",;"} for tag in blueprint.states.tags),
     }
     return Exported(workbook(sheets), _lost(model, blueprint, "The workbook", beyond))

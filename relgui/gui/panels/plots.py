@@ -194,19 +194,23 @@ class PlotsPanel(Sheet):
         if measure not in (STATES, _CHOSEN) or solved.blueprint is None:
             return request
         if measure == _CHOSEN and (states := self._positions[1]):
-            words = solved.blueprint.names[states[0]] + f" and {len(states) - 1:,} more" * (
+            words = solved.blueprint.states.names[states[0]] + f" and {len(states) - 1:,} more" * (
                 len(states) > 1
             )
             return replace(request, measure=STATES, sets=[(words, states)])
         if measure == _CHOSEN:
             wanted = set(self._chosen_set)
-            members = [at for at, name in enumerate(solved.blueprint.names) if name in wanted]
+            members = [
+                at for at, name in enumerate(solved.blueprint.states.names) if name in wanted
+            ]
             return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
         states = (chosen or self._live.selection.states)[:_MOST_CURVES] or range(
             min(solved.size, _USUAL_CURVES)
         )
-        return replace(request, sets=[(solved.blueprint.names[state], [state]) for state in states])
+        return replace(
+            request, sets=[(solved.blueprint.states.names[state], [state]) for state in states]
+        )
 
     def _ask(self, solution: "Solution", request: CurveRequest) -> None:
         if self._asked != (solution, request):

@@ -189,12 +189,12 @@ class ResultsPanel(Sheet):
             return live.solver.obstacles
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
-        if latest.blueprint and latest.blueprint.truncation and not latest.can_fail:
+        if latest.blueprint and latest.blueprint.from_template.truncation and not latest.can_fail:
             return [Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)]
         if not latest.can_fail:
             way = " Select it and press D."
             if latest.model.is_undrawn:
-                way = " Use “Down states…”, below the summary." * bool(latest.model.bulk)
+                way = " Use “Down states…”, below the summary." * bool(latest.model.packed)
             return [Problem(Severity.INFO, NO_DOWN_STATE + way)]
         doubts = list(latest.doubts)
         if latest.solution and latest.state_ids and not latest.solution.can_fail:

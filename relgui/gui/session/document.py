@@ -16,7 +16,7 @@ from relgui.templates.catalogue import count_parameters, is_safety_function
 DETACHED = "This is now an ordinary diagram, with no template. Undo brings the template back."
 KEPT = "Nothing was changed, and the diagram keeps its template."
 SHARED = "This changed Base and every scenario, since a scenario has only its own values."
-_SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "bulk"})
+_SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "packed"})
 
 
 def _changes_every_scenario(patch: Patch) -> bool:

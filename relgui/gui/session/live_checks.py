@@ -59,7 +59,7 @@ class LiveChecks(QObject):
     def state_names(self, problem: Problem) -> list[str]:
         if not (blueprint := self._checked and self._checked.blueprint):
             return []
-        return [blueprint.names[state] for state in problem.states if state < blueprint.size]
+        return [blueprint.states.names[state] for state in problem.states if state < blueprint.size]
 
     def state_indices(self, problem: Problem, shown: Blueprint | None) -> Sequence[int]:
         """The indices in `shown` of a problem's states, or of the source of its first arrow.
@@ -67,8 +67,15 @@ class LiveChecks(QObject):
         The result is empty if the problem was found in a model with other states.
         """
         overview = self._found_in(problem)
-        if shown and overview and overview.blueprint and overview.blueprint.names is shown.names:
-            return problem.states or [int(shown.sources[at]) for at in problem.transitions[:1]]
+        if (
+            shown
+            and overview
+            and overview.blueprint
+            and overview.blueprint.states.names is shown.states.names
+        ):
+            return problem.states or [
+                int(shown.transitions.sources[at]) for at in problem.transitions[:1]
+            ]
         return ()
 
     def guessed_level(self, name: str) -> str:

@@ -49,11 +49,11 @@ class NameIndex:
 
         One that has just that name comes first.
         """
-        sets = {tag.casefold(): members for tag, members in blueprint.tags.items()}
+        sets = {tag.casefold(): members for tag, members in blueprint.states.tags.items()}
         kinds = {
-            Kind.UP: ~blueprint.down,
-            Kind.DEGRADED: blueprint.degraded,
-            Kind.DOWN: blueprint.down,
+            Kind.UP: ~blueprint.states.down,
+            Kind.DEGRADED: blueprint.states.degraded,
+            Kind.DOWN: blueprint.states.down,
         }
         sets = {kind.value: members for kind, members in kinds.items()} | sets
         found, name = np.ones(blueprint.size, bool), tidy_name(text)

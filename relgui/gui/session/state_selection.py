@@ -43,7 +43,7 @@ class StateSelection(QObject):
         """If the new results have other states, selects the states that have the same names."""
         solved = self._solver.solved
         blueprint = solved.blueprint if solved and solved.model.is_undrawn else None
-        self.blueprint, names = blueprint, blueprint.names if blueprint else ()
+        self.blueprint, names = blueprint, blueprint.states.names if blueprint else ()
         if names is not self.index.names:
             before, self.index = self.names(_MOST_FOLLOWED), NameIndex(names)
             self.states = [names.index(name) for name in before if name in names]

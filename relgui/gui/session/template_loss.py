@@ -24,7 +24,7 @@ def hidden_losses(model: Model) -> list[str]:
 
 def _has_cutoff(model: Model) -> bool:
     try:
-        return generate(model).truncation is not None
+        return generate(model).from_template.truncation is not None
     except ModelError:
         return False
 

@@ -54,7 +54,9 @@ class Binder:
             return np.zeros(0)
         faults = len(self.faults)
         what = "start probability"
-        start = self.values(self.blueprint.start, what, of_states=True, check=check_probability)
+        start = self.values(
+            self.blueprint.states.start, what, of_states=True, check=check_probability
+        )
         total = float(start.sum())
         if abs(total - 1) > SUM_TOLERANCE and len(self.faults) == faults:
             message = f"The start probabilities add up to {total:.12g}. They must add up to 1."

@@ -33,13 +33,16 @@ class Chain:
     @cached_property
     def live(self) -> Mask:
         """The transitions that move probability: not self-loops, nor those with a rate of 0."""
-        return np.asarray((self.rates != 0) & (self.blueprint.sources != self.blueprint.targets))
+        return np.asarray(
+            (self.rates != 0)
+            & (self.blueprint.transitions.sources != self.blueprint.transitions.targets)
+        )
 
     def outflow(self, amounts: Floats) -> Floats:
         """For each state, the sum over its transitions of an amount."""
         blueprint = self.blueprint
         total = np.zeros(blueprint.size, amounts.dtype)
-        np.add.at(total, blueprint.sources, amounts)
+        np.add.at(total, blueprint.transitions.sources, amounts)
         return total
 
     @cached_property
@@ -51,7 +54,11 @@ class Chain:
         """For each up state, its total rate into down states."""
         blueprint = self.blueprint
         return self.outflow(
-            self.rates * (~blueprint.down[blueprint.sources] & blueprint.down[blueprint.targets])
+            self.rates
+            * (
+                ~blueprint.states.down[blueprint.transitions.sources]
+                & blueprint.states.down[blueprint.transitions.targets]
+            )
         )
 
     @cached_property
@@ -90,13 +97,13 @@ def bind_leniently(blueprint: Blueprint, scope: Scope) -> tuple[Chain, list[Prob
         )
         return chain, list(timed.faults.values())
     binder = Binder(blueprint, scope)
-    rates = binder.values(blueprint.rates, "rate", of_states=False, check=check_rate)
+    rates = binder.values(blueprint.transitions.rates, "rate", of_states=False, check=check_rate)
     chain = Chain(
         blueprint,
         scope,
         binder.start(),
         rates,
-        binder.rewards(blueprint.state_rewards, of_states=True),
-        binder.rewards(blueprint.jump_rewards, of_states=False),
+        binder.rewards(blueprint.rewards.per_time, of_states=True),
+        binder.rewards(blueprint.rewards.per_jump, of_states=False),
     )
     return chain, list(binder.faults.values())

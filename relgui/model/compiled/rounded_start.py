@@ -9,7 +9,6 @@ import numpy as np
 from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions.scope import Scope
-from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
 # A sum that misses 1 by no more than this is 1 as far as doubles can tell.
@@ -60,8 +59,7 @@ def rescaled(start: Formulas) -> Formulas:
     return Formulas(tuple(texts), start.index)
 
 
-def rescaling_note(model: Model) -> Iterator[Problem]:
-    start = model.bulk.blueprint.start if model.bulk else Formulas.of(model.start.values())
+def rescaling_note(start: Formulas) -> Iterator[Problem]:
     if total := _rounded_total(start):
         message = (
             f"The start probabilities add up to {float(total):.12g}, which is within the rounding "

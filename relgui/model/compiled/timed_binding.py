@@ -24,15 +24,17 @@ from relgui.model.records import Phase
 
 
 def is_timed(blueprint: Blueprint, scope: Scope) -> bool:
-    special = blueprint.moves or blueprint.durations or blueprint.phases
-    return bool(special) or any(map(scope.ages, blueprint.rates.texts))
+    special = (
+        blueprint.transitions.moves or blueprint.transitions.durations or blueprint.schedule.phases
+    )
+    return bool(special) or any(map(scope.ages, blueprint.transitions.rates.texts))
 
 
 class TimedBinder(Binder):
     def __init__(self, blueprint: Blueprint, scope: Scope) -> None:
         super().__init__(blueprint, scope)
         # Constant rates that stand in for the real ones, wherever only the structure matters.
-        self.typical = np.zeros(len(blueprint.sources))
+        self.typical = np.zeros(len(blueprint.transitions.sources))
 
     @contextmanager
     def _at(self, what: str, text: str, arrows: list[int] | None = None) -> Iterator[None]:
@@ -67,14 +69,14 @@ class TimedBinder(Binder):
             self._time(
                 f"duration of the phase {quoted(phase.name)}", phase.duration, may_be_zero=True
             )
-            for phase in blueprint.phases
+            for phase in blueprint.schedule.phases
         ]
         if lengths and not any(lengths):
             self.add(Problem(Severity.ERROR, "Every phase lasts for no time. Give one a duration."))
             lengths = [Fraction(1)] * len(lengths)
         phases = [
             self._phase(phase.name, self._scope_in(phase), float(length / sum(lengths)))
-            for phase, length in zip(blueprint.phases, lengths, strict=True)
+            for phase, length in zip(blueprint.schedule.phases, lengths, strict=True)
         ] or [self._phase("", self.scope, 1)]
         schedules = list(self._schedules())
         calendar = Calendar(lengths, [dates for dates, _ in schedules])
@@ -92,15 +94,16 @@ class TimedBinder(Binder):
     def _phase(self, name: str, scope: Scope, share: float) -> PhaseValues:
         blueprint, binder = self.blueprint, Binder(self.blueprint, scope)
         constant = Formulas(
-            tuple("0" if scope.ages(t) else t for t in blueprint.rates.texts), blueprint.rates.index
+            tuple("0" if scope.ages(t) else t for t in blueprint.transitions.rates.texts),
+            blueprint.transitions.rates.index,
         )
         rates = binder.values(constant, "rate", of_states=False, check=check_rate)
         self.typical += share * rates
         values = PhaseValues(
             rates,
             self._ageing(binder, share),
-            binder.rewards(blueprint.state_rewards, of_states=True),
-            binder.rewards(blueprint.jump_rewards, of_states=False),
+            binder.rewards(blueprint.rewards.per_time, of_states=True),
+            binder.rewards(blueprint.rewards.per_jump, of_states=False),
         )
         for problem in binder.faults.values():
             is_own = name and not problem.unfinished
@@ -111,9 +114,9 @@ class TimedBinder(Binder):
 
     def _ageing(self, binder: Binder, share: float) -> AgeingRates:
         blueprint, found = self.blueprint, []
-        for number, text in enumerate(blueprint.rates.texts):
+        for number, text in enumerate(blueprint.transitions.rates.texts):
             if binder.scope.ages(text):
-                arrows = np.flatnonzero(blueprint.rates.index == number)
+                arrows = np.flatnonzero(blueprint.transitions.rates.index == number)
                 try:
                     place = f"The rate of {blueprint.arrow_name(arrows[0])}, {quoted(text)},"
                     rate = AgeingRate(text, binder.scope, place)
@@ -126,9 +129,11 @@ class TimedBinder(Binder):
 
     def _schedules(self) -> Iterator[tuple[tuple[Fraction, Fraction], Moves]]:
         blueprint = self.blueprint
-        for schedule in blueprint.inspections:
+        for schedule in blueprint.schedule.inspections:
             arrows = [
-                arrow for arrow, (name, _) in blueprint.moves.items() if name == schedule.name
+                arrow
+                for arrow, (name, _) in blueprint.transitions.moves.items()
+                if name == schedule.name
             ]
             if not arrows:
                 continue
@@ -145,16 +150,16 @@ class TimedBinder(Binder):
         blueprint, chances = self.blueprint, np.ones(len(arrows))
         leaving: dict[int, Fraction] = defaultdict(Fraction)
         for at, arrow in enumerate(arrows):
-            text = blueprint.moves[arrow][1].strip() or "1"
+            text = blueprint.transitions.moves[arrow][1].strip() or "1"
             with self._at(f"probability of {blueprint.arrow_name(arrow)}", text, [arrow]):
                 check_probability(chance := self.scope.number(self._steady(text)))
                 chances[at] = chance
-                leaving[int(blueprint.sources[arrow])] += self.scope.exact(text)
+                leaving[int(blueprint.transitions.sources[arrow])] += self.scope.exact(text)
         staying = np.ones(blueprint.size)
         for state, total in leaving.items():
             staying[state] = max(0, float(1 - total))
             if total > 1 + 1e-14:
-                own = [arrow for arrow in arrows if blueprint.sources[arrow] == state]
+                own = [arrow for arrow in arrows if blueprint.transitions.sources[arrow] == state]
                 message = (
                     f"At {named}, the moves from {blueprint.state_name(state)} have "
                     f"probabilities that add up to {float(total):.6g}, which is more than 1."
@@ -164,7 +169,7 @@ class TimedBinder(Binder):
 
     def _durations(self) -> dict[int, distributions.Distribution]:
         found = {}
-        for arrow, text in self.blueprint.durations.items():
+        for arrow, text in self.blueprint.transitions.durations.items():
             self.typical[arrow] = 1
             with self._at(f"duration of {self.blueprint.arrow_name(arrow)}", text, [arrow]):
                 distributions.with_arguments(text, self._steady)

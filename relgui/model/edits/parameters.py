@@ -133,7 +133,7 @@ def with_name_replaced(model: Model, old: str, new: str) -> Model:
             for entry in model.correlations
         ),
         template=with_formulas(model.template, one),
-        bulk=model.bulk and model.bulk.with_expressions(one),
+        packed=model.packed and model.packed.with_expressions(one),
         studies=tuple(with_formulas(study, one) for study in model.studies),
         items={key: in_item(item) for key, item in model.items.items()},
     )

@@ -11,32 +11,41 @@ from relgui.model.model import Model
 
 def checksum(model: Model) -> str:
     """SHA-256 of the file that saving it makes. A model kept as arrays is hashed as those."""
-    digest = hashlib.sha256(dumps(replace(model, bulk=None)).encode())
-    if model.bulk:
-        blueprint = model.bulk.blueprint
+    digest = hashlib.sha256(dumps(replace(model, packed=None)).encode())
+    if model.packed:
+        blueprint = model.packed.blueprint
         columns = [
-            blueprint.start,
-            blueprint.rates,
-            *blueprint.state_rewards.values(),
-            *blueprint.jump_rewards.values(),
+            blueprint.states.start,
+            blueprint.transitions.rates,
+            *blueprint.rewards.per_time.values(),
+            *blueprint.rewards.per_jump.values(),
         ]
         words = [
-            *(blueprint.names, blueprint.tags, blueprint.state_rewards, blueprint.jump_rewards),
+            *(
+                blueprint.states.names,
+                blueprint.states.tags,
+                blueprint.rewards.per_time,
+                blueprint.rewards.per_jump,
+            ),
             *(column.texts for column in columns),
             *(
                 map(str, sorted(entries.items()))
-                for entries in (blueprint.moves, blueprint.durations)
+                for entries in (blueprint.transitions.moves, blueprint.transitions.durations)
             ),
         ]
         for texts in words:
             digest.update(("\0".join(texts) + "\n").encode())
         arrays = [
-            blueprint.down,
-            blueprint.degraded,
-            blueprint.levels,
-            blueprint.sources,
-            blueprint.targets,
+            blueprint.states.down,
+            blueprint.states.degraded,
+            blueprint.states.levels,
+            blueprint.transitions.sources,
+            blueprint.transitions.targets,
         ]
-        for array in (*arrays, *blueprint.tags.values(), *(column.index for column in columns)):
+        for array in (
+            *arrays,
+            *blueprint.states.tags.values(),
+            *(column.index for column in columns),
+        ):
             digest.update(np.asarray(array, "<i4").tobytes())
     return digest.hexdigest()

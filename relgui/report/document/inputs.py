@@ -119,41 +119,47 @@ def _settings_tables(model: Model, settings: Settings) -> Iterator[Table]:
 
 def _state_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
     states, notes = range(count), {state.name: state.note for state in model.states.values()}
-    tags = blueprint.tags.items()
+    tags, start = blueprint.states.tags.items(), blueprint.states.start
+    earnings = blueprint.rewards.per_time
     return _table("States", [
-        Column("State", [blueprint.names[at] for at in states]),
+        Column("State", [blueprint.states.names[at] for at in states]),
         Column("Kind", [blueprint.kind(at).value for at in states]),
-        Column("Start", [blueprint.start[at] * (blueprint.start[at] != "0") for at in states]),
+        Column("Start", ["" if start[at] == "0" else start[at] for at in states]),
         Column("Tags", [", ".join(t for t, has in tags if has[at]) for at in states]),
-        Column("Rewards", [assignments(earned_by(blueprint.state_rewards, at)) for at in states]),
-        Column("Note", [notes.get(blueprint.names[at], "") for at in states]),
+        Column("Rewards", [assignments(earned_by(earnings, at)) for at in states]),
+        Column("Note", [notes.get(blueprint.states.names[at], "") for at in states]),
     ])  # fmt: skip
 
 
 def _arrow_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
-    arrows, off = range(count), set(blueprint.switched_off)
+    arrows, off = range(count), set(blueprint.transitions.switched_off)
 
     def rate(at: int) -> str:
         if at in off:
             return "switched off"
-        if at in blueprint.moves:
-            name, chance = blueprint.moves[at]
+        if at in blueprint.transitions.moves:
+            name, chance = blueprint.transitions.moves[at]
             return f"at {name}" + f", with probability {chance}" * (chance not in ("", "1"))
         return (
-            f"after {blueprint.durations[at]}" if at in blueprint.durations else blueprint.rates[at]
+            f"after {blueprint.transitions.durations[at]}"
+            if at in blueprint.transitions.durations
+            else blueprint.transitions.rates[at]
         )
 
-    timed = blueprint.moves.keys() | blueprint.durations.keys()
+    timed = blueprint.transitions.moves.keys() | blueprint.transitions.durations.keys()
     texts = [
-        "" if at in timed or model.scope.varies(blueprint.rates[at]) else blueprint.rates[at]
+        ""
+        if at in timed or model.scope.varies(blueprint.transitions.rates[at])
+        else blueprint.transitions.rates[at]
         for at in arrows
     ]
+    names, earnings = blueprint.states.names, blueprint.rewards.per_jump
     return _table("Transitions", [
-        Column("From", [blueprint.names[state] for state in blueprint.sources[:count].tolist()]),
-        Column("To", [blueprint.names[state] for state in blueprint.targets[:count].tolist()]),
+        Column("From", [names[state] for state in blueprint.transitions.sources[:count].tolist()]),
+        Column("To", [names[state] for state in blueprint.transitions.targets[:count].tolist()]),
         Column("Rate", [rate(at) for at in arrows]),
         Column("Value", _values(model, texts), f"/{model.time_unit}"),
-        Column("Rewards", [assignments(earned_by(blueprint.jump_rewards, at)) for at in arrows]),
+        Column("Rewards", [assignments(earned_by(earnings, at)) for at in arrows]),
     ])  # fmt: skip
 
 
@@ -165,10 +171,17 @@ def listing_tables(
     yield from ((table, table.rows) for table in tables)
     if blueprint is None:
         return
-    for make, total in ((_state_table, blueprint.size), (_arrow_table, len(blueprint.sources))):
+    for make, total in (
+        (_state_table, blueprint.size),
+        (_arrow_table, len(blueprint.transitions.sources)),
+    ):
         count = total if total <= whole else excerpt
         yield from ((table, total) for table in make(model, blueprint, count))
-    unit, schedules, phases = units.plural(model.time_unit), blueprint.inspections, blueprint.phases
+    unit, schedules, phases = (
+        units.plural(model.time_unit),
+        blueprint.schedule.inspections,
+        blueprint.schedule.phases,
+    )
     tables = [
         *_table("Inspections", [
             Column("Inspection", [entry.name for entry in schedules]),

@@ -83,9 +83,9 @@ def _results(solved: Overview) -> Findings | None:
         return found
     own = {
         *blueprint.measures,
-        *blueprint.state_rewards,
-        *blueprint.jump_rewards,
-        *blueprint.labels.values(),
+        *blueprint.rewards.per_time,
+        *blueprint.rewards.per_jump,
+        *blueprint.from_template.labels.values(),
     }
     return replace(
         found,
@@ -104,7 +104,7 @@ def _plots(solved: Overview) -> Iterator[_Task]:
         return
     horizon = (solved.mission or None) if blueprint.size > _MOST_SETTLED else None
     for name in ("reliability", "unavailability") if solved.can_fail else ():
-        log = name == "unavailability" and blueprint.safety is not None
+        log = name == "unavailability" and blueprint.from_template.safety is not None
         wanted = CurveRequest(name, horizon=horizon, log_y=log, reach=solved.mission)
         yield Part.PLOTS, MEASURES[name].label, partial(curves, solution, wanted)
     if isinstance(solution, ChainSolution) and blueprint.size <= _MOST_SETTLED:
@@ -127,7 +127,7 @@ def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRe
     log = is_lopsided and solution.has_constant_rates and bool(settled.min() > 1e-30)
     if is_lopsided and not solution.has_constant_rates and solution.chain.start[states[0]]:
         title += f" but {blueprint.state_name(states.pop(0))}"
-    sets = [(blueprint.names[state], [state]) for state in sorted(states)]
+    sets = [(blueprint.states.names[state], [state]) for state in sorted(states)]
     return title, CurveRequest(STATES, sets, log_y=log, reach=mission)
 
 

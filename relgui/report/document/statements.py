@@ -30,7 +30,10 @@ def facts(report_data: ReportData) -> list[tuple[str, str]]:
     )
     size = ""
     if blueprint is not None:
-        down, arrows = int(blueprint.down.sum()), counted(len(blueprint.sources), "transition")
+        down, arrows = (
+            int(blueprint.states.down.sum()),
+            counted(len(blueprint.transitions.sources), "transition"),
+        )
         size = f"{counted(blueprint.size, 'state')} ({down:,} down), {arrows}"
     mission = time_as_typed(model.mission, model.time_unit)
     if report_data.results and model.mission[0].isalpha():
@@ -61,7 +64,7 @@ def provenance(report_data: ReportData) -> list[tuple[str, str]]:
 
 def about_checksum(report_data: ReportData) -> str:
     what = "the model as relgui saves it, so it can be checked against a saved file"
-    if report_data.request.stored.bulk:
+    if report_data.request.stored.packed:
         what = "the model’s settings and of its arrays of states and transitions"
     return f"The model’s checksum is that of {what}. Choosing a scenario does not change it."
 

@@ -88,7 +88,9 @@ class TimedWalker:
         self.blueprint, self.rewards = chain.blueprint, list(chain.reward_rates)
         blueprint = chain.blueprint
         self.constant = [
-            _Choice(blueprint.size, arrows, blueprint.sources[arrows], phase.rates[arrows])
+            _Choice(
+                blueprint.size, arrows, blueprint.transitions.sources[arrows], phase.rates[arrows]
+            )
             for phase in timing.phases
             for arrows in [np.flatnonzero(phase.rates)]
         ]
@@ -102,14 +104,14 @@ class TimedWalker:
             (hazard.reach for *_, hazard in self.ageing if hazard.reach < reach), default=math.inf
         )
         self.moves = [
-            _Choice(blueprint.size, m.arrows, blueprint.sources[m.arrows], m.chances)
+            _Choice(blueprint.size, m.arrows, blueprint.transitions.sources[m.arrows], m.chances)
             for m in timing.moves
         ]
         self.per_time, self.per_jump = (
             np.array([self._amounts(getattr(phase, kind), count) for phase in timing.phases])
             for kind, count in (
                 ("state_rewards", blueprint.size),
-                ("jump_rewards", len(blueprint.sources)),
+                ("jump_rewards", len(blueprint.transitions.sources)),
             )
         )
         self._later = timing.calendar.segments()
@@ -174,7 +176,7 @@ class Crowd:
     def _start_clocks(self, who: Ints) -> None:
         self._due[who] = np.inf
         for arrow, distribution in self._walker.timing.durations.items():
-            here = who[self.state[who] == self._walker.blueprint.sources[arrow]]
+            here = who[self.state[who] == self._walker.blueprint.transitions.sources[arrow]]
             times = self.clock[here] + _drawn(distribution, self._random, here.size)
             sooner = times < self._due[here]
             self._due[here[sooner]], self._due_arrow[here[sooner]] = times[sooner], arrow
@@ -183,8 +185,8 @@ class Crowd:
         self, who: Ints, arrows: Ints, phases: Ints, is_duration: Mask | bool = False
     ) -> None:
         blueprint = self._walker.blueprint
-        before, after = self.state[who], blueprint.targets[arrows]
-        self.failures[who] += blueprint.down[after] & ~blueprint.down[before]
+        before, after = self.state[who], blueprint.transitions.targets[arrows]
+        self.failures[who] += blueprint.states.down[after] & ~blueprint.states.down[before]
         self.earned[who] += self._walker.per_jump[phases, arrows]
         self.state[who] = after
         entered = who[(before != after) | is_duration]
@@ -211,7 +213,7 @@ class Crowd:
         for number, own, hazard in walker.ageing:
             for arrow in own.tolist():
                 among = np.flatnonzero(
-                    (phases == number) & (states == walker.blueprint.sources[arrow])
+                    (phases == number) & (states == walker.blueprint.transitions.sources[arrow])
                 )
                 amounts = random.standard_exponential(among.size)
                 race(among, hazard.next_after(self.clock[who[among]], amounts), arrow)
@@ -228,7 +230,7 @@ class Crowd:
         if until.max() > walker.rates_known_until:
             raise TooLongError
         stays = np.where(until < 1e300, until - self.clock[who], 0)
-        self.down_time[who] += stays * walker.blueprint.down[self.state[who]]
+        self.down_time[who] += stays * walker.blueprint.states.down[self.state[who]]
         self.earned[who] += stays[:, None] * walker.per_time[phases, self.state[who]]
         self.clock[who] += stays
         ended = (until >= horizon) | (until >= 1e300)

@@ -38,11 +38,15 @@ def offers(
     chosen: Sequence[str] = (),
 ) -> Offers:
     """Of the states, it offers those that are `chosen` and the first few."""
-    states = list(dict.fromkeys([*chosen, *(blueprint.names[:_MOST_STATES] if blueprint else ())]))
+    states = list(
+        dict.fromkeys([*chosen, *(blueprint.states.names[:_MOST_STATES] if blueprint else ())])
+    )
     own = plottable(blueprint) if blueprint else []
     own += [f"p({spelt(name)})" for name in states]
     curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
-    rewards = list({**blueprint.state_rewards, **blueprint.jump_rewards}) if blueprint else []
+    rewards = (
+        list({**blueprint.rewards.per_time, **blueprint.rewards.per_jump}) if blueprint else []
+    )
     hidden = {*model.parameters, *own} - MEASURES.keys()
 
     def labelled(*names: str) -> list[tuple[str, str]]:

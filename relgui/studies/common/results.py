@@ -31,7 +31,7 @@ def caveats(solution: Solution) -> list[Problem]:
     notes = misleading(solution)
     if solution.nominal is not solution:
         notes.append(truncation_figures.WARNING)
-    if isinstance(solution, ChainSolution) and solution.chain.blueprint.switched_off:
+    if isinstance(solution, ChainSolution) and solution.chain.blueprint.transitions.switched_off:
         notes.append(Problem(Severity.INFO, "Repairs and inspections are switched off."))
     return notes + solution.remarks
 

@@ -30,16 +30,18 @@ _COMPARED = (
 
 def _chosen(request: Request, solution: ChainSolution) -> Groups:
     blueprint, values = solution.chain.blueprint, request.values
-    place = {name: at for at, name in enumerate(blueprint.names)}
+    place = {name: at for at, name in enumerate(blueprint.states.names)}
     names = [row["state"] for row in values.rows("states") if row["state"]]
     for name in (name for name in names if name not in place):
         raise values.fault("states", f"There is no state {quoted(name)}.{suggestion(name, place)}")
     members = sorted({place[name] for name in names})
     if len(members) < 2:
         raise values.fault("states", "Name at least two states.")
-    if len(set(blueprint.down[members])) > 1:
+    if len(set(blueprint.states.down[members])) > 1:
         raise values.fault("states", "Up and down states cannot be merged.")
-    if any(blueprint.sources[arrow] in members for arrow in blueprint.durations):
+    if any(
+        blueprint.transitions.sources[arrow] in members for arrow in blueprint.transitions.durations
+    ):
         raise values.fault("states", "A state that is left after a duration cannot be merged.")
     return sorted([members, *([state] for state in range(blueprint.size) if state not in members)])
 
@@ -132,7 +134,7 @@ def run(request: Request) -> Findings:
             )
         )
     named = {
-        name: [blueprint.names[at] for at in members]
+        name: [blueprint.states.names[at] for at in members]
         for name, members in zip(smaller.state_ids, groups, strict=True)
     }
     table = Table(

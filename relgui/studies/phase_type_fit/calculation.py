@@ -28,7 +28,7 @@ def run(request: Request) -> Findings:
         raise ModelError(_NONE)
     count, blueprint = stage_count(chain), chain.blueprint
     by_text = {
-        blueprint.durations[arrow]: distribution
+        blueprint.transitions.durations[arrow]: distribution
         for arrow, distribution in chain.timing.durations.items()
     }
     plots, rows = [], {}

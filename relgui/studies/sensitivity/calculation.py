@@ -71,7 +71,7 @@ class _Slopes:
         for name in values:
             with progress.as_part("Differentiating", len(self._found) / len(values)):
                 self._found[name] = self._by_parameter(name)
-            if solution.chain.blueprint.truncation:
+            if solution.chain.blueprint.from_template.truncation:
                 bound = error_of_slope(solution.chain, self._here.value.errors, values[name])
                 self._found[name] = self._found[name].with_error(bound)
         rows = [slope.values for slope in self._found.values()]
@@ -180,7 +180,7 @@ def run(request: Request) -> Findings:
     if counts := _counts(model):
         table, data["one_more"] = _one_more(model, query, figure.estimate, counts)
         tables.append(table)
-    if solution.chain.blueprint.failed_units and request.values["components"]:
+    if solution.chain.blueprint.from_template.failed_units and request.values["components"]:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
     notes, weights = caveats(solution) + pfd_doubts(query, model, solution) + slopes.notes(), None

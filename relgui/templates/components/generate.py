@@ -6,7 +6,14 @@ import numpy as np
 
 from relgui.model import limits
 from relgui.model.arrays import Ints, Mask
-from relgui.model.compiled.blueprint import Blueprint, Formulas, Product
+from relgui.model.compiled.blueprint import (
+    Blueprint,
+    Formulas,
+    IndependentParts,
+    States,
+    TemplateDetails,
+    Transitions,
+)
 from relgui.runtime import memory, progress
 from relgui.templates.algebra import multiples
 from relgui.templates.components.naming import StateNames
@@ -122,19 +129,27 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
         )
     names = StateNames(space, codes)
     return Blueprint(
-        names=list(names) if size <= limits.DRAWN_STATES else names,
-        down=~up,
-        degraded=up & (failures > 0),
-        levels=failures + 1,
-        start=Formulas(("1", "0")[:size], (np.arange(size) > 0).astype(np.int8)),
-        sources=np.repeat(np.arange(size, dtype=np.int32), degrees),
-        targets=np.concatenate(targets),
-        rates=texts.formulas(rates),
-        failed_units={
-            part.name: units for part, units in zip(system.components, failed, strict=True)
-        },
-        truncation=truncation,
-        product=_product(space, find(sorted_codes), by_level) if _is_independent(space) else None,
+        States(
+            names=list(names) if size <= limits.DRAWN_STATES else names,
+            down=~up,
+            degraded=up & (failures > 0),
+            levels=failures + 1,
+            start=Formulas(("1", "0")[:size], (np.arange(size) > 0).astype(np.int8)),
+        ),
+        Transitions(
+            sources=np.repeat(np.arange(size, dtype=np.int32), degrees),
+            targets=np.concatenate(targets),
+            rates=texts.formulas(rates),
+        ),
+        from_template=TemplateDetails(
+            failed_units={
+                part.name: units for part, units in zip(system.components, failed, strict=True)
+            },
+            truncation=truncation,
+            independent_parts=_product(space, find(sorted_codes), by_level)
+            if _is_independent(space)
+            else None,
+        ),
     )
 
 
@@ -150,10 +165,10 @@ def _is_independent(space: Space) -> bool:
     )
 
 
-def _product(space: Space, states: Ints, places: Ints) -> Product:
+def _product(space: Space, states: Ints, places: Ints) -> IndependentParts:
     """The codes in rising order are the grid, with the first component as its last axis."""
     lines, stride = [], 1
     for size in space.sizes:
         lines += [states[: size * stride : stride].copy()] * (size > 1)
         stride *= size
-    return Product(lines[::-1], places)
+    return IndependentParts(lines[::-1], places)

@@ -2,7 +2,7 @@
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
-from relgui.model.compiled.blueprint import Formulas, Recovery, Truncation
+from relgui.model.compiled.blueprint import Formulas, RecoveryBound, Truncation
 from relgui.templates.algebra import atom, product
 from relgui.templates.components.system import System
 
@@ -20,7 +20,7 @@ def truncation_of(system: System, sources: Ints, rates: Formulas) -> Truncation:
     )
 
 
-def _recovery(system: System) -> Recovery | None:
+def _recovery(system: System) -> RecoveryBound | None:
     parts = system.components
     stages = [
         (part.count, failure, repair)
@@ -37,7 +37,7 @@ def _recovery(system: System) -> Recovery | None:
     ]
     sizes = [sum(parts[member].count for member in cause.members) for cause in system.causes]
     largest = max(sizes, default=1)
-    return Recovery(
+    return RecoveryBound(
         (system.cutoff or 0) + largest,
         largest,
         repairs,

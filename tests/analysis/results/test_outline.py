@@ -46,23 +46,29 @@ def test_levels_have_binomial_counts_probabilities_and_flows(outline, bands):
 
 def test_the_pages_of_a_neighbourhood_hold_each_neighbour_once(outline):
     blueprint = outline.blueprint
-    state = blueprint.names.index("C2, C5 failed")
+    state = blueprint.states.names.index("C2, C5 failed")
     pages = [outline.around(state, (page, page), 3) for page in range(4)]
-    assert {blueprint.names[n.state] for n in pages[0][0].neighbours} == {"C2 failed", "C5 failed"}
+    assert {blueprint.states.names[n.state] for n in pages[0][0].neighbours} == {
+        "C2 failed",
+        "C5 failed",
+    }
     worse = [neighbour for _, side in pages[:3] for neighbour in side.neighbours]
     assert len({neighbour.state for neighbour in worse}) == len(worse) == pages[0][1].count == 7
-    assert {(blueprint.rates[n.outward[0]], blueprint.rates[n.inward[0]]) for n in worse} == {
-        ("λ", "μ")
-    }
+    assert {
+        (blueprint.transitions.rates[n.outward[0]], blueprint.transitions.rates[n.inward[0]])
+        for n in worse
+    } == {("λ", "μ")}
     assert pages[3] == pages[0]
 
 
 def test_a_search_takes_words_in_any_order_and_numbers_whole():
     blueprint = compiled(many_components(13)).blueprint
-    index = NameIndex(blueprint.names)
+    index = NameIndex(blueprint.states.names)
     assert len(index.matching(blueprint, "c1")) == 2**12
     assert len(index.matching(blueprint, "C12 c1 down")) == 2**11 - 1
-    assert blueprint.names[index.matching(blueprint, " C3,  C11 failed")[0]] == "C3, C11 failed"
+    assert (
+        blueprint.states.names[index.matching(blueprint, " C3,  C11 failed")[0]] == "C3, C11 failed"
+    )
     assert not len(index.matching(blueprint, "(C1"))
 
 

@@ -69,7 +69,7 @@ def test_the_whole_model_lies_within_every_bound(seed):
         solve_chain(compiled(templated("components", **keys, cutoff=cutoff)))
         for cutoff in (None, chooser.randint(2, 4))
     )
-    names = [list(solution.chain.blueprint.names) for solution in (whole, cut)]
+    names = [list(solution.chain.blueprint.states.names) for solution in (whole, cut)]
     truths = figures_of(whole, np.array([names[0].index(name) for name in names[1]]))
     for name, found in figures_of(cut, np.arange(len(names[1]))).items():
         truth, sure = truths[name], found.digits > 0

@@ -240,7 +240,7 @@ def test_too_many_cells_are_refused(monkeypatch):
 def test_a_long_list_is_kept_as_arrays():
     rows = "".join(f"{at},{at + 1},2\n" for at in range(400))
     model = pasted("From,To,Rate\n" + rows).model
-    assert model.bulk.blueprint.size == 401
+    assert model.packed.blueprint.size == 401
     assert mttf(model, "400") == pytest.approx(200, rel=1e-13)
 
 

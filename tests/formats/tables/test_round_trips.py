@@ -86,13 +86,13 @@ def test_every_example_comes_back_from_a_workbook(path, tmp_path):
     assert not found.warnings
     assert (back.title, back.notes, back.mission) == (model.title, model.notes, model.mission)
     assert (back.scenarios.keys(), after.measures) == (model.scenarios.keys(), before.measures)
-    assert list(after.names) == list(before.names)
+    assert list(after.states.names) == list(before.states.names)
     assert list(back.parameters) == list(model.parameters)
     assert [s.position for s in model.states.values()] in (
         [],
         [s.position for s in back.states.values()],
     )
-    if before.size < 40 and not before.safety:
+    if before.size < 40 and not before.from_template.safety:
         assert_agrees(results(back), results(model), 1e-12)
 
 

@@ -40,7 +40,7 @@ def bulky(blank):
     model = templated("redundancy", {"λ": "1"}, units=400, failure="λ", standby="cold")
     blank.window.docks.bring_forward("Table")  # so that no time goes on curves
     blank.open(without_template(replace(model, mission_time="1"))[0])
-    assert blank.model.bulk
+    assert blank.model.packed
     return blank
 
 
@@ -169,7 +169,11 @@ def test_a_slider_neither_generates_again_nor_solves_at_each_step(user, monkeypa
     user.drag(slider.rect().center(), slider.rect().center() + QPoint(20, 0), widget=slider)
     assert user.window.live.solver.out_of_date
     assert user.mttf != before
-    assert (len(solved), user.window.live.solver.solved.blueprint.targets is blueprint.targets) == (
+    assert (
+        len(solved),
+        user.window.live.solver.solved.blueprint.transitions.targets
+        is blueprint.transitions.targets,
+    ) == (
         1,
         True,
     )
@@ -181,7 +185,7 @@ def test_a_rate_of_zero_does_generate_again():
     blueprint = catalogue.generate(model)
     assert catalogue.generate(model.with_values({"μ": "0.5"})) is blueprint
     assert 2 * len(catalogue.generate(model.with_values({"μ": "0"})).sources) == len(
-        blueprint.sources
+        blueprint.transitions.sources
     )
 
 
@@ -309,7 +313,7 @@ def test_a_parameter_of_a_bulk_model_is_renamed_in_every_multiple(blank):
     blank.window.docks.bring_forward("Table")
     blank.open(without_template(replace(model, mission_time="0.001"))[0])
     blank.fill(blank.window.parameters.rows["λ"].name_field, "wear\n")
-    assert set(blank.model.bulk.blueprint.rates.texts) == {
+    assert set(blank.model.packed.blueprint.transitions.rates.texts) == {
         "wear",
         *(f"{n}*wear" for n in range(2, 401)),
     }

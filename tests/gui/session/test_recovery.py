@@ -10,7 +10,7 @@ from relgui.formats.native.recovery import Copy, Origin
 from relgui.formats.native.writer import dumps
 from relgui.gui.session.recovery.locked_copy import claim_orphans
 from relgui.gui.shell.window import MainWindow
-from relgui.model.bulk import packed
+from relgui.model.packing import packed
 from tests.gui.driver import Driver
 from tests.gui.file_dialogs import click, click_text
 from tests.gui.program import running

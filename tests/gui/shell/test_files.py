@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from relgui.formats import native
 from relgui.formats.native.writer import dumps
-from relgui.model.bulk import packed
+from relgui.model.packing import packed
 from tests.gui.driver import LEFT, PLAIN
 from tests.gui.file_dialogs import click, click_text, name_file
 from tests.samples import REFERENCE, pumps

@@ -70,7 +70,9 @@ def _tried(model: Model) -> Trial:
     return Trial(
         model,
         blueprint,
-        generated.drawn(blueprint) if len(blueprint.sources) <= _MOST_ARROWS_PREVIEWED else None,
+        generated.drawn(blueprint)
+        if len(blueprint.transitions.sources) <= _MOST_ARROWS_PREVIEWED
+        else None,
     )
 
 
@@ -80,7 +82,7 @@ def _counted(model: Model) -> tuple[int, int] | Trial:
         blueprint = generate(model)
     except ModelError as fault:
         return Trial(model, fault=fault)
-    return blueprint.size, len(blueprint.sources)
+    return blueprint.size, len(blueprint.transitions.sources)
 
 
 def _size(states: int, arrows: int) -> str:
@@ -98,7 +100,7 @@ def _mttf(model: Model, blueprint: Blueprint) -> tuple[Estimate, Estimate | None
 
 def _headline(model: Model, blueprint: Blueprint) -> tuple[str, str]:
     """The figures, and any warning about them."""
-    if blueprint.safety:
+    if blueprint.from_template.safety:
         return _safety_figures(model, blueprint)
     (mttf, least), unit = _mttf(model, blueprint), units.plural(model.time_unit)
     text = with_unit(shown(mttf, 6), unit)
@@ -274,7 +276,7 @@ class SettingsPage(Sheet):
             None if fault else replace(trial, model=self._edited_model),
         )
         if blueprint:
-            self.count.setText(_size(blueprint.size, len(blueprint.sources)))
+            self.count.setText(_size(blueprint.size, len(blueprint.transitions.sources)))
             self.preview.show_model(trial.diagram or Model(), "" if trial.diagram else _NO_PICTURE)
             self._solving.request(lambda: _Headline(*_headline(trial.model, blueprint)))
         elif not fault:

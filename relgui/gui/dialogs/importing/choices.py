@@ -41,14 +41,14 @@ def down_states(model: Model) -> frozenset[int]:
 
 
 def tags_of(model: Model) -> list[str]:
-    if model.bulk:
-        return list(model.bulk.blueprint.tags)
+    if model.packed:
+        return list(model.packed.blueprint.states.tags)
     return list(dict.fromkeys(tag for state in model.states.values() for tag in state.tags))
 
 
 def sizes(model: Model) -> tuple[int, int, int]:
     """How many states, transitions and down states it has."""
-    if model.bulk:
-        blueprint = model.bulk.blueprint
-        return blueprint.size, len(blueprint.sources), int(blueprint.down.sum())
+    if model.packed:
+        blueprint = model.packed.blueprint
+        return blueprint.size, len(blueprint.transitions.sources), int(blueprint.states.down.sum())
     return len(model.states), len(model.transitions), len(down_states(model))

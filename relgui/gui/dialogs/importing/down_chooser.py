@@ -55,7 +55,7 @@ class DownChooser(QWidget):
         self.count, self.fault = label(role="faint", wrap=True), label(role="error", wrap=True)
         for state in model.states.values():
             self.ticks.add(state.name)
-        last = logic.spelt(model.bulk.blueprint.names[-1]) if model.bulk else ""
+        last = logic.spelt(model.packed.blueprint.states.names[-1]) if model.packed else ""
         telling = [tag for tag in self._tags if tag not in ("init", "deadlock")]
         example = f"not {logic.spelt(telling[-1])}" if telling else last
         self.condition.setPlaceholderText(f"A condition, such as: {example}")

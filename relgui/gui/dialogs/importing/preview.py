@@ -34,17 +34,20 @@ _PAUSE_MS = 150
 
 
 def _first_transitions(model: Model) -> Table:
-    if model.bulk:
-        blueprint = model.bulk.blueprint
-        shown = range(min(_MOST_ROWS, len(blueprint.sources)))
+    if model.packed:
+        blueprint = model.packed.blueprint
+        shown = range(min(_MOST_ROWS, len(blueprint.transitions.sources)))
         arrows = [
-            blueprint.transition(at, blueprint.sources[at], blueprint.targets[at]) for at in shown
+            blueprint.transition(
+                at, blueprint.transitions.sources[at], blueprint.transitions.targets[at]
+            )
+            for at in shown
         ]
     else:
         arrows = list(islice(model.transitions.values(), _MOST_ROWS))
 
     def name(key: int) -> str:
-        return model.bulk.blueprint.names[key] if model.bulk else model.states[key].name
+        return model.packed.blueprint.states.names[key] if model.packed else model.states[key].name
 
     rates = [
         f"{a.trigger.text or 1} at {a.inspection}" if a.inspection else a.trigger.text

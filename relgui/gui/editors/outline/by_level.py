@@ -103,7 +103,7 @@ def by_level(
             + (f", with {shown(jumps, 6)} jumps per {unit} in all." if jumps else ".")
         )
     caption = "Each box is a set of states"
-    caption += "" if outline.blueprint.levels.all() else ", by guessed level"
+    caption += "" if outline.blueprint.states.levels.all() else ", by guessed level"
     caption += (
         f". Arrows give the flow, in jumps per {unit}."
         if in_jumps

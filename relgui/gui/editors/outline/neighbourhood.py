@@ -33,7 +33,7 @@ class _Drawing:
         self.leads_to: dict[int, int] = {}
 
     def _lines(self, state: int) -> tuple[str, ...]:
-        name = self._blueprint.names[state]
+        name = self._blueprint.states.names[state]
         return tuple(textwrap.wrap(name, _LETTERS, max_lines=_MOST_LINES, placeholder=" …"))
 
     def size_of(self, states: Sequence[int]) -> complex:
@@ -82,7 +82,7 @@ class _Drawing:
         key, runs, blueprint = len(self.hints), self._label(arrows), self._blueprint
         centre = line.at(0.5) + (LABEL_HEIGHT / 2 + 1) * (-1j if above else 1j)
         label = Box(centre, self._metrics.formula_width(runs) + 6, LABEL_HEIGHT)
-        dashed = all(arrow in blueprint.moves for arrow in arrows)
+        dashed = all(arrow in blueprint.transitions.moves for arrow in arrows)
         self.sketch.arrows[key] = ArrowShape(*ends, Shaft(line), 0, runs, label, dashed=dashed)
         value = f", at {plain(self._total(arrows), 6)} /{self._model.time_unit}"
         self.hints[key] = (
@@ -144,7 +144,7 @@ def neighbourhood(
     for number, side in enumerate(sides):
         drawing.add_side(side, number, own.real / 2, pitch, rows)
     count = sides[0].count + sides[1].count
-    is_guess = not outline.blueprint.levels[state]
+    is_guess = not outline.blueprint.states.levels[state]
     caption = f"Level {outline.levels[state]:,}{' (a guess)' * is_guess}"
     caption += f", with {counted(count, 'neighbour')}"
     caption += (

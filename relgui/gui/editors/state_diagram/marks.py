@@ -106,7 +106,7 @@ class Marks(QObject):
             if problem.severity is Severity.ERROR and latest
             for key in latest.places(problem)
         }
-        off = latest.blueprint.switched_off if latest and latest.blueprint else ()
+        off = latest.blueprint.transitions.switched_off if latest and latest.blueprint else ()
         self.switched_off = set(
             latest.places(Problem(Severity.INFO, "", (), off)) if latest else ()
         )

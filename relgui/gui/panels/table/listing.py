@@ -47,16 +47,18 @@ def _table(title: str, rows: Order, columns: dict[str, Callable[[int], str] | No
 
 def _states(blueprint: Blueprint) -> Table:
     def tags(at: int) -> str:
-        return ", ".join(tag for tag, members in blueprint.tags.items() if members[at])
+        return ", ".join(tag for tag, members in blueprint.states.tags.items() if members[at])
 
     columns: dict[str, Callable[[int], str] | None] = {
-        "Name": blueprint.names.__getitem__,
+        "Name": blueprint.states.names.__getitem__,
         "Kind": lambda at: blueprint.kind(at).value,
-        "Start": lambda at: blueprint.start[at] * (blueprint.start[at] != "0"),
-        "Level": (lambda at: str(blueprint.levels[at] or "")) if blueprint.levels.any() else None,
-        "Tags": tags if blueprint.tags else None,
-        "Rewards": partial(_rewards, dict(blueprint.state_rewards))
-        if blueprint.state_rewards
+        "Start": lambda at: blueprint.states.start[at] * (blueprint.states.start[at] != "0"),
+        "Level": (lambda at: str(blueprint.states.levels[at] or ""))
+        if blueprint.states.levels.any()
+        else None,
+        "Tags": tags if blueprint.states.tags else None,
+        "Rewards": partial(_rewards, dict(blueprint.rewards.per_time))
+        if blueprint.rewards.per_time
         else None,
     }
     return _table("States", range(blueprint.size), columns)
@@ -64,27 +66,31 @@ def _states(blueprint: Blueprint) -> Table:
 
 def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, str]:
     """With what it lists, in words."""
-    arrows: Order = range(len(blueprint.sources))
+    arrows: Order = range(len(blueprint.transitions.sources))
     words = f"All {len(arrows):,} arrows."
     if states:
         chosen = np.zeros(blueprint.size, bool)
         chosen[np.asarray(states)] = True
         arrows = np.append(
-            np.flatnonzero(chosen[blueprint.sources]),
-            np.flatnonzero(chosen[blueprint.targets] & ~chosen[blueprint.sources]),
+            np.flatnonzero(chosen[blueprint.transitions.sources]),
+            np.flatnonzero(
+                chosen[blueprint.transitions.targets] & ~chosen[blueprint.transitions.sources]
+            ),
         )
         about = blueprint.state_name(states[0]) if len(states) == 1 else f"{len(states):,} states"
-        words = f"The arrows of {about}: {len(arrows):,} of {len(blueprint.sources):,}."
+        words = f"The arrows of {about}: {len(arrows):,} of {len(blueprint.transitions.sources):,}."
     if len(arrows) > MOST_ARROWS_LISTED:
         words = f"The first {MOST_ARROWS_LISTED:,} of {len(arrows):,} arrows."
         arrows = arrows[:MOST_ARROWS_LISTED]
     columns: dict[str, Callable[[int], str] | None] = {
-        "From": lambda at: blueprint.names[int(blueprint.sources[at])],
-        "To": lambda at: blueprint.names[int(blueprint.targets[at])],
+        "From": lambda at: blueprint.states.names[int(blueprint.transitions.sources[at])],
+        "To": lambda at: blueprint.states.names[int(blueprint.transitions.targets[at])],
         "Rate": lambda at: blueprint.trigger(at).text,
-        "Inspection": (lambda at: blueprint.moves.get(at, ("",))[0]) if blueprint.moves else None,
-        "Rewards": partial(_rewards, dict(blueprint.jump_rewards))
-        if blueprint.jump_rewards
+        "Inspection": (lambda at: blueprint.transitions.moves.get(at, ("",))[0])
+        if blueprint.transitions.moves
+        else None,
+        "Rewards": partial(_rewards, dict(blueprint.rewards.per_jump))
+        if blueprint.rewards.per_jump
         else None,
     }
     return _table("Transitions", arrows, columns), words + " Choose a state to list its own." * (

@@ -44,13 +44,15 @@ class CalendarBar(QWidget):
         if latest and latest.blueprint and latest.solution:
             blueprint, unit = latest.blueprint, latest.model.time_unit
             calendar = latest.solution.time_axis.calendar
-            names = list(dict.fromkeys(phase.name for phase in blueprint.phases))
-            for phase, length in zip(blueprint.phases, calendar.phases, strict=True):
+            names = list(dict.fromkeys(phase.name for phase in blueprint.schedule.phases))
+            for phase, length in zip(blueprint.schedule.phases, calendar.phases, strict=True):
                 words = f"{phase.name[:24]}, {friendly_interval(float(length), unit)}"
                 extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
                 self.chips.append(Chip(words, phase.name, names.index(phase.name) + 1, extra))
-            used = {name for name, _ in blueprint.moves.values()}
-            schedules = (schedule for schedule in blueprint.inspections if schedule.name in used)
+            used = {name for name, _ in blueprint.transitions.moves.values()}
+            schedules = (
+                schedule for schedule in blueprint.schedule.inspections if schedule.name in used
+            )
             for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
                 start = f", from {friendly_interval(float(first), unit)}" * (first != every)
                 words = f"⇢ {schedule.name[:24]} every {friendly_interval(float(every), unit)}"

@@ -45,13 +45,16 @@ class TemplateBar(QFrame):
 
     def _refresh(self) -> None:
         model, latest = self._document.model, self._live.solver.latest
-        self.setVisible(bool(model.template or model.bulk))
+        self.setVisible(bool(model.template or model.packed))
         self.button.setVisible(model.template is not None)
-        self.down.setVisible(model.bulk is not None)
-        self.draw.setVisible(model.bulk is not None and self._detach.isEnabled())
-        blueprint = model.bulk.blueprint if model.bulk else latest.blueprint if latest else None
+        self.down.setVisible(model.packed is not None)
+        self.draw.setVisible(model.packed is not None and self._detach.isEnabled())
+        blueprint = model.packed.blueprint if model.packed else latest.blueprint if latest else None
         words = [f"Generated: {template_of(model).title.lower()}"] if model.template else []
         if model.is_undrawn and blueprint:
-            words += [f"{blueprint.size:,} states", f"{len(blueprint.sources):,} arrows"]
+            words += [
+                f"{blueprint.size:,} states",
+                f"{len(blueprint.transitions.sources):,} arrows",
+            ]
         self.words.setText(", ".join(words))
         self.words.setToolTip(tip(_NOT_DRAWN * model.is_undrawn))

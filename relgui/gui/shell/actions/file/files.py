@@ -113,7 +113,7 @@ class Files:
     def _encoded(self, path: Path) -> bytes:
         model = self._document.stored
         encode = partial(native.encoded, model, path)
-        if model.bulk is None and len(model.items) < _SLOW_ITEMS:
+        if model.packed is None and len(model.items) < _SLOW_ITEMS:
             return encode()
         return waited_for(self._window, f"Saving {quoted(path.name)}…", encode)
 

@@ -105,7 +105,7 @@ class ImportActions:
         text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
         if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
             return False
-        can_add = bool(base.states or base.parameters) and not (base.template or base.bulk)
+        can_add = bool(base.states or base.parameters) and not (base.template or base.packed)
         self.reading.start(
             "the pasted cells",
             partial(_read_cells, text, base if can_add else None),
@@ -129,7 +129,7 @@ class ImportActions:
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
             dialog.add_below(Notes([*found.warnings, *found.understood], button))
-        elif can_add and not model.bulk:
+        elif can_add and not model.packed:
             shared = model.state_ids.keys() & base.state_ids.keys()
             for name in shared:
                 if (key := model.state_ids[name]) not in down_states(model):

@@ -11,7 +11,7 @@ from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.registry import Actions
 from relgui.gui.widgets.waiting import waited_for
-from relgui.model import bulk, limits
+from relgui.model import limits, packing
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind
@@ -36,7 +36,7 @@ class UndrawnModelActions:
             "Choose do&wn states…",
             "Say which states are down, in a model that is too large to draw",
             self._choose_down,
-            when=lambda: document.model.bulk,
+            when=lambda: document.model.packed,
         )
         for names, reason in (
             (_EDITS, no_diagram),
@@ -46,10 +46,10 @@ class UndrawnModelActions:
             actions.withhold(names, partial(self._if_undrawn, reason))
         marks = {kind.value: partial(self._mark, kind) for kind in Kind} | {"start": self._start}
         for name, run in marks.items():
-            actions.divert(name, lambda: document.model.bulk and live.selection.states, run)
+            actions.divert(name, lambda: document.model.packed and live.selection.states, run)
             view.addAction(actions[name])
         actions.withhold(_MARKS, partial(self._if_undrawn, self._why_not_marked))
-        actions.divert("detach", lambda: document.model.bulk, self._draw)
+        actions.divert("detach", lambda: document.model.packed, self._draw)
         actions.withhold(["detach"], partial(self._if_undrawn, _why_not_drawn))
         live.selection.changed.connect(actions.refresh)
 
@@ -66,11 +66,13 @@ class UndrawnModelActions:
 
     def _mark(self, kind: Kind) -> None:
         states = self._live.selection.states
-        self._document.attempt(f"Mark as {kind}", lambda model: bulk.with_kind(model, states, kind))
+        self._document.attempt(
+            f"Mark as {kind}", lambda model: packing.with_kind(model, states, kind)
+        )
 
     def _start(self) -> None:
         states = self._live.selection.states
-        self._document.attempt("Set start", lambda model: bulk.with_start(model, states))
+        self._document.attempt("Set start", lambda model: packing.with_start(model, states))
 
     def _choose_down(self) -> None:
         from relgui.gui.dialogs.down_states import DownStatesDialog
@@ -93,9 +95,9 @@ class UndrawnModelActions:
 
 
 def _why_not_drawn(model: Model) -> str:
-    if model.bulk is None:
+    if model.packed is None:
         return no_diagram(model)
     return (
         f"A diagram can have up to {limits.DRAWN_STATES:,} states and "
         f"{limits.DRAWN_TRANSITIONS:,} arrows."
-    ) * (not model.bulk.can_be_drawn)
+    ) * (not model.packed.can_be_drawn)

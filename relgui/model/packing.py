@@ -1,0 +1,136 @@
+"""Converts between a model's records and arrays, and edits a model that is kept as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relgui.model import limits
+from relgui.model.compiled.blueprint import (
+    Blueprint,
+    Formulas,
+    Rewards,
+    Schedule,
+    States,
+    Transitions,
+)
+from relgui.model.compiled.packed_chain import PackedChain
+from relgui.model.model import Model
+from relgui.model.records import Item, Kind, State, Transition
+from relgui.model.triggers import Duration, Rate
+
+# What a record holds and a blueprint does not.
+_LOOKS = {State: ("position", "note"), Transition: ("bend", "label")}
+
+
+def blueprint_of(model: Model) -> Blueprint:
+    """The arrays of a drawn model, with states and transitions in the model's order."""
+    if model.packed:
+        schedule = Schedule(model.inspections, model.phases)
+        return replace(model.packed.blueprint, measures=model.measures, schedule=schedule)
+    states, arrows = list(model.states.values()), list(model.transitions.values())
+    position = {key: index for index, key in enumerate(model.states)}
+    tags = dict.fromkeys(tag for state in states for tag in state.tags)
+    return Blueprint(
+        States(
+            names=[state.name for state in states],
+            down=np.array([state.kind is Kind.DOWN for state in states], dtype=bool),
+            degraded=np.array([state.kind is Kind.DEGRADED for state in states], dtype=bool),
+            levels=np.array([state.level or 0 for state in states], dtype=np.intp),
+            start=Formulas.of(model.start.get(key, "0") for key in model.states),
+            tags={tag: np.array([tag in state.tags for state in states]) for tag in tags},
+        ),
+        Transitions(
+            sources=np.array([position[arrow.source] for arrow in arrows], dtype=np.intp),
+            targets=np.array([position[arrow.target] for arrow in arrows], dtype=np.intp),
+            rates=Formulas.of(
+                a.trigger.text if isinstance(a.trigger, Rate) else "0" for a in arrows
+            ),
+            moves={
+                at: (a.inspection, a.trigger.text) for at, a in enumerate(arrows) if a.inspection
+            },
+            durations={
+                at: arrow.trigger.text
+                for at, arrow in enumerate(arrows)
+                if isinstance(arrow.trigger, Duration)
+            },
+        ),
+        rewards=Rewards(per_time=_rewards(states), per_jump=_rewards(arrows)),
+        schedule=Schedule(inspections=model.inspections, phases=model.phases),
+        measures=model.measures,
+    )
+
+
+def _rewards(items: Sequence[State] | Sequence[Transition]) -> dict[str, Formulas]:
+    names = dict.fromkeys(name for item in items for name in item.rewards)
+    return {name: Formulas.of(item.rewards.get(name, "0") for item in items) for name in names}
+
+
+def model_of(blueprint: Blueprint) -> Model:
+    """With few enough states to lay out, they have the ids 1, 2, …, in order, and no positions."""
+    model = Model(
+        packed=PackedChain(blueprint),
+        measures=blueprint.measures,
+        inspections=blueprint.schedule.inspections,
+    )
+    return model if blueprint.size > limits.LAID_OUT_STATES else unpacked(model)
+
+
+def unpacked(model: Model) -> Model:
+    """The same model with a record for each state and transition."""
+    if model.packed is None:
+        return model
+    records: list[Item] = [*model.packed.records(), *model.items.values()]
+    return replace(model, packed=None, items=dict(enumerate(records, start=1)))
+
+
+def packed(model: Model) -> Model:
+    """The same model with its states and transitions as arrays."""
+    records = [*model.states.values(), *model.transitions.values()]
+    looks = {
+        at: found
+        for at, record in enumerate(records)
+        if (
+            found := {
+                key: value
+                for key in _LOOKS[type(record)]
+                if (value := getattr(record, key)) not in (None, "")
+            }
+        )
+    }
+    return replace(model, packed=PackedChain(blueprint_of(model), looks), items=model.annotations)
+
+
+def packed_if_large(model: Model) -> Model:
+    too_many = (
+        len(model.states) > limits.DRAWN_STATES or len(model.transitions) > limits.DRAWN_TRANSITIONS
+    )
+    return packed(model) if too_many else model
+
+
+def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
+    """`states` go by their positions."""
+    assert model.packed
+    blueprint, chosen = model.packed.blueprint, np.asarray(states)
+    down, degraded = blueprint.states.down.copy(), blueprint.states.degraded.copy()
+    down[chosen], degraded[chosen] = kind is Kind.DOWN, kind is Kind.DEGRADED
+    if np.array_equal(down, blueprint.states.down) and np.array_equal(
+        degraded, blueprint.states.degraded
+    ):
+        return model
+    return replace(
+        model,
+        packed=replace(model.packed, blueprint=blueprint.with_states(down=down, degraded=degraded)),
+    )
+
+
+def with_start(model: Model, states: Sequence[int]) -> Model:
+    """It starts in these states, with equal chances."""
+    assert model.packed
+    blueprint = model.packed.blueprint
+    index = np.zeros(blueprint.size, np.int8)
+    index[np.asarray(states)] = 1
+    start = Formulas(("0", f"1/{len(states)}" if len(states) > 1 else "1"), index)
+    return replace(
+        model, packed=replace(model.packed, blueprint=blueprint.with_states(start=start))
+    )
