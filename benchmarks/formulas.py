@@ -6,8 +6,8 @@
 import time
 
 from benchmarks.studies import seconds
-from relgui.analysis.symbolic.requesting import page_of
-from relgui.analysis.symbolic.topics import TOPICS, Request
+from relgui.analysis.symbolic.requesting import derive
+from relgui.analysis.symbolic.topics import TOPICS, DerivationRequest
 from relgui.runtime import isolated
 from relgui.studies.catalogue import read_study, run_study
 from tests.samples import example, reference
@@ -18,7 +18,7 @@ def main() -> None:
     for topic in ("closed", "transforms", "time", "availability_steps"):
 
         def page(topic: str = topic) -> object:
-            return page_of(model, Request(topic))
+            return derive(model, DerivationRequest(topic))
 
         isolated.stop_idle()
         started = time.perf_counter()

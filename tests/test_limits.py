@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from relgui.analysis.results.answers import solve
-from relgui.drawing import generated, sketching
+from relgui.drawing.diagram import generated, sketching
 from relgui.formats.native.reader import loads
 from relgui.model import limits
 from relgui.model.distributions import DURATIONS, Distribution, distribution_of

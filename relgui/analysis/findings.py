@@ -4,43 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from relgui.analysis.figure import Figure
 from relgui.model.arrays import Floats, Mask
 from relgui.model.model import Model
 from relgui.model.problems import Problem
-from relgui.solve.estimates import Estimate, Estimates
+from relgui.solve.estimates import Estimates
 
 if TYPE_CHECKING:
-    from relgui.analysis.symbolic.page import Page
+    from relgui.analysis.derivation import Derivation
 
 # JSON data names at most this many states in one list.
 MOST_LISTED_STATES = 10_000
-
-
-@dataclass(frozen=True)
-class Rating:
-    """The SIL band that a safety figure falls in, with the words that stand beside it."""
-
-    band: str
-    assumption: str
-    # The figure is shown with more digits where rounding would take it to one of these.
-    band_edges: Sequence[float]
-    caution: str = ""
-
-
-@dataclass(frozen=True)
-class Figure:
-    group: str
-    label: str
-    estimate: Estimate
-    unit: str = ""
-    definition: str = ""
-    # 1 minus the value, for a probability that may be too near 1 to show.
-    complement: Estimate | None = None
-    # The value in a friendlier unit, such as years or FIT.
-    aside: tuple[Estimate, str] | None = None
-    # For a figure whose further digits would mean nothing.
-    most_digits: int | None = None
-    rating: Rating | None = None
 
 
 @dataclass(frozen=True)
@@ -158,7 +132,7 @@ class Findings:
     table_first: bool = False
     # The answer in words, where no figure gives it.
     verdict: str = ""
-    working: "Page | None" = None
+    derivation: "Derivation | None" = None
     model: Model | None = None  # one that the analysis has made
 
     def figure(self, label: str) -> Figure:

@@ -11,7 +11,7 @@ from relgui.formats.exchange import Imported
 from relgui.formats.files import write_whole
 from relgui.model.errors import ModelError
 from relgui.model.problems import Problem, Severity
-from relgui.report.document.request import USUAL, Part, Request
+from relgui.report.document.request import USUAL, Part, ReportRequest
 
 
 def _file_checksum(path: Path) -> str:
@@ -30,7 +30,7 @@ def report(imported: Imported, options: Namespace) -> Findings:
         raise ModelError("The report would replace the model’s own file. Give it another name.")
     if not path.parent.is_dir():
         raise ModelError(f"{path} was not written: there is no folder {path.parent}.")
-    request = Request(
+    request = ReportRequest(
         imported.model,
         options.file.name,
         USUAL | {Part.WORKING} if options.working else USUAL,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from relgui.drawing.generated import Generator
+from relgui.drawing.diagram.generated import Generator
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.errors import listed

@@ -189,7 +189,7 @@ def _slope(parts: Sequence[Form | None]) -> Form | None:
 
 
 @dataclass(frozen=True)
-class Leading:
+class LeadingTerm:
     """The first term of a series in a small factor: a form, times that factor to some order.
 
     Nothing here subtracts, so the first term of a result rests on first terms alone.
@@ -206,13 +206,13 @@ class Leading:
     def _rank(self) -> float:
         return math.inf if self.is_zero else self.order
 
-    def __add__(self, other: Leading) -> Leading:
+    def __add__(self, other: LeadingTerm) -> LeadingTerm:
         if self._rank == other._rank:
-            return Leading(self.form + other.form, self.order)
+            return LeadingTerm(self.form + other.form, self.order)
         return self if self._rank < other._rank else other
 
-    def __mul__(self, other: Leading) -> Leading:
-        return Leading(self.form * other.form, self.order + other.order)
+    def __mul__(self, other: LeadingTerm) -> LeadingTerm:
+        return LeadingTerm(self.form * other.form, self.order + other.order)
 
-    def __truediv__(self, other: Leading) -> Leading:
-        return Leading(self.form / other.form, self.order - other.order)
+    def __truediv__(self, other: LeadingTerm) -> LeadingTerm:
+        return LeadingTerm(self.form / other.form, self.order - other.order)

@@ -3,7 +3,7 @@
 import unicodedata
 
 from relgui.maths import tree
-from relgui.maths.spelling import Plain, is_atom, is_loose
+from relgui.maths.spelling import Plain, is_atom, is_sum
 from relgui.maths.tree import Math
 from relgui.model.expressions.names import printed_parts
 
@@ -149,7 +149,7 @@ class Latex:
         return rf"\left({self(node)}\right)" if node.storeys else f"({self(node)})"
 
     def _factor(self, node: Math) -> str:
-        return self._bracketed(node) if is_loose(self._opened(node)) else self(node)
+        return self._bracketed(node) if is_sum(self._opened(node)) else self(node)
 
     def _further(self, node: Math) -> str:
         text = self._factor(node)

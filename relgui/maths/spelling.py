@@ -10,7 +10,7 @@ from relgui.maths.tree import Math
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def is_loose(node: Math) -> bool:
+def is_sum(node: Math) -> bool:
     """Whether it needs brackets as a factor, or after a minus."""
     return isinstance(tree.bare(node), tree.Sum)
 
@@ -78,7 +78,7 @@ class Expression:
         return self(node.definition)
 
     def factor(self, node: Math) -> str:
-        return f"({self(node)})" if is_loose(self.opened(node)) else self(node)
+        return f"({self(node)})" if is_sum(self.opened(node)) else self(node)
 
     def atom(self, node: Math) -> str:
         return self(node) if is_atom(self.opened(node), self.digits) else f"({self(node)})"

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from relgui.analysis.findings import Figure
-from relgui.analysis.symbolic.page import WHERE, Block, Diagram, Equation, Heading, Page, Prose
+from relgui.analysis.derivation import WHERE, Block, Derivation, Diagram, Equation, Heading, Prose
+from relgui.analysis.figure import Figure
 from relgui.maths import tree
 from relgui.maths.latex import Latex, latex_text, relation
 from relgui.maths.spelling import Identifiers, Plain, Python
@@ -93,7 +93,7 @@ def as_latex(blocks: Sequence[Block], digits: int) -> str:
 class _Program:
     """Runs as it stands: a formula with unknowns is a function of them."""
 
-    def __init__(self, page: Page) -> None:
+    def __init__(self, page: Derivation) -> None:
         self._values, self._blank, self._names = page.values, page.blank, Identifiers()
         self.lines: list[str] = []
         self._defined: set[str] = set()
@@ -144,7 +144,7 @@ class _Program:
         )
 
 
-def as_python(blocks: Sequence[Block], page: Page) -> str:
+def as_python(blocks: Sequence[Block], page: Derivation) -> str:
     program = _Program(page)
     if any(isinstance(block, Equation) and block.condition for block in blocks):
         program.comment("An equation holds where its function is 0.")

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from relgui.analysis.findings import Column, Figure
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column
 from relgui.model import units
 from relgui.model.arrays import Ints
 from relgui.solve.accuracy import SMALLEST

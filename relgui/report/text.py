@@ -24,8 +24,8 @@ def as_text(findings: Findings, title: str = "") -> str:
             value = figure_text(figure, FULL_DIGITS, " ")
             lines.append(f"  {one_line(figure.label):{width}}  {value}{aside}")
         parts.append("\n".join(lines))
-    if findings.working and findings.working.equations:
-        parts.append(as_plain(findings.working.blocks, FULL_DIGITS))
+    if findings.derivation and findings.derivation.equations:
+        parts.append(as_plain(findings.derivation.blocks, FULL_DIGITS))
     parts += [_table(table) for table in findings.tables]
     warned = {note.message for note in findings.notes}
     if assumed := [one_line(text) for text in findings.assumptions if text not in warned]:

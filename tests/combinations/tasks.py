@@ -22,9 +22,10 @@ from relgui.model.errors import ModelError
 from relgui.model.logic import spelt
 from relgui.model.problems import Severity
 from relgui.report.document import output
-from relgui.report.document.request import KINDS, Part, Request
+from relgui.report.document.request import KINDS, Part, ReportRequest
 from relgui.report.json_output import as_json
-from relgui.report.plot_frame import as_csv, x_axis, y_axis
+from relgui.report.plots.axes import x_axis, y_axis
+from relgui.report.plots.data import as_csv
 from relgui.report.text import as_text
 from relgui.studies.catalogue import STUDIES, read_study, run_study
 from relgui.studies.common.field_choices import offers
@@ -42,7 +43,7 @@ def _shown(findings):
     for note in findings.notes:
         if note.severity is Severity.ERROR:
             raise ModelError(note.message)
-    if findings.working and not findings.working.equations:
+    if findings.derivation and not findings.derivation.equations:
         raise ModelError(findings.notes[0].message)
     assert as_text(findings).strip() or findings.plots, "the answer is empty"
     as_json(findings)
@@ -141,7 +142,7 @@ def reports(model):
     sweep = read_study(
         {"kind": "sweep", **STUDIES["sweep"].starting_settings(model), "points": "3"}
     )
-    request = Request(replace(model, studies=(sweep,)), parts=frozenset(Part))
+    request = ReportRequest(replace(model, studies=(sweep,)), parts=frozenset(Part))
 
     def report(suffix):
         made, report_data = output.write(request, suffix)

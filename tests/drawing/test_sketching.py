@@ -2,10 +2,10 @@ from itertools import combinations
 
 import pytest
 
-from relgui.drawing.layout import TypicalMetrics, arranged, with_positions
-from relgui.drawing.picking import pick
-from relgui.drawing.sketching import sketch_of
-from relgui.drawing.typeset import typeset
+from relgui.drawing.diagram.layout import TypicalMetrics, arranged, with_positions
+from relgui.drawing.diagram.picking import pick
+from relgui.drawing.diagram.sketching import sketch_of
+from relgui.drawing.diagram.typeset import typeset
 from relgui.model.edits import diagram
 from tests.samples import pumps, reference
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relgui.analysis.results.answers import solve
-from relgui.drawing.generated import Generator
+from relgui.drawing.diagram.generated import Generator
 from relgui.formats import native
 from relgui.formats.native.reader import loads
 from relgui.formats.native.writer import dumps

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPoint
 
-from relgui.drawing.plain_studies import plain_study
 from relgui.gui.session.template_loss import hidden_losses
 from relgui.studies.catalogue import read_study, run_study
+from relgui.studies.without_template import plain_study
 from tests.gui.dialogs.test_templates import finish, judged, open_form
 from tests.gui.file_dialogs import click, click_text
 from tests.samples import pumps, templated

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from relgui.drawing.generated import drawn_for_insertion
+from relgui.drawing.diagram.generated import drawn_for_insertion
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
 from relgui.model.records import Correlation, Inspection, Parameter, Phase

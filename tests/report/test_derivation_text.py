@@ -3,8 +3,8 @@ import inspect
 import numpy as np
 import pytest
 
-from relgui.analysis.symbolic.requesting import page_of
-from relgui.analysis.symbolic.topics import Request
+from relgui.analysis.symbolic.requesting import derive
+from relgui.analysis.symbolic.topics import DerivationRequest
 from relgui.model.edits import diagram
 from relgui.model.edits.parameters import rename_parameter
 from relgui.report.derivation_text import as_latex, as_plain, as_python
@@ -14,7 +14,7 @@ LIMIT = dict(zip(("π_1", "π_2", "π_3"), np.array([1, 0.02, 2e-4]) / 1.0202, s
 
 
 def program(model, topic, **keys):
-    page, names = page_of(model, Request(topic, **keys)), {}
+    page, names = derive(model, DerivationRequest(topic, **keys)), {}
     exec(as_python(page.blocks, page), names)
     return names
 
@@ -71,6 +71,6 @@ def test_a_keyword_for_a_parameter_is_renamed():
 
 def test_a_name_stays_text():
     model = diagram.change(pumps(), [2], name="$a_{ 50% \\input\x1b")
-    page = page_of(model, Request("mttf_steps"))
+    page = derive(model, DerivationRequest("mttf_steps"))
     assert r"\$a\_\{ 50\% \textbackslash{}input" in as_latex(page.blocks, 6)
     assert "\x1b" not in as_plain(page.blocks, 6) + as_python(page.blocks, page)

@@ -19,7 +19,7 @@ from relgui.model.triggers import Rate
 from relgui.report.document import output, spreadsheet
 from relgui.report.document.checksum import checksum
 from relgui.report.document.report_data import gathered
-from relgui.report.document.request import Part, Request
+from relgui.report.document.request import Part, ReportRequest
 from relgui.report.document.sections import composed
 from tests.samples import AWKWARD, awkward, example, pumps, templated
 
@@ -31,7 +31,7 @@ class WebPage(HTMLParser):
     def __init__(self, model, parts=QUICK, **more):
         super().__init__()
         self.tags, self.addresses, self.texts = set(), [], []
-        self.feed(output.write(Request(model, parts=parts, **more), ".html")[0].data.decode())
+        self.feed(output.write(ReportRequest(model, parts=parts, **more), ".html")[0].data.decode())
         self.text = " ".join(" ".join(self.texts).split())
 
     def handle_starttag(self, tag, attributes):
@@ -43,7 +43,9 @@ class WebPage(HTMLParser):
 
 
 def workbook(model, **more):
-    return openpyxl.load_workbook(io.BytesIO(output.write(Request(model, **more), ".xlsx")[0].data))
+    return openpyxl.load_workbook(
+        io.BytesIO(output.write(ReportRequest(model, **more), ".xlsx")[0].data)
+    )
 
 
 def figures_in(book):
@@ -74,7 +76,7 @@ def test_awkward_names_stay_text_in_the_workbook():
 def test_the_pdf_has_numbered_pages_and_keeps_awkward_names(tmp_path):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")
-    made, report_data = output.write(Request(awkward(), paper="Letter"), ".pdf")
+    made, report_data = output.write(ReportRequest(awkward(), paper="Letter"), ".pdf")
     assert re.search(rb"/MediaBox \[0 0 612[.0]* 792", made.data)
     (tmp_path / "a.pdf").write_bytes(made.data)
     read = subprocess.run(["pdftotext", "-layout", tmp_path / "a.pdf", "-"], capture_output=True)
@@ -127,7 +129,7 @@ def test_a_half_drawn_model_gets_a_report_that_says_what_is_missing(model, said)
     assert said in page.text
     assert "MTTF" not in page.text
     assert any(said in str(row) for row in workbook(model)["About"].values)
-    assert output.write(Request(model), ".pdf")[0].data.startswith(b"%PDF")
+    assert output.write(ReportRequest(model), ".pdf")[0].data.startswith(b"%PDF")
 
 
 def test_with_no_down_state_there_are_no_measures_of_failure():
@@ -179,13 +181,15 @@ def test_a_study_that_fails_does_not_spoil_the_rest():
 
 
 def test_the_diagram_shows_the_down_states_that_were_solved_for():
-    document = composed(gathered(Request(pumps(), parts={Part.DIAGRAM}, down='not "Both up"')))
+    document = composed(
+        gathered(ReportRequest(pumps(), parts={Part.DIAGRAM}, down='not "Both up"'))
+    )
     (drawing,) = [block for block in document.blocks if isinstance(block, Drawing)]
     assert [s.kind for s in drawing.sketch.states.values()] == [Kind.UP, Kind.DOWN, Kind.DOWN]
 
 
 def test_the_derivation_is_typeset():
-    document = composed(gathered(Request(pumps(), parts={Part.WORKING})))
+    document = composed(gathered(ReportRequest(pumps(), parts={Part.WORKING})))
     lines = [block.words for block in document.blocks if isinstance(block, Typeset)]
     assert any(line.startswith("MTTF =") and line.endswith("51 500 h") for line in lines)
 

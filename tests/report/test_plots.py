@@ -11,9 +11,10 @@ from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import curves
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.drawing.colours import LIGHT
-from relgui.report.plot_frame import as_csv, caption_of, y_axis
-from relgui.report.plots import exported, picture
-from relgui.report.readout import readout
+from relgui.report.plots.axes import caption_of, y_axis
+from relgui.report.plots.data import as_csv
+from relgui.report.plots.readout import readout
+from relgui.report.plots.rendering import exported, picture
 from relgui.studies.catalogue import run_study
 from tests.plant import model_of, study
 from tests.samples import example, pumps

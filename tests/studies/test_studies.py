@@ -15,8 +15,8 @@ from relgui.formats import native
 from relgui.model.edits import diagram, parameters
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.report.plots import picture
-from relgui.report.readout import readout
+from relgui.report.plots.readout import readout
+from relgui.report.plots.rendering import picture
 from relgui.report.text import as_text
 from relgui.runtime import parallel, progress
 from relgui.studies.catalogue import STUDIES, read_study, run_study
@@ -50,8 +50,8 @@ SUBJECTS = {"uncertainty": ["field-data"], "durations": ["fixed-repair"], "reduc
 def test_every_study_works_as_it_is_first_offered(kind, name):
     model = example(name)
     found = study(model, kind, **STUDIES[kind].starting_settings(model))
-    if found.working:
-        assert found.working.equations
+    if found.derivation:
+        assert found.derivation.equations
         assert " = " in as_text(found)
         return
     assert found.tables[0].title in as_text(found)

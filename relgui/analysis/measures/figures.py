@@ -1,6 +1,6 @@
 """The value of a measure as a labelled figure."""
 
-from relgui.analysis.findings import Figure
+from relgui.analysis.figure import Figure
 from relgui.analysis.measures.query import Query
 from relgui.analysis.solutions.protocol import Solution
 from relgui.model.model import Model

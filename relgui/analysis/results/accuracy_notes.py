@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from relgui.analysis.findings import Figure, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Table
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.model.errors import listed, quoted
 from relgui.model.problems import Problem, Severity

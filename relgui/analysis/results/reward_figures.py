@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from relgui.analysis.findings import Figure
+from relgui.analysis.figure import Figure
 from relgui.analysis.measures.expressions import NotAtThisTimeError, estimates_of
 from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.model.errors import ModelError, quoted

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from relgui.analysis.findings import Band, Figure, Rating
+from relgui.analysis.figure import Figure, Rating
+from relgui.analysis.findings import Band
 from relgui.analysis.measures.built_in import PFD, PFH
 from relgui.analysis.measures.pfh import pfh_of
 from relgui.analysis.measures.query import Query

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from relgui.analysis.findings import MOST_LISTED_STATES, Figure, Findings
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import MOST_LISTED_STATES, Findings
 from relgui.analysis.measures.built_in import (
     AT_A_TIME,
     MEASURES,

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relgui.analysis.findings import Figure, Findings
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Findings
 from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.solutions.truncation_bounds import TruncationBounds
 from relgui.model.arrays import Floats

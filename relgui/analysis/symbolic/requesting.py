@@ -1,38 +1,41 @@
 """Writes the page that is asked for, within the limits."""
 
 from dataclasses import replace
-from importlib import import_module
 
-from relgui.analysis.symbolic import blanks
-from relgui.analysis.symbolic.page import Page, Prose
+from relgui.analysis.derivation import Derivation, Prose
+from relgui.analysis.symbolic import missing_values
+from relgui.analysis.symbolic.pages import equations
 from relgui.analysis.symbolic.symbols import fewer_symbols
-from relgui.analysis.symbolic.topics import TOPICS, Request
+from relgui.analysis.symbolic.topics import TOPICS, DerivationRequest
 from relgui.model import limits
 from relgui.model.model import Model
 from relgui.model.problems import UnsolvableError
 
 
-def _written(model: Model, request: Request) -> Page:
-    module = import_module(f"{__package__}.{TOPICS[request.topic].module}")
-    page: Page = module.PAGES[request.topic](model, request)
-    return page
+def _written(model: Model, request: DerivationRequest) -> Derivation:
+    if not TOPICS[request.topic].has_algebra:
+        return equations.PAGES[request.topic](model, request)
+    # These load python-flint, which only the algebra process needs.
+    from relgui.analysis.symbolic.pages import closed_forms, elimination_steps
+
+    return (closed_forms.PAGES | elimination_steps.PAGES)[request.topic](model, request)
 
 
-def page_of(model: Model, request: Request) -> Page:
+def derive(model: Model, request: DerivationRequest) -> Derivation:
     """Raises ModelError."""
-    if not (blank := blanks.blank_parameters(model)):
+    if not (blank := missing_values.blank_parameters(model)):
         return _within_limits(model, request)
     fixed = [name for name in request.fixed if name not in blank]
     try:
         page = _within_limits(
-            blanks.with_stand_ins(model, blank), replace(request, fixed=fixed, blank=blank)
+            missing_values.with_stand_ins(model, blank), replace(request, fixed=fixed, blank=blank)
         )
     except UnsolvableError:  # which may quote a stand-in, so the model itself says what it lacks
         return _within_limits(model, request)
-    return blanks.without_values(page, model, blank)
+    return missing_values.without_values(page, model, blank)
 
 
-def _within_limits(model: Model, request: Request) -> Page:
+def _within_limits(model: Model, request: DerivationRequest) -> Derivation:
     """Algebra is done in another process, which is stopped at its limits."""
     from relgui.runtime import isolated
 
@@ -45,4 +48,4 @@ def _within_limits(model: Model, request: Request) -> Page:
         )  # fmt: skip
     except isolated.StoppedError as error:
         words = Prose([f"The algebra was stopped, since {error}."])
-        return Page([words], to_fix=fewer_symbols(model, request.fixed, request.by))
+        return Derivation([words], to_fix=fewer_symbols(model, request.fixed, request.by))

@@ -10,7 +10,7 @@ from relgui.model.model import Model
 from relgui.templates.catalogue import count_parameters
 
 
-def resting_on(model: Model, texts: Iterable[str]) -> list[str]:
+def parameters_behind(model: Model, texts: Iterable[str]) -> list[str]:
     """The parameters in some expressions, with those in their definitions, in the model's order."""
     found: set[str] = set()
     pending = list(texts)
@@ -37,6 +37,8 @@ def checked_parameter(model: Model, typed: str) -> str:
 
 def fewer_symbols(model: Model, fixed: Sequence[str], by: str) -> list[str]:
     """Those to put in so that one symbol is left, or else none."""
-    used = resting_on(model, replace(model, parameters={}, studies=(), measures={}).expressions())
+    used = parameters_behind(
+        model, replace(model, parameters={}, studies=(), measures={}).expressions()
+    )
     symbols = [name for name in candidates(model) if name in used and name not in (*fixed, by)]
     return symbols[1:] if len(symbols) > 1 and not by else symbols

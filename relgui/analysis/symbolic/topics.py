@@ -8,40 +8,47 @@ from dataclasses import dataclass
 class Topic:
     title: str
     purpose: str
-    module: str
     has_algebra: bool = False
     has_derivatives: bool = False
 
 
 FORMULA = "formula"
 TOPICS = {
-    "matrix": Topic("Generator matrix", "The rates as a matrix", "equations"),
-    "differential": Topic(
-        "Differential equations", "Kolmogorov’s equations: inflow minus outflow", "equations"
-    ),
-    "balance": Topic("Balance equations", "What holds in the steady state", "equations"),
-    "laplace": Topic("Laplace equations", "The differential equations, transformed", "equations"),
-    "mttf_equations": Topic("MTTF equations", "The mean life from each up state", "equations"),
-    "mttf_steps": Topic("MTTF, step by step", "Removes one state at a time", "steps", True),
+    "matrix": Topic("Generator matrix", "The rates as a matrix"),
+    "differential": Topic("Differential equations", "Kolmogorov’s equations: inflow minus outflow"),
+    "balance": Topic("Balance equations", "What holds in the steady state"),
+    "laplace": Topic("Laplace equations", "The differential equations, transformed"),
+    "mttf_equations": Topic("MTTF equations", "The mean life from each up state"),
+    "mttf_steps": Topic("MTTF, step by step", "Removes one state at a time", has_algebra=True),
     "availability_steps": Topic(
-        "Availability, step by step", "Removes one state at a time", "steps", True
+        "Availability, step by step", "Removes one state at a time", has_algebra=True
     ),
     "closed": Topic(
         "Closed forms",
         "Formulas for the MTTF, availability and the steady state",
-        "formulas",
-        True,
-        True,
+        has_algebra=True,
+        has_derivatives=True,
     ),
-    "rare": Topic("Rare failures", "Leading terms, with their errors", "formulas", True, True),
-    "transforms": Topic("Transforms P(s)", "The Laplace equations, solved", "formulas", True, True),
-    "time": Topic("Functions of time", "R(t), A(t) and each p(t)", "formulas", True, True),
-    FORMULA: Topic("Any formula", "A measure, a reward or an expression", "formulas", True, True),
+    "rare": Topic(
+        "Rare failures", "Leading terms, with their errors", has_algebra=True, has_derivatives=True
+    ),
+    "transforms": Topic(
+        "Transforms P(s)", "The Laplace equations, solved", has_algebra=True, has_derivatives=True
+    ),
+    "time": Topic(
+        "Functions of time", "R(t), A(t) and each p(t)", has_algebra=True, has_derivatives=True
+    ),
+    FORMULA: Topic(
+        "Any formula",
+        "A measure, a reward or an expression",
+        has_algebra=True,
+        has_derivatives=True,
+    ),
 }
 
 
 @dataclass(frozen=True)
-class Request:
+class DerivationRequest:
     topic: str
     fixed: Sequence[str] = ()  # the parameters that are replaced by their definitions
     by: str = ""  # a parameter to differentiate by

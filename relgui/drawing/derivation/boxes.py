@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from relgui.drawing.shapes import Metrics
+from relgui.drawing.diagram.shapes import Metrics
 
 Tone = Literal["ink", "faint", "accent"]
 
@@ -46,20 +46,20 @@ class Source:
 
 
 @dataclass(frozen=True, slots=True)
-class Box:
+class TextBox:
     """Its origin is the left end of its baseline, and y runs down."""
 
     width: float
     ascent: float = 0
     descent: float = 0
     mark: Glyphs | Stroke | Source | None = None
-    children: Sequence[tuple[float, float, Box]] = ()
+    children: Sequence[tuple[float, float, TextBox]] = ()
 
     @property
     def height(self) -> float:
         return self.ascent + self.descent
 
-    def marked(self, x: float = 0, y: float = 0) -> Iterator[tuple[float, float, Box]]:
+    def marked(self, x: float = 0, y: float = 0) -> Iterator[tuple[float, float, TextBox]]:
         """Every box within this that has a mark, with its place."""
         if self.mark:
             yield x, y, self
@@ -67,8 +67,8 @@ class Box:
             yield from child.marked(x + across, y + down)
 
 
-def group(children: Sequence[tuple[float, float, Box]], mark: Source | None = None) -> Box:
-    return Box(
+def group(children: Sequence[tuple[float, float, TextBox]], mark: Source | None = None) -> TextBox:
+    return TextBox(
         max((x + box.width for x, _, box in children), default=0),
         max((box.ascent - y for _, y, box in children), default=0),
         max((box.descent + y for _, y, box in children), default=0),
@@ -77,7 +77,7 @@ def group(children: Sequence[tuple[float, float, Box]], mark: Source | None = No
     )
 
 
-def beside(boxes: Sequence[Box], mark: Source | None = None) -> Box:
+def beside(boxes: Sequence[TextBox], mark: Source | None = None) -> TextBox:
     children, x = [], 0.0
     for box in boxes:
         children.append((x, 0.0, box))
@@ -87,18 +87,20 @@ def beside(boxes: Sequence[Box], mark: Source | None = None) -> Box:
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    box: Box
+    box: TextBox
     # How bad it is to start a line here. None forbids it.
     cost: int | None = None
     gap: float = 0  # before it, unless it starts a line
 
 
-def in_line(pieces: Sequence[Piece], mark: Source | None = None) -> Box:
-    spaced = [box for at, p in enumerate(pieces) for box in (Box(p.gap * bool(at)), p.box)]
+def in_line(pieces: Sequence[Piece], mark: Source | None = None) -> TextBox:
+    spaced = [box for at, p in enumerate(pieces) for box in (TextBox(p.gap * bool(at)), p.box)]
     return beside(spaced, mark)
 
 
-def broken(pieces: Sequence[Piece], width: float, later_width: float | None = None) -> list[Box]:
+def broken(
+    pieces: Sequence[Piece], width: float, later_width: float | None = None
+) -> list[TextBox]:
     """Each line ends at the cheapest place that leaves it fairly full."""
     lines, first = [], 0
     while first < len(pieces):
@@ -119,7 +121,9 @@ def broken(pieces: Sequence[Piece], width: float, later_width: float | None = No
     return lines
 
 
-def stacked(lines: Sequence[Box], gap: float, *, centred: bool = False, indent: float = 0) -> Box:
+def stacked(
+    lines: Sequence[TextBox], gap: float, *, centred: bool = False, indent: float = 0
+) -> TextBox:
     """Its baseline is that of the first line."""
     widest = max((line.width for line in lines), default=0)
     children, y = [], 0.0

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from relgui.analysis.symbolic.page import FAILED, Diagram
+from relgui.analysis.derivation import FAILED, Diagram
+from relgui.drawing.diagram.layout import with_positions
+from relgui.drawing.diagram.shapes import Metrics, Sketch
+from relgui.drawing.diagram.sketching import sketch_of
 from relgui.drawing.geometry import Box
-from relgui.drawing.layout import with_positions
-from relgui.drawing.shapes import Metrics, Sketch
-from relgui.drawing.sketching import sketch_of
 from relgui.maths.spelling import Plain
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
@@ -18,7 +18,7 @@ _FIRST_ARROW = 100_000
 
 
 @dataclass(frozen=True)
-class Picture:
+class StepDiagram:
     sketch: Sketch
     bounds: Box
     picked: frozenset[int]  # the new arrows, and the state that goes next
@@ -36,7 +36,7 @@ def _failed(states: list[State]) -> State:
     return State("Failed", Kind.DOWN, "0", None if place is None else (place.real, place.imag))
 
 
-def picture_of(diagram: Diagram, model: Model, metrics: Metrics) -> Picture:
+def step_diagram(diagram: Diagram, model: Model, metrics: Metrics) -> StepDiagram:
     originals = list(model.states.values())
     starts = [at for at, key in enumerate(model.states) if model.start.get(key, "0") != "0"]
     items: dict[int, Item] = {}
@@ -49,4 +49,4 @@ def picture_of(diagram: Diagram, model: Model, metrics: Metrics) -> Picture:
         picked |= {key} if ends in diagram.changed else set()
     sketch = sketch_of(with_positions(Model(items=dict(sorted(items.items())))), metrics)
     assert sketch.bounds
-    return Picture(sketch, sketch.bounds, frozenset(picked), diagram.captions)
+    return StepDiagram(sketch, sketch.bounds, frozenset(picked), diagram.captions)

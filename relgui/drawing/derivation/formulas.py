@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 from relgui.drawing.derivation.boxes import (
-    Box,
     Face,
     Glyphs,
     PageMetrics,
     Piece,
     Source,
     Stroke,
+    TextBox,
     Tone,
     beside,
     broken,
@@ -21,7 +21,7 @@ from relgui.drawing.derivation.boxes import (
     stacked,
 )
 from relgui.maths import tree
-from relgui.maths.spelling import is_atom, is_loose
+from relgui.maths.spelling import is_atom, is_sum
 from relgui.maths.tree import Math
 from relgui.model.expressions.names import printed_parts
 
@@ -31,7 +31,7 @@ _AXIS = 0.26  # where a fraction's rule lies, as a share of the size
 _LONGEST_EXPONENT = 8
 
 
-class Setter:
+class FormulaSetter:
     """Sets formulas at one size. No part is wider than `width`, unless nothing in it can break."""
 
     def __init__(
@@ -40,24 +40,24 @@ class Setter:
         self._metrics, self._digits, self._width = metrics, digits, max(width, 120)
         self.size, self._tone = size, tone
 
-    def _other(self, size: int, narrower: float = 0) -> "Setter":
-        return Setter(self._metrics, self._digits, self._width - narrower, size, self._tone)
+    def _other(self, size: int, narrower: float = 0) -> "FormulaSetter":
+        return FormulaSetter(self._metrics, self._digits, self._width - narrower, size, self._tone)
 
     @property
-    def _script(self) -> "Setter":
+    def _script(self) -> "FormulaSetter":
         return self._other(_SMALLER.get(self.size, 9))
 
-    def text(self, text: str, *, italic: bool = False, tone: Tone | None = None) -> Box:
+    def text(self, text: str, *, italic: bool = False, tone: Tone | None = None) -> TextBox:
         face = Face(self.size, italic)
         width = self._metrics.width_in(text, face) + 0.03 * self.size * italic
-        return Box(
+        return TextBox(
             width, 0.74 * self.size, 0.24 * self.size, Glyphs(text, face, tone or self._tone)
         )
 
-    def line(self, node: Math) -> Box:
+    def line(self, node: Math) -> TextBox:
         return in_line(self.pieces(node))
 
-    def _block(self, node: Math) -> Box:
+    def _block(self, node: Math) -> TextBox:
         lines = broken(self._other(self.size, 8).pieces(node), self._width - 8)
         return stacked(lines, 0.3 * self.size, centred=True)
 
@@ -107,7 +107,7 @@ class Setter:
                 return [Piece(self._matrix(node))]
         raise AssertionError(node)
 
-    def number(self, text: str) -> Box:
+    def number(self, text: str) -> TextBox:
         """Any 1.5e-7 in the text is set with a power of ten."""
         found = re.search(r"(?<![\w.])([\d.\u202f]+)e(-?\d+)", text)
         if not found:
@@ -117,10 +117,10 @@ class Setter:
         power = self._raised(ten, self._script.text(found[2].replace("-", "−")))
         return beside([power, self.text(text[found.end() :])])
 
-    def _word(self, word: str) -> Box:
+    def _word(self, word: str) -> TextBox:
         return self.text(word, italic=len(word) == 1 and word.isalpha())
 
-    def _symbol(self, node: tree.Symbol, raised: Box | None = None) -> Box:
+    def _symbol(self, node: tree.Symbol, raised: TextBox | None = None) -> TextBox:
         stem, subscript = printed_parts(node.name)
         base, script = self._word(stem), self._script
         children = [(0.0, 0.0, base)]
@@ -133,9 +133,11 @@ class Setter:
         whole = group(children)
         if not node.argument:
             return whole
-        return beside([whole, Box(1), self.text("("), self._word(node.argument), self.text(")")])
+        return beside(
+            [whole, TextBox(1), self.text("("), self._word(node.argument), self.text(")")]
+        )
 
-    def _raised(self, base: Box, exponent: Box) -> Box:
+    def _raised(self, base: TextBox, exponent: TextBox) -> TextBox:
         rise = max(0.42 * self.size, base.ascent - 0.45 * self.size, exponent.descent + 2)
         return group([(0, 0, base), (base.width + 0.5, -rise, exponent)])
 
@@ -162,7 +164,7 @@ class Setter:
         return pieces
 
     def _factor(self, node: Math, depth: int) -> list[Piece]:
-        return self._bracketed(node, depth, not is_loose(node))
+        return self._bracketed(node, depth, not is_sum(node))
 
     def _bracketed(self, node: Math, depth: int, needless: bool = False) -> list[Piece]:
         if needless:
@@ -175,17 +177,17 @@ class Setter:
         if ascent + descent < 1.75 * self.size:
             return [Piece(self.text("(")), *inner, Piece(self.text(")"))]
         width = min(0.36 * self.size + 0.04 * (ascent + descent), 0.8 * self.size)
-        left, right = (Box(width, ascent + 1, descent + 1, Stroke(side)) for side in ("(", ")"))
+        left, right = (TextBox(width, ascent + 1, descent + 1, Stroke(side)) for side in ("(", ")"))
         return [Piece(left), *_led(inner, None, 1), Piece(right, None, 1)]
 
-    def _fraction(self, top: Box, bottom: Box) -> Box:
+    def _fraction(self, top: TextBox, bottom: TextBox) -> TextBox:
         width, axis, gap = max(top.width, bottom.width) + 4, _AXIS * self.size, 0.17 * self.size
         return group(
             [
                 ((width - top.width) / 2 + 1, -axis - gap - top.descent, top),
-                (1, -axis, Box(width, 0.5, 0.5, Stroke("rule"))),
+                (1, -axis, TextBox(width, 0.5, 0.5, Stroke("rule"))),
                 ((width - bottom.width) / 2 + 1, -axis + gap + bottom.ascent, bottom),
-                (width + 1, 0, Box(1)),
+                (width + 1, 0, TextBox(1)),
             ]
         )
 
@@ -193,7 +195,9 @@ class Setter:
         first = node.arguments[0]
         if node.function == "sqrt":
             inner, hook = self._block(first), 0.62 * self.size
-            sign = Box(hook + inner.width + 2, inner.ascent + 4, inner.descent, Stroke("radical"))
+            sign = TextBox(
+                hook + inner.width + 2, inner.ascent + 4, inner.descent, Stroke("radical")
+            )
             return [Piece(group([(0, 0, sign), (hook, 0, inner)]))]
         if node.function == "exp" and first.size <= _LONGEST_EXPONENT and self.size > 13:
             return [Piece(self._raised(self.text("e", italic=True), self._script.line(first)))]
@@ -202,7 +206,7 @@ class Setter:
             inner_pieces += [Piece(self.text(",")), *_led(self.pieces(argument), depth, 4)]
         return [Piece(self.text(node.function)), *self._fenced(inner_pieces)]
 
-    def _matrix(self, node: tree.Matrix) -> Box:
+    def _matrix(self, node: tree.Matrix) -> TextBox:
         cells = [
             [self.text("0", tone="faint") if c == tree.ZERO else self.line(c) for c in row]
             for row in node.rows
@@ -212,16 +216,16 @@ class Setter:
             max(box.width for box in column) + self.size for column in zip(*cells, strict=True)
         ]
 
-        def spread(boxes: Sequence[Box], mark: Source | None = None) -> Box:
+        def spread(boxes: Sequence[TextBox], mark: Source | None = None) -> TextBox:
             padded = [
-                group([((width - box.width) / 2, 0, box), (width, 0, Box(0))])
+                group([((width - box.width) / 2, 0, box), (width, 0, TextBox(0))])
                 for box, width in zip(boxes, widths, strict=True)
             ]
             return beside(padded, mark)
 
         body = stacked([spread(row, Source(state=at)) for at, row in enumerate(cells)], 7)
         lift = (body.ascent - body.descent) / 2 - _AXIS * self.size
-        left, right = (Box(9, body.ascent + 2, body.descent + 2, Stroke(s)) for s in ("(", ")"))
+        left, right = (TextBox(9, body.ascent + 2, body.descent + 2, Stroke(s)) for s in ("(", ")"))
         whole = beside([left, body, right])
         return group(
             [

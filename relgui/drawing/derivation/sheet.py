@@ -6,22 +6,22 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from relgui.analysis.findings import Figure
-from relgui.analysis.symbolic.page import Block, Diagram, Equation, Heading, Page, Prose
+from relgui.analysis.derivation import Block, Derivation, Diagram, Equation, Heading, Prose
+from relgui.analysis.figure import Figure
 from relgui.drawing.derivation.boxes import (
-    Box,
     Face,
     Glyphs,
     PageMetrics,
     Piece,
     Source,
+    TextBox,
     Tone,
     broken,
     group,
     stacked,
 )
-from relgui.drawing.derivation.diagrams import Picture
-from relgui.drawing.derivation.formulas import Setter
+from relgui.drawing.derivation.diagrams import StepDiagram
+from relgui.drawing.derivation.formulas import FormulaSetter
 from relgui.maths.tree import Symbol
 from relgui.runtime import progress
 
@@ -32,25 +32,25 @@ _WIDEST_LABEL = 0.2
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedBlock:
     block: Block
     top: float
     height: float
-    marks: Sequence[tuple[float, float, Box]] = ()
-    picture: Picture | None = None
+    marks: Sequence[tuple[float, float, TextBox]] = ()
+    picture: StepDiagram | None = None
     scale: float = 1
 
 
 @dataclass(frozen=True)
-class Sheet:
-    items: Sequence[Placed] = ()
+class DerivationSheet:
+    items: Sequence[PlacedBlock] = ()
     width: float = 0
     height: float = 0
 
-    def at(self, y: float) -> Placed | None:
+    def at(self, y: float) -> PlacedBlock | None:
         return next((item for item in self.items if 0 <= y - item.top <= item.height), None)
 
-    def sources(self) -> Iterator[tuple[float, float, Box, Source]]:
+    def sources(self) -> Iterator[tuple[float, float, TextBox, Source]]:
         for item in self.items:
             yield from ((x, y, b, b.mark) for x, y, b in item.marks if isinstance(b.mark, Source))
 
@@ -64,7 +64,7 @@ class _Typist:
         space, pieces = self._metrics.width_in(" ", face), list[Piece]()
         for gap, word in re.findall(r"([ \n\t]*)([^ \n\t]{0,40})", text):
             if gap or word:
-                box = Box(
+                box = TextBox(
                     self._metrics.width_in(word, face), 0.76 * face.size, 0.24 * face.size,
                     Glyphs(word, face, tone),
                 )  # fmt: skip
@@ -72,12 +72,12 @@ class _Typist:
                 pieces.append(Piece(box, cost, space * len(gap)))
         return pieces
 
-    def heading(self, block: Heading, size: int) -> Box:
+    def heading(self, block: Heading, size: int) -> TextBox:
         return stacked(
             broken(self._words(block.text, Face(size, bold=True), "ink"), self._width), 3
         )
 
-    def prose(self, block: Prose) -> Box:
+    def prose(self, block: Prose) -> TextBox:
         size, width = 15 if block.is_aside else 17, min(self._width, _LONGEST_PROSE)
         tone: Tone = "faint" if block.is_aside else "ink"
         pieces: list[Piece] = []
@@ -85,28 +85,30 @@ class _Typist:
             if isinstance(part, str):
                 pieces += self._words(part, Face(size), tone, joined=True)
             else:
-                pieces += Setter(self._metrics, 6, width, size, tone).pieces(part, 3)
+                pieces += FormulaSetter(self._metrics, 6, width, size, tone).pieces(part, 3)
         return stacked(broken(pieces, width), 4)
 
-    def _label(self, text: str, width: float) -> Box:
+    def _label(self, text: str, width: float) -> TextBox:
         lines = broken(self._words(text[:120], _LABEL, "faint"), width)
         return stacked(lines[:3], 2)
 
-    def equations(self, run: Sequence[Equation], indent: float) -> Iterator[Box]:
+    def equations(self, run: Sequence[Equation], indent: float) -> Iterator[TextBox]:
         room = self._width - indent
-        lefts = [Setter(self._metrics, e.digits, room).pieces(e.sides[0]) for e in run]
+        lefts = [FormulaSetter(self._metrics, e.digits, room).pieces(e.sides[0]) for e in run]
         widths = [sum(piece.gap + piece.box.width for piece in left) for left in lefts]
         column = max((width for width in widths if width < 0.4 * room), default=0)
         for equation, pieces, width in zip(run, lefts, widths, strict=True):
             progress.report("", 0)
             # A fraction that would have to be folded first gets the whole width of the page.
-            unfolded = Setter(self._metrics, equation.digits, math.inf)
+            unfolded = FormulaSetter(self._metrics, equation.digits, math.inf)
             widest = max(p.box.width for side in equation.sides[1:] for p in unfolded.pieces(side))
             is_wide = widest > room - column - 32
             left, own_room, own_column = (
                 (0, self._width, width) if is_wide else (indent, room, column)
             )
-            setter = Setter(self._metrics, equation.digits, own_room - min(own_column, 90) - 24)
+            setter = FormulaSetter(
+                self._metrics, equation.digits, own_room - min(own_column, 90) - 24
+            )
             for side in equation.sides[1:]:
                 own = setter.sign(equation.relation, setter.pieces(side), 0)
                 # A line never breaks before the first sign.
@@ -114,7 +116,9 @@ class _Typist:
                     [replace(own[0], cost=None), *own[1:]] if side is equation.sides[1] else own
                 )
             if figure := equation.figure:
-                shown = Setter(self._metrics, 6, room, tone="accent").number(self._value(figure))
+                shown = FormulaSetter(self._metrics, 6, room, tone="accent").number(
+                    self._value(figure)
+                )
                 pieces += setter.sign("=", [Piece(shown)], 0)
                 remark = self._words(" " + figure.group, Face(15), "faint") if figure.group else []
                 pieces += [replace(piece, cost=piece.cost and 2) for piece in remark]
@@ -126,28 +130,28 @@ class _Typist:
             rise = body.ascent + tag.descent + 4 if is_wide and label else 0
             yield group([(0, -rise, tag), (left + start, 0, body)])
 
-    def indent_for(self, page: Page) -> float:
+    def indent_for(self, page: Derivation) -> float:
         widths = (self._metrics.width_in(equation.label, _LABEL) for equation in page.equations)
         return min(max(widths, default=0) + 18, _WIDEST_LABEL * self._width)
 
 
 def sheet_of(
-    page: Page,
-    pictures: dict[Diagram, Picture],
+    page: Derivation,
+    pictures: dict[Diagram, StepDiagram],
     metrics: PageMetrics,
     width: float,
     value: Callable[[Figure], str],
-) -> Sheet:
+) -> DerivationSheet:
     inner = max(200, width - 2 * MARGIN)
-    typist, items = _Typist(metrics, inner, value), list[Placed]()
+    typist, items = _Typist(metrics, inner, value), list[PlacedBlock]()
     indent, y, widest = typist.indent_for(page), 0.0, 0.0
     # One scale for all, so that the diagram is seen to shrink.
     scale = min((picture.scale_for(inner) for picture in pictures.values()), default=1)
 
-    def place(block: Block, box: Box, above: float, padding: float = 0) -> None:
+    def place(block: Block, box: TextBox, above: float, padding: float = 0) -> None:
         nonlocal y, widest
         marks = list(box.marked(MARGIN, y + above + padding + box.ascent))
-        items.append(Placed(block, y + above, box.height + 2 * padding, marks))
+        items.append(PlacedBlock(block, y + above, box.height + 2 * padding, marks))
         y, widest = y + above + items[-1].height, max(widest, box.width)
 
     for is_equation, blocks in groupby(page.blocks, lambda block: isinstance(block, Equation)):
@@ -162,6 +166,8 @@ def sheet_of(
                 place(block, typist.prose(block), 7)
             elif isinstance(block, Diagram):
                 picture = pictures[block]
-                place(block, Box(picture.bounds.width * scale, picture.bounds.height * scale), 4)
+                place(
+                    block, TextBox(picture.bounds.width * scale, picture.bounds.height * scale), 4
+                )
                 items[-1] = replace(items[-1], picture=picture, scale=scale)
-    return Sheet(items, widest + 2 * MARGIN, y + MARGIN)
+    return DerivationSheet(items, widest + 2 * MARGIN, y + MARGIN)

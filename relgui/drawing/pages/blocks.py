@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from relgui.drawing.blocks import Blocks
-from relgui.drawing.derivation.sheet import Placed
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.block_diagram import BlockLayout
+from relgui.drawing.derivation.sheet import PlacedBlock
+from relgui.drawing.diagram.shapes import Sketch
 
 Tone = Literal["ink", "faint", "accent", "warning", "error", "rule"]
 Rgba = tuple[float, float, float, float]
@@ -62,7 +62,7 @@ class Drawing:
 
 @dataclass(frozen=True, eq=False)
 class BlockDiagram:
-    blocks: Blocks
+    blocks: BlockLayout
     caption: str
 
     @property
@@ -98,7 +98,7 @@ class Chart:
 class Typeset:
     """Some of a sheet of working: what lies in a band of it."""
 
-    item: Placed
+    item: PlacedBlock
     top: float
     height: float
     width: float

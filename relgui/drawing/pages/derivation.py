@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from relgui.drawing.derivation.sheet import MARGIN, Placed
+from relgui.drawing.derivation.sheet import MARGIN, PlacedBlock
 from relgui.drawing.pages.blocks import Paragraph, Typeset
 
 SHEET_WIDTH = 790
 _TALLEST, _LINE_GAP, _LEAST_SCALE = 300, 8, 0.55
 
 
-def _cuts(item: Placed) -> list[float]:
+def _cuts(item: PlacedBlock) -> list[float]:
     """Between the lines of a very long formula."""
     cuts, reached = [item.top], item.top
     for top, bottom in sorted((y - box.ascent, y + box.descent) for _, y, box in item.marks):
@@ -22,7 +22,7 @@ def _cuts(item: Placed) -> list[float]:
 
 
 def bands(
-    item: Placed, words: str, badges: list[tuple[int, str]], *, leads_in: bool
+    item: PlacedBlock, words: str, badges: list[tuple[int, str]], *, leads_in: bool
 ) -> Iterator[Typeset | Paragraph]:
     width = max([SHEET_WIDTH, *(x + box.width - MARGIN + 2 for x, _, box in item.marks)])
     if width > SHEET_WIDTH / _LEAST_SCALE:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from relgui.drawing.derivation.boxes import Face, PageMetrics
+from relgui.drawing.diagram.publishing import cropped
 from relgui.drawing.pages.blocks import (
     Block,
     BlockDiagram,
@@ -17,9 +18,17 @@ from relgui.drawing.pages.blocks import (
     Tone,
     Typeset,
 )
-from relgui.drawing.pages.strips import Inset, Mark, Rule, Strip, Text, leading, shortened, wrapped
+from relgui.drawing.pages.strips import (
+    Inset,
+    Mark,
+    Rule,
+    Strip,
+    Text,
+    line_pitch,
+    shortened,
+    wrapped,
+)
 from relgui.drawing.pages.tables import table_strips
-from relgui.drawing.still import cropped
 from relgui.runtime import progress
 
 _SIDE, _TOP, _FOOT = 72, 80, 80
@@ -30,7 +39,7 @@ _DIAGRAM_SCALE, _SMALL_SCALE = 0.9, 0.5
 
 
 @dataclass(frozen=True)
-class Page:
+class PrintedPage:
     # Each with the height at which its strip begins. Their x is from the left margin.
     marks: Sequence[tuple[float, Mark]]
     left: float = _SIDE
@@ -53,7 +62,7 @@ class _Setter:
         lines = wrapped(text, face, self.width - left, self._metrics)
         return [
             Strip(
-                leading(face),
+                line_pitch(face),
                 [Text(left, face.size, line, face, tone)],
                 above * (not at),
                 keep or (len(lines) > 1 and at in (0, len(lines) - 2)),
@@ -84,7 +93,7 @@ class _Setter:
                 return [*words, *rows, *ending]
             case Drawing() | BlockDiagram() | Chart():
                 words = self.lines(block.caption, _CAPTION, "ink", 6)
-                inset = self._figure(block, self.height - 80 - len(words) * leading(_CAPTION))
+                inset = self._figure(block, self.height - 80 - len(words) * line_pitch(_CAPTION))
                 return [Strip(inset.height, [inset], 12, with_next=True), *words]
             case Typeset():
                 scale = min(_WORKING_SCALE, self.width / block.width, self.height / block.height)
@@ -142,7 +151,9 @@ def _flowed(strips: Sequence[Strip], room: float) -> Iterator[tuple[int, float, 
         is_full = strip.ends_first_page and not page
 
 
-def paginated(document: Document, width: float, height: float, metrics: PageMetrics) -> list[Page]:
+def paginated(
+    document: Document, width: float, height: float, metrics: PageMetrics
+) -> list[PrintedPage]:
     setter = _Setter(width - 2 * _SIDE, height - _TOP - _FOOT, metrics)
     opening = [
         *setter.lines(document.title, Face(28, bold=True), "ink", 0),
@@ -176,4 +187,4 @@ def paginated(document: Document, width: float, height: float, metrics: PageMetr
             (foot, Text(0, 0, document.footer, _MARGINAL, "faint")),
             (foot, setter.right(f"Page {number} of {len(pages)}", 0, _MARGINAL, "faint")),
         ]
-    return [Page(marks) for marks in pages]
+    return [PrintedPage(marks) for marks in pages]

@@ -50,7 +50,7 @@ class Strip:
     repeats: Sequence["Strip"] = ()
 
 
-def leading(face: Face) -> float:
+def line_pitch(face: Face) -> float:
     return round(1.32 * face.size)
 
 

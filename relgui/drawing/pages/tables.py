@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from relgui.drawing.derivation.boxes import Face, PageMetrics
 from relgui.drawing.pages.blocks import Grid, GridColumn, printable
-from relgui.drawing.pages.strips import Mark, Rule, Strip, Text, leading, wrapped
+from relgui.drawing.pages.strips import Mark, Rule, Strip, Text, line_pitch, wrapped
 
 _CELL, _REMARK, _HEADING = Face(13), Face(12), Face(13, bold=True)
 _GUTTER, _PADDING = 16, 3.5
@@ -78,7 +78,7 @@ class _Setter:
             wrapped(column.heading if at is None else column.cells[at], face, width, self._metrics)
             for column, face, width in zip(self._columns, faces, self._widths, strict=True)
         ]
-        count, pitch = max(map(len, cells)), leading(_CELL) - 1
+        count, pitch = max(map(len, cells)), line_pitch(_CELL) - 1
         for first in range(0, count, _MOST_LINES_TOGETHER):
             last, top = min(count, first + _MOST_LINES_TOGETHER), _PADDING * (not first)
             marks: list[Mark] = [

@@ -6,13 +6,15 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from relgui.drawing.colours import Colours
-from relgui.drawing.derivation.boxes import Box, Glyphs, Stroke
-from relgui.drawing.derivation.sheet import MARGIN, Placed
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, point
+from relgui.drawing.derivation.boxes import Glyphs, Stroke, TextBox
+from relgui.drawing.derivation.sheet import MARGIN, PlacedBlock
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.fonts import font_of
+from relgui.drawing.paint.primitives import point
 
 
-def area_of(x: float, y: float, box: Box) -> QRectF:
+def area_of(x: float, y: float, box: TextBox) -> QRectF:
     return QRectF(x, y - box.ascent, box.width, box.height)
 
 
@@ -56,7 +58,7 @@ def _stroke(painter: QPainter, stroke: Stroke, area: QRectF, ink: QColor) -> Non
 
 def paint_item(
     painter: QPainter,
-    item: Placed,
+    item: PlacedBlock,
     colours: Colours,
     badges: Mapping[int, str],
     zoom: float | None = None,

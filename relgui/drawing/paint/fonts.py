@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetricsF, QGuiApplication, QPainter
 
-from relgui.drawing.typeset import Runs
+from relgui.drawing.diagram.typeset import Runs
 
 if TYPE_CHECKING:
     from relgui.drawing.derivation.boxes import Face

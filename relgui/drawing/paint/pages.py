@@ -8,17 +8,17 @@ from PySide6.QtGui import QColor, QPagedPaintDevice, QPageSize, QPainter
 
 from relgui.drawing.colours import LIGHT
 from relgui.drawing.derivation.sheet import MARGIN
+from relgui.drawing.diagram.publishing import cropped
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.pages.blocks import BlockDiagram, Chart, Document, Drawing, Typeset
-from relgui.drawing.pages.pagination import Page, paginated
+from relgui.drawing.pages.pagination import PrintedPage, paginated
 from relgui.drawing.pages.strips import Inset, Mark, Rule, Text
-from relgui.drawing.paint.blocks import paint_blocks
+from relgui.drawing.paint.block_diagram import paint_blocks
 from relgui.drawing.paint.derivation import paint_item
 from relgui.drawing.paint.fonts import FontMetrics, font_of
-from relgui.drawing.paint.outlines import paint_outlines
+from relgui.drawing.paint.plots import paint_outlines
 from relgui.drawing.paint.stills import DPI, paint_sketch, pdf_writer
 from relgui.drawing.paint.svg import as_svg
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.still import cropped
 from relgui.runtime import progress
 
 PAPERS = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
@@ -92,12 +92,12 @@ def _shrinking(device: QPagedPaintDevice) -> float:
     return min(1, paper.width() / _NARROWEST, paper.height() / _SHORTEST)
 
 
-def pages_for(device: QPagedPaintDevice, document: Document) -> list[Page]:
+def pages_for(device: QPagedPaintDevice, document: Document) -> list[PrintedPage]:
     size = _paper(device).size() / _shrinking(device)
     return paginated(document, size.width(), size.height(), FontMetrics())
 
 
-def paint_pages(device: QPagedPaintDevice, pages: Sequence[Page]) -> None:
+def paint_pages(device: QPagedPaintDevice, pages: Sequence[PrintedPage]) -> None:
     """The device's origin is to be the corner of the paper."""
     scale = _shrinking(device) * device.logicalDpiX() / DPI
     with QPainter(device) as painter:

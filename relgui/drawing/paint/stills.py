@@ -10,11 +10,13 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPainterPath, QPd
 
 from relgui.bundled import VERSION
 from relgui.drawing.colours import LIGHT
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, point
+from relgui.drawing.diagram.publishing import cropped
+from relgui.drawing.diagram.shapes import READABLE_ZOOM, Sketch
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.fonts import text_font
+from relgui.drawing.paint.primitives import point
 from relgui.drawing.paint.svg import as_svg
-from relgui.drawing.shapes import READABLE_ZOOM, Sketch
-from relgui.drawing.still import cropped
 from relgui.model.errors import ModelError
 
 DPI = 96  # of the diagram's own unit

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from relgui.analysis.compile import compile_blueprint
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
 from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, Node, pairs_text, words_text
 from relgui.formats.model_checkers.constant_chain import timed_features
 from relgui.formats.native.writer import dumps

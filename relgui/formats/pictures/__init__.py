@@ -1,8 +1,8 @@
 """The diagram as a picture: SVG, PDF, PNG or TikZ. No display is needed."""
 
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.sketching import sketch_of
-from relgui.drawing.still import drawable
+from relgui.drawing.diagram.publishing import drawable
+from relgui.drawing.diagram.shapes import Sketch
+from relgui.drawing.diagram.sketching import sketch_of
 from relgui.formats.exchange import Exported
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from relgui.drawing.colours import LIGHT
+from relgui.drawing.diagram.publishing import cropped
+from relgui.drawing.diagram.shapes import LINE_HEIGHT, ArrowShape, Shaft, Sketch
+from relgui.drawing.diagram.typeset import Runs
 from relgui.drawing.geometry import Box
-from relgui.drawing.shapes import LINE_HEIGHT, ArrowShape, Shaft, Sketch
-from relgui.drawing.still import cropped
-from relgui.drawing.typeset import Runs
 from relgui.formats.exchange import Exported
 from relgui.formats.pictures.tex_text import as_maths, as_tex
 from relgui.model.errors import listed, quoted

@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from relgui.analysis.checks.modelling_warnings import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
-from relgui.analysis.findings import Figure
+from relgui.analysis.figure import Figure
 from relgui.analysis.measures.built_in import PFD, PFH, STEADY_STATE_GROUP
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from relgui.drawing.generated import Generator
+from relgui.drawing.diagram.generated import Generator
 from relgui.model.edits.scenario_values import kept_to_scenario
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
@@ -179,7 +179,7 @@ class Document(QObject):
         detaches = self.stored.template is not None and stored.template is None
         fixed = sorted(count_parameters(self.stored)) if detaches else []
         if detaches and stored.studies and is_safety_function(self.stored):
-            from relgui.drawing.plain_studies import with_plain_studies  # not needed at launch
+            from relgui.studies.without_template import with_plain_studies  # not needed at launch
 
             stored = with_plain_studies(stored)
         if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():

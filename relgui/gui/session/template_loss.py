@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from relgui.drawing.plain_studies import names_pfh, plain_study
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.settings import Settings, formulas
 from relgui.studies.catalogue import title_of
 from relgui.studies.common import design_variables
+from relgui.studies.without_template import names_pfh, plain_study
 from relgui.templates.catalogue import count_parameters, generate, is_safety_function, structure_key
 
 

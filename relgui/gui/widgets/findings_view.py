@@ -5,7 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar
 
-from relgui.analysis.findings import Figure, Findings, Offer, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Findings, Offer, Plot, Table
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
@@ -25,7 +26,7 @@ from relgui.gui.widgets.tables.figure_list import FigureList
 from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model.problems import Severity
 from relgui.report.numbers import aside_text, figure_text
-from relgui.report.plot_frame import x_axis, y_axis
+from relgui.report.plots.axes import x_axis, y_axis
 
 _FIGURES = "Figures"
 _MOST_IN_HEADLINE = _MOST_NOTES = 3
@@ -144,8 +145,8 @@ class FindingsView(Sheet):
         for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
             tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
         self.copy.setVisible(bool(self._pages) and not isinstance(page, Plot))
-        self.copy_working.setVisible(self.findings.working is not None)
-        if self.findings.working:
+        self.copy_working.setVisible(self.findings.derivation is not None)
+        if self.findings.derivation:
             self._stack.setCurrentWidget(self.working)
         elif isinstance(page, Table):
             self.table.show_table(page, self._live.solver.digits)

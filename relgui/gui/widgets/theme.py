@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from relgui.bundled import resource
 from relgui.drawing.colours import DARK, LIGHT, Colours
-from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.primitives import blend
 
 CHOICES = ("System", "Light", "Dark")
 

@@ -7,7 +7,7 @@ from relgui.formats import pictures
 from relgui.formats.exchange import Exported
 from relgui.model.errors import ModelError, quoted
 from relgui.report.document.report_data import ReportData, gathered
-from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, Request
+from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, ReportRequest
 from relgui.solve.accuracy import FULL_DIGITS
 
 
@@ -21,7 +21,7 @@ def _words(document: Document) -> str:
     return "".join(texts)
 
 
-def write(request: Request, suffix: str) -> tuple[Exported, ReportData]:
+def write(request: ReportRequest, suffix: str) -> tuple[Exported, ReportData]:
     """A model that cannot be solved still gets a report, which says why."""
     suffix = {".htm": ".html"}.get(suffix.lower(), suffix.lower())
     if suffix not in KINDS:

@@ -15,12 +15,12 @@ from relgui.analysis.results.curves import curves
 from relgui.analysis.results.overview import Overview, overview
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.symbolic import topics
-from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.symbolic.requesting import derive
 from relgui.model import limits
 from relgui.model.errors import ModelError, quoted
 from relgui.model.problems import Problem, Severity
 from relgui.report.document.checksum import checksum
-from relgui.report.document.request import Part, Request
+from relgui.report.document.request import Part, ReportRequest
 from relgui.runtime import parallel, progress
 from relgui.studies import catalogue
 
@@ -40,7 +40,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class ReportData:
-    request: Request
+    request: ReportRequest
     overview: Overview
     results: Findings | None
     checks: Sequence[Problem]
@@ -131,7 +131,7 @@ def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRe
     return title, CurveRequest(STATES, sets, log_y=log, reach=mission)
 
 
-def _studies(request: Request) -> Iterator[_Task]:
+def _studies(request: ReportRequest) -> Iterator[_Task]:
     # A comparison of scenarios needs the base, unless values were set on top of one.
     model, scenario = (request.model, None) if request.values else (request.base, request.scenario)
     for settings in model.studies:
@@ -139,11 +139,11 @@ def _studies(request: Request) -> Iterator[_Task]:
         yield Part.STUDIES, catalogue.title_of(settings), work
 
 
-def _working(request: Request, solved: Overview) -> Iterator[_Task]:
+def _working(request: ReportRequest, solved: Overview) -> Iterator[_Task]:
     def page(topic: str) -> Findings:
-        wanted = topics.Request(topic, digits=request.digits)
+        wanted = topics.DerivationRequest(topic, digits=request.digits)
         try:
-            return Findings(working=page_of(request.model, wanted))
+            return Findings(derivation=derive(request.model, wanted))
         except ModelError as error:  # past a limit, which is no fault of the model
             return Findings(verdict=str(error))
 
@@ -161,7 +161,7 @@ def _working(request: Request, solved: Overview) -> Iterator[_Task]:
         yield Part.WORKING, topics.TOPICS[topic].title, partial(page, topic)
 
 
-def gathered(request: Request) -> ReportData:
+def gathered(request: ReportRequest) -> ReportData:
     model = request.model
     with progress.as_part("Report: solving", 0.02):
         solved = overview(model, request.digits)

@@ -29,7 +29,7 @@ NOT_IN_WORKBOOK = frozenset({Part.DIAGRAM, Part.WORKING})
 
 
 @dataclass(frozen=True)
-class Request:
+class ReportRequest:
     stored: Model  # as it is saved
     file_name: str = ""
     parts: Collection[Part] = USUAL

@@ -7,18 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.findings import Figure, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Table
 from relgui.analysis.measures.built_in import STEADY_STATE_GROUP, TRANSIENT_COLUMN
-from relgui.drawing.blocks import block_diagram
+from relgui.drawing.block_diagram import block_diagram
+from relgui.drawing.diagram.publishing import cropped, drawable
 from relgui.drawing.pages.blocks import BlockDiagram, Contents, Document, Drawing, Title
-from relgui.drawing.still import cropped, drawable
 from relgui.formats.pictures import sketched, start_painting
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.report.document import inputs, statements
 from relgui.report.document.report_data import ReportData
 from relgui.report.document.request import Part
-from relgui.report.document.writer import EXCERPT_ROWS, WHOLE_ROWS, Writer
+from relgui.report.document.writer import EXCERPT_ROWS, WHOLE_ROWS, ReportWriter
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 from relgui.studies.catalogue import STUDIES
@@ -70,7 +71,7 @@ def _headlines(figures: Sequence[Figure]) -> list[Figure]:
     return list(filter(leads, known))
 
 
-def _logic(out: Writer, model: Model) -> None:
+def _logic(out: ReportWriter, model: Model) -> None:
     # A condition for the down states overrules the recipe's logic.
     if "components" not in (model.template or ()) or model.down:
         return
@@ -82,7 +83,7 @@ def _logic(out: Writer, model: Model) -> None:
         out.blocks.append(BlockDiagram(blocks, out.caption("Figure", _BLOCKS_KEY)))
 
 
-def _summary(out: Writer, report_data: ReportData) -> None:
+def _summary(out: ReportWriter, report_data: ReportData) -> None:
     out.facts(statements.facts(report_data))
     out.blocks.append(Title("Summary", 2))
     if report_data.results is None:
@@ -96,7 +97,7 @@ def _summary(out: Writer, report_data: ReportData) -> None:
         _logic(out, report_data.request.model)
 
 
-def _diagram(out: Writer, report_data: ReportData) -> None:
+def _diagram(out: ReportWriter, report_data: ReportData) -> None:
     try:
         with progress.as_part("Report: drawing the diagram", 0.78):
             model = _drawn(report_data)
@@ -116,7 +117,7 @@ def _diagram(out: Writer, report_data: ReportData) -> None:
     out.blocks.append(Drawing(sketch, out.caption("Figure", caption)))
 
 
-def _notes(out: Writer, report_data: ReportData) -> None:
+def _notes(out: ReportWriter, report_data: ReportData) -> None:
     model = report_data.request.model
     out.say(model.notes)
     if model.annotations:
@@ -127,14 +128,14 @@ def _notes(out: Writer, report_data: ReportData) -> None:
         out.items(assumed)
 
 
-def _parameters(out: Writer, report_data: ReportData) -> None:
+def _parameters(out: ReportWriter, report_data: ReportData) -> None:
     if not report_data.request.model.parameters:
         out.say("The model has no parameters.")
     for table in inputs.parameter_tables(report_data.request.model, report_data.request.stored):
         out.table(table)
 
 
-def _listing(out: Writer, report_data: ReportData) -> None:
+def _listing(out: ReportWriter, report_data: ReportData) -> None:
     model, blueprint = report_data.request.model, report_data.overview.blueprint
     if blueprint is None or not blueprint.size:
         out.say("There are no states to list.")
@@ -143,7 +144,7 @@ def _listing(out: Writer, report_data: ReportData) -> None:
         out.table(table, extent=extent * (total > table.rows))
 
 
-def _checks(out: Writer, report_data: ReportData) -> None:
+def _checks(out: ReportWriter, report_data: ReportData) -> None:
     if not report_data.cautions:
         out.say("There are no errors and no warnings.")
     known = {note.message for note in report_data.cautions}
@@ -152,7 +153,7 @@ def _checks(out: Writer, report_data: ReportData) -> None:
     )
 
 
-def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
+def _by_state(out: ReportWriter, table: Table, whole: int, excerpt: int) -> None:
     chances = table.column(TRANSIENT_COLUMN).cells
     if table.rows <= whole or not isinstance(chances, Estimates):
         out.table(Table("Results for each state", table.columns))
@@ -162,7 +163,7 @@ def _by_state(out: Writer, table: Table, whole: int, excerpt: int) -> None:
     out.table(Table("Results for each state", table.columns), rows, extent)
 
 
-def _results(out: Writer, report_data: ReportData) -> None:
+def _results(out: ReportWriter, report_data: ReportData) -> None:
     if (found := report_data.results) is None:
         out.say(_UNSOLVED)
         out.notes(report_data.overview.obstacles)
@@ -173,7 +174,7 @@ def _results(out: Writer, report_data: ReportData) -> None:
         _by_state(out, table, *_extent(report_data))
 
 
-def _plots(out: Writer, report_data: ReportData) -> None:
+def _plots(out: ReportWriter, report_data: ReportData) -> None:
     for entry in report_data.of(Part.PLOTS):
         if entry.findings.plots:
             out.plot(entry.findings.plots[0], f"{entry.title}, over time")
@@ -187,7 +188,7 @@ def _positioned(report_data: ReportData) -> Model:
     return Model()
 
 
-def _studies(out: Writer, report_data: ReportData) -> None:
+def _studies(out: ReportWriter, report_data: ReportData) -> None:
     model = _positioned(report_data)
     for entry, settings in zip(
         report_data.of(Part.STUDIES), report_data.request.model.studies, strict=True
@@ -198,21 +199,21 @@ def _studies(out: Writer, report_data: ReportData) -> None:
         out.findings(entry.title, entry.findings, model)
 
 
-def _working(out: Writer, report_data: ReportData) -> None:
+def _working(out: ReportWriter, report_data: ReportData) -> None:
     model = _positioned(report_data)
     for entry in report_data.of(Part.WORKING):
         out.subsection(entry.title)
         out.findings(entry.title, entry.findings, model)
 
 
-def _method(out: Writer, report_data: ReportData) -> None:
+def _method(out: ReportWriter, report_data: ReportData) -> None:
     out.items(statements.methods(report_data))
     out.say(" ".join(statements.accuracy(report_data, report_data.request.digits)))
     out.facts(statements.provenance(report_data))
     out.say(statements.about_checksum(report_data), "faint")
 
 
-_SECTIONS: dict[Part | str, Callable[[Writer, ReportData], None]] = {
+_SECTIONS: dict[Part | str, Callable[[ReportWriter, ReportData], None]] = {
     Part.DIAGRAM: _diagram,
     Part.NOTES: _notes,
     Part.PARAMETERS: _parameters,
@@ -227,7 +228,7 @@ _SECTIONS: dict[Part | str, Callable[[Writer, ReportData], None]] = {
 
 
 def composed(report_data: ReportData, *, for_web: bool = False) -> Document:
-    out = Writer(report_data.request.digits, for_web=for_web)
+    out = ReportWriter(report_data.request.digits, for_web=for_web)
     _summary(out, report_data)
     out.blocks.append(Contents())
     empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not report_data.of(part)}

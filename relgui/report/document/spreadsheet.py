@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from relgui.analysis.findings import Figure, Findings, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Findings, Plot, Table
 from relgui.formats.tables.spreadsheets.workbook_writer import Value, workbook
 from relgui.model.problems import Problem
 from relgui.report.derivation_text import as_plain
@@ -11,7 +12,7 @@ from relgui.report.document import inputs, statements
 from relgui.report.document.report_data import ReportData
 from relgui.report.document.request import Part
 from relgui.report.numbers import aside_text, for_spreadsheet, heading, shown
-from relgui.report.plot_frame import plot_rows
+from relgui.report.plots.data import plot_rows
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, Estimates
 
@@ -81,8 +82,8 @@ def _study(title: str, settings: Rows, found: Findings, digits: int) -> Rows:
     yield from settings
     yield from ([text] for text in (found.verdict, found.method) if text)
     yield from ([note.severity.title(), note.message] for note in found.notes)
-    if found.working:
-        yield from ([line] for line in as_plain(found.working.blocks, digits).splitlines())
+    if found.derivation:
+        yield from ([line] for line in as_plain(found.derivation.blocks, digits).splitlines())
     parts = [("Figures", _figures(found.figures))] * bool(found.figures)
     parts += [(table.title, _table(table)) for table in found.tables]
     parts += [(plot.title, _plot(plot)) for plot in found.plots if not found.tables]

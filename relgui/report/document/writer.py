@@ -6,9 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
-from relgui.analysis.findings import Column, Figure, Findings, Plot, Table
-from relgui.analysis.symbolic.page import Diagram, Equation, Heading, Page, Prose
-from relgui.drawing.derivation.diagrams import picture_of
+from relgui.analysis.derivation import Derivation, Diagram, Equation, Heading, Prose
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Findings, Plot, Table
+from relgui.drawing.derivation.diagrams import step_diagram
 from relgui.drawing.derivation.sheet import MARGIN, sheet_of
 from relgui.drawing.pages.blocks import Block, Chart, Grid, GridColumn, Paragraph, Title, Tone
 from relgui.drawing.pages.derivation import SHEET_WIDTH, bands
@@ -17,7 +18,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.report.derivation_text import as_plain
 from relgui.report.numbers import aside_text, cell_text, figure_text, heading
-from relgui.report.plots import exported, outlined
+from relgui.report.plots.rendering import exported, outlined
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 
@@ -37,7 +38,7 @@ def _titled(subject: str, title: str) -> str:
     return f"{subject} — {title}" if subject else title
 
 
-class Writer:
+class ReportWriter:
     def __init__(self, digits: int, *, for_web: bool) -> None:
         self.blocks: list[Block] = []
         self._digits, self._for_web = digits, for_web
@@ -143,13 +144,15 @@ class Writer:
         image = exported(plot, ".svg", *size) if self._for_web else outlined(plot, *size)
         self.blocks.append(Chart(image, *size, self.caption("Figure", caption)))
 
-    def working(self, page: Page, model: Model) -> None:
+    def derivation(self, page: Derivation, model: Model) -> None:
         """The page's own first heading is left to the caller. `model` gives the positions."""
         start_painting()
         from relgui.drawing.paint.fonts import FontMetrics
 
         metrics = FontMetrics()
-        pictures = {b: picture_of(b, model, metrics) for b in page.blocks if isinstance(b, Diagram)}
+        pictures = {
+            b: step_diagram(b, model, metrics) for b in page.blocks if isinstance(b, Diagram)
+        }
         width = SHEET_WIDTH + 2 * MARGIN
         sheet = sheet_of(page, pictures, metrics, width, lambda f: figure_text(f, self._digits))
         for at, item in enumerate(sheet.items):
@@ -174,6 +177,6 @@ class Writer:
             self._study_table(
                 Table(_titled(subject, table.title), table.columns), is_mapped=is_mapped
             )
-        if found.working:
-            self.working(found.working, model)
+        if found.derivation:
+            self.derivation(found.derivation, model)
         self.say(f"Method: {found.method}." * bool(found.method), "faint")

@@ -9,7 +9,8 @@ import msgspec
 import numpy as np
 
 from relgui.analysis.checks.modelling_warnings import unused_scenario_values
-from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Curve, Findings, Offer, Plot, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query, released_label
 from relgui.analysis.results.time_grid import time_grid

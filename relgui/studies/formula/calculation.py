@@ -2,12 +2,12 @@
 
 import math
 
+from relgui.analysis.derivation import WHERE, Equation
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.measures.query import Query
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.symbolic import topics
-from relgui.analysis.symbolic.page import WHERE, Equation
-from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.symbolic.requesting import derive
 from relgui.analysis.symbolic.symbols import candidates, checked_parameter
 from relgui.maths import tree
 from relgui.maths.latex import Latex
@@ -71,9 +71,9 @@ def run(request: Request) -> Findings:
             is_function = query.time in ("t", "s")
             Query(query.expression, "0" if is_function else query.time).value(model, solution)
     measures = [q.expression + f"@{q.time}" * bool(q.time) for q in queries]
-    page = page_of(
+    page = derive(
         model,
-        topics.Request(
+        topics.DerivationRequest(
             topics.FORMULA, fixed, "".join(by), measures, values["leading"], digits=_DIGITS
         ),
     )
@@ -91,5 +91,5 @@ def run(request: Request) -> Findings:
         notes=notes,
         data=(found[0] if len(queries) == 1 and found else {"formulas": found}) | {"notes": words},
         offers=[Offer(f"Fix {listed(page.to_fix, 2)}", settings=fixing)] * bool(page.to_fix),
-        working=page,
+        derivation=page,
     )

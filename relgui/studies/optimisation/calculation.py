@@ -8,7 +8,8 @@ from itertools import groupby
 
 import numpy as np
 
-from relgui.analysis.findings import Column, Curve, Figure, Findings, Offer, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Curve, Findings, Offer, Plot, Table
 from relgui.analysis.measures.built_in import PFH
 from relgui.analysis.measures.query import Query
 from relgui.analysis.wording.dimensions import time_power, unit_of

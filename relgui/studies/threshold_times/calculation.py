@@ -7,7 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from relgui.analysis.compile import time_of
-from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.measures import crossings
 from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query

@@ -9,7 +9,8 @@ import msgspec
 import numpy as np
 from scipy import special
 
-from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
 from relgui.analysis.measures.query import MISSION, Query, released_label
 from relgui.analysis.solutions.choose import solution_of

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from relgui.analysis.findings import Column, Curve, Figure, Findings, Plot, Spread, Table
+from relgui.analysis.figure import Figure
+from relgui.analysis.findings import Column, Curve, Findings, Plot, Spread, Table
 from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query

@@ -21,7 +21,7 @@ from relgui.analysis.solutions.protocol import (
 from relgui.analysis.solutions.timed import TimedSolution
 from relgui.model.errors import ModelError
 from relgui.report.document.output import write
-from relgui.report.document.request import Request
+from relgui.report.document.request import ReportRequest
 from relgui.solve.estimates import Estimates
 from tests.plant import model_of, study
 
@@ -119,7 +119,7 @@ def test_what_needs_states_gives_the_reason(model):
 
 
 def test_it_gets_a_report(model):
-    text = write(Request(replace(model, mission_time="100")), ".html")[0].data.decode()
+    text = write(ReportRequest(replace(model, mission_time="100")), ".html")[0].data.decode()
     for words in ("A closed form", "By formula.", "Reliability, over time"):
         assert words in text
 

@@ -8,11 +8,11 @@ import mpmath
 import pytest
 
 from relgui.analysis.results.overview import overview
-from relgui.analysis.symbolic import checking
-from relgui.analysis.symbolic.formulas import PAGES
-from relgui.analysis.symbolic.requesting import page_of
-from relgui.analysis.symbolic.topics import TOPICS, Request
-from relgui.drawing.typeset import typeset
+from relgui.analysis.symbolic.exact import verification
+from relgui.analysis.symbolic.pages.closed_forms import PAGES
+from relgui.analysis.symbolic.requesting import derive
+from relgui.analysis.symbolic.topics import TOPICS, DerivationRequest
+from relgui.drawing.diagram.typeset import typeset
 from relgui.maths import tree
 from relgui.model import limits
 from relgui.model.edits import diagram
@@ -233,7 +233,7 @@ def test_rates_that_are_no_polynomials():
 
 
 def test_the_leading_term_comes_with_its_error():
-    text = as_plain(page_of(pumps(), Request("rare")).blocks, 6)
+    text = as_plain(derive(pumps(), DerivationRequest("rare")).blocks, 6)
     assert "MTTF ≈ μ/(2·λ²) = 50 000 h, which is 2.9 % too low" in text
 
 
@@ -245,22 +245,24 @@ def test_a_parameter_that_removes_an_arrow_is_put_in():
 
 def test_a_formula_that_the_solver_does_not_confirm_is_not_shown(monkeypatch):
     monkeypatch.setattr("relgui.maths.forms.tidy", lambda _: tree.Symbol("λ"))
-    page = PAGES["formula"](pumps(), Request("formula", measures=["mttf"]))
+    page = PAGES["formula"](pumps(), DerivationRequest("formula", measures=["mttf"]))
     assert page.equations == []
-    assert str(checking.DisagreementError()) in as_plain(page.blocks, 6)
+    assert str(verification.DisagreementError()) in as_plain(page.blocks, 6)
 
 
 def test_a_formula_that_is_too_long_comes_with_an_offer_that_helps():
     model = example("network")
-    page = page_of(model, Request("formula", measures=["mttf"]))
+    page = derive(model, DerivationRequest("formula", measures=["mttf"]))
     assert (page.equations, "longer than" in as_plain(page.blocks, 6)) == ([], True)
-    page = page_of(model, Request("formula", list(model.parameters)[1:], measures=["mttf"]))
+    page = derive(
+        model, DerivationRequest("formula", list(model.parameters)[1:], measures=["mttf"])
+    )
     assert page.equations[0].figure.estimate.value == pytest.approx(31145.24704408425, rel=1e-12)
 
 
 def test_the_algebra_is_stopped_at_its_time_limit(monkeypatch):
     monkeypatch.setattr(limits, "FORMULA_SECONDS", 0.01)
-    page = page_of(example("circuit"), Request("closed"))
+    page = derive(example("circuit"), DerivationRequest("closed"))
     assert "more than 0.01 seconds" in as_plain(page.blocks, 6)
     assert page.to_fix
 
@@ -268,7 +270,7 @@ def test_the_algebra_is_stopped_at_its_time_limit(monkeypatch):
 @pytest.mark.parametrize("topic", [name for name in TOPICS if name != "formula"])
 @pytest.mark.parametrize("name", ["oven", "five-units", "mixed-start", "two-endings", "mirror"])
 def test_every_page_of_the_reference_models_is_confirmed(name, topic):
-    text = as_plain(page_of(reference(f"solve/{name}"), Request(topic)).blocks, 6)
+    text = as_plain(derive(reference(f"solve/{name}"), DerivationRequest(topic)).blocks, 6)
     assert text
     assert not re.search("No formula|longer than|stopped", text)
 
@@ -278,14 +280,14 @@ def test_too_many_states_are_refused_by_name():
         41: Transition(1, 2, Rate("1"))
     }
     with pytest.raises(ModelError, match="up to 32 states, and this model has 40"):
-        page_of(Model(items=items), Request("matrix"))
+        derive(Model(items=items), DerivationRequest("matrix"))
 
 
 def test_parameters_with_no_value_still_give_formulas_but_no_figures():
     valued = example("coverage")
     blank = valued.with_values({"λ": "", "c": ""})
     for topic in ("differential", "mttf_equations", "mttf_steps", "closed", "transforms"):
-        page, usual = (page_of(model, Request(topic)) for model in (blank, valued))
+        page, usual = (derive(model, DerivationRequest(topic)) for model in (blank, valued))
         bare = [replace(equation, figure=None) for equation in usual.equations]
         assert as_plain(page.equations, 6) == as_plain(bare, 6)
     assert "values for λ and c" in as_plain(page.blocks, 6)
@@ -294,9 +296,9 @@ def test_parameters_with_no_value_still_give_formulas_but_no_figures():
 def test_no_stand_in_reaches_the_page():
     blank = example("five-units").with_values({"λ_V": ""})
     for topic in ("rare", "time"):
-        text = as_plain(page_of(blank, Request(topic)).blocks, 6)
+        text = as_plain(derive(blank, DerivationRequest(topic)).blocks, 6)
         assert ("Give λ_V a value" in text, re.findall(r"\d\.\d{3}", text)) == (True, [])
-    page = page_of(blank, Request("formula", fixed=["λ_V"], measures=["mttf"]))
+    page = derive(blank, DerivationRequest("formula", fixed=["λ_V"], measures=["mttf"]))
     assert "λ_V" in as_plain(page.equations, 6)
     names = {}
     exec(as_python(page.blocks, page), names)
@@ -304,7 +306,7 @@ def test_no_stand_in_reaches_the_page():
 
 
 def test_a_derivative_has_its_unit():
-    page = page_of(pumps(), Request("formula", by="μ", measures=["mttf"]))
+    page = derive(pumps(), DerivationRequest("formula", by="μ", measures=["mttf"]))
     figure = page.equations[0].figure
     assert (figure.estimate.value, figure.unit) == (pytest.approx(5e5, rel=1e-12), "h²")
 

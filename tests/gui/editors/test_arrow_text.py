@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from relgui.drawing.arrow_labels import label_of
+from relgui.drawing.diagram.arrow_labels import label_of
 from relgui.model.edits import diagram
 from relgui.model.records import Inspection, Parameter
 from relgui.model.triggers import Duration, InspectionMove, Rate

@@ -8,7 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.live_edit import lattice
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
 from relgui.gui.editors.state_diagram import scene
 from relgui.gui.editors.state_diagram.painting import overlays
 from relgui.gui.widgets.theme import colours

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from relgui.report.plot_frame import caption_of
+from relgui.report.plots.axes import caption_of
 from relgui.runtime import parallel
 from tests.gui.panels.test_studies import cells, done, start
 from tests.plant import model_of

@@ -13,10 +13,10 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
+from relgui.drawing.diagram.sketching import sketch_of
+from relgui.drawing.diagram.typeset import typeset
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.drawing.sketching import sketch_of
-from relgui.drawing.typeset import typeset
 from relgui.formats import native
 from relgui.model.edits import diagram, parameters
 from relgui.model.errors import ModelError

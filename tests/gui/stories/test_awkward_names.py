@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QLabel, QTabBa
 from relgui.analysis.findings import Band, Curve, Plot, Spread, Surface
 from relgui.model.records import Inspection, Phase, Transition
 from relgui.model.triggers import InspectionMove, Rate
-from relgui.report import plots
+from relgui.report.plots import rendering
 from tests.samples import AWKWARD, awkward
 
 MARKUP, WITH_AMPERSAND = AWKWARD[1], "$ & "
@@ -86,7 +86,7 @@ def test_no_plot_reads_a_name_as_mathematics(name):
         (Plot(name, name, [], surface=Surface(name, x, x, np.outer(x, x))), 3),
     ):
         # matplotlib puts each text in a comment, and sets mathematics in oblique letters.
-        drawn = plots.exported(plot, ".svg").decode()
+        drawn = rendering.exported(plot, ".svg").decode()
         assert (
             drawn.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").count(name)
             >= least

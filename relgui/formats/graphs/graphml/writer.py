@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from relgui.drawing.colours import LIGHT
-from relgui.drawing.layout import TypicalMetrics
-from relgui.drawing.shapes import state_shape
+from relgui.drawing.diagram.layout import TypicalMetrics
+from relgui.drawing.diagram.shapes import state_shape
 from relgui.formats.exchange import Exported
 from relgui.formats.graphs.from_model import graph_of
 from relgui.formats.graphs.graph import Attributes, Graph

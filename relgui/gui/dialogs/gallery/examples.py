@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from relgui.bundled import resource
-from relgui.drawing.generated import Generator
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.generated import Generator
+from relgui.drawing.diagram.layout import with_positions
 from relgui.formats import native
 from relgui.gui.dialogs.gallery.cards import Card, Cards
 from relgui.gui.widgets.basics import column, row

@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QWidget
 
-from relgui.drawing.blocks import Blocks, block_diagram
+from relgui.drawing.block_diagram import BlockLayout, block_diagram
 from relgui.drawing.geometry import Box
-from relgui.drawing.paint.blocks import paint_blocks
+from relgui.drawing.paint.block_diagram import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
 from relgui.gui.widgets.drawings.camera import fitted
@@ -26,9 +26,9 @@ class BlockView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Block diagram")
-        self.blocks: Blocks | None = None
+        self.blocks: BlockLayout | None = None
 
-    def show_blocks(self, blocks: Blocks) -> None:
+    def show_blocks(self, blocks: BlockLayout) -> None:
         self.blocks = blocks
         self.setFixedHeight(int(min(150, blocks.height + 16)))
         self.update()

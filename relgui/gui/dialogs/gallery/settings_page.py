@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.wording.times import friendly_time
-from relgui.drawing import generated
+from relgui.drawing.diagram import generated
 from relgui.gui.dialogs.gallery.logic_tools import LogicTools
 from relgui.gui.dialogs.importing.component_rows import ComponentRows
 from relgui.gui.session.background import OUT_OF_MEMORY, Job

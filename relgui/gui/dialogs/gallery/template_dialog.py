@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from relgui.drawing.generated import Generator
+from relgui.drawing.diagram.generated import Generator
 from relgui.gui.dialogs.gallery.cards import Card, Cards
 from relgui.gui.dialogs.gallery.settings_page import SettingsPage, Trial
 from relgui.gui.session.background import Job

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
 from relgui.formats.down_states import with_down_states
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
 from relgui.bundled import manual_folder
-from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.dialogs.manual.pages import pages
 from relgui.gui.widgets.theme import colours, theme
 

@@ -7,10 +7,10 @@ from PySide6.QtGui import QPageLayout, QPageSize
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
 
+from relgui.drawing.diagram.publishing import cropped
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.pages.blocks import Document
 from relgui.drawing.paint import pages
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.still import cropped
 
 
 class Preview(QPrintPreviewDialog):

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from relgui.analysis.findings import Column
 from relgui.analysis.results.outline import GroupFlow, LevelGroup, Outline, Summary
+from relgui.drawing.diagram.sketching import sketch_of
 from relgui.drawing.geometry import as_pair
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.drawing.sketching import sketch_of
 from relgui.gui.editors.outline.picture import Picture, counted
 from relgui.model import units
 from relgui.model.model import Model

@@ -6,11 +6,18 @@ from collections.abc import Sequence
 
 from relgui.analysis.findings import Column
 from relgui.analysis.results.outline import Neighbour, Outline, Side
-from relgui.drawing.arrow_labels import label_of
+from relgui.drawing.diagram.arrow_labels import label_of
+from relgui.drawing.diagram.shapes import (
+    LABEL_HEIGHT,
+    LINE_HEIGHT,
+    ArrowShape,
+    Shaft,
+    Sketch,
+    StateShape,
+)
+from relgui.drawing.diagram.typeset import Run, Runs, typeset
 from relgui.drawing.geometry import Box, Curve
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.drawing.shapes import LABEL_HEIGHT, LINE_HEIGHT, ArrowShape, Shaft, Sketch, StateShape
-from relgui.drawing.typeset import Run, Runs, typeset
 from relgui.gui.editors.outline.picture import Pager, Picture, counted
 from relgui.model.model import Model
 from relgui.model.records import Kind

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.geometry import Box
-from relgui.drawing.shapes import Sketch
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, blend, draw_box, point, rectangle
+from relgui.drawing.diagram.picking import pick
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.fonts import text_font
-from relgui.drawing.picking import pick
+from relgui.drawing.paint.primitives import blend, draw_box, point, rectangle
 from relgui.gui.editors.outline.picture import Picture
 from relgui.gui.widgets.drawings.camera import Camera, fitted
 from relgui.gui.widgets.fields.field import ENTER_KEYS

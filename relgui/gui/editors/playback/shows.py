@@ -13,7 +13,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from relgui.analysis.wording.times import friendly_time, friendly_unit
-from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.editors.state_diagram.marks import Frame
 from relgui.gui.widgets.theme import colours
 from relgui.model.records import Kind

@@ -15,9 +15,9 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
+from relgui.drawing.diagram.picking import Hit, Part, pick
 from relgui.drawing.geometry import Box
-from relgui.drawing.paint.diagram import FADED, Emphasis
-from relgui.drawing.picking import Hit, Part, pick
+from relgui.drawing.paint.emphasis import FADED, Emphasis
 from relgui.gui.editors.state_diagram.interaction.gestures import Gesture, Pan, gesture_for
 from relgui.gui.editors.state_diagram.interaction.hints import CURSORS, hint_for
 from relgui.gui.editors.state_diagram.interaction.inline_editing import InlineEditing

@@ -6,10 +6,10 @@ from operator import attrgetter
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from relgui.drawing.diagram.shapes import Sketch
+from relgui.drawing.diagram.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
 from relgui.gui.session.background import Job
 from relgui.gui.session.document import Document
 from relgui.model.expressions.names import words_in

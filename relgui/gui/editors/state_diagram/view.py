@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.geometry import Box, snapped
-from relgui.drawing.paint.diagram import point, rectangle
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.paint.primitives import point, rectangle
 from relgui.gui.editors.state_diagram.scene import Scene
 from relgui.gui.session import garbage
 from relgui.gui.session.background import Job

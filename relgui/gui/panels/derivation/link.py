@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject
 
-from relgui.analysis.symbolic.page import Page
+from relgui.analysis.derivation import Derivation
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.drawings.page_view import PageView
@@ -21,7 +21,7 @@ class Link(QObject):
         view.copied.connect(document.message)
         document.selection_changed.connect(self._find)
 
-    def show(self, page: Page | None) -> None:
+    def show(self, page: Derivation | None) -> None:
         """None takes the states' numbers off the canvas."""
         subscripts = page.subscripts if page else ()
         states = self._document.model.states

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QPushButton
 
-from relgui.analysis.symbolic.page import Page, Prose
-from relgui.analysis.symbolic.requesting import page_of
+from relgui.analysis.derivation import Derivation, Prose
+from relgui.analysis.symbolic.requesting import derive
 from relgui.analysis.symbolic.symbols import candidates
-from relgui.analysis.symbolic.topics import FORMULA, TOPICS, Request
+from relgui.analysis.symbolic.topics import FORMULA, TOPICS, DerivationRequest
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.panels.derivation.link import Link
 from relgui.gui.panels.derivation.symbols_menu import SymbolsMenu
@@ -225,7 +225,7 @@ class DerivationPanel(Sheet):
         if model.is_blank:
             self._say(_BLANK)
             return
-        request = Request(
+        request = DerivationRequest(
             self.topic,
             self.symbols.fixed,
             self.by.currentData() if TOPICS[self.topic].has_derivatives else "",
@@ -233,9 +233,9 @@ class DerivationPanel(Sheet):
             columns=bool(self.convention.currentIndex()),
             digits=self._live.solver.digits,
         )
-        self._job.request(lambda: (page_of(model, request), model))
+        self._job.request(lambda: (derive(model, request), model))
 
-    def _arrived(self, delivery: tuple[Page, Model]) -> None:
+    def _arrived(self, delivery: tuple[Derivation, Model]) -> None:
         (page, model), self._is_due = delivery, False
         self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._chooses)
         self._is_new_page, self._to_fix = False, list(page.to_fix)
@@ -245,13 +245,13 @@ class DerivationPanel(Sheet):
 
     def _say(self, words: str) -> None:
         self._arrived(
-            (Page([Prose([line], is_aside=True) for line in words.splitlines()]), Model())
+            (Derivation([Prose([line], is_aside=True) for line in words.splitlines()]), Model())
         )
 
     def _show_slowness(self) -> None:
         if self._job.is_slow and self._is_new_page and self._is_due:
             self.view.show_page(
-                Page([Prose(["Calculating…"], is_aside=True)]), Model(), from_top=True
+                Derivation([Prose(["Calculating…"], is_aside=True)]), Model(), from_top=True
             )
 
     def _cancelled(self) -> None:

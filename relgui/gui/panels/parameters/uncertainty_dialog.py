@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from relgui.drawing.paint.diagram import blend
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, label, restyle
 from relgui.gui.widgets.fields.expression_field import ExpressionField

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from relgui.analysis.findings import Findings, Offer
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.panels.derivation.link import Link
 from relgui.gui.panels.studies.chooser import StudyChooser
@@ -253,7 +253,7 @@ class StudiesPanel(QStackedWidget):
         if known := self._known.get(self._settings_key()):
             self._arrived(known)
         elif self.editor:
-            if not (self.view.findings.tables or self.view.findings.working):
+            if not (self.view.findings.tables or self.view.findings.derivation):
                 self.view.show_words("Calculating…")
             self._job.request(
                 partial(_worked_out, document.model, self.editor.settings, document.scenario)
@@ -270,9 +270,9 @@ class StudiesPanel(QStackedWidget):
             return
         self.editor.form.show_fault((), "")
         self.view.show_findings(found)
-        if found.working:
-            self.view.working.show_page(found.working, model)
-        self._link.show(found.working)
+        if found.derivation:
+            self.view.working.show_page(found.derivation, model)
+        self._link.show(found.derivation)
         self._show_groups()
         if found.arrow_weights is not None:
             weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
@@ -298,7 +298,7 @@ class StudiesPanel(QStackedWidget):
         """A study runs only while its panel can be seen."""
         self._is_active = active
         self._marks.show_weights(active)
-        self._link.show(self.view.findings.working if active and not self._is_due else None)
+        self._link.show(self.view.findings.derivation if active and not self._is_due else None)
         self._show_groups()
         if active and self._is_due:
             self._pause.start()

@@ -20,12 +20,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QMenu
 
-from relgui.analysis.symbolic.page import Block, Diagram, Equation, Page
-from relgui.drawing.derivation.diagrams import Picture, picture_of
-from relgui.drawing.derivation.sheet import Sheet, sheet_of
+from relgui.analysis.derivation import Block, Derivation, Diagram, Equation
+from relgui.drawing.derivation.diagrams import StepDiagram, step_diagram
+from relgui.drawing.derivation.sheet import DerivationSheet, sheet_of
 from relgui.drawing.paint.derivation import area_of, paint_item
-from relgui.drawing.paint.diagram import blend
 from relgui.drawing.paint.fonts import FontMetrics
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.fields.field import ENTER_KEYS
 from relgui.gui.widgets.theme import colours, theme
@@ -35,14 +35,14 @@ from relgui.report.numbers import figure_text
 PICTURE, PLAIN = "a picture", "plain text"
 LANGUAGES = (PICTURE, "LaTeX", PLAIN, "Python")
 _LEAST_ZOOM, _MOST_ZOOM = 0.5, 4.0
-Pictures = dict[Diagram, Picture]
+Pictures = dict[Diagram, StepDiagram]
 
 
 def _set(
-    page: Page, model: Model, pictures: Pictures, width: float, digits: int
-) -> tuple[Page, Pictures, Sheet]:
+    page: Derivation, model: Model, pictures: Pictures, width: float, digits: int
+) -> tuple[Derivation, Pictures, DerivationSheet]:
     metrics, diagrams = FontMetrics(), [b for b in page.blocks if isinstance(b, Diagram)]
-    pictures = {d: pictures.get(d) or picture_of(d, model, metrics) for d in diagrams}
+    pictures = {d: pictures.get(d) or step_diagram(d, model, metrics) for d in diagrams}
     return (
         page,
         pictures,
@@ -50,7 +50,7 @@ def _set(
     )
 
 
-def _picture(page: Page, model: Model, pictures: Pictures, digits: int) -> QImage:
+def _picture(page: Derivation, model: Model, pictures: Pictures, digits: int) -> QImage:
     from relgui.gui.widgets.drawings import still
 
     sheet = _set(page, model, pictures, still.TEXT_WIDTH, digits)[2]
@@ -69,9 +69,9 @@ class PageView(QAbstractScrollArea):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.viewport().setMouseTracking(True)
         self._live, self._job = live, live.workers.new_job("drawing", quiet=True)
-        self._wanted, self._model = Page(()), Model()
+        self._wanted, self._model = Derivation(()), Model()
         self._pictures: Pictures = {}
-        self.page, self.sheet, self.zoom = self._wanted, Sheet(), 1.0
+        self.page, self.sheet, self.zoom = self._wanted, DerivationSheet(), 1.0
         self.chosen: Equation | None = None
         self.out_of_date = self._starts_at_top = self._chooses = False
         self._pointed: tuple[int, ...] = ()
@@ -86,7 +86,7 @@ class PageView(QAbstractScrollArea):
         theme().changed.connect(self.viewport().update)
 
     def show_page(
-        self, page: Page, model: Model, *, from_top: bool = False, choosing: bool = False
+        self, page: Derivation, model: Model, *, from_top: bool = False, choosing: bool = False
     ) -> None:
         """`model` gives the places of the states, for any diagrams. With `choosing`, the first
         equation is ready to be copied."""
@@ -120,7 +120,7 @@ class PageView(QAbstractScrollArea):
             )
         )
 
-    def _arrived(self, delivery: tuple[Page, Pictures, Sheet]) -> None:
+    def _arrived(self, delivery: tuple[Derivation, Pictures, DerivationSheet]) -> None:
         from relgui.report import derivation_text
 
         if delivery[0] is not self.page:

@@ -4,10 +4,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis
+from relgui.drawing.diagram.shapes import Sketch
+from relgui.drawing.diagram.sketching import sketch_of
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.sketching import sketch_of
 from relgui.gui.widgets.drawings.camera import fitted
 from relgui.gui.widgets.theme import colours
 from relgui.model.model import Model

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from relgui.drawing.colours import LIGHT
-from relgui.drawing.derivation.sheet import Sheet
+from relgui.drawing.derivation.sheet import DerivationSheet
 from relgui.drawing.paint import stills
 from relgui.drawing.paint.derivation import area_of, paint_item
 
@@ -15,7 +15,7 @@ TEXT_WIDTH = 640  # about that of a sheet of A4
 _BORDER = 4
 
 
-def image_of(sheet: Sheet, badges: Mapping[int, str]) -> QImage:
+def image_of(sheet: DerivationSheet, badges: Mapping[int, str]) -> QImage:
     area = QRectF()
     for item in sheet.items:
         for x, y, box in item.marks:

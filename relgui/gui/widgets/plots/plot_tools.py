@@ -13,7 +13,7 @@ from relgui.gui.widgets.basics import show_failure, tool_button
 from relgui.gui.widgets.file_choice import choose_to_save, file_stem
 from relgui.gui.widgets.plots.plot_view import PlotView
 from relgui.gui.widgets.tables.grid import copy_rows, decimal_mark
-from relgui.report.plot_frame import as_csv, plot_rows
+from relgui.report.plots.data import as_csv, plot_rows
 
 _FORMATS = {".png": "PNG image", ".svg": "SVG drawing", ".pdf": "PDF document", ".csv": "CSV table"}
 
@@ -64,7 +64,7 @@ class PlotTools(QObject):
             return
 
         def work() -> bytes | Path:
-            from relgui.report.plots import exported
+            from relgui.report.plots.rendering import exported
 
             data = as_csv(plot) if suffix == ".csv" else exported(plot, suffix)
             if path:

@@ -21,14 +21,14 @@ from relgui.analysis.findings import Plot
 from relgui.drawing.colours import Colours
 from relgui.gui.session.background import Job
 from relgui.gui.widgets.theme import colours, theme
-from relgui.report.plot_frame import Picture
-from relgui.report.readout import Readout, readout
+from relgui.report.plots.axes import PlotImage
+from relgui.report.plots.readout import Readout, readout
 
 _MOST_READ_OUT = 8
 
 
-def _drawn(plot: Plot, palette: Colours, size: QSize, ratio: float) -> Picture:
-    from relgui.report.plots import picture  # matplotlib loads here, off the UI thread
+def _drawn(plot: Plot, palette: Colours, size: QSize, ratio: float) -> PlotImage:
+    from relgui.report.plots.rendering import picture  # matplotlib loads here, off the UI thread
 
     return picture(plot, palette, max(size.width(), 120), max(size.height(), 80), ratio)
 
@@ -47,7 +47,7 @@ class PlotView(QWidget):
         self.setMinimumHeight(110)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.plot: Plot | None = None
-        self.picture: Picture | None = None
+        self.picture: PlotImage | None = None
         self.placeholder = ""
         self.time_cursor: tuple[float, str] | None = None
         self._image, self.flag_beyond = QImage(), QRectF()
@@ -88,7 +88,7 @@ class PlotView(QWidget):
             palette, size, ratio = colours(), self.size(), self.devicePixelRatioF()
             self._job.request(lambda: _drawn(plot, palette, size, ratio))
 
-    def _arrived(self, picture: Picture) -> None:
+    def _arrived(self, picture: PlotImage) -> None:
         height, width, _ = picture.pixels.shape
         pixels = np.ascontiguousarray(picture.pixels).tobytes()
         self._image = QImage(pixels, width, height, QImage.Format.Format_RGBA8888).copy()
@@ -122,7 +122,7 @@ class PlotView(QWidget):
             if found := self.readout:
                 self._paint_readout(painter, found)
 
-    def _paint_time_cursor(self, painter: QPainter, picture: Picture) -> None:
+    def _paint_time_cursor(self, painter: QPainter, picture: PlotImage) -> None:
         if self.time_cursor is None:
             return
         (time, text), frame = self.time_cursor, self._frame()

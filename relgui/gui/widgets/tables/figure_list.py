@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QHeaderView
 
-from relgui.analysis.findings import Figure
-from relgui.drawing.paint.diagram import blend
+from relgui.analysis.figure import Figure
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.tables.grid import COPY_ROLE, TOP, Grid, Index, Role, decimal_mark
 from relgui.gui.widgets.tables.table_view import RIGHT, grey

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from relgui.analysis.wording.times import friendly_interval
-from relgui.drawing.paint.diagram import blend
 from relgui.drawing.paint.fonts import text_font, text_width
+from relgui.drawing.paint.primitives import blend
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.theme import colours

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QPushButton
 
-from relgui.drawing.generated import MOST_ARROWS, MOST_STATES
+from relgui.drawing.diagram.generated import MOST_ARROWS, MOST_STATES
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import label, row, tip

@@ -3,11 +3,12 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from relgui.drawing import labels, picking, routing
+from relgui.drawing.diagram import arrow_routing, label_placement, picking
+from relgui.drawing.diagram.picking import Hit, Part
+from relgui.drawing.diagram.shapes import Shaft
 from relgui.drawing.geometry import Box, as_pair, dot, left_of, snapped
-from relgui.drawing.paint.diagram import draw_box, draw_shaft
-from relgui.drawing.picking import Hit, Part
-from relgui.drawing.shapes import Shaft
+from relgui.drawing.paint.arrows import draw_shaft
+from relgui.drawing.paint.primitives import draw_box
 from relgui.gui.editors.state_diagram.view import DiagramView
 from relgui.gui.widgets.theme import colours
 from relgui.model.edits import diagram
@@ -135,7 +136,7 @@ class MoveLabel(_OnItem):
 
     def move(self, point: complex, modifiers: Modifiers) -> None:
         centre = self._arrow.label.centre + point - self.start
-        place = labels.place_of(self._arrow.shaft.curve, centre)
+        place = label_placement.place_of(self._arrow.shaft.curve, centre)
         self.document.draft(diagram.change(self.document.base, [self.key], label=place))
 
     def finish(self) -> None:
@@ -173,7 +174,7 @@ class _Aim(_OnItem):
         ends = (
             (loose, states[self.anchor].box) if self.backwards else (states[self.anchor].box, loose)
         )
-        draw_shaft(painter, Shaft(routing.between(*ends, 0, loop=False)), accent, width)
+        draw_shaft(painter, Shaft(arrow_routing.between(*ends, 0, loop=False)), accent, width)
 
 
 class DrawArrow(_Aim):

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 
-from relgui.drawing.picking import Hit, Part
+from relgui.drawing.diagram.picking import Hit, Part
 from relgui.model.model import Model
 
 CURSORS = {

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QTextCursor
 
+from relgui.drawing.diagram.shapes import LINE_HEIGHT
 from relgui.drawing.geometry import Box, as_pair
-from relgui.drawing.shapes import LINE_HEIGHT
 from relgui.gui.editors import item_fields
 from relgui.gui.editors.arrow_timing import explanation
 from relgui.gui.editors.state_diagram.view import DiagramView

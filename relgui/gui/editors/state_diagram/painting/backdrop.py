@@ -6,8 +6,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
-from relgui.drawing.paint.diagram import rectangle
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.diagram.shapes import Sketch
+from relgui.drawing.paint.primitives import rectangle
 from relgui.gui.editors.state_diagram.painting.cached_image import Look, Painting, Picture, View
 
 _SLICE_SECONDS = 0.002

@@ -9,9 +9,11 @@ from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from relgui.drawing.colours import Colours
+from relgui.drawing.diagram.shapes import LEGIBLE_ZOOM, Sketch
 from relgui.drawing.geometry import Box
-from relgui.drawing.paint.diagram import DiagramPainter, Emphasis, Steps, finish, rectangle
-from relgui.drawing.shapes import LEGIBLE_ZOOM, Sketch
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import Emphasis
+from relgui.drawing.paint.primitives import Steps, finish, rectangle
 from relgui.gui.widgets.drawings.camera import Camera
 
 # So many shapes take a small part of a frame to paint. Those too small for text cost a third.

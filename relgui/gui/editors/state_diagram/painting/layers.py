@@ -8,8 +8,10 @@ from PySide6.QtCore import QRect
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
-from relgui.drawing.paint.diagram import FADED, FADED_STATE, DiagramPainter, Emphasis, finish
-from relgui.drawing.shapes import Sketch, touching
+from relgui.drawing.diagram.shapes import Sketch, touching
+from relgui.drawing.paint.diagram import DiagramPainter
+from relgui.drawing.paint.emphasis import FADED, FADED_STATE, Emphasis
+from relgui.drawing.paint.primitives import finish
 from relgui.gui.editors.state_diagram.painting.backdrop import Backdrop
 from relgui.gui.editors.state_diagram.painting.cached_image import FEW, Look, View
 from relgui.gui.editors.state_diagram.scene import MOST_LOOSE, Scene

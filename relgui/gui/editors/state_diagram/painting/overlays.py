@@ -5,10 +5,10 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from relgui.drawing.diagram.picking import Hit, Part
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.geometry import GRID, Box
-from relgui.drawing.paint.diagram import draw_box, point
-from relgui.drawing.picking import Hit, Part
-from relgui.drawing.shapes import Sketch
+from relgui.drawing.paint.primitives import draw_box, point
 from relgui.gui.editors.state_diagram.marks import Frame
 from relgui.gui.widgets.drawings.camera import Camera
 from relgui.gui.widgets.theme import colours

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
 from relgui.formats import catalogue, native
 from relgui.formats.files import checksum, write_whole
 from relgui.gui.session.document import Document

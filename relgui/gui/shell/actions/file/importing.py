@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QMenu
 
-from relgui.drawing.layout import with_positions
+from relgui.drawing.diagram.layout import with_positions
 from relgui.formats import catalogue, native
 from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import Imported

@@ -9,8 +9,8 @@ from PySide6.QtCore import QMimeData, QSettings, QUrl
 from PySide6.QtGui import QDesktopServices, QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu
 
-from relgui.drawing.shapes import Sketch
-from relgui.drawing.still import cropped
+from relgui.drawing.diagram.publishing import cropped
+from relgui.drawing.diagram.shapes import Sketch
 from relgui.formats import pictures
 from relgui.formats.files import write_whole
 from relgui.gui.dialogs.publishing.destination import Destination
@@ -20,7 +20,7 @@ from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys
 from relgui.model.errors import quoted
 from relgui.model.model import Model
-from relgui.report.document.request import KINDS, Request
+from relgui.report.document.request import KINDS, ReportRequest
 
 if TYPE_CHECKING:
     from relgui.drawing.pages.blocks import Document
@@ -114,10 +114,10 @@ class PublishActions:
         )
         dialog.open()
 
-    def _request(self, dialog: "ReportDialog") -> Request:
+    def _request(self, dialog: "ReportDialog") -> ReportRequest:
         document = self._document
         name = document.path.name if document.path else ""
-        return Request(
+        return ReportRequest(
             document.stored,
             name,
             dialog.parts,
@@ -167,7 +167,7 @@ def _for_clipboard(model: Model) -> tuple[QImage, bytes, bytes]:
     return image, stills.png(image), stills.svg(sketch, model.title).encode()
 
 
-def _save_report(request: Request, path: Path) -> Sequence[str]:
+def _save_report(request: ReportRequest, path: Path) -> Sequence[str]:
     from relgui.report.document import output
 
     made, _ = output.write(request, path.suffix)
@@ -175,7 +175,7 @@ def _save_report(request: Request, path: Path) -> Sequence[str]:
     return made.lost
 
 
-def _paged(request: Request) -> "Document":
+def _paged(request: ReportRequest) -> "Document":
     from relgui.report.document import report_data, sections
 
     return sections.composed(report_data.gathered(request))

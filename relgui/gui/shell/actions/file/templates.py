@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from relgui.drawing.generated import drawn_for_insertion
+from relgui.drawing.diagram.generated import drawn_for_insertion
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.file.files import Files

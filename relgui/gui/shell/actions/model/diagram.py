@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from relgui.drawing.layout import arranged
-from relgui.drawing.picking import free_spot
+from relgui.drawing.diagram.layout import arranged
+from relgui.drawing.diagram.picking import free_spot
 from relgui.gui.editors.arrow_timing import HappensMenu
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions

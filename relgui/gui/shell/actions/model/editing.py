@@ -6,9 +6,9 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from relgui.drawing.generated import drawn_for_insertion
+from relgui.drawing.diagram.generated import drawn_for_insertion
+from relgui.drawing.diagram.layout import with_positions
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
-from relgui.drawing.layout import with_positions
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.shell.actions.registry import Actions, Keys
 from relgui.gui.widgets.basics import message_box

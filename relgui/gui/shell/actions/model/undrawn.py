@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from relgui.drawing.generated import no_diagram
-from relgui.drawing.layout import drawn_out
+from relgui.drawing.diagram.generated import no_diagram
+from relgui.drawing.diagram.layout import drawn_out
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.registry import Actions

@@ -1,0 +1,37 @@
+"""Formulas for a diagram whose parameters have no values yet.
+
+The solver needs numbers, to find the structure and to confirm each formula. It is given
+stand-ins, and whatever rests on them is kept off the page.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relgui.analysis.derivation import Derivation, Equation, Prose
+from relgui.analysis.symbolic.symbols import candidates, parameters_behind
+from relgui.model.errors import listed
+from relgui.model.model import Model
+
+
+def blank_parameters(model: Model) -> list[str]:
+    """None if min or max is used, since their branches rest on the values."""
+    texts = [text.replace(" ", "") for text in model.expressions()]
+    if any("min(" in text or "max(" in text for text in texts):
+        return []
+    used = parameters_behind(model, replace(model, parameters={}, studies=()).expressions())
+    return [name for name in candidates(model) if name in used and not model.parameters[name].value]
+
+
+def with_stand_ins(model: Model, names: Sequence[str]) -> Model:
+    """Small enough to be probabilities, and with no sum or ratio equal to another by chance."""
+    values = {name: f"{0.02 * math.log(math.pi + at):.9f}" for at, name in enumerate(names)}
+    return model.with_values(values)
+
+
+def without_values(page: Derivation, model: Model, names: Sequence[str]) -> Derivation:
+    blocks = [replace(b, figure=None) if isinstance(b, Equation) else b for b in page.blocks]
+    note = Prose([f"Figures appear once there are values for {listed(names, 8)}."], is_aside=True)
+    unknown = [name for name in model.parameters if model.scope.rests_on(name, names)]
+    to_fix = [name for name in page.to_fix if name not in names]
+    return replace(page, blocks=[*blocks, note], blank=unknown, to_fix=to_fix)

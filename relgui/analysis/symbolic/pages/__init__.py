@@ -1,0 +1,1 @@
+"""Writes the page of each derivation topic: equations, elimination steps and closed forms."""

@@ -1,0 +1,111 @@
+"""The pages of closed forms: steady state, rare failures, transforms and functions of time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from relgui.analysis.compile import time_of
+from relgui.analysis.derivation import Derivation
+from relgui.analysis.measures.query import EVERY_TIME, Query
+from relgui.analysis.symbolic.pages.equations import IN_THE_LIMIT, TRANSFORMED
+from relgui.analysis.symbolic.pages.formula_writer import TRANSFORM, FormulaWriter
+from relgui.analysis.symbolic.topics import FORMULA, DerivationRequest
+from relgui.maths import tree
+from relgui.maths.forms import Form
+from relgui.maths.tidy import SHORT
+from relgui.model.errors import ModelError
+from relgui.model.model import Model
+
+_LONGEST_FLAT_TRANSFORM = 50
+
+
+def _closed(model: Model, request: DerivationRequest) -> Derivation:
+    out = FormulaWriter(model, request, "Closed forms")
+    if out.blueprint.states.down.any():
+        out.formula(Query("mttf"))
+        repeats = out.solution.steady_state.failure_frequency[0]
+        names = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
+        for name in names if repeats.value or repeats.out_of_range else names[:2]:
+            out.formula(Query(name))
+    out.heading("Steady-state probabilities")
+    with out.attempt():
+        endings = out.exact.endings
+        states = [at for _, weights in endings for at in weights]
+        first = out.exact.steady_state(out.state_query(states[0])) if len(endings) == 1 else None
+        # Long ones are written by way of the first.
+        if first and first.as_result.size > SHORT // 2 and len(states) > 3:
+            first = first.named(out.of_state(IN_THE_LIMIT, states[0]))
+        for state in out.listed_states([states[0], *sorted(states[1:])]):
+            form = first and (first if state == states[0] else endings[0][1][state] * first)
+            out.formula(Query(out.state_query(state)), form)
+        if len(states) < out.blueprint.size:
+            out.say("Every other state has probability 0 in the steady state.")
+    return out.finished()
+
+
+def _rare(model: Model, request: DerivationRequest) -> Derivation:
+    out = FormulaWriter(model, request, "Leading terms for rare failures")
+    out.say("When failures are much slower than repairs, these terms are nearly all that remains.")
+    with out.attempt():
+        if not out.blueprint.states.down.any():
+            raise ModelError("Mark a state as down to get an MTTF.")
+        assert out.rare
+        out.leading(Query("mttf"))
+        if out.solution.steady_state.failure_frequency[0].value:
+            for name in ("unavailability", "failure_frequency", "mut", "mdt"):
+                out.leading(Query(name))
+    return out.finished()
+
+
+def _in_reading_order(each: Mapping[int, Form]) -> list[int]:
+    """The lowest first, but none before those that it is written in."""
+    owners = {id(form.math): state for state, form in each.items()}
+    roots = (each[state].math for state in sorted(each))
+    found = [owners[id(node)] for node in tree.walk(*roots) if id(node) in owners]
+    return list(dict.fromkeys([*found, *sorted(each)]))
+
+
+def _transforms(model: Model, request: DerivationRequest) -> Derivation:
+    out = FormulaWriter(model, request, "Laplace transforms")
+
+    def naming(state: int, form: Form) -> Form:
+        return form.named(out.of_state(TRANSFORMED, state, out.laplace))
+
+    out.about_laplace()
+    with out.attempt():
+        each = out.timed.name_transforms(None)
+        ratios = [form.ratio for form in each.values() if form.ratio is not None]
+        if len(ratios) == len(each) and all(r.terms <= _LONGEST_FLAT_TRANSFORM for r in ratios):
+            each = {state: each[state].multiplied_out for state in sorted(each)}
+        else:  # each is then written by way of those before it
+            each = out.timed.name_transforms(naming)
+        for state in out.listed_states(_in_reading_order(each)):
+            out.formula(Query(out.state_query(state), TRANSFORM), each[state])
+        for name in ("availability", "reliability") if out.blueprint.states.down.any() else ():
+            out.formula(Query(name, TRANSFORM))
+    return out.finished()
+
+
+def _time(model: Model, request: DerivationRequest) -> Derivation:
+    out = FormulaWriter(model, request, "Functions of time")
+    time_of(model, model.mission, "The mission time")
+    recovers = (out.blueprint.states.down[out.solution.rates.sources]).any()
+    for name in (
+        ("reliability", "availability")[: 1 + recovers] if out.blueprint.states.down.any() else ()
+    ):
+        out.formula(Query(name, EVERY_TIME))
+    out.heading("State probabilities")
+    for state in out.listed_states(range(out.blueprint.size)):
+        out.formula(Query(out.state_query(state), EVERY_TIME))
+    return out.finished()
+
+
+def _any(model: Model, request: DerivationRequest) -> Derivation:
+    title = "Leading term" if request.leading else "Formula"
+    out = FormulaWriter(model, request, title + "s" * (len(request.measures) > 1))
+    for text in request.measures:
+        (out.leading if request.leading else out.formula)(Query.of(text, model))
+    return out.finished()
+
+
+PAGES = {"closed": _closed, "rare": _rare, "transforms": _transforms, "time": _time, FORMULA: _any}

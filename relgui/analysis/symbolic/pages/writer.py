@@ -1,0 +1,133 @@
+"""Builds a page: its notation, and each definition after the equation that first needs it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from relgui.analysis.compile import compiled
+from relgui.analysis.derivation import WHERE, Block, Derivation, Equation, Heading, Prose
+from relgui.analysis.solutions.dense import DenseSolution
+from relgui.maths import tree
+from relgui.maths.tree import Math, Symbol
+from relgui.model.errors import ExpressionError, ModelError
+from relgui.model.expressions.names import printed_parts
+from relgui.model.model import Model
+
+_LONGEST_KEY = 32
+
+
+class PageWriter:
+    def __init__(
+        self, model: Model, most_states: int, what: str, *, instantaneous: bool = False
+    ) -> None:
+        """`instantaneous` is for a page that says only what happens at one moment."""
+        self.model, self.chain = model, compiled(model)
+        self.blueprint, self.solution = self.chain.blueprint, DenseSolution(self.chain)
+        if (timing := self.chain.timing) and (timing.durations or not instantaneous):
+            only = " Only the matrix and the differential equations apply." * (not timing.durations)
+            raise ModelError(
+                f"This page is for constant rates, and the model has {timing.in_words}.{only}"
+            )
+        if self.blueprint.size > most_states:
+            raise ModelError(
+                f"{what} written out for up to {most_states} states, "
+                f"and this model has {self.blueprint.size:,}."
+            )
+        self.blocks: list[Block] = []
+        self.to_fix: Sequence[str] = ()
+        self.defined: set[str] = set()
+        self.uses_subscripts = False
+        self._printed = set(map(printed_parts, model.parameters))
+        self.values = {}
+        for name in model.parameters:
+            with suppress(ExpressionError):  # one that nothing uses may have no value
+                self.values[name] = model.scope.parameter(name)
+
+    @cached_property
+    def subscripts(self) -> list[str]:
+        """A state's own number, as in `2 failed`, if each has one. Otherwise they count from 1."""
+        numbers = [
+            re.match(r"[A-Za-z]?(\d{1,4})\b|([A-Z])$|", name)
+            for name in self.blueprint.states.names
+        ]
+        own = [found[1] or found[2] or "" for found in numbers if found]
+        if all(own) and len(set(own)) == len(own) and all(map(str.isascii, own)):
+            return own
+        return [str(at + 1) for at in range(self.blueprint.size)]
+
+    def stem(self, letters: str) -> str:
+        """The first letter that no parameter could be mistaken for, with a subscript."""
+        taken = {stem for stem, rest in self._printed if rest[:1].isdigit()}
+        taken |= {stem for stem, rest in self._printed if rest in self.subscripts}
+        return next((letter for letter in letters if letter not in taken), letters[0] + "x")
+
+    @cached_property
+    def laplace(self) -> str:
+        return next((s for s in "szuξ" if (s, "") not in self._printed), "s_L")
+
+    def about_laplace(self) -> None:
+        if self.laplace != "s":
+            self.aside("The variable is ", Symbol(self.laplace), ", since s is a parameter here.")
+
+    def symbol(self, name: str, argument: str = "") -> Symbol:
+        """For a measure, whose usual name may be a parameter's too."""
+        while printed_parts(name) in self._printed:
+            name += "_sys"
+        return Symbol(name, argument)
+
+    def of_state(self, letters: str, state: int, argument: str = "") -> Symbol:
+        self.uses_subscripts = True
+        return Symbol(f"{self.stem(letters)}_{self.subscripts[state]}", argument)
+
+    def heading(self, text: str) -> None:
+        self.blocks.append(Heading(text))
+
+    def say(self, *parts: str | Math) -> None:
+        self.blocks.append(Prose(parts))
+
+    def aside(self, *parts: str | Math) -> None:
+        self.blocks.append(Prose(parts, is_aside=True))
+
+    def key(self) -> None:
+        self.uses_subscripts = True
+        pairs = list(zip(self.subscripts, self.blueprint.states.names, strict=True))
+        if len(pairs) <= _LONGEST_KEY and not all(name.startswith(at) for at, name in pairs):
+            self.aside(
+                "States: " + ";  ".join(f"{at}\u00a0=\u00a0{name}" for at, name in pairs) + "."
+            )
+
+    def write(self, equation: Equation) -> None:
+        self.blocks.append(equation)
+        if isinstance(left := equation.sides[0], Symbol):
+            self.defined.add(left.name)
+        self.define(equation.sides, equation)
+
+    def define(self, formulas: Iterable[Math], like: Equation) -> None:
+        found = {n.symbol.name: n for n in tree.walk(*formulas) if isinstance(n, tree.Named)}
+        for at, name in enumerate(sorted(found.keys() - self.defined)):
+            sides, label = (found[name].symbol, found[name].definition), "" if at else WHERE
+            self.blocks.append(
+                Equation(sides, label, digits=like.digits, full_digits=like.full_digits)
+            )
+        self.defined |= found.keys()
+
+    def page(self) -> Derivation:
+        if self.blueprint.transitions.moves:
+            self.aside(
+                "This holds between inspections. At each, probability jumps along its arrows."
+            )
+        if self.blueprint.schedule.phases:
+            self.aside("The parameters take the values of the present phase.")
+        if self.blueprint.transitions.switched_off:
+            self.aside("Repairs and inspections are switched off.")
+        subscripts = self.subscripts if self.uses_subscripts else ()
+        return Derivation(self.blocks, self.values, subscripts, self.to_fix)
+
+
+def joined(parts: Sequence[Sequence[str | Math]], between: str = ", ") -> list[str | Math]:
+    """Phrases in a list, with "and" before the last."""
+    words: list[str | Math] = []
+    for at, part in enumerate(parts):
+        words += [" and " if at == len(parts) - 1 else between] * bool(at) + list(part)
+    return words

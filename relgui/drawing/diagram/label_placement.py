@@ -1,0 +1,96 @@
+"""Finds each label a place by its arrow that is clear of states, arrows and other labels."""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relgui.drawing.diagram.shapes import LABEL_HEIGHT
+from relgui.drawing.geometry import Box, Curve, dot, left_of
+from relgui.model.records import Point
+
+_SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.11, 0.89)
+
+
+def label_at(curve: Curve, place: Point, width: float) -> Box:
+    share = min(1, max(0, place[0]))
+    return Box(curve.at(share) + left_of(curve.velocity(share)) * place[1], width, LABEL_HEIGHT)
+
+
+def place_of(curve: Curve, point: complex) -> Point:
+    """The inverse of `label_at`, as far as there is one."""
+    share = curve.nearest(point)
+    aside = dot(point - curve.at(share), left_of(curve.velocity(share)))
+    return round(share, 3), round(aside, 1)
+
+
+def _centres(curve: Curve, shares: Any, sides: Any, width: float) -> Any:  # noqa: ANN401
+    """Just off the curve, on its left (1) or right (-1), or else upon it (0). Takes arrays too."""
+    velocity = curve.velocity(shares) + 1e-9
+    normal = velocity / abs(velocity) * -1j
+    reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2
+    return curve.at(shares) + normal * sides * reach
+
+
+def beside(curve: Curve, share: float, side: int, width: float) -> Box:
+    return Box(_centres(curve, share, side, width), width, LABEL_HEIGHT)
+
+
+def enlarged(curve: Curve, label: Box, scale: float, taken: Sequence[Box]) -> Box:
+    """A label at a larger size, at the first place along its arrow that is clear of some others."""
+    spots = [
+        beside(curve, share, side, label.width * scale).centre
+        for side in (0, 1, -1)
+        for share in _SHARES
+    ]
+    boxes = [Box(centre, label.width * scale, label.height * scale) for centre in spots]
+    return min(boxes, key=lambda box: sum(map(box.overlaps, taken)))
+
+
+class LabelPlacer:
+    """Places labels one at a time, each in the best spot that is left."""
+
+    def __init__(
+        self,
+        curves: Mapping[int, Curve],
+        taken: Iterable[Box],
+        faint: Container[int],
+        *,
+        crowded: bool,
+    ) -> None:
+        self._curves = curves
+        sampled = {key: curve.points(9) for key, curve in curves.items() if key not in faint}
+        self._crowded = crowded
+        self._points = np.array([point for points in sampled.values() for point in points])
+        self._owners = np.repeat(list(sampled), [len(points) for points in sampled.values()])
+        self._taken = np.array([_row(box) for box in taken]).reshape(-1, 4)
+
+    def place(self, key: int, outer: int, width: float) -> Box:
+        curve = self._curves[key]
+        shares, sides = np.tile(_SHARES, 3), np.repeat([outer, -outer, 0], len(_SHARES))
+        centres = _centres(curve, shares, sides, width)[:, None]
+        # Among many arrows, only a label upon its own leaves no doubt.
+        costs = 4 * np.abs(shares - 0.5) + np.repeat(
+            (2.5, 4, 0) if self._crowded else (0, 1.5, 2.3), len(_SHARES)
+        )
+
+        x, y, widths, heights = self._taken.T
+        across = np.maximum((widths + width) / 2 + 2 - np.abs(centres.real - x), 0)
+        down = np.maximum((heights + LABEL_HEIGHT) / 2 - np.abs(centres.imag - y), 0)
+        costs += (200 * (across * down > 0) + across * down).sum(axis=1)
+
+        region = Box.around(centres.ravel().tolist()).grown(width / 2 + 12)
+        gaps = self._points - region.centre
+        near = (np.abs(gaps.real) < region.width / 2) & (np.abs(gaps.imag) < region.height / 2)
+        gaps = centres - self._points[near & (self._owners != key)]
+        clear = np.maximum(np.abs(gaps.real) - width / 2, np.abs(gaps.imag) - LABEL_HEIGHT / 2)
+        # Beside its arrow, a label that is also near another could belong to either.
+        costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * (sides != 0) * (clear < 8).sum(axis=1)
+
+        best = Box(complex(centres[costs.argmin(), 0]), width, LABEL_HEIGHT)
+        self._taken = np.vstack([self._taken, _row(best)])
+        return best
+
+
+def _row(box: Box) -> tuple[float, float, float, float]:
+    return box.centre.real, box.centre.imag, box.width, box.height

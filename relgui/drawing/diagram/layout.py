@@ -1,0 +1,190 @@
+"""Gives states positions: one column or row for each level, from perfect to failed."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from relgui.drawing.diagram.arrow_labels import label_of
+from relgui.drawing.diagram.crossing_reduction import untangled
+from relgui.drawing.diagram.shapes import state_shape
+from relgui.drawing.diagram.typeset import Runs
+from relgui.drawing.geometry import GRID, Box, as_pair, snapped
+from relgui.model import limits
+from relgui.model.edits.diagram import move, straighten
+from relgui.model.model import Model
+from relgui.model.packing import blueprint_of, packed, unpacked
+from relgui.model.records import Kind, Point
+
+_LONGEST_ROW = 7
+_ROW_PITCH = 160.0
+_RING_SHAPE = 2.0
+
+
+class TypicalMetrics:
+    """Widths that do not depend on the fonts at hand, so a layout is the same everywhere."""
+
+    def text_width(self, text: str) -> float:
+        return 7.4 * len(text)
+
+    def formula_width(self, runs: Runs) -> float:
+        return sum(len(run.text.strip()) * (7 if run.small else 8.5) for run in runs)
+
+
+def arranged(model: Model, *, rows: bool = False) -> Model:
+    """Every state placed afresh, and every arrow left to find its own way."""
+    return move(straighten(model, model.transitions), _positions(model, rows=rows))
+
+
+def with_positions(model: Model) -> Model:
+    """Places the states that have no position, below those that have one.
+
+    A large model with no position at all is left undrawn.
+    """
+    placed = [state.position for state in model.states.values() if state.position]
+    if len(placed) == len(model.states):
+        return model
+    if not placed and len(model.states) > limits.LAID_OUT_STATES:
+        return packed(model)
+    return _placed(model, placed)
+
+
+def drawn_out(model: Model) -> Model:
+    """A model that is kept as arrays, as an ordinary diagram."""
+    model = unpacked(model)
+    placed = [state.position for state in model.states.values() if state.position]
+    return model if len(placed) == len(model.states) else _placed(model, placed)
+
+
+def _placed(model: Model, placed: Sequence[Point]) -> Model:
+    fresh = {
+        key: position
+        for key, position in _positions(model, rows=False).items()
+        if model.states[key].position is None
+    }
+    drop = max(y for _, y in placed) + 140 - min(y for _, y in fresh.values()) if placed else 0
+    return move(model, {key: (x, y + drop) for key, (x, y) in fresh.items()})
+
+
+def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
+    if not model.states:
+        return {}
+    metrics = TypicalMetrics()
+    boxes = {key: state_shape(state, metrics).box for key, state in model.states.items()}
+    depth = _depths(model)
+    by_depth = defaultdict(list)
+    for key in model.states:
+        by_depth[depth[key]].append(key)
+    links = [(arrow.source, arrow.target) for arrow in model.transitions.values()]
+    layers = untangled([by_depth[level] for level in sorted(by_depth)], links)
+
+    layer_of = {key: number for number, layer in enumerate(layers) for key in layer}
+    if len(layers) == len(model.states) > _LONGEST_ROW and not rows:
+        skips = sum(abs(layer_of[a] - layer_of[b]) > 1 for a, b in links)
+        line = [key for (key,) in layers]
+        widest = (
+            max(
+                metrics.formula_width(label_of(arrow, model))
+                for arrow in model.transitions.values()
+            )
+            if links
+            else 0
+        )
+        step = max(box.width for box in boxes.values()) + max(64, min(widest, 200) + 36)
+        if skips > len(line):
+            return _ring(line, step)
+        if not skips:
+            return _snake(line, _on_grid(step, GRID))
+    crossing: dict[int, list[float]] = defaultdict(list)  # label widths, by the gap they lie in
+    for arrow in model.transitions.values():
+        low, high = sorted((layer_of[arrow.source], layer_of[arrow.target]))
+        if high == low + 1:
+            crossing[low].append(metrics.formula_width(label_of(arrow, model)))
+    sideways = Counter(layer_of[a] for a, b in links if layer_of[a] == layer_of[b] and a != b)
+
+    def extent(layer: Iterable[int], *, along: bool) -> float:
+        return max(_size(boxes[key], wide=along != rows) for key in layer)
+
+    busiest = max(map(len, crossing.values()), default=0)
+    roomy = sideways or max(map(len, layers)) < 3
+    room = 80 if roomy else 20 + min(busiest, 50)
+    pitch = _on_grid(extent(boxes, along=False) + room + 30 * rows, 2 * GRID)
+    offsets = [0.0]
+    for number, (one, other) in enumerate(pairwise(layers)):
+        fan = pitch * (len(one) + len(other) - 2) / 2
+        gap = _gap(crossing[number], fan, rows=rows)
+        half = (extent(one, along=True) + extent(other, along=True)) / 2
+        offsets.append(offsets[-1] + _on_grid(half + gap, GRID))
+    positions = {}
+    for offset, layer in zip(offsets, layers, strict=True):
+        for rank, key in enumerate(layer):
+            across = (rank - (len(layer) - 1) / 2) * pitch
+            positions[key] = as_pair(
+                snapped(complex(across, offset) if rows else offset + 1j * across)
+            )
+    return positions
+
+
+def _snake(line: Sequence[int], step: float) -> dict[int, Point]:
+    """A long chain folds back and forth, so that it fits a window and can still be read."""
+    per_row = math.ceil(math.sqrt(1.7 * len(line) * _ROW_PITCH / step))
+    places = {}
+    for number, key in enumerate(line):
+        row, column = divmod(number, per_row)
+        places[key] = ((per_row - 1 - column if row % 2 else column) * step, row * _ROW_PITCH)
+    return places
+
+
+def _ring(line: Sequence[int], step: float) -> dict[int, Point]:
+    """A chain with many long jumps runs round an ellipse, and the jumps cross the inside."""
+    angles = np.linspace(0, 2 * np.pi, 721)
+    ellipse = -_RING_SHAPE * np.cos(angles) - 1j * np.sin(angles)
+    moves = np.diff(ellipse)
+    # States are wide and low, so they need less room where the ring runs down the page.
+    along = np.append(0, np.cumsum(np.hypot(moves.real, 1.4 * moves.imag)))
+    shares = np.arange(len(line)) / (len(line) + 0.4) * along[-1]
+    points = np.interp(shares, along, ellipse) * 0.95 * step * len(line) / along[-1]
+    return {key: as_pair(snapped(point)) for key, point in zip(line, points.tolist(), strict=True)}
+
+
+def _size(box: Box, *, wide: bool) -> float:
+    return box.width if wide else box.height
+
+
+def _on_grid(length: float, step: float) -> float:
+    return math.ceil(length / step) * step
+
+
+def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
+    """More arrows, longer labels and a wider fan each need more room between two layers."""
+    labels = 30 if rows else min(max(label_widths, default=0), 200)
+    return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + 4 * min(
+        max(len(label_widths) - 8, 0), 50
+    )
+
+
+def _depths(model: Model) -> dict[int, int]:
+    """The levels, except that a down state with none of its own sits just past what leads to it."""
+    from relgui.model.compiled.chain import bind_leniently
+
+    depth = {key: state.level or 0 for key, state in model.states.items()}
+    if all(depth.values()):
+        return depth
+    from relgui.analysis.structure.levels import levels
+
+    chain = bind_leniently(blueprint_of(model), model.scope)[0]
+    depth = dict(zip(model.states, levels(chain).tolist(), strict=True))
+    loose = {key for key, s in model.states.items() if s.kind is Kind.DOWN and not s.level}
+    while loose:
+        reached = {
+            key: 1 + max(sources)
+            for key in loose
+            if (sources := [depth[n] for n in model.graph.pred[key] if n not in loose])
+        }
+        if not reached:
+            break
+        depth |= reached
+        loose -= reached.keys()
+    return depth

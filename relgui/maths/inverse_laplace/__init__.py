@@ -1,0 +1,1 @@
+"""Inverse Laplace transforms of rational functions, with symbolic or numeric coefficients."""
