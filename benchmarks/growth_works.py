@@ -22,7 +22,7 @@ from relgui.analysis.compile import compiled
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import native
 from relgui.formats.native.writer import dumps
-from relgui.gui.dialogs.importing.preview import Preview
+from relgui.gui.dialogs.importing.preview import ImportPreview
 from relgui.gui.shell.window import MainWindow
 from relgui.model.compiled.blueprint import Blueprint, Formulas, States, Transitions
 from relgui.model.model import Model
@@ -190,9 +190,9 @@ def _pasting_table(size: int, folder: Path) -> Run:
 
     def run() -> tuple[int, int]:
         QTest.keySequence(window.canvas, QKeySequence.StandardKey.Paste)
-        wait_for(lambda: isinstance(QApplication.activeModalWidget(), Preview))
+        wait_for(lambda: isinstance(QApplication.activeModalWidget(), ImportPreview))
         preview = QApplication.activeModalWidget()
-        assert isinstance(preview, Preview)
+        assert isinstance(preview, ImportPreview)
         preview.buttons[0].click()
         wait_for(lambda: not window.document.model.is_blank)
         window.activateWindow()

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 
 from relgui.formats.files import checksum
 from relgui.gui.session.recovery.locked_copy import LockedCopy
-from relgui.gui.widgets.basics import Sheet, column, label, menu_text, scrolling
+from relgui.gui.widgets.basics import Pane, column, label, menu_text, scrolling
 from relgui.model.errors import ModelError
 
 _Role = QDialogButtonBox.ButtonRole
@@ -59,7 +59,7 @@ class RecoveryDialog(QDialog):
             rows.addWidget(box)
             rows.addWidget(note)
         rows.addStretch(1)
-        choices = scrolling(Sheet(rows))
+        choices = scrolling(Pane(rows))
         choices.setMinimumHeight(min(len(orphans), 5) * (3 * self.fontMetrics().height() + 16) + 16)
         buttons = QDialogButtonBox()
         self.recover = buttons.addButton("&Recover", _Role.AcceptRole)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from relgui.analysis.measures.built_in import MEASURES
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Field
+from relgui.gui.widgets.fields.field import TextField
 from relgui.model.edits import diagram, measures, validation
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
@@ -37,13 +37,13 @@ class Property:
         key: Callable[[], int | None],
         parent: QWidget | None = None,
         step: object = None,
-    ) -> Field:
+    ) -> TextField:
         def apply(text: str) -> None:
             if (item := key()) is not None and item in document.base.items:
                 document.edit_or_raise(self.action, self.write(document, item, text), step)
 
         if (check := self.check) is None:
-            return Field(self.title, apply, parent=parent)
+            return TextField(self.title, apply, parent=parent)
 
         def judge(text: str) -> None:
             if (item := key()) is not None and item in document.base.items:

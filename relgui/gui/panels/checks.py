@@ -7,13 +7,13 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tool_button
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row, tool_button
 from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.tables.grid import copy_rows
 from relgui.model.problems import Problem, Severity
 
 
-class ChecksPanel(Sheet):
+class ChecksPanel(Pane):
     chosen = Signal(Problem)
     plot_wanted = Signal(Problem)
     count_changed = Signal(int)  # of errors and warnings

@@ -17,9 +17,9 @@ from relgui.gui.editors.arrow_timing import Happens, explanation, field_title
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, scrolling, tip
+from relgui.gui.widgets.basics import STRETCH, Pane, WheelGuard, column, label, scrolling, tip
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Field, TextBox
+from relgui.gui.widgets.fields.field import TextBox, TextField
 from relgui.gui.widgets.focus import rest_focus
 from relgui.gui.widgets.icons import icon
 from relgui.model import units
@@ -39,7 +39,7 @@ def _narrow_combo(name: str, combo: QComboBox | None = None) -> QComboBox:
     return combo
 
 
-class _Page(Sheet):
+class _Page(Pane):
     def __init__(self, document: Document) -> None:
         self.form = QFormLayout()
         self.form.setVerticalSpacing(4)
@@ -48,13 +48,13 @@ class _Page(Sheet):
         super().__init__(self._column)
         self.document = document
         self.key: int | None = None
-        self.fields: dict[Property, Field] = {}
+        self.fields: dict[Property, TextField] = {}
 
     def add(self, title: str, widget: QWidget, hint: str = "") -> None:
         widget.setToolTip(tip(hint))
         self.form.addRow(label(title, "faint"), widget)
 
-    def add_property(self, source: Property) -> Field:
+    def add_property(self, source: Property) -> TextField:
         field = self.fields[source] = source.field(self.document, lambda: self.key)
         self.add(source.title, field, source.hint)
         return field
@@ -74,7 +74,7 @@ class _Page(Sheet):
 class ModelPage(_Page):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.title = Field("Title", lambda text: self._set("Set title", title=text.strip()))
+        self.title = TextField("Title", lambda text: self._set("Set title", title=text.strip()))
         self.title.setPlaceholderText("Untitled model")
         self.unit = _narrow_combo("Time unit")
         for unit in units.HOURS:

@@ -15,8 +15,8 @@ from relgui.analysis.wording.times import friendly_time, time_as_typed
 from relgui.gui.editors.state_diagram.marks import Marks, Showing
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row, tip, widen_list
-from relgui.gui.widgets.fields.field import Field
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row, tip, widen_list
+from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.plots.plot_tools import PlotTools
 from relgui.gui.widgets.plots.plot_view import PlotView
@@ -40,7 +40,7 @@ def _curves(solution: "Solution", request: CurveRequest) -> Findings:
     return curves(solution, request)
 
 
-class PlotsPanel(Sheet):
+class PlotsPanel(Pane):
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
         self._document, self._live, self._marks = document, live, marks
@@ -65,14 +65,14 @@ class PlotsPanel(Sheet):
         self._chosen_set: Sequence[str] = ()
         self._positions: tuple[object, Sequence[int]] = (None, ())  # with what they count in
         self._reach, self._dragged_to = 0.0, ""
-        self.until = Field("Plot until", lambda _: self._refresh(), self._horizon)
+        self.until = TextField("Plot until", lambda _: self._refresh(), self._horizon)
         self.until.setPlaceholderText("automatic")
         self.until.setToolTip(tip("How far to plot, such as 500 or 10 years. Empty is automatic."))
         self.until.setMaximumWidth(112)
         self.horizons = QMenu(self)
         for words, text in _HORIZONS.items():
             self.horizons.addAction(words, partial(self._set_horizon, text))
-        more = self.until.addAction(icon("expand"), Field.ActionPosition.TrailingPosition)
+        more = self.until.addAction(icon("expand"), TextField.ActionPosition.TrailingPosition)
         more.triggered.connect(
             lambda: self.horizons.popup(self.until.mapToGlobal(self.until.rect().bottomLeft()))
         )
@@ -101,7 +101,7 @@ class PlotsPanel(Sheet):
         live.solver.freshness_changed.connect(self._show_freshness)
         live.workers.cancelled.connect(self._cancelled)
         self._job.done.connect(self._arrived)
-        self._job.failed.connect(self.view.show_words)
+        self._job.failed.connect(self.view.show_message)
         self._job.busy_changed.connect(self._show_freshness)
         tools.saved.connect(document.message)
         self.view.cursor_moved.connect(self._draft_mission)
@@ -220,7 +220,7 @@ class PlotsPanel(Sheet):
     def _show_words(self, text: str) -> None:
         self._asked = None
         self._job.cancel()
-        self.view.show_words(text)
+        self.view.show_message(text)
         self.note.hide()
 
     def _cancelled(self) -> None:
@@ -239,7 +239,7 @@ class PlotsPanel(Sheet):
     def _show_freshness(self) -> None:
         self.view.set_out_of_date(self._live.solver.out_of_date or self._job.is_slow)
         if self._job.is_slow and self.view.plot is None:
-            self.view.show_words("Calculating the curves…")
+            self.view.show_message("Calculating the curves…")
 
     def _place_cursor(self) -> None:
         model = self._document.effective

@@ -13,7 +13,7 @@ from relgui.analysis.measures.built_in import PFD, PFH, STEADY_STATE_GROUP
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
-    Sheet,
+    Pane,
     column,
     label,
     restyle,
@@ -82,7 +82,7 @@ class Headline(QWidget):
         self.setToolTip(explanation(figure))
 
 
-class ResultsPanel(Sheet):
+class ResultsPanel(Pane):
     def __init__(self, live: Live) -> None:
         super().__init__()
         self._live = live
@@ -105,7 +105,7 @@ class ResultsPanel(Sheet):
         self.assumptions = label(wrap=True)
         self.assumptions.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._assumptions_page = scrolling(
-            Sheet(
+            Pane(
                 column(
                     label("What these figures assume", "strong"),
                     self.assumptions,
@@ -118,7 +118,7 @@ class ResultsPanel(Sheet):
             "info", "Show what these figures assume", self._refresh, "Assumptions"
         )
         self.assumptions_button.setCheckable(True)
-        self._footer = Sheet(row(self.accuracy, self.assumptions_button))
+        self._footer = Pane(row(self.accuracy, self.assumptions_button))
         self.accuracy.setIndent(3)
         self._footer.setProperty("role", "footer")
         top = column(self.notice, self._headlines, margin=7)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import Sheet, column, label, row, tip
+from relgui.gui.widgets.basics import Pane, column, label, row, tip
 from relgui.gui.widgets.tables.grid import SelectionLink
 from relgui.gui.widgets.tables.table_view import TableView
 
@@ -73,7 +73,7 @@ class StatesTable(TableView):
             self.scrollTo(model.index(rows[0], max(0, self.columnAt(0))))
 
 
-class StatesPanel(Sheet):
+class StatesPanel(Pane):
     def __init__(self, document: Document, live: Live) -> None:
         super().__init__()
         self._live = live

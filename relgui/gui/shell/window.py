@@ -115,7 +115,9 @@ class MainWindow(QMainWindow):
         self.results.notice.chosen.connect(self._go_to)
         self.checks.chosen.connect(self._go_to)
         self.checks.plot_wanted.connect(self._plot_set)
-        self.parameters.spread_wanted.connect(partial(self.analyses.show_study, "uncertainty"))
+        self.parameters.uncertainty_study_wanted.connect(
+            partial(self.analyses.show_study, "uncertainty")
+        )
         self.analyses.window_wanted.connect(self._open_beside)
         self.inspector.arrow_page.fit.clicked.connect(self._show_fit)
         self.results.formula.clicked.connect(self.analyses.show_formula)

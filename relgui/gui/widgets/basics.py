@@ -94,7 +94,7 @@ def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) 
     return _filled(QVBoxLayout(), parts, margin, spacing)
 
 
-class Sheet(QWidget):
+class Pane(QWidget):
     """A panel's background."""
 
     def __init__(self, layout: QLayout | None = None) -> None:

@@ -10,7 +10,7 @@ from relgui.analysis.findings import Findings, Offer, Plot, Table
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
-    Sheet,
+    Pane,
     column,
     label,
     menu_text,
@@ -32,7 +32,7 @@ _FIGURES = "Figures"
 _MOST_IN_HEADLINE = _MOST_NOTES = 3
 
 
-class FindingsView(Sheet):
+class FindingsView(Pane):
     offer_taken = Signal(Offer)
 
     def __init__(self, live: Live) -> None:
@@ -55,15 +55,17 @@ class FindingsView(Sheet):
         self.tools = PlotTools(self.plot, live.workers.new_job("plotter"), ("Log x", "Log y"))
         self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
         self.copy = tool_button("copy", "Copy the table, for a spreadsheet", self._copy, "Copy")
-        self.working = PageView(live)
-        self.copy_working = tool_button("copy", "Copy as LaTeX, plain text or Python", text="Copy")
-        self.copy_working.setMenu(self.working.menu)
+        self.derivation = PageView(live)
+        self.copy_derivation = tool_button(
+            "copy", "Copy as LaTeX, plain text or Python", text="Copy"
+        )
+        self.copy_derivation.setMenu(self.derivation.menu)
         tools = self.tools
         controls = row(
-            STRETCH, tools.log_x, tools.log_y, tools.button, self.copy, self.copy_working
+            STRETCH, tools.log_x, tools.log_y, tools.button, self.copy, self.copy_derivation
         )
         self._stack = QStackedWidget()
-        for page in (self.plot, self.table, self.figures, self.working):
+        for page in (self.plot, self.table, self.figures, self.derivation):
             self._stack.addWidget(page)
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         top = row(
@@ -77,15 +79,15 @@ class FindingsView(Sheet):
         self.setLayout(layout)
         self.tabs.currentChanged.connect(self._show_page)
         self.tools.axes_changed.connect(self._show_page)
-        self.show_words("")
+        self.show_message("")
 
     def turn_to(self, title: str) -> None:
         """When the next findings arrive, to the tab whose title this starts with."""
         self._wanted_tab = title
 
-    def show_words(self, text: str) -> None:
+    def show_message(self, text: str) -> None:
         self.show_findings(Findings())
-        self.plot.show_words(text)
+        self.plot.show_message(text)
 
     def show_findings(self, findings: Findings) -> None:
         self.findings, digits = findings, self._live.solver.digits
@@ -131,7 +133,7 @@ class FindingsView(Sheet):
         self.set_out_of_date(False)
 
     def set_out_of_date(self, out_of_date: bool) -> None:
-        for view in (self.plot, self.table, self.figures, self.working):
+        for view in (self.plot, self.table, self.figures, self.derivation):
             view.set_out_of_date(out_of_date)
         restyle(self.headline, "grey", out_of_date)
         for button in (self.offer, self.other_offer, self.copy):
@@ -145,9 +147,9 @@ class FindingsView(Sheet):
         for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
             tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
         self.copy.setVisible(bool(self._pages) and not isinstance(page, Plot))
-        self.copy_working.setVisible(self.findings.derivation is not None)
+        self.copy_derivation.setVisible(self.findings.derivation is not None)
         if self.findings.derivation:
-            self._stack.setCurrentWidget(self.working)
+            self._stack.setCurrentWidget(self.derivation)
         elif isinstance(page, Table):
             self.table.show_table(page, self._live.solver.digits)
             self._stack.setCurrentWidget(self.table)

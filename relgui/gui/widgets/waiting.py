@@ -23,7 +23,7 @@ def show_share(bar: QProgressBar, share: float) -> None:
     bar.setValue(int(100 * share))
 
 
-def waited_for(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Result:
+def run_with_progress(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Result:
     """Cancel raises CancelledError and does not wait for the work, so it must change nothing."""
     outcome: Future[_Result] = Future()
     cancelled, done = False, 0.0

@@ -2,7 +2,7 @@
 
 from PySide6.QtGui import QGuiApplication
 
-from relgui.gui.dialogs.importing.notes import Notes
+from relgui.gui.dialogs.importing.notes import ImportNotes
 from tests.gui.dialogs.test_importing import paste, shown, take, tick
 from tests.gui.dialogs.test_templates import finish, judged, open_form
 from tests.gui.shell.test_files import drop
@@ -30,7 +30,7 @@ def test_unknown_headings_are_settled_by_mouse(blank, tmp_path):
     assert (chooser.ok.isEnabled(), "Only one" in chooser.fault.text()) == (False, True)
     blank.choose(beta.role, "Left out")
     answer(blank)
-    assert "1 column left out: “Beta”" in shown(blank).findChild(Notes).words.text()
+    assert "1 column left out: “Beta”" in shown(blank).findChild(ImportNotes).words.text()
     judged(blank)
     finish(blank)
     assert blank.mttf == "3 weeks"
@@ -65,10 +65,10 @@ def test_a_wrong_answer_comes_back_with_its_reason(blank):
 
 def test_a_column_that_was_left_out_can_be_given_a_meaning(blank):
     paste(blank, "Part\tMTBF\tFitted\nFan\t1000\t4")
-    blank.press_button(shown(blank).findChild(Notes).button)
+    blank.press_button(shown(blank).findChild(ImportNotes).button)
     blank.choose(blank.dialog.lines[2].role, "Quantity, all needed")
     answer(blank)
-    assert "parts count" in shown(blank).findChild(Notes).words.text()
+    assert "parts count" in shown(blank).findChild(ImportNotes).words.text()
     judged(blank)
     finish(blank)
     assert blank.mttf == "250 h"

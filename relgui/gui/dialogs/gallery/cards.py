@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QToolButton, QWidget
 
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, menu_text, row, tip
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, menu_text, row, tip
 from relgui.gui.widgets.drawings.sketch_view import thumbnail
 from relgui.model.model import Model
 
@@ -43,7 +43,7 @@ class Cards(QScrollArea):
             grid = grids[card.group]
             grid.addWidget(self._card(number, card), *divmod(grid.count(), _COLUMNS))
         layout.addStretch(1)
-        self.setWidget(Sheet(row(STRETCH, layout, STRETCH)))
+        self.setWidget(Pane(row(STRETCH, layout, STRETCH)))
         self.setMinimumWidth(_COLUMNS * (_PICTURE.width() + 30) + 36)
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._draw_next)

@@ -12,7 +12,7 @@ from relgui.drawing.paint.block_diagram import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
 from relgui.gui.widgets.drawings.camera import fitted
-from relgui.gui.widgets.fields.form import Form, Rows
+from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.gui.widgets.theme import colours
 from relgui.model import logic
 from relgui.model.errors import ModelError, listed
@@ -45,7 +45,7 @@ class LogicTools(QWidget):
     def __init__(self, form: Form) -> None:
         super().__init__()
         parts, works = form.editors["components"], form.editors["works"]
-        assert isinstance(parts, Rows)
+        assert isinstance(parts, TableField)
         assert isinstance(works, QLineEdit)
         self._form, self._parts, self._works = form, parts, works
         self._known = self._names()
@@ -75,7 +75,7 @@ class LogicTools(QWidget):
         pairs = zip(self._first_names, self._known, strict=True)
         return {first: name for first, name in pairs if first and first != name}
 
-    def keep_the_shape(self, reason: str) -> None:
+    def lock_structure(self, reason: str) -> None:
         """Leaves the choices that can change only a number."""
         for button in (self.series, self.parallel):
             button.setEnabled(False)
@@ -131,7 +131,7 @@ class LogicTools(QWidget):
         renamed = logic.rewritten(text, logic.names, lambda name: renames.get(name, name))
         self._works.setText(_joined(plain[0], new) if plain else renamed)
         causes = self._form.editors["common_causes"]
-        for editors in causes.rows if isinstance(causes, Rows) else ():
+        for editors in causes.rows if isinstance(causes, TableField) else ():
             members = [tidy_name(name) for name in editors["members"].property("text").split(",")]
             editors["members"].setProperty(
                 "text", ", ".join(renames.get(name, name) for name in members)

@@ -13,7 +13,7 @@ from relgui.drawing.diagram import generated
 from relgui.gui.dialogs.gallery.logic_tools import LogicTools
 from relgui.gui.dialogs.importing.component_rows import ComponentRows
 from relgui.gui.session.background import OUT_OF_MEMORY, Job
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, scrolling
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, restyle, row, scrolling
 from relgui.gui.widgets.drawings.sketch_view import SketchView
 from relgui.gui.widgets.fields.form import Form
 from relgui.gui.widgets.fields.form_history import FormHistory
@@ -126,7 +126,7 @@ def _safety_figures(model: Model, blueprint: Blueprint) -> tuple[str, str]:
     return figures, " ".join(doubt.message for doubt in sil.doubts(view, model.mission))
 
 
-class SettingsPage(Sheet):
+class SettingsPage(Pane):
     """`accepted` is the model that the form describes, once that is known to be sound."""
 
     judged = Signal()
@@ -155,7 +155,7 @@ class SettingsPage(Sheet):
         if scenario:
             self.form.lock(lambda entry: not can_differ(entry), SHARED)
             if self.logic:
-                self.logic.keep_the_shape(SHARED)
+                self.logic.lock_structure(SHARED)
         self.preview, self.count, self.mttf = (
             SketchView(),
             label(role="figure"),
@@ -185,7 +185,7 @@ class SettingsPage(Sheet):
             )
             heading.addWidget(label(words, "advice", wrap=True))
         fields = self._fields = scrolling(
-            Sheet(
+            Pane(
                 column(
                     heading,
                     self.form,

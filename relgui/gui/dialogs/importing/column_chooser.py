@@ -17,7 +17,7 @@ from relgui.formats.column_meanings import (
     Unit,
 )
 from relgui.formats.tables.cells.sheet import letters
-from relgui.gui.widgets.basics import STRETCH, Sheet, WheelGuard, column, label, row, scrolling, tip
+from relgui.gui.widgets.basics import STRETCH, Pane, WheelGuard, column, label, row, scrolling, tip
 
 _KINDS = {"components": "a component", "transitions": "a transition"}
 _TIME_UNITS = [Unit(time, False) for time in ("h", "min", "day", "week", "month", "year")]
@@ -127,7 +127,7 @@ class ColumnChooser(QDialog):
             line.role.currentIndexChanged.connect(self._judge)
         grid.setColumnStretch(1, 1)
         grid.setColumnMinimumWidth(3, self.lines[0].unit.sizeHint().width())
-        table = Sheet(column(grid, STRETCH, margin=14))
+        table = Pane(column(grid, STRETCH, margin=14))
         self.fault = label(role="faint")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok = buttons.addButton("Continue", QDialogButtonBox.ButtonRole.AcceptRole)

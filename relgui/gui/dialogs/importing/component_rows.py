@@ -8,9 +8,9 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import ColumnsInDoubtError, MarkInDoubtError
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
-from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
+from relgui.gui.dialogs.importing.decimal_mark import ask_for_decimal_mark
 from relgui.gui.widgets.basics import label, tool_button
-from relgui.gui.widgets.fields.form import Form, Rows
+from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.model.errors import ModelError
 from relgui.model.records import tidy_name
 
@@ -23,7 +23,7 @@ class ComponentRows(QObject):
         """A sample gives way to what is pasted, unless it has been edited."""
         super().__init__(form)
         parts = form.editors["components"]
-        assert isinstance(parts, Rows)
+        assert isinstance(parts, TableField)
         self._form, self._parts, self._time_unit = form, parts, time_unit
         self._sample = parts.texts() if is_sample else []
         purpose = "Take components copied from a spreadsheet: name, count, failure and repair"
@@ -66,7 +66,9 @@ class ComponentRows(QObject):
         try:
             found = pasted_components(text, self._time_unit, decimal_mark, columns)
         except MarkInDoubtError as doubt:
-            ask_for_mark(self._form, doubt.cell, lambda mark: self._take(text, mark, columns))
+            ask_for_decimal_mark(
+                self._form, doubt.cell, lambda mark: self._take(text, mark, columns)
+            )
             return
         except ColumnsInDoubtError as doubt:
             read_with = partial(self._take, text, decimal_mark)

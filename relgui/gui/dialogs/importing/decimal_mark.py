@@ -10,7 +10,7 @@ from relgui.gui.widgets.basics import message_box
 from relgui.model.errors import quoted
 
 
-def ask_for_mark(parent: QWidget, cell: str, read_with: Callable[[str], object]) -> None:
+def ask_for_decimal_mark(parent: QWidget, cell: str, read_with: Callable[[str], object]) -> None:
     """`read_with` gets the decimal mark. No answer is the default, since a wrong one is out by a
     factor of 1000."""
     found = re.search(r"(\d+)([.,])(\d{3})", unicodedata.normalize("NFKC", cell))

@@ -17,7 +17,7 @@ def columns_button(choose: Callable[[], object]) -> QPushButton:
     return button
 
 
-class Notes(QWidget):
+class ImportNotes(QWidget):
     """One sentence to a line. Many of them scroll, so that the form keeps its room."""
 
     def __init__(self, sentences: Sequence[str], button: QPushButton | None) -> None:

@@ -19,7 +19,7 @@ from relgui.formats.tables.draft import counted
 from relgui.gui.dialogs.importing.choices import Choices, chosen, sizes
 from relgui.gui.dialogs.importing.down_chooser import DownChooser
 from relgui.gui.session.background import Job
-from relgui.gui.widgets.basics import Sheet, WheelGuard, column, label, row, scrolling, tip
+from relgui.gui.widgets.basics import Pane, WheelGuard, column, label, row, scrolling, tip
 from relgui.gui.widgets.drawings.sketch_view import SketchView
 from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model import units
@@ -68,7 +68,7 @@ def _sentences(found: Imported) -> list[str]:
     return [*found.understood, *(f"{what}: {listed(some, 8)}." for what, some in names if some)]
 
 
-class Preview(QDialog):
+class ImportPreview(QDialog):
     """`uses` has a button for each way to take the model. The first is the usual one.
 
     `columns` is the button with which a list's columns can be given other meanings.
@@ -147,7 +147,7 @@ class Preview(QDialog):
         parts.addWidget(self.down, 1)
         for words in (self.summary, self.understood, self.warnings, self.down.fault):
             words.setMinimumWidth(1)  # or one long name would widen the column
-        side = scrolling(Sheet(parts))
+        side = scrolling(Pane(parts))
         self.warnings.setVisible(bool(warnings))
         self.understood.setVisible(bool(self.understood.text()))
         side.setFixedWidth(self.fontMetrics().averageCharWidth() * 60)
@@ -164,9 +164,9 @@ class Preview(QDialog):
         parts.addWidget(self.table, 2)
         if arrows > _MOST_ROWS:
             parts.addWidget(label(f"The first {_MOST_ROWS} of {arrows:,} transitions.", "faint"))
-        return Sheet(parts)
+        return Pane(parts)
 
-    def keep_to_the_diagram(self) -> None:
+    def hide_unit_and_start(self) -> None:
         """What is added to a diagram takes its unit and its start."""
         for at in range(self._form.rowCount()):
             self._form.setRowVisible(at, False)

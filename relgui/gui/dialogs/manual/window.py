@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from relgui.gui.dialogs.manual.browser import Browser
 from relgui.gui.dialogs.manual.pages import Section, pages, search
-from relgui.gui.widgets.basics import Sheet, column, label, row, tip, tool_button
+from relgui.gui.widgets.basics import Pane, column, label, row, tip, tool_button
 from relgui.gui.widgets.icons import icon
 
 _MOST_FOUND = 50
@@ -42,7 +42,7 @@ class Manual(QWidget):
         self.forward = tool_button("forward", "Forward", browser.forward)
         top = row(self.back, self.forward, self.field, margin=6, spacing=2)
         splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
-        splitter.addWidget(Sheet(column(top, self.count, self.list, spacing=0)))
+        splitter.addWidget(Pane(column(top, self.count, self.list, spacing=0)))
         splitter.addWidget(browser)
         splitter.setStretchFactor(1, 1)
         self.setLayout(column(splitter))

@@ -13,7 +13,7 @@ from relgui.drawing.pages.blocks import Document
 from relgui.drawing.paint import pages
 
 
-class Preview(QPrintPreviewDialog):
+class PrintPreview(QPrintPreviewDialog):
     def __init__(
         self, parent: QWidget, title: str, paint: Callable[[QPrinter], None], *, wide: bool
     ) -> None:
@@ -39,7 +39,7 @@ class Preview(QPrintPreviewDialog):
 
 def preview_diagram(parent: QWidget, title: str, sketch: Sketch) -> None:
     box = cropped(sketch)
-    Preview(
+    PrintPreview(
         parent, title, lambda on: pages.paint_diagram(on, sketch), wide=box.width > box.height
     ).show()
 
@@ -52,4 +52,4 @@ def preview_report(parent: QWidget, document: Document) -> None:
             laid_out = [page for at, page in enumerate(laid_out, 1) if wanted.contains(at)]
         pages.paint_pages(printer, laid_out)
 
-    Preview(parent, document.title, paint, wide=False).show()
+    PrintPreview(parent, document.title, paint, wide=False).show()

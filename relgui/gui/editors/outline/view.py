@@ -16,7 +16,7 @@ from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.editors.state_diagram.marks import Showing
 from relgui.gui.editors.state_diagram.view import BOTTOM_MARGIN
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, restyle, row, tip, tool_button
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, restyle, row, tip, tool_button
 
 if TYPE_CHECKING:
     from relgui.analysis.results.outline import Outline
@@ -65,7 +65,7 @@ class _Painter:
         )
 
 
-class LargeView(Sheet):
+class LargeView(Pane):
     def __init__(self, canvas: Canvas, live: Live, find_bar: FindBar) -> None:
         super().__init__()
         self.setParent(canvas)

@@ -15,7 +15,7 @@ from relgui.gui.editors.playback.timeline import Timeline
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import column, label, row, tip, tool_button
-from relgui.gui.widgets.fields.field import Field
+from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import ModelError
 
@@ -82,7 +82,7 @@ class Player(QFrame):
         self.play = tool_button("play", "Play or pause (F6)", self.toggle)
         self.forward = tool_button("step", "One step (F7)", self.step)
         self.another = tool_button("dice", "Another random history", self._another, "Another")
-        self.until = Field("Play until", lambda _: self._prepare(), self._horizon)
+        self.until = TextField("Play until", lambda _: self._prepare(), self._horizon)
         self.until.setPlaceholderText("until it settles")
         self.until.setToolTip(tip("How far to play, such as 500 or 10 years."))
         self.until.setFixedWidth(104)

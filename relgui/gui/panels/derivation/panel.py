@@ -11,13 +11,13 @@ from relgui.analysis.symbolic.requesting import derive
 from relgui.analysis.symbolic.symbols import candidates
 from relgui.analysis.symbolic.topics import FORMULA, TOPICS, DerivationRequest
 from relgui.gui.editors.state_diagram.marks import Marks
-from relgui.gui.panels.derivation.link import Link
+from relgui.gui.panels.derivation.canvas_link import CanvasLink
 from relgui.gui.panels.derivation.symbols_menu import SymbolsMenu
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
-    Sheet,
+    Pane,
     WheelGuard,
     column,
     menu_text,
@@ -27,7 +27,7 @@ from relgui.gui.widgets.basics import (
     widen_list,
 )
 from relgui.gui.widgets.drawings.page_view import PageView
-from relgui.gui.widgets.fields.field import Field
+from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import listed
 from relgui.model.model import Model
@@ -40,7 +40,7 @@ CANCELLED = "The derivation was cancelled. The next edit, or F5, starts it again
 _BLANK = "Draw a model, and its equations and formulas appear here."
 
 
-class DerivationPanel(Sheet):
+class DerivationPanel(Pane):
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
         self._document, self._live = document, live
@@ -50,7 +50,7 @@ class DerivationPanel(Sheet):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self.view = PageView(live)
         self.setFocusProxy(self.view)
-        self._link = Link(self.view, document, marks)
+        self._link = CanvasLink(self.view, document, marks)
         self.topics = QListWidget()
         self.topics.setAccessibleName("Topic")
         self.topics.setProperty("role", "topics")
@@ -100,7 +100,7 @@ class DerivationPanel(Sheet):
         self._take_measure(measure)
         self._chooses = True
 
-    def _controls(self) -> Sheet:
+    def _controls(self) -> Pane:
         self.convention, self.by = QComboBox(), QComboBox(maxVisibleItems=20)
         self.convention.addItems(["Rows sum to 0", "Columns sum to 0"])
         self.convention.setAccessibleName("Convention")
@@ -109,14 +109,14 @@ class DerivationPanel(Sheet):
         self.by.setMaximumWidth(140)
         for combo in (self.convention, self.by):
             WheelGuard(combo)
-        self.measure = Field("Measure", lambda _: self._turn_page())
+        self.measure = TextField("Measure", lambda _: self._turn_page())
         self.measure.show_value("mttf")
         self.measure.setToolTip(
             tip("A measure, a reward or an expression. Add @t for a function of time, or @s for "
                 "its Laplace transform. Put ; between several.")
         )  # fmt: skip
         self.measures = QMenu(self)
-        more = self.measure.addAction(icon("expand"), Field.ActionPosition.TrailingPosition)
+        more = self.measure.addAction(icon("expand"), TextField.ActionPosition.TrailingPosition)
         more.triggered.connect(self._offer_measures)
         self.symbols = SymbolsMenu(lambda: candidates(self._document.effective))
         self.symbols_button = tool_button(
@@ -145,7 +145,7 @@ class DerivationPanel(Sheet):
             self.larger, self.copy, margin=3, spacing=4,
         )  # fmt: skip
         layout.setStretchFactor(self.measure, 50)
-        return Sheet(layout)
+        return Pane(layout)
 
     @property
     def topic(self) -> str:

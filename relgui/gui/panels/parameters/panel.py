@@ -8,11 +8,16 @@ from PySide6.QtWidgets import QLineEdit, QMenu
 
 from relgui.gui.panels.parameters.measures import MeasureList
 from relgui.gui.panels.parameters.parameter_row import ParameterRow
-from relgui.gui.panels.parameters.timing import NO_INSPECTIONS, InspectionRow, PhaseRow, TimingList
+from relgui.gui.panels.parameters.schedule_rows import (
+    NO_INSPECTIONS,
+    InspectionRow,
+    PhaseRow,
+    TimingList,
+)
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import (
     STRETCH,
-    Sheet,
+    Pane,
     column,
     fit_rows,
     label,
@@ -35,8 +40,8 @@ _EMPTY = "Type a name such as λ in an arrow’s rate, and it appears here, read
 _NONE = "This model’s rates are plain numbers, so it has no parameters."
 
 
-class ParametersPanel(Sheet):
-    spread_wanted = Signal()
+class ParametersPanel(Pane):
+    uncertainty_study_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -58,7 +63,7 @@ class ParametersPanel(Sheet):
         self.more.menu().addAction("Add a phase", self.add_phase)
         footer = row(self.add_button, self.measure_button, STRETCH, self.more, spacing=2)
         lists = (self._list, self.inspections, self.phases, self.measures)
-        self._area = scrolling(Sheet(column(self.advice, *lists, footer, STRETCH, margin=5)))
+        self._area = scrolling(Pane(column(self.advice, *lists, footer, STRETCH, margin=5)))
         self.setLayout(column(self._area))
         document.changed.connect(self._follow)
         document.replaced.connect(lambda: self._refresh(afresh=True))
@@ -141,7 +146,7 @@ class ParametersPanel(Sheet):
         entry = ParameterRow(self._document, name)
         entry.entered.connect(self._go_to_waiting)
         entry.copy_wanted.connect(self.copy)
-        entry.spread_wanted.connect(self.spread_wanted)
+        entry.uncertainty_study_wanted.connect(self.uncertainty_study_wanted)
         return entry
 
     def _go_to_waiting(self) -> None:

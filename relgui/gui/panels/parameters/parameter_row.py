@@ -11,7 +11,7 @@ from relgui.gui.editors.arrow_timing import AGE
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Ending, Field, commit_typing
+from relgui.gui.widgets.fields.field import Ending, TextField, commit_typing
 from relgui.model.edits import parameters
 from relgui.model.edits.validation import check_parameter_text
 from relgui.model.errors import ExpressionError, ParameterError
@@ -47,7 +47,7 @@ class LogSlider(QSlider):
 class ParameterRow(QWidget):
     entered = Signal()
     copy_wanted = Signal()
-    spread_wanted = Signal()
+    uncertainty_study_wanted = Signal()
 
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
@@ -73,7 +73,7 @@ class ParameterRow(QWidget):
         self.value = label(role="faint", wrap=True)
         self.value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.value.setContentsMargins(5, 0, 0, 0)
-        self.note = Field(f"Note on {name}", self._set_note)
+        self.note = TextField(f"Note on {name}", self._set_note)
         self.note.setProperty("quiet", True)
         self.note.setProperty("role", "note")
         self.note.setPlaceholderText("What it is, and where the value is from")
@@ -209,7 +209,7 @@ class ParameterRow(QWidget):
         menu.addAction("Edit note", self._edit_note)
         menu.addAction("Uncertainty…", self._edit_uncertainty)
         if self.name in document.model.uncertain:
-            menu.addAction("Show the spread", self.spread_wanted.emit)
+            menu.addAction("Show the spread", self.uncertainty_study_wanted.emit)
         if not document.model.is_undrawn:
             menu.addAction("Select its arrows", self._select_uses)
         if document.scenario and self.name in document.model.scenarios[document.scenario]:
@@ -222,7 +222,7 @@ class ParameterRow(QWidget):
         from relgui.gui.panels.parameters.uncertainty_dialog import UncertaintyDialog
 
         dialog = UncertaintyDialog(self.window(), self._document, self.name)
-        dialog.spread_wanted.connect(self.spread_wanted)
+        dialog.uncertainty_study_wanted.connect(self.uncertainty_study_wanted)
         dialog.open()
 
     def _edit_note(self) -> None:

@@ -72,7 +72,7 @@ class _Density(QWidget):
 
 
 class UncertaintyDialog(QDialog):
-    spread_wanted = Signal()
+    uncertainty_study_wanted = Signal()
 
     def __init__(self, parent: QWidget, document: Document, name: str) -> None:
         super().__init__(parent)
@@ -135,7 +135,7 @@ class UncertaintyDialog(QDialog):
 
     def _field(self, title: QWidget) -> QLineEdit:
         field = ExpressionField("", lambda: self._document.model.parameters, lambda _: None)
-        field.is_passive = True
+        field.is_read_by_form = True
         self._form.addRow(title, field)
         return field
 
@@ -212,7 +212,7 @@ class UncertaintyDialog(QDialog):
 
     def _show_spread(self) -> None:
         self.accept()
-        self.spread_wanted.emit()
+        self.uncertainty_study_wanted.emit()
 
     def accept(self) -> None:
         self._document.edit("Set uncertainty", self._edited())

@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Sheet, column, label, row
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row
 from relgui.gui.widgets.fields.field import TYPING_TIMER
-from relgui.gui.widgets.fields.form import Form, Rows
+from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.gui.widgets.file_choice import choose_to_open
-from relgui.gui.widgets.waiting import waited_for
+from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.settings import Settings
 from relgui.runtime.progress import CancelledError
@@ -29,7 +29,7 @@ from relgui.templates.fields import Type
 _PAUSE_MS = 450
 
 
-class StudyEditor(Sheet):
+class StudyEditor(Pane):
     def __init__(self, document: Document, live: Live, index: int) -> None:
         super().__init__()
         self._document, self._live, self.index = document, live, index
@@ -106,7 +106,7 @@ class StudyEditor(Sheet):
     def _picked(self, editor: QWidget, text: str) -> None:
         """A parameter that is chosen from the list brings a range that suits it."""
         table = self.form.editors.get("vary")
-        if isinstance(table, Rows):
+        if isinstance(table, TableField):
             model, pairs = self._document.effective, zip(table.rows, table.texts(), strict=True)
             rows: list[Mapping[str, Any]] = [
                 range_for(model, text) if editors["parameter"] is editor else texts
@@ -129,7 +129,9 @@ class StudyEditor(Sheet):
         ):
             words = f"Reading {quoted(path.name)}…"
             with suppress(CancelledError):
-                self._take_table(lambda: waited_for(self, words, lambda: trend_data.load(path)))
+                self._take_table(
+                    lambda: run_with_progress(self, words, lambda: trend_data.load(path))
+                )
 
     def _take_table(self, read: Callable[[], object]) -> None:
         try:

@@ -15,14 +15,14 @@ from PySide6.QtWidgets import (
 from relgui.analysis.findings import Findings, Offer
 from relgui.drawing.diagram.layout import with_positions
 from relgui.gui.editors.state_diagram.marks import Marks
-from relgui.gui.panels.derivation.link import Link
+from relgui.gui.panels.derivation.canvas_link import CanvasLink
 from relgui.gui.panels.studies.chooser import StudyChooser
 from relgui.gui.panels.studies.editor import StudyEditor
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
-    Sheet,
+    Pane,
     column,
     label,
     row,
@@ -90,7 +90,7 @@ class StudiesPanel(QStackedWidget):
             or bool(self.editor and self.editor.is_typing)
         )
 
-    def _first_page(self) -> Sheet:
+    def _first_page(self) -> Pane:
         grid = QGridLayout()
         grid.setVerticalSpacing(3)
         for at, (kind, study) in enumerate(STUDIES.items()):
@@ -98,8 +98,8 @@ class StudiesPanel(QStackedWidget):
             button.clicked.connect(lambda _=False, kind=kind: self.add(kind))
             grid.addWidget(button, at, 0)
             grid.addWidget(label(study.question, "faint"), at, 1)
-        page = Sheet(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
-        return Sheet(column(scrolling(page)))
+        page = Pane(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
+        return Pane(column(scrolling(page)))
 
     def _working_page(self, kinds: QMenu) -> QSplitter:
         self.chooser = StudyChooser()
@@ -109,13 +109,13 @@ class StudiesPanel(QStackedWidget):
         self.remove = tool_button("remove", "Delete this study", self._delete)
         top = row(self.chooser, new, self.remove, margin=4, spacing=2)
         top.setStretch(0, 1)
-        self._form_area = scrolling(Sheet())
+        self._form_area = scrolling(Pane())
         self.view = FindingsView(self._live)
-        self._link = Link(self.view.working, self._document, self._marks)
+        self._link = CanvasLink(self.view.derivation, self._document, self._marks)
         self.view.offer_taken.connect(self._take)
         self.view.tools.saved.connect(self._document.message)
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
-        splitter.addWidget(Sheet(column(top, self._form_area, spacing=0)))
+        splitter.addWidget(Pane(column(top, self._form_area, spacing=0)))
         splitter.addWidget(self.view)
         splitter.setStretchFactor(1, 1)
         return splitter
@@ -195,9 +195,9 @@ class StudiesPanel(QStackedWidget):
         )
         # Not destroyed at once, since the change may have come from within it.
         self._form_area.takeWidget().deleteLater()
-        self._form_area.setWidget(self.editor or Sheet())
+        self._form_area.setWidget(self.editor or Pane())
         self.setCurrentIndex(int(bool(studies)))
-        self.view.show_words("Calculating…")
+        self.view.show_message("Calculating…")
         self._fit_form()
         self._list()
         self._outdated()
@@ -254,7 +254,7 @@ class StudiesPanel(QStackedWidget):
             self._arrived(known)
         elif self.editor:
             if not (self.view.findings.tables or self.view.findings.derivation):
-                self.view.show_words("Calculating…")
+                self.view.show_message("Calculating…")
             self._job.request(
                 partial(_worked_out, document.model, self.editor.settings, document.scenario)
             )
@@ -266,12 +266,12 @@ class StudiesPanel(QStackedWidget):
         self._known = dict([*self._known.items(), (self._settings_key(), delivery)][-_MOST_KEPT:])
         if isinstance(found, StudyError):
             self.editor.form.show_fault(found.path, found.reason)
-            self.view.show_words("The form says what is needed.")
+            self.view.show_message("The form says what is needed.")
             return
         self.editor.form.show_fault((), "")
         self.view.show_findings(found)
         if found.derivation:
-            self.view.working.show_page(found.derivation, model)
+            self.view.derivation.show_page(found.derivation, model)
         self._link.show(found.derivation)
         self._show_groups()
         if found.arrow_weights is not None:
@@ -287,7 +287,7 @@ class StudiesPanel(QStackedWidget):
         self._is_due = False
         if self.editor:
             self.editor.form.show_fault((), "")
-        self.view.show_words(reason)
+        self.view.show_message(reason)
 
     def _cancelled(self) -> None:
         if self._is_due:

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import tip
-from relgui.gui.widgets.fields.field import ENTER_KEYS, Ending, Field
+from relgui.gui.widgets.fields.field import ENTER_KEYS, Ending, TextField
 from relgui.gui.widgets.tables.grid import COPY_ROLE, TOP, Grid, Index, Role, SelectionLink
 from relgui.gui.widgets.tables.table_view import grey
 from relgui.model.edits import diagram
@@ -127,7 +127,7 @@ class _Editors(QStyledItemDelegate):
             key = rows.keys[index.row()]
             field = source.field(rows.document, lambda: key, parent)
         else:
-            field = Field(
+            field = TextField(
                 source.title, lambda text: rows.type_into_last_row(column, text), None, parent
             )
         if source.choices:
@@ -138,17 +138,17 @@ class _Editors(QStyledItemDelegate):
         field.ended.connect(lambda ending: self._ended(field, ending))
         return field
 
-    def _ended(self, field: Field, ending: Ending) -> None:
+    def _ended(self, field: TextField, ending: Ending) -> None:
         if self._grid.indexWidget(self._grid.currentIndex()) is field:
             self.closeEditor.emit(field, _Hint.NoHint)
             self._grid.move_on(ending)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        assert isinstance(editor, Field)
+        assert isinstance(editor, TextField)
         editor.show_value(self._rows.text(index))
 
     def setModelData(self, editor: QWidget, model: object, index: Index) -> None:
-        assert isinstance(editor, Field)
+        assert isinstance(editor, TextField)
         editor.commit(leaving=True)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -9,7 +9,7 @@ from relgui.drawing.geometry import as_pair
 from relgui.gui.editors import item_fields
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.panels.table.item_grid import ItemGrid, ItemRows
-from relgui.gui.panels.table.listing import Listing
+from relgui.gui.panels.table.read_only_tables import ReadOnlyTables
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.model.edits import diagram
@@ -113,7 +113,7 @@ class TablePanel(QSplitter):
         live.checks.updated.connect(self.states.viewport().update)
         self.addWidget(self.states)
         self.addWidget(self.transitions)
-        self.listing = Listing(live)
+        self.listing = ReadOnlyTables(live)
         self.addWidget(self.listing)
         self.listing.hide()
         document.on_any_change(self._choose_grids)

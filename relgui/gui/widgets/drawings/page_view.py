@@ -51,10 +51,10 @@ def _set(
 
 
 def _picture(page: Derivation, model: Model, pictures: Pictures, digits: int) -> QImage:
-    from relgui.gui.widgets.drawings import still
+    from relgui.gui.widgets.drawings import page_image
 
-    sheet = _set(page, model, pictures, still.TEXT_WIDTH, digits)[2]
-    return still.image_of(sheet, dict(enumerate(page.subscripts)))
+    sheet = _set(page, model, pictures, page_image.TEXT_WIDTH, digits)[2]
+    return page_image.image_of(sheet, dict(enumerate(page.subscripts)))
 
 
 class PageView(QAbstractScrollArea):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QStringListModel, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QListView, QWidget
 
-from relgui.gui.widgets.fields.field import ENTER_KEYS, Field
+from relgui.gui.widgets.fields.field import ENTER_KEYS, TextField
 from relgui.gui.widgets.icons import icon
 from relgui.model.expressions.names import GREEK
 
@@ -31,7 +31,7 @@ def completions(word: str, names: Iterable[str]) -> list[str]:
     return [name for name in found if name != word]
 
 
-class ExpressionField(Field):
+class ExpressionField(TextField):
     def __init__(
         self,
         name: str,

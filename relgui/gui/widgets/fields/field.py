@@ -25,7 +25,7 @@ class Ending(Enum):
     ELSEWHERE = auto()
 
 
-class Field(QLineEdit):
+class TextField(QLineEdit):
     """`apply` and `check` raise ModelError to object to the text.
 
     Enter is held back by either. Leaving the field is held back by neither: text that only `check`
@@ -46,7 +46,7 @@ class Field(QLineEdit):
         self.setMaxLength(1_000_000)
         self.keeps_tab = False
         # In a form that reads the text as it is typed, the keys keep their usual meanings.
-        self.is_passive = False
+        self.is_read_by_form = False
         # Undo and redo belong to the form or the model, even in the middle of typing.
         self.shares_undo = False
         self._apply, self._check = apply, check
@@ -85,11 +85,11 @@ class Field(QLineEdit):
             if leaving:
                 self.setText(earlier)
                 self._fade.start()
-            self.object_to(str(error), marked=not leaving)
+            self.show_objection(str(error), marked=not leaving)
             return False
         return True
 
-    def object_to(self, reason: str, *, marked: bool = True) -> None:
+    def show_objection(self, reason: str, *, marked: bool = True) -> None:
         restyle(self, "invalid", marked)
         window = self.window()
         if self._balloon is None:
@@ -125,7 +125,7 @@ class Field(QLineEdit):
             if self._check:
                 self._check(self.text())
         except ModelError as error:
-            self.object_to(str(error))
+            self.show_objection(str(error))
             return False
         return True
 
@@ -153,11 +153,11 @@ class Field(QLineEdit):
     def _leaves_undo_alone(self, event: QKeyEvent) -> bool:
         """With nothing typed, undo is the model's."""
         keys = QKeySequence.StandardKey
-        untouched = self.text() == self._shown and not self.is_passive
+        untouched = self.text() == self._shown and not self.is_read_by_form
         return (untouched or self.shares_undo) and any(map(event.matches, (keys.Undo, keys.Redo)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self.is_passive:
+        if self.is_read_by_form:
             super().keyPressEvent(event)
         elif event.key() in ENTER_KEYS:
             if self.commit():
@@ -232,7 +232,7 @@ class TextBox(QPlainTextEdit):
 def commit_typing(window: QWidget) -> None:
     """Applies what is being typed, before something such as saving looks at the model."""
     focused = window.focusWidget() or QApplication.focusWidget()
-    if isinstance(focused, Field | TextBox):
+    if isinstance(focused, TextField | TextBox):
         focused.commit(leaving=True)
     for timer in window.findChildren(QTimer, TYPING_TIMER):
         if timer.isActive():

@@ -29,7 +29,7 @@ from relgui.gui.widgets.basics import (
     tool_button,
 )
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Field as TextField
+from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.focus import rest_focus
 from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.tab_order import controls_of
@@ -79,7 +79,7 @@ def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWi
             if entry.type in (*EXPRESSIONS, Type.TEXT)
             else TextField(entry.label, lambda _: None)
         )
-        editor.is_passive = editor.shares_undo = True
+        editor.is_read_by_form = editor.shares_undo = True
         editor.textEdited.connect(lambda _, line=editor: context.typed(line))
         if entry.offers:
             action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
@@ -96,7 +96,7 @@ def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWi
 
 
 def _read(editor: QWidget) -> Any:  # noqa: ANN401
-    if isinstance(editor, Rows):
+    if isinstance(editor, TableField):
         return editor.texts()
     if isinstance(editor, QCheckBox):
         return editor.isChecked()
@@ -104,7 +104,7 @@ def _read(editor: QWidget) -> Any:  # noqa: ANN401
 
 
 def _write(editor: QWidget, entry: Field, value: Any) -> None:  # noqa: ANN401
-    if isinstance(editor, Rows):
+    if isinstance(editor, TableField):
         editor.set_texts(value or [])
     elif isinstance(editor, QCheckBox):
         editor.setChecked(bool(entry.default if value is None else value))
@@ -122,7 +122,7 @@ def _disable(widgets: Iterable[QWidget | None], reason: str) -> None:
         widget.setToolTip(tip(reason))
 
 
-class Rows(QWidget):
+class TableField(QWidget):
     """A table field: one line of editors for each row."""
 
     changed = Signal()
@@ -242,11 +242,11 @@ class Form(QWidget):
 
     def _line(self, entry: Field, context: _Context) -> QWidget:
         editor = (
-            Rows(entry, context)
+            TableField(entry, context)
             if entry.type is Type.TABLE
             else _editor(entry, context, self._edited)
         )
-        if isinstance(editor, Rows):
+        if isinstance(editor, TableField):
             editor.changed.connect(self._edited)
         fault = self.faults[entry.key] = label(role="error", wrap=True)
         fault.hide()
@@ -265,7 +265,7 @@ class Form(QWidget):
 
     def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
         for entry in self._fields:
-            if isinstance(editor := self.editors[entry.key], Rows):
+            if isinstance(editor := self.editors[entry.key], TableField):
                 editor.lock(is_locked, reason)
             elif is_locked(entry):
                 _disable([editor], reason)
@@ -325,7 +325,7 @@ class Form(QWidget):
             fault.setText(reason if path[:1] == (key,) else "")
             fault.setVisible(bool(fault.text()))
         marked = self.editors.get(str(path[0])) if path else None
-        if isinstance(marked, Rows) and len(path) == 3 and int(path[1]) < len(marked.rows):
+        if isinstance(marked, TableField) and len(path) == 3 and int(path[1]) < len(marked.rows):
             marked = marked.rows[int(path[1])][str(path[2])]
         for editor in self.findChildren(QLineEdit):
             restyle(editor, "mark", "error" if editor is marked else "")

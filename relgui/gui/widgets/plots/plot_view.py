@@ -56,14 +56,14 @@ class PlotView(QWidget):
         self._pressed_at: float | None = None
         self._job = job
         job.done.connect(self._arrived)
-        job.failed.connect(self.show_words)
+        job.failed.connect(self.show_message)
         theme().changed.connect(self._redraw)
 
     def show_plot(self, plot: Plot) -> None:
         self.plot, self.placeholder = plot, "Drawing…"
         self._redraw()
 
-    def show_words(self, text: str) -> None:
+    def show_message(self, text: str) -> None:
         self._job.cancel()
         self.plot, self.picture, self.placeholder = None, None, text
         self.update()

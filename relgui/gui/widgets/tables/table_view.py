@@ -22,7 +22,7 @@ from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.tables.grid import COPY_ROLE, TOP, Grid, Index, Role, decimal_mark
 from relgui.gui.widgets.tables.table_rows import Finder, Order, Sorter, as_cells, picked
-from relgui.gui.widgets.waiting import waited_for
+from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model.arrays import Ints
 from relgui.report.numbers import cell_text, for_spreadsheet, heading
 from relgui.runtime.progress import CancelledError
@@ -194,7 +194,7 @@ class TableView(Grid):
         columns = [self._rows.table.columns[at] for at in numbers]
         work = partial(as_cells, columns, rows, decimal_mark(), with_heading=with_heading)
         with suppress(CancelledError):
-            text = waited_for(self.window(), f"Copying {len(rows):,} rows…", work)
+            text = run_with_progress(self.window(), f"Copying {len(rows):,} rows…", work)
             QGuiApplication.clipboard().setText(text)
 
     def keyboardSearch(self, search: str) -> None:

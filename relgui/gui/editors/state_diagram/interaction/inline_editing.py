@@ -11,7 +11,7 @@ from relgui.gui.editors import item_fields
 from relgui.gui.editors.arrow_timing import explanation
 from relgui.gui.editors.state_diagram.view import DiagramView
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Ending, Field, TextBox
+from relgui.gui.widgets.fields.field import Ending, TextBox, TextField
 from relgui.model.edits import diagram
 from relgui.model.model import Model
 
@@ -22,7 +22,7 @@ class InlineEditing(QObject):
     def __init__(self, canvas: DiagramView) -> None:
         super().__init__(canvas)
         self._canvas, self._document = canvas, canvas.document
-        self.editor: Field | TextBox | None = None
+        self.editor: TextField | TextBox | None = None
         self._key = 0
         self._step: object = None
         self._new_state: int | None = None  # made by dropping an arrow on empty canvas
@@ -82,7 +82,7 @@ class InlineEditing(QObject):
         editor.setFocus()
         editor.selectAll()
 
-    def _field(self, key: int, step: object) -> Field:
+    def _field(self, key: int, step: object) -> TextField:
         model = self._document.model
         source = item_fields.NAME if key in model.states else item_fields.RATE
         field = source.field(self._document, lambda: key, self._canvas, step)
@@ -114,7 +114,7 @@ class InlineEditing(QObject):
     def place(self) -> None:
         """Keeps the editor over its item, and wide enough for its text."""
         editor, sketch, canvas = self.editor, self._canvas.sketch, self._canvas
-        if isinstance(editor, Field):
+        if isinstance(editor, TextField):
             state = sketch.states.get(self._key)
             box = state.box if state else self._label()
             least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
@@ -166,6 +166,6 @@ class InlineEditing(QObject):
         editor.blockSignals(False)
         editor.ended.disconnect(self._ended)
         # A refusal stays in view for a moment, and goes with its field.
-        lingers = isinstance(editor, Field) and editor.objection
+        lingers = isinstance(editor, TextField) and editor.objection
         QTimer.singleShot(5000 if lingers else 0, editor, editor.deleteLater)
         self.closed.emit()

@@ -17,7 +17,7 @@ from relgui.gui.shell.actions.registry import Actions, Keys, describe
 from relgui.gui.widgets.basics import menu_text, message_box, show_failure
 from relgui.gui.widgets.fields.field import commit_typing
 from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save, file_stem
-from relgui.gui.widgets.waiting import waited_for
+from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 from relgui.runtime.progress import CancelledError
@@ -105,17 +105,17 @@ class Files:
         with suppress(OSError):  # which loading reports
             size = path.stat().st_size
         load = partial(native.load, path)
-        model = load() if size < _SLOW_BYTES else waited_for(self._window, words, load)
+        model = load() if size < _SLOW_BYTES else run_with_progress(self._window, words, load)
         if len(model.items) < _SLOW_TO_LAY_OUT:
             return with_positions(model)
-        return waited_for(self._window, words, partial(with_positions, model))
+        return run_with_progress(self._window, words, partial(with_positions, model))
 
     def _encoded(self, path: Path) -> bytes:
         model = self._document.stored
         encode = partial(native.encoded, model, path)
         if model.packed is None and len(model.items) < _SLOW_ITEMS:
             return encode()
-        return waited_for(self._window, f"Saving {quoted(path.name)}…", encode)
+        return run_with_progress(self._window, f"Saving {quoted(path.name)}…", encode)
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()

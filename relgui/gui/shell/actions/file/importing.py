@@ -13,8 +13,8 @@ from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import Imported
 from relgui.gui.dialogs.importing.choices import down_states
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
-from relgui.gui.dialogs.importing.notes import Notes, columns_button
-from relgui.gui.dialogs.importing.reading import Reading
+from relgui.gui.dialogs.importing.notes import ImportNotes, columns_button
+from relgui.gui.dialogs.importing.progress import ImportProgress
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.file.files import Files
@@ -74,8 +74,8 @@ class ImportActions:
         self.file_entries: list[str | QMenu] = ["import"]
 
     @cached_property
-    def reading(self) -> Reading:
-        return Reading(self._canvas.window(), self._reader)
+    def reading(self) -> ImportProgress:
+        return ImportProgress(self._canvas.window(), self._reader)
 
     def _choose(self) -> None:
         kinds = {
@@ -116,7 +116,7 @@ class ImportActions:
 
     def _show(self, title: str, found: Imported, *, can_add: bool) -> None:
         from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
-        from relgui.gui.dialogs.importing.preview import Preview
+        from relgui.gui.dialogs.importing.preview import ImportPreview
 
         window, model, base = self._canvas.window(), found.model, self._document.base
         dialog: QDialog
@@ -128,7 +128,7 @@ class ImportActions:
             dialog = TemplateDialog(
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
-            dialog.add_below(Notes([*found.warnings, *found.understood], button))
+            dialog.add_below(ImportNotes([*found.warnings, *found.understood], button))
         elif can_add and not model.packed:
             shared = model.state_ids.keys() & base.state_ids.keys()
             for name in shared:
@@ -137,10 +137,12 @@ class ImportActions:
             warnings = [*found.warnings, _SHARING] if shared else found.warnings
             found = replace(found, model=model, warnings=warnings, guessed_start="")
             uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
-            dialog = Preview(window, title, found, self._trier, uses, button)
-            dialog.keep_to_the_diagram()
+            dialog = ImportPreview(window, title, found, self._trier, uses, button)
+            dialog.hide_unit_and_start()
         else:
-            dialog = Preview(window, title, found, self._trier, {"Import": self._open}, button)
+            dialog = ImportPreview(
+                window, title, found, self._trier, {"Import": self._open}, button
+            )
         dialog.open()
 
     def _choose_columns(self, preview: QDialog, columns: ColumnMeanings) -> None:

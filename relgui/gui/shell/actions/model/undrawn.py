@@ -10,7 +10,7 @@ from relgui.drawing.diagram.layout import drawn_out
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.registry import Actions
-from relgui.gui.widgets.waiting import waited_for
+from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model import limits, packing
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
@@ -83,7 +83,7 @@ class UndrawnModelActions:
         document = self._document
         base, scene = document.base, self._canvas.scene
         try:
-            model = waited_for(
+            model = run_with_progress(
                 self._canvas.window(), "Laying out…", lambda: scene.prepare(drawn_out(base))
             )
         except CancelledError:

@@ -10,7 +10,7 @@ from relgui.gui.session.document import Document
 from relgui.gui.widgets.drawings.page_view import PageView
 
 
-class Link(QObject):
+class CanvasLink(QObject):
     """A page counts states and arrows by their positions in the model."""
 
     def __init__(self, view: PageView, document: Document, marks: Marks) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
 from relgui.gui.widgets.fields.expression_field import ExpressionField
-from relgui.gui.widgets.fields.field import Field, commit_typing
+from relgui.gui.widgets.fields.field import TextField, commit_typing
 from relgui.model.edits import timing
 from relgui.model.edits.measures import rewards_as_text
 from relgui.model.edits.validation import check_time_text
@@ -21,12 +21,12 @@ NO_INSPECTIONS = (
 
 
 class _Row(QWidget):
-    time: Field  # the interval, or the duration
+    time: TextField  # the interval, or the duration
 
     def __init__(self, document: Document, index: int, what: str) -> None:
         super().__init__()
         self.document, self.index, self._what = document, index, what
-        self.name = Field(f"Name of the {what}", partial(self.set, "name"))
+        self.name = TextField(f"Name of the {what}", partial(self.set, "name"))
         self.name.setProperty("quiet", True)
         self.menu = QMenu(self)
         # Half-typed text would otherwise be applied to the row that takes this one's place.
@@ -44,7 +44,7 @@ class _Row(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
-    def time_field(self, key: str, name: str, hint: str) -> Field:
+    def time_field(self, key: str, name: str, hint: str) -> TextField:
         document = self.document
         field = ExpressionField(
             name,

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QSplitter
 
 from relgui.analysis.findings import Column, Table
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import Sheet, column, label
+from relgui.gui.widgets.basics import Pane, column, label
 from relgui.gui.widgets.tables.table_rows import Order
 from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model.compiled.blueprint import Blueprint, Formulas, earned_by
@@ -98,7 +98,7 @@ def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, st
     )
 
 
-class Listing(Sheet):
+class ReadOnlyTables(Pane):
     def __init__(self, live: Live) -> None:
         super().__init__()
         self._live, self._job = live, live.workers.new_job("tables")

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import ColumnsInDoubtError, Imported, MarkInDoubtError
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
-from relgui.gui.dialogs.importing.decimal_mark import ask_for_mark
+from relgui.gui.dialogs.importing.decimal_mark import ask_for_decimal_mark
 from relgui.gui.session.background import Job
 from relgui.gui.widgets.basics import column, label
 
@@ -25,7 +25,7 @@ def _attempted(read: Read, mark: str, columns: ColumnMeanings | None) -> _Outcom
         return doubt
 
 
-class Reading(QDialog):
+class ImportProgress(QDialog):
     def __init__(self, window: QWidget, job: Job) -> None:
         super().__init__(window)
         self.setWindowTitle("Import")
@@ -85,7 +85,7 @@ class Reading(QDialog):
     def _read(self, found: _Outcome) -> None:
         self._stop()
         if isinstance(found, MarkInDoubtError):
-            ask_for_mark(self._window, found.cell, lambda mark: self.again(mark=mark))
+            ask_for_decimal_mark(self._window, found.cell, lambda mark: self.again(mark=mark))
         elif isinstance(found, ColumnsInDoubtError):
             ColumnChooser(
                 self._window, found.columns, found.reason, lambda told: self.again(columns=told)
