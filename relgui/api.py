@@ -49,7 +49,7 @@ class MarkovModel:
 
     def _unpack(self) -> None:
         """A large model is kept as arrays until a state or a transition is added to it."""
-        if self._settings.template is not None:
+        if self._settings.is_generated:
             raise ModelError("This model is generated from a template, so states cannot be added.")
         if bulk := self._settings.packed:
             check_size(bulk.blueprint.size, len(bulk.blueprint.transitions.sources))

@@ -24,8 +24,13 @@ if TYPE_CHECKING:
     from relgui.model.compiled.chain import Chain
 
 
+def plain_blueprint(model: Model) -> Blueprint:
+    """The states and arrows as they were drawn or generated, before `adjusted` changes them."""
+    return generate(model) if model.is_generated else blueprint_of(model)
+
+
 def compile_blueprint(model: Model) -> Blueprint:
-    return adjusted(blueprint_of(model) if model.template is None else generate(model), model)
+    return adjusted(plain_blueprint(model), model)
 
 
 def adjusted(blueprint: Blueprint, model: Model) -> Blueprint:

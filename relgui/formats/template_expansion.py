@@ -14,7 +14,7 @@ from relgui.templates.catalogue import count_parameters, generate
 
 
 def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
-    if model.template is None:
+    if not model.is_generated:
         return []
     lost = ["The template is left out, and the states that it makes now stand in its place."]
     if counts := sorted(count_parameters(model)):
@@ -31,7 +31,7 @@ def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
 
 def without_template(model: Model) -> tuple[Model, list[str]]:
     """The model, drawn as it was, and the sentences that name what it has lost."""
-    if model.template is None:
+    if not model.is_generated:
         return model, []
     blueprint, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
     looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]

@@ -125,13 +125,33 @@ class Model:
         return self.mission_time.strip() or DEFAULT_MISSION
 
     @property
-    def is_blank(self) -> bool:
-        return not self.states and self.template is None and self.packed is None
+    def is_generated(self) -> bool:
+        """Whether a template makes the states. They are then changed through its settings."""
+        return self.template is not None
 
     @property
-    def is_undrawn(self) -> bool:
-        """Whether it has states, or a recipe for them, but no diagram."""
-        return not (self.states or self.is_blank)
+    def is_packed(self) -> bool:
+        """Whether the states and arrows are kept as arrays, because they are too many to draw."""
+        return self.packed is not None
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the states and arrows are the model's own records, which can be edited freely."""
+        return not (self.is_generated or self.is_packed)
+
+    @property
+    def has_components(self) -> bool:
+        """Whether a template makes the states from a list of components."""
+        return self.has_components
+
+    @property
+    def is_blank(self) -> bool:
+        return self.is_drawn and not self.states
+
+    @property
+    def lacks_diagram(self) -> bool:
+        """Whether the model is generated or packed, and has no states on the canvas."""
+        return not (self.states or self.is_drawn)
 
     @property
     def next_id(self) -> int:

@@ -81,7 +81,7 @@ def structure_key(model: Model) -> Hashable:
 
 def count_parameters(model: Model) -> set[str]:
     """The parameters that a recipe needs to be whole numbers, with those that they rest on."""
-    pending = list(values_of(model).counts()) if model.template else []
+    pending = list(values_of(model).counts()) if model.is_generated else []
     found: set[str] = set()
     while pending:
         for name in (

@@ -85,7 +85,7 @@ def _only_rates_vary(model: Model, chain: Chain, samples: Samples) -> bool:
     return not (
         (chain.timing and (chain.timing.ages or chain.timing.durations))
         or any(scope.rests_on(text, samples) for text in others)
-        or (model.template and any(scope.parameter(name) in (0, 1) for name in samples))
+        or (model.is_generated and any(scope.parameter(name) in (0, 1) for name in samples))
     )
 
 

@@ -36,7 +36,7 @@ def warnings_about(model: Model, solution: Solution) -> list[Problem]:
 def assumptions(model: Model, solution: Solution) -> list[str]:
     """Those that are peculiar to this model come first."""
     sentences = [problem.message for problem in misleading(solution)]
-    if model.template is not None:
+    if model.is_generated:
         template = template_of(model)
         sentences.append(
             f"The states come from the template {quoted(template.title)}. {template.assumptions}"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from relgui.analysis.compile import adjusted, time_of
+from relgui.analysis.compile import adjusted, plain_blueprint, time_of
 from relgui.analysis.findings import Column, Findings, Table
 from relgui.analysis.measures.built_in import STATE_TABLE, STEADY_STATE_COLUMN, TRANSIENT_COLUMN
 from relgui.analysis.results.assumptions import assumptions, warnings_about
@@ -18,10 +18,8 @@ from relgui.analysis.wording.times import time_as_typed
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.model.packing import blueprint_of
 from relgui.model.problems import Problem, Severity, UnsolvableError
 from relgui.runtime import progress
-from relgui.templates.catalogue import generate
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +86,9 @@ def overview(
         if earlier and earlier.solution:
             blueprint, solution, doubts = earlier.blueprint, earlier.solution, earlier.doubts
         else:
-            keep(plain := generate(model) if model.template else blueprint_of(model))
+            keep(plain := plain_blueprint(model))
             blueprint = adjusted(plain, model)
-            if model.is_undrawn:
+            if model.lacks_diagram:
                 progress.report(f"Solving {blueprint.size:,} states", 0)
             # Two spare digits, so that the last one shown is rounded the right way.
             solution = solution_of(model, min(digits + 2, 12), blueprint)

@@ -53,7 +53,7 @@ class Structure:
         graph, so the solver's `rates` are searched instead.
         """
         is_start = self.chain.start != 0
-        if model.template is not None or not model.states or rates.is_sparse:
+        if not (model.is_drawn and model.states) or rates.is_sparse:
             classes = sorted(members.tolist() for members in rates.closed_classes())
             return rates.reachable_from(is_start), classes
         graph: nx.DiGraph[int] = model.graph

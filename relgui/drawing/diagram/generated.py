@@ -119,9 +119,9 @@ class Generator:
 
     def stored(self, before: Model, edited: Model) -> Model:
         """What to keep of an edit to the shown model `before`. A hand edit drops the recipe."""
-        if edited.packed and edited.states:
+        if edited.is_packed and edited.states:
             raise ModelError(no_diagram(edited))
-        if edited.template is None:
+        if not edited.is_generated:
             return edited
         patch = Patch.between(before, edited)
         if "template" in patch.settings or not patch.items:
@@ -166,7 +166,7 @@ class Generator:
 
     def completed(self, shown: Model) -> Model:
         """With the inspections and measures that its recipe makes, in place of the recipe."""
-        if shown.template is None:
+        if not shown.is_generated:
             return shown
         made = self._plain.inspections
         names = {schedule.name for schedule in made}
@@ -183,12 +183,12 @@ def drawn_for_insertion(model: Model) -> Model:
     """As an ordinary diagram. Raises ModelError if it is too large for that."""
     generator = Generator()
     shown = generator.shown(model)
-    if shown.is_undrawn:
+    if shown.lacks_diagram:
         raise ModelError(
             f"Only what can be drawn can be inserted: up to {MOST_STATES} states "
             f"and {MOST_ARROWS:,} arrows."
         )
-    return generator.detached(shown) if shown.template else shown
+    return generator.detached(shown) if shown.is_generated else shown
 
 
 def _is_hand_edit(patch: Patch) -> bool:

@@ -23,7 +23,7 @@ def _too_large(states: int, arrows: int) -> ModelError:
 
 def drawable(model: Model) -> Model:
     """The model with every state in place. Raises ModelError if there is nothing to draw."""
-    if model.template is not None and not model.states:
+    if model.is_generated and not model.states:
         try:
             if len(generate(model, MOST_STATES).transitions.sources) > MOST_ARROWS:
                 raise _too_large(MOST_STATES, MOST_ARROWS)

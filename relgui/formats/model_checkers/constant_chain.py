@@ -29,7 +29,7 @@ def timed_features(model: Model, blueprint: Blueprint) -> list[str]:
 
 def constant_chain(model: Model, format_name: str) -> Chain:
     blueprint = compile_blueprint(
-        replace(model, items=model.annotations) if model.template else model
+        replace(model, items=model.annotations) if model.is_generated else model
     )
     if features := timed_features(model, blueprint):
         raise ModelError(
@@ -66,7 +66,7 @@ def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
     states = model.states.values()
     has = {
         "the layout": "position" in looks or any(state.position for state in states),
-        "levels": blueprint.states.levels.any() and model.repairs and not model.template,
+        "levels": blueprint.states.levels.any() and model.repairs and not model.is_generated,
         "notes": model.notes
         or model.annotations
         or "note" in looks

@@ -230,7 +230,7 @@ class PlotsPanel(Pane):
     def _arrived(self, findings: Findings) -> None:
         self.view.show_plot(findings.plots[0])
         by_state = self.measure.currentData() == STATES
-        where = " in the States table" * self._document.model.is_undrawn
+        where = " in the States table" * self._document.model.lacks_diagram
         usual = f"Select states{where} to plot just those." * by_state
         self.note.setText(" ".join(note.message for note in findings.notes) or usual)
         self.note.setVisible(bool(self.note.text()))

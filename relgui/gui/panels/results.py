@@ -193,8 +193,8 @@ class ResultsPanel(Pane):
             return [Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)]
         if not latest.can_fail:
             way = " Select it and press D."
-            if latest.model.is_undrawn:
-                way = " Use “Down states…”, below the summary." * bool(latest.model.packed)
+            if latest.model.lacks_diagram:
+                way = " Use “Down states…”, below the summary." * latest.model.is_packed
             return [Problem(Severity.INFO, NO_DOWN_STATE + way)]
         doubts = list(latest.doubts)
         if latest.solution and latest.state_ids and not latest.solution.can_fail:

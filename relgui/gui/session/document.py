@@ -143,13 +143,13 @@ class Document(QObject):
                 self.message.emit(SHARED)
 
     def _confirm(self, stored: Model) -> None:
-        if self.stored.template and not stored.template and not self.may_drop_template():
+        if self.stored.is_generated and not stored.is_generated and not self.may_drop_template():
             raise ModelError(KEPT)
 
     def replace_diagram(self, text: str, model: Model) -> None:
         """As one undo step."""
         try:
-            if self.stored.template:
+            if self.stored.is_generated:
                 self._generator.check_is_base()
             self._confirm(model)
         except ModelError as error:
@@ -164,7 +164,7 @@ class Document(QObject):
 
     def ordinary(self, shown: Model) -> Model:
         """As an edit by hand would leave it. Raises ModelError if it cannot be edited by hand."""
-        return self._generator.detached(shown) if shown.template else shown
+        return self._generator.detached(shown) if shown.is_generated else shown
 
     @property
     def diagram(self) -> Model:
@@ -176,7 +176,7 @@ class Document(QObject):
         if not Patch.between(self.stored, stored):
             self.discard_draft()
             return
-        detaches = self.stored.template is not None and stored.template is None
+        detaches = self.stored.is_generated and not stored.is_generated
         fixed = sorted(count_parameters(self.stored)) if detaches else []
         if detaches and stored.studies and is_safety_function(self.stored):
             from relgui.studies.without_template import with_plain_studies  # not needed at launch

@@ -108,7 +108,7 @@ def _check(overview: Overview) -> tuple[Overview, Findings]:
     from relgui.analysis.checks.all_checks import checks
 
     try:
-        if overview.model.is_undrawn:
+        if overview.model.lacks_diagram:
             if overview.blueprint is None:
                 return overview, Findings()  # generating the model again would fail again
             progress.report("Checking", 0)

@@ -155,7 +155,7 @@ def _overview(
     from relgui.analysis.results.overview import overview
 
     found = overview(model, digits, earlier, keep)
-    for column in found.state_table.columns if found.state_table and model.is_undrawn else ():
+    for column in found.state_table.columns if found.state_table and model.lacks_diagram else ():
         for cells in (column.cells, column.complements):
             if cells:
                 cells[0]  # the first look at a column works out all of its digits

@@ -42,7 +42,7 @@ class StateSelection(QObject):
     def _follow(self) -> None:
         """If the new results have other states, selects the states that have the same names."""
         solved = self._solver.solved
-        blueprint = solved.blueprint if solved and solved.model.is_undrawn else None
+        blueprint = solved.blueprint if solved and solved.model.lacks_diagram else None
         self.blueprint, names = blueprint, blueprint.states.names if blueprint else ()
         if names is not self.index.names:
             before, self.index = self.names(_MOST_FOLLOWED), NameIndex(names)

@@ -84,7 +84,7 @@ def _varies_states(model: Model, row: Settings) -> bool:
 
 
 def _of_studies(model: Model) -> Iterator[str]:
-    has_components = "components" in (model.template or {})
+    has_components = model.has_components
     for study in model.studies:
         title = quoted(title_of(study))
         if names := [

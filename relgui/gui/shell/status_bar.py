@@ -39,7 +39,7 @@ class StatusBar(QStatusBar):
         canvas.document.message.connect(self._show_message)
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
         document = canvas.document
-        document.on_any_change(lambda: zoom.setVisible(not document.model.is_undrawn))
+        document.on_any_change(lambda: zoom.setVisible(not document.model.lacks_diagram))
         live.workers.busy_changed.connect(self._show_progress)
         self._show_progress()
 

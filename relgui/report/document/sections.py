@@ -42,7 +42,7 @@ _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED = 60, 15
 
 def _extent(report_data: ReportData) -> tuple[int, int]:
     """How many rows a table of states or arrows may have, and how many a longer one shows."""
-    if report_data.request.model.template:
+    if report_data.request.model.is_generated:
         return _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED
     return WHOLE_ROWS, EXCERPT_ROWS
 
@@ -73,7 +73,7 @@ def _headlines(figures: Sequence[Figure]) -> list[Figure]:
 
 def _logic(out: ReportWriter, model: Model) -> None:
     # A condition for the down states overrules the recipe's logic.
-    if "components" not in (model.template or ()) or model.down:
+    if not model.has_components or model.down:
         return
     with suppress(ModelError):  # the checks say what is wrong
         start_painting()

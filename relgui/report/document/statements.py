@@ -64,7 +64,7 @@ def provenance(report_data: ReportData) -> list[tuple[str, str]]:
 
 def about_checksum(report_data: ReportData) -> str:
     what = "the model as relgui saves it, so it can be checked against a saved file"
-    if report_data.request.stored.packed:
+    if report_data.request.stored.is_packed:
         what = "the model’s settings and of its arrays of states and transitions"
     return f"The model’s checksum is that of {what}. Choosing a scenario does not change it."
 

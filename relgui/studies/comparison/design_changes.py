@@ -43,7 +43,7 @@ def record(model: Model) -> dict[str, str]:
     found |= {"the condition for down states": model.down} if model.down else {}
     if model.template:
         found |= dict(_of_settings(model, model.template))
-    if len(found) > _MOST_RECORDED or model.packed:
+    if len(found) > _MOST_RECORDED or model.is_packed:
         return {}
     names = {key: state.name for key, state in model.states.items()}
     drawn = [

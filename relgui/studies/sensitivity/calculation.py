@@ -91,7 +91,7 @@ class _Slopes:
         return method(view, query.expression, query.time and time_text(model, query.time))
 
     def _by_parameter(self, name: str) -> Slope:
-        just_off = _just_off_a_bound(self._model, name) if self._model.template else None
+        just_off = _just_off_a_bound(self._model, name) if self._model.is_generated else None
         if just_off is None:
             return self._here.by_parameter(name)
         there = self._derivatives(solution_of(just_off))

@@ -204,7 +204,7 @@ def test_a_long_list_of_components_is_painted_without_complaint(blank, qtlog):
     finish(blank)
     blank.settle()
     blank.window.grab()
-    assert blank.model.is_undrawn
+    assert blank.model.lacks_diagram
     assert not [record.message for record in qtlog.records if "QPainter" in record.message]
 
 

@@ -232,7 +232,7 @@ def test_a_bulk_model_is_edited_saved_opened_and_undone(bulky, tmp_path):
     assert user.mttf == "400 h"
     user.document.undo_stack.setClean()
     user.open(native.load(path))
-    assert (user.mttf, user.model.is_undrawn) == ("0.5 h", True)
+    assert (user.mttf, user.model.lacks_diagram) == ("0.5 h", True)
 
 
 def test_with_phases_the_summary_counts_arrows_and_gives_no_flow(blank):

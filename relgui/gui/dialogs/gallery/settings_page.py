@@ -150,7 +150,7 @@ class SettingsPage(Pane):
         self.logic = LogicTools(self.form) if "works" in self.form.editors else None
         if self.logic:
             self.form.add_below("works", self.logic)
-            self.pasting = ComponentRows(self.form, base.time_unit, is_sample=not base.template)
+            self.pasting = ComponentRows(self.form, base.time_unit, is_sample=not base.is_generated)
             self.pasting.added.connect(self.logic.take_pasted)
         if scenario:
             self.form.lock(lambda entry: not can_differ(entry), SHARED)
@@ -242,7 +242,7 @@ class SettingsPage(Pane):
             if scenario:
                 self._edited_model = from_scenario_texts(texts, self._base, scenario)
             else:
-                renames = self.logic.renames if self.logic and self._base.template else {}
+                renames = self.logic.renames if self.logic and self._base.is_generated else {}
                 self._edited_model = from_texts(self._template, texts, self._base, renames)
         except ModelError as fault:
             self._built(Trial(self._base, fault=fault))

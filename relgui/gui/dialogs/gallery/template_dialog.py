@@ -82,7 +82,7 @@ class TemplateDialog(QDialog):
         self._foot = column(self.objection, row(self.undo, self.redo, buttons), margin=8)
         self.setLayout(column(self._pages, self._foot, spacing=0))
         self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
-        if base.template is not None:
+        if base.is_generated:
             self._show_form(template_of(base), to_texts(base.in_scenario(scenario)), base)
             self.back.hide()
             return

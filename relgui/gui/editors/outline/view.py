@@ -139,7 +139,7 @@ class LargeView(Pane):
             self.tabs.setCurrentIndex(LEVELS)
 
     def _cover(self) -> None:
-        canvas, covers = self._canvas, self._canvas.document.model.is_undrawn
+        canvas, covers = self._canvas, self._canvas.document.model.lacks_diagram
         if covers == self.isHidden():
             had_focus = canvas.hasFocus()
             canvas.setFocusProxy(self.view if covers else None)  # type: ignore[arg-type]
@@ -200,7 +200,7 @@ class LargeView(Pane):
 
     def _refresh(self) -> None:
         live, solved = self._live, self._live.solver.solved
-        is_ready = not self.isHidden() and solved is not None and solved.model.is_undrawn
+        is_ready = not self.isHidden() and solved is not None and solved.model.lacks_diagram
         if self._asked and self._asked.solved is not solved:
             self._painter = _Painter()  # which lets go of the old solution's memory
             if not (solved and self._asked.solved.size == solved.size):

@@ -81,7 +81,7 @@ class ParametersPanel(Pane):
         """Any arrows that are selected become its moves."""
         document = self._document
         add = partial(timing.add_inspection, moves=document.selected_transitions)
-        if document.base.template:
+        if document.base.is_generated:
             document.message.emit(NO_INSPECTIONS)
         elif document.attempt("Add inspection", add):
             self.reveal(self.inspections.rows[-1].name)
@@ -137,7 +137,7 @@ class ParametersPanel(Pane):
         for name, entry in self.rows.items():
             entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
-        empty = _NONE if self._document.model.is_undrawn else _EMPTY
+        empty = _NONE if self._document.model.lacks_diagram else _EMPTY
         self.advice.setText(editing if rows else empty)
         self.advice.setVisible(bool(self.advice.text()))
         restyle(self.advice, "role", "advice" if editing and rows else "faint")

@@ -210,7 +210,7 @@ class ParameterRow(QWidget):
         menu.addAction("Uncertainty…", self._edit_uncertainty)
         if self.name in document.model.uncertain:
             menu.addAction("Show the spread", self.uncertainty_study_wanted.emit)
-        if not document.model.is_undrawn:
+        if not document.model.lacks_diagram:
             menu.addAction("Select its arrows", self._select_uses)
         if document.scenario and self.name in document.model.scenarios[document.scenario]:
             menu.addAction("Use the base value", lambda: self._set_value(""))

@@ -35,7 +35,7 @@ class StudyEditor(Pane):
         self._document, self._live, self.index = document, live, index
         self._shown: Settings | None = None
         self.study = STUDIES[document.model.studies[index]["kind"]]
-        has_components = "components" in (document.model.template or ())
+        has_components = document.model.has_components
         self._hidden = [
             entry.key
             for entry in self.study.fields

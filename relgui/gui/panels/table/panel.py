@@ -119,7 +119,7 @@ class TablePanel(QSplitter):
         document.on_any_change(self._choose_grids)
 
     def _choose_grids(self) -> None:
-        if (is_undrawn := self._document.model.is_undrawn) == self.listing.isHidden():
+        if (is_undrawn := self._document.model.lacks_diagram) == self.listing.isHidden():
             self.listing.setVisible(is_undrawn)
             self.states.setVisible(not is_undrawn)
             self.transitions.setVisible(not is_undrawn)

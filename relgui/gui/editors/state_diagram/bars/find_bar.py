@@ -53,7 +53,7 @@ class FindBar(QFrame):
         self.hide()
 
     def open(self) -> None:
-        what = "a state" if self._document.model.is_undrawn else "a state, rate or note"
+        what = "a state" if self._document.model.lacks_diagram else "a state, rate or note"
         self.field.setPlaceholderText(f"Find {what}")
         self.show()
         self.field.setFocus()
@@ -65,7 +65,7 @@ class FindBar(QFrame):
         self.hide()
 
     def _go(self, at: int) -> None:
-        if self._document.model.is_undrawn:
+        if self._document.model.lacks_diagram:
             self._search(at)
             return
         found = matching(self._document.model, self.field.text())

@@ -45,16 +45,16 @@ class TemplateBar(QFrame):
 
     def _refresh(self) -> None:
         model, latest = self._document.model, self._live.solver.latest
-        self.setVisible(bool(model.template or model.packed))
-        self.button.setVisible(model.template is not None)
-        self.down.setVisible(model.packed is not None)
-        self.draw.setVisible(model.packed is not None and self._detach.isEnabled())
+        self.setVisible(not model.is_drawn)
+        self.button.setVisible(model.is_generated)
+        self.down.setVisible(model.is_packed)
+        self.draw.setVisible(model.is_packed and self._detach.isEnabled())
         blueprint = model.packed.blueprint if model.packed else latest.blueprint if latest else None
-        words = [f"Generated: {template_of(model).title.lower()}"] if model.template else []
-        if model.is_undrawn and blueprint:
+        words = [f"Generated: {template_of(model).title.lower()}"] if model.is_generated else []
+        if model.lacks_diagram and blueprint:
             words += [
                 f"{blueprint.size:,} states",
                 f"{len(blueprint.transitions.sources):,} arrows",
             ]
         self.words.setText(", ".join(words))
-        self.words.setToolTip(tip(_NOT_DRAWN * model.is_undrawn))
+        self.words.setToolTip(tip(_NOT_DRAWN * model.lacks_diagram))

@@ -30,9 +30,9 @@ _HINTS = {
 def hint_for(hit: Hit | None, model: Model) -> str:
     if hit:
         return _HINTS[hit.part]
-    if model.is_undrawn:
+    if model.lacks_diagram:
         return "The model is too large to draw. Its parameters and scenarios can be changed."
-    if model.template:
+    if model.is_generated:
         return (
             "This diagram is generated. "
             "States can be moved; any other hand edit drops the template."

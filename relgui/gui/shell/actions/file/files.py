@@ -113,7 +113,7 @@ class Files:
     def _encoded(self, path: Path) -> bytes:
         model = self._document.stored
         encode = partial(native.encoded, model, path)
-        if model.packed is None and len(model.items) < _SLOW_ITEMS:
+        if not model.is_packed and len(model.items) < _SLOW_ITEMS:
             return encode()
         return run_with_progress(self._window, f"Saving {quoted(path.name)}…", encode)
 

@@ -105,7 +105,7 @@ class ImportActions:
         text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
         if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
             return False
-        can_add = bool(base.states or base.parameters) and not (base.template or base.packed)
+        can_add = bool(base.states or base.parameters) and base.is_drawn
         self.reading.start(
             "the pasted cells",
             partial(_read_cells, text, base if can_add else None),
@@ -123,13 +123,13 @@ class ImportActions:
         button = None
         if columns := found.columns:
             button = columns_button(lambda: self._choose_columns(dialog, columns))
-        if model.template is not None:
+        if model.is_generated:
             jobs = (self._trier, self._solver)
             dialog = TemplateDialog(
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
             dialog.add_below(ImportNotes([*found.warnings, *found.understood], button))
-        elif can_add and not model.packed:
+        elif can_add and not model.is_packed:
             shared = model.state_ids.keys() & base.state_ids.keys()
             for name in shared:
                 if (key := model.state_ids[name]) not in down_states(model):

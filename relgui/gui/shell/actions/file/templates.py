@@ -46,7 +46,7 @@ class TemplateActions:
             "&Insert a template…",
             "Add a generated diagram to this one",
             self._insert,
-            when=lambda: document.model.states or not document.model.template,
+            when=lambda: document.model.states or not document.model.is_generated,
         )
         add(
             "recipe",
@@ -54,14 +54,14 @@ class TemplateActions:
             "Change what this diagram is generated from",
             self._reopen,
             "Ctrl+E",
-            when=lambda: document.model.template,
+            when=lambda: document.model.is_generated,
         )
         add(
             "detach",
             "Make it an ordinary diagram",
             "Keep the states and arrows, and drop the template",
             document.detach,
-            when=lambda: document.model.template and document.model.states,
+            when=lambda: document.model.is_generated and document.model.states,
         )
 
     @property

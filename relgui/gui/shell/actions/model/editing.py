@@ -163,7 +163,7 @@ class EditActions:
             return False
         apart = separated(fragment, model, document.scenario, is_copy=is_copy)
         losses = fragments.losses(model, apart.fragment)
-        if document.base.template and not model.template:
+        if document.base.is_generated and not model.is_generated:
             losses = [_DROPS_TEMPLATE, *_hidden_losses(document.stored), *losses]
         verb = action.split(maxsplit=1)[0]
         if losses and not self._is_confirmed(f"{verb} anyway?", verb, losses):

@@ -36,7 +36,7 @@ class UndrawnModelActions:
             "Choose do&wn states…",
             "Say which states are down, in a model that is too large to draw",
             self._choose_down,
-            when=lambda: document.model.packed,
+            when=lambda: document.model.is_packed,
         )
         for names, reason in (
             (_EDITS, no_diagram),
@@ -46,19 +46,19 @@ class UndrawnModelActions:
             actions.withhold(names, partial(self._if_undrawn, reason))
         marks = {kind.value: partial(self._mark, kind) for kind in Kind} | {"start": self._start}
         for name, run in marks.items():
-            actions.divert(name, lambda: document.model.packed and live.selection.states, run)
+            actions.divert(name, lambda: document.model.is_packed and live.selection.states, run)
             view.addAction(actions[name])
         actions.withhold(_MARKS, partial(self._if_undrawn, self._why_not_marked))
-        actions.divert("detach", lambda: document.model.packed, self._draw)
+        actions.divert("detach", lambda: document.model.is_packed, self._draw)
         actions.withhold(["detach"], partial(self._if_undrawn, _why_not_drawn))
         live.selection.changed.connect(actions.refresh)
 
     def _if_undrawn(self, reason: Callable[[Model], str]) -> str:
         model = self._document.model
-        return reason(model) if model.is_undrawn else ""
+        return reason(model) if model.lacks_diagram else ""
 
     def _why_not_marked(self, model: Model) -> str:
-        if model.template:
+        if model.is_generated:
             return no_diagram(model)
         return (
             "" if self._live.selection.states else "Choose some states first, in the States table."
