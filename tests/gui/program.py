@@ -13,7 +13,7 @@ from relgui.gui.session import user_folders
 from relgui.gui.shell.window import MainWindow
 from relgui.launch import main
 
-home, script = places.Path(sys.argv[1]), sys.argv[2]
+home, script = user_folders.Path(sys.argv[1]), sys.argv[2]
 user_folders._home = lambda: home
 create = MainWindow.__init__
 

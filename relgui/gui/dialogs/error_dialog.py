@@ -1,4 +1,4 @@
-"""Tells of a fault, with details to copy. The window stays in use, so that work can be saved."""
+"""Reports an internal error. The main window stays usable, so that work can be saved."""
 
 from pathlib import Path
 

@@ -18,12 +18,12 @@ from relgui.model.errors import ModelError
 _Role = QDialogButtonBox.ButtonRole
 
 
-def _described(slot: LockedCopy) -> tuple[float, str, str]:
-    """When it was written, its name, and what else helps to choose."""
+def _described(locked: LockedCopy) -> tuple[float, str, str]:
+    """The time at which a copy was written, its name, and a description for the user."""
     try:
-        summary = slot.copy.summary()
+        summary = locked.copy.summary()
     except ModelError:
-        return 0, "A damaged copy", str(slot.copy.folder)
+        return 0, "A damaged copy", str(locked.copy.folder)
     path, moment = summary.origin.path, QDateTime.fromSecsSinceEpoch(int(summary.written))
     when = QLocale(QLocale.Language.English).toString(moment, "d MMMM yyyy 'at' HH:mm")
     if path is None:
@@ -36,7 +36,7 @@ def _described(slot: LockedCopy) -> tuple[float, str, str]:
 
 
 class RecoveryDialog(QDialog):
-    """Whatever is neither recovered nor discarded stays for another time."""
+    """A copy that the user neither recovers nor discards is offered again at the next start."""
 
     def __init__(
         self, parent: QWidget, orphans: Sequence[LockedCopy], recover: Callable[[LockedCopy], bool]
@@ -47,10 +47,10 @@ class RecoveryDialog(QDialog):
         self._recover = recover
         self.boxes: dict[LockedCopy, QCheckBox] = {}
         rows = column(margin=10, spacing=2)
-        described = {slot: _described(slot) for slot in orphans}
-        for slot in sorted(orphans, key=described.__getitem__, reverse=True):
-            _, name, facts = described[slot]
-            box = self.boxes[slot] = QCheckBox(menu_text(name))
+        described = {locked: _described(locked) for locked in orphans}
+        for locked in sorted(orphans, key=described.__getitem__, reverse=True):
+            _, name, facts = described[locked]
+            box = self.boxes[locked] = QCheckBox(menu_text(name))
             box.setChecked(True)
             box.setAccessibleDescription(facts)
             box.toggled.connect(self._enable)
@@ -80,7 +80,7 @@ class RecoveryDialog(QDialog):
         self.recover.setFocus()
 
     def _ticked(self) -> list[LockedCopy]:
-        return [slot for slot, box in self.boxes.items() if box.isChecked()]
+        return [locked for locked, box in self.boxes.items() if box.isChecked()]
 
     def _enable(self) -> None:
         for button in (self.recover, self.discard):
@@ -88,16 +88,16 @@ class RecoveryDialog(QDialog):
 
     def _recover_ticked(self) -> None:
         self.hide()
-        for slot in self._ticked():
-            if self._recover(slot):
-                del self.boxes[slot]  # its window holds the lock now
+        for locked in self._ticked():
+            if self._recover(locked):
+                del self.boxes[locked]  # its window holds the lock now
         self.accept()
 
     def _discard_ticked(self) -> None:
-        for slot in self._ticked():
-            slot.discard()
+        for locked in self._ticked():
+            locked.discard()
         self.accept()
 
     def _release(self) -> None:
-        for slot in self.boxes:
-            slot.release()
+        for locked in self.boxes:
+            locked.release()

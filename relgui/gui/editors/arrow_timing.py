@@ -1,4 +1,4 @@
-"""The list in which an arrow is given a rate, an ageing rate, a duration or an inspection."""
+"""Lets the user choose an arrow's trigger: a rate, an ageing rate, a duration or an inspection."""
 
 from collections.abc import Callable
 from functools import partial
@@ -28,14 +28,14 @@ def _choices(model: Model) -> dict[str, Callable[[Model, int], Model]]:
     return {
         _CONSTANT: timing.set_constant,
         _AGEING: timing.set_ageing,
-        **{words: partial(timing.set_duration, kind=kind) for kind, words in _DURATIONS.items()},
+        **{title: partial(timing.set_duration, kind=kind) for kind, title in _DURATIONS.items()},
         **{
             f"At “{s.name}”": partial(timing.set_inspection, name=s.name) for s in model.inspections
         },
     }
 
 
-def _present(model: Model, arrow: Transition) -> str:
+def _trigger_title(model: Model, arrow: Transition) -> str:
     if arrow.inspection:
         return f"At “{arrow.inspection}”"
     if isinstance(arrow.trigger, Duration):
@@ -48,7 +48,7 @@ def field_title(arrow: Transition) -> str:
 
 
 def explanation(model: Model, arrow: Transition) -> str:
-    """For an arrow that has no constant rate to show the value of."""
+    """Explains an arrow's text. The result is empty for an ordinary constant rate."""
     text = arrow.trigger.text
     if arrow.inspection:
         return "The chance that the inspection makes this move: its coverage."
@@ -61,7 +61,7 @@ def explanation(model: Model, arrow: Transition) -> str:
         )
         return f"{shape}The clock starts afresh each time that the state is entered."
     if model.scope.ages(text):
-        return "weibull(shape, scale). " * ("weibull" in text.lower()) + AGE
+        return f"weibull(shape, scale). {AGE}" if "weibull" in text.lower() else AGE
     if is_time(model, text):
         return (
             f"This is a time, not a rate. For a mean time, type {reciprocal(model, text)}. "
@@ -70,26 +70,26 @@ def explanation(model: Model, arrow: Transition) -> str:
     return "It changes with the phase." if model.scope.varies(text) else ""
 
 
-def _shared(document: Document) -> str:
-    """How the selected arrows happen, if they are alike."""
+def _common_trigger(document: Document) -> str:
+    """The trigger that all selected arrows have, or an empty text if their triggers differ."""
     model = document.effective
-    kinds = {_present(model, model.transitions[key]) for key in document.selected_transitions}
+    kinds = {_trigger_title(model, model.transitions[key]) for key in document.selected_transitions}
     return kinds.pop() if len(kinds) == 1 else ""
 
 
-def _choose(document: Document, words: str) -> None:
+def _choose(document: Document, title: str) -> None:
     def change(model: Model) -> Model:
-        if words == _NEW:
+        if title == _NEW:
             return timing.add_inspection(model, document.selected_transitions)
         for key in document.selected_transitions:
-            if words != _present(model, model.transitions[key]):
-                model = _choices(model)[words](model, key)
+            if title != _trigger_title(model, model.transitions[key]):
+                model = _choices(model)[title](model, key)
         return model
 
     document.attempt("Change how it happens", change)
 
 
-class Happens(QComboBox):
+class TriggerChooser(QComboBox):
     def __init__(self, document: Document) -> None:
         super().__init__(maxVisibleItems=16)
         self._document = document
@@ -103,14 +103,14 @@ class Happens(QComboBox):
             self.clear()
             self.addItems(choices)
             widen_list(self)
-        self.setCurrentIndex(self.findText(_shared(self._document)))
+        self.setCurrentIndex(self.findText(_common_trigger(self._document)))
 
     def _apply(self) -> None:
         _choose(self._document, self.currentText())
         self.refresh()
 
 
-class HappensMenu(QMenu):
+class TriggerMenu(QMenu):
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__("Happe&ns", parent)
         self._document = document
@@ -124,10 +124,10 @@ class HappensMenu(QMenu):
 
     def _fill(self) -> None:
         self.clear()
-        present = _shared(self._document)
-        for words in (*_choices(self._document.effective), _NEW):
-            action = self.addAction(menu_text(words), partial(_choose, self._document, words))
-            action.setStatusTip(f"Make the selected arrows happen {words[0].lower()}{words[1:]}")
+        current = _common_trigger(self._document)
+        for title in (*_choices(self._document.effective), _NEW):
+            action = self.addAction(menu_text(title), partial(_choose, self._document, title))
+            action.setStatusTip(f"Make the selected arrows happen {title[0].lower()}{title[1:]}")
             action.setToolTip(tip(action.statusTip()))
-            action.setCheckable(words == present)
-            action.setChecked(words == present)
+            action.setCheckable(title == current)
+            action.setChecked(title == current)

@@ -23,7 +23,7 @@ class Property:
     action: str  # its name in the Undo menu
     read: Callable[[Model, int], str]
     write: Callable[[Document, int, str], Model]
-    # Only an expression has one.
+    # Validates text as it is typed. Only properties that are expressions have a check.
     check: Callable[[Model, int, str], None] | None = None
     hint: str = ""
     # Shown in grey where the value is empty.
@@ -45,11 +45,13 @@ class Property:
         if (check := self.check) is None:
             return TextField(self.title, apply, parent=parent)
 
-        def judge(text: str) -> None:
+        def validate(text: str) -> None:
             if (item := key()) is not None and item in document.base.items:
                 check(document.effective, item, text)
 
-        return ExpressionField(self.title, lambda: document.model.parameters, apply, judge, parent)
+        return ExpressionField(
+            self.title, lambda: document.model.parameters, apply, validate, parent
+        )
 
 
 def _level(text: str) -> int | None:

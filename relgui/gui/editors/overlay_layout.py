@@ -1,4 +1,4 @@
-"""The canvas with the small controls that float over it."""
+"""Places the bars and the caption that float over the canvas."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 
 from relgui.analysis.wording.times import friendly_time
 from relgui.gui.editors import item_fields
-from relgui.gui.editors.arrow_timing import Happens, explanation, field_title
+from relgui.gui.editors.arrow_timing import TriggerChooser, explanation, field_title
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
@@ -164,7 +164,7 @@ class ArrowPage(_Page):
         self.source, self.target = _narrow_combo("From"), _narrow_combo("To")
         self.add("From", self.source)
         self.add("To", self.target)
-        self.happens = Happens(document)
+        self.happens = TriggerChooser(document)
         self.add(
             "Happens",
             _narrow_combo("Happens", self.happens),

@@ -1,4 +1,4 @@
-"""Work off the UI thread, where a newer request supersedes an older one."""
+"""Runs work on a background thread. A newer request replaces an older one."""
 
 import logging
 import threading
@@ -16,13 +16,13 @@ from relgui.runtime import progress
 _GRACE_SECONDS = 0.08
 _SLOW_MS = 500
 _MOST_HELD_SECONDS = 1.0
-# A run stops at its next report of progress. Closing does not wait for one that is far from that.
+# Work can stop only when it reports progress. A closing window waits this long for that report.
 _CLOSING_SECONDS = 1.0
 
 OUT_OF_MEMORY = "There is not enough memory for this."
 
 _left_running: set[Future[Any]] = set()
-# Cleared while the first window comes up.
+# Cleared while the first window opens, so that background work does not delay its first painting.
 may_work = threading.Event()
 may_work.set()
 
@@ -40,13 +40,13 @@ class Job(QObject):
         self._executor = executor
         self._running: Future[Any] | None = None
         self._waiting: Callable[[], object] | None = None
-        self._dropped = self._superseded = self._is_closed = False
+        self._is_cancelled = self._superseded = self._is_closed = False
         self.quiet = quiet
         self._started = 0.0
         self.progress: tuple[str, float] = ("", 0.0)
-        self.is_slow = False  # it has been busy for long enough that people would notice
+        self.is_slow = False  # busy for long enough that the user would notice
         self._slow_timer = QTimer(self, singleShot=True, interval=_SLOW_MS)
-        self._slow_timer.timeout.connect(self._turn_slow)
+        self._slow_timer.timeout.connect(self._mark_slow)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -55,8 +55,8 @@ class Job(QObject):
 
     @property
     def is_stopping(self) -> bool:
-        """It has been cancelled, and has yet to notice."""
-        return self._dropped and self._waiting is None
+        """True if the job was cancelled, but its work is still running."""
+        return self._is_cancelled and self._waiting is None
 
     @property
     def seconds(self) -> float:
@@ -70,10 +70,10 @@ class Job(QObject):
 
     def cancel(self) -> None:
         """Nothing that has been requested so far will be delivered."""
-        self._waiting, self._dropped = None, self.is_busy
+        self._waiting, self._is_cancelled = None, self.is_busy
 
     def supersede(self) -> None:
-        """The present run is out of date. It may finish only if it is nearly done."""
+        """Marks the running work as out of date. It is stopped unless it finishes very soon."""
         self._superseded = self.is_busy
 
     @staticmethod
@@ -87,7 +87,7 @@ class Job(QObject):
             run.add_done_callback(_left_running.discard)
 
     def _start_waiting(self) -> None:
-        work, self._waiting, self._dropped = self._waiting, None, False
+        work, self._waiting, self._is_cancelled = self._waiting, None, False
         self._superseded = False
         self._started, self.progress = time.monotonic(), ("", 0.0)
         self._running = self._executor.submit(self._run, work) if work else None
@@ -97,15 +97,15 @@ class Job(QObject):
             self._slow_timer.stop()
             self.is_slow = False
 
-    def _turn_slow(self) -> None:
+    def _mark_slow(self) -> None:
         self.is_slow = True
         self.busy_changed.emit()
 
     def _run(self, work: Callable[[], object]) -> tuple[object, str | None] | None:
         may_work.wait(_MOST_HELD_SECONDS)
         try:
-            with progress.watched_by(self._watch):
-                self._watch("", 0)
+            with progress.watched_by(self._on_progress):
+                self._on_progress("", 0)
                 return work(), None
         except progress.CancelledError:
             return None
@@ -122,17 +122,17 @@ class Job(QObject):
             if not self._is_closed:
                 self._ended.emit()
 
-    def _watch(self, stage: str, share: float) -> None:
+    def _on_progress(self, stage: str, share: float) -> None:
         superseded = self._waiting or self._superseded
-        if self._dropped or (superseded and self.seconds > _GRACE_SECONDS):
+        if self._is_cancelled or (superseded and self.seconds > _GRACE_SECONDS):
             raise progress.CancelledError
         self.progress = (stage, share)
 
     def _deliver(self) -> None:
         outcome = self._running.result() if self._running else None
-        dropped = self._dropped
+        is_cancelled = self._is_cancelled
         self._start_waiting()
-        if outcome and not dropped:
+        if outcome and not is_cancelled:
             result, error = outcome
             if error is None:
                 self.done.emit(result)
@@ -142,5 +142,5 @@ class Job(QObject):
 
 
 def is_any_left_running() -> bool:
-    """Whether the work of a closed window has yet to notice."""
+    """Whether cancelled work of a closed window is still running."""
     return bool(_left_running)

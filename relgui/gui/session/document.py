@@ -22,12 +22,12 @@ _SHARED_SETTINGS = frozenset({"inspections", "phases", "repairs", "time_unit", "
 def _changes_every_scenario(patch: Patch) -> bool:
     if patch.settings.keys() & _SHARED_SETTINGS:
         return True
-    # A scenario's own values can change the states that a recipe makes.
+    # A scenario's own values can change the states that a template generates.
     return patch.changes_structure and "scenarios" not in patch.settings
 
 
 class _Edit(QUndoCommand):
-    """Holds only what differs, however large the model is."""
+    """One undo step. It stores only the difference between two models, to save memory."""
 
     def __init__(self, text: str, patch: Patch, apply: Callable[[Patch], None]) -> None:
         super().__init__(text)
@@ -42,7 +42,7 @@ class _Edit(QUndoCommand):
 
 class Document(QObject):
     changed = Signal(Patch)
-    # An edit has been made, undone or redone, as opposed to a draft being shown.
+    # An edit has been made, undone or redone. A draft does not send this signal.
     settled = Signal()
     replaced = Signal()
     selection_about_to_change = Signal()
@@ -51,8 +51,9 @@ class Document(QObject):
     file_changed = Signal()
     # Asks the canvas to bring the selection into view.
     reveal_wanted = Signal()
-    refitted = Signal()
-    # An edit was not made, so a control that shows it must go back.
+    # Asks the canvas to fit the whole diagram into view.
+    fit_wanted = Signal()
+    # An edit was refused, so the control that made it must show the old value again.
     refused = Signal()
     message = Signal(str)
 
@@ -64,7 +65,7 @@ class Document(QObject):
         self.checksum: str | None = None  # of the file, when it was opened or last saved
         self.scenario: str | None = None
         self.selection: frozenset[int] = frozenset()
-        # `stored` is what is saved and undone. `base` adds the states that a recipe generates.
+        # `stored` is what is saved and undone. `base` adds the states of a template.
         # `model` is what is shown, and differs from `base` only while a drag makes a draft.
         self.stored = self.base = self.model = Model()
         # Asked before an edit drops the template. False refuses that edit.
@@ -103,7 +104,7 @@ class Document(QObject):
         if unsaved:
             self.undo_stack.resetClean()
         else:
-            self.undo_stack.setClean()  # clearing does not, if the stack is empty
+            self.undo_stack.setClean()  # clear() does not do this for an empty stack
         self.path, self.scenario, self._last_step, self._effective = path, None, None, None
         self.stored, self.checksum, self._draft = model, checksum, None
         self.model = self.base = self._generator.shown(model)
@@ -118,15 +119,15 @@ class Document(QObject):
     def edit(self, text: str, edited: Model, step: object = None) -> bool:
         """Makes `edited` the model, as one undo step.
 
-        Edits that follow each other with the same `step` are one step, as are adding a state and
-        typing its name.
+        Consecutive edits with the same `step` are merged into one undo step. An example is adding
+        a state and then typing its name.
         """
         return self.attempt(text, lambda _: edited, step)
 
     def edit_or_raise(
         self, text: str, edited: Model, step: object = None, *, is_confirmed: bool = False
     ) -> None:
-        """For a field, which shows a refusal itself."""
+        """Like `edit`, but raises ModelError on a refusal, so that a field can show the reason."""
         before, scenario = self.base, self.scenario
         kept = kept_to_scenario(before, edited, scenario)
         stored = self._generator.stored(before, kept)
@@ -147,7 +148,7 @@ class Document(QObject):
             raise ModelError(KEPT)
 
     def replace_diagram(self, text: str, model: Model) -> None:
-        """As one undo step."""
+        """Replaces the whole model, as one undo step, and fits the new diagram into view."""
         try:
             if self.stored.is_generated:
                 self._generator.check_is_base()
@@ -157,18 +158,18 @@ class Document(QObject):
             return
         self.select(())
         self._push(text, model, None)
-        self.refitted.emit()
+        self.fit_wanted.emit()
 
     def detach(self) -> None:
         self.attempt("Make it an ordinary diagram", self.ordinary)
 
     def ordinary(self, shown: Model) -> Model:
-        """As an edit by hand would leave it. Raises ModelError if it cannot be edited by hand."""
+        """The model without its template. Raises ModelError if it cannot be edited by hand."""
         return self._generator.detached(shown) if shown.is_generated else shown
 
     @property
     def diagram(self) -> Model:
-        """The effective model, with the inspections and measures that its recipe makes."""
+        """The effective model, with the inspections and measures that its template generates."""
         return self._generator.completed(self.effective)
 
     def _push(self, text: str, stored: Model, step: object) -> None:
@@ -183,7 +184,7 @@ class Document(QObject):
 
             stored = with_plain_studies(stored)
         if step is not None and last and last[:2] == (step, stack.index()) and not stack.canRedo():
-            # Takes the earlier part back without showing that.
+            # Undo the earlier part of this step silently, so that both parts become one command.
             text, self.stored = stack.undoText(), last[2]
             self._rewinding = True
             stack.undo()
@@ -196,9 +197,8 @@ class Document(QObject):
         stack.push(command)
         self._last_step = (step, stack.index(), before)
         if detaches:
-            self.message.emit(
-                DETACHED + f" {listed(fixed)} can no longer change its states." * bool(fixed)
-            )
+            note = f" {listed(fixed)} can no longer change its states." if fixed else ""
+            self.message.emit(DETACHED + note)
 
     def attempt(
         self,
@@ -208,7 +208,7 @@ class Document(QObject):
         *,
         is_confirmed: bool = False,
     ) -> bool:
-        """An edit that may be refused, in which case the reason goes to the status bar."""
+        """Applies `change` as an edit. A refusal goes to the status bar, and returns False."""
         try:
             self.edit_or_raise(text, change(self.base), step, is_confirmed=is_confirmed)
         except ModelError as error:
@@ -239,7 +239,7 @@ class Document(QObject):
             self.stored, self._last_step = patch.applied_to(self.stored), None
             after = list(self.stored.scenarios)
             if self.scenario and self.scenario not in after and len(before) == len(after):
-                # It was renamed. Falling back to the base would send the next edit there.
+                # The scenario was renamed. Follow it, or the next edit would change Base.
                 self.set_scenario(after[before.index(self.scenario)])
             else:
                 self._settle()
@@ -266,13 +266,13 @@ class Document(QObject):
     def set_scenario(self, name: str | None) -> None:
         if name != self.scenario:
             self.scenario, self._effective = name, None
-            self._settle()  # a scenario may change a recipe's counts
+            self._settle()  # a scenario may change a template's counts
             self.scenario_changed.emit()
 
     def select(self, keys: Iterable[int], *, reveal: bool = False) -> None:
         selection = frozenset(key for key in keys if key in self.model.items)
         if selection != self.selection:
-            self.selection_about_to_change.emit()  # which may apply an edit that was being typed
+            self.selection_about_to_change.emit()  # a field may now apply its typed text
             self.selection = selection & frozenset(self.model.items)
             self.selection_changed.emit()
         if reveal and selection:
@@ -287,6 +287,6 @@ class Document(QObject):
         return sorted(self.selection & self.model.transitions.keys())
 
     def on_any_change(self, refresh: Callable[[], None]) -> None:
-        """For a view that shows the model's present state, and need not know what changed."""
+        """Calls `refresh` after every edit, draft, change of scenario or newly opened model."""
         for signal in (self.changed, self.replaced, self.scenario_changed):
             signal.connect(lambda *_: refresh())

@@ -1,4 +1,4 @@
-"""Collects garbage on the UI thread alone, since on a worker's it could destroy Qt objects."""
+"""Collects garbage only on the UI thread, because other threads must not destroy Qt objects."""
 
 import gc
 import time
@@ -19,7 +19,7 @@ def collect_on_this_thread(application: QObject) -> None:
 
 
 def postpone_collection() -> None:
-    """For while something is moving, since a collection can take several frames."""
+    """Call this during a drag or a zoom, because a collection can take several frames."""
     global _last_moved
     _last_moved = time.monotonic()
 

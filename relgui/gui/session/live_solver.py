@@ -154,9 +154,12 @@ def _overview(
     # scipy and networkx load here, on the solver's thread, after the window is up.
     from relgui.analysis.results.overview import overview
 
-    found = overview(model, digits, earlier, keep)
-    for column in found.state_table.columns if found.state_table and model.lacks_diagram else ():
-        for cells in (column.cells, column.complements):
-            if cells:
-                cells[0]  # the first look at a column works out all of its digits
-    return found
+    result = overview(model, digits, earlier, keep)
+    if result.results and not model.is_drawn:
+        # Reading one cell computes the digits of its whole column, which is too slow for the UI
+        # thread.
+        for column in result.results.tables[0].columns:
+            for cells in (column.cells, column.complements):
+                if cells:
+                    cells[0]
+    return result

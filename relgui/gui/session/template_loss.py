@@ -1,4 +1,4 @@
-"""What a generated model loses with its template, where the diagram itself would not show it."""
+"""Lists what a model loses when its template is dropped, and that the diagram does not show."""
 
 from collections.abc import Iterator
 
@@ -12,24 +12,24 @@ from relgui.templates.catalogue import count_parameters, generate, is_safety_fun
 
 
 def hidden_losses(model: Model) -> list[str]:
-    """A sentence or two for each."""
-    found = [*_of_safety(model), *_of_scenarios(model), *_of_studies(model)]
-    if _has_cutoff(model):
-        found.append(
+    """One short message for each loss."""
+    losses = [*_safety_losses(model), *_scenario_losses(model), *_study_losses(model)]
+    if _is_truncated(model):
+        losses.append(
             "The bounds on the truncation error will be lost. What remains only approximates the "
             "whole system."
         )
-    return found
+    return losses
 
 
-def _has_cutoff(model: Model) -> bool:
+def _is_truncated(model: Model) -> bool:
     try:
         return generate(model).from_template.truncation is not None
     except ModelError:
         return False
 
 
-def _of_safety(model: Model) -> Iterator[str]:
+def _safety_losses(model: Model) -> Iterator[str]:
     if not is_safety_function(model):
         return
     yield (
@@ -54,7 +54,7 @@ def _changes_states(model: Model, name: str, value: str) -> bool:
     return structure_key(model.with_values({name: value})) != structure_key(model)
 
 
-def _of_scenarios(model: Model) -> Iterator[str]:
+def _scenario_losses(model: Model) -> Iterator[str]:
     for scenario, values in model.scenarios.items():
         if structure_key(model.in_scenario(scenario)) != structure_key(model):
             causes = [
@@ -83,7 +83,7 @@ def _varies_states(model: Model, row: Settings) -> bool:
     return any(_changes_states(model, name, design_variables.as_text(value)) for value in values)
 
 
-def _of_studies(model: Model) -> Iterator[str]:
+def _study_losses(model: Model) -> Iterator[str]:
     has_components = model.has_components
     for study in model.studies:
         title = quoted(title_of(study))

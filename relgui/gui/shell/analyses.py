@@ -1,4 +1,4 @@
-"""The Studies and Working panels, and their menus. Each panel is made when it is first wanted."""
+"""The panels for studies and derivations, and their menus. Each is created on first use."""
 
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -21,24 +21,24 @@ if TYPE_CHECKING:
 
 class Analyses(QObject):
     window_wanted = Signal(Model)
-    working_shown = Signal()
+    derivation_shown = Signal()
 
     def __init__(
         self, window: QMainWindow, docks: Docks, document: Document, live: Live, marks: Marks
     ) -> None:
         super().__init__(window)
         self._docks, self._document, self._live, self._marks = docks, document, live, marks
-        self._is_studying = self.is_working = False
+        self._shows_studies = self.shows_derivation = False
         self.study_menu = QMenu("New &study", window, toolTipsVisible=True)
         for kind, study in STUDIES.items():
             action = self.study_menu.addAction(study.title, partial(self._add_study, kind))
             action.setToolTip(study.question)
-        self.working_menu = QMenu("Show the &derivation", window, toolTipsVisible=True)
+        self.derivation_menu = QMenu("Show the &derivation", window, toolTipsVisible=True)
         for at, topic in enumerate(TOPICS.values()):
-            action = self.working_menu.addAction(topic.title, partial(self._show_topic, at))
+            action = self.derivation_menu.addAction(topic.title, partial(self._show_topic, at))
             action.setToolTip(topic.purpose)
         docks.by_name["Studies"].visibilityChanged.connect(self._studies_shown)
-        docks.by_name["Derivation"].visibilityChanged.connect(self._working_shown)
+        docks.by_name["Derivation"].visibilityChanged.connect(self._derivation_shown)
         document.on_any_change(self._count_studies)
         document.replaced.connect(self._leave_empty_studies)
 
@@ -52,7 +52,7 @@ class Analyses(QObject):
         return panel
 
     @cached_property
-    def working(self) -> "DerivationPanel":
+    def derivation(self) -> "DerivationPanel":
         from relgui.gui.panels.derivation.panel import DerivationPanel
 
         panel = DerivationPanel(self._document, self._live, self._marks)
@@ -60,7 +60,7 @@ class Analyses(QObject):
         return panel
 
     def show_formula(self) -> None:
-        self.working.show_formula("mttf")
+        self.derivation.show_formula("mttf")
         self._docks.enter("Derivation")
 
     def show_study(self, kind: str) -> None:
@@ -72,26 +72,25 @@ class Analyses(QObject):
         self._docks.enter("Studies")
 
     def _show_topic(self, at: int) -> None:
-        self.working.topics.setCurrentRow(at)
+        self.derivation.topics.setCurrentRow(at)
         self._docks.enter("Derivation")
 
     def _studies_shown(self, shown: bool) -> None:
-        if shown or self._is_studying:
-            self._is_studying = shown
+        if shown or self._shows_studies:
+            self._shows_studies = shown
             self._docks.make_room("Studies", shown)
             self.studies.set_active(shown)
 
-    def _working_shown(self, shown: bool) -> None:
-        if shown or self.is_working:
-            self.is_working = shown
-            self.working.set_active(shown)
-            self.working_shown.emit()
+    def _derivation_shown(self, shown: bool) -> None:
+        if shown or self.shows_derivation:
+            self.shows_derivation = shown
+            self.derivation.set_active(shown)
+            self.derivation_shown.emit()
 
     def _leave_empty_studies(self) -> None:
-        """The list of kinds would take the room that a new model needs."""
-        if self._is_studying and not self._document.model.studies:
+        """Shows Plots for a model with no studies, since the Studies panel shrinks the canvas."""
+        if self._shows_studies and not self._document.model.studies:
             self._docks.by_name["Plots"].raise_()
 
     def _count_studies(self) -> None:
-        count = len(self._document.model.studies)
-        self._docks.by_name["Studies"].setWindowTitle(f"Studies ({count})" if count else "Studies")
+        self._docks.show_count("Studies", len(self._document.model.studies))

@@ -19,13 +19,13 @@ _SAVED_NAMES = {"Derivation": "Working"}
 _STUDY_SHARE = 0.56
 
 
-def _takes_keys(widget: QWidget) -> bool:
+def _is_tab_stop(widget: QWidget) -> bool:
     is_stop = widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not isinstance(widget, QScrollArea)
     return bool(is_stop) and widget.isVisible() and widget.isEnabled()
 
 
 class _Dock(QDockWidget):
-    """With a title of its own, a floating dock gets no frame from the system."""
+    """Paints its own frame when floating, since the system gives none to a custom title bar."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.isFloating():
@@ -40,7 +40,7 @@ class _Dock(QDockWidget):
 
 
 class _Title(QWidget):
-    """Qt drags the dock by any part of this that does not take the click itself."""
+    """A dock's title bar. The user can drag the dock by any part of it except the button."""
 
     def __init__(self, dock: QDockWidget) -> None:
         super().__init__(dock)
@@ -93,7 +93,7 @@ class Docks(QObject):
         self.by_name: dict[str, QDockWidget] = {}
         self._tidy_timer = QTimer(self, singleShot=True, interval=0)
         self._tidy_timer.timeout.connect(self._hide_repeated_titles)
-        self._roomy: set[str] = set()
+        self._wanting_height: set[str] = set()
         self._room_timer = QTimer(self, singleShot=True, interval=0)
         self._room_timer.timeout.connect(self._share_height)
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
@@ -120,7 +120,7 @@ class Docks(QObject):
         for one, other in pairwise(below):
             window.tabifyDockWidget(one, other)
         for dock in docks.values():
-            dock.show()  # only now, since side by side they would widen the window
+            dock.show()  # after tabbing, since docks side by side would widen the window
         below[0].raise_()
         width, height = window.width(), window.height()
         sides = [docks[LEFT[0]], docks[RIGHT[0]]]
@@ -131,7 +131,7 @@ class Docks(QObject):
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
 
     def fill(self, name: str, panel: QWidget) -> None:
-        """Replaces the blank that a dock began with."""
+        """Puts a panel that was created late in the place of the dock's empty placeholder."""
         dock = self.by_name[name]
         if blank := dock.widget():
             blank.hide()
@@ -139,26 +139,29 @@ class Docks(QObject):
         dock.setWidget(panel)
         panel.show()
 
+    def show_count(self, name: str, count: int) -> None:
+        self.by_name[name].setWindowTitle(f"{name} ({count})" if count else name)
+
     def bring_forward(self, name: str) -> None:
         self.by_name[name].show()
         self.by_name[name].raise_()
         self.brought_forward.emit(name)
 
     def enter(self, name: str) -> None:
-        """Brings a panel forward, and puts the keyboard in it."""
+        """Brings a panel forward, and gives it the keyboard focus."""
         self.bring_forward(name)
         panel = self.by_name[name].widget()
         assert panel
         panel.activateWindow()
         first = min(
-            filter(_takes_keys, panel.findChildren(QWidget)),
+            filter(_is_tab_stop, panel.findChildren(QWidget)),
             key=lambda control: control.mapTo(panel, QPoint()).manhattanLength(),
             default=panel,
         )
         (panel.focusProxy() or first).setFocus(Qt.FocusReason.TabFocusReason)
 
     def order_tab_stops(self) -> None:
-        """Rows and whole panels are made as they are needed, and so in no useful order."""
+        """Makes Tab follow the layout, and not the order in which the controls were created."""
         docks = [dock for dock in self.by_name.values() if not dock.isFloating()]
         shown = [dock.widget() for dock in docks if not dock.visibleRegion().isEmpty()]
         tab_through(control for panel in shown for control in controls_of(panel))
@@ -175,16 +178,18 @@ class Docks(QObject):
             self._window.resizeDocks(docks, heights, Qt.Orientation.Vertical)
 
     def make_room(self, name: str, wanted: bool) -> None:
-        """A study needs more height than a plot. The canvas gets it back afterwards."""
-        self._roomy = self._roomy | {name} if wanted else self._roomy - {name}
+        """Makes the bottom docks taller for as long as any panel wants more height."""
+        self._wanting_height = (
+            self._wanting_height | {name} if wanted else self._wanting_height - {name}
+        )
         # Later, since one tab is hidden just before or after another is shown.
         self._room_timer.start()
 
     def _share_height(self) -> None:
         if self._before_hiding is not None:
-            return  # the panels are not in their own places
-        window, wanted = self._window, bool(self._roomy)
-        dock = self.by_name[min(self._roomy, default="Studies")]
+            return  # the panels are hidden, or arranged for a presentation
+        window, wanted = self._window, bool(self._wanting_height)
+        dock = self.by_name[min(self._wanting_height, default="Studies")]
         if (
             wanted
             and self._usual_height is None
@@ -193,29 +198,26 @@ class Docks(QObject):
             tall = int(_STUDY_SHARE * window.height())
             if not dock.isFloating() and dock.height() < tall - 60:
                 self._usual_height = self._canvas.height()
-                self._leave_canvas(self._usual_height - (tall - 60 - dock.height()) - 30)
+                self._set_canvas_height(self._usual_height - (tall - 60 - dock.height()) - 30)
         elif not wanted and self._usual_height is not None:
             height, self._usual_height = self._usual_height, None
-            self._leave_canvas(height)
+            self._set_canvas_height(height)
 
-    def _leave_canvas(self, height: int) -> None:
+    def _set_canvas_height(self, height: int) -> None:
         window = self._window
         for dock in self.by_name.values():
             if (
                 window.dockWidgetArea(dock) == _Area.BottomDockWidgetArea
                 and not dock.visibleRegion().isEmpty()
             ):
-                tabs = (
-                    0
-                    if not window.tabifiedDockWidgets(dock)
-                    else dock.y() - self._canvas.geometry().bottom() - 2
-                )
+                gap = dock.y() - self._canvas.geometry().bottom() - 2
+                tabs = gap if window.tabifiedDockWidgets(dock) else 0
                 wanted = dock.height() + tabs + self._canvas.height() - height
                 window.resizeDocks([dock], [wanted], Qt.Orientation.Vertical)
                 return
 
     def raise_floating(self) -> None:
-        """Restored before their window was shown, they would lie behind it."""
+        """Raises the floating docks, which are restored before the window and so lie behind it."""
         for dock in self.by_name.values():
             if dock.isFloating() and not dock.isHidden():
                 dock.hide()
@@ -252,4 +254,4 @@ class Docks(QObject):
             title = dock.titleBarWidget()
             assert isinstance(title, _Title)
             title.set_collapsed(tabbed)
-            dock.setContentsMargins(*[2 * dock.isFloating()] * 4)
+            dock.setContentsMargins(*[2 if dock.isFloating() else 0] * 4)

@@ -1,6 +1,6 @@
-"""Turns what was never meant to happen into a line in the log and a message, and carries on.
+"""Logs unexpected exceptions and shows them to the user, while the program keeps running.
 
-Any layer reports a fault with `logging`: a warning goes to the log, and an error is also shown.
+Any layer reports a bug with `logging`: a warning goes to the log, and an error is also shown.
 """
 
 import faulthandler
@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
@@ -22,7 +23,7 @@ from relgui.bundled import VERSION
 from relgui.gui.dialogs.error_dialog import ErrorDialog
 
 _LOG_BYTES = 1_000_000
-# A fault in painting comes again and again, and must not make a storm of messages.
+# An error in painting repeats with every frame, so the same error is not reported again this soon.
 _QUIET_SECONDS = 20
 
 _log = logging.getLogger("relgui")
@@ -33,7 +34,7 @@ def versions() -> str:
     return f"Python {platform.python_version()}, Qt {qVersion()}, {system}"
 
 
-def _opened(path: Path) -> TextIO | None:
+def _open_log(path: Path) -> TextIO | None:
     with suppress(OSError):
         if path.stat().st_size > _LOG_BYTES:
             path.replace(path.with_suffix(".old.log"))
@@ -44,32 +45,34 @@ def _opened(path: Path) -> TextIO | None:
 
 
 class _Handler(logging.Handler):
-    def __init__(self, faults: "ErrorReporter") -> None:
+    def __init__(self, report: Callable[[logging.LogRecord], None]) -> None:
         super().__init__(logging.WARNING)
-        self._faults = faults
+        self._report = report
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._faults.take(record)
+        self._report(record)
 
 
 class ErrorReporter(QObject):
-    # From any thread: which fault it is, its headline, and its details.
+    # Sent from any thread, with the error's source line, its headline and its details.
     _happened = Signal(str, str, str)
 
     def __init__(self, log: Path, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._file = _opened(log)
+        self._file = _open_log(log)
         self.log = log if self._file else None
-        self._last_met: dict[str, float] = {}
+        self._last_seen: dict[str, float] = {}
         self._showing: str | None = None
-        self._handler = _Handler(self)
+        self._handler = _Handler(self._report)
         self._happened.connect(self._show, Qt.ConnectionType.QueuedConnection)
         _log.addHandler(self._handler)
 
     def catch_everything(self) -> None:
         """Takes over the interpreter's own hooks, for the rest of the process."""
         sys.excepthook = uncaught
-        threading.excepthook = lambda got: uncaught(got.exc_type, got.exc_value, got.exc_traceback)
+        threading.excepthook = lambda args: uncaught(
+            args.exc_type, args.exc_value, args.exc_traceback
+        )
         if self._file:
             faulthandler.enable(self._file)  # a crash in compiled code leaves its trace too
 
@@ -78,27 +81,27 @@ class ErrorReporter(QObject):
         if self._file:
             self._file.close()
 
-    def take(self, record: logging.LogRecord) -> None:
+    def _report(self, record: logging.LogRecord) -> None:
         headline, error = record.getMessage(), record.exc_info and record.exc_info[1]
         trace = "".join(traceback.format_exception(error)) if error else ""
         when = time.strftime("%Y-%m-%d %H:%M:%S")
         details = f"{when}  relgui {VERSION}, {versions()}\n{headline}\n{trace}"
         frames = traceback.extract_tb(error.__traceback__) if error else []
-        fault = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else headline
-        now, before = time.monotonic(), self._last_met.get(fault)
-        self._last_met[fault] = now
+        source = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else headline
+        now, before = time.monotonic(), self._last_seen.get(source)
+        self._last_seen[source] = now
         is_repeat = before is not None and now - before < _QUIET_SECONDS
         for stream in () if is_repeat else filter(None, (self._file, sys.stderr)):
             with suppress(OSError, ValueError):
                 print(details, file=stream, flush=True)
         if record.levelno >= logging.ERROR:
-            self._happened.emit(fault, headline, "" if is_repeat else details)
+            self._happened.emit(source, headline, "" if is_repeat else details)
 
-    def _show(self, fault: str, headline: str, details: str) -> None:
+    def _show(self, source: str, headline: str, details: str) -> None:
         windows = [w for w in QApplication.topLevelWidgets() if isinstance(w, QMainWindow)]
         window = max(windows, key=lambda w: (w.isActiveWindow(), w.isVisible()), default=None)
         if details and self._showing is None:
-            self._showing = fault
+            self._showing = source
             parent = QApplication.activeModalWidget() or window
             dialog = ErrorDialog(parent, headline, details, self.log)
             dialog.destroyed.connect(self._dismissed)
@@ -108,7 +111,7 @@ class ErrorReporter(QObject):
 
     def _dismissed(self) -> None:
         if self._showing is not None:
-            self._last_met[self._showing], self._showing = time.monotonic(), None
+            self._last_seen[self._showing], self._showing = time.monotonic(), None
 
 
 def uncaught(

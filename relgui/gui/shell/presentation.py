@@ -4,22 +4,22 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QMainWindow, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMainWindow, QToolBar, QToolButton, QWidget
 
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.shell.analyses import Analyses
 from relgui.gui.shell.docks import Docks
-from relgui.gui.widgets.basics import row, tool_button
+from relgui.gui.widgets.basics import FloatingBar, row, tool_button
 
 _PANELS = ("Parameters", "Derivation", "Results", "Plots")
 _ENLARGEMENT = 1.15
 _LARGEST_FIT = 3.0
-_WORKING_SHARE = 0.38
+_DERIVATION_SHARE = 0.38
 _RESIZE_MS = 80
 
 
-class Presentation(QFrame):
-    """It is itself the small bar that floats over the canvas meanwhile."""
+class Presentation(FloatingBar):
+    """Switches the presentation mode on and off, and is the bar that is shown in that mode."""
 
     def __init__(
         self,
@@ -30,10 +30,6 @@ class Presentation(QFrame):
         play: QAction,
     ) -> None:
         super().__init__()
-        self.hide()
-        self.setProperty("role", "floating")
-        self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self._window, self._canvas, self._docks, self._analyses = window, canvas, docks, analyses
         self._hidden: list[QWidget] = []
         self._before = Qt.WindowState.WindowNoState
@@ -60,7 +56,7 @@ class Presentation(QFrame):
     def toggle(self) -> None:
         window, canvas, begins = self._window, self._canvas, not self.is_on
         if begins:
-            self._docks.set_aside(True)  # first, since it notes which bars are shown too
+            self._docks.set_aside(True)  # first, because this also records the visible bars
             self._before = window.windowState()
             bars = [window.menuBar(), window.statusBar(), *window.findChildren(QToolBar)]
             self._hidden = [bar for bar in bars if bar.isVisible()]
@@ -68,16 +64,16 @@ class Presentation(QFrame):
             bar.setVisible(not begins)
         self.setVisible(begins)
         self._escape.setEnabled(begins)
-        self._analyses.working.set_narrow(begins)
-        page = self._analyses.working.view
+        self._analyses.derivation.set_narrow(begins)
+        page = self._analyses.derivation.view
         page.set_zoom(page.zoom * _ENLARGEMENT ** (1 if begins else -1))
         canvas.largest_fit = _LARGEST_FIT if begins else None
-        canvas.top_margin = self.sizeHint().height() * begins
+        canvas.top_margin = self.sizeHint().height() if begins else 0
         if begins:
             window.setWindowState(Qt.WindowState.WindowFullScreen)
         else:
             window.setWindowState(self._before)
-            # The panels get their sizes back once the window has its own.
+            # The panels get their sizes back after the window has been resized.
             QTimer.singleShot(_RESIZE_MS, self, lambda: self._docks.set_aside(self.is_on))
         canvas.setFocus()
         QTimer.singleShot(0, self, canvas.fit)
@@ -90,9 +86,9 @@ class Presentation(QFrame):
             QTimer.singleShot(0, self, self._canvas.fit)
 
     def _make_room(self, name: str) -> None:
-        """For a panel, whether this bar or a command has asked for it."""
+        """Arranges the screen for a panel that has been opened during a presentation."""
         if self.is_on:
             if name == "Derivation":  # a screen is wide, and a page is tall
-                self._docks.put_beside(name, _WORKING_SHARE)
+                self._docks.put_beside(name, _DERIVATION_SHARE)
             self._docks.share_column({"Results": 26, "Derivation": 74})  # the headlines are enough
             QTimer.singleShot(0, self, self._canvas.fit)

@@ -43,15 +43,17 @@ def open_window(path: Path | None) -> int:
         print(_NO_QT.format(reason=error), file=sys.stderr)
         return 1
 
-    _import_plainly()
-    said: list[str] = []
+    _remove_import_hook()
+    messages: list[str] = []
 
     def explain_failure(kind: QtMsgType, _context: object, text: str) -> None:
-        """Qt would abort, with a page of text about plugins."""
-        said.append(text)
+        """Prints a short explanation and exits, where Qt would abort with a long message."""
+        messages.append(text)
         if kind == QtMsgType.QtFatalMsg:
-            unreachable = any("connect to display" in line for line in said)
-            print(_NO_DISPLAY if unreachable else _NO_QT.format(reason=said[0]), file=sys.stderr)
+            unreachable = any("connect to display" in line for line in messages)
+            print(
+                _NO_DISPLAY if unreachable else _NO_QT.format(reason=messages[0]), file=sys.stderr
+            )
             os._exit(1)
 
     qInstallMessageHandler(explain_failure)
@@ -92,17 +94,17 @@ def open_window(path: Path | None) -> int:
     may_work.set()
     if is_any_left_running():
         settings.sync()
-        _end_at_once(status)
+        _exit_immediately(status)
     return status
 
 
-def _import_plainly() -> None:
-    """PySide reads the source of each module that is imported, for a feature that is not used."""
+def _remove_import_hook() -> None:
+    """Removes PySide's import hook, which slows down every import for a feature we do not use."""
     builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
-def _end_at_once(status: int) -> None:
-    """Python would wait for every thread, and compiled code cannot be interrupted."""
+def _exit_immediately(status: int) -> None:
+    """Exits without waiting for threads, which cannot be interrupted inside compiled code."""
     import multiprocessing
 
     from relgui.runtime import isolated
@@ -117,5 +119,5 @@ def prepare_threads(application: "QObject") -> None:
     from relgui.gui.session import garbage
 
     garbage.collect_on_this_thread(application)
-    # Painting gives the interpreter up at each call into Qt, and must get it back soon.
+    # Painting releases the interpreter lock at each call into Qt, and must get it back quickly.
     sys.setswitchinterval(0.0005)

@@ -5,15 +5,15 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.background import Job
-from relgui.gui.session.live import Live
+from relgui.gui.session.workers import Workers
 from relgui.gui.widgets.basics import label, restyle, tool_button
 from relgui.gui.widgets.waiting import show_share
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, canvas: Canvas, live: Live) -> None:
+    def __init__(self, canvas: Canvas, workers: Workers) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._live = live
+        self._workers, document = workers, canvas.document
         self._hint = ""
         self.words = label(role="faint")
         self.words.setContentsMargins(6, 0, 0, 0)
@@ -22,8 +22,8 @@ class StatusBar(QStatusBar):
         zoom.setContentsMargins(0, 0, 8, 0)
         self.progress = QProgressBar(maximum=100, textVisible=False)
         self.progress.setFixedSize(130, 10)
-        self.cancel = tool_button("close", "Stop solving", live.workers.cancel, "Cancel")
-        # It vanishes once pressed, which would hand the focus to some field.
+        self.cancel = tool_button("close", "Stop solving", workers.cancel, "Cancel")
+        # The button disappears when clicked. If it had the focus, some field would then get it.
         self.cancel.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.cancel.setFixedHeight(self.fontMetrics().height() + 4)
         self.addWidget(self.words, 1)
@@ -34,13 +34,12 @@ class StatusBar(QStatusBar):
         self._progress_timer = QTimer(self, interval=100)
         self._progress_timer.timeout.connect(self._show_progress)
         canvas.hint.connect(self._show_hint)
-        canvas.document.settled.connect(self._message_timer.stop)
-        canvas.document.settled.connect(lambda: self._show_hint(self._hint))
-        canvas.document.message.connect(self._show_message)
+        document.settled.connect(self._message_timer.stop)
+        document.settled.connect(lambda: self._show_hint(self._hint))
+        document.message.connect(self._show_message)
         canvas.camera_changed.connect(lambda: zoom.setText(f"{canvas.camera.zoom * 100:.0f} %"))
-        document = canvas.document
         document.on_any_change(lambda: zoom.setVisible(not document.model.lacks_diagram))
-        live.workers.busy_changed.connect(self._show_progress)
+        workers.busy_changed.connect(self._show_progress)
         self._show_progress()
 
     def _show_hint(self, text: str) -> None:
@@ -56,7 +55,7 @@ class StatusBar(QStatusBar):
 
     def _show_progress(self) -> None:
         # A job that names no stage is only loading a library, or drawing.
-        slow = [job for job in self._live.workers.jobs if job.is_slow and not job.quiet]
+        slow = [job for job in self._workers.jobs if job.is_slow and not job.quiet]
         shown = next((job for job in slow if job.progress[0]), None)
         for widget in (self.stage, self.progress, self.cancel):
             widget.setVisible(shown is not None)
@@ -69,5 +68,5 @@ class StatusBar(QStatusBar):
 
     def _show_stage(self, job: Job) -> None:
         stage, share = ("Stopping", 0.0) if job.is_stopping else job.progress
-        self.stage.setText(f"{stage}…" + f" {job.seconds:.0f} s" * (job.seconds >= 2))
+        self.stage.setText(f"{stage}… {job.seconds:.0f} s" if job.seconds >= 2 else f"{stage}…")
         show_share(self.progress, share)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
-from relgui.gui.editors.outline.view import LargeView
+from relgui.gui.editors.outline.view import OutlineView
 from relgui.gui.editors.overlay_layout import OverlayLayout
 from relgui.gui.editors.playback.player import Player
 from relgui.gui.editors.state_diagram.bars.calendar_bar import CalendarBar
@@ -35,11 +35,11 @@ from relgui.gui.shell.actions.help import HelpActions
 from relgui.gui.shell.actions.model import scenarios
 from relgui.gui.shell.actions.model.diagram import KINDS, DiagramActions
 from relgui.gui.shell.actions.model.editing import EditActions
-from relgui.gui.shell.actions.model.maintenance import add_plant_actions
+from relgui.gui.shell.actions.model.maintenance import add_maintenance_actions
 from relgui.gui.shell.actions.model.undrawn import UndrawnModelActions
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys, describe
 from relgui.gui.shell.actions.view.focus import go_menu
-from relgui.gui.shell.actions.view.playback import add_playing_actions
+from relgui.gui.shell.actions.view.playback import add_playback_actions
 from relgui.gui.shell.actions.view.viewing import ViewActions, remembered_digits
 from relgui.gui.shell.analyses import Analyses
 from relgui.gui.shell.docks import Docks
@@ -81,7 +81,7 @@ class MainWindow(QMainWindow):
             self._add_panels()
             self._add_commands()
             self._add_menus()
-            self.status = StatusBar(self.canvas, self.live)
+            self.status = StatusBar(self.canvas, self.live.workers)
             self.setStatusBar(self.status)
         self.docks.recall(settings)  # after the style sheet, or it would keep Qt's wide dividers
 
@@ -121,21 +121,21 @@ class MainWindow(QMainWindow):
         self.analyses.window_wanted.connect(self._open_beside)
         self.inspector.arrow_page.fit.clicked.connect(self._show_fit)
         self.results.formula.clicked.connect(self.analyses.show_formula)
-        self.analyses.working_shown.connect(self._share_with_player)
-        self.checks.count_changed.connect(self._count_checks)
+        self.analyses.derivation_shown.connect(self._share_with_player)
+        self.checks.count_changed.connect(partial(self.docks.show_count, "Checks"))
 
     def _add_commands(self) -> None:
         canvas, settings = self.canvas, self.settings
         self.commands = commands = Actions(self, canvas)
         self.find_bar = FindBar(self.document, canvas, self.live)
-        self.large = LargeView(canvas, self.live, self.find_bar)
+        self.outline = OutlineView(canvas, self.live, self.find_bar)
         self.files = Files(self, self.document, settings, commands)
         self.recovery: Recovery = Recovery(
             self, self.document, self._recovery_home, lambda: self._new_window().recovery, commands
         )
         self.edits = EditActions(canvas, commands)
         self.diagram = DiagramActions(canvas, commands)
-        self.viewing = ViewActions(canvas, self.find_bar, self.live, settings, commands)
+        self.viewing = ViewActions(canvas, self.find_bar, self.live.solver, settings, commands)
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
         self.importing = ImportActions(canvas, self.live, self.files, self.edits, commands)
@@ -178,10 +178,10 @@ class MainWindow(QMainWindow):
         self._go_menu = go_menu(canvas, self.docks, commands)
         self.player = Player(canvas, self.live)
         self.player.opened.connect(self._share_with_player)
-        add_plant_actions(
+        add_maintenance_actions(
             self.document, self.parameters, self.analyses, self.docks.bring_forward, commands
         )
-        add_playing_actions(self.player, self.document, commands)
+        add_playback_actions(self.player, self.document, commands)
         self.presentation = Presentation(self, canvas, self.docks, self.analyses, commands["play"])
         add(
             "present",
@@ -191,13 +191,15 @@ class MainWindow(QMainWindow):
             "Shift+F11",
             picture="present",
         )
-        self.large_actions = UndrawnModelActions(canvas, self.large.view, self.live, commands)
+        self.undrawn_actions = UndrawnModelActions(
+            canvas, self.outline.view, self.live.selection, commands
+        )
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
-        self.template_bar = TemplateBar(self.document, self.live, commands)
-        self.calendar = CalendarBar(self.live)
+        self.template_bar = TemplateBar(self.document, self.live.solver, commands)
+        self.calendar = CalendarBar(self.live.solver)
         self.calendar.clicked.connect(self._go_to_timing)
         self.calendar.repairs_wanted.connect(commands["no_repair"].trigger)
         self.live.solver.updated.connect(self._make_room_for_calendar)
@@ -221,25 +223,23 @@ class MainWindow(QMainWindow):
         menus: dict[str, list[str | QMenu]] = {
             "&File": [
                 "new", "template", "window", line, "open", "example", self.files.recent_menu,
-                "recover",
-                *self.importing.file_entries, line, "save", "save_as", line,
-                *self.model_export.file_entries, *self.publishing.file_entries,
-                line, "close", "quit",
+                "recover", "import", line, "save", "save_as", line, "export_model",
+                self.publishing.export_menu, "report", line, "print", "print_report", line,
+                "close", "quit",
             ],
             "&Edit": [
                 "undo", "redo", line, "cut", "copy", "paste", "duplicate", "delete", line,
-                *self.publishing.edit_entries, line,
-                "select_all", "find",
+                "copy_picture", line, "select_all", "find",
             ],
             "&Diagram": [
                 "state", "arrow", "note", "parameter", "inspection", "phase", "rename", line,
                 *KINDS, "down_states", line,
-                self.diagram.happens_menu, "reverse", "straighten", "merge",
+                self.diagram.trigger_menu, "reverse", "straighten", "merge",
                 line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
                 line, "insert_template", "recipe", "detach",
             ],
             "&Analyse": [
-                "formula", self.analyses.working_menu, self.analyses.study_menu,
+                "formula", self.analyses.derivation_menu, self.analyses.study_menu,
                 "measure", line,
                 "reduce", "no_repair", line, "play_flow", "play_history", "play", "step", line,
                 *scenarios.ACTIONS, line, viewing.digits_menu, "problem", "solve_again",
@@ -249,21 +249,18 @@ class MainWindow(QMainWindow):
                 viewing.theme_menu, line, self._go_menu, panels, "canvas_only", "present",
                 "reset_docks",
             ],
-            "&Help": [*self.help.entries],
+            "&Help": ["manual", "guide", "tutorial", line, "palette", line, "about"],
         }  # fmt: skip
         for title, entries in menus.items():
             self.menuBar().addMenu(self.commands.menu(title, entries))
 
     def _make_room_for_calendar(self) -> None:
         height = self.calendar.sizeHint().height() + 4
-        self.large.leave_room(0 if self.calendar.isHidden() else height)
+        self.outline.leave_room(0 if self.calendar.isHidden() else height)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.files.name}[*] — relgui")
         self.setWindowModified(self.document.is_modified)
-
-    def _count_checks(self, count: int) -> None:
-        self.docks.by_name["Checks"].setWindowTitle(f"Checks ({count})" if count else "Checks")
 
     def _go_to(self, problem: Problem) -> None:
         self.document.select(self.live.checks.item_ids(problem), reveal=True)
@@ -289,22 +286,21 @@ class MainWindow(QMainWindow):
         self.parameters.go_to_timing(name)
 
     def _share_with_player(self) -> None:
-        """While something plays, the canvas needs the height more than the page does."""
-        self.docks.make_room("Derivation", self.analyses.is_working and self.player.isHidden())
+        """Gives a derivation extra height, except during playback, when the canvas needs it."""
+        self.docks.make_room(
+            "Derivation", self.analyses.shows_derivation and self.player.isHidden()
+        )
 
     def _add_measure(self) -> None:
         self.docks.bring_forward("Parameters")
         self.parameters.measures.add()
 
     def _plot_set(self, problem: Problem) -> None:
-        if self.live.selection.blueprint:
-            self.plots.show_set(
-                problem.set_name,
-                (),
-                self.live.checks.state_indices(problem, self.live.selection.blueprint),
-            )
+        checks = self.live.checks
+        if blueprint := self.live.selection.blueprint:
+            self.plots.show_set(problem.set_name, (), checks.state_indices(problem, blueprint))
         else:
-            self.plots.show_set(problem.set_name, self.live.checks.state_names(problem))
+            self.plots.show_set(problem.set_name, checks.state_names(problem))
         self.docks.bring_forward("Plots")
 
     def _add_parameter(self) -> None:
@@ -322,7 +318,7 @@ class MainWindow(QMainWindow):
         window = MainWindow(self.settings, self._recovery_home)
         window.setWindowState(Qt.WindowState.WindowNoState)
         # On a small screen, the toolbar has no width to spare.
-        indent = 40 * (self.width() >= _USUAL_SIZE.width())
+        indent = 40 if self.width() >= _USUAL_SIZE.width() else 0
         window.setGeometry(self.geometry().adjusted(indent, 40, 0, 0))
         window.show()
         return window
@@ -343,7 +339,7 @@ class MainWindow(QMainWindow):
         return super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() == Qt.Key.Key_Escape:  # one that no panel had a use for
+        if event.key() == Qt.Key.Key_Escape:  # no panel has handled this key
             self.canvas.setFocus()
         else:
             super().keyPressEvent(event)
@@ -359,7 +355,7 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.files.open_path(paths[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.ignore()  # first, so that a fault in saving leaves the window open
+        event.ignore()  # first, so that an error in saving leaves the window open
         if not self.files.may_discard():
             return
         event.accept()

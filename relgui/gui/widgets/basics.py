@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -105,6 +106,17 @@ class Pane(QWidget):
             self.setLayout(layout)
 
 
+class FloatingBar(QFrame):
+    """A bar over the canvas. It starts hidden, and clicks on it do not reach the canvas."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.hide()
+        self.setProperty("role", "floating")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+
+
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -119,6 +131,15 @@ def message_box(parent: QWidget, kind: QMessageBox.Icon, headline: str, detail: 
     box.setText(f"{headline}\n\n{detail}")
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box
+
+
+def clicked_role(box: QMessageBox) -> QMessageBox.ButtonRole:
+    """Shows a message box, waits, and returns the role of the button that was clicked."""
+    # The box deletes itself on closing, so the answer is recorded while it is still open.
+    roles = [QMessageBox.ButtonRole.RejectRole]
+    box.buttonClicked.connect(lambda button: roles.append(box.buttonRole(button)))
+    box.exec()
+    return roles[-1]
 
 
 def show_failure(parent: QWidget, headline: str, detail: str) -> None:

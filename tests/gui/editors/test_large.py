@@ -46,7 +46,7 @@ def bulky(blank):
 
 def picture(user):
     user.settle()
-    return user.window.large.view.picture
+    return user.window.outline.view.picture
 
 
 def boxes(user):
@@ -59,7 +59,7 @@ def centre(user):
 
 
 def click_at(user, place):
-    view = user.window.large.view
+    view = user.window.outline.view
     user.click(view.on_screen(place).toPoint(), widget=view)
 
 
@@ -68,7 +68,7 @@ def click_box(user, words):
 
 
 def click_tab(user, number):
-    tabs = user.window.large.tabs
+    tabs = user.window.outline.tabs
     user.click(tabs.tabRect(number).center(), widget=tabs)
 
 
@@ -102,7 +102,7 @@ def test_the_summary_leads_to_a_state_from_which_one_can_walk_on_and_back(user):
     assert centre(user) == user.window.states.selectedIndexes()[0].data() == "C9 failed"
     user.press("Backspace")
     assert centre(user) == "All working"
-    user.press_button(user.window.large.back)
+    user.press_button(user.window.outline.back)
     assert boxes(user) == found
 
 
@@ -147,7 +147,7 @@ def test_checks_plots_studies_and_the_table_follow_the_chosen_states(user):
     at = next(i for i, line in enumerate(window.checks.lines) if "Level 3:" in str(line))
     user.click(**user.cell(window.checks.list, at, 0))
     assert centre(user) == "C1, C2 failed"
-    assert "first of 36" in window.large.caption.text()
+    assert "first of 36" in window.outline.caption.text()
     user.press_button(window.checks.plot)
     user.settle()
     (curve,) = window.plots.view.plot.curves
@@ -190,7 +190,7 @@ def test_a_rate_of_zero_does_generate_again():
 
 
 def test_what_needs_a_diagram_is_disabled_and_says_why_until_there_is_one(bulky):
-    commands, view = bulky.window.commands, bulky.window.large.view
+    commands, view = bulky.window.commands, bulky.window.outline.view
     for name, reason in (("state", "no diagram"), ("play", "nothing to watch"), ("down", "Choose")):
         assert not commands[name].isEnabled()
         assert reason in commands[name].toolTip()
@@ -256,7 +256,7 @@ def test_slow_work_shows_its_stage_and_can_be_cancelled(blank, monkeypatch):
         assert status.progress.value() == 50
         blank.press_button(status.cancel)
         assert "cancelled" in blank.notice
-        assert "cancelled" in blank.window.large.view.words
+        assert "cancelled" in blank.window.outline.view.words
     blank.press("F5")
     assert "Level 1 1 up" in boxes(blank)
 
@@ -268,7 +268,7 @@ def test_a_lack_of_memory_is_a_message(blank, monkeypatch):
     monkeypatch.setattr(memory, "usable", lambda: 1000)
     blank.open(many_components(11))
     assert "GB of memory" in blank.notice
-    assert "GB of memory" in blank.window.large.view.words
+    assert "GB of memory" in blank.window.outline.view.words
     monkeypatch.setattr(overview, "solution_of", run_out)
     blank.press("F5")
     assert "not enough memory" in blank.notice

@@ -4,14 +4,14 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QGuiApplication
 
-from relgui.gui.editors.playback.shows import stretches
+from relgui.gui.editors.playback.animations import page_starts
 from relgui.report.derivation_text import as_plain
 from tests.gui.driver import spaced
 from tests.samples import example, pumps
 
 
 def shown(user):
-    panel = user.window.analyses.working
+    panel = user.window.analyses.derivation
     user.wait_until(lambda: not panel.is_pending and not user.window.live.is_busy)
     assert not panel.view.out_of_date
     return as_plain(panel.view.page.blocks, 6)
@@ -23,14 +23,14 @@ def turn_to(user, title):
 
 
 def term_of(user, arrow):
-    view = user.window.analyses.working.view
+    view = user.window.analyses.derivation.view
     x, y, box, _ = next(found for found in view.sheet.sources() if found[3].arrows == (arrow,))
     return view.in_view(QPointF(x + box.width / 2, y - 3)).toPoint()
 
 
 def test_a_term_lights_its_arrow_and_a_state_finds_its_equation(user):
     assert "dp_2/dt = 2·λ·p_1 + μ·p_3 - (λ + μ)·p_2" in turn_to(user, "Differential equations")
-    view = user.window.analyses.working.view
+    view = user.window.analyses.derivation.view
     user.hover(term_of(user, 2), view.viewport())
     assert user.canvas.marks.glowing == {6}
     user.hover(QPoint(2, 2), view.viewport())
@@ -50,7 +50,7 @@ def test_a_formula_follows_an_edit_and_is_copied(user):
     user.double_click(user.curve(4).at(0.5))
     user.type("3λ\n")
     assert "MTTF = (4·λ + μ)/(3·λ²)" in shown(user)
-    view = user.window.analyses.working.view
+    view = user.window.analyses.derivation.view
     user.click(QPoint(4, 4), widget=view.viewport())
     user.press("Down", "Ctrl+C")
     assert QGuiApplication.clipboard().text().startswith("MTTF = (4·λ + μ)/(3·λ²)")
@@ -63,7 +63,7 @@ def test_a_formula_follows_an_edit_and_is_copied(user):
 
 
 def test_symbols_derivatives_and_any_formula(user):
-    panel = user.window.analyses.working
+    panel = user.window.analyses.derivation
     turn_to(user, "Any formula")
     user.fill(panel.measure, "mdt\n")
     assert "MDT = 1/μ" in shown(user)
@@ -81,8 +81,8 @@ def test_symbols_derivatives_and_any_formula(user):
 def test_too_long_a_formula_offers_to_put_values_in(blank):
     blank.open(example("network"))
     assert "longer than" in turn_to(blank, "Any formula")
-    while blank.window.analyses.working.offer.isVisible():
-        blank.press_button(blank.window.analyses.working.offer)
+    while blank.window.analyses.derivation.offer.isVisible():
+        blank.press_button(blank.window.analyses.derivation.offer)
         text = shown(blank)
     assert "= 31 145.2 h" in text
 
@@ -90,7 +90,7 @@ def test_too_long_a_formula_offers_to_put_values_in(blank):
 def test_each_step_has_its_diagram(user):
     turn_to(user, "Availability, step by step")
     pictures = [
-        item.picture for item in user.window.analyses.working.view.sheet.items if item.picture
+        item.picture for item in user.window.analyses.derivation.view.sheet.items if item.picture
     ]
     assert [len(picture.sketch.states) for picture in pictures] == [3, 2]
 
@@ -104,7 +104,7 @@ def test_a_model_with_a_fault_says_so(blank):
 @pytest.fixture
 def player(user):
     user.press("F7")
-    user.wait_until(lambda: user.window.player.show_now)
+    user.wait_until(lambda: user.window.player.animation)
     return user.window.player
 
 
@@ -127,7 +127,7 @@ def test_flow_is_stepped_played_and_dragged(user, player):
 
 def test_a_history_hops_along_the_arrows(user, player):
     user.choose(player.mode, "One history")
-    user.wait_until(lambda: player.show_now)
+    user.wait_until(lambda: player.animation)
     visited = []
     for _ in range(12):
         visited.append(user.canvas.marks.frame.token[0])
@@ -151,5 +151,5 @@ def test_the_presentation_enlarges_the_canvas_and_escape_ends_it(user):
 
 
 def test_a_long_stay_does_not_crush_the_jumps_before_it():
-    assert stretches([0, 1, 2, 3, 4, 5000, 5001, 5002]) == [0, 4]
-    assert stretches(range(73)) == [0, 10, 40, 70]
+    assert page_starts([0, 1, 2, 3, 4, 5000, 5001, 5002]) == [0, 4]
+    assert page_starts(range(73)) == [0, 10, 40, 70]

@@ -182,7 +182,7 @@ def test_selected_arrows_become_a_new_inspection_and_its_chip_finds_it(user):
 
 def test_an_arrows_own_menu_says_how_it_happens(user):
     user.context_menu(user.curve(6).at(0.5), "Happens")
-    user.pick(user.window.diagram.happens_menu, "After an Erlang time")
+    user.pick(user.window.diagram.trigger_menu, "After an Erlang time")
     assert user.model.transitions[6].trigger.text == "erlang(3, 1/μ)"
 
 

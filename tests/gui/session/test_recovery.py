@@ -24,7 +24,7 @@ def home(tmp_path):
 
 
 def copies(user):
-    user.wait_until(lambda: not user.window.recovery.keeper.is_busy)
+    user.wait_until(lambda: not user.window.recovery.autosaver.is_busy)
     return [Copy(path.parent) for path in user.window.recovery.home.glob("*/work.json")]
 
 

@@ -64,7 +64,7 @@ def test_no_widget_reads_a_name_as_markup(blank, make):
 
     for name in blank.window.docks.by_name:
         blank.show_panel(name)
-        blank.wait_until(lambda: not blank.window.analyses.working.is_pending)
+        blank.wait_until(lambda: not blank.window.analyses.derivation.is_pending)
         look()
     blank.choose(blank.window.scenarios, MARKUP)
     for key in blank.model.items:

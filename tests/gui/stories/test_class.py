@@ -42,7 +42,7 @@ def arrows(user):
 
 
 def wait_for_page(user):
-    panel = user.window.analyses.working
+    panel = user.window.analyses.derivation
     user.wait_until(
         lambda: not (panel.is_pending or panel.view.out_of_date or user.window.live.is_busy)
     )
@@ -141,20 +141,20 @@ def test_a_teacher_presents_five_units_plays_them_and_drags_a_repair_rate(blank)
     user.press_button(window.toolbar.widgetForAction(window.commands["present"]))
     user.wait_until(lambda: user.canvas.size() == window.size())
     find_command(user, "differential")
-    user.wait_until(window.analyses.working.isVisible)
+    user.wait_until(window.analyses.derivation.isVisible)
     assert len(wait_for_page(user).page.equations) == 11
     for name in ("Parameters", "Results"):
         user.press_button(window.presentation.buttons[name])
     user.settle()
     assert user.canvas.height() == window.height(), "the page goes beside the diagram"
-    assert window.analyses.working.height() > 2 * window.results.height()
+    assert window.analyses.derivation.height() > 2 * window.results.height()
 
     user.press_button(window.presentation.play)
     user.wait_until(lambda: window.player.position > 0)
     slider = window.parameters.rows["μ_W"].slider
     user.drag(slider.rect().center(), slider.rect().center() + QPoint(12, 0), widget=slider)
     user.settle()
-    assert window.player.show_now is not None
+    assert window.player.animation is not None
 
     # Each state is entered by one arrow and left by its reverse, so the ratios give the weights.
     repair = float(user.model.parameters["μ_W"].value)
@@ -167,7 +167,7 @@ def test_a_teacher_presents_five_units_plays_them_and_drags_a_repair_rate(blank)
 
     user.press("Escape")
     assert not window.presentation.is_on
-    assert not window.analyses.working.topics.isHidden()
+    assert not window.analyses.derivation.topics.isHidden()
 
 
 def test_a_letter_typed_in_a_menu_does_not_reach_the_diagram(user):

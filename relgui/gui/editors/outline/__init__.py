@@ -1,1 +1,1 @@
-"""The window's part for a model that is too large to draw."""
+"""The outline, which replaces the diagram of a model that is too large to draw."""

@@ -8,7 +8,7 @@ from relgui.analysis.results.outline import GroupFlow, LevelGroup, Outline, Summ
 from relgui.drawing.diagram.sketching import sketch_of
 from relgui.drawing.geometry import as_pair
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.editors.outline.picture import Picture, counted
+from relgui.gui.editors.outline.picture import OutlinePicture, counted
 from relgui.model import units
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
@@ -31,7 +31,7 @@ def _name(group: LevelGroup) -> str:
 
 def _places(summary: Summary, columns: int, pitch: float) -> list[complex]:
     groups = summary.groups
-    if summary.is_line:  # which folds back and forth
+    if summary.is_line:  # the line is folded into rows, in alternating directions
         columns = math.ceil(len(groups) / math.ceil(len(groups) / columns))
         cells = (divmod(at, columns) for at in range(len(groups)))
         return [
@@ -42,9 +42,11 @@ def _places(summary: Summary, columns: int, pitch: float) -> list[complex]:
     apart = bool(bands[Kind.UP] & bands[Kind.DEGRADED])
     rows = {Kind.UP: 0, Kind.DEGRADED: apart, Kind.DOWN: apart + 1}
     # A failure leads to the next level, so down states go under the band that they come from.
-    shift = bool(bands[Kind.DOWN]) and 0 not in bands[Kind.DOWN]
+    shift = 0 if 0 in bands[Kind.DOWN] else 1
     places = [
-        complex((g.band - shift * (g.kind is Kind.DOWN)) * pitch, rows[g.kind] * _KIND_PITCH)
+        complex(
+            (g.band - shift if g.kind is Kind.DOWN else g.band) * pitch, rows[g.kind] * _KIND_PITCH
+        )
         for g in groups
     ]
     if _ends_in_one_down_band(groups):
@@ -57,14 +59,14 @@ def _ends_in_one_down_band(groups: Sequence[LevelGroup]) -> bool:
     return len(groups) > 2 and down == [groups[-1]] and groups[-2].band != down[0].band
 
 
-def _summary(outline: Outline, chances: Estimates, columns: int, rows: int) -> Summary:
-    """With as many bands as the picture's form has room for."""
-    summary = outline.summary(chances, columns * rows)
+def _summary(outline: Outline, distribution: Estimates, columns: int, rows: int) -> Summary:
+    """Groups the levels into as many bands as fit into the given columns and rows."""
+    summary = outline.summary(distribution, columns * rows)
     if summary.is_line:
         return summary
     last = summary.groups[-1].band
     ends_down = all(group.kind is Kind.DOWN for group in summary.groups if group.band == last)
-    return outline.summary(chances, columns + ends_down)
+    return outline.summary(distribution, columns + ends_down)
 
 
 def _size(flow: GroupFlow) -> float:
@@ -72,11 +74,11 @@ def _size(flow: GroupFlow) -> float:
 
 
 def by_level(
-    outline: Outline, chances: Column, room: tuple[int, int], *, with_figures: bool
-) -> Picture:
-    """`room` is in columns and rows."""
-    assert isinstance(chances.cells, Estimates)
-    summary, metrics = _summary(outline, chances.cells, *room), FontMetrics()
+    outline: Outline, distribution: Column, room: tuple[int, int], *, with_figures: bool
+) -> OutlinePicture:
+    """Draws one box for each group of states. `room` is the columns and rows that fit."""
+    assert isinstance(distribution.cells, Estimates)
+    summary, metrics = _summary(outline, distribution.cells, *room), FontMetrics()
     groups, unit = summary.groups, units.spelt(outline.chain.scope.time_unit)
     flows = sorted(summary.flows, key=_size, reverse=True)[:_MOST_FLOWS]
     names = [_name(group) for group in groups]
@@ -89,7 +91,7 @@ def by_level(
         hints[key] = (
             f"{_levels(group)}: {counted(group.size, f'{group.kind} state')}, with probability "
             f"{shown(group.probability, 6, group.complement)}. "
-            f"Click to see {'the likeliest, ' * (group.size > 1)}"
+            f"Click to see {'the likeliest, ' if group.size > 1 else ''}"
             f"{outline.blueprint.state_name(group.likeliest)}."
         )
     in_jumps = with_figures and outline.solution.has_constant_rates
@@ -109,11 +111,14 @@ def by_level(
         if in_jumps
         else ". Each arrow says how many it stands for."
     )
-    caption += f" The {_MOST_FLOWS} largest are drawn." * (len(flows) < len(summary.flows))
+    if len(flows) < len(summary.flows):
+        caption += f" The {_MOST_FLOWS} largest are drawn."
     probabilities = {
         key: (group.probability.value, percentage(group.probability, group.complement))
         for key, group in enumerate(groups)
         if with_figures and not math.isnan(group.probability.value)
     }
     leads = {key: group.likeliest for key, group in enumerate(groups)}
-    return Picture(sketch_of(Model(items=items), metrics), caption, probabilities, hints, leads)
+    return OutlinePicture(
+        sketch_of(Model(items=items), metrics), caption, probabilities, hints, leads
+    )

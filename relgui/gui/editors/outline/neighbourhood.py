@@ -18,7 +18,7 @@ from relgui.drawing.diagram.shapes import (
 from relgui.drawing.diagram.typeset import Run, Runs, typeset
 from relgui.drawing.geometry import Box, Curve
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.editors.outline.picture import Pager, Picture, counted
+from relgui.gui.editors.outline.picture import OutlinePicture, Pager, counted
 from relgui.model.model import Model
 from relgui.model.records import Kind
 from relgui.report.numbers import cell_text, percentage, plain
@@ -26,7 +26,7 @@ from relgui.solve.estimates import Estimates
 
 _LETTERS, _MOST_LINES = 28, 6
 _LEAST_PITCH, _APART = 62, 7
-_WIDEST_LABEL = 170
+_WIDEST_LABEL, _MOST_TERMS = 170, 8
 _CENTRE = 0
 
 
@@ -44,7 +44,7 @@ class _Drawing:
         return tuple(textwrap.wrap(name, _LETTERS, max_lines=_MOST_LINES, placeholder=" …"))
 
     def size_of(self, states: Sequence[int]) -> complex:
-        """What will hold any of them."""
+        """The width and height of a box that is large enough for each of these states."""
         names = [self._lines(state) for state in states]
         widths = (self._metrics.text_width(line) for lines in names for line in lines)
         height = (max(map(len, names), default=1) + 1) * LINE_HEIGHT + 14
@@ -58,13 +58,14 @@ class _Drawing:
             f"{self._blueprint.state_name(state)}: {kind}, at level {self._outline.levels[state]:,}"
         )
         if figures and isinstance(figures.cells, Estimates) and figures.complements:
-            chance = figures.cells[state]
-            if not math.isnan(chance.value):
-                words = percentage(chance, figures.complements[state])
-                self.probabilities[key] = (chance.value, words)
+            probability = figures.cells[state]
+            if not math.isnan(probability.value):
+                words = percentage(probability, figures.complements[state])
+                self.probabilities[key] = (probability.value, words)
                 hint += f", with probability {cell_text(figures, state, 6)}"
-        self.hints[key] = hint + "." + " Click to go there." * (key != _CENTRE)
+        self.hints[key] = hint + "."
         if key != _CENTRE:
+            self.hints[key] += " Click to go there."
             self.leads_to[key] = state
         return key
 
@@ -72,12 +73,14 @@ class _Drawing:
         return float(self._outline.chain.rates[list(arrows)].sum())
 
     def _label(self, arrows: Sequence[int]) -> Runs:
-        """Parallel arrows add. A constant rate that is too long to write gives way to its value."""
+        """The sum of parallel arrows' rates, as a formula, or as a number if that is too long."""
         runs: list[Run] = []
-        for arrow in arrows[:8]:
-            runs += [Run(" + ")] * bool(runs)
+        for arrow in arrows[:_MOST_TERMS]:
+            if runs:
+                runs.append(Run(" + "))
             runs += label_of(self._blueprint.transition(arrow, 0, 0), self._model)
-        runs += [Run(" + …")] * (len(arrows) > 8)
+        if len(arrows) > _MOST_TERMS:
+            runs.append(Run(" + …"))
         too_long = self._metrics.formula_width(tuple(runs)) > _WIDEST_LABEL
         if too_long and self._outline.solution.has_constant_rates:
             return typeset(plain(self._total(arrows), 6, gap=""))
@@ -91,12 +94,10 @@ class _Drawing:
         label = Box(centre, self._metrics.formula_width(runs) + 6, LABEL_HEIGHT)
         dashed = all(arrow in blueprint.transitions.moves for arrow in arrows)
         self.sketch.arrows[key] = ArrowShape(*ends, Shaft(line), 0, runs, label, dashed=dashed)
-        value = f", at {plain(self._total(arrows), 6)} /{self._model.time_unit}"
-        self.hints[key] = (
-            blueprint.arrow_name(arrows[0])
-            + value * self._outline.solution.has_constant_rates
-            + "."
-        )
+        hint = blueprint.arrow_name(arrows[0])
+        if self._outline.solution.has_constant_rates:
+            hint += f", at {plain(self._total(arrows), 6)} /{self._model.time_unit}"
+        self.hints[key] = hint + "."
 
     def _add_arrows(self, neighbour: Neighbour, key: int, near: complex, far: complex) -> None:
         """As in any diagram, the arrow to the right is the upper one."""
@@ -106,7 +107,7 @@ class _Drawing:
             (neighbour.inward, (key, _CENTRE), far, near),
         ):
             above = end.real > start.real or not both
-            shift = _APART * both * (-1j if above else 1j)
+            shift = _APART * (-1j if above else 1j) if both else 0
             if arrows:
                 self._add_arrow(arrows, ends, Curve.arc(start + shift, end + shift, 0), above)
 
@@ -137,27 +138,28 @@ def neighbourhood(
     state: int,
     pages: Sequence[int],
     most: int,
-) -> Picture:
-    """`most` is how many rows fit, if the names are short."""
+) -> OutlinePicture:
+    """Draws a state between its neighbours. `most` is how many rows of short names fit."""
     drawing = _Drawing(outline, model, figures)
-    own = drawing.size_of([state])
-    most = max(2, round(most * _LEAST_PITCH / max(_LEAST_PITCH, own.imag + 10)))
+    size = drawing.size_of([state])
+    most = max(2, round(most * _LEAST_PITCH / max(_LEAST_PITCH, size.imag + 10)))
     sides = outline.around(state, pages, most)
     others = [neighbour.state for side in sides for neighbour in side.neighbours]
     pitch = max(_LEAST_PITCH, drawing.size_of(others).imag + 10)
     rows = max(min(side.count, most) for side in sides)
     # The state is as tall as its rows, so that every arrow is straight and no two cross.
-    drawing.add_state(state, 0j, complex(own.real, max(own.imag, rows * pitch + 8 * (rows > 1))))
+    height = rows * pitch + (8 if rows > 1 else 0)
+    drawing.add_state(state, 0j, complex(size.real, max(size.imag, height)))
     for number, side in enumerate(sides):
-        drawing.add_side(side, number, own.real / 2, pitch, rows)
+        drawing.add_side(side, number, size.real / 2, pitch, rows)
     count = sides[0].count + sides[1].count
     is_guess = not outline.blueprint.states.levels[state]
-    caption = f"Level {outline.levels[state]:,}{' (a guess)' * is_guess}"
+    caption = f"Level {outline.levels[state]:,}{' (a guess)' if is_guess else ''}"
     caption += f", with {counted(count, 'neighbour')}"
     caption += (
         ": lower levels to the left, higher to the right. Arrows give rates." if count else "."
     )
-    return Picture(
+    return OutlinePicture(
         drawing.sketch,
         caption,
         drawing.probabilities,

@@ -1,4 +1,4 @@
-"""What either view of a large model comes to: shapes, and what each of them says and does."""
+"""A picture of a large model: its shapes, with the hint and the click target of each shape."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from relgui.drawing.geometry import Box
 
 @dataclass(frozen=True)
 class Pager:
-    """Words that turn one side of a neighbourhood to its next page."""
+    """A link that shows the next page of neighbours on one side of a state."""
 
     box: Box
     words: str
@@ -17,14 +17,14 @@ class Pager:
 
 
 @dataclass(frozen=True)
-class Picture:
-    """Everything goes by the keys of the sketch."""
+class OutlinePicture:
+    """The keys of each mapping are those of the shapes in `sketch`."""
 
     sketch: Sketch = field(default_factory=Sketch)
     caption: str = ""
     probabilities: Mapping[int, tuple[float, str]] = field(default_factory=dict)
     hints: Mapping[int, str] = field(default_factory=dict)
-    leads_to: Mapping[int, int] = field(default_factory=dict)  # a state, by its position
+    leads_to: Mapping[int, int] = field(default_factory=dict)  # the state that a click goes to
     pagers: Mapping[int, Pager] = field(default_factory=dict)
     is_around_a_state: bool = False
 
@@ -36,4 +36,4 @@ class Picture:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"

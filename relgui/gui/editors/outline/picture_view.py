@@ -1,4 +1,4 @@
-"""Paints a large model's picture to fit, and says what is pointed at or clicked."""
+"""Paints a large model's picture to fit, and signals what the user points at or clicks."""
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
@@ -17,7 +17,7 @@ from relgui.drawing.paint.diagram import DiagramPainter
 from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.fonts import text_font
 from relgui.drawing.paint.primitives import blend, draw_box, point, rectangle
-from relgui.gui.editors.outline.picture import Picture
+from relgui.gui.editors.outline.picture import OutlinePicture
 from relgui.gui.widgets.drawings.camera import Camera, fitted
 from relgui.gui.widgets.fields.field import ENTER_KEYS
 from relgui.gui.widgets.theme import colours
@@ -30,7 +30,7 @@ _NOTCH = 120
 class PictureView(QWidget):
     pointed = Signal()
     followed = Signal(int)  # to a state
-    turned = Signal(int, int)  # a side, by a number of pages
+    turned = Signal(int, int)  # the side, and the number of pages to turn
     resized = Signal()
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class PictureView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
-        self.picture, self.words = Picture(), ""
+        self.picture, self.words = OutlinePicture(), ""
         self.hovered: int | None = None
         self._out_of_date = False
         self._wheel = 0
@@ -55,7 +55,7 @@ class PictureView(QWidget):
     def on_screen(self, place: complex) -> QPointF:
         return point(self.camera.to_view(place))
 
-    def show_picture(self, picture: Picture, words: str = "") -> None:
+    def show_picture(self, picture: OutlinePicture, words: str = "") -> None:
         self.picture, self.words = picture, words
         self.setAccessibleDescription(picture.caption or words)
         self._hover(self._at(QPointF(self.mapFromGlobal(self.cursor().pos()))))
@@ -128,7 +128,7 @@ class PictureView(QWidget):
             self._follow(self._at(event.position()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """The first click has put another state under the pointer, which is not the one meant."""
+        """Only a pager takes the second click. Elsewhere the first has changed the picture."""
         if (key := self._at(event.position())) in self.picture.pagers:
             self._follow(key)
 

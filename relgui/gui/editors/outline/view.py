@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSizePolicy, QTabBar
 
-from relgui.gui.editors.outline.picture import Picture
+from relgui.gui.editors.outline.picture import OutlinePicture
 from relgui.gui.editors.outline.picture_view import PictureView
 from relgui.gui.editors.state_diagram.bars.find_bar import FindBar
 from relgui.gui.editors.state_diagram.canvas import Canvas
@@ -32,7 +32,7 @@ _HINTS = (
 _ROOM_FOR_COLUMN, _ROOM_FOR_ROW, _ROOM_FOR_NEIGHBOUR = 185, 125, 54
 
 
-class _Request(NamedTuple):
+class _PictureRequest(NamedTuple):
     solved: Overview
     showing: Showing
     state: int | None
@@ -40,14 +40,14 @@ class _Request(NamedTuple):
     room: tuple[int, int]  # columns and rows
 
 
-class _Painter:
-    """Works on the drawing thread, and keeps what it has found out about the last solution."""
+class _PictureMaker:
+    """Makes pictures on the drawing thread, and caches the outline of the last solution."""
 
     def __init__(self) -> None:
         self._outline: Outline | None = None
         self.picture = lru_cache(maxsize=4)(self._picture)
 
-    def _picture(self, request: _Request) -> Picture:
+    def _picture(self, request: _PictureRequest) -> OutlinePicture:
         from relgui.analysis.results.outline import Outline
         from relgui.gui.editors.outline.by_level import by_level
         from relgui.gui.editors.outline.neighbourhood import neighbourhood
@@ -65,20 +65,17 @@ class _Painter:
         )
 
 
-class LargeView(Pane):
+class OutlineView(Pane):
     def __init__(self, canvas: Canvas, live: Live, find_bar: FindBar) -> None:
         super().__init__()
         self.setParent(canvas)
         self.hide()
         self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self.setCursor(Qt.CursorShape.ArrowCursor)
-        self._canvas, self._live, self._job = (
-            canvas,
-            live,
-            live.workers.new_job("drawing", quiet=True),
-        )
-        self._asked: _Request | None = None
-        self._painter = _Painter()
+        self._canvas, self._solver, self._selection = canvas, live.solver, live.selection
+        self._job = live.workers.new_job("drawing", quiet=True)
+        self._asked: _PictureRequest | None = None
+        self._maker = _PictureMaker()
         self._trail: list[int] = []  # the states that have been walked through
         self._pages = [0, 0]
         self.tabs = QTabBar()
@@ -109,8 +106,8 @@ class LargeView(Pane):
         self.view.followed.connect(lambda state: live.selection.choose([state]))
         self.view.turned.connect(self._turn)
         self.view.resized.connect(self._refresh)
-        self._job.done.connect(self._arrived)
-        self._job.failed.connect(self._say)
+        self._job.done.connect(self._show)
+        self._job.failed.connect(self._show_message)
         live.selection.picked.connect(self._picked)
         live.solver.updated.connect(self._refresh)
         live.workers.cancelled.connect(self._cancelled)
@@ -135,7 +132,7 @@ class LargeView(Pane):
         if event.key() == Qt.Key.Key_Backspace:
             self._go_back()
         elif event.key() == Qt.Key.Key_Escape:
-            self._live.selection.choose(())
+            self._selection.choose(())
             self.tabs.setCurrentIndex(LEVELS)
 
     def _cover(self) -> None:
@@ -155,21 +152,22 @@ class LargeView(Pane):
         self.tabs.setCurrentIndex(LEVELS)
 
     def _switched(self) -> None:
-        solved, chosen = self._live.solver.solved, self._live.selection
+        solved, selection = self._solver.solved, self._selection
         if (
             self.tabs.currentIndex() == AROUND
-            and not chosen.states
+            and not selection.states
             and solved
             and solved.chain_solution
         ):
-            chosen.choose([int(solved.chain_solution.chain.start.argmax())])
+            selection.choose([int(solved.chain_solution.chain.start.argmax())])
         self._refresh()
 
     def _picked(self) -> None:
-        if states := self._live.selection.states:
+        if states := self._selection.states:
             if self.tabs.currentIndex() == LEVELS:
                 self._trail.clear()
-            self._trail += [states[0]] * (self._trail[-1:] != [states[0]])
+            if self._trail[-1:] != [states[0]]:
+                self._trail.append(states[0])
             self._pages = [0, 0]
             self.tabs.setCurrentIndex(AROUND)
         self._refresh()
@@ -177,7 +175,7 @@ class LargeView(Pane):
     def _go_back(self) -> None:
         del self._trail[-1:]
         if self._trail and self.tabs.currentIndex() == AROUND:
-            self._live.selection.choose(self._trail[-1:])
+            self._selection.choose(self._trail[-1:])
         else:
             self.tabs.setCurrentIndex(LEVELS)
 
@@ -185,62 +183,57 @@ class LargeView(Pane):
         self._pages[side] += pages
         self._refresh()
 
-    def _request(self, solved: Overview) -> _Request:
-        """The picture may be a little shrunk, to get more in."""
-        showing, size, states = (
-            self._canvas.marks.showing,
-            self.view.extent,
-            self._live.selection.states,
-        )
+    def _request(self, solved: Overview) -> _PictureRequest:
+        """Describes the picture to draw. It may be scaled down slightly, to fit more states."""
+        showing, size, states = self._canvas.marks.showing, self.view.extent, self._selection.states
         if self.tabs.currentIndex() == AROUND and states:
             rows = max(2, int((size.imag - 24) // _ROOM_FOR_NEIGHBOUR))
-            return _Request(solved, showing, states[0], tuple(self._pages), (3, rows))
+            return _PictureRequest(solved, showing, states[0], tuple(self._pages), (3, rows))
         columns, rows = int(size.real // _ROOM_FOR_COLUMN), int(size.imag // _ROOM_FOR_ROW)
-        return _Request(solved, showing, None, (), (min(8, max(4, columns)), min(3, max(1, rows))))
+        return _PictureRequest(
+            solved, showing, None, (), (min(8, max(4, columns)), min(3, max(1, rows)))
+        )
 
     def _refresh(self) -> None:
-        live, solved = self._live, self._live.solver.solved
+        solver, solved = self._solver, self._solver.solved
         is_ready = not self.isHidden() and solved is not None and solved.model.lacks_diagram
         if self._asked and self._asked.solved is not solved:
-            self._painter = _Painter()  # which lets go of the old solution's memory
+            self._maker = _PictureMaker()  # this frees the old solution's memory
             if not (solved and self._asked.solved.size == solved.size):
-                self._trail = list(live.selection.states[:1])
-        if not (is_ready and live.selection.states):
+                self._trail = list(self._selection.states[:1])
+        if not (is_ready and self._selection.states):
             self._trail.clear()
             if self.tabs.currentIndex() == AROUND:
                 self.tabs.setCurrentIndex(LEVELS)
         self.tabs.setEnabled(is_ready)
         self.finder.setEnabled(is_ready)
         self.back.setVisible(self.tabs.currentIndex() == AROUND)
-        self.view.set_out_of_date(is_ready and live.solver.out_of_date)
+        self.view.set_out_of_date(is_ready and solver.out_of_date)
         if not (is_ready and solved):
             self._asked = None
             self._job.cancel()
-            self._say(live.solver.obstacles[0].message if live.solver.obstacles else _WAITING)
+            self._show_message(solver.obstacles[0].message if solver.obstacles else _WAITING)
         elif (request := self._request(solved)) != self._asked:
             self._asked = request
-            self._job.request(partial(self._painter.picture, request))
-        self._describe()
+            self._job.request(partial(self._maker.picture, request))
+        self._update_caption()
 
     def _cancelled(self) -> None:
-        """The picture is quick, and is not what was meant to stop."""
+        """Requests the picture again, because Cancel is meant for slow work only."""
         if self._job.is_busy:
             self._asked = None
             self._refresh()
 
-    def _say(self, words: str) -> None:
-        self._show(Picture(), words)
+    def _show_message(self, words: str) -> None:
+        self._show(OutlinePicture(), words)
 
-    def _arrived(self, picture: Picture) -> None:
-        self._show(picture, "")
-
-    def _show(self, picture: Picture, words: str) -> None:
+    def _show(self, picture: OutlinePicture, words: str = "") -> None:
         self.view.show_picture(picture, words)
-        self._describe()
+        self._update_caption()
 
-    def _describe(self) -> None:
-        words, count = self.view.picture.caption, len(self._live.selection.states)
-        obstacles = self._live.solver.obstacles if words else ()
+    def _update_caption(self) -> None:
+        words, count = self.view.picture.caption, len(self._selection.states)
+        obstacles = self._solver.obstacles if words else ()
         if obstacles:
             words = f"Out of date. {obstacles[0].message}"
         elif words and count > 1 and self.view.picture.is_around_a_state:
@@ -251,5 +244,5 @@ class LargeView(Pane):
     def _hint(self) -> None:
         picture, key = self.view.picture, self.view.hovered
         if not self.isHidden():
-            usual = _HINTS[picture.is_around_a_state] * bool(picture.caption)
+            usual = _HINTS[picture.is_around_a_state] if picture.caption else ""
             self._canvas.hint.emit(usual if key is None else picture.hints[key])

@@ -1,1 +1,1 @@
-"""Playing time forward on the canvas, and the presentation mode."""
+"""Animates the model on the canvas, as a flow of probability or as one random history."""

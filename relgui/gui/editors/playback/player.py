@@ -1,4 +1,4 @@
-"""The bar at the foot of the canvas that plays, pauses and steps through a show."""
+"""The bar at the foot of the canvas that plays, pauses and steps through an animation."""
 
 from __future__ import annotations
 
@@ -7,14 +7,19 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QSizePolicy
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QSizePolicy
 
-from relgui.gui.editors.playback.shows import FlowShow, HistoryShow, Show, Stage
+from relgui.gui.editors.playback.animations import (
+    Animation,
+    DrawnChain,
+    FlowAnimation,
+    HistoryAnimation,
+)
 from relgui.gui.editors.playback.timeline import Timeline
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import column, label, row, tip, tool_button
+from relgui.gui.widgets.basics import FloatingBar, column, label, row, tip, tool_button
 from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import ModelError
@@ -27,41 +32,37 @@ _SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1, "2×": 2, "4×": 4, "16×": 16, 
 _FRAME_MS = 30
 
 
-def _show_of(solved: Overview, seed: int | None, horizon: float | None) -> Show:
+def _animation_of(solved: Overview, seed: int | None, horizon: float | None) -> Animation:
     from relgui.analysis.simulation import playback
 
     model, solution = solved.model, solved.chain_solution
     assert solution
-    stage = Stage(
+    chain = DrawnChain(
         solution.chain.blueprint, list(model.states), list(model.transitions), model.time_unit
     )
     if seed is None:
-        return FlowShow(stage, playback.flow_of(solution, horizon))
-    return HistoryShow(stage, playback.history_of(solution.chain, seed))
+        return FlowAnimation(chain, playback.flow_of(solution, horizon))
+    return HistoryAnimation(chain, playback.history_of(solution.chain, seed))
 
 
-class Player(QFrame):
+class Player(FloatingBar):
     opened = Signal(bool)
     playing_changed = Signal(bool)
 
     def __init__(self, canvas: Canvas, live: Live) -> None:
         super().__init__()
-        self.hide()
-        self.setProperty("role", "floating")
-        self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
         self._canvas, self._live, self._job = canvas, live, live.workers.new_job("solver")
-        self.show_now: Show | None = None
+        self.animation: Animation | None = None
         self.position, self.is_playing = 0.0, False
         self._seed, self._last_tick = 1, 0.0
         self._timer = QTimer(self, interval=_FRAME_MS)
         self.timeline = Timeline()
         self.setLayout(column(self._controls(), self.timeline, margin=3, spacing=2))
         self._timer.timeout.connect(self._tick)
-        self.timeline.sought.connect(self._seek)
+        self.timeline.seek_wanted.connect(self._seek)
         self.timeline.stepped.connect(self.step)
         self._job.done.connect(self._arrived)
-        self._job.failed.connect(self._say)
+        self._job.failed.connect(self._show_message)
         live.solver.updated.connect(self._prepare)
         canvas.document.replaced.connect(self.stop)
 
@@ -73,7 +74,7 @@ class Player(QFrame):
             tip("Watch probability flow along the arrows, with larger dots for more flow; or watch "
                 "one random history hop from state to state.")
         )  # fmt: skip
-        self.mode.activated.connect(self._afresh)
+        self.mode.activated.connect(self._restart)
         self.speed.addItems(list(_SPEEDS))
         self.speed.setCurrentText("1×")
         self.speed.setAccessibleName("Speed")
@@ -100,14 +101,14 @@ class Player(QFrame):
         self.mode.setCurrentText(mode or self.mode.currentText())
         self.show()
         self.opened.emit(True)
-        self._afresh()
+        self._restart()
         self._set_playing(playing)
 
     def stop(self) -> None:
         if not self.isHidden():
             self._job.cancel()
             self._set_playing(False)
-            self._say("")
+            self._show_message("")
             self.hide()
             self.opened.emit(False)
             self._canvas.setFocus()
@@ -116,32 +117,34 @@ class Player(QFrame):
         if self.isHidden():
             self.open()
             return
-        if self.show_now and self.position >= self.show_now.length:
+        if self.animation and self.position >= self.animation.length:
             self.position = 0
         self._set_playing(not self.is_playing)
 
     def step(self, way: int = 1) -> None:
         if self.isHidden():
             self.open(playing=False)
-        elif show := self.show_now:
-            steps = self.position / show.step
-            self._seek((math.floor(steps) + 1 if way > 0 else math.ceil(steps) - 1) * show.step)
+        elif animation := self.animation:
+            steps = self.position / animation.step
+            self._seek(
+                (math.floor(steps) + 1 if way > 0 else math.ceil(steps) - 1) * animation.step
+            )
 
     def _horizon(self, text: str) -> float | None:
         return self._canvas.document.effective.scope.horizon(text)
 
     def _another(self) -> None:
         self._seed += 1
-        self._afresh()
+        self._restart()
         self._set_playing(True)
 
-    def _afresh(self) -> None:
-        self._say("")
+    def _restart(self) -> None:
+        self._show_message("")
         self.position = 0
         self._prepare()
 
     def _prepare(self) -> None:
-        """After an edit the show goes on from the same place, with the new rates."""
+        """Computes the animation. After an edit it continues from the same position."""
         if self.isHidden():
             return
         solved, is_history = self._live.solver.solved, self.mode.currentText() == HISTORY
@@ -149,24 +152,24 @@ class Player(QFrame):
         self.until.setVisible(not is_history)
         self._job.cancel()
         if solved is None or solved is not self._live.solver.latest:
-            self._say("It plays once the model can be solved.")
+            self._show_message("It plays once the model can be solved.")
         elif not solved.state_ids:
-            self._say("This model is too large to draw, so there is nothing to watch.")
+            self._show_message("This model is too large to draw, so there is nothing to watch.")
         else:
             try:
                 horizon = self._horizon(self.until.text())
             except ModelError:
                 horizon = None  # the field says why
             self._job.request(
-                partial(_show_of, solved, self._seed if is_history else None, horizon)
+                partial(_animation_of, solved, self._seed if is_history else None, horizon)
             )
 
-    def _arrived(self, show: Show) -> None:
-        self.show_now, self.position = show, min(self.position, show.length)
+    def _arrived(self, animation: Animation) -> None:
+        self.animation, self.position = animation, min(self.position, animation.length)
         self._display()
 
-    def _say(self, words: str) -> None:
-        self.show_now = None
+    def _show_message(self, words: str) -> None:
+        self.animation = None
         self._display()
         self.words.setText(words)
 
@@ -178,20 +181,22 @@ class Player(QFrame):
 
     def _seek(self, position: float) -> None:
         self._set_playing(False)
-        self.position = max(0, min(position, self.show_now.length if self.show_now else 0))
+        self.position = max(0, min(position, self.animation.length if self.animation else 0))
         self._display()
 
     def _tick(self) -> None:
         before, self._last_tick = self._last_tick, time.monotonic()
-        if show := self.show_now:
+        if animation := self.animation:
             seconds = min(self._last_tick - before, 0.2) * _SPEEDS[self.speed.currentText()]
-            self.position = min(show.length, self.position + seconds * show.pace(self.position))
-            if self.position >= show.length:
+            self.position = min(
+                animation.length, self.position + seconds * animation.speed(self.position)
+            )
+            if self.position >= animation.length:
                 self._set_playing(False)
             self._display()
 
     def _display(self) -> None:
-        show = self.show_now
-        self.words.setText(show.words(self.position) if show else "")
-        self.timeline.follow(show, self.position)
-        self._canvas.marks.play(show.frame(self.position) if show else None)
+        animation = self.animation
+        self.words.setText(animation.words(self.position) if animation else "")
+        self.timeline.follow(animation, self.position)
+        self._canvas.marks.play(animation.frame(self.position) if animation else None)

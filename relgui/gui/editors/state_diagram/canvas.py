@@ -24,7 +24,7 @@ from relgui.gui.editors.state_diagram.interaction.inline_editing import InlineEd
 from relgui.gui.editors.state_diagram.interaction.keys import handle_key
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.editors.state_diagram.painting import overlays
-from relgui.gui.editors.state_diagram.painting.cached_image import View
+from relgui.gui.editors.state_diagram.painting.cached_image import Viewport
 from relgui.gui.editors.state_diagram.painting.layers import Layers
 from relgui.gui.editors.state_diagram.view import DiagramView
 from relgui.gui.session import garbage
@@ -33,8 +33,8 @@ from relgui.gui.session.live import Live
 from relgui.gui.widgets.theme import colours, theme
 
 _DRAG_PIXELS = 4
-# With more arrows than this, pointing at a state fades those that are not its own.
-_DENSE = 24
+# With more arrows than this, pointing at a state fades the arrows that do not touch it.
+_MOST_ARROWS_UNFADED = 24
 
 
 def _complex(position: QPointF) -> complex:
@@ -51,7 +51,7 @@ class Canvas(DiagramView):
         self.setMouseTracking(True)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 200)
-        self.marks = Marks(live)
+        self.marks = Marks(live.solver)
         self.editing = InlineEditing(self)
         self.editing.closed.connect(self.show_usual_hint)
         self.pointer: complex | None = None  # in the diagram's coordinates
@@ -63,24 +63,20 @@ class Canvas(DiagramView):
         document.replaced.connect(self._layers.clear)
         document.replaced.connect(self._settled)
         document.replaced.connect(self.fit)
-        document.refitted.connect(self.fit)
+        document.fit_wanted.connect(self.fit)
         document.settled.connect(self._settled)
-        for signal in (
-            document.selection_changed,
-            self.marks.changed,
-            self.marks.moved,
-            theme().changed,
-        ):
+        marks = self.marks
+        for signal in (document.selection_changed, marks.changed, marks.moved, theme().changed):
             signal.connect(self._repaint_all)
 
     @property
     def is_sharp(self) -> bool:
-        """False while a large diagram's picture is catching up with an edit or the camera."""
+        """False while a large diagram's cached images are still being repainted."""
         return self._layers.is_sharp
 
     @property
-    def _view(self) -> View:
-        return View(self.camera, self.size(), self.devicePixelRatioF())
+    def _view(self) -> Viewport:
+        return Viewport(self.camera, self.size(), self.devicePixelRatioF())
 
     def fit(self) -> None:
         self._hover = None
@@ -91,7 +87,7 @@ class Canvas(DiagramView):
             self.hint.emit(hint_for(self._hover, self.document.model))
 
     def _settled(self) -> None:
-        """The model has changed, perhaps by an undo in the middle of a drag."""
+        """Ends any drag after an edit, which may be an undo in the middle of that drag."""
         self._gesture, self._stays_fitted = None, False
         self._set_hover(None)
         self.show_usual_hint()
@@ -103,7 +99,7 @@ class Canvas(DiagramView):
         self.update()
 
     def _in_focus(self) -> set[int] | None:
-        if len(self.sketch.arrows) <= _DENSE or (self._gesture and self._dragging):
+        if len(self.sketch.arrows) <= _MOST_ARROWS_UNFADED or (self._gesture and self._dragging):
             return None
         if self._hover is None or self._hover.key not in self.sketch.states:
             return None
@@ -136,11 +132,8 @@ class Canvas(DiagramView):
             self._layers.paint(painter, self._view, event.rect(), emphasis)
             if marks.frame:
                 overlays.paint_frame(painter, sketch, marks.frame, pixel)
-            if (
-                len(arrows := self.document.selected_transitions) == 1
-                and arrows[0] in sketch.arrows
-            ):
-                overlays.paint_end_handles(painter, sketch, arrows[0], pixel)
+            for key in sketch.arrows.keys() & self._arrows_with_handles():
+                overlays.paint_end_handles(painter, sketch, key, pixel)
             if self._gesture and self._dragging:
                 self._gesture.paint(painter)
             elif hover and hover.key in sketch.states and self.pointer is not None:
@@ -150,11 +143,17 @@ class Canvas(DiagramView):
         super().resizeEvent(event)
         self.editing.place()
 
+    def _to_scene(self, position: QPointF) -> complex:
+        return self.camera.to_scene(_complex(position))
+
     def _pick(self, position: QPointF) -> Hit | None:
-        self.pointer = self.camera.to_scene(_complex(position))
+        self.pointer = self._to_scene(position)
+        return pick(self.sketch, self.pointer, 1 / self.camera.zoom, self._arrows_with_handles())
+
+    def _arrows_with_handles(self) -> list[int]:
+        """An arrow's ends can be dragged only if no other arrow is selected."""
         arrows = self.document.selected_transitions
-        handled = arrows if len(arrows) == 1 else ()
-        return pick(self.sketch, self.pointer, 1 / self.camera.zoom, handled)
+        return arrows if len(arrows) == 1 else []
 
     def _set_hover(self, hit: Hit | None) -> None:
         before, self._hover = self._hover, hit
@@ -170,7 +169,7 @@ class Canvas(DiagramView):
         self.setFocus()
         if self._gesture:
             return
-        hit, start = self._pick(event.position()), self.camera.to_scene(_complex(event.position()))
+        hit, start = self._pick(event.position()), self._to_scene(event.position())
         left = event.button() == Qt.MouseButton.LeftButton
         self._dragging = False
         if event.button() == Qt.MouseButton.MiddleButton or (left and self._space_held):
@@ -183,7 +182,7 @@ class Canvas(DiagramView):
         if gesture is None:
             self._set_hover(None if self._space_held else self._pick(event.position()))
             return
-        self.pointer = self.camera.to_scene(_complex(event.position()))
+        self.pointer = self._to_scene(event.position())
         if (
             not self._dragging
             and abs(self.pointer - gesture.start) * self.camera.zoom > _DRAG_PIXELS
@@ -212,7 +211,7 @@ class Canvas(DiagramView):
         elif hit := self._pick(event.position()):
             self.editing.edit(hit.key)
         else:
-            self.editing.add_state(self.on_grid(self.camera.to_scene(_complex(event.position()))))
+            self.editing.add_state(self.on_grid(self._to_scene(event.position())))
 
     def cancel_gesture(self) -> bool:
         gesture, self._gesture = self._gesture, None
@@ -278,4 +277,4 @@ class Canvas(DiagramView):
     def leaveEvent(self, event: QEvent) -> None:
         self._set_hover(None)
         if not self.rect().contains(self.mapFromGlobal(self.cursor().pos())):
-            self.pointer = None  # a context menu also takes the pointer, and still needs its place
+            self.pointer = None  # kept under a context menu, whose commands need the position

@@ -1,4 +1,4 @@
-"""What the canvas shows of the results: probabilities, and the places of faults."""
+"""What the canvas shows of the results: probabilities, and the places of errors."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from enum import StrEnum
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from relgui.gui.session.live import Live
+from relgui.gui.session.live_solver import LiveSolver
 from relgui.model.problems import Problem, Severity
 from relgui.report.numbers import percentage
 from relgui.solve.estimates import Estimates
@@ -22,7 +22,7 @@ class Showing(StrEnum):
 
 @dataclass(frozen=True)
 class Frame:
-    """One moment of a playback. Everything goes by id."""
+    """One moment of a playback. The keys are the ids of states and arrows."""
 
     probabilities: Mapping[int, tuple[float, str]]
     # From 0 to 1, the flow along each arrow; and how far its dots have moved.
@@ -37,9 +37,9 @@ class Marks(QObject):
     # Only what is painted over the diagram has changed.
     moved = Signal()
 
-    def __init__(self, live: Live) -> None:
-        super().__init__(live)
-        self._live = live
+    def __init__(self, solver: LiveSolver) -> None:
+        super().__init__(solver)
+        self._solver = solver
         self.showing = Showing.AT_TIME
         self.probabilities: dict[int, tuple[float, str]] = {}
         self.faulty: set[int] = set()
@@ -53,19 +53,19 @@ class Marks(QObject):
         self.glowing: set[int] = set()
         self.frame: Frame | None = None
         self._badges: dict[object, Mapping[int, str]] = {}
-        live.solver.updated.connect(self._refresh)
-        live.solver.freshness_changed.connect(self._refresh)
+        solver.updated.connect(self._refresh)
+        solver.freshness_changed.connect(self._refresh)
 
     @property
     def out_of_date(self) -> bool:
-        return self._live.solver.out_of_date
+        return self._solver.out_of_date
 
     def show(self, showing: Showing) -> None:
         if showing is not self.showing:
             self.showing = showing
             self._refresh()
 
-    def light(self, arrows: set[int]) -> None:
+    def highlight(self, arrows: set[int]) -> None:
         self.glowing = arrows
         self.moved.emit()
 
@@ -99,7 +99,7 @@ class Marks(QObject):
         self._refresh()
 
     def _refresh(self) -> None:
-        latest, solved = self._live.solver.latest, self._live.solver.solved
+        latest, solved = self._solver.latest, self._solver.solved
         self.faulty = {
             key
             for problem in (latest.obstacles if latest else ())
@@ -125,10 +125,12 @@ class Marks(QObject):
                 if self.showing is Showing.STEADY_STATE
                 else "a" + column.title[1:]
             )
-            self.caption = f"Probabilities {when}" + ", out of date" * self.out_of_date
+            self.caption = f"Probabilities {when}"
+            if self.out_of_date:
+                self.caption += ", out of date"
         weights, measure = self._weighed
         finite = {key: value for key, value in weights.items() if math.isfinite(value)}
-        largest = max(map(abs, finite.values()), default=0) * self._shows_weights
+        largest = max(map(abs, finite.values()), default=0) if self._shows_weights else 0
         self.weights = {key: value / largest for key, value in finite.items()} if largest else {}
         if self.weights:
             self.caption = f"Thick blue arrows raise {measure}, and orange ones lower it"

@@ -17,31 +17,34 @@ from relgui.model.model import Model
 from relgui.model.patch import Patch
 from relgui.model.records import Parameter
 
-# Up to these many arrows, all are drawn afresh for each frame of a drag, and for each edit.
+# The most arrows that are laid out completely for each frame of a drag, and for each edit.
 _MOST_PER_FRAME, MOST_PER_EDIT = 24, 70
 _MOST_CHANGES_TIDIED = 20
-# Past these many arrows to redraw, the states are shown first, and the arrows follow.
+# With more arrows than this to redraw, the states are shown first, and the arrows follow.
 _MOST_DRAWN_PER_FRAME, _MOST_DRAWN_AT_ONCE = 600, 2500
-# More shapes than this are not painted one by one in a frame, but wait for the next picture.
+# More shapes than this are not painted one by one in a frame, but wait for the next cached image.
 MOST_LOOSE = 1000
 _PAUSE_MS = 350
 
 
-def _uncertain(parameters: Mapping[str, Parameter]) -> object:
-    """With the definitions by which others may rest on them."""
+def _uncertainty_key(parameters: Mapping[str, Parameter]) -> object:
+    """A value that changes whenever the set of uncertain parameters may have changed."""
     names = [name for name, entry in parameters.items() if entry.distribution]
     return names and (names, [words_in(entry.value) for entry in parameters.values()])
 
 
-def _measured(model: Model, metrics: FontMetrics) -> Sketch:
-    """With its bounds worked out, which would otherwise fall to the UI thread."""
+def _sketch_with_bounds(model: Model, metrics: FontMetrics) -> Sketch:
+    """Sketches a model and caches the bounds, so that the UI thread need not compute them."""
     _ = (sketch := sketch_of(model, metrics)).bounds
     return sketch
 
 
 class Scene(QObject):
-    """A larger diagram has only its changed parts redrawn, and is tidied later on another
-    thread."""
+    """Holds the diagram's shapes. A small diagram is laid out completely after each edit.
+
+    In a large diagram only the changed shapes are updated at once. The complete ("tidy") layout of
+    arrows and labels follows on the drawing thread.
+    """
 
     changed = Signal(object)  # the Box in which something changed
 
@@ -62,9 +65,9 @@ class Scene(QObject):
         document.replaced.connect(self._start_over)
 
     def prepare(self, model: Model) -> Model:
-        """On any thread, sketches a large diagram that is about to be shown."""
+        """Sketches a large diagram before it is shown. This may be called on any thread."""
         sketch = sketch_of(model, self._metrics)
-        self._prepared = (model, sketch) if sketch.bounds else None  # which are slow to find too
+        self._prepared = (model, sketch) if sketch.bounds else None  # also caches the bounds
         return model
 
     def _start_over(self) -> None:
@@ -74,7 +77,7 @@ class Scene(QObject):
 
     def _follow(self, patch: Patch) -> None:
         before, after = patch.settings.get("parameters", ({}, {}))
-        if _uncertain(before) != _uncertain(after):  # which their arrows' labels show
+        if _uncertainty_key(before) != _uncertainty_key(after):  # arrow labels mark uncertain rates
             self._update(self.sketch, {*patch.items, *self._document.model.transitions})
         elif patch.items:
             self._update(self.sketch, patch.items.keys())
@@ -83,8 +86,8 @@ class Scene(QObject):
         model = self._document.model
         self._job.cancel()
         self._pause.stop()
-        ready, alike = self._prepared, attrgetter("parameters", "items")
-        if ready and not old.states and alike(ready[0]) == alike(model):
+        ready, content = self._prepared, attrgetter("parameters", "items")
+        if ready and not old.states and content(ready[0]) == content(model):
             self._show_tidy(ready[1])
         elif len(model.transitions) <= (
             _MOST_PER_FRAME if self._document.is_drafting else MOST_PER_EDIT
@@ -118,7 +121,7 @@ class Scene(QObject):
             self._pause.start()
 
     def _tidy_in_background(self) -> None:
-        self._job.request(partial(_measured, self._document.model, self._metrics))
+        self._job.request(partial(_sketch_with_bounds, self._document.model, self._metrics))
 
     def _show_tidy(self, sketch: Sketch) -> None:
         self.is_tidy = True

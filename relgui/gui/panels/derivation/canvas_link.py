@@ -33,7 +33,7 @@ class CanvasLink(QObject):
 
     def _light(self, arrows: Sequence[int]) -> None:
         keys = list(self._document.model.transitions)
-        self._marks.light({keys[at] for at in arrows if at < len(keys)})
+        self._marks.highlight({keys[at] for at in arrows if at < len(keys)})
 
     def _select(self, state: int) -> None:
         self._document.select(list(self._document.model.states)[state : state + 1], reveal=True)

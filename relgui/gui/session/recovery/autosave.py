@@ -22,9 +22,9 @@ class Autosaver(QObject):
     def __init__(self, document: Document, home: Path) -> None:
         super().__init__(document)
         self._document, self.home = document, home
-        self._slot = LockedCopy.new(home)
+        self._copy = LockedCopy.new(home)
         self._is_in_use = self._is_closed = False
-        # A thread of its own, so that it never waits behind a study, and is never cancelled.
+        # Autosave has its own thread, so it never waits for a study, and Cancel does not stop it.
         self._thread = ThreadPoolExecutor(1, "relgui-recovery")
         self._job = Job(self._thread, self)
         self._job.failed.connect(self._failed)
@@ -37,23 +37,23 @@ class Autosaver(QObject):
     def is_busy(self) -> bool:
         return self._timer.isActive() or self._job.is_busy
 
-    def take_over(self, slot: LockedCopy) -> None:
-        """For work that was recovered from `slot`, so that it is never without a copy."""
+    def take_over(self, locked: LockedCopy) -> None:
+        """Keeps writing to the copy that work was recovered from, so that a copy always exists."""
         self._job.cancel()
-        self._thread.submit(self._slot.discard)
-        self._slot, self._is_in_use = slot, True
+        self._thread.submit(self._copy.discard)
+        self._copy, self._is_in_use = locked, True
 
     def close(self) -> None:
-        """The work has been saved, or given up."""
+        """Deletes the copy. Call this once the user has saved the work or discarded it."""
         if not self._is_closed:
             self._is_closed = True
             self._timer.stop()
             self._job.cancel()
-            self._thread.submit(self._slot.discard)
+            self._thread.submit(self._copy.discard)
             self._thread.shutdown()
 
     def _update_soon(self) -> None:
-        # Further edits do not put it off, or steady work would never be copied.
+        # Further edits do not restart the timer, or continuous editing would never be saved.
         if not self._is_closed and not 0 <= self._timer.remainingTime() <= _DELAY_MS:
             self._timer.start(_DELAY_MS)
 
@@ -61,9 +61,9 @@ class Autosaver(QObject):
         document = self._document
         if document.is_modified:
             origin = Origin(document.path, document.checksum)
-            self._job.request(partial(_write, self._slot, document.stored, origin))
+            self._job.request(partial(_write, self._copy, document.stored, origin))
         elif self._is_in_use:
-            self._job.request(self._slot.discard)
+            self._job.request(self._copy.discard)
         self._is_in_use = document.is_modified
 
     def _failed(self, reason: str) -> None:
@@ -72,7 +72,7 @@ class Autosaver(QObject):
         self._timer.start(_RETRY_MS)
 
 
-def _write(slot: LockedCopy, model: Model, origin: Origin) -> None:
-    if not slot.claim():
-        raise ModelError(f"Nothing can be written in {slot.copy.folder.parent}.")
-    slot.copy.write(model, origin)
+def _write(locked: LockedCopy, model: Model, origin: Origin) -> None:
+    if not locked.claim():
+        raise ModelError(f"Nothing can be written in {locked.copy.folder.parent}.")
+    locked.copy.write(model, origin)

@@ -1,4 +1,4 @@
-"""Which window owns which recovery copy. A lock says so, and ends with its process."""
+"""A recovery copy with a lock file, which shows whether a running window still owns the copy."""
 
 import os
 from contextlib import suppress
@@ -12,7 +12,7 @@ from relgui.formats.native.recovery import Copy
 class LockedCopy:
     def __init__(self, folder: Path) -> None:
         self.copy = Copy(folder)
-        # The system holds it too, so that Qt never breaks that of a running program, however old.
+        # The operating system also holds this lock, so Qt never takes it from a running program.
         self._lock = QLockFile(f"{folder}.lock")
 
     @classmethod
@@ -37,10 +37,10 @@ def claim_orphans(home: Path) -> list[LockedCopy]:
     """The copies whose windows are gone. Each must be released, discarded or taken over."""
     orphans = []
     with suppress(OSError):
-        for slot in [LockedCopy(folder) for folder in home.iterdir() if folder.is_dir()]:
-            if slot.claim():
-                if slot.copy.file.exists():
-                    orphans.append(slot)
+        for locked in [LockedCopy(folder) for folder in home.iterdir() if folder.is_dir()]:
+            if locked.claim():
+                if locked.copy.file.exists():
+                    orphans.append(locked)
                 else:
-                    slot.discard()  # its first writing was cut short
+                    locked.discard()  # the program ended during the first write
     return orphans

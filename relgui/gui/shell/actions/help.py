@@ -1,4 +1,4 @@
-"""The Help menu. What it opens is imported on first use."""
+"""The Help menu. The manual and the command palette are imported on first use."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from relgui.bundled import VERSION
 from relgui.gui.session import user_folders
-from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.shell.actions.registry import Actions, Keys
 from relgui.gui.shell.error_reporter import versions
 from relgui.gui.widgets.basics import message_box
 from relgui.gui.widgets.icons import icon
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 
 class HelpActions:
-    entries = ("manual", "guide", "tutorial", SEPARATOR, "palette", SEPARATOR, "about")
-
     def __init__(
         self, window: QMainWindow, actions: Actions, start_with: Callable[[Model], object]
     ) -> None:

@@ -39,19 +39,19 @@ class Entry:
         return self.action.statusTip() or self.action.toolTip()
 
 
-def plain(text: str) -> str:
+def without_mnemonic(text: str) -> str:
     return re.sub("&(.)", r"\1", text)
 
 
 def entries(menu: QWidget, menus: tuple[str, ...] = (), enabled: bool = True) -> Iterator[Entry]:
     if isinstance(menu, QMenu):
-        menu.aboutToShow.emit()  # which is when some are filled
+        menu.aboutToShow.emit()  # some menus fill themselves on this signal
     for action in menu.actions():
         available = enabled and action.isEnabled()
         if isinstance(inner := action.menu(), QMenu):
-            yield from entries(inner, (*menus, plain(action.text())), available)
+            yield from entries(inner, (*menus, without_mnemonic(action.text())), available)
         elif action.isVisible() and not action.isSeparator():
-            yield Entry(action, plain(action.text()), menus, available)
+            yield Entry(action, without_mnemonic(action.text()), menus, available)
 
 
 def _examples(start_with: Callable[[Model], object]) -> Iterator[Entry]:
@@ -66,8 +66,8 @@ def _words(text: str) -> list[str]:
     return re.findall(r"\w+", text.casefold())
 
 
-def matching(found: Sequence[Entry], text: str) -> list[Entry]:
-    """The best first: by its name, then by its menu, then by what it is for."""
+def matching(candidates: Sequence[Entry], text: str) -> list[Entry]:
+    """The entries that match, best first: matches in the name, then the menu, then the purpose."""
     wanted = _words(text)
 
     def rank(entry: Entry) -> int | None:
@@ -81,9 +81,9 @@ def matching(found: Sequence[Entry], text: str) -> list[Entry]:
         ]
         return tests.index(True) if any(tests) else None
 
-    ranked = [(at, entry) for entry in found if (at := rank(entry)) is not None]
+    ranked = [(at, entry) for entry in candidates if (at := rank(entry)) is not None]
     ranked.sort(key=lambda pair: (pair[0], not pair[1].is_available))
-    return [entry for _, entry in ranked] if wanted else list(found)
+    return [entry for _, entry in ranked] if wanted else list(candidates)
 
 
 class Palette(QFrame):
@@ -137,7 +137,7 @@ class Palette(QFrame):
         for entry in self.shown:
             action = entry.action
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            name = entry.name + "  ✓" * action.isChecked()
+            name = f"{entry.name}  ✓" if action.isChecked() else entry.name
             item = QTreeWidgetItem(self.list, [name, " › ".join(entry.menus), keys])
             item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             for at in (1, 2) if entry.is_available else (0, 1, 2):
@@ -155,7 +155,7 @@ class Palette(QFrame):
     def _run(self) -> None:
         if (entry := self._current) and entry.is_available:
             self.close()
-            # Once the focus is back where it was, since some commands act on what has it.
+            # Wait until the focus has returned, since some commands act on the focused widget.
             QTimer.singleShot(0, self._window, lambda: entry.action.trigger())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

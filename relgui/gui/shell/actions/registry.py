@@ -17,12 +17,12 @@ SEPARATOR = "-"
 
 def describe(action: QAction, purpose: str) -> None:
     shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    action.setToolTip(tip(purpose + f" ({shown})" * bool(shown)))
+    action.setToolTip(tip(f"{purpose} ({shown})" if shown else purpose))
     action.setStatusTip(purpose)
 
 
 class _MenuGuard(QObject):
-    """Qt fires a widget's shortcuts even behind an open menu, whose own letters they would take."""
+    """Removes a widget's shortcuts while a menu is open, so that the menu gets those letters."""
 
     def __init__(self, widget: QWidget) -> None:
         super().__init__(widget)
@@ -48,7 +48,7 @@ class Actions(dict[str, QAction]):
         _MenuGuard(canvas)
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._objections: dict[QAction, tuple[Callable[[], str], str]] = {}
-        self._diversions: dict[QAction, tuple[Callable[[], object], Callable[[], object]]] = {}
+        self._overrides: dict[QAction, tuple[Callable[[], object], Callable[[], object]]] = {}
 
     def add(
         self,
@@ -61,7 +61,10 @@ class Actions(dict[str, QAction]):
         when: Callable[[], object] | None = None,
         on_canvas: bool = False,
     ) -> QAction:
-        """With `on_canvas`, the keys work only there, so that they can be typed in a field."""
+        """Registers an action, which is enabled while `when` returns a true value.
+
+        With `on_canvas`, the shortcuts work only on the canvas, so a field can receive those keys.
+        """
         action = self[name] = QAction(text, self._window)
         shortcuts = [
             shortcut
@@ -82,7 +85,7 @@ class Actions(dict[str, QAction]):
 
         def triggered() -> None:
             commit_typing(self._window)
-            applies, instead = self._diversions.get(action, (bool, run))
+            applies, instead = self._overrides.get(action, (bool, run))
             (instead if applies() else run)()
 
         action.triggered.connect(triggered)
@@ -125,14 +128,14 @@ class Actions(dict[str, QAction]):
         self.fill(menu, entries)
         return menu
 
-    def withhold(self, names: Iterable[str], reason: Callable[[], str]) -> None:
-        """While there is a reason, these are disabled, and their tips give it."""
+    def disable_while(self, names: Iterable[str], reason: Callable[[], str]) -> None:
+        """Disables the actions while `reason` returns a text, which becomes their tooltip."""
         for name in names:
             self._objections[self[name]] = (reason, self[name].statusTip())
 
-    def divert(self, name: str, when: Callable[[], object], run: Callable[[], object]) -> None:
-        """Gives an action something else to do, at times."""
-        self._diversions[self[name]] = (when, run)
+    def override(self, name: str, when: Callable[[], object], run: Callable[[], object]) -> None:
+        """Makes an action call `run` in place of its usual function, while `when` is true."""
+        self._overrides[self[name]] = (when, run)
 
     def refresh(self) -> None:
         for action in {**self._conditions, **self._objections}:
@@ -140,6 +143,6 @@ class Actions(dict[str, QAction]):
             objection = reason()
             if (words := objection or purpose) != action.statusTip():
                 describe(action, words)
-            is_diverted = action in self._diversions and self._diversions[action][0]()
-            applies = is_diverted or action not in self._conditions or self._conditions[action]()
+            is_overridden = action in self._overrides and self._overrides[action][0]()
+            applies = is_overridden or action not in self._conditions or self._conditions[action]()
             action.setEnabled(bool(applies) and not objection)

@@ -1,5 +1,4 @@
-"""Floats over the canvas, and shows the phases to scale, the inspections, and whether repairs
-are off."""
+"""The bar that shows the phases to scale, the inspections, and whether repairs are off."""
 
 from itertools import accumulate
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from relgui.analysis.wording.times import friendly_interval
 from relgui.drawing.paint.fonts import text_font, text_width
 from relgui.drawing.paint.primitives import blend
-from relgui.gui.session.live import Live
+from relgui.gui.session.live_solver import LiveSolver
 from relgui.gui.widgets.basics import tip
 from relgui.gui.widgets.theme import colours
 
@@ -30,17 +29,17 @@ class CalendarBar(QWidget):
     clicked = Signal(str)  # with the name of the phase or the inspection
     repairs_wanted = Signal()
 
-    def __init__(self, live: Live) -> None:
+    def __init__(self, solver: LiveSolver) -> None:
         super().__init__()
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Phases and inspections")
-        self._live = live
+        self._solver = solver
         self.chips: list[Chip] = []
-        live.solver.updated.connect(self._refresh)
+        solver.updated.connect(self._refresh)
         self.hide()
 
     def _refresh(self) -> None:
-        latest, self.chips = self._live.solver.latest, []
+        latest, self.chips = self._solver.latest, []
         if latest and latest.blueprint and latest.solution:
             blueprint, unit = latest.blueprint, latest.model.time_unit
             calendar = latest.solution.time_axis.calendar
@@ -54,9 +53,10 @@ class CalendarBar(QWidget):
                 schedule for schedule in blueprint.schedule.inspections if schedule.name in used
             )
             for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
-                start = f", from {friendly_interval(float(first), unit)}" * (first != every)
                 words = f"⇢ {schedule.name[:24]} every {friendly_interval(float(every), unit)}"
-                self.chips.append(Chip(words + start, schedule.name))
+                if first != every:
+                    words += f", from {friendly_interval(float(first), unit)}"
+                self.chips.append(Chip(words, schedule.name))
         if latest and not latest.model.repairs:
             self.chips.append(Chip("Repairs are off. Click to switch them on", hue=1))
         self.setToolTip(tip("\n".join(chip.words for chip in self.chips)))
@@ -71,19 +71,15 @@ class CalendarBar(QWidget):
         return QSize(int(sum(self._widths())) + 1, _HEIGHT)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        widths, x = self._widths(), 0.0
+        widths, x, hues = self._widths(), 0.0, colours()
         squeeze = min(1, self.width() / (sum(widths) or 1))
         with QPainter(self) as painter:
             painter.setFont(text_font(_SIZE))
-            painter.setPen(QColor(colours().ink))
+            painter.setPen(QColor(hues.ink))
             for (words, _, hue, _), width in zip(self.chips, widths, strict=True):
                 area = QRectF(x, 0, width * squeeze - 2, _HEIGHT)
-                tint = (
-                    colours().faint
-                    if hue is None
-                    else colours().series[hue % len(colours().series)]
-                )
-                painter.fillRect(area, blend(colours().paper, tint, 0.12 if hue is None else 0.24))
+                tint = hues.faint if hue is None else hues.series[hue % len(hues.series)]
+                painter.fillRect(area, blend(hues.paper, tint, 0.12 if hue is None else 0.24))
                 shown = painter.fontMetrics().elidedText(
                     words, Qt.TextElideMode.ElideRight, int(area.width()) - 4
                 )

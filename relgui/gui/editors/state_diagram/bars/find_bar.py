@@ -15,16 +15,16 @@ from relgui.model.model import Model
 
 
 def matching(model: Model, text: str) -> list[int]:
-    """`lambda` also finds λ."""
+    """The ids of the items that contain the text. Typing `lambda` also finds λ."""
     texts = {key: " ".join([s.name, *s.tags, s.note]) for key, s in model.states.items()}
     texts |= {key: arrow.trigger.text for key, arrow in model.transitions.items()}
     texts |= {key: note.text for key, note in model.annotations.items()}
     wanted = text.strip().casefold()
     return [
         key
-        for key, found in texts.items()
+        for key, content in texts.items()
         if wanted
-        and (wanted in found.casefold() or (len(wanted) > 1 and wanted in spelt_out(found)))
+        and (wanted in content.casefold() or (len(wanted) > 1 and wanted in spelt_out(content)))
     ]
 
 
@@ -34,9 +34,9 @@ class FindBar(QFrame):
         self.setProperty("role", "floating")
         self._document, self._canvas = document, canvas
         self._at = 0
-        # Of a model with no diagram: the search, and the states that it last found.
-        self._chosen, self._job = live.selection, live.workers.new_job("tables")
-        self._found: tuple[tuple[NameIndex, str], Ints] | None = None
+        # A model with no diagram is searched in the background, and the last result is kept.
+        self._selection, self._job = live.selection, live.workers.new_job("tables")
+        self._last_search: tuple[tuple[NameIndex, str], Ints] | None = None
         self._job.done.connect(self._arrived)
         self._job.failed.connect(document.message)
         document.replaced.connect(self._job.cancel)
@@ -48,7 +48,7 @@ class FindBar(QFrame):
         self.setLayout(
             row(self.field, self.count, tool_button("close", "Close", self._close), margin=4)
         )
-        self.field.textChanged.connect(lambda: self._go(0))
+        self.field.textChanged.connect(lambda: self._go_to_match(0))
         live.workers.cancelled.connect(lambda: self.count.clear() if self._job.is_busy else None)
         self.hide()
 
@@ -64,45 +64,43 @@ class FindBar(QFrame):
         self._canvas.setFocus()
         self.hide()
 
-    def _go(self, at: int) -> None:
+    def _go_to_match(self, at: int) -> None:
         if self._document.model.lacks_diagram:
             self._search(at)
             return
-        found = matching(self._document.model, self.field.text())
-        self._count(at, len(found))
-        self._document.select(found[self._at : self._at + 1], reveal=True)
+        matches = matching(self._document.model, self.field.text())
+        self._count(at, len(matches))
+        self._document.select(matches[self._at : self._at + 1], reveal=True)
 
-    def _count(self, at: int, found: int) -> None:
-        self._at = at % found if found else 0
+    def _count(self, at: int, count: int) -> None:
+        self._at = at % count if count else 0
         none = "No match" if self.field.text().strip() else ""
-        self.count.setText(f"{self._at + 1:,} of {found:,}" if found else none)
+        self.count.setText(f"{self._at + 1:,} of {count:,}" if count else none)
 
     def _search(self, at: int) -> None:
-        blueprint, index, text = (
-            self._chosen.blueprint,
-            self._chosen.index,
-            self.field.text().strip(),
-        )
+        blueprint, index = self._selection.blueprint, self._selection.index
+        text = self.field.text().strip()
         if not (blueprint and text):
             self._job.cancel()
-            self.count.setText("Not solved yet" * bool(text))
-        elif self._found and self._found[0] == (index, text):
+            self.count.setText("Not solved yet" if text else "")
+        elif self._last_search and self._last_search[0] == (index, text):
             self._job.cancel()
-            self._count(at, len(found := self._found[1]))
-            if len(found):
-                self._chosen.choose(found[self._at : self._at + 1])
+            self._count(at, len(matches := self._last_search[1]))
+            if len(matches):
+                self._selection.choose(matches[self._at : self._at + 1])
         else:
             self.count.setText("Searching…")
             self._job.request(lambda: ((index, text), index.matching(blueprint, text)))
 
-    def _arrived(self, found: tuple[tuple[NameIndex, str], Ints]) -> None:
-        self._found = found
-        if found[0][1] == self.field.text().strip():
-            self._go(0)
+    def _arrived(self, result: tuple[tuple[NameIndex, str], Ints]) -> None:
+        self._last_search = result
+        (_, text), _ = result
+        if text == self.field.text().strip():
+            self._go_to_match(0)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS:
-            self._go(
+            self._go_to_match(
                 self._at + (-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
             )
         elif event.key() == Qt.Key.Key_Escape:

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QPushButton
+from PySide6.QtWidgets import QPushButton
 
 from relgui.drawing.diagram.generated import MOST_ARROWS, MOST_STATES
 from relgui.gui.session.document import Document
-from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import label, row, tip
+from relgui.gui.session.live_solver import LiveSolver
+from relgui.gui.widgets.basics import FloatingBar, label, row, tip
 from relgui.templates.catalogue import template_of
 
 _NOT_DRAWN = (
@@ -25,13 +24,12 @@ def _button(action: QAction, text: str) -> QPushButton:
     return button
 
 
-class TemplateBar(QFrame):
-    def __init__(self, document: Document, live: Live, actions: Mapping[str, QAction]) -> None:
+class TemplateBar(FloatingBar):
+    def __init__(
+        self, document: Document, solver: LiveSolver, actions: Mapping[str, QAction]
+    ) -> None:
         super().__init__()
-        self.setProperty("role", "floating")
-        self.setCursor(Qt.CursorShape.ArrowCursor)
-        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
-        self._document, self._live, self._detach = document, live, actions["detach"]
+        self._document, self._solver, self._detach = document, solver, actions["detach"]
         self.words = label(role="faint")
         self.button = _button(actions["recipe"], actions["recipe"].text())
         self.down = _button(actions["down_states"], "Down states…")
@@ -40,11 +38,11 @@ class TemplateBar(QFrame):
         layout.setContentsMargins(8, 3, 3, 3)
         self.setLayout(layout)
         document.on_any_change(self._refresh)
-        live.solver.updated.connect(self._refresh)
+        solver.updated.connect(self._refresh)
         self._detach.enabledChanged.connect(self._refresh)
 
     def _refresh(self) -> None:
-        model, latest = self._document.model, self._live.solver.latest
+        model, latest = self._document.model, self._solver.latest
         self.setVisible(not model.is_drawn)
         self.button.setVisible(model.is_generated)
         self.down.setVisible(model.is_packed)

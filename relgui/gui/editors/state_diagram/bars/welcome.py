@@ -1,4 +1,4 @@
-"""The first screen: three ways in, over a canvas that can already be drawn on."""
+"""The first screen: three ways to start, shown over the empty canvas."""
 
 from collections.abc import Sequence
 

@@ -15,12 +15,13 @@ from relgui.model.edits import diagram
 
 Modifiers = Qt.KeyboardModifier
 ADDING = Modifiers.ShiftModifier | Modifiers.ControlModifier
-# A drop this near a state goes to it, and one this near its own source is taken as a slip.
-_CATCH, _SLIP = 16, 45
+# An arrow that is dropped within the first distance of a state attaches to that state. Within the
+# second distance of its own source, the drop is taken as a mistake and makes no new state.
+_SNAP_DISTANCE, _LEAST_DRAG = 16, 45
 
 
 class Gesture:
-    """`move` is called only once the pointer has really moved. If it never does, `click` is."""
+    """One press of a mouse button. A drag calls `move` and `finish`, and a click calls `click`."""
 
     paints = False
 
@@ -76,13 +77,15 @@ class RubberBand(Gesture):
         self.document.select(self._before)
 
     def paint(self, painter: QPainter) -> None:
-        wash = QColor(colours().accent)
-        wash.setAlpha(28)
-        draw_box(painter, self._band, QPen(QColor(colours().accent), 0), wash)
+        fill = QColor(colours().accent)
+        fill.setAlpha(28)
+        draw_box(painter, self._band, QPen(QColor(colours().accent), 0), fill)
 
 
 class _OnItem(Gesture):
-    """Pressing selects. An item that is already selected keeps its company until a plain click."""
+    """A gesture that starts on an item. If the item was selected, a drag keeps the selection."""
+
+    undo_text = ""  # names the edit that the drag has drafted
 
     def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
         super().__init__(canvas, start)
@@ -95,8 +98,13 @@ class _OnItem(Gesture):
     def click(self) -> None:
         self.document.select(self._on_click)
 
+    def finish(self) -> None:
+        self.document.keep_draft(self.undo_text)
+
 
 class Move(_OnItem):
+    undo_text = "Move"
+
     def move(self, point: complex, modifiers: Modifiers) -> None:
         base = self.document.base
         origin = complex(*diagram.positions_of(base, [self.key])[self.key])
@@ -105,11 +113,10 @@ class Move(_OnItem):
             target = snapped(target)
         self.document.draft(diagram.shift(base, self.document.selection, as_pair(target - origin)))
 
-    def finish(self) -> None:
-        self.document.keep_draft("Move")
-
 
 class Bend(_OnItem):
+    undo_text = "Bend arrow"
+
     def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
         super().__init__(canvas, start, key, adding=adding)
         arrow, states = canvas.sketch.arrows[key], canvas.sketch.states
@@ -125,11 +132,10 @@ class Bend(_OnItem):
         bend = 0 if abs(bend) < 5 else max(-100_000, min(100_000, bend))
         self.document.draft(diagram.change(self.document.base, [self.key], bend=float(bend)))
 
-    def finish(self) -> None:
-        self.document.keep_draft("Bend arrow")
-
 
 class MoveLabel(_OnItem):
+    undo_text = "Move label"
+
     def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
         super().__init__(canvas, start, key, adding=adding)
         self._arrow = canvas.sketch.arrows[key]
@@ -139,11 +145,8 @@ class MoveLabel(_OnItem):
         place = label_placement.place_of(self._arrow.shaft.curve, centre)
         self.document.draft(diagram.change(self.document.base, [self.key], label=place))
 
-    def finish(self) -> None:
-        self.document.keep_draft("Move label")
 
-
-class _Aim(_OnItem):
+class _DragArrowEnd(_OnItem):
     """Drags the loose end of an arrow whose other end is at a state."""
 
     paints = True
@@ -153,7 +156,7 @@ class _Aim(_OnItem):
     point = 0j
 
     def move(self, point: complex, modifiers: Modifiers) -> None:
-        near = picking.state_near(self.canvas.sketch, point, _CATCH)
+        near = picking.state_near(self.canvas.sketch, point, _SNAP_DISTANCE)
         self.point, self.target = point, None if near == self.anchor else near
 
     def loose_end(self) -> Box:
@@ -163,27 +166,25 @@ class _Aim(_OnItem):
         states, accent = self.canvas.sketch.states, QColor(colours().accent)
         loose = self.loose_end() if self.target is None else states[self.target].box
         width = max(1.8, 1 / self.canvas.camera.zoom)
-        if loose.width:
-            style = Qt.PenStyle.DashLine if self.target is None else Qt.PenStyle.SolidLine
-            draw_box(
-                painter,
-                loose.grown(0 if self.target is None else 4),
-                QPen(accent, width, style),
-                None,
-            )
+        if self.target is not None:
+            draw_box(painter, loose.grown(4), QPen(accent, width), None)
+        elif loose.width:
+            draw_box(painter, loose, QPen(accent, width, Qt.PenStyle.DashLine), None)
         ends = (
             (loose, states[self.anchor].box) if self.backwards else (states[self.anchor].box, loose)
         )
         draw_shaft(painter, Shaft(arrow_routing.between(*ends, 0, loop=False)), accent, width)
 
 
-class DrawArrow(_Aim):
+class DrawArrow(_DragArrowEnd):
+    """Draws a new arrow from the rim of a state, to another state or to empty canvas."""
+
     def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
         super().__init__(canvas, start, key, adding=adding)
         self.anchor = key
 
     def _has_room(self) -> bool:
-        return self.canvas.sketch.states[self.anchor].box.distance(self.point) > _SLIP
+        return self.canvas.sketch.states[self.anchor].box.distance(self.point) > _LEAST_DRAG
 
     def loose_end(self) -> Box:
         if self._has_room():
@@ -197,16 +198,21 @@ class DrawArrow(_Aim):
             self.canvas.arrow_drawn.emit(self.anchor, self.canvas.on_grid(self.point))
 
 
-class Reattach(_Aim):
+class Reattach(_DragArrowEnd):
+    """Moves one end of an arrow to another state."""
+
     def __init__(self, canvas: DiagramView, start: complex, key: int, *, head: bool) -> None:
         super().__init__(canvas, start, key, adding=False)
         self._arrow = arrow = self.document.model.transitions[key]
         self.anchor, self.backwards = (arrow.source, False) if head else (arrow.target, True)
 
     def move(self, point: complex, modifiers: Modifiers) -> None:
-        # The head of an arrow just drawn lies on the rim where its way back would begin.
+        # A new arrow's head lies on the rim where the user would start the return arrow. So
+        # dragging the head back to the source draws that return arrow.
         if not self.backwards:
-            goes_back = picking.state_near(self.canvas.sketch, point, _CATCH) == self._arrow.source
+            goes_back = (
+                picking.state_near(self.canvas.sketch, point, _SNAP_DISTANCE) == self._arrow.source
+            )
             self.anchor = self._arrow.target if goes_back else self._arrow.source
         super().move(point, modifiers)
 

@@ -25,7 +25,7 @@ class InlineEditing(QObject):
         self.editor: TextField | TextBox | None = None
         self._key = 0
         self._step: object = None
-        self._new_state: int | None = None  # made by dropping an arrow on empty canvas
+        self._new_state: int | None = None  # new_state by dropping an arrow on empty canvas
         canvas.camera_changed.connect(self.place)
         canvas.arrow_drawn.connect(self.add_arrow)
         self._document.replaced.connect(self._close)
@@ -39,7 +39,7 @@ class InlineEditing(QObject):
 
     def add_arrow(self, source: int, target: int | complex) -> None:
         """`target` is a state, or the place for a new one."""
-        made = None if isinstance(target, int) else self._document.base.next_id
+        new_state = None if isinstance(target, int) else self._document.base.next_id
 
         def add(model: Model) -> Model:
             if isinstance(target, int):
@@ -49,8 +49,8 @@ class InlineEditing(QObject):
             )
 
         self._add("Add arrow", add)
-        if self.editor and made:
-            self._new_state = made
+        if self.editor and new_state:
+            self._new_state = new_state
             self._canvas.hint.emit("Type the rate and press Enter. Then name the new state.")
 
     def _add(self, action: str, change: Callable[[Model], Model]) -> None:
@@ -58,12 +58,12 @@ class InlineEditing(QObject):
         step = object()
         keys = []
 
-        def noted(model: Model) -> Model:
+        def add_and_record(model: Model) -> Model:
             edited = change(model)
             keys.append(edited.next_id - 1)
             return edited
 
-        if self._document.attempt(action, noted, step):
+        if self._document.attempt(action, add_and_record, step):
             self.edit(keys[0], step)
 
     def edit(self, key: int, step: object = None) -> None:
@@ -119,7 +119,7 @@ class InlineEditing(QObject):
             box = state.box if state else self._label()
             least, extra = (box.width * canvas.camera.zoom - 14, 24) if state else (150, 76)
             width = max(least, 70, editor.fontMetrics().horizontalAdvance(editor.text()) + extra)
-            # Over a state, it hides both the old name and the probability.
+            # Over a state, the editor hides both the old name and the probability.
             covered = min(box.height - 14, 34) * canvas.camera.zoom if state else 0
             height = max(editor.sizeHint().height() + 2, int(covered))
             editor.resize(min(int(width), canvas.width() - 8), height)
@@ -146,10 +146,10 @@ class InlineEditing(QObject):
             self._close()
 
     def _ended(self, ending: Ending) -> None:
-        made = self._new_state
+        new_state = self._new_state
         self._close()
-        if made is not None and ending in (Ending.TAB, Ending.ENTER):
-            self.edit(made, self._step)
+        if new_state is not None and ending in (Ending.TAB, Ending.ENTER):
+            self.edit(new_state, self._step)
 
     def _close_if_gone(self) -> None:
         if self._key not in self._document.model.items:
@@ -165,7 +165,7 @@ class InlineEditing(QObject):
         editor.hide()
         editor.blockSignals(False)
         editor.ended.disconnect(self._ended)
-        # A refusal stays in view for a moment, and goes with its field.
+        # An error message is deleted with its field, so keep the field until it has been read.
         lingers = isinstance(editor, TextField) and editor.objection
         QTimer.singleShot(5000 if lingers else 0, editor, editor.deleteLater)
         self.closed.emit()

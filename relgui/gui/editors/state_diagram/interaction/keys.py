@@ -1,4 +1,4 @@
-"""The keys that belong to the canvas itself. Those with a menu entry are in gui/actions."""
+"""The keys that belong to the canvas itself. Those with a menu entry are in shell/actions."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent

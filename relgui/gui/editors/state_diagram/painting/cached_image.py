@@ -1,9 +1,9 @@
-"""Some of the diagram's shapes, painted on a clear image and kept."""
+"""Some of the diagram's shapes, painted on a transparent image that is reused between frames."""
 
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
@@ -16,7 +16,7 @@ from relgui.drawing.paint.emphasis import Emphasis
 from relgui.drawing.paint.primitives import Steps, finish, rectangle
 from relgui.gui.widgets.drawings.camera import Camera
 
-# So many shapes take a small part of a frame to paint. Those too small for text cost a third.
+# This many shapes can be painted well within one frame. Shapes without text cost a third as much.
 FEW = 60
 # In pixels: how far a badge or a thick line may reach past a shape's bounds.
 _OVERHANG = 9
@@ -25,7 +25,7 @@ Painting = Callable[[DiagramPainter, Sketch], Steps]
 
 
 @dataclass(frozen=True)
-class View:
+class Viewport:
     camera: Camera
     size: QSize
     ratio: float  # of the screen's pixels to the widget's
@@ -40,7 +40,7 @@ class View:
         return (area & QRectF(self.whole)).toAlignedRect()
 
     def region_of(self, area: QRect) -> Box:
-        """Holds the bounds of whatever may show in an area."""
+        """The region of the diagram whose shapes may be visible in an area of the widget."""
         return self.camera.region_of(QRectF(area)).grown(_OVERHANG / self.camera.zoom)
 
     def is_quick(self, shapes: int) -> bool:
@@ -48,16 +48,16 @@ class View:
 
 
 @dataclass(frozen=True)
-class Look:
+class Style:
     colours: Colours
     emphasis: Emphasis
 
 
-class Picture:
-    """It starts blank, and `advance` paints it."""
+class CachedImage:
+    """The image starts blank, and each call of `advance` paints more of it."""
 
-    def __init__(self, painting: Painting, sketch: Sketch, view: View, look: Look) -> None:
-        self._painting, self.sketch, self.view, self.look = painting, sketch, view, look
+    def __init__(self, painting: Painting, sketch: Sketch, view: Viewport, style: Style) -> None:
+        self._painting, self.sketch, self.view, self.style = painting, sketch, view, style
         self._image = QImage(view.size * view.ratio, QImage.Format.Format_ARGB32_Premultiplied)
         self._image.setDevicePixelRatio(view.ratio)
         self._image.fill(Qt.GlobalColor.transparent)
@@ -65,21 +65,21 @@ class Picture:
         # A small diagram is never shown stretched.
         self.is_quick = view.is_quick(min(sketch.size, 3 * visible.size))
         self.is_done = False
-        self._steps = _painted(self._image, painting, visible, view, look, None)
+        self._steps = _painted(self._image, painting, visible, view, style, None)
 
     def advance(self, seconds: float) -> None:
         end = time.perf_counter() + seconds
         self.is_done = all(time.perf_counter() < end for _ in self._steps)
 
-    def follow(self, sketch: Sketch, view: View) -> bool:
-        """Catches up with a small edit or a pan by painting only what is new, or gives False."""
+    def follow(self, sketch: Sketch, view: Viewport) -> bool:
+        """Repaints only what a small edit or a pan has changed. Returns False if it cannot."""
         if view == self.view and sketch.layers == self.sketch.layers:
             return self.is_done
         shift = (view.camera.origin - self.view.camera.origin) * view.ratio
         by = QPoint(round(shift.real), round(shift.imag))
         if (
             not self.is_done
-            or view != View(Camera(self.view.camera.zoom, view.camera.origin), *self._screen)
+            or view != replace(self.view, camera=Camera(self.view.camera.zoom, view.camera.origin))
             or abs(shift - complex(by.x(), by.y())) > 1e-3
         ):
             return False
@@ -92,20 +92,16 @@ class Picture:
         if not by.isNull():
             self._image = self._image.copy(self._image.rect().translated(-by))
         for area, part in parts:
-            finish(_painted(self._image, self._painting, part, view, self.look, area))
+            finish(_painted(self._image, self._painting, part, view, self.style, area))
         self.sketch, self.view = sketch, view
         return True
-
-    @property
-    def _screen(self) -> tuple[QSize, float]:
-        return self.view.size, self.view.ratio
 
     @property
     def region(self) -> Box:
         return self.view.camera.region_of(QRectF(self.view.whole))
 
     def show(self, painter: QPainter, camera: Camera) -> None:
-        """For another camera than its own, it is stretched to fit."""
+        """Draws the image, scaled if the camera has changed since the image was painted."""
         if camera == self.view.camera:
             painter.drawImage(0, 0, self._image)
         else:
@@ -123,7 +119,12 @@ def _uncovered(whole: QRect, shift: complex) -> list[QRect]:
 
 
 def _painted(
-    image: QImage, painting: Painting, sketch: Sketch, view: View, look: Look, area: QRect | None
+    image: QImage,
+    painting: Painting,
+    sketch: Sketch,
+    view: Viewport,
+    style: Style,
+    area: QRect | None,
 ) -> Steps:
     with QPainter(image) as painter:
         if area is not None:
@@ -132,4 +133,4 @@ def _painted(
             painter.fillRect(area, Qt.GlobalColor.transparent)
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
         painter.setTransform(view.camera.transform)
-        yield from painting(DiagramPainter(painter, look.colours, look.emphasis), sketch)
+        yield from painting(DiagramPainter(painter, style.colours, style.emphasis), sketch)

@@ -14,7 +14,7 @@ from relgui.formats import catalogue, native
 from relgui.formats.files import checksum, write_whole
 from relgui.gui.session.document import Document
 from relgui.gui.shell.actions.registry import Actions, Keys, describe
-from relgui.gui.widgets.basics import menu_text, message_box, show_failure
+from relgui.gui.widgets.basics import clicked_role, menu_text, message_box, show_failure
 from relgui.gui.widgets.fields.field import commit_typing
 from relgui.gui.widgets.file_choice import choose_to_open, choose_to_save, file_stem
 from relgui.gui.widgets.waiting import run_with_progress
@@ -34,7 +34,7 @@ class Files:
         self, window: QWidget, document: Document, settings: QSettings, actions: Actions
     ) -> None:
         self._window, self._document, self._settings = window, document, settings
-        # Takes over another tool's file.
+        # Called to open a file in another tool's format.
         self.importer: Callable[[Path], object] | None = None
         add = actions.add
         add("new", "&New", "Start an empty model", self.new, Keys.New, picture="new")
@@ -87,7 +87,7 @@ class Files:
             self.importer(path)
             return
         try:
-            # First, so that a bad file costs no question about saving.
+            # Load first, so that the user is not asked to save if the file cannot be opened.
             seen, model = checksum(path), self._load(path)
             if self.may_discard():
                 if (now := checksum(path)) != seen:  # the answer was to save to this very file
@@ -102,7 +102,7 @@ class Files:
 
     def _load(self, path: Path) -> Model:
         words, size = f"Opening {quoted(path.name)}…", 0
-        with suppress(OSError):  # which loading reports
+        with suppress(OSError):  # loading reports this error
             size = path.stat().st_size
         load = partial(native.load, path)
         model = load() if size < _SLOW_BYTES else run_with_progress(self._window, words, load)
@@ -147,23 +147,19 @@ class Files:
         return True
 
     def _has_changed_on_disk(self, path: Path) -> bool:
-        """By content, since a clock or a copy can change a file's date, or keep it."""
-        own = self._document.path
-        is_own = own is not None and os.path.realpath(own) == os.path.realpath(path)
-        return is_own and checksum(path) not in (None, self._document.checksum)
+        """Compares the file's content, because its modification time is not reliable."""
+        current = self._document.path
+        is_same = current is not None and os.path.realpath(current) == os.path.realpath(path)
+        return is_same and checksum(path) not in (None, self._document.checksum)
 
     def _ask_about_conflict(self) -> QMessageBox.ButtonRole:
         headline = f"{quoted(self.name)} has been changed by another program or window."
         detail = "Overwriting it loses those changes. Save under another name to keep both."
         box = message_box(self._window, QMessageBox.Icon.Warning, headline, detail)
-        roles = {"Save &as…": _Role.AcceptRole, "&Overwrite": _Role.DestructiveRole}
-        buttons = [box.addButton(text, role) for text, role in roles.items()]
+        box.setDefaultButton(box.addButton("Save &as…", _Role.AcceptRole))
+        box.addButton("&Overwrite", _Role.DestructiveRole)
         box.addButton(_Button.Cancel)
-        box.setDefaultButton(buttons[0])
-        answers = [_Role.RejectRole]
-        box.buttonClicked.connect(lambda button: answers.append(box.buttonRole(button)))
-        box.exec()
-        return answers[-1]
+        return clicked_role(box)
 
     @property
     def folder(self) -> Path | None:

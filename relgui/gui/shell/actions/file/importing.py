@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialog, QMenu
+from PySide6.QtWidgets import QDialog
 
 from relgui.drawing.diagram.layout import with_positions
 from relgui.formats import catalogue, native
@@ -33,17 +33,17 @@ _SHARING = (
 )
 
 
-def _titled(found: Imported, otherwise: str = "") -> Imported:
-    title = found.model.title or found.caption or otherwise
-    return replace(found, model=replace(found.model, title=title))
+def _titled(imported: Imported, otherwise: str = "") -> Imported:
+    title = imported.model.title or imported.caption or otherwise
+    return replace(imported, model=replace(imported.model, title=title))
 
 
 def _read_file(path: Path, decimal_mark: str, columns: ColumnMeanings | None) -> Imported:
     from relgui.formats.tables import reader
 
     is_table = path.suffix.lower() in catalogue.TABLES.suffixes or not catalogue.is_foreign(path)
-    found = reader.read(path, decimal_mark, columns) if is_table else catalogue.read(path)
-    return _titled(found, path.stem)
+    imported = reader.read(path, decimal_mark, columns) if is_table else catalogue.read(path)
+    return _titled(imported, path.stem)
 
 
 def _read_cells(
@@ -59,7 +59,7 @@ class ImportActions:
         self, canvas: Canvas, live: Live, files: Files, edits: EditActions, actions: Actions
     ) -> None:
         self._canvas, self._document, self._files = canvas, canvas.document, files
-        self._reader, self._trier, self._solver = (
+        self._reading_job, self._preview_job, self._solving_job = (
             live.workers.new_job("importer", quiet=True) for _ in range(3)
         )
         files.importer, edits.paste_cells = self.import_path, self.paste
@@ -71,11 +71,10 @@ class ImportActions:
             "Ctrl+I",
             picture="table",
         )
-        self.file_entries: list[str | QMenu] = ["import"]
 
     @cached_property
     def reading(self) -> ImportProgress:
-        return ImportProgress(self._canvas.window(), self._reader)
+        return ImportProgress(self._canvas.window(), self._reading_job)
 
     def _choose(self) -> None:
         kinds = {
@@ -84,15 +83,15 @@ class ImportActions:
         kinds = {"Tables and other tools’ files": " ".join(kinds.values()), **kinds}
         patterns = ";;".join(f"{name} ({ends})" for name, ends in kinds.items())
         if path := choose_to_open(self._canvas.window(), "Import", self._files.folder, patterns):
-            is_own = path.suffix.lower() == native.SUFFIX
-            (self._files.open_path if is_own else self.import_path)(path)
+            is_native = path.suffix.lower() == native.SUFFIX
+            (self._files.open_path if is_native else self.import_path)(path)
 
     def import_path(self, path: Path) -> None:
-        """A file with an unknown extension is tried as a table."""
+        """Previews a file. A file with an unknown extension is read as a table."""
 
-        def take(found: Imported) -> None:
+        def take(imported: Imported) -> None:
             self._files.remember(path)
-            self._show(f"Import {path.name}", found, can_add=False)
+            self._show(f"Import {path.name}", imported, can_add=False)
 
         def refuse(reason: str) -> None:
             headline = f"{quoted(path.name)} could not be imported."
@@ -101,7 +100,7 @@ class ImportActions:
         self.reading.start(quoted(path.name), partial(_read_file, path), take, refuse)
 
     def paste(self) -> bool:
-        """False if the clipboard holds nothing like a table or a matrix."""
+        """Previews the clipboard. Returns False if it holds no table or matrix."""
         text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
         if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
             return False
@@ -109,46 +108,46 @@ class ImportActions:
         self.reading.start(
             "the pasted cells",
             partial(_read_cells, text, base if can_add else None),
-            lambda found: self._show("Paste a table", found, can_add=can_add),
+            lambda imported: self._show("Paste a table", imported, can_add=can_add),
             partial(show_failure, self._canvas.window(), "The clipboard could not be pasted."),
         )
         return True
 
-    def _show(self, title: str, found: Imported, *, can_add: bool) -> None:
+    def _show(self, title: str, imported: Imported, *, can_add: bool) -> None:
         from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
         from relgui.gui.dialogs.importing.preview import ImportPreview
 
-        window, model, base = self._canvas.window(), found.model, self._document.base
+        window, model, base = self._canvas.window(), imported.model, self._document.base
         dialog: QDialog
         button = None
-        if columns := found.columns:
+        if columns := imported.columns:
             button = columns_button(lambda: self._choose_columns(dialog, columns))
         if model.is_generated:
-            jobs = (self._trier, self._solver)
+            jobs = (self._preview_job, self._solving_job)
             dialog = TemplateDialog(
                 window, title, "Import", model, jobs, lambda t: self._open(t.model)
             )
-            dialog.add_below(ImportNotes([*found.warnings, *found.understood], button))
+            dialog.add_below(ImportNotes([*imported.warnings, *imported.understood], button))
         elif can_add and not model.is_packed:
             shared = model.state_ids.keys() & base.state_ids.keys()
             for name in shared:
                 if (key := model.state_ids[name]) not in down_states(model):
                     model = diagram.set_kind(model, [key], base.states[base.state_ids[name]].kind)
-            warnings = [*found.warnings, _SHARING] if shared else found.warnings
-            found = replace(found, model=model, warnings=warnings, guessed_start="")
+            warnings = [*imported.warnings, _SHARING] if shared else imported.warnings
+            imported = replace(imported, model=model, warnings=warnings, guessed_start="")
             uses = {"Add to this diagram": self._add, "Open as a new model": self._open}
-            dialog = ImportPreview(window, title, found, self._trier, uses, button)
+            dialog = ImportPreview(window, title, imported, self._preview_job, uses, button)
             dialog.hide_unit_and_start()
         else:
             dialog = ImportPreview(
-                window, title, found, self._trier, {"Import": self._open}, button
+                window, title, imported, self._preview_job, {"Import": self._open}, button
             )
         dialog.open()
 
     def _choose_columns(self, preview: QDialog, columns: ColumnMeanings) -> None:
-        def read_with(told: ColumnMeanings) -> None:
+        def read_with(meanings: ColumnMeanings) -> None:
             preview.reject()
-            self.reading.again(columns=told)
+            self.reading.again(columns=meanings)
 
         ColumnChooser(preview, columns, "", read_with).open()
 
@@ -158,13 +157,13 @@ class ImportActions:
     def _add(self, fragment: Model) -> bool:
         document = self._document
         fragment = fragments.with_shared_phases(fragment, document.base)
-        apart = separated(fragment, document.base, document.scenario)
+        renamed = separated(fragment, document.base, document.scenario)
         notices = [
-            *fragments.losses(document.base, apart.fragment),
-            fragments.mission_notice(document.base, apart.fragment),
-            apart.notice,
+            *fragments.losses(document.base, renamed.fragment),
+            fragments.mission_notice(document.base, renamed.fragment),
+            renamed.notice,
         ]
-        if document.attempt("Paste", lambda m: with_positions(fragments.join(m, apart.fragment))):
+        if document.attempt("Paste", lambda m: with_positions(fragments.join(m, renamed.fragment))):
             self._canvas.fit()
             if notice := " ".join(notices).strip():
                 document.message.emit(notice)

@@ -3,8 +3,6 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu
-
 from relgui.formats.files import write_whole
 from relgui.gui.dialogs.publishing.destination import Destination
 from relgui.gui.dialogs.publishing.export_job import ExportJob
@@ -35,7 +33,6 @@ class ModelExportActions:
             self._ask,
             when=lambda: not self._document.model.is_blank and self._saving.is_free,
         )
-        self.file_entries: list[str | QMenu] = ["export_model"]
 
     def _ask(self) -> None:
         from relgui.gui.dialogs.publishing.export_dialog import ExportDialog

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMimeData, QSettings, QUrl
 from PySide6.QtGui import QDesktopServices, QGuiApplication, QImage
-from PySide6.QtWidgets import QMenu
 
 from relgui.drawing.diagram.publishing import cropped
 from relgui.drawing.diagram.shapes import Sketch
@@ -17,7 +16,7 @@ from relgui.gui.dialogs.publishing.destination import Destination
 from relgui.gui.dialogs.publishing.export_job import ExportJob
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
-from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys
+from relgui.gui.shell.actions.registry import Actions, Keys
 from relgui.model.errors import quoted
 from relgui.model.model import Model
 from relgui.report.document.request import KINDS, ReportRequest
@@ -35,7 +34,7 @@ _PICTURES = {
 
 
 class PublishActions:
-    """What is slow to import, or needs a printer, is imported on first use."""
+    """The modules for reports and printing load slowly, so they are imported on first use."""
 
     def __init__(self, canvas: Canvas, live: Live, settings: QSettings, actions: Actions) -> None:
         self._window, self._document = canvas.window(), canvas.document
@@ -59,18 +58,11 @@ class PublishActions:
         add("report", "Report…", purpose, partial(self._ask, printing=False), "Ctrl+Shift+R")
         purpose = "Preview and print the model and its results"
         add("print_report", "Print report…", purpose, partial(self._ask, printing=True))
-        formats = actions.menu("Export &diagram", [f"export{suffix}" for suffix in pictures.KINDS])
-        self.file_entries: list[str | QMenu] = [
-            formats,
-            "report",
-            SEPARATOR,
-            "print",
-            "print_report",
-        ]
-        self.edit_entries: list[str | QMenu] = ["copy_picture"]
+        names = [f"export{suffix}" for suffix in pictures.KINDS]
+        self.export_menu = actions.menu("Export &diagram", names)
 
     def _can_draw(self) -> bool:
-        """A model that is too large is told so, which a grey entry would not do."""
+        """Stays true for a model too large to draw, so that the user gets an explanation."""
         model = self._document.model
         return (bool(model.items) or not model.is_blank) and self._picture.is_free
 
@@ -85,11 +77,12 @@ class PublishActions:
         work = partial(_for_clipboard, self._document.effective)
         self._picture.run("The diagram was not copied.", work, self._put_on_clipboard)
 
-    def _put_on_clipboard(self, made: tuple[QImage, bytes, bytes]) -> None:
+    def _put_on_clipboard(self, formats: tuple[QImage, bytes, bytes]) -> None:
+        image, png, svg = formats
         data = QMimeData()
-        data.setImageData(made[0])
-        data.setData("image/png", made[1])
-        data.setData("image/svg+xml", made[2])
+        data.setImageData(image)
+        data.setData("image/png", png)
+        data.setData("image/svg+xml", svg)
         QGuiApplication.clipboard().setMimeData(data)
         self._document.message.emit("The diagram is on the clipboard, as a picture.")
 
@@ -150,7 +143,7 @@ class PublishActions:
 
 def _sketch(model: Model) -> Sketch:
     sketch = pictures.sketched(model)
-    cropped(sketch)  # which refuses one that is too large
+    cropped(sketch)  # raises ModelError if the diagram is too large
     return sketch
 
 

@@ -18,7 +18,7 @@ from relgui.model.model import Model
 
 
 class Recovery:
-    """With no `home` for the copies, as in a script, none are kept."""
+    """`home` is the folder for recovery copies. If it is None, no copies are kept."""
 
     def __init__(
         self,
@@ -30,7 +30,7 @@ class Recovery:
     ) -> None:
         self._window, self._document, self._in_new_window = window, document, in_new_window
         self.home = home
-        self.keeper = Autosaver(document, home) if home else None
+        self.autosaver = Autosaver(document, home) if home else None
         purpose = "Bring back what was unsaved at a crash or a power cut"
         actions.add("recover", "Recover &unsaved work…", purpose, self._asked)
 
@@ -40,8 +40,8 @@ class Recovery:
         return bool(orphans)
 
     def close(self) -> None:
-        if self.keeper:
-            self.keeper.close()
+        if self.autosaver:
+            self.autosaver.close()
 
     def _asked(self) -> None:
         if not self.offer():
@@ -49,17 +49,17 @@ class Recovery:
             kind = QMessageBox.Icon.Information
             message_box(self._window, kind, "There is nothing to recover.", detail).open()
 
-    def _recover(self, slot: LockedCopy) -> bool:
+    def _recover(self, locked: LockedCopy) -> bool:
         try:
-            model, origin = slot.copy.read()
+            model, origin = locked.copy.read()
         except ModelError as error:
             show_failure(self._window, "This work could not be recovered.", str(error))
             return False
         here = self._document
         is_same = here.path == origin.path if here.path else here.stored == Model()
         target = self if is_same and not here.is_modified else self._in_new_window()
-        assert target.keeper
-        target.keeper.take_over(slot)
+        assert target.autosaver
+        target.autosaver.take_over(locked)
         target._document.reset(model, origin.path, origin.checksum, unsaved=True)
         target._document.message.emit("Your work is back. Save it to keep it.")
         return True

@@ -1,8 +1,8 @@
 """Starting from a template or an example, and what can be done with a generated model."""
 
+from collections.abc import Callable
 from dataclasses import replace
-
-from PySide6.QtWidgets import QWidget
+from functools import partial
 
 from relgui.drawing.diagram.generated import drawn_for_insertion
 from relgui.gui.editors.state_diagram.canvas import Canvas
@@ -64,54 +64,49 @@ class TemplateActions:
             when=lambda: document.model.is_generated and document.model.states,
         )
 
-    @property
-    def _window(self) -> QWidget:
-        return self._canvas.window()
+    def _open_gallery(
+        self,
+        title: str,
+        verb: str,
+        base: Model,
+        use: Callable[[Model], bool],
+        scenario: str | None = None,
+    ) -> None:
+        from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
+
+        TemplateDialog(
+            self._canvas.window(), title, verb, base, self._jobs, lambda t: use(t.model), scenario
+        ).open()
 
     def _example(self) -> None:
         from relgui.gui.dialogs.gallery.examples import ExampleDialog
 
-        ExampleDialog(self._window, self._files.start_with).open()
+        ExampleDialog(self._canvas.window(), self._files.start_with).open()
 
     def _new(self) -> None:
-        from relgui.gui.dialogs.gallery.settings_page import Trial
-        from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
-
-        def create(trial: Trial) -> bool:
-            return self._files.start_with(trial.model, unsaved=True)
-
-        TemplateDialog(
-            self._window, "New from template", "Create", Model(), self._jobs, create
-        ).open()
+        create = partial(self._files.start_with, unsaved=True)
+        self._open_gallery("New from template", "Create", Model(), create)
 
     def _reopen(self) -> None:
-        from relgui.gui.dialogs.gallery.settings_page import Trial
-        from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
-
         document = self._document
 
-        def change(trial: Trial) -> bool:
-            document.edit("Template settings", replace(trial.model, items=document.base.items))
+        def change(model: Model) -> bool:
+            document.edit("Template settings", replace(model, items=document.base.items))
             self._canvas.fit()
             return True
 
         scenario = document.scenario
         title = f"Template settings: {scenario}" if scenario else "Template settings"
-        TemplateDialog(
-            self._window, title, "Apply", document.stored, self._jobs, change, scenario
-        ).open()
+        self._open_gallery(title, "Apply", document.stored, change, scenario)
 
     def _insert(self) -> None:
-        from relgui.gui.dialogs.gallery.settings_page import Trial
-        from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
-
         document = self._document
 
-        def insert(trial: Trial) -> bool:
-            if document.stored == base:  # with nothing to add it to, it keeps its recipe
-                document.replace_diagram("Insert template", trial.model)
+        def insert(model: Model) -> bool:
+            if document.stored == base:  # in an empty model, the template is kept
+                document.replace_diagram("Insert template", model)
                 return True
-            fragment = drawn_for_insertion(trial.model)
+            fragment = drawn_for_insertion(model)
             return self._edits.insert("Insert template", fragment, None, is_copy=False)
 
         try:
@@ -120,4 +115,4 @@ class TemplateActions:
             document.message.emit(str(error))
             return
         base = Model(time_unit=document.model.time_unit)
-        TemplateDialog(self._window, "Insert a template", "Insert", base, self._jobs, insert).open()
+        self._open_gallery("Insert a template", "Insert", base, insert)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from relgui.drawing.diagram.layout import arranged
 from relgui.drawing.diagram.picking import free_spot
-from relgui.gui.editors.arrow_timing import HappensMenu
+from relgui.gui.editors.arrow_timing import TriggerMenu
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions
 from relgui.gui.widgets.basics import menu_text
@@ -23,23 +23,23 @@ _MOST_TARGETS_LISTED = 60
 class DiagramActions:
     def __init__(self, canvas: Canvas, actions: Actions) -> None:
         self._canvas, self._document, self._actions = canvas, canvas.document, actions
-        self.happens_menu = HappensMenu(self._document, canvas)
-        self._add_making()
-        self._add_marking()
-        self._add_arranging()
+        self.trigger_menu = TriggerMenu(self._document, canvas)
+        self._add_item_actions()
+        self._add_kind_actions()
+        self._add_layout_actions()
         canvas.menu_wanted.connect(self._show_context_menu)
 
     def _on_selection(self, name: str, change: Callable[[Model, Collection[int]], Model]) -> None:
         self._document.edit(name, change(self._document.base, sorted(self._document.selection)))
 
-    def _add_making(self) -> None:
+    def _add_item_actions(self) -> None:
         document, editing = self._document, self._canvas.editing
         add = partial(self._actions.add, on_canvas=True)
         add(
             "state",
             "Add &state",
             "Add a state. Double-clicking the canvas does too",
-            lambda: editing.add_state(self._spot()),
+            lambda: editing.add_state(self._free_position()),
             "N",
             picture="state",
         )
@@ -56,7 +56,7 @@ class DiagramActions:
             "note",
             "Add n&ote",
             "Put text on the canvas",
-            lambda: editing.add_note(self._spot()),
+            lambda: editing.add_note(self._free_position()),
             "T",
             picture="note",
         )
@@ -69,7 +69,7 @@ class DiagramActions:
             when=lambda: len(document.selection) == 1,
         )
 
-    def _add_marking(self) -> None:
+    def _add_kind_actions(self) -> None:
         document = self._document
         add = partial(self._actions.add, when=lambda: document.selected_states, on_canvas=True)
         for kind, key, meaning in (
@@ -88,7 +88,7 @@ class DiagramActions:
         start = partial(self._on_selection, "Set start", diagram.set_start)
         add("start", "Start here", purpose, start, "S", picture="start").setIconText("Start")
 
-    def _add_arranging(self) -> None:
+    def _add_layout_actions(self) -> None:
         document, add = self._document, self._actions.add
 
         def placed(least: int) -> Callable[[], bool]:
@@ -140,8 +140,8 @@ class DiagramActions:
         document.edit("Arrange", document.base.with_items(laid_out.items))
         self._canvas.fit()
 
-    def _spot(self) -> complex:
-        """At the pointer, else beside the selected state, else towards the left of the view."""
+    def _free_position(self) -> complex:
+        """A free position for a new item: at the pointer, by the selection, or at the left."""
         canvas = self._canvas
         wanted = canvas.pointer
         if wanted is None and (states := self._document.selected_states):
@@ -156,7 +156,7 @@ class DiagramActions:
         return menu
 
     def _source(self) -> int | None:
-        """The selected state, or where the selected arrow leads, so that one can draw on."""
+        """The state that a new arrow starts from: the selected state or selected arrow's target."""
         document = self._document
         states, arrows = document.selected_states, document.selected_transitions
         if len(arrows) == 1 and not states:
@@ -175,20 +175,23 @@ class DiagramActions:
         menu.addSeparator()
         for key in sorted(others[:_MOST_TARGETS_LISTED]):
             name = self._document.model.states[key].name
-            menu.addAction("&" * name[:1].isalnum() + menu_text(name), partial(add, key))
+            menu.addAction(("&" if name[:1].isalnum() else "") + menu_text(name), partial(add, key))
         below = centre + 0.5j * canvas.sketch.states[source].box.height
         menu.popup(canvas.mapToGlobal(canvas.on_screen(below).toPoint()))
         menu.setActiveAction(menu.actions()[0])
 
     def _show_context_menu(self, place: QPoint) -> None:
         document, menu = self._document, self._menu()
-        entries: list[str | QMenu] = ["rename"] * (len(document.selection) == 1)
+        is_single = len(document.selection) == 1
+        entries: list[str | QMenu] = ["rename"] if is_single else []
         if document.selected_states:
-            entries += ["arrow"] * (len(document.selection) == 1)
+            if is_single:
+                entries.append("arrow")
             entries += [SEPARATOR, *KINDS, SEPARATOR]
-            entries += [self.align_menu, "merge"] * (len(document.selected_states) > 1)
+            if len(document.selected_states) > 1:
+                entries += [self.align_menu, "merge"]
         elif document.selected_transitions:
-            entries += [self.happens_menu, "reverse", "straighten"]
+            entries += [self.trigger_menu, "reverse", "straighten"]
         if document.selection:
             entries += [SEPARATOR, "cut", "copy", "duplicate", "delete"]
         else:

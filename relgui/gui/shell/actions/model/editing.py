@@ -11,7 +11,7 @@ from relgui.drawing.diagram.layout import with_positions
 from relgui.drawing.geometry import GRID, Box, as_pair, snapped
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.shell.actions.registry import Actions, Keys
-from relgui.gui.widgets.basics import message_box
+from relgui.gui.widgets.basics import clicked_role, message_box
 from relgui.gui.widgets.tables.grid import Grid
 from relgui.model.edits import diagram, fragments
 from relgui.model.edits.name_clashes import separated
@@ -25,9 +25,8 @@ _DROPS_TEMPLATE = (
 
 
 def _hidden_losses(model: Model) -> list[str]:
-    from relgui.gui.session.template_loss import (
-        hidden_losses,
-    )  # the studies are not needed at launch
+    # This loads the studies, which are not needed at launch.
+    from relgui.gui.session.template_loss import hidden_losses
 
     return hidden_losses(model)
 
@@ -37,7 +36,7 @@ class EditActions:
         self._canvas, self._document = canvas, canvas.document
         document, stack, add = self._document, self._document.undo_stack, actions.add
 
-        # Takes over what another program has copied, or gives False.
+        # Pastes cells from another program. Returns False if the clipboard holds none.
         self.paste_cells: Callable[[], bool] = lambda: False
 
         document.may_drop_template = self._may_drop_template
@@ -123,9 +122,9 @@ class EditActions:
         if document.selection <= document.base.transitions.keys():
             first = document.base.next_id
             arrows = [document.base.transitions[key] for key in document.selected_transitions]
-            twins = document.base.with_items(dict(enumerate(arrows, start=first)))
-            document.edit("Duplicate", diagram.straighten(twins, range(first, twins.next_id)))
-            document.select(range(first, twins.next_id))
+            copies = document.base.with_items(dict(enumerate(arrows, start=first)))
+            document.edit("Duplicate", diagram.straighten(copies, range(first, copies.next_id)))
+            document.select(range(first, copies.next_id))
         else:
             self.insert("Duplicate", self._fragment(), None)
 
@@ -151,7 +150,7 @@ class EditActions:
     def insert(
         self, action: str, fragment: Model, at: complex | None, *, is_copy: bool = True
     ) -> bool:
-        """Adds a fragment around a point, or where it was. False if that was refused."""
+        """Adds a fragment, centred on `at` if that is given. Returns False if it is refused."""
         document = self._document
         if not diagram.positions_of(fragment, fragment.items):
             return False
@@ -161,8 +160,8 @@ class EditActions:
         except ModelError as error:
             document.message.emit(str(error))
             return False
-        apart = separated(fragment, model, document.scenario, is_copy=is_copy)
-        losses = fragments.losses(model, apart.fragment)
+        renamed = separated(fragment, model, document.scenario, is_copy=is_copy)
+        losses = fragments.losses(model, renamed.fragment)
         if document.base.is_generated and not model.is_generated:
             losses = [_DROPS_TEMPLATE, *_hidden_losses(document.stored), *losses]
         verb = action.split(maxsplit=1)[0]
@@ -170,12 +169,15 @@ class EditActions:
             return False
         offset = as_pair(self._free_place(fragment, at))
         if not document.attempt(
-            action, lambda _: fragments.insert(model, apart.fragment, offset), is_confirmed=True
+            action, lambda _: fragments.insert(model, renamed.fragment, offset), is_confirmed=True
         ):
             return False
         self._canvas.setFocus()
         document.select(range(model.next_id, document.model.next_id), reveal=True)
-        if notice := f"{fragments.mission_notice(model, apart.fragment)} {apart.notice}".strip():
+        if (
+            notice
+            := f"{fragments.mission_notice(model, renamed.fragment)} {renamed.notice}".strip()
+        ):
             document.message.emit(notice)
         return True
 
@@ -190,10 +192,7 @@ class EditActions:
         box = message_box(parent, QMessageBox.Icon.Warning, question, "\n\n".join(losses))
         box.addButton(verb, QMessageBox.ButtonRole.AcceptRole)
         box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
-        answers: list[QMessageBox.ButtonRole] = []
-        box.buttonClicked.connect(lambda button: answers.append(box.buttonRole(button)))
-        box.exec()
-        return QMessageBox.ButtonRole.AcceptRole in answers
+        return clicked_role(box) == QMessageBox.ButtonRole.AcceptRole
 
     def _free_place(self, fragment: Model, at: complex | None) -> complex:
         """How far to move the fragment: to the point, and lower if it would cover a state."""

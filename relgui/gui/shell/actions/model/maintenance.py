@@ -11,7 +11,7 @@ from relgui.gui.shell.analyses import Analyses
 from relgui.studies.lumping.form import ALL_EXACT, CHOSEN
 
 
-def add_plant_actions(
+def add_maintenance_actions(
     document: Document,
     parameters: ParametersPanel,
     analyses: Analyses,

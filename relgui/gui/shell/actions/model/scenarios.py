@@ -11,7 +11,7 @@ from relgui.gui.widgets.fields.field import commit_typing
 from relgui.model.edits import parameters
 from relgui.model.edits.diagram import unused_name
 
-ACTIONS = ["new_scenario", "rename_scenario", "delete_scenario"]
+ACTIONS = _NEW, _RENAME, _DELETE = "new_scenario", "rename_scenario", "delete_scenario"
 _ADVICE = (
     "A scenario is a named set of parameter values. While it is chosen, the values that you change "
     "belong to it, and the base values stay as they are."
@@ -19,7 +19,7 @@ _ADVICE = (
 
 
 class ScenarioChooser(QComboBox):
-    """Lists the scenarios. `button` has the commands, where no stray key can choose one."""
+    """Lists the scenarios. The commands are on `button`, so no stray key in the list runs one."""
 
     def __init__(self, window: QWidget, document: Document, actions: Actions) -> None:
         super().__init__(maxVisibleItems=24)
@@ -34,13 +34,9 @@ class ScenarioChooser(QComboBox):
         def chosen() -> bool:
             return document.scenario is not None
 
-        actions.add(ACTIONS[0], "&New scenario…", "Add a named set of parameter values", self._new)
-        actions.add(
-            ACTIONS[1], "&Rename scenario…", "Rename this scenario", self._rename, when=chosen
-        )
-        actions.add(
-            ACTIONS[2], "&Delete scenario", "Delete this scenario", self._delete, when=chosen
-        )
+        actions.add(_NEW, "&New scenario…", "Add a named set of parameter values", self._new)
+        actions.add(_RENAME, "&Rename scenario…", "Rename this scenario", self._rename, when=chosen)
+        actions.add(_DELETE, "&Delete scenario", "Delete this scenario", self._delete, when=chosen)
         self.button = tool_button("add", "Add, rename or delete a scenario")
         self.button.setMenu(actions.menu("", ACTIONS))
         self.activated.connect(self._activated)
@@ -57,7 +53,7 @@ class ScenarioChooser(QComboBox):
         self.setCurrentIndex(names.index(chosen) + 1 if chosen else 0)
 
     def _activated(self, index: int) -> None:
-        commit_typing(self._window)  # into the scenario in which it was typed
+        commit_typing(self._window)  # typed text belongs to the scenario being left
         self._document.set_scenario([None, *self._document.model.scenarios][index])
 
     def _new(self) -> None:

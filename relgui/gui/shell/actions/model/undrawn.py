@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from relgui.drawing.diagram.generated import no_diagram
 from relgui.drawing.diagram.layout import drawn_out
 from relgui.gui.editors.state_diagram.canvas import Canvas
-from relgui.gui.session.live import Live
+from relgui.gui.session.state_selection import StateSelection
 from relgui.gui.shell.actions.registry import Actions
 from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model import limits, packing
@@ -27,9 +27,11 @@ _ZOOMING = ("zoom_in", "zoom_out", "actual_size", "fit")
 
 
 class UndrawnModelActions:
-    def __init__(self, canvas: Canvas, view: QWidget, live: Live, actions: Actions) -> None:
-        """`view` has the focus in the canvas's place."""
-        self._canvas, self._live = canvas, live
+    def __init__(
+        self, canvas: Canvas, view: QWidget, selection: StateSelection, actions: Actions
+    ) -> None:
+        """`view` is the outline, which has the keyboard focus while it covers the canvas."""
+        self._canvas, self._selection = canvas, selection
         self._document = document = canvas.document
         actions.add(
             "down_states",
@@ -43,15 +45,15 @@ class UndrawnModelActions:
             (_PLAYING, lambda _: "This model is too large to draw, so there is nothing to watch."),
             (_ZOOMING, lambda _: "The summary of a large model always fits the canvas."),
         ):
-            actions.withhold(names, partial(self._if_undrawn, reason))
+            actions.disable_while(names, partial(self._if_undrawn, reason))
         marks = {kind.value: partial(self._mark, kind) for kind in Kind} | {"start": self._start}
         for name, run in marks.items():
-            actions.divert(name, lambda: document.model.is_packed and live.selection.states, run)
+            actions.override(name, lambda: document.model.is_packed and selection.states, run)
             view.addAction(actions[name])
-        actions.withhold(_MARKS, partial(self._if_undrawn, self._why_not_marked))
-        actions.divert("detach", lambda: document.model.is_packed, self._draw)
-        actions.withhold(["detach"], partial(self._if_undrawn, _why_not_drawn))
-        live.selection.changed.connect(actions.refresh)
+        actions.disable_while(_MARKS, partial(self._if_undrawn, self._why_not_marked))
+        actions.override("detach", lambda: document.model.is_packed, self._draw)
+        actions.disable_while(["detach"], partial(self._if_undrawn, _why_not_drawn))
+        selection.changed.connect(actions.refresh)
 
     def _if_undrawn(self, reason: Callable[[Model], str]) -> str:
         model = self._document.model
@@ -60,18 +62,16 @@ class UndrawnModelActions:
     def _why_not_marked(self, model: Model) -> str:
         if model.is_generated:
             return no_diagram(model)
-        return (
-            "" if self._live.selection.states else "Choose some states first, in the States table."
-        )
+        return "" if self._selection.states else "Choose some states first, in the States table."
 
     def _mark(self, kind: Kind) -> None:
-        states = self._live.selection.states
+        states = self._selection.states
         self._document.attempt(
             f"Mark as {kind}", lambda model: packing.with_kind(model, states, kind)
         )
 
     def _start(self) -> None:
-        states = self._live.selection.states
+        states = self._selection.states
         self._document.attempt("Set start", lambda model: packing.with_start(model, states))
 
     def _choose_down(self) -> None:
@@ -97,7 +97,9 @@ class UndrawnModelActions:
 def _why_not_drawn(model: Model) -> str:
     if model.packed is None:
         return no_diagram(model)
+    if model.packed.can_be_drawn:
+        return ""
     return (
         f"A diagram can have up to {limits.DRAWN_STATES:,} states and "
         f"{limits.DRAWN_TRANSITIONS:,} arrows."
-    ) * (not model.packed.can_be_drawn)
+    )

@@ -1,4 +1,4 @@
-"""Moving the keyboard between the diagram and the panels."""
+"""Moves the keyboard focus between the diagram and the panels."""
 
 import sys
 from functools import partial

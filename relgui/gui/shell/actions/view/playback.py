@@ -8,7 +8,7 @@ from relgui.gui.shell.actions.registry import Actions
 from relgui.gui.widgets.icons import icon
 
 
-def add_playing_actions(player: Player, document: Document, actions: Actions) -> None:
+def add_playback_actions(player: Player, document: Document, actions: Actions) -> None:
     add = partial(actions.add, when=lambda: not document.model.is_blank)
     forward = "Play time forward on the diagram"
     add("play_flow", "Watch probability &flow", forward, lambda: player.open(FLOW))

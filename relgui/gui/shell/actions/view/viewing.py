@@ -5,7 +5,7 @@ from PySide6.QtCore import QSettings
 from relgui.gui.editors.state_diagram.bars.find_bar import FindBar
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.editors.state_diagram.marks import Showing
-from relgui.gui.session.live import Live
+from relgui.gui.session.live_solver import LiveSolver
 from relgui.gui.shell.actions.registry import Actions, Keys
 from relgui.gui.widgets.theme import CHOICES, theme
 
@@ -20,9 +20,14 @@ def remembered_digits(settings: QSettings) -> int:
 
 class ViewActions:
     def __init__(
-        self, canvas: Canvas, find_bar: FindBar, live: Live, settings: QSettings, actions: Actions
+        self,
+        canvas: Canvas,
+        find_bar: FindBar,
+        solver: LiveSolver,
+        settings: QSettings,
+        actions: Actions,
     ) -> None:
-        self._canvas, self._live, self._settings = canvas, live, settings
+        self._canvas, self._solver, self._settings = canvas, solver, settings
         add = actions.add
         add("find", "&Find…", "Find a state, rate or note", find_bar.open, Keys.Find)
         add(
@@ -48,9 +53,7 @@ class ViewActions:
             "Ctrl+1",
         )
         add("fit", "&Fit", "Show the whole diagram", canvas.fit, "Ctrl+0", picture="fit")
-        add(
-            "solve_again", "Solve &again", "Start again after cancelling", live.solver.refresh, "F5"
-        )
+        add("solve_again", "Solve &again", "Start again after cancelling", solver.refresh, "F5")
         self._snap = add(
             "snap",
             "Snap to &grid",
@@ -72,7 +75,7 @@ class ViewActions:
             "Di&gits shown",
             "How many significant digits each figure shows",
             _DIGITS,
-            str(live.solver.digits),
+            str(solver.digits),
             self._set_digits,
         )
         self.showing_menu = actions.choice(
@@ -99,4 +102,4 @@ class ViewActions:
 
     def _set_digits(self, digits: str) -> None:
         self._settings.setValue("digits", digits)
-        self._live.solver.set_digits(int(digits))
+        self._solver.set_digits(int(digits))

@@ -1,4 +1,4 @@
-"""Keeps the arrows, or the states, as a picture, so that a frame need not paint each of them."""
+"""Caches the arrows or the states as an image, so that a frame need not paint each shape."""
 
 import math
 
@@ -8,27 +8,34 @@ from PySide6.QtWidgets import QWidget
 
 from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.paint.primitives import rectangle
-from relgui.gui.editors.state_diagram.painting.cached_image import Look, Painting, Picture, View
+from relgui.gui.editors.state_diagram.painting.cached_image import (
+    CachedImage,
+    Painting,
+    Style,
+    Viewport,
+)
 
 _SLICE_SECONDS = 0.002
 _REST_MS = 200
-# With nothing to show meanwhile, a short wait is better than a flicker.
+# The first image may block for this long, because there is no older image to show meanwhile.
 _FIRST_SECONDS = 0.05
 
 
-class Backdrop:
-    """A picture that is slow to paint is made between frames, a slice at a time. Until it is done,
-    the last one stands in for it, stretched to the camera."""
+class CachedLayer:
+    """Paints a slow image in short slices between frames.
+
+    Until the new image is complete, the previous image is shown, scaled to the camera.
+    """
 
     def __init__(self, widget: QWidget, painting: Painting) -> None:
         self._widget, self._painting = widget, painting
-        self._shown: Picture | None = None
-        self._next: Picture | None = None
-        # The widest so far, which fills the margins while the view zooms out.
-        self._wide: Picture | None = None
+        self._shown: CachedImage | None = None
+        self._next: CachedImage | None = None
+        # The most zoomed-out image so far. It fills the margins while the user zooms out.
+        self._wide: CachedImage | None = None
         self._idle = QTimer(widget, interval=0)
         self._idle.timeout.connect(self._advance)
-        # A picture that has been panned has faint seams, so it is painted again at rest.
+        # An image that has been panned has faint seams, so it is painted again at rest.
         self._rest = QTimer(widget, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(widget.update)
         self._panned = False
@@ -41,13 +48,13 @@ class Backdrop:
         self._shown = self._next = self._wide = None
         self._idle.stop()
 
-    def paint(self, painter: QPainter, sketch: Sketch, view: View, look: Look) -> Sketch:
-        """Gives what it has painted, which may be an earlier sketch."""
+    def paint(self, painter: QPainter, sketch: Sketch, view: Viewport, style: Style) -> Sketch:
+        """Returns the sketch that was painted, which may be older than `sketch`."""
         if not (sketch.size or self._shown):
             return sketch
-        if self._shown and self._shown.look.colours != look.colours:
+        if self._shown and self._shown.style.colours != style.colours:
             self.clear()
-        shown = self._caught_up(sketch, view, look)
+        shown = self._image_to_show(sketch, view, style)
         shown.show(painter, view.camera)
         if shown.view != view and (wide := self._wide) and wide is not shown:
             if not wide.follow(sketch, wide.view):
@@ -60,40 +67,41 @@ class Backdrop:
             painter.restore()
         return shown.sketch
 
-    def _caught_up(self, sketch: Sketch, view: View, look: Look) -> Picture:
+    def _image_to_show(self, sketch: Sketch, view: Viewport, style: Style) -> CachedImage:
         shown = self._shown
         is_elsewhere = shown and shown.view != view
         if shown and shown.follow(sketch, view):
             if is_elsewhere:
                 self._panned = True
                 self._rest.start()
-            if shown.look == look and (self._rest.isActive() or not self._panned):
+            if shown.style == style and (self._rest.isActive() or not self._panned):
                 self._next = None
                 return shown
-        # Starting again at each change, it might never finish.
+        # Let the next image finish. If each change restarted it, it might never be complete.
         if shown and self._next and 0.4 < view.camera.zoom / self._next.view.camera.zoom < 2.5:
             return shown
-        picture = Picture(self._painting, sketch, view, look)
-        if picture.is_quick or shown is None or not shown.is_done:
-            picture.advance(math.inf if picture.is_quick else _FIRST_SECONDS * (shown is None))
-            self._take(shown := picture)
-        self._next = None if picture.is_done else picture
+        image = CachedImage(self._painting, sketch, view, style)
+        if image.is_quick or shown is None or not shown.is_done:
+            seconds = _FIRST_SECONDS if shown is None else 0
+            image.advance(math.inf if image.is_quick else seconds)
+            self._adopt(shown := image)
+        self._next = None if image.is_done else image
         if self._next:
             self._idle.start()
         return shown
 
-    def _take(self, picture: Picture) -> None:
-        self._shown, self._panned, wide = picture, False, self._wide
-        if wide is None or picture.view.camera.zoom <= wide.view.camera.zoom:
-            self._wide = picture
+    def _adopt(self, image: CachedImage) -> None:
+        self._shown, self._panned, wide = image, False, self._wide
+        if wide is None or image.view.camera.zoom <= wide.view.camera.zoom:
+            self._wide = image
 
     def _advance(self) -> None:
-        if picture := self._next:
-            picture.advance(_SLICE_SECONDS)
-            if picture.is_done:
-                self._take(picture)
+        if image := self._next:
+            image.advance(_SLICE_SECONDS)
+            if image.is_done:
+                self._adopt(image)
                 self._next = None
-            if picture is self._shown:
+            if image is self._shown:
                 self._widget.update()
         if self._next is None:
             self._idle.stop()

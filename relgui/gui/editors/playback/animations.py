@@ -1,4 +1,4 @@
-"""The two things that can be played. A position runs from 0 to a show's length."""
+"""The two animations. A position is a number from 0 to the animation's `length`."""
 
 from __future__ import annotations
 
@@ -24,45 +24,47 @@ if TYPE_CHECKING:
     from relgui.model.compiled.blueprint import Blueprint
 
 _FLOW_SECONDS = 14
-_DECADES = 6  # of flow, below the largest, that still show
+_DECADES = 6  # a flow this many decades below the largest gets the smallest dots
 _JUMPS_SEEN, _JUMPS_SEEN_FIRST = 30, 10
-_HOP = 0.4  # the share of each stay's screen time that its jump takes
+_HOP = 0.4  # the share of each sojourn's screen time that its jump takes
 _LEVELS = {Kind.UP: 0.0, Kind.DEGRADED: 0.5, Kind.DOWN: 1.0}
 
 
 @dataclass(frozen=True)
-class Stage:
+class DrawnChain:
+    """A chain, with the ids that its states and arrows have on the canvas."""
+
     blueprint: Blueprint
-    states: Sequence[int]  # their ids on the canvas
+    states: Sequence[int]
     arrows: Sequence[int]
     time_unit: str
 
 
-class FlowShow:
+class FlowAnimation:
     caption = "Chance of being down"
 
-    def __init__(self, stage: Stage, flow: Flow) -> None:
-        self._stage, self._flow = stage, flow
+    def __init__(self, chain: DrawnChain, flow: Flow) -> None:
+        self._chain, self._flow = chain, flow
         self.length = len(flow.times) - 1
         self.step = self.length // 40
         self.axis = (plain(float(flow.unavailability.max()), 2), "0")
-        self._unit = friendly_unit(float(flow.times[-1]), stage.time_unit)[0]
+        self._unit = friendly_unit(float(flow.times[-1]), chain.time_unit)[0]
         with np.errstate(all="ignore"):
             strengths = 1 + np.log10(flow.flows / (flow.flows.max(initial=0) or 1)) / _DECADES
         self._strengths = np.where(flow.flows > 0, np.clip(strengths, 0.04, 1), 0)
 
-    def pace(self, _position: float) -> float:
+    def speed(self, _position: float) -> float:
         return self.length / _FLOW_SECONDS
 
     def _time(self, position: float) -> str:
         time = float(self._flow.times[int(position)])
-        return friendly_time(time, self._stage.time_unit, 5, self._unit)
+        return friendly_time(time, self._chain.time_unit, 5, self._unit)
 
     def words(self, position: float) -> str:
         return f"t = {self._time(position)}"
 
     def frame(self, position: float) -> Frame:
-        at, stage, flow = int(position), self._stage, self._flow
+        at, chain, flow = int(position), self._chain, self._flow
         row = flow.probabilities.row(at)
         likeliest = int(row.raw.argmax())
         figures = {
@@ -70,9 +72,9 @@ class FlowShow:
                 row[state].value,
                 percentage(row[state], flow.others(at, state)[0] if state == likeliest else None),
             )
-            for state, key in enumerate(stage.states)
+            for state, key in enumerate(chain.states)
         }
-        strengths = zip(stage.arrows, self._strengths[at].tolist(), strict=True)
+        strengths = zip(chain.arrows, self._strengths[at].tolist(), strict=True)
         return Frame(figures, {key: size for key, size in strengths if size}, position / 16)
 
     def share(self, position: float) -> float:
@@ -85,7 +87,7 @@ class FlowShow:
         return "0", self._time(self.length)
 
     def paint(self, painter: QPainter, area: QRectF, position: float) -> None:
-        """The chance of being down, drawn to its own largest value."""
+        """Plots the unavailability, scaled so that its largest value fills the height."""
         down, hue = self._flow.unavailability, colours().kinds[Kind.DOWN]
         heights = area.bottom() - down / (down.max() or 1) * area.height()
         points = [
@@ -98,65 +100,68 @@ class FlowShow:
         painter.drawPolyline(QPolygonF(points[: int(position) + 1]))
 
 
-def stretches(times: Sequence[float]) -> list[int]:
-    """The first stay of each stretch that the timeline shows. The opening one is short, and none
-    takes in a stay so long that those before it would be crushed together."""
-    firsts = [0]
+def page_starts(times: Sequence[float]) -> list[int]:
+    """Splits a history into pages for the timeline, and returns each page's first sojourn.
+
+    The first page is short. A very long sojourn starts a new page, because it would squeeze the
+    sojourns before it together.
+    """
+    starts = [0]
     for at in range(1, len(times) - 1):
-        count, so_far = at - firsts[-1], times[at] - times[firsts[-1]]
-        crushes = count > 1 and times[at + 1] - times[at] > so_far * max(2, 24 / count) > 0
-        is_full = count >= (_JUMPS_SEEN if firsts[-1] else _JUMPS_SEEN_FIRST)
-        if crushes or (is_full and at < len(times) - 2):
-            firsts.append(at)
-    return firsts
+        count, so_far = at - starts[-1], times[at] - times[starts[-1]]
+        squeezes = count > 1 and times[at + 1] - times[at] > so_far * max(2, 24 / count) > 0
+        is_full = count >= (_JUMPS_SEEN if starts[-1] else _JUMPS_SEEN_FIRST)
+        if squeezes or (is_full and at < len(times) - 2):
+            starts.append(at)
+    return starts
 
 
-class HistoryShow:
+class HistoryAnimation:
     caption = ""
     axis = ("Up", "Down")
     step = 1
 
-    def __init__(self, stage: Stage, history: History) -> None:
-        self._stage, self._history = stage, history
+    def __init__(self, chain: DrawnChain, history: History) -> None:
+        self._chain, self._history = chain, history
         self.length = len(history.arrows)
-        self._stays = np.diff(history.times)
-        self._firsts = stretches(history.times.tolist())
-        self._usual = float(np.median(self._stays)) or 1.0
+        self._sojourns = np.diff(history.times)
+        self._page_starts = page_starts(history.times.tolist())
+        self._median_sojourn = float(np.median(self._sojourns)) or 1.0
 
-    def pace(self, position: float) -> float:
-        """A long stay takes longer to watch, but not in proportion, or no repair would be seen."""
-        stay = max(self._stays[int(position)] / self._usual, 1e-9)
-        return 1 / min(2.2, max(0.7, 1.2 + 0.3 * math.log10(stay)))
+    def speed(self, position: float) -> float:
+        """Jumps per second. Screen time grows with the log of a sojourn, so repairs are seen."""
+        sojourn = max(self._sojourns[int(position)] / self._median_sojourn, 1e-9)
+        return 1 / min(2.2, max(0.7, 1.2 + 0.3 * math.log10(sojourn)))
 
     def _now(self, position: float) -> float:
         at = int(position)
-        return float(self._history.times[at] + self._stays[at] * (position - at))
+        return float(self._history.times[at] + self._sojourns[at] * (position - at))
 
-    def _spelt(self, time: float) -> str:
-        return friendly_time(time, self._stage.time_unit, 4)
+    def _time_text(self, time: float) -> str:
+        return friendly_time(time, self._chain.time_unit, 4)
 
     def words(self, position: float) -> str:
         failures = int(self._history.failures[int(position)])
-        ended = ", and nothing leaves this state" * (
-            position >= self.length and self._history.is_absorbed
-        )
-        count = f"{failures} failure" + "s" * (failures != 1)
-        return f"t = {self._spelt(self._now(position))},  {count}{ended}"
+        noun = "failure" if failures == 1 else "failures"
+        text = f"t = {self._time_text(self._now(position))},  {failures} {noun}"
+        if position >= self.length and self._history.is_absorbed:
+            text += ", and nothing leaves this state"
+        return text
 
     def frame(self, position: float) -> Frame:
-        at, stage = int(position), self._stage
-        here = stage.states[self._history.states[at]]
-        figures = {key: (float(key == here), "") for key in stage.states}
+        at, chain = int(position), self._chain
+        here = chain.states[self._history.states[at]]
+        figures = {key: (float(key == here), "") for key in chain.states}
         travelled = (position - at - (1 - _HOP)) / _HOP
         if travelled < 0 or at >= self.length:
             return Frame(figures, token=(here, 0.0))
-        return Frame(figures, token=(stage.arrows[self._history.arrows[at]], travelled))
+        return Frame(figures, token=(chain.arrows[self._history.arrows[at]], travelled))
 
     def _window(self, position: float) -> tuple[int, float, float]:
-        """The first stay in view, and the times at the timeline's ends."""
+        """The first sojourn in view, and the times at the timeline's ends."""
         times = self._history.times
-        following = bisect_right(self._firsts, int(position))
-        first, last = [*self._firsts, len(times) - 1][following - 1 : following + 1]
+        following = bisect_right(self._page_starts, int(position))
+        first, last = [*self._page_starts, len(times) - 1][following - 1 : following + 1]
         return first, float(times[first]), float(times[last])
 
     def share(self, position: float) -> float:
@@ -170,14 +175,14 @@ class HistoryShow:
 
     def ends(self, position: float) -> tuple[str, str]:
         _, begin, end = self._window(position)
-        return self._spelt(begin) if begin else "0", self._spelt(end)
+        return self._time_text(begin) if begin else "0", self._time_text(end)
 
     def paint(self, painter: QPainter, area: QRectF, position: float) -> None:
         first, begin, end = self._window(position)
         history, before = self._history, None
         now = end if position >= self.length else self._now(position)
         for at in range(first, int(position) + 1):
-            kind = self._stage.blueprint.kind(history.states[at])
+            kind = self._chain.blueprint.kind(history.states[at])
             left, right = (
                 area.left() + area.width() * (min(float(time), now) - begin) / ((end - begin) or 1)
                 for time in history.times[at : at + 2]
@@ -192,4 +197,4 @@ class HistoryShow:
             before = y
 
 
-Show = FlowShow | HistoryShow
+Animation = FlowAnimation | HistoryAnimation
