@@ -45,7 +45,7 @@ def main() -> None:
         window.plots.measure.setCurrentIndex(0)
         save(window, "large")
         window.document.reset(example("circuit-by-blocks"))
-        window.commands["recipe"].trigger()
+        window.commands["template_settings"].trigger()
         dialog = QApplication.activeModalWidget()
         save(dialog, "components")
         assert dialog is not None

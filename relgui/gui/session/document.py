@@ -1,6 +1,7 @@
 """The open model, its undo history and its selection. Every change passes through here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -149,16 +150,21 @@ class Document(QObject):
 
     def replace_diagram(self, text: str, model: Model) -> None:
         """Replaces the whole model, as one undo step, and fits the new diagram into view."""
-        try:
+        with self.reporting_refusal():
             if self.stored.is_generated:
                 self._generator.check_is_base()
             self._confirm(model)
+            self.select(())
+            self._push(text, model, None)
+            self.fit_wanted.emit()
+
+    @contextmanager
+    def reporting_refusal(self) -> Iterator[None]:
+        """A ModelError ends the `with` block, and its message goes to the status bar."""
+        try:
+            yield
         except ModelError as error:
             self.message.emit(str(error))
-            return
-        self.select(())
-        self._push(text, model, None)
-        self.fit_wanted.emit()
 
     def detach(self) -> None:
         self.attempt("Make it an ordinary diagram", self.ordinary)
@@ -209,13 +215,11 @@ class Document(QObject):
         is_confirmed: bool = False,
     ) -> bool:
         """Applies `change` as an edit. A refusal goes to the status bar, and returns False."""
-        try:
+        with self.reporting_refusal():
             self.edit_or_raise(text, change(self.base), step, is_confirmed=is_confirmed)
-        except ModelError as error:
-            self.message.emit(str(error))
-            self.refused.emit()
-            return False
-        return True
+            return True
+        self.refused.emit()
+        return False
 
     def draft(self, edited: Model) -> None:
         """Shows a change that is not yet an undo step. Make each draft from `base`."""

@@ -155,10 +155,10 @@ def _overview(
     from relgui.analysis.results.overview import overview
 
     result = overview(model, digits, earlier, keep)
-    if result.results and not model.is_drawn:
+    if result.state_table and model.lacks_diagram:
         # Reading one cell computes the digits of its whole column, which is too slow for the UI
         # thread.
-        for column in result.results.tables[0].columns:
+        for column in result.state_table.columns:
             for cells in (column.cells, column.complements):
                 if cells:
                     cells[0]

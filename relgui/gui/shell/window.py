@@ -25,17 +25,16 @@ from relgui.gui.panels.states import StatesPanel
 from relgui.gui.panels.table.panel import TablePanel
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
+from relgui.gui.shell.actions.file.exporting import ExportActions
 from relgui.gui.shell.actions.file.files import Files
 from relgui.gui.shell.actions.file.importing import ImportActions
-from relgui.gui.shell.actions.file.model_export import ModelExportActions
-from relgui.gui.shell.actions.file.publishing import PublishActions
 from relgui.gui.shell.actions.file.recovering import Recovery
 from relgui.gui.shell.actions.file.templates import TemplateActions
 from relgui.gui.shell.actions.help import HelpActions
 from relgui.gui.shell.actions.model import scenarios
 from relgui.gui.shell.actions.model.diagram import KINDS, DiagramActions
 from relgui.gui.shell.actions.model.editing import EditActions
-from relgui.gui.shell.actions.model.maintenance import add_maintenance_actions
+from relgui.gui.shell.actions.model.panel_commands import add_panel_actions
 from relgui.gui.shell.actions.model.undrawn import UndrawnModelActions
 from relgui.gui.shell.actions.registry import SEPARATOR, Actions, Keys, describe
 from relgui.gui.shell.actions.view.focus import go_menu
@@ -139,20 +138,12 @@ class MainWindow(QMainWindow):
         self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
         self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
         self.importing = ImportActions(canvas, self.live, self.files, self.edits, commands)
-        self.model_export = ModelExportActions(canvas, self.live, commands)
-        self.publishing = PublishActions(canvas, self.live, settings, commands)
+        self.exporting = ExportActions(canvas, self.live, settings, commands)
         self.help = HelpActions(self, commands, self.files.start_with)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
         add("close", "&Close window", "Close this window", self.close, Keys.Close)
         add("quit", "&Quit", "Close every window", self._quit, "Ctrl+Q")
-        add("parameter", "Add &parameter", "Add a named value", self._add_parameter)
-        add(
-            "measure",
-            "Add &measure",
-            "Add a measure of your own, such as a total cost",
-            self._add_measure,
-        )
         add(
             "canvas_only",
             "&Canvas only",
@@ -178,7 +169,7 @@ class MainWindow(QMainWindow):
         self._go_menu = go_menu(canvas, self.docks, commands)
         self.player = Player(canvas, self.live)
         self.player.opened.connect(self._share_with_player)
-        add_maintenance_actions(
+        add_panel_actions(
             self.document, self.parameters, self.analyses, self.docks.bring_forward, commands
         )
         add_playback_actions(self.player, self.document, commands)
@@ -191,9 +182,7 @@ class MainWindow(QMainWindow):
             "Shift+F11",
             picture="present",
         )
-        self.undrawn_actions = UndrawnModelActions(
-            canvas, self.outline.view, self.live.selection, commands
-        )
+        self.undrawn = UndrawnModelActions(canvas, self.outline.view, self.live.selection, commands)
         self.toolbar = ToolBar(self.document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
@@ -224,7 +213,7 @@ class MainWindow(QMainWindow):
             "&File": [
                 "new", "template", "window", line, "open", "example", self.files.recent_menu,
                 "recover", "import", line, "save", "save_as", line, "export_model",
-                self.publishing.export_menu, "report", line, "print", "print_report", line,
+                self.exporting.export_menu, "report", line, "print", "print_report", line,
                 "close", "quit",
             ],
             "&Edit": [
@@ -236,7 +225,7 @@ class MainWindow(QMainWindow):
                 *KINDS, "down_states", line,
                 self.diagram.trigger_menu, "reverse", "straighten", "merge",
                 line, "arrange", "arrange_rows", self.diagram.align_menu, "snap",
-                line, "insert_template", "recipe", "detach",
+                line, "insert_template", "template_settings", "detach",
             ],
             "&Analyse": [
                 "formula", self.analyses.derivation_menu, self.analyses.study_menu,
@@ -291,10 +280,6 @@ class MainWindow(QMainWindow):
             "Derivation", self.analyses.shows_derivation and self.player.isHidden()
         )
 
-    def _add_measure(self) -> None:
-        self.docks.bring_forward("Parameters")
-        self.parameters.measures.add()
-
     def _plot_set(self, problem: Problem) -> None:
         checks = self.live.checks
         if blueprint := self.live.selection.blueprint:
@@ -302,10 +287,6 @@ class MainWindow(QMainWindow):
         else:
             self.plots.show_set(problem.set_name, checks.state_names(problem))
         self.docks.bring_forward("Plots")
-
-    def _add_parameter(self) -> None:
-        self.docks.bring_forward("Parameters")
-        self.parameters.add()
 
     def _show_fit(self) -> None:
         self.analyses.show_study("durations")

@@ -31,7 +31,7 @@ class TemplateBar(FloatingBar):
         super().__init__()
         self._document, self._solver, self._detach = document, solver, actions["detach"]
         self.words = label(role="faint")
-        self.button = _button(actions["recipe"], actions["recipe"].text())
+        self.button = _button(actions["template_settings"], actions["template_settings"].text())
         self.down = _button(actions["down_states"], "Down states…")
         self.draw = _button(self._detach, "Draw it")
         layout = row(self.words, self.button, self.down, self.draw, margin=3)
@@ -55,4 +55,4 @@ class TemplateBar(FloatingBar):
                 f"{len(blueprint.transitions.sources):,} arrows",
             ]
         self.words.setText(", ".join(words))
-        self.words.setToolTip(tip(_NOT_DRAWN * model.lacks_diagram))
+        self.words.setToolTip(tip(_NOT_DRAWN) if model.lacks_diagram else "")

@@ -10,7 +10,6 @@ from relgui.gui.session.live import Live
 from relgui.gui.shell.actions.file.files import Files
 from relgui.gui.shell.actions.model.editing import EditActions
 from relgui.gui.shell.actions.registry import Actions
-from relgui.model.errors import ModelError
 from relgui.model.model import Model
 
 
@@ -49,7 +48,7 @@ class TemplateActions:
             when=lambda: document.model.states or not document.model.is_generated,
         )
         add(
-            "recipe",
+            "template_settings",
             "Template settings…",
             "Change what this diagram is generated from",
             self._reopen,
@@ -109,10 +108,7 @@ class TemplateActions:
             fragment = drawn_for_insertion(model)
             return self._edits.insert("Insert template", fragment, None, is_copy=False)
 
-        try:
-            document.ordinary(document.base)  # a refusal must come before the form is filled in
-        except ModelError as error:
-            document.message.emit(str(error))
-            return
         base = Model(time_unit=document.model.time_unit)
-        self._open_gallery("Insert a template", "Insert", base, insert)
+        with document.reporting_refusal():
+            document.ordinary(document.base)  # a refusal must come before the form is filled in
+            self._open_gallery("Insert a template", "Insert", base, insert)

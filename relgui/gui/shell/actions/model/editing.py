@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -97,8 +96,9 @@ class EditActions:
         self._canvas.setFocus()
         self._document.select(self._document.model.items)
 
-    def delete(self) -> None:
-        self._document.edit("Delete", diagram.delete(self._document.base, self._document.selection))
+    def delete(self, undo_text: str = "Delete") -> None:
+        document = self._document
+        document.edit(undo_text, diagram.delete(document.base, document.selection))
 
     def copy(self) -> None:
         if isinstance(grid := self._canvas.window().focusWidget(), Grid):
@@ -109,13 +109,11 @@ class EditActions:
     def _copy_selection(self) -> None:
         from relgui.formats.native.writer import dumps
 
-        data = QMimeData()
-        data.setText(dumps(self._fragment()))
-        QGuiApplication.clipboard().setMimeData(data)
+        QGuiApplication.clipboard().setText(dumps(self._fragment()))
 
     def cut(self) -> None:
         self._copy_selection()
-        self._document.edit("Cut", diagram.delete(self._document.base, self._document.selection))
+        self.delete("Cut")
 
     def duplicate(self) -> None:
         document = self._document
@@ -137,11 +135,8 @@ class EditActions:
             if not self.paste_cells():
                 self._document.message.emit("The clipboard holds no states, arrows or table.")
             return
-        try:
+        with self._document.reporting_refusal():
             drawn = with_positions(drawn_for_insertion(fragment))
-        except ModelError as error:
-            self._document.message.emit(str(error))
-        else:
             self.insert("Paste", drawn, self._canvas.pointer)
 
     def _fragment(self) -> Model:

@@ -1,6 +1,7 @@
 """What can be done with a model that has no diagram, and why the rest cannot."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -12,7 +13,6 @@ from relgui.gui.session.state_selection import StateSelection
 from relgui.gui.shell.actions.registry import Actions
 from relgui.gui.widgets.waiting import run_with_progress
 from relgui.model import limits, packing
-from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Kind
 from relgui.runtime.progress import CancelledError
@@ -82,16 +82,11 @@ class UndrawnModelActions:
     def _draw(self) -> None:
         document = self._document
         base, scene = document.base, self._canvas.scene
-        try:
+        with suppress(CancelledError), document.reporting_refusal():
             model = run_with_progress(
                 self._canvas.window(), "Laying out…", lambda: scene.prepare(drawn_out(base))
             )
-        except CancelledError:
-            return
-        except ModelError as error:
-            document.message.emit(str(error))
-            return
-        document.replace_diagram("Make it an ordinary diagram", model)
+            document.replace_diagram("Make it an ordinary diagram", model)
 
 
 def _why_not_drawn(model: Model) -> str:

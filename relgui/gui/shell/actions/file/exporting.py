@@ -1,4 +1,4 @@
-"""Sends out the diagram as a picture, and the results as a report."""
+"""Exports the diagram as a picture, the results as a report, and the model for other tools."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -23,6 +23,7 @@ from relgui.report.document.request import KINDS, ReportRequest
 
 if TYPE_CHECKING:
     from relgui.drawing.pages.blocks import Document
+    from relgui.gui.dialogs.publishing.export_dialog import ExportDialog
     from relgui.gui.dialogs.publishing.report_dialog import ReportDialog
 
 _PICTURES = {
@@ -33,15 +34,19 @@ _PICTURES = {
 }
 
 
-class PublishActions:
+class ExportActions:
     """The modules for reports and printing load slowly, so they are imported on first use."""
 
     def __init__(self, canvas: Canvas, live: Live, settings: QSettings, actions: Actions) -> None:
         self._window, self._document = canvas.window(), canvas.document
         self._live, self._settings = live, settings
         self._destination = Destination(self._window, self._document)
-        jobs = live.workers.new_job("drawing"), live.workers.new_job("reports")
-        self._picture, self._report = (ExportJob(self._window, self._document, job) for job in jobs)
+        jobs = [live.workers.new_job(thread) for thread in ("drawing", "reports", "importer")]
+        self._picture, self._report, self._model = (
+            ExportJob(self._window, self._document, job) for job in jobs
+        )
+        self._preparing = live.workers.new_job("importer", quiet=True)
+        self._last_format = 0
         for job in jobs:
             job.busy_changed.connect(actions.refresh)
         draw = partial(actions.add, when=self._can_draw)
@@ -55,9 +60,27 @@ class PublishActions:
             actions.add, when=lambda: not self._document.model.is_blank and self._report.is_free
         )
         purpose = "Save the model and its results as a PDF, a web page or a workbook"
-        add("report", "Report…", purpose, partial(self._ask, printing=False), "Ctrl+Shift+R")
+        add(
+            "report",
+            "Report…",
+            purpose,
+            partial(self._ask_report_options, printing=False),
+            "Ctrl+Shift+R",
+        )
         purpose = "Preview and print the model and its results"
-        add("print_report", "Print report…", purpose, partial(self._ask, printing=True))
+        add(
+            "print_report",
+            "Print report…",
+            purpose,
+            partial(self._ask_report_options, printing=True),
+        )
+        actions.add(
+            "export_model",
+            "E&xport model…",
+            "Save the model for a spreadsheet, a graph editor, PRISM or Storm",
+            self._ask_model_format,
+            when=lambda: not self._document.model.is_blank and self._model.is_free,
+        )
         names = [f"export{suffix}" for suffix in pictures.KINDS]
         self.export_menu = actions.menu("Export &diagram", names)
 
@@ -65,6 +88,26 @@ class PublishActions:
         """Stays true for a model too large to draw, so that the user gets an explanation."""
         model = self._document.model
         return (bool(model.items) or not model.is_blank) and self._picture.is_free
+
+    def _ask_model_format(self) -> None:
+        from relgui.gui.dialogs.publishing.export_dialog import ExportDialog
+
+        scenario = self._document.scenario
+        scope = f"The parameters have their values in {quoted(scenario)}." if scenario else ""
+        model = self._document.stored.in_scenario(scenario)
+        dialog = ExportDialog(self._window, self._preparing, model, scope, self._last_format)
+        dialog.accepted.connect(partial(self._save_model, dialog))
+        dialog.open()
+
+    def _save_model(self, dialog: "ExportDialog") -> None:
+        made, chosen, self._last_format = dialog.made, dialog.chosen, dialog.formats.currentRow()
+        kinds = dict.fromkeys(chosen.suffixes, chosen.name)
+        if made and (path := self._destination.ask("Export the model", chosen.suffixes[0], kinds)):
+            self._model.run(
+                "The model was not exported.",
+                partial(write_whole, path, made.data),
+                lambda _: self._destination.tell(path, ()),
+            )
 
     def _export(self, suffix: str) -> None:
         if path := self._destination.ask("Export the diagram", suffix, pictures.KINDS):
@@ -94,7 +137,7 @@ class PublishActions:
             "The diagram was not printed.", partial(_sketch, self._document.effective), show
         )
 
-    def _ask(self, *, printing: bool) -> None:
+    def _ask_report_options(self, *, printing: bool) -> None:
         from relgui.gui.dialogs.publishing.report_dialog import ReportDialog
 
         scenario = self._document.scenario

@@ -1,8 +1,7 @@
-"""The commands for inspections, phases, switching repairs off, and merging states."""
+"""The commands that add rows to the Parameters panel, lump states, and switch repairs off."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from relgui.gui.panels.parameters.panel import ParametersPanel
 from relgui.gui.session.document import Document
@@ -11,16 +10,19 @@ from relgui.gui.shell.analyses import Analyses
 from relgui.studies.lumping.form import ALL_EXACT, CHOSEN
 
 
-def add_maintenance_actions(
+def add_panel_actions(
     document: Document,
     parameters: ParametersPanel,
     analyses: Analyses,
     bring_forward: Callable[[str], None],
     actions: Actions,
 ) -> None:
-    def within(panel: str, act: Callable[[], None]) -> None:
-        bring_forward(panel)
-        act()
+    def within(panel: str, act: Callable[[], None]) -> Callable[[], None]:
+        def run() -> None:
+            bring_forward(panel)
+            act()
+
+        return run
 
     def merge() -> None:
         names = [{"state": document.model.states[key].name} for key in document.selected_states]
@@ -31,29 +33,36 @@ def add_maintenance_actions(
         document.edit(words, replace(document.base, repairs=not document.base.repairs))
 
     add = actions.add
+    add("parameter", "Add &parameter", "Add a named value", within("Parameters", parameters.add))
+    add(
+        "measure",
+        "Add &measure",
+        "Add a measure of your own, such as a total cost",
+        within("Parameters", parameters.measures.add),
+    )
     add(
         "inspection",
         "Add inspec&tion",
         "Add a test at fixed intervals, which moves probability between states",
-        partial(within, "Parameters", parameters.add_inspection),
+        within("Parameters", parameters.add_inspection),
     )
     add(
         "phase",
         "Add p&hase",
         "Add a stretch of a repeating mission, with its own parameter values",
-        partial(within, "Parameters", parameters.add_phase),
+        within("Parameters", parameters.add_phase),
     )
     add(
         "reduce",
         "L&umping…",
         "Find the smallest diagram that gives the same results",
-        partial(within, "Studies", lambda: analyses.studies.show_study("reduce", merge=ALL_EXACT)),
+        within("Studies", lambda: analyses.studies.show_study("reduce", merge=ALL_EXACT)),
     )
     add(
         "merge",
         "&Merge the selected states…",
         "See what making them one state does to the results",
-        partial(within, "Studies", merge),
+        within("Studies", merge),
         when=lambda: len(document.selected_states) > 1,
     )
     off = add(
