@@ -53,6 +53,8 @@ class Structure:
         graph, so the solver's `rates` are searched instead.
         """
         is_start = self.chain.start != 0
+        if not self.chain.blueprint.size:
+            return is_start, []
         if not (model.is_drawn and model.states) or rates.is_sparse:
             classes = sorted(members.tolist() for members in rates.closed_classes())
             return rates.reachable_from(is_start), classes
