@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from relgui.model.arrays import Floats, Mask, Precision
+from relgui.solve.linear.solver import Solver, eliminate
 from relgui.solve.rates import Rates
-from relgui.solve.steady_state import Solver, eliminate
 
 
 class FirstPassage:

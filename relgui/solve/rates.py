@@ -17,19 +17,8 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 
-# A larger chain is kept by row, and goes to the compiled methods of `large`.
-MOST_STATES_DENSE = 1000
 # For so few, matrix products take less time than importing scipy would.
 _MOST_STATES_BY_CLOSURE = 48
-
-
-def rates_of(size: int, sources: Ints, targets: Ints, values: Floats) -> Rates:
-    """Leaves out self-loops, and rates of 0."""
-    if size > MOST_STATES_DENSE and not np.iscomplexobj(values):
-        from relgui.solve.sparse.sparse_rates import SparseRates
-
-        return SparseRates.of(size, sources, targets, values)
-    return Rates(size, sources, targets, values).only((values != 0) & (sources != targets))
 
 
 class Rates:
@@ -113,7 +102,7 @@ class Rates:
         starts = np.flatnonzero(seeds)
         return np.asarray(dijkstra(self.matrix, indices=starts, min_only=True, unweighted=True))
 
-    def closed_groups(self) -> tuple[Ints, Mask]:
+    def strong_components(self) -> tuple[Ints, Mask]:
         """The number of each state's strongly connected group, and which groups nothing leaves."""
         labels = self._group_labels()
         closed = np.ones(labels.max(initial=-1) + 1, bool)
@@ -134,7 +123,7 @@ class Rates:
 
     def closed_classes(self) -> list[Ints]:
         """The sets of states that all reach each other and that nothing leaves."""
-        labels, closed = self.closed_groups()
+        labels, closed = self.strong_components()
         return members_of(labels, closed[labels])
 
 

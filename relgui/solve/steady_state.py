@@ -1,46 +1,21 @@
 """The limit of the state probabilities, from a given start."""
 
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from relgui.model.arrays import Floats, Ints, Mask, Precision
-from relgui.solve.linear.elimination import Elimination
+from relgui.solve.linear.elimination import Elimination, stationary_distribution
+from relgui.solve.linear.solver import eliminate
 from relgui.solve.rates import Rates, members_of
 
 # A closed class of a sparse chain that is no larger than this is still eliminated as it is.
 _SMALL_CLASS = 30
 
 
-class Solver(Protocol):
-    """What `Elimination` defines, by any method."""
-
-    @property
-    def error(self) -> float:
-        """What iteration adds to the relative error of the answers so far."""
-
-    @property
-    def methods(self) -> set[str]: ...
-
-    def earned_from_each(self, rewards: Floats) -> Floats: ...
-
-    def time_in_each(self, start: Floats) -> Floats: ...
-
-
-def eliminate(rates: Rates, states: Ints, precision: Precision, exits: Floats | int = 0) -> Solver:
-    """Eliminates some states. Every other state is a way out, and so are their own `exits`."""
-    within, onward = rates.part(states, precision)
-    if rates.is_sparse and len(states):
-        from relgui.solve.linear.block_triangular import leaving
-
-        return leaving(within, onward + exits)
-    return Elimination(within.dense(precision), onward + exits)
-
-
-def fates(rates: Rates, start: Floats) -> tuple[Ints, Mask, Mask]:
+def classify_states(rates: Rates, start: Floats) -> tuple[Ints, Mask, Mask]:
     """Each state's group, the states that are reached, and those of them in a closed class."""
-    labels, closed = rates.closed_groups()
+    labels, closed = rates.strong_components()
     reachable = rates.reachable_from(start != 0) if len(closed) > 1 else np.ones(rates.size, bool)
     return labels, reachable, closed[labels] & reachable
 
@@ -49,7 +24,7 @@ class SteadyState:
     """Each closed class has its own balance, weighted by the chance of ending in that class."""
 
     def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
-        self._labels, reachable, self.support = fates(rates, start)
+        self._labels, reachable, self.support = classify_states(rates, start)
         self.error, self.methods = 0.0, set[str]()
         members = np.flatnonzero(self.support)
         sizes = np.bincount(self._labels[members])
@@ -78,7 +53,9 @@ class SteadyState:
     def _balance(self, rates: Rates, states: Ints) -> float:
         """Shares out one class's chance, and gives the error of that."""
         if not rates.is_sparse or len(states) <= _SMALL_CLASS:
-            self.weights[states] *= balance(rates.among(states).plain, self.weights.dtype.type)
+            self.weights[states] *= stationary_distribution(
+                rates.among(states).plain, self.weights.dtype.type
+            )
             self.methods.add(Elimination.METHOD)
             return 0
         from relgui.solve.linear.strong_component import closed_class
@@ -96,28 +73,3 @@ class SteadyState:
     def classes(self) -> list[Ints]:
         """In the order of `chances`."""
         return members_of(self._labels, self.support)
-
-
-def balance(rates: Rates, precision: Precision) -> Floats:
-    """The stationary distribution of one closed class."""
-    weights = _time_between_visits(rates, 0, precision)
-    if not abs(weights.sum()) < np.sqrt(np.finfo(precision).max):
-        # The first state is so unlikely that the others overflow beside it.
-        weights = _time_between_visits(rates, _likely_state(rates, precision), precision)
-    return np.asarray(weights / weights.sum())
-
-
-def _time_between_visits(rates: Rates, anchor: int, precision: Precision) -> Floats:
-    weights = np.zeros(rates.size, precision)
-    weights[anchor] = 1
-    others = np.flatnonzero(weights == 0)
-    entering = rates.inflow(weights)[others]
-    weights[others] = eliminate(rates, others, precision).time_in_each(entering)
-    return weights
-
-
-def _likely_state(rates: Rates, precision: Precision) -> int:
-    """Where most time is spent before a very slow leak, which bounds every total."""
-    leak = np.full(rates.size, max(np.abs(rates.values).min() * 1e-100, 1e-250), precision)
-    time = Elimination(rates.dense(precision), leak).time_in_each(np.ones(rates.size))
-    return int(time.argmax())

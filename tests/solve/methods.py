@@ -2,14 +2,14 @@
 
 import math
 
-from relgui.solve import rates, steady_state
+from relgui.solve import steady_state, storage
 from relgui.solve.linear import block_triangular, skyline, strong_component
 from relgui.solve.transient import dense, uniformised_steps
 from relgui.solve.transient import sparse as large_evolution
 from relgui.solve.transient.sparse import SparseTransient
 
 _SPARSE = [
-    (rates, "MOST_STATES_DENSE", 0),
+    (storage, "MOST_STATES_DENSE", 0),
     (dense, "MOST_STATES_SQUARED", 0),
     (steady_state, "_SMALL_CLASS", 1),
 ]

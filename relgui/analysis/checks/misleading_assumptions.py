@@ -12,7 +12,7 @@ from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import words_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.problems import Problem, Severity
-from relgui.solve.rates import rates_of
+from relgui.solve.storage import rates_of
 
 # 2/T, or 1/(T/2), or 1/(T/2 + MTTR), or 1/(0.5*T).
 _HALF_INTERVAL = re.compile(r"^\(*2/|^\(*1/\(.*(/2(?![\w.])|(?<![\w.])0?\.5(?![\de]))")
@@ -119,7 +119,7 @@ def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
     calls, change = _weibull_arrows(chain)
     groups, _ = rates_of(
         blueprint.size, blueprint.transitions.sources, blueprint.transitions.targets, chain.rates
-    ).closed_groups()
+    ).strong_components()
     repaired = [
         arrow
         for arrow in calls

@@ -34,7 +34,7 @@ from relgui.model.expressions.scope import Scope
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.first_passage import FirstPassage
-from relgui.solve.rates import MOST_STATES_DENSE
+from relgui.solve.storage import MOST_STATES_DENSE
 from relgui.solve.transient import dense
 
 # Expressions are exact to 60 digits, so a change this small is a derivative to 25.

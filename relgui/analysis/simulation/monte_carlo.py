@@ -87,7 +87,7 @@ class MonteCarlo:
 
     def _overlooked(self, ends: Mask, *, leans_to_failure: bool) -> list[int]:
         """States that few cycles would visit, but whose long stays or large rewards matter."""
-        chain, ways = self._chain, self._walker.likeliest_ways(self._anchor, ends)
+        chain, ways = self._chain, self._walker.likeliest_paths(self._anchor, ends)
         stays = np.where(
             ends & ~self._at_anchor, 0, ways / np.where(chain.exit_rates, chain.exit_rates, np.inf)
         )
@@ -110,11 +110,11 @@ class MonteCarlo:
         sought = self._overlooked(ends, leans_to_failure=bool(rare))
         self.is_biased |= bool(rare or sought)
         usual = ~np.isin(np.arange(len(ends)), sought)
-        bias = self._walker.leaning_to(self._down, ends) if rare else None
+        bias = self._walker.failure_biasing(self._down, ends) if rare else None
         failing = walk(bias=bias, counted=usual & self._down)
         sets = [failing, walk(counted=usual & ~self._down)]
         for alone in (np.arange(len(ends)) == state for state in sought):
-            sets.append(walk(bias=self._walker.leaning_to(alone, ends), counted=alone))
+            sets.append(walk(bias=self._walker.failure_biasing(alone, ends), counted=alone))
         time, down_time, earned = (
             np.sum([getattr(found, part) for found in sets], axis=0)
             for part in ("time", "down_time", "earned")

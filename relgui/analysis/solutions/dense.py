@@ -21,8 +21,9 @@ from relgui.model.errors import ModelError
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.first_passage import FirstPassage
-from relgui.solve.rates import Rates, rates_of
+from relgui.solve.rates import Rates
 from relgui.solve.steady_state import SteadyState
+from relgui.solve.storage import rates_of
 from relgui.solve.transient.dense import AbsorbingTransient, DenseTransient, Transient
 
 ELIMINATION = "Subtraction-free elimination (Grassmann, Taksar and Heyman)"

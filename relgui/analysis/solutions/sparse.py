@@ -20,7 +20,7 @@ from relgui.model.errors import listed
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
-from relgui.solve.steady_state import fates
+from relgui.solve.steady_state import classify_states
 from relgui.solve.transient import dense
 from relgui.solve.transient.dense import AbsorbingTransient
 
@@ -45,7 +45,7 @@ class SparseSolution(DenseSolution):
     @cached_property
     def recurrent(self) -> Mask:
         """The states whose steady-state probability is above 0."""
-        return fates(self.rates, self.chain.start)[2]
+        return classify_states(self.rates, self.chain.start)[2]
 
     def method(self, *, at_times: bool) -> str:
         solver = self.passage.solver

@@ -14,7 +14,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.model.units import plural
 from relgui.solve.estimates import Estimate
 from relgui.solve.first_passage import FirstPassage
-from relgui.solve.rates import rates_of
+from relgui.solve.storage import rates_of
 
 GROUP = "Bounds on what truncation leaves out"
 

@@ -9,7 +9,8 @@ from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.chain import Chain
 from relgui.solve import accuracy
 from relgui.solve.first_passage import FirstPassage
-from relgui.solve.rates import Rates, rates_of
+from relgui.solve.rates import Rates
+from relgui.solve.storage import rates_of
 
 # Logarithms that agree to this many decimal places differ only by rounding, and must tie.
 _TIE_DECIMALS = 11

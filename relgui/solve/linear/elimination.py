@@ -6,8 +6,9 @@ that remain. States go in blocks, so that the work is products of non-negative m
 
 import numpy as np
 
-from relgui.model.arrays import Floats
+from relgui.model.arrays import Floats, Precision
 from relgui.runtime import progress
+from relgui.solve.rates import Rates
 
 _BLOCK = 96
 
@@ -73,3 +74,29 @@ def _mean_times(rates: Floats, exits: Floats) -> Floats:
         active += work[:, state, None] * row
         active[state] = row
     return work[:, size + 1 :]
+
+
+def stationary_distribution(rates: Rates, precision: Precision) -> Floats:
+    """The stationary distribution of one closed class."""
+    weights = _time_between_visits(rates, 0, precision)
+    if not abs(weights.sum()) < np.sqrt(np.finfo(precision).max):
+        # The first state is so unlikely that the others overflow beside it.
+        weights = _time_between_visits(rates, _likely_state(rates, precision), precision)
+    return np.asarray(weights / weights.sum())
+
+
+def _time_between_visits(rates: Rates, anchor: int, precision: Precision) -> Floats:
+    weights = np.zeros(rates.size, precision)
+    weights[anchor] = 1
+    others = np.flatnonzero(weights == 0)
+    entering = rates.inflow(weights)[others]
+    within, exits = rates.part(others, precision)
+    weights[others] = Elimination(within.dense(precision), exits).time_in_each(entering)
+    return weights
+
+
+def _likely_state(rates: Rates, precision: Precision) -> int:
+    """Where most time is spent before a very slow leak, which bounds every total."""
+    leak = np.full(rates.size, max(np.abs(rates.values).min() * 1e-100, 1e-250), precision)
+    time = Elimination(rates.dense(precision), leak).time_in_each(np.ones(rates.size))
+    return int(time.argmax())

@@ -11,13 +11,12 @@ import numpy as np
 
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.runtime import progress
-from relgui.solve.linear.elimination import Elimination
+from relgui.solve.linear.elimination import Elimination, stationary_distribution
 from relgui.solve.linear.gauss_seidel import Sweeps
 from relgui.solve.rates import Rates
 from relgui.solve.sparse import graph_kernels
 from relgui.solve.sparse.compiling import Index, kernel
 from relgui.solve.sparse.sparse_rates import SparseRates, indices
-from relgui.solve.steady_state import balance
 
 _KEPT_BYTES = 200_000_000
 
@@ -99,7 +98,9 @@ class Excursions:
         np.fill_diagonal(matrix, 0)
         pairs = np.nonzero(matrix)
         among = Rates(len(matrix), pairs[0], pairs[1], matrix[pairs])
-        weights = self._away(balance(among, np.float64) if among.size > 1 else np.ones(1))
+        weights = self._away(
+            stationary_distribution(among, np.float64) if among.size > 1 else np.ones(1)
+        )
         return weights, np.zeros(len(weights), int)
 
 

@@ -13,13 +13,12 @@ from relgui.model.arrays import Floats, Ints
 from relgui.model.errors import ModelError
 from relgui.runtime import memory
 from relgui.solve.accuracy import SMALLEST
-from relgui.solve.linear.elimination import Elimination
+from relgui.solve.linear.elimination import Elimination, stationary_distribution
 from relgui.solve.linear.excursions import Excursions, resting_places
 from relgui.solve.linear.gauss_seidel import TooSlowError
 from relgui.solve.linear.skyline import Envelope, Skyline
 from relgui.solve.rates import Rates
 from relgui.solve.sparse.sparse_rates import SparseRates
-from relgui.solve.steady_state import balance
 
 # Costs are counted in transitions swept, of which about a billion take a second.
 _FEWEST_SWEEPS, USUAL_SWEEPS, FIRST_SWEEPS = 10, 40, 200
@@ -84,7 +83,9 @@ class _Dense:
         return self._eliminated.earned_from_each(rewards)
 
     def balance(self) -> tuple[Floats, Ints]:
-        return balance(self._rates.plain, np.float64), np.zeros(self._rates.size, int)
+        return stationary_distribution(self._rates.plain, np.float64), np.zeros(
+            self._rates.size, int
+        )
 
 
 _Method = Skyline | Excursions | _Dense

@@ -58,7 +58,7 @@ class Walker:
         before = np.append(0, totals)[self.links.indptr[:-1]]
         return np.asarray(self._sources + np.minimum(totals - before[self._sources], 1))
 
-    def likeliest_ways(self, anchor: int, ends: Mask) -> Floats:
+    def likeliest_paths(self, anchor: int, ends: Mask) -> Floats:
         """For each state, the chance of the likeliest way to it from the anchor, within a cycle."""
         onward = ~ends[self._sources] | (self._sources == anchor)
         return np.asarray(np.exp(-csgraph.dijkstra(self._costs(onward), indices=anchor)))
@@ -67,7 +67,7 @@ class Walker:
         ends = self._sources[arrows], self.links.indices[arrows]
         return sparse.csr_array((1e-12 - np.log(self._chances[arrows]), ends), self.links.shape)
 
-    def leaning_to(self, goal: Mask, ends: Mask) -> Bias:
+    def failure_biasing(self, goal: Mask, ends: Mask) -> Bias:
         """Chances in proportion to each arrow's likeliest way on to the goal, short of the ends.
 
         This approximates the change of measure that has no variance.

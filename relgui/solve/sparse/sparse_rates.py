@@ -129,7 +129,7 @@ class SparseRates(Rates):
         graph_kernels.mark_leaders(self.rows, self.targets, labels, self.by_group, marked)
         return marked[labels]
 
-    def closed_groups(self) -> tuple[Ints, Mask]:
+    def strong_components(self) -> tuple[Ints, Mask]:
         count, labels = self.groups
         left = np.zeros(count, bool)
         if count > 1:
