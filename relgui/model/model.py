@@ -142,7 +142,7 @@ class Model:
     @property
     def has_components(self) -> bool:
         """Whether a template makes the states from a list of components."""
-        return self.has_components
+        return "components" in (self.template or {})
 
     @property
     def is_blank(self) -> bool:

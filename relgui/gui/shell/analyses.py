@@ -33,7 +33,7 @@ class Analyses(QObject):
         for kind, study in STUDIES.items():
             action = self.study_menu.addAction(study.title, partial(self._add_study, kind))
             action.setToolTip(study.question)
-        self.derivation_menu = QMenu("Show the &derivation", window, toolTipsVisible=True)
+        self.derivation_menu = QMenu("Sho&w the derivation", window, toolTipsVisible=True)
         for at, topic in enumerate(TOPICS.values()):
             action = self.derivation_menu.addAction(topic.title, partial(self._show_topic, at))
             action.setToolTip(topic.purpose)
