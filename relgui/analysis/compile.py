@@ -34,7 +34,7 @@ def compile_blueprint(model: Model) -> Blueprint:
 
 
 def adjusted(blueprint: Blueprint, model: Model) -> Blueprint:
-    """With what the model adds to its states and arrows, wherever those come from."""
+    """Applies the model's measures, phases, down condition and repair switch to a blueprint."""
     blueprint = replace(blueprint, measures={**blueprint.measures, **model.measures}).with_phases(
         model.phases
     )
@@ -59,20 +59,15 @@ def _with_down_states(blueprint: Blueprint, condition: str, scope: Scope) -> Blu
     """The blueprint with exactly those states down that meet a condition on tags and names."""
 
     def count_of(name: str) -> Ints:
-        if name not in blueprint.states.tags and name not in blueprint.states.names:
-            if name in (Kind.DOWN, Kind.DEGRADED):
-                return (
-                    blueprint.states.down if name == Kind.DOWN else blueprint.states.degraded
-                ).astype(int)
-            hint = suggestion(name, [*blueprint.states.tags, *blueprint.states.names[:1000]])
-            raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
-        is_tag = name in blueprint.states.tags
-        return np.array(
-            blueprint.states.tags[name]
-            if is_tag
-            else np.arange(blueprint.size) == blueprint.states.names.index(name),
-            int,
-        )
+        states = blueprint.states
+        if name in states.tags:
+            return states.tags[name].astype(int)
+        if name in states.names:
+            return np.array(np.arange(blueprint.size) == states.names.index(name), int)
+        if name in (Kind.DOWN, Kind.DEGRADED):
+            return (states.down if name == Kind.DOWN else states.degraded).astype(int)
+        hint = suggestion(name, [*states.tags, *states.names[:1000]])
+        raise ModelError(f"There is no tag or state {quoted(name)}.{hint}")
 
     try:
         down = logic.holds(logic.parse_logic(condition), count_of, partial(whole_number, scope))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from relgui.drawing.diagram.shapes import Metrics
 from relgui.drawing.geometry import Box
 from relgui.model import logic
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 _HEIGHT, _GAP = 26.0, 10.0
 _MOST_UNITS_DRAWN = 3
@@ -75,7 +75,7 @@ def _some_of(least: int, parts: Sequence[BlockLayout], metrics: Metrics) -> Bloc
     return _series([_parallel(parts), *voter])
 
 
-def block_diagram(system: System, metrics: Metrics) -> BlockLayout:
+def block_diagram(system: ComponentSystem, metrics: Metrics) -> BlockLayout:
     whole = system.numbers.__getitem__
 
     def blocks(condition: logic.Condition) -> BlockLayout:

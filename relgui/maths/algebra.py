@@ -94,7 +94,7 @@ class Algebra:
                 return self._time
             case syntax.Name() | syntax.Number():
                 return self._constant(self.scope.of_tree(node))
-            case syntax.Group(inner):
+            case syntax.Brackets(inner):
                 return of(inner)
             case syntax.Negative(inner):
                 return -of(inner)

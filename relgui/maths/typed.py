@@ -19,7 +19,7 @@ def as_typed(text: str, scope: Scope) -> Math:
                 return tree.number(value)
             case syntax.Name(name):
                 return tree.Symbol(name)
-            case syntax.Group(inner):
+            case syntax.Brackets(inner):
                 return of(inner)
             case syntax.Negative(inner):
                 return tree.negative(of(inner))

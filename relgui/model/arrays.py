@@ -15,5 +15,7 @@ Precision = type[np.floating[Any]]
 
 def positions(chosen: Mask) -> Sequence[int]:
     """Where a mask is true, as a plain sequence that stays small when there are millions."""
-    found = np.flatnonzero(chosen)
-    return found.tolist() if len(found) < 10_000 else array("i", found.astype(np.intc).tobytes())
+    indices = np.flatnonzero(chosen)
+    return (
+        indices.tolist() if len(indices) < 10_000 else array("i", indices.astype(np.intc).tobytes())
+    )

@@ -1,4 +1,4 @@
-"""Probability laws as they are typed: of an uncertain parameter, or of an arrow's duration."""
+"""Probability distributions as they are typed, for an uncertain parameter or a duration."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from relgui.model.errors import ExpressionError, listed, quoted, suggestion
 from relgui.model.expressions.scope import Scope
 
 ERLANG, FIXED = "erlang", "fixed"
-Z_95 = 1.6448536269514722
+Z_95 = 1.6448536269514722  # the 95th percentile of the standard normal distribution
 
 
 @dataclass(frozen=True)
@@ -85,13 +85,13 @@ class Distribution:
 
 
 def split(text: str) -> tuple[str, list[str]]:
-    """The law's name and its arguments. Text of another shape has no name."""
-    found = re.fullmatch(r"\s*([A-Za-z]+)\s*\((.*)\)\s*", text, re.DOTALL)
-    if not found:
+    """The distribution's name and its arguments. Text that is not a call gives "" and []."""
+    match = re.fullmatch(r"\s*([A-Za-z]+)\s*\((.*)\)\s*", text, re.DOTALL)
+    if not match:
         return "", []
-    separator = ";" if ";" in found[2] else ","
+    separator = ";" if ";" in match[2] else ","
     parts, depth = [""], 0
-    for letter in found[2]:
+    for letter in match[2]:
         depth += (letter == "(") - (letter == ")")
         if depth < 0:
             return "", []
@@ -99,13 +99,14 @@ def split(text: str) -> tuple[str, list[str]]:
             parts.append("")
         else:
             parts[-1] += letter
-    return found[1].lower(), [part.strip() for part in parts]
+    return match[1].lower(), [part.strip() for part in parts]
 
 
 def joined(name: str, arguments: list[str]) -> str:
+    """The reverse of `split`. Semicolons separate the arguments if one has a decimal comma."""
     has_decimal_comma = any(re.search(r"\d,\d", argument) for argument in arguments)
     between = "; " if has_decimal_comma else ", "
-    lone = ";" * (has_decimal_comma and len(arguments) == 1)
+    lone = ";" if has_decimal_comma and len(arguments) == 1 else ""
     return f"{name}({between.join(arguments)}{lone})"
 
 
@@ -141,7 +142,7 @@ def distribution_of(text: str, scope: Scope, families: Mapping[str, Family]) -> 
     if not family.holds(*values):
         raise ExpressionError(family.requirement)
     distribution = Distribution(name, values)
-    # Its stages have rates, which must keep within their own limit.
+    # A duration is expanded into stages, whose rates must stay within the limit on rates.
     if families is DURATIONS and not 1 / limits.RATE <= distribution.mean_duration <= limits.RATE:
         raise ExpressionError(f"Its mean must be from {1 / limits.RATE:g} to {limits.RATE:g}.")
     return distribution

@@ -3,22 +3,22 @@
 FILE_BYTES = 400_000_000
 STATES = 5_000_000
 TRANSITIONS = 120_000_000
-# Of a model that lists each of them, or whose recipe makes them one at a time.
+# For a model that lists every state, or whose template makes the states one at a time.
 LISTED_STATES, LISTED_TRANSITIONS = 1_000_000, 5_000_000
-# Of a diagram that can be edited, and of one that is laid out unasked.
+# For a diagram that can be edited, and for one that is laid out without being asked.
 DRAWN_STATES, DRAWN_TRANSITIONS = 5_000, 500_000
 LAID_OUT_STATES = 300
-# Of the labels or rewards in another tool's file, and of the bytes that they take.
+# The number of labels or rewards in another tool's file, and the bytes that they take.
 LABELS, LABEL_CELLS = 10_000, 2_000_000_000
-CELLS = 30_000_000  # of a table, with the empty ones between
+CELLS = 30_000_000  # in a table, counting the empty cells between the others
 LISTED_COMPONENTS = 200  # in a table that is imported
-# A workbook that unpacks to more than so many bytes may be at most so many times its file's size.
+# A workbook that unpacks to over PACKED_FREELY bytes may be at most PACKING times its file's size.
 PACKED_FREELY, PACKING = 10_000_000, 200
-STAGES = 2_000  # over all the components of a recipe
+STAGES = 2_000  # over all the components of a template
 CUT_SETS = 1_000
-COUNT = 1_000_000_000  # of anything in a recipe
-REDUCED_TRANSITIONS = 1_000_000  # which are compared as formulas, one at a time
-PRISM_STATES = 20_000  # written in its language, with a command for each arrow
+COUNT = 1_000_000_000  # the largest whole number in the template settings
+REDUCED_TRANSITIONS = 1_000_000  # for lumping, which compares the rates as formulas
+PRISM_STATES = 20_000  # for export to the PRISM language, with a command for each arrow
 EXPRESSION_LENGTH = 10_000
 POINTS = 100_000  # of a sweep, a search or a table
 RUNS, JUMPS = 5_000_000, 150_000_000  # of a simulation, and of each of its estimates
@@ -32,18 +32,18 @@ VALUE_EXPONENT = 300
 # Leaves room to add rates up, and to multiply two of them, without overflow.
 RATE = 1e150
 
-# Of the working.
+# For the derivation and for symbolic formulas.
 MATRIX_STATES, STEP_STATES, EXPONENTIAL_STATES = 32, 24, 64
 STEP_LINES = 500
 EQUATION_STATES = FORMULA_STATES = 300
 FORMULA_SYMBOLS = 2_000
-FORMULA_TERMS = 1_200  # of a polynomial on the way
+FORMULA_TERMS = 1_200  # in any intermediate polynomial
 FORMULA_SECONDS = 20
 FORMULA_BYTES = 2_000_000_000
 
-# Of a model with inspections, phases, ageing or durations.
-TIMED_STATES = 1_500  # with the stages of its durations
+# For a model with inspections, phases, ageing or durations.
+TIMED_STATES = 1_500  # after the phase-type expansion of its durations
 AGEING_STATES = 500
 ERLANG_STAGES = 200
-DATES = 150_000  # in one cycle or, where they have none, up to a time that is asked for
+DATES = 150_000  # in one cycle or, if the dates never repeat, up to the time that is asked for
 INTEGRATION_STEPS = 6_000

@@ -68,7 +68,7 @@ def walk(condition: Condition) -> Iterator[Condition]:
 
 
 def is_coherent(condition: Condition) -> bool:
-    """Whether it can only become false as units fail."""
+    """Whether a unit's failure can never turn the condition from false to true."""
     return all(
         part.relation in (">=", ">") if isinstance(part, Test) else part.word != "not"
         for part in walk(condition)
@@ -88,19 +88,16 @@ def rewritten(
 ) -> str:
     """The condition with its `names` or `numbers` changed.
 
-    One with a typing error stays as it is.
+    A condition with a typing error is returned unchanged.
     """
     try:
-        found = pieces(parse_logic(text))
+        chosen = pieces(parse_logic(text))
     except ModelError:
         return text
-    for piece in sorted(found, key=lambda piece: piece.span, reverse=True):
+    for piece in sorted(chosen, key=lambda piece: piece.span, reverse=True):
         if (new := change(piece.text)) != piece.text:
-            text = (
-                text[: piece.span[0]]
-                + (spelt(new) if pieces is names else new)
-                + text[piece.span[1] :]
-            )
+            begin, end = piece.span
+            text = text[:begin] + (spelt(new) if pieces is names else new) + text[end:]
     return text
 
 
@@ -137,7 +134,7 @@ def parse_logic(text: str) -> Condition:
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = [Text(found[0], found.span()) for found in _TOKEN.finditer(text)]
+        self.tokens = [Text(match[0], match.span()) for match in _TOKEN.finditer(text)]
         self.tokens.append(Text("", (len(text), len(text))))
         self.index = 0
 
@@ -147,9 +144,10 @@ class _Parser:
         return _SYNONYMS.get(text, text.lower())
 
     def accept(self, word: str) -> bool:
-        found = self.word == word
-        self.index += found and bool(word)
-        return found
+        matches = self.word == word
+        if matches and word:
+            self.index += 1
+        return matches
 
     def expect(self, word: str) -> None:
         if not self.accept(word):

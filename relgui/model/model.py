@@ -6,13 +6,14 @@ therefore its own snapshot, safe to solve on another thread.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from relgui.model import distributions
 from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.records import (
@@ -50,14 +51,14 @@ class Model:
     inspections: Sequence[Inspection] = ()
     phases: Sequence[Phase] = ()
     correlations: Sequence[Correlation] = ()
-    # Switched off, every arrow that recovers counts for nothing.
+    # If this is False, every repair and every inspection is ignored.
     repairs: bool = True
     # A condition that overrides which states are down, for one command. It is never saved.
     down: str = ""
-    # With a recipe, `items` holds annotations, and any states in it are only a picture of it.
+    # With template settings, `items` holds annotations. Any states there only show the template.
     template: Settings | None = None
     layout: Layout = field(default_factory=Layout)
-    # Too many states to draw. Then `items` holds annotations alone.
+    # The states and arrows, if they are too many to draw. Then `items` holds only annotations.
     packed: PackedChain | None = None
     # States, transitions and annotations by id, in rising order of id.
     items: Mapping[int, Item] = field(default_factory=dict)
@@ -79,7 +80,7 @@ class Model:
 
     @cached_property
     def earners(self) -> dict[int, State | Transition]:
-        """The items that can carry rewards."""
+        """The states and transitions, which are the items that can carry rewards."""
         return {key: item for key, item in self.items.items() if not isinstance(item, Annotation)}
 
     @property
@@ -169,10 +170,12 @@ class Model:
             return replace(self, items=dict(sorted(items.items())))
         edited = replace(self, items=items)
         if all(type(item) is type(self.items[key]) for key, item in changes.items()):
-            # A drag makes a model for each frame, which need not sort its items out again.
+            # A drag makes a model for each frame, so the items sorted by type are carried over.
             for name in vars(self).keys() & {"states", "transitions", "annotations"}:
-                own = vars(self)[name]
-                vars(edited)[name] = own | {key: changes[key] for key in changes if key in own}
+                cached = vars(self)[name]
+                vars(edited)[name] = cached | {
+                    key: changes[key] for key in changes if key in cached
+                }
         return edited
 
     def with_values(self, values: Mapping[str, str]) -> Model:
@@ -192,12 +195,23 @@ class Model:
             raise ModelError(_unknown("scenario", name, self.scenarios))
         return self.with_values(self.scenarios[name])
 
+    def parameters_behind(self, texts: Iterable[str]) -> set[str]:
+        """The parameters that some expressions use, directly or through other parameters."""
+        names, pending = set[str](), list(texts)
+        while pending:
+            for name in {
+                *names_in(pending.pop(), self.parameters)
+            } & self.parameters.keys() - names:
+                names.add(name)
+                pending.append(self.parameters[name].value)
+        return names
+
     def expressions(self) -> Iterator[str]:
         """Every expression in the model."""
         yield self.mission_time
         yield from self.measures.values()
         yield from formulas(self.template)
-        yield from self.packed.expressions() if self.packed else ()
+        yield from self.packed.expressions if self.packed else ()
         for parameter in self.parameters.values():
             yield parameter.value
             yield from distributions.split(parameter.distribution)[1]

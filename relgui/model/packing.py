@@ -67,7 +67,11 @@ def _rewards(items: Sequence[State] | Sequence[Transition]) -> dict[str, Formula
 
 
 def model_of(blueprint: Blueprint) -> Model:
-    """With few enough states to lay out, they have the ids 1, 2, …, in order, and no positions."""
+    """A model with the blueprint's states and transitions.
+
+    If the states are few enough to lay out, they become records with the ids 1, 2, … and no
+    positions. Otherwise the model stays packed.
+    """
     model = Model(
         packed=PackedChain(blueprint),
         measures=blueprint.measures,
@@ -87,17 +91,11 @@ def unpacked(model: Model) -> Model:
 def packed(model: Model) -> Model:
     """The same model with its states and transitions as arrays."""
     records = [*model.states.values(), *model.transitions.values()]
-    looks = {
-        at: found
-        for at, record in enumerate(records)
-        if (
-            found := {
-                key: value
-                for key in _LOOKS[type(record)]
-                if (value := getattr(record, key)) not in (None, "")
-            }
-        )
-    }
+    looks: dict[int, dict[str, object]] = {}
+    for at, record in enumerate(records):
+        for key in _LOOKS[type(record)]:
+            if (value := getattr(record, key)) not in (None, ""):
+                looks.setdefault(at, {})[key] = value
     return replace(model, packed=PackedChain(blueprint_of(model), looks), items=model.annotations)
 
 
@@ -108,29 +106,27 @@ def packed_if_large(model: Model) -> Model:
     return packed(model) if too_many else model
 
 
-def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
-    """`states` go by their positions."""
+def with_blueprint(model: Model, blueprint: Blueprint) -> Model:
+    """A packed model with other arrays. The states and arrows must keep their positions."""
     assert model.packed
-    blueprint, chosen = model.packed.blueprint, np.asarray(states)
-    down, degraded = blueprint.states.down.copy(), blueprint.states.degraded.copy()
+    return replace(model, packed=replace(model.packed, blueprint=blueprint))
+
+
+def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
+    """Marks some states of a packed model. `states` holds their positions."""
+    blueprint, chosen = blueprint_of(model), np.asarray(states)
+    old = blueprint.states
+    down, degraded = old.down.copy(), old.degraded.copy()
     down[chosen], degraded[chosen] = kind is Kind.DOWN, kind is Kind.DEGRADED
-    if np.array_equal(down, blueprint.states.down) and np.array_equal(
-        degraded, blueprint.states.degraded
-    ):
+    if np.array_equal(down, old.down) and np.array_equal(degraded, old.degraded):
         return model
-    return replace(
-        model,
-        packed=replace(model.packed, blueprint=blueprint.with_states(down=down, degraded=degraded)),
-    )
+    return with_blueprint(model, blueprint.with_states(down=down, degraded=degraded))
 
 
 def with_start(model: Model, states: Sequence[int]) -> Model:
-    """It starts in these states, with equal chances."""
-    assert model.packed
-    blueprint = model.packed.blueprint
+    """Makes a packed model start in these states, with equal probabilities."""
+    blueprint = blueprint_of(model)
     index = np.zeros(blueprint.size, np.int8)
     index[np.asarray(states)] = 1
     start = Formulas(("0", f"1/{len(states)}" if len(states) > 1 else "1"), index)
-    return replace(
-        model, packed=replace(model.packed, blueprint=blueprint.with_states(start=start))
-    )
+    return with_blueprint(model, blueprint.with_states(start=start))

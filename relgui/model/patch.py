@@ -55,7 +55,7 @@ class Patch:
 
 
 def changed(old: Mapping[int, object], new: Mapping[int, object]) -> list[int]:
-    """The keys whose values differ. It is quick where most are the very same objects."""
+    """The keys whose values differ. Values that are the same object are skipped quickly."""
     if old is new:
         return []
     others = compress(old, map(is_not, old.values(), map(new.get, old)))
@@ -69,6 +69,7 @@ def _differ(before: object, after: object) -> bool:
 
 
 def _meaning(item: Item | None) -> Item | None:
+    """The item without the parts that have no effect on the results."""
     match item:
         case State():
             return replace(item, position=None, note="")

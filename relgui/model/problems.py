@@ -9,7 +9,7 @@ from relgui.model.errors import ModelError
 
 class Severity(StrEnum):
     ERROR = "error"  # the model cannot be solved
-    WARNING = "warning"  # it can, but this is probably a slip
+    WARNING = "warning"  # the model can be solved, but probably has a mistake
     INFO = "info"
 
 
@@ -23,9 +23,9 @@ class Problem:
     parameter: str | None = None
     # Something is not typed yet, which is normal while drawing.
     unfinished: bool = False
-    # If this is a slip, the results are wrong, so it is shown beside them too.
+    # If this is a mistake then the results are wrong, so the message is also shown beside them.
     casts_doubt: bool = False
-    # The heading that it is listed under, and the name that p(...) knows its states by.
+    # The heading that the message is listed under, and the name of its states in p(...).
     topic: str = ""
     set_name: str = ""
 

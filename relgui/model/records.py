@@ -1,4 +1,4 @@
-"""The things a model is made of. None is ever changed in place."""
+"""The records that a model is made of. A record is never changed in place."""
 
 import unicodedata
 from collections.abc import Mapping
@@ -34,9 +34,9 @@ class Transition:
     target: int
     trigger: Trigger = field(default_factory=Rate)
     rewards: Mapping[str, str] = field(default_factory=dict)
-    # How far the middle lies to the left of the straight line; None leaves it to the drawing.
+    # How far the arrow's middle lies to the left of the straight line. None means automatic.
     bend: float | None = None
-    # The share of the way along the arrow, and the distance to its left; None likewise.
+    # The label's share of the way along the arrow, and its distance to the left. None is automatic.
     label: Point | None = None
 
     @property
@@ -64,14 +64,14 @@ class Parameter:
 class Inspection:
     name: str
     every: str = ""
-    first: str = ""  # empty is one interval
+    first: str = ""  # the time of the first inspection; if empty, one interval after the start
 
 
 @dataclass(frozen=True, slots=True)
 class Phase:
     name: str
     duration: str = ""
-    values: Mapping[str, str] = field(default_factory=dict)  # of parameters, while it lasts
+    values: Mapping[str, str] = field(default_factory=dict)  # parameter values in this phase
 
 
 @dataclass(frozen=True, slots=True)

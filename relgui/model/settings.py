@@ -1,7 +1,7 @@
 """The settings of a template or a study, as they are kept in a model.
 
-A recipe is plain JSON data. Text that is an expression is marked by its type, so that edits such as
-renaming a parameter reach it without knowing which template or study it belongs to.
+Settings are plain JSON data. Text that is an expression has the type `Formula` or `Logic`, so that
+an edit such as renaming a parameter can find it without knowing the template or the study.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -31,7 +31,13 @@ class Layout:
     curves: Mapping[ArrowKey, tuple[float | None, Point | None]] = field(default_factory=dict)
 
 
+def as_list(value: Any) -> list[Any]:  # noqa: ANN401
+    """A setting that holds either one value, or a list with a value for each stage."""
+    return value if isinstance(value, list) else [value]
+
+
 def with_formulas(value: Any, change: Callable[[str], str]) -> Any:  # noqa: ANN401
+    """A copy of some settings, with `change` applied to every expression in them."""
     if isinstance(value, Formula):
         return Formula(change(value))
     if isinstance(value, Logic):
@@ -44,11 +50,11 @@ def with_formulas(value: Any, change: Callable[[str], str]) -> Any:  # noqa: ANN
 
 
 def formulas(value: object) -> Iterator[str]:
-    found: list[str] = []
+    texts: list[str] = []
 
     def note(text: str) -> str:
-        found.append(text)
+        texts.append(text)
         return text
 
     with_formulas(value, note)
-    return iter(found)
+    return iter(texts)

@@ -31,7 +31,7 @@ _SPELLINGS = {
     for plural in ("", "s")
 }
 
-# Likely names of parameters, so they are units only after a number or a slash: `3 d`, `2/s`.
+# These letters often name parameters, so they are units only after a number or a slash: `2/s`.
 LETTERS = frozenset("sdy")
 
 
@@ -58,6 +58,11 @@ def spelt(unit: str) -> str:
     return _WORDS[unit].split()[-1]
 
 
+def other_spelling(unit: str, taken: str) -> str:
+    """A word for the unit that differs from the parameter's name `taken`."""
+    return spelt(unit) + "s" if taken == spelt(unit) else spelt(unit)
+
+
 def plural(unit: str) -> str:
-    """`years`, but `h`."""
+    """The plural of a unit that is a word, such as `years`. A symbol such as `h` has none."""
     return unit + "s" if HOURS[unit] > 1 else unit

@@ -44,8 +44,8 @@ def _reworded(settings: Settings, fields: Sequence[Field], model: Model) -> Sett
         value = settings.get(field.key)
         if field.columns and value:
             found[field.key] = [_reworded(row, field.columns, model) for row in value]
-        elif isinstance(value, Formula) and field.offers:
-            found[field.key] = Formula(_measures(value, field.offers, model))
+        elif isinstance(value, Formula) and field.suggestions:
+            found[field.key] = Formula(_measures(value, field.suggestions, model))
     return found
 
 

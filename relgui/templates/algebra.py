@@ -1,4 +1,4 @@
-"""Builds rate expressions with no more brackets than they need. "" stands for 0."""
+"""Builds rate expressions with no more brackets than they need. The empty text stands for 0."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,8 @@ def _factor(text: str) -> str:
 
 
 def atom(text: str) -> str:
-    tight = isinstance(parse(text), syntax.Name | syntax.Number | syntax.Group | syntax.Call)
+    """The expression, in brackets unless it can be a base or a divisor without them."""
+    tight = isinstance(parse(text), syntax.Name | syntax.Number | syntax.Brackets | syntax.Call)
     return text if tight else f"({text})"
 
 
@@ -53,5 +54,8 @@ def one_minus(text: str) -> str:
 
 
 def is_above_zero(text: str) -> str:
-    """1 where the expression is above 0, and else 0. No value lies between 0 and 1e-300."""
+    """An expression that is 1 where `text` is above 0, and else 0.
+
+    This works because no value lies between 0 and 1e-300.
+    """
     return f"{IS_ABOVE_ZERO}{_factor(text)})"

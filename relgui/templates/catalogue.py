@@ -1,4 +1,4 @@
-"""Every template, by the `kind` that a recipe names."""
+"""Every template, by the `kind` that its settings name."""
 
 from collections.abc import Hashable, Mapping
 from weakref import WeakValueDictionary
@@ -6,11 +6,11 @@ from weakref import WeakValueDictionary
 from relgui.model import limits
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.errors import ExpressionError, listed, quoted
-from relgui.model.expressions.names import names_in
 from relgui.model.model import Model
 from relgui.model.settings import Settings, formulas
-from relgui.templates import components, degradation, machine_repair, redundancy, safety
+from relgui.templates import components
 from relgui.templates.fields import SettingsError, read_fields
+from relgui.templates.stepwise import degradation, machine_repair, redundancy, safety
 from relgui.templates.template import Template
 from relgui.templates.values import Values, pauses
 
@@ -44,7 +44,10 @@ def values_of(model: Model) -> Values:
 
 
 def generate(model: Model, most_states: int | None = None) -> Blueprint:
-    """A large blueprint that is still in use is not made again for other values of its rates."""
+    """The blueprint of a generated model.
+
+    A large blueprint that is still in use is reused when only its rates change.
+    """
     template = template_of(model)
     most_states = min(most_states or template.most_states, template.most_states)
     if most_states <= limits.LAID_OUT_STATES:
@@ -62,7 +65,7 @@ def _identity(model: Model) -> Hashable:
 
 
 def structure_key(model: Model) -> Hashable:
-    """For one recipe, the same whenever its values make the same states and arrows."""
+    """A key that changes whenever new parameter values would make other states or arrows."""
     if model.template is None:
         return None
 
@@ -80,13 +83,5 @@ def structure_key(model: Model) -> Hashable:
 
 
 def count_parameters(model: Model) -> set[str]:
-    """The parameters that a recipe needs to be whole numbers, with those that they rest on."""
-    pending = list(values_of(model).counts()) if model.is_generated else []
-    found: set[str] = set()
-    while pending:
-        for name in (
-            set(names_in(pending.pop(), model.parameters)) & model.parameters.keys() - found
-        ):
-            found.add(name)
-            pending.append(model.parameters[name].value)
-    return found
+    """The parameters on which the template's whole numbers, and so its states, depend."""
+    return model.parameters_behind(values_of(model).counts() if model.is_generated else ())

@@ -1,4 +1,4 @@
-"""The fields of a recipe, declared once for its form, its file and its documentation."""
+"""The fields of a template or a study, declared once for the form, the file and the manual."""
 
 from __future__ import annotations
 
@@ -43,19 +43,19 @@ class Field:
     meaning: str
     default: object = None
     required: bool = False
-    # What leaving it empty means, in a word or two.
+    # What an empty field means, in a word or two.
     blank: str = ""
-    # The parameter that a typed number becomes, given the recipe or row that the field is in.
+    # The parameter that a typed number becomes, given the settings or the row that the field is in.
     symbol: str | Callable[[Settings], str] = ""
     # What a new row of a table starts with.
     typical: str = ""
-    # Which list of suggestions goes with it. With a + before it, a choice adds to the text.
-    offers: str = ""
+    # The name of the list of suggested values. After a +, a choice is added to the typed text.
+    suggestions: str = ""
     least: int = 0
     most: int = limits.COUNT
     choices: Sequence[str] = ()
     columns: Sequence[Field] = ()
-    # Whether it has any effect, given the rest of the recipe.
+    # Whether the field has any effect, given the other settings.
     applies: Callable[[Settings], bool] = lambda _: True
     advanced: bool = False
 

@@ -1,4 +1,4 @@
-"""Between a model's recipe and the texts in its form.
+"""Converts between a model's template settings and the texts in the template's form.
 
 A number typed into a field that has a symbol becomes that parameter's value, so the diagram's rates
 stay symbolic. `name = value` chooses another parameter, and any other expression is kept as it is.
@@ -13,8 +13,13 @@ from typing import Any
 
 from relgui.model.edits.arrow_text import split_definition
 from relgui.model.edits.diagram import with_state_mentions
-from relgui.model.edits.parameters import delete_parameter, rename_parameter, used_parameters
-from relgui.model.edits.scenario_values import free_parameter_name, is_set_by_a_scenario
+from relgui.model.edits.parameters import (
+    delete_parameter,
+    is_overridden,
+    rename_parameter,
+    used_parameters,
+)
+from relgui.model.edits.scenario_values import free_parameter_name
 from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
@@ -22,8 +27,8 @@ from relgui.model.expressions.scaling import is_constant
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
 from relgui.model.records import Parameter, tidy_name
-from relgui.model.settings import Layout, Settings, formulas, with_formulas
-from relgui.templates.catalogue import read_settings, template_of
+from relgui.model.settings import Layout, Settings, as_list, formulas, with_formulas
+from relgui.templates.catalogue import read_settings, template_of, values_of
 from relgui.templates.components.naming import with_renamed
 from relgui.templates.fields import EXPRESSIONS, Field, Path, SettingsError, Type
 from relgui.templates.template import Template
@@ -58,12 +63,12 @@ def _texts(fields: Sequence[Field], settings: Settings, model: Model) -> Texts:
         elif entry.type is Type.NAMES:
             value = ", ".join(value)
         elif entry.type in EXPRESSIONS:
-            parts = value if isinstance(value, list) else [value]
+            parts = as_list(value)
             symbols = (
                 symbol_of(entry, settings, at, len(parts)) or count_symbol(entry, settings)
                 for at in range(len(parts))
             )
-            value = "; ".join(map(lambda part, symbol: _shown(part, symbol, model), parts, symbols))
+            value = "; ".join(map(partial(_shown, model=model), parts, symbols))
         texts[entry.key] = value if isinstance(value, bool | list) else str(value)
     return texts
 
@@ -85,13 +90,14 @@ def from_texts(
     base: Model,
     renames: Mapping[str, str] | None = None,
 ) -> Model:
-    """`base` with this recipe, and the parameters that it needs. Raises RecipeError.
+    """`base` with the settings in the form, and the parameters that they need. Raises
+    SettingsError.
 
     `renames` gives the new name of each of the base's components that has been renamed.
     """
     for old, new in (renames or {}).items():
-        base = _with_component_renamed(base, template, old, new)
-    reader = _Reader(base)
+        base = _with_component_renamed(base, old, new)
+    reader = _FormReader(base)
     raw = reader.settings(template.fields, texts, base.template or {}, ())
     parameters = dict(base.parameters)
     for name, value in reader.defined.items():
@@ -107,7 +113,7 @@ def from_texts(
         if base.mission_time in ("", earlier):
             model = replace(model, mission_time=template.mission(settings))
     for name in used_parameters(base) - used_parameters(model):
-        # One that has more than a value holds work. It is kept, and Checks calls it unused.
+        # A parameter with a note or other values holds the user's work, so it is kept.
         if name in model.parameters and not (
             model.parameters[name].note or _is_varied(model, name)
         ):
@@ -116,9 +122,8 @@ def from_texts(
 
 
 def _is_varied(model: Model, name: str) -> bool:
-    """By a scenario, a phase or an uncertainty."""
-    in_phase = any(name in phase.values for phase in model.phases)
-    return in_phase or is_set_by_a_scenario(model, name) or name in model.uncertain
+    """Whether a scenario, a phase or an uncertainty varies the parameter."""
+    return is_overridden(model, name) or name in model.uncertain
 
 
 def left_unused(before: Model, after: Model) -> list[str]:
@@ -132,16 +137,15 @@ def _named_by_settings(model: Model) -> set[str]:
     return {name for text in texts for name in names_in(text, model.parameters)}
 
 
-def _with_component_renamed(base: Model, template: Template, old: str, new: str) -> Model:
-    """It takes along its parameters, its moved states, and its mentions in measures and studies."""
-    assert base.template is not None
-    names = [row["name"] for row in base.template["components"]]
+def _with_component_renamed(base: Model, old: str, new: str) -> Model:
+    """Renames a component in its parameters, in the layout, and in the measures and studies."""
+    rows = values_of(base)["components"]
+    names = [row["name"] for row in rows]
     if new in names:
         return base  # the components have exchanged names, and each name keeps what it had
-    row = base.template["components"][names.index(old)]
-    for entry in template.fields[0].columns:
-        value = row.get(entry.key)
-        parts = value if isinstance(value, list) else [value]
+    row = rows[names.index(old)]
+    for entry in values_of(base).field("components").columns:
+        parts = as_list(row.get(entry.key))
         for at, part in enumerate(parts):
             was, now = (
                 symbol_of(entry, {**row, "name": name}, at, len(parts))
@@ -150,9 +154,8 @@ def _with_component_renamed(base: Model, template: Template, old: str, new: str)
             )
             if part == was and was in base.parameters and now not in base.parameters:
                 base = rename_parameter(base, was, now)
-    assert base.template is not None
     rows = [
-        {**row, "name": new} if row["name"] == old else row for row in base.template["components"]
+        {**row, "name": new} if row["name"] == old else row for row in values_of(base)["components"]
     ]
     follow = partial(with_renamed, old=old, new=new)
     positions = {follow(name): place for name, place in base.layout.positions.items()}
@@ -160,7 +163,7 @@ def _with_component_renamed(base: Model, template: Template, old: str, new: str)
     base = with_study_variable(with_state_mentions(base, follow), f"{old}.count", f"{new}.count")
     return replace(
         base,
-        template={**(base.template or {}), "components": rows},
+        template={**values_of(base).settings, "components": rows},
         layout=Layout(positions, curves),
     )
 
@@ -174,13 +177,13 @@ def with_study_variable(model: Model, old: str, new: str) -> Model:
 
 
 def _old_row(old_rows: Sequence[Settings], rows: Sequence[Texts], at: int) -> Settings:
-    """The row of the same name. Rows that have no names go by their places."""
+    """The old row that has the name of `rows[at]`. Rows without names are matched by position."""
     if "name" not in rows[at]:
         return old_rows[at] if len(old_rows) == len(rows) else {}
     return next((old for old in old_rows if old["name"] == tidy_name(rows[at]["name"])), {})
 
 
-class _Reader:
+class _FormReader:
     def __init__(self, base: Model) -> None:
         self._base = base
         self._uses = Counter(
@@ -192,7 +195,7 @@ class _Reader:
     def settings(
         self, fields: Sequence[Field], texts: Mapping[str, Any], old: Settings, path: Path
     ) -> Texts:
-        """`old` is the recipe, or the row, that the texts take the place of."""
+        """Reads the texts of the form or of one row. `old` holds the settings that they replace."""
         raw: Texts = {
             key: text.strip() if isinstance(text, str) else text for key, text in texts.items()
         }
@@ -223,15 +226,14 @@ class _Reader:
                 symbols = [
                     self._symbol(entry, raw, old, at, len(parts)) for at in range(len(parts))
                 ]
-                found = [self._expression(*pair, here) for pair in zip(parts, symbols, strict=True)]
-                raw[entry.key] = found if len(found) > 1 else found[0]
+                read = [self._expression(*pair, here) for pair in zip(parts, symbols, strict=True)]
+                raw[entry.key] = read if len(read) > 1 else read[0]
         return {e.key: raw[e.key] for e in fields if e.key in raw and e.applies(raw)}
 
     def _symbol(self, entry: Field, row: Settings, old: Settings, stage: int, stages: int) -> str:
         """The parameter that a number typed into this field is the value of, if there is one."""
         base, symbol = self._base, symbol_of(entry, row, stage, stages)
-        value = old.get(entry.key, [])
-        were = value if isinstance(value, list) else [value]
+        were = as_list(old.get(entry.key, []))
         was = were[stage] if len(were) == stages else ""
         given_as = f"{entry.key}_as"
         means_the_same = row.get(given_as, "rate") == old.get(given_as, "rate")

@@ -15,7 +15,7 @@ from relgui.model.edits.scenario_values import free_parameter_name, is_used_once
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.records import Parameter
-from relgui.model.settings import Formula, Logic, Settings
+from relgui.model.settings import Formula, Logic, Settings, as_list
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import EXPRESSIONS, Field, Path, SettingsError, Type
 from relgui.templates.form import count_symbol, from_texts, symbol_of, with_study_variable
@@ -30,13 +30,13 @@ def can_differ(entry: Field) -> bool:
 
 
 def from_scenario_texts(texts: Mapping[str, Any], stored: Model, scenario: str) -> Model:
-    """`stored`, in which the scenario is what the form describes. Raises RecipeError."""
+    """`stored`, changed so that the scenario is what the form describes. Raises SettingsError."""
     wanted = from_texts(template_of(stored), texts, stored.in_scenario(scenario))
     return _Variation(stored, wanted, scenario).result()
 
 
 def with_scenario_counts(stored: Model, wanted: Model, scenario: str) -> Model:
-    """`stored`, in which the scenario has the template settings of `wanted`."""
+    """`stored`, changed so that the scenario has the template settings of `wanted`."""
     return _Variation(stored, wanted.in_scenario(scenario), scenario).result()
 
 
@@ -66,7 +66,7 @@ class _Variation:
         self, fields: Sequence[Field], old: Settings, new: Settings, path: Path
     ) -> Settings:
         settings = dict(old)
-        # Those that were or become empty come last, since their values follow from the others.
+        # Fields that were or become empty come last, since their values follow from the others.
         for entry in sorted(fields, key=lambda entry: (entry.key in old) != (entry.key in new)):
             key, here = entry.key, (*path, entry.key)
             if not entry.applies(new) or old.get(key) == new.get(key):
@@ -87,7 +87,7 @@ class _Variation:
         return {key: settings[key] for key in order if key in settings}
 
     def _field(self, entry: Field, row: Settings, old: Any, new: Any, path: Path) -> object:  # noqa: ANN401
-        were, are = (value if isinstance(value, list) else [value] for value in (old, new))
+        were, are = as_list(old), as_list(new)
         stages = max(len(were), len(are))
         if len(were) != len(are):
             # One value serves every stage, but a component's failure values make its stages.
@@ -98,9 +98,9 @@ class _Variation:
             were, are = (parts * stages if len(parts) == 1 else parts for parts in (were, are))
         texts = []
         for at, pair in enumerate(zip(were, are, strict=True)):
-            base, own = (text or self._blank(entry, row, path) for text in pair)
+            base, in_scenario = (text or self._blank(entry, row, path) for text in pair)
             name = symbol_of(entry, row, at, stages) or count_symbol(entry, row)
-            texts.append(Formula(self._value(base, own, name, was_blank=not pair[0])))
+            texts.append(Formula(self._value(base, in_scenario, name, was_blank=not pair[0])))
         if entry.type is Type.COUNT:
             self._follow_in_studies(
                 f"{row['name']}.{entry.key}" if path[1:] else entry.key, texts[0]

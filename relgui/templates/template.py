@@ -1,4 +1,4 @@
-"""What a template is."""
+"""The definition of a template, and the error for settings that make too many states."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,12 +26,12 @@ class Template:
     title: str
     assumptions: str
     fields: Sequence[Field]
-    # Takes the most states that it may make, and raises TooLargeError past that.
+    # Its second argument is the most states that it may make. Past that it raises TooLargeError.
     build: Callable[[Values, int], Blueprint]
     presets: Sequence[Preset]
-    # The mission time that suits a recipe, if one does.
+    # The mission time that suits some settings, if the template has one.
     mission: Callable[[Settings], str] | None = None
-    # It makes its states one at a time, which is far slower than making them as arrays.
+    # The states are made one at a time, which is far slower than making them as arrays.
     is_stepwise: bool = False
 
     @property

@@ -1,4 +1,4 @@
-"""Reads a recipe's values, with their defaults filled in and their ranges checked."""
+"""Reads the settings of a template or a study, with defaults filled in and ranges checked."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from relgui.model.compiled.ageing_rate import AgeingRate
 from relgui.model.compiled.binding import check_probability, check_rate
 from relgui.model.errors import ExpressionError, ModelError, ParameterError, quoted
 from relgui.model.expressions.scope import Scope
-from relgui.model.settings import Settings, formulas
+from relgui.model.settings import Settings, as_list, formulas
 from relgui.templates.fields import Field, Path, SettingsError, Type
 
 
@@ -32,8 +32,8 @@ def pauses(scope: Scope, text: str) -> bool:
         return False
     try:
         return any(
-            AgeingRate(text, own).pauses() if own.ages(text) else not own.exact(text)
-            for own in list(map(scope.in_phase, scope.phases)) or [scope]
+            AgeingRate(text, phase).pauses() if phase.ages(text) else not phase.exact(text)
+            for phase in list(map(scope.in_phase, scope.phases)) or [scope]
         )
     except ModelError:
         return False  # solving reports the fault, with its phase
@@ -77,14 +77,17 @@ class Values:
             raise self._bad_value(key, text, error) from None
 
     def number(self, key: str) -> int:
-        """A count that has a default."""
+        """The value of a whole-number field that is required or has a default."""
         return self.count(key) or 0
 
     def formulas(self, key: str) -> list[str]:
-        """The expressions in a field. One that is empty or comes to 0 stands as "", since it makes
-        no arrow. Likewise a probability that comes to 1 stands as "1"."""
+        """The expressions in a field.
+
+        An expression that is empty or comes to 0 is returned as "", since it makes no arrow. A
+        probability that comes to 1 is returned as "1".
+        """
         value = self[key]
-        texts = [] if value is None else value if isinstance(value, list) else [value]
+        texts = [] if value is None else as_list(value)
         return [text and self._checked(key, str(text)) for text in texts]
 
     def _checked(self, key: str, text: str) -> str:
@@ -117,12 +120,12 @@ class Values:
 
     def counts(self) -> list[str]:
         """The expressions of the whole-number fields, on which the structure depends."""
-        found = []
+        texts = []
         for key, entry in self._fields.items():
             if entry.type is Type.COUNT and self[key] is not None:
-                found.append(self[key])
+                texts.append(self[key])
             elif entry.type is Type.TABLE:
-                found += [text for row in self.rows(key) for text in row.counts()]
+                texts += [text for row in self.rows(key) for text in row.counts()]
             elif entry.type is Type.LOGIC:
-                found += formulas(self[key])
-        return found
+                texts += formulas(self[key])
+        return texts

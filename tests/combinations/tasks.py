@@ -84,7 +84,7 @@ def studies(model):
         yield kind, _study(model, study)
         for field in _measure_fields(study):
             offered, usual = (
-                _offered(model, field.offers),
+                _offered(model, field.suggestions),
                 study.starting_settings(model).get(field.key),
             )
             for text in _ONE_OF_EACH:
@@ -107,7 +107,7 @@ def studies_of_every_measure(model):
     """Each with everything that its list of measures offers."""
     for kind, study in STUDIES.items():
         for field in _measure_fields(study):
-            for text in _offered(model, field.offers):
+            for text in _offered(model, field.suggestions):
                 yield f"{kind} of {text}", _study(model, study, **{field.key: text})
 
 

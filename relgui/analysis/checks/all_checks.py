@@ -1,4 +1,4 @@
-"""What is wrong with a model, what is probably a slip, and what its structure is."""
+"""The faults of a model, its likely mistakes, and its structure."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,7 +25,7 @@ _MOST_ARROWS_COMPARED = 2_000_000
 
 
 def checks(model: Model, solution: Solution | None = None) -> Findings:
-    """`solution` is the model's own, if it has been solved already."""
+    """Pass the model's `solution` if it has been solved already, to save solving it again."""
     if isinstance(solution, ChainSolution):
         chain, faults = solution.chain, list[Problem]()
     else:
@@ -100,7 +100,7 @@ def _about_structure(
 
 
 def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[Problem]:
-    """A recovery that is far slower than the failure it undoes is often a slip."""
+    """A repair far slower than the failure that it undoes is often a mistake in the units."""
     blueprint, arrows = chain.blueprint, np.flatnonzero(chain.live)
     if not 0 < len(arrows) <= _MOST_ARROWS_COMPARED:
         return
@@ -108,7 +108,7 @@ def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[P
     totals = sparse.csr_array((chain.rates[arrows], ends), (blueprint.size,) * 2)
     slow = arrows[(rises < 0) & (_SLOWER * totals[ends] <= totals[ends[::-1]])].tolist()
     if slow:
-        others = f" ({len(slow)} repairs are)" * (len(slow) > 1)
+        others = f" ({len(slow)} repairs are)" if len(slow) > 1 else ""
         message = (
             f"The repair {blueprint.arrow_name(slow[0])} is at least {_SLOWER} times slower than "
             f"the failure that it undoes{others}. Check the units."

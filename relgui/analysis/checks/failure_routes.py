@@ -17,6 +17,7 @@ from relgui.runtime import progress
 
 _PATHS = 5
 _MOST_ARROWS_FOR_SEVERAL = 3000
+_LONGEST_PATH_FOR_SEVERAL = 60
 _ORIGIN, _FAILED = -1, -2
 
 _Path = tuple[list[int], float]  # its states, and minus the logarithm of its chance
@@ -39,7 +40,9 @@ def endings(solution: DenseSolution) -> list[tuple[list[int], float]]:
 
 
 def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
-    """Each down state that can come first: the chance of that, and its long-run entries from up."""
+    """For each down state that can be entered first: the state, the probability of that, and the
+    steady-state frequency of failures into it.
+    """
     with np.errstate(all="ignore"):
         first = solution.passage.first_entered.astype(float)
     entries = solution.rates.inflow(solution.limiting.probabilities * ~solution.down).astype(float)
@@ -51,8 +54,7 @@ def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
 
 
 def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
-    """Paths with no loops from the start to a down state, by the product of their jumps'
-    chances."""
+    """The most probable paths without loops from the start to a down state."""
     chain, blueprint = solution.chain, solution.chain.blueprint
     jumps = solution.rates.stopped_at(blueprint.states.down).matrix.tocoo()
     costs = np.maximum(np.log(chain.exit_rates[jumps.row]) - np.log(jumps.data), 0)
@@ -67,6 +69,7 @@ def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
 
 
 def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
+    """The one shortest path, by Dijkstra's algorithm on arrays, for a large chain."""
     origin, starts = chain.blueprint.size, np.flatnonzero(chain.start)
     ends = np.append(sources, np.full(len(starts), origin)), np.append(targets, starts)
     # A cost of 0 would be taken for no arrow.
@@ -82,6 +85,7 @@ def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Ite
 
 
 def _several(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
+    """The few shortest paths, by Yen's algorithm in networkx."""
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from((_ORIGIN, _FAILED))
     graph.add_weighted_edges_from(
@@ -94,8 +98,8 @@ def _several(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Itera
     )
     if not nx.has_path(graph, _ORIGIN, _FAILED):
         return
-    for found in islice(nx.shortest_simple_paths(graph, _ORIGIN, _FAILED, "weight"), _PATHS):
-        yield found[1:-1], nx.path_weight(graph, found, "weight")
+    for path in islice(nx.shortest_simple_paths(graph, _ORIGIN, _FAILED, "weight"), _PATHS):
+        yield path[1:-1], nx.path_weight(graph, path, "weight")
         progress.report("Finding paths to failure", 0)
-        if len(found) > 62:
+        if len(path) - 2 > _LONGEST_PATH_FOR_SEVERAL:
             return  # each further path costs a search for every step of this one

@@ -34,7 +34,10 @@ def _warning(message: str, arrows: list[int]) -> Problem:
 
 
 def _written_out(text: str, scope: Scope) -> str:
-    """With no spaces. A rate that is just a parameter, or 1 over one, stands as its value."""
+    """A rate without spaces.
+
+    If the rate is a parameter, or 1 over one, its definition is put in.
+    """
     for _ in range(_DEEPEST_DEFINITION):
         text = "".join(text.split())
         if text in scope.definitions:
@@ -47,17 +50,17 @@ def _written_out(text: str, scope: Scope) -> str:
 def half_interval_repairs(chain: Chain) -> list[int]:
     """The arrows that undo a first failure at a rate of 2 over some time."""
     blueprint, is_start = chain.blueprint, chain.start != 0
+    sources, targets, levels = (
+        blueprint.transitions.sources,
+        blueprint.transitions.targets,
+        blueprint.states.levels,
+    )
     is_first = np.zeros(blueprint.size, bool)
-    is_first[blueprint.transitions.targets[is_start[blueprint.transitions.sources]]] = True
-    arrows = np.flatnonzero(is_start[blueprint.transitions.targets])
-    arrows = arrows[
-        (is_first & ~is_start)[blueprint.transitions.sources[arrows]] & (chain.rates[arrows] > 0)
-    ]
-    if blueprint.states.levels.any():  # a common cause also leads straight from the start
-        arrows = arrows[
-            blueprint.states.levels[blueprint.transitions.sources[arrows]]
-            <= blueprint.states.levels[is_start].max() + 1
-        ]
+    is_first[targets[is_start[sources]]] = True
+    arrows = np.flatnonzero(is_start[targets])
+    arrows = arrows[(is_first & ~is_start)[sources[arrows]] & (chain.rates[arrows] > 0)]
+    if levels.any():  # a common cause also leads straight from the start
+        arrows = arrows[levels[sources[arrows]] <= levels[is_start].max() + 1]
     return [
         arrow
         for arrow in arrows[:_MOST_ARROWS_LOOKED_AT].tolist()
@@ -88,54 +91,51 @@ def _units_tested_together(chain: Chain) -> Iterator[Problem]:
 
 
 def _weibulls_in(text: str, scope: Scope) -> set[str]:
-    """The calls in a rate, and in the parameters that it uses."""
-    found, pending, seen = set(), [text], set[str]()
+    """The calls of weibull in a rate, and in the parameters that the rate uses."""
+    calls, pending, seen = set(), [text], set[str]()
     while pending:
-        found |= set(_WEIBULL.findall("".join((text := pending.pop()).split())))
+        calls |= set(_WEIBULL.findall("".join((text := pending.pop()).split())))
         names = set(words_in(text)) & scope.definitions.keys() - seen
         pending += [scope.definitions[name] for name in names]
         seen |= names
-    return found
+    return calls
 
 
 def _weibull_arrows(chain: Chain) -> tuple[dict[int, set[str]], Floats]:
-    """The calls in each arrow's rate, and for each state how much those rates change with age."""
+    """The weibull calls in each arrow's rate, and how much each state's rates change with age."""
     assert chain.timing
     blueprint, change = chain.blueprint, np.zeros(chain.blueprint.size)
     calls: dict[int, set[str]] = {}
     ageing = [each for phase in chain.timing.phases for each in phase.ageing]
     ages = np.array([1, 2]) / max(chain.rates[arrows].max() for arrows, _ in ageing)
     for arrows, rate in ageing:
-        own = _weibulls_in(blueprint.transitions.rates[arrows[0]], chain.scope)
+        in_rate = _weibulls_in(blueprint.transitions.rates[arrows[0]], chain.scope)
         with suppress(ExpressionError):  # solving reports a rate that has no value
-            if own and (growth := np.ptp(rate(ages))):  # a shape of 1 is a constant rate
-                calls |= dict.fromkeys(arrows.tolist(), own)
+            if in_rate and (growth := np.ptp(rate(ages))):  # a shape of 1 is a constant rate
+                calls |= dict.fromkeys(arrows.tolist(), in_rate)
                 np.add.at(change, blueprint.transitions.sources[arrows], growth)
     return calls, change
 
 
 def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
     blueprint, is_start = chain.blueprint, chain.start != 0
+    sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
     calls, change = _weibull_arrows(chain)
-    groups, _ = rates_of(
-        blueprint.size, blueprint.transitions.sources, blueprint.transitions.targets, chain.rates
-    ).strong_components()
+    groups, _ = rates_of(blueprint.size, sources, targets, chain.rates).strong_components()
     repaired = [
         arrow
         for arrow in calls
-        if blueprint.transitions.sources[arrow] != blueprint.transitions.targets[arrow]
-        and groups[blueprint.transitions.sources[arrow]]
-        == groups[blueprint.transitions.targets[arrow]]
+        if sources[arrow] != targets[arrow] and groups[sources[arrow]] == groups[targets[arrow]]
     ]
     # As units fail, fewer are left to age. A rate that is new, or no lower, is that of a spare.
     from_new = set().union(
-        *(own for arrow, own in calls.items() if is_start[blueprint.transitions.sources[arrow]])
+        *(in_rate for arrow, in_rate in calls.items() if is_start[sources[arrow]])
     )
     spares = [
         arrow
-        for arrow, own in calls.items()
-        if not is_start[source := blueprint.transitions.sources[arrow]]
-        and (own - from_new or change[source] > (1 - 1e-9) * change[is_start].max())
+        for arrow, in_rate in calls.items()
+        if not is_start[source := sources[arrow]]
+        and (in_rate - from_new or change[source] > (1 - 1e-9) * change[is_start].max())
     ]
     effects = {"a repair does not renew the unit": repaired, "a spare ages while it waits": spares}
     if repaired or spares:
@@ -151,22 +151,15 @@ def _restarted_durations(chain: Chain) -> Iterator[Problem]:
     """A jump between two states that both have the same duration starts its clock again."""
     assert chain.timing
     blueprint, durations = chain.blueprint, chain.timing.durations
+    sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
     for distribution in dict.fromkeys(durations.values()):
-        arrows = [arrow for arrow, own in durations.items() if own == distribution]
-        is_timed = np.isin(np.arange(blueprint.size), blueprint.transitions.sources[arrows])
-        interrupts = (
-            chain.live
-            & is_timed[blueprint.transitions.sources]
-            & is_timed[blueprint.transitions.targets]
-        )
+        arrows = [arrow for arrow, duration in durations.items() if duration == distribution]
+        is_timed = np.isin(np.arange(blueprint.size), sources[arrows])
+        interrupts = chain.live & is_timed[sources] & is_timed[targets]
         interrupts[arrows] = False
         if interrupts.any() and not distribution.is_exponential:
             jump = int(interrupts.argmax())
-            restarted = next(
-                arrow
-                for arrow in arrows
-                if blueprint.transitions.sources[arrow] == blueprint.transitions.targets[jump]
-            )
+            restarted = next(arrow for arrow in arrows if sources[arrow] == targets[jump])
             yield _warning(
                 f"The duration {quoted(blueprint.trigger(restarted).text)} restarts from 0 at the "
                 f"jump {blueprint.arrow_name(jump)}, so the time already spent is lost. That is "

@@ -34,11 +34,12 @@ def modelling_warnings(
     model: Model, chain: Chain, faults: Sequence[Problem] = ()
 ) -> Iterator[Problem]:
     blueprint = chain.blueprint
-    if blueprint.from_template.truncation and not blueprint.states.down.any():
+    down = blueprint.states.down
+    if blueprint.from_template.truncation and not down.any():
         yield Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)
-    elif blueprint.size and not blueprint.states.down.any():
+    elif blueprint.size and not down.any():
         yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
-    if blueprint.size and not faults and not chain.start[~blueprint.states.down].any():
+    if blueprint.size and not faults and not chain.start[~down].any():
         message = "The model starts in a down state, so it has failed at time 0."
         yield Problem(
             Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
@@ -78,7 +79,10 @@ def unused_scenario_values(model: Model, scenario: str) -> Iterator[Problem]:
 
 
 def _parameters_in_effect(model: Model) -> set[str]:
-    """Leaves out those that only an unused parameter, or another scenario, refers to."""
+    """The parameters that affect a result.
+
+    One that only an unused parameter or another scenario mentions does not.
+    """
     blank = dict.fromkeys(model.parameters, Parameter())
     pending = used_parameters(replace(model, parameters=blank, scenarios={}))
     settings = [
@@ -89,14 +93,14 @@ def _parameters_in_effect(model: Model) -> set[str]:
     ]
     for text in (model.down, *formulas(settings)):
         pending.update(map(standard_name, NAME.findall(text)))
-    found: set[str] = set()
+    in_effect: set[str] = set()
     while pending:
-        if (name := pending.pop()) in model.parameters and name not in found:
-            found.add(name)
+        if (name := pending.pop()) in model.parameters and name not in in_effect:
+            in_effect.add(name)
             entry = model.parameters[name]
             for text in (entry.value, *distributions.split(entry.distribution)[1]):
                 pending.update(names_in(text, model.parameters))
-    return found
+    return in_effect
 
 
 def _lookalikes(model: Model) -> Iterator[Problem]:

@@ -1,6 +1,7 @@
 """A model's structure in words, with the states that each statement is about."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.templates.catalogue import values_of
 from relgui.templates.components.cut_sets import minimal_cut_sets
 from relgui.templates.components.naming import units_named
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 _Entry = TypeVar("_Entry")
 
@@ -30,6 +31,7 @@ _RECOVERABILITY = {
     "partial": "arrows back begin only beyond some level",
     "mixed": "some up states have an arrow back and some have not, in no order of level",
 }
+_info = partial(Problem, Severity.INFO)
 
 
 def _chance(value: float) -> str:
@@ -43,13 +45,13 @@ def _short(value: float) -> str:
 
 
 class StructureReport:
-    """Each method adds to `data`, and gives the same as notes."""
+    """Each method yields notes for the user, and records the same facts in `data` for the JSON."""
 
     def __init__(self, model: Model, structure: Structure, solution: DenseSolution) -> None:
         self._model, self._solution = model, solution
         self._blueprint = solution.chain.blueprint
-        self._structure, self._levels_found = structure, levels(solution.chain, solution.rates)
-        self.damage = Degradation(structure, self._levels_found)
+        self._structure, self._level_of = structure, levels(solution.chain, solution.rates)
+        self.damage = Degradation(structure, self._level_of)
         self.data: dict[str, Any] = {}
 
     def notes(self, *, with_numbers: bool) -> list[Problem]:
@@ -59,7 +61,7 @@ class StructureReport:
         return [*notes, *self._levels(), *self._form()]
 
     def names(self, key: str, states: Sequence[int]) -> list[str]:
-        """For `data`, which says where a list has been cut short."""
+        """The states' names for `data`. A list that is cut short is recorded under `key`."""
         return [self._blueprint.states.names[state] for state in self.first(key, states)]
 
     def first(self, key: str, entries: Sequence[_Entry]) -> Sequence[_Entry]:
@@ -81,24 +83,20 @@ class StructureReport:
             (
                 "critical_strong",
                 "Strongly critical, where any worsening fails",
-                positions(self._structure.strongly_critical(self._levels_found)),
+                positions(self._structure.strongly_critical(self._level_of)),
             ),
         ):
             self.data[key] = self.names(key, states)
-            yield Problem(
-                Severity.INFO, f"{words}: {self._named(states)}.", states, topic=topic, set_name=key
-            )
+            yield _info(f"{words}: {self._named(states)}.", states, topic=topic, set_name=key)
         self.data["recoverability"] = kind = damage.recoverability
         able = positions(damage.recovering)
-        yield Problem(
-            Severity.INFO, f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic
-        )
+        yield _info(f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic)
 
     def _levels(self) -> Iterator[Problem]:
         self.data["levels"] = dict(
             zip(
                 self.names("levels", range(self._blueprint.size)),
-                self._levels_found.tolist(),
+                self._level_of.tolist(),
                 strict=False,
             )
         )
@@ -106,9 +104,7 @@ class StructureReport:
         topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
         for rank, level in enumerate(self.damage.levels[:_MOST_LISTED].tolist()):
             states = positions(self.damage.ranks == rank)
-            yield Problem(
-                Severity.INFO, f"Level {level}: {self._named(states)}.", states, topic=topic
-            )
+            yield _info(f"Level {level}: {self._named(states)}.", states, topic=topic)
 
     def _form(self) -> Iterator[Problem]:
         self.data["well_formed"] = {}
@@ -117,35 +113,33 @@ class StructureReport:
             states = positions(breaking)
             self.data["well_formed"][key] = not states
             verdict = f"no, see {self._named(states)}" if states else "yes"
-            yield Problem(Severity.INFO, f"{words}: {verdict}.", states, topic=topic)
+            yield _info(f"{words}: {verdict}.", states, topic=topic)
 
     def _endings(self) -> Iterator[Problem]:
-        found = failure_routes.endings(self._solution)
+        endings = failure_routes.endings(self._solution)
         self.data["endings"] = [
             {"states": self.names("endings", states), "probability": p}
-            for states, p in self.first("endings", found)
+            for states, p in self.first("endings", endings)
         ]
-        for states, chance in found[:_MOST_LISTED]:
+        for states, chance in endings[:_MOST_LISTED]:
             if len(states) < self._blueprint.size:
                 message = f"{_chance(chance)} ends in {self._named(states)}."
-                yield Problem(Severity.INFO, message, states, topic="Where it ends")
+                yield _info(message, states, topic="Where it ends")
 
     def _first_failures(self) -> Iterator[Problem]:
-        found, unit = failure_routes.first_failures(self._solution), self._model.time_unit
+        failures, unit = failure_routes.first_failures(self._solution), self._model.time_unit
         self.data["first_failures"] = [
             {
                 "state": self._blueprint.states.names[state],
                 "probability": chance,
                 "frequency": frequency,
             }
-            for state, chance, frequency in self.first("first_failures", found)
+            for state, chance, frequency in self.first("first_failures", failures)
         ]
-        for state, chance, frequency in found[:_MOST_DOWN_STATES]:
+        for state, chance, frequency in failures[:_MOST_DOWN_STATES]:
             often = f" In the steady state, failures lead there at {_short(frequency)} /{unit}."
-            message = f"{self._named([state])}: {_chance(chance)}.{often * (frequency > 0)}"
-            yield Problem(
-                Severity.INFO, message, [state], topic="The down state that is entered first"
-            )
+            message = f"{self._named([state])}: {_chance(chance)}.{often if frequency > 0 else ''}"
+            yield _info(message, [state], topic="The down state that is entered first")
 
     def _paths(self) -> Iterator[Problem]:
         routes = list(failure_routes.likeliest_paths(self._solution))
@@ -158,16 +152,16 @@ class StructureReport:
             names = [self._blueprint.state_name(state) for state in shown]
             way = " → ".join(names if len(names) < 9 else [*names[:4], "…", *names[-3:]])
             message = f"{_chance(route.probability)}: {way}"
-            yield Problem(Severity.INFO, message, route.states, route.transitions, topic=topic)
+            yield _info(message, route.states, route.transitions, topic=topic)
 
     def _cut_sets(self) -> Iterator[Problem]:
         if not self._blueprint.from_template.failed_units:
             return
-        system, topic = System(values_of(self._model)), "Minimal cut sets"
+        system, topic = ComponentSystem(values_of(self._model)), "Minimal cut sets"
         try:
             cuts = minimal_cut_sets(system)
         except ModelError as error:
-            yield Problem(Severity.INFO, str(error), topic=topic)
+            yield _info(str(error), topic=topic)
             return
         parts = system.components
         self.data["cut_sets"] = [
@@ -186,15 +180,13 @@ class StructureReport:
                 words += ": a single point of failure"
             elif cut and any(cut.keys() <= set(cause.members) for cause in system.causes):
                 words += ", which one common cause can fail at once"
-            yield Problem(
-                Severity.INFO,
+            yield _info(
                 f"{words or 'The system is down with nothing failed'}.",
                 states,
                 topic=topic,
             )
         if len(cuts) > _MOST_LISTED:
-            yield Problem(
-                Severity.INFO,
+            yield _info(
                 f"There are {len(cuts) - _MOST_LISTED} more, none smaller.",
                 topic=topic,
             )

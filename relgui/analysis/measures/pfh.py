@@ -11,7 +11,7 @@ from relgui.model import units
 from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.compiled.chain import bind
 from relgui.solve.estimates import Estimates
-from relgui.templates.safety import TRIPPED
+from relgui.templates.stepwise.safety import TRIPPED
 
 _NEW_FAILURES = "new failures"
 

@@ -18,7 +18,7 @@ from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, Estimates, gathered
 from relgui.templates.catalogue import values_of
 from relgui.templates.components.generate import blueprint_of_system
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 _RISKS = ("unavailability", "unreliability", "mean_unavailability")
 
@@ -35,7 +35,7 @@ def _risk_behind(query: Query) -> Query:
 def importance(
     model: Model, solution: Solution, query: Query
 ) -> tuple[Table, dict[str, dict[str, float]]]:
-    system, risk = System(values_of(model)), _risk_behind(query)
+    system, risk = ComponentSystem(values_of(model)), _risk_behind(query)
     parts = system.components
 
     def risk_with(at: int, *, perfect: bool) -> Estimate:

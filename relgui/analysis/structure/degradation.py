@@ -27,7 +27,7 @@ class Degradation:
 
     @cached_property
     def recovering(self) -> Mask:
-        """The up states with an arrow back."""
+        """The up states with an arrow to a lower level."""
         return self._left_by(self.rises < 0) & self._up
 
     @cached_property
@@ -41,8 +41,9 @@ class Degradation:
         return "partial" if unable.max() < able.min() else "mixed"
 
     def conditions(self) -> Iterator[tuple[str, str, Mask]]:
-        """Each condition of a well-formed model: its key, its words, and the states that
-        break it."""
+        """For each condition of a well-formed model: its key, its wording, and the states that
+        break it.
+        """
         ranks, structure = self.ranks, self._structure
         first, last = ranks == 0, ranks == ranks.max()
         yield "one_first_state", "There is one first state", first & (first.sum() > 1)

@@ -1,4 +1,4 @@
-"""The coarsest grouping of states that changes no result, whatever the parameters' values."""
+"""Lumping: the coarsest grouping of states that changes no result, for any parameter values."""
 
 from __future__ import annotations
 
@@ -26,7 +26,11 @@ Groups = list[list[int]]
 
 
 def _algebra(model: Model, *, equal_values: bool) -> Algebra:
-    """A parameter that is defined by others is replaced by them, unless something may set it."""
+    """The algebra in which rates are compared.
+
+    A parameter that is defined by others is replaced by its definition, unless a scenario, a phase
+    or an uncertainty may set it.
+    """
     scope, definitions = model.scope, dict(model.scope.definitions)
     set_elsewhere = {
         *scope.phased,
@@ -44,7 +48,7 @@ def _algebra(model: Model, *, equal_values: bool) -> Algebra:
             definitions[name] = by_value.setdefault(value, name)
             if definitions[name] == name:
                 symbols.append(name)
-                # Any value will do that is no special case.
+                # Any value will do, provided that it is not a special case such as 0 or 1.
                 definitions[name] = f"{len(symbols)}/{len(model.parameters) + 1}.37"
     return Algebra(Scope(definitions, scope.time_unit), symbols, "s", limits.FORMULA_TERMS)
 
@@ -61,15 +65,16 @@ class Lumping:
         """With `equal_values`, parameters that have the same value count as one."""
         self._chain, self._blueprint = chain, chain.blueprint
         algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint
-        if len(blueprint.transitions.sources) > limits.REDUCED_TRANSITIONS:
+        transitions = blueprint.transitions
+        if len(transitions.sources) > limits.REDUCED_TRANSITIONS:
             raise ModelError(
                 f"A model can be lumped if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
-                f"and this one has {len(blueprint.transitions.sources):,}."
+                f"and this one has {len(transitions.sources):,}."
             )
 
         @cache
         def total(texts: frozenset[tuple[str, int]]) -> Hashable:
-            """The same for equal sums, and None for 0."""
+            """A key that is the same for equal sums of expressions, and None for a sum of 0."""
             try:
                 whole = sum(
                     (algebra.form(text) * algebra.one.constant(n) for text, n in texts),
@@ -84,16 +89,14 @@ class Lumping:
         self._entering: dict[int, list[int]] = defaultdict(list)
         for arrow, (source, target) in enumerate(
             zip(
-                blueprint.transitions.sources.tolist(),
-                blueprint.transitions.targets.tolist(),
+                transitions.sources.tolist(),
+                transitions.targets.tolist(),
                 strict=True,
             )
         ):
             if not arrow % 10_000:
-                progress.report("Comparing arrows", arrow / len(blueprint.transitions.sources))
-            schedule, text = blueprint.transitions.moves.get(
-                arrow, ("", blueprint.transitions.rates[arrow])
-            )
+                progress.report("Comparing arrows", arrow / len(transitions.sources))
+            schedule, text = transitions.moves.get(arrow, ("", transitions.rates[arrow]))
             earned = self._earned(blueprint.rewards.per_jump, arrow)
             self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))
             self._entering[target].append(source)
@@ -105,7 +108,7 @@ class Lumping:
         return tuple(self._total([amounts[at]]) for amounts in rewards.values())
 
     def _marks(self, *, start: bool) -> list[Hashable]:
-        """What must be alike within a group, apart from its arrows."""
+        """For each state, the properties that all the states of a group must share."""
         blueprint = self._blueprint
         words = {
             word
@@ -128,7 +131,10 @@ class Lumping:
         ]
 
     def _ways_out(self, state: int, group_of: Sequence[int]) -> Hashable:
-        """A jump within its own group changes nothing, unless it earns something."""
+        """A state's total rate to each group.
+
+        A jump within its own group counts only if it earns a reward.
+        """
         texts = defaultdict(list)
         for target, kind, earns, text in self._leaving[state]:
             if earns or group_of[target] != group_of[state]:
@@ -137,8 +143,12 @@ class Lumping:
         return frozenset(entry for entry in totals if entry[1] is not None)
 
     def _refined(self, marks: Iterable[Hashable]) -> Groups:
-        """Each round looks again only at the states that have moved, and at those that lead to
-        them. A line of states needs as many rounds as it is long."""
+        """Partition refinement: splits groups until the states in each have the same rates to every
+        group.
+
+        Each round examines only the states that changed group and the states that lead to them,
+        because a line of n states needs n rounds.
+        """
         groups, group_of = _alike(marks), [0] * self._blueprint.size
         for number, members in enumerate(groups):
             for state in members:

@@ -16,12 +16,12 @@ from relgui.model.settings import Layout
 from relgui.model.triggers import Duration
 from relgui.templates.algebra import product, total
 
-# For each state that speaks for its group, the share that it speaks for.
+# The weight of each state whose rates and rewards are used for its group's.
 Shares = Mapping[int, str]
 
 
 def _sum(terms: Sequence[tuple[str, str]]) -> str:
-    """Of pairs of a share and an expression."""
+    """The sum of share * expression over some pairs, as an expression."""
     counts = Counter(term for term in terms if term[1] != "0")
     return total(*(product(count, share, text) for (share, text), count in counts.items()))
 
@@ -49,9 +49,9 @@ def _state(model: Model, blueprint: Blueprint, members: Sequence[int], shares: S
     drawn = list(model.states.values())
     places = [drawn[state].position for state in members] if drawn else [None]
     centre = np.mean(places, axis=0).tolist() if all(places) else None  # type: ignore[arg-type]
-    listing = "; ".join(blueprint.states.names[state] for state in members[:50]) + "; …" * (
-        len(members) > 50
-    )
+    listing = "; ".join(blueprint.states.names[state] for state in members[:50])
+    if len(members) > 50:
+        listing += "; …"
     return State(
         _name(blueprint, members),
         kinds.pop() if len(kinds) == 1 else Kind.UP,
@@ -67,7 +67,10 @@ def _state(model: Model, blueprint: Blueprint, members: Sequence[int], shares: S
 def merged(
     model: Model, blueprint: Blueprint, groups: Groups, shares: Shares, *, in_place: bool
 ) -> Model:
-    """`in_place` keeps the states where they were drawn."""
+    """The model with one state for each group.
+
+    `in_place` keeps the states where they were drawn.
+    """
     number = {state: at + 1 for at, members in enumerate(groups) for state in members}
     items: dict[int, Item] = {}
     taken: set[str] = set()

@@ -14,12 +14,13 @@ NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
 def state_set(chain: Chain, name: str) -> Mask:
     """The name is looked up among the states first, then the tags, then the built-in sets."""
     blueprint = chain.blueprint
-    if name in blueprint.states.names:
-        return np.asarray(np.arange(blueprint.size) == blueprint.states.names.index(name))
-    if name in blueprint.states.tags:
-        return blueprint.states.tags[name]
+    states = blueprint.states
+    if name in states.names:
+        return np.asarray(np.arange(blueprint.size) == states.names.index(name))
+    if name in states.tags:
+        return states.tags[name]
     if name == "degraded":
-        return blueprint.states.degraded
+        return states.degraded
     if np.iscomplexobj(chain.rates):  # The imaginary parts carry derivatives, and no structure.
         chain = replace(
             chain, rates=chain.rates.real.astype(float), start=chain.start.real.astype(float)
@@ -32,5 +33,5 @@ def state_set(chain: Chain, name: str) -> Mask:
         from relgui.analysis.structure.levels import levels
 
         return Structure(chain).strongly_critical(levels(chain))
-    hint = suggestion(name, [*blueprint.states.names[:1000], *blueprint.states.tags, *NAMED_SETS])
+    hint = suggestion(name, [*states.names[:1000], *states.tags, *NAMED_SETS])
     raise ModelError(f"There is no state or tag {quoted(name)}.{hint}")

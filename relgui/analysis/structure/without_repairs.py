@@ -1,4 +1,4 @@
-"""The system left to itself: every repair and every inspection switched off."""
+"""Switches off every repair and every inspection of a chain."""
 
 import numpy as np
 
@@ -10,31 +10,33 @@ from relgui.model.expressions.scope import Scope
 
 
 def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
-    """A repair leads to a better level, or out of the down states. Within one level, it is an
-    arrow that has the same rate as such a one."""
+    """An arrow counts as a repair if it leads to a lower level, or out of the down states.
+
+    An arrow within one level counts as a repair if it has the same rate as such a repair.
+    """
+    transitions = blueprint.transitions
     if not blueprint.size:
         return blueprint
     level = levels(bind_leniently(blueprint, scope)[0])
-    rise = level[blueprint.transitions.targets] - level[blueprint.transitions.sources]
+    rise = level[transitions.targets] - level[transitions.sources]
     repairs = rise < 0
     if (
         not blueprint.from_template.failed_units
     ):  # with `not` in the logic, a unit's failure can end an outage
         repairs |= (
-            blueprint.states.down[blueprint.transitions.sources]
-            & ~blueprint.states.down[blueprint.transitions.targets]
+            blueprint.states.down[transitions.sources] & ~blueprint.states.down[transitions.targets]
         )
     # Each distinct text has a number, so that millions of arrows need no text each.
-    numbers, texts = dict[str, int](), blueprint.transitions.rates.texts
+    numbers, texts = dict[str, int](), transitions.rates.texts
     kinds = np.array([numbers.setdefault(text, len(numbers)) for text in texts], int)
-    kinds = kinds[blueprint.transitions.rates.index]
-    for at, distribution in blueprint.transitions.durations.items():
+    kinds = kinds[transitions.rates.index]
+    for at, distribution in transitions.durations.items():
         kinds[at] = numbers.setdefault(distribution, len(numbers))
     is_alike = np.isin(kinds, np.setdiff1d(kinds[repairs], kinds[(rise > 0) & ~repairs]))
     off = repairs | (is_alike & (rise == 0))
-    off[list(blueprint.transitions.moves)] = True
+    off[list(transitions.moves)] = True
     zero = numbers.setdefault("0", len(numbers))
-    kinds[list(blueprint.transitions.durations)] = zero
+    kinds[list(transitions.durations)] = zero
     used, index = np.unique(np.where(off, zero, kinds), return_inverse=True)
     return (
         blueprint.with_states(levels=level)
@@ -43,7 +45,7 @@ def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
             moves={},
             durations={
                 arrow: distribution
-                for arrow, distribution in blueprint.transitions.durations.items()
+                for arrow, distribution in transitions.durations.items()
                 if not off[arrow]
             },
             switched_off=positions(off),

@@ -45,9 +45,9 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
             yield Run(stem, italic=len(stem) == 1 and not node.is_unit(()))
             if subscript:
                 yield Run(subscript, small=True, rise=-0.22)
-        case syntax.Group(_, syntax.Call() as shorthand):
+        case syntax.Brackets(_, syntax.Call() as shorthand):
             yield from _runs(shorthand)
-        case syntax.Group(inner):
+        case syntax.Brackets(inner):
             yield from (Run("("), *_runs(inner), Run(")"))
         case syntax.Negative(inner):
             yield from (Run("−"), *_runs(inner))
@@ -63,7 +63,7 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
                 yield from _runs(factor)
         case syntax.Power(base, exponent):
             plain = not (isinstance(base, syntax.Number) and "e" in base.text.lower())
-            yield from _runs(base if plain else syntax.Group(base))
+            yield from _runs(base if plain else syntax.Brackets(base))
             yield from _raised(exponent)
         case syntax.Call(function, arguments):
             yield Run("√(" if function == "sqrt" else f"{function}(")
@@ -74,7 +74,7 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
 
 
 def _raised(exponent: syntax.Node) -> Iterator[Run]:
-    inner = exponent.inner if isinstance(exponent, syntax.Group) else exponent
+    inner = exponent.inner if isinstance(exponent, syntax.Brackets) else exponent
     return (replace(run, small=True, rise=0.4 + 0.7 * run.rise) for run in _runs(inner))
 
 
@@ -106,6 +106,6 @@ def _product_sign(
     if before[0] == "/" or any(is_word):  # a/b·c must not read as a/(bc)
         return f"{_THIN}·{_THIN}"
     match right:
-        case syntax.Call() | syntax.Group(_, syntax.Call()):
+        case syntax.Call() | syntax.Brackets(_, syntax.Call()):
             return _THIN
     return _THIN if isinstance(left, syntax.Name) else ""

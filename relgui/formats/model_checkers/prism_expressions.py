@@ -96,7 +96,7 @@ class Translator:
                         float(self._scope.of_tree(node)),
                     )
                 return _Term(*self.units[word])
-            case syntax.Group(inner):
+            case syntax.Brackets(inner):
                 text, value = self._term(inner, integers=integers)
                 return _Term(f"({text})", value)
             case syntax.Negative(inner):

@@ -41,7 +41,7 @@ class Window:
 
 
 def subdivided(breakpoints: Floats, parts: int) -> Floats:
-    """With evenly spaced times between each two."""
+    """Divides each interval between two breakpoints into `parts` equal parts."""
     if not len(breakpoints):
         return breakpoints
     count = len(breakpoints)
@@ -62,14 +62,16 @@ class AgeingRate:
 
     def __call__(self, times: Floats) -> Floats:
         values = self._values(times)
-        # At t = 0 itself it may be infinite, or have only a limit.
+        # At t = 0 itself the rate may be infinite, or have only a limit.
         if (bad := ~((values >= 0) & (values < np.inf)) & (times > 0)).any():
             at = int(bad.argmax())
             raise ExpressionError(f"{self._place} is {_fault(values[at])} at t = {times[at]:.6g}.")
         return values
 
     def typical(self) -> float:
-        """1 over about the age by which the rate has acted."""
+        """A constant rate of the same scale: 1/t for the first age t at which t * rate(t) reaches
+        1.
+        """
         first, last = _TYPICAL_AGES[[0, -1]]
         breakpoints, _ = self.breakpoints(first, last, _BREAKPOINTS_FOR_TYPICAL_RATE)
         ages = np.union1d(_TYPICAL_AGES, breakpoints)
@@ -83,7 +85,7 @@ class AgeingRate:
         return float(1 / ages[acted[0]] if acted.size else max(values[hazards.argmax()], 1e-16))
 
     def pauses(self) -> bool:
-        """Whether it is 0 for some stretch of time. Such a stretch ends only at a kink."""
+        """Whether the rate is 0 for some stretch of time. Such a stretch can end only at a kink."""
         kinks = next(self.windows(1)).kinks
         edges = np.concatenate([kinks[:1] / 2, kinks, kinks[-1:] * 2])
         if kinks.size:
@@ -91,19 +93,20 @@ class AgeingRate:
         return not self._values(_TYPICAL_AGES).any()
 
     def breakpoints(self, begin: float, end: float, most: int) -> tuple[Floats, float]:
-        """The first so many between two times above 0, and the time up to which there are no
-        others."""
-        found = np.zeros(0)
+        """At most `most` breakpoints between two positive times, and the time up to which the list
+        is complete.
+        """
+        times = np.zeros(0)
         for window in self.windows(begin):
-            found = np.append(found, window.times[(window.times > begin) & (window.times < end)])
-            if len(found) > most:
-                return found[:most], float(found[most])
+            times = np.append(times, window.times[(window.times > begin) & (window.times < end)])
+            if len(times) > most:
+                return times[:most], float(times[most])
             if window.end >= end:
                 break
-        return found, end
+        return times, end
 
     def windows(self, since: float) -> Iterator[Window]:
-        """One after another, from the one that holds this time."""
+        """Consecutive windows, starting with the window that holds the time `since`."""
         # Every caller gets the same windows, and the usual ages lie in one of them.
         begin = 2.0 ** max(-1000, _OCTAVES * math.floor(math.log2(since) / _OCTAVES + 0.5) - 40)
         while begin < _LATEST:
@@ -116,6 +119,9 @@ class AgeingRate:
         yield Window(np.zeros(0), np.zeros(0), math.inf)
 
     def _searched(self, begin: float) -> Window:
+        """Finds the breakpoints in the window that starts at `begin`, by bisecting each steep
+        piece.
+        """
         edges = begin * 2.0 ** np.arange(_OCTAVES + 1)
         lows, highs, end = edges[:-1], edges[1:], float(edges[-1])
         times: list[Floats] = []

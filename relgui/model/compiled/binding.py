@@ -1,4 +1,4 @@
-"""Works out a blueprint's expressions, and reports each fault with its place."""
+"""Evaluates a blueprint's expressions, and reports each fault with its place."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -80,7 +80,7 @@ class Binder:
         check: Callable[[float], None] | None = None,
     ) -> Floats:
         values = np.ones(len(formulas.texts))
-        # The texts that wait for one parameter go together, however many there are.
+        # All the texts that wait for the same parameter are reported as one fault.
         faulty: dict[str | int, tuple[ExpressionError, list[int]]] = {}
         for number, text in enumerate(formulas.texts):
             try:

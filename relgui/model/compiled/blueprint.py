@@ -194,7 +194,7 @@ class Blueprint:
         return quoted(self.states.names[state])
 
     def named(self, states: Sequence[int]) -> str:
-        """For a sentence. Only the first few are named."""
+        """A list of the states' names for a sentence. Only the first few are named."""
         first = [self.state_name(state) for state in states[:6]]
         return listed(first + [""] * (len(states) - len(first)))
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from relgui.model import limits
 
-# A time this near a date, relatively, is that date: as a float, 1/3 is not a third.
+# A time whose ratio to a date is this near 1 counts as that date, since floats are not exact.
 SAME_TIME = 1 - Fraction(1, 2**50)
 _NEVER = Fraction(10) ** 305
 _CHANGE, _MARK = -1, -2
@@ -38,14 +38,14 @@ class Calendar:
 
     @cached_property
     def _series(self) -> list[tuple[Fraction, Fraction, int]]:
-        """The first date and the interval of each thing that recurs."""
+        """For each recurring event: its first date, its interval, and its schedule or _CHANGE."""
         ends = sorted(set(accumulate(self.phases)) - {0}) if len(self.phases) > 1 else []
         changes = [(end, ends[-1], _CHANGE) for end in ends]
         return changes + [(first, every, at) for at, (first, every) in enumerate(self.schedules)]
 
     @cached_property
     def period(self) -> Fraction:
-        """After which it all repeats. It is 0 where there are no dates."""
+        """The time after which all the dates repeat, or 0 if there are no dates."""
         intervals = [every for _, every, _ in self._series]
         top = math.lcm(*(every.numerator for every in intervals))
         return (
@@ -60,7 +60,7 @@ class Calendar:
 
     @cached_property
     def settled(self) -> Fraction:
-        """When the repeating begins."""
+        """The time at which the dates begin to repeat."""
         return max([Fraction(0), *(first - every for first, every, _ in self._series)])
 
     @property
@@ -78,7 +78,7 @@ class Calendar:
 
     @property
     def lines_up(self) -> bool:
-        """Whether it repeats within few enough dates to follow each."""
+        """Whether one cycle has few enough dates for the solver to follow each of them."""
         return self.dates_in_first_turn <= limits.DATES
 
     def segments(self, since: Fraction = Fraction(0)) -> Iterator[Segment]:
@@ -112,20 +112,24 @@ class Calendar:
 
     @cached_property
     def lead_in(self) -> list[Segment]:
+        """The segments before the dates begin to repeat."""
         return list(takewhile(lambda segment: segment.end <= self.settled, self._first_turn))
 
     @cached_property
     def cycle(self) -> list[Segment]:
-        """Empty where there are no dates, or too many before they repeat."""
+        """The segments of one period.
+
+        It is empty if there are no dates, or too many in a period.
+        """
         return self._first_turn[len(self.lead_in) :]
 
     def snapped(self, time: Fraction, within: Fraction) -> Fraction:
-        """A time in the first cycle, or the date that it is just past."""
+        """Moves a time in the first cycle back to a date that is at most `within` earlier."""
         at = bisect_left(self.cycle, time - within, key=lambda segment: segment.end)
         return min(time, self.cycle[min(at, len(self.cycle) - 1)].end)
 
     def dates_until(self, horizon: float, most: int) -> list[float]:
-        """All of them or, if they are too many, some that are spread evenly."""
+        """The dates up to the horizon, or an even sample of them if there are over `most`."""
         if not self.period:
             return []
         if self.count_until(horizon) <= most:

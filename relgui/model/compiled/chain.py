@@ -23,7 +23,8 @@ class Chain:
     rates: Floats
     state_rewards: Mapping[str, Floats]
     jump_rewards: Mapping[str, Floats]
-    # With this, the rates above are only typical ones: right for the structure, and for no figure.
+    # If there is a timing, `rates` holds only typical values. They show the structure of the
+    # chain, but no figure may be computed from them.
     timing: Timing | None = None
 
     @property
@@ -32,17 +33,14 @@ class Chain:
 
     @cached_property
     def live(self) -> Mask:
-        """The transitions that move probability: not self-loops, nor those with a rate of 0."""
-        return np.asarray(
-            (self.rates != 0)
-            & (self.blueprint.transitions.sources != self.blueprint.transitions.targets)
-        )
+        """The transitions that move probability. Self-loops and rates of 0 are left out."""
+        arrows = self.blueprint.transitions
+        return np.asarray((self.rates != 0) & (arrows.sources != arrows.targets))
 
     def outflow(self, amounts: Floats) -> Floats:
-        """For each state, the sum over its transitions of an amount."""
-        blueprint = self.blueprint
-        total = np.zeros(blueprint.size, amounts.dtype)
-        np.add.at(total, blueprint.transitions.sources, amounts)
+        """For each state, the sum of `amounts` over the transitions that leave the state."""
+        total = np.zeros(self.blueprint.size, amounts.dtype)
+        np.add.at(total, self.blueprint.transitions.sources, amounts)
         return total
 
     @cached_property
@@ -52,14 +50,8 @@ class Chain:
     @cached_property
     def failure_rates(self) -> Floats:
         """For each up state, its total rate into down states."""
-        blueprint = self.blueprint
-        return self.outflow(
-            self.rates
-            * (
-                ~blueprint.states.down[blueprint.transitions.sources]
-                & blueprint.states.down[blueprint.transitions.targets]
-            )
-        )
+        down, arrows = self.blueprint.states.down, self.blueprint.transitions
+        return self.outflow(self.rates * (~down[arrows.sources] & down[arrows.targets]))
 
     @cached_property
     def reward_rates(self) -> dict[str, Floats]:
@@ -68,7 +60,10 @@ class Chain:
 
     @cached_property
     def reward_sizes(self) -> dict[str, Floats]:
-        """The same with no gain and cost cancelling, which is what rounding is relative to."""
+        """Like `reward_rates`, but with absolute amounts.
+
+        Rounding errors are relative to these sizes, since gains and costs may cancel.
+        """
         return self._earned(np.abs)
 
     def _earned(self, amount: Callable[[Floats], Floats]) -> dict[str, Floats]:
@@ -79,7 +74,7 @@ class Chain:
 
 
 def bind(blueprint: Blueprint, scope: Scope) -> Chain:
-    """Works out each distinct expression once. Raises UnsolvableError with every fault."""
+    """Evaluates each distinct expression once. Raises UnsolvableError with every fault."""
     chain, faults = bind_leniently(blueprint, scope)
     if faults:
         raise UnsolvableError(faults)
@@ -87,7 +82,10 @@ def bind(blueprint: Blueprint, scope: Scope) -> Chain:
 
 
 def bind_leniently(blueprint: Blueprint, scope: Scope) -> tuple[Chain, list[Problem]]:
-    """The faults, and a chain with 1 for each faulty value, whose structure can be checked."""
+    """A chain and its faults.
+
+    Each faulty value becomes 1, so the structure can still be checked.
+    """
     if is_timed(blueprint, scope):
         timed = TimedBinder(blueprint, scope)
         start, timing = timed.start(), timed.timing()

@@ -1,6 +1,6 @@
 """A model with too many states to draw keeps them as arrays, and not as a record for each."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,8 @@ from relgui.model.records import State, Transition
 @dataclass(frozen=True, eq=False)
 class PackedChain:
     blueprint: Blueprint
-    # By position among the states and then the transitions, so that saving loses nothing.
+    # Positions, notes and curves, which are kept so that saving loses nothing. The keys count the
+    # states first, and then the transitions.
     looks: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
@@ -27,18 +28,21 @@ class PackedChain:
         )
 
     def records(self) -> Iterator[State | Transition]:
-        """The states and then the transitions, where the states are to have the ids 1, 2, …"""
+        """The states and then the transitions.
+
+        The transitions refer to the states by the ids 1, 2, …
+        """
         yield from map(self.state, range(self.blueprint.size))
         yield from map(self.transition, range(len(self.blueprint.transitions.sources)))
 
     def state(self, at: int) -> State:
-        blueprint = self.blueprint
+        blueprint, states = self.blueprint, self.blueprint.states
         return State(
-            blueprint.states.names[at],
+            states.names[at],
             blueprint.kind(at),
-            blueprint.states.start[at] * (blueprint.states.start[at] != "0"),
-            level=int(blueprint.states.levels[at]) or None,
-            tags=tuple(tag for tag, members in blueprint.states.tags.items() if members[at]),
+            "" if states.start[at] == "0" else states.start[at],
+            level=int(states.levels[at]) or None,
+            tags=tuple(tag for tag, members in states.tags.items() if members[at]),
             rewards=earned_by(blueprint.rewards.per_time, at),
             **self.looks.get(at, {}),
         )
@@ -53,31 +57,31 @@ class PackedChain:
         looks = self.looks.get(blueprint.size + at)
         return replace(arrow, **looks) if looks else arrow
 
-    def expressions(self) -> Sequence[str]:
-        """Those that may hold a name, with `250*λ` and `251*λ` as the one `λ`."""
-        return self._stems
-
     @cached_property
-    def _stems(self) -> list[str]:
-        """Kept, since every edit of a parameter asks, and there may be millions of texts."""
-        blueprint = self.blueprint
-        rewards = (*blueprint.rewards.per_time.values(), *blueprint.rewards.per_jump.values())
-        texts = [
-            text
-            for column in (blueprint.states.start, blueprint.transitions.rates, *rewards)
-            for text in column.texts
-        ]
-        texts += [chance for _, chance in blueprint.transitions.moves.values()]
-        texts += [
-            text
-            for distribution in blueprint.transitions.durations.values()
-            for text in distributions.split(distribution)[1]
-        ]
+    def expressions(self) -> list[str]:
+        """The expressions that may hold a name, with `250*λ` and `251*λ` reduced to the one `λ`.
+
+        The list is cached, because every edit of a parameter needs it and there may be millions.
+        """
+        blueprint, arrows, rewards = (
+            self.blueprint,
+            self.blueprint.transitions,
+            self.blueprint.rewards,
+        )
+        columns = (
+            blueprint.states.start,
+            arrows.rates,
+            *rewards.per_time.values(),
+            *rewards.per_jump.values(),
+        )
+        texts = [text for column in columns for text in column.texts]
+        for at in (*arrows.moves, *arrows.durations):
+            texts += blueprint.trigger(at).expressions()
         return list({as_multiple(t)[1]: None for t in texts if not PLAIN_NUMBER.fullmatch(t)})
 
     def with_expressions(self, change: Callable[[str], str]) -> "PackedChain":
-        """`change` renames, and so leaves numbers and whole factors as they are."""
-        changes = {stem: change(stem) for stem in self._stems}
+        """Applies a renaming. Plain numbers and whole factors are not passed to `change`."""
+        changes = {stem: change(stem) for stem in self.expressions}
         if all(old == new for old, new in changes.items()):
             return self
 
@@ -88,30 +92,17 @@ class PackedChain:
         def column(formulas: Formulas) -> Formulas:
             return Formulas(tuple(map(one, formulas.texts)), formulas.index)
 
-        blueprint = self.blueprint
-        changed = (
-            replace(
-                blueprint,
-                rewards=Rewards(
-                    per_time={
-                        name: column(found) for name, found in blueprint.rewards.per_time.items()
-                    },
-                    per_jump={
-                        name: column(found) for name, found in blueprint.rewards.per_jump.items()
-                    },
-                ),
-            )
-            .with_states(start=column(blueprint.states.start))
-            .with_transitions(
-                rates=column(blueprint.transitions.rates),
-                moves={
-                    at: (name, change(chance))
-                    for at, (name, chance) in blueprint.transitions.moves.items()
-                },
-                durations={
-                    at: distributions.with_arguments(distribution, change)
-                    for at, distribution in blueprint.transitions.durations.items()
-                },
-            )
+        def columns(rewards: Mapping[str, Formulas]) -> dict[str, Formulas]:
+            return {name: column(amounts) for name, amounts in rewards.items()}
+
+        old, arrows = self.blueprint, self.blueprint.transitions
+        new = old.with_states(start=column(old.states.start)).with_transitions(
+            rates=column(arrows.rates),
+            moves={at: (name, change(chance)) for at, (name, chance) in arrows.moves.items()},
+            durations={
+                at: distributions.with_arguments(text, change)
+                for at, text in arrows.durations.items()
+            },
         )
-        return replace(self, blueprint=changed)
+        rewards = Rewards(columns(old.rewards.per_time), columns(old.rewards.per_jump))
+        return replace(self, blueprint=replace(new, rewards=rewards))

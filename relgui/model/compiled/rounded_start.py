@@ -13,22 +13,22 @@ from relgui.model.problems import Problem, Severity
 
 # A sum that misses 1 by no more than this is 1 as far as doubles can tell.
 SUM_TOLERANCE = 1e-12
-# 0.13 and 0.88 are 1/8 and 7/8, both rounded up by half a digit. 0.5 and 0.4 are a slip.
+# 0.13 and 0.88 are 1/8 and 7/8, both rounded up by half a digit. 0.5 and 0.4 are a mistake.
 _WIDEST_TIE = Fraction(1, 100)
 _TYPED = re.compile(r"\d*(?:[.,](\d{0,30}))?(?:[eE]([-+]?\d\d?))? ?(%?)")
 
 
 def _rounding(text: str) -> Fraction:
-    """Half of the last typed digit. A whole number and a formula are exact."""
-    found = _TYPED.fullmatch(text.strip())
-    if not found:
+    """Half a unit in the last typed digit. A whole number or a formula is exact, and gives 0."""
+    match = _TYPED.fullmatch(text.strip())
+    if not match:
         return Fraction(0)
-    places = len(found[1] or "") - int(found[2] or 0) + (2 if found[3] else 0)
+    places = len(match[1] or "") - int(match[2] or 0) + (2 if match[3] else 0)
     return Fraction(1, 2 * 10**places) if places > 0 else Fraction(0)
 
 
 def _rounded_total(start: Formulas) -> Fraction | None:
-    """The sum, if it misses 1 by no more than the rounding of its terms."""
+    """The sum of the start probabilities, if rounding explains why it is not 1. Otherwise None."""
     if not any(map(_rounding, start.texts)):
         return None
     total = slack = Fraction(0)
@@ -49,7 +49,10 @@ def _rounded_total(start: Formulas) -> Fraction | None:
 
 
 def rescaled(start: Formulas) -> Formulas:
-    """Divided by their sum, as formulas, so that the symbolic results agree with the figures."""
+    """The start probabilities divided by their sum, if rounding explains why the sum is not 1.
+
+    The division is written into the formulas, so that symbolic results agree with the figures.
+    """
     total = _rounded_total(start)
     if total is None:
         return start

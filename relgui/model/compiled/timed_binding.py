@@ -38,6 +38,7 @@ class TimedBinder(Binder):
 
     @contextmanager
     def _at(self, what: str, text: str, arrows: list[int] | None = None) -> Iterator[None]:
+        """Turns an ExpressionError into a fault that names `what` and its arrows."""
         try:
             yield
         except ExpressionError as error:
@@ -51,14 +52,14 @@ class TimedBinder(Binder):
                 Problem(Severity.ERROR, message, (), arrows or (), unfinished=not text.strip())
             )
 
-    def _steady(self, text: str) -> str:
+    def _same_in_every_phase(self, text: str) -> str:
         if self.scope.rests_on(text, self.scope.phased):
             raise ExpressionError("It cannot use a parameter that a phase changes.")
         return text
 
     def _time(self, what: str, text: str, *, may_be_zero: bool) -> Fraction:
         with self._at(what, text):
-            if not self.scope.time(self._steady(text)) and not may_be_zero:
+            if not self.scope.time(self._same_in_every_phase(text)) and not may_be_zero:
                 raise ExpressionError("It must be above 0.")
             return self.scope.exact(text)
         return Fraction(1)
@@ -83,7 +84,7 @@ class TimedBinder(Binder):
         return Timing(calendar, phases, [moves for _, moves in schedules], self._durations())
 
     def _scope_in(self, phase: Phase) -> Scope:
-        """A value that cannot be read is reported as it was typed, and left out."""
+        """The parameters in a phase. A value that cannot be parsed is reported, and left out."""
         readable = {}
         for name, text in phase.values.items():
             with self._at(f"value of {name} in the phase {quoted(phase.name)}", text):
@@ -106,26 +107,26 @@ class TimedBinder(Binder):
             binder.rewards(blueprint.rewards.per_jump, of_states=False),
         )
         for problem in binder.faults.values():
-            is_own = name and not problem.unfinished
+            names_phase = name and not problem.unfinished
             if not any(known.endswith(problem.message) for known in self.faults):
-                where = f"In the phase {quoted(name)}: " if is_own else ""
+                where = f"In the phase {quoted(name)}: " if names_phase else ""
                 self.add(replace(problem, message=where + problem.message))
         return values
 
     def _ageing(self, binder: Binder, share: float) -> AgeingRates:
-        blueprint, found = self.blueprint, []
+        blueprint, ageing = self.blueprint, []
         for number, text in enumerate(blueprint.transitions.rates.texts):
             if binder.scope.ages(text):
                 arrows = np.flatnonzero(blueprint.transitions.rates.index == number)
                 try:
                     place = f"The rate of {blueprint.arrow_name(arrows[0])}, {quoted(text)},"
                     rate = AgeingRate(text, binder.scope, place)
-                    found.append((arrows, rate))
+                    ageing.append((arrows, rate))
                     self.typical[arrows] += share * rate.typical()
                 except ExpressionError as error:
                     binder.report(error, text, "rate", arrows.tolist(), of_states=False)
                     self.typical[arrows] = 1
-        return found
+        return ageing
 
     def _schedules(self) -> Iterator[tuple[tuple[Fraction, Fraction], Moves]]:
         blueprint = self.blueprint
@@ -152,29 +153,31 @@ class TimedBinder(Binder):
         for at, arrow in enumerate(arrows):
             text = blueprint.transitions.moves[arrow][1].strip() or "1"
             with self._at(f"probability of {blueprint.arrow_name(arrow)}", text, [arrow]):
-                check_probability(chance := self.scope.number(self._steady(text)))
+                check_probability(chance := self.scope.number(self._same_in_every_phase(text)))
                 chances[at] = chance
                 leaving[int(blueprint.transitions.sources[arrow])] += self.scope.exact(text)
         staying = np.ones(blueprint.size)
         for state, total in leaving.items():
             staying[state] = max(0, float(1 - total))
             if total > 1 + 1e-14:
-                own = [arrow for arrow in arrows if blueprint.transitions.sources[arrow] == state]
+                from_state = [
+                    arrow for arrow in arrows if blueprint.transitions.sources[arrow] == state
+                ]
                 message = (
                     f"At {named}, the moves from {blueprint.state_name(state)} have "
                     f"probabilities that add up to {float(total):.6g}, which is more than 1."
                 )
-                self.add(Problem(Severity.ERROR, message, (), own))
+                self.add(Problem(Severity.ERROR, message, (), from_state))
         return Moves(np.array(arrows), chances, staying)
 
     def _durations(self) -> dict[int, distributions.Distribution]:
-        found = {}
+        durations = {}
         for arrow, text in self.blueprint.transitions.durations.items():
             self.typical[arrow] = 1
             with self._at(f"duration of {self.blueprint.arrow_name(arrow)}", text, [arrow]):
-                distributions.with_arguments(text, self._steady)
-                found[arrow] = distributions.distribution_of(
+                distributions.with_arguments(text, self._same_in_every_phase)
+                durations[arrow] = distributions.distribution_of(
                     text, self.scope, distributions.DURATIONS
                 )
-                self.typical[arrow] = 1 / found[arrow].mean_duration
-        return found
+                self.typical[arrow] = 1 / durations[arrow].mean_duration
+        return durations

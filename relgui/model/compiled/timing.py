@@ -28,15 +28,16 @@ class PhaseValues:
 
 
 def rates_at(rates: Floats, ageing: AgeingRates, times: Floats) -> Floats:
-    found = np.tile(rates, (len(times), 1))
+    """The rate of each arrow at each time, with the shape (times, arrows)."""
+    table = np.tile(rates, (len(times), 1))
     for arrows, function in ageing:
-        found[:, arrows] = function(times)[:, None]
-    return found
+        table[:, arrows] = function(times)[:, None]
+    return table
 
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """Of one schedule of inspections."""
+    """The transitions that one schedule of inspections triggers, with their probabilities."""
 
     arrows: Ints
     chances: Floats
@@ -55,12 +56,12 @@ class Timing:
         return any(phase.ageing for phase in self.phases)
 
     def breakpoints(self, begin: float, end: float, most: int) -> tuple[Floats, float]:
-        """Of all the ageing rates, and the time up to which there are no others."""
+        """The breakpoints of all ageing rates, and the time up to which the list is complete."""
         times = np.zeros(0)
         for phase in self.phases:
             for _, rate in phase.ageing:
-                own, end = rate.breakpoints(begin, end, most)
-                times = np.union1d(times, own)
+                of_rate, end = rate.breakpoints(begin, end, most)
+                times = np.union1d(times, of_rate)
         return times[times < end], end
 
     @property

@@ -16,7 +16,10 @@ def _with(point: Point, axis: int, value: float) -> Point:
 
 
 def align(model: Model, keys: Iterable[int], axis: int) -> Model:
-    """Gives the items' centres one coordinate: that of the middle one, which stays on the grid."""
+    """Gives the items one coordinate on `axis`.
+
+    The median item's is used, so it stays on the grid.
+    """
     places = positions_of(model, keys)
     if len(places) < 2:
         return model
@@ -31,7 +34,7 @@ def align(model: Model, keys: Iterable[int], axis: int) -> Model:
 
 
 def distribute(model: Model, keys: Iterable[int], axis: int) -> Model:
-    """Puts equal distances between the centres. The two outermost stay."""
+    """Spaces the items' centres evenly. The two outermost items stay where they are."""
     places = sorted(positions_of(model, keys).items(), key=lambda entry: (entry[1][axis], entry[0]))
     if len(places) < 3:
         return model

@@ -8,7 +8,7 @@ from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import checked_name, names_in, printed_parts, renamed
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
-from relgui.model.expressions.syntax import Group, Name, Number, Product
+from relgui.model.expressions.syntax import Brackets, Name, Number, Product
 from relgui.model.model import Model
 from relgui.model.records import tidy_name
 from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
@@ -46,7 +46,11 @@ def _time_power(model: Model, text: str) -> int:
 
 
 def _is_rate(model: Model, text: str) -> bool:
-    """By its units. With none, if it ages, or is a multiple of a name that is a rate elsewhere."""
+    """Whether an expression is a rate. Its units decide, if it has any.
+
+    Otherwise it is a rate if it depends on the age, or is a multiple of a name that is used as a
+    rate elsewhere.
+    """
     if power := _time_power(model, text):
         return power == _RATE
     if model.scope.ages(text):
@@ -69,7 +73,7 @@ def reciprocal(model: Model, text: str) -> str:
             below = text.partition("/")[2].strip()
             if isinstance(divisor, Name) and divisor.is_unit(model.parameters):
                 return f"1 {below}"
-            is_bracketed = isinstance(divisor, Group) and not divisor.shorthand
+            is_bracketed = isinstance(divisor, Brackets) and not divisor.shorthand
             return below[1:-1].strip() if is_bracketed else below
         case Name() | Number():
             return f"1/{text}"
@@ -134,7 +138,7 @@ def _with_time(duration: str, time: str) -> str:
 
 
 def _split_inspection(model: Model, text: str) -> tuple[str, str]:
-    """`Proof test: 0.9` as the inspection's name and the chance. Other text has no name."""
+    """Splits `Proof test: 0.9` into an inspection and a probability. Other text has the name ""."""
     # A generated model lists no inspections, but its arrows name them.
     names = {schedule.name for schedule in model.inspections}
     names |= {arrow.inspection for arrow in model.transitions.values() if arrow.inspection}
@@ -144,9 +148,9 @@ def _split_inspection(model: Model, text: str) -> tuple[str, str]:
         readings.append((before, after.strip()))
     for typed, chance in readings:
         typed = tidy_name(typed)
-        found = [typed] if typed in names else [n for n in names if _is_label_of(typed, n)]
-        if len(found) == 1:
-            return found[0], chance
+        matching = [typed] if typed in names else [n for n in names if _is_label_of(typed, n)]
+        if len(matching) == 1:
+            return matching[0], chance
     return "", text
 
 

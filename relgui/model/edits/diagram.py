@@ -44,13 +44,11 @@ def checked_state_name(text: str, taken: Container[str]) -> str:
 
 
 def check_size(states: int, transitions: int, *, drawn: bool = False) -> None:
+    most_states = limits.DRAWN_STATES if drawn else limits.LISTED_STATES
+    most_arrows = limits.DRAWN_TRANSITIONS if drawn else limits.LISTED_TRANSITIONS
     for what, size, limit in (
-        ("states", states, limits.DRAWN_STATES if drawn else limits.LISTED_STATES),
-        (
-            "transitions",
-            transitions,
-            limits.DRAWN_TRANSITIONS if drawn else limits.LISTED_TRANSITIONS,
-        ),
+        ("states", states, most_states),
+        ("transitions", transitions, most_arrows),
     ):
         if size > limit:
             raise ModelError(f"The model has {size:,} {what}, and the limit is {limit:,}.")
@@ -78,10 +76,10 @@ def with_state_mentions(model: Model, new_name: Callable[[str], str]) -> Model:
     def follow(text: str) -> str:
         return _MENTION.sub(followed, text)
 
-    def followed(found: re.Match[str]) -> str:
-        old = tidy_name(found[2] or found[3])
+    def followed(match: re.Match[str]) -> str:
+        old = tidy_name(match[2] or match[3])
         new = new_name(old)
-        return found[0] if new == old else f"p({found[1] or ''}{spelt(new)})"
+        return match[0] if new == old else f"p({match[1] or ''}{spelt(new)})"
 
     return replace(
         model,
@@ -102,7 +100,7 @@ def set_start(model: Model, keys: Collection[int]) -> Model:
 
 
 def set_initial(model: Model, key: int, text: str) -> Model:
-    """If one other state has been the sure start, that one keeps what is left."""
+    """Sets a start probability. If one other state had probability 1, that state keeps the rest."""
     edited = change(model, [key], initial=text.strip())
     if key not in model.start and list(model.start.values()) == ["1"] and text.strip():
         is_decimal = re.fullmatch(r"[01](\.[0-9]{1,20})?", text.strip())
@@ -144,7 +142,7 @@ def reverse(model: Model, keys: Iterable[int]) -> Model:
 
 
 def straighten(model: Model, keys: Iterable[int]) -> Model:
-    """Hands the curves and labels of some arrows back to the drawing."""
+    """Makes the curves and label positions of some arrows automatic again."""
     return change(model, [key for key in keys if key in model.transitions], bend=None, label=None)
 
 
@@ -153,7 +151,7 @@ def add_annotation(model: Model, position: Point, text: str) -> Model:
 
 
 def set_annotation(model: Model, key: int, text: str) -> Model:
-    """Changes the text. With no text left, there is nothing to click, so it goes."""
+    """Changes an annotation's text. An empty annotation could not be clicked, so it is deleted."""
     return change(model, [key], text=text.strip()) if text.strip() else delete(model, [key])
 
 

@@ -49,7 +49,7 @@ def _phases_of(model: Model, names: Container[str]) -> tuple[Phase, ...]:
 
 
 def with_shared_phases(table: Model, model: Model) -> Model:
-    """Pasted cells that name one of the model's parameters mean it in every phase."""
+    """Gives pasted cells the model's phases, for the parameters that both have in common."""
     shared = [
         name for name, entry in table.parameters.items() if entry == model.parameters.get(name)
     ]
@@ -78,7 +78,7 @@ def insert(model: Model, fragment: Model, offset: Point) -> Model:
             initial = "" if model.states else item.initial
             name = item.name
             if name in taken:
-                # Counts on from the last of its series, and not past all of them again.
+                # Continues from the last name given in this series, so a large paste is quick.
                 series = name.rstrip(digits) if name[-1] in digits else name + " "
                 name = last_given[series] = unused_name(last_given.get(series, name), taken)
             item = replace(item, name=name, initial=initial)
@@ -116,33 +116,33 @@ def _joined_phases(model: Model, fragment: Model) -> Sequence[Phase]:
     if not has_same_phases(fragment, model):
         return model.phases or fragment.phases
     return tuple(
-        replace(own, values={**own.values, **added.values, **own.values})
-        for own, added in zip(model.phases, fragment.phases, strict=True)
+        replace(phase, values={**phase.values, **added.values, **phase.values})
+        for phase, added in zip(model.phases, fragment.phases, strict=True)
     )
 
 
 def join(model: Model, fragment: Model) -> Model:
-    """Adds a fragment whose states are the model's own where they have the same name.
+    """Adds a fragment, and merges each of its states with the model's state of the same name.
 
-    An arrow between two such states takes the place of one that is there. New states have no place.
+    A pasted arrow replaces an existing arrow between the same states. New states have no position.
     """
     merged = insert(model, fragment, (0, 0))
     merged = replace(merged, measures={**model.measures, **fragment.measures, **model.measures})
     ids = _new_ids(model, fragment)
     changes: dict[int, Item | None] = {}
     for key, state in fragment.states.items():
-        if (own := model.state_ids.get(state.name)) is None:
+        if (existing := model.state_ids.get(state.name)) is None:
             changes[ids[key]] = replace(merged.states[ids[key]], name=state.name, position=None)
         else:
-            changes |= {ids[key]: None, own: _updated(model.states[own], state)}
-            ids[key] = own
-    there = defaultdict(list)
+            changes |= {ids[key]: None, existing: _updated(model.states[existing], state)}
+            ids[key] = existing
+    arrows_between = defaultdict(list)
     for key, arrow in reversed(model.transitions.items()):
-        there[arrow.source, arrow.target, arrow.inspection].append(key)
+        arrows_between[arrow.source, arrow.target, arrow.inspection].append(key)
     for key, arrow in fragment.transitions.items():
         arrow = replace(arrow, source=ids[arrow.source], target=ids[arrow.target])
         changes[ids[key]] = arrow
-        if twins := there[arrow.source, arrow.target, arrow.inspection]:
+        if twins := arrows_between[arrow.source, arrow.target, arrow.inspection]:
             old = model.transitions[twin := twins.pop()]
             kept = replace(
                 arrow, bend=old.bend, label=old.label, rewards=arrow.rewards or old.rewards
@@ -151,19 +151,19 @@ def join(model: Model, fragment: Model) -> Model:
     return with_needed_parameters(model, merged.with_items(changes))
 
 
-def _updated(own: State, pasted: State) -> State:
+def _updated(existing: State, pasted: State) -> State:
     return replace(
-        own,
+        existing,
         kind=pasted.kind,
-        rewards={**own.rewards, **pasted.rewards},
-        tags=tuple(dict.fromkeys([*own.tags, *pasted.tags])),
-        level=pasted.level or own.level,
-        note=pasted.note or own.note,
+        rewards={**existing.rewards, **pasted.rewards},
+        tags=tuple(dict.fromkeys([*existing.tags, *pasted.tags])),
+        level=pasted.level or existing.level,
+        note=pasted.note or existing.note,
     )
 
 
 def _mission(model: Model) -> str:
-    """With its value, if it is a parameter."""
+    """The mission time as text, with its value if it is a parameter."""
     parameter = model.parameters.get(model.mission)
     return f"{model.mission} = {parameter.value}" if parameter else model.mission
 
@@ -173,7 +173,7 @@ def _has_other_mission(model: Model, fragment: Model) -> bool:
 
 
 def mission_notice(model: Model, fragment: Model) -> str:
-    """Says so if adding the fragment changes the mission time."""
+    """A sentence for the user if adding the fragment changes the mission time, or else ""."""
     if model.mission_time.strip() or not _has_other_mission(model, fragment):
         return ""
     return f"The mission time is now {_mission(fragment)}, which came with what you added."
@@ -181,25 +181,25 @@ def mission_notice(model: Model, fragment: Model) -> str:
 
 def losses(model: Model, fragment: Model) -> list[str]:
     """A sentence for each thing in the fragment that the model cannot take as it is."""
-    found = []
+    sentences = []
     is_empty = not (model.items or model.parameters)
     if fragment.transitions and not is_empty and model.time_unit != fragment.time_unit:
-        found.append(
+        sentences.append(
             f"What you add counts time in {fragment.time_unit}, and this model counts in "
             f"{model.time_unit}. Its numbers are not converted, so check those that have no unit."
         )
     if fragment.phases and model.phases and not has_same_phases(fragment, model):
-        found.append(
+        sentences.append(
             "What you add has other phases than this model, which can follow only one cycle. "
             "Its phases are left out, and its parameters keep their usual values."
         )
     if model.mission_time.strip() and _has_other_mission(model, fragment):
-        found.append(
+        sentences.append(
             f"What you add has the mission time {_mission(fragment)}, but this model keeps its "
             f"own, {_mission(model)}. Figures over the mission, such as the mean unavailability, "
             "will differ."
         )
     extras = {"scenarios": fragment.scenarios, "studies": fragment.studies}
     if left_out := [name for name, given in extras.items() if given]:
-        found.append(f"The {listed(left_out)} of what you add are left out.")
-    return found
+        sentences.append(f"The {listed(left_out)} of what you add are left out.")
+    return sentences

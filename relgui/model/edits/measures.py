@@ -1,11 +1,10 @@
 """Edits to rewards, and to the model's own measures."""
 
-import re
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
-from relgui.model.edits.parameters import rekeyed, with_needed_parameters
-from relgui.model.errors import ModelError, quoted
+from relgui.model.edits.parameters import assignments, rekeyed, with_needed_parameters, without
+from relgui.model.errors import ModelError
 from relgui.model.expressions.names import checked_name, renamed
 from relgui.model.model import Model
 from relgui.model.settings import with_formulas
@@ -17,16 +16,8 @@ def rewards_as_text(rewards: Mapping[str, str]) -> str:
 
 def rewards_from_text(model: Model, text: str, reserved: Container[str]) -> dict[str, str]:
     """Reads `cost = 500; output = 60`."""
-    rewards = {}
-    for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
-        typed, equals, amount = part.partition("=")
-        if not (equals and amount.strip()):
-            raise ModelError(f"{quoted(part)} should be a name and an amount, as in cost = 500.")
-        name = _free(checked_name(typed), model, reserved)
-        if name in rewards:
-            raise ModelError(f"{name} is given twice.")
-        rewards[name] = amount.strip()
-    return rewards
+    pairs = assignments(text, "a name and an amount, as in cost = 500")
+    return {_free(name, model, reserved): amount for name, amount in pairs}
 
 
 def _free(name: str, model: Model, reserved: Container[str]) -> str:
@@ -49,9 +40,7 @@ def set_measure(model: Model, name: str, text: str) -> Model:
 
 
 def delete_measure(model: Model, name: str) -> Model:
-    return replace(
-        model, measures={key: text for key, text in model.measures.items() if key != name}
-    )
+    return replace(model, measures=without(model.measures, name))
 
 
 def rename_measure(model: Model, old: str, text: str, reserved: Container[str]) -> Model:

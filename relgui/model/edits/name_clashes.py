@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from relgui.model import distributions, units
 from relgui.model.edits.diagram import unused_name
-from relgui.model.edits.parameters import rekeyed, with_name_replaced
+from relgui.model.edits.parameters import is_set_by_a_scenario, rekeyed, with_name_replaced
 from relgui.model.edits.timing import with_moves_renamed
 from relgui.model.errors import ExpressionError, listed, quoted
 from relgui.model.expressions.names import names_in, renamed, uses_as_unit
@@ -34,11 +34,12 @@ class Separated:
 def separated(
     fragment: Model, model: Model, scenario: str | None = None, *, is_copy: bool = True
 ) -> Separated:
-    """The fragment, with names that can be added to the model without changing its meaning.
+    """The fragment, renamed so that it can be added to the model without changing its meaning.
 
-    A copy may have come from this model, so it shares rewards, and parameters that scenarios vary.
+    A copy may have come from this same model, so a copy shares the model's rewards, and the
+    parameters that scenarios vary.
     """
-    # It may have been copied while the base was chosen, or the scenario.
+    # The fragment may have been copied from the base or from the scenario, so both are tried.
     views = [model.in_scenario(name) for name in dict.fromkeys([scenario, None])]
     results = [_Separation(fragment, view, is_copy=is_copy).result() for view in views]
     return min(results, key=lambda result: len(result.renames))
@@ -94,7 +95,7 @@ class _Separation:
         """The s of 2/s must stay a second in a model that has a parameter s."""
         for name in self._model.parameters.keys() - self._fragment.parameters.keys():
             if unit := units.time_unit(name):
-                word = units.spelt(unit) + ("s" if name == units.spelt(unit) else "")
+                word = units.other_spelling(unit, name)
                 self._fragment = with_name_replaced(self._fragment, name, word)
 
     def _separate_rewards(self) -> None:
@@ -120,8 +121,8 @@ class _Separation:
             )
         ours, theirs = fragment.parameters[name], model.parameters[name]
         if not (ours.value and theirs.value):
-            return False  # one that waits for a value takes the other's
-        if not self._is_copy and any(name in values for values in model.scenarios.values()):
+            return False  # a parameter with no value takes the other parameter's value
+        if not self._is_copy and is_set_by_a_scenario(model, name):
             return True
         return not (
             self._is_same(ours.value, theirs.value)
@@ -130,7 +131,7 @@ class _Separation:
         )
 
     def _is_same(self, ours: str, theirs: str) -> bool:
-        """The same formula, or the same constant however it is written."""
+        """Whether two texts are the same formula, or the same constant written in two ways."""
         fragment, model = self._fragment, self._model
         if names_in(ours, fragment.parameters) or names_in(theirs, model.parameters):
             return ours.replace(" ", "") == theirs.replace(" ", "")

@@ -1,6 +1,7 @@
 """Edits to parameters and scenarios."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -26,22 +27,42 @@ def used_parameters(model: Model) -> set[str]:
 
 
 def with_needed_parameters(old: Model, new: Model) -> Model:
-    """Makes a waiting parameter of each new name, and drops those that were only a typing slip."""
+    """Adds a blank parameter for each new name, and drops blank ones that are no longer used."""
     before = used_parameters(old)
-    # Measures also name rewards and other measures, and a name in a time is most often a slip.
+    # Measures also name rewards and other measures, and a name in a time is usually a mistake.
     after = _names_used(replace(new, measures={}, mission_time="").expressions(), new)
     parameters = {
         name: parameter
         for name, parameter in new.parameters.items()
-        if parameter != Parameter() or name in after or name not in before or _is_set(new, name)
+        if parameter != Parameter()
+        or name in after
+        or name not in before
+        or is_overridden(new, name)
     }
     parameters |= {name: Parameter() for name in after if name not in parameters}
     return replace(new, parameters=parameters)
 
 
-def _is_set(model: Model, name: str) -> bool:
-    changes = [*model.scenarios.values(), *(phase.values for phase in model.phases)]
-    return any(name in values for values in changes)
+def is_overridden(model: Model, name: str) -> bool:
+    """Whether a scenario or a phase gives the parameter another value."""
+    return name in model.scope.phased or is_set_by_a_scenario(model, name)
+
+
+def is_set_by_a_scenario(model: Model, name: str) -> bool:
+    return any(name in values for values in model.scenarios.values())
+
+
+def assignments(text: str, expected: str) -> Iterator[tuple[str, str]]:
+    """The names and expressions in `a = 1; b = 2`. `expected` describes one, for the message."""
+    seen = set()
+    for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
+        typed, _, value = part.partition("=")
+        if not value.strip():
+            raise ModelError(f"{quoted(part)} should be {expected}.")
+        if (name := checked_name(typed)) in seen:
+            raise ModelError(f"{name} is given twice.")
+        seen.add(name)
+        yield name, value.strip()
 
 
 def _free_name(model: Model, text: str) -> str:
@@ -76,6 +97,10 @@ def set_note(model: Model, name: str, note: str) -> Model:
     return replace(model, parameters={**model.parameters, name: noted})
 
 
+def without(mapping: Mapping[str, _Value], name: str) -> dict[str, _Value]:
+    return {key: value for key, value in mapping.items() if key != name}
+
+
 def rekeyed(mapping: Mapping[str, _Value], old: str, new: str) -> dict[str, _Value]:
     return {new if key == old else key: value for key, value in mapping.items()}
 
@@ -88,20 +113,20 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
 
 
 def with_name_replaced(model: Model, old: str, new: str) -> Model:
-    """In every expression, and wherever it is a parameter's name."""
+    """Replaces a parameter's name in every expression, and in every mapping that it is a key of."""
 
     def one(expression: str) -> str:
         return renamed(expression, old, new)
 
-    def each(expressions: Mapping[str, str]) -> dict[str, str]:
+    def in_each(expressions: Mapping[str, str]) -> dict[str, str]:
         return {key: one(expression) for key, expression in expressions.items()}
 
     def in_item(item: Item) -> Item:
         if isinstance(item, State):
-            return replace(item, initial=one(item.initial), rewards=each(item.rewards))
+            return replace(item, initial=one(item.initial), rewards=in_each(item.rewards))
         if isinstance(item, Transition):
             trigger = item.trigger.with_expressions(one)
-            return replace(item, trigger=trigger, rewards=each(item.rewards))
+            return replace(item, trigger=trigger, rewards=in_each(item.rewards))
         return item
 
     return replace(
@@ -116,15 +141,16 @@ def with_name_replaced(model: Model, old: str, new: str) -> Model:
             for name, entry in rekeyed(model.parameters, old, new).items()
         },
         scenarios={
-            name: each(rekeyed(overrides, old, new)) for name, overrides in model.scenarios.items()
+            name: in_each(rekeyed(overrides, old, new))
+            for name, overrides in model.scenarios.items()
         },
-        measures=each(model.measures),
+        measures=in_each(model.measures),
         inspections=tuple(
             replace(s, every=one(s.every), first=one(s.first)) for s in model.inspections
         ),
         phases=tuple(
             replace(
-                phase, duration=one(phase.duration), values=each(rekeyed(phase.values, old, new))
+                phase, duration=one(phase.duration), values=in_each(rekeyed(phase.values, old, new))
             )
             for phase in model.phases
         ),
@@ -144,15 +170,11 @@ def delete_parameter(model: Model, name: str) -> Model:
         raise ModelError(f"{name} is still in use. Change the expressions that use it first.")
     return replace(
         model,
-        parameters={key: entry for key, entry in model.parameters.items() if key != name},
+        parameters=without(model.parameters, name),
         scenarios={
-            scenario: {key: text for key, text in overrides.items() if key != name}
-            for scenario, overrides in model.scenarios.items()
+            scenario: without(overrides, name) for scenario, overrides in model.scenarios.items()
         },
-        phases=tuple(
-            replace(phase, values={key: text for key, text in phase.values.items() if key != name})
-            for phase in model.phases
-        ),
+        phases=tuple(replace(phase, values=without(phase.values, name)) for phase in model.phases),
         correlations=tuple(entry for entry in model.correlations if name not in entry.between),
     )
 
@@ -181,5 +203,4 @@ def rename_scenario(model: Model, old: str, text: str) -> Model:
 
 
 def delete_scenario(model: Model, name: str) -> Model:
-    kept = {key: overrides for key, overrides in model.scenarios.items() if key != name}
-    return replace(model, scenarios=kept)
+    return replace(model, scenarios=without(model.scenarios, name))

@@ -1,7 +1,7 @@
-"""Keeps a changed value to the chosen scenario.
+"""Makes a changed value apply to the chosen scenario only.
 
 A scenario holds only parameter values. A value that is not yet a parameter therefore becomes one,
-whose base value is what stood there before.
+and the old value becomes its base value.
 """
 
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from relgui.model import distributions
 from relgui.model.edits.diagram import unused_name
-from relgui.model.edits.parameters import set_value
+from relgui.model.edits.parameters import is_set_by_a_scenario, set_value
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.parser import parse
@@ -20,14 +20,10 @@ from relgui.model.triggers import Duration, InspectionMove, Trigger
 
 
 def is_used_once(model: Model, name: str) -> bool:
-    """Whether it is a parameter that can be changed with no effect anywhere else."""
+    """Whether `name` is a parameter that only one expression uses."""
     if name not in model.parameters:
         return False
     return sum(name in names_in(text, model.parameters) for text in model.expressions()) == 1
-
-
-def is_set_by_a_scenario(model: Model, name: str) -> bool:
-    return any(name in values for values in model.scenarios.values())
 
 
 def free_parameter_name(model: Model, wanted: str) -> str:
@@ -51,10 +47,10 @@ def kept_to_scenario(before: Model, after: Model, scenario: str | None) -> Model
     """
     if not before.scenarios or (scenario and scenario not in after.scenarios):
         return after
-    return _Edit(before, after, scenario).result()
+    return _ScenarioEdit(before, after, scenario).result()
 
 
-class _Edit:
+class _ScenarioEdit:
     def __init__(self, before: Model, after: Model, scenario: str | None) -> None:
         self._before, self._model, self._scenario = before, after, scenario
 
@@ -127,7 +123,7 @@ class _Edit:
         }
 
     def _value(self, old: str, new: str, wanted: str, note: str) -> str:
-        """What is to stand where `new` was typed over `old`."""
+        """The text to store where `new` was typed over `old`. It may be a new parameter's name."""
         model, scenario = self._model, self._scenario
         if old == new or not (_is_expression(old) and _is_expression(new)):
             return new

@@ -7,9 +7,8 @@ from dataclasses import replace
 from relgui.model import distributions
 from relgui.model.edits.arrow_text import has_rate_units, is_time, reciprocal, time_argument
 from relgui.model.edits.diagram import change, unused_name
-from relgui.model.edits.parameters import with_needed_parameters
+from relgui.model.edits.parameters import assignments, with_needed_parameters
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
-from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.scaling import short_number
 from relgui.model.model import Model
 from relgui.model.records import Correlation, Inspection, Phase, tidy_name
@@ -60,14 +59,14 @@ def with_moves_renamed(model: Model, old: str, new: str) -> Model:
 
 
 def delete_inspection(model: Model, at: int) -> Model:
-    """Its arrows go with it."""
+    """Deletes an inspection, and the arrows that it triggers."""
     bare = model.with_items(dict.fromkeys(moves_of(model, model.inspections[at].name)))
     kept = (*model.inspections[:at], *model.inspections[at + 1 :])
     return with_needed_parameters(model, replace(bare, inspections=kept))
 
 
 def add_phase(model: Model) -> Model:
-    """The first comes with a second, since one phase alone changes nothing."""
+    """Adds a phase. A model with no phases gets two, since one phase alone changes nothing."""
     phases = list(model.phases)
     for _ in range(1 if phases else 2):
         name = unused_name(f"Phase {len(phases) + 1}", [phase.name for phase in phases])
@@ -92,15 +91,10 @@ def move_phase_up(model: Model, at: int) -> Model:
 def values_from_text(model: Model, text: str) -> dict[str, str]:
     """Reads `λ = 10*λ; μ = 0`."""
     values = {}
-    for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
-        typed, equals, value = part.partition("=")
-        if not (equals and value.strip()):
-            raise ModelError(f"{quoted(part)} should be a parameter and its value, as in μ = 0.")
-        if (name := checked_name(typed)) not in model.parameters:
+    for name, value in assignments(text, "a parameter and its value, as in μ = 0"):
+        if name not in model.parameters:
             raise ModelError(f"There is no parameter {name}.{suggestion(name, model.parameters)}")
-        if name in values:
-            raise ModelError(f"{name} is given twice.")
-        values[name] = value.strip()
+        values[name] = value
     return values
 
 
@@ -164,7 +158,7 @@ def set_inspection(model: Model, key: int, name: str) -> Model:
 
 
 def typical_arguments(model: Model, name: str, kind: str) -> list[str]:
-    """Those of a law round the parameter's present value."""
+    """Arguments for a distribution that is centred on the parameter's present value."""
     try:
         value = float(model.scope.parameter(name)) or 1.0
     except ExpressionError:
@@ -182,7 +176,7 @@ def typical_arguments(model: Model, name: str, kind: str) -> list[str]:
 
 
 def set_uncertainty(model: Model, name: str, distribution: str, ranks: Mapping[str, str]) -> Model:
-    """`ranks` holds its rank correlation with each of some other parameters."""
+    """`ranks` holds the parameter's rank correlation with each of some other parameters."""
     kept = [entry for entry in model.correlations if name not in entry.between]
     kept += [
         Correlation((name, other), rank.strip())

@@ -1,4 +1,4 @@
-"""Works an expression out in fractions, or to 60 digits where no fraction is exact."""
+"""Evaluates an expression in fractions, or to 60 digits where no fraction is exact."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from functools import reduce
 
 from relgui.model.errors import ExpressionError
 from relgui.model.expressions.syntax import (
+    Brackets,
     Call,
-    Group,
     Name,
     Negative,
     Node,
@@ -20,6 +20,7 @@ from relgui.model.expressions.syntax import (
 )
 
 DIGITS, FINER_DIGITS = 60, 200
+# A sum that cancels this many bits has about 20 of its 60 digits left, so it is evaluated again.
 _CANCELLED_BITS = 130
 # Values met on the way stay within 2^±_RANGE_BITS, so that no input can take long.
 _RANGE_BITS = 4000
@@ -34,7 +35,7 @@ def evaluate(
     finer: Callable[[Node], Fraction] | None = None,
     digits: int = DIGITS,
 ) -> Fraction:
-    """`finer` works a sum out again to FINER_DIGITS, when its terms all but cancel."""
+    """`finer` evaluates a sum again, to FINER_DIGITS, when its terms nearly cancel."""
 
     def of(node: Node) -> Fraction:
         match node:
@@ -42,7 +43,7 @@ def evaluate(
                 return value
             case Name():
                 return value_of(node)
-            case Group(inner):
+            case Brackets(inner):
                 return of(inner)
             case Negative(inner):
                 return -of(inner)
@@ -80,13 +81,14 @@ def binary_exponent(value: Fraction) -> int:
 
 
 def _bounded(value: Fraction) -> Fraction:
+    """Keeps a fraction's size within limits, by rounding it or refusing it."""
     if value.denominator.bit_length() + value.numerator.bit_length() < _RANGE_BITS:
         return value
     exponent = binary_exponent(value)
     if exponent > _RANGE_BITS:
         raise ExpressionError(_TOO_LARGE)
     if exponent < -_RANGE_BITS:
-        # Still not 0: harmless in a sum, and refused as too small where it matters.
+        # A tiny value stays above 0. It is harmless in a sum, and is refused if it is the result.
         return Fraction(1 if value > 0 else -1, 2**_RANGE_BITS)
     if value.denominator.bit_length() < _EXACT_BITS:
         return value
@@ -103,7 +105,11 @@ def _reciprocal(value: Fraction) -> Fraction:
 def _rounded(
     digits: int, function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction
 ) -> Fraction:
-    """A function of x, with digits to spare for a `gap` from 1, as in 1 - exp(-1e-70)."""
+    """A function of x in decimal arithmetic.
+
+    A small `gap` means that the result is near 0 or 1, so extra digits are kept for a later
+    subtraction, as in 1 - exp(-1e-70).
+    """
     context = Context(prec=digits + min(400, max(0, -binary_exponent(gap)) // 3))
     return Fraction(function(context, context.divide(Decimal(x.numerator), Decimal(x.denominator))))
 
@@ -127,7 +133,7 @@ def _sqrt(digits: int, x: Fraction) -> Fraction:
     return root if root * root == x else _rounded(digits, Context.sqrt, x, x - 1)
 
 
-def _turned(digits: int, angle: Fraction) -> tuple[Fraction, Fraction]:
+def _cos_and_sin(digits: int, angle: Fraction) -> tuple[Fraction, Fraction]:
     """The cosine and sine, from the series for a small angle, which is then doubled."""
     if abs(angle) > _LARGEST_ANGLE:
         raise ExpressionError(_TOO_LARGE)
@@ -165,8 +171,8 @@ _FUNCTIONS: dict[str, Callable[..., Fraction]] = {
     "log": _log,
     "ln": _log,
     "sqrt": _sqrt,
-    "cos": lambda digits, x: _turned(digits, x)[0],
-    "sin": lambda digits, x: _turned(digits, x)[1],
+    "cos": lambda digits, x: _cos_and_sin(digits, x)[0],
+    "sin": lambda digits, x: _cos_and_sin(digits, x)[1],
     "min": lambda _, *all_: min(all_),
     "max": lambda _, *all_: max(all_),
 }

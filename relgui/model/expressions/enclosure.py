@@ -59,13 +59,16 @@ class Enclosure:
 
     @property
     def smallest(self) -> Floats:
-        """In absolute value."""
+        """The least absolute value in each interval."""
         return np.maximum(np.maximum(self.low, -self.high), 0)
 
     def tightened(self) -> Enclosure:
-        """Plain interval arithmetic overestimates when t occurs twice. Where the function is
-        smooth, it strays from its samples by an eighth of their second difference at most, and
-        four times that is allowed."""
+        """Narrows the bounds by the samples, since interval arithmetic overestimates when t occurs
+        twice.
+
+        A smooth function strays from its samples by at most an eighth of their second difference.
+        The margin here is four times that.
+        """
         margin = np.abs(np.diff(self.samples, 2, axis=0)).max(0) / 2
         margin[self.steep | self.kinked] = np.nan
         low = np.fmax(self.low, self.samples.min(0) - margin)
@@ -81,7 +84,7 @@ def _negative(x: Enclosure) -> Enclosure:
 def _joined(
     x: Enclosure, y: Enclosure, x_counts: Mask | bool = True, y_counts: Mask | bool = True
 ) -> tuple[Mask, Mask]:
-    """Where a function of both is steep, and where it is kinked."""
+    """Where a function of x and y is steep, and where it is kinked."""
     return x.steep & x_counts | y.steep & y_counts, x.kinked & x_counts | y.kinked & y_counts
 
 
@@ -98,7 +101,7 @@ def _multiply(x: Enclosure, y: Enclosure) -> Enclosure:
 
 
 def _spans_too_much(low: Floats, high: Floats) -> Mask:
-    """Of the exponent of an exponential."""
+    """Whether the exponent of an exponential has too wide a range for the samples to resolve."""
     return np.clip(high, *_EXPONENTS) - np.clip(low, *_EXPONENTS) > _WIDEST_RANGE
 
 

@@ -11,7 +11,7 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.syntax import FUNCTIONS, TIME, Name, Sum, leaves, states_named
 from relgui.model.expressions.tokens import NAME, PLAIN_NUMBER, standard_name
 
-# By their names. Those that look like Latin letters are left out.
+# Greek letters by name. The letters that look like Latin letters are left out.
 GREEK = {letter_name(letter): letter for letter in "λμνβαγδεηθκρστφω"}
 _LETTERS = GREEK | {word.title(): GREEK[word].upper() for word in ("lambda", "gamma", "delta")}
 _MULTIPLE = re.compile(r"([1-9][0-9]{2,8})\*(.+)")
@@ -29,14 +29,14 @@ def _names(text: str) -> tuple[Name, ...]:
 
 def names_in(text: str, parameters: Container[str]) -> list[str]:
     """The parameters that an expression uses, defined or not. Text with a typing error has none."""
-    found = (leaf.name for leaf in _names(as_multiple(text)[1]) if not leaf.is_unit(parameters))
-    return [name for name in dict.fromkeys(found) if name != TIME and states_named(name) is None]
+    names = (leaf.name for leaf in _names(as_multiple(text)[1]) if not leaf.is_unit(parameters))
+    return [name for name in dict.fromkeys(names) if name != TIME and states_named(name) is None]
 
 
 def as_multiple(text: str) -> tuple[int, str]:
-    """`250*λ` as 250 and `λ`. A long line of states has too many of these to parse each."""
-    found = _MULTIPLE.fullmatch(text)
-    return (int(found[1]), found[2]) if found and _is_factor(found[2]) else (1, text)
+    """Splits `250*λ` into 250 and `λ`. A long chain has too many such rates to parse each one."""
+    match = _MULTIPLE.fullmatch(text)
+    return (int(match[1]), match[2]) if match and _is_factor(match[2]) else (1, text)
 
 
 @lru_cache(maxsize=4096)
@@ -69,7 +69,7 @@ def renamed(text: str, old: str, new: str) -> str:
         joins = head.rstrip().endswith((*"0123456789.)",)) and (
             new[0] in "eE" or units.is_unit(new)
         )
-        text = head + "*" * joins + new + text[end:]
+        text = head + ("*" if joins else "") + new + text[end:]
     return text
 
 
@@ -95,14 +95,14 @@ def checked_name(text: str) -> str:
 
 def name_parts(name: str) -> tuple[str, str]:
     """A name's stem and subscript: λ_PI and λ12 have one, and MTTR has none."""
-    found = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
-    if not found:
+    match = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
+    if not match:
         return name, ""
-    return found[1], found[2].replace("_", " " if re.search("[a-z]{2}", found[2]) else ",")
+    return match[1], match[2].replace("_", " " if re.search("[a-z]{2}", match[2]) else ",")
 
 
 def printed_parts(name: str) -> tuple[str, str]:
-    """The same as they are typeset, with λ for lambda: lambda_PI, and lambda2."""
-    found = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
-    stem, subscript = found.groups() if found and found[1] in _LETTERS else name_parts(name)
+    """The stem and subscript as they are typeset: λ and PI for lambda_PI, λ and 2 for lambda2."""
+    match = re.fullmatch(r"([A-Za-z]+)([0-9]+)", name)
+    stem, subscript = match.groups() if match and match[1] in _LETTERS else name_parts(name)
     return _LETTERS.get(stem, stem), subscript

@@ -1,6 +1,7 @@
-"""Works an expression out over arrays of results.
+"""Evaluates an expression over arrays of results.
 
-The arrays are complex, so that a tiny imaginary part carries a derivative along.
+The arrays are complex, so that a tiny imaginary part carries a derivative (the complex-step
+method).
 """
 
 from collections.abc import Callable
@@ -44,7 +45,7 @@ def evaluate_arrays(
     if (value := known(node)) is not None:
         return value
     match node:
-        case syntax.Group(inner):
+        case syntax.Brackets(inner):
             return of(inner)
         case syntax.Negative(inner):
             return -of(inner)

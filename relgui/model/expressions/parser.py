@@ -14,8 +14,8 @@ from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.syntax import (
     FUNCTIONS,
     TIME,
+    Brackets,
     Call,
-    Group,
     Name,
     Negative,
     Node,
@@ -41,7 +41,10 @@ def parse(text: str) -> Node:
 
 
 def with_quoted_states(text: str) -> str:
-    """In a measure p(X) is a probability, whereas in a rate it is the product of p and X."""
+    """Rewrites p(X) as p("X").
+
+    In a measure p(X) is a probability, but in a rate it is p times X.
+    """
     bare = r'"[^"]*"|\bp\(\s*(not\s+)?(\w+)\s*\)'
     return re.sub(bare, lambda at: f'p({at[1] or ""}"{at[2]}")' if at[2] else at[0], text)
 
@@ -150,7 +153,7 @@ class _Parser:
         self.take()
         inner = self.sum()
         self.close()
-        return Group(inner)
+        return Brackets(inner)
 
     def name_or_call(self) -> Node:
         before = self.tokens[self.index - 1]
@@ -212,12 +215,12 @@ class _Parser:
 
 
 def _weibull(call: Call) -> Node:
-    """shape/scale * (t/scale)^(shape - 1)"""
-    shape, scale = (Group(argument) for argument in call.arguments)
+    """Expands weibull(shape, scale) to its hazard rate, shape/scale * (t/scale)^(shape - 1)."""
+    shape, scale = (Brackets(argument) for argument in call.arguments)
     age = Product((("*", Name(TIME, (0, 0), "other")), ("/", scale)))
     less_one = Sum(((1, shape), (-1, Number(Fraction(1), "1", (0, 0)))))
-    growth = Power(Group(age), Group(less_one))
-    return Group(Product((("*", shape), ("/", scale), ("*", growth))), call)
+    growth = Power(Brackets(age), Brackets(less_one))
+    return Brackets(Product((("*", shape), ("/", scale), ("*", growth))), call)
 
 
 def _number(token: Token) -> Number:

@@ -15,7 +15,7 @@ def is_constant(text: str, parameters: Container[str]) -> bool:
 
 
 def short_number(value: float) -> str:
-    """Three digits, as a person would type them."""
+    """A number with three significant digits, written as a person would type it."""
     rounded = float(f"{value:.3g}")
     if not rounded or 0.01 <= abs(rounded) < 1e6:
         return f"{rounded:g}"

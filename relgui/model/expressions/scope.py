@@ -20,7 +20,7 @@ _SMALLEST = 1 / _LARGEST
 
 
 class Scope:
-    """Each parameter is worked out once, when first needed."""
+    """The values of parameters. Each parameter is evaluated once, when it is first needed."""
 
     def __init__(
         self,
@@ -49,38 +49,43 @@ class Scope:
         return changed
 
     def in_phase(self, values: Mapping[str, str]) -> "Scope":
-        """In λ = 10*λ, the second λ is the usual one."""
+        """The scope with a phase's values.
+
+        In λ = 10*λ, the second λ is the value outside the phase.
+        """
         usual = self.definitions
-        own = {n: renamed(text, n, f"({usual.get(n, '')})") for n, text in values.items()}
-        return Scope({**usual, **own}, self.time_unit)
+        overrides = {n: renamed(text, n, f"({usual.get(n, '')})") for n, text in values.items()}
+        return Scope({**usual, **overrides}, self.time_unit)
 
     def _with_users(self, names: Collection[str]) -> frozenset[str]:
-        """The names, and every parameter that is defined by way of them."""
+        """The names, and every parameter whose definition depends on one of them."""
         if (key := frozenset(names)) not in self._users:
             users = defaultdict(list)
             for name, text in self.definitions.items():
                 for used in words_in(text):
                     users[used].append(name)
-            found, pending = set(key), list(key)
+            dependent, pending = set(key), list(key)
             while pending:
-                fresh = [user for user in users[pending.pop()] if user not in found]
-                found.update(fresh)
+                fresh = [user for user in users[pending.pop()] if user not in dependent]
+                dependent.update(fresh)
                 pending += fresh
-            self._users[key] = frozenset(found)
+            self._users[key] = frozenset(dependent)
         return self._users[key]
 
     def rests_on(self, text: str, names: Collection[str]) -> bool:
+        """Whether an expression uses any of the names, directly or through other parameters."""
         return bool(names) and not self._with_users(names).isdisjoint(words_in(text))
 
     def tree_rests_on(self, node: Node, names: Collection[str]) -> bool:
-        found = self._with_users(names)
-        return any(isinstance(leaf, Name) and leaf.name in found for leaf in leaves(node))
+        dependent = self._with_users(names)
+        return any(isinstance(leaf, Name) and leaf.name in dependent for leaf in leaves(node))
 
     def ages(self, text: str) -> bool:
+        """Whether an expression depends on the system's age t."""
         return self.rests_on(text, _AGE)
 
     def varies(self, text: str) -> bool:
-        """With age, or from phase to phase."""
+        """Whether an expression changes with age, or from phase to phase."""
         return self.ages(text) or self.rests_on(text, self.phased)
 
     def exact(self, text: str) -> Fraction:
@@ -124,15 +129,14 @@ class Scope:
         return value
 
     def horizon(self, text: str) -> float | None:
-        """How far to plot or to play. Empty is None."""
+        """The last time to plot or to play, or None for empty text."""
         time = self.time(text) if text.strip() else None
         if time is not None and not 1e-200 < time < 1e290:
             raise ExpressionError("Give a time above 0, and below 1e290.")
         return time
 
     def time_power(self, text: str) -> int:
-        """1 for a constant written as a time, such as 2*8 h; -1 for a rate, such as 3/year;
-        else 0."""
+        """The power of time in a constant's units: 1 for 2*8 h, -1 for 3/year, and otherwise 0."""
         if PLAIN_NUMBER.fullmatch(text := as_multiple(text)[1]):
             return 0
         try:
@@ -204,7 +208,7 @@ def _unit_or_parameter(name: str) -> str:
     unit = units.time_unit(name)
     other = "or rename the parameter"
     if unit:
-        other = f"or {units.spelt(unit)}{'s' * (name == units.spelt(unit))} for the unit"
+        other = f"or {units.other_spelling(unit, name)} for the unit"
     return (
         f"After a number, {name} could mean the unit or the parameter {name}. "
         f"Write *{name} for the parameter, {other}."

@@ -47,7 +47,7 @@ class Name:
 
 
 @dataclass(frozen=True, slots=True)
-class Group:
+class Brackets:
     inner: Node
     # What was typed, where `inner` is what a shorthand stands for.
     shorthand: Call | None = None
@@ -80,11 +80,11 @@ class Call:
     arguments: tuple[Node, ...]
 
 
-Node = Number | Name | Group | Negative | Sum | Product | Power | Call
+Node = Number | Name | Brackets | Negative | Sum | Product | Power | Call
 
 
 def function_named(word: str) -> str | None:
-    """Spreadsheets spell them EXP and Min."""
+    """The function that a word names, in any case, since spreadsheets write EXP and Min."""
     return word.lower() if word.lower() in FUNCTIONS else None
 
 
@@ -98,7 +98,7 @@ def leaves(node: Node) -> Iterator[Number | Name]:
     match node:
         case Number() | Name():
             yield node
-        case Group(inner) | Negative(inner):
+        case Brackets(inner) | Negative(inner):
             yield from leaves(inner)
         case Sum(parts) | Product(parts):
             for _, part in parts:

@@ -20,7 +20,7 @@ _COMMA_IN_CALL = re.compile(r"(?<![\w.])\d+,(\d+)")
 
 NAME = re.compile(rf"[^\W\d{_RAISED}](?:[^\W{_RAISED}]|[\u0300-\u036f])*")
 PROBABILITY = re.compile(r'p\(\s*(not\s+)?["“]([^"“”]*)["”]\s*\)')
-# Well within the range of values. An imported chain has millions, which are too slow to parse.
+# A number that needs no range check. An imported chain has millions, too many to parse in full.
 PLAIN_NUMBER = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _WHOLE = r"(?:[1-9]\d{0,2}(?: \d{3})+(?!\d)|\d+)"
@@ -58,15 +58,15 @@ def tokenize(source: str) -> list[Token]:
         if text[position].isspace():
             position += 1
             continue
-        found = _read(source, text, position, in_call=any(brackets))
-        if found[0].text == "(":
+        read = _read(source, text, position, in_call=any(brackets))
+        if read[0].text == "(":
             brackets.append(bool(tokens) and function_named(tokens[-1].text) is not None)
             if len(brackets) > limits.NESTING:
                 raise ExpressionError(f"Brackets are nested more than {limits.NESTING} deep.")
-        elif found[0].text == ")" and brackets:
+        elif read[0].text == ")" and brackets:
             brackets.pop()
-        tokens += found
-        position = found[-1].span[1]
+        tokens += read
+        position = read[-1].span[1]
     return [*tokens, Token("end", "", (position, position))]
 
 
@@ -83,7 +83,7 @@ def _read(source: str, text: str, position: int, *, in_call: bool) -> list[Token
     if match := _NUMBER.match(text, position):
         return [Token("number", match[0].replace(" ", ""), match.span())]
     if match := PROBABILITY.match(source, position):
-        name = f'p({"not " * bool(match[1])}"{" ".join(match[2].split())}")'
+        name = f'p({"not " if match[1] else ""}"{" ".join(match[2].split())}")'
         return [Token("name", name, match.span())]
     if match := NAME.match(text, position):
         return [Token("name", standard_name(match[0]), match.span())]

@@ -1,4 +1,4 @@
-"""Works an expression out over arrays: of times, or of samples of some parameters."""
+"""Evaluates an expression over arrays of times, or over samples of some parameters."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial, reduce
@@ -34,7 +34,10 @@ def in_extended_precision(evaluate: Evaluator, given: Given) -> Floats:
 
 
 def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
-    """Each part that uses none of `names` is worked out at once, and exactly."""
+    """Compiles an expression into a function of `names`.
+
+    Parts that use none of them are evaluated once, exactly.
+    """
     parameters: dict[str, Evaluator] = {}
     used: list[str] = []
 
@@ -46,9 +49,10 @@ def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
             return lambda _: value
         match node:
             case syntax.Name(name):
-                used.extend([name] * (name not in names))
+                if name not in names:
+                    used.append(name)
                 return lambda given: given[name]
-            case syntax.Group(inner, call):
+            case syntax.Brackets(inner, call):
                 _check_weibull(call, scope, names)
                 return built(inner)
             case syntax.Negative(inner):
@@ -94,7 +98,7 @@ def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
 
 
 def _check_weibull(call: syntax.Call | None, scope: Scope, names: Collection[str]) -> None:
-    """Written out, it would give a rate for a negative scale too."""
+    """Refuses a shape or scale that is not positive, which the expanded formula would accept."""
     fixed = (
         [part for part in call.arguments if not scope.tree_rests_on(part, names)] if call else []
     )

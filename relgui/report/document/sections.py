@@ -24,7 +24,7 @@ from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 from relgui.studies.catalogue import STUDIES
 from relgui.templates.catalogue import values_of
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 _MOST_CAUTIONS = 8
 _UNSOLVED = "The model cannot be solved as it stands, so there are no results."
@@ -79,7 +79,7 @@ def _logic(out: ReportWriter, model: Model) -> None:
         start_painting()
         from relgui.drawing.paint.fonts import FontMetrics
 
-        blocks = block_diagram(System(values_of(model)), FontMetrics())
+        blocks = block_diagram(ComponentSystem(values_of(model)), FontMetrics())
         out.blocks.append(BlockDiagram(blocks, out.caption("Figure", _BLOCKS_KEY)))
 
 

@@ -14,13 +14,17 @@ MEASURE = Field(
     Type.TEXT,
     "A measure, a reward or an expression. Add @ and a time, as in reliability@100, or it "
     "is the steady-state value.",
-    offers="queries",
+    suggestions="queries",
 )
 CURVE = replace(
-    MEASURE, meaning="A measure, a reward, or a set such as p(degraded).", offers="curves"
+    MEASURE, meaning="A measure, a reward, or a set such as p(degraded).", suggestions="curves"
 )
 MEASURES = replace(
-    MEASURE, key="measures", label="Measures", meaning="With ; between them.", offers="+queries"
+    MEASURE,
+    key="measures",
+    label="Measures",
+    meaning="With ; between them.",
+    suggestions="+queries",
 )
 UNTIL = Field(
     "until",
@@ -28,7 +32,7 @@ UNTIL = Field(
     Type.TEXT,
     "The last time, such as 500 or 10 years.",
     blank="automatic",
-    offers="times",
+    suggestions="times",
 )
 POINTS = Field(
     "points",
@@ -51,7 +55,7 @@ VARY = Field(
             "Vary",
             Type.TEXT,
             "A parameter, or one of the template’s counts.",
-            offers="knobs",
+            suggestions="knobs",
         ),
         Field(
             "values",

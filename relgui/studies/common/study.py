@@ -51,7 +51,7 @@ class Request:
     def _query(self, key: str, text: str) -> Query:
         """Where one number is wanted, a bare PFDavg or PFH is that over the mission."""
         query = Query.of(text, self.model)
-        is_number = self.values.field(key).offers.lstrip("+") in ("queries", "families")
+        is_number = self.values.field(key).suggestions.lstrip("+") in ("queries", "families")
         return query.over_the_mission(self.model) if is_number else query
 
     def query(self, key: str = "measure") -> Query:

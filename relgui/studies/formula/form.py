@@ -16,7 +16,7 @@ STUDY = Study(
         replace(
             MEASURE,
             meaning="With ; between several. Add @t for a function of time, or @s for a transform.",
-            offers="+formulas",
+            suggestions="+formulas",
         ),
         Field(
             "keep",
@@ -24,7 +24,7 @@ STUDY = Study(
             Type.TEXT,
             "The parameters that stay symbolic.",
             blank="all",
-            offers="+parameters",
+            suggestions="+parameters",
         ),
         Field(
             "fix",
@@ -32,7 +32,7 @@ STUDY = Study(
             Type.TEXT,
             "The parameters whose values are put in.",
             blank="none",
-            offers="+parameters",
+            suggestions="+parameters",
         ),
         Field(
             "by",
@@ -40,7 +40,7 @@ STUDY = Study(
             Type.TEXT,
             "The parameter to differentiate by.",
             blank="none",
-            offers="parameters",
+            suggestions="parameters",
         ),
         Field(
             "leading",

@@ -26,7 +26,7 @@ STUDY = Study(
             Type.TABLE,
             "The states to make one.",
             applies=when_chosen("merge", ALL_EXACT, CHOSEN),
-            columns=(Field("state", "State", Type.NAME, "Its name.", offers="states"),),
+            columns=(Field("state", "State", Type.NAME, "Its name.", suggestions="states"),),
         ),
         Field(
             "equal_values",

@@ -29,7 +29,7 @@ STUDY = Study(
             Type.TEXT,
             "A time at which to estimate reliability and availability.",
             blank="no time",
-            offers="times",
+            suggestions="times",
         ),
     ),
     lambda _: {"at": "mission"},

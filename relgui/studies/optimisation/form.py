@@ -67,7 +67,7 @@ STUDY = Study(
                     Type.TEXT,
                     "Such as unreliability@100 <= 1e-7.",
                     blank="measure <= value",
-                    offers="conditions",
+                    suggestions="conditions",
                 ),
             ),
         ),

@@ -27,7 +27,7 @@ STUDY = Study(
         replace(
             MEASURE,
             meaning=MEASURE.meaning + " With @t, there is a curve over time for each value.",
-            offers="families",
+            suggestions="families",
         ),
         VARY,
         POINTS,

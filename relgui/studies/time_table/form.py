@@ -14,7 +14,7 @@ STUDY = Study(
     "Table over time",
     "What are the figures at each time?",
     (
-        replace(MEASURES, offers="+curves"),
+        replace(MEASURES, suggestions="+curves"),
         replace(UNTIL, applies=lambda settings: not settings.get("times")),
         Field(
             "every",

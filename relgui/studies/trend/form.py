@@ -37,7 +37,7 @@ STUDY = Study(
         ),
         replace(
             MEASURE,
-            offers="curves and queries",
+            suggestions="curves and queries",
             applies=when_chosen("against", OVER_TIME, OVER_TIME, OVER_PARAMETER),
         ),
         replace(UNTIL, applies=when_chosen("against", OVER_TIME, OVER_TIME)),
@@ -55,7 +55,7 @@ STUDY = Study(
             Type.NAME,
             "A column’s heading.",
             blank="the first",
-            offers="columns",
+            suggestions="columns",
             applies=when_chosen("against", OVER_TIME, OF_TABLE),
         ),
         Field(
@@ -64,7 +64,7 @@ STUDY = Study(
             Type.NAME,
             "A column’s heading.",
             blank="the second",
-            offers="columns",
+            suggestions="columns",
             applies=when_chosen("against", OVER_TIME, OF_TABLE),
         ),
         Field(

@@ -6,24 +6,27 @@ from itertools import product
 from relgui.model import limits, logic
 from relgui.model.errors import ModelError
 from relgui.runtime import progress
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 CutSet = frozenset[tuple[int, int]]  # pairs of a component and how many of its units
 
 
-def minimal_cut_sets(system: System) -> list[dict[int, int]]:
-    """How many units of which components, smallest sets first. Raises ModelError if it cannot."""
-    found = [dict(sorted(cut)) for cut in _cuts(system.works, system)]
-    return sorted(found, key=lambda cut: (sum(cut.values()), list(cut)))
+def minimal_cut_sets(system: ComponentSystem) -> list[dict[int, int]]:
+    """Each cut set maps components to numbers of failed units, smallest sets first.
+
+    Raises ModelError if the logic is not coherent, or if the cut sets are too many.
+    """
+    cuts = [dict(sorted(cut)) for cut in _cuts(system.works, system)]
+    return sorted(cuts, key=lambda cut: (sum(cut.values()), list(cut)))
 
 
-def _cuts(condition: logic.Condition, system: System) -> list[CutSet]:
+def _cuts(condition: logic.Condition, system: ComponentSystem) -> list[CutSet]:
     whole = system.numbers.__getitem__
     if isinstance(condition, logic.Test) and condition.relation in (">=", ">"):
         at = system.index[condition.name.text]
         least = whole(condition.number.text) + (condition.relation == ">")
         failed = system.components[at].count - least + 1
-        return [frozenset([(at, failed)] * (failed > 0))] if least else []
+        return [frozenset([(at, failed)] if failed > 0 else [])] if least else []
     if isinstance(condition, logic.Test) or condition.word == "not":
         raise ModelError("Cut sets are found only for logic made of and, or, atleast, >= and >.")
     enough = max(0, len(condition.parts) - logic.needed(condition, whole) + 1)

@@ -18,24 +18,24 @@ from relgui.runtime import memory, progress
 from relgui.templates.algebra import multiples
 from relgui.templates.components.naming import StateNames
 from relgui.templates.components.reachable import reachable, reaches_all, remedy_for
-from relgui.templates.components.space import Event, Space
-from relgui.templates.components.system import System
+from relgui.templates.components.space import Event, StateSpace
+from relgui.templates.components.system import ComponentSystem
 from relgui.templates.components.truncation import truncation_of
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
 
-# So many counts stay in the processor's cache.
+# This many counts fit in the processor's cache.
 _COUNTS_AT_ONCE = 2**19
 _SAMPLED = 1000
 _LARGEST_INDEPENDENT_PART = 64
 
 
 def build(values: Values, most_states: int) -> Blueprint:
-    return blueprint_of_system(System(values), most_states)
+    return blueprint_of_system(ComponentSystem(values), most_states)
 
 
-class _Texts:
-    """Numbers each multiple of a rate, as it turns up."""
+class _RateTexts:
+    """Gives a number to each distinct text, such as 3*λ, in the order in which the texts occur."""
 
     def __init__(self) -> None:
         self.numbers: dict[str, int] = {}
@@ -45,28 +45,28 @@ class _Texts:
         table = self._tables.get(event.rate, np.zeros(0, np.int32))
         if (short := int(event.times.max(initial=0)) + 1 - len(table)) > 0:
             table = self._tables[event.rate] = np.append(table, np.full(short, -1, np.int32))
-        found = table[event.times]
-        if found.min(initial=0) < 0:
-            new = np.unique(event.times[found < 0])
+        numbers = table[event.times]
+        if numbers.min(initial=0) < 0:
+            new = np.unique(event.times[numbers < 0])
             texts = multiples(new.tolist(), event.rate)
             table[new] = [self.numbers.setdefault(text, len(self.numbers)) for text in texts]
-            found = table[event.times]
-        return np.asarray(found)
+            numbers = table[event.times]
+        return np.asarray(numbers)
 
     def formulas(self, pieces: Sequence[Ints]) -> Formulas:
         kind = np.min_scalar_type(-len(self.numbers) - 1)
         return Formulas(tuple(self.numbers), np.concatenate(pieces, dtype=kind))
 
 
-def _runs(space: Space, count: int) -> Iterator[slice]:
+def _runs(space: StateSpace, count: int) -> Iterator[slice]:
     length = max(2048, _COUNTS_AT_ONCE // len(space.radices))
     for low in range(0, count, length):
         progress.report("Generating states", low / count)
         yield slice(low, min(low + length, count))
 
 
-def _check_size(space: Space, codes: Ints) -> None:
-    """From a sample of the states, before the work is done."""
+def _check_size(space: StateSpace, codes: Ints) -> None:
+    """Refuses a chain that would be too large, judging by a sample of its states."""
     if len(codes) < 100 * _SAMPLED:
         return
     counts = space.counts(np.random.default_rng(0).choice(codes, _SAMPLED))
@@ -78,16 +78,16 @@ def _check_size(space: Space, codes: Ints) -> None:
     memory.check_room(len(codes), expected)
 
 
-def _finder(space: Space, sorted_codes: Ints, by_level: Ints) -> Callable[[Ints], Ints]:
-    """From codes to the numbers of their states."""
+def _finder(space: StateSpace, sorted_codes: Ints, by_level: Ints) -> Callable[[Ints], Ints]:
+    """A function from the codes of states to their positions in the blueprint."""
     by_table = space.span <= 16 * len(sorted_codes)
     numbers = np.empty(space.span if by_table else len(by_level), np.int32)
     numbers[sorted_codes[by_level] if by_table else by_level] = np.arange(len(by_level))
     return lambda codes: numbers.take(codes if by_table else np.searchsorted(sorted_codes, codes))
 
 
-def blueprint_of_system(system: System, most_states: int) -> Blueprint:
-    space = Space(system)
+def blueprint_of_system(system: ComponentSystem, most_states: int) -> Blueprint:
+    space = StateSpace(system)
     sorted_codes = reachable(space, most_states)
     _check_size(space, sorted_codes)
     size = len(sorted_codes)
@@ -101,7 +101,7 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
 
     up: Mask = np.empty(size, bool)
     failed = [np.empty(size, np.min_scalar_type(-part.count - 1)) for part in system.components]
-    texts, cut_texts, degrees = _Texts(), _Texts(), np.zeros(size, np.int32)
+    texts, cut_texts, degrees = _RateTexts(), _RateTexts(), np.zeros(size, np.int32)
     targets, rates, cut_sources, cut_rates = [], [], [], []
     for run in _runs(space, size):
         counts = space.counts(codes[run])
@@ -146,14 +146,14 @@ def blueprint_of_system(system: System, most_states: int) -> Blueprint:
                 part.name: units for part, units in zip(system.components, failed, strict=True)
             },
             truncation=truncation,
-            independent_parts=_product(space, find(sorted_codes), by_level)
+            independent_parts=_independent_parts(space, find(sorted_codes), by_level)
             if _is_independent(space)
             else None,
         ),
     )
 
 
-def _is_independent(space: Space) -> bool:
+def _is_independent(space: StateSpace) -> bool:
     system, sizes = space.system, [size for size in space.sizes if size > 1]
     return (
         reaches_all(space)
@@ -165,10 +165,11 @@ def _is_independent(space: Space) -> bool:
     )
 
 
-def _product(space: Space, states: Ints, places: Ints) -> IndependentParts:
-    """The codes in rising order are the grid, with the first component as its last axis."""
+def _independent_parts(space: StateSpace, states: Ints, places: Ints) -> IndependentParts:
+    """The codes in rising order form a grid, whose last axis is the first component."""
     lines, stride = [], 1
     for size in space.sizes:
-        lines += [states[: size * stride : stride].copy()] * (size > 1)
+        if size > 1:
+            lines.append(states[: size * stride : stride].copy())
         stride *= size
     return IndependentParts(lines[::-1], places)

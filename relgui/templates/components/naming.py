@@ -10,7 +10,7 @@ import numpy as np
 
 from relgui.model.arrays import Ints
 from relgui.runtime import progress
-from relgui.templates.components.space import Space
+from relgui.templates.components.space import StateSpace
 from relgui.templates.components.system import Component
 
 _ALL_WORKING = "All working"
@@ -26,9 +26,9 @@ def _word(part: Component, stage: int) -> str:
 
 
 class StateNames(Sequence[str]):
-    """Each is made when it is asked for, since a million names would cost more than the solving."""
+    """Makes each name on demand, since a million names would take longer than solving the chain."""
 
-    def __init__(self, space: Space, codes: Ints) -> None:
+    def __init__(self, space: StateSpace, codes: Ints) -> None:
         self._space, self._codes = space, codes
         parts = space.system.components
         self._stages = [
@@ -40,19 +40,21 @@ class StateNames(Sequence[str]):
         self._half = space.weights[len(self._stages) // 2]
         self._listed = lru_cache(maxsize=20_000)(self._units)
 
-    def __reduce__(self) -> tuple[type, tuple[Space, Ints]]:
-        """The cache cannot be sent to another process."""
+    def __reduce__(self) -> tuple[type, tuple[StateSpace, Ints]]:
+        """Pickles the names without their cache, which cannot be sent to another process."""
         return StateNames, (self._space, self._codes)
 
     def _units(self, code: int) -> tuple[str, ...]:
-        """For each word, the units that it applies to."""
-        found: dict[str, list[str]] = {word: [] for word in self._words}
+        """For each word, such as "failed", the units that it applies to in the state with this
+        code.
+        """
+        by_word: dict[str, list[str]] = {word: [] for word in self._words}
         while code:
             column = bisect_right(self._space.weights, code) - 1
             count, code = divmod(code, self._space.weights[column])
             part, word = self._stages[column]
-            found[word].append(units_named(part, count))
-        return tuple(", ".join(reversed(units)) for units in found.values())
+            by_word[word].append(units_named(part, count))
+        return tuple(", ".join(reversed(units)) for units in by_word.values())
 
     def _name(self, code: int) -> str:
         low = code % self._half
@@ -94,18 +96,18 @@ class StateNames(Sequence[str]):
                     base, _, count = unit.partition("×")
                     if base == part.name and re.fullmatch("[0-9]{0,18}", count):
                         code += int(count or 1) * self._space.weights[column]
-        found = np.flatnonzero(self._codes == code) if code < self._space.span else ()
-        return next((int(at) for at in found if self[int(at)] == name), None)
+        candidates = np.flatnonzero(self._codes == code) if code < self._space.span else ()
+        return next((int(at) for at in candidates if self[int(at)] == name), None)
 
     def __contains__(self, name: object) -> bool:
         return self._find(name) is not None
 
     def index(self, name: object, start: int = 0, stop: int | None = None) -> int:
-        if (found := self._find(name)) is None:
+        if (position := self._find(name)) is None:
             raise ValueError(name)
-        return found
+        return position
 
 
 def with_renamed(state: str, old: str, new: str) -> str:
     mention = rf"(^|[,;] ){re.escape(old)}(?=×|, | failed| degraded| at stage)"
-    return re.sub(mention, lambda found: found[1] + new, state)
+    return re.sub(mention, lambda match: match[1] + new, state)

@@ -4,20 +4,20 @@ import numpy as np
 
 from relgui.model.arrays import Ints
 from relgui.runtime import progress
-from relgui.templates.components.space import Space
+from relgui.templates.components.space import StateSpace
 from relgui.templates.template import Remedy, TooLargeError
 
 _MOST_CODES_MARKED = 2**28
 _COUNTS_AT_ONCE = 2**22
 
 
-def reaches_all(space: Space) -> bool:
-    """Whether every combination of stages within the cut-off can be reached."""
+def reaches_all(space: StateSpace) -> bool:
+    """Whether every combination of stages within the truncation can be reached."""
     system = space.system
     return system.fails_while_down and all(all(part.failures) for part in system.components)
 
 
-def remedy_for(space: Space) -> Remedy:
+def remedy_for(space: StateSpace) -> Remedy:
     action = (
         "Truncate at fewer failures"
         if space.system.cutoff
@@ -30,7 +30,7 @@ def remedy_for(space: Space) -> Remedy:
     )
 
 
-def reachable(space: Space, most_states: int) -> Ints:
+def reachable(space: StateSpace, most_states: int) -> Ints:
     cutoff = space.system.cutoff
     if not reaches_all(space) or (cutoff and cutoff > min(most_states, 200)):
         return _explored(space, most_states)
@@ -40,7 +40,8 @@ def reachable(space: Space, most_states: int) -> Ints:
     return _listed(space)
 
 
-def _within_cutoff(space: Space, cutoff: int) -> int:
+def _within_cutoff(space: StateSpace, cutoff: int) -> int:
+    """The number of states with at most `cutoff` failures."""
     # Gaussian binomials count the ways to spread so many failures over a component's units.
     ways = [1] + [0] * cutoff
     for part in space.system.components:
@@ -52,8 +53,8 @@ def _within_cutoff(space: Space, cutoff: int) -> int:
     return sum(ways)
 
 
-def _listed(space: Space) -> Ints:
-    """Each code so far gives way to one for each count that the next stage can have."""
+def _listed(space: StateSpace) -> Ints:
+    """The codes of all combinations of stages, built up one stage at a time."""
     codes, allowed = np.zeros(1, space.code_type), np.full(1, space.system.cutoff or 2**62)
     for part, columns in reversed(list(zip(space.system.components, space.columns, strict=True))):
         progress.report("Generating states", 0)
@@ -73,13 +74,13 @@ def _listed(space: Space) -> Ints:
 class _Seen:
     """A set of codes: as a table, or as sorted runs that are merged as they grow."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: StateSpace) -> None:
         self._marked = np.zeros(space.span if space.span <= _MOST_CODES_MARKED else 0, bool)
         self._runs: list[Ints] = []
         self._wide: set[int] = set()  # numpy sorts Python's own integers slowly
 
     def added(self, codes: Ints) -> Ints:
-        """Those that are new."""
+        """Adds the codes to the set, and returns those that were not in it."""
         if self._marked.size:
             codes = codes[~self._marked[codes]]
             self._marked[codes] = True
@@ -95,15 +96,17 @@ class _Seen:
         merged = codes
         while self._runs and len(self._runs[-1]) < 2 * len(merged):
             merged = np.sort(np.concatenate([self._runs.pop(), merged]), kind="stable")
-        self._runs += [merged] * bool(merged.size)
+        if merged.size:
+            self._runs.append(merged)
         return codes
 
 
-def _explored(space: Space, most_states: int) -> Ints:
+def _explored(space: StateSpace, most_states: int) -> Ints:
+    """The codes of the reachable states, by breadth-first search over arrays of states."""
     unseen = _Seen(space).added
-    found, count = [unseen(np.zeros(1, space.code_type))], 1
+    frontiers, count = [unseen(np.zeros(1, space.code_type))], 1
     most = 1 + _COUNTS_AT_ONCE // len(space.radices)
-    for frontier in found:
+    for frontier in frontiers:
         progress.report("Generating states", count / most_states)
         counts = space.counts(frontier)
         failures = space.failures(counts)
@@ -111,9 +114,9 @@ def _explored(space: Space, most_states: int) -> Ints:
             space.split_at_cutoff(e, failures)[0] for e in space.events(counts, space.is_up(counts))
         )
         new = unseen(np.concatenate([frontier[:0], *(frontier[e.rows] + e.shift for e in kept)]))
-        found += [new[low : low + most] for low in range(0, len(new), most)]
+        frontiers += [new[low : low + most] for low in range(0, len(new), most)]
         if (count := count + len(new)) > most_states:
             raise TooLargeError(
                 None, most_states, at_most=space.combinations, remedy=remedy_for(space)
             )
-    return np.sort(np.concatenate(found))
+    return np.sort(np.concatenate(frontiers))

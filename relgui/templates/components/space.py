@@ -15,12 +15,12 @@ import numpy as np
 from relgui.model import logic
 from relgui.model.arrays import Ints, Mask
 from relgui.templates.algebra import is_above_zero, product
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 
 @dataclass(frozen=True)
 class Event:
-    """One kind of jump, from those of some states in which it can happen."""
+    """One kind of jump, for all the states of a batch in which it can happen."""
 
     rate: str
     rows: Ints
@@ -29,8 +29,8 @@ class Event:
     steps: Ints | int  # what it adds to the number of failures
 
 
-class Space:
-    def __init__(self, system: System) -> None:
+class StateSpace:
+    def __init__(self, system: ComponentSystem) -> None:
         self.system = system
         parts = system.components
         ends = list(accumulate(len(part.failures) for part in parts))
@@ -47,12 +47,14 @@ class Space:
         self.steps = [stage + 1 for part in parts for stage in range(len(part.failures))]
 
     def counts(self, codes: Ints) -> Ints:
-        """A row for each stage, and a column for each code."""
-        found = np.empty((len(self.radices), len(codes)), self._count_type)
-        for row, radix in zip(found, self.radices, strict=True):
+        """Unpacks codes into numbers of units, with a row for each stage and a column for each
+        code.
+        """
+        counts = np.empty((len(self.radices), len(codes)), self._count_type)
+        for row, radix in zip(counts, self.radices, strict=True):
             rest = codes // radix
             row[:], codes = codes - rest * radix, rest
-        return found
+        return counts
 
     def failures(self, counts: Ints) -> Ints:
         return np.asarray(sum(row * step for row, step in zip(counts, self.steps, strict=True)))
@@ -75,8 +77,8 @@ class Space:
         crews: Ints = (up | system.repairs_while_down) * self._count_type(hired)
         pausing: dict[str, Ints] = {}
         for part, columns in zip(system.components, self.columns, strict=True):
-            own = counts[columns.start : columns.stop]
-            in_stage = [part.count - own.sum(0, dtype=own.dtype), *own]
+            past_new = counts[columns.start : columns.stop]
+            in_stage = [part.count - past_new.sum(0, dtype=past_new.dtype), *past_new]
             weights = [0, *self.weights[columns.start : columns.stop]]
             for stage, rate in enumerate(part.failures):
                 shift = weights[stage + 1] - weights[stage]
@@ -99,7 +101,7 @@ class Space:
             yield Event(cause.rate, rows, np.ones(len(rows), int), shifts, left[rows].sum(1))
 
     def split_at_cutoff(self, event: Event, failures: Ints) -> tuple[Event, Event | None]:
-        """The jumps that stay within it, and any that do not."""
+        """The jumps that stay within the truncation, and any jumps that go past it."""
         if not self.system.cutoff:
             return event, None
         kept = failures[event.rows] + event.steps <= self.system.cutoff
@@ -131,8 +133,11 @@ def _event(rate: str, times: Ints, shift: int, steps: int) -> Iterator[Event]:
 def _repairs(
     rate: str, waiting: Ints, crews: Ints, pausing: Mapping[str, Ints], shift: int
 ) -> Iterator[Event]:
-    """`pausing` counts, by their repair rate, the units that come first but take one of the crews
-    only while that rate is above 0. Where that matters, the number served is a formula."""
+    """The repairs of one stage, given the units that wait and the crews that are free.
+
+    `pausing` counts, by repair rate, the units that have priority but use a crew only while their
+    rate is above 0. Where this matters, the number of units under repair is a formula.
+    """
     # Units with this very rate need no formula: when they pause, so does this repair.
     crews = np.maximum(crews - pausing[rate], 0) if rate in pausing else crews
     others = {text: units for text, units in pausing.items() if text != rate}

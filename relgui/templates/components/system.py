@@ -1,10 +1,11 @@
-"""A components recipe, read and checked."""
+"""The settings of the components template, read and checked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from relgui.model import limits, logic
 from relgui.model.errors import ModelError, quoted, suggestion
+from relgui.model.settings import as_list
 from relgui.templates.algebra import atom, one_minus, product
 from relgui.templates.components.fields import MEAN_TIME, RATE
 from relgui.templates.values import Values, pauses, whole_number
@@ -14,7 +15,7 @@ from relgui.templates.values import Values, pauses, whole_number
 class Component:
     name: str
     count: int
-    # For each stage. "" means never. Common causes are not in these.
+    # The rates of each stage, without common causes. "" means never.
     failures: Sequence[str]
     repairs: Sequence[str]
     # Units beside `count` that never fail, for measures of importance.
@@ -27,7 +28,7 @@ class CommonCause:
     rate: str
 
 
-class System:
+class ComponentSystem:
     def __init__(self, values: Values) -> None:
         self.components: list[Component] = []
         self.index: dict[str, int] = {}
@@ -39,7 +40,7 @@ class System:
         for row in values.rows("common_causes"):
             self._add_cause(row)
         self.crews, self.cutoff = values.count("crews"), values.count("cutoff")
-        # The repair rates that are 0 at times, when their units leave the crews to others.
+        # The repair rates that are sometimes 0. During such a pause, the crews serve other units.
         self.pausing = {
             rate
             for part in self.components
@@ -106,20 +107,24 @@ class System:
             if any(member in cause.members for cause in self.causes):
                 raise row.fault("members", f"{quoted(part.name)} is already in another group.")
         beta, rates = row.formula("beta"), list(dict.fromkeys(part.failures[0] for part in parts))
-        lowest = rates[0] if len(rates) == 1 else f"min({', '.join(rates)})" * all(rates)
+        lowest = rates[0] if len(rates) == 1 else f"min({', '.join(rates)})"
+        if not (beta and all(rates)):
+            return
         common = product(beta, lowest)
-        for member, part in zip(members, parts, strict=True) if common else ():
-            own = part.failures[0]
-            alone = product(one_minus(beta), own) if len(rates) == 1 else f"{own} - {atom(common)}"
+        for member, part in zip(members, parts, strict=True):
+            rate = part.failures[0]
+            alone = (
+                product(one_minus(beta), rate) if len(rates) == 1 else f"{rate} - {atom(common)}"
+            )
             self.components[member] = replace(part, failures=[alone])
-        self.causes += [CommonCause(members, common)] * bool(common)
+        self.causes.append(CommonCause(members, common))
 
 
 def _rates(row: Values, key: str) -> list[str]:
     meant_as, texts = row[f"{key}_as"], row.formulas(key)
     if meant_as == RATE:
         return texts
-    given = row[key] if isinstance(row[key], list) else [row[key]]
+    given = as_list(row[key])
     if any(typed and not text for typed, text in zip(given, texts, strict=False)):
         raise row.fault(key, "A time of 0 gives no rate.")
     return [text and f"{1 if meant_as == MEAN_TIME else 2}/{atom(text)}" for text in texts]

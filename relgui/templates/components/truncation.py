@@ -1,13 +1,13 @@
-"""What the bounds on a truncated system of components need to know about the whole one."""
+"""Collects what the error bounds of a truncated system need to know about the whole system."""
 
 from relgui.model import logic
 from relgui.model.arrays import Ints
 from relgui.model.compiled.blueprint import Formulas, RecoveryBound, Truncation
 from relgui.templates.algebra import atom, product
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 
-def truncation_of(system: System, sources: Ints, rates: Formulas) -> Truncation:
+def truncation_of(system: ComponentSystem, sources: Ints, rates: Formulas) -> Truncation:
     parts = system.components
     failure_rates = [product(part.count, rate) for part in parts for rate in part.failures]
     failure_rates += [cause.rate for cause in system.causes]
@@ -20,7 +20,7 @@ def truncation_of(system: System, sources: Ints, rates: Formulas) -> Truncation:
     )
 
 
-def _recovery(system: System) -> RecoveryBound | None:
+def _recovery(system: ComponentSystem) -> RecoveryBound | None:
     parts = system.components
     stages = [
         (part.count, failure, repair)

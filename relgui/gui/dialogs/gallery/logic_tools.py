@@ -17,7 +17,7 @@ from relgui.gui.widgets.theme import colours
 from relgui.model import logic
 from relgui.model.errors import ModelError, listed
 from relgui.model.records import tidy_name
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 
 _MOST_CHOICES = 12
 
@@ -108,7 +108,7 @@ class LogicTools(QWidget):
         self.pasted.setText(" ".join(notes))
         self.pasted.setVisible(bool(notes))
 
-    def show_system(self, system: System) -> None:
+    def show_system(self, system: ComponentSystem) -> None:
         self.picture.show_blocks(block_diagram(system, FontMetrics()))
         used = {name.text for name in logic.names(system.works)}
         unused = [name for name in system.index if name not in used]

@@ -24,7 +24,7 @@ from relgui.model.model import Model
 from relgui.report.numbers import aside_text, figure_text, shown, with_unit
 from relgui.solve.estimates import Estimate
 from relgui.templates.catalogue import generate, template_of, values_of
-from relgui.templates.components.system import System
+from relgui.templates.components.system import ComponentSystem
 from relgui.templates.fields import SettingsError
 from relgui.templates.form import from_texts, left_unused
 from relgui.templates.scenario_form import SHARED, can_differ, from_scenario_texts
@@ -282,7 +282,7 @@ class SettingsPage(Pane):
         elif not fault:
             self._show_large(trial)
         if self.logic and not fault:
-            self.logic.show_system(System(values_of(trial.model)))
+            self.logic.show_system(ComponentSystem(values_of(trial.model)))
             if (cutoff := self.form.editors["cutoff"]).hasFocus():
                 self._scroll_to(cutoff)  # the block diagram above it may have just appeared
         self.judged.emit()

@@ -47,14 +47,14 @@ class _Context:
 
 def _offer(editor: QLineEdit, entry: Field, context: _Context) -> None:
     def pick(text: str) -> None:
-        earlier = editor.text().strip("; ") * entry.offers.startswith("+")
+        earlier = editor.text().strip("; ") * entry.suggestions.startswith("+")
         editor.setText("; ".join(filter(None, [earlier, text])))
         editor.setFocus()
         context.picked(editor, text)
 
     top = QMenu(editor)
     top.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for heading, choices in context.offers(entry.offers.lstrip("+")).items():
+    for heading, choices in context.offers(entry.suggestions.lstrip("+")).items():
         menu = top.addMenu(heading) if heading else top
         for words, text in choices:
             menu.addAction(menu_text(words), partial(pick, text))
@@ -81,7 +81,7 @@ def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWi
         )
         editor.is_read_by_form = editor.shares_undo = True
         editor.textEdited.connect(lambda _, line=editor: context.typed(line))
-        if entry.offers:
+        if entry.suggestions:
             action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
             action.setShortcut("Alt+Down")
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

@@ -1,4 +1,4 @@
-"""A safety function of M out of N like channels, with diagnostics, proof tests and common cause."""
+"""A safety function of M out of N channels, with diagnostics, proof tests and common cause."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,8 +8,8 @@ from relgui.model.compiled.blueprint import Blueprint, Safety, Schedule
 from relgui.model.records import Inspection, Kind, State
 from relgui.model.settings import Settings
 from relgui.templates.algebra import atom, one_minus, product, total
-from relgui.templates.explore import Move, explore
 from relgui.templates.fields import Field, Type
+from relgui.templates.stepwise.explore import Move, explore
 from relgui.templates.template import Preset, Template
 from relgui.templates.values import Values
 
@@ -114,7 +114,7 @@ FIELDS = (
 
 
 class _Channels(NamedTuple):
-    """How many are in each kind of failure."""
+    """How many channels are in each kind of failure, and whether the plant has tripped."""
 
     detected: int = 0
     hidden: int = 0
@@ -123,15 +123,14 @@ class _Channels(NamedTuple):
     tripped: bool = False
 
     def plus(self, kind: str, count: int) -> "_Channels":
-        counts = [n + count * (name == kind) for name, n in zip(self._fields, self, strict=True)]
-        return _Channels(counts[0], counts[1], counts[2], counts[3], self.tripped)
+        return self._replace(**{kind: getattr(self, kind) + count})
 
     @property
     def failed(self) -> int:
         return self.detected + self.hidden + self.missed + self.in_repair
 
 
-class _Function:
+class _SafetyFunction:
     def __init__(self, values: Values, *, trips: bool) -> None:
         self.channels, self.needed = values.number("channels"), values.number("needed")
         if self.needed > self.channels:
@@ -147,7 +146,7 @@ class _Function:
         return self.channels - key.failed < self.needed
 
     def _settled(self, key: _Channels) -> _Channels:
-        """The plant starts again once the function works, or once nothing known is left to mend."""
+        """Restarts a tripped plant once the function works, or no known failure awaits repair."""
         stays = key.tripped and self._is_defeated(key) and bool(key.detected + key.in_repair)
         return key._replace(tripped=stays)
 
@@ -159,20 +158,23 @@ class _Function:
         ]
         down = self._is_defeated(key) and not key.tripped
         kind = Kind.DOWN if down else Kind.DEGRADED if parts else Kind.UP
-        name = "Tripped: " * key.tripped + (", ".join(parts) or "All working")
-        return State(name, kind, level=key.failed + 1, tags=(TRIPPED,) if key.tripped else ())
+        name, level = ", ".join(parts) or "All working", key.failed + 1
+        if key.tripped:
+            return State(f"Tripped: {name}", kind, level=level, tags=(TRIPPED,))
+        return State(name, kind, level=level)
 
     def _failures(self, key: _Channels) -> Iterator[Move[_Channels]]:
         given, working = self.given, self.channels - key.failed
         undetected, seen = one_minus(given["diagnostic_coverage"]), given["test_coverage"]
         kinds = {
-            "detected": (given["diagnostic_coverage"] * bool(given["repair_time"]),),
+            "detected": (given["diagnostic_coverage"] if given["repair_time"] else "",),
             "hidden": (seen, undetected),
             "missed": (one_minus(seen), undetected),
         }
         for kind, shares in kinds.items():
-            # With one channel left, the cause is no matter.
-            common = given["common_cause" + "_detected" * (kind == "detected")] * (working > 1)
+            beta = given["common_cause_detected" if kind == "detected" else "common_cause"]
+            # With one channel left, a common cause is the same as an ordinary failure.
+            common = beta if working > 1 else ""
             for count, factors in ((1, (working, one_minus(common))), (working, (common,))):
                 after = key.plus(kind, count)
                 trips = self._trips and kind == "detected" and self._is_defeated(after)
@@ -191,14 +193,18 @@ class _Function:
         if self.given["overhaul_interval"]:
             schedules[_OVERHAUL] = ["hidden", "missed"]  # it need not fall on a test's date
         for name, kinds in schedules.items():
-            if found := sum(getattr(key, kind) for kind in kinds):
-                after = key.plus("in_repair", found * bool(time))
+            if revealed := sum(getattr(key, kind) for kind in kinds):
+                after = key.plus("in_repair", revealed) if time else key
                 for kind in kinds:
                     after = after.plus(kind, -getattr(key, kind))
                 yield Move(self._settled(after), "1", inspection=name)
 
     def after_common_cause(self) -> tuple[float, str]:
-        """See `Safety`. All N channels are under repair, and the first M repairs end the outage."""
+        """The two common-cause fields of `Safety`.
+
+        After a common cause all N channels are under repair, and the first M repairs end the
+        outage.
+        """
         given, detected = self.given, self.given["diagnostic_coverage"]
         common = total(
             product(given["common_cause"], one_minus(detected)),
@@ -209,9 +215,8 @@ class _Function:
 
     def blueprint(self, most_states: int) -> Blueprint:
         schedules = [Inspection(_TEST, self.given["test_interval"])]
-        schedules += [
-            Inspection(_OVERHAUL, every) for every in [self.given["overhaul_interval"]] if every
-        ]
+        if every := self.given["overhaul_interval"]:
+            schedules.append(Inspection(_OVERHAUL, every))
         return replace(
             explore(_Channels(), self.describe, self.moves, most_states),
             schedule=Schedule(schedules),
@@ -219,7 +224,7 @@ class _Function:
 
 
 def build(values: Values, most_states: int) -> Blueprint:
-    function = _Function(values, trips=values["trip"] == ALWAYS)
+    function = _SafetyFunction(values, trips=values["trip"] == ALWAYS)
     blueprint = function.blueprint(most_states)
     for_pfh = _for_pfh(values, 4 * most_states)
     safety = Safety(values["trip"] == ALWAYS, for_pfh, *function.after_common_cause())
@@ -227,11 +232,11 @@ def build(values: Values, most_states: int) -> Blueprint:
 
 
 def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
-    """Where the PFH does not come from the same chain as the PFDavg."""
-    function = _Function(values, trips=values["trip"] == FOR_PFH)
+    """A separate chain for the PFH, or None if the chain for the PFDavg serves for both."""
+    function = _SafetyFunction(values, trips=values["trip"] == FOR_PFH)
     given = function.given
     if values["trip"] == NEVER and given["diagnostic_coverage"] and not given["repair_time"]:
-        # A failure that is mended at once takes no time, but it still counts.
+        # A failure that is repaired at once takes no time, but it still counts.
         given["repair_time"] = f"1e-20*{atom(given['test_interval'])}"
     elif values["trip"] != FOR_PFH:
         return None

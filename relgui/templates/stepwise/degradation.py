@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.records import Kind, State
 from relgui.templates.algebra import total
-from relgui.templates.explore import Move, check_count, explore
 from relgui.templates.fields import Field, Type
+from relgui.templates.stepwise.explore import Move, check_count, explore
 from relgui.templates.template import Preset, Template
 from relgui.templates.values import Values
 

@@ -1,4 +1,4 @@
-"""A shop of like machines with warm standbys, repair crews, reneging and switches that fail."""
+"""A shop of identical machines with warm standbys, repair crews, reneging and switch failures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,8 +8,8 @@ from relgui.model.compiled.blueprint import Blueprint
 from relgui.model.records import Kind, State
 from relgui.templates.algebra import one_minus, power, product, total
 from relgui.templates.common_fields import repairs_while_down
-from relgui.templates.explore import Move, check_count, explore
 from relgui.templates.fields import Field, Type
+from relgui.templates.stepwise.explore import Move, check_count, explore
 from relgui.templates.template import Preset, Template, TooLargeError
 from relgui.templates.values import Values
 
@@ -134,14 +134,10 @@ class _Shop:
         self.crews = self.last if crews is None else crews
         self.failure = values.formula("failure")
         self.short = values.formula("short_failure") if values["short_failure"] else self.failure
-        self.standby_failure, self.repair = (
-            values.formula("standby_failure"),
-            values.formula("repair"),
-        )
-        self.reneging, self.leaving = (
-            values.formula("reneging"),
-            values.formula("reneging_probability"),
-        )
+        self.standby_failure = values.formula("standby_failure")
+        self.repair = values.formula("repair")
+        self.reneging = values.formula("reneging")
+        self.leaving = values.formula("reneging_probability")
         self.switch = values.formula("switch_failure")
         self.repairs_last = values["repairs_while_down"]
 
@@ -162,9 +158,11 @@ class _Shop:
             "standby": str(spare),
             "idle": str(max(self.crews - failed, 0)),
             "throughput": self.repairing(failed),
-            "load": load * up,
-            "switch_failures": product(running, self.failure, self.switch) * bool(spare),
-            "reneging": product(max(failed - self.crews, 0), self.leaving, self.reneging) * up,
+            "load": load if up else "",
+            "switch_failures": product(running, self.failure, self.switch) if spare else "",
+            "reneging": product(max(failed - self.crews, 0), self.leaving, self.reneging)
+            if up
+            else "",
         }
         kind = Kind.DOWN if not up else Kind.DEGRADED if failed else Kind.UP
         rewards = {name: amount or "0" for name, amount in rewards.items()}
@@ -196,9 +194,9 @@ class _Shop:
 def build(values: Values, most_states: int) -> Blueprint:
     shop = _Shop(values)
     check_count(shop.last + 1, most_states)
-    jumps = max(shop.last - shop.crews, 0) ** 2 * bool(shop.reneging) + shop.standbys**2 * bool(
-        shop.switch
-    )
+    jumps = shop.standbys**2 if shop.switch else 0
+    if shop.reneging:
+        jumps += max(shop.last - shop.crews, 0) ** 2
     if jumps // 2 > limits.LISTED_TRANSITIONS:
         raise TooLargeError(
             None, limits.LISTED_TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last

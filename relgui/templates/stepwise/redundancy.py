@@ -1,4 +1,4 @@
-"""k out of n like units, with standby, coverage, switching, load sharing and common cause."""
+"""k out of n identical units, with standby, coverage, switching, load sharing and common cause."""
 
 from collections.abc import Iterator
 
@@ -8,8 +8,8 @@ from relgui.model.records import Kind, State
 from relgui.model.settings import Settings
 from relgui.templates.algebra import atom, one_minus, power, product, total
 from relgui.templates.common_fields import CREWS, fails_while_down, repairs_while_down
-from relgui.templates.explore import Move, check_count, explore
 from relgui.templates.fields import Field, Type
+from relgui.templates.stepwise.explore import Move, check_count, explore
 from relgui.templates.template import Preset, Template, TooLargeError
 from relgui.templates.values import Values
 
@@ -107,7 +107,7 @@ FIELDS = (
 _Key = tuple[int, bool]  # how many have failed, and whether the last failure was uncovered
 
 
-class _Group:
+class _RedundantUnits:
     def __init__(self, values: Values) -> None:
         self.values = values
         self.units, self.needed = values.number("units"), values.number("needed")
@@ -126,8 +126,8 @@ class _Group:
         failed, uncovered = key
         down = uncovered or self.is_down(failed)
         kind = Kind.DOWN if down else Kind.DEGRADED if failed else Kind.UP
-        name = f"{failed} failed" + ", uncovered" * uncovered if failed else "All working"
-        return State(name, kind, level=failed + 1)
+        name = f"{failed} failed, uncovered" if uncovered else f"{failed} failed"
+        return State(name if failed else "All working", kind, level=failed + 1)
 
     def moves(self, key: _Key) -> Iterator[Move[_Key]]:
         (failed, uncovered), rates = key, self.rates
@@ -147,21 +147,22 @@ class _Group:
         if rates["load_sharing"] and failed:
             ratio = f"{self.units}/{left}" if self.units % left else str(self.units // left)
             strain = f"{atom(ratio)}^{atom(rates['load_sharing'])}"
-        common = rates["common_cause"] * (left > 1)  # with one unit left, the cause is no matter
+        # With one unit left, a common cause is the same as an ordinary failure.
+        common = rates["common_cause"] if left > 1 else ""
         alone = (running, one_minus(common), strain, rates["failure"])
         coverage = "1" if self.is_down(failed + 1) else rates["coverage"]
         switching = rates["switching"]
         for lost in range(spares + 1 if switching != "1" else 1):
             starts = switching if lost < spares else "1"
             rate = product(*alone, coverage, power(one_minus(switching), lost), starts)
-            waiting = product(spares, rates["standby_failure"]) * (not lost)
+            waiting = "" if lost else product(spares, rates["standby_failure"])
             yield Move((failed + lost + 1, False), total(rate, waiting))
         yield Move((failed + 1, True), product(*alone, one_minus(coverage)))
         yield Move((self.units, False), product(common, strain, rates["failure"]))
 
 
 def build(values: Values, most_states: int) -> Blueprint:
-    group = _Group(values)
+    group = _RedundantUnits(values)
     rates, spares = group.rates, group.units - group.needed
     to_the_end = values["fails_while_down"] or (
         rates["common_cause"] and rates["repair"] and values["repairs_while_down"]
@@ -175,7 +176,7 @@ def build(values: Values, most_states: int) -> Blueprint:
     may_stick = rates["switching"] not in ("", "1") and rates["coverage"] and rates["failure"]
     if may_stick and spares**2 // 2 > limits.LISTED_TRANSITIONS:
         raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions")
-    expected = covered + spares * (rates["coverage"] != "1")
+    expected = covered if rates["coverage"] == "1" else covered + spares
     return explore((0, False), group.describe, group.moves, most_states, expected)
 
 

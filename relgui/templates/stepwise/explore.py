@@ -40,26 +40,32 @@ def explore(
     most_states: int,
     expected: int = 0,
 ) -> Blueprint:
-    """A move whose rate is "" does not exist. `expected` is about how many states there are."""
+    """Makes the states that `moves` reaches from `start`, by breadth-first search.
+
+    A move whose rate is "" is ignored. `expected` is roughly the number of states, for the progress
+    bar.
+    """
     most_states = min(most_states, limits.LISTED_STATES)
-    found = {start: describe(start)}
+    states = {start: describe(start)}
     arrows: list[tuple[_Key, Move[_Key]]] = []
     queue = [start]
     for done, key in enumerate(queue):
         progress.report("Generating states", min(1, done / (expected or math.inf)))
         for move in moves(key):
-            if move.rate and move.to not in found:
-                found[move.to] = describe(move.to)
+            if not move.rate:
+                continue
+            if move.to not in states:
+                states[move.to] = describe(move.to)
                 queue.append(move.to)
-            arrows += [(key, move)] * bool(move.rate)
-        if len(found) > most_states:
+            arrows.append((key, move))
+        if len(states) > most_states:
             raise TooLargeError(None, most_states)
         if len(arrows) > limits.LISTED_TRANSITIONS:
             raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions")
-    order = sorted(found, key=lambda key: found[key].level or 0)
+    order = sorted(states, key=lambda key: states[key].level or 0)
     number = {key: at for at, key in enumerate(order)}
     arrows.sort(key=lambda arrow: number[arrow[0]])
-    items: list[Item] = [replace(found[key], initial="1" * (key == start)) for key in order]
+    items: list[Item] = [replace(states[key], initial="1" if key == start else "") for key in order]
     items += [
         Transition(number[key], number[move.to], move.trigger, move.rewards) for key, move in arrows
     ]
