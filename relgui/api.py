@@ -38,7 +38,7 @@ class MarkovModel:
 
     def __init__(self, title: str = "", *, time_unit: str = "h") -> None:
         self._adopt(Model(title=title, time_unit=checked_time_unit(time_unit)))
-        self._warnings: Sequence[str] = ()  # from its import
+        self._warnings: Sequence[str] = ()  # from reading another tool's file
         self._guessed_start = ""
 
     def _adopt(self, model: Model) -> None:
@@ -56,10 +56,10 @@ class MarkovModel:
             self._adopt(unpacked(self._settings))
 
     def _answer(self, findings: Findings) -> dict[str, Any]:
-        found: dict[str, Any] = _with_none(findings.data)
+        answer: dict[str, Any] = _with_none(findings.data)
         if doubts := [*self._warnings, *filter(None, [self._guessed_start])]:
-            found["warnings"] = [*doubts, *found.get("warnings", ())]
-        return found
+            answer["warnings"] = [*doubts, *answer.get("warnings", ())]
+        return answer
 
     def _model(self) -> Model:
         model = replace(self._settings, items=dict(self._items))
@@ -160,13 +160,13 @@ def from_matrix(
     """From a rate or generator matrix: nested lists, a numpy array or a scipy sparse matrix."""
     from relgui.formats.tables.matrices.rate_matrix import from_array
 
-    found = from_array(matrix, None if names is None else list(names))
-    model = replace(found.model, time_unit=checked_time_unit(time_unit))
-    return _opened(replace(found, model=model), down, start)
+    imported = from_array(matrix, None if names is None else list(names))
+    model = replace(imported.model, time_unit=checked_time_unit(time_unit))
+    return _opened(replace(imported, model=model), down, start)
 
 
-def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
-    model, opened, doubts = found.model, MarkovModel(), found.warnings
+def _opened(imported: Imported, down: Down, start: object = None) -> MarkovModel:
+    model, opened, doubts = imported.model, MarkovModel(), imported.warnings
     if down is not None or start is not None:
         model, lost = without_template(model)
         doubts = [*doubts, *lost]
@@ -179,7 +179,7 @@ def _opened(found: Imported, down: Down, start: object = None) -> MarkovModel:
     opened._adopt(model if start is None else with_start(model, start))
     opened._warnings = doubts
     # No UserWarning: leaving `start` out is the documented way to ask for the first state.
-    opened._guessed_start = found.guessed_start if start is None else ""
+    opened._guessed_start = imported.guessed_start if start is None else ""
     for text in doubts:
         warnings.warn(text, stacklevel=3)
     return opened

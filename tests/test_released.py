@@ -11,7 +11,7 @@ import pytest
 
 from relgui.analysis.results.answers import solve
 from relgui.formats import native
-from relgui.formats.native.recovery import Copy
+from relgui.formats.native.recovery import RecoveryCopy
 from relgui.formats.native.writer import dumps
 from relgui.launch import main
 from tests.cases import assert_case_holds, cases_in
@@ -66,12 +66,12 @@ def test_a_released_program_prints_what_its_comments_say(path, tmp_path, monkeyp
 
 
 def test_the_recovery_copy_of_a_drawn_model_opens_whole():
-    model, _ = Copy(VERSION_1 / "recovery" / "drawn").read()
+    model, _ = RecoveryCopy(VERSION_1 / "recovery" / "drawn").read()
     assert model == native.load(VERSION_1 / "version1-plant.relgui")
 
 
 def test_the_recovery_copy_of_a_large_model_opens_whole():
-    model, _ = Copy(VERSION_1 / "recovery" / "large").read()
+    model, _ = RecoveryCopy(VERSION_1 / "recovery" / "large").read()
     drawn = native.load(VERSION_1 / "two-pumps.relgui")
     assert list(model.packed.blueprint.states.names) == list(drawn.state_ids)
     assert (model.parameters, model.studies) == (drawn.parameters, drawn.studies)

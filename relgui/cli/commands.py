@@ -14,7 +14,7 @@ from relgui.cli.report import report
 from relgui.formats import catalogue, native
 from relgui.formats.exchange import Imported
 from relgui.formats.tables import trend_data
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, located
 from relgui.model.model import Model
 from relgui.model.problems import Severity, UnsolvableError
 from relgui.report.json_output import as_json
@@ -63,13 +63,13 @@ def run(options: Namespace) -> int:
 
 def _answer(options: Namespace) -> None:
     with progress_on(sys.stderr):
-        findings, text = _worked_out(options)
+        findings, text = _findings_and_text(options)
     print(text, flush=True)
     if errors := [note for note in findings.notes if note.severity is Severity.ERROR]:
         raise ModelError(f"{options.file}: {UnsolvableError(errors)}")
 
 
-def _worked_out(options: Namespace) -> tuple[Findings, str]:
+def _findings_and_text(options: Namespace) -> tuple[Findings, str]:
     is_table = options.command == "trend" and options.measure is None
     if is_table and options.file.suffix == native.SUFFIX:
         raise ModelError(f"{options.file} is a model. Name the measure to regress, after the file.")
@@ -78,7 +78,7 @@ def _worked_out(options: Namespace) -> tuple[Findings, str]:
         catalogue.check_extension(options.output)
     imported = Imported(Model()) if is_table else files.read(options)
     model = imported.model
-    try:
+    with located(options.file):
         if table is not None:
             findings = studies.from_flags(model, options, against=OF_TABLE, table=table)
         elif options.command == "report":
@@ -95,5 +95,3 @@ def _worked_out(options: Namespace) -> tuple[Findings, str]:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
             return findings, as_json(findings, ascii_only=not is_utf8)
         return findings, as_text(findings, model.title)
-    except ModelError as error:
-        raise ModelError(f"{options.file}: {error}") from None

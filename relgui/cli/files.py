@@ -1,4 +1,4 @@
-"""What a command says of the files that it reads and writes."""
+"""Reads and writes a command's files, and adds the warnings about them to its findings."""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from relgui.formats import catalogue
 from relgui.formats.down_states import not_about_down, with_down_states, with_start
 from relgui.formats.exchange import Imported
 from relgui.formats.template_expansion import without_template
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import listed, located, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.model.records import Kind
@@ -17,19 +17,17 @@ from relgui.model.records import Kind
 
 def read(options: Namespace) -> Imported:
     """The model in the file, with any start that the command line gives it."""
-    found = catalogue.read(options.file)
+    imported = catalogue.read(options.file)
     if options.start is None:
-        return found
-    stored = found.model
-    try:
-        # A recipe's states depend on its values, so these must be set before the states are made.
+        return imported
+    stored = imported.model
+    with located(options.file):
+        # A template's states depend on its parameters, so set these before making the states.
         chosen = stored.in_scenario(options.scenario).with_values(dict(options.set))
         plain, lost = without_template(chosen)
         model = replace(with_start(plain, options.start), parameters=stored.parameters)
-    except ModelError as error:
-        raise ModelError(f"{options.file}: {error}") from None
-    understood = [*found.understood, f"It starts in {quoted(options.start)}, as --start says."]
-    return Imported(model, understood, [*found.warnings, *lost])
+    understood = [*imported.understood, f"It starts in {quoted(options.start)}, as --start says."]
+    return Imported(model, understood, [*imported.warnings, *lost])
 
 
 def convert(model: Model, _options: Namespace) -> Findings:
@@ -50,13 +48,13 @@ def written(findings: Findings, options: Namespace) -> Findings:
     return replace(findings, notes=notes, data={**findings.data, "lost": lost})
 
 
-def with_import_notes(findings: Findings, found: Imported, options: Namespace) -> Findings:
+def with_import_notes(findings: Findings, imported: Imported, options: Namespace) -> Findings:
     relevant = not_about_down if options.down else list
-    warnings, understood = relevant(found.warnings), relevant(found.understood)
-    if found.guessed_start:
-        warnings.append(f"{found.guessed_start} Choose another with --start.")
+    warnings, understood = relevant(imported.warnings), relevant(imported.understood)
+    if imported.guessed_start:
+        warnings.append(f"{imported.guessed_start} Choose another with --start.")
     if catalogue.is_foreign(options.file) and not options.down:
-        warnings += _how_to_mark_down(found.model)
+        warnings += _how_to_mark_down(imported.model)
     data = dict(findings.data)
     if "problems" in data:
         added = [{"severity": Severity.WARNING, "message": text, "states": []} for text in warnings]
@@ -85,4 +83,4 @@ def _how_to_mark_down(model: Model) -> list[str]:
     if has_down or not (states or model.packed):
         return []
     advice = 'The file marks no state as down. Choose them by name or tag, as in --down "not ok"'
-    return [f"{advice}." + f" The tags are {listed(map(quoted, tags), 12)}." * bool(tags)]
+    return [f"{advice}. The tags are {listed(map(quoted, tags), 12)}." if tags else f"{advice}."]

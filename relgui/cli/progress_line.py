@@ -1,4 +1,4 @@
-"""One line on a terminal that says how slow work is getting on."""
+"""Shows the progress of slow work on one line of a terminal."""
 
 import os
 import threading
@@ -15,7 +15,7 @@ _BAR = 20
 
 
 class _Line:
-    """A thread of its own keeps the clock going while the work reports nothing."""
+    """Runs in a separate thread, so that the clock advances while the work reports nothing."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self._started, self._length = stream, time.monotonic(), 0
@@ -36,8 +36,7 @@ class _Line:
 
     def _text(self) -> str:
         stage, share = self._latest
-        done = round(_BAR * min(1, share)) if share > 0 else 0
-        bar = f" [{'#' * done:-<{_BAR}}]" * (share > 0)
+        bar = f" [{'#' * round(_BAR * min(1, share)):-<{_BAR}}]" if share > 0 else ""
         text, width = f"{stage}...{bar} {time.monotonic() - self._started:.0f} s", 80
         with suppress(OSError):
             width = os.get_terminal_size(self._stream.fileno()).columns or width

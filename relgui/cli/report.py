@@ -1,6 +1,5 @@
 """`relgui report`."""
 
-import hashlib
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -8,17 +7,10 @@ from pathlib import Path
 from relgui.analysis.findings import Findings
 from relgui.cli.files import with_import_notes
 from relgui.formats.exchange import Imported
-from relgui.formats.files import write_whole
+from relgui.formats.files import checksum, write_whole
 from relgui.model.errors import ModelError
 from relgui.model.problems import Problem, Severity
 from relgui.report.document.request import USUAL, Part, ReportRequest
-
-
-def _file_checksum(path: Path) -> str:
-    if not path.is_file():  # a pipe cannot be read twice
-        return ""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def report(imported: Imported, options: Namespace) -> Findings:
@@ -38,12 +30,12 @@ def report(imported: Imported, options: Namespace) -> Findings:
         values=dict(options.set),
         down=options.down,
         no_repair=options.no_repair,
-        file_checksum=_file_checksum(options.file),
+        file_checksum=checksum(options.file) or "",
         remarks=with_import_notes(Findings(), imported, options).notes,
     )
-    made, report_data = output.write(request, path.suffix)
-    write_whole(path, made.data)
+    exported, report_data = output.write(request, path.suffix)
+    write_whole(path, exported.data)
     notes = [replace(note, topic="") for note in report_data.cautions]
-    notes += [Problem(Severity.WARNING, text) for text in made.lost]
+    notes += [Problem(Severity.WARNING, text) for text in exported.lost]
     data = {"checksum": report_data.checksum, "warnings": [note.message for note in notes]}
     return Findings(notes=notes, data=data, verdict=f"Wrote {path}.")

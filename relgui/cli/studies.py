@@ -1,4 +1,4 @@
-"""Turns the flags of a study's subcommand into that study's recipe."""
+"""Turns the flags of a study's subcommand into study settings, and runs the study."""
 
 from argparse import Namespace
 from typing import Any

@@ -1,1 +1,1 @@
-"""One module per file format."""
+"""Reads and writes files. `catalogue` chooses the format by a file's extension."""

@@ -158,7 +158,7 @@ def _with_suffix(formats: Sequence[_Format], suffix: str) -> _Format | None:
 
 
 def is_foreign(path: Path) -> bool:
-    """Whether its extension is another tool's. Any other file is taken for a relgui model."""
+    """Whether the extension belongs to another tool. Any other file is read as a relgui model."""
     return path.suffix.lower() in _NOT_READ or _with_suffix(READERS, path.suffix) is not None
 
 
@@ -174,15 +174,15 @@ def read(path: Path) -> Imported:
 
 
 def writer_for(suffix: str) -> ExportFormat:
-    if found := _with_suffix(ALL_WRITERS, suffix):
-        return found
+    if writer := _with_suffix(ALL_WRITERS, suffix):
+        return writer
     fault = f"No format has the extension {quoted(suffix)}" if suffix else "It has no extension"
     choices = ", ".join(known for entry in ALL_WRITERS for known in entry.suffixes)
     raise ModelError(f"{fault}. Use one of {choices}.")
 
 
 def check_extension(path: Path) -> None:
-    """For use before any long work."""
+    """Refuses an unknown extension, so that a command can fail before it does any long work."""
     try:
         writer_for(path.suffix)
     except ModelError as error:
@@ -195,13 +195,13 @@ def export(model: Model, suffix: str) -> Exported:
 
 
 def write(model: Model, path: Path) -> Sequence[str]:
-    """Gives the sentences that name what the format could not hold."""
+    """Writes the file. Returns sentences that name what the format could not hold."""
     if path.suffix.lower() == native.SUFFIX:
         native.save(model, path)  # which refuses a file too large to open again
         return ()
     try:
-        made = export(model, path.suffix)
+        exported = export(model, path.suffix)
     except ModelError as error:
         raise ModelError(f"{path} was not written. {error}") from None
-    write_whole(path, made.data)
-    return made.lost
+    write_whole(path, exported.data)
+    return exported.lost

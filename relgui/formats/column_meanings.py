@@ -1,4 +1,4 @@
-"""What each column of a list is: as the reader took it, or as the user says."""
+"""The role and the unit of each column of a list, as the reader guessed or the user chose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class Unit:
     time: str
     is_rate: bool
     power: int = 0  # of ten
-    # The power includes a per cent, which a cell such as 0.5% does not give a second time.
+    # The power of ten includes a per cent, so a cell such as 0.5% is not divided by 100 again.
     is_percent: bool = False
 
     @property
@@ -66,7 +66,7 @@ class ColumnMeaning:
     at: int
     heading: str
     samples: Sequence[str]
-    role: str = ""  # empty if it is left out
+    role: str = ""  # empty if the column is left out
     unit: Unit | None = None
     units_at: int | None = None  # the column that gives each row's unit
 
@@ -80,7 +80,7 @@ class ColumnMeanings:
 
     @property
     def fault(self) -> str:
-        """Why a list cannot be read with these meanings, if it cannot."""
+        """Why a list cannot be read with these meanings. Empty if the list can be read."""
         roles, words = [column.role for column in self.columns], ROLES[self.kind]
         for role in words:
             if roles.count(role) > 1:

@@ -1,4 +1,4 @@
-"""Settles for good which of an imported model's states are down, and which is its start."""
+"""Stores the user's choice of the down states and of the start in an imported model."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,21 +14,20 @@ from relgui.model.model import Model
 from relgui.model.packing import blueprint_of
 from relgui.model.records import tidy_name
 
-# In another tool's file, these mark the down states unasked.
+# In another tool's file, a state with one of these names or labels is taken as down.
 DOWN_LABELS = ("down", "failed")
 TAKEN_AS_DOWN = "are taken as down."
 
 
 def not_about_down(sentences: Sequence[str]) -> list[str]:
-    """What a file marks as down is beside the point once the user has chosen."""
+    """Drops the sentences on which states the file marks as down, once the user has chosen."""
     return [text for text in sentences if not text.endswith(TAKEN_AS_DOWN)]
 
 
 def _with_kinds(model: Model, blueprint: Blueprint) -> Model:
     if model.packed:
-        blueprint = blueprint.with_states(
-            start=model.packed.blueprint.states.start
-        )  # as typed, and not rescaled
+        # Keep the start probabilities as they were typed. Compiling has rescaled them.
+        blueprint = blueprint.with_states(start=model.packed.blueprint.states.start)
         return replace(model, down="", packed=replace(model.packed, blueprint=blueprint))
     states = enumerate(model.states.items())
     kinds = {key: replace(state, kind=blueprint.kind(at)) for at, (key, state) in states}
@@ -36,16 +35,14 @@ def _with_kinds(model: Model, blueprint: Blueprint) -> Model:
 
 
 def with_down_states(model: Model, condition: str) -> Model:
-    """Exactly the states that meet it are down. A recipe gives way to its states."""
+    """Marks as down exactly the states that meet the condition. A template is expanded first."""
     model = without_template(model)[0]
     return _with_kinds(model, compile_blueprint(replace(model, down=condition, repairs=True)))
 
 
 def _named(blueprint: Blueprint, names: Iterable[object]) -> Mask:
-    places, chosen = (
-        {name: at for at, name in enumerate(blueprint.states.names)},
-        np.zeros(blueprint.size, bool),
-    )
+    places = {name: at for at, name in enumerate(blueprint.states.names)}
+    chosen = np.zeros(blueprint.size, bool)
     for name in map(tidy_name, names):
         if name not in places:
             hint = suggestion(name, blueprint.states.names[:1000])
@@ -62,18 +59,21 @@ def with_named_down(model: Model, names: Iterable[object]) -> Model:
 
 
 def with_start(model: Model, name: object) -> Model:
-    """A recipe gives way to its states, since it always starts with every unit working."""
+    """Starts the model in the named state.
+
+    A template is expanded first, because a template always starts with every unit working.
+    """
     model = without_template(model)[0]
     blueprint = blueprint_of(model)
     chosen = _named(blueprint, [name]).tolist()
     if model.packed:
         start = Formulas.of("1" if is_start else "0" for is_start in chosen)
-        # These rest on a recipe's own start.
+        # These details are valid only for the template's original start.
         blueprint = blueprint.with_states(start=start).with_details(
             independent_parts=None, truncation=None, safety=None
         )
         return replace(model, packed=replace(model.packed, blueprint=blueprint))
     states = zip(model.states.items(), chosen, strict=True)
     return model.with_items(
-        {key: replace(s, initial="1" * is_start) for (key, s), is_start in states}
+        {key: replace(s, initial="1" if is_start else "") for (key, s), is_start in states}
     )

@@ -1,4 +1,4 @@
-"""What a reader or a writer of another tool's format gives."""
+"""The results and the errors that all readers and writers share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Imported:
     caption: str = ""
     # A warning that holds until the user chooses the start.
     guessed_start: str = ""
-    # How the columns of a list were taken, for the user to correct.
+    # The role that each column of a list was given, for the user to correct.
     columns: ColumnMeanings | None = None
 
 
@@ -37,7 +37,7 @@ class Exported:
 
 
 class MarkInDoubtError(ModelError):
-    """The table can be read once the user says which is the decimal mark in `cell`."""
+    """A number such as 1,500 is ambiguous. The user must say which decimal mark `cell` uses."""
 
     def __init__(self, message: str, cell: str) -> None:
         super().__init__(message)
@@ -49,7 +49,7 @@ class HeadingError(ModelError):
 
 
 class ColumnsInDoubtError(ModelError):
-    """The list can be read once the user says what each of its columns is."""
+    """The headings of a list are unclear. The user must say what each column holds."""
 
     def __init__(self, reason: str, columns: ColumnMeanings) -> None:
         super().__init__(

@@ -1,4 +1,4 @@
-"""Reads a user's text however it was encoded, and writes so that nothing is half done."""
+"""Reads text in any common encoding, and writes files atomically."""
 
 import codecs
 import errno
@@ -15,14 +15,14 @@ from typing import BinaryIO
 from relgui.model import limits
 from relgui.model.errors import ModelError
 
-# UTF-32 first, since its mark begins like that of UTF-16.
+# UTF-32 comes first, since its byte order mark begins like that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# A draft of this age was left by a program that was killed as it saved.
+# A temporary file of this age was left by a program that was killed while saving.
 _ABANDONED_SECONDS = 3600
 
 
@@ -59,8 +59,17 @@ def decode(data: bytes, otherwise: str | None) -> str:
         ) from None
 
 
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def shortest_decimal(value: float) -> str:
+    """The shortest text that reads back as the same float, with no “.0” at its end."""
+    return repr(value).removesuffix(".0")
+
+
 def checksum(path: Path) -> str | None:
-    """None if there is no such file, or it cannot be read."""
+    """The file's SHA-256. None if there is no such file, or the file cannot be read."""
     import hashlib
 
     with suppress(OSError):
@@ -77,7 +86,7 @@ def write_whole(path: Path, data: bytes) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Writes beside the file and then swaps, so the old content stays until the new is safe."""
+    """Writes to a temporary file and then renames it, so a failure leaves the old file whole."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".relgui-{os.urandom(6).hex()}.tmp"
     try:
@@ -100,7 +109,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def _replaceable(target: Path) -> os.stat_result | None:
-    """What is there now. A swap takes no notice of a file's own permissions, so this does."""
+    """The status of the existing file, or None if there is no file.
+
+    Renaming ignores the permissions of the file that it replaces, so they are checked here.
+    """
     if not target.parent.exists():
         raise OSError(errno.ENOENT, "Its folder does not exist")
     if not os.access(target.parent, os.W_OK):
@@ -117,7 +129,7 @@ def _replaceable(target: Path) -> os.stat_result | None:
 
 
 def _copy_permissions(target: Path, old: os.stat_result, draft: Path) -> None:
-    """As far as is allowed: few may give a file away, and a memory stick has no permissions."""
+    """Copies what it can. Few users may change an owner, and some disks have no permissions."""
     if sys.platform != "win32":
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):
@@ -135,7 +147,7 @@ def _remove_abandoned_drafts(folder: Path) -> None:
 
 
 def _flush_folder(folder: Path) -> None:
-    """So that the swap outlasts a power cut. Windows cannot open a folder."""
+    """Makes the renaming survive a power cut. On Windows a folder cannot be flushed."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

@@ -1,4 +1,4 @@
-"""The names under which a number on an arrow is a mean time, and not a rate."""
+"""Recognises names that stand for a mean time, so that the number is not taken as a rate."""
 
 import re
 
@@ -11,6 +11,6 @@ _NAME = re.compile(
 
 
 def is_mean_time(name: str) -> bool:
-    """As MTTF, MTTR_pump, MDT and “repair time” are. λ_MTTF and “MTTF rate” are not."""
+    """True for MTTF, MTTR_pump, MDT and “repair time”. False for λ_MTTF and “MTTF rate”."""
     is_rate = re.search(r"(?i)rate|λ|μ|lambda|inv|(?<![a-z])mu(?![a-z])", name)
     return len(name) < 60 and bool(_NAME.fullmatch(name)) and not is_rate

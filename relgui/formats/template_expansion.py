@@ -1,4 +1,4 @@
-"""A generated model as an ordinary one, for formats that have no place for a recipe."""
+"""Replaces a template by the states that it generates, for formats that hold no template."""
 
 from dataclasses import replace
 
@@ -30,13 +30,13 @@ def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
 
 
 def without_template(model: Model) -> tuple[Model, list[str]]:
-    """The model, drawn as it was, and the sentences that name what it has lost."""
+    """The expanded model, with its layout kept, and sentences that name what was lost."""
     if not model.is_generated:
         return model, []
     blueprint, shown = generate(model), Generator().shown(replace(model, items=model.annotations))
     looks: list[dict[str, object]] = [{"position": s.position} for s in shown.states.values()]
     looks += [{"bend": arrow.bend, "label": arrow.label} for arrow in shown.transitions.values()]
-    # Only a recipe has components to rank, and cut sets to list.
+    # Only a template has components to rank, and cut sets to list.
     blueprint = blueprint.with_details(failed_units={})
     plain = replace(
         model,

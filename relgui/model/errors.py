@@ -1,6 +1,7 @@
 """Faults in a user's model or file. Their messages are written to be shown as they are."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ModelError(Exception):
@@ -22,6 +23,15 @@ class ParameterError(ExpressionError):
 
 class CircularError(ParameterError):
     """A parameter that is defined in terms of itself."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Puts `place`, such as a path or a line, before the message of any ModelError."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{place}: {error}") from None
 
 
 def quoted(text: str, longest: int = 60) -> str:

@@ -5,7 +5,7 @@ import pytest
 from relgui.formats import native
 from relgui.launch import main
 from tests.cli.test_commands import OVEN, python
-from tests.formats.test_explicit import DRN
+from tests.formats.model_checkers.test_explicit import DRN
 from tests.samples import REFERENCE
 
 

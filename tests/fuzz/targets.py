@@ -19,7 +19,7 @@ from relgui.analysis.results.answers import solve
 from relgui.analysis.solutions.choose import solve_chain
 from relgui.formats import catalogue, native
 from relgui.formats.native.reader import loads
-from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.recovery import Origin, RecoveryCopy
 from relgui.formats.native.writer import dumps
 from relgui.formats.tables import trend_data
 from relgui.formats.tables.reader import pasted, pasted_components
@@ -30,8 +30,8 @@ from relgui.model.triggers import Duration
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
 from relgui.studies.catalogue import read_study, run_study
-from tests.formats.test_explicit import DRN, PARAMETRIC, PRISM
-from tests.formats.test_graphs import BY_HAND, YED
+from tests.formats.model_checkers.test_explicit import DRN, PARAMETRIC, PRISM
+from tests.formats.graphs.test_graphs import BY_HAND, YED
 from tests.fuzz import damage
 from tests.samples import VERSION_1, example, pumps, templated
 
@@ -202,7 +202,7 @@ def _text_files(suffix, *by_hand):
 
 
 def recovery(chance, folder):
-    copy = Copy(folder)
+    copy = RecoveryCopy(folder)
     copy.write(chance.choice([pumps(), packed(pumps())]), Origin(Path("a.relgui"), "00"))
     if (path := chance.choice(sorted(folder.iterdir()))) == copy.file:
         _written(path, damage.document(path.read_text("utf-8"), chance))

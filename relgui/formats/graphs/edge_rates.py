@@ -3,15 +3,15 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from relgui.formats.graphs.graph import Edge
-from relgui.formats.graphs.labels import Reading, reading, without_latex
+from relgui.formats.graphs.labels import RateLabel, reading, without_latex
 from relgui.model import units
 from relgui.model.errors import ExpressionError, ModelError, listed, quoted
-from relgui.model.expressions.names import checked_name, names_in
+from relgui.model.expressions.names import checked_name
 from relgui.model.expressions.scope import Scope
 
 _RATES = frozenset({"rate", "rates", "intensity", "lambda", "λ", "mu", "μ", "µ", "q"})
@@ -24,7 +24,11 @@ _NEEDS_RATES = "relgui needs rates. If they are rates, give them in an attribute
 
 @lru_cache(maxsize=1024)
 def rate_form(key: str) -> tuple[str, str] | None:
-    """If an attribute such as “Rate (1/year)” holds rates: what to make of one, and its unit."""
+    """How to read an attribute such as “Rate (1/year)” or “MTTF”.
+
+    Returns a pattern that makes a rate of the value, such as "1/({})", and the unit of time.
+    Returns None if the attribute holds neither rates nor mean times.
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|⁻¹|_", " ", key).lower()
     words = re.findall(r"\w+", spaced.replace("mean time", "meantime"))
     core = [word for word in words if word not in _FILLERS]
@@ -44,15 +48,15 @@ def _value(text: str, scope: Scope) -> float:
 
 
 @dataclass
-class Rates:
-    """`edges` have their keys as the file spells them."""
+class EdgeRateReader:
+    """Reads the rate of each edge. The edges' attribute names are spelt as in the file."""
 
     edges: Sequence[Edge]
     places: Sequence[str]
     parameters: dict[str, str]
-    time_unit: str  # empty until something tells
-    is_own: bool
-    weights_steer: bool
+    time_unit: str  # empty until the graph or an attribute's name gives a unit
+    is_from_relgui: bool
+    has_layout_weights: bool
     used: dict[str, None] = field(default_factory=dict)  # the attributes that gave rates
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -60,9 +64,9 @@ class Rates:
     def read(self) -> list[str]:
         named = [self._named(at) for at in range(len(self.edges))]
         labels = self._column("label", "edge label", "xlabel", "texlbl")
-        if any(named) or self.is_own:
+        if any(named) or self.is_from_relgui:
             self._compare(named, labels)
-            rest = [label * (not rate) for rate, label in zip(named, labels, strict=True)]
+            rest = ["" if rate else label for rate, label in zip(named, labels, strict=True)]
             return [a or b for a, b in zip(named, self._of_labels(rest), strict=True)]
         if any(self._column(*PROBABILITIES)):
             raise ModelError(
@@ -87,12 +91,14 @@ class Rates:
         ]
 
     def _named(self, at: int) -> str:
-        found = {}
+        candidates = {}
         for key, text in self.edges[at].attributes.items():
             if text.strip() and (form := rate_form(key)):
-                found[key] = (text.strip(), *form)
+                candidates[key] = (text.strip(), *form)
         # A table with a column for failures and one for repairs fills the other with 0.
-        given = {k: v for k, v in found.items() if not re.fullmatch(r"0\.?0*|nan", v[0])} or found
+        given = {
+            k: v for k, v in candidates.items() if not re.fullmatch(r"0\.?0*|nan", v[0])
+        } or candidates
         if len(set(given.values())) > 1:
             raise ModelError(
                 f"{self.places[at]}: {listed(map(quoted, given))} could each be its rate."
@@ -102,7 +108,7 @@ class Rates:
         key, (text, pattern, unit) = next(iter(given.items()))
         self.used[key] = None
         self.time_unit = self.time_unit or unit
-        rate = pattern.format(text if self.is_own else without_latex(text))
+        rate = pattern.format(text if self.is_from_relgui else without_latex(text))
         has_unit = any(map(units.is_unit, re.findall(r"[^\W\d]+", text)))
         return (
             f"({rate})/{units.spelt(unit)}"
@@ -111,12 +117,12 @@ class Rates:
         )
 
     def _compare(self, rates: Sequence[str], labels: Sequence[str]) -> None:
-        """Someone may have changed the label that is seen, and not the attribute that counts."""
+        """Warns if a label contradicts its rate, as when only the label was edited in yEd."""
         scope = Scope(self.parameters, self.time_unit or "h")
         for at, (rate, label) in enumerate(zip(rates, labels, strict=True)):
             if rate and label and rate.split() != label.split() and f"({label})" not in rate:
                 shown, real = _value(reading(label).value, scope), _value(rate, scope)
-                if abs(shown - real) > 0.05 * real or (self.is_own and shown != real):
+                if abs(shown - real) > 0.05 * real or (self.is_from_relgui and shown != real):
                     self.warnings.append(
                         f"{self.places[at]} is labelled {quoted(label)}, but its rate is "
                         f"{quoted(rate)}. The rate is used."
@@ -124,18 +130,18 @@ class Rates:
                     return
 
     def _prefers(self, key: str, weights: Sequence[str], labels: Sequence[str]) -> bool:
-        """Whether the weights are the rates."""
+        """Whether the rates are taken from the weights, and not from the labels."""
         scope = Scope({})
         values = [_value(text, scope) for text in weights if text]
         is_default = all(value == 1 for value in values)
-        only_steers = self.weights_steer and all(value % 1 == 0 for value in values)
+        is_layout_only = self.has_layout_weights and all(value % 1 == 0 for value in values)
         if not any(labels):
-            if is_default or only_steers:
+            if is_default or is_layout_only:
                 self.warnings.append(
                     f"The edges have no rates, so each {key} is taken for one. Is that meant?"
                 )
             return True
-        if is_default or only_steers:
+        if is_default or is_layout_only:
             return False
         shown = [_value(reading(text).value, Scope(self.parameters)) for text in labels if text]
         agree = len(shown) == len(values) and all(
@@ -151,21 +157,21 @@ class Rates:
     def _of_labels(self, labels: Sequence[str]) -> list[str]:
         readings = {text: reading(text, self.parameters) for text in dict.fromkeys(labels)}
         values = defaultdict(set)
-        for found in readings.values():
-            if found.definition:
-                values[checked_name(found.definition[0])].add(found.definition[1])
+        for parsed in readings.values():
+            if parsed.definition:
+                values[checked_name(parsed.definition[0])].add(parsed.definition[1])
 
-        def rate(found: Reading) -> str:
-            if found.definition:
-                name, value = checked_name(found.definition[0]), found.definition[1]
+        def rate(parsed: RateLabel) -> str:
+            if parsed.definition:
+                name, value = checked_name(parsed.definition[0]), parsed.definition[1]
                 # With λ = 1 on one edge and λ = 2 on another, λ only means “the rate”.
                 if len(values[name]) > 1 or self.parameters.setdefault(name, value) != value:
-                    return found.value
-            return found.rate
+                    return parsed.value
+            return parsed.rate
 
         if any(labels):
             self.used["label"] = None
-        rates = {text: rate(found) for text, found in readings.items()}
+        rates = {text: rate(parsed) for text, parsed in readings.items()}
         if changed := [text for text, made in rates.items() if made != text]:
             self.understood.append(
                 f"Labels such as {quoted(changed[0])} are read as {quoted(rates[changed[0]])}."
@@ -182,8 +188,3 @@ class Rates:
         if any(edge.source == edge.target for edge in self.edges):
             raise ModelError(f"{seems} {_NEEDS_RATES}")
         self.warnings.append(f"{seems} They are taken as rates.")
-
-
-def names_used(texts: Sequence[str], parameters: Mapping[str, object]) -> list[str]:
-    found = (name for text in dict.fromkeys(texts) for name in names_in(text, parameters))
-    return list(dict.fromkeys(found))

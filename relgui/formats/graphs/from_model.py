@@ -6,7 +6,16 @@ from dataclasses import replace
 
 from relgui.analysis.compile import compile_blueprint
 from relgui.drawing.diagram.layout import with_positions
-from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, Node, pairs_text, words_text
+from relgui.formats.files import shortest_decimal
+from relgui.formats.graphs.graph import (
+    RELGUI_ATTRIBUTE,
+    Attributes,
+    Edge,
+    Graph,
+    Node,
+    pairs_text,
+    words_text,
+)
 from relgui.formats.model_checkers.constant_chain import timed_features
 from relgui.formats.native.writer import dumps
 from relgui.formats.template_expansion import without_template
@@ -21,7 +30,7 @@ from relgui.model.triggers import Duration
 
 
 def number_text(value: float | None) -> str:
-    return "" if value is None else repr(value + 0.0).removesuffix(".0")
+    return "" if value is None else shortest_decimal(value + 0.0)
 
 
 def _given(**attributes: str) -> Attributes:
@@ -48,12 +57,12 @@ def _edge(arrow: Transition) -> Attributes:
         label = (
             f"{arrow.inspection}: {arrow.trigger.text}" if arrow.trigger.text else arrow.inspection
         )
-        happens = _given(label=label, inspection=arrow.inspection, probability=arrow.trigger.text)
+        trigger = _given(label=label, inspection=arrow.inspection, probability=arrow.trigger.text)
     elif isinstance(arrow.trigger, Duration):
-        happens = {"label": f"after {arrow.trigger.text}", "duration": arrow.trigger.text or " "}
+        trigger = {"label": f"after {arrow.trigger.text}", "duration": arrow.trigger.text or " "}
     else:
-        happens = _given(label=arrow.trigger.text, rate=arrow.trigger.text)
-    return happens | _given(
+        trigger = _given(label=arrow.trigger.text, rate=arrow.trigger.text)
+    return trigger | _given(
         rewards=pairs_text(arrow.rewards),
         bend=number_text(arrow.bend),
         label_at=",".join(map(number_text, arrow.label or ())),
@@ -63,7 +72,7 @@ def _edge(arrow: Transition) -> Attributes:
 def _settings(model: Model) -> Attributes:
     rest = json.loads(dumps(replace(model, items=model.annotations, title="", notes="")))
     del rest["format"], rest["time_unit"]
-    # The values have an attribute of their own, where they are easy to see and to change.
+    # The parameters' values get a separate attribute, where they are easy to see and to change.
     details = {
         name: {key: text for key, text in entry.items() if key != "value"}
         for name, entry in rest.pop("parameters", {}).items()
@@ -74,11 +83,18 @@ def _settings(model: Model) -> Attributes:
         notes=model.notes,
         time_unit=model.time_unit,
         parameters=pairs_text({name: entry.value for name, entry in model.parameters.items()}),
-    ) | {OWN: json.dumps(rest | ({"parameters": details} if details else {}), ensure_ascii=False)}
+    ) | {
+        RELGUI_ATTRIBUTE: json.dumps(
+            rest | ({"parameters": details} if details else {}), ensure_ascii=False
+        )
+    }
 
 
 def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
-    """With the sentences on what is lost. `weights` adds each rate's value, if all have one."""
+    """The graph, and sentences on what is lost.
+
+    `weights` adds the numerical value of each rate as the edge's weight, if every rate has a value.
+    """
     model, lost = without_template(model)
     blueprint = blueprint_of(model)
     check_size(blueprint.size, len(blueprint.transitions.sources))

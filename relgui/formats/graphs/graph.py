@@ -1,18 +1,21 @@
 """A directed graph whose attributes are text. Each graph format is read into one of these."""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from relgui.formats.exchange import Imported
 from relgui.formats.files import read_text
 from relgui.formats.native.json_input import parse_json, shaped
 from relgui.formats.native.schema import Expression
 from relgui.model.errors import ModelError, quoted
 
-# The attribute that marks a graph as relgui's, and holds its other settings as JSON.
-OWN = "relgui"
+# The attribute that marks a graph as written by relgui. It holds the other settings as JSON.
+RELGUI_ATTRIBUTE = "relgui"
 UNDIRECTED = "It is an undirected graph, and a transition needs a direction."
+
+SEVERAL_GRAPHS = "It holds several graphs. Only the first was read."
 
 Attributes = dict[str, str]
 
@@ -20,7 +23,7 @@ Attributes = dict[str, str]
 @dataclass
 class Node:
     attributes: Attributes = field(default_factory=dict)
-    groups: list[str] = field(default_factory=list)  # the labels of those that it lies in
+    groups: list[str] = field(default_factory=list)  # the labels of the groups that hold the node
     line: int = 0
 
 
@@ -37,25 +40,28 @@ class Graph:
     attributes: Attributes = field(default_factory=dict)
     nodes: dict[str, Node] = field(default_factory=dict)
     edges: list[Edge] = field(default_factory=list)
-    # In DOT, a whole weight only steers the layout.
-    weights_steer: bool = False
+    # In DOT, a weight that is a whole number is a hint for the layout, and not a rate.
+    has_layout_weights: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
-def text_of(path: Path, declared: str | None) -> tuple[str, list[str]]:
-    """With a warning if the encoding had to be guessed."""
+def read_graph_file(
+    path: Path, loads: Callable[[str], Imported], declared_encoding: str | None = None
+) -> Imported:
+    """Decodes the file and passes its text to `loads`. Warns if the encoding had to be guessed."""
     try:
-        text, warnings = read_text(path, declared), []
+        text, warnings = read_text(path, declared_encoding), []
     except ModelError:
         text = read_text(path, "cp1252")
         warnings = ["It is not UTF-8, and was read as Western European text. Check its names."]
     if not text.strip():
         raise ModelError("It is empty.")
-    return text, warnings
+    imported = loads(text)
+    return replace(imported, warnings=[*warnings, *imported.warnings])
 
 
 def read_pairs(text: str) -> dict[str, str]:
-    """From `cost = 500; output = 60`, or from JSON."""
+    """Reads names and values from `cost = 500; output = 60`, or from a JSON object."""
     if text.lstrip().startswith("{"):
         entries = shaped(parse_json(text), dict[str, Expression], quoted(text))
         return {name: str(value).strip() for name, value in entries.items()}
@@ -75,7 +81,7 @@ def pairs_text(pairs: Mapping[str, str]) -> str:
 
 
 def read_words(text: str) -> list[str]:
-    """From `safe, tripped`, or from JSON."""
+    """Reads words from `safe, tripped`, or from a JSON list."""
     if text.lstrip().startswith('["') or text.strip() == "[]":
         return shaped(parse_json(text), list[str], quoted(text))
     return [word.strip() for word in text.replace(";", ",").split(",") if word.strip()]

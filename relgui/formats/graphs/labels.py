@@ -1,4 +1,4 @@
-"""Finds the rate in an edge's label, as people write it for a figure."""
+"""Finds the rate in an edge's label, such as “fail: 0.01”, “λ = 0.001” or “MTTR (8 h)”."""
 
 import html
 import re
@@ -30,11 +30,11 @@ _NAMED_TIME = re.compile(
 
 
 @dataclass(frozen=True)
-class Reading:
+class RateLabel:
     rate: str
-    # Where the label says `λ = 0.001`.
+    # The name and the value, if the label defines a parameter, as `λ = 0.001` does.
     definition: tuple[str, str] | None = None
-    # Where it says `MTTF = 1000`, so that the rate is the inverse of what it defines.
+    # True for a label such as `MTTF = 1000`, whose rate is the inverse of the defined value.
     is_mean_time: bool = False
 
     @property
@@ -46,14 +46,14 @@ class Reading:
 
 
 def without_markup(text: str) -> str:
-    """Of an HTML label."""
+    """The plain text of an HTML label."""
     text = re.sub(r"(?i)<sub>\s*", "_", re.sub(r"(?i)<(?:br|/tr|/td)\b[^<>]*>", "\n", text))
     text = re.sub(r"(?i)<sup>([^<>]*)</sup>", r"^(\1)", text)
     return html.unescape(re.sub(r"<[^<>]*>", "", text)).strip()
 
 
 def without_latex(text: str) -> str:
-    text = re.sub(GREEK_COMMAND, lambda found: LETTERS[found[1]], text)
+    text = re.sub(GREEK_COMMAND, lambda match: LETTERS[match[1]], text)
     if len(text) > 2 and text[0] == text[-1] == "$":
         text = text[1:-1]
     text = re.sub(r"\\(?:cdot|times)(?![A-Za-z])", "*", re.sub(r"\\[,;! ]", " ", text))
@@ -62,34 +62,34 @@ def without_latex(text: str) -> str:
     return re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text).strip()
 
 
-def _mean_time(label: str) -> Reading | None:
+def _mean_time(label: str) -> RateLabel | None:
     text = " ".join(without_latex(label).split())
-    found = _NAMED_TIME.fullmatch(text)
-    if not found or not is_mean_time(found["name"]):
-        return Reading(f"1/{text}") if NAME.fullmatch(text) and is_mean_time(text) else None
-    name, value = found["name"], found["given"] or found["number"] or found["inside"]
+    match = _NAMED_TIME.fullmatch(text)
+    if not match or not is_mean_time(match["name"]):
+        return RateLabel(f"1/{text}") if NAME.fullmatch(text) and is_mean_time(text) else None
+    name, value = match["name"], match["given"] or match["number"] or match["inside"]
     value = value.rpartition("=")[2].strip()  # as in MTTF = 1/λ = 1000
-    if found["unit"] and not re.search(r"[^\W\d]$", value):
-        unit = units.time_unit(found["unit"]) or found["unit"]
+    if match["unit"] and not re.search(r"[^\W\d]$", value):
+        unit = units.time_unit(match["unit"]) or match["unit"]
         value = f"{value} {unit}"
     name = name.replace(" ", "_")
-    return Reading(f"1/{name}", (name, value), is_mean_time=True)
+    return RateLabel(f"1/{name}", (name, value), is_mean_time=True)
 
 
-def reading(label: str, parameters: Container[str] = ()) -> Reading:
+def reading(label: str, parameters: Container[str] = ()) -> RateLabel:
     text = label.strip()
     if mean_time := _mean_time(text):
         return mean_time
     for pattern in _CAPTIONED:
-        found = pattern.fullmatch(text)
+        match = pattern.fullmatch(text)
         # “lambda (1 - c)” is a product, and “sqrt (2)” a call.
-        if found and (first := text.split()[0]) not in parameters and first not in _FACTORS:
-            text = found[1].strip()
+        if match and (first := text.split()[0]) not in parameters and first not in _FACTORS:
+            text = match[1].strip()
             break
     if mean_time := _mean_time(text):
         return mean_time
     left, equals, right = (part.strip() for part in without_latex(text).partition("="))
     if not (equals and right):
-        return Reading(left + equals)
+        return RateLabel(left + equals)
     is_parameter = NAME.fullmatch(left) and left.lower() not in ("rate", "t")
-    return Reading(left, (left, right)) if is_parameter else Reading(right)
+    return RateLabel(left, (left, right)) if is_parameter else RateLabel(right)

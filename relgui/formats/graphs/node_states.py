@@ -1,4 +1,4 @@
-"""Reads a node's attributes as a state, under the names that people give them."""
+"""Makes a state of a node's attributes, and accepts the usual names for each attribute."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -58,7 +58,7 @@ def stated_kind(attributes: Attributes) -> Kind | None:
 
 
 def coordinates(text: str, count: int) -> tuple[float, ...] | None:
-    """None unless it is so many numbers, of a size that the canvas can hold."""
+    """Reads `count` numbers with commas between. None if any is invalid, or off the canvas."""
     try:
         values = tuple(float(part) for part in text.strip("!()[] ").split(",")[:count])
     except ValueError:
@@ -68,11 +68,11 @@ def coordinates(text: str, count: int) -> tuple[float, ...] | None:
 
 
 def _position(attributes: Attributes) -> Point | None:
-    if found := coordinates(f"{attributes.get('x')},{attributes.get('y')}", 2):
-        return found[0], found[1]
+    if point := coordinates(f"{attributes.get('x')},{attributes.get('y')}", 2):
+        return point[0], point[1]
     # Graphviz and networkx count y upwards.
-    found = coordinates(attributes.get("pos", ""), 2)
-    return (found[0], 0.0 - found[1]) if found else None
+    point = coordinates(attributes.get("pos", ""), 2)
+    return (point[0], 0.0 - point[1]) if point else None
 
 
 def rewards_of(attributes: Attributes) -> dict[str, str]:
@@ -81,10 +81,10 @@ def rewards_of(attributes: Attributes) -> dict[str, str]:
 
 
 def state_of(name: str, attributes: Attributes, groups: Sequence[str]) -> State:
-    """The keys are in lower case, and no value is blank."""
+    """The names in `attributes` must be in lower case, and no value may be blank."""
     initial = _first(attributes, _START_KEYS).strip()
     if initial.lower() in _FLAGS:
-        initial = "1" * _FLAGS[initial.lower()]
+        initial = "1" if _FLAGS[initial.lower()] else ""
     words = [word for word in kind_words(attributes) if word.lower() not in KINDS]
     if not initial and any(word.lower() in _START_KEYS for word in words):
         initial = "1"
@@ -112,7 +112,7 @@ def state_of(name: str, attributes: Attributes, groups: Sequence[str]) -> State:
 
 
 def spread_out(positions: Mapping[int, Point]) -> dict[int, Point]:
-    """Another tool's layout, scaled to fit relgui's states. It is empty if that cannot be done."""
+    """Scales another tool's layout so that relgui's states fit. Empty if no scale works."""
     from scipy.spatial import KDTree
 
     if not 1 < len(positions) <= limits.DRAWN_STATES:

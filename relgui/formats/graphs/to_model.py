@@ -3,14 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import NO_TIME_UNIT, Imported, no_start
 from relgui.formats.graphs import node_states
-from relgui.formats.graphs.edge_rates import WEIGHTS, Rates, names_used, rate_form
-from relgui.formats.graphs.graph import OWN, Attributes, Edge, Graph, read_pairs
+from relgui.formats.graphs.edge_rates import WEIGHTS, EdgeRateReader, rate_form
+from relgui.formats.graphs.graph import RELGUI_ATTRIBUTE, Attributes, Edge, Graph, read_pairs
 from relgui.formats.graphs.labels import reading
 from relgui.formats.graphs.node_states import coordinates, rewards_of
 from relgui.formats.native import schema
@@ -18,20 +17,20 @@ from relgui.formats.native.json_input import parse_json, shaped
 from relgui.formats.native.reader import checked_time_unit, loads
 from relgui.model import limits
 from relgui.model.edits.diagram import check_size, checked_state_name
-from relgui.model.errors import ModelError, listed, quoted
-from relgui.model.expressions.names import checked_name
+from relgui.model.errors import ModelError, listed, located, quoted
+from relgui.model.expressions.names import checked_name, names_in
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
 from relgui.model.packing import packed, packed_if_large
 from relgui.model.records import Item, Kind, Parameter, State, Transition, tidy_name
-from relgui.model.triggers import Duration, InspectionMove, Rate
+from relgui.model.triggers import Duration, InspectionMove, Rate, Trigger
 
 _EDGE_KEYS = frozenset(
     {"label", "edge label", "xlabel", "texlbl", "rewards", "bend", "label_at", "dir"}
     | {"inspection", "probability", "duration", *WEIGHTS, *node_states.REWARD_KEYS}
 )
 # Attributes that only say how a graph is drawn, so that leaving them out needs no mention.
-_LOOKS = frozenset(
+_APPEARANCE = frozenset(
     """r g b id key url href size color colour fillcolor fontcolor fontname fontsize shape
     shape_type style width height fixedsize margin penwidth peripheries group xlabel xlp lp pos
     arrowhead arrowtail arrowsize constraint minlen len headport tailport tooltip regular
@@ -40,19 +39,16 @@ _LOOKS = frozenset(
 _BLANK_SHAPES = ("none", "plain", "plaintext")
 
 
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{place}: {error}") from None
-
-
 def _folded(attributes: Attributes) -> Attributes:
     return {key.strip().lower(): value for key, value in attributes.items() if value.strip()}
 
 
-def _is_unseen(attributes: Attributes) -> bool:
+def _undefined_names(texts: list[str], parameters: dict[str, Parameter]) -> list[str]:
+    names = (name for text in dict.fromkeys(texts) for name in names_in(text, parameters))
+    return [name for name in dict.fromkeys(names) if name not in parameters]
+
+
+def _is_invisible(attributes: Attributes) -> bool:
     return "invis" in attributes.get("style", "")
 
 
@@ -62,13 +58,13 @@ def _is_marker(node: Attributes, leaving: list[Edge]) -> bool:
         return False
     is_bare = all(text.lower() == "start" for key, text in given if key in ("label", *WEIGHTS))
     shape = node.get("shape")
-    return shape == "point" or _is_unseen(node) or (shape in _BLANK_SHAPES and is_bare)
+    return shape == "point" or _is_invisible(node) or (shape in _BLANK_SHAPES and is_bare)
 
 
-class _Reader:
+class _ModelBuilder:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.settings = graph, _folded(graph.attributes)
-        self.is_own = OWN in self.settings
+        self.is_from_relgui = RELGUI_ATTRIBUTE in self.settings
         self.understood: list[str] = []
         self.warnings = list(graph.warnings)
         self.guessed_start = ""
@@ -78,21 +74,21 @@ class _Reader:
         self.names = self._names()
 
     def _as_drawn(self, edges: list[Edge]) -> Iterator[Edge]:
-        both_ways = 0
+        has_two_heads = False
         for edge in edges:
             way = edge.attributes.get("dir", "")
-            if _is_unseen(edge.attributes) and not any(map(rate_form, edge.attributes)):
+            if _is_invisible(edge.attributes) and not any(map(rate_form, edge.attributes)):
                 continue
             if way != "back":
                 yield edge
             if way == "back" or (way == "both" and edge.source != edge.target):
-                both_ways += way == "both"
+                has_two_heads |= way == "both"
                 yield replace(edge, source=edge.target, target=edge.source)
-        if both_ways:
+        if has_two_heads:
             self.warnings.append("An edge with two heads is taken as two arrows at the same rate.")
 
     def _take_start_markers(self) -> None:
-        """A dot or a blank with an arrow to a state is the usual way to draw the start."""
+        """Removes the dots and blank nodes that only point to the start, and sets the start."""
         entered = {edge.target for edge in self.edges}
         leaving: dict[str, list[Edge]] = {}
         for edge in self.edges:
@@ -102,15 +98,17 @@ class _Reader:
             key
             for key, node in self.nodes.items()
             if key not in entered
-            and (_is_unseen(node) or node.get("shape") not in usual)
+            and (_is_invisible(node) or node.get("shape") not in usual)
             and _is_marker(node, leaving.get(key, []))
         ]
         for key in markers:
             del self.nodes[key]
             for edge in leaving.get(key, ()):
                 label = edge.attributes.get("label", "")
-                is_chance = any(map(str.isdigit, label))
-                self.nodes[edge.target]["initial"] = reading(label).rate if is_chance else "true"
+                is_probability = any(map(str.isdigit, label))
+                self.nodes[edge.target]["initial"] = (
+                    reading(label).rate if is_probability else "true"
+                )
         self.edges = [edge for edge in self.edges if edge.source in self.nodes]
         if markers:
             named = listed(quoted(key) if key.strip() else "a blank node" for key in markers)
@@ -126,7 +124,7 @@ class _Reader:
         uses, names = Counter(wanted.values()), dict[str, str]()
         taken: set[str] = set()
         for key, name in wanted.items():
-            with _at(self._node_place(key)):
+            with located(self._node_place(key)):
                 names[key] = checked_state_name(
                     name if uses[name] == 1 else f"{name} ({key})", taken
                 )
@@ -146,13 +144,19 @@ class _Reader:
         return f"Line {edge.line}, the edge {ends}" if edge.line else f"The edge {ends}"
 
     def _model(self) -> Model:
-        """Without its states and arrows."""
-        with _at(f"The attribute {quoted(OWN)}"):
-            own = shaped(parse_json(self.settings.get(OWN, "{}")), dict[str, object], "Its value")
-            if own.keys() & {"states", "transitions", "template"}:
+        """The model's settings and parameters, without its states and transitions."""
+        with located(f"The attribute {quoted(RELGUI_ATTRIBUTE)}"):
+            settings = shaped(
+                parse_json(self.settings.get(RELGUI_ATTRIBUTE, "{}")),
+                dict[str, object],
+                "Its value",
+            )
+            if settings.keys() & {"states", "transitions", "template"}:
                 raise ModelError("It should hold settings only, and no states.")
-            details = shaped(own.get("parameters", {}), dict[str, dict[str, str]], "Parameters")
-        with _at("The attribute “parameters”"):
+            details = shaped(
+                settings.get("parameters", {}), dict[str, dict[str, str]], "Parameters"
+            )
+        with located("The attribute “parameters”"):
             values = read_pairs(self.settings.get("parameters", ""))
         parameters = {
             name: {**details.get(name, {}), "value": text} for name, text in values.items()
@@ -160,7 +164,7 @@ class _Reader:
         title = next(
             (self.settings[k] for k in ("title", "label", "name") if k in self.settings), ""
         )
-        content = {"format": schema.FORMAT, "version": schema.VERSION, **own}
+        content = {"format": schema.FORMAT, "version": schema.VERSION, **settings}
         notes = self.settings.get("notes") or self.settings.get("description", "")
         return loads(
             json.dumps(content | {"parameters": parameters, "title": title, "notes": notes})
@@ -169,14 +173,14 @@ class _Reader:
     def _states(self) -> list[State]:
         states = []
         for key, node in self.nodes.items():
-            with _at(self._node_place(key)):
-                looks = _LOOKS - {"shape", "pos", "tooltip"}
+            with located(self._node_place(key)):
+                looks = _APPEARANCE - {"shape", "pos", "tooltip"}
                 given = {name: value for name, value in node.items() if name not in looks}
                 states.append(
                     node_states.state_of(self.names[key], given, self.graph.nodes[key].groups)
                 )
         states = self._with_start(self._with_kinds(states))
-        if self.is_own:
+        if self.is_from_relgui:
             return states
         given_places = {at: state.position for at, state in enumerate(states) if state.position}
         places = node_states.spread_out(given_places) if len(given_places) == len(states) else {}
@@ -199,9 +203,9 @@ class _Reader:
             )
         marks: dict[str, None] = {}
         for at, state in enumerate(states):
-            found = [word for word in (state.name, *state.tags) if word.lower() in DOWN_LABELS]
-            if found and kinds[at] is None:
-                marks[found[0]] = None
+            down_words = [word for word in (state.name, *state.tags) if word.lower() in DOWN_LABELS]
+            if down_words and kinds[at] is None:
+                marks[down_words[0]] = None
                 states[at] = replace(state, kind=Kind.DOWN)
         if marks:
             self.understood.append(
@@ -211,87 +215,81 @@ class _Reader:
 
     def _with_start(self, states: list[State]) -> list[State]:
         starts = [state.initial for state in states if state.initial]
-        if states and not starts and not self.is_own:
+        if states and not starts and not self.is_from_relgui:
             self.guessed_start = no_start(states[0].name)
-        if len(starts) < 2 or set(starts) != {"1"} or self.is_own:
+        if len(starts) < 2 or set(starts) != {"1"} or self.is_from_relgui:
             return states
         self.guessed_start = (
             f"It marks {len(starts):,} starts. They are taken to be equally likely."
         )
         return [
-            replace(state, initial=f"1/{len(starts)}" * bool(state.initial)) for state in states
+            replace(state, initial=f"1/{len(starts)}" if state.initial else "") for state in states
         ]
 
     def _arrow(self, edge: Edge, rate: str, ids: dict[str, int], model: Model) -> Transition:
         given = _folded(edge.attributes)
-        bend, label = (
-            coordinates(given.get("bend", ""), 1),
-            coordinates(given.get("label_at", ""), 2),
-        )
-        arrow = Transition(
-            ids[edge.source],
-            ids[edge.target],
-            Rate(rate),
-            rewards_of(given),
-            bend[0] if bend else None,
-            (label[0], label[1]) if label else None,
-        )
+        bend = coordinates(given.get("bend", ""), 1)
+        label = coordinates(given.get("label_at", ""), 2)
+        trigger: Trigger = Rate(rate)
         if name := given.get("inspection"):
             if all(schedule.name != name for schedule in model.inspections):
                 raise ModelError(
                     f"The file does not say when the inspection {quoted(name)} happens."
                 )
-            return replace(
-                arrow, trigger=InspectionMove(given.get("probability", "").strip(), inspection=name)
-            )
-        if self._is_timed(edge):
-            return replace(arrow, trigger=Duration(given.get("duration", "").strip()))
-        return arrow
+            trigger = InspectionMove(given.get("probability", "").strip(), inspection=name)
+        elif self._is_timed(edge):
+            trigger = Duration(given.get("duration", "").strip())
+        return Transition(
+            ids[edge.source],
+            ids[edge.target],
+            trigger,
+            rewards_of(given),
+            bend[0] if bend else None,
+            (label[0], label[1]) if label else None,
+        )
 
     def _is_timed(self, edge: Edge) -> bool:
         given = edge.attributes
-        return bool(given.get("inspection") or (self.is_own and given.get("duration")))
+        return bool(given.get("inspection") or (self.is_from_relgui and given.get("duration")))
 
     def _arrows(self, model: Model) -> tuple[list[Transition], Model]:
-        """With the model that has the parameters and the unit which the edges give."""
+        """The transitions, and the model with the parameters and time unit from the edges."""
         stated = self.settings.get("time_unit") or self.settings.get("time unit", "")
         rated = [edge for edge in self.edges if not self._is_timed(edge)]
         places = [self._edge_place(edge) for edge in rated]
         values = {name: entry.value for name, entry in model.parameters.items()}
         unit = checked_time_unit(stated) if stated else ""
-        reader = Rates(rated, places, values, unit, self.is_own, self.graph.weights_steer)
+        reader = EdgeRateReader(
+            rated, places, values, unit, self.is_from_relgui, self.graph.has_layout_weights
+        )
         rates = reader.read()
         self.warnings += reader.warnings
-        if reader.used and not self.is_own:
+        if reader.used and not self.is_from_relgui:
             self.understood.append(
                 f"The rates are from the edges’ {listed(map(quoted, reader.used))}."
             )
         self.understood += reader.understood
         if not reader.time_unit:
             self.understood.append(NO_TIME_UNIT)
-        if (bare := [at for at, rate in enumerate(rates) if not rate]) and not self.is_own:
-            more = f" Nor have {len(bare) - 1:,} more." * (len(bare) > 1)
+        if (bare := [at for at, rate in enumerate(rates) if not rate]) and not self.is_from_relgui:
+            more = f" Nor have {len(bare) - 1:,} more." if bare[1:] else ""
             self.warnings.append(f"{places[bare[0]]} has no “rate”, label or weight.{more}")
         ids, remaining = {key: at for at, key in enumerate(self.nodes, start=1)}, iter(rates)
         arrows = []
         for edge in self.edges:
-            try:
-                arrows.append(
-                    self._arrow(edge, "" if self._is_timed(edge) else next(remaining), ids, model)
-                )
-            except ModelError as error:
-                raise ModelError(f"{self._edge_place(edge)}: {error}") from None
-        parameters = {name: Parameter(value) for name, value in values.items()} | {
-            **model.parameters
-        }
+            with located(self._edge_place(edge)):
+                rate = "" if self._is_timed(edge) else next(remaining)
+                arrows.append(self._arrow(edge, rate, ids, model))
+        parameters = {name: Parameter(value) for name, value in values.items()}
+        parameters.update(model.parameters)
         return arrows, replace(model, parameters=parameters, time_unit=reader.time_unit or "h")
 
     def _with_parameters(self, model: Model) -> Model:
-        """Each name that has no value yet may have one among the graph's attributes."""
+        """Adds a parameter for each undefined name. A graph attribute may give its value."""
         offered = {standard_name(key): text.strip() for key, text in self.graph.attributes.items()}
         parameters = dict(model.parameters)
         texts = list(replace(model, measures={}, mission_time="", template=None).expressions())
-        while fresh := [name for name in names_used(texts, parameters) if name not in parameters]:
+        while fresh := _undefined_names(texts, parameters):
             texts = [offered.get(name, "") for name in fresh]
             parameters |= {
                 checked_name(n): Parameter(text) for n, text in zip(fresh, texts, strict=True)
@@ -300,7 +298,7 @@ class _Reader:
             self.understood.append(f"Give a value to {listed(waiting)}: the file has none.")
         return replace(model, parameters=parameters)
 
-    def _name_the_unused(self) -> None:
+    def _report_unused_attributes(self) -> None:
         of_nodes = {
             key: None
             for node in self.nodes.values()
@@ -312,17 +310,17 @@ class _Reader:
             *of_nodes,
             *(k for k in of_edges if k.lower() not in _EDGE_KEYS and not rate_form(k)),
         ]
-        if unused := [key for key in dict.fromkeys(keys) if key.lower() not in _LOOKS]:
+        if unused := [key for key in dict.fromkeys(keys) if key.lower() not in _APPEARANCE]:
             self.understood.append(f"Attributes that were not used: {listed(map(quoted, unused))}.")
 
     def imported(self) -> Imported:
-        if not self.nodes and not self.is_own:
+        if not self.nodes and not self.is_from_relgui:
             raise ModelError("It has no nodes.")
         model, states = self._model(), self._states()
         arrows, model = self._arrows(model)
         items: list[Item] = [*states, *arrows, *model.annotations.values()]
         model = self._with_parameters(replace(model, items=dict(enumerate(items, start=1))))
-        self._name_the_unused()
+        self._report_unused_attributes()
         is_undrawn = len(states) > limits.LAID_OUT_STATES and not any(s.position for s in states)
         model = packed(model) if is_undrawn else packed_if_large(model)
         return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)
@@ -330,4 +328,4 @@ class _Reader:
 
 def model_of_graph(graph: Graph) -> Imported:
     check_size(len(graph.nodes), len(graph.edges))
-    return _Reader(graph).imported()
+    return _ModelBuilder(graph).imported()

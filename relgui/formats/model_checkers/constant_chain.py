@@ -1,4 +1,4 @@
-"""What the formats of model checkers share: constant rates, labels, and nothing of a diagram."""
+"""Prepares a model for PRISM and Storm, which hold only constant rates, labels and rewards."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -24,7 +24,7 @@ def timed_features(model: Model, blueprint: Blueprint) -> list[str]:
         "durations": blueprint.transitions.durations,
         "rates that change with age": any(map(model.scope.ages, blueprint.transitions.rates.texts)),
     }
-    return [feature for feature, found in has.items() if found]
+    return [feature for feature, is_present in has.items() if is_present]
 
 
 def constant_chain(model: Model, format_name: str) -> Chain:
@@ -40,7 +40,10 @@ def constant_chain(model: Model, format_name: str) -> Chain:
 
 
 def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dict[str, Mask]:
-    """The start, the kinds and the tags. A tag that would pass for one of those is renamed."""
+    """The states under each label: the start, down, degraded, and each tag.
+
+    A tag is renamed if other tools would mistake it for one of the first three.
+    """
     blueprint = chain.blueprint
     labels = {
         START: chain.start > 0,
@@ -55,14 +58,15 @@ def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dic
         ):
             name += "_tag"
         labels[name] = members
-        renamed += [f"{quoted(tag)} as {name}"] * (name != tag)
+        if name != tag:
+            renamed.append(f"{quoted(tag)} as {name}")
     if renamed:
         lost.append(f"Some tags are written under other names: {listed(renamed)}.")
     return labels
 
 
 def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
-    looks = [key for found in model.packed.looks.values() for key in found] if model.packed else []
+    looks = [key for value in model.packed.looks.values() for key in value] if model.packed else []
     states = model.states.values()
     has = {
         "the layout": "position" in looks or any(state.position for state in states),
@@ -78,7 +82,7 @@ def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
         "saved studies": model.studies,
         "the distributions of parameters": model.uncertain or model.correlations,
     }
-    return (what for what, found in has.items() if found)
+    return (what for what, value in has.items() if value)
 
 
 def losses(model: Model, chain: Chain) -> list[str]:

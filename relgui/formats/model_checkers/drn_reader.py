@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from relgui.formats.exchange import NO_TIME_UNIT, Imported
-from relgui.formats.files import read_text
+from relgui.formats.files import read_text, with_plain_line_ends
 from relgui.formats.model_checkers.constant_chain import START
 from relgui.formats.model_checkers.explicit_chain import (
-    Listing,
+    ExplicitChain,
     check_columns,
     check_counts,
     check_type,
@@ -28,7 +28,6 @@ from relgui.formats.model_checkers.lines import (
     split_lines,
     spread,
     taken,
-    with_plain_line_ends,
 )
 from relgui.formats.native.reader import checked_time_unit
 from relgui.model.arrays import Ints, Mask
@@ -42,19 +41,19 @@ _LEAD = rf"{INDEX}[ \t]*:|state[ \t]+{INDEX}"
 _STATE = re.compile(r"(?:!\s*(\S+)\s*)?(?:\[([^\]]*)\])?(.*)")
 _ACTION = re.compile(r"action\b[^\[]*(?:\[([^\]]*)\])?")
 _LABEL = re.compile(r'"([^"]*)"|(\S+)')
-# What the format has no place for, relgui writes in comments, with the values as JSON strings.
+# The format has no place for these values, so relgui writes them in comments, as JSON strings.
 _REMARK = re.compile(r'//\s*(title|time_unit|name|start):\s*(".*")')
 _VALUATION = re.compile(r"//\s*\[(.*)\]")
-# Storm once wrote six digits.
+# Older versions of Storm write exit rates with only six digits.
 _EXIT_TOLERANCE = 1e-4
 
 
 def _remark(comment: str) -> tuple[str, str]:
-    if found := _VALUATION.fullmatch(comment):
-        return "name", found[1]
+    if match := _VALUATION.fullmatch(comment):
+        return "name", match[1]
     try:
-        found = _REMARK.fullmatch(comment)
-        return (found[1], json.loads(found[2]).encode().decode()) if found else ("", "")
+        match = _REMARK.fullmatch(comment)
+        return (match[1], json.loads(match[2]).encode().decode()) if match else ("", "")
     except ValueError:
         return "", ""
 
@@ -86,10 +85,10 @@ class _Header:
         return " ".join(self.sections.get(key, ())).split()
 
     def size(self) -> int:
-        if not (found := re.fullmatch(INDEX, " ".join(self.words("nr_states")))):
+        if not (match := re.fullmatch(INDEX, " ".join(self.words("nr_states")))):
             raise ModelError("The line after @nr_states should hold the number of states.")
-        check_counts(int(found[1]))
-        return int(found[1])
+        check_counts(int(match[1]))
+        return int(match[1])
 
     def amount(self, text: str) -> str:
         text = self.placeholders.get(text, text)
@@ -125,28 +124,28 @@ def loads(text: str) -> Imported:
     check_type(" ".join(header.words("type")))
     if not body:
         raise ModelError("The line @model, which the states follow, is missing.")
-    listing = _listing(header, split_lines(text, body.end(), _LEAD))
+    explicit = _listing(header, split_lines(text, body.end(), _LEAD))
     if "time_unit" not in header.remarks:
-        listing.understood.append(NO_TIME_UNIT)
+        explicit.understood.append(NO_TIME_UNIT)
     if header.parameters:
-        listing.understood.append(
+        explicit.understood.append(
             f"Give a value to {listed(header.parameters)}: the file has none."
         )
-    found = listing.imported()
+    imported = explicit.imported()
     model = replace(
-        found.model,
+        imported.model,
         title=header.remarks.get("title", ""),
         time_unit=checked_time_unit(header.remarks.get("time_unit", "h")),
         parameters=dict.fromkeys(header.parameters, Parameter()),
     )
-    return replace(found, model=model)
+    return replace(imported, model=model)
 
 
-def _listing(header: _Header, lines: Lines) -> Listing:
+def _listing(header: _Header, lines: Lines) -> ExplicitChain:
     size = header.size()
     is_jump, is_state = lines.numbers != ABSENT
     is_other = ~is_jump & ~is_state
-    is_comment = is_other & lines.whose_rest(lambda text: text.startswith("//"))
+    is_comment = is_other & lines.rest_satisfies(lambda text: text.startswith("//"))
     owners = np.cumsum(is_state) - 1
     lines.refuse((owners < 0) & ~is_comment, "The line “state 0” should come first.")
     jumps, states = lines.where(is_jump), lines.where(is_state)
@@ -161,40 +160,42 @@ def _listing(header: _Header, lines: Lines) -> Listing:
         np.diff(actors, prepend=-1) == 0,
         "This is its state’s second action, as in an MDP. A CTMC has one for each state.",
     )
-    listing = Listing(size, owners[is_jump], jumps.states(0, size), jumps.column(header.rate))
+    explicit = ExplicitChain(
+        size, owners[is_jump], jumps.states(0, size), jumps.column(header.rate)
+    )
     exits, per_time, labels = zip(
         *states.understood(lambda text: _state(header, text)), strict=True
     )
-    listing.labels = _labels(labels, states.rest.index)
+    explicit.labels = _labels(labels, states.rest.index)
     action_of = np.full(size, len(per_jump))
     action_of[actors] = actions.rest.index
     for at, name in enumerate(_reward_names(header, [(states, per_time), (actions, per_jump)])):
-        name = listing.reward_name(name, listing.state_rewards)
+        name = explicit.reward_name(name, explicit.state_rewards)
         earned = [row[at] if row else "0" for row in per_time]
-        listing.state_rewards[name] = spread(earned, states.rest.index)
+        explicit.state_rewards[name] = spread(earned, states.rest.index)
         earned = [row[at] if row else "0" for row in [*per_jump, []]]
-        listing.jump_rewards[name] = taken(spread(earned, action_of), listing.sources)
-    _compare_exits(listing, states, np.array(exits)[states.rest.index])
+        explicit.jump_rewards[name] = taken(spread(earned, action_of), explicit.sources)
+    _compare_exits(explicit, states, np.array(exits)[states.rest.index])
     remarked = is_comment & (owners >= 0)
-    _take_remarks(listing, lines.where(remarked), owners[remarked])
-    return listing
+    _take_remarks(explicit, lines.where(remarked), owners[remarked])
+    return explicit
 
 
 def _state(header: _Header, text: str) -> tuple[float, list[str], list[str]]:
-    found = _STATE.match(text)
-    assert found  # every part of it is optional
-    if found[3].startswith("["):
+    match = _STATE.match(text)
+    assert match  # every part of it is optional
+    if match[3].startswith("["):
         raise ModelError("The ] after its rewards is missing.")
-    labels = [tidy_name(in_quotes or bare) for in_quotes, bare in _LABEL.findall(found[3])]
-    return rough_value(found[1] or ""), header.amounts(found[2]), labels
+    labels = [tidy_name(in_quotes or bare) for in_quotes, bare in _LABEL.findall(match[3])]
+    return rough_value(match[1] or ""), header.amounts(match[2]), labels
 
 
 def _action(header: _Header, text: str) -> list[str]:
-    if not (found := _ACTION.fullmatch(text)):
+    if not (match := _ACTION.fullmatch(text)):
         raise ModelError(
             f"{quoted(text)} should be a state, an action, or a jump such as “3 : 0.25”."
         )
-    return header.amounts(found[1])
+    return header.amounts(match[1])
 
 
 def _labels(of_texts: Sequence[list[str]], index: Ints) -> dict[str, Mask]:
@@ -203,7 +204,7 @@ def _labels(of_texts: Sequence[list[str]], index: Ints) -> dict[str, Mask]:
         for label in filter(None, labels):
             users.setdefault(label, []).append(at)
     check_columns(len(users), len(index))
-    return {label: np.isin(index, found, kind="table") for label, found in users.items()}
+    return {label: np.isin(index, positions, kind="table") for label, positions in users.items()}
 
 
 def _reward_names(header: _Header, earners: list[tuple[Lines, Sequence[list[str]]]]) -> list[str]:
@@ -221,32 +222,33 @@ def _reward_names(header: _Header, earners: list[tuple[Lines, Sequence[list[str]
     return names
 
 
-def _compare_exits(listing: Listing, states: Lines, stated: np.ndarray) -> None:
+def _compare_exits(explicit: ExplicitChain, states: Lines, stated: np.ndarray) -> None:
     """The stated exit rates are rounded, and serve only to show that a line has been lost."""
-    totals = rough_totals(listing.rates, listing.sources, listing.size)
+    totals = rough_totals(explicit.rates, explicit.sources, explicit.size)
     with np.errstate(invalid="ignore"):
         odd = np.flatnonzero(abs(totals - stated) > _EXIT_TOLERANCE * stated)
     if odd.size:
         at = odd[0]
-        listing.warnings.append(
+        explicit.warnings.append(
             f"Line {states.places[at]}: the rates out of state {at} add up to {totals[at]:.6g}, "
             f"but its exit rate is given as {stated[at]:.6g}. Is a line missing?"
         )
 
 
-def _take_remarks(listing: Listing, comments: Lines, owners: Ints) -> None:
+def _take_remarks(explicit: ExplicitChain, comments: Lines, owners: Ints) -> None:
     remarks = comments.understood(_remark)
-    found: dict[str, dict[int, str]] = {"name": {}, "start": {}}
+    by_key: dict[str, dict[int, str]] = {"name": {}, "start": {}}
     for owner, at in zip(owners.tolist(), comments.rest.index.tolist(), strict=True):
         key, value = remarks[at]
-        if key in found:
-            found[key][owner] = value
-    if found["name"]:
-        names = [tidy_name(found["name"].get(at, "")) or str(at) for at in range(listing.size)]
-        listing.names = names if len(set(names)) == listing.size else ()
-    # If the labels have been edited since, they count.
+        if key in by_key:
+            by_key[key][owner] = value
+    if by_key["name"]:
+        names = [tidy_name(by_key["name"].get(at, "")) or str(at) for at in range(explicit.size)]
+        explicit.names = names if len(set(names)) == explicit.size else ()
+    # If the start labels no longer match the comments, the file was edited, and the labels are
+    # used.
     if (
-        found["start"]
-        and list(found["start"]) == np.flatnonzero(listing.labels.get(START, [])).tolist()
+        by_key["start"]
+        and list(by_key["start"]) == np.flatnonzero(explicit.labels.get(START, [])).tolist()
     ):
-        listing.start = Formulas.of(found["start"].get(at, "0") for at in range(listing.size))
+        explicit.start = Formulas.of(by_key["start"].get(at, "0") for at in range(explicit.size))

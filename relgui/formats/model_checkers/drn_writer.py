@@ -10,6 +10,7 @@ import numpy as np
 
 from relgui.bundled import VERSION
 from relgui.formats.exchange import Exported
+from relgui.formats.files import shortest_decimal
 from relgui.formats.model_checkers.constant_chain import constant_chain, labels_of, losses
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.chain import Chain
@@ -27,7 +28,7 @@ def _remark(key: str, value: str) -> str:
 
 def _texts(values: Floats) -> list[str]:
     distinct, index = np.unique(values, return_inverse=True)
-    texts = [repr(value + 0.0).removesuffix(".0") for value in distinct.tolist()]
+    texts = [shortest_decimal(value + 0.0) for value in distinct.tolist()]
     return [texts[at] for at in index.tolist()]
 
 
@@ -43,7 +44,10 @@ def _vectors(columns: list[Floats], size: int) -> list[str]:
 
 
 def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
-    """In order, with parallel arrows added. Storm wants a loop on a state with no way out."""
+    """The sources, targets and rates, sorted, and with parallel transitions added together.
+
+    Storm needs a self-loop on each absorbing state.
+    """
     blueprint, moving = chain.blueprint, chain.rates > 0
     stuck = np.flatnonzero(chain.outflow(chain.rates) == 0)
     keys = [
@@ -57,7 +61,7 @@ def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
 
 
 def _per_jump(chain: Chain, name: str, lost: list[str]) -> Floats:
-    """For each state, the mean over the jumps out of it."""
+    """For each state, the mean reward of the jumps out of it, weighted by their rates."""
     blueprint, mean = chain.blueprint, np.zeros(chain.blueprint.size)
     if name in chain.jump_rewards:
         moving = chain.rates > 0
@@ -102,14 +106,14 @@ def _states(chain: Chain, labels: Mapping[str, Mask], lost: list[str]) -> Iterat
     for at, name in enumerate(blueprint.states.names):
         if not at % 10_000:
             progress.report("Writing", at / size)
-        own = slice(first[at], first[at + 1])
-        yield f"state {at} !{_exact_sum(tuple(written[own]))}{per_time[at]}{words[at]}"
+        outgoing = slice(first[at], first[at + 1])
+        yield f"state {at} !{_exact_sum(tuple(written[outgoing]))}{per_time[at]}{words[at]}"
         if name != str(at):
             yield _remark("name", name)
         if is_mixed and chain.start[at]:
             yield _remark("start", repr(float(chain.start[at])))
         yield f"\taction 0{per_jump[at]}"
-        yield from jumps[own]
+        yield from jumps[outgoing]
 
 
 def write(model: Model) -> Exported:

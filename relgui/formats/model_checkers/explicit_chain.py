@@ -1,4 +1,4 @@
-"""Makes a model of what either kind of file lists: jumps, labels and rewards."""
+"""Makes a model of the transitions, labels and rewards that a .tra or .drn file lists."""
 
 import re
 from collections.abc import Container, Sequence
@@ -56,13 +56,13 @@ def check_columns(columns: int, rows: int) -> None:
 
 
 @dataclass
-class Listing:
+class ExplicitChain:
     size: int
     sources: Ints
     targets: Ints
     rates: Formulas
-    names: Sequence[str] = ()  # with none, the states are numbered
-    start: Formulas | None = None  # with none, the label tells
+    names: Sequence[str] = ()  # if empty, the states are numbered
+    start: Formulas | None = None  # if None, the label “init” gives the start
     labels: dict[str, Mask] = field(default_factory=dict)
     state_rewards: dict[str, Formulas] = field(default_factory=dict)
     jump_rewards: dict[str, Formulas] = field(default_factory=dict)
@@ -71,7 +71,7 @@ class Listing:
     guessed_start: str = ""
 
     def reward_name(self, given: str, used: Container[str]) -> str:
-        """A name that an expression can hold, and that hides no measure."""
+        """A form of the name that is valid in expressions, and that no built-in measure has."""
         name = re.sub(r"\W+", "_", standard_name(given)) or "reward"
         name = name if NAME.fullmatch(name) else "reward_" + re.sub(r"[^A-Za-z0-9]", "_", name)
         while name in used or name in MEASURES or name in FUNCTIONS or name == TIME:
@@ -110,7 +110,7 @@ class Listing:
             np.arange(self.size),
         )
 
-    def _without_idle_loops(self, blueprint: Blueprint) -> Blueprint:
+    def _without_self_loops(self, blueprint: Blueprint) -> Blueprint:
         kept = blueprint.transitions.sources != blueprint.transitions.targets
         for amounts in blueprint.rewards.per_jump.values():
             kept |= amounts.index != amounts.numbers.get("0", -1)
@@ -125,7 +125,7 @@ class Listing:
             rewards=replace(
                 blueprint.rewards,
                 per_jump={
-                    name: taken(found, kept) for name, found in blueprint.rewards.per_jump.items()
+                    name: taken(earned, kept) for name, earned in blueprint.rewards.per_jump.items()
                 },
             ),
         ).with_transitions(
@@ -157,5 +157,5 @@ class Listing:
             Transitions(sources=self.sources, targets=self.targets, rates=self.rates),
             rewards=Rewards(per_time=earning[0], per_jump=earning[1]),
         )
-        model = model_of(self._without_idle_loops(blueprint))
+        model = model_of(self._without_self_loops(blueprint))
         return Imported(model, self.understood, self.warnings, guessed_start=self.guessed_start)

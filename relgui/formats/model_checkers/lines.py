@@ -1,6 +1,6 @@
-"""Splits millions of lines quickly: into the numbers that lead each, and the text that follows.
+"""Splits millions of lines quickly, into each line's leading numbers and the rest of its text.
 
-That text repeats, so each distinct one is stored, and later understood, only once.
+The rest often repeats, so each distinct text is stored and parsed only once.
 """
 
 import math
@@ -25,13 +25,13 @@ ABSENT = -1
 _CHUNK = 1 << 20
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"[-+]?{_DECIMAL}(/{_DECIMAL})?")
-_NOUGHT = re.compile(r"[-+]?[0.]+(?:[eE][-+]?[0-9]+)?")
+_ZERO = re.compile(r"[-+]?[0.]+(?:[eE][-+]?[0-9]+)?")
 _Meaning = TypeVar("_Meaning")
 
 
 @dataclass(frozen=True)
 class Lines:
-    places: Ints  # counted from 1
+    places: Ints  # the line numbers, counted from 1
     numbers: Ints  # a row for each group of the pattern
     rest: Formulas
 
@@ -41,7 +41,7 @@ class Lines:
     def where(self, chosen: Mask) -> "Lines":
         return Lines(self.places[chosen], self.numbers[:, chosen], taken(self.rest, chosen))
 
-    def whose_rest(self, test: Callable[[str], object]) -> Mask:
+    def rest_satisfies(self, test: Callable[[str], object]) -> Mask:
         return np.array([bool(test(text)) for text in self.rest.texts], bool)[self.rest.index]
 
     def refuse(self, faulty: Mask, reason: str | Callable[[int], str]) -> None:
@@ -51,15 +51,15 @@ class Lines:
             raise ModelError(f"Line {self.places[at]}: {said}")
 
     def states(self, group: int, size: int) -> Ints:
-        found: Ints = self.numbers[group]
+        indices: Ints = self.numbers[group]
         self.refuse(
-            found >= size,
-            lambda at: f"There is no state {found[at]}. They are counted from 0 to {size - 1}.",
+            indices >= size,
+            lambda at: f"There is no state {indices[at]}. They are counted from 0 to {size - 1}.",
         )
-        return found
+        return indices
 
     def understood(self, read: Callable[[str], _Meaning]) -> list[_Meaning]:
-        """The meaning of each distinct text."""
+        """Parses each distinct text with `read`. An error names the first line with that text."""
         meanings: list[_Meaning] = []
         try:
             meanings.extend(read(text.strip()) for text in self.rest.texts)
@@ -77,15 +77,11 @@ def spread(texts: list[str], index: Ints) -> Formulas:
 
 
 def taken(column: Formulas, chosen: Mask | Ints) -> Formulas:
-    """Some of its entries, without the texts that only the others use."""
+    """The chosen entries of the column, without the texts that only the other entries use."""
     index = column.index[chosen]
     used = np.bincount(index, minlength=len(column.texts)) > 0
     texts = tuple(column.texts[at] for at in np.flatnonzero(used).tolist())
     return Formulas(texts, (np.cumsum(used) - 1)[index])
-
-
-def with_plain_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _chunks(text: str, start: int) -> Iterator[str]:
@@ -98,7 +94,7 @@ def _chunks(text: str, start: int) -> Iterator[str]:
 
 
 def split_lines(text: str, start: int, lead: str) -> Lines:
-    """The lines from `start` on, but for blank ones. Each group of `lead` is an INDEX."""
+    """Splits the text from `start` on, and skips blank lines. Each group of `lead` is an INDEX."""
     pattern = re.compile(rf"\n[^\S\n]*(?:{lead}|)")
     step = pattern.groups + 1
     seen: dict[str, int] = defaultdict(count().__next__)
@@ -115,13 +111,13 @@ def split_lines(text: str, start: int, lead: str) -> Lines:
 
 
 def number_text(text: str) -> str:
-    """A decimal or a fraction, without the noise that seventeen digits add to 0.1."""
-    found = _NUMBER.fullmatch(text) if len(text) <= limits.EXPRESSION_LENGTH else None
-    if not found:
+    """Checks a decimal or a fraction, and shortens 0.10000000000000001 to 0.1."""
+    match = _NUMBER.fullmatch(text) if len(text) <= limits.EXPRESSION_LENGTH else None
+    if not match:
         raise ModelError(f"{quoted(text)} should be a number, such as 0.25, 1e-6 or 1/4000.")
-    if _NOUGHT.fullmatch(text):
+    if _ZERO.fullmatch(text):
         return "0"
-    if len(text) > 17 and not found[1] and 0 < abs(value := float(text)) < math.inf:
+    if len(text) > 17 and not match[1] and 0 < abs(value := float(text)) < math.inf:
         return repr(value)
     return text
 
@@ -133,7 +129,7 @@ def rate_text(text: str) -> str:
 
 
 def rough_value(text: str) -> float:
-    """Of a decimal or a fraction. Anything else is NaN."""
+    """The float nearest to a decimal or a fraction. NaN for any other text."""
     top, _, bottom = text.partition("/")
     try:
         return float(top) / float(bottom or 1)

@@ -1,10 +1,15 @@
-"""Expressions in PRISM’s syntax, checked against what its doubles will make of them."""
+"""Translates expressions to PRISM’s syntax.
+
+Each translation is evaluated in floating point, as PRISM does. If that loses digits, the exact
+value is written in place of the expression.
+"""
 
 import math
 from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from relgui.formats.files import shortest_decimal
 from relgui.formats.model_checkers.prism_identifiers import Identifiers, identifier
 from relgui.model import units
 from relgui.model.errors import ExpressionError
@@ -14,7 +19,7 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
 
 _TOLERANCE = 1e-9
-# PRISM works out whole numbers in 32 bits. So few and so small cannot overflow.
+# PRISM computes with whole numbers in 32 bits. Three factors of up to 1000 cannot overflow.
 _MOST_INTEGERS, _LARGEST_INTEGER = 3, 1000
 
 
@@ -27,7 +32,7 @@ _E = _Term(repr(math.e), math.e)
 
 
 def literal(value: float) -> str:
-    return repr(value).removesuffix(".0") if abs(value) <= 10**9 else repr(value)
+    return shortest_decimal(value) if abs(value) <= 10**9 else repr(value)
 
 
 def _call(name: str, function: Callable[..., float], *parts: _Term) -> _Term:
@@ -35,15 +40,16 @@ def _call(name: str, function: Callable[..., float], *parts: _Term) -> _Term:
     return _Term(text, function(*(part.value for part in parts)))
 
 
-class Translator:
+class ExpressionTranslator:
     def __init__(self, scope: Scope, identifiers: Identifiers) -> None:
         self._scope, self._identifiers = scope, identifiers
         valued = [name for name in scope.definitions if self._has_value(name)]
-        # Those that can keep their names choose first.
+        # Parameters with valid PRISM names come first, so that no other parameter takes those
+        # names.
         by_right = sorted(valued, key=lambda name: identifier(name) != name)
         self.names = {name: identifiers.new(name) for name in by_right}
         self.units: dict[str, tuple[str, float]] = {}
-        self.replaced: list[str] = []  # the expressions that had to give way to their values
+        self.replaced: list[str] = []  # the expressions that are written as plain numbers
         self._terms: dict[str, _Term] = {}
         self.constants = {name: self.text(scope.definitions[name]) for name in self._order(valued)}
 
@@ -106,14 +112,14 @@ class Translator:
                 text, value = "", 0.0
                 for sign, part in terms:
                     term = self._term(part, integers=integers)
-                    text += (" + " if sign > 0 else " - ") * bool(text) + term.text
+                    text += f" {'+' if sign > 0 else '-'} {term.text}" if text else term.text
                     value += sign * term.value
                 return _Term(text, value)
             case syntax.Product(factors):
                 text, value = "", 1.0
                 for operator, part in factors:
                     term = self._term(part, integers=integers)
-                    text += (operator or "*") * bool(text) + term.text
+                    text += (operator or "*") + term.text if text else term.text
                     value = value / term.value if operator == "/" else value * term.value
                 return _Term(text, value)
             case syntax.Power(base, exponent):

@@ -21,7 +21,7 @@ def identifier(name: str) -> str:
     plain = unicodedata.normalize("NFKD", name).translate(_SPELT).encode("ascii", "ignore").decode()
     word = re.sub(r"\W+", "_", plain)
     word = word if re.match("[A-Za-z]", word) else f"x{word}"
-    return word + "_" * (word in _KEYWORDS)
+    return f"{word}_" if word in _KEYWORDS else word
 
 
 class Identifiers:

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from relgui.formats.exchange import NO_TIME_UNIT, Imported
-from relgui.formats.files import read_text
+from relgui.formats.files import read_text, with_plain_line_ends
 from relgui.formats.model_checkers.explicit_chain import (
     ONLY_CTMC,
-    Listing,
+    ExplicitChain,
     check_columns,
     check_counts,
     check_type,
@@ -26,16 +26,15 @@ from relgui.formats.model_checkers.lines import (
     rough_totals,
     split_lines,
     taken,
-    with_plain_line_ends,
 )
 from relgui.model.compiled.blueprint import Formulas
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import ModelError, listed, located, quoted
 from relgui.model.records import tidy_name
 
 _HEAD = re.compile(r"((?:\s*+#.*)*+)\s*(.*)\n?")
 _PAIR = rf"{INDEX}[ \t]+{INDEX}(?=[ \t])"
 _IN_ROW = re.compile(rf"([^:]+):{INDEX}(?::.*)?")
-# With more, “x=1, y=2” is too long for a name.
+# With more variables, a name such as “x=1, y=2” would be too long.
 _MOST_NAMED_VARIABLES = 3
 
 
@@ -44,7 +43,7 @@ class _File:
     text: str
     comments: str
     first: str  # the first line that is no comment
-    body: int  # where the others begin
+    body: int  # the position in `text` of the line after `first`
 
     @classmethod
     def at(cls, path: Path) -> "_File":
@@ -60,19 +59,19 @@ class _File:
         return ModelError(f"Line {line} is {quoted(self.first)}. It should hold {wanted}.")
 
     def counts(self) -> tuple[int, int]:
-        if not (found := re.fullmatch(rf"{INDEX}\s+{INDEX}", self.first)):
+        if not (match := re.fullmatch(rf"{INDEX}\s+{INDEX}", self.first)):
             raise self.fault("two counts: of the states, and of the entries that follow")
-        return int(found[1]), int(found[2])
+        return int(match[1]), int(match[2])
 
     def lines(self, lead: str, form: str) -> Lines:
         lines = split_lines(self.text, self.body, lead)
         unled = lines.numbers[0] == ABSENT
-        is_comment = unled & lines.whose_rest(lambda text: text.startswith("#"))
+        is_comment = unled & lines.rest_satisfies(lambda text: text.startswith("#"))
         lines.refuse(unled & ~is_comment, f"It should have the form “{form}”.")
         return lines.where(~is_comment)
 
     def entries(self, what: str) -> Lines:
-        """Of a matrix, whether it has a line for each entry or for each row."""
+        """The entries of a matrix. The file may have a line for each entry, or for each row."""
         if re.compile(r"^[ \t]*\d+[ \t]+[^\s:]+:\d", re.M).search(
             self.text, self.body, self.body + 10**6
         ):
@@ -81,9 +80,9 @@ class _File:
 
     def counted(self, lines: Lines) -> Lines:
         if len(lines) != (stated := self.counts()[1]):
+            hint = " Has it been cut short?" if len(lines) < stated else ""
             raise ModelError(
-                f"It has {len(lines):,} entries, but its line of counts says {stated:,}."
-                + " Has it been cut short?" * (len(lines) < stated)
+                f"It has {len(lines):,} entries, but its line of counts says {stated:,}.{hint}"
             )
         return lines
 
@@ -95,9 +94,9 @@ class _File:
 def _row(text: str) -> list[tuple[str, int]]:
     entries = []
     for word in text.split():
-        if not (found := _IN_ROW.fullmatch(word)):
+        if not (match := _IN_ROW.fullmatch(word)):
             raise ModelError(f"{quoted(word)} should be a number and a state, as in 0.25:3.")
-        entries.append((found[1], int(found[2])))
+        entries.append((match[1], int(match[2])))
     return entries
 
 
@@ -117,7 +116,7 @@ def _rate(text: str) -> str:
     return rate_text(words[0] if words else "")
 
 
-def _transitions(file: _File) -> Listing:
+def _transitions(file: _File) -> ExplicitChain:
     stated = re.search(r"Transitions\s*\((.+?)\)", file.comments, re.IGNORECASE)
     if kind := stated or re.fullmatch(r"(dtmc|mdp|ma)", file.first, re.IGNORECASE):
         check_type(kind[1])
@@ -126,22 +125,24 @@ def _transitions(file: _File) -> Listing:
     size, transitions = file.counts()
     check_counts(size, transitions)
     lines = file.entries("rate")
-    listing = Listing(size, lines.states(0, size), lines.states(1, size), lines.column(_rate))
-    if not stated and (abs(rough_totals(listing.rates, listing.sources, size) - 1) < 1e-6).all():
+    explicit = ExplicitChain(
+        size, lines.states(0, size), lines.states(1, size), lines.column(_rate)
+    )
+    if not stated and (abs(rough_totals(explicit.rates, explicit.sources, size) - 1) < 1e-6).all():
         raise ModelError(
             "The numbers out of every state add up to 1, so it seems to hold the probabilities of "
             f"a discrete-time Markov chain (DTMC). {ONLY_CTMC} If they are rates, put the line "
             "“# Transitions (CTMC)” at its top."
         )
-    return listing
+    return explicit
 
 
-def _add_labels(listing: Listing, file: _File) -> None:
+def _add_labels(explicit: ExplicitChain, file: _File) -> None:
     declared = rf'{INDEX}\s*=\s*["“]([^"“”]+)["”]'
     if not file.first or re.sub(declared, "", file.first).strip():
         raise file.fault('the labels, as in 0="init" 1="deadlock"')
     names = {number: tidy_name(name) for number, name in re.findall(declared, file.first)}
-    check_columns(len(names), listing.size)
+    check_columns(len(names), explicit.size)
 
     def labels(text: str) -> set[str]:
         if stray := set(text.split()) - names.keys():
@@ -149,14 +150,14 @@ def _add_labels(listing: Listing, file: _File) -> None:
         return {names[number] for number in text.split()}
 
     lines = file.lines(rf"{INDEX}[ \t]*:", "state: label label …")
-    states, held = lines.states(0, listing.size), lines.understood(labels)
+    states, held = lines.states(0, explicit.size), lines.understood(labels)
     for name in filter(None, names.values()):
-        members = listing.labels[name] = np.zeros(listing.size, bool)
+        members = explicit.labels[name] = np.zeros(explicit.size, bool)
         members[states[np.array([name in each for each in held], bool)[lines.rest.index]]] = True
 
 
-def _add_names(listing: Listing, file: _File) -> str:
-    """Gives a note on how to read them."""
+def _add_names(explicit: ExplicitChain, file: _File) -> str:
+    """Names the states by their variables. Returns a note that explains such names."""
     if not (file.first.startswith("(") and file.first.endswith(")")):
         raise file.fault("the variables, as in (x,y)")
     variables = [name.strip() for name in file.first[1:-1].split(",")]
@@ -171,14 +172,14 @@ def _add_names(listing: Listing, file: _File) -> str:
         return tidy_name(text.replace("true", "T").replace("false", "F"))
 
     lines = file.lines(rf"{INDEX}[ \t]*:", "state:(value,value,…)")
-    states, names = lines.states(0, listing.size), lines.column(name)
+    states, names = lines.states(0, explicit.size), lines.column(name)
     lines.refuse(states != np.arange(len(lines)), lambda at: f"State {at} should come next.")
-    if len(lines) < listing.size:
-        raise ModelError(f"It has {len(lines):,} states, but the .tra file has {listing.size:,}.")
-    if len(names.texts) < listing.size:
-        listing.understood.append("Some states have the same values, so all are numbered instead.")
+    if len(lines) < explicit.size:
+        raise ModelError(f"It has {len(lines):,} states, but the .tra file has {explicit.size:,}.")
+    if len(names.texts) < explicit.size:
+        explicit.understood.append("Some states have the same values, so all are numbered instead.")
         return ""
-    listing.names = names.texts
+    explicit.names = names.texts
     return "" if is_short else f"A state’s name gives the values of {', '.join(variables)}."
 
 
@@ -195,18 +196,18 @@ def _amounts(lines: Lines, keys: np.ndarray, wanted: np.ndarray) -> Formulas:
     return taken(Formulas(texts, index), np.arange(len(wanted)))
 
 
-def _state_rewards(listing: Listing, file: _File) -> Formulas:
+def _state_rewards(explicit: ExplicitChain, file: _File) -> Formulas:
     lines = file.counted(file.lines(rf"{INDEX}(?=[ \t])", "state reward"))
-    return _amounts(lines, lines.states(0, listing.size), np.arange(listing.size))
+    return _amounts(lines, lines.states(0, explicit.size), np.arange(explicit.size))
 
 
-def _jump_rewards(listing: Listing, file: _File, name: str) -> Formulas:
-    lines, size = file.entries("reward"), listing.size
+def _jump_rewards(explicit: ExplicitChain, file: _File, name: str) -> Formulas:
+    lines, size = file.entries("reward"), explicit.size
     keys = lines.states(0, size) * size + lines.states(1, size)
-    arrows = listing.sources * size + listing.targets
+    arrows = explicit.sources * size + explicit.targets
     amounts = _amounts(lines, keys, arrows)
     if np.isin(arrows, keys).sum() > len(keys):
-        listing.warnings.append(
+        explicit.warnings.append(
             f"Where several transitions join the same two states, the file does not say which "
             f"earns the reward {name}. Each of them is taken to."
         )
@@ -215,20 +216,18 @@ def _jump_rewards(listing: Listing, file: _File, name: str) -> Formulas:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[_File]:
-    try:
+    with located(f"In {path.name}, which is read with it"):
         yield _File.at(path)
-    except ModelError as error:
-        raise ModelError(f"In {path.name}, which is read with it: {error}") from None
 
 
 def _beside(path: Path) -> dict[tuple[str, str], Path]:
-    """By extension, and by the number that follows the stem."""
+    """The files that belong to a .tra file, by their extension and the number after the stem."""
     pattern = re.compile(re.escape(path.stem) + r"([0-9]*)\.((?i:tra|lab|sta|srew|trew))")
     try:
         others = sorted(path.parent.iterdir(), key=lambda other: (len(other.name), other.name))
     except OSError:
         others = [path.with_suffix(suffix) for suffix in (".lab", ".sta", ".srew", ".trew")]
-    found = {
+    files = {
         (named[2].lower(), named[1]): other
         for other in others
         if (named := pattern.fullmatch(other.name)) and other.is_file()
@@ -236,40 +235,40 @@ def _beside(path: Path) -> dict[tuple[str, str], Path]:
     # Where there is an x2.tra, x2.srew belongs to that.
     return {
         (kind, number): other
-        for (kind, number), other in found.items()
-        if kind != "tra" and (not number or (kind.endswith("rew") and ("tra", number) not in found))
+        for (kind, number), other in files.items()
+        if kind != "tra" and (not number or (kind.endswith("rew") and ("tra", number) not in files))
     }
 
 
-def _add_rewards(listing: Listing, files: dict[tuple[str, str], Path]) -> None:
+def _add_rewards(explicit: ExplicitChain, files: dict[tuple[str, str], Path]) -> None:
     names: dict[str, str] = {}  # by the files' number
-    check_columns(len(files), 8 * len(listing.sources))
+    check_columns(len(files), 8 * len(explicit.sources))
     for (kind, number), path in files.items():
         with _opened(path) as file:
-            file.check_states(listing.size)
+            file.check_states(explicit.size)
             if number not in names:
                 given = re.search(r'Reward structure\s*:?\s*"(.+)"', file.comments)
                 wanted = given[1] if given else f"reward{number}"
-                names[number] = listing.reward_name(wanted, names.values())
+                names[number] = explicit.reward_name(wanted, names.values())
             if kind == "srew":
-                listing.state_rewards[names[number]] = _state_rewards(listing, file)
+                explicit.state_rewards[names[number]] = _state_rewards(explicit, file)
             else:
-                listing.jump_rewards[names[number]] = _jump_rewards(listing, file, names[number])
+                explicit.jump_rewards[names[number]] = _jump_rewards(explicit, file, names[number])
 
 
 def read(path: Path) -> Imported:
-    listing, files, note = _transitions(_File.at(path)), _beside(path), ""
+    explicit, files, note = _transitions(_File.at(path)), _beside(path), ""
     if files:
-        listing.understood.append(f"Read with it: {listed((f.name for f in files.values()), 8)}.")
+        explicit.understood.append(f"Read with it: {listed((f.name for f in files.values()), 8)}.")
     if labels := files.pop(("lab", ""), None):
         with _opened(labels) as file:
-            _add_labels(listing, file)
+            _add_labels(explicit, file)
     else:
-        listing.warnings.append(f"There is no {path.stem}.lab beside it, to label the states.")
+        explicit.warnings.append(f"There is no {path.stem}.lab beside it, to label the states.")
     if names := files.pop(("sta", ""), None):
         with _opened(names) as file:
-            note = _add_names(listing, file)
-    _add_rewards(listing, files)
-    listing.understood.append(NO_TIME_UNIT)
-    found = listing.imported()
-    return replace(found, model=replace(found.model, notes=note))
+            note = _add_names(explicit, file)
+    _add_rewards(explicit, files)
+    explicit.understood.append(NO_TIME_UNIT)
+    imported = explicit.imported()
+    return replace(imported, model=replace(imported.model, notes=note))

@@ -8,7 +8,7 @@ import numpy as np
 from relgui.bundled import VERSION
 from relgui.formats.exchange import Exported
 from relgui.formats.model_checkers.constant_chain import START, constant_chain, labels_of, losses
-from relgui.formats.model_checkers.prism_expressions import Translator, literal
+from relgui.formats.model_checkers.prism_expressions import ExpressionTranslator, literal
 from relgui.formats.model_checkers.prism_identifiers import Identifiers, identifier
 from relgui.model import limits, units
 from relgui.model.arrays import Mask
@@ -16,7 +16,7 @@ from relgui.model.compiled.chain import Chain
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 
-# Parsers recurse on a long row of alternatives.
+# The parsers of PRISM and Storm recurse on each “|”, so a long row is grouped in brackets.
 _LONGEST_ROW = 40
 
 
@@ -24,12 +24,12 @@ def _comment(text: str) -> str:
     return "// " + "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-class _Program:
+class _PrismProgram:
     def __init__(self, model: Model, chain: Chain) -> None:
         self.model, self.chain, self.blueprint = model, chain, chain.blueprint
         self.lost = losses(model, chain)
         self.identifiers = Identifiers()
-        self.translator = Translator(model.scope, self.identifiers)
+        self.translator = ExpressionTranslator(model.scope, self.identifiers)
         self.state = self.identifiers.new("s")
         self.labels = labels_of(
             chain, lambda tag: tag if tag == START else identifier(tag), self.lost
@@ -77,14 +77,15 @@ class _Program:
         return name
 
     def constants(self) -> Iterator[str]:
-        found = self.translator
-        for name, value in found.units.values():
+        translator = self.translator
+        for name, value in translator.units.values():
             yield f"const double {name} = {literal(value)};"
-        for name, text in found.constants.items():
-            own = [name] * (found.names[name] != name)
-            said = ": ".join(filter(None, [*own, self.model.parameters[name].note]))
-            yield f"const double {found.names[name]} = {text};" + f" {_comment(said)}" * bool(said)
-        if found.units or found.constants:
+        for name, text in translator.constants.items():
+            original = "" if translator.names[name] == name else name
+            remark = ": ".join(filter(None, [original, self.model.parameters[name].note]))
+            line = f"const double {translator.names[name]} = {text};"
+            yield f"{line} {_comment(remark)}" if remark else line
+        if translator.units or translator.constants:
             yield ""
 
     def module(self) -> Iterator[str]:
@@ -93,8 +94,8 @@ class _Program:
         start = "" if is_mixed else f" init {self.starts.argmax()}"
         yield f"  {s} : [0..{max(blueprint.size - 1, 1)}]{start};"
         leaving = {
-            int(k): list(found)
-            for k, found in groupby(self.arrows, blueprint.transitions.sources.item)
+            int(k): list(arrows)
+            for k, arrows in groupby(self.arrows, blueprint.transitions.sources.item)
         }
         for state, name in enumerate(blueprint.states.names):
             yield from ("", "  " + _comment(f"{s}={state}: {name}"))
@@ -132,16 +133,16 @@ class _Program:
             yield "endrewards"
 
     def changes(self) -> Iterator[str]:
-        found = self.translator
-        if respelt := [f"{old} as {new}" for old, new in found.names.items() if old != new]:
+        translator = self.translator
+        if respelt := [f"{old} as {new}" for old, new in translator.names.items() if old != new]:
             yield f"PRISM does not take every name, so the file has {listed(respelt)}."
-        if idle := [name for name in self.model.parameters if name not in found.names]:
+        if idle := [name for name in self.model.parameters if name not in translator.names]:
             yield f"Unused parameters with no constant value are left out: {listed(idle)}."
-        if found.replaced:
+        if translator.replaced:
             yield (
                 "Where PRISM would lose digits or lacks a function, a value stands in place of "
                 "the expression, and will not follow the constants: "
-                f"{listed(map(quoted, found.replaced))}."
+                f"{listed(map(quoted, translator.replaced))}."
             )
         if any((amounts < 0).any() for amounts in self.chain.reward_rates.values()):
             yield "PRISM refuses to work out a negative reward. Storm accepts it."
@@ -154,11 +155,14 @@ def write(model: Model) -> Exported:
             f"The model has {chain.blueprint.size:,} states, and the limit for the PRISM language "
             f"is {limits.PRISM_STATES:,}. Export it as .drn."
         )
-    program = _Program(model, chain)
-    # First, since it shows which units need constants.
+    program = _PrismProgram(model, chain)
+    # The body is translated first, since that shows which units need constants.
     body = [
         *program.module(),
-        *(f'label "{name}" = {program.among(found)};' for name, found in program.labels.items()),
+        *(
+            f'label "{name}" = {program.among(members)};'
+            for name, members in program.labels.items()
+        ),
         *program.rewards(),
     ]
     lines = [*program.heading(), *program.constants(), *body, ""]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from relgui.formats.files import read_text, write_whole
 from relgui.model import limits
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, located
 from relgui.model.model import Model
 
 SUFFIX = ".relgui"
@@ -13,10 +13,8 @@ SUFFIX = ".relgui"
 def load(path: Path) -> Model:
     from relgui.formats.native.reader import loads
 
-    try:
+    with located(path):
         return loads(read_text(path), packing=True)
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
 
 
 def save(model: Model, path: Path) -> None:
@@ -24,7 +22,7 @@ def save(model: Model, path: Path) -> None:
 
 
 def encoded(model: Model, path: Path) -> bytes:
-    """What saving writes. `path` is only named in a refusal."""
+    """The bytes that saving would write. `path` is used only in the error message."""
     from relgui.formats.native.writer import pieces
 
     data = b"".join(piece.encode() for piece in pieces(model))

@@ -1,5 +1,7 @@
-"""The states of a large model as a .npz file, which is written in a moment where JSON would take
-minutes. Only recovery uses it. It holds numbers and JSON, and no pickle."""
+"""Stores the states and transitions of a large model in a .npz file, for crash recovery.
+
+Writing them as JSON would take minutes. The file holds numbers and JSON, and no pickle.
+"""
 
 import json
 from collections.abc import Mapping
@@ -15,34 +17,33 @@ from relgui.model.compiled.packed_chain import PackedChain
 
 
 def write(bulk: PackedChain, path: Path) -> None:
-    blueprint = bulk.blueprint
+    states, transitions = bulk.blueprint.states, bulk.blueprint.transitions
+    rewards = bulk.blueprint.rewards
     arrays: dict[str, Any] = {}
 
-    def kept(array: np.ndarray[Any, Any]) -> str:
+    def stored(array: np.ndarray[Any, Any]) -> str:
         key = str(len(arrays))
         narrow = array.dtype if array.dtype == bool else np.min_scalar_type(array.max(initial=0))
         arrays[key] = array.astype(narrow, copy=False)
         return key
 
     def column(formulas: Formulas) -> object:
-        return [formulas.texts, kept(formulas.index)]
+        return [formulas.texts, stored(formulas.index)]
 
     head = {
-        "names": list(blueprint.states.names),
-        "down": kept(blueprint.states.down),
-        "degraded": kept(blueprint.states.degraded),
-        "levels": kept(blueprint.states.levels),
-        "sources": kept(blueprint.transitions.sources),
-        "targets": kept(blueprint.transitions.targets),
-        "start": column(blueprint.states.start),
-        "rates": column(blueprint.transitions.rates),
-        "tags": {tag: kept(members) for tag, members in blueprint.states.tags.items()},
-        "state_rewards": {
-            name: column(found) for name, found in blueprint.rewards.per_time.items()
-        },
-        "jump_rewards": {name: column(found) for name, found in blueprint.rewards.per_jump.items()},
-        "moves": list(blueprint.transitions.moves.items()),
-        "durations": list(blueprint.transitions.durations.items()),
+        "names": list(states.names),
+        "down": stored(states.down),
+        "degraded": stored(states.degraded),
+        "levels": stored(states.levels),
+        "sources": stored(transitions.sources),
+        "targets": stored(transitions.targets),
+        "start": column(states.start),
+        "rates": column(transitions.rates),
+        "tags": {tag: stored(members) for tag, members in states.tags.items()},
+        "state_rewards": {name: column(amounts) for name, amounts in rewards.per_time.items()},
+        "jump_rewards": {name: column(amounts) for name, amounts in rewards.per_jump.items()},
+        "moves": list(transitions.moves.items()),
+        "durations": list(transitions.durations.items()),
         "looks": list(bulk.looks.items()),
     }
     with replacing(path) as file:
@@ -76,8 +77,8 @@ def read(path: Path) -> PackedChain:
                 durations=dict(head["durations"]),
             ),
             rewards=Rewards(
-                per_time={name: column(found) for name, found in head["state_rewards"].items()},
-                per_jump={name: column(found) for name, found in head["jump_rewards"].items()},
+                per_time={name: column(amounts) for name, amounts in head["state_rewards"].items()},
+                per_jump={name: column(amounts) for name, amounts in head["jump_rewards"].items()},
             ),
         )
     return PackedChain(blueprint, {at: _with_points(looks) for at, looks in head["looks"]})

@@ -76,7 +76,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def _exactly(text: str) -> float | str:
-    """A number that a float would change stays text, for the exact arithmetic of expressions."""
+    """Keeps a number as text if a float would change it. Expressions use exact arithmetic."""
     digits, _, exponent = text.lower().partition("e")
     significant = digits.replace(".", "").strip("-0")
     same = repr(float(text)) == text or (len(significant) <= 15 and len(exponent.lstrip("+-")) < 3)
@@ -84,13 +84,13 @@ def _exactly(text: str) -> float | str:
 
 
 def _refuse(text: str, word: str) -> None:
-    found = re.search(rf"[\[:,]\s*{word}", text)
-    line = text.count("\n", 0, found.end() if found else 0) + 1
+    match = re.search(rf"[\[:,]\s*{word}", text)
+    line = text.count("\n", 0, match.end() if match else 0) + 1
     raise ModelError(f"Line {line}: {word} is not a number that a model can hold.")
 
 
 def shaped(value: object, shape: type[_Shape], place: str) -> _Shape:
-    """`value` as an instance of `shape`. `place` names it in a message."""
+    """Converts `value` to the type `shape`. `place` names the value in an error message."""
     try:
         return msgspec.convert(value, shape)
     except msgspec.ValidationError as error:
@@ -103,7 +103,7 @@ def shaped(value: object, shape: type[_Shape], place: str) -> _Shape:
 def each_shaped(
     values: Sequence[object], shape: type[_Shape], place: Callable[[int], str]
 ) -> Iterator[_Shape]:
-    """The same for a long list. `place` is given a position, and only when there is a fault."""
+    """Like `shaped`, for a long list. `place` names an entry by its position, for a message."""
     for first in range(0, len(values), _AT_ONCE):
         progress.report("Reading", first / len(values))
         some = values[first : first + _AT_ONCE]
@@ -114,11 +114,11 @@ def each_shaped(
 
 
 def _in_plain_words(reason: str, shape: type) -> str:
-    if found := re.fullmatch(r"Object contains unknown field `(.*)`", reason, re.DOTALL):
+    if match := re.fullmatch(r"Object contains unknown field `(.*)`", reason, re.DOTALL):
         known = getattr(shape, "__struct_encode_fields__", ())
-        return f"{quoted(found[1])} is not a known key.{suggestion(found[1], known)}"
-    if found := re.fullmatch(r"Object missing required field `(.*)`", reason):
-        return f"the key {quoted(found[1])} is missing."
+        return f"{quoted(match[1])} is not a known key.{suggestion(match[1], known)}"
+    if match := re.fullmatch(r"Object missing required field `(.*)`", reason):
+        return f"the key {quoted(match[1])} is missing."
 
     def types(names: re.Match[str]) -> str:
         kinds = names[1].split(" | ")

@@ -1,4 +1,4 @@
-"""Takes the arrows of a large .relgui file into arrays, without a record for each."""
+"""Reads the transitions of a large .relgui file into arrays, with no object for each."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -13,19 +13,19 @@ from relgui.model.model import Model
 from relgui.model.packing import packed
 
 
-class PlainArrows:
-    """Those that have two known ends and a rate, and nothing more."""
+class PlainTransitions:
+    """Collects the transitions that have two known states and a rate, and nothing more."""
 
     def __init__(self) -> None:
         self._sources: list[int] = []
         self._targets: list[int] = []
         self._rates: list[str] = []
-        self._others: list[int] = []  # their positions in the file
+        self._others: list[int] = []  # the positions in the file of those that are not plain
 
-    def sifted(
+    def collect(
         self, entries: Iterable[TransitionEntry], ids: Mapping[str, int]
     ) -> Iterator[tuple[int, TransitionEntry]]:
-        """Keeps the plain ones, and gives the others, with their positions."""
+        """Stores the plain transitions. Yields the others, each with its position in the file."""
         known = dict[Label, int](ids.items())
         numbered = (name for name in ids if name.isdecimal() and len(name) < 20)
         known |= {int(name): ids[name] for name in numbered if str(int(name)) == name}
@@ -41,49 +41,40 @@ class PlainArrows:
                 yield at, entry
 
     def packed_with(self, model: Model) -> Model:
-        """`model` has the states, then the other arrows, and then the inspections' moves."""
+        """Packs the model, and merges the plain transitions into it in the order of the file.
+
+        `model` holds the states, then the other transitions, and then the inspections' moves.
+        """
         model = packed(model)
         assert model.packed
-        blueprint, count = (
-            model.packed.blueprint,
-            len(self._rates) + len(model.packed.blueprint.transitions.sources),
-        )
+        blueprint, others = model.packed.blueprint, model.packed.blueprint.transitions
+        count = len(self._rates) + len(others.sources)
         places = [*self._others, *range(len(self._rates) + len(self._others), count)]
         is_plain = np.ones(count, bool)
         is_plain[places] = False
 
-        def merged(plain: Ints | list[int], others: Ints) -> Ints:
+        def merged(plain: Ints | list[int], rest: Ints) -> Ints:
             column = np.empty(count, np.intp)
-            column[is_plain], column[places] = plain, others
+            column[is_plain], column[places] = plain, rest
             return column
 
-        def texts(plain: Formulas, others: Formulas) -> Formulas:
-            both = Formulas.of((*plain.texts, *others.texts))
-            index = merged(plain.index, len(plain.texts) + others.index)
+        def texts(plain: Formulas, rest: Formulas) -> Formulas:
+            both = Formulas.of((*plain.texts, *rest.texts))
+            index = merged(plain.index, len(plain.texts) + rest.index)
             return Formulas(both.texts, both.index[index])
 
-        nothing = Formulas(("0",) * bool(self._rates), np.zeros(len(self._rates), np.intp))
-        whole = replace(
-            blueprint,
-            rewards=replace(
-                blueprint.rewards,
-                per_jump={
-                    name: texts(nothing, found)
-                    for name, found in blueprint.rewards.per_jump.items()
-                },
-            ),
-        ).with_transitions(
-            sources=merged(self._sources, blueprint.transitions.sources),
-            targets=merged(self._targets, blueprint.transitions.targets),
-            rates=texts(Formulas.of(self._rates), blueprint.transitions.rates),
-            moves={places[at]: move for at, move in blueprint.transitions.moves.items()},
-            durations={
-                places[at]: distribution
-                for at, distribution in blueprint.transitions.durations.items()
-            },
+        nothing = Formulas(("0",) if self._rates else (), np.zeros(len(self._rates), np.intp))
+        per_jump = {name: texts(nothing, each) for name, each in blueprint.rewards.per_jump.items()}
+        rewards = replace(blueprint.rewards, per_jump=per_jump)
+        whole = replace(blueprint, rewards=rewards).with_transitions(
+            sources=merged(self._sources, others.sources),
+            targets=merged(self._targets, others.targets),
+            rates=texts(Formulas.of(self._rates), others.rates),
+            moves={places[at]: move for at, move in others.moves.items()},
+            durations={places[at]: duration for at, duration in others.durations.items()},
         )
         looks = {
-            at if at < blueprint.size else blueprint.size + places[at - blueprint.size]: found
-            for at, found in model.packed.looks.items()
+            at if at < blueprint.size else blueprint.size + places[at - blueprint.size]: look
+            for at, look in model.packed.looks.items()
         }
         return replace(model, packed=PackedChain(whole, looks))

@@ -6,10 +6,10 @@ from typing import Any
 
 from relgui.formats.native import schema
 from relgui.formats.native.json_input import each_shaped, parse_json, shaped
-from relgui.formats.native.plain_transitions import PlainArrows
+from relgui.formats.native.plain_transitions import PlainTransitions
 from relgui.model import limits, units
 from relgui.model.edits.diagram import check_size, checked_state_name, unused_name
-from relgui.model.errors import ModelError, listed, quoted, suggestion
+from relgui.model.errors import ModelError, listed, located, quoted, suggestion
 from relgui.model.expressions.names import checked_name
 from relgui.model.model import Model
 from relgui.model.records import (
@@ -73,7 +73,7 @@ def loads(text: str, *, packing: bool = False) -> Model:
     )
     arrows = len(file.transitions) + sum(len(schedule.moves) for schedule in schedules)
     is_large = len(file.states) > limits.DRAWN_STATES or arrows > limits.DRAWN_TRANSITIONS
-    return _with_items(model, file, schedules, PlainArrows() if packing and is_large else None)
+    return _with_items(model, file, schedules, PlainTransitions() if packing and is_large else None)
 
 
 def _of_this_version(parsed: object) -> dict[str, Any]:
@@ -115,12 +115,10 @@ def _texts(expressions: Mapping[str, schema.Expression]) -> dict[str, str]:
 def _by_name(entries: Mapping[str, Any], place: str) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for typed, entry in entries.items():
-        try:
+        with located(place):
             name = checked_name(typed)
-        except ModelError as error:
-            raise ModelError(f"{place}: {error}") from None
-        if name in named:
-            raise ModelError(f"{place}: {name} is given twice.")
+            if name in named:
+                raise ModelError(f"{name} is given twice.")
         named[name] = entry
     return named
 
@@ -143,24 +141,24 @@ def _values(place: str, value: object, parameters: Mapping[str, Parameter]) -> d
 
 
 def _schedules(file: schema.ModelFile) -> list[schema.InspectionEntry]:
-    found, taken = [], list[str]()
+    schedules, taken = [], list[str]()
     for number, value in enumerate(file.inspections, start=1):
-        found.append(entry := shaped(value, schema.InspectionEntry, f"Inspection {number}"))
-        # Its arrows find it by its name, so one that has none, or shares one, is given its own.
+        schedules.append(entry := shaped(value, schema.InspectionEntry, f"Inspection {number}"))
+        # Moves refer to their inspection by name, so every name must be present and unique.
         entry.name = unused_name(tidy_name(entry.name) or "Inspection", taken)
         taken.append(entry.name)
-    check_size(0, len(file.transitions) + sum(len(entry.moves) for entry in found))
-    return found
+    check_size(0, len(file.transitions) + sum(len(entry.moves) for entry in schedules))
+    return schedules
 
 
 def _phases(file: schema.ModelFile, parameters: Mapping[str, Parameter]) -> tuple[Phase, ...]:
-    found = []
+    phases = []
     for number, value in enumerate(file.phases, start=1):
         entry = shaped(value, schema.PhaseEntry, place := f"Phase {number}")
         # Nothing refers to a phase by its name, so two may share one.
         name = tidy_name(entry.name) or place
-        found.append(Phase(name, _text(entry.duration), _values(place, entry.values, parameters)))
-    return tuple(found)
+        phases.append(Phase(name, _text(entry.duration), _values(place, entry.values, parameters)))
+    return tuple(phases)
 
 
 def _correlation(value: object, place: str, parameters: Mapping[str, Parameter]) -> Correlation:
@@ -175,12 +173,12 @@ def _with_items(
     model: Model,
     file: schema.ModelFile,
     schedules: Sequence[schema.InspectionEntry],
-    plain: PlainArrows | None,
+    plain: PlainTransitions | None,
 ) -> Model:
     ids: dict[str, int] = {}
     items: list[Item] = [*_states(file.states, ids)]
     entries = each_shaped(file.transitions, schema.TransitionEntry, _transition_place)
-    for at, entry in enumerate(entries) if plain is None else plain.sifted(entries, ids):
+    for at, entry in enumerate(entries) if plain is None else plain.collect(entries, ids):
         items.append(_transition(entry, _transition_place(at), ids))
     for schedule in schedules:
         for number, value in enumerate(schedule.moves, start=1):
@@ -196,7 +194,7 @@ def _with_items(
 
 
 def _states(values: Sequence[object], ids: dict[str, int]) -> Iterator[State]:
-    """Fills `ids` in as it goes."""
+    """Yields the states, and records the id of each state's name in `ids`."""
 
     def place(at: int) -> str:
         name = value.get("name") if isinstance(value := values[at], dict) else None

@@ -1,4 +1,4 @@
-"""A copy of unsaved work, in a folder of its own, from which it is recovered after a crash."""
+"""Keeps a copy of unsaved work in a folder, so that the work can be recovered after a crash."""
 
 import json
 import os
@@ -31,17 +31,17 @@ class Summary:
     written: float
 
 
-class Copy:
+class RecoveryCopy:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.file = folder / "work.json"
-        # Few edits touch the states of a large model, so they are written only when one does.
+        # Few edits change the states of a large model, so unchanged states are not written again.
         self._states: tuple[PackedChain, Path, str | None] | None = None
 
     def write(self, model: Model, origin: Origin) -> None:
         from relgui.formats.native.writer import dumps
 
-        with suppress(OSError):  # the writing reports it
+        with suppress(OSError):  # `write_whole` reports any failure
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         states, digest = self._write_states(model.packed) if model.packed else (None, None)
         head = {
@@ -60,7 +60,7 @@ class Copy:
 
     def _write_states(self, bulk: PackedChain) -> tuple[Path, str | None]:
         if not (self._states and self._states[0] is bulk and self._states[1].exists()):
-            # Under a new name, since the present copy needs the old ones until it is replaced.
+            # Use a new name. The current copy needs the old file until the copy is replaced.
             path = self.folder / f"states-{os.urandom(4).hex()}.npz"
             bulk_arrays.write(bulk, path)
             self._states = (bulk, path, checksum(path))
@@ -79,7 +79,7 @@ class Copy:
             model, head = loads(json.dumps(content["model"])), content["head"]
             if head["states"]:
                 path = self.folder / Path(head["states"]).name
-                # The arrays are used as they are, so they must be those that were written.
+                # The arrays are not validated, so the checksum must show that they are unchanged.
                 if (digest := checksum(path)) != head["states_checksum"]:
                     raise ModelError("The file of its states is missing, or has changed.")
                 self._states = (bulk_arrays.read(path), path, digest)

@@ -21,7 +21,7 @@ _LINES_AT_ONCE = 2000
 
 
 class _Lines(list[str]):
-    """Entries that are written already."""
+    """List entries that are already JSON text."""
 
 
 def dumps(model: Model) -> str:
@@ -29,7 +29,7 @@ def dumps(model: Model) -> str:
 
 
 def pieces(model: Model) -> Iterator[str]:
-    """The text a little at a time, so that a large file is never copied whole."""
+    """Yields the text in pieces, so that a large file is never copied whole."""
     if bulk := model.packed:
         names = dict(enumerate(bulk.blueprint.states.names, start=1))
         states, transitions = _bulk_lines(bulk, names)
@@ -89,7 +89,10 @@ def _listed(lines: _Lines) -> Iterator[str]:
 
 
 def _bulk_lines(bulk: PackedChain, names: Mapping[int, str]) -> tuple[_Lines, _Lines]:
-    """Many states, and many arrows, differ only in names. The rest is written once for them all."""
+    """The JSON lines of a packed model's states and of its transitions.
+
+    Many lines differ only in their state names, so the rest of such lines is encoded only once.
+    """
     blueprint, quoted = bulk.blueprint, [_line(name) for name in names.values()]
 
     def state_ending(at: int) -> str:
@@ -136,7 +139,10 @@ def _bulk_lines(bulk: PackedChain, names: Mapping[int, str]) -> tuple[_Lines, _L
 def _shared(
     write: Callable[[int], str], columns: Sequence[Ints | Mask], apart: Sequence[int]
 ) -> list[str]:
-    """The text of each row. Rows that agree in every column share one, but for those apart."""
+    """Calls `write` once for each group of equal rows, and returns the text of every row.
+
+    Rows are equal if they agree in every column. Each row in `apart` is a group by itself.
+    """
     groups = np.zeros(len(columns[0]), np.intp)
     groups[list(apart)] = np.arange(1, len(apart) + 1)
     for column in columns:
@@ -151,7 +157,7 @@ def _shared(
 
 
 def _entry(value: object, indent: str) -> str:
-    """An inspection's moves have a line each, as transitions do."""
+    """One entry of a list. An inspection's moves get a line each, as transitions do."""
     if not isinstance(value, Mapping) or not value.get("moves"):
         return _line(value)
     head = _line({key: entry for key, entry in value.items() if key != "moves"})
@@ -169,7 +175,7 @@ def _section(value: object, indent: str = "  ") -> str:
         lines, brackets = [_entry(entry, indent + "  ") for entry in value], "[]"
     else:
         return _line(value)
-    body = f"{indent}  " * bool(lines) + f",\n{indent}  ".join(lines)
+    body = ",\n".join(f"{indent}  {line}" for line in lines)
     return f"{brackets[0]}\n{body}\n{indent}{brackets[1]}"
 
 

@@ -4,6 +4,7 @@ from relgui.drawing.diagram.publishing import drawable
 from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.diagram.sketching import sketch_of
 from relgui.formats.exchange import Exported
+from relgui.formats.pictures import tikz
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 
@@ -32,11 +33,11 @@ def sketched(model: Model) -> Sketch:
 
 
 def missing_letters(text: str) -> list[str]:
-    """A sentence on the letters that cannot be drawn, or none."""
+    """A warning that names the letters that no font can draw. Empty if there are none."""
     from relgui.drawing.paint.offscreen import without_glyphs
 
     letters = listed(map(quoted, without_glyphs(text)))
-    return [f"No font on this computer has {letters}, so they cannot be shown."] * bool(letters)
+    return [f"No font on this computer has {letters}, so they cannot be shown."] if letters else []
 
 
 def _words(sketch: Sketch) -> str:
@@ -52,9 +53,10 @@ def write(model: Model, suffix: str) -> Exported:
         raise ModelError(f"A diagram is written as {listed(KINDS)}, and not as {quoted(suffix)}.")
     sketch = sketched(model)
     from relgui.drawing.paint import stills
-    from relgui.formats.pictures import tikz
 
-    lost = ["Repairs are switched off, but the picture shows their arrows."] * (not model.repairs)
+    lost = (
+        [] if model.repairs else ["Repairs are switched off, but the picture shows their arrows."]
+    )
     if suffix == ".svg":
         declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
         return Exported(f"{declaration}{stills.svg(sketch, model.title)}\n".encode(), lost)

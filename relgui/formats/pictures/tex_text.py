@@ -1,4 +1,4 @@
-"""Users' text and rate labels as pdfLaTeX takes them, with no package and nothing left active."""
+"""Escapes users' text and rate labels for pdfLaTeX. No package is needed, and no TeX is run."""
 
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -55,7 +55,7 @@ def _letter(letter: str) -> str | None:
 
 def as_tex(text: str, foreign: Foreign) -> str:
     letters = [_letter(letter) for letter in text]
-    # As a whole, since a script may join its letters, or run from right to left.
+    # Pass the whole text, since a script may join its letters, or run from right to left.
     return foreign(text) if None in letters else "".join(filter(None, letters))
 
 
@@ -68,12 +68,12 @@ def _run(run: Run, foreign: Foreign) -> str:
         is_word = not run.italic and any(c.isascii() and c.isalpha() for c in text)
         if not (run.small and not run.rise):
             return rf"\mathrm{{{body}}}" if is_word else body
-    size = r"\fontsize{7}{7}\selectfont " * run.small
+    size = r"\fontsize{7}{7}\selectfont " if run.small else ""
     return rf"\mbox{{{size}{as_tex(text, foreign)}}}"
 
 
 def as_maths(runs: Sequence[Run], foreign: Foreign) -> str:
-    """What goes between dollar signs."""
+    """A label as TeX mathematics, without the dollar signs round it."""
     parts = []
     for side, group in groupby(runs, lambda run: (run.rise > 1e-9) - (run.rise < -1e-9)):
         if not side:

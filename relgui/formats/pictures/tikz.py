@@ -13,8 +13,8 @@ from relgui.model.errors import listed, quoted
 
 Outlines = Callable[[str, int], Sequence[Sequence[complex]]]
 
-_BP = 0.75  # in one unit of the diagram
-_TEXT_SIZE, _OUTLINE_SIZE = 13, 12  # a node enlarges what is in it
+_BP = 0.75  # TeX's big points in one unit of the diagram
+_TEXT_SIZE, _OUTLINE_SIZE = 13, 12  # outlines are smaller, because their node is scaled up
 _OPENING = r"""% Compile this with pdflatex, or copy the tikzpicture into a document
 % that loads tikz, whose fonts it then takes. To resize it, use \scalebox or \resizebox.
 \documentclass{standalone}
@@ -43,7 +43,7 @@ def _pair(place: complex) -> str:
     return f"({_number(place.real)},{_number(place.imag)})"
 
 
-class _Writer:
+class _TikzWriter:
     def __init__(self, frame: Box, outlines: Outlines) -> None:
         self._origin, self._outlines = frame.corners[0], outlines
         self.outlined: dict[str, None] = {}
@@ -73,7 +73,7 @@ class _Writer:
     def shaft(self, shaft: Shaft, style: str, *, dashed: bool = False) -> Iterator[str]:
         line, at = shaft.line, self._at
         yield (
-            rf"\draw[{style}{', inspection' * dashed}] {at(line.start)} "
+            rf"\draw[{style}{', inspection' if dashed else ''}] {at(line.start)} "
             f".. controls {at(line.first)} and {at(line.second)} .. {at(line.end)};"
         )
         yield rf"\fill[{style}] {' -- '.join(map(at, shaft.head))} -- cycle;"
@@ -115,7 +115,7 @@ class _Writer:
 def write(sketch: Sketch, outlines: Outlines) -> Exported:
     """`outlines` gives the shapes of text that LaTeX has no font for."""
     frame = cropped(sketch)
-    writer = _Writer(frame, outlines)
+    writer = _TikzWriter(frame, outlines)
     colours = {"ink": LIGHT.ink, "note": LIGHT.note} | {
         k.value: hue for k, hue in LIGHT.kinds.items()
     }

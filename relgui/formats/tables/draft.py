@@ -1,4 +1,4 @@
-"""A model as it is gathered from tables, with the sentences that say how they were read."""
+"""Gathers the parts of a model from tables, with the sentences that say how they were read."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,7 +22,7 @@ from relgui.model.records import Kind, Parameter, State
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,10 @@ class Arrows:
 
 @dataclass
 class Draft:
-    # All but the states, arrows and parameters.
+    # Everything but the states, transitions and parameters.
     settings: Model = field(default_factory=Model)
     parameters: dict[str, Parameter] = field(default_factory=dict)
-    # Those that a table describes. Any other is up.
+    # The states that a table describes. Any other state is up.
     states: dict[str, State] = field(default_factory=dict)
     has_kinds: bool = False
     understood: list[str] = field(default_factory=list)
@@ -50,9 +50,10 @@ class Draft:
     # A cell such as 1,500 that stopped the reading, and the user's answer on a second try.
     in_doubt: str = ""
     decimal_mark: str = ""
-    # What the user has said that the columns are.
+    # The column roles that the user has chosen.
     told: ColumnMeanings | None = None
-    # Numbers that only repeat what an expression comes to: each with that, and with its place.
+    # Cells that only repeat the value of an expression. (cell, expression) maps to the cell's
+    # place.
     repeats: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def finished(self, arrows: Arrows) -> Imported:

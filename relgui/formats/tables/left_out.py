@@ -1,24 +1,23 @@
-"""Names every row, column and cell that a sheet's ledger does not account for."""
+"""Tells the user of every row, column and cell that was not read into the model."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from relgui.formats.tables.cells.numbers import MISSING, counts_up
-from relgui.formats.tables.cells.sheet import Row, Sheet, letters
+from relgui.formats.tables.cells.numbers import counts_up, is_missing
+from relgui.formats.tables.cells.sheet import MOST_LISTED, Row, Sheet, letters, spans
 from relgui.formats.tables.draft import Draft, counted
 from relgui.formats.tables.headings.units import mentions_unit, unit_in_title
 from relgui.model.errors import listed, quoted
 
-# So many rows get a sentence each. The rest are named by their numbers.
-_MOST_QUOTED, _MOST_LISTED = 5, 40
+# This many rows get a sentence each. The rest are named by their numbers.
+_MOST_QUOTED = 5
 _ABOUT_TESTS = re.compile(r"(?i)(?:test|inspection|prüf)\W*(?:interval|period|freq)")
 _REMARKS = re.compile(r"(?i)(?:note|comment|description|remark)s?")
 
 
-class Block(NamedTuple):
+class ReadRegion(NamedTuple):
     """A table or a matrix that was read. Its heading may be empty."""
 
     heading: Row
@@ -26,24 +25,13 @@ class Block(NamedTuple):
     span: range
 
 
-def spans(numbers: Iterable[int]) -> str:
-    """2, 3, 4 and 7 as “2–4 and 7”."""
-    pairs = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
-    runs = [[number for _, number in run] for _, run in pairs]
-    return listed((f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs), _MOST_LISTED)
-
-
-def excerpt(row: Row) -> str:
-    return quoted(", ".join(filter(None, row.cells[:30])))
-
-
-def name_the_rest(sheet: Sheet, blocks: Sequence[Block], draft: Draft) -> None:
-    """Anything that could bear on the results is a warning. Mere words are only mentioned."""
+def report_left_out(sheet: Sheet, blocks: Sequence[ReadRegion], draft: Draft) -> None:
+    """Warns of unread cells that could affect the results. Titles and remarks only get a note."""
     rows: list[Row] = []
     cells: dict[tuple[int, int], list[Row]] = defaultdict(list)
     for row in sheet.rows:
-        remaining = sheet.ledger.remaining(row.line, row.cells)
-        remaining = [at for at in remaining if row.cells[at].lower() not in MISSING]
+        unread = sheet.ledger.remaining(row.line, row.cells)
+        remaining = [at for at in unread if not is_missing(row.cells[at])]
         if remaining and not sheet.ledger.has_any(row.line):
             rows.append(row)
         else:
@@ -61,11 +49,11 @@ def _name_comments(sheet: Sheet, draft: Draft) -> None:
         place = f"The comment on cell {cell} of {name}" if cell else f"A text box on {name}"
         draft.warnings.append(f"{place}, {quoted(text, 200)}, is left out.")
     if rest := comments[_MOST_QUOTED:]:
-        places = listed((cell or "a text box" for cell, _ in rest), _MOST_LISTED)
+        places = listed((cell or "a text box" for cell, _ in rest), MOST_LISTED)
         draft.warnings.append(f"Also left out of {name}: the comments in {places}.")
 
 
-def _block_of(line: int, column: int, blocks: Sequence[Block]) -> int:
+def _block_of(line: int, column: int, blocks: Sequence[ReadRegion]) -> int:
     around = [
         number
         for number, block in enumerate(blocks)
@@ -76,11 +64,14 @@ def _block_of(line: int, column: int, blocks: Sequence[Block]) -> int:
 
 
 def _name_columns_and_cells(
-    sheet: Sheet, blocks: Sequence[Block], cells: dict[tuple[int, int], list[Row]], draft: Draft
+    sheet: Sheet,
+    blocks: Sequence[ReadRegion],
+    cells: dict[tuple[int, int], list[Row]],
+    draft: Draft,
 ) -> None:
     columns, are_harmless = [], True
     for (number, at), rows in sorted(cells.items()):
-        block = blocks[number] if number >= 0 else Block(Row(0, ()), (), range(0))
+        block = blocks[number] if number >= 0 else ReadRegion(Row(0, ()), (), range(0))
         heading = block.heading.at(at)
         if heading and not any(
             row.at(at) and sheet.ledger.is_used(row.line, at) for row in block.rows
@@ -100,11 +91,10 @@ def _name_columns_and_cells(
         first, *others = rows
         sentence = f"{sheet.place(first.line, at, heading)}, {quoted(first.at(at))}, is left out"
         if others:
-            lines = spans(row.line for row in others)
-            sentence += f", as is that column in {sheet.lines_word(len(others))} {lines}"
+            sentence += f", as is that column in {sheet.lines([row.line for row in others])}"
         draft.warnings.append(f"{sentence}.")
     if columns:
-        sentence = f"{counted(len(columns), 'column')} left out: {listed(columns, _MOST_LISTED)}."
+        sentence = f"{counted(len(columns), 'column')} left out: {listed(columns, MOST_LISTED)}."
         (draft.understood if are_harmless else draft.warnings).append(sentence)
 
 
@@ -112,32 +102,33 @@ def _may_matter(text: str) -> bool:
     return bool(re.search(r"\d", text)) or mentions_unit(text)
 
 
-def _name_rows(sheet: Sheet, blocks: Sequence[Block], rows: Sequence[Row], draft: Draft) -> None:
+def _name_rows(
+    sheet: Sheet, blocks: Sequence[ReadRegion], rows: Sequence[Row], draft: Draft
+) -> None:
     headings = {block.heading.line for block in blocks}
     top = min((block.rows[0].line for block in blocks if block.rows), default=0)
     others = []
     for row in rows:
         is_above = row.line < top or row.line + 1 in headings
         if is_above and len(row.filled) == 1 and not _may_matter(row.cells[-1]):
-            draft.understood.append(f"{sheet.line(row.line)}, {excerpt(row)}, is taken as a title.")
+            draft.understood.append(f"{sheet.quote(row)} is taken as a title.")
         else:
             others.append(row)
     for row in others[:_MOST_QUOTED]:
         has_unit = row.line < top and unit_in_title(" ".join(row.cells)[:300])
         but = ", except as the unit of rates that have none" if has_unit else ""
-        draft.warnings.append(f"{sheet.line(row.line)}, {excerpt(row)}, is left out{but}.")
+        draft.warnings.append(f"{sheet.quote(row)} is left out{but}.")
     if rest := others[_MOST_QUOTED:]:
-        lines = spans(row.line for row in rest)
-        draft.warnings.append(f"Also left out: {sheet.lines_word(len(rest))} {lines}.")
+        draft.warnings.append(f"Also left out: {sheet.lines([row.line for row in rest])}.")
 
 
 def _name_hidden(sheet: Sheet, draft: Draft) -> None:
-    """They are read, as a spreadsheet's own sums read them, but the user may not expect that."""
+    """Warns of hidden or struck-through cells. They are read, as a spreadsheet's sums do."""
     looks, ledger = sheet.looks, sheet.ledger
     for lines, state in ((looks.hidden_rows, "hidden"), (looks.struck_rows, "struck through")):
         rows = [row for row in sheet.rows if row.line in lines and ledger.is_read(row.line)]
         if rows:
-            sentence = f"{sheet.line(rows[0].line)}, {excerpt(rows[0])}, is {state}"
+            sentence = f"{sheet.quote(rows[0])} is {state}"
             if rest := rows[1:]:
                 lines_named = spans(row.line for row in rest)
                 sentence += f", and so {'are rows' if rest[1:] else 'is row'} {lines_named}"

@@ -10,11 +10,11 @@ from relgui.formats.column_meanings import ColumnMeanings, Unit
 from relgui.formats.exchange import ColumnsInDoubtError, HeadingError, Imported, MarkInDoubtError
 from relgui.formats.tables.cells.sheet import Sheet
 from relgui.formats.tables.components import component_list
-from relgui.formats.tables.components.ambiguous_headings import settled
+from relgui.formats.tables.components.ambiguous_headings import with_ambiguities_resolved
 from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.headings.layout import is_complete, layout_of
 from relgui.formats.tables.headings.units import unit_in_title
-from relgui.formats.tables.left_out import Block, name_the_rest
+from relgui.formats.tables.left_out import ReadRegion, report_left_out
 from relgui.formats.tables.lists import settings, transitions
 from relgui.formats.tables.lists.agreement import stale_repeats
 from relgui.formats.tables.lists.states import read_states
@@ -22,9 +22,9 @@ from relgui.formats.tables.lists.table import Table, tables_in
 from relgui.formats.tables.lists.unknown_headings import list_in, meanings_in, what_is_missing
 from relgui.formats.tables.lists.values import unit_in_cell
 from relgui.formats.tables.matrices import matrix_cells, pasted_code
-from relgui.formats.tables.matrices.matrix_cells import Square
-from relgui.formats.tables.spreadsheets.opening import opened
-from relgui.formats.tables.spreadsheets.text_reader import split, unfolded
+from relgui.formats.tables.matrices.matrix_cells import MatrixBlock
+from relgui.formats.tables.spreadsheets.opening import open_cells
+from relgui.formats.tables.spreadsheets.text_reader import split, split_single_column
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.expressions.names import names_in
@@ -32,8 +32,8 @@ from relgui.model.model import Model
 from relgui.model.records import Parameter
 from relgui.templates.form import Texts
 
-# In the order in which they need each other.
-_BESIDE = {
+# The tables beside the main one. Each may depend on those before it.
+_AUXILIARY_TABLES = {
     "parameters": settings.read_parameters,
     "measures": settings.read_measures,
     "inspections": settings.read_inspections,
@@ -47,7 +47,7 @@ _NO_MODEL = (
 
 
 @contextmanager
-def _asking(draft: Draft) -> Iterator[Draft]:
+def _asking_for_decimal_mark(draft: Draft) -> Iterator[Draft]:
     try:
         yield draft
     except ModelError as error:
@@ -57,8 +57,8 @@ def _asking(draft: Draft) -> Iterator[Draft]:
 
 
 @contextmanager
-def _offering_columns(main: Table | Square, draft: Draft) -> Iterator[None]:
-    """Once the user has chosen the columns, any fault may lie in that choice."""
+def _asking_for_columns(main: Table | MatrixBlock, draft: Draft) -> Iterator[None]:
+    """Turns an error that may come from a wrong column role into a question to the user."""
     try:
         yield
     except ModelError as error:
@@ -69,21 +69,25 @@ def _offering_columns(main: Table | Square, draft: Draft) -> Iterator[None]:
 
 
 def _check_complete(table: Table) -> None:
-    has_failures = table.columns.keys() & {"failure", "mttf"}  # and names can be made up
+    has_failures = table.has_any("failure", "mttf")  # and names can be made up
     if not (has_failures or is_complete(table.layout)):
         raise HeadingError(what_is_missing(table))
 
 
 def read(path: Path, decimal_mark: str = "", told: ColumnMeanings | None = None) -> Imported:
     """`decimal_mark` and `told` are the user's answers, if an earlier try had to ask."""
-    content, warnings = opened(path)
-    with _asking(Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)) as draft:
+    content, warnings = open_cells(path)
+    with _asking_for_decimal_mark(
+        Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)
+    ) as draft:
         if isinstance(content, str):
             return _model([_sheet(content, draft)], draft, None)
         if hidden := [quoted(sheet.name) for sheet in content if sheet.looks.is_hidden]:
             warnings.append(f"Hidden sheets are left out: {listed(hidden, 20)}.")
         return _model(
-            [unfolded(sheet, _is_heading) for sheet in content if sheet.rows], draft, None
+            [split_single_column(sheet, _is_heading) for sheet in content if sheet.rows],
+            draft,
+            None,
         )
 
 
@@ -93,32 +97,38 @@ def pasted(
     decimal_mark: str = "",
     told: ColumnMeanings | None = None,
 ) -> Imported:
-    """What is to go `beside` a model takes its unit of time, and may use its parameters."""
-    with _asking(Draft(decimal_mark=decimal_mark, told=told)) as draft:
+    """Reads pasted cells or code.
+
+    `beside` is the model that they are pasted into, which gives the unit of time and any
+    parameters.
+    """
+    with _asking_for_decimal_mark(Draft(decimal_mark=decimal_mark, told=told)) as draft:
         return _model([_sheet(text, draft)], draft, beside)
 
 
 def pasted_components(
     text: str, time_unit: str, decimal_mark: str = "", told: ColumnMeanings | None = None
 ) -> Texts:
-    """For the components template's form. The rows need no headings.
+    """Reads pasted rows into the fields of the components template. The rows need no headings.
 
-    Beside the form's own keys, "warnings" holds the sentences on what was left out or guessed.
+    The extra key "warnings" holds sentences on what was left out or guessed.
     """
     sheet = split(text, _is_heading)
     draft = Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark)
     headed = [table for table in tables_in(sheet, told)[0] if table.layout.kind == "components"]
-    table = next(iter(headed), None) or list_in(sheet) or component_list.in_the_forms_order(sheet)
+    table = (
+        next(iter(headed), None) or list_in(sheet) or component_list.table_without_headings(sheet)
+    )
     if table is None or table.layout.kind != "components":
         raise ModelError(
             "Copy rows of name, count, failure and repair, or a table with headings such as "
             "Component, Failure rate and MTTR."
         )
-    table = table if told else settled(table)
-    with _asking(draft), _offering_columns(table, draft):
+    table = table if told else with_ambiguities_resolved(table)
+    with _asking_for_decimal_mark(draft), _asking_for_columns(table, draft):
         _check_complete(table)
         texts = component_list.form_texts(table, draft)[0]
-    name_the_rest(sheet, [_block(table)], draft)
+    report_left_out(sheet, [_region(table)], draft)
     for part in texts["components"]:
         for key in ("failure", "repair"):
             if (name := part.get(key)) in draft.parameters:
@@ -136,7 +146,7 @@ def _is_heading(cells: Sequence[str]) -> bool:
 def _sheet(text: str, draft: Draft) -> Sheet:
     if text.lstrip().startswith("{") and '"relgui"' in text[:200]:
         raise ModelError("It is a relgui model. Give it the extension .relgui, and open it.")
-    # Headings settle it, since a state may well be called [1 0; 0 1].
+    # Look for headings before code, since a state may be called [1 0; 0 1].
     sheet = split(text[:20_000].rpartition("\n")[0].replace('"', ""), _is_heading)
     kinds = {table.layout.kind for table in tables_in(sheet)[0]}
     is_list = draft.told or kinds & {"transitions", "components"}
@@ -144,14 +154,14 @@ def _sheet(text: str, draft: Draft) -> Sheet:
 
 
 def _model(sheets: Sequence[Sheet], draft: Draft, beside: Model | None) -> Imported:
-    found = [(sheet, *tables_in(sheet, draft.told)) for sheet in sheets]
-    tables = [table for _, some, _ in found for table in some]
+    by_sheet = [(sheet, *tables_in(sheet, draft.told)) for sheet in sheets]
+    tables = [table for _, some, _ in by_sheet for table in some]
     lists = _lists(tables, draft.told)
     if lists:
         return _from_tables(sheets, lists[0], lists, tables, draft, beside)
     before = replace(draft, understood=list(draft.understood), warnings=list(draft.warnings))
     try:
-        main = _unheaded([replace(sheet, rows=top) for sheet, _, top in found])
+        main = _without_known_headings([replace(sheet, rows=top) for sheet, _, top in by_sheet])
         return _from_tables(sheets, main, [], tables, draft, beside)
     except ModelError:
         # What fails as a matrix may be a list whose headings are not understood.
@@ -183,59 +193,66 @@ def _lists(tables: list[Table], told: ColumnMeanings | None) -> list[Table]:
 
 def _from_tables(
     sheets: Sequence[Sheet],
-    main: Table | Square,
+    main: Table | MatrixBlock,
     lists: Sequence[Table],
     tables: Sequence[Table],
     draft: Draft,
     beside: Model | None,
 ) -> Imported:
     is_components = isinstance(main, Table) and main.layout.kind == "components"
-    kinds = {"settings", *_BESIDE} - ({"states", "inspections"} if is_components else set())
+    kinds = {"settings", *_AUXILIARY_TABLES} - (
+        {"states", "inspections"} if is_components else set()
+    )
     used = [table for table in tables if table.layout.kind in kinds]
     _mention_other_tables(sheets, main, [*used, *lists], tables, draft)
     if isinstance(main, Table) and is_components and not draft.told:
-        main = settled(main)
+        main = with_ambiguities_resolved(main)
 
     stated = [settings.read_settings(t, draft) for t in used if t.layout.kind == "settings"]
-    with _offering_columns(main, draft):
+    with _asking_for_columns(main, draft):
         if isinstance(main, Table):
             _check_complete(main)
         fixed = beside.time_unit if beside else any(stated) and draft.settings.time_unit
         _choose_unit(main, draft, fixed)
-        for kind, read_table in _BESIDE.items():
+        for kind, read_table in _AUXILIARY_TABLES.items():
             for table in used:
                 if table.layout.kind == kind:
                     read_table(table, draft)
-        if isinstance(main, Square):
-            made = _with_parameters(draft.finished(_matrix(main, draft)), draft, beside)
+        if isinstance(main, MatrixBlock):
+            result = _with_parameters(draft.finished(_matrix(main, draft)), draft, beside)
         elif is_components:
-            made = component_list.read_components(main, draft)
+            result = component_list.read_components(main, draft)
         else:
-            made = _with_parameters(draft.finished(_list(lists or [main], draft)), draft, beside)
-    draft.warnings += stale_repeats(made.model, draft)
+            result = _with_parameters(draft.finished(_list(lists or [main], draft)), draft, beside)
+    draft.warnings += stale_repeats(result.model, draft)
     for sheet in sheets:
-        if blocks := [_block(t) for t in (main, *lists[1:], *used) if t.sheet.name == sheet.name]:
-            name_the_rest(sheet, blocks, draft)
+        if blocks := [_region(t) for t in (main, *lists[1:], *used) if t.sheet.name == sheet.name]:
+            report_left_out(sheet, blocks, draft)
     columns = meanings_in(main) if isinstance(main, Table) else None
-    return replace(made, warnings=draft.warnings, caption=_caption(main), columns=columns)
+    return replace(result, warnings=draft.warnings, caption=_caption(main), columns=columns)
 
 
-def _block(table: Table | Square) -> Block:
+def _region(table: Table | MatrixBlock) -> ReadRegion:
     span = table.span if isinstance(table, Table) else range(len(table.heading.cells))
-    return Block(table.heading, table.rows, span)
+    return ReadRegion(table.heading, table.rows, span)
 
 
-def _caption(main: Table | Square) -> str:
+def _caption(main: Table | MatrixBlock) -> str:
     """The sheet's first line, if it reads as a title."""
     first = main.sheet.rows[0]
-    is_above = first in main.titles if isinstance(main, Square) else first.line < main.heading.line
+    is_above = (
+        first in main.titles if isinstance(main, MatrixBlock) else first.line < main.heading.line
+    )
     text = " ".join(first.cells[-1].split())
     is_title = len(first.filled) == 1 and 3 < len(text) <= 80 and text[0].isalnum()
     return text if is_above and is_title and not ("=" in text or unit_in_title(text)) else ""
 
 
-def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:
-    """The surer forms come first. If none is found, the first fault is the likeliest cause."""
+def _without_known_headings(sheets: Sequence[Sheet]) -> Table | MatrixBlock:
+    """Looks for a labelled matrix, then a list with no headings, then a bare matrix.
+
+    If none is found, the first error is raised, since it is the likeliest cause.
+    """
     for sheet in sheets:
         if sheet.source != "code" and (square := matrix_cells.labelled(sheet, sheet.rows)):
             return square
@@ -243,8 +260,8 @@ def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:
     for sheet in sheets:
         try:
             table = None if sheet.source == "code" else transitions.without_headings(sheet)
-            if found := table or matrix_cells.bare(sheet, sheet.rows):
-                return found
+            if main := table or matrix_cells.bare(sheet, sheet.rows):
+                return main
         except ModelError as error:
             faults.append(error)
     raise faults[0] if faults else ModelError(_NO_MODEL)
@@ -252,7 +269,7 @@ def _unheaded(sheets: Sequence[Sheet]) -> Table | Square:
 
 def _mention_other_tables(
     sheets: Sequence[Sheet],
-    main: Table | Square,
+    main: Table | MatrixBlock,
     used: Sequence[Table],
     tables: Sequence[Table],
     draft: Draft,
@@ -270,13 +287,13 @@ def _mention_other_tables(
             table.sheet.ledger.enter_as_named(lines, table.span)
             draft.warnings.append(
                 f"{place} begins a table of {table.layout.kind}, which is left out, down to "
-                f"{table.sheet.lines_word(1)} {max(lines)}."
+                f"{table.sheet.lines([max(lines)])}."
             )
 
 
-def _choose_unit(main: Table | Square, draft: Draft, fixed: str | bool) -> None:
+def _choose_unit(main: Table | MatrixBlock, draft: Draft, fixed: str | bool) -> None:
     unit: Unit | None
-    if isinstance(main, Square):
+    if isinstance(main, MatrixBlock):
         unit = main.unit
     elif main.layout.kind == "components":
         unit = component_list.unit_of_components(main)
@@ -296,13 +313,13 @@ def _choose_unit(main: Table | Square, draft: Draft, fixed: str | bool) -> None:
         )
 
 
-def _has_column_of_units(main: Table | Square) -> bool:
+def _has_column_of_units(main: Table | MatrixBlock) -> bool:
     columns = main.columns if isinstance(main, Table) else {}
     failures = columns.get("failure") or columns.get("mttf")
     return "unit" in columns or bool(failures and failures.units_at is not None)
 
 
-def _matrix(square: Square, draft: Draft) -> Arrows:
+def _matrix(square: MatrixBlock, draft: Draft) -> Arrows:
     if draft.states and len(draft.states) == len(square.names) and square.names[0] == "S1":
         is_named = draft.states.keys() & set(square.names)
         square = square if is_named else replace(square, names=list(draft.states))
@@ -314,9 +331,9 @@ def _matrix(square: Square, draft: Draft) -> Arrows:
 
 
 def _list(tables: Sequence[Table], draft: Draft) -> Arrows:
-    found = transitions.TransitionList(draft)
+    transition_list = transitions.TransitionList(draft)
     for table in tables:
-        found.read(table)
+        transition_list.read(table)
     roles = ("from", "to", "rate" if "rate" in tables[0].columns else "mean time")
     headings = [
         quoted(tables[0].columns[role].heading) for role in roles if role in tables[0].columns
@@ -327,12 +344,12 @@ def _list(tables: Sequence[Table], draft: Draft) -> Arrows:
         if tables[0].heading.line
         else "A list with no headings, whose columns are taken as from, to and rate.",
     )
-    return found.arrows()
+    return transition_list.arrows()
 
 
-def _with_parameters(found: Imported, draft: Draft, beside: Model | None) -> Imported:
-    """Every name that is used becomes a parameter, which waits if it has no value."""
-    model, known = found.model, beside.parameters if beside else {}
+def _with_parameters(imported: Imported, draft: Draft, beside: Model | None) -> Imported:
+    """Adds a parameter for each name that is used. A parameter with no value gets a warning."""
+    model, known = imported.model, beside.parameters if beside else {}
     parameters = dict(model.parameters)
     texts = list(set(replace(model, measures={}, mission_time="").expressions()))
     for text in (texts := sorted(text for text in texts if not _is_plain(text))):
@@ -342,7 +359,7 @@ def _with_parameters(found: Imported, draft: Draft, beside: Model | None) -> Imp
                 texts.append(parameters[name].value)
     if waiting := [name for name, entry in parameters.items() if not entry.value]:
         draft.warnings.append(f"{listed(waiting)} {'have' if waiting[1:] else 'has'} no value yet.")
-    return replace(found, model=replace(model, parameters=parameters))
+    return replace(imported, model=replace(model, parameters=parameters))
 
 
 def _is_plain(text: str) -> bool:

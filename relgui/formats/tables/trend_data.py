@@ -1,28 +1,28 @@
-"""Reads columns of numbers, for a trend, from a table as people really save it."""
+"""Reads columns of numbers from a CSV file or a workbook, for fitting a trend."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from relgui.formats.tables.cells.numbers import MISSING, Numbers, is_number
-from relgui.formats.tables.cells.sheet import Row, Sheet
-from relgui.formats.tables.spreadsheets.opening import opened
-from relgui.formats.tables.spreadsheets.text_reader import split, unfolded
+from relgui.formats.tables.cells.numbers import NumberReader, is_missing, is_number
+from relgui.formats.tables.cells.sheet import Row, Sheet, check_cell_count
+from relgui.formats.tables.spreadsheets.opening import open_cells
+from relgui.formats.tables.spreadsheets.text_reader import split, split_single_column
 from relgui.model import limits
 from relgui.model.edits.diagram import unused_name
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, located, quoted
 
 Columns = dict[str, list[float | None]]
 
 
 def load(path: Path) -> Columns:
-    """From a workbook, the first worksheet that has such a table."""
-    try:
-        content = opened(path)[0]  # only headings can hold letters that a code page would change
+    """From a workbook, this reads the first worksheet that has a table of numbers."""
+    with located(path):
+        content = open_cells(path)[
+            0
+        ]  # only headings can hold letters that a code page would change
         if isinstance(content, str):
             return loads(content)
-        return _columns([unfolded(sheet, _is_data) for sheet in content if sheet.rows])
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
+        return _columns([split_single_column(sheet, _is_data) for sheet in content if sheet.rows])
 
 
 def loads(text: str) -> Columns:
@@ -63,8 +63,7 @@ def _table(sheet: Sheet) -> Columns:
             )
     columns: Columns = {}
     width = max(len(row.cells) for row in body)
-    if width * len(body) > limits.CELLS:
-        raise ModelError(f"It has more than the limit of {limits.CELLS:,} cells.")
+    check_cell_count(width * len(body))
     for at in range(width):
         cells = [row.at(at) for row in body]
         if 4 * sum(map(is_number, cells)) > sum(map(bool, cells)):
@@ -74,13 +73,13 @@ def _table(sheet: Sheet) -> Columns:
 
 
 def _is_close(rows: Sequence[Row], first: int) -> bool:
-    """Whether the row above could be one of the same table, perhaps with its last cell empty."""
+    """Whether the row above `first` could be a data row, perhaps with its last cell empty."""
     above = rows[first - 1]
     return len(above.cells) >= len(rows[first].cells) or all(map(is_number, above.cells))
 
 
 def _column(sheet: Sheet, body: Sequence[Row], at: int, name: str) -> Iterator[float | None]:
-    numbers = Numbers(
+    numbers = NumberReader(
         sheet.delimiter,
         lambda: (row.at(at) for row in body),
         lambda: (cell for row in body for cell in row.cells),
@@ -88,7 +87,7 @@ def _column(sheet: Sheet, body: Sequence[Row], at: int, name: str) -> Iterator[f
     for row in body:
         cell = row.at(at)
         try:
-            yield None if cell.lower() in MISSING else _value(numbers.plain(cell))
+            yield None if is_missing(cell) else _value(numbers.plain(cell))
         except ModelError as error:
             raise ModelError(f"{sheet.place(row.line, at, name)}: {quoted(cell)} {error}") from None
 

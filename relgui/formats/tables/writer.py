@@ -6,6 +6,7 @@ from functools import cache
 
 from relgui.analysis.compile import compile_blueprint
 from relgui.formats.exchange import Exported
+from relgui.formats.files import shortest_decimal
 from relgui.formats.tables.lists.settings import SETTINGS
 from relgui.formats.tables.lists.values import DATE
 from relgui.formats.tables.spreadsheets.csv_text import delimited
@@ -48,8 +49,8 @@ def _lost(model: Model, blueprint: Blueprint, holder: str, more: Mapping[str, ob
         "text on the canvas": model.annotations,
         "the curves of arrows": any(a.bend is not None or a.label for a in arrows),
     }
-    lost = [name for name, found in present.items() if found]
-    sentences = [f"{holder} does not hold {listed(lost, 20)}."] * bool(lost)
+    lost = [name for name, is_present in present.items() if is_present]
+    sentences = [f"{holder} does not hold {listed(lost, 20)}."] if lost else []
     if blueprint.from_template.truncation:
         sentences.append(
             "The states past the truncation are left out, with no bound on the effect."
@@ -75,11 +76,10 @@ def write_csv(model: Model) -> Exported:
         not isinstance(_value(text), float) for text in blueprint.transitions.rates.texts
     )
     kinds = [blueprint.kind(at).value for at in range(blueprint.size)]
-    starts = [_digits(chance) * (chance > 0) for chance in chain.start.tolist()]
+    starts = [shortest_decimal(chance) if chance > 0 else "" for chance in chain.start.tolist()]
 
     def rows() -> Iterator[list[str]]:
-        heading = ["From", "To", _rate_heading(model), "From kind", "To kind", "From start"]
-        yield heading + ["As typed"] * is_typed
+        yield ["From", "To", _rate_heading(model), "From kind", "To kind", "From start", "As typed"]
         ends = zip(
             blueprint.transitions.sources.tolist(),
             blueprint.transitions.targets.tolist(),
@@ -92,14 +92,14 @@ def write_csv(model: Model) -> Exported:
             row = [
                 blueprint.states.names[source],
                 blueprint.states.names[target],
-                _digits(rate),
+                shortest_decimal(rate),
                 kinds[source],
             ]
             yield [
                 *row,
                 kinds[target],
                 starts[source],
-                *[blueprint.transitions.rates[at]] * is_typed,
+                blueprint.transitions.rates[at],
             ]
         sources, targets = (
             set(blueprint.transitions.sources.tolist()),
@@ -107,7 +107,7 @@ def write_csv(model: Model) -> Exported:
         )
         for at, name in enumerate(blueprint.states.names):
             if at not in sources and (starts[at] or at not in targets):
-                yield [name, "", "", kinds[at], "", starts[at], *[""] * is_typed]
+                yield [name, "", "", kinds[at], "", starts[at], ""]
 
     beyond = {
         "parameters (rates are written as numbers)": model.parameters,
@@ -121,13 +121,11 @@ def write_csv(model: Model) -> Exported:
         "the mission time": model.mission_time,
         "positions": any(state.position for state in model.states.values()),
     }
-    # Without the mark, Excel would misread λ.
-    data = delimited(rows(), ",").encode("utf-8-sig", "replace")
+    # Without a byte order mark, Excel would misread λ.
+    data = delimited(rows() if is_typed else (row[:-1] for row in rows()), ",").encode(
+        "utf-8-sig", "replace"
+    )
     return Exported(data, _lost(model, blueprint, "A CSV table", beyond))
-
-
-def _digits(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
 
 
 def _value(text: str) -> Value:
@@ -160,7 +158,7 @@ def _table(needed: _Columns, optional: _Columns | None = None) -> Iterator[Seque
         yield row
 
 
-def _worked_out(model: Model, texts: Sequence[Value]) -> list[Value]:
+def _evaluated(model: Model, texts: Sequence[Value]) -> list[Value]:
     @cache
     def number(text: Value) -> Value:
         try:
@@ -184,7 +182,7 @@ def _transitions(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]
             _rate_heading(model): rates,
         },
         {
-            "Comes to": _worked_out(model, rates),
+            "Comes to": _evaluated(model, rates),
             "Duration": [blueprint.transitions.durations.get(at) for at in arrows],
             "Inspection": [name for name, _ in moves],
             "Probability": [chance and _value(chance) for _, chance in moves],
@@ -206,7 +204,7 @@ def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
     )
     states, tags = (
         range(blueprint.size),
-        {tag: found.tolist() for tag, found in blueprint.states.tags.items()},
+        {tag: members.tolist() for tag, members in blueprint.states.tags.items()},
     )
     return _table(
         {
@@ -216,7 +214,9 @@ def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
         },
         {
             "Level": [level or None for level in blueprint.states.levels.tolist()],
-            "Tags": [", ".join(tag for tag, found in tags.items() if found[at]) for at in states],
+            "Tags": [
+                ", ".join(tag for tag, members in tags.items() if members[at]) for at in states
+            ],
             **{
                 f"Reward: {name}": _cells(each, "0")
                 for name, each in blueprint.rewards.per_time.items()
@@ -234,10 +234,12 @@ def _parameters(model: Model) -> Iterator[Sequence[Value]]:
     return _table(
         {"Parameter": list(model.parameters), "Value": values},
         {
-            "Comes to": _worked_out(model, values),
+            "Comes to": _evaluated(model, values),
             **{
-                f"Scenario: {scenario}": [_value(own.get(name, "")) for name in model.parameters]
-                for scenario, own in model.scenarios.items()
+                f"Scenario: {scenario}": [
+                    _value(overrides.get(name, "")) for name in model.parameters
+                ]
+                for scenario, overrides in model.scenarios.items()
             },
             "Distribution": [entry.distribution for entry in entries],
             "Note": [entry.note for entry in entries],

@@ -6,7 +6,7 @@ import pytest
 
 from relgui.formats import native
 from relgui.formats.files import checksum
-from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.recovery import RecoveryCopy, Origin
 from relgui.formats.native.writer import dumps
 from relgui.gui.session.recovery.locked_copy import claim_orphans
 from relgui.gui.shell.window import MainWindow
@@ -25,7 +25,7 @@ def home(tmp_path):
 
 def copies(user):
     user.wait_until(lambda: not user.window.recovery.autosaver.is_busy)
-    return [Copy(path.parent) for path in user.window.recovery.home.glob("*/work.json")]
+    return [RecoveryCopy(path.parent) for path in user.window.recovery.home.glob("*/work.json")]
 
 
 def facts(offer):
@@ -93,7 +93,7 @@ def test_another_window_is_not_offered_the_copy(user, new_user):
 
 @pytest.mark.parametrize(("button", "left"), [("later", 1), ("discard", 0)])
 def test_the_offer_can_be_put_off_or_refused(blank, home, button, left):
-    Copy(home / "a").write(pumps(), Origin())
+    RecoveryCopy(home / "a").write(pumps(), Origin())
     blank.press_button(getattr(offered(blank), button))
     assert not blank.model.items
     assert len(claim_orphans(home)) == left
@@ -102,7 +102,7 @@ def test_the_offer_can_be_put_off_or_refused(blank, home, button, left):
 @pytest.mark.parametrize("has_changed", [False, True])
 def test_recovered_work_knows_its_file(blank, home, tmp_path, when_asked, has_changed):
     native.save(pumps(), path := tmp_path / "pumpé 1.relgui")
-    Copy(home / "a").write(replace(pumps(), title="Mine"), Origin(path, checksum(path)))
+    RecoveryCopy(home / "a").write(replace(pumps(), title="Mine"), Origin(path, checksum(path)))
     if has_changed:
         native.save(replace(pumps(), title="Theirs"), path)
     assert ("changed since" in facts(offered(blank))) == has_changed
@@ -115,7 +115,7 @@ def test_recovered_work_knows_its_file(blank, home, tmp_path, when_asked, has_ch
 
 def test_each_ticked_copy_gets_a_window_and_open_work_stays(user, home):
     for age, title in enumerate("ABC"):
-        (copy := Copy(home / title)).write(replace(pumps(), title=title), Origin())
+        (copy := RecoveryCopy(home / title)).write(replace(pumps(), title=title), Origin())
         os.utime(copy.file, (1e9 - age,) * 2)
     before = list(MainWindow.open_windows)
     offer = offered(user)
@@ -130,7 +130,7 @@ def test_each_ticked_copy_gets_a_window_and_open_work_stays(user, home):
 
 
 def test_a_model_that_is_kept_as_arrays_is_recovered(blank, home):
-    Copy(home / "a").write(packed(pumps()), Origin())
+    RecoveryCopy(home / "a").write(packed(pumps()), Origin())
     blank.press_button(offered(blank).recover)
     assert (blank.mttf, dumps(blank.model)) == ("51 500 h", dumps(packed(pumps())))
 

@@ -1,12 +1,21 @@
 """Reads the DOT language, with its defaults, subgraphs and chains of edges."""
 
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 from relgui.formats.exchange import Imported
-from relgui.formats.graphs.dot.tokens import OWN_NAME, Token, tokens_of
-from relgui.formats.graphs.graph import UNDIRECTED, Attributes, Edge, Graph, Node, text_of
+from relgui.formats.files import with_plain_line_ends
+from relgui.formats.graphs.dot.tokens import NODE_NAME, Token, tokens_of
+from relgui.formats.graphs.graph import (
+    SEVERAL_GRAPHS,
+    UNDIRECTED,
+    Attributes,
+    Edge,
+    Graph,
+    Node,
+    read_graph_file,
+)
 from relgui.formats.graphs.to_model import model_of_graph
 from relgui.model import limits
 from relgui.model.edits.diagram import check_size
@@ -19,7 +28,7 @@ from relgui.runtime import progress
 class _Block:
     """A graph or a subgraph."""
 
-    # By the keyword that sets them.
+    # The default attributes, by the keyword that sets them.
     defaults: dict[str, Attributes] = field(
         default_factory=lambda: {"graph": {}, "node": {}, "edge": {}}
     )
@@ -31,7 +40,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self._tokens, self._lines = tokens_of(text), text.count("\n") + 1
         self.next = next(self._tokens)
-        self.graph = Graph(weights_steer=True)
+        self.graph = Graph(has_layout_weights=True)
         # In a strict graph, an edge that is named again is the same edge.
         self._only_edges: dict[tuple[str, str], Edge] | None = None
 
@@ -53,8 +62,8 @@ class _Parser:
     def unexpected(self, wanted: str) -> ModelError:
         if self.next.kind == "end":
             return ModelError(f"It ends where {wanted} should follow. Has it been cut short?")
-        found = quoted(self.next.text)
-        return ModelError(f"Line {self.next.line}: {wanted} should stand in place of {found}.")
+        actual = quoted(self.next.text)
+        return ModelError(f"Line {self.next.line}: {wanted} should stand in place of {actual}.")
 
     @property
     def sees_name(self) -> bool:
@@ -83,11 +92,11 @@ class _Parser:
         self.block(root := _Block())
         self.accept(";")
         if self.sees("digraph", "graph", "strict"):
-            self.graph.warnings.append("It holds several graphs. Only the first was read.")
+            self.graph.warnings.append(SEVERAL_GRAPHS)
         elif self.next.kind != "end":
             raise self.unexpected("the end of the file")
         for key, node in self.graph.nodes.items():
-            node.attributes = {k: v.replace(OWN_NAME, key) for k, v in node.attributes.items()}
+            node.attributes = {k: v.replace(NODE_NAME, key) for k, v in node.attributes.items()}
         return replace(self.graph, attributes=root.defaults["graph"])
 
     def block(self, block: _Block) -> None:
@@ -103,14 +112,14 @@ class _Parser:
                 self.statement(block)
 
     def attributes(self) -> Attributes:
-        found = {}
+        attributes = {}
         while self.accept("["):
             while not self.accept("]"):
                 key = self.name()
                 self.expect("=")
-                found[key] = self.name()
+                attributes[key] = self.name()
                 self.accept(",", ";")
-        return found
+        return attributes
 
     def statement(self, block: _Block) -> None:
         line = self.next.line
@@ -133,9 +142,8 @@ class _Parser:
             self.graph.nodes[key].attributes.update(given)
         for sources, targets in pairwise(ends):
             check_size(0, len(self.graph.edges) + len(sources) * len(targets))
-            for source in sources:
-                for target in targets:
-                    self.add(Edge(source, target, block.defaults["edge"] | given, line), given)
+            for source, target in product(sources, targets):
+                self.add(Edge(source, target, block.defaults["edge"] | given, line), given)
 
     def add(self, edge: Edge, given: Attributes) -> None:
         ends = (edge.source, edge.target)
@@ -177,10 +185,8 @@ class _Parser:
 
 
 def loads(text: str) -> Imported:
-    return model_of_graph(_Parser(text.replace("\r\n", "\n").replace("\r", "\n")).whole())
+    return model_of_graph(_Parser(with_plain_line_ends(text)).whole())
 
 
 def read(path: Path) -> Imported:
-    text, warnings = text_of(path, None)
-    found = loads(text)
-    return replace(found, warnings=[*warnings, *found.warnings])
+    return read_graph_file(path, loads)

@@ -9,7 +9,7 @@ from relgui.formats.graphs.labels import GREEK_COMMAND, without_markup
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.greek import LETTERS
 
-# Graphviz would split a bare 1e-3 or 2λ in two, which nobody means.
+# Graphviz splits an unquoted 1e-3 or 2λ in two. No author means that, so each is one word here.
 _TOKEN = re.compile(
     r"""(?P<skip>(?:\s+|//.*|/\*(?s:.*?)\*/|\#.*)++)
     |"(?P<string>(?:[^"\\]++|\\(?s:.))*+)"
@@ -19,8 +19,8 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(rf'{GREEK_COMMAND}|\\(?:left|right)\b|\\([\\"nlrN\n])|&#?\w{{1,8}};')
 # Stands for \N, the node's own name, until that is known.
-OWN_NAME = "\0"
-_ESCAPED = {"\\": "\\", '"': '"', "\n": "", "N": OWN_NAME, None: ""}
+NODE_NAME = "\0"
+_ESCAPED = {"\\": "\\", '"': '"', "\n": "", "N": NODE_NAME, None: ""}
 _UNCLOSED = {'"': "The closing quote is missing.", "/*": "The comment’s closing */ is missing."}
 
 
@@ -30,10 +30,10 @@ class Token(NamedTuple):
     line: int
 
 
-def _unescaped(found: re.Match[str]) -> str:
-    if found[0].startswith("&"):
-        return html.unescape(found[0])
-    return LETTERS[found[1]] if found[1] else _ESCAPED.get(found[2], "\n")
+def _unescaped(match: re.Match[str]) -> str:
+    if match[0].startswith("&"):
+        return html.unescape(match[0])
+    return LETTERS[match[1]] if match[1] else _ESCAPED.get(match[2], "\n")
 
 
 def unescaped(text: str) -> str:
@@ -52,12 +52,12 @@ def _html_end(text: str, start: int, line: int) -> int:
 def tokens_of(text: str) -> Iterator[Token]:
     position, line = 0, 1
     while position < len(text):
-        if found := _TOKEN.match(text, position):
-            end = found.end()
-            if found.lastgroup == "string":
-                yield Token("string", unescaped(found["string"]), line)
-            elif found.lastgroup != "skip":
-                yield Token("sign" if found["sign"] else "word", found[0], line)
+        if match := _TOKEN.match(text, position):
+            end = match.end()
+            if match.lastgroup == "string":
+                yield Token("string", unescaped(match["string"]), line)
+            elif match.lastgroup != "skip":
+                yield Token("sign" if match["sign"] else "word", match[0], line)
         elif text[position] == "<":
             end = _html_end(text, position, line)
             yield Token("string", without_markup(text[position + 1 : end - 1]), line)

@@ -1,11 +1,22 @@
-"""Reads GraphML, with the labels, positions and groups that yEd keeps in its own elements."""
+"""Reads GraphML, with the labels, positions and groups that the yEd editor stores.
+
+networkx's reader is not used. It expands XML entities, gives no line numbers, and silently drops
+nested graphs, edges that share an id, and attributes that are written on an element.
+"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from relgui.formats.exchange import Imported
-from relgui.formats.graphs.graph import UNDIRECTED, Attributes, Edge, Graph, Node, text_of
+from relgui.formats.graphs.graph import (
+    SEVERAL_GRAPHS,
+    UNDIRECTED,
+    Attributes,
+    Edge,
+    Graph,
+    Node,
+    read_graph_file,
+)
 from relgui.formats.graphs.graphml.xml_input import Element, declared_encoding, parse_xml
 from relgui.formats.graphs.labels import without_markup
 from relgui.formats.graphs.node_states import coordinates
@@ -16,9 +27,9 @@ from relgui.model.records import tidy_name
 _YED_LABELS = ("NodeLabel", "EdgeLabel", "Label", "Label.Text")
 
 
-def _drawn(data: Element) -> Attributes:
-    """What yEd shows."""
-    found: Attributes = {}
+def _yed_attributes(data: Element) -> Attributes:
+    """The label, position and arrow direction that yEd stores inside a <data> element."""
+    attributes: Attributes = {}
     labels = []
     for part in data.within():
         if part.tag in _YED_LABELS and (text := part.text.strip() or part.get("Text").strip()):
@@ -27,15 +38,15 @@ def _drawn(data: Element) -> Attributes:
             sizes = {key.lower(): value for key, value in part.attributes.items()}
             given = ",".join(sizes.get(key, "") for key in ("x", "y", "width", "height"))
             if box := coordinates(given, 4):
-                found |= {"x": str(box[0] + box[2] / 2), "y": str(box[1] + box[3] / 2)}
+                attributes |= {"x": str(box[0] + box[2] / 2), "y": str(box[1] + box[3] / 2)}
         elif part.tag == "Arrows" and part.get("source") not in ("", "none"):
-            found["dir"] = "back" if part.get("target") == "none" else "both"
+            attributes["dir"] = "back" if part.get("target") == "none" else "both"
     # A group has one label for when it is open, and another for when it is closed.
     is_group = any(part.tag == "GroupNode" for part in data.within())
-    return found | ({"label": "\n".join(labels[:1] if is_group else labels)} if labels else {})
+    return attributes | ({"label": "\n".join(labels[:1] if is_group else labels)} if labels else {})
 
 
-class _Reader:
+class _GraphmlReader:
     def __init__(self, root: Element) -> None:
         self.graph = Graph()
         self._groups: set[str] = set()
@@ -49,15 +60,25 @@ class _Reader:
 
     def attributes(self, element: Element) -> Attributes:
         # People also write rate="0.1" on the element itself.
-        own = ("id", "source", "target", "directed", "sourceport", "targetport", "edgedefault")
-        inline = {k: v for k, v in element.attributes.items() if k not in own and k.isidentifier()}
-        found, drawn = self._defaults[element.tag] | inline, Attributes()
+        structural = (
+            "id",
+            "source",
+            "target",
+            "directed",
+            "sourceport",
+            "targetport",
+            "edgedefault",
+        )
+        inline = {
+            k: v for k, v in element.attributes.items() if k not in structural and k.isidentifier()
+        }
+        given, drawn = self._defaults[element.tag] | inline, Attributes()
         for data in element.all("data"):
             if data.children:
-                drawn |= _drawn(data)
+                drawn |= _yed_attributes(data)
             else:
-                found[self._names.get(data.get("key"), data.get("key"))] = data.text
-        return found | drawn
+                given[self._names.get(data.get("key"), data.get("key"))] = data.text
+        return given | drawn
 
     def add(self, graph: Element, groups: Sequence[str]) -> None:
         for element in graph.children:
@@ -101,16 +122,14 @@ def loads(text: str) -> Imported:
         raise ModelError("It is not a GraphML file, which is XML with <graphml> at its top.")
     if not (graphs := root.all("graph")):
         raise ModelError("It has no <graph>.")
-    reader = _Reader(root)
+    reader = _GraphmlReader(root)
     reader.graph.attributes = reader.attributes(graphs[0])
     reader.add(graphs[0], ())
     reader.check_ends()
     if graphs[1:]:
-        reader.graph.warnings.append("It holds several graphs. Only the first was read.")
+        reader.graph.warnings.append(SEVERAL_GRAPHS)
     return model_of_graph(reader.graph)
 
 
 def read(path: Path) -> Imported:
-    text, warnings = text_of(path, declared_encoding(path))
-    found = loads(text)
-    return replace(found, warnings=[*warnings, *found.warnings])
+    return read_graph_file(path, loads, declared_encoding(path))

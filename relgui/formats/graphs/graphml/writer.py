@@ -1,4 +1,8 @@
-"""Writes GraphML: attributes for networkx, Gephi and relgui, and shapes for yEd."""
+"""Writes GraphML, with attributes for networkx, Gephi and relgui, and shapes for yEd.
+
+networkx's writer is not used. It cannot write yEd's shapes, it reorders the edges, and it writes
+control characters that make the XML invalid.
+"""
 
 import html
 import re
@@ -96,7 +100,7 @@ def write(model: Model) -> Exported:
         "  </graph>",
         "</graphml>\n",
     ]
-    text, changed = _NOT_XML.subn(lambda found: f"U+{ord(found[0]):04X}", "\n".join(lines))
+    text, changed = _NOT_XML.subn(lambda match: f"U+{ord(match[0]):04X}", "\n".join(lines))
     if changed:
         lost.append("XML cannot hold control characters, so their codes stand in for them.")
     return Exported(text.encode(), lost)

@@ -1,4 +1,4 @@
-"""Parses XML with line numbers, with no namespaces to mind, and with no entities to expand."""
+"""Parses XML into elements that know their line. Ignores namespaces, and refuses entities."""
 
 import codecs
 import re
@@ -36,10 +36,10 @@ class Element:
 
 
 def declared_encoding(path: Path) -> str | None:
-    """Unless that is Unicode, which the content shows better."""
+    """The encoding in the XML declaration. None for Unicode, which is detected from the bytes."""
     with suppress(OSError, LookupError, UnicodeError), path.open("rb") as file:
-        found = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", file.read(200))
-        name = codecs.lookup(found[1].decode()).name if found else "utf-8"
+        match = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", file.read(200))
+        name = codecs.lookup(match[1].decode()).name if match else "utf-8"
         if not name.startswith("utf") and b"<a>".decode(name, "replace") == "<a>":
             return name
     return None

@@ -19,7 +19,7 @@ class Ledger:
         self._named.clear()
 
     def enter_as_named(self, lines: Sequence[int], columns: Iterable[int]) -> None:
-        """For rows that are not used, and that a sentence has already named."""
+        """Records rows that are not used, and that a warning has already named."""
         self.enter_block(lines, columns)
         self._named.update(lines)
 

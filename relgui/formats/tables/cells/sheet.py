@@ -1,28 +1,32 @@
 """Cells as they are read from any source, before they have a meaning."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from relgui.formats.tables.cells.ledger import Ledger
 from relgui.model import limits
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, listed, quoted
 from relgui.runtime import progress
 
+# A sentence names at most this many rows or columns.
+MOST_LISTED = 40
 
-class Stored(str):
-    """A number that a workbook holds as such, so that no decimal mark is in doubt."""
+
+class StoredNumber(str):
+    """A cell that a workbook stores as a number, so that its decimal mark is certain."""
 
     __slots__ = ()
 
 
-class Formatted(str):
+class FormattedNumber(str):
     """A stored number, a space, and the words that its number format shows after it."""
 
     __slots__ = ()
 
 
-class Uncomputed(str):
+class UncomputedFormula(str):
     """A workbook's formula, saved without its value."""
 
     __slots__ = ()
@@ -51,8 +55,8 @@ class Comment(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Looks:
-    """What a worksheet shows besides its values."""
+class SheetFormatting:
+    """What a worksheet holds besides its values: hidden and merged cells, and comments."""
 
     is_hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
@@ -68,12 +72,17 @@ class Sheet:
     source: Literal["text", "workbook", "code"] = "text"
     name: str = ""
     delimiter: str = ""
-    looks: Looks = Looks()
+    looks: SheetFormatting = SheetFormatting()
     ledger: Ledger = field(default_factory=Ledger, compare=False)
 
-    def lines_word(self, count: int) -> str:
+    def lines(self, numbers: Sequence[int]) -> str:
+        """Such as “line 2” or “rows 2–4 and 7”, for the middle of a sentence."""
         word = "line" if self.source == "text" else "row"
-        return word if count == 1 else f"{word}s"
+        return f"{word}{'s' if numbers[1:] else ''} {spans(numbers)}"
+
+    def quote(self, row: Row) -> str:
+        """The row's place and its first cells, for the start of a sentence."""
+        return f"{self.line(row.line)}, {quoted(', '.join(filter(None, row.cells[:30])))},"
 
     def line(self, line: int) -> str:
         if self.source == "workbook":
@@ -84,8 +93,20 @@ class Sheet:
         cell = f"{letters(column)}{line}"
         if self.source == "workbook":
             return f"Cell {cell} of {quoted(self.name)}"
-        aside = f" (cell {cell})" * (self.source == "text" and not heading)
+        aside = f" (cell {cell})" if self.source == "text" and not heading else ""
         return f"{self.line(line)}, column {quoted(heading) if heading else column + 1}{aside}"
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Writes 2, 3, 4 and 7 as “2–4 and 7”."""
+    pairs = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    runs = [[number for _, number in run] for _, run in pairs]
+    return listed((f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs), MOST_LISTED)
+
+
+def check_cell_count(count: int) -> None:
+    if count > limits.CELLS:
+        raise ModelError(f"It has more than the limit of {limits.CELLS:,} cells.")
 
 
 def letters(column: int) -> str:
@@ -93,7 +114,7 @@ def letters(column: int) -> str:
 
 
 class RowCollector:
-    """Drops empty rows, keeps to the limit, and lets the reading be cancelled."""
+    """Collects rows. It drops empty ones, enforces the limit on cells, and reports progress."""
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
@@ -104,8 +125,7 @@ class RowCollector:
         if self._cells > self._reported + 10_000:
             self._reported = self._cells
             progress.report("Reading cells", min(1, line / max(1, lines)))
-            if self._cells > limits.CELLS:
-                raise ModelError(f"It has more than the limit of {limits.CELLS:,} cells.")
+            check_cell_count(self._cells)
         if any(cells):
             while not cells[-1]:
                 cells.pop()

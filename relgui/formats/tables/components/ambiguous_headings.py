@@ -1,11 +1,11 @@
-"""Settles a heading with two senses, in a list of components, by what its cells hold."""
+"""Decides the role of an ambiguous heading in a list of components, by the cells below it."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relgui.formats.tables.cells.numbers import MISSING, counts_up, is_number
-from relgui.formats.tables.components.names import with_telling_names
+from relgui.formats.tables.cells.numbers import counts_up, is_missing, is_number
+from relgui.formats.tables.components.names import with_descriptive_names
 from relgui.formats.tables.headings.layout import (
     Column,
     is_unit_heading,
@@ -13,7 +13,7 @@ from relgui.formats.tables.headings.layout import (
     partial_layout,
 )
 from relgui.formats.tables.headings.units import unit_of
-from relgui.formats.tables.lists.table import Table, took_units
+from relgui.formats.tables.lists.table import Table, take_unit_row
 from relgui.formats.tables.lists.unknown_headings import with_names
 from relgui.formats.tables.lists.values import DATE
 
@@ -23,8 +23,11 @@ _YEAR = re.compile(r"19[5-9]\d|20\d\d")
 _PROSE = re.compile(r"[^\W\d_]{3,}(?:[ ,-]+[^\W\d_]+)*\.?")
 
 
-def settled(table: Table) -> Table:
-    """“Unit” may hold names, units or counts, and “Installed” may hold counts or dates."""
+def with_ambiguities_resolved(table: Table) -> Table:
+    """Drops roles that the cells contradict.
+
+    “Unit” may hold names, units or counts, and “Installed” may hold counts or dates.
+    """
     headings = [(at, table.heading.at(at)) for at in table.span if table.heading.at(at)]
     barred: set[tuple[int, str]] = set()
     while misfits := _misfits(table) - barred:
@@ -32,15 +35,15 @@ def settled(table: Table) -> Table:
         table = replace(table, layout=partial_layout("components", headings, barred))
         for row in table.sheet.rows:
             if row.line in table.heading_lines[1:]:
-                took_units(table, row)
+                take_unit_row(table, row)
     if barred:
         table = with_names(table, [row for row in table.rows if len(row.filled) > 2])
-    return with_telling_names(table)
+    return with_descriptive_names(table)
 
 
 def _cells(table: Table, at: int) -> list[str]:
     cells = (row.at(at) for row in table.rows if len(row.filled) > 1)
-    return [cell for cell in cells if cell.lower() not in MISSING]
+    return [cell for cell in cells if not is_missing(cell)]
 
 
 def _misfits(table: Table) -> set[tuple[int, str]]:
@@ -79,7 +82,7 @@ def _suits(table: Table, role: str, column: Column, cells: Sequence[str]) -> boo
 
 
 def _is_like_a_unit(cell: str) -> bool:
-    """Also one that is not known, so that it is refused and not passed over."""
+    """True for an unknown unit too, so that the unit is refused and not ignored."""
     return bool(unit_of(cell) or re.search(r"(?i)/|\bper ", cell))
 
 
@@ -96,8 +99,8 @@ def _are_names(table: Table, cells: Sequence[str]) -> bool:
     others = [
         _cells(table, column.at)
         for column in table.layout.unused
-        if (claim := meaning_of("components", column.heading)) and claim.role == "name"
+        if (candidate := meaning_of("components", column.heading)) and candidate.role == "name"
     ]
     # A unit of the plant holds several components, which another column tells apart.
-    is_outdone = any(len(set(other)) > len(set(cells)) for other in others)
-    return not is_outdone and not (others and all(map(is_number, cells)))
+    is_less_specific = any(len(set(other)) > len(set(cells)) for other in others)
+    return not is_less_specific and not (others and all(map(is_number, cells)))

@@ -7,14 +7,13 @@ from math import prod
 
 from relgui.formats.column_meanings import Unit
 from relgui.formats.exchange import Imported
-from relgui.formats.tables.cells.numbers import MISSING, is_number
+from relgui.formats.tables.cells.numbers import is_missing, is_number
 from relgui.formats.tables.cells.sheet import Row, Sheet
 from relgui.formats.tables.components.columns import FAILURES, REPAIRS, ComponentColumns, units_of
 from relgui.formats.tables.components.names import names_of
 from relgui.formats.tables.draft import Draft, counted
 from relgui.formats.tables.headings.key_words import is_undetected
 from relgui.formats.tables.headings.layout import layout_of
-from relgui.formats.tables.left_out import spans
 from relgui.formats.tables.lists import totals
 from relgui.formats.tables.lists.table import Table
 from relgui.model import limits, logic, units
@@ -37,8 +36,8 @@ def unit_of_components(table: Table) -> Unit | None:
     return next(iter(units_of(table).values()))
 
 
-def in_the_forms_order(sheet: Sheet) -> Table | None:
-    """Rows with no headings: name, perhaps count, failure, and perhaps repair."""
+def table_without_headings(sheet: Sheet) -> Table | None:
+    """Reads rows with no headings as name, an optional count, failure, and an optional repair."""
     width = max((len(row.cells) for row in sheet.rows), default=0)
     if width not in _BARE:
         return None
@@ -50,7 +49,7 @@ def in_the_forms_order(sheet: Sheet) -> Table | None:
 
 
 def _component_rows(table: Table, columns: ComponentColumns, draft: Draft) -> list[Row]:
-    """Without the totals, and without the rows that cannot fail."""
+    """The rows that are components. Totals and rows that cannot fail are left out."""
     rows = []
     for row in table.records(draft):
         if not columns.has_failure(row):
@@ -76,7 +75,7 @@ def _component_rows(table: Table, columns: ComponentColumns, draft: Draft) -> li
 
 
 def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
-    """What the template's form would hold, and the row that each component came from."""
+    """The texts for the template's form, and the row that each component came from."""
     if len(table.rows) > limits.LISTED_COMPONENTS:
         raise ModelError(
             f"It lists {len(table.rows):,} components, and the limit is {limits.LISTED_COMPONENTS}."
@@ -91,7 +90,7 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
             count = needed
         if count.isdecimal() and needed.isdecimal() and float(needed) > float(count):
             reason = f"{quoted(name)} needs {needed} units, and has only {count}."
-            raise table.fault(row, table.columns["needed"], reason)
+            raise table.fault(row, "needed", reason)
         if not needed and count not in ("", "1") and columns.count_role == "quantity":
             needed, all_needed = count, True
         parts.append({"name": name, "count": count, **columns.texts(row)})
@@ -118,17 +117,17 @@ def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
         units_at = table.columns[role].units_at
         if units_at is None and role == first and "unit" in table.columns:
             units_at = table.columns["unit"].at
-        unitless = [row for row in rows if row.at(units_at).lower() in MISSING]
+        unitless = [row for row in rows if is_missing(row.at(units_at))]
         unitless = [row for row in unitless if is_number(table.cell(row, role))]
         bare = [table.cell(row, role) for row in unitless]
-        # These are seldom given in hours.
+        # These columns are seldom in hours, so a missing unit gets a warning.
         is_seldom = role == "interval" or heading.lower().replace("_", "") == "mttfd"
         is_seldom |= role == "failure" and any(re.fullmatch(r"[1-9][\d.,]*", cell) for cell in bare)
         if "unit" in table.columns:
             is_seldom = role != first
         is_unclear = has_other_units or is_seldom or any("%" in cell for cell in bare)
         if bare and not unit and units_at is not None:
-            lines = f"{table.sheet.lines_word(len(bare))} {spans(row.line for row in unitless)}"
+            lines = table.sheet.lines([row.line for row in unitless])
             draft.warnings.append(
                 f"{quoted(heading)} has no unit in {lines}, so there it counts in "
                 f"{units.spelt(time_unit)}s."
@@ -153,7 +152,7 @@ def _explain_repairs(
         for row, part in parts
         if not part.get("repair") and not columns.is_never_repaired(row)
     ]
-    if not table.columns.keys() & {*REPAIRS, "interval"}:
+    if not table.has_any(*REPAIRS, "interval"):
         draft.warnings.append("No column gives a repair time or rate, so nothing is repaired.")
     elif unrepaired:
         has, it = ("have", "they are") if unrepaired[1:] else ("has", "it is")
@@ -177,14 +176,17 @@ def _explain_repairs(
 
 
 def _is_large_parts_count(table: Table, texts: Texts) -> bool:
-    if "quantity" not in table.columns or table.columns.keys() & {"count", "needed"}:
+    if "quantity" not in table.columns or table.has_any("count", "needed"):
         return False
     counts = (part["count"] for part in texts["components"])
     return prod(int(n[:10]) + 1 if n.isdecimal() else 2 for n in counts) > _MOST_COMBINATIONS
 
 
-def _located(error: SettingsError, table: Table, rows: Sequence[Row]) -> ModelError:
-    """Words beside a number are taken for parameters, which is seldom what was meant."""
+def _with_cell_place(error: SettingsError, table: Table, rows: Sequence[Row]) -> ModelError:
+    """Words the template's error so that it names the row or the cell.
+
+    A remark beside a number is read as an unknown parameter, so that case gets its own message.
+    """
     number = error.path[1] if len(error.path) > 1 else None
     if not isinstance(number, int):
         return ModelError(error.reason)
@@ -197,7 +199,7 @@ def _located(error: SettingsError, table: Table, rows: Sequence[Row]) -> ModelEr
                 "parameter with a value. Write a number and a unit, such as 0.1/year or 8 h, and "
                 "put remarks in a column of their own."
             )
-            return table.fault(row, table.columns[role], reason)
+            return table.fault(row, role, reason)
     return ModelError(f"{table.sheet.line(row.line)}: {error.reason}")
 
 
@@ -220,5 +222,5 @@ def read_components(table: Table, draft: Draft) -> Imported:
     try:
         model = from_texts(TEMPLATE, texts, replace(base, notes=base.notes or TEMPLATE.assumptions))
     except SettingsError as error:
-        raise _located(error, table, rows) from None
+        raise _with_cell_place(error, table, rows) from None
     return Imported(model, draft.understood, draft.warnings)

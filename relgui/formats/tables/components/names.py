@@ -16,15 +16,15 @@ from relgui.model.records import tidy_name
 _SIGNS = str.maketrans({",": " ", ";": " ", '"': "'", "“": "'", "”": "'", "×": "x"})
 
 
-def with_telling_names(table: Table) -> Table:
-    """Where “Item” only numbers the rows, a description is the better name."""
+def with_descriptive_names(table: Table) -> Table:
+    """If the column of names only numbers the rows, takes the names from a description."""
     numbers = [cell for row in table.rows if (cell := table.cell(row, "name"))]
     if 2 * sum(map(is_number, numbers)) <= len(numbers):
         return table
     others = [
         (not re.search(r"(?i)descri|name|bezeich", column.heading), column.at, column)
         for column in table.layout.unused
-        if (claim := meaning_of("components", column.heading)) and claim.role == "name"
+        if (candidate := meaning_of("components", column.heading)) and candidate.role == "name"
         if all(row.at(column.at) for row in table.rows if is_number(table.cell(row, "name")))
     ]
     if not others:
@@ -34,7 +34,7 @@ def with_telling_names(table: Table) -> Table:
 
 
 def _symbol(name: str) -> str:
-    """“A-1” and “A 1” would give their parameters the same name."""
+    """The name as it appears in parameter names, where “A-1” and “A 1” are the same."""
     return re.sub(r"[\W⁰¹²³⁴-⁹]+", "_", name).strip("_")
 
 
@@ -56,7 +56,7 @@ def names_of(table: Table, rows: Sequence[Row], draft: Draft) -> list[str]:
         if _symbol(name) in taken:
             numbered = (f"{name} {number}" for number in range(2, 2 * len(rows) + 2))
             names[at] = next(new for new in numbered if _symbol(new) not in reserved | taken)
-            renamed.append(f"{quoted(names[at])} ({table.sheet.lines_word(1)} {row.line})")
+            renamed.append(f"{quoted(names[at])} ({table.sheet.lines([row.line])})")
         taken.add(_symbol(names[at]))
     if renamed:
         draft.warnings.append(

@@ -1,12 +1,11 @@
-"""Finds the meaning of a heading by its key words, whatever other words stand round them."""
+"""Finds a column's role from key words in its heading, whatever other words it has."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from relgui.formats.column_meanings import FIT, PER_MILLION_HOURS, Unit
-from relgui.formats.tables.headings.units import unit_of
+from relgui.formats.tables.headings.units import folded, unit_of
 
 _LAMBDA = r"(?:λ|lambda)"
 _FAILURE_RATE = (
@@ -81,7 +80,8 @@ _PATTERNS = {
     for kind, entries in _KEY_WORDS.items()
 }
 _MEASURED = ("interval", "mttr", "mttf", "repair", "failure", "rate", "mean time")
-# With one of these, a column is about the quantity, and does not hold it.
+# With one of these words, a column describes a quantity, as “MTBF source” does, and holds no values
+# of it.
 _ABOUT = re.compile(
     r"\b(?:costs?|price|source(?! (?:state|node))|basis|method|date|notes?|comments?|share|rank|"
     r"contribution|ratio|factor|coverage|effectiveness|deviation|sd|variance|error|uncertainty|"
@@ -103,84 +103,79 @@ _QUALIFIER = re.compile(
     r"nominal|vendor|datasheet|dangerous|λ|μ|lambda|mt[tb][fr]|mdt|du|mil\W*(?:hdbk\W*)?217\w*|\W)*"
 )
 _NAMED_UNITS = {"fit": FIT, "fits": FIT, "fpmh": PER_MILLION_HOURS, "afr": Unit("year", True)}
-# These settle a heading's meaning. Without them, λ_D and MTTF_d would seem to count in days.
+# Symbols that fix a heading's role. Otherwise the d of λ_D and MTTF_d would be read as “days”.
 _SYMBOL = re.compile(rf"(?<!\w)(?:{_NAMED_RATE}|mttf_?d|{_LAMBDA}[_ ]?(?:d[ud]?|s[ud]?))(?![^\W_])")
 
 
 @dataclass(frozen=True)
-class Sense:
-    role: str  # empty if it is known to be none that is read
+class KeyWordMatch:
+    role: str  # empty if the column is recognised as one that is not read
     rank: int = 0
     unit: Unit | None = None
-    puzzle: str = ""  # words that may be a unit, but not one that is known
-    other_unit: Unit | None = None  # one that contradicts the first
+    unknown_unit: str = ""  # words that may be a unit, but not one that is known
+    other_unit: Unit | None = None  # a second unit, which contradicts the first
     has_extra_words: bool = False
-    is_summed: bool = False  # over the units in its row
+    is_summed: bool = False  # the column holds a total over all the units in the row
 
 
 def has_symbol(heading: str) -> bool:
-    return bool(_SYMBOL.search(_folded(heading)))
+    return bool(_SYMBOL.search(folded(heading)))
 
 
 def is_undetected(heading: str) -> bool:
-    return bool(re.search(rf"{_LAMBDA}[_ (]*du|undetected", _folded(heading)))
-
-
-def _folded(heading: str) -> str:
-    raised = re.sub(r"(?<![⁰¹²³⁴-⁹⁻^])(?=[⁰¹²³⁴-⁹⁻])", "^", heading)
-    return " ".join(unicodedata.normalize("NFKC", raised).lower().split())
+    return bool(re.search(rf"{_LAMBDA}[_ (]*du|undetected", folded(heading)))
 
 
 @lru_cache(maxsize=4096)
-def sense_of(kind: str, heading: str) -> Sense | None:
+def key_word_match(kind: str, heading: str) -> KeyWordMatch | None:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading[:200])
-    text = _folded(re.sub(r"(?<=MTTF|MTBF|MTTR)(?=[A-Z][a-z])", " ", spaced))
+    text = folded(re.sub(r"(?<=MTTF|MTBF|MTTR)(?=[A-Z][a-z])", " ", spaced))
     for role, rank, pattern in _PATTERNS.get(kind, ()):
         if not pattern.search(text):
             continue
         # A named unit is a key word too, and stays for its unit to be read.
-        rest = pattern.sub(lambda found: found[0] if found[0] in _NAMED_UNITS else " ", text)
+        rest = pattern.sub(lambda match: match[0] if match[0] in _NAMED_UNITS else " ", text)
         if not role or _ABOUT.search(_CONDITIONS.sub(" ", rest).strip()) or len(text.split()) > 10:
-            return Sense("")
+            return KeyWordMatch("")
         if role not in _MEASURED:
-            return Sense(role, rank, has_extra_words=bool(re.search(r"\w", rest)))
-        sense = _with_unit(Sense(role, rank, is_summed=bool(_SUMMED.search(rest))), rest)
+            return KeyWordMatch(role, rank, has_extra_words=bool(re.search(r"\w", rest)))
+        sense = _with_unit(KeyWordMatch(role, rank, is_summed=bool(_SUMMED.search(rest))), rest)
         return replace(sense, rank=rank + 4) if sense.is_summed else sense
     return None
 
 
-def _with_unit(sense: Sense, rest: str) -> Sense:
+def _with_unit(sense: KeyWordMatch, rest: str) -> KeyWordMatch:
     rest = _CONDITIONS.sub(" ", rest)
-    found = [_NAMED_UNITS[word] for word in re.findall(rf"\b(?:{_NAMED_RATE})\b", rest)]
+    stated = [_NAMED_UNITS[word] for word in re.findall(rf"\b(?:{_NAMED_RATE})\b", rest)]
     rest = re.sub(rf"\b(?:{_NAMED_RATE})\b", " ", rest)
     unknown = []
     for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", rest):
         for part in re.split(r";|,(?!\d)", inside):
             if unit := unit_of(part.strip()):
-                found.append(unit)
+                stated.append(unit)
             elif "%" in part or not _QUALIFIER.fullmatch(part):
                 unknown.append(part.strip())
     words = re.sub(r"[(\[][^()\[\]]*[)\]]|[,:@](?!\d)", " ", rest).split()
-    if unit := _unit_among(words, rates_only=bool(found)):
-        found.append(unit)
-    over = [*unknown, *words]
-    if "%" in over and found and found[0] == Unit(found[0].time, True):
-        found[0] = Unit(found[0].time, True, -2, is_percent=True)
-        over.remove("%")
-    elif len(found) > 1 and found[1].is_percent and found[0] == Unit(found[1].time, True):
-        del found[0]  # as in AFR (% per year)
-    is_puzzle = _UNIT_LIKE.search(" ".join(over)) or (unknown and not found)
+    if unit := _unit_among(words, rates_only=bool(stated)):
+        stated.append(unit)
+    left_over = [*unknown, *words]
+    if "%" in left_over and stated and stated[0] == Unit(stated[0].time, True):
+        stated[0] = Unit(stated[0].time, True, -2, is_percent=True)
+        left_over.remove("%")
+    elif len(stated) > 1 and stated[1].is_percent and stated[0] == Unit(stated[1].time, True):
+        del stated[0]  # as in AFR (% per year)
+    has_unknown_unit = _UNIT_LIKE.search(" ".join(left_over)) or (unknown and not stated)
     return replace(
         sense,
-        unit=next(iter(found), None),
-        puzzle=" ".join(unknown or over) if is_puzzle else "",
-        other_unit=next((unit for unit in found if unit != found[0]), None),
-        has_extra_words=bool(re.search(r"\w", " ".join(over))),
+        unit=next(iter(stated), None),
+        unknown_unit=" ".join(unknown or left_over) if has_unknown_unit else "",
+        other_unit=next((unit for unit in stated if unit != stated[0]), None),
+        has_extra_words=bool(re.search(r"\w", " ".join(left_over))),
     )
 
 
 def _unit_among(words: list[str], *, rates_only: bool) -> Unit | None:
-    """Takes the longest run of words that is a unit out of the list."""
+    """Finds the longest run of words that is a unit, and removes that run from `words`."""
     for length in range(len(words), 0, -1):
         for first in range(len(words) - length + 1):
             phrase = " ".join(words[first : first + length])

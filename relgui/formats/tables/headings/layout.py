@@ -1,4 +1,4 @@
-"""What the heading of a column means, under the names that people give it."""
+"""Gives each column a role, such as “rate” or “mttf”, and finds the kind of the table."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from relgui.formats.column_meanings import Unit
 from relgui.formats.tables.cells.numbers import is_number
-from relgui.formats.tables.headings.key_words import has_symbol, sense_of
+from relgui.formats.tables.headings.key_words import has_symbol, key_word_match
 from relgui.formats.tables.headings.units import unit_of
 
 # For each kind of table, its columns, each with its names from the likeliest on.
@@ -90,13 +90,13 @@ _NEEDS = {
 }
 # Headings such as “Reward: cost”, of which a table may have many.
 _FAMILIES = {"transitions": "reward", "states": "reward", "parameters": "scenario", "phases": "set"}
-# Those that only repeat, for people, what other columns say.
+# The role of columns that only repeat, for people, what other columns say.
 _SHOWN = "shown"
 _VALUES = frozenset(
     {"rate", "mean time", "failure", "mttf", "repair", "mttr", "interval", "value", "every"}
 )
 _LONGEST = 80
-# Ranks of the headings that are known only by their key words, after any that is known whole.
+# A heading that matches only by key words ranks after every exact match.
 _BY_KEY_WORDS = 100
 _BRACKETS = str.maketrans(
     "\uff08\uff09\uff3b\uff3d\u3010\u3011\uff0f", "()[][]/"
@@ -107,17 +107,18 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+_NAMES = {
+    kind: {role: names.split(", ") for role, names in columns.items()}
+    for kind, columns in _TABLES.items()
+}
+# For each kind of table and each heading: the roles that the heading may have, with their ranks.
 _ROLES = {
     kind: {
-        _key(name): tuple(
-            (role, names.split(", ").index(name))
-            for role, names in columns.items()
-            if name in names.split(", ")
-        )
+        _key(name): [(role, names.index(name)) for role, names in columns.items() if name in names]
         for names in columns.values()
-        for name in names.split(", ")
+        for name in names
     }
-    for kind, columns in _TABLES.items()
+    for kind, columns in _NAMES.items()
 }
 
 
@@ -126,18 +127,18 @@ class Column:
     at: int
     heading: str
     unit: Unit | None = None
-    # What follows its name, if that is no unit that we know.
-    puzzle: str = ""
+    # The text after the column's name, if that text is no known unit.
+    unknown_unit: str = ""
     # A second unit in its heading, which contradicts the first.
     other_unit: Unit | None = None
-    # Its heading has words that were passed over.
+    # Some words of the heading were ignored.
     is_guessed: bool = False
     # The column beside it that gives each row's unit.
     units_at: int | None = None
 
 
-class Claim(NamedTuple):
-    """A meaning that a heading may have. The lower the rank, the surer it is."""
+class Candidate(NamedTuple):
+    """A role that a heading may have. A lower rank is a surer match."""
 
     rank: int
     role: str
@@ -150,70 +151,70 @@ class Claim(NamedTuple):
 
     @property
     def is_exact(self) -> bool:
-        return not (self.column.is_guessed or self.column.puzzle)
+        return not (self.column.is_guessed or self.column.unknown_unit)
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     kind: str
     columns: dict[str, Column]
     family: dict[str, Column]
     unused: list[Column]
-    # Pairs of columns with the same claim to one meaning.
-    rivals: list[tuple[Column, Column]]
+    # Pairs of columns that match one role equally well.
+    duplicates: list[tuple[Column, Column]]
 
 
 @lru_cache(maxsize=4096)
-def _readings(heading: str) -> list[tuple[str, Unit | None, str]]:
-    """Each way to take it as a name and what follows, with the longest name first."""
+def _name_and_unit_splits(heading: str) -> list[tuple[str, Unit | None, str]]:
+    """Each way to split a heading into a name, a unit and unknown text, longest name first."""
     heading = " ".join(heading.translate(_BRACKETS).split())
     if len(heading) > _LONGEST:
         return []
-    cuts = [found.start() for found in re.finditer(r"[ _,/(\[]|(?<=[a-z])(?=[A-Z])", heading)]
-    found = [(_key(heading), unit_of(heading.split()[0]) if heading else None, "")]
+    cuts = [splits.start() for splits in re.finditer(r"[ _,/(\[]|(?<=[a-z])(?=[A-Z])", heading)]
+    splits = [(_key(heading), unit_of(heading.split()[0]) if heading else None, "")]
     for cut in reversed(cuts):
         rest = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[cut:].strip(" _,:*"))
         inner = rest[1:-1].strip() if rest[:1] + rest[-1:] in ("()", "[]") else rest
         if (unit := unit_of(inner)) or inner != rest:
             is_symbol = _key(inner) in ("λ", "μ", "q", "qij", "lambda", "mu", "")
-            found.append((_key(heading[:cut]), unit, "" if unit or is_symbol else inner))
+            splits.append((_key(heading[:cut]), unit, "" if unit or is_symbol else inner))
             # As in “Rate λ (1/h)” and “Rate (λ) [1/h]”.
             bare = re.sub(r"[ ,(]+[λμµ]\)? ?$", "", heading[:cut])
-            found.append((_key(bare), *found[-1][1:]))
-    return found
+            splits.append((_key(bare), *splits[-1][1:]))
+    return splits
 
 
-def _claims(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> list[Claim]:
-    exact: list[Claim] = []
+def _candidates(kind: str, at: int, heading: str, *, by_key_words: bool = True) -> list[Candidate]:
+    exact: list[Candidate] = []
     unmarked = re.sub(r"(?<=[)\]]) ?[*†‡¹²³⁴-⁹]+$", "", heading)  # by a footnote's sign
-    for key, unit, puzzle in _readings(unmarked):
+    for key, unit, unknown_unit in _name_and_unit_splits(unmarked):
         for role, rank in _ROLES[kind].get(key, ()):
             if role in _VALUES:
-                column = Column(at, heading, unit, puzzle)
+                column = Column(at, heading, unit, unknown_unit)
             else:  # the number in “Qty (x10)” is passed over, which must be said
-                column = Column(at, heading, unit, is_guessed=bool(re.search(r"\d", puzzle)))
-            exact.append(Claim(rank, role, column))
+                column = Column(at, heading, unit, is_guessed=bool(re.search(r"\d", unknown_unit)))
+            exact.append(Candidate(rank, role, column))
         if exact:
             break
-    is_settled = exact and not exact[0].column.puzzle and not has_symbol(heading)
-    sense = sense_of(kind, unmarked) if by_key_words and not is_settled else None
-    if sense is None or (exact and sense.puzzle and exact[0].column.puzzle):
+    is_settled = exact and not exact[0].column.unknown_unit and not has_symbol(heading)
+    sense = key_word_match(kind, unmarked) if by_key_words and not is_settled else None
+    if sense is None or (exact and sense.unknown_unit and exact[0].column.unknown_unit):
         return exact
     if not sense.role:
         return [] if has_symbol(heading) else exact
-    if sense.puzzle and sense.has_extra_words and sense.role in ("repair", "mttr"):
+    if sense.unknown_unit and sense.has_extra_words and sense.role in ("repair", "mttr"):
         return exact  # “Repair hours per year” is left out, and does not stop the reading
     is_guessed = sense.has_extra_words
-    column = Column(at, heading, sense.unit, sense.puzzle, sense.other_unit, is_guessed)
+    column = Column(at, heading, sense.unit, sense.unknown_unit, sense.other_unit, is_guessed)
     if exact and exact[0].role == sense.role and not sense.rank:
-        return [Claim(exact[0].rank, sense.role, column)]
+        return [Candidate(exact[0].rank, sense.role, column)]
     rank = _BY_KEY_WORDS + 2 * sense.rank + is_guessed
-    return [Claim(rank, sense.role, column, sense.is_summed)]
+    return [Candidate(rank, sense.role, column, sense.is_summed)]
 
 
-def meaning_of(kind: str, heading: str) -> Claim | None:
-    """Its likeliest meaning, in a table of this kind."""
-    return min(_claims(kind, 0, heading), key=lambda claim: claim.rank, default=None)
+def meaning_of(kind: str, heading: str) -> Candidate | None:
+    """The heading's likeliest role in a table of this kind."""
+    return min(_candidates(kind, 0, heading), key=lambda candidate: candidate.rank, default=None)
 
 
 def family_member(kind: str, heading: str) -> str:
@@ -228,12 +229,12 @@ def is_unit_heading(heading: str) -> bool:
 
 def partial_layout(
     kind: str, cells: Sequence[tuple[int, str]], barred: Collection[tuple[int, str]] = ()
-) -> Layout:
-    """What these headings would mean in a table of this kind, even if they do not make one.
+) -> ColumnLayout:
+    """The roles of these headings in a table of this kind, even if some columns are missing.
 
-    `barred` pairs a column with a meaning that its cells rule out.
+    `barred` holds pairs of a column and a role that the column's cells rule out.
     """
-    claims: list[Claim] = []
+    candidates: list[Candidate] = []
     family: dict[str, Column] = {}
     # A row with a number in it is likelier to be data, whose words prove nothing.
     by_key_words = not any(is_number(heading) for _, heading in cells)
@@ -241,15 +242,21 @@ def partial_layout(
         if name := family_member(kind, heading):
             family.setdefault(name, Column(at, heading))
         else:
-            claims += _claims(kind, at, heading, by_key_words=by_key_words)
-    claims = [claim for claim in claims if (claim.column.at, claim.role) not in barred]
+            candidates += _candidates(kind, at, heading, by_key_words=by_key_words)
+    candidates = [
+        candidate for candidate in candidates if (candidate.column.at, candidate.role) not in barred
+    ]
     columns: dict[str, Column] = {}
     ranks: dict[str, int] = {}
-    rivals, taken = [], {column.at for column in family.values()}
-    is_counted = any(claim.role in ("count", "quantity") for claim in claims)
+    duplicates, taken = [], {column.at for column in family.values()}
+    is_counted = any(candidate.role in ("count", "quantity") for candidate in candidates)
     # The name is chosen first. If that takes “Unit”, its cells may yet rule it out.
     for rank, role, column, is_summed in sorted(
-        claims, key=lambda claim: (claim.role != "name" or claim.rank >= _BY_KEY_WORDS, claim.rank)
+        candidates,
+        key=lambda candidate: (
+            candidate.role != "name" or candidate.rank >= _BY_KEY_WORDS,
+            candidate.rank,
+        ),
     ):
         if column.at in taken or (is_summed and is_counted) or _is_needless(role, rank, columns):
             continue
@@ -257,11 +264,11 @@ def partial_layout(
             columns[role], ranks[role] = column, rank
             taken.add(column.at)
         elif ranks[role] == rank and role != "note" and kind != "components":
-            rivals.append((columns[role], column))
+            duplicates.append((columns[role], column))
     if kind == "components":
         _pair_with_units(columns, [cell for cell in cells if (cell[0], "unit") not in barred])
     unused = [Column(at, heading) for at, heading in cells if at not in taken]
-    return Layout(kind, columns, family, unused, rivals)
+    return ColumnLayout(kind, columns, family, unused, duplicates)
 
 
 def _is_needless(role: str, rank: int, columns: dict[str, Column]) -> bool:
@@ -271,9 +278,10 @@ def _is_needless(role: str, rank: int, columns: dict[str, Column]) -> bool:
 
 
 def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]]) -> None:
-    """A column of units is for the one before it, or for the one that it names: “MTTR unit”.
+    """Links each column of units to its column of values.
 
-    One that stands alone is for the failures, unless their heading has a unit of its own.
+    A column of units belongs to the column before it, or to the column that it names, as in “MTTR
+    unit”. A single one belongs to the failures, unless their heading has a unit.
     """
     plain = {at for at, heading in cells if is_unit_heading(heading)}
     values = {role: column for role, column in columns.items() if role in _VALUES}
@@ -287,9 +295,9 @@ def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]
         }
     for at, heading in cells:
         if named := re.fullmatch(r"(?i)(.+?)[ _]units?|units? of (.+)", heading):
-            claim = meaning_of("components", named[1] or named[2])
-            if claim and claim.role in values and at != values[claim.role].at:
-                pairs[claim.role] = at
+            candidate = meaning_of("components", named[1] or named[2])
+            if candidate and candidate.role in values and at != values[candidate.role].at:
+                pairs[candidate.role] = at
     for role, at in pairs.items():
         if not (at in plain and columns[role].unit):
             columns[role] = replace(columns[role], units_at=at)
@@ -299,37 +307,40 @@ def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]
             del columns[role]
 
 
-def layout_of(cells: Sequence[str], first: int = 0) -> Layout | None:
-    """The kind of table that has these headings, if any has. `first` is where they begin."""
+def layout_of(cells: Sequence[str], first: int = 0) -> ColumnLayout | None:
+    """The kind of table and the column roles that the headings give, or None.
+
+    `first` is the column of the first cell.
+    """
     filled = [(at, cell) for at, cell in enumerate(cells, start=first) if cell]
     if len(filled) < 2:
         return None
-    keys = {key for _, cell in filled for key, _, _ in _readings(cell)}
-    found = []
+    keys = {key for _, cell in filled for key, _, _ in _name_and_unit_splits(cell)}
+    layouts = []
     for kind, roles in _ROLES.items():
         known = len(keys & roles.keys())
         if known < 2:
-            known += sum(sense_of(kind, cell) is not None for _, cell in filled[:200])
+            known += sum(key_word_match(kind, cell) is not None for _, cell in filled[:200])
         if known >= 2:
             layout = partial_layout(kind, filled)
             if is_complete(layout) and _is_likely(layout):
-                found.append(layout)
-    # A guess does not outweigh headings that are known whole.
-    sure = (each for each in found if each.kind != "components" or _has_sure_failures(each))
-    return next(sure, None) or next(iter(found), None)
+                layouts.append(layout)
+    # Prefer any other kind to a list of components whose failure column is only guessed.
+    sure = (each for each in layouts if each.kind != "components" or _has_sure_failures(each))
+    return next(sure, None) or next(iter(layouts), None)
 
 
-def _has_sure_failures(layout: Layout) -> bool:
+def _has_sure_failures(layout: ColumnLayout) -> bool:
     columns = [layout.columns.get(role) for role in ("failure", "mttf")]
     return any(column and (column.unit or not column.is_guessed) for column in columns)
 
 
-def is_complete(layout: Layout) -> bool:
+def is_complete(layout: ColumnLayout) -> bool:
     groups = _NEEDS.get(layout.kind, ("name", "value"))
     return all(layout.columns.keys() & group.split() for group in groups)
 
 
-def _is_likely(layout: Layout) -> bool:
+def _is_likely(layout: ColumnLayout) -> bool:
     """With no column for the rate, only the plainest words make a list of transitions."""
     if layout.kind != "transitions" or layout.columns.keys() & {"rate", "mean time", "probability"}:
         return True

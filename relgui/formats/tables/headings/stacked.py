@@ -2,31 +2,33 @@
 
 from relgui.formats.tables.cells.numbers import is_number
 from relgui.formats.tables.cells.sheet import Row, Sheet
-from relgui.formats.tables.headings.layout import Layout, layout_of, meaning_of
+from relgui.formats.tables.headings.layout import ColumnLayout, layout_of, meaning_of
 from relgui.formats.tables.headings.units import unit_in_title, unit_of
 
 _KEYS = ("name", "from", "to")
 
 
-def understood_count(layout: Layout | None) -> int:
+def recognition_score(layout: ColumnLayout | None) -> int:
     columns = layout.columns.values() if layout else ()
-    return sum(2 + bool(column.unit or column.units_at) - bool(column.puzzle) for column in columns)
+    return sum(
+        2 + bool(column.unit or column.units_at) - bool(column.unknown_unit) for column in columns
+    )
 
 
 def joined(sheet: Sheet, upper: Row, lower: Row) -> Row | None:
-    """One row of headings, if the two say more together than either does alone."""
+    """The two rows as one row of headings, if that is understood better than either row."""
     is_title = upper.filled == lower.filled[:1]
     if is_title or len(lower.cells) > 200 or any(map(is_number, (*upper.cells, *lower.cells))):
         return None
     alone = layout_of(upper.cells)
-    to_beat = max(understood_count(alone), understood_count(layout_of(lower.cells)))
+    to_beat = max(recognition_score(alone), recognition_score(layout_of(lower.cells)))
     for kind in ("transitions", "components"):
         width = max(len(upper.cells), len(lower.cells))
         cells = [
             _heading(kind, _group(sheet, upper, lower, at), lower.at(at)) for at in range(width)
         ]
         layout = layout_of(cells)
-        if not layout or layout.kind != kind or understood_count(layout) <= to_beat:
+        if not layout or layout.kind != kind or recognition_score(layout) <= to_beat:
             continue
         # The first row of data may hold a word such as “rate”, but its names are no headings.
         names = [alone.columns[role].at for role in _KEYS if role in alone.columns] if alone else []
@@ -49,14 +51,14 @@ def _heading(kind: str, upper: str, lower: str) -> str:
     if not (upper and lower) or upper == lower:
         return upper or lower
     both = f"{upper} {lower}"
-    own, together = meaning_of(kind, lower), meaning_of(kind, both)
-    if own is None:
+    alone, together = meaning_of(kind, lower), meaning_of(kind, both)
+    if alone is None:
         return upper if lower.lower() == "value" else both
-    if own.role == "unit":
+    if alone.role == "unit":
         return lower
     if together and (
-        together.is_exact or (together.role == own.role and together.unit != own.unit)
+        together.is_exact or (together.role == alone.role and together.unit != alone.unit)
     ):
-        return lower if own.unit and own.role == together.role else both
+        return lower if alone.unit and alone.role == together.role else both
     unit = unit_of(upper.strip("()[]")) or unit_in_title(upper)
-    return f"{lower} ({upper})" if unit and not own.unit and own.role not in _KEYS else lower
+    return f"{lower} ({upper})" if unit and not alone.unit and alone.role not in _KEYS else lower

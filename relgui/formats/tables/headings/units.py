@@ -45,9 +45,14 @@ def _time(word: str) -> str | None:
     return units.time_unit(word) or _WORDS.get(word)
 
 
-def unit_of(text: str) -> Unit | None:
+def folded(text: str) -> str:
+    """In lower case and with single spaces. Superscripts become powers, as in 10^6."""
     raised = re.sub(r"(?<![⁰¹²³⁴-⁹⁻^])(?=[⁰¹²³⁴-⁹⁻])", "^", text)
-    plain = unicodedata.normalize("NFKC", raised).lower().replace("−", "-").replace("_", " ")
+    return " ".join(unicodedata.normalize("NFKC", raised).lower().split())
+
+
+def unit_of(text: str) -> Unit | None:
+    plain = folded(text).replace("−", "-").replace("_", " ")
     plain = re.sub(r"^(?:in|en|units? of) |^[x×*] ?|\.$", "", " ".join(plain.split()))
     plain = re.sub(r"\b(?:per|pro|par|por|je)\b", "/", plain)
     plain = re.sub(r"\b10(?:\^|\*\*|(?=-))\(?([-+]?\d+)\)?", r"1e\1", plain)
@@ -58,14 +63,14 @@ def unit_of(text: str) -> Unit | None:
         return Unit("year", True)
     if plain in ("fit", "fits", "fpmh"):
         return PER_MILLION_HOURS if plain == "fpmh" else FIT
-    if (found := _RATE.fullmatch(plain)) and (time := _time(found[3])):
-        return Unit(time, True, _power(found[1]) - _power(found[2]), found[1] == "%")
-    if (found := _INVERSE.fullmatch(plain)) and (time := _time(found[2])):
-        return Unit(time, True, _power(found[1]))
+    if (match := _RATE.fullmatch(plain)) and (time := _time(match[3])):
+        return Unit(time, True, _power(match[1]) - _power(match[2]), match[1] == "%")
+    if (match := _INVERSE.fullmatch(plain)) and (time := _time(match[2])):
+        return Unit(time, True, _power(match[1]))
     if time := _time(plain):
         return Unit(time, False)
-    if (found := _MANY.fullmatch(plain)) and found[1] != "%" and (time := _time(found[4])):
-        return Unit(time, False, 3 if found[2] else 6 if found[3] else _power(found[1]))
+    if (match := _MANY.fullmatch(plain)) and match[1] != "%" and (time := _time(match[4])):
+        return Unit(time, False, 3 if match[2] else 6 if match[3] else _power(match[1]))
     return None
 
 
@@ -74,25 +79,25 @@ def mentions_unit(text: str) -> bool:
 
 
 def has_other_numbers(text: str, unit: Unit | None) -> bool:
-    """Whether it holds a number that is no part of this unit, as “per year, ×1000” does."""
+    """Whether the text has a number that is no part of the unit, as “per year, ×1000” has."""
     plain = re.sub(r"(?<![\d.])1 ?/|(?<=[^\W\d]) ?\^?\(?(?:-1|⁻¹)", " ", text[:300])
     numbers = re.findall(r"[\d⁰¹²³⁴-⁹][\d⁰¹²³⁴-⁹,.^eE+⁻-]*", plain)
     return len(numbers) > (1 if unit and unit.power and "fit" not in plain.lower() else 0)
 
 
 def time_in_title(title: str) -> Unit | None:
-    """As in “All times in days” and “Time unit: days”."""
-    found = re.search(
+    """The unit of time in a title such as “All times in days” or “Time unit: days”."""
+    match = re.search(
         r"(?i)\b(?:(?:times|values|durations|zeiten)(?: are| given)*[ ,:(\[]+(?:in )?|"
         r"time unit[ :=]+|unit of time[ :=]+)([^\W\d]+)[)\].]*$",
         title.strip(),
     )
-    unit = unit_of(found[1]) if found else None
+    unit = unit_of(match[1]) if match else None
     return unit if unit and not unit.is_rate else None
 
 
 def unit_in_title(title: str) -> Unit | None:
-    """As in “Transition rates per year”. Any other mention of a time is no unit."""
+    """The unit of rates in a title such as “Transition rates per year”."""
     found = re.search(
         r"(?i)\b(?:rates?|generator|matrix|Q)\b(?: are| given)*[ ,:(\[]+([^()\[\]]{1,30})", title
     )

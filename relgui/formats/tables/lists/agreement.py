@@ -6,27 +6,32 @@ from relgui.formats.tables.cells.numbers import is_number
 from relgui.formats.tables.cells.sheet import Row
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.lists.table import Table
-from relgui.formats.tables.lists.values import Meaning, previewer
+from relgui.formats.tables.lists.values import ValueKind, number_reader
 from relgui.model.errors import ModelError, quoted
 from relgui.model.model import Model
 
-# Two figures that are rounded to three digits, or an MTBF that includes the repair, miss by less.
+# Rounding to three digits, or an MTBF that includes the repair time, differs by less than this.
 _TOLERANCE = 0.02
 _MOST_NAMED = 5
 
 
 class Agreement:
-    """Of two columns, of which the first is used wherever both are filled."""
+    """Warns of rows in which two columns disagree. The model uses the first column."""
 
     def __init__(
-        self, table: Table, draft: Draft, roles: Mapping[str, Meaning], *, own_units: bool = False
+        self,
+        table: Table,
+        draft: Draft,
+        roles: Mapping[str, ValueKind],
+        *,
+        uses_unit_column: bool = False,
     ) -> None:
         self._table, self._draft, self._named = table, draft, 0
         self._columns = [table.columns[role] for role in roles]
         self._meanings = list(roles.values())
         self._numbers = [
-            previewer(table, column, draft, meaning, own_units=own_units and not at)
-            for at, (column, meaning) in enumerate(zip(self._columns, self._meanings, strict=True))
+            number_reader(table, role, draft, meaning, uses_unit_column=uses_unit_column and not at)
+            for at, (role, meaning) in enumerate(roles.items())
         ]
 
     def check(self, row: Row) -> None:
@@ -50,7 +55,7 @@ class Agreement:
 
 
 def note_repeat(table: Table, row: Row, expression: str, draft: Draft) -> None:
-    """An export's columns “Comes to” and “As typed” are for people, and are only compared."""
+    """Records a cell of “Comes to” or “As typed”, to check it against the expression later."""
     if is_number(shown := table.take(row, "shown")) and (shown, expression) not in draft.repeats:
         draft.repeats[shown, expression] = table.place(row, table.columns["shown"])
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from relgui.formats.native.reader import checked_time_unit
+from relgui.formats.native.column_reader import checked_time_unit
 from relgui.formats.tables.cells.sheet import Row
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.lists.agreement import note_repeat
 from relgui.formats.tables.lists.table import Table
-from relgui.formats.tables.lists.values import reader
+from relgui.formats.tables.lists.values import column_reader, family_readers
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import checked_name
 from relgui.model.records import Inspection, Parameter, Phase, tidy_name
@@ -17,7 +17,7 @@ SETTINGS = {"Title": "title", "Notes": "notes", "Time unit": "time_unit", "Missi
 
 
 def read_settings(table: Table, draft: Draft) -> bool:
-    """Whether they give the unit of time."""
+    """Reads the settings into the draft. Returns whether they give the unit of time."""
     given: dict[str, str] = {}
     for row in table.records(draft):
         key = SETTINGS.get(table.cell(row, "name").capitalize())
@@ -28,7 +28,7 @@ def read_settings(table: Table, draft: Draft) -> bool:
             if value := table.take(row, "value"):
                 given[key] = checked_time_unit(value) if key == "time_unit" else str(value)
         except ModelError as error:
-            raise table.fault(row, table.columns["value"], str(error)) from None
+            raise table.fault(row, "value", str(error)) from None
     draft.settings = replace(draft.settings, **given)  # type: ignore[arg-type]
     return "time_unit" in given
 
@@ -42,7 +42,7 @@ def _named_rows(table: Table, draft: Draft, known: Iterable[str]) -> Iterator[tu
                 raise ModelError(f"{name} is given twice.")
         except ModelError as error:
             if table.cell(row, "value"):
-                raise table.fault(row, table.columns["name"], str(error)) from None
+                raise table.fault(row, "name", str(error)) from None
         else:
             table.take(row, "name")
             taken.add(name)
@@ -53,14 +53,14 @@ def read_parameters(table: Table, draft: Draft) -> None:
     rows = dict(_named_rows(table, draft, draft.parameters))
     # First the names, so that one called h is not taken for a unit.
     draft.parameters |= dict.fromkeys(rows, Parameter())
-    value = reader(table, table.columns["value"], draft, "any", own_units=True)
+    value = column_reader(table, "value", draft, "any", uses_unit_column=True)
     for name, row in rows.items():
         note, distribution = table.take(row, "note"), table.take(row, "distribution")
         draft.parameters[name] = Parameter(value(row), str(note), str(distribution))
         note_repeat(table, row, name, draft)
     scenarios = dict(draft.settings.scenarios)
     for scenario, column in table.layout.family.items():
-        read = reader(table, column, draft, "any", own_units=True)
+        read = column_reader(table, column, draft, "any", uses_unit_column=True)
         values = {name: read(row) for name, row in rows.items() if row.at(column.at)}
         scenarios[scenario] = {**scenarios.get(scenario, {}), **values}
     draft.settings = replace(draft.settings, scenarios=scenarios)
@@ -74,24 +74,22 @@ def read_measures(table: Table, draft: Draft) -> None:
 
 
 def read_inspections(table: Table, draft: Draft) -> None:
-    every, first = (
-        reader(table, table.columns.get(key), draft, "time") for key in ("every", "first")
-    )
-    found = {entry.name: entry for entry in draft.settings.inspections}
+    every, first = (column_reader(table, key, draft, "time") for key in ("every", "first"))
+    inspections = {entry.name: entry for entry in draft.settings.inspections}
     for row in table.records(draft):
         name = tidy_name(table.take(row, "name"))
-        if not name or name in found:
-            raise table.fault(row, table.columns["name"], "Each inspection needs its own name.")
-        found[name] = Inspection(name, every(row), first(row))
-    draft.settings = replace(draft.settings, inspections=tuple(found.values()))
+        if not name or name in inspections:
+            raise table.fault(row, "name", "Each inspection needs its own name.")
+        inspections[name] = Inspection(name, every(row), first(row))
+    draft.settings = replace(draft.settings, inspections=tuple(inspections.values()))
 
 
 def read_phases(table: Table, draft: Draft) -> None:
     for name, column in table.layout.family.items():
         if name not in draft.parameters:
             raise table.fault(table.heading, column, f"There is no parameter {quoted(name)}.")
-    duration = reader(table, table.columns["duration"], draft, "time")
-    changes = {name: reader(table, at, draft, "any") for name, at in table.layout.family.items()}
+    duration = column_reader(table, "duration", draft, "time")
+    changes = family_readers(table, draft)
     phases = tuple(
         Phase(
             tidy_name(table.take(row, "name")) or "Phase",

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from relgui.formats.tables.cells.sheet import Row
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.lists.table import Table
-from relgui.formats.tables.lists.values import reader
+from relgui.formats.tables.lists.values import column_reader, family_readers
 from relgui.model import limits
 from relgui.model.errors import listed, quoted
 from relgui.model.records import Kind, Point, State, tidy_name
@@ -28,19 +28,19 @@ def kind_in(table: Table, row: Row, role: str) -> Kind | None:
     word = table.take(row, role)
     if word and word.lower() not in _KINDS:
         reason = f"{quoted(word)} is not a kind of state. The kinds are {listed(Kind)}."
-        raise table.fault(row, table.columns[role], reason)
+        raise table.fault(row, role, reason)
     return _KINDS.get(word.lower())
 
 
 def start_reader(table: Table, role: str, draft: Draft) -> Callable[[Row], str]:
-    """A tick is a probability of 1."""
-    probability = reader(table, table.columns.get(role), draft, "any")
+    """A function that reads a row's start probability. A tick or “yes” is a probability of 1."""
+    probability = column_reader(table, role, draft, "any")
 
     def read(row: Row) -> str:
         cell = table.take(row, role)
         if cell in draft.parameters or cell.lower() not in _YES | _NO:
             return probability(row)
-        return "1" * (cell.lower() in _YES)
+        return "1" if cell.lower() in _YES else ""
 
     return read
 
@@ -48,7 +48,7 @@ def start_reader(table: Table, role: str, draft: Draft) -> Callable[[Row], str]:
 def _is_ticked(table: Table, row: Row, role: str) -> bool:
     word = table.take(row, role)
     if word.lower() not in _YES | _NO:
-        raise table.fault(row, table.columns[role], f"{quoted(word)} is neither yes nor no.")
+        raise table.fault(row, role, f"{quoted(word)} is neither yes nor no.")
     return word.lower() in _YES
 
 
@@ -62,7 +62,7 @@ def _level(table: Table, row: Row) -> int | None:
     text = table.take(row, "level")
     if text and not re.fullmatch(r"[1-9][0-9]{0,8}", text):
         reason = f"A level is a whole number from 1, and {quoted(text)} is not."
-        raise table.fault(row, table.columns["level"], reason)
+        raise table.fault(row, "level", reason)
     return int(text) if text else None
 
 
@@ -78,14 +78,14 @@ def _position(table: Table, row: Row) -> Point | None:
 
 
 def read_states(table: Table, draft: Draft) -> None:
-    draft.has_kinds |= bool(table.columns.keys() & {"kind", "up", "down"})
+    draft.has_kinds |= table.has_any("kind", "up", "down")
     start = start_reader(table, "start", draft)
-    rewards = {name: reader(table, at, draft, "any") for name, at in table.layout.family.items()}
+    rewards = family_readers(table, draft)
     for row in table.records(draft):
         name = tidy_name(table.take(row, "name"))
         if not name or name in draft.states:
             reason = f"{quoted(name)} is listed twice." if name else "A state needs a name."
-            raise table.fault(row, table.columns["name"], reason)
+            raise table.fault(row, "name", reason)
         # Excel's own sign between the items of a list is a semicolon in many countries.
         tags = (tag.strip() for tag in re.split("[,;]", table.take(row, "tags")))
         draft.states[name] = State(

@@ -7,18 +7,17 @@ from itertools import groupby
 
 from relgui.formats.column_meanings import REWARD, ROLES, ColumnMeanings, Unit
 from relgui.formats.exchange import HeadingError
-from relgui.formats.tables.cells.numbers import MISSING, is_number
-from relgui.formats.tables.cells.sheet import Row, Sheet, Uncomputed
+from relgui.formats.tables.cells.numbers import is_missing, is_number
+from relgui.formats.tables.cells.sheet import Row, Sheet, UncomputedFormula
 from relgui.formats.tables.draft import Draft
-from relgui.formats.tables.headings.layout import Column, Layout, family_member, layout_of
-from relgui.formats.tables.headings.stacked import joined, understood_count
+from relgui.formats.tables.headings.layout import Column, ColumnLayout, family_member, layout_of
+from relgui.formats.tables.headings.stacked import joined, recognition_score
 from relgui.formats.tables.headings.units import (
     has_other_numbers,
     time_in_title,
     unit_in_title,
     unit_of,
 )
-from relgui.formats.tables.left_out import excerpt
 from relgui.formats.tables.lists.totals import is_called_total, is_named_as_total
 from relgui.model.errors import ModelError, quoted
 from relgui.model.records import Kind, tidy_name
@@ -32,9 +31,9 @@ UNCOMPUTED = "is a formula with no saved value. Open the workbook in a spreadshe
 @dataclass
 class Table:
     sheet: Sheet
-    layout: Layout
+    layout: ColumnLayout
     heading: Row
-    span: range  # of its columns
+    span: range  # the columns of the sheet that the table covers
     rows: list[Row] = field(default_factory=list)
     titles: Sequence[Row] = ()
     # The rows that hold its headings, their units, or the headings again on another page.
@@ -44,8 +43,11 @@ class Table:
     def columns(self) -> dict[str, Column]:
         return self.layout.columns
 
+    def has_any(self, *roles: str) -> bool:
+        return not self.columns.keys().isdisjoint(roles)
+
     def cell(self, row: Row, role: str) -> str:
-        """Only looks at it. `take` is for a cell that goes into the model."""
+        """The cell's text, which is not recorded as used. `take` records it."""
         return row.at(self.columns[role].at) if role in self.columns else ""
 
     def take(self, row: Row, role: str) -> str:
@@ -57,18 +59,20 @@ class Table:
     def place(self, row: Row, column: Column) -> str:
         return self.sheet.place(row.line, column.at, column.heading)
 
-    def fault(self, row: Row, column: Column, reason: str) -> ModelError:
+    def fault(self, row: Row, column: Column | str, reason: str) -> ModelError:
+        """An error that names the cell. The column may be given by its role."""
+        column = self.columns[column] if isinstance(column, str) else column
         kind = HeadingError if row is self.heading else ModelError
         return kind(f"{self.place(row, column)}: {reason}")
 
     def leave_out(self, row: Row, reason: str, draft: Draft) -> None:
-        own = Row(row.line, row.cells[self.span.start : self.span.stop])
+        part = Row(row.line, row.cells[self.span.start : self.span.stop])
         self.sheet.ledger.enter_as_named([row.line], self.span)
-        draft.warnings.append(f"{self.sheet.line(row.line)}, {excerpt(own)}, is left out. {reason}")
+        draft.warnings.append(f"{self.sheet.quote(part)} is left out. {reason}")
 
     def records(self, draft: Draft) -> Iterator[Row]:
-        """Its rows, less any subheadings, footnotes and rows that are called totals."""
-        for one, other in self.layout.rivals[:1]:
+        """Yields the data rows, without subheadings, footnotes and rows that are called totals."""
+        for one, other in self.layout.duplicates[:1]:
             raise HeadingError(
                 f"{self.sheet.line(self.heading.line)}: {quoted(one.heading)} and "
                 f"{quoted(other.heading)} head two columns that mean the same. Rename one of them."
@@ -89,7 +93,7 @@ class Table:
             if len(row.cells) > len(self.heading.cells):
                 self._check_width(row)
             for column in read if self.sheet.source == "workbook" else ():
-                if isinstance(cell := row.at(column.at), Uncomputed):
+                if isinstance(cell := row.at(column.at), UncomputedFormula):
                     raise self.fault(row, column, f"{quoted(cell)} {UNCOMPUTED}")
             yield row
 
@@ -106,7 +110,7 @@ class Table:
             )
 
     def _with_merged_cells(self, read: Sequence[int]) -> Iterator[Row]:
-        """A cell that is merged down a column holds for each row that has data of its own."""
+        """Yields the rows, with a vertically merged cell repeated in each row that has data."""
         by_line = {row.line: row for row in self.rows} if self.sheet.looks.merged else {}
         shared: dict[int, dict[int, str]] = defaultdict(dict)
         for lines, columns in self.sheet.looks.merged:
@@ -141,14 +145,14 @@ class Table:
         if name := self.cell(row, "name"):
             values = [self.cell(row, role) for role in ("failure", "mttf")]
             is_sum = any(value.upper().startswith(("=SUM(", "=SUBTOTAL(")) for value in values)
-            own = ("count", "quantity", "needed", "repair", "mttr", "interval")
-            has_own_data = any(self.cell(row, role).lower() not in MISSING for role in own)
+            data_roles = ("count", "quantity", "needed", "repair", "mttr", "interval")
+            has_own_data = any(not is_missing(self.cell(row, role)) for role in data_roles)
             return is_sum or is_named_as_total(name, has_own_data=has_own_data)
         return any(map(is_called_total, row.cells[self.span.start : self.span.stop]))
 
 
 def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
-    """The unit in the nearest title that gives one. It counts as used, if it says no more."""
+    """The unit in the nearest title that has one. A title with no other number counts as read."""
     for row in reversed(titles):
         if unit := (time_in_title if of_times else unit_in_title)(" ".join(row.cells)[:300]):
             if not has_other_numbers(" ".join(row.cells), unit):
@@ -158,7 +162,7 @@ def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) 
 
 
 def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Table], list[Row]]:
-    """Also the rows above the first of them."""
+    """The tables in the sheet, and the rows above the first table."""
     tables: list[Table] = []
     current: list[Table] = []
     above: list[Row] = []
@@ -169,7 +173,7 @@ def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Ta
         if current and not current[0].rows and row.line in current[0].heading_lines:
             repeated.append(row.cells)
             continue
-        has_units = len(current) == 1 and not current[0].rows and took_units(current[0], row)
+        has_units = len(current) == 1 and not current[0].rows and take_unit_row(current[0], row)
         if has_units or row.cells in repeated:
             repeated += [row.cells] if has_units else []
             for table in current:
@@ -177,21 +181,24 @@ def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Ta
             continue
         is_apart = row.line > before.line + 1 or len(before.cells) == 1
         may_head = is_apart if current else number < _PREAMBLE
-        found = _headed_by(sheet, number, is_first=not tables) if may_head else []
+        starting = _headed_by(sheet, number, is_first=not tables) if may_head else []
         if told and row.line == told.lines[0]:
-            own = told_table(sheet, told)
-            found = [own, *(table for table in found if not {*table.span} & {*own.span})]
-        if found:
+            chosen = table_from_choices(sheet, told)
+            starting = [
+                chosen,
+                *(table for table in starting if not {*table.span} & {*chosen.span}),
+            ]
+        if starting:
             titles = above
             if current:
                 has_title = len(before.filled) == 1 and current[0].rows[-1:] == [before]
                 titles = [before] if has_title else []
                 for table in current if has_title else ():
                     table.rows.pop()
-            for table in found:
+            for table in starting:
                 table.titles = titles
                 table.heading_lines = table.heading_lines or [row.line]
-            tables += (current := found)
+            tables += (current := starting)
             repeated = [row.cells]
         elif current:
             for table in current:
@@ -201,8 +208,8 @@ def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Ta
     return tables, above
 
 
-def told_table(sheet: Sheet, told: ColumnMeanings) -> Table:
-    layout = Layout(told.kind, {}, {}, [], [])
+def table_from_choices(sheet: Sheet, told: ColumnMeanings) -> Table:
+    layout = ColumnLayout(told.kind, {}, {}, [], [])
     cells = [""] * (told.columns[-1].at + 1)
     for each in told.columns:
         column = Column(each.at, each.heading, each.unit, units_at=each.units_at)
@@ -215,15 +222,15 @@ def told_table(sheet: Sheet, told: ColumnMeanings) -> Table:
     return Table(sheet, layout, Row(told.lines[0], cells), span, heading_lines=list(told.lines))
 
 
-def took_units(table: Table, row: Row) -> bool:
-    """Units may have a row of their own, just below the headings."""
+def take_unit_row(table: Table, row: Row) -> bool:
+    """If the row holds only units, gives them to the table's columns and returns True."""
     words = {at: row.cells[at].strip("()[]") for at in row.filled}
-    found = {at: word for at, word in words.items() if word.lower() not in MISSING}
+    stated = {at: word for at, word in words.items() if not is_missing(word)}
     named = [table.columns[role].at for role in ("name", "from", "to") if role in table.columns]
-    if not found or found.keys() & named or not all(map(unit_of, found.values())):
+    if not stated or stated.keys() & named or not all(map(unit_of, stated.values())):
         return False
     for role, column in table.columns.items():
-        unit = unit_of(found.get(column.at, ""))
+        unit = unit_of(stated.get(column.at, ""))
         if unit and not column.unit:
             table.columns[role] = replace(column, unit=unit)
         elif unit and unit != column.unit:
@@ -241,19 +248,19 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
         if filled
     ]
     spans = [range(run[0], run[-1] + 1) for run in runs]
-    found = [
+    side_by_side = [
         Table(sheet, layout, row, span)
         for span in (spans if len(spans) > 1 else ())
         if (layout := layout_of(row.cells[span.start : span.stop], span.start))
     ]
-    if len(found) > 1:
-        return found
+    if len(side_by_side) > 1:
+        return side_by_side
     below = sheet.rows[number + 1 : number + 2]
     if below and (both := joined(sheet, row, below[0])) and (layout := layout_of(both.cells)):
         lines = [row.line, below[0].line]
         return [Table(sheet, layout, both, range(len(both.cells)), heading_lines=lines)]
     layout = layout_of(row.cells)
-    if layout and below and _is_outdone(layout, below[0]):
+    if layout and below and _is_title_above_headings(layout, below[0]):
         return []
     if layout is None or (
         is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number)
@@ -262,21 +269,21 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
     return [Table(sheet, layout, row, range(len(row.cells)))]
 
 
-def _is_outdone(layout: Layout, below: Row) -> bool:
-    """A title such as “Pump module, MTBF data” stands above the true headings."""
+def _is_title_above_headings(layout: ColumnLayout, below: Row) -> bool:
+    """Whether these “headings” are a title like “Pump module, MTBF data” above the real ones."""
     if not any(column.is_guessed for column in layout.columns.values()):
         return False
-    return understood_count(layout_of(below.cells)) >= understood_count(layout)
+    return recognition_score(layout_of(below.cells)) >= recognition_score(layout)
 
 
 def _heads_a_matrix(rows: Sequence[Row], number: int) -> bool:
-    """“State, Up, Down” does, above rows that are called Up and Down."""
+    """Whether a row such as “State, Up, Down” heads a matrix, with rows called Up and Down."""
     heading = rows[number]
     below = rows[number + 1 : number + len(heading.filled)]
     names = {tidy_name(cell).casefold() for cell in heading.cells}
     edges = (heading.filled[0], heading.filled[-1])
-    found = ({tidy_name(row.at(edge)).casefold() for row in below} & names for edge in edges)
+    shared = ({tidy_name(row.at(edge)).casefold() for row in below} & names for edge in edges)
     has_kinds = any(
         cell.lower() in [*Kind] for row in below for cell in row.cells[edges[0] + 1 : -1]
     )
-    return any(len(both) > 1 for both in found) and not has_kinds
+    return any(len(both) > 1 for both in shared) and not has_kinds

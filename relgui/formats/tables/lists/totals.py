@@ -1,4 +1,4 @@
-"""Knows a row that adds up the others: by its name, or by its sum together with another sign."""
+"""Recognises a row that is the total of other rows, by its name or by its value."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ _TOTAL = re.compile(
 )
 _SUBTOTAL = re.compile(r"(?i)\b(?:sub\W?tot(?:al|ale|aal)s?|zwischensumme|sous\Wtotal|小計|小计)\b")
 # Words that may stand beside “total” in the name of a sum. “Total pressure sensor” is a part.
-_BESIDE = re.compile(
+_NEUTRAL_WORDS = re.compile(
     r"row|col|column|grand|failures?|rates?|fits?|fpmh|afr|λ|λ?du|lambda|mt[bt]f|of|for|the|all|"
     r"parts|components|items|system|overall|board|assembly|unit|series|qty|quantity|predicted|per|"
     r"h|hours?|hrs|years?|in|g[ée]n[ée]ral|geral|système|sistema|ausfallrate|del?|taux|"
@@ -24,7 +24,7 @@ _WHOLE = re.compile(
 )
 # An equipment tag: FIT-101 is a flow transmitter.
 _TAG = re.compile(r"(?:\d+[-_ ])?(?:[A-Z]{2,4}[-_ ]?\d{2,5}[A-Z]?|(?i:fit|check)[-_ ]?\d+[A-Z]?)")
-# How far a sum may miss through rounding, without a telling word and with one.
+# The relative rounding error allowed in a sum: for any row, and for a row named like a total.
 _CLOSE, _NEAR = 0.005, 0.05
 
 
@@ -35,36 +35,38 @@ def _words(name: str) -> set[str]:
 def is_called_total(name: str) -> bool:
     words = _words(name)
     others = {word for word in words if not _TOTAL.fullmatch(word)}
-    is_plain = others != words and all(map(_BESIDE.fullmatch, others))
+    is_plain = others != words and all(map(_NEUTRAL_WORDS.fullmatch, others))
     return is_plain or words == {"check"} or bool(_SUBTOTAL.search(name))
 
 
 def _is_called_result(name: str) -> bool:
-    """As “System MTBF (h)” and “Failure rate:” are, below a list."""
+    """True for names such as “System MTBF (h)” and “Failure rate:”, which stand below a list."""
     words = _words(name)
     is_measure = words & {"mtbf", "mttf", "fit", "fits", "fpmh"} or words >= {"failure", "rate"}
-    return bool(is_measure) and all(_BESIDE.fullmatch(w) or _TOTAL.fullmatch(w) for w in words)
+    return bool(is_measure) and all(
+        _NEUTRAL_WORDS.fullmatch(w) or _TOTAL.fullmatch(w) for w in words
+    )
 
 
 def is_named_as_total(name: str, *, has_own_data: bool) -> bool:
-    """“FIT” and “Check” may name parts, and do so in a row that has a count or a repair."""
-    if _TAG.fullmatch(name) or (has_own_data and not has_telling_word(name)):
+    """Whether the name marks a total. “FIT” or “Check” is a part if it has a count or a repair."""
+    if _TAG.fullmatch(name) or (has_own_data and not has_total_word(name)):
         return bool(_SUBTOTAL.search(name))
     return is_called_total(name) or _is_called_result(name)
 
 
-def has_telling_word(name: str) -> bool:
+def has_total_word(name: str) -> bool:
     return any(map(_TOTAL.fullmatch, _words(name))) or bool(_WHOLE.search(name))
 
 
 def is_called_whole(name: str) -> bool:
-    """As “System” and “Overall MTBF” are, and “Cooling system” is not."""
+    """True for “System” and “Overall MTBF”. False for “Cooling system”."""
     others = (word for word in _words(name) if not _WHOLE.fullmatch(word))
-    return has_telling_word(name) and all(map(_BESIDE.fullmatch, others))
+    return has_total_word(name) and all(map(_NEUTRAL_WORDS.fullmatch, others))
 
 
 @dataclass(frozen=True)
-class Entry:
+class ComponentRow:
     """A row of a list of components."""
 
     name: str
@@ -74,38 +76,33 @@ class Entry:
     is_time: bool
 
 
-def totals_among(entries: Sequence[Entry]) -> dict[int, str]:
-    """The rows that hold the sum of others, each with the further sign that it is a total."""
-    found: dict[int, str] = {}
+def totals_among(entries: Sequence[ComponentRow]) -> dict[int, str]:
+    """The rows whose value is the sum of other rows, each with a second reason to think so."""
+    totals: dict[int, str] = {}
     counted = sum(entry.count is not None for entry in entries)
     for at, entry in enumerate(entries):
-        is_named = has_telling_word(entry.name) or not entry.name
+        is_named = has_total_word(entry.name) or not entry.name
         lacks_count = entry.count is None and 2 * counted > len(entries)
-        above = [other for other in range(at) if other not in found]
-        groups = [above, [other for other in above if other > max(found, default=-1)]]
+        above = [other for other in range(at) if other not in totals]
+        groups = [above, [other for other in above if other > max(totals, default=-1)]]
         if is_named or lacks_count:
             below = list(range(at + 1, len(entries)))
             ends = (n for n, other in enumerate(below) if entries[other].count is None)
             groups += [below, below[: next(ends, 0)]]
         elif at < len(entries) - 1:
             continue
-        # That one part has the rate of another is no sign of anything.
+        # Two parts may have the same rate by chance, so a sum normally needs at least two rows.
         least = 1 if is_called_whole(entry.name) else 2
         sums = [[entries[other] for other in group] for group in groups if len(group) >= least]
         if any(_is_sum(entry, parts, is_named=is_named) for parts in sums):
-            found[at] = (
-                "its name suggests a total"
-                if entry.name and is_named
-                else "it has no name"
-                if is_named
-                else "it has no count"
-                if lacks_count
-                else "it is the last row"
-            )
-    return found
+            if is_named:
+                totals[at] = "its name suggests a total" if entry.name else "it has no name"
+            else:
+                totals[at] = "it has no count" if lacks_count else "it is the last row"
+    return totals
 
 
-def _is_sum(entry: Entry, parts: Sequence[Entry], *, is_named: bool) -> bool:
+def _is_sum(entry: ComponentRow, parts: Sequence[ComponentRow], *, is_named: bool) -> bool:
     known = [(part.rate, part.count or 1) for part in parts if part.rate]
     if not entry.rate or not known or (len(known) == 1 and len(parts) > 1):
         return False
@@ -118,7 +115,7 @@ def _is_sum(entry: Entry, parts: Sequence[Entry], *, is_named: bool) -> bool:
 
 
 def _rounding(typed: str) -> float:
-    """Half of its last digit, as a share of the number."""
+    """The largest relative rounding error of the typed number: half a unit in its last digit."""
     try:
         digits = Decimal(re.sub(r"\D", "", re.split(r"[eE]", typed)[0])[:30])
     except InvalidOperation:

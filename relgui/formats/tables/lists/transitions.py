@@ -10,14 +10,14 @@ import numpy as np
 
 from relgui.formats.column_meanings import Unit
 from relgui.formats.exchange import HeadingError
-from relgui.formats.tables.cells.numbers import is_number
+from relgui.formats.tables.cells.numbers import is_number, starts_with_minus
 from relgui.formats.tables.cells.sheet import Row, Sheet
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.formats.tables.headings.layout import layout_of
 from relgui.formats.tables.lists.agreement import Agreement, note_repeat
 from relgui.formats.tables.lists.states import kind_in, start_reader
 from relgui.formats.tables.lists.table import Table
-from relgui.formats.tables.lists.values import reader, unit_for
+from relgui.formats.tables.lists.values import column_reader, family_readers, unit_for
 from relgui.model import distributions
 from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, listed, quoted
@@ -27,24 +27,22 @@ _USUAL = ("From", "To", "Rate")
 
 
 def unit_of_list(table: Table) -> Unit | None:
-    if "rate" in table.columns:
-        return unit_for(table, table.columns["rate"], "rate")
-    return (
-        unit_for(table, table.columns["mean time"], "time")
-        if "mean time" in table.columns
-        else None
-    )
+    if column := table.columns.get("rate"):
+        return unit_for(table, column, "rate")
+    if column := table.columns.get("mean time"):
+        return unit_for(table, column, "time")
+    return None
 
 
 def without_headings(sheet: Sheet) -> Table | None:
-    """Three bare columns, if the first two can only be states."""
+    """Reads three columns as from, to and rate, if the first two can only be states."""
     rows = [row for row in sheet.rows if len(row.filled) > 1]
     if not rows or any(row.filled != rows[0].filled for row in rows) or len(rows[0].filled) != 3:
         return None
     source, target, rate = rows[0].filled
     ends = [row.cells[at] for row in rows for at in (source, target)]
     if all(end.isdecimal() for end in ends):
-        is_list = len(rows) != 3  # which is as good a matrix
+        is_list = len(rows) != 3  # three rows of three numbers could be a matrix
     else:
         is_list = not all(is_number(row.cells[target]) for row in rows[1:] or rows)
         is_list &= any(end[0].isalpha() for end in ends[::2]) and "0" not in ends
@@ -52,7 +50,7 @@ def without_headings(sheet: Sheet) -> Table | None:
         is_list &= not re.match(r"[^\W\d_]{3}", rows[0].cells[rate]) or bool(
             {*ends[:2]} & {*ends[2:]}
         )
-        is_list &= not any(cell.startswith(("-", "−")) for row in rows for cell in row.cells)
+        is_list &= not any(starts_with_minus(cell) for row in rows for cell in row.cells)
     headings = dict(zip(rows[0].filled, _USUAL, strict=True))
     heading = Row(0, [headings.get(at, "") for at in range(rate + 1)])
     if not is_list or not (layout := layout_of(heading.cells)):
@@ -78,11 +76,9 @@ class TransitionList:
     def read(self, table: Table) -> None:
         draft, columns = self._draft, table.columns
         rate, about_states = self._rate_reader(table), self._state_reader(table)
-        rewards = {
-            name: reader(table, at, draft, "any") for name, at in table.layout.family.items()
-        }
-        chance = reader(table, columns.get("probability"), draft, "any")
-        is_timed = bool(columns.keys() & {"inspection", "duration"})
+        rewards = family_readers(table, draft)
+        chance = column_reader(table, "probability", draft, "any")
+        is_timed = table.has_any("inspection", "duration")
         source, repeated, unrated = "", list[Row](), list[Row]()
         for row in table.records(draft):
             given, target = table.take(row, "from"), table.take(row, "to")
@@ -92,7 +88,7 @@ class TransitionList:
                 about_states(row, source, "")
                 continue
             if not source or not target:
-                raise table.fault(row, columns["to" if source else "from"], "A state is missing.")
+                raise table.fault(row, "to" if source else "from", "A state is missing.")
             if not given:
                 repeated.append(row)
             arrow, text = len(self._rates), rate(row)
@@ -102,9 +98,7 @@ class TransitionList:
             if is_timed and not text and self._is_timed(table, row, arrow, chance):
                 text = "0"
             elif is_timed and (table.cell(row, "inspection") or self._has_distribution(table, row)):
-                raise table.fault(
-                    row, columns["to"], "It has a rate, and a duration or inspection."
-                )
+                raise table.fault(row, "to", "It has a rate, and a duration or inspection.")
             elif not text:
                 unrated.append(row)
             self._rates.append(text)
@@ -117,21 +111,25 @@ class TransitionList:
             (unrated, "has no rate"),
         ):
             if rows:
-                more = f" So it is in {counted(len(rows) - 1, 'more row')}." * (len(rows) > 1)
+                more = f" So it is in {counted(len(rows) - 1, 'more row')}." if rows[1:] else ""
                 draft.warnings.append(f"{table.sheet.line(rows[0].line)} {fault}.{more}")
 
     def _rate_reader(self, table: Table) -> Callable[[Row], str]:
         columns, draft = table.columns, self._draft
-        if not columns.keys() & {"rate", "mean time", "inspection"}:
+        if not table.has_any("rate", "mean time", "inspection"):
             self._refuse(table)
-        rate = reader(table, columns.get("rate"), draft, "rate", own_units=True)
+        rate = column_reader(table, "rate", draft, "rate", uses_unit_column=True)
         if "mean time" not in columns:
             return rate
-        time = reader(table, columns["mean time"], draft, "time", own_units="rate" not in columns)
+        time = column_reader(
+            table, "mean time", draft, "time", uses_unit_column="rate" not in columns
+        )
         draft.understood.append("A mean time gives the rate 1/time.")
         if "rate" not in columns:
             return lambda row: _inverse(time(row))
-        agreement = Agreement(table, draft, {"rate": "rate", "mean time": "time"}, own_units=True)
+        agreement = Agreement(
+            table, draft, {"rate": "rate", "mean time": "time"}, uses_unit_column=True
+        )
 
         def either(row: Row) -> str:
             agreement.check(row)
@@ -148,18 +146,18 @@ class TransitionList:
                 "column Rate.",
             )
         others = listed(quoted(column.heading) for column in table.layout.unused)
+        only = f", only {others}" if others else ""
         raise HeadingError(
-            f"{table.sheet.line(table.heading.line)} has no column of rates"
-            + f", only {others}" * bool(others)
-            + ". Call it Rate, or Rate (per year), or Mean time (h)."
+            f"{table.sheet.line(table.heading.line)} has no column of rates{only}. "
+            "Call it Rate, or Rate (per year), or Mean time (h)."
         )
 
     def _state_reader(self, table: Table) -> Callable[[Row, str, str], None]:
-        """For a list that says all in one table, as our own CSV does."""
+        """A function that reads the kinds and the start from a row, as relgui's CSV has them."""
         draft = self._draft
-        if not table.columns.keys() & {"from kind", "to kind", "from start"}:
+        if not table.has_any("from kind", "to kind", "from start"):
             return lambda *_: None
-        draft.has_kinds |= bool(table.columns.keys() & {"from kind", "to kind"})
+        draft.has_kinds |= table.has_any("from kind", "to kind")
         start, kinds = start_reader(table, "from start", draft), dict[str, object]()
 
         def read(row: Row, source: str, target: str) -> None:
@@ -167,12 +165,12 @@ class TransitionList:
                 kind = kind_in(table, row, f"{end} kind")
                 if name and kind and kinds.setdefault(name, kind) != kind:
                     reason = f"{quoted(name)} is {kinds[name]} in an earlier row."
-                    raise table.fault(row, table.columns[f"{end} kind"], reason)
+                    raise table.fault(row, f"{end} kind", reason)
                 state = draft.states.get(name) or State(name)
                 initial = (start(row) if end == "from" else "") or state.initial
                 if state.initial not in ("", initial):
                     reason = f"{quoted(name)} has the start {state.initial} in an earlier row."
-                    raise table.fault(row, table.columns["from start"], reason)
+                    raise table.fault(row, "from start", reason)
                 if name and (kind or state.kind, initial) != (state.kind, state.initial):
                     draft.states[name] = replace(state, kind=kind or state.kind, initial=initial)
 
@@ -185,7 +183,7 @@ class TransitionList:
         if name := tidy_name(table.take(row, "inspection")):
             if all(name != schedule.name for schedule in self._draft.settings.inspections):
                 reason = f"No table of inspections lists {quoted(name)}."
-                raise table.fault(row, table.columns["inspection"], reason)
+                raise table.fault(row, "inspection", reason)
             self._moves[arrow] = (name, chance(row))
         elif self._has_distribution(table, row):
             self._durations[arrow] = table.take(row, "duration")
@@ -201,7 +199,7 @@ class TransitionList:
             self._draft.warnings.append(
                 f"Not in the table of states, and so taken as up: {listed(map(quoted, unlisted))}."
             )
-        self._mention_likenesses(names)
+        self._warn_of_similar_names(names)
         pairs = len(np.unique(sources * len(names) + targets))
         if pairs < count - len(self._moves) - len(self._durations):
             self._draft.understood.append("Some rows join the same two states. Their rates add.")
@@ -213,7 +211,7 @@ class TransitionList:
         rates = Formulas.of(self._rates)
         return Arrows(names, sources, targets, rates, rewards, self._moves, self._durations, first)
 
-    def _mention_likenesses(self, names: Sequence[str]) -> None:
+    def _warn_of_similar_names(self, names: Sequence[str]) -> None:
         seen: dict[str, str] = {}
         for at, name in enumerate(names):
             other = seen.setdefault(name.casefold().replace(" ", "").removesuffix(".0"), name)

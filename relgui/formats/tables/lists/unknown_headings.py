@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relgui.formats.column_meanings import REWARD, ROLES, ColumnMeaning, ColumnMeanings
-from relgui.formats.tables.cells.numbers import MISSING, counts_up, is_number, starts_with_number
+from relgui.formats.tables.cells.numbers import (
+    counts_up,
+    is_number,
+    is_word,
+    starts_with_minus,
+    starts_with_number,
+)
 from relgui.formats.tables.cells.sheet import Row, Sheet
 from relgui.formats.tables.headings.layout import Column, layout_of, partial_layout
 from relgui.formats.tables.lists.table import Table
@@ -14,25 +20,25 @@ _PREAMBLE, _ROWS_JUDGED, _SAMPLES, _MOST_COLUMNS = 30, 200, 3, 200
 
 
 def list_in(sheet: Sheet) -> Table | None:
-    """A row of words above rows of numbers, which cannot be the states of a matrix."""
+    """Finds a row of words above rows of numbers, unless the words may be a matrix's states."""
     for number, heading in enumerate(sheet.rows[:_PREAMBLE]):
         below = [row for row in sheet.rows[number + 1 :][:_ROWS_JUDGED] if len(row.filled) > 1]
         if not below or not 1 < len(heading.filled) <= _MOST_COLUMNS:
             continue
-        is_words = not any(is_number(cell) or cell[:1] in ("-", "−") for cell in heading.cells)
+        is_words = not any(is_number(cell) or starts_with_minus(cell) for cell in heading.cells)
         if not is_words or not any(map(starts_with_number, below[0].cells)):
             continue
         cells = [(at, heading.cells[at]) for at in heading.filled]
-        layouts = [partial_layout(kind, cells) for kind in ROLES]
+        components, transitions = (partial_layout(kind, cells) for kind in ROLES)
         # A state may be called λ or Repair, but hardly MTBF.
-        is_listed = layouts[0].columns.keys() & {"mttf", "mttr"} or any(
-            column.unit for column in layouts[0].columns.values() if column.at
+        is_listed = components.columns.keys() & {"mttf", "mttr"} or any(
+            column.unit for column in components.columns.values() if column.at
         )
         if not is_listed and _may_be_matrix(heading, below):
             return None
-        layout = max(layouts, key=lambda each: len(each.columns))
+        layout = max(components, transitions, key=lambda each: len(each.columns))
         if not layout.columns and len(_columns_of_words(heading, below)) == 2 == len(cells) - 1:
-            layout = layouts[-1]  # two columns of names and one of numbers
+            layout = transitions  # two columns of names and one of numbers
         span, rows = range(len(heading.cells)), list(sheet.rows[number + 1 :])
         table = Table(sheet, layout, heading, span, rows, sheet.rows[:number], [heading.line])
         return with_names(table, below)
@@ -40,9 +46,6 @@ def list_in(sheet: Sheet) -> Table | None:
 
 
 def _columns_of_words(heading: Row, rows: Sequence[Row]) -> list[int]:
-    def is_word(cell: str) -> bool:
-        return cell.lower() not in MISSING and not is_number(cell) and cell[0] not in "-−"
-
     return [at for at in range(len(heading.cells)) if all(is_word(row.at(at)) for row in rows[:20])]
 
 
@@ -50,7 +53,7 @@ def _may_be_matrix(heading: Row, rows: Sequence[Row]) -> bool:
     above = {cell.casefold() for cell in heading.cells if cell}
     if any(row.cells[row.filled[0]].casefold() in above for row in rows):
         return True
-    if any(cell[:1] in ("-", "−") and is_number(cell) for row in rows for cell in row.cells):
+    if any(starts_with_minus(cell) and is_number(cell) for row in rows for cell in row.cells):
         return True
     if _columns_of_words(heading, rows):
         return not heading.cells[0] and len(rows) == len(heading.filled)
@@ -59,7 +62,7 @@ def _may_be_matrix(heading: Row, rows: Sequence[Row]) -> bool:
 
 
 def with_names(table: Table, rows: Sequence[Row]) -> Table:
-    """The first column of words is likely to name the components, whatever its heading is."""
+    """If no heading means “name”, takes the first unused column of words for the names."""
     layout = table.layout
     taken = {at for column in layout.columns.values() for at in (column.at, column.units_at)}
     free = [at for at in _columns_of_words(table.heading, rows) if at not in taken]
@@ -93,7 +96,7 @@ def what_is_missing(table: Table) -> str:
 
 
 def meanings_in(table: Table) -> ColumnMeanings | None:
-    """None if it has no headings to correct."""
+    """The table's column roles, for the user to correct. None if the table has no headings."""
     if not table.heading_lines or len(table.span) > _MOST_COLUMNS:
         return None
     roles = {column.at: (role, column) for role, column in table.columns.items()}

@@ -1,4 +1,4 @@
-"""Turns cells into expressions in the model's unit of time, and refuses those that are none."""
+"""Turns cells into expressions in the model's unit of time, and refuses invalid cells."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,8 +9,8 @@ from typing import Literal
 from relgui.formats.column_meanings import Unit
 from relgui.formats.mean_times import is_mean_time
 from relgui.formats.tables.cells.ledger import Ledger
-from relgui.formats.tables.cells.numbers import MISSING, DoubtError, Numbers
-from relgui.formats.tables.cells.sheet import Formatted, Row, Stored, Uncomputed
+from relgui.formats.tables.cells.numbers import AmbiguousNumberError, NumberReader, is_missing
+from relgui.formats.tables.cells.sheet import FormattedNumber, Row, StoredNumber, UncomputedFormula
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.headings.layout import Column
 from relgui.formats.tables.headings.units import unit_of
@@ -24,7 +24,7 @@ from relgui.model.expressions.scope import Scope
 from relgui.model.records import Parameter
 
 # An entry of a matrix is a rate that may be negative.
-Meaning = Literal["rate", "entry", "time", "any"]
+ValueKind = Literal["rate", "entry", "time", "any"]
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 DATE = re.compile(
@@ -38,16 +38,21 @@ _WITH_WORDS = re.compile(
 
 
 def unit_in_cell(cell: str) -> Unit | None:
-    """The unit that follows its number."""
-    found = _WITH_WORDS.fullmatch(cell)
-    return unit_of(found[2]) if found else None
+    """The unit after the number in a cell such as “8 h”."""
+    match = _WITH_WORDS.fullmatch(cell)
+    return unit_of(match[2]) if match else None
 
 
-class Values:
-    """Of one column or matrix. Its errors' words follow the cell's place."""
+class ExpressionReader:
+    """Reads the cells of one column or matrix. The caller adds the cell's place to any error."""
 
     def __init__(
-        self, draft: Draft, numbers: Numbers, meaning: Meaning, *, makes_parameters: bool = True
+        self,
+        draft: Draft,
+        numbers: NumberReader,
+        meaning: ValueKind,
+        *,
+        makes_parameters: bool = True,
     ) -> None:
         self._makes_parameters = makes_parameters
         self._draft, self._numbers, self._meaning = draft, numbers, meaning
@@ -62,14 +67,14 @@ class Values:
             except ExpressionError as error:
                 raise ModelError(f"{quoted(cell)} will not do. {error}") from None
             except ModelError as error:
-                self._draft.in_doubt = str(cell) * isinstance(error, DoubtError)
+                self._draft.in_doubt = str(cell) if isinstance(error, AmbiguousNumberError) else ""
                 raise ModelError(f"{quoted(cell)} {error}") from None
         return self._known[key]
 
     def _expression(self, cell: str, unit: Unit | None) -> str:
-        if isinstance(cell, Uncomputed):
+        if isinstance(cell, UncomputedFormula):
             raise ModelError(UNCOMPUTED)
-        if cell.lower() in MISSING and cell not in self._draft.parameters:
+        if is_missing(cell) and cell not in self._draft.parameters:
             return ""
         if DATE.fullmatch(cell):
             raise ModelError(
@@ -78,7 +83,7 @@ class Values:
             )
         if self._meaning != "entry" and (clock := _CLOCK.fullmatch(cell)):
             return self._formula(_duration(clock, unit), unit)
-        plain = None if isinstance(cell, Formatted) else self._numbers.plain(cell)
+        plain = None if isinstance(cell, FormattedNumber) else self._numbers.plain(cell)
         if plain is None and (measured := self._with_own_unit(cell, unit)):
             return measured
         if plain is not None and unit and unit.is_percent:
@@ -93,7 +98,7 @@ class Values:
         if value is None:
             return self._formula(name, unit)
         if self._meaning in ("rate", "entry") and is_mean_time(name):
-            times = Values(self._draft, self._numbers, "time")
+            times = ExpressionReader(self._draft, self._numbers, "time")
             return f"1/{times._expression(cell, Unit(unit.time, False) if unit else None)}"
         value = self._formula(value, unit)
         if self._draft.parameters.setdefault(name, Parameter(value)).value != value:
@@ -101,16 +106,19 @@ class Values:
         return name
 
     def _warn(self, sentence: str) -> None:
-        """Once for a column."""
+        """Adds the warning, unless this column has had one."""
         if not self._has_warned:
             self._draft.warnings.append(sentence)
         self._has_warned = True
 
     def _with_own_unit(self, cell: str, usual: Unit | None) -> str:
-        """For a unit that an expression cannot hold, as in “5 Jahre”, or that a format shows."""
-        if isinstance(cell, Formatted):
+        """Reads a cell such as “5 Jahre”, or a number whose format shows a unit.
+
+        Returns "" if the cell is to be read as an ordinary expression.
+        """
+        if isinstance(cell, FormattedNumber):
             digits, _, words = cell.partition(" ")
-            number: str = Stored(digits)
+            number: str = StoredNumber(digits)
             if not (unit := unit_of(words)):
                 if self._meaning != "any":
                     raise ModelError(f"has a number format in which {_no_unit(words)}")
@@ -118,32 +126,36 @@ class Values:
             if usual and (usual.time, usual.power) != (unit.time, unit.power):
                 self._warn(f"Cells that show {quoted(words)} are read so, in a column {usual}.")
         else:
-            found = _WITH_WORDS.fullmatch(cell)
-            if not found or not (unit := unit_of(found[2])) or self._is_expression(found):
+            match = _WITH_WORDS.fullmatch(cell)
+            if not match or not (unit := unit_of(match[2])) or self._is_expression(match):
                 return ""
-            number = found[1].strip()
+            number = match[1].strip()
         if unit.is_rate and self._meaning == "time":
             raise ModelError("is a rate, and a time is needed.")
         if not unit.is_rate and self._meaning in ("rate", "entry"):
             raise ModelError(f"is a time. As a rate, it is 1/({cell}).")
         return self._expression(number, unit)
 
-    def _is_expression(self, found: re.Match[str]) -> bool:
-        """Where a new name becomes a parameter, 2a is twice that. Elsewhere it is two years."""
-        words = re.findall(r"[^\W\d]+", found[2])
+    def _is_expression(self, match: re.Match[str]) -> bool:
+        """Whether a number and a word form an expression.
+
+        For example, 2a is twice the parameter a in a list of transitions, but two years in a list
+        of components.
+        """
+        words = re.findall(r"[^\W\d]+", match[2])
         if any(word in self._draft.parameters for word in words):
             return True
-        if "a" in words and found[2].lower().rstrip(".") not in ("p.a", "p. a"):
+        if "a" in words and match[2].lower().rstrip(".") not in ("p.a", "p. a"):
             if self._makes_parameters or self._meaning == "any":
                 return True
-            self._warn(f"In {quoted(found[0])}, “a” is read as a year.")
-        if re.search(r"[,\s]", found[1].strip()):
+            self._warn(f"In {quoted(match[0])}, “a” is read as a year.")
+        if re.search(r"[,\s]", match[1].strip()):
             return False
         try:
-            parse(found[0])
+            parse(match[0])
         except ExpressionError:
             return False
-        return not names_in(found[0], ())
+        return not names_in(match[0], ())
 
     def _formula(self, text: str, unit: Unit | None) -> str:
         parse(text)
@@ -196,10 +208,10 @@ def _duration(clock: re.Match[str], unit: Unit | None) -> str:
     return f"{seconds} s"
 
 
-def unit_for(table: Table, column: Column, meaning: Meaning) -> Unit | None:
-    if column.puzzle and meaning != "any":
-        raise table.fault(table.heading, column, _no_unit(column.puzzle))
-    unit = _suited(table, table.heading, column, column.unit, meaning)
+def unit_for(table: Table, column: Column, meaning: ValueKind) -> Unit | None:
+    if column.unknown_unit and meaning != "any":
+        raise table.fault(table.heading, column, _no_unit(column.unknown_unit))
+    unit = _checked_unit(table, table.heading, column, column.unit, meaning)
     if unit or meaning == "any":
         return unit
     unit = stated_unit(table.sheet, table.titles, of_times=meaning == "time")
@@ -212,7 +224,9 @@ def _no_unit(text: str) -> str:
     return f"{quoted(text)} is not a unit that relgui knows. It knows 1/h, per year, FIT, days…"
 
 
-def _suited(table: Table, row: Row, at: Column, unit: Unit | None, meaning: Meaning) -> Unit | None:
+def _checked_unit(
+    table: Table, row: Row, at: Column, unit: Unit | None, meaning: ValueKind
+) -> Unit | None:
     if unit and unit.is_rate and meaning == "time":
         raise table.fault(row, at, f"A time cannot be {unit}.")
     # “Rate (h)” is short for per hour.
@@ -221,19 +235,29 @@ def _suited(table: Table, row: Row, at: Column, unit: Unit | None, meaning: Mean
     return unit
 
 
-def reader(
-    table: Table, column: Column | None, draft: Draft, meaning: Meaning, *, own_units: bool = False
+def column_reader(
+    table: Table,
+    column: Column | str | None,
+    draft: Draft,
+    meaning: ValueKind,
+    *,
+    uses_unit_column: bool = False,
 ) -> Callable[[Row], str]:
-    """Gives a row's expression in that column, and enters the cell in the ledger as used.
+    """A function that reads a row's expression in the column, and records the cell as used.
 
-    `own_units` heeds the table's column of units.
+    The column may be given by its role. If the table lacks the column, every row gives "". With
+    `uses_unit_column`, the table's column “Unit” applies to these cells.
     """
+    if isinstance(column, str):
+        column = table.columns.get(column)
     if column is None:
         return lambda _: ""
     usual = unit_for(table, column, meaning)
-    numbers = numbers_in(table, column, draft.decimal_mark)
-    values = Values(draft, numbers, meaning, makes_parameters=table.layout.kind != "components")
-    beside = table.columns.get("unit") if own_units else None
+    numbers = _numbers_in(table, column, draft.decimal_mark)
+    values = ExpressionReader(
+        draft, numbers, meaning, makes_parameters=table.layout.kind != "components"
+    )
+    beside = table.columns.get("unit") if uses_unit_column else None
     if column.units_at is not None:
         beside = Column(column.units_at, table.heading.at(column.units_at))
     enter = table.sheet.ledger.enter
@@ -241,15 +265,15 @@ def reader(
     def read(row: Row) -> str:
         unit = usual
         enter(row.line, column.at)
-        if beside and (word := row.at(beside.at)).lower() not in MISSING:
+        if beside and not is_missing(word := row.at(beside.at)):
             enter(row.line, beside.at)
-            unit = _suited(table, row, beside, unit_of(word), meaning)
+            unit = _checked_unit(table, row, beside, unit_of(word), meaning)
             if word == "%" and meaning == "any":
                 return values.of(row.at(column.at)) + "%"
             if unit is None and meaning != "any":
                 raise table.fault(row, beside, _no_unit(word))
             if unit is None:
-                place = table.sheet.place(row.line, beside.at, beside.heading)
+                place = table.place(row, beside)
                 draft.warnings.append(f"{place}: the unit {quoted(word)} is left out.")
         try:
             return values.of(row.at(column.at), unit)
@@ -259,23 +283,30 @@ def reader(
     return read
 
 
-def numbers_in(table: Table, column: Column, told: str = "") -> Numbers:
+def family_readers(table: Table, draft: Draft) -> dict[str, Callable[[Row], str]]:
+    """A reader for each column such as “Reward: cost”, by the name after the colon."""
+    return {
+        name: column_reader(table, at, draft, "any") for name, at in table.layout.family.items()
+    }
+
+
+def _numbers_in(table: Table, column: Column, told: str) -> NumberReader:
     def cells(columns: Iterable[Column]) -> Callable[[], Iterable[str]]:
         return lambda: (row.at(each.at) for each in columns for row in table.rows)
 
     # A state may well be called 1,0.
     named = ("name", "from", "to", "tags", "note", "shown")
     others = [each for role, each in table.columns.items() if role not in named]
-    return Numbers(table.sheet.delimiter, cells([column]), cells(others), told=told)
+    return NumberReader(table.sheet.delimiter, cells([column]), cells(others), told=told)
 
 
-def previewer(
-    table: Table, column: Column, draft: Draft, meaning: Meaning, *, own_units: bool = False
+def number_reader(
+    table: Table, role: str, draft: Draft, meaning: ValueKind, *, uses_unit_column: bool = False
 ) -> Callable[[Row], float | None]:
-    """Gives a row's number in that column, for a comparison. The cell does not count as used."""
+    """A function that gives a row's number in the column, without recording the cell as used."""
     scratch = replace(draft, parameters=dict(draft.parameters), warnings=[])
     unentered = replace(table, sheet=replace(table.sheet, ledger=Ledger()))
-    read = reader(unentered, column, scratch, meaning, own_units=own_units)
+    read = column_reader(unentered, role, scratch, meaning, uses_unit_column=uses_unit_column)
     known: dict[str, float] = {}
 
     def number(row: Row) -> float | None:

@@ -1,10 +1,10 @@
-"""Follows simple arithmetic on matrices, such as Q/1000, Q' and l*A + B, on their cells' texts."""
+"""Evaluates simple matrix expressions, such as Q/1000, Q' and l*A + B, on the cells' texts."""
 
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from relgui.formats.tables.cells.numbers import is_number
+from relgui.formats.tables.cells.numbers import bracketed, is_number
 from relgui.formats.tables.matrices.literals import Cells, cells_of, scaled
 from relgui.model import limits
 from relgui.model.errors import ExpressionError
@@ -43,11 +43,11 @@ class Matrix:
 def split_outside_brackets(text: str, signs: str) -> list[str]:
     """The parts, with the signs between them. `signs` is a regular expression."""
     parts, depth, start = [], 0, 0
-    for found in re.finditer(rf"([(\[{{])|([)\]}}])|{signs}", text):
-        depth += bool(found[1]) - bool(found[2])
-        if not (depth or found[2]):
-            parts += [text[start : found.start()].strip(), found[0]]
-            start = found.end()
+    for match in re.finditer(rf"([(\[{{])|([)\]}}])|{signs}", text):
+        depth += bool(match[1]) - bool(match[2])
+        if not (depth or match[2]):
+            parts += [text[start : match.start()].strip(), match[0]]
+            start = match.end()
     return [*parts, text[start:].strip()]
 
 
@@ -64,12 +64,12 @@ class Arithmetic:
         renamed: Callable[[str], str],
         whole_number: Callable[[str], int],
     ) -> None:
-        """`renamed` gives an expression in terms of the values that its names have just now."""
+        """`renamed` rewrites an expression to refer to the current value of each variable."""
         self._matrices, self._renamed, self._whole_number = matrices, renamed, whole_number
         self._literals: list[str] = []
 
     def matrix(self, text: str) -> Matrix:
-        """Raises NotFollowedError."""
+        """Evaluates a matrix expression. Raises NotFollowedError if it is not understood."""
         self._literals, short, depth, start = [], "", 0, 0
         for bracket in re.finditer(r"[\[\]{}]", text):
             if bracket[0] in "[{" and not depth:
@@ -107,9 +107,9 @@ class Arithmetic:
         parts = ["+", *parts] if parts[0] else parts[1:]
         terms = []
         for sign, term in zip(parts[::2], parts[1::2], strict=True):
-            found = self._product(term, depth)
+            matrix = self._product(term, depth)
             terms.append(
-                replace(found, cells=scaled(found.cells, "*(-1)")) if sign == "-" else found
+                replace(matrix, cells=scaled(matrix.cells, "*(-1)")) if sign == "-" else matrix
             )
         if len(terms) == 1:
             return terms[0]
@@ -121,24 +121,23 @@ class Arithmetic:
 
     def _product(self, text: str, depth: int) -> Matrix:
         parts = ["*", *split_outside_brackets(text, r"(?<!\*)\*(?!\*)|/")]
-        found, by = None, ""
+        matrix, by = None, ""
         for sign, factor in zip(parts[::2], parts[1::2], strict=True):
             if not self._has_matrix(factor):
                 factor = self.scalar(factor)
-                is_simple = is_number(factor) or factor.isidentifier()
-                by += sign + (factor if is_simple and factor[0] != "-" else f"({factor})")
-            elif found is None and sign == "*":
-                found = self._primary(factor, depth)
+                by += sign + (f"({factor})" if factor[0] == "-" else bracketed(factor))
+            elif matrix is None and sign == "*":
+                matrix = self._primary(factor, depth)
             else:
                 raise NotFollowedError
-        if found is None:
+        if matrix is None:
             raise NotFollowedError
-        return replace(found, cells=scaled(found.cells, by))
+        return replace(matrix, cells=scaled(matrix.cells, by))
 
     def _primary(self, text: str, depth: int) -> Matrix:
         if suffix := _SUFFIX.search(text):
-            found = self._sum(text[: suffix.start()].strip(), depth + 1)
-            return found.transposed() if suffix[1] else found
+            matrix = self._sum(text[: suffix.start()].strip(), depth + 1)
+            return matrix.transposed() if suffix[1] else matrix
         if text in self._matrices:
             return self._matrices[text]
         if literal := re.fullmatch(r"\[(\d+)\]", text):
@@ -151,8 +150,8 @@ class Arithmetic:
         if text.startswith("diag(") and (sums := _SUMS.fullmatch(text[5:-1].replace(" ", ""))):
             return self._diagonal_of_sums(sums)
         if call := _CALL.fullmatch(text):
-            found = self._sum(call[2].strip(), depth + 1)
-            return found.transposed() if call[1] == "transpose" else found
+            matrix = self._sum(call[2].strip(), depth + 1)
+            return matrix.transposed() if call[1] == "transpose" else matrix
         raise NotFollowedError
 
     def _literal(self, body: str) -> Matrix:
@@ -166,13 +165,13 @@ class Arithmetic:
         return Matrix([[texts.get(cell, cell) for cell in row] for row in cells])
 
     def _diagonal_of_sums(self, sums: re.Match[str]) -> Matrix:
-        found = self._matrices.get(sums[1] or sums[5])
-        if found is None or not found.is_square:
+        matrix = self._matrices.get(sums[1] or sums[5])
+        if matrix is None or not matrix.is_square:
             raise NotFollowedError
         # MATLAB counts its dimensions from 1, and numpy its axes from 0.
         is_numpy = bool(sums[3] or sums[5])
         of_rows = (sums[4] or sums[6]) in (("1", "-1") if is_numpy else ("2",))
-        lines = found.cells if of_rows != bool(sums[2]) else found.transposed().cells
+        lines = matrix.cells if of_rows != bool(sums[2]) else matrix.transposed().cells
         size = range(len(lines))
         cells = [[sum_of(lines[row]) if row == at else "0" for at in size] for row in size]
-        return Matrix(cells, found.statements)
+        return Matrix(cells, matrix.statements)

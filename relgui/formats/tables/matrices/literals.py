@@ -2,7 +2,7 @@
 
 import re
 
-from relgui.formats.tables.cells.numbers import is_number
+from relgui.formats.tables.cells.numbers import bracketed
 from relgui.formats.tables.cells.sheet import Row, RowCollector, Sheet
 from relgui.formats.tables.draft import Draft
 from relgui.model.errors import ModelError, quoted
@@ -16,7 +16,7 @@ _COLUMNS = re.compile(r"(?m)^ *Columns? \d+(?: (?:through|and) \d+)?:? *$")
 
 
 def cells_of(body: str) -> Cells:
-    """Of a matrix or a vector in its brackets."""
+    """The cells of a matrix or vector literal, which is given with its brackets."""
     inner = body[1:-1].replace("{", "[").replace("}", "]")
     if "[" in inner:
         if "..." in inner:
@@ -28,10 +28,10 @@ def cells_of(body: str) -> Cells:
             raise ModelError(f"{quoted(stray)} stands between the rows of the matrix.")
     else:
         lines = re.split(r"[;\n]", re.sub(r"\.\.\..*\n?", " ", inner))
-    found, lines = RowCollector(), [line for line in lines if line.strip()]
+    collector, lines = RowCollector(), [line for line in lines if line.strip()]
     for number, line in enumerate(lines, start=1):
-        found.add(number, _entries(line), len(lines))
-    return [list(row.cells) for row in found.rows]
+        collector.add(number, _entries(line), len(lines))
+    return [list(row.cells) for row in collector.rows]
 
 
 def sheet_of(cells: Cells) -> Sheet:
@@ -39,7 +39,7 @@ def sheet_of(cells: Cells) -> Sheet:
 
 
 def _entries(line: str) -> list[str]:
-    """As MATLAB parts them: `a - b` is one, and `a -b` is two."""
+    """Splits a row into entries as MATLAB does: `a - b` is one entry, and `a -b` is two."""
     line = re.sub(r"\b(?:np|numpy|math)\.", "", " ".join(line.split()))
     line = re.sub(r" ?(\*\*|[*/^]) ?| ([-+]) ", r"\1\2", line)
     entries, depth = [""], 0
@@ -53,20 +53,20 @@ def _entries(line: str) -> list[str]:
 
 
 def scaled(cells: Cells, by: str) -> Cells:
-    """`by` is a sign and a factor, such as /1000."""
+    """Scales every cell. `by` is an operator and a factor, such as /1000."""
 
     def one(cell: str) -> str:
         if cell == "0":
             return cell
         if re.fullmatch(r"\*1(?:\.0*)?[eE][-+]?\d{1,3}", by) and re.fullmatch(r"-?[\d.]+", cell):
             return f"{cell}e{int(by.lower().partition('e')[2])}"
-        return (cell if is_number(cell) or cell.isidentifier() else f"({cell})") + by
+        return bracketed(cell) + by
 
     return [list(map(one, row)) for row in cells] if by else cells
 
 
 def printed_matrix(text: str, draft: Draft) -> Sheet | None:
-    """What MATLAB shows: a common factor, and a wide matrix in several blocks of columns."""
+    """Reads MATLAB's printed output, which may have a common factor and blocks of columns."""
     heading = _PRINTED.match(text[:200])
     if not (heading or _FACTOR.search(text[:200]) or _COLUMNS.search(text[:200])):
         return None
@@ -84,7 +84,10 @@ def printed_matrix(text: str, draft: Draft) -> Sheet | None:
 
 
 def warn_of_rounding(sheet: Sheet, draft: Draft) -> None:
-    """MATLAB prints a true zero as 0, and numpy never as -0."""
+    """Warns of an entry such as 0.0000 or -0., which may be a small rate that was rounded.
+
+    MATLAB prints a true zero as 0, and numpy never prints a true zero as -0.
+    """
     has_plain_zero = any("0" in row.cells for row in sheet.rows)
     for row in sheet.rows:
         for at, cell in enumerate(row.cells):

@@ -9,7 +9,15 @@ from itertools import takewhile
 import numpy as np
 
 from relgui.formats.column_meanings import Unit
-from relgui.formats.tables.cells.numbers import MISSING, Numbers, counts_up, is_number
+from relgui.formats.tables.cells.numbers import (
+    MISSING,
+    NumberReader,
+    counts_up,
+    is_missing,
+    is_number,
+    is_word,
+    starts_with_minus,
+)
 from relgui.formats.tables.cells.sheet import Row, Sheet
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.formats.tables.headings.units import (
@@ -20,8 +28,8 @@ from relgui.formats.tables.headings.units import (
 )
 from relgui.formats.tables.lists.table import stated_unit
 from relgui.formats.tables.lists.totals import is_called_total
-from relgui.formats.tables.lists.values import Values
-from relgui.formats.tables.matrices.rate_matrix import Entries, arrows_of
+from relgui.formats.tables.lists.values import ExpressionReader
+from relgui.formats.tables.matrices.rate_matrix import MatrixEntries, arrows_of
 from relgui.model.compiled.blueprint import Formulas
 from relgui.model.errors import ModelError, quoted
 from relgui.model.expressions.names import names_in
@@ -35,7 +43,7 @@ _NO_HEADING = Row(0, ())
 
 
 @dataclass(frozen=True)
-class Square:
+class MatrixBlock:
     sheet: Sheet
     names: Sequence[str]
     rows: Sequence[Row]
@@ -44,7 +52,7 @@ class Square:
     heading: Row = _NO_HEADING
     edge: int | None = None  # the column of its rows' names
     corner: str = ""
-    stated: Unit | None = None  # in a row below the headings
+    stated: Unit | None = None  # the unit in a row below the headings
 
     @property
     def unit(self) -> Unit | None:
@@ -56,12 +64,12 @@ def _key(name: str) -> str:
     return re.sub(r"^(?:from|to)[ :]+", "", tidy_name(name).casefold())
 
 
-def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
-    """With the same names above its columns and before its rows, in any order."""
+def labelled(sheet: Sheet, rows: Sequence[Row]) -> MatrixBlock | None:
+    """Finds a matrix with the same state names above its columns and before its rows."""
     for number, heading in enumerate(rows[:_PREAMBLE]):
         below = rows[number + 1 :]
         stated = _row_of_units(below[0], heading) if below else set()
-        is_dashes = below and all(cell.lower() in MISSING for cell in below[0].cells)
+        is_dashes = below and all(is_missing(cell) for cell in below[0].cells)
         below = below[1:] if stated or is_dashes else below
         if below and heading.cells[0] and len(below[0].cells) == len(heading.cells) + 1:
             heading = Row(heading.line, ["", *heading.cells])  # R and pandas print no corner
@@ -80,18 +88,18 @@ def labelled(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
 
 
 def _row_of_units(row: Row, heading: Row) -> set[Unit]:
-    """The units, if it holds nothing else, and is not the row of a state."""
+    """The units in a row that holds only units. Empty for any other row, such as a state's."""
     words = [row.cells[at].strip("()[] ")[:80] for at in row.filled]
     if {*map(_key, words)} & {*map(_key, heading.cells)}:
         return set()
-    found = [unit_of(word) for word in words if word.lower() not in (*MISSING, "unit", "units")]
-    return {replace(unit, is_rate=True) for unit in found if unit} if all(found) else set()
+    stated = [unit_of(word) for word in words if word.lower() not in (*MISSING, "unit", "units")]
+    return {replace(unit, is_rate=True) for unit in stated if unit} if all(stated) else set()
 
 
 def _square(
     sheet: Sheet, heading: Row, below: Sequence[Row], edge: int, key: Callable[[str], str]
-) -> Square | None:
-    """With the names of its rows in the column `edge`, and matched to the others by `key`."""
+) -> MatrixBlock | None:
+    """Finds a matrix whose row names are in the column `edge`. `key` compares the names."""
     headed = [at for at in heading.filled if at != edge]
     by_name = {key(heading.cells[at]): at for at in headed}
     body = list(takewhile(lambda row: key(row.at(edge)) in by_name, below[: len(headed)]))
@@ -122,11 +130,11 @@ def _square(
                 f"{sheet.line(row.line)} has more cells than there are states. Is a decimal "
                 "comma in it?"
             )
-    return Square(sheet, names, body, columns, (), heading, edge, corner)
+    return MatrixBlock(sheet, names, body, columns, (), heading, edge, corner)
 
 
-def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
-    """With names along one edge, or along none. Raises ModelError if it is nearly a matrix."""
+def bare(sheet: Sheet, rows: Sequence[Row]) -> MatrixBlock | None:
+    """Finds a matrix with names on one edge or none. Raises ModelError if it is not square."""
     wide = [at for at, row in enumerate(rows) if len(row.filled) > 1 or is_number(row.cells[-1])]
     if not wide:
         return None
@@ -146,26 +154,21 @@ def bare(sheet: Sheet, rows: Sequence[Row]) -> Square | None:
         return None
     if right - left != len(body) or (sheet.source == "code" or " " in sheet.delimiter):
         _check_shape(sheet, body, left, right)
-    return Square(
-        sheet,
-        [tidy_name(name) for name in names],
-        body,
-        range(left, right),
-        titles,
-        heading,
-        beside,
-    )
+    names = list(map(tidy_name, names))
+    return MatrixBlock(sheet, names, body, range(left, right), titles, heading, beside)
 
 
 def _are_names(cells: Sequence[str]) -> bool:
-    is_value = (is_number(cell) or cell.lower() in MISSING or cell[0] in "-−" for cell in cells)
-    return len(set(map(tidy_name, cells))) == len(cells) > 1 and not any(is_value)
+    return len(set(map(tidy_name, cells))) == len(cells) > 1 and all(map(is_word, cells))
 
 
 def _refuse_other_names(sheet: Sheet, body: Sequence[Row], left: int) -> None:
-    """Cells such as λ and μ may also be rates, if the diagonal begins with a number."""
+    """Refuses a matrix whose row names differ from its column names.
+
+    If the corner holds a number, cells such as λ and μ along the edges are rates and not names.
+    """
     corner, above = body[0].at(left), {_key(cell) for cell in body[0].cells[left + 1 :]}
-    if not is_number(corner) and not corner.startswith(("-", "−")):
+    if not is_number(corner) and not starts_with_minus(corner):
         row = next((row for row in body[1:] if _key(row.at(left)) not in above), body[-1])
         raise ModelError(
             f"{sheet.place(row.line, left)}: no column of its own is headed "
@@ -177,7 +180,8 @@ def _refuse_other_names(sheet: Sheet, body: Sequence[Row], left: int) -> None:
 def _check_shape(sheet: Sheet, body: Sequence[Row], left: int, right: int) -> None:
     odd = next((row for row in body if len(row.cells) - left != len(body)), None)
     if odd:
-        hint = " Is a decimal comma in it?" * (sheet.delimiter == "," and right - left > len(body))
+        is_too_wide = sheet.delimiter == "," and right - left > len(body)
+        hint = " Is a decimal comma in it?" if is_too_wide else ""
         raise ModelError(
             "It has no headings such as From, To and Rate, or Component and MTBF, and is not a "
             "square matrix either. "
@@ -186,41 +190,43 @@ def _check_shape(sheet: Sheet, body: Sequence[Row], left: int, right: int) -> No
         )
 
 
-def read_matrix(square: Square, draft: Draft) -> Arrows:
+def read_matrix(square: MatrixBlock, draft: Draft) -> Arrows:
     sheet, unit = square.sheet, square.unit
 
     def place(row: int, column: int) -> str:
         return sheet.place(square.rows[row].line, square.columns[column])
 
-    numbers = Numbers(
+    numbers = NumberReader(
         sheet.delimiter,
         lambda: (r.at(c) for r in square.rows for c in square.columns),
         told=draft.decimal_mark,
     )
-    values, found = Values(draft, numbers, "entry"), list[tuple[int, int, str]]()
+    values, filled = ExpressionReader(draft, numbers, "entry"), list[tuple[int, int, str]]()
     for number, row in enumerate(square.rows):
         progress.report("Reading the matrix", number / len(square.rows))
         for column, cell in enumerate(map(row.at, square.columns)):
             try:
                 if cell not in ("", "0") and (text := values.of(cell, unit)):
-                    found.append((number, column, text))
+                    filled.append((number, column, text))
             except ModelError as error:
                 raise ModelError(f"{place(number, column)}: {error}") from None
-    texts = Formulas.of(text for _, _, text in found)
-    rows, columns = (np.array([entry[side] for entry in found], np.intp) for side in (0, 1))
+    texts = Formulas.of(text for _, _, text in filled)
+    rows, columns = (np.array([entry[side] for entry in filled], np.intp) for side in (0, 1))
     trial = np.zeros(len(texts.texts))
     scope = cache(lambda: _trial_scope(texts.texts, draft))
     for at, text in enumerate(texts.texts):
         try:
             trial[at] = float(text) if is_number(text) and "%" not in text else scope().number(text)
         except ModelError as error:
-            row_at, column_at, _ = found[int(np.argmax(texts.index == at))]
+            row_at, column_at, _ = filled[int(np.argmax(texts.index == at))]
             raise ModelError(
                 f"{place(row_at, column_at)}: {quoted(text)} will not do. {error}"
             ) from None
     kept = trial[texts.index] != 0
     nonzero = Formulas(texts.texts, texts.index[kept])
-    entries = Entries(square.names, rows[kept], columns[kept], nonzero, trial[nonzero.index], place)
+    entries = MatrixEntries(
+        square.names, rows[kept], columns[kept], nonzero, trial[nonzero.index], place
+    )
     lines = [row.line for row in square.rows]
     sheet.ledger.enter_block(lines, square.columns)
     sheet.ledger.enter_block(lines, [] if square.edge is None else [square.edge])
@@ -233,7 +239,7 @@ def read_matrix(square: Square, draft: Draft) -> Arrows:
 
 
 def _trial_scope(texts: Sequence[str], draft: Draft) -> Scope:
-    """Gives unrelated values to parameters that have none, so that sums can be checked."""
+    """Gives arbitrary values to parameters that have none, so that row sums can be checked."""
     known = {name: entry.value for name, entry in draft.parameters.items() if entry.value}
     names = [
         name for text in (*texts, *known.values()) for name in names_in(text, draft.parameters)

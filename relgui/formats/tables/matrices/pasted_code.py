@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from relgui.formats.files import with_plain_line_ends
 from relgui.formats.tables.cells.numbers import is_number
-from relgui.formats.tables.cells.sheet import Sheet
+from relgui.formats.tables.cells.sheet import Sheet, spans
 from relgui.formats.tables.draft import Draft
-from relgui.formats.tables.left_out import spans
 from relgui.formats.tables.matrices import literals
 from relgui.formats.tables.matrices.arithmetic import (
     Arithmetic,
@@ -47,21 +47,21 @@ class _Scalar:
 
 
 def matrix_in(text: str, draft: Draft) -> Sheet | None:
-    """The names that it uses, such as `mu = 0.1`, become parameters."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    """The matrix that the code builds, or None. Variables such as `mu = 0.1` become parameters."""
+    text = with_plain_line_ends(text).replace("\u00a0", " ")
     statements = statements_in(text) if _MAY_HOLD_MATRIX.search(text) else []
-    program = _Program(statements[:_MOST_STATEMENTS])
-    if (name := program.model_matrix()) is None:
-        program.refuse_unread_matrix()
+    interpreter = _Interpreter(statements[:_MOST_STATEMENTS])
+    if (name := interpreter.model_matrix()) is None:
+        interpreter.refuse_unread_matrix()
         return literals.printed_matrix(text, draft)
     if len(statements) > _MOST_STATEMENTS:
         raise ModelError(f"It has more than the limit of {_MOST_STATEMENTS:,} statements.")
-    sheet = literals.sheet_of(program.finish(name, draft))
+    sheet = literals.sheet_of(interpreter.finish(name, draft))
     literals.warn_of_rounding(sheet, draft)
     return sheet
 
 
-class _Program:
+class _Interpreter:
     def __init__(self, statements: Sequence[Statement]) -> None:
         self._statements = statements
         self._matrices: dict[str, Matrix] = {}
@@ -69,7 +69,7 @@ class _Program:
         self._scalars: dict[str, _Scalar] = {}
         self._keys: dict[str, str] = {}
         self._words = {word for each in statements for word in re.findall(r"\w+_\d+", each.text)}
-        # By statement: the name that it changes in a way that is not followed.
+        # For each statement that is not understood, the variable that it changes.
         self._not_followed: dict[int, str] = {}
         self._overwritten: dict[int, list[str]] = {}
         self._sizes: set[str] = set()  # the keys that gave a size or an index
@@ -98,17 +98,17 @@ class _Program:
         return int(value)
 
     def _follow(self, number: int, text: str) -> None:
-        found = _ASSIGNMENT.fullmatch(text)
-        if not found and _HARMLESS.fullmatch(text):
+        match = _ASSIGNMENT.fullmatch(text)
+        if not match and _HARMLESS.fullmatch(text):
             return
-        if not found:
+        if not match:
             if changed := re.search(r"(\w+) *(?:[(\[][^=]*[)\]])? *[-+*/^]*=(?!=)", text[:500]):
                 self._not_followed[number] = changed[1]
             elif "[" in text or "{" in text:
                 with suppress(NotFollowedError):
                     self._keep(f"#{number}", self._arithmetic.matrix(text), number)
             return
-        name, index, sign, value = standard_name(found[1]), found[2], found[3], found[4].strip()
+        name, index, sign, value = standard_name(match[1]), match[2], match[3], match[4].strip()
         is_known = name in self._matrices or name in self._keys
         try:
             if not value or (is_known and self._statements[number].is_conditional):
@@ -146,7 +146,7 @@ class _Program:
         self._scalars[key], self._keys[name] = _Scalar(name, value, number), key
 
     def _set_entries(self, number: int, name: str, index: str, sign: str, value: str) -> None:
-        """As Q(1,2) = a, Q[0][1] = a and Q(3,:) = 0 do."""
+        """Follows an assignment to entries, such as Q(1,2) = a, Q[0][1] = a or Q(3,:) = 0."""
         if name not in self._matrices:
             raise NotFollowedError
         matrix, first = self._matrices[name], 1 if index[0] == "(" else 0
@@ -184,7 +184,11 @@ class _Program:
         return range(at, at + 1)
 
     def model_matrix(self) -> str | None:
-        """The one called Q, or else the first that can be a generator and is not worked on."""
+        """The name of the matrix that is likeliest to be the model.
+
+        The preference is for a square matrix that can be a generator, then for the name Q, and then
+        for a matrix that no other is computed from.
+        """
 
         def unlikeliness(name: str) -> tuple[bool, ...]:
             matrix = self._matrices[name]
@@ -210,7 +214,7 @@ class _Program:
                     raise ModelError(f"{quoted(ending)} follows the matrix, and is not understood.")
 
     def finish(self, name: str, draft: Draft) -> literals.Cells:
-        """Gives the cells of that matrix, and says what became of every statement."""
+        """The cells of the named matrix. Also adds its parameters, and reports unused code."""
         matrix = self._matrices[name]
         texts = {cell for row in matrix.cells for cell in row if not is_number(cell)}
         keys = self._keys_behind({word for text in texts for word in words_in(text)})
@@ -220,8 +224,8 @@ class _Program:
         # A value takes back its own name, unless an earlier value of that name is in use too.
         final = {key: key for key in keys}
         for key in keys:
-            if _is_name(own := self._scalars[key].name) and own not in final.values():
-                final[key] = own
+            if _is_name(original := self._scalars[key].name) and original not in final.values():
+                final[key] = original
 
         def named(text: str) -> str:
             for key in words_in(text) & final.keys():
@@ -235,18 +239,18 @@ class _Program:
         feeding = {
             n for n, other in self._matrices.items() if other.statements <= matrix.statements
         }
-        self._name_the_rest(used, {*feeding, *(scalar.name for scalar in needed)}, draft)
+        self._report_left_out(used, {*feeding, *(scalar.name for scalar in needed)}, draft)
         changed = {text: named(text) for text in texts}
         return [[changed.get(cell, cell) for cell in row] for row in matrix.cells]
 
     def _keys_behind(self, words: set[str]) -> list[str]:
-        """With those that their values use, in the order of the code."""
-        waiting, found = list(words & self._scalars.keys()), set(words)
+        """The keys of these scalars and of all that they depend on, in the order of the code."""
+        waiting, reached = list(words & self._scalars.keys()), set(words)
         while waiting:
-            fresh = (words_in(self._scalars[waiting.pop()].value) & self._scalars.keys()) - found
-            found |= fresh
+            fresh = (words_in(self._scalars[waiting.pop()].value) & self._scalars.keys()) - reached
+            reached |= fresh
             waiting += fresh
-        return [key for key in self._scalars if key in found]
+        return [key for key in self._scalars if key in reached]
 
     def _take_start(self, size: int, draft: Draft) -> frozenset[int]:
         for name, vector in self._matrices.items():
@@ -262,10 +266,10 @@ class _Program:
                     return vector.statements
         return frozenset()
 
-    def _name_the_rest(self, used: set[int], names: set[str], draft: Draft) -> None:
+    def _report_left_out(self, used: set[int], names: set[str], draft: Draft) -> None:
         rest = []
         for number, statement in enumerate(self._statements):
-            place = f"Line {statement.line}, {quoted(' '.join(statement.text[:200].split()))},"
+            place = f"Line {statement.line}, {statement.excerpt},"
             if self._not_followed.get(number) in names:
                 why = (
                     "is in a loop or a branch" if statement.is_conditional else "is not understood"
@@ -282,10 +286,7 @@ class _Program:
             ):
                 rest.append(statement)
         if rest:
-            quotes = [
-                f"{quoted(' '.join(each.text[:200].split()))} (line {each.line})"
-                for each in rest[:_MOST_QUOTED]
-            ]
+            quotes = [f"{each.excerpt} (line {each.line})" for each in rest[:_MOST_QUOTED]]
             if rest[_MOST_QUOTED:]:
                 quotes.append(f"more in lines {spans({each.line for each in rest[_MOST_QUOTED:]})}")
             draft.warnings.append(
@@ -293,17 +294,17 @@ class _Program:
             )
 
     def _is_partly_used(self, number: int, names: set[str]) -> bool:
-        """As `a, b = 1, 2` is, if only a is in the matrix."""
+        """True for a statement such as `a, b = 1, 2`, if the matrix uses a but not b."""
         parts = _single_assignments(self._statements[number].text)
         return len(parts) > 1 and any(part.partition(" =")[0] not in names for part in parts)
 
 
 def _single_assignments(text: str) -> list[str]:
-    """`a, b = 1, 2` as two. A swap such as `a, b = b, a` stays whole, and is not followed."""
-    if found := re.fullmatch(r"(\w+(?: *, *\w+)+) *=(.*)", text):
-        names = [name.strip() for name in found[1].split(",")]
-        values = split_outside_brackets(found[2], ",")[::2]
-        if len(names) == len(values) and not set(names) & set(re.findall(r"\w+", found[2])):
+    """Splits `a, b = 1, 2` into two assignments. A swap such as `a, b = b, a` stays whole."""
+    if match := re.fullmatch(r"(\w+(?: *, *\w+)+) *=(.*)", text):
+        names = [name.strip() for name in match[1].split(",")]
+        values = split_outside_brackets(match[2], ",")[::2]
+        if len(names) == len(values) and not set(names) & set(re.findall(r"\w+", match[2])):
             return [f"{name} = {value}" for name, value in zip(names, values, strict=True)]
     return [text]
 

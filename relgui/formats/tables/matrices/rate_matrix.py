@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from relgui.formats.exchange import Imported
+from relgui.formats.files import shortest_decimal
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints
@@ -14,13 +15,13 @@ from relgui.model.compiled.blueprint import Formulas
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted
 
-# How far, in relative terms, a sum may miss: through arithmetic, and through printing few digits.
+# The relative error allowed in a row sum: from floating point, and from printing few digits.
 _EXACT, _ROUNDED = 1e-12, 1e-2
 
 
 @dataclass(frozen=True)
-class Entries:
-    """Those of a square matrix that are not 0."""
+class MatrixEntries:
+    """The nonzero entries of a square matrix."""
 
     names: Sequence[str]
     rows: Ints
@@ -30,8 +31,9 @@ class Entries:
     place: Callable[[int, int], str]
 
     def on_diagonal(self, state: int) -> str:
-        found = np.flatnonzero((self.rows == state) & (self.columns == state))
-        return f"{self.place(state, state)} is {quoted(self.texts[found[0]]) if len(found) else 0}"
+        stored = np.flatnonzero((self.rows == state) & (self.columns == state))
+        text = quoted(self.texts[stored[0]]) if len(stored) else "0"
+        return f"{self.place(state, state)} is {text}"
 
     def sums(self, by: Ints, *, diagonal: bool) -> Floats:
         chosen = (self.rows == self.columns) == diagonal
@@ -49,8 +51,11 @@ def from_array(array: Any, names: Sequence[object] | None = None) -> Imported:  
     for at in np.flatnonzero(~usable)[:1]:
         raise ModelError(f"{place(rows[at], columns[at])} is {values[at]}, which cannot be a rate.")
     distinct, index = np.unique(values, return_inverse=True)
-    texts = Formulas(tuple(repr(value).removesuffix(".0") for value in distinct.tolist()), index)
-    draft, entries = Draft(), Entries(_named(names, size), rows, columns, texts, values, place)
+    texts = Formulas(tuple(map(shortest_decimal, distinct.tolist())), index)
+    draft, entries = (
+        Draft(),
+        MatrixEntries(_named(names, size), rows, columns, texts, values, place),
+    )
     return draft.finished(arrows_of(entries, draft))
 
 
@@ -87,27 +92,29 @@ def _named(names: Sequence[object] | None, size: int) -> list[str]:
     return list(taken)
 
 
-def arrows_of(entries: Entries, draft: Draft, *, transposed: bool = False) -> Arrows:
-    """`transposed` is what the table says of itself. A generator's sums overrule it."""
-    _refuse_probabilities(entries)
+def arrows_of(entries: MatrixEntries, draft: Draft, *, transposed: bool = False) -> Arrows:
+    """The transitions of the matrix.
+
+    `transposed` says that rates lead from column to row, but for a generator the sums decide that.
+    """
+    diagonal = entries.sums(entries.rows, diagonal=True)
+    _refuse_probabilities(entries, diagonal)
     off = entries.rows != entries.columns
     for at in np.flatnonzero(off & (entries.values < 0))[:1]:
         raise ModelError(
             f"{entries.place(entries.rows[at], entries.columns[at])} is "
             f"{quoted(entries.texts[at])}. A rate off the diagonal cannot be negative."
         )
-    diagonal = entries.sums(entries.rows, diagonal=True)
     for state in np.flatnonzero(diagonal > 0)[:1]:
         raise ModelError(
             f"{entries.on_diagonal(state)}, above 0 as in a matrix of probabilities. The "
             "diagonal of a matrix of rates is 0 or empty, or minus the sum of the rest of its row."
         )
+    kind, turned = "rate matrix", ""
     if diagonal.any():
-        transposed = _is_transposed(entries, diagonal, draft, transposed)
-    kind = "generator" if diagonal.any() else "rate matrix"
-    turned = " Its columns sum to zero, so it was transposed." * (
-        transposed and kind == "generator"
-    )
+        kind, transposed = "generator", _is_transposed(entries, diagonal, draft, transposed)
+        if transposed:
+            turned = " Its columns sum to zero, so it was transposed."
     way = "column to its row" if transposed else "row to its column"
     size = counted(len(entries.names), "state")
     draft.understood.insert(0, f"A {kind} of {size}.{turned} Each rate leads from its {way}.")
@@ -119,8 +126,7 @@ def arrows_of(entries: Entries, draft: Draft, *, transposed: bool = False) -> Ar
     return Arrows(entries.names, sources[order], targets[order], rates)
 
 
-def _refuse_probabilities(entries: Entries) -> None:
-    diagonal = entries.sums(entries.rows, diagonal=True)
+def _refuse_probabilities(entries: MatrixEntries, diagonal: Floats) -> None:
     for word, by in (("row", entries.rows), ("column", entries.columns)):
         totals = entries.sums(by, diagonal=False) + diagonal
         # Rates may come near 1 by chance. Only probabilities have a diagonal above 0.
@@ -132,7 +138,7 @@ def _refuse_probabilities(entries: Entries) -> None:
             )
 
 
-def _is_transposed(entries: Entries, diagonal: Floats, draft: Draft, stated: bool) -> bool:
+def _is_transposed(entries: MatrixEntries, diagonal: Floats, draft: Draft, stated: bool) -> bool:
     sums = [entries.sums(by, diagonal=False) for by in (entries.rows, entries.columns)]
     misses = [
         np.abs(total + diagonal) / np.maximum(np.maximum(total, -diagonal), 1e-300)
@@ -164,7 +170,7 @@ def _is_transposed(entries: Entries, diagonal: Floats, draft: Draft, stated: boo
     return bool(side)
 
 
-def _is_symmetric(entries: Entries) -> bool:
+def _is_symmetric(entries: MatrixEntries) -> bool:
     rows, columns = entries.rows, entries.columns
     one, other = np.lexsort((columns, rows)), np.lexsort((rows, columns))
     same_places = np.array_equal(columns[one], rows[other])

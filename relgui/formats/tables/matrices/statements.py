@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from relgui.model.errors import ModelError
+from relgui.model.errors import ModelError, quoted
 
 _BLOCK_COMMENT = re.compile(r'(?ms)^[ \t]*[%#]\{[ \t]*$.*?^[ \t]*[%#]\}|""".*?"""|\'\'\'.*?\'\'\'')
 _COMMENT = re.compile(r"(?m)(?:^|(?<=[\s;,\])]))%.*|#.*|(?:^|(?<=;))[ \t]*//.*")
@@ -22,11 +22,15 @@ class Statement:
     # Inside a loop or a branch, so that it may run many times, or never.
     is_conditional: bool
 
+    @property
+    def excerpt(self) -> str:
+        return quoted(" ".join(self.text[:200].split()))
+
 
 def statements_in(text: str) -> list[Statement]:
-    code = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    code = _BLOCK_COMMENT.sub(lambda statements: "\n" * statements[0].count("\n"), text)
     code = _COMMENT.sub("", _PROMPT.sub("", code))
-    found: list[Statement] = []
+    statements: list[Statement] = []
     open_blocks = 0  # MATLAB's, which close with “end”
     indents: list[int] = []  # of Python's open blocks
     for line, indent, piece in _pieces(code):
@@ -37,14 +41,14 @@ def statements_in(text: str) -> list[Statement]:
             indents.append(indent or 0)
         elif _OPENS.match(piece):
             open_blocks += 1
-        found.append(Statement(line, piece, bool(open_blocks or indents)))
+        statements.append(Statement(line, piece, bool(open_blocks or indents)))
         if _CLOSES.fullmatch(piece.rpartition(",")[2].strip()):
             open_blocks = max(0, open_blocks - 1)
-    return found
+    return statements
 
 
 def _pieces(code: str) -> Iterator[tuple[int, int | None, str]]:
-    """Each with its line, and with its indent if it begins that line."""
+    """Yields each statement's line, its indent (None unless it begins the line), and its text."""
     depth, start, line = 0, 0, 1
     for mark in _MARK.finditer(f"{code}\n"):
         sign = mark[0]

@@ -27,7 +27,7 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
             lambda at: bytes([ord(at[0]) - 0xDC00]).decode("cp1252", "replace"), lenient
         )
         return text, [f"Line {line} has a letter that is not UTF-8. Check the names in it."]
-    page = _likeliest(b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[:_SAMPLE])))
+    page = _likeliest_code_page(b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*", data[:_SAMPLE])))
     text = decode(data, page)
     first = re.search(r"[^\x00-\x7f]", text)
     word = first and _FOREIGN_WORD.search(text[max(0, first.start() - 30) : first.start() + 30])
@@ -37,8 +37,8 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
     ]
 
 
-def _likeliest(sample: bytes) -> str:
-    """A table has too few letters for statistics alone, so the commonest page is favoured."""
+def _likeliest_code_page(sample: bytes) -> str:
+    """Prefers Windows-1252, since a table has too few letters for a statistical guess alone."""
     western = sample.decode("cp1252", "replace")
     if not _NOT_WESTERN.search(western):
         return "cp1253" if _LONE_GREEK.search(western) else "cp1252"

@@ -1,4 +1,4 @@
-"""Rows of cells as text that a spreadsheet takes in."""
+"""Writes CSV or TSV text in which a spreadsheet will run no cell as a formula."""
 
 import csv
 import io
@@ -10,12 +10,12 @@ _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
 
 def as_text(cell: str) -> str:
-    """A spreadsheet would run `=1+1`, but leaves what follows an apostrophe alone."""
+    """Puts an apostrophe before a cell such as `=1+1`, which a spreadsheet would run."""
     return "'" + cell if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
 def from_text(cell: str) -> str:
-    """Undoes `as_text`, and the ="007" that other programs write to the same end."""
+    """Undoes `as_text`. Also unwraps ="007", which other programs write to keep a cell as text."""
     if cell.startswith("'") and _FORMULA.match(cell):
         return cell[1:]
     return cell[2:-1] if cell.startswith('="') and cell.find('"', 2) == len(cell) - 1 else cell

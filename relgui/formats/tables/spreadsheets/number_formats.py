@@ -5,7 +5,8 @@ import re
 from decimal import Decimal
 from functools import lru_cache
 
-from relgui.formats.tables.cells.sheet import Formatted, Stored
+from relgui.formats.files import shortest_decimal
+from relgui.formats.tables.cells.sheet import FormattedNumber, StoredNumber
 
 # Quoted text, an escaped letter, padding or a colour, or any other sign.
 _PIECE = re.compile(r'"([^"]*)"|\\(.)|([_*].|\[[^\]]*\])|(General|[Ee][-+]|.)', re.DOTALL)
@@ -14,7 +15,7 @@ _DIGITS = (*"0#?", "General")
 
 @lru_cache(maxsize=256)
 def _ending(number_format: str) -> tuple[bool, str]:
-    """Whether it shows hundredths as a percentage, and the words that it puts after the digits."""
+    """Whether the format shows a percentage, and the words that it puts after the digits."""
     is_percent, words, is_scaled = False, "", False
     for text, escaped, _, sign in _PIECE.findall(number_format):
         if sign == ";":
@@ -32,19 +33,23 @@ def _ending(number_format: str) -> tuple[bool, str]:
 
 
 def shown_number(value: float, number_format: str) -> str:
-    """With every stored digit, however few the cell shows."""
-    digits = repr(value).removesuffix(".0")
+    """The number with its format's per cent sign or unit, and with every stored digit."""
+    digits = shortest_decimal(value)
     is_percent, words = _ending(number_format)
     if is_percent:
         digits = f"{Decimal(digits).scaleb(2):f}"
         words = f"%{words}"
     if words == "%":
-        return Stored(f"{digits}%")
-    return Formatted(f"{digits} {words}") if re.search(r"[^\W\d]", words) else Stored(digits)
+        return StoredNumber(f"{digits}%")
+    return (
+        FormattedNumber(f"{digits} {words}")
+        if re.search(r"[^\W\d]", words)
+        else StoredNumber(digits)
+    )
 
 
 def shown_duration(value: datetime.timedelta | datetime.time) -> str:
-    """As hours:minutes:seconds."""
+    """The duration as hours:minutes:seconds."""
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     minutes, seconds = divmod(abs(value.total_seconds()), 60)

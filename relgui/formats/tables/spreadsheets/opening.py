@@ -1,4 +1,4 @@
-"""Opens a table's file by what it holds, whatever its extension says."""
+"""Opens a file as text or as a workbook, by its content and not by its extension."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from relgui.formats.tables.spreadsheets.code_pages import decoded
 from relgui.formats.tables.spreadsheets.workbook_reader import OLD_MARK, ZIP_MARK, sheets_of
 
 
-def opened(path: Path) -> tuple[str | list[Sheet], list[str]]:
-    """Its text or its worksheets, and any warning."""
+def open_cells(path: Path) -> tuple[str | list[Sheet], list[str]]:
+    """The file's text or its worksheets, and any warning about the encoding."""
     data = read_bytes(path)
     return (sheets_of(data), []) if data.startswith((ZIP_MARK, OLD_MARK)) else decoded(data)

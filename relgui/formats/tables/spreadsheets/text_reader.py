@@ -1,4 +1,4 @@
-"""Splits CSV, TSV or pasted text into cells, whichever sign parts them."""
+"""Splits CSV, TSV or pasted text into cells, and detects the delimiter."""
 
 import csv
 import io
@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from relgui.formats.tables.cells.numbers import MISSING, is_number
+from relgui.formats.files import with_plain_line_ends
+from relgui.formats.tables.cells.numbers import is_missing, is_number
 from relgui.formats.tables.cells.sheet import RowCollector, Sheet
 from relgui.formats.tables.spreadsheets.csv_text import from_text
 from relgui.model.errors import ModelError
 
-Judge = Callable[[Sequence[str]], bool]
+RowTest = Callable[[Sequence[str]], bool]
 
 # In this order, since a comma may also be a decimal mark, and a space part of a name.
 _WIDE, _SPACE = "  ", " "
@@ -32,8 +33,8 @@ _END = "\uffff"
 
 
 def _all_numbers(cells: Sequence[str]) -> bool:
-    """But for a name in front."""
-    rest = (cell for cell in cells[1:] if cell.lower() not in MISSING)
+    """Whether the row holds only numbers, apart from a name in its first cell."""
+    rest = (cell for cell in cells[1:] if not is_missing(cell))
     return sum(map(is_number, cells)) >= 2 and all(map(is_number, rest))
 
 
@@ -41,29 +42,34 @@ def _several(cells: Sequence[str]) -> bool:
     return sum(map(bool, cells)) >= 2
 
 
-def split(text: str, judge: Judge) -> Sheet:
-    """`judge` knows a row that shows that the text has been split rightly."""
-    text = _INVISIBLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+def split(text: str, is_well_split: RowTest) -> Sheet:
+    """`is_well_split` recognises a row, such as the headings, that shows the right delimiter."""
+    text = _INVISIBLE.sub("", with_plain_line_ends(text))
     if "\0" in text:
         raise ModelError("It is not text. Save the table as CSV or as an xlsx workbook.")
     text = _RULE.sub("", text)
     if declared := _DECLARED.match(text):
         text = "\n" + text[declared.end() :]
     is_known = declared is not None and declared[1] in _DELIMITERS
-    sheet = _sheet(text, declared[1] if declared and is_known else _delimiter(text, judge))
-    return unfolded(sheet, judge)
+    sheet = _sheet(text, declared[1] if declared and is_known else _delimiter(text, is_well_split))
+    return split_single_column(sheet, is_well_split)
 
 
-def unfolded(sheet: Sheet, judge: Judge) -> Sheet:
-    """A spreadsheet that expected another delimiter has put each whole line into one cell."""
+def split_single_column(sheet: Sheet, is_well_split: RowTest) -> Sheet:
+    """Splits a sheet that has each whole line in one cell.
+
+    That happens when a spreadsheet opens a CSV file with the wrong delimiter.
+    """
     if any(len(row.cells) > 1 or "\n" in row.cells[0] for row in sheet.rows) or not sheet.rows:
         return sheet
     lines = {row.line: row.cells[0] for row in sheet.rows}
     text = "\n".join(lines.get(line, "") for line in range(1, sheet.rows[-1].line + 1))
-    return replace(_sheet(text, _delimiter(text, judge)), name=sheet.name, looks=sheet.looks)
+    return replace(
+        _sheet(text, _delimiter(text, is_well_split)), name=sheet.name, looks=sheet.looks
+    )
 
 
-def _delimiter(text: str, judge: Judge) -> str:
+def _delimiter(text: str, is_well_split: RowTest) -> str:
     lines = re.findall(r".+", text[:_SAMPLE_LETTERS])[:_SAMPLE_LINES]
     sample, tried = "\n".join(lines), {}
     for delimiter in _DELIMITERS:
@@ -72,22 +78,22 @@ def _delimiter(text: str, judge: Judge) -> str:
             rows.extend(cells for _, cells in _records(sample, delimiter))
     if lines and all(re.fullmatch(r'"(?:[^"]|"")*"', line) for line in lines):
         return ","
-    for shows in (judge, _all_numbers, _several):
+    for shows in (is_well_split, _all_numbers, _several):
         counts = {delimiter: sum(map(shows, rows)) for delimiter, rows in tried.items()}
         if most := max(counts.values()):
-            found = next(delimiter for delimiter, count in counts.items() if 2 * count > most)
+            best = next(delimiter for delimiter, count in counts.items() if 2 * count > most)
             # Columns that are lined up may have a single space before a minus sign.
             is_lined_up = shows is _all_numbers and counts[_SPACE] > counts[_WIDE]
-            return _SPACE if found == _WIDE and is_lined_up else found
+            return _SPACE if best == _WIDE and is_lined_up else best
     return ","
 
 
 def _sheet(text: str, delimiter: str) -> Sheet:
-    found, lines = RowCollector(), text.count("\n")
+    collector, lines = RowCollector(), text.count("\n")
     has_guards = "'" in text or '="' in text
     for line, cells in _records(text, delimiter):
-        found.add(line, list(map(from_text, cells)) if has_guards else cells, lines)
-    return Sheet(found.rows, delimiter=delimiter)
+        collector.add(line, list(map(from_text, cells)) if has_guards else cells, lines)
+    return Sheet(collector.rows, delimiter=delimiter)
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -116,7 +122,7 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _has_bare_quote(text: str) -> bool:
-    """A spreadsheet copies a cell that begins with a quotation mark just as it is."""
+    """Whether tab-separated text has a quotation mark that is content, and not CSV quoting."""
     if '"' not in text:
         return False
     trimmed = io.StringIO(re.sub(r'" +(?=[\t\n]|$)', '"', text))

@@ -11,7 +11,7 @@ _NOTICE = re.compile(r"\A\[Threaded comment\].*?\bComment:", re.DOTALL)
 
 
 def comments_on(archive: ZipFile, sheet_path: str) -> Iterator[Comment]:
-    """openpyxl gives comments only if it holds every cell in memory."""
+    """Reads the comments from the XML, as openpyxl's streaming mode omits them."""
     from openpyxl.packaging.relationship import get_dependents
     from openpyxl.xml.functions import fromstring
 

@@ -10,7 +10,13 @@ from contextlib import closing
 from itertools import repeat
 from typing import Any
 
-from relgui.formats.tables.cells.sheet import Area, Looks, RowCollector, Sheet, Uncomputed
+from relgui.formats.tables.cells.sheet import (
+    Area,
+    RowCollector,
+    Sheet,
+    SheetFormatting,
+    UncomputedFormula,
+)
 from relgui.formats.tables.spreadsheets.number_formats import shown_duration, shown_number
 from relgui.formats.tables.spreadsheets.workbook_comments import comments_on
 from relgui.model import limits
@@ -26,7 +32,7 @@ _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell [^<>]*\bref=["']([A-Z]+\d+:[A-Z]+\
 
 
 def sheets_of(data: bytes) -> list[Sheet]:
-    """Those that are not empty. A hidden one is not read, and has no rows."""
+    """The worksheets that are not empty. A hidden worksheet is returned with no rows."""
     if data.startswith(OLD_MARK):
         raise ModelError(
             "It is an old .xls workbook, or has a password. Save it as a plain .xlsx, or as CSV."
@@ -42,7 +48,7 @@ def sheets_of(data: bytes) -> list[Sheet]:
 
 
 def _has_formulas(data: bytes) -> bool:
-    """Also refuses what would unpack past the limit, before any of it is unpacked."""
+    """Whether any cell has a formula. First refuses an archive that unpacks past the limit."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         size = sum(part.file_size for part in parts)
@@ -51,16 +57,16 @@ def _has_formulas(data: bytes) -> bool:
                 f"It would unpack to {size // 10**6:,} MB. The limit is {limits.PACKING} times the "
                 f"file’s size, and {limits.FILE_BYTES // 10**6} MB in all."
             )
-        found = False
+        has_formulas = False
         for part in parts:
             with archive.open(part) as stream:
                 # In pieces, which also finds a part that is longer than it says.
                 tail = b""
                 while piece := stream.read(1 << 20):
                     progress.report("Unpacking", 0)
-                    found = found or bool(_FORMULA.search(tail + piece))
+                    has_formulas = has_formulas or bool(_FORMULA.search(tail + piece))
                     tail = piece[-16:]
-        return found
+        return has_formulas
 
 
 def _sheets(data: bytes) -> Iterator[Sheet]:
@@ -72,19 +78,19 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
 
     with closing(book(values=True)) as saved:
         typed = book(values=False) if has_formulas else None
-        found = RowCollector()
+        collector = RowCollector()
         for sheet in saved.worksheets:
             if sheet.sheet_state != "visible":
-                yield Sheet([], "workbook", sheet.title, looks=Looks(is_hidden=True))
+                yield Sheet([], "workbook", sheet.title, looks=SheetFormatting(is_hidden=True))
                 continue
-            found.rows = []
-            struck = _collect(sheet, typed and typed[sheet.title], found)
-            if found.rows:
-                yield Sheet(found.rows, "workbook", sheet.title, looks=_looks(sheet, struck))
+            collector.rows = []
+            struck = _collect(sheet, typed and typed[sheet.title], collector)
+            if collector.rows:
+                yield Sheet(collector.rows, "workbook", sheet.title, looks=_looks(sheet, struck))
 
 
-def _looks(sheet: Any, struck: frozenset[int]) -> Looks:  # noqa: ANN401
-    """openpyxl gives hidden rows and merged cells only if it holds every cell in memory."""
+def _looks(sheet: Any, struck: frozenset[int]) -> SheetFormatting:  # noqa: ANN401
+    """Reads hidden and merged cells from the XML, as openpyxl's streaming mode omits them."""
     from openpyxl.utils import range_boundaries
 
     with sheet._get_source() as stream:
@@ -100,11 +106,11 @@ def _looks(sheet: Any, struck: frozenset[int]) -> Looks:  # noqa: ANN401
         left, top, right, bottom = (edge or 1 for edge in range_boundaries(area.decode()))
         merged.append(Area(range(top, bottom + 1), range(left - 1, right)))
     comments = list(comments_on(sheet.parent._archive, sheet._worksheet_path))
-    return Looks(False, frozenset(rows), struck, columns, merged, comments)
+    return SheetFormatting(False, frozenset(rows), struck, columns, merged, comments)
 
 
-def _collect(sheet: Any, typed: Any, found: RowCollector) -> frozenset[int]:  # noqa: ANN401
-    """Gives the rows that begin with a cell that is struck through."""
+def _collect(sheet: Any, typed: Any, collector: RowCollector) -> frozenset[int]:  # noqa: ANN401
+    """Adds the worksheet's rows to the collector. Returns the rows that are struck through."""
     lines, struck = sheet.max_row or _MOST_ROWS, set()
     for each in filter(None, (sheet, typed)):
         each.reset_dimensions()  # which some programs state wrongly
@@ -114,7 +120,7 @@ def _collect(sheet: Any, typed: Any, found: RowCollector) -> frozenset[int]:  # 
             raise ModelError("It is damaged: it has more rows than a worksheet can have.")
         if any(cell.value is not None and cell.has_style and cell.font.strike for cell in row[:3]):
             struck.add(line)
-        found.add(line, list(map(_text, row, as_typed)), lines)
+        collector.add(line, list(map(_text, row, as_typed)), lines)
     return frozenset(struck)
 
 
@@ -122,11 +128,11 @@ def _text(cell: Any, typed: object) -> str:  # noqa: ANN401
     value = cell.value
     if value is None:
         is_formula = typed is not None and cell.data_type == "n"
-        return Uncomputed(getattr(typed, "text", typed)) if is_formula else ""
+        return UncomputedFormula(getattr(typed, "text", typed)) if is_formula else ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return shown_number(value, cell.number_format if cell.has_style else "General")
     if isinstance(value, datetime.timedelta | datetime.time):
         return shown_duration(value)
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), str(value)).strip()
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), str(value)).strip()

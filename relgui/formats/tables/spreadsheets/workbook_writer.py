@@ -9,6 +9,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
+from relgui.formats.files import shortest_decimal
 from relgui.model.errors import ModelError, quoted
 
 Value = str | float | None
@@ -46,7 +47,7 @@ def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
         numeric = {at for row in first[1:] for at, value in enumerate(row) if _is_number(value)}
         # A heading stands over its numbers, and words keep clear of the numbers before them.
         aligned = {at + 1: indented for at in numeric} | dict.fromkeys(numeric, right)
-        with closing(sheet):  # or one that is given up complains when it is collected
+        with closing(sheet):  # an unclosed sheet warns when it is garbage-collected
             for number, row in enumerate(chain(first, rest)):
                 if number >= _MOST_ROWS or len(row) > _MOST_COLUMNS:
                     raise ModelError(f"The table {quoted(name)} is larger than a worksheet can be.")
@@ -107,7 +108,7 @@ def _cell(sheet: Any, value: Value, font: Any) -> Any:  # noqa: ANN401
             cell.quotePrefix = True  # and it stays text when the cell is edited
     else:
         # As text, since openpyxl would round it to 16 digits.
-        cell = WriteOnlyCell(sheet, repr(float(value)).removesuffix(".0"))
+        cell = WriteOnlyCell(sheet, shortest_decimal(float(value)))
         cell.data_type = "n"
     if font:
         cell.font = font

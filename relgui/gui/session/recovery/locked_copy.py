@@ -6,12 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from relgui.formats.native.recovery import Copy
+from relgui.formats.native.recovery import RecoveryCopy
 
 
 class LockedCopy:
     def __init__(self, folder: Path) -> None:
-        self.copy = Copy(folder)
+        self.copy = RecoveryCopy(folder)
         # The operating system also holds this lock, so Qt never takes it from a running program.
         self._lock = QLockFile(f"{folder}.lock")
 

@@ -67,7 +67,7 @@ PRISM = {
     "x1.trew": "3 0\n",
     "x2.trew": "3 2\n1 2 50\n0 1 50\n",
 }
-OUTSIDE = Path(__file__).parents[3] / "shared" / "outside"
+OUTSIDE = Path(__file__).parents[4] / "shared" / "outside"
 LISTING = OUTSIDE / "outside.expected.json"
 RUNS = json.loads(LISTING.read_text("utf-8")) if LISTING.exists() else [{"file": "absent"}]
 

@@ -6,7 +6,7 @@ import pytest
 
 from relgui.bundled import resource
 from relgui.formats import native
-from relgui.formats.native.recovery import Copy, Origin
+from relgui.formats.native.recovery import Origin, RecoveryCopy
 from relgui.formats.native.writer import dumps
 from relgui.model.errors import ModelError
 from relgui.model.packing import packed
@@ -19,20 +19,20 @@ MODELS = [*sorted(resource("examples").rglob("*.relgui")), *Path(__file__).paren
 def test_a_model_comes_back_as_records_or_as_arrays(path, tmp_path):
     model, origin = native.load(path), Origin(Path('a "é"\n.relgui'), "abc")
     for form in (model, packed(model)) if model.states else (model,):
-        Copy(tmp_path).write(form, origin)
-        back, back_origin = Copy(tmp_path).read()
+        RecoveryCopy(tmp_path).write(form, origin)
+        back, back_origin = RecoveryCopy(tmp_path).read()
         assert (dumps(back), back_origin) == (dumps(form), origin)
         assert (back.packed is None) == (form.packed is None)
-        assert Copy(tmp_path).summary().title == model.title
+        assert RecoveryCopy(tmp_path).summary().title == model.title
 
 
 def test_the_copy_is_json_that_holds_an_ordinary_model(tmp_path):
-    Copy(tmp_path).write(pumps(), Origin())
+    RecoveryCopy(tmp_path).write(pumps(), Origin())
     assert json.loads((tmp_path / "work.json").read_bytes())["model"] == json.loads(dumps(pumps()))
 
 
 def test_the_states_of_a_large_model_are_written_only_when_they_change(tmp_path):
-    copy, model = Copy(tmp_path), packed(pumps())
+    copy, model = RecoveryCopy(tmp_path), packed(pumps())
     copy.write(model, Origin())
     (first,) = tmp_path.glob("*.npz")
     copy.write(replace(model, title="Edited"), Origin())
@@ -42,14 +42,14 @@ def test_the_states_of_a_large_model_are_written_only_when_they_change(tmp_path)
     )
     (second,) = tmp_path.glob("*.npz")
     assert second != first
-    assert Copy(tmp_path).read()[0].packed.blueprint.transitions.rates[0] == "(2λ)"
+    assert RecoveryCopy(tmp_path).read()[0].packed.blueprint.transitions.rates[0] == "(2λ)"
 
 
 @pytest.mark.parametrize("pattern", ["*.json", "*.npz"])
 @pytest.mark.parametrize("share", [0, 0.5])
 def test_a_damaged_copy_gets_a_message(tmp_path, pattern, share):
-    Copy(tmp_path).write(packed(pumps()), Origin())
+    RecoveryCopy(tmp_path).write(packed(pumps()), Origin())
     (path,) = tmp_path.glob(pattern)
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     with pytest.raises(ModelError, match="is damaged"):
-        Copy(tmp_path).read()
+        RecoveryCopy(tmp_path).read()

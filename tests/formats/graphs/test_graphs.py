@@ -198,6 +198,20 @@ def test_graphml_faults(old, new, message):
         graphml_reader.loads(YED.replace(old, new))
 
 
+def test_graphml_keeps_nested_nodes_repeated_edge_ids_inline_attributes_and_every_digit():
+    digits = "0.12345678901234567890123"
+    model = graphml_reader.loads(
+        f"""<graphml><key id="r" for="edge" attr.name="rate" attr.type="double"/><graph>
+        <node id="group"><graph><node id="a"/><node id="b"/></graph></node>
+        <edge source="b" target="a" rate="1/8"/>
+        <edge id="e" source="a" target="b"><data key="r">{digits}</data></edge>
+        <edge id="e" source="a" target="b"><data key="r">2</data></edge>
+        </graph></graphml>"""
+    ).model
+    assert [state.name for state in model.states.values()] == ["a", "b"]
+    assert [arrow.trigger.text for arrow in model.transitions.values()] == ["1/8", digits, "2"]
+
+
 @pytest.mark.parametrize(
     ("declared", "encoding", "warnings"),
     [("UTF-8", "utf-16", 0), ("ISO-8859-1", "latin-1", 0), ("UTF-8", "cp1252", 1)],
@@ -251,6 +265,6 @@ def test_a_label_edited_in_yed_is_not_passed_over():
 
 
 def test_the_documented_graph():
-    manual = (Path(__file__).parents[2] / "docs" / "exchange.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "exchange.md").read_text("utf-8")
     found = dot_reader.loads(manual.split("```dot\n")[1].split("```")[0])
     assert_agrees(figures(found.model), PUMPS, 1e-13)
