@@ -30,8 +30,8 @@ from relgui.model.triggers import Duration
 from relgui.report.json_output import as_json
 from relgui.report.text import as_text
 from relgui.studies.catalogue import read_study, run_study
-from tests.formats.model_checkers.test_explicit import DRN, PARAMETRIC, PRISM
 from tests.formats.graphs.test_graphs import BY_HAND, YED
+from tests.formats.model_checkers.test_explicit import DRN, PARAMETRIC, PRISM
 from tests.fuzz import damage
 from tests.samples import VERSION_1, example, pumps, templated
 

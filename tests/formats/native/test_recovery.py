@@ -10,9 +10,9 @@ from relgui.formats.native.recovery import Origin, RecoveryCopy
 from relgui.formats.native.writer import dumps
 from relgui.model.errors import ModelError
 from relgui.model.packing import packed
-from tests.samples import pumps
+from tests.samples import VERSION_1, pumps
 
-MODELS = [*sorted(resource("examples").rglob("*.relgui")), *Path(__file__).parent.glob("*.relgui")]
+MODELS = [*sorted(resource("examples").rglob("*.relgui")), *sorted(VERSION_1.glob("version1*"))]
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)

@@ -6,7 +6,7 @@ import pytest
 
 from relgui.formats import native
 from relgui.formats.files import checksum
-from relgui.formats.native.recovery import RecoveryCopy, Origin
+from relgui.formats.native.recovery import Origin, RecoveryCopy
 from relgui.formats.native.writer import dumps
 from relgui.gui.session.recovery.locked_copy import claim_orphans
 from relgui.gui.shell.window import MainWindow

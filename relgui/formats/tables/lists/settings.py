@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from relgui.formats.native.column_reader import checked_time_unit
+from relgui.formats.native.reader import checked_time_unit
 from relgui.formats.tables.cells.sheet import Row
 from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.lists.agreement import note_repeat
