@@ -11,8 +11,8 @@ from relgui.formats.exchange import Imported
 from relgui.formats.template_expansion import without_template
 from relgui.model.errors import listed, located, quoted
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.problems import Problem, Severity
-from relgui.model.records import Kind
 
 
 def read(options: Namespace) -> Imported:
@@ -71,16 +71,9 @@ def _notes(sentences: Sequence[str], severity: Severity, topic: str) -> list[Pro
 
 
 def _how_to_mark_down(model: Model) -> list[str]:
-    states = model.states.values()
-    if model.packed:
-        has_down, tags = (
-            bool(model.packed.blueprint.states.down.any()),
-            list(model.packed.blueprint.states.tags),
-        )
-    else:
-        has_down = any(state.kind is Kind.DOWN for state in states)
-        tags = list(dict.fromkeys(tag for state in states for tag in state.tags))
-    if has_down or not (states or model.packed):
+    states = blueprint_of(model).states
+    tags = list(states.tags)
+    if states.down.any() or not states.down.size:
         return []
     advice = 'The file marks no state as down. Choose them by name or tag, as in --down "not ok"'
     return [f"{advice}. The tags are {listed(map(quoted, tags), 12)}." if tags else f"{advice}."]

@@ -11,7 +11,7 @@ from relgui.model.arrays import Mask
 from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.errors import ModelError, quoted, suggestion
 from relgui.model.model import Model
-from relgui.model.packing import blueprint_of
+from relgui.model.packing import blueprint_of, with_blueprint
 from relgui.model.records import tidy_name
 
 # In another tool's file, a state with one of these names or labels is taken as down.
@@ -66,13 +66,13 @@ def with_start(model: Model, name: object) -> Model:
     model = without_template(model)[0]
     blueprint = blueprint_of(model)
     chosen = _named(blueprint, [name]).tolist()
-    if model.packed:
+    if model.is_packed:
         start = Formulas.of("1" if is_start else "0" for is_start in chosen)
         # These details are valid only for the template's original start.
         blueprint = blueprint.with_states(start=start).with_details(
             independent_parts=None, truncation=None, safety=None
         )
-        return replace(model, packed=replace(model.packed, blueprint=blueprint))
+        return with_blueprint(model, blueprint)
     states = zip(model.states.items(), chosen, strict=True)
     return model.with_items(
         {key: replace(s, initial="1" if is_start else "") for (key, s), is_start in states}

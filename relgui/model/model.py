@@ -86,9 +86,8 @@ class Model:
     @property
     def reward_names(self) -> list[str]:
         if self.packed:
-            return list(
-                {**self.packed.blueprint.rewards.per_time, **self.packed.blueprint.rewards.per_jump}
-            )
+            rewards = self.packed.blueprint.rewards
+            return list({**rewards.per_time, **rewards.per_jump})
         return list(dict.fromkeys(name for item in self.earners.values() for name in item.rewards))
 
     @cached_property

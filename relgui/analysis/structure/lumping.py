@@ -87,13 +87,7 @@ class Lumping:
         self._sum = total
         self._leaving: dict[int, list[tuple[int, Hashable, bool, str]]] = defaultdict(list)
         self._entering: dict[int, list[int]] = defaultdict(list)
-        for arrow, (source, target) in enumerate(
-            zip(
-                transitions.sources.tolist(),
-                transitions.targets.tolist(),
-                strict=True,
-            )
-        ):
+        for arrow, (source, target) in enumerate(transitions.ends()):
             if not arrow % 10_000:
                 progress.report("Comparing arrows", arrow / len(transitions.sources))
             schedule, text = transitions.moves.get(arrow, ("", transitions.rates[arrow]))

@@ -82,13 +82,7 @@ def merged(
         )
         taken.add(name)
     arrows: dict[object, tuple[Transition, list[tuple[str, str]]]] = {}
-    for at, (source, target) in enumerate(
-        zip(
-            blueprint.transitions.sources.tolist(),
-            blueprint.transitions.targets.tolist(),
-            strict=True,
-        )
-    ):
+    for at, (source, target) in enumerate(blueprint.transitions.ends()):
         arrow = blueprint.transition(at, number[source], number[target])
         has_duration = at in blueprint.transitions.durations
         is_idle = arrow.source == arrow.target and not (arrow.rewards or has_duration)

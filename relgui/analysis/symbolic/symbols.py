@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from relgui.model.errors import ModelError, quoted, suggestion
-from relgui.model.expressions.names import names_in
 from relgui.model.expressions.tokens import standard_name
 from relgui.model.model import Model
 from relgui.templates.catalogue import count_parameters
@@ -12,13 +11,8 @@ from relgui.templates.catalogue import count_parameters
 
 def parameters_behind(model: Model, texts: Iterable[str]) -> list[str]:
     """The parameters in some expressions, with those in their definitions, in the model's order."""
-    found: set[str] = set()
-    pending = list(texts)
-    while pending:
-        for name in {*names_in(pending.pop(), model.parameters)} & model.parameters.keys() - found:
-            found.add(name)
-            pending.append(model.parameters[name].value)
-    return [name for name in model.parameters if name in found]
+    used = model.parameters_behind(texts)
+    return [name for name in model.parameters if name in used]
 
 
 def candidates(model: Model) -> list[str]:

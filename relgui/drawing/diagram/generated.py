@@ -43,13 +43,7 @@ def drawn(blueprint: Blueprint) -> Model:
         items[_FIRST_STATE + at] = State(
             name, blueprint.kind(at), initial, None, int(blueprint.states.levels[at]), (), rewards
         )
-    for at, (source, target) in enumerate(
-        zip(
-            blueprint.transitions.sources.tolist(),
-            blueprint.transitions.targets.tolist(),
-            strict=True,
-        )
-    ):
+    for at, (source, target) in enumerate(blueprint.transitions.ends()):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
         items[_FIRST_ARROW + at] = blueprint.transition(at, *ends)
     return arranged(

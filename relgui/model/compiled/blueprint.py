@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -58,6 +58,10 @@ class Transitions:
     moves: Mapping[int, tuple[str, str]] = field(default_factory=dict)  # inspection, probability
     durations: Mapping[int, str] = field(default_factory=dict)  # the distribution of the time
     switched_off: Sequence[int] = ()  # the repairs, if the model has switched them off
+
+    def ends(self) -> Iterator[tuple[int, int]]:
+        """The source and the target of each transition."""
+        return zip(self.sources.tolist(), self.targets.tolist(), strict=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from relgui.model import distributions
 from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.expressions.names import checked_name, names_in, printed_parts, renamed
 from relgui.model.expressions.parser import parse
-from relgui.model.expressions.scope import Scope
+from relgui.model.expressions.scope import power_of_time
 from relgui.model.expressions.syntax import Brackets, Name, Number, Product
 from relgui.model.model import Model
 from relgui.model.records import tidy_name
@@ -37,12 +37,7 @@ def has_rate_units(model: Model, text: str) -> bool:
 
 
 def _time_power(model: Model, text: str) -> int:
-    definitions = model.scope.definitions
-    try:
-        ratio = Scope(definitions, "h").exact(text) / Scope(definitions, "day").exact(text)
-    except (ExpressionError, ZeroDivisionError):
-        return 0
-    return _TIME if ratio == 24 else _RATE if ratio * 24 == 1 else 0
+    return power_of_time(text, model.scope.definitions)
 
 
 def _is_rate(model: Model, text: str) -> bool:

@@ -9,7 +9,6 @@ from typing import Any
 
 from relgui.model import limits
 from relgui.model.edits.arrow_text import read_trigger
-from relgui.model.edits.arrow_text import split_definition as split_definition
 from relgui.model.edits.parameters import set_value, with_needed_parameters
 from relgui.model.errors import ModelError, quoted
 from relgui.model.logic import spelt

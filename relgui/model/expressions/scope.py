@@ -139,12 +139,7 @@ class Scope:
         """The power of time in a constant's units: 1 for 2*8 h, -1 for 3/year, and otherwise 0."""
         if PLAIN_NUMBER.fullmatch(text := as_multiple(text)[1]):
             return 0
-        try:
-            constant = not names_in(text, self.definitions)
-            ratio = constant and Scope({}, "h").exact(text) / Scope({}, "day").exact(text)
-        except (ExpressionError, ZeroDivisionError):
-            return 0
-        return (ratio == 24) - (ratio == Fraction(1, 24))
+        return 0 if names_in(text, self.definitions) else power_of_time(text, {})
 
     def parameter(self, name: str) -> Fraction:
         if name not in self._values:
@@ -202,6 +197,15 @@ class Scope:
             if isinstance(error, ParameterError) and error.name in self.definitions:
                 return error
             return ParameterError(name, f"Parameter {name} = {quoted(text)}: {error}")
+
+
+def power_of_time(text: str, definitions: Mapping[str, str]) -> int:
+    """1 if the units make an expression a time, -1 if they make it a rate, and otherwise 0."""
+    try:
+        ratio = Scope(definitions, "h").exact(text) / Scope(definitions, "day").exact(text)
+    except (ExpressionError, ZeroDivisionError):
+        return 0
+    return 1 if ratio == 24 else -1 if ratio * 24 == 1 else 0
 
 
 def _unit_or_parameter(name: str) -> str:

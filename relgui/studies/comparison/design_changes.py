@@ -62,7 +62,7 @@ def record(model: Model) -> dict[str, str]:
             for a in model.transitions.values()
         ),
     ]
-    text = repr((sorted(drawn) * (not model.template), model.inspections, model.phases))
+    text = repr((sorted(drawn) * (not model.is_generated), model.inspections, model.phases))
     return found | {_DIAGRAM: hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]}
 
 

@@ -16,7 +16,7 @@ from relgui.formats.tables.headings.layout import Column
 from relgui.formats.tables.headings.units import unit_of
 from relgui.formats.tables.lists.table import UNCOMPUTED, Table, stated_unit
 from relgui.model import limits, units
-from relgui.model.edits.diagram import split_definition
+from relgui.model.edits.arrow_text import split_definition
 from relgui.model.errors import ExpressionError, ModelError, quoted
 from relgui.model.expressions.names import names_in, words_in
 from relgui.model.expressions.parser import parse

@@ -7,6 +7,7 @@ from relgui.formats.down_states import with_down_states
 from relgui.model.edits import diagram
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 from relgui.model.records import Kind
 
 
@@ -41,14 +42,10 @@ def down_states(model: Model) -> frozenset[int]:
 
 
 def tags_of(model: Model) -> list[str]:
-    if model.packed:
-        return list(model.packed.blueprint.states.tags)
-    return list(dict.fromkeys(tag for state in model.states.values() for tag in state.tags))
+    return list(blueprint_of(model).states.tags)
 
 
 def sizes(model: Model) -> tuple[int, int, int]:
     """How many states, transitions and down states it has."""
-    if model.packed:
-        blueprint = model.packed.blueprint
-        return blueprint.size, len(blueprint.transitions.sources), int(blueprint.states.down.sum())
-    return len(model.states), len(model.transitions), len(down_states(model))
+    blueprint = blueprint_of(model)
+    return blueprint.size, len(blueprint.transitions.sources), int(blueprint.states.down.sum())
