@@ -116,7 +116,7 @@ class MarkovModel:
         executor: Executor | None = None,
         **fields: object,
     ) -> dict[str, Any]:
-        """Runs a study, given by the keys that a file would hold. docs/studies.md lists them."""
+        """Runs a study, given by its keys in a file. docs/reference/studies.md lists them."""
         settings = read_study({"kind": kind, **fields})
         # Threads by default, since processes need the calling script to guard its top level.
         shared = (

@@ -1,4 +1,4 @@
-"""Builds dist/relgui, a folder that runs without Python, and tries it. See docs/building.md.
+"""Builds dist/relgui, a folder that runs without Python, and tries it. See docs/how-to/building.md.
 
 .venv/bin/python -m scripts.build_app
 """

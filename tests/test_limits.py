@@ -28,12 +28,12 @@ ROWS = {
     "A model of components, or from PRISM or Storm": "STATES TRANSITIONS",
     "Any other model": "LISTED_STATES LISTED_TRANSITIONS",
     "A diagram that can be edited": "DRAWN_STATES DRAWN_TRANSITIONS",
-    "A diagram that is laid out unasked": "LAID_OUT_STATES",
+    "A diagram that is laid out automatically": "LAID_OUT_STATES",
     "A generated model that is drawn": [generated.MOST_STATES, generated.MOST_ARROWS],
     "Arrows that are steered round states": [sketching.MOST_TIDIED_ARROWS],
     "Position on the canvas": "COORDINATE",
     "Stages, over all components": "STAGES",
-    "A count in a recipe": "COUNT",
+    "A count in a template": "COUNT",
     "States with inspections, phases or durations": "TIMED_STATES AGEING_STATES",
     "Stages of an Erlang duration": "ERLANG_STAGES",
     "Inspections and changes of phase": "DATES",
@@ -55,11 +55,11 @@ ROWS = {
     "Samples of uncertain parameters": "SAMPLES",
     "Runs of a simulation": "RUNS JUMPS",
     "Minimal cut sets": "CUT_SETS",
-    "Transitions of a model that is reduced": "REDUCED_TRANSITIONS",
-    "States in the working": (
+    "Transitions of a model that is lumped": "REDUCED_TRANSITIONS",
+    "States in a derivation": (
         "MATRIX_STATES STEP_STATES EXPONENTIAL_STATES EQUATION_STATES FORMULA_STATES"
     ),
-    "Lines of the steps": "STEP_LINES",
+    "Lines of a step-by-step derivation": "STEP_LINES",
     "A formula": "FORMULA_SYMBOLS FORMULA_TERMS FORMULA_SECONDS FORMULA_BYTES",
 }
 
@@ -71,7 +71,7 @@ def numbers_in(text):
 
 
 def test_the_manual_gives_every_limit_as_it_is():
-    manual = (ROOT / "docs" / "limits.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/limits.md").read_text("utf-8")
     rows = dict(re.findall(r"^\| (?!What )(.*) \| (.*) \|$", manual, re.MULTILINE))
     assert list(rows) == list(ROWS)
     unlisted = {name for name in vars(limits) if name.isupper()} - {"VALUE_EXPONENT"}

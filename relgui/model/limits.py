@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. docs/limits.md lists them, and a test compares the two."""
+"""Sizes past which input is refused. A test compares them with docs/reference/limits.md."""
 
 FILE_BYTES = 400_000_000
 STATES = 5_000_000

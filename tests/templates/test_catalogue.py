@@ -142,8 +142,8 @@ def test_a_template_comes_back_through_its_file_and_its_form(kind, texts):
 
 @pytest.mark.parametrize("kind", TEMPLATES)
 def test_every_key_is_documented(kind):
-    manual = (Path(__file__).parents[2] / "docs" / "templates.md").read_text("utf-8")
-    section = manual.split(f"## {kind}\n")[1].split("\n## ")[0]
+    manual = (Path(__file__).parents[2] / "docs/reference/templates.md").read_text("utf-8")
+    section = manual.split(f"The kind `{kind}`")[1].split("\n## ")[0]
     keys = [part.key for entry in TEMPLATES[kind].fields for part in (entry, *entry.columns)]
     assert [key for key in keys if f"`{key}`" not in section] == []
 

@@ -1,4 +1,4 @@
-"""The shape of a version 1 model file. docs/file-format.md describes it."""
+"""The shape of a version 1 model file. docs/reference/file-format.md describes it."""
 
 from typing import Annotated, Any
 

@@ -265,6 +265,6 @@ def test_a_label_edited_in_yed_is_not_passed_over():
 
 
 def test_the_documented_graph():
-    manual = (Path(__file__).parents[3] / "docs" / "exchange.md").read_text("utf-8")
-    found = dot_reader.loads(manual.split("```dot\n")[1].split("```")[0])
+    manual = (Path(__file__).parents[3] / "docs/how-to/exchange.md").read_text("utf-8")
+    found = dot_reader.loads(manual.split("```dot pair.dot\n")[1].split("```")[0])
     assert_agrees(figures(found.model), PUMPS, 1e-13)

@@ -18,7 +18,7 @@ from tests.samples import VERSION_1
 
 SAMPLES = sorted(VERSION_1.glob("version1*.relgui"))
 FILES = [json.loads(path.read_text("utf-8")) for path in SAMPLES]
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[3] / "docs" / "reference"
 
 
 def under(key, groups=FILES):

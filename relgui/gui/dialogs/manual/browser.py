@@ -21,6 +21,8 @@ li {{ margin-bottom: 3px; }}
 a {{ color: {link}; text-decoration: none; }}
 code {{ background-color: {wash}; }}
 pre {{ background-color: {wash}; white-space: pre-wrap; }}
+blockquote {{ margin-left: 28px; font-size: large; }}
+sub, sup {{ font-size: large; }}
 table {{ border-collapse: collapse; margin-top: 6px; margin-bottom: 10px; }}
 th {{ text-align: left; font-weight: 600; background-color: {wash}; padding: 5px 8px; }}
 td {{ border-bottom: 1px solid {rule}; padding: 5px 8px; }}
@@ -32,7 +34,7 @@ class Browser(QTextBrowser):
         super().__init__(openLinks=False)
         self.setAccessibleName("Page of the manual")
         self.setFrameShape(QFrame.Shape.NoFrame)
-        # Or the width, and so the pictures' size, would depend on the length of the page.
+        # A permanent scroll bar gives short and long pages the same width for their pictures.
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.document().setDocumentMargin(_MARGIN)
         self.document().setIndentWidth(22)
@@ -43,19 +45,24 @@ class Browser(QTextBrowser):
         self._refit = QTimer(self, singleShot=True, interval=120)
         self._refit.timeout.connect(self._show_again)
         self._fitted_to = 0
+        self.horizontalScrollBar().rangeChanged.connect(self._show_bar_if_too_wide)
         self.anchorClicked.connect(self._follow)
         self.sourceChanged.connect(self._mark_words)
         theme().changed.connect(self._show_again)
 
-    def _follow(self, link: QUrl) -> None:
-        if link.isRelative() and (link.path() in pages() or not link.path()):
-            self.go_to(link.path() or self.source().path(), link.fragment())
+    def _show_bar_if_too_wide(self, _: int, excess: int) -> None:
+        """A letter can overhang its line by a pixel. The margin has room for that."""
+        policy = Qt.ScrollBarPolicy
+        self.setHorizontalScrollBarPolicy(
+            policy.ScrollBarAsNeeded if excess > _MARGIN else policy.ScrollBarAlwaysOff
+        )
 
-    def go_to(self, page: str, anchor: str = "") -> None:
-        url = QUrl(page)
-        if anchor and anchor != pages()[page].sections[0].anchor:
-            url.setFragment(anchor)
-        self.setSource(url, QTextDocument.ResourceType.HtmlResource)
+    def _follow(self, link: QUrl) -> None:
+        if link.isRelative() and link.path() in pages():
+            self.go_to(link.toString())
+
+    def go_to(self, address: str) -> None:
+        self.setSource(QUrl(address), QTextDocument.ResourceType.HtmlResource)
 
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         path = QUrl(name).path()
@@ -70,7 +77,7 @@ class Browser(QTextBrowser):
         return f"<html><head><style>{style}</style></head><body>{pages()[path].html}</body></html>"
 
     def _picture(self, path: str) -> QImage:
-        """Scaled here, since the page would do that coarsely."""
+        """Scales a picture to the page's width, because the page itself would scale it coarsely."""
         image, density = QImage(manual_folder() / path), self.devicePixelRatioF()
         room = max(100, self.viewport().width() - 2 * _MARGIN - 2)
         if not image.isNull():
@@ -80,15 +87,16 @@ class Browser(QTextBrowser):
         return image
 
     def _show_again(self) -> None:
+        """Reloads the page for a new width or theme, and keeps the same text at the top."""
         top = self.cursorForPosition(self.viewport().rect().topLeft()).position()
-        was_scrolled = self.verticalScrollBar().value() > 0
-        self.document().clear()  # which forgets the pictures at their old size
+        bar = self.verticalScrollBar()
+        was_scrolled = bar.value() > 0
+        self.document().clear()  # This drops the pictures that were scaled to the old width.
         self.reload()
         self._mark_words()
         cursor = QTextCursor(self.document())
         cursor.setPosition(top)
-        bar = self.verticalScrollBar()
-        bar.setValue((bar.value() + self.cursorRect(cursor).top()) * was_scrolled)
+        bar.setValue(bar.value() + self.cursorRect(cursor).top() if was_scrolled else 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -112,7 +120,7 @@ class Browser(QTextBrowser):
         self.setExtraSelections(marks)
 
     def reveal_mark(self) -> None:
-        """Scrolls on to the first marked word below the top, if none is in sight."""
+        """Scrolls down to the next marked word, if no marked word is visible."""
         tops = [self.cursorRect(mark.cursor).top() for mark in self.extraSelections()]
         first = min((top for top in tops if top >= 0), default=0)
         if first > self.viewport().height() - 40:

@@ -1,34 +1,19 @@
-"""Reads the manual's Markdown into pages and sections, and searches them."""
+"""Reads the manual's Markdown into pages and sections."""
 
 import html
+import posixpath
 import re
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from relgui.bundled import manual_folder
 
-# In the order in which they are needed. Any other page comes between the two lists.
-_FIRST = (
-    "guide",
-    "tutorial",
-    "templates",
-    "structure",
-    "plant",
-    "working",
-    "studies",
-    "large-models",
-    "reports",
-)
-_LAST = (
-    "recovery", "expressions", "measures", "command-line", "python", "file-format", "limits",
-    "performance", "building", "architecture",
-)  # fmt: skip
+CONTENTS = "README.md"  # Its sections are the groups of pages, and its links give their order.
+QUICK_GUIDE = "how-to/guide.md"
 
 
 @dataclass
@@ -37,12 +22,17 @@ class Section:
     anchor: str
     title: str
     level: int
-    lines: list[str] = field(default_factory=list)
+    text: str = ""
+    links: list[str] = field(default_factory=list)
+
+    @property
+    def address(self) -> str:
+        """The first section of a page is the page itself."""
+        return self.page if self.level == 1 else f"{self.page}#{self.anchor}"
 
 
 @dataclass(frozen=True)
 class Page:
-    name: str  # of its file
     html: str
     sections: Sequence[Section]
 
@@ -53,56 +43,45 @@ class Page:
 
 @cache
 def pages() -> dict[str, Page]:
-    def place(path: Path) -> tuple[int, str]:
-        order = (*_FIRST, "", *_LAST)
-        return order.index(path.stem if path.stem in order else ""), path.stem
+    """Every page, by its path within the manual's folder."""
+    folder = manual_folder()
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.md"))
+    return {name: _read_page(name) for name in names}
 
-    return {path.name: _page(path) for path in sorted(manual_folder().glob("*.md"), key=place)}
+
+def resolve(link: str, page: str) -> str:
+    """Converts a link on a page to an address that starts from the manual's folder."""
+    if link.startswith("#"):
+        return page + link
+    return posixpath.normpath(posixpath.join(posixpath.dirname(page), link))
 
 
-def _text(inline: Token) -> str:
-    parts = inline.children or []
+def _plain_text(token: Token) -> str:
+    parts = [part for part in token.children or [token] if part.type != "html_inline"]
     return "".join(" " if part.type == "softbreak" else part.content for part in parts)
 
 
-def _page(path: Path) -> Page:
-    markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    tokens = markdown.parse(path.read_text("utf-8"))
+def _read_page(name: str) -> Page:
+    markdown = MarkdownIt("commonmark").enable("table")
+    tokens = markdown.parse((manual_folder() / name).read_text("utf-8"))
     sections: list[Section] = []
     for before, token in zip([None, *tokens], tokens, strict=False):
         if before and before.type == "heading_open":
-            title = _text(token)
-            anchor = re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-")  # as GitHub has it
-            if repeats := sum(section.title == title for section in sections):
-                anchor += f"-{repeats}"
-            sections.append(Section(path.name, anchor, title, int(before.tag[1])))
+            title = _plain_text(token)
+            # GitHub makes its anchors by the same rule, so one link works in both places.
+            anchor = re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-")
+            sections.append(Section(name, anchor, title, int(before.tag[1])))
             mark = Token("html_inline", "", 0, content=f'<a name="{html.escape(anchor)}"></a>')
             token.children = [mark, *(token.children or [])]
-        elif sections and token.content:
-            sections[-1].lines.append(_text(token) if token.children else token.content)
+        elif token.content:
+            sections[-1].text += _plain_text(token) + " "
         elif token.type == "table_open":
             token.attrs.update(cellspacing=0, width="99%")
+        for part in token.children or []:
+            if part.type == "image":
+                part.attrs["src"] = resolve(str(part.attrs["src"]), name)
+            elif part.type == "link_open":
+                part.attrs["href"] = link = resolve(str(part.attrs["href"]), name)
+                sections[-1].links.append(link)
     body = markdown.renderer.render(tokens, markdown.options, {})
-    return Page(path.name, body.replace("\n</code></pre>", "</code></pre>"), sections)
-
-
-def search(text: str) -> list[tuple[Section, str]]:
-    """The sections that hold every word, each with an excerpt. The best come first."""
-    words = text.lower().split()
-    phrase, found = " ".join(words), []
-    for page in pages().values() if words else ():
-        for section in page.sections:
-            title, body = section.title.lower(), " ".join(section.lines).lower()
-            if all(word in title or word in body for word in words):
-                in_title = sum(word in title for word in words)
-                merit = (in_title, phrase in body, sum(map(body.count, words)))
-                found.append((merit, section))
-    found.sort(key=lambda pair: pair[0], reverse=True)
-    return [(section, _excerpt(section, [phrase, *words])) for _, section in found]
-
-
-def _excerpt(section: Section, words: Sequence[str]) -> str:
-    text = " ".join(" ".join(section.lines).split())
-    at = next((at for word in words if (at := text.lower().find(word)) >= 0), 0)
-    start = text.rfind(" ", 0, max(0, at - 20)) + 1
-    return "…" * bool(start) + textwrap.shorten(text[start : start + 200], 70, placeholder="…")
+    return Page(body.replace("\n</code></pre>", "</code></pre>"), sections)

@@ -1,4 +1,4 @@
-"""The manual's window: its contents or what a search has found, beside a page."""
+"""The manual's window: a page, beside the contents or the results of a search."""
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
@@ -12,17 +12,18 @@ from PySide6.QtWidgets import (
 )
 
 from relgui.gui.dialogs.manual.browser import Browser
-from relgui.gui.dialogs.manual.pages import Section, pages, search
+from relgui.gui.dialogs.manual.pages import CONTENTS, QUICK_GUIDE, Section, pages
+from relgui.gui.dialogs.manual.search import look_up, search
 from relgui.gui.widgets.basics import Pane, column, label, row, tip, tool_button
 from relgui.gui.widgets.icons import icon
 
-_MOST_FOUND = 50
-_PLACE = Qt.ItemDataRole.UserRole
+_MOST_MATCHES = 50
+_ADDRESS = Qt.ItemDataRole.UserRole
 _Keys = QKeySequence.StandardKey
 
 
 class Manual(QWidget):
-    """It has no parent, so that it can lie behind the editor, and be read beside a dialog."""
+    """This window has no parent, so it can lie behind the editor and be read beside a dialog."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -71,17 +72,18 @@ class Manual(QWidget):
         self.list.itemClicked.connect(self._open)
         browser.historyChanged.connect(self._follow_page)
         self._is_following = False
+        self._items: dict[str, QTreeWidgetItem] = {}  # by address
         self._fill()
 
     def show_page(self, name: str | None = None) -> None:
-        """With no name, it stays on the page that was last read."""
+        """Without a name, the window stays on the page that was read last."""
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
         self.show()
         self.raise_()
         self.activateWindow()
         if name or self.browser.source().isEmpty():
             self.field.clear()
-            self.browser.go_to(name or next(iter(pages())))
+            self.browser.go_to(name or QUICK_GUIDE)
         self.start_search()
 
     def start_search(self) -> None:
@@ -92,66 +94,79 @@ class Manual(QWidget):
         self, parent: QTreeWidget | QTreeWidgetItem, section: Section, text: str
     ) -> QTreeWidgetItem:
         item = QTreeWidgetItem(parent, [text])
-        item.setData(0, _PLACE, f"{section.page}#{section.anchor}")
+        item.setData(0, _ADDRESS, section.address)
         item.setToolTip(0, tip(text))
+        self._items[section.address] = item
         return item
 
-    def _add_found(self, section: Section, title: str, excerpt: str) -> None:
+    def _add_match(self, section: Section, title: str, excerpt: str) -> None:
         item, card = self._add(self.list, section, ""), QWidget()
+        item.setToolTip(0, tip(title))
         item.setData(0, Qt.ItemDataRole.AccessibleTextRole, f"{title}. {excerpt}")
-        lines = (label(title, "strong"), label(excerpt, "faint", wrap=True))
-        lines[1].setAlignment(Qt.AlignmentFlag.AlignTop)
-        lines[1].setFixedHeight(2 * self.fontMetrics().lineSpacing())
-        card.setLayout(column(*lines, margin=5, spacing=1))
+        heading, text = label(title, "strong"), label(excerpt, "faint", wrap=True)
+        text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        text.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        card.setLayout(column(heading, text, margin=5, spacing=1))
         card.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         item.setSizeHint(0, QSize(0, 3 * self.fontMetrics().lineSpacing() + 20))
         self.list.setItemWidget(item, 0, card)
+        heading.ensurePolished()  # The style sheet makes it bold, and so wider.
+        room = self.list.width() - 40  # without the margins and the scroll bar
+        heading.setText(heading.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, room))
 
     def _fill(self) -> None:
-        words = self.field.text().split()
+        query = self.field.text().strip()
         self.list.clear()
-        self.list.setRootIsDecorated(not words)
-        self.count.setVisible(bool(words))
-        self.browser.mark(words)
-        if words:
-            found = search(self.field.text())
-            for section, excerpt in found[:_MOST_FOUND]:
+        self._items.clear()
+        self.list.setRootIsDecorated(not query)
+        self.count.setVisible(bool(query))
+        self.browser.mark([*query.split(), *look_up(query).names])
+        if query:
+            matches = search(query)
+            for section, excerpt in matches[:_MOST_MATCHES]:
                 titles = dict.fromkeys((section.title, pages()[section.page].title))
-                self._add_found(section, " — ".join(titles), excerpt)
-            self.count.setText(f"{len(found)} found" if found else "Nothing has all these words.")
+                self._add_match(section, " — ".join(titles), excerpt)
+            count = len(matches)
+            self.count.setText(f"{count} found" if count else "Nothing has all these words.")
             self.list.setCurrentIndex(self.list.model().index(0, 0))
         else:
-            for page in pages().values():
-                top = self._add(self.list, page.sections[0], page.title)
-                for section in page.sections:
-                    if section.level == 2:
-                        self._add(top, section, section.title)
+            self._list_contents()
             self._follow_page()
+
+    def _list_contents(self) -> None:
+        bold = self.list.font()
+        bold.setBold(True)
+        _, *groups = pages()[CONTENTS].sections
+        for group in groups:
+            group_item = self._add(self.list, group, group.title)
+            group_item.setFont(0, bold)
+            group_item.setExpanded(True)
+            for name in group.links:
+                first, *sections = pages()[name].sections
+                page_item = self._add(group_item, first, first.title)
+                for section in sections:
+                    if section.level == 2:
+                        self._add(page_item, section, section.title)
 
     def _open(self, item: QTreeWidgetItem | None) -> None:
         if item and not self._is_following:
-            self.browser.go_to(*item.data(0, _PLACE).split("#"))
+            self.browser.go_to(item.data(0, _ADDRESS))
             self.browser.reveal_mark()
 
     def _follow_page(self) -> None:
-        """The contents show where a link has led, with that page alone unfolded."""
+        """Selects the open page in the contents, and unfolds only that page."""
         if self.field.text().strip():
             return
-        source = self.browser.source()
-        place, self._is_following = f"{source.path()}#{source.fragment()}", True
-        for at, name in enumerate(pages()):
-            top = self.list.topLevelItem(at)
-            assert top
-            top.setExpanded(name == source.path())
-            if name == source.path():
-                parts = [top.child(number) for number in range(top.childCount())]
-                self.list.setCurrentItem(
-                    next((p for p in parts if p and p.data(0, _PLACE) == place), top)
-                )
+        source, self._is_following = self.browser.source(), True
+        for address, item in self._items.items():
+            if address in pages():
+                item.setExpanded(address == source.path())
+        if current := self._items.get(source.toString(), self._items.get(source.path())):
+            self.list.setCurrentItem(current)
         self._is_following = False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """From the search field, the arrows move in the list, and the page keys in the page."""
+        """In the search field, ↑ and ↓ move in the list, and the page keys scroll the page."""
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
             return False
         if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):

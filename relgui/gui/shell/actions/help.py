@@ -39,7 +39,7 @@ class HelpActions:
             "guide",
             "&Quick guide",
             "The gestures, the keyboard shortcuts, and how to type rates",
-            lambda: self._show("guide.md"),
+            lambda: self._show("how-to/guide.md"),
         )
         add(
             "tutorial",
