@@ -1,4 +1,4 @@
-"""Every study by its kind, and the reading and running of one."""
+"""Lists the kinds of study, reads a study's settings, and runs its calculation."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from relgui.model.model import Model
 from relgui.model.problems import Severity
 from relgui.model.settings import Settings
 from relgui.studies.common.fields import TITLE
-from relgui.studies.common.study import Request, Study, StudyError
+from relgui.studies.common.study import Study, StudyError, StudyRequest
 from relgui.studies.comparison import form as comparison
 from relgui.studies.derivation import form as derivation
 from relgui.studies.formula import form as formula
@@ -53,14 +53,15 @@ def read_study(raw: Mapping[str, object], place: str = "Study") -> Settings:
     if not isinstance(kind, str) or kind not in STUDIES:
         raise ModelError(f"{place}: the kinds are {listed(map(quoted, STUDIES), 20)}.")
     try:
-        rest = {key: value for key, value in raw.items() if key != "kind"}
-        return {"kind": kind, **read_fields(STUDIES[kind].fields, rest)}
+        given = {key: value for key, value in raw.items() if key != "kind"}
+        return {"kind": kind, **read_fields(STUDIES[kind].fields, given)}
     except SettingsError as error:
         raise ModelError(f"{place}, {error.place}: {error.reason}") from None
 
 
 def _subject(settings: Settings) -> str:
-    """The measure as the window spells it. The mission time goes without saying, if it can."""
+    """The measure, as a study's title shows it. "At the mission time" is left out unless the
+    measure also has a steady-state value."""
     if settings.get("against") == trend.OF_TABLE:
         return "a table"
     text = str(settings.get("measure", ""))
@@ -78,9 +79,8 @@ def _subject(settings: Settings) -> str:
 
 def title_of(settings: Settings) -> str:
     subject = _subject(settings)
-    return str(
-        settings.get("title") or STUDIES[settings["kind"]].title + f": {subject}" * bool(subject)
-    )
+    title = STUDIES[settings["kind"]].title
+    return str(settings.get("title") or (f"{title}: {subject}" if subject else title))
 
 
 def released_title_of(settings: Settings) -> str:
@@ -89,8 +89,8 @@ def released_title_of(settings: Settings) -> str:
     return str(settings.get("title") or renamed.get(settings["kind"]) or title_of(settings))
 
 
-def _calculation(kind: str) -> Callable[[Request], Findings]:
-    """Each is imported on first use, so that listing the studies loads no solver and no scipy."""
+def _calculation(kind: str) -> Callable[[StudyRequest], Findings]:
+    """A calculation is imported on first use, so listing the studies loads no solver."""
     match kind:
         case "sensitivity":
             from relgui.studies.sensitivity.calculation import run
@@ -122,9 +122,9 @@ def _calculation(kind: str) -> Callable[[Request], Findings]:
 
 
 def run_study(model: Model, settings: Settings, scenario: str | None = None) -> Findings:
-    """Its findings, with every warning in the data too."""
+    """The findings, whose JSON data also lists every warning."""
     kind, effective = settings["kind"], model.in_scenario(scenario)
     values = Values(STUDIES[kind].fields, settings, effective.scope, error=StudyError)
-    found = _calculation(kind)(Request(effective, model, values))
-    warnings = [note.message for note in found.notes if note.severity is not Severity.INFO]
-    return replace(found, data={**found.data, "warnings": warnings})
+    findings = _calculation(kind)(StudyRequest(effective, model, values))
+    warnings = [note.message for note in findings.notes if note.severity is not Severity.INFO]
+    return replace(findings, data={**findings.data, "warnings": warnings})

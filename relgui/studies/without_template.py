@@ -39,14 +39,14 @@ def plain_study(study: Settings, model: Model) -> Settings:
 
 
 def _reworded(settings: Settings, fields: Sequence[Field], model: Model) -> Settings:
-    found: dict[str, Any] = dict(settings)
+    reworded: dict[str, Any] = dict(settings)
     for field in fields:
         value = settings.get(field.key)
         if field.columns and value:
-            found[field.key] = [_reworded(row, field.columns, model) for row in value]
+            reworded[field.key] = [_reworded(row, field.columns, model) for row in value]
         elif isinstance(value, Formula) and field.suggestions:
-            found[field.key] = Formula(_measures(value, field.suggestions, model))
-    return found
+            reworded[field.key] = Formula(_measures(value, field.suggestions, model))
+    return reworded
 
 
 def _measures(text: str, offers: str, model: Model) -> str:

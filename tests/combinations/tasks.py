@@ -28,7 +28,7 @@ from relgui.report.plots.axes import x_axis, y_axis
 from relgui.report.plots.data import as_csv
 from relgui.report.text import as_text
 from relgui.studies.catalogue import STUDIES, read_study, run_study
-from relgui.studies.common.field_choices import offers
+from relgui.studies.common.field_choices import field_choices
 from relgui.templates.catalogue import count_parameters
 from relgui.templates.fields import Type
 
@@ -57,7 +57,7 @@ def _shown(findings):
 def _offered(model, listing):
     """Of the states' own probabilities, only the first is kept."""
     blueprint = compile_blueprint(model)
-    found = offers(listing.lstrip("+"), model, blueprint, {})
+    found = field_choices(listing.lstrip("+"), model, blueprint, {})
     others = {f"p({spelt(name)})" for name in blueprint.states.names[1:]}
     texts = [text for entries in found.values() for _, text in entries]
     return [text for text in texts if text.partition("@")[0] not in others]

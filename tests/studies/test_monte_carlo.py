@@ -87,10 +87,10 @@ def test_what_may_never_fail_has_no_mttf_to_estimate():
 
 @pytest.mark.parametrize("name", ["proof-tests", "safety-function"])
 def test_the_interval_of_a_pfd_covers_it_with_few_failures(name):
-    chain, covered = compiled(example(name)), 0
-    exact = solve_chain(chain).at(26280).mean_unavailability[0].value
+    solution, covered = solve_chain(compiled(example(name))), 0
+    exact = solution.at(26280).mean_unavailability[0].value
     for seed in range(200):
-        found = TimedMonteCarlo(chain, 1000, seed, 1).at(26280)["mean_unavailability"]
+        found = TimedMonteCarlo(solution, 1000, seed).at(26280)["mean_unavailability"]
         covered += found.low <= exact <= found.high
     assert covered >= 0.93 * 200
 

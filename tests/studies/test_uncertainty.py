@@ -14,7 +14,7 @@ from relgui.model.edits.timing import set_uncertainty
 from relgui.model.errors import ModelError
 from relgui.model.records import Parameter
 from relgui.studies.catalogue import read_study, run_study
-from relgui.studies.common.points import Solver
+from relgui.studies.common.points import PointSolver
 from relgui.studies.uncertainty import sampling
 from tests.plant import model_of, random_plant
 from tests.samples import VERSION_1, example, pumps, reference
@@ -93,7 +93,8 @@ def test_all_at_once_is_one_by_one(measure):
     samples, queries = sampling.samples_of(model, 16, 1), [Query(measure)]
     together, outcomes = sampling.values_at(model, solve_chain(compiled(model)), queries, samples)
     alone = [
-        each.values[0].value for each in Solver(model, queries).over(sampling.points_of(samples))
+        each.values[0].value
+        for each in PointSolver(model, queries).over(sampling.points_of(samples))
     ]
     assert (outcomes, together[0]) == ([], pytest.approx(alone, rel=1e-12))
 
@@ -121,7 +122,7 @@ def test_all_at_once_with_inspections_and_phases(seed):
         queries = [Query.of(measure)]
         together, outcomes = sampling.values_at(model, solution, queries, samples)
         alone = [
-            e.values[0].value for e in Solver(model, queries).over(sampling.points_of(samples))
+            e.values[0].value for e in PointSolver(model, queries).over(sampling.points_of(samples))
         ]
         assert (outcomes, together[0]) == ([], pytest.approx(alone, rel=1e-11, abs=0))
 

@@ -116,7 +116,9 @@ def test_what_a_scenario_cannot_hold_is_refused_at_its_field(change):
 
 def test_a_count_that_a_study_applies_belongs_to_the_scenario_and_is_still_varied():
     sweep = {"kind": "sweep", "vary": [{"parameter": Formula("Fan.count")}]}
-    model = design_variables.applied(replace(fans(), studies=[sweep]), {"Fan.count": "5"}, "Other")
+    model = design_variables.apply_values(
+        replace(fans(), studies=[sweep]), {"Fan.count": "5"}, "Other"
+    )
     assert (chain_of(model), model.scenarios["Other"]) == (chain_of(fans()), {"count_Fan": "5"})
     assert model.studies[0]["vary"] == [{"parameter": "count_Fan"}]
 

@@ -1,11 +1,14 @@
-"""Exact derivatives of any measure with respect to parameters, or to the rates of single arrows.
+"""Derivatives of a measure by parameters or by single rates, with no finite differences.
 
-A rate gets a tiny imaginary part, which the solver carries through the same steps as the value
-(the complex step), so no two results are ever subtracted. The MTTF has an adjoint, which gives all
-of its derivatives for the price of one more elimination.
+The complex step: for a smooth measure m, dm/dθ = Im m(θ + ih) / h, with an error of order h².
+The dense solver runs on complex rates, so no two results are subtracted and h can be tiny. Each
+parameter or arrow costs one solution in complex arithmetic, which is O(n³) for n states.
 
-The solver is smooth in the rates, so a kink can come only from an expression. There the step is
-taken in both directions, and the derivative is the mean of the two slopes.
+The adjoint: one more elimination gives the derivatives of the MTTF by all rates at once. It also
+serves chains that are too large for the dense solver. See `ExactDerivatives._adjoint`.
+
+The solver is smooth in the rates, so a kink can come only from an expression such as min(a, b).
+There the step is taken in both directions, and the derivative is the mean of the two slopes.
 """
 
 from __future__ import annotations
@@ -21,7 +24,7 @@ import numpy as np
 
 from relgui.analysis.measures.built_in import PFH
 from relgui.analysis.measures.expressions import MeasureExpression, basic, basic_complement
-from relgui.analysis.sensitivity.differences import Differences
+from relgui.analysis.sensitivity.differences import FiniteDifferences
 from relgui.analysis.sensitivity.slopes import Slope, differ, last_kink, mean_of
 from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
 from relgui.analysis.solutions.dense import DenseSolution, constant_rate_solution
@@ -37,27 +40,38 @@ from relgui.solve.first_passage import FirstPassage
 from relgui.solve.storage import MOST_STATES_DENSE
 from relgui.solve.transient import dense
 
-# Expressions are exact to 60 digits, so a change this small is a derivative to 25.
-_NUDGE = Fraction(1, 10**25)
+# Expressions are evaluated to 60 digits, so this relative change gives their slopes to 25 digits.
+_PERTURBATION = Fraction(1, 10**25)
+# The complex step, relative to the parameter. Its error is of order step², far below rounding.
 _STEP = 1e-25
-# Curvature alone sets the slopes over such a nudge apart by less than this elasticity.
+# Curvature alone makes the two one-sided elasticities differ by less than this.
 _CURVATURE = 1e-18
-_AT_ZERO = Fraction(1, 10**75)
+# The scale of a parameter that is 0, chosen to be far below any rate of a real model.
+_SCALE_AT_ZERO = Fraction(1, 10**75)
+# At 0 the step is 1e-100, so x² seems to have a slope of 1e-100, and √x a slope of 1e50.
+# Slopes beyond these limits are taken as 0 and as undefined.
+_LEAST_SLOPE_AT_ZERO, _GREATEST_SLOPE_AT_ZERO = 1e-80, 1e45
+# Extended precision has no fast matrix product, so only small chains use it.
 _MOST_STATES_EXTENDED = 24
+# A slope's rounding error, as a multiple of the error of the measure in real arithmetic.
+_NOISE_IN_DOUBLE, _NOISE_IN_EXTENDED = 4, 0.02
+# If the step moves a measure's real part by more than this share, the measure jumps there.
+_JUMP = 1e-8
 
 
-class Nudge:
-    """How each expression in a model changes with one parameter, through those defined by it."""
+class Perturbation:
+    """The slope of each of a model's expressions with respect to one parameter. The slopes
+    include the effect of other parameters that are defined by that parameter."""
 
     def __init__(
-        self, scope: Scope, name: str, users: Mapping[str, set[str]], way: int = 1
+        self, scope: Scope, name: str, users: Mapping[str, set[str]], direction: int = 1
     ) -> None:
-        """`way` is 1 for the slopes as the parameter rises, and -1 for those as it falls."""
-        self._scope, self.value, self.way = scope, scope.parameter(name), way
+        """`direction` is 1 for the slopes as the parameter rises, and -1 as it falls. `users`
+        gives the expressions and parameters that use each parameter."""
+        self._scope, self.value, self.direction = scope, scope.parameter(name), direction
         self.size = float(abs(self.value)) or 1.0
-        # At 0 nothing says what is small, so the step is far smaller still.
-        self.reach = abs(self.value) or _AT_ZERO
-        self._change = way * self.reach * _NUDGE
+        self.scale = abs(self.value) or _SCALE_AT_ZERO
+        self._change = direction * self.scale * _PERTURBATION
         self.scope = scope.with_value(name, self.value + self._change)
         self.slopes: dict[str, float] = {}
         pending, seen = [name], {name}
@@ -75,16 +89,17 @@ class Nudge:
             return np.nan
 
     def of(self, formulas: Formulas) -> Floats:
+        """The slope of each entry in a column of formulas, such as the rates of the arrows."""
         slopes = np.zeros(len(formulas.texts))
         for text in self.slopes.keys() & formulas.numbers.keys():
             slopes[formulas.numbers[text]] = self.slopes[text]
         return slopes[formulas.index]
 
 
-def can_step(view: View, expression: str) -> bool:
+def supports_complex_step(view: View, expression: str) -> bool:
     """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
     solution = view.solution
-    if PFH in MeasureExpression(solution, expression).basics:  # it may come from another chain
+    if PFH in MeasureExpression(solution, expression).basics:  # PFH may be found from another chain
         return False
     most = dense.MOST_STATES_SQUARED if isinstance(view, TransientView) else MOST_STATES_DENSE
     if not (isinstance(solution, ChainSolution) and solution.has_constant_rates):
@@ -92,11 +107,11 @@ def can_step(view: View, expression: str) -> bool:
     return len(solution.down) <= most or expression == "mttf"
 
 
-class Derivatives:
-    """Of one measure, at the times of one view."""
+class ExactDerivatives:
+    """The derivatives of one measure, in the steady state or at the times of a transient view."""
 
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
-        """`time` is the expression for the view's last time, in case that rests on a parameter."""
+        """`time` is the expression for the view's last time, which may depend on a parameter."""
         self._view, self._time = view, time
         self._solution = constant_rate_solution(with_states(view.solution, "Sensitivity"))
         self._chain, self._expression = self._solution.chain, expression
@@ -121,26 +136,30 @@ class Derivatives:
         return users
 
     def by_parameter(self, name: str) -> Slope:
-        fall, rise = (Nudge(self._chain.scope, name, self._users, way) for way in (-1, 1))
+        fall, rise = (
+            Perturbation(self._chain.scope, name, self._users, direction) for direction in (-1, 1)
+        )
         is_smooth = not self._measure.may_have_kinks and all(
             math.isclose(slope, fall.slopes[text], rel_tol=1e-15)
             for text, slope in rise.slopes.items()
         )
-        nudges = [] if is_smooth else [n for n in (fall, rise) if self._stays_valid(n)]
-        # A root has no slope at 0, though it has a value on one side.
-        if not nudges or any(map(math.isnan, rise.slopes.values())):
-            nudges = [rise]
+        perturbations = [] if is_smooth else [n for n in (fall, rise) if self._stays_valid(n)]
+        # A square root has no slope at 0, though it has a value on one side.
+        if not perturbations or any(map(math.isnan, rise.slopes.values())):
+            perturbations = [rise]
         is_large = self._chain.blueprint.size > MOST_STATES_DENSE
         # The step is carried by the rates, and cannot move the time itself.
-        moves_time = self._time and any(nudge.slope(self._time) for nudge in (fall, rise))
-        if moves_time or (is_large and not all(map(self._suits_adjoint, nudges))):
-            return Differences(self._view, self._expression, self._time).by_parameter(name)
-        above = self._one_side(nudges[-1])
-        if len(nudges) == 1:
+        moves_time = self._time and any(
+            perturbation.slope(self._time) for perturbation in (fall, rise)
+        )
+        if moves_time or (is_large and not all(map(self._suits_adjoint, perturbations))):
+            return FiniteDifferences(self._view, self._expression, self._time).by_parameter(name)
+        above = self._one_sided(perturbations[-1])
+        if len(perturbations) == 1:
             return Slope(above)
         try:
-            below = self._one_side(fall)
-        except ExpressionError:  # the measure itself ends here
+            below = self._one_sided(fall)
+        except ExpressionError:  # the measure is undefined below this value
             return Slope(above)
         sizes = np.abs(self.value.values)
         if basic_complement(self._solution, self._measure.only_basic or ""):
@@ -149,72 +168,72 @@ class Derivatives:
             is_kinked = differ(below, above, _CURVATURE * sizes / rise.size)
         return Slope(mean_of(below, above), last_kink(below, above, is_kinked))
 
-    def _stays_valid(self, nudge: Nudge) -> bool:
+    def _stays_valid(self, perturbation: Perturbation) -> bool:
         """Whether every expression keeps a value, and no rate or start falls below 0."""
         chain, blueprint = self._chain, self._chain.blueprint
-        return not any(map(math.isnan, nudge.slopes.values())) and not any(
-            (nudge.way * nudge.of(formulas)[values == 0] < 0).any()
+        return not any(map(math.isnan, perturbation.slopes.values())) and not any(
+            (perturbation.direction * perturbation.of(formulas)[values == 0] < 0).any()
             for formulas, values in (
                 (blueprint.transitions.rates, chain.rates),
                 (blueprint.states.start, chain.start),
             )
         )
 
-    def _suits_adjoint(self, nudge: Nudge) -> bool:
+    def _suits_adjoint(self, perturbation: Perturbation) -> bool:
+        """The adjoint covers neither the initial probabilities nor rates that are 0."""
         chain, blueprint = self._chain, self._chain.blueprint
         return bool(
             self._has_adjoint
-            and chain.rates[nudge.of(blueprint.transitions.rates) != 0].all()
-            and not nudge.of(blueprint.states.start).any()
+            and chain.rates[perturbation.of(blueprint.transitions.rates) != 0].all()
+            and not perturbation.of(blueprint.states.start).any()
         )
 
-    def _one_side(self, nudge: Nudge) -> Estimates:
+    def _one_sided(self, perturbation: Perturbation) -> Estimates:
         chain, blueprint = self._chain, self._chain.blueprint
-        rates, start = nudge.of(blueprint.transitions.rates), nudge.of(blueprint.states.start)
-        if self._suits_adjoint(nudge):
-            slopes = self._adjoint
+        if self._suits_adjoint(perturbation):
+            slopes, rates = self._adjoint, perturbation.of(blueprint.transitions.rates)
             return Estimates(slopes.raw[None] @ rates, slopes.errors[None] @ np.abs(rates))
-        step = nudge.way * _STEP * float(nudge.reach)
+        step = perturbation.direction * _STEP * float(perturbation.scale)
         extended = accuracy.EXTENDED and blueprint.size <= _MOST_STATES_EXTENDED
         kind = np.clongdouble if extended else np.complex128
 
-        def moved(values: Floats, slopes: Floats) -> Floats:
-            return (values + 1j * step * slopes).astype(kind)
+        def moved(values: Floats, formulas: Formulas) -> Floats:
+            return (values + 1j * step * perturbation.of(formulas)).astype(kind)
 
-        nudged = replace(
+        rewards = blueprint.rewards
+        perturbed = replace(
             chain,
-            rates=moved(chain.rates, rates),
-            start=moved(chain.start, start),
+            rates=moved(chain.rates, blueprint.transitions.rates),
+            start=moved(chain.start, blueprint.states.start),
             state_rewards={
-                k: moved(v, nudge.of(blueprint.rewards.per_time[k]))
-                for k, v in chain.state_rewards.items()
+                k: moved(v, rewards.per_time[k]) for k, v in chain.state_rewards.items()
             },
-            jump_rewards={
-                k: moved(v, nudge.of(blueprint.rewards.per_jump[k]))
-                for k, v in chain.jump_rewards.items()
-            },
+            jump_rewards={k: moved(v, rewards.per_jump[k]) for k, v in chain.jump_rewards.items()},
         )
-        return self._stepped(DenseSolution(nudged), nudge, step, nudge.size)
+        return self._complex_step(DenseSolution(perturbed), perturbation, step, perturbation.size)
 
     def by_arrow(self) -> Floats:
         """The measure's change for a relative change in each arrow's rate, at the last time."""
         rates = self._chain.rates
         if self._has_adjoint:
             return self._adjoint.values * rates
-        found = np.zeros(len(rates))
+        changes = np.zeros(len(rates))
         steps = (_STEP, -_STEP) if self._measure.may_have_kinks else (_STEP,)
         for arrow, step in product(np.flatnonzero(self._chain.live).tolist(), steps):
-            nudged = rates.astype(complex)
-            nudged[arrow] *= 1 + 1j * step
-            chain = replace(self._chain, rates=nudged, start=self._chain.start.astype(complex))
-            found[arrow] += self._stepped(DenseSolution(chain), None, step, 1).values[-1] / len(
-                steps
-            )
-        return found
+            perturbed = rates.astype(complex)
+            perturbed[arrow] *= 1 + 1j * step
+            chain = replace(self._chain, rates=perturbed, start=self._chain.start.astype(complex))
+            changes[arrow] += self._complex_step(DenseSolution(chain), None, step, 1).values[
+                -1
+            ] / len(steps)
+        return changes
 
-    def _stepped(
-        self, solution: Solution, nudge: Nudge | None, step: float, size: float
+    def _complex_step(
+        self, solution: Solution, perturbation: Perturbation | None, step: float, size: float
     ) -> Estimates:
+        """Im m / step at each time, from a `solution` whose rates carry the imaginary step.
+        `size` is the magnitude of the parameter, which turns an error in m into an error in the
+        slope."""
         view = (
             solution.at(self._view.times)
             if isinstance(self._view, TransientView)
@@ -225,22 +244,22 @@ class Derivatives:
             for name in self._measure.basics:
                 plain, values = basic(self._view, name), basic(view, name).raw
                 errors = plain.errors
-                # A probability near 1 has few digits in its change, and its complement has them
-                # all.
+                # For a probability near 1, only the complement keeps the digits of the change.
                 if other := basic_complement(self._solution, name):
                     small = plain.values > 0.5
                     values = np.where(small, values.real - 1j * basic(view, other).raw.imag, values)
                     errors = np.where(small, basic(self._view, other).errors, errors)
-                # A rate that was 0 may change where the chain ends, and then there is no
-                # derivative.
+                # Raising a rate from 0 may change where the chain ends. The measure then jumps.
                 same = (
                     np.abs(values.real - plain.values)
-                    <= 1e-8 * np.abs(plain.values) + 1e-12 * np.abs(values.imag) + 1e-280
+                    <= _JUMP * np.abs(plain.values) + 1e-12 * np.abs(values.imag) + 1e-280
                 )
                 basics[name] = np.where(same, values, complex(np.nan, np.nan)).astype(complex)
-                noise[name] = errors.astype(float) * (4 if values.dtype == complex else 0.02)
-            scope, gain = self._chain.scope, _STEP / float(_NUDGE)
-            moved = nudge.scope if nudge else None
+                noise[name] = errors.astype(float) * (
+                    _NOISE_IN_DOUBLE if values.dtype == complex else _NOISE_IN_EXTENDED
+                )
+            scope, gain = self._chain.scope, _STEP / float(_PERTURBATION)
+            moved = perturbation.scope if perturbation else None
             slope = self._measure.combined(basics, scope, moved, gain, one_sided=True).imag / step
             error = np.abs(slope) * self.value.relative_errors.astype(float).clip(1e-13, 1e-8)
             for name, errors in noise.items():
@@ -251,13 +270,10 @@ class Derivatives:
                         error + np.abs(self._measure.combined(shifted, scope).imag) / _STEP / size
                     )
         slope = np.where(np.isfinite(self.value.values), slope, np.nan)
-        if nudge and not nudge.value:
-            # What the step itself leaves: of x² about 1e-100, and of a root, which has no slope,
-            # 1e50.
-            slope = np.where(
-                np.abs(slope) < 1e-80, 0, np.where(np.abs(slope) > 1e45, np.nan, slope)
-            )
-        # A slope that rounding could explain is 0. A truncation error is no reason to think so.
+        if perturbation and not perturbation.value:
+            slope[np.abs(slope) < _LEAST_SLOPE_AT_ZERO] = 0
+            slope[np.abs(slope) > _GREATEST_SLOPE_AT_ZERO] = np.nan
+        # A slope below its rounding error is taken as 0. A slope below a truncation error is not.
         if not self._chain.blueprint.from_template.truncation:
             slope = np.where(np.abs(slope) < error, 0, slope)
         return Estimates(slope, np.where(np.isfinite(slope), error, 0))
@@ -272,28 +288,29 @@ class Derivatives:
 
     @cached_property
     def _adjoint(self) -> Estimates:
-        """∂MTTF/∂rate for each arrow: the time spent at its source, times the life that it gains.
+        """∂MTTF/∂q for the rate q of each arrow, as an array of shape (arrows,).
 
-        Lives are taken relative to the busiest state, since those of a stiff chain agree in nearly
-        all their digits.
+        For an arrow from i to j the derivative is z[i] (m[j] - m[i]). Here z[i] is the mean time
+        spent in i before failure, and m[i] is the MTTF from i.
+
+        In a stiff chain the m[i] agree in nearly all their digits, so they are not subtracted.
+        Each is found relative to the busiest state b: m[i] - m[b] is the mean time to reach b or
+        fail, less m[b] times the probability of failing first. That costs one elimination.
         """
         solution, blueprint = self._solution, self._chain.blueprint
         with np.errstate(all="ignore"):
             spent = solution.passage.time_in_each.astype(float)
-            anchor = int(spent.argmax())
-            life = float(solution.passage.mean_from_each[anchor])
-            ends = solution.down | (np.arange(blueprint.size) == anchor)
+            busiest = int(spent.argmax())
+            life = float(solution.passage.mean_from_each[busiest])
+            ends = solution.down | (np.arange(blueprint.size) == busiest)
             race = FirstPassage(solution.rates, self._chain.start, ends, np.float64)
             delay = race.mean_from_each
             risk = (race.earned_from_each(self._chain.failure_rates) + solution.down) * life
             gain, size = delay - risk, delay + risk
-            counts = (spent[blueprint.transitions.sources] > 0) & self._chain.live
-            slopes = spent[blueprint.transitions.sources] * (
-                gain[blueprint.transitions.targets] - gain[blueprint.transitions.sources]
-            )
-            errors = spent[blueprint.transitions.sources] * (
-                size[blueprint.transitions.targets] + size[blueprint.transitions.sources]
-            )
+            sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
+            matters = (spent[sources] > 0) & self._chain.live
+            slopes = spent[sources] * (gain[targets] - gain[sources])
+            errors = spent[sources] * (size[targets] + size[sources])
         return Estimates(
-            np.where(counts, slopes, 0), np.where(counts, errors, 0) * solution.elimination_error
+            np.where(matters, slopes, 0), np.where(matters, errors, 0) * solution.elimination_error
         )

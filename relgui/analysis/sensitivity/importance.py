@@ -1,4 +1,8 @@
-"""Which component matters most: the risk with one of its units never failing, and always failed."""
+"""Importance measures of components: Birnbaum, risk achievement worth and risk reduction worth.
+
+The system is generated and solved twice for each component: with one of its units never failing,
+and with that unit always failed.
+"""
 
 import copy
 from dataclasses import replace
@@ -24,6 +28,7 @@ _RISKS = ("unavailability", "unreliability", "mean_unavailability")
 
 
 def _risk_behind(query: Query) -> Query:
+    """The probability of failure that corresponds to the measure."""
     if query.built_in and query.expression in FURTHER_STEADY_STATE:
         return Query("unavailability")
     for candidate in (query, query.complement):
@@ -36,57 +41,39 @@ def importance(
     model: Model, solution: Solution, query: Query
 ) -> tuple[Table, dict[str, dict[str, float]]]:
     system, risk = ComponentSystem(values_of(model)), _risk_behind(query)
-    parts = system.components
+    components = system.components
 
     def risk_with(at: int, *, perfect: bool) -> Estimate:
         changed = copy.copy(system)
         changed.components = [
-            *parts[:at],
-            replace(parts[at], count=parts[at].count - 1, perfect=perfect),
-            *parts[at + 1 :],
+            *components[:at],
+            replace(components[at], count=components[at].count - 1, perfect=perfect),
+            *components[at + 1 :],
         ]
-        with progress.as_part("Ranking the components", at / len(parts)):
+        with progress.as_part("Ranking the components", at / len(components)):
             blueprint = adjusted(blueprint_of_system(changed, limits.STATES), model)
             return risk.value(model, solve_chain(bind(blueprint, model.scope)))
 
     best, worst = (
-        gathered([risk_with(at, perfect=way) for at in range(len(parts))]) for way in (True, False)
+        gathered([risk_with(at, perfect=perfect) for at in range(len(components))])
+        for perfect in (True, False)
     )
-    now = gathered([risk.value(model, solution)] * len(parts))
+    now = gathered([risk.value(model, solution)] * len(components))
     order = np.argsort(best.values, kind="stable")
     what = risk.label(model).lower()
-    columns = {
-        "birnbaum": (
-            "Birnbaum",
-            Estimates(worst.raw - best.raw, worst.errors + best.errors),
-            "failed, less that with it perfect",
-        ),
-        "risk_achievement": ("Risk achievement", worst.over(now), "failed, over the present one"),
-        "risk_reduction": ("Risk reduction", now.over(best), "as it is, over that with it perfect"),
-    }
-    columns["risk_reduction"][1].raw[(best.raw == 0) & (now.raw > 0)] = np.inf
-    table = Table(
-        "Components",
-        [
-            Column(
-                f"By {what}",
-                [parts[at].name for at in order],
-                "",
-                f"Ranked by risk reduction of the {what}.",
-            ),
-            *(
-                Column(
-                    title,
-                    Estimates(cells.raw[order], cells.errors[order]),
-                    "",
-                    f"The {what} with one unit {words}.",
-                )
-                for title, cells, words in columns.values()
-            ),
-        ],
-    )
-    data = {
-        parts[at].name: {key: column[1][at].value for key, column in columns.items()}
-        for at in order.tolist()
-    }
-    return table, data
+    birnbaum = Estimates(worst.raw - best.raw, worst.errors + best.errors)
+    reduction = now.over(best)
+    reduction.raw[(best.raw == 0) & (now.raw > 0)] = np.inf
+    names = [components[at].name for at in order]
+    columns = [Column(f"By {what}", names, "", f"Ranked by risk reduction of the {what}.")]
+    data: dict[str, dict[str, float]] = {name: {} for name in names}
+    for key, title, values, words in (
+        ("birnbaum", "Birnbaum", birnbaum, "failed, less that with it perfect"),
+        ("risk_achievement", "Risk achievement", worst.over(now), "failed, over the present one"),
+        ("risk_reduction", "Risk reduction", reduction, "as it is, over that with it perfect"),
+    ):
+        ranked = values.row(order)
+        columns.append(Column(title, ranked, "", f"The {what} with one unit {words}."))
+        for at, name in enumerate(names):
+            data[name][key] = ranked[at].value
+    return Table("Components", columns), data

@@ -10,6 +10,7 @@ from relgui.model.arrays import Floats, Mask
 from relgui.solve.estimates import Estimate, Estimates
 
 _DIGITS = 6
+_CLEAR_GAP = 10  # times the errors, so that rounding is never reported as a kink
 
 
 class NoSlope(Enum):
@@ -36,7 +37,7 @@ class Kink:
 
 @dataclass(frozen=True)
 class Slope:
-    """`values` has one derivative for each time. The rest is about the last time."""
+    """`values` has a derivative for each time. `kink` and `missing` describe the last time."""
 
     values: Estimates
     kink: Kink | None = None
@@ -47,7 +48,7 @@ class Slope:
         return replace(self, values=values, kink=self.kink if is_defined[-1] else None)
 
     def with_error(self, bound: Floats) -> "Slope":
-        """A slope that is exactly 0, or undefined, stays so."""
+        """Adds a bound to the errors. A slope that is exact or undefined stays so."""
         errors = np.where(np.isinf(bound), np.nan, self.values.errors + bound)
         errors = np.where(self.values.errors == 0, 0, errors)
         return replace(self, values=Estimates(self.values.raw, errors))
@@ -60,7 +61,9 @@ def mean_of(below: Estimates, above: Estimates) -> Estimates:
 
 def differ(below: Estimates, above: Estimates, noise: Floats | float = 0) -> Mask:
     """Whether the slopes on the two sides are clearly further apart than their errors."""
-    return np.asarray(np.abs(above.raw - below.raw) > 10 * (below.errors + above.errors + noise))
+    return np.asarray(
+        np.abs(above.raw - below.raw) > _CLEAR_GAP * (below.errors + above.errors + noise)
+    )
 
 
 def last_kink(below: Estimates, above: Estimates, is_kinked: Mask) -> Kink | None:

@@ -1,8 +1,17 @@
-"""Estimates of a chain's measures from random histories.
+"""Monte Carlo estimates of a chain's measures, with 95 % confidence intervals.
 
-The MTTF and the long run come from cycles between visits to one busy state. Where a cycle seldom
-fails, or seldom visits a state that matters, a further set of cycles leans that way, and is
-weighted back.
+Regenerative estimates: the chain starts afresh whenever it enters one busy up state, so the
+cycles between those visits are independent. A steady-state measure is E[amount in a cycle] /
+E[length of a cycle]. The MTTF from that state is E[time until return or failure] / P(failure
+comes first).
+
+Importance sampling by failure biasing: where few cycles fail, a separate set of cycles is drawn
+with jump probabilities that favour the likeliest paths to failure. Each amount is multiplied by
+the likelihood ratio of its path, so its mean is unchanged. A rarely visited state that holds
+much time or reward gets a set of cycles in the same way.
+
+Transient measures come from plain histories. The cost is proportional to the number of jumps:
+runs times jumps per cycle, for each of 2 to 10 sets of cycles. It does not grow with the MTTF.
 """
 
 from collections.abc import Mapping
@@ -19,19 +28,27 @@ from relgui.solve.monte_carlo import confidence_intervals
 from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import TooLongError, Totals, Walker
 
-_RARE, _TRIAL_CYCLES = 0.05, 1000
-_FEW_VISITS, _SMALL_SHARE, _MOST_SOUGHT = 100, 0.003, 8
+# Failure biasing is used if fewer than this share of the trial cycles fail.
+_RARE_FAILURE, _TRIAL_CYCLES = 0.05, 1000
+# A state gets its own biased cycles if it would have fewer visits than this (about 10 % of noise),
+# and yet holds more than this share of the time, the downtime or a reward.
+_FEW_VISITS, _SMALL_SHARE = 100, 0.003
+# Each such state costs a whole set of cycles. If the rest hold this share, the user is warned.
+_MOST_RARE_STATES, _MOST_MISSED_SHARE = 8, 0.05
+# The pilot run only has to find a busy state, so it is short.
 _PILOT_RUNS, _PILOT_JUMPS = 64, 50
+# The histogram of failure times is optional, so it gets a small part of the limit on jumps.
+_LEAST_HISTORIES, _HISTOGRAM_JUMPS = 200, limits.JUMPS / 20
 
 
 @dataclass(frozen=True)
-class Lives:
-    """What the MTTF rests on: the way to the anchor, and the cycles from it."""
+class RegenerativeSample:
+    """The samples that the MTTF is estimated from. Each array has one value for each run."""
 
-    first_time: Floats
-    arrived: Floats
-    cycle_time: Floats
-    failures: Floats
+    first_time: Floats  # from the start until the regeneration state or a failure
+    arrived: Floats  # 1 if the regeneration state came first, and otherwise 0
+    cycle_time: Floats  # from the regeneration state until a return or a failure
+    failures: Floats  # the likelihood ratio of a cycle that fails, and otherwise 0
 
     def mttf(self, runs: int | None = None) -> Interval:
         life = confidence_intervals.quotient(
@@ -46,7 +63,10 @@ class Lives:
 
 
 class MonteCarlo:
-    """Its methods raise TooLongError where the histories would take too many jumps."""
+    """Simulates a chain with constant rates. A method raises TooLongError if its histories would
+    take too many jumps."""
+
+    has_cycles = True  # whether the system ever starts afresh
 
     def __init__(self, chain: Chain, runs: int, seed: int) -> None:
         blueprint, live = chain.blueprint, chain.live
@@ -59,19 +79,18 @@ class MonteCarlo:
             blueprint.states.down,
             rewards,
         )
-        self.is_biased = self.overlooks = False
+        self.is_biased = self.misses_rare_states = False
 
-    def _random(self, purpose: int) -> np.random.Generator:
-        """A stream for each purpose, so that one estimate does not depend on which others
-        were made."""
-        return np.random.default_rng([self._seed, purpose])
+    def _random(self, stream: int) -> np.random.Generator:
+        """Each estimate has its own random stream, so it does not depend on the other estimates."""
+        return np.random.default_rng([self._seed, stream])
 
     def _starts(self, random: np.random.Generator, count: int) -> Ints:
         return random.choice(len(self._down), count, p=self._chain.start)
 
     @cached_property
-    def _anchor(self) -> int:
-        """The up state that a short trial enters most often."""
+    def _regeneration_state(self) -> int:
+        """The up state that a short pilot run enters most often."""
         random, everywhere = self._random(0), np.ones(len(self._down), bool)
         states, visits = self._starts(random, _PILOT_RUNS), self._chain.start / 2
         for _ in range(_PILOT_JUMPS):
@@ -82,92 +101,104 @@ class MonteCarlo:
         return int(np.where(self._down, -1, visits).argmax())
 
     @property
-    def _at_anchor(self) -> Mask:
-        return np.asarray(np.arange(len(self._down)) == self._anchor)
+    def _regenerates(self) -> Mask:
+        return np.asarray(np.arange(len(self._down)) == self._regeneration_state)
 
-    def _overlooked(self, ends: Mask, *, leans_to_failure: bool) -> list[int]:
+    def _rare_states(self, ends: Mask, *, is_failure_biased: bool) -> list[int]:
         """States that few cycles would visit, but whose long stays or large rewards matter."""
-        chain, ways = self._chain, self._walker.likeliest_paths(self._anchor, ends)
+        chain, paths = self._chain, self._walker.likeliest_paths(self._regeneration_state, ends)
         stays = np.where(
-            ends & ~self._at_anchor, 0, ways / np.where(chain.exit_rates, chain.exit_rates, np.inf)
+            ends & ~self._regenerates,
+            0,
+            paths / np.where(chain.exit_rates, chain.exit_rates, np.inf),
         )
-        amounts = np.array([np.ones(len(ways)), self._down, *chain.reward_sizes.values()]) * stays
+        amounts = np.array([np.ones(len(paths)), self._down, *chain.reward_sizes.values()]) * stays
         shares = (amounts / np.maximum(amounts.sum(1, keepdims=True), 1e-300)).max(0)
-        likeliest_failure = max(ways[self._down].max(initial=0), 1e-300)
-        seen = self._runs * np.where(self._down & leans_to_failure, ways / likeliest_failure, ways)
-        rare = np.flatnonzero((seen < _FEW_VISITS) & (shares > _SMALL_SHARE) & ~self._at_anchor)
+        likeliest_failure = max(paths[self._down].max(initial=0), 1e-300)
+        seen = self._runs * np.where(self._down & is_failure_biased, paths / likeliest_failure, paths)
+        rare = np.flatnonzero((seen < _FEW_VISITS) & (shares > _SMALL_SHARE) & ~self._regenerates)
         ranked: list[int] = rare[np.argsort(-shares[rare])].tolist()
-        self.overlooks |= bool(shares[ranked[_MOST_SOUGHT:]].sum() > 0.05)
-        return ranked[:_MOST_SOUGHT]
+        self.misses_rare_states |= bool(
+            shares[ranked[_MOST_RARE_STATES:]].sum() > _MOST_MISSED_SHARE
+        )
+        return ranked[:_MOST_RARE_STATES]
 
-    def _cycles(self, purpose: int, ends: Mask) -> Totals:
-        """Each state is counted in one set of cycles: the plain ones, those that lean towards
-        failure, or a set that leans towards that state alone. The sets are then added."""
-        random, starts = self._random(purpose), np.full(self._runs, self._anchor)
+    def _cycles(self, stream: int, ends: Mask) -> Totals:
+        """The totals of cycles from the regeneration state to any of the `ends`.
+
+        Each state is counted in only one set of cycles: the plain set, the set that is biased
+        towards failure, or a set that is biased towards that state alone. The sets are then
+        added.
+        """
+        random, starts = self._random(stream), np.full(self._runs, self._regeneration_state)
         walk = partial(self._walker.walk, random, starts, ends=ends)
         trial = self._walker.walk(random, starts[:_TRIAL_CYCLES], ends=ends)
-        rare = self._down.any() and float(np.mean(trial.failures > 0)) < _RARE
-        sought = self._overlooked(ends, leans_to_failure=bool(rare))
-        self.is_biased |= bool(rare or sought)
-        usual = ~np.isin(np.arange(len(ends)), sought)
-        bias = self._walker.failure_biasing(self._down, ends) if rare else None
+        is_failure_rare = self._down.any() and float(np.mean(trial.failures > 0)) < _RARE_FAILURE
+        rare_states = self._rare_states(ends, is_failure_biased=bool(is_failure_rare))
+        self.is_biased |= bool(is_failure_rare or rare_states)
+        usual = ~np.isin(np.arange(len(ends)), rare_states)
+        bias = self._walker.failure_biasing(self._down, ends) if is_failure_rare else None
         failing = walk(bias=bias, counted=usual & self._down)
         sets = [failing, walk(counted=usual & ~self._down)]
-        for alone in (np.arange(len(ends)) == state for state in sought):
+        for alone in (np.arange(len(ends)) == state for state in rare_states):
             sets.append(walk(bias=self._walker.failure_biasing(alone, ends), counted=alone))
         time, down_time, earned = (
-            np.sum([getattr(found, part) for found in sets], axis=0)
+            np.sum([getattr(totals, part) for totals in sets], axis=0)
             for part in ("time", "down_time", "earned")
         )
         return replace(failing, time=time, down_time=down_time, earned=earned)
 
     @cached_property
-    def lives(self) -> Lives:
-        ends, random = self._down | self._at_anchor, self._random(1)
+    def lives(self) -> RegenerativeSample:
+        ends, random = self._down | self._regenerates, self._random(1)
         last, time = self._starts(random, self._runs), np.zeros(self._runs)
         if (away := ~ends[last]).any():
             leg = self._walker.walk(random, last[away], ends=ends)
             last[away], time[away] = leg.last_state, leg.time
         cycles = self._cycles(2, ends)
-        return Lives(time, (~self._down[last]).astype(float), cycles.time, cycles.failures)
+        return RegenerativeSample(
+            time, (~self._down[last]).astype(float), cycles.time, cycles.failures
+        )
 
     def mttf(self, runs: int | None = None) -> Interval:
-        """From the first so many runs."""
+        """The estimate from the first `runs` runs, or from all of them."""
         return self.lives.mttf(runs)
 
     def _until(self, time: float, random: np.random.Generator, starts: Ints) -> Totals:
         return self._walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
 
     def steady_state(self) -> dict[str, Interval]:
-        """Nothing, unless every history keeps coming back to the anchor."""
+        """Empty unless every history keeps returning to the regeneration state."""
         links, started = self._walker.links, np.flatnonzero(self._chain.start)
         reached = np.isfinite(
             csgraph.dijkstra(links, indices=started, min_only=True, unweighted=True)
         )
-        returning = np.isfinite(csgraph.dijkstra(links.T, indices=self._anchor, unweighted=True))
-        if (reached & ~returning).any() or not self._chain.exit_rates[self._anchor]:
+        returning = np.isfinite(
+            csgraph.dijkstra(links.T, indices=self._regeneration_state, unweighted=True)
+        )
+        if (reached & ~returning).any() or not self._chain.exit_rates[self._regeneration_state]:
             return {}
-        cycles = self._cycles(3, self._at_anchor)
+        cycles = self._cycles(3, self._regenerates)
         down = confidence_intervals.ratio(cycles.down_time, cycles.time).within(0, 1)
-        found = {
+        intervals = {
             "availability": down.complement,
             "unavailability": down,
             "failure_frequency": confidence_intervals.ratio(cycles.failures, cycles.time).within(0),
             "mdt": confidence_intervals.ratio(cycles.down_time, cycles.failures).within(0),
         }
         for at, name in enumerate(self._chain.reward_rates):
-            found[name] = confidence_intervals.ratio(cycles.earned[:, at], cycles.time)
-        return found
+            intervals[name] = confidence_intervals.ratio(cycles.earned[:, at], cycles.time)
+        return intervals
 
     def at(self, time: float) -> Mapping[str, Interval]:
         random, runs = self._random(4), self._runs
         starts = self._starts(random, runs)
-        found = self._until(time, random, starts)
-        share = confidence_intervals.mean_of_amounts(found.down_time / time).within(0, 1)
+        totals = self._until(time, random, starts)
+        share = confidence_intervals.mean_of_amounts(totals.down_time / time).within(0, 1)
         failed = confidence_intervals.proportion(
-            int(((found.failures > 0) | self._down[starts]).sum()), runs
+            int(((totals.failures > 0) | self._down[starts]).sum()), runs
         )
-        down = confidence_intervals.proportion(int(self._down[found.last_state].sum()), runs)
+        down = confidence_intervals.proportion(int(self._down[totals.last_state].sum()), runs)
         return {
             "reliability": failed.complement,
             "unreliability": failed,
@@ -175,28 +206,27 @@ class MonteCarlo:
             "unavailability": down,
             "mean_availability": share.complement,
             "mean_unavailability": share,
-            "expected_failures": confidence_intervals.mean_of_amounts(found.failures),
+            "expected_failures": confidence_intervals.mean_of_amounts(totals.failures),
             **{
-                f"accumulated_{name}": confidence_intervals.mean(found.earned[:, at])
+                f"accumulated_{name}": confidence_intervals.mean(totals.earned[:, at])
                 for at, name in enumerate(self._chain.reward_rates)
             },
         }
 
     def failure_times(self) -> Floats:
-        """Whole histories, as many as a short time allows."""
+        """The times to failure of whole, unbiased histories, as many as the jump limit allows."""
         random = self._random(5)
-        if (
-            self.lives.failures.mean() * limits.JUMPS / 20 < 200
-        ):  # by the cycles that each would take
+        # A history takes 1 / (failures per cycle) cycles on average, of at least one jump each.
+        if self.lives.failures.mean() * _HISTOGRAM_JUMPS < _LEAST_HISTORIES:
             raise TooLongError
 
         def sample(count: int, most_jumps: float) -> tuple[Floats, int]:
             starts = self._starts(random, count)
-            found = self._walker.walk(
+            totals = self._walker.walk(
                 random, starts[~self._down[starts]], ends=self._down, most_jumps=most_jumps
             )
-            return np.append(found.time, np.zeros(count - len(found.time))), found.jumps
+            return np.append(totals.time, np.zeros(count - len(totals.time))), totals.jumps
 
-        times, jumps = sample(min(self._runs, 200), limits.JUMPS / 20)
-        more = min(self._runs - len(times), int(len(times) * limits.JUMPS / 20 / max(jumps, 1)))
+        times, jumps = sample(min(self._runs, _LEAST_HISTORIES), _HISTOGRAM_JUMPS)
+        more = min(self._runs - len(times), int(len(times) * _HISTOGRAM_JUMPS / max(jumps, 1)))
         return np.append(times, sample(more, limits.JUMPS)[0]) if more > 0 else times

@@ -22,19 +22,22 @@ EVENTS = 2000
 class Flow:
     times: Floats
     probabilities: Estimates  # a row for each time
-    flows: Floats  # along each arrow, likewise
+    flows: Floats  # a row for each time, and a column for each arrow
     unavailability: Floats
 
     def others(self, frame: int, state: int) -> Estimates:
-        """The probability of being anywhere else."""
+        """The probability of being in any other state than `state`."""
         row = self.probabilities.row(frame)
         return row.total(np.arange(len(row)) != state)
 
 
-def _rates(chain: Chain, times: Floats) -> Floats:
-    """Nothing flows along an inspection's arrow between its dates. A duration shows its mean."""
-    if (timing := chain.timing) is None:
+def _rates(solution: ChainSolution, times: Floats) -> Floats:
+    """Each arrow's rate at each time. An inspection's arrow has a rate of 0, and an arrow with a
+    duration has 1 / its mean."""
+    chain, timing = solution.chain, solution.chain.timing
+    if solution.has_constant_rates:
         return chain.rates
+    assert timing
     later = np.maximum(times, times[1] / 2)
     phases = np.array(
         [next(timing.calendar.segments(Fraction(time))).phase for time in later.tolist()]
@@ -54,7 +57,7 @@ def flow_of(solution: ChainSolution, horizon: float | None) -> Flow:
     view = solution.at(np.linspace(0, horizon, FRAMES + 1))
     flows = (
         view.probabilities.values[:, chain.blueprint.transitions.sources]
-        * _rates(chain, view.times)
+        * _rates(solution, view.times)
         * chain.live
     )
     return Flow(view.times, view.probabilities, flows, view.unavailability.values)
@@ -67,7 +70,7 @@ class History:
     states: Ints
     times: Floats
     arrows: Ints
-    failures: Ints  # before each stay
+    failures: Ints  # how many there have been before each stay
     is_absorbed: bool
 
 
@@ -93,6 +96,6 @@ def history_of(chain: Chain, seed: int) -> History:
     is_absorbed = not crowd.is_alive[0]
     down = blueprint.states.down[states]
     failures = np.cumsum(np.append(False, down[1:] & ~down[:-1]))
-    # The last stay has no end, so it is given some length to be seen by.
+    # The last stay has no end, so it is given a length that makes it visible.
     times.append((times[-1] * 1.15 if is_absorbed else float(crowd.clock[0])) or 1.0)
     return History(np.array(states), np.array(times), np.array(arrows, int), failures, is_absorbed)

@@ -5,30 +5,45 @@ from functools import cached_property
 import numpy as np
 
 from relgui.analysis.simulation.monte_carlo import MonteCarlo
+from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.model.compiled.chain import Chain
 from relgui.solve.monte_carlo import confidence_intervals
 from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import Totals
 from relgui.solve.monte_carlo.timed_histories import TimedWalker
 
+_NEGLIGIBLE_SURVIVAL = 1e-12  # far below one in the largest number of runs
+_OLDEST = 1e200  # leaves room below the largest float
+
 
 class TimedMonteCarlo(MonteCarlo):
-    """Nothing is biased. Only durations leave the cycles that a long run is estimated from."""
+    """Plain simulation with no importance sampling, so the cost grows with the MTTF.
 
-    def __init__(self, chain: Chain, runs: int, seed: int, longest_life: float) -> None:
-        super().__init__(chain, runs, seed)
-        assert chain.timing
-        self.has_cycles = not (chain.timing.ages or chain.timing.calendar.period)
-        self._longest_life = longest_life
+    A chain with durations still regenerates, and has steady-state estimates. A chain with
+    ageing, inspections or phases does not.
+    """
+
+    def __init__(self, solution: ChainSolution, runs: int, seed: int) -> None:
+        super().__init__(solution.chain, runs, seed)
+        self.has_cycles = not (solution.time_axis.ages or solution.time_axis.calendar.period)
+        self._solution = solution
+
+    def _longest_life(self) -> float:
+        """An age that practically no history passes. Ageing rates may overflow beyond it."""
+        solution, life = self._solution, self._solution.mttf[0].value
+        if not (0 < life < _OLDEST and solution.time_axis.ages):
+            return 1
+        while life < _OLDEST and solution.at(life).reliability[0].value > _NEGLIGIBLE_SURVIVAL:
+            life *= 1.25
+        return life
 
     def _until(self, time: float, random: np.random.Generator, starts: Ints) -> Totals:
         walker = TimedWalker(self._chain, time)
         return walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
 
-    def _cycles(self, purpose: int, ends: Mask) -> Totals:
-        starts = np.full(self._runs, self._anchor)
-        return TimedWalker(self._chain, 1).walk(self._random(purpose), starts, ends=ends)
+    def _cycles(self, stream: int, ends: Mask) -> Totals:
+        starts = np.full(self._runs, self._regeneration_state)
+        return TimedWalker(self._chain, 1).walk(self._random(stream), starts, ends=ends)
 
     def steady_state(self) -> dict[str, Interval]:
         return super().steady_state() if self.has_cycles else {}
@@ -37,7 +52,7 @@ class TimedMonteCarlo(MonteCarlo):
     def _lives(self) -> Floats:
         random = self._random(1)
         starts, times = self._starts(random, self._runs), np.zeros(self._runs)
-        up, walker = ~self._down[starts], TimedWalker(self._chain, self._longest_life)
+        up, walker = ~self._down[starts], TimedWalker(self._chain, self._longest_life())
         times[up] = walker.walk(random, starts[up], ends=self._down).time
         return times
 

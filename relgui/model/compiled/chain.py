@@ -9,8 +9,10 @@ import numpy as np
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.binding import Binder, check_rate
 from relgui.model.compiled.blueprint import Blueprint
+from relgui.model.compiled.calendar import Calendar
 from relgui.model.compiled.timed_binding import TimedBinder, is_timed
 from relgui.model.compiled.timing import Timing
+from relgui.model.distributions import Distribution
 from relgui.model.expressions.scope import Scope
 from relgui.model.problems import Problem, UnsolvableError
 
@@ -30,6 +32,16 @@ class Chain:
     @property
     def measures(self) -> Mapping[str, str]:
         return self.blueprint.measures
+
+    @property
+    def calendar(self) -> Calendar:
+        """The dates of inspections and phase changes. It is empty if there are none."""
+        return self.timing.calendar if self.timing else Calendar()
+
+    @property
+    def durations(self) -> Mapping[int, Distribution]:
+        """The distribution of each transition that happens after a duration."""
+        return self.timing.durations if self.timing else {}
 
     @cached_property
     def live(self) -> Mask:

@@ -1,11 +1,11 @@
-"""What a study can vary: parameters, and the whole-number fields of a recipe."""
+"""Design variables, which a study can vary: parameters and a template's whole-number fields."""
 
 import copy
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,23 +22,34 @@ from relgui.templates.scenario_form import with_scenario_counts
 LINEAR, LOG, WHOLE = "linear", "log", "whole"
 
 
-def count_fields(model: Model) -> dict[str, tuple[Path, str]]:
-    """The recipe's counts that are not just a parameter: `crews`, `Pump.count`, with their
-    texts."""
-    found: dict[str, tuple[Path, str]] = {}
+class CountField(NamedTuple):
+    path: Path  # within the template settings
+    text: str
+
+
+def count_fields(model: Model) -> dict[str, CountField]:
+    """The template's whole-number fields by name, such as `crews` or `Pump.count`.
+
+    A field that only names a parameter is left out, since that parameter can be varied instead.
+    """
+    counts = {}
     settings = model.template or {}
     for entry in template_of(model).fields if settings else ():
         if entry.type is Type.COUNT:
-            found[entry.key] = ((entry.key,), settings.get(entry.key, entry.default) or "")
-        for part in [part for part in entry.columns if part.type is Type.COUNT]:
+            counts[entry.key] = CountField(
+                (entry.key,), settings.get(entry.key, entry.default) or ""
+            )
+        for column in (column for column in entry.columns if column.type is Type.COUNT):
             for at, row in enumerate(settings.get(entry.key, ())):
-                found[f"{row['name']}.{part.key}"] = (
-                    (entry.key, at, part.key),
-                    row.get(part.key, part.default),
+                text = row.get(column.key, column.default)
+                counts[f"{row['name']}.{column.key}"] = CountField(
+                    (entry.key, at, column.key), text
                 )
     taken = model.parameters
     return {
-        name: place for name, place in found.items() if name not in taken and place[1] not in taken
+        name: count
+        for name, count in counts.items()
+        if name not in taken and count.text not in taken
     }
 
 
@@ -47,25 +58,27 @@ def as_text(value: float) -> str:
 
 
 def _with_counts(model: Model, texts: Mapping[str, str]) -> Model:
-    fields = count_fields(model) if texts else {}
-    settings = copy.deepcopy(model.template) if texts else model.template
+    if not texts:
+        return model
+    fields, settings = count_fields(model), copy.deepcopy(model.template)
     for name, text in texts.items():
-        *within, key = fields[name][0]
+        *within, key = fields[name].path
         holder: Any = settings
         for step in within:
             holder = holder[step]
         holder[key] = Formula(text)
-    return replace(model, template=settings) if texts else model
+    return replace(model, template=settings)
 
 
-def turned(model: Model, values: Mapping[str, float]) -> Model:
+def with_variables(model: Model, values: Mapping[str, float]) -> Model:
+    """A copy of the model in which the design variables have these values."""
     texts = {name: as_text(value) for name, value in values.items()}
-    own = {name: texts.pop(name) for name in values if name in model.parameters}
-    return _with_counts(model.with_values(own), texts)
+    parameters = {name: texts.pop(name) for name in values if name in model.parameters}
+    return _with_counts(model.with_values(parameters), texts)
 
 
-def applied(model: Model, texts: Mapping[str, str], scenario: str | None) -> Model:
-    """As an edit, in which the values go to the chosen scenario."""
+def apply_values(model: Model, texts: Mapping[str, str], scenario: str | None) -> Model:
+    """Sets design variables as a user's edit would, in the scenario if one is chosen."""
     for name in texts.keys() & model.parameters.keys():
         model = set_value(model, name, texts[name], scenario)
     counts = {name: text for name, text in texts.items() if name not in model.parameters}
@@ -86,11 +99,13 @@ class DesignVariable:
         return self.is_range and self.scale != WHOLE and self.values[0] < self.values[1]
 
     def at(self, share: float) -> float:
+        """The value at a share of the range, from 0 at its low end to 1 at its high end."""
         low, high = self.values
         value = low * (high / low) ** share if self.scale == LOG else low + (high - low) * share
         return min(high, max(low, value))
 
     def share(self, value: float) -> float:
+        """The inverse of `at`."""
         low, high = self.values
         return (
             math.log(value / low) / math.log(high / low)
@@ -99,6 +114,7 @@ class DesignVariable:
         )
 
     def grid(self, points: int) -> list[float]:
+        """The values to solve at. `points` applies only to a continuous range."""
         if self.is_continuous:
             return [float(f"{self.at(share):.14g}") for share in np.linspace(0, 1, points).tolist()]
         if not self.is_range or self.scale != WHOLE:
@@ -120,7 +136,8 @@ def variable_name(model: Model, typed: str) -> str:
 
 
 def listed_values(text: str) -> list[str]:
-    """With ; between them, or a comma and a space. A bare comma may be a decimal mark."""
+    """Splits a list at ";", or else at commas. One comma with no space after it is a decimal
+    mark."""
     one_comma = text.count(",") == 1 and ", " not in text
     separator = ";" if ";" in text or one_comma or "(" in text else ", " if ", " in text else ","
     return [part for part in map(str.strip, text.split(separator)) if part]
@@ -139,6 +156,6 @@ def variable(model: Model, name: str, text: str, scale: str) -> DesignVariable:
         raise ModelError("The range must run from the lower value to the higher.")
     if scale == LOG and min(values) <= 0:
         raise ModelError("A log scale needs values above 0.")
-    found = DesignVariable(name, scale, values, len(ends) == 2)
-    found.grid(2)
-    return found
+    design_variable = DesignVariable(name, scale, values, len(ends) == 2)
+    design_variable.grid(2)  # refuses a range with too many whole numbers, or none
+    return design_variable

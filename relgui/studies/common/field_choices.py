@@ -1,5 +1,5 @@
-"""What the drop-down lists of a study's fields offer: pairs of words and the text that they
-enter."""
+"""The entries of the drop-down lists in a study's form. Each entry is a label and the text that
+it puts in the field."""
 
 from collections.abc import Sequence
 
@@ -25,55 +25,59 @@ from relgui.model.settings import Settings
 from relgui.studies.common.design_variables import count_fields
 from relgui.templates.catalogue import is_safety_function
 
-Offers = dict[str, list[tuple[str, str]]]  # by heading; "" is the top level
+Choices = dict[str, list[tuple[str, str]]]  # by heading, where "" means no heading
 _MOST_STATES = 40
 _NO_TRANSFORM = ("mean_", "hazard")
 
 
-def offers(
+def field_choices(
     kind: str,
     model: Model,
     blueprint: Blueprint | None,
     settings: Settings,
     chosen: Sequence[str] = (),
-) -> Offers:
-    """Of the states, it offers those that are `chosen` and the first few."""
+) -> Choices:
+    """The entries for one kind of list. A list of states has the `chosen` states and the model's
+    first few."""
     states = list(
         dict.fromkeys([*chosen, *(blueprint.states.names[:_MOST_STATES] if blueprint else ())])
     )
-    own = plottable(blueprint) if blueprint else []
-    own += [f"p({spelt(name)})" for name in states]
-    curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [(name, name) for name in own]
+    custom_names = plottable(blueprint) if blueprint else []
+    custom_names += [f"p({spelt(name)})" for name in states]
+    curves = [(MEASURES[name].label, name) for name in AT_A_TIME] + [
+        (name, name) for name in custom_names
+    ]
     rewards = (
         list({**blueprint.rewards.per_time, **blueprint.rewards.per_jump}) if blueprint else []
     )
-    hidden = {*model.parameters, *own} - MEASURES.keys()
+    hidden = {*model.parameters, *custom_names} - MEASURES.keys()
 
     def labelled(*names: str) -> list[tuple[str, str]]:
         return [(BUILT_IN[name].label, name) for name in names if name not in hidden]
 
-    limits = labelled(*STEADY_STATE, *FURTHER_STEADY_STATE)
-    first = labelled(*FIRST_FAILURE, "equivalent_failure_rate", "chance_of_failing")
+    steady_state = labelled(*STEADY_STATE, *FURTHER_STEADY_STATE)
+    first_failure = labelled(*FIRST_FAILURE, "equivalent_failure_rate", "chance_of_failing")
     totals = {"Until the first failure": [(name, UNTIL_FAILURE + name) for name in rewards]}
     queries = {
         "": [(name, f"{name}@{MISSION}") for name in (PFD, PFH) if is_safety_function(model)]
-        + first,
-        "Steady state": limits + [(name, name) for name in own if not name.startswith(ACCUMULATED)],
-        "At the mission time": [(words, f"{text}@{MISSION}") for words, text in curves],
+        + first_failure,
+        "Steady state": steady_state
+        + [(name, name) for name in custom_names if not name.startswith(ACCUMULATED)],
+        "At the mission time": [(label, f"{text}@{MISSION}") for label, text in curves],
         **(totals if rewards else {}),
     }
-    over_time = {"As curves over time": [(words, f"{text}@{EVERY_TIME}") for words, text in curves]}
-    by_kind: dict[str, Offers] = {
+    over_time = {"As curves over time": [(label, f"{text}@{EVERY_TIME}") for label, text in curves]}
+    by_kind: dict[str, Choices] = {
         "queries": queries,
         "curves": {"": curves},
         "families": queries | over_time,
         "formulas": {
-            "": first,
+            "": first_failure,
             "Steady state": queries["Steady state"],
             "As functions of time": over_time["As curves over time"],
             "As Laplace transforms": [
-                (words, f"{text}@s")
-                for words, text in curves
+                (label, f"{text}@s")
+                for label, text in curves
                 if not (
                     text.startswith(_NO_TRANSFORM) or (blueprint and text in blueprint.measures)
                 )
@@ -83,11 +87,13 @@ def offers(
         "parameters": {"": [(name, name) for name in candidates(model)]},
         "curves and queries": queries if settings.get("against") else {"": curves},
         "conditions": {
-            key: [(words, f"{text} <= ") for words, text in entries]
+            key: [(label, f"{text} <= ") for label, text in entries]
             for key, entries in queries.items()
         },
         "times": {"": [("Leave it empty", ""), ("The mission time", MISSION)]},
-        "knobs": {"": [(name, name) for name in (*model.parameters, *count_fields(model))]},
+        "design variables": {
+            "": [(name, name) for name in (*model.parameters, *count_fields(model))]
+        },
         "columns": {"": [(name, name) for name in settings.get("table", ())]},
     }
     return by_kind[kind]

@@ -55,7 +55,7 @@ VARY = Field(
             "Vary",
             Type.TEXT,
             "A parameter, or one of the template’s counts.",
-            suggestions="knobs",
+            suggestions="design variables",
         ),
         Field(
             "values",
@@ -81,4 +81,5 @@ TITLE = Field("title", "Title", Type.NAME, "The study’s name in the list.", bl
 
 
 def when_chosen(key: str, default: str, *wanted: str) -> Callable[[Settings], bool]:
+    """Makes a field apply only while the choice `key` has one of the `wanted` values."""
     return lambda settings: settings.get(key, default) in wanted

@@ -1,4 +1,4 @@
-"""Solves a model at many values of its parameters. A point that is invalid gives its reason."""
+"""Solves a model at many points. A point gives a value to each design variable."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,50 +16,71 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.runtime import parallel
 from relgui.solve.estimates import Estimate
-from relgui.studies.common.design_variables import DesignVariable, turned
+from relgui.studies.common.design_variables import DesignVariable, with_variables
+from relgui.studies.common.notes import warning
 from relgui.templates.catalogue import structure_key
 
 Point = Mapping[str, float]
+_WANTED_DIGITS = 10  # more than a table or a search uses
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The results at one point."""
+
     point: Point
-    values: Sequence[Estimate]
-    reason: str = ""
-    is_too_low: bool = False  # as a PFDavg whose time ends before the longest test interval
+    values: Sequence[Estimate]  # one for each query
+    reason: str = ""  # why the model is invalid at this point
+    # Whether a PFDavg is averaged over less than the longest test interval, and so is too low.
+    is_too_low: bool = False
+
+    @property
+    def measure(self) -> Estimate:
+        return self.values[0]
+
+    @property
+    def complement(self) -> Estimate:
+        """1 minus the measure. It is there only if the queries came from `with_complement`."""
+        return self.values[-1]
 
 
-class Solver:
-    """Makes the blueprint again only where a value changes the states or arrows."""
+def with_complement(queries: Sequence[Query]) -> list[Query]:
+    """Appends the first query's complement, if any, which keeps its digits near 1."""
+    return [*queries, *filter(None, [queries[0].complement])]
+
+
+class PointSolver:
+    """Evaluates queries at points. The blueprint is reused until a value changes the states or
+    arrows."""
 
     def __init__(self, model: Model, queries: Sequence[Query]) -> None:
-        self._last = (structure_key(model), compile_blueprint(model))
+        self._cached = structure_key(model), compile_blueprint(model)
         # Without its diagram, a model is quick to copy and to send to another process.
         self._model = replace(model, items={}, studies=())
         self._queries = queries
 
     def solved(self, point: Point) -> tuple[Model, Solution]:
-        model = turned(self._model, point)
-        key, last = structure_key(model), self._last
-        if key != last[0] or model.template is not self._model.template:
-            last = (key, compile_blueprint(model))
-            if model.template is self._model.template:
-                self._last = last
-        return model, solution_of(model, 10, last[1])
+        model = with_variables(self._model, point)
+        key, (cached_key, blueprint) = structure_key(model), self._cached
+        if model.template is not self._model.template:
+            blueprint = compile_blueprint(model)
+        elif key != cached_key:
+            blueprint = compile_blueprint(model)
+            self._cached = key, blueprint
+        return model, solution_of(model, _WANTED_DIGITS, blueprint)
 
     def __call__(self, point: Point) -> Outcome:
         try:
             model, solution = self.solved(point)
             values = [query.value(model, solution) for query in self._queries]
-            lacks = [
+            warnings = [
                 note.message for note in solution.remarks if note.severity is not Severity.INFO
             ]
             is_too_low = any(
                 query.may_serve_as_pfd and ends_before_a_test(solution, query.when(model) or 0)
                 for query in self._queries
             )
-            reason = lacks[0] if lacks and math.isnan(values[0].value) else ""
+            reason = warnings[0] if warnings and math.isnan(values[0].value) else ""
             return Outcome(point, values, reason, is_too_low)
         except ModelError as error:
             return Outcome(
@@ -89,7 +110,7 @@ def point_in_words(point: Point) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
 
 
-def too_low_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
+def short_mission_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
     low = [outcome for outcome in outcomes if outcome.is_too_low]
     if not low:
         return []
@@ -97,7 +118,7 @@ def too_low_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
         f"At {len(low)} of {len(outcomes)} points, such as {point_in_words(low[0].point)}, the "
         "longest test interval is longer than the time averaged over, so PFDavg is too low."
     )
-    return [Problem(Severity.WARNING, message)]
+    return [warning(message)]
 
 
 def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
@@ -106,4 +127,4 @@ def invalid_notes(outcomes: Sequence[Outcome]) -> list[Problem]:
         return []
     message = f"The model is invalid at {len(invalid)} of {len(outcomes)} points. "
     message += f"At {point_in_words(invalid[0].point)}: {invalid[0].reason}"
-    return [Problem(Severity.WARNING, message)]
+    return [warning(message)]

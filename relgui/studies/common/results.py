@@ -1,4 +1,4 @@
-"""Pieces of findings that several studies have."""
+"""The notes, curves, plots and columns that several studies put in their findings."""
 
 import math
 from collections.abc import Sequence
@@ -14,30 +14,31 @@ from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon
 from relgui.analysis.solutions import truncation_figures
 from relgui.analysis.solutions.chain_solution import ChainSolution
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution, TransientView
 from relgui.analysis.wording.dimensions import unit_of, with_its_unit
 from relgui.analysis.wording.times import time_as_typed
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.solve.estimates import exact, gathered
 from relgui.studies.common.design_variables import LOG, DesignVariable
-from relgui.studies.common.points import Outcome, Solver
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import info
+from relgui.studies.common.points import Outcome, PointSolver, with_complement
+from relgui.studies.common.study import StudyRequest
 
 
 def caveats(solution: Solution) -> list[Problem]:
+    """The notes that apply to every figure from this solution."""
     notes = misleading(solution)
     if solution.nominal is not solution:
         notes.append(truncation_figures.WARNING)
     if isinstance(solution, ChainSolution) and solution.chain.blueprint.transitions.switched_off:
-        notes.append(Problem(Severity.INFO, "Repairs and inspections are switched off."))
+        notes.append(info("Repairs and inspections are switched off."))
     return notes + solution.remarks
 
 
-def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
-    """The warnings that Results would put beside this figure, if it is a PFDavg."""
+def pfd_warnings(query: Query, model: Model, solution: Solution) -> list[Problem]:
+    """The warnings that the Results panel would show beside the measure, if it is a PFDavg."""
     if not (query.time and query.may_serve_as_pfd):
         return []
     name = time_as_typed(time_text(model, query.time), model.time_unit)
@@ -45,83 +46,93 @@ def pfd_doubts(query: Query, model: Model, solution: Solution) -> list[Problem]:
 
 
 def curve_of(label: str, query: Query, view: TransientView) -> Curve:
-    other = estimates_of(query.complement.expression, view).values if query.complement else None
-    return Curve(label, view.times, estimates_of(query.expression, view).values, other)
+    complement = (
+        estimates_of(query.complement.expression, view).values if query.complement else None
+    )
+    return Curve(label, view.times, estimates_of(query.expression, view).values, complement)
 
 
-def horizon_for(request: Request, solution: Solution, query: Query, key: str = "measure") -> float:
-    """The study's own, or else one that shows the curve's whole change.
-
-    It also tries the measure.
-    """
-    with at_field(request.values, key):
+def horizon_for(
+    request: StudyRequest, solution: Solution, query: Query, key: str = "measure"
+) -> float:
+    """The last time: the field "until", or else a time that shows the curve's whole change. A
+    fault in the measure is reported at the field `key`."""
+    with request.at_field(key):
         if query.time not in (None, "t"):
             raise ModelError("This study runs through time, so leave out the @ and its time.")
         estimates_of(query.expression, solution.at(0))
     return request.horizon() or default_horizon(solution, CurveRequest(query.expression))
 
 
-def solver_for(request: Request, queries: Sequence[Query]) -> tuple[Solver, Solution]:
-    """Tries the first query on the model as it stands. Its complement, if any, is solved last."""
-    solution = solution_of(request.model)
-    with at_field(request.values, "measure"):
+def checked_solver(request: StudyRequest, queries: Sequence[Query]) -> PointSolver:
+    """First tries the main measure on the model as it is, to report a fault at its field."""
+    solution = request.solution
+    with request.at_field("measure"):
         queries[0].value(request.model, solution)
-    wanted = [*queries, *filter(None, [queries[0].complement])]
-    return Solver(request.model, wanted), solution
+    return PointSolver(request.model, with_complement(queries))
 
 
-def point_columns(
+def time_plot(query: Query, model: Model, curves: Sequence[Curve], title: str) -> Plot:
+    return Plot("Time", query.axis(model, timeless=True), curves, model.time_unit, title=title)
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def outcome_columns(
     outcomes: Sequence[Outcome], queries: Sequence[Query], model: Model
 ) -> list[Column]:
+    """A table's columns with a row for each point: the design variables, and then the measures."""
     columns = [
         Column(name, exact([outcome.point[name] for outcome in outcomes]), unit_of(model, name))
         for name in outcomes[0].point
     ]
     for at, query in enumerate(queries):
-        others = (
-            gathered([outcome.values[-1] for outcome in outcomes])
+        complements = (
+            gathered([outcome.complement for outcome in outcomes])
             if not at and query.complement
             else None
         )
         cells = gathered([outcome.values[at] for outcome in outcomes])
-        columns.append(Column(query.label(model), cells, query.unit(model), complements=others))
+        columns.append(
+            Column(query.label(model), cells, query.unit(model), complements=complements)
+        )
     reasons = [outcome.reason for outcome in outcomes]
-    return columns + [Column("Invalid because", reasons)] * any(reasons)
+    return [*columns, Column("Invalid because", reasons)] if any(reasons) else columns
 
 
 def curve_through(
     outcomes: Sequence[Outcome], variable: DesignVariable, query: Query, label: str
 ) -> Curve:
+    """The main measure against one design variable."""
     ordered = sorted(outcomes, key=lambda outcome: outcome.point[variable.name])
     x = np.array([outcome.point[variable.name] for outcome in ordered])
-    y, last = (np.array([outcome.values[at].value for outcome in ordered]) for at in (0, -1))
-    return Curve(
-        label,
-        x,
-        y,
-        last if query.complement else None,
-        "solid" if variable.is_continuous else "dotted",
+    y = np.array([outcome.measure.value for outcome in ordered])
+    complement = (
+        np.array([outcome.complement.value for outcome in ordered]) if query.complement else None
     )
+    return Curve(label, x, y, complement, "solid" if variable.is_continuous else "dotted")
 
 
-def plot_of(
+def grid_plot(
     outcomes: Sequence[Outcome], variables: Sequence[DesignVariable], query: Query, model: Model
 ) -> Plot:
     """A curve for one parameter, and a heat map for two."""
-    values = [outcome.values[0].value for outcome in outcomes]
+    values = [outcome.measure.value for outcome in outcomes]
     log = [variable.scale == LOG for variable in variables]
     names = [with_its_unit(model, variable.name) for variable in variables]
     if len(variables) == 1:
         curve = curve_through(outcomes, variables[0], query, query.label(model))
-        near_one = curve.complement is not None and bool((curve.complement < 0.1).all())
-        log_y = spans_decades(
-            curve.y if curve.complement is None or not near_one else curve.complement
-        )
+        shown = curve.y
+        if curve.complement is not None and (curve.complement < 0.1).all():
+            shown = curve.complement
+        log_y = spans_decades(shown)
         bands = sil.bands_for(model, query) if log_y else ()
         return Plot(names[0], query.axis(model), [curve], None, log[0], log_y, "Plot", bands=bands)
     # Near 1, only the complement shows any difference.
     if query.complement and min(filter(math.isfinite, values), default=0) > 0.999:
-        query, values = query.complement, [outcome.values[-1].value for outcome in outcomes]
+        query, values = query.complement, [outcome.complement.value for outcome in outcomes]
     x, y = (
         np.array([outcome.point[variable.name] for outcome in outcomes]) for variable in variables
     )
@@ -133,12 +144,13 @@ def plot_of(
 
 
 def spans_decades(values: Sequence[float] | np.ndarray) -> bool:
+    """Whether the values need a logarithmic axis."""
     finite = np.asarray(values)[np.isfinite(values)]
     return bool(finite.size and finite.min() > 0 and finite.max() > 50 * finite.min())
 
 
 def column_of(title: str, query: Query, view: TransientView, model: Model) -> Column:
-    others = estimates_of(query.complement.expression, view) if query.complement else None
+    complements = estimates_of(query.complement.expression, view) if query.complement else None
     return Column(
-        title, estimates_of(query.expression, view), query.unit(model), complements=others
+        title, estimates_of(query.expression, view), query.unit(model), complements=complements
     )

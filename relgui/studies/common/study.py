@@ -1,8 +1,10 @@
-"""What a study is, and the helpers that read its fields."""
+"""A kind of study, and the request that its calculation is given."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.measures.query import Query, time_text
@@ -10,10 +12,13 @@ from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import UnsolvableError
 from relgui.model.settings import Settings
-from relgui.studies.common import design_variables
+from relgui.studies.common.design_variables import DesignVariable, variable, variable_name
 from relgui.templates.fields import Field, SettingsError
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
+
+if TYPE_CHECKING:
+    from relgui.analysis.solutions.protocol import Solution
 
 
 class StudyError(SettingsError):
@@ -22,7 +27,7 @@ class StudyError(SettingsError):
 
 @dataclass(frozen=True)
 class Study:
-    """A kind of study and its form. The calculation is loaded apart, in `catalogue`."""
+    """A kind of study and its form. `catalogue` pairs it with its calculation."""
 
     kind: str  # as it is saved in files
     title: str
@@ -33,7 +38,8 @@ class Study:
 
 @contextmanager
 def at_field(values: Values, key: str) -> Iterator[None]:
-    """A fault within this is that field's, unless it is the model's own."""
+    """Reports a ModelError in the block as a fault of the field `key`. Errors that are about the
+    model itself, or that already name a field, pass through."""
     try:
         yield
     except (SettingsError, UnsolvableError, TooLargeError):
@@ -43,50 +49,61 @@ def at_field(values: Values, key: str) -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Request:
-    model: Model
-    base: Model  # the same, in no scenario
+class StudyRequest:
+    """A model and a study's settings, with readers for the fields that several studies have."""
+
+    model: Model  # in the chosen scenario
+    base: Model  # with no scenario applied
     values: Values
 
+    @cached_property
+    def solution(self) -> "Solution":
+        from relgui.analysis.solutions.choose import solution_of  # which loads the solver
+
+        return solution_of(self.model)
+
+    def at_field(self, key: str) -> AbstractContextManager[None]:
+        return at_field(self.values, key)
+
     def _query(self, key: str, text: str) -> Query:
-        """Where one number is wanted, a bare PFDavg or PFH is that over the mission."""
+        """In a field that asks for one number, PFDavg or PFH with no time means the average over
+        the mission."""
         query = Query.of(text, self.model)
         is_number = self.values.field(key).suggestions.lstrip("+") in ("queries", "families")
         return query.over_the_mission(self.model) if is_number else query
 
     def query(self, key: str = "measure") -> Query:
-        with at_field(self.values, key):
+        with self.at_field(key):
             return self._query(key, self.values[key] or "")
 
     def queries(self, key: str = "measures") -> list[Query]:
-        with at_field(self.values, key):
+        with self.at_field(key):
             return [
                 self._query(key, part) for part in (self.values[key] or "").strip("; ").split(";")
             ]
 
     def horizon(self, key: str = "until") -> float | None:
-        with at_field(self.values, key):
+        """The time in a field, or None if the field is empty."""
+        with self.at_field(key):
             text = self.values[key]
             time = time_of(self.model, time_text(self.model, text)) if text else None
             if time is not None and not 1e-200 < time < 1e290:
                 raise ModelError("Give a time above 0, and below 1e290.")
             return time
 
-    def variables(self, most: int) -> list[design_variables.DesignVariable]:
-        found: list[design_variables.DesignVariable] = []
+    def variables(self, most: int) -> list[DesignVariable]:
+        """The design variables in the table "vary". There must be from 1 to `most`."""
+        variables: list[DesignVariable] = []
         for row in self.values.rows("vary"):
             if not (row["parameter"] or row["values"]):
-                continue  # just added
+                continue  # a row that has just been added
             with at_field(row, "parameter"):
-                name = design_variables.variable_name(self.model, row["parameter"] or "")
-                if any(name == other.name for other in found):
+                name = variable_name(self.model, row["parameter"] or "")
+                if any(name == other.name for other in variables):
                     raise ModelError(f"{name} is varied twice.")
             with at_field(row, "values"):
-                found.append(
-                    design_variables.variable(self.model, name, row["values"] or "", row["scale"])
-                )
-        if not 1 <= len(found) <= most:
-            raise self.values.fault(
-                "vary", "Vary one parameter" + f", or up to {most}" * (most > 1) + "."
-            )
-        return found
+                variables.append(variable(self.model, name, row["values"] or "", row["scale"]))
+        if not 1 <= len(variables) <= most:
+            more = f", or up to {most}" if most > 1 else ""
+            raise self.values.fault("vary", f"Vary one parameter{more}.")
+        return variables

@@ -10,7 +10,7 @@ import numpy as np
 
 from relgui.analysis.checks.modelling_warnings import unused_scenario_values
 from relgui.analysis.figure import Figure
-from relgui.analysis.findings import Column, Curve, Findings, Offer, Plot, Table
+from relgui.analysis.findings import Column, Curve, Findings, Offer, Table
 from relgui.analysis.measures.figures import figure_of
 from relgui.analysis.measures.query import Query, released_label
 from relgui.analysis.results.time_grid import time_grid
@@ -22,15 +22,23 @@ from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, Estimates, gathered
-from relgui.studies.common.results import caveats, curve_of, horizon_for, pfd_doubts
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import info, warning
+from relgui.studies.common.results import (
+    caveats,
+    curve_of,
+    horizon_for,
+    pfd_warnings,
+    time_plot,
+    with_unit,
+)
+from relgui.studies.common.study import StudyRequest
 from relgui.studies.comparison import design_changes
 from relgui.studies.comparison.form import PINNED
 
 _UNKNOWN = Estimate(math.nan)
 
 
-class _Pin(msgspec.Struct, forbid_unknown_fields=True):
+class _PinnedResults(msgspec.Struct, forbid_unknown_fields=True):
     """Results as a file keeps them. Numbers are text, since JSON has no infinity."""
 
     time_unit: str
@@ -41,11 +49,11 @@ class _Pin(msgspec.Struct, forbid_unknown_fields=True):
     t: str
     values: str
     complements: str
-    # What the model was made of, so that the changes can be named.
+    # The model's inputs, so that later changes can be named.
     inputs: dict[str, str] = msgspec.field(default_factory=dict)
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     queries, curve = request.queries(), request.query("curve")
     if request.values["between"] == PINNED:
         return _before_and_after(request, queries, curve)
@@ -58,7 +66,7 @@ def run(request: Request) -> Findings:
         except ModelError as error:
             if model is base:
                 raise
-            notes.append(Problem(Severity.WARNING, f"{quoted(name)} is invalid. {error}"))
+            notes.append(warning(f"{quoted(name)} is invalid. {error}"))
     notes += [note for name in base.scenarios for note in unused_scenario_values(base, name)]
     horizons = sorted(
         horizon_for(request, solution, curve, "curve") for solution in solved.values()
@@ -72,73 +80,57 @@ def run(request: Request) -> Findings:
             figures[name] = _figures(request, queries, models[name], solution)
             curves.append(curve_of(name, curve, solution.at(times)))
     if len(models) == 1:
-        notes.append(
-            Problem(
-                Severity.INFO, "There is only the base. Add a scenario with the + in the toolbar."
-            )
-        )
-    return _side_by_side(request, figures, curves, notes + _doubts(queries, models, solved))
+        notes.append(info("There is only the base. Add a scenario with the + in the toolbar."))
+    return _side_by_side(request, figures, curves, notes + _scenario_notes(queries, models, solved))
 
 
-def _doubts(
+def _scenario_notes(
     queries: Sequence[Query], models: Mapping[str, Model], solved: Mapping[str, Solution]
 ) -> list[Problem]:
-    """Each once, after the names of its scenarios unless it holds for all."""
-    holders: dict[tuple[Severity, str], dict[str, None]] = {}
+    """The notes of all scenarios, without repeats. A note that applies to only some scenarios
+    names them."""
+    scenarios_by_note: dict[tuple[Severity, str], dict[str, None]] = {}
     for name, solution in solved.items():
-        own = (pfd_doubts(query, models[name], solution) for query in queries)
-        for note in itertools.chain(caveats(solution), *own):
-            holders.setdefault((note.severity, note.message), {})[name] = None
+        warnings = (pfd_warnings(query, models[name], solution) for query in queries)
+        for note in itertools.chain(caveats(solution), *warnings):
+            scenarios_by_note.setdefault((note.severity, note.message), {})[name] = None
     return [
         Problem(
             severity,
             text if len(names) == len(solved) else f"In {listed(map(quoted, names))}: {text}",
         )
-        for (severity, text), names in holders.items()
+        for (severity, text), names in scenarios_by_note.items()
     ]
 
 
 def _figures(
-    request: Request, queries: Sequence[Query], model: Model, solution: Solution
+    request: StudyRequest, queries: Sequence[Query], model: Model, solution: Solution
 ) -> list[Figure]:
-    with at_field(request.values, "measures"):
+    with request.at_field("measures"):
         return [figure_of(query, model, solution) for query in queries]
 
 
 def _side_by_side(
-    request: Request,
+    request: StudyRequest,
     figures: Mapping[str, Sequence[Figure]],
     curves: Sequence[Curve],
     notes: Sequence[Problem],
     more: Sequence[Column] = (),
     offers: Sequence[Offer] = (),
 ) -> Findings:
-    rows, model = next(iter(figures.values())), request.model
-    columns = [Column("Measure", [row.label + f" ({row.unit})" * bool(row.unit) for row in rows])]
-    for name, found in figures.items():
-        others = gathered([figure.complement or _UNKNOWN for figure in found])
-        columns.append(
-            Column(name, gathered([figure.estimate for figure in found]), complements=others)
-        )
-    plot = Plot(
-        "Time",
-        request.query("curve").axis(model, timeless=True),
-        curves,
-        model.time_unit,
-        title="Curves",
-    )
-    data = {
-        "columns": {
-            name: [figure.estimate.value for figure in found] for name, found in figures.items()
-        }
-    }
-    table = Table("Table", [*columns, *more])
+    rows = next(iter(figures.values()))
+    columns = [Column("Measure", [with_unit(row.label, row.unit) for row in rows])]
+    values = {}
+    for name, column in figures.items():
+        estimates = [figure.estimate for figure in column]
+        complements = gathered([figure.complement or _UNKNOWN for figure in column])
+        columns.append(Column(name, gathered(estimates), complements=complements))
+        values[name] = [estimate.value for estimate in estimates]
     return Findings(
-        (),
-        [table],
-        [plot],
-        notes,
-        data={"measures": [released_label(row.label) for row in rows], **data},
+        tables=[Table("Table", [*columns, *more])],
+        plots=[time_plot(request.query("curve"), request.model, curves, "Curves")],
+        notes=notes,
+        data={"measures": [released_label(row.label) for row in rows], "columns": values},
         offers=offers,
         table_first=True,
     )
@@ -148,18 +140,20 @@ def _numbers(values: np.ndarray | None) -> str:
     return "" if values is None else " ".join(f"{value:.10g}" for value in values.tolist())
 
 
-def _pinned(figures: Sequence[Figure], curve: Curve, query: Query, model: Model) -> dict[str, Any]:
-    kept = {
+def _to_saved(
+    figures: Sequence[Figure], curve: Curve, query: Query, model: Model
+) -> dict[str, Any]:
+    saved_figures = {
         released_label(f.label): (
             repr(f.estimate.value),
-            f.estimate.digits * (not f.estimate.out_of_range),
+            0 if f.estimate.out_of_range else f.estimate.digits,
             repr(f.complement.value) if f.complement else "nan",
         )
         for f in figures
     }
-    pin = _Pin(
+    pin = _PinnedResults(
         model.time_unit,
-        kept,
+        saved_figures,
         query.expression,
         _numbers(curve.x),
         _numbers(curve.y),
@@ -170,15 +164,18 @@ def _pinned(figures: Sequence[Figure], curve: Curve, query: Query, model: Model)
     return plain
 
 
-def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], Curve]:
+def _from_saved(raw: object, now: Sequence[Figure]) -> tuple[_PinnedResults, list[Figure], Curve]:
+    """The pinned results, the pinned value of each present figure, and the pinned curve."""
     try:
-        pin = msgspec.convert(raw, _Pin)
-        x, y, others = (
+        pin = msgspec.convert(raw, _PinnedResults)
+        x, y, complements = (
             np.array(text.split(), float) for text in (pin.t, pin.values, pin.complements)
         )
         figures = []
         for figure in now:
-            value, digits, other = pin.figures.get(released_label(figure.label), ("nan", 12, "nan"))
+            value, digits, complement = pin.figures.get(
+                released_label(figure.label), ("nan", 12, "nan")
+            )
             figures.append(
                 Figure(
                     "",
@@ -186,28 +183,37 @@ def _unpinned(raw: object, now: Sequence[Figure]) -> tuple[_Pin, list[Figure], C
                     Estimate(float(value), digits),
                     figure.unit,
                     "",
-                    Estimate(float(other)),
+                    Estimate(float(complement)),
                 )
             )
-        if not (len(x) == len(y) > 1 and len(others) in (0, len(x)) and 0 < x[-1] < 1e290):
+        if not (len(x) == len(y) > 1 and len(complements) in (0, len(x)) and 0 < x[-1] < 1e290):
             raise ValueError
     except (msgspec.ValidationError, ValueError):
         raise ModelError("The pinned results are damaged. Pin them again.") from None
-    return pin, figures, Curve("Pinned", x, y, others if others.size else None, "dashed")
+    return pin, figures, Curve("Pinned", x, y, complements if complements.size else None, "dashed")
 
 
-def _before_and_after(request: Request, queries: Sequence[Query], query: Query) -> Findings:
-    model, solution = request.model, solution_of(request.model)
+def _change_column(before: Sequence[Figure], now: Sequence[Figure]) -> Column:
+    old, new = (gathered([figure.estimate for figure in side]) for side in (before, now))
+    with np.errstate(all="ignore"):
+        gap = Estimates(new.raw - old.raw, (new.errors + old.errors) * (new.raw != old.raw))
+    change = gap.over(old).times(100)
+    errors = np.where(np.isnan(change.raw), 0, change.errors)
+    return Column("Change", Estimates(change.raw, errors), "%")
+
+
+def _before_and_after(request: StudyRequest, queries: Sequence[Query], query: Query) -> Findings:
+    model, solution = request.model, request.solution
     now, notes = (
         _figures(request, queries, model, solution),
-        _doubts(queries, {"": model}, {"": solution}),
+        _scenario_notes(queries, {"": model}, {"": solution}),
     )
     horizon = horizon_for(request, solution, query, "curve")
     figures, curves, more = {"Now": now}, [], []
     advice = "Pin these results, edit the model, and see before and after."
     if request.values["pinned"]:
         try:
-            pin, before, earlier = _unpinned(request.values["pinned"], now)
+            pin, before, earlier = _from_saved(request.values["pinned"], now)
             if pin.time_unit != model.time_unit:
                 raise ModelError("The results were pinned in another unit of time. Pin them again.")
             figures = {"Pinned": before, "Now": now}
@@ -216,33 +222,13 @@ def _before_and_after(request: Request, queries: Sequence[Query], query: Query) 
                 curves, horizon = [earlier], request.horizon() or max(horizon, float(earlier.x[-1]))
             if not curves or any(released_label(figure.label) not in pin.figures for figure in now):
                 advice = f"{advice} Some of this was not among what was pinned.".lstrip()
-            then, present = (
-                gathered([figure.estimate for figure in side]) for side in (before, now)
-            )
-            with np.errstate(all="ignore"):
-                gap = Estimates(
-                    present.raw - then.raw,
-                    (present.errors + then.errors) * (present.raw != then.raw),
-                )
-            change = gap.over(then).times(100)
-            more = [
-                Column(
-                    "Change",
-                    Estimates(change.raw, np.where(np.isnan(change.raw), 0, change.errors)),
-                    "%",
-                )
-            ]
+            more = [_change_column(before, now)]
         except ModelError as error:
             advice = str(error)
     curves.insert(0, curve_of("Now", query, solution.at(time_grid(solution, horizon, log=False))))
     offer = Offer(
-        "Pin the present results", settings={"pinned": _pinned(now, curves[0], query, model)}
+        "Pin the present results", settings={"pinned": _to_saved(now, curves[0], query, model)}
     )
-    return _side_by_side(
-        request,
-        figures,
-        curves,
-        notes + [Problem(Severity.INFO, advice)] * bool(advice),
-        more,
-        [offer],
-    )
+    if advice:
+        notes.append(info(advice))
+    return _side_by_side(request, figures, curves, notes, more, [offer])

@@ -1,4 +1,4 @@
-"""What was changed between two designs, in words, from a short record of each."""
+"""Records a model's inputs when results are pinned, and later says which inputs have changed."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from relgui.model.triggers import Duration
 from relgui.templates.catalogue import template_of
 from relgui.templates.fields import Field, Type
 
-_MOST_RECORDED, _MOST_SAID = 1000, 6
+_MOST_RECORDED, _MOST_LISTED = 1000, 6
 _DIAGRAM = "the diagram"
 # Saved files record a field under the label that it had in the first release.
 _RELEASED_NAMES = {"“Truncate at (failures)”": "“Most failures at once”"}
@@ -37,13 +37,14 @@ def _of_settings(model: Model, settings: Settings) -> Iterator[tuple[str, str]]:
 
 
 def record(model: Model) -> dict[str, str]:
-    """The inputs by name. A diagram is only told apart from another, and not spelt out."""
-    found = {name: entry.value for name, entry in model.parameters.items()}
-    found |= {"the mission time": model.mission, "repairs": "on" if model.repairs else "off"}
-    found |= {"the condition for down states": model.down} if model.down else {}
+    """The model's inputs by name, or nothing if there are too many. The diagram is recorded only
+    as a hash."""
+    inputs = {name: entry.value for name, entry in model.parameters.items()}
+    inputs |= {"the mission time": model.mission, "repairs": "on" if model.repairs else "off"}
+    inputs |= {"the condition for down states": model.down} if model.down else {}
     if model.template:
-        found |= dict(_of_settings(model, model.template))
-    if len(found) > _MOST_RECORDED or model.is_packed:
+        inputs |= dict(_of_settings(model, model.template))
+    if len(inputs) > _MOST_RECORDED or model.is_packed:
         return {}
     names = {key: state.name for key, state in model.states.items()}
     drawn = [
@@ -62,12 +63,12 @@ def record(model: Model) -> dict[str, str]:
             for a in model.transitions.values()
         ),
     ]
-    text = repr((sorted(drawn) * (not model.is_generated), model.inspections, model.phases))
-    return found | {_DIAGRAM: hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]}
+    text = repr(([] if model.is_generated else sorted(drawn), model.inspections, model.phases))
+    return inputs | {_DIAGRAM: hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]}
 
 
 def described(before: Mapping[str, str], after: Mapping[str, str]) -> str:
-    """Empty if either was too large to record."""
+    """A sentence that lists the changes. It is empty if either model was too large to record."""
     if not (before and after):
         return ""
     changes = []
@@ -75,13 +76,14 @@ def described(before: Mapping[str, str], after: Mapping[str, str]) -> str:
         name, old, new = _SHOWN_NAMES.get(key, key), before.get(key), after.get(key)
         if old is None or new is None:
             # A new component is one change, and not one for each of its fields.
-            changes += [f"{name} {'added' if old is None else 'removed'}"] * (": " not in name)
+            if ": " not in name:
+                changes.append(f"{name} {'added' if old is None else 'removed'}")
         elif old != new:
-            is_short = name != _DIAGRAM and max(len(old), len(new)) < 60
-            changes.append(
-                name.replace(": ", " ") + f" from {old or 'none'} to {new or 'none'}" * is_short
-            )
+            change = name.replace(": ", " ")
+            if name != _DIAGRAM and max(len(old), len(new)) < 60:
+                change += f" from {old or 'none'} to {new or 'none'}"
+            changes.append(change)
     if not changes:
         return "Now edit the model, to see before and after."
-    more = f"; and {len(changes) - _MOST_SAID} more" * (len(changes) > _MOST_SAID)
-    return f"Changed since pinning: {'; '.join(changes[:_MOST_SAID])}{more}."
+    more = f"; and {len(changes) - _MOST_LISTED} more" if len(changes) > _MOST_LISTED else ""
+    return f"Changed since pinning: {'; '.join(changes[:_MOST_LISTED])}{more}."

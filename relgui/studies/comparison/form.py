@@ -18,13 +18,12 @@ SCENARIOS, PINNED = "the scenarios", "before and after"
 
 
 def _starting_settings(model: Model) -> Settings:
-    measures = "mttf; availability; unavailability; reliability@mission; unreliability@mission"
+    settings = {
+        "measures": "mttf; availability; unavailability; reliability@mission; unreliability@mission"
+    }
     if is_safety_function(model):
-        measures = f"{MISSION_PFD}; PFH@mission; mttf"
-    curve = {"curve": "unavailability"} if is_safety_function(model) else {}
-    return {"measures": measures, **curve} | (
-        {} if model.scenarios else {"between": "before and after"}
-    )
+        settings = {"measures": f"{MISSION_PFD}; PFH@mission; mttf", "curve": "unavailability"}
+    return settings if model.scenarios else settings | {"between": PINNED}
 
 
 STUDY = Study(

@@ -1,21 +1,21 @@
-"""A page of the Working panel, as a study that is saved with the model."""
+"""A page of the Derivation panel, as a study that is saved with the model."""
 
 from relgui.analysis.findings import Findings
 from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.requesting import derive
 from relgui.maths.spelling import Plain
-from relgui.model.problems import Problem, Severity
-from relgui.studies.common.study import Request
+from relgui.studies.common.notes import warning
+from relgui.studies.common.study import StudyRequest
 
 _DIGITS = 6
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     name = next(
         k for k, topic in topics.TOPICS.items() if topic.title.lower() == request.values["page"]
     )
     page = derive(request.model, topics.DerivationRequest(name))
     equations = [f" {e.relation} ".join(map(Plain(e.full_digits), e.sides)) for e in page.equations]
     # A page with no equation says why, and the command line and the JSON must say so too.
-    notes = [] if equations else [Problem(Severity.WARNING, " ".join(page.sentences(_DIGITS)))]
+    notes = [] if equations else [warning(" ".join(page.sentences(_DIGITS)))]
     return Findings(notes=notes, data={"equations": equations}, derivation=page)

@@ -5,7 +5,6 @@ import math
 from relgui.analysis.derivation import WHERE, Equation
 from relgui.analysis.findings import Findings, Offer
 from relgui.analysis.measures.query import Query
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.requesting import derive
 from relgui.analysis.symbolic.symbols import candidates, checked_parameter
@@ -15,20 +14,21 @@ from relgui.maths.spelling import Expression
 from relgui.model import limits
 from relgui.model.errors import ModelError, listed
 from relgui.model.problems import Problem, Severity
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import warning
+from relgui.studies.common.study import StudyRequest
 
 _DIGITS = 6
 
 
-def _parameters(request: Request, key: str) -> list[str]:
-    with at_field(request.values, key):
+def _parameters(request: StudyRequest, key: str) -> list[str]:
+    with request.at_field(key):
         given = request.values[key] or ""
         names = given.replace(";", " ").replace(",", " ").split()
         return [checked_parameter(request.model, name) for name in names]
 
 
 def _written_size(formula: tree.Math) -> int:
-    """With each definition in place of its name."""
+    """The number of symbols in the formula when every named part is written out in full."""
     sizes: dict[int, int] = {}
     for node in tree.walk(formula):
         parts = (node.definition,) if isinstance(node, tree.Named) else node.parts
@@ -37,7 +37,7 @@ def _written_size(formula: tree.Math) -> int:
 
 
 def _plain_value(formula: tree.Math) -> float:
-    """A transform has none."""
+    """The value of a constant formula. Any other, such as a Laplace transform, gives NaN."""
     if isinstance(formula, tree.Number):
         return float(formula.value)
     return math.inf if formula == tree.INFINITY else math.nan
@@ -54,7 +54,7 @@ def _data(equation: Equation) -> dict[str, object]:
     }
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     model, values = request.model, request.values
     queries, fixed, by = (
         request.queries("measure"),
@@ -65,12 +65,12 @@ def run(request: Request) -> Findings:
         raise values.fault("by", "Name one parameter.")
     if kept := _parameters(request, "keep"):
         fixed += [name for name in candidates(model) if name not in kept]
-    solution = solution_of(model)
-    with at_field(values, "measure"):
+    solution = request.solution
+    with request.at_field("measure"):
         for query in queries:
             is_function = query.time in ("t", "s")
             Query(query.expression, "0" if is_function else query.time).value(model, solution)
-    measures = [q.expression + f"@{q.time}" * bool(q.time) for q in queries]
+    measures = [f"{q.expression}@{q.time}" if q.time else q.expression for q in queries]
     page = derive(
         model,
         topics.DerivationRequest(
@@ -78,18 +78,21 @@ def run(request: Request) -> Findings:
         ),
     )
     results = [e for e in page.equations if e.label and e.label != WHERE]
-    words = page.sentences(_DIGITS)
-    hint = f" Try it with the values of {listed(page.to_fix, 40)} put in." * bool(page.to_fix)
-    is_whole = len(results) == len(queries)
-    found = [_data(equation) for equation in results]
-    fixing = {"fix": "; ".join([*fixed, *page.to_fix]), "keep": ""}
-    notes = [Problem(Severity.WARNING, text) for text in page.warnings]
-    if not is_whole:
-        reason = "Some formulas are missing." if results else words[0]
+    sentences = page.sentences(_DIGITS)
+    hint, offers = "", []
+    if page.to_fix:
+        hint = f" Try it with the values of {listed(page.to_fix, 40)} put in."
+        fixing = {"fix": "; ".join([*fixed, *page.to_fix]), "keep": ""}
+        offers = [Offer(f"Fix {listed(page.to_fix, 2)}", settings=fixing)]
+    formulas = [_data(equation) for equation in results]
+    notes = [warning(text) for text in page.warnings]
+    if len(results) != len(queries):
+        reason = "Some formulas are missing." if results else sentences[0]
         notes.insert(0, Problem(Severity.ERROR, reason + hint))
     return Findings(
         notes=notes,
-        data=(found[0] if len(queries) == 1 and found else {"formulas": found}) | {"notes": words},
-        offers=[Offer(f"Fix {listed(page.to_fix, 2)}", settings=fixing)] * bool(page.to_fix),
+        data=(formulas[0] if len(queries) == 1 and formulas else {"formulas": formulas})
+        | {"notes": sentences},
+        offers=offers,
         derivation=page,
     )

@@ -1,4 +1,4 @@
-"""A smaller diagram: the smallest that is exact, or one with some chosen states merged."""
+"""Lumps a model: into the smallest exact chain, or by merging states that the user chooses."""
 
 import math
 from dataclasses import replace
@@ -13,10 +13,11 @@ from relgui.analysis.structure.lumping import Groups, Lumping
 from relgui.analysis.structure.merging import Shares, merged
 from relgui.model.errors import listed, quoted, suggestion
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Severity
 from relgui.solve.estimates import Estimate, gathered
+from relgui.studies.common.notes import info
 from relgui.studies.common.results import caveats
-from relgui.studies.common.study import Request
+from relgui.studies.common.study import StudyRequest
 from relgui.studies.lumping.form import CHOSEN
 
 _COMPARED = (
@@ -28,13 +29,15 @@ _COMPARED = (
 )
 
 
-def _chosen(request: Request, solution: ChainSolution) -> Groups:
+def _chosen_groups(request: StudyRequest, solution: ChainSolution) -> Groups:
     blueprint, values = solution.chain.blueprint, request.values
-    place = {name: at for at, name in enumerate(blueprint.states.names)}
+    positions = {name: at for at, name in enumerate(blueprint.states.names)}
     names = [row["state"] for row in values.rows("states") if row["state"]]
-    for name in (name for name in names if name not in place):
-        raise values.fault("states", f"There is no state {quoted(name)}.{suggestion(name, place)}")
-    members = sorted({place[name] for name in names})
+    for name in (name for name in names if name not in positions):
+        raise values.fault(
+            "states", f"There is no state {quoted(name)}.{suggestion(name, positions)}"
+        )
+    members = sorted({positions[name] for name in names})
     if len(members) < 2:
         raise values.fault("states", "Name at least two states.")
     if len(set(blueprint.states.down[members])) > 1:
@@ -46,8 +49,9 @@ def _chosen(request: Request, solution: ChainSolution) -> Groups:
     return sorted([members, *([state] for state in range(blueprint.size) if state not in members)])
 
 
-def _by_time_spent(model: Model, solution: ChainSolution, groups: Groups) -> Shares:
-    """In the long run, which then stays right; or else over the mission."""
+def _time_shares(model: Model, solution: ChainSolution, groups: Groups) -> Shares:
+    """Each state's share of the time spent in its group. Steady-state shares are preferred,
+    since they keep the steady state exact. Otherwise the shares are those over the mission."""
     shares = {members[0]: "1" for members in groups}
     for members in (members for members in groups if len(members) > 1):
         weights = solution.steady_state.probabilities.values[members]
@@ -62,21 +66,19 @@ def _by_time_spent(model: Model, solution: ChainSolution, groups: Groups) -> Sha
 
 
 def _comparison(
-    model: Model, solution: ChainSolution, smaller: Model
+    model: Model, solution: ChainSolution, lumped: Model
 ) -> tuple[Table, dict[str, float]]:
-    other = solution_of(smaller)
+    """The main measures before and after lumping, and their relative changes by label."""
+    other = solution_of(lumped)
     before, after = (
         [query.value(model, each) for query in _COMPARED] for each in (solution, other)
     )
     changes = {}
     for query, old, new in zip(_COMPARED, before, after, strict=True):
-        change = (
-            new.value / old.value - 1
-            if old.is_ordinary
-            else 0
-            if old.value == new.value
-            else math.nan
-        )
+        if old.is_ordinary:
+            change = new.value / old.value - 1
+        else:
+            change = 0 if old.value == new.value else math.nan
         changes[query.label(model)] = (
             0 if abs(change) < 10.0 ** (2 - min(old.digits, new.digits)) else change
         )
@@ -89,23 +91,23 @@ def _comparison(
     return Table("Results", columns), changes
 
 
-def run(request: Request) -> Findings:
-    # The smaller diagram keeps the repairs, and the values of the base.
+def run(request: StudyRequest) -> Findings:
+    # The lumped model keeps its repairs even if they are switched off, and the base parameters.
     model, values = replace(request.model, repairs=True), request.values
     solution, is_chosen = with_states(solution_of(model), "Lumping"), values["merge"] == CHOSEN
     blueprint = solution.chain.blueprint
     lumping = Lumping(model, solution.chain, equal_values=values["equal_values"])
-    groups = _chosen(request, solution) if is_chosen else lumping.coarsest()
+    groups = _chosen_groups(request, solution) if is_chosen else lumping.coarsest()
     is_exact = not is_chosen or lumping.is_exact(groups)
     shares = (
         {members[0]: "1" for members in groups}
         if is_exact
-        else _by_time_spent(model, solution, groups)
+        else _time_shares(model, solution, groups)
     )
-    smaller = merged(model, blueprint, groups, shares, in_place=is_chosen)
-    comparison, changes = _comparison(model, solution, smaller)
-    kept = {name: request.base.parameters[name] for name in smaller.parameters}
-    smaller = replace(smaller, parameters=kept, repairs=request.model.repairs)
+    lumped = merged(model, blueprint, groups, shares, in_place=is_chosen)
+    comparison, changes = _comparison(model, solution, lumped)
+    kept = {name: request.base.parameters[name] for name in lumped.parameters}
+    lumped = replace(lumped, parameters=kept, repairs=request.model.repairs)
     notes = [note for note in caveats(solution) if note.severity is not Severity.INFO]
     holds = (
         "while parameters that are equal now stay equal"
@@ -122,20 +124,16 @@ def run(request: Request) -> Findings:
         )
         verdict = f"That merge is not exact for all values. {moved}."
         words = "Each state’s arrows are weighted by its share of the time at the present values."
-        notes.append(Problem(Severity.INFO, words))
+        notes.append(info(words))
     elif len(groups) == blueprint.size:
         verdict = f"No two of the {blueprint.size:,} states can be merged exactly."
     if not (is_chosen or values["equal_values"]) and (
         fewer := len(Lumping(model, solution.chain, equal_values=True).coarsest())
     ) < len(groups):
-        notes.append(
-            Problem(
-                Severity.INFO, f"If parameters with equal values count as one, there are {fewer:,}."
-            )
-        )
+        notes.append(info(f"If parameters with equal values count as one, there are {fewer:,}."))
     named = {
         name: [blueprint.states.names[at] for at in members]
-        for name, members in zip(smaller.state_ids, groups, strict=True)
+        for name, members in zip(lumped.state_ids, groups, strict=True)
     }
     table = Table(
         "Groups",
@@ -146,8 +144,8 @@ def run(request: Request) -> Findings:
         ],
     )
     offers = [
-        Offer("Open the smaller diagram", model=smaller, beside=True),
-        Offer("Replace this one", model=smaller),
+        Offer("Open the smaller diagram", model=lumped, beside=True),
+        Offer("Replace this one", model=lumped),
     ]
     return Findings(
         tables=[comparison, table] if is_chosen else [table, comparison],
@@ -158,8 +156,8 @@ def run(request: Request) -> Findings:
             "groups": named,
             "changes": {released_label(label): change for label, change in changes.items()},
         },
-        offers=offers * (len(groups) < blueprint.size),
+        offers=offers if len(groups) < blueprint.size else (),
         groups=groups,
         verdict=verdict,
-        model=smaller,
+        model=lumped,
     )

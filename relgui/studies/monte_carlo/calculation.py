@@ -12,144 +12,133 @@ from relgui.analysis.measures.query import Query
 from relgui.analysis.simulation.monte_carlo import MonteCarlo
 from relgui.analysis.simulation.timed_monte_carlo import TimedMonteCarlo
 from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import PHASE_TYPE
 from relgui.model import units
 from relgui.model.errors import listed
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate, gathered
 from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import TooLongError
+from relgui.studies.common.notes import info, warning
 from relgui.studies.common.results import caveats
-from relgui.studies.common.study import Request
+from relgui.studies.common.study import StudyRequest
 
 _DIGITS = 4
 _BIASED = "Failures or some states are rare, so importance sampling was used."
 _OVERLOOKED = "Many states that matter are seldom visited, so the intervals may be too narrow."
 
 
-def _trials(solution: ChainSolution, runs: int, seed: int) -> MonteCarlo:
+def _simulator(solution: ChainSolution, runs: int, seed: int) -> MonteCarlo:
     if solution.has_constant_rates:
         return MonteCarlo(solution.chain, runs, seed)
-    return TimedMonteCarlo(solution.chain, runs, seed, _longest_life(solution))
+    return TimedMonteCarlo(solution, runs, seed)
 
 
-def _longest_life(solution: ChainSolution) -> float:
-    """An age that no history will pass, since a rate may overflow beyond it."""
-    life = solution.mttf[0].value
-    if not (0 < life < 1e200 and solution.time_axis.ages):
-        return 1
-    while life < 1e200 and solution.at(life).reliability[0].value > 1e-12:
-        life *= 1.25
-    return life
-
-
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     model, values = request.model, request.values
     runs = values.number("runs")
-    time, solution = request.horizon("at"), with_states(solution_of(model), "Simulation")
-    trials = _trials(solution, runs, values.number("seed"))
-    found: dict[Query, Interval] = {}
+    time, solution = request.horizon("at"), with_states(request.solution, "Simulation")
+    simulator = _simulator(solution, runs, values.number("seed"))
+    intervals: dict[Query, Interval] = {}
     plots, too_long, notes = [], [], caveats(solution)
     try:
         # The solver is asked only whether there is an MTTF to estimate.
         if solution.mttf[0].is_ordinary:
-            found[Query("mttf")] = trials.mttf()
-            plots.append(_convergence(trials, runs, solution, model))
+            intervals[Query("mttf")] = simulator.mttf()
+            plots.append(_convergence(simulator, runs, solution, model))
     except TooLongError:
         too_long.append("the MTTF")
     try:
-        found |= {Query(name): interval for name, interval in trials.steady_state().items()}
+        intervals |= {Query(name): interval for name, interval in simulator.steady_state().items()}
     except TooLongError:
         too_long.append("the steady state")
     try:
-        timed = trials.at(time) if time else {}
-        found |= {Query(name, values["at"]): interval for name, interval in timed.items()}
+        timed = simulator.at(time) if time else {}
+        intervals |= {Query(name, values["at"]): interval for name, interval in timed.items()}
     except TooLongError:
         too_long.append("the transient figures")
     try:
-        plots += [_histogram(trials.failure_times(), solution, model)] if plots else []
+        plots += [_histogram(simulator.failure_times(), solution, model)] if plots else []
     except TooLongError:
-        notes.append(Problem(Severity.INFO, "Whole histories take too many jumps for a histogram."))
-    notes += [Problem(Severity.INFO, _BIASED)] * trials.is_biased
-    notes += [Problem(Severity.WARNING, _OVERLOOKED)] * trials.overlooks
-    if isinstance(trials, TimedMonteCarlo) and not trials.has_cycles:
+        notes.append(info("Whole histories take too many jumps for a histogram."))
+    if simulator.is_biased:
+        notes.append(info(_BIASED))
+    if simulator.misses_rare_states:
+        notes.append(warning(_OVERLOOKED))
+    if not simulator.has_cycles:
         words = "The steady state is not simulated, since the system never starts afresh."
-        notes.append(Problem(Severity.INFO, words))
-    if not (found or too_long):
+        notes.append(info(words))
+    if not (intervals or too_long):
         words = "This model has no MTTF or cycle to estimate. Give a time, for the figures then."
-        notes.append(Problem(Severity.INFO, words))
+        notes.append(info(words))
     if too_long:
-        notes.append(
-            Problem(
-                Severity.WARNING, f"The histories take too many jumps to give {listed(too_long)}."
-            )
-        )
-    if vague := [
-        query.label(model) for query, interval in found.items() if math.isnan(interval.low)
+        notes.append(warning(f"The histories take too many jumps to give {listed(too_long)}."))
+    if unbounded := [
+        query.label(model) for query, interval in intervals.items() if math.isnan(interval.low)
     ]:
         notes.append(
-            Problem(
-                Severity.WARNING,
-                f"Too few histories show an effect to give an interval for {listed(vague)}.",
+            warning(
+                f"Too few histories show an effect to give an interval for {listed(unbounded)}."
             )
         )
-    exact = {query: query.value(model, solution) for query in found}
+    exact = {query: query.value(model, solution) for query in intervals}
     data: dict[str, Any] = {"runs": runs, "at": [{"t": time}] if time else []}
-    for query, interval in found.items():
+    for query, interval in intervals.items():
         holder = data["at"][0] if query.time else data
-        own = query.expression in solution.chain.reward_rates
-        (holder.setdefault("rewards", {}) if own else holder)[query.expression] = asdict(
+        is_reward = query.expression in solution.chain.reward_rates
+        (holder.setdefault("rewards", {}) if is_reward else holder)[query.expression] = asdict(
             interval
         ) | {"exact": exact[query].value}
     inside = sum(
-        interval.low <= exact[query].value <= interval.high for query, interval in found.items()
+        interval.low <= exact[query].value <= interval.high for query, interval in intervals.items()
     )
     verdict = (
-        f"{inside} of {len(found) - len(vague)} intervals hold the "
+        f"{inside} of {len(intervals) - len(unbounded)} intervals hold the "
         f"{'fitted' if solution.approximation == PHASE_TYPE else 'exact'} value."
         " On average 95 % do."
     )
-    table = _table(found, exact, model, solution)
     return Findings(
         (),
-        [table] * bool(found),
+        [_table(intervals, exact, model, solution)] if intervals else [],
         plots,
         notes,
         data=data,
         table_first=True,
-        verdict=verdict * bool(found),
+        verdict=verdict if intervals else "",
     )
 
 
 def _table(
-    found: Mapping[Query, Interval],
+    intervals: Mapping[Query, Interval],
     exact: Mapping[Query, Estimate],
     model: Model,
     solution: ChainSolution,
 ) -> Table:
     def column(title: str, part: str, opposite: str) -> Column:
-        """A probability near 1 is shown by way of its complement's interval."""
-        cells = [Estimate(getattr(interval, part), _DIGITS) for interval in found.values()]
-        others = [
-            getattr(found[query.complement], opposite) if query.complement else math.nan
-            for query in found
+        """One part of each interval. A probability near 1 is shown through the `opposite` part
+        of its complement's interval."""
+        cells = [Estimate(getattr(interval, part), _DIGITS) for interval in intervals.values()]
+        complements = [
+            getattr(intervals[query.complement], opposite) if query.complement else math.nan
+            for query in intervals
         ]
         return Column(
-            title, gathered(cells), complements=gathered([Estimate(v, _DIGITS) for v in others])
+            title,
+            gathered(cells),
+            complements=gathered([Estimate(v, _DIGITS) for v in complements]),
         )
 
-    rests = [
-        q.complement.value(model, solution) if q.complement else Estimate(math.nan) for q in found
+    exact_complements = [
+        q.complement.value(model, solution) if q.complement else Estimate(math.nan)
+        for q in intervals
     ]
     columns = [
-        Column("Measure", [query.axis(model, timeless=query.time is None) for query in found]),
+        Column("Measure", [query.axis(model, timeless=query.time is None) for query in intervals]),
         column("Estimate", "estimate", "estimate"),
         Column(
             "Fitted" if solution.approximation == PHASE_TYPE else "Exact",
             gathered(list(exact.values())),
-            complements=gathered(rests),
+            complements=gathered(exact_complements),
         ),
         column("95 % from", "low", "high"),
         column("to", "high", "low"),
@@ -157,9 +146,9 @@ def _table(
     return Table("Table", columns)
 
 
-def _convergence(trials: MonteCarlo, runs: int, solution: ChainSolution, model: Model) -> Plot:
+def _convergence(simulator: MonteCarlo, runs: int, solution: ChainSolution, model: Model) -> Plot:
     counts = np.unique(np.geomspace(min(50, runs // 2), runs, 60).round())
-    steps = [trials.mttf(int(count)) for count in counts]
+    steps = [simulator.mttf(int(count)) for count in counts]
     estimate, low, high = (
         np.array([getattr(step, part) for step in steps]) for part in ("estimate", "low", "high")
     )

@@ -17,18 +17,27 @@ from relgui.analysis.wording.times import in_friendly_unit
 from relgui.model import limits
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate
 from relgui.studies.common.design_variables import DesignVariable, as_text
-from relgui.studies.common.points import Outcome, Solver, grid_of, invalid_notes
-from relgui.studies.common.results import caveats, pfd_doubts, plot_of, point_columns, solver_for
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import info, warning
+from relgui.studies.common.points import Outcome, PointSolver, grid_of, invalid_notes
+from relgui.studies.common.results import (
+    caveats,
+    checked_solver,
+    grid_plot,
+    outcome_columns,
+    pfd_warnings,
+)
+from relgui.studies.common.study import StudyRequest, at_field
 from relgui.studies.optimisation.form import GREATEST, TARGET
 from relgui.studies.optimisation.search import Requirement, Search
 from relgui.studies.optimisation.verdict import Verdict
 
-_GRID = {0: 2, 1: 41, 2: 15, 3: 7}  # points along each, by the number of continuous ranges
-_OFF_A_SPIKE = 1.37e-12  # as a share of the value
+# Points along each axis, by the number of continuous variables: a few hundred solutions at most.
+_GRID_POINTS = {0: 2, 1: 41, 2: 15, 3: 7}
+# Relative. It is well above rounding, and not a round number.
+_SPIKE_MARGIN = 1.37e-12
 _SPIKES = (
     "Where the intervals line up exactly, the figure has an isolated spike. The search passes over "
     "these, and takes the average over the offset between the calendars."
@@ -41,43 +50,45 @@ _BETTER_LOW = (
 )  # fmt: skip
 
 
-def _target(query: Query, text: str) -> str:
-    """As a condition. A bare value is a ceiling for a measure of failure, and else a floor."""
+def _target_condition(query: Query, text: str) -> str:
+    """The target as an inequality. A bare value is an upper bound for a measure of failure, and
+    a lower bound for any other measure."""
     if text.lstrip().startswith((*"<>≤≥",)):
         return text.strip()
     is_ceiling = query.expression in _BETTER_LOW and not query.is_own
     return f"{'≤' if is_ceiling else '≥'} {text.strip()}"
 
 
-def _requirements(request: Request, query: Query) -> list[Requirement]:
+def _requirements(request: StudyRequest, query: Query) -> list[Requirement]:
     model, values = request.model, request.values
     if values["goal"] == TARGET:
-        with at_field(values, "target"):
-            time = f"@{query.time}" * bool(query.time)
-            condition = _target(query, values["target"] or "")
+        with request.at_field("target"):
+            time = f"@{query.time}" if query.time else ""
+            condition = _target_condition(query, values["target"] or "")
             return [Requirement.of(f"{query.expression}{time} {condition}", model)]
-    found = []
+    requirements = []
     for row in values.rows("require"):
-        with at_field(row, "condition"):
-            found += [Requirement.of(row["condition"], model)] if row["condition"] else []
-    return found
+        if row["condition"]:
+            with at_field(row, "condition"):
+                requirements.append(Requirement.of(row["condition"], model))
+    return requirements
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     model, query, goal = request.model, request.query(), request.values["goal"]
-    variables, needs = (
+    variables, requirements = (
         request.variables(1 if goal == TARGET else limits.VARIED),
         _requirements(request, query),
     )
-    queries = [query, *(need.query for need in needs)]
-    solver, solution = solver_for(request, queries)
-    with at_field(request.values, "require"):
-        for need in needs:
-            need.query.value(model, solution)
+    queries = [query, *(requirement.query for requirement in requirements)]
+    solver, solution = checked_solver(request, queries), request.solution
+    with request.at_field("require"):
+        for requirement in requirements:
+            requirement.query.value(model, solution)
     ranges, variables = variables, _between_spikes(variables, queries, solver)
-    with at_field(request.values, "vary"):
+    with request.at_field("vary"):
         points = grid_of(
-            variables, _GRID.get(sum(variable.is_continuous for variable in variables), 4)
+            variables, _GRID_POINTS.get(sum(variable.is_continuous for variable in variables), 4)
         )
     grid = solver.over(points)
     if all(outcome.reason for outcome in grid):
@@ -85,46 +96,43 @@ def run(request: Request) -> Findings:
 
     def cost(outcome: Outcome) -> float:
         if goal == TARGET:
-            return abs(needs[0].slack(outcome.values[1].value))
-        value = outcome.values[0].value
+            return abs(requirements[0].slack(outcome.values[1].value))
+        value = outcome.measure.value
         if query.complement:  # the log of the odds keeps its digits near both 0 and 1
             with np.errstate(all="ignore"):
-                value = float(np.log(value) - np.log(outcome.values[-1].value))
+                value = float(np.log(value) - np.log(outcome.complement.value))
         return -value if goal == GREATEST else value
 
-    search = Search(solver, variables, needs, cost)
-    best = search.best(grid, finds_hollow=goal != TARGET)
+    search = Search(solver, variables, requirements, cost)
+    best = search.best(grid, seeks_minimum=goal != TARGET)
     notes = caveats(solution) + invalid_notes(grid)
     if variables is not ranges:
         best = _at_true_ends(search, solver, best, ranges)
-        notes.append(Problem(Severity.INFO, _SPIKES))
+        notes.append(info(_SPIKES))
     verdict = Verdict(search, best, variables, queries, model, is_target=goal == TARGET)
     shown = queries[: 1 if goal == TARGET else None]
-    answer = {"best": _whole(best, variables), "value": best.values[0].value}
+    answer = {"best": _point_for_json(best, variables), "value": best.measure.value}
     no_answer = {"best": None, "value": math.nan, "feasible": False, "nearest": answer}
     if reason := verdict.why_there_is_no_best:
-        table = Table("Table", point_columns(grid, shown, model))
-        return Findings(
-            (), [table], (), [Problem(Severity.WARNING, reason), *notes], data=no_answer
-        )
+        table = Table("Table", outcome_columns(grid, shown, model))
+        return Findings((), [table], (), [warning(reason), *notes], data=no_answer)
     if not best.reason and (means := [each for each in queries if each.may_serve_as_pfd]):
-        notes += pfd_doubts(means[0], *solver.solved(best.point))
+        notes += pfd_warnings(means[0], *solver.solved(best.point))
     met = verdict.is_met
     notes += verdict.notes(grid)
 
     ranked = sorted([best, *(outcome for outcome in grid if outcome is not best)], key=search.rank)
-    meets = Column(
-        "Allowed", ["yes" if search.shortfall(outcome) == 0 else "no" for outcome in ranked]
-    )
-    table = Table("Table", point_columns(ranked, shown, model) + [meets] * bool(needs))
+    columns = outcome_columns(ranked, shown, model)
+    if requirements:
+        columns.append(Column("Allowed", ["yes" if search.allows(at) else "no" for at in ranked]))
     texts = {
         name: as_text(value) if value == int(value) else f"{value:.12g}"
         for name, value in best.point.items()
     }
-    word = "Best" if met else "Nearest"
-    plot = _plot(search, best, grid, variables, query, model, word)
+    heading = "Best" if met else "Nearest"
+    plot = _plot(search, best, grid, variables, query, model, heading)
     if goal == TARGET:
-        condition = _target(query, request.values["target"])
+        condition = _target_condition(query, request.values["target"])
         plot = replace(plot, spans_label=f"Meets {condition}")
         if met and variables[0].is_continuous:
             texts |= _rounded_to_meet(search, best, variables[0], model)
@@ -132,8 +140,8 @@ def run(request: Request) -> Findings:
                 search, best, variables[0], f"{query.name_in(model)} {condition}"
             )
     return Findings(
-        _figures(best, variables, verdict.digits_of_place, shown, model, word),
-        [table],
+        _figures(best, variables, verdict.location_digits, shown, model, heading),
+        [Table("Table", columns)],
         [plot],
         notes,
         data={**answer, "feasible": True} if met else no_answer,
@@ -142,25 +150,28 @@ def run(request: Request) -> Findings:
 
 
 def _between_spikes(
-    variables: list[DesignVariable], queries: Sequence[Query], solver: Solver
+    variables: list[DesignVariable], queries: Sequence[Query], solver: PointSolver
 ) -> list[DesignVariable]:
-    """If the ranges move one calendar against another, they are narrowed by a hair, so that no
-    value tried is a round one at which the calendars line up."""
+    """Narrows the ranges slightly if they move one calendar against another.
+
+    A steady-state measure has an isolated spike wherever two calendars line up exactly. That
+    happens at round values, which the grid of a narrowed range avoids.
+    """
     if all(query.time is not None for query in queries):
         return variables
     narrowed = [
         replace(
             variable,
             values=[
-                variable.values[0] * (1 + _OFF_A_SPIKE),
-                variable.values[1] * (1 - _OFF_A_SPIKE),
+                variable.values[0] * (1 + _SPIKE_MARGIN),
+                variable.values[1] * (1 - _SPIKE_MARGIN),
             ],
         )
         if variable.is_continuous and variable.values[0] >= 0
         else variable
         for variable in variables
     ]
-    # Each has its own share, so that two like ranges do not stay in step.
+    # Each variable is tried at a different share, so that two equal ranges do not stay in step.
     trial = {
         variable.name: variable.at(1 / math.sqrt(2 + 3 * at))
         if variable.is_continuous
@@ -175,9 +186,9 @@ def _between_spikes(
 
 
 def _at_true_ends(
-    search: Search, solver: Solver, best: Outcome, ranges: Sequence[DesignVariable]
+    search: Search, solver: PointSolver, best: Outcome, ranges: Sequence[DesignVariable]
 ) -> Outcome:
-    """A best at the end of a narrowed range is given at the end that was asked for."""
+    """Moves a best point from the end of a narrowed range to the end that the user typed."""
     ends = {
         variable.name: end
         for variable in ranges
@@ -185,41 +196,44 @@ def _at_true_ends(
         if variable.is_continuous and math.isclose(end, best.point[variable.name], rel_tol=1e-9)
     }
     exact = solver({**best.point, **ends}) if ends else best
-    return exact if search.shortfall(exact) == search.shortfall(best) == 0 else best
+    return exact if search.allows(exact) and search.allows(best) else best
 
 
 def _side_that_meets(
     search: Search, best: Outcome, variable: DesignVariable, target: str
 ) -> list[Problem]:
-    """Only where every value tried on one side meets the target, and none on the other does."""
+    """A note on which side of the best value meets the target. There is a note only if every
+    value tried on one side meets the target, and none on the other side does."""
     here, name = best.point[variable.name], variable.name
     sides = {
-        (at.point[name] < here, search.shortfall(at) == 0)
+        (at.point[name] < here, search.allows(at))
         for at in search.seen.values()
         if not math.isclose(at.point[name], here, rel_tol=1e-4)
     }
     if sides not in ({(True, True), (False, False)}, {(True, False), (False, True)}):
         return []
-    word = "least" if (True, False) in sides else "greatest"
-    return [Problem(Severity.INFO, f"That is the {word} {name} in the range that keeps {target}.")]
+    extreme = "least" if (True, False) in sides else "greatest"
+    return [info(f"That is the {extreme} {name} in the range that keeps {target}.")]
 
 
 def _rounded_to_meet(
     search: Search, best: Outcome, variable: DesignVariable, model: Model
 ) -> dict[str, str]:
-    """A short value on the right side of the target. A time gets a unit that suits it."""
+    """The best value, rounded in the direction that still meets the target. A time is written in
+    a convenient unit."""
     value, unit, factor = best.point[variable.name], "", 1.0
     friendly = in_friendly_unit(Estimate(value), model.time_unit)
     if time_power(model, variable.name) == 1 and friendly and friendly[1] not in model.parameters:
         unit, factor = friendly[1], friendly[0].value / value
     for way in (ROUND_FLOOR, ROUND_CEILING):
         short = float(Context(_DIGITS_APPLIED, way).create_decimal(repr(value * factor)))
-        if search.shortfall(search.at({variable.name: short / factor})) == 0:
+        if search.allows(search.at({variable.name: short / factor})):
             return {variable.name: f"{as_text(short)} {unit}".strip()}
     return {}
 
 
-def _whole(outcome: Outcome, variables: Sequence[DesignVariable]) -> dict[str, float]:
+def _point_for_json(outcome: Outcome, variables: Sequence[DesignVariable]) -> dict[str, float]:
+    """The point, with integers for the whole values of discrete variables."""
     return {
         variable.name: int(value)
         if (value := outcome.point[variable.name]) == int(value) and not variable.is_continuous
@@ -243,9 +257,9 @@ def _figures(
         aside = in_friendly_unit(place, model.time_unit) if time_power(model, name) == 1 else None
         figures.append(Figure(group, name, place, unit_of(model, name), aside=aside))
     for at, query in enumerate(queries):
-        other = best.values[-1] if not at and query.complement else None
+        complement = best.complement if not at and query.complement else None
         figures.append(
-            Figure(group, query.label(model), best.values[at], query.unit(model), "", other)
+            Figure(group, query.label(model), best.values[at], query.unit(model), "", complement)
         )
     return figures
 
@@ -257,14 +271,15 @@ def _plot(
     variables: Sequence[DesignVariable],
     query: Query,
     model: Model,
-    word: str,
+    heading: str,
 ) -> Plot:
-    """With more than two parameters, the slice through the best."""
+    """The grid, with the best point marked. With more than two variables, the plot is the slice
+    through the best point."""
     drawn = variables[:2]
     if len(variables) > 2:
         rest = {variable.name: best.point[variable.name] for variable in variables[2:]}
         grid = [search.at({**point, **rest}) for point in grid_of(drawn, 11)]
-    plot, x = plot_of(grid, drawn, query, model), np.array([best.point[drawn[0].name]])
+    plot, x = grid_plot(grid, drawn, query, model), np.array([best.point[drawn[0].name]])
     if plot.surface:
         allowed = np.zeros(plot.surface.z.shape, bool)
         for outcome in grid:
@@ -272,16 +287,14 @@ def _plot(
                 np.searchsorted(axis, outcome.point[k.name])
                 for axis, k in zip((plot.surface.x, plot.surface.y), drawn, strict=True)
             )
-            allowed[row, column] = search.shortfall(outcome) == 0
-        mark = Curve(word, x, np.array([best.point[drawn[1].name]]), None, "points")
+            allowed[row, column] = search.allows(outcome)
+        mark = Curve(heading, x, np.array([best.point[drawn[1].name]]), None, "points")
         return replace(plot, curves=[mark], surface=replace(plot.surface, allowed=allowed))
-    other = np.array([best.values[-1].value]) if query.complement else None
-    line = sorted(
-        (at.point[drawn[0].name], search.shortfall(at) == 0) for at in search.seen.values()
-    )
+    complement = np.array([best.complement.value]) if query.complement else None
+    line = sorted((at.point[drawn[0].name], search.allows(at)) for at in search.seen.values())
     stretches = [
         (ok, [at for at, _ in members]) for ok, members in groupby(line, lambda entry: entry[1])
     ]
     spans = [(members[0], members[-1]) for ok, members in stretches if ok and len(stretches) > 1]
-    mark = Curve(word, x, np.array([best.values[0].value]), other, "points")
+    mark = Curve(heading, x, np.array([best.measure.value]), complement, "points")
     return replace(plot, curves=[*plot.curves, mark], spans=spans, spans_label="Allowed")

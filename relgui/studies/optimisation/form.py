@@ -17,18 +17,10 @@ LEAST, GREATEST, TARGET = "least", "greatest", "a target"
 
 def _starting_settings(model: Model) -> Settings:
     if is_safety_function(model):
-        return {
-            "goal": "a target",
-            "measure": MISSION_PFD,
-            "target": "1e-3",
-            "vary": first_range(model, "T1", 30),
-        }
-    return {
-        "goal": "a target",
-        "measure": "reliability@mission",
-        "target": "0.99",
-        "vary": first_range(model, "λ", 1000),
-    }
+        measure, target, vary = MISSION_PFD, "1e-3", first_range(model, "T1", 30)
+    else:
+        measure, target, vary = "reliability@mission", "0.99", first_range(model, "λ", 1000)
+    return {"goal": TARGET, "measure": measure, "target": target, "vary": vary}
 
 
 STUDY = Study(

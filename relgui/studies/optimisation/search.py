@@ -1,4 +1,10 @@
-"""The search behind the optimise study: a grid, and then a closer look along continuous ranges."""
+"""Constrained minimisation over design variables: a grid, and then a local search.
+
+With one continuous variable, bisection finds each edge of the allowed region, and Brent's method
+finds the minimum near the best grid point. With several, SLSQP starts from the best grid point.
+The search is local, so it can miss a minimum that is narrower than the grid. Each point costs
+one solution of the model.
+"""
 
 import math
 import re
@@ -14,12 +20,15 @@ from relgui.model.errors import ExpressionError, ModelError
 from relgui.model.model import Model
 from relgui.runtime import progress
 from relgui.studies.common.design_variables import LOG, DesignVariable
-from relgui.studies.common.points import Outcome, Point, Solver
+from relgui.studies.common.points import Outcome, Point, PointSolver
 
 _RELATION = re.compile(r'((?:"[^"]*"|[^"<>≤≥])*)(<=?|>=?|≤|≥)(.*)')
-_MOST_STARTS, _ROUNDS = 12, 8
-_HOPELESS = 1e30
-EXACT_DIGITS = 10  # with so many, a search need not allow for the measure's error
+# The search is refined for only the best few combinations of the discrete variables.
+_MOST_STARTS = 12
+_MOST_RESCALINGS = 8  # of the variables, each followed by a run of SLSQP
+_MOST_BISECTIONS = 150  # enough to find an edge as near as 1e-30 to the start of a range
+_WORST_SLACK = 1e30  # stands for infinity, which the optimisers cannot take
+EXACT_DIGITS = 10  # with so many digits, the search can ignore the measure's error
 _FURTHEST_RATIO = 1500  # more than the logarithm of any two floats' ratio
 
 
@@ -36,56 +45,63 @@ class Requirement:
 
     @classmethod
     def of(cls, text: str, model: Model) -> "Requirement":
-        if not (found := _RELATION.fullmatch(text)):
+        if not (match := _RELATION.fullmatch(text)):
             raise ModelError("Write a measure, then <= or >=, then a value.")
-        query, at_most = Query.of(found[1], model).over_the_mission(model), found[2][0] in "<≤"
+        query, at_most = Query.of(match[1], model).over_the_mission(model), match[2][0] in "<≤"
         try:
-            bound = model.scope.exact(found[3])
+            bound = model.scope.exact(match[3])
         except ExpressionError as error:
             raise ModelError(f"{error} The value to meet must be a constant.") from None
-        strict = found[2] in "<>"
-        if query.complement and bound > 0.5:  # which has the digits
+        strict = match[2] in "<>"
+        if query.complement and bound > 0.5:  # near 1, the complement keeps the digits
             return cls(query.complement, not at_most, float(1 - bound), strict)
         return cls(query, at_most, float(bound), strict)
 
     def slack(self, value: float) -> float:
-        """How far inside the bound a value is, by ratio where that can be. Negative is outside."""
+        """How far a value lies inside the bound, as the logarithm of their ratio where that
+        exists. The slack is negative outside the bound."""
         if math.isnan(value):
-            return -_HOPELESS
+            return -_WORST_SLACK
         if not self.bound:
             excess = value
         elif (ratio := value / self.bound) > 0:
             excess = math.copysign(1, self.bound) * math.log(ratio)
         else:
             excess = -math.copysign(_FURTHEST_RATIO - ratio, self.bound)
-        slack = max(-_HOPELESS, min(_HOPELESS, -excess if self.at_most else excess))
+        slack = max(-_WORST_SLACK, min(_WORST_SLACK, -excess if self.at_most else excess))
         return -1e-300 if self.strict and not slack else slack
 
 
 class Search:
-    """An outcome's values are the objective, each requirement's measure, and any complement."""
+    """Keeps every point that it tries. An outcome's values are the objective, then each
+    requirement's measure, then the objective's complement if it has one."""
 
     def __init__(
         self,
-        solver: Solver,
+        solver: PointSolver,
         variables: Sequence[DesignVariable],
         requirements: Sequence[Requirement],
         cost: Callable[[Outcome], float],
     ) -> None:
         self._solver, self._requirements, self.cost = solver, requirements, cost
         self._continuous = [variable for variable in variables if variable.is_continuous]
-        self._fixed = [variable.name for variable in variables if not variable.is_continuous]
+        self._discrete = [variable.name for variable in variables if not variable.is_continuous]
         self.seen: dict[tuple[float, ...], Outcome] = {}
 
     def slacks(self, outcome: Outcome) -> list[float]:
         return [
-            need.slack(outcome.values[at].value) for at, need in enumerate(self._requirements, 1)
+            requirement.slack(outcome.values[at].value)
+            for at, requirement in enumerate(self._requirements, 1)
         ]
 
     def shortfall(self, outcome: Outcome) -> float:
+        """By how much the outcome misses the requirements: 0 if it meets them all."""
         if outcome.reason or math.isnan(self.cost(outcome)):
             return math.inf
         return -sum(min(slack, 0) for slack in self.slacks(outcome))
+
+    def allows(self, outcome: Outcome) -> bool:
+        return self.shortfall(outcome) == 0
 
     def rank(self, outcome: Outcome) -> tuple[float, float]:
         return self.shortfall(outcome), np.nan_to_num(self.cost(outcome), nan=np.inf)
@@ -97,23 +113,24 @@ class Search:
                 self.seen[key] = self._solver(point)
         return self.seen[key]
 
-    def best(self, grid: Sequence[Outcome], *, finds_hollow: bool = True) -> Outcome:
-        """Without `finds_hollow`, an edge of what is allowed is as good as can be had."""
+    def best(self, grid: Sequence[Outcome], *, seeks_minimum: bool = True) -> Outcome:
+        """The best point. If `seeks_minimum` is false, an edge of the allowed region is the
+        answer, as when a target is to be met."""
         self.seen |= {tuple(outcome.point.values()): outcome for outcome in grid}
         groups: dict[tuple[float, ...], list[Outcome]] = {}
         for outcome in grid:
-            groups.setdefault(tuple(outcome.point[name] for name in self._fixed), []).append(
+            groups.setdefault(tuple(outcome.point[name] for name in self._discrete), []).append(
                 outcome
             )
         leading = sorted(groups.values(), key=lambda group: min(map(self.rank, group)))
         for group in leading[:_MOST_STARTS] if self._continuous else ():
             if len(self._continuous) == 1:
-                self._along_a_line(group, finds_hollow)
+                self._search_line(group, seeks_minimum)
             else:
-                self._within_a_box(min(group, key=self.rank).point)
+                self._search_box(min(group, key=self.rank).point)
         return min(self.seen.values(), key=self.rank)
 
-    def _moved(self, start: Point, shares: Sequence[float]) -> Outcome:
+    def _at_shares(self, start: Point, shares: Sequence[float]) -> Outcome:
         pairs = zip(self._continuous, shares, strict=True)
         return self.at(
             {**start, **{variable.name: variable.at(float(share)) for variable, share in pairs}}
@@ -123,57 +140,55 @@ class Search:
         return float(np.clip(np.nan_to_num(self.cost(outcome), nan=np.inf), -1e300, 1e300))
 
     def _are_alike(self, one: Outcome, other: Outcome) -> bool:
-        """Whether their requirements differ by far less than their digits can tell."""
+        """Whether the two outcomes' slacks differ by much less than the measures' errors."""
         digits = min(certain_digits(one), certain_digits(other))
         gaps = np.subtract(self.slacks(one), self.slacks(other))
         return digits < EXACT_DIGITS and bool((np.abs(gaps) < 10.0 ** -(digits + 1)).all())
 
-    def _along_a_line(self, line: Sequence[Outcome], finds_hollow: bool) -> None:
-        """Every point tried is kept, so it is enough to try each edge and the best hollow."""
+    def _search_line(self, line: Sequence[Outcome], seeks_minimum: bool) -> None:
+        """Tries the edges of the allowed region and the local minimum, for one variable."""
         shares, start = np.linspace(0, 1, len(line)).tolist(), line[0].point
 
         def fails(share: float) -> bool:
-            return self.shortfall(self._moved(start, [share])) > 0
+            return not self.allows(self._at_shares(start, [share]))
 
-        def edge(low: float, high: float) -> None:
+        def bisect(low: float, high: float) -> None:
             side = fails(low)
-            for _ in range(150):
+            for _ in range(_MOST_BISECTIONS):
                 if high == low or abs(high - low) < 1e-14 * high:
                     return
-                if self._are_alike(self._moved(start, [low]), self._moved(start, [high])):
+                if self._are_alike(self._at_shares(start, [low]), self._at_shares(start, [high])):
                     return
-                low, high = (
-                    ((low + high) / 2, high)
-                    if fails((low + high) / 2) == side
-                    else (low, (low + high) / 2)
-                )
+                middle = (low + high) / 2
+                low, high = (middle, high) if fails(middle) == side else (low, middle)
 
-        def hollow(score: Callable[[Outcome], float], at: int) -> float:
+        def minimise(score: Callable[[Outcome], float], at: int) -> float:
             bounds = (shares[max(at - 1, 0)], shares[min(at + 1, len(line) - 1)])
             digits = certain_digits(line[at])
             with np.errstate(all="ignore"):
-                found = optimize.minimize_scalar(
-                    lambda share: score(self._moved(start, [share])),
+                result = optimize.minimize_scalar(
+                    lambda share: score(self._at_shares(start, [share])),
                     bounds=bounds,
                     options={"xatol": 1e-12 if digits >= EXACT_DIGITS else 10 ** (-digits / 2 - 3)},
                 )
-            return float(found.x)
+            return float(result.x)
 
         best, has_edge = min(range(len(line)), key=lambda at: self.rank(line[at])), False
-        if self.shortfall(line[best]) > 0:
+        if not self.allows(line[best]):
             # What is allowed may lie wholly between two points of the grid.
-            inside = hollow(lambda outcome: min(self.shortfall(outcome), _HOPELESS), best)
+            inside = minimise(lambda outcome: min(self.shortfall(outcome), _WORST_SLACK), best)
             for end in shares[max(best - 1, 0) : best + 2] if not fails(inside) else ():
-                edge(inside, end)
+                bisect(inside, end)
         for at in range(len(line) - 1):
-            if (self.shortfall(line[at]) > 0) != (self.shortfall(line[at + 1]) > 0):
-                edge(shares[at], shares[at + 1])
+            if self.allows(line[at]) != self.allows(line[at + 1]):
+                bisect(shares[at], shares[at + 1])
                 has_edge = True
-        if finds_hollow or not has_edge:
-            hollow(self._finite_cost, best)
+        if seeks_minimum or not has_edge:
+            minimise(self._finite_cost, best)
 
-    def _within_a_box(self, start: Point) -> None:
-        """Each round measures the parameters against where the last one ended."""
+    def _search_box(self, start: Point) -> None:
+        """Runs SLSQP until the point stops moving. Before each run, every linear variable is
+        scaled by its present size, so that an optimum near 0 keeps its digits."""
         shares = np.array([variable.share(start[variable.name]) for variable in self._continuous])
         offsets = [
             0
@@ -182,28 +197,28 @@ class Search:
             for variable in self._continuous
         ]
         linear = np.array([variable.scale != LOG for variable in self._continuous])
-        for _ in range(_ROUNDS):
+        for _ in range(_MOST_RESCALINGS):
             sizes = np.where(linear, np.clip(shares + offsets, 1e-12, 1), 1)
-            ended = self._descend(start, shares, np.where(shares > 0, sizes, 0.05))
+            ended = self._slsqp(start, shares, np.where(shares > 0, sizes, 0.05))
             if np.allclose(ended, shares, rtol=1e-7, atol=0):
                 return
             shares = ended
 
-    def _descend(self, start: Point, shares: Floats, sizes: Floats) -> Floats:
+    def _slsqp(self, start: Point, shares: Floats, sizes: Floats) -> Floats:
         def at(x: Floats) -> Outcome:
-            return self._moved(start, (x * sizes).tolist())
+            return self._at_shares(start, (x * sizes).tolist())
 
         scale = abs(self._finite_cost(at(shares / sizes))) or 1
-        # A hair inside each bound, since the method may end a hair outside.
+        # SLSQP may end just outside a constraint, so each bound is moved slightly inwards.
         constraints = [{"type": "ineq", "fun": lambda x: np.array(self.slacks(at(x))) - 1e-10}]
         with np.errstate(all="ignore"):
-            found = optimize.minimize(
+            result = optimize.minimize(
                 lambda x: self._finite_cost(at(x)) / scale,
                 shares / sizes,
                 method="SLSQP",
                 jac="3-point",
                 bounds=[(0, 1 / size) for size in sizes.tolist()],
-                constraints=constraints * bool(self._requirements),
+                constraints=constraints if self._requirements else [],
                 options={"ftol": 1e-14, "maxiter": 60},
             )
-        return np.asarray(np.clip(np.nan_to_num(found.x) * sizes, 0, 1))
+        return np.asarray(np.clip(np.nan_to_num(result.x) * sizes, 0, 1))

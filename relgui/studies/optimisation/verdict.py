@@ -1,4 +1,4 @@
-"""How far the point that a search ended at can be trusted, in words and in digits."""
+"""How far the result of a search can be trusted: its certain digits, and the warnings."""
 
 import math
 from collections.abc import Sequence
@@ -8,14 +8,15 @@ from itertools import pairwise
 
 from relgui.analysis.measures.query import Query
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.studies.common.design_variables import DesignVariable
+from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import Outcome, point_in_words
 from relgui.studies.optimisation.search import EXACT_DIGITS, Search, certain_digits
 
-# An optimum is flat, so its place has about half the digits of its value.
-_MOST_DIGITS_OF_A_PLACE = 5
-_NEAR_ENOUGH = 1e-7  # to a target, relatively
+# A measure is flat at its optimum, so the location has about half the digits of the value.
+_MOST_LOCATION_DIGITS = 5
+_TARGET_TOLERANCE = 1e-7  # relative
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Verdict:
 
     @property
     def why_there_is_no_best(self) -> str:
-        """It is empty unless the best rests on a figure with no certain digit."""
+        """A sentence if a measure has no certain digit at the best point, and otherwise ""."""
         if self.best.reason or certain_digits(self.best):
             return ""
         pairs = zip(self.queries, self.best.values, strict=False)
@@ -41,19 +42,21 @@ class Verdict:
 
     @cached_property
     def _line(self) -> list[Outcome]:
-        """Every point tried, in the order of the first range."""
+        """Every point tried, sorted by the first variable."""
         return sorted(self.search.seen.values(), key=lambda at: at.point[self.variables[0].name])
 
     @cached_property
     def _sides(self) -> set[bool]:
-        """Whether the points tried fall short."""
-        return {self.search.shortfall(at) > 0 for at in self._line if not at.reason}
+        """Holds True if a valid point misses the requirements, and False if one meets them."""
+        return {not self.search.allows(at) for at in self._line if not at.reason}
 
     @cached_property
     def is_met(self) -> bool:
         if not self.is_target:
-            return self.search.shortfall(self.best) == 0
-        near = max(_NEAR_ENOUGH, 10.0 ** -certain_digits(self.best) if len(self._sides) == 2 else 0)
+            return self.search.allows(self.best)
+        near = max(
+            _TARGET_TOLERANCE, 10.0 ** -certain_digits(self.best) if len(self._sides) == 2 else 0
+        )
         is_whole = not self.variables[0].is_continuous
         return self.search.cost(self.best) < near or (len(self._sides) == 2 and is_whole)
 
@@ -66,11 +69,12 @@ class Verdict:
         )
 
     @cached_property
-    def digits_of_place(self) -> int:
-        """From how far the value must move before the measure changes by more than its error."""
+    def location_digits(self) -> int:
+        """The certain digits of the best point. They follow from how far the variable must move
+        before a measure changes by more than its error."""
         digits = certain_digits(self.best)
         if digits >= EXACT_DIGITS or not any(variable.is_continuous for variable in self.variables):
-            return _MOST_DIGITS_OF_A_PLACE
+            return _MOST_LOCATION_DIGITS
         if len(self.variables) > 1:
             return digits // 2
         name, error = self.variables[0].name, 10.0**-digits
@@ -78,8 +82,8 @@ class Verdict:
         here, widths = self.best.point[name], []
         for other in self._line:
             change = max(
-                abs(value.value - own.value) / (abs(own.value) or 1)
-                for value, own in zip(other.values, self.best.values, strict=True)
+                abs(value.value - best_value.value) / (abs(best_value.value) or 1)
+                for value, best_value in zip(other.values, self.best.values, strict=True)
             )
             if 4 * error < change < math.inf:
                 distance = abs(other.point[name] - here)
@@ -87,7 +91,7 @@ class Verdict:
         if not widths:
             return 0
         share = min(widths)[1] / (abs(here) or 1)
-        return max(0, min(_MOST_DIGITS_OF_A_PLACE, math.floor(-math.log10(share or 1e-9))))
+        return max(0, min(_MOST_LOCATION_DIGITS, math.floor(-math.log10(share or 1e-9))))
 
     def notes(self, grid: Sequence[Outcome]) -> list[Problem]:
         warnings = []
@@ -99,12 +103,12 @@ class Verdict:
                 f"{point_in_words(unknown[0].point)}, no digit is certain. "
                 "One of them may be better."
             )
-        if not self.digits_of_place:
+        if not self.location_digits:
             warnings.append("The figures have too few certain digits to place the best closely.")
-        notes = [Problem(Severity.WARNING, warning) for warning in warnings]
+        notes = list(map(warning, warnings))
         if self.is_met and not self.is_target and self._is_at_an_end:
             message = "The best lies at the end of a range. A wider one may hold a better."
-            notes.append(Problem(Severity.INFO, message))
+            notes.append(info(message))
         return notes
 
     def _shortfall_in_words(self) -> str:
@@ -121,9 +125,7 @@ class Verdict:
             return f"{name} {way} the target {where} this range."
         solved = [(at, outcome) for at, outcome in enumerate(self._line) if not outcome.reason]
         for (first, low), (last, high) in pairwise(solved):
-            if last > first + 1 and (self.search.shortfall(low) > 0) != (
-                self.search.shortfall(high) > 0
-            ):
+            if last > first + 1 and self.search.allows(low) != self.search.allows(high):
                 return (
                     f"{name} passes the target between {variable} = {low.point[variable]:.6g} and "
                     f"{high.point[variable]:.6g}, where it has no value."

@@ -1,4 +1,4 @@
-"""How well the stages that stand for each duration fit its law."""
+"""How well the phase-type expansion of each duration fits that duration's distribution."""
 
 import numpy as np
 
@@ -8,32 +8,35 @@ from relgui.analysis.solutions.phase_type_expansion import stage_count
 from relgui.model import units
 from relgui.model.distributions import FIXED
 from relgui.model.errors import ModelError
-from relgui.model.problems import Problem, Severity
 from relgui.solve import quantiles
 from relgui.solve.estimates import Estimate, exact, gathered
 from relgui.solve.timed.phase_type import stages_of
-from relgui.studies.common.study import Request
+from relgui.studies.common.notes import info
+from relgui.studies.common.study import StudyRequest
 
 _MOST_PLOTS = 6
-_NONE = "No arrow has a duration. Select one, and choose a duration under Happens."
-_STEP = (
+_NO_DURATIONS = "No arrow has a duration. Select one, and choose a duration under Happens."
+_FIXED_TIME_NOTE = (
     "A fixed time is a step, which a phase-type expansion can only smooth. "
     "That matters in a close race."
 )
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     chain, unit = compiled(request.model), request.model.time_unit
-    if not (chain.timing and chain.timing.durations):
-        raise ModelError(_NONE)
+    if not chain.durations:
+        raise ModelError(_NO_DURATIONS)
     count, blueprint = stage_count(chain), chain.blueprint
     by_text = {
         blueprint.transitions.durations[arrow]: distribution
-        for arrow, distribution in chain.timing.durations.items()
+        for arrow, distribution in chain.durations.items()
     }
     plots, rows = [], {}
     for text, distribution in by_text.items():
-        stages, (mean, square) = stages_of(distribution, count), quantiles.moments(distribution)
+        stages, (mean, second_moment) = (
+            stages_of(distribution, count),
+            quantiles.moments(distribution),
+        )
         chances = np.linspace(0, 0.995, 200)
         times = quantiles.quantiles(distribution, chances)
         if distribution.kind == FIXED:
@@ -49,7 +52,7 @@ def run(request: Request) -> Findings:
         rows[text] = {
             "stages": len(stages),
             "mean": mean,
-            "sd": float(np.sqrt(max(square - mean**2, 0))),
+            "sd": float(np.sqrt(max(second_moment - mean**2, 0))),
             "sd_of_fit": stages.deviation,
             "largest_gap": float(np.abs(stages.ended_by(times) - chances).max().round(9)),
         }
@@ -65,12 +68,10 @@ def run(request: Request) -> Findings:
         column("That of the fit", "sd_of_fit"),
         column("Largest gap", "largest_gap", ""),
     ]
-    notes = [Problem(Severity.INFO, _STEP)] * any(
-        distribution.kind == FIXED for distribution in by_text.values()
-    )
+    notes = [info(_FIXED_TIME_NOTE)] if any(each.kind == FIXED for each in by_text.values()) else []
     if len(plots) > _MOST_PLOTS:
         words = f"The first {_MOST_PLOTS} of {len(plots)} are plotted. The table has them all."
-        notes.append(Problem(Severity.INFO, words))
+        notes.append(info(words))
     verdict = "Each fit has exactly the mean of its target."
     return Findings(
         (),

@@ -1,17 +1,18 @@
-"""The trend of a measure against an interval, where the slope at one value does not show it.
+"""Elasticities over a wide step, for parameters whose local derivative hides the trend.
 
 As a test interval grows, the last test moves towards the overhaul or the end of the mission, and
-then past it. The measure therefore rises in scallops, and within one it may even fall.
+then past it. The measure therefore rises in a row of arcs, and within one arc it may even fall.
 """
 
 import math
 from collections.abc import Mapping
 
 from relgui.analysis.measures.query import Query
-from relgui.model.compiled.chain import Chain, bind_leniently
+from relgui.analysis.sensitivity.differences import moves_dates
+from relgui.model.compiled.chain import Chain
 from relgui.model.model import Model
 from relgui.solve.estimates import Estimate
-from relgui.studies.common.points import Solver
+from relgui.studies.common.points import PointSolver
 
 _FACTOR = 1.1
 _MISLEADING_GAP = 0.3  # as a share of the wider elasticity
@@ -20,15 +21,15 @@ _MISLEADING_GAP = 0.3  # as a share of the wider elasticity
 def wider_elasticities(
     model: Model, chain: Chain, query: Query, local: Mapping[str, Estimate]
 ) -> dict[str, float]:
-    """Over ±10 %, for each parameter that moves dates and whose own elasticity is far from that."""
+    """The elasticity over ±10 %, for each parameter that moves inspection or phase dates and
+    whose `local` elasticity is far from that."""
     wider = {}
-    if chain.timing is None or not chain.timing.calendar.period:
+    if not chain.calendar.period:
         return {}
-    solver = Solver(model, [query])
-    for name, own in local.items():
+    solver = PointSolver(model, [query])
+    for name, local_elasticity in local.items():
         value = model.scope.parameter(name)
-        moved = bind_leniently(chain.blueprint, model.scope.with_value(name, 2 * value))[0].timing
-        if moved is None or moved.calendar == chain.timing.calendar:
+        if not moves_dates(chain, name, 2 * value):
             continue
         low, high = (solver({name: float(value) * by}).values[0] for by in (1 / _FACTOR, _FACTOR))
         if not (low.is_ordinary and high.is_ordinary and high.value / low.value > 0):
@@ -36,7 +37,9 @@ def wider_elasticities(
         change = math.log(high.value / low.value)
         elasticity = change / (2 * math.log(_FACTOR))
         is_known = abs(change) > 10.0 ** (2 - min(low.digits, high.digits))
-        is_near = own.digits and abs(own.value - elasticity) <= _MISLEADING_GAP * abs(elasticity)
+        is_near = local_elasticity.digits and abs(
+            local_elasticity.value - elasticity
+        ) <= _MISLEADING_GAP * abs(elasticity)
         if is_known and not is_near:
             wider[name] = elasticity
     return wider

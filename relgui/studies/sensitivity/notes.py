@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator, Mapping
 from relgui.analysis.sensitivity.slopes import Kink, NoSlope
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.model.errors import listed
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate
+from relgui.studies.common.notes import info, warning
 from relgui.studies.sensitivity.form import DERIVATIVE, ELASTICITY, RELATIVE
 
 _NOUNS = {ELASTICITY: "elasticity", DERIVATIVE: "derivative", RELATIVE: "(∂m/∂θ)/m"}
@@ -27,19 +28,17 @@ _NO_SLOPE = {
 def headline(
     slopes: Mapping[str, Estimate], kind: str, measure: str, uneven: Collection[str]
 ) -> Iterator[Problem]:
-    """`slopes` are of the kind that is plotted, with the largest first. Those of the `uneven`
-    parameters do not say what a change of 1 % does."""
+    """Names the parameter that matters most. `slopes` has the largest first. For the `uneven`
+    parameters, the slope does not predict what a change of 1 % does."""
     if not slopes:
-        yield Problem(
-            Severity.INFO, "The model has no parameters. Give its rates names, such as λ."
-        )
+        yield info("The model has no parameters. Give its rates names, such as λ.")
         return
     name, top = next(iter(slopes.items()))
     if top.is_ordinary and not top.digits:
         words = (
             f"Not one digit is certain in the largest slope, that of {name}, so it is not plotted."
         )
-        yield Problem(Severity.WARNING, words)
+        yield warning(words)
     if not (top.is_ordinary and top.digits):
         return
     form = f".{min(top.digits, 3)}g"
@@ -55,16 +54,15 @@ def headline(
             f"{name} matters most: its {_NOUNS[kind]} is {short_exponent(format(top.value, form))}."
         )
     basis = "Per cent for per cent" if kind == ELASTICITY else "Unit for unit"
-    yield Problem(Severity.INFO, f"{basis}, {words}")
+    yield info(f"{basis}, {words}")
 
 
 def about_local_slopes(wider: Mapping[str, float]) -> Iterator[Problem]:
     for name, elasticity in wider.items():
-        yield Problem(
-            Severity.WARNING,
+        yield warning(
             f"The slope at this very value of {name} misleads, since a change moves some dates "
             f"past others. From 10 % below to 10 % above, the elasticity is {elasticity:.2g}. "
-            "A sweep shows the whole curve.",
+            "A sweep shows the whole curve."
         )
 
 
@@ -80,20 +78,19 @@ def about_kinks(
             noun, factor = _NOUNS[DERIVATIVE], 1
         groups.setdefault((noun, kink.in_words(factor)), []).append(name)
     for (noun, sides), names in groups.items():
-        yield Problem(
-            Severity.WARNING,
+        yield warning(
             f"There is a kink at this value of {listed(names, 20)}: the {noun} is {sides}. "
-            "The mean of the two is shown.",
+            "The mean of the two is shown."
         )
 
 
 def about_missing(
     elasticities: Mapping[str, Estimate], reasons: Mapping[str, NoSlope]
 ) -> Iterator[Problem]:
-    none = [name for name, found in elasticities.items() if math.isnan(found.value)]
-    if unexplained := [name for name in none if name not in reasons]:
+    undefined = [name for name, elasticity in elasticities.items() if math.isnan(elasticity.value)]
+    if unexplained := [name for name in undefined if name not in reasons]:
         words = f"There is no elasticity for {listed(unexplained)} at these values."
-        yield Problem(Severity.WARNING, words)
+        yield warning(words)
     for reason, words in _NO_SLOPE.items():
         if names := [name for name in reasons if reasons[name] is reason]:
-            yield Problem(Severity.WARNING, words.format(listed(names)))
+            yield warning(words.format(listed(names)))

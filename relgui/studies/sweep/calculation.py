@@ -4,75 +4,69 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relgui.analysis.findings import Column, Findings, Plot, Table
+from relgui.analysis.findings import Column, Findings, Table
 from relgui.analysis.measures.query import EVERY_TIME, Query
 from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon, with_calendar
 from relgui.analysis.results.time_grid import time_grid
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.wording.exponents import short_exponent
 from relgui.model.errors import ModelError
-from relgui.model.problems import Problem, Severity
 from relgui.runtime import progress
 from relgui.solve.estimates import exact
+from relgui.studies.common.notes import info
 from relgui.studies.common.points import (
     Outcome,
-    Solver,
+    PointSolver,
     grid_of,
     invalid_notes,
-    too_low_notes,
+    short_mission_notes,
 )
 from relgui.studies.common.results import (
     caveats,
+    checked_solver,
     column_of,
     curve_of,
+    grid_plot,
     horizon_for,
-    pfd_doubts,
-    plot_of,
-    point_columns,
-    solver_for,
+    outcome_columns,
+    pfd_warnings,
+    time_plot,
 )
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.study import StudyRequest
 
-_FAMILY, _LARGEST_FAMILY = 5, 24
+_USUAL_CURVES, _MOST_CURVES = 5, 24
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     model, query = request.model, request.query()
     if query.time == EVERY_TIME:
         return _family(request, query)
     variables = request.variables(2)
-    solver, solution = solver_for(request, [query])
-    with at_field(request.values, "points"):
+    solver, solution = checked_solver(request, [query]), request.solution
+    with request.at_field("points"):
         points = grid_of(variables, request.values.number("points"))
     outcomes = solver.over(points)
     rows = [
-        {"parameters": dict(at.point), "value": at.values[0].value, "digits": at.values[0].digits}
+        {"parameters": dict(at.point), "value": at.measure.value, "digits": at.measure.digits}
         | ({"invalid": at.reason} if at.reason else {})
         for at in outcomes
     ]
-    plot, notes = (
-        plot_of(outcomes, variables, query, model),
-        caveats(solution)
-        + (too_low_notes(outcomes) or pfd_doubts(query, model, solution))
-        + invalid_notes(outcomes),
-    )
+    plot = grid_plot(outcomes, variables, query, model)
+    notes = caveats(solution)
+    notes += short_mission_notes(outcomes) or pfd_warnings(query, model, solution)
+    notes += invalid_notes(outcomes)
     if plot.surface and plot.surface.label != query.axis(model):
-        notes.append(
-            Problem(
-                Severity.INFO, f"{query.name} is too near 1 to map, so the map shows 1 minus it."
-            )
-        )
+        notes.append(info(f"{query.name} is too near 1 to map, so the map shows 1 minus it."))
     return Findings(
-        tables=[Table("Table", point_columns(outcomes, [query], model))],
+        tables=[Table("Table", outcome_columns(outcomes, [query], model))],
         plots=[plot],
         notes=notes,
         data={"rows": rows},
     )
 
 
-def _told_apart(values: Sequence[float]) -> list[str]:
-    """With six digits, or as many more as give each curve a name of its own."""
+def _distinct_labels(values: Sequence[float]) -> list[str]:
+    """The values with six digits, or with as many more as make the labels differ."""
     for digits in range(6, 18):
         texts = [short_exponent(f"{value:.{digits}g}") for value in values]
         if len(set(texts)) == len(set(values)):
@@ -80,19 +74,22 @@ def _told_apart(values: Sequence[float]) -> list[str]:
     return texts
 
 
-def _family(request: Request, query: Query) -> Findings:
+def _family(request: StudyRequest, query: Query) -> Findings:
+    """A family of curves over time, with one curve for each value of the design variable."""
     model, (variable,) = request.model, request.variables(1)
     given = request.values.settings.get("points")
-    with at_field(request.values, "points"):
-        points = grid_of([variable], request.values.number("points") if given else _FAMILY)
-        if len(points) > _LARGEST_FAMILY:
+    with request.at_field("points"):
+        points = grid_of([variable], request.values.number("points") if given else _USUAL_CURVES)
+        if len(points) > _MOST_CURVES:
             raise ModelError(
-                f"A family has up to {_LARGEST_FAMILY} curves, and this has {len(points)}."
+                f"A family has up to {_MOST_CURVES} curves, and this has {len(points)}."
             )
-    solver, present = Solver(model, []), solution_of(model)
+    solver, present = PointSolver(model, []), request.solution
     horizon = horizon_for(request, present, query)
     solved, outcomes = {}, []
-    for point, value in zip(points, _told_apart([at[variable.name] for at in points]), strict=True):
+    for point, value in zip(
+        points, _distinct_labels([at[variable.name] for at in points]), strict=True
+    ):
         try:
             solved[f"{variable.name} = {value}"] = (point, solver.solved(point)[1])
             outcomes.append(Outcome(point, ()))
@@ -102,15 +99,15 @@ def _family(request: Request, query: Query) -> Findings:
         middle = list(solved.values())[len(solved) // 2][1]
         horizon = default_horizon(middle, CurveRequest(query.expression))
     times = time_grid(present, horizon, log=False)
-    listed = np.linspace(0, horizon, 21)
-    curves, rows, columns = [], [], [Column("Time", exact(listed.tolist()), model.time_unit)]
+    table_times = np.linspace(0, horizon, 21)
+    curves, rows, columns = [], [], [Column("Time", exact(table_times.tolist()), model.time_unit)]
     for at, (label, (point, solution)) in enumerate(solved.items()):
         with progress.as_part("Solving at each point", at / len(solved)):
             curves.append(curve_of(label, query, solution.at(times)))
-            columns.append(column_of(label, query, solution.at(listed), model))
+            columns.append(column_of(label, query, solution.at(table_times), model))
         rows.append({"parameters": point, "t": times.tolist(), "values": curves[-1].y.tolist()})
     rows += [{"parameters": dict(at.point), "invalid": at.reason} for at in outcomes if at.reason]
-    plot = Plot("Time", query.axis(model, timeless=True), curves, model.time_unit, title="Curves")
+    plot = time_plot(query, model, curves, "Curves")
     if not any(model.scope.rests_on(phase.duration, [variable.name]) for phase in model.phases):
         plot = with_calendar(plot, present, horizon)[0]
     notes = caveats(present) + invalid_notes(outcomes)

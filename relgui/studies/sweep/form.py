@@ -16,7 +16,9 @@ from relgui.templates.catalogue import is_safety_function
 
 
 def _starting_settings(model: Model) -> Settings:
-    return main_measure(model) | {"vary": first_range(model, "T1" * is_safety_function(model))}
+    return main_measure(model) | {
+        "vary": first_range(model, "T1" if is_safety_function(model) else "")
+    }
 
 
 STUDY = Study(

@@ -1,29 +1,29 @@
-"""When a measure is at or above a level, where it peaks, and the usual points of a life."""
+"""The times at which a measure crosses a level or peaks, and the B10 and median life."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from relgui.analysis.compile import time_of
 from relgui.analysis.figure import Figure
-from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
+from relgui.analysis.findings import Column, Curve, Findings, Table
 from relgui.analysis.measures import crossings
 from relgui.analysis.measures.expressions import estimates_of
 from relgui.analysis.measures.query import Query
 from relgui.analysis.results.curve_request import OVERLAID
 from relgui.analysis.results.time_grid import time_grid, with_dates
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
 from relgui.analysis.wording.times import friendly_time, in_friendly_unit
 from relgui.model import units
 from relgui.model.arrays import Floats
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
 from relgui.solve.estimates import Estimate, Estimates, exact, gathered
-from relgui.studies.common.results import caveats, column_of, curve_of, horizon_for
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import info, warning
+from relgui.studies.common.results import caveats, column_of, curve_of, horizon_for, time_plot
+from relgui.studies.common.study import StudyRequest
 
 _LARGEST_GRID = 12
 _MOST_DATES = 1000
@@ -34,24 +34,29 @@ def _function(solution: Solution, expression: str, sign: int = 1) -> crossings.F
     return lambda times: estimates_of(expression, solution.at(times)).times(sign)
 
 
-def run(request: Request) -> Findings:
+def _search_times(solution: Solution, horizon: float, stride: int = 1) -> Floats:
+    """The times between which crossings and peaks are looked for."""
+    times = crossings.survey_times(solution.time_axis.shortest_stay, horizon)
+    return with_dates(times[::stride], solution, _MOST_DATES)
+
+
+def run(request: StudyRequest) -> Findings:
     model, values, query = request.model, request.values, request.query()
-    solution = solution_of(model)
+    solution = request.solution
     horizon, unit = horizon_for(request, solution, query), units.plural(model.time_unit)
-    with at_field(values, "reaches"):
+    with request.at_field("reaches"):
         level = model.scope.exact(values["reaches"]) if values["reaches"] else None
     if (k := values.number("grid")) > _LARGEST_GRID:
         raise values.fault("grid", f"The largest k is {_LARGEST_GRID}.")
-    # Near 1, the complement has the digits: being above a level is its being below 1 minus that.
-    other = query.complement if level is not None and level > Fraction(1, 2) else None
+    # Near 1, only the complement keeps its digits. The measure is above the level exactly when
+    # minus its complement is above the level minus 1.
+    complement = query.complement if level is not None and level > Fraction(1, 2) else None
     function = (
-        _function(solution, other.expression, -1)
-        if other
+        _function(solution, complement.expression, -1)
+        if complement
         else _function(solution, query.expression)
     )
-    times = with_dates(
-        crossings.survey_times(solution.time_axis.shortest_stay, horizon), solution, _MOST_DATES
-    )
+    times = _search_times(solution, horizon)
     turns = crossings.turns(function, times)
     peaks = [turn.time for turn in turns if turn.is_peak]
     heights = _function(solution, query.expression)(
@@ -70,11 +75,11 @@ def run(request: Request) -> Findings:
         words = (
             f"Only {_MOST_DATES:,} inspections and phases were looked at, so times may be missed."
         )
-        notes.append(Problem(Severity.WARNING, words))
+        notes.append(warning(words))
     within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
-    verdict = f"{query.name} has no peak {within}" * (level is None and not peaks)
+    verdict = f"{query.name} has no peak {within}" if level is None and not peaks else ""
     if level is not None:
-        threshold = float(level - 1 if other else level)
+        threshold = float(level - 1 if complement else level)
         spans = crossings.intervals_above(
             function, threshold, np.union1d(times, [turn.time.value for turn in turns])
         )
@@ -83,7 +88,7 @@ def run(request: Request) -> Findings:
             figures.append(
                 _time_figure("", f"First reaches {values['reaches']} at", inside[0], model)
             )
-            notes.append(Problem(Severity.INFO, _TOLERANCE))
+            notes.append(info(_TOLERANCE))
         else:
             words = "stays at or above" if spans else "does not reach"
             verdict = f"{query.name} {words} the level {within}"
@@ -91,7 +96,8 @@ def run(request: Request) -> Findings:
             Column(title, gathered([span[at] for span in spans]), unit)
             for at, title in enumerate(("At or above from", "to"))
         ]
-        tables += [Table("Intervals", ends)] * bool(spans)
+        if spans:
+            tables.append(Table("Intervals", ends))
         columns.append(
             Column(
                 "At or above",
@@ -101,9 +107,15 @@ def run(request: Request) -> Findings:
                 ],
             )
         )
-        rest = np.full(2, float(1 - level)) if query.complement else None
+        level_complement = np.full(2, float(1 - level)) if query.complement else None
         curves.append(
-            Curve("Level", np.array([0, horizon]), np.full(2, float(level)), rest, "dashed")
+            Curve(
+                "Level",
+                np.array([0, horizon]),
+                np.full(2, float(level)),
+                level_complement,
+                "dashed",
+            )
         )
     if peaks:
         figures += [
@@ -128,16 +140,10 @@ def run(request: Request) -> Findings:
                 "points",
             )
         )
-    life = dict(_life(model, solution))
+    life = dict(_life_figures(model, solution))
     shaded = [(start.value, end.value) for start, end in spans]
-    plot = Plot(
-        "Time",
-        query.axis(model, timeless=True),
-        curves,
-        model.time_unit,
-        title="Plot",
-        spans=shaded,
-        spans_label="At or above the level",
+    plot = replace(
+        time_plot(query, model, curves, "Plot"), spans=shaded, spans_label="At or above the level"
     )
     data = {
         "intervals": [list(span) for span in shaded],
@@ -161,7 +167,8 @@ def _time_figure(
     return Figure(group, label, time, units.plural(model.time_unit), definition, aside=aside)
 
 
-def _time_to_fail(solution: Solution, share: float) -> Estimate:
+def _life_quantile(solution: Solution, share: float) -> Estimate:
+    """The time by which this share of systems have failed, or infinity if they never do."""
     function, low, high = (
         _function(solution, "unreliability"),
         0.0,
@@ -177,29 +184,20 @@ def _time_to_fail(solution: Solution, share: float) -> Estimate:
     return Estimate(math.inf, out_of_range=high >= 1e280)
 
 
-def _life(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
+def _life_figures(model: Model, solution: Solution) -> Iterator[tuple[str, Figure]]:
     if not solution.can_fail:
         return
     group = "Life"
     for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
         definition = f"The time by which {share:.0%} of systems have failed."
-        yield key, _time_figure(group, label, _time_to_fail(solution, share), model, definition)
+        yield key, _time_figure(group, label, _life_quantile(solution, share), model, definition)
     mission, hazard = (
         time_of(model, model.mission, "The mission time"),
         _function(solution, "hazard"),
     )
-    turns = (
-        crossings.turns(
-            hazard,
-            with_dates(
-                crossings.survey_times(solution.time_axis.shortest_stay, mission)[::4],
-                solution,
-                _MOST_DATES,
-            ),
-        )
-        if mission and not solution.time_axis.calendar.period
-        else []
-    )
+    turns = []
+    if mission and not solution.time_axis.calendar.period:
+        turns = crossings.turns(hazard, _search_times(solution, mission, stride=4))
     edges = (
         with_dates(np.array([0, mission]), solution, _MOST_DATES)[::-1] if mission else np.zeros(1)
     )

@@ -13,16 +13,22 @@ from relgui.analysis.figure import Figure
 from relgui.analysis.findings import Column, Curve, Findings, Plot, Table
 from relgui.analysis.measures.built_in import AT_A_TIME, STEADY_STATE
 from relgui.analysis.measures.query import MISSION, Query, released_label
-from relgui.analysis.solutions.choose import solution_of
 from relgui.model import units
 from relgui.model.errors import ModelError, listed, quoted
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates, exact, gathered
+from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import check_points, grid_of, invalid_notes
-from relgui.studies.common.results import caveats, curve_of, curve_through, horizon_for, solver_for
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.results import (
+    caveats,
+    checked_solver,
+    curve_of,
+    curve_through,
+    horizon_for,
+)
+from relgui.studies.common.study import StudyRequest
 from relgui.studies.trend.form import OF_TABLE, OVER_TIME
-from relgui.studies.trend.regression import Line
+from relgui.studies.trend.regression import LinearFit
 
 _NO_EVIDENCE = (
     "On a computed curve, p-values only describe the fit. They are no evidence of anything."
@@ -31,7 +37,7 @@ _NO_EVIDENCE = (
 _Series = tuple[str, np.ndarray]
 
 
-def _from_table(request: Request) -> tuple[_Series, _Series]:
+def _from_table(request: StudyRequest) -> tuple[_Series, _Series]:
     values = request.values
     try:
         table = msgspec.convert(values["table"] or {}, dict[str, list[float | None]])
@@ -57,11 +63,12 @@ def _from_table(request: Request) -> tuple[_Series, _Series]:
     return x, y
 
 
-def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
+def _from_model(request: StudyRequest) -> tuple[str, str, Curve, list[Problem]]:
+    """The names of x and y, the points to fit, and the notes on them."""
     model, query, points = request.model, request.query(), request.values.number("points")
     if request.values["against"] == OVER_TIME:
-        solution = solution_of(model)
-        with at_field(request.values, "points"):
+        solution = request.solution
+        with request.at_field("points"):
             check_points(points)
         times = horizon_for(request, solution, query) * np.arange(1, points + 1) / points
         curve = curve_of("", query, solution.at(times))
@@ -74,18 +81,17 @@ def _from_model(request: Request) -> tuple[str, str, Curve, list[Problem]]:
     if query.time is None and query.expression in set(AT_A_TIME) - set(STEADY_STATE):
         query = Query(query.expression, MISSION)
     variables = request.variables(1)
-    solver, solution = solver_for(request, [query])
-    outcomes = solver.over(grid_of(variables, points))
+    outcomes = checked_solver(request, [query]).over(grid_of(variables, points))
     curve = curve_through(outcomes, variables[0], query, "")
     return (
         variables[0].name,
         query.axis(model),
         curve,
-        caveats(solution) + invalid_notes(outcomes),
+        caveats(request.solution) + invalid_notes(outcomes),
     )
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     notes: list[Problem] = []
     offset = 0
     if request.values["against"] == OF_TABLE:
@@ -98,42 +104,29 @@ def run(request: Request) -> Findings:
     usable = np.isfinite(x) & np.isfinite(y)
     if not usable.all():
         notes.append(
-            Problem(
-                Severity.WARNING,
-                f"{(~usable).sum()} of {len(x)} points lack a finite value, and are left out.",
-            )
+            warning(f"{(~usable).sum()} of {len(x)} points lack a finite value, and are left out.")
         )
     order = np.argsort(x[usable], kind="stable")
     x, y = x[usable][order], y[usable][order]
     if max(np.abs(x).max(initial=0), np.abs(y).max(initial=0)) > 1e100:
         raise ModelError("A trend takes values up to 1e100.")
-    line, small, y = Line(x, y, offset), y, offset + y
+    # A probability near 1 is fitted as its small difference from the offset of 1.
+    line, small, y = LinearFit(x, y, offset), y, offset + y
     y_key = y_name if request.values["against"] == OF_TABLE else released_label(y_name)
     figures, data = _summary(line), {"x": x_name, "y": y_key, **_data(line)}
-    rest = (-small, line.residuals - small) if offset else (None, None)
-    curves = [Curve(y_name, x, y, rest[0], "points"), Curve("Line", x, line.fitted, rest[1])]
+    complements = (-small, line.residuals - small) if offset else (None, None)
+    curves = [
+        Curve(y_name, x, y, complements[0], "points"),
+        Curve("Line", x, line.fitted, complements[1]),
+    ]
     if request.values["exponential"] and (y <= 0).any():
-        notes.append(Problem(Severity.WARNING, "An exponential fits only values above 0."))
+        notes.append(warning("An exponential fits only values above 0."))
     elif request.values["exponential"]:
-        logs, smooth = (
-            Line(x, np.log1p(small) if offset else np.log(y)),
-            np.linspace(x[0], x[-1], 100),
-        )
+        logs = LinearFit(x, np.log1p(small) if offset else np.log(y))
+        log_a, b, smooth = logs.intercept.value, logs.slope.value, np.linspace(x[0], x[-1], 100)
         with np.errstate(all="ignore"):
-            curves.append(
-                Curve(
-                    "Exponential",
-                    smooth,
-                    np.exp(logs.intercept.value + logs.slope.value * smooth),
-                    None,
-                    "dashed",
-                )
-            )
-            data["exponential"] = {
-                "a": float(np.exp(logs.intercept.value)),
-                "b": logs.slope.value,
-                "r_squared": logs.r_squared,
-            }
+            curves.append(Curve("Exponential", smooth, np.exp(log_a + b * smooth), style="dashed"))
+            data["exponential"] = {"a": float(np.exp(log_a)), "b": b, "r_squared": logs.r_squared}
         names = ("a", "b", "R² of the logarithms")
         figures += [
             Figure("y = a exp(b x)", name, Estimate(value, 8))
@@ -145,31 +138,28 @@ def run(request: Request) -> Findings:
     ]
     if line.digits < 3:
         notes.append(
-            Problem(
-                Severity.WARNING,
-                "The points lie on the line but for rounding, so F, t and p mean nothing.",
-            )
+            warning("The points lie on the line but for rounding, so F, t and p mean nothing.")
         )
-    notes.append(Problem(Severity.INFO, _NO_EVIDENCE))
+    notes.append(info(_NO_EVIDENCE))
     points = Table(
         "Points",
         [
             Column(x_name, exact(x.tolist())),
             Column(y_name, exact(y.tolist())),
-            Column("Fitted", _known(line.fitted.tolist(), 10)),
-            Column("Residual", _known(line.residuals.tolist(), line.digits - 2)),
+            Column("Fitted", _with_digits(line.fitted.tolist(), 10)),
+            Column("Residual", _with_digits(line.residuals.tolist(), line.digits - 2)),
         ],
     )
     return Findings(figures, [*_tables(line, x_name), points], plots, notes, data=data)
 
 
-def _known(values: Sequence[float], digits: int) -> Estimates:
+def _with_digits(values: Sequence[float], digits: int) -> Estimates:
     return gathered(
         [Estimate(value, max(0, digits) if math.isfinite(value) else 12) for value in values]
     )
 
 
-def _summary(line: Line) -> list[Figure]:
+def _summary(line: LinearFit) -> list[Figure]:
     fit, noise = line.slope_digits, line.digits
     return [
         Figure(
@@ -204,7 +194,7 @@ def _statistics(values: np.ndarray) -> dict[str, float]:
     }
 
 
-def _data(line: Line) -> dict[str, Any]:
+def _data(line: LinearFit) -> dict[str, Any]:
     names = ("n", "r", "r_squared", "adjusted_r_squared", "f", "standard_error")
     return {
         **{name: getattr(line, name) for name in names},
@@ -226,27 +216,28 @@ def _table(title: str, first: str, rows: Sequence[str], columns: Mapping[str, Es
     )
 
 
-def _tables(line: Line, x_name: str) -> list[Table]:
+def _tables(line: LinearFit, x_name: str) -> list[Table]:
     nan, n, digits, both = math.nan, line.n, line.digits, (line.intercept, line.slope)
     anova = {
-        "Sum of squares": _known([line.explained, line.unexplained, line.total], digits),
+        "Sum of squares": _with_digits([line.explained, line.unexplained, line.total], digits),
         "df": exact([1, n - 2, n - 1]),
-        "Mean square": _known([line.explained, line.unexplained / (n - 2), nan], digits),
-        "F": _known([line.f, nan, nan], digits),
-        "p": _known([line.slope.p, nan, nan], min(digits, 4)),
+        "Mean square": _with_digits([line.explained, line.unexplained / (n - 2), nan], digits),
+        "F": _with_digits([line.f, nan, nan], digits),
+        "p": _with_digits([line.slope.p, nan, nan], min(digits, 4)),
     }
     coefficients = {
-        "B": _known([part.value for part in both], line.slope_digits),
-        "Std. error": _known([part.standard_error for part in both], digits),
-        "Beta": _known([nan, line.r], line.slope_digits),
-        "t": _known([part.t for part in both], digits),
-        "p": _known([part.p for part in both], min(digits, 4)),
+        "B": _with_digits([part.value for part in both], line.slope_digits),
+        "Std. error": _with_digits([part.standard_error for part in both], digits),
+        "Beta": _with_digits([nan, line.r], line.slope_digits),
+        "t": _with_digits([part.t for part in both], digits),
+        "p": _with_digits([part.p for part in both], min(digits, 4)),
     }
-    spread = [_statistics(line.fitted), _statistics(line.residuals) | {"mean": 0.0}]
-    spread.append({key: value / (line.standard_error or nan) for key, value in spread[1].items()})
+    raw = _statistics(line.residuals) | {"mean": 0.0}
+    standardised = {key: value / (line.standard_error or nan) for key, value in raw.items()}
+    spread = [_statistics(line.fitted), raw, standardised]
     titles = {"min": "Least", "max": "Greatest", "mean": "Mean", "sd": "Std. deviation"}
     residuals = {
-        title: _known([row[key] for row in spread], digits) for key, title in titles.items()
+        title: _with_digits([row[key] for row in spread], digits) for key, title in titles.items()
     }
     return [
         _table("Coefficients", "Term", ["Intercept", x_name], coefficients),
@@ -255,7 +246,7 @@ def _tables(line: Line, x_name: str) -> list[Table]:
     ]
 
 
-def _residual_plots(line: Line) -> list[Plot]:
+def _residual_plots(line: LinearFit) -> list[Plot]:
     z = np.sort(line.residuals) / line.standard_error
     edges = np.arange(math.floor(2 * z[0]), math.floor(2 * z[-1]) + 2) / 2
     smooth = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)

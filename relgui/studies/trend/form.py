@@ -1,9 +1,8 @@
 """The study's fields, and the settings that a new study starts with."""
 
 from dataclasses import replace
+from functools import partial
 
-from relgui.model.model import Model
-from relgui.model.settings import Settings
 from relgui.studies.common.fields import (
     MEASURE,
     POINTS,
@@ -18,8 +17,7 @@ from relgui.templates.fields import Field, Type
 OVER_TIME, OVER_PARAMETER, OF_TABLE = "time", "parameter", "table"
 
 
-def _starting_settings(model: Model) -> Settings:
-    return {"measure": "reliability", "vary": first_range(model)}
+_against = partial(when_chosen, "against", OVER_TIME)
 
 
 STUDY = Study(
@@ -38,16 +36,16 @@ STUDY = Study(
         replace(
             MEASURE,
             suggestions="curves and queries",
-            applies=when_chosen("against", OVER_TIME, OVER_TIME, OVER_PARAMETER),
+            applies=_against(OVER_TIME, OVER_PARAMETER),
         ),
-        replace(UNTIL, applies=when_chosen("against", OVER_TIME, OVER_TIME)),
-        replace(VARY, applies=when_chosen("against", OVER_TIME, OVER_PARAMETER)),
+        replace(UNTIL, applies=_against(OVER_TIME)),
+        replace(VARY, applies=_against(OVER_PARAMETER)),
         replace(
             POINTS,
             default="30",
             blank="30",
             least=3,
-            applies=when_chosen("against", OVER_TIME, OVER_TIME, OVER_PARAMETER),
+            applies=_against(OVER_TIME, OVER_PARAMETER),
         ),
         Field(
             "x",
@@ -56,7 +54,7 @@ STUDY = Study(
             "A column’s heading.",
             blank="the first",
             suggestions="columns",
-            applies=when_chosen("against", OVER_TIME, OF_TABLE),
+            applies=_against(OF_TABLE),
         ),
         Field(
             "y",
@@ -65,7 +63,7 @@ STUDY = Study(
             "A column’s heading.",
             blank="the second",
             suggestions="columns",
-            applies=when_chosen("against", OVER_TIME, OF_TABLE),
+            applies=_against(OF_TABLE),
         ),
         Field(
             "exponential",
@@ -76,5 +74,5 @@ STUDY = Study(
         ),
         Field("table", "", Type.DATA, "Columns of numbers, by heading."),
     ),
-    _starting_settings,
+    lambda model: {"measure": "reliability", "vary": first_range(model)},
 )

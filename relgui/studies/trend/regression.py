@@ -1,4 +1,9 @@
-"""A straight line by least squares, with the usual statistics."""
+"""Simple linear regression by least squares, with its analysis of variance.
+
+The standard errors come from the residuals themselves. `scipy.stats.linregress` takes them from
+1 - r², which loses its digits on a nearly straight curve, such as the unreliability of a
+reliable system. It also gives r = 0 for values so small that their squares underflow.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +14,9 @@ from scipy import special
 from relgui.model.arrays import Floats
 from relgui.model.errors import ModelError
 
+# The values that are fitted have about this many digits, and residuals are their differences.
+_INPUT_DIGITS = 13
+
 
 @dataclass(frozen=True)
 class Coefficient:
@@ -18,7 +26,7 @@ class Coefficient:
     p: float
 
 
-class Line:
+class LinearFit:
     def __init__(self, x: Floats, y: Floats, offset: float = 0) -> None:
         """Fits offset + y, so that values near 1 can come as their small differences from it."""
         self.n = n = len(x)
@@ -48,9 +56,9 @@ class Line:
         self.slope = self._coefficient(slope * y_size / x_size, 1 / math.sqrt(spread) / x_size)
         intercept = offset + (float(y.mean()) - slope * y_size * centre)
         self.intercept = self._coefficient(intercept, math.sqrt(1 / n + centre**2 / spread))
-        # The residuals are differences of values that have about 13 digits themselves.
         self.digits, self.slope_digits = (
-            int(np.clip(13 + math.log10(size or 1e-13), 0, 10)) for size in (error, abs(slope))
+            int(np.clip(_INPUT_DIGITS + math.log10(size or 10**-_INPUT_DIGITS), 0, 10))
+            for size in (error, abs(slope))
         )
 
     def _coefficient(self, value: float, factor: float) -> Coefficient:

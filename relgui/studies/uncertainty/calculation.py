@@ -18,22 +18,25 @@ from relgui.analysis.results.curve_request import CurveRequest
 from relgui.analysis.results.curves import default_horizon, with_calendar
 from relgui.analysis.results.time_grid import with_dates
 from relgui.analysis.solutions.chain_solution import ChainSolution
-from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Solution
 from relgui.model.arrays import Floats
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, gathered
-from relgui.studies.common.points import Solver, invalid_notes
-from relgui.studies.common.results import caveats, pfd_doubts
-from relgui.studies.common.study import Request, at_field
+from relgui.studies.common.notes import info, warning
+from relgui.studies.common.points import PointSolver, invalid_notes, with_complement
+from relgui.studies.common.results import caveats, pfd_warnings
+from relgui.studies.common.study import StudyRequest
 from relgui.studies.uncertainty import sampling
 
 _MOST_BARS, _LEAST_SHARE = 12, 0.005
 _PERCENTILES = {"p05": ("5 %", 0.05), "median": ("Median", 0.5), "p95": ("95 %", 0.95)}
-_BLOCKS = 8
+_BLOCKS = 8  # of samples, whose scatter gives the standard error of a statistic
+# Hill's estimate of 1 / a, for a tail that falls as x^-a. At 0.5 the variance becomes infinite.
+_HEAVY_TAIL = 0.6
+# The bands need a whole curve for each sample, so they use only the first few samples.
+_BAND_SAMPLES, _BAND_SAMPLES_IF_SLOW, _MOST_STATES_IF_QUICK = 256, 64, 60
 _RELATIONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -49,9 +52,9 @@ _HEAVY = (
 )
 
 
-def _estimated(values: Floats, share: float | None = None) -> Estimate:
-    """A quantile, or else the mean. It has the digits on which separate blocks of the samples
-    agree, which may be none."""
+def _statistic(values: Floats, share: float | None = None) -> Estimate:
+    """The quantile at `share`, or the mean if `share` is None. Its certain digits are those on
+    which separate blocks of the samples agree, and there may be none."""
 
     def of(part: Floats) -> float:
         with np.errstate(all="ignore"):
@@ -69,7 +72,8 @@ def _estimated(values: Floats, share: float | None = None) -> Estimate:
         if values.min() == values.max():
             return Estimate(whole, 6)
         error = np.std(np.divide(blocks, whole)) / math.sqrt(_BLOCKS - 1)
-        if share is not None:  # even blocks share one bias, as large as the gap between two samples
+        # Sobol blocks share one bias, which is as large as the gap between two samples.
+        if share is not None:
             near = np.quantile(values, np.clip(share + np.array([-1, 1]) / len(values), 0, 1))
             error += abs((near[1] - near[0]) / whole) / 2
     if not (error < 1 and 0 < abs(whole) < math.inf):
@@ -79,16 +83,18 @@ def _estimated(values: Floats, share: float | None = None) -> Estimate:
     return Estimate(whole, int(np.clip(math.floor(math.log10(abs(whole))) - place + 1, 0, 6)))
 
 
-def _roughly(found: Estimate) -> Estimate:
-    """The order of its size is still worth showing."""
-    return replace(found, digits=max(1, found.digits))
+def _with_a_digit(estimate: Estimate) -> Estimate:
+    """Claims at least one digit, since the order of magnitude is still worth showing."""
+    return replace(estimate, digits=max(1, estimate.digits))
 
 
 def _has_heavy_tail(values: Floats) -> bool:
-    """By Hill's estimate of the power at which the upper tail falls. Below 1 there is no mean."""
+    """Whether a few extreme samples decide the mean, by Hill's estimate of the tail index."""
     top = np.sort(np.abs(values))[::-1][: max(10, int(len(values) ** 0.5))]
     with np.errstate(all="ignore"):
-        return bool(np.isinf(top[0]) or (top[-1] > 0 and np.log(top[:-1] / top[-1]).mean() > 0.6))
+        return bool(
+            np.isinf(top[0]) or (top[-1] > 0 and np.log(top[:-1] / top[-1]).mean() > _HEAVY_TAIL)
+        )
 
 
 def _ranks(values: Floats) -> Floats:
@@ -100,15 +106,15 @@ def _ranks(values: Floats) -> Floats:
 def _causes(samples: sampling.Samples, values: Floats) -> dict[str, dict[str, float]]:
     """The share of the variance of the measure's rank that each parameter explains alone."""
     ranks, bins = _ranks(values), max(2, min(32, int(len(values) ** 0.5 / 2)))
-    found = {}
-    for name, own in samples.items():
-        means = [part.mean() for part in np.array_split(ranks[np.argsort(own)], bins)]
+    causes = {}
+    for name, column in samples.items():
+        means = [part.mean() for part in np.array_split(ranks[np.argsort(column)], bins)]
         with np.errstate(all="ignore"):
-            found[name] = {
+            causes[name] = {
                 "share": float(np.var(means) / ranks.var()),
-                "rank_correlation": float(np.corrcoef(_ranks(own), ranks)[0, 1]),
+                "rank_correlation": float(np.corrcoef(_ranks(column), ranks)[0, 1]),
             }
-    return dict(sorted(found.items(), key=lambda entry: -np.nan_to_num(entry[1]["share"])))
+    return dict(sorted(causes.items(), key=lambda entry: -np.nan_to_num(entry[1]["share"])))
 
 
 def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) -> list[Plot]:
@@ -138,7 +144,7 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
 
 
 def _ranking(shares: Mapping[str, float]) -> list[Plot]:
-    """`shares` has the largest first."""
+    """A bar chart of the shares, which must be sorted with the largest first."""
     bars = [(name, round(share, 2)) for name, share in shares.items() if share >= _LEAST_SHARE]
     bars, caption = bars[:_MOST_BARS], ""
     if len(bars) < len(shares):
@@ -148,7 +154,7 @@ def _ranking(shares: Mapping[str, float]) -> list[Plot]:
 
 
 def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Samples) -> list[Plot]:
-    """Round the measure itself if it is one of time, and otherwise round R(t)."""
+    """Percentile bands over time: of the measure if it is transient, and otherwise of R(t)."""
     shown = Query(query.expression if query.time else "reliability")
     if not (query.time or solution.can_fail):
         return []
@@ -157,13 +163,10 @@ def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Sam
     is_slow = not (
         isinstance(solution, ChainSolution)
         and solution.has_constant_rates
-        and len(solution.down) <= 60
+        and len(solution.down) <= _MOST_STATES_IF_QUICK
     )
-    points, solver, rows = (
-        sampling.points_of(samples, 64 if is_slow else 256),
-        Solver(model, []),
-        [],
-    )
+    points = sampling.points_of(samples, _BAND_SAMPLES_IF_SLOW if is_slow else _BAND_SAMPLES)
+    solver, rows = PointSolver(model, []), []
     for at, point in enumerate(points):
         with progress.as_part("Finding the bands", at / len(points)), suppress(ModelError):
             sampled = solver.solved(point)[1]
@@ -186,21 +189,21 @@ def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Sam
     return [with_calendar(plot, solution, horizon)[0]]
 
 
-def _chance_of_target(request: Request, query: Query, rows: Floats) -> list[Figure]:
+def _chance_of_target(request: StudyRequest, query: Query, rows: Floats) -> list[Figure]:
     if not (text := request.values["target"]):
         return []
-    with at_field(request.values, "target"):
-        if not (found := re.fullmatch(r"\s*(<=?|>=?|≤|≥)(.*)", text)):
+    with request.at_field("target"):
+        if not (match := re.fullmatch(r"\s*(<=?|>=?|≤|≥)(.*)", text)):
             raise ModelError("Write <= or >=, and then a value.")
-        bound, holds = request.model.scope.exact(found[2]), _RELATIONS[found[1]]
+        bound, holds = request.model.scope.exact(match[2]), _RELATIONS[match[1]]
     # Near 1, the complement has the digits.
     met = holds(float(1 - bound), rows[-1]) if query.complement else holds(rows[0], float(bound))
-    chance = _roughly(_estimated(met.astype(float)))
+    chance = _with_a_digit(_statistic(met.astype(float)))
     definition = f"The share of the {len(met):,} samples that meet the target."
     return [Figure("More", f"Chance of {text.strip()}", chance, "", definition, most_digits=3)]
 
 
-def _tables(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> Table:
+def _causes_table(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> Table:
     def column(title: str, numbers: Sequence[float], meaning: str = "") -> Column:
         return Column(title, gathered([Estimate(number, 2) for number in numbers]), "", meaning)
 
@@ -228,57 +231,54 @@ def _tables(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> T
     )
 
 
-def run(request: Request) -> Findings:
+def run(request: StudyRequest) -> Findings:
     model, values, query = request.model, request.values, request.query()
     count = values.number("samples")
     if not model.uncertain:
         raise ModelError(_CERTAIN)
-    solution = solution_of(model)
-    with at_field(values, "measure"):
+    solution = request.solution
+    with request.at_field("measure"):
         nominal = figure_of(query, model, solution, "More")
-    _chance_of_target(request, query, np.zeros((2, 1)))  # a slip there costs no wait
+    _chance_of_target(request, query, np.zeros((2, 1)))  # reports a bad target before sampling
     drawn = sampling.samples_of(model, count, values.number("seed"))
-    rows, outcomes = sampling.values_at(
-        model, solution, [query, *filter(None, [query.complement])], drawn
-    )
+    rows, outcomes = sampling.values_at(model, solution, with_complement([query]), drawn)
     valid, notes = ~np.isnan(rows[0]), caveats(solution) + invalid_notes(outcomes)
-    notes[:0] = pfd_doubts(query, model, solution)
+    notes[:0] = pfd_warnings(query, model, solution)
     if valid.sum() < _BLOCKS:
         raise ModelError(
             notes[-1].message if invalid_notes(outcomes) else f"{query.name} is undefined."
         )
-    notes += sampling.doubts(model, request.base)
+    notes += sampling.ignored_value_notes(model, request.base)
     if not valid.all():
-        notes.append(
-            Problem(
-                Severity.WARNING,
-                f"{count - valid.sum():,} samples have no value, and are left out.",
-            )
-        )
-    rows, samples = rows[:, valid], {name: own[valid] for name, own in drawn.items()}
+        notes.append(warning(f"{count - valid.sum():,} samples have no value, and are left out."))
+    rows, samples = rows[:, valid], {name: column[valid] for name, column in drawn.items()}
 
     rough: list[str] = []
 
     def figure(group: str, label: str, at: float | None = None) -> Figure:
-        own = _estimated(rows[0], at)
-        other = _estimated(rows[-1], at and 1 - at) if query.complement else None
-        rough.extend([label] * (own.is_ordinary and not own.digits and at is not None))
+        estimate = _statistic(rows[0], at)
+        complement = _statistic(rows[-1], at and 1 - at) if query.complement else None
+        if estimate.is_ordinary and not estimate.digits and at is not None:
+            rough.append(label)
         return Figure(
-            group, label, _roughly(own), query.unit(model), complement=other and _roughly(other)
+            group,
+            label,
+            _with_a_digit(estimate),
+            query.unit(model),
+            complement=complement and _with_a_digit(complement),
         )
 
     percentiles = {
         key: figure(query.label(model), label, at) for key, (label, at) in _PERCENTILES.items()
     }
     mean, target = figure("More", "Mean"), _chance_of_target(request, query, rows)
-    notes += [Problem(Severity.WARNING, _HEAVY)] * (
-        not query.complement and _has_heavy_tail(rows[0])
-    )
+    if not query.complement and _has_heavy_tail(rows[0]):
+        notes.append(warning(_HEAVY))
     if rough:
         words = (
             f"Even the first digit is unsure for {listed(map(quoted, rough))}. Take more samples."
         )
-        notes.append(Problem(Severity.WARNING, words))
+        notes.append(warning(words))
     near_one = query.complement if np.median(rows[0]) > 0.99 else None
     causes = _causes(samples, -rows[-1] if near_one else rows[0])
     marks = [("As typed", (near_one or query).value(model, solution).value)]
@@ -289,7 +289,7 @@ def run(request: Request) -> Findings:
     plots += _bands(model, solution, query, samples) if values["bands"] else []
     plots += _ranking({name: entry["share"] for name, entry in causes.items()})
     data = {
-        **{key: found.estimate.value for key, found in percentiles.items()},
+        **{key: each.estimate.value for key, each in percentiles.items()},
         "mean": mean.estimate.value,
         "value": nominal.estimate.value,
         "samples": int(valid.sum()),
@@ -303,12 +303,11 @@ def run(request: Request) -> Findings:
         replace(nominal, label="With the values as typed"),
     ]
     notes += [
-        Problem(
-            Severity.INFO,
-            f"{found.estimate.value:.1%} of the samples are {values['target'].strip()}.".replace(
+        info(
+            f"{each.estimate.value:.1%} of the samples are {values['target'].strip()}.".replace(
                 "%", " %", 1
             ),
         )
-        for found in target
+        for each in target
     ]
-    return Findings(figures, [_tables(causes, samples)], plots, notes, data=data)
+    return Findings(figures, [_causes_table(causes, samples)], plots, notes, data=data)

@@ -14,31 +14,39 @@ from relgui.model import distributions
 from relgui.model.arrays import Floats
 from relgui.model.errors import ExpressionError, ModelError, listed, quoted
 from relgui.model.model import Model
-from relgui.model.problems import Problem, Severity
+from relgui.model.problems import Problem
 from relgui.solve.quantiles import quantiles
-from relgui.studies.common.points import Outcome, Solver
+from relgui.studies.common.notes import info, warning
+from relgui.studies.common.points import Outcome, PointSolver
 from relgui.templates.catalogue import count_parameters
+
+_SOBOL_BITS = 52  # as many as a double holds, so that the far tails can be sampled
+_SMALLEST_TAIL = 1e-16  # keeps the samples off 0 and 1, where a quantile may be infinite
 
 
 def distributions_of(model: Model) -> dict[str, distributions.Distribution]:
-    found = {}
+    by_name = {}
     for name in model.uncertain:
         text = model.parameters[name].distribution
         try:
-            found[name] = distributions.distribution_of(
+            by_name[name] = distributions.distribution_of(
                 text, model.scope, distributions.UNCERTAINTIES
             )
         except ExpressionError as error:
             raise ModelError(f"The distribution of {name} is {quoted(text)}. {error}") from None
-    if counts := sorted(found.keys() & count_parameters(model)):
+    if counts := sorted(by_name.keys() & count_parameters(model)):
         raise ModelError(
             f"{listed(counts)} must be a whole number, so it can have no distribution."
         )
-    return found
+    return by_name
 
 
-def mixing(model: Model) -> Floats:
-    """Turns independent normal scores into ones with the model's rank correlations."""
+def correlation_root(model: Model) -> Floats:
+    """The symmetric square root of the Gaussian copula's correlation matrix.
+
+    Multiplying independent normal scores by this matrix gives them the model's rank
+    correlations. A rank correlation r needs a normal correlation of 2 sin(π r / 6).
+    """
     names = model.uncertain
     matrix = np.eye(len(names))
     for entry in model.correlations:
@@ -55,25 +63,34 @@ def mixing(model: Model) -> Floats:
             raise ModelError(f"{place} is given twice.")
         one, other = map(names.index, entry.between)
         matrix[one, other] = matrix[other, one] = 2 * np.sin(np.pi * rank / 6)
-    sizes, directions = np.linalg.eigh(matrix)
-    if sizes.min(initial=0) < -1e-9:
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    if eigenvalues.min(initial=0) < -1e-9:
         raise ModelError("The correlations contradict each other. Make some of them weaker.")
-    return np.asarray(directions * np.sqrt(sizes.clip(0)) @ directions.T)
+    return np.asarray(eigenvectors * np.sqrt(eigenvalues.clip(0)) @ eigenvectors.T)
 
 
 def samples_of(model: Model, count: int, seed: int) -> Samples:
-    """By a scrambled Sobol sequence, through a Gaussian copula."""
+    """Draws `count` values of each uncertain parameter, by quasi-Monte Carlo.
+
+    A scrambled Sobol sequence gives points of shape (count, parameters) that cover the unit cube
+    more evenly than random points, most evenly if `count` is a power of 2. A Gaussian copula
+    then imposes the rank correlations, and each parameter's quantile function turns its column
+    into values. The cost is O(count · parameters²), which is small beside solving the model at
+    each sample.
+    """
     from scipy.stats import qmc
 
-    found = distributions_of(model)
-    sobol = qmc.Sobol(len(found), bits=52, seed=np.random.default_rng(seed))
-    chances = sobol.random_base2((count - 1).bit_length())[:count]
+    marginals = distributions_of(model)
+    sobol = qmc.Sobol(len(marginals), bits=_SOBOL_BITS, seed=np.random.default_rng(seed))
+    uniforms = sobol.random_base2((count - 1).bit_length())[:count]
     if model.correlations:
-        chances = special.ndtr(special.ndtri(chances.clip(1e-16)) @ mixing(model))
-    chances = chances.clip(1e-16, 1 - 1e-16)
+        uniforms = special.ndtr(
+            special.ndtri(uniforms.clip(_SMALLEST_TAIL)) @ correlation_root(model)
+        )
+    uniforms = uniforms.clip(_SMALLEST_TAIL, 1 - _SMALLEST_TAIL)
     return {
-        name: quantiles(distribution, chances[:, at])
-        for at, (name, distribution) in enumerate(found.items())
+        name: quantiles(distribution, uniforms[:, at])
+        for at, (name, distribution) in enumerate(marginals.items())
     }
 
 
@@ -85,21 +102,25 @@ def points_of(samples: Samples, count: int | None = None) -> list[dict[str, floa
 def values_at(
     model: Model, solution: Solution, queries: list[Query], samples: Samples
 ) -> tuple[Floats, list[Outcome]]:
-    """A row for each query; and the outcomes, if the samples were solved one by one."""
+    """The measures, with a row for each query and a column for each sample.
+
+    The samples are solved in one batch where that is possible. Otherwise they are solved one by
+    one, and their outcomes are returned too.
+    """
     with np.errstate(all="ignore"):
-        found = (
+        rows = (
             all_at_once(model, solution, queries, samples)
             if isinstance(solution, ChainSolution)
             else None
         )
-    if found is not None and np.isfinite(found).all():
-        return found, []
-    outcomes = Solver(model, queries).over(points_of(samples))
+    if rows is not None and np.isfinite(rows).all():
+        return rows, []
+    outcomes = PointSolver(model, queries).over(points_of(samples))
     return np.array([[value.value for value in each.values] for each in outcomes]).T, outcomes
 
 
-def doubts(model: Model, base: Model) -> Iterator[Problem]:
-    """The samples follow the distribution, whatever value a parameter has been given."""
+def ignored_value_notes(model: Model, base: Model) -> Iterator[Problem]:
+    """Notes on parameters whose typed value disagrees with the distribution that is sampled."""
     for name, distribution in distributions_of(model).items():
         entry = model.parameters[name]
         if any(
@@ -110,12 +131,12 @@ def doubts(model: Model, base: Model) -> Iterator[Problem]:
         try:
             value = float(model.scope.parameter(name))
         except ExpressionError:
-            continue  # nothing uses it
+            continue  # the parameter is unused
         low, high = quantiles(distribution, np.array([1e-4, 1 - 1e-4]))
-        width = (high - low) * (distribution.kind in ("uniform", "triangular"))
+        width = high - low if distribution.kind in ("uniform", "triangular") else 0
         follow = f"but the samples follow {quoted(entry.distribution)}."
         if entry.value != base.parameters[name].value:
-            yield Problem(Severity.WARNING, f"The scenario sets {name}, {follow}")
+            yield warning(f"The scenario sets {name}, {follow}")
         elif not low - width / 50 <= value <= high + width / 50:
             far = f"The value of {name}, {value:.3g}, lies far outside its distribution"
-            yield Problem(Severity.INFO, f"{far}, {follow}")
+            yield info(f"{far}, {follow}")

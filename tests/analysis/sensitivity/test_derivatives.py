@@ -58,9 +58,9 @@ def test_derivatives_of_stiff_chains_have_the_digits_they_claim(
         "parameters"
     ]
 
-    def value(nudged=None):
+    def value(perturbed=None):
         arrows = [
-            (*pair, rate * (1 + Fraction(k == nudged, 10**40)))
+            (*pair, rate * (1 + Fraction(k == perturbed, 10**40)))
             for k, (pair, rate) in enumerate(zip(pairs, rates, strict=True))
         ]
         return exactly(measure, 4, arrows, down, start, 1000)
@@ -152,7 +152,9 @@ def test_a_parameter_that_sets_the_time():
 @pytest.mark.parametrize("measure", ["mttf", "unavailability", "mdt", "unreliability@1000"])
 def test_the_slopes_of_a_truncated_model_claim_only_true_digits(measure, exact, monkeypatch):
     if not exact:
-        monkeypatch.setattr("relgui.studies.sensitivity.calculation.can_step", lambda *_: False)
+        monkeypatch.setattr(
+            "relgui.studies.sensitivity.calculation.supports_complex_step", lambda *_: False
+        )
     parts = [{"name": f"C{n}", "failure": f"a{n}", "repair": f"0.{n}"} for n in range(1, 6)]
     values = {f"a{n}": f"{n}e-5" for n in range(1, 6)}
     works = "C1 and (C2 or C3) and (C4 or C5)"

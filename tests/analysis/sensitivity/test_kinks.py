@@ -36,7 +36,7 @@ def assert_kink(found, below, above, tolerance=1e-8):
 @pytest.fixture(params=["complex step", "differences"])
 def either_method(request, monkeypatch):
     if request.param == "differences":
-        monkeypatch.setattr(calculation, "can_step", lambda *_: False)
+        monkeypatch.setattr(calculation, "supports_complex_step", lambda *_: False)
 
 
 @pytest.mark.usefixtures("either_method")

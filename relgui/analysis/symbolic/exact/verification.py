@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from relgui.analysis.sensitivity.derivatives import Derivatives, Nudge
+from relgui.analysis.sensitivity.derivatives import ExactDerivatives, Perturbation
 from relgui.analysis.sensitivity.slopes import Kink
 from relgui.analysis.solutions.dense import DenseSolution
 from relgui.analysis.symbolic.exact.transient import LinearMeasure, value_and_slope
@@ -114,11 +114,11 @@ def reference_values(
     """With a time, it is tried at others too, from the shortest stay to the longest."""
     times = [] if time is None else [time, *_time_scales(solution).tolist()]
     view = solution.at(times) if times else solution.steady_state
-    slopes = Derivatives(view, measure)
+    slopes = ExactDerivatives(view, measure)
     if not by:
         return NumericReference(values, slopes.value, "t", times or (0.0,))
     found = slopes.by_parameter(by)
-    shown = found if time is None else Derivatives(solution.at(time), measure).by_parameter(by)
+    shown = found if time is None else ExactDerivatives(solution.at(time), measure).by_parameter(by)
     return NumericReference(values, found.values, "t", times or (0.0,), shown.kink)
 
 
@@ -134,12 +134,14 @@ def reference_transforms(
     rates, start = chain.rates.astype(complex), chain.start.astype(complex)
     step = _STEP * float(abs(values.get(by, 1)) or 1)
     if by:
-        nudges = [Nudge(chain.scope, by, {}, way) for way in (-1, 1)]
+        perturbations = [Perturbation(chain.scope, by, {}, way) for way in (-1, 1)]
         for numbers, texts in (
             (rates, blueprint.transitions.rates),
             (start, blueprint.states.start),
         ):
-            below, above = np.array([[n.slope(text) for text in texts.texts] for n in nudges])
+            below, above = np.array(
+                [[n.slope(text) for text in texts.texts] for n in perturbations]
+            )
             slopes = np.where(np.isnan(below), above, (below + above) / 2)
             numbers += 1j * step * slopes[texts.index]
 

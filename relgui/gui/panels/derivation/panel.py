@@ -32,7 +32,7 @@ from relgui.gui.widgets.icons import icon
 from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.patch import Patch
-from relgui.studies.common.field_choices import offers
+from relgui.studies.common.field_choices import field_choices
 
 _PAUSE_MS = 90
 _ZOOM_STEP = 1.2
@@ -171,7 +171,9 @@ class DerivationPanel(Pane):
     def _offer_measures(self) -> None:
         blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
         self.measures.clear()
-        for heading, entries in offers("formulas", self._document.effective, blueprint, {}).items():
+        for heading, entries in field_choices(
+            "formulas", self._document.effective, blueprint, {}
+        ).items():
             menu = self.measures.addMenu(heading) if heading else self.measures
             for words, text in entries:
                 menu.addAction(menu_text(words), partial(self._take_measure, text))

@@ -186,7 +186,7 @@ class UncertaintyDialog(QDialog):
 
     def _judge(self) -> None:
         from relgui.solve.quantiles import quantiles
-        from relgui.studies.uncertainty.sampling import mixing
+        from relgui.studies.uncertainty.sampling import correlation_root
 
         model, values, words = self._edited().in_scenario(self._document.scenario), None, ""
         try:
@@ -199,7 +199,7 @@ class UncertaintyDialog(QDialog):
                 )
                 low, median, high = (plain(float(values[at]), 3) for at in _MARKED)
                 words = f"The median is {median}, and 90 % lie from {low} to {high}."
-                mixing(model)
+                correlation_root(model)
         except ModelError as error:
             values, words = None, str(error)
         is_sound = values is not None or not words

@@ -21,7 +21,7 @@ from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.settings import Settings
 from relgui.runtime.progress import CancelledError
 from relgui.studies.catalogue import STUDIES, read_study
-from relgui.studies.common.field_choices import Offers, offers
+from relgui.studies.common.field_choices import Choices, field_choices
 from relgui.studies.common.starting_values import range_for
 from relgui.studies.trend.form import OF_TABLE
 from relgui.templates.fields import Type
@@ -97,9 +97,9 @@ class StudyEditor(Pane):
         step = ("study", self.index, typed_in) if typed_in and not settings else None
         document.edit("Edit study", replace(document.base, studies=tuple(studies)), step)
 
-    def _offers(self, kind: str) -> Offers:
+    def _offers(self, kind: str) -> Choices:
         blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
-        return offers(
+        return field_choices(
             kind, self._document.effective, blueprint, self.settings, self._live.selection.names(20)
         )
 

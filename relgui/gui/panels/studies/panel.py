@@ -170,7 +170,7 @@ class StudiesPanel(QStackedWidget):
         else:
             document.attempt(
                 offer.label,
-                lambda model: design_variables.applied(model, offer.values, document.scenario),
+                lambda model: design_variables.apply_values(model, offer.values, document.scenario),
             )
 
     def _list(self) -> None:
