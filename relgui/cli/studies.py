@@ -10,7 +10,7 @@ from relgui.model.settings import Settings
 from relgui.runtime import parallel
 from relgui.studies import catalogue
 from relgui.studies.common.design_variables import LINEAR, LOG, WHOLE
-from relgui.studies.common.study import StudyError
+from relgui.studies.common.request import StudyError
 from relgui.studies.lumping.form import CHOSEN
 from relgui.studies.optimisation.form import GREATEST, LEAST, TARGET
 from relgui.studies.trend.form import OVER_PARAMETER

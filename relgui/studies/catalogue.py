@@ -10,8 +10,8 @@ from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.model.problems import Severity
 from relgui.model.settings import Settings
-from relgui.studies.common.fields import TITLE
-from relgui.studies.common.study import Study, StudyError, StudyRequest
+from relgui.studies.common.forms import TITLE, Study
+from relgui.studies.common.request import StudyError, StudyRequest
 from relgui.studies.comparison import form as comparison
 from relgui.studies.derivation import form as derivation
 from relgui.studies.formula import form as formula

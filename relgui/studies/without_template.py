@@ -49,11 +49,11 @@ def _reworded(settings: Settings, fields: Sequence[Field], model: Model) -> Sett
     return reworded
 
 
-def _measures(text: str, offers: str, model: Model) -> str:
+def _measures(text: str, suggestions: str, model: Model) -> str:
     def plain(match: re.Match[str]) -> str:
         if not _is_built_in(match[3], model):
             return match[0]
-        time = match[4] or (f"@{MISSION}" if offers.lstrip("+") in _NUMBERS else "")
+        time = match[4] or (f"@{MISSION}" if suggestions.lstrip("+") in _NUMBERS else "")
         return f"{match[1]}{match[2]}mean_unavailability{time}"
 
     others = [part for part in text.split(";") if part.strip() and not names_pfh(part, model)]

@@ -1,6 +1,8 @@
 import math
 import multiprocessing
 import re
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -185,6 +187,23 @@ def test_a_trend_agrees_with_scipy():
         "exponential": {"a": 1.0, "b": -1e-3},
     }
     assert_agrees(data, want, 1e-9)
+
+
+def test_a_nearly_straight_trend_keeps_its_standard_error():
+    """The residuals are those of c x², so the answer needs no subtraction of near-equal sums."""
+    x, curvature = np.arange(-15.0, 16), 2.0**-34
+    table = {"x": x.tolist(), "y": (x + curvature * x**2).tolist()}
+    slope = study(unit(), "trend", against="table", table=table).data["slope"]
+    want = curvature * np.std(x**2, ddof=2) / np.linalg.norm(x)
+    assert slope["standard_error"] == pytest.approx(want, rel=1e-5, abs=0)
+
+
+def test_listing_the_studies_loads_no_solver():
+    code = "import sys, relgui.studies.catalogue; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "relgui.studies.sweep.form" in loaded
+    heavy = ("scipy", "matplotlib", "relgui.analysis.solutions")
+    assert not [name for name in loaded if name.startswith(heavy) or name.endswith(".calculation")]
 
 
 def test_a_table_over_time():

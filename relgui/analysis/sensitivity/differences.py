@@ -110,12 +110,10 @@ class FiniteDifferences:
                 return Slope(undefined, missing=missing)
             if len(sides) == 1:
                 result = Slope(sides[0])
+            elif is_noisy:
+                result = Slope(_central(quotient))
             else:
-                result = (
-                    Slope(_central(quotient))
-                    if is_noisy
-                    else self._two_sided(quotient, float(step))
-                )
+                result = self._two_sided(quotient, float(step))
             slope = result.values.raw
             rounding = _LEAST_NOISE * np.abs(unmoved.values) / float(step) * np.abs(np.sign(slope))
             error = result.values.errors + np.abs(slope) * unmoved.relative_errors + rounding

@@ -115,7 +115,9 @@ class MonteCarlo:
         amounts = np.array([np.ones(len(paths)), self._down, *chain.reward_sizes.values()]) * stays
         shares = (amounts / np.maximum(amounts.sum(1, keepdims=True), 1e-300)).max(0)
         likeliest_failure = max(paths[self._down].max(initial=0), 1e-300)
-        seen = self._runs * np.where(self._down & is_failure_biased, paths / likeliest_failure, paths)
+        seen = self._runs * np.where(
+            self._down & is_failure_biased, paths / likeliest_failure, paths
+        )
         rare = np.flatnonzero((seen < _FEW_VISITS) & (shares > _SMALL_SHARE) & ~self._regenerates)
         ranked: list[int] = rare[np.argsort(-shares[rare])].tolist()
         self.misses_rare_states |= bool(

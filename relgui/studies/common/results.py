@@ -24,7 +24,7 @@ from relgui.solve.estimates import exact, gathered
 from relgui.studies.common.design_variables import LOG, DesignVariable
 from relgui.studies.common.notes import info
 from relgui.studies.common.points import Outcome, PointSolver, with_complement
-from relgui.studies.common.study import StudyRequest
+from relgui.studies.common.request import StudyRequest
 
 
 def caveats(solution: Solution) -> list[Problem]:
@@ -89,12 +89,9 @@ def outcome_columns(
         for name in outcomes[0].point
     ]
     for at, query in enumerate(queries):
-        complements = (
-            gathered([outcome.complement for outcome in outcomes])
-            if not at and query.complement
-            else None
-        )
-        cells = gathered([outcome.values[at] for outcome in outcomes])
+        cells, complements = gathered([outcome.values[at] for outcome in outcomes]), None
+        if at == 0 and query.complement:
+            complements = gathered([outcome.complement for outcome in outcomes])
         columns.append(
             Column(query.label(model), cells, query.unit(model), complements=complements)
         )

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import msgspec
@@ -23,6 +24,7 @@ from relgui.model.problems import Problem, Severity
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, Estimates, gathered
 from relgui.studies.common.notes import info, warning
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import (
     caveats,
     curve_of,
@@ -31,7 +33,6 @@ from relgui.studies.common.results import (
     time_plot,
     with_unit,
 )
-from relgui.studies.common.study import StudyRequest
 from relgui.studies.comparison import design_changes
 from relgui.studies.comparison.form import PINNED
 
@@ -160,8 +161,7 @@ def _to_saved(
         _numbers(curve.complement),
         design_changes.record(model),
     )
-    plain: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(pin))
-    return plain
+    return msgspec.json.decode(msgspec.json.encode(pin), type=dict[str, Any])
 
 
 def _from_saved(raw: object, now: Sequence[Figure]) -> tuple[_PinnedResults, list[Figure], Curve]:
@@ -176,15 +176,9 @@ def _from_saved(raw: object, now: Sequence[Figure]) -> tuple[_PinnedResults, lis
             value, digits, complement = pin.figures.get(
                 released_label(figure.label), ("nan", 12, "nan")
             )
+            estimate = Estimate(float(value), digits)
             figures.append(
-                Figure(
-                    "",
-                    figure.label,
-                    Estimate(float(value), digits),
-                    figure.unit,
-                    "",
-                    Estimate(float(complement)),
-                )
+                replace(figure, estimate=estimate, complement=Estimate(float(complement)))
             )
         if not (len(x) == len(y) > 1 and len(complements) in (0, len(x)) and 0 < x[-1] < 1e290):
             raise ValueError
@@ -204,10 +198,8 @@ def _change_column(before: Sequence[Figure], now: Sequence[Figure]) -> Column:
 
 def _before_and_after(request: StudyRequest, queries: Sequence[Query], query: Query) -> Findings:
     model, solution = request.model, request.solution
-    now, notes = (
-        _figures(request, queries, model, solution),
-        _scenario_notes(queries, {"": model}, {"": solution}),
-    )
+    now = _figures(request, queries, model, solution)
+    notes = _scenario_notes(queries, {"": model}, {"": solution})
     horizon = horizon_for(request, solution, query, "curve")
     figures, curves, more = {"Now": now}, [], []
     advice = "Pin these results, edit the model, and see before and after."

@@ -4,13 +4,7 @@ from dataclasses import replace
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
-from relgui.studies.common.fields import (
-    CURVE,
-    MEASURES,
-    UNTIL,
-)
-from relgui.studies.common.starting_values import MISSION_PFD
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import CURVE, MEASURES, MISSION_PFD, UNTIL, Study
 from relgui.templates.catalogue import is_safety_function
 from relgui.templates.fields import Field, Type
 

@@ -5,7 +5,7 @@ from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.requesting import derive
 from relgui.maths.spelling import Plain
 from relgui.studies.common.notes import warning
-from relgui.studies.common.study import StudyRequest
+from relgui.studies.common.request import StudyRequest
 
 _DIGITS = 6
 

@@ -1,7 +1,7 @@
 """The study's fields, and the settings that a new study starts with."""
 
 from relgui.analysis.symbolic.topics import FORMULA, TOPICS
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import Study
 from relgui.templates.fields import Field, Type
 
 _PAGES = [topic.title.lower() for name, topic in TOPICS.items() if name != FORMULA]

@@ -15,7 +15,7 @@ from relgui.model import limits
 from relgui.model.errors import ModelError, listed
 from relgui.model.problems import Problem, Severity
 from relgui.studies.common.notes import warning
-from relgui.studies.common.study import StudyRequest
+from relgui.studies.common.request import StudyRequest
 
 _DIGITS = 6
 
@@ -56,11 +56,8 @@ def _data(equation: Equation) -> dict[str, object]:
 
 def run(request: StudyRequest) -> Findings:
     model, values = request.model, request.values
-    queries, fixed, by = (
-        request.queries("measure"),
-        _parameters(request, "fix"),
-        _parameters(request, "by"),
-    )
+    queries = request.queries("measure")
+    fixed, by = _parameters(request, "fix"), _parameters(request, "by")
     if len(by) > 1:
         raise values.fault("by", "Name one parameter.")
     if kept := _parameters(request, "keep"):

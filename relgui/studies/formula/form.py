@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-from relgui.studies.common.fields import (
-    MEASURE,
-)
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import MEASURE, Study
 from relgui.templates.fields import Field, Type
 
 STUDY = Study(

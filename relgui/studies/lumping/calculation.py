@@ -16,8 +16,8 @@ from relgui.model.model import Model
 from relgui.model.problems import Severity
 from relgui.solve.estimates import Estimate, gathered
 from relgui.studies.common.notes import info
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import caveats
-from relgui.studies.common.study import StudyRequest
 from relgui.studies.lumping.form import CHOSEN
 
 _COMPARED = (

@@ -1,9 +1,6 @@
 """The study's fields, and the settings that a new study starts with."""
 
-from relgui.studies.common.fields import (
-    when_chosen,
-)
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import Study, when_chosen
 from relgui.templates.fields import Field, Type
 
 ALL_EXACT, CHOSEN = "all that is exact", "chosen states"

@@ -20,8 +20,8 @@ from relgui.solve.estimates import Estimate, gathered
 from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import TooLongError
 from relgui.studies.common.notes import info, warning
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import caveats
-from relgui.studies.common.study import StudyRequest
 
 _DIGITS = 4
 _BIASED = "Failures or some states are rare, so importance sampling was used."

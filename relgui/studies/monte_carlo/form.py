@@ -1,10 +1,7 @@
 """The study's fields, and the settings that a new study starts with."""
 
 from relgui.model import limits
-from relgui.studies.common.fields import (
-    SEED,
-)
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import SEED, Study
 from relgui.templates.fields import Field, Type
 
 STUDY = Study(

@@ -22,6 +22,7 @@ from relgui.solve.estimates import Estimate
 from relgui.studies.common.design_variables import DesignVariable, as_text
 from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import Outcome, PointSolver, grid_of, invalid_notes
+from relgui.studies.common.request import StudyRequest, at_field
 from relgui.studies.common.results import (
     caveats,
     checked_solver,
@@ -29,7 +30,6 @@ from relgui.studies.common.results import (
     outcome_columns,
     pfd_warnings,
 )
-from relgui.studies.common.study import StudyRequest, at_field
 from relgui.studies.optimisation.form import GREATEST, TARGET
 from relgui.studies.optimisation.search import Requirement, Search
 from relgui.studies.optimisation.verdict import Verdict
@@ -76,10 +76,9 @@ def _requirements(request: StudyRequest, query: Query) -> list[Requirement]:
 
 def run(request: StudyRequest) -> Findings:
     model, query, goal = request.model, request.query(), request.values["goal"]
-    variables, requirements = (
-        request.variables(1 if goal == TARGET else limits.VARIED),
-        _requirements(request, query),
-    )
+    is_target = goal == TARGET
+    variables = request.variables(1 if is_target else limits.VARIED)
+    requirements = _requirements(request, query)
     queries = [query, *(requirement.query for requirement in requirements)]
     solver, solution = checked_solver(request, queries), request.solution
     with request.at_field("require"):
@@ -95,7 +94,7 @@ def run(request: StudyRequest) -> Findings:
         raise ModelError(invalid_notes(grid)[0].message)
 
     def cost(outcome: Outcome) -> float:
-        if goal == TARGET:
+        if is_target:
             return abs(requirements[0].slack(outcome.values[1].value))
         value = outcome.measure.value
         if query.complement:  # the log of the odds keeps its digits near both 0 and 1
@@ -104,13 +103,13 @@ def run(request: StudyRequest) -> Findings:
         return -value if goal == GREATEST else value
 
     search = Search(solver, variables, requirements, cost)
-    best = search.best(grid, seeks_minimum=goal != TARGET)
+    best = search.best(grid, seeks_minimum=not is_target)
     notes = caveats(solution) + invalid_notes(grid)
     if variables is not ranges:
         best = _at_true_ends(search, solver, best, ranges)
         notes.append(info(_SPIKES))
-    verdict = Verdict(search, best, variables, queries, model, is_target=goal == TARGET)
-    shown = queries[: 1 if goal == TARGET else None]
+    verdict = Verdict(search, best, variables, queries, model, is_target=is_target)
+    shown = queries[: 1 if is_target else None]
     answer = {"best": _point_for_json(best, variables), "value": best.measure.value}
     no_answer = {"best": None, "value": math.nan, "feasible": False, "nearest": answer}
     if reason := verdict.why_there_is_no_best:
@@ -131,7 +130,7 @@ def run(request: StudyRequest) -> Findings:
     }
     heading = "Best" if met else "Nearest"
     plot = _plot(search, best, grid, variables, query, model, heading)
-    if goal == TARGET:
+    if is_target:
         condition = _target_condition(query, request.values["target"])
         plot = replace(plot, spans_label=f"Meets {condition}")
         if met and variables[0].is_continuous:

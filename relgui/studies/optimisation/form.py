@@ -2,13 +2,7 @@
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
-from relgui.studies.common.fields import (
-    MEASURE,
-    VARY,
-    when_chosen,
-)
-from relgui.studies.common.starting_values import MISSION_PFD, first_range
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import MEASURE, MISSION_PFD, VARY, Study, first_range, when_chosen
 from relgui.templates.catalogue import is_safety_function
 from relgui.templates.fields import Field, Type
 

@@ -12,7 +12,7 @@ from relgui.solve import quantiles
 from relgui.solve.estimates import Estimate, exact, gathered
 from relgui.solve.timed.phase_type import stages_of
 from relgui.studies.common.notes import info
-from relgui.studies.common.study import StudyRequest
+from relgui.studies.common.request import StudyRequest
 
 _MOST_PLOTS = 6
 _NO_DURATIONS = "No arrow has a duration. Select one, and choose a duration under Happens."

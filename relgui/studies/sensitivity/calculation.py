@@ -25,8 +25,8 @@ from relgui.solve.estimates import Estimate, Estimates, exact, gathered
 from relgui.studies.common.design_variables import count_fields
 from relgui.studies.common.notes import info
 from relgui.studies.common.points import PointSolver, with_complement
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import caveats, pfd_warnings
-from relgui.studies.common.study import StudyRequest
 from relgui.studies.sensitivity.form import DERIVATIVE, ELASTICITY, RELATIVE
 from relgui.studies.sensitivity.interval_slopes import wider_elasticities
 from relgui.studies.sensitivity.notes import (

@@ -1,10 +1,6 @@
 """The study's fields, and the settings that a new study starts with."""
 
-from relgui.studies.common.fields import (
-    MEASURE,
-)
-from relgui.studies.common.starting_values import main_measure
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import MEASURE, Study, main_measure
 from relgui.templates.fields import Field, Type
 
 ELASTICITY, DERIVATIVE, RELATIVE = "elasticity", "derivative", "derivative over value"

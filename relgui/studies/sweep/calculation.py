@@ -21,6 +21,7 @@ from relgui.studies.common.points import (
     invalid_notes,
     short_mission_notes,
 )
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import (
     caveats,
     checked_solver,
@@ -32,7 +33,6 @@ from relgui.studies.common.results import (
     pfd_warnings,
     time_plot,
 )
-from relgui.studies.common.study import StudyRequest
 
 _USUAL_CURVES, _MOST_CURVES = 5, 24
 

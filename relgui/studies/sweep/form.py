@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
-from relgui.studies.common.fields import (
+from relgui.studies.common.forms import (
     MEASURE,
     POINTS,
     UNTIL,
     VARY,
+    Study,
+    first_range,
+    main_measure,
 )
-from relgui.studies.common.starting_values import first_range, main_measure
-from relgui.studies.common.study import Study
 from relgui.templates.catalogue import is_safety_function
 
 

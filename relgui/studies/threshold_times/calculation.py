@@ -22,8 +22,8 @@ from relgui.model.arrays import Floats
 from relgui.model.model import Model
 from relgui.solve.estimates import Estimate, Estimates, exact, gathered
 from relgui.studies.common.notes import info, warning
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import caveats, column_of, curve_of, horizon_for, time_plot
-from relgui.studies.common.study import StudyRequest
 
 _LARGEST_GRID = 12
 _MOST_DATES = 1000
@@ -169,11 +169,8 @@ def _time_figure(
 
 def _life_quantile(solution: Solution, share: float) -> Estimate:
     """The time by which this share of systems have failed, or infinity if they never do."""
-    function, low, high = (
-        _function(solution, "unreliability"),
-        0.0,
-        solution.time_axis.shortest_stay,
-    )
+    function = _function(solution, "unreliability")
+    low, high = 0.0, solution.time_axis.shortest_stay
     if function(np.zeros(1)).values[0] >= share:
         return Estimate(0.0)
     while solution.chance_of_failing[0].value > share * (1 + 1e-12) and high < 1e280:
@@ -191,10 +188,8 @@ def _life_figures(model: Model, solution: Solution) -> Iterator[tuple[str, Figur
     for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
         definition = f"The time by which {share:.0%} of systems have failed."
         yield key, _time_figure(group, label, _life_quantile(solution, share), model, definition)
-    mission, hazard = (
-        time_of(model, model.mission, "The mission time"),
-        _function(solution, "hazard"),
-    )
+    mission = time_of(model, model.mission, "The mission time")
+    hazard = _function(solution, "hazard")
     turns = []
     if mission and not solution.time_axis.calendar.period:
         turns = crossings.turns(hazard, _search_times(solution, mission, stride=4))

@@ -1,10 +1,6 @@
 """The study's fields, and the settings that a new study starts with."""
 
-from relgui.studies.common.fields import (
-    CURVE,
-    UNTIL,
-)
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import CURVE, UNTIL, Study
 from relgui.templates.fields import Field, Type
 
 STUDY = Study(

@@ -12,6 +12,7 @@ from relgui.model import units
 from relgui.solve.estimates import exact
 from relgui.studies.common.design_variables import listed_values
 from relgui.studies.common.points import check_points
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import (
     caveats,
     column_of,
@@ -20,7 +21,6 @@ from relgui.studies.common.results import (
     time_plot,
     with_unit,
 )
-from relgui.studies.common.study import StudyRequest
 
 
 def run(request: StudyRequest) -> Findings:

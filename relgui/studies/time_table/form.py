@@ -2,11 +2,7 @@
 
 from dataclasses import replace
 
-from relgui.studies.common.fields import (
-    MEASURES,
-    UNTIL,
-)
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import MEASURES, UNTIL, Study
 from relgui.templates.fields import Field, Type
 
 STUDY = Study(

@@ -19,6 +19,7 @@ from relgui.model.problems import Problem
 from relgui.solve.estimates import Estimate, Estimates, exact, gathered
 from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import check_points, grid_of, invalid_notes
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import (
     caveats,
     checked_solver,
@@ -26,7 +27,6 @@ from relgui.studies.common.results import (
     curve_through,
     horizon_for,
 )
-from relgui.studies.common.study import StudyRequest
 from relgui.studies.trend.form import OF_TABLE, OVER_TIME
 from relgui.studies.trend.regression import LinearFit
 
@@ -52,13 +52,12 @@ def _from_table(request: StudyRequest) -> tuple[_Series, _Series]:
             raise values.fault(key, f"The columns are {listed(map(quoted, table), 12)}.")
         taken = [
             *chosen,
-            *(by_folded.get(values[other].casefold()) for other in "xy" if values[other]),
+            *(by_folded.get(values[axis].casefold()) for axis in "xy" if values[axis]),
         ]
-        chosen.append(
-            by_folded[values[key].casefold()]
-            if values[key]
-            else next(n for n in table if n not in taken)
-        )
+        if values[key]:
+            chosen.append(by_folded[values[key].casefold()])
+        else:
+            chosen.append(next(name for name in table if name not in taken))
     x, y = ((name, np.array(table[name], float)) for name in chosen)
     return x, y
 
@@ -72,23 +71,15 @@ def _from_model(request: StudyRequest) -> tuple[str, str, Curve, list[Problem]]:
             check_points(points)
         times = horizon_for(request, solution, query) * np.arange(1, points + 1) / points
         curve = curve_of("", query, solution.at(times))
-        return (
-            f"Time ({units.plural(model.time_unit)})",
-            query.axis(model, timeless=True),
-            curve,
-            caveats(solution),
-        )
+        x_name = f"Time ({units.plural(model.time_unit)})"
+        return x_name, query.axis(model, timeless=True), curve, caveats(solution)
     if query.time is None and query.expression in set(AT_A_TIME) - set(STEADY_STATE):
         query = Query(query.expression, MISSION)
     variables = request.variables(1)
     outcomes = checked_solver(request, [query]).over(grid_of(variables, points))
     curve = curve_through(outcomes, variables[0], query, "")
-    return (
-        variables[0].name,
-        query.axis(model),
-        curve,
-        caveats(request.solution) + invalid_notes(outcomes),
-    )
+    notes = caveats(request.solution) + invalid_notes(outcomes)
+    return variables[0].name, query.axis(model), curve, notes
 
 
 def run(request: StudyRequest) -> Findings:

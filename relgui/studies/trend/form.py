@@ -3,15 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
-from relgui.studies.common.fields import (
+from relgui.studies.common.forms import (
     MEASURE,
     POINTS,
     UNTIL,
     VARY,
+    Study,
+    first_range,
     when_chosen,
 )
-from relgui.studies.common.starting_values import first_range
-from relgui.studies.common.study import Study
 from relgui.templates.fields import Field, Type
 
 OVER_TIME, OVER_PARAMETER, OF_TABLE = "time", "parameter", "table"
@@ -34,18 +34,12 @@ STUDY = Study(
             choices=(OVER_TIME, OVER_PARAMETER, OF_TABLE),
         ),
         replace(
-            MEASURE,
-            suggestions="curves and queries",
-            applies=_against(OVER_TIME, OVER_PARAMETER),
+            MEASURE, suggestions="curves and queries", applies=_against(OVER_TIME, OVER_PARAMETER)
         ),
         replace(UNTIL, applies=_against(OVER_TIME)),
         replace(VARY, applies=_against(OVER_PARAMETER)),
         replace(
-            POINTS,
-            default="30",
-            blank="30",
-            least=3,
-            applies=_against(OVER_TIME, OVER_PARAMETER),
+            POINTS, default="30", blank="30", least=3, applies=_against(OVER_TIME, OVER_PARAMETER)
         ),
         Field(
             "x",

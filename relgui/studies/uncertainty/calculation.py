@@ -26,8 +26,8 @@ from relgui.runtime import progress
 from relgui.solve.estimates import Estimate, gathered
 from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import PointSolver, invalid_notes, with_complement
+from relgui.studies.common.request import StudyRequest
 from relgui.studies.common.results import caveats, pfd_warnings
-from relgui.studies.common.study import StudyRequest
 from relgui.studies.uncertainty import sampling
 
 _MOST_BARS, _LEAST_SHARE = 12, 0.005
@@ -64,10 +64,8 @@ def _statistic(values: Floats, share: float | None = None) -> Estimate:
                 return float(np.quantile(part, share))
             return float(np.quantile(part, share, method="nearest"))
 
-    whole, blocks = (
-        of(values),
-        [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))],
-    )
+    whole = of(values)
+    blocks = [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))]
     with np.errstate(all="ignore"):
         if values.min() == values.max():
             return Estimate(whole, 6)
@@ -126,7 +124,7 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
     edges = (np.geomspace if is_wide else np.linspace)(low, high, 41)
     middles = np.sqrt(edges[1:]) * np.sqrt(edges[:-1]) if is_wide else (edges[1:] + edges[:-1]) / 2
     bars = Curve("Samples", middles, np.histogram(finite, edges)[0].astype(float), style="bars")
-    middle_90 = tuple(np.quantile(finite, [0.05, 0.95]).tolist())
+    p05, p95 = np.quantile(finite, [0.05, 0.95]).tolist()
     beyond = [quoted(name) for name, at in marks if not low <= at <= high]
     return [
         Plot(
@@ -135,7 +133,7 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
             [bars],
             log_x=is_wide,
             title="Histogram",
-            spans=[(middle_90[0], middle_90[1])],
+            spans=[(p05, p95)],
             spans_label="5 % to 95 %",
             marks=[(name, at) for name, at in marks if low <= at <= high],
             caption=f"Off the axis, and not marked: {listed(beyond)}." if beyond else "",
@@ -207,28 +205,16 @@ def _causes_table(causes: dict[str, dict[str, float]], samples: sampling.Samples
     def column(title: str, numbers: Sequence[float], meaning: str = "") -> Column:
         return Column(title, gathered([Estimate(number, 2) for number in numbers]), "", meaning)
 
-    rounded = {
-        key: [round(entry[key], 2) for entry in causes.values()]
-        for key in ("share", "rank_correlation")
-    }
-    return Table(
-        "Table",
-        [
-            Column("Parameter", list(causes)),
-            column(
-                "Share",
-                rounded["share"],
-                "Of the spread of the measure’s rank, from this parameter alone.",
-            ),
-            column(
-                "Rank correlation", rounded["rank_correlation"], "Spearman’s, with the measure."
-            ),
-            *(
-                column(title, [float(np.quantile(samples[name], at)) for name in causes])
-                for title, at in _PERCENTILES.values()
-            ),
-        ],
-    )
+    shares = [round(cause["share"], 2) for cause in causes.values()]
+    correlations = [round(cause["rank_correlation"], 2) for cause in causes.values()]
+    columns = [
+        Column("Parameter", list(causes)),
+        column("Share", shares, "Of the spread of the measure’s rank, from this parameter alone."),
+        column("Rank correlation", correlations, "Spearman’s, with the measure."),
+    ]
+    for title, at in _PERCENTILES.values():
+        columns.append(column(title, [float(np.quantile(samples[name], at)) for name in causes]))
+    return Table("Table", columns)
 
 
 def run(request: StudyRequest) -> Findings:
@@ -302,12 +288,7 @@ def run(request: StudyRequest) -> Findings:
         mean,
         replace(nominal, label="With the values as typed"),
     ]
-    notes += [
-        info(
-            f"{each.estimate.value:.1%} of the samples are {values['target'].strip()}.".replace(
-                "%", " %", 1
-            ),
-        )
-        for each in target
-    ]
+    for chance in target:
+        share = f"{100 * chance.estimate.value:.1f} %"
+        notes.append(info(f"{share} of the samples are {values['target'].strip()}."))
     return Findings(figures, [_causes_table(causes, samples)], plots, notes, data=data)

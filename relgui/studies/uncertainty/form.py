@@ -4,12 +4,7 @@ from relgui.model import limits
 from relgui.model.model import Model
 from relgui.model.settings import Settings
 from relgui.model.triggers import Rate
-from relgui.studies.common.fields import (
-    MEASURE,
-    SEED,
-)
-from relgui.studies.common.starting_values import main_measure
-from relgui.studies.common.study import Study
+from relgui.studies.common.forms import MEASURE, SEED, Study, main_measure
 from relgui.templates.fields import Field, Type
 
 

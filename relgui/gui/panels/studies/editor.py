@@ -22,7 +22,7 @@ from relgui.model.settings import Settings
 from relgui.runtime.progress import CancelledError
 from relgui.studies.catalogue import STUDIES, read_study
 from relgui.studies.common.field_choices import Choices, field_choices
-from relgui.studies.common.starting_values import range_for
+from relgui.studies.common.forms import range_for
 from relgui.studies.trend.form import OF_TABLE
 from relgui.templates.fields import Type
 

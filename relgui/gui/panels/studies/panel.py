@@ -37,7 +37,7 @@ from relgui.model.patch import Patch
 from relgui.model.settings import Settings
 from relgui.studies.catalogue import STUDIES, read_study, run_study, title_of
 from relgui.studies.common import design_variables
-from relgui.studies.common.study import StudyError
+from relgui.studies.common.request import StudyError
 
 _PAUSE_MS = 120
 _MOST_KEPT = 12

@@ -1,6 +1,6 @@
-"""A kind of study, and the request that its calculation is given."""
+"""What a study's calculation is given: a model and the study's settings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +11,8 @@ from relgui.analysis.measures.query import Query, time_text
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import UnsolvableError
-from relgui.model.settings import Settings
 from relgui.studies.common.design_variables import DesignVariable, variable, variable_name
-from relgui.templates.fields import Field, SettingsError
+from relgui.templates.fields import SettingsError
 from relgui.templates.template import TooLargeError
 from relgui.templates.values import Values
 
@@ -23,17 +22,6 @@ if TYPE_CHECKING:
 
 class StudyError(SettingsError):
     owner = "study"
-
-
-@dataclass(frozen=True)
-class Study:
-    """A kind of study and its form. `catalogue` pairs it with its calculation."""
-
-    kind: str  # as it is saved in files
-    title: str
-    question: str
-    fields: Sequence[Field]
-    starting_settings: Callable[[Model], Settings] = lambda _: {}
 
 
 @contextmanager
