@@ -183,7 +183,7 @@ def test_a_cut_off_is_still_stated_after_a_hand_edit(blank, when_asked):
     blank.press("N")
     blank.type("Spare\n")
     assert "Spare" in blank.model.state_ids
-    assert ["truncation" in note.text for note in blank.model.annotations.values()] == [True]
+    assert ["Truncation" in note.text for note in blank.model.annotations.values()] == [True]
 
 
 def test_the_last_diagram_of_a_faulty_template_cannot_be_kept(blank):

@@ -184,7 +184,7 @@ def test_a_rate_of_zero_does_generate_again():
     model = many_components(9)
     blueprint = catalogue.generate(model)
     assert catalogue.generate(model.with_values({"μ": "0.5"})) is blueprint
-    assert 2 * len(catalogue.generate(model.with_values({"μ": "0"})).sources) == len(
+    assert 2 * len(catalogue.generate(model.with_values({"μ": "0"})).transitions.sources) == len(
         blueprint.transitions.sources
     )
 
