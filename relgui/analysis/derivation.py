@@ -1,4 +1,8 @@
-"""A page of working, which the panel typesets and which is copied as LaTeX, text or Python."""
+"""A derivation as plain data: headings, prose, equations and small diagrams.
+
+`analysis.symbolic` writes derivations, `drawing.derivation` typesets them, and
+`report.derivation_text` turns them into text, LaTeX or Python.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from relgui.maths.spelling import Plain
 from relgui.maths.tree import Math, Named, walk
 
 WHERE = "where"  # the label of a definition
-FAILED = -1  # in a diagram, all the down states as one
+FAILED = -1  # in a diagram, the one state that stands for all the down states
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +35,19 @@ class Equation:
     label: str = ""
     state: int | None = None
     relation: str = "="
-    # Its value at the present parameters.
+    # The value of the equation at the present parameter values.
     figure: Figure | None = None
-    # How many digits its numbers need: for the value shown, and to keep a double's worth.
+    # The digits that the formula's numbers need: for the value shown, and for full double
+    # precision.
     digits: int = 12
     full_digits: int = 17
-    # For a condition that the unknowns meet, as opposed to a definition: its name in a program.
+    # The function name in exported Python, if the equation is a condition on unknowns and not a
+    # definition.
     condition: str = ""
+
+    @property
+    def left(self) -> Math:
+        return self.sides[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +70,9 @@ class Derivation:
     values: Mapping[str, Fraction] = field(default_factory=dict)  # of the parameters
     # The subscript of each state, if the page uses them.
     subscripts: Sequence[str] = ()
-    # Where something was too long: the parameters whose values might be put in.
+    # If a formula was too long: the parameters that could be replaced by their values.
     to_fix: Sequence[str] = ()
-    blank: Sequence[str] = ()  # the parameters whose values are only stand-ins
+    blank: Sequence[str] = ()  # the parameters that have no value yet
     warnings: Sequence[str] = ()  # sentences on the page that a study repeats as warnings
 
     @property
@@ -70,7 +80,7 @@ class Derivation:
         return [block for block in self.blocks if isinstance(block, Equation)]
 
     def sentences(self, digits: int) -> list[str]:
-        """Its prose, as plain text."""
+        """The prose of the derivation, as plain text."""
         return [
             "".join(part if isinstance(part, str) else Plain(digits)(part) for part in block.parts)
             for block in self.blocks
@@ -78,9 +88,9 @@ class Derivation:
         ]
 
     def with_definitions(self, equation: Equation) -> list[Equation]:
-        """An equation, and those for the names in it."""
-        found = [equation]
-        for known in found:
+        """The equation, followed by the definitions of the names that it uses."""
+        needed = [equation]
+        for known in needed:
             names = [node.symbol for node in walk(*known.sides) if isinstance(node, Named)]
-            found += [e for e in self.equations if e.sides[0] in names and e not in found]
-        return found
+            needed += [e for e in self.equations if e.left in names and e not in needed]
+        return needed

@@ -1,1 +1,6 @@
-"""The diagram's layout and geometry, and its painting."""
+"""Lays out and paints diagrams, derivations and report pages.
+
+`diagram` decides where states, arrows and labels go, `derivation` typesets mathematics, and `pages`
+breaks a report into pages. Only `paint` uses Qt. An arrow gets its curve in
+`diagram.arrow_routing`, and is painted in `paint.arrows`.
+"""

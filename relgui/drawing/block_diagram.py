@@ -16,7 +16,7 @@ _MOST_UNITS_DRAWN = 3
 
 @dataclass(frozen=True)
 class BlockLayout:
-    """Runs from (0, 0) to (width, 0), and is as far above that line as below."""
+    """Boxes and wires that run from (0, 0) to (width, 0), centred vertically on that line."""
 
     width: float
     height: float
@@ -68,10 +68,10 @@ def _parallel(parts: Sequence[BlockLayout]) -> BlockLayout:
     return _joined(width, height, placed, wires)
 
 
-def _some_of(least: int, parts: Sequence[BlockLayout], metrics: Metrics) -> BlockLayout:
+def _k_out_of_n(least: int, parts: Sequence[BlockLayout], metrics: Metrics) -> BlockLayout:
     if least == len(parts):
         return _series(parts)
-    voter = [_box(f"{least}/{len(parts)}", metrics, _HEIGHT / 2)] * (least != 1)
+    voter = [] if least == 1 else [_box(f"{least}/{len(parts)}", metrics, _HEIGHT / 2)]
     return _series([_parallel(parts), *voter])
 
 
@@ -82,7 +82,7 @@ def block_diagram(system: ComponentSystem, metrics: Metrics) -> BlockLayout:
         if isinstance(condition, logic.Gate):
             parts = [blocks(part) for part in condition.parts]
             if condition.word != "not":
-                return _some_of(logic.needed(condition, whole), parts, metrics)
+                return _k_out_of_n(logic.needed(condition, whole), parts, metrics)
             inner = parts[0]
             frame = Box(complex(inner.width / 2), inner.width - 6, inner.height + 8, 6)
             framed = replace(inner, height=inner.height + 8, boxes=[(frame, ""), *inner.boxes])
@@ -91,9 +91,10 @@ def block_diagram(system: ComponentSystem, metrics: Metrics) -> BlockLayout:
         count = system.components[system.index[name]].count
         if condition.relation not in (">=", ">"):
             return _box(f"{name} {condition.relation} {number}", metrics)
-        number += condition.relation == ">"
+        if condition.relation == ">":
+            number += 1
         if count > _MOST_UNITS_DRAWN:
             return _box(f"{name}: {number} of {count}", metrics)
-        return _some_of(number, [_box(name, metrics)] * count, metrics)
+        return _k_out_of_n(number, [_box(name, metrics)] * count, metrics)
 
     return blocks(system.works)

@@ -31,7 +31,7 @@ def as_pair(point: complex) -> tuple[float, float]:
 
 @dataclass(frozen=True, slots=True)
 class Box:
-    """A rectangle with corners of some radius."""
+    """A rectangle whose corners are rounded with `radius`."""
 
     centre: complex
     width: float
@@ -75,7 +75,7 @@ class Box:
         )
 
     def distance(self, point: complex) -> float:
-        """The distance from the outline, which is negative inside."""
+        """The distance of a point from the outline. The distance is negative inside the box."""
         gap = point - self.centre
         x = abs(gap.real) - self.width / 2 + self.radius
         y = abs(gap.imag) - self.height / 2 + self.radius
@@ -106,7 +106,7 @@ class Curve:
 
     @classmethod
     def loop(cls, centre: complex, reach: float) -> Curve:
-        """From a point back to itself, rising `reach` above it."""
+        """A curve from a point back to the same point, which rises `reach` above the point."""
         rise, spread = -4j / 3 * reach, math.copysign(max(50, abs(reach)), reach)
         return cls(centre, centre - spread + rise, centre + spread + rise, centre)
 
@@ -131,7 +131,10 @@ class Curve:
         )
 
     def leaving(self, box: Box, inside: float, outside: float) -> float:
-        """Where the curve crosses an outline, between a parameter inside it and one outside."""
+        """The parameter at which the curve crosses the outline of `box`, by bisection.
+
+        `inside` and `outside` are the parameters of a point inside the box and a point outside.
+        """
         for _ in range(14):
             middle = (inside + outside) / 2
             if box.distance(self.at(middle)) < 0:
@@ -142,7 +145,7 @@ class Curve:
 
     @property
     def length(self) -> float:
-        """Roughly."""
+        """The approximate length: that of the two chords through the middle point."""
         middle = self.at(0.5)
         return abs(middle - self.start) + abs(self.end - middle)
 

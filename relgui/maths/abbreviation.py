@@ -1,4 +1,9 @@
-"""Gives a letter to a sum that keeps coming back, as one would on a board."""
+"""Replaces a sum that occurs many times by a letter, as a teacher does on a board.
+
+The method is greedy. For each letter, it counts every run of neighbouring terms in every sum, and
+names the run that saves the most symbols. A sum of k terms has about k²/2 runs, so long sums are
+skipped.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,7 +19,7 @@ _MOST_TERMS = 16
 
 
 def _mapped(node: Math, change: Callable[[Math], Math]) -> Math:
-    """From the leaves up. The definitions of names are left alone."""
+    """Applies `change` to every node, children first. The definitions of names are not changed."""
 
     def each(parts: Iterable[Math]) -> tuple[Math, ...]:
         return tuple(_mapped(part, change) for part in parts)
@@ -33,50 +38,61 @@ def _mapped(node: Math, change: Callable[[Math], Math]) -> Math:
     return change(node)
 
 
-def _parts(node: Math) -> Iterator[Math]:
+def _all_nodes(node: Math) -> Iterator[Math]:
     yield node
     for part in node.parts:
-        yield from _parts(part)
+        yield from _all_nodes(part)
 
 
 def _runs(formula: Math) -> Iterator[Terms]:
-    for terms in (node.terms for node in _parts(formula) if isinstance(node, tree.Sum)):
+    """Every run of two or more neighbouring terms that starts with a plus sign."""
+    for terms in (node.terms for node in _all_nodes(formula) if isinstance(node, tree.Sum)):
         for first in range(len(terms) if len(terms) <= _MOST_TERMS else 0):
             if terms[first][0] > 0:
                 yield from (terms[first:last] for last in range(first + 2, len(terms) + 1))
 
 
 def _saving(run: Terms, count: int) -> int:
+    """How many symbols are saved by naming a run that occurs `count` times."""
     whole = tree.Sum(run)
-    # Terms of a function of time read best where they are.
-    is_plain = not any(isinstance(node, tree.Named) or node == tree.TIME for node in _parts(whole))
+    # A run that contains t or a name is easier to read if it is left in place.
+    is_plain = not any(
+        isinstance(node, tree.Named) or node == tree.TIME for node in _all_nodes(whole)
+    )
     return (count - 1) * (whole.size - 1) - 2 if is_plain and whole.size >= _LEAST_SIZE else 0
 
 
-def _without(run: Terms, symbol: Math) -> Callable[[Math], Math]:
+def _replacing(run: Terms, symbol: Math) -> Callable[[Math], Math]:
     def change(node: Math) -> Math:
-        for at in range(len(node.terms) if isinstance(node, tree.Sum) else 0):
-            if isinstance(node, tree.Sum) and node.terms[at : at + len(run)] == run:
-                terms = (*node.terms[:at], (1, symbol), *node.terms[at + len(run) :])
-                return tree.Sum(terms) if len(terms) > 1 else symbol
+        terms = tree.terms_of_sum(node)
+        for at in range(len(terms)):
+            if terms[at : at + len(run)] == run:
+                shorter = (*terms[:at], (1, symbol), *terms[at + len(run) :])
+                return tree.Sum(shorter) if len(shorter) > 1 else symbol
         return node
 
     return change
 
 
 def abbreviated(formulas: Sequence[Math], letters: Sequence[str], variable: str) -> list[Math]:
-    """A letter whose sum holds `variable` is written as a function of it."""
-    working, symbols = list(formulas), list[tree.Symbol]()
+    """The formulas with repeated sums named.
+
+    A letter whose sum contains `variable` is written as a function, such as B(s).
+    """
+    current, symbols = list(formulas), list[tree.Symbol]()
     for letter in letters if any(formula.size > _LONG for formula in formulas) else ():
-        counts = Counter(run for formula in working for run in _runs(formula))
+        counts = Counter(run for formula in current for run in _runs(formula))
         savings = {run: _saving(run, count) for run, count in counts.items() if count > 1}
         run = max(savings, key=savings.__getitem__, default=())
         if savings.get(run, 0) < _LEAST_SAVING:
             break
-        inner = (node for node in _parts(tree.Sum(run)) if isinstance(node, tree.Symbol))
+        inner = (node for node in _all_nodes(tree.Sum(run)) if isinstance(node, tree.Symbol))
         varies = any(variable in (node.name, node.argument) for node in inner)
-        symbols.append(tree.Symbol(letter, variable * varies))
-        working = [*(_mapped(each, _without(run, symbols[-1])) for each in working), tree.Sum(run)]
+        symbols.append(tree.Symbol(letter, variable if varies else ""))
+        current = [
+            *(_mapped(each, _replacing(run, symbols[-1])) for each in current),
+            tree.Sum(run),
+        ]
 
     unused = iter(letters)
     names: dict[tree.Symbol, tree.Named] = {}
@@ -84,10 +100,10 @@ def abbreviated(formulas: Sequence[Math], letters: Sequence[str], variable: str)
     def named(node: Math) -> Math:
         if not isinstance(node, tree.Symbol) or node not in symbols:
             return node
-        if node not in names:  # lettered afresh, in the order in which they are read
+        if node not in names:  # letters are given out again, in reading order
             symbol = replace(node, name=next(unused))
-            definition = _mapped(working[len(formulas) + symbols.index(node)], named)
+            definition = _mapped(current[len(formulas) + symbols.index(node)], named)
             names[node] = tree.Named(symbol, definition)
         return names[node]
 
-    return [_mapped(formula, named) for formula in working[: len(formulas)]]
+    return [_mapped(formula, named) for formula in current[: len(formulas)]]

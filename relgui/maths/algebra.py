@@ -1,4 +1,9 @@
-"""Turns a model's expressions into forms, with the chosen parameters as symbols."""
+"""Converts a model's expressions to `Form`s, with the chosen parameters kept as symbols.
+
+A part that is not a rational function, such as exp(-x), becomes one more variable of the polynomial
+ring. Derivatives follow by the chain rule (forward-mode differentiation). Each expression is
+converted once, with one operation on forms for each node.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
@@ -6,7 +11,7 @@ from functools import cached_property
 
 from relgui.maths import tree
 from relgui.maths.forms import Form
-from relgui.maths.ratios import Ratio, Ring, TooLongError
+from relgui.maths.ratios import Ratio, Ring
 from relgui.maths.spelling import Expression
 from relgui.maths.tree import Math
 from relgui.model.expressions import syntax
@@ -15,12 +20,15 @@ from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
 
 Lookup = Callable[[str], Form | None]
-_SPARE_VARIABLES = 40  # for roots, and for parts such as exp(-x) that are no polynomials
-_LARGEST_POWER = 200
+_SPARE_VARIABLES = 40  # for roots, and for parts such as exp(-x)
+_LARGEST_POWER = 200  # a larger power becomes a variable, and is never multiplied out
 
 
 class Algebra:
-    """A parameter that is not among `symbols` is replaced by its definition."""
+    """A parameter that is not in `symbols` is replaced by its definition.
+
+    Every form carries its derivative with respect to the parameter `by`.
+    """
 
     def __init__(
         self, scope: Scope, symbols: Sequence[str], laplace: str, most_terms: int, by: str = ""
@@ -37,35 +45,38 @@ class Algebra:
             for name in symbols
         }
         self._texts: dict[tuple[str, int], Form] = {}
-        # Slopes are taken as the parameter rises (1) or as it falls (-1).
-        self._way = 1
+        # Derivatives are one-sided: 1 as the parameter rises, and -1 as it falls.
+        self._side = 1
         self.has_ties = False  # whether min or max has met equal arguments with unequal slopes
-        self._atoms: dict[str, Ratio] = {}
+        self._opaque_variables: dict[str, Ratio] = {}
 
     def form(self, text: str) -> Form:
         return self.two_sided(lambda: self._one_sided(text))
 
     def two_sided(self, build: Callable[[], Form]) -> Form:
-        """What `build` makes with `of_tree`. At a kink, its slope is the mean of the two sides."""
-        outer = self._way
+        """The form that `build` makes by calling `of_tree`.
+
+        At a kink of min or max, the derivative is the mean of the two one-sided derivatives.
+        """
+        outer = self._side
         try:
-            self._way = 1
+            self._side = 1
             above = build()
             if not self.has_ties:
                 return above
-            self._way = -1
+            self._side = -1
             below = build()
         finally:
-            self._way = outer
+            self._side = outer
         first, second = below.slope or self.zero, above.slope or self.zero
         if first.ratio is not None and first.ratio == second.ratio:
             return above
         return _with_slope(above, (first + second) / self.one.constant(2))
 
     def _one_sided(self, text: str) -> Form:
-        if (text, self._way) not in self._texts:
-            self._texts[text, self._way] = self.of_tree(parse(text))
-        return self._texts[text, self._way]
+        if (text, self._side) not in self._texts:
+            self._texts[text, self._side] = self.of_tree(parse(text))
+        return self._texts[text, self._side]
 
     @cached_property
     def _time(self) -> Form:
@@ -73,7 +84,7 @@ class Algebra:
 
     @cached_property
     def log_of_ten(self) -> Form:
-        """It is written so, where any other function of a number is worked out."""
+        """The symbol log(10). Any other function of a number is replaced by its value."""
         written = tree.Call("log", (self.form("10").math,))
         return Form.of(self.ring.variable(written, self.scope.exact("log(10)")))
 
@@ -86,8 +97,8 @@ class Algebra:
             return self.of_tree(part, lookup)
 
         match node:
-            case syntax.Name(name) if (found := lookup(name)) is not None:
-                return found
+            case syntax.Name(name) if (known := lookup(name)) is not None:
+                return known
             case syntax.Name(name) if name in self.scope.definitions:
                 return self._parameters.get(name) or self._one_sided(self.scope.definitions[name])
             case syntax.Name(syntax.TIME):
@@ -115,46 +126,48 @@ class Algebra:
             whole = exponent.ratio.coefficient
             if whole.denominator == 1 and abs(whole) <= _LARGEST_POWER:
                 return base ** int(whole)
-        made = self._atom(tree.Power(base.math, exponent.math), [base, exponent], syntax.Power)
+        result = self._opaque_variable(
+            tree.Power(base.math, exponent.math), [base, exponent], syntax.Power
+        )
         growth = self.zero
         if base.slope:
             growth += exponent.alone * base.slope / base.alone
         if exponent.slope:
             growth += exponent.slope * self.call("log", [base.alone])
-        return _with_slope(made, made * growth)
+        return _with_slope(result, result * growth)
 
     def call(self, function: str, arguments: Sequence[Form]) -> Form:
         written = tree.Call(function, tuple(argument.math for argument in arguments))
-        made = self._atom(written, arguments, lambda *parts: syntax.Call(function, parts))
+        result = self._opaque_variable(
+            written, arguments, lambda *parts: syntax.Call(function, parts)
+        )
         if not any(argument.slope for argument in arguments):
-            return made
-        if function in ("min", "max"):  # near the present values, it is one of its arguments
-            if made.ratio is None:
-                raise TooLongError
-            value = made.ratio.value
-            tied = [a.slope or self.zero for a in arguments if _value(a) == value]
-            return _with_slope(made, self._winning_slope(function, tied))
+            return result
+        if function in ("min", "max"):  # near the present values, the result equals one argument
+            value = result.value
+            tied = [a.slope or self.zero for a in arguments if a.value == value]
+            return _with_slope(result, self._winning_slope(function, tied))
         inner = arguments[0].alone
         slopes: dict[str, Callable[[], Form]] = {
-            "exp": lambda: made,
-            "sqrt": lambda: self.one / (made + made),
+            "exp": lambda: result,
+            "sqrt": lambda: self.one / (result + result),
             "sin": lambda: self.call("cos", [inner]),
             "cos": lambda: -self.call("sin", [inner]),
         }
         outer = slopes.get(function, lambda: self.one / inner)
-        return _with_slope(made, outer() * (arguments[0].slope or self.zero))
+        return _with_slope(result, outer() * (arguments[0].slope or self.zero))
 
     def _winning_slope(self, function: str, tied: Sequence[Form]) -> Form:
-        """Of equal arguments, the slope of the one that wins once the parameter has moved."""
+        """The derivative of the tied argument that min or max picks once the parameter moves."""
         if len(tied) == 1:
             return tied[0]
-        self.has_ties |= len(set(map(_value, tied))) > 1
-        return (min if function == "min" else max)(tied, key=lambda s: self._way * _value(s))
+        self.has_ties |= len({slope.value for slope in tied}) > 1
+        return (min if function == "min" else max)(tied, key=lambda s: self._side * s.value)
 
-    def _atom(
+    def _opaque_variable(
         self, written: Math, arguments: Collection[Form], build: Callable[..., syntax.Node]
     ) -> Form:
-        """A part that is no polynomial is a variable of its own."""
+        """A variable of the ring that stands for a part that is not a rational function."""
         ratios = [argument.ratio for argument in arguments if argument.ratio is not None]
         if len(ratios) < len(arguments):
             return Form(self.ring, None, lambda: written)
@@ -162,15 +175,9 @@ class Algebra:
         value = evaluate(build(*numbers), lambda _: Fraction(0))
         if all(map(_is_number, arguments)):
             return self._constant(value)
-        if (key := Expression(60)(written)) not in self._atoms:
-            self._atoms[key] = self.ring.variable(written, value)
-        return Form.of(self._atoms[key])
-
-
-def _value(form: Form) -> Fraction:
-    if form.ratio is None:
-        raise TooLongError
-    return form.ratio.value
+        if (key := Expression(60)(written)) not in self._opaque_variables:
+            self._opaque_variables[key] = self.ring.variable(written, value)
+        return Form.of(self._opaque_variables[key])
 
 
 def _is_number(form: Form) -> bool:

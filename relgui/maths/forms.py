@@ -1,7 +1,9 @@
-"""Exact quantities that know a short way to be written, and carry their derivative along.
+"""Exact quantities that carry their derivative, and that choose a short way to be written.
 
-A form is written as one tidy fraction while that is short. Past that it is written the way it was
-reached, which for a sparse diagram is far shorter than the multiplied-out polynomials.
+A form is kept both as a factored rational function and as the operations that produced it. The
+fraction is written while the fraction is short. Otherwise the operations are written, which for a
+sparse diagram is far shorter than the expanded polynomials. Each operation costs one operation on
+`Ratio`s, and a few more for the derivative. The written formula is built only on demand.
 """
 
 from __future__ import annotations
@@ -9,6 +11,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -20,19 +23,19 @@ from relgui.maths.tree import Math
 from relgui.model import limits
 
 _MOST_TERMS_WRITTEN = 400
-_MOST_STOREYS = 5
-_HOPELESS = 3 * limits.FORMULA_SYMBOLS
+_DEEPEST_NESTING = 5
+_HOPELESS_SIZE = 3 * limits.FORMULA_SYMBOLS  # simplification will not bring this within the limit
 
 
 @dataclass(frozen=True, eq=False)
 class Form:
     ring: Ring
-    ratio: Ratio | None  # None if it is too long, or no rational function
+    ratio: Ratio | None  # None if the form is too long, or is not a rational function
     as_reached: Callable[[], Math] | None = None
-    slope: Form | None = None  # by the one parameter that is being followed; None is 0
+    slope: Form | None = None  # the derivative with respect to one chosen parameter; None means 0
     is_named: bool = False
     has_names: bool = False
-    reached_size: float = math.inf  # roughly
+    reached_size: float = math.inf  # the approximate size of `as_reached()`
 
     @classmethod
     def of(cls, ratio: Ratio, slope: Form | None = None) -> Form:
@@ -46,8 +49,15 @@ class Form:
         return self.ratio is not None and not self.ratio and self.slope is None
 
     @property
+    def value(self) -> Fraction:
+        """The value at the present parameter values."""
+        if self.ratio is None:
+            raise TooLongError
+        return self.ratio.value
+
+    @property
     def alone(self) -> Form:
-        """Without its derivative."""
+        """This form without its derivative."""
         return replace(self, slope=None) if self.slope else self
 
     @cached_property
@@ -56,10 +66,12 @@ class Form:
 
     @cached_property
     def math(self) -> Math:
+        """The more readable formula: one fraction, or the operations that gave this form."""
         ratio, as_reached = self.ratio, self.as_reached
-        if _HOPELESS < self.rough_size < math.inf:
+        if _HOPELESS_SIZE < self.rough_size < math.inf:
             raise TooLongError
-        # Writing every step on the way is most of the work, so it is done only if it might win.
+        # Writing out the operations is most of the cost, so skip that if the fraction must be
+        # shorter.
         if ratio is not None and (
             as_reached is None
             or self.reached_size > (1 if self.ring.has_decimals else 3) * ratio.rough_size + SHORT
@@ -73,25 +85,28 @@ class Form:
             return flat
         nested = as_reached()
         # As a part of something longer, 1 + λ/μ reads better than (λ + μ)/μ.
-        is_spread = isinstance(nested, tree.Sum) and nested.storeys == 1
-        weight = nested.size - 0.5 if is_spread else nested.size * (1.1 + nested.storeys / 8)
-        return nested if weight < flat.size and nested.storeys <= _MOST_STOREYS else flat
+        is_spread = isinstance(nested, tree.Sum) and nested.fraction_depth == 1
+        weight = nested.size - 0.5 if is_spread else nested.size * (1.1 + nested.fraction_depth / 8)
+        return nested if weight < flat.size and nested.fraction_depth <= _DEEPEST_NESTING else flat
 
     @property
     def as_result(self) -> Math:
-        """Standing alone, one plain fraction is what a textbook prints, if it is short."""
+        """The formula for a final result.
+
+        A short single fraction is preferred, as in a textbook.
+        """
         if self.ratio is None or self.ratio.terms > 2 * SHORT or self.has_names:
             return self.math
         flat = tidy(self.ratio)
         return (
             flat
-            if flat.size <= min(SHORT, 2 * self.math.size) or self.math.storeys > 2
+            if flat.size <= min(SHORT, 2 * self.math.size) or self.math.fraction_depth > 2
             else self.math
         )
 
     @property
     def multiplied_out(self) -> Form:
-        """Written as one fraction, however long."""
+        """This form written as one fraction, however long the fraction is."""
         return (
             self
             if self.ratio is None
@@ -99,7 +114,7 @@ class Form:
         )
 
     def named(self, symbol: tree.Symbol, definition: Math | None = None) -> Form:
-        """The same, written as a symbol wherever that shortens what is made from it."""
+        """This form, written as `symbol` in any later formula that the symbol makes shorter."""
         return self.written_as(tree.Named(symbol, definition or self.math))
 
     def written_as(self, written: Math) -> Form:
@@ -107,7 +122,7 @@ class Form:
             self, as_reached=lambda: written, is_named=True, has_names=True, reached_size=1
         )
 
-    def _joined(
+    def _combined(
         self,
         other: Form,
         operation: Callable[[Ratio, Ratio], Ratio],
@@ -116,10 +131,8 @@ class Form:
     ) -> Form:
         ratio = None
         if self.ratio is not None and other.ratio is not None:
-            try:
+            with suppress(TooLongError):
                 ratio = operation(self.ratio, other.ratio)
-            except TooLongError:
-                ratio = None
         return Form(
             self.ring,
             ratio,
@@ -132,7 +145,7 @@ class Form:
     def __add__(self, other: Form) -> Form:
         if self.is_zero or other.is_zero:
             return other if self.is_zero else self
-        return self._joined(
+        return self._combined(
             other, operator.add, lambda a, b: tree.total([a, b]), self.slope, other.slope
         )
 
@@ -145,7 +158,7 @@ class Form:
     def __mul__(self, other: Form) -> Form:
         if self.is_zero or other.is_zero:
             return self.constant(0)
-        return self._joined(
+        return self._combined(
             other,
             operator.mul,
             lambda a, b: tree.fraction([a, b]),
@@ -158,7 +171,7 @@ class Form:
             raise ZeroDivisionError
         if self.is_zero:
             return self
-        return self._joined(
+        return self._combined(
             other,
             operator.truediv,
             lambda a, b: tree.fraction([a], [b]),
@@ -190,9 +203,10 @@ def _slope(parts: Sequence[Form | None]) -> Form | None:
 
 @dataclass(frozen=True)
 class LeadingTerm:
-    """The first term of a series in a small factor: a form, times that factor to some order.
+    """The first term of a power series in a small factor ε: `form` × ε^`order`.
 
-    Nothing here subtracts, so the first term of a result rests on first terms alone.
+    State elimination never subtracts, so leading terms cannot cancel. The leading term of a result
+    therefore depends only on the leading terms of the rates.
     """
 
     form: Form

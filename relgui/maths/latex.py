@@ -3,7 +3,7 @@
 import unicodedata
 
 from relgui.maths import tree
-from relgui.maths.spelling import Plain, is_atom, is_sum
+from relgui.maths.spelling import Plain, expanded, is_atom, is_sum, signed_terms
 from relgui.maths.tree import Math
 from relgui.model.expressions.names import printed_parts
 
@@ -34,12 +34,12 @@ _IN_TEXT = {
     "−": r"\ensuremath{-}",
     "\u202f": r"\,",
 }
-_LINE = 48
-_MOST_COLUMNS = 10  # of amsmath's own matrices
+_LETTERS_PER_LINE = 48
+_MOST_COLUMNS = 10  # the limit of amsmath's pmatrix
 
 
 def latex_text(text: str) -> str:
-    """A user's words, which stay words."""
+    """Escapes a user's text, so that LaTeX prints the text and runs no command in it."""
     return "".join(
         _IN_TEXT.get(letter, letter if letter.isprintable() else " ")
         for letter in unicodedata.normalize("NFC", text)
@@ -60,48 +60,42 @@ def _letters(word: str) -> str:
 
 def _symbol(node: tree.Symbol) -> str:
     stem, subscript = printed_parts(node.name)
-    argument = f"({node.argument})" * bool(node.argument)
-    return _letters(stem) + f"_{{{_letters(subscript)}}}" * bool(subscript) + argument
+    name = f"{_letters(stem)}_{{{_letters(subscript)}}}" if subscript else _letters(stem)
+    return f"{name}({node.argument})" if node.argument else name
 
 
 def _width(node: Math) -> float:
-    """Roughly, in letters."""
+    """The approximate printed width of a formula, in letters."""
     if isinstance(node, tree.Quotient):
         return max(map(_width, node.parts))
     if node.parts:
-        return sum(map(_width, node.parts)) + 2 * len(node.parts) * isinstance(node, tree.Sum)
+        signs = 2 * len(node.parts) if isinstance(node, tree.Sum) else 0
+        return sum(map(_width, node.parts)) + signs
     return 0.7 * len(Plain(6)(node)) + 0.5
 
 
 class Latex:
     def __init__(self, digits: int, *, with_definitions: bool = False) -> None:
-        """`with_definitions` writes each in place of its name."""
-        self._digits, self._opens = digits, with_definitions
+        """`with_definitions` replaces each name by its definition."""
+        self._digits, self._expands_names = digits, with_definitions
 
     def __call__(self, node: Math) -> str:
-        match node := self._opened(node):
+        match node := self._expanded(node):
             case tree.Number():
                 digits, exponent = node.spelt(self._digits)
-                scale = rf"{digits} \times " * (digits != "1")
+                scale = rf"{digits} \times " if digits != "1" else ""
                 return f"{scale}10^{{{exponent}}}" if exponent else digits
-            case tree.Symbol():
-                return _symbol(node)
-            case tree.Named(symbol):
+            case (tree.Symbol() as symbol) | tree.Named(symbol):
                 return _symbol(symbol)
-            case tree.Words(text):
-                return rf"\text{{{latex_text(text)}}}"
+
             case tree.Sum(terms):
-                text = "".join(
-                    f" - {self._factor(term)}" if sign < 0 else f" + {self(term)}"
-                    for sign, term in terms
-                )
-                return "-" * (terms[0][0] < 0) + text[3:]
+                return signed_terms(terms, self, self._factor)
             case tree.Product(factors):
-                return self._factor(factors[0]) + "".join(map(self._further, factors[1:]))
+                return self._factor(factors[0]) + "".join(map(self._later_factor, factors[1:]))
             case tree.Quotient(top, bottom):
                 return rf"\frac{{{self._folded(top)}}}{{{self._folded(bottom)}}}"
             case tree.Power(base, exponent):
-                plain = is_atom(self._opened(base), self._digits)
+                plain = is_atom(self._expanded(base), self._digits)
                 return f"{self(base) if plain else self._bracketed(base)}^{{{self(exponent)}}}"
             case tree.Call("exp", (argument,)):
                 return f"e^{{{self(argument)}}}"
@@ -121,16 +115,16 @@ class Latex:
         raise AssertionError(node)
 
     def lines(self, node: Math) -> list[str]:
-        """A long sum in several, since LaTeX breaks no displayed formula."""
-        if not isinstance(node := self._opened(node), tree.Sum) or self._opens:
+        """Splits a long sum into lines, because LaTeX does not break a displayed formula."""
+        if not isinstance(node := self._expanded(node), tree.Sum) or self._expands_names:
             return [self(node)]
         lines: list[list[tuple[int, Math]]] = [[]]
         for term in node.terms:
-            if lines[-1] and _width(tree.Sum((*lines[-1], term))) > _LINE:
+            if lines[-1] and _width(tree.Sum((*lines[-1], term))) > _LETTERS_PER_LINE:
                 lines.append([])
             lines[-1].append(term)
         return [
-            "{}+ " * bool(at and line[0][0] > 0) + self(tree.Sum(tuple(line)))
+            ("{}+ " if at and line[0][0] > 0 else "") + self(tree.Sum(tuple(line)))
             for at, line in enumerate(lines)
         ]
 
@@ -139,19 +133,16 @@ class Latex:
         body = r" \\ ".join(lines)
         return rf"\begin{{gathered}}{body}\end{{gathered}}" if len(lines) > 1 else body
 
-    def _opened(self, node: Math) -> Math:
-        node = tree.bare(node)
-        return (
-            self._opened(node.definition) if self._opens and isinstance(node, tree.Named) else node
-        )
+    def _expanded(self, node: Math) -> Math:
+        return expanded(node) if self._expands_names else tree.bare(node)
 
     def _bracketed(self, node: Math) -> str:
-        return rf"\left({self(node)}\right)" if node.storeys else f"({self(node)})"
+        return rf"\left({self(node)}\right)" if node.fraction_depth else f"({self(node)})"
 
     def _factor(self, node: Math) -> str:
-        return self._bracketed(node) if is_sum(self._opened(node)) else self(node)
+        return self._bracketed(node) if is_sum(self._expanded(node)) else self(node)
 
-    def _further(self, node: Math) -> str:
+    def _later_factor(self, node: Math) -> str:
         text = self._factor(node)
         needs_sign = text[0].isdecimal() or text.startswith(r"\frac")
         return (r" \cdot " if needs_sign else r"\," if text.startswith(r"\mathrm") else " ") + text

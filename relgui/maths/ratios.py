@@ -1,4 +1,10 @@
-"""Rational functions, kept as products of irreducible polynomials so that they cancel at once."""
+"""Rational functions of many variables, kept as products of irreducible polynomials.
+
+Multiplication and division only add exponents, so common factors cancel at no cost. Addition
+expands the factors that the terms do not share, and factors the sum with FLINT. That factoring is
+the main cost. A sum can have exponentially many terms, so the work has limits, and passing a limit
+raises `TooLongError`.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +18,10 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 from relgui.maths.tree import Math
 
 Monomial = tuple[tuple[int, int], ...]  # variables with their powers
-# Once this many terms have been factored, only short polynomials still are.
+# After _MOST_EFFORT terms have been factored in all, only polynomials of up to _FEW_TERMS terms are
+# factored.
 _MOST_EFFORT, _FEW_TERMS = 400_000, 60
-_MOST_WORK = 200  # products of terms, for each term that a result may have
+_MOST_WORK = 200  # term-by-term products allowed, per term that a result may have
 
 
 class TooLongError(Exception):
@@ -22,7 +29,7 @@ class TooLongError(Exception):
 
 
 class Ring:
-    """The variables of some polynomials: how each is written, and its present value."""
+    """The variables of the polynomials, with the formula and the present value of each variable."""
 
     def __init__(self, capacity: int, most_terms: int) -> None:
         self.context = fmpz_mpoly_ctx.get(("x", capacity), "lex")
@@ -32,7 +39,8 @@ class Ring:
         self.values: list[Fraction] = []
         # Shorter ways to write some factors.
         self.aliases: dict[Factor, Math] = {}
-        # Whether values have been put in, so that decimals read better than large whole numbers.
+        # True once parameter values have been substituted. Decimals then read better than large
+        # integers.
         self.has_decimals = False
 
     def variable(self, written: Math, value: Fraction) -> Ratio:
@@ -76,16 +84,16 @@ def terms_of(polynomial: fmpz_mpoly) -> Iterator[tuple[int, Monomial]]:
 
 
 def by_powers(polynomial: fmpz_mpoly, variable: int) -> list[fmpz_mpoly]:
-    """The coefficients of a variable's powers, from 0 up."""
-    found, generator = [], polynomial.context().gen(variable)
+    """The coefficients of the polynomial in one variable, from the power 0 upwards."""
+    coefficients, generator = [], polynomial.context().gen(variable)
     while polynomial:
         polynomial, rest = divmod(polynomial, generator)
-        found.append(rest)
-    return found
+        coefficients.append(rest)
+    return coefficients
 
 
 class Factor:
-    """An irreducible polynomial, with whole coefficients of which the first is positive."""
+    """An irreducible polynomial with integer coefficients and a positive leading coefficient."""
 
     def __init__(self, polynomial: fmpz_mpoly) -> None:
         self.polynomial = polynomial
@@ -105,6 +113,10 @@ class Factor:
 
 @dataclass(frozen=True)
 class Ratio:
+    """A rational function: `coefficient` times each factor raised to its power, which may be
+    negative.
+    """
+
     ring: Ring
     coefficient: Fraction
     powers: Mapping[Factor, int]
@@ -149,7 +161,7 @@ class Ratio:
 
     @property
     def rough_size(self) -> float:
-        """About how many symbols it takes to write, found without writing it."""
+        """An estimate of the number of symbols in the written formula."""
         return 1 + sum(
             len(factor.polynomial) * (1 + sum(map(bool, factor.degrees))) / 2
             for factor in self.powers
@@ -164,7 +176,7 @@ class Ratio:
         return Ratio(self.ring, Fraction(1), {factor: power})
 
     def multiplied_out(self, side: int = 1) -> fmpz_mpoly:
-        """The numerator or, with a side of -1, the denominator."""
+        """The expanded numerator, or the expanded denominator if `side` is -1."""
         whole = self.coefficient.numerator if side > 0 else self.coefficient.denominator
         result, most = self.ring.context.constant(whole), self.ring.most_terms
         for factor, power in self.powers.items():
@@ -187,7 +199,7 @@ class Ratio:
         )
 
     def with_value(self, variable: int, value: Ratio) -> Ratio:
-        """Raises ZeroDivisionError at a pole."""
+        """Substitutes `value` for a variable. Raises ZeroDivisionError at a pole."""
         top, bottom = value.multiplied_out(), value.multiplied_out(-1)
         result = self.ring.constant(self.coefficient)
         for factor, power in self.powers.items():
@@ -202,7 +214,7 @@ class Ratio:
 
 
 def added(ring: Ring, ratios: Iterable[Ratio]) -> Ratio:
-    """Only what the terms do not share is multiplied out."""
+    """The sum of rational functions. Factors that all the terms share are not expanded."""
     terms = [ratio for ratio in ratios if ratio]
     if len(terms) < 2:
         return terms[0] if terms else ring.constant(0)

@@ -3,6 +3,7 @@
 import keyword
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 
 from relgui.maths import tree
 from relgui.maths.tree import Math
@@ -11,22 +12,42 @@ _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def is_sum(node: Math) -> bool:
-    """Whether it needs brackets as a factor, or after a minus."""
+    """Whether the node is a sum, which needs brackets as a factor or after a minus sign."""
     return isinstance(tree.bare(node), tree.Sum)
 
 
 def is_atom(node: Math, digits: int) -> bool:
-    """Whether it can take an exponent with no brackets."""
+    """Whether the node can be raised to a power without brackets."""
     node = tree.bare(node)
     if isinstance(node, tree.Number):
         return not node.spelt(digits)[1]
-    return isinstance(node, tree.Symbol | tree.Named | tree.Words)
+    return isinstance(node, tree.Symbol | tree.Named)
+
+
+def expanded(node: Math) -> Math:
+    """The definition of a name, or the node itself if the node is not a name."""
+    node = tree.bare(node)
+    return expanded(node.definition) if isinstance(node, tree.Named) else node
+
+
+def signed_terms(
+    terms: Sequence[tuple[int, Math]],
+    added: Callable[[Math], str],
+    subtracted: Callable[[Math], str],
+) -> str:
+    """Joins the terms of a sum with + and -. The two functions write one term each."""
+    text = "".join(f" - {subtracted(x)}" if sign < 0 else f" + {added(x)}" for sign, x in terms)
+    return "-" + text[3:] if terms[0][0] < 0 else text[3:]
 
 
 class Expression:
-    """Every * and ^ is written out, and so is every definition."""
+    """Writes relgui's expression syntax.
 
-    raises = "^"
+    Every * and ^ is explicit, and each name is replaced by its definition.
+    """
+
+    power_sign = "^"
+    expands_names = True
 
     def __init__(self, digits: int) -> None:
         self.digits = digits
@@ -40,20 +61,15 @@ class Expression:
                 return self.symbol(node)
             case tree.Named():
                 return self.named(node)
-            case tree.Words(text):
-                return text
+
             case tree.Term(inner):
                 return self(inner)
             case tree.Sum(terms):
-                text = "".join(
-                    f" - {self.factor(term)}" if sign < 0 else f" + {self(term)}"
-                    for sign, term in terms
-                )
-                return "-" * (terms[0][0] < 0) + text[3:]
+                return signed_terms(terms, self, self.factor)
             case tree.Product(factors):
                 return self.product(factors)
             case tree.Quotient(top, bottom):
-                simple = isinstance(self.opened(bottom), tree.Power | tree.Call)
+                simple = isinstance(self.expanded(bottom), tree.Power | tree.Call)
                 return f"{self.factor(top)}/{self(bottom) if simple else self.atom(bottom)}"
             case tree.Power(base, exponent):
                 return self.power(base, exponent)
@@ -66,10 +82,9 @@ class Expression:
                 return "[" + ",\n     ".join(f"[{', '.join(map(self, row))}]" for row in rows) + "]"
         raise AssertionError(node)
 
-    def opened(self, node: Math) -> Math:
-        """What is written in its place."""
-        node = tree.bare(node)
-        return self.opened(node.definition) if isinstance(node, tree.Named) else node
+    def expanded(self, node: Math) -> Math:
+        """The node that is really written in place of `node`."""
+        return expanded(node) if self.expands_names else tree.bare(node)
 
     def symbol(self, node: tree.Symbol) -> str:
         return "inf" if node == tree.INFINITY else node.name
@@ -78,23 +93,22 @@ class Expression:
         return self(node.definition)
 
     def factor(self, node: Math) -> str:
-        return f"({self(node)})" if is_sum(self.opened(node)) else self(node)
+        return f"({self(node)})" if is_sum(self.expanded(node)) else self(node)
 
     def atom(self, node: Math) -> str:
-        return self(node) if is_atom(self.opened(node), self.digits) else f"({self(node)})"
+        return self(node) if is_atom(self.expanded(node), self.digits) else f"({self(node)})"
 
     def product(self, factors: tuple[Math, ...]) -> str:
         return "*".join(map(self.factor, factors))
 
     def power(self, base: Math, exponent: Math) -> str:
-        return self.atom(base) + self.raises + self.atom(exponent)
+        return self.atom(base) + self.power_sign + self.atom(exponent)
 
 
 class Plain(Expression):
-    """For people. It can be typed into relgui again."""
+    """Writes a formula for people to read. The text can be typed into relgui again."""
 
-    def opened(self, node: Math) -> Math:
-        return tree.bare(node)
+    expands_names = False
 
     def symbol(self, node: tree.Symbol) -> str:
         return f"{node.name}({node.argument})" if node.argument else node.name
@@ -112,25 +126,23 @@ class Plain(Expression):
 
 
 class Python(Expression):
-    raises = "**"
+    power_sign = "**"
+    expands_names = False
 
     def __init__(self, digits: int, identifiers: "Identifiers") -> None:
         super().__init__(digits)
         self._identifiers = identifiers
 
-    def opened(self, node: Math) -> Math:
-        return tree.bare(node)
-
     def symbol(self, node: tree.Symbol) -> str:
         return "inf" if node == tree.INFINITY else self._identifiers.of(node.name)
 
     def named(self, node: tree.Named) -> str:
-        argument = node.symbol.argument
-        return self.symbol(node.symbol) + f"({argument})" * bool(argument)
+        name, argument = self.symbol(node.symbol), node.symbol.argument
+        return f"{name}({argument})" if argument else name
 
 
 class Identifiers:
-    """A Python name for each name, with no two alike."""
+    """Gives each name a valid Python identifier. Different names get different identifiers."""
 
     def __init__(self) -> None:
         self._given: dict[str, str] = {}

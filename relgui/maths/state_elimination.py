@@ -1,4 +1,11 @@
-"""Removes states one at a time, in exact arithmetic and with no subtraction."""
+"""Mean times in the states of a Markov chain, by state elimination in exact arithmetic.
+
+This solves x·(-Q) = p, where Q is the generator restricted to the transient states, p is the start
+distribution, and x holds the mean time in each state. Removing state k adds q(i,k)·q(k,j)/q(k) to
+the rate from i to j, where q(k) is the total rate out of k. This is Gaussian elimination with no
+subtraction, as in the GTH algorithm. For n states it takes O(n³) operations on forms at worst, and
+O(n) for a birth-death chain.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
@@ -17,7 +24,7 @@ class EliminationStep(Generic[Exact]):
     state: int
     entering: Mapping[int, Exact]
     leaving: Mapping[int, Exact]
-    total: Exact  # of the rates that leave
+    total: Exact  # the sum of the rates in `leaving`
 
 
 class StateElimination(Generic[Exact]):
@@ -34,7 +41,10 @@ class StateElimination(Generic[Exact]):
             self._sources[target].add(source)
 
     def cheapest(self, states: Collection[int]) -> int:
-        """The one whose removal makes the fewest arrows. A start waits until last."""
+        """The state whose removal makes the fewest arrows (the Markowitz rule).
+
+        Start states are removed last.
+        """
 
         def cost(state: int) -> tuple[bool, int, int]:
             sources = self._sources[state]
@@ -43,7 +53,10 @@ class StateElimination(Generic[Exact]):
         return min(states, key=cost)
 
     def remove(self, state: int) -> EliminationStep[Exact]:
-        """Each way through the state becomes an arrow. One that comes straight back is dropped."""
+        """Replaces each path through the state by an arrow.
+
+        A path that returns to its source is dropped.
+        """
         leaving = self.leaving.pop(state)
         entering = {at: self.leaving[at].pop(state) for at in sorted(self._sources.pop(state, ()))}
         total = sum((leaving[target] for target in sorted(leaving)), self.zero)
@@ -60,17 +73,18 @@ def time_in_each(
     zero: Exact,
     naming: Callable[[int, Exact], Exact] | None = None,
 ) -> dict[int, Exact]:
-    """The mean time in each state from START to EXIT.
+    """The mean time spent in each state between START and EXIT.
 
-    `naming` may abbreviate each as it is found.
+    Every state is eliminated, and the times follow by back substitution. `naming` may replace each
+    time by a symbol as soon as the time is known.
     """
-    reduction = StateElimination(rates, zero)
-    states, removals = {source for source, _ in rates} - {START}, []
+    elimination = StateElimination(rates, zero)
+    states, steps = {source for source, _ in rates} - {START}, []
     while states:
-        removals.append(reduction.remove(reduction.cheapest(states)))
-        states.remove(removals[-1].state)
+        steps.append(elimination.remove(elimination.cheapest(states)))
+        states.remove(steps[-1].state)
     times: dict[int, Exact] = {}
-    for step in reversed(removals):
+    for step in reversed(steps):
         flows = (rate if at == START else rate * times[at] for at, rate in step.entering.items())
         time = sum(flows, zero) / step.total
         times[step.state] = naming(step.state, time) if naming else time

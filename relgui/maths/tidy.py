@@ -1,9 +1,15 @@
-"""Writes a rational function as a textbook would: factored, collected, and with few minus signs."""
+"""Writes a rational function as a textbook would: factored, collected, and with few minus signs.
+
+The method is a heuristic. It writes each factor in a few ways (expanded, collected by the commonest
+variable, or with a sum as one variable) and keeps the shortest. Collecting is recursive and factors
+each part, so the cost is a few polynomial factorisations for each term.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
+from itertools import chain
 
 from flint import fmpz_mpoly
 
@@ -11,9 +17,9 @@ from relgui.maths import tree
 from relgui.maths.ratios import Factor, Monomial, Ratio, Ring, by_powers, terms_of
 from relgui.maths.tree import Math
 
-LAPLACE = 0  # the first variable of every ring
+LAPLACE = 0  # the Laplace variable s is the first variable of every ring
 SHORT = 24  # a formula of up to this many symbols is left as one plain fraction
-_WORTHWHILE = 0.72
+_WORTHWHILE = 0.72  # a formula in ratios such as λ/μ is used only if it is this much shorter
 _FEW_TERMS = 6
 _LARGEST_WHOLE = 99
 
@@ -28,7 +34,7 @@ def tidy(ratio: Ratio) -> Math:
 
 
 def _rank(factor: Factor) -> tuple[object, ...]:
-    """Single symbols first, in the order of the parameters."""
+    """The sort key of a factor. Single symbols come first, in the order of the parameters."""
     is_symbol = len(factor.polynomial) == 1
     degrees = factor.degrees[1:] if is_symbol else factor.degrees
     return (len(factor.polynomial), [-degree for degree in degrees])
@@ -56,7 +62,10 @@ def _assembled(ring: Ring, coefficient: Fraction, parts: Sequence[tuple[Math, in
 
 
 def _factor(ring: Ring, factor: Factor) -> tuple[Fraction, Math]:
-    """The factor as a number times a formula that is positive at the present values."""
+    """Splits a factor into a number and a formula.
+
+    The formula is positive at the present values.
+    """
     if factor in ring.aliases:
         sign, written = tree.signed(ring.aliases[factor])
         return Fraction(sign), written
@@ -75,17 +84,12 @@ def _monomial(ring: Ring, coefficient: Fraction, monomial: Monomial) -> Math:
 
 
 def _positives_first(parts: Sequence[Math]) -> Math:
-    terms = [
-        term
-        for part in parts
-        for term in (part.terms if isinstance(part, tree.Sum) else [(1, part)])
-    ]
-    terms.sort(key=lambda term: -term[0])
+    terms = sorted(chain(*map(tree.terms_of_sum, parts)), key=lambda term: -term[0])
     return tree.total(term if sign > 0 else tree.negative(term) for sign, term in terms)
 
 
 def _polynomial(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
-    """The polynomial over `scale`."""
+    """The formula for `polynomial` divided by `scale`."""
     terms = list(terms_of(polynomial))
     if len(terms) > 1 and polynomial.degrees()[LAPLACE] > 0:
         orders = list(enumerate(by_powers(polynomial, LAPLACE)))
@@ -97,8 +101,12 @@ def _polynomial(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
         )
     plain = _positives_first([_monomial(ring, size / scale, powers) for size, powers in terms])
     if ring.has_decimals and len(terms) > 2 * _FEW_TERMS:
-        return plain  # its parts would not factor
-    if len(terms) > 3 and polynomial.total_degree() > 1 and (lumped := _lumped(ring, polynomial)):
+        return plain  # with decimal coefficients, collected parts would not factor
+    if (
+        len(terms) > 3
+        and polynomial.total_degree() > 1
+        and (lumped := _with_sum_as_variable(ring, polynomial))
+    ):
         return min(plain, _part(*lumped, scale), key=lambda written: written.size)
     has_minus = len({size > 0 for size, _ in terms}) > 1
     if len(terms) <= 2 or (
@@ -115,8 +123,8 @@ def _polynomial(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
     return collected if collected.size <= plain.size * (1 if has_minus else 0.85) else plain
 
 
-def _lumped(ring: Ring, polynomial: fmpz_mpoly) -> tuple[Ring, fmpz_mpoly] | None:
-    """Symbols that occur only as their sum are written as that sum."""
+def _with_sum_as_variable(ring: Ring, polynomial: fmpz_mpoly) -> tuple[Ring, fmpz_mpoly] | None:
+    """If some symbols occur only as their sum, gives a ring in which that sum is one variable."""
     groups: dict[str, list[int]] = defaultdict(list)
     for at, degree in enumerate(polynomial.degrees()):
         if degree > 0:
@@ -136,8 +144,12 @@ def _part(ring: Ring, polynomial: fmpz_mpoly, scale: Fraction) -> Math:
 
 
 def _in_ratios(ratio: Ratio, *, by_largest: bool) -> Math:
-    """Each factor over its largest term, as in 1/(1 + λ₁/μ₁ + λ₂/μ₂); or else over the symbols on
-    the other side of the line, as in λ₁/μ₁ + λ₂/μ₂."""
+    """Writes a rational function in ratios of its symbols.
+
+    With `by_largest`, each factor is divided by its largest term, as in 1/(1 + λ₁/μ₁ + λ₂/μ₂).
+    Otherwise each factor is divided by the symbols on the other side of the line, as in λ₁/μ₁ +
+    λ₂/μ₂.
+    """
     ring, coefficient = ratio.ring, ratio.coefficient
     outside: Counter[int] = Counter()
     parts = []
@@ -155,6 +167,7 @@ def _in_ratios(ratio: Ratio, *, by_largest: bool) -> Math:
             powers.subtract(dict(largest))
             written.append(_monomial(ring, Fraction(size, scale), tuple(sorted(powers.items()))))
         written.sort(key=lambda term: (term != tree.ONE, term.size))
-        parts += [(tree.total(written), power)] * (len(terms) > 1)
+        if len(terms) > 1:
+            parts.append((tree.total(written), power))
     symbols = [(ring.maths[at], power) for at, power in sorted(outside.items())]
     return _assembled(ring, coefficient, [*symbols, *parts])

@@ -10,19 +10,27 @@ from functools import cached_property
 
 
 class Math:
+    """A node of a formula. Nodes are immutable, so formulas can share them."""
+
     @property
     def parts(self) -> Sequence[Math]:
+        """The child nodes.
+
+        An exponent that is a number, and the definition of a name, are not included.
+        """
         return ()
 
     @cached_property
     def size(self) -> int:
-        """How many symbols and numbers are written."""
+        """The number of symbols and numbers that are written."""
         return sum(part.size for part in self.parts) or 1
 
     @cached_property
-    def storeys(self) -> int:
-        """How deeply fractions are nested."""
-        return max((part.storeys for part in self.parts), default=0) + isinstance(self, Quotient)
+    def fraction_depth(self) -> int:
+        """How deeply fractions are nested: 0 with no fraction, and 1 for a/b."""
+        return max((part.fraction_depth for part in self.parts), default=0) + isinstance(
+            self, Quotient
+        )
 
 
 @dataclass(frozen=True)
@@ -30,13 +38,13 @@ class Number(Math):
     value: Fraction  # never negative
 
     def rounded(self, digits: int) -> Decimal:
-        """A whole number of a few more digits than that is left exact."""
+        """The value to `digits` significant digits. An integer keeps at least nine digits."""
         top, bottom = Decimal(self.value.numerator), Decimal(self.value.denominator)
         context = Context(prec=max(digits, 9) if bottom == 1 else digits)
         return context.divide(top, bottom).normalize(context)
 
     def spelt(self, digits: int) -> tuple[str, int]:
-        """Its digits, and the power of ten that goes with them."""
+        """The digits to print, and their power of ten, which is 0 for plain notation."""
         number = self.rounded(digits)
         power = number.adjusted()
         written = len(number.as_tuple().digits)
@@ -52,11 +60,6 @@ class Symbol(Math):
 
 
 @dataclass(frozen=True)
-class Words(Math):
-    text: str
-
-
-@dataclass(frozen=True)
 class Named(Math):
     """A symbol that stands for a longer formula."""
 
@@ -66,7 +69,10 @@ class Named(Math):
 
 @dataclass(frozen=True)
 class Term(Math):
-    """A part that comes from some of the diagram's arrows."""
+    """A part of a formula that comes from some arrows.
+
+    Pointing at the part highlights those arrows.
+    """
 
     inner: Math
     arrows: tuple[int, ...]
@@ -78,7 +84,7 @@ class Term(Math):
 
 @dataclass(frozen=True)
 class Sum(Math):
-    terms: tuple[tuple[int, Math], ...]  # each with its sign
+    terms: tuple[tuple[int, Math], ...]  # each term with its sign, which is 1 or -1
 
     @property
     def parts(self) -> Sequence[Math]:
@@ -134,7 +140,7 @@ class Derivative(Math):
 @dataclass(frozen=True)
 class Matrix(Math):
     rows: tuple[tuple[Math, ...], ...]
-    labels: tuple[str, ...] = ()  # of the rows and the columns alike
+    labels: tuple[str, ...] = ()  # the same labels serve the rows and the columns
 
     @property
     def parts(self) -> Sequence[Math]:
@@ -151,6 +157,7 @@ def number(value: Fraction | int) -> Math:
 
 
 def signed(node: Math) -> tuple[int, Math]:
+    """Splits -x into (-1, x). Any other node gives (1, node)."""
     return node.terms[0] if isinstance(node, Sum) and len(node.terms) == 1 else (1, node)
 
 
@@ -159,17 +166,28 @@ def negative(node: Math) -> Math:
     return size if sign < 0 or size == ZERO else Sum(((-1, size),))
 
 
+def terms_of_sum(node: Math) -> tuple[tuple[int, Math], ...]:
+    """The signed terms of a sum. Any other node counts as a sum of one term."""
+    return node.terms if isinstance(node, Sum) else ((1, node),)
+
+
+def _factors_of(node: Math) -> tuple[Math, ...]:
+    return node.factors if isinstance(node, Product) else (node,)
+
+
 def total(parts: Iterable[Math]) -> Math:
+    """The sum of the parts, with nested sums flattened and zeros dropped."""
     terms: list[tuple[int, Math]] = []
     for part in parts:
-        terms += part.terms if isinstance(part, Sum) else [(1, part)] * (part != ZERO)
+        if part != ZERO:
+            terms += terms_of_sum(part)
     if len(terms) == 1 and terms[0][0] > 0:
         return terms[0][1]
     return Sum(tuple(terms)) if terms else ZERO
 
 
 def signed_total(parts: Iterable[Math]) -> Math:
-    """For use as a factor: a sum that starts with a minus has that taken outside."""
+    """A sum for use as a factor. A leading minus is taken outside: -a + b becomes -(a - b)."""
     whole = total(parts)
     if not isinstance(whole, Sum) or whole.terms[0][0] > 0:
         return whole
@@ -177,34 +195,39 @@ def signed_total(parts: Iterable[Math]) -> Math:
 
 
 def product(*parts: Math) -> Math:
-    """The factors side by side, with any sign in front."""
+    """The product of the parts, with ones dropped and any minus sign moved to the front."""
     factors: list[Math] = []
     is_negative = False
     for sign, part in map(signed, parts):
         if part == ZERO:
             return ZERO
         is_negative ^= sign < 0
-        factors += part.factors if isinstance(part, Product) else [part] * (part != ONE)
+        if part != ONE:
+            factors += _factors_of(part)
     whole = Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
     return negative(whole) if is_negative else whole
 
 
 def fraction(above: Sequence[Math], below: Sequence[Math] = ()) -> Math:
-    """Factors above and below one line. A fraction among them joins it, and a name follows it."""
+    """One fraction with the factors `above` and `below` its line.
+
+    A factor that is itself a fraction is merged in. A named factor of the numerator is written
+    after the fraction.
+    """
     lines: tuple[list[Math], list[Math]] = ([], [])
     named: list[Math] = []
     is_negative = False
     for side, parts in enumerate((above, below)):
         for sign, part in map(signed, parts):
             is_negative ^= sign < 0
-            for factor in part.factors if isinstance(part, Product) else (part,):
+            for factor in _factors_of(part):
                 if isinstance(factor, Quotient):
                     lines[side].append(factor.top)
                     lines[1 - side].append(factor.bottom)
+                elif isinstance(factor, Named) and not side:
+                    named.append(factor)
                 else:
-                    (named if isinstance(factor, Named) and not side else lines[side]).append(
-                        factor
-                    )
+                    lines[side].append(factor)
     top, bottom = (product(*line) for line in lines)
     if top == ONE:
         top, named = product(*named), []
@@ -217,11 +240,12 @@ def power(base: Math, exponent: int) -> Math:
 
 
 def bare(node: Math) -> Math:
+    """The node without any `Term` wrapper."""
     return bare(node.inner) if isinstance(node, Term) else node
 
 
 def walk(*roots: Math) -> Iterator[Math]:
-    """Each distinct part once, after its own parts. Definitions are entered too."""
+    """Yields each distinct node once, children first. The definitions of names are visited too."""
     seen: set[int] = set()
 
     def visit(node: Math) -> Iterator[Math]:

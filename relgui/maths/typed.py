@@ -1,4 +1,4 @@
-"""An expression as a formula, in the shape that it was typed."""
+"""Converts an expression to a formula that keeps the shape in which the user typed it."""
 
 from relgui.maths import tree
 from relgui.maths.tree import Math
@@ -8,7 +8,7 @@ from relgui.model.expressions.scope import Scope
 
 
 def as_typed(text: str, scope: Scope) -> Math:
-    """A part that has a unit becomes its value, since a formula counts in the model's unit."""
+    """A part with a unit, such as `2 days`, becomes a number in the model's time unit."""
 
     def of(node: syntax.Node) -> Math:
         names = [leaf for leaf in syntax.leaves(node) if isinstance(leaf, syntax.Name)]

@@ -1,1 +1,1 @@
-"""Findings as text, JSON and plots."""
+"""Presents findings as numbers, text, JSON, plots and reports."""

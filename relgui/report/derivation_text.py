@@ -1,4 +1,4 @@
-"""A page of working, or some of its blocks, as plain text, LaTeX or Python."""
+"""A derivation, or some of its blocks, as plain text, LaTeX or Python."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -11,17 +11,21 @@ from relgui.maths.spelling import Identifiers, Plain, Python
 from relgui.maths.tree import Math
 from relgui.report.numbers import figure_text
 
-_LATEX_LINE = 14  # symbols, past which each side has its own line
+_LATEX_LINE = 14  # in an equation with more symbols, each side gets its own line
 
 
 def value_words(figure: Figure, digits: int, gap: str = "\u202f") -> str:
-    """What follows the last = of an equation."""
-    remark = ", " * figure.group.startswith("wh") or " "
-    return figure_text(figure, digits, gap) + (remark + figure.group) * bool(figure.group)
+    """The value that ends an equation, with its remark."""
+    value = figure_text(figure, digits, gap)
+    separator = ", " if figure.group.startswith(("which", "where")) else " "
+    return value + separator + figure.group if figure.group else value
 
 
 def one_line(text: str) -> str:
-    """A name from a file must not be able to send the terminal commands, or to leave a comment."""
+    """Replaces unprintable characters by spaces.
+
+    A name from a file then cannot control the terminal, or break out of a comment.
+    """
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
@@ -47,7 +51,8 @@ def as_plain(blocks: Sequence[Block], digits: int) -> str:
             case Equation():
                 text = f" {block.relation} ".join(map(Plain(block.digits), block.sides))
                 value = f" = {value_words(block.figure, digits, ' ')}" if block.figure else ""
-                lines.append("  " + "where " * (block.label == WHERE) + text + value)
+                lead = "  where " if block.label == WHERE else "  "
+                lines.append(lead + text + value)
     return "\n".join(lines).strip()
 
 
@@ -57,12 +62,12 @@ def _aligned(equation: Equation, digits: int) -> str:
     if equation.figure:
         sides.append(rf"\text{{{latex_text(value_words(equation.figure, digits))}}}")
     between = " \\\\\n  &= " if sum(side.size for side in equation.sides) > _LATEX_LINE else " = "
-    lead = r"\text{where}\quad " * (equation.label == WHERE)
+    lead = r"\text{where}\quad " if equation.label == WHERE else ""
     return f"  {lead}{spell(left)} &{relation(equation.relation)} {between.join(sides)}"
 
 
 def as_latex(blocks: Sequence[Block], digits: int) -> str:
-    """One equation is given bare, so that it can go wherever mathematics does."""
+    """A single equation gets no environment, so that it can be pasted into any math mode."""
     if len(blocks) == 1 and isinstance(only := blocks[0], Equation):
         return f" {relation(only.relation)} ".join(map(Latex(only.digits), only.sides))
     parts: list[str] = []
@@ -71,7 +76,8 @@ def as_latex(blocks: Sequence[Block], digits: int) -> str:
         if isinstance(block, Equation):
             rows.append(_aligned(block, digits))
             continue
-        parts += ["\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"] * bool(rows)
+        if rows:
+            parts.append("\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}")
         rows = []
         match block:
             case Heading(text):
@@ -91,7 +97,10 @@ def as_latex(blocks: Sequence[Block], digits: int) -> str:
 
 
 class _Program:
-    """Runs as it stands: a formula with unknowns is a function of them."""
+    """A Python program that runs without changes.
+
+    A formula with unknowns becomes a function of those unknowns.
+    """
 
     def __init__(self, page: Derivation) -> None:
         self._values, self._blank, self._names = page.values, page.blank, Identifiers()
@@ -102,7 +111,9 @@ class _Program:
     def text(self) -> str:
         used = [name for name in self._values if name in self._defined]
         values = [f"{self._names.of(name)} = {self._value(name)}" for name in used]
-        imports = f"from math import {', '.join(sorted(self._functions))}" * bool(self._functions)
+        imports = (
+            f"from math import {', '.join(sorted(self._functions))}" if self._functions else ""
+        )
         return "\n\n".join(filter(None, [imports, "\n".join(values), "\n".join(self.lines)])) + "\n"
 
     def _value(self, name: str) -> str:
@@ -113,7 +124,7 @@ class _Program:
         self.lines += [f"# {line}" for line in textwrap.wrap(one_line(text), 96)]
 
     def add(self, equation: Equation) -> None:
-        left, right = equation.sides[0], equation.sides[-1]
+        left, right = equation.left, equation.sides[-1]
         for node in tree.walk(left, right):
             if isinstance(node, tree.Named):
                 self._define(node.symbol.name, node.symbol.argument, node.definition, equation)

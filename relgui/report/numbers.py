@@ -23,7 +23,10 @@ def scientific(value: float, digits: int) -> str:
 
 
 def _trimmed(text: str, rounded: float, value: float) -> str:
-    """Drops zeros from the end only where the value is that round: 0.5, but 0.500 000."""
+    """Drops trailing zeros only if the value is exactly that round.
+
+    So 0.5 is exact, and 0.500 000 is rounded.
+    """
     exact = abs(rounded - value) <= 2e-15 * abs(value)
     return text.rstrip("0").rstrip(".") if exact and "." in text else text
 
@@ -39,7 +42,10 @@ def _grouped(text: str, gap: str) -> str:
 
 
 def plain(value: float, digits: int, gap: str = THIN_SPACE, known: int = 0) -> str:
-    """`digits` significant digits; a whole number gets up to `known` so that it need not round."""
+    """The value to `digits` significant digits.
+
+    A large number may show up to `known` digits to avoid an exponent.
+    """
     if not value:
         return "0"
     size = int(f"{value:.{digits - 1}e}".split("e")[1])
@@ -68,7 +74,10 @@ def shown(
 
 
 def _near_one(complement: Estimate, digits: int, gap: str) -> str:
-    """Never "1" unless it is: the nines, and at least three digits after them."""
+    """A probability near 1, as its nines and the digits after them.
+
+    The text is "1" only if the value is exactly 1.
+    """
     if not complement.value and not complement.out_of_range:
         return "1"
     if complement.out_of_range:
@@ -131,7 +140,7 @@ def heading(column: Column) -> str:
 def for_spreadsheet(
     estimate: Estimate, decimal_mark: str = ".", complement: Estimate | None = None
 ) -> str:
-    """Every known digit, in a form that a spreadsheet reads as a number."""
+    """The value with every known digit, in a form that a spreadsheet reads as a number."""
     if math.isnan(estimate.value) or estimate.digits < 1:
         return ""
     if complement and complement.value < 1e-3 and complement.digits > 11:
@@ -140,7 +149,7 @@ def for_spreadsheet(
 
 
 def many_for_spreadsheet(cells: Estimates, rows: Ints, decimal_mark: str) -> list[str]:
-    """The same for some rows of a column, several times as fast."""
+    """Like `for_spreadsheet` for some rows of a column, but several times as fast."""
     values = cells.values[rows]
     digits = np.where(np.isnan(values), 0, cells.digits[rows]).astype(int)
     pairs = zip(values.tolist(), digits.tolist(), strict=True)

@@ -18,7 +18,7 @@ def as_text(findings: Findings, title: str = "") -> str:
     parts.append(one_line(findings.verdict))
     width = max((len(figure.label) for figure in findings.figures), default=0)
     for group, figures in groupby(findings.figures, lambda figure: figure.group):
-        lines = [one_line(group)] * bool(group)
+        lines = [one_line(group)] if group else []
         for figure in figures:
             aside = f"  ({aside_text(figure, ' ')})" if aside_text(figure) else ""
             value = figure_text(figure, FULL_DIGITS, " ")
@@ -32,7 +32,8 @@ def as_text(findings: Findings, title: str = "") -> str:
         parts.append("\n  ".join(["Assumptions", *assumed]))
     for topic, notes in groupby(findings.notes, lambda note: note.topic):
         lines = [
-            f"{note.severity.title()}: " * (note.severity is not Severity.INFO) + note.message
+            (f"{note.severity.title()}: " if note.severity is not Severity.INFO else "")
+            + note.message
             for note in notes
         ]
         parts.append("\n  ".join([topic, *map(one_line, lines)]) if topic else "\n".join(lines))

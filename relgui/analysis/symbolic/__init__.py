@@ -1,1 +1,4 @@
-"""The working: a model's equations, closed forms and worked solutions, as pages of mathematics."""
+"""Symbolic analysis: a model's equations, closed forms and step-by-step solutions.
+
+`requesting.derive` is the entry point.
+"""

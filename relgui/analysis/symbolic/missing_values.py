@@ -1,7 +1,7 @@
-"""Formulas for a diagram whose parameters have no values yet.
+"""Derivations for a model whose parameters have no values yet.
 
-The solver needs numbers, to find the structure and to confirm each formula. It is given
-stand-ins, and whatever rests on them is kept off the page.
+The numeric solver needs numbers to find the chain's structure and to verify each formula. The
+solver gets placeholder values, and every figure that depends on a placeholder is left off the page.
 """
 
 import math
@@ -15,7 +15,11 @@ from relgui.model.model import Model
 
 
 def blank_parameters(model: Model) -> list[str]:
-    """None if min or max is used, since their branches rest on the values."""
+    """The parameters that are used but have no value.
+
+    The list is empty if the model uses min or max, because the values decide which argument those
+    functions take.
+    """
     texts = [text.replace(" ", "") for text in model.expressions()]
     if any("min(" in text or "max(" in text for text in texts):
         return []
@@ -24,7 +28,11 @@ def blank_parameters(model: Model) -> list[str]:
 
 
 def with_stand_ins(model: Model, names: Sequence[str]) -> Model:
-    """Small enough to be probabilities, and with no sum or ratio equal to another by chance."""
+    """Gives the parameters placeholder values.
+
+    The values are small enough to be probabilities, and are logarithms so that no sums or ratios of
+    them are equal by chance.
+    """
     values = {name: f"{0.02 * math.log(math.pi + at):.9f}" for at, name in enumerate(names)}
     return model.with_values(values)
 

@@ -1,4 +1,4 @@
-"""Writes the page that is asked for, within the limits."""
+"""Writes the derivation that is requested, within the limits on time and memory."""
 
 from dataclasses import replace
 
@@ -22,7 +22,7 @@ def _written(model: Model, request: DerivationRequest) -> Derivation:
 
 
 def derive(model: Model, request: DerivationRequest) -> Derivation:
-    """Raises ModelError."""
+    """Raises ModelError if the topic does not apply to the model."""
     if not (blank := missing_values.blank_parameters(model)):
         return _within_limits(model, request)
     fixed = [name for name in request.fixed if name not in blank]
@@ -30,13 +30,13 @@ def derive(model: Model, request: DerivationRequest) -> Derivation:
         page = _within_limits(
             missing_values.with_stand_ins(model, blank), replace(request, fixed=fixed, blank=blank)
         )
-    except UnsolvableError:  # which may quote a stand-in, so the model itself says what it lacks
+    except UnsolvableError:  # its message may quote a placeholder, so get the real model's error
         return _within_limits(model, request)
     return missing_values.without_values(page, model, blank)
 
 
 def _within_limits(model: Model, request: DerivationRequest) -> Derivation:
-    """Algebra is done in another process, which is stopped at its limits."""
+    """Runs algebra in another process, which is stopped if it takes too much time or memory."""
     from relgui.runtime import isolated
 
     if not TOPICS[request.topic].has_algebra:

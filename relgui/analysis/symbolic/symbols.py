@@ -10,13 +10,16 @@ from relgui.templates.catalogue import count_parameters
 
 
 def parameters_behind(model: Model, texts: Iterable[str]) -> list[str]:
-    """The parameters in some expressions, with those in their definitions, in the model's order."""
+    """The parameters that some expressions depend on, even indirectly, in the model's order."""
     used = model.parameters_behind(texts)
     return [name for name in model.parameters if name in used]
 
 
 def candidates(model: Model) -> list[str]:
-    """A recipe's counts make the states, so they are always numbers."""
+    """The parameters that can stay symbolic.
+
+    A template's counts decide the states, so counts are always numbers.
+    """
     counts = count_parameters(model)
     return [name for name in model.parameters if name not in counts]
 
@@ -30,7 +33,10 @@ def checked_parameter(model: Model, typed: str) -> str:
 
 
 def fewer_symbols(model: Model, fixed: Sequence[str], by: str) -> list[str]:
-    """Those to put in so that one symbol is left, or else none."""
+    """The parameters to replace by values so that a formula gets shorter.
+
+    One symbol is kept if there are several.
+    """
     used = parameters_behind(
         model, replace(model, parameters={}, studies=(), measures={}).expressions()
     )

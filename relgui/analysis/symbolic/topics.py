@@ -1,4 +1,4 @@
-"""The pages that there are, and how one is asked for. Nothing heavy is imported here."""
+"""The topics of derivations, and the request for one. Nothing heavy is imported here."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,4 +56,4 @@ class DerivationRequest:
     leading: bool = False
     columns: bool = False  # the convention in which a generator's columns sum to 0
     digits: int = 6
-    blank: Sequence[str] = ()  # the parameters whose values are only stand-ins
+    blank: Sequence[str] = ()  # the parameters that have no value yet

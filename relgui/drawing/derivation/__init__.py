@@ -1,1 +1,1 @@
-"""Lays out a page of working. It has no Qt and no colours."""
+"""Typesets a derivation. It uses no Qt and no colours."""

@@ -32,14 +32,14 @@ class Glyphs:
 
 @dataclass(frozen=True, slots=True)
 class Stroke:
-    """Fills its box."""
+    """A shape that is drawn to fill its box."""
 
     shape: Literal["rule", "(", ")", "radical"]
 
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """What in the diagram a box stands for."""
+    """The arrows or the state of the diagram that a box refers to."""
 
     arrows: tuple[int, ...] = ()
     state: int | None = None
@@ -47,7 +47,7 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class TextBox:
-    """Its origin is the left end of its baseline, and y runs down."""
+    """A box of typeset material. The origin is the left end of the baseline, and y runs down."""
 
     width: float
     ascent: float = 0
@@ -60,7 +60,7 @@ class TextBox:
         return self.ascent + self.descent
 
     def marked(self, x: float = 0, y: float = 0) -> Iterator[tuple[float, float, TextBox]]:
-        """Every box within this that has a mark, with its place."""
+        """Yields this box and each box inside it that has a mark, with its position."""
         if self.mark:
             yield x, y, self
         for across, down, child in self.children:
@@ -88,20 +88,23 @@ def beside(boxes: Sequence[TextBox], mark: Source | None = None) -> TextBox:
 @dataclass(frozen=True, slots=True)
 class Piece:
     box: TextBox
-    # How bad it is to start a line here. None forbids it.
+    # The penalty for starting a line with this piece. None forbids a break here.
     cost: int | None = None
-    gap: float = 0  # before it, unless it starts a line
+    gap: float = 0  # the space before the piece, unless the piece starts a line
 
 
 def in_line(pieces: Sequence[Piece], mark: Source | None = None) -> TextBox:
-    spaced = [box for at, p in enumerate(pieces) for box in (TextBox(p.gap * bool(at)), p.box)]
+    spaced = [box for at, p in enumerate(pieces) for box in (TextBox(p.gap if at else 0), p.box)]
     return beside(spaced, mark)
 
 
 def broken(
     pieces: Sequence[Piece], width: float, later_width: float | None = None
 ) -> list[TextBox]:
-    """Each line ends at the cheapest place that leaves it fairly full."""
+    """Breaks pieces into lines.
+
+    Each line ends at the break with the best balance of low penalty and fullness.
+    """
     lines, first = [], 0
     while first < len(pieces):
         used, end = -pieces[first].gap, len(pieces)
@@ -124,10 +127,10 @@ def broken(
 def stacked(
     lines: Sequence[TextBox], gap: float, *, centred: bool = False, indent: float = 0
 ) -> TextBox:
-    """Its baseline is that of the first line."""
+    """The lines one below another. The baseline of the result is that of the first line."""
     widest = max((line.width for line in lines), default=0)
     children, y = [], 0.0
     for at, line in enumerate(lines):
         y += (lines[at - 1].descent + gap + line.ascent) if at else 0
-        children.append(((widest - line.width) / 2 if centred else indent * bool(at), y, line))
+        children.append(((widest - line.width) / 2 if centred else indent if at else 0, y, line))
     return group(children)

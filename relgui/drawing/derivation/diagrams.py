@@ -1,4 +1,4 @@
-"""The small diagrams of a worked solution. Each state keeps its place from the canvas."""
+"""The small diagrams of a step-by-step solution. Each state keeps its position from the canvas."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _FIRST_ARROW = 100_000
 class StepDiagram:
     sketch: Sketch
     bounds: Box
-    picked: frozenset[int]  # the new arrows, and the state that goes next
+    picked: frozenset[int]  # the new arrows, and the state that is removed next
     captions: Mapping[int, str]
 
     def scale_for(self, width: float) -> float:
@@ -30,7 +30,10 @@ class StepDiagram:
 
 
 def _failed(states: list[State]) -> State:
-    """It stands where the most central down state does."""
+    """The one state that replaces all down states.
+
+    It takes the position of the most central down state.
+    """
     places = [complex(*s.position) for s in states if s.kind is Kind.DOWN and s.position]
     place = min(places, key=lambda one: sum(abs(one - other) for other in places), default=None)
     return State("Failed", Kind.DOWN, "0", None if place is None else (place.real, place.imag))
@@ -46,7 +49,8 @@ def step_diagram(diagram: Diagram, model: Model, metrics: Metrics) -> StepDiagra
     picked = {diagram.next_removed} if diagram.next_removed is not None else set()
     for key, (ends, rate) in enumerate(diagram.rates.items(), _FIRST_ARROW):
         items[key] = Transition(*ends, Rate(Plain(4)(rate)))
-        picked |= {key} if ends in diagram.changed else set()
+        if ends in diagram.changed:
+            picked.add(key)
     sketch = sketch_of(with_positions(Model(items=dict(sorted(items.items())))), metrics)
     assert sketch.bounds
     return StepDiagram(sketch, sketch.bounds, frozenset(picked), diagram.captions)

@@ -1,4 +1,4 @@
-"""Sets a formula in boxes."""
+"""Typesets a formula as nested boxes."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,10 @@ _LONGEST_EXPONENT = 8
 
 
 class FormulaSetter:
-    """Sets formulas at one size. No part is wider than `width`, unless nothing in it can break."""
+    """Typesets formulas at one font size.
+
+    Lines are broken to fit `width` wherever a break is possible.
+    """
 
     def __init__(
         self, metrics: PageMetrics, digits: int, width: float, size: int = SIZE, tone: Tone = "ink"
@@ -40,16 +43,16 @@ class FormulaSetter:
         self._metrics, self._digits, self._width = metrics, digits, max(width, 120)
         self.size, self._tone = size, tone
 
-    def _other(self, size: int, narrower: float = 0) -> "FormulaSetter":
+    def _resized(self, size: int, narrower: float = 0) -> "FormulaSetter":
         return FormulaSetter(self._metrics, self._digits, self._width - narrower, size, self._tone)
 
     @property
     def _script(self) -> "FormulaSetter":
-        return self._other(_SMALLER.get(self.size, 9))
+        return self._resized(_SMALLER.get(self.size, 9))
 
     def text(self, text: str, *, italic: bool = False, tone: Tone | None = None) -> TextBox:
         face = Face(self.size, italic)
-        width = self._metrics.width_in(text, face) + 0.03 * self.size * italic
+        width = self._metrics.width_in(text, face) + (0.03 * self.size if italic else 0)
         return TextBox(
             width, 0.74 * self.size, 0.24 * self.size, Glyphs(text, face, tone or self._tone)
         )
@@ -58,32 +61,29 @@ class FormulaSetter:
         return in_line(self.pieces(node))
 
     def _block(self, node: Math) -> TextBox:
-        lines = broken(self._other(self.size, 8).pieces(node), self._width - 8)
+        lines = broken(self._resized(self.size, 8).pieces(node), self._width - 8)
         return stacked(lines, 0.3 * self.size, centred=True)
 
     def sign(self, sign: str, following: Sequence[Piece], cost: int) -> list[Piece]:
-        """A relation or a + between terms. A line may start with it."""
-        gap = self.size * (0.28 if cost == 0 else 0.22) * (self.size > 13 or 0.3)
-        return [Piece(self.text(sign), cost, gap), *_led(following, None, gap)]
+        """A sign such as = or +, and the pieces that follow it. A line may start with the sign."""
+        gap = self.size * (0.28 if cost == 0 else 0.22) * (1 if self.size > 13 else 0.3)
+        return [Piece(self.text(sign), cost, gap), *_with_break(following, None, gap)]
 
     def pieces(self, node: Math, depth: int = 1) -> list[Piece]:
         match node:
             case tree.Number():
                 digits, exponent = node.spelt(self._digits)
                 return [Piece(self.number(f"{digits}e{exponent}" if exponent else digits))]
-            case tree.Symbol():
-                return [Piece(self._symbol(node))]
-            case tree.Named(symbol):
+            case (tree.Symbol() as symbol) | tree.Named(symbol):
                 return [Piece(self._symbol(symbol))]
-            case tree.Words(text):
-                return [Piece(self.text(text))]
+
             case tree.Term(inner, arrows):
                 return [Piece(in_line(self.pieces(inner), Source(arrows)))]
             case tree.Sum(terms):
                 return self._sum(terms, depth)
             case tree.Product(factors):
                 return self._product(factors, depth)
-            case tree.Quotient(top, bottom) if self.size < SIZE and node.storeys == 1:
+            case tree.Quotient(top, bottom) if self.size < SIZE and node.fraction_depth == 1:
                 over = self._bracketed(bottom, depth, is_atom(bottom, self._digits))
                 return [*self._factor(top, depth), Piece(self.text("/")), *over]
             case tree.Quotient(top, bottom):
@@ -108,14 +108,14 @@ class FormulaSetter:
         raise AssertionError(node)
 
     def number(self, text: str) -> TextBox:
-        """Any 1.5e-7 in the text is set with a power of ten."""
-        found = re.search(r"(?<![\w.])([\d.\u202f]+)e(-?\d+)", text)
-        if not found:
+        """Typesets text, and writes a number such as 1.5e-7 with a power of ten."""
+        match = re.search(r"(?<![\w.])([\d.\u202f]+)e(-?\d+)", text)
+        if not match:
             return self.text(text.replace("-", "−"))
-        scale = "" if found[1] == "1" else f"{found[1]}\u2009×\u2009"
-        ten = self.text(f"{text[: found.start()].replace('-', '−')}{scale}10")
-        power = self._raised(ten, self._script.text(found[2].replace("-", "−")))
-        return beside([power, self.text(text[found.end() :])])
+        scale = "" if match[1] == "1" else f"{match[1]}\u2009×\u2009"
+        ten = self.text(f"{text[: match.start()].replace('-', '−')}{scale}10")
+        power = self._raised(ten, self._script.text(match[2].replace("-", "−")))
+        return beside([power, self.text(text[match.end() :])])
 
     def _word(self, word: str) -> TextBox:
         return self.text(word, italic=len(word) == 1 and word.isalpha())
@@ -144,23 +144,33 @@ class FormulaSetter:
     def _sum(self, terms: Sequence[tuple[int, Math]], depth: int) -> list[Piece]:
         pieces: list[Piece] = []
         for sign, term in terms:
-            own = self._factor(term, depth) if sign < 0 else self.pieces(term, depth)
+            term_pieces = self._factor(term, depth) if sign < 0 else self.pieces(term, depth)
             if pieces:
-                pieces += self.sign("−" if sign < 0 else "+", own, depth)
+                pieces += self.sign("−" if sign < 0 else "+", term_pieces, depth)
             else:
-                pieces = [Piece(self.text("−"))] * (sign < 0) + own
+                pieces = [Piece(self.text("−")), *term_pieces] if sign < 0 else term_pieces
         return pieces
 
     def _product(self, factors: Sequence[Math], depth: int) -> list[Piece]:
         pieces = self._factor(factors[0], depth)
         for before, factor in pairwise(factors):
-            own, gap = self._factor(factor, depth), self.size * (0.14 if self.size > 13 else 0.05)
+            factor_pieces, gap = (
+                self._factor(factor, depth),
+                self.size * (0.14 if self.size > 13 else 0.05),
+            )
             if _starts_with_number(factor) or _is_word(before) or _is_word(factor):
-                pieces += [Piece(self.text("·"), depth + 2, gap), *_led(own, None, gap)]
+                pieces += [
+                    Piece(self.text("·"), depth + 2, gap),
+                    *_with_break(factor_pieces, None, gap),
+                ]
             else:
                 is_plain = isinstance(before, tree.Number) and is_atom(before, self._digits)
-                wide = isinstance(factor, tree.Call) or before.storeys or factor.storeys
-                pieces += _led(own, depth + 2, 1.3 * gap if wide else gap * (not is_plain))
+                wide = (
+                    isinstance(factor, tree.Call) or before.fraction_depth or factor.fraction_depth
+                )
+                pieces += _with_break(
+                    factor_pieces, depth + 2, 1.3 * gap if wide else 0 if is_plain else gap
+                )
         return pieces
 
     def _factor(self, node: Math, depth: int) -> list[Piece]:
@@ -169,7 +179,7 @@ class FormulaSetter:
     def _bracketed(self, node: Math, depth: int, needless: bool = False) -> list[Piece]:
         if needless:
             return self.pieces(node, depth)
-        return self._fenced(self._other(self.size, 20).pieces(node, depth + 1))
+        return self._fenced(self._resized(self.size, 20).pieces(node, depth + 1))
 
     def _fenced(self, inner: Sequence[Piece]) -> list[Piece]:
         ascent = max(piece.box.ascent for piece in inner)
@@ -178,7 +188,7 @@ class FormulaSetter:
             return [Piece(self.text("(")), *inner, Piece(self.text(")"))]
         width = min(0.36 * self.size + 0.04 * (ascent + descent), 0.8 * self.size)
         left, right = (TextBox(width, ascent + 1, descent + 1, Stroke(side)) for side in ("(", ")"))
-        return [Piece(left), *_led(inner, None, 1), Piece(right, None, 1)]
+        return [Piece(left), *_with_break(inner, None, 1), Piece(right, None, 1)]
 
     def _fraction(self, top: TextBox, bottom: TextBox) -> TextBox:
         width, axis, gap = max(top.width, bottom.width) + 4, _AXIS * self.size, 0.17 * self.size
@@ -203,7 +213,7 @@ class FormulaSetter:
             return [Piece(self._raised(self.text("e", italic=True), self._script.line(first)))]
         inner_pieces = self.pieces(first, depth + 1)
         for argument in node.arguments[1:]:
-            inner_pieces += [Piece(self.text(",")), *_led(self.pieces(argument), depth, 4)]
+            inner_pieces += [Piece(self.text(",")), *_with_break(self.pieces(argument), depth, 4)]
         return [Piece(self.text(node.function)), *self._fenced(inner_pieces)]
 
     def _matrix(self, node: tree.Matrix) -> TextBox:
@@ -239,7 +249,7 @@ class FormulaSetter:
         )
 
 
-def _led(pieces: Sequence[Piece], cost: int | None, gap: float) -> list[Piece]:
+def _with_break(pieces: Sequence[Piece], cost: int | None, gap: float) -> list[Piece]:
     return [Piece(pieces[0].box, cost, gap), *pieces[1:]]
 
 

@@ -1,4 +1,6 @@
-"""Sets a whole page: headings, prose, equations aligned at their signs, and small diagrams."""
+"""Typesets a whole derivation: headings, prose, equations aligned at their signs, and small
+diagrams.
+"""
 
 import math
 import re
@@ -55,12 +57,15 @@ class DerivationSheet:
             yield from ((x, y, b, b.mark) for x, y, b in item.marks if isinstance(b.mark, Source))
 
 
-class _Typist:
+class _BlockSetter:
     def __init__(self, metrics: PageMetrics, width: float, value: Callable[[Figure], str]) -> None:
         self._metrics, self._width, self._value = metrics, width, value
 
     def _words(self, text: str, face: Face, tone: Tone, *, joined: bool = False) -> list[Piece]:
-        """`joined` is for text that follows a formula, from which a comma must not break away."""
+        """One piece for each word.
+
+        `joined` marks text that follows a formula, so that no line starts with its comma.
+        """
         space, pieces = self._metrics.width_in(" ", face), list[Piece]()
         for gap, word in re.findall(r"([ \n\t]*)([^ \n\t]{0,40})", text):
             if gap or word:
@@ -94,26 +99,28 @@ class _Typist:
 
     def equations(self, run: Sequence[Equation], indent: float) -> Iterator[TextBox]:
         room = self._width - indent
-        lefts = [FormulaSetter(self._metrics, e.digits, room).pieces(e.sides[0]) for e in run]
+        lefts = [FormulaSetter(self._metrics, e.digits, room).pieces(e.left) for e in run]
         widths = [sum(piece.gap + piece.box.width for piece in left) for left in lefts]
         column = max((width for width in widths if width < 0.4 * room), default=0)
         for equation, pieces, width in zip(run, lefts, widths, strict=True):
             progress.report("", 0)
-            # A fraction that would have to be folded first gets the whole width of the page.
+            # A fraction that is too wide for the column gets the whole width of the page.
             unfolded = FormulaSetter(self._metrics, equation.digits, math.inf)
             widest = max(p.box.width for side in equation.sides[1:] for p in unfolded.pieces(side))
             is_wide = widest > room - column - 32
-            left, own_room, own_column = (
+            left, line_width, sign_column = (
                 (0, self._width, width) if is_wide else (indent, room, column)
             )
             setter = FormulaSetter(
-                self._metrics, equation.digits, own_room - min(own_column, 90) - 24
+                self._metrics, equation.digits, line_width - min(sign_column, 90) - 24
             )
             for side in equation.sides[1:]:
-                own = setter.sign(equation.relation, setter.pieces(side), 0)
+                side_pieces = setter.sign(equation.relation, setter.pieces(side), 0)
                 # A line never breaks before the first sign.
                 pieces += (
-                    [replace(own[0], cost=None), *own[1:]] if side is equation.sides[1] else own
+                    [replace(side_pieces[0], cost=None), *side_pieces[1:]]
+                    if side is equation.sides[1]
+                    else side_pieces
                 )
             if figure := equation.figure:
                 shown = FormulaSetter(self._metrics, 6, room, tone="accent").number(
@@ -122,9 +129,9 @@ class _Typist:
                 pieces += setter.sign("=", [Piece(shown)], 0)
                 remark = self._words(" " + figure.group, Face(15), "faint") if figure.group else []
                 pieces += [replace(piece, cost=piece.cost and 2) for piece in remark]
-            start, hang = max(0, own_column - width), min(own_column, 0.4 * room) + 5
-            lines = broken(pieces, own_room - start, own_room - hang)
-            label = "" if equation.sides[0] == Symbol(equation.label) else equation.label
+            start, hang = max(0, sign_column - width), min(sign_column, 0.4 * room) + 5
+            lines = broken(pieces, line_width - start, line_width - hang)
+            label = "" if equation.left == Symbol(equation.label) else equation.label
             body = stacked(lines, 9, indent=hang - start)
             tag = self._label(label, self._width if is_wide else indent - 12)
             rise = body.ascent + tag.descent + 4 if is_wide and label else 0
@@ -143,9 +150,9 @@ def sheet_of(
     value: Callable[[Figure], str],
 ) -> DerivationSheet:
     inner = max(200, width - 2 * MARGIN)
-    typist, items = _Typist(metrics, inner, value), list[PlacedBlock]()
-    indent, y, widest = typist.indent_for(page), 0.0, 0.0
-    # One scale for all, so that the diagram is seen to shrink.
+    block_setter, items = _BlockSetter(metrics, inner, value), list[PlacedBlock]()
+    indent, y, widest = block_setter.indent_for(page), 0.0, 0.0
+    # All diagrams share one scale, so that the reader sees the diagram shrink.
     scale = min((picture.scale_for(inner) for picture in pictures.values()), default=1)
 
     def place(block: Block, box: TextBox, above: float, padding: float = 0) -> None:
@@ -157,13 +164,13 @@ def sheet_of(
     for is_equation, blocks in groupby(page.blocks, lambda block: isinstance(block, Equation)):
         run = list(blocks)
         equations = [block for block in run if isinstance(block, Equation)]
-        for at, box in enumerate(typist.equations(equations, indent) if is_equation else ()):
+        for at, box in enumerate(block_setter.equations(equations, indent) if is_equation else ()):
             place(run[at], box, 0 if at else 5, 5)
         for block in run:
             if isinstance(block, Heading):
-                place(block, typist.heading(block, 17 if items else 20), 16 if items else 9)
+                place(block, block_setter.heading(block, 17 if items else 20), 16 if items else 9)
             elif isinstance(block, Prose):
-                place(block, typist.prose(block), 7)
+                place(block, block_setter.prose(block), 7)
             elif isinstance(block, Diagram):
                 picture = pictures[block]
                 place(

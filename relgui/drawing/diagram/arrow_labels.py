@@ -1,4 +1,4 @@
-"""What is written beside an arrow. `model.edits.arrow_text` reads the same words back."""
+"""The text of an arrow's label. `model.edits.arrow_text` parses the same text."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,18 +23,22 @@ def _duration(text: str) -> Iterator[Run]:
     else:
         yield Run(f"{name.title()}(")
         for at, argument in enumerate(arguments):
-            yield from (*[Run(", ")] * bool(at), *typeset(argument))
+            if at:
+                yield Run(", ")
+            yield from typeset(argument)
         yield Run(")")
 
 
 def label_of(arrow: Transition, model: Model) -> Runs:
     if arrow.inspection:
-        name = arrow.inspection[:_LONGEST_NAME] + ELLIPSIS * (len(arrow.inspection) > _LONGEST_NAME)
+        name = arrow.inspection
+        if len(name) > _LONGEST_NAME:
+            name = name[:_LONGEST_NAME] + ELLIPSIS
         is_sure = arrow.trigger.text.strip() in ("", "1")
         chance = () if is_sure else typeset(arrow.trigger.text)
-        if not any(run.small for run in chance):  # a subscript can get no smaller
+        if not any(run.small for run in chance):  # do not shrink text that has a subscript
             chance = tuple(replace(run, small=True) for run in chance)
-        runs = (Run(name + ": " * (not is_sure), small=True), *chance)
+        runs = (Run(name if is_sure else f"{name}: ", small=True), *chance)
     else:
         runs = (
             tuple(_duration(arrow.trigger.text))
@@ -43,4 +47,4 @@ def label_of(arrow: Transition, model: Model) -> Runs:
         )
     texts = arrow.trigger.expressions()
     is_uncertain = any(model.scope.rests_on(text, model.uncertain) for text in texts)
-    return (*runs, *[Run(UNCERTAIN_MARK, small=True, rise=0.42)] * is_uncertain)
+    return (*runs, Run(UNCERTAIN_MARK, small=True, rise=0.42)) if is_uncertain else runs

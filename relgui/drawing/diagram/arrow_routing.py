@@ -1,4 +1,7 @@
-"""Chooses how far each arrow bends: apart from its twins, and around other states."""
+"""Chooses the curve of each arrow.
+
+Arrows between the same two states fan out, and arrows bend around other states.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -27,7 +30,7 @@ class Obstacles:
         self._core_x, self._core_y = width / 2 - self._radius, height / 2 - self._radius
 
     def hit_by(self, curve: Curve, ends: Sequence[int]) -> int:
-        """How many states, other than its own ends, a curve runs into."""
+        """The number of states that a curve runs into, not counting the states in `ends`."""
         gaps = curve.at(_ALONG[:, None]) - self._centres  # type: ignore[arg-type]
         x = np.maximum(np.abs(gaps.real) - self._core_x, 0)
         y = np.maximum(np.abs(gaps.imag) - self._core_y, 0)
@@ -61,7 +64,10 @@ def _hits(arrow: Transition, bend: float, boxes: Mapping[int, Box], obstacles: O
 
 
 def _fanned(bundle: Mapping[int, Transition], boxes: Mapping[int, Box]) -> dict[int, float]:
-    """Evenly about the straight line, with each direction keeping to its own left."""
+    """Bends that spread the arrows evenly about the straight line.
+
+    Each direction keeps to its left.
+    """
     first = next(iter(bundle.values()))
     order = sorted(bundle, key=lambda key: bundle[key].source != first.source)
     start, end = _chord(first, boxes)
@@ -83,7 +89,8 @@ def _detoured(
     first = next(iter(bundle.values()))
     start, end = _chord(first, boxes)
     passed = _hits(first, 0, boxes, obstacles)
-    # An arrow that jumps further leaves at a steeper angle, so arcs over a row nest.
+    # An arrow that passes more states leaves at a steeper angle, so that arcs over a row do not
+    # cross.
     gentlest = 0.03 if passed < 2 else min(0.19 + 0.012 * passed, 0.36)
     options = [dict(fanned)]
     for share in np.arange(gentlest, 0.55, 0.03).tolist():
@@ -113,7 +120,11 @@ def between(source: Box, target: Box, bend: float, *, loop: bool) -> Curve:
 
 @lru_cache(maxsize=8192)
 def _from_origin(source: _Size, target: _Size, chord: complex, bend: float, loop: bool) -> Curve:
-    """On a grid, many arrows have the same shape, and so do those that are dragged together."""
+    """The curve of an arrow whose source is at the origin.
+
+    It is cached, because arrows on a grid often have the same shape, and dragging both ends keeps
+    the shape.
+    """
     whole = Curve.loop(0j, bend) if loop else Curve.arc(0j, chord, bend)
     low = whole.leaving(Box(0j, *source), 0, 0.5 if loop else 1)
     high = whole.leaving(Box(chord, *target).grown(1), 1, 0.5 if loop else 0)

@@ -13,7 +13,12 @@ _MOST_LINKS_POLISHED = 200
 
 
 def untangled(layers: Sequence[Sequence[int]], links: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """Barycentre sweeps and then swaps of neighbours, from several seeded starts."""
+    """The layers, each reordered to reduce crossings.
+
+    The barycentre heuristic moves each state to the mean height of its neighbours. In a small
+    diagram, adjacent states are then swapped while that helps, and the best of several seeded
+    starts is kept.
+    """
     layer_of = {node: number for number, layer in enumerate(layers) for node in layer}
     pairs = sorted({(a, b) if layer_of[a] < layer_of[b] else (b, a) for a, b in links})
     pairs = [(a, b) for a, b in pairs if layer_of[a] != layer_of[b]]
@@ -59,24 +64,26 @@ def _sweep(
 
 
 def _places(order: Sequence[Sequence[int]], ends: np.ndarray) -> np.ndarray:
-    """Where both ends of each link are."""
+    """The positions of both ends of each link, with shape (links, 2)."""
     heights = _heights(order)
     places = {node: complex(x, heights[node]) for x, layer in enumerate(order) for node in layer}
     return np.array([places[node] for node in ends.ravel().tolist()], complex).reshape(-1, 2)
 
 
-def _cost(places: np.ndarray, some: np.ndarray) -> float:
-    """The crossings of straight links, and a little for their slant, as far as some take part."""
+def _cost(places: np.ndarray, chosen: np.ndarray) -> float:
+    """The number of crossings that involve the links in `chosen`, plus a small penalty for their
+    slant.
+    """
 
     def straddles(start: np.ndarray, end: np.ndarray, one: np.ndarray, other: np.ndarray) -> Mask:
         along = (end - start).conj()
         return np.asarray((along * (one - start)).imag * (along * (other - start)).imag < 0)
 
-    own, every = places[some].T[..., None], places.T
-    crossings = straddles(*own, *every) & straddles(*every, *own)
-    slant = ((own[1] - own[0]).imag ** 2).sum()
+    selected, every = places[chosen].T[..., None], places.T
+    crossings = straddles(*selected, *every) & straddles(*every, *selected)
+    slant = ((selected[1] - selected[0]).imag ** 2).sum()
     return float(
-        np.count_nonzero(crossings) - np.count_nonzero(crossings[:, some]) / 2 + 0.01 * slant
+        np.count_nonzero(crossings) - np.count_nonzero(crossings[:, chosen]) / 2 + 0.01 * slant
     )
 
 

@@ -1,6 +1,7 @@
-"""The diagram of a model that holds a recipe, and the way back from edits made to that diagram.
+"""The diagram of a model that a template generates, and the handling of edits to that diagram.
 
-What is saved, and what undo works on, is the recipe and a `Layout` of what the user has moved.
+The file and the undo stack hold only the template settings, and a `Layout` of what the user has
+moved.
 """
 
 from collections import Counter
@@ -18,9 +19,9 @@ from relgui.templates.catalogue import generate, structure_key
 from relgui.templates.template import TooLargeError
 
 MOST_STATES, MOST_ARROWS = 300, 2500
-# Below every id that an edit gives out.
+# These ids are lower than any id that an edit gives out.
 _FIRST_STATE, _FIRST_ARROW = -2_000_000, -1_000_000
-_CUT_OFF = (
+_TRUNCATION_NOTE = (
     "Truncation left states out of this diagram, so its figures only approximate the whole system."
 )
 
@@ -29,7 +30,7 @@ def no_diagram(model: Model) -> str:
     """Why a model that is not drawn cannot be edited by hand, and what to do."""
     if model.packed is None:
         return "This model is generated, and has no diagram to edit. Edit its template settings."
-    advice = " “Draw it” makes one." * model.packed.can_be_drawn
+    advice = " “Draw it” makes one." if model.packed.can_be_drawn else ""
     return f"This model is large, and has no diagram to edit.{advice}"
 
 
@@ -37,13 +38,14 @@ def drawn(blueprint: Blueprint) -> Model:
     """A blueprint as an ordinary diagram, laid out."""
 
     items: dict[int, Item] = {}
-    for at, name in enumerate(blueprint.states.names):
-        initial = blueprint.states.start[at] * (blueprint.states.start[at] != "0")
+    states, arrows = blueprint.states, blueprint.transitions
+    for at, name in enumerate(states.names):
+        initial = "" if states.start[at] == "0" else states.start[at]
         rewards = earned_by(blueprint.rewards.per_time, at)
         items[_FIRST_STATE + at] = State(
-            name, blueprint.kind(at), initial, None, int(blueprint.states.levels[at]), (), rewards
+            name, blueprint.kind(at), initial, None, int(states.levels[at]), (), rewards
         )
-    for at, (source, target) in enumerate(blueprint.transitions.ends()):
+    for at, (source, target) in enumerate(arrows.ends()):
         ends = (_FIRST_STATE + source, _FIRST_STATE + target)
         items[_FIRST_ARROW + at] = blueprint.transition(at, *ends)
     return arranged(
@@ -63,18 +65,22 @@ def _arrow_keys(diagram: Model) -> dict[int, ArrowKey]:
 
 
 class Generator:
-    """Keeps the last diagram, since most edits change a value or a position and not the states."""
+    """Generates a template's diagram.
+
+    The last diagram is cached, because most edits do not change the states.
+    """
 
     def __init__(self) -> None:
         self._key: tuple[Settings, object] | None = None
-        self._has_cutoff = self._is_faulty = False
-        self._in_scenario: str | None = None  # if its states or arrows are not the base's
-        self._plain = Model()
+        self._is_truncated = self._is_faulty = False
+        # the scenario shown, if it changes the states or arrows
+        self._in_scenario: str | None = None
+        self._generated = Model()
 
     def shown(self, stored: Model, scenario: str | None = None) -> Model:
-        """The model with its states and arrows.
+        """The model with its generated states and arrows.
 
-        It has none if they are too many, or cannot be made.
+        There are no states if the template gives too many, or if its settings have an error.
         """
         if stored.template is None:
             return stored
@@ -83,26 +89,21 @@ class Generator:
             same_settings = self._key is not None and self._key[0] == stored.template
             try:
                 blueprint = generate(effective, MOST_STATES)
-                self._plain = (
-                    drawn(blueprint)
-                    if len(blueprint.transitions.sources) <= MOST_ARROWS
-                    else Model()
-                )
-                self._has_cutoff, self._is_faulty = (
-                    blueprint.from_template.truncation is not None,
-                    False,
-                )
+                is_drawable = len(blueprint.transitions.sources) <= MOST_ARROWS
+                self._generated = drawn(blueprint) if is_drawable else Model()
+                self._is_truncated = blueprint.from_template.truncation is not None
+                self._is_faulty = False
             except ModelError as error:
-                # Solving meets the same fault, and reports it. Meanwhile the last diagram stays.
+                # The solver reports the same error. Until it is corrected, the last diagram stays.
                 self._is_faulty = True
                 if isinstance(error, TooLargeError) or not same_settings:
-                    self._plain = Model()
+                    self._generated = Model()
             self._key = key
         self._in_scenario = scenario if scenario and key[1] != structure_key(stored) else None
         return replace(stored, items={**self._with_layout(stored.layout), **stored.items})
 
     def _with_layout(self, layout: Layout) -> dict[int, Item]:
-        plain, items = self._plain, dict(self._plain.items)
+        plain, items = self._generated, dict(self._generated.items)
         for key, state in plain.states.items():
             if place := layout.positions.get(state.name):
                 items[key] = replace(state, position=place)
@@ -112,7 +113,10 @@ class Generator:
         return items
 
     def stored(self, before: Model, edited: Model) -> Model:
-        """What to keep of an edit to the shown model `before`. A hand edit drops the recipe."""
+        """The model to store after the shown model `before` was edited.
+
+        An edit to the states or arrows drops the template.
+        """
         if edited.is_packed and edited.states:
             raise ModelError(no_diagram(edited))
         if not edited.is_generated:
@@ -122,7 +126,7 @@ class Generator:
             return replace(edited, items=edited.annotations)
         if _is_hand_edit(patch):
             return self.detached(edited)
-        plain = self._plain
+        plain = self._generated
         positions, curves = dict(edited.layout.positions), dict(edited.layout.curves)
         for key, state in edited.states.items():
             positions.pop(state.name, None)
@@ -136,8 +140,8 @@ class Generator:
         return replace(edited, items=edited.annotations, layout=Layout(positions, curves))
 
     def detached(self, shown: Model) -> Model:
-        """The same diagram as an ordinary one."""
-        if not self._plain.states:
+        """The shown diagram as an ordinary model, with no template."""
+        if not self._generated.states:
             raise ModelError(no_diagram(shown))
         if self._is_faulty:
             raise ModelError(
@@ -145,13 +149,13 @@ class Generator:
                 "Correct that first."
             )
         self.check_is_base()
-        if self._has_cutoff:
+        if self._is_truncated:
             top = min(y for _, y in positions_of(shown, shown.states).values())
-            shown = add_annotation(shown, (120, top - 100), _CUT_OFF)
+            shown = add_annotation(shown, (120, top - 100), _TRUNCATION_NOTE)
         return self.completed(shown)
 
     def check_is_base(self) -> None:
-        """Raises ModelError if keeping the diagram would give the base a scenario's states."""
+        """Raises ModelError if the scenario shown has other states or arrows than the base."""
         if self._in_scenario:
             raise ModelError(
                 f"{quoted(self._in_scenario)} may make other states or arrows than the base. "
@@ -159,22 +163,22 @@ class Generator:
             )
 
     def completed(self, shown: Model) -> Model:
-        """With the inspections and measures that its recipe makes, in place of the recipe."""
+        """Drops the template, but keeps the inspections and measures that it generated."""
         if not shown.is_generated:
             return shown
-        made = self._plain.inspections
+        made = self._generated.inspections
         names = {schedule.name for schedule in made}
         return replace(
             shown,
             template=None,
             layout=Layout(),
-            measures={**self._plain.measures, **shown.measures},
+            measures={**self._generated.measures, **shown.measures},
             inspections=(*made, *(added for added in shown.inspections if added.name not in names)),
         )
 
 
 def drawn_for_insertion(model: Model) -> Model:
-    """As an ordinary diagram. Raises ModelError if it is too large for that."""
+    """The model as an ordinary diagram. Raises ModelError if the model is too large to draw."""
     generator = Generator()
     shown = generator.shown(model)
     if shown.lacks_diagram:

@@ -1,4 +1,4 @@
-"""Finds each label a place by its arrow that is clear of states, arrows and other labels."""
+"""Places each label near its arrow, clear of states, other arrows and other labels."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
@@ -13,19 +13,26 @@ _SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.11, 0.89)
 
 
 def label_at(curve: Curve, place: Point, width: float) -> Box:
+    """The box of a label that the user has placed.
+
+    `place` is the share along the curve and the distance to its left.
+    """
     share = min(1, max(0, place[0]))
     return Box(curve.at(share) + left_of(curve.velocity(share)) * place[1], width, LABEL_HEIGHT)
 
 
 def place_of(curve: Curve, point: complex) -> Point:
-    """The inverse of `label_at`, as far as there is one."""
+    """The `place` for `label_at` that comes nearest to a point."""
     share = curve.nearest(point)
     aside = dot(point - curve.at(share), left_of(curve.velocity(share)))
     return round(share, 3), round(aside, 1)
 
 
 def _centres(curve: Curve, shares: Any, sides: Any, width: float) -> Any:  # noqa: ANN401
-    """Just off the curve, on its left (1) or right (-1), or else upon it (0). Takes arrays too."""
+    """The centres of labels to the left of the curve (side 1), to the right (-1) or on it (0).
+
+    `shares` and `sides` may be numbers or arrays.
+    """
     velocity = curve.velocity(shares) + 1e-9
     normal = velocity / abs(velocity) * -1j
     reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2
@@ -37,7 +44,9 @@ def beside(curve: Curve, share: float, side: int, width: float) -> Box:
 
 
 def enlarged(curve: Curve, label: Box, scale: float, taken: Sequence[Box]) -> Box:
-    """A label at a larger size, at the first place along its arrow that is clear of some others."""
+    """The box of a magnified label, at the place along its arrow that overlaps the fewest `taken`
+    boxes.
+    """
     spots = [
         beside(curve, share, side, label.width * scale).centre
         for side in (0, 1, -1)
@@ -69,7 +78,7 @@ class LabelPlacer:
         curve = self._curves[key]
         shares, sides = np.tile(_SHARES, 3), np.repeat([outer, -outer, 0], len(_SHARES))
         centres = _centres(curve, shares, sides, width)[:, None]
-        # Among many arrows, only a label upon its own leaves no doubt.
+        # In a crowded diagram, a label on top of its arrow is the least ambiguous.
         costs = 4 * np.abs(shares - 0.5) + np.repeat(
             (2.5, 4, 0) if self._crowded else (0, 1.5, 2.3), len(_SHARES)
         )
@@ -84,7 +93,8 @@ class LabelPlacer:
         near = (np.abs(gaps.real) < region.width / 2) & (np.abs(gaps.imag) < region.height / 2)
         gaps = centres - self._points[near & (self._owners != key)]
         clear = np.maximum(np.abs(gaps.real) - width / 2, np.abs(gaps.imag) - LABEL_HEIGHT / 2)
-        # Beside its arrow, a label that is also near another could belong to either.
+        # A label beside its arrow must also keep away from other arrows, or it could belong to
+        # either.
         costs += 2.5 * (clear < -2).sum(axis=1) + 0.7 * (sides != 0) * (clear < 8).sum(axis=1)
 
         best = Box(complex(centres[costs.argmin(), 0]), width, LABEL_HEIGHT)

@@ -11,7 +11,7 @@ from relgui.drawing.diagram.arrow_labels import label_of
 from relgui.drawing.diagram.crossing_reduction import untangled
 from relgui.drawing.diagram.shapes import state_shape
 from relgui.drawing.diagram.typeset import Runs
-from relgui.drawing.geometry import GRID, Box, as_pair, snapped
+from relgui.drawing.geometry import GRID, as_pair, snapped
 from relgui.model import limits
 from relgui.model.edits.diagram import move, straighten
 from relgui.model.model import Model
@@ -24,7 +24,9 @@ _RING_SHAPE = 2.0
 
 
 class TypicalMetrics:
-    """Widths that do not depend on the fonts at hand, so a layout is the same everywhere."""
+    """Text widths that do not depend on the installed fonts, so that a layout is the same
+    everywhere.
+    """
 
     def text_width(self, text: str) -> float:
         return 7.4 * len(text)
@@ -34,7 +36,7 @@ class TypicalMetrics:
 
 
 def arranged(model: Model, *, rows: bool = False) -> Model:
-    """Every state placed afresh, and every arrow left to find its own way."""
+    """The model with every state placed again, and every arrow routed automatically."""
     return move(straighten(model, model.transitions), _positions(model, rows=rows))
 
 
@@ -43,22 +45,21 @@ def with_positions(model: Model) -> Model:
 
     A large model with no position at all is left undrawn.
     """
-    placed = [state.position for state in model.states.values() if state.position]
-    if len(placed) == len(model.states):
-        return model
-    if not placed and len(model.states) > limits.LAID_OUT_STATES:
+    is_large = len(model.states) > limits.LAID_OUT_STATES
+    if is_large and not any(state.position for state in model.states.values()):
         return packed(model)
-    return _placed(model, placed)
+    return _placed(model)
 
 
 def drawn_out(model: Model) -> Model:
-    """A model that is kept as arrays, as an ordinary diagram."""
-    model = unpacked(model)
+    """Converts a model that is stored as arrays to an ordinary diagram."""
+    return _placed(unpacked(model))
+
+
+def _placed(model: Model) -> Model:
     placed = [state.position for state in model.states.values() if state.position]
-    return model if len(placed) == len(model.states) else _placed(model, placed)
-
-
-def _placed(model: Model, placed: Sequence[Point]) -> Model:
+    if len(placed) == len(model.states):
+        return model
     fresh = {
         key: position
         for key, position in _positions(model, rows=False).items()
@@ -84,14 +85,8 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     if len(layers) == len(model.states) > _LONGEST_ROW and not rows:
         skips = sum(abs(layer_of[a] - layer_of[b]) > 1 for a, b in links)
         line = [key for (key,) in layers]
-        widest = (
-            max(
-                metrics.formula_width(label_of(arrow, model))
-                for arrow in model.transitions.values()
-            )
-            if links
-            else 0
-        )
+        labels = (label_of(arrow, model) for arrow in model.transitions.values())
+        widest = max(map(metrics.formula_width, labels), default=0)
         step = max(box.width for box in boxes.values()) + max(64, min(widest, 200) + 36)
         if skips > len(line):
             return _ring(line, step)
@@ -105,12 +100,12 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     sideways = Counter(layer_of[a] for a, b in links if layer_of[a] == layer_of[b] and a != b)
 
     def extent(layer: Iterable[int], *, along: bool) -> float:
-        return max(_size(boxes[key], wide=along != rows) for key in layer)
+        return max(boxes[key].width if along != rows else boxes[key].height for key in layer)
 
     busiest = max(map(len, crossing.values()), default=0)
     roomy = sideways or max(map(len, layers)) < 3
     room = 80 if roomy else 20 + min(busiest, 50)
-    pitch = _on_grid(extent(boxes, along=False) + room + 30 * rows, 2 * GRID)
+    pitch = _on_grid(extent(boxes, along=False) + room + (30 if rows else 0), 2 * GRID)
     offsets = [0.0]
     for number, (one, other) in enumerate(pairwise(layers)):
         fan = pitch * (len(one) + len(other) - 2) / 2
@@ -128,7 +123,7 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
 
 
 def _snake(line: Sequence[int], step: float) -> dict[int, Point]:
-    """A long chain folds back and forth, so that it fits a window and can still be read."""
+    """Folds a long chain back and forth in rows, so that the chain fits a window."""
     per_row = math.ceil(math.sqrt(1.7 * len(line) * _ROW_PITCH / step))
     places = {}
     for number, key in enumerate(line):
@@ -138,7 +133,7 @@ def _snake(line: Sequence[int], step: float) -> dict[int, Point]:
 
 
 def _ring(line: Sequence[int], step: float) -> dict[int, Point]:
-    """A chain with many long jumps runs round an ellipse, and the jumps cross the inside."""
+    """Places a chain with many long jumps around an ellipse. The jumps cross the inside."""
     angles = np.linspace(0, 2 * np.pi, 721)
     ellipse = -_RING_SHAPE * np.cos(angles) - 1j * np.sin(angles)
     moves = np.diff(ellipse)
@@ -149,16 +144,15 @@ def _ring(line: Sequence[int], step: float) -> dict[int, Point]:
     return {key: as_pair(snapped(point)) for key, point in zip(line, points.tolist(), strict=True)}
 
 
-def _size(box: Box, *, wide: bool) -> float:
-    return box.width if wide else box.height
-
-
 def _on_grid(length: float, step: float) -> float:
     return math.ceil(length / step) * step
 
 
 def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
-    """More arrows, longer labels and a wider fan each need more room between two layers."""
+    """The room between two layers.
+
+    It grows with the number of arrows, their labels and their spread.
+    """
     labels = 30 if rows else min(max(label_widths, default=0), 200)
     return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + 4 * min(
         max(len(label_widths) - 8, 0), 50
@@ -166,7 +160,10 @@ def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
 
 
 def _depths(model: Model) -> dict[int, int]:
-    """The levels, except that a down state with none of its own sits just past what leads to it."""
+    """The layer of each state, which is its level.
+
+    A down state with no given level goes one layer after the states that lead to it.
+    """
     from relgui.model.compiled.chain import bind_leniently
 
     depth = {key: state.level or 0 for key, state in model.states.items()}

@@ -1,4 +1,4 @@
-"""What lies under the pointer."""
+"""Finds the state, arrow, label or note that lies under the pointer."""
 
 from collections.abc import Container
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from enum import Enum, auto
 from relgui.drawing.diagram.shapes import LEGIBLE_ZOOM, READABLE_ZOOM, Sketch
 from relgui.drawing.geometry import Box
 
-# With pixels larger than this, labels are not drawn, and a state is too small to share with a rim.
+# When a pixel is larger than this, labels are not drawn, and states are too small to have a rim.
 _FAR = 1 / LEGIBLE_ZOOM
 
 
@@ -28,7 +28,10 @@ class Hit:
 
 
 def pick(sketch: Sketch, point: complex, pixel: float, selected: Container[int] = ()) -> Hit | None:
-    """`pixel` is the size of a screen pixel, since what is near depends on the zoom."""
+    """The shape at `point`.
+
+    `pixel` is the size of a screen pixel in diagram units, which sets how near counts as a hit.
+    """
     spot = Box(point, 20 * pixel, 20 * pixel)
     arrows = {key: shape for key, shape in sketch.arrows.items() if shape.bounds.overlaps(spot)}
     for key, arrow in arrows.items():
@@ -71,7 +74,9 @@ def state_near(sketch: Sketch, point: complex, reach: float) -> int | None:
 
 
 def within(sketch: Sketch, band: Box) -> set[int]:
-    """States and notes that a band touches, and arrows whose middle or label it holds."""
+    """The states and notes that a selection rectangle touches, and the arrows whose middle or label
+    it contains.
+    """
     keys = {key for key, shape in sketch.states.items() if shape.box.overlaps(band)}
     keys |= {key for key, shape in sketch.notes.items() if shape.box.overlaps(band)}
     for key, arrow in sketch.arrows.items():

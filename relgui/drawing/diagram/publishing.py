@@ -1,4 +1,4 @@
-"""A model's diagram as it is published: complete, laid out, and of a size that a page can hold."""
+"""Prepares a diagram for export or print: complete, laid out, and small enough for a page."""
 
 from relgui.drawing.diagram.generated import MOST_ARROWS, MOST_STATES, Generator
 from relgui.drawing.diagram.layout import with_positions
@@ -10,7 +10,7 @@ from relgui.templates.catalogue import generate
 from relgui.templates.template import TooLargeError
 
 MOST_DRAWN_STATES, MOST_DRAWN_ARROWS = 1_000, 5_000
-# A PDF page ends at 200 inches, and TeX's lengths a little beyond.
+# A PDF page is at most 200 inches long, and TeX's limit on lengths is only a little larger.
 LONGEST_SIDE = 19_000
 _MARGIN = 6
 
@@ -43,7 +43,10 @@ def drawable(model: Model) -> Model:
 
 
 def cropped(sketch: Sketch) -> Box:
-    """Closer than the sketch's own bounds, which leave room for halos. Its sides are whole."""
+    """The box to export, with sides of whole length.
+
+    It is tighter than `Sketch.bounds`, which leaves room for highlights.
+    """
     points = [corner for state in sketch.states.values() for corner in state.box.corners]
     points += [corner for note in sketch.notes.values() for corner in note.box.corners]
     for arrow in sketch.arrows.values():

@@ -15,9 +15,9 @@ from relgui.model.records import Annotation, Kind, State
 
 LINE_HEIGHT = 17.0
 LABEL_HEIGHT = 22.0
-# From here on, a label can be read.
+# At this zoom or more, a label can be read.
 READABLE_ZOOM = 0.7
-# Below this, no text is drawn.
+# Below this zoom, no text is drawn.
 LEGIBLE_ZOOM = 0.2
 START_LENGTH = 34.0
 _HEAD_LENGTH, _HEAD_WIDTH = 11.0, 4.2
@@ -43,7 +43,7 @@ class StateShape:
 
 @dataclass(frozen=True)
 class Shaft:
-    """A curve from outline to outline, with a head."""
+    """The curve of an arrow from one state's outline to another's, with its arrowhead."""
 
     curve: Curve
 
@@ -53,7 +53,10 @@ class Shaft:
 
     @cached_property
     def line(self) -> Curve:
-        """Stops inside the head, so that its end does not blunt the tip."""
+        """The part of the curve to stroke.
+
+        It ends inside the arrowhead, so that the tip stays sharp.
+        """
         return self.curve.part(0, 1 - 0.7 * (1 - self._neck))
 
     @cached_property
@@ -72,7 +75,7 @@ class ArrowShape:
     bend: float
     runs: Runs
     label: Box
-    # One of a thicket of long jumps, which stays faint until it is pointed at.
+    # A long jump in a dense diagram. It is drawn faintly until the user points at it.
     minor: bool = False
     dashed: bool = False
 
@@ -83,7 +86,10 @@ class ArrowShape:
 
 @dataclass(frozen=True)
 class StartShape:
-    """The arrow from nowhere that marks a start state. It is labelled unless it is the only one."""
+    """The short arrow that marks a start state.
+
+    Its label is the start probability, unless that is 1.
+    """
 
     shaft: Shaft
     runs: Runs
@@ -110,6 +116,7 @@ _Shape = TypeVar("_Shape", StateShape, ArrowShape, StartShape, NoteShape)
 
 
 def touching(shapes: dict[int, _Shape], region: Box | None) -> dict[int, _Shape]:
+    """The shapes that overlap `region`, or all the shapes if `region` is None."""
     if region is None:
         return shapes
     # Box.overlaps, written out, since this runs over every shape in every frame.
@@ -124,7 +131,7 @@ def touching(shapes: dict[int, _Shape], region: Box | None) -> dict[int, _Shape]
 
 @dataclass(frozen=True)
 class Sketch:
-    """Shapes by the id of the item that they show."""
+    """The shapes of a diagram, by the id of the model item that each shape shows."""
 
     states: dict[int, StateShape] = field(default_factory=dict)
     arrows: dict[int, ArrowShape] = field(default_factory=dict)
@@ -160,7 +167,7 @@ class Sketch:
         return Sketch(*layers)
 
     def differences(self, other: Sketch) -> list[tuple[int, Shape]]:
-        """The shapes of each that the other lacks."""
+        """The shapes that are in only one of the two sketches."""
         return [
             (key, shape)
             for ours, theirs in zip(self.layers, other.layers, strict=True)
@@ -191,7 +198,10 @@ def name_lines(name: str) -> tuple[str, ...]:
 
 
 def state_shape(state: State, metrics: Metrics) -> StateShape:
-    """Room is kept for the probability, so that no result ever moves an outline."""
+    """The shape of a state.
+
+    It has room for the probability, so that showing results never resizes a state.
+    """
     lines = name_lines(state.name)
     height = (len(lines) + 1) * LINE_HEIGHT + 18
     width = max(_NARROWEST, max(map(metrics.text_width, lines), default=0) + 34)

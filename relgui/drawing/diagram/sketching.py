@@ -1,4 +1,6 @@
-"""Turns a model into a sketch."""
+"""Turns a model into a `Sketch`: it routes the arrows, places the labels, and shapes the states and
+notes.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -23,10 +25,10 @@ from relgui.model.model import Model
 from relgui.model.records import Transition
 from relgui.runtime import progress
 
-# Past this many arrows, they no longer avoid states, nor labels each other.
+# With more arrows than this, arrows do not avoid states, and labels do not avoid each other.
 MOST_TIDIED_ARROWS = 400
 _CROWDED_ARROWS, _CROWDED_DEGREE = 18, 5
-_THICKET = 5.5  # arrows for each state
+_DENSE_ARROWS_PER_STATE = 5.5
 _START_DIRECTIONS = (-1, -1j, 1j, unit(-1 - 1j), unit(-1 + 1j), 1)
 
 
@@ -116,8 +118,10 @@ def updated(
 
 
 def _long_jumps(model: Model, boxes: Mapping[int, Box]) -> set[int]:
-    """In a very dense diagram, the arrows that are far longer than the shortest at both ends."""
-    if len(model.transitions) < max(60, _THICKET * len(model.states)):
+    """In a very dense diagram, the arrows that are much longer than the shortest arrow at either of
+    their ends.
+    """
+    if len(model.transitions) < max(60, _DENSE_ARROWS_PER_STATE * len(model.states)):
         return set()
     lengths = {
         key: abs(boxes[a.source].centre - boxes[a.target].centre)
@@ -135,15 +139,12 @@ def _long_jumps(model: Model, boxes: Mapping[int, Box]) -> set[int]:
 
 
 def _pair(arrow: Transition | ArrowShape) -> tuple[int, int]:
-    return (
-        (arrow.source, arrow.target)
-        if arrow.source < arrow.target
-        else (arrow.target, arrow.source)
-    )
+    source, target = arrow.source, arrow.target
+    return (source, target) if source < target else (target, source)
 
 
 def _stale(old: Sketch, model: Model, changed: Collection[int]) -> set[int]:
-    """The arrows to redraw. Those between the same two states are drawn together."""
+    """The arrows to redraw. All arrows between the same two states are redrawn together."""
     arrows = model.transitions
     pairs = {_pair(layer[key]) for layer in (old.arrows, arrows) for key in changed if key in layer}
     return (arrows.keys() - old.arrows.keys()) | {
@@ -154,7 +155,7 @@ def _stale(old: Sketch, model: Model, changed: Collection[int]) -> set[int]:
 
 
 def _bundles(model: Model, keys: Collection[int]) -> list[dict[int, Transition]]:
-    """Some arrows, grouped by the pair of states that they join."""
+    """The arrows in `keys`, grouped by the pair of states that they join."""
     bundles: dict[tuple[int, int], dict[int, Transition]] = defaultdict(dict)
     for key in sorted(keys):
         bundles[_pair(model.transitions[key])][key] = model.transitions[key]

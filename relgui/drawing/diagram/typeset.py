@@ -1,4 +1,6 @@
-"""Sets an expression as a textbook would: 2*λ_PI as 2λ with a subscript."""
+"""Typesets an expression on one line for a label, as a textbook would: 2*λ_PI as 2λ with a
+subscript.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,6 +18,8 @@ _THIN = "\u2009"
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """A piece of text in one font style."""
+
     text: str
     italic: bool = False
     small: bool = False
@@ -27,7 +31,10 @@ Runs = tuple[Run, ...]
 
 @lru_cache(maxsize=8192)
 def typeset(text: str) -> Runs:
-    """Text that is no expression is set as it was typed, and no text as a question mark."""
+    """Text that is not a valid expression is shown as typed.
+
+    Empty text is shown as a question mark.
+    """
     if len(text) > _LONGEST:
         return (Run(text[: _LONGEST // 2] + "…"),)
     try:
@@ -68,7 +75,8 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
         case syntax.Call(function, arguments):
             yield Run("√(" if function == "sqrt" else f"{function}(")
             for index, argument in enumerate(arguments):
-                yield from (Run(", "),) * bool(index)
+                if index:
+                    yield Run(", ")
                 yield from _runs(argument)
             yield Run(")")
 
@@ -83,7 +91,7 @@ def _number(text: str) -> Iterator[Run]:
     if not exponent:
         yield Run(digits)
         return
-    power = "−" * exponent.startswith("-") + (exponent.lstrip("+-0") or "0")
+    power = ("−" if exponent.startswith("-") else "") + (exponent.lstrip("+-0") or "0")
     yield from (Run("10" if digits == "1" else f"{digits}×10"), Run(power, small=True, rise=0.4))
 
 

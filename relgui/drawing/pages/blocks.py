@@ -16,15 +16,15 @@ _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\uf
 
 
 def printable(text: str) -> str:
-    """Line breaks are kept."""
+    """Replaces control characters by spaces. Line breaks are kept."""
     return _CONTROLS.sub(" ", text)
 
 
 @dataclass(frozen=True)
 class Title:
     text: str
-    level: int = 1  # of 3
-    number: str = ""  # with one, it is listed in the contents
+    level: int = 1  # from 1 to 3
+    number: str = ""  # a title with a number is listed in the contents
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class GridColumn:
 
 @dataclass(frozen=True)
 class Grid:
-    """With no headings, it is a list of facts."""
+    """A table. A table with no headings is shown as a list of facts."""
 
     columns: Sequence[GridColumn]
     caption: str = ""
@@ -96,15 +96,15 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Typeset:
-    """Some of a sheet of working: what lies in a band of it."""
+    """A horizontal band of a typeset derivation. A band is never split between pages."""
 
     item: PlacedBlock
     top: float
     height: float
     width: float
-    words: str  # the same as plain text
+    words: str  # the band as plain text
     badges: Sequence[tuple[int, str]] = ()
-    leads_in: bool = False  # to the next block, so no page ends with it
+    leads_in: bool = False  # True if the band introduces the next block, and so must not end a page
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Cuts a sheet of working into blocks that pages can take."""
+"""Cuts a typeset derivation into bands that fit on pages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +12,9 @@ _TALLEST, _LINE_GAP, _LEAST_SCALE = 300, 8, 0.55
 
 
 def _cuts(item: PlacedBlock) -> list[float]:
-    """Between the lines of a very long formula."""
+    """The heights at which to cut a block: its top, its bottom, and between the lines of a very
+    long formula.
+    """
     cuts, reached = [item.top], item.top
     for top, bottom in sorted((y - box.ascent, y + box.descent) for _, y, box in item.marks):
         if top - reached >= _LINE_GAP and reached - cuts[-1] > _TALLEST / 3:
@@ -31,5 +33,5 @@ def bands(
         return
     for top, bottom in pairwise(_cuts(item)):
         part = replace(item, marks=[mark for mark in item.marks if top <= mark[1] < bottom])
-        own_words = words * (top == item.top)
-        yield Typeset(part, top - 2, bottom - top + 4, width, own_words, badges, leads_in)
+        text = words if top == item.top else ""
+        yield Typeset(part, top - 2, bottom - top + 4, width, text, badges, leads_in)

@@ -34,18 +34,18 @@ from relgui.runtime import progress
 _SIDE, _TOP, _FOOT = 72, 80, 80
 _BODY, _CAPTION, _SMALL, _MARGINAL = Face(14), Face(13, italic=True), Face(12), Face(11)
 _TITLES = {1: (Face(20, bold=True), 28), 2: (Face(16, bold=True), 20), 3: (Face(14, bold=True), 14)}
-_WORKING_SCALE = 14 / 17  # so that its prose is the size of the rest
+_DERIVATION_SCALE = 14 / 17  # makes a derivation's prose the same size as the report's
 _DIAGRAM_SCALE, _SMALL_SCALE = 0.9, 0.5
 
 
 @dataclass(frozen=True)
 class PrintedPage:
-    # Each with the height at which its strip begins. Their x is from the left margin.
+    # Each mark comes with the top of its strip. A mark's x is measured from the left margin.
     marks: Sequence[tuple[float, Mark]]
     left: float = _SIDE
 
 
-class _Setter:
+class _StripSetter:
     def __init__(self, width: float, height: float, metrics: PageMetrics) -> None:
         self.width, self.height, self._metrics = width, height, metrics
 
@@ -64,7 +64,7 @@ class _Setter:
             Strip(
                 line_pitch(face),
                 [Text(left, face.size, line, face, tone)],
-                above * (not at),
+                0 if at else above,
                 keep or (len(lines) > 1 and at in (0, len(lines) - 2)),
             )
             for at, line in enumerate(lines)
@@ -96,7 +96,7 @@ class _Setter:
                 inset = self._figure(block, self.height - 80 - len(words) * line_pitch(_CAPTION))
                 return [Strip(inset.height, [inset], 12, with_next=True), *words]
             case Typeset():
-                scale = min(_WORKING_SCALE, self.width / block.width, self.height / block.height)
+                scale = min(_DERIVATION_SCALE, self.width / block.width, self.height / block.height)
                 inset = Inset(0, 0, block.width * scale, block.height * scale, block)
                 return [Strip(inset.height, [inset], 3, block.leads_in)]
         return []
@@ -132,20 +132,25 @@ def _marked(strips: list[Strip], mark: Mark) -> list[Strip]:
 
 
 def _flowed(strips: Sequence[Strip], room: float) -> Iterator[tuple[int, float, Strip]]:
-    """Each strip with its page and its height on it. Repeated headings come in between."""
+    """Yields each strip with its page and its distance from the top.
+
+    A table's headings are repeated on each new page.
+    """
     needs = [strip.above + strip.height for strip in strips]
     for at in reversed(range(len(strips) - 1)):
-        needs[at] += needs[at + 1] * strips[at].with_next
+        if strips[at].with_next:
+            needs[at] += needs[at + 1]
     page, y, is_held, is_full = 0, 0.0, False, False
     for strip, need in zip(strips, needs, strict=True):
-        # What cannot stay together on any page is broken where it must be.
+        # Strips that are too tall to stay together on any page are split where the page ends.
         alone = is_held or need - strip.above > room
         if is_full or (y and y + (strip.above + strip.height if alone else need) > room):
             page, y = page + 1, 0
             for heading in strip.repeats:
                 yield page, y, heading
                 y += heading.height
-        y += strip.above * bool(y)
+        if y:
+            y += strip.above
         yield page, y, strip
         y, is_held = y + strip.height, strip.with_next
         is_full = strip.ends_first_page and not page
@@ -154,7 +159,7 @@ def _flowed(strips: Sequence[Strip], room: float) -> Iterator[tuple[int, float, 
 def paginated(
     document: Document, width: float, height: float, metrics: PageMetrics
 ) -> list[PrintedPage]:
-    setter = _Setter(width - 2 * _SIDE, height - _TOP - _FOOT, metrics)
+    setter = _StripSetter(width - 2 * _SIDE, height - _TOP - _FOOT, metrics)
     opening = [
         *setter.lines(document.title, Face(28, bold=True), "ink", 0),
         *setter.lines(document.subtitle, Face(15), "faint", 2),
@@ -164,15 +169,17 @@ def paginated(
     for at, block in enumerate(document.blocks):
         progress.report("Laying out the pages", at / len(document.blocks))
         set_blocks.append((block, setter.strips(block)))
-    starts = {id(own[0]): block for block, own in set_blocks if isinstance(block, Title)}
+    starts = {
+        id(block_strips[0]): block for block, block_strips in set_blocks if isinstance(block, Title)
+    }
     numbers: dict[Title, int] = {}
-    for _ in range(2):  # the first time finds the page numbers for the contents
+    for _ in range(2):  # the first pass finds the page numbers for the contents
         strips = list(opening)
-        for block, own in set_blocks:
+        for block, block_strips in set_blocks:
             if isinstance(block, Contents):
                 strips += setter.contents(document.listed, numbers)
                 strips.append(Strip(0, ends_first_page=True))
-            strips += own
+            strips += block_strips
         placed = list(_flowed(strips, setter.height))
         numbers = {starts[id(s)]: page + 1 for page, _, s in placed if id(s) in starts}
     pages: list[list[tuple[float, Mark]]] = [[] for _ in range(placed[-1][0] + 1)]
@@ -181,7 +188,8 @@ def paginated(
     title = shortened(document.title, _MARGINAL, setter.width, metrics)
     for number, marks in enumerate(pages, start=1):
         foot = height - _FOOT + 34
-        marks += [(_TOP - 30, Text(0, 0, title, _MARGINAL, "faint"))] * (number > 1)
+        if number > 1:
+            marks.append((_TOP - 30, Text(0, 0, title, _MARGINAL, "faint")))
         marks += [
             (foot, Rule(0, -15, setter.width, 0.5)),
             (foot, Text(0, 0, document.footer, _MARGINAL, "faint")),

@@ -1,4 +1,4 @@
-"""Strips of a page, which are never split, and text broken into lines to fill them."""
+"""Horizontal strips, which are never split between pages, and the wrapping of text into lines."""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ class Inset:
     width: float
     height: float
     block: BlockDiagram | Chart | Drawing | Typeset
-    turned: bool = False  # to read up the page
+    turned: bool = False  # rotated by a quarter turn
 
 
 Mark = Text | Rule | Inset
@@ -46,7 +46,7 @@ class Strip:
     above: float = 0  # a gap, which is dropped at the top of a page
     with_next: bool = False
     ends_first_page: bool = False
-    # What goes over it if it begins a page.
+    # The table headings to put above this strip if the strip begins a page.
     repeats: Sequence["Strip"] = ()
 
 
@@ -55,7 +55,7 @@ def line_pitch(face: Face) -> float:
 
 
 def wrapped(text: str, face: Face, width: float, metrics: PageMetrics) -> list[str]:
-    """A word that is longer than a line is broken too."""
+    """Breaks text into lines that fit `width`. A word that is longer than a line is broken too."""
     lines, space = [], metrics.width_in(" ", face)
     for paragraph in printable(text).split("\n"):
         line, used = "", 0.0
@@ -87,4 +87,4 @@ def _parts(word: str, face: Face, width: float, metrics: PageMetrics) -> list[st
 
 def shortened(text: str, face: Face, width: float, metrics: PageMetrics) -> str:
     lines = wrapped(" ".join(text.split()), face, width - face.size, metrics)
-    return lines[0] + "…" * (len(lines) > 1)
+    return lines[0] + "…" if len(lines) > 1 else lines[0]

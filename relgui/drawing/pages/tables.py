@@ -1,4 +1,7 @@
-"""Sets a table within a width. Cells wrap, and columns that cannot fit go on in a table below."""
+"""Typesets a table within a width.
+
+Cells wrap, and columns that do not fit continue in a table below.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -39,7 +42,10 @@ def _measured(column: GridColumn, metrics: PageMetrics) -> _Measured:
 
 
 def _groups(columns: Sequence[_Measured], width: float) -> list[list[_Measured]]:
-    """Each begins with the first column, which names the rows."""
+    """Splits the columns into groups that fit the width.
+
+    Each group repeats the first column, which names the rows.
+    """
     groups = [[columns[0]]]
     for column in columns[1:]:
         taken = sum(other.least + _GUTTER for other in groups[-1])
@@ -50,7 +56,10 @@ def _groups(columns: Sequence[_Measured], width: float) -> list[list[_Measured]]
 
 
 def _widths(columns: Sequence[_Measured], width: float) -> list[float]:
-    """Those that lack least are satisfied first, so that only long text wraps."""
+    """Shares the spare width.
+
+    Columns that need the least get theirs first, so that only long text wraps.
+    """
     widths = [column.least for column in columns]
     spare = width - sum(widths) - _GUTTER * (len(columns) - 1)
     order = sorted(range(len(columns)), key=lambda at: columns[at].wanted - widths[at])
@@ -60,7 +69,7 @@ def _widths(columns: Sequence[_Measured], width: float) -> list[float]:
     return widths
 
 
-class _Setter:
+class _RowSetter:
     def __init__(self, columns: Sequence[_Measured], width: float, metrics: PageMetrics) -> None:
         self._columns, self._metrics = [entry.column for entry in columns], metrics
         self._widths, gaps = _widths(columns, width), len(columns) - 1
@@ -72,7 +81,10 @@ class _Setter:
         return Rule(0, y, self._width, thickness, "ink")
 
     def row(self, at: int | None, *, heavy_rule: bool) -> Iterator[Strip]:
-        """None is the headings. Only a very tall row is more than one strip."""
+        """The strips of row `at`, or of the headings if `at` is None.
+
+        Only a very tall row has several strips.
+        """
         faces = [_HEADING if at is None else _face(column) for column in self._columns]
         cells = [
             wrapped(column.heading if at is None else column.cells[at], face, width, self._metrics)
@@ -80,14 +92,15 @@ class _Setter:
         ]
         count, pitch = max(map(len, cells)), line_pitch(_CELL) - 1
         for first in range(0, count, _MOST_LINES_TOGETHER):
-            last, top = min(count, first + _MOST_LINES_TOGETHER), _PADDING * (not first)
+            last, top = min(count, first + _MOST_LINES_TOGETHER), 0 if first else _PADDING
             marks: list[Mark] = [
                 self._text(place, line, faces[place], top + number * pitch + 12.3)
                 for place, lines in enumerate(cells)
                 for number, line in enumerate(lines[first:last])
             ]
-            height = top + (last - first) * pitch + _PADDING * (last == count)
+            height = top + (last - first) * pitch
             if last == count:
+                height += _PADDING
                 marks.append(
                     self.rule(height, 0.6) if heavy_rule else Rule(0, height, self._width, 0.5)
                 )
@@ -95,7 +108,7 @@ class _Setter:
 
     def _text(self, place: int, line: str, face: Face, y: float) -> Text:
         spare = self._widths[place] - self._metrics.width_in(line, face)
-        x = self._lefts[place] + spare * (self._columns[place].style == "number")
+        x = self._lefts[place] + (spare if self._columns[place].style == "number" else 0)
         return Text(x, y, line, face, "faint" if face is _REMARK else "ink")
 
 
@@ -103,8 +116,10 @@ def table_strips(grid: Grid, width: float, metrics: PageMetrics) -> Iterator[Str
     groups = _groups([_measured(column, metrics) for column in grid.columns], width)
     count, ruled = len(grid.columns[0].cells), grid.has_headings
     for number, group in enumerate(groups):
-        setter = _Setter(group, width, metrics)
-        headings = [Strip(1, [setter.rule(0, 0.9)]), *setter.row(None, heavy_rule=True)] * ruled
+        setter = _RowSetter(group, width, metrics)
+        headings = (
+            [Strip(1, [setter.rule(0, 0.9)]), *setter.row(None, heavy_rule=True)] if ruled else []
+        )
         yield Strip(0, above=14 if number else 7, with_next=True)
         yield from (replace(strip, with_next=True) for strip in headings)
         for at in range(count):

@@ -1,1 +1,1 @@
-"""Paints a sketch with Qt, for the canvas and for export."""
+"""Paints diagrams, derivations and report pages with Qt, for the window and for export."""

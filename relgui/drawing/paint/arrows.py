@@ -23,8 +23,8 @@ from relgui.drawing.paint.emphasis import FADED, Emphasis
 from relgui.drawing.paint.fonts import draw_formula
 from relgui.drawing.paint.primitives import Steps, blend, draw_box, finish, point
 
-_HEADLESS_ZOOM = 0.1  # where a head is down to one pixel
-_THINNEST_PIXELS = 0.5  # or a diagram seen from afar would fade away
+_HEADLESS_ZOOM = 0.1  # below this zoom, an arrowhead would be about one pixel long
+_THINNEST_PIXELS = 0.5  # thinner lines would fade away when zoomed out
 
 
 def path_of(curve: Curve) -> QPainterPath:
@@ -37,6 +37,7 @@ def path_of(curve: Curve) -> QPainterPath:
 def draw_shaft(
     painter: QPainter, shaft: Shaft, colour: QColor, width: float, dashed: bool = False
 ) -> None:
+    """Paints one arrow's line and head."""
     pen = QPen(colour, width)
     if dashed:
         pen.setDashPattern([4.5, 4])
@@ -52,7 +53,7 @@ class ArrowPainter:
     def __init__(
         self, painter: QPainter, colours: Colours, emphasis: Emphasis, zoom: float | None = None
     ) -> None:
-        """`zoom` decides how much detail is drawn. By default it is the painter's own."""
+        """`zoom` decides how much detail is drawn. The default is the scale of the QPainter."""
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
         self._zoom = zoom or painter.transform().m11()
         self._legible = self._zoom >= LEGIBLE_ZOOM
@@ -62,7 +63,7 @@ class ArrowPainter:
         painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing)
 
     def lines(self, sketch: Sketch) -> Steps:
-        """The arrows and their labels, as they look when none is picked out."""
+        """Paints every arrow and label without highlights, and yields after each shape."""
         painter, colours, emphasis = self._painter, self._colours, self._emphasis
         arrows = sketch.arrows.items()
         minor = [arrow for key, arrow in arrows if arrow.minor and key not in emphasis.faulty]
@@ -119,7 +120,7 @@ class ArrowPainter:
                 draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
             yield
         self._painter.setOpacity(1)
-        # The few labels that are brought forward stay readable, however far out the view is.
+        # The labels of the arrows in focus are magnified, so that they can be read at any zoom.
         scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
         taken: list[Box] = []
         for key, arrow in arrows if self._legible or magnify else ():
@@ -135,7 +136,7 @@ class ArrowPainter:
 
     def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label
-        plate = blend(colours.paper, colours.error, 0.12 * faulty)
+        plate = blend(colours.paper, colours.error, 0.12 if faulty else 0)
         draw_box(self._painter, Box(box.centre, box.width - 2, box.height - 4, 5), None, plate)
         self._painter.setPen(
             QColor(colours.error if faulty else colours.accent if lit else colours.ink)

@@ -1,4 +1,7 @@
-"""Paints a page of working. Everything is text or a path, so it is sharp at any scale."""
+"""Paints a typeset derivation.
+
+Everything is text or a path, so the result is sharp at any scale.
+"""
 
 from collections.abc import Mapping
 
@@ -19,7 +22,7 @@ def area_of(x: float, y: float, box: TextBox) -> QRectF:
 
 
 def _bracket(area: QRectF, *, opens: bool) -> QPainterPath:
-    """A crescent, which is thickest in the middle."""
+    """A tall round bracket, drawn as a crescent that is thickest in the middle."""
     tip, back = (
         (area.right() - 1, area.left() + 1) if opens else (area.left() + 1, area.right() - 1)
     )

@@ -6,13 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPen
 
-from relgui.drawing.diagram.shapes import (
-    LINE_HEIGHT,
-    NoteShape,
-    Sketch,
-    StateShape,
-    touching,
-)
+from relgui.drawing.diagram.shapes import LINE_HEIGHT, NoteShape, Sketch, StateShape, touching
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.arrows import ArrowPainter
 from relgui.drawing.paint.emphasis import FADED_STATE
@@ -24,7 +18,7 @@ _NAME_ONLY_ZOOM = 0.48
 
 
 def _clear_corner(box: Box, heads: Sequence[complex]) -> complex:
-    """The first that no arrowhead is near, or else the clearest."""
+    """The corner for a state's badge: the first with no arrowhead near, or else the clearest."""
     reach = complex(box.width, box.height) / 2 - complex(1, 1) * box.radius / 4
     corners = [box.centre + way for way in (-reach, reach.conjugate(), -reach.conjugate(), reach)]
     return max(corners, key=lambda corner: min([26, *(abs(corner - head) for head in heads)]))
@@ -37,7 +31,7 @@ class DiagramPainter(ArrowPainter):
         finish(self.states(sketch))
 
     def paint_between(self, sketch: Sketch, region: Box | None = None) -> None:
-        """What goes over the lines and under the states: arrows that are picked out, and notes."""
+        """Paints highlighted arrows and notes, which lie above plain arrows and below states."""
         self._highlighted_arrows(sketch, region)
         for key, note in touching(sketch.notes, region).items():
             self._note(key, note)
@@ -76,7 +70,7 @@ class DiagramPainter(ArrowPainter):
         painter, colours, emphasis, box = self._painter, self._colours, self._emphasis, state.box
         hue = colours.kinds[state.kind]
         probability, figure = emphasis.probabilities.get(key, (0.0, ""))
-        # A root, so that 1 % is still told from nothing.
+        # The power makes a probability of 1 % look different from 0.
         tint = 0.04 + (0.12 if emphasis.out_of_date else 0.34) * probability**0.35
         pen = QPen(QColor(hue), max(1.7, 1.6 * self._thinnest))
         if state.kind is Kind.DEGRADED and self._legible:
@@ -90,7 +84,7 @@ class DiagramPainter(ArrowPainter):
         painter.setPen(QColor(colours.error if key in emphasis.faulty else colours.ink))
         size, pitch = 13, LINE_HEIGHT
         if self._zoom < _NAME_ONLY_ZOOM:
-            # Too small for both, so the name takes all the room that there is.
+            # There is no room for both the name and the probability, so the name is enlarged.
             room = min(
                 (box.width - 12) / max(map(text_width, state.lines)),
                 box.height / (len(state.lines) * 24),

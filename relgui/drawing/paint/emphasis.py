@@ -8,7 +8,7 @@ FADED, FADED_STATE = 0.13, 0.39
 
 @dataclass(frozen=True)
 class Emphasis:
-    """What is shown on top of the plain diagram. Everything goes by id."""
+    """The highlights to show. States and arrows are given by their ids."""
 
     selected: Collection[int] = ()
     hovered: int | None = None
@@ -20,7 +20,7 @@ class Emphasis:
     weights: Mapping[int, float] = field(default_factory=dict)
     # Arrows that something outside the diagram is pointing at.
     glowing: Collection[int] = ()
-    # What the equations call each state.
+    # The subscript that the equations use for each state.
     badges: Mapping[int, str] = field(default_factory=dict)
     # For states that belong together, the number of their group's colour.
     groups: Mapping[int, int] = field(default_factory=dict)

@@ -17,7 +17,7 @@ _FORMULA_SIZE, _SCRIPT_SIZE = 18, 12
 
 
 def _bundled_family(*names: str) -> str | None:
-    """These fonts ship inside matplotlib, so they look the same on every system."""
+    """Loads font files that come with matplotlib, so that text looks the same on every system."""
     spec = find_spec("matplotlib")
     families = []
     if spec and spec.origin:
@@ -41,7 +41,7 @@ def sans_family() -> str:
 def _scalable(font: QFont, pixels: int) -> QFont:
     font.setPixelSize(pixels)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # the same width at any zoom
-    font.setFeature(QFont.Tag("liga"), 0)  # or "filter" is not found, or copied, in a PDF
+    font.setFeature(QFont.Tag("liga"), 0)  # with ligatures, a search for "filter" fails in a PDF
     return font
 
 

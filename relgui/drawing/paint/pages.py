@@ -32,42 +32,34 @@ def usual_paper() -> str:
     return "Letter" if QLocale.system().territory() in letter else "A4"
 
 
-def _paint_typeset(painter: QPainter, block: Typeset) -> None:
-    painter.translate(-MARGIN, -block.top)
-    paint_item(painter, block.item, LIGHT, dict(block.badges), zoom=1)
+def _paint_block(painter: QPainter, block: BlockDiagram | Typeset) -> None:
+    if isinstance(block, Typeset):
+        painter.translate(-MARGIN, -block.top)
+        paint_item(painter, block.item, LIGHT, dict(block.badges), zoom=1)
+    else:
+        painter.translate((block.width - block.blocks.width) / 2, block.height / 2)
+        paint_blocks(painter, block.blocks, LIGHT)
 
 
-def typeset_svg(block: Typeset) -> str:
-    return as_svg(partial(_paint_typeset, block=block), block.width, block.height, "")
-
-
-def _paint_block_diagram(painter: QPainter, block: BlockDiagram) -> None:
-    painter.translate((block.width - block.blocks.width) / 2, block.height / 2)
-    paint_blocks(painter, block.blocks, LIGHT)
-
-
-def block_diagram_svg(block: BlockDiagram) -> str:
-    return as_svg(partial(_paint_block_diagram, block=block), block.width, block.height, "")
+def block_svg(block: BlockDiagram | Typeset) -> str:
+    return as_svg(partial(_paint_block, block=block), block.width, block.height, "")
 
 
 def _paint_inset(painter: QPainter, inset: Inset) -> None:
     area, block = QRectF(0, 0, inset.width, inset.height), inset.block
     painter.translate(inset.x, inset.y)
-    if isinstance(block, Chart):
-        assert not isinstance(block.image, bytes)
-        painter.scale(inset.width / block.width, inset.width / block.width)
-        paint_outlines(painter, block.image)
-    elif isinstance(block, BlockDiagram):
-        painter.scale(inset.width / block.width, inset.width / block.width)
-        _paint_block_diagram(painter, block)
-    elif isinstance(block, Drawing):
+    if isinstance(block, Drawing):
         if inset.turned:
             painter.translate(0, inset.height)
             painter.rotate(-90)
         paint_sketch(painter, block.sketch, area.transposed() if inset.turned else area)
+        return
+    painter.scale(inset.width / block.width, inset.width / block.width)
+    if isinstance(block, Chart):
+        assert not isinstance(block.image, bytes)
+        paint_outlines(painter, block.image)
     else:
-        painter.scale(inset.width / block.width, inset.width / block.width)
-        _paint_typeset(painter, block)
+        _paint_block(painter, block)
 
 
 def _paint_mark(painter: QPainter, mark: Mark) -> None:
@@ -98,7 +90,7 @@ def pages_for(device: QPagedPaintDevice, document: Document) -> list[PrintedPage
 
 
 def paint_pages(device: QPagedPaintDevice, pages: Sequence[PrintedPage]) -> None:
-    """The device's origin is to be the corner of the paper."""
+    """The origin of `device` must be the corner of the paper, with no margin."""
     scale = _shrinking(device) * device.logicalDpiX() / DPI
     with QPainter(device) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -115,7 +107,7 @@ def paint_pages(device: QPagedPaintDevice, pages: Sequence[PrintedPage]) -> None
 
 
 def paint_diagram(device: QPagedPaintDevice, sketch: Sketch) -> None:
-    """In the middle of one page."""
+    """Paints the diagram in the middle of one page."""
     paper, box, margin = _paper(device), cropped(sketch), _DIAGRAM_MARGIN * _shrinking(device)
     area = QRectF(
         0,

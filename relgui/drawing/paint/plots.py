@@ -1,28 +1,28 @@
 """Paints a plot that has been recorded as outlines."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from relgui.drawing.pages.blocks import Outline
 
+_STEPS: dict[str, Callable[..., None]] = {
+    "move": QPainterPath.moveTo,
+    "line": QPainterPath.lineTo,
+    "quadratic": QPainterPath.quadTo,
+    "cubic": QPainterPath.cubicTo,
+}
+
 
 def _path(outline: Outline) -> QPainterPath:
     path = QPainterPath()
     path.setFillRule(Qt.FillRule.WindingFill)
     for step, numbers in outline.steps:
-        match step:
-            case "move":
-                path.moveTo(*numbers)
-            case "line":
-                path.lineTo(*numbers)
-            case "quadratic":
-                path.quadTo(*numbers)
-            case "cubic":
-                path.cubicTo(*numbers)
-            case "close":
-                path.closeSubpath()
+        if step == "close":
+            path.closeSubpath()
+        else:
+            _STEPS[step](path, *numbers)
     return path
 
 

@@ -19,13 +19,13 @@ from relgui.drawing.paint.primitives import point
 from relgui.drawing.paint.svg import as_svg
 from relgui.model.errors import ModelError
 
-DPI = 96  # of the diagram's own unit
+DPI = 96  # the diagram's unit of length is 1/96 inch
 _IMAGE_DPI, _MOST_PIXELS = 300, 40e6
 _INCHES_IN_METRE = 39.37
 
 
 def paint_sketch(painter: QPainter, sketch: Sketch, area: QRectF) -> None:
-    """As large as fits the area, in the middle of it."""
+    """Paints the sketch in the middle of `area`, as large as fits."""
     box = cropped(sketch)
     scale = min(area.width() / box.width, area.height() / box.height)
     painter.save()
@@ -84,7 +84,7 @@ def painted(
     width: float, height: float, paint: Callable[[QPainter, QRectF], None], too_large: str
 ) -> QImage:
     scale = min(_IMAGE_DPI / DPI, math.sqrt(_MOST_PIXELS / (width * height)))
-    scale = min(scale, 32_000 / max(width, height))  # as far as Qt can paint
+    scale = min(scale, 32_000 / max(width, height))  # Qt cannot paint on a longer image
     if scale < READABLE_ZOOM:
         raise ModelError(too_large)
     # With an alpha channel, text is smoothed in grey and not for one screen's subpixels.
@@ -107,7 +107,7 @@ def png(picture: QImage) -> bytes:
 
 
 def outlines(text: str, pixels: int) -> list[list[complex]]:
-    """The letters as polygons, from the left end of their baseline."""
+    """The letters of `text` as polygons. The origin is the left end of the baseline."""
     path, fine = QPainterPath(), 8  # drawn large, so that curves get enough corners
     path.addText(0, 0, text_font(fine * pixels), text)
     return [

@@ -1,4 +1,4 @@
-"""Paints into SVG whose text stays text, and still sits well where its font is missing."""
+"""Paints into SVG. Text stays text, and stays well placed on a machine that lacks the font."""
 
 import re
 from collections.abc import Callable
@@ -11,8 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 from relgui.drawing.paint.fonts import serif_font, text_font
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\ud800-\udfff]")
-# LibreOffice tries only the first. Few have STIX, whose widths these share, and in a wider font
-# a number covers the minus sign of its exponent.
+# LibreOffice tries only the first font. Few machines have STIX, and Times has the same widths.
+# In a wider font, a number would cover the minus sign of its exponent.
 _SERIF = "'Times New Roman', Times, STIXGeneral, 'STIX Two Text', serif"
 _SANS = "Verdana, Arial, sans-serif"
 _DEFAULTS = {"fill-opacity": "1", "stroke-opacity": "1", "vector-effect": "none"}
@@ -43,7 +43,10 @@ def _centre(text: ElementTree.Element) -> None:
 
 
 def _tidy(parent: ElementTree.Element) -> None:
-    """Qt opens a group at every change of pen, and repeats every attribute in it."""
+    """Removes empty groups and repeated attributes.
+
+    Qt opens a group, with every attribute, at each change of pen.
+    """
     for child in list(parent):
         child.tag, child.tail = child.tag.rpartition("}")[2], "\n"
         _tidy(child)

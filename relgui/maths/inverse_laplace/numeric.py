@@ -1,7 +1,10 @@
-"""Functions of time as sums of exponentials, with numbers for coefficients.
+"""Inverse Laplace transforms as sums of exponentials with numeric coefficients.
 
-The transform is exact, so repeated roots are found exactly. A pair of complex roots is written
-with cos and sin.
+The transform of p·exp(Qt)·r is a ratio of polynomials in s, with exact rational coefficients.
+Repeated roots of the denominator are therefore recognised exactly. The roots and the partial
+fractions are computed in ball arithmetic, and a pair of complex roots is written with cos and sin.
+For n states, the transform takes O(n³) operations on rationals, and the inverse takes the roots of
+one polynomial of degree n (2n for a derivative).
 """
 
 from __future__ import annotations
@@ -16,24 +19,24 @@ from typing import cast
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
 from relgui.maths import tree
+from relgui.maths.evaluation import BITS, rational
 from relgui.maths.tree import Math
 
 ValueAndSlope = tuple[Fraction, Fraction]  # a value and its derivative
-_BITS = 2400
-_KEPT_BITS = 1200
 
-
-def _exact(value: Fraction) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+_KEPT_BITS = BITS // 2  # the other half is left for the cancellation between nearly equal roots
 
 
 @dataclass(frozen=True)
 class NumericTransform:
+    """The Laplace transform top(s)/bottom(s)."""
+
     top: fmpq_poly
     bottom: fmpq_poly
 
     def integral(self, start: Fraction) -> NumericTransform:
-        return NumericTransform(self.top + self.bottom * _exact(start), self.bottom.left_shift(1))
+        """The transform of `start` plus the integral of the function from 0 to t."""
+        return NumericTransform(self.top + self.bottom * rational(start), self.bottom.left_shift(1))
 
     @cached_property
     def _cancelled(self) -> tuple[fmpq_poly, fmpq_poly]:
@@ -42,15 +45,20 @@ class NumericTransform:
 
     @property
     def highest_degree(self) -> int:
-        """Of a factor of the denominator."""
+        """The highest degree of an irreducible factor of the denominator."""
         return max((part.degree() for part, _ in self._cancelled[1].factor()[1]), default=0)
 
     def inverse(self) -> Math:
-        with ctx.workprec(_BITS):
+        with ctx.workprec(BITS):
             return tree.total(list(_terms(*self._cancelled)))
 
 
 class NumericChain:
+    """A generator Q and a start distribution as exact rationals, each with its derivative.
+
+    An arrow to `outside` leaves the set of states.
+    """
+
     def __init__(
         self,
         states: Sequence[int],
@@ -62,7 +70,7 @@ class NumericChain:
         place = {state: at for at, state in enumerate(states)}
         self._generators = [fmpq_mat(self._size, self._size) for _ in range(2)]
         for (source, target), rate in rates.items():
-            for matrix, size in zip(self._generators, map(_exact, rate), strict=True):
+            for matrix, size in zip(self._generators, map(rational, rate), strict=True):
                 matrix[place[source], place[source]] -= size
                 if target != outside:
                     matrix[place[source], place[target]] += size
@@ -71,10 +79,16 @@ class NumericChain:
 
     def _vectors(self, amounts: Mapping[int, ValueAndSlope]) -> list[fmpq_mat]:
         pairs = [amounts.get(state, (Fraction(0), Fraction(0))) for state in self._states]
-        return [fmpq_mat(1, self._size, [_exact(pair[at]) for pair in pairs]) for at in (0, 1)]
+        return [fmpq_mat(1, self._size, [rational(pair[at]) for pair in pairs]) for at in (0, 1)]
 
     def transform(self, amounts: Mapping[int, ValueAndSlope], *, slope: bool) -> NumericTransform:
-        """It is the sum of start·Qᵏ·amounts/sᵏ⁺¹, and its denominator is known."""
+        """The transform of start·exp(Qt)·amounts, or of its derivative with respect to the
+        parameter.
+
+        The transform is the series Σ start·Qᵏ·amounts/sᵏ⁺¹. The denominator is the characteristic
+        polynomial of Q (squared for the derivative), so the first terms of the series give the
+        numerator.
+        """
         bottom = self._characteristic ** (1 + slope)
         (generator, change), count = self._generators, bottom.degree()
         while len(self._rows) < count:
@@ -97,6 +111,7 @@ def _number(value: arb) -> Math:
 
 
 def _taylor(polynomial: fmpq_poly, root: acb, first: int, count: int) -> list[acb]:
+    """`count` Taylor coefficients of the polynomial at `root`, starting with order `first`."""
     sizes = []
     for order in range(first + count):
         sizes.append(acb_poly(polynomial)(root) / math.factorial(order))
@@ -105,7 +120,10 @@ def _taylor(polynomial: fmpq_poly, root: acb, first: int, count: int) -> list[ac
 
 
 def _coefficients(top: fmpq_poly, bottom: fmpq_poly, root: acb, count: int) -> list[acb]:
-    """Of t⁰, t¹ and so on, by dividing the two Taylor series at the root."""
+    """The coefficients of t⁰, t¹, … in the polynomial that multiplies exp(root·t).
+
+    They come from dividing the Taylor series of the numerator by that of the denominator.
+    """
     above, below = _taylor(top, root, 0, count), _taylor(bottom, root, count, count)
     series: list[acb] = []
     for order in range(count):
@@ -114,7 +132,7 @@ def _coefficients(top: fmpq_poly, bottom: fmpq_poly, root: acb, count: int) -> l
     return [size / math.factorial(order) for order, size in enumerate(reversed(series))]
 
 
-def _in_time(sizes: list[arb]) -> Math:
+def _polynomial_in_time(sizes: list[arb]) -> Math:
     return tree.signed_total(
         tree.product(_number(size), tree.power(tree.TIME, order))
         for order, size in enumerate(sizes)
@@ -123,8 +141,11 @@ def _in_time(sizes: list[arb]) -> Math:
 
 @lru_cache(maxsize=8)
 def _roots(coefficients: tuple[fmpq, ...]) -> list[tuple[acb, int]]:
-    """One of each complex pair. The states of a chain mostly share a denominator."""
-    # Its stub leaves out the multiplicities.
+    """The roots with their multiplicities, and only one root of each complex pair.
+
+    They are cached, because most states of a chain have the same denominator.
+    """
+    # The type stub of python-flint omits the multiplicities.
     roots = cast("list[tuple[acb, int]]", fmpq_poly(list(coefficients)).complex_roots())
     return [root for root in roots if not root[0].imag < 0]
 
@@ -136,11 +157,15 @@ def _terms(top: fmpq_poly, bottom: fmpq_poly) -> Iterator[Math]:
         exponent = tree.product(_number(root.real), tree.TIME)
         decay = tree.ONE if exponent == tree.ZERO else tree.Call("exp", (exponent,))
         if not root.imag > 0:
-            yield tree.product(_in_time([size.real for size in sizes]), decay)
+            yield tree.product(_polynomial_in_time([size.real for size in sizes]), decay)
             continue
         angle = (tree.product(_number(root.imag), tree.TIME),)
         waves = [
-            tree.product(_in_time([2 * size.real for size in sizes]), tree.Call("cos", angle)),
-            tree.product(_in_time([-2 * size.imag for size in sizes]), tree.Call("sin", angle)),
+            tree.product(
+                _polynomial_in_time([2 * size.real for size in sizes]), tree.Call("cos", angle)
+            ),
+            tree.product(
+                _polynomial_in_time([-2 * size.imag for size in sizes]), tree.Call("sin", angle)
+            ),
         ]
         yield tree.product(tree.signed_total(waves), decay)

@@ -1,6 +1,9 @@
-"""From Laplace transforms back to functions of time, with the parameters kept as symbols.
+"""Inverse Laplace transforms that keep the parameters as symbols.
 
-It works where every factor of the denominator is linear or quadratic in s, with real roots.
+The method is partial fractions by residues: a pole r of multiplicity m gives exp(r·t) times a
+polynomial in t of degree m - 1. Every factor of the denominator must be linear in s, or quadratic
+with real roots. A pole costs m substitutions and m - 1 derivatives of a rational function, and each
+pair of poles is compared.
 """
 
 import math
@@ -16,6 +19,10 @@ from relgui.maths.ratios import Factor, Ratio, Ring, added, by_powers
 from relgui.maths.tidy import LAPLACE, tidy
 from relgui.maths.tree import Math
 
+# A square root is irrational, so its present value is kept to _ROOT_DIGITS digits. Two roots that
+# agree to _EQUAL_ROOT_DIGITS digits, which leaves room for that rounding, count as equal.
+_ROOT_DIGITS, _EQUAL_ROOT_DIGITS = 40, 30
+
 
 class NoClosedFormError(Exception):
     """The roots cannot be written in the parameters."""
@@ -23,12 +30,15 @@ class NoClosedFormError(Exception):
 
 @dataclass
 class SymbolicInverter:
-    """The functions that it gives share their names for roots and rates."""
+    """Inverts the transforms of one page, so that all its formulas use the same names for roots and
+    rates.
+    """
 
     ring: Ring
     rate_stem: str
     root_stem: str
-    # What the formulas rest on: rates of decay that are equal, and those that must differ.
+    # The conditions under which the formulas hold: decay rates that must be equal, and decay rates
+    # that must differ.
     coincidences: dict[Fraction, list[Math]] = field(default_factory=dict)
     distinct: dict[Ratio, Math] = field(default_factory=dict)
     _roots: dict[Factor, tuple[Ratio, Ratio]] = field(default_factory=dict)
@@ -37,7 +47,7 @@ class SymbolicInverter:
     _names: dict[Ratio, Math] = field(default_factory=dict)
 
     def inverse(self, transforms: Sequence[Ratio]) -> Math:
-        """Of their sum."""
+        """The inverse transform of the sum of `transforms`."""
         parts = self._without_coincidences(transforms)
         terms: dict[Ratio, dict[int, list[Ratio]]] = defaultdict(lambda: defaultdict(list))
         for part in parts:
@@ -46,7 +56,9 @@ class SymbolicInverter:
                     root = next((known for known in terms if known.value == root.value), root)
                 terms[root][order].append(coefficient)
         sums = {
-            root: {order: added(self.ring, found) for order, found in by_order.items()}
+            root: {
+                order: added(self.ring, coefficients) for order, coefficients in by_order.items()
+            }
             for root, by_order in terms.items()
         }
         self._name_rates([-root for root in sums if root and root.value not in self._shared_names])
@@ -70,7 +82,7 @@ class SymbolicInverter:
         return tree.negative(name) if name else tidy(root)
 
     def _note_distinct(self, sums: dict[Ratio, dict[int, Ratio]]) -> None:
-        """Two rates must differ where their difference divides something, and could be 0."""
+        """Records two rates as distinct if their difference is in a denominator and could be 0."""
         below = {
             factor
             for by_order in sums.values()
@@ -86,7 +98,7 @@ class SymbolicInverter:
         return any(root in pair for pair in self._roots.values())
 
     def _name_rates(self, rates: Sequence[Ratio]) -> None:
-        """Long sums of rates get names, which their differences are then written in."""
+        """Names the decay rates that are long sums, and uses the names in their differences."""
         if len(rates) > 6 or all(rate.terms < 3 for rate in rates):
             return
         for rate in rates:
@@ -112,11 +124,13 @@ class SymbolicInverter:
         return -constant / slope
 
     def _without_coincidences(self, parts: Sequence[Ratio]) -> Sequence[Ratio]:
-        """Where two roots are equal at the present values, a parameter is solved for to make them
-        the same root."""
+        """Merges two roots that are equal at the present values into one repeated root.
+
+        To do so, it solves their equality for one parameter, and substitutes the solution.
+        """
         self._note_coincidences(parts)
-        while found := self._coinciding(parts):
-            other, root = found
+        while pair := self._coinciding(parts):
+            other, root = pair
             options = list(self._solved(parts, root - other))
             if not options:
                 raise NoClosedFormError
@@ -141,8 +155,7 @@ class SymbolicInverter:
 
     def _new_name(self, rate: Math) -> Math:
         self._named += 1
-        number = self._named
-        return tree.Named(tree.Symbol(f"{self.rate_stem}_{number}"), rate)
+        return tree.Named(tree.Symbol(f"{self.rate_stem}_{self._named}"), rate)
 
     def _coinciding(self, parts: Sequence[Ratio]) -> tuple[Ratio, Ratio] | None:
         for part in parts:
@@ -153,6 +166,7 @@ class SymbolicInverter:
         return None
 
     def _solved(self, parts: Sequence[Ratio], gap: Ratio) -> Iterator[list[Ratio]]:
+        """Yields `parts` once for each parameter that the equation `gap` = 0 can be solved for."""
         for factor in (
             f for f, power in gap.powers.items() if power > 0 and not f.value(self.ring)
         ):
@@ -163,16 +177,19 @@ class SymbolicInverter:
                         yield [part.with_value(variable, -rest / slope) for part in parts]
 
     def _root_pair(self, factor: Factor) -> tuple[Ratio, Ratio]:
+        """The slow and the fast root of a quadratic factor, as new variables of the ring."""
         if factor not in self._roots:
             c, b, a = self._coefficients(factor)
             b, c = b / a, c / a
-            spread = b * b - c.times(4)
-            if spread.value <= 0 or not c.value:
+            discriminant = b * b - c.times(4)
+            if discriminant.value <= 0 or not c.value:
                 raise NoClosedFormError
             usual = tree.total([tree.Power(tidy(b), tree.number(2)), tidy(c.times(-4))])
-            radical = tree.Call("sqrt", (min(tidy(spread), usual, key=lambda form: form.size),))
-            scale = spread.value.denominator * 10**40
-            size = Fraction(math.isqrt(int(spread.value * scale**2)), scale)
+            radical = tree.Call(
+                "sqrt", (min(tidy(discriminant), usual, key=lambda form: form.size),)
+            )
+            scale = discriminant.value.denominator * 10**_ROOT_DIGITS
+            size = Fraction(math.isqrt(int(discriminant.value * scale**2)), scale)
             fast = -(b.value + size) / 2
             slow, quick = (
                 tree.Symbol(f"{self.root_stem}_{2 * len(self._roots) + at}") for at in (1, 2)
@@ -188,12 +205,12 @@ class SymbolicInverter:
         return self._roots[factor]
 
     def _terms(self, transform: Ratio) -> Iterator[tuple[Ratio, int, Ratio]]:
-        """Each root, with each power of t and its coefficient."""
+        """Yields (root, n, c) for each term c·tⁿ·exp(root·t) of the inverse."""
         s, poles = self.ring.generator(LAPLACE), _poles(transform)
         if any(factor.degrees[LAPLACE] > 2 for factor in poles):
             raise NoClosedFormError
         if len(moving := [f for f in poles if len(f.polynomial) > 1]) > 1:
-            self._keep_apart(moving)
+            self._require_distinct_roots(moving)
         for factor, count in poles.items():
             rest = transform * transform.of(factor, count)
             rest /= self._coefficients(factor)[-1] ** count
@@ -202,12 +219,16 @@ class SymbolicInverter:
                 continue
             first, second = self._root_pair(factor)
             for root, other in ((first, second), (second, first)):
-                near = self._shortened(rest, factor, first + second) if count == 1 else [rest]
+                near = (
+                    self._equivalents_at_roots(rest, factor, first + second)
+                    if count == 1
+                    else [rest]
+                )
                 options = [list(_residues(r / (s - other) ** count, root, count)) for r in near]
-                yield from min(options, key=lambda found: sum(term[2].terms for term in found))
+                yield from min(options, key=lambda option: sum(term[2].terms for term in option))
 
-    def _keep_apart(self, poles: Sequence[Factor]) -> None:
-        """A quadratic's roots must differ from every other, and no name is had for equal ones."""
+    def _require_distinct_roots(self, poles: Sequence[Factor]) -> None:
+        """Raises NoClosedFormError if a root of a quadratic factor equals any other root."""
         if all(factor.degrees[LAPLACE] == 1 for factor in poles):
             return
         roots = [
@@ -219,12 +240,15 @@ class SymbolicInverter:
                 else [self._linear_root(factor)]
             )
         ]
-        if any(abs(a.value - b.value) * 10**30 < abs(a.value) for a, b in combinations(roots, 2)):
+        if any(
+            abs(a.value - b.value) * 10**_EQUAL_ROOT_DIGITS < abs(a.value)
+            for a, b in combinations(roots, 2)
+        ):
             raise NoClosedFormError
         self.distinct |= {root: tree.negative(self._written(root)) for root in roots}
 
-    def _shortened(self, rest: Ratio, factor: Factor, both: Ratio) -> list[Ratio]:
-        """Functions that equal `rest` at both roots of the factor."""
+    def _equivalents_at_roots(self, rest: Ratio, factor: Factor, both: Ratio) -> list[Ratio]:
+        """Functions that equal `rest` at both roots of `factor`. The caller picks the shortest."""
         c, b, a = self._coefficients(factor)
         above = {f: n for f, n in rest.powers.items() if n > 0 and f.degrees[LAPLACE]}
         top = Ratio(self.ring, Fraction(1), above)
@@ -232,7 +256,7 @@ class SymbolicInverter:
         for part in reversed(by_powers(top.multiplied_out(), LAPLACE)):
             slope, constant = constant - slope * b / a, self.ring.factored(part) - slope * c / a
         line = slope * self.ring.generator(LAPLACE) + constant
-        # The sum of the roots is -b/a, so this takes away nothing.
+        # The roots add up to -b/a, so the last option subtracts zero. Its formula may be shorter.
         return [rest, rest / top * line, rest / top * (line - slope * (b / a + both))]
 
 
@@ -241,7 +265,7 @@ def _poles(transform: Ratio) -> dict[Factor, int]:
 
 
 def _residues(rest: Ratio, root: Ratio, count: int) -> Iterator[tuple[Ratio, int, Ratio]]:
-    """The terms that rest/(s - root)^count gives at that root."""
+    """The terms of the inverse that the pole of rest/(s - root)^count contributes."""
     for taken in range(count):
         order = count - 1 - taken
         scale = Fraction(1, math.factorial(taken) * math.factorial(order))

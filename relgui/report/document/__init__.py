@@ -1,1 +1,1 @@
-"""The report: a model and all that is known of it, as HTML, PDF or a workbook."""
+"""The report: a model with its results and studies, as HTML, PDF or a workbook."""

@@ -1,4 +1,4 @@
-"""Ties a report to the very model that it was made from."""
+"""The checksum that identifies the model from which a report was made."""
 
 import hashlib
 from dataclasses import replace
@@ -10,42 +10,28 @@ from relgui.model.model import Model
 
 
 def checksum(model: Model) -> str:
-    """SHA-256 of the file that saving it makes. A model kept as arrays is hashed as those."""
+    """The SHA-256 of the model's saved file.
+
+    For a model that is stored as arrays, the arrays are hashed.
+    """
     digest = hashlib.sha256(dumps(replace(model, packed=None)).encode())
     if model.packed:
         blueprint = model.packed.blueprint
+        states, arrows, rewards = blueprint.states, blueprint.transitions, blueprint.rewards
         columns = [
-            blueprint.states.start,
-            blueprint.transitions.rates,
-            *blueprint.rewards.per_time.values(),
-            *blueprint.rewards.per_jump.values(),
+            states.start,
+            arrows.rates,
+            *rewards.per_time.values(),
+            *rewards.per_jump.values(),
         ]
         words = [
-            *(
-                blueprint.states.names,
-                blueprint.states.tags,
-                blueprint.rewards.per_time,
-                blueprint.rewards.per_jump,
-            ),
+            *(states.names, states.tags, rewards.per_time, rewards.per_jump),
             *(column.texts for column in columns),
-            *(
-                map(str, sorted(entries.items()))
-                for entries in (blueprint.transitions.moves, blueprint.transitions.durations)
-            ),
+            *(map(str, sorted(entries.items())) for entries in (arrows.moves, arrows.durations)),
         ]
         for texts in words:
             digest.update(("\0".join(texts) + "\n").encode())
-        arrays = [
-            blueprint.states.down,
-            blueprint.states.degraded,
-            blueprint.states.levels,
-            blueprint.transitions.sources,
-            blueprint.transitions.targets,
-        ]
-        for array in (
-            *arrays,
-            *blueprint.states.tags.values(),
-            *(column.index for column in columns),
-        ):
+        arrays = [states.down, states.degraded, states.levels, arrows.sources, arrows.targets]
+        for array in (*arrays, *states.tags.values(), *(column.index for column in columns)):
             digest.update(np.asarray(array, "<i4").tobytes())
     return digest.hexdigest()

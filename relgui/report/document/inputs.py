@@ -1,4 +1,4 @@
-"""What the user gave, as tables: each expression as it was typed, beside what it comes to."""
+"""The model's inputs as tables: each expression as it was typed, beside its value."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,7 +18,10 @@ from relgui.templates.fields import Field, Type
 
 
 def _values(model: Model, texts: Iterable[str]) -> Estimates:
-    """Undefined where there is a fault, or no one value."""
+    """The value of each expression.
+
+    The value is NaN if the expression has an error or varies with time.
+    """
 
     def value(text: str) -> float:
         try:
@@ -37,8 +40,8 @@ def _is_used(column: Column) -> bool:
 
 
 def _table(title: str, columns: Sequence[Column]) -> Iterator[Table]:
-    """Without its empty columns, or nothing if it has no rows."""
-    if len(columns[0].cells):
+    """Yields the table without its empty columns. Yields nothing if the table has no rows."""
+    if any(len(column.cells) for column in columns):
         yield Table(title, [column for column in columns if _is_used(column)])
 
 
@@ -49,11 +52,12 @@ def assignments(values: Mapping[str, str]) -> str:
 def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
     given, unit = model.parameters.values(), units.spelt(model.time_unit)
     saved = [
-        before.value * (before.value != now.value)
+        "" if before.value == now.value else before.value
         for before, now in zip(base.parameters.values(), given, strict=True)
     ]
     meaning = f"With times in {unit}s, and rates per {unit}."
-    meaning += " A phase may change it." * bool(model.phases)
+    if model.phases:
+        meaning += " A phase may change it."
     yield from _table("Parameters", [
         Column("Name", list(model.parameters)),
         Column("Expression", [entry.value for entry in given]),
@@ -77,7 +81,10 @@ def parameter_tables(model: Model, base: Model) -> Iterator[Table]:
 
 
 def _spelt(entry: Field, settings: Settings) -> str:
-    """With a default spelt out. It is empty if the field does not apply."""
+    """A setting as text, or its default if it is not set.
+
+    The text is empty if the field does not apply.
+    """
     value = settings.get(entry.key, entry.default)
     if value is None or entry.type is Type.DATA or not entry.applies(settings):
         return ""
@@ -92,12 +99,12 @@ def _spelt(entry: Field, settings: Settings) -> str:
 
 
 def _settings(fields: Sequence[Field], settings: Settings) -> list[tuple[str, str]]:
-    found = ((entry.label, _spelt(entry, settings)) for entry in fields if entry.key != "title")
-    return [(label, text) for label, text in found if text]
+    labelled = ((entry.label, _spelt(entry, settings)) for entry in fields if entry.key != "title")
+    return [(label, text) for label, text in labelled if text]
 
 
 def study_settings(settings: Settings) -> list[tuple[str, str]]:
-    """A switch that was left alone only says what is shown."""
+    """The label and text of each setting. A switch that the user never set is left out."""
     fields = STUDIES[settings["kind"]].fields
     return _settings([f for f in fields if f.type is not Type.FLAG or f.key in settings], settings)
 
@@ -132,41 +139,36 @@ def _state_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Tab
 
 
 def _arrow_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
-    arrows, off = range(count), set(blueprint.transitions.switched_off)
+    arrows, rows = blueprint.transitions, range(count)
+    off, timed = set(arrows.switched_off), arrows.moves.keys() | arrows.durations.keys()
 
     def rate(at: int) -> str:
         if at in off:
             return "switched off"
-        if at in blueprint.transitions.moves:
-            name, chance = blueprint.transitions.moves[at]
-            return f"at {name}" + f", with probability {chance}" * (chance not in ("", "1"))
-        return (
-            f"after {blueprint.transitions.durations[at]}"
-            if at in blueprint.transitions.durations
-            else blueprint.transitions.rates[at]
-        )
+        if at in arrows.moves:
+            name, chance = arrows.moves[at]
+            return f"at {name}" if chance in ("", "1") else f"at {name}, with probability {chance}"
+        return f"after {arrows.durations[at]}" if at in arrows.durations else arrows.rates[at]
 
-    timed = blueprint.transitions.moves.keys() | blueprint.transitions.durations.keys()
-    texts = [
-        ""
-        if at in timed or model.scope.varies(blueprint.transitions.rates[at])
-        else blueprint.transitions.rates[at]
-        for at in arrows
-    ]
+    rates = arrows.rates
+    texts = ["" if at in timed or model.scope.varies(rates[at]) else rates[at] for at in rows]
     names, earnings = blueprint.states.names, blueprint.rewards.per_jump
     return _table("Transitions", [
-        Column("From", [names[state] for state in blueprint.transitions.sources[:count].tolist()]),
-        Column("To", [names[state] for state in blueprint.transitions.targets[:count].tolist()]),
-        Column("Rate", [rate(at) for at in arrows]),
+        Column("From", [names[state] for state in arrows.sources[:count].tolist()]),
+        Column("To", [names[state] for state in arrows.targets[:count].tolist()]),
+        Column("Rate", [rate(at) for at in rows]),
         Column("Value", _values(model, texts), f"/{model.time_unit}"),
-        Column("Rewards", [assignments(earned_by(earnings, at)) for at in arrows]),
+        Column("Rewards", [assignments(earned_by(earnings, at)) for at in rows]),
     ])  # fmt: skip
 
 
 def listing_tables(
     model: Model, blueprint: Blueprint | None, whole: int, excerpt: int
 ) -> Iterator[tuple[Table, int]]:
-    """Each with its full number of rows. One that is longer than `whole` is cut to `excerpt`."""
+    """Yields each table with its full number of rows.
+
+    A table of more than `whole` rows is cut to `excerpt` rows.
+    """
     tables = list(_settings_tables(model, model.template)) if model.template else []
     yield from ((table, table.rows) for table in tables)
     if blueprint is None:
@@ -177,11 +179,8 @@ def listing_tables(
     ):
         count = total if total <= whole else excerpt
         yield from ((table, total) for table in make(model, blueprint, count))
-    unit, schedules, phases = (
-        units.plural(model.time_unit),
-        blueprint.schedule.inspections,
-        blueprint.schedule.phases,
-    )
+    unit = units.plural(model.time_unit)
+    schedules, phases = blueprint.schedule.inspections, blueprint.schedule.phases
     tables = [
         *_table("Inspections", [
             Column("Inspection", [entry.name for entry in schedules]),

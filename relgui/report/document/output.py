@@ -22,7 +22,7 @@ def _words(document: Document) -> str:
 
 
 def write(request: ReportRequest, suffix: str) -> tuple[Exported, ReportData]:
-    """A model that cannot be solved still gets a report, which says why."""
+    """Makes the report. If the model cannot be solved, the report says why."""
     suffix = {".htm": ".html"}.get(suffix.lower(), suffix.lower())
     if suffix not in KINDS:
         fault = f"No report has the extension {quoted(suffix)}" if suffix else "It has no extension"
@@ -31,19 +31,19 @@ def write(request: ReportRequest, suffix: str) -> tuple[Exported, ReportData]:
         from relgui.report.document.spreadsheet import as_workbook
 
         parts = set(request.parts) - NOT_IN_WORKBOOK
-        report_data = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
-        return Exported(as_workbook(report_data)), report_data
+        report = gathered(replace(request, digits=FULL_DIGITS, parts=parts))
+        return Exported(as_workbook(report)), report
     from relgui.report.document.sections import composed  # which loads matplotlib
 
     if suffix == ".html":
         from relgui.report.document.web_page import as_html
 
-        report_data = gathered(request)
-        return Exported(as_html(composed(report_data, for_web=True))), report_data
+        report = gathered(request)
+        return Exported(as_html(composed(report, for_web=True))), report
     pictures.start_painting()
     from relgui.drawing.paint.pages import pdf
 
-    document = composed(report_data := gathered(request))
+    document = composed(report := gathered(request))
     return Exported(
         pdf(document, request.paper), pictures.missing_letters(_words(document))
-    ), report_data
+    ), report

@@ -1,4 +1,7 @@
-"""Works out everything that a report shows. A part that cannot be had gives its reason."""
+"""Computes everything that a report shows.
+
+A part that cannot be computed is replaced by the reason.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +21,7 @@ from relgui.analysis.symbolic import topics
 from relgui.analysis.symbolic.requesting import derive
 from relgui.model import limits
 from relgui.model.errors import ModelError, quoted
+from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 from relgui.report.document.checksum import checksum
 from relgui.report.document.request import Part, ReportRequest
@@ -26,7 +30,8 @@ from relgui.studies import catalogue
 
 _NO_DOWN_STATE = "No state is marked as down, so there are no measures of failure."
 _MOST_CURVES, _MOST_STEPPED = 8, 8
-# Past this, a plot ends at the mission time: finding where it settles would take long.
+# With more states than this, a plot ends at the mission time, because finding the settling time is
+# slow.
 _MOST_SETTLED = 2_000
 _Task = tuple[Part, str, Callable[[], Findings]]
 
@@ -48,19 +53,23 @@ class ReportData:
     checksum: str
     made: datetime
 
+    @property
+    def model(self) -> Model:
+        return self.request.model
+
     def of(self, part: Part) -> list[Entry]:
         return [entry for entry in self.entries if entry.part is part]
 
     @property
     def cautions(self) -> list[Problem]:
-        """Every error and warning, once."""
-        found = [*self.overview.obstacles, *(self.results.notes if self.results else ())]
+        """Every error and warning, without repeats."""
+        from_solver = [*self.overview.obstacles, *(self.results.notes if self.results else ())]
         failed = [
             Problem(Severity.WARNING, f"The study {quoted(entry.title)} could not be run.")
             for entry in self.of(Part.STUDIES)
             if any(note.severity is Severity.ERROR for note in entry.findings.notes)
         ]
-        unique = {note.message: note for note in (*found, *self.checks, *failed)}
+        unique = {note.message: note for note in (*from_solver, *self.checks, *failed)}
         for entry in self.of(Part.STUDIES):
             notes = entry.findings.notes
             if any(n.severity is Severity.WARNING and n.message not in unique for n in notes):
@@ -77,24 +86,29 @@ def _attempted(work: Callable[[], Findings]) -> Findings:
 
 
 def _results(solved: Overview) -> Findings | None:
-    """With no down state, only the states' probabilities and the model's own figures mean much."""
-    found, blueprint = solved.results, solved.blueprint
-    if found is None or blueprint is None or solved.can_fail:
-        return found
-    own = {
+    """The results to report.
+
+    With no down state, only state probabilities, rewards and measure expressions are kept.
+    """
+    results, blueprint = solved.results, solved.blueprint
+    if results is None or blueprint is None or solved.can_fail:
+        return results
+    user_defined = {
         *blueprint.measures,
         *blueprint.rewards.per_time,
         *blueprint.rewards.per_jump,
         *blueprint.from_template.labels.values(),
     }
     return replace(
-        found,
-        figures=[f for f in found.figures if f.label.removesuffix(", accumulated") in own],
+        results,
+        figures=[
+            f for f in results.figures if f.label.removesuffix(", accumulated") in user_defined
+        ],
         tables=[
             replace(table, columns=[c for c in table.columns if c.key != MTTF_COLUMN])
-            for table in found.tables
+            for table in results.tables
         ],
-        notes=[Problem(Severity.INFO, _NO_DOWN_STATE), *found.notes],
+        notes=[Problem(Severity.INFO, _NO_DOWN_STATE), *results.notes],
     )
 
 
@@ -113,7 +127,11 @@ def _plots(solved: Overview) -> Iterator[_Task]:
 
 
 def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRequest]:
-    """Beside one state that holds nearly everything, the rest would lie flat on a linear axis."""
+    """The title and the request for the plot of state probabilities.
+
+    If one state holds nearly all the probability, the other curves would look flat. The plot then
+    uses a log axis, or leaves that state out.
+    """
     blueprint, likely = solution.chain.blueprint, solution.at(mission).probabilities.values.ravel()
     states = np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist()
     settled, title = (
@@ -123,7 +141,7 @@ def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRe
     if len(states) < blueprint.size:
         title = f"The {len(states)} states that are likeliest at the mission time"
     is_lopsided = len(states) > 1 and bool(settled[0] > 0.9)
-    # One that dies out, if only between inspections, would spoil a log axis.
+    # A probability that falls to 0, even between inspections, would spoil a log axis.
     log = is_lopsided and solution.has_constant_rates and bool(settled.min() > 1e-30)
     if is_lopsided and not solution.has_constant_rates and solution.chain.start[states[0]]:
         title += f" but {blueprint.state_name(states.pop(0))}"
@@ -139,12 +157,12 @@ def _studies(request: ReportRequest) -> Iterator[_Task]:
         yield Part.STUDIES, catalogue.title_of(settings), work
 
 
-def _working(request: ReportRequest, solved: Overview) -> Iterator[_Task]:
+def _derivations(request: ReportRequest, solved: Overview) -> Iterator[_Task]:
     def page(topic: str) -> Findings:
         wanted = topics.DerivationRequest(topic, digits=request.digits)
         try:
             return Findings(derivation=derive(request.model, wanted))
-        except ModelError as error:  # past a limit, which is no fault of the model
+        except ModelError as error:  # the model is too large for this topic, which is not an error
             return Findings(verdict=str(error))
 
     is_small = solved.size <= limits.EQUATION_STATES
@@ -167,7 +185,7 @@ def gathered(request: ReportRequest) -> ReportData:
         solved = overview(model, request.digits)
     with progress.as_part("Report: checking", 0.1):
         notes = [*request.remarks, *_attempted(partial(checks, model, solved.solution)).notes]
-    tasks = [*_plots(solved), *_studies(request), *_working(request, solved)]
+    tasks = [*_plots(solved), *_studies(request), *_derivations(request, solved)]
     tasks, entries = [task for task in tasks if task[0] in request.parts], []
     with parallel.sharing(parallel.processes):
         for at, (part, title, work) in enumerate(tasks):

@@ -1,4 +1,4 @@
-"""What a report is to be about, and what it is to hold. Nothing heavy is imported here."""
+"""The request for a report: the model, and the parts to include. Nothing heavy is imported here."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,11 @@ KINDS = {".pdf": "PDF document", ".html": "Web page", ".xlsx": "Excel workbook"}
 
 
 class Part(Enum):
-    """Those that can be left out, by their headings. Results, warnings and method never are."""
+    """The optional parts of a report, with their headings. Results, warnings and the method are
+    always included.
+
+    The names of the members are keys in the user's saved settings, so the names must not change.
+    """
 
     DIAGRAM = "Diagram"
     NOTES = "Notes and assumptions"
@@ -35,19 +39,21 @@ class ReportRequest:
     parts: Collection[Part] = USUAL
     digits: int = 6
     paper: str = ""  # by default, the usual one in the user's country
-    # What is changed for this report alone.
+    # Changes to the model that apply only to this report.
     scenario: str | None = None
     values: Mapping[str, str] = field(default_factory=dict)
     down: str = ""
     no_repair: bool = False
     is_saved: bool = True
     file_checksum: str = ""
-    # What was understood or guessed on reading another tool's file.
+    # Notes from importing another tool's file.
     remarks: Sequence[Problem] = ()
 
     @cached_property
     def base(self) -> Model:
-        """With every change but the scenario and the values."""
+        """The stored model with the requested down states and repairs, but without the scenario and
+        the values.
+        """
         stored = self.stored
         repairs = stored.repairs and not self.no_repair
         return replace(stored, down=self.down or stored.down, repairs=repairs)

@@ -40,16 +40,21 @@ _BLOCKS_KEY = (
 _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED = 60, 15
 
 
-def _extent(report_data: ReportData) -> tuple[int, int]:
-    """How many rows a table of states or arrows may have, and how many a longer one shows."""
-    if report_data.request.model.is_generated:
+def _extent(report: ReportData) -> tuple[int, int]:
+    """The most rows that a table of states or arrows shows in full, and the rows that a longer
+    table shows.
+    """
+    if report.model.is_generated:
         return _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED
     return WHOLE_ROWS, EXCERPT_ROWS
 
 
-def _drawn(report_data: ReportData) -> Model:
-    """With the kinds that were solved for, which a condition may have changed."""
-    shown, blueprint = drawable(report_data.request.model), report_data.overview.blueprint
+def _drawn(report: ReportData) -> Model:
+    """The model to draw.
+
+    If a condition chooses the down states, the states get the kinds that were solved.
+    """
+    shown, blueprint = drawable(report.model), report.overview.blueprint
     if not shown.down or blueprint is None:
         return shown
     states = enumerate(shown.states.items())
@@ -57,7 +62,10 @@ def _drawn(report_data: ReportData) -> Model:
 
 
 def _headlines(figures: Sequence[Figure]) -> list[Figure]:
-    """Where there is no long run, the means over the mission stand in for it."""
+    """The figures for the summary.
+
+    If there is no steady state, the means over the mission are used instead.
+    """
     known = [figure for figure in figures if not math.isnan(figure.estimate.value)]
     settles = any(f.group == STEADY_STATE_GROUP and f.label == "Availability" for f in known)
 
@@ -83,24 +91,24 @@ def _logic(out: ReportWriter, model: Model) -> None:
         out.blocks.append(BlockDiagram(blocks, out.caption("Figure", _BLOCKS_KEY)))
 
 
-def _summary(out: ReportWriter, report_data: ReportData) -> None:
-    out.facts(statements.facts(report_data))
+def _summary(out: ReportWriter, report: ReportData) -> None:
+    out.facts(statements.facts(report))
     out.blocks.append(Title("Summary", 2))
-    if report_data.results is None:
+    if report.results is None:
         out.say(_UNSOLVED)
-    elif figures := _headlines(report_data.results.figures):
+    elif figures := _headlines(report.results.figures):
         out.headlines(figures)
-    out.notes(report_data.cautions, _MOST_CAUTIONS)
-    if not report_data.cautions:
+    out.notes(report.cautions, _MOST_CAUTIONS)
+    if not report.cautions:
         out.say("The checks found no errors and no warnings.")
-    if Part.DIAGRAM in report_data.request.parts:
-        _logic(out, report_data.request.model)
+    if Part.DIAGRAM in report.request.parts:
+        _logic(out, report.model)
 
 
-def _diagram(out: ReportWriter, report_data: ReportData) -> None:
+def _diagram(out: ReportWriter, report: ReportData) -> None:
     try:
         with progress.as_part("Report: drawing the diagram", 0.78):
-            model = _drawn(report_data)
+            model = _drawn(report)
             sketch = sketched(model)
         cropped(sketch)
     except ModelError as error:
@@ -117,100 +125,97 @@ def _diagram(out: ReportWriter, report_data: ReportData) -> None:
     out.blocks.append(Drawing(sketch, out.caption("Figure", caption)))
 
 
-def _notes(out: ReportWriter, report_data: ReportData) -> None:
-    model = report_data.request.model
+def _notes(out: ReportWriter, report: ReportData) -> None:
+    model = report.model
     out.say(model.notes)
     if model.annotations:
         out.blocks.append(Title("Notes on the diagram", 3))
         out.items(note.text for note in model.annotations.values())
-    if assumed := statements.assumptions(report_data):
+    if assumed := statements.assumptions(report):
         out.blocks.append(Title("What the calculation assumes", 3))
         out.items(assumed)
 
 
-def _parameters(out: ReportWriter, report_data: ReportData) -> None:
-    if not report_data.request.model.parameters:
+def _parameters(out: ReportWriter, report: ReportData) -> None:
+    if not report.model.parameters:
         out.say("The model has no parameters.")
-    for table in inputs.parameter_tables(report_data.request.model, report_data.request.stored):
+    for table in inputs.parameter_tables(report.model, report.request.stored):
         out.table(table)
 
 
-def _listing(out: ReportWriter, report_data: ReportData) -> None:
-    model, blueprint = report_data.request.model, report_data.overview.blueprint
+def _listing(out: ReportWriter, report: ReportData) -> None:
+    model, blueprint = report.model, report.overview.blueprint
     if blueprint is None or not blueprint.size:
         out.say("There are no states to list.")
-    for table, total in inputs.listing_tables(model, blueprint, *_extent(report_data)):
+    for table, total in inputs.listing_tables(model, blueprint, *_extent(report)):
         extent = f"the first {table.rows} of {total:,}. The report as a workbook holds more"
-        out.table(table, extent=extent * (total > table.rows))
+        out.table(table, extent=extent if total > table.rows else "")
 
 
-def _checks(out: ReportWriter, report_data: ReportData) -> None:
-    if not report_data.cautions:
+def _checks(out: ReportWriter, report: ReportData) -> None:
+    if not report.cautions:
         out.say("There are no errors and no warnings.")
-    known = {note.message for note in report_data.cautions}
-    out.notes(
-        [*report_data.cautions, *(note for note in report_data.checks if note.message not in known)]
-    )
+    known = {note.message for note in report.cautions}
+    out.notes([*report.cautions, *(note for note in report.checks if note.message not in known)])
 
 
 def _by_state(out: ReportWriter, table: Table, whole: int, excerpt: int) -> None:
+    table = replace(table, title="Results for each state")
     chances = table.column(TRANSIENT_COLUMN).cells
     if table.rows <= whole or not isinstance(chances, Estimates):
-        out.table(Table("Results for each state", table.columns))
+        out.table(table)
         return
     rows = np.argsort(-chances.values, kind="stable")[:excerpt].tolist()
     extent = f"the {len(rows)} of {table.rows:,} that are likeliest at the mission time"
-    out.table(Table("Results for each state", table.columns), rows, extent)
+    out.table(table, rows, extent)
 
 
-def _results(out: ReportWriter, report_data: ReportData) -> None:
-    if (found := report_data.results) is None:
+def _results(out: ReportWriter, report: ReportData) -> None:
+    if (results := report.results) is None:
         out.say(_UNSOLVED)
-        out.notes(report_data.overview.obstacles)
+        out.notes(report.overview.obstacles)
         return
-    out.notes([*found.notes, *report_data.overview.doubts])
-    out.grouped(found.figures)
-    for table in found.tables:
-        _by_state(out, table, *_extent(report_data))
+    out.notes([*results.notes, *report.overview.doubts])
+    out.grouped(results.figures)
+    for table in results.tables:
+        _by_state(out, table, *_extent(report))
 
 
-def _plots(out: ReportWriter, report_data: ReportData) -> None:
-    for entry in report_data.of(Part.PLOTS):
-        if entry.findings.plots:
-            out.plot(entry.findings.plots[0], f"{entry.title}, over time")
-        else:
+def _plots(out: ReportWriter, report: ReportData) -> None:
+    for entry in report.of(Part.PLOTS):
+        for plot in entry.findings.plots:
+            out.plot(plot, f"{entry.title}, over time")
+        if not entry.findings.plots:
             out.say(f"{entry.title} cannot be plotted. {entry.findings.notes[0].message}")
 
 
-def _positioned(report_data: ReportData) -> Model:
+def _positioned(report: ReportData) -> Model:
     with suppress(ModelError):
-        return drawable(report_data.request.model)
+        return drawable(report.model)
     return Model()
 
 
-def _studies(out: ReportWriter, report_data: ReportData) -> None:
-    model = _positioned(report_data)
-    for entry, settings in zip(
-        report_data.of(Part.STUDIES), report_data.request.model.studies, strict=True
-    ):
+def _studies(out: ReportWriter, report: ReportData) -> None:
+    model = _positioned(report)
+    for entry, settings in zip(report.of(Part.STUDIES), report.model.studies, strict=True):
         study = STUDIES[settings["kind"]]
         out.subsection(entry.title)
         out.facts([("Study", study.title), *inputs.study_settings(settings)])
         out.findings(entry.title, entry.findings, model)
 
 
-def _working(out: ReportWriter, report_data: ReportData) -> None:
-    model = _positioned(report_data)
-    for entry in report_data.of(Part.WORKING):
+def _derivations(out: ReportWriter, report: ReportData) -> None:
+    model = _positioned(report)
+    for entry in report.of(Part.WORKING):
         out.subsection(entry.title)
         out.findings(entry.title, entry.findings, model)
 
 
-def _method(out: ReportWriter, report_data: ReportData) -> None:
-    out.items(statements.methods(report_data))
-    out.say(" ".join(statements.accuracy(report_data, report_data.request.digits)))
-    out.facts(statements.provenance(report_data))
-    out.say(statements.about_checksum(report_data), "faint")
+def _method(out: ReportWriter, report: ReportData) -> None:
+    out.items(statements.methods(report))
+    out.say(" ".join(statements.accuracy(report, report.request.digits)))
+    out.facts(statements.provenance(report))
+    out.say(statements.about_checksum(report), "faint")
 
 
 _SECTIONS: dict[Part | str, Callable[[ReportWriter, ReportData], None]] = {
@@ -222,21 +227,21 @@ _SECTIONS: dict[Part | str, Callable[[ReportWriter, ReportData], None]] = {
     "Results": _results,
     Part.PLOTS: _plots,
     Part.STUDIES: _studies,
-    Part.WORKING: _working,
+    Part.WORKING: _derivations,
     "Method and provenance": _method,
 }
 
 
-def composed(report_data: ReportData, *, for_web: bool = False) -> Document:
-    out = ReportWriter(report_data.request.digits, for_web=for_web)
-    _summary(out, report_data)
+def composed(report: ReportData, *, for_web: bool = False) -> Document:
+    out = ReportWriter(report.request.digits, for_web=for_web)
+    _summary(out, report)
     out.blocks.append(Contents())
-    empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not report_data.of(part)}
+    empty = {part for part in (Part.PLOTS, Part.STUDIES, Part.WORKING) if not report.of(part)}
     for part, write in _SECTIONS.items():
-        if isinstance(part, str) or (part in report_data.request.parts and part not in empty):
+        if isinstance(part, str) or (part in report.request.parts and part not in empty):
             out.section(part if isinstance(part, str) else part.value)
-            write(out, report_data)
-    checksum = report_data.checksum[:12]
-    footer = f"{statements.PROGRAM}  ·  {report_data.made:%Y-%m-%d}  ·  model {checksum}"
+            write(out, report)
+    checksum = report.checksum[:12]
+    footer = f"{statements.PROGRAM}  ·  {report.made:%Y-%m-%d}  ·  model {checksum}"
     subtitle = "Report on a Markov reliability model"
-    return Document(statements.title(report_data), subtitle, footer, out.blocks)
+    return Document(statements.title(report), subtitle, footer, out.blocks)

@@ -63,56 +63,56 @@ def _notes(notes: Iterable[Problem]) -> Rows:
     return ([note.severity.title(), note.topic, note.message] for note in notes)
 
 
-def _about(report_data: ReportData) -> Rows:
-    yield ["Model", statements.title(report_data)]
-    yield from statements.facts(report_data)
-    yield from ([note.severity.title(), note.message] for note in report_data.cautions)
-    if Part.NOTES in report_data.request.parts:
-        model = report_data.request.model
+def _about(report: ReportData) -> Rows:
+    yield ["Model", statements.title(report)]
+    yield from statements.facts(report)
+    yield from ([note.severity.title(), note.message] for note in report.cautions)
+    if Part.NOTES in report.request.parts:
+        model = report.model
         notes = [*model.notes.splitlines(), *(note.text for note in model.annotations.values())]
         yield from (["Note", line] for line in notes if line.strip())
-        yield from (["Assumption", text] for text in statements.assumptions(report_data))
-    yield from (["Method", text] for text in statements.methods(report_data))
-    yield from (["Accuracy", text] for text in statements.accuracy(report_data, None))
-    yield from statements.provenance(report_data)
+        yield from (["Assumption", text] for text in statements.assumptions(report))
+    yield from (["Method", text] for text in statements.methods(report))
+    yield from (["Accuracy", text] for text in statements.accuracy(report, None))
+    yield from statements.provenance(report)
 
 
-def _study(title: str, settings: Rows, found: Findings, digits: int) -> Rows:
+def _study(title: str, settings: Rows, findings: Findings, digits: int) -> Rows:
     yield [title]
     yield from settings
-    yield from ([text] for text in (found.verdict, found.method) if text)
-    yield from ([note.severity.title(), note.message] for note in found.notes)
-    if found.derivation:
-        yield from ([line] for line in as_plain(found.derivation.blocks, digits).splitlines())
-    parts = [("Figures", _figures(found.figures))] * bool(found.figures)
-    parts += [(table.title, _table(table)) for table in found.tables]
-    parts += [(plot.title, _plot(plot)) for plot in found.plots if not found.tables]
+    yield from ([text] for text in (findings.verdict, findings.method) if text)
+    yield from ([note.severity.title(), note.message] for note in findings.notes)
+    if findings.derivation:
+        yield from ([line] for line in as_plain(findings.derivation.blocks, digits).splitlines())
+    parts = [("Figures", _figures(findings.figures))] if findings.figures else []
+    parts += [(table.title, _table(table)) for table in findings.tables]
+    parts += [(plot.title, _plot(plot)) for plot in findings.plots if not findings.tables]
     for name, rows in parts:
         yield from ([], [name], *rows)
 
 
-def _sheets(report_data: ReportData) -> Iterator[tuple[str, Rows]]:
-    request, model, found = report_data.request, report_data.request.model, report_data.results
-    if found:
-        # So that no figure is read without the warnings about it.
-        warned = [[], *([note.severity.title(), note.message] for note in report_data.cautions)]
-        yield "Results", [*_figures(found.figures), *warned]
-        yield from (("Results by state", _table(table)) for table in found.tables)
-    yield "About", _about(report_data)
+def _sheets(report: ReportData) -> Iterator[tuple[str, Rows]]:
+    request, model, results = report.request, report.model, report.results
+    if results:
+        # The warnings go on the same sheet, so that nobody reads a figure without them.
+        warned = [[], *([note.severity.title(), note.message] for note in report.cautions)]
+        yield "Results", [*_figures(results.figures), *warned]
+        yield from (("Results by state", _table(table)) for table in results.tables)
+    yield "About", _about(report)
     if Part.PARAMETERS in request.parts:
         yield from ((t.title, _table(t)) for t in inputs.parameter_tables(model, request.stored))
     if Part.LISTING in request.parts:
         for table, total in inputs.listing_tables(
-            model, report_data.overview.blueprint, MOST_ROWS, MOST_ROWS
+            model, report.overview.blueprint, MOST_ROWS, MOST_ROWS
         ):
             yield table.title.partition(":")[0].partition(",")[0], _table(table, total)
     if Part.CHECKS in request.parts:
-        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(report_data.checks)]
-    for entry in report_data.of(Part.PLOTS):
+        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(report.checks)]
+    for entry in report.of(Part.PLOTS):
         for plot in entry.findings.plots:
             yield f"{plot.y_label} over time", _plot(plot)
     for number, (entry, settings) in enumerate(
-        zip(report_data.of(Part.STUDIES), model.studies, strict=False), 1
+        zip(report.of(Part.STUDIES), model.studies, strict=False), 1
     ):
         described = inputs.study_settings(settings)
         yield (
@@ -121,5 +121,5 @@ def _sheets(report_data: ReportData) -> Iterator[tuple[str, Rows]]:
         )
 
 
-def as_workbook(report_data: ReportData) -> bytes:
-    return workbook(dict(_sheets(report_data)))
+def as_workbook(report: ReportData) -> bytes:
+    return workbook(dict(_sheets(report)))

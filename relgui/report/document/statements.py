@@ -13,74 +13,73 @@ from relgui.report.numbers import plain
 PROGRAM = f"relgui {VERSION}"
 
 
-def title(report_data: ReportData) -> str:
-    request = report_data.request
+def title(report: ReportData) -> str:
+    request = report.request
     return request.model.title.strip() or request.file_name.rpartition(".")[0] or "Untitled model"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def facts(report_data: ReportData) -> list[tuple[str, str]]:
-    request, model, blueprint = (
-        report_data.request,
-        report_data.request.model,
-        report_data.overview.blueprint,
-    )
+def facts(report: ReportData) -> list[tuple[str, str]]:
+    request, blueprint = report.request, report.overview.blueprint
+    model = request.model
     size = ""
     if blueprint is not None:
-        down, arrows = (
-            int(blueprint.states.down.sum()),
-            counted(len(blueprint.transitions.sources), "transition"),
-        )
+        down = int(blueprint.states.down.sum())
+        arrows = counted(len(blueprint.transitions.sources), "transition")
         size = f"{counted(blueprint.size, 'state')} ({down:,} down), {arrows}"
     mission = time_as_typed(model.mission, model.time_unit)
-    if report_data.results and model.mission[0].isalpha():
-        time = plain(report_data.overview.mission, request.digits, " ")
+    if report.results and model.mission[0].isalpha():
+        time = plain(report.overview.mission, request.digits, " ")
         mission += f" = {time} {units.plural(model.time_unit)}"
-    found = {
-        "File": request.file_name
-        and request.file_name + ", with unsaved changes" * (not request.is_saved),
+    file_name = request.file_name
+    if file_name and not request.is_saved:
+        file_name += ", with unsaved changes"
+    texts = {
+        "File": file_name,
         "Size": size,
-        "Scenario": request.scenario or "Base" * bool(model.scenarios),
+        "Scenario": request.scenario or ("Base" if model.scenarios else ""),
         "Values set": assignments(request.values),
         "Down states": model.down,
-        "Repairs": "switched off" * (not model.repairs),
-        "Mission time": mission + " (the default)" * (not model.mission_time.strip()),
-        "Made": f"{report_data.made:%Y-%m-%d %H:%M} (UTC{report_data.made:%z}), by {PROGRAM}",
+        "Repairs": ("" if model.repairs else "switched off"),
+        "Mission time": mission if model.mission_time.strip() else f"{mission} (the default)",
+        "Made": f"{report.made:%Y-%m-%d %H:%M} (UTC{report.made:%z}), by {PROGRAM}",
     }
-    return [(name, text) for name, text in found.items() if text]
+    return [(name, text) for name, text in texts.items() if text]
 
 
-def provenance(report_data: ReportData) -> list[tuple[str, str]]:
-    of_file = report_data.request.file_checksum
-    return [
-        ("Program", PROGRAM),
-        ("Model’s SHA-256", report_data.checksum),
-        *[("File’s SHA-256", of_file)] * (of_file not in ("", report_data.checksum)),
-    ]
+def provenance(report: ReportData) -> list[tuple[str, str]]:
+    of_file = report.request.file_checksum
+    rows = [("Program", PROGRAM), ("Model’s SHA-256", report.checksum)]
+    if of_file not in ("", report.checksum):
+        rows.append(("File’s SHA-256", of_file))
+    return rows
 
 
-def about_checksum(report_data: ReportData) -> str:
+def about_checksum(report: ReportData) -> str:
     what = "the model as relgui saves it, so it can be checked against a saved file"
-    if report_data.request.stored.is_packed:
+    if report.request.stored.is_packed:
         what = "the model’s settings and of its arrays of states and transitions"
     return f"The model’s checksum is that of {what}. Choosing a scenario does not change it."
 
 
-def assumptions(report_data: ReportData) -> Sequence[str]:
-    return report_data.results.assumptions if report_data.results else ()
+def assumptions(report: ReportData) -> Sequence[str]:
+    return report.results.assumptions if report.results else ()
 
 
-def methods(report_data: ReportData) -> list[str]:
-    return [f"{report_data.results.method}."] if report_data.results else []
+def methods(report: ReportData) -> list[str]:
+    return [f"{report.results.method}."] if report.results else []
 
 
-def accuracy(report_data: ReportData, shown: int | None) -> Iterator[str]:
-    """`shown` is None where every known digit is given."""
-    found, solution = report_data.results, report_data.overview.solution
-    if found is None or solution is None:
+def accuracy(report: ReportData, shown: int | None) -> Iterator[str]:
+    """Sentences about the accuracy of the results.
+
+    `shown` is the number of digits shown, or None for every known digit.
+    """
+    results, solution = report.results, report.overview.solution
+    if results is None or solution is None:
         return
     if shown:
         yield (
@@ -96,6 +95,6 @@ def accuracy(report_data: ReportData, shown: int | None) -> Iterator[str]:
         )
     yield (
         f"By the solver’s error estimates, every result is right to at least "
-        f"{counted(found.data['digits'], 'digit')} for the model as it is solved. That says "
+        f"{counted(results.data['digits'], 'digit')} for the model as it is solved. That says "
         "nothing of how well the model and its rates describe the real system."
     )

@@ -10,18 +10,19 @@ from relgui.drawing.pages.blocks import BlockDiagram, Chart, Document, Drawing, 
 
 
 def _picture(block: Drawing | BlockDiagram | Typeset) -> Markup:
-    """ElementTree has escaped the text in it."""
+    """The block as inline SVG. The markup is safe, because ElementTree has escaped all text."""
     from relgui.drawing.paint import pages, stills
 
-    if isinstance(block, BlockDiagram):
-        return Markup(pages.block_diagram_svg(block))
     return Markup(
-        stills.svg(block.sketch, "") if isinstance(block, Drawing) else pages.typeset_svg(block)
+        stills.svg(block.sketch, "") if isinstance(block, Drawing) else pages.block_svg(block)
     )
 
 
 def _address(chart: Chart) -> str:
-    """As an image, since the ids in one plot's SVG would clash with those in the next."""
+    """The plot as a data URL for an image.
+
+    Inline SVG would not work, because the ids of two plots would clash.
+    """
     assert isinstance(chart.image, bytes)
     return "data:image/svg+xml;base64," + b64encode(chart.image).decode()
 

@@ -22,7 +22,7 @@ from relgui.report.plots.rendering import exported, outlined
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
 
-# A table with more rows than the first is cut to the second.
+# A table with more than WHOLE_ROWS rows is cut to EXCERPT_ROWS rows.
 WHOLE_ROWS, EXCERPT_ROWS = 400, 40
 _WHOLE_STUDY_ROWS, _SPREAD_ROWS, _MOST_NOTES = 60, 21, 150
 _PLOT_WIDTH, _PLOT_HEIGHT = 650, 235
@@ -32,7 +32,10 @@ _REMARKS = ("Definition", "Note")
 
 
 def _titled(subject: str, title: str) -> str:
-    """A study calls its parts what suits a tab, such as "Table"."""
+    """A caption from a study's title and a part's title.
+
+    A generic title such as "Table" is dropped.
+    """
     if title in ("", "Table", "Plot"):
         return subject
     return f"{subject} — {title}" if subject else title
@@ -72,9 +75,10 @@ class ReportWriter:
 
     def notes(self, notes: Sequence[Problem], most: int = _MOST_NOTES) -> None:
         for topic, group in groupby(notes[:most], lambda note: note.topic):
-            self.blocks += [Title(topic, 3)] * bool(topic)
+            if topic:
+                self.blocks.append(Title(topic, 3))
             for note in group:
-                lead = f"{note.severity.title()}: " * (note.severity in _TONES)
+                lead = f"{note.severity.title()}: " if note.severity in _TONES else ""
                 tone = _TONES.get(note.severity, "ink")
                 self.blocks.append(Paragraph(lead + note.message, tone, is_item=True))
         if len(notes) > most:
@@ -87,7 +91,7 @@ class ReportWriter:
             GridColumn("Value", [figure_text(f, self._digits) for f in figures], "number"),
             GridColumn("", [aside_text(figure) for figure in figures], "remark"),
         ]
-        caveat = _NO_CLAIM * any(figure.rating for figure in figures)
+        caveat = _NO_CLAIM if any(figure.rating for figure in figures) else ""
         self.blocks.append(Grid([column for column in columns if any(column.cells)], "", caveat))
 
     def figures(self, figures: Sequence[Figure], caption: str) -> None:
@@ -117,7 +121,7 @@ class ReportWriter:
                 heading(column), cells, "remark" if column.title in _REMARKS else "text"
             )
 
-        caption = self.caption("Table", table.title + f": {extent}" * bool(extent))
+        caption = self.caption("Table", f"{table.title}: {extent}" if extent else table.title)
         terms = [f"{c.title}: {c.definition}" for c in table.columns if c.definition]
         self.blocks.append(Grid([shown(c) for c in table.columns], caption, "\n".join(terms)))
 
@@ -130,7 +134,7 @@ class ReportWriter:
                 f"The map has {table.rows:,} values. For them, make the report as a workbook.",
                 "faint",
             )
-        elif isinstance(table.columns[0].cells, Estimates):
+        elif isinstance(table.columns[0].cells, Estimates):  # the rows run along a numeric axis
             rows = np.linspace(0, table.rows - 1, _SPREAD_ROWS).round().astype(int).tolist()
             self.table(table, rows, f"{len(rows)}, evenly spread, {of_all}")
         else:
@@ -145,7 +149,10 @@ class ReportWriter:
         self.blocks.append(Chart(image, *size, self.caption("Figure", caption)))
 
     def derivation(self, page: Derivation, model: Model) -> None:
-        """The page's own first heading is left to the caller. `model` gives the positions."""
+        """Adds a derivation without its first heading, which the caller writes.
+
+        `model` gives the positions of the states.
+        """
         start_painting()
         from relgui.drawing.paint.fonts import FontMetrics
 
@@ -157,7 +164,8 @@ class ReportWriter:
         sheet = sheet_of(page, pictures, metrics, width, lambda f: figure_text(f, self._digits))
         for at, item in enumerate(sheet.items):
             if isinstance(item.block, Heading):
-                self.blocks += [Title(item.block.text, 3)] * bool(at)
+                if at:
+                    self.blocks.append(Title(item.block.text, 3))
             else:
                 words = as_plain([item.block], self._digits)
                 following = [other.block for other in sheet.items[at + 1 : at + 2]]
@@ -166,17 +174,18 @@ class ReportWriter:
                 badges = list(enumerate(page.subscripts))
                 self.blocks += bands(item, words, badges, leads_in=leads_in)
 
-    def findings(self, subject: str, found: Findings, model: Model) -> None:
-        self.say(found.verdict)
-        self.notes(found.notes)
-        self.grouped(found.figures, subject)
-        for plot in found.plots:
+    def findings(self, subject: str, findings: Findings, model: Model) -> None:
+        self.say(findings.verdict)
+        self.notes(findings.notes)
+        self.grouped(findings.figures, subject)
+        for plot in findings.plots:
             self.plot(plot, _titled(subject, plot.title))
-        is_mapped = any(plot.surface for plot in found.plots)
-        for table in found.tables:
+        is_mapped = any(plot.surface for plot in findings.plots)
+        for table in findings.tables:
             self._study_table(
                 Table(_titled(subject, table.title), table.columns), is_mapped=is_mapped
             )
-        if found.derivation:
-            self.derivation(found.derivation, model)
-        self.say(f"Method: {found.method}." * bool(found.method), "faint")
+        if findings.derivation:
+            self.derivation(findings.derivation, model)
+        if findings.method:
+            self.say(f"Method: {findings.method}.", "faint")

@@ -1,4 +1,4 @@
-"""A plot's axes, and the way between its values and pixels. Needs no matplotlib."""
+"""A plot's axes, and the conversion between values and pixels. It does not need matplotlib."""
 
 import math
 from collections.abc import Sequence
@@ -20,8 +20,8 @@ class Axis:
     label: str
     limits: tuple[float, float]
     log: bool
-    factor: float = 1  # from the plot's values to the axis's
-    # The values are so near 1 that their complements are drawn, upside down.
+    factor: float = 1  # multiplies the plot's values, as from hours to years
+    # True if the values are so near 1 that 1 - value is drawn, on an inverted axis.
     from_one: bool = False
     time_unit: str | None = None
     whole: bool = False  # only whole numbers get ticks
@@ -64,12 +64,12 @@ def x_axis(plot: Plot) -> Axis:
     if plot.surface:
         return _surface_axis(plot.x_label, plot.surface.x, log=plot.log_x)
     if plot.bars:
-        low, high = (
-            min(0, *(value for _, value in plot.bars)),
-            max(0, *(value for _, value in plot.bars)),
-        )
+        values = [0, *(value for _, value in plot.bars)]
+        low, high = min(values), max(values)
         room, gap = 0.3 * (high - low), 0.03 * (high - low)  # the room is for the figures
-        before, after = (gap * (low < 0), room) if high >= -low else (room, gap * (high > 0))
+        before, after = (
+            (gap if low < 0 else 0, room) if high >= -low else (room, gap if high > 0 else 0)
+        )
         return Axis(plot.x_label, (low - before, high + after), log=False)
     xs = np.concatenate([curve.x for curve in plot.curves] or [np.array([1.0])])
     log = plot.log_x and bool((xs > 0).any())
@@ -115,9 +115,9 @@ def y_axis(plot: Plot) -> Axis:
         if (ys := ys[np.isfinite(ys) & ((ys > 0) | (not log))]).size:
             break
     low, high = (float(ys.min()), float(ys.max())) if ys.size else (0, 0)
-    if plot.bands and log and plot.time_unit:  # the foot of each tooth must not set the scale
+    if plot.bands and log and plot.time_unit:  # the dip after each test must not set the scale
         low, high = high / 300, high * 3
-    if high - low <= 1e-9 * abs(high):  # flat, but for rounding
+    if high - low <= 1e-9 * abs(high):  # constant, apart from rounding
         low, high = _widened(high)
     elif log:
         margin = math.exp(0.04 * (math.log(high) - math.log(low)))
@@ -129,7 +129,7 @@ def y_axis(plot: Plot) -> Axis:
 
 
 def caption_of(plot: Plot) -> str:
-    """The plot's own caption, and the curves that have no point that its axes can show."""
+    """The plot's caption, with a sentence about any curve that the axes cannot show."""
     axis, sentences = y_axis(plot), [plot.caption]
     hidden = [curve for curve in plot.curves if np.isnan(axis.values(curve)).all()]
     if names := [curve.label for curve in hidden if np.isfinite(curve.y).any()]:
@@ -141,21 +141,21 @@ def caption_of(plot: Plot) -> str:
 
 @dataclass(frozen=True)
 class Scale:
-    """An axis laid between two pixel positions."""
+    """An axis whose ends are at the pixel positions `first` and `last`."""
 
     axis: Axis
     first: float
     last: float
 
-    def _straightened(self, value: float) -> float:
+    def _linearised(self, value: float) -> float:
         return math.log(max(value, 1e-320)) if self.axis.log else value
 
     def pixel(self, value: float) -> float:
-        low, high, at = map(self._straightened, (*self.axis.limits, value * self.axis.factor))
+        low, high, at = map(self._linearised, (*self.axis.limits, value * self.axis.factor))
         return self.first + (self.last - self.first) * (at - low) / (high - low)
 
     def value(self, pixel: float) -> float:
-        low, high = map(self._straightened, self.axis.limits)
+        low, high = map(self._linearised, self.axis.limits)
         at = low + (high - low) * min(1, max(0, (pixel - self.first) / (self.last - self.first)))
         return (math.exp(at) if self.axis.log else at) / self.axis.factor
 

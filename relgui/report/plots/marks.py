@@ -31,7 +31,7 @@ def _coincide(curve: Curve, other: Curve, y: Axis) -> bool:
 def draw_curves(
     axes: Axes, plot: Plot, x: Axis, y: Axis, colours: Colours
 ) -> list[tuple[Line2D, str]]:
-    """Gives what the legend is to show."""
+    """Draws the curves and the shading, and returns the entries for the legend."""
     entries = []
     for number, curve in enumerate(plot.curves):
         turn, hue = divmod(number, len(colours.series))
@@ -95,7 +95,7 @@ def _draw_shading(
         entries.append((_swatch(axes, hue, 0.3), name))
     for at, band in enumerate(plot.bands):
         low, high = max(band.low, y.limits[0]), min(band.high, y.limits[1])
-        if low < high and plot.spans:  # which have the shading
+        if low < high and plot.spans:  # the spans are shaded, so bands get only a line
             axes.axhline(band.high, color=colours.faint, lw=0.7, ls=_DASHES[2])
         elif low < high:
             axes.axhspan(low, high, color=colours.series[2], alpha=0.04 + 0.06 * at, lw=0)
@@ -120,7 +120,7 @@ def draw_bars(axes: Axes, plot: Plot, colours: Colours) -> None:
     axes.barh(range(len(values)), values, 0.68, color=hues, zorder=2)
     axes.axvline(0, color=colours.faint, lw=0.8, zorder=3)
     for row, value in enumerate(values):
-        # All go to the side of the longest bar, where there is room, and none meets the names.
+        # Every value is written on the side of the longest bar, away from the names.
         side = 1 if max(values) >= -min(values) else -1
         axes.annotate(
             plain(value, 3, " "),
@@ -135,7 +135,7 @@ def draw_bars(axes: Axes, plot: Plot, colours: Colours) -> None:
 
 
 def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: Colours) -> None:
-    """`key` takes the colour bar."""
+    """Draws a heat map with contours in `axes`, and its colour bar in `key`."""
     z = np.ma.masked_where(~np.isfinite(surface.z) | (surface.log & (surface.z <= 0)), surface.z)
     low, high = (float(z.min()), float(z.max())) if z.count() else (1.0, 2.0)
     scale = Axis("", (low, high), surface.log)
@@ -148,13 +148,11 @@ def draw_surface(axes: Axes, key: Axes, plot: Plot, surface: Surface, colours: C
         rasterized=True,
     )
     locator = LogLocator(numticks=7) if surface.log else MaxNLocator(6)
-    levels = (
-        [level for level in locator.tick_values(low, high) if low < level < high]
-        if high > low
-        else []
-    )
+    ticks = locator.tick_values(low, high) if high > low else ()
+    levels = [level for level in ticks if low < level < high]
     if min(z.shape) > 1 and levels:
-        # In the plot's own straightened terms, so that a power law gives straight lines.
+        # Contours are found in the coordinates of the axes, so that a power law is straight on log
+        # axes.
         across = [Scale(x_axis(plot), 0, 1).pixel(value) for value in surface.x.tolist()]
         up = [Scale(y_axis(plot), 0, 1).pixel(value) for value in surface.y.tolist()]
         heights, marks = (np.ma.log10(z), np.log10(levels)) if surface.log else (z, levels)

@@ -24,7 +24,9 @@ _SEAM = 0.6
 
 
 class _Recorder(RendererBase):
-    """Given only paths, matplotlib draws text, markers and meshes with them."""
+    """A renderer that implements only paths. matplotlib then draws text, markers and meshes as
+    paths too.
+    """
 
     def __init__(self, figure: Figure) -> None:
         super().__init__()

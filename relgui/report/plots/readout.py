@@ -41,7 +41,9 @@ def readout(picture: PlotImage, x_pixel: float, y_pixel: float) -> Readout | Non
         x, y = float(surface.x[column]), float(surface.y[row])
         place = f"{plot.x_label} = {plain(x, _DIGITS)}, {plot.y_label} = {plain(y, _DIGITS)}"
         barred = surface.allowed is not None and not surface.allowed[row, column]
-        text = shown(Estimate(float(surface.z[row, column])), _DIGITS) + ", not allowed" * barred
+        text = shown(Estimate(float(surface.z[row, column])), _DIGITS) + (
+            ", not allowed" if barred else ""
+        )
         return Readout(picture.x.pixel(x), place, [CurveValue(0, text, picture.y.pixel(y))])
     if not plot.curves:
         return None
@@ -57,7 +59,7 @@ def readout(picture: PlotImage, x_pixel: float, y_pixel: float) -> Readout | Non
             values.append(
                 CurveValue(number, text, None if math.isnan(drawn) else picture.y.pixel(drawn))
             )
-    if len(values) > 8:  # not all will fit, so those near the pointer come first
+    if len(values) > 8:  # not all values fit, so those near the pointer come first
         values.sort(key=lambda value: math.inf if value.y is None else abs(value.y - y_pixel))
     heading = f"{plot.x_label} = {plain(x, _DIGITS)}"
     if plot.time_unit:

@@ -1,11 +1,13 @@
-"""Draws a plot with matplotlib. It uses no pyplot and no global settings, so no thread matters."""
+"""Draws a plot with matplotlib.
+
+It uses no pyplot and no global settings, so any thread can call it.
+"""
 
 import io
 import math
 import textwrap
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
@@ -25,21 +27,15 @@ from relgui.report.plots.outlines import outlines_of
 
 _DPI = 96
 _MOST_IN_LEGEND = 10
-_BAND_NAMES = 30  # the width that they take, beside the axes
+_BAND_NAMES = 30  # the width in pixels of the band names beside the axes
 # For names in scripts that matplotlib's own font lacks.
 _FALLBACK_FONTS = (
     "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS", "Noto Sans CJK JP",
     "Droid Sans Fallback",
 )  # fmt: skip
 
-# A name in a script that no font has is drawn as boxes, which says enough.
+# Letters that no font has are drawn as boxes, so the warning adds nothing.
 warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
-
-
-@dataclass(frozen=True)
-class _Drawn:
-    figure: Figure
-    axes: Axes
 
 
 @cache
@@ -49,12 +45,20 @@ def _families() -> list[str]:
 
 
 def _tick(axis: Axis, value: float, _position: int) -> str:
-    """Ticks are made as they are drawn, too late to tell them that a name is no mathematics."""
+    """The label of a tick, with $ escaped.
+
+    Ticks are made during drawing, too late to switch off mathtext.
+    """
     return axis.tick(value).replace("$", r"\$")
 
 
-def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: float) -> _Drawn:
-    """Sizes are in screen pixels. Margins are worked out here: matplotlib's layout is slow."""
+def _draw(
+    plot: Plot, colours: Colours, width: float, height: float, scale: float
+) -> tuple[Figure, Axes]:
+    """Draws the plot at a size in screen pixels.
+
+    Margins are computed here, because matplotlib's layout is slow.
+    """
     figure = Figure((width / _DPI, height / _DPI), dpi=_DPI * scale, facecolor=colours.paper)
     FigureCanvasAgg(figure)
     axes = figure.add_subplot(facecolor=colours.paper)
@@ -72,7 +76,7 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         ratio = max(source.limits) / min(source.limits) if source.log else 1
         linear = MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10], integer=source.whole)
         subs = (1, 2, 5) if ratio < 60 else (1, 3) if ratio < 300 and ticks > 3 else (1,)
-        decades = LogLocator(subs=subs, numticks=ticks + 1 + 9 * (len(subs) > 1))
+        decades = LogLocator(subs=subs, numticks=ticks + (10 if len(subs) > 1 else 1))
         locator = decades if ratio > 5 else linear
         axis.set_major_locator(FixedLocator(range(len(source.names))) if source.names else locator)
         axis.set_minor_locator(NullLocator())
@@ -90,11 +94,10 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
     left = (36 if y.label else 18) + 7.3 * max(map(len, ticks_shown), default=1)
     left = min(left, 0.45 * width)
     beside, above = _legend(axes, plot, entries, colours, (width - left, height))
-    beside += 78 * bool(plot.surface)
-    right, top = (
-        min(30 + beside + 10 * bool(plot.bands), 0.4 * width),
-        min(19 + above, 0.4 * height),
-    )
+    if plot.surface:
+        beside += 78  # for the colour bar
+    right = min(beside + (40 if plot.bands else 30), 0.4 * width)
+    top = min(19 + above, 0.4 * height)
     bottom = min(42 + _caption(figure, caption_of(plot), colours, (width, height)), 0.5 * height)
     figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
     if plot.surface:
@@ -102,11 +105,11 @@ def _draw(plot: Plot, colours: Colours, width: float, height: float, scale: floa
         key = figure.add_axes((frame.x1 + 8 / width, frame.y0, 10 / width, frame.height))
         draw_surface(axes, key, plot, plot.surface, colours)
         axes.set(xlim=x.limits, ylim=y.limits)
-    return _Drawn(figure, axes)
+    return figure, axes
 
 
 def _caption(figure: Figure, text: str, colours: Colours, size: tuple[float, float]) -> float:
-    """Goes below the plot. Gives the height that it takes."""
+    """Writes the caption below the plot, and returns the caption's height."""
     lines = textwrap.wrap(text, max(20, int(size[0] / 6.2)), max_lines=3, placeholder=" …")
     if lines:
         figure.text(
@@ -129,19 +132,22 @@ def _legend(
     colours: Colours,
     room: tuple[float, float],
 ) -> tuple[float, float]:
-    """Goes beside a wide plot and above a narrow one. Gives the width and height that it takes."""
+    """Draws the legend beside a wide plot, or above a narrow plot.
+
+    Returns the width and the height that the legend takes.
+    """
     if (
         entries
         and plot.y_label.startswith(entries[0][1])
         and (len(entries) == 1 or len(entries[0][1]) > 14)
     ):
-        entries = entries[1:]  # the axis names it
+        entries = entries[1:]  # the y axis already names the first curve
     if not entries:
         return 0, 0
     names = [name if len(name) < 26 else name[:24] + "…" for _, name in entries]
     handles, width = [line for line, _ in entries], 36 + 6.6 * max(map(len, names))
     above = (room[0] < 2.2 * room[1] and room[0] < 560) or plot.surface is not None
-    gap = _BAND_NAMES * bool(plot.bands)
+    gap = _BAND_NAMES if plot.bands else 0
     columns = max(1, int(room[0] / width)) if above else 1
     most = max(2, min(_MOST_IN_LEGEND, 3 * columns if above else int((room[1] - 20) / 17)))
     if len(names) > most:
@@ -167,12 +173,12 @@ def _legend(
 
 
 def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float) -> PlotImage:
-    drawn = _draw(plot, colours, width, height, scale)
-    canvas = drawn.figure.canvas
+    figure, axes = _draw(plot, colours, width, height, scale)
+    canvas = figure.canvas
     assert isinstance(canvas, FigureCanvasAgg)
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-    frame = drawn.axes.get_position()
+    frame = axes.get_position()
     across = Scale(x_axis(plot), frame.x0 * width, frame.x1 * width)
     down = Scale(y_axis(plot), (1 - frame.y0) * height, (1 - frame.y1) * height)
     return PlotImage(plot, pixels, scale, across, down)
@@ -181,10 +187,12 @@ def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float)
 def exported(plot: Plot, suffix: str, width: int = 680, height: int = 400) -> bytes:
     """A PNG, SVG or PDF, in print colours."""
     output = io.BytesIO()
-    _draw(plot, LIGHT, width, height, 1).figure.savefig(output, format=suffix.lstrip("."), dpi=300)
+    figure, _ = _draw(plot, LIGHT, width, height, 1)
+    figure.savefig(output, format=suffix.lstrip("."), dpi=300)
     return output.getvalue()
 
 
 def outlined(plot: Plot, width: int, height: int) -> list[Outline]:
-    """In print colours."""
-    return outlines_of(_draw(plot, LIGHT, width, height, 1).figure)
+    """The plot as vector paths in print colours, for a report page."""
+    figure, _ = _draw(plot, LIGHT, width, height, 1)
+    return outlines_of(figure)

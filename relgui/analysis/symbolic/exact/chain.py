@@ -1,11 +1,13 @@
 """A chain's measures in exact arithmetic.
 
-Which states matter is taken from the numeric solution.
+Every measure is reduced to mean times in a set of states, and `maths.state_elimination` computes
+those times in at most O(n³) exact operations for n states. The numeric solution supplies only the
+structure: the reachable states and the closed classes.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Generic
 
@@ -29,13 +31,14 @@ class ExactChain(Generic[Exact]):
         value: Callable[[str], Exact],
         rate: Callable[[int], Exact] | None = None,
     ) -> None:
-        """`value` works an expression out. `rate` may give each arrow's in another way."""
+        """`value` converts an expression to an exact quantity.
+
+        `rate`, if given, supplies the rate of each arrow instead.
+        """
         self.solution, self._blueprint = solution, solution.chain.blueprint
-        blueprint, chain = self._blueprint, solution.chain
+        blueprint, chain, arrows = self._blueprint, solution.chain, self._blueprint.transitions
         self._value: Callable[[str], Exact] = value
-        self._rate: Callable[[int], Exact] = rate or (
-            lambda arrow: value(blueprint.transitions.rates[arrow])
-        )
+        self._rate: Callable[[int], Exact] = rate or (lambda arrow: value(arrows.rates[arrow]))
         self.zero: Exact = value("0")
         self.one: Exact = value("1")
         self.start: dict[int, Exact] = {
@@ -43,30 +46,27 @@ class ExactChain(Generic[Exact]):
         }
         self.rates: Arrows[Exact] = {}
         for arrow in np.flatnonzero(chain.live).tolist():
-            ends = (
-                int(blueprint.transitions.sources[arrow]),
-                int(blueprint.transitions.targets[arrow]),
-            )
+            ends = int(arrows.sources[arrow]), int(arrows.targets[arrow])
             self.rates[ends] = self.rates.get(ends, self.zero) + self._rate(arrow)
 
     def within(
         self, states: Iterable[int], start: Mapping[int, Exact] | None = None
     ) -> Arrows[Exact]:
-        """The arrows out of some states, with every other state as EXIT."""
+        """The arrows that leave `states`. An arrow to any other state goes to EXIT."""
         inside = set(states)
         starts = self.start if start is None else start
-        found = {(START, at): chance for at, chance in starts.items() if at in inside}
+        arrows = {(START, at): chance for at, chance in starts.items() if at in inside}
         for (source, target), rate in self.rates.items():
             if source in inside:
                 ends = source, target if target in inside else EXIT
-                found[ends] = found.get(ends, self.zero) + rate
-        return found
+                arrows[ends] = arrows.get(ends, self.zero) + rate
+        return arrows
 
     def reached(self, *, before_failure: bool) -> list[int]:
-        found: list[int] = (
-            self.solution.chain_until_failure if before_failure else self.solution.full_chain
-        )[0].tolist()
-        return found
+        """The states that can be reached from the start."""
+        solution = self.solution
+        states, *_ = solution.chain_until_failure if before_failure else solution.full_chain
+        return list(map(int, states))
 
     def weighted(self, weights: Mapping[int, Exact], amounts: Mapping[int, Exact]) -> Exact:
         both = sorted(weights.keys() & amounts.keys())
@@ -76,43 +76,48 @@ class ExactChain(Generic[Exact]):
         return dict.fromkeys(np.flatnonzero(states).tolist(), self.one)
 
     def amounts(self, name: str) -> dict[int, Exact]:
-        """What each state counts for, in a measure that is a weighted sum of probabilities."""
-        blueprint, down = self._blueprint, self._blueprint.states.down
+        """The weight of each state in a measure that is a weighted sum of probabilities."""
+        blueprint, down = self._blueprint, self.solution.down
         if (states := states_named(name)) is not None:
             return self.ones(state_set(self.solution.chain, states) != name.startswith("p(not"))
-        found: dict[int, Exact] = {}
+        weights: dict[int, Exact] = {}
         if name in self.solution.chain.reward_rates:
-            if name in blueprint.rewards.per_time:
-                found = {
-                    at: self._value(blueprint.rewards.per_time[name][at])
-                    for at in range(blueprint.size)
-                }
-            for arrow, source in enumerate(
-                blueprint.transitions.sources.tolist() if name in blueprint.rewards.per_jump else ()
-            ):
-                earned = self._value(blueprint.rewards.per_jump[name][arrow]) * self._rate(arrow)
-                found[source] = found.get(source, self.zero) + earned
-            return found
+            if per_time := blueprint.rewards.per_time.get(name):
+                weights = {at: self._value(per_time[at]) for at in range(blueprint.size)}
+            if per_jump := blueprint.rewards.per_jump.get(name):
+                for arrow, source in enumerate(blueprint.transitions.sources.tolist()):
+                    earned = self._value(per_jump[arrow]) * self._rate(arrow)
+                    weights[source] = weights.get(source, self.zero) + earned
+            return weights
         if name != "failure_frequency":
             return self.ones(down if name == "unavailability" else ~down)
         for (source, target), rate in self.rates.items():
             if down[target] and not down[source]:
-                found[source] = found.get(source, self.zero) + rate
-        return found
+                weights[source] = weights.get(source, self.zero) + rate
+        return weights
 
     @cached_property
     def before_failure(self) -> dict[int, Exact]:
-        """The mean time in each state. Failure must be certain."""
+        """The mean time in each state before the first failure. Failure must be certain."""
         return time_in_each(self.within(self.reached(before_failure=True)), self.zero)
 
     def mean_square_life(self) -> Exact:
+        """E[T²] of the time to failure T.
+
+        It is twice the MTTF of a chain that starts with the weights `before_failure`.
+        """
         again = self.within(self.reached(before_failure=True), self.before_failure)
         return self._value("2") * sum(time_in_each(again, self.zero).values(), self.zero)
 
     @cached_property
-    def endings(self) -> list[tuple[Exact, dict[int, Exact]]]:
-        """For each closed class, the chance of ending there and its states' relative weights."""
-        limit, found = self.solution.limiting, []
+    def closed_classes(self) -> list[tuple[Exact, dict[int, Exact]]]:
+        """For each closed class, the probability of ending in the class and the relative weights of
+        its states.
+
+        One state, the anchor, has weight 1. The weight of another state is the mean time spent in
+        that state for each unit of time spent in the anchor.
+        """
+        limit, classes = self.solution.limiting, []
         times: dict[int, Exact] = {}
         if len(limit.classes) > 1:
             passing = [at for at in self.reached(before_failure=False) if not limit.support[at]]
@@ -120,49 +125,45 @@ class ExactChain(Generic[Exact]):
         for members in (members.tolist() for members in limit.classes):
             chance = self.one
             if len(limit.classes) > 1:
-                flows = (
-                    rate * times[source]
-                    for (source, target), rate in self.rates.items()
-                    if source in times and target in members
-                )
-                chance = sum(
-                    flows, sum((self.start.get(at, self.zero) for at in members), self.zero)
-                )
+                at_start = sum((self.start.get(at, self.zero) for at in members), self.zero)
+                chance = sum(self._flows_into(members, times), at_start)
             anchor = self.anchor(members)
             first = {to: rate for (source, to), rate in self.rates.items() if source == anchor}
             weights = time_in_each(self.within(set(members) - {anchor}, first), self.zero)
-            found.append((chance, {anchor: self.one, **weights}))
-        return found
+            classes.append((chance, {anchor: self.one, **weights}))
+        return classes
+
+    def _flows_into(self, ends: Container[int], times: Mapping[int, Exact]) -> Iterator[Exact]:
+        """The probability of entering `ends` by each arrow, given the mean time in each state."""
+        for (source, target), rate in self.rates.items():
+            if source in times and target in ends:
+                yield rate * times[source]
 
     def anchor(self, members: Iterable[int]) -> int:
+        """The state that elimination keeps to the end: a start state if possible."""
         return min(members, key=lambda at: (at not in self.start, at))
 
-    def _in_the_limit(self, amounts: Mapping[int, Exact]) -> Exact:
+    def _limiting_mean(self, amounts: Mapping[int, Exact]) -> Exact:
         shares = (
-            chance * self.weighted(weights, amounts) / self.weighted(weights, self._everywhere)
-            for chance, weights in self.endings
+            chance * self.weighted(weights, amounts) / self.weighted(weights, self._all_ones)
+            for chance, weights in self.closed_classes
         )
         return sum(shares, self.zero)
 
     @property
-    def _everywhere(self) -> dict[int, Exact]:
+    def _all_ones(self) -> dict[int, Exact]:
         return dict.fromkeys(range(self._blueprint.size), self.one)
 
     def _chance(self, *, of_failing: bool) -> Exact:
-        """Of ever entering a down state, or else of entering one that leads to none."""
-        down = self._blueprint.states.down
+        """The probability that the system ever fails, or else that it never fails."""
+        down = self.solution.down
         leads = self.solution.rates.leading_to(down)
         ends = self.ones(down if of_failing else ~leads)
         passing = [at for at in self.reached(before_failure=True) if leads[at]]
         times = time_in_each(self.within(passing), self.zero)
-        flows = (
-            rate * times[source]
-            for (source, target), rate in self.rates.items()
-            if source in times and target in ends
-        )
-        return sum(flows, self.weighted(self.start, ends))
+        return sum(self._flows_into(ends, times), self.weighted(self.start, ends))
 
-    def _further(self, name: str) -> Exact:
+    def _further_measure(self, name: str) -> Exact:
         is_certain = self.solution.fails_for_certain
         if name == "equivalent_failure_rate":
             return self.one / self.steady_state("mttf") if is_certain else self.zero
@@ -173,30 +174,32 @@ class ExactChain(Generic[Exact]):
         return self.one if of_failing and is_certain else self._chance(of_failing=of_failing)
 
     def steady_state(self, name: str) -> Exact:
-        """A basic measure that takes no time, other than mttf_sd and nines."""
+        """A built-in measure or reward that needs no time, except mttf_sd and nines."""
         rewards = self.solution.chain.reward_rates
         if name not in rewards and name in FURTHER_MEASURES:
-            return self._further(name)
+            return self._further_measure(name)
         if name not in rewards and name == "mttf":
-            return self.weighted(self.before_failure, self._everywhere)
+            return self.weighted(self.before_failure, self._all_ones)
         if name not in rewards and name.removeprefix(UNTIL_FAILURE) in rewards:
             return self.weighted(
                 self.before_failure, self.amounts(name.removeprefix(UNTIL_FAILURE))
             )
         if name in rewards or name not in ("mut", "mdt", "mtbf"):
-            return self._in_the_limit(self.amounts(name))
-        down, failing = self._blueprint.states.down, self.amounts("failure_frequency")
-        counted = {"mut": self.ones(~down), "mdt": self.ones(down), "mtbf": self._everywhere}[name]
-        if len(self.endings) == 1:  # the sum of the weights cancels
-            weights = self.endings[0][1]
+            return self._limiting_mean(self.amounts(name))
+        down, failing = self.solution.down, self.amounts("failure_frequency")
+        counted = {"mut": self.ones(~down), "mdt": self.ones(down), "mtbf": self._all_ones}[name]
+        if len(self.closed_classes) == 1:  # the sum of the weights cancels
+            weights = self.closed_classes[0][1]
             return self.weighted(weights, counted) / self.weighted(weights, failing)
-        return self._in_the_limit(counted) / self._in_the_limit(failing)
+        return self._limiting_mean(counted) / self._limiting_mean(failing)
 
     def transforms(
         self, s: Exact, *, before_failure: bool, naming: Callable[[int, Exact], Exact] | None = None
     ) -> dict[int, Exact]:
-        """P(s) is the time spent in each state of a chain that every state also leaves at
-        rate s."""
+        """The Laplace transform P(s) of each state's probability.
+
+        P(s) equals the mean time in the state if every state also has an exit at rate s.
+        """
         states = self.reached(before_failure=before_failure)
         arrows = self.within(states)
         for state in states:

@@ -1,4 +1,9 @@
-"""Measures as functions of time, and as Laplace transforms."""
+"""Transient measures as Laplace transforms, and as formulas in t.
+
+The transforms come from one state elimination, which all measures share. A transform is inverted in
+symbols if its denominator has only linear and quadratic factors and the result is short. Otherwise
+the parameter values are substituted. `maths.inverse_laplace` has both methods and their costs.
+"""
 
 from __future__ import annotations
 
@@ -30,7 +35,7 @@ class LinearMeasure:
     amounts: Mapping[int, Form]
     before_failure: bool = False
     is_integral: bool = False
-    at_start: Form | None = None  # what an integral starts from
+    at_start: Form | None = None  # the value of an integral at t = 0
 
 
 class ExactTransient:
@@ -41,7 +46,7 @@ class ExactTransient:
         inverter: SymbolicInverter,
         blank: Sequence[str],
     ) -> None:
-        """`blank` names the parameters whose values are only stand-ins."""
+        """`blank` names the parameters that have only placeholder values."""
         self._blank = blank
         self._chain, self._algebra, self.inverter = chain, algebra, inverter
         self._transforms: dict[bool, dict[int, Form]] = {}
@@ -49,6 +54,7 @@ class ExactTransient:
         self.used_numbers = False
 
     def linear(self, name: str) -> LinearMeasure | None:
+        """The measure as a weighted sum of probabilities, or None if it is not such a sum."""
         chain = self._chain
         rewards, down = chain.solution.chain.reward_rates, chain.solution.down
         if name in rewards:
@@ -68,15 +74,17 @@ class ExactTransient:
         return LinearMeasure(chain.amounts(name))
 
     def name_transforms(self, naming: Callable[[int, Form], Form] | None) -> dict[int, Form]:
-        found = self._chain.transforms(self._algebra.s, before_failure=False, naming=naming)
-        self._transforms[False] = found
-        return found
+        transforms = self._chain.transforms(self._algebra.s, before_failure=False, naming=naming)
+        self._transforms[False] = transforms
+        return transforms
 
     def _parts(self, linear: LinearMeasure) -> list[Form]:
-        first, s = linear.before_failure, self._algebra.s
-        if first not in self._transforms:
-            self._transforms[first] = self._chain.transforms(s, before_failure=first)
-        each = self._transforms[first]
+        until_failure, s = linear.before_failure, self._algebra.s
+        if until_failure not in self._transforms:
+            self._transforms[until_failure] = self._chain.transforms(
+                s, before_failure=until_failure
+            )
+        each = self._transforms[until_failure]
         parts = [
             linear.amounts[at] * each[at] for at in sorted(each.keys() & linear.amounts.keys())
         ]
@@ -95,7 +103,10 @@ class ExactTransient:
             return self._inverse(density) / self.function("reliability")
         if name.startswith("mean_"):
             return (
-                self._inverse(LinearMeasure(self._chain.amounts(name[5:]), is_integral=True)) / time
+                self._inverse(
+                    LinearMeasure(self._chain.amounts(name.removeprefix("mean_")), is_integral=True)
+                )
+                / time
             )
         return time
 
@@ -103,15 +114,16 @@ class ExactTransient:
         def lazily(*, slope: bool) -> Form:
             return Form(self._algebra.ring, None, lambda: self._written(linear, slope=slope))
 
-        # A derivative is taken of the transform, which is right even where roots coincide.
+        # The transform is differentiated before it is inverted, which is correct even where roots
+        # coincide.
         return replace(lazily(slope=False), slope=lazily(slope=True) if self._algebra.by else None)
 
     def _written(self, linear: LinearMeasure, *, slope: bool) -> Math:
         numeric = self._in_numbers(linear, slope=slope)
         if self._algebra.symbols and numeric.highest_degree <= 2:
             with suppress(NoClosedFormError, TooLongError, ZeroDivisionError):
-                if (found := self._in_symbols(linear, slope=slope)).size <= _LONGEST_SYMBOLIC:
-                    return found
+                if (formula := self._in_symbols(linear, slope=slope)).size <= _LONGEST_SYMBOLIC:
+                    return formula
         if self._blank:
             raise ModelError(f"It has no short form. Give {listed(self._blank)} a value.")
         self.used_numbers = True
@@ -124,15 +136,15 @@ class ExactTransient:
         known = [ratio for ratio in ratios if ratio is not None]
         if len(known) < len(ratios):
             raise TooLongError
-        # The terms of a sum are shorter, unless they share roots that only the sum tidies.
+        # Inverting term by term is shorter, unless a quadratic factor may cancel in the sum.
         if any(f.degrees[0] > 1 for ratio in known for f, n in ratio.powers.items() if n < 0):
             known = [added(self._algebra.ring, known)]
         return self.inverter.inverse([ratio for ratio in known if ratio])
 
     def _in_numbers(self, linear: LinearMeasure, *, slope: bool) -> NumericTransform:
-        first = linear.before_failure
-        if first not in self._numeric:
-            states = self._chain.reached(before_failure=first)
+        before_failure = linear.before_failure
+        if before_failure not in self._numeric:
+            states = self._chain.reached(before_failure=before_failure)
             if len(states) > limits.EXPONENTIAL_STATES:
                 raise ModelError(
                     f"A function of time is written out for up to {limits.EXPONENTIAL_STATES} "
@@ -142,18 +154,13 @@ class ExactTransient:
                 ends: value_and_slope(rate) for ends, rate in self._chain.within(states).items()
             }
             start = {to: arrows.pop((at, to)) for at, to in list(arrows) if at == START}
-            self._numeric[first] = NumericChain(states, arrows, start, EXIT)
+            self._numeric[before_failure] = NumericChain(states, arrows, start, EXIT)
         amounts = {at: value_and_slope(amount) for at, amount in linear.amounts.items()}
-        found = self._numeric[first].transform(amounts, slope=slope)
-        begins = value_and_slope(linear.at_start or self._algebra.zero)[slope]
-        return found.integral(begins) if linear.is_integral else found
+        transform = self._numeric[before_failure].transform(amounts, slope=slope)
+        begins = value_and_slope(linear.at_start or self._algebra.zero)[1 if slope else 0]
+        return transform.integral(begins) if linear.is_integral else transform
 
 
 def value_and_slope(form: Form) -> ValueAndSlope:
-    """Its present value, and that of its derivative."""
-    values = []
-    for part in (form, form.slope):
-        if part is not None and part.ratio is None:
-            raise TooLongError
-        values.append(Fraction(0) if part is None or part.ratio is None else part.ratio.value)
-    return values[0], values[1]
+    """The form and its derivative, at the present parameter values."""
+    return form.value, form.slope.value if form.slope else Fraction(0)

@@ -1,4 +1,8 @@
-"""Holds a formula against the numeric solver, and finds how many digits its numbers need."""
+"""Verifies a formula against the numeric solver, and finds how many digits its numbers need.
+
+The formula is evaluated in ball arithmetic and compared at up to five values of t or s. The cost is
+one dense numeric solution for each value, which is O(n³) for n states.
+"""
 
 from __future__ import annotations
 
@@ -22,8 +26,8 @@ from relgui.solve.estimates import Estimate, Estimates
 from relgui.solve.linear.elimination import Elimination
 from relgui.solve.rates import Rates
 
-_TOLERANCE = 1e-9
-_STEP = 1e-30
+_TOLERANCE = 1e-9  # relative; far above the solver's rounding, and far below a slip in algebra
+_STEP = 1e-30  # of the complex-step derivative, whose relative error is about the step squared
 _MORE_DIGITS = (0, 2, 4, 6, 9, 12, 16, 24, 40, 80, 160, 300)
 DOUBLE_DIGITS = 17
 
@@ -37,7 +41,7 @@ class DisagreementError(ModelError):
 
 @dataclass(frozen=True)
 class NumericReference:
-    """What the solver gives, at some values of t or s. The first is the one that is shown."""
+    """The numeric solver's answers at some values of t or s. The page shows the first answer."""
 
     values: Mapping[str, Fraction]
     answers: Estimates
@@ -49,16 +53,21 @@ class NumericReference:
         return value_of(formula, {**self.values, self.variable: Fraction(point)}, digits, **more)
 
     def value(self, formula: Math) -> Estimate:
-        """The formula's own, which may have more digits than the solver's."""
-        found = self._of(formula, self.points[0])
-        value = 0.0 if found.contains(0) else float(found)
+        """The value of the formula itself, which may have more correct digits than the solver's
+        answer.
+        """
+        ball = self._of(formula, self.points[0])
+        value = 0.0 if ball.contains(0) else float(ball)
         return (
             Estimates.within(value, 1e-15)[0]
-            if value or found.contains(0)
+            if value or ball.contains(0)
             else Estimate(0, out_of_range=True)
         )
 
     def confirm(self, formula: Math) -> None:
+        """Raises DisagreementError unless the formula matches every usable answer, and there is at
+        least one.
+        """
         confirmed = False
         for at, point in enumerate(self.points):
             wanted, error = float(self.answers.raw[at]), float(self.answers.errors[at])
@@ -76,7 +85,10 @@ class NumericReference:
             raise DisagreementError
 
     def digits(self, formula: Math, least: int, tolerance: float, *, everywhere: bool) -> int:
-        """Terms that nearly cancel need more digits than their sum keeps."""
+        """The digits that the formula's printed numbers need to meet `tolerance`.
+
+        Terms that nearly cancel need more digits than their sum has.
+        """
         points = self.points if everywhere else self.points[:1]
         exact = [self._of(formula, point) for point in points]
         for digits in (least + more for more in _MORE_DIGITS):
@@ -89,7 +101,7 @@ class NumericReference:
         return digits
 
     def digits_in_doubles(self, formula: Math) -> float:
-        """About how many survive if it is worked out in ordinary arithmetic."""
+        """About how many digits are correct if the formula is evaluated in double precision."""
         if not self.answers[0].is_ordinary:
             return DOUBLE_DIGITS
         spread = float(self._of(formula, self.points[0], bits=53).rad())
@@ -111,15 +123,22 @@ def reference_values(
     by: str,
     time: float | None,
 ) -> NumericReference:
-    """With a time, it is tried at others too, from the shortest stay to the longest."""
+    """The solver's values of a measure, or of its derivative with respect to `by`.
+
+    A transient measure is also computed at four times, from the shortest mean stay to the longest.
+    """
     times = [] if time is None else [time, *_time_scales(solution).tolist()]
     view = solution.at(times) if times else solution.steady_state
     slopes = ExactDerivatives(view, measure)
     if not by:
         return NumericReference(values, slopes.value, "t", times or (0.0,))
-    found = slopes.by_parameter(by)
-    shown = found if time is None else ExactDerivatives(solution.at(time), measure).by_parameter(by)
-    return NumericReference(values, found.values, "t", times or (0.0,), shown.kink)
+    derivative = slopes.by_parameter(by)
+    shown = (
+        derivative
+        if time is None
+        else ExactDerivatives(solution.at(time), measure).by_parameter(by)
+    )
+    return NumericReference(values, derivative.values, "t", times or (0.0,), shown.kink)
 
 
 def reference_transforms(
@@ -129,19 +148,18 @@ def reference_transforms(
     by: str,
     variable: str,
 ) -> NumericReference:
-    """A tiny imaginary part carries any derivative."""
+    """The measure's Laplace transform at four values of s, by numeric elimination.
+
+    A derivative is computed by the complex-step method.
+    """
     chain, blueprint = solution.chain, solution.chain.blueprint
+    arrows = blueprint.transitions
     rates, start = chain.rates.astype(complex), chain.start.astype(complex)
     step = _STEP * float(abs(values.get(by, 1)) or 1)
     if by:
-        perturbations = [Perturbation(chain.scope, by, {}, way) for way in (-1, 1)]
-        for numbers, texts in (
-            (rates, blueprint.transitions.rates),
-            (start, blueprint.states.start),
-        ):
-            below, above = np.array(
-                [[n.slope(text) for text in texts.texts] for n in perturbations]
-            )
+        sides = [Perturbation(chain.scope, by, {}, way) for way in (-1, 1)]
+        for numbers, texts in ((rates, arrows.rates), (start, blueprint.states.start)):
+            below, above = np.array([[side.slope(text) for text in texts.texts] for side in sides])
             slopes = np.where(np.isnan(below), above, (below + above) / 2)
             numbers += 1j * step * slopes[texts.index]
 
@@ -152,19 +170,15 @@ def reference_transforms(
     amounts[list(linear.amounts)] = [
         carrying(value_and_slope(form)) for form in linear.amounts.values()
     ]
-    kept = chain.live & ~(
-        blueprint.states.down[blueprint.transitions.sources] & linear.before_failure
-    )
-    links = Rates(
-        blueprint.size, blueprint.transitions.sources, blueprint.transitions.targets, rates
-    ).only(kept)
-    points, found, sizes = (1 / _time_scales(solution)).tolist(), [], []
+    kept = chain.live & ~(blueprint.states.down[arrows.sources] & linear.before_failure)
+    links = Rates(blueprint.size, arrows.sources, arrows.targets, rates).only(kept)
+    points, transforms, sizes = (1 / _time_scales(solution)).tolist(), [], []
     for s in points:
         leak = np.full(blueprint.size, s, complex)
         times = Elimination(links.dense(rates.dtype.type), leak).time_in_each(start)
         begins = carrying(value_and_slope(linear.at_start)) if linear.at_start else 0
-        found.append((times @ amounts + begins) / s**linear.is_integral)
+        transforms.append((times @ amounts + begins) / s**linear.is_integral)
         sizes.append(np.abs(times) @ np.abs(amounts) / s**linear.is_integral)
-    raw = np.imag(found) / step if by else np.real(found)
+    raw = np.imag(transforms) / step if by else np.real(transforms)
     errors = 1e-15 * np.array(sizes) * _STEP / step if by else 1e-15 * np.array(sizes)
     return NumericReference(values, Estimates(raw, errors), variable, points)

@@ -1,4 +1,4 @@
-"""What every page of algebra starts from: the chosen symbols, and the chain written in them."""
+"""The base of every page that needs algebra: the chosen symbols, and the chain written in them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,7 +32,7 @@ class AlgebraWriter(PageWriter):
     ) -> None:
         super().__init__(model, most_states, what)
         self.request = request
-        # Neighbours that are too long share one message.
+        # Consecutive formulas that are too long share one message.
         self._too_long: tuple[object, list[str]] = (None, [])
         self.by = request.by and checked_parameter(model, request.by)
         fixed = {checked_parameter(model, name) for name in request.fixed} - {self.by}
@@ -55,11 +55,15 @@ class AlgebraWriter(PageWriter):
         self.exact = ExactChain(self.solution, self.algebra.form)
 
     def _without_dead_arrows(self, symbols: list[str]) -> tuple[Algebra, list[str]]:
-        """An arrow whose rate is 0 does not count, so whatever makes it 0 cannot be a symbol."""
+        """The algebra, and the parameters that cannot be symbols in it.
+
+        An arrow whose rate is 0 is left out of the chain. A formula would be wrong for any other
+        value of a parameter that makes such a rate 0, so that parameter is replaced by its value.
+        """
         blueprint, chain = self.blueprint, self.chain
         dead = {blueprint.transitions.rates[at] for at in np.flatnonzero(chain.rates == 0).tolist()}
         dead |= {blueprint.states.start[at] for at in np.flatnonzero(chain.start == 0).tolist()}
-        # Nor can start probabilities that add up to 1 only at their present values.
+        # The same holds for start probabilities that add up to 1 only at the present values.
         starts = [blueprint.states.start[at] for at in np.flatnonzero(chain.start).tolist()]
         if parameters_behind(self.model, starts):
             dead.add(" - ".join(["1", *(f"({text})" for text in starts)]))
@@ -80,20 +84,23 @@ class AlgebraWriter(PageWriter):
 
     @contextmanager
     def attempt(self, label: str = "") -> Iterator[None]:
-        """One formula that cannot be had does not spoil the rest of the page."""
+        """Turns an error in one formula into a sentence, so that the rest of the page is still
+        written.
+        """
         try:
             yield
         except (TooLongError, RecursionError):
             earlier = self._too_long[1] if self.blocks[-1] is self._too_long[0] else []
             labels = [*earlier, label]
-            del self.blocks[len(self.blocks) - bool(earlier) :]
-            self.say(f"{listed(labels)}: " * bool(label) + _TOO_LONG)
+            if earlier:
+                self.blocks.pop()
+            self.say(f"{listed(labels)}: {_TOO_LONG}" if label else _TOO_LONG)
             self._too_long = (self.blocks[-1], labels)
             self.to_fix = fewer_symbols(self.model, self.request.fixed, self.by)
         except ModelError as error:
-            self.say(f"{label}: " * bool(label) + str(error))
+            self.say(f"{label}: {error}" if label else str(error))
 
-    def close(self) -> None:
+    def note_conditions(self) -> None:
         if names := self._vanishing:
             values = listed(f"{name} = {float(self.values[name]):g}" for name in names)
             self.aside(f"This is for {values}: {_FIXED_BECAUSE}")

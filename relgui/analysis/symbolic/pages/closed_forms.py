@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from relgui.analysis.compile import time_of
 from relgui.analysis.derivation import Derivation
 from relgui.analysis.measures.query import EVERY_TIME, Query
-from relgui.analysis.symbolic.pages.equations import IN_THE_LIMIT, TRANSFORMED
+from relgui.analysis.symbolic.pages.equations import STEADY_STATE_LETTERS, TRANSFORM_LETTERS
 from relgui.analysis.symbolic.pages.formula_writer import TRANSFORM, FormulaWriter
 from relgui.analysis.symbolic.topics import FORMULA, DerivationRequest
 from relgui.maths import tree
@@ -19,9 +19,9 @@ from relgui.model.model import Model
 _LONGEST_FLAT_TRANSFORM = 50
 
 
-def _closed(model: Model, request: DerivationRequest) -> Derivation:
+def _closed_forms(model: Model, request: DerivationRequest) -> Derivation:
     out = FormulaWriter(model, request, "Closed forms")
-    if out.blueprint.states.down.any():
+    if out.down.any():
         out.formula(Query("mttf"))
         repeats = out.solution.steady_state.failure_frequency[0]
         names = ("availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
@@ -29,25 +29,27 @@ def _closed(model: Model, request: DerivationRequest) -> Derivation:
             out.formula(Query(name))
     out.heading("Steady-state probabilities")
     with out.attempt():
-        endings = out.exact.endings
-        states = [at for _, weights in endings for at in weights]
-        first = out.exact.steady_state(out.state_query(states[0])) if len(endings) == 1 else None
-        # Long ones are written by way of the first.
+        closed_classes = out.exact.closed_classes
+        states = [at for _, weights in closed_classes for at in weights]
+        first = (
+            out.exact.steady_state(out.state_query(states[0])) if len(closed_classes) == 1 else None
+        )
+        # If the formulas are long, each probability is written as a multiple of the first.
         if first and first.as_result.size > SHORT // 2 and len(states) > 3:
-            first = first.named(out.of_state(IN_THE_LIMIT, states[0]))
+            first = first.named(out.of_state(STEADY_STATE_LETTERS, states[0]))
         for state in out.listed_states([states[0], *sorted(states[1:])]):
-            form = first and (first if state == states[0] else endings[0][1][state] * first)
+            form = first and (first if state == states[0] else closed_classes[0][1][state] * first)
             out.formula(Query(out.state_query(state)), form)
         if len(states) < out.blueprint.size:
             out.say("Every other state has probability 0 in the steady state.")
     return out.finished()
 
 
-def _rare(model: Model, request: DerivationRequest) -> Derivation:
+def _rare_failures(model: Model, request: DerivationRequest) -> Derivation:
     out = FormulaWriter(model, request, "Leading terms for rare failures")
     out.say("When failures are much slower than repairs, these terms are nearly all that remains.")
     with out.attempt():
-        if not out.blueprint.states.down.any():
+        if not out.down.any():
             raise ModelError("Mark a state as down to get an MTTF.")
         assert out.rare
         out.leading(Query("mttf"))
@@ -58,54 +60,61 @@ def _rare(model: Model, request: DerivationRequest) -> Derivation:
 
 
 def _in_reading_order(each: Mapping[int, Form]) -> list[int]:
-    """The lowest first, but none before those that it is written in."""
+    """The states in ascending order, except that a state comes after the states that its formula
+    uses.
+    """
     owners = {id(form.math): state for state, form in each.items()}
     roots = (each[state].math for state in sorted(each))
-    found = [owners[id(node)] for node in tree.walk(*roots) if id(node) in owners]
-    return list(dict.fromkeys([*found, *sorted(each)]))
+    ordered = [owners[id(node)] for node in tree.walk(*roots) if id(node) in owners]
+    return list(dict.fromkeys([*ordered, *sorted(each)]))
 
 
 def _transforms(model: Model, request: DerivationRequest) -> Derivation:
     out = FormulaWriter(model, request, "Laplace transforms")
 
     def naming(state: int, form: Form) -> Form:
-        return form.named(out.of_state(TRANSFORMED, state, out.laplace))
+        return form.named(out.of_state(TRANSFORM_LETTERS, state, out.laplace))
 
     out.about_laplace()
     with out.attempt():
-        each = out.timed.name_transforms(None)
+        each = out.transient.name_transforms(None)
         ratios = [form.ratio for form in each.values() if form.ratio is not None]
         if len(ratios) == len(each) and all(r.terms <= _LONGEST_FLAT_TRANSFORM for r in ratios):
             each = {state: each[state].multiplied_out for state in sorted(each)}
-        else:  # each is then written by way of those before it
-            each = out.timed.name_transforms(naming)
+        else:  # each transform is written in terms of the earlier transforms
+            each = out.transient.name_transforms(naming)
         for state in out.listed_states(_in_reading_order(each)):
             out.formula(Query(out.state_query(state), TRANSFORM), each[state])
-        for name in ("availability", "reliability") if out.blueprint.states.down.any() else ():
+        for name in ("availability", "reliability") if out.down.any() else ():
             out.formula(Query(name, TRANSFORM))
     return out.finished()
 
 
-def _time(model: Model, request: DerivationRequest) -> Derivation:
+def _functions_of_time(model: Model, request: DerivationRequest) -> Derivation:
     out = FormulaWriter(model, request, "Functions of time")
     time_of(model, model.mission, "The mission time")
-    recovers = (out.blueprint.states.down[out.solution.rates.sources]).any()
-    for name in (
-        ("reliability", "availability")[: 1 + recovers] if out.blueprint.states.down.any() else ()
-    ):
-        out.formula(Query(name, EVERY_TIME))
+    if out.down.any():
+        out.formula(Query("reliability", EVERY_TIME))
+    if out.down[out.solution.rates.sources].any():  # the system can recover
+        out.formula(Query("availability", EVERY_TIME))
     out.heading("State probabilities")
     for state in out.listed_states(range(out.blueprint.size)):
         out.formula(Query(out.state_query(state), EVERY_TIME))
     return out.finished()
 
 
-def _any(model: Model, request: DerivationRequest) -> Derivation:
+def _requested_formulas(model: Model, request: DerivationRequest) -> Derivation:
     title = "Leading term" if request.leading else "Formula"
-    out = FormulaWriter(model, request, title + "s" * (len(request.measures) > 1))
+    out = FormulaWriter(model, request, f"{title}s" if len(request.measures) > 1 else title)
     for text in request.measures:
         (out.leading if request.leading else out.formula)(Query.of(text, model))
     return out.finished()
 
 
-PAGES = {"closed": _closed, "rare": _rare, "transforms": _transforms, "time": _time, FORMULA: _any}
+PAGES = {
+    "closed": _closed_forms,
+    "rare": _rare_failures,
+    "transforms": _transforms,
+    "time": _functions_of_time,
+    FORMULA: _requested_formulas,
+}

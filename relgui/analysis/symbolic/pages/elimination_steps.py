@@ -1,4 +1,8 @@
-"""Worked solutions that remove one state at a time, with each smaller diagram."""
+"""Step-by-step solutions that remove one state at a time, and draw each smaller diagram.
+
+The method and its cost are those of `maths.state_elimination`. In place of back substitution, each
+state carries weights that collect the time spent in the states that were removed.
+"""
 
 from __future__ import annotations
 
@@ -41,12 +45,10 @@ def _has_names(formula: Math) -> bool:
 
 
 def _label(rate: Math) -> Math:
-    is_short = isinstance(rate, tree.Named) and rate.definition.size <= _INLINE
-    return (
-        rate.definition
-        if isinstance(rate, tree.Named) and is_short and not _has_names(rate.definition)
-        else rate
-    )
+    """The label of an arrow: the definition of a named rate if that is short, or else the name."""
+    if isinstance(rate, tree.Named) and rate.definition.size <= _INLINE:
+        return rate if _has_names(rate.definition) else rate.definition
+    return rate
 
 
 def _caption(stem: str, weight: Form | None) -> str:
@@ -56,7 +58,7 @@ def _caption(stem: str, weight: Form | None) -> str:
     return f"{stem} = {Plain(4)(written)}"
 
 
-class _Steps(AlgebraWriter):
+class _StepWriter(AlgebraWriter):
     def __init__(self, model: Model, request: DerivationRequest, title: str) -> None:
         super().__init__(model, request, limits.STEP_STATES, "The steps are")
         self.heading(title)
@@ -64,49 +66,51 @@ class _Steps(AlgebraWriter):
         self._plain = Plain(request.digits)
 
     def name_of(self, state: int) -> str:
-        return {EXIT: "Failed", START: "the start"}.get(state) or self.blueprint.states.names[state]
+        return {EXIT: "Failed", START: "the start"}.get(state) or self.names[state]
 
     def _mark(self, state: int) -> str:
         return {EXIT: "Failed", START: "start"}.get(state) or self.subscripts[state]
 
-    def reduce(
+    def eliminate(
         self,
-        reduction: StateElimination[Form],
+        elimination: StateElimination[Form],
         states: Sequence[int],
         last: int,
         tallies: Mapping[tuple[str, str], Weights],
     ) -> None:
-        """Until only `last` remains. The weights in `tallies` are brought up to date."""
+        """Removes states until only `last` remains, and updates the weights in `tallies`."""
         remaining, changed = set(states), frozenset[tuple[int, int]]()
         self.uses_subscripts = True
         for step in count(1):
-            state = reduction.cheapest(remaining - {last}) if len(remaining) > 1 else None
-            self._draw(reduction, remaining, changed, state, tallies)
+            state = elimination.cheapest(remaining - {last}) if len(remaining) > 1 else None
+            self._draw(elimination, remaining, changed, state, tallies)
             if state is None:
                 return
             self.heading(f"Step {step}: remove {quoted(self.name_of(state))}")
-            before = {source: dict(rates) for source, rates in reduction.leaving.items()}
-            removal = reduction.remove(state)
+            before = {source: dict(rates) for source, rates in elimination.leaving.items()}
+            removed = elimination.remove(state)
             remaining.remove(state)
-            removal = self._with_total(removal)
-            changed = self._new_rates(reduction, before, removal)
+            removed = self._with_total(removed)
+            changed = self._new_rates(elimination, before, removed)
             for (stem, words), weights in tallies.items():
-                self._new_weights(stem, words, weights, removal, step)
+                self._new_weights(stem, words, weights, removed, step)
 
     def _draw(
         self,
-        reduction: StateElimination[Form],
+        elimination: StateElimination[Form],
         remaining: set[int],
         changed: frozenset[tuple[int, int]],
-        going: int | None,
+        next_removed: int | None,
         tallies: Mapping[tuple[str, str], Weights],
     ) -> None:
         rates = {
             (source, FAILED if target == EXIT else target): _label(rate.math)
             for source in sorted(remaining)
-            for target, rate in reduction.leaving[source].items()
+            for target, rate in elimination.leaving[source].items()
         }
-        shown = sorted(remaining) + [FAILED] * any(target == FAILED for _, target in rates)
+        shown = sorted(remaining)
+        if any(target == FAILED for _, target in rates):
+            shown.append(FAILED)
         captions = {
             state: ",  ".join(
                 _caption(stem, weights.get(state)) for (stem, _), weights in tallies.items()
@@ -115,98 +119,102 @@ class _Steps(AlgebraWriter):
         }
         if rates:
             self.blocks.append(
-                Diagram({at: self.name_of(at) for at in shown}, rates, changed, going, captions)
+                Diagram(
+                    {at: self.name_of(at) for at in shown}, rates, changed, next_removed, captions
+                )
             )
 
-    def _worked(self, symbol: Symbol, label: str, working: Math, form: Form) -> Form:
-        """Writes the step, and what it comes to if that is shorter to read."""
+    def _write_step(self, symbol: Symbol, label: str, formula: Math, form: Form) -> Form:
+        """Writes one step, and its simplified result if the result is easier to read."""
         if len(self.blocks) > limits.STEP_LINES:
             raise ModelError(f"The steps stop here, at their limit of {limits.STEP_LINES} lines.")
-        sides = [symbol, working]
+        sides = [symbol, formula]
         if form.ratio is not None and form.ratio.terms <= SHORT:
             result = tidy(form.ratio)
-            is_simpler = result.size < working.size or (
-                result.storeys < working.storeys and result.size <= SHORT // 2
+            is_simpler = result.size < formula.size or (
+                result.fraction_depth < formula.fraction_depth and result.size <= SHORT // 2
             )
-            sides += [result] * is_simpler
+            if is_simpler:
+                sides.append(result)
         else:
-            form = replace(form, ratio=None)  # from here on it goes by its name alone
+            form = replace(form, ratio=None)  # later steps use only the symbol
         self.write(Equation(sides, label, digits=self.request.digits))
         return form.named(symbol, sides[-1]) if sides[-1].size > 1 else form
 
-    def _with_total(self, removal: EliminationStep[Form]) -> EliminationStep[Form]:
-        whole = tree.total(rate.math for rate in removal.leaving.values())
-        if whole.size <= 3 and not whole.storeys:
+    def _with_total(self, removed: EliminationStep[Form]) -> EliminationStep[Form]:
+        whole = tree.total(rate.math for rate in removed.leaving.values())
+        if whole.size <= 3 and not whole.fraction_depth:
             is_plain = not _has_names(whole)
-            return removal if is_plain else replace(removal, total=removal.total.written_as(whole))
-        symbol = Symbol(f"{self.stem('qΛ')}_{self._mark(removal.state)}")
+            return removed if is_plain else replace(removed, total=removed.total.written_as(whole))
+        symbol = Symbol(f"{self.stem('qΛ')}_{self._mark(removed.state)}")
         return replace(
-            removal,
-            total=self._worked(
-                symbol, f"Rate out of {self._mark(removal.state)}", whole, removal.total
+            removed,
+            total=self._write_step(
+                symbol, f"Rate out of {self._mark(removed.state)}", whole, removed.total
             ),
         )
 
     def _new_rates(
         self,
-        reduction: StateElimination[Form],
+        elimination: StateElimination[Form],
         before: Mapping[int, Weights],
-        removal: EliminationStep[Form],
+        removed: EliminationStep[Form],
     ) -> frozenset[tuple[int, int]]:
         changed = set()
-        if removal.entering.keys() == removal.leaving.keys() and len(removal.leaving) == 1:
-            (back,) = removal.leaving
+        if removed.entering.keys() == removed.leaving.keys() and len(removed.leaving) == 1:
+            (back,) = removed.leaving
             self.aside(f"It leads only back to {quoted(self.name_of(back))}, so no rate changes.")
-        for source, rate in removal.entering.items():
-            for target, onward in removal.leaving.items():
+        for source, rate in removed.entering.items():
+            for target, onward in removed.leaving.items():
                 if source == target or (source, target) == (START, EXIT):
                     continue
-                share = tree.Quotient(onward.math, removal.total.math)
-                through = tree.product(rate.math, share) if len(removal.leaving) > 1 else rate.math
+                share = tree.Quotient(onward.math, removed.total.math)
+                through = tree.product(rate.math, share) if len(removed.leaving) > 1 else rate.math
                 earlier = before[source].get(target, self.algebra.zero).math
-                reduction.leaving[source][target] = self._worked(
+                elimination.leaving[source][target] = self._write_step(
                     Symbol(f"{self.stem('rρk')}_{next(self._numbers)}"),
                     f"{'Chance' if source == START else 'Rate'} "
                     f"{self._mark(source)} → {self._mark(target)}",
                     tree.total([earlier, through]),
-                    reduction.leaving[source][target],
+                    elimination.leaving[source][target],
                 )
                 changed.add((source, target))
         return frozenset(changed)
 
     def _new_weights(
-        self, stem: str, words: str, weights: Weights, removal: EliminationStep[Form], step: int
+        self, stem: str, words: str, weights: Weights, removed: EliminationStep[Form], step: int
     ) -> None:
-        carried = weights.pop(removal.state, self.algebra.zero)
-        for source, rate in () if carried.is_zero else removal.entering.items():
+        carried = weights.pop(removed.state, self.algebra.zero)
+        for source, rate in () if carried.is_zero else removed.entering.items():
             earlier = weights.get(source, self.algebra.zero)
-            share = tree.product(tree.fraction([rate.math], [removal.total.math]), carried.math)
-            weights[source] = self._worked(
+            share = tree.product(tree.fraction([rate.math], [removed.total.math]), carried.math)
+            weights[source] = self._write_step(
                 Symbol(f"{stem}_{self._mark(source)}_{step}"),
                 "Time on the way" if source == START else f"{words} of {self._mark(source)}",
                 tree.total([earlier.math, share]),
-                earlier + rate * carried / removal.total,
+                earlier + rate * carried / removed.total,
             )
 
-    def conclude(self, name: str, letter: str, working: Math, form: Form) -> None:
-        evidence = verification.reference_values(self.solution, self.values, name, "", None)
-        sides = [self.symbol(letter), working]
+    def conclude(self, name: str, letter: str, formula: Math, form: Form) -> None:
+        """Writes the final result, after verifying it against the numeric solver."""
+        reference = verification.reference_values(self.solution, self.values, name, "", None)
+        sides = [self.symbol(letter), formula]
         is_short = form.ratio is not None or len(self.blocks) < _FEW_LINES
-        closed = self.exact.steady_state(name).as_result if is_short else working
-        if closed.size <= 4 * SHORT and self._plain(closed) != self._plain(working):
+        closed = self.exact.steady_state(name).as_result if is_short else formula
+        if closed.size <= 4 * SHORT and self._plain(closed) != self._plain(formula):
             sides.append(closed)
         for side in sides[1:]:
-            evidence.confirm(side)
+            reference.confirm(side)
         figure = figure_of(Query(name), self.model, self.solution)
         self.write(Equation(sides, figure=figure, digits=self.request.digits))
 
     def finished(self) -> Derivation:
-        self.close()
+        self.note_conditions()
         return self.page()
 
 
 def _mttf(model: Model, request: DerivationRequest) -> Derivation:
-    out = _Steps(model, request, "The MTTF, one state at a time")
+    out = _StepWriter(model, request, "The MTTF, one state at a time")
     exact, zero = out.exact, out.algebra.zero
     states = exact.reached(before_failure=True)
     if not (out.solution.passage.certain and states):
@@ -224,34 +232,34 @@ def _mttf(model: Model, request: DerivationRequest) -> Derivation:
     unseen = [
         out.blueprint.state_name(at)
         for at in range(out.blueprint.size)
-        if at not in states and not out.blueprint.states.down[at]
+        if at not in states and not out.down[at]
     ]
     if unseen:
         out.aside(
             f"{listed(unseen)} cannot be reached before the first failure, and so is left out."
         )
     with out.attempt():
-        reduction, weights = (
+        elimination, weights = (
             StateElimination(exact.within(states), zero),
             dict.fromkeys(states, exact.one),
         )
         last = exact.anchor(states)
-        out.reduce(reduction, states, last, {(w, "Weight"): weights})
-        chance, rate = reduction.leaving[START][last], reduction.leaving[last][EXIT]
+        out.eliminate(elimination, states, last, {(w, "Weight"): weights})
+        chance, rate = elimination.leaving[START][last], elimination.leaving[last][EXIT]
         before = weights.get(START, zero)
         out.heading("Result")
         out.say(
             "One state is left. Its mean stay is 1 over its rate out, and counts by its weight."
         )
         stay = tree.Quotient(weights[last].math, rate.math)
-        working = tree.total([before.math, tree.product(chance.math, stay)])
-        out.conclude("mttf", "MTTF", working, before + chance * weights[last] / rate)
+        formula = tree.total([before.math, tree.product(chance.math, stay)])
+        out.conclude("mttf", "MTTF", formula, before + chance * weights[last] / rate)
     return out.finished()
 
 
 def _availability(model: Model, request: DerivationRequest) -> Derivation:
-    out = _Steps(model, request, "Availability, one state at a time")
-    exact, classes, down = out.exact, out.solution.limiting.classes, out.blueprint.states.down
+    out = _StepWriter(model, request, "Availability, one state at a time")
+    exact, classes, down = out.exact, out.solution.limiting.classes, out.down
     states = classes[0].tolist()
     if len(classes) > 1:
         out.say(
@@ -265,8 +273,9 @@ def _availability(model: Model, request: DerivationRequest) -> Derivation:
         out.say(f"In the steady state the system stays {ending}.")
     else:
         u, d, unit = out.stem("uvg"), out.stem("dbf"), out.unit_name
+        opening = _LEFT_FOR_GOOD if len(states) < len(down) else ""
         out.say(
-            _LEFT_FOR_GOOD * (len(states) < len(down)) + _RULE + "The time that was spent in it "
+            opening + _RULE + "The time that was spent in it "
             f"is credited to the states that led there. So one {unit} in a state stands for ",
             Symbol(u), f" {unit}s up and ", Symbol(d), f" {unit}s down in all. These start at 1 "
             "and 0, or at 0 and 1 in a down state. ", Symbol(f"{u}_i_n"), " belongs to state ",
@@ -274,15 +283,15 @@ def _availability(model: Model, request: DerivationRequest) -> Derivation:
         )  # fmt: skip
         with out.attempt():
             ups, downs, last = exact.ones(~down), exact.ones(down), exact.anchor(states)
-            reduction = StateElimination(exact.within(states, {}), out.algebra.zero)
-            out.reduce(reduction, states, last, {(u, "Up time"): ups, (d, "Down time"): downs})
+            elimination = StateElimination(exact.within(states, {}), out.algebra.zero)
+            out.eliminate(elimination, states, last, {(u, "Up time"): ups, (d, "Down time"): downs})
             out.heading("Result")
             out.say(
                 "One state is left, and its up and down times now stand for all the time "
                 "that passes."
             )
-            working = tree.Quotient(ups[last].math, tree.total([ups[last].math, downs[last].math]))
-            out.conclude("availability", "A", working, ups[last] / (ups[last] + downs[last]))
+            formula = tree.Quotient(ups[last].math, tree.total([ups[last].math, downs[last].math]))
+            out.conclude("availability", "A", formula, ups[last] / (ups[last] + downs[last]))
     return out.finished()
 
 

@@ -1,4 +1,8 @@
-"""The equations that a diagram stands for. Each term knows the arrow that it comes from."""
+"""The generator matrix, and the Kolmogorov, balance, Laplace and MTTF equations of a diagram.
+
+Nothing is solved here: each arrow gives one or two terms. A term records its arrow, so that the
+window can highlight the arrow.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -17,10 +21,10 @@ from relgui.model import limits
 from relgui.model.model import Model
 
 Unknown = Callable[[int], Math]
-AT_A_TIME, IN_THE_LIMIT, TRANSFORMED = "pxy", "πxy", "PXY"
+TRANSIENT_LETTERS, STEADY_STATE_LETTERS, TRANSFORM_LETTERS = "pxy", "πxy", "PXY"
 
 
-class _Flows(PageWriter):
+class _FlowWriter(PageWriter):
     def __init__(
         self,
         model: Model,
@@ -30,58 +34,52 @@ class _Flows(PageWriter):
         instantaneous: bool = False,
     ) -> None:
         super().__init__(model, most, what, instantaneous=instantaneous)
-        blueprint = self.blueprint
-        self._rates = [as_typed(text, model.scope) for text in blueprint.transitions.rates.texts]
+        blueprint, arrows = self.blueprint, self.arrows
+        self._rates = [as_typed(text, model.scope) for text in arrows.rates.texts]
         self.leaving: dict[int, list[int]] = defaultdict(list)
         self.entering: dict[int, list[int]] = defaultdict(list)
-        for arrow in np.flatnonzero(
-            blueprint.transitions.sources != blueprint.transitions.targets
-        ).tolist():
+        for arrow in np.flatnonzero(arrows.sources != arrows.targets).tolist():
             if self.rate(arrow) != tree.ZERO:
-                self.leaving[int(blueprint.transitions.sources[arrow])].append(arrow)
-                self.entering[int(blueprint.transitions.targets[arrow])].append(arrow)
+                self.leaving[int(arrows.sources[arrow])].append(arrow)
+                self.entering[int(arrows.targets[arrow])].append(arrow)
         starts = {
             at: as_typed(blueprint.states.start[at], model.scope) for at in range(blueprint.size)
         }
         self.start = {at: chance for at, chance in starts.items() if chance != tree.ZERO}
 
     def rate(self, arrow: int) -> Math:
-        return self._rates[int(self.blueprint.transitions.rates.index[arrow])]
+        return self._rates[int(self.arrows.rates.index[arrow])]
 
     def rates(self, arrows: Iterable[int]) -> Math:
         return tree.total(tree.Term(self.rate(arrow), (arrow,)) for arrow in arrows)
 
-    def carried(self, arrow: int, amount: Math) -> Math:
+    def flow(self, arrow: int, amount: Math) -> Math:
         return tree.Term(tree.product(self.rate(arrow), amount), (arrow,))
 
     def inflow(self, state: int, unknown: Unknown) -> Math:
-        sources = self.blueprint.transitions.sources
-        return tree.total(self.carried(a, unknown(int(sources[a]))) for a in self.entering[state])
+        sources = self.arrows.sources
+        return tree.total(self.flow(a, unknown(int(sources[a]))) for a in self.entering[state])
 
     def outflow(self, state: int, amount: Math) -> Math:
         if len(arrows := self.leaving[state]) == 1:
-            return self.carried(arrows[0], amount)
+            return self.flow(arrows[0], amount)
         return tree.product(self.rates(arrows), amount)
 
-    def about(self, state: int, left: Math, right: Math, condition: str = "") -> None:
-        name = f"{condition}_{self.subscripts[state]}" * bool(condition)
-        self.write(
-            Equation((left, right), self.blueprint.states.names[state], state, condition=name)
-        )
+    def state_equation(self, state: int, left: Math, right: Math, condition: str = "") -> None:
+        name = f"{condition}_{self.subscripts[state]}" if condition else ""
+        self.write(Equation((left, right), self.names[state], state, condition=name))
 
 
 def _matrix(model: Model, request: DerivationRequest) -> Derivation:
-    out = _Flows(model, limits.MATRIX_STATES, "The matrix is", instantaneous=True)
+    out = _FlowWriter(model, limits.MATRIX_STATES, "The matrix is", instantaneous=True)
     states, q = range(out.blueprint.size), out.symbol("Q")
     cells: list[list[Math]] = [[tree.ZERO] * len(states) for _ in states]
     for source, arrows in out.leaving.items():
-        for target in set(out.blueprint.transitions.targets[arrows].tolist()):
-            cells[source][target] = out.rates(
-                a for a in arrows if out.blueprint.transitions.targets[a] == target
-            )
+        for target in set(out.arrows.targets[arrows].tolist()):
+            cells[source][target] = out.rates(a for a in arrows if out.arrows.targets[a] == target)
         cells[source][source] = tree.negative(out.rates(arrows))
     one, other = ("column", "row") if request.columns else ("row", "column")
-    p = Symbol(out.stem(AT_A_TIME), "t")
+    p = Symbol(out.stem(TRANSIENT_LETTERS), "t")
     out.heading("Generator matrix")
     out.say(
         f"The entry in {one} ", Symbol("i"), f" and {other} ", Symbol("j"),
@@ -97,10 +95,10 @@ def _matrix(model: Model, request: DerivationRequest) -> Derivation:
 
 
 def _differential(model: Model, _request: DerivationRequest) -> Derivation:
-    out = _Flows(model, instantaneous=True)
+    out = _FlowWriter(model, instantaneous=True)
 
     def p(state: int, time: str = "") -> Symbol:
-        return out.of_state(AT_A_TIME, state, time)
+        return out.of_state(TRANSIENT_LETTERS, state, time)
 
     out.heading("Kolmogorov’s differential equations")
     out.say(
@@ -109,18 +107,18 @@ def _differential(model: Model, _request: DerivationRequest) -> Derivation:
     )
     for state in range(out.blueprint.size):
         change = tree.total([out.inflow(state, p), tree.negative(out.outflow(state, p(state)))])
-        out.about(state, tree.Derivative(p(state), tree.TIME, partial=False), change)
+        out.state_equation(state, tree.Derivative(p(state), tree.TIME, partial=False), change)
     starts = joined([(p(state, "0"), " = ", chance) for state, chance in out.start.items()])
-    rest = ", and the others are 0" * (len(out.start) < out.blueprint.size)
+    rest = ", and the others are 0" if len(out.start) < out.blueprint.size else ""
     out.say("At the start, ", *starts, rest + ".")
     return out.page()
 
 
 def _balance(model: Model, _request: DerivationRequest) -> Derivation:
-    out = _Flows(model)
+    out = _FlowWriter(model)
 
     def limit(state: int) -> Symbol:
-        return out.of_state(IN_THE_LIMIT, state)
+        return out.of_state(STEADY_STATE_LETTERS, state)
 
     out.heading("Balance equations")
     out.say(
@@ -129,7 +127,9 @@ def _balance(model: Model, _request: DerivationRequest) -> Derivation:
     states = range(out.blueprint.size)
     for state in states:
         if out.leaving[state] or out.entering[state]:
-            out.about(state, out.outflow(state, limit(state)), out.inflow(state, limit), "balance")
+            out.state_equation(
+                state, out.outflow(state, limit(state)), out.inflow(state, limit), "balance"
+            )
     out.say("One of these follows from the others. In its place, the probabilities add up to 1.")
     out.write(Equation((tree.total(map(limit, states)), tree.ONE), condition="total"))
     if (count := len(out.solution.rates.closed_classes())) > 1:
@@ -137,21 +137,21 @@ def _balance(model: Model, _request: DerivationRequest) -> Derivation:
             f"This diagram has {count} separate endings, so these equations have many solutions. "
             "The start decides how much probability reaches each ending."
         )
-    if out.blueprint.states.down.any():
-        up = tree.total(limit(state) for state in states if not out.blueprint.states.down[state])
+    if out.down.any():
+        up = tree.total(limit(state) for state in states if not out.down[state])
         figure = figure_of(Query("availability"), model, out.solution)
         out.write(Equation((out.symbol("A"), up), "Availability", figure=figure))
     return out.page()
 
 
 def _laplace(model: Model, _request: DerivationRequest) -> Derivation:
-    out = _Flows(model)
+    out = _FlowWriter(model)
     s = Symbol(out.laplace)
 
     def transform(state: int) -> Symbol:
-        return out.of_state(TRANSFORMED, state, s.name)
+        return out.of_state(TRANSFORM_LETTERS, state, s.name)
 
-    p, big = Symbol(out.stem(AT_A_TIME), "t"), Symbol(out.stem(TRANSFORMED), s.name)
+    p, big = Symbol(out.stem(TRANSIENT_LETTERS), "t"), Symbol(out.stem(TRANSFORM_LETTERS), s.name)
     out.heading("The equations after a Laplace transform")
     out.say(
         "If ", big, " is the transform of ", p, ", then that of its derivative is ",
@@ -162,13 +162,13 @@ def _laplace(model: Model, _request: DerivationRequest) -> Derivation:
     for state in range(out.blueprint.size):
         left = tree.product(tree.total([s, out.rates(out.leaving[state])]), transform(state))
         right = tree.total([out.start.get(state, tree.ZERO), out.inflow(state, transform)])
-        out.about(state, left, right, "laplace")
+        out.state_equation(state, left, right, "laplace")
     return out.page()
 
 
 def _mttf(model: Model, _request: DerivationRequest) -> Derivation:
-    out = _Flows(model)
-    blueprint = out.blueprint
+    out = _FlowWriter(model)
+    down, arrows = out.down, out.arrows
 
     def life(state: int) -> Symbol:
         return out.of_state("mTτ", state)
@@ -183,22 +183,14 @@ def _mttf(model: Model, _request: DerivationRequest) -> Derivation:
         "from wherever the next jump leads. Multiplied by the state’s total rate out:",
     )  # fmt: skip
     lives = out.solution.mttf_from_each
-    for state in np.flatnonzero(
-        ~blueprint.states.down & (np.isfinite(lives.raw) | lives.out_of_range)
-    ).tolist():
-        onward = [
-            arrow
-            for arrow in out.leaving[state]
-            if not blueprint.states.down[blueprint.transitions.targets[arrow]]
-        ]
-        later = (
-            out.carried(arrow, life(int(blueprint.transitions.targets[arrow]))) for arrow in onward
+    for state in np.flatnonzero(~down & (np.isfinite(lives.raw) | lives.out_of_range)).tolist():
+        onward = [arrow for arrow in out.leaving[state] if not down[arrows.targets[arrow]]]
+        later = (out.flow(arrow, life(int(arrows.targets[arrow]))) for arrow in onward)
+        out.state_equation(
+            state, out.outflow(state, life(state)), tree.total([tree.ONE, *later]), "life"
         )
-        out.about(state, out.outflow(state, life(state)), tree.total([tree.ONE, *later]), "life")
     whole = tree.total(
-        tree.product(chance, life(state))
-        for state, chance in out.start.items()
-        if not blueprint.states.down[state]
+        tree.product(chance, life(state)) for state, chance in out.start.items() if not down[state]
     )
     figure = figure_of(Query("mttf"), model, out.solution)
     out.write(Equation((out.symbol("MTTF"), whole), "From the start", figure=figure))
@@ -206,7 +198,7 @@ def _mttf(model: Model, _request: DerivationRequest) -> Derivation:
 
 
 def never_fails(out: PageWriter) -> str:
-    if not out.blueprint.states.down.any():
+    if not out.down.any():
         return "Mark a state as down to get an MTTF."
     return "A down state may never be reached, so the MTTF is infinite."
 

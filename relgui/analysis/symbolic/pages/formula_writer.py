@@ -1,4 +1,4 @@
-"""Pages of closed forms. Each formula is held against the numeric solver before it is written."""
+"""Writes closed-form formulas on a page. The numeric solver verifies each formula first."""
 
 from __future__ import annotations
 
@@ -24,7 +24,11 @@ from relgui.analysis.symbolic.exact.rare_failures import RareFailures
 from relgui.analysis.symbolic.exact.transient import ExactTransient
 from relgui.analysis.symbolic.exact.verification import NumericReference
 from relgui.analysis.symbolic.pages.algebra_writer import AlgebraWriter
-from relgui.analysis.symbolic.pages.equations import AT_A_TIME, IN_THE_LIMIT, TRANSFORMED
+from relgui.analysis.symbolic.pages.equations import (
+    STEADY_STATE_LETTERS,
+    TRANSFORM_LETTERS,
+    TRANSIENT_LETTERS,
+)
 from relgui.analysis.symbolic.pages.writer import joined
 from relgui.analysis.symbolic.topics import DerivationRequest
 from relgui.analysis.wording.dimensions import unit_of_derivative
@@ -53,6 +57,8 @@ _LETTERS = {
 }  # fmt: skip
 _PRIMES = str.maketrans('"“”', "″‶〞")
 _MOST_STATES_LISTED = 32
+_MOST_RATES_LISTED = 12
+_FEW_DIGITS = 7  # the page warns if double precision would give fewer correct digits
 _CHECKED = "Each formula agrees with the numeric solver, which shares no arithmetic with it."
 
 
@@ -72,7 +78,7 @@ class FormulaWriter(AlgebraWriter):
         inverter = SymbolicInverter(
             self.algebra.ring, self.stem("aqk"), self.stem(self.laplace[0] + "rρ")
         )
-        self.timed = ExactTransient(self.exact, self.algebra, inverter, request.blank)
+        self.transient = ExactTransient(self.exact, self.algebra, inverter, request.blank)
         self._cancelling: list[float] = []
         self._approximates = False
         self._kinks: dict[str, Kink] = {}
@@ -85,46 +91,44 @@ class FormulaWriter(AlgebraWriter):
         return RareFailures(self.solution, self.algebra)
 
     def state_query(self, state: int) -> str:
-        return f'p("{self.blueprint.states.names[state]}")'
+        return f'p("{self.names[state]}")'
 
     def _state_of(self, query: Query) -> int | None:
         basic = MeasureExpression(self.solution, query.expression).only_basic or ""
         name = None if basic.startswith("p(not") else states_named(basic)
-        return (
-            self.blueprint.states.names.index(name)
-            if name is not None and name in self.blueprint.states.names
-            else None
-        )
+        return self.names.index(name) if name in self.names else None
 
-    def _head(self, query: Query) -> Symbol:
+    def _left_side(self, query: Query) -> Symbol:
         argument = {None: "", TRANSFORM: self.laplace}.get(query.time, "t")
         if (state := self._state_of(query)) is not None:
-            letters = {None: IN_THE_LIMIT, TRANSFORM: TRANSFORMED}.get(query.time, AT_A_TIME)
+            letters = {None: STEADY_STATE_LETTERS, TRANSFORM: TRANSFORM_LETTERS}.get(
+                query.time, TRANSIENT_LETTERS
+            )
             return self.of_state(letters, state, argument)
         word = query.expression if query.expression.isidentifier() else "f"
         return self.symbol(word if query.is_own else _LETTERS.get(query.expression, word), argument)
 
-    def _basic(self, name: str, *, timed: bool) -> Form:
+    def _basic(self, name: str, *, transient: bool) -> Form:
         if name == "mttf_sd" and name not in self.chain.reward_rates:
             variance = self.exact.mean_square_life() - self.exact.steady_state("mttf") ** 2
             return self.algebra.call("sqrt", [variance])
         if name == "nines" and name not in self.chain.reward_rates:
             logarithm = self.algebra.call("log", [self.exact.steady_state("unavailability")])
             return -logarithm / self.algebra.log_of_ten
-        is_function = timed and not self._is_of_first_failure(name)
-        return self.timed.function(name) if is_function else self.exact.steady_state(name)
+        is_function = transient and not self._is_of_first_failure(name)
+        return self.transient.function(name) if is_function else self.exact.steady_state(name)
 
     def _is_of_first_failure(self, name: str) -> bool:
         if name in self.chain.reward_rates:
             return False
         return name in (*FIRST_FAILURE, *FURTHER_FIRST_FAILURE) or name.startswith(UNTIL_FAILURE)
 
-    def _form(self, expression: str, *, timed: bool) -> Form:
+    def _form(self, expression: str, *, transient: bool) -> Form:
         basics = MeasureExpression(self.solution, expression).basics
         if PFH in basics and PFH not in self.chain.reward_rates:
             raise ModelError("There is no formula for PFH. Ask for expected_failures over t.")
 
-        basic = cache(partial(self._basic, timed=timed))
+        basic = cache(partial(self._basic, transient=transient))
 
         def one_sided() -> Form:
             @cache  # measures may use each other many times over
@@ -145,7 +149,10 @@ class FormulaWriter(AlgebraWriter):
         raise ModelError(f"{what} is found for one measure, reward or probability at a time.")
 
     def formula(self, query: Query, form: Form | None = None) -> None:
-        """`form` is the measure's own, where the caller has a shorter way to write it."""
+        """Writes the formula of a measure.
+
+        The caller may pass `form` if it knows a shorter way to write the measure.
+        """
         with self.attempt(query.name):
             if query.time == TRANSFORM:
                 self._transform(query, form)
@@ -155,12 +162,12 @@ class FormulaWriter(AlgebraWriter):
     def _transform(self, query: Query, form: Form | None) -> None:
         name = self._only_basic(query, "A transform")
         estimates_of(name, self.solution.at(0))
-        if self._is_of_first_failure(name) or not (linear := self.timed.linear(name)):
+        if self._is_of_first_failure(name) or not (linear := self.transient.linear(name)):
             raise ModelError("It is no sum of probabilities, so its transform is not rational.")
-        evidence = verification.reference_transforms(
+        reference = verification.reference_transforms(
             self.solution, self.values, linear, self.by, self.laplace
         )
-        self._confirmed(query, form or self.timed.transform(linear), evidence, None)
+        self._write_verified(query, form or self.transient.transform(linear), reference, None)
 
     def _value(self, query: Query, form: Form | None) -> None:
         shown = replace(query, time=MISSION) if query.time == EVERY_TIME else query
@@ -170,9 +177,9 @@ class FormulaWriter(AlgebraWriter):
         if not value.out_of_range and not math.isfinite(value.value):
             if math.isnan(value.value) or self.by or time is not None:
                 raise ModelError("It is undefined in this model.")
-            self.write(Equation((self._head(query), tree.INFINITY), query.name))
+            self.write(Equation((self._left_side(query), tree.INFINITY), query.name))
             return
-        evidence = verification.reference_values(
+        reference = verification.reference_values(
             self.solution, self.values, query.expression, self.by, time
         )
         at = (
@@ -181,57 +188,58 @@ class FormulaWriter(AlgebraWriter):
             else "at " + shown.label(self.model).removeprefix(f"{query.name} at ")
         )
         try:
-            form = form or self._form(query.expression, timed=time is not None)
+            form = form or self._form(query.expression, transient=time is not None)
         except (ZeroDivisionError, KeyError):
             raise ModelError("A part of it is infinite or undefined in this model.") from None
-        self._confirmed(query, form, evidence, replace(figure, group=at))
+        self._write_verified(query, form, reference, replace(figure, group=at))
 
     def _sides(self, query: Query, form: Form) -> tuple[Math, Math]:
-        head = self._head(query)
+        head = self._left_side(query)
         if self.by:
             slope = (form.slope or self.algebra.zero).as_result
             return tree.Derivative(head, Symbol(self.by)), self.short_enough(slope)
         written = form.as_result
-        is_itself = isinstance(written, tree.Named) and written.symbol == head
-        return head, self.short_enough(
-            written.definition if isinstance(written, tree.Named) and is_itself else written
-        )
+        if isinstance(written, tree.Named) and written.symbol == head:
+            written = written.definition
+        return head, self.short_enough(written)
 
     def _label(self, query: Query) -> tuple[str, int | None]:
         state = self._state_of(query)
-        return (query.name if state is None else self.blueprint.states.names[state]), state
+        return (query.name if state is None else self.names[state]), state
 
     def _unit(self, query: Query) -> str:
-        """That of a reward, or of a measure of one's own, is not known."""
+        """The unit of the result.
+
+        A derivative has a unit only for a built-in measure or a probability.
+        """
         unit = query.unit(self.model)
         if self.by and (query.built_in or self._state_of(query) is not None):
             return unit_of_derivative(self.model, unit, self.by)
         return unit
 
-    def _confirmed(
-        self, query: Query, form: Form, evidence: NumericReference, figure: Figure | None
+    def _write_verified(
+        self, query: Query, form: Form, reference: NumericReference, figure: Figure | None
     ) -> None:
         head, written = self._sides(query, form)
-        evidence.confirm(written)
-        if evidence.kink:
-            self._kinks[self._label(query)[0]] = evidence.kink
+        reference.confirm(written)
+        self._note_kink(query, reference)
         digits = self.request.digits
         if isinstance(written, tree.Number) and written.value in (0, 1):
             figure = None
         if figure and self.by:
-            figure = Figure(figure.group, figure.label, evidence.value(written), self._unit(query))
+            figure = Figure(figure.group, figure.label, reference.value(written), self._unit(query))
         self.write(
             Equation(
                 (head, written),
                 *self._label(query),
                 figure=figure,
-                digits=evidence.digits(written, digits, 10 ** (2 - digits), everywhere=False),
-                full_digits=evidence.digits(
+                digits=reference.digits(written, digits, 10 ** (2 - digits), everywhere=False),
+                full_digits=reference.digits(
                     written, verification.DOUBLE_DIGITS, 1e-12, everywhere=True
                 ),
             )
         )
-        if (kept := evidence.digits_in_doubles(written)) < 7:
+        if (kept := reference.digits_in_doubles(written)) < _FEW_DIGITS:
             self._cancelling.append(kept)
 
     def leading(self, query: Query) -> None:
@@ -241,10 +249,10 @@ class FormulaWriter(AlgebraWriter):
                 raise ModelError("A logarithm has no leading term. Ask for the unavailability.")
             if query.time or name == "mttf_sd":
                 raise ModelError("A leading term is found for the MTTF and for the steady state.")
-            evidence = verification.reference_values(
+            reference = verification.reference_values(
                 self.solution, self.values, name, self.by, None
             )
-            exact = evidence.answers[0]
+            exact = reference.answers[0]
             if not query.value(self.model, self.solution).is_ordinary:
                 raise ModelError("It is 0, infinite or undefined here, so it has no leading term.")
             head, written = self._sides(query, self.rare.leading(name))
@@ -259,8 +267,12 @@ class FormulaWriter(AlgebraWriter):
                 Equation((head, written), *self._label(query), "≈", figure, self.request.digits)
             )
             self._approximates = True
-            if evidence.kink:
-                self._kinks[self._label(query)[0]] = evidence.kink
+            self._note_kink(query, reference)
+
+    def _note_kink(self, query: Query, reference: NumericReference) -> None:
+        if reference.kink:
+            label, _ = self._label(query)
+            self._kinks[label] = reference.kink
 
     def listed_states(self, states: Sequence[int]) -> Sequence[int]:
         if len(states) > _MOST_STATES_LISTED:
@@ -268,10 +280,11 @@ class FormulaWriter(AlgebraWriter):
         return states[:_MOST_STATES_LISTED]
 
     def _abbreviate(self) -> None:
+        """Replaces sums that recur on the page by letters, and defines the letters."""
         blocks, self.blocks = self.blocks, []
         equations = [block for block in blocks if isinstance(block, Equation)]
         taken = {printed_parts(name)[0] for name in self.model.parameters}
-        taken |= {e.sides[0].name for e in equations if isinstance(e.sides[0], Symbol)}
+        taken |= {e.left.name for e in equations if isinstance(e.left, Symbol)}
         letters = [letter for letter in "BCDGHK" if letter not in taken]
         shorter = iter(abbreviated([e.sides[1] for e in equations], letters, self.laplace))
         for block in blocks:
@@ -282,7 +295,7 @@ class FormulaWriter(AlgebraWriter):
                     and isinstance(last, Equation)
                     and last.label in ("", WHERE)
                 )
-                sides = (block.sides[0], next(shorter))
+                sides = (block.left, next(shorter))
                 self.write(replace(block, sides=sides, label="" if goes_on else block.label))
             else:
                 self.blocks.append(block)
@@ -291,7 +304,7 @@ class FormulaWriter(AlgebraWriter):
         self._abbreviate()
         if warning := self._about_kinks():
             self.say(warning)
-        inverter = self.timed.inverter
+        inverter = self.transient.inverter
         if groups := inverter.coincidences.values():
             equalities = [
                 [part for rate in rates for part in (" = ", rate)][1:] for rates in groups
@@ -304,7 +317,7 @@ class FormulaWriter(AlgebraWriter):
                 " all differ." if len(rates) > 2 else " differ.",
             )
             self.define((rate for (rate,) in rates), Equation(()))
-        if self.timed.used_numbers and self.algebra.symbols:
+        if self.transient.used_numbers and self.algebra.symbols:
             self.aside(
                 "Where the roots have no short form in the parameters, the present values "
                 "are put in."
@@ -314,14 +327,18 @@ class FormulaWriter(AlgebraWriter):
                 "Some terms nearly cancel. In ordinary double precision, as few as "
                 f"{max(0, int(min(self._cancelling)))} digits of the sum would be right."
             )
-        self.close()
+        self.note_conditions()
         if self._approximates:
             texts = dict.fromkeys(
-                self.blueprint.transitions.rates[at] for at in self.rare.slow.nonzero()[0].tolist()
+                self.arrows.rates[at] for at in self.rare.slow.nonzero()[0].tolist()
             )
-            small = [(as_typed(text, self.model.scope),) for text in list(texts)[:12]]
-            more = [(f"{len(texts) - 12} more",)] * (len(texts) > 12)
-            self.aside("The rates taken as small are ", *joined([*small, *more]), ".")
+            shown = list(texts)[:_MOST_RATES_LISTED]
+            small: list[Sequence[str | Math]] = [
+                (as_typed(text, self.model.scope),) for text in shown
+            ]
+            if more := len(texts) - len(shown):
+                small.append((f"{more} more",))
+            self.aside("The rates taken as small are ", *joined(small), ".")
         elif any(isinstance(block, Equation) for block in self.blocks):
             self.aside(_CHECKED)
         return replace(self.page(), warnings=[warning] if warning else [])

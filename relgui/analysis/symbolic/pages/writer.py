@@ -1,4 +1,4 @@
-"""Builds a page: its notation, and each definition after the equation that first needs it."""
+"""Builds a derivation. It chooses the notation, and puts each definition after its first use."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -21,11 +21,15 @@ class PageWriter:
     def __init__(
         self, model: Model, most_states: int, what: str, *, instantaneous: bool = False
     ) -> None:
-        """`instantaneous` is for a page that says only what happens at one moment."""
+        """`instantaneous` marks a page about one moment, which allows time-dependent rates."""
         self.model, self.chain = model, compiled(model)
         self.blueprint, self.solution = self.chain.blueprint, DenseSolution(self.chain)
+        self.names, self.down = self.blueprint.states.names, self.blueprint.states.down
+        self.arrows = self.blueprint.transitions
         if (timing := self.chain.timing) and (timing.durations or not instantaneous):
-            only = " Only the matrix and the differential equations apply." * (not timing.durations)
+            only = (
+                "" if timing.durations else " Only the matrix and the differential equations apply."
+            )
             raise ModelError(
                 f"This page is for constant rates, and the model has {timing.in_words}.{only}"
             )
@@ -41,23 +45,28 @@ class PageWriter:
         self._printed = set(map(printed_parts, model.parameters))
         self.values = {}
         for name in model.parameters:
-            with suppress(ExpressionError):  # one that nothing uses may have no value
+            with suppress(ExpressionError):  # an unused parameter may have no value
                 self.values[name] = model.scope.parameter(name)
 
     @cached_property
     def subscripts(self) -> list[str]:
-        """A state's own number, as in `2 failed`, if each has one. Otherwise they count from 1."""
-        numbers = [
-            re.match(r"[A-Za-z]?(\d{1,4})\b|([A-Z])$|", name)
-            for name in self.blueprint.states.names
-        ]
-        own = [found[1] or found[2] or "" for found in numbers if found]
-        if all(own) and len(set(own)) == len(own) and all(map(str.isascii, own)):
-            return own
+        """The subscript of each state.
+
+        States such as `2 failed` use the number in their names, if all are distinct. Otherwise the
+        states are numbered from 1.
+        """
+        numbers = [re.match(r"[A-Za-z]?(\d{1,4})\b|([A-Z])$|", name) for name in self.names]
+        from_names = [number[1] or number[2] or "" for number in numbers if number]
+        if (
+            all(from_names)
+            and len(set(from_names)) == len(from_names)
+            and all(map(str.isascii, from_names))
+        ):
+            return from_names
         return [str(at + 1) for at in range(self.blueprint.size)]
 
     def stem(self, letters: str) -> str:
-        """The first letter that no parameter could be mistaken for, with a subscript."""
+        """The first of `letters` that, with a subscript, cannot be confused with a parameter."""
         taken = {stem for stem, rest in self._printed if rest[:1].isdigit()}
         taken |= {stem for stem, rest in self._printed if rest in self.subscripts}
         return next((letter for letter in letters if letter not in taken), letters[0] + "x")
@@ -71,7 +80,7 @@ class PageWriter:
             self.aside("The variable is ", Symbol(self.laplace), ", since s is a parameter here.")
 
     def symbol(self, name: str, argument: str = "") -> Symbol:
-        """For a measure, whose usual name may be a parameter's too."""
+        """The symbol of a measure. It gets the subscript sys if a parameter has the same name."""
         while printed_parts(name) in self._printed:
             name += "_sys"
         return Symbol(name, argument)
@@ -90,8 +99,9 @@ class PageWriter:
         self.blocks.append(Prose(parts, is_aside=True))
 
     def key(self) -> None:
+        """Adds a note that says which state each subscript stands for."""
         self.uses_subscripts = True
-        pairs = list(zip(self.subscripts, self.blueprint.states.names, strict=True))
+        pairs = list(zip(self.subscripts, self.names, strict=True))
         if len(pairs) <= _LONGEST_KEY and not all(name.startswith(at) for at, name in pairs):
             self.aside(
                 "States: " + ";  ".join(f"{at}\u00a0=\u00a0{name}" for at, name in pairs) + "."
@@ -99,35 +109,38 @@ class PageWriter:
 
     def write(self, equation: Equation) -> None:
         self.blocks.append(equation)
-        if isinstance(left := equation.sides[0], Symbol):
+        if isinstance(left := equation.left, Symbol):
             self.defined.add(left.name)
         self.define(equation.sides, equation)
 
     def define(self, formulas: Iterable[Math], like: Equation) -> None:
-        found = {n.symbol.name: n for n in tree.walk(*formulas) if isinstance(n, tree.Named)}
-        for at, name in enumerate(sorted(found.keys() - self.defined)):
-            sides, label = (found[name].symbol, found[name].definition), "" if at else WHERE
+        """Writes the definition of each name in `formulas` that has not been defined yet."""
+        names = {n.symbol.name: n for n in tree.walk(*formulas) if isinstance(n, tree.Named)}
+        for at, name in enumerate(sorted(names.keys() - self.defined)):
+            sides, label = (names[name].symbol, names[name].definition), "" if at else WHERE
             self.blocks.append(
                 Equation(sides, label, digits=like.digits, full_digits=like.full_digits)
             )
-        self.defined |= found.keys()
+        self.defined |= names.keys()
 
     def page(self) -> Derivation:
-        if self.blueprint.transitions.moves:
+        if self.arrows.moves:
             self.aside(
                 "This holds between inspections. At each, probability jumps along its arrows."
             )
         if self.blueprint.schedule.phases:
             self.aside("The parameters take the values of the present phase.")
-        if self.blueprint.transitions.switched_off:
+        if self.arrows.switched_off:
             self.aside("Repairs and inspections are switched off.")
         subscripts = self.subscripts if self.uses_subscripts else ()
         return Derivation(self.blocks, self.values, subscripts, self.to_fix)
 
 
-def joined(parts: Sequence[Sequence[str | Math]], between: str = ", ") -> list[str | Math]:
-    """Phrases in a list, with "and" before the last."""
+def joined(phrases: Sequence[Sequence[str | Math]]) -> list[str | Math]:
+    """Joins phrases with commas, and with "and" before the last phrase."""
     words: list[str | Math] = []
-    for at, part in enumerate(parts):
-        words += [" and " if at == len(parts) - 1 else between] * bool(at) + list(part)
+    for at, phrase in enumerate(phrases):
+        if at:
+            words.append(" and " if at == len(phrases) - 1 else ", ")
+        words += phrase
     return words
