@@ -5,7 +5,7 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 
 root = Path(SPECPATH).parent
-# Formats, studies and topics are imported by name, where no analysis would find them.
+# Every module is listed, so that none that is imported by name is missed.
 modules = [
     ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
     for path in sorted((root / "relgui").rglob("*.py"))

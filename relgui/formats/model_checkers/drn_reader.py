@@ -223,7 +223,7 @@ def _reward_names(header: _Header, earners: list[tuple[Lines, Sequence[list[str]
 
 
 def _compare_exits(explicit: ExplicitChain, states: Lines, stated: np.ndarray) -> None:
-    """The stated exit rates are rounded, and serve only to show that a line has been lost."""
+    """Warns if a state's rates do not add up to its stated exit rate, as when a line is lost."""
     totals = rough_totals(explicit.rates, explicit.sources, explicit.size)
     with np.errstate(invalid="ignore"):
         odd = np.flatnonzero(abs(totals - stated) > _EXIT_TOLERANCE * stated)

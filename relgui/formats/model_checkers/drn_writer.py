@@ -48,16 +48,12 @@ def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
 
     Storm needs a self-loop on each absorbing state.
     """
-    blueprint, moving = chain.blueprint, chain.rates > 0
+    arrows, size, moving = chain.blueprint.transitions, chain.blueprint.size, chain.rates > 0
     stuck = np.flatnonzero(chain.outflow(chain.rates) == 0)
-    keys = [
-        blueprint.transitions.sources[moving] * blueprint.size
-        + blueprint.transitions.targets[moving],
-        stuck * (blueprint.size + 1),
-    ]
+    keys = [arrows.sources[moving] * size + arrows.targets[moving], stuck * (size + 1)]
     distinct, index = np.unique(np.concatenate(keys), return_inverse=True)
     rates = np.bincount(index, np.concatenate([chain.rates[moving], np.ones(len(stuck))]))
-    return distinct // blueprint.size, distinct % blueprint.size, rates.astype(float)
+    return distinct // size, distinct % size, rates.astype(float)
 
 
 def _per_jump(chain: Chain, name: str, lost: list[str]) -> Floats:

@@ -47,7 +47,7 @@ def check_counts(states: int, transitions: int = 0) -> None:
 
 
 def check_columns(columns: int, rows: int) -> None:
-    """Each label and each reward takes an array as long as the chain."""
+    """Limits the number of labels or rewards, since each needs an array as long as the chain."""
     if columns > limits.LABELS or columns * rows > limits.LABEL_CELLS:
         most = min(limits.LABELS, limits.LABEL_CELLS // max(rows, 1))
         raise ModelError(

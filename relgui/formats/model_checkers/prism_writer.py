@@ -35,12 +35,10 @@ class _PrismProgram:
             chain, lambda tag: tag if tag == START else identifier(tag), self.lost
         )
         self.starts = self.labels.pop(START)
-        off = set(self.blueprint.transitions.switched_off)
-        self.arrows = [
-            at
-            for at in np.argsort(self.blueprint.transitions.sources, stable=True).tolist()
-            if at not in off
-        ]
+        transitions = self.blueprint.transitions
+        by_source = np.argsort(transitions.sources, stable=True).tolist()
+        switched_off = set(transitions.switched_off)
+        self.arrows = [at for at in by_source if at not in switched_off]
         earnings = self.blueprint.rewards.per_jump.values()
         self.actions = {
             at: self.identifiers.new(f"jump{at + 1}")

@@ -101,38 +101,21 @@ def _bulk_lines(bulk: PackedChain, names: Mapping[int, str]) -> tuple[_Lines, _L
     def arrow_ending(at: int) -> str:
         return ", " + _line(_beyond_ends(bulk.transition(at)))[1:]
 
-    columns: list[Ints | Mask]
-    columns = [
-        blueprint.states.down,
-        blueprint.states.degraded,
-        blueprint.states.levels,
-        blueprint.states.start.index,
-        *blueprint.states.tags.values(),
-    ]
-    columns += [amounts.index for amounts in blueprint.rewards.per_time.values()]
+    states, transitions, rewards = blueprint.states, blueprint.transitions, blueprint.rewards
+    columns: list[Ints | Mask] = [states.down, states.degraded, states.levels]
+    columns += states.tags.values()
+    columns += [amounts.index for amounts in (states.start, *rewards.per_time.values())]
     endings = _shared(state_ending, columns, [at for at in bulk.looks if at < blueprint.size])
-    states = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
+    lines = _Lines(f'{{"name": {name}{rest}' for name, rest in zip(quoted, endings, strict=True))
 
-    columns = [
-        amounts.index
-        for amounts in (blueprint.transitions.rates, *blueprint.rewards.per_jump.values())
-    ]
+    columns = [amounts.index for amounts in (transitions.rates, *rewards.per_jump.values())]
     shaped = [at - blueprint.size for at in bulk.looks if at >= blueprint.size]
-    endings = _shared(
-        arrow_ending,
-        columns,
-        [*shaped, *blueprint.transitions.durations, *blueprint.transitions.moves],
-    )
-    arrows = zip(
-        blueprint.transitions.sources.tolist(),
-        blueprint.transitions.targets.tolist(),
-        endings,
-        strict=True,
-    )
-    return states, _Lines(
+    endings = _shared(arrow_ending, columns, [*shaped, *transitions.durations, *transitions.moves])
+    arrows = zip(transitions.sources.tolist(), transitions.targets.tolist(), endings, strict=True)
+    return lines, _Lines(
         f'{{"from": {quoted[source]}, "to": {quoted[target]}{rest}'
         for at, (source, target, rest) in enumerate(arrows)
-        if at not in blueprint.transitions.moves
+        if at not in transitions.moves
     )
 
 

@@ -47,7 +47,7 @@ def _words(sketch: Sketch) -> str:
 
 
 def write(model: Model, suffix: str) -> Exported:
-    """Raises ModelError if there is nothing to draw, or too much."""
+    """The picture file's content. Raises ModelError if there is nothing to draw, or too much."""
     suffix = suffix.lower()
     if suffix not in KINDS:
         raise ModelError(f"A diagram is written as {listed(KINDS)}, and not as {quoted(suffix)}.")

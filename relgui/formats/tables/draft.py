@@ -11,7 +11,7 @@ from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
 from relgui.formats.exchange import Imported, no_start
 from relgui.model import limits
-from relgui.model.arrays import Ints, Mask
+from relgui.model.arrays import Mask
 from relgui.model.compiled.blueprint import Blueprint, Formulas, Rewards, States, Transitions
 from relgui.model.compiled.packed_chain import PackedChain
 from relgui.model.edits.diagram import check_size
@@ -27,13 +27,11 @@ def counted(number: int, noun: str) -> str:
 
 @dataclass(frozen=True)
 class Arrows:
+    """The transitions that a list or a matrix gives, and the names of the states they join."""
+
     names: Sequence[str]
-    sources: Ints
-    targets: Ints
-    rates: Formulas
+    transitions: Transitions
     rewards: Mapping[str, Formulas] = field(default_factory=dict)
-    moves: Mapping[int, tuple[str, str]] = field(default_factory=dict)
-    durations: Mapping[int, str] = field(default_factory=dict)
     first: int = 0  # the start, unless a table of states gives one
 
 
@@ -52,12 +50,11 @@ class Draft:
     decimal_mark: str = ""
     # The column roles that the user has chosen.
     told: ColumnMeanings | None = None
-    # Cells that only repeat the value of an expression. (cell, expression) maps to the cell's
-    # place.
+    # The place of each cell that only repeats an expression's value, by cell and expression.
     repeats: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def finished(self, arrows: Arrows) -> Imported:
-        check_size(len(arrows.names), len(arrows.sources))
+        check_size(len(arrows.names), len(arrows.transitions.sources))
         described = {
             at: self.states[name] for at, name in enumerate(arrows.names) if name in self.states
         }
@@ -69,9 +66,8 @@ class Draft:
         }
         body = Model(packed=PackedChain(blueprint, looks)) if looks else model_of(blueprint)
         is_placed = any(state.position for state in described.values())
-        if looks and blueprint.size <= (
-            limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES
-        ):
+        most_drawn = limits.DRAWN_STATES if is_placed else limits.LAID_OUT_STATES
+        if looks and blueprint.size <= most_drawn:
             body = packed_if_large(unpacked(body))
         model = replace(
             self.settings, parameters=self.parameters, items=body.items, packed=body.packed
@@ -103,13 +99,7 @@ class Draft:
                 start=Formulas.of(start.get(at, "0") for at in range(size)),
                 tags=dict(tags),
             ),
-            Transitions(
-                sources=arrows.sources,
-                targets=arrows.targets,
-                rates=arrows.rates,
-                moves=arrows.moves,
-                durations=arrows.durations,
-            ),
+            arrows.transitions,
             rewards=Rewards(
                 per_time={name: Formulas.of(amounts) for name, amounts in rewards.items()},
                 per_jump=arrows.rewards,

@@ -72,41 +72,23 @@ def write_csv(model: Model) -> Exported:
             f"A CSV table holds constant rates alone, and this model has {chain.timing.in_words}. "
             "An xlsx workbook holds those too."
         )
-    is_typed = any(
-        not isinstance(_value(text), float) for text in blueprint.transitions.rates.texts
-    )
+    names, transitions = blueprint.states.names, blueprint.transitions
+    sources, targets = transitions.sources.tolist(), transitions.targets.tolist()
+    is_typed = any(not isinstance(_value(text), float) for text in transitions.rates.texts)
     kinds = [blueprint.kind(at).value for at in range(blueprint.size)]
     starts = [shortest_decimal(chance) if chance > 0 else "" for chance in chain.start.tolist()]
 
     def rows() -> Iterator[list[str]]:
         yield ["From", "To", _rate_heading(model), "From kind", "To kind", "From start", "As typed"]
-        ends = zip(
-            blueprint.transitions.sources.tolist(),
-            blueprint.transitions.targets.tolist(),
-            chain.rates.tolist(),
-            strict=True,
-        )
-        for at, (source, target, rate) in enumerate(ends):
+        rates = chain.rates.tolist()
+        for at, (source, target) in enumerate(zip(sources, targets, strict=True)):
             if not at % 10_000:
-                progress.report("Writing transitions", at / len(blueprint.transitions.sources))
-            row = [
-                blueprint.states.names[source],
-                blueprint.states.names[target],
-                shortest_decimal(rate),
-                kinds[source],
-            ]
-            yield [
-                *row,
-                kinds[target],
-                starts[source],
-                blueprint.transitions.rates[at],
-            ]
-        sources, targets = (
-            set(blueprint.transitions.sources.tolist()),
-            set(blueprint.transitions.targets.tolist()),
-        )
-        for at, name in enumerate(blueprint.states.names):
-            if at not in sources and (starts[at] or at not in targets):
+                progress.report("Writing transitions", at / len(sources))
+            row = [names[source], names[target], shortest_decimal(rates[at])]
+            yield [*row, kinds[source], kinds[target], starts[source], transitions.rates[at]]
+        left, entered = set(sources), set(targets)
+        for at, name in enumerate(names):
+            if at not in left and (starts[at] or at not in entered):
                 yield [name, "", "", kinds[at], "", starts[at], ""]
 
     beyond = {
@@ -121,10 +103,10 @@ def write_csv(model: Model) -> Exported:
         "the mission time": model.mission_time,
         "positions": any(state.position for state in model.states.values()),
     }
+    # The last column, “As typed”, is needed only if some rate is an expression.
+    table = rows() if is_typed else (row[:-1] for row in rows())
     # Without a byte order mark, Excel would misread λ.
-    data = delimited(rows() if is_typed else (row[:-1] for row in rows()), ",").encode(
-        "utf-8-sig", "replace"
-    )
+    data = delimited(table, ",").encode("utf-8-sig", "replace")
     return Exported(data, _lost(model, blueprint, "A CSV table", beyond))
 
 
@@ -170,57 +152,50 @@ def _evaluated(model: Model, texts: Sequence[Value]) -> list[Value]:
     return [number(text) if is_typed else None for text in texts]
 
 
+def _reward_columns(rewards: Mapping[str, Formulas]) -> _Columns:
+    return {f"Reward: {name}": _cells(amounts, "0") for name, amounts in rewards.items()}
+
+
 def _transitions(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
-    arrows, rates = range(len(blueprint.transitions.sources)), _cells(blueprint.transitions.rates)
-    for at in (*blueprint.transitions.moves, *blueprint.transitions.durations):
+    names, transitions = blueprint.states.names, blueprint.transitions
+    arrows, rates = range(len(transitions.sources)), _cells(transitions.rates)
+    for at in (*transitions.moves, *transitions.durations):
         rates[at] = None
-    moves = [blueprint.transitions.moves.get(at, ("", "")) for at in arrows]
+    moves = [transitions.moves.get(at, ("", "")) for at in arrows]
     return _table(
         {
-            "From": [blueprint.states.names[at] for at in blueprint.transitions.sources.tolist()],
-            "To": [blueprint.states.names[at] for at in blueprint.transitions.targets.tolist()],
+            "From": [names[at] for at in transitions.sources.tolist()],
+            "To": [names[at] for at in transitions.targets.tolist()],
             _rate_heading(model): rates,
         },
         {
             "Comes to": _evaluated(model, rates),
-            "Duration": [blueprint.transitions.durations.get(at) for at in arrows],
+            "Duration": [transitions.durations.get(at) for at in arrows],
             "Inspection": [name for name, _ in moves],
             "Probability": [chance and _value(chance) for _, chance in moves],
-            **{
-                f"Reward: {name}": _cells(each, "0")
-                for name, each in blueprint.rewards.per_jump.items()
-            },
+            **_reward_columns(blueprint.rewards.per_jump),
         },
     )
 
 
 def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
+    states, indices = blueprint.states, range(blueprint.size)
     looks = {state.name: (state.position, state.note) for state in model.states.values()}
     for at, look in model.packed.looks.items() if model.packed else ():
         if at < blueprint.size:
-            looks[blueprint.states.names[at]] = (look.get("position"), look.get("note", ""))
-    places, notes = zip(
-        *(looks.get(name, (None, "")) for name in blueprint.states.names), strict=True
-    )
-    states, tags = (
-        range(blueprint.size),
-        {tag: members.tolist() for tag, members in blueprint.states.tags.items()},
-    )
+            looks[states.names[at]] = (look.get("position"), look.get("note", ""))
+    places, notes = zip(*(looks.get(name, (None, "")) for name in states.names), strict=True)
+    has_tag = {tag: members.tolist() for tag, members in states.tags.items()}
     return _table(
         {
-            "State": list(blueprint.states.names),
-            "Kind": [blueprint.kind(at).value for at in states],
-            "Start": _cells(blueprint.states.start, "0"),
+            "State": list(states.names),
+            "Kind": [blueprint.kind(at).value for at in indices],
+            "Start": _cells(states.start, "0"),
         },
         {
-            "Level": [level or None for level in blueprint.states.levels.tolist()],
-            "Tags": [
-                ", ".join(tag for tag, members in tags.items() if members[at]) for at in states
-            ],
-            **{
-                f"Reward: {name}": _cells(each, "0")
-                for name, each in blueprint.rewards.per_time.items()
-            },
+            "Level": [level or None for level in states.levels.tolist()],
+            "Tags": [", ".join(tag for tag in has_tag if has_tag[tag][at]) for at in indices],
+            **_reward_columns(blueprint.rewards.per_time),
             "Note": notes,
             "X": [place and place[0] for place in places],
             "Y": [place and place[1] for place in places],

@@ -155,7 +155,10 @@ class ComponentColumns:
 
 
 def _with_tests(texts: Texts, interval: str) -> Texts:
-    """A hidden failure waits for half of the interval on average, and is then repaired."""
+    """The repair fields of a tested component.
+
+    A hidden failure waits for half of the test interval on average, and is then repaired.
+    """
     if not texts.get("repair"):
         return {"repair": interval, "repair_as": INTERVAL}
     waits, repairs = interval.split("; "), texts["repair"].split("; ")

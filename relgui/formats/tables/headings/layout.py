@@ -218,7 +218,7 @@ def meaning_of(kind: str, heading: str) -> Candidate | None:
 
 
 def family_member(kind: str, heading: str) -> str:
-    """The “cost” of “Reward: cost”."""
+    """The name after the colon in a heading such as “Reward: cost”. Empty for other headings."""
     word, _, name = heading.partition(":")
     return name.strip() if _key(word) == _FAMILIES.get(kind) else ""
 
@@ -272,7 +272,7 @@ def partial_layout(
 
 
 def _is_needless(role: str, rank: int, columns: dict[str, Column]) -> bool:
-    """Beside a column of rates, “Repair time” is no second way of giving the same rate."""
+    """Whether a guessed column, such as “Repair time”, would compete with the column of rates."""
     both = {"rate", "mean time"}
     return rank >= _BY_KEY_WORDS and role in both and bool((both - {role}) & columns.keys())
 
@@ -341,7 +341,7 @@ def is_complete(layout: ColumnLayout) -> bool:
 
 
 def _is_likely(layout: ColumnLayout) -> bool:
-    """With no column for the rate, only the plainest words make a list of transitions."""
+    """False for a list of transitions with no rates, unless “To” has an unmistakable heading."""
     if layout.kind != "transitions" or layout.columns.keys() & {"rate", "mean time", "probability"}:
         return True
     return _key(layout.columns["to"].heading).startswith(("to", "target", "dest"))

@@ -98,12 +98,12 @@ def time_in_title(title: str) -> Unit | None:
 
 def unit_in_title(title: str) -> Unit | None:
     """The unit of rates in a title such as “Transition rates per year”."""
-    found = re.search(
+    after_word = re.search(
         r"(?i)\b(?:rates?|generator|matrix|Q)\b(?: are| given)*[ ,:(\[]+([^()\[\]]{1,30})", title
     )
     bracket = re.search(r"[(\[]([^()\[\]]{1,30})[)\]]", title)
     named = re.fullmatch(r"(?i)(?:time |rate )?units?(?: of time)?[ :=]+(.{1,30})", title.strip())
     if unit := named and unit_of(named[1]):
         return replace(unit, is_rate=True)
-    tried = (unit_of(match[1]) for match in (found, bracket) if match)
+    tried = (unit_of(match[1]) for match in (after_word, bracket) if match)
     return next((unit for unit in tried if unit and unit.is_rate), None)

@@ -19,12 +19,7 @@ class Agreement:
     """Warns of rows in which two columns disagree. The model uses the first column."""
 
     def __init__(
-        self,
-        table: Table,
-        draft: Draft,
-        roles: Mapping[str, ValueKind],
-        *,
-        uses_unit_column: bool = False,
+        self, table: Table, draft: Draft, roles: Mapping[str, ValueKind], *, uses_unit_column: bool
     ) -> None:
         self._table, self._draft, self._named = table, draft, 0
         self._columns = [table.columns[role] for role in roles]

@@ -19,7 +19,7 @@ from relgui.formats.tables.lists.states import kind_in, start_reader
 from relgui.formats.tables.lists.table import Table
 from relgui.formats.tables.lists.values import column_reader, family_readers, unit_for
 from relgui.model import distributions
-from relgui.model.compiled.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas, Transitions
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.records import State, tidy_name
 
@@ -209,7 +209,8 @@ class TransitionList:
         }
         first = self._sources[0] if unlisted else 0
         rates = Formulas.of(self._rates)
-        return Arrows(names, sources, targets, rates, rewards, self._moves, self._durations, first)
+        transitions = Transitions(sources, targets, rates, self._moves, self._durations)
+        return Arrows(names, transitions, rewards, first)
 
     def _warn_of_similar_names(self, names: Sequence[str]) -> None:
         seen: dict[str, str] = {}

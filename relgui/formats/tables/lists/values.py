@@ -198,7 +198,10 @@ class ExpressionReader:
 
 
 def _duration(clock: re.Match[str], unit: Unit | None) -> str:
-    """36:30 is hours and minutes, unless its column counts in minutes or seconds."""
+    """A duration such as 36:30, as an expression.
+
+    It is hours and minutes, unless the column's unit is minutes or seconds.
+    """
     seconds = (int(clock[1]) * 60 + int(clock[2])) * 60 + Decimal(clock[3] or 0)
     if clock[3] is None and unit and unit.time in ("min", "s"):
         seconds /= 60

@@ -11,7 +11,7 @@ from relgui.formats.files import shortest_decimal
 from relgui.formats.tables.draft import Arrows, Draft, counted
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints
-from relgui.model.compiled.blueprint import Formulas
+from relgui.model.compiled.blueprint import Formulas, Transitions
 from relgui.model.edits.diagram import check_size, checked_state_name
 from relgui.model.errors import ModelError, quoted
 
@@ -41,7 +41,10 @@ class MatrixEntries:
 
 
 def from_array(array: Any, names: Sequence[object] | None = None) -> Imported:  # noqa: ANN401
-    """From nested lists, a numpy array or a scipy sparse matrix. Unnamed states are 0, 1, …"""
+    """Makes a model of nested lists, a numpy array or a sparse matrix.
+
+    Unnamed states are 0, 1, …
+    """
     size, rows, columns, values = _nonzero(array)
 
     def place(row: int, column: int) -> str:
@@ -123,7 +126,7 @@ def arrows_of(entries: MatrixEntries, draft: Draft, *, transposed: bool = False)
     order = np.lexsort((targets, sources))
     used, index = np.unique(entries.texts.index[off][order], return_inverse=True)
     rates = Formulas(tuple(entries.texts.texts[at] for at in used.tolist()), index)
-    return Arrows(entries.names, sources[order], targets[order], rates)
+    return Arrows(entries.names, Transitions(sources[order], targets[order], rates))
 
 
 def _refuse_probabilities(entries: MatrixEntries, diagonal: Floats) -> None:
