@@ -4,9 +4,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QTextCursor
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from relgui.gui.widgets.basics import column, label
+from relgui.gui.widgets.dialog import Button, ButtonRole, Dialog
 
 _ADVICE = (
     "Your model is still open, and can be saved. "
@@ -14,28 +15,27 @@ _ADVICE = (
 )
 
 
-class ErrorDialog(QDialog):
+class ErrorDialog(Dialog):
     def __init__(
         self, parent: QWidget | None, headline: str, details: str, log: Path | None
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("relgui")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "relgui", Button.Close)
         self.details = QPlainTextEdit(details.rstrip(), readOnly=True, tabChangesFocus=True)
         self.details.setAccessibleName("Details")
         self.details.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.details.moveCursor(QTextCursor.MoveOperation.End)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(self.reject)
-        self.copy = buttons.addButton("Copy &details", QDialogButtonBox.ButtonRole.ActionRole)
+        self.copy = self.button_box.addButton("Copy &details", ButtonRole.ActionRole)
         self.copy.clicked.connect(self._copy)
-        where = label(f"They are also in {log}" if log else "No log could be written.", "faint")
-        where.setWordWrap(True)
-        where.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        location = label(
+            f"They are also in {log}" if log else "No log could be written.", "faint", wrap=True
+        )
+        location.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words = (label(headline, "figure", wrap=True), label(_ADVICE, wrap=True))
-        self.setLayout(column(*words, self.details, where, buttons, margin=14, spacing=8))
+        self.setLayout(
+            column(*words, self.details, location, self.button_box, margin=14, spacing=8)
+        )
         self.resize(660, 380)
-        close = buttons.button(QDialogButtonBox.StandardButton.Close)
+        close = self.button_box.button(Button.Close)
         close.setDefault(True)
         close.setFocus()
 

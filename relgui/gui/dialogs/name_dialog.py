@@ -1,34 +1,28 @@
-"""Asks for a name, and says at the field if it will not do."""
+"""Asks for a name, and shows the reason below the field if the name is refused."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.gui.widgets.basics import column, label
+from relgui.gui.widgets.dialog import Dialog
 from relgui.model.errors import ModelError
 
-_Button = QDialogButtonBox.StandardButton
 
-
-class NameDialog(QDialog):
+class NameDialog(Dialog):
     def __init__(
         self, parent: QWidget, title: str, advice: str, name: str, apply: Callable[[str], None]
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, title)
         self.setMinimumWidth(380)
         self._apply = apply
         self.field = QLineEdit(name)
         self.field.setAccessibleName("Name")
         self.field.selectAll()
         self.objection = label(role="error", wrap=True)
-        buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.add_ok()
         self.setLayout(
-            column(label(advice, wrap=True), self.field, self.objection, buttons, margin=12)
+            column(label(advice, wrap=True), self.field, self.objection, self.button_box, margin=12)
         )
 
     def accept(self) -> None:

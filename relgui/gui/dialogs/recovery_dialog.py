@@ -1,24 +1,18 @@
-"""Offers back the work that was unsaved when the program last ended."""
+"""Offers to recover the work that was unsaved when the program last ended."""
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QDateTime, QLocale, Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QWidget,
-)
+from PySide6.QtCore import QDateTime, QLocale
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from relgui.formats.files import checksum
 from relgui.gui.session.recovery.locked_copy import LockedCopy
 from relgui.gui.widgets.basics import Pane, column, label, menu_text, scrolling
+from relgui.gui.widgets.dialog import Button, ButtonRole, Dialog
 from relgui.model.errors import ModelError
 
-_Role = QDialogButtonBox.ButtonRole
 
-
-def _described(locked: LockedCopy) -> tuple[float, str, str]:
+def _describe(locked: LockedCopy) -> tuple[float, str, str]:
     """The time at which a copy was written, its name, and a description for the user."""
     try:
         summary = locked.copy.summary()
@@ -35,19 +29,17 @@ def _described(locked: LockedCopy) -> tuple[float, str, str]:
     return summary.written, path.name, text
 
 
-class RecoveryDialog(QDialog):
+class RecoveryDialog(Dialog):
     """A copy that the user neither recovers nor discards is offered again at the next start."""
 
     def __init__(
         self, parent: QWidget, orphans: Sequence[LockedCopy], recover: Callable[[LockedCopy], bool]
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Recover unsaved work")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Recover unsaved work", Button.NoButton)
         self._recover = recover
         self.boxes: dict[LockedCopy, QCheckBox] = {}
         rows = column(margin=10, spacing=2)
-        described = {locked: _described(locked) for locked in orphans}
+        described = {locked: _describe(locked) for locked in orphans}
         for locked in sorted(orphans, key=described.__getitem__, reverse=True):
             _, name, facts = described[locked]
             box = self.boxes[locked] = QCheckBox(menu_text(name))
@@ -61,16 +53,16 @@ class RecoveryDialog(QDialog):
         rows.addStretch(1)
         choices = scrolling(Pane(rows))
         choices.setMinimumHeight(min(len(orphans), 5) * (3 * self.fontMetrics().height() + 16) + 16)
-        buttons = QDialogButtonBox()
-        self.recover = buttons.addButton("&Recover", _Role.AcceptRole)
-        self.discard = buttons.addButton("&Discard", _Role.DestructiveRole)
-        self.later = buttons.addButton("&Later", _Role.RejectRole)
+        buttons = self.button_box
+        self.recover = buttons.addButton("&Recover", ButtonRole.AcceptRole)
+        self.discard = buttons.addButton("&Discard", ButtonRole.DestructiveRole)
+        self.later = buttons.addButton("&Later", ButtonRole.RejectRole)
         self.recover.setToolTip("Open it as it was. No file changes until you save")
         self.discard.setToolTip("Delete the unsaved changes for good")
         self.later.setToolTip("Keep it. File > Recover unsaved work offers it again")
         self.recover.clicked.connect(self._recover_ticked)
         self.discard.clicked.connect(self._discard_ticked)
-        self.later.clicked.connect(self.reject)
+
         self.finished.connect(self._release)
         headline = label("relgui ended before this work was saved.", "figure")
         advice = label("Recovering opens it as it was. No file changes until you save.", "faint")
@@ -90,7 +82,7 @@ class RecoveryDialog(QDialog):
         self.hide()
         for locked in self._ticked():
             if self._recover(locked):
-                del self.boxes[locked]  # its window holds the lock now
+                del self.boxes[locked]  # the recovered model's window now holds the lock
         self.accept()
 
     def _discard_ticked(self) -> None:

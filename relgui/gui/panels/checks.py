@@ -1,4 +1,4 @@
-"""The Checks panel: faults, likely slips and structure. Choosing one selects its place."""
+"""The Checks panel: errors, modelling warnings and structure. A click selects the place."""
 
 from itertools import groupby
 
@@ -47,13 +47,14 @@ class ChecksPanel(Pane):
         problems = self._live.checks.problems
         count = sum(problem.severity is not Severity.INFO for problem in problems)
         advice = "Click a line to see its place on the canvas."
-        self.verdict.setText(
-            ("Nothing is wrong. " * (not count) + advice) if problems else "Nothing to check yet."
-        )
+        verdict = advice if count else f"Nothing is wrong. {advice}"
+        self.verdict.setText(verdict if problems else "Nothing to check yet.")
         self.count_changed.emit(count)
         self.lines = []
         for topic, members in groupby(problems, lambda problem: problem.topic):
-            self.lines += [*[topic] * bool(topic), *members]
+            if topic:
+                self.lines.append(topic)
+            self.lines += members
         # Items are used again, so that the list does not jump as a slider moves.
         while self.list.count() > len(self.lines):
             self.list.takeItem(self.list.count() - 1)
@@ -65,8 +66,13 @@ class ChecksPanel(Pane):
         font = self.font()
         font.setWeight(QFont.Weight.DemiBold if isinstance(line, str) else QFont.Weight.Normal)
         item.setFont(font)
-        item.setText(line if isinstance(line, str) else "    " * bool(line.topic) + line.message)
-        picture = None if isinstance(line, str) or line.topic else icon(line.severity.value)
+        if isinstance(line, str):
+            text, picture = line, None
+        elif line.topic:
+            text, picture = f"    {line.message}", None
+        else:
+            text, picture = line.message, icon(line.severity.value)
+        item.setText(text)
         item.setData(Qt.ItemDataRole.DecorationRole, picture)
 
     def _current(self) -> Problem | None:

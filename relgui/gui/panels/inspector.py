@@ -17,7 +17,16 @@ from relgui.gui.editors.arrow_timing import TriggerChooser, explanation, field_t
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Pane, WheelGuard, column, label, scrolling, tip
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    Pane,
+    WheelGuard,
+    column,
+    fill_combo,
+    label,
+    scrolling,
+    tip,
+)
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.gui.widgets.fields.field import TextBox, TextField
 from relgui.gui.widgets.focus import rest_focus
@@ -77,16 +86,12 @@ class ModelPage(_Page):
         self.title = TextField("Title", lambda text: self._set("Set title", title=text.strip()))
         self.title.setPlaceholderText("Untitled model")
         self.unit = _narrow_combo("Time unit")
-        for unit in units.HOURS:
-            self.unit.addItem(units.spelt(unit), unit)
+        fill_combo(self.unit, {unit: units.spelt(unit) for unit in units.HOURS}, None)
         self.unit.activated.connect(self._set_unit)
         self.notes = TextBox("Notes", lambda text: self._set("Edit notes", notes=text))
         self.add("Title", self.title)
-        self.add(
-            "Rates per",
-            self.unit,
-            "The unit of bare numbers and of results. Changing it converts nothing.",
-        )
+        hint = "The unit of bare numbers and of results. Changing it converts nothing."
+        self.add("Rates per", self.unit, hint)
         self.add_text_box(self.notes, "Notes: assumptions, sources, …")
 
     def _set_unit(self) -> None:
@@ -132,21 +137,18 @@ class StatePage(_Page):
         self.add_text_box(self.note, "Notes")
 
     def _set_kind(self, index: int) -> None:
-        document = self.document
-        document.edit(
-            "Set kind", diagram.set_kind(document.base, document.selection, list(Kind)[index])
-        )
+        edited = diagram.set_kind(self.document.base, self.document.selection, list(Kind)[index])
+        self.document.edit("Set kind", edited)
 
     def _set_note(self, text: str) -> None:
         if self.key is not None and self.key in self.document.base.states:
-            self.document.edit(
-                "Edit notes", diagram.change(self.document.base, [self.key], note=text)
-            )
+            edited = diagram.change(self.document.base, [self.key], note=text)
+            self.document.edit("Edit notes", edited)
 
     def show_item(self, key: int | None) -> None:
         super().show_item(key)
         states = [self.document.model.states[at] for at in self.document.selected_states]
-        self.count.setText(f"{len(states)} state{'s' * (len(states) > 1)} selected")
+        self.count.setText(f"{len(states)} {'states' if len(states) > 1 else 'state'} selected")
         self.form.setRowVisible(self.count, key is None)
         for field in self.fields.values():
             self.form.setRowVisible(field, key is not None)
@@ -165,11 +167,8 @@ class ArrowPage(_Page):
         self.add("From", self.source)
         self.add("To", self.target)
         self.happens = TriggerChooser(document)
-        self.add(
-            "Happens",
-            _narrow_combo("Happens", self.happens),
-            "At a rate, after a time in its state, or at an inspection.",
-        )
+        hint = "At a rate, after a time in its state, or at an inspection."
+        self.add("Happens", _narrow_combo("Happens", self.happens), hint)
         self.rate = replace(item_fields.RATE, write=self._write_rates).field(
             document, lambda: next(iter(document.selected_transitions), None)
         )
@@ -200,17 +199,16 @@ class ArrowPage(_Page):
         if self.key is not None:
             keys = list(self.document.base.states)
             ends = keys[self.source.currentIndex()], keys[self.target.currentIndex()]
-            self.document.edit(
-                "Reattach arrow", diagram.reattach(self.document.base, self.key, *ends)
-            )
+            edited = diagram.reattach(self.document.base, self.key, *ends)
+            self.document.edit("Reattach arrow", edited)
 
     def show_item(self, key: int | None) -> None:
         super().show_item(key)
         self.form.setRowVisible(self.rewards, key is not None)
         model = self.document.effective
         arrows = [model.transitions[at] for at in self.document.selected_transitions]
-        names = list(model.state_ids)
-        for combo, end in ((self.source, arrows[0].source), (self.target, arrows[0].target)):
+        first, names = arrows[0], list(model.state_ids)
+        for combo, end in ((self.source, first.source), (self.target, first.target)):
             self.form.setRowVisible(combo, key is not None)
             if combo.property("names") != names:
                 combo.setProperty("names", names)
@@ -218,19 +216,18 @@ class ArrowPage(_Page):
                 combo.addItems(names)
             combo.setCurrentIndex(names.index(model.states[end].name))
         same = len({arrow.trigger.text for arrow in arrows}) == 1
-        self.rate.show_value(arrows[0].trigger.text if same else "")
-        blank = "1" * bool(arrows[0].inspection)
+        self.rate.show_value(first.trigger.text if same else "")
+        blank = "1" if first.inspection else ""
         self.rate.setPlaceholderText(blank if same else f"for {len(arrows)} arrows")
         self.happens.refresh()
-        self.form.labelForField(self.rate).setProperty("text", field_title(arrows[0]))
-        self.meaning.setText(explanation(model, arrows[0]) * same)
+        self.form.labelForField(self.rate).setProperty("text", field_title(first))
+        self.meaning.setText(explanation(model, first) if same else "")
         self.form.setRowVisible(self.meaning, bool(self.meaning.text()))
-        self.form.setRowVisible(self.fit, same and isinstance(arrows[0].trigger, Duration))
-        self.form.setRowVisible(
-            self.value, same and bool(arrows[0].trigger.text) and not self.meaning.text()
-        )
+        self.form.setRowVisible(self.fit, same and isinstance(first.trigger, Duration))
+        has_value = same and bool(first.trigger.text) and not self.meaning.text()
+        self.form.setRowVisible(self.value, has_value)
         try:
-            rate, unit = model.scope.number(arrows[0].trigger.text), model.time_unit
+            rate, unit = model.scope.number(first.trigger.text), model.time_unit
             mean = f"\nmean time {friendly_time(1 / rate, unit, 4)}" if rate > 0 else ""
             self.value.setText(f"{plain(rate, 6)} /{unit}{mean}")
         except ExpressionError as error:
@@ -245,9 +242,8 @@ class NotePage(_Page):
 
     def _set_text(self, text: str) -> None:
         if self.key is not None and self.key in self.document.base.annotations:
-            self.document.edit(
-                "Edit note", diagram.set_annotation(self.document.base, self.key, text)
-            )
+            edited = diagram.set_annotation(self.document.base, self.key, text)
+            self.document.edit("Edit note", edited)
 
     def show_item(self, key: int | None) -> None:
         self.key = key
@@ -258,7 +254,7 @@ class Inspector(QStackedWidget):
     def __init__(self, document: Document, live: Live) -> None:
         super().__init__()
         self._document, self._live = document, live
-        live.checks.updated.connect(self._show_guess)
+        live.checks.updated.connect(self._show_guessed_level)
         self.model_page, self.state_page = ModelPage(document), StatePage(document)
         self.arrow_page, self.note_page = ArrowPage(document), NotePage(document)
         self._pages = [self.model_page, self.state_page, self.arrow_page, self.note_page]
@@ -283,9 +279,9 @@ class Inspector(QStackedWidget):
             rest_focus(self)  # Qt would select the text of the new page's first field
         self.setCurrentIndex(self._pages.index(page))
         page.show_item(only)
-        self._show_guess()
+        self._show_guessed_level()
 
-    def _show_guess(self) -> None:
+    def _show_guessed_level(self) -> None:
         states = [self._document.model.states[key] for key in self._document.selected_states[:1]]
         self.state_page.level.setPlaceholderText(
             "".join(self._live.checks.guessed_level(s.name) for s in states)

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy
 
 from relgui.analysis.findings import Findings
 from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES
@@ -15,9 +15,18 @@ from relgui.analysis.wording.times import friendly_time, time_as_typed
 from relgui.gui.editors.state_diagram.marks import Marks, Showing
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row, tip, widen_list
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    MessageLabel,
+    Pane,
+    column,
+    label,
+    row,
+    tip,
+    widen_list,
+)
+from relgui.gui.widgets.fields.dropdown import add_dropdown
 from relgui.gui.widgets.fields.field import TextField
-from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.plots.plot_tools import PlotTools
 from relgui.gui.widgets.plots.plot_view import PlotView
 from relgui.gui.widgets.tables.grid import Role
@@ -53,9 +62,8 @@ class PlotsPanel(Pane):
         self.measure.setAccessibleName("Measure to plot")
         for name in AT_A_TIME:
             self.measure.addItem(MEASURES[name].label, name)
-            self.measure.setItemData(
-                self.measure.count() - 1, tip(MEASURES[name].definition), Role.ToolTipRole
-            )
+            hint = tip(MEASURES[name].definition)
+            self.measure.setItemData(self.measure.count() - 1, hint, Role.ToolTipRole)
         self.measure.addItem("State probabilities", STATES)
         self.measure.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -63,22 +71,17 @@ class PlotsPanel(Pane):
         self.measure.setMinimumContentsLength(15)
         self._fixed_choices = self.measure.count()
         self._chosen_set: Sequence[str] = ()
-        self._positions: tuple[object, Sequence[int]] = (None, ())  # with what they count in
+        # The name index, and positions in it.
+        self._positions: tuple[object, Sequence[int]] = (None, ())
         self._reach, self._dragged_to = 0.0, ""
         self.until = TextField("Plot until", lambda _: self._refresh(), self._horizon)
         self.until.setPlaceholderText("automatic")
         self.until.setToolTip(tip("How far to plot, such as 500 or 10 years. Empty is automatic."))
         self.until.setMaximumWidth(112)
-        self.horizons = QMenu(self)
-        for words, text in _HORIZONS.items():
-            self.horizons.addAction(words, partial(self._set_horizon, text))
-        more = self.until.addAction(icon("expand"), TextField.ActionPosition.TrailingPosition)
-        more.triggered.connect(
-            lambda: self.horizons.popup(self.until.mapToGlobal(self.until.rect().bottomLeft()))
-        )
+        add_dropdown(self.until, lambda: {"": list(_HORIZONS.items())}, self._set_horizon)
         self.exponential = QCheckBox("exp(−t/MTTF)")
         self.exponential.setToolTip(tip("Compare with a constant failure rate of the same MTTF."))
-        self.note = label(role="faint")
+        self.note = MessageLabel("faint", wrap=False)
         self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.note.setContentsMargins(8, 0, 8, 2)
         tools = self.tools
@@ -114,9 +117,10 @@ class PlotsPanel(Pane):
         self._refresh()
 
     def show_set(self, name: str, states: Sequence[str], positions: Sequence[int] = ()) -> None:
-        """Plots a set that p(...) knows by name, or else one given by its states' names.
+        """Plots the probability of a set of states.
 
-        Those of a model with no diagram are given by their positions, since they may be millions.
+        The set is `p(name)` if there is a name. Otherwise it is given by the states' names or, for
+        a model with no diagram, which may have millions of states, by their positions.
         """
         self._chosen_set = () if name else states
         self._positions = (self._live.selection.index, () if name else positions)
@@ -125,27 +129,27 @@ class PlotsPanel(Pane):
         self._refresh()
 
     def _list_measures(self) -> None:
-        """Adds what this model has of its own: sets of states, rewards and measures."""
+        """Adds the model's own entries to the list: sets of states, rewards and measures."""
         solved, combo = self._live.solver.solved, self.measure
-        own = plottable(solved.blueprint) if solved and solved.blueprint else []
+        extra = plottable(solved.blueprint) if solved and solved.blueprint else []
         if self._positions[0] is not self._live.selection.index:
             self._positions = (None, ())
-        own += [_CHOSEN] * bool(self._chosen_set or self._positions[1])
-        if own == [combo.itemData(at) for at in range(self._fixed_choices, combo.count())]:
+        if self._chosen_set or self._positions[1]:
+            extra.append(_CHOSEN)
+        if extra == [combo.itemData(at) for at in range(self._fixed_choices, combo.count())]:
             return
         chosen = combo.currentData()
-        combo.blockSignals(True)
-        combo.model().removeRows(self._fixed_choices, combo.count() - self._fixed_choices)
-        for name in own:
-            combo.addItem(name, name)
-        combo.setCurrentIndex(max(0, combo.findData(chosen)))
+        with QSignalBlocker(combo):
+            combo.model().removeRows(self._fixed_choices, combo.count() - self._fixed_choices)
+            for name in extra:
+                combo.addItem(name, name)
+            combo.setCurrentIndex(max(0, combo.findData(chosen)))
         widen_list(combo)
-        combo.blockSignals(False)
 
     def _start_over(self) -> None:
         self.until.show_value("")
         self._chosen_set, self._dragged_to = (), ""
-        # The sawtooth is what a model with tests or phases is opened for.
+        # A model with inspections or phases opens at the saw-tooth plot of its unavailability.
         model = self._document.model
         if model.phases or any(arrow.inspection for arrow in model.transitions.values()):
             self.measure.setCurrentIndex(self.measure.findData("unavailability"))
@@ -170,19 +174,19 @@ class PlotsPanel(Pane):
             or solved.solution is None
             or (self._live.solver.obstacles and not has_curves)
         ):
-            self._show_words("The plot appears once the model can be solved.")
+            self._show_message("The plot appears once the model can be solved.")
         elif not has_curves:
-            self._show_words("Mark a state as down to plot this, or choose State probabilities.")
+            self._show_message("Mark a state as down to plot this, or choose State probabilities.")
         else:
             try:
                 self._ask(solved.solution, self._request(solved))
             except ModelError as error:
-                self._show_words(f"The time to plot until: {error}")
+                self._show_message(f"The time to plot until: {error}")
 
     def _request(self, solved: "Overview") -> CurveRequest:
         measure, tools = self.measure.currentData(), self.tools
         if self._document.model.mission != self._dragged_to:
-            self._reach = solved.mission  # the axis must not slide from under the pointer
+            self._reach = solved.mission  # the axis stays fixed while the cursor is dragged
         request = CurveRequest(
             measure,
             reach=self._reach,
@@ -193,31 +197,25 @@ class PlotsPanel(Pane):
         )
         if measure not in (STATES, _CHOSEN) or solved.blueprint is None:
             return request
+        names = solved.blueprint.states.names
         if measure == _CHOSEN and (states := self._positions[1]):
-            words = solved.blueprint.states.names[states[0]] + f" and {len(states) - 1:,} more" * (
-                len(states) > 1
-            )
-            return replace(request, measure=STATES, sets=[(words, states)])
+            others = f" and {len(states) - 1:,} more" if len(states) > 1 else ""
+            return replace(request, measure=STATES, sets=[(names[states[0]] + others, states)])
         if measure == _CHOSEN:
             wanted = set(self._chosen_set)
-            members = [
-                at for at, name in enumerate(solved.blueprint.states.names) if name in wanted
-            ]
+            members = [at for at, name in enumerate(names) if name in wanted]
             return replace(request, measure=STATES, sets=[(listed(self._chosen_set, 2), members)])
         chosen = [at for at, key in enumerate(solved.state_ids) if key in self._document.selection]
-        states = (chosen or self._live.selection.states)[:_MOST_CURVES] or range(
-            min(solved.size, _USUAL_CURVES)
-        )
-        return replace(
-            request, sets=[(solved.blueprint.states.names[state], [state]) for state in states]
-        )
+        selected = (chosen or self._live.selection.states)[:_MOST_CURVES]
+        states = selected or range(min(solved.size, _USUAL_CURVES))
+        return replace(request, sets=[(names[state], [state]) for state in states])
 
     def _ask(self, solution: "Solution", request: CurveRequest) -> None:
         if self._asked != (solution, request):
             self._asked = (solution, request)
             self._job.request(lambda: _curves(solution, request))
 
-    def _show_words(self, text: str) -> None:
+    def _show_message(self, text: str) -> None:
         self._asked = None
         self._job.cancel()
         self.view.show_message(text)
@@ -225,15 +223,15 @@ class PlotsPanel(Pane):
 
     def _cancelled(self) -> None:
         if self._job.is_busy:
-            self._show_words("The plot was cancelled. The next edit, or F5, starts it again.")
+            self._show_message("The plot was cancelled. The next edit, or F5, starts it again.")
 
     def _arrived(self, findings: Findings) -> None:
         self.view.show_plot(findings.plots[0])
         by_state = self.measure.currentData() == STATES
-        where = " in the States table" * self._document.model.lacks_diagram
-        usual = f"Select states{where} to plot just those." * by_state
-        self.note.setText(" ".join(note.message for note in findings.notes) or usual)
-        self.note.setVisible(bool(self.note.text()))
+        where = " in the States table" if self._document.model.lacks_diagram else ""
+        usual = f"Select states{where} to plot just those." if by_state else ""
+        self.note.show_text(" ".join(note.message for note in findings.notes) or usual)
+
         self._place_cursor()
 
     def _show_freshness(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from relgui.analysis.checks.modelling_warnings import NO_DOWN_STATE, NO_DOWN_STATE_KEPT
 from relgui.analysis.figure import Figure
@@ -13,6 +13,7 @@ from relgui.analysis.measures.built_in import PFD, PFH, STEADY_STATE_GROUP
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
+    MessageLabel,
     Pane,
     column,
     label,
@@ -30,29 +31,26 @@ _NO_STEADY_STATE = "Rates that age never settle, so there is no steady state."
 _FIRST_STEP = "Results appear here as you draw. Start with a state."
 
 
-class Notice(QLabel):
-    """Says what stands in the way. Clicking it goes to the place."""
+class Notice(MessageLabel):
+    """Shows the problems that block or weaken the results. A click goes to the first one."""
 
     chosen = Signal(Problem)
 
     def __init__(self) -> None:
-        super().__init__(wordWrap=True)
-        self.setTextFormat(Qt.TextFormat.PlainText)
+        super().__init__()
         self.problem: Problem | None = None
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
         self.problem = first = problems[0] if problems else None
-        self.setVisible(first is not None)
         if first is None:
-            self.clear()
+            self.show_text("")
             return
         lines = [problem.message for problem in problems[:2]]
-        self.setText(
-            "\n".join(lines + [f"Checks lists {len(problems) - 2} more."] * (len(problems) > 2))
-        )
+        if len(problems) > 2:
+            lines.append(f"Checks lists {len(problems) - 2} more.")
         faulty = any(p.severity is Severity.ERROR and not p.unfinished for p in problems)
         mild = first.unfinished or first.severity is Severity.INFO
-        restyle(self, "role", "fault" if faulty else "advice" if mild else "caution")
+        self.show_text("\n".join(lines), "fault" if faulty else "advice" if mild else "caution")
         placed = bool(first.parameter or first.states or first.transitions)
         self.setCursor(Qt.CursorShape.PointingHandCursor if placed else Qt.CursorShape.ArrowCursor)
 
@@ -104,15 +102,9 @@ class ResultsPanel(Pane):
         self.accuracy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.assumptions = label(wrap=True)
         self.assumptions.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        heading = label("What these figures assume", "strong")
         self._assumptions_page = scrolling(
-            Pane(
-                column(
-                    label("What these figures assume", "strong"),
-                    self.assumptions,
-                    STRETCH,
-                    margin=7,
-                )
-            )
+            Pane(column(heading, self.assumptions, STRETCH, margin=7))
         )
         self.assumptions_button = tool_button(
             "info", "Show what these figures assume", self._refresh, "Assumptions"
@@ -131,71 +123,62 @@ class ResultsPanel(Pane):
         self._refresh()
 
     def _refresh(self) -> None:
-        live = self._live
-        found = (
-            live.solver.solved.results
-            if live.solver.solved and live.solver.solved.can_fail
-            else None
-        )
+        solver = self._live.solver
+        solved = solver.solved
+        results = solved.results if solved and solved.can_fail else None
         self.notice.show_problems(self._problems())
-        self._headlines.setVisible(found is not None)
-        self._footer.setVisible(found is not None)
-        shows_assumptions = found is not None and self.assumptions_button.isChecked()
+        self._headlines.setVisible(results is not None)
+        self._footer.setVisible(results is not None)
+        shows_assumptions = results is not None and self.assumptions_button.isChecked()
         self._assumptions_page.setVisible(shows_assumptions)
         self.figures.setVisible(not shows_assumptions)
-        figures = found.figures if found else ()
+        figures = results.figures if results else ()
         is_safety = any(figure.rating for figure in figures)
-        solution = live.solver.solved.solution if live.solver.solved and found else None
+        solution = solved.solution if solved and results else None
+        ages = solution is not None and solution.time_axis.ages
         ages_for_ever = bool(
-            found
-            and solution
-            and solution.time_axis.ages
-            and math.isnan(found.data["long_run"]["availability"])
+            results and ages and math.isnan(results.data["long_run"]["availability"])
         )
         if ages_for_ever:
             figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
         self.figures.show_figures(
             [f for f in figures if not f.rating and (is_safety or f.label != "MTTF")],
-            live.solver.digits,
+            solver.digits,
         )
-        self.figures.figures = found.figures if found else ()
-        self.figures.set_out_of_date(live.solver.out_of_date)
-        if found is None or solution is None:
+        self.figures.figures = results.figures if results else ()
+        self.figures.set_out_of_date(solver.out_of_date)
+        if results is None or solution is None:
             return
-        self.assumption.setText(_NO_STEADY_STATE * ages_for_ever)
-        unsaid = [text for text in found.assumptions if text not in self.notice.text()]
+        self.assumption.setText(_NO_STEADY_STATE if ages_for_ever else "")
+        unsaid = [text for text in results.assumptions if text not in self.notice.text()]
         self.assumptions.setText("\n\n".join(unsaid))
         self._show_headlines(figures)
-        is_drawn = bool(live.solver.solved and live.solver.solved.state_ids)
+        is_drawn = bool(solved and solved.state_ids)
         self.formula.setVisible(is_drawn and solution.has_constant_rates and not is_safety)
         self.assumption.setVisible(bool(self.assumption.text()))
         for headline in (self.mttf, self.availability, self.reliability):
-            restyle(headline.value, "grey", live.solver.out_of_date)
-        certain = f"Every figure is right to {found.data['digits']} digits."
+            restyle(headline.value, "grey", solver.out_of_date)
+        certain = f"Every figure is right to {results.data['digits']} digits."
         if solution.approximation:
             certain = f"{solution.approximation} limits the digits."
-        self.accuracy.setText(
-            "These figures are out of date." if live.solver.out_of_date else certain
-        )
+        self.accuracy.setText("These figures are out of date." if solver.out_of_date else certain)
         self.accuracy.setToolTip(
-            tip("\n".join([found.method + ".", *(n.message for n in found.notes)]))
+            tip("\n".join([results.method + ".", *(n.message for n in results.notes)]))
         )
 
     def _problems(self) -> Sequence[Problem]:
-        live, latest = self._live, self._live.solver.latest
-        if live.solver.obstacles and (
-            live.solver.failure or (latest and not latest.model.is_blank)
-        ):
-            return live.solver.obstacles
+        solver, latest = self._live.solver, self._live.solver.latest
+        if solver.obstacles and (solver.failure or (latest and not latest.model.is_blank)):
+            return solver.obstacles
         if latest is None or latest.results is None:
             return [Problem(Severity.INFO, _FIRST_STEP if latest else "Solving…")]
         if latest.blueprint and latest.blueprint.from_template.truncation and not latest.can_fail:
             return [Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)]
         if not latest.can_fail:
-            way = " Select it and press D."
+            hint = " Select it and press D."
             if latest.model.lacks_diagram:
-                way = " Use “Down states…”, below the summary." * latest.model.is_packed
-            return [Problem(Severity.INFO, NO_DOWN_STATE + way)]
+                hint = " Use “Down states…”, below the summary." if latest.model.is_packed else ""
+            return [Problem(Severity.INFO, NO_DOWN_STATE + hint)]
         doubts = list(latest.doubts)
         if latest.solution and latest.state_ids and not latest.solution.can_fail:
             doubts.append(
@@ -214,14 +197,18 @@ class ResultsPanel(Pane):
         if any(figure.rating for figure in figures):
             self._show_safety(first(PFD), first(PFH), first("MTTF"))
             return
-        mttf, up, unfailed = first("MTTF"), first("Availability"), first("Reliability")
+        mttf, up, reliability = first("MTTF"), first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
-        is_limit = up.group == STEADY_STATE_GROUP
-        caption = "Steady-state availability" if is_limit else f"Availability a{up.group[1:]}"
+        is_steady_state = up.group == STEADY_STATE_GROUP
+        caption = (
+            "Steady-state availability" if is_steady_state else f"Availability a{up.group[1:]}"
+        )
         self.availability.show_figure(up, caption, rest(up, "down"), min(digits, 9))
-        caption = f"Reliability a{unfailed.group[1:]}"
-        self.reliability.show_figure(unfailed, caption, rest(unfailed, "failed"), min(digits, 9))
+        caption = f"Reliability a{reliability.group[1:]}"
+        self.reliability.show_figure(
+            reliability, caption, rest(reliability, "failed"), min(digits, 9)
+        )
 
     def _show_safety(self, pfd: Figure, pfh: Figure, mttf: Figure) -> None:
         assert pfd.rating

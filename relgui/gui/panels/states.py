@@ -3,12 +3,11 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QTimer
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import Pane, column, label, row, tip
+from relgui.gui.widgets.basics import Pane, column, label, row, timer, tip
 from relgui.gui.widgets.tables.grid import SelectionLink
 from relgui.gui.widgets.tables.table_view import TableView
 
@@ -20,14 +19,14 @@ SEARCH_TIP = (
 
 
 class StatesTable(TableView):
-    """Its rows follow the selection or, where there is no diagram, the chosen states."""
+    """The selected rows follow the canvas or, with no diagram, the chosen states."""
 
     def __init__(self, document: Document, live: Live) -> None:
         self.job = live.workers.new_job("tables")
         super().__init__("Figures by state", self.job)
         self._live = live
         self._keys: list[int] = []
-        self._busy = False
+        self._is_syncing = False
         self._link = SelectionLink(self, document, lambda: self._keys)
         self.rows_changed.connect(self._match_rows)
         self.selectionModel().selectionChanged.connect(self._choose)
@@ -49,28 +48,23 @@ class StatesTable(TableView):
         self._mark_chosen(scroll=False)
 
     def _choose(self) -> None:
-        if self._live.selection.blueprint and not self._busy:
-            self._busy = True
+        if self._live.selection.blueprint and not self._is_syncing:
+            self._is_syncing = True
             self._live.selection.choose(self.selected_rows())
-            self._busy = False
+            self._is_syncing = False
 
     def _mark_chosen(self, *, scroll: bool) -> None:
-        chosen, model, order = self._live.selection, self.model(), self.order
-        if self._busy or chosen.blueprint is None:
+        chosen, order = self._live.selection, self.order
+        if self._is_syncing or chosen.blueprint is None:
             return
         states = chosen.states[:_MOST_MARKED]
         if isinstance(order, range):
             rows = [state for state in states if state in order]
         else:
             rows = np.flatnonzero(np.isin(order, states)).tolist() if states else []
-        wanted = QItemSelection()
-        for at in rows:
-            wanted.select(model.index(at, 0), model.index(at, model.columnCount() - 1))
-        self._busy = True
-        self.selectionModel().select(wanted, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        self._busy = False
-        if rows and scroll:
-            self.scrollTo(model.index(rows[0], max(0, self.columnAt(0))))
+        self._is_syncing = True
+        self.select_rows(rows, scroll=scroll)
+        self._is_syncing = False
 
 
 class StatesPanel(Pane):
@@ -86,8 +80,7 @@ class StatesPanel(Pane):
         self._bar.setLayout(row(self.search, self.count, margin=3))
         self._bar.hide()
         self.setLayout(column(self._bar, self.table, spacing=0))
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._refresh)
+        self._pause = timer(self, _PAUSE_MS, self._refresh)
         self.search.textChanged.connect(lambda: self._pause.start())
         self.table.rows_changed.connect(self._count)
         self.table.job.busy_changed.connect(self._count)

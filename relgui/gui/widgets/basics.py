@@ -1,10 +1,10 @@
 """Short ways to make common widgets. Text given to these is never read as markup."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -27,16 +27,51 @@ _Row = TypeVar("_Row", bound=QWidget)
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    made = QLabel()
-    made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setText(text)
-    made.setWordWrap(wrap)
-    made.setProperty("role", role)
-    return made
+    widget = QLabel(text, wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
+    widget.setProperty("role", role)
+    return widget
+
+
+class MessageLabel(QLabel):
+    """A label that is hidden while it has no text."""
+
+    def __init__(self, role: str = "", *, wrap: bool = True) -> None:
+        super().__init__(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.hide()
+
+    def show_text(self, text: str, role: str = "") -> None:
+        """An empty `role` keeps the label's present style."""
+        self.setText(text)
+        self.setVisible(bool(text))
+        if role:
+            restyle(self, "role", role)
+
+
+def timer(parent: QObject, ms: int, run: Callable[[], object], *, repeats: bool = False) -> QTimer:
+    """Makes a timer that calls `run`. The timer is not started."""
+    result = QTimer(parent, singleShot=not repeats, interval=ms)
+    result.timeout.connect(run)
+    return result
+
+
+def fill_combo(combo: QComboBox, titles: Mapping[str, str], current: object) -> None:
+    """Replaces the items. Each key becomes an item's data, and `current` is the key to select."""
+    combo.clear()
+    for key, title in titles.items():
+        combo.addItem(title, key)
+    combo.setCurrentIndex(max(0, combo.findData(current)))
+
+
+def combo_box(name: str, titles: Mapping[str, str], current: object = None) -> QComboBox:
+    combo = QComboBox()
+    combo.setAccessibleName(name)
+    fill_combo(combo, titles, current)
+    return combo
 
 
 def tip(text: str) -> str:
-    """Plain text as a tooltip that wraps."""
+    """Turns plain text into a tooltip that wraps."""
     return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
 
 
@@ -45,7 +80,7 @@ def menu_text(text: str) -> str:
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
-    """Sets a property that the style sheet looks at."""
+    """Sets a property that the style sheet selects on, and applies the style again."""
     if widget.property(name) != value:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)
@@ -64,7 +99,7 @@ def tool_button(
         button.setText(text)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     if on_click:
-        # By taking the focus, it makes a field apply what was typed before anything moves.
+        # The button takes the focus, so that a field applies its typed text before the click acts.
         button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         button.clicked.connect(lambda: on_click())
     else:
@@ -96,7 +131,7 @@ def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) 
 
 
 class Pane(QWidget):
-    """A panel's background."""
+    """A container with the background colour of a panel."""
 
     def __init__(self, layout: QLayout | None = None) -> None:
         super().__init__()
@@ -147,7 +182,7 @@ def show_failure(parent: QWidget, headline: str, detail: str) -> None:
 
 
 class WheelGuard(QObject):
-    """Scrolling past a list box must not change its value."""
+    """Makes a combo box ignore the wheel, so that scrolling past it does not change its value."""
 
     def __init__(self, widget: QWidget) -> None:
         super().__init__(widget)
@@ -168,9 +203,9 @@ def widen_list(combo: QComboBox, most: int = 420) -> None:
 
 
 def fit_rows(rows: list[_Row], count: int, layout: QLayout, make: Callable[[int], _Row]) -> None:
-    """Adds or removes rows at the end, so that the others keep their focus."""
+    """Adds or removes rows at the end until there are `count`. Other rows keep their focus."""
     if len(rows) > count and any(map(holds_focus, rows)):
-        rest_focus(layout.parentWidget())  # the rows that stay may now show other things
+        rest_focus(layout.parentWidget())  # the remaining rows may now show other items
     while len(rows) > count:
         gone = rows.pop()
         gone.hide()

@@ -20,7 +20,7 @@ def choose_to_save(parent: QWidget, title: str, suggested: Path, kind: str) -> P
     folder = str(suggested.parent) if suggested.is_absolute() else ""
     dialog = QFileDialog(parent, title, folder, f"{kind} (*{suggested.suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    # The dialog adds it, so that it also asks before replacing the file with the full name.
+    # The dialog adds the suffix, so that it also asks before replacing a file with that name.
     dialog.setDefaultSuffix(suggested.suffix)
     dialog.selectFile(suggested.name)
     return _chosen(dialog)

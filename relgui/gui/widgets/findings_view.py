@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QTabBar
 
 from relgui.analysis.figure import Figure
@@ -10,9 +10,9 @@ from relgui.analysis.findings import Findings, Offer, Plot, Table
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
     STRETCH,
+    MessageLabel,
     Pane,
     column,
-    label,
     menu_text,
     restyle,
     row,
@@ -42,7 +42,7 @@ class FindingsView(Pane):
         self._pages: list[Plot | Table | None] = []  # None stands for the figures
         self._axes_for: object = None
         self._wanted_tab = ""
-        self.headline, self.notes = label(role="strong", wrap=True), label(role="faint", wrap=True)
+        self.headline, self.notes = MessageLabel("strong"), MessageLabel("faint")
         self.offer = QPushButton()
         self.other_offer = QPushButton()
         for at, button in enumerate((self.offer, self.other_offer)):
@@ -82,7 +82,7 @@ class FindingsView(Pane):
         self.show_message("")
 
     def turn_to(self, title: str) -> None:
-        """When the next findings arrive, to the tab whose title this starts with."""
+        """When the next findings arrive, opens the tab whose title is the start of `title`."""
         self._wanted_tab = title
 
     def show_message(self, text: str) -> None:
@@ -91,25 +91,24 @@ class FindingsView(Pane):
 
     def show_findings(self, findings: Findings) -> None:
         self.findings, digits = findings, self._live.solver.digits
-        leading = [f for f in findings.figures if f.group == findings.figures[0].group][
-            :_MOST_IN_HEADLINE
-        ]
-        leading = [] if findings.verdict else leading
+        figures = () if findings.verdict else findings.figures
+        leading = [f for f in figures if f.group == figures[0].group][:_MOST_IN_HEADLINE]
         group = f"{leading[0].group}:  " if leading and leading[0].group else ""
-        self.headline.setText(
-            findings.verdict + group + ",   ".join(_worded(figure, digits) for figure in leading)
+        self.headline.show_text(
+            findings.verdict
+            + group
+            + ",   ".join(_headline_text(figure, digits) for figure in leading)
         )
         lines = [note.message for note in findings.notes]
         if (hidden := len(lines) - _MOST_NOTES) > 1:
             lines[_MOST_NOTES:] = [f"Point here for {hidden} more notes."]
-        self.notes.setText("\n".join(lines))
+
         self.notes.setToolTip(tip("\n".join(note.message for note in findings.notes)))
         warns = any(note.severity is not Severity.INFO for note in findings.notes)
-        restyle(self.notes, "role", "caution" if warns else "faint")
-        self.offer.setText("".join(offer.label for offer in findings.offers[:1]))
-        self.other_offer.setText("".join(offer.label for offer in findings.offers[1:2]))
-        for widget in (self.headline, self.notes, self.offer, self.other_offer):
-            widget.setVisible(bool(widget.text()))
+        self.notes.show_text("\n".join(lines), "caution" if warns else "faint")
+        for at, button in enumerate((self.offer, self.other_offer)):
+            button.setText(findings.offers[at].label if at < len(findings.offers) else "")
+            button.setVisible(bool(button.text()))
 
         tables, plots = findings.tables, findings.plots
         self._pages = [*tables, *plots] if findings.table_first else [*plots, *tables]
@@ -118,13 +117,12 @@ class FindingsView(Pane):
         titles = [menu_text(page.title) if page else _FIGURES for page in self._pages]
         if titles != [self.tabs.tabText(at) for at in range(self.tabs.count())]:
             chosen = self.tabs.tabText(self.tabs.currentIndex())
-            self.tabs.blockSignals(True)
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for title in titles:
-                self.tabs.addTab(title)
-            self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
-            self.tabs.blockSignals(False)
+            with QSignalBlocker(self.tabs):
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for title in titles:
+                    self.tabs.addTab(title)
+                self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
         if titles and (wanted := self._wanted_tab):
             self._wanted_tab = ""
             matching = [page and wanted.startswith(page.title) for page in self._pages]
@@ -162,17 +160,14 @@ class FindingsView(Pane):
                 self._show_plot(page)
 
     def _show_plot(self, plot: Plot) -> None:
-        """The study's choice of axes holds until the user makes another for the same plot."""
-        tools, subject = (
-            self.tools,
-            (plot.title, plot.x_label, plot.y_label, plot.log_x, plot.log_y),
-        )
+        """Uses the study's choice of log axes until the user changes it for the same plot."""
+        tools = self.tools
+        subject = (plot.title, plot.x_label, plot.y_label, plot.log_x, plot.log_y)
         if subject != self._axes_for:
             self._axes_for = subject
-            tools.blockSignals(True)
-            tools.log_x.setChecked(plot.log_x)
-            tools.log_y.setChecked(plot.log_y)
-            tools.blockSignals(False)
+            with QSignalBlocker(tools):
+                tools.log_x.setChecked(plot.log_x)
+                tools.log_y.setChecked(plot.log_y)
         both = replace(plot, log_x=True, log_y=True)
         tools.log_x.setEnabled(x_axis(both).log)
         tools.log_y.setEnabled(y_axis(both).log)
@@ -181,8 +176,8 @@ class FindingsView(Pane):
         )
 
 
-def _worded(figure: Figure, digits: int) -> str:
+def _headline_text(figure: Figure, digits: int) -> str:
     joint = " " if figure.label.endswith(" at") else " = "
-    aside = f" ({aside_text(figure)})" * bool(figure.aside)
+    aside = f" ({aside_text(figure)})" if figure.aside else ""
     # No line may break inside one figure.
     return (figure.label + joint + figure_text(figure, digits)).replace(" ", "\u00a0") + aside

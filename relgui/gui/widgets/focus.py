@@ -13,13 +13,16 @@ def holds_focus(container: QWidget) -> bool:
 
 
 def rest_focus(container: QWidget | None) -> None:
-    """If the focus is somewhere inside the container, it moves to the container itself."""
+    """Moves the focus to the container, if one of the container's controls has the focus."""
     if container and holds_focus(container):
         container.setFocus()
 
 
 def rescue_focus(window: QWidget) -> bool:
-    """For `focusNextPrevChild`. True if the focused control had gone, and the focus now rests."""
+    """Moves the focus from a hidden or disabled control to its nearest usable container.
+
+    Call this from `focusNextPrevChild`. It returns True if the focus was moved.
+    """
     focused = window.focusWidget()
     holder: QWidget | None = focused
     while holder and holder is not window and not (holder.isVisible() and holder.isEnabled()):

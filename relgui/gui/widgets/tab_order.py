@@ -14,7 +14,7 @@ def tab_through(controls: Iterable[QWidget]) -> None:
 
 
 def controls_of(widget: QWidget | None) -> Iterator[QWidget]:
-    """Those that are shown, in reading order."""
+    """Yields the visible controls inside a widget, in reading order."""
     if widget is None or widget.isHidden():
         return
     if isinstance(widget, QScrollArea):

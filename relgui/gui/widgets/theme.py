@@ -33,7 +33,10 @@ class Theme(QObject):
 
     @contextmanager
     def building(self) -> Iterator[None]:
-        """Holds the first style sheet back, since it restyles a widget for each new parent."""
+        """Delays the first style sheet until the window is built, which makes building faster.
+
+        With a style sheet set, Qt restyles a widget each time that it gets a new parent.
+        """
         self._is_building = not self._applied
         try:
             yield

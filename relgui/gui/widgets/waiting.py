@@ -5,11 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from relgui.gui.session.background import OUT_OF_MEMORY
-from relgui.gui.widgets.basics import column, label
+from relgui.gui.widgets.basics import column, label, timer
 from relgui.model.errors import ModelError
 from relgui.runtime.progress import CancelledError, watched_by
 
@@ -18,13 +17,17 @@ _UNNOTICED_SECONDS = 0.3
 
 
 def show_share(bar: QProgressBar, share: float) -> None:
-    """With none known the bar keeps moving, since one that stood still would look hung."""
+    """Shows progress. With no known share the bar keeps moving, so that it does not look hung."""
     bar.setMaximum(100 if share else 0)
     bar.setValue(int(100 * share))
 
 
 def run_with_progress(parent: QWidget, words: str, work: Callable[[], _Result]) -> _Result:
-    """Cancel raises CancelledError and does not wait for the work, so it must change nothing."""
+    """Runs `work` on a thread, and shows a progress dialog if it is slow.
+
+    Cancel raises CancelledError without waiting for the thread, so `work` must have no side
+    effects.
+    """
     outcome: Future[_Result] = Future()
     cancelled, done = False, 0.0
 
@@ -53,11 +56,10 @@ def run_with_progress(parent: QWidget, words: str, work: Callable[[], _Result]) 
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.rejected.connect(dialog.reject)
         dialog.setLayout(column(label(words), bar, buttons, margin=14, spacing=10))
-        timer = QTimer(dialog, interval=50)
-        timer.timeout.connect(lambda: dialog.accept() if outcome.done() else None)
-        timer.timeout.connect(lambda: show_share(bar, done))
-        dialog.finished.connect(timer.stop)  # at once, or it could overturn a Cancel
-        timer.start()
+        poll = timer(dialog, 50, lambda: dialog.accept() if outcome.done() else None, repeats=True)
+        poll.timeout.connect(lambda: show_share(bar, done))
+        dialog.finished.connect(poll.stop)  # a later tick could turn Cancel into success
+        poll.start()
         finished = dialog.exec()
         dialog.deleteLater()
         if not finished:

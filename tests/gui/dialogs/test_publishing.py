@@ -169,3 +169,11 @@ def test_printing_some_pages_of_a_report(user, tmp_path):
     shown, made = printed(user, tmp_path / "p.pdf", 2, 3)
     assert shown > 3
     assert made == 2
+
+
+def test_the_choice_of_a_derivation_is_read_from_its_released_setting(user):
+    user.window.settings.setValue("report/working", True)
+    user.window.commands["report"].trigger()
+    (box,) = [box for box in user.dialog.boxes.values() if box.text() == "De&rivation"]
+    assert box.isChecked()
+    user.dialog.reject()

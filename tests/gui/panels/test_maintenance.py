@@ -2,7 +2,6 @@ import math
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QDialogButtonBox
 
 from relgui.gui.shell.window import MainWindow
 from tests.gui.dialogs.test_templates import finish, judged, open_form
@@ -86,7 +85,7 @@ def test_a_parameter_gets_field_data_and_the_study_shows_the_spread(user):
     dialog = user.dialog
     user.choose(dialog.kind, "Field data")
     user.fill(dialog.arguments[1], "0")
-    ok = dialog.buttons.button(QDialogButtonBox.StandardButton.Ok)
+    ok = dialog.ok
     assert (ok.isEnabled(), "exposure must be above 0" in dialog.summary.text()) == (False, True)
     user.fill(dialog.arguments[1], "1 year")
     user.press_button(dialog.spread)

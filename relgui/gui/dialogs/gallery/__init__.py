@@ -1,1 +1,1 @@
-"""Templates and examples: choosing one, and filling in a recipe."""
+"""The galleries of templates and examples, and the form for template settings."""

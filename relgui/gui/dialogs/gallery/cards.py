@@ -1,13 +1,13 @@
-"""A grid of cards with thumbnails, which are drawn one at a time so that it opens at once."""
+"""A grid of cards. Thumbnails are drawn one at a time, so that the gallery opens at once."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QToolButton, QWidget
 
-from relgui.gui.widgets.basics import STRETCH, Pane, column, label, menu_text, row, tip
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, menu_text, row, timer, tip
 from relgui.gui.widgets.drawings.sketch_view import thumbnail
 from relgui.model.model import Model
 
@@ -45,8 +45,7 @@ class Cards(QScrollArea):
         layout.addStretch(1)
         self.setWidget(Pane(row(STRETCH, layout, STRETCH)))
         self.setMinimumWidth(_COLUMNS * (_PICTURE.width() + 30) + 36)
-        self._timer = QTimer(self, interval=0)
-        self._timer.timeout.connect(self._draw_next)
+        self._timer = timer(self, 0, self._draw_next, repeats=True)
         self._timer.start()
 
     def _card(self, number: int, card: Card) -> QWidget:

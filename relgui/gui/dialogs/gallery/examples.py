@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from relgui.bundled import resource
 from relgui.drawing.diagram.generated import Generator
@@ -12,11 +11,12 @@ from relgui.drawing.diagram.layout import with_positions
 from relgui.formats import native
 from relgui.gui.dialogs.gallery.cards import Card, Cards
 from relgui.gui.widgets.basics import column, row
+from relgui.gui.widgets.dialog import Dialog
 from relgui.model.model import Model
 
 _GROUPS = {
     "teaching": "From one unit to RAID 6",
-    "plant": "Real plant",
+    "plant": "Maintenance and time-dependent behaviour",
     "literature": "Systems from the literature",
 }
 
@@ -33,11 +33,9 @@ def _picture(model: Model) -> Model:
     return with_positions(Generator().shown(model))
 
 
-class ExampleDialog(QDialog):
+class ExampleDialog(Dialog):
     def __init__(self, parent: QWidget, start_with: Callable[[Model], object]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Open an example")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Open an example")
         self._examples, self._start_with = examples(), start_with
         # The first line of an example's notes is its summary.
         self.cards = Cards(
@@ -47,9 +45,8 @@ class ExampleDialog(QDialog):
             ]
         )
         self.cards.chosen.connect(self._open)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.rejected.connect(self.reject)
-        self.setLayout(column(self.cards, row(buttons, margin=8), spacing=0))
+
+        self.setLayout(column(self.cards, row(self.button_box, margin=8), spacing=0))
         self.resize(self.cards.minimumWidth(), min(820, int(parent.height() * 0.88)))
 
     def _open(self, number: int) -> None:

@@ -1,4 +1,8 @@
-"""Help with a components recipe's logic: one-click forms, following renames, and its picture."""
+"""Tools for the success logic of the components template.
+
+Buttons write series, parallel and k-out-of-n logic. The logic follows renamed components, and is
+drawn as a block diagram.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,7 +14,7 @@ from relgui.drawing.block_diagram import BlockLayout, block_diagram
 from relgui.drawing.geometry import Box
 from relgui.drawing.paint.block_diagram import paint_blocks
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, row, tip
+from relgui.gui.widgets.basics import STRETCH, MessageLabel, column, menu_text, row, tip
 from relgui.gui.widgets.drawings.camera import fitted
 from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.gui.widgets.theme import colours
@@ -48,10 +52,10 @@ class LogicTools(QWidget):
         assert isinstance(parts, TableField)
         assert isinstance(works, QLineEdit)
         self._form, self._parts, self._works = form, parts, works
-        self._known = self._names()
+        self._last_names = self._names()
         # The name that each row had when the form opened. A row that was added has none.
-        self._first_names: list[str | None] = list(self._known)
-        self._opened_with = set(self._known)
+        self._first_names: list[str | None] = list(self._last_names)
+        self._opened_with = set(self._last_names)
         self.series, self.parallel, self.some = (
             QPushButton(text, autoDefault=False) for text in ("Series", "Parallel", "k of n")
         )
@@ -60,10 +64,8 @@ class LogicTools(QWidget):
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._fill_menu)
         self.some.setMenu(self._menu)
-        self.picture, self.unused = BlockView(), label(role="caution", wrap=True)
-        self.unused.hide()
-        self.pasted = label(role="advice", wrap=True)
-        self.pasted.hide()
+        self.picture, self.unused = BlockView(), MessageLabel("caution")
+        self.pasted = MessageLabel("advice")
         form.changed.connect(self.pasted.hide)
         buttons = row(self.series, self.parallel, self.some, STRETCH)
         self.setLayout(column(buttons, self.pasted, self.picture, self.unused, spacing=3))
@@ -71,12 +73,12 @@ class LogicTools(QWidget):
 
     @property
     def renames(self) -> dict[str, str]:
-        """A component that was removed, and another that was added, are not one renamed."""
-        pairs = zip(self._first_names, self._known, strict=True)
+        """The new name of each renamed component. A removed and an added row are not a rename."""
+        pairs = zip(self._first_names, self._last_names, strict=True)
         return {first: name for first, name in pairs if first and first != name}
 
     def lock_structure(self, reason: str) -> None:
-        """Leaves the choices that can change only a number."""
+        """Disables Series and Parallel. The k-out-of-n menu stays, since it can change a count."""
         for button in (self.series, self.parallel):
             button.setEnabled(False)
             button.setToolTip(tip(reason))
@@ -85,7 +87,7 @@ class LogicTools(QWidget):
         return [tidy_name(texts["name"]) for texts in self._parts.texts()]
 
     def _join_all(self, word: str) -> None:
-        """Each component goes on needing as many units as it did."""
+        """Joins all components with “and” or “or”. Each still needs the same number of units."""
         needed = _needed_units(self._works.text())
         terms = (_term(name, needed.get(name, "1")) for name in self._names())
         self._works.setText(f" {word} ".join(terms))
@@ -98,29 +100,31 @@ class LogicTools(QWidget):
                 joined.append(name)
                 text = _in_series(text, _term(name, least))
             elif least != "1":
-                text = _needing(text, name, least)
+                text = _with_units_needed(text, name, least)
         self._works.setText(text)
         notes = []
         if joined:
             notes.append(f"{listed(joined)} joined the logic in series.")
         if replaced:
             notes.append(f"The pasted values replaced those of {listed(replaced)}.")
-        self.pasted.setText(" ".join(notes))
-        self.pasted.setVisible(bool(notes))
+        self.pasted.show_text(" ".join(notes))
 
     def show_system(self, system: ComponentSystem) -> None:
         self.picture.show_blocks(block_diagram(system, FontMetrics()))
         used = {name.text for name in logic.names(system.works)}
         unused = [name for name in system.index if name not in used]
-        self.unused.setText(f"The logic does not mention {listed(unused)}.")
-        self.unused.setVisible(bool(unused))
+        self.unused.show_text(f"The logic does not mention {listed(unused)}." if unused else "")
 
     def _follow_names(self) -> None:
-        """Plain series or parallel logic takes in every component. Other logic follows renames."""
-        old, new = self._known, self._names()
+        """Updates the logic and the common causes after the list of components has changed.
+
+        Pure series or parallel logic is rewritten to include every component. In any other logic,
+        only the renamed components change.
+        """
+        old, new = self._last_names, self._names()
         if not all(new) or len(set(new)) < len(new) or old == new:
             return
-        self._known, text = new, self._works.text()
+        self._last_names, text = new, self._works.text()
         if len(old) != len(new):
             first_names = dict(zip(old, self._first_names, strict=True))
             # Undo can bring a row back.
@@ -145,7 +149,10 @@ class LogicTools(QWidget):
         for name, texts in zip(names, self._parts.texts(), strict=True):
             count = int(texts["count"]) if texts["count"].strip().isdecimal() else 1
             for least in range(1, count + 1)[-_MOST_CHOICES:] if count > 1 else ():
-                yield f"{name}: {least} of {count}", _needing(self._works.text(), name, str(least))
+                yield (
+                    f"{name}: {least} of {count}",
+                    _with_units_needed(self._works.text(), name, str(least)),
+                )
 
     def _fill_menu(self) -> None:
         self._menu.clear()
@@ -164,7 +171,7 @@ def _term(name: str, least: str) -> str:
 
 
 def _tests(text: str) -> list[logic.Test]:
-    """Logic with a typing error has none."""
+    """Returns the conditions on components in the logic, or none if it has a syntax error."""
     try:
         return [
             part for part in logic.walk(logic.parse_logic(text)) if isinstance(part, logic.Test)
@@ -178,7 +185,7 @@ def _mentioned(text: str) -> set[str]:
 
 
 def _needed_units(text: str) -> dict[str, str]:
-    """How many units of each component the logic asks for, where it always asks for the same."""
+    """Returns how many units of each component must work, where the logic gives one number."""
     asked: dict[str, set[tuple[str, str]]] = {}
     for test in _tests(text):
         asked.setdefault(test.name.text, set()).add((test.relation, test.number.text))
@@ -191,7 +198,7 @@ def _needed_units(text: str) -> dict[str, str]:
 
 
 def _in_series(text: str, term: str) -> str:
-    """Half-written logic is kept too."""
+    """Adds a term in series. The existing text is kept even if it has a syntax error."""
     if not text.strip():
         return term
     top = logic.parse_logic(text) if _tests(text) else None
@@ -199,8 +206,8 @@ def _in_series(text: str, term: str) -> str:
     return f"({text}) and {term}" if needs_brackets else f"{text.rstrip()} and {term}"
 
 
-def _needing(text: str, name: str, least: str) -> str:
-    """The logic, with so many of one component needed."""
+def _with_units_needed(text: str, name: str, least: str) -> str:
+    """Returns the logic, changed so that `least` units of one component must work."""
     wanted = _term(name, least)
     tests = [test for test in _tests(text) if test.name.text == name]
     for test in reversed(tests):

@@ -13,7 +13,17 @@ from relgui.drawing.diagram import generated
 from relgui.gui.dialogs.gallery.logic_tools import LogicTools
 from relgui.gui.dialogs.importing.component_rows import ComponentRows
 from relgui.gui.session.background import OUT_OF_MEMORY, Job
-from relgui.gui.widgets.basics import STRETCH, Pane, column, label, restyle, row, scrolling
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    MessageLabel,
+    Pane,
+    column,
+    label,
+    restyle,
+    row,
+    scrolling,
+    timer,
+)
 from relgui.gui.widgets.drawings.sketch_view import SketchView
 from relgui.gui.widgets.fields.form import Form
 from relgui.gui.widgets.fields.form_history import FormHistory
@@ -40,22 +50,26 @@ _NOT_SOLVED = "Too large to preview, or to solve as you type.\nThe main window s
 
 @dataclass(frozen=True)
 class Trial:
-    """With neither a plan nor a fault, the recipe is sound as far as it was tried, but large."""
+    """The result of generating a model from the form.
+
+    If there is neither a blueprint nor a fault, the settings are valid as far as they were checked,
+    but the model has too many states to preview.
+    """
 
     model: Model
     blueprint: Blueprint | None = None
     diagram: Model | None = None
     fault: ModelError | None = None
-    states: int | None = None  # if there is no plan, and they can be counted without one
+    states: int | None = None  # the number of states of a large model, if a formula gives it
 
 
 @dataclass(frozen=True)
 class _Headline:
     figures: str
-    warning: str
+    warning: str = ""
 
 
-def _tried(model: Model) -> Trial:
+def _generate_trial(model: Model) -> Trial:
     try:
         blueprint = generate(model, MOST_STATES_TRIED)
     except TooLargeError as fault:
@@ -76,8 +90,8 @@ def _tried(model: Model) -> Trial:
     )
 
 
-def _counted(model: Model) -> tuple[int, int] | Trial:
-    """The numbers of states and arrows, or else why there are too many."""
+def _count(model: Model) -> tuple[int, int] | Trial:
+    """Returns the numbers of states and transitions, or a trial with the reason for failure."""
     try:
         blueprint = generate(model)
     except ModelError as fault:
@@ -86,35 +100,34 @@ def _counted(model: Model) -> tuple[int, int] | Trial:
 
 
 def _size(states: int, arrows: int) -> str:
-    return f"{states:,} state{'s' * (states > 1)}, {arrows:,} arrows"
+    return f"{states:,} {'states' if states > 1 else 'state'}, {arrows:,} arrows"
 
 
 def _mttf(model: Model, blueprint: Blueprint) -> tuple[Estimate, Estimate | None]:
-    """With a cut-off, also the least that the whole model's can be."""
+    """Returns the MTTF and, for a truncated model, a lower bound on the full model's MTTF."""
     from relgui.analysis.solutions.choose import solution_of
 
     solution = solution_of(model, blueprint=blueprint)
-    least = solution.bounds(()).data.get("cutoff", {}).get("mttf_at_least")
-    return solution.mttf[0], None if least is None else Estimate(least)
+    lower_bound = solution.bounds(()).data.get("cutoff", {}).get("mttf_at_least")
+    return solution.mttf[0], None if lower_bound is None else Estimate(lower_bound)
 
 
-def _headline(model: Model, blueprint: Blueprint) -> tuple[str, str]:
-    """The figures, and any warning about them."""
+def _headline(model: Model, blueprint: Blueprint) -> _Headline:
     if blueprint.from_template.safety:
         return _safety_figures(model, blueprint)
-    (mttf, least), unit = _mttf(model, blueprint), units.plural(model.time_unit)
+    (mttf, lower_bound), unit = _mttf(model, blueprint), units.plural(model.time_unit)
     text = with_unit(shown(mttf, 6), unit)
     aside = (
         friendly_time(mttf.value, model.time_unit) if mttf.is_ordinary and mttf.digits > 2 else ""
     )
     if aside and not aside.endswith(f" {unit}"):
         text += f"  ({aside})"
-    if least:
-        text += f"\nWithout truncation, at least {with_unit(shown(least, 3), unit)}"
-    return f"MTTF {text}", ""
+    if lower_bound:
+        text += f"\nWithout truncation, at least {with_unit(shown(lower_bound, 3), unit)}"
+    return _Headline(f"MTTF {text}")
 
 
-def _safety_figures(model: Model, blueprint: Blueprint) -> tuple[str, str]:
+def _safety_figures(model: Model, blueprint: Blueprint) -> _Headline:
     from relgui.analysis.results import sil
     from relgui.analysis.solutions.choose import solution_of
 
@@ -123,11 +136,12 @@ def _safety_figures(model: Model, blueprint: Blueprint) -> tuple[str, str]:
         f"{figure.label} {figure_text(figure, 3)}  ({aside_text(figure)})"
         for figure in sil.figures(view, model.mission)
     )
-    return figures, " ".join(doubt.message for doubt in sil.doubts(view, model.mission))
+    doubts = sil.doubts(view, model.mission)
+    return _Headline(figures, " ".join(doubt.message for doubt in doubts))
 
 
 class SettingsPage(Pane):
-    """`accepted` is the model that the form describes, once that is known to be sound."""
+    """The form and its preview. `accepted` holds the model once the settings are known valid."""
 
     judged = Signal()
 
@@ -156,23 +170,15 @@ class SettingsPage(Pane):
             self.form.lock(lambda entry: not can_differ(entry), SHARED)
             if self.logic:
                 self.logic.lock_structure(SHARED)
-        self.preview, self.count, self.mttf = (
-            SketchView(),
-            label(role="figure"),
-            label(role="figure", wrap=True),
-        )
+        self.preview, self.count = SketchView(), label(role="figure")
+        self.mttf = label(role="figure", wrap=True)
         self.mttf.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.history = FormHistory(self.form)
         self._first_texts = self.form.texts()
-        self.refusal = label(role="fault", wrap=True)
-        self.refusal.hide()
-        self.warning = label(role="caution", wrap=True)
-        self.warning.hide()
-        self.unused = label(role="caution", wrap=True)
-        self.unused.hide()
-        advice = (
-            f"A bare number is in {units.spelt(base.time_unit)}s. Units work too: 3/year, 50 FIT."
-        )
+        self.refusal = MessageLabel("fault")
+        self.warning, self.unused = MessageLabel("caution"), MessageLabel("caution")
+        units_hint = f"A bare number is in {units.spelt(base.time_unit)}s."
+        advice = label(f"{units_hint} Units work too: 3/year, 50 FIT.", "faint", wrap=True)
         heading = column(
             label(template.title, "title"),
             label(template.assumptions, "faint", wrap=True),
@@ -184,42 +190,24 @@ class SettingsPage(Pane):
                 "Every scenario shares the grey settings: choose Base to change those."
             )
             heading.addWidget(label(words, "advice", wrap=True))
-        fields = self._fields = scrolling(
-            Pane(
-                column(
-                    heading,
-                    self.form,
-                    STRETCH,
-                    label(advice, "faint", wrap=True),
-                    margin=14,
-                    spacing=10,
-                )
-            )
-        )
+        form = column(heading, self.form, STRETCH, advice, margin=14, spacing=10)
+        fields = self._fields = scrolling(Pane(form))
         fields.setFixedWidth(self.fontMetrics().averageCharWidth() * (92 if self.logic else 66))
         fields.setProperty("role", "side")
         figures = row(self.count, self.mttf, spacing=24)
         figures.setStretch(1, 1)
         figures.setAlignment(self.count, Qt.AlignmentFlag.AlignTop)
-        result = column(
-            figures,
-            self.refusal,
-            self.unused,
-            self.warning,
-            self.preview,
-            margin=14,
-        )
+        result = column(figures, self.refusal, self.unused, self.warning, self.preview, margin=14)
         self.setLayout(row(fields, result, spacing=0))
 
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._try)
+        self._pause = timer(self, _PAUSE_MS, self._generate)
         self.form.changed.connect(self._edited)
         self._building.done.connect(self._built)
         self._building.failed.connect(self._failed)
         self._solving.done.connect(self._solved)
         self._solving.failed.connect(self._not_solved)
-        self._solving.busy_changed.connect(self._show_work)
-        self._try()
+        self._solving.busy_changed.connect(self._show_busy)
+        self._generate()
 
     @property
     def is_changed(self) -> bool:
@@ -236,7 +224,7 @@ class SettingsPage(Pane):
         restyle(self.mttf, "grey", True)
         self._pause.start()
 
-    def _try(self) -> None:
+    def _generate(self) -> None:
         texts, scenario = self.form.texts(), self._scenario
         try:
             if scenario:
@@ -249,14 +237,14 @@ class SettingsPage(Pane):
         else:
             self._warn_of_unused(left_unused(self._base, self._edited_model))
             model = self._edited_model.in_scenario(scenario)
-            self._building.request(lambda: _tried(model))
+            self._building.request(lambda: _generate_trial(model))
 
     def _warn_of_unused(self, names: list[str]) -> None:
-        self.unused.setText(
+        warning = (
             f"The template no longer uses {listed(names)}, so what scenarios, phases or an "
             "uncertainty say about that has no effect."
         )
-        self.unused.setVisible(bool(names))
+        self.unused.show_text(warning if names else "")
 
     def _failed(self, reason: str) -> None:
         self._built(Trial(self._base, fault=ModelError(reason)))
@@ -265,26 +253,24 @@ class SettingsPage(Pane):
         fault, blueprint = trial.fault, trial.blueprint
         at_field = fault if isinstance(fault, SettingsError) else None
         self.form.show_fault(at_field.path if at_field else (), at_field.reason if at_field else "")
-        self.refusal.setText("" if at_field or not fault else str(fault))
-        self.refusal.setVisible(bool(self.refusal.text()))
+        self.refusal.show_text("" if at_field or not fault else str(fault))
+
         if isinstance(fault, TooLargeError) and fault.remedy:
             self._show_remedy(fault.remedy.field)
         self.preview.setEnabled(fault is None)
         restyle(self.count, "grey", fault is not None)
-        self.is_pending, self.accepted = (
-            False,
-            None if fault else replace(trial, model=self._edited_model),
-        )
+        self.is_pending = False
+        self.accepted = None if fault else replace(trial, model=self._edited_model)
         if blueprint:
             self.count.setText(_size(blueprint.size, len(blueprint.transitions.sources)))
             self.preview.show_model(trial.diagram or Model(), "" if trial.diagram else _NO_PICTURE)
-            self._solving.request(lambda: _Headline(*_headline(trial.model, blueprint)))
+            self._solving.request(lambda: _headline(trial.model, blueprint))
         elif not fault:
             self._show_large(trial)
         if self.logic and not fault:
             self.logic.show_system(ComponentSystem(values_of(trial.model)))
             if (cutoff := self.form.editors["cutoff"]).hasFocus():
-                self._scroll_to(cutoff)  # the block diagram above it may have just appeared
+                self._scroll_to(cutoff)  # the block diagram above the field may have just appeared
         self.judged.emit()
 
     def _show_remedy(self, key: str) -> None:
@@ -299,31 +285,30 @@ class SettingsPage(Pane):
         QTimer.singleShot(_LAYOUT_MS, self, lambda: self._fields.ensureWidgetVisible(field))
 
     def _show_large(self, trial: Trial) -> None:
-        """It can be accepted at once, while the count goes on."""
+        """A large model can be accepted at once, while its states are still being counted."""
         self.preview.show_model(Model(), _NOT_SOLVED)
-        self._solved(_Headline("", ""))
+        self._solved(_Headline(""))
         self.count.setText(
             f"{trial.states:,} states" if trial.states else f"Over {MOST_STATES_TRIED:,} states"
         )
         if not (trial.states and self._template.is_stepwise):
-            self._solving.request(lambda: _counted(trial.model))
+            self._solving.request(lambda: _count(trial.model))
 
     def _not_solved(self, reason: str) -> None:
-        """A value that is still to be typed is no obstacle, but a lack of memory should be said."""
-        self._solved(_Headline("", reason * (reason == OUT_OF_MEMORY)))
+        """Reports only a lack of memory. Other failures, such as a missing value, can wait."""
+        self._solved(_Headline("", reason if reason == OUT_OF_MEMORY else ""))
 
-    def _show_work(self) -> None:
+    def _show_busy(self) -> None:
         if self._solving.is_slow and self.accepted:
             self.mttf.setText("Solving…" if self.accepted.blueprint else "Counting…")
             restyle(self.mttf, "grey", True)
 
-    def _solved(self, found: _Headline | tuple[int, int] | Trial) -> None:
-        self.mttf.setText(found.figures if isinstance(found, _Headline) else "")
+    def _solved(self, outcome: _Headline | tuple[int, int] | Trial) -> None:
+        self.mttf.setText(outcome.figures if isinstance(outcome, _Headline) else "")
         restyle(self.mttf, "grey", False)
-        if isinstance(found, _Headline):
-            self.warning.setText(found.warning)
-            self.warning.setVisible(bool(found.warning))
-        elif isinstance(found, Trial):
-            self._built(found)
+        if isinstance(outcome, _Headline):
+            self.warning.show_text(outcome.warning)
+        elif isinstance(outcome, Trial):
+            self._built(outcome)
         else:
-            self.count.setText(_size(*found))
+            self.count.setText(_size(*outcome))

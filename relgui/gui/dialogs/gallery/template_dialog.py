@@ -1,26 +1,19 @@
-"""The gallery of templates, which leads on to a recipe's form."""
+"""The gallery of templates, which leads to the form for a template's settings."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QLineEdit,
-    QStackedWidget,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QToolButton, QWidget
 
 from relgui.drawing.diagram.generated import Generator
 from relgui.gui.dialogs.gallery.cards import Card, Cards
 from relgui.gui.dialogs.gallery.settings_page import SettingsPage, Trial
 from relgui.gui.session.background import Job
-from relgui.gui.widgets.basics import column, label, row, tool_button
+from relgui.gui.widgets.basics import MessageLabel, column, row, tool_button
+from relgui.gui.widgets.dialog import ButtonRole, Dialog
 from relgui.gui.widgets.fields.form_history import FormHistory
 from relgui.gui.widgets.focus import rescue_focus
 from relgui.gui.widgets.tab_order import controls_of
@@ -30,7 +23,6 @@ from relgui.templates.catalogue import TEMPLATES, template_of
 from relgui.templates.form import from_texts, to_texts
 from relgui.templates.template import Preset, Template
 
-_Role = QDialogButtonBox.ButtonRole
 _Keys = QKeySequence.StandardKey
 
 _PRESETS = [(template, template.presets[0]) for template in TEMPLATES.values()]
@@ -39,12 +31,19 @@ _PRESETS += [
 ]
 
 
-def _picture(template: Template, preset: Preset) -> Model:
-    return Generator().shown(from_texts(template, preset.texts, Model()))
+def _card(template: Template, preset: Preset) -> Card:
+    def picture() -> Model:
+        return Generator().shown(from_texts(template, preset.texts, Model()))
+
+    group = "Templates" if preset is template.presets[0] else "Presets"
+    return Card(group, preset.title, preset.summary, picture)
 
 
-class TemplateDialog(QDialog):
-    """If `base` has a recipe, it opens at that. `use` gives False, or raises, to keep it open."""
+class TemplateDialog(Dialog):
+    """Opens at the form if `base` has a template, and otherwise at the gallery.
+
+    `use` takes the finished model. If it returns False or raises ModelError, the dialog stays open.
+    """
 
     def __init__(
         self,
@@ -56,58 +55,39 @@ class TemplateDialog(QDialog):
         use: Callable[[Trial], bool],
         scenario: str | None = None,
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, title)
         self._base, self._jobs, self._use = base, jobs, use
         self._scenario = scenario
-        # What was typed into each preset's form, which a look at the gallery must not lose.
+        # The texts typed into each preset's form, kept while the user looks at the gallery.
         self._typed: dict[int, Mapping[str, Any]] = {}
         self._chosen = 0
-        self._wanted = False  # the button was pressed before the form had been judged
+        self._accept_when_ready = False  # OK was pressed before the form had been checked
         self.page: SettingsPage | None = None
         self._pages = QStackedWidget()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.back = buttons.addButton("‹ Templates", _Role.ResetRole)
-        self.ok = buttons.addButton(verb, _Role.AcceptRole)
+
+        self.back = self.button_box.addButton("‹ Templates", ButtonRole.ResetRole)
+        self.ok = self.add_ok(verb)
         self.back.clicked.connect(self._show_gallery)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.objection = label(role="error", wrap=True)
-        self.objection.hide()
-        self.undo = self._history_button("undo", "Undo", FormHistory.undo, _Keys.Undo)
+
+        self.objection = MessageLabel("error")
+        self.undo = self._history_button("Undo", FormHistory.undo, _Keys.Undo)
         self.redo = self._history_button(
-            "redo", "Redo", FormHistory.redo, _Keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y"
+            "Redo", FormHistory.redo, _Keys.Redo, "Ctrl+Shift+Z", "Ctrl+Y"
         )
-        self._foot = column(self.objection, row(self.undo, self.redo, buttons), margin=8)
+        self._foot = column(self.objection, row(self.undo, self.redo, self.button_box), margin=8)
         self.setLayout(column(self._pages, self._foot, spacing=0))
         self.resize(min(1240, int(parent.width() * 0.88)), min(780, int(parent.height() * 0.88)))
         if base.is_generated:
             self._show_form(template_of(base), to_texts(base.in_scenario(scenario)), base)
             self.back.hide()
             return
-        self.cards = Cards(
-            [
-                Card(
-                    "Templates" if preset is template.presets[0] else "Presets",
-                    preset.title,
-                    preset.summary,
-                    partial(_picture, template, preset),
-                )
-                for template, preset in _PRESETS
-            ]
-        )
+        self.cards = Cards([_card(template, preset) for template, preset in _PRESETS])
         self.cards.chosen.connect(self._choose)
         self._pages.addWidget(self.cards)
         self._show_gallery()
 
     def _history_button(
-        self,
-        picture: str,
-        word: str,
-        move: Callable[[FormHistory], None],
-        standard: _Keys,
-        *more: str,
+        self, word: str, move: Callable[[FormHistory], None], standard: _Keys, *more: str
     ) -> QToolButton:
         def run() -> None:
             if self.page:
@@ -118,7 +98,7 @@ class TemplateDialog(QDialog):
         shortcut.setKeys(list({key.toString(): key for key in keys}.values()))
         shortcut.activated.connect(run)
         shown = keys[0].toString(QKeySequence.SequenceFormat.NativeText)
-        button = tool_button(picture, f"{word} the last change in this form ({shown})", run)
+        button = tool_button(word.lower(), f"{word} the last change in this form ({shown})", run)
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         return button
 
@@ -140,11 +120,8 @@ class TemplateDialog(QDialog):
     def _choose(self, number: int) -> None:
         template, preset = _PRESETS[number]
         self._chosen = number
-        self._show_form(
-            template,
-            preset.texts,
-            replace(self._base, title=preset.title, notes=template.assumptions),
-        )
+        base = replace(self._base, title=preset.title, notes=template.assumptions)
+        self._show_form(template, preset.texts, base)
         if self.page and number in self._typed:
             self.page.form.set_texts(self._typed[number])
         self.back.show()
@@ -166,11 +143,11 @@ class TemplateDialog(QDialog):
     def _judged(self) -> None:
         self.objection.hide()
         self.ok.setEnabled(self.page is not None and self.page.accepted is not None)
-        if self._wanted:
+        if self._accept_when_ready:
             self.accept()
 
     def accept(self) -> None:
-        self._wanted = self.page is not None and self.page.is_pending
+        self._accept_when_ready = self.page is not None and self.page.is_pending
         try:
             if self.page and self.page.accepted and self._use(self.page.accepted):
                 super().accept()
@@ -187,8 +164,7 @@ class TemplateDialog(QDialog):
             super().keyPressEvent(event)
 
     def say(self, text: str) -> None:
-        self.objection.setText(text)
-        self.objection.show()
+        self.objection.show_text(text)
 
     def add_below(self, notes: QWidget) -> None:
         self._foot.insertWidget(0, notes)

@@ -1,4 +1,4 @@
-"""What the user settles in the preview, and the model that follows from it."""
+"""The user's choices in the import preview, and the model that results from them."""
 
 from dataclasses import dataclass, replace
 
@@ -14,20 +14,20 @@ from relgui.model.records import Kind
 @dataclass(frozen=True)
 class Choices:
     time_unit: str
-    # Which states are down: those that meet the condition, or else those ticked.
+    # The down states are those that meet the condition or, with no condition, those ticked.
     condition: str
     ticked: frozenset[int] | None
     start: int | None
 
 
-def chosen(model: Model, choices: Choices) -> Model:
-    """Laid out, which depends on the start and on the down states."""
+def with_choices(model: Model, choices: Choices) -> Model:
+    """Applies the choices, and then lays out the diagram, since the layout depends on them."""
     model = replace(model, time_unit=choices.time_unit)
     if choices.condition.strip():
         try:
             model = with_down_states(model, choices.condition)
         except ModelError as error:
-            # It is shown just below the condition, which it need not repeat.
+            # The error is shown just below the condition, so the quoted condition is removed.
             raise ModelError(str(error).partition("”. ")[2] or str(error)) from None
     elif choices.ticked is not None:
         model = diagram.set_kind(model, down_states(model) - choices.ticked, Kind.UP)
@@ -46,6 +46,6 @@ def tags_of(model: Model) -> list[str]:
 
 
 def sizes(model: Model) -> tuple[int, int, int]:
-    """How many states, transitions and down states it has."""
+    """Returns the numbers of states, transitions and down states."""
     blueprint = blueprint_of(model)
     return blueprint.size, len(blueprint.transitions.sources), int(blueprint.states.down.sum())

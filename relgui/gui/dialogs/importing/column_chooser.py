@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
 
 from relgui.formats.column_meanings import (
     FIT,
@@ -17,7 +16,20 @@ from relgui.formats.column_meanings import (
     Unit,
 )
 from relgui.formats.tables.cells.sheet import letters
-from relgui.gui.widgets.basics import STRETCH, Pane, WheelGuard, column, label, row, scrolling, tip
+from relgui.gui.widgets.basics import (
+    STRETCH,
+    MessageLabel,
+    Pane,
+    WheelGuard,
+    column,
+    combo_box,
+    fill_combo,
+    label,
+    row,
+    scrolling,
+    tip,
+)
+from relgui.gui.widgets.dialog import Dialog
 
 _KINDS = {"components": "a component", "transitions": "a transition"}
 _TIME_UNITS = [Unit(time, False) for time in ("h", "min", "day", "week", "month", "year")]
@@ -35,24 +47,24 @@ _LETTERS_SHOWN = 26
 def _shortened(text: str, role: str) -> QLabel:
     plain = " ".join(text.split())
     shown = plain if len(plain) <= _LETTERS_SHOWN else f"{plain[: _LETTERS_SHOWN - 1]}…"
-    made = label(shown, role)
-    made.setToolTip(tip(plain[:500]) if shown != plain else "")
-    return made
+    widget = label(shown, role)
+    widget.setToolTip(tip(plain[:500]) if shown != plain else "")
+    return widget
 
 
 def _samples(meaning: ColumnMeaning) -> QLabel:
-    """As many whole cells as fit, since a number that is cut is a wrong one."""
+    """Shows as many whole cells as fit, since a number that is cut short would be wrong."""
     cells = [" ".join(cell.split()) for cell in meaning.samples]
     while len(cells) > 1 and len(" · ".join(cells)) > _LETTERS_SHOWN:
         cells.pop()
     return _shortened(" · ".join(cells), "faint")
 
 
-class _Line:
+class _ColumnChoice:
     """The choices for one column."""
 
     def __init__(self, meaning: ColumnMeaning, kind: str) -> None:
-        self._first, self._first_kind = meaning, kind
+        self._guess, self._guessed_kind = meaning, kind
         self.role, self.unit = QComboBox(), QComboBox()
         self.heading = meaning.heading or f"Column {letters(meaning.at)}"
         for combo, what in ((self.role, "Meaning"), (self.unit, "Unit")):
@@ -65,26 +77,25 @@ class _Line:
         self.offer_roles(kind)
 
     def offer_roles(self, kind: str) -> None:
-        own = self._first.role if kind == self._first_kind else ""
+        original = self._guess.role if kind == self._guessed_kind else ""
         roles = {"": "Left out", **ROLES[kind]}
-        roles.setdefault(own, "As its heading says")
-        self.role.clear()
-        for role, words in roles.items():
-            self.role.addItem(words, role)
-        self.role.setCurrentIndex(self.role.findData(own))
+        roles.setdefault(original, "As its heading says")
+        fill_combo(self.role, roles, original)
 
     def _offer_units(self) -> None:
-        role, own = self.role.currentData(), self._first.unit
+        role, original = self.role.currentData(), self._guess.unit
         self._units: list[Unit | None] = []
         if role in (*RATES, *TIMES):
             self._units = [None, *(_RATE_UNITS if role in RATES else _TIME_UNITS)]
-            is_suited = own and (own.is_rate == (role in RATES) or role == self._first.role)
-            if is_suited and own not in self._units:
-                self._units.append(own)
+            is_suited = original and (
+                original.is_rate == (role in RATES) or role == self._guess.role
+            )
+            if is_suited and original not in self._units:
+                self._units.append(original)
         self.unit.clear()
         for unit in self._units:
             self.unit.addItem(_UNIT_WORDS.get(unit, str(unit)) if unit else "not stated")
-        self.unit.setCurrentIndex(self._units.index(own) if own in self._units else 0)
+        self.unit.setCurrentIndex(self._units.index(original) if original in self._units else 0)
 
     def show_unit(self) -> None:
         self.unit.setVisible(bool(self._units))
@@ -92,11 +103,11 @@ class _Line:
     @property
     def meaning(self) -> ColumnMeaning:
         unit = self._units[self.unit.currentIndex()] if self._units else None
-        return replace(self._first, role=self.role.currentData() or "", unit=unit)
+        return replace(self._guess, role=self.role.currentData() or "", unit=unit)
 
 
-class ColumnChooser(QDialog):
-    """`reason` says why it is asked. `read_with` gets the answer."""
+class ColumnChooser(Dialog):
+    """`reason` explains why the user is asked. `read_with` is called with the answer."""
 
     def __init__(
         self,
@@ -105,17 +116,11 @@ class ColumnChooser(QDialog):
         reason: str,
         read_with: Callable[[ColumnMeanings], object],
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Columns")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, "Columns")
         self._columns, self._read_with = columns, read_with
-        self.reason = label(reason, "caution", wrap=True)
-        self.kind = QComboBox()
-        self.kind.setAccessibleName("Each row is")
-        for kind, words in _KINDS.items():
-            self.kind.addItem(words, kind)
-        self.kind.setCurrentIndex(self.kind.findData(columns.kind))
-        self.lines = [_Line(meaning, columns.kind) for meaning in columns.columns]
+        self.reason = MessageLabel("caution")
+        self.kind = combo_box("Each row is", _KINDS, columns.kind)
+        self.lines = [_ColumnChoice(meaning, columns.kind) for meaning in columns.columns]
         grid = QGridLayout()
         grid.setHorizontalSpacing(14)
         for at, words in enumerate(("Heading", "First cells", "Meaning", "Unit")):
@@ -124,15 +129,12 @@ class ColumnChooser(QDialog):
             parts = (_shortened(line.heading, "strong"), _samples(meaning), line.role, line.unit)
             for at, part in enumerate(parts):
                 grid.addWidget(part, number, at)
-            line.role.currentIndexChanged.connect(self._judge)
+            line.role.currentIndexChanged.connect(self._validate)
         grid.setColumnStretch(1, 1)
         grid.setColumnMinimumWidth(3, self.lines[0].unit.sizeHint().width())
         table = Pane(column(grid, STRETCH, margin=14))
         self.fault = label(role="faint")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.ok = buttons.addButton("Continue", QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.ok = self.add_ok("Continue")
         top = column(
             label("What is in each column?", "title"),
             self.reason,
@@ -140,12 +142,12 @@ class ColumnChooser(QDialog):
             margin=14,
             spacing=10,
         )
-        foot = row(self.fault, STRETCH, buttons, margin=8)
+        foot = row(self.fault, STRETCH, self.button_box, margin=8)
         self.setLayout(column(top, scrolling(table), foot, spacing=0))
-        self.reason.setVisible(bool(reason))
+        self.reason.show_text(reason)
         self.ok.setDefault(True)
         self.kind.currentIndexChanged.connect(self._change_kind)
-        self._judge()
+        self._validate()
         size, room = table.sizeHint(), parent.window().height()
         self.setMinimumWidth(max(680, size.width() + 30))
         self.resize(
@@ -163,7 +165,7 @@ class ColumnChooser(QDialog):
         for line in self.lines:
             line.offer_roles(self.kind.currentData())
 
-    def _judge(self) -> None:
+    def _validate(self) -> None:
         for line in self.lines:
             line.show_unit()
         self.fault.setText(self.answer.fault)

@@ -9,18 +9,18 @@ from relgui.formats.column_meanings import ColumnMeanings
 from relgui.formats.exchange import ColumnsInDoubtError, MarkInDoubtError
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.decimal_mark import ask_for_decimal_mark
-from relgui.gui.widgets.basics import label, tool_button
+from relgui.gui.widgets.basics import MessageLabel, tool_button
 from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.model.errors import ModelError
 from relgui.model.records import tidy_name
 
 
 class ComponentRows(QObject):
-    # The logic of the rows that joined the list, and the names of those that replaced a row.
+    # Sends the logic of the pasted rows, and the names of the rows that they replaced.
     added = Signal(str, list)
 
     def __init__(self, form: Form, time_unit: str, *, is_sample: bool) -> None:
-        """A sample gives way to what is pasted, unless it has been edited."""
+        """With `is_sample`, pasted rows replace the form's first rows, unless those were edited."""
         super().__init__(form)
         parts = form.editors["components"]
         assert isinstance(parts, TableField)
@@ -29,8 +29,7 @@ class ComponentRows(QObject):
         purpose = "Take components copied from a spreadsheet: name, count, failure and repair"
         self.button = tool_button("paste", purpose, self.paste, "Paste rows")
         parts.tools.insertWidget(1, self.button)
-        self.notes = label(role="caution", wrap=True)
-        self.notes.hide()
+        self.notes = MessageLabel("caution")
         form.add_below("components", self.notes)
         form.installEventFilter(self)
         parts.changed.connect(self._watch_fields)
@@ -42,51 +41,48 @@ class ComponentRows(QObject):
                 editor.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_key = event.type() == QEvent.Type.KeyPress
-        if (
-            is_key
-            and isinstance(event, QKeyEvent)
-            and event.matches(QKeySequence.StandardKey.Paste)
-        ):
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        if event.matches(QKeySequence.StandardKey.Paste) and self.button.isEnabled():
             text = QGuiApplication.clipboard().text().strip()
-            if self.button.isEnabled() and (
-                "\t" in text or "\n" in text
-            ):  # one cell is for the field itself
+            if "\t" in text or "\n" in text:  # a single cell is pasted into the field itself
                 self.paste()
                 return True
         return False
 
     def paste(self) -> None:
-        self._take(QGuiApplication.clipboard().text(), "")
+        self._paste_text(QGuiApplication.clipboard().text(), "")
 
-    def _take(self, text: str, decimal_mark: str, columns: ColumnMeanings | None = None) -> None:
+    def _paste_text(
+        self, text: str, decimal_mark: str, columns: ColumnMeanings | None = None
+    ) -> None:
         from relgui.formats.tables.reader import pasted_components
 
         self.notes.hide()
         try:
-            found = pasted_components(text, self._time_unit, decimal_mark, columns)
+            imported = pasted_components(text, self._time_unit, decimal_mark, columns)
         except MarkInDoubtError as doubt:
             ask_for_decimal_mark(
-                self._form, doubt.cell, lambda mark: self._take(text, mark, columns)
+                self._form, doubt.cell, lambda mark: self._paste_text(text, mark, columns)
             )
             return
         except ColumnsInDoubtError as doubt:
-            read_with = partial(self._take, text, decimal_mark)
+            read_with = partial(self._paste_text, text, decimal_mark)
             ColumnChooser(self._form, doubt.columns, doubt.reason, read_with).open()
             return
         except ModelError as error:
             self._form.show_fault(("components",), str(error))
             return
-        self.notes.setText("\n".join(found["warnings"]))
-        self.notes.setVisible(bool(found["warnings"]))
+        self.notes.show_text("\n".join(imported["warnings"]))
+
         rows = self._parts.texts()
         if rows == self._sample or not rows:
-            self._parts.set_texts(found["components"])
-            self._form.editors["works"].setProperty("text", found["works"])
+            self._parts.set_texts(imported["components"])
+            self._form.editors["works"].setProperty("text", imported["works"])
         else:
-            # One of the same name is brought up to date, where it stands.
-            fresh = {part["name"]: part for part in found["components"]}
-            # It keeps its values in the columns that were not pasted.
+            # A component with the same name is updated in place.
+            fresh = {part["name"]: part for part in imported["components"]}
+            # An updated component keeps its values in the columns that were not pasted.
             pasted = {key: "" for part in fresh.values() for key, text in part.items() if text}
             kept = [
                 part | {key: new.get(key, "") for key in pasted}
@@ -96,4 +92,4 @@ class ComponentRows(QObject):
             ]
             self._parts.set_texts([*kept, *fresh.values()])
             pairs = zip(rows, self._parts.texts(), strict=False)
-            self.added.emit(found["works"], [new["name"] for old, new in pairs if old != new])
+            self.added.emit(imported["works"], [new["name"] for old, new in pairs if old != new])

@@ -11,17 +11,21 @@ from relgui.model.errors import quoted
 
 
 def ask_for_decimal_mark(parent: QWidget, cell: str, read_with: Callable[[str], object]) -> None:
-    """`read_with` gets the decimal mark. No answer is the default, since a wrong one is out by a
-    factor of 1000."""
-    found = re.search(r"(\d+)([.,])(\d{3})", unicodedata.normalize("NFKC", cell))
-    assert found is not None
-    before, mark, after = found.groups()
+    """Calls `read_with` with the decimal mark that the user chooses.
+
+    Neither answer is the default, since the wrong one is off by a factor of 1000.
+    """
+    number = re.search(r"(\d+)([.,])(\d{3})", unicodedata.normalize("NFKC", cell))
+    assert number is not None
+    before, mark, after = number.groups()
     whole, word = int(before + after), "comma" if mark == "," else "point"
     detail = (
         f"The {word} could mark the thousands or the decimals, and nothing else in the table "
         "shows which. Your answer holds for every number like it."
     )
-    box = message_box(parent, QMessageBox.Icon.Question, f"How much is {quoted(found[0])}?", detail)
+    box = message_box(
+        parent, QMessageBox.Icon.Question, f"How much is {quoted(number[0])}?", detail
+    )
     readings = {f"{whole} (thousands)": ".,".replace(mark, ""), f"{whole / 1000:g} (decimal)": mark}
     for words, decimal_mark in readings.items():
         button = box.addButton(words, QMessageBox.ButtonRole.ActionRole)

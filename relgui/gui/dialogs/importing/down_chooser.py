@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QWidget
 
 from relgui.formats.tables.draft import counted
 from relgui.gui.dialogs.importing.choices import down_states, sizes, tags_of
-from relgui.gui.widgets.basics import STRETCH, column, label, menu_text, restyle, tip
+from relgui.gui.widgets.basics import STRETCH, MessageLabel, column, label, menu_text, restyle, tip
 from relgui.gui.widgets.icons import icon
 from relgui.model import logic
 from relgui.model.model import Model
@@ -17,7 +17,7 @@ _MOST_OFFERED = 30
 _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
-class _Ticks(QListWidget):
+class _TickList(QListWidget):
     """A click anywhere on a row ticks it, and so does the space bar."""
 
     def __init__(self) -> None:
@@ -51,13 +51,13 @@ class DownChooser(QWidget):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self._keys, self._tags = list(model.states), tags_of(model)
-        self.ticks, self.condition = _Ticks(), QLineEdit()
-        self.count, self.fault = label(role="faint", wrap=True), label(role="error", wrap=True)
+        self.ticks, self.condition = _TickList(), QLineEdit()
+        self.count, self.fault = label(role="faint", wrap=True), MessageLabel("error")
         for state in model.states.values():
             self.ticks.add(state.name)
         last = logic.spelt(model.packed.blueprint.states.names[-1]) if model.packed else ""
-        telling = [tag for tag in self._tags if tag not in ("init", "deadlock")]
-        example = f"not {logic.spelt(telling[-1])}" if telling else last
+        meaningful = [tag for tag in self._tags if tag not in ("init", "deadlock")]
+        example = f"not {logic.spelt(meaningful[-1])}" if meaningful else last
         self.condition.setPlaceholderText(f"A condition, such as: {example}")
         self.condition.setAccessibleName("Condition for down states")
         self.condition.setToolTip(tip("Tags and names of states, joined by and, or and not."))
@@ -69,7 +69,7 @@ class DownChooser(QWidget):
             self.offer.triggered.connect(self._offer_tags)
         heading = label("Which states are down?", "strong")
         parts = (heading, self.condition, self.fault, self.ticks, self.count)
-        self.setLayout(column(*parts, *[STRETCH] * (not self._keys), spacing=4))
+        self.setLayout(column(*(parts if self._keys else (*parts, STRETCH)), spacing=4))
         self.ticks.setVisible(bool(self._keys))
         self.condition.setVisible(bool(self._tags) or not self._keys)
         self.setFocusProxy(self.condition if self._tags or not self._keys else self.ticks)
@@ -80,11 +80,11 @@ class DownChooser(QWidget):
     @property
     def ticked(self) -> frozenset[int] | None:
         marks = (self.ticks.item(row).checkState() for row in range(len(self._keys)))
-        found = (key for key, mark in zip(self._keys, marks, strict=True) if mark == _TICKS[True])
-        return frozenset(found) if self._keys else None
+        down = (key for key, mark in zip(self._keys, marks, strict=True) if mark == _TICKS[True])
+        return frozenset(down) if self._keys else None
 
     def _ticked(self) -> None:
-        """From here on the ticks count, and the condition that set them does not."""
+        """Once the user changes a tick, the ticks decide, and the condition is cleared."""
         self.condition.clear()
         self.changed.emit()
 
@@ -100,10 +100,9 @@ class DownChooser(QWidget):
 
     def show_outcome(self, model: Model) -> None:
         down = down_states(model)
-        self.ticks.blockSignals(True)
-        for row, key in enumerate(self._keys):
-            self.ticks.item(row).setCheckState(_TICKS[key in down])
-        self.ticks.blockSignals(False)
+        with QSignalBlocker(self.ticks):
+            for row, key in enumerate(self._keys):
+                self.ticks.item(row).setCheckState(_TICKS[key in down])
         states, _, count = sizes(model)
         self.count.setText(
             f"{count:,} of {counted(states, 'state')} {'is' if count == 1 else 'are'} down."
@@ -113,6 +112,5 @@ class DownChooser(QWidget):
         self.show_fault("")
 
     def show_fault(self, reason: str) -> None:
-        self.fault.setText(reason)
-        self.fault.setVisible(bool(reason))
+        self.fault.show_text(reason)
         restyle(self.condition, "mark", "error" if reason else "")

@@ -1,4 +1,4 @@
-"""What an import says of a list of components, shown beside the template's form."""
+"""The notes on an imported list of components, shown below the template's form."""
 
 from collections.abc import Callable, Sequence
 
@@ -18,7 +18,7 @@ def columns_button(choose: Callable[[], object]) -> QPushButton:
 
 
 class ImportNotes(QWidget):
-    """One sentence to a line. Many of them scroll, so that the form keeps its room."""
+    """Shows one sentence on each line. A long list scrolls, so that the form keeps its space."""
 
     def __init__(self, sentences: Sequence[str], button: QPushButton | None) -> None:
         super().__init__()

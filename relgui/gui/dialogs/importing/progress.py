@@ -1,9 +1,8 @@
-"""Reads off the UI thread. If that is slow, a box shows how far it is, and can cancel it."""
+"""Runs an import in the background. A slow import shows its progress and can be cancelled."""
 
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QWidget
 
 from relgui.formats.column_meanings import ColumnMeanings
@@ -11,9 +10,9 @@ from relgui.formats.exchange import ColumnsInDoubtError, Imported, MarkInDoubtEr
 from relgui.gui.dialogs.importing.column_chooser import ColumnChooser
 from relgui.gui.dialogs.importing.decimal_mark import ask_for_decimal_mark
 from relgui.gui.session.background import Job
-from relgui.gui.widgets.basics import column, label
+from relgui.gui.widgets.basics import column, label, timer
 
-# It takes the user's answers: the decimal mark, and what the columns are.
+# Reads the source, given the user's answers: the decimal mark and the columns' meanings.
 Read = Callable[[str, ColumnMeanings | None], Imported]
 _Outcome = Imported | MarkInDoubtError | ColumnsInDoubtError
 
@@ -31,7 +30,8 @@ class ImportProgress(QDialog):
         self.setWindowTitle("Import")
         self._window, self._job = window, job
         self._again: Callable[..., None] | None = None
-        self._outcomes: tuple[Callable[[Imported], object], Callable[[str], object]] | None = None
+        self._take: Callable[[Imported], object] = lambda _: None
+        self._refuse: Callable[[str], object] = lambda _: None
         self._source, self._stage = label(role="strong"), label(role="faint")
         self._bar = QProgressBar(maximum=100, textVisible=False)
         self._bar.setFixedSize(360, 10)
@@ -39,8 +39,7 @@ class ImportProgress(QDialog):
         self.cancel = buttons.buttons()[0]
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self._source, self._bar, self._stage, buttons, margin=14, spacing=8))
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._follow)
+        self._timer = timer(self, 100, self._show_progress, repeats=True)
         self.rejected.connect(self._stop)
         job.done.connect(self._read)
         job.failed.connect(self._failed)
@@ -55,10 +54,10 @@ class ImportProgress(QDialog):
         mark: str = "",
         columns: ColumnMeanings | None = None,
     ) -> None:
-        """`mark` and `columns` are empty until the user has had to be asked."""
+        """`mark` and `columns` are the user's answers, and are empty on the first attempt."""
         self._stop()
         self._source.setText(f"Reading {source}…")
-        self._outcomes = (take, refuse)
+        self._take, self._refuse = take, refuse
         self._again = partial(self.start, source, read, take, refuse, mark=mark, columns=columns)
         self._job.request(partial(_attempted, read, mark, columns))
         self._timer.start()
@@ -68,7 +67,7 @@ class ImportProgress(QDialog):
         self._timer.stop()
         self.hide()
 
-    def _follow(self) -> None:
+    def _show_progress(self) -> None:
         stage, share = self._job.progress
         self._stage.setText(stage)
         self._bar.setValue(int(100 * share))
@@ -82,18 +81,20 @@ class ImportProgress(QDialog):
         assert self._again is not None
         self._again(**answers)
 
-    def _read(self, found: _Outcome) -> None:
+    def _read(self, outcome: _Outcome) -> None:
         self._stop()
-        if isinstance(found, MarkInDoubtError):
-            ask_for_decimal_mark(self._window, found.cell, lambda mark: self.again(mark=mark))
-        elif isinstance(found, ColumnsInDoubtError):
+        if isinstance(outcome, MarkInDoubtError):
+            ask_for_decimal_mark(self._window, outcome.cell, lambda mark: self.again(mark=mark))
+        elif isinstance(outcome, ColumnsInDoubtError):
             ColumnChooser(
-                self._window, found.columns, found.reason, lambda told: self.again(columns=told)
+                self._window,
+                outcome.columns,
+                outcome.reason,
+                lambda answer: self.again(columns=answer),
             ).open()
-        elif self._outcomes:
-            self._outcomes[0](found)
+        else:
+            self._take(outcome)
 
     def _failed(self, reason: str) -> None:
         self._stop()
-        if self._outcomes:
-            self._outcomes[1](reason)
+        self._refuse(reason)

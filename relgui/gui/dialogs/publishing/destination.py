@@ -1,4 +1,4 @@
-"""Asks where an export goes, and says how it went."""
+"""Asks where to save an export, and reports what was saved and what was left out."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,14 +22,17 @@ class Destination:
         return path.stem if path else title[:80] or "Untitled"
 
     def ask(self, title: str, ending: str, kinds: Mapping[str, str]) -> Path | None:
-        """`ending` follows the model's name. The user may type the extension of another kind."""
-        own = self._document.path
-        suggested = (self._folder or (own.parent if own else Path())) / (self.stem + ending)
+        """Suggests the model's name plus `ending`. The user may type any extension in `kinds`."""
+        model_path = self._document.path
+        suggested = (self._folder or (model_path.parent if model_path else Path())) / (
+            self.stem + ending
+        )
         while path := choose_to_save(self._window, title, suggested, kinds[suggested.suffix]):
             self._folder = path.parent
             if path.suffix.lower() in kinds:
                 return path
-            # As in "Pump v1.2". The dialog is to ask before a file of the full name is replaced.
+            # The name has a dot but no known extension, as in "Pump v1.2". If the name with the
+            # extension exists, the dialog opens again, so that it asks before replacing that file.
             suggested = path.with_name(path.name + suggested.suffix)
             if not suggested.exists():
                 return suggested

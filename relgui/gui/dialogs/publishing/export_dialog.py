@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QWidget
 
 from relgui.formats import catalogue
 from relgui.formats.exchange import Exported
 from relgui.gui.session.background import Job
-from relgui.gui.widgets.basics import STRETCH, column, label, restyle, row, scrolling
+from relgui.gui.widgets.basics import STRETCH, MessageLabel, column, label, row, scrolling, timer
+from relgui.gui.widgets.dialog import Dialog
 from relgui.model.model import Model
 
 _PURPOSES = {
@@ -19,17 +20,14 @@ _PURPOSES = {
     ".sm": "To check the results with PRISM or Storm. Parameters become constants.",
     ".drn": "The chain as plain numbers, for Storm. It suits the largest models.",
 }
-_Button = QDialogButtonBox.StandardButton
 
 
-class ExportDialog(QDialog):
+class ExportDialog(Dialog):
     """Once accepted, `made` is the content of a file in the `chosen` format."""
 
     def __init__(self, parent: QWidget, job: Job, model: Model, scope: str, first: int) -> None:
-        """`scope` is a sentence on the scenario, and `first` the format to begin with."""
-        super().__init__(parent)
-        self.setWindowTitle("Export the model")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        """`scope` says which scenario is exported. `first` is the row of the format to select."""
+        super().__init__(parent, "Export the model")
         self._job, self._model = job, model
         self.made: Exported | None = None
         self.formats = QListWidget()
@@ -38,13 +36,9 @@ class ExportDialog(QDialog):
         self.formats.addItems([f"{e.name} ({e.suffixes[0]})" for e in catalogue.WRITERS])
         self.formats.setFixedWidth(self.formats.sizeHintForColumn(0) + 40)
         self._purpose, self.headline = label(wrap=True), label(role="strong", wrap=True)
-        self.details = label(role="caution", wrap=True)
+        self.details = MessageLabel("caution")
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
-        self.ok = buttons.button(_Button.Ok)
-        self.ok.setText("&Save…")
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.ok = self.add_ok("&Save…")
         scenario = label(scope, "faint", wrap=True)
         scenario.setHidden(not scope)
         page = QWidget()
@@ -52,10 +46,9 @@ class ExportDialog(QDialog):
             column(self._purpose, scenario, self.headline, self.details, STRETCH, spacing=10)
         )
         body = row(self.formats, scrolling(page), spacing=14)
-        self.setLayout(column(body, buttons, margin=14, spacing=14))
+        self.setLayout(column(body, self.button_box, margin=14, spacing=14))
         self.resize(660, 340)
-        self._ticker = QTimer(self, interval=400)
-        self._ticker.timeout.connect(self._show_progress)
+        self._ticker = timer(self, 400, self._show_progress, repeats=True)
         job.done.connect(self._show_made)
         job.failed.connect(self._show_refusal)
         self.finished.connect(job.cancel)
@@ -83,9 +76,7 @@ class ExportDialog(QDialog):
         self.made = made
         self.ok.setEnabled(made is not None)
         self.headline.setText(headline)
-        self.details.setText(details)
-        self.details.setHidden(not details)
-        restyle(self.details, "role", role)
+        self.details.show_text(details, role)
 
     def _show_progress(self) -> None:
         if share := self._job.progress[1]:

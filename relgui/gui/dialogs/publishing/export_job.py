@@ -13,7 +13,10 @@ _Made = TypeVar("_Made")
 
 
 class ExportJob:
-    """Unlike other work it is never superseded, and its end is always told."""
+    """Unlike other background work, an export is never replaced by a newer request.
+
+    The user is always told whether it finished, failed or was cancelled.
+    """
 
     def __init__(self, window: QWidget, document: Document, job: Job) -> None:
         self._window, self._document, self._job = window, document, job

@@ -20,12 +20,12 @@ class PrintPreview(QPrintPreviewDialog):
         printer = QPrinter(QPrinter.PrinterMode.HighResolution)
         printer.setDocName(title)
         printer.setFullPage(True)
-        if not printer.printerName():  # a printer knows its own paper
+        if not printer.printerName():  # a real printer has its own paper size
             printer.setPageSize(QPageSize(pages.PAPERS[pages.usual_paper()]))
         if wide:
             printer.setPageOrientation(QPageLayout.Orientation.Landscape)
         super().__init__(printer, parent)
-        self._printer = printer  # Qt does not own it
+        self._printer = printer  # Qt does not keep the printer alive
         self.setWindowTitle("Print preview")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowModality(Qt.WindowModality.WindowModal)

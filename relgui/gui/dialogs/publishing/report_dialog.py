@@ -1,10 +1,11 @@
-"""Asks what a report is to hold, and in which format. It remembers the answers."""
+"""Asks for a report's contents and format, and remembers the answers."""
 
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QGridLayout, QWidget
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from relgui.drawing.paint.pages import PAPERS, usual_paper
-from relgui.gui.widgets.basics import STRETCH, column, label, row, tip
+from relgui.gui.widgets.basics import STRETCH, column, combo_box, label, row, tip
+from relgui.gui.widgets.dialog import Dialog
 from relgui.model.model import Model
 from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, USUAL, Part
 
@@ -26,17 +27,14 @@ _PURPOSES = {
     ".html": "One file, which opens in any browser.",
     ".xlsx": "Numbers in cells, with every known digit.",
 }
-_Button = QDialogButtonBox.StandardButton
 
 
-class ReportDialog(QDialog):
+class ReportDialog(Dialog):
     def __init__(
         self, parent: QWidget, settings: QSettings, model: Model, scope: str, *, printing: bool
     ) -> None:
-        """`scope` is a sentence on the scenario and the digits."""
-        super().__init__(parent)
-        self.setWindowTitle("Print a report" if printing else "Report")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        """`scope` says which scenario is reported, and with how many digits."""
+        super().__init__(parent, "Print a report" if printing else "Report")
         self.setMinimumWidth(460)
         self._settings, self._model, self._printing = settings, model, printing
         self.boxes, grid = dict[Part, QCheckBox](), QGridLayout()
@@ -45,13 +43,9 @@ class ReportDialog(QDialog):
             box.setToolTip(tip(purpose))
             box.setChecked(bool(settings.value(_key(part), part in USUAL, bool)))
             grid.addWidget(box, at % 4, at // 4)
-        self.format, self.paper = QComboBox(), QComboBox()
-        self.format.setAccessibleName("Format")
-        self.paper.setAccessibleName("Paper")
-        for suffix, name in KINDS.items():
-            self.format.addItem(f"{name} ({suffix})", suffix)
-        self.format.setCurrentIndex(max(0, self.format.findData(settings.value("report/format"))))
-        self.paper.addItems(list(PAPERS))
+        kinds = {suffix: f"{name} ({suffix})" for suffix, name in KINDS.items()}
+        self.format = combo_box("Format", kinds, settings.value("report/format"))
+        self.paper = combo_box("Paper", {paper: paper for paper in PAPERS})
         self.paper.setCurrentText(str(settings.value("report/paper", usual_paper())))
         self.opens = QCheckBox("&Open it when it is ready")
         self.opens.setChecked(bool(settings.value("report/open", True, bool)))
@@ -60,14 +54,10 @@ class ReportDialog(QDialog):
         formats = row(self.format, self.paper, STRETCH)
         saving.setLayout(column(label("Format", "strong"), formats, self._purpose, self.opens))
         saving.setHidden(printing)
-        buttons = QDialogButtonBox(_Button.Ok | _Button.Cancel)
-        self.ok = buttons.button(_Button.Ok)
-        self.ok.setText("&Preview…" if printing else "&Save…")
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.ok = self.add_ok("&Preview…" if printing else "&Save…")
         always = f"Results, warnings, the method and the checksum are always included. {scope}"
         contents = column(label("Include", "strong"), grid, label(always, "faint", wrap=True))
-        self.setLayout(column(contents, saving, STRETCH, buttons, margin=14, spacing=14))
+        self.setLayout(column(contents, saving, STRETCH, self.button_box, margin=14, spacing=14))
         self.format.currentIndexChanged.connect(self._show_format)
         self._show_format()
 
@@ -96,4 +86,5 @@ class ReportDialog(QDialog):
 
 
 def _key(part: Part) -> str:
-    return f"report/{part.name.lower()}"
+    """The key in the saved settings, where the derivation has its released name."""
+    return "report/" + part.name.lower().replace("derivation", "working")

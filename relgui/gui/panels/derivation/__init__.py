@@ -1,1 +1,1 @@
-"""The Working panel."""
+"""The Derivation panel."""

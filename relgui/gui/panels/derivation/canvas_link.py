@@ -1,4 +1,4 @@
-"""Ties a page of working to the canvas: terms light arrows, and the selection finds equations."""
+"""Links a derivation to the canvas: a term lights its arrows, and a selection marks terms."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from relgui.gui.widgets.drawings.page_view import PageView
 
 
 class CanvasLink(QObject):
-    """A page counts states and arrows by their positions in the model."""
+    """Translates between positions in the model, which a derivation uses, and the items' ids."""
 
     def __init__(self, view: PageView, document: Document, marks: Marks) -> None:
         super().__init__(view)
@@ -19,17 +19,17 @@ class CanvasLink(QObject):
         view.pointed.connect(self._light)
         view.state_chosen.connect(self._select)
         view.copied.connect(document.message)
-        document.selection_changed.connect(self._find)
+        document.selection_changed.connect(self._mark_selection)
 
     def show(self, page: Derivation | None) -> None:
-        """None takes the states' numbers off the canvas."""
+        """Numbers the canvas's states as the derivation does. None removes the numbers."""
         subscripts = page.subscripts if page else ()
         states = self._document.model.states
         needed = not all(map(str.startswith, (state.name for state in states.values()), subscripts))
         self._marks.number_states(
             self, dict(zip(states, subscripts, strict=False)) if needed else {}
         )
-        self._find()
+        self._mark_selection()
 
     def _light(self, arrows: Sequence[int]) -> None:
         keys = list(self._document.model.transitions)
@@ -38,7 +38,7 @@ class CanvasLink(QObject):
     def _select(self, state: int) -> None:
         self._document.select(list(self._document.model.states)[state : state + 1], reveal=True)
 
-    def _find(self) -> None:
+    def _mark_selection(self) -> None:
         model, selection = self._document.model, self._document.selection
         if self._view.isVisible():
             self._view.mark(

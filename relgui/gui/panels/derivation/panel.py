@@ -1,10 +1,8 @@
-"""The Working panel: a list of topics, and the chosen one's page, in step with the model."""
+"""The Derivation panel: a list of topics, and the chosen topic's page for the present model."""
 
-from functools import partial
-
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QMenu, QPushButton
+from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QPushButton, QToolButton
 
 from relgui.analysis.derivation import Derivation, Prose
 from relgui.analysis.symbolic.requesting import derive
@@ -20,15 +18,17 @@ from relgui.gui.widgets.basics import (
     Pane,
     WheelGuard,
     column,
+    fill_combo,
     menu_text,
     row,
+    timer,
     tip,
     tool_button,
     widen_list,
 )
 from relgui.gui.widgets.drawings.page_view import PageView
+from relgui.gui.widgets.fields.dropdown import Suggestions, add_dropdown
 from relgui.gui.widgets.fields.field import TextField
-from relgui.gui.widgets.icons import icon
 from relgui.model.errors import listed
 from relgui.model.model import Model
 from relgui.model.patch import Patch
@@ -40,14 +40,18 @@ CANCELLED = "The derivation was cancelled. The next edit, or F5, starts it again
 _BLANK = "Draw a model, and its equations and formulas appear here."
 
 
+def _message_page(message: str) -> Derivation:
+    return Derivation([Prose([line], is_aside=True) for line in message.splitlines()])
+
+
 class DerivationPanel(Pane):
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
         self._document, self._live = document, live
-        self._is_due, self._is_active, self._is_new_page = True, False, True
-        self._chooses = False
+        self._is_out_of_date, self._is_active, self._is_new_page = True, False, True
+        self._selects_first = False
         self._job = live.workers.new_job("studies")
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause = timer(self, _PAUSE_MS, self._run)
         self.view = PageView(live)
         self.setFocusProxy(self.view)
         self._link = CanvasLink(self.view, document, marks)
@@ -55,7 +59,7 @@ class DerivationPanel(Pane):
         self.topics.setAccessibleName("Topic")
         self.topics.setProperty("role", "topics")
         self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        # It stands in for the list where the page needs the width.
+        # This combo box replaces the list of topics when the panel is narrow.
         self.topic_box = QComboBox(maxVisibleItems=len(TOPICS))
         self.topic_box.setAccessibleName("Topic")
         self.topic_box.addItems([topic.title for topic in TOPICS.values()])
@@ -68,9 +72,8 @@ class DerivationPanel(Pane):
         page = column(self.topic_box, self._controls(), self.view, self.offer, spacing=0)
         self.setLayout(row(self.topics, page, spacing=0))
 
-        self._pause.timeout.connect(self._run)
         self._job.done.connect(self._arrived)
-        self._job.failed.connect(self._say)
+        self._job.failed.connect(self._show_message)
         self._job.busy_changed.connect(self._show_slowness)
         self.topics.currentRowChanged.connect(self._turn_page)
         for signal in (
@@ -81,12 +84,12 @@ class DerivationPanel(Pane):
         ):
             signal.connect(self._outdated)
         live.workers.cancelled.connect(self._cancelled)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._model_changed)
         document.replaced.connect(self._start_over)
         self._show_controls()
 
     def showEvent(self, event: QShowEvent) -> None:
-        """Not before, since the style sheet is applied when it is shown."""
+        """Sizes the list of topics, which is only possible once the style sheet is applied."""
         self.topics.doItemsLayout()
         self.topics.setFixedWidth(self.topics.sizeHintForColumn(0) + 22)
 
@@ -95,10 +98,10 @@ class DerivationPanel(Pane):
         self.topic_box.setVisible(narrow)
 
     def show_formula(self, measure: str) -> None:
-        """With the formula chosen, so that Copy takes it alone."""
+        """Shows a measure's formula and selects it, so that Copy takes only that formula."""
         self.topics.setCurrentRow(list(TOPICS).index(FORMULA))
         self._take_measure(measure)
-        self._chooses = True
+        self._selects_first = True
 
     def _controls(self) -> Pane:
         self.convention, self.by = QComboBox(), QComboBox(maxVisibleItems=20)
@@ -115,9 +118,7 @@ class DerivationPanel(Pane):
             tip("A measure, a reward or an expression. Add @t for a function of time, or @s for "
                 "its Laplace transform. Put ; between several.")
         )  # fmt: skip
-        self.measures = QMenu(self)
-        more = self.measure.addAction(icon("expand"), TextField.ActionPosition.TrailingPosition)
-        more.triggered.connect(self._offer_measures)
+        add_dropdown(self.measure, self._suggested_measures, self._take_measure)
         self.symbols = SymbolsMenu(lambda: candidates(self._document.effective))
         self.symbols_button = tool_button(
             "lambda", "Choose which parameters stay symbolic", text="Symbols"
@@ -127,13 +128,8 @@ class DerivationPanel(Pane):
             "copy", "Copy as a picture, LaTeX, plain text or Python", text="Copy"
         )
         self.copy.setMenu(self.view.menu)
-        self.smaller, self.larger = (
-            tool_button(name, f"{words} (Ctrl and the wheel)", partial(self._zoom, factor))
-            for name, words, factor in (
-                ("smaller", "Smaller type", 1 / _ZOOM_STEP),
-                ("larger", "Larger type", _ZOOM_STEP),
-            )
-        )
+        self.smaller = self._zoom_button("smaller", 1 / _ZOOM_STEP)
+        self.larger = self._zoom_button("larger", _ZOOM_STEP)
         self.offer = QPushButton()
         self.offer.hide()
         self.offer.clicked.connect(
@@ -156,28 +152,22 @@ class DerivationPanel(Pane):
         return self._pause.isActive() or self._job.is_busy
 
     def set_active(self, active: bool) -> None:
-        """Nothing is worked out while the panel cannot be seen."""
+        """Nothing is derived while the panel cannot be seen."""
         self._is_active = active
-        self._link.show(self.view.page if active and not self._is_due else None)
-        if active and self._is_due:
+        self._link.show(self.view.page if active and not self._is_out_of_date else None)
+        if active and self._is_out_of_date:
             self._pause.start()
         elif not active:
             self._pause.stop()
             self._job.cancel()
 
-    def _zoom(self, factor: float) -> None:
-        self.view.set_zoom(self.view.zoom * factor)
+    def _zoom_button(self, name: str, factor: float) -> QToolButton:
+        purpose = f"{name.capitalize()} type (Ctrl and the wheel)"
+        return tool_button(name, purpose, lambda: self.view.set_zoom(self.view.zoom * factor))
 
-    def _offer_measures(self) -> None:
+    def _suggested_measures(self) -> Suggestions:
         blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
-        self.measures.clear()
-        for heading, entries in field_choices(
-            "formulas", self._document.effective, blueprint, {}
-        ).items():
-            menu = self.measures.addMenu(heading) if heading else self.measures
-            for words, text in entries:
-                menu.addAction(menu_text(words), partial(self._take_measure, text))
-        self.measures.popup(self.measure.mapToGlobal(self.measure.rect().bottomLeft()))
+        return field_choices("formulas", self._document.effective, blueprint, {})
 
     def _take_measure(self, text: str) -> None:
         self.measure.show_value(text)
@@ -186,12 +176,8 @@ class DerivationPanel(Pane):
     def _show_controls(self) -> None:
         topic, names = TOPICS[self.topic], candidates(self._document.effective)
         if names != [self.by.itemData(at) for at in range(1, self.by.count())] or not names:
-            chosen = self.by.currentData()
-            self.by.clear()
-            self.by.addItem("No derivative", "")
-            for name in names:
-                self.by.addItem(f"∂/∂{name}", name)
-            self.by.setCurrentIndex(max(0, self.by.findData(chosen)))
+            titles = {"": "No derivative"} | {name: f"∂/∂{name}" for name in names}
+            fill_combo(self.by, titles, self.by.currentData())
             widen_list(self.by)
         self.symbols_button.setText(self.symbols.summary + " ▾")
         self.convention.setVisible(self.topic == "matrix")
@@ -205,16 +191,16 @@ class DerivationPanel(Pane):
         self._turn_page()
 
     def _turn_page(self) -> None:
-        self._is_new_page, self._chooses = True, False
+        self._is_new_page, self._selects_first = True, False
         self._outdated()
 
-    def _follow(self, patch: Patch) -> None:
+    def _model_changed(self, patch: Patch) -> None:
         moved = bool(patch.items) and self.topic.endswith("_steps")
         if patch.changes_results or moved:
             self._outdated()
 
     def _outdated(self) -> None:
-        self._is_due = True
+        self._is_out_of_date = True
         self._job.cancel()
         self.view.set_out_of_date(True)
         self.offer.hide()
@@ -225,7 +211,7 @@ class DerivationPanel(Pane):
         self._show_controls()
         model = self._document.effective
         if model.is_blank:
-            self._say(_BLANK)
+            self._show_message(_BLANK)
             return
         request = DerivationRequest(
             self.topic,
@@ -238,25 +224,21 @@ class DerivationPanel(Pane):
         self._job.request(lambda: (derive(model, request), model))
 
     def _arrived(self, delivery: tuple[Derivation, Model]) -> None:
-        (page, model), self._is_due = delivery, False
-        self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._chooses)
+        (page, model), self._is_out_of_date = delivery, False
+        self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._selects_first)
         self._is_new_page, self._to_fix = False, list(page.to_fix)
         self.offer.setText(menu_text(f"Put in the values of {listed(page.to_fix, 4)}"))
         self.offer.setVisible(bool(page.to_fix))
         self._link.show(page)
 
-    def _say(self, words: str) -> None:
-        self._arrived(
-            (Derivation([Prose([line], is_aside=True) for line in words.splitlines()]), Model())
-        )
+    def _show_message(self, message: str) -> None:
+        self._arrived((_message_page(message), Model()))
 
     def _show_slowness(self) -> None:
-        if self._job.is_slow and self._is_new_page and self._is_due:
-            self.view.show_page(
-                Derivation([Prose(["Calculating…"], is_aside=True)]), Model(), from_top=True
-            )
+        if self._job.is_slow and self._is_new_page and self._is_out_of_date:
+            self.view.show_page(_message_page("Calculating…"), Model(), from_top=True)
 
     def _cancelled(self) -> None:
-        if self._is_due and self._is_active:
+        if self._is_out_of_date and self._is_active:
             self._pause.stop()
-            self._say(CANCELLED)
+            self._show_message(CANCELLED)

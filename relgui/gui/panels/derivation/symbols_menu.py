@@ -49,7 +49,7 @@ class SymbolsMenu(QMenu):
             action.setChecked(name not in self._fixed)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        """It stays open, so that several can be ticked."""
+        """Keeps the menu open after a tick, so that several parameters can be ticked."""
         action = self.actionAt(event.position().toPoint())
         if action and action.isCheckable():
             action.trigger()

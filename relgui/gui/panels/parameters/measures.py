@@ -1,10 +1,9 @@
-"""The model's own measures, such as a total cost, as they are listed below the parameters."""
-
-from PySide6.QtWidgets import QWidget
+"""The model's measure expressions, such as a total cost, listed below the parameters."""
 
 from relgui.analysis.measures.built_in import ACCUMULATED, MEASURES, UNTIL_FAILURE
+from relgui.gui.panels.parameters.row_list import ModelRow, RowList
 from relgui.gui.session.document import Document
-from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
+from relgui.gui.widgets.basics import row, tip, tool_button
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.model.edits import measures
 from relgui.model.edits.diagram import unused_name
@@ -23,10 +22,10 @@ def _known_names(model: Model) -> list[str]:
     return [*rewards, *model.measures, *model.parameters, *MEASURES, *totals]
 
 
-class MeasureRow(QWidget):
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document, self.name = document, ""
+class MeasureRow(ModelRow):
+    def __init__(self, document: Document, index: int) -> None:
+        super().__init__(document, index)
+        self.name = ""
         self.name_field = ExpressionField("Measure name", tuple, self._rename)
         self.name_field.setProperty("quiet", True)
         self.name_field.setFixedWidth(72)
@@ -41,37 +40,26 @@ class MeasureRow(QWidget):
         remove.setFixedWidth(20)
         self.setLayout(row(self.name_field, self.expression, remove, spacing=3))
 
-    def show_measure(self, name: str) -> None:
-        self.name, text = name, self._document.model.measures[name]
-        self.name_field.show_value(name)
+    def refresh(self) -> None:
+        self.name, text = list(self.document.model.measures.items())[self.index]
+        self.name_field.show_value(self.name)
         self.expression.show_value(text)
         self.expression.setToolTip(tip(f"{text}\n{_HINT}".strip()))
 
     def _rename(self, text: str) -> None:
-        self._document.edit(
-            "Rename measure",
-            measures.rename_measure(self._document.base, self.name, text, MEASURES),
-        )
+        edited = measures.rename_measure(self.document.base, self.name, text, MEASURES)
+        self.document.edit("Rename measure", edited)
 
     def _set(self, text: str) -> None:
-        self._document.edit(
-            "Set measure", measures.set_measure(self._document.base, self.name, text)
-        )
+        self.document.edit("Set measure", measures.set_measure(self.document.base, self.name, text))
 
     def _delete(self) -> None:
-        self._document.edit(
-            "Delete measure", measures.delete_measure(self._document.base, self.name)
-        )
+        self.document.edit("Delete measure", measures.delete_measure(self.document.base, self.name))
 
 
-class MeasureList(QWidget):
+class MeasureList(RowList[MeasureRow]):
     def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document = document
-        self.rows: list[MeasureRow] = []
-        self._list = column(label(" Measures", "strong"), spacing=3)
-        self.setLayout(self._list)
-        document.on_any_change(self._refresh)
+        super().__init__(document, "Measures", MeasureRow, lambda model: model.measures)
 
     def add(self) -> None:
         document = self._document
@@ -80,10 +68,3 @@ class MeasureList(QWidget):
         )
         document.edit("Add measure", measures.set_measure(document.base, name.replace(" ", ""), ""))
         self.rows[-1].expression.setFocus()
-
-    def _refresh(self) -> None:
-        names = list(self._document.model.measures)
-        fit_rows(self.rows, len(names), self._list, lambda _: MeasureRow(self._document))
-        for entry, name in zip(self.rows, names, strict=True):
-            entry.show_measure(name)
-        self.setVisible(bool(names))

@@ -8,19 +8,15 @@ from PySide6.QtWidgets import QLineEdit, QMenu
 
 from relgui.gui.panels.parameters.measures import MeasureList
 from relgui.gui.panels.parameters.parameter_row import ParameterRow
-from relgui.gui.panels.parameters.schedule_rows import (
-    NO_INSPECTIONS,
-    InspectionRow,
-    PhaseRow,
-    TimingList,
-)
+from relgui.gui.panels.parameters.row_list import RowList
+from relgui.gui.panels.parameters.schedule_rows import NO_INSPECTIONS, InspectionRow, PhaseRow
 from relgui.gui.session.document import Document
 from relgui.gui.widgets.basics import (
     STRETCH,
+    MessageLabel,
     Pane,
     column,
     fit_rows,
-    label,
     restyle,
     row,
     scrolling,
@@ -48,15 +44,13 @@ class ParametersPanel(Pane):
         self._document = document
         self.rows: dict[str, ParameterRow] = {}
         self._list = column(spacing=3)
-        self.advice = label(wrap=True)
+        self.advice = MessageLabel()
         self.add_button = tool_button("add", "Add a parameter", self.add, "Parameter")
         self.measures = MeasureList(document)
         purpose = "Add a measure of your own, such as a total cost"
         self.measure_button = tool_button("add", purpose, self.measures.add, "Measure")
-        self.inspections = TimingList(
-            document, "Inspections", InspectionRow, lambda m: len(m.inspections)
-        )
-        self.phases = TimingList(document, "Phases", PhaseRow, lambda m: len(m.phases))
+        self.inspections = RowList(document, "Inspections", InspectionRow, lambda m: m.inspections)
+        self.phases = RowList(document, "Phases", PhaseRow, lambda m: m.phases)
         self.more = tool_button("more", "Add an inspection or a phase")
         self.more.setMenu(QMenu(self))
         self.more.menu().addAction("Add an inspection", self.add_inspection)
@@ -65,7 +59,7 @@ class ParametersPanel(Pane):
         lists = (self._list, self.inspections, self.phases, self.measures)
         self._area = scrolling(Pane(column(self.advice, *lists, footer, STRETCH, margin=5)))
         self.setLayout(column(self._area))
-        document.changed.connect(self._follow)
+        document.changed.connect(self._model_changed)
         document.replaced.connect(lambda: self._refresh(afresh=True))
         document.scenario_changed.connect(lambda: self._refresh(afresh=True))
         document.selection_changed.connect(self._mark_used)
@@ -78,7 +72,7 @@ class ParametersPanel(Pane):
             self.rows[name].name_field.selectAll()
 
     def add_inspection(self) -> None:
-        """Any arrows that are selected become its moves."""
+        """Any selected arrows become transitions that happen at the new inspection."""
         document = self._document
         add = partial(timing.add_inspection, moves=document.selected_transitions)
         if document.base.is_generated:
@@ -94,21 +88,21 @@ class ParametersPanel(Pane):
     def reveal(self, field: QLineEdit) -> None:
         field.setFocus()
         field.selectAll()
-        # Later, once a new row has been given its place.
+        # Scroll after a delay, because a new row has no position until it is laid out.
         QTimer.singleShot(30, field, lambda: self._area.ensureWidgetVisible(field))
 
     def go_to(self, name: str) -> None:
-        if found := self.rows.get(name):
-            self.reveal(found.expression)
+        if entry := self.rows.get(name):
+            self.reveal(entry.expression)
 
     def go_to_timing(self, name: str) -> None:
-        """To the time of the inspection or the phase of this name."""
+        """Puts the cursor in the time field of the inspection or phase with this name."""
         for entry in (*self.phases.rows, *self.inspections.rows):
             if entry.name.text() == name:
                 self.reveal(entry.time)
                 return
 
-    def _follow(self, patch: Patch) -> None:
+    def _model_changed(self, patch: Patch) -> None:
         if patch.settings:
             self._refresh()
         if patch.items:
@@ -119,12 +113,12 @@ class ParametersPanel(Pane):
         self._fit_names()
 
     def _fit_names(self) -> None:
-        """A name may take what the value and the slider can spare."""
+        """Widens the name fields as far as the value and the slider leave room."""
         needed = {name: self.fontMetrics().horizontalAdvance(name) + 16 for name in self.rows}
         width = min(max(92, self.width() - 150), max([34, *needed.values()]))
         for name, entry in self.rows.items():
             entry.name_field.setFixedWidth(width)
-            entry.name_field.setToolTip(tip(name) * (needed[name] > width))
+            entry.name_field.setToolTip(tip(name) if needed[name] > width else "")
 
     def _refresh(self, *, afresh: bool = False) -> None:
         model, scenario = self._document.model, self._document.scenario
@@ -138,24 +132,22 @@ class ParametersPanel(Pane):
             entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
         empty = _NONE if self._document.model.lacks_diagram else _EMPTY
-        self.advice.setText(editing if rows else empty)
-        self.advice.setVisible(bool(self.advice.text()))
-        restyle(self.advice, "role", "advice" if editing and rows else "faint")
+        self.advice.show_text(editing if rows else empty, "advice" if editing and rows else "faint")
 
     def _new_row(self, name: str) -> ParameterRow:
         entry = ParameterRow(self._document, name)
-        entry.entered.connect(self._go_to_waiting)
+        entry.entered.connect(self._go_to_next_blank)
         entry.copy_wanted.connect(self.copy)
         entry.uncertainty_study_wanted.connect(self.uncertainty_study_wanted)
         return entry
 
-    def _go_to_waiting(self) -> None:
+    def _go_to_next_blank(self) -> None:
         entries = self._document.effective.parameters.items()
         if waiting := [name for name, entry in entries if not entry.value]:
             self.go_to(waiting[0])
 
     def _mark_used(self) -> None:
-        """Lights the parameters that the selected arrows use."""
+        """Highlights the parameters that the selected arrows use."""
         model = self._document.model
         rates = {model.transitions[key].trigger.text for key in self._document.selected_transitions}
         used = {name for rate in rates for name in names_in(rate, model.parameters)}
@@ -167,11 +159,10 @@ class ParametersPanel(Pane):
 
         def value(name: str) -> str:
             try:
-                return for_spreadsheet(
-                    Estimate(float(model.scope.parameter(name)), 15), decimal_mark()
-                )
+                number = float(model.scope.parameter(name))
             except ExpressionError:
                 return ""
+            return for_spreadsheet(Estimate(number, 15), decimal_mark())
 
         rows = [[name, p.value, value(name), p.note] for name, p in model.parameters.items()]
         copy_rows([["Name", "Expression", "Value", "Note"], *rows])

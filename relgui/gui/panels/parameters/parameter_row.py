@@ -2,14 +2,14 @@
 
 import math
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSlider, QWidget
 
 from relgui.analysis.wording.dimensions import typed_unit
 from relgui.gui.editors.arrow_timing import AGE
 from relgui.gui.session.document import Document
-from relgui.gui.widgets.basics import column, label, restyle, row, tip, tool_button
+from relgui.gui.widgets.basics import MessageLabel, column, restyle, row, tip, tool_button
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.gui.widgets.fields.field import Ending, TextField, commit_typing
 from relgui.model.edits import parameters
@@ -21,7 +21,7 @@ from relgui.report.numbers import plain
 from relgui.templates.catalogue import count_parameters
 
 _STEPS_PER_DECADE, _DECADES = 40, 2
-_STEPS_PER_COUNT = 10  # a recipe's counts slide by whole numbers
+_STEPS_PER_COUNT = 10  # a template's counts slide by whole numbers
 _SLIDER_TIP = "Drag to try values from a hundredth of the typed one to a hundred times it."
 
 
@@ -52,7 +52,7 @@ class ParameterRow(QWidget):
     def __init__(self, document: Document, name: str) -> None:
         super().__init__()
         self._document, self.name = document, name
-        # The slider scales the text that was last typed, so it does not drift with rounding.
+        # The last typed text and its value. The slider scales these, so rounding does not add up.
         self._anchor: tuple[str, float] | None = None
         self._slide_cancelled = False
         self.name_field = ExpressionField("Parameter name", tuple, self._rename)
@@ -70,7 +70,7 @@ class ParameterRow(QWidget):
         self.slider.valueChanged.connect(self._slid)
         self.slider.sliderReleased.connect(self._released)
         self.slider.cancelled.connect(self._cancel_slide)
-        self.value = label(role="faint", wrap=True)
+        self.value = MessageLabel("faint")
         self.value.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.value.setContentsMargins(5, 0, 0, 0)
         self.note = TextField(f"Note on {name}", self._set_note)
@@ -103,60 +103,57 @@ class ParameterRow(QWidget):
         self.note.setToolTip(tip(entry.note))
         self.note.setVisible(bool(entry.note) or self.note.hasFocus())
         changed = scenario is not None and self.name in document.model.scenarios[scenario]
-        mark, words, value = "changed" if changed else "", [], None
+        mark, remarks, value = "changed" if changed else "", [], None
         try:
             value = float(document.effective.scope.parameter(self.name))
             unit = typed_unit(document.effective, entry.value)
             if not _is_plain_number(entry.value.removesuffix("%").removesuffix(unit)):
-                words.append(f"= {plain(value, 6)} {unit}".strip())
+                remarks.append(f"= {plain(value, 6)} {unit}".strip())
         except ParameterError as error:
             if document.effective.scope.ages(self.name):
-                words.append(AGE)
+                remarks.append(AGE)
             elif error.name != self.name:
-                words.append(f"needs {error.name}")
+                remarks.append(f"needs {error.name}")
             elif error.waiting:
                 mark = "waiting"
             else:
-                mark, words = "error", [str(error).split("”: ", 1)[-1]]
+                mark, remarks = "error", [str(error).split("”: ", 1)[-1]]
         if entry.distribution:
-            words.append(f"± {entry.distribution}")
+            remarks.append(f"± {entry.distribution}")
         if changed:
-            words.append(f"base: {document.model.parameters[self.name].value}")
+            remarks.append(f"base: {document.model.parameters[self.name].value}")
         restyle(self.expression, "mark", mark)
-        restyle(self.value, "role", "error" if mark == "error" else "faint")
-        self.value.setText("    ".join(words))
-        self.value.setVisible(bool(words))
+        self.value.show_text("    ".join(remarks), "error" if mark == "error" else "faint")
         self.expression.setToolTip(
             tip("" if value is None else f"{self.name} = {plain(value, 12)}")
         )
         self._place_slider(entry.value, value)
 
     def _place_slider(self, text: str, value: float | None) -> None:
-        counts = self.name in count_parameters(self._document.model)
-        slides = (
+        is_count = self.name in count_parameters(self._document.model)
+        can_slide = (
             value is not None
-            and bool(value or counts)
+            and bool(value or is_count)
             and is_constant(text, self._document.model.parameters)
         )
-        self.slider.setEnabled(slides)
-        self.slider.setSingleStep(_STEPS_PER_COUNT if counts else 1)
-        purpose = "Drag to try other whole numbers." if counts else _SLIDER_TIP
+        self.slider.setEnabled(can_slide)
+        self.slider.setSingleStep(_STEPS_PER_COUNT if is_count else 1)
+        purpose = "Drag to try other whole numbers." if is_count else _SLIDER_TIP
         self.slider.setToolTip(
-            tip(purpose if slides else "Only a number other than 0 can be slid.")
+            tip(purpose if can_slide else "Only a number other than 0 can be slid.")
         )
         if self.slider.isSliderDown():
             return
         position = 0
-        if slides and value is not None and self._anchor:
-            if counts:
+        if can_slide and value is not None and self._anchor:
+            if is_count:
                 position = round((value - self._anchor[1]) * _STEPS_PER_COUNT)
             elif value * self._anchor[1] > 0:
                 position = round(math.log10(value / self._anchor[1]) * _STEPS_PER_DECADE)
         if not position or abs(position) > self.slider.maximum():
-            self._anchor, position = (text, value) if slides and value is not None else None, 0
-        self.slider.blockSignals(True)
-        self.slider.setValue(position)
-        self.slider.blockSignals(False)
+            self._anchor, position = (text, value) if can_slide and value is not None else None, 0
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(position)
 
     def _slid(self, position: int) -> None:
         document = self._document
@@ -231,12 +228,8 @@ class ParameterRow(QWidget):
 
     def _select_uses(self) -> None:
         model = self._document.model
-        arrows = model.transitions.items()
-        uses = [
-            key
-            for key, arrow in arrows
-            if self.name in names_in(arrow.trigger.text, model.parameters)
-        ]
+        rates = {key: arrow.trigger.text for key, arrow in model.transitions.items()}
+        uses = [key for key, rate in rates.items() if self.name in names_in(rate, model.parameters)]
         self._document.select(uses, reveal=True)
 
     def _delete(self) -> None:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
+from relgui.gui.panels.parameters.row_list import ModelRow
 from relgui.gui.session.document import Document
-from relgui.gui.widgets.basics import column, fit_rows, label, row, tip, tool_button
+from relgui.gui.widgets.basics import column, label, row, tip, tool_button
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.gui.widgets.fields.field import TextField, commit_typing
 from relgui.model.edits import timing
@@ -20,16 +21,16 @@ NO_INSPECTIONS = (
 )
 
 
-class _Row(QWidget):
+class _ScheduleRow(ModelRow):
     time: TextField  # the interval, or the duration
 
     def __init__(self, document: Document, index: int, what: str) -> None:
-        super().__init__()
-        self.document, self.index, self._what = document, index, what
+        super().__init__(document, index)
+        self._what = what
         self.name = TextField(f"Name of the {what}", partial(self.set, "name"))
         self.name.setProperty("quiet", True)
         self.menu = QMenu(self)
-        # Half-typed text would otherwise be applied to the row that takes this one's place.
+        # Otherwise, after a deletion, typed text would be applied to the row that moves up.
         self.menu.aboutToShow.connect(lambda: commit_typing(self.window()))
         self.more = tool_button("more", f"More for this {what}")
         self.more.setMenu(self.menu)
@@ -39,9 +40,6 @@ class _Row(QWidget):
         self.document.edit(f"Edit {self._what}", self.changed(key, text))
 
     def changed(self, key: str, text: str) -> Model:
-        raise NotImplementedError
-
-    def refresh(self) -> None:
         raise NotImplementedError
 
     def time_field(self, key: str, name: str, hint: str) -> TextField:
@@ -55,13 +53,13 @@ class _Row(QWidget):
         field.setToolTip(tip(hint))
         return field
 
-    def offer(self, words: str, change: Callable[[Model, int], Model]) -> None:
+    def add_menu_edit(self, words: str, change: Callable[[Model, int], Model]) -> None:
         self.menu.addAction(
             words, lambda: self.document.attempt(words, lambda m: change(m, self.index))
         )
 
 
-class InspectionRow(_Row):
+class InspectionRow(_ScheduleRow):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "inspection")
         self.time = self.every = self.time_field(
@@ -71,7 +69,7 @@ class InspectionRow(_Row):
             "first", "First inspection", "When the first one is. Use it to stagger two schedules."
         )
         self.menu.addAction("Select its arrows", self._select)
-        self.offer("Delete, with its arrows", timing.delete_inspection)
+        self.add_menu_edit("Delete, with its arrows", timing.delete_inspection)
         times = row(
             label(" every", "faint"), self.every, label("first", "faint"), self.first, spacing=4
         )
@@ -89,15 +87,12 @@ class InspectionRow(_Row):
     def refresh(self) -> None:
         schedule = self.document.model.inspections[self.index]
         self.first.setPlaceholderText(schedule.every)
-        for field, text in (
-            (self.name, schedule.name),
-            (self.every, schedule.every),
-            (self.first, schedule.first),
-        ):
-            field.show_value(text)
+        self.name.show_value(schedule.name)
+        self.every.show_value(schedule.every)
+        self.first.show_value(schedule.first)
 
 
-class PhaseRow(_Row):
+class PhaseRow(_ScheduleRow):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "phase")
         self.time = self.duration = self.time_field(
@@ -113,8 +108,8 @@ class PhaseRow(_Row):
         self.values.setToolTip(
             tip("The parameters that differ in this phase, with ; between them.")
         )
-        self.offer("Move up", timing.move_phase_up)
-        self.offer("Delete", partial(timing.set_phase, phase=None))
+        self.add_menu_edit("Move up", timing.move_phase_up)
+        self.add_menu_edit("Delete", partial(timing.set_phase, phase=None))
         top = row(self.name, label("for", "faint"), self.duration, self.more, spacing=3)
         self.setLayout(column(top, self.values, spacing=1))
 
@@ -128,28 +123,3 @@ class PhaseRow(_Row):
         self.name.show_value(phase.name)
         self.duration.show_value(phase.duration)
         self.values.show_value(rewards_as_text(phase.values))
-
-
-class TimingList(QWidget):
-    """It is hidden while it is empty."""
-
-    def __init__(
-        self,
-        document: Document,
-        title: str,
-        make: Callable[[Document, int], _Row],
-        count: Callable[[Model], int],
-    ) -> None:
-        super().__init__()
-        self._document, self._make, self._count = document, make, count
-        self.rows: list[_Row] = []
-        self._list = column(label(f" {title}", "strong"), spacing=5)
-        self.setLayout(self._list)
-        document.on_any_change(self._refresh)
-
-    def _refresh(self) -> None:
-        count = self._count(self._document.model)
-        fit_rows(self.rows, count, self._list, partial(self._make, self._document))
-        for entry in self.rows:
-            entry.refresh()
-        self.setVisible(bool(count))

@@ -3,11 +3,12 @@
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from relgui.drawing.paint.primitives import blend
 from relgui.gui.session.document import Document
-from relgui.gui.widgets.basics import column, label, restyle
+from relgui.gui.widgets.basics import column, combo_box, label, restyle
+from relgui.gui.widgets.dialog import ButtonRole, Dialog
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.gui.widgets.theme import colours
 from relgui.model import distributions
@@ -29,8 +30,8 @@ _KINDS = {
     "gamma": ("Gamma", "Its mean is the shape over the rate."),
     "beta": ("Beta", "For a probability. Its mean is a/(a + b)."),
 }
-_CHANCES = np.linspace(0.005, 0.995, 199)
-_MARKED = {9: "5 %", 99: "median", 189: "95 %"}  # by their places among those
+_PROBABILITIES = np.linspace(0.005, 0.995, 199)
+_MARKED = {9: "5 %", 99: "median", 189: "95 %"}  # the keys are positions in _PROBABILITIES
 _MOST_ARGUMENTS = 4
 
 
@@ -71,17 +72,18 @@ class _Density(QWidget):
                 taken = below.right()
 
 
-class UncertaintyDialog(QDialog):
+class UncertaintyDialog(Dialog):
     uncertainty_study_wanted = Signal()
 
     def __init__(self, parent: QWidget, document: Document, name: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"Uncertainty of {name}")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(parent, f"Uncertainty of {name}")
         self._document, self._name, model = document, name, document.base
-        self.kind, self._form = QComboBox(), QFormLayout()
-        for kind, (title, _) in _KINDS.items():
-            self.kind.addItem(title, kind)
+        kind, arguments = distributions.split(model.parameters[name].distribution)
+        titles = {key: title for key, (title, _) in _KINDS.items()}
+        self.kind = combo_box(
+            "Distribution", titles, kind if kind and kind in _KINDS else "lognormal"
+        )
+        self._form = QFormLayout()
         self._form.addRow(label("Distribution"), self.kind)
         self.arguments = [self._field(label()) for _ in range(_MOST_ARGUMENTS)]
         self.ranks = {
@@ -94,44 +96,22 @@ class UncertaintyDialog(QDialog):
             field.setText(
                 "".join(c.rank for c in model.correlations if {name, other} == {*c.between})
             )
-        self.meaning, self.summary, self.density = (
-            label(role="faint", wrap=True),
-            label(wrap=True),
-            _Density(),
-        )
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        self.spread = self.buttons.addButton(
-            "Show the spread", QDialogButtonBox.ButtonRole.ActionRole
-        )
+        self.meaning, self.summary = label(role="faint", wrap=True), label(wrap=True)
+        self.density, self.ok = _Density(), self.add_ok()
+        self.spread = self.button_box.addButton("Show the spread", ButtonRole.ActionRole)
         self.spread.setToolTip("Keep this, and see how uncertain it makes the results")
         self.spread.setAutoDefault(False)
         self.spread.clicked.connect(self._show_spread)
-        self.setLayout(
-            column(
-                self._form,
-                self.meaning,
-                self.density,
-                self.summary,
-                self.buttons,
-                margin=12,
-                spacing=8,
-            )
-        )
-        kind, arguments = distributions.split(model.parameters[name].distribution)
-        self.kind.setCurrentIndex(
-            self.kind.findData(kind if kind and kind in _KINDS else "lognormal")
-        )
+        parts = (self._form, self.meaning, self.density, self.summary, self.button_box)
+        self.setLayout(column(*parts, margin=12, spacing=8))
         self._shown_kind = self.kind.currentData()
-        # What was typed for each distribution, which a look at another must not lose.
+        # The texts typed for each distribution, kept while the user looks at another one.
         self._typed: dict[str, list[str]] = {}
         self._show_kind(arguments if kind in _KINDS else [])
         self.kind.currentIndexChanged.connect(self._switch_kind)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+
         for field in (*self.arguments, *self.ranks.values()):
-            field.textEdited.connect(self._judge)
+            field.textEdited.connect(self._validate)
 
     def _field(self, title: QWidget) -> QLineEdit:
         field = ExpressionField("", lambda: self._document.model.parameters, lambda _: None)
@@ -160,7 +140,7 @@ class UncertaintyDialog(QDialog):
         for field in self.ranks.values():
             self._form.setRowVisible(field, bool(kind))
         self.meaning.setText(_KINDS[kind][1])
-        self._judge()
+        self._validate()
 
     def _edited(self) -> Model:
         kind, texts = self.kind.currentData(), [field.text().strip() for field in self.arguments]
@@ -177,35 +157,29 @@ class UncertaintyDialog(QDialog):
             for other in c.between
             if self._name in c.between and other != self._name
         }
-        return timing.set_uncertainty(
-            model,
-            self._name,
-            distribution,
-            ranks | {other: field.text() for other, field in self.ranks.items()},
-        )
+        ranks |= {other: field.text() for other, field in self.ranks.items()}
+        return timing.set_uncertainty(model, self._name, distribution, ranks)
 
-    def _judge(self) -> None:
+    def _validate(self) -> None:
         from relgui.solve.quantiles import quantiles
         from relgui.studies.uncertainty.sampling import correlation_root
 
         model, values, words = self._edited().in_scenario(self._document.scenario), None, ""
         try:
-            if distribution := model.parameters[self._name].distribution:
-                values = quantiles(
-                    distributions.distribution_of(
-                        distribution, model.scope, distributions.UNCERTAINTIES
-                    ),
-                    _CHANCES,
+            if text := model.parameters[self._name].distribution:
+                parsed = distributions.distribution_of(
+                    text, model.scope, distributions.UNCERTAINTIES
                 )
+                values = quantiles(parsed, _PROBABILITIES)
                 low, median, high = (plain(float(values[at]), 3) for at in _MARKED)
                 words = f"The median is {median}, and 90 % lie from {low} to {high}."
                 correlation_root(model)
         except ModelError as error:
             values, words = None, str(error)
-        is_sound = values is not None or not words
+        is_valid = values is not None or not words
         self.summary.setText(words)
-        restyle(self.summary, "role", "" if is_sound else "error")
-        self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(is_sound)
+        restyle(self.summary, "role", "" if is_valid else "error")
+        self.ok.setEnabled(is_valid)
         self.spread.setEnabled(values is not None)
         self.density.quantiles = values
         self.density.update()

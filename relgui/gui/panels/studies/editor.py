@@ -6,13 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row
+from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row, timer
 from relgui.gui.widgets.fields.field import TYPING_TIMER
 from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.gui.widgets.file_choice import choose_to_open
@@ -43,9 +42,9 @@ class StudyEditor(Pane):
         ]
         fields = [entry for entry in self.study.fields if entry.key not in self._hidden]
         self.form = Form(fields, lambda: document.model.parameters, self._offers)
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause = timer(self, _PAUSE_MS, self.commit)
         self._pause.setObjectName(TYPING_TIMER)
-        self._pause.timeout.connect(self.commit)
+
         self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
         self.paste.clicked.connect(self._paste_table)
         self.open.clicked.connect(self._open_table)
@@ -104,7 +103,7 @@ class StudyEditor(Pane):
         )
 
     def _picked(self, editor: QWidget, text: str) -> None:
-        """A parameter that is chosen from the list brings a range that suits it."""
+        """When the user picks a parameter to vary, fills in a suitable range for it."""
         table = self.form.editors.get("vary")
         if isinstance(table, TableField):
             model, pairs = self._document.effective, zip(table.rows, table.texts(), strict=True)

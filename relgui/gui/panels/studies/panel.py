@@ -3,14 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import (
-    QGridLayout,
-    QMenu,
-    QPushButton,
-    QSplitter,
-    QStackedWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QSplitter, QStackedWidget
 
 from relgui.analysis.findings import Findings, Offer
 from relgui.drawing.diagram.layout import with_positions
@@ -27,6 +21,7 @@ from relgui.gui.widgets.basics import (
     label,
     row,
     scrolling,
+    timer,
     tool_button,
     widen_list,
 )
@@ -44,7 +39,7 @@ _MOST_KEPT = 12
 CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
 
 
-def _worked_out(
+def _calculate(
     model: Model, settings: Settings, scenario: str | None
 ) -> tuple[Model, Findings | StudyError]:
     from relgui.runtime import parallel
@@ -63,32 +58,28 @@ class StudiesPanel(QStackedWidget):
         super().__init__()
         self._document, self._live, self._marks = document, live, marks
         self.editor: StudyEditor | None = None
-        self._is_due = self._is_active = False
-        # Findings for the present model, by the recipe that gave them.
-        self._known: dict[str, tuple[Model, Findings | StudyError]] = {}
+        self._is_out_of_date = self._is_active = False
+        # The findings for the present model, by the study settings that gave them.
+        self._cache: dict[str, tuple[Model, Findings | StudyError]] = {}
         self._job = live.workers.new_job("studies")
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._run)
+        self._pause = timer(self, _PAUSE_MS, self._run)
         self.starters: dict[str, QPushButton] = {}
         self.addWidget(self._first_page())
-        self._splitter = self._working_page(kinds)
+        self._splitter = self._study_page(kinds)
         self.addWidget(self._splitter)
         self._form_letters = 0
         self._job.done.connect(self._arrived)
         self._job.failed.connect(self._failed)
         live.workers.cancelled.connect(self._cancelled)
         live.solver.restarted.connect(self._forget)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._model_changed)
         document.replaced.connect(lambda: self._choose(0))
         self._choose(0)
 
     @property
     def is_pending(self) -> bool:
-        return (
-            self._pause.isActive()
-            or self._job.is_busy
-            or bool(self.editor and self.editor.is_typing)
-        )
+        is_typing = self.editor is not None and self.editor.is_typing
+        return is_typing or self._pause.isActive() or self._job.is_busy
 
     def _first_page(self) -> Pane:
         grid = QGridLayout()
@@ -101,7 +92,7 @@ class StudiesPanel(QStackedWidget):
         page = Pane(row(STRETCH, column(STRETCH, grid, STRETCH, margin=4), STRETCH))
         return Pane(column(scrolling(page)))
 
-    def _working_page(self, kinds: QMenu) -> QSplitter:
+    def _study_page(self, kinds: QMenu) -> QSplitter:
         self.chooser = StudyChooser()
         self.chooser.activated.connect(self._switch)
         new = tool_button("add", "Add a study", text="New")
@@ -112,7 +103,7 @@ class StudiesPanel(QStackedWidget):
         self._form_area = scrolling(Pane())
         self.view = FindingsView(self._live)
         self._link = CanvasLink(self.view.derivation, self._document, self._marks)
-        self.view.offer_taken.connect(self._take)
+        self.view.offer_taken.connect(self._take_offer)
         self.view.tools.saved.connect(self._document.message)
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
         splitter.addWidget(Pane(column(top, self._form_area, spacing=0)))
@@ -124,26 +115,27 @@ class StudiesPanel(QStackedWidget):
         commit_typing(self)
         document = self._document
         settings = read_study({"kind": kind, **STUDIES[kind].starting_settings(document.effective)})
-        document.edit(
-            "Add study", replace(document.base, studies=(*document.base.studies, settings))
-        )
-        self._choose(len(document.base.studies) - 1)
+        self._append(settings)
 
     def show_study(self, kind: str, **keys: object) -> None:
-        """A saved study that has these settings, as it stands; or else a new one."""
+        """Shows the saved study that has these settings, or adds a new study with them."""
         commit_typing(self)
-        document, studies = self._document, self._document.base.studies
+        studies = self._document.base.studies
         wanted = read_study({"kind": kind, **keys})
         defaults = {field.key: field.default for field in STUDIES[kind].fields}
         for at, study in enumerate(studies):
             if all(study.get(key, defaults.get(key)) == value for key, value in wanted.items()):
                 self._choose(at)
                 return
-        document.edit("Add study", replace(document.base, studies=(*studies, wanted)))
-        self._choose(len(studies))
+        self._append(wanted)
+
+    def _append(self, settings: Settings) -> None:
+        base = self._document.base
+        self._document.edit("Add study", replace(base, studies=(*base.studies, settings)))
+        self._choose(len(base.studies))
 
     def show_any(self, kind: str) -> None:
-        """The first of this kind, as it stands; or else a new one."""
+        """Shows the first saved study of this kind, or adds a new study."""
         kinds = [study["kind"] for study in self._document.base.studies]
         if kind in kinds:
             self._switch(kinds.index(kind))
@@ -153,12 +145,10 @@ class StudiesPanel(QStackedWidget):
     def _delete(self) -> None:
         commit_typing(self)
         document, at = self._document, self.chooser.currentIndex()
-        kept = tuple(
-            settings for number, settings in enumerate(document.base.studies) if number != at
-        )
+        kept = (*document.base.studies[:at], *document.base.studies[at + 1 :])
         document.edit("Delete study", replace(document.base, studies=kept))
 
-    def _take(self, offer: Offer) -> None:
+    def _take_offer(self, offer: Offer) -> None:
         commit_typing(self)
         document = self._document
         if offer.model and offer.beside:
@@ -173,7 +163,7 @@ class StudiesPanel(QStackedWidget):
                 lambda model: design_variables.apply_values(model, offer.values, document.scenario),
             )
 
-    def _list(self) -> None:
+    def _list_studies(self) -> None:
         self.chooser.clear()
         self.chooser.addItems([title_of(settings) for settings in self._document.base.studies])
         widen_list(self.chooser, most=460)
@@ -188,18 +178,15 @@ class StudiesPanel(QStackedWidget):
         self._job.cancel()
         if self.editor:
             self.editor.stop()
-        self.editor = (
-            StudyEditor(self._document, self._live, min(index, len(studies) - 1))
-            if studies
-            else None
-        )
-        # Not destroyed at once, since the change may have come from within it.
+        index = min(index, len(studies) - 1)
+        self.editor = StudyEditor(self._document, self._live, index) if studies else None
+        # The old editor is deleted later, since this call may come from one of its own slots.
         self._form_area.takeWidget().deleteLater()
         self._form_area.setWidget(self.editor or Pane())
         self.setCurrentIndex(int(bool(studies)))
         self.view.show_message("Calculating…")
         self._fit_form()
-        self._list()
+        self._list_studies()
         self._outdated()
 
     def _fit_form(self) -> None:
@@ -210,7 +197,7 @@ class StudiesPanel(QStackedWidget):
             self._form_letters, width = letters, self.fontMetrics().averageCharWidth() * letters
             self._splitter.setSizes([width, max(480, self.width() - width)])
 
-    def _follow(self, patch: Patch) -> None:
+    def _model_changed(self, patch: Patch) -> None:
         if patch.changes_results:
             self._forget()
         if "studies" not in patch.settings:
@@ -220,26 +207,23 @@ class StudiesPanel(QStackedWidget):
             at for at, pair in enumerate(zip(before, after, strict=False)) if pair[0] != pair[1]
         ]
         editor = self.editor
-        if (
-            editor is None
-            or len(before) != len(after)
-            or (differing and editor.index not in differing)
-        ):
+        is_another_study = bool(editor and differing and editor.index not in differing)
+        if editor is None or len(before) != len(after) or is_another_study:
             self._choose(differing[0] if differing else len(after) - 1)
         else:
             editor.refresh()
-            self._list()
+            self._list_studies()
             self._outdated()
 
     def _forget(self) -> None:
-        self._known.clear()
+        self._cache.clear()
         self._outdated()
 
     def _settings_key(self) -> str:
         return repr({**self.editor.settings, "title": ""}) if self.editor else ""
 
     def _outdated(self) -> None:
-        self._is_due = True
+        self._is_out_of_date = True
         self._job.cancel()
         self.view.set_out_of_date(True)
         self._marks.weigh({}, "")
@@ -250,47 +234,51 @@ class StudiesPanel(QStackedWidget):
 
     def _run(self) -> None:
         document = self._document
-        if known := self._known.get(self._settings_key()):
-            self._arrived(known)
+        if cached := self._cache.get(self._settings_key()):
+            self._arrived(cached)
         elif self.editor:
             if not (self.view.findings.tables or self.view.findings.derivation):
                 self.view.show_message("Calculating…")
             self._job.request(
-                partial(_worked_out, document.model, self.editor.settings, document.scenario)
+                partial(_calculate, document.model, self.editor.settings, document.scenario)
             )
 
     def _arrived(self, delivery: tuple[Model, Findings | StudyError]) -> None:
-        (model, found), self._is_due = delivery, False
+        (model, findings), self._is_out_of_date = delivery, False
         if self.editor is None:
             return
-        self._known = dict([*self._known.items(), (self._settings_key(), delivery)][-_MOST_KEPT:])
-        if isinstance(found, StudyError):
-            self.editor.form.show_fault(found.path, found.reason)
+        self._cache = dict([*self._cache.items(), (self._settings_key(), delivery)][-_MOST_KEPT:])
+        if isinstance(findings, StudyError):
+            self.editor.form.show_fault(findings.path, findings.reason)
             self.view.show_message("The form says what is needed.")
             return
         self.editor.form.show_fault((), "")
-        self.view.show_findings(found)
-        if found.derivation:
-            self.view.derivation.show_page(found.derivation, model)
-        self._link.show(found.derivation)
+        self.view.show_findings(findings)
+        if findings.derivation:
+            self.view.derivation.show_page(findings.derivation, model)
+        self._link.show(findings.derivation)
         self._show_groups()
-        if found.arrow_weights is not None:
-            weights = dict(zip(model.transitions, found.arrow_weights.tolist(), strict=True))
-            self._marks.weigh(weights, found.figures[0].label)
+        if findings.arrow_weights is not None:
+            weights = dict(zip(model.transitions, findings.arrow_weights.tolist(), strict=True))
+            self._marks.weigh(weights, findings.figures[0].label)
 
     def _show_groups(self) -> None:
         keys = list(self._document.model.states)
-        groups = self.view.findings.groups if self._is_active and keys and not self._is_due else ()
+        groups = (
+            self.view.findings.groups
+            if self._is_active and keys and not self._is_out_of_date
+            else ()
+        )
         self._marks.group([[keys[state] for state in members] for members in groups])
 
     def _failed(self, reason: str) -> None:
-        self._is_due = False
+        self._is_out_of_date = False
         if self.editor:
             self.editor.form.show_fault((), "")
         self.view.show_message(reason)
 
     def _cancelled(self) -> None:
-        if self._is_due:
+        if self._is_out_of_date:
             self._pause.stop()
             self._failed(CANCELLED)
 
@@ -298,9 +286,11 @@ class StudiesPanel(QStackedWidget):
         """A study runs only while its panel can be seen."""
         self._is_active = active
         self._marks.show_weights(active)
-        self._link.show(self.view.findings.derivation if active and not self._is_due else None)
+        self._link.show(
+            self.view.findings.derivation if active and not self._is_out_of_date else None
+        )
         self._show_groups()
-        if active and self._is_due:
+        if active and self._is_out_of_date:
             self._pause.start()
         elif not active:
             self._pause.stop()

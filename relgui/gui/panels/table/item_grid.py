@@ -1,4 +1,4 @@
-"""An editable grid of states or of transitions. Its last row is empty, and adds one."""
+"""An editable grid of states or transitions. Typing in the empty last row adds an item."""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +26,7 @@ _Hint = QAbstractItemDelegate.EndEditHint
 
 
 class ItemRows(QAbstractTableModel):
-    """The first `needed` cells of the last row make a new item."""
+    """The last row shows `prompts`. Once all those cells are filled, `add` makes a new item."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class ItemRows(QAbstractTableModel):
     def _refresh(self) -> None:
         keys, count = self._keys_of(self.document.model), len(self.keys)
         if len(keys) > count and keys[:count] == self.keys:
-            # The row that was typed into becomes the item's, so the cursor stays where it is.
+            # The typed row becomes the new item's row, so the cursor stays where it is.
             self.beginInsertRows(TOP, count + 1, len(keys))
             self.keys = keys
             self.endInsertRows()
@@ -100,21 +100,18 @@ class ItemRows(QAbstractTableModel):
             return grey() if prompt else None
         if role == Role.ToolTipRole:
             return tip(text)
-        return text or prompt * (role == Role.DisplayRole)
+        return (text or prompt) if role == Role.DisplayRole else text
 
     def _prompt(self, index: Index) -> str:
         if index.row() >= len(self.keys):
             return "".join(self._prompts[index.column() : index.column() + 1])
-        key, model, guess = (
-            self.keys[index.row()],
-            self.document.model,
-            self.columns[index.column()].guess,
-        )
+        key, model = self.keys[index.row()], self.document.model
+        guess = self.columns[index.column()].guess
         return guess(model, key) if guess and key in model.items else ""
 
 
 class _Editors(QStyledItemDelegate):
-    """The field applies its own text, so that it can object to it in place."""
+    """Edits a cell with a TextField, which applies its own text and shows errors in place."""
 
     def __init__(self, rows: ItemRows, grid: "ItemGrid") -> None:
         super().__init__(grid)
@@ -157,7 +154,7 @@ class _Editors(QStyledItemDelegate):
 
 class ItemGrid(Grid):
     def __init__(self, name: str, rows: ItemRows, widths: Sequence[int]) -> None:
-        """`widths` are in letters."""
+        """`widths` are the columns' widths, in characters."""
         super().__init__(name)
         self.rows = rows
         self.setModel(rows)
@@ -189,7 +186,7 @@ class ItemGrid(Grid):
         document.edit("Delete", diagram.delete(document.base, chosen))
 
     def _clear_or_delete(self) -> None:
-        """As in a spreadsheet, Delete empties cells. A row cannot do without its name or ends."""
+        """Empties the selected cells, or deletes the rows if a required cell is among them."""
         rows, document = self.rows, self.rows.document
         cells = [
             (rows.columns[index.column()], rows.keys[index.row()])

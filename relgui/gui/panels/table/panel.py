@@ -21,7 +21,7 @@ _PITCH, _PER_ROW = complex(220, 140), 4
 
 
 def _with_state(model: Model, name: str) -> tuple[Model, int]:
-    """The state of that name. If there is none, it is made at the first free place of a grid."""
+    """Returns the model and the named state's id. A new state goes in a free place on a grid."""
     if (key := model.state_ids.get(tidy_name(name))) is not None:
         return model, key
     taken = [complex(*place) for place in diagram.positions_of(model, model.states).values()]
@@ -80,30 +80,31 @@ class TablePanel(QSplitter):
             item_fields.LEVEL,
             guess=lambda model, key: live.checks.guessed_level(model.states[key].name),
         )
+        rate = replace(item_fields.RATE, guess=lambda model, key: model.transitions[key].inspection)
+        state_columns = [
+            item_fields.NAME,
+            _KIND,
+            item_fields.START,
+            item_fields.STATE_REWARDS,
+            level,
+            item_fields.TAGS,
+        ]
+        arrow_columns = [
+            _end("From", "source"),
+            _end("To", "target"),
+            rate,
+            item_fields.JUMP_REWARDS,
+        ]
         states = ItemRows(
             document,
-            [
-                item_fields.NAME,
-                _KIND,
-                item_fields.START,
-                item_fields.STATE_REWARDS,
-                level,
-                item_fields.TAGS,
-            ],
+            state_columns,
             lambda model: list(model.states),
             ["New state…"],
             self._add_state,
         )
         arrows = ItemRows(
             document,
-            [
-                _end("From", "source"),
-                _end("To", "target"),
-                replace(
-                    item_fields.RATE, guess=lambda model, key: model.transitions[key].inspection
-                ),
-                item_fields.JUMP_REWARDS,
-            ],
+            arrow_columns,
             lambda model: list(model.transitions),
             ["New, from…", "to…"],
             self._add_arrow,

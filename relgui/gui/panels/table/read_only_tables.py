@@ -16,10 +16,12 @@ from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model.compiled.blueprint import Blueprint, Formulas, earned_by
 
 MOST_ARROWS_LISTED = 1_000_000
+# By title, the function that gives a row's text. None leaves the column out.
+_Columns = dict[str, Callable[[int], str] | None]
 
 
 class _Cells(Sequence[str]):
-    """Each is made when it is looked at."""
+    """A column of text whose cells are only made when they are read."""
 
     def __init__(self, rows: Order, text_of: Callable[[int], str]) -> None:
         self._rows, self._text_of = rows, text_of
@@ -41,61 +43,54 @@ def _rewards(rewards: dict[str, Formulas], at: int) -> str:
     return "; ".join(f"{name} = {amount}" for name, amount in earned_by(rewards, at).items())
 
 
-def _table(title: str, rows: Order, columns: dict[str, Callable[[int], str] | None]) -> Table:
+def _table(title: str, rows: Order, columns: _Columns) -> Table:
     return Table(title, [Column(name, _Cells(rows, of)) for name, of in columns.items() if of])
 
 
 def _states(blueprint: Blueprint) -> Table:
-    def tags(at: int) -> str:
-        return ", ".join(tag for tag, members in blueprint.states.tags.items() if members[at])
+    states, rewards = blueprint.states, dict(blueprint.rewards.per_time)
 
-    columns: dict[str, Callable[[int], str] | None] = {
-        "Name": blueprint.states.names.__getitem__,
+    def tags(at: int) -> str:
+        return ", ".join(tag for tag, members in states.tags.items() if members[at])
+
+    columns: _Columns = {
+        "Name": states.names.__getitem__,
         "Kind": lambda at: blueprint.kind(at).value,
-        "Start": lambda at: blueprint.states.start[at] * (blueprint.states.start[at] != "0"),
-        "Level": (lambda at: str(blueprint.states.levels[at] or ""))
-        if blueprint.states.levels.any()
-        else None,
-        "Tags": tags if blueprint.states.tags else None,
-        "Rewards": partial(_rewards, dict(blueprint.rewards.per_time))
-        if blueprint.rewards.per_time
-        else None,
+        "Start": lambda at: "" if states.start[at] == "0" else states.start[at],
+        "Level": (lambda at: str(states.levels[at] or "")) if states.levels.any() else None,
+        "Tags": tags if states.tags else None,
+        "Rewards": partial(_rewards, rewards) if rewards else None,
     }
     return _table("States", range(blueprint.size), columns)
 
 
 def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, str]:
-    """With what it lists, in words."""
-    arrows: Order = range(len(blueprint.transitions.sources))
+    """Returns the transitions of some states, or all, and a sentence that says which."""
+    names, rewards = blueprint.states.names, dict(blueprint.rewards.per_jump)
+    transitions = blueprint.transitions
+    sources, targets, moves = transitions.sources, transitions.targets, transitions.moves
+    arrows: Order = range(len(sources))
     words = f"All {len(arrows):,} arrows."
     if states:
         chosen = np.zeros(blueprint.size, bool)
         chosen[np.asarray(states)] = True
-        arrows = np.append(
-            np.flatnonzero(chosen[blueprint.transitions.sources]),
-            np.flatnonzero(
-                chosen[blueprint.transitions.targets] & ~chosen[blueprint.transitions.sources]
-            ),
-        )
+        leaving, entering = chosen[sources], chosen[targets]
+        arrows = np.append(np.flatnonzero(leaving), np.flatnonzero(entering & ~leaving))
         about = blueprint.state_name(states[0]) if len(states) == 1 else f"{len(states):,} states"
-        words = f"The arrows of {about}: {len(arrows):,} of {len(blueprint.transitions.sources):,}."
+        words = f"The arrows of {about}: {len(arrows):,} of {len(sources):,}."
     if len(arrows) > MOST_ARROWS_LISTED:
         words = f"The first {MOST_ARROWS_LISTED:,} of {len(arrows):,} arrows."
         arrows = arrows[:MOST_ARROWS_LISTED]
-    columns: dict[str, Callable[[int], str] | None] = {
-        "From": lambda at: blueprint.states.names[int(blueprint.transitions.sources[at])],
-        "To": lambda at: blueprint.states.names[int(blueprint.transitions.targets[at])],
+    if not states:
+        words += " Choose a state to list its own."
+    columns: _Columns = {
+        "From": lambda at: names[int(sources[at])],
+        "To": lambda at: names[int(targets[at])],
         "Rate": lambda at: blueprint.trigger(at).text,
-        "Inspection": (lambda at: blueprint.transitions.moves.get(at, ("",))[0])
-        if blueprint.transitions.moves
-        else None,
-        "Rewards": partial(_rewards, dict(blueprint.rewards.per_jump))
-        if blueprint.rewards.per_jump
-        else None,
+        "Inspection": (lambda at: moves.get(at, ("",))[0]) if moves else None,
+        "Rewards": partial(_rewards, rewards) if rewards else None,
     }
-    return _table("Transitions", arrows, columns), words + " Choose a state to list its own." * (
-        not states
-    )
+    return _table("Transitions", arrows, columns), words
 
 
 class ReadOnlyTables(Pane):
@@ -145,6 +140,7 @@ class ReadOnlyTables(Pane):
             self._job.cancel()
             self._arrived((None, ""))
 
-    def _arrived(self, found: tuple[Table | None, str]) -> None:
-        self.transitions.show_table(found[0], self._live.solver.digits)
-        self.words.setText(f"Too large to edit here. {found[1]}")
+    def _arrived(self, delivery: tuple[Table | None, str]) -> None:
+        table, words = delivery
+        self.transitions.show_table(table, self._live.solver.digits)
+        self.words.setText(f"Too large to edit here. {words}")

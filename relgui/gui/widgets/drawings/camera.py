@@ -30,7 +30,7 @@ class Camera:
         return Camera(self.zoom, self.origin + by)
 
     def zoomed(self, factor: float, about: complex) -> "Camera":
-        """`about`, a point of the view, goes on showing the same point of the diagram."""
+        """Zooms so that the point `about` of the view still shows the same point of the diagram."""
         zoom = min(MOST_ZOOM, max(LEAST_ZOOM, self.zoom * factor))
         return Camera(zoom, about - self.to_scene(about) * zoom)
 
@@ -39,7 +39,7 @@ class Camera:
         return Box.around(map(self.to_scene, corners))
 
     def showing(self, box: Box, size: complex) -> "Camera":
-        """The least change that brings a box into view."""
+        """Returns the camera that brings a box into view with the least movement."""
         region = self.region_of(QRectF(0, 0, size.real, size.imag))
         if box.width > region.width or box.height > region.height:
             return fitted(box, size)

@@ -11,7 +11,7 @@ from relgui.drawing.derivation.sheet import DerivationSheet
 from relgui.drawing.paint import stills
 from relgui.drawing.paint.derivation import area_of, paint_item
 
-TEXT_WIDTH = 640  # about that of a sheet of A4
+TEXT_WIDTH = 640  # about the width of the text on A4 paper
 _BORDER = 4
 
 

@@ -1,10 +1,10 @@
-"""Shows a page of working. Its terms can be pointed at, and its equations chosen and copied."""
+"""Shows a derivation. The user can point at its terms, and select and copy its equations."""
 
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
@@ -35,30 +35,28 @@ from relgui.report.numbers import figure_text
 PICTURE, PLAIN = "a picture", "plain text"
 LANGUAGES = (PICTURE, "LaTeX", PLAIN, "Python")
 _LEAST_ZOOM, _MOST_ZOOM = 0.5, 4.0
+_TERM_MARGINS = QMarginsF(2, 3, 2, 2)
 Pictures = dict[Diagram, StepDiagram]
 
 
-def _set(
+def _typeset(
     page: Derivation, model: Model, pictures: Pictures, width: float, digits: int
 ) -> tuple[Derivation, Pictures, DerivationSheet]:
     metrics, diagrams = FontMetrics(), [b for b in page.blocks if isinstance(b, Diagram)]
     pictures = {d: pictures.get(d) or step_diagram(d, model, metrics) for d in diagrams}
-    return (
-        page,
-        pictures,
-        sheet_of(page, pictures, metrics, width, partial(figure_text, digits=digits)),
-    )
+    sheet = sheet_of(page, pictures, metrics, width, partial(figure_text, digits=digits))
+    return page, pictures, sheet
 
 
 def _picture(page: Derivation, model: Model, pictures: Pictures, digits: int) -> QImage:
     from relgui.gui.widgets.drawings import page_image
 
-    sheet = _set(page, model, pictures, page_image.TEXT_WIDTH, digits)[2]
+    sheet = _typeset(page, model, pictures, page_image.TEXT_WIDTH, digits)[2]
     return page_image.image_of(sheet, dict(enumerate(page.subscripts)))
 
 
 class PageView(QAbstractScrollArea):
-    pointed = Signal(object)  # the positions of some arrows
+    pointed = Signal(object)  # the positions of the arrows whose term is under the pointer
     state_chosen = Signal(int)
     copied = Signal(str)
 
@@ -69,11 +67,11 @@ class PageView(QAbstractScrollArea):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.viewport().setMouseTracking(True)
         self._live, self._job = live, live.workers.new_job("drawing", quiet=True)
-        self._wanted, self._model = Derivation(()), Model()
+        self._requested, self._model = Derivation(()), Model()
         self._pictures: Pictures = {}
-        self.page, self.sheet, self.zoom = self._wanted, DerivationSheet(), 1.0
+        self.page, self.sheet, self.zoom = self._requested, DerivationSheet(), 1.0
         self.chosen: Equation | None = None
-        self.out_of_date = self._starts_at_top = self._chooses = False
+        self.out_of_date = self._starts_at_top = self._selects_first = False
         self._pointed: tuple[int, ...] = ()
         self._states: Collection[int] = ()
         self._arrows: Collection[int] = ()
@@ -88,9 +86,11 @@ class PageView(QAbstractScrollArea):
     def show_page(
         self, page: Derivation, model: Model, *, from_top: bool = False, choosing: bool = False
     ) -> None:
-        """`model` gives the places of the states, for any diagrams. With `choosing`, the first
-        equation is ready to be copied."""
-        self._wanted, self._model, self._chooses = page, model, choosing
+        """`model` gives the states' positions, for any diagrams on the page.
+
+        With `choosing`, the first equation is selected, ready to be copied.
+        """
+        self._requested, self._model, self._selects_first = page, model, choosing
         self._starts_at_top |= from_top
         self._lay_out()
 
@@ -103,8 +103,7 @@ class PageView(QAbstractScrollArea):
         self._lay_out()
 
     def mark(self, states: Collection[int], arrows: Collection[int]) -> None:
-        """Picks out the equations of some states and the terms of some arrows, and shows the
-        first."""
+        """Highlights these states' equations and these arrows' terms, and scrolls to the first."""
         self._states, self._arrows = states, arrows
         if self.chosen and self.chosen.state not in states and (states or arrows):
             self.chosen = None
@@ -116,18 +115,23 @@ class PageView(QAbstractScrollArea):
         width = self.viewport().width() / self.zoom
         self._job.request(
             partial(
-                _set, self._wanted, self._model, self._pictures, width, self._live.solver.digits
+                _typeset,
+                self._requested,
+                self._model,
+                self._pictures,
+                width,
+                self._live.solver.digits,
             )
         )
 
     def _arrived(self, delivery: tuple[Derivation, Pictures, DerivationSheet]) -> None:
         from relgui.report import derivation_text
 
-        if delivery[0] is not self.page:
-            self.chosen = next(iter(delivery[0].equations), None) if self._chooses else None
-            self.out_of_date = False
-            self.setAccessibleDescription(derivation_text.as_plain(delivery[0].blocks[:40], 6))
-        self.page, self._pictures, self.sheet = delivery
+        page, self._pictures, self.sheet = delivery
+        if page is not self.page:
+            self.chosen = next(iter(page.equations), None) if self._selects_first else None
+            self.page, self.out_of_date = page, False
+            self.setAccessibleDescription(derivation_text.as_plain(page.blocks[:40], 6))
         view = self.viewport()
         for bar, whole, seen in (
             (self.horizontalScrollBar(), self.sheet.width, view.width()),
@@ -139,9 +143,9 @@ class PageView(QAbstractScrollArea):
             bar.setSingleStep(24)
             if self._starts_at_top:
                 bar.setValue(0)
-        self._starts_at_top &= self.page is not self._wanted
+        self._starts_at_top &= self.page is not self._requested
         view.update()
-        if self.menu.isVisible():  # opened while the page was still being worked out
+        if self.menu.isVisible():  # the menu was opened before the page was ready
             self._fill_menu()
 
     @property
@@ -154,15 +158,15 @@ class PageView(QAbstractScrollArea):
     def _on_page(self, place: QPointF) -> QPointF:
         return (place - self._origin) / self.zoom
 
-    def _band(self, block: Block | None) -> list[QRectF]:
+    def _row_areas(self, block: Block | None) -> list[QRectF]:
         width = max(self.sheet.width, self.viewport().width() / self.zoom) - 12
         return [QRectF(6, at.top, width, at.height) for at in self.sheet.items if at.block is block]
 
     def marked_areas(self) -> list[QRectF]:
         equations = (equation for equation in self.page.equations if equation.state in self._states)
-        areas = [area for equation in equations for area in self._band(equation)]
+        areas = [area for equation in equations for area in self._row_areas(equation)]
         return areas + [
-            area_of(x, y, box).adjusted(-2, -3, 2, 2)
+            area_of(x, y, box).marginsAdded(_TERM_MARGINS)
             for x, y, box, source in self.sheet.sources()
             if source.state in self._states or not set(source.arrows).isdisjoint(self._arrows)
         ]
@@ -175,7 +179,7 @@ class PageView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         paper, accent = colours().paper, colours().accent
         pointed = [
-            area_of(x, y, box).adjusted(-2, -3, 2, 2)
+            area_of(x, y, box).marginsAdded(_TERM_MARGINS)
             for x, y, box, source in (self.sheet.sources() if self._pointed else ())
             if source.arrows == self._pointed
         ]
@@ -188,7 +192,7 @@ class PageView(QAbstractScrollArea):
             painter.translate(self._origin)
             painter.scale(self.zoom, self.zoom)
             painter.setPen(Qt.PenStyle.NoPen)
-            for areas, strength in ((self._band(self.chosen) + marked, 0.12), (pointed, 0.26)):
+            for areas, strength in ((self._row_areas(self.chosen) + marked, 0.12), (pointed, 0.26)):
                 painter.setBrush(blend(paper, accent, strength))
                 for area in areas:
                     painter.drawRoundedRect(area, 4, 4)
@@ -215,7 +219,7 @@ class PageView(QAbstractScrollArea):
         under = [
             source.arrows
             for x, y, box, source in (() if self.out_of_date else self.sheet.sources())
-            if source.arrows and area_of(x, y, box).adjusted(-2, -3, 2, 2).contains(place)
+            if source.arrows and area_of(x, y, box).marginsAdded(_TERM_MARGINS).contains(place)
         ]
         if (arrows := under[-1] if under else ()) != self._pointed:
             self._point_at(arrows)
@@ -252,21 +256,19 @@ class PageView(QAbstractScrollArea):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        equations, way = (
-            self.page.equations,
-            {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key())),
-        )
+        equations = self.page.equations
+        step = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}.get(Qt.Key(event.key()))
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy(PLAIN, self.chosen)
-        elif way and equations:
-            at = equations.index(self.chosen) + way if self.chosen else 0
+        elif step and equations:
+            at = equations.index(self.chosen) + step if self.chosen else 0
             if 0 <= at < len(equations):
                 self._choose(equations[at])
-                self._reveal(self._band(self.chosen)[0])
+                self._reveal(self._row_areas(self.chosen)[0])
             else:
                 super().keyPressEvent(event)
         elif event.key() in ENTER_KEYS:
-            corner = self._band(self.chosen)[0].bottomLeft() if self.chosen else QPointF()
+            corner = self._row_areas(self.chosen)[0].bottomLeft() if self.chosen else QPointF()
             self.menu.popup(self.viewport().mapToGlobal(self.in_view(corner).toPoint()))
             self.menu.setActiveAction(self.menu.actions()[0])
         elif event.key() == Qt.Key.Key_Escape and self.chosen:
@@ -293,7 +295,7 @@ class PageView(QAbstractScrollArea):
             return
         blocks = self.page.with_definitions(equation) if equation else self.page.blocks
         if language == PICTURE:
-            if equation:  # a label would only push it aside
+            if equation:  # a label would only push the equation aside
                 blocks = [replace(e, label="") for e in self.page.with_definitions(equation)]
             page = replace(self.page, blocks=blocks)
             self._picture_job.request(

@@ -1,4 +1,4 @@
-"""A diagram that is only looked at, scaled to fit: previews and thumbnails."""
+"""A read-only diagram that is scaled to fit, for previews and thumbnails."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap

@@ -27,8 +27,8 @@ def completions(word: str, names: Iterable[str]) -> list[str]:
         return [letter for spelt, letter in GREEK.items() if spelt.startswith(word[1:])]
     offered = [*names, *(GREEK.values() if len(word) > 1 else "λμ")]
     start = spelt_out(word)
-    found = [name for name in dict.fromkeys(offered) if spelt_out(name).startswith(start)]
-    return [name for name in found if name != word]
+    matches = [name for name in dict.fromkeys(offered) if spelt_out(name).startswith(start)]
+    return [name for name in matches if name != word]
 
 
 class ExpressionField(TextField):
@@ -62,8 +62,8 @@ class ExpressionField(TextField):
         self.insert(letter)
 
     def _word(self) -> str:
-        found = _WORD_AT_END.search(self.text()[: self.cursorPosition()][-100:])
-        return found[0] if found else ""
+        match = _WORD_AT_END.search(self.text()[: self.cursorPosition()][-100:])
+        return match[0] if match else ""
 
     def _replace_word(self, name: str) -> None:
         self.cursorBackward(True, len(self._word()))
@@ -79,8 +79,8 @@ class ExpressionField(TextField):
         if word.startswith("\\") and word[1:] in GREEK:
             self._replace_word(GREEK[word[1:]])
             return
-        found = completions(word, self._names()) if word else []
-        if not found:
+        matches = completions(word, self._names()) if word else []
+        if not matches:
             self._hide_popup()
             return
         if self._completer is None:
@@ -91,7 +91,7 @@ class ExpressionField(TextField):
             popup.setProperty("role", "completions")
             self._completer.setPopup(popup)
             self._completer.activated.connect(self._replace_word)
-        self._completer.setModel(QStringListModel(found, self._completer))
+        self._completer.setModel(QStringListModel(matches, self._completer))
         self._completer.complete(self.rect().adjusted(0, 0, 0, 3))
 
     def event(self, event: QEvent) -> bool:

@@ -1,4 +1,4 @@
-"""Text fields that apply what was typed, and say beside themselves what is wrong with it."""
+"""Text fields that apply what was typed, and show any error in a balloon beside the field."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QMetaObject, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit, QWidget
 
-from relgui.gui.widgets.basics import label, restyle
+from relgui.gui.widgets.basics import label, restyle, timer
 from relgui.model.errors import ModelError
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -26,10 +26,10 @@ class Ending(Enum):
 
 
 class TextField(QLineEdit):
-    """`apply` and `check` raise ModelError to object to the text.
+    """A line of text. `apply` and `check` raise ModelError to refuse the text.
 
-    Enter is held back by either. Leaving the field is held back by neither: text that only `check`
-    objects to is applied all the same, so that it is not lost.
+    On Enter, an error from either keeps the user in the field. The user can always leave the field.
+    Text that only `check` refuses is then applied anyway, so that it is not lost.
     """
 
     ended = Signal(Ending)
@@ -45,17 +45,15 @@ class TextField(QLineEdit):
         self.setAccessibleName(name)
         self.setMaxLength(1_000_000)
         self.keeps_tab = False
-        # In a form that reads the text as it is typed, the keys keep their usual meanings.
+        # True in a form that reads the text as it is typed. Enter and Escape then go to the form.
         self.is_read_by_form = False
-        # Undo and redo belong to the form or the model, even in the middle of typing.
+        # True if undo and redo go to the form or the model, even in the middle of typing.
         self.shares_undo = False
         self._apply, self._check = apply, check
         self._shown = ""
         self._balloon: QLabel | None = None
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._passes_check)
-        self._fade = QTimer(self, singleShot=True, interval=5000)
-        self._fade.timeout.connect(self._clear_objection)
+        self._pause = timer(self, _PAUSE_MS, self._passes_check)
+        self._fade = timer(self, 5000, self._clear_objection)
         self.textEdited.connect(self._typed)
 
     @property
@@ -63,7 +61,7 @@ class TextField(QLineEdit):
         return self._balloon.text() if self._balloon else ""
 
     def show_value(self, text: str) -> None:
-        """Follows the model, unless the user is in the middle of typing."""
+        """Shows the model's value, unless the user is in the middle of typing."""
         if self.text() == self._shown and text != self._shown:
             self.setText(text)
             self.setCursorPosition(len(text) if self.hasFocus() else 0)
@@ -151,7 +149,7 @@ class TextField(QLineEdit):
                 self.setText(offered[0])
 
     def _leaves_undo_alone(self, event: QKeyEvent) -> bool:
-        """With nothing typed, undo is the model's."""
+        """Whether this key is an undo or redo that the model or the form should handle."""
         keys = QKeySequence.StandardKey
         untouched = self.text() == self._shown and not self.is_read_by_form
         return (untouched or self.shares_undo) and any(map(event.matches, (keys.Undo, keys.Redo)))
@@ -212,7 +210,7 @@ class TextBox(QPlainTextEdit):
         return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter starts a line. Escape keeps the text, since it may be long and undo is at hand."""
+        """Enter starts a new line. Escape keeps the text, which may be long and can be undone."""
         finishing = (
             event.key() in ENTER_KEYS and event.modifiers() & Qt.KeyboardModifier.ControlModifier
         )
@@ -234,7 +232,7 @@ def commit_typing(window: QWidget) -> None:
     focused = window.focusWidget() or QApplication.focusWidget()
     if isinstance(focused, TextField | TextBox):
         focused.commit(leaving=True)
-    for timer in window.findChildren(QTimer, TYPING_TIMER):
-        if timer.isActive():
-            timer.stop()
-            QMetaObject.invokeMethod(timer, "timeout")
+    for pause in window.findChildren(QTimer, TYPING_TIMER):
+        if pause.isActive():
+            pause.stop()
+            QMetaObject.invokeMethod(pause, "timeout")

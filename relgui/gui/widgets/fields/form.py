@@ -1,37 +1,27 @@
-"""A form made from declared fields. It holds texts, and knows nothing of what they mean."""
+"""A form that is built from declared fields. It holds their texts, and does not parse them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QGridLayout,
-    QLabel,
-    QLineEdit,
-    QMenu,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QSizePolicy, QWidget
 
 from relgui.gui.widgets.basics import (
     STRETCH,
+    MessageLabel,
     WheelGuard,
     column,
     label,
-    menu_text,
     restyle,
     row,
     tip,
     tool_button,
 )
+from relgui.gui.widgets.fields.dropdown import Suggestions, add_dropdown
 from relgui.gui.widgets.fields.expression_field import ExpressionField
 from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.focus import rest_focus
-from relgui.gui.widgets.icons import icon
 from relgui.gui.widgets.tab_order import controls_of
 from relgui.model.edits.diagram import unused_name
 from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
@@ -39,28 +29,22 @@ from relgui.templates.fields import EXPRESSIONS, Field, Path, Type
 
 @dataclass(frozen=True)
 class _Context:
-    names: Callable[[], Iterable[str]]  # to complete
-    offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]]
+    names: Callable[[], Iterable[str]]  # the names that completion offers
+    offers: Callable[[str], Suggestions]
     picked: Callable[[QWidget, str], None]
     typed: Callable[[QWidget], None]
 
 
-def _offer(editor: QLineEdit, entry: Field, context: _Context) -> None:
+def _add_suggestions(editor: QLineEdit, entry: Field, context: _Context) -> None:
     def pick(text: str) -> None:
-        earlier = editor.text().strip("; ") * entry.suggestions.startswith("+")
+        earlier = editor.text().strip("; ") if entry.suggestions.startswith("+") else ""
         editor.setText("; ".join(filter(None, [earlier, text])))
         editor.setFocus()
         context.picked(editor, text)
 
-    top = QMenu(editor)
-    top.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for heading, choices in context.offers(entry.suggestions.lstrip("+")).items():
-        menu = top.addMenu(heading) if heading else top
-        for words, text in choices:
-            menu.addAction(menu_text(words), partial(pick, text))
-    if top.isEmpty():
-        top.addAction("Nothing to choose from yet").setEnabled(False)
-    top.popup(editor.mapToGlobal(editor.rect().bottomLeft()))
+    action = add_dropdown(editor, lambda: context.offers(entry.suggestions.lstrip("+")), pick)
+    action.setShortcut("Alt+Down")
+    action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
 
 
 def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWidget:
@@ -82,16 +66,12 @@ def _editor(entry: Field, context: _Context, changed: Callable[[], None]) -> QWi
         editor.is_read_by_form = editor.shares_undo = True
         editor.textEdited.connect(lambda _, line=editor: context.typed(line))
         if entry.suggestions:
-            action = editor.addAction(icon("expand"), QLineEdit.ActionPosition.TrailingPosition)
-            action.setShortcut("Alt+Down")
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            action.triggered.connect(lambda _=False, line=editor: _offer(line, entry, context))
+            _add_suggestions(editor, entry, context)
         editor.setPlaceholderText(entry.blank)
         editor.textChanged.connect(lambda: changed())
     editor.setAccessibleName(entry.label)
-    editor.setToolTip(
-        tip(entry.meaning + " Put ; between the values." * (entry.type is Type.RATES))
-    )
+    separator_hint = " Put ; between the values." if entry.type is Type.RATES else ""
+    editor.setToolTip(tip(entry.meaning + separator_hint))
     return editor
 
 
@@ -151,18 +131,17 @@ class TableField(QWidget):
 
     def set_texts(self, rows: Sequence[Mapping[str, Any]]) -> None:
         if len(self.rows) > len(rows):
-            rest_focus(self)  # the editors that stay may now show other rows
+            rest_focus(self)  # the remaining editors may now show other rows
         while len(self.rows) > len(rows):
             for widget in (*self.rows.pop().values(), self._removers.pop()):
                 widget.hide()
                 widget.deleteLater()
         while len(self.rows) < len(rows):
             self._add_editors()
-        self.blockSignals(True)
-        for editors, texts in zip(self.rows, rows, strict=True):
-            for part in self._entry.columns:
-                _write(editors[part.key], part, texts.get(part.key))
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            for editors, texts in zip(self.rows, rows, strict=True):
+                for part in self._entry.columns:
+                    _write(editors[part.key], part, texts.get(part.key))
         for heading in self._headings:
             heading.setVisible(bool(rows))
         self.changed.emit()
@@ -198,7 +177,7 @@ class TableField(QWidget):
             first.selectAll()
 
     def lock(self, is_locked: Callable[[Field], bool], reason: str) -> None:
-        """No row can then be added or removed, either."""
+        """Disables the locked columns, and the buttons that add and remove rows."""
         tools = (self.tools.itemAt(at) for at in range(self.tools.count()))
         _disable([*self._removers, *(tool.widget() for tool in tools if tool)], reason)
         for part in filter(is_locked, self._entry.columns):
@@ -211,20 +190,20 @@ class TableField(QWidget):
 class Form(QWidget):
     changed = Signal()
 
-    picked = Signal(QWidget, str)  # from a field's list
+    picked = Signal(QWidget, str)  # the user picked a text from a field's dropdown
 
     def __init__(
         self,
         fields: Sequence[Field],
         names: Callable[[], Iterable[str]],
-        offers: Callable[[str], Mapping[str, Sequence[tuple[str, str]]]] = lambda _: {},
+        offers: Callable[[str], Suggestions] = lambda _: {},
     ) -> None:
         super().__init__()
         context = _Context(names, offers, self.picked.emit, self._note_typing)
         self._typed_in: QWidget | None = None
         self._fields = fields
         self.editors: dict[str, QWidget] = {}
-        self.faults: dict[str, QLabel] = {}
+        self.faults: dict[str, MessageLabel] = {}
         self._lines: dict[str, QWidget] = {}
         self.more = tool_button("add", "Show the remaining fields", self._show_more, "More options")
         self._showing_more = not any(entry.advanced for entry in fields)
@@ -241,15 +220,13 @@ class Form(QWidget):
         self.setLayout(layout)
 
     def _line(self, entry: Field, context: _Context) -> QWidget:
-        editor = (
-            TableField(entry, context)
-            if entry.type is Type.TABLE
-            else _editor(entry, context, self._edited)
-        )
-        if isinstance(editor, TableField):
+        editor: QWidget
+        if entry.type is Type.TABLE:
+            editor = TableField(entry, context)
             editor.changed.connect(self._edited)
-        fault = self.faults[entry.key] = label(role="error", wrap=True)
-        fault.hide()
+        else:
+            editor = _editor(entry, context, self._edited)
+        fault = self.faults[entry.key] = MessageLabel("error")
         line, title = QWidget(), label(_title(entry))
         title.setToolTip(tip(entry.meaning))
         if entry.type in (Type.TABLE, Type.FLAG):
@@ -282,25 +259,23 @@ class Form(QWidget):
         self._typed_in = editor
 
     def take_typed_field(self) -> QWidget | None:
-        """The field that has been typed in since this was last asked, to group steps for undo."""
+        """Returns the field that was typed in since the last call, to group edits for undo."""
         field, self._typed_in = self._typed_in, None
         return field
 
     def set_texts(self, texts: Mapping[str, Any]) -> None:
-        self.blockSignals(True)
-        for entry in self._fields:
-            _write(self.editors[entry.key], entry, texts.get(entry.key))
-            given = texts.get(entry.key)
-            self._showing_more |= entry.advanced and bool(given) and given != entry.default
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            for entry in self._fields:
+                given = texts.get(entry.key)
+                _write(self.editors[entry.key], entry, given)
+                self._showing_more |= entry.advanced and bool(given) and given != entry.default
         self._edited()
 
     def reveal(self, key: str) -> QWidget:
-        """Shows a field that is under More options, and gives its line. It is not an edit."""
+        """Shows a field under More options, and returns its line. `changed` is not emitted."""
         self._showing_more = True
-        self.blockSignals(True)
-        self._edited()
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self._edited()
         return self._lines[key]
 
     def _show_more(self) -> None:
@@ -322,8 +297,8 @@ class Form(QWidget):
     def show_fault(self, path: Path, reason: str) -> None:
         """An empty path clears any fault."""
         for key, fault in self.faults.items():
-            fault.setText(reason if path[:1] == (key,) else "")
-            fault.setVisible(bool(fault.text()))
+            fault.show_text(reason if path[:1] == (key,) else "")
+
         marked = self.editors.get(str(path[0])) if path else None
         if isinstance(marked, TableField) and len(path) == 3 and int(path[1]) < len(marked.rows):
             marked = marked.rows[int(path[1])][str(path[2])]
@@ -332,8 +307,5 @@ class Form(QWidget):
 
 
 def _title(entry: Field) -> str:
-    return (
-        f"{entry.label}  {entry.symbol}"
-        if isinstance(entry.symbol, str) and entry.symbol
-        else entry.label
-    )
+    has_symbol = isinstance(entry.symbol, str) and entry.symbol
+    return f"{entry.label}  {entry.symbol}" if has_symbol else entry.label

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from relgui.gui.widgets.basics import timer
 from relgui.gui.widgets.fields.form import Form
 
 
 class FormHistory(QObject):
-    """A step is a run of typing in one field, or one click, with all that follows from it."""
+    """One undo step is a run of typing in one field, or one click and all its effects."""
 
     changed = Signal()
 
@@ -20,10 +21,8 @@ class FormHistory(QObject):
         self._steps: list[Mapping[str, Any]] = [form.texts()]
         self._at = 0
         self._typed_in: QWidget | None = None
-        # It waits for the rest of the event, in which the logic may follow a renamed component.
-        self._pending = QTimer(self, singleShot=True, interval=0)
-        self._pending.timeout.connect(self._record)
-        form.changed.connect(self._pending.start)
+        # Record only after the event is over, since renaming a component also changes the logic.
+        form.changed.connect(timer(self, 0, self._record).start)
 
     @property
     def can_undo(self) -> bool:

@@ -48,15 +48,10 @@ class PlotTools(QObject):
             action.setEnabled(self._view.plot is not None and not self._view.out_of_date)
 
     def _ask(self, suffix: str) -> None:
-        name = (
-            (self._view.plot.y_label or self._view.plot.title).split(" (")[0]
-            if self._view.plot
-            else "Plot"
-        )
-        stem = file_stem(name)
-        if path := choose_to_save(
-            self._view, "Save the plot", Path(stem + suffix), _FORMATS[suffix]
-        ):
+        plot = self._view.plot
+        name = (plot.y_label or plot.title).split(" (")[0] if plot else "Plot"
+        suggested = Path(file_stem(name) + suffix)
+        if path := choose_to_save(self._view, "Save the plot", suggested, _FORMATS[suffix]):
             self._export(suffix, path)
 
     def _export(self, suffix: str, path: Path | None) -> None:

@@ -27,7 +27,7 @@ from relgui.report.plots.readout import Readout, readout
 _MOST_READ_OUT = 8
 
 
-def _drawn(plot: Plot, palette: Colours, size: QSize, ratio: float) -> PlotImage:
+def _render(plot: Plot, palette: Colours, size: QSize, ratio: float) -> PlotImage:
     from relgui.report.plots.rendering import picture  # matplotlib loads here, off the UI thread
 
     return picture(plot, palette, max(size.width(), 120), max(size.height(), 80), ratio)
@@ -37,7 +37,7 @@ class PlotView(QWidget):
     cursor_moved = Signal(float)
     cursor_dropped = Signal()
     cursor_drag_cancelled = Signal()
-    cursor_sought = Signal()  # by a click on its flag, while it lies beyond the plot
+    cursor_sought = Signal()  # the user clicked the flag of a cursor that is beyond the plot
 
     def __init__(self, job: Job) -> None:
         super().__init__()
@@ -86,7 +86,7 @@ class PlotView(QWidget):
     def _redraw(self) -> None:
         if (plot := self.plot) and self.isVisible():
             palette, size, ratio = colours(), self.size(), self.devicePixelRatioF()
-            self._job.request(lambda: _drawn(plot, palette, size, ratio))
+            self._job.request(lambda: _render(plot, palette, size, ratio))
 
     def _arrived(self, picture: PlotImage) -> None:
         height, width, _ = picture.pixels.shape
@@ -119,8 +119,8 @@ class PlotView(QWidget):
             painter.drawImage(0, 0, self._image)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_time_cursor(painter, self.picture)
-            if found := self.readout:
-                self._paint_readout(painter, found)
+            if reading := self.readout:
+                self._paint_readout(painter, reading)
 
     def _paint_time_cursor(self, painter: QPainter, picture: PlotImage) -> None:
         if self.time_cursor is None:
@@ -142,18 +142,20 @@ class PlotView(QWidget):
         painter.setPen(QColor(colours().paper))
         painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, text)
 
-    def _paint_readout(self, painter: QPainter, found: Readout) -> None:
+    def _paint_readout(self, painter: QPainter, reading: Readout) -> None:
         frame, palette, metrics = self._frame(), colours(), self.fontMetrics()
         painter.setPen(QPen(QColor(palette.faint), 1, Qt.PenStyle.DotLine))
-        painter.drawLine(QPointF(found.x, frame.top()), QPointF(found.x, frame.bottom()))
+        painter.drawLine(QPointF(reading.x, frame.top()), QPointF(reading.x, frame.bottom()))
         fitting = max(1, int(frame.height() / metrics.height()) - 1)
         most = min(_MOST_READ_OUT + 1, fitting)
-        values = found.values if len(found.values) <= most else found.values[: max(1, most - 1)]
-        lines = [found.heading, *(value.text for value in values)]
-        if hidden := len(found.values) - len(values):
+        values = (
+            reading.values if len(reading.values) <= most else reading.values[: max(1, most - 1)]
+        )
+        lines = [reading.heading, *(value.text for value in values)]
+        if hidden := len(reading.values) - len(values):
             lines.append(f"and {hidden} more")
         width = max(map(metrics.horizontalAdvance, lines)) + 28
-        left = found.x + 12 if found.x + 12 + width < self.width() else found.x - 12 - width
+        left = reading.x + 12 if reading.x + 12 + width < self.width() else reading.x - 12 - width
         box = QRectF(max(0, left), frame.top() + 4, width, len(lines) * metrics.height() + 8)
         painter.setPen(QColor(palette.rule))
         painter.setBrush(QColor(palette.paper))
@@ -168,7 +170,7 @@ class PlotView(QWidget):
             y = box.top() + 4 + (number + 0.5) * metrics.height()
             painter.drawEllipse(QPointF(box.left() + 11, y), 3.5, 3.5)
             if value.y is not None:
-                painter.drawEllipse(QPointF(found.x, value.y), 3.5, 3.5)
+                painter.drawEllipse(QPointF(reading.x, value.y), 3.5, 3.5)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.picture and self.time_cursor:

@@ -84,7 +84,8 @@ class FigureList(Grid):
     def show_figures(self, figures: Sequence[Figure], digits: int) -> None:
         lines = []
         for group, members in groupby(figures, lambda figure: figure.group):
-            lines += [_Line(group)] * bool(group)
+            if group:
+                lines.append(_Line(group))
             for figure in members:
                 lines.append(_Line(figure.label, figure_text(figure, digits), figure))
                 if aside_text(figure):
@@ -95,10 +96,8 @@ class FigureList(Grid):
         self.figures, self._lines.lines = figures, lines
         if resets:
             self._lines.endResetModel()
-        widest = max(
-            (self.fontMetrics().horizontalAdvance(line.value) for line in lines), default=0
-        )
-        self.setColumnWidth(1, widest + 14)
+        widths = (self.fontMetrics().horizontalAdvance(line.value) for line in lines)
+        self.setColumnWidth(1, max(widths, default=0) + 14)
         self.viewport().update()
 
     def set_out_of_date(self, out_of_date: bool) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import (
     QEvent,
     QItemSelection,
     QItemSelectionModel,
+    QItemSelectionRange,
     QLocale,
     QModelIndex,
     QObject,
@@ -25,7 +26,7 @@ TOP = QModelIndex()
 
 
 def decimal_mark() -> str:
-    """The one that the user's spreadsheet expects."""
+    """Returns the decimal mark that the user's spreadsheet expects."""
     return "," if QLocale().decimalPoint() == "," else "."
 
 
@@ -63,11 +64,28 @@ class Grid(QTableView):
         rows = ([self._cell(row, at) for at in columns] for row in range(model.rowCount()))
         return [heading, *filter(any, rows)]
 
+    def selected_ranges(self) -> list[QItemSelectionRange]:
+        ranges = self.selectionModel().selection()
+        return [ranges.at(at) for at in range(ranges.count())]
+
+    def select_rows(self, rows: Sequence[int], *, scroll: bool) -> None:
+        """Selects each run of adjacent rows as one range, which is much faster than row by row."""
+        model, selection, first = self.model(), QItemSelection(), 0
+        for at, row in enumerate(rows):
+            if at + 1 == len(rows) or rows[at + 1] != row + 1:
+                selection.select(
+                    model.index(rows[first], 0), model.index(row, model.columnCount() - 1)
+                )
+                first = at + 1
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if rows and scroll:
+            self.scrollTo(model.index(rows[0], max(0, self.columnAt(0))))
+
     def copy_all(self) -> None:
         copy_rows(self.whole_table())
 
     def copy(self) -> None:
-        """The selected cells, or else the whole table with its heading."""
+        """Copies the selected cells, or the whole table with its heading if none or all are."""
         cells = {(index.row(), index.column()) for index in self.selectedIndexes()}
         if not cells or len(cells) == self.model().rowCount() * self.model().columnCount():
             self.copy_all()
@@ -107,35 +125,25 @@ class SelectionLink(QObject):
         """`keys` gives the id of the item in each row."""
         super().__init__(grid)
         self._grid, self._document, self._keys = grid, document, keys
-        self._busy = False
+        self._is_syncing = False
         grid.selectionModel().selectionChanged.connect(self._to_document)
         document.selection_changed.connect(self.to_grid)
 
     def _chosen(self) -> set[int]:
-        keys, ranges = self._keys(), self._grid.selectionModel().selection()
-        parts = map(ranges.at, range(ranges.count()))
+        keys, parts = self._keys(), self._grid.selected_ranges()
         return {key for part in parts for key in keys[part.top() : part.bottom() + 1]}
 
     def _to_document(self) -> None:
-        if not self._busy and self._keys():
-            self._busy = True
+        if not self._is_syncing and self._keys():
+            self._is_syncing = True
             self._document.select(self._chosen(), reveal=True)
-            self._busy = False
+            self._is_syncing = False
 
     def to_grid(self) -> None:
-        model, selection = self._grid.model(), self._document.selection
-        if self._busy or self._chosen() == selection.intersection(self._keys()):
+        selection = self._document.selection
+        if self._is_syncing or self._chosen() == selection.intersection(self._keys()):
             return
         rows = [row for row, key in enumerate(self._keys()) if key in selection]
-        wanted, first = QItemSelection(), 0
-        for at, row in enumerate(rows):
-            if at + 1 == len(rows) or rows[at + 1] != row + 1:
-                wanted.select(
-                    model.index(rows[first], 0), model.index(row, model.columnCount() - 1)
-                )
-                first = at + 1
-        self._busy = True
-        self._grid.selectionModel().select(wanted, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        self._busy = False
-        if rows:
-            self._grid.scrollTo(model.index(rows[0], max(0, self._grid.columnAt(0))))
+        self._is_syncing = True
+        self._grid.select_rows(rows, scroll=True)
+        self._is_syncing = False

@@ -1,4 +1,4 @@
-"""Orders a table's rows, and writes them out, in ways that suit a million of them."""
+"""Sorts a table's rows and writes them as text, fast enough for a million rows."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,7 +15,7 @@ from relgui.solve.estimates import Estimates
 Order = range | Ints
 Finder = Callable[[], Ints]  # gives the rows to show
 
-_AT_ONCE = 2_000
+_ROWS_PER_BATCH = 2_000
 
 
 def picked(order: Order, places: Ints) -> Ints:
@@ -23,25 +23,25 @@ def picked(order: Order, places: Ints) -> Ints:
 
 
 class Sorter:
-    """Keeps the last order, since names stay the same while figures change."""
+    """Caches the last order, since the states' names stay the same while their figures change."""
 
     def __init__(self) -> None:
         self._last: tuple[object, Ints] | None = None
-        self.index = NameIndex(())  # of names that a search may have made already
+        self.index = NameIndex(())  # shared with the search, which may have built it already
 
     def order(
-        self, table: Table | None, column: int, falling: bool, finder: Finder | None
+        self, table: Table | None, column: int, descending: bool, finder: Finder | None
     ) -> Order:
         if table is None:
             self._last = None
             return range(0)
-        found = finder() if finder else None
+        matching = finder() if finder else None
         if not 0 <= column < len(table.columns):
-            return range(table.rows) if found is None else found
-        order = self._rising(table.columns[column].cells)[:: -1 if falling else 1]
-        return order if found is None else order[np.isin(order, found)]
+            return range(table.rows) if matching is None else matching
+        order = self._ascending(table.columns[column].cells)[:: -1 if descending else 1]
+        return order if matching is None else order[np.isin(order, matching)]
 
-    def _rising(self, cells: Sequence[str] | Estimates) -> Ints:
+    def _ascending(self, cells: Sequence[str] | Estimates) -> Ints:
         last = self._last
         if last is None or last[0] is not cells:
             progress.report("Sorting", 0)
@@ -66,11 +66,11 @@ def _texts(column: Column, rows: Ints, decimal_mark: str) -> list[str]:
 def as_cells(
     columns: Sequence[Column], rows: Order, decimal_mark: str, *, with_heading: bool
 ) -> str:
-    """As a spreadsheet takes them from the clipboard."""
-    parts = [delimited([list(map(heading, columns))], "\t")] * with_heading
-    for low in range(0, len(rows), _AT_ONCE):
+    """Returns the rows as tab-separated text, which a spreadsheet takes from the clipboard."""
+    parts = [delimited([list(map(heading, columns))], "\t")] if with_heading else []
+    for low in range(0, len(rows), _ROWS_PER_BATCH):
         progress.report("Copying", low / len(rows))
-        some = np.asarray(rows[low : low + _AT_ONCE])
+        some = np.asarray(rows[low : low + _ROWS_PER_BATCH])
         texts = [_texts(column, some, decimal_mark) for column in columns]
         parts.append("\n".join(map("\t".join, zip(*texts, strict=True))) + "\n")
     return "".join(parts)

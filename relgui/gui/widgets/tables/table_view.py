@@ -6,14 +6,7 @@ from functools import partial
 from itertools import accumulate
 
 import numpy as np
-from PySide6.QtCore import (
-    QAbstractTableModel,
-    QItemSelectionModel,
-    QItemSelectionRange,
-    QRect,
-    Qt,
-    Signal,
-)
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPalette, QResizeEvent
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
@@ -30,7 +23,7 @@ from relgui.solve.estimates import Estimates
 
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST_TEXT, _NARROWEST_PAINTED = 150, 36
-_GAP, _LEAST_GAP = 14, 9
+_GAP, _LEAST_GAP, _SORT_ARROW_WIDTH = 14, 9, 18
 MOST_ROWS_AT_ONCE = 3_000
 
 
@@ -78,8 +71,9 @@ class _Rows(QAbstractTableModel):
         column = self.table.columns[section]
         if role == Role.TextAlignmentRole and isinstance(column.cells, Estimates):
             return RIGHT
-        rising = self.sorting[1] == Qt.SortOrder.AscendingOrder
-        mark = (" ▴" if rising else " ▾") * (section == self.sorting[0])
+        ascending = self.sorting[1] == Qt.SortOrder.AscendingOrder
+        arrow = " ▴" if ascending else " ▾"
+        mark = arrow if section == self.sorting[0] else ""
         texts: dict[int, str] = {
             Role.DisplayRole: heading(column) + mark,
             Role.ToolTipRole: tip(column.definition),
@@ -103,14 +97,15 @@ class _Rows(QAbstractTableModel):
 
 
 class _Eliding(QStyledItemDelegate):
-    """Cut off by the edge of the view, 4.9e-8 would read as 4.9."""
+    """Ends a cell with … at the edge of the view, where 4.9e-8 would otherwise read as 4.9."""
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         view, fitted = self.parent(), QStyleOptionViewItem(option)
         assert isinstance(view, Grid)
         cell = view.visualRect(index)
         fitted.rect = cell & QRect(0, cell.top(), view.viewport().width(), cell.height())
-        # In a mere sliver, a digit would seem to belong to the number beside it.
+        # A very narrow part of a cell is left blank, or its digit would seem to join the next
+        # number.
         if fitted.rect.width() >= min(cell.width(), _NARROWEST_PAINTED):
             super().paint(painter, fitted, index)
 
@@ -122,19 +117,20 @@ class TableView(Grid):
         """With a job, a long table is sorted and searched off the UI thread."""
         super().__init__(name)
         self._job, self.sorter = job, Sorter()
-        self._table: Table | None = None  # the newest, which may be waiting for its order
+        # The newest table, which may still be waiting to be sorted.
+        self._table: Table | None = None
         self._finder: Finder | None = None
         if job:
-            job.done.connect(lambda found: self._show(*found))
+            job.done.connect(lambda ordered: self._show(*ordered))
         self._rows = _Rows(self)
-        self._widths: list[tuple[int, int]] = []  # what each column needs, and what it could use
+        self._widths: list[tuple[int, int]] = []  # each column's least and full width
         self.setModel(self._rows)
         header = self.horizontalHeader()
         # A header would look at every row, each time that it is painted, to see if it is selected.
         header.setSelectionModel(QItemSelectionModel(self._rows, self))
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)  # which also stops a click from selecting the column
-        header.setSortIndicatorShown(False)  # it would overprint a title that is set right
+        header.setSortIndicatorShown(False)  # Qt's indicator would cover a right-aligned title
         self.setItemDelegate(_Eliding(self))
         self.horizontalScrollBar().valueChanged.connect(lambda: self.viewport().update())
         header.setSortIndicatorClearable(True)
@@ -142,14 +138,14 @@ class TableView(Grid):
 
     @property
     def order(self) -> Order:
-        """For each row as shown, its number in the table."""
+        """For each row on screen, its row number in the table."""
         return self._rows.order
 
     def show_table(self, table: Table | None, digits: int, finder: Finder | None = None) -> None:
         self._rows.digits, self._table, self._finder = digits, table, finder
         column, direction = self._rows.sorting
-        falling = direction == Qt.SortOrder.DescendingOrder
-        work = partial(self.sorter.order, table, column, falling, finder)
+        descending = direction == Qt.SortOrder.DescendingOrder
+        work = partial(self.sorter.order, table, column, descending, finder)
         if self._job:
             self._job.cancel()
         if self._job and table and table.rows > MOST_ROWS_AT_ONCE and (finder or column >= 0):
@@ -158,21 +154,17 @@ class TableView(Grid):
             self._show(table, work())
 
     def give_up(self) -> None:
-        """The job has been cancelled, so the rows go back to their own order."""
+        """Restores the table's own order, after sorting or searching was cancelled."""
         self._finder = None
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.show_table(self._table, self._rows.digits)
 
     def selected_rows(self) -> Ints:
-        """By their numbers in the table, in the order shown."""
+        """Returns the selected rows' numbers in the table, in the order in which they are shown."""
         chosen = np.zeros(len(self.order), bool)
-        for part in self._ranges():
+        for part in self.selected_ranges():
             chosen[part.top() : part.bottom() + 1] = True
         return picked(self.order, np.flatnonzero(chosen))
-
-    def _ranges(self) -> list[QItemSelectionRange]:
-        ranges = self.selectionModel().selection()
-        return [ranges.at(at) for at in range(ranges.count())]
 
     def copy_all(self) -> None:
         if len(self.order) <= MOST_ROWS_AT_ONCE:
@@ -182,7 +174,9 @@ class TableView(Grid):
 
     def copy(self) -> None:
         rows = self.selected_rows()
-        columns = {at for part in self._ranges() for at in range(part.left(), part.right() + 1)}
+        columns = {
+            at for part in self.selected_ranges() for at in range(part.left(), part.right() + 1)
+        }
         if len(rows) <= MOST_ROWS_AT_ONCE:
             super().copy()
         else:
@@ -198,7 +192,7 @@ class TableView(Grid):
             QGuiApplication.clipboard().setText(text)
 
     def keyboardSearch(self, search: str) -> None:
-        """Qt would make the text of every row."""
+        """Turns off type-to-find in a long table, where Qt would format every row."""
         if len(self.order) <= MOST_ROWS_AT_ONCE:
             super().keyboardSearch(search)
 
@@ -213,7 +207,7 @@ class TableView(Grid):
         self._rows.repaint()
 
     def _measure_columns(self) -> None:
-        """From the text itself, since asking Qt costs several calls into Python for each cell."""
+        """Measures a sample of the texts, since Qt's own sizing calls Python for every cell."""
         table, metrics, self._widths = self._rows.table, self.fontMetrics(), []
         for at, column in enumerate(table.columns if table else ()):
             step = max(1, len(column.cells) // 25)
@@ -222,11 +216,13 @@ class TableView(Grid):
             whole = needed = max(map(metrics.horizontalAdvance, texts), default=0)
             if not isinstance(column.cells, Estimates):
                 needed = min(whole, max(_WIDEST_TEXT, self.width() // 3))
-            title = metrics.horizontalAdvance(heading(column)) + 18 * (at == self._rows.sorting[0])
+            title = metrics.horizontalAdvance(heading(column))
+            if at == self._rows.sorting[0]:
+                title += _SORT_ARROW_WIDTH
             self._widths.append((max(needed, title), max(whole, title)))
 
     def _fit_columns(self) -> None:
-        """The edge of the view falls between two columns, and cuts none."""
+        """Sets the columns' widths so that the edge of the view falls between two columns."""
         room, widths = self.viewport().width(), [needed + _GAP for needed, _ in self._widths]
         tight = accumulate(needed + _LEAST_GAP for needed, _ in self._widths)
         seen = sum(edge <= room for edge in tight)
