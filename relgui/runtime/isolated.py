@@ -1,8 +1,10 @@
 """Runs a function in another process, which can be stopped at any moment.
 
-Compiled algebra cannot be interrupted from within. The process is kept for the next call, since it
-takes longer to start than most calls take. It is no `multiprocessing` child, because that would
-run the main script of a program that uses the API again.
+Compiled algebra cannot be interrupted from within. The process is kept for the next call, since
+starting it takes longer than most calls do.
+
+The process is started directly. `multiprocessing` would run the main script of a program that uses
+the API a second time, and loky cannot start workers from a frozen program on Linux or macOS.
 """
 
 import atexit
@@ -32,7 +34,7 @@ _POLL_SECONDS = 0.02
 # Once cancelled, a call may run on for this long before its process is given up.
 _GRACE_SECONDS = 0.25
 _DEEPEST_RECURSION = 2500
-# A frozen program has no interpreter to start. It starts itself with this, and calls `serve`.
+# A frozen program has no interpreter to start. It starts itself with this flag and calls `serve`.
 FROZEN_FLAG = "--isolated-worker"
 
 
@@ -110,7 +112,11 @@ def _take_worker() -> _Worker:
 def call(
     function: Callable[..., _Result], *arguments: object, seconds: float, stage: str
 ) -> _Result:
-    """Raises StoppedError past its time or memory. A ModelError comes back as its message."""
+    """Calls the function in a worker process, and returns its result.
+
+    Raises StoppedError if the call runs out of time or memory. A ModelError is raised again here,
+    with only its message.
+    """
     worker, started, answer = _take_worker(), time.monotonic(), None
     try:
         worker.send((function, arguments, seconds))

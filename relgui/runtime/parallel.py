@@ -1,4 +1,4 @@
-"""Works through many points, and shares them among the cores once that is worth the start-up."""
+"""Evaluates a function at many points, on all cores once that repays starting processes."""
 
 import logging
 import multiprocessing
@@ -22,6 +22,7 @@ Source = Callable[[], AbstractContextManager[Executor]]
 
 # Starting processes takes about a second.
 WORTH_SHARING_SECONDS = 2.5
+# Points are sent in batches of about this duration, which hides the cost of sending them.
 _BATCH_SECONDS = 0.25
 _DIED = "The study stopped: one of its processes ran out of memory, or was ended from outside."
 
@@ -31,7 +32,7 @@ _source: ContextVar[tuple[Source, float] | None] = ContextVar("source", default=
 
 @contextmanager
 def sharing(source: Source, past_seconds: float = WORTH_SHARING_SECONDS) -> Iterator[None]:
-    """Work within this that looks like taking longer than `past_seconds` goes to an executor."""
+    """In this context, `each` uses an executor for work expected to exceed `past_seconds`."""
     token = _source.set((source, past_seconds))
     try:
         yield
@@ -67,18 +68,18 @@ def processes() -> Iterator[Executor]:
 
 
 def each(work: Callable[[_Point], _Result], points: Sequence[_Point], stage: str) -> list[_Result]:
-    """`work` must be picklable."""
+    """The result of `work` at each point, in order. `work` must be picklable."""
     results: list[_Result] = []
     started, shared = time.monotonic(), _source.get()
     while len(results) < len(points):
         with progress.as_part(stage, len(results) / len(points)):
             results.append(work(points[len(results)]))
         elapsed, left = time.monotonic() - started, len(points) - len(results)
-        pace = elapsed / len(results)
-        if shared and left > 1 and elapsed >= shared[1] / 10 and pace * left >= shared[1]:
+        seconds_each = elapsed / len(results)
+        if shared and left > 1 and elapsed >= shared[1] / 10 and seconds_each * left >= shared[1]:
             try:
                 with shared[0]() as executor:
-                    _share(executor, work, points, results, pace, stage)
+                    _share(executor, work, points, results, seconds_each, stage)
             except (BrokenProcessPool, OSError) as error:
                 _log.warning("No process could be started, so one core does the rest: %s", error)
             shared = None
@@ -94,12 +95,12 @@ def _share(
     work: Callable[[_Point], _Result],
     points: Sequence[_Point],
     results: list[_Result],
-    pace: float,
+    seconds_each: float,
     stage: str,
 ) -> None:
     done = len(results)
-    size = max(1, min(int(_BATCH_SECONDS / (pace or 1e-6)), (len(points) - done) // 4))
-    started = executor.submit(int)  # which tells a process that died from one that never ran
+    size = max(1, min(int(_BATCH_SECONDS / (seconds_each or 1e-6)), (len(points) - done) // 4))
+    started = executor.submit(int)  # succeeds only if a worker process could start
     futures = []
     try:
         for at in range(done, len(points), size):
@@ -113,7 +114,7 @@ def _share(
     except BrokenProcessPool:
         if started.exception():
             raise
-        # It is not tried again here, where whatever ended that process would end the program.
+        # The work is not retried in this process, since the same cause could end the program.
         _log.exception("A process that shared a study ended unexpectedly.")
         raise ModelError(_DIED) from None
     except progress.CancelledError:

@@ -1,4 +1,4 @@
-"""Lets whoever started a long calculation follow it, and stop it."""
+"""Lets the caller of a long calculation follow its progress and cancel it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -29,7 +29,10 @@ def report(stage: str, share_done: float) -> None:
 
 @contextmanager
 def as_part(stage: str, share_done: float) -> Iterator[None]:
-    """One step of a longer job. What is reported within it can still cancel, but shows as this."""
+    """Marks one step of a longer job.
+
+    Reports from within the step can still cancel the job, but they show this stage and share.
+    """
     outer = _watcher.get()
     report(stage, share_done)
     token = _watcher.set(outer and (lambda *_: outer(stage, share_done)))

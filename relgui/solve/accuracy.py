@@ -1,20 +1,22 @@
-"""How many digits of a result can be vouched for.
+"""Estimates of rounding error, which decide how many digits of a result are shown.
 
 The methods never subtract, so rounding acts like a small relative change in each rate. These
-bounds say how far that can move a result. Their constants leave a margin over the worst errors
-that scripts/check_accuracy.py finds against 450-digit arithmetic.
+formulas say how far such a change can move a result. Their coefficients leave a margin over the
+worst errors that scripts/check_accuracy.py finds against 450-digit arithmetic.
 """
 
 import numpy as np
 
 from relgui.model.arrays import Floats, Precision
 
+# The most digits that a result claims. A double holds nearly 16, and the rest absorb rounding.
 FULL_DIGITS = 12
-LARGE_DIGITS = 10  # what a chain too large for dense matrices is expected to keep
+# The digits expected of a chain that is too large for dense matrices.
+LARGE_DIGITS = 10
 # Below this, a double may have lost digits to underflow on the way. Such values are given as 0.
 SMALLEST = 1e-290
 
-_DOUBLE = float(np.finfo(np.float64).eps)
+EPSILON = float(np.finfo(np.float64).eps)
 
 # x87 arithmetic has three more digits and a far wider range. Elsewhere a long double is either
 # a plain double or too slow.
@@ -22,16 +24,20 @@ EXTENDED: Precision | None = np.longdouble if np.finfo(np.longdouble).nmant == 6
 
 
 def elimination_error(size: int) -> float:
-    """Errors in up to `size` rates multiply along a path, but they mostly cancel."""
-    return float(_DOUBLE * (10 + 4 * np.sqrt(size) + size / 4))
+    """The relative error of GTH elimination on a chain of `size` states.
+
+    The errors of up to `size` rates multiply along a path, but most of them cancel.
+    """
+    return float(EPSILON * (10 + 4 * np.sqrt(size) + size / 4))
 
 
 def transient_errors(values: Floats, steps: Floats, precision: Precision) -> Floats:
-    """The absolute errors of rows of probabilities, each row found in so many steps.
+    """The absolute errors of probabilities that were found by scaling and squaring.
 
-    A probability that has decayed to exp(-x) magnifies a change in a rate x times.
+    `values` has shape (times, n), and `steps` gives the number of small steps in each time. A
+    probability that has decayed to exp(−x) magnifies a relative change in a rate x times.
     """
     floats = np.finfo(precision)
     condition = 2 + np.sqrt(values.shape[-1]) - np.log(np.maximum(values, floats.tiny))
-    per_rate = _DOUBLE + floats.eps * (3 + np.sqrt(np.log2(steps[:, None])) / 2)
+    per_rate = EPSILON + floats.eps * (3 + np.sqrt(np.log2(steps[:, None])) / 2)
     return np.asarray(values * (condition * per_rate) + floats.tiny * steps[:, None])

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.solve.accuracy import FULL_DIGITS, SMALLEST
+from relgui.solve.accuracy import EPSILON, FULL_DIGITS, SMALLEST
 
+# A larger value may have overflowed on the way, and is given as infinite.
 LARGEST = 1e300
+# Longer sums use pairwise summation, since a dot product would lose their many tiny terms.
 _MOST_TERMS_IN_A_ROW = 5000
 
 
@@ -32,7 +34,7 @@ class Estimate:
 
     @property
     def rounded(self) -> float:
-        """To its certain digits."""
+        """The value, rounded to its certain digits."""
         return float(f"{self.value:.{max(self.digits, 1)}g}")
 
     def times(self, factor: float) -> Estimate:
@@ -48,7 +50,7 @@ class Estimates:
 
     @classmethod
     def within(cls, values: ArrayLike, relative_error: float) -> Estimates:
-        """Here NaN means overflow, and infinity is exact."""
+        """Values that share one relative error. NaN is read as overflow, and infinity as exact."""
         raw = np.atleast_1d(np.asarray(values))
         errors = np.where(np.isinf(raw), 0, np.abs(raw) * relative_error)
         overflowed = np.isnan(raw)
@@ -99,7 +101,7 @@ class Estimates:
 
     @cached_property
     def digits(self) -> Floats:
-        """How many digits are vouched for. What is undefined or out of range lacks none."""
+        """The number of certain digits. An undefined or out-of-range value counts as complete."""
         undefined = np.isnan(self.raw) & (self.errors == 0)  # as opposed to lost on the way
         errors = np.where(self.out_of_range | undefined, 0, self.relative_errors)
         errors = np.maximum(np.fmin(errors, 1), 10 ** -(FULL_DIGITS + 0.5))  # fmin takes NaN as 1
@@ -110,29 +112,33 @@ class Estimates:
         return int(self.digits.min(initial=FULL_DIGITS))
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
-        """The weighted sum over the last axis. `sizes` is for weights that are themselves sums."""
+        """The weighted sum over the last axis.
+
+        If a weight is itself a sum whose terms may cancel, `sizes` gives the sum of their absolute
+        values.
+        """
         scale = np.abs(weights) if sizes is None else sizes
         inexact = (self.errors > 0) @ (scale != 0)
         with np.errstate(all="ignore"):
-            errors = np.maximum(self.errors @ scale, _least(self.errors) * inexact)
+            errors = np.maximum(self.errors @ scale, _error_floor(self.errors) * inexact)
             if sizes is not None:
-                errors = errors + np.abs(self.raw) @ sizes * np.finfo(float).eps
-            # A dot product would lose many tiny terms, which a sum by pairs keeps.
+                errors = errors + np.abs(self.raw) @ sizes * EPSILON
             many = len(weights) > _MOST_TERMS_IN_A_ROW
             raw = (self.raw * weights).sum(-1) if many else self.raw @ weights
             return Estimates(np.atleast_1d(raw), np.atleast_1d(errors))
 
     def share(self, states: Mask) -> Estimates:
+        """The total probability of a set of states."""
         return self.total(states).at_most_one()
 
     def at_most_one(self) -> Estimates:
-        """For a probability, which rounding must not take past 1."""
+        """Clips a probability that rounding has taken past 1."""
         return Estimates(np.minimum(self.raw, 1), self.errors)
 
     def times(self, factors: Floats | float) -> Estimates:
         inexact = (self.errors > 0) & (factors != 0)
         with np.errstate(all="ignore"):
-            errors = np.maximum(self.errors * np.abs(factors), _least(self.errors) * inexact)
+            errors = np.maximum(self.errors * np.abs(factors), _error_floor(self.errors) * inexact)
             return Estimates(self.raw * factors, errors)
 
     def over(self, other: Estimates) -> Estimates:
@@ -147,20 +153,23 @@ class Estimates:
         )
         # A divisor that may be 0 leaves no digit, unless it is only too small for a float.
         errors = np.where((other.errors >= np.abs(other.raw)) & ~other._too_small, np.nan, errors)
-        is_endless = np.isinf(other.raw) & ~np.isnan(other.errors)
-        errors = np.where(is_endless, _least(errors) * (other.errors > 0), errors)
+        is_infinite = np.isinf(other.raw) & ~np.isnan(other.errors)
+        errors = np.where(is_infinite, _error_floor(errors) * (other.errors > 0), errors)
         return Estimates(np.where(undefined, np.nan, raw), np.where(undefined, 0, errors))
 
 
 @dataclass(frozen=True, eq=False)
 class JointEstimates(Estimates):
-    """Probabilities whose errors all hold a `joint` part, which also bounds that of any sum."""
+    """Probabilities that share one error, such as the probability lost by truncation.
+
+    Each error includes `joint`. A sum of the probabilities includes `joint` only once.
+    """
 
     joint: Floats  # one for each row
 
     @property
     def apart(self) -> Estimates:
-        """With only the errors that add up."""
+        """The same values without the shared error."""
         return Estimates(self.raw, np.maximum(self.errors - self.joint[..., None], 0))
 
     def row(self, index: int | Ints | tuple[Ints, int]) -> Estimates:
@@ -178,10 +187,10 @@ EXACTLY_ONE = Estimates(np.ones(1), np.zeros(1))
 
 
 def gathered(estimates: Sequence[Estimate]) -> Estimates:
-    """Single results as one array."""
-    values = np.array([found.value for found in estimates], float)
-    lost = np.array([found.out_of_range for found in estimates], bool)
-    digits = np.array([found.digits for found in estimates], float)
+    """Combines single results into one array."""
+    values = np.array([estimate.value for estimate in estimates], float)
+    lost = np.array([estimate.out_of_range for estimate in estimates], bool)
+    digits = np.array([estimate.digits for estimate in estimates], float)
     errors = np.where(np.isfinite(values), np.abs(values), 0) * 10 ** -(digits + 0.1)
     errors = np.where(digits < 1, 1 + np.abs(values), errors)
     return Estimates(values, np.where(lost, np.where(values == 0, 1e-300, np.inf), errors))
@@ -191,6 +200,6 @@ def exact(values: Sequence[float]) -> Estimates:
     return Estimates(np.array(values, float), np.zeros(len(values)))
 
 
-def _least(like: Floats) -> np.floating:
-    """Keeps an error from underflowing to 0, which would mean exact."""
+def _error_floor(like: Floats) -> np.floating:
+    """The floor for an inexact value's error, since an error of 0 would mean exact."""
     return np.finfo(like.dtype).smallest_subnormal

@@ -1,4 +1,16 @@
-"""The time until the chain first enters a set of target states."""
+"""The time T until the chain first enters a set of target states. For down states, E[T] is the
+MTTF.
+
+Restrict A and D to the states outside the target that can reach it, and let N = (D − A)⁻¹ be the
+fundamental matrix. Then
+
+    N·1           is the mean of T from each state,
+    p(0)·N        is the mean time spent in each state before T,
+    2·p(0)·N·N·1  is the second moment of T.
+
+One factorisation by `linear.solver.eliminate` serves all three. For a dense chain it costs O(n³),
+and each figure then costs O(n²).
+"""
 
 from functools import cached_property
 
@@ -10,7 +22,10 @@ from relgui.solve.rates import Rates
 
 
 class FirstPassage:
-    """A mean is infinite where the target may never be entered, and NaN where it overflows."""
+    """`start`, `target` and every array returned have shape (n,).
+
+    A mean is infinite if the target may never be entered, and NaN if it overflows.
+    """
 
     def __init__(self, rates: Rates, start: Floats, target: Mask, precision: Precision) -> None:
         self._rates = rates
@@ -33,7 +48,7 @@ class FirstPassage:
                 self.solver = eliminate(*self._to_eliminate)
         return self.solver
 
-    def _spread(self, values: Floats) -> Floats:
+    def _over_all_states(self, values: Floats) -> Floats:
         full = np.zeros(self._rates.size, self._precision)
         full[self._states] = values
         return full
@@ -43,8 +58,8 @@ class FirstPassage:
         return self._precision(self._start[started] @ values[started])
 
     def earned_from_each(self, rewards: Floats) -> Floats:
-        """What is earned on the way, in the states that can still lead to the target."""
-        return self._spread(self._elimination.earned_from_each(rewards[self._states]))
+        """N·rewards: the reward earned while the target can still be reached, from each state."""
+        return self._over_all_states(self._elimination.earned_from_each(rewards[self._states]))
 
     @cached_property
     def mean_from_each(self) -> Floats:
@@ -67,9 +82,10 @@ class FirstPassage:
 
     @cached_property
     def deviation(self) -> np.floating:
-        """The standard deviation.
+        """The standard deviation of T.
 
-        Its one subtraction is mild: over n states, the variance is at least mean²/n.
+        The one subtraction, E[T²] − E[T]², loses few digits: in a chain of n states the variance is
+        at least E[T]²/n.
         """
         mean = self.mean
         if not 0 < mean < np.inf:
@@ -87,12 +103,12 @@ class FirstPassage:
 
     @cached_property
     def time_in_each(self) -> Floats:
-        """The mean time spent on the way, in the states that can still lead to the target."""
-        return self._spread(self._elimination.time_in_each(self._start[self._states]))
+        """p(0)·N: the mean time in each state from which the target can still be reached."""
+        return self._over_all_states(self._elimination.time_in_each(self._start[self._states]))
 
     @cached_property
     def first_entered(self) -> Floats:
-        """For each target state, the chance that it is the first of them to be entered."""
+        """For each target state, the probability that the chain enters the target there."""
         return np.where(self._target, self._arriving, 0)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The quantiles and moments of the laws that a parameter or a duration can have."""
+"""Quantiles and moments of the distributions that a parameter or a duration can have."""
 
 import math
 
@@ -10,7 +10,10 @@ from relgui.model.distributions import ERLANG, FIXED, Z_95, Distribution
 
 
 def _gamma_of(distribution: Distribution) -> tuple[float, float]:
-    """Its shape and rate. Field data with no prior takes that of Jeffreys."""
+    """The shape and rate of a gamma distribution.
+
+    Field data gives its posterior distribution, from the Jeffreys prior unless it names a prior.
+    """
     if distribution.kind == "observed":
         failures, exposure, shape, rate = (*distribution.values, 0.5, 0)[:4]
         return failures + shape, exposure + rate
@@ -18,37 +21,38 @@ def _gamma_of(distribution: Distribution) -> tuple[float, float]:
     return (first, first / second) if distribution.kind == ERLANG else (first, second)
 
 
-def quantiles(distribution: Distribution, chances: Floats) -> Floats:
+def quantiles(distribution: Distribution, probabilities: Floats) -> Floats:
     values = distribution.values
     match distribution.kind:
         case "lognormal":
-            found = values[0] * values[1] ** (special.ndtri(chances) / Z_95)
+            points = values[0] * values[1] ** (special.ndtri(probabilities) / Z_95)
         case "weibull":
-            found = values[1] * (-np.log1p(-chances)) ** (1 / values[0])
+            points = values[1] * (-np.log1p(-probabilities)) ** (1 / values[0])
         case "uniform":
-            found = values[0] + (values[1] - values[0]) * chances
+            points = values[0] + (values[1] - values[0]) * probabilities
         case "triangular":
             low, mode, high = values
             # The roots are taken apart, since the product of two widths may be out of range.
-            rising = low + np.sqrt(chances * (high - low)) * math.sqrt(mode - low)
-            falling = high - np.sqrt((1 - chances) * (high - low)) * math.sqrt(high - mode)
-            found = np.where(rising <= mode, rising, falling) if mode > low else falling
+            rising = low + np.sqrt(probabilities * (high - low)) * math.sqrt(mode - low)
+            falling = high - np.sqrt((1 - probabilities) * (high - low)) * math.sqrt(high - mode)
+            points = np.where(rising <= mode, rising, falling) if mode > low else falling
         case "beta":
-            found = special.betaincinv(*values, chances)
+            points = special.betaincinv(*values, probabilities)
         case "fixed":
-            found = np.full(np.shape(chances), values[0])
+            points = np.full(np.shape(probabilities), values[0])
         case _:
             shape, rate = _gamma_of(distribution)
-            found = special.gammaincinv(shape, chances) / rate
-    return np.asarray(found)
+            points = special.gammaincinv(shape, probabilities) / rate
+    return np.asarray(points)
 
 
 def standardised(distribution: Distribution) -> tuple[Distribution, float]:
-    """A duration's law with a scale of 1, and its own scale."""
-    at = 0 if distribution.kind in (FIXED, "lognormal") else 1
+    """The duration's distribution rescaled to a scale of 1, and the original scale."""
+    scale_index = 0 if distribution.kind in (FIXED, "lognormal") else 1
     return Distribution(
-        distribution.kind, (*distribution.values[:at], 1.0, *distribution.values[at + 1 :])
-    ), distribution.values[at]
+        distribution.kind,
+        (*distribution.values[:scale_index], 1.0, *distribution.values[scale_index + 1 :]),
+    ), distribution.values[scale_index]
 
 
 def moments(distribution: Distribution) -> tuple[float, float]:

@@ -1,6 +1,6 @@
-"""The off-diagonal rates of a chain, and the questions about them that need no arithmetic.
+"""The transition rates of a chain, and searches of its graph.
 
-No diagonal is ever stored: an exit rate is always found by adding.
+The generator's diagonal is never stored. An exit rate is always found by adding rates.
 """
 
 from __future__ import annotations
@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     from scipy import sparse
 
 
-# For so few, matrix products take less time than importing scipy would.
+# Up to this size, a transitive closure by matrix products is quicker than importing scipy.
 _MOST_STATES_BY_CLOSURE = 48
+# Most chains are only a few jumps deep. Searching so many levels with array operations is quicker
+# than building a sparse matrix.
+_SHALLOW_DEPTH = 32
 
 
 class Rates:
-    """Positive rates between distinct states. Parallel entries add."""
+    """Positive rates between different states, as three arrays of shape (m,). Transitions with the
+    same source and target add up.
+    """
 
     is_sparse = False
 
@@ -31,14 +36,14 @@ class Rates:
 
     @property
     def plain(self) -> Rates:
-        """The same, for the dense methods."""
+        """The same rates without sparse storage, for the dense methods."""
         return Rates(self.size, self.sources, self.targets, self.values)
 
     def only(self, kept: Mask) -> Rates:
         return Rates(self.size, self.sources[kept], self.targets[kept], self.values[kept])
 
     def stopped_at(self, states: Mask) -> Rates:
-        """With nothing leaving these states."""
+        """The chain in which these states are absorbing."""
         return self.only(~states[self.sources])
 
     def _positions(self, states: Ints) -> Ints:
@@ -47,16 +52,19 @@ class Rates:
         return positions
 
     def among(self, states: Ints) -> Rates:
-        """The rates within some states, which are numbered as they are listed."""
+        """The rates among some states, which are renumbered in the order given."""
         return self.renumbered(states, self._positions(states), len(states))
 
     def part(self, states: Ints, precision: Precision = np.float64) -> tuple[Rates, Floats]:
-        """The same, with each one's total rate to all the other states."""
+        """The rates among some states, and each one's total rate to the rest of the chain."""
         return self.among(states), self.into(self._positions(states) < 0, precision)[states]
 
     def renumbered(self, states: Ints, numbers: Ints, size: int) -> Rates:
-        """The rates out of some states, whose numbers rise. Targets that share a number merge,
-        and those numbered -1 are left out."""
+        """The rates out of `states`, with each state i renumbered as `numbers[i]`.
+
+        The new numbers must increase along `states`. Targets with the same number are merged, and
+        targets numbered -1 are left out.
+        """
         sources, targets = numbers[self.sources], numbers[self.targets]
         kept = (self._positions(states)[self.sources] >= 0) & (targets >= 0) & (sources != targets)
         return Rates(size, sources[kept], targets[kept], self.values[kept])
@@ -74,7 +82,7 @@ class Rates:
         return total
 
     def inflow(self, weights: Floats) -> Floats:
-        """The flow into each state, given a weight on each."""
+        """weights·A: the flow into each state, where `weights` has shape (n,)."""
         total = np.zeros(self.size, weights.dtype)
         np.add.at(total, self.targets, weights[self.sources] * self.values)
         return total
@@ -89,27 +97,30 @@ class Rates:
         return _reach(self.size, self.sources, self.targets, seeds)
 
     def longest_path(self, start: Floats) -> int:
-        """How many rates may bear on one result."""
+        """How many rates can multiply along one path. Rounding errors grow with this number."""
         return self.size
 
     def leading_to(self, seeds: Mask) -> Mask:
         return _reach(self.size, self.targets, self.sources, seeds)
 
     def steps_from(self, seeds: Mask) -> Floats:
-        """The fewest jumps to each state, which is infinite where there is no way."""
+        """The fewest jumps from a seed to each state, or infinity if there is no path."""
         from scipy.sparse.csgraph import dijkstra
 
         starts = np.flatnonzero(seeds)
         return np.asarray(dijkstra(self.matrix, indices=starts, min_only=True, unweighted=True))
 
     def strong_components(self) -> tuple[Ints, Mask]:
-        """The number of each state's strongly connected group, and which groups nothing leaves."""
-        labels = self._group_labels()
+        """The label of each state's strongly connected component, and which ones are closed.
+
+        A component is closed if no transition leaves it.
+        """
+        labels = self._component_labels()
         closed = np.ones(labels.max(initial=-1) + 1, bool)
         closed[labels[self.sources][labels[self.sources] != labels[self.targets]]] = False
         return labels, closed
 
-    def _group_labels(self) -> Ints:
+    def _component_labels(self) -> Ints:
         if self.size > _MOST_STATES_BY_CLOSURE:
             from scipy.sparse import csgraph
 
@@ -122,7 +133,7 @@ class Rates:
         return np.unique((reach * reach.T).argmax(0), return_inverse=True)[1]
 
     def closed_classes(self) -> list[Ints]:
-        """The sets of states that all reach each other and that nothing leaves."""
+        """The states of each closed strongly connected component (recurrent class)."""
         labels, closed = self.strong_components()
         return members_of(labels, closed[labels])
 
@@ -136,11 +147,10 @@ def members_of(labels: Ints, chosen: Mask) -> list[Ints]:
 
 
 def _reach(size: int, sources: Ints, targets: Ints, seeds: Mask) -> Mask:
-    found = seeds.copy()
-    # Most chains are a few steps deep, and then this is quicker than building a matrix.
-    for _ in range(32):
-        step = found[sources] & ~found[targets]
+    reached = seeds.copy()
+    for _ in range(_SHALLOW_DEPTH):
+        step = reached[sources] & ~reached[targets]
         if not step.any():
-            return found
-        found[targets[step]] = True
-    return np.isfinite(Rates(size, sources, targets, np.ones(len(sources))).steps_from(found))
+            return reached
+        reached[targets[step]] = True
+    return np.isfinite(Rates(size, sources, targets, np.ones(len(sources))).steps_from(reached))

@@ -11,6 +11,7 @@ from relgui.analysis.checks.all_checks import checks
 from relgui.analysis.compile import compiled
 from relgui.analysis.results.answers import solve
 from relgui.analysis.solutions.choose import solve_chain
+from relgui.solve.accuracy import LARGE_DIGITS
 from tests import oracle
 from tests.compare import assert_agrees
 from tests.samples import REFERENCE, reference
@@ -39,32 +40,39 @@ def method(request, monkeypatch):
 
 
 def estimates(view, want):
-    """Each result beside its right value."""
+    """Each result beside its right value, and the probability that limits its digits."""
+    is_transient = hasattr(view, "times")
     for name, value in want.items():
         if name == "probabilities" and len(getattr(view, "times", [0])) == 1:
-            found = view.probabilities.row(0) if hasattr(view, "times") else view.probabilities
+            found = view.probabilities.row(0) if is_transient else view.probabilities
             names = view.solution.chain.blueprint.states.names
-            yield from ((state, found[names.index(state)], p) for state, p in value.items())
+            for state, p in value.items():
+                yield state, found[names.index(state)], p, p if is_transient else 1
         elif isinstance(value, float) and name != "t":
-            yield name, view.measure(name)[0], value
+            least = min(value, want.get("reliability", 1)) if name == "hazard" else value
+            yield name, view.measure(name)[0], value, least if is_transient else 1
 
 
 def assert_honest(found, method):
-    for name, got, want in found:
-        assert got.digits >= 10 or method in methods.WITHOUT_FALLBACK, name
+    """Each result has the digits that its method promises, and every digit it claims is right."""
+    found = list(found)
+    for name, got, want, probability in found:
+        promised = LARGE_DIGITS
+        if probability < methods.DECAYED:
+            promised = methods.DIGITS_AFTER_DECAY.get(method, promised)
+        assert got.digits >= promised, name
         # With no squaring, the hazard is left undefined once R(t) is out of range.
-        undefined = (
-            name == "hazard" and math.isnan(got.value) and method in methods.WITHOUT_FALLBACK
-        )
+        undefined = name == "hazard" and math.isnan(got.value) and not promised
         if got.digits and not undefined:
             assert_agrees({name: got.value}, {name: want}, 10.0**-got.digits)
+    assert sum(got.digits >= LARGE_DIGITS for _, got, *_ in found) > len(found) / 2
 
 
 def compared(model, want):
     solution = solve_chain(compiled(model))
     for name in ("mttf", "mttf_sd"):
         if name in want:
-            yield name, getattr(solution, name)[0], float(want[name])
+            yield name, getattr(solution, name)[0], float(want[name]), 1
     yield from estimates(solution.steady_state, want.get("long_run", {}))
     for at in want.get("at", ()):
         yield from estimates(solution.at(at["t"]), at)
@@ -74,9 +82,7 @@ def compared(model, want):
 @pytest.mark.parametrize("name", TABLE)
 def test_the_table_of_exact_answers(name, method):
     run = json.loads((REFERENCE / "solve" / f"{name}.expected.json").read_text("utf-8"))[0]
-    found = list(compared(reference(f"solve/{name}"), run["expect"]))
-    assert_honest(found, method)
-    assert sum(got.digits >= 10 for _, got, _ in found) > len(found) / 2
+    assert_honest(compared(reference(f"solve/{name}"), run["expect"]), method)
 
 
 @cache

@@ -262,8 +262,8 @@ SLOW = [(1e-12, 1e-10)] * 3 + [(1 + k / 5, 50 + k) for k in range(9)]
 
 
 def test_slow_sweeps_get_more_anchors(monkeypatch):
-    monkeypatch.setattr(strong_component.Group, "skyline_cost", math.inf)
-    monkeypatch.setattr(strong_component.Group, "dense_cost", math.inf)
+    monkeypatch.setattr(strong_component.StrongComponent, "skyline_cost", math.inf)
+    monkeypatch.setattr(strong_component.StrongComponent, "dense_cost", math.inf)
     chain = compiled(components(SLOW, 7))
     assert_close(
         solution_of(chain, False).steady_state.probabilities, product_formula(chain, SLOW, math.inf)

@@ -1,4 +1,8 @@
-"""The usual measures at many samples of the parameters at once, for a small chain."""
+"""The built-in measures of a small chain, at many samples of its parameters at once.
+
+The samples form a stack of rate matrices, which goes through the same elimination and Taylor series
+as a single chain. No error estimates are carried.
+"""
 
 from __future__ import annotations
 
@@ -20,13 +24,26 @@ from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.varying import function_of
 from relgui.model.model import Model
 from relgui.runtime import progress
-from relgui.solve import batches
+from relgui.solve.linear.elimination import Elimination
 from relgui.solve.rates import Rates
+from relgui.solve.transient.squaring import transition_matrices
 
 Samples = Mapping[str, Floats]
-_CELLS = 200_000  # in one stack of matrices
+# The entries in one stack of matrices, which should fit in the processor's cache.
+_CELLS = 200_000
+# Stacking saves only the overhead of each call, so larger problems are solved one by one.
 _MOST_STATES, _MOST_STATES_STEPPED, _MOST_DATES = 120, 60, 400
-_CYCLIC = ("mttf", "availability", "unavailability", "failure_frequency", "mut", "mdt", "mtbf")
+# Positions among the tallies, which are the up time, the down time and the number of failures.
+_UP_TIME, _FAILURES = 0, 2
+_WITHOUT_A_TIME = (
+    "mttf",
+    "availability",
+    "unavailability",
+    "failure_frequency",
+    "mut",
+    "mdt",
+    "mtbf",
+)
 _FIRST_FAILURE = ("reliability", "unreliability")
 _AT_A_TIME = (
     *_FIRST_FAILURE, "availability", "unavailability", "mean_availability", "mean_unavailability",
@@ -37,7 +54,7 @@ _AT_A_TIME = (
 def all_at_once(
     model: Model, solution: ChainSolution, queries: Sequence[Query], samples: Samples
 ) -> Floats | None:
-    """A row for each query, or None if the samples must be solved one by one.
+    """Values of shape (queries, samples), or None if the samples must be solved one by one.
 
     The queries are one measure, and perhaps its complement.
     """
@@ -51,23 +68,27 @@ def all_at_once(
         or model.scope.rests_on(time_text(model, queries[0].time or ""), samples)
         or dates > _MOST_DATES
         or chain.blueprint.size > (_MOST_STATES_STEPPED if is_stepped else _MOST_STATES)
-        or any(n not in (_AT_A_TIME if time else _CYCLIC) or n in chain.reward_rates for n in names)
+        or any(
+            n not in (_AT_A_TIME if time else _WITHOUT_A_TIME) or n in chain.reward_rates
+            for n in names
+        )
         or not _only_rates_vary(model, chain, samples)
     ):
         return None
     count, width = len(next(iter(samples.values()))), max(1, _CELLS // chain.blueprint.size**2)
-    rates_of, found = _rates_by_phase(chain, list(samples)), []
+    rates_of, batches = _rates_by_phase(chain, list(samples)), []
     for first in range(0, count, width):
-        progress.report("Solving each sample", first / count)
-        rates = rates_of({name: own[first : first + width] for name, own in samples.items()})
+        rates = rates_of({name: column[first : first + width] for name, column in samples.items()})
         if rates is None:
             return None
         stack = _Stack(solution, calendar, rates, stopped=names[0] in ("mttf", *_FIRST_FAILURE))
-        values = (
-            stack.at(time) if time else stack.life() if names == ["mttf"] else stack.steady_state()
-        )
-        found.append([values[name] for name in names])
-    return np.hstack(found)
+        with progress.as_part("Solving each sample", first / count):
+            if time:
+                values = stack.at(time)
+            else:
+                values = stack.mttf() if names == ["mttf"] else stack.steady_state()
+        batches.append([values[name] for name in names])
+    return np.hstack(batches)
 
 
 def _only_rates_vary(model: Model, chain: Chain, samples: Samples) -> bool:
@@ -90,9 +111,12 @@ def _only_rates_vary(model: Model, chain: Chain, samples: Samples) -> bool:
 
 
 def _rates_by_phase(chain: Chain, names: Sequence[str]) -> Callable[[Samples], Floats | None]:
-    """By phase, sample and arrow. It gives None if a sample has other arrows than the model."""
+    """A function from samples to rates of shape (phases, samples, transitions).
+
+    The function returns None if a sample changes which rates are positive.
+    """
     blueprint, usual = chain.blueprint, chain.scope.definitions
-    # A phase may set λ = 10*λ, so the sample goes by another name.
+    # A phase may set λ = 10*λ, so the sampled value needs another name.
     alias = {name: name + "_" * max(map(len, usual)) for name in names}
     scope = Scope({**usual, **alias, **{alias[n]: usual[n] for n in names}}, chain.scope.time_unit)
     functions = [
@@ -100,64 +124,56 @@ def _rates_by_phase(chain: Chain, names: Sequence[str]) -> Callable[[Samples], F
         for phase in [scope.in_phase(phase.values) for phase in blueprint.schedule.phases]
         or [scope]
     ]
-    typed = np.array([p.rates for p in chain.timing.phases] if chain.timing else [chain.rates])
+    nominal = np.array([p.rates for p in chain.timing.phases] if chain.timing else [chain.rates])
 
     def rates_of(samples: Samples) -> Floats | None:
         given, count = {alias[name]: samples[name] for name in names}, len(samples[names[0]])
         each = np.array([[np.broadcast_to(f(given), count) for f in row] for row in functions])
-        rates = each.reshape(len(typed), -1, count)[:, blueprint.transitions.rates.index].transpose(
-            0, 2, 1
-        )
-        return rates if (np.sign(rates) == np.sign(typed)[:, None]).all() else None
+        rates = each.reshape(len(nominal), -1, count)[
+            :, blueprint.transitions.rates.index
+        ].transpose(0, 2, 1)
+        return rates if (np.sign(rates) == np.sign(nominal)[:, None]).all() else None
 
     return rates_of
 
 
 class _Stack:
-    """Chains of one shape. What cannot be had this way comes out as NaN or infinite."""
+    """Chains that differ only in their rates. A value that cannot be found is NaN or infinite."""
 
     def __init__(
         self, solution: ChainSolution, calendar: Calendar, rates: Floats, *, stopped: bool
     ) -> None:
         self._solution, self._calendar, chain = solution, calendar, solution.chain
-        blueprint, self._down = chain.blueprint, solution.down
+        self._down, size = solution.down, chain.blueprint.size
+        sources, targets = chain.blueprint.transitions.sources, chain.blueprint.transitions.targets
         self._failing = np.outer(~self._down, self._down)
-        is_frozen = self._down & stopped
-        moving = (blueprint.transitions.sources != blueprint.transitions.targets) & ~is_frozen[
-            blueprint.transitions.sources
-        ]
-        self._rates = np.zeros((*rates.shape[:2], blueprint.size, blueprint.size))
-        for arrow in np.flatnonzero(moving):
-            self._rates[
-                ..., blueprint.transitions.sources[arrow], blueprint.transitions.targets[arrow]
-            ] += rates[..., arrow]
+        absorbing = self._down & stopped
+        self._rates = np.zeros((*rates.shape[:2], size, size))
+        for arrow in np.flatnonzero((sources != targets) & ~absorbing[sources]):
+            self._rates[..., sources[arrow], targets[arrow]] += rates[..., arrow]
         self._start = np.tile(chain.start, (rates.shape[1], 1, 1))
         self._inspections = []
         for moves in chain.timing.moves if chain.timing else ():
-            matrix, arrows = np.diag(moves.staying), moves.arrows
-            np.add.at(
-                matrix,
-                (blueprint.transitions.sources[arrows], blueprint.transitions.targets[arrows]),
-                moves.chances,
-            )
-            self._inspections.append(np.where(is_frozen[:, None], np.eye(blueprint.size), matrix))
+            matrix = np.diag(moves.staying)
+            np.add.at(matrix, (sources[moves.arrows], targets[moves.arrows]), moves.chances)
+            self._inspections.append(np.where(absorbing[:, None], np.eye(size), matrix))
         self._spans: dict[tuple[Fraction, int], tuple[Floats, Floats]] = {}
 
     def _earning(self, phase: int) -> Floats:
-        """How fast each state adds to the time up, the time down, and the failures."""
-        failures = (self._rates[phase] * self._failing).sum(2)
+        """How fast each state adds to each tally, with shape (samples, n, 3)."""
+        failures = (self._rates[phase] @ self._down.astype(float)) * ~self._down
         return np.stack(np.broadcast_arrays(~self._down, self._down, failures), 2)
 
     def _through(self, rows: Floats, segments: Sequence[Segment]) -> tuple[Floats, Floats]:
         totals = np.zeros((len(self._start), rows.shape[-2], 3))
         for segment in segments:
             if (key := (segment.length, segment.phase)) not in self._spans:
-                ends, spent = batches.over_a_span(self._rates[segment.phase], float(segment.length))
+                ends, spent = transition_matrices(self._rates[segment.phase], float(segment.length))
                 self._spans[key] = ends, spent @ self._earning(segment.phase)
             ends, earned = self._spans[key]
             rows, totals = rows @ ends, totals + rows @ earned
             for matrix in map(self._inspections.__getitem__, segment.inspections):
-                totals[..., 2] += rows @ (matrix * self._failing).sum(1)
+                totals[..., _FAILURES] += rows @ (matrix * self._failing).sum(1)
                 rows = rows @ matrix
         return rows, totals
 
@@ -168,37 +184,51 @@ class _Stack:
         last = last._replace(length=end - last.begin, inspections=())
         rows, totals = (part[:, 0] for part in self._through(self._start, [*whole, last]))
         up, down = rows @ ~self._down, rows @ self._down
-        values = up, down, up, down, totals[:, 0] / time, totals[:, 1] / time, totals[:, 2]
+        up_time, down_time, failures = totals.T
+        values = up, down, up, down, up_time / time, down_time / time, failures
         return dict(zip(_AT_A_TIME, values, strict=True))
 
     @cached_property
-    def _settled(self) -> tuple[Floats, Floats]:
-        """The moves in one cycle, and what it earns. Rates meet the same equations."""
+    def _embedded_chain(self) -> tuple[Floats, Floats]:
+        """The transition matrices of one cycle, and its tallies from each state.
+
+        With no calendar, the rates satisfy the same equations.
+        """
         if not self._calendar.period:
             return self._rates[0], self._earning(0)
         return self._through(np.eye(len(self._down)), self._calendar.cycle)
 
     def _earned(self, among: Mask, start: Floats) -> Floats:
-        links, earning = self._settled
-        return np.asarray((batches.time_in_each(links, among, start)[:, None] @ earning)[:, 0])
+        """The tallies (samples, 3) that accumulate from `start` until the chain leaves `among`."""
+        links, earning = self._embedded_chain
+        within = links[:, among]
+        solver = Elimination(within[..., among], within[..., ~among].sum(-1))
+        return np.asarray((solver.time_in_each(start[:, None, among]) @ earning[:, among])[:, 0])
 
-    def life(self) -> dict[str, Floats]:
+    def mttf(self) -> dict[str, Floats]:
         among = np.isin(
             np.arange(len(self._down)),
             constant_rate_solution(self._solution).chain_until_failure[0],
         )
         rows, totals = self._through(self._start, self._calendar.lead_in)
-        life = totals[:, 0, 0] + self._earned(among, rows[:, 0])[:, 0]
+        life = totals[:, 0, _UP_TIME] + self._earned(among, rows[:, 0])[:, _UP_TIME]
         return {"mttf": life if self._solution.fails_for_certain else life * np.inf}
 
     def steady_state(self) -> dict[str, Floats]:
-        """From the excursions away from a state to which every other one leads."""
-        links, earning = self._settled
+        """Ratios of the tallies between two visits to one recurrent state (renewal–reward)."""
+        links, earning = self._embedded_chain
         sources, targets = np.nonzero(links[0] * (1 - np.eye(len(self._down))))
         first = Rates(len(self._down), sources, targets, links[0, sources, targets])
         anchor = first.closed_classes()[0][0]
         away = self._earned(np.arange(len(self._down)) != anchor, links[:, anchor])
-        up, down, flow = (earning[:, anchor] + away).T
-        whole = up + down
-        values = up / whole, down / whole, flow / whole, up / flow, down / flow, whole / flow
-        return dict(zip(_CYCLIC[1:], values, strict=True))
+        up, down, failures = (earning[:, anchor] + away).T
+        cycle_time = up + down
+        values = (
+            up / cycle_time,
+            down / cycle_time,
+            failures / cycle_time,
+            up / failures,
+            down / failures,
+            cycle_time / failures,
+        )
+        return dict(zip(_WITHOUT_A_TIME[1:], values, strict=True))

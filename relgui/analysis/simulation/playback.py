@@ -7,12 +7,13 @@ import numpy as np
 
 from relgui.analysis.results.curve_request import STATES, CurveRequest
 from relgui.analysis.results.curves import default_horizon
+from relgui.analysis.simulation.timed_monte_carlo import timed_walker
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.model.arrays import Floats, Ints
 from relgui.model.compiled.chain import Chain
 from relgui.runtime import progress
 from relgui.solve.estimates import Estimates
-from relgui.solve.monte_carlo.timed_histories import Crowd, TimedWalker
+from relgui.solve.monte_carlo.timed_histories import Histories
 
 FRAMES = 400
 EVENTS = 2000
@@ -79,23 +80,26 @@ def history_of(chain: Chain, seed: int) -> History:
     states, times = [int(random.choice(blueprint.size, p=chain.start))], [0.0]
     arrows: list[int] = []
     slowest = float(chain.rates[chain.live].min(initial=1))
-    walker = TimedWalker(chain, 1000 / slowest)
-    crowd, alone = Crowd(walker, random, np.array(states), chain.exit_rates == 0), np.zeros(1, int)
+    walker = timed_walker(chain, 1000 / slowest)
+    histories, alone = (
+        Histories(walker, random, np.array(states), chain.exit_rates == 0),
+        np.zeros(1, int),
+    )
 
     def note(_who: Ints, taken: Ints) -> None:
         for arrow in taken.tolist():
             arrows.append(arrow)
-            times.append(float(crowd.clock[0]))
+            times.append(float(histories.clock[0]))
             states.append(int(blueprint.transitions.targets[arrow]))
 
-    crowd.on_jump = note
+    histories.on_jump = note
     for _ in range(EVENTS):
         progress.report("Drawing a history", 0)
-        if crowd.is_alive[0]:
-            crowd.advance(alone, np.inf)
-    is_absorbed = not crowd.is_alive[0]
+        if histories.is_alive[0]:
+            histories.advance(alone, np.inf)
+    is_absorbed = not histories.is_alive[0]
     down = blueprint.states.down[states]
     failures = np.cumsum(np.append(False, down[1:] & ~down[:-1]))
     # The last stay has no end, so it is given a length that makes it visible.
-    times.append((times[-1] * 1.15 if is_absorbed else float(crowd.clock[0])) or 1.0)
+    times.append((times[-1] * 1.15 if is_absorbed else float(histories.clock[0])) or 1.0)
     return History(np.array(states), np.array(times), np.array(arrows, int), failures, is_absorbed)

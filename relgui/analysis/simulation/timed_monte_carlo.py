@@ -7,6 +7,9 @@ import numpy as np
 from relgui.analysis.simulation.monte_carlo import MonteCarlo
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.model.arrays import Floats, Ints, Mask
+from relgui.model.compiled.calendar import Calendar
+from relgui.model.compiled.chain import Chain
+from relgui.model.compiled.timing import PhaseValues, Timing
 from relgui.solve.monte_carlo import confidence_intervals
 from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import Totals
@@ -14,6 +17,14 @@ from relgui.solve.monte_carlo.timed_histories import TimedWalker
 
 _NEGLIGIBLE_SURVIVAL = 1e-12  # far below one in the largest number of runs
 _OLDEST = 1e200  # leaves room below the largest float
+
+
+def timed_walker(chain: Chain, reach: float) -> TimedWalker:
+    constant = PhaseValues(chain.rates, (), chain.state_rewards, chain.jump_rewards)
+    timing = chain.timing or Timing(Calendar(), [constant], (), {})
+    transitions, down = chain.blueprint.transitions, chain.blueprint.states.down
+    rewards = list(chain.reward_rates)
+    return TimedWalker(transitions.sources, transitions.targets, down, timing, rewards, reach)
 
 
 class TimedMonteCarlo(MonteCarlo):
@@ -38,12 +49,12 @@ class TimedMonteCarlo(MonteCarlo):
         return life
 
     def _until(self, time: float, random: np.random.Generator, starts: Ints) -> Totals:
-        walker = TimedWalker(self._chain, time)
+        walker = timed_walker(self._chain, time)
         return walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
 
     def _cycles(self, stream: int, ends: Mask) -> Totals:
         starts = np.full(self._runs, self._regeneration_state)
-        return TimedWalker(self._chain, 1).walk(self._random(stream), starts, ends=ends)
+        return timed_walker(self._chain, 1).walk(self._random(stream), starts, ends=ends)
 
     def steady_state(self) -> dict[str, Interval]:
         return super().steady_state() if self.has_cycles else {}
@@ -52,7 +63,7 @@ class TimedMonteCarlo(MonteCarlo):
     def _lives(self) -> Floats:
         random = self._random(1)
         starts, times = self._starts(random, self._runs), np.zeros(self._runs)
-        up, walker = ~self._down[starts], TimedWalker(self._chain, self._longest_life())
+        up, walker = ~self._down[starts], timed_walker(self._chain, self._longest_life())
         times[up] = walker.walk(random, starts[up], ends=self._down).time
         return times
 

@@ -1,6 +1,11 @@
-"""Solves (D - A) x = b for a large chain, one strongly connected group after another.
+"""Solves a large chain's linear systems by block substitution.
 
-Each run of small groups is eliminated. A large group gets a method of its own.
+With its strongly connected components in topological order, D − A is block triangular. Each
+diagonal block is solved in turn, and its outflow is passed on to the later blocks. Ordering costs
+O(n + m), and the rest of the cost is that of the blocks.
+
+Consecutive small components form one block, which is solved by `Skyline`. Each large component is a
+block of its own, and `StrongComponentSolver` chooses its method.
 """
 
 from __future__ import annotations
@@ -13,87 +18,90 @@ import numpy as np
 from relgui.model.arrays import Floats, Ints
 from relgui.runtime import progress
 from relgui.solve.linear.skyline import Envelope, Skyline
-from relgui.solve.linear.strong_component import Group, GroupSolver
+from relgui.solve.linear.strong_component import StrongComponent, StrongComponentSolver
 from relgui.solve.rates import Rates
 from relgui.solve.sparse import graph_kernels
 from relgui.solve.sparse.sparse_rates import SparseRates, indices
 
-SMALL_GROUP = 200
+# Eliminating a component of up to this size is cheap even if its factors fill in completely.
+LARGEST_SMALL_COMPONENT = 200
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class _Block:
     states: Ints
-    onward: Floats  # each state's rate to later parts
-    shape: Envelope | Group
+    onward: Floats  # each state's rate to later blocks
+    structure: Envelope | StrongComponent
 
 
-class Parts:
-    """A chain in the order that probability flows through it."""
+class BlockOrder:
+    """A chain's diagonal blocks, in the order in which probability flows through them."""
 
     def __init__(self, rates: SparseRates) -> None:
         self.rates = rates
-        count, labels = rates.groups
-        groups = count - 1 - labels.astype(np.int64)
-        sizes = np.bincount(groups)
-        order, starts = np.argsort(groups, kind="stable"), np.append(0, np.cumsum(sizes))
-        large = np.flatnonzero(sizes > SMALL_GROUP)
-        self.parts = []
+        count, labels = rates.component_labels
+        components = count - 1 - labels.astype(np.int64)
+        sizes = np.bincount(components)
+        order, starts = np.argsort(components, kind="stable"), np.append(0, np.cumsum(sizes))
+        large = np.flatnonzero(sizes > LARGEST_SMALL_COMPONENT)
+        self.blocks = []
         for low, high in pairwise(np.unique([0, *large, *(large + 1), count]).tolist()):
             progress.report("Ordering states", low / count)
             states = indices(order[starts[low] : starts[high]])
             within, onward = rates.part(states)
-            is_large = sizes[low] > SMALL_GROUP
-            shape = Group(within) if is_large else Envelope(within, groups[states] - low)
-            self.parts.append(_Part(states, onward, shape))
+            is_large = sizes[low] > LARGEST_SMALL_COMPONENT
+            structure = (
+                StrongComponent(within) if is_large else Envelope(within, components[states] - low)
+            )
+            self.blocks.append(_Block(states, onward, structure))
 
 
 class BlockTriangularSolver:
-    """See `Elimination`, whose questions this answers. `uses` is how many will be asked."""
+    """A sparse `Solver`. `uses` is the number of solutions that will probably be asked for."""
 
-    def __init__(self, parts: Parts, exits: Floats, uses: int = 1) -> None:
-        self._rates, self._parts = parts.rates, parts.parts
+    def __init__(self, order: BlockOrder, exits: Floats, uses: int = 1) -> None:
+        self._rates, self._blocks = order.rates, order.blocks
         self._solvers = [
-            GroupSolver(part.shape, exits[part.states] + part.onward, uses)
-            if isinstance(part.shape, Group)
-            else Skyline(part.shape, exits[part.states] + part.onward)
-            for part in self._parts
+            StrongComponentSolver(block.structure, exits[block.states] + block.onward, uses)
+            if isinstance(block.structure, StrongComponent)
+            else Skyline(block.structure, exits[block.states] + block.onward)
+            for block in self._blocks
         ]
 
     @property
     def error(self) -> float:
-        """What iteration adds to the relative error of the answers so far."""
+        """The relative error that iteration has added to the answers so far."""
         return float(np.linalg.norm([solver.error for solver in self._solvers]))
 
     @property
     def methods(self) -> set[str]:
-        sizes = (len(part.states) for part in self._parts)
+        sizes = (len(block.states) for block in self._blocks)
         pairs = zip(self._solvers, sizes, strict=True)
-        return {solver.method for solver, size in pairs if size > 1 or len(self._parts) == 1}
+        return {solver.method for solver, size in pairs if size > 1 or len(self._blocks) == 1}
 
     def time_in_each(self, start: Floats) -> Floats:
-        arriving, found = start.astype(float), np.zeros(len(start))
-        for part, solver in zip(self._parts, self._solvers, strict=True):
-            entering = arriving[part.states]
+        arriving, result = start.astype(float), np.zeros(len(start))
+        for block, solver in zip(self._blocks, self._solvers, strict=True):
+            entering = arriving[block.states]
             if entering.any():
-                found[part.states] = times = solver.time_in_each(entering)
-                leaving = np.flatnonzero(part.onward)
+                result[block.states] = times = solver.time_in_each(entering)
+                leaving = np.flatnonzero(block.onward)
                 graph_kernels.push(
-                    *self._rates.arrays, part.states[leaving], times[leaving], arriving
+                    *self._rates.arrays, block.states[leaving], times[leaving], arriving
                 )
-        return found
+        return result
 
     def earned_from_each(self, rewards: Floats) -> Floats:
-        found = np.zeros(len(rewards))
-        for part, solver in zip(self._parts[::-1], self._solvers[::-1], strict=True):
-            earned = rewards[part.states].astype(float)
-            if part.onward.any():
-                graph_kernels.pull(*self._rates.arrays, part.states, found, earned)
+        result = np.zeros(len(rewards))
+        for block, solver in zip(self._blocks[::-1], self._solvers[::-1], strict=True):
+            earned = rewards[block.states].astype(float)
+            if block.onward.any():
+                graph_kernels.pull(*self._rates.arrays, block.states, result, earned)
             if earned.any():
-                found[part.states] = solver.earned_from_each(earned)
-        return found
+                result[block.states] = solver.earned_from_each(earned)
+        return result
 
 
-def leaving(rates: Rates, exits: Floats) -> BlockTriangularSolver:
+def sparse_solver(rates: Rates, exits: Floats) -> BlockTriangularSolver:
     assert isinstance(rates, SparseRates)
-    return BlockTriangularSolver(Parts(rates), exits)
+    return BlockTriangularSolver(BlockOrder(rates), exits)

@@ -1,7 +1,12 @@
-"""Cuts a chain at a few anchor states, and follows its excursions between them by sweeps.
+"""Solves a large component through its censored chain (stochastic complement) on a few anchors.
 
-What is left is a small chain among the anchors, which is eliminated. So the sweeps never have to
-wait for a rare event: an excursion ends as soon as the chain is back at an anchor.
+An excursion runs from an anchor state until the chain next enters an anchor or leaves the
+component. Gauss–Seidel finds the mean time that an excursion spends in each state. Those times give
+the rates between the anchors, and that small chain is solved by GTH elimination.
+
+Plain iteration converges slowly when the answer depends on a rare event. An excursion is short, so
+its iteration converges fast, and elimination deals with the rare events. With k anchors and s
+sweeps for each, the cost is O(k·s·m + k³).
 """
 
 import math
@@ -10,57 +15,65 @@ from functools import cached_property
 import numpy as np
 
 from relgui.model.arrays import Floats, Ints, Mask
-from relgui.runtime import progress
+from relgui.runtime import memory, progress
 from relgui.solve.linear.elimination import Elimination, stationary_distribution
-from relgui.solve.linear.gauss_seidel import Sweeps
+from relgui.solve.linear.gauss_seidel import GaussSeidel
 from relgui.solve.rates import Rates
 from relgui.solve.sparse import graph_kernels
 from relgui.solve.sparse.compiling import Index, kernel
 from relgui.solve.sparse.sparse_rates import SparseRates, indices
 
-_KEPT_BYTES = 200_000_000
-
 
 class Excursions:
-    """See `Elimination`, whose questions this answers. Any of them may raise TooSlowError."""
+    """Multiplies by the fundamental matrix, as a `Solver` does. Vectors have shape (n,).
+
+    Any solution may raise SlowConvergenceError.
+    """
 
     method = "Gauss–Seidel sweeps on excursions"
 
     def __init__(
-        self, rates: SparseRates, exits: Floats, anchors: Ints, most: int, *, last_resort: bool
+        self,
+        rates: SparseRates,
+        exits: Floats,
+        anchors: Ints,
+        most_sweeps: int,
+        *,
+        last_resort: bool,
     ) -> None:
         self._rates, self._exits, self._anchors = rates, exits, indices(anchors)
-        self._sweeps = Sweeps(rates, exits, anchors, most, last_resort=last_resort)
+        self._sweeps = GaussSeidel(rates, exits, anchors, most_sweeps, last_resort=last_resort)
         self._kept: list[Floats] = []
 
     @property
     def error(self) -> float:
         return self._sweeps.error * (1 + math.sqrt(len(self._anchors)))
 
-    def _away(self, times: Floats) -> Floats:
-        """The time in each state that goes with these times in the anchors."""
+    def _excursion_times(self, times: Floats) -> Floats:
+        """The time in each state (n,) that results from these times in the anchors (k,)."""
         if len(self._kept) == len(times):
             return np.asarray(sum(time * row for time, row in zip(times, self._kept, strict=True)))
         leaving = np.zeros(self._rates.size)
         graph_kernels.push(*self._rates.arrays, self._anchors, times, leaving)
-        found = self._sweeps.time_in_each(leaving)
-        found[self._anchors] = times
-        return found
+        spent = self._sweeps.time_in_each(leaving)
+        spent[self._anchors] = times
+        return spent
 
     @cached_property
     def _among_anchors(self) -> tuple[Floats, Floats]:
-        """The rates from each to each, and out, by any way that meets no other on the way."""
+        """The censored chain: the rates between anchors (k, k), and out of the component (k,)."""
         count = len(self._anchors)
         rates, exits, rows = np.zeros((count, count)), np.zeros(count), []
         for at, unit in enumerate(np.eye(count)):
             if count == 1:
-                times = self._away(unit)
+                times = self._excursion_times(unit)
             else:
                 with progress.as_part("Following excursions", at / count):
-                    times = self._away(unit)
+                    times = self._excursion_times(unit)
                 rates[at] = self._rates.inflow(times)[self._anchors]
             exits[at] = (times * self._exits).sum()
-            rows += [times] * (count * times.nbytes <= _KEPT_BYTES)
+            if count * times.nbytes <= memory.CACHE_BYTES:
+                rows.append(times)
         self._kept = rows
         return rates, exits
 
@@ -81,10 +94,10 @@ class Excursions:
     def time_in_each(self, start: Floats) -> Floats:
         among, arriving = self._eliminated, start[self._anchors]
         if np.count_nonzero(start) == np.count_nonzero(arriving):
-            return self._away(among.time_in_each(arriving))
+            return self._excursion_times(among.time_in_each(arriving))
         before = self._sweeps.time_in_each(start)
         arriving = arriving + self._into_anchors.inflow(before)
-        return before + self._away(among.time_in_each(arriving))
+        return before + self._excursion_times(among.time_in_each(arriving))
 
     def earned_from_each(self, rewards: Floats) -> Floats:
         before, earned = self._sweeps.earned_from_each(rewards), rewards[self._anchors]
@@ -93,27 +106,31 @@ class Excursions:
         at_anchors[self._anchors] = self._eliminated.earned_from_each(earned)
         return before + at_anchors + self._sweeps.earned_from_each(self._rates.weighted(at_anchors))
 
-    def balance(self) -> tuple[Floats, Ints]:
+    def stationary_weights(self) -> tuple[Floats, Ints]:
         matrix = self._among_anchors[0]
         np.fill_diagonal(matrix, 0)
         pairs = np.nonzero(matrix)
         among = Rates(len(matrix), pairs[0], pairs[1], matrix[pairs])
-        weights = self._away(
+        weights = self._excursion_times(
             stationary_distribution(among, np.float64) if among.size > 1 else np.ones(1)
         )
         return weights, np.zeros(len(weights), int)
 
 
-def resting_places(rates: SparseRates, seeds: Ints) -> Ints:
-    """Where the likeliest jumps lead from the seeds: the longest stay on each cycle of them."""
-    found = np.zeros(rates.size, bool)
+def likely_traps(rates: SparseRates, seeds: Ints) -> Ints:
+    """States where the chain tends to stay, which make good anchors.
+
+    From each seed, the likeliest jumps lead into a cycle. The state of that cycle with the longest
+    mean stay is chosen.
+    """
+    is_trap = np.zeros(rates.size, bool)
     walks, successors = np.zeros((2, rates.size), Index)
-    _follow(*rates.arrays, rates.exit_rates, indices(seeds), walks, successors, found)
-    return np.flatnonzero(found)
+    _mark_traps(*rates.arrays, rates.exit_rates, indices(seeds), walks, successors, is_trap)
+    return np.flatnonzero(is_trap)
 
 
 @kernel
-def _follow(
+def _mark_traps(
     rows: Ints,
     targets: Ints,
     values: Floats,
@@ -121,7 +138,7 @@ def _follow(
     seeds: Ints,
     walks: Ints,
     successors: Ints,
-    found: Mask,
+    is_trap: Mask,
 ) -> None:
     for walk, seed in enumerate(seeds):
         state = seed
@@ -138,4 +155,4 @@ def _follow(
                 if exit_rates[other] < exit_rates[longest]:
                     longest = other
                 other = successors[other]
-            found[longest] = True
+            is_trap[longest] = True

@@ -1,8 +1,12 @@
-"""Gauss–Seidel sweeps from zero, until the chain leaves or meets an anchor. They only add.
+"""Gauss–Seidel iteration for D − A, with proven bounds on the error.
 
-Each round of sweeps gains T times what the round before it gained, for a fixed T ≥ 0. If every
-state's gain is between `low` and `high` times its last, that holds for all later rounds too
-(Collatz and Wielandt). So the remainder lies between two geometric series, which proves the error.
+The chain stops when it leaves the set of states or enters an anchor state. The iteration starts
+from zero and only adds. Vectors have shape (n,), and one sweep costs O(n + m).
+
+The gain in one round of sweeps is T times the gain in the round before, for a fixed matrix T ≥ 0.
+If every state's gain is between `low` and `high` times its previous gain, the same holds in all
+later rounds (the Collatz–Wielandt bounds). So the remainder lies between two geometric series.
+Their midpoint is added to the answer, and half their difference is the error.
 """
 
 import math
@@ -13,33 +17,51 @@ import numpy as np
 
 from relgui.model.arrays import Floats, Ints
 from relgui.runtime import progress
+from relgui.solve.accuracy import EPSILON
 from relgui.solve.sparse.compiling import HEADROOM, NEGLIGIBLE, Index, kernel
 from relgui.solve.sparse.sparse_rates import SparseRates
 
-_ROUND = 4
-_EPSILON = float(np.finfo(float).eps)
-_WANTED, _TOLERABLE = 1e-15, 5e-12
+# Comparing gains takes a pass over the states, so several sweeps share one comparison.
+_ROUND_SWEEPS = 4
+# The iteration stops at this relative error, which is about that of rounding.
+_WANTED = 1e-15
+# With a larger error the answer could miss LARGE_DIGITS, so another method is tried.
+_TOLERABLE = 5e-12
+# If no other method is possible, two digits are better than no answer.
+_TOLERABLE_AS_LAST_RESORT = 0.01
+# Ratios that are this close differ only by rounding. The wider limit applies once the error has not
+# fallen for _STALL_ROUNDS rounds.
+_CLOSE_RATIOS, _STALLED_RATIOS = 8 * EPSILON, 200 * EPSILON
+_STALL_ROUNDS = 5
 
 
-class TooSlowError(Exception):
-    def __init__(self, lingering: Floats) -> None:
+class SlowConvergenceError(Exception):
+    def __init__(self, visit_rates: Floats) -> None:
         # How often each state was still being visited.
-        self.lingering = lingering
+        self.visit_rates = visit_rates
 
 
-class Sweeps:
+class GaussSeidel:
     def __init__(
-        self, rates: SparseRates, exits: Floats, anchors: Ints, most: int, *, last_resort: bool
+        self,
+        rates: SparseRates,
+        exits: Floats,
+        anchors: Ints,
+        most_sweeps: int,
+        *,
+        last_resort: bool,
     ) -> None:
-        """After `most` sweeps it raises TooSlowError, or as a last resort gives what it has."""
-        self._rates, self._most, self._last_resort = rates, most, last_resort
+        """After `most_sweeps`, raises SlowConvergenceError. With `last_resort`, a rough answer is
+        returned instead, and `error` says how rough it is.
+        """
+        self._rates, self._most_sweeps, self._last_resort = rates, most_sweeps, last_resort
         self._outflows = rates.exit_rates + exits
         self._stays = 1 / self._outflows
         self._stays[anchors] = 0
         self.error = 0.0
 
     def time_in_each(self, start: Floats) -> Floats:
-        """`start` may have either sign. Then the error is an estimate, and no proof."""
+        """start·N. If `start` has negative entries, the error is an estimate and not a bound."""
         return self._summed(start, _push)
 
     def earned_from_each(self, rewards: Floats) -> Floats:
@@ -56,27 +78,28 @@ class Sweeps:
         total, sizes, before, gain = np.zeros((4, len(given)))
         error = share = least = math.inf
         stalled = 0
-        for done in range(_ROUND, self._most + 2 * _ROUND, _ROUND):
+        for done in range(_ROUND_SWEEPS, self._most_sweeps + 2 * _ROUND_SWEEPS, _ROUND_SWEEPS):
             before, gain = gain, before
             gain.fill(0)
             sweep(*self._rates.arrays, self._stays, pending, gain)
             last_share = share
             low, high, share = _compared(before, gain, total, sizes)
             if lowest < 0:
-                low, high = 0.0, share / last_share if done > _ROUND else 1.0
+                low, high = 0.0, share / last_share if done > _ROUND_SWEEPS else 1.0
             error, remainder = _remainder(low, high, share)
-            if error < _WANTED or (lowest >= 0 and high < 1 and high - low < 8 * _EPSILON):
-                break
-            # Rounding keeps the ratios a little apart, so the error stops falling.
             least, stalled = min(least, error), 0 if error < least * 0.99 else stalled + 1
-            if lowest >= 0 and stalled > 5 and high < 1 and high - low < 200 * _EPSILON:
+            # Rounding keeps the ratios a little apart, so the error may stop falling.
+            close = _STALLED_RATIOS if stalled > _STALL_ROUNDS else _CLOSE_RATIOS
+            if error < _WANTED or (lowest >= 0 and high < 1 and high - low < close):
                 break
             progress.report("Sweeping", max(0.0, math.log(min(error, 1)) / math.log(_WANTED)))
-        # Rounding can lean the same way in every sweep, those of the remainder included.
+        # Rounding errors may have the same sign in every sweep, and in the remainder too.
         left = share * remainder / (1 + share * remainder)
-        error += _EPSILON * _ROUND * (1 + left * remainder + 1 / (1 - min(share, 0.5)) * done / 40)
-        if error > _TOLERABLE and not (self._last_resort and error < 0.01):
-            raise TooSlowError(np.abs(gain) * self._outflows)
+        error += (
+            EPSILON * _ROUND_SWEEPS * (1 + left * remainder + 1 / (1 - min(share, 0.5)) * done / 40)
+        )
+        if error > _TOLERABLE and not (self._last_resort and error < _TOLERABLE_AS_LAST_RESORT):
+            raise SlowConvergenceError(np.abs(gain) * self._outflows)
         self.error = max(self.error, error)
         if lowest >= 0:
             total += gain * remainder
@@ -101,7 +124,8 @@ def _remainder(low: float, high: float, share: float) -> tuple[float, float]:
 def _push(
     rows: Ints, targets: Ints, values: Floats, stays: Floats, pending: Floats, gain: Floats
 ) -> None:
-    for _ in range(_ROUND):
+    """One round of sweeps for x·(D − A) = b. Each state passes its pending inflow onward."""
+    for _ in range(_ROUND_SWEEPS):
         for state in range(Index(len(stays))):
             time, pending[state] = pending[state] * stays[state], 0.0
             if abs(time) > NEGLIGIBLE:
@@ -120,7 +144,8 @@ def _pull(
     gain: Floats,
     latest: Floats,
 ) -> None:
-    for _ in range(_ROUND):
+    """One round of sweeps for (D − A)·x = b. Each state collects its successors' latest gains."""
+    for _ in range(_ROUND_SWEEPS):
         for state in range(Index(len(stays))):
             earned, pending[state] = pending[state], 0.0
             for at in range(rows[state], rows[state + Index(1)]):
@@ -134,7 +159,11 @@ def _pull(
 def _compared(
     before: Floats, gain: Floats, total: Floats, sizes: Floats
 ) -> tuple[float, float, float]:
-    """Adds the gain. Gives its least and greatest ratio to the last, and its greatest share."""
+    """Adds the gain to the total.
+
+    Returns the least and the greatest ratio of a state's gain to its previous gain, and the
+    greatest share of a state's total that its gain makes up.
+    """
     low, high, share = np.inf, 0.0, 0.0
     for state in range(len(gain)):
         size = abs(gain[state])

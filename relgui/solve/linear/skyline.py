@@ -1,32 +1,43 @@
-"""Subtraction-free elimination that stores only what lies near the diagonal.
+"""Sparse GTH elimination in skyline (envelope) storage.
 
-It suits lines, rings, flat lattices and small groups of states. Row i of the lower factor, and
-column i of the upper, are kept from `first[i]` up to i. No fill falls outside that envelope.
+The states are ordered to bring the rates near the diagonal. Row i of the lower factor and column i
+of the upper factor are stored from `first[i]` up to i. Elimination creates no entry outside this
+envelope. Pivots are sums, as in `elimination`, so nothing is subtracted.
+
+For a bandwidth w, factorising costs O(n·w²), and the memory and each solution cost O(n·w). So the
+method suits lines, rings, flat lattices and small strongly connected components.
 """
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relgui.model.arrays import Floats, Ints
 from relgui.runtime import progress
-from relgui.solve.sparse.compiling import Index, Whole, kernel
+from relgui.solve.sparse.compiling import Index, Integer, kernel
 from relgui.solve.sparse.sparse_rates import SparseRates, indices
 
-_MOST_UNORDERED = 24  # the order within so small a group hardly matters
+# The order of the states hardly matters in a component of up to this size.
+_MOST_UNORDERED = 24
+# Each hub that is ordered last adds a full row and column, so only this many are allowed.
 _MOST_HUBS = 200
+# A hub has more neighbours than _HUB_DEGREE + _HUB_FACTOR·m/n, which is far above the average.
+_HUB_DEGREE, _HUB_FACTOR = 30, 20
+# The multiplications between two progress reports, at which the user can cancel.
 _WORK_AT_ONCE = 2e8
 
 
 class Envelope:
-    """An order of the states that keeps the factors narrow, and what they would cost."""
+    """An order of the states that keeps the factors narrow, and the cost of those factors."""
 
-    def __init__(self, rates: SparseRates, groups: Ints) -> None:
-        """`groups` numbers the strongly connected groups from 0, and no jump leads to a lower."""
-        sizes = np.bincount(groups)
-        order = rates.states if sizes.max() <= _MOST_UNORDERED else _narrow_order(rates, groups)
-        self.order = order[np.argsort(groups[order], kind="stable")]
+    def __init__(self, rates: SparseRates, components: Ints) -> None:
+        """`components` labels the strongly connected components from 0, in topological order."""
+        sizes = np.bincount(components)
+        order = rates.states if sizes.max() <= _MOST_UNORDERED else _narrow_order(rates, components)
+        self.order = order[np.argsort(components[order], kind="stable")]
         self.rates = rates.among(self.order)
         self.bounds = indices(np.append(0, np.cumsum(sizes)))
         self.first = np.arange(rates.size, dtype=Index)
@@ -38,21 +49,21 @@ class Envelope:
 
     @cached_property
     def work(self) -> float:
-        """The multiplications in factorising."""
+        """The number of multiplications that factorising takes."""
         size = len(self.first)
         fronts = np.cumsum(np.bincount(self.first, minlength=size)) - np.arange(1, size + 1)
         return float(np.square(fronts, dtype=float).sum())
 
 
-def _narrow_order(rates: SparseRates, groups: Ints) -> Ints:
-    """Reverse Cuthill–McKee, with the few states that touch very many others put last."""
+def _narrow_order(rates: SparseRates, components: Ints) -> Ints:
+    """The reverse Cuthill–McKee order, but with the hubs last."""
     from scipy import sparse
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    within = groups[rates.sources] == groups[rates.targets]
+    within = components[rates.sources] == components[rates.targets]
     sources, targets = rates.sources[within], rates.targets[within]
     degrees = sum(np.bincount(ends, minlength=rates.size) for ends in (sources, targets))
-    hubs = np.asarray(degrees > 30 + 20 * len(sources) / rates.size)
+    hubs = np.asarray(degrees > _HUB_DEGREE + _HUB_FACTOR * len(sources) / rates.size)
     hubs &= hubs.sum() <= _MOST_HUBS
     kept = ~hubs[sources] & ~hubs[targets]
     pairs = sources[kept].view(np.int32), targets[kept].view(np.int32)
@@ -62,7 +73,7 @@ def _narrow_order(rates: SparseRates, groups: Ints) -> Ints:
 
 
 class Skyline:
-    """See `Elimination`, whose questions this answers."""
+    """Multiplies by the fundamental matrix, as a `Solver` does. Vectors have shape (n,)."""
 
     method = "sparse elimination"
     error = 0.0
@@ -84,28 +95,26 @@ class Skyline:
                 self._factors, exits, joining, front, low, high, joined, count
             )
 
-    def _in_own_order(self, values: Floats) -> Floats:
-        found = np.empty_like(values)
-        found[self._envelope.order] = values
-        return found
+    def _in_original_order(self, values: NDArray[Any]) -> NDArray[Any]:
+        reordered = np.empty_like(values)
+        reordered[self._envelope.order] = values
+        return reordered
 
     def time_in_each(self, start: Floats) -> Floats:
         envelope, x = self._envelope, start[self._envelope.order]
         _forward(*envelope.rates.arrays, envelope.bounds, self._factors, x)
-        return self._in_own_order(x)
+        return self._in_original_order(x)
 
     def earned_from_each(self, rewards: Floats) -> Floats:
         envelope, x = self._envelope, rewards[self._envelope.order]
         _backward(*envelope.rates.arrays, envelope.bounds, self._factors, x)
-        return self._in_own_order(x)
+        return self._in_original_order(x)
 
-    def balance(self) -> tuple[Floats, Ints]:
-        """For one closed class, weights in any range: each is a number times a power of two."""
+    def stationary_weights(self) -> tuple[Floats, Ints]:
+        """For a closed class, the unnormalised stationary distribution as weights·2^powers."""
         weights, powers = np.zeros(len(self._envelope.first)), np.zeros_like(self._envelope.offsets)
-        _balance(self._factors, weights, powers)
-        own_powers = np.empty_like(powers)
-        own_powers[self._envelope.order] = powers
-        return self._in_own_order(weights), own_powers
+        _stationary_weights(self._factors, weights, powers)
+        return self._in_original_order(weights), self._in_original_order(powers)
 
 
 _Factors = tuple[Ints, Ints, Floats, Floats, Floats]
@@ -113,11 +122,11 @@ _Factors = tuple[Ints, Ints, Floats, Floats, Floats]
 
 @kernel
 def _find_first(rows: Ints, targets: Ints, bounds: Ints, first: Ints) -> None:
-    for group in range(len(bounds) - 1):
-        for state in range(bounds[group], bounds[group + 1]):
+    for component in range(len(bounds) - 1):
+        for state in range(bounds[component], bounds[component + 1]):
             for at in range(rows[state], rows[state + Index(1)]):
                 target = targets[at]
-                if target < bounds[group + 1]:
+                if target < bounds[component + 1]:
                     first[target] = min(first[target], state)
                     first[state] = min(first[state], target)
 
@@ -127,11 +136,11 @@ def _fill(
     rows: Ints, targets: Ints, values: Floats, bounds: Ints, factors: _Factors, exits: Floats
 ) -> None:
     _, offsets, lower, upper, _ = factors
-    for group in range(len(bounds) - 1):
-        for state in range(np.int64(bounds[group]), np.int64(bounds[group + 1])):
+    for component in range(len(bounds) - 1):
+        for state in range(np.int64(bounds[component]), np.int64(bounds[component + 1])):
             for at in range(rows[state], rows[state + 1]):
                 target = np.int64(targets[at])
-                if target >= bounds[group + 1]:
+                if target >= bounds[component + 1]:
                     exits[state] += values[at]
                 elif target < state:
                     lower[offsets[state] + target] += values[at]
@@ -140,7 +149,7 @@ def _fill(
 
 
 @kernel
-def _dot(one: Floats, begin: Whole, other: Floats, other_begin: Whole, count: Whole) -> float:
+def _dot(one: Floats, begin: Integer, other: Floats, other_begin: Integer, count: Integer) -> float:
     total, low, other_low = 0.0, np.uint64(begin), np.uint64(other_begin)
     for at in range(np.uint64(count)):
         total += one[low + at] * other[other_low + at]
@@ -149,7 +158,7 @@ def _dot(one: Floats, begin: Whole, other: Floats, other_begin: Whole, count: Wh
 
 @kernel
 def _add(
-    into: Floats, begin: Whole, scale: float, other: Floats, other_begin: Whole, count: Whole
+    into: Floats, begin: Integer, scale: float, other: Floats, other_begin: Integer, count: Integer
 ) -> None:
     low, other_low = np.uint64(begin), np.uint64(other_begin)
     for at in range(np.uint64(count)):
@@ -167,22 +176,26 @@ def _factorise(
     joined: int,
     count: int,
 ) -> tuple[int, int]:
-    """Crout's order, since a pivot is the sum of its whole row. `upper` ends as probabilities."""
+    """Eliminates the states from `low` up to `high`.
+
+    Crout's order is used, since a GTH pivot is the sum of a finished row. `front` lists the later
+    states whose envelope reaches the current state. `upper` ends as jump probabilities.
+    """
     first, offsets, lower, upper, pivots = factors
     for state in range(low, high):
         while joined < len(joining) and first[joining[joined]] <= state:
             front[count] = joining[joined]
             joined, count = joined + 1, count + 1
-        own, begin = offsets[state], np.int64(first[state])
-        exits[state] += _dot(lower, own + begin, exits, begin, state - begin)
+        offset, begin = offsets[state], np.int64(first[state])
+        exits[state] += _dot(lower, offset + begin, exits, begin, state - begin)
         pivot, kept = exits[state], 0
         for place in range(count):
             later = front[place]
             if later != state:
                 other, shared = offsets[later], max(begin, np.int64(first[later]))
                 width = state - shared
-                upper[other + state] += _dot(lower, own + shared, upper, other + shared, width)
-                lower[other + state] += _dot(lower, other + shared, upper, own + shared, width)
+                upper[other + state] += _dot(lower, offset + shared, upper, other + shared, width)
+                lower[other + state] += _dot(lower, other + shared, upper, offset + shared, width)
                 pivot += upper[other + state]
                 front[kept] = later
                 kept += 1
@@ -198,9 +211,10 @@ def _factorise(
 def _forward(
     rows: Ints, targets: Ints, values: Floats, bounds: Ints, factors: _Factors, x: Floats
 ) -> None:
+    """Replaces x by x·N."""
     first, offsets, lower, upper, pivots = factors
-    for group in range(len(bounds) - 1):
-        low, high = np.int64(bounds[group]), np.int64(bounds[group + 1])
+    for component in range(len(bounds) - 1):
+        low, high = np.int64(bounds[component]), np.int64(bounds[component + 1])
         for state in range(low + 1, high):
             begin = np.int64(first[state])
             x[state] += _dot(upper, offsets[state] + begin, x, begin, state - begin)
@@ -217,9 +231,10 @@ def _forward(
 def _backward(
     rows: Ints, targets: Ints, values: Floats, bounds: Ints, factors: _Factors, x: Floats
 ) -> None:
+    """Replaces x by N·x."""
     first, offsets, lower, upper, pivots = factors
-    for group in range(len(bounds) - 2, -1, -1):
-        low, high = np.int64(bounds[group]), np.int64(bounds[group + 1])
+    for component in range(len(bounds) - 2, -1, -1):
+        low, high = np.int64(bounds[component]), np.int64(bounds[component + 1])
         for state in range(low, high):
             begin = np.int64(first[state])
             total = x[state] + _dot(lower, offsets[state] + begin, x, begin, state - begin)
@@ -233,7 +248,8 @@ def _backward(
 
 
 @kernel
-def _balance(factors: _Factors, weights: Floats, powers: Ints) -> None:
+def _stationary_weights(factors: _Factors, weights: Floats, powers: Ints) -> None:
+    """Back substitution with a separate binary exponent for each state, so nothing overflows."""
     first, offsets, lower, _, pivots = factors
     last = len(weights) - 1
     weights[last] = 1

@@ -8,25 +8,34 @@ from relgui.solve.rates import Rates
 
 
 class Solver(Protocol):
-    """What `Elimination` defines, by any method."""
+    """Multiplies by N = (D − A)⁻¹, the fundamental matrix of a set of transient states.
+
+    N[i, j] is the mean time spent in state j before the chain leaves the set, starting from state
+    i. Every vector has one entry for each state of the set.
+    """
 
     @property
     def error(self) -> float:
-        """What iteration adds to the relative error of the answers so far."""
+        """The relative error that iteration has added to the answers so far."""
 
     @property
     def methods(self) -> set[str]: ...
 
-    def earned_from_each(self, rewards: Floats) -> Floats: ...
+    def earned_from_each(self, rewards: Floats) -> Floats:
+        """N·rewards: the reward earned before leaving, from each state."""
 
-    def time_in_each(self, start: Floats) -> Floats: ...
+    def time_in_each(self, start: Floats) -> Floats:
+        """start·N: the mean time spent in each state before leaving."""
 
 
 def eliminate(rates: Rates, states: Ints, precision: Precision, exits: Floats | int = 0) -> Solver:
-    """Eliminates some states. Every other state is a way out, and so are their own `exits`."""
+    """A solver for some of a chain's states.
+
+    The chain leaves the set by a jump to any other state, and also at the extra rates `exits`.
+    """
     within, onward = rates.part(states, precision)
     if rates.is_sparse and len(states):
-        from relgui.solve.linear.block_triangular import leaving
+        from relgui.solve.linear.block_triangular import sparse_solver
 
-        return leaving(within, onward + exits)
+        return sparse_solver(within, onward + exits)
     return Elimination(within.dense(precision), onward + exits)

@@ -1,4 +1,4 @@
-"""95 % intervals from samples."""
+"""95 % confidence intervals from Monte Carlo samples, which have shape (histories,)."""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +8,9 @@ from scipy import special
 
 from relgui.model.arrays import Floats
 
+# The 97.5 % quantile of the standard normal distribution.
 _Z = 1.959963984540054
-# With fewer histories than this that show an effect, their spread says too little about it.
+# With fewer non-zero samples than this, the sample variance is too unreliable for an interval.
 FEWEST_EVENTS = 20
 
 
@@ -29,7 +30,7 @@ class Interval:
 
     @property
     def complement(self) -> "Interval":
-        """Rounded outwards, so that it has a width however near 1 it is."""
+        """The interval for 1 − p, rounded outwards so that it keeps a width even very near 1."""
         low, high = math.nextafter(1 - self.high, -1), math.nextafter(1 - self.low, 2)
         return Interval(1 - self.estimate, low, high).within(0, 1)
 
@@ -42,13 +43,14 @@ UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
 def proportion(events: int, trials: int) -> Interval:
-    """Clopper and Pearson's, which has a width even when no event was seen."""
+    """The Clopper–Pearson interval, which has a width even if no event was seen."""
     low = special.betaincinv(events, trials - events + 1, 0.025) if events else 0
     high = special.betaincinv(events + 1, trials - events, 0.975) if events < trials else 1
     return Interval(events / trials, float(low), float(high))
 
 
 def mean(samples: Floats) -> Interval:
+    """The normal interval for a mean. Its ends are NaN if too few samples differ from 0."""
     count, usual, average = len(samples), float(np.median(samples)), float(samples.mean())
     if np.count_nonzero(samples) < FEWEST_EVENTS:
         return Interval(average, math.nan, math.nan)
@@ -61,10 +63,11 @@ def mean(samples: Floats) -> Interval:
 
 
 def mean_of_amounts(samples: Floats) -> Interval:
-    """Of a share of the time, or a count, which in most histories may be 0.
+    """The interval for the mean of a down time or a count, which may be 0 in most histories.
 
-    The total is taken as a gamma variable, with room above for one more large amount (Fay and
-    Feuer). That follows the skew of a few events, and tends to the normal interval for many.
+    The total is treated as a gamma variable, with room above for one more large amount (the
+    Fay–Feuer interval). That follows the skew of a few events, and tends to the normal interval for
+    many.
     """
     count, total, variance = len(samples), float(samples.sum()), len(samples) * float(samples.var())
     largest = max(float(samples.max()), float(np.count_nonzero(samples) < FEWEST_EVENTS))
@@ -82,7 +85,7 @@ def mean_of_amounts(samples: Floats) -> Interval:
 
 
 def ratio(top: Floats, bottom: Floats) -> Interval:
-    """Of two means over the same histories, by the delta method."""
+    """The interval for a ratio of two means over the same histories, by the delta method."""
     if np.count_nonzero(bottom) < FEWEST_EVENTS:
         return UNKNOWN
     value = float(top.mean() / bottom.mean())
@@ -95,7 +98,7 @@ def ratio(top: Floats, bottom: Floats) -> Interval:
 
 
 def quotient(top: Interval, bottom: Interval) -> Interval:
-    """Of two independent estimates. An exact one has no width."""
+    """The interval for a quotient of two independent estimates, by the delta method."""
     if not bottom.estimate:
         return UNKNOWN
     value = top.estimate / bottom.estimate

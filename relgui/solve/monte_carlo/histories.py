@@ -1,4 +1,12 @@
-"""Random histories of a chain, many at once. It shares no code with the solver, so it checks it."""
+"""Monte Carlo simulation of a chain with constant rates, many histories at once.
+
+Each history draws an exponential stay and then a jump, at a cost of O(log m) for each jump. No code
+is shared with the numerical solvers, so simulation is an independent check on them.
+
+Rare failures use importance sampling by failure biasing. Jumps towards failure are drawn more often
+than they should be, and each amount is multiplied by the likelihood ratio of the jumps so far,
+which keeps the estimates unbiased.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +21,9 @@ from relgui.model.arrays import Floats, Ints, Mask
 from relgui.runtime import progress
 
 _ROUND_COST = 600  # one round of numpy calls takes as long as this many jumps
-_UNBIASED_SHARE = 0.03  # keeps every arrow possible, and so the weights bounded at each jump
+# This share of each true jump probability is kept under biasing. Every transition stays possible,
+# and one jump multiplies the likelihood ratio by at most 1/0.03.
+_UNBIASED_SHARE = 0.03
 
 
 class TooLongError(Exception):
@@ -22,7 +32,7 @@ class TooLongError(Exception):
 
 @dataclass(frozen=True)
 class Totals:
-    """One entry for each history. Under biasing, each amount is weighted by its likelihood."""
+    """One entry for each history. Under biasing, amounts are weighted by the likelihood ratio."""
 
     time: Floats
     down_time: Floats
@@ -34,7 +44,7 @@ class Totals:
 
 @dataclass(frozen=True)
 class Bias:
-    """Other chances for the jumps, until a history first reaches the goal."""
+    """Biased jump probabilities (m,), which apply until a history first reaches the goal."""
 
     goal: Mask
     chances: Floats
@@ -44,7 +54,7 @@ class Walker:
     def __init__(
         self, sources: Ints, targets: Ints, rates: Floats, down: Mask, rewards: Floats
     ) -> None:
-        """`rewards` has a row for each state. Every rate is positive, and no arrow is a loop."""
+        """`rewards` has shape (n, rewards). Rates must be positive, with no self-loops."""
         size = len(down)
         matrix = sparse.csr_array((rates, (sources, targets)), (size, size))
         self.links, self.down, self._rewards = matrix, down, rewards
@@ -52,14 +62,17 @@ class Walker:
         self._sources = np.repeat(np.arange(size), np.diff(matrix.indptr))
         self._chances = matrix.data / self._exits[self._sources]
 
-    def _ladder(self, chances: Floats) -> Floats:
-        """Each state's running total of chances, plus its number, so that one search serves all."""
+    def _cumulative(self, chances: Floats) -> Floats:
+        """Each state's cumulative jump probabilities, plus the number of the state.
+
+        The whole array then increases, so one binary search draws the jumps of all the histories.
+        """
         totals = np.cumsum(chances)
         before = np.append(0, totals)[self.links.indptr[:-1]]
         return np.asarray(self._sources + np.minimum(totals - before[self._sources], 1))
 
     def likeliest_paths(self, anchor: int, ends: Mask) -> Floats:
-        """For each state, the chance of the likeliest way to it from the anchor, within a cycle."""
+        """The probability of the likeliest path from the anchor to each state, avoiding `ends`."""
         onward = ~ends[self._sources] | (self._sources == anchor)
         return np.asarray(np.exp(-csgraph.dijkstra(self._costs(onward), indices=anchor)))
 
@@ -68,17 +81,21 @@ class Walker:
         return sparse.csr_array((1e-12 - np.log(self._chances[arrows]), ends), self.links.shape)
 
     def failure_biasing(self, goal: Mask, ends: Mask) -> Bias:
-        """Chances in proportion to each arrow's likeliest way on to the goal, short of the ends.
+        """Jump probabilities for importance sampling of the goal.
 
-        This approximates the change of measure that has no variance.
+        Each jump is weighted by the probability of the likeliest path from its target to the goal
+        that avoids `ends`. This approximates the zero-variance change of measure, and costs one run
+        of Dijkstra's algorithm.
         """
         sources, targets = self._sources, self.links.indices
         backwards = self._costs(~(goal | ends)[sources]).T
-        promise = np.exp(-csgraph.dijkstra(backwards, indices=np.flatnonzero(goal), min_only=True))
-        weights = self._chances * promise[targets]
+        best_path = np.exp(
+            -csgraph.dijkstra(backwards, indices=np.flatnonzero(goal), min_only=True)
+        )
+        weights = self._chances * best_path[targets]
         totals = np.bincount(sources, weights, len(self.down))[sources]
-        leaning = np.where(totals > 0, weights / np.where(totals > 0, totals, 1), self._chances)
-        return Bias(goal, _UNBIASED_SHARE * self._chances + (1 - _UNBIASED_SHARE) * leaning)
+        biased = np.where(totals > 0, weights / np.where(totals > 0, totals, 1), self._chances)
+        return Bias(goal, _UNBIASED_SHARE * self._chances + (1 - _UNBIASED_SHARE) * biased)
 
     def walk(
         self,
@@ -91,17 +108,17 @@ class Walker:
         counted: Mask | None = None,
         most_jumps: float = limits.JUMPS,
     ) -> Totals:
-        """Each history runs until it jumps into one of `ends`, or to the horizon.
+        """Runs one history from each of `starts`, until it enters `ends` or reaches the horizon.
 
-        Only what happens in the `counted` states is added up.
+        Time and rewards are added up only in the `counted` states.
         """
         count, first_arrow = len(starts), self.links.indptr
         time, down_time, failures = np.zeros((3, count))
         earned, last = np.zeros((count, self._rewards.shape[1])), starts.copy()
-        alive, clock, weight = np.arange(count), np.zeros(count), np.ones(count)
-        leaning = np.full(count, bias is not None)
-        plain = self._ladder(self._chances)
-        tilted = plain if bias is None else self._ladder(bias.chances)
+        alive, clock, likelihood = np.arange(count), np.zeros(count), np.ones(count)
+        biased = np.full(count, bias is not None)
+        plain = self._cumulative(self._chances)
+        biased_cumulative = plain if bias is None else self._cumulative(bias.chances)
         jumps = work = 0
         while alive.size:
             progress.report("Simulating", 1 - alive.size / count)
@@ -114,28 +131,30 @@ class Walker:
             stay = np.minimum(drawn, horizon - clock)
             if np.isinf(stay).any():
                 raise TooLongError  # absorbed short of its end
-            spent = weight * stay if counted is None else weight * stay * counted[state]
+            spent = likelihood * stay if counted is None else likelihood * stay * counted[state]
             time[alive] += spent
             down_time[alive] += spent * self.down[state]
             earned[alive] += spent[:, None] * self._rewards[state]
             goes_on = drawn <= stay
-            alive, state, clock, weight, leaning = (
-                a[goes_on] for a in (alive, state, clock + stay, weight, leaning)
+            alive, state, clock, likelihood, biased = (
+                a[goes_on] for a in (alive, state, clock + stay, likelihood, biased)
             )
 
-            rungs = state + random.random(alive.size)
-            arrow = np.searchsorted(plain, rungs, "right")
-            arrow[leaning] = np.searchsorted(tilted, rungs[leaning], "right")
+            draws = state + random.random(alive.size)
+            arrow = np.searchsorted(plain, draws, "right")
+            arrow[biased] = np.searchsorted(biased_cumulative, draws[biased], "right")
             arrow = np.clip(arrow, first_arrow[state], first_arrow[state + 1] - 1)
             if bias is not None:
-                weight = np.where(
-                    leaning, weight * self._chances[arrow] / bias.chances[arrow], weight
+                likelihood = np.where(
+                    biased, likelihood * self._chances[arrow] / bias.chances[arrow], likelihood
                 )
             last[alive] = target = self.links.indices[arrow]
             fails = self.down[target] & ~self.down[state]
-            failures[alive] += weight * fails
+            failures[alive] += likelihood * fails
             goes_on = ~ends[target]
             if bias is not None:
-                leaning &= ~bias.goal[target]
-            alive, clock, weight, leaning = (a[goes_on] for a in (alive, clock, weight, leaning))
+                biased &= ~bias.goal[target]
+            alive, clock, likelihood, biased = (
+                a[goes_on] for a in (alive, clock, likelihood, biased)
+            )
         return Totals(time, down_time, failures, earned, last, jumps)

@@ -1,12 +1,15 @@
-"""Random histories of a chain with inspections, phases, ageing or durations, many at once.
+"""Monte Carlo simulation of a chain with inspections, phases, ageing or durations.
 
-Each duration is drawn from its true law, so this checks the solver's fitted stages too.
+In each round, every history advances to the earliest of its competing events: an exponential jump,
+a jump at an ageing rate, the end of a duration, or a date of the calendar. Durations are drawn from
+their true distributions, so this also checks the solver's phase-type fits. There is no importance
+sampling. The cost is proportional to the number of events.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
 
 import numpy as np
@@ -14,16 +17,20 @@ import numpy as np
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints, Mask
 from relgui.model.compiled.ageing_rate import AgeingRate, subdivided
-from relgui.model.compiled.calendar import Calendar, Segment
-from relgui.model.compiled.chain import Chain
-from relgui.model.compiled.timing import PhaseValues, Timing
+from relgui.model.compiled.calendar import Segment
+from relgui.model.compiled.timing import Timing
 from relgui.model.distributions import ERLANG, FIXED, Z_95, Distribution
 from relgui.runtime import progress
 from relgui.solve.monte_carlo.histories import TooLongError, Totals
 
+# The limit on the events of all histories together, so that a hopeless simulation is refused.
 MOST_STEPS = 4e7
+# One round of numpy calls takes as long as this many events.
 _ROUND_COST = 1500
+# The table of a cumulative hazard spans so many powers of ten in time. With steps of 0.4 % in t,
+# the error of the trapezoid rule is far below the sampling error.
 _DECADES, _PER_DECADE = 30, 600
+# The table has extra points between the breakpoints of the rate, so that no narrow peak is missed.
 _MOST_BREAKPOINTS, _PER_PIECE = 4000, 256
 
 
@@ -38,8 +45,8 @@ def _drawn(distribution: Distribution, random: np.random.Generator, count: int) 
     return random.lognormal(math.log(first), math.log(second) / Z_95, count)
 
 
-class _Hazard:
-    """The integral of an ageing rate as a table, from which the next event's time is read."""
+class _CumulativeHazard:
+    """A table of the integral of an ageing rate, for drawing event times by inversion."""
 
     def __init__(self, rate: AgeingRate, reach: float) -> None:
         first = reach * 10.0**-_DECADES
@@ -58,44 +65,53 @@ class _Hazard:
         so_far = np.exp(
             np.interp(np.log(np.maximum(times, 1e-300)), self._logs, self._totals, -np.inf)
         )
-        found = np.exp(np.interp(np.log(so_far + amounts), self._totals, self._logs, right=np.inf))
-        return np.asarray(np.maximum(found, times))
+        event_times = np.exp(
+            np.interp(np.log(so_far + amounts), self._totals, self._logs, right=np.inf)
+        )
+        return np.asarray(np.maximum(event_times, times))
 
 
 class _Choice:
-    """For each state, its arrows with a running total of their weights."""
+    """Each state's transitions with their cumulative weights, for drawing one at random."""
 
     def __init__(self, size: int, arrows: Ints, sources: Ints, weights: Floats) -> None:
         order = np.argsort(sources, kind="stable")
         places = np.arange(len(order)) - np.searchsorted(sources[order], sources[order])
         self._arrows = np.full((size, places.max(initial=0) + 2), -1)
-        self._ladder = np.zeros((size, self._arrows.shape[1] - 1))
+        self._cumulative = np.zeros((size, self._arrows.shape[1] - 1))
         self._arrows[sources[order], places] = arrows[order]
-        self._ladder[sources[order], places] = weights[order]
-        self._ladder = np.cumsum(self._ladder, axis=1)
-        self.totals: Floats = self._ladder[:, -1]
+        self._cumulative[sources[order], places] = weights[order]
+        self._cumulative = np.cumsum(self._cumulative, axis=1)
+        self.totals: Floats = self._cumulative[:, -1]
 
-    def at(self, states: Ints, heights: Floats) -> Ints:
-        """It is -1 above a state's total."""
-        return np.asarray(self._arrows[states, (self._ladder[states] <= heights[:, None]).sum(1)])
+    def at(self, states: Ints, draws: Floats) -> Ints:
+        """The transition that each draw selects, or -1 if the draw is above the state's total."""
+        return np.asarray(self._arrows[states, (self._cumulative[states] <= draws[:, None]).sum(1)])
 
 
 class TimedWalker:
-    def __init__(self, chain: Chain, reach: float) -> None:
-        """No ageing rate is looked at past the time `reach`."""
-        plain = PhaseValues(chain.rates, (), chain.state_rewards, chain.jump_rewards)
-        self.timing = timing = chain.timing or Timing(Calendar(), [plain], (), {})
-        self.blueprint, self.rewards = chain.blueprint, list(chain.reward_rates)
-        blueprint = chain.blueprint
+    def __init__(
+        self,
+        sources: Ints,
+        targets: Ints,
+        down: Mask,
+        timing: Timing,
+        rewards: Sequence[str],
+        reach: float,
+    ) -> None:
+        """`sources` and `targets` have shape (m,), and `down` has shape (n,).
+
+        Ageing rates are evaluated only up to the time `reach`.
+        """
+        self.sources, self.targets, self.down = sources, targets, down
+        self.timing, self.rewards = timing, rewards
         self.constant = [
-            _Choice(
-                blueprint.size, arrows, blueprint.transitions.sources[arrows], phase.rates[arrows]
-            )
+            _Choice(len(down), arrows, sources[arrows], phase.rates[arrows])
             for phase in timing.phases
             for arrows in [np.flatnonzero(phase.rates)]
         ]
         self.ageing = [
-            (number, arrows, _Hazard(rate, reach))
+            (number, arrows, _CumulativeHazard(rate, reach))
             for number, phase in enumerate(timing.phases)
             for arrows, rate in phase.ageing
         ]
@@ -104,32 +120,22 @@ class TimedWalker:
             (hazard.reach for *_, hazard in self.ageing if hazard.reach < reach), default=math.inf
         )
         self.moves = [
-            _Choice(blueprint.size, m.arrows, blueprint.transitions.sources[m.arrows], m.chances)
-            for m in timing.moves
+            _Choice(len(down), moves.arrows, sources[moves.arrows], moves.chances)
+            for moves in timing.moves
         ]
-        self.per_time, self.per_jump = (
-            np.array([self._amounts(getattr(phase, kind), count) for phase in timing.phases])
-            for kind, count in (
-                ("state_rewards", blueprint.size),
-                ("jump_rewards", len(blueprint.transitions.sources)),
-            )
-        )
+        self.per_time = self._amounts([phase.state_rewards for phase in timing.phases], len(down))
+        self.per_jump = self._amounts([phase.jump_rewards for phase in timing.phases], len(sources))
         self._later = timing.calendar.segments()
         self._segments: list[Segment] = []
-        self.dates, self.phases, self.inspects = (
-            np.zeros(0),
-            np.zeros(0, int),
-            np.zeros((0, 0), bool),
-        )
+        self.list_dates(0)
 
-    def _amounts(self, rewards: dict[str, Floats], count: int) -> Floats:
-        return (
-            np.array([rewards.get(name, np.zeros(count)) for name in self.rewards])
-            .reshape(-1, count)
-            .T
-            if count
-            else np.zeros((0, len(self.rewards)))
-        )
+    def _amounts(self, by_phase: Sequence[Mapping[str, Floats]], count: int) -> Floats:
+        """The rewards as one array of shape (phases, count, rewards)."""
+        amounts = np.zeros((len(by_phase), count, len(self.rewards)))
+        for phase, rewards in enumerate(by_phase):
+            for column, name in enumerate(self.rewards):
+                amounts[phase, :, column] = rewards.get(name, 0)
+        return amounts
 
     def list_dates(self, last: int) -> None:
         if last >= len(self._segments):
@@ -146,19 +152,19 @@ class TimedWalker:
         self, random: np.random.Generator, starts: Ints, *, ends: Mask, horizon: float = np.inf
     ) -> Totals:
         """Each history runs until it jumps into one of `ends`, or to the horizon."""
-        crowd, work = Crowd(self, random, starts, ends), 0
-        while (alive := np.flatnonzero(crowd.is_alive)).size:
+        run, work = Histories(self, random, starts, ends), 0
+        while (alive := np.flatnonzero(run.is_alive)).size:
             progress.report("Simulating", 1 - alive.size / len(starts))
             if (work := work + alive.size + _ROUND_COST) > MOST_STEPS:
                 raise TooLongError
-            crowd.advance(alive, horizon)
-        if crowd.is_stuck and math.isinf(horizon):
+            run.advance(alive, horizon)
+        if run.is_stuck and math.isinf(horizon):
             raise TooLongError
-        return Totals(crowd.clock, crowd.down_time, crowd.failures, crowd.earned, crowd.state, work)
+        return Totals(run.clock, run.down_time, run.failures, run.earned, run.state, work)
 
 
-class Crowd:
-    """Some histories under way."""
+class Histories:
+    """Histories in progress. Each array has one entry for each history."""
 
     def __init__(
         self, walker: TimedWalker, random: np.random.Generator, starts: Ints, ends: Mask
@@ -169,34 +175,34 @@ class Crowd:
         self.earned = np.zeros((count, len(walker.rewards)))
         self._segment, self._due_arrow = np.zeros((2, count), int)
         self._due = np.full(count, np.inf)
-        # Told of each jump, with its histories and arrows.
+        # Called after each round of jumps, with the histories and their transitions.
         self.on_jump: Callable[[Ints, Ints], None] = lambda *_: None
         self._start_clocks(np.arange(count))
 
-    def _start_clocks(self, who: Ints) -> None:
-        self._due[who] = np.inf
+    def _start_clocks(self, active: Ints) -> None:
+        self._due[active] = np.inf
         for arrow, distribution in self._walker.timing.durations.items():
-            here = who[self.state[who] == self._walker.blueprint.transitions.sources[arrow]]
+            here = active[self.state[active] == self._walker.sources[arrow]]
             times = self.clock[here] + _drawn(distribution, self._random, here.size)
             sooner = times < self._due[here]
             self._due[here[sooner]], self._due_arrow[here[sooner]] = times[sooner], arrow
 
     def _jump(
-        self, who: Ints, arrows: Ints, phases: Ints, is_duration: Mask | bool = False
+        self, active: Ints, arrows: Ints, phases: Ints, is_duration: Mask | bool = False
     ) -> None:
-        blueprint = self._walker.blueprint
-        before, after = self.state[who], blueprint.transitions.targets[arrows]
-        self.failures[who] += blueprint.states.down[after] & ~blueprint.states.down[before]
-        self.earned[who] += self._walker.per_jump[phases, arrows]
-        self.state[who] = after
-        entered = who[(before != after) | is_duration]
+        walker = self._walker
+        before, after = self.state[active], walker.targets[arrows]
+        self.failures[active] += walker.down[after] & ~walker.down[before]
+        self.earned[active] += walker.per_jump[phases, arrows]
+        self.state[active] = after
+        entered = active[(before != after) | is_duration]
         self.is_alive[entered] &= ~self._ends[self.state[entered]]
         self._start_clocks(entered)
-        self.on_jump(who, arrows)
+        self.on_jump(active, arrows)
 
-    def _next_jumps(self, who: Ints, phases: Ints) -> tuple[Floats, Ints]:
-        walker, random, states = self._walker, self._random, self.state[who]
-        times, arrows = self._due[who], self._due_arrow[who]
+    def _next_jumps(self, active: Ints, phases: Ints) -> tuple[Floats, Ints]:
+        walker, random, states = self._walker, self._random, self.state[active]
+        times, arrows = self._due[active], self._due_arrow[active]
 
         def race(among: Ints, when: Floats, which: Ints | int) -> None:
             wins = when < times[among]
@@ -208,42 +214,42 @@ class Crowd:
         for number, choice in enumerate(walker.constant):
             among = np.flatnonzero((phases == number) & (choice.totals[states] > 0))
             totals = choice.totals[states[among]]
-            when = self.clock[who[among]] + random.standard_exponential(among.size) / totals
+            when = self.clock[active[among]] + random.standard_exponential(among.size) / totals
             race(among, when, choice.at(states[among], random.random(among.size) * totals))
-        for number, own, hazard in walker.ageing:
-            for arrow in own.tolist():
-                among = np.flatnonzero(
-                    (phases == number) & (states == walker.blueprint.transitions.sources[arrow])
-                )
+        for number, ageing_arrows, hazard in walker.ageing:
+            for arrow in ageing_arrows.tolist():
+                among = np.flatnonzero((phases == number) & (states == walker.sources[arrow]))
                 amounts = random.standard_exponential(among.size)
-                race(among, hazard.next_after(self.clock[who[among]], amounts), arrow)
+                race(among, hazard.next_after(self.clock[active[among]], amounts), arrow)
         return times, arrows
 
-    def advance(self, who: Ints, horizon: float) -> None:
-        """Each to its next jump, the next date, or the horizon."""
+    def advance(self, active: Ints, horizon: float) -> None:
+        """Advances these histories to their next jump, the next date, or the horizon."""
         walker = self._walker
-        walker.list_dates(int(self._segment[who].max()))
-        dates, phases = walker.dates[self._segment[who]], walker.phases[self._segment[who]]
+        walker.list_dates(int(self._segment[active].max()))
+        dates, phases = walker.dates[self._segment[active]], walker.phases[self._segment[active]]
         with np.errstate(all="ignore"):
-            times, arrows = self._next_jumps(who, phases)
+            times, arrows = self._next_jumps(active, phases)
         until = np.minimum(np.minimum(times, dates), horizon)
         if until.max() > walker.rates_known_until:
             raise TooLongError
-        stays = np.where(until < 1e300, until - self.clock[who], 0)
-        self.down_time[who] += stays * walker.blueprint.states.down[self.state[who]]
-        self.earned[who] += stays[:, None] * walker.per_time[phases, self.state[who]]
-        self.clock[who] += stays
+        stays = np.where(until < 1e300, until - self.clock[active], 0)
+        self.down_time[active] += stays * walker.down[self.state[active]]
+        self.earned[active] += stays[:, None] * walker.per_time[phases, self.state[active]]
+        self.clock[active] += stays
         ended = (until >= horizon) | (until >= 1e300)
-        self.is_alive[who[ended]] = False
+        self.is_alive[active[ended]] = False
         self.is_stuck |= bool(ended.any())
         jumps = ~ended & (times <= dates)
-        self._jump(who[jumps], arrows[jumps], phases[jumps], (times == self._due[who])[jumps])
-        self._inspect(who[~ended & ~jumps], walker.moves)
+        self._jump(active[jumps], arrows[jumps], phases[jumps], (times == self._due[active])[jumps])
+        self._inspect(active[~ended & ~jumps], walker.moves)
 
-    def _inspect(self, who: Ints, schedules: Sequence[_Choice]) -> None:
+    def _inspect(self, active: Ints, schedules: Sequence[_Choice]) -> None:
         for number, choice in enumerate(schedules):
-            seen = who[self._walker.inspects[self._segment[who], number] & self.is_alive[who]]
+            seen = active[
+                self._walker.inspects[self._segment[active], number] & self.is_alive[active]
+            ]
             arrows = choice.at(self.state[seen], self._random.random(seen.size))
             moved = seen[arrows >= 0]
             self._jump(moved, arrows[arrows >= 0], self._walker.phases[self._segment[moved]])
-        self._segment[who] += 1
+        self._segment[active] += 1

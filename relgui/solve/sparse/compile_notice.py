@@ -10,7 +10,7 @@ COMPILING = "Compiling the solver, for its first use"
 
 
 class _Listener(event.Listener):
-    """One compilation may start others. numba holds a lock over them all."""
+    """Counts nested compilations. numba holds one lock over them all, so this needs none."""
 
     _depth = 0
 

@@ -12,17 +12,22 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Unsigned, so that a compiled loop need not allow for an index that counts from the end.
 Index = np.uint32
-Whole = int | np.integer[Any]
+Integer = int | np.integer[Any]
 # Smaller values are dropped: subnormal numbers are slow, and carry few digits.
 NEGLIGIBLE = 1e-305
-# Vectors are scaled up by this, so that what is dropped is far below the least value given.
+# Vectors are multiplied by this, so that a dropped value is far below the smallest value that is
+# reported. A power of two adds no rounding.
 HEADROOM = 2.0**80
 
 announce_compiling()
 
 
 def kernel(function: _Function) -> _Function:
-    """Sums may be reordered, which is harmless where nothing cancels. Infinities are kept."""
+    """Compiles a function with numba.
+
+    The compiler may reorder sums, which is harmless where nothing cancels. Infinities and NaN keep
+    their meaning.
+    """
     options: dict[str, Any] = {
         "nogil": True,
         "error_model": "numpy",

@@ -1,6 +1,8 @@
-"""Compiled loops over a chain whose transitions are sorted by source.
+"""Compiled loops over a chain in compressed sparse row (CSR) form. Each costs O(n + m).
 
-Those of a state lie from `rows[state]` up to `rows[state + 1]`.
+`rows` has shape (n + 1,), and `targets` and `values` have shape (m,). The transitions out of a
+state are at the positions from `rows[state]` up to `rows[state + 1]`. The caller allocates the
+arrays that a loop fills.
 """
 
 from relgui.model.arrays import Floats, Ints, Mask
@@ -9,24 +11,24 @@ from relgui.solve.sparse.compiling import Index, kernel
 
 @kernel
 def count_rows(sources: Ints, targets: Ints, values: Floats, rows: Ints) -> bool:
-    """Fills `rows`. Gives whether the transitions are sorted already, and all of them count."""
-    tidy, last = True, Index(0)
+    """Fills `rows`. Returns whether the input is already sorted, with no loop or zero rate."""
+    is_sorted, last = True, Index(0)
     for at in range(len(sources)):
         source = sources[at]
         counts = values[at] != 0 and source != targets[at]
         rows[source + Index(1)] += counts
-        tidy &= counts and source >= last
+        is_sorted &= counts and source >= last
         last = source
     for state in range(len(rows) - 1):
         rows[state + 1] += rows[state]
-    return tidy
+    return is_sorted
 
 
 @kernel
 def sort(
     sources: Ints, targets: Ints, values: Floats, free: Ints, ends: Ints, rates: Floats
 ) -> None:
-    """`free` starts as the beginning of each row."""
+    """Counting sort of the transitions by source. `free` starts as a copy of `rows`."""
     for at in range(len(sources)):
         source = sources[at]
         if values[at] != 0 and source != targets[at]:
@@ -38,7 +40,7 @@ def sort(
 def transpose(
     rows: Ints, targets: Ints, values: Floats, columns: Ints, sources: Ints, rates: Floats
 ) -> None:
-    """`columns` starts as zeros, and is one longer than `rows`."""
+    """Sorts the transitions by target. `columns` starts as n + 2 zeros."""
     for target in targets:
         columns[target + Index(2)] += 1
     for state in range(len(rows)):
@@ -57,23 +59,23 @@ def renumber(
     values: Floats,
     states: Ints,
     numbers: Ints,
-    found: tuple[Ints, Ints, Floats],
+    copy: tuple[Ints, Ints, Floats],
     dropped: Floats,
 ) -> None:
-    """Copies the rows of `states`. A jump to a state with no number adds to `dropped`."""
-    lengths, ends, rates = found
+    """Copies the rows of `states`. The rate to a state numbered -1 is added to `dropped`."""
+    lengths, ends, rates = copy
     count = 0
     for state in states:
-        own = numbers[state]
+        row_number = numbers[state]
         before, lost = count, 0.0
         for at in range(rows[state], rows[state + Index(1)]):
             number = numbers[targets[at]]
             if number < 0:
                 lost += values[at]
-            elif number != own:
+            elif number != row_number:
                 ends[count], rates[count] = number, values[at]
                 count += 1
-        lengths[own + 1], dropped[own] = count - before, lost
+        lengths[row_number + 1], dropped[row_number] = count - before, lost
     for row in range(len(lengths) - 1):
         lengths[row + 1] += lengths[row]
 
@@ -82,6 +84,7 @@ def renumber(
 def push(
     rows: Ints, targets: Ints, values: Floats, states: Ints, weights: Floats, into: Floats
 ) -> None:
+    """into += weights·A[states], where `weights` has one entry for each of `states`."""
     for place, state in enumerate(states):
         weight = weights[place]
         if weight != 0:
@@ -93,6 +96,7 @@ def push(
 def pull(
     rows: Ints, targets: Ints, values: Floats, states: Ints, weights: Floats, into: Floats
 ) -> None:
+    """into += A[states]·weights, where `into` has one entry for each of `states`."""
     for place, state in enumerate(states):
         total = 0.0
         for at in range(rows[state], rows[state + Index(1)]):
@@ -101,32 +105,33 @@ def pull(
 
 
 @kernel
-def spread(rows: Ints, targets: Ints, found: Mask, queue: Ints, count: int) -> int:
-    """Marks all that the first `count` states of the queue lead to. Gives the most jumps needed."""
+def breadth_first_search(rows: Ints, targets: Ints, reached: Mask, queue: Ints, count: int) -> int:
+    """Marks every state reachable from the first `count` in the queue. Returns the depth."""
     done, depth, level_end = 0, 0, count
-    while done < count < len(found):
+    while done < count < len(reached):
         if done == level_end:
             depth, level_end = depth + 1, count
         state = queue[done]
         done += 1
         for at in range(rows[state], rows[state + Index(1)]):
-            if not found[targets[at]]:
-                found[targets[at]] = True
+            if not reached[targets[at]]:
+                reached[targets[at]] = True
                 queue[count] = targets[at]
                 count += 1
     return depth + 1
 
 
 @kernel
-def label_groups(rows: Ints, targets: Ints, labels: Ints, scratch: Ints) -> int:
-    """Numbers the strongly connected groups, so that no jump leads to a higher number.
+def label_strong_components(rows: Ints, targets: Ints, labels: Ints, scratch: Ints) -> int:
+    """Labels the strongly connected components, so that no jump leads to a higher label.
 
-    This is Tarjan's search, with Pearce's single array: `labels` holds a state's lowest link while
-    it is open, and its group, counted down from the number of states, once it is closed.
+    This is Tarjan's depth-first search in Pearce's form, with a single array. While a state is
+    open, `labels` holds its lowest link. Once the state is closed, `labels` holds its component,
+    counted down from n + 1. Returns the number of components.
     """
     size = len(labels)
     path, cursors, entered, waiting = scratch[0], scratch[1], scratch[2], scratch[3]
-    opened, held, group = 0, 0, size + 1
+    opened, held, component = 0, 0, size + 1
     for root in range(size):
         if labels[root]:
             continue
@@ -150,18 +155,18 @@ def label_groups(rows: Ints, targets: Ints, labels: Ints, scratch: Ints) -> int:
             else:
                 while held and labels[waiting[held - 1]] >= lowest:
                     held, opened = held - 1, opened - 1
-                    labels[waiting[held]] = group
-                labels[state] = group
-                group, opened = group - 1, opened - 1
+                    labels[waiting[held]] = component
+                labels[state] = component
+                component, opened = component - 1, opened - 1
             top -= 1
     for state in range(size):
         labels[state] = size + 1 - labels[state]
-    return size + 1 - group
+    return size + 1 - component
 
 
 @kernel
-def mark_leaders(rows: Ints, targets: Ints, labels: Ints, order: Ints, marked: Mask) -> None:
-    """Marks each group that leads to a marked one. `order` lists the states by group."""
+def mark_predecessors(rows: Ints, targets: Ints, labels: Ints, order: Ints, marked: Mask) -> None:
+    """Marks each component that leads to a marked one. `order` lists the states by component."""
     for state in order:
         if not marked[labels[state]]:
             for at in range(rows[state], rows[state + Index(1)]):
@@ -171,10 +176,10 @@ def mark_leaders(rows: Ints, targets: Ints, labels: Ints, order: Ints, marked: M
 
 
 @kernel
-def mark_left(rows: Ints, targets: Ints, labels: Ints, left: Mask) -> None:
-    """Marks each group that some jump leaves."""
+def mark_open_components(rows: Ints, targets: Ints, labels: Ints, is_open: Mask) -> None:
+    """Marks each strongly connected component that some transition leaves."""
     for state in range(len(labels)):
-        if not left[labels[state]]:
+        if not is_open[labels[state]]:
             for at in range(rows[state], rows[state + 1]):
                 if labels[targets[at]] != labels[state]:
-                    left[labels[state]] = True
+                    is_open[labels[state]] = True

@@ -1,4 +1,4 @@
-"""Rates that are kept by row, for compiled loops."""
+"""The rates of a large chain in compressed sparse row (CSR) form, for compiled loops."""
 
 from __future__ import annotations
 
@@ -11,13 +11,17 @@ from relgui.solve.rates import Rates
 from relgui.solve.sparse import graph_kernels
 from relgui.solve.sparse.compiling import Index
 
+# Equal rates along a line of states all round the same way, so their errors do not cancel. These
+# make a path count as longer than the depth of the chain.
+_PATH_FACTOR, _PATH_MARGIN = 6, 400
+
 
 def indices(numbers: Ints) -> Ints:
     return numbers.view(Index) if numbers.dtype == np.int32 else np.asarray(numbers, Index)
 
 
 class SparseRates(Rates):
-    """Real doubles only."""
+    """Holds only real doubles. `graph_kernels` describes the three arrays."""
 
     is_sparse = True
 
@@ -27,14 +31,14 @@ class SparseRates(Rates):
 
     @classmethod
     def of(cls, size: int, sources: Ints, targets: Ints, values: Floats) -> SparseRates:
-        """Leaves out self-loops, and rates of 0."""
+        """Sorts the transitions by source, and leaves out self-loops and rates of 0."""
         listed = indices(sources), indices(targets), np.ascontiguousarray(values, float)
         rows = np.zeros(size + 1, Index)
         if graph_kernels.count_rows(*listed, rows):
             return cls(rows, *listed[1:])
-        found = cls(rows, np.empty(rows[-1], Index), np.empty(rows[-1]))
-        graph_kernels.sort(*listed, rows.copy(), found.targets, found.values)
-        return found
+        rates = cls(rows, np.empty(rows[-1], Index), np.empty(rows[-1]))
+        graph_kernels.sort(*listed, rows.copy(), rates.targets, rates.values)
+        return rates
 
     @cached_property
     def sources(self) -> Ints:  # type: ignore[override]
@@ -49,7 +53,12 @@ class SparseRates(Rates):
         return self.weighted(np.ones(self.size))
 
     @property
-    def turned_round(self) -> SparseRates:
+    def sweep_cost(self) -> int:
+        """The cost of one pass over the chain, in which a state counts as three transitions."""
+        return len(self.values) + 3 * self.size
+
+    @property
+    def transposed(self) -> SparseRates:
         columns, sources = np.zeros(self.size + 2, Index), np.empty_like(self.targets)
         values = np.empty_like(self.values)
         graph_kernels.transpose(*self.arrays, columns, sources, values)
@@ -74,17 +83,17 @@ class SparseRates(Rates):
         return self._copied(states, self._positions(states), len(states))
 
     def _copied(self, states: Ints, numbers: Ints, size: int) -> tuple[SparseRates, Floats]:
-        most = int((self.rows[states + 1] - self.rows[states]).sum())
-        found = np.zeros(size + 1, Index), np.empty(most, Index), np.empty(most)
+        capacity = int((self.rows[states + 1] - self.rows[states]).sum())
+        copy = np.zeros(size + 1, Index), np.empty(capacity, Index), np.empty(capacity)
         dropped = np.zeros(size)
         graph_kernels.renumber(
-            *self.arrays, indices(states), np.asarray(numbers, np.int32), found, dropped
+            *self.arrays, indices(states), np.asarray(numbers, np.int32), copy, dropped
         )
-        count = found[0][-1]
-        return SparseRates(found[0], found[1][:count], found[2][:count]), dropped
+        count = copy[0][-1]
+        return SparseRates(copy[0], copy[1][:count], copy[2][:count]), dropped
 
     def weighted(self, weights: Floats) -> Floats:
-        """For each state, the sum of its rates, each times the weight of its target."""
+        """A·weights: for each state, the sum of its rates times the weights of their targets."""
         total = np.zeros(self.size)
         graph_kernels.pull(*self.arrays, self.states, weights, total)
         return total
@@ -97,41 +106,47 @@ class SparseRates(Rates):
         graph_kernels.push(*self.arrays, self.states, weights, total)
         return total
 
-    def spread_from(self, seeds: Mask) -> tuple[Mask, int]:
-        """The states that can be reached, and about how many jumps the furthest needs."""
-        found, queue, first = seeds.copy(), np.empty(self.size, Index), np.flatnonzero(seeds)
+    def search_from(self, seeds: Mask) -> tuple[Mask, int]:
+        """The reachable states, and about how many jumps away the furthest of them is."""
+        reached, queue, first = seeds.copy(), np.empty(self.size, Index), np.flatnonzero(seeds)
         queue[: len(first)] = first
-        return found, graph_kernels.spread(self.rows, self.targets, found, queue, len(first))
+        return reached, graph_kernels.breadth_first_search(
+            self.rows, self.targets, reached, queue, len(first)
+        )
 
     def reachable_from(self, seeds: Mask) -> Mask:
-        return self.spread_from(seeds)[0]
+        return self.search_from(seeds)[0]
 
     def longest_path(self, start: Floats) -> int:
-        """With a margin, since like rates along a line all round the same way."""
-        return 6 * self.spread_from(start == start.max())[1] + 400
+        return _PATH_FACTOR * self.search_from(start == start.max())[1] + _PATH_MARGIN
 
     @cached_property
-    def groups(self) -> tuple[int, Ints]:
-        """The number of strongly connected groups, and each state's. No jump leads to a higher."""
+    def component_labels(self) -> tuple[int, Ints]:
+        """The number of strongly connected components, and each state's label.
+
+        No jump leads to a higher label.
+        """
         labels, scratch = np.zeros(self.size, Index), np.empty((4, self.size), Index)
-        return graph_kernels.label_groups(self.rows, self.targets, labels, scratch), labels
+        return graph_kernels.label_strong_components(
+            self.rows, self.targets, labels, scratch
+        ), labels
 
     @cached_property
-    def by_group(self) -> Ints:
-        return indices(np.argsort(self.groups[1], kind="stable"))
+    def by_component(self) -> Ints:
+        return indices(np.argsort(self.component_labels[1], kind="stable"))
 
     def leading_to(self, seeds: Mask) -> Mask:
         if not seeds.any():
             return seeds.copy()
-        count, labels = self.groups
+        count, labels = self.component_labels
         marked = np.zeros(count, bool)
         marked[labels[seeds]] = True
-        graph_kernels.mark_leaders(self.rows, self.targets, labels, self.by_group, marked)
+        graph_kernels.mark_predecessors(self.rows, self.targets, labels, self.by_component, marked)
         return marked[labels]
 
     def strong_components(self) -> tuple[Ints, Mask]:
-        count, labels = self.groups
+        count, labels = self.component_labels
         left = np.zeros(count, bool)
         if count > 1:
-            graph_kernels.mark_left(self.rows, self.targets, labels, left)
+            graph_kernels.mark_open_components(self.rows, self.targets, labels, left)
         return labels, ~left

@@ -1,8 +1,11 @@
-"""A system whose rates depend on its age, by a stiff integrator.
+"""Solves the Kolmogorov forward equations dp/dt = p·Q(t), for rates that depend on age.
 
-It steps in log t, where a rate such as 1/√t is smooth all the way down to 0. Two orders are carried
-along the same steps, and their difference is the error. That holds only if no step hides a peak of
-a rate from both, so the steps follow the breakpoints that the rates' expressions give.
+The integrator is adaptive Radau IIA collocation in log t, in which a rate such as 1/√t is smooth
+all the way down to 0. Each step costs two linear systems (see `collocation`). The MTTF and the
+limit are found by integrating until the chain is absorbed.
+
+Two orders are carried along the same steps, and their difference estimates the error. Both could
+miss a narrow peak of a rate, so the steps also follow the breakpoints of the rates' expressions.
 """
 
 from __future__ import annotations
@@ -26,16 +29,24 @@ from relgui.solve.estimates import Estimates
 from relgui.solve.timed.collocation import Collocation
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, System
 
+# The digits that this method is expected to keep.
 DIGITS = 8
+# The collocation nodes of the solution, and of the coarser solution that checks it.
 _STAGES = (15, 13)
+# The relative error allowed in one step. It leaves room for hundreds of steps within DIGITS.
 _TOLERANCE = 2e-11
+# The least relative error that is claimed, since both solutions can agree by chance.
 _LEAST_ERROR = 2e-10
+# A share of the probability that is too small to affect DIGITS, at the start or at the end.
 _NEGLIGIBLE = 1e-13
-_LONGEST_STEP, _LONGEST_EARLY_STEP, _SHORTEST_STEP = 0.7, 4, 1e-12  # in log t
+# Step lengths in log t. A step at most doubles t, except before the first time of interest.
+_LONGEST_STEP, _LONGEST_EARLY_STEP, _SHORTEST_STEP = 0.7, 4, 1e-12
+# Past _LATEST, t² overflows. Past a rate·t of _STIFFEST, rounding errors swamp the steps.
 _LATEST, _STIFFEST = 1e150, 1e14
-# What is left by such ages falls as a power of t, if at all, and these two show which.
+# Probability that remains at these ages falls as a power of t, if at all. The two give that power.
 _OLD, _OLDEST = 1e60, 1e80
-_SLOWEST = 0.25  # of such powers, for an integral to have finished by then
+# An integral whose tail falls as a lower power of t than this has not converged by those ages.
+_SLOWEST = 0.25
 
 
 class TooManyStepsError(ModelError):
@@ -44,7 +55,7 @@ class TooManyStepsError(ModelError):
 
 @dataclass(frozen=True)
 class _Piece:
-    """One step. Its series have a first axis for the two orders."""
+    """One accepted step, as Legendre series of shape (2 orders, terms, states or tallies)."""
 
     begin: float
     width: float  # in log t
@@ -54,7 +65,7 @@ class _Piece:
 
 
 class _Breakpoints:
-    """Limits the steps for one ageing rate. It is asked at times that never decrease."""
+    """Limits the steps for one ageing rate. The times asked about must never decrease."""
 
     def __init__(self, rate: AgeingRate, since: float) -> None:
         self._windows = rate.windows(since)
@@ -63,8 +74,11 @@ class _Breakpoints:
         self._known_until = 0.0
 
     def stop_after(self, time: float, latest: float) -> float:
-        """A step ends at a kink. It may span two smooth pieces, so that few steps are cut short."""
-        passed = time * (1 + 4 * np.finfo(float).eps)
+        """The latest end of a step that begins at `time`.
+
+        A step ends at a kink. It may span two smooth pieces, so that few steps are cut short.
+        """
+        passed = time * (1 + 4 * accuracy.EPSILON)
         while True:
             for ahead in (self._times, self._kinks):
                 while ahead and ahead[0] <= passed:
@@ -77,8 +91,8 @@ class _Breakpoints:
             self._known_until = window.end
 
 
-class _Run:
-    """It is accurate from `earliest` on."""
+class _Integration:
+    """The solution so far, which is accurate from the time `earliest` on."""
 
     def __init__(self, system: System, earliest: float) -> None:
         self._system, self.earliest = system, earliest
@@ -106,7 +120,7 @@ class _Run:
         ]
 
     def _start_before(self, earliest: float) -> None:
-        """Goes back to a time by which next to nothing has happened."""
+        """Moves the start back to a time before which almost nothing can have happened."""
         self.earliest = earliest
         self._at_earliest = self._hazards(self.earliest)
         self.time = self.earliest
@@ -123,7 +137,7 @@ class _Run:
         return np.asarray(np.append(regime.rates_at(np.array([time]))[0], 1) * time)
 
     def _growth(self, time: float) -> float:
-        """What has happened by a time, as a share of what will have by `earliest`."""
+        """About how much has happened by `time`, as a share of what happens by `earliest`."""
         if time >= self.earliest:
             return 1
         acting = self._at_earliest > 0
@@ -143,8 +157,8 @@ class _Run:
         flows = rows[:, self._system.sources] * rates
         return np.asarray(rows @ regime.per_time + flows @ regime.per_jump)
 
-    def _excess(self, series: Floats, values: Floats, width: float, room: float) -> float:
-        """The error of a step, as a multiple of what is allowed."""
+    def _error_ratio(self, series: Floats, values: Floats, width: float, room: float) -> float:
+        """The error of a step, estimated from its last three terms, over the error allowed."""
         start, end = np.abs(values[0]), np.abs(values[-1])
         sizes = np.where(end < start, end, np.abs(values).max(0))
         if self._system.calendar.period:
@@ -163,7 +177,7 @@ class _Run:
         rates = regime.rates_at(np.array([self.time]))[0]
         return np.asarray(np.bincount(self._system.sources, rates, self._system.size) > 0)
 
-    def _tried(self, order: int, regime: Regime, width: float) -> tuple[Floats, Floats, Floats]:
+    def _attempt(self, order: int, regime: Regime, width: float) -> tuple[Floats, Floats, Floats]:
         times = self.time * np.exp(width * self._methods[order].nodes)
         rates = regime.rates_at(times)
         scaled = rates[:, self._moves] * (width * times)[:, None]
@@ -190,30 +204,32 @@ class _Run:
                 )
             progress.report("Integrating", self._tries / limits.INTEGRATION_STEPS)
             width = min(self._width, room, longest)
-            fine = self._tried(0, regime, width)
+            fine = self._attempt(0, regime, width)
             values = np.vstack([self.rows[0], fine[2]])
-            excess = self._excess(self._methods[0].series @ values, values, width, room)
-            excess = excess if excess < 1e100 else 1e100
-            change = min(3, max(0.1, 0.85 * max(excess, 1e-30) ** (-1 / 12)))
-            self._width = max(width * change, self._width * (width == room and excess <= 1))
-            if excess <= 1 or width <= _SHORTEST_STEP:
+            error_ratio = self._error_ratio(self._methods[0].series @ values, values, width, room)
+            error_ratio = error_ratio if error_ratio < 1e100 else 1e100
+            change = min(3, max(0.1, 0.85 * max(error_ratio, 1e-30) ** (-1 / 12)))
+            # A step that was cut short by a date or breakpoint does not shorten the next step.
+            least = self._width if width == room and error_ratio <= 1 else 0
+            self._width = max(width * change, least)
+            if error_ratio <= 1 or width <= _SHORTEST_STEP:
                 break
             # Past such stiffness it is rounding that fails the steps, and no end is in sight.
             if fine[1].max(initial=0) * self.time > _STIFFEST:
                 self._tries += limits.INTEGRATION_STEPS // 20
-        self._keep(regime, width, [fine, self._tried(1, regime, width)])
+        self._keep(regime, width, [fine, self._attempt(1, regime, width)])
         self.time = stop if width == room else min(stop, self.time * math.exp(width))
         self._width = max(self._width, _SHORTEST_STEP)
         self.ends.append(self.time)
 
     def _keep(
-        self, regime: Regime, width: float, found: list[tuple[Floats, Floats, Floats]]
+        self, regime: Regime, width: float, attempts: list[tuple[Floats, Floats, Floats]]
     ) -> None:
         probabilities = np.zeros((2, _STAGES[0] + 1, self._system.size))
         totals = np.zeros((2, _STAGES[0] + 1, self._system.tallies))
         rows, sums = self.rows.copy(), self.totals.copy()
         for order, (method, (times, rates, values)) in enumerate(
-            zip(self._methods, found, strict=True)
+            zip(self._methods, attempts, strict=True)
         ):
             count = len(times) + 1
             growth = self.growing(regime, values, rates) * (width * times)[:, None]
@@ -237,8 +253,8 @@ class _Run:
         return self.growing(piece.regime, rows, rates), basis @ piece.totals
 
 
-def _compared(both: Floats) -> Estimates:
-    """From a first axis that holds the two orders."""
+def _with_errors(both: Floats) -> Estimates:
+    """Estimates from an array whose first axis holds the fine and the coarse solution."""
     fine, coarse = np.atleast_1d(both[0]), np.atleast_1d(both[1])
     errors = 2 * np.abs(fine - coarse) + _LEAST_ERROR * np.abs(fine)
     return Estimates(
@@ -248,13 +264,15 @@ def _compared(both: Floats) -> Estimates:
 
 
 class Ageing:
+    """An `Engine` for a system with ageing rates."""
+
     def __init__(self, system: System, shortest_stay: float) -> None:
         self._system = system
         with np.errstate(all="ignore"):
-            self._run = _Run(system, shortest_stay * 1e-3)
+            self._run = _Integration(system, shortest_stay * 1e-3)
 
     def _at_zero(self) -> Floats:
-        """A rate may be infinite there."""
+        """How fast each tally grows at t = 0, where a rate may be infinite."""
         system, regime = self._system, self._system.regimes[self._system.calendar.first_phase]
         rates = np.where(system.start[system.sources] > 0, regime.rates_at(np.zeros(1))[0], 0)
         return self._run.growing(regime, system.start[None], rates[None])
@@ -263,21 +281,24 @@ class Ageing:
         now, totals = np.zeros((2, 2, len(times), self._system.tallies))
         with np.errstate(all="ignore"):
             if (least := times[times > 0].min(initial=np.inf)) < self._run.earliest:
-                self._run = _Run(self._system, float(least) / 100)
+                self._run = _Integration(self._system, float(least) / 100)
             for at, time in enumerate(times.tolist()):
                 now[:, at], totals[:, at] = self._run.at(time) if time else (self._at_zero(), 0)
-            found = _compared(now)
-        found.errors[times == 0] = 0
-        return found, _compared(totals)
+            growth = _with_errors(now)
+        growth.errors[times == 0] = 0
+        return growth, _with_errors(totals)
 
-    def _until_gone(self, passing: Mask, what: str, *, wholly: bool) -> tuple[_Run, float]:
-        """Integrates until these states no longer matter, `wholly` even to a mean square time.
+    def _until_absorbed(
+        self, passing: Mask, what: str, *, wholly: bool
+    ) -> tuple[_Integration, float]:
+        """Integrates until the probability of the `passing` states is negligible.
 
-        With the run comes the power of t as which their probability falls in the end.
+        With `wholly`, it must be negligible even for the mean square time. Also returns the power a
+        with which that probability falls in the end, as t⁻ᵃ.
         """
         run = self._run
 
-        def is_gone() -> bool:
+        def is_absorbed() -> bool:
             left = float(np.abs(run.rows[0, passing]).sum())
             ended = run.rows[0, ~passing]  # the rarest ending must have its digits too
             return left <= _NEGLIGIBLE * ended[ended > 1e-250].min(initial=1) and (
@@ -286,11 +307,11 @@ class Ageing:
 
         try:
             with np.errstate(all="ignore"):
-                while run.time < _OLDEST and not is_gone():
+                while run.time < _OLDEST and not is_absorbed():
                     run.advance()
         except ModelError as error:
             raise NoAnswerError(f"{what}. {error}".rstrip(".")) from None
-        if is_gone():
+        if is_absorbed():
             return run, math.inf
         old = run.pieces[bisect_left(run.ends, _OLD)]
         then = legendre.legval(-1, old.probabilities[0])[passing].sum()
@@ -306,40 +327,42 @@ class Ageing:
         return ~leaves
 
     def steady_state(self) -> Estimates:
-        """Only for a chain that comes to rest. The caller knows whether it does."""
-        resting = self._absorbing()
-        run, power = self._until_gone(
-            ~resting, unsettled := "the chain has not come to rest", wholly=False
+        """The limit for a chain that ends in absorbing states. The caller checks that it does."""
+        absorbing = self._absorbing()
+        run, power = self._until_absorbed(
+            ~absorbing, unsettled := "the chain has not come to rest", wholly=False
         )
         if _NEGLIGIBLE < power < _SLOWEST:
             raise NoAnswerError(unsettled)
         if power <= _NEGLIGIBLE:  # the rates have died away
-            resting[:] = True
-        rows = run.rows * resting
+            absorbing[:] = True
+        rows = run.rows * absorbing
         regimes = [replace(regime, ageing=()) for regime in self._system.regimes]
         if any(
-            (self._system.earning(r) != self._system.earning(regimes[0]))[resting].any()
+            (self._system.earning(r) != self._system.earning(regimes[0]))[absorbing].any()
             for r in regimes
         ):
             raise NoAnswerError("the rewards change with the phase, and the rates with age")
-        return _compared(rows @ self._system.earning(regimes[0]))
+        return _with_errors(rows @ self._system.earning(regimes[0]))
 
     def life(self, down: Mask) -> Life:
         """The last tally must be the time spent up."""
-        resting = self._absorbing()
-        run, power = self._until_gone(
-            ~resting, unsure := "failure had not yet become certain", wholly=True
+        absorbing = self._absorbing()
+        run, power = self._until_absorbed(
+            ~absorbing, unsure := "failure had not yet become certain", wholly=True
         )
         if _NEGLIGIBLE < power < _SLOWEST or 1e-9 < power - 1 < _SLOWEST:
             raise NoAnswerError(unsure)
-        escape = run.rows[:, (resting | (power <= _NEGLIGIBLE)) & ~down].sum(1)
-        endless, unknown = (Estimates(np.full(1, value), np.zeros(1)) for value in (np.inf, np.nan))
-        half_square = _compared(run.moments) if power > 2 + _SLOWEST else unknown
+        escape = run.rows[:, (absorbing | (power <= _NEGLIGIBLE)) & ~down].sum(1)
+        infinite, unknown = (
+            Estimates(np.full(1, value), np.zeros(1)) for value in (np.inf, np.nan)
+        )
+        half_square = _with_errors(run.moments) if power > 2 + _SLOWEST else unknown
         return Life(
-            _compared(run.rows[:, down].sum(1)),
-            _compared(escape),
-            _compared(run.totals),
-            endless if escape[0] or power < 1 + _SLOWEST else _compared(run.totals[:, -1]),
-            lambda: endless if escape[0] or power < 2 + 1e-9 else half_square,
+            _with_errors(run.rows[:, down].sum(1)),
+            _with_errors(escape),
+            _with_errors(run.totals),
+            infinite if escape[0] or power < 1 + _SLOWEST else _with_errors(run.totals[:, -1]),
+            lambda: infinite if escape[0] or power < 2 + 1e-9 else half_square,
             Estimates(np.full(len(down), np.nan), np.zeros(len(down))),
         )

@@ -1,6 +1,9 @@
-"""One step of Radau IIA collocation for dp/du = p·Q(u), relatively accurate in every state.
+"""One step of Radau IIA collocation for dp/du = p·Q(u), with a small relative error in each state.
 
-The method is L-stable, so fast repairs do not limit the step.
+p is taken to be a polynomial of degree s that satisfies the equation at s Radau nodes. That gives
+one linear system of s·n unknowns, which is solved by LU factorisation: O((s·n)³) if dense, and less
+if sparse. Each unknown is scaled by its expected size, and the solution is refined with residuals
+in extended precision. The method is L-stable, so fast repairs do not limit the step.
 """
 
 from collections.abc import Callable
@@ -14,13 +17,16 @@ from scipy.sparse.linalg import splu
 
 from relgui.model.arrays import Floats, Ints
 
+# Up to this size, dense LU factorisation is quicker than sparse.
 _MOST_DENSE_STATES = 20
 _LEAST_SCALE = 1e-300
+# One solution and two rounds of iterative refinement, which recover the digits of small states.
+_REFINEMENTS = 3
 
 
 class Collocation:
     def __init__(self, stages: int, size: int, sources: Ints, targets: Ints) -> None:
-        """No arrow may be a loop."""
+        """`stages` is s, and `size` is n. No transition may be a self-loop."""
         self._size, self._sources, self._targets = size, sources, targets
         points = np.sort(legendre.legroots([0] * (stages - 1) + [-1, 1]).real)
         points[-1] = 1
@@ -39,7 +45,7 @@ class Collocation:
         self._columns = np.concatenate([self._fixed.col, self._from, self._from])
 
     def _scales(self, start: Floats, rates: Floats) -> Floats:
-        """About how large each probability will be."""
+        """The approximate size of each state's probability during the step."""
         shares = rates / (1 + np.bincount(self._sources, rates, self._size))[self._targets]
         scales = np.maximum(np.abs(start), _LEAST_SCALE)
         for _ in range(self._size):
@@ -62,18 +68,21 @@ class Collocation:
         return lambda right: solved(right)[0]
 
     def step(self, start: Floats, rates: Floats) -> Floats:
-        """The probabilities at each node. `rates` has a row for each, in units of the step."""
+        """The probabilities at the nodes, with shape (s, n), from `start` (n,).
+
+        `rates` (s, m) holds the rates at the nodes, multiplied by the length of the step.
+        """
         stages = len(self.nodes)
         scales = np.tile(self._scales(start, rates.max(0, initial=0)), stages)
         flat = rates.ravel()
         entering = flat * (scales[self._from] / scales[self._to])
         solve = self._solver(np.concatenate([self._fixed.data, flat, -entering]))
-        found = np.zeros(stages * self._size, np.longdouble)
+        values = np.zeros(stages * self._size, np.longdouble)
         # Each flow leaves one state and enters another, so the residual loses no probability.
-        for _ in range(3):
-            residual = (self._slopes @ (start - found.reshape(stages, -1))).ravel()
-            flows = found[self._from] * flat
+        for _ in range(_REFINEMENTS):
+            residual = (self._slopes @ (start - values.reshape(stages, -1))).ravel()
+            flows = values[self._from] * flat
             np.add.at(residual, self._to, flows)
             np.subtract.at(residual, self._from, flows)
-            found += solve((residual / scales).astype(float)) * scales
-        return found.reshape(stages, -1).astype(float)
+            values += solve((residual / scales).astype(float)) * scales
+        return values.reshape(stages, -1).astype(float)

@@ -8,6 +8,7 @@ other calendar is stretched a little, so that a whole number of its periods fill
 With q prime, this cycle visits q evenly spaced offsets, which is the midpoint rule for their
 average. Interpolating between the whole numbers on either side undoes the stretching to first
 order. Both errors fall as 1/q², and two smaller values of q show how large they are.
+The cost is O(n³) for each different gap between dates.
 """
 
 from __future__ import annotations
@@ -29,11 +30,16 @@ from relgui.solve.estimates import Estimates
 from relgui.solve.timed.periodic import NO_CYCLE, Periodic
 from relgui.solve.timed.system import Life, NoAnswerError, Step, System
 
-DIGITS = 3  # that can be counted on; five are usual
+# The digits that this method is expected to keep. Five are usual.
+DIGITS = 3
+# The range of q. The error falls as 1/q², and below 13 there are too few smaller primes to check
+# it.
 _MOST_OFFSETS, _FEWEST_OFFSETS = 1000, 13
 _COARSER = (0.43, 0.29)  # the numbers of offsets that check the result, as shares of the first
+# The error claimed, as a multiple of the largest difference from the coarser results.
 _SAFETY_FACTOR = 2
-_ROUNDING = 5e-11  # from dates that are floats, and from gaps that count as the same
+# The relative error from dates that are floats, and from nearly equal gaps that are merged.
+_ROUNDING = 5e-11
 # Intervals that line up within so many dates count as one calendar.
 _DATES_IN_ONE_CALENDAR = 2000
 # Each different gap between two dates needs matrices of its own. This bounds all their entries.
@@ -43,7 +49,7 @@ _SAME_GAP = 1e-14  # as a share of the stretch
 
 @dataclass(frozen=True)
 class _Dates:
-    """Each date has a number, which says what happens then."""
+    """`events` gives for each date the index of the `_Event` that happens then."""
 
     times: Floats
     events: Ints
@@ -55,8 +61,8 @@ class _Event:
     phase_before: int  # -1 in a calendar that has no phases
 
 
-class _Group:
-    """Schedules, and perhaps the phases, that line up with each other."""
+class _AlignedSchedules:
+    """Inspection schedules, and perhaps the phases, that share a short common cycle."""
 
     def __init__(self, whole: Calendar, schedules: Sequence[int], *, has_phases: bool) -> None:
         self._whole, self._schedules, self._has_phases = whole, schedules, has_phases
@@ -65,12 +71,14 @@ class _Group:
         )
         self.period = float(self.calendar.period)
 
-    def joined(self, schedule: int) -> _Group:
-        return _Group(self._whole, [*self._schedules, schedule], has_phases=self._has_phases)
+    def joined(self, schedule: int) -> _AlignedSchedules:
+        return _AlignedSchedules(
+            self._whole, [*self._schedules, schedule], has_phases=self._has_phases
+        )
 
     @cached_property
     def events(self) -> list[_Event]:
-        """Of the lead-in, and then of one cycle."""
+        """The events of the lead-in, followed by those of one cycle."""
         return [
             _Event(
                 tuple(self._schedules[at] for at in segment.inspections),
@@ -86,11 +94,13 @@ class _Group:
 
     @cached_property
     def anchor(self) -> float:
-        """The date in its cycle at which most happens."""
+        """The date of the cycle that has the most inspections."""
         return float(max(self.calendar.cycle, key=lambda segment: len(segment.inspections)).end)
 
     def dates(self, begin: float, end: float, scale: float = 1, shift: float = 0) -> _Dates:
-        """After `begin`, and for a period past `end`. A true date t comes at t·scale + shift."""
+        """The dates from `begin` until a period past `end`. A true date t is moved to t·scale +
+        shift.
+        """
         lead_in, cycle = self._times
         first = math.floor(((begin - shift) / scale - cycle[-1]) / self.period)
         last = math.ceil(((end - shift) / scale - cycle[0]) / self.period) + 1
@@ -102,17 +112,20 @@ class _Group:
         return _Dates(times[times > begin], events[times > begin])
 
 
-def _groups(calendar: Calendar) -> list[_Group]:
-    """The slowest comes first."""
-    groups = [_Group(calendar, [], has_phases=True)] if len(calendar.phases) > 1 else []
+def _groups(calendar: Calendar) -> list[_AlignedSchedules]:
+    """Splits the calendar into groups that each have a cycle, with the longest period first."""
+    groups = [_AlignedSchedules(calendar, [], has_phases=True)] if len(calendar.phases) > 1 else []
     for schedule in range(len(calendar.schedules)):
         for at, joined in enumerate(group.joined(schedule) for group in groups):
-            own = joined.calendar
-            if own.dates_in_first_turn - own.count_until(own.settled) <= _DATES_IN_ONE_CALENDAR:
+            combined = joined.calendar
+            if (
+                combined.dates_in_first_turn - combined.count_until(combined.settled)
+                <= _DATES_IN_ONE_CALENDAR
+            ):
                 groups[at] = joined
                 break
         else:
-            groups.append(_Group(calendar, [schedule], has_phases=False))
+            groups.append(_AlignedSchedules(calendar, [schedule], has_phases=False))
     return sorted(groups, key=lambda group: -group.period)
 
 
@@ -123,8 +136,11 @@ def _prime_below(limit: float) -> int:
 
 
 def _longest_gap_in_offsets(ratio: Fraction, offsets: int) -> float:
-    """In how many periods the true dates visit more than so many offsets. That is the next
-    denominator of the ratio's continued fraction, and is huge for a ratio that is nearly simple."""
+    """How many periods the true dates take to visit more than `offsets` different offsets.
+
+    That is the next denominator of the ratio's continued fraction. It is huge if the ratio is close
+    to a simple fraction.
+    """
     before, denominator = 0, 1
     while denominator <= offsets:
         if not (ratio := ratio % 1):
@@ -134,8 +150,8 @@ def _longest_gap_in_offsets(ratio: Fraction, offsets: int) -> float:
     return min(denominator, 1e300)
 
 
-class _StandIn(Periodic):
-    """The same system, with a cycle that does repeat."""
+class _RepeatingCycle(Periodic):
+    """The system with its calendar replaced by a cycle that repeats exactly."""
 
     def __init__(
         self, system: System, lead_in: Callable[[], Step], cycle: Step, period: float
@@ -149,10 +165,10 @@ class _StandIn(Periodic):
 
 
 class IndependentCalendars(Periodic):
-    """Figures at a time follow the true dates, as they do for any calendar."""
+    """Only the steady state and the MTTF are averaged. Transients follow the true dates."""
 
     @cached_property
-    def _groups(self) -> list[_Group]:
+    def _groups(self) -> list[_AlignedSchedules]:
         return _groups(self._calendar)
 
     @cached_property
@@ -174,7 +190,10 @@ class IndependentCalendars(Periodic):
 
     @cached_property
     def _true_stretch(self) -> tuple[float, float]:
-        """It begins once every schedule has begun, between two dates of the slowest calendar."""
+        """The beginning and end of the q periods in which the true dates are followed.
+
+        They begin after every schedule has started, between two dates of the slowest calendar.
+        """
         slowest = self._groups[0]
         begin = float(self._calendar.settled) + slowest.period * (math.sqrt(2) - 1)
         return begin, begin + self._offsets * slowest.period
@@ -205,7 +224,7 @@ class IndependentCalendars(Periodic):
         return _product(steps, kinds)
 
     def _steps(self, gaps: Floats, phases: Ints, events: Sequence[_Event]) -> Step:
-        """One for each gap, along a first axis, with the inspections at its end."""
+        """A stack of steps: one for each gap, including the inspections at the end of that gap."""
         system, size = self._system, self._system.size
         matrices, tallies = (
             np.empty((len(gaps), size, size)),
@@ -224,28 +243,28 @@ class IndependentCalendars(Periodic):
 
     @cached_property
     def _true_steps(self) -> tuple[Step, Step]:
-        """From time 0 to the end of the true stretch, and over that stretch alone."""
+        """The step from time 0 to the end of the true stretch, and the step over that stretch."""
         begin, end = self._true_stretch
         first = self._through(0, begin, [group.dates(-1, begin) for group in self._groups])
         stretch = self._through(begin, end, [group.dates(begin, end) for group in self._groups])
         return first.then(stretch), stretch
 
-    def _stand_in(self, turns: Sequence[int]) -> _StandIn:
-        """With so many periods of each calendar in its cycle."""
+    def _repeating_cycle(self, turns: Sequence[int]) -> _RepeatingCycle:
+        """A cycle that holds exactly `turns[i]` periods of group i."""
         begin, slowest = self._true_stretch[1], self._groups[0]
         length = turns[0] * slowest.period
         anchor = begin + (slowest.anchor - begin) % slowest.period
         dates = [slowest.dates(begin, begin + length)]
-        for group, own_turns in zip(self._groups[1:], turns[1:], strict=True):
-            scale, spacing = length / own_turns / group.period, length / own_turns / turns[0]
+        for group, group_turns in zip(self._groups[1:], turns[1:], strict=True):
+            scale, spacing = length / group_turns / group.period, length / group_turns / turns[0]
             offset = (math.floor((group.anchor - anchor) % group.period / spacing) + 0.5) * spacing
             dates.append(
                 group.dates(begin, begin + length, scale, anchor + offset - group.anchor * scale)
             )
         cycle = self._through(begin, begin + length, dates)
-        return _StandIn(self._system, lambda: self._true_steps[0], cycle, length)
+        return _RepeatingCycle(self._system, lambda: self._true_steps[0], cycle, length)
 
-    def _interpolation(self, offsets: int) -> list[tuple[float, _StandIn]]:
+    def _interpolation(self, offsets: int) -> list[tuple[float, _RepeatingCycle]]:
         """Cycles with so many offsets, and the weights that combine their results."""
         length, taken, sides = offsets * self._groups[0].period, [offsets], []
         for group in self._groups[1:]:
@@ -259,25 +278,25 @@ class IndependentCalendars(Periodic):
             sides.append((below, above, (1 / below - 1 / exact) / (1 / below - 1 / above)))
         turns = [offsets, *(below for below, *_ in sides)]
         return [
-            (1 - sum(weight for *_, weight in sides), self._stand_in(turns)),
+            (1 - sum(weight for *_, weight in sides), self._repeating_cycle(turns)),
             *(
-                (weight, self._stand_in([*turns[:at], above, *turns[at + 1 :]]))
+                (weight, self._repeating_cycle([*turns[:at], above, *turns[at + 1 :]]))
                 for at, (_, above, weight) in enumerate(sides, 1)
             ),
         ]
 
     @cached_property
-    def _interpolations(self) -> list[list[tuple[float, _StandIn]]]:
+    def _interpolations(self) -> list[list[tuple[float, _RepeatingCycle]]]:
         with np.errstate(all="ignore"):
             sizes = [self._offsets, *(_prime_below(self._offsets * share) for share in _COARSER)]
             return [self._interpolation(offsets) for offsets in sizes]
 
-    def _averaged(self, figure: Callable[[_StandIn], Estimates]) -> Estimates:
+    def _averaged(self, figure: Callable[[_RepeatingCycle], Estimates]) -> Estimates:
         first = figure(self._interpolations[0][0][1])
         with np.errstate(all="ignore"):
-            # Taken from the first, so that what all agree on stays exact, infinity too.
+            # Differences from the first result keep a shared value exact, even if it is infinite.
             fine, *coarse = (
-                sum(weight * _gap(figure(stand_in).raw, first.raw) for weight, stand_in in terms)
+                sum(weight * _gap(figure(repeating).raw, first.raw) for weight, repeating in terms)
                 for terms in self._interpolations
             )
             error = _SAFETY_FACTOR * np.abs(np.array(coarse) - fine).max(0)
@@ -289,14 +308,17 @@ class IndependentCalendars(Periodic):
         return self._interpolations[0][0][1].forgets_its_start
 
     def steady_state(self) -> Estimates:
-        return self._averaged(_StandIn.steady_state)
+        return self._averaged(_RepeatingCycle.steady_state)
 
     def _life(self, down: Mask) -> Life:
-        """A life may end before the true dates have visited the offsets evenly. How much that can
-        matter shows when the true stretch itself is repeated."""
+        """The first-failure figures, averaged over the offsets.
+
+        The system may fail before the true dates have visited the offsets evenly. Repeating the
+        true stretch shows how much that can matter, and the difference is added to the error.
+        """
         lives = {each: each._life(down) for terms in self._interpolations for _, each in terms}
         (begin, end), (lead_in, stretch) = self._true_stretch, self._true_steps
-        repeated = _StandIn(self._system, lambda: lead_in, stretch, end - begin)._life(down)
+        repeated = _RepeatingCycle(self._system, lambda: lead_in, stretch, end - begin)._life(down)
         slowest, *others = (group.calendar.period for group in self._groups)
         uneven_for = float(slowest) * max(
             _longest_gap_in_offsets(slowest / period, self._offsets) for period in others
@@ -305,9 +327,9 @@ class IndependentCalendars(Periodic):
         share = uneven_for / mean if uneven_for < mean < math.inf else 1
 
         def averaged(name: str) -> Estimates:
-            even = self._averaged(lambda stand_in: getattr(lives[stand_in], name))
-            doubt = share * np.abs(_gap(getattr(repeated, name).raw, even.raw))
-            return Estimates(even.raw, even.errors + doubt)
+            even = self._averaged(lambda repeating: getattr(lives[repeating], name))
+            unevenness = share * np.abs(_gap(getattr(repeated, name).raw, even.raw))
+            return Estimates(even.raw, even.errors + unevenness)
 
         return replace(
             repeated,
@@ -325,21 +347,20 @@ def _gap(values: Floats, others: Floats) -> Floats:
 
 
 def _product(steps: Step, kinds: Ints) -> Step:
-    """Of `steps` in the order that `kinds` gives. Neighbours are paired, like pairs only once."""
+    """The product of a stack of steps in the order `kinds`. Equal pairs are multiplied once."""
     while len(kinds) > 1:
         progress.report("Stepping through the dates", 0)
         odd, size = kinds[len(kinds) // 2 * 2 :], len(steps.matrix)
         pairs, kinds = np.unique(kinds[:-1:2] * size + kinds[1::2], return_inverse=True)
-        first, second = (Step(steps.matrix[at], steps.tallies[at]) for at in np.divmod(pairs, size))
-        joined = first.then(second)
+        joined = steps[pairs // size].then(steps[pairs % size])
         steps = Step(
             np.concatenate([joined.matrix, steps.matrix[odd]]),
             np.concatenate([joined.tallies, steps.tallies[odd]]),
         )
         kinds = np.append(kinds, np.arange(len(odd)) + len(pairs))
-    return Step(steps.matrix[kinds[0]], steps.tallies[kinds[0]])
+    return steps[kinds[0]]
 
 
 def engine_for(system: System) -> Periodic:
-    """For a system whose rates do not age."""
+    """The solver for a system whose rates do not age."""
     return Periodic(system) if system.calendar.lines_up else IndependentCalendars(system)

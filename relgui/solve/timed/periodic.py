@@ -1,7 +1,13 @@
-"""A system whose rates are constant between the dates of its calendar.
+"""Solves a system whose rates are constant between the dates of a repeating calendar.
 
-One cycle of the calendar is one step of a discrete chain. Its powers give any time, and
-elimination on it gives the MTTF and the long run. Nothing is subtracted.
+One cycle has the transition matrix C = Π exp(Qᵢ·dᵢ)·Mᵢ, where segment i lasts dᵢ and ends with the
+inspections Mᵢ. C defines the embedded discrete-time chain at the starts of the cycles.
+
+    Transient     p(0)·Cᵏ by repeated squaring, and then part of one cycle.
+    Steady state  πC = π by GTH elimination, and then the average over one cycle.
+    MTTF          first passage in the embedded chain, adding the up time of each cycle.
+
+Nothing is subtracted. The cost is O(n³) for each different segment and each squaring.
 """
 
 from __future__ import annotations
@@ -21,13 +27,13 @@ from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
 from relgui.model.compiled.calendar import SAME_TIME, Segment
 from relgui.model.errors import ModelError
-from relgui.runtime import progress
+from relgui.runtime import memory, progress
 from relgui.solve import accuracy
 from relgui.solve.estimates import Estimates
 from relgui.solve.first_passage import FirstPassage
 from relgui.solve.rates import Rates
 from relgui.solve.steady_state import SteadyState
-from relgui.solve.timed.stretch import KEPT_BYTES, Stretch
+from relgui.solve.timed.segment_product import SegmentProduct
 from relgui.solve.timed.system import Life, NoAnswerError, Regime, Step, System
 from relgui.solve.transient.squaring import Squaring
 
@@ -38,6 +44,8 @@ NO_CYCLE = (
 
 
 class Periodic:
+    """An `Engine` for inspections and phases."""
+
     def __init__(self, system: System) -> None:
         self._system, self._calendar = system, system.calendar
         self._earning = [system.earning(regime) for regime in system.regimes]
@@ -49,30 +57,30 @@ class Periodic:
         if phase not in self._squarings:
             links = self._system.links(self._system.regimes[phase].rates)
             self._squarings[phase] = Squaring(links, np.eye(links.size), np.float64)
-        found = self._squarings[phase].onward(rows, spans)
-        return Step(found.at, (found.mean * spans[:, None]) @ self._earning[phase])
+        advanced = self._squarings[phase].onward(rows, spans)
+        return Step(advanced.at, (advanced.mean * spans[:, None]) @ self._earning[phase])
 
     def _step(self, segment: Segment) -> Step:
         size = self._system.size
         step = self._onward(np.eye(size), np.full(size, float(segment.length)), segment.phase)
         return reduce(Step.then, self._system.inspections_after(segment), step)
 
-    def _still(self, rows: Floats) -> Step:
+    def _unmoved(self, rows: Floats) -> Step:
         return Step(rows, np.zeros((len(rows), self._system.tallies)))
 
     @cached_property
-    def _lead_in(self) -> Stretch:
-        return Stretch(self._calendar.lead_in, self._step)
+    def _lead_in(self) -> SegmentProduct:
+        return SegmentProduct(self._calendar.lead_in, self._step)
 
     @cached_property
-    def _turn(self) -> Stretch:
-        return Stretch(self._calendar.cycle, self._step)
+    def _cycle_segments(self) -> SegmentProduct:
+        return SegmentProduct(self._calendar.cycle, self._step)
 
     @cached_property
     def _cycle(self) -> Step:
-        return self._turn.wholly(self._still(np.eye(self._system.size)))
+        return self._cycle_segments.wholly(self._unmoved(np.eye(self._system.size)))
 
-    def _doublings(self) -> Iterator[Step]:
+    def _cycle_powers(self) -> Iterator[Step]:
         self._powers = self._powers or [self._cycle]
         kept = list(self._powers)
         yield from kept
@@ -80,14 +88,20 @@ class Periodic:
         while True:
             progress.report("Stepping through the cycles", 0)
             step, count = step.then(step), count + 1
-            if count == len(self._powers) + 1 and count * 3 * step.matrix.nbytes < KEPT_BYTES:
+            if (
+                count == len(self._powers) + 1
+                and count * 3 * step.matrix.nbytes < memory.CACHE_BYTES
+            ):
                 self._powers.append(step)
             yield step
 
     def _within(
-        self, begun: Step, stretch: Stretch, times: Sequence[Fraction]
+        self, begun: Step, stretch: SegmentProduct, times: Sequence[Fraction]
     ) -> tuple[Floats, Floats]:
-        """`begun` has a row for each time, as things stand where the stretch begins."""
+        """Each tally's rate of growth and its total, at times within the stretch of segments.
+
+        `begun` has one row for each time, which holds the distribution where the stretch begins.
+        """
         segments = stretch.segments
         places = [
             bisect_left(segments, time * SAME_TIME, hi=len(segments) - 1, key=lambda s: s.end)
@@ -107,38 +121,36 @@ class Periodic:
             totals[chosen] += step.tallies
         return now, totals
 
-    def _stretch_until(self, time: float) -> Stretch:
+    def _stretch_until(self, time: float) -> SegmentProduct:
         if self._calendar.count_until(time) > limits.DATES:
             raise ModelError(f"That time lies past {limits.DATES:,} dates, and {NO_CYCLE}.")
         last = Fraction(time)
         segments = takewhile(lambda segment: segment.begin <= last, self._calendar.segments())
-        return Stretch(list(segments), self._step)
+        return SegmentProduct(list(segments), self._step)
 
     def _in_cycles(self, times: Sequence[Fraction]) -> tuple[Floats, Floats]:
         calendar = self._calendar
         period, begin = calendar.period, calendar.cycle[0].begin
         counts = [max(0, math.ceil((time * SAME_TIME - begin) / period) - 1) for time in times]
-        first = self._lead_in.wholly(self._still(self._system.start[None]))
-        rows, totals = (np.tile(part, (len(times), 1)) for part in (first.matrix, first.tallies))
-        for bit, power in zip(range(max(counts).bit_length()), self._doublings(), strict=False):
-            chosen = np.array([count >> bit & 1 for count in counts], bool)
-            step = Step(rows[chosen], totals[chosen]).then(power)
-            rows[chosen], totals[chosen] = step.matrix, step.tallies
+        first = self._lead_in.wholly(self._unmoved(self._system.start[None]))
+        reached = first[np.zeros(len(times), int)]
+        for bit, power in zip(range(max(counts).bit_length()), self._cycle_powers(), strict=False):
+            reached.advance(np.array([count >> bit & 1 for count in counts], bool), power)
         left = [
             calendar.snapped(time - count * period, time * (1 - SAME_TIME))
             for time, count in zip(times, counts, strict=True)
         ]
-        return self._within(Step(rows, totals), self._turn, left)
+        return self._within(reached, self._cycle_segments, left)
 
     def _estimated(self, values: Floats, latest: float = 0) -> Estimates:
         calendar = self._calendar
         dates = len(calendar.lead_in) + len(calendar.cycle) or calendar.count_until(latest)
         decay = 3 - np.log(np.clip(values, accuracy.SMALLEST, 1))
-        relative = np.finfo(float).eps * (6 + self._system.size**0.5) * (2 + dates**0.5) * decay
+        relative = accuracy.EPSILON * (6 + self._system.size**0.5) * (2 + dates**0.5) * decay
         return Estimates(values, values * relative)
 
     def at(self, times: Floats) -> tuple[Estimates, Estimates]:
-        # As it was typed: after many cycles, a float's rounding is a fair part of one phase.
+        # Times are read as decimals: after many cycles, a float's rounding could change the phase.
         calendar, exact = self._calendar, [Fraction(repr(time)) for time in times.tolist()]
         now, totals = np.zeros((2, len(times), self._system.tallies))
         begin = calendar.cycle[0].begin if calendar.cycle else math.inf
@@ -149,7 +161,7 @@ class Periodic:
                     [exact[at] for at in np.flatnonzero(late)]
                 )
             if (early := np.flatnonzero(~late)).size:
-                begun = self._still(np.tile(self._system.start, (early.size, 1)))
+                begun = self._unmoved(np.tile(self._system.start, (early.size, 1)))
                 stretch = self._stretch_until(float(times[early].max()))
                 now[early], totals[early] = self._within(
                     begun, stretch, [exact[at] for at in early]
@@ -158,14 +170,14 @@ class Periodic:
 
     @cached_property
     def _before(self) -> Step:
-        """The lead-in, from each state."""
-        return self._lead_in.wholly(self._still(np.eye(self._system.size)))
+        """The step over the lead-in, which is the part of the calendar before the first cycle."""
+        return self._lead_in.wholly(self._unmoved(np.eye(self._system.size)))
 
     @cached_property
-    def _settled(self) -> tuple[Rates, Floats]:
-        """The moves in one cycle, and what it earns.
+    def _embedded_chain(self) -> tuple[Rates, Floats]:
+        """The off-diagonal entries of C, and the tallies of one cycle from each state.
 
-        With no calendar, the rates themselves meet the same equations.
+        With no calendar, the rates and the tallies' rates of growth satisfy the same equations.
         """
         system = self._system
         if not self._period:
@@ -177,11 +189,11 @@ class Periodic:
     @property
     def forgets_its_start(self) -> bool:
         with np.errstate(all="ignore"):
-            return len(self._settled[0].closed_classes()) == 1
+            return len(self._embedded_chain[0].closed_classes()) == 1
 
     def steady_state(self) -> Estimates:
         with np.errstate(all="ignore"):
-            (links, earned), start = self._settled, self._system.start
+            (links, earned), start = self._embedded_chain, self._system.start
             if not self.forgets_its_start:
                 start = start @ self._before.matrix
             limit = SteadyState(links, start, np.float64).probabilities
@@ -195,9 +207,9 @@ class Periodic:
         return replace(life, half_square=lambda: self._half_square(down, life.mean))
 
     def _life(self, down: Mask) -> Life:
-        """All but the mean square."""
+        """The first-failure figures, apart from the mean square."""
         with np.errstate(all="ignore"):
-            before, (links, earned) = self._before, self._settled
+            before, (links, earned) = self._before, self._embedded_chain
             passage = FirstPassage(links, self._system.start @ before.matrix, down, np.float64)
             totals = self._system.start @ before.tallies + passage.time_in_each @ earned
             later = np.where(
@@ -218,8 +230,11 @@ class Periodic:
             )
 
     def _half_square(self, down: Mask, mean: Estimates) -> Estimates:
-        """A mark that comes at a tiny rate ε has come by time t with chance εt. So the time spent
-        up and marked is ε times the integral of t·R(t)."""
+        """∫ t·R(t) dt, which is half the mean square of the time to failure.
+
+        The chain is doubled, with a tiny rate ε from each up state to its copy. The chain is in the
+        copy at time t with probability εt, so the mean up time in the copy is ε times the integral.
+        """
         if not 0 < mean.raw[0] < 1e130:
             return Estimates.within(np.nan, 0) if 0 < mean.raw[0] < np.inf else mean
         system, rate = self._system, 1e-25 / float(mean.raw[0])

@@ -1,4 +1,11 @@
-"""Fits a duration by a line of exponential stages, any of which may be the last (a Coxian law)."""
+"""Fits a phase-type (Coxian) distribution to a duration.
+
+A Coxian distribution is a line of exponential stages, any of which may be the last. With the
+stages' mean lengths fixed, its distribution function is linear in the probabilities of ending at
+each stage. Those are fitted by non-negative least squares, to the duration's distribution function
+and first two moments. The best of 18 layouts of the stages is kept, and is rescaled to have the
+exact mean. For k stages, each layout costs O(k³).
+"""
 
 from __future__ import annotations
 
@@ -14,10 +21,16 @@ from relgui.solve import quantiles
 from relgui.solve.rates import Rates
 from relgui.solve.transient.squaring import Squaring
 
-# Stage j of n ends at the share (j/n)^power of the way to a far quantile.
+# The layouts: on average, stage j of k ends at (j/k)^power times a far quantile. That quantile
+# leaves one of _TAILS above it.
 _POWERS = (1, 1.4, 2, 3, 5, 8)
 _TAILS = (1e-2, 1e-4, 1e-7)
+# The fit is made at these quantiles, which are evenly spaced in log-odds from 2e-6 to 1 − 2e-6.
 _CHANCES = 1 / (1 + np.exp(-np.linspace(-13, 13, 131)))
+# Residuals are divided by (p(1 − p)) to this power, since the tails decide rare failures.
+_TAIL_EMPHASIS = 0.6
+# The weights of the total probability, the mean and the mean square in the least-squares fit.
+_MOMENT_WEIGHTS = np.array([1e6, 1e3, 30])
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +49,11 @@ class Stages:
         return float(np.sqrt(last @ (np.cumsum(leaving**-2) + (means - last @ means) ** 2)))
 
     def ended_by(self, times: Floats) -> Floats:
-        return _progress(self.onward, self.ending, times)[:, -1]
+        return _stage_probabilities(self.onward, self.ending, times)[:, -1]
 
 
-def _progress(onward: Floats, ending: Floats, times: Floats) -> Floats:
-    """The chance of each stage at each time, and last that of having ended."""
+def _stage_probabilities(onward: Floats, ending: Floats, times: Floats) -> Floats:
+    """Shape (times, stages + 1). The last column is the probability of having ended."""
     size = len(ending)
     stages = np.arange(size)
     rates = Rates(
@@ -59,26 +72,26 @@ def _erlang(count: int, mean: float) -> Stages:
 
 
 def _weights(distribution: Distribution, ends: Floats, times: Floats) -> tuple[float, Floats]:
-    """The misfit, and for each stage the chance that it is the last."""
+    """The residual of the fit, and for each stage the probability that it is the last."""
     from scipy.optimize import nnls
 
     stays = np.diff(ends, prepend=0)
-    line = _progress(1 / stays, np.zeros(len(ends)), times)
+    line = _stage_probabilities(1 / stays, np.zeros(len(ends)), times)
     passed = np.cumsum(line[:, :0:-1], axis=1)[:, ::-1]
-    # Both tails count, since it is there that rare failures are decided.
-    scales = (_CHANCES * (1 - _CHANCES)) ** -0.6
+    scales = (_CHANCES * (1 - _CHANCES)) ** -_TAIL_EMPHASIS
     mean, square = quantiles.moments(distribution)
     moments = np.array([np.ones(len(ends)), ends / mean, (ends**2 + np.cumsum(stays**2)) / square])
-    emphasis = np.array([1e6, 1e3, 30])
-    matrix = np.vstack([passed * scales[:, None], moments * emphasis[:, None]])
+    matrix = np.vstack([passed * scales[:, None], moments * _MOMENT_WEIGHTS[:, None]])
     sizes = np.linalg.norm(matrix, axis=0)
-    weights, misfit = nnls(matrix / sizes, np.append(_CHANCES * scales, emphasis), maxiter=10_000)
+    weights, misfit = nnls(
+        matrix / sizes, np.append(_CHANCES * scales, _MOMENT_WEIGHTS), maxiter=10_000
+    )
     return float(misfit), weights / sizes / (weights / sizes).sum()
 
 
 @lru_cache(maxsize=256)
 def _fitted(distribution: Distribution, count: int) -> Stages:
-    """For a law whose scale is 1."""
+    """The best fit with up to `count` stages, for a distribution whose scale is 1."""
     times, options = (
         quantiles.quantiles(distribution, _CHANCES),
         list[tuple[float, Floats, Floats]](),
@@ -104,19 +117,19 @@ def is_exact(distribution: Distribution) -> bool:
 
 
 def stages_of(distribution: Distribution, count: int) -> Stages:
-    """The mean is always exact. An Erlang law has its own number of stages."""
+    """A fit with the exact mean and up to `count` stages. An Erlang keeps its own number."""
     if is_exact(distribution):
         return _erlang(int(distribution.values[0]), distribution.values[1])
     unit, scale = quantiles.standardised(distribution)
     mean, square = quantiles.moments(unit)
     if distribution.kind == FIXED or square / mean**2 - 1 < 1 / count:  # no narrower fit exists
         return _erlang(count, mean * scale)
-    found = _fitted(unit, count)
-    return Stages(found.onward / scale, found.ending / scale)
+    fit = _fitted(unit, count)
+    return Stages(fit.onward / scale, fit.ending / scale)
 
 
 def misfit(distribution: Distribution, count: int) -> float:
-    """The largest gap between the fit's distribution function and the law's."""
+    """The largest gap between the fitted and the true distribution function."""
     return 0 if is_exact(distribution) else _misfit(quantiles.standardised(distribution)[0], count)
 
 

@@ -1,4 +1,9 @@
-"""What the solvers of this package are given, and what they give."""
+"""The input and output of the solvers for time-dependent chains.
+
+A tally is a non-negative quantity that accumulates along a history, such as the time in a state,
+the number of failures or a reward. The solvers return expected tallies, and every measure is
+calculated from those.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +22,19 @@ from relgui.model.errors import ExpressionError
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
 
+# How many calendar segments `earliest` follows exactly. Stopping early only makes it cautious.
 _SEGMENTS_FOLLOWED = 12
+# The ages at which an ageing rate is evaluated, to see whether it tends to a limit.
 _GREAT_AGES = 10.0 ** np.arange(90, 300, 40)
 
 
 class NoAnswerError(Exception):
-    """One measure cannot be had, though others can. The message says why."""
+    """One measure cannot be calculated, though others can. The message says why."""
 
 
 @dataclass(frozen=True, eq=False)
 class Regime:
-    """The rates in one phase, and the tallies that they feed. No tally is ever negative."""
+    """The rates (m,) in one phase, and what each state and each jump adds to the tallies."""
 
     rates: Floats
     ageing: AgeingRates
@@ -40,17 +47,32 @@ class Regime:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """From each state: where the chain is afterwards, and what it has added to each tally."""
+    """The effect of a span of time or of an inspection, with one row for each starting point.
+
+        matrix   (rows, n)        the distribution afterwards
+        tallies  (rows, tallies)  the expected amount added to each tally
+
+    Both may have a leading axis, for a stack of steps.
+    """
 
     matrix: Floats
     tallies: Floats
 
     def then(self, other: Step) -> Step:
+        """This step followed by `other`, which must have one row for each state."""
         matrix = self.matrix @ other.matrix
-        # Else rounding would double each time that a step is squared.
+        # Without this, rounding errors would double each time that a step is squared.
         matrix /= matrix.sum(-1, keepdims=True)
         matrix[matrix < np.finfo(float).tiny] = 0
         return Step(matrix, self.tallies + self.matrix @ other.tallies)
+
+    def __getitem__(self, chosen: Ints | Mask) -> Step:
+        return Step(self.matrix[chosen], self.tallies[chosen])
+
+    def advance(self, rows: Mask, other: Step) -> None:
+        """Follows the chosen rows by `other`, in place."""
+        step = self[rows].then(other)
+        self.matrix[rows], self.tallies[rows] = step.matrix, step.tallies
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +104,13 @@ class System:
         return Rates(self.size, self.sources, self.targets, rates).only(moving)
 
     def earning(self, regime: Regime) -> Floats:
-        """How fast each state adds to each tally, where no rate ages."""
+        """How fast each state adds to each tally, with shape (n, tallies). No rate may age."""
         count = len(self.sources)
         flows = sparse.csr_array((regime.rates, (self.sources, range(count))), (self.size, count))
         return np.asarray((regime.per_time + flows @ regime.per_jump).toarray())
 
     def stopped_at(self, ends: Mask, kept_tallies: int) -> System:
-        """Nothing leaves these states, and they add only to the first few tallies."""
+        """The system in which `ends` are absorbing and add only to the first `kept_tallies`."""
         moving = ~ends[self.sources]
 
         def stopped(regime: Regime) -> Regime:
@@ -113,22 +135,22 @@ class System:
         return replace(self, regimes=list(map(stopped, self.regimes)), inspections=inspections)
 
     def in_old_age(self) -> System | None:
-        """With each ageing rate at its limit, if each has one."""
+        """The system with each ageing rate at its limit as t → ∞, or None if one has no limit."""
         regimes = []
         for regime in self.regimes:
             try:
                 rates = regime.rates_at(_GREAT_AGES)
             except ExpressionError:
                 return None
-            dies = (rates[1:] <= 1e-3 * rates[:-1]).all(0)
-            if not (dies | (np.abs(rates - rates[-1]) <= 1e-14 * rates[-1]).all(0)).all():
+            vanishes = (rates[1:] <= 1e-3 * rates[:-1]).all(0)
+            if not (vanishes | (np.abs(rates - rates[-1]) <= 1e-14 * rates[-1]).all(0)).all():
                 return None
-            regimes.append(replace(regime, rates=rates[-1] * ~dies, ageing=()))
+            regimes.append(replace(regime, rates=rates[-1] * ~vanishes, ageing=()))
         return replace(self, regimes=regimes)
 
     def earliest(self) -> Floats:
         """For each state, the time up to which its probability is exactly 0."""
-        found, present = np.where(self.start > 0, -1, np.inf), self.start > 0
+        times, present = np.where(self.start > 0, -1, np.inf), self.start > 0
         arrows = [regime.rates.copy() for regime in self.regimes]
         for rates, regime in zip(arrows, self.regimes, strict=True):
             for ageing, _ in regime.ageing:
@@ -136,10 +158,10 @@ class System:
         links = [self.links(rates) for rates in arrows]
         for segment in islice(self.calendar.segments(), _SEGMENTS_FOLLOWED):
             present = links[segment.phase].reachable_from(present)
-            found[present] = np.minimum(found[present], float(segment.begin))
+            times[present] = np.minimum(times[present], float(segment.begin))
             for step in self.inspections_after(segment):
                 present = present | (present @ step.matrix > 0)
-        # Whatever can still come is taken to be possible from there on.
+        # Any state that can be reached later is taken to be possible from the last segment on.
         before = np.zeros(self.size, bool)
         while (present != before).any():
             before = present
@@ -147,13 +169,17 @@ class System:
                 present = each.reachable_from(present)
             for step in self.inspections:
                 present = present | (present @ step.matrix > 0)
-        found[present] = np.minimum(found[present], float(segment.begin))
-        return found
+        times[present] = np.minimum(times[present], float(segment.begin))
+        return times
 
 
 @dataclass(frozen=True)
 class Life:
-    """Of a system that has been stopped at its down states. The tallies are those until then."""
+    """The first-failure figures of a system whose down states have been made absorbing.
+
+    `chance` and `escape` are the probabilities of failing and of never failing. `tallies` are the
+    expected totals until failure, and `mean` is the MTTF.
+    """
 
     chance: Estimates
     escape: Estimates
@@ -165,9 +191,9 @@ class Life:
 
 class Engine(Protocol):
     def at(self, times: Floats) -> tuple[Estimates, Estimates]:
-        """For each time: how fast each tally grows, and its total so far."""
+        """Each tally's rate of growth and its total so far, both of shape (times, tallies)."""
 
     def steady_state(self) -> Estimates:
-        """How fast each tally grows on average."""
+        """Each tally's rate of growth, averaged over a long time."""
 
     def life(self, down: Mask) -> Life: ...

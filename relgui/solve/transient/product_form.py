@@ -1,6 +1,11 @@
-"""Parts that run independently. Each state's probability is a product of one for each part.
+"""Solves a system of independent components without building its generator.
 
-The products are formed for two halves of the parts, so that the rest is a matrix product.
+A state's probability is the product of one probability for each component, and each component is
+solved as a small chain. The mean over [0, t] is not such a product, so it is integrated by
+Gauss–Legendre quadrature, on panels that double in length.
+
+The products are formed for two halves of the components, with about √n states each. A weighted sum
+over all n states is then a matrix product, which costs O(n) for each time or quadrature node.
 """
 
 import math
@@ -12,6 +17,7 @@ import numpy as np
 
 from relgui.model.arrays import Floats, Ints
 from relgui.runtime import progress
+from relgui.solve.accuracy import EPSILON
 from relgui.solve.estimates import Estimates
 from relgui.solve.rates import Rates
 from relgui.solve.steady_state import SteadyState
@@ -19,8 +25,9 @@ from relgui.solve.transient.dense import DenseTransient
 
 METHOD = "the product of independent components"
 
-_EPSILON = float(np.finfo(float).eps)
+# Limits the memory for the two halves, and the time between progress reports.
 _TIMES_AT_ONCE = 1024
+# With more panels than this, it pays to merge those in which nothing changes any more.
 _FEW_DOUBLINGS = 40
 
 
@@ -29,15 +36,15 @@ def _first_state(part: Rates) -> Floats:
 
 
 class ProductSteadyState(SteadyState):
-    """Each part starts in its first state, and has one closed class."""
+    """Each component must start in its first state, and have one closed class."""
 
     def __init__(self, parts: Sequence[Rates], places: Ints) -> None:
-        limits = [SteadyState(part, _first_state(part), np.float64) for part in parts]
-        fractions, powers = zip(*(np.frexp(each.probabilities) for each in limits), strict=True)
+        solved = [SteadyState(part, _first_state(part), np.float64) for part in parts]
+        fractions, powers = zip(*(np.frexp(each.probabilities) for each in solved), strict=True)
         self.weights = reduce(np.multiply.outer, fractions).ravel()[places]
         self.powers = reduce(np.add.outer, powers).ravel()[places]
         self.probabilities = np.ldexp(self.weights, self.powers)
-        self.support = reduce(np.logical_and.outer, [each.support for each in limits]).ravel()[
+        self.support = reduce(np.logical_and.outer, [each.support for each in solved]).ravel()[
             places
         ]
         self.chances, self.error, self.methods = np.ones(1), 0.0, {METHOD}
@@ -45,38 +52,43 @@ class ProductSteadyState(SteadyState):
 
 
 class ProductTransient:
-    """See `Evolution`. `places` says where each state lies in the grid of the parts' states."""
+    """A `Transient`. `places` (n,) is each state's position in the product of the components."""
 
     methods = (METHOD,)
 
     def __init__(self, parts: Sequence[Rates], places: Ints) -> None:
         self._places, self._sizes = places, [part.size for part in parts]
-        self._evolutions = [DenseTransient(part, _first_state(part), 0) for part in parts]
+        self._transients = [DenseTransient(part, _first_state(part), 0) for part in parts]
         logarithms = np.cumsum(np.log(self._sizes))
         self._half = 1 + int(np.abs(logarithms - logarithms[-1] / 2)[:-1].argmin())
-        self._pace = sum(float(part.dense(np.float64).sum(1).max()) for part in parts) or 1.0
+        self._total_rate = sum(float(part.dense(np.float64).sum(1).max()) for part in parts) or 1.0
         # Gauss–Legendre must follow the highest power of t, which is the number of steps to fail.
         order = 12 + int(math.sqrt(3 * (sum(self._sizes) - len(parts))))
         self._nodes, self._weights = np.polynomial.legendre.leggauss(order)
 
     def _halves(self, times: Floats) -> list[Floats]:
+        """The joint distribution of each half of the components, with one row for each time."""
+
         def joined(rows: Floats, more: Floats) -> Floats:
             return (rows[:, :, None] * more[:, None, :]).reshape(len(times), -1)
 
-        rows = [evolution.at(times)[0].raw for evolution in self._evolutions]
+        rows = [transient.at(times)[0].raw for transient in self._transients]
         return [reduce(joined, part) for part in (rows[: self._half], rows[self._half :])]
 
     def _settled_among(self, falling: Floats) -> int:
-        """How many of these times, from the latest on, find every part as it is at the latest."""
-        rows = np.hstack([evolution.at(falling)[0].raw for evolution in self._evolutions])
-        same = np.isclose(rows, rows[0], rtol=8 * _EPSILON, atol=1e-305).all(1)
+        """How many of these decreasing times have the same distributions as the first."""
+        rows = np.hstack([transient.at(falling)[0].raw for transient in self._transients])
+        same = np.isclose(rows, rows[0], rtol=8 * EPSILON, atol=1e-305).all(1)
         return int(np.logical_and.accumulate(same).sum())
 
     def _panels(self, times: Floats) -> tuple[Floats, Floats, Floats]:
-        """Panels that end at each time, and span no more than a doubling while anything changes:
-        their ends, and a row of nodes and of weights for each."""
+        """The ends of the quadrature panels, and a row of nodes and of weights for each panel.
+
+        A panel ends at each of the times. While the distribution still changes, a panel spans at
+        most a doubling of time.
+        """
         last = float(times.max())
-        doublings = max(0, math.ceil(math.log2(last) + math.log2(self._pace))) if last else 0
+        doublings = max(0, math.ceil(math.log2(last) + math.log2(self._total_rate))) if last else 0
         ladder = np.ldexp(last, -np.arange(doublings + 1))
         if doublings > _FEW_DOUBLINGS:
             ladder = ladder[self._settled_among(ladder) - 1 :]
@@ -86,7 +98,7 @@ class ProductTransient:
 
     def _estimates(self, values: Floats, times: Floats) -> Estimates:
         decayed = -np.log(np.clip(values, 1e-300, 1))
-        errors = values * _EPSILON * (20 * len(self._sizes) + 6 * decayed) + 1e-303
+        errors = values * EPSILON * (20 * len(self._sizes) + 6 * decayed) + 1e-303
         return Estimates(values, errors * (times > 0))
 
     def at(self, times: Floats) -> tuple[Estimates, Estimates]:

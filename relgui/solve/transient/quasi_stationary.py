@@ -1,6 +1,13 @@
-"""Later times, once the distribution over the states that can be left has a fixed shape.
+"""Extrapolates to later times from a quasi-stationary distribution.
 
-That shape then only decays, at the rate at which it feeds the absorbing states.
+A distribution v over the non-absorbing states is quasi-stationary if v·Q = −θ·v on those states.
+From then on its shape is fixed, and
+
+    p(t + s) = p(t)·exp(−θs)
+
+on those states, while the absorbing states gain what is lost. The decay rate θ is the flow into the
+absorbing states divided by the probability outside them, so it needs no subtraction. With no
+absorbing state, θ = 0 and v is the steady state. Each later time costs O(n).
 """
 
 import math
@@ -11,13 +18,14 @@ import numpy as np
 from relgui.model.arrays import Floats, Mask
 from relgui.solve.accuracy import SMALLEST
 from relgui.solve.sparse.sparse_rates import SparseRates
-from relgui.solve.transient.snapshots import DROPPED, Snapshots, seen, with_error
+from relgui.solve.transient.snapshots import DROPPED, Snapshots, probed, with_error
 
+# With less probability left than this, too many states may have underflowed to compare shapes.
 _LEAST_LEFT = 1e-150
 
 
 def change_of_shape(before: Floats, after: Floats, compared: Mask) -> float:
-    """The greatest relative change, with both scaled to sum to 1."""
+    """The greatest relative change in any compared state, with both vectors scaled to sum to 1."""
     before, after = before[compared], after[compared]
     if max(before.sum(), after.sum()) < DROPPED:
         return 0.0  # all has been absorbed
@@ -30,10 +38,10 @@ def change_of_shape(before: Floats, after: Floats, compared: Mask) -> float:
 
 @dataclass(frozen=True)
 class Steps:
-    """How a steady shape was reached: by so many steps, each of a random time with this rate.
+    """How the distribution was reached: by `count` steps, each of an exponential time.
 
-    A step of uniformisation multiplies a mode that decays at the rate θ by 1 − θ/rate, and a step
-    of the resolvent by 1/(1 + θ/rate).
+    A step of uniformisation multiplies a mode that decays at the rate θ by 1 − θ/rate. A step of
+    the resolvent multiplies it by 1/(1 + θ/rate).
     """
 
     count: int
@@ -42,12 +50,16 @@ class Steps:
 
 
 class QuasiStationary:
+    """The transient solution for all times from `begins` on. `decay` is the rate θ."""
+
     def __init__(
         self, rates: SparseRates, reached: Floats, spent: Floats, steps: Steps, error: float
     ) -> None:
-        """`spent` is the time in each state during the steps."""
+        """`reached` is the distribution after the steps, and `spent` is the mean time in each state
+        during them. Both have shape (n,). `error` is their relative error.
+        """
         moves = rates.exit_rates > 0
-        self.moving, self._resting, self._spent = reached * moves, reached * ~moves, spent
+        self.moving, self._absorbed, self._spent = reached * moves, reached * ~moves, spent
         self._arriving = rates.inflow(self.moving) * ~moves
         self.is_empty = bool(self.moving.sum() < DROPPED)
         self.decay = 0.0 if self.is_empty else float(self._arriving.sum() / self.moving.sum())
@@ -55,17 +67,21 @@ class QuasiStationary:
         sign = 1 if steps.is_resolvent else -1
         z = sign * self.decay / steps.rate
         series = sum((-z) ** k / (k + 2) for k in range(20)) if abs(z) < 0.1 else None
-        bend = series or (z - math.log1p(z)) / z**2
-        # The steps have done the work of this much time, which is less than they took by `_lag`.
-        self._lag = steps.count / steps.rate * z * bend
+        curvature = series or (z - math.log1p(z)) / z**2
+        # The steps decay the distribution as much as the fixed time `_age` would. Their mean
+        # duration is `_age` + `_lag`.
+        self._lag = steps.count / steps.rate * z * curvature
         self._age = steps.count / steps.rate * (math.log1p(z) / z if z else 1)
-        self._spread, self._rate = sign * steps.count * bend / steps.rate, steps.rate
+        self._spread, self._rate = sign * steps.count * curvature / steps.rate, steps.rate
+        # The formula holds once the time is safely past the steps. For uniformisation, this is
+        # where the Poisson weights of all the earlier steps have underflowed.
         margin = 2 * math.sqrt(steps.count) if steps.is_resolvent else 40 * steps.count**0.5 + 800
         self.begins = (steps.count + margin) / steps.rate
 
     def at(self, times: Floats, probes: Floats | None) -> Snapshots:
-        moving, resting, arriving, spent = (
-            seen(part, probes) for part in (self.moving, self._resting, self._arriving, self._spent)
+        moving, absorbed, arriving, spent = (
+            probed(part, probes)
+            for part in (self.moving, self._absorbed, self._arriving, self._spent)
         )
         times = times[:, None]
         span = times - self._age
@@ -74,9 +90,9 @@ class QuasiStationary:
         once = np.where(decay > 0, -np.expm1(-decay) / decay, 1)
         series = sum((-decay) ** k / math.factorial(k + 2) for k in range(18))
         twice = np.where(decay > 0.5, (1 - once) / decay, series)
-        at = moving * np.exp(-decay) + resting + arriving * (span * once)
+        at = moving * np.exp(-decay) + absorbed + arriving * (span * once)
         mean = spent / times + moving * (span / times * once)
-        mean += resting * ((span - self._lag) / times)
+        mean += absorbed * ((span - self._lag) / times)
         mean += arriving * (span / times * (span * twice) - self._spread / (self._rate * times))
         faded = np.minimum(decay, 1000) * (moving * np.exp(-decay) > 1e-3 * at)
         return Snapshots(with_error(at, self.error * (1 + faded)), with_error(mean, self.error))

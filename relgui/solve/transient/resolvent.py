@@ -1,8 +1,12 @@
-"""Times that are too long to step to, by steps of the resolvent R = σ(σ − Q)⁻¹.
+"""Transient probabilities at long times, from the resolvent R = σ(σI − Q)⁻¹.
 
-One such step takes a random time with the mean 1/σ, however stiff the chain is, and is solved with
-no subtraction. Often a few steps show that the shape is steady. If not, they are combined into a
-Chebyshev series, which does subtract, and whose terms show how much that has cost each state.
+v·R is the distribution after an exponential time with mean 1/σ, which is also one implicit Euler
+step. It takes one sparse linear solution with no subtraction, however stiff the chain is.
+
+Often a few steps reach a quasi-stationary distribution, which gives all later times. Otherwise
+exp(Qt) is summed as a Chebyshev series in R (see `chebyshev`). That series does subtract, so each
+state's error is estimated from the sizes of its terms. The cost is about USUAL_TERMS linear
+solutions with one matrix, and does not grow with t.
 """
 
 import math
@@ -13,64 +17,74 @@ import numpy as np
 
 from relgui.model.arrays import Floats, Mask
 from relgui.runtime import progress
-from relgui.solve.accuracy import elimination_error
+from relgui.solve.accuracy import EPSILON, elimination_error
 from relgui.solve.estimates import Estimates
-from relgui.solve.linear.block_triangular import BlockTriangularSolver, Parts
+from relgui.solve.linear.block_triangular import BlockOrder, BlockTriangularSolver
 from relgui.solve.transient import chebyshev
 from relgui.solve.transient.quasi_stationary import QuasiStationary, Steps, change_of_shape
-from relgui.solve.transient.snapshots import DROPPED, EPSILON, Snapshots, seen
+from relgui.solve.transient.snapshots import DROPPED, Snapshots, probed
 
+# The typical length of the series. The linear solver uses it to decide whether factorising pays.
 USUAL_TERMS = 70
+# Estimating the error takes several passes over the states, so it is done only this often.
 _CHECKED_EVERY = 6
+# The first terms say too little about the rest of the series to estimate the error.
+_FEWEST_TERMS = 20
+# The relative error that rounding adds in one step.
+_STEP_ERROR = 8 * EPSILON
 
 
 class _Polynomials:
-    """Tₘ(2R − 1) times a vector, for each m in turn, with the greatest size that any has had."""
+    """vector·Tₘ(2R − 1) for m = 0, 1, 2…, by the three-term Chebyshev recurrence."""
 
     def __init__(self, vector: Floats, probes: Floats | None) -> None:
         self.probes = probes
         self._before, self._vector, self._highest = vector, vector, np.abs(vector)
-        self._order, self._kept = 0, {0: self._seen()}
+        self._order, self._kept = 0, {0: self._probed()}
 
-    def _seen(self) -> tuple[Floats, Floats]:
-        return seen(self._vector, self.probes), seen(self._highest, self.probes)
+    def _probed(self) -> tuple[Floats, Floats]:
+        return probed(self._vector, self.probes), probed(self._highest, self.probes)
 
     def term(self, order: int, step: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-        """What probes have seen is kept, for other times. Whole vectors must be taken in order."""
+        """One term, and the greatest absolute value of any term up to it.
+
+        The probes' sums are kept for use at other times. Without probes, the terms must be asked
+        for in order.
+        """
         if order > self._order:
             shifted = 2 * step(self._vector) - self._vector
-            self._before, self._vector = (
-                self._vector,
-                2 * shifted - self._before if self._order else shifted,
-            )
+            following = 2 * shifted - self._before if self._order else shifted
+            self._before, self._vector = self._vector, following
             self._highest, self._order = np.maximum(self._highest, np.abs(self._vector)), order
             self._kept = {} if self.probes is None else self._kept
-            self._kept[order] = self._seen()
+            self._kept[order] = self._probed()
         return self._kept[order]
 
 
 class Resolvent:
-    def __init__(self, parts: Parts, start: Floats, rate: float) -> None:
-        self._parts, self._rates, self._start, self._rate = parts, parts.rates, start, rate
+    """`start` has shape (n,), and `rate` is σ."""
+
+    def __init__(self, blocks: BlockOrder, start: Floats, rate: float) -> None:
+        self._blocks, self._rates, self._start, self._rate = blocks, blocks.rates, start, rate
         self._solver: BlockTriangularSolver | None = None
-        self._error = 8 * EPSILON
+        self._error = _STEP_ERROR
         self._polynomials: _Polynomials | None = None
-        self._unsteady_at = 0.0
+        self._still_changing_at = 0.0
         # The last power of R that has been applied to the start, and what it gave.
         self._reached = 0, start
 
     def release(self) -> None:
-        """Frees the factors, which can be found again."""
+        """Frees the memory of the factors. The next step factorises again."""
         self._solver = None
 
     def step(self, vector: Floats) -> Floats:
         if self._solver is None:
             self._solver = BlockTriangularSolver(
-                self._parts, np.full(len(vector), self._rate), USUAL_TERMS
+                self._blocks, np.full(len(vector), self._rate), USUAL_TERMS
             )
-        found = self._solver.time_in_each(vector) * self._rate
-        self._error = max(self._error, self._solver.error + 8 * EPSILON)
-        return found
+        result = self._solver.time_in_each(vector) * self._rate
+        self._error = max(self._error, self._solver.error + _STEP_ERROR)
+        return result
 
     @cached_property
     def _path_error(self) -> float:
@@ -88,27 +102,30 @@ class Resolvent:
     def _third(self) -> Floats:
         return self.step(self._second)
 
-    def _gone(self, time: float) -> Mask:
-        """The states whose probability is surely negligible by then.
+    def _negligible_by(self, time: float) -> Mask:
+        """The states whose probability is certain to be negligible by this time.
 
-        Where a step shrinks a state, and all that lead to it, by the ratio r, they decay at least
-        at the rate σ(1/r − 1).
+        If one step shrinks a state, and every state that leads to it, by the ratio r, then they
+        decay at a rate of at least σ(1/r − 1).
         """
         head_start = np.log(self._start / self._third)[self._start > 0].clip(0, 1500).max()
         ratio = 1 / (1 + (head_start - math.log(DROPPED)) / (self._rate * time))
         return ~self._rates.reachable_from(self._third > ratio * self._second)
 
-    def steady_by(
+    def quasi_stationary_by(
         self, time: float, wanted_change: float, *, patient: bool = False
     ) -> QuasiStationary | None:
-        """Unless it is `patient`, it gives up once the shape is settling too slowly."""
-        if time <= self._unsteady_at:
+        """The quasi-stationary distribution (QSD), if the chain has reached it by this time.
+
+        Unless `patient`, the search ends as soon as the shape is converging too slowly.
+        """
+        if time <= self._still_changing_at:
             return None
         tau = self._rate * time
         most = int(tau - 2 * math.sqrt(tau))
         moves = self._rates.exit_rates > 0
-        gone = self._gone(time)
-        if not (compared := moves & ~gone).any():
+        faded = self._negligible_by(time)
+        if not (compared := moves & ~faded).any():
             return None
         vector, spent = self._third, self._first + self._second + self._third
         change = math.inf
@@ -119,54 +136,55 @@ class Resolvent:
             if patient and count % _CHECKED_EVERY:
                 continue
             earlier, change = change, change_of_shape(before, vector, compared)
-            if (gone := gone & (vector > 0)).any():
-                # They must have handed on all that they held.
-                handed = self._rates.inflow(vector * gone)[compared] / self._rate
-                shares = np.append(handed / vector[compared], vector[gone] / spent[gone])
+            if (faded := faded & (vector > 0)).any():
+                # The faded states must have passed on all their probability.
+                handed = self._rates.inflow(vector * faded)[compared] / self._rate
+                shares = np.append(handed / vector[compared], vector[faded] / spent[faded])
                 change = max(change, np.nanmax(shares))
             # A slow mode changes τ times as much by that time as it does in one step.
-            if change * tau <= wanted_change or change <= 8 * EPSILON:
+            if change * tau <= wanted_change or change <= _STEP_ERROR:
                 error = change * tau + count * self._error + self._path_error
                 steps = Steps(count, self._rate, is_resolvent=True)
                 reached = vector * (compared | ~moves)
-                steady = QuasiStationary(self._rates, reached, spent / self._rate, steps, error)
-                steady.begins = max(steady.begins, time if (moves & ~compared).any() else 0)
-                return steady
-            hope = change * min(change / earlier, 1) ** (most - count)
-            if not (patient or hope * tau < wanted_change or count == 4):
+                qsd = QuasiStationary(self._rates, reached, spent / self._rate, steps, error)
+                qsd.begins = max(qsd.begins, time if (moves & ~compared).any() else 0)
+                return qsd
+            predicted_change = change * min(change / earlier, 1) ** (most - count)
+            if not (patient or predicted_change * tau < wanted_change or count == 4):
                 break
-        self._unsteady_at = time
+        self._still_changing_at = time
         return None
 
     def at(self, times: Floats, probes: Floats | None, wanted: float) -> Snapshots:
-        """σ·t must lie within the range that `chebyshev` gives. `wanted` is a relative error."""
+        """Sums the series to the relative error `wanted`. σt must lie in `chebyshev`'s range."""
         series = self._polynomials
         if series is None or probes is None or series.probes is not probes:
             series = _Polynomials(self._first, probes)
         self._polynomials = self._polynomials if probes is None else series
         return self._summed(series, 1, times, wanted)
 
-    def after_waiting(self, time: float, probes: Floats | None, wanted: float) -> Snapshots:
-        """Goes on from where the search for a steady shape ended, and gives no mean.
+    def after_short_steps(self, time: float, probes: Floats | None, wanted: float) -> Snapshots:
+        """Steps nearly to the time, and only then sums the series. The mean is not found.
 
-        The series is exact only beside the vector that it starts from. That one has done nearly
-        all its decaying, so a probability that has decayed keeps its digits.
+        The error of the series is relative to the vector that it starts from. After the steps, that
+        vector has done nearly all its decaying, so a decayed probability keeps its digits. The
+        steps continue from where `quasi_stationary_by` stopped.
         """
         power, vector = self._reached if self._reached[0] else (1, self._first)
         last = round(self._rate * time)
         for done in range(power, last):
             with progress.as_part("Stepping through time", done / last):
                 power, vector = done + 1, self.step(vector)
-        found = self._summed(_Polynomials(vector, probes), power, np.array([time]), wanted)
-        found.mean.errors.fill(np.inf)
-        return found
+        result = self._summed(_Polynomials(vector, probes), power, np.array([time]), wanted)
+        result.mean.errors.fill(np.inf)
+        return result
 
     def _summed(self, series: _Polynomials, power: int, times: Floats, wanted: float) -> Snapshots:
         probes = series.probes
         weights, exact_to = chebyshev.coefficients(times * self._rate, power)
         orders = np.arange(chebyshev.TERMS)
         # An error in one step grows through the recurrence with the square of the order.
-        harms = np.abs(weights) * (2 + orders**2 / 2) + exact_to / 4
+        amplification = np.abs(weights) * (2 + orders**2 / 2) + exact_to / 4
         tails = np.cumsum(np.abs(weights)[:, ::-1], axis=1)[:, ::-1]
         best = Snapshots.blank(len(times), len(self._start) if probes is None else len(probes))
         total, rounding = np.zeros((2, len(weights), best.at.raw.shape[1]))
@@ -175,10 +193,10 @@ class Resolvent:
             with progress.as_part("Summing the series", min(order / USUAL_TERMS, 0.95)):
                 term, highest = series.term(order, self.step)
             total += weights[:, order, None] * term
-            rounding += harms[:, order, None] * highest
+            rounding += amplification[:, order, None] * highest
             if order % _CHECKED_EVERY:
                 continue
-            if earlier is not None and order > 20:
+            if earlier is not None and order > _FEWEST_TERMS:
                 # The terms are taken to go on growing as they just have, for twice as long.
                 growth = np.fmin((highest + DROPPED) / (earlier + DROPPED), 1e20) ** 2
                 rest, noise = tails[:, order + 1, None] * highest * growth, rounding * self._error
@@ -189,7 +207,7 @@ class Resolvent:
                 if not (rest > np.maximum(wanted * total, noise / 4) + DROPPED).any():
                     break
             earlier = highest
-        gone = self._gone(float(times.min()))
-        empty = gone if probes is None else ~(probes[:, ~gone] > 0).any(1)
+        negligible = self._negligible_by(float(times.min()))
+        empty = negligible if probes is None else ~(probes[:, ~negligible] > 0).any(1)
         best.at.raw[:, empty], best.at.errors[:, empty] = 0, DROPPED
         return best

@@ -1,19 +1,23 @@
-"""What the methods for a large chain give at some times, and what they keep of each vector."""
+"""The results that the transient methods for large chains share.
 
-from dataclasses import dataclass
+A curve needs only a few weighted sums of the probabilities, such as the unavailability. A probe is
+the row of non-negative weights for one such sum. `probes` has shape (sums, n), or is None if every
+state's probability is wanted.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from relgui.model.arrays import Floats
+from relgui.solve.accuracy import EPSILON
 from relgui.solve.estimates import Estimates
 
-EPSILON = float(np.finfo(float).eps)
 # The error of a value that has been dropped as negligible.
 DROPPED = 1e-303
 
 
-@dataclass(frozen=True, eq=False)
-class Snapshots:
+class Snapshots(NamedTuple):
     """One row for each time, and one column for each state or probe."""
 
     at: Estimates
@@ -21,21 +25,20 @@ class Snapshots:
 
     @classmethod
     def blank(cls, times: int, columns: int) -> "Snapshots":
-        """With nothing known yet."""
+        """Snapshots whose errors are all infinite, so that any result improves on them."""
         shape = (times, columns)
         return cls(*(Estimates(np.zeros(shape), np.full(shape, np.inf)) for _ in range(2)))
 
     def improve(self, rows: slice | list[int], other: "Snapshots") -> None:
-        """Takes each value of the other that has the smaller error."""
-        for own, new in ((self.at, other.at), (self.mean, other.mean)):
-            better = new.errors < own.errors[rows]
-            own.raw[rows] = np.where(better, new.raw, own.raw[rows])
-            own.errors[rows] = np.where(better, new.errors, own.errors[rows])
+        """Replaces each value in these rows for which `other` has a smaller error."""
+        for current, new in zip(self, other, strict=True):
+            better = new.errors < current.errors[rows]
+            current.raw[rows] = np.where(better, new.raw, current.raw[rows])
+            current.errors[rows] = np.where(better, new.errors, current.errors[rows])
 
 
-def seen(values: Floats, probes: Floats | None) -> Floats:
-    """A curve needs only a few weighted sums of each vector. `probes` has a row of weights for
-    each, none negative. With None, the whole vector is wanted."""
+def probed(values: Floats, probes: Floats | None) -> Floats:
+    """The probes' weighted sums of a vector, or the vector itself if there are no probes."""
     if probes is None:
         return values
     # Summed in pairs, where a dot product would lose the many tiny terms.
@@ -43,6 +46,9 @@ def seen(values: Floats, probes: Floats | None) -> Floats:
 
 
 def with_error(values: Floats, relative: Floats | float) -> Estimates:
-    """A probability that has decayed to exp(-x) magnifies a change in a rate x times."""
+    """Adds rounding to a method's relative error.
+
+    A probability that has decayed to exp(−x) magnifies a relative change in a rate x times.
+    """
     decayed = -np.log(np.clip(values, DROPPED, 1))
     return Estimates(values, values * (relative + EPSILON * (20 + 3 * decayed)) + DROPPED)

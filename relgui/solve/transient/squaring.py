@@ -1,9 +1,12 @@
-"""State probabilities at any time, by repeated squaring with no subtraction.
+"""The matrix exponential P(t) = exp(Qt), by scaling and squaring without subtraction.
 
-The generator is shifted to be non-negative, and its Taylor series is summed over a small step h
-until every entry has converged. Squaring gives P(h·2ᵏ), with rows renormalised so that rounding
-cannot double at each level. A time is the sum of such steps, by its binary digits, and a remainder
-below h. The cost grows with log t, and a whole curve shares the same powers.
+For a shift q above every exit rate, Q + qI is non-negative, and P(h) is proportional to exp((Q +
+qI)·h). That Taylor series is summed for a small step h until every entry has converged. Squaring
+gives P(h·2ᵏ). The rows are rescaled to sum to 1 each time, since rounding errors would otherwise
+double at each level.
+
+A time is split by its binary digits into such steps and a remainder below h. The powers cost
+O(n³·log(qt)), however stiff the chain is. All times share them, and each time adds O(n²·log(qt)).
 """
 
 import math
@@ -13,16 +16,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from relgui.model.arrays import Floats, Precision
-from relgui.runtime import progress
+from relgui.runtime import memory, progress
 from relgui.solve.rates import Rates
 
-_KEPT_BYTES = 200_000_000
+# From this size, the Taylor series is quicker with a sparse matrix.
 _SPARSE_FROM = 200
+# The shift as a multiple of the largest exit rate. Each diagonal entry, shift − exit rate, is then
+# at least a third of the shift, so this one subtraction loses no digit.
+_SHIFT_FACTOR = 1.5
+# Testing for convergence costs about as much as a term of the series.
+_TERMS_PER_TEST = 4
+# A safeguard only: with shift·step ≤ 1/2, the terms underflow long before this order.
+_MOST_TERMS = 10_000
+# Above this survival probability, a conditional distribution can be found by plain division.
+_LEAST_SURVIVAL = 1e-20
 
 
 @dataclass(frozen=True)
 class Distributions:
-    """One row for each time."""
+    """`at` and `mean` have shape (times, n), and `steps` has shape (times,)."""
 
     at: Floats
     mean: Floats  # averaged over [0, t]
@@ -31,12 +43,16 @@ class Distributions:
 
 @dataclass(frozen=True)
 class _Level:
+    """P(h·2ᵏ) for one k."""
+
     matrix: Floats
     mean: Floats  # the start distribution, averaged over this level's span
     settled: bool = False  # squaring no longer changes the matrix
 
 
 class Squaring:
+    """`start` is one distribution (n,), or the identity matrix if `onward` will be used."""
+
     def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
         self._start = start.astype(precision)
         self._precision = precision
@@ -44,8 +60,7 @@ class Squaring:
         self._tiny = np.finfo(precision).tiny
         shifted = rates.dense(precision)
         exits = shifted.sum(1)
-        # Well above every exit rate, so that the one difference, on the diagonal, loses nothing.
-        shift = 1.5 * exits.real.max() or 1.0
+        shift = _SHIFT_FACTOR * exits.real.max() or 1.0
         self._step = math.ldexp(1, -math.ceil(math.log2(shift)) - 1)
         np.fill_diagonal(shifted, shift - exits)
         self._shift, self._shifted = shift * self._step, shifted * self._step
@@ -54,16 +69,13 @@ class Squaring:
 
             self._shifted = sparse.csr_array(self._shifted)
         self._kept: list[_Level] = []
-        self._most_kept = max(1, _KEPT_BYTES // shifted.nbytes)
+        self._most_kept = max(1, memory.CACHE_BYTES // shifted.nbytes)
 
     def at(self, times: Floats) -> Distributions:
-        return self._from(np.tile(self._start, (len(times), 1)), times)
+        return self.onward(np.tile(self._start, (len(times), 1)), times)
 
-    def onward(self, rows: Floats, times: Floats) -> Distributions:
-        """Each time from its own row. The start must have been given as the identity matrix."""
-        return self._from(rows, times)
-
-    def _from(self, starts: Floats, times: Floats) -> Distributions:
+    def onward(self, starts: Floats, times: Floats) -> Distributions:
+        """Advances each row of `starts` (times, n) by its own time."""
         remainders = np.fmod(times, self._step)
         pending = times - remainders
         at, mean = self._series(starts, remainders / self._step)
@@ -85,21 +97,24 @@ class Squaring:
         return Distributions(_normalised(at), _normalised(mean), steps)
 
     def shape_without_last(self, time: float) -> Floats:
-        """The distribution over all but the last state, given that the chain is not in that one.
+        """The distribution at a time, given that the chain is not in its absorbing last state.
 
-        For when the last state is absorbing and the rest has fallen below the range of a float.
+        This gives the hazard rate even when the reliability is too small for a float.
         """
         span, squarings = time, 0
-        while not self.at(np.array([span])).at[0, :-1].sum() > 1e-20 * self._start[:-1].sum():
+        while (
+            not self.at(np.array([span])).at[0, :-1].sum()
+            > _LEAST_SURVIVAL * self._start[:-1].sum()
+        ):
             span, squarings = span / 2**8, squarings + 8
         matrix = self._matrix_at(span)
-        # While little has leaked away, only the full rows know how much.
-        while squarings and matrix.diagonal()[:-1].max() > 1e-20:
+        # While little has been absorbed, the last column is needed to normalise the rows.
+        while squarings and matrix.diagonal()[:-1].max() > _LEAST_SURVIVAL:
             progress.report("Finding the hazard", 0)
             matrix, squarings = _normalised(matrix @ matrix), squarings - 1
         matrix, scale = matrix[:-1, :-1], np.zeros(len(matrix) - 1, int)
         for done in range(squarings):
-            # Along a line of like stages the far corner outgrows the diagonal, by a power of t.
+            # In a line of equal stages, the far corner outgrows the diagonal by a power of t.
             # A change of scale for each state, in powers of two, keeps them all in range.
             matrix = matrix / matrix.diagonal().max()
             for _ in range(len(matrix)):
@@ -126,15 +141,15 @@ class Squaring:
         return matrix
 
     def _small_step(self, share: float) -> Floats:
-        """P over a share of the step, with no average, which would double the cost."""
+        """P(share·h) alone. Finding its mean too would double the cost."""
         term = np.eye(len(self._start), dtype=self._precision)
         total = term.copy()
-        for order in range(1, 10_000):
+        for order in range(1, _MOST_TERMS):
             progress.report("Starting the series", min(order / 30, 1))
             term = term @ self._shifted
             term *= self._precision(share) / order
             total += term
-            if order % 4 == 0 and self._negligible(term, total):
+            if order % _TERMS_PER_TEST == 0 and _negligible(term, total):
                 break
         return _normalised(total)
 
@@ -164,36 +179,66 @@ class Squaring:
                 np.abs(matrix[rows] - level.matrix[rows])
                 <= 16 * self._epsilon * np.abs(matrix[rows])
             ).all()
-            for rows in (slice(1), slice(1, None))  # the first row mostly tells
+            for rows in (slice(1), slice(1, None))  # the first row usually decides
         )
         settled &= not np.iscomplexobj(matrix)  # a derivative settles later than its value
         return _Level(matrix, mean, bool(settled))
 
     def _series(self, rows: Floats, shares: Floats) -> tuple[Floats, Floats]:
-        """rows·P(s), and its average over [0, s], where s is each row's share of the step.
-
-        The average is the top right block of exp([[Q, I], [0, 0]]·s), shifted in the same way.
-        """
         scale = shares.astype(self._precision)[:, None]
-        term, mean_term = rows, rows
-        total, mean = rows.copy(), rows.copy()
-        for order in range(1, 10_000):
-            term = (term @ self._shifted) * (scale / order)
-            mean_term = (mean_term * (self._shift * scale) + term) / (order + 1)
-            total += term
-            mean += mean_term
-            if (
-                order % 4 == 0
-                and self._negligible(term, total)
-                and self._negligible(mean_term, mean)
-            ):
-                break
-        return _normalised(total), _normalised(mean)
+        return _taylor_series(rows, self._shifted, self._shift, scale)
 
-    def _negligible(self, term: Floats, total: Floats) -> bool:
-        return bool((np.abs(term) <= np.abs(total) * (self._epsilon / 8) + self._tiny).all())
+
+def transition_matrices(rates: Floats, time: float) -> tuple[Floats, Floats]:
+    """exp(Qt) and its integral over [0, t], for a stack of k chains at one time.
+
+    `rates` holds the matrices A. It has shape (k, n, n), and so do both results.
+    """
+    exits, identity = rates.sum(-1)[:, None], np.eye(rates.shape[-1])
+    shift = _SHIFT_FACTOR * exits.max(-1, keepdims=True)
+    # With shift·step < 1/8, the shorter series saves more than the extra squarings cost.
+    squarings = max(0, math.frexp(shift.max() * time)[1] + 3)
+    step = math.ldexp(time, -squarings)
+    shifted = (rates + identity * (shift - exits)) * step
+    matrix, summed = _taylor_series(
+        np.broadcast_to(identity, rates.shape), shifted, shift * step, 1
+    )
+    # `summed` is the sum of the means over all the steps so far.
+    for _ in range(squarings):
+        matrix, summed = _normalised(matrix @ matrix), summed + summed @ matrix
+    return matrix, summed * step
+
+
+def _taylor_series(
+    rows: Floats, shifted: Floats, shift: Floats | float, scale: Floats | float
+) -> tuple[Floats, Floats]:
+    """rows·P(s) and its mean over [0, s], for s = scale·h. `shifted` is (Q + qI)·h, `shift` q·h.
+
+    The mean is the top right block of exp([[Q, I], [0, 0]]·s), shifted in the same way.
+    """
+    term, mean_term = rows, rows.copy()
+    total, mean, shift = rows.copy(), rows.copy(), shift * scale
+    for order in range(1, _MOST_TERMS):
+        term = term @ shifted
+        term *= scale / order
+        mean_term *= shift
+        mean_term += term
+        mean_term /= order + 1
+        total += term
+        mean += mean_term
+        # Testing the first row alone is cheap, and usually shows that more terms are needed.
+        is_due = order % _TERMS_PER_TEST == 0 and _negligible(term[:1], total[:1])
+        if is_due and _negligible(term, total) and _negligible(mean_term, mean):
+            break
+    return _normalised(total), _normalised(mean)
+
+
+def _negligible(term: Floats, total: Floats) -> bool:
+    floats = np.finfo(total.dtype)
+    return bool((np.abs(term) <= np.abs(total) * (floats.eps / 8) + floats.tiny).all())
 
 
 def _normalised(rows: Floats) -> Floats:
-    rows /= rows.sum(-1, keepdims=True)
+    # For a stack of small matrices, a product is much quicker than a sum along the rows.
+    rows /= rows.sum(-1, keepdims=True) if rows.ndim < 3 else rows @ np.ones((rows.shape[-1], 1))
     return rows

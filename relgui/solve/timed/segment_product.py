@@ -1,7 +1,8 @@
-"""A long run of segments as few steps.
+"""The product of the transition matrices of many calendar segments.
 
-Neighbours are paired, then pairs of pairs, and so on. A calendar has few kinds of segment, in a
-nearly repeating order, so most such blocks are alike and are multiplied out only once.
+Neighbouring segments are paired, then pairs of pairs, and so on. A calendar has few kinds of
+segment in a nearly repeating order, so most blocks are equal and are multiplied only once. Each
+different block costs O(n³). Any prefix of s segments is then a product of log₂ s blocks.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,14 +11,13 @@ import numpy as np
 
 from relgui.model.arrays import Ints
 from relgui.model.compiled.calendar import Segment
-from relgui.runtime import progress
+from relgui.runtime import memory, progress
 from relgui.solve.timed.system import Step
 
-KEPT_BYTES = 200_000_000
 _STAGE = "Stepping through the dates"
 
 
-class Stretch:
+class SegmentProduct:
     def __init__(self, segments: Sequence[Segment], step_of: Callable[[Segment], Step]) -> None:
         self.segments, self._step_of = segments, step_of
         known: dict[object, int] = {}
@@ -43,20 +43,18 @@ class Stretch:
         else:
             with progress.as_part(_STAGE, share):
                 step = self._step_of(self.segments[number])
-        if len(self._kept) * (step.matrix.nbytes + step.tallies.nbytes) < KEPT_BYTES:
+        if len(self._kept) * (step.matrix.nbytes + step.tallies.nbytes) < memory.CACHE_BYTES:
             self._kept[key] = step
         return step
 
     def partly(self, begun: Step, counts: Ints) -> Step:
-        """Takes each row through the first so many segments."""
-        rows, totals = begun.matrix.copy(), begun.tallies.copy()
+        """Advances row i of `begun` through the first `counts[i]` segments."""
+        reached = Step(begun.matrix.copy(), begun.tallies.copy())
         for level in reversed(range(len(self._kinds))):
             blocks = counts >> level
             for after in np.unique(blocks[blocks % 2 == 1]).tolist():
-                chosen = blocks == after
-                step = Step(rows[chosen], totals[chosen]).then(self._block(level, after - 1))
-                rows[chosen], totals[chosen] = step.matrix, step.tallies
-        return Step(rows, totals)
+                reached.advance(blocks == after, self._block(level, after - 1))
+        return reached
 
     def wholly(self, begun: Step) -> Step:
         return self.partly(begun, np.full(len(begun.matrix), len(self.segments)))
