@@ -40,6 +40,11 @@ def quoted(text: str, longest: int = 60) -> str:
     return f"“{shown}…”" if len(text) > longest else f"“{shown}”"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 state" or "1,200 states"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def listed(names: Iterable[str], most: int = 5) -> str:
     """`a, b and c`, or `a, b, c and 7 more`."""
     items = list(names)

@@ -54,7 +54,7 @@ def time_text(model: Model, text: str) -> str:
 @dataclass(frozen=True)
 class Query:
     expression: str
-    time: str | None = None  # None is the long run
+    time: str | None = None  # None is the steady state
     is_own: bool = False  # the model has taken the name of a built-in measure for itself
 
     @classmethod
@@ -104,7 +104,8 @@ class Query:
         return self.expression == PFH and _is_safety_figure(PFH, model)
 
     def over_the_mission(self, model: Model) -> Query:
-        """A safety function's figures have no long run, and Results takes them over the mission."""
+        """A safety function's figures have no steady state, and Results takes them over the
+        mission."""
         is_mean = self.is_pfd(model) or self.is_pfh(model)
         return Query(self.expression, MISSION) if is_mean and self.time is None else self
 
@@ -113,20 +114,20 @@ class Query:
 
     def label(self, model: Model) -> str:
         if self.time is None:
-            return self.name + ", steady state" * (self.expression in AT_A_TIME)
+            return f"{self.name}, steady state" if self.expression in AT_A_TIME else self.name
         time = time_as_typed(time_text(model, self.time), model.time_unit)
         is_mean = self.is_pfd(model) or self.is_pfh(model)
         return f"{self.name_in(model)} {'over' if is_mean else 'at'} {time}"
 
     def unit(self, model: Model) -> str:
         if not self.built_in:
-            return "/h" * self.is_pfh(model)
+            return "/h" if self.is_pfh(model) else ""
         quantity, unit = self.built_in.quantity, model.time_unit
         return quantity.unit(units.plural(unit) if quantity is Quantity.TIME else unit)
 
     def axis(self, model: Model, *, timeless: bool = False) -> str:
-        unit = self.unit(model)
-        return (self.name if timeless else self.label(model)) + f" ({unit})" * bool(unit)
+        name, unit = self.name if timeless else self.label(model), self.unit(model)
+        return f"{name} ({unit})" if unit else name
 
     def when(self, model: Model) -> float | None:
         return None if self.time is None else time_of(model, time_text(model, self.time))

@@ -15,14 +15,14 @@ import numpy as np
 
 from relgui.analysis.measures.expressions import MeasureExpression, basic_complement, estimates_of
 from relgui.analysis.sensitivity.slopes import NoSlope, Slope, differ, last_kink, mean_of
-from relgui.analysis.solutions.chain_solution import with_states
-from relgui.analysis.solutions.choose import solve_chain
-from relgui.analysis.solutions.protocol import TransientView, View
+from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.choose import solution_of, solve_chain
+from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.model import limits
 from relgui.model.arrays import Floats, Mask
-from relgui.model.compiled.calendar import Calendar
-from relgui.model.compiled.chain import Chain, bind, bind_leniently
+from relgui.model.compiled.chain import bind
 from relgui.model.errors import ModelError
+from relgui.model.model import Model
 from relgui.solve.estimates import Estimates
 
 # Relative to the parameter. It balances the error of order step⁴ that is left after extrapolation
@@ -42,19 +42,31 @@ class _OutOfStepError(Exception):
     """The calendar no longer has the same cycle."""
 
 
-def moves_dates(chain: Chain, name: str, value: Fraction) -> bool:
+def _solution_with(solution: Solution, model: Model | None, name: str, value: Fraction) -> Solution:
+    """With one parameter changed. A chain keeps its states; any other solution needs its model."""
+    if model and not isinstance(solution, ChainSolution):
+        return solution_of(model.with_values({name: str(value)}))
+    chain = with_states(solution, "Sensitivity").chain
+    return solve_chain(bind(chain.blueprint, chain.scope.with_value(name, value)))
+
+
+def moves_dates(solution: Solution, model: Model | None, name: str, value: Fraction) -> bool:
     """Whether giving the parameter this value moves an inspection or a change of phase."""
-    moved, _ = bind_leniently(chain.blueprint, chain.scope.with_value(name, value))
-    return moved.calendar not in (chain.calendar, Calendar())
+    try:
+        moved = _solution_with(solution, model, name, value)
+    except ModelError:
+        return False
+    return moved.time_axis.calendar != solution.time_axis.calendar
 
 
 class FiniteDifferences:
     """The derivatives of one measure, in the steady state or at the times of a transient view."""
 
-    def __init__(self, view: View, expression: str, time: str | None = None) -> None:
+    def __init__(
+        self, view: View, expression: str, time: str | None = None, model: Model | None = None
+    ) -> None:
         """`time` is the expression for the view's last time, which may depend on a parameter."""
-        self._view, self._time = view, time
-        self._chain = with_states(view.solution, "Sensitivity").chain
+        self._view, self._time, self._model = view, time, model
         self.value = estimates_of(expression, view)
         self._expression, self._unmoved, self._sign = expression, self.value, 1
         # For a probability near 1, only the complement keeps the digits of the change.
@@ -64,10 +76,8 @@ class FiniteDifferences:
 
     def _at(self, name: str, value: Fraction) -> Floats:
         """The measure, solved again with one parameter changed."""
-        chain, view = self._chain, self._view
-        scope = chain.scope.with_value(name, value)
-        solution = solve_chain(bind(chain.blueprint, scope))
-        measure = MeasureExpression(solution, self._expression)
+        view, solution = self._view, _solution_with(self._view.solution, self._model, name, value)
+        measure, scope = MeasureExpression(solution, self._expression), solution.definitions.scope
         if not isinstance(view, TransientView):
             dates = [
                 each.time_axis.calendar.dates_in_first_turn for each in (view.solution, solution)
@@ -79,14 +89,14 @@ class FiniteDifferences:
         return measure.at(solution.at(view.times * stretch)).values
 
     def by_parameter(self, name: str) -> Slope:
-        value, unmoved = self._chain.scope.parameter(name), self._unmoved
+        value, unmoved = self._view.solution.definitions.scope.parameter(name), self._unmoved
         step = (abs(value) or _SCALE_AT_ZERO) * _STEP
         # The steady state of independent calendars is an average over their offset. The error of
         # that average changes whenever a date moves, so it does not cancel in a difference.
         is_noisy = (
             not isinstance(self._view, TransientView)
             and not self._view.solution.time_axis.calendar.lines_up
-            and moves_dates(self._chain, name, value + step)
+            and moves_dates(self._view.solution, self._model, name, value + step)
         )
         if is_noisy:
             step *= _WIDENING

@@ -21,10 +21,6 @@ from relgui.model.packing import model_of, packed_if_large, unpacked
 from relgui.model.records import Kind, Parameter, State
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @dataclass(frozen=True)
 class Arrows:
     """The transitions that a list or a matrix gives, and the names of the states they join."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from relgui.formats.tables.cells.numbers import counts_up, is_missing
 from relgui.formats.tables.cells.sheet import MOST_LISTED, Row, Sheet, letters, spans
-from relgui.formats.tables.draft import Draft, counted
+from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.headings.units import mentions_unit, unit_in_title
-from relgui.model.errors import listed, quoted
+from relgui.model.errors import counted, listed, quoted
 
 # This many rows get a sentence each. The rest are named by their numbers.
 _MOST_QUOTED = 5

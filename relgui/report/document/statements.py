@@ -6,6 +6,7 @@ from relgui.analysis.solutions.protocol import PHASE_TYPE, TRUNCATION
 from relgui.analysis.wording.times import time_as_typed
 from relgui.bundled import VERSION
 from relgui.model import units
+from relgui.model.errors import counted
 from relgui.report.document.inputs import assignments
 from relgui.report.document.report_data import ReportData
 from relgui.report.numbers import plain
@@ -16,10 +17,6 @@ PROGRAM = f"relgui {VERSION}"
 def title(report: ReportData) -> str:
     request = report.request
     return request.model.title.strip() or request.file_name.rpartition(".")[0] or "Untitled model"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def facts(report: ReportData) -> list[tuple[str, str]]:

@@ -13,9 +13,10 @@ from relgui.analysis.sensitivity.derivatives import ExactDerivatives, supports_c
 from relgui.analysis.sensitivity.differences import FiniteDifferences
 from relgui.analysis.sensitivity.importance import importance
 from relgui.analysis.sensitivity.slopes import Slope
-from relgui.analysis.solutions.chain_solution import ChainSolution, with_states
+from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.choose import solution_of
 from relgui.analysis.solutions.protocol import Ability, Solution
+from relgui.analysis.solutions.truncated import TruncatedSolution
 from relgui.analysis.solutions.truncation_bounds import error_of_slope
 from relgui.model.errors import ExpressionError, listed
 from relgui.model.model import Model
@@ -62,11 +63,11 @@ class _Slopes:
     """The derivatives and elasticities of a measure. Each array has a row for each parameter,
     the most important first, and a column for each time."""
 
-    def __init__(self, model: Model, query: Query, solution: ChainSolution, kind: str) -> None:
+    def __init__(self, model: Model, query: Query, solution: Solution, kind: str) -> None:
         """`kind` says which kind of slope is plotted and ranks the parameters."""
         self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
-        self._chain, self._method = solution.chain, self._derivatives(solution)
+        self._solution, self._method = solution, self._derivatives(solution)
         counts = count_parameters(model)
         values = {
             name: value for name, value in _parameter_values(model).items() if name not in counts
@@ -75,7 +76,7 @@ class _Slopes:
         for name in values:
             with progress.as_part("Differentiating", len(self._slopes) / len(values)):
                 self._slopes[name] = self._by_parameter(name)
-            if solution.chain.blueprint.from_template.truncation:
+            if isinstance(solution, TruncatedSolution):
                 bound = error_of_slope(solution.chain, self._method.value.errors, values[name])
                 self._slopes[name] = self._slopes[name].with_error(bound)
         rows = [slope.values for slope in self._slopes.values()]
@@ -92,10 +93,10 @@ class _Slopes:
     def _derivatives(self, solution: Solution) -> ExactDerivatives | FiniteDifferences:
         model, query = self._model, self._query
         view = query.view(model, solution) if self.times is None else solution.at(self.times)
-        method = (
-            ExactDerivatives if supports_complex_step(view, query.expression) else FiniteDifferences
-        )
-        return method(view, query.expression, query.time and time_text(model, query.time))
+        time = query.time and time_text(model, query.time)
+        if supports_complex_step(view, query.expression):
+            return ExactDerivatives(view, query.expression, time)
+        return FiniteDifferences(view, query.expression, time, model)
 
     def _by_parameter(self, name: str) -> Slope:
         moved = _moved_off_bound(self._model, name) if self._model.is_generated else None
@@ -118,7 +119,9 @@ class _Slopes:
             name: {ELASTICITY: parameter_value * relative, DERIVATIVE: 1, RELATIVE: relative}[kind]
             for name, parameter_value in self.values.items()
         }
-        wider = wider_elasticities(self._model, self._chain, self._query, self._by_name(ELASTICITY))
+        wider = wider_elasticities(
+            self._model, self._solution, self._query, self._by_name(ELASTICITY)
+        )
         return [
             *headline(self._by_name(kind), kind, measure, {*kinks, *wider}),
             *about_local_slopes(wider),
@@ -179,7 +182,7 @@ class _Slopes:
 
 def run(request: StudyRequest) -> Findings:
     model, query = request.model, request.query()
-    solution = with_states(request.solution, "Sensitivity")
+    solution = request.solution
     with request.at_field("measure"):
         figure = figure_of(query, model, solution)
     slopes = _Slopes(model, query, solution, request.values["show"])
@@ -188,7 +191,10 @@ def run(request: StudyRequest) -> Findings:
     if counts := _counts(model):
         table, data["one_more"] = _one_more(model, query, figure.estimate, counts)
         tables.append(table)
-    if solution.chain.blueprint.from_template.failed_units and request.values["components"]:
+    has_units = (
+        isinstance(solution, ChainSolution) and solution.chain.blueprint.from_template.failed_units
+    )
+    if has_units and request.values["components"]:
         table, data["components"] = importance(model, solution, query)
         tables.append(table)
     notes, weights = caveats(solution) + pfd_warnings(query, model, solution) + slopes.notes(), None

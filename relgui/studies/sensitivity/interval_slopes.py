@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from relgui.analysis.measures.query import Query
 from relgui.analysis.sensitivity.differences import moves_dates
-from relgui.model.compiled.chain import Chain
+from relgui.analysis.solutions.protocol import Solution
 from relgui.model.model import Model
 from relgui.solve.estimates import Estimate
 from relgui.studies.common.points import PointSolver
@@ -19,17 +19,17 @@ _MISLEADING_GAP = 0.3  # as a share of the wider elasticity
 
 
 def wider_elasticities(
-    model: Model, chain: Chain, query: Query, local: Mapping[str, Estimate]
+    model: Model, solution: Solution, query: Query, local: Mapping[str, Estimate]
 ) -> dict[str, float]:
     """The elasticity over ±10 %, for each parameter that moves inspection or phase dates and
     whose `local` elasticity is far from that."""
     wider = {}
-    if not chain.calendar.period:
+    if not solution.time_axis.calendar.period:
         return {}
     solver = PointSolver(model, [query])
     for name, local_elasticity in local.items():
         value = model.scope.parameter(name)
-        if not moves_dates(chain, name, 2 * value):
+        if not moves_dates(solution, model, name, 2 * value):
             continue
         low, high = (solver({name: float(value) * by}).values[0] for by in (1 / _FACTOR, _FACTOR))
         if not (low.is_ordinary and high.is_ordinary and high.value / low.value > 0):

@@ -111,6 +111,8 @@ def test_it_gets_studies(model):
     assert best.data["best"]["x"] == pytest.approx(2e-3, rel=1e-9)
     median = study(model, "when", measure="unreliability").data["median"]
     assert median == pytest.approx(1000 * math.log(2), rel=1e-10)
+    slopes = study(model, "sensitivity", measure="reliability@100").data["parameters"]
+    assert slopes["x"]["elasticity"] == pytest.approx(-0.1, rel=1e-6)
 
 
 def test_what_needs_states_gives_the_reason(model):

@@ -11,13 +11,13 @@ from relgui.formats.tables.cells.numbers import is_missing, is_number
 from relgui.formats.tables.cells.sheet import Row, Sheet
 from relgui.formats.tables.components.columns import FAILURES, REPAIRS, ComponentColumns, units_of
 from relgui.formats.tables.components.names import names_of
-from relgui.formats.tables.draft import Draft, counted
+from relgui.formats.tables.draft import Draft
 from relgui.formats.tables.headings.key_words import is_undetected
 from relgui.formats.tables.headings.layout import layout_of
 from relgui.formats.tables.lists import totals
 from relgui.formats.tables.lists.table import Table
 from relgui.model import limits, logic, units
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import ModelError, counted, listed, quoted
 from relgui.templates.components import TEMPLATE
 from relgui.templates.fields import SettingsError
 from relgui.templates.form import Texts, from_texts

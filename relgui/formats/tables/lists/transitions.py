@@ -12,7 +12,7 @@ from relgui.formats.column_meanings import Unit
 from relgui.formats.exchange import HeadingError
 from relgui.formats.tables.cells.numbers import is_number, starts_with_minus
 from relgui.formats.tables.cells.sheet import Row, Sheet
-from relgui.formats.tables.draft import Arrows, Draft, counted
+from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.headings.layout import layout_of
 from relgui.formats.tables.lists.agreement import Agreement, note_repeat
 from relgui.formats.tables.lists.states import kind_in, start_reader
@@ -20,7 +20,7 @@ from relgui.formats.tables.lists.table import Table
 from relgui.formats.tables.lists.values import column_reader, family_readers, unit_for
 from relgui.model import distributions
 from relgui.model.compiled.blueprint import Formulas, Transitions
-from relgui.model.errors import ModelError, listed, quoted
+from relgui.model.errors import ModelError, counted, listed, quoted
 from relgui.model.records import State, tidy_name
 
 _USUAL = ("From", "To", "Rate")

@@ -19,7 +19,7 @@ from relgui.formats.tables.cells.numbers import (
     starts_with_minus,
 )
 from relgui.formats.tables.cells.sheet import Row, Sheet
-from relgui.formats.tables.draft import Arrows, Draft, counted
+from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.headings.units import (
     has_other_numbers,
     mentions_unit,
@@ -31,7 +31,7 @@ from relgui.formats.tables.lists.totals import is_called_total
 from relgui.formats.tables.lists.values import ExpressionReader
 from relgui.formats.tables.matrices.rate_matrix import MatrixEntries, arrows_of
 from relgui.model.compiled.blueprint import Formulas
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, counted, quoted
 from relgui.model.expressions.names import names_in
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.syntax import TIME

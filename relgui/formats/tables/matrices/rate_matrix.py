@@ -8,12 +8,12 @@ import numpy as np
 
 from relgui.formats.exchange import Imported
 from relgui.formats.files import shortest_decimal
-from relgui.formats.tables.draft import Arrows, Draft, counted
+from relgui.formats.tables.draft import Arrows, Draft
 from relgui.model import limits
 from relgui.model.arrays import Floats, Ints
 from relgui.model.compiled.blueprint import Formulas, Transitions
 from relgui.model.edits.diagram import check_size, checked_state_name
-from relgui.model.errors import ModelError, quoted
+from relgui.model.errors import ModelError, counted, quoted
 
 # The relative error allowed in a row sum: from floating point, and from printing few digits.
 _EXACT, _ROUNDED = 1e-12, 1e-2

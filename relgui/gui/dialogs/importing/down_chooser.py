@@ -6,11 +6,11 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QWidget
 
-from relgui.formats.tables.draft import counted
 from relgui.gui.dialogs.importing.choices import down_states, sizes, tags_of
 from relgui.gui.widgets.basics import STRETCH, MessageLabel, column, label, menu_text, restyle, tip
 from relgui.gui.widgets.icons import icon
 from relgui.model import logic
+from relgui.model.errors import counted
 from relgui.model.model import Model
 
 _MOST_OFFERED = 30

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QPushButton, QWidget
 
 from relgui.analysis.findings import Column, Table
 from relgui.formats.exchange import Imported
-from relgui.formats.tables.draft import counted
 from relgui.gui.dialogs.importing.choices import Choices, sizes, with_choices
 from relgui.gui.dialogs.importing.down_chooser import DownChooser
 from relgui.gui.session.background import Job
@@ -27,7 +26,7 @@ from relgui.gui.widgets.dialog import ButtonRole, Dialog
 from relgui.gui.widgets.drawings.sketch_view import SketchView
 from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model import units
-from relgui.model.errors import listed
+from relgui.model.errors import counted, listed
 from relgui.model.model import Model
 
 Use = Callable[[Model], bool]  # False keeps the preview open

@@ -8,8 +8,9 @@ from relgui.analysis.results.outline import GroupFlow, LevelGroup, Outline, Summ
 from relgui.drawing.diagram.sketching import sketch_of
 from relgui.drawing.geometry import as_pair
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.editors.outline.picture import OutlinePicture, counted
+from relgui.gui.editors.outline.picture import OutlinePicture
 from relgui.model import units
+from relgui.model.errors import counted
 from relgui.model.model import Model
 from relgui.model.records import Item, Kind, State, Transition
 from relgui.model.triggers import Rate

@@ -18,7 +18,8 @@ from relgui.drawing.diagram.shapes import (
 from relgui.drawing.diagram.typeset import Run, Runs, typeset
 from relgui.drawing.geometry import Box, Curve
 from relgui.drawing.paint.fonts import FontMetrics
-from relgui.gui.editors.outline.picture import OutlinePicture, Pager, counted
+from relgui.gui.editors.outline.picture import OutlinePicture, Pager
+from relgui.model.errors import counted
 from relgui.model.model import Model
 from relgui.model.records import Kind
 from relgui.report.numbers import cell_text, percentage, plain

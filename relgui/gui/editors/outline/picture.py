@@ -33,7 +33,3 @@ class OutlinePicture:
         boxes = [shape.bounds for _, shape in self.sketch.shapes()]
         boxes += [pager.box for pager in self.pagers.values()]
         return Box.union(boxes) if boxes else None
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
