@@ -71,7 +71,7 @@ FIELDS = (
         "repair_time",
         "Repair time",
         Type.TIME,
-        "The mean time to mend a failure once it is known. It may be 0.",
+        "The mean time to repair a failure once it is known. It may be 0.",
         blank="0",
         symbol="MTTR",
     ),
@@ -106,7 +106,7 @@ FIELDS = (
         "Detected failures trip",
         Type.CHOICE,
         "Whether a detected failure that defeats the function shuts the plant down safely, "
-        "until it is mended.",
+        "until it is repaired.",
         FOR_PFH,
         choices=(FOR_PFH, ALWAYS, NEVER),
     ),
