@@ -13,12 +13,13 @@ from itertools import takewhile
 
 import numpy as np
 
+from relgui.analysis.measures.built_in import STEADY_STATE
 from relgui.analysis.measures.expressions import MeasureExpression
 from relgui.analysis.measures.query import Query, time_text
 from relgui.analysis.solutions.chain_solution import ChainSolution
 from relgui.analysis.solutions.dense import constant_rate_solution
 from relgui.model.arrays import Floats, Mask
-from relgui.model.compiled.calendar import SAME_TIME, Calendar, Segment
+from relgui.model.compiled.calendar import SAME_TIME, Segment
 from relgui.model.compiled.chain import Chain
 from relgui.model.expressions.scope import Scope
 from relgui.model.expressions.varying import function_of
@@ -35,15 +36,7 @@ _CELLS = 200_000
 _MOST_STATES, _MOST_STATES_STEPPED, _MOST_DATES = 120, 60, 400
 # Positions among the tallies, which are the up time, the down time and the number of failures.
 _UP_TIME, _FAILURES = 0, 2
-_WITHOUT_A_TIME = (
-    "mttf",
-    "availability",
-    "unavailability",
-    "failure_frequency",
-    "mut",
-    "mdt",
-    "mtbf",
-)
+_WITHOUT_A_TIME = ("mttf", *STEADY_STATE)
 _FIRST_FAILURE = ("reliability", "unreliability")
 _AT_A_TIME = (
     *_FIRST_FAILURE, "availability", "unavailability", "mean_availability", "mean_unavailability",
@@ -60,7 +53,7 @@ def all_at_once(
     """
     chain, time = solution.chain, queries[0].when(model)
     names = [str(MeasureExpression(solution, query.expression).only_basic) for query in queries]
-    calendar = chain.timing.calendar if chain.timing else Calendar()
+    calendar = chain.calendar
     dates = calendar.dates_in_first_turn if time is None else calendar.count_until(time)
     is_stepped = bool(time or calendar.period)
     if (
@@ -81,7 +74,7 @@ def all_at_once(
         rates = rates_of({name: column[first : first + width] for name, column in samples.items()})
         if rates is None:
             return None
-        stack = _Stack(solution, calendar, rates, stopped=names[0] in ("mttf", *_FIRST_FAILURE))
+        stack = _Stack(solution, rates, stopped=names[0] in ("mttf", *_FIRST_FAILURE))
         with progress.as_part("Solving each sample", first / count):
             if time:
                 values = stack.at(time)
@@ -140,10 +133,9 @@ def _rates_by_phase(chain: Chain, names: Sequence[str]) -> Callable[[Samples], F
 class _Stack:
     """Chains that differ only in their rates. A value that cannot be found is NaN or infinite."""
 
-    def __init__(
-        self, solution: ChainSolution, calendar: Calendar, rates: Floats, *, stopped: bool
-    ) -> None:
-        self._solution, self._calendar, chain = solution, calendar, solution.chain
+    def __init__(self, solution: ChainSolution, rates: Floats, *, stopped: bool) -> None:
+        self._solution, chain = solution, solution.chain
+        self._calendar = chain.calendar
         self._down, size = solution.down, chain.blueprint.size
         sources, targets = chain.blueprint.transitions.sources, chain.blueprint.transitions.targets
         self._failing = np.outer(~self._down, self._down)
@@ -231,4 +223,4 @@ class _Stack:
             down / failures,
             cycle_time / failures,
         )
-        return dict(zip(_WITHOUT_A_TIME[1:], values, strict=True))
+        return dict(zip(STEADY_STATE, values, strict=True))

@@ -4,15 +4,14 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
+from relgui.model import units
+
 
 class Quantity(Enum):
     PROBABILITY = "probability"
     TIME = "time"
     RATE = "rate"
     COUNT = "count"
-
-    def unit(self, time_unit: str) -> str:
-        return {Quantity.TIME: time_unit, Quantity.RATE: f"/{time_unit}"}.get(self, "")
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,10 @@ class Measure:
     definition: str
     # The measure that is 1 minus this one, and keeps the digits when this one is near 1.
     complement: str | None = None
+
+    def unit(self, time_unit: str) -> str:
+        spelt = {Quantity.TIME: units.plural(time_unit), Quantity.RATE: f"/{time_unit}"}
+        return spelt.get(self.quantity, "")
 
 
 MEASURES = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from relgui.analysis.measures.built_in import (
 )
 from relgui.analysis.measures.pfh import pfh_of
 from relgui.analysis.solutions.chain_solution import ChainView, with_states
-from relgui.analysis.solutions.protocol import Solution, SteadyStateView, TransientView, View
+from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.analysis.structure.state_sets import state_set
 from relgui.model import limits, units
 from relgui.model.errors import ExpressionError, ModelError, quoted, suggestion
@@ -51,14 +52,13 @@ def basic(view: View, name: str) -> Estimates:
         return view.share(chosen != name.startswith("p(not"))
     if name in rewards:
         return view.reward(name)
-    if name in FIRST_FAILURE:
-        return solution.mttf if name == "mttf" else solution.mttf_sd
-    if name in FURTHER_FIRST_FAILURE or (name in FURTHER_STEADY_STATE and not timed):
-        return _further(solution, name)
+    at_this_time = AT_A_TIME if timed else (*STEADY_STATE, *FURTHER_STEADY_STATE)
+    if name in (*FIRST_FAILURE, *FURTHER_FIRST_FAILURE):
+        return built_in(view, name)
     if name.removeprefix(UNTIL_FAILURE) in rewards:
         return solution.earned_until_failure(name.removeprefix(UNTIL_FAILURE))
-    if name in (AT_A_TIME if timed else STEADY_STATE):
-        return view.measure(name)
+    if name in at_this_time:
+        return built_in(view, name)
     if isinstance(view, TransientView) and name == syntax.TIME:
         return Estimates(view.times, np.zeros(len(view.times)))
     if isinstance(view, TransientView) and name.removeprefix(ACCUMULATED) in rewards:
@@ -70,21 +70,22 @@ def basic(view: View, name: str) -> Estimates:
     raise NotAtThisTimeError(f"{name} needs a time, as in {name}@100.")
 
 
-def _further(solution: Solution, name: str) -> Estimates:
+def built_in(view: View, name: str) -> Estimates:
+    solution = view.solution
     match name:
-        case "chance_of_failing":
-            return solution.chance_of_failing
-        case "chance_of_never_failing":
-            return solution.chance_of_never_failing
+        case "mttf" | "mttf_sd" | "chance_of_failing" | "chance_of_never_failing":
+            return cast(Estimates, getattr(solution, name))
         case "equivalent_failure_rate":
             return EXACTLY_ONE.over(solution.mttf)
         case "downtime":
             year = units.HOURS["year"] / units.HOURS[solution.definitions.scope.time_unit]
-            return solution.steady_state.unavailability.times(float(year))
-    return _nines(solution.steady_state)
+            return view.unavailability.times(float(year))
+        case "nines":
+            return _nines(view)
+    return view.measure(name)
 
 
-def _nines(view: SteadyStateView) -> Estimates:
+def _nines(view: View) -> Estimates:
     down = view.unavailability
     if down.out_of_range[0] or np.isnan(down.raw[0]):
         return Estimates(np.full(1, np.nan), np.zeros(1))

@@ -14,11 +14,9 @@ from relgui.analysis.measures.built_in import (
     PFD,
     PFH,
     Measure,
-    Quantity,
     complement_of,
 )
 from relgui.analysis.wording.times import time_as_typed
-from relgui.model import units
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.templates.catalogue import is_safety_function
@@ -122,8 +120,7 @@ class Query:
     def unit(self, model: Model) -> str:
         if not self.built_in:
             return "/h" if self.is_pfh(model) else ""
-        quantity, unit = self.built_in.quantity, model.time_unit
-        return quantity.unit(units.plural(unit) if quantity is Quantity.TIME else unit)
+        return self.built_in.unit(model.time_unit)
 
     def axis(self, model: Model, *, timeless: bool = False) -> str:
         name, unit = self.name if timeless else self.label(model), self.unit(model)

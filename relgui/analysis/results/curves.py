@@ -47,10 +47,8 @@ def curves(solution: Solution, request: CurveRequest) -> Findings:
         measure = MEASURES[request.measure]
         label = measure.label + (f" (/{unit})" if measure.quantity is Quantity.RATE else "")
     plot = Plot("Time", label, lines, unit, request.log_x, request.log_y)
-    count, size = (
-        len(request.sets),
-        len(solution.down) if isinstance(solution, ChainSolution) else 0,
-    )
+    count = len(request.sets)
+    size = len(solution.down) if isinstance(solution, ChainSolution) else 0
     if 0 < count < size and all(len(states) == 1 for _, states in request.sets):
         plot = replace(plot, caption=f"This is {count} of the {size:,} states.")
     plot, remarks = with_calendar(plot, solution, horizon)

@@ -185,10 +185,8 @@ class Outline:
         )
         inward = inward[blueprint.transitions.sources[inward] != state]
         outward = outward[blueprint.transitions.targets[outward] != state]
-        before, after = (
-            blueprint.transitions.sources[inward],
-            blueprint.transitions.targets[outward],
-        )
+        before = blueprint.transitions.sources[inward]
+        after = blueprint.transitions.targets[outward]
         others, numbers = np.unique(np.append(before, after), return_inverse=True)
         rates_in, rates_out = (
             np.bincount(numbers[part], self.chain.rates[arrows], len(others))

@@ -72,10 +72,8 @@ def figures(view: TransientView, name: str) -> Iterator[Figure]:
     safety, group = definitions.safety, f"Safety function, over {name}"
     if safety is None or not time:
         return
-    pfd, caution = (
-        view.mean_unavailability[0],
-        _LESS_CONSERVATIVE if parallel_repair(definitions) else "",
-    )
+    pfd = view.mean_unavailability[0]
+    caution = _LESS_CONSERVATIVE if parallel_repair(definitions) else ""
     rating = _rating(pfd, _PFD_LIMIT, trips=safety.trips, caution=caution)
     definition = "The mean probability of having failed dangerously, from time 0 to t."
     yield Figure(group, PFD, pfd, "", definition + _NO_CLAIM, rating=rating)

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from relgui.analysis.figure import Figure
 from relgui.analysis.findings import MOST_LISTED_STATES, Findings
 from relgui.analysis.measures.built_in import (
     AT_A_TIME,
-    MEASURES,
+    BUILT_IN,
     STEADY_STATE,
     STEADY_STATE_GROUP,
-    Quantity,
 )
+from relgui.analysis.measures.expressions import built_in
 from relgui.analysis.results import reward_figures, sil
 from relgui.analysis.results.accuracy_notes import accuracy_notes
 from relgui.analysis.results.state_table import state_table
@@ -21,7 +22,7 @@ from relgui.analysis.solutions.chain_solution import ChainSolution, ChainTransie
 from relgui.analysis.solutions.protocol import Solution, TransientView, View
 from relgui.analysis.wording.times import in_friendly_unit
 from relgui.model import units
-from relgui.solve.estimates import EXACTLY_ONE, Estimate
+from relgui.solve.estimates import Estimate
 
 FIRST_FAILURE_GROUP = "First failure"
 
@@ -75,67 +76,48 @@ def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Find
     )
 
 
-def _figure(group: str, name: str, estimate: Estimate, time_unit: str) -> Figure:
-    measure = MEASURES[name]
-    is_time = measure.quantity is Quantity.TIME
+def _figure(group: str, name: str, view: View) -> Figure:
+    measure, time_unit = BUILT_IN[name], view.solution.definitions.scope.time_unit
+    estimate = built_in(view, name)[0]
     return Figure(
         group,
         measure.label,
         estimate,
-        measure.quantity.unit(units.plural(time_unit) if is_time else time_unit),
+        measure.unit(time_unit),
         measure.definition,
-        aside=in_friendly_unit(estimate, time_unit) if name == "mttf" else None,
+        built_in(view, measure.complement)[0] if measure.complement else None,
+        in_friendly_unit(estimate, time_unit) if name == "mttf" else None,
     )
-
-
-def _measured(group: str, name: str, view: View) -> Figure:
-    figure = _figure(group, name, view.measure(name)[0], view.solution.definitions.scope.time_unit)
-    other = MEASURES[name].complement
-    return replace(figure, complement=view.measure(other)[0]) if other else figure
 
 
 def _first_failure(solution: Solution) -> Iterator[Figure]:
-    unit, group = solution.definitions.scope.time_unit, FIRST_FAILURE_GROUP
-    yield _figure(group, "mttf", solution.mttf[0], unit)
+    figure = partial(_figure, FIRST_FAILURE_GROUP, view=solution.steady_state)
+    yield figure("mttf")
     if not solution.fails_for_certain:
-        definition = "The probability that a down state is ever entered."
-        chance, never = (
-            solution.chance_of_failing[0],
-            solution.chance_of_never_failing[0],
-        )
-        yield Figure(group, "Chance of ever failing", chance, "", definition, never)
+        yield figure("chance_of_failing")
         return
-    yield _figure(group, "mttf_sd", solution.mttf_sd[0], unit)
-    rate = EXACTLY_ONE.over(solution.mttf)[0]
-    fit = rate.times(1e9 / float(units.HOURS[unit]))
-    yield Figure(
-        group,
-        "Equivalent failure rate",
-        rate,
-        f"/{unit}",
-        "1/MTTF: the constant failure rate that has the same mean life. "
-        "One FIT is one failure in 10⁹ hours.",
-        aside=(fit, "FIT") if fit.is_ordinary else None,
-    )
+    yield figure("mttf_sd")
+    rate = figure("equivalent_failure_rate")
+    fit = rate.estimate.times(1e9 / float(units.HOURS[solution.definitions.scope.time_unit]))
+    definition = f"{rate.definition} One FIT is one failure in 10⁹ hours."
+    yield replace(rate, definition=definition, aside=(fit, "FIT") if fit.is_ordinary else None)
 
 
 def _steady_state(solution: Solution) -> Iterator[Figure]:
     view, group = solution.steady_state, STEADY_STATE_GROUP
-    yield from (_measured(group, name, view) for name in STEADY_STATE[:2])
+    yield from (_figure(group, name, view) for name in STEADY_STATE[:2])
     down = view.unavailability[0]
     if down.is_ordinary and down.value < 0.5:
         nines = Estimate(-math.log10(down.value), down.digits)
-        definition = "−log₁₀ of the unavailability: an availability of 0.999 is three nines."
-        yield Figure(group, "Nines", nines, "", definition, most_digits=3)
+        yield replace(_figure(group, "nines", view), estimate=nines, most_digits=3)
     downtime, unit = in_friendly_unit(down, "year") or (down.times(8760), "h")
-    definition = "The steady-state unavailability, times a year of 8760 hours."
-    yield Figure(group, "Downtime per year", downtime, unit, definition)
-    yield from (_measured(group, name, view) for name in STEADY_STATE[2:])
+    yield replace(_figure(group, "downtime", view), estimate=downtime, unit=unit)
+    yield from (_figure(group, name, view) for name in STEADY_STATE[2:])
     yield from reward_figures.figures(view, group)
 
 
 def _at_time(view: TransientView, group: str) -> Iterator[Figure]:
-    yield from (_measured(group, name, view) for name in AT_A_TIME)
+    yield from (_figure(group, name, view) for name in AT_A_TIME)
     yield from reward_figures.figures(view, group)
 
 

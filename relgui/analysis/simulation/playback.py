@@ -81,10 +81,8 @@ def history_of(chain: Chain, seed: int) -> History:
     arrows: list[int] = []
     slowest = float(chain.rates[chain.live].min(initial=1))
     walker = timed_walker(chain, 1000 / slowest)
-    histories, alone = (
-        Histories(walker, random, np.array(states), chain.exit_rates == 0),
-        np.zeros(1, int),
-    )
+    histories = Histories(walker, random, np.array(states), chain.exit_rates == 0)
+    alone = np.zeros(1, int)
 
     def note(_who: Ints, taken: Ints) -> None:
         for arrow in taken.tolist():

@@ -27,11 +27,9 @@ class ChainSolution(Solution):
     """A solution that also gives figures for each state of one chain."""
 
     def __init__(self, chain: Chain, wanted_digits: int) -> None:
-        self.chain, self.wanted_digits, self.down = (
-            chain,
-            wanted_digits,
-            chain.blueprint.states.down,
-        )
+        self.chain = chain
+        self.wanted_digits = wanted_digits
+        self.down = chain.blueprint.states.down
 
     @cached_property
     def definitions(self) -> Definitions:

@@ -1,8 +1,8 @@
-"""What every kind of solution offers. Results, plots, studies and reports use only this.
+"""What every kind of solution offers. Results, plots, reports and most studies need no more.
 
 A solution need not have a list of states. To add a kind, implement `Solution` with its two views in
-one module of this package, and name it in `choose.solution_of`. Every figure is an `Estimates`:
-values with their absolute errors.
+one module of this package, and name it in `choose.py`. One with states extends `ChainSolution`.
+Every figure is an `Estimates`: values with their absolute errors.
 """
 
 from __future__ import annotations

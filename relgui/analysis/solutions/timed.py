@@ -86,11 +86,9 @@ class TimedSolution(ChainSolution):
             for distribution in timing.durations.values()
             if not is_exact(distribution)
         }
-        self._is_fitted, self._has_fixed, self._has_others = (
-            bool(fitted),
-            FIXED in fitted,
-            bool(fitted - {FIXED}),
-        )
+        self._is_fitted = bool(fitted)
+        self._has_fixed = FIXED in fitted
+        self._has_others = bool(fitted - {FIXED})
         most = 1 if self._is_fitted else ageing.DIGITS if timing.ages else _PERIODIC_DIGITS
         if not timing.calendar.lines_up:
             most = min(most, independent_calendars.DIGITS)

@@ -77,10 +77,8 @@ def mean_of_amounts(samples: Floats) -> Interval:
             return total
         return float(special.gammaincinv(total**2 / variance, chance) * variance / total)
 
-    low, high = (
-        quantile(total, variance, 0.025),
-        quantile(total + largest, variance + largest**2, 0.975),
-    )
+    low = quantile(total, variance, 0.025)
+    high = quantile(total + largest, variance + largest**2, 0.975)
     return Interval(total / count, low / count, high / count)
 
 

@@ -226,10 +226,8 @@ class IndependentCalendars(Periodic):
     def _steps(self, gaps: Floats, phases: Ints, events: Sequence[_Event]) -> Step:
         """A stack of steps: one for each gap, including the inspections at the end of that gap."""
         system, size = self._system, self._system.size
-        matrices, tallies = (
-            np.empty((len(gaps), size, size)),
-            np.empty((len(gaps), size, system.tallies)),
-        )
+        matrices = np.empty((len(gaps), size, size))
+        tallies = np.empty((len(gaps), size, system.tallies))
         alike: dict[tuple[int, tuple[int, ...]], list[int]] = {}
         for at, (phase, event) in enumerate(zip(phases.tolist(), events, strict=True)):
             alike.setdefault((phase, event.inspections), []).append(at)

@@ -92,10 +92,8 @@ def _weights(distribution: Distribution, ends: Floats, times: Floats) -> tuple[f
 @lru_cache(maxsize=256)
 def _fitted(distribution: Distribution, count: int) -> Stages:
     """The best fit with up to `count` stages, for a distribution whose scale is 1."""
-    times, options = (
-        quantiles.quantiles(distribution, _CHANCES),
-        list[tuple[float, Floats, Floats]](),
-    )
+    times = quantiles.quantiles(distribution, _CHANCES)
+    options = list[tuple[float, Floats, Floats]]()
     for tail in _TAILS:
         far = float(quantiles.quantiles(distribution, np.array([1 - tail]))[0])
         for power in _POWERS:

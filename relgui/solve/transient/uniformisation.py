@@ -50,10 +50,8 @@ class _PoissonWeights:
 
     def __init__(self, expected: float) -> None:
         self.expected, width = expected, _WINDOW_DEVIATIONS * math.sqrt(expected)
-        self.first, self.last = (
-            max(0, int(expected - width)),
-            int(expected + width + _WINDOW_EXTRA_STEPS),
-        )
+        self.first = max(0, int(expected - width))
+        self.last = int(expected + width + _WINDOW_EXTRA_STEPS)
         mode = int(expected)
         # By ratios outwards from the mode, which keeps the digits that a logarithm would lose.
         later = np.cumprod(expected / np.arange(mode + 1, self.last))

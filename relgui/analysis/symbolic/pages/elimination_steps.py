@@ -239,10 +239,8 @@ def _mttf(model: Model, request: DerivationRequest) -> Derivation:
             f"{listed(unseen)} cannot be reached before the first failure, and so is left out."
         )
     with out.attempt():
-        elimination, weights = (
-            StateElimination(exact.within(states), zero),
-            dict.fromkeys(states, exact.one),
-        )
+        elimination = StateElimination(exact.within(states), zero)
+        weights = dict.fromkeys(states, exact.one)
         last = exact.anchor(states)
         out.eliminate(elimination, states, last, {(w, "Weight"): weights})
         chance, rate = elimination.leaving[START][last], elimination.leaving[last][EXIT]
