@@ -54,12 +54,10 @@ def explanation(model: Model, arrow: Transition) -> str:
         return "The chance that the inspection makes this move: its coverage."
     if isinstance(arrow.trigger, Duration):
         name = distributions.split(text)[0]
-        shape = (
-            distributions.signature(name, distributions.DURATIONS[name]) + ". "
-            if name in distributions.DURATIONS
-            else ""
-        )
-        return f"{shape}The clock starts afresh each time that the state is entered."
+        clock = "The clock starts afresh each time that the state is entered."
+        if name in distributions.DURATIONS:
+            return f"{distributions.signature(name, distributions.DURATIONS[name])}. {clock}"
+        return clock
     if model.scope.ages(text):
         return f"weibull(shape, scale). {AGE}" if "weibull" in text.lower() else AGE
     if is_time(model, text):
@@ -112,9 +110,8 @@ class TriggerChooser(QComboBox):
 
 class TriggerMenu(QMenu):
     def __init__(self, document: Document, parent: QWidget) -> None:
-        super().__init__("Happe&ns", parent)
+        super().__init__("Happe&ns", parent, toolTipsVisible=True)
         self._document = document
-        self.setToolTipsVisible(True)
         self.aboutToShow.connect(self._fill)
         document.selection_changed.connect(self._enable)
         self._enable()

@@ -108,9 +108,8 @@ def _rewards(hint: str) -> Property:
         return measures.rewards_as_text(model.earners[key].rewards)
 
     def write(document: Document, key: int, text: str) -> Model:
-        return measures.set_rewards(
-            document.base, [key], measures.rewards_from_text(document.base, text, MEASURES)
-        )
+        rewards = measures.rewards_from_text(document.base, text, MEASURES)
+        return measures.set_rewards(document.base, [key], rewards)
 
     def check(model: Model, _key: int, text: str) -> None:
         for amount in measures.rewards_from_text(model, text, MEASURES).values():

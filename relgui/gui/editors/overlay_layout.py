@@ -48,9 +48,8 @@ class OverlayLayout:
         self._refresh()
 
     def _make_way(self, for_player: bool) -> None:
-        self._canvas.bottom_margin = (
-            self._player.sizeHint().height() + 4 if for_player else BOTTOM_MARGIN
-        )
+        height = self._player.sizeHint().height() + 4
+        self._canvas.bottom_margin = height if for_player else BOTTOM_MARGIN
         self._canvas.fit()
         self._refresh()
 

@@ -67,15 +67,10 @@ class LiveChecks(QObject):
         The result is empty if the problem was found in a model with other states.
         """
         overview = self._found_in(problem)
-        if (
-            shown
-            and overview
-            and overview.blueprint
-            and overview.blueprint.states.names is shown.states.names
-        ):
-            return problem.states or [
-                int(shown.transitions.sources[at]) for at in problem.transitions[:1]
-            ]
+        found = overview.blueprint if overview else None
+        if shown and found and found.states.names is shown.states.names:
+            sources = shown.transitions.sources
+            return problem.states or [int(sources[at]) for at in problem.transitions[:1]]
         return ()
 
     def guessed_level(self, name: str) -> str:

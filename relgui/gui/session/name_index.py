@@ -53,12 +53,8 @@ class NameIndex:
         A state whose name is exactly the text comes first.
         """
         sets = {tag.casefold(): members for tag, members in blueprint.states.tags.items()}
-        kinds = {
-            Kind.UP: ~blueprint.states.down,
-            Kind.DEGRADED: blueprint.states.degraded,
-            Kind.DOWN: blueprint.states.down,
-        }
-        sets = {kind.value: members for kind, members in kinds.items()} | sets
+        down, degraded = blueprint.states.down, blueprint.states.degraded
+        sets = {Kind.UP.value: ~down, Kind.DEGRADED.value: degraded, Kind.DOWN.value: down} | sets
         matches, name = np.ones(blueprint.size, bool), tidy_name(text)
         for word in dict.fromkeys(name.casefold().replace(",", " ").replace(";", " ").split()):
             matches &= self._containing(word) | sets.get(word, False)

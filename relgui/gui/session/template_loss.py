@@ -87,9 +87,8 @@ def _study_losses(model: Model) -> Iterator[str]:
     has_components = model.has_components
     for study in model.studies:
         title = quoted(title_of(study))
-        if names := [
-            row["parameter"] for row in study.get("vary", ()) if _varies_states(model, row)
-        ]:
+        rows = study.get("vary", ())
+        if names := [row["parameter"] for row in rows if _varies_states(model, row)]:
             yield f"The study {title} varies {listed(names)}, but the states will stay fixed."
         if has_components and study["kind"] == "sensitivity" and study.get("components", True):
             yield f"The study {title} will no longer rank the components."

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from PySide6.QtCore import QByteArray, QObject, QPoint, QSettings, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QObject, QPoint, QSettings, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QScrollArea, QTabWidget, QWidget
 
-from relgui.gui.widgets.basics import STRETCH, label, row, tool_button
+from relgui.gui.widgets.basics import STRETCH, label, row, timer, tool_button
 from relgui.gui.widgets.tab_order import controls_of, tab_through
 from relgui.gui.widgets.theme import colours
 
 _Area = Qt.DockWidgetArea
+_BELOW = _Area.BottomDockWidgetArea
 LEFT, RIGHT = ("Parameters", "Selection"), ("Results", "States")
 _LAYOUT_VERSION = 1
 # Saved layouts know a dock by the name that it had in the first release.
@@ -72,10 +73,8 @@ class _Title(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         dock, menu = self._dock, QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addAction(
-            "Dock" if dock.isFloating() else "Float",
-            lambda: dock.setFloating(not dock.isFloating()),
-        )
+        verb = "Dock" if dock.isFloating() else "Float"
+        menu.addAction(verb, lambda: dock.setFloating(not dock.isFloating()))
         menu.addAction("Close", dock.close)
         menu.popup(event.globalPos())
 
@@ -91,11 +90,9 @@ class Docks(QObject):
         self._before_hiding: QByteArray | None = None
         self._usual_height: int | None = None  # of the canvas, while a study has taken some
         self.by_name: dict[str, QDockWidget] = {}
-        self._tidy_timer = QTimer(self, singleShot=True, interval=0)
-        self._tidy_timer.timeout.connect(self._hide_repeated_titles)
+        self._tidy_timer = timer(self, 0, self._hide_repeated_titles)
         self._wanting_height: set[str] = set()
-        self._room_timer = QTimer(self, singleShot=True, interval=0)
-        self._room_timer.timeout.connect(self._share_height)
+        self._room_timer = timer(self, 0, self._share_height)
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         window.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -116,7 +113,7 @@ class Docks(QObject):
             side = _Area.LeftDockWidgetArea if name in LEFT else _Area.RightDockWidgetArea
             dock.setFloating(False)
             window.removeDockWidget(dock)
-            window.addDockWidget(_Area.BottomDockWidgetArea if dock in below else side, dock)
+            window.addDockWidget(_BELOW if dock in below else side, dock)
         for one, other in pairwise(below):
             window.tabifyDockWidget(one, other)
         for dock in docks.values():
@@ -179,9 +176,7 @@ class Docks(QObject):
 
     def make_room(self, name: str, wanted: bool) -> None:
         """Makes the bottom docks taller for as long as any panel wants more height."""
-        self._wanting_height = (
-            self._wanting_height | {name} if wanted else self._wanting_height - {name}
-        )
+        (self._wanting_height.add if wanted else self._wanting_height.discard)(name)
         # Later, since one tab is hidden just before or after another is shown.
         self._room_timer.start()
 
@@ -190,11 +185,7 @@ class Docks(QObject):
             return  # the panels are hidden, or arranged for a presentation
         window, wanted = self._window, bool(self._wanting_height)
         dock = self.by_name[min(self._wanting_height, default="Studies")]
-        if (
-            wanted
-            and self._usual_height is None
-            and window.dockWidgetArea(dock) == _Area.BottomDockWidgetArea
-        ):
+        if wanted and self._usual_height is None and window.dockWidgetArea(dock) == _BELOW:
             tall = int(_STUDY_SHARE * window.height())
             if not dock.isFloating() and dock.height() < tall - 60:
                 self._usual_height = self._canvas.height()
@@ -206,10 +197,7 @@ class Docks(QObject):
     def _set_canvas_height(self, height: int) -> None:
         window = self._window
         for dock in self.by_name.values():
-            if (
-                window.dockWidgetArea(dock) == _Area.BottomDockWidgetArea
-                and not dock.visibleRegion().isEmpty()
-            ):
+            if window.dockWidgetArea(dock) == _BELOW and not dock.visibleRegion().isEmpty():
                 gap = dock.y() - self._canvas.geometry().bottom() - 2
                 tabs = gap if window.tabifiedDockWidgets(dock) else 0
                 wanted = dock.height() + tabs + self._canvas.height() - height

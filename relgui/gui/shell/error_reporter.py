@@ -100,13 +100,15 @@ class ErrorReporter(QObject):
     def _show(self, source: str, headline: str, details: str) -> None:
         windows = [w for w in QApplication.topLevelWidgets() if isinstance(w, QMainWindow)]
         window = max(windows, key=lambda w: (w.isActiveWindow(), w.isVisible()), default=None)
-        if details and self._showing is None:
+        if self._showing is not None:
+            return
+        if details:
             self._showing = source
             parent = QApplication.activeModalWidget() or window
             dialog = ErrorDialog(parent, headline, details, self.log)
             dialog.destroyed.connect(self._dismissed)
             dialog.show()
-        elif window and self._showing is None and not window.statusBar().currentMessage():
+        elif window and not window.statusBar().currentMessage():
             window.statusBar().showMessage(f"{headline} The log has the details.", 5000)
 
     def _dismissed(self) -> None:

@@ -22,12 +22,7 @@ class Presentation(FloatingBar):
     """Switches the presentation mode on and off, and is the bar that is shown in that mode."""
 
     def __init__(
-        self,
-        window: QMainWindow,
-        canvas: Canvas,
-        docks: Docks,
-        analyses: Analyses,
-        play: QAction,
+        self, window: QMainWindow, canvas: Canvas, docks: Docks, analyses: Analyses, play: QAction
     ) -> None:
         super().__init__()
         self._window, self._canvas, self._docks, self._analyses = window, canvas, docks, analyses

@@ -51,9 +51,8 @@ def open_window(path: Path | None) -> int:
         messages.append(text)
         if kind == QtMsgType.QtFatalMsg:
             unreachable = any("connect to display" in line for line in messages)
-            print(
-                _NO_DISPLAY if unreachable else _NO_QT.format(reason=messages[0]), file=sys.stderr
-            )
+            words = _NO_DISPLAY if unreachable else _NO_QT.format(reason=messages[0])
+            print(words, file=sys.stderr)
             os._exit(1)
 
     qInstallMessageHandler(explain_failure)

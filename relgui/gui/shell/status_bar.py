@@ -1,12 +1,12 @@
 """The status bar: hints, messages, the zoom, and the progress of slow work."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.background import Job
 from relgui.gui.session.workers import Workers
-from relgui.gui.widgets.basics import label, restyle, tool_button
+from relgui.gui.widgets.basics import label, restyle, timer, tool_button
 from relgui.gui.widgets.waiting import show_share
 
 
@@ -29,10 +29,8 @@ class StatusBar(QStatusBar):
         self.addWidget(self.words, 1)
         for widget in (self.stage, self.progress, self.cancel, zoom):
             self.addPermanentWidget(widget)
-        self._message_timer = QTimer(self, singleShot=True, interval=7000)
-        self._message_timer.timeout.connect(lambda: self._show_hint(self._hint))
-        self._progress_timer = QTimer(self, interval=100)
-        self._progress_timer.timeout.connect(self._show_progress)
+        self._message_timer = timer(self, 7000, lambda: self._show_hint(self._hint))
+        self._progress_timer = timer(self, 100, self._show_progress, repeats=True)
         canvas.hint.connect(self._show_hint)
         document.settled.connect(self._message_timer.stop)
         document.settled.connect(lambda: self._show_hint(self._hint))

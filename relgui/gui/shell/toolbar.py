@@ -34,22 +34,13 @@ class ToolBar(QToolBar):
         self.mission = ExpressionField(
             "Mission time", tuple, self._set_mission, self._check_mission
         )
-        self.mission.setToolTip(
-            tip("The time t at which figures are given, such as 500 or 2 years.")
-        )
+        purpose = "The time t at which figures are given, such as 500 or 2 years."
+        self.mission.setToolTip(tip(purpose))
         self.mission.setFixedWidth(110)
         right = QWidget()
         right.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        right.setLayout(
-            row(
-                STRETCH,
-                label("Scenario"),
-                scenarios,
-                scenarios.button,
-                label("  Mission"),
-                self.mission,
-            )
-        )
+        scenario = (label("Scenario"), scenarios, scenarios.button)
+        right.setLayout(row(STRETCH, *scenario, label("  Mission"), self.mission))
         self.addWidget(right)
         document.on_any_change(self._refresh)
         self._refresh()

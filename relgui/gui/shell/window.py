@@ -73,9 +73,9 @@ class MainWindow(QMainWindow):
 
         with theme().building():
             theme().choose(str(settings.value("theme")))
-            self.document = Document(self)
-            self.live = Live(self.document, remembered_digits(settings))
-            self.canvas = Canvas(self.document, self.live)
+            self.document = document = Document(self)
+            self.live = Live(document, remembered_digits(settings))
+            self.canvas = Canvas(document, self.live)
             self.setCentralWidget(self.canvas)
             self._add_panels()
             self._add_commands()
@@ -84,12 +84,12 @@ class MainWindow(QMainWindow):
             self.setStatusBar(self.status)
         self.docks.recall(settings)  # after the style sheet, or it would keep Qt's wide dividers
 
-        self.document.file_changed.connect(self._show_title)
-        self.document.on_any_change(self.commands.refresh)
-        self.document.selection_changed.connect(self.commands.refresh)
-        self.document.selection_about_to_change.connect(lambda: commit_typing(self))
-        self.document.replaced.connect(self.canvas.setFocus)
-        self.document.reset(self.document.model)
+        document.file_changed.connect(self._show_title)
+        document.on_any_change(self.commands.refresh)
+        document.selection_changed.connect(self.commands.refresh)
+        document.selection_about_to_change.connect(lambda: commit_typing(self))
+        document.replaced.connect(self.canvas.setFocus)
+        document.reset(document.model)
 
     def _add_panels(self) -> None:
         document, live = self.document, self.live
@@ -124,74 +124,54 @@ class MainWindow(QMainWindow):
         self.checks.count_changed.connect(partial(self.docks.show_count, "Checks"))
 
     def _add_commands(self) -> None:
-        canvas, settings = self.canvas, self.settings
+        document, live, canvas = self.document, self.live, self.canvas
+        docks, settings = self.docks, self.settings
         self.commands = commands = Actions(self, canvas)
-        self.find_bar = FindBar(self.document, canvas, self.live)
-        self.outline = OutlineView(canvas, self.live, self.find_bar)
-        self.files = Files(self, self.document, settings, commands)
+        self.find_bar = FindBar(document, canvas, live)
+        self.outline = OutlineView(canvas, live, self.find_bar)
+        self.files = Files(self, document, settings, commands)
         self.recovery: Recovery = Recovery(
-            self, self.document, self._recovery_home, lambda: self._new_window().recovery, commands
+            self, document, self._recovery_home, lambda: self._new_window().recovery, commands
         )
         self.edits = EditActions(canvas, commands)
         self.diagram = DiagramActions(canvas, commands)
-        self.viewing = ViewActions(canvas, self.find_bar, self.live.solver, settings, commands)
-        self.scenarios = scenarios.ScenarioChooser(self, self.document, commands)
-        self.templates = TemplateActions(canvas, self.live, self.files, self.edits, commands)
-        self.importing = ImportActions(canvas, self.live, self.files, self.edits, commands)
-        self.exporting = ExportActions(canvas, self.live, settings, commands)
+        self.viewing = ViewActions(canvas, self.find_bar, live.solver, settings, commands)
+        self.scenarios = scenarios.ScenarioChooser(self, document, commands)
+        self.templates = TemplateActions(canvas, live, self.files, self.edits, commands)
+        self.importing = ImportActions(canvas, live, self.files, self.edits, commands)
+        self.exporting = ExportActions(canvas, live, settings, commands)
         self.help = HelpActions(self, commands, self.files.start_with)
         add = commands.add
         add("window", "New &window", "Open another window", self._new_window, "Ctrl+Shift+N")
         add("close", "&Close window", "Close this window", self.close, Keys.Close)
         add("quit", "&Quit", "Close every window", self._quit, "Ctrl+Q")
-        add(
-            "canvas_only",
-            "&Canvas only",
-            "Hide the panels, or bring them back",
-            self.docks.toggle_all,
-            "F11",
-        )
-        add("reset_docks", "&Reset panels", "Put every panel in its usual place", self.docks.reset)
-        add(
-            "formula",
-            "Formula for the MTTF",
-            "Show the MTTF in symbols, ready to copy",
-            self.analyses.show_formula,
-            "F9",
-        )
-        add(
-            "problem",
-            "Go to what is missing",
-            "Go to the value or the fault that Results names",
-            self._go_to_problem,
-            "F8",
-        )
-        self._go_menu = go_menu(canvas, self.docks, commands)
-        self.player = Player(canvas, self.live)
+        purpose = "Hide the panels, or bring them back"
+        add("canvas_only", "&Canvas only", purpose, docks.toggle_all, "F11")
+        add("reset_docks", "&Reset panels", "Put every panel in its usual place", docks.reset)
+        purpose = "Show the MTTF in symbols, ready to copy"
+        add("formula", "Formula for the MTTF", purpose, self.analyses.show_formula, "F9")
+        purpose = "Go to the value or the fault that Results names"
+        add("problem", "Go to what is missing", purpose, self._go_to_problem, "F8")
+        self._go_menu = go_menu(canvas, docks, commands)
+        self.player = Player(canvas, live)
         self.player.opened.connect(self._share_with_player)
-        add_panel_actions(
-            self.document, self.parameters, self.analyses, self.docks.bring_forward, commands
-        )
-        add_playback_actions(self.player, self.document, commands)
-        self.presentation = Presentation(self, canvas, self.docks, self.analyses, commands["play"])
+        add_panel_actions(document, self.parameters, self.analyses, docks.bring_forward, commands)
+        add_playback_actions(self.player, document, commands)
+        self.presentation = Presentation(self, canvas, docks, self.analyses, commands["play"])
+        purpose = "Fill the screen with the diagram, for a projector"
         add(
-            "present",
-            "Pr&esent",
-            "Fill the screen with the diagram, for a projector",
-            self.presentation.toggle,
-            "Shift+F11",
-            picture="present",
+            "present", "Pr&esent", purpose, self.presentation.toggle, "Shift+F11", picture="present"
         )
-        self.undrawn = UndrawnModelActions(canvas, self.outline.view, self.live.selection, commands)
-        self.toolbar = ToolBar(self.document, commands, self.scenarios)
+        self.undrawn = UndrawnModelActions(canvas, self.outline.view, live.selection, commands)
+        self.toolbar = ToolBar(document, commands, self.scenarios)
         self.addToolBar(self.toolbar)
         ways = {"state": "Draw", "template": "Start from a template", "example": "Open an example"}
         self.welcome = Welcome([(text, commands[name]) for name, text in ways.items()])
-        self.template_bar = TemplateBar(self.document, self.live.solver, commands)
-        self.calendar = CalendarBar(self.live.solver)
+        self.template_bar = TemplateBar(document, live.solver, commands)
+        self.calendar = CalendarBar(live.solver)
         self.calendar.clicked.connect(self._go_to_timing)
         self.calendar.repairs_wanted.connect(commands["no_repair"].trigger)
-        self.live.solver.updated.connect(self._make_room_for_calendar)
+        live.solver.updated.connect(self._make_room_for_calendar)
         self.overlay_layout = OverlayLayout(
             canvas,
             self.find_bar,
@@ -252,17 +232,17 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.document.is_modified)
 
     def _go_to(self, problem: Problem) -> None:
-        self.document.select(self.live.checks.item_ids(problem), reveal=True)
-        if states := self.live.checks.state_indices(problem, self.live.selection.blueprint):
-            self.live.selection.choose(states)
+        checks, selection = self.live.checks, self.live.selection
+        self.document.select(checks.item_ids(problem), reveal=True)
+        if states := checks.state_indices(problem, selection.blueprint):
+            selection.choose(states)
         if problem.parameter:
             self.docks.bring_forward("Parameters")
             self.parameters.go_to(problem.parameter)
 
     def _go_to_problem(self) -> None:
-        if (
-            self.live.is_busy and self.live.solver.out_of_date
-        ):  # the notice is about an earlier model
+        # While solving, the notice is about an earlier model.
+        if self.live.is_busy and self.live.solver.out_of_date:
             QTimer.singleShot(_RETRY_MS, self, self._go_to_problem)
         elif problem := self.results.notice.problem:
             self.canvas.setFocus()
@@ -276,9 +256,8 @@ class MainWindow(QMainWindow):
 
     def _share_with_player(self) -> None:
         """Gives a derivation extra height, except during playback, when the canvas needs it."""
-        self.docks.make_room(
-            "Derivation", self.analyses.shows_derivation and self.player.isHidden()
-        )
+        wanted = self.analyses.shows_derivation and self.player.isHidden()
+        self.docks.make_room("Derivation", wanted)
 
     def _plot_set(self, problem: Problem) -> None:
         checks = self.live.checks

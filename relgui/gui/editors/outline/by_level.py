@@ -107,11 +107,10 @@ def by_level(
         )
     caption = "Each box is a set of states"
     caption += "" if outline.blueprint.states.levels.all() else ", by guessed level"
-    caption += (
-        f". Arrows give the flow, in jumps per {unit}."
-        if in_jumps
-        else ". Each arrow says how many it stands for."
-    )
+    if in_jumps:
+        caption += f". Arrows give the flow, in jumps per {unit}."
+    else:
+        caption += ". Each arrow says how many it stands for."
     if len(flows) < len(summary.flows):
         caption += f" The {_MOST_FLOWS} largest are drawn."
     probabilities = {

@@ -55,9 +55,8 @@ class _Drawing:
         key, kind, figures = len(self.hints), self._blueprint.kind(state), self._figures
         box = Box(place, size.real, size.imag, 4 if kind is Kind.DOWN else 24)
         self.sketch.states[key] = StateShape(box, kind, self._lines(state))
-        hint = (
-            f"{self._blueprint.state_name(state)}: {kind}, at level {self._outline.levels[state]:,}"
-        )
+        level = self._outline.levels[state]
+        hint = f"{self._blueprint.state_name(state)}: {kind}, at level {level:,}"
         if figures and isinstance(figures.cells, Estimates) and figures.complements:
             probability = figures.cells[state]
             if not math.isnan(probability.value):

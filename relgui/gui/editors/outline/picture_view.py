@@ -116,8 +116,8 @@ class PictureView(QWidget):
             return
         if key in self.picture.leads_to:
             self.followed.emit(self.picture.leads_to[key])
-        elif key in self.picture.pagers:
-            self.turned.emit(self.picture.pagers[key].side, 1)
+        elif pager := self.picture.pagers.get(key):
+            self.turned.emit(pager.side, 1)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if (key := self._at(event.position())) != self.hovered:
@@ -137,8 +137,7 @@ class PictureView(QWidget):
         if pages := int(self._wheel / _NOTCH):
             self._wheel = 0
             left = self.camera.to_scene(event.position().x()).real < 0
-            sides = [pager.side for pager in self.picture.pagers.values()]
-            if sides:
+            if sides := [pager.side for pager in self.picture.pagers.values()]:
                 self.turned.emit(sides[0 if left else -1], pages)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -117,6 +117,10 @@ class OutlineView(Pane):
         canvas.installEventFilter(self)
         find_bar.installEventFilter(self)
 
+    @property
+    def _is_around(self) -> bool:
+        return self.tabs.currentIndex() == AROUND
+
     def leave_room(self, head: int) -> None:
         self._column.setContentsMargins(6, 4 + head, 6, BOTTOM_MARGIN + 6)
 
@@ -153,18 +157,13 @@ class OutlineView(Pane):
 
     def _switched(self) -> None:
         solved, selection = self._solver.solved, self._selection
-        if (
-            self.tabs.currentIndex() == AROUND
-            and not selection.states
-            and solved
-            and solved.chain_solution
-        ):
+        if self._is_around and not selection.states and solved and solved.chain_solution:
             selection.choose([int(solved.chain_solution.chain.start.argmax())])
         self._refresh()
 
     def _picked(self) -> None:
         if states := self._selection.states:
-            if self.tabs.currentIndex() == LEVELS:
+            if not self._is_around:
                 self._trail.clear()
             if self._trail[-1:] != [states[0]]:
                 self._trail.append(states[0])
@@ -174,7 +173,7 @@ class OutlineView(Pane):
 
     def _go_back(self) -> None:
         del self._trail[-1:]
-        if self._trail and self.tabs.currentIndex() == AROUND:
+        if self._trail and self._is_around:
             self._selection.choose(self._trail[-1:])
         else:
             self.tabs.setCurrentIndex(LEVELS)
@@ -186,13 +185,12 @@ class OutlineView(Pane):
     def _request(self, solved: Overview) -> _PictureRequest:
         """Describes the picture to draw. It may be scaled down slightly, to fit more states."""
         showing, size, states = self._canvas.marks.showing, self.view.extent, self._selection.states
-        if self.tabs.currentIndex() == AROUND and states:
+        if self._is_around and states:
             rows = max(2, int((size.imag - 24) // _ROOM_FOR_NEIGHBOUR))
             return _PictureRequest(solved, showing, states[0], tuple(self._pages), (3, rows))
         columns, rows = int(size.real // _ROOM_FOR_COLUMN), int(size.imag // _ROOM_FOR_ROW)
-        return _PictureRequest(
-            solved, showing, None, (), (min(8, max(4, columns)), min(3, max(1, rows)))
-        )
+        room = (min(8, max(4, columns)), min(3, max(1, rows)))
+        return _PictureRequest(solved, showing, None, (), room)
 
     def _refresh(self) -> None:
         solver, solved = self._solver, self._solver.solved
@@ -203,11 +201,11 @@ class OutlineView(Pane):
                 self._trail = list(self._selection.states[:1])
         if not (is_ready and self._selection.states):
             self._trail.clear()
-            if self.tabs.currentIndex() == AROUND:
+            if self._is_around:
                 self.tabs.setCurrentIndex(LEVELS)
         self.tabs.setEnabled(is_ready)
         self.finder.setEnabled(is_ready)
-        self.back.setVisible(self.tabs.currentIndex() == AROUND)
+        self.back.setVisible(self._is_around)
         self.view.set_out_of_date(is_ready and solver.out_of_date)
         if not (is_ready and solved):
             self._asked = None

@@ -191,9 +191,8 @@ class HistoryAnimation:
             if before is not None:
                 painter.setPen(QPen(blend(colours().paper, colours().ink, 0.35), 1))
                 painter.drawLine(QPointF(left, before), QPointF(left, y))
-            painter.fillRect(
-                QRectF(left - 1, y - 2.5, right - left + 2, 5), QColor(colours().kinds[kind])
-            )
+            bar = QRectF(left - 1, y - 2.5, right - left + 2, 5)
+            painter.fillRect(bar, QColor(colours().kinds[kind]))
             before = y
 
 

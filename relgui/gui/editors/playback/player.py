@@ -7,7 +7,7 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QSizePolicy
 
 from relgui.gui.editors.playback.animations import (
@@ -19,7 +19,7 @@ from relgui.gui.editors.playback.animations import (
 from relgui.gui.editors.playback.timeline import Timeline
 from relgui.gui.editors.state_diagram.canvas import Canvas
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import FloatingBar, column, label, row, tip, tool_button
+from relgui.gui.widgets.basics import FloatingBar, column, label, row, timer, tip, tool_button
 from relgui.gui.widgets.fields.field import TextField
 from relgui.gui.widgets.icons import icon
 from relgui.model.errors import ModelError
@@ -55,10 +55,9 @@ class Player(FloatingBar):
         self.animation: Animation | None = None
         self.position, self.is_playing = 0.0, False
         self._seed, self._last_tick = 1, 0.0
-        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer = timer(self, _FRAME_MS, self._tick, repeats=True)
         self.timeline = Timeline()
         self.setLayout(column(self._controls(), self.timeline, margin=3, spacing=2))
-        self._timer.timeout.connect(self._tick)
         self.timeline.seek_wanted.connect(self._seek)
         self.timeline.stepped.connect(self.step)
         self._job.done.connect(self._arrived)
@@ -126,9 +125,8 @@ class Player(FloatingBar):
             self.open(playing=False)
         elif animation := self.animation:
             steps = self.position / animation.step
-            self._seek(
-                (math.floor(steps) + 1 if way > 0 else math.ceil(steps) - 1) * animation.step
-            )
+            target = math.floor(steps) + 1 if way > 0 else math.ceil(steps) - 1
+            self._seek(target * animation.step)
 
     def _horizon(self, text: str) -> float | None:
         return self._canvas.document.effective.scope.horizon(text)
@@ -160,9 +158,8 @@ class Player(FloatingBar):
                 horizon = self._horizon(self.until.text())
             except ModelError:
                 horizon = None  # the field says why
-            self._job.request(
-                partial(_animation_of, solved, self._seed if is_history else None, horizon)
-            )
+            seed = self._seed if is_history else None
+            self._job.request(partial(_animation_of, solved, seed, horizon))
 
     def _arrived(self, animation: Animation) -> None:
         self.animation, self.position = animation, min(self.position, animation.length)

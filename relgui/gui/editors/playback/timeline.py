@@ -33,37 +33,35 @@ class Timeline(QWidget):
         return QRectF(self.rect()).adjusted(52, 8, -10, -18)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        animation, area = self._animation, self.track
+        animation, area, hues = self._animation, self.track, colours()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours().paper))
+            painter.fillRect(self.rect(), QColor(hues.paper))
             if animation is None:
                 return
-            painter.setPen(QColor(colours().rule))
+            painter.setPen(QColor(hues.rule))
             painter.drawLine(area.bottomLeft(), area.bottomRight())
             painter.setFont(text_font(11))
-            painter.setPen(QColor(colours().faint))
+            painter.setPen(QColor(hues.faint))
             for text, y in zip(animation.axis, (area.top(), area.bottom()), strict=True):
                 painter.drawText(
                     QRectF(0, y - 8, 46, 16), _Align.AlignRight | _Align.AlignVCenter, text
                 )
             below = QRectF(area.left(), area.bottom() + 3, area.width(), 15)
-            for text, side in zip(
-                animation.ends(self._position), (_Align.AlignLeft, _Align.AlignRight), strict=True
-            ):
-                painter.drawText(below, side, text)
+            begin, end = animation.ends(self._position)
+            painter.drawText(below, _Align.AlignLeft, begin)
+            painter.drawText(below, _Align.AlignRight, end)
             painter.drawText(below, _Align.AlignHCenter, animation.caption)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             animation.paint(painter, area, self._position)
             x = area.left() + area.width() * animation.share(self._position)
-            painter.setPen(QPen(QColor(colours().accent), 3 if self.hasFocus() else 2))
+            painter.setPen(QPen(QColor(hues.accent), 3 if self.hasFocus() else 2))
             painter.drawLine(QPointF(x, area.top() - 5), QPointF(x, area.bottom() + 3))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._animation:
             share = (event.position().x() - self.track.left()) / self.track.width()
-            self.seek_wanted.emit(
-                self._animation.position_at(min(1, max(0, share)), self._position)
-            )
+            position = self._animation.position_at(min(1, max(0, share)), self._position)
+            self.seek_wanted.emit(position)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)

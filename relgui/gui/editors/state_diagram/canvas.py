@@ -101,11 +101,11 @@ class Canvas(DiagramView):
     def _in_focus(self) -> set[int] | None:
         if len(self.sketch.arrows) <= _MOST_ARROWS_UNFADED or (self._gesture and self._dragging):
             return None
-        if self._hover is None or self._hover.key not in self.sketch.states:
+        if self._hover is None or (state := self._hover.key) not in self.sketch.states:
             return None
-        keys = {self._hover.key}
+        keys = {state}
         for key, arrow in self.sketch.arrows.items():
-            if self._hover.key in (arrow.source, arrow.target):
+            if state in (arrow.source, arrow.target):
                 keys |= {key, arrow.source, arrow.target}
         return keys
 
@@ -183,10 +183,8 @@ class Canvas(DiagramView):
             self._set_hover(None if self._space_held else self._pick(event.position()))
             return
         self.pointer = self._to_scene(event.position())
-        if (
-            not self._dragging
-            and abs(self.pointer - gesture.start) * self.camera.zoom > _DRAG_PIXELS
-        ):
+        pixels = abs(self.pointer - gesture.start) * self.camera.zoom
+        if not self._dragging and pixels > _DRAG_PIXELS:
             self._dragging = True
             self.update()
         if self._dragging:
@@ -238,20 +236,16 @@ class Canvas(DiagramView):
         elif touchpad and not modifiers & Qt.KeyboardModifier.ControlModifier:
             self.set_camera(self.camera.panned(_complex(QPointF(event.pixelDelta())) or turn / 2))
         else:
-            self.set_camera(
-                self.camera.zoomed(1.15 ** (turn.imag / 120), _complex(event.position()))
-            )
+            factor = 1.15 ** (turn.imag / 120)
+            self.set_camera(self.camera.zoomed(factor, _complex(event.position())))
 
     def event(self, event: QEvent) -> bool:
         pinch = Qt.NativeGestureType.ZoomNativeGesture
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:
             self.set_camera(self.camera.zoomed(1 + event.value(), _complex(event.position())))
             return True
-        if (
-            event.type() == QEvent.Type.KeyPress
-            and isinstance(event, QKeyEvent)
-            and self.hasFocus()
-        ):
+        is_press = event.type() == QEvent.Type.KeyPress
+        if is_press and isinstance(event, QKeyEvent) and self.hasFocus():
             if event.key() == Qt.Key.Key_Space:
                 self._hold_space(True)
                 return True

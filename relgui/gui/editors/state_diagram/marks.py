@@ -85,9 +85,8 @@ class Marks(QObject):
         """Marks each group that has several states with its number and a colour."""
         several = [(at + 1, members) for at, members in enumerate(groups) if len(members) > 1]
         self.groups = {key: hue for hue, (_, members) in enumerate(several) for key in members}
-        self.number_states(
-            self, {key: str(number) for number, members in several for key in members}
-        )
+        badges = {key: str(number) for number, members in several for key in members}
+        self.number_states(self, badges)
 
     def weigh(self, weights: Mapping[int, float], measure: str) -> None:
         if weights or self._weighed[0]:
@@ -100,19 +99,16 @@ class Marks(QObject):
 
     def _refresh(self) -> None:
         latest, solved = self._solver.latest, self._solver.solved
-        self.faulty = {
-            key
-            for problem in (latest.obstacles if latest else ())
-            if problem.severity is Severity.ERROR and latest
-            for key in latest.places(problem)
-        }
-        off = latest.blueprint.transitions.switched_off if latest and latest.blueprint else ()
-        self.switched_off = set(
-            latest.places(Problem(Severity.INFO, "", (), off)) if latest else ()
-        )
+        self.faulty, self.switched_off = set(), set()
+        if latest:
+            errors = [problem for problem in latest.obstacles if problem.severity is Severity.ERROR]
+            self.faulty = {key for problem in errors for key in latest.places(problem)}
+            off = latest.blueprint.transitions.switched_off if latest.blueprint else ()
+            self.switched_off = set(latest.places(Problem(Severity.INFO, "", (), off)))
         self.probabilities, self.caption = {}, ""
         if solved and solved.results and self.showing is not Showing.NOTHING:
-            column = solved.probabilities(steady_state=self.showing is Showing.STEADY_STATE)
+            is_steady = self.showing is Showing.STEADY_STATE
+            column = solved.probabilities(steady_state=is_steady)
             cells, others = column.cells, column.complements
             assert isinstance(cells, Estimates)
             assert others is not None
@@ -120,11 +116,7 @@ class Marks(QObject):
                 key: (np.nan_to_num(cells[row].value), percentage(cells[row], others[row]))
                 for row, key in enumerate(solved.state_ids)
             }
-            when = (
-                "in the steady state"
-                if self.showing is Showing.STEADY_STATE
-                else "a" + column.title[1:]
-            )
+            when = "in the steady state" if is_steady else "a" + column.title[1:]
             self.caption = f"Probabilities {when}"
             if self.out_of_date:
                 self.caption += ", out of date"

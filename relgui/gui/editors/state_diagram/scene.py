@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from relgui.drawing.diagram.shapes import Sketch
 from relgui.drawing.diagram.sketching import MOST_TIDIED_ARROWS, sketch_of, updated
@@ -12,6 +12,7 @@ from relgui.drawing.geometry import Box
 from relgui.drawing.paint.fonts import FontMetrics
 from relgui.gui.session.background import Job
 from relgui.gui.session.document import Document
+from relgui.gui.widgets.basics import timer
 from relgui.model.expressions.names import words_in
 from relgui.model.model import Model
 from relgui.model.patch import Patch
@@ -57,8 +58,7 @@ class Scene(QObject):
         self.sketch = self.still = Sketch()
         self._moved: set[int] = set()
         self._prepared: tuple[Model, Sketch] | None = None
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._tidy_in_background)
+        self._pause = timer(self, _PAUSE_MS, self._tidy_in_background)
         job.done.connect(self._show_tidy)
         document.changed.connect(self._follow)
         document.settled.connect(self._tidy)
@@ -83,25 +83,18 @@ class Scene(QObject):
             self._update(self.sketch, patch.items.keys())
 
     def _update(self, old: Sketch, changed: Collection[int]) -> None:
-        model = self._document.model
+        model, is_drafting = self._document.model, self._document.is_drafting
         self._job.cancel()
         self._pause.stop()
         ready, content = self._prepared, attrgetter("parameters", "items")
         if ready and not old.states and content(ready[0]) == content(model):
             self._show_tidy(ready[1])
-        elif len(model.transitions) <= (
-            _MOST_PER_FRAME if self._document.is_drafting else MOST_PER_EDIT
-        ):
+        elif len(model.transitions) <= (_MOST_PER_FRAME if is_drafting else MOST_PER_EDIT):
             self._show_tidy(sketch_of(model, self._metrics))
             return
-        sketch = updated(
-            old,
-            model,
-            self._metrics,
-            changed,
-            tidy=len(changed) <= _MOST_CHANGES_TIDIED,
-            most=_MOST_DRAWN_PER_FRAME if self._document.is_drafting else _MOST_DRAWN_AT_ONCE,
-        )
+        tidy = len(changed) <= _MOST_CHANGES_TIDIED
+        most = _MOST_DRAWN_PER_FRAME if is_drafting else _MOST_DRAWN_AT_ONCE
+        sketch = updated(old, model, self._metrics, changed, tidy=tidy, most=most)
         fewest = min(len(model.transitions), len(old.arrows) or len(sketch.arrows))
         self.is_tidy = fewest > MOST_TIDIED_ARROWS and len(sketch.arrows) == len(model.transitions)
         self._show(sketch)

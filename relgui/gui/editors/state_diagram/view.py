@@ -83,6 +83,5 @@ class DiagramView(QWidget):
             self.fit()
 
     def _shows(self, box: Box, size: QSize) -> bool:
-        return QRectF(0, 0, size.width(), size.height()).contains(
-            self.camera.transform.mapRect(rectangle(box))
-        )
+        area = self.camera.transform.mapRect(rectangle(box))
+        return QRectF(0, 0, size.width(), size.height()).contains(area)

@@ -27,26 +27,12 @@ class HelpActions:
         self._window, self._start_with = window, start_with
         self.manual: Manual | None = None
         add = actions.add
-        add(
-            "manual",
-            "&Manual",
-            "Read and search the manual, which needs no network",
-            self._show,
-            "F1",
-            Keys.HelpContents,
-        )
-        add(
-            "guide",
-            "&Quick guide",
-            "The gestures, the keyboard shortcuts, and how to type rates",
-            lambda: self._show("how-to/guide.md"),
-        )
-        add(
-            "tutorial",
-            "&Tutorial",
-            "A first model in five minutes",
-            lambda: self._show("tutorial.md"),
-        )
+        purpose = "Read and search the manual, which needs no network"
+        add("manual", "&Manual", purpose, self._show, "F1", Keys.HelpContents)
+        purpose = "The gestures, the keyboard shortcuts, and how to type rates"
+        add("guide", "&Quick guide", purpose, lambda: self._show("how-to/guide.md"))
+        purpose = "A first model in five minutes"
+        add("tutorial", "&Tutorial", purpose, lambda: self._show("tutorial.md"))
         self._palette = add(
             "palette", "&Find a command…", "Run any command by its name", self._find, "Ctrl+K"
         )

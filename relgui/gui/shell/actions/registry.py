@@ -21,6 +21,10 @@ def describe(action: QAction, purpose: str) -> None:
     action.setStatusTip(purpose)
 
 
+def _bindings(key: str | Keys) -> list[QKeySequence]:
+    return [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+
+
 class _MenuGuard(QObject):
     """Removes a widget's shortcuts while a menu is open, so that the menu gets those letters."""
 
@@ -66,13 +70,7 @@ class Actions(dict[str, QAction]):
         With `on_canvas`, the shortcuts work only on the canvas, so a field can receive those keys.
         """
         action = self[name] = QAction(text, self._window)
-        shortcuts = [
-            shortcut
-            for key in keys
-            for shortcut in (
-                [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
-            )
-        ]
+        shortcuts = [shortcut for key in keys for shortcut in _bindings(key)]
         action.setShortcuts(list({keys.toString(): keys for keys in shortcuts}.values()))
         describe(action, purpose)
         if picture:
@@ -100,8 +98,7 @@ class Actions(dict[str, QAction]):
         choose: Callable[[str], object],
     ) -> QMenu:
         """A menu in which exactly one option is ticked."""
-        menu = QMenu(title, self._window)
-        menu.setToolTipsVisible(True)
+        menu = self.menu(title, ())
         group = QActionGroup(menu)
         for option in options:
             action = menu.addAction(option, partial(choose, option))
@@ -123,8 +120,7 @@ class Actions(dict[str, QAction]):
                 target.addAction(self[entry])
 
     def menu(self, title: str, entries: Sequence[str | QMenu]) -> QMenu:
-        menu = QMenu(title, self._window)
-        menu.setToolTipsVisible(True)
+        menu = QMenu(title, self._window, toolTipsVisible=True)
         self.fill(menu, entries)
         return menu
 

@@ -49,9 +49,7 @@ class CalendarBar(QWidget):
                 extra = _EXTRA_FOR_PHASES * float(length / sum(calendar.phases))
                 self.chips.append(Chip(words, phase.name, names.index(phase.name) + 1, extra))
             used = {name for name, _ in blueprint.transitions.moves.values()}
-            schedules = (
-                schedule for schedule in blueprint.schedule.inspections if schedule.name in used
-            )
+            schedules = (entry for entry in blueprint.schedule.inspections if entry.name in used)
             for schedule, (first, every) in zip(schedules, calendar.schedules, strict=True):
                 words = f"⇢ {schedule.name[:24]} every {friendly_interval(float(every), unit)}"
                 if first != every:

@@ -45,9 +45,8 @@ class FindBar(QFrame):
         self.field.setFixedWidth(190)
         self.count = label(role="faint")
         self.count.setMinimumWidth(64)
-        self.setLayout(
-            row(self.field, self.count, tool_button("close", "Close", self._close), margin=4)
-        )
+        close = tool_button("close", "Close", self._close)
+        self.setLayout(row(self.field, self.count, close, margin=4))
         self.field.textChanged.connect(lambda: self._go_to_match(0))
         live.workers.cancelled.connect(lambda: self.count.clear() if self._job.is_busy else None)
         self.hide()
@@ -100,8 +99,7 @@ class FindBar(QFrame):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS:
-            self._go_to_match(
-                self._at + (-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
-            )
+            way = -1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
+            self._go_to_match(self._at + way)
         elif event.key() == Qt.Key.Key_Escape:
             self._close()

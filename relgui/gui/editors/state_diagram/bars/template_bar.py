@@ -50,9 +50,7 @@ class TemplateBar(FloatingBar):
         blueprint = model.packed.blueprint if model.packed else latest.blueprint if latest else None
         words = [f"Generated: {template_of(model).title.lower()}"] if model.is_generated else []
         if model.lacks_diagram and blueprint:
-            words += [
-                f"{blueprint.size:,} states",
-                f"{len(blueprint.transitions.sources):,} arrows",
-            ]
+            words.append(f"{blueprint.size:,} states")
+            words.append(f"{len(blueprint.transitions.sources):,} arrows")
         self.words.setText(", ".join(words))
         self.words.setToolTip(tip(_NOT_DRAWN) if model.lacks_diagram else "")

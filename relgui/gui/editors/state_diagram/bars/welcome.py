@@ -21,9 +21,8 @@ class Welcome(QWidget):
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             button.setProperty("role", "card")
             button.setIconSize(QSize(30, 30))
-            button.setMinimumWidth(
-                button.fontMetrics().horizontalAdvance("Start from a template") + 28
-            )
+            widest = button.fontMetrics().horizontalAdvance("Start from a template")
+            button.setMinimumWidth(widest + 28)
             self.buttons.append(button)
         title = label("Double-click anywhere to add a state", "title")
         line = label(
@@ -34,5 +33,4 @@ class Welcome(QWidget):
             words.setAlignment(Qt.AlignmentFlag.AlignCenter)
         cards = row(STRETCH, *self.buttons, STRETCH, spacing=12)
         # The middle stays free, since that is where people will double-click.
-        layout = column(STRETCH, title, line, STRETCH, cards, table, margin=20)
-        self.setLayout(layout)
+        self.setLayout(column(STRETCH, title, line, STRETCH, cards, table, margin=20))

@@ -94,6 +94,10 @@ class _OnItem(Gesture):
         self._on_click = before ^ {key} if adding else frozenset({key})
         if key not in before:
             self.document.select(self._on_click)
+        self.begin()
+
+    def begin(self) -> None:
+        """Records what the drag needs to know about the item, before anything moves."""
 
     def click(self) -> None:
         self.document.select(self._on_click)
@@ -117,12 +121,11 @@ class Move(_OnItem):
 class Bend(_OnItem):
     undo_text = "Bend arrow"
 
-    def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
-        super().__init__(canvas, start, key, adding=adding)
-        arrow, states = canvas.sketch.arrows[key], canvas.sketch.states
+    def begin(self) -> None:
+        arrow, states = self.canvas.sketch.arrows[self.key], self.canvas.sketch.states
         source, target = states[arrow.source].box.centre, states[arrow.target].box.centre
         chord = target - source
-        share = dot(start - source, chord) / abs(chord) ** 2 if chord else 0.5
+        share = dot(self.start - source, chord) / abs(chord) ** 2 if chord else 0.5
         # Away from the middle the curve moves less than its bend, so the bend must move more.
         self._direction = left_of(chord) / max(0.5, 4 * share * (1 - share))
         self._bend = arrow.bend
@@ -136,9 +139,8 @@ class Bend(_OnItem):
 class MoveLabel(_OnItem):
     undo_text = "Move label"
 
-    def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
-        super().__init__(canvas, start, key, adding=adding)
-        self._arrow = canvas.sketch.arrows[key]
+    def begin(self) -> None:
+        self._arrow = self.canvas.sketch.arrows[self.key]
 
     def move(self, point: complex, modifiers: Modifiers) -> None:
         centre = self._arrow.label.centre + point - self.start
@@ -170,18 +172,16 @@ class _DragArrowEnd(_OnItem):
             draw_box(painter, loose.grown(4), QPen(accent, width), None)
         elif loose.width:
             draw_box(painter, loose, QPen(accent, width, Qt.PenStyle.DashLine), None)
-        ends = (
-            (loose, states[self.anchor].box) if self.backwards else (states[self.anchor].box, loose)
-        )
+        fixed = states[self.anchor].box
+        ends = (loose, fixed) if self.backwards else (fixed, loose)
         draw_shaft(painter, Shaft(arrow_routing.between(*ends, 0, loop=False)), accent, width)
 
 
 class DrawArrow(_DragArrowEnd):
     """Draws a new arrow from the rim of a state, to another state or to empty canvas."""
 
-    def __init__(self, canvas: DiagramView, start: complex, key: int, *, adding: bool) -> None:
-        super().__init__(canvas, start, key, adding=adding)
-        self.anchor = key
+    def begin(self) -> None:
+        self.anchor = self.key
 
     def _has_room(self) -> bool:
         return self.canvas.sketch.states[self.anchor].box.distance(self.point) > _LEAST_DRAG
@@ -210,10 +210,8 @@ class Reattach(_DragArrowEnd):
         # A new arrow's head lies on the rim where the user would start the return arrow. So
         # dragging the head back to the source draws that return arrow.
         if not self.backwards:
-            goes_back = (
-                picking.state_near(self.canvas.sketch, point, _SNAP_DISTANCE) == self._arrow.source
-            )
-            self.anchor = self._arrow.target if goes_back else self._arrow.source
+            near = picking.state_near(self.canvas.sketch, point, _SNAP_DISTANCE)
+            self.anchor = self._arrow.target if near == self._arrow.source else self._arrow.source
         super().move(point, modifiers)
 
     def finish(self) -> None:

@@ -25,7 +25,7 @@ class InlineEditing(QObject):
         self.editor: TextField | TextBox | None = None
         self._key = 0
         self._step: object = None
-        self._new_state: int | None = None  # new_state by dropping an arrow on empty canvas
+        self._new_state: int | None = None  # made by dropping an arrow on empty canvas
         canvas.camera_changed.connect(self.place)
         canvas.arrow_drawn.connect(self.add_arrow)
         self._document.replaced.connect(self._close)
@@ -44,9 +44,8 @@ class InlineEditing(QObject):
         def add(model: Model) -> Model:
             if isinstance(target, int):
                 return diagram.add_transition(model, source, target)
-            return diagram.add_transition(
-                diagram.add_state(model, as_pair(target)), source, model.next_id
-            )
+            with_target = diagram.add_state(model, as_pair(target))
+            return diagram.add_transition(with_target, source, model.next_id)
 
         self._add("Add arrow", add)
         if self.editor and new_state:

@@ -2,7 +2,6 @@
 
 import math
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +13,7 @@ from relgui.gui.editors.state_diagram.painting.cached_image import (
     Style,
     Viewport,
 )
+from relgui.gui.widgets.basics import timer
 
 _SLICE_SECONDS = 0.002
 _REST_MS = 200
@@ -33,11 +33,9 @@ class CachedLayer:
         self._next: CachedImage | None = None
         # The most zoomed-out image so far. It fills the margins while the user zooms out.
         self._wide: CachedImage | None = None
-        self._idle = QTimer(widget, interval=0)
-        self._idle.timeout.connect(self._advance)
+        self._idle = timer(widget, 0, self._advance, repeats=True)
         # An image that has been panned has faint seams, so it is painted again at rest.
-        self._rest = QTimer(widget, singleShot=True, interval=_REST_MS)
-        self._rest.timeout.connect(widget.update)
+        self._rest = timer(widget, _REST_MS, widget.update)
         self._panned = False
 
     @property

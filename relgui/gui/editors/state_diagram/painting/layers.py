@@ -60,11 +60,8 @@ class Layers:
             faulty=emphasis.faulty, weights=emphasis.weights, switched_off=emphasis.switched_off
         )
         cached = paint_layer(self._lines, Sketch({}, still.arrows, still.starts), plain, FADED)
-        loose = Sketch(
-            {},
-            _missing_from(cached.arrows, sketch.arrows),
-            _missing_from(cached.starts, sketch.starts),
-        )
+        arrows = _missing_from(cached.arrows, sketch.arrows)
+        loose = Sketch({}, arrows, _missing_from(cached.starts, sketch.starts))
         finish(DiagramPainter(painter, colours(), plain).lines(loose.within(region)))
 
         highlighted = loose.arrows.keys() & kept if kept else emphasis.selected

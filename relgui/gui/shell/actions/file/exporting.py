@@ -38,12 +38,13 @@ class ExportActions:
     """The modules for reports and printing load slowly, so they are imported on first use."""
 
     def __init__(self, canvas: Canvas, live: Live, settings: QSettings, actions: Actions) -> None:
-        self._window, self._document = canvas.window(), canvas.document
+        self._window = window = canvas.window()
+        self._document = document = canvas.document
         self._live, self._settings = live, settings
-        self._destination = Destination(self._window, self._document)
+        self._destination = Destination(window, document)
         jobs = [live.workers.new_job(thread) for thread in ("drawing", "reports", "importer")]
         self._picture, self._report, self._model = (
-            ExportJob(self._window, self._document, job) for job in jobs
+            ExportJob(window, document, job) for job in jobs
         )
         self._preparing = live.workers.new_job("importer", quiet=True)
         self._last_format = 0
@@ -56,17 +57,9 @@ class ExportActions:
         purpose = "Copy the whole diagram, to paste into a document or slides"
         draw("copy_picture", "Copy diagram as a p&icture", purpose, self._copy, "Ctrl+Shift+C")
         draw("print", "&Print diagram…", "Preview and print the diagram", self._print, Keys.Print)
-        add = partial(
-            actions.add, when=lambda: not self._document.model.is_blank and self._report.is_free
-        )
+        add = partial(actions.add, when=partial(self._can_write, self._report))
         purpose = "Save the model and its results as a PDF, a web page or a workbook"
-        add(
-            "report",
-            "Report…",
-            purpose,
-            partial(self._ask_report_options, printing=False),
-            "Ctrl+Shift+R",
-        )
+        add("report", "Report…", purpose, self._ask_report_options, "Ctrl+Shift+R")
         purpose = "Preview and print the model and its results"
         add(
             "print_report",
@@ -79,7 +72,7 @@ class ExportActions:
             "E&xport model…",
             "Save the model for a spreadsheet, a graph editor, PRISM or Storm",
             self._ask_model_format,
-            when=lambda: not self._document.model.is_blank and self._model.is_free,
+            when=partial(self._can_write, self._model),
         )
         names = [f"export{suffix}" for suffix in pictures.KINDS]
         self.export_menu = actions.menu("Export &diagram", names)
@@ -88,6 +81,9 @@ class ExportActions:
         """Stays true for a model too large to draw, so that the user gets an explanation."""
         model = self._document.model
         return (bool(model.items) or not model.is_blank) and self._picture.is_free
+
+    def _can_write(self, job: ExportJob) -> bool:
+        return not self._document.model.is_blank and job.is_free
 
     def _ask_model_format(self) -> None:
         from relgui.gui.dialogs.publishing.export_dialog import ExportDialog
@@ -112,9 +108,8 @@ class ExportActions:
     def _export(self, suffix: str) -> None:
         if path := self._destination.ask("Export the diagram", suffix, pictures.KINDS):
             work = partial(_save_picture, self._document.effective, path)
-            self._picture.run(
-                "The diagram was not saved.", work, partial(self._destination.tell, path)
-            )
+            tell = partial(self._destination.tell, path)
+            self._picture.run("The diagram was not saved.", work, tell)
 
     def _copy(self) -> None:
         work = partial(_for_clipboard, self._document.effective)
@@ -133,11 +128,10 @@ class ExportActions:
         from relgui.gui.dialogs.publishing.printing import preview_diagram
 
         show = partial(preview_diagram, self._window, self._destination.stem)
-        self._picture.run(
-            "The diagram was not printed.", partial(_sketch, self._document.effective), show
-        )
+        work = partial(_sketch, self._document.effective)
+        self._picture.run("The diagram was not printed.", work, show)
 
-    def _ask_report_options(self, *, printing: bool) -> None:
+    def _ask_report_options(self, *, printing: bool = False) -> None:
         from relgui.gui.dialogs.publishing.report_dialog import ReportDialog
 
         scenario = self._document.scenario
@@ -145,9 +139,8 @@ class ExportActions:
         dialog = ReportDialog(
             self._window, self._settings, self._document.model, scope, printing=printing
         )
-        dialog.accepted.connect(
-            partial(self._print_report if printing else self._save_report, dialog)
-        )
+        finish = self._print_report if printing else self._save_report
+        dialog.accepted.connect(partial(finish, dialog))
         dialog.open()
 
     def _request(self, dialog: "ReportDialog") -> ReportRequest:

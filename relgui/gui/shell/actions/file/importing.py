@@ -59,22 +59,17 @@ class ImportActions:
         self, canvas: Canvas, live: Live, files: Files, edits: EditActions, actions: Actions
     ) -> None:
         self._canvas, self._document, self._files = canvas, canvas.document, files
+        self._window = canvas.window()
         self._reading_job, self._preview_job, self._solving_job = (
             live.workers.new_job("importer", quiet=True) for _ in range(3)
         )
         files.importer, edits.paste_cells = self.import_path, self.paste
-        actions.add(
-            "import",
-            "&Import…",
-            "Bring in a spreadsheet, a matrix, or a PRISM, Storm, GraphML or DOT file",
-            self._choose,
-            "Ctrl+I",
-            picture="table",
-        )
+        purpose = "Bring in a spreadsheet, a matrix, or a PRISM, Storm, GraphML or DOT file"
+        actions.add("import", "&Import…", purpose, self._choose, "Ctrl+I", picture="table")
 
     @cached_property
     def reading(self) -> ImportProgress:
-        return ImportProgress(self._canvas.window(), self._reading_job)
+        return ImportProgress(self._window, self._reading_job)
 
     def _choose(self) -> None:
         kinds = {
@@ -82,7 +77,7 @@ class ImportActions:
         }
         kinds = {"Tables and other tools’ files": " ".join(kinds.values()), **kinds}
         patterns = ";;".join(f"{name} ({ends})" for name, ends in kinds.items())
-        if path := choose_to_open(self._canvas.window(), "Import", self._files.folder, patterns):
+        if path := choose_to_open(self._window, "Import", self._files.folder, patterns):
             is_native = path.suffix.lower() == native.SUFFIX
             (self._files.open_path if is_native else self.import_path)(path)
 
@@ -95,7 +90,7 @@ class ImportActions:
 
         def refuse(reason: str) -> None:
             headline = f"{quoted(path.name)} could not be imported."
-            show_failure(self._canvas.window(), headline, reason.removeprefix(f"{path}: "))
+            show_failure(self._window, headline, reason.removeprefix(f"{path}: "))
 
         self.reading.start(quoted(path.name), partial(_read_file, path), take, refuse)
 
@@ -109,7 +104,7 @@ class ImportActions:
             "the pasted cells",
             partial(_read_cells, text, base if can_add else None),
             lambda imported: self._show("Paste a table", imported, can_add=can_add),
-            partial(show_failure, self._canvas.window(), "The clipboard could not be pasted."),
+            partial(show_failure, self._window, "The clipboard could not be pasted."),
         )
         return True
 
@@ -117,7 +112,7 @@ class ImportActions:
         from relgui.gui.dialogs.gallery.template_dialog import TemplateDialog
         from relgui.gui.dialogs.importing.preview import ImportPreview
 
-        window, model, base = self._canvas.window(), imported.model, self._document.base
+        window, model, base = self._window, imported.model, self._document.base
         dialog: QDialog
         button = None
         if columns := imported.columns:
@@ -139,9 +134,8 @@ class ImportActions:
             dialog = ImportPreview(window, title, imported, self._preview_job, uses, button)
             dialog.hide_unit_and_start()
         else:
-            dialog = ImportPreview(
-                window, title, imported, self._preview_job, {"Import": self._open}, button
-            )
+            uses = {"Import": self._open}
+            dialog = ImportPreview(window, title, imported, self._preview_job, uses, button)
         dialog.open()
 
     def _choose_columns(self, preview: QDialog, columns: ColumnMeanings) -> None:
@@ -155,12 +149,12 @@ class ImportActions:
         return self._files.start_with(model, unsaved=True)
 
     def _add(self, fragment: Model) -> bool:
-        document = self._document
-        fragment = fragments.with_shared_phases(fragment, document.base)
-        renamed = separated(fragment, document.base, document.scenario)
+        document, base = self._document, self._document.base
+        fragment = fragments.with_shared_phases(fragment, base)
+        renamed = separated(fragment, base, document.scenario)
         notices = [
-            *fragments.losses(document.base, renamed.fragment),
-            fragments.mission_notice(document.base, renamed.fragment),
+            *fragments.losses(base, renamed.fragment),
+            fragments.mission_notice(base, renamed.fragment),
             renamed.notice,
         ]
         if document.attempt("Paste", lambda m: with_positions(fragments.join(m, renamed.fragment))):

@@ -19,19 +19,11 @@ class TemplateActions:
     ) -> None:
         self._canvas, self._files, self._edits = canvas, files, edits
         self._document = document = canvas.document
-        self._jobs = (
-            live.workers.new_job("studies", quiet=True),
-            live.workers.new_job("studies", quiet=True),
-        )
+        new_job = partial(live.workers.new_job, "studies", quiet=True)
+        self._jobs = (new_job(), new_job())
         add = actions.add
-        add(
-            "template",
-            "New from te&mplate…",
-            "Generate a diagram from components or a pattern",
-            self._new,
-            "Ctrl+T",
-            picture="template",
-        )
+        purpose = "Generate a diagram from components or a pattern"
+        add("template", "New from te&mplate…", purpose, self._new, "Ctrl+T", picture="template")
         add(
             "example",
             "Open an &example…",

@@ -77,13 +77,10 @@ class DiagramActions:
             (Kind.DEGRADED, "G", "something has failed, but the system works"),
             (Kind.DOWN, "D", "the system has failed"),
         ):
-            mark = partial(
-                self._on_selection, f"Mark as {kind}", partial(diagram.set_kind, kind=kind)
-            )
+            text = f"Mark as {kind}"
+            mark = partial(self._on_selection, text, partial(diagram.set_kind, kind=kind))
             purpose = f"Mark the selected states as {kind}: {meaning}"
-            add(kind.value, f"Mark as {kind}", purpose, mark, key, picture=kind.value).setIconText(
-                kind.title()
-            )
+            add(kind.value, text, purpose, mark, key, picture=kind.value).setIconText(kind.title())
         purpose = "Start in the selected state, or with equal chances in several"
         start = partial(self._on_selection, "Set start", diagram.set_start)
         add("start", "Start here", purpose, start, "S", picture="start").setIconText("Start")
@@ -167,16 +164,17 @@ class DiagramActions:
         canvas, menu, source = self._canvas, self._menu(), self._source()
         assert source is not None
         self._document.select([source])
-        centre = canvas.sketch.states[source].box.centre
-        others = [key for key in canvas.sketch.states if key != source]
-        others.sort(key=lambda key: abs(canvas.sketch.states[key].box.centre - centre))
+        states = canvas.sketch.states
+        centre = states[source].box.centre
+        others = [key for key in states if key != source]
+        others.sort(key=lambda key: abs(states[key].box.centre - centre))
         add = partial(canvas.editing.add_arrow, source)
         menu.addAction("To a new state", lambda: add(free_spot(canvas.sketch, centre)))
         menu.addSeparator()
         for key in sorted(others[:_MOST_TARGETS_LISTED]):
             name = self._document.model.states[key].name
             menu.addAction(("&" if name[:1].isalnum() else "") + menu_text(name), partial(add, key))
-        below = centre + 0.5j * canvas.sketch.states[source].box.height
+        below = centre + 0.5j * states[source].box.height
         menu.popup(canvas.mapToGlobal(canvas.on_screen(below).toPoint()))
         menu.setActiveAction(menu.actions()[0])
 

@@ -33,7 +33,7 @@ def _hidden_losses(model: Model) -> list[str]:
 class EditActions:
     def __init__(self, canvas: Canvas, actions: Actions) -> None:
         self._canvas, self._document = canvas, canvas.document
-        document, stack, add = self._document, self._document.undo_stack, actions.add
+        document, stack, add = canvas.document, canvas.document.undo_stack, actions.add
 
         # Pastes cells from another program. Returns False if the clipboard holds none.
         self.paste_cells: Callable[[], bool] = lambda: False
@@ -63,21 +63,10 @@ class EditActions:
             named.connect(lambda text, a=action, w=word: a.setText(f"{w} {text.lower()}".strip()))
         add("cut", "Cu&t", "Move the selection to the clipboard", self.cut, Keys.Cut, when=selected)
         add("copy", "&Copy", "Copy the selection, with its parameters", self.copy, Keys.Copy)
-        add(
-            "paste",
-            "&Paste",
-            "Paste states and arrows, cells from a spreadsheet, or a matrix",
-            self.paste,
-            Keys.Paste,
-        )
-        add(
-            "duplicate",
-            "Dup&licate",
-            "Copy the selection in place",
-            self.duplicate,
-            "Ctrl+D",
-            when=selected,
-        )
+        purpose = "Paste states and arrows, cells from a spreadsheet, or a matrix"
+        add("paste", "&Paste", purpose, self.paste, Keys.Paste)
+        purpose = "Copy the selection in place"
+        add("duplicate", "Dup&licate", purpose, self.duplicate, "Ctrl+D", when=selected)
         add(
             "delete",
             "&Delete",
@@ -116,13 +105,13 @@ class EditActions:
         self.delete("Cut")
 
     def duplicate(self) -> None:
-        document = self._document
-        if document.selection <= document.base.transitions.keys():
-            first = document.base.next_id
-            arrows = [document.base.transitions[key] for key in document.selected_transitions]
-            copies = document.base.with_items(dict(enumerate(arrows, start=first)))
-            document.edit("Duplicate", diagram.straighten(copies, range(first, copies.next_id)))
-            document.select(range(first, copies.next_id))
+        document, base = self._document, self._document.base
+        if document.selection <= base.transitions.keys():
+            arrows = [base.transitions[key] for key in document.selected_transitions]
+            copies = base.with_items(dict(enumerate(arrows, start=base.next_id)))
+            keys = range(base.next_id, copies.next_id)
+            document.edit("Duplicate", diagram.straighten(copies, keys))
+            document.select(keys)
         else:
             self.insert("Duplicate", self._fragment(), None)
 
@@ -169,10 +158,8 @@ class EditActions:
             return False
         self._canvas.setFocus()
         document.select(range(model.next_id, document.model.next_id), reveal=True)
-        if (
-            notice
-            := f"{fragments.mission_notice(model, renamed.fragment)} {renamed.notice}".strip()
-        ):
+        about_mission = fragments.mission_notice(model, renamed.fragment)
+        if notice := f"{about_mission} {renamed.notice}".strip():
             document.message.emit(notice)
         return True
 

@@ -34,24 +34,12 @@ def add_panel_actions(
 
     add = actions.add
     add("parameter", "Add &parameter", "Add a named value", within("Parameters", parameters.add))
-    add(
-        "measure",
-        "Add &measure",
-        "Add a measure of your own, such as a total cost",
-        within("Parameters", parameters.measures.add),
-    )
-    add(
-        "inspection",
-        "Add inspec&tion",
-        "Add a test at fixed intervals, which moves probability between states",
-        within("Parameters", parameters.add_inspection),
-    )
-    add(
-        "phase",
-        "Add p&hase",
-        "Add a stretch of a repeating mission, with its own parameter values",
-        within("Parameters", parameters.add_phase),
-    )
+    purpose = "Add a measure of your own, such as a total cost"
+    add("measure", "Add &measure", purpose, within("Parameters", parameters.measures.add))
+    purpose = "Add a test at fixed intervals, which moves probability between states"
+    add("inspection", "Add inspec&tion", purpose, within("Parameters", parameters.add_inspection))
+    purpose = "Add a stretch of a repeating mission, with its own parameter values"
+    add("phase", "Add p&hase", purpose, within("Parameters", parameters.add_phase))
     add(
         "reduce",
         "L&umping…",
@@ -65,12 +53,7 @@ def add_panel_actions(
         within("Studies", merge),
         when=lambda: len(document.selected_states) > 1,
     )
-    off = add(
-        "no_repair",
-        "Switch repairs &off",
-        "See the system unattended, with no repair or inspection",
-        switch_repairs,
-        "Ctrl+R",
-    )
+    purpose = "See the system unattended, with no repair or inspection"
+    off = add("no_repair", "Switch repairs &off", purpose, switch_repairs, "Ctrl+R")
     off.setCheckable(True)
     document.on_any_change(lambda: off.setChecked(not document.model.repairs))

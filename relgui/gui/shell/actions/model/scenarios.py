@@ -77,6 +77,5 @@ class ScenarioChooser(QComboBox):
 
     def _delete(self) -> None:
         document = self._document
-        document.edit(
-            "Delete scenario", parameters.delete_scenario(document.base, document.scenario or "")
-        )
+        edited = parameters.delete_scenario(document.base, document.scenario or "")
+        document.edit("Delete scenario", edited)

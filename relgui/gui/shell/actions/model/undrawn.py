@@ -21,7 +21,6 @@ _EDITS = (
     "state", "arrow", "note", "inspection", "rename", "reverse", "straighten", "merge", "arrange",
     "arrange_rows", "snap", "insert_template", "cut", "duplicate", "delete", "select_all",
 )  # fmt: skip
-_MARKS = ("up", "degraded", "down", "start")
 _PLAYING = ("play", "play_flow", "play_history", "step")
 _ZOOMING = ("zoom_in", "zoom_out", "actual_size", "fit")
 
@@ -50,7 +49,7 @@ class UndrawnModelActions:
         for name, run in marks.items():
             actions.override(name, lambda: document.model.is_packed and selection.states, run)
             view.addAction(actions[name])
-        actions.disable_while(_MARKS, partial(self._if_undrawn, self._why_not_marked))
+        actions.disable_while(marks, partial(self._if_undrawn, self._why_not_marked))
         actions.override("detach", lambda: document.model.is_packed, self._draw)
         actions.disable_while(["detach"], partial(self._if_undrawn, _why_not_drawn))
         selection.changed.connect(actions.refresh)

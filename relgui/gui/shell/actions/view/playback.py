@@ -12,12 +12,8 @@ def add_playback_actions(player: Player, document: Document, actions: Actions) -
     add = partial(actions.add, when=lambda: not document.model.is_blank)
     forward = "Play time forward on the diagram"
     add("play_flow", "Watch probability &flow", forward, lambda: player.open(FLOW))
-    add(
-        "play_history",
-        "Watch one &history",
-        "Watch one random history hop from state to state",
-        lambda: player.open(HISTORY),
-    )
+    purpose = "Watch one random history hop from state to state"
+    add("play_history", "Watch one &history", purpose, lambda: player.open(HISTORY))
     add("step", "One s&tep", "Move the playback on by one step", player.step, "F7")
     play = add("play", "&Play or pause", forward, player.toggle, "F6")
 

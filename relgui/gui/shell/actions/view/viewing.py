@@ -30,21 +30,10 @@ class ViewActions:
         self._canvas, self._solver, self._settings = canvas, solver, settings
         add = actions.add
         add("find", "&Find…", "Find a state, rate or note", find_bar.open, Keys.Find)
-        add(
-            "zoom_in",
-            "Zoom &in",
-            "Enlarge the diagram",
-            lambda: canvas.zoom(_ZOOM_STEP),
-            Keys.ZoomIn,
-            "Ctrl+=",
-        )
-        add(
-            "zoom_out",
-            "Zoom &out",
-            "Shrink the diagram",
-            lambda: canvas.zoom(1 / _ZOOM_STEP),
-            Keys.ZoomOut,
-        )
+        purpose = "Enlarge the diagram"
+        add("zoom_in", "Zoom &in", purpose, lambda: canvas.zoom(_ZOOM_STEP), Keys.ZoomIn, "Ctrl+=")
+        purpose = "Shrink the diagram"
+        add("zoom_out", "Zoom &out", purpose, lambda: canvas.zoom(1 / _ZOOM_STEP), Keys.ZoomOut)
         add(
             "actual_size",
             "&Actual size",
@@ -54,29 +43,19 @@ class ViewActions:
         )
         add("fit", "&Fit", "Show the whole diagram", canvas.fit, "Ctrl+0", picture="fit")
         add("solve_again", "Solve &again", "Start again after cancelling", solver.refresh, "F5")
-        self._snap = add(
-            "snap",
-            "Snap to &grid",
-            "Keep states on the grid. Alt does the opposite",
-            self._set_snap,
-        )
+        purpose = "Keep states on the grid. Alt does the opposite"
+        self._snap = add("snap", "Snap to &grid", purpose, self._set_snap)
         self._snap.setCheckable(True)
         self._snap.setChecked(bool(settings.value("snap", True, bool)))
         canvas.snaps = self._snap.isChecked()
 
+        purpose = "Light or dark colours, or those of the system"
         self.theme_menu = actions.choice(
-            "&Theme",
-            "Light or dark colours, or those of the system",
-            CHOICES,
-            theme().choice,
-            self._set_theme,
+            "&Theme", purpose, CHOICES, theme().choice, self._set_theme
         )
+        purpose = "How many significant digits each figure shows"
         self.digits_menu = actions.choice(
-            "Di&gits shown",
-            "How many significant digits each figure shows",
-            _DIGITS,
-            str(solver.digits),
-            self._set_digits,
+            "Di&gits shown", purpose, _DIGITS, str(solver.digits), self._set_digits
         )
         self.showing_menu = actions.choice(
             "&Probabilities on states",
