@@ -85,11 +85,9 @@ def _findings_and_text(options: Namespace) -> tuple[Findings, str]:
             findings = report(imported, options)
         else:
             model = model.in_scenario(options.scenario).with_values(dict(options.set))
+            repairs = model.repairs and not options.no_repair
             analysis = _ANALYSES.get(options.command, studies.from_flags)
-            findings = analysis(
-                replace(model, down=options.down, repairs=model.repairs and not options.no_repair),
-                options,
-            )
+            findings = analysis(replace(model, down=options.down, repairs=repairs), options)
             findings = files.with_import_notes(files.written(findings, options), imported, options)
         if options.json:
             is_utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"

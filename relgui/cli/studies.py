@@ -57,23 +57,19 @@ def _run(model: Model, settings: Settings) -> Findings:
 
 
 def from_flags(model: Model, options: Namespace, **more: object) -> Findings:
+    settings = {"kind": options.command, **_settings(options), **more}
     try:
-        return _run(
-            model, catalogue.read_study({"kind": options.command, **_settings(options), **more})
-        )
+        return _run(model, catalogue.read_study(settings))
     except StudyError as error:
-        raise ModelError(
-            f"{_FLAGS.get(str(error.path[0]), f'--{error.path[0]}')}: {error.reason}"
-        ) from None
+        key = str(error.path[0])
+        raise ModelError(f"{_FLAGS.get(key, f'--{key}')}: {error.reason}") from None
 
 
 def saved(model: Model, options: Namespace) -> Findings:
     by_title = {catalogue.title_of(settings): settings for settings in model.studies}
     accepted = by_title | {catalogue.released_title_of(each): each for each in model.studies}
     if options.title not in accepted:
-        hint = (
-            suggestion(options.title, by_title)
-            or f" It has {listed(map(quoted, by_title), 30) or 'none'}."
-        )
+        titles = listed(map(quoted, by_title), 30) or "none"
+        hint = suggestion(options.title, by_title) or f" It has {titles}."
         raise ModelError(f"There is no study {quoted(options.title)}.{hint}")
     return _run(model, accepted[options.title])

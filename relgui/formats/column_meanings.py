@@ -42,10 +42,6 @@ class Unit:
     # The power of ten includes a per cent, so a cell such as 0.5% is not divided by 100 again.
     is_percent: bool = False
 
-    @property
-    def is_fit(self) -> bool:
-        return self == FIT
-
     def __str__(self) -> str:
         if not self.is_rate:
             many = f"units of 1e{self.power} " if self.power else ""
@@ -53,9 +49,9 @@ class Unit:
         per = f"per {units.spelt(self.time)}"
         if self.is_percent and self.power == -2:
             return f"in % {per}"
-        return (
-            "in FIT" if self.is_fit else f"in units of 1e{self.power} {per}" if self.power else per
-        )
+        if self == FIT:
+            return "in FIT"
+        return f"in units of 1e{self.power} {per}" if self.power else per
 
 
 FIT, PER_MILLION_HOURS = Unit("h", True, -9), Unit("h", True, -6)

@@ -19,6 +19,10 @@ DOWN_LABELS = ("down", "failed")
 TAKEN_AS_DOWN = "are taken as down."
 
 
+def labelled_down(labels: Iterable[str]) -> str:
+    return f"The states labelled {' or '.join(map(quoted, labels))} {TAKEN_AS_DOWN}"
+
+
 def not_about_down(sentences: Sequence[str]) -> list[str]:
     """Drops the sentences on which states the file marks as down, once the user has chosen."""
     return [text for text in sentences if not text.endswith(TAKEN_AS_DOWN)]
@@ -54,8 +58,7 @@ def _named(blueprint: Blueprint, names: Iterable[object]) -> Mask:
 def with_named_down(model: Model, names: Iterable[object]) -> Model:
     model = without_template(model)[0]
     blueprint = blueprint_of(model)
-    down = _named(blueprint, names)
-    return _with_kinds(model, blueprint.with_down(down))
+    return _with_kinds(model, blueprint.with_down(_named(blueprint, names)))
 
 
 def with_start(model: Model, name: object) -> Model:

@@ -47,6 +47,5 @@ def without_template(model: Model) -> tuple[Model, list[str]]:
         measures={**blueprint.measures, **model.measures},
         inspections=blueprint.schedule.inspections,
     )
-    return plain if blueprint.size > LAID_OUT_STATES else unpacked(plain), settings_losses(
-        model, blueprint
-    )
+    lost = settings_losses(model, blueprint)
+    return plain if blueprint.size > LAID_OUT_STATES else unpacked(plain), lost

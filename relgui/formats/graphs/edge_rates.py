@@ -83,12 +83,11 @@ class EdgeRateReader:
         return rates
 
     def _column(self, *keys: str) -> list[str]:
-        return [
-            next(
-                (v.strip() for k, v in e.attributes.items() if k.lower() in keys and v.strip()), ""
-            )
-            for e in self.edges
-        ]
+        def first(edge: Edge) -> str:
+            texts = (text.strip() for key, text in edge.attributes.items() if key.lower() in keys)
+            return next(filter(None, texts), "")
+
+        return [first(edge) for edge in self.edges]
 
     def _named(self, at: int) -> str:
         candidates = {}
@@ -96,13 +95,11 @@ class EdgeRateReader:
             if text.strip() and (form := rate_form(key)):
                 candidates[key] = (text.strip(), *form)
         # A table with a column for failures and one for repairs fills the other with 0.
-        given = {
-            k: v for k, v in candidates.items() if not re.fullmatch(r"0\.?0*|nan", v[0])
-        } or candidates
+        nonzero = {k: v for k, v in candidates.items() if not re.fullmatch(r"0\.?0*|nan", v[0])}
+        given = nonzero or candidates
         if len(set(given.values())) > 1:
-            raise ModelError(
-                f"{self.places[at]}: {listed(map(quoted, given))} could each be its rate."
-            )
+            keys = listed(map(quoted, given))
+            raise ModelError(f"{self.places[at]}: {keys} could each be its rate.")
         if not given:
             return ""
         key, (text, pattern, unit) = next(iter(given.items()))
@@ -110,11 +107,8 @@ class EdgeRateReader:
         self.time_unit = self.time_unit or unit
         rate = pattern.format(text if self.is_from_relgui else without_latex(text))
         has_unit = any(map(units.is_unit, re.findall(r"[^\W\d]+", text)))
-        return (
-            f"({rate})/{units.spelt(unit)}"
-            if unit not in ("", self.time_unit) and not has_unit
-            else rate
-        )
+        is_foreign = unit not in ("", self.time_unit) and not has_unit
+        return f"({rate})/{units.spelt(unit)}" if is_foreign else rate
 
     def _compare(self, rates: Sequence[str], labels: Sequence[str]) -> None:
         """Warns if a label contradicts its rate, as when only the label was edited in yEd."""

@@ -53,15 +53,14 @@ def _node(state: State, initial: str) -> Attributes:
 
 
 def _edge(arrow: Transition) -> Attributes:
-    if arrow.inspection:
-        label = (
-            f"{arrow.inspection}: {arrow.trigger.text}" if arrow.trigger.text else arrow.inspection
-        )
-        trigger = _given(label=label, inspection=arrow.inspection, probability=arrow.trigger.text)
+    text, inspection = arrow.trigger.text, arrow.inspection
+    if inspection:
+        label = f"{inspection}: {text}" if text else inspection
+        trigger = _given(label=label, inspection=inspection, probability=text)
     elif isinstance(arrow.trigger, Duration):
-        trigger = {"label": f"after {arrow.trigger.text}", "duration": arrow.trigger.text or " "}
+        trigger = {"label": f"after {text}", "duration": text or " "}
     else:
-        trigger = _given(label=arrow.trigger.text, rate=arrow.trigger.text)
+        trigger = _given(label=text, rate=text)
     return trigger | _given(
         rewards=pairs_text(arrow.rewards),
         bend=number_text(arrow.bend),
@@ -78,16 +77,14 @@ def _settings(model: Model) -> Attributes:
         for name, entry in rest.pop("parameters", {}).items()
         if isinstance(entry, dict)
     }
+    if details:
+        rest["parameters"] = details
     return _given(
         title=model.title,
         notes=model.notes,
         time_unit=model.time_unit,
         parameters=pairs_text({name: entry.value for name, entry in model.parameters.items()}),
-    ) | {
-        RELGUI_ATTRIBUTE: json.dumps(
-            rest | ({"parameters": details} if details else {}), ensure_ascii=False
-        )
-    }
+    ) | {RELGUI_ATTRIBUTE: json.dumps(rest, ensure_ascii=False)}
 
 
 def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
@@ -113,9 +110,8 @@ def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
         )
     elif weights:
         with suppress(ModelError):  # a half-drawn model is still a graph
-            rates = bind(
-                blueprint if model.repairs else compile_blueprint(model), model.scope
-            ).rates
+            compiled = blueprint if model.repairs else compile_blueprint(model)
+            rates = bind(compiled, model.scope).rates
             for edge, rate in zip(graph.edges, rates.tolist(), strict=True):
                 edge.attributes["weight"] = repr(rate)
     if not model.repairs:

@@ -17,7 +17,7 @@ _DOWN_KEYS = ("down", "is_down", "failed", "is_failed")
 _NOTE_KEYS = ("note", "notes", "description", "comment", "tooltip")
 REWARD_KEYS = ("reward", "cost")
 NODE_KEYS = frozenset(
-    (*_KIND_KEYS, *_START_KEYS, *_UP_KEYS, *_DOWN_KEYS, *_NOTE_KEYS, *REWARD_KEYS),
+    (*_KIND_KEYS, *_START_KEYS, *_UP_KEYS, *_DOWN_KEYS, *_NOTE_KEYS, *REWARD_KEYS)
 ) | {"label", "name", "level", "tags", "rewards", "x", "y", "pos", "degraded"}
 
 KINDS = {
@@ -31,12 +31,12 @@ _FLAGS = TRUTHS | {"1": True, "1.0": True, "0": False, "0.0": False}
 _ROOM = np.array([210.0, 130.0])
 
 
-def _first(attributes: Attributes, keys: Sequence[str]) -> str:
+def first_of(attributes: Attributes, keys: Sequence[str]) -> str:
     return next((attributes[key] for key in keys if key in attributes), "")
 
 
 def _flag(attributes: Attributes, keys: Sequence[str]) -> bool | None:
-    word = _first(attributes, keys).strip()
+    word = first_of(attributes, keys).strip()
     if word and word.lower() not in _FLAGS:
         key = next(key for key in keys if key in attributes)
         raise ModelError(f"Its {quoted(key)} is {quoted(word)}, and should be true or false.")
@@ -82,7 +82,7 @@ def rewards_of(attributes: Attributes) -> dict[str, str]:
 
 def state_of(name: str, attributes: Attributes, groups: Sequence[str]) -> State:
     """The names in `attributes` must be in lower case, and no value may be blank."""
-    initial = _first(attributes, _START_KEYS).strip()
+    initial = first_of(attributes, _START_KEYS).strip()
     if initial.lower() in _FLAGS:
         initial = "1" if _FLAGS[initial.lower()] else ""
     words = [word for word in kind_words(attributes) if word.lower() not in KINDS]
@@ -95,19 +95,17 @@ def state_of(name: str, attributes: Attributes, groups: Sequence[str]) -> State:
     ]
     shape = [word for word in [attributes.get("shape", "")] if word.startswith("double")]
     level = coordinates(attributes.get("level", ""), 1)
+    kind = stated_kind(attributes) or Kind.UP
+    tags = [*read_words(attributes.get("tags", "")), *words, *flags, *groups, *shape]
     return State(
         name,
-        stated_kind(attributes) or Kind.UP,
+        kind,
         initial,
         _position(attributes),
         int(level[0]) if level and level[0] >= 1 and not level[0] % 1 else None,
-        tuple(
-            dict.fromkeys(
-                [*read_words(attributes.get("tags", "")), *words, *flags, *groups, *shape]
-            )
-        ),
+        tuple(dict.fromkeys(tags)),
         rewards_of(attributes),
-        _first(attributes, _NOTE_KEYS),
+        first_of(attributes, _NOTE_KEYS),
     )
 
 

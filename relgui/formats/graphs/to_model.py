@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
+from relgui.formats.down_states import DOWN_LABELS, labelled_down
 from relgui.formats.exchange import NO_TIME_UNIT, Imported, no_start
 from relgui.formats.graphs import node_states
 from relgui.formats.graphs.edge_rates import WEIGHTS, EdgeRateReader, rate_form
 from relgui.formats.graphs.graph import RELGUI_ATTRIBUTE, Attributes, Edge, Graph, read_pairs
 from relgui.formats.graphs.labels import reading
-from relgui.formats.graphs.node_states import coordinates, rewards_of
+from relgui.formats.graphs.node_states import coordinates, rewards_of, state_of
 from relgui.formats.native import schema
 from relgui.formats.native.json_input import parse_json, shaped
 from relgui.formats.native.reader import checked_time_unit, loads
@@ -106,9 +106,8 @@ class _ModelBuilder:
             for edge in leaving.get(key, ()):
                 label = edge.attributes.get("label", "")
                 is_probability = any(map(str.isdigit, label))
-                self.nodes[edge.target]["initial"] = (
-                    reading(label).rate if is_probability else "true"
-                )
+                initial = reading(label).rate if is_probability else "true"
+                self.nodes[edge.target]["initial"] = initial
         self.edges = [edge for edge in self.edges if edge.source in self.nodes]
         if markers:
             named = listed(quoted(key) if key.strip() else "a blank node" for key in markers)
@@ -124,10 +123,9 @@ class _ModelBuilder:
         uses, names = Counter(wanted.values()), dict[str, str]()
         taken: set[str] = set()
         for key, name in wanted.items():
+            distinct = name if uses[name] == 1 else f"{name} ({key})"
             with located(self._node_place(key)):
-                names[key] = checked_state_name(
-                    name if uses[name] == 1 else f"{name} ({key})", taken
-                )
+                names[key] = checked_state_name(distinct, taken)
             taken.add(names[key])
         if shared := [quoted(name) for name, count in uses.items() if count > 1]:
             self.understood.append(
@@ -146,11 +144,8 @@ class _ModelBuilder:
     def _model(self) -> Model:
         """The model's settings and parameters, without its states and transitions."""
         with located(f"The attribute {quoted(RELGUI_ATTRIBUTE)}"):
-            settings = shaped(
-                parse_json(self.settings.get(RELGUI_ATTRIBUTE, "{}")),
-                dict[str, object],
-                "Its value",
-            )
+            parsed = parse_json(self.settings.get(RELGUI_ATTRIBUTE, "{}"))
+            settings = shaped(parsed, dict[str, object], "Its value")
             if settings.keys() & {"states", "transitions", "template"}:
                 raise ModelError("It should hold settings only, and no states.")
             details = shaped(
@@ -161,24 +156,18 @@ class _ModelBuilder:
         parameters = {
             name: {**details.get(name, {}), "value": text} for name, text in values.items()
         }
-        title = next(
-            (self.settings[k] for k in ("title", "label", "name") if k in self.settings), ""
-        )
+        title = node_states.first_of(self.settings, ("title", "label", "name"))
+        notes = node_states.first_of(self.settings, ("notes", "description"))
         content = {"format": schema.FORMAT, "version": schema.VERSION, **settings}
-        notes = self.settings.get("notes") or self.settings.get("description", "")
-        return loads(
-            json.dumps(content | {"parameters": parameters, "title": title, "notes": notes})
-        )
+        content |= {"parameters": parameters, "title": title, "notes": notes}
+        return loads(json.dumps(content))
 
     def _states(self) -> list[State]:
-        states = []
+        states, looks = [], _APPEARANCE - {"shape", "pos", "tooltip"}
         for key, node in self.nodes.items():
+            given = {name: value for name, value in node.items() if name not in looks}
             with located(self._node_place(key)):
-                looks = _APPEARANCE - {"shape", "pos", "tooltip"}
-                given = {name: value for name, value in node.items() if name not in looks}
-                states.append(
-                    node_states.state_of(self.names[key], given, self.graph.nodes[key].groups)
-                )
+                states.append(state_of(self.names[key], given, self.graph.nodes[key].groups))
         states = self._with_start(self._with_kinds(states))
         if self.is_from_relgui:
             return states
@@ -208,9 +197,7 @@ class _ModelBuilder:
                 marks[down_words[0]] = None
                 states[at] = replace(state, kind=Kind.DOWN)
         if marks:
-            self.understood.append(
-                f"The states labelled {' or '.join(map(quoted, marks))} {TAKEN_AS_DOWN}"
-            )
+            self.understood.append(labelled_down(marks))
         return states
 
     def _with_start(self, states: list[State]) -> list[State]:
@@ -222,9 +209,8 @@ class _ModelBuilder:
         self.guessed_start = (
             f"It marks {len(starts):,} starts. They are taken to be equally likely."
         )
-        return [
-            replace(state, initial=f"1/{len(starts)}" if state.initial else "") for state in states
-        ]
+        share = f"1/{len(starts)}"
+        return [replace(state, initial=share if state.initial else "") for state in states]
 
     def _arrow(self, edge: Edge, rate: str, ids: dict[str, int], model: Model) -> Transition:
         given = _folded(edge.attributes)
@@ -265,9 +251,8 @@ class _ModelBuilder:
         rates = reader.read()
         self.warnings += reader.warnings
         if reader.used and not self.is_from_relgui:
-            self.understood.append(
-                f"The rates are from the edges’ {listed(map(quoted, reader.used))}."
-            )
+            used = listed(map(quoted, reader.used))
+            self.understood.append(f"The rates are from the edges’ {used}.")
         self.understood += reader.understood
         if not reader.time_unit:
             self.understood.append(NO_TIME_UNIT)
@@ -306,10 +291,8 @@ class _ModelBuilder:
             if key not in node_states.NODE_KEYS and value.strip().lower() not in node_states.TRUTHS
         }
         of_edges = dict.fromkeys(key for edge in self.edges for key in edge.attributes)
-        keys = [
-            *of_nodes,
-            *(k for k in of_edges if k.lower() not in _EDGE_KEYS and not rate_form(k)),
-        ]
+        keys = list(of_nodes)
+        keys += [key for key in of_edges if key.lower() not in _EDGE_KEYS and not rate_form(key)]
         if unused := [key for key in dict.fromkeys(keys) if key.lower() not in _APPEARANCE]:
             self.understood.append(f"Attributes that were not used: {listed(map(quoted, unused))}.")
 

@@ -1,6 +1,6 @@
 """Prepares a model for PRISM and Storm, which hold only constant rates, labels and rewards."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -44,17 +44,13 @@ def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dic
 
     A tag is renamed if other tools would mistake it for one of the first three.
     """
-    blueprint = chain.blueprint
-    labels = {
-        START: chain.start > 0,
-        DOWN_LABELS[0]: blueprint.states.down,
-        DEGRADED: blueprint.states.degraded,
-    }
+    states = chain.blueprint.states
+    labels = {START: chain.start > 0, DOWN_LABELS[0]: states.down, DEGRADED: states.degraded}
     renamed = []
-    for tag, members in blueprint.states.tags.items():
+    for tag, members in states.tags.items():
         name = spell(tag)
         while (name in labels and (labels[name] != members).any()) or (
-            name.lower() in DOWN_LABELS and (members != blueprint.states.down).any()
+            name.lower() in DOWN_LABELS and (members != states.down).any()
         ):
             name += "_tag"
         labels[name] = members
@@ -65,7 +61,7 @@ def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dic
     return labels
 
 
-def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
+def _left_out(model: Model, blueprint: Blueprint) -> list[str]:
     looks = [key for value in model.packed.looks.values() for key in value] if model.packed else []
     states = model.states.values()
     has = {
@@ -82,12 +78,11 @@ def _left_out(model: Model, blueprint: Blueprint) -> Iterator[str]:
         "saved studies": model.studies,
         "the distributions of parameters": model.uncertain or model.correlations,
     }
-    return (what for what, value in has.items() if value)
+    return [what for what, value in has.items() if value]
 
 
 def losses(model: Model, chain: Chain) -> list[str]:
-    blueprint = chain.blueprint
-    lost = settings_losses(model, blueprint)
+    lost = settings_losses(model, chain.blueprint)
     if (starts := np.count_nonzero(chain.start)) > 1:
         lost.append(
             f"The start probabilities are only in comments. Other tools see {starts:,} initial "
@@ -95,6 +90,6 @@ def losses(model: Model, chain: Chain) -> list[str]:
         )
     if not model.repairs:
         lost.append("Repairs are switched off, so they are left out.")
-    if parts := list(_left_out(model, blueprint)):
+    if parts := _left_out(model, chain.blueprint):
         lost.append(f"Left out: {listed(parts, 10)}.")
     return lost

@@ -128,9 +128,8 @@ def loads(text: str) -> Imported:
     if "time_unit" not in header.remarks:
         explicit.understood.append(NO_TIME_UNIT)
     if header.parameters:
-        explicit.understood.append(
-            f"Give a value to {listed(header.parameters)}: the file has none."
-        )
+        waiting = listed(header.parameters)
+        explicit.understood.append(f"Give a value to {waiting}: the file has none.")
     imported = explicit.imported()
     model = replace(
         imported.model,
@@ -163,9 +162,8 @@ def _listing(header: _Header, lines: Lines) -> ExplicitChain:
     explicit = ExplicitChain(
         size, owners[is_jump], jumps.states(0, size), jumps.column(header.rate)
     )
-    exits, per_time, labels = zip(
-        *states.understood(lambda text: _state(header, text)), strict=True
-    )
+    parsed = states.understood(lambda text: _state(header, text))
+    exits, per_time, labels = zip(*parsed, strict=True)
     explicit.labels = _labels(labels, states.rest.index)
     action_of = np.full(size, len(per_jump))
     action_of[actors] = actions.rest.index
@@ -237,18 +235,16 @@ def _compare_exits(explicit: ExplicitChain, states: Lines, stated: np.ndarray) -
 
 def _take_remarks(explicit: ExplicitChain, comments: Lines, owners: Ints) -> None:
     remarks = comments.understood(_remark)
-    by_key: dict[str, dict[int, str]] = {"name": {}, "start": {}}
+    named: dict[int, str] = {}
+    starts: dict[int, str] = {}
     for owner, at in zip(owners.tolist(), comments.rest.index.tolist(), strict=True):
         key, value = remarks[at]
-        if key in by_key:
-            by_key[key][owner] = value
-    if by_key["name"]:
-        names = [tidy_name(by_key["name"].get(at, "")) or str(at) for at in range(explicit.size)]
+        if key in ("name", "start"):
+            (named if key == "name" else starts)[owner] = value
+    if named:
+        names = [tidy_name(named.get(at, "")) or str(at) for at in range(explicit.size)]
         explicit.names = names if len(set(names)) == explicit.size else ()
     # If the start labels no longer match the comments, the file was edited, and the labels are
     # used.
-    if (
-        by_key["start"]
-        and list(by_key["start"]) == np.flatnonzero(explicit.labels.get(START, [])).tolist()
-    ):
-        explicit.start = Formulas.of(by_key["start"].get(at, "0") for at in range(explicit.size))
+    if starts and list(starts) == np.flatnonzero(explicit.labels.get(START, [])).tolist():
+        explicit.start = Formulas.of(starts.get(at, "0") for at in range(explicit.size))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relgui.analysis.measures.built_in import MEASURES
-from relgui.formats.down_states import DOWN_LABELS, TAKEN_AS_DOWN
+from relgui.formats.down_states import DOWN_LABELS, labelled_down
 from relgui.formats.exchange import Imported
 from relgui.formats.model_checkers.constant_chain import DEGRADED, START
 from relgui.formats.model_checkers.lines import taken
@@ -80,17 +80,13 @@ class ExplicitChain:
             self.understood.append(f"The reward {quoted(given)} is called {name} here.")
         return name
 
-    def _labelled(self, words: Container[str]) -> dict[str, Mask]:
-        return {name: m for name, m in self.labels.items() if name.lower() in words and m.any()}
-
     def _down(self) -> Mask:
-        marks = self._labelled(DOWN_LABELS)
+        labels = self.labels.items()
+        marks = {name: mask for name, mask in labels if name.lower() in DOWN_LABELS and mask.any()}
         down = np.any([np.zeros(self.size, bool), *marks.values()], axis=0)
         if marks:
             agree = all((members == down).all() for members in marks.values())
-            (self.understood if agree else self.warnings).append(
-                f"The states labelled {' or '.join(map(quoted, marks))} {TAKEN_AS_DOWN}"
-            )
+            (self.understood if agree else self.warnings).append(labelled_down(marks))
         return np.asarray(down)
 
     def _start(self, names: Sequence[str]) -> Formulas:
@@ -105,14 +101,12 @@ class ExplicitChain:
                 f"{number:,} states are labelled “{START}”, with no probabilities. "
                 "They are taken to be equally likely starts."
             )
-        return taken(
-            Formulas(("0", f"1/{number}" if number > 1 else "1"), starts.astype(np.intp)),
-            np.arange(self.size),
-        )
+        chances = Formulas(("0", f"1/{number}" if number > 1 else "1"), starts.astype(np.intp))
+        return taken(chances, np.arange(self.size))
 
     def _without_self_loops(self, blueprint: Blueprint) -> Blueprint:
-        kept = blueprint.transitions.sources != blueprint.transitions.targets
-        for amounts in blueprint.rewards.per_jump.values():
+        rewards, kept = blueprint.rewards, self.sources != self.targets
+        for amounts in rewards.per_jump.values():
             kept |= amounts.index != amounts.numbers.get("0", -1)
         if kept.all():
             return blueprint
@@ -120,19 +114,9 @@ class ExplicitChain:
             "Arrows from a state to itself that earn nothing were left out, since they change "
             f"no result: {int((~kept).sum()):,} in all."
         )
-        return replace(
-            blueprint,
-            rewards=replace(
-                blueprint.rewards,
-                per_jump={
-                    name: taken(earned, kept) for name, earned in blueprint.rewards.per_jump.items()
-                },
-            ),
-        ).with_transitions(
-            sources=blueprint.transitions.sources[kept],
-            targets=blueprint.transitions.targets[kept],
-            rates=taken(blueprint.transitions.rates, kept),
-        )
+        per_jump = {name: taken(earned, kept) for name, earned in rewards.per_jump.items()}
+        transitions = Transitions(self.sources[kept], self.targets[kept], taken(self.rates, kept))
+        return Blueprint(blueprint.states, transitions, replace(rewards, per_jump=per_jump))
 
     def imported(self) -> Imported:
         names, down = self.names or list(map(str, range(self.size))), self._down()
@@ -154,7 +138,7 @@ class ExplicitChain:
                 start=self.start or self._start(names),
                 tags={name: members for name, members in self.labels.items() if name != DEGRADED},
             ),
-            Transitions(sources=self.sources, targets=self.targets, rates=self.rates),
+            Transitions(self.sources, self.targets, self.rates),
             rewards=Rewards(per_time=earning[0], per_jump=earning[1]),
         )
         model = model_of(self._without_self_loops(blueprint))

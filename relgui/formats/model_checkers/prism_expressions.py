@@ -88,19 +88,16 @@ class ExpressionTranslator:
         match node:
             case syntax.Number(exact):
                 value = float(exact)
-                return _Term(
-                    (literal if integers and value <= _LARGEST_INTEGER else repr)(value), value
-                )
+                is_small = integers and value <= _LARGEST_INTEGER
+                return _Term(literal(value) if is_small else repr(value), value)
             case syntax.Name(name) if name in self.names:
                 return _Term(self.names[name], self._terms[self._scope.definitions[name]].value)
             case syntax.Name(name):
                 word = units.time_unit(name) or name.upper()
                 word = units.spelt(word) if word in units.HOURS else word
                 if word not in self.units:
-                    self.units[word] = (
-                        self._identifiers.new(word),
-                        float(self._scope.of_tree(node)),
-                    )
+                    value = float(self._scope.of_tree(node))
+                    self.units[word] = (self._identifiers.new(word), value)
                 return _Term(*self.units[word])
             case syntax.Brackets(inner):
                 text, value = self._term(inner, integers=integers)

@@ -33,6 +33,7 @@ from relgui.model.records import tidy_name
 
 _HEAD = re.compile(r"((?:\s*+#.*)*+)\s*(.*)\n?")
 _PAIR = rf"{INDEX}[ \t]+{INDEX}(?=[ \t])"
+_ROW = re.compile(r"^[ \t]*\d+[ \t]+[^\s:]+:\d", re.MULTILINE)
 _IN_ROW = re.compile(rf"([^:]+):{INDEX}(?::.*)?")
 # With more variables, a name such as “x=1, y=2” would be too long.
 _MOST_NAMED_VARIABLES = 3
@@ -72,9 +73,7 @@ class _File:
 
     def entries(self, what: str) -> Lines:
         """The entries of a matrix. The file may have a line for each entry, or for each row."""
-        if re.compile(r"^[ \t]*\d+[ \t]+[^\s:]+:\d", re.M).search(
-            self.text, self.body, self.body + 10**6
-        ):
+        if _ROW.search(self.text, self.body, self.body + 10**6):
             return self.counted(_of_rows(self.lines(rf"{INDEX}(?!\S)", f"from {what}:to …")))
         return self.counted(self.lines(_PAIR, f"from to {what}"))
 
@@ -125,10 +124,9 @@ def _transitions(file: _File) -> ExplicitChain:
     size, transitions = file.counts()
     check_counts(size, transitions)
     lines = file.entries("rate")
-    explicit = ExplicitChain(
-        size, lines.states(0, size), lines.states(1, size), lines.column(_rate)
-    )
-    if not stated and (abs(rough_totals(explicit.rates, explicit.sources, size) - 1) < 1e-6).all():
+    sources, targets = lines.states(0, size), lines.states(1, size)
+    explicit = ExplicitChain(size, sources, targets, lines.column(_rate))
+    if not stated and (abs(rough_totals(explicit.rates, sources, size) - 1) < 1e-6).all():
         raise ModelError(
             "The numbers out of every state add up to 1, so it seems to hold the probabilities of "
             f"a discrete-time Markov chain (DTMC). {ONLY_CTMC} If they are rates, put the line "

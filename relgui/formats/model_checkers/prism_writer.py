@@ -91,18 +91,13 @@ class _PrismProgram:
         yield f"module {self.identifiers.new('chain')}"
         start = "" if is_mixed else f" init {self.starts.argmax()}"
         yield f"  {s} : [0..{max(blueprint.size - 1, 1)}]{start};"
-        leaving = {
-            int(k): list(arrows)
-            for k, arrows in groupby(self.arrows, blueprint.transitions.sources.item)
-        }
+        transitions = blueprint.transitions
+        leaving = {int(k): list(run) for k, run in groupby(self.arrows, transitions.sources.item)}
         for state, name in enumerate(blueprint.states.names):
             yield from ("", "  " + _comment(f"{s}={state}: {name}"))
             for at in leaving.get(state, ()):
-                action, rate = (
-                    self.actions.get(at, ""),
-                    self.translator.text(blueprint.transitions.rates[at]),
-                )
-                target = blueprint.transitions.targets[at]
+                action, target = self.actions.get(at, ""), transitions.targets[at]
+                rate = self.translator.text(transitions.rates[at])
                 yield f"  [{action}] {s}={state} -> {rate} : ({s}'={target});"
             if state not in leaving:
                 yield f"  [] {s}={state} -> 1 : true;"
@@ -154,14 +149,8 @@ def write(model: Model) -> Exported:
             f"is {limits.PRISM_STATES:,}. Export it as .drn."
         )
     program = _PrismProgram(model, chain)
+    labels = [f'label "{name}" = {program.among(mask)};' for name, mask in program.labels.items()]
     # The body is translated first, since that shows which units need constants.
-    body = [
-        *program.module(),
-        *(
-            f'label "{name}" = {program.among(members)};'
-            for name, members in program.labels.items()
-        ),
-        *program.rewards(),
-    ]
+    body = [*program.module(), *labels, *program.rewards()]
     lines = [*program.heading(), *program.constants(), *body, ""]
     return Exported("\n".join(lines).encode(), [*program.lost, *program.changes()])

@@ -217,13 +217,10 @@ def _transition_place(at: int) -> str:
 
 
 def _transition(entry: schema.TransitionEntry, place: str, ids: Mapping[str, int]) -> Transition:
-    if (entry.rate is None) == (entry.duration is None):
-        reason = (
-            "the key “rate” is missing"
-            if entry.rate is None
-            else "it has both a rate and a duration"
-        )
-        raise ModelError(f"{place}: {reason}.")
+    if entry.rate is None and entry.duration is None:
+        raise ModelError(f"{place}: the key “rate” is missing.")
+    if entry.rate is not None and entry.duration is not None:
+        raise ModelError(f"{place}: it has both a rate and a duration.")
     trigger = Duration(_text(entry.duration)) if entry.rate is None else Rate(_text(entry.rate))
     return _arrow(entry, trigger, place, ids)
 
@@ -235,6 +232,5 @@ def _arrow(
     for name in ends:
         if name not in ids:
             raise ModelError(f"{place}: there is no state {quoted(name)}.{suggestion(name, ids)}")
-    return Transition(
-        ids[ends[0]], ids[ends[1]], trigger, _texts(entry.rewards), entry.bend, entry.label
-    )
+    source, target = ids[ends[0]], ids[ends[1]]
+    return Transition(source, target, trigger, _texts(entry.rewards), entry.bend, entry.label)

@@ -205,15 +205,10 @@ def _transition(names: Mapping[int, str], arrow: Transition) -> dict[str, Any]:
 
 
 def _beyond_ends(arrow: Transition) -> dict[str, Any]:
-    return {
-        **(
-            _given(probability=arrow.trigger.text)
-            if arrow.inspection
-            else {"duration" if isinstance(arrow.trigger, Duration) else "rate": arrow.trigger.text}
-        ),
-        **_given(rewards=_rewards(arrow.rewards)),
-        **_curve(arrow.bend, arrow.label),
-    }
+    text = arrow.trigger.text
+    key = "duration" if isinstance(arrow.trigger, Duration) else "rate"
+    trigger = _given(probability=text) if arrow.inspection else {key: text}
+    return trigger | _given(rewards=_rewards(arrow.rewards)) | _curve(arrow.bend, arrow.label)
 
 
 def _inspection(

@@ -54,9 +54,9 @@ def write(model: Model, suffix: str) -> Exported:
     sketch = sketched(model)
     from relgui.drawing.paint import stills
 
-    lost = (
-        [] if model.repairs else ["Repairs are switched off, but the picture shows their arrows."]
-    )
+    lost = []
+    if not model.repairs:
+        lost.append("Repairs are switched off, but the picture shows their arrows.")
     if suffix == ".svg":
         declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
         return Exported(f"{declaration}{stills.svg(sketch, model.title)}\n".encode(), lost)

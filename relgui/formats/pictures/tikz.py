@@ -116,9 +116,8 @@ def write(sketch: Sketch, outlines: Outlines) -> Exported:
     """`outlines` gives the shapes of text that LaTeX has no font for."""
     frame = cropped(sketch)
     writer = _TikzWriter(frame, outlines)
-    colours = {"ink": LIGHT.ink, "note": LIGHT.note} | {
-        k.value: hue for k, hue in LIGHT.kinds.items()
-    }
+    colours = {"ink": LIGHT.ink, "note": LIGHT.note}
+    colours |= {kind.value: hue for kind, hue in LIGHT.kinds.items()}
     lines = [
         _OPENING,
         *(rf"\definecolor{{{name}}}{{HTML}}{{{hue[1:].upper()}}}" for name, hue in colours.items()),

@@ -73,9 +73,8 @@ def _name_columns_and_cells(
     for (number, at), rows in sorted(cells.items()):
         block = blocks[number] if number >= 0 else ReadRegion(Row(0, ()), (), range(0))
         heading = block.heading.at(at)
-        if heading and not any(
-            row.at(at) and sheet.ledger.is_used(row.line, at) for row in block.rows
-        ):
+        used = (row.at(at) and sheet.ledger.is_used(row.line, at) for row in block.rows)
+        if heading and not any(used):
             columns.append(quoted(heading))
             if _ABOUT_TESTS.search(heading):
                 draft.warnings.append(
@@ -135,8 +134,7 @@ def _name_hidden(sheet: Sheet, draft: Draft) -> None:
             draft.warnings.append(
                 f"{sentence}. Such rows are read like the others. Delete any that should not count."
             )
-    width = max((len(row.cells) for row in sheet.rows), default=0) if looks.hidden_columns else 0
-    for at in range(width):
+    for at in range(sheet.width if looks.hidden_columns else 0):
         if any(at in hidden for hidden in looks.hidden_columns):
             filled = [row for row in sheet.rows if row.at(at)]
             if any(ledger.is_used(row.line, at) for row in filled[1:]):

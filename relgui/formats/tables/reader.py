@@ -11,6 +11,7 @@ from relgui.formats.exchange import ColumnsInDoubtError, HeadingError, Imported,
 from relgui.formats.tables.cells.sheet import Sheet
 from relgui.formats.tables.components import component_list
 from relgui.formats.tables.components.ambiguous_headings import with_ambiguities_resolved
+from relgui.formats.tables.components.columns import units_of
 from relgui.formats.tables.draft import Arrows, Draft
 from relgui.formats.tables.headings.layout import is_complete, layout_of
 from relgui.formats.tables.headings.units import unit_in_title
@@ -77,18 +78,14 @@ def _check_complete(table: Table) -> None:
 def read(path: Path, decimal_mark: str = "", told: ColumnMeanings | None = None) -> Imported:
     """`decimal_mark` and `told` are the user's answers, if an earlier try had to ask."""
     content, warnings = open_cells(path)
-    with _asking_for_decimal_mark(
-        Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)
-    ) as draft:
+    draft = Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)
+    with _asking_for_decimal_mark(draft):
         if isinstance(content, str):
             return _model([_sheet(content, draft)], draft, None)
         if hidden := [quoted(sheet.name) for sheet in content if sheet.looks.is_hidden]:
             warnings.append(f"Hidden sheets are left out: {listed(hidden, 20)}.")
-        return _model(
-            [split_single_column(sheet, _is_heading) for sheet in content if sheet.rows],
-            draft,
-            None,
-        )
+        sheets = [split_single_column(sheet, _is_heading) for sheet in content if sheet.rows]
+        return _model(sheets, draft, None)
 
 
 def pasted(
@@ -115,10 +112,8 @@ def pasted_components(
     """
     sheet = split(text, _is_heading)
     draft = Draft(Model(time_unit=time_unit), decimal_mark=decimal_mark)
-    headed = [table for table in tables_in(sheet, told)[0] if table.layout.kind == "components"]
-    table = (
-        next(iter(headed), None) or list_in(sheet) or component_list.table_without_headings(sheet)
-    )
+    headed = (table for table in tables_in(sheet, told)[0] if table.layout.kind == "components")
+    table = next(headed, None) or list_in(sheet) or component_list.table_without_headings(sheet)
     if table is None or table.layout.kind != "components":
         raise ModelError(
             "Copy rows of name, count, failure and repair, or a table with headings such as "
@@ -139,8 +134,10 @@ def pasted_components(
 def _is_heading(cells: Sequence[str]) -> bool:
     layout = layout_of(cells) if len(cells) < 200 else None
     # Key words are found even in a line that has been split at the wrong sign.
-    guessed = (column for column in layout.columns.values() if column.is_guessed) if layout else ()
-    return layout is not None and not any(re.search(r"[\t;|]|,\S", c.heading) for c in guessed)
+    return layout is not None and not any(
+        column.is_guessed and re.search(r"[\t;|]|,\S", column.heading)
+        for column in layout.columns.values()
+    )
 
 
 def _sheet(text: str, draft: Draft) -> Sheet:
@@ -156,8 +153,7 @@ def _sheet(text: str, draft: Draft) -> Sheet:
 def _model(sheets: Sequence[Sheet], draft: Draft, beside: Model | None) -> Imported:
     by_sheet = [(sheet, *tables_in(sheet, draft.told)) for sheet in sheets]
     tables = [table for _, some, _ in by_sheet for table in some]
-    lists = _lists(tables, draft.told)
-    if lists:
+    if lists := _lists(tables, draft.told):
         return _from_tables(sheets, lists[0], lists, tables, draft, beside)
     before = replace(draft, understood=list(draft.understood), warnings=list(draft.warnings))
     try:
@@ -200,9 +196,9 @@ def _from_tables(
     beside: Model | None,
 ) -> Imported:
     is_components = isinstance(main, Table) and main.layout.kind == "components"
-    kinds = {"settings", *_AUXILIARY_TABLES} - (
-        {"states", "inspections"} if is_components else set()
-    )
+    kinds = {"settings", *_AUXILIARY_TABLES}
+    if is_components:
+        kinds -= {"states", "inspections"}
     used = [table for table in tables if table.layout.kind in kinds]
     _mention_other_tables(sheets, main, [*used, *lists], tables, draft)
     if isinstance(main, Table) and is_components and not draft.told:
@@ -240,9 +236,7 @@ def _region(table: Table | MatrixBlock) -> ReadRegion:
 def _caption(main: Table | MatrixBlock) -> str:
     """The sheet's first line, if it reads as a title."""
     first = main.sheet.rows[0]
-    is_above = (
-        first in main.titles if isinstance(main, MatrixBlock) else first.line < main.heading.line
-    )
+    is_above = first.line < main.heading.line if isinstance(main, Table) else first in main.titles
     text = " ".join(first.cells[-1].split())
     is_title = len(first.filled) == 1 and 3 < len(text) <= 80 and text[0].isalnum()
     return text if is_above and is_title and not ("=" in text or unit_in_title(text)) else ""
@@ -254,13 +248,13 @@ def _without_known_headings(sheets: Sequence[Sheet]) -> Table | MatrixBlock:
     If none is found, the first error is raised, since it is the likeliest cause.
     """
     for sheet in sheets:
-        if sheet.source != "code" and (square := matrix_cells.labelled(sheet, sheet.rows)):
+        if sheet.source != "code" and (square := matrix_cells.labelled(sheet)):
             return square
     faults = []
     for sheet in sheets:
         try:
             table = None if sheet.source == "code" else transitions.without_headings(sheet)
-            if main := table or matrix_cells.bare(sheet, sheet.rows):
+            if main := table or matrix_cells.bare(sheet):
                 return main
         except ModelError as error:
             faults.append(error)
@@ -296,7 +290,7 @@ def _choose_unit(main: Table | MatrixBlock, draft: Draft, fixed: str | bool) -> 
     if isinstance(main, MatrixBlock):
         unit = main.unit
     elif main.layout.kind == "components":
-        unit = component_list.unit_of_components(main)
+        unit = next(iter(units_of(main).values()))
     else:
         unit = transitions.unit_of_list(main)
     time_unit = fixed if isinstance(fixed, str) else unit.time if unit else "h"
@@ -334,10 +328,9 @@ def _list(tables: Sequence[Table], draft: Draft) -> Arrows:
     transition_list = transitions.TransitionList(draft)
     for table in tables:
         transition_list.read(table)
-    roles = ("from", "to", "rate" if "rate" in tables[0].columns else "mean time")
-    headings = [
-        quoted(tables[0].columns[role].heading) for role in roles if role in tables[0].columns
-    ]
+    columns = tables[0].columns
+    roles = ("from", "to", "rate" if "rate" in columns else "mean time")
+    headings = [quoted(columns[role].heading) for role in roles if role in columns]
     draft.understood.insert(
         0,
         f"A list of transitions, in the columns {listed(headings)}."
@@ -351,8 +344,9 @@ def _with_parameters(imported: Imported, draft: Draft, beside: Model | None) -> 
     """Adds a parameter for each name that is used. A parameter with no value gets a warning."""
     model, known = imported.model, beside.parameters if beside else {}
     parameters = dict(model.parameters)
-    texts = list(set(replace(model, measures={}, mission_time="").expressions()))
-    for text in (texts := sorted(text for text in texts if not _is_plain(text))):
+    distinct = set(replace(model, measures={}, mission_time="").expressions())
+    texts = sorted(text for text in distinct if not _is_plain(text))
+    for text in texts:
         for name in names_in(text, {*known, *parameters} if known else parameters):
             if name not in parameters:
                 parameters[name] = known.get(name, Parameter())

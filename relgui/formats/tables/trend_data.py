@@ -17,9 +17,7 @@ Columns = dict[str, list[float | None]]
 def load(path: Path) -> Columns:
     """From a workbook, this reads the first worksheet that has a table of numbers."""
     with located(path):
-        content = open_cells(path)[
-            0
-        ]  # only headings can hold letters that a code page would change
+        content, _ = open_cells(path)  # only headings hold letters that a code page would change
         if isinstance(content, str):
             return loads(content)
         return _columns([split_single_column(sheet, _is_data) for sheet in content if sheet.rows])

@@ -1,6 +1,6 @@
 """Writes a model as a workbook that reads back the same, or as one flat CSV table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from functools import cache
 
@@ -125,11 +125,11 @@ def _cells(formulas: Formulas, blank: str = "") -> list[Value]:
     return [values[at] for at in formulas.index.tolist()]
 
 
-def _table(needed: _Columns, optional: _Columns | None = None) -> Iterator[Sequence[Value]]:
+def _table(needed: _Columns, optional: _Columns) -> Iterator[Sequence[Value]]:
     """An optional column is left out if it is empty."""
     filled = {
         heading: cells
-        for heading, cells in (optional or {}).items()
+        for heading, cells in optional.items()
         if ":" in heading or any(cell not in (None, "") for cell in cells)
     }
     yield [*needed, *filled]
@@ -206,16 +206,15 @@ def _states(model: Model, blueprint: Blueprint) -> Iterator[Sequence[Value]]:
 def _parameters(model: Model) -> Iterator[Sequence[Value]]:
     entries = model.parameters.values()
     values = [_value(entry.value) for entry in entries]
+    scenarios = {
+        f"Scenario: {scenario}": [_value(overrides.get(name, "")) for name in model.parameters]
+        for scenario, overrides in model.scenarios.items()
+    }
     return _table(
         {"Parameter": list(model.parameters), "Value": values},
         {
             "Comes to": _evaluated(model, values),
-            **{
-                f"Scenario: {scenario}": [
-                    _value(overrides.get(name, "")) for name in model.parameters
-                ]
-                for scenario, overrides in model.scenarios.items()
-            },
+            **scenarios,
             "Distribution": [entry.distribution for entry in entries],
             "Note": [entry.note for entry in entries],
         },
@@ -224,7 +223,7 @@ def _parameters(model: Model) -> Iterator[Sequence[Value]]:
 
 def write_xlsx(model: Model) -> Exported:
     blueprint = _blueprint(model, _MOST_ROWS)
-    sheets: dict[str, Iterator[Sequence[Value]] | Sequence[Sequence[Value]]] = {
+    sheets: dict[str, Iterable[Sequence[Value]]] = {
         "Transitions": _transitions(model, blueprint),
         "States": _states(model, blueprint),
     }
@@ -232,11 +231,8 @@ def write_xlsx(model: Model) -> Exported:
         sheets["Parameters"] = _parameters(model)
     if blueprint.measures:
         sheets["Measures"] = [("Measure", "Expression"), *blueprint.measures.items()]
-    if blueprint.schedule.inspections:
-        rows = [
-            (entry.name, _value(entry.every), _value(entry.first))
-            for entry in blueprint.schedule.inspections
-        ]
+    if inspections := blueprint.schedule.inspections:
+        rows = [(entry.name, _value(entry.every), _value(entry.first)) for entry in inspections]
         sheets["Inspections"] = [("Inspection", "Every", "First"), *rows]
     if phases := blueprint.schedule.phases:
         names = dict.fromkeys(name for phase in phases for name in phase.values)

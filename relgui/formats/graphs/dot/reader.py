@@ -127,8 +127,7 @@ class _Parser:
         if self.sees(*block.defaults):
             block.defaults[self.take().text.lower()].update(self.attributes())
             return
-        is_subgraph = self.sees("subgraph", "{")
-        first = None if is_subgraph else self.name()
+        first = None if self.sees("subgraph", "{") else self.name()
         if first is not None and self.accept("="):
             block.defaults["graph"][first] = self.name()
             return

@@ -63,9 +63,8 @@ def tokens_of(text: str) -> Iterator[Token]:
             yield Token("string", without_markup(text[position + 1 : end - 1]), line)
         else:
             sign = text[position]
-            shown = (
-                quoted(sign) if sign.isprintable() else f"The unseen character U+{ord(sign):04X}"
-            )
+            unseen = f"The unseen character U+{ord(sign):04X}"
+            shown = quoted(sign) if sign.isprintable() else unseen
             reason = next(
                 (said for mark, said in _UNCLOSED.items() if text.startswith(mark, position)),
                 f'{shown} cannot stand here. Put text in straight quotes: "1/8".',

@@ -3,7 +3,7 @@
 from relgui.drawing.colours import LIGHT
 from relgui.formats.exchange import Exported
 from relgui.formats.graphs.from_model import graph_of, number_text
-from relgui.formats.graphs.graph import Attributes
+from relgui.formats.graphs.graph import Attributes, Edge
 from relgui.model.model import Model
 from relgui.model.records import Kind
 
@@ -37,6 +37,11 @@ def _drawn(node: Attributes) -> Attributes:
     return shown | _LOOKS[Kind(node["kind"])]
 
 
+def _edge(edge: Edge) -> str:
+    style = {"style": "dashed"} if "inspection" in edge.attributes else {}
+    return f"{_string(edge.source)} -> {_string(edge.target)} {_list(edge.attributes | style)};"
+
+
 def write(model: Model) -> Exported:
     graph, lost = graph_of(model)
     lines = [
@@ -45,15 +50,7 @@ def write(model: Model) -> Exported:
         'node [shape=box, style=rounded, fontname="Helvetica"];',
         'edge [fontname="Helvetica"];',
         *(f"{_string(key)} {_list(_drawn(node.attributes))};" for key, node in graph.nodes.items()),
-        *(
-            f"{_string(edge.source)} -> {_string(edge.target)} "
-            + _list(
-                edge.attributes | ({"style": "dashed"} if "inspection" in edge.attributes else {})
-            )
-            + ";"
-            for edge in graph.edges
-        ),
+        *map(_edge, graph.edges),
     ]
-    return Exported(
-        ("digraph {\n" + "".join(f"  {line}\n" for line in lines) + "}\n").encode(), lost
-    )
+    body = "".join(f"  {line}\n" for line in lines)
+    return Exported(f"digraph {{\n{body}}}\n".encode(), lost)

@@ -25,6 +25,7 @@ from relgui.model.errors import ModelError, quoted
 from relgui.model.records import tidy_name
 
 _YED_LABELS = ("NodeLabel", "EdgeLabel", "Label", "Label.Text")
+_STRUCTURAL = ("id", "source", "target", "directed", "sourceport", "targetport", "edgedefault")
 
 
 def _yed_attributes(data: Element) -> Attributes:
@@ -60,18 +61,8 @@ class _GraphmlReader:
 
     def attributes(self, element: Element) -> Attributes:
         # People also write rate="0.1" on the element itself.
-        structural = (
-            "id",
-            "source",
-            "target",
-            "directed",
-            "sourceport",
-            "targetport",
-            "edgedefault",
-        )
-        inline = {
-            k: v for k, v in element.attributes.items() if k not in structural and k.isidentifier()
-        }
+        written = element.attributes.items()
+        inline = {k: v for k, v in written if k not in _STRUCTURAL and k.isidentifier()}
         given, drawn = self._defaults[element.tag] | inline, Attributes()
         for data in element.all("data"):
             if data.children:
@@ -109,11 +100,11 @@ class _GraphmlReader:
 
     def check_ends(self) -> None:
         for edge in self.graph.edges:
-            for end in (end for end in (edge.source, edge.target) if end not in self.graph.nodes):
-                fault = (
-                    "is a group, and not one state" if end in self._groups else "is no node’s id"
-                )
-                raise ModelError(f"Line {edge.line}: This edge’s end, {quoted(end)}, {fault}.")
+            for end in (edge.source, edge.target):
+                if end not in self.graph.nodes:
+                    is_group = end in self._groups
+                    fault = "is a group, and not one state" if is_group else "is no node’s id"
+                    raise ModelError(f"Line {edge.line}: This edge’s end, {quoted(end)}, {fault}.")
 
 
 def loads(text: str) -> Imported:

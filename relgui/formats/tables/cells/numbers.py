@@ -99,9 +99,7 @@ class NumberReader:
         """The neighbours' decimal mark. None if they show none, and empty if they use both."""
         for cells in self._neighbours:
             typed = {cell for cell in cells() if not isinstance(cell, StoredNumber)}
-            marks = {
-                mark for match in map(_match, typed) if match and (mark := _evident_mark(match))
-            }
+            marks = {_evident_mark(match) for match in map(_match, typed) if match} - {None}
             if marks:
                 return marks.pop() if len(marks) == 1 else ""
         return None

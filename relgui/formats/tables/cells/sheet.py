@@ -75,6 +75,10 @@ class Sheet:
     looks: SheetFormatting = SheetFormatting()
     ledger: Ledger = field(default_factory=Ledger, compare=False)
 
+    @property
+    def width(self) -> int:
+        return max((len(row.cells) for row in self.rows), default=0)
+
     def lines(self, numbers: Sequence[int]) -> str:
         """Such as “line 2” or “rows 2–4 and 7”, for the middle of a sentence."""
         word = "line" if self.source == "text" else "row"

@@ -6,12 +6,7 @@ from dataclasses import replace
 
 from relgui.formats.tables.cells.numbers import counts_up, is_missing, is_number
 from relgui.formats.tables.components.names import with_descriptive_names
-from relgui.formats.tables.headings.layout import (
-    Column,
-    is_unit_heading,
-    meaning_of,
-    partial_layout,
-)
+from relgui.formats.tables.headings.layout import Column, is_unit_heading, partial_layout
 from relgui.formats.tables.headings.units import unit_of
 from relgui.formats.tables.lists.table import Table, take_unit_row
 from relgui.formats.tables.lists.unknown_headings import with_names
@@ -96,11 +91,7 @@ def _are_names(table: Table, cells: Sequence[str]) -> bool:
     ]
     if 2 * len(measures) >= len(cells):
         return False
-    others = [
-        _cells(table, column.at)
-        for column in table.layout.unused
-        if (candidate := meaning_of("components", column.heading)) and candidate.role == "name"
-    ]
+    others = [_cells(table, column.at) for column in table.layout.unused_names]
     # A unit of the plant holds several components, which another column tells apart.
     is_less_specific = any(len(set(other)) > len(set(cells)) for other in others)
     return not is_less_specific and not (others and all(map(is_number, cells)))

@@ -26,6 +26,7 @@ FAILURES, REPAIRS = ("failure", "mttf"), ("repair", "mttr")
 _NEVER = frozenset({"never", "none", "no"})
 _UNKNOWN = MISSING | {"?", "??", "tbd", "tbc", "tba", "unknown", "n.a.", "k.a.", "n.d.", "--"}
 _NO_VALUE = _UNKNOWN | _NEVER
+_COUNT = re.compile(r"(?i)([0-9]+)(?:[.,]00?)?(?: ?(?:x|×|pcs?|ea|units?|st(?:k|ück)?)\.?)?")
 _EVERY = {"quarterly": "3 months", "semi-annual": "6 months", "jährlich": "1 year"}
 
 
@@ -53,8 +54,7 @@ def units_of(table: Table) -> dict[str, Unit | None]:
 
 class ComponentColumns:
     def __init__(self, table: Table, draft: Draft) -> None:
-        self._table, self._meanings = table, meanings_of(table)
-        self._draft = draft
+        self._table, self._draft, self._meanings = table, draft, meanings_of(table)
         first = next(iter(self._meanings))
         self._readers = {
             role: column_reader(table, role, draft, meaning, uses_unit_column=role == first)
@@ -104,10 +104,7 @@ class ComponentColumns:
     def whole_number(self, row: Row, role: str) -> str:
         """A number of units, as text. “4 pcs” and “4x” give 4."""
         cell = self._table.take(row, role)
-        match = re.fullmatch(
-            r"(?i)([0-9]+)(?:[.,]00?)?(?: ?(?:x|×|pcs?|ea|units?|st(?:k|ück)?)\.?)?", cell
-        )
-        if match:
+        if match := _COUNT.fullmatch(cell):
             return match[1]
         words = set(re.findall(r"[^\W\d]{2,}", cell)) - self._draft.parameters.keys()
         if words and cell[0].isdigit() and not re.search(r"[*/=]", cell):

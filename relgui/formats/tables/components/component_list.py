@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 
-from relgui.formats.column_meanings import Unit
 from relgui.formats.exchange import Imported
 from relgui.formats.tables.cells.numbers import is_missing, is_number
 from relgui.formats.tables.cells.sheet import Row, Sheet
@@ -32,13 +31,9 @@ _MOST_NAMED = 20
 _MOST_COMBINATIONS = 20_000
 
 
-def unit_of_components(table: Table) -> Unit | None:
-    return next(iter(units_of(table).values()))
-
-
 def table_without_headings(sheet: Sheet) -> Table | None:
     """Reads rows with no headings as name, an optional count, failure, and an optional repair."""
-    width = max((len(row.cells) for row in sheet.rows), default=0)
+    width = sheet.width
     if width not in _BARE:
         return None
     counts = all(row.at(1).isdecimal() and len(row.at(1)) < 3 for row in sheet.rows)
@@ -109,7 +104,7 @@ def form_texts(table: Table, draft: Draft) -> tuple[Texts, list[Row]]:
 
 
 def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
-    stated, time_unit = units_of(table), draft.settings.time_unit
+    stated, spelt = units_of(table), units.spelt(draft.settings.time_unit)
     has_other_units = any(unit and unit.time != "h" for unit in stated.values())
     first = next(iter(stated))
     for role, unit in stated.items():
@@ -129,13 +124,10 @@ def _explain_units(table: Table, rows: Sequence[Row], draft: Draft) -> None:
         if bare and not unit and units_at is not None:
             lines = table.sheet.lines([row.line for row in unitless])
             draft.warnings.append(
-                f"{quoted(heading)} has no unit in {lines}, so there it counts in "
-                f"{units.spelt(time_unit)}s."
+                f"{quoted(heading)} has no unit in {lines}, so there it counts in {spelt}s."
             )
         elif bare and not unit and is_unclear:
-            draft.warnings.append(
-                f"{quoted(heading)} has no unit, so it counts in {units.spelt(time_unit)}s."
-            )
+            draft.warnings.append(f"{quoted(heading)} has no unit, so it counts in {spelt}s.")
         is_annual = role == "failure" and "afr" in heading.lower() and unit and not unit.power
         if is_annual and (plain := [cell for cell in bare if "%" not in cell]):
             draft.warnings.append(

@@ -7,7 +7,6 @@ from dataclasses import replace
 from relgui.formats.tables.cells.numbers import is_number
 from relgui.formats.tables.cells.sheet import Row
 from relgui.formats.tables.draft import Draft
-from relgui.formats.tables.headings.layout import meaning_of
 from relgui.formats.tables.lists.table import Table
 from relgui.model.errors import listed, quoted
 from relgui.model.records import tidy_name
@@ -23,8 +22,7 @@ def with_descriptive_names(table: Table) -> Table:
         return table
     others = [
         (not re.search(r"(?i)descri|name|bezeich", column.heading), column.at, column)
-        for column in table.layout.unused
-        if (candidate := meaning_of("components", column.heading)) and candidate.role == "name"
+        for column in table.layout.unused_names
         if all(row.at(column.at) for row in table.rows if is_number(table.cell(row, "name")))
     ]
     if not others:

@@ -98,9 +98,8 @@ _VALUES = frozenset(
 _LONGEST = 80
 # A heading that matches only by key words ranks after every exact match.
 _BY_KEY_WORDS = 100
-_BRACKETS = str.maketrans(
-    "\uff08\uff09\uff3b\uff3d\u3010\u3011\uff0f", "()[][]/"
-)  # of East Asian type
+# The brackets of East Asian type.
+_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d\u3010\u3011\uff0f", "()[][]/")
 
 
 def _key(text: str) -> str:
@@ -146,10 +145,6 @@ class Candidate(NamedTuple):
     is_summed: bool = False
 
     @property
-    def unit(self) -> Unit | None:
-        return self.column.unit
-
-    @property
     def is_exact(self) -> bool:
         return not (self.column.is_guessed or self.column.unknown_unit)
 
@@ -162,6 +157,12 @@ class ColumnLayout:
     unused: list[Column]
     # Pairs of columns that match one role equally well.
     duplicates: list[tuple[Column, Column]]
+
+    @property
+    def unused_names(self) -> list[Column]:
+        """The unused columns that could name the components."""
+        meanings = ((column, meaning_of("components", column.heading)) for column in self.unused)
+        return [column for column, meaning in meanings if meaning and meaning.role == "name"]
 
 
 @lru_cache(maxsize=4096)
@@ -243,21 +244,14 @@ def partial_layout(
             family.setdefault(name, Column(at, heading))
         else:
             candidates += _candidates(kind, at, heading, by_key_words=by_key_words)
-    candidates = [
-        candidate for candidate in candidates if (candidate.column.at, candidate.role) not in barred
-    ]
+    candidates = [each for each in candidates if (each.column.at, each.role) not in barred]
     columns: dict[str, Column] = {}
     ranks: dict[str, int] = {}
     duplicates, taken = [], {column.at for column in family.values()}
     is_counted = any(candidate.role in ("count", "quantity") for candidate in candidates)
     # The name is chosen first. If that takes “Unit”, its cells may yet rule it out.
-    for rank, role, column, is_summed in sorted(
-        candidates,
-        key=lambda candidate: (
-            candidate.role != "name" or candidate.rank >= _BY_KEY_WORDS,
-            candidate.rank,
-        ),
-    ):
+    candidates.sort(key=lambda each: (each.role != "name" or each.rank >= _BY_KEY_WORDS, each.rank))
+    for rank, role, column, is_summed in candidates:
         if column.at in taken or (is_summed and is_counted) or _is_needless(role, rank, columns):
             continue
         if role not in columns or role == _SHOWN:
@@ -290,9 +284,7 @@ def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]
     is_shared = len(pairs) == 1 and failures is not None and not failures.unit
     if is_shared:
         # After “MTBF, MTTR”, it is for both.
-        pairs = {
-            role: at for role, at in pairs.items() if role == "mttr" and "failure" not in values
-        }
+        pairs = {"mttr": pairs["mttr"]} if "mttr" in pairs and "failure" not in values else {}
     for at, heading in cells:
         if named := re.fullmatch(r"(?i)(.+?)[ _]units?|units? of (.+)", heading):
             candidate = meaning_of("components", named[1] or named[2])
@@ -326,8 +318,8 @@ def layout_of(cells: Sequence[str], first: int = 0) -> ColumnLayout | None:
             if is_complete(layout) and _is_likely(layout):
                 layouts.append(layout)
     # Prefer any other kind to a list of components whose failure column is only guessed.
-    sure = (each for each in layouts if each.kind != "components" or _has_sure_failures(each))
-    return next(sure, None) or next(iter(layouts), None)
+    sure = [each for each in layouts if each.kind != "components" or _has_sure_failures(each)]
+    return next(iter(sure or layouts), None)
 
 
 def _has_sure_failures(layout: ColumnLayout) -> bool:

@@ -56,9 +56,10 @@ def _heading(kind: str, upper: str, lower: str) -> str:
         return upper if lower.lower() == "value" else both
     if alone.role == "unit":
         return lower
-    if together and (
-        together.is_exact or (together.role == alone.role and together.unit != alone.unit)
-    ):
-        return lower if alone.unit and alone.role == together.role else both
-    unit = unit_of(upper.strip("()[]")) or unit_in_title(upper)
-    return f"{lower} ({upper})" if unit and not alone.unit and alone.role not in _KEYS else lower
+    unit = alone.column.unit
+    if together:
+        is_same_role = together.role == alone.role
+        if together.is_exact or (is_same_role and together.column.unit != unit):
+            return lower if unit and is_same_role else both
+    upper_unit = unit_of(upper.strip("()[]")) or unit_in_title(upper)
+    return f"{lower} ({upper})" if upper_unit and not unit and alone.role not in _KEYS else lower

@@ -19,15 +19,8 @@ _FOREIGN = {
     "rok lat год года лет 年",
 }
 _WORDS = {word: unit for unit, words in _FOREIGN.items() for word in words.split()}
-_WORDS |= {
-    "hourly": "h",
-    "daily": "day",
-    "weekly": "week",
-    "monthly": "month",
-    "yearly": "year",
-    "annually": "year",
-    "annual": "year",
-}
+_WORDS |= {"hourly": "h", "daily": "day", "weekly": "week", "monthly": "month"}
+_WORDS |= dict.fromkeys(("yearly", "annually", "annual"), "year")
 _NAMED = {"million": "1e6", "mio": "1e6", "billion": "1e9", "thousand": "1e3", "%": "1e-2"}
 # Only powers of ten, so that no digit changes.
 _POWER = r"1e[-+]?\d\d?|1(?:[ ,.]?000)+|100|10|1|million|mio|billion|thousand|%"

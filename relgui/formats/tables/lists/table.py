@@ -154,8 +154,9 @@ class Table:
 def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
     """The unit in the nearest title that has one. A title with no other number counts as read."""
     for row in reversed(titles):
-        if unit := (time_in_title if of_times else unit_in_title)(" ".join(row.cells)[:300]):
-            if not has_other_numbers(" ".join(row.cells), unit):
+        title = " ".join(row.cells)
+        if unit := (time_in_title if of_times else unit_in_title)(title[:300]):
+            if not has_other_numbers(title, unit):
                 sheet.ledger.enter_row(row.line)
             return unit
     return None
@@ -184,10 +185,8 @@ def tables_in(sheet: Sheet, told: ColumnMeanings | None = None) -> tuple[list[Ta
         starting = _headed_by(sheet, number, is_first=not tables) if may_head else []
         if told and row.line == told.lines[0]:
             chosen = table_from_choices(sheet, told)
-            starting = [
-                chosen,
-                *(table for table in starting if not {*table.span} & {*chosen.span}),
-            ]
+            beside = [table for table in starting if not {*table.span} & {*chosen.span}]
+            starting = [chosen, *beside]
         if starting:
             titles = above
             if current:
@@ -242,11 +241,8 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
     row = sheet.rows[number]
     if is_number(row.cells[-1]) and not row.cells[-1].isdigit():
         return []
-    runs = [
-        list(run)
-        for filled, run in groupby(range(len(row.cells)), lambda at: bool(row.cells[at]))
-        if filled
-    ]
+    groups = groupby(range(len(row.cells)), lambda at: bool(row.cells[at]))
+    runs = [list(run) for filled, run in groups if filled]
     spans = [range(run[0], run[-1] + 1) for run in runs]
     side_by_side = [
         Table(sheet, layout, row, span)
@@ -260,11 +256,9 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
         lines = [row.line, below[0].line]
         return [Table(sheet, layout, both, range(len(both.cells)), heading_lines=lines)]
     layout = layout_of(row.cells)
-    if layout and below and _is_title_above_headings(layout, below[0]):
+    if layout is None or (below and _is_title_above_headings(layout, below[0])):
         return []
-    if layout is None or (
-        is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number)
-    ):
+    if is_first and layout.kind == "states" and _heads_a_matrix(sheet.rows, number):
         return []
     return [Table(sheet, layout, row, range(len(row.cells)))]
 
@@ -283,7 +277,6 @@ def _heads_a_matrix(rows: Sequence[Row], number: int) -> bool:
     names = {tidy_name(cell).casefold() for cell in heading.cells}
     edges = (heading.filled[0], heading.filled[-1])
     shared = ({tidy_name(row.at(edge)).casefold() for row in below} & names for edge in edges)
-    has_kinds = any(
-        cell.lower() in [*Kind] for row in below for cell in row.cells[edges[0] + 1 : -1]
-    )
+    inner = (cell for row in below for cell in row.cells[edges[0] + 1 : -1])
+    has_kinds = any(cell.lower() in [*Kind] for cell in inner)
     return any(len(both) > 1 for both in shared) and not has_kinds

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
 from math import fsum
 
 _TOTAL = re.compile(
@@ -43,9 +42,8 @@ def _is_called_result(name: str) -> bool:
     """True for names such as “System MTBF (h)” and “Failure rate:”, which stand below a list."""
     words = _words(name)
     is_measure = words & {"mtbf", "mttf", "fit", "fits", "fpmh"} or words >= {"failure", "rate"}
-    return bool(is_measure) and all(
-        _NEUTRAL_WORDS.fullmatch(w) or _TOTAL.fullmatch(w) for w in words
-    )
+    is_plain = all(_NEUTRAL_WORDS.fullmatch(word) or _TOTAL.fullmatch(word) for word in words)
+    return bool(is_measure) and is_plain
 
 
 def is_named_as_total(name: str, *, has_own_data: bool) -> bool:
@@ -109,15 +107,12 @@ def _is_sum(entry: ComponentRow, parts: Sequence[ComponentRow], *, is_named: boo
     sums = [fsum(rate * count for rate, count in known), fsum(rate for rate, _ in known)]
     if entry.is_time and is_named:
         sums.append(1 / fsum(1 / rate for rate, _ in known))  # a column of times, added up
-    slack = min(_rounding(entry.typed), _NEAR) if is_named else min(_rounding(entry.typed), _CLOSE)
+    slack = min(_rounding(entry.typed), _NEAR if is_named else _CLOSE)
     slack = max(slack, _CLOSE if is_named else 1e-9)
     return any(abs(total / entry.rate - 1) <= slack for total in sums)
 
 
 def _rounding(typed: str) -> float:
     """The largest relative rounding error of the typed number: half a unit in its last digit."""
-    try:
-        digits = Decimal(re.sub(r"\D", "", re.split(r"[eE]", typed)[0])[:30])
-    except InvalidOperation:
-        return 0
-    return 0.5 / float(digits) if digits else 0
+    digits = int(re.sub(r"\D", "", re.split(r"[eE]", typed)[0])[:30] or 0)
+    return 0.5 / digits if digits else 0

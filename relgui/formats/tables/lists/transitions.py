@@ -47,9 +47,8 @@ def without_headings(sheet: Sheet) -> Table | None:
         is_list = not all(is_number(row.cells[target]) for row in rows[1:] or rows)
         is_list &= any(end[0].isalpha() for end in ends[::2]) and "0" not in ends
         # A word in place of the first rate is a heading, unless the states beside it come again.
-        is_list &= not re.match(r"[^\W\d_]{3}", rows[0].cells[rate]) or bool(
-            {*ends[:2]} & {*ends[2:]}
-        )
+        come_again = bool({*ends[:2]} & {*ends[2:]})
+        is_list &= come_again or not re.match(r"[^\W\d_]{3}", rows[0].cells[rate])
         is_list &= not any(starts_with_minus(cell) for row in rows for cell in row.cells)
     headings = dict(zip(rows[0].filled, _USUAL, strict=True))
     heading = Row(0, [headings.get(at, "") for at in range(rate + 1)])
@@ -139,12 +138,11 @@ class TransitionList:
 
     def _refuse(self, table: Table) -> None:
         if column := table.columns.get("probability"):
-            raise table.fault(
-                table.heading,
-                column,
+            reason = (
                 "It holds probabilities, and relgui needs rates. If they are rates, call the "
-                "column Rate.",
+                "column Rate."
             )
+            raise table.fault(table.heading, column, reason)
         others = listed(quoted(column.heading) for column in table.layout.unused)
         only = f", only {others}" if others else ""
         raise HeadingError(

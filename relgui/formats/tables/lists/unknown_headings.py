@@ -71,9 +71,8 @@ def with_names(table: Table, rows: Sequence[Row]) -> Table:
     heading = table.heading.at(free[0])
     name = Column(free[0], heading, is_guessed=bool(heading))
     unused = [column for column in layout.unused if column.at != name.at]
-    return replace(
-        table, layout=replace(layout, columns={**layout.columns, "name": name}, unused=unused)
-    )
+    columns = {**layout.columns, "name": name}
+    return replace(table, layout=replace(layout, columns=columns, unused=unused))
 
 
 def what_is_missing(table: Table) -> str:
@@ -83,8 +82,7 @@ def what_is_missing(table: Table) -> str:
             "The headings seem to run down the first column. Transpose the table, so that they "
             "stand in one row."
         )
-    unknown = [quoted(column.heading) for column in table.layout.unused]
-    if unknown:
+    if unknown := [quoted(column.heading) for column in table.layout.unused]:
         fault = f"the heading{'s' if unknown[1:] else ''} {listed(unknown)} "
         fault += "are not understood" if unknown[1:] else "is not understood"
     else:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
-from relgui.formats.column_meanings import Unit
+from relgui.formats.column_meanings import FIT, Unit
 from relgui.formats.mean_times import is_mean_time
 from relgui.formats.tables.cells.ledger import Ledger
 from relgui.formats.tables.cells.numbers import AmbiguousNumberError, NumberReader, is_missing
@@ -188,7 +188,7 @@ class ExpressionReader:
         is_foreign = unit.time != self._draft.settings.time_unit
         if not is_plain and (unit.power or is_foreign):
             text = f"({text})"
-        if unit.is_fit:
+        if unit == FIT:
             return f"{text} FIT"
         if unit.power:
             text = f"{Decimal(text).scaleb(unit.power):e}" if is_plain else f"{text}*1e{unit.power}"
@@ -240,7 +240,7 @@ def _checked_unit(
 
 def column_reader(
     table: Table,
-    column: Column | str | None,
+    column: Column | str,
     draft: Draft,
     meaning: ValueKind,
     *,
@@ -252,14 +252,13 @@ def column_reader(
     `uses_unit_column`, the table's column “Unit” applies to these cells.
     """
     if isinstance(column, str):
-        column = table.columns.get(column)
-    if column is None:
-        return lambda _: ""
+        if column not in table.columns:
+            return lambda _: ""
+        column = table.columns[column]
     usual = unit_for(table, column, meaning)
     numbers = _numbers_in(table, column, draft.decimal_mark)
-    values = ExpressionReader(
-        draft, numbers, meaning, makes_parameters=table.layout.kind != "components"
-    )
+    makes_parameters = table.layout.kind != "components"
+    values = ExpressionReader(draft, numbers, meaning, makes_parameters=makes_parameters)
     beside = table.columns.get("unit") if uses_unit_column else None
     if column.units_at is not None:
         beside = Column(column.units_at, table.heading.at(column.units_at))
@@ -304,7 +303,7 @@ def _numbers_in(table: Table, column: Column, told: str) -> NumberReader:
 
 
 def number_reader(
-    table: Table, role: str, draft: Draft, meaning: ValueKind, *, uses_unit_column: bool = False
+    table: Table, role: str, draft: Draft, meaning: ValueKind, *, uses_unit_column: bool
 ) -> Callable[[Row], float | None]:
     """A function that gives a row's number in the column, without recording the cell as used."""
     scratch = replace(draft, parameters=dict(draft.parameters), warnings=[])

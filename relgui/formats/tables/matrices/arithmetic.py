@@ -1,7 +1,7 @@
 """Evaluates simple matrix expressions, such as Q/1000, Q' and l*A + B, on the cells' texts."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from relgui.formats.tables.cells.numbers import bracketed, is_number
@@ -51,10 +51,9 @@ def split_outside_brackets(text: str, signs: str) -> list[str]:
     return [*parts, text[start:].strip()]
 
 
-def sum_of(terms: list[str]) -> str:
-    return (
-        " + ".join(f"({term})" if term[0] == "-" else term for term in terms if term != "0") or "0"
-    )
+def sum_of(terms: Iterable[str]) -> str:
+    nonzero = (f"({term})" if term[0] == "-" else term for term in terms if term != "0")
+    return " + ".join(nonzero) or "0"
 
 
 class Arithmetic:
@@ -108,15 +107,15 @@ class Arithmetic:
         terms = []
         for sign, term in zip(parts[::2], parts[1::2], strict=True):
             matrix = self._product(term, depth)
-            terms.append(
-                replace(matrix, cells=scaled(matrix.cells, "*(-1)")) if sign == "-" else matrix
-            )
+            if sign == "-":
+                matrix = replace(matrix, cells=scaled(matrix.cells, "*(-1)"))
+            terms.append(matrix)
         if len(terms) == 1:
             return terms[0]
         if not terms or not all(t.is_square and len(t.cells) == len(terms[0].cells) for t in terms):
             raise NotFollowedError
         rows = zip(*(term.cells for term in terms), strict=True)
-        cells = [[sum_of(list(each)) for each in zip(*row, strict=True)] for row in rows]
+        cells = [[sum_of(each) for each in zip(*row, strict=True)] for row in rows]
         return Matrix(cells, frozenset().union(*(term.statements for term in terms)))
 
     def _product(self, text: str, depth: int) -> Matrix:

@@ -64,8 +64,9 @@ def _key(name: str) -> str:
     return re.sub(r"^(?:from|to)[ :]+", "", tidy_name(name).casefold())
 
 
-def labelled(sheet: Sheet, rows: Sequence[Row]) -> MatrixBlock | None:
+def labelled(sheet: Sheet) -> MatrixBlock | None:
     """Finds a matrix with the same state names above its columns and before its rows."""
+    rows = sheet.rows
     for number, heading in enumerate(rows[:_PREAMBLE]):
         below = rows[number + 1 :]
         stated = _row_of_units(below[0], heading) if below else set()
@@ -133,8 +134,9 @@ def _square(
     return MatrixBlock(sheet, names, body, columns, (), heading, edge, corner)
 
 
-def bare(sheet: Sheet, rows: Sequence[Row]) -> MatrixBlock | None:
+def bare(sheet: Sheet) -> MatrixBlock | None:
     """Finds a matrix with names on one edge or none. Raises ModelError if it is not square."""
+    rows = sheet.rows
     wide = [at for at, row in enumerate(rows) if len(row.filled) > 1 or is_number(row.cells[-1])]
     if not wide:
         return None
@@ -219,9 +221,8 @@ def read_matrix(square: MatrixBlock, draft: Draft) -> Arrows:
             trial[at] = float(text) if is_number(text) and "%" not in text else scope().number(text)
         except ModelError as error:
             row_at, column_at, _ = filled[int(np.argmax(texts.index == at))]
-            raise ModelError(
-                f"{place(row_at, column_at)}: {quoted(text)} will not do. {error}"
-            ) from None
+            cell = place(row_at, column_at)
+            raise ModelError(f"{cell}: {quoted(text)} will not do. {error}") from None
     kept = trial[texts.index] != 0
     nonzero = Formulas(texts.texts, texts.index[kept])
     entries = MatrixEntries(
@@ -229,7 +230,8 @@ def read_matrix(square: MatrixBlock, draft: Draft) -> Arrows:
     )
     lines = [row.line for row in square.rows]
     sheet.ledger.enter_block(lines, square.columns)
-    sheet.ledger.enter_block(lines, [] if square.edge is None else [square.edge])
+    if square.edge is not None:
+        sheet.ledger.enter_block(lines, [square.edge])
     sheet.ledger.enter_row(square.heading.line)
     if has_other_numbers(square.corner, unit) or (mentions_unit(square.corner) and not unit):
         corner = sheet.place(square.heading.line, square.edge or 0)
@@ -241,9 +243,8 @@ def read_matrix(square: MatrixBlock, draft: Draft) -> Arrows:
 def _trial_scope(texts: Sequence[str], draft: Draft) -> Scope:
     """Gives arbitrary values to parameters that have none, so that row sums can be checked."""
     known = {name: entry.value for name, entry in draft.parameters.items() if entry.value}
-    names = [
-        name for text in (*texts, *known.values()) for name in names_in(text, draft.parameters)
-    ]
+    texts = (*texts, *known.values())
+    names = [name for text in texts for name in names_in(text, draft.parameters)]
     # Small enough that 1 - p - q stays above 0, and that a row does not add up to 1.
     trials = np.random.default_rng(0).uniform(0.01, 0.1, len(names) + 1).tolist()
     guessed = dict(zip([TIME, *names], map(repr, trials), strict=True))

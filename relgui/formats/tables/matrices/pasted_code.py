@@ -35,6 +35,7 @@ _ASSIGNMENT = re.compile(
 _HARMLESS = re.compile(
     r"(?:import|from|clear|clc|close|format|syms|function|def)\b(?! *=).*|end|[)\]]+", re.DOTALL
 )
+_LITERAL = re.compile(r"(?:\w+\s*=\s*)?(?:[\w.]+\(\s*)?\[[-\d.\s,\[\]]+[;\n\]]\s*\S")
 _START = re.compile(r"(?i)(?:p|pi|π|x|prob)_?(?:0|init\w*|start)|init\w*|start")
 _MOST_QUOTED, _MOST_STATEMENTS = 8, 20_000
 
@@ -99,9 +100,9 @@ class _Interpreter:
 
     def _follow(self, number: int, text: str) -> None:
         match = _ASSIGNMENT.fullmatch(text)
-        if not match and _HARMLESS.fullmatch(text):
-            return
         if not match:
+            if _HARMLESS.fullmatch(text):
+                return
             if changed := re.search(r"(\w+) *(?:[(\[][^=]*[)\]])? *[-+*/^]*=(?!=)", text[:500]):
                 self._not_followed[number] = changed[1]
             elif "[" in text or "{" in text:
@@ -206,9 +207,7 @@ class _Interpreter:
 
     def refuse_unread_matrix(self) -> None:
         for statement in self._statements:
-            if re.match(
-                r"(?:\w+\s*=\s*)?(?:[\w.]+\(\s*)?\[[-\d.\s,\[\]]+[;\n\]]\s*\S", statement.text
-            ):
+            if _LITERAL.match(statement.text):
                 ending = statement.text.rpartition("]")[2].lstrip(")").strip()
                 if ending and re.search(r"[;\n]|\][\s,]*\[", statement.text):
                     raise ModelError(f"{quoted(ending)} follows the matrix, and is not understood.")
@@ -236,9 +235,8 @@ class _Interpreter:
             draft.parameters[final[key]] = Parameter(named(self._scalars[key].value))
         if len(self._matrices) > 1 and not name.startswith("#"):
             draft.understood.append(f"The matrix {name} is the model.")
-        feeding = {
-            n for n, other in self._matrices.items() if other.statements <= matrix.statements
-        }
+        others = self._matrices.items()
+        feeding = {key for key, other in others if other.statements <= matrix.statements}
         self._report_left_out(used, {*feeding, *(scalar.name for scalar in needed)}, draft)
         changed = {text: named(text) for text in texts}
         return [[changed.get(cell, cell) for cell in row] for row in matrix.cells]
@@ -270,12 +268,10 @@ class _Interpreter:
         rest = []
         for number, statement in enumerate(self._statements):
             place = f"Line {statement.line}, {statement.excerpt},"
-            if self._not_followed.get(number) in names:
-                why = (
-                    "is in a loop or a branch" if statement.is_conditional else "is not understood"
-                )
+            if (changed := self._not_followed.get(number)) in names:
+                why = "in a loop or a branch" if statement.is_conditional else "not understood"
                 draft.warnings.append(
-                    f"{place} {why}, and is left out. It changes {self._not_followed[number]}, so "
+                    f"{place} is {why}, and is left out. It changes {changed}, so "
                     "the model may differ from what the code makes."
                 )
             elif number in used and number in self._overwritten:

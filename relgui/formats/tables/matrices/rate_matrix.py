@@ -55,10 +55,8 @@ def from_array(array: Any, names: Sequence[object] | None = None) -> Imported:  
         raise ModelError(f"{place(rows[at], columns[at])} is {values[at]}, which cannot be a rate.")
     distinct, index = np.unique(values, return_inverse=True)
     texts = Formulas(tuple(map(shortest_decimal, distinct.tolist())), index)
-    draft, entries = (
-        Draft(),
-        MatrixEntries(_named(names, size), rows, columns, texts, values, place),
-    )
+    entries = MatrixEntries(_named(names, size), rows, columns, texts, values, place)
+    draft = Draft()
     return draft.finished(arrows_of(entries, draft))
 
 

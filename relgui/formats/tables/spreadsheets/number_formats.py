@@ -41,11 +41,8 @@ def shown_number(value: float, number_format: str) -> str:
         words = f"%{words}"
     if words == "%":
         return StoredNumber(f"{digits}%")
-    return (
-        FormattedNumber(f"{digits} {words}")
-        if re.search(r"[^\W\d]", words)
-        else StoredNumber(digits)
-    )
+    has_words = re.search(r"[^\W\d]", words)
+    return FormattedNumber(f"{digits} {words}") if has_words else StoredNumber(digits)
 
 
 def shown_duration(value: datetime.timedelta | datetime.time) -> str:

@@ -50,8 +50,8 @@ def split(text: str, is_well_split: RowTest) -> Sheet:
     text = _RULE.sub("", text)
     if declared := _DECLARED.match(text):
         text = "\n" + text[declared.end() :]
-    is_known = declared is not None and declared[1] in _DELIMITERS
-    sheet = _sheet(text, declared[1] if declared and is_known else _delimiter(text, is_well_split))
+    delimiter = declared[1] if declared else ""
+    sheet = _sheet(text, delimiter if delimiter in _DELIMITERS else _delimiter(text, is_well_split))
     return split_single_column(sheet, is_well_split)
 
 
@@ -64,9 +64,8 @@ def split_single_column(sheet: Sheet, is_well_split: RowTest) -> Sheet:
         return sheet
     lines = {row.line: row.cells[0] for row in sheet.rows}
     text = "\n".join(lines.get(line, "") for line in range(1, sheet.rows[-1].line + 1))
-    return replace(
-        _sheet(text, _delimiter(text, is_well_split)), name=sheet.name, looks=sheet.looks
-    )
+    parted = _sheet(text, _delimiter(text, is_well_split))
+    return replace(parted, name=sheet.name, looks=sheet.looks)
 
 
 def _delimiter(text: str, is_well_split: RowTest) -> str:
