@@ -1,7 +1,5 @@
 """Probability distributions as they are typed, for an uncertain parameter or a duration."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Mapping

@@ -172,9 +172,8 @@ class Model:
             # A drag makes a model for each frame, so the items sorted by type are carried over.
             for name in vars(self).keys() & {"states", "transitions", "annotations"}:
                 cached = vars(self)[name]
-                vars(edited)[name] = cached | {
-                    key: changes[key] for key in changes if key in cached
-                }
+                updates = {key: changes[key] for key in changes if key in cached}
+                vars(edited)[name] = cached | updates
         return edited
 
     def with_values(self, values: Mapping[str, str]) -> Model:
@@ -198,9 +197,8 @@ class Model:
         """The parameters that some expressions use, directly or through other parameters."""
         names, pending = set[str](), list(texts)
         while pending:
-            for name in {
-                *names_in(pending.pop(), self.parameters)
-            } & self.parameters.keys() - names:
+            used = set(names_in(pending.pop(), self.parameters))
+            for name in used & self.parameters.keys() - names:
                 names.add(name)
                 pending.append(self.parameters[name].value)
         return names

@@ -25,12 +25,13 @@ _LOOKS = {State: ("position", "note"), Transition: ("bend", "label")}
 
 def blueprint_of(model: Model) -> Blueprint:
     """The arrays of a drawn model, with states and transitions in the model's order."""
+    schedule = Schedule(model.inspections, model.phases)
     if model.packed:
-        schedule = Schedule(model.inspections, model.phases)
         return replace(model.packed.blueprint, measures=model.measures, schedule=schedule)
     states, arrows = list(model.states.values()), list(model.transitions.values())
     position = {key: index for index, key in enumerate(model.states)}
     tags = dict.fromkeys(tag for state in states for tag in state.tags)
+    triggers = [arrow.trigger for arrow in arrows]
     return Blueprint(
         States(
             names=[state.name for state in states],
@@ -43,20 +44,14 @@ def blueprint_of(model: Model) -> Blueprint:
         Transitions(
             sources=np.array([position[arrow.source] for arrow in arrows], dtype=np.intp),
             targets=np.array([position[arrow.target] for arrow in arrows], dtype=np.intp),
-            rates=Formulas.of(
-                a.trigger.text if isinstance(a.trigger, Rate) else "0" for a in arrows
-            ),
+            rates=Formulas.of(each.text if isinstance(each, Rate) else "0" for each in triggers),
             moves={
                 at: (a.inspection, a.trigger.text) for at, a in enumerate(arrows) if a.inspection
             },
-            durations={
-                at: arrow.trigger.text
-                for at, arrow in enumerate(arrows)
-                if isinstance(arrow.trigger, Duration)
-            },
+            durations={at: t.text for at, t in enumerate(triggers) if isinstance(t, Duration)},
         ),
         rewards=Rewards(per_time=_rewards(states), per_jump=_rewards(arrows)),
-        schedule=Schedule(inspections=model.inspections, phases=model.phases),
+        schedule=schedule,
         measures=model.measures,
     )
 
@@ -100,9 +95,8 @@ def packed(model: Model) -> Model:
 
 
 def packed_if_large(model: Model) -> Model:
-    too_many = (
-        len(model.states) > limits.DRAWN_STATES or len(model.transitions) > limits.DRAWN_TRANSITIONS
-    )
+    states, arrows = len(model.states), len(model.transitions)
+    too_many = states > limits.DRAWN_STATES or arrows > limits.DRAWN_TRANSITIONS
     return packed(model) if too_many else model
 
 

@@ -24,9 +24,8 @@ class Patch:
 
     @classmethod
     def between(cls, old: Model, new: Model) -> Patch:
-        items = {
-            key: (old.items.get(key), new.items.get(key)) for key in changed(old.items, new.items)
-        }
+        keys = changed(old.items, new.items)
+        items = {key: (old.items.get(key), new.items.get(key)) for key in keys}
         pairs = {name: (getattr(old, name), getattr(new, name)) for name in _SETTINGS}
         return cls(items, {name: pair for name, pair in pairs.items() if _differ(*pair)})
 

@@ -110,8 +110,8 @@ def _read(entry: Field, value: object, path: Path) -> object:
         return value
     elif kind is Type.CHOICE:
         spelt = {choice.lower(): choice for choice in entry.choices}
-        if isinstance(value, str) and value.strip().lower() in spelt:
-            return spelt[value.strip().lower()]
+        if isinstance(value, str) and (typed := value.strip().lower()) in spelt:
+            return spelt[typed]
         raise SettingsError(path, f"The choices are {listed(map(quoted, entry.choices), 20)}.")
     elif kind is Type.NAME and _is_scalar(value):
         return tidy_name(value)
@@ -121,7 +121,5 @@ def _read(entry: Field, value: object, path: Path) -> object:
         return Logic(value.strip())
     elif kind is Type.TABLE and isinstance(value, list):
         return [read_fields(entry.columns, row, (*path, at)) for at, row in enumerate(value)]
-    raise SettingsError(
-        path,
-        f"It should be {'' if kind in (Type.FLAG, Type.LOGIC, Type.TEXT) else 'a '}{kind.value}.",
-    )
+    article = "" if kind in (Type.FLAG, Type.LOGIC, Type.TEXT) else "a "
+    raise SettingsError(path, f"It should be {article}{kind.value}.")

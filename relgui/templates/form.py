@@ -77,11 +77,8 @@ def _shown(text: str, symbol: str, model: Model) -> str:
     if text not in model.parameters:
         return text
     value = model.parameters[text].value
-    return (
-        value
-        if text == symbol and value and is_constant(value, model.parameters)
-        else f"{text} = {value}"
-    )
+    is_plain = text == symbol and value and is_constant(value, model.parameters)
+    return value if is_plain else f"{text} = {value}"
 
 
 def from_texts(
@@ -114,9 +111,8 @@ def from_texts(
             model = replace(model, mission_time=template.mission(settings))
     for name in used_parameters(base) - used_parameters(model):
         # A parameter with a note or other values holds the user's work, so it is kept.
-        if name in model.parameters and not (
-            model.parameters[name].note or _is_varied(model, name)
-        ):
+        parameter = model.parameters.get(name)
+        if parameter and not (parameter.note or _is_varied(model, name)):
             model = delete_parameter(model, name)
     return model
 
@@ -139,12 +135,12 @@ def _named_by_settings(model: Model) -> set[str]:
 
 def _with_component_renamed(base: Model, old: str, new: str) -> Model:
     """Renames a component in its parameters, in the layout, and in the measures and studies."""
-    rows = values_of(base)["components"]
-    names = [row["name"] for row in rows]
+    values = values_of(base)
+    names = [row["name"] for row in values["components"]]
     if new in names:
         return base  # the components have exchanged names, and each name keeps what it had
-    row = rows[names.index(old)]
-    for entry in values_of(base).field("components").columns:
+    row = values["components"][names.index(old)]
+    for entry in values.field("components").columns:
         parts = as_list(row.get(entry.key))
         for at, part in enumerate(parts):
             was, now = (
@@ -154,17 +150,14 @@ def _with_component_renamed(base: Model, old: str, new: str) -> Model:
             )
             if part == was and was in base.parameters and now not in base.parameters:
                 base = rename_parameter(base, was, now)
-    rows = [
-        {**row, "name": new} if row["name"] == old else row for row in values_of(base)["components"]
-    ]
+    settings = values_of(base).settings  # the parameters in them have just been renamed
+    rows = [{**row, "name": new} if row["name"] == old else row for row in settings["components"]]
     follow = partial(with_renamed, old=old, new=new)
     positions = {follow(name): place for name, place in base.layout.positions.items()}
     curves = {(follow(a), follow(b), at): curve for (a, b, at), curve in base.layout.curves.items()}
     base = with_study_variable(with_state_mentions(base, follow), f"{old}.count", f"{new}.count")
     return replace(
-        base,
-        template={**values_of(base).settings, "components": rows},
-        layout=Layout(positions, curves),
+        base, template={**settings, "components": rows}, layout=Layout(positions, curves)
     )
 
 
@@ -211,10 +204,9 @@ class _FormReader:
                 continue
             here, text = (*path, entry.key), raw[entry.key]
             if entry.type is Type.TABLE:
+                old_rows = old.get(entry.key, ())
                 raw[entry.key] = [
-                    self.settings(
-                        entry.columns, row, _old_row(old.get(entry.key, ()), text, at), (*here, at)
-                    )
+                    self.settings(entry.columns, row, _old_row(old_rows, text, at), (*here, at))
                     for at, row in enumerate(text)
                 ]
             elif entry.type is Type.NAMES:
@@ -239,11 +231,8 @@ class _FormReader:
         means_the_same = row.get(given_as, "rate") == old.get(given_as, "rate")
         # Without its parameter, the field would lose its scenarios, phases and uncertainty.
         is_varied = _is_varied(base, was) and self._uses[was] == 1
-        if (
-            was in base.parameters
-            and means_the_same
-            and (is_varied or was == count_symbol(entry, row))
-        ):
+        keeps_its_parameter = is_varied or was == count_symbol(entry, row)
+        if was in base.parameters and means_the_same and keeps_its_parameter:
             return str(was)
         # A number must not change a parameter that this field did not stand for, but others use.
         if symbol != was and self._uses[symbol] > (symbol in names_in(was, base.parameters)):

@@ -102,9 +102,10 @@ class _Variation:
             name = symbol_of(entry, row, at, stages) or count_symbol(entry, row)
             texts.append(Formula(self._value(base, in_scenario, name, was_blank=not pair[0])))
         if entry.type is Type.COUNT:
-            self._follow_in_studies(
-                f"{row['name']}.{entry.key}" if path[1:] else entry.key, texts[0]
-            )
+            count = f"{row['name']}.{entry.key}" if path[1:] else entry.key
+            # A study that varies the count must now vary its parameter.
+            if count not in self._stored.parameters:
+                self._model = with_study_variable(self._model, count, texts[0])
         return texts if stages > 1 else texts[0]
 
     def _blank(self, entry: Field, row: Settings, path: Path) -> str:
@@ -167,11 +168,6 @@ class _Variation:
                 text = f" >= {text}"
             old = old[:start] + text + old[end:]
         return Logic(old)
-
-    def _follow_in_studies(self, count: str, parameter: str) -> None:
-        """A study that varies the count must now vary its parameter."""
-        if count not in self._stored.parameters:
-            self._model = with_study_variable(self._model, count, parameter)
 
 
 def _shape(part: logic.Condition) -> object:

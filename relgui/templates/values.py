@@ -57,9 +57,8 @@ class Values:
 
     def __getitem__(self, key: str) -> Any:  # noqa: ANN401
         entry = self._fields[key]
-        return (
-            self.settings.get(key, entry.default) if entry.applies(self.settings) else entry.default
-        )
+        settings = self.settings if entry.applies(self.settings) else {}
+        return settings.get(key, entry.default)
 
     def fault(self, key: str, reason: str) -> SettingsError:
         return self._error((*self._path, key), reason)

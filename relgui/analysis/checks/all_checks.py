@@ -1,6 +1,7 @@
 """The faults of a model, its likely mistakes, and its structure."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -19,9 +20,9 @@ from relgui.model.compiled.chain import Chain, bind_leniently
 from relgui.model.model import Model
 from relgui.model.problems import Problem, Severity
 
-_CLASSES = "Classes"
 _SLOWER = 100
 _MOST_ARROWS_COMPARED = 2_000_000
+_class_note = partial(Problem, Severity.INFO, topic="Classes")
 
 
 def checks(model: Model, solution: Solution | None = None) -> Findings:
@@ -38,10 +39,10 @@ def checks(model: Model, solution: Solution | None = None) -> Findings:
     report = StructureReport(model, structure, solution)
     if blueprint.size:
         notes += _about_structure(structure, reachable, closed_classes)
-        notes += (
-            () if faults or chain.timing else _slow_repairs(chain, structure, report.damage.rises)
-        )
-        notes += report.notes(with_numbers=not faults and chain.timing is None)
+        with_numbers = not (faults or chain.timing)
+        if with_numbers:
+            notes += _slow_repairs(chain, structure, report.damage.rises)
+        notes += report.notes(with_numbers=with_numbers)
     notes.sort(key=lambda note: list(Severity).index(note.severity))
     names = report.names
     return Findings(
@@ -71,14 +72,13 @@ def _about_structure(
     structure: Structure, reachable: Mask, closed_classes: Sequence[Sequence[int]]
 ) -> Iterator[Problem]:
     blueprint = structure.chain.blueprint
-    if blueprint.states.down.any() and not reachable[blueprint.states.down].any():
+    down = blueprint.states.down
+    if down.any() and not reachable[down].any():
         message = "No down state can be reached from the start, so the system never fails."
-        yield Problem(Severity.WARNING, message, positions(blueprint.states.down))
+        yield Problem(Severity.WARNING, message, positions(down))
     if lost := positions(~reachable):
         yield Problem(Severity.WARNING, f"{blueprint.named(lost)} cannot be reached.", lost)
-    if stuck := positions(
-        structure.absorbing & reachable & ~blueprint.states.down & (blueprint.size > 1)
-    ):
+    if stuck := positions(structure.absorbing & reachable & ~down & (blueprint.size > 1)):
         one = len(stuck) == 1
         message = (
             f"Nothing leaves {blueprint.named(stuck)}, but {'it counts' if one else 'they count'} "
@@ -86,17 +86,16 @@ def _about_structure(
         )
         yield Problem(Severity.WARNING, message, stuck)
     if absorbing := positions(structure.absorbing):
-        message = f"Absorbing, with no way out: {blueprint.named(absorbing)}."
-        yield Problem(Severity.INFO, message, absorbing, topic=_CLASSES)
+        yield _class_note(f"Absorbing, with no way out: {blueprint.named(absorbing)}.", absorbing)
     for members in closed_classes[:100]:
         if len(members) == blueprint.size > 1:
             message = (
                 "Every state can reach every other: the steady state does not depend on the start."
             )
-            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
+            yield _class_note(message, members)
         elif len(members) > 1:
             message = f"Closed class, never left once entered: {blueprint.named(members)}."
-            yield Problem(Severity.INFO, message, members, topic=_CLASSES)
+            yield _class_note(message, members)
 
 
 def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[Problem]:

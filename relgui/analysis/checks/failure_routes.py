@@ -48,23 +48,20 @@ def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
     entries = solution.rates.inflow(solution.limiting.probabilities * ~solution.down).astype(float)
     states = np.flatnonzero(first > 0)
     states = states[np.argsort(-first[states], kind="stable")]
-    return list(
-        zip(*(part.tolist() for part in (states, first[states], entries[states])), strict=True)
-    )
+    return list(zip(states.tolist(), first[states].tolist(), entries[states].tolist(), strict=True))
 
 
 def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
     """The most probable paths without loops from the start to a down state."""
     chain, blueprint = solution.chain, solution.chain.blueprint
+    sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
     jumps = solution.rates.stopped_at(blueprint.states.down).matrix.tocoo()
     costs = np.maximum(np.log(chain.exit_rates[jumps.row]) - np.log(jumps.data), 0)
     find = _several if len(costs) <= _MOST_ARROWS_FOR_SEVERAL else _likeliest
     for states, cost in find(chain, jumps.row, jumps.col, costs):
         following = np.full(blueprint.size, -1, np.int32)
         following[states[:-1]] = states[1:]
-        arrows = np.flatnonzero(
-            (following[blueprint.transitions.sources] == blueprint.transitions.targets) & chain.live
-        )
+        arrows = np.flatnonzero((following[sources] == targets) & chain.live)
         yield Route(states, arrows.tolist(), math.exp(-cost))
 
 

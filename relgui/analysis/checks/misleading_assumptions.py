@@ -23,9 +23,9 @@ _DEEPEST_DEFINITION = 3
 
 def misleading_assumptions(chain: Chain) -> Iterator[Problem]:
     yield from _units_tested_together(chain)
-    if chain.timing and chain.timing.ages:
-        yield from _ageing_that_is_not_renewed(chain)
     if chain.timing:
+        if chain.timing.ages:
+            yield from _ageing_that_is_not_renewed(chain)
         yield from _restarted_durations(chain)
 
 
@@ -42,19 +42,16 @@ def _written_out(text: str, scope: Scope) -> str:
         text = "".join(text.split())
         if text in scope.definitions:
             text = scope.definitions[text]
-        elif text.removeprefix("1/") in scope.definitions:
-            text = f"1/({scope.definitions[text.removeprefix('1/')]})"
+        elif (divisor := text.removeprefix("1/")) in scope.definitions:
+            text = f"1/({scope.definitions[divisor]})"
     return "".join(text.split())
 
 
 def half_interval_repairs(chain: Chain) -> list[int]:
     """The arrows that undo a first failure at a rate of 2 over some time."""
     blueprint, is_start = chain.blueprint, chain.start != 0
-    sources, targets, levels = (
-        blueprint.transitions.sources,
-        blueprint.transitions.targets,
-        blueprint.states.levels,
-    )
+    sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
+    levels = blueprint.states.levels
     is_first = np.zeros(blueprint.size, bool)
     is_first[targets[is_start[sources]]] = True
     arrows = np.flatnonzero(is_start[targets])
@@ -70,18 +67,11 @@ def half_interval_repairs(chain: Chain) -> list[int]:
 
 def _units_tested_together(chain: Chain) -> Iterator[Problem]:
     blueprint = chain.blueprint
-    arrows = [
-        arrow
-        for arrow in half_interval_repairs(chain)
-        if not blueprint.states.down[blueprint.transitions.sources[arrow]]
-    ]
-    states = blueprint.transitions.sources[arrows]
-    units = sum(
-        int(failed.max())
-        for failed in blueprint.from_template.failed_units.values()
-        if failed[states].any()
-    )
-    if arrows and (units > 1 or not blueprint.from_template.failed_units):
+    sources, failed_units = blueprint.transitions.sources, blueprint.from_template.failed_units
+    arrows = [at for at in half_interval_repairs(chain) if not blueprint.states.down[sources[at]]]
+    states = sources[arrows]
+    units = sum(int(failed.max()) for failed in failed_units.values() if failed[states].any())
+    if arrows and (units > 1 or not failed_units):
         yield _warning(
             "A repair rate of 2/interval is optimistic for redundant units that are tested "
             "together. A pair’s true unavailability is a third higher, and that of three units is "
@@ -128,9 +118,7 @@ def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
         if sources[arrow] != targets[arrow] and groups[sources[arrow]] == groups[targets[arrow]]
     ]
     # As units fail, fewer are left to age. A rate that is new, or no lower, is that of a spare.
-    from_new = set().union(
-        *(in_rate for arrow, in_rate in calls.items() if is_start[sources[arrow]])
-    )
+    from_new = {call for arrow in calls if is_start[sources[arrow]] for call in calls[arrow]}
     spares = [
         arrow
         for arrow, in_rate in calls.items()
@@ -149,8 +137,7 @@ def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
 
 def _restarted_durations(chain: Chain) -> Iterator[Problem]:
     """A jump between two states that both have the same duration starts its clock again."""
-    assert chain.timing
-    blueprint, durations = chain.blueprint, chain.timing.durations
+    blueprint, durations = chain.blueprint, chain.durations
     sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
     for distribution in dict.fromkeys(durations.values()):
         arrows = [arrow for arrow, duration in durations.items() if duration == distribution]

@@ -1,16 +1,15 @@
 """Things that a model may have, but that its author probably did not mean."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
 from relgui.analysis.checks.misleading_assumptions import misleading_assumptions
 from relgui.model import distributions
 from relgui.model.compiled.blueprint import Formulas
+from relgui.model.compiled.chain import Chain
 from relgui.model.compiled.rounded_start import rescaling_note
 from relgui.model.edits.parameters import used_parameters
 from relgui.model.errors import ExpressionError, listed, quoted
@@ -21,40 +20,34 @@ from relgui.model.problems import Problem, Severity
 from relgui.model.records import Parameter
 from relgui.model.settings import formulas
 
-if TYPE_CHECKING:
-    from relgui.model.compiled.chain import Chain
-
 NO_DOWN_STATE = "Mark a state as down to get an MTTF."
 NO_DOWN_STATE_KEPT = "Truncation leaves out every down state. Truncate at more failures."
 # These keys of a study choose among the parameters, and compute nothing from them.
 _CHOOSING_KEYS = ("vary", "keep", "fix", "by")
+_warning = partial(Problem, Severity.WARNING)
 
 
 def modelling_warnings(
     model: Model, chain: Chain, faults: Sequence[Problem] = ()
 ) -> Iterator[Problem]:
     blueprint = chain.blueprint
-    down = blueprint.states.down
+    down, transitions = blueprint.states.down, blueprint.transitions
     if blueprint.from_template.truncation and not down.any():
-        yield Problem(Severity.WARNING, NO_DOWN_STATE_KEPT)
+        yield _warning(NO_DOWN_STATE_KEPT)
     elif blueprint.size and not down.any():
-        yield Problem(Severity.WARNING, f"No state is down. {NO_DOWN_STATE}", unfinished=True)
+        yield _warning(f"No state is down. {NO_DOWN_STATE}", unfinished=True)
     if blueprint.size and not faults and not chain.start[~down].any():
         message = "The model starts in a down state, so it has failed at time 0."
-        yield Problem(
-            Severity.WARNING, message, np.flatnonzero(chain.start).tolist(), casts_doubt=True
-        )
-    loops = np.flatnonzero(blueprint.transitions.sources == blueprint.transitions.targets).tolist()
-    if loops := [arrow for arrow in loops if arrow not in blueprint.transitions.durations]:
-        states = blueprint.named(list(dict.fromkeys(blueprint.transitions.sources[loops].tolist())))
+        yield _warning(message, np.flatnonzero(chain.start).tolist(), casts_doubt=True)
+    loops = np.flatnonzero(transitions.sources == transitions.targets).tolist()
+    if loops := [arrow for arrow in loops if arrow not in transitions.durations]:
+        states = blueprint.named(list(dict.fromkeys(transitions.sources[loops].tolist())))
         message = f"An arrow from a state to itself changes no probability: {states}."
-        yield Problem(Severity.WARNING, message, transitions=loops)
+        yield _warning(message, transitions=loops)
     if not faults:
-        yield from rescaling_note(
-            model.packed.blueprint.states.start
-            if model.packed
-            else Formulas.of(model.start.values())
-        )
+        packed = model.packed
+        start = packed.blueprint.states.start if packed else Formulas.of(model.start.values())
+        yield from rescaling_note(start)
         yield from _times_as_rates(chain)
         yield from misleading_assumptions(chain)
     yield from _idle_parameters(model)
@@ -75,7 +68,7 @@ def unused_scenario_values(model: Model, scenario: str) -> Iterator[Problem]:
             f"{'those values have' if len(unused) > 1 else 'that value has'} no effect on "
             "its results."
         )
-        yield Problem(Severity.WARNING, message, casts_doubt=True)
+        yield _warning(message, casts_doubt=True)
 
 
 def _parameters_in_effect(model: Model) -> set[str]:
@@ -108,13 +101,13 @@ def _lookalikes(model: Model) -> Iterator[Problem]:
     for name in model.parameters:
         if (other := first.setdefault(printed_parts(name), name)) != name:
             message = f"{other} and {name} are two parameters, but are typeset alike. Rename one."
-            yield Problem(Severity.WARNING, message, parameter=name, casts_doubt=True)
+            yield _warning(message, parameter=name, casts_doubt=True)
 
 
 def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
     if not model.repairs:
         message = "Repairs and inspections are switched off."
-        yield Problem(Severity.WARNING, message, casts_doubt=True)
+        yield _warning(message, casts_doubt=True)
     used = {arrow.inspection for arrow in model.transitions.values()}
     used |= {name for name, _ in chain.blueprint.transitions.moves.values()}
     for schedule in (schedule for schedule in model.inspections if schedule.name not in used):
@@ -122,14 +115,13 @@ def _idle_timing(model: Model, chain: Chain) -> Iterator[Problem]:
             f"The inspection {quoted(schedule.name)} moves nothing yet. Select an arrow, and "
             "choose it under Happens."
         )
-        yield Problem(Severity.WARNING, message, unfinished=True, casts_doubt=True)
+        yield _warning(message, unfinished=True, casts_doubt=True)
     for name in model.uncertain:
         try:
-            distributions.distribution_of(
-                model.parameters[name].distribution, chain.scope, distributions.UNCERTAINTIES
-            )
+            text = model.parameters[name].distribution
+            distributions.distribution_of(text, chain.scope, distributions.UNCERTAINTIES)
         except ExpressionError as error:
-            yield Problem(Severity.WARNING, f"The distribution of {name}: {error}", parameter=name)
+            yield _warning(f"The distribution of {name}: {error}", parameter=name)
 
 
 def _times_as_rates(chain: Chain) -> Iterator[Problem]:
@@ -143,7 +135,7 @@ def _times_as_rates(chain: Chain) -> Iterator[Problem]:
                 f"The rate of {blueprint.arrow_name(arrows[0])} is {quoted(text)}, which is a "
                 f"time. If that is the mean time, write 1/({text})."
             )
-            yield Problem(Severity.WARNING, message, (), arrows, parameter, casts_doubt=True)
+            yield _warning(message, (), arrows, parameter, casts_doubt=True)
 
 
 def _idle_parameters(model: Model) -> Iterator[Problem]:
@@ -157,4 +149,4 @@ def _idle_parameters(model: Model) -> Iterator[Problem]:
                 model.scope.parameter(name)
         except ExpressionError as error:
             message += f" {error}"
-        yield Problem(Severity.WARNING, message, parameter=name)
+        yield _warning(message, parameter=name)

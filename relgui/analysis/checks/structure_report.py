@@ -74,17 +74,11 @@ class StructureReport:
 
     def _critical_sets(self) -> Iterator[Problem]:
         damage, topic = self.damage, "Critical states"
+        weak = positions(self._structure.weakly_critical)
+        strong = positions(self._structure.strongly_critical(self._level_of))
         for key, words, states in (
-            (
-                "critical_weak",
-                "Weakly critical, with an arrow to a down state",
-                positions(self._structure.weakly_critical),
-            ),
-            (
-                "critical_strong",
-                "Strongly critical, where any worsening fails",
-                positions(self._structure.strongly_critical(self._level_of)),
-            ),
+            ("critical_weak", "Weakly critical, with an arrow to a down state", weak),
+            ("critical_strong", "Strongly critical, where any worsening fails", strong),
         ):
             self.data[key] = self.names(key, states)
             yield _info(f"{words}: {self._named(states)}.", states, topic=topic, set_name=key)
@@ -93,13 +87,8 @@ class StructureReport:
         yield _info(f"Recoverability is {kind}: {_RECOVERABILITY[kind]}.", able, topic=topic)
 
     def _levels(self) -> Iterator[Problem]:
-        self.data["levels"] = dict(
-            zip(
-                self.names("levels", range(self._blueprint.size)),
-                self._level_of.tolist(),
-                strict=False,
-            )
-        )
+        names = self.names("levels", range(self._blueprint.size))
+        self.data["levels"] = dict(zip(names, self._level_of.tolist(), strict=False))
         self.data["levels_guessed"] = guessed = not self._blueprint.states.levels.all()
         topic = "Levels (guessed: set a state’s level to correct them)" if guessed else "Levels"
         for rank, level in enumerate(self.damage.levels[:_MOST_LISTED].tolist()):
@@ -128,12 +117,9 @@ class StructureReport:
 
     def _first_failures(self) -> Iterator[Problem]:
         failures, unit = failure_routes.first_failures(self._solution), self._model.time_unit
+        names = self._blueprint.states.names
         self.data["first_failures"] = [
-            {
-                "state": self._blueprint.states.names[state],
-                "probability": chance,
-                "frequency": frequency,
-            }
+            {"state": names[state], "probability": chance, "frequency": frequency}
             for state, chance, frequency in self.first("first_failures", failures)
         ]
         for state, chance, frequency in failures[:_MOST_DOWN_STATES]:
@@ -155,7 +141,7 @@ class StructureReport:
             yield _info(message, route.states, route.transitions, topic=topic)
 
     def _cut_sets(self) -> Iterator[Problem]:
-        if not self._blueprint.from_template.failed_units:
+        if not (failed_units := self._blueprint.from_template.failed_units):
             return
         system, topic = ComponentSystem(values_of(self._model)), "Minimal cut sets"
         try:
@@ -170,10 +156,7 @@ class StructureReport:
         singles = [parts[at].name for cut in cuts if list(cut.values()) == [1] for at in cut]
         self.data["single_points_of_failure"] = singles
         for cut in cuts[:_MOST_LISTED]:
-            failed = [
-                self._blueprint.from_template.failed_units[parts[at].name] >= count
-                for at, count in cut.items()
-            ]
+            failed = [failed_units[parts[at].name] >= count for at, count in cut.items()]
             states = positions(np.all([self._blueprint.states.down, *failed], axis=0))
             words = listed((units_named(parts[at], count) for at, count in cut.items()), 12)
             if list(cut.values()) == [1]:
@@ -181,12 +164,7 @@ class StructureReport:
             elif cut and any(cut.keys() <= set(cause.members) for cause in system.causes):
                 words += ", which one common cause can fail at once"
             yield _info(
-                f"{words or 'The system is down with nothing failed'}.",
-                states,
-                topic=topic,
+                f"{words or 'The system is down with nothing failed'}.", states, topic=topic
             )
         if len(cuts) > _MOST_LISTED:
-            yield _info(
-                f"There are {len(cuts) - _MOST_LISTED} more, none smaller.",
-                topic=topic,
-            )
+            yield _info(f"There are {len(cuts) - _MOST_LISTED} more, none smaller.", topic=topic)

@@ -48,21 +48,15 @@ class Degradation:
         first, last = ranks == 0, ranks == ranks.max()
         yield "one_first_state", "There is one first state", first & (first.sum() > 1)
         ends = last.sum() == 1 and structure.absorbing[last].all()
-        yield (
-            "one_absorbing_last_state",
-            "There is one last state, and it absorbs",
-            last & (not ends),
-        )
+        words = "There is one last state, and it absorbs"
+        yield "one_absorbing_last_state", words, last & (not ends)
         level = self._left_by(self.rises == 0) | self._entered_by(self.rises == 0)
         yield "no_arrow_within_a_level", "No arrow stays within a level", level
         stuck = self._up & ~self._left_by(self.rises > 0)
         yield "every_up_state_worsens", "Every up state has a worsening arrow", stuck
         skipped = ~first & ~self._entered_by(self.rises == 1)
-        yield (
-            "entered_from_the_level_before",
-            "Each state is entered from the level before",
-            skipped,
-        )
+        words = "Each state is entered from the level before"
+        yield "entered_from_the_level_before", words, skipped
         fatal = np.unique(ranks[self._left_by(last[structure.targets])])
         spared = np.isin(ranks - 1, fatal) & ~np.isin(ranks, fatal) & ~last
         words = "After a level with an arrow to the last state, the next has one too"

@@ -39,9 +39,8 @@ class Structure:
 
     def strongly_critical(self, levels: Ints) -> Mask:
         """The weakly critical states whose arrows to a higher level all lead to down states."""
-        arrows = (
-            self.weakly_critical[self.sources] & ~self.chain.blueprint.states.down[self.targets]
-        )
+        down = self.chain.blueprint.states.down
+        arrows = self.weakly_critical[self.sources] & ~down[self.targets]
         sources, targets = self.sources[arrows], self.targets[arrows]
         return self.weakly_critical & ~self.marked(sources[levels[targets] > levels[sources]])
 

@@ -26,12 +26,8 @@ def levels(chain: Chain, rates: Rates | None = None) -> Ints:
     blueprint, up = chain.blueprint, ~chain.blueprint.states.down
     level = blueprint.states.levels.astype(np.int64)
     if not level[up].all():
-        rates = rates or rates_of(
-            blueprint.size,
-            blueprint.transitions.sources,
-            blueprint.transitions.targets,
-            chain.rates,
-        )
+        arrows = blueprint.transitions
+        rates = rates or rates_of(blueprint.size, arrows.sources, arrows.targets, chain.rates)
         if blueprint.size > limits.DRAWN_STATES:
             steps = rates.steps_from(chain.start == chain.start.max())
             steps = np.nan_to_num(steps, posinf=steps[np.isfinite(steps)].max() + 1)
@@ -85,10 +81,7 @@ def _upstream_first(order: Ints, rates: Rates, reachable: Mask) -> Ints:
     components.add_nodes_from(first)
     links = zip(labels[inside.sources].tolist(), labels[inside.targets].tolist(), strict=True)
     components.add_edges_from((one, other) for one, other in links if one != other)
-    turns = np.zeros(len(first), int)
-    turns[list(nx.lexicographical_topological_sort(components, first.__getitem__))] = range(
-        len(first)
-    )
+    turns = np.argsort(list(nx.lexicographical_topological_sort(components, first.__getitem__)))
     return order[np.argsort(turns[labels[order]], kind="stable")]
 
 

@@ -1,7 +1,5 @@
 """Lumping: the coarsest grouping of states that changes no result, for any parameter values."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
@@ -32,11 +30,7 @@ def _algebra(model: Model, *, equal_values: bool) -> Algebra:
     or an uncertainty may set it.
     """
     scope, definitions = model.scope, dict(model.scope.definitions)
-    set_elsewhere = {
-        *scope.phased,
-        *model.uncertain,
-        *(n for values in model.scenarios.values() for n in values),
-    }
+    set_elsewhere = scope.phased.union(model.uncertain, *model.scenarios.values())
     symbols, by_value = [], dict[object, str]()
     counts = count_parameters(model)
     for name in (name for name in model.parameters if name not in counts):
@@ -64,8 +58,8 @@ class Lumping:
     def __init__(self, model: Model, chain: Chain, *, equal_values: bool = False) -> None:
         """With `equal_values`, parameters that have the same value count as one."""
         self._chain, self._blueprint = chain, chain.blueprint
-        algebra, blueprint = _algebra(model, equal_values=equal_values), self._blueprint
-        transitions = blueprint.transitions
+        algebra = _algebra(model, equal_values=equal_values)
+        transitions = chain.blueprint.transitions
         if len(transitions.sources) > limits.REDUCED_TRANSITIONS:
             raise ModelError(
                 f"A model can be lumped if it has up to {limits.REDUCED_TRANSITIONS:,} arrows, "
@@ -76,10 +70,8 @@ class Lumping:
         def total(texts: frozenset[tuple[str, int]]) -> Hashable:
             """A key that is the same for equal sums of expressions, and None for a sum of 0."""
             try:
-                whole = sum(
-                    (algebra.form(text) * algebra.one.constant(n) for text, n in texts),
-                    algebra.zero,
-                )
+                terms = (algebra.form(text) * algebra.one.constant(n) for text, n in texts)
+                whole = sum(terms, algebra.zero)
             except (ExpressionError, TooLongError, ZeroDivisionError):
                 return texts
             return texts if whole.ratio is None else whole.ratio or None
@@ -91,7 +83,7 @@ class Lumping:
             if not arrow % 10_000:
                 progress.report("Comparing arrows", arrow / len(transitions.sources))
             schedule, text = transitions.moves.get(arrow, ("", transitions.rates[arrow]))
-            earned = self._earned(blueprint.rewards.per_jump, arrow)
+            earned = self._earned(chain.blueprint.rewards.per_jump, arrow)
             self._leaving[source].append((target, (schedule, earned), any(earned), text or "1"))
             self._entering[target].append(source)
 
@@ -104,15 +96,11 @@ class Lumping:
     def _marks(self, *, start: bool) -> list[Hashable]:
         """For each state, the properties that all the states of a group must share."""
         blueprint = self._blueprint
-        words = {
-            word
-            for text in blueprint.measures.values()
-            for word in words_in(with_quoted_states(text))
-        }
+        measures = map(with_quoted_states, blueprint.measures.values())
+        words = {word for text in measures for word in words_in(text)}
         sets = [state_set(self._chain, name) for name in filter(None, map(states_named, words))]
-        has_clock = {
-            int(blueprint.transitions.sources[arrow]) for arrow in blueprint.transitions.durations
-        }
+        transitions = blueprint.transitions
+        has_clock = {int(transitions.sources[arrow]) for arrow in transitions.durations}
         return [
             (
                 bool(blueprint.states.down[at]),

@@ -28,16 +28,14 @@ def _sum(terms: Sequence[tuple[str, str]]) -> str:
 
 def _name(blueprint: Blueprint, members: Sequence[int]) -> str:
     names = [blueprint.states.names[state] for state in members]
-    failed = {
-        int(sum(units[state] for units in blueprint.from_template.failed_units.values()))
-        for state in members
-    }
+    failed_units = blueprint.from_template.failed_units.values()
+    failed = {int(sum(units[state] for units in failed_units)) for state in members}
     if len(members) > 1 and len(failed) == 1 and any(failed):
         return f"{failed.pop()} failed"
     joined = " or ".join(names)
-    return (
-        joined if len(joined) < 44 or len(names) == 1 else f"{names[0]}, and {len(names) - 1} more"
-    )
+    if len(joined) < 44 or len(names) == 1:
+        return joined
+    return f"{names[0]}, and {len(names) - 1} more"
 
 
 def _state(model: Model, blueprint: Blueprint, members: Sequence[int], shares: Shares) -> State:
@@ -77,9 +75,8 @@ def merged(
     for members in groups:
         state = _state(model, blueprint, members, shares)
         name = unused_name(state.name, taken)
-        items[number[members[0]]] = replace(
-            state, name=name, position=state.position if in_place else None
-        )
+        position = state.position if in_place else None
+        items[number[members[0]]] = replace(state, name=name, position=position)
         taken.add(name)
     arrows: dict[object, tuple[Transition, list[tuple[str, str]]]] = {}
     for at, (source, target) in enumerate(blueprint.transitions.ends()):

@@ -20,12 +20,10 @@ def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
     level = levels(bind_leniently(blueprint, scope)[0])
     rise = level[transitions.targets] - level[transitions.sources]
     repairs = rise < 0
-    if (
-        not blueprint.from_template.failed_units
-    ):  # with `not` in the logic, a unit's failure can end an outage
-        repairs |= (
-            blueprint.states.down[transitions.sources] & ~blueprint.states.down[transitions.targets]
-        )
+    # With `not` in the logic, a unit's failure can end an outage.
+    if not blueprint.from_template.failed_units:
+        down = blueprint.states.down
+        repairs |= down[transitions.sources] & ~down[transitions.targets]
     # Each distinct text has a number, so that millions of arrows need no text each.
     numbers, texts = dict[str, int](), transitions.rates.texts
     kinds = np.array([numbers.setdefault(text, len(numbers)) for text in texts], int)
@@ -38,21 +36,11 @@ def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
     zero = numbers.setdefault("0", len(numbers))
     kinds[list(transitions.durations)] = zero
     used, index = np.unique(np.where(off, zero, kinds), return_inverse=True)
+    rates = Formulas(tuple(np.array(list(numbers), object)[used]), index)
+    durations = {at: text for at, text in transitions.durations.items() if not off[at]}
+    parts = blueprint.from_template.independent_parts if np.array_equal(off, rise < 0) else None
     return (
         blueprint.with_states(levels=level)
-        .with_transitions(
-            rates=Formulas(tuple(np.array(list(numbers), object)[used]), index),
-            moves={},
-            durations={
-                arrow: distribution
-                for arrow, distribution in transitions.durations.items()
-                if not off[arrow]
-            },
-            switched_off=positions(off),
-        )
-        .with_details(
-            independent_parts=blueprint.from_template.independent_parts
-            if np.array_equal(off, rise < 0)
-            else None
-        )
+        .with_transitions(rates=rates, moves={}, durations=durations, switched_off=positions(off))
+        .with_details(independent_parts=parts)
     )

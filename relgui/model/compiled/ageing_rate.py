@@ -6,8 +6,6 @@ are its breakpoints. A kink is a breakpoint where a min or a max changes from on
 another.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -42,9 +40,8 @@ class Window:
 
 def subdivided(breakpoints: Floats, parts: int) -> Floats:
     """Divides each interval between two breakpoints into `parts` equal parts."""
-    if not len(breakpoints):
+    if not (count := len(breakpoints)):
         return breakpoints
-    count = len(breakpoints)
     return np.interp(np.arange((count - 1) * parts + 1) / parts, np.arange(count), breakpoints)
 
 
@@ -148,12 +145,9 @@ class AgeingRate:
             places = np.arange(len(whole)) - np.repeat(np.cumsum(counts) - counts, counts)
             steps = widths[whole] / counts[whole]
             suspects = np.where(kinked, middles, np.nan)[whole]
-            lows, highs = (
-                lows[whole] + places * steps,
-                np.where(
-                    places + 1 < counts[whole], lows[whole] + (places + 1) * steps, highs[whole]
-                ),
-            )
+            ends = lows[whole] + (places + 1) * steps
+            highs = np.where(places + 1 < counts[whole], ends, highs[whole])
+            lows = lows[whole] + places * steps
         corners = np.unique(np.concatenate(kinks))
         corners = corners[np.diff(corners, prepend=0) > 4 * _NARROWEST_KINK * corners]
         every = np.union1d(np.concatenate(times), corners)

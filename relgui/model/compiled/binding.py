@@ -53,10 +53,8 @@ class Binder:
             self.add(Problem(Severity.ERROR, "The model has no states yet.", unfinished=True))
             return np.zeros(0)
         faults = len(self.faults)
-        what = "start probability"
-        start = self.values(
-            self.blueprint.states.start, what, of_states=True, check=check_probability
-        )
+        formulas = self.blueprint.states.start
+        start = self.values(formulas, "start probability", check_probability, of_states=True)
         total = float(start.sum())
         if abs(total - 1) > SUM_TOLERANCE and len(self.faults) == faults:
             message = f"The start probabilities add up to {total:.12g}. They must add up to 1."
@@ -65,19 +63,12 @@ class Binder:
 
     def rewards(self, rewards: Mapping[str, Formulas], *, of_states: bool) -> dict[str, Floats]:
         return {
-            name: self.values(
-                formulas, f"reward {quoted(name)}", of_states=of_states, check=check_reward
-            )
+            name: self.values(formulas, f"reward {quoted(name)}", check_reward, of_states=of_states)
             for name, formulas in rewards.items()
         }
 
     def values(
-        self,
-        formulas: Formulas,
-        what: str,
-        *,
-        of_states: bool,
-        check: Callable[[float], None] | None = None,
+        self, formulas: Formulas, what: str, check: Callable[[float], None], *, of_states: bool
     ) -> Floats:
         values = np.ones(len(formulas.texts))
         # All the texts that wait for the same parameter are reported as one fault.
@@ -85,8 +76,7 @@ class Binder:
         for number, text in enumerate(formulas.texts):
             try:
                 value = self.scope.number(text)
-                if check:
-                    check(value)
+                check(value)
                 values[number] = value
             except ExpressionError as error:
                 key = str(error) if self._is_of_a_parameter(error) else number

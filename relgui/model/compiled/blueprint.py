@@ -170,29 +170,22 @@ class Blueprint:
         return len(self.states.down)
 
     def kind(self, state: int) -> Kind:
-        return (
-            Kind.DOWN
-            if self.states.down[state]
-            else Kind.DEGRADED
-            if self.states.degraded[state]
-            else Kind.UP
-        )
+        if self.states.down[state]:
+            return Kind.DOWN
+        return Kind.DEGRADED if self.states.degraded[state] else Kind.UP
 
     def trigger(self, arrow: int) -> Trigger:
         if arrow in self.transitions.moves:
             name, chance = self.transitions.moves[arrow]
             return InspectionMove(chance, inspection=name)
-        return (
-            Duration(self.transitions.durations[arrow])
-            if arrow in self.transitions.durations
-            else Rate(self.transitions.rates[arrow])
-        )
+        if arrow in self.transitions.durations:
+            return Duration(self.transitions.durations[arrow])
+        return Rate(self.transitions.rates[arrow])
 
     def transition(self, arrow: int, source: int, target: int) -> Transition:
         """The record of one arrow, between the states with these ids."""
-        return Transition(
-            source, target, self.trigger(arrow), earned_by(self.rewards.per_jump, arrow)
-        )
+        rewards = earned_by(self.rewards.per_jump, arrow)
+        return Transition(source, target, self.trigger(arrow), rewards)
 
     def state_name(self, state: int) -> str:
         return quoted(self.states.names[state])

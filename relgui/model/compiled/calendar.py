@@ -1,7 +1,5 @@
 """The dates of a model's inspections and changes of phase, in exact arithmetic."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from bisect import bisect_left, bisect_right
@@ -48,11 +46,8 @@ class Calendar:
         """The time after which all the dates repeat, or 0 if there are no dates."""
         intervals = [every for _, every, _ in self._series]
         top = math.lcm(*(every.numerator for every in intervals))
-        return (
-            Fraction(top, math.gcd(*(e.denominator for e in intervals)))
-            if intervals
-            else Fraction(0)
-        )
+        bottom = math.gcd(*(every.denominator for every in intervals))
+        return Fraction(top, bottom) if intervals else Fraction(0)
 
     @property
     def longest_interval(self) -> float:
@@ -89,9 +84,8 @@ class Calendar:
 
         def dates(first: Fraction, every: Fraction, what: int) -> Iterator[tuple[int, int]]:
             skipped = max(0, (since - first) // every + 1) if since else 0
-            return zip(
-                count(int((first + skipped * every) * unit), int(every * unit)), repeat(what)
-            )
+            ticks = count(int((first + skipped * every) * unit), int(every * unit))
+            return zip(ticks, repeat(what))
 
         later = [(int(mark * unit), _MARK) for mark in marks if mark > since]
         merged = heapq.merge(later, *(dates(*series) for series in self._series))

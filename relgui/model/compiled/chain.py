@@ -107,13 +107,9 @@ def bind_leniently(blueprint: Blueprint, scope: Scope) -> tuple[Chain, list[Prob
         )
         return chain, list(timed.faults.values())
     binder = Binder(blueprint, scope)
-    rates = binder.values(blueprint.transitions.rates, "rate", of_states=False, check=check_rate)
-    chain = Chain(
-        blueprint,
-        scope,
-        binder.start(),
-        rates,
-        binder.rewards(blueprint.rewards.per_time, of_states=True),
-        binder.rewards(blueprint.rewards.per_jump, of_states=False),
-    )
+    rates = binder.values(blueprint.transitions.rates, "rate", check_rate, of_states=False)
+    start = binder.start()
+    per_time = binder.rewards(blueprint.rewards.per_time, of_states=True)
+    per_jump = binder.rewards(blueprint.rewards.per_jump, of_states=False)
+    chain = Chain(blueprint, scope, start, rates, per_time, per_jump)
     return chain, list(binder.faults.values())

@@ -21,11 +21,8 @@ class PackedChain:
 
     @property
     def can_be_drawn(self) -> bool:
-        blueprint = self.blueprint
-        return (
-            blueprint.size <= limits.DRAWN_STATES
-            and len(blueprint.transitions.sources) <= limits.DRAWN_TRANSITIONS
-        )
+        states, arrows = self.blueprint.size, len(self.blueprint.transitions.sources)
+        return states <= limits.DRAWN_STATES and arrows <= limits.DRAWN_TRANSITIONS
 
     def records(self) -> Iterator[State | Transition]:
         """The states and then the transitions.
@@ -48,12 +45,8 @@ class PackedChain:
         )
 
     def transition(self, at: int) -> Transition:
-        blueprint = self.blueprint
-        arrow = blueprint.transition(
-            at,
-            int(blueprint.transitions.sources[at]) + 1,
-            int(blueprint.transitions.targets[at]) + 1,
-        )
+        blueprint, arrows = self.blueprint, self.blueprint.transitions
+        arrow = blueprint.transition(at, int(arrows.sources[at]) + 1, int(arrows.targets[at]) + 1)
         looks = self.looks.get(blueprint.size + at)
         return replace(arrow, **looks) if looks else arrow
 
@@ -63,17 +56,9 @@ class PackedChain:
 
         The list is cached, because every edit of a parameter needs it and there may be millions.
         """
-        blueprint, arrows, rewards = (
-            self.blueprint,
-            self.blueprint.transitions,
-            self.blueprint.rewards,
-        )
-        columns = (
-            blueprint.states.start,
-            arrows.rates,
-            *rewards.per_time.values(),
-            *rewards.per_jump.values(),
-        )
+        blueprint, arrows = self.blueprint, self.blueprint.transitions
+        rewards = (*blueprint.rewards.per_time.values(), *blueprint.rewards.per_jump.values())
+        columns = (blueprint.states.start, arrows.rates, *rewards)
         texts = [text for column in columns for text in column.texts]
         for at in (*arrows.moves, *arrows.durations):
             texts += blueprint.trigger(at).expressions()

@@ -1,7 +1,5 @@
 """Gives numbers to a blueprint's inspections, phases, ageing rates and durations."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +14,7 @@ from relgui.model.compiled.binding import Binder, check_probability, check_rate
 from relgui.model.compiled.blueprint import Blueprint, Formulas
 from relgui.model.compiled.calendar import Calendar
 from relgui.model.compiled.timing import AgeingRates, Moves, PhaseValues, Timing
-from relgui.model.errors import ExpressionError, ParameterError, quoted
+from relgui.model.errors import ExpressionError, quoted
 from relgui.model.expressions.parser import parse
 from relgui.model.expressions.scope import Scope
 from relgui.model.problems import Problem, Severity
@@ -24,17 +22,17 @@ from relgui.model.records import Phase
 
 
 def is_timed(blueprint: Blueprint, scope: Scope) -> bool:
-    special = (
-        blueprint.transitions.moves or blueprint.transitions.durations or blueprint.schedule.phases
-    )
-    return bool(special) or any(map(scope.ages, blueprint.transitions.rates.texts))
+    arrows = blueprint.transitions
+    special = arrows.moves or arrows.durations or blueprint.schedule.phases
+    return bool(special) or any(map(scope.ages, arrows.rates.texts))
 
 
 class TimedBinder(Binder):
     def __init__(self, blueprint: Blueprint, scope: Scope) -> None:
         super().__init__(blueprint, scope)
+        self._transitions = blueprint.transitions
         # Constant rates that stand in for the real ones, wherever only the structure matters.
-        self.typical = np.zeros(len(blueprint.transitions.sources))
+        self.typical = np.zeros(len(self._transitions.sources))
 
     @contextmanager
     def _at(self, what: str, text: str, arrows: list[int] | None = None) -> Iterator[None]:
@@ -42,15 +40,14 @@ class TimedBinder(Binder):
         try:
             yield
         except ExpressionError as error:
-            if isinstance(error, ParameterError) and error.name in self.scope.definitions:
+            if self._is_of_a_parameter(error):
                 self.report(error, text, what, arrows or [], of_states=False)
                 return
+            unfinished = not text.strip()
             message = (
-                f"The {what} is {quoted(text)}. {error}" if text.strip() else f"Give the {what}."
+                f"Give the {what}." if unfinished else f"The {what} is {quoted(text)}. {error}"
             )
-            self.add(
-                Problem(Severity.ERROR, message, (), arrows or (), unfinished=not text.strip())
-            )
+            self.add(Problem(Severity.ERROR, message, (), arrows or (), unfinished=unfinished))
 
     def _same_in_every_phase(self, text: str) -> str:
         if self.scope.rests_on(text, self.scope.phased):
@@ -94,11 +91,11 @@ class TimedBinder(Binder):
 
     def _phase(self, name: str, scope: Scope, share: float) -> PhaseValues:
         blueprint, binder = self.blueprint, Binder(self.blueprint, scope)
+        formulas = self._transitions.rates
         constant = Formulas(
-            tuple("0" if scope.ages(t) else t for t in blueprint.transitions.rates.texts),
-            blueprint.transitions.rates.index,
+            tuple("0" if scope.ages(t) else t for t in formulas.texts), formulas.index
         )
-        rates = binder.values(constant, "rate", of_states=False, check=check_rate)
+        rates = binder.values(constant, "rate", check_rate, of_states=False)
         self.typical += share * rates
         values = PhaseValues(
             rates,
@@ -107,19 +104,18 @@ class TimedBinder(Binder):
             binder.rewards(blueprint.rewards.per_jump, of_states=False),
         )
         for problem in binder.faults.values():
-            names_phase = name and not problem.unfinished
             if not any(known.endswith(problem.message) for known in self.faults):
-                where = f"In the phase {quoted(name)}: " if names_phase else ""
+                where = f"In the phase {quoted(name)}: " if name and not problem.unfinished else ""
                 self.add(replace(problem, message=where + problem.message))
         return values
 
     def _ageing(self, binder: Binder, share: float) -> AgeingRates:
-        blueprint, ageing = self.blueprint, []
-        for number, text in enumerate(blueprint.transitions.rates.texts):
+        ageing = []
+        for number, text in enumerate(self._transitions.rates.texts):
             if binder.scope.ages(text):
-                arrows = np.flatnonzero(blueprint.transitions.rates.index == number)
+                arrows = np.flatnonzero(self._transitions.rates.index == number)
                 try:
-                    place = f"The rate of {blueprint.arrow_name(arrows[0])}, {quoted(text)},"
+                    place = f"The rate of {self.blueprint.arrow_name(arrows[0])}, {quoted(text)},"
                     rate = AgeingRate(text, binder.scope, place)
                     ageing.append((arrows, rate))
                     self.typical[arrows] += share * rate.typical()
@@ -129,13 +125,9 @@ class TimedBinder(Binder):
         return ageing
 
     def _schedules(self) -> Iterator[tuple[tuple[Fraction, Fraction], Moves]]:
-        blueprint = self.blueprint
-        for schedule in blueprint.schedule.inspections:
-            arrows = [
-                arrow
-                for arrow, (name, _) in blueprint.transitions.moves.items()
-                if name == schedule.name
-            ]
+        for schedule in self.blueprint.schedule.inspections:
+            triggered = self._transitions.moves.items()
+            arrows = [arrow for arrow, (name, _) in triggered if name == schedule.name]
             if not arrows:
                 continue
             named = f"the inspection {quoted(schedule.name)}"
@@ -151,17 +143,17 @@ class TimedBinder(Binder):
         blueprint, chances = self.blueprint, np.ones(len(arrows))
         leaving: dict[int, Fraction] = defaultdict(Fraction)
         for at, arrow in enumerate(arrows):
-            text = blueprint.transitions.moves[arrow][1].strip() or "1"
+            text = self._transitions.moves[arrow][1].strip() or "1"
             with self._at(f"probability of {blueprint.arrow_name(arrow)}", text, [arrow]):
                 check_probability(chance := self.scope.number(self._same_in_every_phase(text)))
                 chances[at] = chance
-                leaving[int(blueprint.transitions.sources[arrow])] += self.scope.exact(text)
+                leaving[int(self._transitions.sources[arrow])] += self.scope.exact(text)
         staying = np.ones(blueprint.size)
         for state, total in leaving.items():
             staying[state] = max(0, float(1 - total))
             if total > 1 + 1e-14:
                 from_state = [
-                    arrow for arrow in arrows if blueprint.transitions.sources[arrow] == state
+                    arrow for arrow in arrows if self._transitions.sources[arrow] == state
                 ]
                 message = (
                     f"At {named}, the moves from {blueprint.state_name(state)} have "
@@ -172,7 +164,7 @@ class TimedBinder(Binder):
 
     def _durations(self) -> dict[int, distributions.Distribution]:
         durations = {}
-        for arrow, text in self.blueprint.transitions.durations.items():
+        for arrow, text in self._transitions.durations.items():
             self.typical[arrow] = 1
             with self._at(f"duration of {self.blueprint.arrow_name(arrow)}", text, [arrow]):
                 distributions.with_arguments(text, self._same_in_every_phase)

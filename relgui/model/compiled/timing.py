@@ -1,7 +1,5 @@
 """What is not a constant rate in a chain: its inspections, phases, ageing and durations."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

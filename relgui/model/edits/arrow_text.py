@@ -87,9 +87,7 @@ def read_trigger(model: Model, old: Trigger, text: str) -> tuple[Trigger, dict[s
     """
     text = text.strip().removesuffix(UNCERTAIN_MARK).strip()
     inspection, text = _split_inspection(model, text)
-    says_after = (
-        bool(re.match(rf"{AFTER}\b", text, re.IGNORECASE)) and AFTER not in model.parameters
-    )
+    says_after = re.match(rf"{AFTER}\b", text, re.IGNORECASE) and AFTER not in model.parameters
     if says_after:
         text = text[len(AFTER) :].strip()
     text, value = split_definition(text.replace("√(", "sqrt("))
@@ -122,11 +120,8 @@ def read_trigger(model: Model, old: Trigger, text: str) -> tuple[Trigger, dict[s
 def _with_time(duration: str, time: str) -> str:
     """The same distribution, with another time."""
     distribution, arguments = distributions.split(duration)
-    if (
-        distribution == distributions.FIXED
-        or distribution not in distributions.DURATIONS
-        or len(arguments) != 2
-    ):
+    has_shape = distribution in distributions.DURATIONS and distribution != distributions.FIXED
+    if not has_shape or len(arguments) != 2:
         return distributions.joined(distributions.FIXED, [time])
     arguments[time_argument(distribution)] = time
     return distributions.joined(distribution, arguments)

@@ -45,10 +45,8 @@ def checked_state_name(text: str, taken: Container[str]) -> str:
 def check_size(states: int, transitions: int, *, drawn: bool = False) -> None:
     most_states = limits.DRAWN_STATES if drawn else limits.LISTED_STATES
     most_arrows = limits.DRAWN_TRANSITIONS if drawn else limits.LISTED_TRANSITIONS
-    for what, size, limit in (
-        ("states", states, most_states),
-        ("transitions", transitions, most_arrows),
-    ):
+    sizes = ("states", states, most_states), ("transitions", transitions, most_arrows)
+    for what, size, limit in sizes:
         if size > limit:
             raise ModelError(f"The model has {size:,} {what}, and the limit is {limit:,}.")
 
@@ -64,9 +62,8 @@ def add_state(model: Model, position: Point, name: str | None = None) -> Model:
 def rename_state(model: Model, key: int, name: str) -> Model:
     others = model.state_ids.keys() - {model.states[key].name}
     old, new = model.states[key].name, checked_state_name(name, others)
-    return with_state_mentions(
-        change(model, [key], name=new), lambda name: new if name == old else name
-    )
+    edited = change(model, [key], name=new)
+    return with_state_mentions(edited, lambda name: new if name == old else name)
 
 
 def with_state_mentions(model: Model, new_name: Callable[[str], str]) -> Model:
@@ -100,10 +97,11 @@ def set_start(model: Model, keys: Collection[int]) -> Model:
 
 def set_initial(model: Model, key: int, text: str) -> Model:
     """Sets a start probability. If one other state had probability 1, that state keeps the rest."""
-    edited = change(model, [key], initial=text.strip())
-    if key not in model.start and list(model.start.values()) == ["1"] and text.strip():
-        is_decimal = re.fullmatch(r"[01](\.[0-9]{1,20})?", text.strip())
-        rest = str(1 - Decimal(text)) if is_decimal else f"1 - ({text.strip()})"
+    text = text.strip()
+    edited = change(model, [key], initial=text)
+    if key not in model.start and list(model.start.values()) == ["1"] and text:
+        is_decimal = re.fullmatch(r"[01](\.[0-9]{1,20})?", text)
+        rest = str(1 - Decimal(text)) if is_decimal else f"1 - ({text})"
         edited = change(edited, model.start, initial="" if rest == "0" else rest)
     return with_needed_parameters(model, edited)
 

@@ -144,9 +144,7 @@ def join(model: Model, fragment: Model) -> Model:
         changes[ids[key]] = arrow
         if twins := arrows_between[arrow.source, arrow.target, arrow.inspection]:
             old = model.transitions[twin := twins.pop()]
-            kept = replace(
-                arrow, bend=old.bend, label=old.label, rewards=arrow.rewards or old.rewards
-            )
+            kept = replace(old, trigger=arrow.trigger, rewards=arrow.rewards or old.rewards)
             changes |= {ids[key]: None, twin: kept}
     return with_needed_parameters(model, merged.with_items(changes))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 
 from relgui.model.edits.parameters import assignments, rekeyed, with_needed_parameters, without
 from relgui.model.errors import ModelError
@@ -22,17 +23,14 @@ def rewards_from_text(model: Model, text: str, reserved: Container[str]) -> dict
 
 def _free(name: str, model: Model, reserved: Container[str]) -> str:
     if name in reserved or name in model.parameters or name in model.measures:
-        raise ModelError(
-            f"{name} is already a {'parameter' if name in model.parameters else 'measure'}."
-        )
+        what = "parameter" if name in model.parameters else "measure"
+        raise ModelError(f"{name} is already a {what}.")
     return name
 
 
 def set_rewards(model: Model, keys: Iterable[int], rewards: Mapping[str, str]) -> Model:
-    items = model.earners
-    return with_needed_parameters(
-        model, model.with_items({key: replace(items[key], rewards=rewards) for key in keys})
-    )
+    items = {key: replace(model.earners[key], rewards=rewards) for key in keys}
+    return with_needed_parameters(model, model.with_items(items))
 
 
 def set_measure(model: Model, name: str, text: str) -> Model:
@@ -49,13 +47,7 @@ def rename_measure(model: Model, old: str, text: str, reserved: Container[str]) 
     _free(new, model, reserved)
     if new in model.reward_names:
         raise ModelError(f"{new} is already a reward.")
-    return replace(
-        model,
-        measures={
-            name: renamed(body, old, new)
-            for name, body in rekeyed(model.measures, old, new).items()
-        },
-        studies=tuple(
-            with_formulas(study, lambda body: renamed(body, old, new)) for study in model.studies
-        ),
-    )
+    follow = partial(renamed, old=old, new=new)
+    measures = {name: follow(body) for name, body in rekeyed(model.measures, old, new).items()}
+    studies = tuple(with_formulas(study, follow) for study in model.studies)
+    return replace(model, measures=measures, studies=studies)

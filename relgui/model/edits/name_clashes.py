@@ -138,15 +138,12 @@ class _Separation:
         return _same_number(fragment, ours, model, theirs)
 
     def _is_same_in_phases(self, name: str) -> bool:
-        ours, theirs = (
-            [phase.values.get(name, "") for phase in each.phases]
-            for each in (self._fragment, self._model)
-        )
+        fragment, model = self._fragment, self._model
+        ours = [phase.values.get(name, "") for phase in fragment.phases]
+        theirs = [phase.values.get(name, "") for phase in model.phases]
         if not (any(ours) or any(theirs)):
             return True
-        return has_same_phases(self._fragment, self._model) and all(
-            map(self._is_same, ours, theirs)
-        )
+        return has_same_phases(fragment, model) and all(map(self._is_same, ours, theirs))
 
     def _measure_differs(self, name: str) -> bool:
         if name not in self._model.measures:

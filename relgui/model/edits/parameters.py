@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from relgui.model import distributions
@@ -115,8 +116,7 @@ def rename_parameter(model: Model, old: str, text: str) -> Model:
 def with_name_replaced(model: Model, old: str, new: str) -> Model:
     """Replaces a parameter's name in every expression, and in every mapping that it is a key of."""
 
-    def one(expression: str) -> str:
-        return renamed(expression, old, new)
+    one = partial(renamed, old=old, new=new)
 
     def in_each(expressions: Mapping[str, str]) -> dict[str, str]:
         return {key: one(expression) for key, expression in expressions.items()}
@@ -171,9 +171,7 @@ def delete_parameter(model: Model, name: str) -> Model:
     return replace(
         model,
         parameters=without(model.parameters, name),
-        scenarios={
-            scenario: without(overrides, name) for scenario, overrides in model.scenarios.items()
-        },
+        scenarios={title: without(values, name) for title, values in model.scenarios.items()},
         phases=tuple(replace(phase, values=without(phase.values, name)) for phase in model.phases),
         correlations=tuple(entry for entry in model.correlations if name not in entry.between),
     )
@@ -190,9 +188,8 @@ def checked_scenario_name(model: Model, text: str) -> str:
 
 def add_scenario(model: Model, name: str, like: str | None = None) -> Model:
     overrides = dict(model.scenarios[like]) if like else {}
-    return replace(
-        model, scenarios={**model.scenarios, checked_scenario_name(model, name): overrides}
-    )
+    name = checked_scenario_name(model, name)
+    return replace(model, scenarios={**model.scenarios, name: overrides})
 
 
 def rename_scenario(model: Model, old: str, text: str) -> Model:

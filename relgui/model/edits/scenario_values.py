@@ -84,9 +84,8 @@ class _ScenarioEdit:
                 phases[at] = replace(phase, duration=duration, values=values)
         if self._model is after:
             return after
-        return replace(
-            self._model.with_items(items), inspections=tuple(inspections), phases=tuple(phases)
-        )
+        edited = self._model.with_items(items)
+        return replace(edited, inspections=tuple(inspections), phases=tuple(phases))
 
     def _item(self, old: Item, new: Item) -> Item:
         if isinstance(old, State) and isinstance(new, State):
@@ -109,10 +108,8 @@ class _ScenarioEdit:
         distribution, arguments = distributions.split(new.text)
         if distribution != old_distribution or distribution not in distributions.DURATIONS:
             return new.text
-        titles = (
-            title.replace(" ", "_") + "1"
-            for title in distributions.DURATIONS[distribution].arguments
-        )
+        family = distributions.DURATIONS[distribution]
+        titles = (title.replace(" ", "_") + "1" for title in family.arguments)
         kept = [self._value(*each, note) for each in zip(were, arguments, titles, strict=False)]
         return distributions.joined(distribution, [*kept, *filter(None, arguments[len(kept) :])])
 

@@ -183,10 +183,6 @@ def set_uncertainty(model: Model, name: str, distribution: str, ranks: Mapping[s
         for other, rank in ranks.items()
         if distribution and rank.strip()
     ]
-    parameters = {
-        **model.parameters,
-        name: replace(model.parameters[name], distribution=distribution),
-    }
-    return with_needed_parameters(
-        model, replace(model, parameters=parameters, correlations=tuple(kept))
-    )
+    entry = replace(model.parameters[name], distribution=distribution)
+    edited = replace(model, parameters={**model.parameters, name: entry}, correlations=tuple(kept))
+    return with_needed_parameters(model, edited)

@@ -64,10 +64,8 @@ def evaluate(
         total = reduce(lambda one, other: _bounded(one + other), parts)
         if not (finer and total):
             return total
-        if (
-            max(map(binary_exponent, filter(None, parts))) - binary_exponent(total)
-            < _CANCELLED_BITS
-        ):
+        largest = max(map(binary_exponent, filter(None, parts)))
+        if largest - binary_exponent(total) < _CANCELLED_BITS:
             return total
         # What shrinks as digits are added was only rounding, as in 2 - sqrt(2)^2.
         again = finer(node)

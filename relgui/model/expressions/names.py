@@ -59,16 +59,15 @@ def _words(text: str) -> frozenset[str]:
 
 def renamed(text: str, old: str, new: str) -> str:
     """The expression with one name replaced, and otherwise exactly as it was typed."""
-    spans = [leaf.span for leaf in _names(text) if leaf.name == old]
-    spans = sorted(set(spans))  # weibull uses each of its arguments twice
+    # A set, since weibull uses each of its arguments twice.
+    spans = sorted({leaf.span for leaf in _names(text) if leaf.name == old})
     if not _names(text):
         spans = [match.span() for match in NAME.finditer(text) if standard_name(match[0]) == old]
     for start, end in reversed(spans):
         head = text[:start]
         # Without a sign, 2λ would become the number 2e3, or the time 2h.
-        joins = head.rstrip().endswith((*"0123456789.)",)) and (
-            new[0] in "eE" or units.is_unit(new)
-        )
+        after_number = head.rstrip().endswith(tuple("0123456789.)"))
+        joins = after_number and (new[0] in "eE" or units.is_unit(new))
         text = head + ("*" if joins else "") + new + text[end:]
     return text
 

@@ -55,11 +55,10 @@ def evaluate_arrays(
             total = of(factors[0][1])
             for operator, factor in factors[1:]:
                 part = of(factor)
-                total = (
-                    np.where(part.real == 0, np.nan, total / part)
-                    if operator == "/"
-                    else total * part
-                )
+                if operator == "/":
+                    total = np.where(part.real == 0, np.nan, total / part)
+                else:
+                    total = total * part
             return total
         case syntax.Power(base, exponent):
             x, power = of(base), of(exponent)

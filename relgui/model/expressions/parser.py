@@ -225,7 +225,8 @@ def _weibull(call: Call) -> Node:
 
 def _number(token: Token) -> Number:
     digits, _, exponent = token.text.lower().partition("e")
-    if len(digits) > 1000 or len(exponent.lstrip("+-0")) > 3:
+    magnitude = exponent.lstrip("+-0")
+    if len(digits) > 1000 or len(magnitude) > 3:
         raise ExpressionError(f"{quoted(token.text)} is too large or too small to work with.")
-    scale = int(exponent.lstrip("+-0") or 0) * (-1 if exponent.startswith("-") else 1)
+    scale = int(magnitude or 0) * (-1 if exponent.startswith("-") else 1)
     return Number(Fraction(digits) * Fraction(10) ** scale, token.text, token.span)

@@ -53,14 +53,14 @@ def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
                     used.append(name)
                 return lambda given: given[name]
             case syntax.Brackets(inner, call):
-                _check_weibull(call, scope, names)
+                if call:
+                    _check_weibull(call, scope, names)
                 return built(inner)
             case syntax.Negative(inner):
                 return _applying(np.negative, built(inner))
-            case syntax.Sum(terms):
-                (first_sign, first), *others = terms
+            case syntax.Sum(((_, first), *others)):  # the first term's sign is always +
                 return _folding(
-                    built(first) if first_sign > 0 else _applying(np.negative, built(first)),
+                    built(first),
                     [(np.add if sign > 0 else np.subtract, built(term)) for sign, term in others],
                 )
             case syntax.Product(((_, first), *factors)):
@@ -97,11 +97,9 @@ def evaluator_of(text: str, scope: Scope, names: Collection[str]) -> Evaluator:
     return worked_out
 
 
-def _check_weibull(call: syntax.Call | None, scope: Scope, names: Collection[str]) -> None:
+def _check_weibull(call: syntax.Call, scope: Scope, names: Collection[str]) -> None:
     """Refuses a shape or scale that is not positive, which the expanded formula would accept."""
-    fixed = (
-        [part for part in call.arguments if not scope.tree_rests_on(part, names)] if call else []
-    )
+    fixed = [part for part in call.arguments if not scope.tree_rests_on(part, names)]
     if any(scope.of_tree(part) <= 0 for part in fixed):
         raise ExpressionError("The shape and the scale of weibull must be above 0.")
 

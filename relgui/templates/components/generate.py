@@ -100,13 +100,15 @@ def blueprint_of_system(system: ComponentSystem, most_states: int) -> Blueprint:
     find = _finder(space, sorted_codes, by_level)
 
     up: Mask = np.empty(size, bool)
-    failed = [np.empty(size, np.min_scalar_type(-part.count - 1)) for part in system.components]
+    failed = {
+        part.name: np.empty(size, np.min_scalar_type(-part.count - 1)) for part in system.components
+    }
     texts, cut_texts, degrees = _RateTexts(), _RateTexts(), np.zeros(size, np.int32)
     targets, rates, cut_sources, cut_rates = [], [], [], []
     for run in _runs(space, size):
         counts = space.counts(codes[run])
         up[run] = space.is_up(counts)
-        for units, columns in zip(failed, space.columns, strict=True):
+        for units, columns in zip(failed.values(), space.columns, strict=True):
             units[run] = counts[columns[-1]]
         events = [space.split_at_cutoff(e, failures[run]) for e in space.events(counts, up[run])]
         for event, cut in events:
@@ -122,11 +124,12 @@ def blueprint_of_system(system: ComponentSystem, most_states: int) -> Blueprint:
             targets[-1][places] = find(codes[run][event.rows] + event.shift)
             rates[-1][places] = texts.of(event)
             free[event.rows] = places + 1
-    truncation = None
+    truncation = parts = None
     if cut_sources:
-        truncation = truncation_of(
-            system, np.concatenate(cut_sources), cut_texts.formulas(cut_rates)
-        )
+        sources = np.concatenate(cut_sources)
+        truncation = truncation_of(system, sources, cut_texts.formulas(cut_rates))
+    if _is_independent(space):
+        parts = _independent_parts(space, find(sorted_codes), by_level)
     names = StateNames(space, codes)
     return Blueprint(
         States(
@@ -142,13 +145,7 @@ def blueprint_of_system(system: ComponentSystem, most_states: int) -> Blueprint:
             rates=texts.formulas(rates),
         ),
         from_template=TemplateDetails(
-            failed_units={
-                part.name: units for part, units in zip(system.components, failed, strict=True)
-            },
-            truncation=truncation,
-            independent_parts=_independent_parts(space, find(sorted_codes), by_level)
-            if _is_independent(space)
-            else None,
+            failed_units=failed, truncation=truncation, independent_parts=parts
         ),
     )
 

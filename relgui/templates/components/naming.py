@@ -59,16 +59,12 @@ class StateNames(Sequence[str]):
     def _name(self, code: int) -> str:
         low = code % self._half
         groups = zip(self._listed(low), self._listed(code - low), self._words, strict=True)
-        return (
-            "; ".join(
-                [
-                    f"{first}, {more} {word}" if first and more else f"{first or more} {word}"
-                    for first, more, word in groups
-                    if first or more
-                ]
-            )
-            or _ALL_WORKING
-        )
+        phrases = [
+            f"{first}, {more} {word}" if first and more else f"{first or more} {word}"
+            for first, more, word in groups
+            if first or more
+        ]
+        return "; ".join(phrases) or _ALL_WORKING
 
     def __len__(self) -> int:
         return len(self._codes)

@@ -64,10 +64,8 @@ def _listed(space: StateSpace) -> Ints:
             origins = np.repeat(np.arange(len(codes)), choices)
             counts = np.arange(len(origins)) - (np.cumsum(choices) - choices)[origins]
             codes = codes[origins] + counts.astype(space.code_type) * space.weights[column]
-            spare, allowed = (
-                spare[origins] - counts,
-                allowed[origins] - counts * space.steps[column],
-            )
+            spare = spare[origins] - counts
+            allowed = allowed[origins] - counts * space.steps[column]
     return codes
 
 
@@ -110,13 +108,11 @@ def _explored(space: StateSpace, most_states: int) -> Ints:
         progress.report("Generating states", count / most_states)
         counts = space.counts(frontier)
         failures = space.failures(counts)
-        kept = (
-            space.split_at_cutoff(e, failures)[0] for e in space.events(counts, space.is_up(counts))
-        )
+        events = space.events(counts, space.is_up(counts))
+        kept = (space.split_at_cutoff(event, failures)[0] for event in events)
         new = unseen(np.concatenate([frontier[:0], *(frontier[e.rows] + e.shift for e in kept)]))
         frontiers += [new[low : low + most] for low in range(0, len(new), most)]
         if (count := count + len(new)) > most_states:
-            raise TooLargeError(
-                None, most_states, at_most=space.combinations, remedy=remedy_for(space)
-            )
+            remedy = remedy_for(space)
+            raise TooLargeError(None, most_states, at_most=space.combinations, remedy=remedy)
     return np.sort(np.concatenate(frontiers))

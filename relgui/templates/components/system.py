@@ -30,10 +30,8 @@ class CommonCause:
 
 class ComponentSystem:
     def __init__(self, values: Values) -> None:
-        self.components: list[Component] = []
         self.index: dict[str, int] = {}
-        for row in values.rows("components"):
-            self.components.append(self._component(row))
+        self.components = [self._component(row) for row in values.rows("components")]
         if sum(len(part.failures) for part in self.components) > limits.STAGES:
             raise values.fault("components", f"They have more than {limits.STAGES} stages in all.")
         self.causes: list[CommonCause] = []
@@ -66,14 +64,11 @@ class ComponentSystem:
 
     def _check_gates(self) -> None:
         for gate in logic.walk(self.works):
-            if (
-                isinstance(gate, logic.Gate)
-                and gate.number
-                and self.numbers[gate.number.text] > len(gate.parts)
-            ):
+            if not (isinstance(gate, logic.Gate) and gate.number):
+                continue
+            if (needed := self.numbers[gate.number.text]) > len(gate.parts):
                 raise ModelError(
-                    f"atleast asks for {self.numbers[gate.number.text]} of "
-                    f"{len(gate.parts)} conditions. "
+                    f"atleast asks for {needed} of {len(gate.parts)} conditions. "
                     "To count like units, write Disk >= 6."
                 )
 

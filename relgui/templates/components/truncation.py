@@ -15,9 +15,8 @@ def truncation_of(system: ComponentSystem, sources: Ints, rates: Formulas) -> Tr
     if not is_coherent:  # then a repair can bring the system down too
         failure_rates += [product(part.count, r) for part in parts for r in part.repairs]
     is_monotone = is_coherent and system.has_enough_crews
-    return Truncation(
-        sources, rates, list(filter(None, failure_rates)), is_monotone, _recovery(system)
-    )
+    failure_rates = list(filter(None, failure_rates))
+    return Truncation(sources, rates, failure_rates, is_monotone, _recovery(system))
 
 
 def _recovery(system: ComponentSystem) -> RecoveryBound | None:
@@ -37,17 +36,12 @@ def _recovery(system: ComponentSystem) -> RecoveryBound | None:
     ]
     sizes = [sum(parts[member].count for member in cause.members) for cause in system.causes]
     largest = max(sizes, default=1)
-    return RecoveryBound(
-        (system.cutoff or 0) + largest,
-        largest,
-        repairs,
-        [
-            f"{product(count, failure)}/{atom(repair)}"
-            for count, failure, repair in stages
-            if failure and count
-        ],
-        system.has_enough_crews
-        and system.fails_while_down
-        and all(len(part.failures) == 1 for part in parts),
-        system.repairs_while_down,
-    )
+    loads = [
+        f"{product(count, failure)}/{atom(repair)}"
+        for count, failure, repair in stages
+        if failure and count
+    ]
+    in_one_stage = all(len(part.failures) == 1 for part in parts)
+    is_independent = system.has_enough_crews and system.fails_while_down and in_one_stage
+    most = (system.cutoff or 0) + largest
+    return RecoveryBound(most, largest, repairs, loads, is_independent, system.repairs_while_down)

@@ -80,9 +80,8 @@ def build(values: Values, most_states: int) -> Blueprint:
     recovery = ["", *_for_each(values, "recovery", stages)]
 
     def describe(stage: int) -> State:
-        name, kind = {0: ("New", Kind.UP), last: ("Failed", Kind.DOWN)}.get(
-            stage, (f"Worn {stage}", Kind.DEGRADED)
-        )
+        ends = {0: ("New", Kind.UP), last: ("Failed", Kind.DOWN)}
+        name, kind = ends.get(stage, (f"Worn {stage}", Kind.DEGRADED))
         return State(name, kind, level=stage + 1)
 
     def moves(stage: int) -> Iterator[Move[int]]:

@@ -26,11 +26,9 @@ class Move(NamedTuple, Generic[_Key]):
 
     @property
     def trigger(self) -> Trigger:
-        return (
-            InspectionMove(self.rate, inspection=self.inspection)
-            if self.inspection
-            else Rate(self.rate)
-        )
+        if self.inspection:
+            return InspectionMove(self.rate, inspection=self.inspection)
+        return Rate(self.rate)
 
 
 def explore(

@@ -147,7 +147,7 @@ class _Shop:
 
     def describe(self, failed: int) -> State:
         spare, up = max(self.standbys - failed, 0), failed < self.last
-        running = min(self.machines, self.units - failed)
+        running, waiting = min(self.machines, self.units - failed), max(failed - self.crews, 0)
         load = total(
             product(running, self.failure if spare else self.short),
             product(spare, self.standby_failure),
@@ -160,9 +160,7 @@ class _Shop:
             "throughput": self.repairing(failed),
             "load": load if up else "",
             "switch_failures": product(running, self.failure, self.switch) if spare else "",
-            "reneging": product(max(failed - self.crews, 0), self.leaving, self.reneging)
-            if up
-            else "",
+            "reneging": product(waiting, self.leaving, self.reneging) if up else "",
         }
         kind = Kind.DOWN if not up else Kind.DEGRADED if failed else Kind.UP
         rewards = {name: amount or "0" for name, amount in rewards.items()}
@@ -198,9 +196,8 @@ def build(values: Values, most_states: int) -> Blueprint:
     if shop.reneging:
         jumps += max(shop.last - shop.crews, 0) ** 2
     if jumps // 2 > limits.LISTED_TRANSITIONS:
-        raise TooLargeError(
-            None, limits.LISTED_TRANSITIONS, "transitions", jumps // 2 + 4 * shop.last
-        )
+        at_most = jumps // 2 + 4 * shop.last
+        raise TooLargeError(None, limits.LISTED_TRANSITIONS, "transitions", at_most)
     measures = {
         "waiting_time": "failed/load",
         "delay": "failed/throughput",
@@ -215,8 +212,7 @@ TEMPLATE = Template(
     "machine-repair",
     "Machine repair",
     "Like machines run while standbys wait. A standby can fail as it waits or as it is "
-    "switched in, "
-    "and machines that wait for a crew may leave for outside repair.",
+    "switched in, and machines that wait for a crew may leave for outside repair.",
     FIELDS,
     build,
     [

@@ -151,11 +151,8 @@ class _SafetyFunction:
         return key._replace(tripped=stays)
 
     def describe(self, key: _Channels) -> State:
-        parts = [
-            f"{n} {word.replace('_', ' ')}"
-            for word, n in zip(key._fields[:4], key, strict=False)
-            if n
-        ]
+        counts = zip(key._fields[:4], key, strict=False)
+        parts = [f"{n} {word.replace('_', ' ')}" for word, n in counts if n]
         down = self._is_defeated(key) and not key.tripped
         kind = Kind.DOWN if down else Kind.DEGRADED if parts else Kind.UP
         name, level = ", ".join(parts) or "All working", key.failed + 1
@@ -178,9 +175,8 @@ class _SafetyFunction:
             for count, factors in ((1, (working, one_minus(common))), (working, (common,))):
                 after = key.plus(kind, count)
                 trips = self._trips and kind == "detected" and self._is_defeated(after)
-                yield Move(
-                    after._replace(tripped=trips), product(*factors, *shares, given["failure"])
-                )
+                rate = product(*factors, *shares, given["failure"])
+                yield Move(after._replace(tripped=trips), rate)
 
     def moves(self, key: _Channels) -> Iterator[Move[_Channels]]:
         time = self.given["repair_time"]
@@ -217,10 +213,8 @@ class _SafetyFunction:
         schedules = [Inspection(_TEST, self.given["test_interval"])]
         if every := self.given["overhaul_interval"]:
             schedules.append(Inspection(_OVERHAUL, every))
-        return replace(
-            explore(_Channels(), self.describe, self.moves, most_states),
-            schedule=Schedule(schedules),
-        )
+        blueprint = explore(_Channels(), self.describe, self.moves, most_states)
+        return replace(blueprint, schedule=Schedule(schedules))
 
 
 def build(values: Values, most_states: int) -> Blueprint:
@@ -233,16 +227,15 @@ def build(values: Values, most_states: int) -> Blueprint:
 
 def _for_pfh(values: Values, most_states: int) -> Blueprint | None:
     """A separate chain for the PFH, or None if the chain for the PFDavg serves for both."""
-    function = _SafetyFunction(values, trips=values["trip"] == FOR_PFH)
+    trips = values["trip"] == FOR_PFH
+    function = _SafetyFunction(values, trips=trips)
     given = function.given
     if values["trip"] == NEVER and given["diagnostic_coverage"] and not given["repair_time"]:
         # A failure that is repaired at once takes no time, but it still counts.
         given["repair_time"] = f"1e-20*{atom(given['test_interval'])}"
-    elif values["trip"] != FOR_PFH:
+    elif not trips:
         return None
-    return function.blueprint(most_states).with_details(
-        safety=Safety(values["trip"] == FOR_PFH, None)
-    )
+    return function.blueprint(most_states).with_details(safety=Safety(trips, None))
 
 
 def _period(settings: Settings) -> str:
@@ -265,7 +258,7 @@ TEMPLATE = Template(
             "Safety function",
             "M out of N channels, with proof tests: PFDavg, PFH and SIL band",
             {"channels": "2", **_TYPICAL},
-        ),
+        )
     ],
     _period,
 )
