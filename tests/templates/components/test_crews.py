@@ -75,7 +75,7 @@ def shifts(night):
 
 
 def test_a_rate_that_is_never_0_keeps_its_plain_arrows():
-    assert not any("min" in text for text in generate(shifts("0.01")).rates.texts)
+    assert not any("min" in text for text in generate(shifts("0.01")).transitions.rates.texts)
 
 
 def test_the_formula_raises_no_doubt():
