@@ -34,16 +34,9 @@ def _box(text: str, metrics: Metrics, radius: float = 3) -> BlockLayout:
     return BlockLayout(width + 2 * _GAP, _HEIGHT, [(box, text)], [(0, complex(width + 2 * _GAP))])
 
 
-def _joined(
-    width: float,
-    height: float,
-    parts: Sequence[BlockLayout],
-    wires: Sequence[tuple[complex, complex]],
-) -> BlockLayout:
+def _joined(width: float, height: float, parts: Sequence[BlockLayout]) -> BlockLayout:
     boxes = [box for part in parts for box in part.boxes]
-    return BlockLayout(
-        width, height, boxes, [*wires, *(wire for part in parts for wire in part.wires)]
-    )
+    return BlockLayout(width, height, boxes, [wire for part in parts for wire in part.wires])
 
 
 def _series(parts: Sequence[BlockLayout]) -> BlockLayout:
@@ -51,7 +44,7 @@ def _series(parts: Sequence[BlockLayout]) -> BlockLayout:
     for part in parts:
         placed.append(part.moved(x))
         x += part.width
-    return _joined(x, max(part.height for part in parts), placed, ())
+    return _joined(x, max(part.height for part in parts), placed)
 
 
 def _parallel(parts: Sequence[BlockLayout]) -> BlockLayout:
@@ -65,7 +58,7 @@ def _parallel(parts: Sequence[BlockLayout]) -> BlockLayout:
         wires += [(_GAP, _GAP + y), (_GAP + y, slack + y)]
         wires += [(width - slack + y, width - _GAP + y), (width - _GAP + y, width - _GAP)]
         top += part.height + _GAP
-    return _joined(width, height, placed, wires)
+    return _joined(width, height, [BlockLayout(width, height, wires=wires), *placed])
 
 
 def _k_out_of_n(least: int, parts: Sequence[BlockLayout], metrics: Metrics) -> BlockLayout:

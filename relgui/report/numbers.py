@@ -78,10 +78,10 @@ def _near_one(complement: Estimate, digits: int, gap: str) -> str:
 
     The text is "1" only if the value is exactly 1.
     """
-    if not complement.value and not complement.out_of_range:
-        return "1"
     if complement.out_of_range:
         return f"> 1 − {scientific(SMALLEST, 1)}"
+    if not complement.value:
+        return "1"
     nines = -math.floor(math.log10(complement.value)) - 1
     if nines > _MOST_NINES:
         return f"1 − {shown(complement, digits if digits > 6 else 3)}"

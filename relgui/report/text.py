@@ -45,9 +45,8 @@ def _table(table: Table) -> str:
     count = min(table.rows, _MOST_ROWS)
     columns: list[Sequence[str]] = []
     for column in table.columns:
-        cells = [heading(column)] + [
-            cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)
-        ]
+        cells = [heading(column)]
+        cells += [cell_text(column, row, _TABLE_DIGITS, " ") for row in range(count)]
         width = max(map(len, cells))
         columns.append([one_line(cell).ljust(width) for cell in cells])
     lines = ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 from relgui.analysis.derivation import Block, Derivation, Diagram, Equation, Heading, Prose
@@ -69,18 +70,15 @@ class _BlockSetter:
         space, pieces = self._metrics.width_in(" ", face), list[Piece]()
         for gap, word in re.findall(r"([ \n\t]*)([^ \n\t]{0,40})", text):
             if gap or word:
-                box = TextBox(
-                    self._metrics.width_in(word, face), 0.76 * face.size, 0.24 * face.size,
-                    Glyphs(word, face, tone),
-                )  # fmt: skip
+                width = self._metrics.width_in(word, face)
+                box = TextBox(width, 0.76 * face.size, 0.24 * face.size, Glyphs(word, face, tone))
                 cost = 1 if gap else None if joined and not pieces else 2
                 pieces.append(Piece(box, cost, space * len(gap)))
         return pieces
 
     def heading(self, block: Heading, size: int) -> TextBox:
-        return stacked(
-            broken(self._words(block.text, Face(size, bold=True), "ink"), self._width), 3
-        )
+        words = self._words(block.text, Face(size, bold=True), "ink")
+        return stacked(broken(words, self._width), 3)
 
     def prose(self, block: Prose) -> TextBox:
         size, width = 15 if block.is_aside else 17, min(self._width, _LONGEST_PROSE)
@@ -93,39 +91,26 @@ class _BlockSetter:
                 pieces += FormulaSetter(self._metrics, 6, width, size, tone).pieces(part, 3)
         return stacked(broken(pieces, width), 4)
 
-    def _label(self, text: str, width: float) -> TextBox:
-        lines = broken(self._words(text[:120], _LABEL, "faint"), width)
-        return stacked(lines[:3], 2)
-
     def equations(self, run: Sequence[Equation], indent: float) -> Iterator[TextBox]:
-        room = self._width - indent
-        lefts = [FormulaSetter(self._metrics, e.digits, room).pieces(e.left) for e in run]
+        room, setter_for = self._width - indent, partial(FormulaSetter, self._metrics)
+        lefts = [setter_for(e.digits, room).pieces(e.left) for e in run]
         widths = [sum(piece.gap + piece.box.width for piece in left) for left in lefts]
         column = max((width for width in widths if width < 0.4 * room), default=0)
         for equation, pieces, width in zip(run, lefts, widths, strict=True):
             progress.report("", 0)
             # A fraction that is too wide for the column gets the whole width of the page.
-            unfolded = FormulaSetter(self._metrics, equation.digits, math.inf)
+            unfolded = setter_for(equation.digits, math.inf)
             widest = max(p.box.width for side in equation.sides[1:] for p in unfolded.pieces(side))
             is_wide = widest > room - column - 32
-            left, line_width, sign_column = (
-                (0, self._width, width) if is_wide else (indent, room, column)
-            )
-            setter = FormulaSetter(
-                self._metrics, equation.digits, line_width - min(sign_column, 90) - 24
-            )
+            left, line_width = (0, self._width) if is_wide else (indent, room)
+            sign_column = width if is_wide else column
+            setter = setter_for(equation.digits, line_width - min(sign_column, 90) - 24)
             for side in equation.sides[1:]:
-                side_pieces = setter.sign(equation.relation, setter.pieces(side), 0)
+                sign, *rest = setter.sign(equation.relation, setter.pieces(side), 0)
                 # A line never breaks before the first sign.
-                pieces += (
-                    [replace(side_pieces[0], cost=None), *side_pieces[1:]]
-                    if side is equation.sides[1]
-                    else side_pieces
-                )
+                pieces += [replace(sign, cost=None) if side is equation.sides[1] else sign, *rest]
             if figure := equation.figure:
-                shown = FormulaSetter(self._metrics, 6, room, tone="accent").number(
-                    self._value(figure)
-                )
+                shown = setter_for(6, room, tone="accent").number(self._value(figure))
                 pieces += setter.sign("=", [Piece(shown)], 0)
                 remark = self._words(" " + figure.group, Face(15), "faint") if figure.group else []
                 pieces += [replace(piece, cost=piece.cost and 2) for piece in remark]
@@ -133,7 +118,8 @@ class _BlockSetter:
             lines = broken(pieces, line_width - start, line_width - hang)
             label = "" if equation.left == Symbol(equation.label) else equation.label
             body = stacked(lines, 9, indent=hang - start)
-            tag = self._label(label, self._width if is_wide else indent - 12)
+            words = self._words(label[:120], _LABEL, "faint")
+            tag = stacked(broken(words, self._width if is_wide else indent - 12)[:3], 2)
             rise = body.ascent + tag.descent + 4 if is_wide and label else 0
             yield group([(0, -rise, tag), (left + start, 0, body)])
 
@@ -161,10 +147,10 @@ def sheet_of(
         items.append(PlacedBlock(block, y + above, box.height + 2 * padding, marks))
         y, widest = y + above + items[-1].height, max(widest, box.width)
 
-    for is_equation, blocks in groupby(page.blocks, lambda block: isinstance(block, Equation)):
+    for _, blocks in groupby(page.blocks, lambda block: isinstance(block, Equation)):
         run = list(blocks)
         equations = [block for block in run if isinstance(block, Equation)]
-        for at, box in enumerate(block_setter.equations(equations, indent) if is_equation else ()):
+        for at, box in enumerate(block_setter.equations(equations, indent)):
             place(run[at], box, 0 if at else 5, 5)
         for block in run:
             if isinstance(block, Heading):
@@ -173,8 +159,7 @@ def sheet_of(
                 place(block, block_setter.prose(block), 7)
             elif isinstance(block, Diagram):
                 picture = pictures[block]
-                place(
-                    block, TextBox(picture.bounds.width * scale, picture.bounds.height * scale), 4
-                )
+                bounds = picture.bounds
+                place(block, TextBox(bounds.width * scale, bounds.height * scale), 4)
                 items[-1] = replace(items[-1], picture=picture, scale=scale)
     return DerivationSheet(items, widest + 2 * MARGIN, y + MARGIN)

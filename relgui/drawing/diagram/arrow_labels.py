@@ -30,21 +30,19 @@ def _duration(text: str) -> Iterator[Run]:
 
 
 def label_of(arrow: Transition, model: Model) -> Runs:
-    if arrow.inspection:
-        name = arrow.inspection
+    text = arrow.trigger.text
+    if name := arrow.inspection:
         if len(name) > _LONGEST_NAME:
             name = name[:_LONGEST_NAME] + ELLIPSIS
-        is_sure = arrow.trigger.text.strip() in ("", "1")
-        chance = () if is_sure else typeset(arrow.trigger.text)
+        is_sure = text.strip() in ("", "1")
+        chance = () if is_sure else typeset(text)
         if not any(run.small for run in chance):  # do not shrink text that has a subscript
             chance = tuple(replace(run, small=True) for run in chance)
         runs = (Run(name if is_sure else f"{name}: ", small=True), *chance)
+    elif isinstance(arrow.trigger, Duration):
+        runs = tuple(_duration(text))
     else:
-        runs = (
-            tuple(_duration(arrow.trigger.text))
-            if isinstance(arrow.trigger, Duration)
-            else typeset(arrow.trigger.text)
-        )
+        runs = typeset(text)
     texts = arrow.trigger.expressions()
-    is_uncertain = any(model.scope.rests_on(text, model.uncertain) for text in texts)
+    is_uncertain = any(model.scope.rests_on(part, model.uncertain) for part in texts)
     return (*runs, Run(UNCERTAIN_MARK, small=True, rise=0.42)) if is_uncertain else runs

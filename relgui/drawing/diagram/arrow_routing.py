@@ -3,7 +3,7 @@
 Arrows between the same two states fan out, and arrows bend around other states.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +16,7 @@ _CLEARANCE = 7.0
 _FAN_GAP = 38.0
 _ALONG = np.linspace(0, 1, 61)
 
+_Bends = dict[int, float]
 _Size = tuple[float, float, float]
 
 
@@ -40,75 +41,69 @@ class Obstacles:
 
 def bends(
     bundle: Mapping[int, Transition], boxes: Mapping[int, Box], obstacles: Obstacles | None
-) -> dict[int, float]:
+) -> _Bends:
     """The bend of each of the arrows between one pair of states."""
     first = next(iter(bundle.values()))
     if first.source == first.target:
         lowest = boxes[first.source].height / 2 + 34
         chosen = {key: lowest + rank * 30 for rank, key in enumerate(bundle)}
     else:
-        chosen = _fanned(bundle, boxes)
-        if obstacles and any(
-            _hits(bundle[key], bend, boxes, obstacles) for key, bend in chosen.items()
-        ):
-            chosen = _detoured(bundle, chosen, boxes, obstacles)
+        chosen = _routed(bundle, first, boxes, obstacles)
     return {key: chosen[key] if arrow.bend is None else arrow.bend for key, arrow in bundle.items()}
 
 
-def _chord(arrow: Transition, boxes: Mapping[int, Box]) -> tuple[complex, complex]:
-    return boxes[arrow.source].centre, boxes[arrow.target].centre
+def _routed(
+    bundle: Mapping[int, Transition],
+    first: Transition,
+    boxes: Mapping[int, Box],
+    obstacles: Obstacles | None,
+) -> _Bends:
+    """The gentlest bends that run into the fewest states."""
+    ends = first.source, first.target
+    start, end = (boxes[key].centre for key in ends)
+    chords, length = {1: (start, end), -1: (end, start)}, abs(end - start)
+    ways = {key: 1 if arrow.source == first.source else -1 for key, arrow in bundle.items()}
+    best = fanned = _fanned(ways, length)
+    if obstacles is None:
+        return fanned
+
+    def hits(option: _Bends) -> int:
+        curves = (Curve.arc(*chords[ways[key]], bend) for key, bend in option.items())
+        return sum(obstacles.hit_by(curve, ends) for curve in curves)
+
+    if fewest := hits(fanned):
+        passed = obstacles.hit_by(Curve.arc(start, end, 0), ends)
+        for option in _detours(fanned, ways, length, passed):
+            if (count := hits(option)) < fewest:
+                best, fewest = option, count
+            if not count:
+                break
+    return best
 
 
-def _hits(arrow: Transition, bend: float, boxes: Mapping[int, Box], obstacles: Obstacles) -> int:
-    return obstacles.hit_by(Curve.arc(*_chord(arrow, boxes), bend), (arrow.source, arrow.target))
-
-
-def _fanned(bundle: Mapping[int, Transition], boxes: Mapping[int, Box]) -> dict[int, float]:
+def _fanned(ways: Mapping[int, int], length: float) -> _Bends:
     """Bends that spread the arrows evenly about the straight line.
 
-    Each direction keeps to its left.
+    `ways` has 1 for an arrow that runs forwards and -1 for one that runs back. Each direction keeps
+    to its left.
     """
-    first = next(iter(bundle.values()))
-    order = sorted(bundle, key=lambda key: bundle[key].source != first.source)
-    start, end = _chord(first, boxes)
-    gap = _FAN_GAP if len(order) > 2 else min(36.0, max(26.0, abs(end - start) * 0.16))
-    offsets = {key: ((len(order) - 1) / 2 - rank) * gap for rank, key in enumerate(order)}
-    return {
-        key: offset if bundle[key].source == first.source else -offset
-        for key, offset in offsets.items()
-    }
+    order = sorted(ways, key=lambda key: -ways[key])
+    gap = _FAN_GAP if len(order) > 2 else min(36.0, max(26.0, length * 0.16))
+    return {key: ((len(order) - 1) / 2 - rank) * gap * ways[key] for rank, key in enumerate(order)}
 
 
-def _detoured(
-    bundle: Mapping[int, Transition],
-    fanned: Mapping[int, float],
-    boxes: Mapping[int, Box],
-    obstacles: Obstacles,
-) -> dict[int, float]:
-    """The gentlest bends that run into the fewest states."""
-    first = next(iter(bundle.values()))
-    start, end = _chord(first, boxes)
-    passed = _hits(first, 0, boxes, obstacles)
+def _detours(
+    fanned: _Bends, ways: Mapping[int, int], length: float, passed: int
+) -> Iterator[_Bends]:
+    """Ever wider bends, for arrows whose straight line runs into `passed` states."""
     # An arrow that passes more states leaves at a steeper angle, so that arcs over a row do not
     # cross.
     gentlest = 0.03 if passed < 2 else min(0.19 + 0.012 * passed, 0.36)
-    options = [dict(fanned)]
     for share in np.arange(gentlest, 0.55, 0.03).tolist():
-        push = share * abs(end - start)
-        sides = {key: 1 if arrow.source == first.source else -1 for key, arrow in bundle.items()}
-        spread = {key: bend + (push if bend >= 0 else -push) for key, bend in fanned.items()}
-        options.append(spread)
-        options += [
-            {key: bend + way * sides[key] * push for key, bend in fanned.items()} for way in (1, -1)
-        ]
-    best, fewest = options[0], np.inf
-    for option in options:
-        hits = sum(_hits(bundle[key], bend, boxes, obstacles) for key, bend in option.items())
-        if hits < fewest:
-            best, fewest = option, hits
-        if not hits:
-            break
-    return best
+        push = share * length
+        yield {key: bend + (push if bend >= 0 else -push) for key, bend in fanned.items()}
+        for side in (1, -1):
+            yield {key: bend + side * ways[key] * push for key, bend in fanned.items()}
 
 
 def between(source: Box, target: Box, bend: float, *, loop: bool) -> Curve:

@@ -20,8 +20,8 @@ def untangled(layers: Sequence[Sequence[int]], links: Iterable[tuple[int, int]])
     starts is kept.
     """
     layer_of = {node: number for number, layer in enumerate(layers) for node in layer}
-    pairs = sorted({(a, b) if layer_of[a] < layer_of[b] else (b, a) for a, b in links})
-    pairs = [(a, b) for a, b in pairs if layer_of[a] != layer_of[b]]
+    rising = {(a, b) for link in links for a, b in (link, link[::-1]) if layer_of[a] < layer_of[b]}
+    pairs = sorted(rising)
     before: dict[int, list[int]] = defaultdict(list)
     after: dict[int, list[int]] = defaultdict(list)
     for a, b in pairs:
@@ -33,10 +33,8 @@ def untangled(layers: Sequence[Sequence[int]], links: Iterable[tuple[int, int]])
         return order
 
     ends = np.array(pairs).reshape(-1, 2)
-    best, fewest = (
-        [list(layer) for layer in order],
-        _cost(_places(order, ends), np.arange(len(ends))),
-    )
+    best = [list(layer) for layer in order]
+    fewest = _cost(_places(order, ends), np.arange(len(ends)))
     random = Random(0)
     for _ in range(6):
         _sweep(order, before, after)
@@ -82,9 +80,8 @@ def _cost(places: np.ndarray, chosen: np.ndarray) -> float:
     selected, every = places[chosen].T[..., None], places.T
     crossings = straddles(*selected, *every) & straddles(*every, *selected)
     slant = ((selected[1] - selected[0]).imag ** 2).sum()
-    return float(
-        np.count_nonzero(crossings) - np.count_nonzero(crossings[:, chosen]) / 2 + 0.01 * slant
-    )
+    count = np.count_nonzero(crossings) - np.count_nonzero(crossings[:, chosen]) / 2
+    return float(count + 0.01 * slant)
 
 
 def _swap_neighbours(order: list[list[int]], ends: np.ndarray) -> float:

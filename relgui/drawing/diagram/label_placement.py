@@ -47,12 +47,9 @@ def enlarged(curve: Curve, label: Box, scale: float, taken: Sequence[Box]) -> Bo
     """The box of a magnified label, at the place along its arrow that overlaps the fewest `taken`
     boxes.
     """
-    spots = [
-        beside(curve, share, side, label.width * scale).centre
-        for side in (0, 1, -1)
-        for share in _SHARES
-    ]
-    boxes = [Box(centre, label.width * scale, label.height * scale) for centre in spots]
+    width, height = label.width * scale, label.height * scale
+    spots = (_centres(curve, share, side, width) for side in (0, 1, -1) for share in _SHARES)
+    boxes = [Box(centre, width, height) for centre in spots]
     return min(boxes, key=lambda box: sum(map(box.overlaps, taken)))
 
 
@@ -79,9 +76,8 @@ class LabelPlacer:
         shares, sides = np.tile(_SHARES, 3), np.repeat([outer, -outer, 0], len(_SHARES))
         centres = _centres(curve, shares, sides, width)[:, None]
         # In a crowded diagram, a label on top of its arrow is the least ambiguous.
-        costs = 4 * np.abs(shares - 0.5) + np.repeat(
-            (2.5, 4, 0) if self._crowded else (0, 1.5, 2.3), len(_SHARES)
-        )
+        side_costs = (2.5, 4, 0) if self._crowded else (0, 1.5, 2.3)
+        costs = 4 * np.abs(shares - 0.5) + np.repeat(side_costs, len(_SHARES))
 
         x, y, widths, heights = self._taken.T
         across = np.maximum((widths + width) / 2 + 2 - np.abs(centres.real - x), 0)

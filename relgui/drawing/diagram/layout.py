@@ -60,11 +60,8 @@ def _placed(model: Model) -> Model:
     placed = [state.position for state in model.states.values() if state.position]
     if len(placed) == len(model.states):
         return model
-    fresh = {
-        key: position
-        for key, position in _positions(model, rows=False).items()
-        if model.states[key].position is None
-    }
+    positions = _positions(model, rows=False)
+    fresh = {key: place for key, place in positions.items() if model.states[key].position is None}
     drop = max(y for _, y in placed) + 140 - min(y for _, y in fresh.values()) if placed else 0
     return move(model, {key: (x, y + drop) for key, (x, y) in fresh.items()})
 
@@ -78,14 +75,15 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     by_depth = defaultdict(list)
     for key in model.states:
         by_depth[depth[key]].append(key)
-    links = [(arrow.source, arrow.target) for arrow in model.transitions.values()]
+    arrows = model.transitions.values()
+    links = [(arrow.source, arrow.target) for arrow in arrows]
     layers = untangled([by_depth[level] for level in sorted(by_depth)], links)
 
     layer_of = {key: number for number, layer in enumerate(layers) for key in layer}
     if len(layers) == len(model.states) > _LONGEST_ROW and not rows:
         skips = sum(abs(layer_of[a] - layer_of[b]) > 1 for a, b in links)
         line = [key for (key,) in layers]
-        labels = (label_of(arrow, model) for arrow in model.transitions.values())
+        labels = (label_of(arrow, model) for arrow in arrows)
         widest = max(map(metrics.formula_width, labels), default=0)
         step = max(box.width for box in boxes.values()) + max(64, min(widest, 200) + 36)
         if skips > len(line):
@@ -93,7 +91,7 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
         if not skips:
             return _snake(line, _on_grid(step, GRID))
     crossing: dict[int, list[float]] = defaultdict(list)  # label widths, by the gap they lie in
-    for arrow in model.transitions.values():
+    for arrow in arrows:
         low, high = sorted((layer_of[arrow.source], layer_of[arrow.target]))
         if high == low + 1:
             crossing[low].append(metrics.formula_width(label_of(arrow, model)))
@@ -116,9 +114,8 @@ def _positions(model: Model, *, rows: bool) -> dict[int, Point]:
     for offset, layer in zip(offsets, layers, strict=True):
         for rank, key in enumerate(layer):
             across = (rank - (len(layer) - 1) / 2) * pitch
-            positions[key] = as_pair(
-                snapped(complex(across, offset) if rows else offset + 1j * across)
-            )
+            place = complex(across, offset) if rows else offset + 1j * across
+            positions[key] = as_pair(snapped(place))
     return positions
 
 
@@ -154,9 +151,8 @@ def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
     It grows with the number of arrows, their labels and their spread.
     """
     labels = 30 if rows else min(max(label_widths, default=0), 200)
-    return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + 4 * min(
-        max(len(label_widths) - 8, 0), 50
-    )
+    crowding = 4 * min(max(len(label_widths) - 8, 0), 50)
+    return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + crowding
 
 
 def _depths(model: Model) -> dict[int, int]:

@@ -58,34 +58,35 @@ def updated(
         for key, note in model.annotations.items()
     }
     boxes = {key: shape.box for key, shape in states.items()}
-    tidy = tidy and 0 < len(model.transitions) <= MOST_TIDIED_ARROWS
+    transitions = model.transitions
+    tidy = tidy and 0 < len(transitions) <= MOST_TIDIED_ARROWS
     obstacles = arrow_routing.Obstacles(boxes) if tidy else None
     stale = _stale(old, model, changed)
     bends: dict[int, float] = {}
     for bundle in _bundles(model, stale) if len(stale) <= most else ():
         progress.report("Drawing", 0)
         bends |= arrow_routing.bends(bundle, boxes, obstacles)
-    kept = {key: old.arrows[key] for key in model.transitions if key not in stale}
+    kept = {key: old.arrows[key] for key in transitions if key not in stale}
     curves = {key: shape.shaft.curve for key, shape in kept.items()}
     for key, bend in bends.items():
-        arrow = model.transitions[key]
+        arrow = transitions[key]
         ends = boxes[arrow.source], boxes[arrow.target]
         curves[key] = arrow_routing.between(*ends, bend, loop=arrow.source == arrow.target)
     starts = _starts(model, boxes, curves, metrics)
 
-    runs = {key: label_of(model.transitions[key], model) for key in bends}
+    runs = {key: label_of(transitions[key], model) for key in bends}
     widths = {key: metrics.formula_width(runs[key]) + 6 for key in bends}
     placed = {
         key: label_placement.label_at(curves[key], place, widths[key])
         for key in bends
-        if (place := model.transitions[key].label)
+        if (place := transitions[key].label)
     }
     minor = _long_jumps(model, boxes) if bends else set()
     placer = None
     if tidy and bends:
         taken = [*boxes.values(), *placed.values(), *(shape.label for shape in kept.values())]
         taken += [note.box for note in notes.values()] + [s.bounds for s in starts.values()]
-        degrees = Counter(end for arrow in model.transitions.values() for end in _pair(arrow))
+        degrees = Counter(end for arrow in transitions.values() for end in _pair(arrow))
         crowded = len(curves) > _CROWDED_ARROWS and max(degrees.values()) > _CROWDED_DEGREE
         placer = label_placement.LabelPlacer(curves, taken, faint=minor, crowded=crowded)
     # Short arrows have the fewest places to choose from, so they choose first.
@@ -111,7 +112,7 @@ def updated(
             key in minor,
             bool(arrow.inspection),
         )
-        for key, arrow in model.transitions.items()
+        for key, arrow in transitions.items()
         if key in curves
     }
     return Sketch(states, arrows, starts, notes)
@@ -121,19 +122,17 @@ def _long_jumps(model: Model, boxes: Mapping[int, Box]) -> set[int]:
     """In a very dense diagram, the arrows that are much longer than the shortest arrow at either of
     their ends.
     """
-    if len(model.transitions) < max(60, _DENSE_ARROWS_PER_STATE * len(model.states)):
+    arrows = model.transitions.items()
+    if len(arrows) < max(60, _DENSE_ARROWS_PER_STATE * len(model.states)):
         return set()
-    lengths = {
-        key: abs(boxes[a.source].centre - boxes[a.target].centre)
-        for key, a in model.transitions.items()
-    }
+    lengths = {key: abs(boxes[a.source].centre - boxes[a.target].centre) for key, a in arrows}
     shortest: dict[int, float] = defaultdict(lambda: math.inf)
-    for key, arrow in model.transitions.items():
+    for key, arrow in arrows:
         for end in _pair(arrow) if lengths[key] else ():
             shortest[end] = min(shortest[end], lengths[key])
     return {
         key
-        for key, arrow in model.transitions.items()
+        for key, arrow in arrows
         if lengths[key] > 1.55 * max(shortest[end] for end in _pair(arrow))
     }
 

@@ -71,7 +71,8 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
         case syntax.Power(base, exponent):
             plain = not (isinstance(base, syntax.Number) and "e" in base.text.lower())
             yield from _runs(base if plain else syntax.Brackets(base))
-            yield from _raised(exponent)
+            for run in _runs(exponent.inner if isinstance(exponent, syntax.Brackets) else exponent):
+                yield replace(run, small=True, rise=0.4 + 0.7 * run.rise)
         case syntax.Call(function, arguments):
             yield Run("√(" if function == "sqrt" else f"{function}(")
             for index, argument in enumerate(arguments):
@@ -79,11 +80,6 @@ def _runs(node: syntax.Node) -> Iterator[Run]:
                     yield Run(", ")
                 yield from _runs(argument)
             yield Run(")")
-
-
-def _raised(exponent: syntax.Node) -> Iterator[Run]:
-    inner = exponent.inner if isinstance(exponent, syntax.Brackets) else exponent
-    return (replace(run, small=True, rise=0.4 + 0.7 * run.rise) for run in _runs(inner))
 
 
 def _number(text: str) -> Iterator[Run]:

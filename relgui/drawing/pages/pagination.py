@@ -89,15 +89,14 @@ class _StripSetter:
                 words = self.lines(caption, _CAPTION, "ink", 16, keep=True) if caption else []
                 *rows, last = table_strips(block, self.width, self._metrics)
                 below = self.lines(footnotes, _SMALL, "faint", 6, keep=True) if footnotes else []
-                ending = [replace(last, with_next=True), *below, Strip(4)]
-                return [*words, *rows, *ending]
+                return [*words, *rows, replace(last, with_next=True), *below, Strip(4)]
             case Drawing() | BlockDiagram() | Chart():
                 words = self.lines(block.caption, _CAPTION, "ink", 6)
                 inset = self._figure(block, self.height - 80 - len(words) * line_pitch(_CAPTION))
                 return [Strip(inset.height, [inset], 12, with_next=True), *words]
             case Typeset():
                 scale = min(_DERIVATION_SCALE, self.width / block.width, self.height / block.height)
-                inset = Inset(0, 0, block.width * scale, block.height * scale, block)
+                inset = Inset(0, block.width * scale, block.height * scale, block)
                 return [Strip(inset.height, [inset], 3, block.leads_in)]
         return []
 
@@ -110,7 +109,7 @@ class _StripSetter:
         width, height = size.width * scale, size.height * scale
         if turned:
             width, height = size.height * on_its_side, size.width * on_its_side
-        return Inset((self.width - width) / 2, 0, width, height, block, turned)
+        return Inset((self.width - width) / 2, width, height, block, turned)
 
     def contents(self, titles: Sequence[Title], pages: Mapping[Title, int]) -> list[Strip]:
         strips = self.strips(Title("Contents", 2))
@@ -169,9 +168,7 @@ def paginated(
     for at, block in enumerate(document.blocks):
         progress.report("Laying out the pages", at / len(document.blocks))
         set_blocks.append((block, setter.strips(block)))
-    starts = {
-        id(block_strips[0]): block for block, block_strips in set_blocks if isinstance(block, Title)
-    }
+    starts = {id(strips[0]): block for block, strips in set_blocks if isinstance(block, Title)}
     numbers: dict[Title, int] = {}
     for _ in range(2):  # the first pass finds the page numbers for the contents
         strips = list(opening)

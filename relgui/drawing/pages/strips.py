@@ -29,7 +29,6 @@ class Rule:
 @dataclass(frozen=True, slots=True)
 class Inset:
     x: float
-    y: float
     width: float
     height: float
     block: BlockDiagram | Chart | Drawing | Typeset

@@ -77,9 +77,6 @@ class _RowSetter:
         self._lefts = [sum(self._widths[:at]) + at * gutter for at in range(len(columns))]
         self._width = width
 
-    def rule(self, y: float, thickness: float) -> Rule:
-        return Rule(0, y, self._width, thickness, "ink")
-
     def row(self, at: int | None, *, heavy_rule: bool) -> Iterator[Strip]:
         """The strips of row `at`, or of the headings if `at` is None.
 
@@ -101,9 +98,8 @@ class _RowSetter:
             height = top + (last - first) * pitch
             if last == count:
                 height += _PADDING
-                marks.append(
-                    self.rule(height, 0.6) if heavy_rule else Rule(0, height, self._width, 0.5)
-                )
+                rule = Rule(0, height, self._width, 0.5)
+                marks.append(replace(rule, thickness=0.6, tone="ink") if heavy_rule else rule)
             yield Strip(height, marks)
 
     def _text(self, place: int, line: str, face: Face, y: float) -> Text:
@@ -118,7 +114,9 @@ def table_strips(grid: Grid, width: float, metrics: PageMetrics) -> Iterator[Str
     for number, group in enumerate(groups):
         setter = _RowSetter(group, width, metrics)
         headings = (
-            [Strip(1, [setter.rule(0, 0.9)]), *setter.row(None, heavy_rule=True)] if ruled else []
+            [Strip(1, [Rule(0, 0, width, 0.9, "ink")]), *setter.row(None, heavy_rule=True)]
+            if ruled
+            else []
         )
         yield Strip(0, above=14 if number else 7, with_next=True)
         yield from (replace(strip, with_next=True) for strip in headings)

@@ -67,10 +67,9 @@ class ArrowPainter:
         painter, colours, emphasis = self._painter, self._colours, self._emphasis
         arrows = sketch.arrows.items()
         minor = [arrow for key, arrow in arrows if arrow.minor and key not in emphasis.faulty]
+        pale = blend(colours.paper, colours.ink, 0.2)
         for arrow in minor:
-            draw_shaft(
-                painter, arrow.shaft, blend(colours.paper, colours.ink, 0.2), 1, arrow.dashed
-            )
+            draw_shaft(painter, arrow.shaft, pale, 1, arrow.dashed)
             yield
         painter.setPen(blend(colours.paper, colours.ink, 0.55))
         for arrow in minor if self._zoom > READABLE_ZOOM else ():
@@ -79,9 +78,7 @@ class ArrowPainter:
         for key, arrow in arrows if emphasis.weights else ():
             if abs(weight := emphasis.weights.get(key, 0)) > 0.004:
                 hue = blend(colours.paper, colours.series[0 if weight > 0 else 1], 0.55)
-                pen = QPen(hue, 2 + 10 * abs(weight) ** 0.7)
-                pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-                painter.strokePath(path_of(arrow.shaft.line), pen)
+                self._underlay(arrow, hue, 2 + 10 * abs(weight) ** 0.7)
                 yield
         major = [entry for entry in arrows if not entry[1].minor or entry[0] in emphasis.faulty]
         yield from self._arrows(major, lit=False, magnify=False)
@@ -92,15 +89,17 @@ class ArrowPainter:
             draw_formula(painter, start.runs, start.label.centre)
             yield
 
+    def _underlay(self, arrow: ArrowShape, colour: QColor, width: float) -> None:
+        pen = QPen(colour, width)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        self._painter.strokePath(path_of(arrow.shaft.line), pen)
+
     def _highlighted_arrows(self, sketch: Sketch, region: Box | None) -> None:
         emphasis = self._emphasis
         lit = {*emphasis.selected, *emphasis.glowing, emphasis.hovered}
         for key in sketch.arrows.keys() & set(emphasis.glowing):
-            glow = QPen(
-                blend(self._colours.paper, self._colours.accent, 0.3), max(9, 7 / self._zoom)
-            )
-            glow.setCapStyle(Qt.PenCapStyle.FlatCap)
-            self._painter.strokePath(path_of(sketch.arrows[key].shaft.line), glow)
+            glow = blend(self._colours.paper, self._colours.accent, 0.3)
+            self._underlay(sketch.arrows[key], glow, max(9, 7 / self._zoom))
         for keys, is_lit in ((set(emphasis.in_focus or ()) - lit, False), (lit, True)):
             chosen = {key: sketch.arrows[key] for key in sketch.arrows.keys() & keys}
             arrows = list(touching(chosen, region).items())
@@ -109,36 +108,36 @@ class ArrowPainter:
     def _arrows(
         self, arrows: Sequence[tuple[int, ArrowShape]], *, lit: bool, magnify: bool
     ) -> Steps:
+        painter, emphasis = self._painter, self._emphasis
         colour = QColor(self._colours.accent) if lit else self._line
         for key, arrow in arrows:
-            width = (2.3 if key in self._emphasis.selected else 1.8) if lit else 1.3
+            width = (2.3 if key in emphasis.selected else 1.8) if lit else 1.3
             width *= max(1, self._thinnest / 1.3)
-            self._painter.setOpacity(2 * FADED if key in self._emphasis.switched_off else 1)
+            painter.setOpacity(2 * FADED if key in emphasis.switched_off else 1)
             if self._zoom < _HEADLESS_ZOOM:
-                self._painter.strokePath(path_of(arrow.shaft.curve), QPen(colour, width))
+                painter.strokePath(path_of(arrow.shaft.curve), QPen(colour, width))
             else:
-                draw_shaft(self._painter, arrow.shaft, colour, width, arrow.dashed)
+                draw_shaft(painter, arrow.shaft, colour, width, arrow.dashed)
             yield
-        self._painter.setOpacity(1)
+        painter.setOpacity(1)
         # The labels of the arrows in focus are magnified, so that they can be read at any zoom.
         scale = max(1, READABLE_ZOOM / self._zoom) if magnify else 1
         taken: list[Box] = []
         for key, arrow in arrows if self._legible or magnify else ():
-            self._painter.save()
-            self._painter.setOpacity(2.5 * FADED if key in self._emphasis.switched_off else 1)
+            painter.save()
+            painter.setOpacity(2.5 * FADED if key in emphasis.switched_off else 1)
             if scale > 1:
                 taken.append(enlarged(arrow.shaft.curve, arrow.label, scale, taken))
-                self._painter.translate(point(taken[-1].centre - arrow.label.centre * scale))
-                self._painter.scale(scale, scale)
-            self._label(arrow, lit=lit, faulty=key in self._emphasis.faulty)
-            self._painter.restore()
+                painter.translate(point(taken[-1].centre - arrow.label.centre * scale))
+                painter.scale(scale, scale)
+            self._label(arrow, lit=lit, faulty=key in emphasis.faulty)
+            painter.restore()
             yield
 
     def _label(self, arrow: ArrowShape, *, lit: bool, faulty: bool) -> None:
         colours, box = self._colours, arrow.label
         plate = blend(colours.paper, colours.error, 0.12 if faulty else 0)
         draw_box(self._painter, Box(box.centre, box.width - 2, box.height - 4, 5), None, plate)
-        self._painter.setPen(
-            QColor(colours.error if faulty else colours.accent if lit else colours.ink)
-        )
+        ink = colours.error if faulty else colours.accent if lit else colours.ink
+        self._painter.setPen(QColor(ink))
         draw_formula(self._painter, arrow.runs, box.centre)

@@ -23,19 +23,15 @@ def area_of(x: float, y: float, box: TextBox) -> QRectF:
 
 def _bracket(area: QRectF, *, opens: bool) -> QPainterPath:
     """A tall round bracket, drawn as a crescent that is thickest in the middle."""
-    tip, back = (
-        (area.right() - 1, area.left() + 1) if opens else (area.left() + 1, area.right() - 1)
-    )
-    way, turn = 1 if opens else -1, min(area.height() / 2, 30)
-    path = QPainterPath(QPointF(tip, area.top()))
-    for x, ends in (
-        (back, (area.top(), area.bottom())),
-        (back + 1.7 * way, (area.bottom(), area.top())),
-    ):
-        down = turn if ends[0] < ends[1] else -turn
-        path.quadTo(QPointF(x, ends[0] + down * 0.35), QPointF(x, ends[0] + down))
-        path.lineTo(QPointF(x, ends[1] - down))
-        path.quadTo(QPointF(x, ends[1] - down * 0.35), QPointF(tip + 0.4 * way, ends[1]))
+    left, right, top, bottom = area.left() + 1, area.right() - 1, area.top(), area.bottom()
+    tip, back, way = (right, left, 1) if opens else (left, right, -1)
+    turn = min(area.height() / 2, 30)
+    path = QPainterPath(QPointF(tip, top))
+    for x, start, end in ((back, top, bottom), (back + 1.7 * way, bottom, top)):
+        down = turn if start < end else -turn
+        path.quadTo(x, start + down * 0.35, x, start + down)
+        path.lineTo(x, end - down)
+        path.quadTo(x, end - down * 0.35, tip + 0.4 * way, end)
     return path
 
 
@@ -43,15 +39,10 @@ def _stroke(painter: QPainter, stroke: Stroke, area: QRectF, ink: QColor) -> Non
     if stroke.shape == "rule":
         painter.fillRect(area, ink)
     elif stroke.shape == "radical":
-        left, bottom = area.left(), area.bottom()
+        left, top, bottom = area.left(), area.top(), area.bottom()
         path = QPainterPath(QPointF(left + 1, bottom - 7))
-        for x, y in (
-            (3, bottom - 9),
-            (6.5, bottom),
-            (10.5, area.top()),
-            (area.width(), area.top()),
-        ):
-            path.lineTo(QPointF(left + x, y))
+        for x, y in ((3, bottom - 9), (6.5, bottom), (10.5, top), (area.width(), top)):
+            path.lineTo(left + x, y)
         pen = QPen(ink, 1)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         painter.strokePath(path, pen)
@@ -68,12 +59,12 @@ def paint_item(
 ) -> None:
     painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
     for x, y, box in item.marks:
-        if isinstance(box.mark, Glyphs):
-            painter.setFont(font_of(box.mark.face))
-            painter.setPen(QColor(getattr(colours, box.mark.tone)))
-            painter.drawText(QPointF(x, y), box.mark.text)
-        elif isinstance(box.mark, Stroke):
-            _stroke(painter, box.mark, area_of(x, y, box), QColor(colours.ink))
+        if isinstance(mark := box.mark, Glyphs):
+            painter.setFont(font_of(mark.face))
+            painter.setPen(QColor(getattr(colours, mark.tone)))
+            painter.drawText(QPointF(x, y), mark.text)
+        elif isinstance(mark, Stroke):
+            _stroke(painter, mark, area_of(x, y, box), QColor(colours.ink))
     if picture := item.picture:
         painter.save()
         painter.translate(MARGIN, item.top)

@@ -46,7 +46,8 @@ class DiagramPainter(ArrowPainter):
         for arrow in sketch.arrows.values() if emphasis.badges else ():
             ends[arrow.target].append(arrow.shaft.curve.end)
         for key, state in sketch.states.items():
-            self._painter.setOpacity(FADED_STATE if self._is_faded(key) else 1)
+            is_faded = emphasis.in_focus is not None and key not in emphasis.in_focus
+            self._painter.setOpacity(FADED_STATE if is_faded else 1)
             if key in emphasis.groups:
                 series = self._colours.series
                 tint = blend(self._colours.paper, series[emphasis.groups[key] % len(series)], 0.5)
@@ -56,9 +57,6 @@ class DiagramPainter(ArrowPainter):
                 self._badge(emphasis.badges[key], _clear_corner(state.box, ends.get(key, ())))
             yield
         self._painter.setOpacity(1)
-
-    def _is_faded(self, key: int) -> bool:
-        return self._emphasis.in_focus is not None and key not in self._emphasis.in_focus
 
     def _halo(self, key: int, box: Box) -> None:
         if key in self._emphasis.selected:
@@ -85,12 +83,9 @@ class DiagramPainter(ArrowPainter):
         size, pitch = 13, LINE_HEIGHT
         if self._zoom < _NAME_ONLY_ZOOM:
             # There is no room for both the name and the probability, so the name is enlarged.
-            room = min(
-                (box.width - 12) / max(map(text_width, state.lines)),
-                box.height / (len(state.lines) * 24),
-                1.3,
-            )
-            size, pitch, figure = int(size * max(1, room)), pitch * max(1, room), ""
+            across = (box.width - 12) / max(map(text_width, state.lines))
+            growth = max(1, min(across, box.height / (len(state.lines) * 24), 1.3))
+            size, pitch, figure = int(size * growth), pitch * growth, ""
         y = box.centre.imag - (len(state.lines) + bool(figure) - 1) * pitch / 2 + 0.35 * size
         painter.setFont(text_font(size))
         for line in state.lines:

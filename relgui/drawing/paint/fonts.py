@@ -84,11 +84,8 @@ def _run_width(text: str, italic: bool, small: bool) -> float:
 
 
 class FontMetrics:
-    def text_width(self, text: str) -> float:
-        return text_width(text)
-
-    def width_in(self, text: str, face: "Face") -> float:
-        return _face_width(text, face)
+    text_width = staticmethod(text_width)
+    width_in = staticmethod(_face_width)
 
     def formula_width(self, runs: Runs) -> float:
         return sum(_run_width(run.text, run.italic, run.small) for run in runs)

@@ -47,7 +47,7 @@ def block_svg(block: BlockDiagram | Typeset) -> str:
 
 def _paint_inset(painter: QPainter, inset: Inset) -> None:
     area, block = QRectF(0, 0, inset.width, inset.height), inset.block
-    painter.translate(inset.x, inset.y)
+    painter.translate(inset.x, 0)
     if isinstance(block, Drawing):
         if inset.turned:
             painter.translate(0, inset.height)
@@ -109,12 +109,9 @@ def paint_pages(device: QPagedPaintDevice, pages: Sequence[PrintedPage]) -> None
 def paint_diagram(device: QPagedPaintDevice, sketch: Sketch) -> None:
     """Paints the diagram in the middle of one page."""
     paper, box, margin = _paper(device), cropped(sketch), _DIAGRAM_MARGIN * _shrinking(device)
-    area = QRectF(
-        0,
-        0,
-        min(paper.width() - 2 * margin, box.width * _LARGEST_DIAGRAM),
-        min(paper.height() - 2 * margin, box.height * _LARGEST_DIAGRAM),
-    )
+    width = min(paper.width() - 2 * margin, box.width * _LARGEST_DIAGRAM)
+    height = min(paper.height() - 2 * margin, box.height * _LARGEST_DIAGRAM)
+    area = QRectF(0, 0, width, height)
     area.moveCenter(paper.center())
     with QPainter(device) as painter:
         if painter.isActive():

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPainterPath, QPdfWriter
@@ -36,16 +35,15 @@ def paint_sketch(painter: QPainter, sketch: Sketch, area: QRectF) -> None:
     painter.restore()
 
 
-def _paint_on_paper(painter: QPainter, sketch: Sketch) -> None:
-    box = cropped(sketch)
-    area = QRectF(0, 0, box.width, box.height)
-    painter.fillRect(area, QColor(LIGHT.paper))
-    paint_sketch(painter, sketch, area)
-
-
 def svg(sketch: Sketch, title: str) -> str:
     box = cropped(sketch)
-    return as_svg(partial(_paint_on_paper, sketch=sketch), box.width, box.height, title)
+    area = QRectF(0, 0, box.width, box.height)
+
+    def paint(painter: QPainter) -> None:
+        painter.fillRect(area, QColor(LIGHT.paper))
+        paint_sketch(painter, sketch, area)
+
+    return as_svg(paint, box.width, box.height, title)
 
 
 @contextmanager
@@ -72,11 +70,9 @@ def pdf(sketch: Sketch, title: str) -> bytes:
 
 def image(sketch: Sketch) -> QImage:
     box = cropped(sketch)
+    too_large = "The diagram is too large for a legible image. Use SVG or PDF."
     return painted(
-        box.width,
-        box.height,
-        lambda painter, area: paint_sketch(painter, sketch, area),
-        "The diagram is too large for a legible image. Use SVG or PDF.",
+        box.width, box.height, lambda painter, area: paint_sketch(painter, sketch, area), too_large
     )
 
 
@@ -88,9 +84,8 @@ def painted(
     if scale < READABLE_ZOOM:
         raise ModelError(too_large)
     # With an alpha channel, text is smoothed in grey and not for one screen's subpixels.
-    picture = QImage(
-        round(width * scale), round(height * scale), QImage.Format.Format_ARGB32_Premultiplied
-    )
+    with_alpha = QImage.Format.Format_ARGB32_Premultiplied
+    picture = QImage(round(width * scale), round(height * scale), with_alpha)
     picture.fill(Qt.GlobalColor.white)
     with QPainter(picture) as painter:
         paint(painter, QRectF(picture.rect()))

@@ -19,17 +19,6 @@ _DEFAULTS = {"fill-opacity": "1", "stroke-opacity": "1", "vector-effect": "none"
 _DEFAULTS |= {"transform": "matrix(1,0,0,1,0,0)", "font-style": "normal", "font-weight": "400"}
 
 
-def _generated(paint: Callable[[QPainter], None], width: float, height: float) -> str:
-    buffer, generator = QBuffer(), QSvgGenerator()
-    generator.setOutputDevice(buffer)
-    generator.setResolution(96)
-    generator.setSize(QSize(round(width), round(height)))
-    generator.setViewBox(QRectF(0, 0, width, height))
-    with QPainter(generator) as painter:
-        paint(painter)
-    return bytes(buffer.data().data()).decode(errors="replace")
-
-
 def _centre(text: ElementTree.Element) -> None:
     """Anchors text by its middle, so that a wider or narrower font spreads both ways."""
     family, size = text.get("font-family", ""), round(float(text.get("font-size", "13")))
@@ -63,7 +52,15 @@ def _tidy(parent: ElementTree.Element) -> None:
 
 def as_svg(paint: Callable[[QPainter], None], width: float, height: float, title: str) -> str:
     """One `svg` element, fit for a file or for a place in HTML."""
-    drawn = ElementTree.fromstring(_NOT_IN_XML.sub(" ", _generated(paint, width, height)))
+    buffer, generator = QBuffer(), QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    generator.setResolution(96)
+    generator.setSize(QSize(round(width), round(height)))
+    generator.setViewBox(QRectF(0, 0, width, height))
+    with QPainter(generator) as painter:
+        paint(painter)
+    generated = bytes(buffer.data().data()).decode(errors="replace")
+    drawn = ElementTree.fromstring(_NOT_IN_XML.sub(" ", generated))
     _tidy(drawn)
     size = {"width": f"{width:g}", "height": f"{height:g}", "viewBox": f"0 0 {width:g} {height:g}"}
     root = ElementTree.Element("svg", {"xmlns": "http://www.w3.org/2000/svg", **size})

@@ -127,14 +127,14 @@ def _settings_tables(model: Model, settings: Settings) -> Iterator[Table]:
 def _state_table(model: Model, blueprint: Blueprint, count: int) -> Iterator[Table]:
     states, notes = range(count), {state.name: state.note for state in model.states.values()}
     tags, start = blueprint.states.tags.items(), blueprint.states.start
-    earnings = blueprint.rewards.per_time
+    names, earnings = blueprint.states.names, blueprint.rewards.per_time
     return _table("States", [
-        Column("State", [blueprint.states.names[at] for at in states]),
+        Column("State", [names[at] for at in states]),
         Column("Kind", [blueprint.kind(at).value for at in states]),
         Column("Start", ["" if start[at] == "0" else start[at] for at in states]),
         Column("Tags", [", ".join(t for t, has in tags if has[at]) for at in states]),
         Column("Rewards", [assignments(earned_by(earnings, at)) for at in states]),
-        Column("Note", [notes.get(blueprint.states.names[at], "") for at in states]),
+        Column("Note", [notes.get(names[at], "") for at in states]),
     ])  # fmt: skip
 
 
@@ -173,10 +173,8 @@ def listing_tables(
     yield from ((table, table.rows) for table in tables)
     if blueprint is None:
         return
-    for make, total in (
-        (_state_table, blueprint.size),
-        (_arrow_table, len(blueprint.transitions.sources)),
-    ):
+    arrow_count = len(blueprint.transitions.sources)
+    for make, total in ((_state_table, blueprint.size), (_arrow_table, arrow_count)):
         count = total if total <= whole else excerpt
         yield from ((table, total) for table in make(model, blueprint, count))
     unit = units.plural(model.time_unit)

@@ -93,23 +93,15 @@ def _results(solved: Overview) -> Findings | None:
     results, blueprint = solved.results, solved.blueprint
     if results is None or blueprint is None or solved.can_fail:
         return results
-    user_defined = {
-        *blueprint.measures,
-        *blueprint.rewards.per_time,
-        *blueprint.rewards.per_jump,
-        *blueprint.from_template.labels.values(),
-    }
-    return replace(
-        results,
-        figures=[
-            f for f in results.figures if f.label.removesuffix(", accumulated") in user_defined
-        ],
-        tables=[
-            replace(table, columns=[c for c in table.columns if c.key != MTTF_COLUMN])
-            for table in results.tables
-        ],
-        notes=[Problem(Severity.INFO, _NO_DOWN_STATE), *results.notes],
-    )
+    rewards, labels = blueprint.rewards, blueprint.from_template.labels
+    kept = {*blueprint.measures, *rewards.per_time, *rewards.per_jump, *labels.values()}
+    figures = [f for f in results.figures if f.label.removesuffix(", accumulated") in kept]
+    tables = [
+        replace(table, columns=[c for c in table.columns if c.key != MTTF_COLUMN])
+        for table in results.tables
+    ]
+    notes = [Problem(Severity.INFO, _NO_DOWN_STATE), *results.notes]
+    return replace(results, figures=figures, tables=tables, notes=notes)
 
 
 def _plots(solved: Overview) -> Iterator[_Task]:
@@ -134,10 +126,8 @@ def _state_curves(solution: ChainSolution, mission: float) -> tuple[str, CurveRe
     """
     blueprint, likely = solution.chain.blueprint, solution.at(mission).probabilities.values.ravel()
     states = np.argsort(-likely, kind="stable")[:_MOST_CURVES].tolist()
-    settled, title = (
-        solution.steady_state.probabilities.values[states],
-        "The probability of each state",
-    )
+    settled = solution.steady_state.probabilities.values[states]
+    title = "The probability of each state"
     if len(states) < blueprint.size:
         title = f"The {len(states)} states that are likeliest at the mission time"
     is_lopsided = len(states) > 1 and bool(settled[0] > 0.9)
@@ -175,8 +165,9 @@ def _derivations(request: ReportRequest, solved: Overview) -> Iterator[_Task]:
         "mttf_steps": is_constant and solved.can_fail and solved.size <= _MOST_STEPPED,
         "closed": is_constant,
     }
-    for topic in (topic for topic, wanted in useful.items() if wanted and solved.solution):
-        yield Part.WORKING, topics.TOPICS[topic].title, partial(page, topic)
+    for topic, is_useful in useful.items():
+        if is_useful and solved.solution:
+            yield Part.WORKING, topics.TOPICS[topic].title, partial(page, topic)
 
 
 def gathered(request: ReportRequest) -> ReportData:
@@ -192,6 +183,5 @@ def gathered(request: ReportRequest) -> ReportData:
             with progress.as_part(f"Report: {part.value.lower()}", 0.15 + 0.6 * at / len(tasks)):
                 entries.append(Entry(part, title, _attempted(work)))
     made = datetime.now().astimezone()
-    return ReportData(
-        request, solved, _results(solved), notes, entries, checksum(request.stored), made
-    )
+    results = _results(solved)
+    return ReportData(request, solved, results, notes, entries, checksum(request.stored), made)

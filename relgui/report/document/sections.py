@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from relgui.analysis.figure import Figure
-from relgui.analysis.findings import Table
 from relgui.analysis.measures.built_in import STEADY_STATE_GROUP, TRANSIENT_COLUMN
 from relgui.drawing.block_diagram import block_diagram
 from relgui.drawing.diagram.publishing import cropped, drawable
@@ -153,21 +152,10 @@ def _listing(out: ReportWriter, report: ReportData) -> None:
 
 
 def _checks(out: ReportWriter, report: ReportData) -> None:
-    if not report.cautions:
+    if not (cautions := report.cautions):
         out.say("There are no errors and no warnings.")
-    known = {note.message for note in report.cautions}
-    out.notes([*report.cautions, *(note for note in report.checks if note.message not in known)])
-
-
-def _by_state(out: ReportWriter, table: Table, whole: int, excerpt: int) -> None:
-    table = replace(table, title="Results for each state")
-    chances = table.column(TRANSIENT_COLUMN).cells
-    if table.rows <= whole or not isinstance(chances, Estimates):
-        out.table(table)
-        return
-    rows = np.argsort(-chances.values, kind="stable")[:excerpt].tolist()
-    extent = f"the {len(rows)} of {table.rows:,} that are likeliest at the mission time"
-    out.table(table, rows, extent)
+    known = {note.message for note in cautions}
+    out.notes([*cautions, *(note for note in report.checks if note.message not in known)])
 
 
 def _results(out: ReportWriter, report: ReportData) -> None:
@@ -177,8 +165,13 @@ def _results(out: ReportWriter, report: ReportData) -> None:
         return
     out.notes([*results.notes, *report.overview.doubts])
     out.grouped(results.figures)
+    whole, excerpt = _extent(report)
     for table in results.tables:
-        _by_state(out, table, *_extent(report))
+        chances, rows, extent = table.column(TRANSIENT_COLUMN).cells, None, ""
+        if table.rows > whole and isinstance(chances, Estimates):
+            rows = np.argsort(-chances.values, kind="stable")[:excerpt].tolist()
+            extent = f"the {len(rows)} of {table.rows:,} that are likeliest at the mission time"
+        out.table(replace(table, title="Results for each state"), rows, extent)
 
 
 def _plots(out: ReportWriter, report: ReportData) -> None:
@@ -241,7 +234,6 @@ def composed(report: ReportData, *, for_web: bool = False) -> Document:
         if isinstance(part, str) or (part in report.request.parts and part not in empty):
             out.section(part if isinstance(part, str) else part.value)
             write(out, report)
-    checksum = report.checksum[:12]
-    footer = f"{statements.PROGRAM}  ·  {report.made:%Y-%m-%d}  ·  model {checksum}"
+    footer = f"{statements.PROGRAM}  ·  {report.made:%Y-%m-%d}  ·  model {report.checksum[:12]}"
     subtitle = "Report on a Markov reliability model"
     return Document(statements.title(report), subtitle, footer, out.blocks)

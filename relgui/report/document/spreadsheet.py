@@ -60,13 +60,13 @@ def _plot(plot: Plot) -> Rows:
 
 
 def _notes(notes: Iterable[Problem]) -> Rows:
-    return ([note.severity.title(), note.topic, note.message] for note in notes)
+    return ([note.severity.title(), note.message] for note in notes)
 
 
 def _about(report: ReportData) -> Rows:
     yield ["Model", statements.title(report)]
     yield from statements.facts(report)
-    yield from ([note.severity.title(), note.message] for note in report.cautions)
+    yield from _notes(report.cautions)
     if Part.NOTES in report.request.parts:
         model = report.model
         notes = [*model.notes.splitlines(), *(note.text for note in model.annotations.values())]
@@ -81,7 +81,7 @@ def _study(title: str, settings: Rows, findings: Findings, digits: int) -> Rows:
     yield [title]
     yield from settings
     yield from ([text] for text in (findings.verdict, findings.method) if text)
-    yield from ([note.severity.title(), note.message] for note in findings.notes)
+    yield from _notes(findings.notes)
     if findings.derivation:
         yield from ([line] for line in as_plain(findings.derivation.blocks, digits).splitlines())
     parts = [("Figures", _figures(findings.figures))] if findings.figures else []
@@ -95,30 +95,25 @@ def _sheets(report: ReportData) -> Iterator[tuple[str, Rows]]:
     request, model, results = report.request, report.model, report.results
     if results:
         # The warnings go on the same sheet, so that nobody reads a figure without them.
-        warned = [[], *([note.severity.title(), note.message] for note in report.cautions)]
-        yield "Results", [*_figures(results.figures), *warned]
+        yield "Results", [*_figures(results.figures), [], *_notes(report.cautions)]
         yield from (("Results by state", _table(table)) for table in results.tables)
     yield "About", _about(report)
     if Part.PARAMETERS in request.parts:
         yield from ((t.title, _table(t)) for t in inputs.parameter_tables(model, request.stored))
     if Part.LISTING in request.parts:
-        for table, total in inputs.listing_tables(
-            model, report.overview.blueprint, MOST_ROWS, MOST_ROWS
-        ):
+        blueprint = report.overview.blueprint
+        for table, total in inputs.listing_tables(model, blueprint, MOST_ROWS, MOST_ROWS):
             yield table.title.partition(":")[0].partition(",")[0], _table(table, total)
     if Part.CHECKS in request.parts:
-        yield "Checks", [["Kind", "Topic", "Finding"], *_notes(report.checks)]
+        checks = ([note.severity.title(), note.topic, note.message] for note in report.checks)
+        yield "Checks", [["Kind", "Topic", "Finding"], *checks]
     for entry in report.of(Part.PLOTS):
         for plot in entry.findings.plots:
             yield f"{plot.y_label} over time", _plot(plot)
-    for number, (entry, settings) in enumerate(
-        zip(report.of(Part.STUDIES), model.studies, strict=False), 1
-    ):
-        described = inputs.study_settings(settings)
-        yield (
-            f"{number}. {entry.title}",
-            _study(entry.title, described, entry.findings, request.digits),
-        )
+    studies = zip(report.of(Part.STUDIES), model.studies, strict=False)
+    for number, (entry, settings) in enumerate(studies, 1):
+        rows = _study(entry.title, inputs.study_settings(settings), entry.findings, request.digits)
+        yield f"{number}. {entry.title}", rows
 
 
 def as_workbook(report: ReportData) -> bytes:

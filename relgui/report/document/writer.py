@@ -54,9 +54,8 @@ class ReportWriter:
 
     def subsection(self, text: str) -> None:
         self._counts["subsection"] += 1
-        self.blocks.append(
-            Title(text, 2, f"{self._counts['section']}.{self._counts['subsection']}")
-        )
+        number = f"{self._counts['section']}.{self._counts['subsection']}"
+        self.blocks.append(Title(text, 2, number))
 
     def caption(self, kind: str, text: str) -> str:
         self._counts[kind] += 1
@@ -94,32 +93,29 @@ class ReportWriter:
         caveat = _NO_CLAIM if any(figure.rating for figure in figures) else ""
         self.blocks.append(Grid([column for column in columns if any(column.cells)], "", caveat))
 
-    def figures(self, figures: Sequence[Figure], caption: str) -> None:
+    def grouped(self, figures: Sequence[Figure], subject: str = "") -> None:
         def value(figure: Figure) -> str:
             return "\n".join(filter(None, [figure_text(figure, self._digits), aside_text(figure)]))
 
-        columns = [
-            GridColumn("Measure", [figure.label for figure in figures]),
-            GridColumn("Value", [value(figure) for figure in figures], "number"),
-            GridColumn("Definition", [figure.definition for figure in figures], "remark"),
-        ]
-        columns = [column for column in columns if any(column.cells)]
-        self.blocks.append(Grid(columns, self.caption("Table", caption)))
-
-    def grouped(self, figures: Sequence[Figure], subject: str = "") -> None:
-        for group, members in groupby(figures, lambda figure: figure.group):
-            self.figures(list(members), _titled(subject, group))
+        for group, grouped in groupby(figures, lambda figure: figure.group):
+            members = list(grouped)
+            columns = [
+                GridColumn("Measure", [figure.label for figure in members]),
+                GridColumn("Value", [value(figure) for figure in members], "number"),
+                GridColumn("Definition", [figure.definition for figure in members], "remark"),
+            ]
+            columns = [column for column in columns if any(column.cells)]
+            self.blocks.append(Grid(columns, self.caption("Table", _titled(subject, group))))
 
     def table(self, table: Table, rows: Sequence[int] | None = None, extent: str = "") -> None:
         chosen = range(table.rows) if rows is None else rows
 
         def shown(column: Column) -> GridColumn:
             cells = [cell_text(column, row, self._digits) for row in chosen]
+            title = heading(column)
             if isinstance(column.cells, Estimates):
-                return GridColumn(heading(column), cells, "number")
-            return GridColumn(
-                heading(column), cells, "remark" if column.title in _REMARKS else "text"
-            )
+                return GridColumn(title, cells, "number")
+            return GridColumn(title, cells, "remark" if column.title in _REMARKS else "text")
 
         caption = self.caption("Table", f"{table.title}: {extent}" if extent else table.title)
         terms = [f"{c.title}: {c.definition}" for c in table.columns if c.definition]
@@ -130,10 +126,8 @@ class ReportWriter:
         if table.rows <= _WHOLE_STUDY_ROWS:
             self.table(table)
         elif is_mapped:
-            self.say(
-                f"The map has {table.rows:,} values. For them, make the report as a workbook.",
-                "faint",
-            )
+            words = f"The map has {table.rows:,} values. For them, make the report as a workbook."
+            self.say(words, "faint")
         elif isinstance(table.columns[0].cells, Estimates):  # the rows run along a numeric axis
             rows = np.linspace(0, table.rows - 1, _SPREAD_ROWS).round().astype(int).tolist()
             self.table(table, rows, f"{len(rows)}, evenly spread, {of_all}")
@@ -157,22 +151,20 @@ class ReportWriter:
         from relgui.drawing.paint.fonts import FontMetrics
 
         metrics = FontMetrics()
-        pictures = {
-            b: step_diagram(b, model, metrics) for b in page.blocks if isinstance(b, Diagram)
-        }
+        diagrams = (block for block in page.blocks if isinstance(block, Diagram))
+        pictures = {diagram: step_diagram(diagram, model, metrics) for diagram in diagrams}
         width = SHEET_WIDTH + 2 * MARGIN
         sheet = sheet_of(page, pictures, metrics, width, lambda f: figure_text(f, self._digits))
         for at, item in enumerate(sheet.items):
-            if isinstance(item.block, Heading):
-                if at:
-                    self.blocks.append(Title(item.block.text, 3))
-            else:
-                words = as_plain([item.block], self._digits)
-                following = [other.block for other in sheet.items[at + 1 : at + 2]]
-                leads_in = isinstance(item.block, Prose) and not item.block.is_aside
-                leads_in &= any(isinstance(block, Equation) for block in following)
-                badges = list(enumerate(page.subscripts))
+            block = item.block
+            if not isinstance(block, Heading):
+                following = sheet.items[at + 1 : at + 2]
+                leads_in = isinstance(block, Prose) and not block.is_aside
+                leads_in &= any(isinstance(other.block, Equation) for other in following)
+                words, badges = as_plain([block], self._digits), list(enumerate(page.subscripts))
                 self.blocks += bands(item, words, badges, leads_in=leads_in)
+            elif at:
+                self.blocks.append(Title(block.text, 3))
 
     def findings(self, subject: str, findings: Findings, model: Model) -> None:
         self.say(findings.verdict)
@@ -182,9 +174,8 @@ class ReportWriter:
             self.plot(plot, _titled(subject, plot.title))
         is_mapped = any(plot.surface for plot in findings.plots)
         for table in findings.tables:
-            self._study_table(
-                Table(_titled(subject, table.title), table.columns), is_mapped=is_mapped
-            )
+            titled = Table(_titled(subject, table.title), table.columns)
+            self._study_table(titled, is_mapped=is_mapped)
         if findings.derivation:
             self.derivation(findings.derivation, model)
         if findings.method:

@@ -55,9 +55,8 @@ def cell_edges(centres: Floats, *, log: bool) -> Floats:
 def _surface_axis(label: str, centres: Floats, *, log: bool) -> Axis:
     edges = cell_edges(centres, log=log)
     whole = bool((centres == np.round(centres)).all())
-    return Axis(
-        label, (float(edges[0]), float(edges[-1])), log and bool(centres.min() > 0), whole=whole
-    )
+    limits = float(edges[0]), float(edges[-1])
+    return Axis(label, limits, log and bool(centres.min() > 0), whole=whole)
 
 
 def x_axis(plot: Plot) -> Axis:
@@ -108,10 +107,9 @@ def y_axis(plot: Plot) -> Axis:
     from_one = near_one and any(np.any(curve.complement) for curve in plot.curves)
     for log in (plot.log_y, False):
         trial = Axis("", (0, 1), log, from_one=from_one)
-        ys = np.concatenate([trial.values(curve) for curve in plot.curves] or [np.zeros(1)])
-        ys = np.concatenate(
-            [ys, *(edge for spread in plot.spreads for edge in (spread.low, spread.high))]
-        )
+        lines = [trial.values(curve) for curve in plot.curves] or [np.zeros(1)]
+        edges = [edge for spread in plot.spreads for edge in (spread.low, spread.high)]
+        ys = np.concatenate(lines + edges)
         if (ys := ys[np.isfinite(ys) & ((ys > 0) | (not log))]).size:
             break
     low, high = (float(ys.min()), float(ys.max())) if ys.size else (0, 0)

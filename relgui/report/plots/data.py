@@ -17,21 +17,17 @@ def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
         return [["Name", plot.x_label], *([name, cell(value)] for name, value in plot.bars)]
     if surface := plot.surface:
         cells = [
-            (x, y, z)
+            [cell(x), cell(y), cell(z)]
             for y, zs in zip(surface.y, surface.z, strict=True)
             for x, z in zip(surface.x, zs, strict=True)
         ]
-        return [
-            [plot.x_label, plot.y_label, surface.label],
-            *([cell(value) for value in row] for row in cells),
-        ]
+        return [[plot.x_label, plot.y_label, surface.label], *cells]
     unit = f" ({units.plural(plot.time_unit)})" if plot.time_unit else ""
     points = [dict(zip(c.x.tolist(), c.y.tolist(), strict=True)) for c in plot.curves]
     names = [curve.label for curve in plot.curves]
     for spread in plot.spreads:
-        points += [
-            dict(zip(spread.x.tolist(), y.tolist(), strict=True)) for y in (spread.low, spread.high)
-        ]
+        for y in (spread.low, spread.high):
+            points.append(dict(zip(spread.x.tolist(), y.tolist(), strict=True)))
         ends = spread.label.split(" to ")
         names += ends if len(ends) == 2 else [f"{spread.label}, {end}" for end in ("low", "high")]
     rows = [

@@ -136,11 +136,8 @@ def _legend(
 
     Returns the width and the height that the legend takes.
     """
-    if (
-        entries
-        and plot.y_label.startswith(entries[0][1])
-        and (len(entries) == 1 or len(entries[0][1]) > 14)
-    ):
+    first = entries[0][1] if entries else ""
+    if plot.y_label.startswith(first) and (len(entries) == 1 or len(first) > 14):
         entries = entries[1:]  # the y axis already names the first curve
     if not entries:
         return 0, 0
@@ -194,5 +191,4 @@ def exported(plot: Plot, suffix: str, width: int = 680, height: int = 400) -> by
 
 def outlined(plot: Plot, width: int, height: int) -> list[Outline]:
     """The plot as vector paths in print colours, for a report page."""
-    figure, _ = _draw(plot, LIGHT, width, height, 1)
-    return outlines_of(figure)
+    return outlines_of(_draw(plot, LIGHT, width, height, 1)[0])

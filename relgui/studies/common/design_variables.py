@@ -36,15 +36,12 @@ def count_fields(model: Model) -> dict[str, CountField]:
     settings = model.template or {}
     for entry in template_of(model).fields if settings else ():
         if entry.type is Type.COUNT:
-            counts[entry.key] = CountField(
-                (entry.key,), settings.get(entry.key, entry.default) or ""
-            )
+            text = settings.get(entry.key, entry.default) or ""
+            counts[entry.key] = CountField((entry.key,), text)
         for column in (column for column in entry.columns if column.type is Type.COUNT):
             for at, row in enumerate(settings.get(entry.key, ())):
-                text = row.get(column.key, column.default)
-                counts[f"{row['name']}.{column.key}"] = CountField(
-                    (entry.key, at, column.key), text
-                )
+                path, text = (entry.key, at, column.key), row.get(column.key, column.default)
+                counts[f"{row['name']}.{column.key}"] = CountField(path, text)
     taken = model.parameters
     return {
         name: count
@@ -107,11 +104,9 @@ class DesignVariable:
     def share(self, value: float) -> float:
         """The inverse of `at`."""
         low, high = self.values
-        return (
-            math.log(value / low) / math.log(high / low)
-            if self.scale == LOG
-            else (value - low) / (high - low)
-        )
+        if self.scale == LOG:
+            return math.log(value / low) / math.log(high / low)
+        return (value - low) / (high - low)
 
     def grid(self, points: int) -> list[float]:
         """The values to solve at. `points` applies only to a continuous range."""
@@ -145,17 +140,16 @@ def listed_values(text: str) -> list[str]:
 
 def variable(model: Model, name: str, text: str, scale: str) -> DesignVariable:
     ends = re.split(r"\.{2,3}|…", text)
-    values = [
-        model.scope.number(part) for part in (ends if len(ends) == 2 else listed_values(text))
-    ]
+    is_range = len(ends) == 2
+    values = [model.scope.number(part) for part in (ends if is_range else listed_values(text))]
     if not values:
         raise ModelError("Give a range, such as 1e-4..1e-2, or values with ; between them.")
     if name not in model.parameters or name in count_parameters(model):
         scale = WHOLE
-    if len(ends) == 2 and values[0] > values[1]:
+    if is_range and values[0] > values[1]:
         raise ModelError("The range must run from the lower value to the higher.")
     if scale == LOG and min(values) <= 0:
         raise ModelError("A log scale needs values above 0.")
-    design_variable = DesignVariable(name, scale, values, len(ends) == 2)
+    design_variable = DesignVariable(name, scale, values, is_range)
     design_variable.grid(2)  # refuses a range with too many whole numbers, or none
     return design_variable

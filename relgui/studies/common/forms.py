@@ -24,6 +24,11 @@ class Study:
     starting_settings: Callable[[Model], Settings] = lambda _: {}
 
 
+def choice(key: str, label: str, meaning: str, *choices: str) -> Field:
+    """A drop-down list, whose first choice is the default."""
+    return Field(key, label, Type.CHOICE, meaning, choices[0], choices=choices)
+
+
 MEASURE = Field(
     "measure",
     "Measure",
@@ -80,13 +85,8 @@ VARY = Field(
             "A range such as 1e-4..1e-2, or values with ; between them.",
             blank="low..high",
         ),
-        Field(
-            "scale",
-            "scale",
-            Type.CHOICE,
-            "A template’s counts always take whole numbers.",
-            LINEAR,
-            choices=(LINEAR, LOG, WHOLE),
+        choice(
+            "scale", "scale", "A template’s counts always take whole numbers.", LINEAR, LOG, WHOLE
         ),
     ),
 )

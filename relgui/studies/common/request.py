@@ -56,26 +56,25 @@ class StudyRequest:
     def _query(self, key: str, text: str) -> Query:
         """In a field that asks for one number, PFDavg or PFH with no time means the average over
         the mission."""
-        query = Query.of(text, self.model)
         is_number = self.values.field(key).suggestions.lstrip("+") in ("queries", "families")
-        return query.over_the_mission(self.model) if is_number else query
+        with self.at_field(key):
+            query = Query.of(text, self.model)
+            return query.over_the_mission(self.model) if is_number else query
 
     def query(self, key: str = "measure") -> Query:
-        with self.at_field(key):
-            return self._query(key, self.values[key] or "")
+        return self._query(key, self.values[key] or "")
 
     def queries(self, key: str = "measures") -> list[Query]:
-        with self.at_field(key):
-            return [
-                self._query(key, part) for part in (self.values[key] or "").strip("; ").split(";")
-            ]
+        texts = (self.values[key] or "").strip("; ").split(";")
+        return [self._query(key, text) for text in texts]
 
     def horizon(self, key: str = "until") -> float | None:
         """The time in a field, or None if the field is empty."""
+        if not (text := self.values[key]):
+            return None
         with self.at_field(key):
-            text = self.values[key]
-            time = time_of(self.model, time_text(self.model, text)) if text else None
-            if time is not None and not 1e-200 < time < 1e290:
+            time = time_of(self.model, time_text(self.model, text))
+            if not 1e-200 < time < 1e290:
                 raise ModelError("Give a time above 0, and below 1e290.")
             return time
 

@@ -1,7 +1,7 @@
 """The notes, curves, plots and columns that several studies put in their findings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from relgui.analysis.wording.times import time_as_typed
 from relgui.model.errors import ModelError
 from relgui.model.model import Model
 from relgui.model.problems import Problem
-from relgui.solve.estimates import exact, gathered
+from relgui.solve.estimates import Estimate, Estimates, exact, gathered
 from relgui.studies.common.design_variables import LOG, DesignVariable
 from relgui.studies.common.notes import info
 from relgui.studies.common.points import Outcome, PointSolver, with_complement
@@ -78,6 +78,10 @@ def time_plot(query: Query, model: Model, curves: Sequence[Curve], title: str) -
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def with_digits(values: Iterable[float], digits: int) -> Estimates:
+    return gathered([Estimate(value, digits) for value in values])
 
 
 def outcome_columns(

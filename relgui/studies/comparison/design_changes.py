@@ -47,22 +47,11 @@ def record(model: Model) -> dict[str, str]:
     if len(inputs) > _MOST_RECORDED or model.is_packed:
         return {}
     names = {key: state.name for key, state in model.states.items()}
-    drawn = [
-        *(repr((s.name, s.kind.value, s.initial, s.rewards)) for s in model.states.values()),
-        *(
-            repr(
-                (
-                    names[a.source],
-                    names[a.target],
-                    a.trigger.text,
-                    a.inspection,
-                    isinstance(a.trigger, Duration),
-                    a.rewards,
-                )
-            )
-            for a in model.transitions.values()
-        ),
-    ]
+    drawn = [repr((s.name, s.kind.value, s.initial, s.rewards)) for s in model.states.values()]
+    for arrow in model.transitions.values():
+        ends = names[arrow.source], names[arrow.target]
+        is_timed = isinstance(arrow.trigger, Duration)
+        drawn.append(repr((*ends, arrow.trigger.text, arrow.inspection, is_timed, arrow.rewards)))
     text = repr(([] if model.is_generated else sorted(drawn), model.inspections, model.phases))
     return inputs | {_DIAGRAM: hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]}
 

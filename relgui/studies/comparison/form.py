@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
-from relgui.studies.common.forms import CURVE, MEASURES, MISSION_PFD, UNTIL, Study
+from relgui.studies.common.forms import CURVE, MEASURES, MISSION_PFD, UNTIL, Study, choice
 from relgui.templates.catalogue import is_safety_function
 from relgui.templates.fields import Field, Type
 
@@ -25,13 +25,12 @@ STUDY = Study(
     "Compare",
     "Which scenario is better, and what did my edit change?",
     (
-        Field(
+        choice(
             "between",
             "Compare",
-            Type.CHOICE,
             "Before and after pins the present model, to compare later edits with.",
             SCENARIOS,
-            choices=(SCENARIOS, PINNED),
+            PINNED,
         ),
         MEASURES,
         replace(CURVE, key="curve", label="Plot", default="reliability", blank="reliability"),

@@ -5,18 +5,9 @@ from relgui.studies.common.forms import Study
 from relgui.templates.fields import Field, Type
 
 _PAGES = [topic.title.lower() for name, topic in TOPICS.items() if name != FORMULA]
+_PAGE = Field(
+    "page", "Page", Type.CHOICE, "One of the Derivation panel’s pages.", _PAGES[1], choices=_PAGES
+)
 STUDY = Study(
-    "working",
-    "Equations",
-    "Which page of the derivation goes with this model?",
-    (
-        Field(
-            "page",
-            "Page",
-            Type.CHOICE,
-            "One of the Derivation panel’s pages.",
-            _PAGES[1],
-            choices=_PAGES,
-        ),
-    ),
+    "working", "Equations", "Which page of the derivation goes with this model?", (_PAGE,)
 )

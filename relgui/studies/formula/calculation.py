@@ -68,12 +68,10 @@ def run(request: StudyRequest) -> Findings:
             is_function = query.time in ("t", "s")
             Query(query.expression, "0" if is_function else query.time).value(model, solution)
     measures = [f"{q.expression}@{q.time}" if q.time else q.expression for q in queries]
-    page = derive(
-        model,
-        topics.DerivationRequest(
-            topics.FORMULA, fixed, "".join(by), measures, values["leading"], digits=_DIGITS
-        ),
+    wanted = topics.DerivationRequest(
+        topics.FORMULA, fixed, "".join(by), measures, values["leading"], digits=_DIGITS
     )
+    page = derive(model, wanted)
     results = [e for e in page.equations if e.label and e.label != WHERE]
     sentences = page.sentences(_DIGITS)
     hint, offers = "", []
@@ -86,10 +84,5 @@ def run(request: StudyRequest) -> Findings:
     if len(results) != len(queries):
         reason = "Some formulas are missing." if results else sentences[0]
         notes.insert(0, Problem(Severity.ERROR, reason + hint))
-    return Findings(
-        notes=notes,
-        data=(formulas[0] if len(queries) == 1 and formulas else {"formulas": formulas})
-        | {"notes": sentences},
-        offers=offers,
-        derivation=page,
-    )
+    data = formulas[0] if len(queries) == 1 and formulas else {"formulas": formulas}
+    return Findings(notes=notes, data=data | {"notes": sentences}, offers=offers, derivation=page)

@@ -1,6 +1,6 @@
 """The study's fields, and the settings that a new study starts with."""
 
-from relgui.studies.common.forms import Study, when_chosen
+from relgui.studies.common.forms import Study, choice, when_chosen
 from relgui.templates.fields import Field, Type
 
 ALL_EXACT, CHOSEN = "all that is exact", "chosen states"
@@ -9,13 +9,12 @@ STUDY = Study(
     "Lumping",
     "Which states can be merged?",
     (
-        Field(
+        choice(
             "merge",
             "Merge",
-            Type.CHOICE,
             "Chosen states may be merged even where that is not exact.",
             ALL_EXACT,
-            choices=(ALL_EXACT, CHOSEN),
+            CHOSEN,
         ),
         Field(
             "states",

@@ -21,24 +21,22 @@ from relgui.solve.monte_carlo.confidence_intervals import Interval
 from relgui.solve.monte_carlo.histories import TooLongError
 from relgui.studies.common.notes import info, warning
 from relgui.studies.common.request import StudyRequest
-from relgui.studies.common.results import caveats
+from relgui.studies.common.results import caveats, with_digits
 
 _DIGITS = 4
 _BIASED = "Failures or some states are rare, so importance sampling was used."
 _OVERLOOKED = "Many states that matter are seldom visited, so the intervals may be too narrow."
 
 
-def _simulator(solution: ChainSolution, runs: int, seed: int) -> MonteCarlo:
-    if solution.has_constant_rates:
-        return MonteCarlo(solution.chain, runs, seed)
-    return TimedMonteCarlo(solution, runs, seed)
-
-
 def run(request: StudyRequest) -> Findings:
     model, values = request.model, request.values
     runs = values.number("runs")
     time, solution = request.horizon("at"), with_states(request.solution, "Simulation")
-    simulator = _simulator(solution, runs, values.number("seed"))
+    seed = values.number("seed")
+    if solution.has_constant_rates:
+        simulator = MonteCarlo(solution.chain, runs, seed)
+    else:
+        simulator = TimedMonteCarlo(solution, runs, seed)
     intervals: dict[Query, Interval] = {}
     plots, too_long, notes = [], [], caveats(solution)
     try:
@@ -73,39 +71,23 @@ def run(request: StudyRequest) -> Findings:
         notes.append(info(words))
     if too_long:
         notes.append(warning(f"The histories take too many jumps to give {listed(too_long)}."))
-    if unbounded := [
-        query.label(model) for query, interval in intervals.items() if math.isnan(interval.low)
-    ]:
-        notes.append(
-            warning(
-                f"Too few histories show an effect to give an interval for {listed(unbounded)}."
-            )
-        )
+    if unbounded := [query.label(model) for query in intervals if math.isnan(intervals[query].low)]:
+        words = f"Too few histories show an effect to give an interval for {listed(unbounded)}."
+        notes.append(warning(words))
     exact = {query: query.value(model, solution) for query in intervals}
     data: dict[str, Any] = {"runs": runs, "at": [{"t": time}] if time else []}
+    inside = 0
     for query, interval in intervals.items():
         holder = data["at"][0] if query.time else data
-        is_reward = query.expression in solution.chain.reward_rates
-        (holder.setdefault("rewards", {}) if is_reward else holder)[query.expression] = asdict(
-            interval
-        ) | {"exact": exact[query].value}
-    inside = sum(
-        interval.low <= exact[query].value <= interval.high for query, interval in intervals.items()
-    )
-    verdict = (
-        f"{inside} of {len(intervals) - len(unbounded)} intervals hold the "
-        f"{'fitted' if solution.approximation == PHASE_TYPE else 'exact'} value."
-        " On average 95 % do."
-    )
-    return Findings(
-        (),
-        [_table(intervals, exact, model, solution)] if intervals else [],
-        plots,
-        notes,
-        data=data,
-        table_first=True,
-        verdict=verdict if intervals else "",
-    )
+        if query.expression in solution.chain.reward_rates:
+            holder = holder.setdefault("rewards", {})
+        holder[query.expression] = asdict(interval) | {"exact": exact[query].value}
+        inside += interval.low <= exact[query].value <= interval.high
+    reference = "fitted" if solution.approximation == PHASE_TYPE else "exact"
+    verdict = f"{inside} of {len(intervals) - len(unbounded)} intervals hold the {reference} value."
+    verdict = f"{verdict} On average 95 % do." if intervals else ""
+    tables = [_table(intervals, exact, model, solution)] if intervals else []
+    return Findings((), tables, plots, notes, data=data, table_first=True, verdict=verdict)
 
 
 def _table(
@@ -117,29 +99,22 @@ def _table(
     def column(title: str, part: str, opposite: str) -> Column:
         """One part of each interval. A probability near 1 is shown through the `opposite` part
         of its complement's interval."""
-        cells = [Estimate(getattr(interval, part), _DIGITS) for interval in intervals.values()]
+        cells = with_digits((getattr(interval, part) for interval in intervals.values()), _DIGITS)
         complements = [
             getattr(intervals[query.complement], opposite) if query.complement else math.nan
             for query in intervals
         ]
-        return Column(
-            title,
-            gathered(cells),
-            complements=gathered([Estimate(v, _DIGITS) for v in complements]),
-        )
+        return Column(title, cells, complements=with_digits(complements, _DIGITS))
 
     exact_complements = [
         q.complement.value(model, solution) if q.complement else Estimate(math.nan)
         for q in intervals
     ]
+    reference = "Fitted" if solution.approximation == PHASE_TYPE else "Exact"
     columns = [
         Column("Measure", [query.axis(model, timeless=query.time is None) for query in intervals]),
         column("Estimate", "estimate", "estimate"),
-        Column(
-            "Fitted" if solution.approximation == PHASE_TYPE else "Exact",
-            gathered(list(exact.values())),
-            complements=gathered(exact_complements),
-        ),
+        Column(reference, gathered(list(exact.values())), complements=gathered(exact_complements)),
         column("95 % from", "low", "high"),
         column("to", "high", "low"),
     ]
@@ -149,9 +124,7 @@ def _table(
 def _convergence(simulator: MonteCarlo, runs: int, solution: ChainSolution, model: Model) -> Plot:
     counts = np.unique(np.geomspace(min(50, runs // 2), runs, 60).round())
     steps = [simulator.mttf(int(count)) for count in counts]
-    estimate, low, high = (
-        np.array([getattr(step, part) for step in steps]) for part in ("estimate", "low", "high")
-    )
+    estimate, low, high = np.array([(step.estimate, step.low, step.high) for step in steps]).T
     known = np.isfinite(low)
     curves = [
         Curve("Estimate", counts[known], estimate[known]),
@@ -170,9 +143,5 @@ def _histogram(times: np.ndarray, solution: ChainSolution, model: Model) -> Plot
         Curve("Simulated", middles, np.histogram(times, edges)[0].astype(float), style="bars"),
         Curve("Exact", middles, expected),
     ]
-    return Plot(
-        f"Time to failure ({units.plural(model.time_unit)})",
-        "Histories",
-        curves,
-        title="Failure times",
-    )
+    axis = f"Time to failure ({units.plural(model.time_unit)})"
+    return Plot(axis, "Histories", curves, title="Failure times")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -85,10 +86,9 @@ def run(request: StudyRequest) -> Findings:
         for requirement in requirements:
             requirement.query.value(model, solution)
     ranges, variables = variables, _between_spikes(variables, queries, solver)
+    continuous = sum(variable.is_continuous for variable in variables)
     with request.at_field("vary"):
-        points = grid_of(
-            variables, _GRID_POINTS.get(sum(variable.is_continuous for variable in variables), 4)
-        )
+        points = grid_of(variables, _GRID_POINTS.get(continuous, 4))
     grid = solver.over(points)
     if all(outcome.reason for outcome in grid):
         raise ModelError(invalid_notes(grid)[0].message)
@@ -129,23 +129,18 @@ def run(request: StudyRequest) -> Findings:
         for name, value in best.point.items()
     }
     heading = "Best" if met else "Nearest"
-    plot = _plot(search, best, grid, variables, query, model, heading)
+    plot = _plot(verdict, grid, heading)
     if is_target:
         condition = _target_condition(query, request.values["target"])
         plot = replace(plot, spans_label=f"Meets {condition}")
         if met and variables[0].is_continuous:
             texts |= _rounded_to_meet(search, best, variables[0], model)
-            notes += _side_that_meets(
-                search, best, variables[0], f"{query.name_in(model)} {condition}"
-            )
-    return Findings(
-        _figures(best, variables, verdict.location_digits, shown, model, heading),
-        [Table("Table", columns)],
-        [plot],
-        notes,
-        data={**answer, "feasible": True} if met else no_answer,
-        offers=[Offer(f"Apply the {'best' if met else 'nearest'}", values=texts)],
-    )
+            target = f"{query.name_in(model)} {condition}"
+            notes += _side_that_meets(search, best, variables[0], target)
+    figures, table = _figures(verdict, shown, heading), Table("Table", columns)
+    data = {**answer, "feasible": True} if met else no_answer
+    offer = Offer(f"Apply the {heading.lower()}", values=texts)
+    return Findings(figures, [table], [plot], notes, data=data, offers=[offer])
 
 
 def _between_spikes(
@@ -158,25 +153,17 @@ def _between_spikes(
     """
     if all(query.time is not None for query in queries):
         return variables
-    narrowed = [
-        replace(
-            variable,
-            values=[
-                variable.values[0] * (1 + _SPIKE_MARGIN),
-                variable.values[1] * (1 - _SPIKE_MARGIN),
-            ],
-        )
-        if variable.is_continuous and variable.values[0] >= 0
-        else variable
-        for variable in variables
-    ]
-    # Each variable is tried at a different share, so that two equal ranges do not stay in step.
-    trial = {
-        variable.name: variable.at(1 / math.sqrt(2 + 3 * at))
-        if variable.is_continuous
-        else variable.grid(2)[0]
-        for at, variable in enumerate(variables)
-    }
+    narrowed, trial = list(variables), {}
+    for at, variable in enumerate(variables):
+        if not variable.is_continuous:
+            trial[variable.name] = variable.grid(2)[0]
+            continue
+        # Each is tried at a different share, so that two equal ranges do not stay in step.
+        trial[variable.name] = variable.at(1 / math.sqrt(2 + 3 * at))
+        low, high = variable.values
+        if low >= 0:
+            ends = [low * (1 + _SPIKE_MARGIN), high * (1 - _SPIKE_MARGIN)]
+            narrowed[at] = replace(variable, values=ends)
     try:
         calendar = solver.solved(trial)[1].time_axis.calendar
     except ModelError:
@@ -241,59 +228,41 @@ def _point_for_json(outcome: Outcome, variables: Sequence[DesignVariable]) -> di
     }
 
 
-def _figures(
-    best: Outcome,
-    variables: Sequence[DesignVariable],
-    digits: int,
-    queries: Sequence[Query],
-    model: Model,
-    group: str,
-) -> list[Figure]:
+def _figures(verdict: Verdict, queries: Sequence[Query], group: str) -> list[Figure]:
+    best, model, digits = verdict.best, verdict.model, verdict.location_digits
     figures = []
-    for variable in variables:
+    for variable in verdict.variables:
         name = variable.name
         place = Estimate(best.point[name], digits if variable.is_continuous else 12)
         aside = in_friendly_unit(place, model.time_unit) if time_power(model, name) == 1 else None
         figures.append(Figure(group, name, place, unit_of(model, name), aside=aside))
     for at, query in enumerate(queries):
         complement = best.complement if not at and query.complement else None
-        figures.append(
-            Figure(group, query.label(model), best.values[at], query.unit(model), "", complement)
-        )
+        label, unit = query.label(model), query.unit(model)
+        figures.append(Figure(group, label, best.values[at], unit, complement=complement))
     return figures
 
 
-def _plot(
-    search: Search,
-    best: Outcome,
-    grid: Sequence[Outcome],
-    variables: Sequence[DesignVariable],
-    query: Query,
-    model: Model,
-    heading: str,
-) -> Plot:
+def _plot(verdict: Verdict, grid: Sequence[Outcome], heading: str) -> Plot:
     """The grid, with the best point marked. With more than two variables, the plot is the slice
     through the best point."""
-    drawn = variables[:2]
+    search, best, variables = verdict.search, verdict.best, verdict.variables
+    drawn, query = variables[:2], verdict.queries[0]
     if len(variables) > 2:
         rest = {variable.name: best.point[variable.name] for variable in variables[2:]}
         grid = [search.at({**point, **rest}) for point in grid_of(drawn, 11)]
-    plot, x = grid_plot(grid, drawn, query, model), np.array([best.point[drawn[0].name]])
-    if plot.surface:
-        allowed = np.zeros(plot.surface.z.shape, bool)
+    plot, x = grid_plot(grid, drawn, query, verdict.model), np.array([best.point[drawn[0].name]])
+    if surface := plot.surface:
+        allowed = np.zeros(surface.z.shape, bool)
         for outcome in grid:
-            column, row = (
-                np.searchsorted(axis, outcome.point[k.name])
-                for axis, k in zip((plot.surface.x, plot.surface.y), drawn, strict=True)
-            )
+            column = np.searchsorted(surface.x, outcome.point[drawn[0].name])
+            row = np.searchsorted(surface.y, outcome.point[drawn[1].name])
             allowed[row, column] = search.allows(outcome)
         mark = Curve(heading, x, np.array([best.point[drawn[1].name]]), None, "points")
-        return replace(plot, curves=[mark], surface=replace(plot.surface, allowed=allowed))
+        return replace(plot, curves=[mark], surface=replace(surface, allowed=allowed))
     complement = np.array([best.complement.value]) if query.complement else None
     line = sorted((at.point[drawn[0].name], search.allows(at)) for at in search.seen.values())
-    stretches = [
-        (ok, [at for at, _ in members]) for ok, members in groupby(line, lambda entry: entry[1])
-    ]
+    stretches = [(ok, [at for at, _ in members]) for ok, members in groupby(line, itemgetter(1))]
     spans = [(members[0], members[-1]) for ok, members in stretches if ok and len(stretches) > 1]
     mark = Curve(heading, x, np.array([best.measure.value]), complement, "points")
     return replace(plot, curves=[*plot.curves, mark], spans=spans, spans_label="Allowed")

@@ -2,7 +2,15 @@
 
 from relgui.model.model import Model
 from relgui.model.settings import Settings
-from relgui.studies.common.forms import MEASURE, MISSION_PFD, VARY, Study, first_range, when_chosen
+from relgui.studies.common.forms import (
+    MEASURE,
+    MISSION_PFD,
+    VARY,
+    Study,
+    choice,
+    first_range,
+    when_chosen,
+)
 from relgui.templates.catalogue import is_safety_function
 from relgui.templates.fields import Field, Type
 
@@ -22,13 +30,13 @@ STUDY = Study(
     "Optimise",
     "What is cheapest, or which value meets a target?",
     (
-        Field(
+        choice(
             "goal",
             "Seek",
-            Type.CHOICE,
             "The least or greatest measure, or the value at which it meets a target.",
             LEAST,
-            choices=(LEAST, GREATEST, TARGET),
+            GREATEST,
+            TARGET,
         ),
         MEASURE,
         Field(

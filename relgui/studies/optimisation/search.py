@@ -119,9 +119,8 @@ class Search:
         self.seen |= {tuple(outcome.point.values()): outcome for outcome in grid}
         groups: dict[tuple[float, ...], list[Outcome]] = {}
         for outcome in grid:
-            groups.setdefault(tuple(outcome.point[name] for name in self._discrete), []).append(
-                outcome
-            )
+            key = tuple(outcome.point[name] for name in self._discrete)
+            groups.setdefault(key, []).append(outcome)
         leading = sorted(groups.values(), key=lambda group: min(map(self.rank, group)))
         for group in leading[:_MOST_STARTS] if self._continuous else ():
             if len(self._continuous) == 1:
@@ -132,9 +131,8 @@ class Search:
 
     def _at_shares(self, start: Point, shares: Sequence[float]) -> Outcome:
         pairs = zip(self._continuous, shares, strict=True)
-        return self.at(
-            {**start, **{variable.name: variable.at(float(share)) for variable, share in pairs}}
-        )
+        moved = {variable.name: variable.at(float(share)) for variable, share in pairs}
+        return self.at({**start, **moved})
 
     def _finite_cost(self, outcome: Outcome) -> float:
         return float(np.clip(np.nan_to_num(self.cost(outcome), nan=np.inf), -1e300, 1e300))
@@ -149,15 +147,18 @@ class Search:
         """Tries the edges of the allowed region and the local minimum, for one variable."""
         shares, start = np.linspace(0, 1, len(line)).tolist(), line[0].point
 
+        def outcome_at(share: float) -> Outcome:
+            return self._at_shares(start, [share])
+
         def fails(share: float) -> bool:
-            return not self.allows(self._at_shares(start, [share]))
+            return not self.allows(outcome_at(share))
 
         def bisect(low: float, high: float) -> None:
             side = fails(low)
             for _ in range(_MOST_BISECTIONS):
                 if high == low or abs(high - low) < 1e-14 * high:
                     return
-                if self._are_alike(self._at_shares(start, [low]), self._at_shares(start, [high])):
+                if self._are_alike(outcome_at(low), outcome_at(high)):
                     return
                 middle = (low + high) / 2
                 low, high = (middle, high) if fails(middle) == side else (low, middle)
@@ -165,11 +166,10 @@ class Search:
         def minimise(score: Callable[[Outcome], float], at: int) -> float:
             bounds = (shares[max(at - 1, 0)], shares[min(at + 1, len(line) - 1)])
             digits = certain_digits(line[at])
+            options = {"xatol": 1e-12 if digits >= EXACT_DIGITS else 10 ** (-digits / 2 - 3)}
             with np.errstate(all="ignore"):
                 result = optimize.minimize_scalar(
-                    lambda share: score(self._at_shares(start, [share])),
-                    bounds=bounds,
-                    options={"xatol": 1e-12 if digits >= EXACT_DIGITS else 10 ** (-digits / 2 - 3)},
+                    lambda share: score(outcome_at(share)), bounds=bounds, options=options
                 )
             return float(result.x)
 
@@ -190,12 +190,8 @@ class Search:
         """Runs SLSQP until the point stops moving. Before each run, every linear variable is
         scaled by its present size, so that an optimum near 0 keeps its digits."""
         shares = np.array([variable.share(start[variable.name]) for variable in self._continuous])
-        offsets = [
-            0
-            if variable.scale == LOG
-            else abs(variable.values[0] / (variable.values[1] - variable.values[0]))
-            for variable in self._continuous
-        ]
+        ranges = (variable.values for variable in self._continuous)
+        offsets = [abs(low / (high - low)) for low, high in ranges]
         linear = np.array([variable.scale != LOG for variable in self._continuous])
         for _ in range(_MOST_RESCALINGS):
             sizes = np.where(linear, np.clip(shares + offsets, 1e-12, 1), 1)

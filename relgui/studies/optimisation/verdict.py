@@ -54,11 +54,10 @@ class Verdict:
     def is_met(self) -> bool:
         if not self.is_target:
             return self.search.allows(self.best)
-        near = max(
-            _TARGET_TOLERANCE, 10.0 ** -certain_digits(self.best) if len(self._sides) == 2 else 0
-        )
+        is_crossed = len(self._sides) == 2
+        near = max(_TARGET_TOLERANCE, 10.0 ** -certain_digits(self.best) if is_crossed else 0)
         is_whole = not self.variables[0].is_continuous
-        return self.search.cost(self.best) < near or (len(self._sides) == 2 and is_whole)
+        return self.search.cost(self.best) < near or (is_crossed and is_whole)
 
     @property
     def _is_at_an_end(self) -> bool:
@@ -117,11 +116,8 @@ class Verdict:
         name, variable = self.queries[0].name_in(self.model), self.variables[0].name
         if len(self._sides) < 2:
             way = "misses" if True in self._sides else "is better than"
-            where = (
-                "wherever it has a value in"
-                if any(at.reason for at in self._line)
-                else "throughout"
-            )
+            has_gaps = any(at.reason for at in self._line)
+            where = "wherever it has a value in" if has_gaps else "throughout"
             return f"{name} {way} the target {where} this range."
         solved = [(at, outcome) for at, outcome in enumerate(self._line) if not outcome.reason]
         for (first, low), (last, high) in pairwise(solved):

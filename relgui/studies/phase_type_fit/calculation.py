@@ -9,10 +9,11 @@ from relgui.model import units
 from relgui.model.distributions import FIXED
 from relgui.model.errors import ModelError
 from relgui.solve import quantiles
-from relgui.solve.estimates import Estimate, exact, gathered
+from relgui.solve.estimates import exact
 from relgui.solve.timed.phase_type import stages_of
 from relgui.studies.common.notes import info
 from relgui.studies.common.request import StudyRequest
+from relgui.studies.common.results import with_digits
 
 _MOST_PLOTS = 6
 _NO_DURATIONS = "No arrow has a duration. Select one, and choose a duration under Happens."
@@ -26,17 +27,12 @@ def run(request: StudyRequest) -> Findings:
     chain, unit = compiled(request.model), request.model.time_unit
     if not chain.durations:
         raise ModelError(_NO_DURATIONS)
-    count, blueprint = stage_count(chain), chain.blueprint
-    by_text = {
-        blueprint.transitions.durations[arrow]: distribution
-        for arrow, distribution in chain.durations.items()
-    }
+    count, texts = stage_count(chain), chain.blueprint.transitions.durations
+    by_text = {texts[arrow]: distribution for arrow, distribution in chain.durations.items()}
     plots, rows = [], {}
     for text, distribution in by_text.items():
-        stages, (mean, second_moment) = (
-            stages_of(distribution, count),
-            quantiles.moments(distribution),
-        )
+        stages = stages_of(distribution, count)
+        mean, second_moment = quantiles.moments(distribution)
         chances = np.linspace(0, 0.995, 200)
         times = quantiles.quantiles(distribution, chances)
         if distribution.kind == FIXED:
@@ -46,9 +42,8 @@ def run(request: StudyRequest) -> Findings:
             Curve("Target", times, chances),
             Curve(f"{len(stages)} stages", even, stages.ended_by(even), style="dashed"),
         ]
-        plots.append(
-            Plot("Time", f"Chance that {text[:28]} has ended", curves, unit, title=text[:28])
-        )
+        title = text[:28]
+        plots.append(Plot("Time", f"Chance that {title} has ended", curves, unit, title=title))
         rows[text] = {
             "stages": len(stages),
             "mean": mean,
@@ -58,7 +53,7 @@ def run(request: StudyRequest) -> Findings:
         }
 
     def column(title: str, key: str, its_unit: str = units.plural(unit)) -> Column:
-        return Column(title, gathered([Estimate(row[key], 3) for row in rows.values()]), its_unit)
+        return Column(title, with_digits((row[key] for row in rows.values()), 3), its_unit)
 
     columns = [
         Column("Duration", list(rows)),
@@ -73,11 +68,5 @@ def run(request: StudyRequest) -> Findings:
         words = f"The first {_MOST_PLOTS} of {len(plots)} are plotted. The table has them all."
         notes.append(info(words))
     verdict = "Each fit has exactly the mean of its target."
-    return Findings(
-        (),
-        [Table("Table", columns)],
-        plots[:_MOST_PLOTS],
-        notes,
-        data={"durations": rows},
-        verdict=verdict,
-    )
+    table, data = Table("Table", columns), {"durations": rows}
+    return Findings((), [table], plots[:_MOST_PLOTS], notes, data=data, verdict=verdict)

@@ -1,6 +1,7 @@
 """How much a measure moves with each parameter."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -49,13 +50,13 @@ _MEANINGS = {
 }
 
 
-def _parameter_values(model: Model) -> dict[str, float]:
-    values = {}
+def _continuous_values(model: Model) -> dict[str, float]:
+    values, counts = {}, count_parameters(model)
     for name in model.parameters:
-        try:
-            values[name] = float(model.scope.parameter(name))
-        except ExpressionError:
-            continue  # the parameter is unused, since the model has been solved
+        # A parameter with an error is unused, since the model has been solved.
+        with suppress(ExpressionError):
+            if name not in counts:
+                values[name] = float(model.scope.parameter(name))
     return values
 
 
@@ -68,20 +69,17 @@ class _Slopes:
         self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
         self._solution, self._method = solution, self._derivatives(solution)
-        counts = count_parameters(model)
-        values = {
-            name: value for name, value in _parameter_values(model).items() if name not in counts
-        }
+        values, measure = _continuous_values(model), self._method.value
         self._slopes: dict[str, Slope] = {}
-        for name in values:
+        for name, value in values.items():
             with progress.as_part("Differentiating", len(self._slopes) / len(values)):
-                self._slopes[name] = self._by_parameter(name)
+                slope = self._by_parameter(name)
             if isinstance(solution, TruncatedSolution):
-                bound = error_of_slope(solution.chain, self._method.value.errors, values[name])
-                self._slopes[name] = self._slopes[name].with_error(bound)
+                slope = slope.with_error(error_of_slope(solution.chain, measure.errors, value))
+            self._slopes[name] = slope
         rows = [slope.values for slope in self._slopes.values()]
-        derivative = Estimates.stacked(rows, len(self._method.value))
-        relative = derivative.over(self._method.value)
+        derivative = Estimates.stacked(rows, len(measure))
+        relative = derivative.over(measure)
         elasticity = relative.times(np.array(list(values.values()))[:, None])
         kinds = {ELASTICITY: elasticity, DERIVATIVE: derivative, RELATIVE: relative}
         names = list(values)
@@ -119,14 +117,13 @@ class _Slopes:
             name: {ELASTICITY: parameter_value * relative, DERIVATIVE: 1, RELATIVE: relative}[kind]
             for name, parameter_value in self.values.items()
         }
-        wider = wider_elasticities(
-            self._model, self._solution, self._query, self._by_name(ELASTICITY)
-        )
+        elasticities = self._by_name(ELASTICITY)
+        wider = wider_elasticities(self._model, self._solution, self._query, elasticities)
         return [
             *headline(self._by_name(kind), kind, measure, {*kinks, *wider}),
             *about_local_slopes(wider),
             *about_kinks(kinks, kind, factors),
-            *about_missing(self._by_name(ELASTICITY), reasons),
+            *about_missing(elasticities, reasons),
         ]
 
     def table(self) -> Table:
@@ -134,20 +131,16 @@ class _Slopes:
             Column("Parameter", list(self.values)),
             Column("Value", exact(list(self.values.values()))),
         ]
-        columns += [
-            Column(title, self.last[kind], "", meaning)
-            for kind, (title, meaning) in _MEANINGS.items()
-        ]
+        for kind, (title, meaning) in _MEANINGS.items():
+            columns.append(Column(title, self.last[kind], "", meaning))
         return Table("Table", columns)
 
     def plots(self) -> list[Plot]:
         names, last, title = list(self.values), self.last[self._kind], _MEANINGS[self._kind][0]
         known = [at for at in range(len(names)) if last[at].digits and last[at].is_ordinary]
         bars = [(names[at], last[at].rounded) for at in known[:_MOST_BARS]]
-        label, caption = (
-            f"{title} of {self._query.label(self._model)}",
-            self._caption(known, _MOST_BARS),
-        )
+        label = f"{title} of {self._query.label(self._model)}"
+        caption = self._caption(known, _MOST_BARS)
         plots = [Plot(label, "", (), title="Ranking", bars=bars, caption=caption)] if bars else []
         if self.times is None:
             return plots
@@ -155,9 +148,8 @@ class _Slopes:
         slopes = self.over_time[self._kind]
         is_shown = ((slopes.digits > 0) & np.isfinite(slopes.values) & (slopes.values != 0)).any(1)
         known = np.flatnonzero(is_shown).tolist()
-        if curves := [
-            Curve(names[at], self.times, slopes.values[at]) for at in known[:_MOST_CURVES]
-        ]:
+        curves = [Curve(names[at], self.times, slopes.values[at]) for at in known[:_MOST_CURVES]]
+        if curves:
             unit, caption = self._model.time_unit, self._caption(known, _MOST_CURVES)
             plots.append(Plot("Time", title, curves, unit, title="Over time", caption=caption))
         return plots
@@ -206,8 +198,7 @@ def run(request: StudyRequest) -> Findings:
             weights = ExactDerivatives(query.view(model, solution), query.expression).by_arrow()
         else:
             notes.append(info(f"Past {_MOST_ARROWS} arrows, only the MTTF weights them."))
-    plots = slopes.plots()
-    return Findings([figure], tables, plots, notes, data=data, arrow_weights=weights)
+    return Findings([figure], tables, slopes.plots(), notes, data=data, arrow_weights=weights)
 
 
 def _moved_off_bound(model: Model, name: str) -> Model | None:
@@ -234,9 +225,7 @@ def _one_more(
     solver, unit = PointSolver(model, with_complement([query])), query.unit(model)
     outcomes = solver.over([{name: value + 1} for name, value in counts.items()])
     values = gathered([outcome.measure for outcome in outcomes])
-    complements = (
-        gathered([outcome.complement for outcome in outcomes]) if query.complement else None
-    )
+    complements = gathered([at.complement for at in outcomes]) if query.complement else None
     # The complement of a probability near 1 keeps the digits of the change.
     if complements is not None and now.value > 0.5:
         sign, before, after = -1, gathered([solver({}).complement]), complements

@@ -1,6 +1,6 @@
 """The study's fields, and the settings that a new study starts with."""
 
-from relgui.studies.common.forms import MEASURE, Study, main_measure
+from relgui.studies.common.forms import MEASURE, Study, choice, main_measure
 from relgui.templates.fields import Field, Type
 
 ELASTICITY, DERIVATIVE, RELATIVE = "elasticity", "derivative", "derivative over value"
@@ -10,13 +10,13 @@ STUDY = Study(
     "What matters most?",
     (
         MEASURE,
-        Field(
+        choice(
             "show",
             "Plot",
-            Type.CHOICE,
             "Elasticity is the % change in the measure for 1 % more of the parameter.",
             ELASTICITY,
-            choices=(ELASTICITY, DERIVATIVE, RELATIVE),
+            DERIVATIVE,
+            RELATIVE,
         ),
         Field(
             "arrows",

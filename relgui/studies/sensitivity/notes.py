@@ -34,12 +34,12 @@ def headline(
         yield info("The model has no parameters. Give its rates names, such as λ.")
         return
     name, top = next(iter(slopes.items()))
-    if top.is_ordinary and not top.digits:
-        words = (
+    if not top.is_ordinary:
+        return
+    if not top.digits:
+        yield warning(
             f"Not one digit is certain in the largest slope, that of {name}, so it is not plotted."
         )
-        yield warning(words)
-    if not (top.is_ordinary and top.digits):
         return
     form = f".{min(top.digits, 3)}g"
     size, way = format(abs(top.value), form), "raises" if top.value > 0 else "lowers"
@@ -50,9 +50,8 @@ def headline(
     elif kind == ELASTICITY and name not in uneven:
         words = f"{name} matters most: 1 % more {way} {measure} by about {size} %."
     else:
-        words = (
-            f"{name} matters most: its {_NOUNS[kind]} is {short_exponent(format(top.value, form))}."
-        )
+        signed = short_exponent(format(top.value, form))
+        words = f"{name} matters most: its {_NOUNS[kind]} is {signed}."
     basis = "Per cent for per cent" if kind == ELASTICITY else "Unit for unit"
     yield info(f"{basis}, {words}")
 
@@ -89,8 +88,7 @@ def about_missing(
 ) -> Iterator[Problem]:
     undefined = [name for name, elasticity in elasticities.items() if math.isnan(elasticity.value)]
     if unexplained := [name for name in undefined if name not in reasons]:
-        words = f"There is no elasticity for {listed(unexplained)} at these values."
-        yield warning(words)
+        yield warning(f"There is no elasticity for {listed(unexplained)} at these values.")
     for reason, words in _NO_SLOPE.items():
         if names := [name for name in reasons if reasons[name] is reason]:
             yield warning(words.format(listed(names)))

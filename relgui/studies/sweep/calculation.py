@@ -57,12 +57,8 @@ def run(request: StudyRequest) -> Findings:
     notes += invalid_notes(outcomes)
     if plot.surface and plot.surface.label != query.axis(model):
         notes.append(info(f"{query.name} is too near 1 to map, so the map shows 1 minus it."))
-    return Findings(
-        tables=[Table("Table", outcome_columns(outcomes, [query], model))],
-        plots=[plot],
-        notes=notes,
-        data={"rows": rows},
-    )
+    table = Table("Table", outcome_columns(outcomes, [query], model))
+    return Findings((), [table], [plot], notes, data={"rows": rows})
 
 
 def _distinct_labels(values: Sequence[float]) -> list[str]:
@@ -87,9 +83,8 @@ def _family(request: StudyRequest, query: Query) -> Findings:
     solver, present = PointSolver(model, []), request.solution
     horizon = horizon_for(request, present, query)
     solved, outcomes = {}, []
-    for point, value in zip(
-        points, _distinct_labels([at[variable.name] for at in points]), strict=True
-    ):
+    labels = _distinct_labels([at[variable.name] for at in points])
+    for point, value in zip(points, labels, strict=True):
         try:
             solved[f"{variable.name} = {value}"] = (point, solver.solved(point)[1])
             outcomes.append(Outcome(point, ()))

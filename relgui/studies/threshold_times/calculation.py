@@ -51,17 +51,12 @@ def run(request: StudyRequest) -> Findings:
     # Near 1, only the complement keeps its digits. The measure is above the level exactly when
     # minus its complement is above the level minus 1.
     complement = query.complement if level is not None and level > Fraction(1, 2) else None
-    function = (
-        _function(solution, complement.expression, -1)
-        if complement
-        else _function(solution, query.expression)
-    )
+    measure = _function(solution, query.expression)
+    function = _function(solution, complement.expression, -1) if complement else measure
     times = _search_times(solution, horizon)
     turns = crossings.turns(function, times)
     peaks = [turn.time for turn in turns if turn.is_peak]
-    heights = _function(solution, query.expression)(
-        np.array([0.0, *(peak.value for peak in peaks)])
-    )
+    heights = measure(np.array([0.0, *(peak.value for peak in peaks)]))
     heights = Estimates(heights.raw[1:], heights.errors[1:])
     grid = np.linspace(0, horizon, 2**k + 1)
     columns = [
@@ -72,96 +67,53 @@ def run(request: StudyRequest) -> Findings:
     figures, tables, notes, spans = [], [], caveats(solution), []
     calendar, is_monotonic = solution.time_axis.calendar, query.expression in OVERLAID
     if calendar.count_until(horizon) > _MOST_DATES and not is_monotonic:
-        words = (
-            f"Only {_MOST_DATES:,} inspections and phases were looked at, so times may be missed."
-        )
-        notes.append(warning(words))
+        looked_at = f"Only {_MOST_DATES:,} inspections and phases were looked at"
+        notes.append(warning(f"{looked_at}, so times may be missed."))
     within = f"within the horizon of {friendly_time(horizon, model.time_unit)}."
     verdict = f"{query.name} has no peak {within}" if level is None and not peaks else ""
     if level is not None:
         threshold = float(level - 1 if complement else level)
-        spans = crossings.intervals_above(
-            function, threshold, np.union1d(times, [turn.time.value for turn in turns])
-        )
+        times = np.union1d(times, [turn.time.value for turn in turns])
+        spans = crossings.intervals_above(function, threshold, times)
         inside = [edge for span in spans for edge in span if 0 < edge.value < horizon]
         if inside:
-            figures.append(
-                _time_figure("", f"First reaches {values['reaches']} at", inside[0], model)
-            )
+            label = f"First reaches {values['reaches']} at"
+            figures.append(_time_figure(label, inside[0], model))
             notes.append(info(_TOLERANCE))
         else:
             words = "stays at or above" if spans else "does not reach"
             verdict = f"{query.name} {words} the level {within}"
-        ends = [
-            Column(title, gathered([span[at] for span in spans]), unit)
-            for at, title in enumerate(("At or above from", "to"))
-        ]
         if spans:
-            tables.append(Table("Intervals", ends))
-        columns.append(
-            Column(
-                "At or above",
-                [
-                    "yes" if any(a.value <= t <= b.value for a, b in spans) else "no"
-                    for t in grid.tolist()
-                ],
-            )
-        )
+            starts, ends = map(gathered, zip(*spans, strict=True))
+            edges = [Column("At or above from", starts, unit), Column("to", ends, unit)]
+            tables.append(Table("Intervals", edges))
+        above = (any(a.value <= t <= b.value for a, b in spans) for t in grid.tolist())
+        columns.append(Column("At or above", ["yes" if is_above else "no" for is_above in above]))
+        across, height = np.array([0, horizon]), np.full(2, float(level))
         level_complement = np.full(2, float(1 - level)) if query.complement else None
-        curves.append(
-            Curve(
-                "Level",
-                np.array([0, horizon]),
-                np.full(2, float(level)),
-                level_complement,
-                "dashed",
-            )
-        )
+        curves.append(Curve("Level", across, height, level_complement, "dashed"))
     if peaks:
-        figures += [
-            _time_figure("", "First peak at", peaks[0], model),
-            Figure("", "Its height", heights[0], query.unit(model)),
-        ]
-        tables.append(
-            Table(
-                "Peaks",
-                [
-                    Column("Time", gathered(peaks), unit),
-                    Column(query.name, heights, query.unit(model)),
-                ],
-            )
-        )
-        curves.append(
-            Curve(
-                "Peak",
-                gathered(peaks).values,
-                heights.values,
-                1 - heights.values if query.complement else None,
-                "points",
-            )
-        )
+        figures.append(_time_figure("First peak at", peaks[0], model))
+        figures.append(Figure("", "Its height", heights[0], query.unit(model)))
+        when, how_high = gathered(peaks), Column(query.name, heights, query.unit(model))
+        tables.append(Table("Peaks", [Column("Time", when, unit), how_high]))
+        peak_complements = 1 - heights.values if query.complement else None
+        curves.append(Curve("Peak", when.values, heights.values, peak_complements, "points"))
     life = dict(_life_figures(model, solution))
     shaded = [(start.value, end.value) for start, end in spans]
-    plot = replace(
-        time_plot(query, model, curves, "Plot"), spans=shaded, spans_label="At or above the level"
-    )
+    plot = time_plot(query, model, curves, "Plot")
+    plot = replace(plot, spans=shaded, spans_label="At or above the level")
     data = {
         "intervals": [list(span) for span in shaded],
         "peaks": [{"t": peak.value, "value": heights[at].value} for at, peak in enumerate(peaks)],
         **{key: figure.estimate.value for key, figure in life.items()},
     }
-    return Findings(
-        [*figures, *life.values()],
-        [*tables, Table("Grid", columns)],
-        [plot],
-        notes,
-        data=data,
-        verdict=verdict,
-    )
+    tables.append(Table("Grid", columns))
+    return Findings([*figures, *life.values()], tables, [plot], notes, data=data, verdict=verdict)
 
 
 def _time_figure(
-    group: str, label: str, time: Estimate, model: Model, definition: str = ""
+    label: str, time: Estimate, model: Model, group: str = "", definition: str = ""
 ) -> Figure:
     aside = in_friendly_unit(time, model.time_unit)
     return Figure(group, label, time, units.plural(model.time_unit), definition, aside=aside)
@@ -187,26 +139,20 @@ def _life_figures(model: Model, solution: Solution) -> Iterator[tuple[str, Figur
     group = "Life"
     for key, label, share in (("b10", "B10 life", 0.1), ("median", "Median life", 0.5)):
         definition = f"The time by which {share:.0%} of systems have failed."
-        yield key, _time_figure(group, label, _life_quantile(solution, share), model, definition)
+        yield key, _time_figure(label, _life_quantile(solution, share), model, group, definition)
     mission = time_of(model, model.mission, "The mission time")
     hazard = _function(solution, "hazard")
     turns = []
     if mission and not solution.time_axis.calendar.period:
         turns = crossings.turns(hazard, _search_times(solution, mission, stride=4))
-    edges = (
-        with_dates(np.array([0, mission]), solution, _MOST_DATES)[::-1] if mission else np.zeros(1)
-    )
+    edges: Floats = np.zeros(1)
+    if mission:
+        edges = with_dates(np.array([0, mission]), solution, _MOST_DATES)[::-1]
     ends = hazard(edges)
-    options = [
-        *((ends[at], Estimate(time)) for at, time in enumerate(edges.tolist())),
-        *((t.height, t.time) for t in turns),
-    ]
+    options = [(ends[at], Estimate(time)) for at, time in enumerate(edges.tolist())]
+    options += [(turn.height, turn.time) for turn in turns]
     worst, time = max(options, key=lambda option: np.nan_to_num(option[0].value))
     definition = "The highest hazard from time 0 to the mission time."
-    yield (
-        "worst_hazard",
-        Figure(
-            group, "Worst hazard of the mission", worst, Query("hazard").unit(model), definition
-        ),
-    )
-    yield "worst_hazard_at", _time_figure(group, "It comes at", time, model)
+    unit = Query("hazard").unit(model)
+    yield "worst_hazard", Figure(group, "Worst hazard of the mission", worst, unit, definition)
+    yield "worst_hazard_at", _time_figure("It comes at", time, model, group)

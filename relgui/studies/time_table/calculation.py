@@ -29,9 +29,8 @@ def run(request: StudyRequest) -> Findings:
     horizon = max(horizon_for(request, solution, query, "measures") for query in queries)
     if values["times"]:
         with request.at_field("times"):
-            times = np.array(
-                [time_of(model, time_text(model, text)) for text in listed_values(values["times"])]
-            )
+            texts = listed_values(values["times"])
+            times = np.array([time_of(model, time_text(model, text)) for text in texts])
     else:
         step = request.horizon("every") or horizon / 20
         with request.at_field("every"):
@@ -51,17 +50,7 @@ def run(request: StudyRequest) -> Findings:
         else:
             axis, title = with_unit("Value", unit), with_unit("Curves", unit)
             plots.append(Plot("Time", axis, curves, model.time_unit, title=title))
-    by_name = {
-        query.expression: estimates_of(query.expression, view).values.tolist() for query in queries
-    }
-    table = Table(
-        "Table", [Column("Time", exact(times.tolist()), units.plural(model.time_unit)), *columns]
-    )
-    return Findings(
-        (),
-        [table],
-        plots,
-        caveats(solution),
-        data={"t": times.tolist(), "values": by_name},
-        table_first=True,
-    )
+    by_name = {q.expression: estimates_of(q.expression, view).values.tolist() for q in queries}
+    time_column = Column("Time", exact(times.tolist()), units.plural(model.time_unit))
+    table, data = Table("Table", [time_column, *columns]), {"t": times.tolist(), "values": by_name}
+    return Findings((), [table], plots, caveats(solution), data=data, table_first=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from itertools import starmap
 from typing import Any
 
 import msgspec
@@ -46,20 +47,14 @@ def _from_table(request: StudyRequest) -> tuple[_Series, _Series]:
     if len(table) < 2 or len(set(map(len, table.values()))) > 1:
         raise ModelError("Paste or open a table with two columns of numbers.")
     by_folded = {name.casefold(): name for name in table}
-    chosen: list[str] = []
-    for key in ("x", "y"):
-        if values[key] and values[key].casefold() not in by_folded:
+    chosen = {}
+    for key in (key for key in "xy" if values[key]):
+        if values[key].casefold() not in by_folded:
             raise values.fault(key, f"The columns are {listed(map(quoted, table), 12)}.")
-        taken = [
-            *chosen,
-            *(by_folded.get(values[axis].casefold()) for axis in "xy" if values[axis]),
-        ]
-        if values[key]:
-            chosen.append(by_folded[values[key].casefold()])
-        else:
-            chosen.append(next(name for name in table if name not in taken))
-    x, y = ((name, np.array(table[name], float)) for name in chosen)
-    return x, y
+        chosen[key] = by_folded[values[key].casefold()]
+    others = (name for name in table if name not in chosen.values())
+    x, y = (chosen[key] if key in chosen else next(others) for key in "xy")
+    return (x, np.array(table[x], float)), (y, np.array(table[y], float))
 
 
 def _from_model(request: StudyRequest) -> tuple[str, str, Curve, list[Problem]]:
@@ -85,7 +80,7 @@ def _from_model(request: StudyRequest) -> tuple[str, str, Curve, list[Problem]]:
 def run(request: StudyRequest) -> Findings:
     notes: list[Problem] = []
     offset = 0
-    if request.values["against"] == OF_TABLE:
+    if is_table := request.values["against"] == OF_TABLE:
         (x_name, x), (y_name, y) = _from_table(request)
     else:
         x_name, y_name, curve, notes = _from_model(request)
@@ -93,9 +88,9 @@ def run(request: StudyRequest) -> Findings:
         if curve.complement is not None and not (y < 0.5).any():
             offset, y = 1, -curve.complement
     usable = np.isfinite(x) & np.isfinite(y)
-    if not usable.all():
+    if lacking := (~usable).sum():
         notes.append(
-            warning(f"{(~usable).sum()} of {len(x)} points lack a finite value, and are left out.")
+            warning(f"{lacking} of {len(x)} points lack a finite value, and are left out.")
         )
     order = np.argsort(x[usable], kind="stable")
     x, y = x[usable][order], y[usable][order]
@@ -103,7 +98,7 @@ def run(request: StudyRequest) -> Findings:
         raise ModelError("A trend takes values up to 1e100.")
     # A probability near 1 is fitted as its small difference from the offset of 1.
     line, small, y = LinearFit(x, y, offset), y, offset + y
-    y_key = y_name if request.values["against"] == OF_TABLE else released_label(y_name)
+    y_key = y_name if is_table else released_label(y_name)
     figures, data = _summary(line), {"x": x_name, "y": y_key, **_data(line)}
     complements = (-small, line.residuals - small) if offset else (None, None)
     curves = [
@@ -123,54 +118,40 @@ def run(request: StudyRequest) -> Findings:
             Figure("y = a exp(b x)", name, Estimate(value, 8))
             for name, value in zip(names, data["exponential"].values(), strict=True)
         ]
-    plots = [
-        Plot(x_name, y_name, curves, title="Fit"),
-        *(_residual_plots(line) if line.digits else ()),
-    ]
+    plots = [Plot(x_name, y_name, curves, title="Fit"), *_residual_plots(line)]
     if line.digits < 3:
-        notes.append(
-            warning("The points lie on the line but for rounding, so F, t and p mean nothing.")
-        )
+        words = "The points lie on the line but for rounding, so F, t and p mean nothing."
+        notes.append(warning(words))
     notes.append(info(_NO_EVIDENCE))
-    points = Table(
-        "Points",
-        [
-            Column(x_name, exact(x.tolist())),
-            Column(y_name, exact(y.tolist())),
-            Column("Fitted", _with_digits(line.fitted.tolist(), 10)),
-            Column("Residual", _with_digits(line.residuals.tolist(), line.digits - 2)),
-        ],
-    )
+    columns = [
+        Column(x_name, exact(x.tolist())),
+        Column(y_name, exact(y.tolist())),
+        Column("Fitted", _with_digits(line.fitted.tolist(), 10)),
+        Column("Residual", _with_digits(line.residuals.tolist(), line.digits - 2)),
+    ]
+    points = Table("Points", columns)
     return Findings(figures, [*_tables(line, x_name), points], plots, notes, data=data)
 
 
+def _estimate(value: float, digits: int) -> Estimate:
+    return Estimate(value, digits if math.isfinite(value) else 12)
+
+
 def _with_digits(values: Sequence[float], digits: int) -> Estimates:
-    return gathered(
-        [Estimate(value, max(0, digits) if math.isfinite(value) else 12) for value in values]
-    )
+    return gathered([_estimate(value, max(0, digits)) for value in values])
 
 
 def _summary(line: LinearFit) -> list[Figure]:
     fit, noise = line.slope_digits, line.digits
+    error = "The root mean square of the residuals, on n − 2 degrees of freedom."
     return [
-        Figure(
-            "Straight line",
-            label,
-            Estimate(value, digits if math.isfinite(value) else 12),
-            "",
-            definition,
-        )
+        Figure("Straight line", label, _estimate(value, digits), "", definition)
         for label, value, digits, definition in (
             ("Pearson r", line.r, fit, "The correlation of x and y."),
             ("R²", line.r_squared, fit, "The share of the variance that the line accounts for."),
             ("Adjusted R²", line.adjusted_r_squared, fit, "R², allowing for the number of points."),
             ("Significance of r", line.slope.p, min(noise, 4), "Two-sided, by Student’s t."),
-            (
-                "Standard error",
-                line.standard_error,
-                noise,
-                "The root mean square of the residuals, on n − 2 degrees of freedom.",
-            ),
+            ("Standard error", line.standard_error, noise, error),
             ("Points", line.n, 12, ""),
         )
     ]
@@ -202,9 +183,7 @@ def _data(line: LinearFit) -> dict[str, Any]:
 
 
 def _table(title: str, first: str, rows: Sequence[str], columns: Mapping[str, Estimates]) -> Table:
-    return Table(
-        title, [Column(first, rows), *(Column(name, cells) for name, cells in columns.items())]
-    )
+    return Table(title, [Column(first, rows), *starmap(Column, columns.items())])
 
 
 def _tables(line: LinearFit, x_name: str) -> list[Table]:
@@ -238,26 +217,19 @@ def _tables(line: LinearFit, x_name: str) -> list[Table]:
 
 
 def _residual_plots(line: LinearFit) -> list[Plot]:
+    if not line.digits:
+        return []
     z = np.sort(line.residuals) / line.standard_error
     edges = np.arange(math.floor(2 * z[0]), math.floor(2 * z[-1]) + 2) / 2
     smooth = np.linspace(min(edges[0], -3), max(edges[-1], 3), 80)
     bell = line.n / 2 * np.exp(-(smooth**2) / 2) / math.sqrt(2 * math.pi)
-    counts = Curve(
-        "Residuals", edges[:-1] + 0.25, np.histogram(z, edges)[0].astype(float), None, "bars"
-    )
+    counts = np.histogram(z, edges)[0].astype(float)
+    bars = Curve("Residuals", edges[:-1] + 0.25, counts, style="bars")
     observed = (np.arange(1, line.n + 1) - 0.375) / (line.n + 0.25)  # Blom's plotting positions
     diagonal = Curve("Normal", np.array([0.0, 1]), np.array([0.0, 1]))
+    histogram = [bars, Curve("Normal", smooth, bell)]
+    points = Curve("Residuals", observed, special.ndtr(z), style="points")
     return [
-        Plot(
-            "Standardised residual",
-            "Count",
-            [counts, Curve("Normal", smooth, bell)],
-            title="Histogram",
-        ),
-        Plot(
-            "Observed cumulative probability",
-            "Expected",
-            [Curve("Residuals", observed, special.ndtr(z), None, "points"), diagonal],
-            title="P-P",
-        ),
+        Plot("Standardised residual", "Count", histogram, title="Histogram"),
+        Plot("Observed cumulative probability", "Expected", [points, diagonal], title="P-P"),
     ]

@@ -9,6 +9,7 @@ from relgui.studies.common.forms import (
     UNTIL,
     VARY,
     Study,
+    choice,
     first_range,
     when_chosen,
 )
@@ -20,18 +21,18 @@ OVER_TIME, OVER_PARAMETER, OF_TABLE = "time", "parameter", "table"
 _against = partial(when_chosen, "against", OVER_TIME)
 
 
+def _column(axis: str, blank: str) -> Field:
+    name = Field(axis, f"{axis} column", Type.NAME, "A column’s heading.", blank=blank)
+    return replace(name, suggestions="columns", applies=_against(OF_TABLE))
+
+
 STUDY = Study(
     "trend",
     "Trend",
     "How well does a straight line fit?",
     (
-        Field(
-            "against",
-            "Against",
-            Type.CHOICE,
-            "What the regression is on.",
-            OVER_TIME,
-            choices=(OVER_TIME, OVER_PARAMETER, OF_TABLE),
+        choice(
+            "against", "Against", "What the regression is on.", OVER_TIME, OVER_PARAMETER, OF_TABLE
         ),
         replace(
             MEASURE, suggestions="curves and queries", applies=_against(OVER_TIME, OVER_PARAMETER)
@@ -41,24 +42,8 @@ STUDY = Study(
         replace(
             POINTS, default="30", blank="30", least=3, applies=_against(OVER_TIME, OVER_PARAMETER)
         ),
-        Field(
-            "x",
-            "x column",
-            Type.NAME,
-            "A column’s heading.",
-            blank="the first",
-            suggestions="columns",
-            applies=_against(OF_TABLE),
-        ),
-        Field(
-            "y",
-            "y column",
-            Type.NAME,
-            "A column’s heading.",
-            blank="the second",
-            suggestions="columns",
-            applies=_against(OF_TABLE),
-        ),
+        _column("x", "the first"),
+        _column("y", "the second"),
         Field(
             "exponential",
             "Also fit an exponential",

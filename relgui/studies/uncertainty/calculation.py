@@ -23,11 +23,11 @@ from relgui.model.arrays import Floats
 from relgui.model.errors import ModelError, listed, quoted
 from relgui.model.model import Model
 from relgui.runtime import progress
-from relgui.solve.estimates import Estimate, gathered
+from relgui.solve.estimates import Estimate
 from relgui.studies.common.notes import info, warning
 from relgui.studies.common.points import PointSolver, invalid_notes, with_complement
 from relgui.studies.common.request import StudyRequest
-from relgui.studies.common.results import caveats, pfd_warnings
+from relgui.studies.common.results import caveats, pfd_warnings, time_plot, with_digits
 from relgui.studies.uncertainty import sampling
 
 _MOST_BARS, _LEAST_SHARE = 12, 0.005
@@ -57,16 +57,15 @@ def _statistic(values: Floats, share: float | None = None) -> Estimate:
     which separate blocks of the samples agree, and there may be none."""
 
     def of(part: Floats) -> float:
-        with np.errstate(all="ignore"):
-            if share is None:
-                return float(part.mean())
-            if np.isfinite(part).all():
-                return float(np.quantile(part, share))
-            return float(np.quantile(part, share, method="nearest"))
+        if share is None:
+            return float(part.mean())
+        return float(
+            np.quantile(part, share, method="linear" if np.isfinite(part).all() else "nearest")
+        )
 
-    whole = of(values)
-    blocks = [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))]
     with np.errstate(all="ignore"):
+        whole = of(values)
+        blocks = [of(part) for part in np.array_split(values, min(_BLOCKS, len(values)))]
         if values.min() == values.max():
             return Estimate(whole, 6)
         error = np.std(np.divide(blocks, whole)) / math.sqrt(_BLOCKS - 1)
@@ -126,19 +125,10 @@ def _histogram(values: Floats, axis: str, marks: Sequence[tuple[str, float]]) ->
     bars = Curve("Samples", middles, np.histogram(finite, edges)[0].astype(float), style="bars")
     p05, p95 = np.quantile(finite, [0.05, 0.95]).tolist()
     beyond = [quoted(name) for name, at in marks if not low <= at <= high]
-    return [
-        Plot(
-            axis,
-            "Samples",
-            [bars],
-            log_x=is_wide,
-            title="Histogram",
-            spans=[(p05, p95)],
-            spans_label="5 % to 95 %",
-            marks=[(name, at) for name, at in marks if low <= at <= high],
-            caption=f"Off the axis, and not marked: {listed(beyond)}." if beyond else "",
-        )
-    ]
+    marked = [(name, at) for name, at in marks if low <= at <= high]
+    caption = f"Off the axis, and not marked: {listed(beyond)}." if beyond else ""
+    plot = Plot(axis, "Samples", [bars], log_x=is_wide, title="Histogram", caption=caption)
+    return [replace(plot, spans=[(p05, p95)], spans_label="5 % to 95 %", marks=marked)]
 
 
 def _ranking(shares: Mapping[str, float]) -> list[Plot]:
@@ -173,17 +163,9 @@ def _bands(model: Model, solution: Solution, query: Query, samples: sampling.Sam
         return []
     low, lower, median, upper, high = np.quantile(rows, [0.05, 0.25, 0.5, 0.75, 0.95], axis=0)
     nominal = estimates_of(shown.expression, solution.at(times)).values
-    plot = Plot(
-        "Time",
-        shown.axis(model, timeless=True),
-        [Curve("Median", times, median), Curve("As typed", times, nominal, style="dashed")],
-        model.time_unit,
-        title="Bands",
-        spreads=[
-            Spread("5 % to 95 %", times, low, high),
-            Spread("25 % to 75 %", times, lower, upper),
-        ],
-    )
+    curves = [Curve("Median", times, median), Curve("As typed", times, nominal, style="dashed")]
+    spreads = [Spread("5 % to 95 %", times, low, high), Spread("25 % to 75 %", times, lower, upper)]
+    plot = replace(time_plot(shown, model, curves, "Bands"), spreads=spreads)
     return [with_calendar(plot, solution, horizon)[0]]
 
 
@@ -203,7 +185,7 @@ def _chance_of_target(request: StudyRequest, query: Query, rows: Floats) -> list
 
 def _causes_table(causes: dict[str, dict[str, float]], samples: sampling.Samples) -> Table:
     def column(title: str, numbers: Sequence[float], meaning: str = "") -> Column:
-        return Column(title, gathered([Estimate(number, 2) for number in numbers]), "", meaning)
+        return Column(title, with_digits(numbers, 2), "", meaning)
 
     shares = [round(cause["share"], 2) for cause in causes.values()]
     correlations = [round(cause["rank_correlation"], 2) for cause in causes.values()]
@@ -246,13 +228,8 @@ def run(request: StudyRequest) -> Findings:
         complement = _statistic(rows[-1], at and 1 - at) if query.complement else None
         if estimate.is_ordinary and not estimate.digits and at is not None:
             rough.append(label)
-        return Figure(
-            group,
-            label,
-            _with_a_digit(estimate),
-            query.unit(model),
-            complement=complement and _with_a_digit(complement),
-        )
+        estimate, complement = _with_a_digit(estimate), complement and _with_a_digit(complement)
+        return Figure(group, label, estimate, query.unit(model), complement=complement)
 
     percentiles = {
         key: figure(query.label(model), label, at) for key, (label, at) in _PERCENTILES.items()
@@ -261,10 +238,8 @@ def run(request: StudyRequest) -> Findings:
     if not query.complement and _has_heavy_tail(rows[0]):
         notes.append(warning(_HEAVY))
     if rough:
-        words = (
-            f"Even the first digit is unsure for {listed(map(quoted, rough))}. Take more samples."
-        )
-        notes.append(warning(words))
+        labels = listed(map(quoted, rough))
+        notes.append(warning(f"Even the first digit is unsure for {labels}. Take more samples."))
     near_one = query.complement if np.median(rows[0]) > 0.99 else None
     causes = _causes(samples, -rows[-1] if near_one else rows[0])
     marks = [("As typed", (near_one or query).value(model, solution).value)]
@@ -282,12 +257,8 @@ def run(request: StudyRequest) -> Findings:
         "parameters": causes,
         "chance_of_target": target[0].estimate.value if target else math.nan,
     }
-    figures = [
-        *percentiles.values(),
-        *target,
-        mean,
-        replace(nominal, label="With the values as typed"),
-    ]
+    as_typed = replace(nominal, label="With the values as typed")
+    figures = [*percentiles.values(), *target, mean, as_typed]
     for chance in target:
         share = f"{100 * chance.estimate.value:.1f} %"
         notes.append(info(f"{share} of the samples are {values['target'].strip()}."))

@@ -84,9 +84,8 @@ def samples_of(model: Model, count: int, seed: int) -> Samples:
     sobol = qmc.Sobol(len(marginals), bits=_SOBOL_BITS, seed=np.random.default_rng(seed))
     uniforms = sobol.random_base2((count - 1).bit_length())[:count]
     if model.correlations:
-        uniforms = special.ndtr(
-            special.ndtri(uniforms.clip(_SMALLEST_TAIL)) @ correlation_root(model)
-        )
+        scores = special.ndtri(uniforms.clip(_SMALLEST_TAIL))
+        uniforms = special.ndtr(scores @ correlation_root(model))
     uniforms = uniforms.clip(_SMALLEST_TAIL, 1 - _SMALLEST_TAIL)
     return {
         name: quantiles(distribution, uniforms[:, at])
@@ -107,14 +106,11 @@ def values_at(
     The samples are solved in one batch where that is possible. Otherwise they are solved one by
     one, and their outcomes are returned too.
     """
-    with np.errstate(all="ignore"):
-        rows = (
-            all_at_once(model, solution, queries, samples)
-            if isinstance(solution, ChainSolution)
-            else None
-        )
-    if rows is not None and np.isfinite(rows).all():
-        return rows, []
+    if isinstance(solution, ChainSolution):
+        with np.errstate(all="ignore"):
+            rows = all_at_once(model, solution, queries, samples)
+        if rows is not None and np.isfinite(rows).all():
+            return rows, []
     outcomes = PointSolver(model, queries).over(points_of(samples))
     return np.array([[value.value for value in each.values] for each in outcomes]).T, outcomes
 
@@ -123,10 +119,8 @@ def ignored_value_notes(model: Model, base: Model) -> Iterator[Problem]:
     """Notes on parameters whose typed value disagrees with the distribution that is sampled."""
     for name, distribution in distributions_of(model).items():
         entry = model.parameters[name]
-        if any(
-            model.scope.rests_on(part, [name])
-            for part in distributions.split(entry.distribution)[1]
-        ):
+        arguments = distributions.split(entry.distribution)[1]
+        if any(model.scope.rests_on(argument, [name]) for argument in arguments):
             continue
         try:
             value = float(model.scope.parameter(name))
