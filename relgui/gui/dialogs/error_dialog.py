@@ -26,9 +26,8 @@ class ErrorDialog(Dialog):
         self.details.moveCursor(QTextCursor.MoveOperation.End)
         self.copy = self.button_box.addButton("Copy &details", ButtonRole.ActionRole)
         self.copy.clicked.connect(self._copy)
-        location = label(
-            f"They are also in {log}" if log else "No log could be written.", "faint", wrap=True
-        )
+        where = f"They are also in {log}" if log else "No log could be written."
+        location = label(where, "faint", wrap=True)
         location.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words = (label(headline, "figure", wrap=True), label(_ADVICE, wrap=True))
         self.setLayout(

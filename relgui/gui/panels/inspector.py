@@ -24,6 +24,7 @@ from relgui.gui.widgets.basics import (
     column,
     fill_combo,
     label,
+    let_shrink,
     scrolling,
     tip,
 )
@@ -43,7 +44,7 @@ from relgui.report.numbers import plain
 def _narrow_combo(name: str, combo: QComboBox | None = None) -> QComboBox:
     combo = QComboBox() if combo is None else combo
     combo.setAccessibleName(name)
-    combo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    let_shrink(combo)
     WheelGuard(combo)
     return combo
 
@@ -141,7 +142,7 @@ class StatePage(_Page):
         self.document.edit("Set kind", edited)
 
     def _set_note(self, text: str) -> None:
-        if self.key is not None and self.key in self.document.base.states:
+        if self.key in self.document.base.states:
             edited = diagram.change(self.document.base, [self.key], note=text)
             self.document.edit("Edit notes", edited)
 
@@ -180,9 +181,8 @@ class ArrowPage(_Page):
         self.meaning = label(role="faint", wrap=True)
         self.form.addRow(self.meaning)
         self.fit = QPushButton("Show the fit")
-        self.fit.setToolTip(
-            tip("A duration is solved by a phase-type expansion. See how well it fits.")
-        )
+        hint = "A duration is solved by a phase-type expansion. See how well it fits."
+        self.fit.setToolTip(tip(hint))
         self.form.addRow(self.fit)
         self.rewards = self.add_property(item_fields.JUMP_REWARDS)
         self.rewards.setPlaceholderText("cost = 500")
@@ -241,7 +241,7 @@ class NotePage(_Page):
         self.add_text_box(self.text, "")
 
     def _set_text(self, text: str) -> None:
-        if self.key is not None and self.key in self.document.base.annotations:
+        if self.key in self.document.base.annotations:
             edited = diagram.set_annotation(self.document.base, self.key, text)
             self.document.edit("Edit note", edited)
 
@@ -282,7 +282,6 @@ class Inspector(QStackedWidget):
         self._show_guessed_level()
 
     def _show_guessed_level(self) -> None:
-        states = [self._document.model.states[key] for key in self._document.selected_states[:1]]
-        self.state_page.level.setPlaceholderText(
-            "".join(self._live.checks.guessed_level(s.name) for s in states)
-        )
+        states, keys = self._document.model.states, self._document.selected_states
+        level = self._live.checks.guessed_level(states[keys[0]].name) if keys else ""
+        self.state_page.level.setPlaceholderText(level)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from relgui.analysis.findings import Findings
 from relgui.analysis.measures.built_in import AT_A_TIME, MEASURES
@@ -21,6 +21,7 @@ from relgui.gui.widgets.basics import (
     Pane,
     column,
     label,
+    let_shrink,
     row,
     tip,
     widen_list,
@@ -82,7 +83,7 @@ class PlotsPanel(Pane):
         self.exponential = QCheckBox("exp(−t/MTTF)")
         self.exponential.setToolTip(tip("Compare with a constant failure rate of the same MTTF."))
         self.note = MessageLabel("faint", wrap=False)
-        self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        let_shrink(self.note)
         self.note.setContentsMargins(8, 0, 8, 2)
         tools = self.tools
         controls = row(
@@ -169,11 +170,8 @@ class PlotsPanel(Pane):
         if not self.isVisible():
             return
         has_curves = solved is not None and (measure not in AT_A_TIME or solved.can_fail)
-        if (
-            solved is None
-            or solved.solution is None
-            or (self._live.solver.obstacles and not has_curves)
-        ):
+        is_blocked = self._live.solver.obstacles and not has_curves
+        if solved is None or solved.solution is None or is_blocked:
             self._show_message("The plot appears once the model can be solved.")
         elif not has_curves:
             self._show_message("Mark a state as down to plot this, or choose State probabilities.")
@@ -249,10 +247,8 @@ class PlotsPanel(Pane):
 
     def _draft_mission(self, time: float) -> None:
         base, picture = self._document.base, self.view.picture
-        text = friendly_time(
-            time, base.time_unit, unit=picture.x.axis.time_unit if picture else None
-        )
-        self._dragged_to = text
+        unit = picture.x.axis.time_unit if picture else None
+        text = self._dragged_to = friendly_time(time, base.time_unit, unit=unit)
         self._document.draft(replace(base, mission_time=text))
         if self._marks.showing is Showing.STEADY_STATE:
             self._marks.show(Showing.AT_TIME)

@@ -17,6 +17,7 @@ from relgui.gui.widgets.basics import (
     Pane,
     column,
     label,
+    let_shrink,
     restyle,
     row,
     scrolling,
@@ -65,7 +66,7 @@ class Headline(QWidget):
         self.caption, self.value = label(role="faint"), label(role=role)
         self.aside = label(role="faint")
         self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        let_shrink(self)
         if role == "title":
             self.aside.setAlignment(Qt.AlignmentFlag.AlignRight)
             self.beside = row(self.value, STRETCH)
@@ -103,9 +104,8 @@ class ResultsPanel(Pane):
         self.assumptions = label(wrap=True)
         self.assumptions.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         heading = label("What these figures assume", "strong")
-        self._assumptions_page = scrolling(
-            Pane(column(heading, self.assumptions, STRETCH, margin=7))
-        )
+        assumptions = column(heading, self.assumptions, STRETCH, margin=7)
+        self._assumptions_page = scrolling(Pane(assumptions))
         self.assumptions_button = tool_button(
             "info", "Show what these figures assume", self._refresh, "Assumptions"
         )
@@ -142,8 +142,7 @@ class ResultsPanel(Pane):
         if ages_for_ever:
             figures = [figure for figure in figures if figure.group != STEADY_STATE_GROUP]
         self.figures.show_figures(
-            [f for f in figures if not f.rating and (is_safety or f.label != "MTTF")],
-            solver.digits,
+            [f for f in figures if not f.rating and (is_safety or f.label != "MTTF")], solver.digits
         )
         self.figures.figures = results.figures if results else ()
         self.figures.set_out_of_date(solver.out_of_date)
@@ -162,9 +161,8 @@ class ResultsPanel(Pane):
         if solution.approximation:
             certain = f"{solution.approximation} limits the digits."
         self.accuracy.setText("These figures are out of date." if solver.out_of_date else certain)
-        self.accuracy.setToolTip(
-            tip("\n".join([results.method + ".", *(n.message for n in results.notes)]))
-        )
+        lines = [results.method + ".", *(note.message for note in results.notes)]
+        self.accuracy.setToolTip(tip("\n".join(lines)))
 
     def _problems(self) -> Sequence[Problem]:
         solver, latest = self._live.solver, self._live.solver.latest
@@ -200,15 +198,11 @@ class ResultsPanel(Pane):
         mttf, up, reliability = first("MTTF"), first("Availability"), first("Reliability")
         never = "it may never fail" if figure_text(mttf, digits) == "∞" else ""
         self.mttf.show_figure(mttf, "MTTF", aside_text(mttf) or never, digits)
-        is_steady_state = up.group == STEADY_STATE_GROUP
-        caption = (
-            "Steady-state availability" if is_steady_state else f"Availability a{up.group[1:]}"
-        )
-        self.availability.show_figure(up, caption, rest(up, "down"), min(digits, 9))
+        digits, is_steady = min(digits, 9), up.group == STEADY_STATE_GROUP
+        caption = "Steady-state availability" if is_steady else f"Availability a{up.group[1:]}"
+        self.availability.show_figure(up, caption, rest(up, "down"), digits)
         caption = f"Reliability a{reliability.group[1:]}"
-        self.reliability.show_figure(
-            reliability, caption, rest(reliability, "failed"), min(digits, 9)
-        )
+        self.reliability.show_figure(reliability, caption, rest(reliability, "failed"), digits)
 
     def _show_safety(self, pfd: Figure, pfh: Figure, mttf: Figure) -> None:
         assert pfd.rating

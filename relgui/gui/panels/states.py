@@ -3,11 +3,11 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import Pane, column, label, row, timer, tip
+from relgui.gui.widgets.basics import Pane, column, holder, label, row, timer, tip
 from relgui.gui.widgets.tables.grid import SelectionLink
 from relgui.gui.widgets.tables.table_view import TableView
 
@@ -42,7 +42,7 @@ class StatesTable(TableView):
         self.show_table(table, self._live.solver.digits, finder)
 
     def _match_rows(self) -> None:
-        ids = self._live.solver.solved.state_ids if self._live.solver.solved else []
+        ids = solved.state_ids if (solved := self._live.solver.solved) else []
         self._keys = [ids[row] for row in self.order] if ids else []
         self._link.to_grid()
         self._mark_chosen(scroll=False)
@@ -76,19 +76,19 @@ class StatesPanel(Pane):
         self.search.setAccessibleName("Search the states")
         self.search.setToolTip(tip(SEARCH_TIP))
         self.count = label(role="faint")
-        self._bar = QWidget()
-        self._bar.setLayout(row(self.search, self.count, margin=3))
+        self._bar = holder(row(self.search, self.count, margin=3))
         self._bar.hide()
         self.setLayout(column(self._bar, self.table, spacing=0))
         self._pause = timer(self, _PAUSE_MS, self._refresh)
         self.search.textChanged.connect(lambda: self._pause.start())
         self.table.rows_changed.connect(self._count)
-        self.table.job.busy_changed.connect(self._count)
-        self.table.job.failed.connect(document.message)
-        self.table.job.failed.connect(self._give_up)
+        job = self.table.job
+        job.busy_changed.connect(self._count)
+        job.failed.connect(document.message)
+        job.failed.connect(self._give_up)
         document.replaced.connect(self.search.clear)
         live.solver.updated.connect(self._refresh)
-        live.workers.cancelled.connect(lambda: self._give_up() if self.table.job.is_busy else None)
+        live.workers.cancelled.connect(lambda: self._give_up() if job.is_busy else None)
 
     def _refresh(self) -> None:
         self._pause.stop()
@@ -101,6 +101,6 @@ class StatesPanel(Pane):
 
     def _count(self) -> None:
         shown, job = len(self.table.order), self.table.job
-        size = self._live.solver.solved.size if self._live.solver.solved else 0
+        size = solved.size if (solved := self._live.solver.solved) else 0
         words = f"{size:,} states" if shown == size else f"{shown:,} of {size:,}"
         self.count.setText(f"{job.progress[0] or 'Sorting'}…" if job.is_slow else words)

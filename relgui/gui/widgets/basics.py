@@ -12,8 +12,10 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QMessageBox,
     QScrollArea,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -88,9 +90,18 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
         widget.update()
 
 
+def let_shrink(widget: QWidget) -> None:
+    """Gives a one-line widget whatever width is free, so that long text cannot widen its panel."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+
 def tool_button(
-    icon_name: str, purpose: str, on_click: Callable[[], object] | None = None, text: str = ""
+    icon_name: str,
+    purpose: str,
+    on_click: Callable[[], object] | QMenu | None = None,
+    text: str = "",
 ) -> QToolButton:
+    """`on_click` is the function to call, or the menu to open."""
     button = QToolButton()
     button.setIcon(icon(icon_name))
     button.setToolTip(tip(purpose))
@@ -98,12 +109,14 @@ def tool_button(
     if text:
         button.setText(text)
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    if on_click:
+    if callable(on_click):
         # The button takes the focus, so that a field applies its typed text before the click acts.
         button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         button.clicked.connect(lambda: on_click())
     else:
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        if on_click:
+            button.setMenu(on_click)
     return button
 
 
@@ -128,6 +141,13 @@ def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> 
 
 def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
     return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def holder(layout: QLayout) -> QWidget:
+    """A container with no background of its own."""
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
 
 
 class Pane(QWidget):

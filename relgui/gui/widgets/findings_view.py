@@ -43,9 +43,8 @@ class FindingsView(Pane):
         self._axes_for: object = None
         self._wanted_tab = ""
         self.headline, self.notes = MessageLabel("strong"), MessageLabel("faint")
-        self.offer = QPushButton()
-        self.other_offer = QPushButton()
-        for at, button in enumerate((self.offer, self.other_offer)):
+        self._offers = self.offer, self.other_offer = QPushButton(), QPushButton()
+        for at, button in enumerate(self._offers):
             button.clicked.connect(
                 lambda _=False, at=at: self.offer_taken.emit(self.findings.offers[at])
             )
@@ -56,23 +55,19 @@ class FindingsView(Pane):
         self.table, self.figures = TableView("Table"), FigureList(_FIGURES)
         self.copy = tool_button("copy", "Copy the table, for a spreadsheet", self._copy, "Copy")
         self.derivation = PageView(live)
-        self.copy_derivation = tool_button(
-            "copy", "Copy as LaTeX, plain text or Python", text="Copy"
-        )
-        self.copy_derivation.setMenu(self.derivation.menu)
+        purpose = "Copy as LaTeX, plain text or Python"
+        self.copy_derivation = tool_button("copy", purpose, self.derivation.menu, "Copy")
         tools = self.tools
         controls = row(
             STRETCH, tools.log_x, tools.log_y, tools.button, self.copy, self.copy_derivation
         )
         self._stack = QStackedWidget()
-        for page in (self.plot, self.table, self.figures, self.derivation):
-            self._stack.addWidget(page)
+        self._views = (self.plot, self.table, self.figures, self.derivation)
+        for view in self._views:
+            self._stack.addWidget(view)
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        top = row(
-            column(self.headline, self.notes, spacing=2),
-            column(self.offer, self.other_offer, spacing=2),
-            margin=4,
-        )
+        words = column(self.headline, self.notes, spacing=2)
+        top = row(words, column(*self._offers, spacing=2), margin=4)
         top.setStretch(0, 1)
         layout = column(top, self.tabs, self._stack, controls, spacing=0, margin=2)
         layout.setStretchFactor(self._stack, 1)
@@ -94,19 +89,15 @@ class FindingsView(Pane):
         figures = () if findings.verdict else findings.figures
         leading = [f for f in figures if f.group == figures[0].group][:_MOST_IN_HEADLINE]
         group = f"{leading[0].group}:  " if leading and leading[0].group else ""
-        self.headline.show_text(
-            findings.verdict
-            + group
-            + ",   ".join(_headline_text(figure, digits) for figure in leading)
-        )
+        headline = ",   ".join(_headline_text(figure, digits) for figure in leading)
+        self.headline.show_text(findings.verdict + group + headline)
         lines = [note.message for note in findings.notes]
+        self.notes.setToolTip(tip("\n".join(lines)))
         if (hidden := len(lines) - _MOST_NOTES) > 1:
             lines[_MOST_NOTES:] = [f"Point here for {hidden} more notes."]
-
-        self.notes.setToolTip(tip("\n".join(note.message for note in findings.notes)))
         warns = any(note.severity is not Severity.INFO for note in findings.notes)
         self.notes.show_text("\n".join(lines), "caution" if warns else "faint")
-        for at, button in enumerate((self.offer, self.other_offer)):
+        for at, button in enumerate(self._offers):
             button.setText(findings.offers[at].label if at < len(findings.offers) else "")
             button.setVisible(bool(button.text()))
 
@@ -115,26 +106,27 @@ class FindingsView(Pane):
         if len(findings.figures) > len(leading):
             self._pages.insert(1, None)
         titles = [menu_text(page.title) if page else _FIGURES for page in self._pages]
-        if titles != [self.tabs.tabText(at) for at in range(self.tabs.count())]:
-            chosen = self.tabs.tabText(self.tabs.currentIndex())
-            with QSignalBlocker(self.tabs):
-                while self.tabs.count():
-                    self.tabs.removeTab(0)
+        tabs = self.tabs
+        if titles != [tabs.tabText(at) for at in range(tabs.count())]:
+            chosen = tabs.tabText(tabs.currentIndex())
+            with QSignalBlocker(tabs):
+                while tabs.count():
+                    tabs.removeTab(0)
                 for title in titles:
-                    self.tabs.addTab(title)
-                self.tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
+                    tabs.addTab(title)
+                tabs.setCurrentIndex(titles.index(chosen) if chosen in titles else 0)
         if titles and (wanted := self._wanted_tab):
             self._wanted_tab = ""
             matching = [page and wanted.startswith(page.title) for page in self._pages]
-            self.tabs.setCurrentIndex(matching.index(True) if any(matching) else 0)
+            tabs.setCurrentIndex(matching.index(True) if any(matching) else 0)
         self._show_page()
         self.set_out_of_date(False)
 
     def set_out_of_date(self, out_of_date: bool) -> None:
-        for view in (self.plot, self.table, self.figures, self.derivation):
+        for view in self._views:
             view.set_out_of_date(out_of_date)
         restyle(self.headline, "grey", out_of_date)
-        for button in (self.offer, self.other_offer, self.copy):
+        for button in (*self._offers, self.copy):
             button.setEnabled(not out_of_date)
 
     def _copy(self) -> None:
@@ -142,8 +134,9 @@ class FindingsView(Pane):
 
     def _show_page(self) -> None:
         page = self._pages[self.tabs.currentIndex()] if self._pages else None
-        for tool in (self.tools.log_x, self.tools.log_y, self.tools.button):
-            tool.setVisible(isinstance(page, Plot) and (tool is self.tools.button or not page.bars))
+        self.tools.button.setVisible(isinstance(page, Plot))
+        for axis in (self.tools.log_x, self.tools.log_y):
+            axis.setVisible(isinstance(page, Plot) and not page.bars)
         self.copy.setVisible(bool(self._pages) and not isinstance(page, Plot))
         self.copy_derivation.setVisible(self.findings.derivation is not None)
         if self.findings.derivation:

@@ -82,13 +82,9 @@ def _chrome(colours: Colours, depth: float = 0.045) -> QColor:
 
 def _palette(colours: Colours) -> QPalette:
     palette = QPalette(_chrome(colours, 0.07), _chrome(colours))
-    ink = QColor(colours.ink)
+    texts = (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.HighlightedText)
     for role, colour in {
-        _Role.WindowText: ink,
-        _Role.Text: ink,
-        _Role.ButtonText: ink,
-        _Role.ToolTipText: ink,
-        _Role.HighlightedText: ink,
+        **dict.fromkeys((*texts, _Role.ToolTipText), QColor(colours.ink)),
         _Role.Base: QColor(colours.paper),
         _Role.ToolTipBase: QColor(colours.paper),
         _Role.AlternateBase: _chrome(colours, 0.03),
@@ -98,7 +94,7 @@ def _palette(colours: Colours) -> QPalette:
         _Role.PlaceholderText: blend(colours.paper, colours.faint, 0.8),
     }.items():
         palette.setColor(role, colour)
-    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.HighlightedText):
+    for role in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, role, _chrome(colours, 0.42))
     return palette
 

@@ -34,13 +34,12 @@ class Cards(QScrollArea):
         layout = column(margin=14, spacing=8)
         grids: dict[str, QGridLayout] = {}
         for number, card in enumerate(cards):
-            if card.group not in grids:
-                grids[card.group] = QGridLayout()
-                grids[card.group].setColumnStretch(_COLUMNS, 1)
-                grids[card.group].setSpacing(10)
+            if (grid := grids.get(card.group)) is None:
+                grid = grids[card.group] = QGridLayout()
+                grid.setColumnStretch(_COLUMNS, 1)
+                grid.setSpacing(10)
                 layout.addWidget(label(card.group, "figure"))
-                layout.addLayout(grids[card.group])
-            grid = grids[card.group]
+                layout.addLayout(grid)
             grid.addWidget(self._card(number, card), *divmod(grid.count(), _COLUMNS))
         layout.addStretch(1)
         self.setWidget(Pane(row(STRETCH, layout, STRETCH)))

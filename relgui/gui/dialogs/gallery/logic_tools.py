@@ -137,9 +137,8 @@ class LogicTools(QWidget):
         causes = self._form.editors["common_causes"]
         for editors in causes.rows if isinstance(causes, TableField) else ():
             members = [tidy_name(name) for name in editors["members"].property("text").split(",")]
-            editors["members"].setProperty(
-                "text", ", ".join(renames.get(name, name) for name in members)
-            )
+            renamed = ", ".join(renames.get(name, name) for name in members)
+            editors["members"].setProperty("text", renamed)
 
     def _choices(self) -> Iterator[tuple[str, str]]:
         names = self._names()
@@ -149,10 +148,8 @@ class LogicTools(QWidget):
         for name, texts in zip(names, self._parts.texts(), strict=True):
             count = int(texts["count"]) if texts["count"].strip().isdecimal() else 1
             for least in range(1, count + 1)[-_MOST_CHOICES:] if count > 1 else ():
-                yield (
-                    f"{name}: {least} of {count}",
-                    _with_units_needed(self._works.text(), name, str(least)),
-                )
+                text = _with_units_needed(self._works.text(), name, str(least))
+                yield f"{name}: {least} of {count}", text
 
     def _fill_menu(self) -> None:
         self._menu.clear()

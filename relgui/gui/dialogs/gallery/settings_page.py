@@ -81,13 +81,8 @@ def _generate_trial(model: Model) -> Trial:
         return Trial(model, states=fault.states)
     except ModelError as fault:
         return Trial(model, fault=fault)
-    return Trial(
-        model,
-        blueprint,
-        generated.drawn(blueprint)
-        if len(blueprint.transitions.sources) <= _MOST_ARROWS_PREVIEWED
-        else None,
-    )
+    is_small = len(blueprint.transitions.sources) <= _MOST_ARROWS_PREVIEWED
+    return Trial(model, blueprint, generated.drawn(blueprint) if is_small else None)
 
 
 def _count(model: Model) -> tuple[int, int] | Trial:
@@ -117,11 +112,10 @@ def _headline(model: Model, blueprint: Blueprint) -> _Headline:
         return _safety_figures(model, blueprint)
     (mttf, lower_bound), unit = _mttf(model, blueprint), units.plural(model.time_unit)
     text = with_unit(shown(mttf, 6), unit)
-    aside = (
-        friendly_time(mttf.value, model.time_unit) if mttf.is_ordinary and mttf.digits > 2 else ""
-    )
-    if aside and not aside.endswith(f" {unit}"):
-        text += f"  ({aside})"
+    if mttf.is_ordinary and mttf.digits > 2:
+        aside = friendly_time(mttf.value, model.time_unit)
+        if aside and not aside.endswith(f" {unit}"):
+            text += f"  ({aside})"
     if lower_bound:
         text += f"\nWithout truncation, at least {with_unit(shown(lower_bound, 3), unit)}"
     return _Headline(f"MTTF {text}")
@@ -179,11 +173,8 @@ class SettingsPage(Pane):
         self.warning, self.unused = MessageLabel("caution"), MessageLabel("caution")
         units_hint = f"A bare number is in {units.spelt(base.time_unit)}s."
         advice = label(f"{units_hint} Units work too: 3/year, 50 FIT.", "faint", wrap=True)
-        heading = column(
-            label(template.title, "title"),
-            label(template.assumptions, "faint", wrap=True),
-            spacing=2,
-        )
+        assumptions = label(template.assumptions, "faint", wrap=True)
+        heading = column(label(template.title, "title"), assumptions, spacing=2)
         if scenario:
             words = (
                 f"Values and counts that you change belong to {quoted(scenario)}. "

@@ -152,19 +152,16 @@ class TemplateDialog(Dialog):
             if self.page and self.page.accepted and self._use(self.page.accepted):
                 super().accept()
         except ModelError as error:
-            self.say(str(error))
+            self.objection.show_text(str(error))
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
         return rescue_focus(self) or super().focusNextPrevChild(forwards)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.page and self.page.is_changed:
-            self.say("To discard what you have typed, press Cancel.")
+            self.objection.show_text("To discard what you have typed, press Cancel.")
         else:
             super().keyPressEvent(event)
-
-    def say(self, text: str) -> None:
-        self.objection.show_text(text)
 
     def add_below(self, notes: QWidget) -> None:
         self._foot.insertWidget(0, notes)

@@ -41,10 +41,6 @@ def down_states(model: Model) -> frozenset[int]:
     return frozenset(key for key, state in model.states.items() if state.kind is Kind.DOWN)
 
 
-def tags_of(model: Model) -> list[str]:
-    return list(blueprint_of(model).states.tags)
-
-
 def sizes(model: Model) -> tuple[int, int, int]:
     """Returns the numbers of states, transitions and down states."""
     blueprint = blueprint_of(model)

@@ -150,9 +150,8 @@ class ColumnChooser(Dialog):
         self._validate()
         size, room = table.sizeHint(), parent.window().height()
         self.setMinimumWidth(max(680, size.width() + 30))
-        self.resize(
-            self.minimumWidth(), min(size.height() + (200 if reason else 150), int(room * 0.9))
-        )
+        height = min(size.height() + (200 if reason else 150), int(room * 0.9))
+        self.resize(self.minimumWidth(), height)
         unknown = (line for line in self.lines if not line.role.currentData())
         next(unknown, self.lines[0]).role.setFocus()
 

@@ -23,9 +23,8 @@ def ask_for_decimal_mark(parent: QWidget, cell: str, read_with: Callable[[str], 
         f"The {word} could mark the thousands or the decimals, and nothing else in the table "
         "shows which. Your answer holds for every number like it."
     )
-    box = message_box(
-        parent, QMessageBox.Icon.Question, f"How much is {quoted(number[0])}?", detail
-    )
+    question = f"How much is {quoted(number[0])}?"
+    box = message_box(parent, QMessageBox.Icon.Question, question, detail)
     readings = {f"{whole} (thousands)": ".,".replace(mark, ""), f"{whole / 1000:g} (decimal)": mark}
     for words, decimal_mark in readings.items():
         button = box.addButton(words, QMessageBox.ButtonRole.ActionRole)

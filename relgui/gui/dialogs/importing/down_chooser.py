@@ -6,12 +6,13 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMenu, QWidget
 
-from relgui.gui.dialogs.importing.choices import down_states, sizes, tags_of
+from relgui.gui.dialogs.importing.choices import down_states, sizes
 from relgui.gui.widgets.basics import STRETCH, MessageLabel, column, label, menu_text, restyle, tip
 from relgui.gui.widgets.icons import icon
 from relgui.model import logic
 from relgui.model.errors import counted
 from relgui.model.model import Model
+from relgui.model.packing import blueprint_of
 
 _MOST_OFFERED = 30
 _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
@@ -50,7 +51,7 @@ class DownChooser(QWidget):
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self._keys, self._tags = list(model.states), tags_of(model)
+        self._keys, self._tags = list(model.states), list(blueprint_of(model).states.tags)
         self.ticks, self.condition = _TickList(), QLineEdit()
         self.count, self.fault = label(role="faint", wrap=True), MessageLabel("error")
         for state in model.states.values():

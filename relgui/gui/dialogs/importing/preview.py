@@ -63,10 +63,8 @@ def _summary(model: Model) -> str:
 
 
 def _sentences(imported: Imported) -> list[str]:
-    names = (
-        ("Parameters", list(imported.model.parameters)),
-        ("Rewards", imported.model.reward_names),
-    )
+    model = imported.model
+    names = (("Parameters", list(model.parameters)), ("Rewards", model.reward_names))
     return [*imported.understood, *(f"{what}: {listed(some, 8)}." for what, some in names if some)]
 
 
@@ -89,9 +87,8 @@ class ImportPreview(Dialog):
         self._imported, self._job = imported.model, job
         self.outcome: Model | None = None
         self.is_pending = True
-        self._waiting_use: Use | None = (
-            None  # the button that was pressed before the model was ready
-        )
+        # The button that was pressed before the model was ready.
+        self._waiting_use: Use | None = None
 
         self.down, self.diagram = DownChooser(imported.model), SketchView()
         time_units = {unit: units.spelt(unit) for unit in units.HOURS}

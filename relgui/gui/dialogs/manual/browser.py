@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, QTimer, QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
 from relgui.bundled import manual_folder
 from relgui.drawing.paint.primitives import blend
 from relgui.gui.dialogs.manual.pages import pages
+from relgui.gui.widgets.basics import timer
 from relgui.gui.widgets.theme import colours, theme
 
 _MARGIN = 22
@@ -42,8 +43,7 @@ class Browser(QTextBrowser):
         font.setPointSizeF(font.pointSizeF() * 1.12)
         self.setFont(font)
         self._words: Sequence[str] = ()
-        self._refit = QTimer(self, singleShot=True, interval=120)
-        self._refit.timeout.connect(self._show_again)
+        self._refit = timer(self, 120, self._show_again)
         self._fitted_to = 0
         self.horizontalScrollBar().rangeChanged.connect(self._show_bar_if_too_wide)
         self.anchorClicked.connect(self._follow)

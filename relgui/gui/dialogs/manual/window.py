@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from relgui.gui.dialogs.manual.browser import Browser
 from relgui.gui.dialogs.manual.pages import CONTENTS, QUICK_GUIDE, Section, pages
 from relgui.gui.dialogs.manual.search import look_up, search
-from relgui.gui.widgets.basics import Pane, column, label, row, tip, tool_button
+from relgui.gui.widgets.basics import Pane, column, holder, label, row, tip, tool_button
 from relgui.gui.widgets.icons import icon
 
 _MOST_MATCHES = 50
@@ -51,12 +51,10 @@ class Manual(QWidget):
         self.resize(min(1080, room.width() - 40), min(800, room.height() - 80))
         splitter.setSizes([290, self.width() - 290])
 
-        for button, available in (
-            (self.back, browser.backwardAvailable),
-            (self.forward, browser.forwardAvailable),
-        ):
-            button.setEnabled(False)
-            available.connect(button.setEnabled)
+        self.back.setEnabled(False)
+        self.forward.setEnabled(False)
+        browser.backwardAvailable.connect(self.back.setEnabled)
+        browser.forwardAvailable.connect(self.forward.setEnabled)
         for keys, run in (
             (_Keys.Find, self.start_search),
             (_Keys.Back, browser.backward),
@@ -100,13 +98,13 @@ class Manual(QWidget):
         return item
 
     def _add_match(self, section: Section, title: str, excerpt: str) -> None:
-        item, card = self._add(self.list, section, ""), QWidget()
+        item = self._add(self.list, section, "")
         item.setToolTip(0, tip(title))
         item.setData(0, Qt.ItemDataRole.AccessibleTextRole, f"{title}. {excerpt}")
         heading, text = label(title, "strong"), label(excerpt, "faint", wrap=True)
         text.setAlignment(Qt.AlignmentFlag.AlignTop)
         text.setFixedHeight(2 * self.fontMetrics().lineSpacing())
-        card.setLayout(column(heading, text, margin=5, spacing=1))
+        card = holder(column(heading, text, margin=5, spacing=1))
         card.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         item.setSizeHint(0, QSize(0, 3 * self.fontMetrics().lineSpacing() + 20))
         self.list.setItemWidget(item, 0, card)

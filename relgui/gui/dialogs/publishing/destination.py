@@ -24,9 +24,8 @@ class Destination:
     def ask(self, title: str, ending: str, kinds: Mapping[str, str]) -> Path | None:
         """Suggests the model's name plus `ending`. The user may type any extension in `kinds`."""
         model_path = self._document.path
-        suggested = (self._folder or (model_path.parent if model_path else Path())) / (
-            self.stem + ending
-        )
+        folder = self._folder or (model_path.parent if model_path else Path())
+        suggested = folder / (self.stem + ending)
         while path := choose_to_save(self._window, title, suggested, kinds[suggested.suffix]):
             self._folder = path.parent
             if path.suffix.lower() in kinds:

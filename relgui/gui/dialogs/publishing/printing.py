@@ -39,9 +39,8 @@ class PrintPreview(QPrintPreviewDialog):
 
 def preview_diagram(parent: QWidget, title: str, sketch: Sketch) -> None:
     box = cropped(sketch)
-    PrintPreview(
-        parent, title, lambda on: pages.paint_diagram(on, sketch), wide=box.width > box.height
-    ).show()
+    wide = box.width > box.height
+    PrintPreview(parent, title, lambda on: pages.paint_diagram(on, sketch), wide=wide).show()
 
 
 def preview_report(parent: QWidget, document: Document) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from relgui.drawing.paint.pages import PAPERS, usual_paper
-from relgui.gui.widgets.basics import STRETCH, column, combo_box, label, row, tip
+from relgui.gui.widgets.basics import STRETCH, column, combo_box, holder, label, row, tip
 from relgui.gui.widgets.dialog import Dialog
 from relgui.model.model import Model
 from relgui.report.document.request import KINDS, NOT_IN_WORKBOOK, USUAL, Part
@@ -50,9 +50,8 @@ class ReportDialog(Dialog):
         self.opens = QCheckBox("&Open it when it is ready")
         self.opens.setChecked(bool(settings.value("report/open", True, bool)))
         self._purpose = label(role="faint")
-        saving = QWidget()
         formats = row(self.format, self.paper, STRETCH)
-        saving.setLayout(column(label("Format", "strong"), formats, self._purpose, self.opens))
+        saving = holder(column(label("Format", "strong"), formats, self._purpose, self.opens))
         saving.setHidden(printing)
         self.ok = self.add_ok("&Preview…" if printing else "&Save…")
         always = f"Results, warnings, the method and the checksum are always included. {scope}"

@@ -11,6 +11,7 @@ from relgui.analysis.symbolic.topics import FORMULA, TOPICS, DerivationRequest
 from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.panels.derivation.canvas_link import CanvasLink
 from relgui.gui.panels.derivation.symbols_menu import SymbolsMenu
+from relgui.gui.panels.visible_run import VisibleRun
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
@@ -21,7 +22,6 @@ from relgui.gui.widgets.basics import (
     fill_combo,
     menu_text,
     row,
-    timer,
     tip,
     tool_button,
     widen_list,
@@ -48,10 +48,9 @@ class DerivationPanel(Pane):
     def __init__(self, document: Document, live: Live, marks: Marks) -> None:
         super().__init__()
         self._document, self._live = document, live
-        self._is_out_of_date, self._is_active, self._is_new_page = True, False, True
-        self._selects_first = False
+        self._is_new_page, self._selects_first = True, False
         self._job = live.workers.new_job("studies")
-        self._pause = timer(self, _PAUSE_MS, self._run)
+        self._run = VisibleRun(self, self._job, _PAUSE_MS, self._derive)
         self.view = PageView(live)
         self.setFocusProxy(self.view)
         self._link = CanvasLink(self.view, document, marks)
@@ -76,12 +75,8 @@ class DerivationPanel(Pane):
         self._job.failed.connect(self._show_message)
         self._job.busy_changed.connect(self._show_slowness)
         self.topics.currentRowChanged.connect(self._turn_page)
-        for signal in (
-            self.convention.activated,
-            self.by.activated,
-            self.symbols.changed,
-            live.solver.restarted,
-        ):
+        options = (self.convention.activated, self.by.activated, self.symbols.changed)
+        for signal in (*options, live.solver.restarted):
             signal.connect(self._outdated)
         live.workers.cancelled.connect(self._cancelled)
         document.changed.connect(self._model_changed)
@@ -120,14 +115,10 @@ class DerivationPanel(Pane):
         )  # fmt: skip
         add_dropdown(self.measure, self._suggested_measures, self._take_measure)
         self.symbols = SymbolsMenu(lambda: candidates(self._document.effective))
-        self.symbols_button = tool_button(
-            "lambda", "Choose which parameters stay symbolic", text="Symbols"
-        )
-        self.symbols_button.setMenu(self.symbols)
-        self.copy = tool_button(
-            "copy", "Copy as a picture, LaTeX, plain text or Python", text="Copy"
-        )
-        self.copy.setMenu(self.view.menu)
+        purpose = "Choose which parameters stay symbolic"
+        self.symbols_button = tool_button("lambda", purpose, self.symbols, "Symbols")
+        purpose = "Copy as a picture, LaTeX, plain text or Python"
+        self.copy = tool_button("copy", purpose, self.view.menu, "Copy")
         self.smaller = self._zoom_button("smaller", 1 / _ZOOM_STEP)
         self.larger = self._zoom_button("larger", _ZOOM_STEP)
         self.offer = QPushButton()
@@ -149,24 +140,19 @@ class DerivationPanel(Pane):
 
     @property
     def is_pending(self) -> bool:
-        return self._pause.isActive() or self._job.is_busy
+        return self._run.is_pending
 
     def set_active(self, active: bool) -> None:
         """Nothing is derived while the panel cannot be seen."""
-        self._is_active = active
-        self._link.show(self.view.page if active and not self._is_out_of_date else None)
-        if active and self._is_out_of_date:
-            self._pause.start()
-        elif not active:
-            self._pause.stop()
-            self._job.cancel()
+        self._run.set_active(active)
+        self._link.show(self.view.page if self._run.shows_result else None)
 
     def _zoom_button(self, name: str, factor: float) -> QToolButton:
         purpose = f"{name.capitalize()} type (Ctrl and the wheel)"
         return tool_button(name, purpose, lambda: self.view.set_zoom(self.view.zoom * factor))
 
     def _suggested_measures(self) -> Suggestions:
-        blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
+        blueprint = latest.blueprint if (latest := self._live.solver.latest) else None
         return field_choices("formulas", self._document.effective, blueprint, {})
 
     def _take_measure(self, text: str) -> None:
@@ -200,14 +186,11 @@ class DerivationPanel(Pane):
             self._outdated()
 
     def _outdated(self) -> None:
-        self._is_out_of_date = True
-        self._job.cancel()
+        self._run.restart()
         self.view.set_out_of_date(True)
         self.offer.hide()
-        if self._is_active:
-            self._pause.start()
 
-    def _run(self) -> None:
+    def _derive(self) -> None:
         self._show_controls()
         model = self._document.effective
         if model.is_blank:
@@ -224,7 +207,7 @@ class DerivationPanel(Pane):
         self._job.request(lambda: (derive(model, request), model))
 
     def _arrived(self, delivery: tuple[Derivation, Model]) -> None:
-        (page, model), self._is_out_of_date = delivery, False
+        (page, model), self._run.is_out_of_date = delivery, False
         self.view.show_page(page, model, from_top=self._is_new_page, choosing=self._selects_first)
         self._is_new_page, self._to_fix = False, list(page.to_fix)
         self.offer.setText(menu_text(f"Put in the values of {listed(page.to_fix, 4)}"))
@@ -235,10 +218,10 @@ class DerivationPanel(Pane):
         self._arrived((_message_page(message), Model()))
 
     def _show_slowness(self) -> None:
-        if self._job.is_slow and self._is_new_page and self._is_out_of_date:
+        if self._job.is_slow and self._is_new_page and self._run.is_out_of_date:
             self.view.show_page(_message_page("Calculating…"), Model(), from_top=True)
 
     def _cancelled(self) -> None:
-        if self._is_out_of_date and self._is_active:
-            self._pause.stop()
+        if self._run.is_out_of_date and self._run.is_active:
+            self._run.pause.stop()
             self._show_message(CANCELLED)

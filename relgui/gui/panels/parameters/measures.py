@@ -62,9 +62,7 @@ class MeasureList(RowList[MeasureRow]):
         super().__init__(document, "Measures", MeasureRow, lambda model: model.measures)
 
     def add(self) -> None:
-        document = self._document
-        name = unused_name(
-            "cost1" if document.base.measures else "total", _known_names(document.base)
-        )
-        document.edit("Add measure", measures.set_measure(document.base, name.replace(" ", ""), ""))
+        base = self._document.base
+        name = unused_name("cost1" if base.measures else "total", _known_names(base))
+        self._document.edit("Add measure", measures.set_measure(base, name.replace(" ", ""), ""))
         self.rows[-1].expression.setFocus()

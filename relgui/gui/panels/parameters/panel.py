@@ -51,17 +51,17 @@ class ParametersPanel(Pane):
         self.measure_button = tool_button("add", purpose, self.measures.add, "Measure")
         self.inspections = RowList(document, "Inspections", InspectionRow, lambda m: m.inspections)
         self.phases = RowList(document, "Phases", PhaseRow, lambda m: m.phases)
-        self.more = tool_button("more", "Add an inspection or a phase")
-        self.more.setMenu(QMenu(self))
-        self.more.menu().addAction("Add an inspection", self.add_inspection)
-        self.more.menu().addAction("Add a phase", self.add_phase)
+        menu = QMenu(self)
+        menu.addAction("Add an inspection", self.add_inspection)
+        menu.addAction("Add a phase", self.add_phase)
+        self.more = tool_button("more", "Add an inspection or a phase", menu)
         footer = row(self.add_button, self.measure_button, STRETCH, self.more, spacing=2)
         lists = (self._list, self.inspections, self.phases, self.measures)
         self._area = scrolling(Pane(column(self.advice, *lists, footer, STRETCH, margin=5)))
         self.setLayout(column(self._area))
         document.changed.connect(self._model_changed)
-        document.replaced.connect(lambda: self._refresh(afresh=True))
-        document.scenario_changed.connect(lambda: self._refresh(afresh=True))
+        for signal in (document.replaced, document.scenario_changed):
+            signal.connect(lambda: self._refresh(afresh=True))
         document.selection_changed.connect(self._mark_used)
         self._refresh()
 
@@ -131,7 +131,7 @@ class ParametersPanel(Pane):
         for name, entry in self.rows.items():
             entry.show_parameter(name, afresh=afresh)
         editing = f"Values that you change belong to {quoted(scenario)}." if scenario else ""
-        empty = _NONE if self._document.model.lacks_diagram else _EMPTY
+        empty = _NONE if model.lacks_diagram else _EMPTY
         self.advice.show_text(editing if rows else empty, "advice" if editing and rows else "faint")
 
     def _new_row(self, name: str) -> ParameterRow:

@@ -81,8 +81,7 @@ class ParameterRow(QWidget):
         self.note.hide()
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
-        more = tool_button("more", "Note, uncertainty, uses and removal")
-        more.setMenu(self.menu)
+        more = tool_button("more", "Note, uncertainty, uses and removal", self.menu)
         more.setFixedWidth(18)
         top = row(self.name_field, self.expression, self.slider, more, spacing=3)
         top.setStretchFactor(self.expression, 1)
@@ -95,8 +94,8 @@ class ParameterRow(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        document = self._document
-        entry, scenario = document.effective.parameters[self.name], document.scenario
+        document, model = self._document, self._document.effective
+        entry, scenario = model.parameters[self.name], document.scenario
         self.name_field.show_value(self.name)
         self.expression.show_value(entry.value)
         self.note.show_value(entry.note)
@@ -105,12 +104,12 @@ class ParameterRow(QWidget):
         changed = scenario is not None and self.name in document.model.scenarios[scenario]
         mark, remarks, value = "changed" if changed else "", [], None
         try:
-            value = float(document.effective.scope.parameter(self.name))
-            unit = typed_unit(document.effective, entry.value)
+            value = float(model.scope.parameter(self.name))
+            unit = typed_unit(model, entry.value)
             if not _is_plain_number(entry.value.removesuffix("%").removesuffix(unit)):
                 remarks.append(f"= {plain(value, 6)} {unit}".strip())
         except ParameterError as error:
-            if document.effective.scope.ages(self.name):
+            if model.scope.ages(self.name):
                 remarks.append(AGE)
             elif error.name != self.name:
                 remarks.append(f"needs {error.name}")
@@ -124,18 +123,15 @@ class ParameterRow(QWidget):
             remarks.append(f"base: {document.model.parameters[self.name].value}")
         restyle(self.expression, "mark", mark)
         self.value.show_text("    ".join(remarks), "error" if mark == "error" else "faint")
-        self.expression.setToolTip(
-            tip("" if value is None else f"{self.name} = {plain(value, 12)}")
-        )
+        exact = "" if value is None else f"{self.name} = {plain(value, 12)}"
+        self.expression.setToolTip(tip(exact))
         self._place_slider(entry.value, value)
 
     def _place_slider(self, text: str, value: float | None) -> None:
-        is_count = self.name in count_parameters(self._document.model)
-        can_slide = (
-            value is not None
-            and bool(value or is_count)
-            and is_constant(text, self._document.model.parameters)
-        )
+        model = self._document.model
+        is_count = self.name in count_parameters(model)
+        has_value = value is not None and bool(value or is_count)
+        can_slide = has_value and is_constant(text, model.parameters)
         self.slider.setEnabled(can_slide)
         self.slider.setSingleStep(_STEPS_PER_COUNT if is_count else 1)
         purpose = "Drag to try other whole numbers." if is_count else _SLIDER_TIP

@@ -32,8 +32,7 @@ class _ScheduleRow(ModelRow):
         self.menu = QMenu(self)
         # Otherwise, after a deletion, typed text would be applied to the row that moves up.
         self.menu.aboutToShow.connect(lambda: commit_typing(self.window()))
-        self.more = tool_button("more", f"More for this {what}")
-        self.more.setMenu(self.menu)
+        self.more = tool_button("more", f"More for this {what}", self.menu)
         self.more.setFixedWidth(18)
 
     def set(self, key: str, text: str) -> None:
@@ -62,12 +61,10 @@ class _ScheduleRow(ModelRow):
 class InspectionRow(_ScheduleRow):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "inspection")
-        self.time = self.every = self.time_field(
-            "every", "Interval", "The time between inspections, such as 6 months."
-        )
-        self.first = self.time_field(
-            "first", "First inspection", "When the first one is. Use it to stagger two schedules."
-        )
+        hint = "The time between inspections, such as 6 months."
+        self.time = self.every = self.time_field("every", "Interval", hint)
+        hint = "When the first one is. Use it to stagger two schedules."
+        self.first = self.time_field("first", "First inspection", hint)
         self.menu.addAction("Select its arrows", self._select)
         self.add_menu_edit("Delete, with its arrows", timing.delete_inspection)
         times = row(
@@ -77,9 +74,8 @@ class InspectionRow(_ScheduleRow):
 
     def _select(self) -> None:
         model = self.document.model
-        self.document.select(
-            timing.moves_of(model, model.inspections[self.index].name), reveal=True
-        )
+        moves = timing.moves_of(model, model.inspections[self.index].name)
+        self.document.select(moves, reveal=True)
 
     def changed(self, key: str, text: str) -> Model:
         return timing.change_inspection(self.document.base, self.index, **{key: text})
@@ -95,19 +91,15 @@ class InspectionRow(_ScheduleRow):
 class PhaseRow(_ScheduleRow):
     def __init__(self, document: Document, index: int) -> None:
         super().__init__(document, index, "phase")
-        self.time = self.duration = self.time_field(
-            "duration",
-            "Duration",
-            "How long it lasts. After the last phase, the first comes again.",
-        )
+        hint = "How long it lasts. After the last phase, the first comes again."
+        self.time = self.duration = self.time_field("duration", "Duration", hint)
         self.duration.setFixedWidth(70)
         self.values = ExpressionField(
             "Values in this phase", lambda: document.model.parameters, partial(self.set, "values")
         )
         self.values.setPlaceholderText("changes, such as μ = 0; λ = 5λ")
-        self.values.setToolTip(
-            tip("The parameters that differ in this phase, with ; between them.")
-        )
+        hint = "The parameters that differ in this phase, with ; between them."
+        self.values.setToolTip(tip(hint))
         self.add_menu_edit("Move up", timing.move_phase_up)
         self.add_menu_edit("Delete", partial(timing.set_phase, phase=None))
         top = row(self.name, label("for", "faint"), self.duration, self.more, spacing=3)

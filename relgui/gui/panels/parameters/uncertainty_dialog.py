@@ -42,30 +42,30 @@ class _Density(QWidget):
         self.quantiles: Floats | None = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        values = self.quantiles
+        values, palette, metrics = self.quantiles, colours(), self.fontMetrics()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours().paper))
+            painter.fillRect(self.rect(), QColor(palette.paper))
             if values is None or not (np.diff(values) > 0).all():
                 return
             across = (values[1:] + values[:-1] - 2 * values[0]) / 2 / (values[-1] - values[0])
             heights = np.diff(values).min() / np.diff(values)
-            foot, width = self.height() - self.fontMetrics().height() - 4, self.width() - 16
+            foot, width = self.height() - metrics.height() - 4, self.width() - 16
             points = [
                 QPointF(8 + x * width, foot - y * (foot - 8))
                 for x, y in zip(across.tolist(), heights.tolist(), strict=True)
             ]
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(QColor(colours().series[0]), 1.5))
-            painter.setBrush(blend(colours().paper, colours().series[0], 0.25))
+            painter.setPen(QPen(QColor(palette.series[0]), 1.5))
+            painter.setBrush(blend(palette.paper, palette.series[0], 0.25))
             painter.drawPolygon(
                 QPolygonF([QPointF(points[0].x(), foot), *points, QPointF(points[-1].x(), foot)])
             )
-            painter.setPen(QColor(colours().faint))
+            painter.setPen(QColor(palette.faint))
             taken = -np.inf
             for at, words in _MARKED.items():
                 top = (points[at - 1] + points[at]) / 2
                 painter.drawLine(top, QPointF(top.x(), foot + 2))
-                half = self.fontMetrics().horizontalAdvance(words) / 2 + 3
+                half = metrics.horizontalAdvance(words) / 2 + 3
                 left = min(max(top.x() - half, taken, 0), self.width() - 2 * half)
                 below = QRectF(left, foot + 2, 2 * half, self.height() - foot - 2)
                 painter.drawText(below, Qt.AlignmentFlag.AlignCenter, words)
@@ -80,14 +80,13 @@ class UncertaintyDialog(Dialog):
         self._document, self._name, model = document, name, document.base
         kind, arguments = distributions.split(model.parameters[name].distribution)
         titles = {key: title for key, (title, _) in _KINDS.items()}
-        self.kind = combo_box(
-            "Distribution", titles, kind if kind and kind in _KINDS else "lognormal"
-        )
+        first = kind if kind and kind in _KINDS else "lognormal"
+        self.kind = combo_box("Distribution", titles, first)
         self._form = QFormLayout()
         self._form.addRow(label("Distribution"), self.kind)
-        self.arguments = [self._field(label()) for _ in range(_MOST_ARGUMENTS)]
+        self.arguments = [self._field("") for _ in range(_MOST_ARGUMENTS)]
         self.ranks = {
-            other: self._field(label(f"Rank correlation with {other}"))
+            other: self._field(f"Rank correlation with {other}")
             for other in model.uncertain[:12]
             if other != name
         }
@@ -113,10 +112,10 @@ class UncertaintyDialog(Dialog):
         for field in (*self.arguments, *self.ranks.values()):
             field.textEdited.connect(self._validate)
 
-    def _field(self, title: QWidget) -> QLineEdit:
+    def _field(self, title: str) -> QLineEdit:
         field = ExpressionField("", lambda: self._document.model.parameters, lambda _: None)
         field.is_read_by_form = True
-        self._form.addRow(title, field)
+        self._form.addRow(label(title), field)
         return field
 
     def _switch_kind(self) -> None:
@@ -127,9 +126,8 @@ class UncertaintyDialog(Dialog):
     def _show_kind(self, texts: list[str]) -> None:
         kind = self.kind.currentData()
         titles = distributions.UNCERTAINTIES[kind].arguments if kind else ()
-        texts = texts or (
-            timing.typical_arguments(self._document.base, self._name, kind) if kind else []
-        )
+        if kind and not texts:
+            texts = timing.typical_arguments(self._document.base, self._name, kind)
         for at, field in enumerate(self.arguments):
             title = "".join(titles[at : at + 1]).capitalize()
             self._form.labelForField(field).setProperty("text", title)

@@ -2,16 +2,16 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QStyle, QStyleOptionComboBox
+from PySide6.QtWidgets import QComboBox, QStyle, QStyleOptionComboBox
 
-from relgui.gui.widgets.basics import WheelGuard, tip
+from relgui.gui.widgets.basics import WheelGuard, let_shrink, tip
 
 
 class StudyChooser(QComboBox):
     def __init__(self) -> None:
         super().__init__(maxVisibleItems=24)
         self.setAccessibleName("Study")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        let_shrink(self)
         self.currentTextChanged.connect(lambda title: self.setToolTip(tip(title)))
         WheelGuard(self)
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import STRETCH, Pane, column, label, row, timer
+from relgui.gui.widgets.basics import STRETCH, Pane, column, holder, label, row, timer
 from relgui.gui.widgets.fields.field import TYPING_TIMER
 from relgui.gui.widgets.fields.form import Form, TableField
 from relgui.gui.widgets.file_choice import choose_to_open
@@ -48,8 +48,8 @@ class StudyEditor(Pane):
         self.paste, self.open = QPushButton("Paste a table"), QPushButton("Open…")
         self.paste.clicked.connect(self._paste_table)
         self.open.clicked.connect(self._open_table)
-        self.about_table, self._table_tools = label(role="faint", wrap=True), QWidget()
-        self._table_tools.setLayout(column(row(self.paste, self.open), self.about_table, spacing=2))
+        self.about_table = label(role="faint", wrap=True)
+        self._table_tools = holder(column(row(self.paste, self.open), self.about_table, spacing=2))
         if "against" in self.form.editors:
             self.form.add_below("against", self._table_tools)
         self.setLayout(
@@ -97,7 +97,7 @@ class StudyEditor(Pane):
         document.edit("Edit study", replace(document.base, studies=tuple(studies)), step)
 
     def _offers(self, kind: str) -> Choices:
-        blueprint = self._live.solver.latest.blueprint if self._live.solver.latest else None
+        blueprint = latest.blueprint if (latest := self._live.solver.latest) else None
         return field_choices(
             kind, self._document.effective, blueprint, self.settings, self._live.selection.names(20)
         )
@@ -123,9 +123,8 @@ class StudyEditor(Pane):
         from relgui.formats.tables import trend_data
 
         folder = self._document.path.parent if self._document.path else Path()
-        if path := choose_to_open(
-            self, "Open a table", folder, "Tables (*.csv *.tsv *.txt *.xlsx)"
-        ):
+        kinds = "Tables (*.csv *.tsv *.txt *.xlsx)"
+        if path := choose_to_open(self, "Open a table", folder, kinds):
             words = f"Reading {quoted(path.name)}…"
             with suppress(CancelledError):
                 self._take_table(

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QMenu, QPushButton, QSplitter, QStackedWidget
 
 from relgui.analysis.findings import Findings, Offer
@@ -12,6 +12,7 @@ from relgui.gui.editors.state_diagram.marks import Marks
 from relgui.gui.panels.derivation.canvas_link import CanvasLink
 from relgui.gui.panels.studies.chooser import StudyChooser
 from relgui.gui.panels.studies.editor import StudyEditor
+from relgui.gui.panels.visible_run import VisibleRun
 from relgui.gui.session.document import Document
 from relgui.gui.session.live import Live
 from relgui.gui.widgets.basics import (
@@ -21,7 +22,6 @@ from relgui.gui.widgets.basics import (
     label,
     row,
     scrolling,
-    timer,
     tool_button,
     widen_list,
 )
@@ -37,11 +37,10 @@ from relgui.studies.common.request import StudyError
 _PAUSE_MS = 120
 _MOST_KEPT = 12
 CANCELLED = "The study was cancelled. The next edit, or F5, starts it again."
+_Delivery = tuple[Model, Findings | StudyError]
 
 
-def _calculate(
-    model: Model, settings: Settings, scenario: str | None
-) -> tuple[Model, Findings | StudyError]:
+def _calculate(model: Model, settings: Settings, scenario: str | None) -> _Delivery:
     from relgui.runtime import parallel
 
     try:
@@ -58,11 +57,10 @@ class StudiesPanel(QStackedWidget):
         super().__init__()
         self._document, self._live, self._marks = document, live, marks
         self.editor: StudyEditor | None = None
-        self._is_out_of_date = self._is_active = False
         # The findings for the present model, by the study settings that gave them.
-        self._cache: dict[str, tuple[Model, Findings | StudyError]] = {}
+        self._cache: dict[str, _Delivery] = {}
         self._job = live.workers.new_job("studies")
-        self._pause = timer(self, _PAUSE_MS, self._run)
+        self._run = VisibleRun(self, self._job, _PAUSE_MS, self._start)
         self.starters: dict[str, QPushButton] = {}
         self.addWidget(self._first_page())
         self._splitter = self._study_page(kinds)
@@ -79,7 +77,7 @@ class StudiesPanel(QStackedWidget):
     @property
     def is_pending(self) -> bool:
         is_typing = self.editor is not None and self.editor.is_typing
-        return is_typing or self._pause.isActive() or self._job.is_busy
+        return is_typing or self._run.is_pending
 
     def _first_page(self) -> Pane:
         grid = QGridLayout()
@@ -95,8 +93,7 @@ class StudiesPanel(QStackedWidget):
     def _study_page(self, kinds: QMenu) -> QSplitter:
         self.chooser = StudyChooser()
         self.chooser.activated.connect(self._switch)
-        new = tool_button("add", "Add a study", text="New")
-        new.setMenu(kinds)
+        new = tool_button("add", "Add a study", kinds, "New")
         self.remove = tool_button("remove", "Delete this study", self._delete)
         top = row(self.chooser, new, self.remove, margin=4, spacing=2)
         top.setStretch(0, 1)
@@ -105,7 +102,7 @@ class StudiesPanel(QStackedWidget):
         self._link = CanvasLink(self.view.derivation, self._document, self._marks)
         self.view.offer_taken.connect(self._take_offer)
         self.view.tools.saved.connect(self._document.message)
-        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
+        splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
         splitter.addWidget(Pane(column(top, self._form_area, spacing=0)))
         splitter.addWidget(self.view)
         splitter.setStretchFactor(1, 1)
@@ -113,9 +110,8 @@ class StudiesPanel(QStackedWidget):
 
     def add(self, kind: str) -> None:
         commit_typing(self)
-        document = self._document
-        settings = read_study({"kind": kind, **STUDIES[kind].starting_settings(document.effective)})
-        self._append(settings)
+        settings = STUDIES[kind].starting_settings(self._document.effective)
+        self._append(read_study({"kind": kind, **settings}))
 
     def show_study(self, kind: str, **keys: object) -> None:
         """Shows the saved study that has these settings, or adds a new study with them."""
@@ -203,9 +199,8 @@ class StudiesPanel(QStackedWidget):
         if "studies" not in patch.settings:
             return
         before, after = patch.settings["studies"]
-        differing = [
-            at for at, pair in enumerate(zip(before, after, strict=False)) if pair[0] != pair[1]
-        ]
+        pairs = enumerate(zip(before, after, strict=False))
+        differing = [at for at, (old, new) in pairs if old != new]
         editor = self.editor
         is_another_study = bool(editor and differing and editor.index not in differing)
         if editor is None or len(before) != len(after) or is_another_study:
@@ -223,16 +218,13 @@ class StudiesPanel(QStackedWidget):
         return repr({**self.editor.settings, "title": ""}) if self.editor else ""
 
     def _outdated(self) -> None:
-        self._is_out_of_date = True
-        self._job.cancel()
+        self._run.restart()
         self.view.set_out_of_date(True)
         self._marks.weigh({}, "")
         self._link.show(None)
         self._show_groups()
-        if self._is_active:
-            self._pause.start()
 
-    def _run(self) -> None:
+    def _start(self) -> None:
         document = self._document
         if cached := self._cache.get(self._settings_key()):
             self._arrived(cached)
@@ -243,8 +235,8 @@ class StudiesPanel(QStackedWidget):
                 partial(_calculate, document.model, self.editor.settings, document.scenario)
             )
 
-    def _arrived(self, delivery: tuple[Model, Findings | StudyError]) -> None:
-        (model, findings), self._is_out_of_date = delivery, False
+    def _arrived(self, delivery: _Delivery) -> None:
+        (model, findings), self._run.is_out_of_date = delivery, False
         if self.editor is None:
             return
         self._cache = dict([*self._cache.items(), (self._settings_key(), delivery)][-_MOST_KEPT:])
@@ -264,34 +256,23 @@ class StudiesPanel(QStackedWidget):
 
     def _show_groups(self) -> None:
         keys = list(self._document.model.states)
-        groups = (
-            self.view.findings.groups
-            if self._is_active and keys and not self._is_out_of_date
-            else ()
-        )
+        groups = self.view.findings.groups if keys and self._run.shows_result else ()
         self._marks.group([[keys[state] for state in members] for members in groups])
 
     def _failed(self, reason: str) -> None:
-        self._is_out_of_date = False
+        self._run.is_out_of_date = False
         if self.editor:
             self.editor.form.show_fault((), "")
         self.view.show_message(reason)
 
     def _cancelled(self) -> None:
-        if self._is_out_of_date:
-            self._pause.stop()
+        if self._run.is_out_of_date:
+            self._run.pause.stop()
             self._failed(CANCELLED)
 
     def set_active(self, active: bool) -> None:
         """A study runs only while its panel can be seen."""
-        self._is_active = active
+        self._run.set_active(active)
         self._marks.show_weights(active)
-        self._link.show(
-            self.view.findings.derivation if active and not self._is_out_of_date else None
-        )
+        self._link.show(self.view.findings.derivation if self._run.shows_result else None)
         self._show_groups()
-        if active and self._is_out_of_date:
-            self._pause.start()
-        elif not active:
-            self._pause.stop()
-            self._job.cancel()

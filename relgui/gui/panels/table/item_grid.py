@@ -1,17 +1,10 @@
 """An editable grid of states or transitions. Typing in the empty last row adds an item."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
-    QCompleter,
-    QMenu,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QCompleter, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from relgui.gui.editors.item_fields import Property
 from relgui.gui.session.document import Document
@@ -22,8 +15,6 @@ from relgui.gui.widgets.tables.table_view import grey
 from relgui.model.edits import diagram
 from relgui.model.model import Model
 
-_Hint = QAbstractItemDelegate.EndEditHint
-
 
 class ItemRows(QAbstractTableModel):
     """The last row shows `prompts`. Once all those cells are filled, `add` makes a new item."""
@@ -32,7 +23,7 @@ class ItemRows(QAbstractTableModel):
         self,
         document: Document,
         columns: Sequence[Property],
-        keys: Callable[[Model], Sequence[int]],
+        keys: Callable[[Model], Iterable[int]],
         prompts: Sequence[str],
         add: Callable[[Sequence[str]], None],
     ) -> None:
@@ -40,7 +31,7 @@ class ItemRows(QAbstractTableModel):
         self.document, self.columns = document, columns
         self._keys_of, self._prompts, self._add = keys, prompts, add
         self.keys: Sequence[int] = []
-        self._typed = [""] * len(prompts)
+        self._forget_typing()
         document.replaced.connect(self._forget_typing)
         document.on_any_change(self._refresh)
 
@@ -48,7 +39,7 @@ class ItemRows(QAbstractTableModel):
         self._typed = [""] * len(self._prompts)
 
     def _refresh(self) -> None:
-        keys, count = self._keys_of(self.document.model), len(self.keys)
+        keys, count = list(self._keys_of(self.document.model)), len(self.keys)
         if len(keys) > count and keys[:count] == self.keys:
             # The typed row becomes the new item's row, so the cursor stays where it is.
             self.beginInsertRows(TOP, count + 1, len(keys))
@@ -137,7 +128,7 @@ class _Editors(QStyledItemDelegate):
 
     def _ended(self, field: TextField, ending: Ending) -> None:
         if self._grid.indexWidget(self._grid.currentIndex()) is field:
-            self.closeEditor.emit(field, _Hint.NoHint)
+            self.closeEditor.emit(field, self.EndEditHint.NoHint)
             self._grid.move_on(ending)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:

@@ -29,9 +29,8 @@ def _with_state(model: Model, name: str) -> tuple[Model, int]:
     for slot in range(4 * len(taken) + 1):
         row, column = divmod(slot, _PER_ROW)
         place = origin + complex(column * _PITCH.real, row * _PITCH.imag)
-        if all(
-            abs((place - other).real) > 150 or abs((place - other).imag) > 80 for other in taken
-        ):
+        gaps = (place - other for other in taken)
+        if all(abs(gap.real) > 150 or abs(gap.imag) > 80 for gap in gaps):
             break
     return diagram.add_state(model, as_pair(place), name), model.next_id
 
@@ -81,34 +80,12 @@ class TablePanel(QSplitter):
             guess=lambda model, key: live.checks.guessed_level(model.states[key].name),
         )
         rate = replace(item_fields.RATE, guess=lambda model, key: model.transitions[key].inspection)
-        state_columns = [
-            item_fields.NAME,
-            _KIND,
-            item_fields.START,
-            item_fields.STATE_REWARDS,
-            level,
-            item_fields.TAGS,
-        ]
-        arrow_columns = [
-            _end("From", "source"),
-            _end("To", "target"),
-            rate,
-            item_fields.JUMP_REWARDS,
-        ]
-        states = ItemRows(
-            document,
-            state_columns,
-            lambda model: list(model.states),
-            ["New state…"],
-            self._add_state,
-        )
-        arrows = ItemRows(
-            document,
-            arrow_columns,
-            lambda model: list(model.transitions),
-            ["New, from…", "to…"],
-            self._add_arrow,
-        )
+        start, rewards, tags = item_fields.START, item_fields.STATE_REWARDS, item_fields.TAGS
+        columns = [item_fields.NAME, _KIND, start, rewards, level, tags]
+        states = ItemRows(document, columns, lambda m: m.states, ["New state…"], self._add_state)
+        columns = [_end("From", "source"), _end("To", "target"), rate, item_fields.JUMP_REWARDS]
+        prompts = ["New, from…", "to…"]
+        arrows = ItemRows(document, columns, lambda m: m.transitions, prompts, self._add_arrow)
         self.states = ItemGrid("States", states, [17, 10, 5, 9, 9, 5])
         self.transitions = ItemGrid("Transitions", arrows, [17, 17, 9, 9])
         live.checks.updated.connect(self.states.viewport().update)

@@ -6,11 +6,11 @@ from typing import overload
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QSplitter
+from PySide6.QtWidgets import QSplitter
 
 from relgui.analysis.findings import Column, Table
 from relgui.gui.session.live import Live
-from relgui.gui.widgets.basics import Pane, column, label
+from relgui.gui.widgets.basics import Pane, column, label, let_shrink
 from relgui.gui.widgets.tables.table_rows import Order
 from relgui.gui.widgets.tables.table_view import TableView
 from relgui.model.compiled.blueprint import Blueprint, Formulas, earned_by
@@ -101,7 +101,7 @@ class ReadOnlyTables(Pane):
         self.states, self.transitions = self._grid("States"), self._grid("Transitions")
         self.words = label(role="faint")
         self.words.setContentsMargins(6, 3, 6, 3)
-        self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        let_shrink(self.words)
         both = QSplitter(handleWidth=7, childrenCollapsible=False)
         both.addWidget(self.states)
         both.addWidget(self.transitions)
@@ -126,10 +126,8 @@ class ReadOnlyTables(Pane):
         self._live.selection.choose(self.states.selected_rows())
 
     def _refresh(self) -> None:
-        live = self._live
-        blueprint = live.selection.blueprint or (
-            live.solver.latest.blueprint if live.solver.latest else None
-        )
+        live, latest = self._live, self._live.solver.latest
+        blueprint = live.selection.blueprint or (latest.blueprint if latest else None)
         blueprint = blueprint if self.isVisible() else None
         if blueprint is not self._blueprint:
             self._blueprint = blueprint

@@ -112,17 +112,9 @@ class PageView(QAbstractScrollArea):
         self.viewport().update()
 
     def _lay_out(self) -> None:
-        width = self.viewport().width() / self.zoom
-        self._job.request(
-            partial(
-                _typeset,
-                self._requested,
-                self._model,
-                self._pictures,
-                width,
-                self._live.solver.digits,
-            )
-        )
+        width, digits = self.viewport().width() / self.zoom, self._live.solver.digits
+        work = partial(_typeset, self._requested, self._model, self._pictures, width, digits)
+        self._job.request(work)
 
     def _arrived(self, delivery: tuple[Derivation, Pictures, DerivationSheet]) -> None:
         from relgui.report import derivation_text
@@ -293,20 +285,19 @@ class PageView(QAbstractScrollArea):
 
         if self.out_of_date or not self.page.equations:
             return
+        digits = self._live.solver.digits
         blocks = self.page.with_definitions(equation) if equation else self.page.blocks
         if language == PICTURE:
             if equation:  # a label would only push the equation aside
                 blocks = [replace(e, label="") for e in self.page.with_definitions(equation)]
             page = replace(self.page, blocks=blocks)
-            self._picture_job.request(
-                partial(_picture, page, self._model, self._pictures, self._live.solver.digits)
-            )
+            self._picture_job.request(partial(_picture, page, self._model, self._pictures, digits))
             return
         if language == "Python":
             text = derivation_text.as_python(blocks, self.page)
         else:
             spell = derivation_text.as_latex if language == "LaTeX" else derivation_text.as_plain
-            text = spell(blocks, self._live.solver.digits)
+            text = spell(blocks, digits)
         QGuiApplication.clipboard().setText(text)
         self.copied.emit(
             f"The {'equation' if equation else 'page'} is on the clipboard, as {language}."

@@ -107,15 +107,15 @@ class ExpressionField(TextField):
 
     def _used_by_popup(self, event: QKeyEvent, popup: QAbstractItemView) -> bool:
         """Enter takes a completion only if one was chosen, so that a short name can be typed."""
-        chosen = popup.selectionModel().selectedIndexes()
-        if event.key() == Qt.Key.Key_Escape:
+        key, chosen = event.key(), popup.selectionModel().selectedIndexes()
+        if key == Qt.Key.Key_Escape:
             popup.hide()
-        elif event.key() == Qt.Key.Key_Tab and (chosen or self._word() not in self._names()):
+        elif key == Qt.Key.Key_Tab and (chosen or self._word() not in self._names()):
             self._replace_word((chosen[0] if chosen else popup.model().index(0, 0)).data())
-        elif event.key() in ENTER_KEYS and chosen:
+        elif key in ENTER_KEYS and chosen:
             self._replace_word(chosen[0].data())
         else:
-            if event.key() in (*ENTER_KEYS, Qt.Key.Key_Tab):
+            if key in (*ENTER_KEYS, Qt.Key.Key_Tab):
                 popup.hide()
             return False
         return True

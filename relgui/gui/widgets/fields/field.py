@@ -211,10 +211,8 @@ class TextBox(QPlainTextEdit):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter starts a new line. Escape keeps the text, which may be long and can be undone."""
-        finishing = (
-            event.key() in ENTER_KEYS and event.modifiers() & Qt.KeyboardModifier.ControlModifier
-        )
-        if finishing or event.key() == Qt.Key.Key_Escape:
+        with_ctrl = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if (event.key() in ENTER_KEYS and with_ctrl) or event.key() == Qt.Key.Key_Escape:
             self.commit()
             self.ended.emit(Ending.ENTER)
         else:

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
 from relgui.gui.widgets.basics import (
     STRETCH,
     MessageLabel,
     WheelGuard,
     column,
+    holder,
     label,
+    let_shrink,
     restyle,
     row,
     tip,
@@ -120,9 +122,8 @@ class TableField(QWidget):
             self._grid.addWidget(heading, 0, at)
             shares = {Type.COUNT: 3, Type.CHOICE: 5 if len(entry.columns) > 3 else 3}
             self._grid.setColumnStretch(at, 6 if part.key == "values" else shares.get(part.type, 4))
-        self.add_button = tool_button(
-            "add", entry.meaning, self._add_typical, f"Add a {entry.label.lower()[:-1]}"
-        )
+        words = f"Add a {entry.label.lower()[:-1]}"
+        self.add_button = tool_button("add", entry.meaning, self._add_typical, words)
         self.tools = row(self.add_button, STRETCH)
         self.setLayout(column(self._grid, self.tools, spacing=2))
 
@@ -155,7 +156,7 @@ class TableField(QWidget):
         remover = tool_button("remove", "Remove this row", lambda: self._remove(number))
         for at, widget in enumerate((*editors.values(), remover)):
             if widget is not remover:
-                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                let_shrink(widget)
             if isinstance(widget, QComboBox):
                 widget.view().setMinimumWidth(widget.sizeHint().width())
             self._grid.addWidget(widget, number + 1, at)
@@ -208,12 +209,9 @@ class Form(QWidget):
         self.more = tool_button("add", "Show the remaining fields", self._show_more, "More options")
         self._showing_more = not any(entry.advanced for entry in fields)
         layout = column(spacing=5)
-        narrow = [
-            entry for entry in fields if entry.type not in (Type.TABLE, Type.LOGIC, Type.FLAG)
-        ]
-        self._title_width = max(
-            (self.fontMetrics().horizontalAdvance(_title(e)) for e in narrow), default=0
-        )
+        wide = (Type.TABLE, Type.LOGIC, Type.FLAG)
+        titles = [_title(entry) for entry in fields if entry.type not in wide]
+        self._title_width = max(map(self.fontMetrics().horizontalAdvance, titles), default=0)
         for entry in fields:
             layout.addWidget(self._line(entry, context))
         layout.addLayout(row(self.more, STRETCH))
@@ -227,16 +225,16 @@ class Form(QWidget):
         else:
             editor = _editor(entry, context, self._edited)
         fault = self.faults[entry.key] = MessageLabel("error")
-        line, title = QWidget(), label(_title(entry))
+        title = label(_title(entry))
         title.setToolTip(tip(entry.meaning))
         if entry.type in (Type.TABLE, Type.FLAG):
-            line.setLayout(column(editor, fault, spacing=1))
+            line = holder(column(editor, fault, spacing=1))
         elif entry.type is Type.LOGIC:
-            line.setLayout(column(title, editor, fault, spacing=3))
+            line = holder(column(title, editor, fault, spacing=3))
         else:
-            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            let_shrink(editor)
             title.setFixedWidth(self._title_width + 4)
-            line.setLayout(column(row(title, editor), fault, spacing=1))
+            line = holder(column(row(title, editor), fault, spacing=1))
         self.editors[entry.key], self._lines[entry.key] = editor, line
         return line
 

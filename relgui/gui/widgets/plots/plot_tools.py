@@ -38,8 +38,7 @@ class PlotTools(QObject):
         self.menu.addAction("Copy as an image", lambda: self._export(".png", None))
         self.menu.addAction("Copy the values", self._copy_values)
         self.menu.aboutToShow.connect(self._enable)
-        self.button = tool_button("export", "Save or copy the plot", text="Save")
-        self.button.setMenu(self.menu)
+        self.button = tool_button("export", "Save or copy the plot", self.menu, "Save")
         job.done.connect(self._exported)
         job.failed.connect(lambda reason: show_failure(view, "The plot was not saved.", reason))
 

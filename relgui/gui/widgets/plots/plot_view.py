@@ -1,7 +1,5 @@
 """Shows a plot that matplotlib has drawn on another thread, with a read-out and a time cursor."""
 
-from __future__ import annotations
-
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
@@ -144,33 +142,34 @@ class PlotView(QWidget):
 
     def _paint_readout(self, painter: QPainter, reading: Readout) -> None:
         frame, palette, metrics = self._frame(), colours(), self.fontMetrics()
+        x, line_height = reading.x, metrics.height()
         painter.setPen(QPen(QColor(palette.faint), 1, Qt.PenStyle.DotLine))
-        painter.drawLine(QPointF(reading.x, frame.top()), QPointF(reading.x, frame.bottom()))
-        fitting = max(1, int(frame.height() / metrics.height()) - 1)
+        painter.drawLine(QPointF(x, frame.top()), QPointF(x, frame.bottom()))
+        fitting = max(1, int(frame.height() / line_height) - 1)
         most = min(_MOST_READ_OUT + 1, fitting)
-        values = (
-            reading.values if len(reading.values) <= most else reading.values[: max(1, most - 1)]
-        )
+        values = reading.values
+        if len(values) > most:
+            values = values[: max(1, most - 1)]
         lines = [reading.heading, *(value.text for value in values)]
         if hidden := len(reading.values) - len(values):
             lines.append(f"and {hidden} more")
         width = max(map(metrics.horizontalAdvance, lines)) + 28
-        left = reading.x + 12 if reading.x + 12 + width < self.width() else reading.x - 12 - width
-        box = QRectF(max(0, left), frame.top() + 4, width, len(lines) * metrics.height() + 8)
+        left = x + 12 if x + 12 + width < self.width() else x - 12 - width
+        box = QRectF(max(0, left), frame.top() + 4, width, len(lines) * line_height + 8)
         painter.setPen(QColor(palette.rule))
         painter.setBrush(QColor(palette.paper))
         painter.drawRoundedRect(box, 4, 4)
         painter.setPen(QColor(palette.ink))
         for number, line in enumerate(lines):
-            y = box.top() + 4 + metrics.ascent() + number * metrics.height()
+            y = box.top() + 4 + metrics.ascent() + number * line_height
             painter.drawText(QPointF(box.left() + (20 if number else 8), y), line)
         painter.setPen(Qt.PenStyle.NoPen)
         for number, value in enumerate(values, start=1):
             painter.setBrush(QColor(palette.series[value.curve % len(palette.series)]))
-            y = box.top() + 4 + (number + 0.5) * metrics.height()
+            y = box.top() + 4 + (number + 0.5) * line_height
             painter.drawEllipse(QPointF(box.left() + 11, y), 3.5, 3.5)
             if value.y is not None:
-                painter.drawEllipse(QPointF(reading.x, value.y), 3.5, 3.5)
+                painter.drawEllipse(QPointF(x, value.y), 3.5, 3.5)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.picture and self.time_cursor:
@@ -178,13 +177,11 @@ class PlotView(QWidget):
             self._pressed_at = event.position().x() if inside else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._pointer = event.position()
+        self._pointer, x = event.position(), event.position().x()
         # A plain click must not change the model.
-        self._dragging |= (
-            self._pressed_at is not None and abs(event.position().x() - self._pressed_at) > 3
-        )
+        self._dragging |= self._pressed_at is not None and abs(x - self._pressed_at) > 3
         if self._dragging and self.picture:
-            self.cursor_moved.emit(self.picture.x.value(event.position().x()))
+            self.cursor_moved.emit(self.picture.x.value(x))
         draggable = self.picture and self.time_cursor
         self.setCursor(Qt.CursorShape.SplitHCursor if draggable else Qt.CursorShape.ArrowCursor)
         self.update()

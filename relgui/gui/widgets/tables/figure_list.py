@@ -49,25 +49,25 @@ class _Lines(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> object:
         line, is_value = self.lines[index.row()], index.column() == 1
+        figure = line.figure
         if role == Role.DisplayRole:
             return line.value if is_value else line.label
         if role == Role.TextAlignmentRole and is_value:
             return RIGHT
-        if role == Role.FontRole and line.figure is None:
+        if role == Role.FontRole and figure is None:
             font = QFont()
             font.setWeight(QFont.Weight.DemiBold)
             return font
-        if role == Role.BackgroundRole and line.figure is None:
+        if role == Role.BackgroundRole and figure is None:
             return blend(colours().paper, colours().ink, 0.035)
         if role == Role.ForegroundRole:
-            faint = line.is_aside or (line.figure is not None and not is_value)
-            return (
-                grey() if self.out_of_date else QColor(colours().faint if faint else colours().ink)
-            )
-        if role == Role.ToolTipRole and line.figure:
-            return explanation(line.figure)
-        if role == COPY_ROLE and line.figure and is_value and not line.is_aside:
-            return for_spreadsheet(line.figure.estimate, decimal_mark(), line.figure.complement)
+            faint = line.is_aside or (figure is not None and not is_value)
+            colour = colours().faint if faint else colours().ink
+            return grey() if self.out_of_date else QColor(colour)
+        if role == Role.ToolTipRole and figure:
+            return explanation(figure)
+        if role == COPY_ROLE and figure and is_value and not line.is_aside:
+            return for_spreadsheet(figure.estimate, decimal_mark(), figure.complement)
         return None
 
 
@@ -88,8 +88,8 @@ class FigureList(Grid):
                 lines.append(_Line(group))
             for figure in members:
                 lines.append(_Line(figure.label, figure_text(figure, digits), figure))
-                if aside_text(figure):
-                    lines.append(_Line("", aside_text(figure), figure, is_aside=True))
+                if aside := aside_text(figure):
+                    lines.append(_Line("", aside, figure, is_aside=True))
         resets = len(lines) != len(self._lines.lines)
         if resets:
             self._lines.beginResetModel()

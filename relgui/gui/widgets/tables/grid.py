@@ -73,9 +73,8 @@ class Grid(QTableView):
         model, selection, first = self.model(), QItemSelection(), 0
         for at, row in enumerate(rows):
             if at + 1 == len(rows) or rows[at + 1] != row + 1:
-                selection.select(
-                    model.index(rows[first], 0), model.index(row, model.columnCount() - 1)
-                )
+                last = model.index(row, model.columnCount() - 1)
+                selection.select(model.index(rows[first], 0), last)
                 first = at + 1
         self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         if rows and scroll:
