@@ -68,8 +68,10 @@ class Presentation(FloatingBar):
             window.setWindowState(Qt.WindowState.WindowFullScreen)
         else:
             window.setWindowState(self._before)
-            # The panels get their sizes back after the window has been resized.
-            QTimer.singleShot(_RESIZE_MS, self, lambda: self._docks.set_aside(self.is_on))
+            # The panels get their sizes back after the window has been resized. The wait has two
+            # parts, so that the resize is handled first even if the program stalls here.
+            wait = partial(QTimer.singleShot, _RESIZE_MS // 2, self)
+            wait(lambda: wait(lambda: self._docks.set_aside(self.is_on)))
         canvas.setFocus()
         QTimer.singleShot(0, self, canvas.fit)
 

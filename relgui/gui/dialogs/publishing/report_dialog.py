@@ -86,4 +86,4 @@ class ReportDialog(Dialog):
 
 def _key(part: Part) -> str:
     """The key in the saved settings, where the derivation has its released name."""
-    return "report/" + part.name.lower().replace("derivation", "working")
+    return "report/" + part.name.lower()
