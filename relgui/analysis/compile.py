@@ -1,4 +1,4 @@
-"""From a model of any kind to its chain."""
+"""Compiles a model of any kind into its Markov chain."""
 
 from __future__ import annotations
 

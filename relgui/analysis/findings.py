@@ -136,7 +136,7 @@ class Findings:
     model: Model | None = None  # one that the analysis has made
 
     def figure(self, label: str) -> Figure:
-        """The first that has this label."""
+        """The first figure that has the given label."""
         return next(figure for figure in self.figures if figure.label == label)
 
     def table(self, title: str) -> Table | None:

@@ -1,4 +1,5 @@
-"""Reads and writes a command's files, and adds the warnings about them to its findings."""
+"""Reads and writes a command's files, and adds the warnings about those files to the command's
+results."""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -16,7 +17,8 @@ from relgui.model.problems import Problem, Severity
 
 
 def read(options: Namespace) -> Imported:
-    """The model in the file, with any start that the command line gives it."""
+    """Reads the model from the file on the command line, and applies any start state that `--start`
+    gives."""
     imported = catalogue.read(options.file)
     if options.start is None:
         return imported
@@ -38,7 +40,10 @@ def convert(model: Model, _options: Namespace) -> Findings:
 
 
 def written(findings: Findings, options: Namespace) -> Findings:
-    """Writes any model that the command has made, and adds what the format could not hold."""
+    """Writes any model that the command has made to the output file.
+
+    Returns the findings, with a warning for each thing that the file's format could not hold.
+    """
     if findings.model is None or not getattr(options, "output", None):
         return findings
     lost = [*findings.data.get("lost", ()), *catalogue.write(findings.model, options.output)]

@@ -15,7 +15,11 @@ _BAR = 20
 
 
 class _Line:
-    """Runs in a separate thread, so that the clock advances while the work reports nothing."""
+    """The progress line on a terminal.
+
+    A separate thread writes the line, so that the clock advances even while the work reports no
+    progress.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self._started, self._length = stream, time.monotonic(), 0
@@ -50,7 +54,11 @@ class _Line:
 
 @contextmanager
 def progress_on(stream: TextIO | None) -> Iterator[None]:
-    """Nothing is written to a file or a pipe, and the line is gone when the work ends."""
+    """A context manager that shows a progress line on `stream`, and erases the line when the work
+    ends.
+
+    Nothing is written if the stream is a file or a pipe.
+    """
     if stream is None or not stream.isatty():
         yield
         return

@@ -1,4 +1,4 @@
-"""`relgui report`."""
+"""The `relgui report` command, which writes a model's report to a file."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -14,7 +14,10 @@ from relgui.report.document.request import USUAL, Part, ReportRequest
 
 
 def report(imported: Imported, options: Namespace) -> Findings:
-    """A model with errors gets its report too, and the errors are among the notes."""
+    """Writes the model's report to the output file, and returns the notes to print.
+
+    A model with errors also gets a report, and the errors are among the notes.
+    """
     from relgui.report.document import output
 
     path: Path = options.output

@@ -1,4 +1,4 @@
-"""The colours of diagrams and plots. The hues stay apart for colour-blind readers."""
+"""The colours of diagrams and plots. Colour-blind readers can tell the hues apart."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

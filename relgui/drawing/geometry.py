@@ -98,7 +98,8 @@ class Curve:
 
     @classmethod
     def arc(cls, start: complex, end: complex, bend: float) -> Curve:
-        """Nearly an arc of a circle, whose middle lies `bend` to the left of the chord."""
+        """Returns a nearly circular arc from `start` to `end`, whose middle lies the distance
+        `bend` to the left of the chord."""
         chord = end - start
         roundness = min(1.5, (2 * bend / max(abs(chord), 1)) ** 2)
         along, aside = chord * (1 - roundness) / 3, left_of(chord) * bend * 4 / 3
@@ -145,7 +146,8 @@ class Curve:
 
     @property
     def length(self) -> float:
-        """The approximate length: that of the two chords through the middle point."""
+        """The curve's approximate length: the sum of the two chords from its ends to its middle
+        point."""
         middle = self.at(0.5)
         return abs(middle - self.start) + abs(self.end - middle)
 

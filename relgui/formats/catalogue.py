@@ -163,7 +163,8 @@ def is_foreign(path: Path) -> bool:
 
 
 def read(path: Path) -> Imported:
-    """Raises ModelError, with a message that begins with the path."""
+    """Reads a model from a file, in the format that the extension names. Raises ModelError, with a
+    message that begins with the path."""
     try:
         if path.suffix.lower() in _NOT_READ:
             raise ModelError(_NOT_READ[path.suffix.lower()])
@@ -190,7 +191,8 @@ def check_extension(path: Path) -> None:
 
 
 def export(model: Model, suffix: str) -> Exported:
-    """The file's content. Raises ModelError if the format would give wrong numbers."""
+    """Converts a model to the content of a file in the format `suffix`. Raises ModelError if the
+    format would give wrong numbers."""
     return writer_for(suffix).write(model)
 
 

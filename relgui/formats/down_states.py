@@ -24,7 +24,8 @@ def labelled_down(labels: Iterable[str]) -> str:
 
 
 def not_about_down(sentences: Sequence[str]) -> list[str]:
-    """Drops the sentences on which states the file marks as down, once the user has chosen."""
+    """Returns the import messages without the sentences that say which states were taken as down.
+    Those sentences no longer apply once the user has chosen the down states."""
     return [text for text in sentences if not text.endswith(TAKEN_AS_DOWN)]
 
 

@@ -27,7 +27,8 @@ _ABANDONED_SECONDS = 3600
 
 
 def read_text(path: Path, otherwise: str | None = None) -> str:
-    """`otherwise` is the code page to take for a file that is not Unicode."""
+    """Reads a file and decodes it as text. `otherwise` is the code page to use if the file is not
+    Unicode."""
     return decode(read_bytes(path), otherwise)
 
 
@@ -109,10 +110,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def _replaceable(target: Path) -> os.stat_result | None:
-    """The status of the existing file, or None if there is no file.
-
-    Renaming ignores the permissions of the file that it replaces, so they are checked here.
-    """
+    """Checks that `target` may be replaced, and returns its status, or None if there is no such
+    file. Renaming ignores the permissions of the replaced file, so they are checked here."""
     if not target.parent.exists():
         raise OSError(errno.ENOENT, "Its folder does not exist")
     if not os.access(target.parent, os.W_OK):
@@ -129,7 +128,8 @@ def _replaceable(target: Path) -> os.stat_result | None:
 
 
 def _copy_permissions(target: Path, old: os.stat_result, draft: Path) -> None:
-    """Copies what it can. Few users may change an owner, and some disks have no permissions."""
+    """Copies the owner and permissions of `target` to the temporary file `draft`, as far as
+    possible. Few users may change an owner, and some disks have no permissions."""
     if sys.platform != "win32":
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):
@@ -147,7 +147,8 @@ def _remove_abandoned_drafts(folder: Path) -> None:
 
 
 def _flush_folder(folder: Path) -> None:
-    """Makes the renaming survive a power cut. On Windows a folder cannot be flushed."""
+    """Flushes a folder to disk, so that the renaming of a file survives a power cut. On Windows a
+    folder cannot be flushed."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

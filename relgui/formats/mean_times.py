@@ -11,6 +11,7 @@ _NAME = re.compile(
 
 
 def is_mean_time(name: str) -> bool:
-    """True for MTTF, MTTR_pump, MDT and “repair time”. False for λ_MTTF and “MTTF rate”."""
+    """Whether a name stands for a mean time. True for MTTF, MTTR_pump, MDT and “repair time”. False
+    for λ_MTTF and “MTTF rate”."""
     is_rate = re.search(r"(?i)rate|λ|μ|lambda|inv|(?<![a-z])mu(?![a-z])", name)
     return len(name) < 60 and bool(_NAME.fullmatch(name)) and not is_rate

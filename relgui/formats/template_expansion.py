@@ -30,7 +30,8 @@ def settings_losses(model: Model, blueprint: Blueprint) -> list[str]:
 
 
 def without_template(model: Model) -> tuple[Model, list[str]]:
-    """The expanded model, with its layout kept, and sentences that name what was lost."""
+    """Replaces the model's template by the generated states and transitions, and keeps the layout.
+    Returns the new model, and sentences that say what was lost."""
     if not model.is_generated:
         return model, []
     blueprint, shown = generate(model), Generator().shown(replace(model, items=model.annotations))

@@ -1,1 +1,1 @@
-"""Formulas: their trees, exact algebra on them, and their spellings."""
+"""Formulas: their trees, exact algebra on them, and their output as text, Python or LaTeX."""

@@ -25,10 +25,8 @@ _LARGEST_POWER = 200  # a larger power becomes a variable, and is never multipli
 
 
 class Algebra:
-    """A parameter that is not in `symbols` is replaced by its definition.
-
-    Every form carries its derivative with respect to the parameter `by`.
-    """
+    """Converts expressions to `Form`s. A parameter that is not in `symbols` is replaced by its
+    definition. Every form carries its derivative with respect to the parameter `by`."""
 
     def __init__(
         self, scope: Scope, symbols: Sequence[str], laplace: str, most_terms: int, by: str = ""

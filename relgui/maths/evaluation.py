@@ -26,7 +26,8 @@ def rational(value: Fraction) -> fmpq:
 def value_of(
     formula: Math, values: Mapping[str, Fraction], digits: int | None = None, bits: int = BITS
 ) -> arb:
-    """If `digits` is given, the formula's numbers are first rounded as they would be printed."""
+    """Evaluates a formula in ball arithmetic, with the given `values` for its symbols. If `digits`
+    is given, the formula's numbers are first rounded as they would be printed."""
     known: dict[int, arb] = {}
 
     def of(node: Math) -> arb:

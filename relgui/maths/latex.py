@@ -76,7 +76,8 @@ def _width(node: Math) -> float:
 
 class Latex:
     def __init__(self, digits: int, *, with_definitions: bool = False) -> None:
-        """`with_definitions` replaces each name by its definition."""
+        """Makes a LaTeX writer. If `with_definitions` is true, each name is replaced by its
+        definition."""
         self._digits, self._expands_names = digits, with_definitions
 
     def __call__(self, node: Math) -> str:

@@ -1,4 +1,5 @@
-"""A formula as a tree. It holds no brackets: each spelling adds those that it needs."""
+"""A formula as a tree. The tree holds no brackets: each output format, such as LaTeX or plain text,
+adds the brackets that it needs."""
 
 from __future__ import annotations
 

@@ -8,7 +8,8 @@ from relgui.model.expressions.scope import Scope
 
 
 def as_typed(text: str, scope: Scope) -> Math:
-    """A part with a unit, such as `2 days`, becomes a number in the model's time unit."""
+    """Converts an expression to a formula, in the shape in which it was typed. A part with a unit,
+    such as `2 days`, becomes a number in the model's time unit."""
 
     def of(node: syntax.Node) -> Math:
         names = [leaf for leaf in syntax.leaves(node) if isinstance(leaf, syntax.Name)]

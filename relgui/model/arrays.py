@@ -14,7 +14,8 @@ Precision = type[np.floating[Any]]
 
 
 def positions(chosen: Mask) -> Sequence[int]:
-    """Where a mask is true, as a plain sequence that stays small when there are millions."""
+    """Returns the indices at which a mask is true, as a plain sequence that needs little memory
+    even for millions."""
     indices = np.flatnonzero(chosen)
     return (
         indices.tolist() if len(indices) < 10_000 else array("i", indices.astype(np.intc).tobytes())

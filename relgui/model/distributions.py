@@ -101,7 +101,8 @@ def split(text: str) -> tuple[str, list[str]]:
 
 
 def joined(name: str, arguments: list[str]) -> str:
-    """The reverse of `split`. Semicolons separate the arguments if one has a decimal comma."""
+    """Writes a distribution's name and arguments as text, which is the reverse of `split`.
+    Semicolons separate the arguments if any argument has a decimal comma."""
     has_decimal_comma = any(re.search(r"\d,\d", argument) for argument in arguments)
     between = "; " if has_decimal_comma else ", "
     lone = ";" if has_decimal_comma and len(arguments) == 1 else ""

@@ -35,18 +35,20 @@ def located(place: object) -> Iterator[None]:
 
 
 def quoted(text: str, longest: int = 60) -> str:
-    """A user's text, fit to stand inside a one-line message."""
+    """Puts a user's text in quotation marks, shortened and with control characters replaced, for a
+    one-line message."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:longest])
     return f"“{shown}…”" if len(text) > longest else f"“{shown}”"
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 state" or "1,200 states"."""
+    """Writes a count with its noun, such as "1 state" or "1,200 states"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
-    """`a, b and c`, or `a, b, c and 7 more`."""
+    """Joins names for a sentence, as `a, b and c`, or as `a, b, c and 7 more` if the list is
+    long."""
     items = list(names)
     if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most} more"]
@@ -54,7 +56,8 @@ def listed(names: Iterable[str], most: int = 5) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that names the nearest choice, with a space before it, or nothing."""
+    """Returns a "Did you mean" sentence, with a leading space, that names the choice nearest to
+    `word`. Returns "" if no choice is near."""
     from difflib import get_close_matches
 
     by_folded = {choice.casefold(): choice for choice in choices}

@@ -1,4 +1,5 @@
-"""Sizes past which input is refused. A test compares them with docs/reference/limits.md."""
+"""The size limits above which input is refused. A test compares the limits with
+docs/reference/limits.md."""
 
 FILE_BYTES = 400_000_000
 STATES = 5_000_000

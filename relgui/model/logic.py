@@ -57,7 +57,8 @@ Condition = Test | Gate
 
 
 def spelt(name: str) -> str:
-    """A name as it must be written in a condition."""
+    """Returns a name as a condition must write it: in quotation marks, if the name is a keyword or
+    is not a single word."""
     return name if re.fullmatch(r"\w+", name) and name.lower() not in _KEYWORDS else f'"{name}"'
 
 
@@ -86,10 +87,9 @@ def numbers(condition: Condition) -> list[Text]:
 def rewritten(
     text: str, pieces: Callable[[Condition], list[Text]], change: Callable[[str], str]
 ) -> str:
-    """The condition with its `names` or `numbers` changed.
-
-    A condition with a typing error is returned unchanged.
-    """
+    """Applies `change` to the names or the numbers in a condition's text. `pieces` is the function
+    `names` or `numbers`, and selects which. A condition with a typing error is returned
+    unchanged."""
     try:
         chosen = pieces(parse_logic(text))
     except ModelError:
@@ -104,7 +104,8 @@ def rewritten(
 def holds(
     condition: Condition, count_of: Callable[[str], Ints], whole: Callable[[str], int]
 ) -> Mask:
-    """Where the condition is true, given each name's count in every state."""
+    """Returns a mask of the states in which the condition is true. `count_of` gives a name's count
+    in every state."""
     if isinstance(condition, Test):
         compare = _RELATIONS[condition.relation]
         return compare(count_of(condition.name.text), whole(condition.number.text))

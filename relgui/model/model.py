@@ -96,7 +96,8 @@ class Model:
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph[int]:
-        """The states' ids, joined by one edge for each transition, with its id as the key."""
+        """The model as a networkx graph. The nodes are the states' ids, and each transition is an
+        edge whose key is the transition's id."""
         import networkx as nx
 
         graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
@@ -107,7 +108,8 @@ class Model:
 
     @cached_property
     def start(self) -> dict[int, str]:
-        """The start probabilities. With none given, the first state is the start."""
+        """The start probabilities, by state id. If none is given, the model starts in its first
+        state."""
         given = {key: state.initial for key, state in self.states.items() if state.initial.strip()}
         return given or dict.fromkeys(list(self.states)[:1], "1")
 

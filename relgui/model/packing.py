@@ -76,7 +76,8 @@ def model_of(blueprint: Blueprint) -> Model:
 
 
 def unpacked(model: Model) -> Model:
-    """The same model with a record for each state and transition."""
+    """Converts a packed model, which is stored as arrays, to a model with a record for each state
+    and transition."""
     if model.packed is None:
         return model
     records: list[Item] = [*model.packed.records(), *model.items.values()]
@@ -84,7 +85,7 @@ def unpacked(model: Model) -> Model:
 
 
 def packed(model: Model) -> Model:
-    """The same model with its states and transitions as arrays."""
+    """Returns the model with its states and transitions stored as arrays."""
     records = [*model.states.values(), *model.transitions.values()]
     looks: dict[int, dict[str, object]] = {}
     for at, record in enumerate(records):
@@ -101,13 +102,14 @@ def packed_if_large(model: Model) -> Model:
 
 
 def with_blueprint(model: Model, blueprint: Blueprint) -> Model:
-    """A packed model with other arrays. The states and arrows must keep their positions."""
+    """Returns a packed model with its arrays replaced by `blueprint`. The states and arrows must
+    keep their indices."""
     assert model.packed
     return replace(model, packed=replace(model.packed, blueprint=blueprint))
 
 
 def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
-    """Marks some states of a packed model. `states` holds their positions."""
+    """Marks some states of a packed model as up, degraded or down. `states` holds their indices."""
     blueprint, chosen = blueprint_of(model), np.asarray(states)
     old = blueprint.states
     down, degraded = old.down.copy(), old.degraded.copy()
@@ -118,7 +120,8 @@ def with_kind(model: Model, states: Sequence[int], kind: Kind) -> Model:
 
 
 def with_start(model: Model, states: Sequence[int]) -> Model:
-    """Makes a packed model start in these states, with equal probabilities."""
+    """Makes a packed model start in the states with the indices `states`, with equal
+    probabilities."""
     blueprint = blueprint_of(model)
     index = np.zeros(blueprint.size, np.int8)
     index[np.asarray(states)] = 1

@@ -17,7 +17,8 @@ _WITHOUT_EFFECT = frozenset({"title", "notes", "layout", "studies"})
 
 @dataclass(frozen=True)
 class Patch:
-    """Each entry is a pair: before and after. An item that does not exist is None."""
+    """The items and settings that differ between two models. Each entry is a pair of the values
+    before and after. An item that does not exist is None."""
 
     items: Mapping[int, tuple[Item | None, Item | None]]
     settings: Mapping[str, tuple[Any, Any]]

@@ -1,4 +1,4 @@
-"""Something to tell the user about a model, with the place it concerns."""
+"""Defines a problem: a message to the user about a model, with the states and arrows concerned."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

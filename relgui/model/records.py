@@ -84,5 +84,6 @@ Item = State | Transition | Annotation
 
 
 def tidy_name(name: object) -> str:
-    """One spelling for names that look the same."""
+    """Normalises the spaces and the Unicode form of a name, so that names that look the same are
+    equal."""
     return unicodedata.normalize("NFC", " ".join(str(name).split()))

@@ -32,7 +32,8 @@ class Layout:
 
 
 def as_list(value: Any) -> list[Any]:  # noqa: ANN401
-    """A setting that holds either one value, or a list with a value for each stage."""
+    """Returns a setting as a list. The setting may hold a single value, or a list with a value for
+    each stage."""
     return value if isinstance(value, list) else [value]
 
 

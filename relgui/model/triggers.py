@@ -23,19 +23,22 @@ class Trigger:
 
 @dataclass(frozen=True, slots=True)
 class Rate(Trigger):
-    """The transition can happen at any moment. `text` is its rate, which may depend on the age."""
+    """A trigger that lets the transition happen at any moment. `text` is the rate, which may depend
+    on the age."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class InspectionMove(Trigger):
-    """The transition happens at an inspection. `text` is its probability, and empty means 1."""
+    """A trigger that makes the transition happen at an inspection. `text` is the probability, and
+    empty text means 1."""
 
     inspection: str
 
 
 @dataclass(frozen=True, slots=True)
 class Duration(Trigger):
-    """The transition happens after a time in its source state. `text` is the distribution."""
+    """A trigger that makes the transition happen after a time in its source state. `text` is the
+    distribution of that time."""
 
     def expressions(self) -> list[str]:
         return distributions.split(self.text)[1]

@@ -41,7 +41,8 @@ def time_unit(word: str) -> str | None:
 
 
 def unit_value(word: str, model_unit: str) -> Fraction | None:
-    """What a unit multiplies a number by, in a model that counts time in `model_unit`."""
+    """Returns the factor that the unit `word` stands for, in a model that counts time in
+    `model_unit`. Returns None if the word is not a unit."""
     if word == "%":
         return Fraction(1, 100)
     if word.lower() in ("fit", "fits"):

@@ -15,7 +15,7 @@ _LATEX_LINE = 14  # in an equation with more symbols, each side gets its own lin
 
 
 def value_words(figure: Figure, digits: int, gap: str = "\u202f") -> str:
-    """The value that ends an equation, with its remark."""
+    """Returns the text of the value that ends an equation, followed by any remark on the value."""
     value = figure_text(figure, digits, gap)
     separator = ", " if figure.group.startswith(("which", "where")) else " "
     return value + separator + figure.group if figure.group else value
@@ -67,7 +67,10 @@ def _aligned(equation: Equation, digits: int) -> str:
 
 
 def as_latex(blocks: Sequence[Block], digits: int) -> str:
-    """A single equation gets no environment, so that it can be pasted into any math mode."""
+    """Returns the blocks of a derivation as LaTeX.
+
+    A single equation gets no environment, so that it can be pasted into any math mode.
+    """
     if len(blocks) == 1 and isinstance(only := blocks[0], Equation):
         return f" {relation(only.relation)} ".join(map(Latex(only.digits), only.sides))
     parts: list[str] = []

@@ -1,4 +1,7 @@
-"""Findings for programs: full doubles, infinity as "inf", and undefined as null."""
+"""Writes the results of an analysis as JSON for other programs.
+
+Numbers keep full double precision. Infinity is written as "inf", and an undefined value as null.
+"""
 
 import json
 import math

@@ -1,4 +1,5 @@
-"""Numbers as people read them, with no more digits than are known. No locale changes them."""
+"""Formats numbers for people to read, with no more digits than are known. The format does not
+depend on the locale."""
 
 import math
 from decimal import Decimal
@@ -23,7 +24,7 @@ def scientific(value: float, digits: int) -> str:
 
 
 def _trimmed(text: str, rounded: float, value: float) -> str:
-    """Drops trailing zeros only if the value is exactly that round.
+    """Drops the trailing zeros of `text`, but only if rounding has not changed the value.
 
     So 0.5 is exact, and 0.500 000 is rounded.
     """
@@ -74,7 +75,8 @@ def shown(
 
 
 def _near_one(complement: Estimate, digits: int, gap: str) -> str:
-    """A probability near 1, as its nines and the digits after them.
+    """Formats a probability near 1 from its complement, with the leading nines and the digits after
+    them.
 
     The text is "1" only if the value is exactly 1.
     """
@@ -91,7 +93,10 @@ def _near_one(complement: Estimate, digits: int, gap: str) -> str:
 
 
 def percentage(estimate: Estimate, complement: Estimate | None) -> str:
-    """A probability in the few letters that fit inside a state."""
+    """Formats a probability as a text that is short enough to fit inside a state.
+
+    The text is a percentage, unless the probability is very near 0 or 1 or has few known digits.
+    """
     if not estimate.value >= 1e-3 or estimate.digits < 3:
         return shown(estimate, 3)
     if complement is None or complement.value >= 1e-3:

@@ -39,7 +39,8 @@ FROZEN_FLAG = "--isolated-worker"
 
 
 class StoppedError(Exception):
-    """The message says which limit was met."""
+    """Raised when a call in a worker process runs out of time or memory. The message says which
+    limit was reached."""
 
 
 class _Worker:

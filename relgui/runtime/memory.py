@@ -32,7 +32,8 @@ def usable() -> int:
 
 
 def fits(size: float) -> bool:
-    """Whether a method may take so many bytes, beside the chain itself."""
+    """Whether a method may use `size` bytes of memory, in addition to the memory of the chain
+    itself."""
     return size < usable() / 3
 
 

@@ -1,4 +1,5 @@
-"""Evaluates a function at many points, on all cores once that repays starting processes."""
+"""Evaluates a function at many points. All cores are used when the work is long enough to be worth
+starting processes."""
 
 import logging
 import multiprocessing
@@ -54,7 +55,8 @@ def _prepare_worker() -> None:
 
 @contextmanager
 def processes() -> Iterator[Executor]:
-    """One process for each core. Forking is not safe in a program that has threads."""
+    """A context that gives a pool with one process for each core. The processes are spawned,
+    because forking is not safe in a program that has threads."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(
         mp_context=multiprocessing.get_context("spawn"), initializer=_prepare_worker

@@ -21,7 +21,8 @@ _MOST_TERMS_IN_A_ROW = 5000
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """One result. NaN means that it is undefined."""
+    """One result, with its number of certain digits. A value of NaN means that the result is
+    undefined."""
 
     value: float
     digits: int = FULL_DIGITS

@@ -22,9 +22,10 @@ from relgui.solve.rates import Rates
 
 
 class FirstPassage:
-    """`start`, `target` and every array returned have shape (n,).
+    """The first-passage figures from the distribution `start` to the `target` states.
 
-    A mean is infinite if the target may never be entered, and NaN if it overflows.
+    `start`, `target` and every array returned have shape (n,). A mean is infinite if the target may
+    never be entered, and NaN if the mean overflows.
     """
 
     def __init__(self, rates: Rates, start: Floats, target: Mask, precision: Precision) -> None:

@@ -43,7 +43,7 @@ class Rates:
         return Rates(self.size, self.sources[kept], self.targets[kept], self.values[kept])
 
     def stopped_at(self, states: Mask) -> Rates:
-        """The chain in which these states are absorbing."""
+        """The rates of the chain in which the given states are made absorbing."""
         return self.only(~states[self.sources])
 
     def _positions(self, states: Ints) -> Ints:
@@ -97,7 +97,8 @@ class Rates:
         return _reach(self.size, self.sources, self.targets, seeds)
 
     def longest_path(self, start: Floats) -> int:
-        """How many rates can multiply along one path. Rounding errors grow with this number."""
+        """The number of rates that can multiply along one path. Rounding errors grow with this
+        number."""
         return self.size
 
     def leading_to(self, seeds: Mask) -> Mask:

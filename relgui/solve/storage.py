@@ -10,7 +10,8 @@ MOST_STATES_DENSE = 1000
 
 
 def rates_of(size: int, sources: Ints, targets: Ints, values: Floats) -> Rates:
-    """The rates of these transitions, without self-loops and without rates of 0."""
+    """Stores the given transitions as plain or sparse `Rates`, without self-loops and without rates
+    of 0."""
     if size > MOST_STATES_DENSE and not np.iscomplexobj(values):
         from relgui.solve.sparse.sparse_rates import SparseRates
 

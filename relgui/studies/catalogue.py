@@ -84,13 +84,15 @@ def title_of(settings: Settings) -> str:
 
 
 def released_title_of(settings: Settings) -> str:
-    """The title in the first release, which scripts may still pass to `relgui study`."""
+    """A study's title as the first release wrote it. Scripts may still pass that title to `relgui
+    study`."""
     renamed = {"simulate": "Simulate", "reduce": "Reduce"}
     return str(settings.get("title") or renamed.get(settings["kind"]) or title_of(settings))
 
 
 def _calculation(kind: str) -> Callable[[StudyRequest], Findings]:
-    """A calculation is imported on first use, so listing the studies loads no solver."""
+    """The function that runs a study of this kind. It is imported on first use, so listing the
+    studies loads no solver."""
     match kind:
         case "sensitivity":
             from relgui.studies.sensitivity.calculation import run
@@ -122,7 +124,8 @@ def _calculation(kind: str) -> Callable[[StudyRequest], Findings]:
 
 
 def run_study(model: Model, settings: Settings, scenario: str | None = None) -> Findings:
-    """The findings, whose JSON data also lists every warning."""
+    """Runs a study on the model, in the given scenario, and returns the findings. Their JSON data
+    also lists every warning."""
     kind, effective = settings["kind"], model.in_scenario(scenario)
     values = Values(STUDIES[kind].fields, settings, effective.scope, error=StudyError)
     findings = _calculation(kind)(StudyRequest(effective, model, values))

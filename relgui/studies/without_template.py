@@ -34,7 +34,9 @@ def with_plain_studies(model: Model) -> Model:
 
 
 def plain_study(study: Settings, model: Model) -> Settings:
-    """PFDavg becomes the mean unavailability. PFH has no equal, and is taken out of lists."""
+    """Rewrites a study's settings for a model that no longer has its safety template. PFDavg
+    becomes the mean unavailability. PFH has no equivalent, and is removed from lists of
+    measures."""
     return _reworded(study, STUDIES[study["kind"]].fields, model)
 
 

@@ -1,1 +1,2 @@
-"""One module per kind of generated model."""
+"""Templates, which generate a model's states and transitions from settings. Each kind of template
+has its own module."""

@@ -19,7 +19,8 @@ def _factor(text: str) -> str:
 
 
 def atom(text: str) -> str:
-    """The expression, in brackets unless it can be a base or a divisor without them."""
+    """Puts an expression in brackets, unless the expression can be the base of a power or a divisor
+    without them."""
     tight = isinstance(parse(text), syntax.Name | syntax.Number | syntax.Brackets | syntax.Call)
     return text if tight else f"({text})"
 
@@ -32,7 +33,8 @@ def product(*factors: str | int) -> str:
 
 
 def multiples(counts: Iterable[int], text: str) -> list[str]:
-    """What `product` gives for each count, with the text parsed once."""
+    """Returns the expression `count*text` for each count, as `product` would, but parses `text`
+    only once."""
     tail = product(2, text)[1:]
     return [text if count == 1 else f"{count}{tail}" for count in counts]
 

@@ -1,4 +1,5 @@
-"""Every template, by the `kind` that its settings name."""
+"""Looks up a template by the `kind` in the template settings, and generates the model's
+blueprint."""
 
 from collections.abc import Hashable, Mapping
 from weakref import WeakValueDictionary

@@ -74,7 +74,8 @@ class SettingsError(ModelError):
 
 
 def read_fields(fields: Sequence[Field], raw: object, path: Path = ()) -> dict[str, Any]:
-    """Checks the shape of what a file holds, and marks its expressions. Defaults are left out."""
+    """Validates settings from a file against `fields`, and returns the settings with their
+    expressions marked as such. Values that equal their default are left out."""
     if not isinstance(raw, Mapping):
         raise SettingsError(path or ("template",), "It should be a {…} group.")
     known = {entry.key: entry for entry in fields}

@@ -42,7 +42,8 @@ def symbol_of(entry: Field, row: Settings, stage: int, stages: int) -> str:
 
 
 def count_symbol(entry: Field, row: Settings) -> str:
-    """The parameter for a count that has no symbol, once a scenario gives it another value."""
+    """Returns the parameter name for a whole-number field that has no symbol of its own. The name
+    is needed when a scenario gives the field another value."""
     subject = re.sub(r"[\W⁰¹²³⁴⁵⁶⁷⁸⁹]+", "_", row.get("name", "")).strip("_")
     return standard_name(f"{entry.key}_{subject}" if subject else entry.key)
 
@@ -87,10 +88,10 @@ def from_texts(
     base: Model,
     renames: Mapping[str, str] | None = None,
 ) -> Model:
-    """`base` with the settings in the form, and the parameters that they need. Raises
-    SettingsError.
+    """Returns the model `base` with the template settings typed in the form, and with the
+    parameters that those settings need. Raises SettingsError.
 
-    `renames` gives the new name of each of the base's components that has been renamed.
+    `renames` maps the old name of each renamed component to its new name.
     """
     for old, new in (renames or {}).items():
         base = _with_component_renamed(base, old, new)
@@ -162,7 +163,8 @@ def _with_component_renamed(base: Model, old: str, new: str) -> Model:
 
 
 def with_study_variable(model: Model, old: str, new: str) -> Model:
-    """Makes the studies that vary a count follow it to its new name."""
+    """Renames the variable `old` to `new` in the model's studies. This is needed when a count that
+    a study varies gets a new name."""
     studies = (
         with_formulas(study, lambda text: new if text == old else text) for study in model.studies
     )
@@ -223,7 +225,8 @@ class _FormReader:
         return {e.key: raw[e.key] for e in fields if e.key in raw and e.applies(raw)}
 
     def _symbol(self, entry: Field, row: Settings, old: Settings, stage: int, stages: int) -> str:
-        """The parameter that a number typed into this field is the value of, if there is one."""
+        """Returns the name of the parameter that takes a number typed into the field `entry`, or ""
+        if the field has no parameter."""
         base, symbol = self._base, symbol_of(entry, row, stage, stages)
         were = as_list(old.get(entry.key, []))
         was = were[stage] if len(were) == stages else ""

@@ -1,7 +1,7 @@
-"""Applies a template's form to one scenario, and leaves the base and the others as they are.
+"""Applies a template's form to one scenario, and leaves the base and the other scenarios unchanged.
 
-A scenario holds only parameter values, so each setting that differs becomes a parameter. The
-choices, the list of components and the shape of the logic cannot differ, and are refused.
+A scenario holds only parameter values, so each setting that differs becomes a parameter. A change
+to a choice, to the list of components or to the shape of the logic is refused.
 """
 
 import re
@@ -30,13 +30,15 @@ def can_differ(entry: Field) -> bool:
 
 
 def from_scenario_texts(texts: Mapping[str, Any], stored: Model, scenario: str) -> Model:
-    """`stored`, changed so that the scenario is what the form describes. Raises SettingsError."""
+    """Returns the model `stored`, changed so that `scenario` has the template settings typed in the
+    form. Raises SettingsError."""
     wanted = from_texts(template_of(stored), texts, stored.in_scenario(scenario))
     return _Variation(stored, wanted, scenario).result()
 
 
 def with_scenario_counts(stored: Model, wanted: Model, scenario: str) -> Model:
-    """`stored`, changed so that the scenario has the template settings of `wanted`."""
+    """Returns the model `stored`, changed so that `scenario` has the template settings of the model
+    `wanted`."""
     return _Variation(stored, wanted.in_scenario(scenario), scenario).result()
 
 

@@ -41,7 +41,7 @@ class Template:
 
 @dataclass(frozen=True)
 class Remedy:
-    """How to make a model smaller."""
+    """Advice on how to make a generated model smaller, with the template setting to change."""
 
     field: str  # the key of the template setting that does it
     advice: str
@@ -56,7 +56,8 @@ class TooLargeError(ModelError):
         at_most: int | None = None,
         remedy: Remedy | None = None,
     ) -> None:
-        """`count` is None where it is only known to be past the limit."""
+        """Builds the message that the settings make too many states or transitions. `count` is None
+        if the number is only known to exceed `limit`."""
         self.states = count if what == "states" else None
         self.limit, self.remedy = limit, remedy
         size = f"more than {limit:,}" if count is None else _spoken(count)

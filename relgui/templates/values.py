@@ -80,11 +80,8 @@ class Values:
         return self.count(key) or 0
 
     def formulas(self, key: str) -> list[str]:
-        """The expressions in a field.
-
-        An expression that is empty or comes to 0 is returned as "", since it makes no arrow. A
-        probability that comes to 1 is returned as "1".
-        """
+        """Returns the expressions in a field. An expression that is empty or equals 0 is returned
+        as "", since it makes no arrow. A probability that equals 1 is returned as "1"."""
         value = self[key]
         texts = [] if value is None else as_list(value)
         return [text and self._checked(key, str(text)) for text in texts]

@@ -26,7 +26,10 @@ _class_note = partial(Problem, Severity.INFO, topic="Classes")
 
 
 def checks(model: Model, solution: Solution | None = None) -> Findings:
-    """Pass the model's `solution` if it has been solved already, to save solving it again."""
+    """Checks a model for faults and likely mistakes, and reports its structure.
+
+    Pass the model's `solution` if the model is already solved, to save solving again.
+    """
     if isinstance(solution, ChainSolution):
         chain, faults = solution.chain, list[Problem]()
     else:
@@ -99,7 +102,8 @@ def _about_structure(
 
 
 def _slow_repairs(chain: Chain, structure: Structure, rises: Ints) -> Iterator[Problem]:
-    """A repair far slower than the failure that it undoes is often a mistake in the units."""
+    """Warns of a repair that is far slower than the failure that it undoes. Such a repair is often
+    a mistake in the units."""
     blueprint, arrows = chain.blueprint, np.flatnonzero(chain.live)
     if not 0 < len(arrows) <= _MOST_ARROWS_COMPARED:
         return

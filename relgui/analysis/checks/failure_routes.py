@@ -40,9 +40,8 @@ def endings(solution: DenseSolution) -> list[tuple[list[int], float]]:
 
 
 def first_failures(solution: DenseSolution) -> list[tuple[int, float, float]]:
-    """For each down state that can be entered first: the state, the probability of that, and the
-    steady-state frequency of failures into it.
-    """
+    """For each down state that can be entered first, gives the state, the probability that it is
+    entered first, and the steady-state frequency of failures into it."""
     with np.errstate(all="ignore"):
         first = solution.passage.first_entered.astype(float)
     entries = solution.rates.inflow(solution.limiting.probabilities * ~solution.down).astype(float)
@@ -66,7 +65,8 @@ def likeliest_paths(solution: DenseSolution) -> Iterator[Route]:
 
 
 def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
-    """The one shortest path, by Dijkstra's algorithm on arrays, for a large chain."""
+    """Finds the single most probable path to a down state, in a large chain. It uses Dijkstra's
+    algorithm on arrays."""
     origin, starts = chain.blueprint.size, np.flatnonzero(chain.start)
     ends = np.append(sources, np.full(len(starts), origin)), np.append(targets, starts)
     # A cost of 0 would be taken for no arrow.
@@ -82,7 +82,7 @@ def _likeliest(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Ite
 
 
 def _several(chain: Chain, sources: Ints, targets: Ints, costs: Floats) -> Iterator[_Path]:
-    """The few shortest paths, by Yen's algorithm in networkx."""
+    """Finds the few most probable paths to a down state, by Yen's algorithm in networkx."""
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from((_ORIGIN, _FAILED))
     graph.add_weighted_edges_from(

@@ -34,10 +34,8 @@ def _warning(message: str, arrows: list[int]) -> Problem:
 
 
 def _written_out(text: str, scope: Scope) -> str:
-    """A rate without spaces.
-
-    If the rate is a parameter, or 1 over one, its definition is put in.
-    """
+    """The text of a rate without spaces. If the rate is a parameter or 1/parameter, the parameter
+    is replaced by its definition."""
     for _ in range(_DEEPEST_DEFINITION):
         text = "".join(text.split())
         if text in scope.definitions:
@@ -136,7 +134,8 @@ def _ageing_that_is_not_renewed(chain: Chain) -> Iterator[Problem]:
 
 
 def _restarted_durations(chain: Chain) -> Iterator[Problem]:
-    """A jump between two states that both have the same duration starts its clock again."""
+    """Warns of a jump between two states that both have the same duration. Such a jump starts the
+    duration again from 0."""
     blueprint, durations = chain.blueprint, chain.durations
     sources, targets = blueprint.transitions.sources, blueprint.transitions.targets
     for distribution in dict.fromkeys(durations.values()):

@@ -72,10 +72,8 @@ def unused_scenario_values(model: Model, scenario: str) -> Iterator[Problem]:
 
 
 def _parameters_in_effect(model: Model) -> set[str]:
-    """The parameters that affect a result.
-
-    One that only an unused parameter or another scenario mentions does not.
-    """
+    """The parameters that affect a result. A parameter does not count if only an unused parameter
+    or another scenario mentions it."""
     blank = dict.fromkeys(model.parameters, Parameter())
     pending = used_parameters(replace(model, parameters=blank, scenarios={}))
     settings = [

@@ -45,7 +45,8 @@ def _short(value: float) -> str:
 
 
 class StructureReport:
-    """Each method yields notes for the user, and records the same facts in `data` for the JSON."""
+    """Describes a model's structure. Each method yields notes for the user, and records the facts
+    of those notes in `data` for the JSON."""
 
     def __init__(self, model: Model, structure: Structure, solution: DenseSolution) -> None:
         self._model, self._solution = model, solution
@@ -61,7 +62,8 @@ class StructureReport:
         return [*notes, *self._levels(), *self._form()]
 
     def names(self, key: str, states: Sequence[int]) -> list[str]:
-        """The states' names for `data`. A list that is cut short is recorded under `key`."""
+        """The names of the states, for the JSON `data`. If the list is cut short, its full length
+        is recorded under `key`."""
         return [self._blueprint.states.names[state] for state in self.first(key, states)]
 
     def first(self, key: str, entries: Sequence[_Entry]) -> Sequence[_Entry]:

@@ -47,8 +47,9 @@ _AT_A_TIME = (
 def all_at_once(
     model: Model, solution: ChainSolution, queries: Sequence[Query], samples: Samples
 ) -> Floats | None:
-    """Values of shape (queries, samples), or None if the samples must be solved one by one.
+    """Calculates the queries at all the parameter samples in one batch.
 
+    Returns values of shape (queries, samples), or None if the samples must be solved one by one.
     The queries are one measure, and perhaps its complement.
     """
     chain, time = solution.chain, queries[0].when(model)
@@ -152,7 +153,8 @@ class _Stack:
         self._spans: dict[tuple[Fraction, int], tuple[Floats, Floats]] = {}
 
     def _earning(self, phase: int) -> Floats:
-        """How fast each state adds to each tally, with shape (samples, n, 3)."""
+        """The rate at which each state adds to the three tallies: up time, down time and failures.
+        The shape is (samples, n, 3)."""
         failures = (self._rates[phase] @ self._down.astype(float)) * ~self._down
         return np.stack(np.broadcast_arrays(~self._down, self._down, failures), 2)
 
@@ -182,9 +184,10 @@ class _Stack:
 
     @cached_property
     def _embedded_chain(self) -> tuple[Floats, Floats]:
-        """The transition matrices of one cycle, and its tallies from each state.
+        """The transition matrices of one calendar cycle, and the cycle's tallies from each state.
 
-        With no calendar, the rates satisfy the same equations.
+        With no calendar, the transition rates and the tallies' rates of growth are returned, since
+        they satisfy the same equations.
         """
         if not self._calendar.period:
             return self._rates[0], self._earning(0)
@@ -207,7 +210,8 @@ class _Stack:
         return {"mttf": life if self._solution.fails_for_certain else life * np.inf}
 
     def steady_state(self) -> dict[str, Floats]:
-        """Ratios of the tallies between two visits to one recurrent state (renewal–reward)."""
+        """The steady-state measures, as ratios of the tallies between two visits to one recurrent
+        state (renewal–reward)."""
         links, earning = self._embedded_chain
         sources, targets = np.nonzero(links[0] * (1 - np.eye(len(self._down))))
         first = Rates(len(self._down), sources, targets, links[0, sources, targets])

@@ -159,7 +159,8 @@ ACCUMULATED, UNTIL_FAILURE = "accumulated_", "until_failure_"
 
 
 def complement_of(name: str) -> str | None:
-    """The measure that is 1 minus this one, if it can be worked out on its own."""
+    """The name of the measure that equals 1 minus the measure `name`, or None if no such measure
+    can be calculated directly."""
     if found := re.fullmatch(r'p\(\s*(not\s+)?("[^"]*"|\w+)\s*\)', name):
         return f"p({'' if found[1] else 'not '}{found[2]})"
     return BUILT_IN[name].complement if name in BUILT_IN else None

@@ -25,7 +25,8 @@ class Turn:
 
 
 def survey_times(shortest_stay: float, horizon: float) -> Floats:
-    """Times at which to look first: even ones, and logarithmic ones for a quick start."""
+    """The times at which a search first samples a function: evenly spaced times, and
+    logarithmically spaced times to catch fast early changes."""
     early = np.geomspace(min(shortest_stay / 100, horizon / 1000), horizon, 400)[:-1]
     return np.union1d(early, np.linspace(0, horizon, 1025))
 
@@ -36,7 +37,8 @@ def _time_within(time: float, width: float) -> Estimate:
 
 
 def turns(function: Function, times: Floats) -> list[Turn]:
-    """The peaks and troughs between the ends. A change within the values' errors does not count."""
+    """The function's peaks and troughs between the first and the last time. A change within the
+    errors of the values does not count."""
     sampled = function(times)
     values, noise = sampled.values, 4 * sampled.errors.astype(float)
     extremes: list[Turn] = []
@@ -69,8 +71,8 @@ def _refined(function: Function, low: float, high: float, way: int) -> Turn:
 
 
 def crossing(function: Function, level: float, low: float, high: float) -> Estimate:
-    """The time at which the function passes the level. It lies on one side of the level at `low`,
-    and on the other at `high`."""
+    """The time at which the function crosses the level. The function must lie on one side of the
+    level at `low`, and on the other side at `high`."""
     above = bool(function(np.array([low])).values[0] >= level)
     doubt = 0.0
     while high - low > TOLERANCE / 8 * high > 1e-300:
@@ -87,7 +89,11 @@ def crossing(function: Function, level: float, low: float, high: float) -> Estim
 def intervals_above(
     function: Function, level: float, times: Floats
 ) -> list[tuple[Estimate, Estimate]]:
-    """`times` must hold the function's turns, so that it is monotonic between any two."""
+    """The intervals of time in which the function is above the level.
+
+    `times` must include the function's peaks and troughs, so that the function is monotonic between
+    neighbouring times.
+    """
     sampled = function(times)
     # A value within its error of the level, as on an asymptote, says nothing about the side.
     gaps = np.abs(sampled.values - level)

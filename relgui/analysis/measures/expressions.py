@@ -39,7 +39,8 @@ _KINKED = re.compile(r"\b(min|max|sqrt)\s*\(")
 
 
 class NotAtThisTimeError(ModelError):
-    """A transient measure was asked for in the steady state, or a steady-state one at a time."""
+    """A transient measure was asked for in the steady state, or a steady-state measure was asked
+    for at a time."""
 
 
 def basic(view: View, name: str) -> Estimates:
@@ -99,7 +100,8 @@ def _nines(view: View) -> Estimates:
 
 
 def basic_complement(solution: Solution, name: str) -> str | None:
-    """The basic measure that is 1 minus this one, unless the model has taken either name."""
+    """The basic measure that equals 1 minus the measure `name`. The result is None if there is no
+    such measure, or if the model defines either name itself."""
     defined, other = solution.definitions, complement_of(name)
     own = (defined.rewards, defined.measures, defined.scope.definitions)
     return None if any(name in names or other in names for names in own) else other
@@ -165,7 +167,8 @@ class MeasureExpression:
 
     @cached_property
     def may_have_kinks(self) -> bool:
-        """Whether it uses min, max or a root, since sqrt(x^2) is an absolute value."""
+        """Whether the expression uses min, max or a root. A root counts because sqrt(x^2) is an
+        absolute value."""
         texts = [self._text, *(self._definitions[name] for name in self._trees)]
         return any(_KINKED.search(text) for text in texts)
 
@@ -201,7 +204,8 @@ class MeasureExpression:
             return evaluate_arrays(self.root, known, one_sided=one_sided)
 
     def at(self, view: View) -> Estimates:
-        """The errors of the basic measures are carried through to first order."""
+        """Evaluates the expression in a steady-state or transient view. The errors of the basic
+        measures are propagated to first order."""
         count = len(view.times) if isinstance(view, TransientView) else 1
         parts = {name: basic(view, name) for name in self.basics}
         if self.only_basic:

@@ -17,7 +17,8 @@ _NEW_FAILURES = "new failures"
 
 
 def pfh_of(view: TransientView) -> Estimates:
-    """Per hour, whatever the model's unit. At time 0 it is the limit, the failure frequency."""
+    """The PFH from time 0 to each time of the view. It is per hour, whatever the model's time unit.
+    At time 0 the PFH is its limit, the failure frequency."""
     chain, times = with_states(view.solution, "PFH").chain, view.times
     assert chain.blueprint.from_template.safety
     if (
@@ -38,8 +39,11 @@ def pfh_of(view: TransientView) -> Estimates:
 
 
 def _counting_new_failures(blueprint: Blueprint) -> Blueprint:
-    """A restart after a trip enters a down state if a hidden fault is still there. That fault was
-    counted when it came, so the restart is no new failure."""
+    """The blueprint with a reward that counts only new dangerous failures.
+
+    A restart after a trip enters a down state if a hidden fault is still there. That fault was
+    counted when it occurred, so the restart is not a new failure.
+    """
     running = ~blueprint.states.down & ~blueprint.states.tags.get(
         TRIPPED, np.zeros(blueprint.size, bool)
     )

@@ -102,8 +102,8 @@ class Query:
         return self.expression == PFH and _is_safety_figure(PFH, model)
 
     def over_the_mission(self, model: Model) -> Query:
-        """A safety function's figures have no steady state, and Results takes them over the
-        mission."""
+        """The query with the mission time added, if it asks for PFDavg or PFH with no time. Those
+        figures have no steady state, and the Results panel averages them over the mission."""
         is_mean = self.is_pfd(model) or self.is_pfh(model)
         return Query(self.expression, MISSION) if is_mean and self.time is None else self
 

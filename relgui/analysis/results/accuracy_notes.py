@@ -21,9 +21,11 @@ def accuracy_notes(
     is_large: bool,
     lists_states: bool,
 ) -> tuple[int, list[Problem]]:
-    """The fewest digits in any result, and a warning about those that lack some.
+    """Returns the fewest certain digits in any result, and warnings about results that have too few
+    digits or are out of range.
 
-    Without `lists_states`, each state shows its own digits, and they do not count here.
+    If `lists_states` is false, each state shows its own digits, and the states do not count towards
+    the fewest digits.
     """
     wanted = min(wanted, LARGE_DIGITS) if is_large else wanted
     digits: list[tuple[str, int]] = []

@@ -13,7 +13,8 @@ from relgui.model.model import Model
 
 
 def solve(model: Model, times: Sequence[str] = ()) -> Findings:
-    """The standard results, with every warning. With no times, it uses any mission time."""
+    """Solves the model, and returns the standard results with every warning. If `times` is empty,
+    the mission time is used, if the model has one."""
     solution = solution_of(model)
     if not times and model.mission_time.strip():
         times = [model.mission_time]

@@ -1,4 +1,5 @@
-"""What a model's figures assume, in sentences. Results, the report and the JSON all give these."""
+"""What a model's figures assume, in sentences. The Results panel, the report and the JSON all give
+these sentences."""
 
 from collections.abc import Iterator
 
@@ -18,7 +19,7 @@ from relgui.templates.catalogue import template_of
 
 
 def misleading(solution: Solution) -> list[Problem]:
-    """The assumptions that are warnings too."""
+    """Warnings about the assumptions that are likely to mislead the user in this model."""
     return (
         list(misleading_assumptions(solution.chain)) if isinstance(solution, ChainSolution) else []
     )
@@ -34,7 +35,8 @@ def warnings_about(model: Model, solution: Solution) -> list[Problem]:
 
 
 def assumptions(model: Model, solution: Solution) -> list[str]:
-    """Those that are peculiar to this model come first."""
+    """The sentences that say what the model's figures assume. Assumptions that are specific to the
+    model come first."""
     sentences = [problem.message for problem in misleading(solution)]
     if model.is_generated:
         template = template_of(model)

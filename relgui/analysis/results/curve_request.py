@@ -1,4 +1,5 @@
-"""What to plot over time. Apart from curves.py, so that asking does not load the solver."""
+"""A request for curves over time. It is kept separate from curves.py, so that making a request does
+not load the solver."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ class CurveRequest:
 
 
 def plottable(blueprint: Blueprint) -> list[str]:
-    """The measures that a model has besides the built-in ones."""
+    """The measures that can be plotted for a model, besides the built-in measures."""
     rewards = list({**blueprint.rewards.per_time, **blueprint.rewards.per_jump})
     sets = [f"p({spelt(name)})" for name in (*NAMED_SETS, *blueprint.states.tags)]
     return [*sets, *blueprint.measures, *rewards, *(ACCUMULATED + name for name in rewards)]

@@ -86,7 +86,8 @@ def _including(solution: Solution, horizon: float, time: float) -> float:
 
 
 def _certain_values(values: Estimates) -> Floats:
-    """A point with no certain digits is left out, unless it cannot be told from 0 on the plot."""
+    """The values to plot. A value with no certain digits becomes NaN, so that it is left out. If
+    its error is too small to see on the plot, it becomes 0 instead."""
     unsure = values.digits < 1
     unseen = values.errors < 1e-6 * np.nanmax(np.abs(values.values[~unsure]), initial=0)
     return np.where(unsure, np.where(unseen, 0, np.nan), values.values)
@@ -128,7 +129,8 @@ def with_calendar(plot: Plot, solution: Solution, horizon: float) -> tuple[Plot,
 
 
 def _settling_values(view: View) -> Floats:
-    """The values that must settle. A large chain has too many states to follow each."""
+    """The values that show whether the chain has reached its steady state: the state probabilities.
+    A large chain has too many states, so its availability and unavailability are used."""
     if isinstance(view, ChainView) and not view.solution.is_large:
         return view.probabilities.values
     return np.column_stack([view.availability.values, view.unavailability.values])
@@ -181,7 +183,8 @@ def default_horizon(solution: Solution, request: CurveRequest) -> float:
 
 
 def _timed_horizon(solution: Solution, stand_in: Solution, request: CurveRequest) -> float:
-    """The horizon where rates are not constant: a whole life, a few cycles or a few long stays."""
+    """The last time to plot for a model whose rates are not constant. It covers a whole life, a few
+    calendar cycles or a few long stays."""
     axis = solution.time_axis
     calendar, mean, spread = axis.calendar, solution.mttf[0], solution.mttf_sd[0]
     life = mean.value + 3 * spread.value if mean.is_ordinary and spread.is_ordinary else 0

@@ -61,7 +61,8 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class Side:
-    """Some of the neighbours on one side: `count` in all, of which `skipped` come before these."""
+    """One page of a state's healthier neighbours, or of its other neighbours. There are `count`
+    such neighbours in all, and `skipped` of them come before this page."""
 
     neighbours: Sequence[Neighbour]
     skipped: int
@@ -174,9 +175,11 @@ class Outline:
         ]
 
     def around(self, state: int, pages: Sequence[int], most: int) -> tuple[Side, Side]:
-        """A page of the healthier neighbours and one of the others, with the fastest arrows first.
+        """Returns one page of the state's healthier neighbours and one page of its other
+        neighbours, with the fastest arrows first.
 
-        Within the state's own level, those that only lead to it count as healthier.
+        A neighbour in the state's own level counts as healthier if it leads to the state and the
+        state does not lead back.
         """
         blueprint, level = self.blueprint, self.levels[state]
         inward, outward = (

@@ -76,10 +76,11 @@ def overview(
     earlier: Overview | None = None,
     keep: Callable[[Blueprint], None] = lambda _: None,
 ) -> Overview:
-    """Solves the model, or says why it cannot be solved.
+    """Solves the model, or says why the model cannot be solved.
 
-    If only the mission time has changed, `earlier` gives the solution. `keep` is called with the
-    blueprint that a template generates: while the caller holds that, it is not generated again.
+    If only the mission time has changed, pass the `earlier` overview to reuse its solution. `keep`
+    is called with the blueprint that a template generates. While the caller holds that blueprint,
+    it is not generated again.
     """
     blueprint = None
     try:

@@ -35,7 +35,8 @@ def until_failure(solution: Solution) -> Iterator[Figure]:
 
 
 def measures(view: View) -> dict[str, Estimate]:
-    """The model's own measures that exist in this view. A faulty one is undefined."""
+    """The values of the model's own measures that exist in the view. A measure whose expression has
+    an error is undefined (NaN)."""
     values = {}
     for name, text in view.solution.definitions.measures.items():
         try:

@@ -40,7 +40,8 @@ def bands_for(model: Model, query: Query) -> list[Band]:
 
 
 def _rating(figure: Estimate, limit: float, *, trips: bool, caution: str = "") -> Rating:
-    """A figure that its certain digits cannot tell from a band's edge gets the worse band."""
+    """The SIL band of a figure. If the figure's certain digits cannot tell it from the edge of a
+    band, the figure gets the worse band."""
     bands = _bands(limit)
     name = next((band.label for band in bands if figure.rounded >= band.low), "SIL 4")
     return Rating(
@@ -87,8 +88,8 @@ def figures(view: TransientView, name: str) -> Iterator[Figure]:
 
 
 def ends_before_a_test(solution: Solution, time: float) -> bool:
-    """Whether a mean up to this time misses the end of the longest test interval, which is where
-    most hidden failures are present."""
+    """Whether a mean up to `time` misses the end of the longest test interval, which is where most
+    hidden failures are present."""
     schedules = solution.time_axis.calendar.schedules
     return 0 < time < (1 - 1e-12) * max((interval for _, interval in schedules), default=0)
 

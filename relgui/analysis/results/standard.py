@@ -28,7 +28,8 @@ FIRST_FAILURE_GROUP = "First failure"
 
 
 def results(solution: Solution, times: Sequence[tuple[str, float]] = ()) -> Findings:
-    """`times` pairs each time, as it is to be named, with its value."""
+    """The standard figures and the state table of a solution. Each entry of `times` is a pair: the
+    label of a time, and its value."""
     views: list[tuple[str, TransientView]] = [(name, solution.at(time)) for name, time in times]
     tables, size = [], None
     if isinstance(solution, ChainSolution):

@@ -17,7 +17,8 @@ from relgui.solve.estimates import Estimates
 
 
 def _probability_column(title: str, row: Estimates, definition: str, key: str) -> Column:
-    """Only the likeliest state can be near 1, so the sum of the others is its complement."""
+    """A table column of state probabilities, with their complements. Only the likeliest state can
+    be near 1, so its complement is found as the sum of the other probabilities."""
     likeliest = int(row.raw.argmax())
     others = row.total(np.arange(len(row)) != likeliest)
     complements = Estimates(1 - row.raw, row.errors.copy())

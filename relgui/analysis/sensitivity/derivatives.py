@@ -66,8 +66,11 @@ class Perturbation:
     def __init__(
         self, scope: Scope, name: str, users: Mapping[str, set[str]], direction: int = 1
     ) -> None:
-        """`direction` is 1 for the slopes as the parameter rises, and -1 as it falls. `users`
-        gives the expressions and parameters that use each parameter."""
+        """Finds the slopes with respect to the parameter `name`.
+
+        `direction` is 1 for the slopes as the parameter rises, and -1 as it falls. `users` gives
+        the expressions and parameters that use each parameter.
+        """
         self._scope, self.value, self.direction = scope, scope.parameter(name), direction
         self.size = float(abs(self.value)) or 1.0
         self.scale = abs(self.value) or _SCALE_AT_ZERO
@@ -97,7 +100,8 @@ class Perturbation:
 
 
 def supports_complex_step(view: View, expression: str) -> bool:
-    """Whether `Derivatives` applies. Only the dense methods carry a complex step."""
+    """Whether `ExactDerivatives` can differentiate the measure in this view. Only the dense methods
+    carry a complex step."""
     solution = view.solution
     if PFH in MeasureExpression(solution, expression).basics:  # PFH may be found from another chain
         return False
@@ -111,7 +115,8 @@ class ExactDerivatives:
     """The derivatives of one measure, in the steady state or at the times of a transient view."""
 
     def __init__(self, view: View, expression: str, time: str | None = None) -> None:
-        """`time` is the expression for the view's last time, which may depend on a parameter."""
+        """Prepares to differentiate the measure `expression`. `time` is the expression for the
+        view's last time, which may depend on a parameter."""
         self._view, self._time = view, time
         self._solution = constant_rate_solution(with_states(view.solution, "Sensitivity"))
         self._chain, self._expression = self._solution.chain, expression
@@ -169,7 +174,8 @@ class ExactDerivatives:
         return Slope(mean_of(below, above), last_kink(below, above, is_kinked))
 
     def _stays_valid(self, perturbation: Perturbation) -> bool:
-        """Whether every expression keeps a value, and no rate or start falls below 0."""
+        """Whether, after the perturbation, every expression still has a value and no rate or
+        initial probability is below 0."""
         chain, blueprint = self._chain, self._chain.blueprint
         return not any(map(math.isnan, perturbation.slopes.values())) and not any(
             (perturbation.direction * perturbation.of(formulas)[values == 0] < 0).any()
@@ -180,7 +186,8 @@ class ExactDerivatives:
         )
 
     def _suits_adjoint(self, perturbation: Perturbation) -> bool:
-        """The adjoint covers neither the initial probabilities nor rates that are 0."""
+        """Whether the adjoint method can give the derivative by this parameter. The method covers
+        neither changes in the initial probabilities nor changes in rates that are 0."""
         chain, blueprint = self._chain, self._chain.blueprint
         return bool(
             self._has_adjoint

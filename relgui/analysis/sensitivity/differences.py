@@ -39,11 +39,13 @@ _Quotient = Callable[[float], Floats]
 
 
 class _OutOfStepError(Exception):
-    """The calendar no longer has the same cycle."""
+    """Raised when a change in a parameter gives the calendar of inspections and phases a very
+    different cycle, with over twice or under half as many dates."""
 
 
 def _solution_with(solution: Solution, model: Model | None, name: str, value: Fraction) -> Solution:
-    """With one parameter changed. A chain keeps its states; any other solution needs its model."""
+    """Solves the model again with the parameter `name` set to `value`. A solution with a list of
+    states keeps those states. Any other solution needs `model`."""
     if model and not isinstance(solution, ChainSolution):
         return solution_of(model.with_values({name: str(value)}))
     chain = with_states(solution, "Sensitivity").chain
@@ -65,7 +67,8 @@ class FiniteDifferences:
     def __init__(
         self, view: View, expression: str, time: str | None = None, model: Model | None = None
     ) -> None:
-        """`time` is the expression for the view's last time, which may depend on a parameter."""
+        """Prepares to differentiate the measure `expression`. `time` is the expression for the
+        view's last time, which may depend on a parameter."""
         self._view, self._time, self._model = view, time, model
         self.value = estimates_of(expression, view)
         self._expression, self._unmoved, self._sign = expression, self.value, 1
@@ -178,8 +181,9 @@ def _one_sided(quotient: _Quotient, direction: int) -> Estimates:
 
 
 def _jumps(quotient: _Quotient, noise: Floats) -> Mask:
-    """Where the measure is discontinuous. Across a jump the change in the measure stays the
-    same, so the quotient doubles when the step is halved."""
+    """For each time, whether the measure is discontinuous in the parameter. Across a jump, the
+    change in the measure does not depend on the step, so the difference quotient doubles when the
+    step is halved."""
     jumps = np.zeros(len(noise), bool)
     for direction in (-1, 1):
         near, middle, far = (quotient(direction * steps) for steps in (0.5, 1, 2))

@@ -37,7 +37,8 @@ class Kink:
 
 @dataclass(frozen=True)
 class Slope:
-    """`values` has a derivative for each time. `kink` and `missing` describe the last time."""
+    """A measure's derivative by one parameter. `values` has a derivative for each time. `kink` and
+    `missing` describe the last time."""
 
     values: Estimates
     kink: Kink | None = None
@@ -48,7 +49,8 @@ class Slope:
         return replace(self, values=values, kink=self.kink if is_defined[-1] else None)
 
     def with_error(self, bound: Floats) -> "Slope":
-        """Adds a bound to the errors. A slope that is exact or undefined stays so."""
+        """The slope with `bound` added to its errors. An exact slope stays exact, and an undefined
+        slope stays undefined."""
         errors = np.where(np.isinf(bound), np.nan, self.values.errors + bound)
         errors = np.where(self.values.errors == 0, 0, errors)
         return replace(self, values=Estimates(self.values.raw, errors))

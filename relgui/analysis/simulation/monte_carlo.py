@@ -82,7 +82,8 @@ class MonteCarlo:
         self.is_biased = self.misses_rare_states = False
 
     def _random(self, stream: int) -> np.random.Generator:
-        """Each estimate has its own random stream, so it does not depend on the other estimates."""
+        """The random number generator for one stream. Each estimate has its own stream, so that it
+        does not depend on the other estimates."""
         return np.random.default_rng([self._seed, stream])
 
     def _starts(self, random: np.random.Generator, count: int) -> Ints:
@@ -163,14 +164,15 @@ class MonteCarlo:
         )
 
     def mttf(self, runs: int | None = None) -> Interval:
-        """The estimate from the first `runs` runs, or from all of them."""
+        """The estimate of the MTTF from the first `runs` runs, or from all the runs."""
         return self.lives.mttf(runs)
 
     def _until(self, time: float, random: np.random.Generator, starts: Ints) -> Totals:
         return self._walker.walk(random, starts, ends=np.zeros_like(self._down), horizon=time)
 
     def steady_state(self) -> dict[str, Interval]:
-        """Empty unless every history keeps returning to the regeneration state."""
+        """Confidence intervals for the steady-state measures, by name. The result is empty unless
+        every history keeps returning to the regeneration state."""
         links, started = self._walker.links, np.flatnonzero(self._chain.start)
         reached = np.isfinite(
             csgraph.dijkstra(links, indices=started, min_only=True, unweighted=True)

@@ -66,7 +66,8 @@ def flow_of(solution: ChainSolution, horizon: float | None) -> Flow:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Stay k is in `states[k]`, from `times[k]` to `times[k + 1]`, and ends along `arrows[k]`."""
+    """One random history of the chain. Stay k is in `states[k]`, lasts from `times[k]` to `times[k
+    + 1]`, and ends with a jump along `arrows[k]`."""
 
     states: Ints
     times: Floats

@@ -28,10 +28,11 @@ def timed_walker(chain: Chain, reach: float) -> TimedWalker:
 
 
 class TimedMonteCarlo(MonteCarlo):
-    """Plain simulation with no importance sampling, so the cost grows with the MTTF.
+    """Simulates a chain with inspections, phases, ageing or durations. There is no importance
+    sampling, so the cost grows with the MTTF.
 
-    A chain with durations still regenerates, and has steady-state estimates. A chain with
-    ageing, inspections or phases does not.
+    A chain with only durations still regenerates, and has steady-state estimates. A chain with
+    ageing, inspections or phases has none.
     """
 
     def __init__(self, solution: ChainSolution, runs: int, seed: int) -> None:

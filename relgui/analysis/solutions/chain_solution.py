@@ -82,7 +82,8 @@ class ChainSolution(Solution):
 
 
 def with_states(solution: Solution, purpose: str) -> ChainSolution:
-    """Raises ModelError if the solution has no list of states. `purpose` begins the message."""
+    """Returns the solution as a `ChainSolution`, or raises ModelError if it has no list of states.
+    `purpose` begins the error message."""
     if isinstance(solution, ChainSolution):
         return solution
     obstacle = solution.obstacle_to(Ability.STATES)
@@ -95,12 +96,12 @@ class ChainView(View):
     @property
     @abstractmethod
     def probabilities(self) -> Estimates:
-        """One for each state, along the last axis."""
+        """The probability of each state. The states lie along the last axis."""
 
     def total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
         """The expected value of a weight on each state. See `Estimates.total` for `sizes`.
 
-        A large chain can give this at many times far more cheaply than `probabilities`.
+        In a large chain, this sum at many times costs far less than `probabilities`.
         """
         return self.probabilities.total(weights, sizes)
 
@@ -141,7 +142,7 @@ class ChainTransient(ChainView, TransientView):
         return self.mean_probabilities.times(self.times[:, None])
 
     def mean_total(self, weights: Floats | Mask, sizes: Floats | None = None) -> Estimates:
-        """`total`, averaged from time 0."""
+        """The expected value of a weight on each state (see `total`), averaged from time 0."""
         return self.mean_probabilities.total(weights, sizes)
 
     @property

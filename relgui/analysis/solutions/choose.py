@@ -18,7 +18,8 @@ from relgui.solve.transient import dense
 def solution_of(
     model: Model, wanted_digits: int = FULL_DIGITS, blueprint: Blueprint | None = None
 ) -> Solution:
-    """A caller that already has the model's blueprint can pass it, to save making it again."""
+    """Builds the model's chain, and returns the kind of solution that suits the chain. A caller
+    that already has the model's blueprint can pass it, to save building it again."""
     return solve_chain(bind(blueprint or compile_blueprint(model), model.scope), wanted_digits)
 
 

@@ -37,7 +37,8 @@ _Result = TypeVar("_Result")
 
 
 class DenseSolution(ChainSolution):
-    """It uses dense matrices. Its subclasses replace the parts that a large chain cannot afford."""
+    """Solves a chain with constant rates, using dense matrices. Subclasses replace the parts that
+    cost too much for a large chain."""
 
     def __init__(self, chain: Chain, wanted_digits: int = accuracy.FULL_DIGITS) -> None:
         super().__init__(chain, wanted_digits)
@@ -115,8 +116,8 @@ class DenseSolution(ChainSolution):
 
     @cached_property
     def passage(self) -> FirstPassage:
-        """The first passage from the start. If the MTTF overflows in a state that the start cannot
-        reach, such states are left out."""
+        """The first passage from the initial distribution to a down state. If the MTTF overflows in
+        any state, the states that cannot be reached from the start are left out."""
         if self.rates.is_sparse or not np.isnan(self.passage_from_each.mean_from_each).any():
             return self.passage_from_each
         before = self.rates.stopped_at(self.down)
@@ -129,7 +130,7 @@ class DenseSolution(ChainSolution):
         return self.estimated(np.where(np.isnan(means) & np.isfinite(started), started, means))
 
     def estimated(self, values: ArrayLike) -> Estimates:
-        """Gives values that come from elimination their error."""
+        """Attaches the error of GTH elimination to values that the elimination produced."""
         return Estimates.within(values, self.elimination_error)
 
     @cached_property
@@ -174,8 +175,11 @@ class DenseSolution(ChainSolution):
             return times.total(self.chain.reward_rates[reward], self.chain.reward_sizes[reward])
 
     def _transient_solver(self, rates: Rates, start: Floats, states: Ints) -> AbsorbingTransient:
-        """`states` gives the whole chain's number of each state in `rates`, but for a last
-        "failed"."""
+        """Makes the transient solver for part of the chain.
+
+        `states` gives, for each state in `rates`, its number in the whole chain. An added last
+        state that stands for "failed" has no entry.
+        """
         return DenseTransient(rates, start, self.wanted_digits)
 
     @cached_property
@@ -207,15 +211,20 @@ class DenseSolution(ChainSolution):
 
 
 def constant_rate_solution(solution: ChainSolution) -> DenseSolution:
-    """The solution's own, if its rates are constant, and else that of its typical rates. The second
-    answers only questions about the graph."""
+    """A solution with constant rates: the given solution without truncation bounds, if its rates
+    are constant.
+
+    Otherwise the result is the solution of the chain with typical constant rates, which answers
+    only questions about the graph.
+    """
     constant = solution.time_axis.constant_stand_in or solution.nominal
     assert isinstance(constant, DenseSolution)
     return constant
 
 
 class _ConstantRateView(ChainView):
-    """With constant rates, each flow is a state's probability times a rate."""
+    """The measures that the steady-state and transient views share when rates are constant. Each
+    flow is then a state's probability times a rate."""
 
     solution: DenseSolution
 

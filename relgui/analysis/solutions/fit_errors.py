@@ -46,8 +46,12 @@ def extrapolated(full: Estimates, half: Estimates, quarter: Estimates) -> Estima
 
 
 def error_of_fit(full: Estimates, half: Estimates, quarter: Estimates, misfit: float) -> Floats:
-    """Two results can agree by chance, so the error is at least the `misfit`, which is how far the
-    stages are from the distribution that they stand for."""
+    """Estimates the error of a phase-type fit, from results with all, half and a quarter of the
+    stages.
+
+    Two results can agree by chance, so the error also includes a term for `misfit`, which is how
+    far the stages are from the distribution that they stand for.
+    """
     with np.errstate(invalid="ignore"):
         near, far = _gap(full, half), _gap(half, quarter)
         least = np.where(full.errors > 0, np.abs(full.raw) * min(3 * misfit, _LARGEST_MISFIT), 0)

@@ -49,7 +49,7 @@ class Tallies:
         return 2 * self.size
 
     def gains(self, reward: str) -> int:
-        """The column of a reward's gains. That of its costs is the next one."""
+        """The column of a reward's gains. The reward's costs are in the next column."""
         return 2 * self.size + 1 + 2 * self.rewards.index(reward)
 
     @property
@@ -67,8 +67,8 @@ def _durations_by_state(chain: Chain) -> dict[int, list[int]]:
 
 
 def stage_count(chain: Chain) -> int:
-    """The number of stages for each fitted duration. The numbers of one state multiply, so a state
-    with several durations leaves fewer stages for each."""
+    """The number of exponential stages for each fitted duration. The stage counts of one state's
+    durations multiply, so a state with several durations leaves fewer stages for each."""
     assert chain.timing
     distributions, clocks = chain.timing.durations, _durations_by_state(chain)
 
@@ -134,7 +134,11 @@ class PhaseTypeExpansion:
         self.system = System(start, sources, targets, regimes, inspections, timing.calendar)
 
     def _copies(self, arrows: Ints) -> tuple[Ints, Ints, Ints]:
-        """An arrow leaves from every stage of its state. A loop leaves the clocks running."""
+        """Copies each arrow to every stage of its source state. Returns the original arrow, the
+        source and the target of each copy.
+
+        A self-loop stays in its stage, so it does not restart any duration.
+        """
         blueprint = self._chain.blueprint
         counts = np.bincount(self.drawn)[blueprint.transitions.sources[arrows]]
         origins = np.repeat(arrows, counts)
@@ -207,7 +211,8 @@ class PhaseTypeExpansion:
         )
 
     def _inspection(self, moves: Moves) -> tuple[Floats, sparse.csr_array]:
-        """From each state, the chance of each state afterwards, and of taking each arrow."""
+        """The effect of one inspection. From each state, gives the probability of each state
+        afterwards, and the probability of taking each arrow."""
         origins, sources, targets = self._copies(moves.arrows)
         chances = moves.chances[np.searchsorted(moves.arrows, origins)]
         matrix = np.diag(moves.staying[self.drawn])

@@ -29,13 +29,17 @@ from relgui.solve.transient.product_form import METHOD, ProductSteadyState, Prod
 
 
 class ProductFormSolution(SparseSolution):
-    """Each state's probability is a product over the components. The first failure depends on all
-    of them together, so it is solved on a chain in which like components are lumped."""
+    """Solves a system of independent components, in which each state's probability is a product
+    over the components.
+
+    The first failure depends on all the components together, so it is solved on a chain in which
+    identical components are lumped.
+    """
 
     def __init__(
         self, chain: Chain, wanted_digits: int, solve: Callable[[Chain, int], DenseSolution]
     ) -> None:
-        """`solve` chooses the solution of the lumped chain."""
+        """The function `solve` chooses how the lumped chain is solved, and returns its solution."""
         super().__init__(chain, wanted_digits)
         self._solve = solve
 
@@ -46,7 +50,8 @@ class ProductFormSolution(SparseSolution):
 
     @cached_property
     def _parts(self) -> list[Rates]:
-        """Each component's rates are the chain's own, with all the others in their first state."""
+        """The transition rates of each component alone. They are read from the whole chain, with
+        all the other components in their first state."""
         blueprint, product, parts = self.chain.blueprint, self._product, []
         for states in product.lines:
             begins, ends = (
@@ -83,7 +88,8 @@ class ProductFormSolution(SparseSolution):
 
     @cached_property
     def lumped(self) -> DenseSolution | None:
-        """The chain with like components lumped, if any are. It serves only the first failure."""
+        """The solution of the chain with identical components lumped, or None if no components can
+        be lumped. It is used only for the first failure."""
         if self._orbits is None:
             return None
         (firsts, numbers), blueprint = self._orbits, self.chain.blueprint

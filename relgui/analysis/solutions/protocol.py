@@ -1,8 +1,9 @@
-"""What every kind of solution offers. Results, plots, reports and most studies need no more.
+"""The interface that every kind of solution offers. Results, plots, studies and reports use only
+this interface.
 
 A solution need not have a list of states. To add a kind, implement `Solution` with its two views in
-one module of this package, and name it in `choose.py`. One with states extends `ChainSolution`.
-Every figure is an `Estimates`: values with their absolute errors.
+one module of this package, and name it in `choose.solution_of`. Every figure is an `Estimates`:
+values with their absolute errors.
 """
 
 from __future__ import annotations
@@ -102,13 +103,14 @@ class Solution(Protocol):
     def at(self, times: ArrayLike) -> TransientView: ...
 
     def method(self, *, at_times: bool) -> str:
-        """How the figures that have been asked for were found."""
+        """Describes the methods that calculated the figures asked for so far."""
 
     @property
     def assumptions(self) -> list[str]: ...
 
     def obstacle_to(self, ability: Ability) -> str:
-        """What the model has that rules the ability out, as in "phases", or else nothing."""
+        """The feature of the model that rules out the ability, such as "phases". The text is empty
+        if the solution has the ability."""
 
     @property
     def has_constant_rates(self) -> bool:
@@ -121,7 +123,8 @@ class Solution(Protocol):
 
     @property
     def nominal(self) -> Solution:
-        """The same values, with errors that leave out any bound on a truncation."""
+        """This solution with errors that leave out any truncation bound. The values are
+        unchanged."""
         return self
 
     def bounds(self, views: Sequence[tuple[str, TransientView]]) -> Findings:
@@ -150,7 +153,8 @@ class View(ABC):
     def reward(self, name: str) -> Estimates: ...
 
     def measure(self, name: str) -> Estimates:
-        """A built-in measure. Each is a property of the same name."""
+        """The values of the built-in measure `name`. Each built-in measure is a property of the
+        view, under its own name."""
         values: Estimates = getattr(self, name)
         return values
 

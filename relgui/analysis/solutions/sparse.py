@@ -30,7 +30,8 @@ class SparseSolution(DenseSolution):
 
     @cached_property
     def _rounding(self) -> float:
-        """Rounding errors grow with the length of the paths from the start, not with the size."""
+        """The relative rounding error of elimination. It grows with the length of the paths from
+        the start, and not with the number of states."""
         return accuracy.elimination_error(self.rates.longest_path(self.chain.start))
 
     @property
@@ -83,13 +84,17 @@ def _probe_weights(chain: Chain, states: Ints, size: int) -> list[Floats]:
 
 
 class _SparseSteadyState(ConstantRateSteadyState):
-    """The mean up and down times are quotients of probabilities. Where those are too small for a
-    float, the quotient is taken of their mantissas and exponents."""
+    """The steady state of a large chain.
+
+    The mean up and down times are quotients of probabilities. Where those probabilities are too
+    small for a float, their mantissas and exponents are divided separately.
+    """
 
     solution: SparseSolution
 
     def share(self, states: Mask) -> Estimates:
-        """If all the recurrent states lie in the set, or none does, the answer needs no solving."""
+        """The steady-state probability of a set of states. No solving is needed if the set holds
+        all the recurrent states, or none of them."""
         inside = states[self.solution.recurrent]
         if inside.all() or not inside.any():
             return Estimates(inside[:1].astype(float), np.zeros(1))
@@ -130,10 +135,12 @@ class _SparseSteadyState(ConstantRateSteadyState):
 
 
 class SparseTransientView(ConstantRateTransient):
-    """Asks the solver for sums over the states, unless every probability is already known."""
+    """The transient measures of a large chain. The view asks the solver only for sums over the
+    states, unless every probability is already known."""
 
     def _summed(self, weights: Floats | Mask, sizes: Floats | None, part: int) -> Estimates:
-        """`part` is 0 for the sum at each time, and 1 for its mean from time 0."""
+        """The weighted sum of the state probabilities. `part` is 0 for the sum at each time, and 1
+        for its mean from time 0."""
         if "_probabilities_and_means" in vars(self):
             return self._probabilities_and_means[part].total(weights, sizes)
         states, solver = self.solution.full_chain

@@ -45,8 +45,8 @@ def _columns(values: Estimates, columns: slice | int) -> Estimates:
 
 
 class _Approximation:
-    """The chain with one choice of the number of stages: whole, and stopped at its first
-    failure."""
+    """One phase-type expansion of the chain, with a chosen number of stages. It is solved both as a
+    whole and stopped at the first failure."""
 
     def __init__(self, chain: Chain, count: int, count_if_fixed: int) -> None:
         self._chain, self.expansion = chain, PhaseTypeExpansion(chain, count, count_if_fixed)
@@ -72,8 +72,8 @@ class _Approximation:
 
 class TimedSolution(ChainSolution):
     def __init__(self, chain: Chain, wanted_digits: int, typical: DenseSolution) -> None:
-        """`typical` has constant rates in place of the real ones. It answers only questions about
-        the graph, such as whether failure is possible."""
+        """`typical` is the solution of the chain with constant rates in place of the real rates. It
+        answers only questions about the graph, such as whether failure is possible."""
         self._typical = typical
         assert chain.timing
         self.timing = timing = chain.timing
@@ -133,8 +133,12 @@ class TimedSolution(ChainSolution):
 
     @cached_property
     def approximations(self) -> list[_Approximation]:
-        """First the one with the most stages. Then, to estimate its error, two with fewer stages
-        for the fixed times, and two with fewer for the other durations."""
+        """The phase-type expansions to solve. The first has the most stages, and the others serve
+        to estimate its error.
+
+        Two have fewer stages for the fixed times, if there are any. Then two have fewer stages for
+        the other fitted durations, if there are any.
+        """
         count, fewer = self.stages, (self.stages // 2, self.stages // 4)
         counts = [(count, count)]
         if self._has_fixed:
@@ -152,7 +156,8 @@ class TimedSolution(ChainSolution):
         )
 
     def with_fit_error(self, approximations: Sequence[Estimates]) -> Estimates:
-        """The best value from one result of each approximation. Their spread gives its error."""
+        """Combines one result from each phase-type expansion into the best value. The spread of the
+        results gives the error of that value."""
         best = (
             fit_errors.extrapolated(*approximations[:3]) if self._has_fixed else approximations[0]
         )
@@ -203,7 +208,8 @@ class TimedSolution(ChainSolution):
 
     @cached_property
     def fails_for_certain(self) -> bool:
-        """The graph alone may not tell: a way to avoid failure may exist only in some phases."""
+        """Whether the system fails with probability 1. The graph alone may not tell, since a way to
+        avoid failure may exist only in some phases."""
         if not self.can_fail or not (
             self._typical.fails_for_certain or self.timing.calendar.period
         ):
@@ -310,7 +316,8 @@ class TimedSolution(ChainSolution):
 
 
 class _TimedSteadyState(ChainSteadyState):
-    """Averages over one cycle of the calendar, once the cycles have become alike."""
+    """The steady-state measures of a timed chain. They are averages over one cycle of the calendar,
+    once the cycles have become alike."""
 
     solution: TimedSolution
 
@@ -331,7 +338,8 @@ class _TimedSteadyState(ChainSteadyState):
 
 
 class _TimedTransient(ChainTransient):
-    """At the instant of an inspection, everything is as it was just before."""
+    """The transient measures of a timed chain. At the instant of an inspection, each measure has
+    its value from just before the inspection."""
 
     solution: TimedSolution
 
@@ -410,7 +418,7 @@ class _TimedTransient(ChainTransient):
 
     @cached_property
     def hazard(self) -> Estimates:
-        """The hazard is left undefined once R(t) has underflowed."""
+        """The hazard rate at each time. It is undefined once R(t) has underflowed."""
         reliability = self.reliability
         values = _columns(self._until_failure, self.solution.tallies.failures).over(reliability)
         lost = reliability.raw < _LEAST_KNOWN

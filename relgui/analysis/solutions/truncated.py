@@ -19,7 +19,8 @@ from relgui.solve.estimates import Estimates, JointEstimates
 
 
 def _widened(estimates: Estimates, bound: Floats | float) -> Estimates:
-    """Adds a bound to the errors. An infinite error would mean overflow, so NaN stands for it."""
+    """Adds a truncation bound to the errors. An infinite bound gives an error of NaN, since an
+    infinite error would mean overflow."""
     errors = estimates.errors + bound
     return Estimates(estimates.raw, np.where(np.isinf(bound), np.nan, errors))
 
@@ -29,7 +30,8 @@ def _distribution(probabilities: Estimates, bound: Floats) -> JointEstimates:
 
 
 def _largest(weights: Floats | Mask) -> float:
-    """The largest weight of any state. A set may hold states that were left out, so its is 1."""
+    """The largest absolute weight of any state. For a set of states (a mask) the result is 1, since
+    the set may hold states that truncation left out."""
     return 1 if weights.dtype == bool else float(np.abs(weights).max())
 
 
@@ -108,7 +110,8 @@ class TruncatedSolution(ChainSolution):
 
     @cached_property
     def _mttf_bound(self) -> float:
-        """Each leak changes the remaining life by no more than the longest life."""
+        """The bound on the truncation error of the MTTF. Each left-out jump changes the remaining
+        life by no more than the longest MTTF from any state."""
         return self.leaks_before_failure and self.leaks_before_failure * self._lives[0]
 
     @cached_property
@@ -212,8 +215,8 @@ class TruncatedTransient(ChainTransient):
         return self._truncated.total(self._bounds.leaks_while_up).values
 
     def _chance_apart(self, time_to_meet: float) -> float:
-        """A bound, for all times, on the chance that a leak has parted the truncated and the whole
-        chain, and that they have not met again."""
+        """A bound, for all times, on the probability that a left-out jump has put the truncated and
+        the whole chain in different states, and that the two chains have not met again."""
         if time_to_meet == math.inf:
             return 1
         return min(1, self._bounds.highest_flow(self.solution.nominal.steady_state) * time_to_meet)

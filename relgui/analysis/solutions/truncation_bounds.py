@@ -17,9 +17,11 @@ from relgui.solve.first_passage import FirstPassage
 
 
 def error_of_slope(chain: Chain, errors: Floats, parameter: float) -> Floats:
-    """The error of a measure's derivative, from the measure's own errors. What a cut-off leaves out
-    goes as a product of one rate more than the failures that it keeps, so its elasticity is at most
-    that number."""
+    """The truncation error of a measure's derivative, from the truncation errors of the measure.
+
+    The part that truncation leaves out is about a product of k + 1 rates, where k is the number of
+    failures that are kept. The elasticity of that part is therefore at most k + 1.
+    """
     with np.errstate(all="ignore"):
         return np.asarray(int(chain.blueprint.states.levels.max()) * errors / abs(parameter))
 
@@ -61,9 +63,11 @@ class TruncationBounds:
         return self._is_monotone or self._recovery is not None
 
     def _time_to_clear(self, chains: int, *, or_fail: bool = False) -> float:
-        """The mean time until so many chains, just past the cut-off, are perfect at once.
+        """A bound on the mean time until `chains` copies of the chain, started just past the
+        truncation, are all in the perfect state at once.
 
-        The repair work in hand falls at 1 less the load, as in a queue with one server.
+        The remaining repair work falls at a rate of 1 minus the load, as in a queue with one
+        server.
         """
         if self._recovery is None or chains * self._load >= 1:
             return math.inf
@@ -74,7 +78,9 @@ class TruncationBounds:
 
     @property
     def _time_to_forget(self) -> float:
-        """Among independent units, a jump is forgotten once its own units are repaired."""
+        """A bound on the mean time for which a left-out jump has any effect. With independent
+        units, the effect ends once the units that failed in the jump are repaired. Otherwise the
+        bound is infinite."""
         recovery = self._recovery
         if recovery is None or not (recovery.is_independent and recovery.holds_while_down):
             return math.inf
@@ -94,8 +100,9 @@ class TruncationBounds:
         return min(1, truncated.total(self.leaks)[0].value * time) if time < math.inf else 1
 
     def highest_flow(self, truncated: ChainSteadyState) -> float:
-        """A bound on the flow through the leaks at any time. From the perfect state, no probability
-        ever exceeds its steady-state probability over that of the perfect state."""
+        """A bound on the flow through the left-out jumps at any time. If the chain starts in the
+        perfect state, no state's probability ever exceeds its steady-state probability divided by
+        that of the perfect state."""
         perfect = truncated.probabilities[0].value
         if not (self._starts_perfect and perfect):
             return float(self.leaks.max())

@@ -48,7 +48,8 @@ def bounds(
 
 
 def _rounded(value: float, *, up: bool) -> Estimate:
-    """To three digits, in the direction that keeps it a bound."""
+    """Rounds a bound to three significant digits, up or down, so that the result is still a
+    bound."""
     if not 0 < value < math.inf:
         return Estimate(value)
     step = 10.0 ** (math.floor(math.log10(value)) - 2)

@@ -10,7 +10,8 @@ from relgui.model.arrays import Ints, Mask
 
 
 class Degradation:
-    """An arrow to a higher level worsens, and one to a lower level recovers."""
+    """A chain's states ordered by level of damage. An arrow to a higher level is a worsening, and
+    an arrow to a lower level is a recovery."""
 
     def __init__(self, structure: Structure, levels: Ints) -> None:
         self._structure, self._up = structure, ~structure.chain.blueprint.states.down

@@ -13,7 +13,8 @@ from relgui.solve.rates import Rates
 
 
 class Structure:
-    """States are positions in the blueprint, and every list of states is in rising order."""
+    """Answers questions about a chain's graph. States are positions in the blueprint, and every
+    list of states is in ascending order."""
 
     def __init__(self, chain: Chain) -> None:
         self.chain, blueprint = chain, chain.blueprint

@@ -56,7 +56,8 @@ def _value(scope: Scope, name: str) -> object:
 
 class Lumping:
     def __init__(self, model: Model, chain: Chain, *, equal_values: bool = False) -> None:
-        """With `equal_values`, parameters that have the same value count as one."""
+        """Prepares to lump the chain. If `equal_values` is true, parameters that have the same
+        value count as one parameter."""
         self._chain, self._blueprint = chain, chain.blueprint
         algebra = _algebra(model, equal_values=equal_values)
         transitions = chain.blueprint.transitions

@@ -21,7 +21,7 @@ Shares = Mapping[int, str]
 
 
 def _sum(terms: Sequence[tuple[str, str]]) -> str:
-    """The sum of share * expression over some pairs, as an expression."""
+    """The text of the sum of share * expression, over the (share, expression) pairs in `terms`."""
     counts = Counter(term for term in terms if term[1] != "0")
     return total(*(product(count, share, text) for (share, text), count in counts.items()))
 

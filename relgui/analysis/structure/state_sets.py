@@ -12,7 +12,8 @@ NAMED_SETS = ("degraded", "critical_weak", "critical_strong")
 
 
 def state_set(chain: Chain, name: str) -> Mask:
-    """The name is looked up among the states first, then the tags, then the built-in sets."""
+    """The mask of the states that `name` stands for. The name is looked up among the states first,
+    then the tags, then the built-in sets."""
     blueprint = chain.blueprint
     states = blueprint.states
     if name in states.names:

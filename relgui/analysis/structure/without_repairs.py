@@ -10,9 +10,10 @@ from relgui.model.expressions.scope import Scope
 
 
 def without_repairs(blueprint: Blueprint, scope: Scope) -> Blueprint:
-    """An arrow counts as a repair if it leads to a lower level, or out of the down states.
+    """The blueprint with its repairs and inspections switched off.
 
-    An arrow within one level counts as a repair if it has the same rate as such a repair.
+    An arrow counts as a repair if it leads to a lower level, or out of the down states. An arrow
+    within one level counts as a repair if it has the same rate as such a repair.
     """
     transitions = blueprint.transitions
     if not blueprint.size:

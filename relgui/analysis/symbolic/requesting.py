@@ -22,7 +22,8 @@ def _written(model: Model, request: DerivationRequest) -> Derivation:
 
 
 def derive(model: Model, request: DerivationRequest) -> Derivation:
-    """Raises ModelError if the topic does not apply to the model."""
+    """Writes the requested derivation for the model. Raises ModelError if the topic does not apply
+    to the model."""
     if not (blank := missing_values.blank_parameters(model)):
         return _within_limits(model, request)
     fixed = [name for name in request.fixed if name not in blank]

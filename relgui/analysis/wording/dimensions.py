@@ -12,7 +12,8 @@ _POWERS = {Type.TIME: 1, Type.RATE: -1}
 
 
 def time_power(model: Model, name: str) -> int:
-    """1 for a time, -1 for a rate, and 0 for anything else, or if it cannot be told."""
+    """The power of time in a parameter's unit: 1 for a time, -1 for a rate, and 0 for anything else
+    or if the unit cannot be determined."""
     if name not in model.parameters:
         return 0
     if typed := model.scope.time_power(model.parameters[name].value):
@@ -39,7 +40,8 @@ def _unit(power: int, time_unit: str) -> str:
 
 
 def typed_unit(model: Model, text: str) -> str:
-    """The model's own unit for a constant that is written with one."""
+    """The unit to show for a constant that the user typed with a unit. It is given in the model's
+    time unit."""
     return _unit(model.scope.time_power(text), model.time_unit)
 
 

@@ -2,5 +2,6 @@
 
 
 def short_exponent(number: str) -> str:
-    """`1e+06` as `1e6`, and `2e-05` as `2e-5`."""
+    """Shortens the exponent in a number's text: `1e+06` becomes `1e6`, and `2e-05` becomes
+    `2e-5`."""
     return number.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")

@@ -101,10 +101,8 @@ def in_line(pieces: Sequence[Piece], mark: Source | None = None) -> TextBox:
 def broken(
     pieces: Sequence[Piece], width: float, later_width: float | None = None
 ) -> list[TextBox]:
-    """Breaks pieces into lines.
-
-    Each line ends at the break with the best balance of low penalty and fullness.
-    """
+    """Breaks a row of typeset pieces into lines that fit `width`. Each line ends at the break that
+    best combines a low penalty with a full line."""
     lines, first = [], 0
     while first < len(pieces):
         used, end = -pieces[first].gap, len(pieces)
@@ -127,7 +125,7 @@ def broken(
 def stacked(
     lines: Sequence[TextBox], gap: float, *, centred: bool = False, indent: float = 0
 ) -> TextBox:
-    """The lines one below another. The baseline of the result is that of the first line."""
+    """Stacks lines one below another in a single box, which has the baseline of the first line."""
     widest = max((line.width for line in lines), default=0)
     children, y = [], 0.0
     for at, line in enumerate(lines):

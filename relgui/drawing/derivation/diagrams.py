@@ -30,10 +30,8 @@ class StepDiagram:
 
 
 def _failed(states: list[State]) -> State:
-    """The one state that replaces all down states.
-
-    It takes the position of the most central down state.
-    """
+    """Returns the single state "Failed" that replaces all down states. That state takes the
+    position of the most central down state."""
     places = [complex(*s.position) for s in states if s.kind is Kind.DOWN and s.position]
     place = min(places, key=lambda one: sum(abs(one - other) for other in places), default=None)
     return State("Failed", Kind.DOWN, "0", None if place is None else (place.real, place.imag))

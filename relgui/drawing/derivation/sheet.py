@@ -63,10 +63,8 @@ class _BlockSetter:
         self._metrics, self._width, self._value = metrics, width, value
 
     def _words(self, text: str, face: Face, tone: Tone, *, joined: bool = False) -> list[Piece]:
-        """One piece for each word.
-
-        `joined` marks text that follows a formula, so that no line starts with its comma.
-        """
+        """Typesets text as one piece for each word. `joined` marks text that directly follows a
+        formula, so that no line starts with the comma after the formula."""
         space, pieces = self._metrics.width_in(" ", face), list[Piece]()
         for gap, word in re.findall(r"([ \n\t]*)([^ \n\t]{0,40})", text):
             if gap or word:

@@ -82,11 +82,8 @@ def _routed(
 
 
 def _fanned(ways: Mapping[int, int], length: float) -> _Bends:
-    """Bends that spread the arrows evenly about the straight line.
-
-    `ways` has 1 for an arrow that runs forwards and -1 for one that runs back. Each direction keeps
-    to its left.
-    """
+    """Returns bends that spread the arrows between two states evenly about the straight line. The
+    arrows of each direction keep to their own left."""
     order = sorted(ways, key=lambda key: -ways[key])
     gap = _FAN_GAP if len(order) > 2 else min(36.0, max(26.0, length * 0.16))
     return {key: ((len(order) - 1) / 2 - rank) * gap * ways[key] for rank, key in enumerate(order)}

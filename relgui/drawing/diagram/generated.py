@@ -27,7 +27,8 @@ _TRUNCATION_NOTE = (
 
 
 def no_diagram(model: Model) -> str:
-    """Why a model that is not drawn cannot be edited by hand, and what to do."""
+    """Returns a message that says why a generated or packed model has no diagram to edit, and what
+    the user can do."""
     if model.packed is None:
         return "This model is generated, and has no diagram to edit. Edit its template settings."
     advice = " “Draw it” makes one." if model.packed.can_be_drawn else ""
@@ -163,7 +164,8 @@ class Generator:
             )
 
     def completed(self, shown: Model) -> Model:
-        """Drops the template, but keeps the inspections and measures that it generated."""
+        """Returns the shown model without its template, but with the inspections and measures that
+        the template generated."""
         if not shown.is_generated:
             return shown
         made = self._generated.inspections

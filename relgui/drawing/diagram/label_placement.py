@@ -13,26 +13,23 @@ _SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.11, 0.89)
 
 
 def label_at(curve: Curve, place: Point, width: float) -> Box:
-    """The box of a label that the user has placed.
-
-    `place` is the share along the curve and the distance to its left.
-    """
+    """Returns the box of a label that the user has placed. `place` holds the fraction of the way
+    along the curve, and the distance to the left of the curve."""
     share = min(1, max(0, place[0]))
     return Box(curve.at(share) + left_of(curve.velocity(share)) * place[1], width, LABEL_HEIGHT)
 
 
 def place_of(curve: Curve, point: complex) -> Point:
-    """The `place` for `label_at` that comes nearest to a point."""
+    """Converts a point to the nearest label position, in the form of the `place` argument of
+    `label_at`."""
     share = curve.nearest(point)
     aside = dot(point - curve.at(share), left_of(curve.velocity(share)))
     return round(share, 3), round(aside, 1)
 
 
 def _centres(curve: Curve, shares: Any, sides: Any, width: float) -> Any:  # noqa: ANN401
-    """The centres of labels to the left of the curve (side 1), to the right (-1) or on it (0).
-
-    `shares` and `sides` may be numbers or arrays.
-    """
+    """Returns the centres of labels at the fractions `shares` along a curve. A side of 1 is left of
+    the curve, -1 is right, and 0 is on the curve. `shares` and `sides` may be numbers or arrays."""
     velocity = curve.velocity(shares) + 1e-9
     normal = velocity / abs(velocity) * -1j
     reach = abs(normal.real) * width / 2 + abs(normal.imag) * LABEL_HEIGHT / 2 + 2

@@ -41,10 +41,8 @@ def arranged(model: Model, *, rows: bool = False) -> Model:
 
 
 def with_positions(model: Model) -> Model:
-    """Places the states that have no position, below those that have one.
-
-    A large model with no position at all is left undrawn.
-    """
+    """Places the states that have no position below the states that are already placed. A large
+    model with no positions at all is packed into arrays and left undrawn."""
     is_large = len(model.states) > limits.LAID_OUT_STATES
     if is_large and not any(state.position for state in model.states.values()):
         return packed(model)
@@ -146,10 +144,8 @@ def _on_grid(length: float, step: float) -> float:
 
 
 def _gap(label_widths: Sequence[float], fan: float, *, rows: bool) -> float:
-    """The room between two layers.
-
-    It grows with the number of arrows, their labels and their spread.
-    """
+    """Returns the distance between two layers of states. The distance grows with the number of
+    arrows, the width of their labels and their spread."""
     labels = 30 if rows else min(max(label_widths, default=0), 200)
     crowding = 4 * min(max(len(label_widths) - 8, 0), 50)
     return max(64, labels + 36, min((0.2 if rows else 0.6) * fan, 2000)) + crowding

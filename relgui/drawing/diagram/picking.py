@@ -58,7 +58,8 @@ def pick(sketch: Sketch, point: complex, pixel: float, selected: Container[int] 
 
 
 def _nearest_state(sketch: Sketch, point: complex, spot: Box) -> tuple[int | None, float]:
-    """The topmost state that holds the point, or else the nearest, with its signed distance."""
+    """Returns the id of the topmost state that contains the point, or else of the nearest state,
+    with the signed distance to that state's outline."""
     best: tuple[int | None, float] = (None, float("inf"))
     for key, shape in reversed(sketch.states.items()):
         if shape.box.overlaps(spot) and (gap := shape.box.distance(point)) < best[1]:
@@ -86,7 +87,8 @@ def within(sketch: Sketch, band: Box) -> set[int]:
 
 
 def free_spot(sketch: Sketch, wanted: complex) -> complex:
-    """The first place, from `wanted` to the right, where a new state has room."""
+    """Returns the first position with room for a new state, searching from `wanted` to the
+    right."""
     taken = [state.box for state in sketch.states.values()] + [n.box for n in sketch.notes.values()]
     while any(Box(wanted, 200, 90).overlaps(box) for box in taken):
         wanted += 100

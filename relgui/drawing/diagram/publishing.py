@@ -22,7 +22,8 @@ def _too_large(states: int, arrows: int) -> ModelError:
 
 
 def drawable(model: Model) -> Model:
-    """The model with every state in place. Raises ModelError if there is nothing to draw."""
+    """Returns the model with all its states generated and positioned. Raises ModelError if there is
+    nothing to draw, or too much."""
     if model.is_generated and not model.states:
         try:
             if len(generate(model, MOST_STATES).transitions.sources) > MOST_ARROWS:
@@ -43,10 +44,8 @@ def drawable(model: Model) -> Model:
 
 
 def cropped(sketch: Sketch) -> Box:
-    """The box to export, with sides of whole length.
-
-    It is tighter than `Sketch.bounds`, which leaves room for highlights.
-    """
+    """Returns the rectangle of the sketch to export, with whole numbers as its width and height.
+    The rectangle is tighter than `Sketch.bounds`, which leaves room for highlights."""
     points = [corner for state in sketch.states.values() for corner in state.box.corners]
     points += [corner for note in sketch.notes.values() for corner in note.box.corners]
     for arrow in sketch.arrows.values():

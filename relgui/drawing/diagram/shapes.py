@@ -53,10 +53,8 @@ class Shaft:
 
     @cached_property
     def line(self) -> Curve:
-        """The part of the curve to stroke.
-
-        It ends inside the arrowhead, so that the tip stays sharp.
-        """
+        """The part of the curve that is drawn as a line. The line ends inside the arrowhead, so
+        that the tip stays sharp."""
         return self.curve.part(0, 1 - 0.7 * (1 - self._neck))
 
     @cached_property
@@ -198,10 +196,8 @@ def name_lines(name: str) -> tuple[str, ...]:
 
 
 def state_shape(state: State, metrics: Metrics) -> StateShape:
-    """The shape of a state.
-
-    It has room for the probability, so that showing results never resizes a state.
-    """
+    """Returns the shape of a state. The shape has room for the probability, so that showing results
+    never resizes a state."""
     lines = name_lines(state.name)
     height = (len(lines) + 1) * LINE_HEIGHT + 18
     width = max(_NARROWEST, max(map(metrics.text_width, lines), default=0) + 34)

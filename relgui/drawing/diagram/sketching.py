@@ -45,10 +45,8 @@ def updated(
     tidy: bool = True,
     most: float = math.inf,
 ) -> Sketch:
-    """Redraws the changed items and the arrows that touch them. The rest stay as they are.
-
-    If there are more than `most` such arrows, they are left out.
-    """
+    """Returns the sketch `old` with the changed items and their arrows redrawn. Other shapes are
+    kept. If more than `most` arrows need redrawing, those arrows are left out."""
     states = {
         key: state_shape(state, metrics) if key in changed else old.states[key]
         for key, state in model.states.items()

@@ -31,10 +31,8 @@ Runs = tuple[Run, ...]
 
 @lru_cache(maxsize=8192)
 def typeset(text: str) -> Runs:
-    """Text that is not a valid expression is shown as typed.
-
-    Empty text is shown as a question mark.
-    """
+    """Typesets an expression as runs of text for a label. Text that is not a valid expression is
+    shown as typed. Empty text is shown as a question mark."""
     if len(text) > _LONGEST:
         return (Run(text[: _LONGEST // 2] + "…"),)
     try:

@@ -1,4 +1,5 @@
-"""What a document is made of. The same blocks become HTML, PDF and paper."""
+"""The blocks of a document, such as headings, tables and figures. The same blocks are used for
+HTML, PDF and printing."""
 
 import re
 from collections.abc import Sequence

@@ -56,10 +56,8 @@ def _groups(columns: Sequence[_Measured], width: float) -> list[list[_Measured]]
 
 
 def _widths(columns: Sequence[_Measured], width: float) -> list[float]:
-    """Shares the spare width.
-
-    Columns that need the least get theirs first, so that only long text wraps.
-    """
+    """Returns the width of each column, after sharing out the spare width. Columns that need the
+    least extra width are served first, so that only long text wraps."""
     widths = [column.least for column in columns]
     spare = width - sum(widths) - _GUTTER * (len(columns) - 1)
     order = sorted(range(len(columns)), key=lambda at: columns[at].wanted - widths[at])

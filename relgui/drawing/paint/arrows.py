@@ -53,7 +53,8 @@ class ArrowPainter:
     def __init__(
         self, painter: QPainter, colours: Colours, emphasis: Emphasis, zoom: float | None = None
     ) -> None:
-        """`zoom` decides how much detail is drawn. The default is the scale of the QPainter."""
+        """Prepares to paint with `painter`. `zoom` decides how much detail is drawn, and defaults
+        to the scale of the QPainter."""
         self._painter, self._colours, self._emphasis = painter, colours, emphasis
         self._zoom = zoom or painter.transform().m11()
         self._legible = self._zoom >= LEGIBLE_ZOOM

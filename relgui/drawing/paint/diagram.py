@@ -18,7 +18,8 @@ _NAME_ONLY_ZOOM = 0.48
 
 
 def _clear_corner(box: Box, heads: Sequence[complex]) -> complex:
-    """The corner for a state's badge: the first with no arrowhead near, or else the clearest."""
+    """Chooses the corner for a state's badge: the first corner with no arrowhead near, or else the
+    corner farthest from any arrowhead."""
     reach = complex(box.width, box.height) / 2 - complex(1, 1) * box.radius / 4
     corners = [box.centre + way for way in (-reach, reach.conjugate(), -reach.conjugate(), reach)]
     return max(corners, key=lambda corner: min([26, *(abs(corner - head) for head in heads)]))

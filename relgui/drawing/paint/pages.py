@@ -90,7 +90,8 @@ def pages_for(device: QPagedPaintDevice, document: Document) -> list[PrintedPage
 
 
 def paint_pages(device: QPagedPaintDevice, pages: Sequence[PrintedPage]) -> None:
-    """The origin of `device` must be the corner of the paper, with no margin."""
+    """Paints a document's pages on a printer or into a PDF. The origin of `device` must be the
+    corner of the paper, with no margin."""
     scale = _shrinking(device) * device.logicalDpiX() / DPI
     with QPainter(device) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -51,7 +51,8 @@ def _tidy(parent: ElementTree.Element) -> None:
 
 
 def as_svg(paint: Callable[[QPainter], None], width: float, height: float, title: str) -> str:
-    """One `svg` element, fit for a file or for a place in HTML."""
+    """Returns what `paint` draws as the text of one `svg` element, which can be saved as a file or
+    embedded in HTML."""
     buffer, generator = QBuffer(), QSvgGenerator()
     generator.setOutputDevice(buffer)
     generator.setResolution(96)

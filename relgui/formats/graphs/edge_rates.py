@@ -1,4 +1,5 @@
-"""Decides which of a foreign graph's attributes hold the rates, and reads them."""
+"""Decides which edge attributes hold the rates in a graph from another tool, and reads the
+rates."""
 
 import math
 import re
@@ -124,7 +125,8 @@ class EdgeRateReader:
                     return
 
     def _prefers(self, key: str, weights: Sequence[str], labels: Sequence[str]) -> bool:
-        """Whether the rates are taken from the weights, and not from the labels."""
+        """Whether to take the rates from the edges' weights and not from their labels. `key` is the
+        name of the weight attribute."""
         scope = Scope({})
         values = [_value(text, scope) for text in weights if text]
         is_default = all(value == 1 for value in values)

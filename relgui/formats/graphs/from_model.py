@@ -1,4 +1,4 @@
-"""A model as a graph, with all that it holds in attributes."""
+"""Converts a model to a graph whose attributes hold all of the model's data."""
 
 import json
 from contextlib import suppress
@@ -88,7 +88,7 @@ def _settings(model: Model) -> Attributes:
 
 
 def graph_of(model: Model, *, weights: bool = False) -> tuple[Graph, list[str]]:
-    """The graph, and sentences on what is lost.
+    """Converts a model to a graph. Returns the graph, and sentences that say what is lost.
 
     `weights` adds the numerical value of each rate as the edge's weight, if every rate has a value.
     """

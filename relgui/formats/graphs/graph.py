@@ -1,4 +1,5 @@
-"""A directed graph whose attributes are text. Each graph format is read into one of these."""
+"""Defines `Graph`, a directed graph whose attributes are text. Every graph format is read into a
+`Graph`."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence

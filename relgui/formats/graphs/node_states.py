@@ -58,7 +58,8 @@ def stated_kind(attributes: Attributes) -> Kind | None:
 
 
 def coordinates(text: str, count: int) -> tuple[float, ...] | None:
-    """Reads `count` numbers with commas between. None if any is invalid, or off the canvas."""
+    """Reads `count` numbers separated by commas. Returns None if any number is invalid or lies off
+    the canvas."""
     try:
         values = tuple(float(part) for part in text.strip("!()[] ").split(",")[:count])
     except ValueError:
@@ -81,7 +82,8 @@ def rewards_of(attributes: Attributes) -> dict[str, str]:
 
 
 def state_of(name: str, attributes: Attributes, groups: Sequence[str]) -> State:
-    """The names in `attributes` must be in lower case, and no value may be blank."""
+    """Makes a state from a graph node's attributes. The names in `attributes` must be in lower
+    case, and no value may be blank."""
     initial = first_of(attributes, _START_KEYS).strip()
     if initial.lower() in _FLAGS:
         initial = "1" if _FLAGS[initial.lower()] else ""

@@ -239,7 +239,8 @@ class _ModelBuilder:
         return bool(given.get("inspection") or (self.is_from_relgui and given.get("duration")))
 
     def _arrows(self, model: Model) -> tuple[list[Transition], Model]:
-        """The transitions, and the model with the parameters and time unit from the edges."""
+        """Reads the edges. Returns the transitions, and the model with the parameters and the unit
+        of time that the edges give."""
         stated = self.settings.get("time_unit") or self.settings.get("time unit", "")
         rated = [edge for edge in self.edges if not self._is_timed(edge)]
         places = [self._edge_place(edge) for edge in rated]

@@ -40,10 +40,8 @@ def constant_chain(model: Model, format_name: str) -> Chain:
 
 
 def labels_of(chain: Chain, spell: Callable[[str], str], lost: list[str]) -> dict[str, Mask]:
-    """The states under each label: the start, down, degraded, and each tag.
-
-    A tag is renamed if other tools would mistake it for one of the first three.
-    """
+    """Returns a mask of states for each label: start, down, degraded, and each tag. A tag is
+    renamed if other tools would mistake it for the start, down or degraded label."""
     states = chain.blueprint.states
     labels = {START: chain.start > 0, DOWN_LABELS[0]: states.down, DEGRADED: states.degraded}
     renamed = []

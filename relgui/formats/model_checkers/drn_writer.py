@@ -34,7 +34,8 @@ def _texts(values: Floats) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _exact_sum(rates: tuple[str, ...]) -> str:
-    """Storm divides by the exit rate as it is written, so any rounding would leak probability."""
+    """Adds rates, given as decimal text, without rounding. Storm divides by the exit rate as
+    written, so any rounding would lose probability."""
     return str(reduce(_EXACTLY.add, map(Decimal, rates))).lower()
 
 
@@ -44,10 +45,8 @@ def _vectors(columns: list[Floats], size: int) -> list[str]:
 
 
 def _jumps(chain: Chain) -> tuple[Ints, Ints, Floats]:
-    """The sources, targets and rates, sorted, and with parallel transitions added together.
-
-    Storm needs a self-loop on each absorbing state.
-    """
+    """Returns the sorted sources, targets and rates, with parallel transitions added together. Each
+    absorbing state gets a self-loop, which Storm needs."""
     arrows, size, moving = chain.blueprint.transitions, chain.blueprint.size, chain.rates > 0
     stuck = np.flatnonzero(chain.outflow(chain.rates) == 0)
     keys = [arrows.sources[moving] * size + arrows.targets[moving], stuck * (size + 1)]

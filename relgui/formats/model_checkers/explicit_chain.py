@@ -71,7 +71,8 @@ class ExplicitChain:
     guessed_start: str = ""
 
     def reward_name(self, given: str, used: Container[str]) -> str:
-        """A form of the name that is valid in expressions, and that no built-in measure has."""
+        """Converts a reward's name to a name that is valid in expressions, is not in `used`, and
+        differs from every built-in measure."""
         name = re.sub(r"\W+", "_", standard_name(given)) or "reward"
         name = name if NAME.fullmatch(name) else "reward_" + re.sub(r"[^A-Za-z0-9]", "_", name)
         while name in used or name in MEASURES or name in FUNCTIONS or name == TIME:

@@ -94,7 +94,8 @@ def _chunks(text: str, start: int) -> Iterator[str]:
 
 
 def split_lines(text: str, start: int, lead: str) -> Lines:
-    """Splits the text from `start` on, and skips blank lines. Each group of `lead` is an INDEX."""
+    """Splits the text from `start` on into lines, and skips blank lines. `lead` is a regular
+    expression for a line's leading numbers, and each of its groups is an INDEX pattern."""
     pattern = re.compile(rf"\n[^\S\n]*(?:{lead}|)")
     step = pattern.groups + 1
     seen: dict[str, int] = defaultdict(count().__next__)

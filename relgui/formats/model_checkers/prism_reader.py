@@ -182,7 +182,8 @@ def _add_names(explicit: ExplicitChain, file: _File) -> str:
 
 
 def _amounts(lines: Lines, keys: np.ndarray, wanted: np.ndarray) -> Formulas:
-    """For each wanted key, the amount on the line that has it, or else 0."""
+    """Returns the reward for each key in `wanted`, or 0 if no line has that key. `keys` holds the
+    key of each line."""
     given = lines.column(number_text)
     distinct, first, groups = np.unique(keys, return_index=True, return_inverse=True)
     lines.refuse(given.index != given.index[first][groups], "An earlier line gives another reward.")

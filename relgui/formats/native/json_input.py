@@ -76,7 +76,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def _exactly(text: str) -> float | str:
-    """Keeps a number as text if a float would change it. Expressions use exact arithmetic."""
+    """Parses a JSON number as a float, but keeps the text if a float would change the value.
+    Expressions use exact arithmetic."""
     digits, _, exponent = text.lower().partition("e")
     significant = digits.replace(".", "").strip("-0")
     same = repr(float(text)) == text or (len(significant) <= 15 and len(exponent.lstrip("+-")) < 3)
@@ -103,7 +104,8 @@ def shaped(value: object, shape: type[_Shape], place: str) -> _Shape:
 def each_shaped(
     values: Sequence[object], shape: type[_Shape], place: Callable[[int], str]
 ) -> Iterator[_Shape]:
-    """Like `shaped`, for a long list. `place` names an entry by its position, for a message."""
+    """Converts each value of a long list to the type `shape`, as `shaped` does. `place` names an
+    entry by its position, for an error message."""
     for first in range(0, len(values), _AT_ONCE):
         progress.report("Reading", first / len(values))
         some = values[first : first + _AT_ONCE]

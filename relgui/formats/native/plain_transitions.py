@@ -25,7 +25,8 @@ class PlainTransitions:
     def collect(
         self, entries: Iterable[TransitionEntry], ids: Mapping[str, int]
     ) -> Iterator[tuple[int, TransitionEntry]]:
-        """Stores the plain transitions. Yields the others, each with its position in the file."""
+        """Stores the transitions that have only two known states and a rate. Yields every other
+        transition with its position in the file."""
         known = dict[Label, int](ids.items())
         numbered = (name for name in ids if name.isdecimal() and len(name) < 20)
         known |= {int(name): ids[name] for name in numbered if str(int(name)) == name}

@@ -31,7 +31,8 @@ from relgui.templates.catalogue import read_settings
 
 
 def loads(text: str, *, packing: bool = False) -> Model:
-    """With `packing`, a model that is too large to draw is read straight into arrays."""
+    """Reads a model from the text of a .relgui file. With `packing`, a model that is too large to
+    draw is read straight into arrays."""
     if not text.lstrip().startswith("{") and text.strip():
         raise ModelError("It is not a relgui model, which begins with {.")
     file = shaped(_of_this_version(parse_json(text)), schema.ModelFile, "At the top level")

@@ -18,7 +18,8 @@ from relgui.model.model import Model
 
 @dataclass(frozen=True)
 class Origin:
-    """The file that the work began from, and its checksum then. Untitled work has neither."""
+    """The file that the unsaved work began from, and the file's checksum at that time. Untitled
+    work has neither."""
 
     path: Path | None = None
     checksum: str | None = None

@@ -16,7 +16,8 @@ Pair = tuple[Coordinate, Coordinate]
 
 
 class Strict(Struct, forbid_unknown_fields=True, kw_only=True, gc=False):
-    """A misspelt key is reported, never ignored."""
+    """The base class of the file's records. An unknown or misspelt key is reported, and never
+    ignored."""
 
 
 class ParameterEntry(Strict):

@@ -1,4 +1,5 @@
-"""Writes a .relgui file, with one thing a line and in a stable order, so that it diffs well."""
+"""Writes a .relgui file, with one entry on each line and in a stable order, so that versions are
+easy to compare."""
 
 import json
 import re
@@ -21,7 +22,7 @@ _LINES_AT_ONCE = 2000
 
 
 class _Lines(list[str]):
-    """List entries that are already JSON text."""
+    """A list whose entries are already encoded as JSON text."""
 
 
 def dumps(model: Model) -> str:
@@ -29,7 +30,8 @@ def dumps(model: Model) -> str:
 
 
 def pieces(model: Model) -> Iterator[str]:
-    """Yields the text in pieces, so that a large file is never copied whole."""
+    """Yields the text of a model's .relgui file in pieces, so that a large file is never copied
+    whole."""
     if bulk := model.packed:
         names = dict(enumerate(bulk.blueprint.states.names, start=1))
         states, transitions = _bulk_lines(bulk, names)
@@ -140,7 +142,8 @@ def _shared(
 
 
 def _entry(value: object, indent: str) -> str:
-    """One entry of a list. An inspection's moves get a line each, as transitions do."""
+    """Encodes one entry of a list as JSON. Each move of an inspection gets its own line, as each
+    transition does."""
     if not isinstance(value, Mapping) or not value.get("moves"):
         return _line(value)
     head = _line({key: entry for key, entry in value.items() if key != "moves"})

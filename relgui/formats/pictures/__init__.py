@@ -47,7 +47,8 @@ def _words(sketch: Sketch) -> str:
 
 
 def write(model: Model, suffix: str) -> Exported:
-    """The picture file's content. Raises ModelError if there is nothing to draw, or too much."""
+    """Draws the model's diagram, and returns the content of a picture file in the format `suffix`.
+    Raises ModelError if there is nothing to draw, or too much."""
     suffix = suffix.lower()
     if suffix not in KINDS:
         raise ModelError(f"A diagram is written as {listed(KINDS)}, and not as {quoted(suffix)}.")

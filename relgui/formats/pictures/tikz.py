@@ -113,7 +113,8 @@ class _TikzWriter:
 
 
 def write(sketch: Sketch, outlines: Outlines) -> Exported:
-    """`outlines` gives the shapes of text that LaTeX has no font for."""
+    """Writes a sketch as a LaTeX document with a TikZ picture. `outlines` gives the shapes of text
+    that LaTeX has no font for."""
     frame = cropped(sketch)
     writer = _TikzWriter(frame, outlines)
     colours = {"ink": LIGHT.ink, "note": LIGHT.note}

@@ -122,7 +122,8 @@ def _name_rows(
 
 
 def _name_hidden(sheet: Sheet, draft: Draft) -> None:
-    """Warns of hidden or struck-through cells. They are read, as a spreadsheet's sums do."""
+    """Warns of hidden or struck-through cells. Such cells are still read, just as a spreadsheet
+    includes them in its sums."""
     looks, ledger = sheet.looks, sheet.ledger
     for lines, state in ((looks.hidden_rows, "hidden"), (looks.struck_rows, "struck through")):
         rows = [row for row in sheet.rows if row.line in lines and ledger.is_read(row.line)]

@@ -76,7 +76,8 @@ def _check_complete(table: Table) -> None:
 
 
 def read(path: Path, decimal_mark: str = "", told: ColumnMeanings | None = None) -> Imported:
-    """`decimal_mark` and `told` are the user's answers, if an earlier try had to ask."""
+    """Reads a model from a CSV, TSV or xlsx file. `decimal_mark` and `told` (the meanings of the
+    columns) are the user's answers, if an earlier attempt had to ask."""
     content, warnings = open_cells(path)
     draft = Draft(warnings=warnings, decimal_mark=decimal_mark, told=told)
     with _asking_for_decimal_mark(draft):
@@ -172,7 +173,8 @@ def _model(sheets: Sequence[Sheet], draft: Draft, beside: Model | None) -> Impor
 
 
 def _lists(tables: list[Table], told: ColumnMeanings | None) -> list[Table]:
-    """The lists of transitions on one sheet, or else one list of components."""
+    """Chooses the tables to build the model from: the lists of transitions on one sheet, or else
+    one list of components."""
     if told:
         place = (told.sheet, told.lines[0], told.kind)
         tables = sorted(

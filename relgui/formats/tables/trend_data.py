@@ -15,7 +15,8 @@ Columns = dict[str, list[float | None]]
 
 
 def load(path: Path) -> Columns:
-    """From a workbook, this reads the first worksheet that has a table of numbers."""
+    """Reads columns of numbers from a CSV file or a workbook. In a workbook, the first worksheet
+    that has a table of numbers is used."""
     with located(path):
         content, _ = open_cells(path)  # only headings hold letters that a code page would change
         if isinstance(content, str):
@@ -24,7 +25,8 @@ def load(path: Path) -> Columns:
 
 
 def loads(text: str) -> Columns:
-    """A title above the headings, empty rows, and columns of text are passed over."""
+    """Reads columns of numbers from delimited text. A title above the headings, empty rows, and
+    columns of text are skipped."""
     return _columns([split(text, _is_data)])
 
 

@@ -111,7 +111,8 @@ def write_csv(model: Model) -> Exported:
 
 
 def _value(text: str) -> Value:
-    """A number where a cell can hold it to the last digit, and otherwise the expression."""
+    """Converts an expression to a cell's value: a number if a cell can hold every digit, and
+    otherwise the expression as text."""
     try:
         if text.isascii() and "_" not in text and Decimal(text).is_finite():
             return float(text) if Decimal(repr(float(text))) == Decimal(text) else text
@@ -126,7 +127,8 @@ def _cells(formulas: Formulas, blank: str = "") -> list[Value]:
 
 
 def _table(needed: _Columns, optional: _Columns) -> Iterator[Sequence[Value]]:
-    """An optional column is left out if it is empty."""
+    """Yields the headings and then the rows of a table with the given columns. An optional column
+    is left out if it is empty, unless its heading has a colon, as in “Reward: cost”."""
     filled = {
         heading: cells
         for heading, cells in optional.items()

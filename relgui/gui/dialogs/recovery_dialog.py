@@ -30,7 +30,10 @@ def _describe(locked: LockedCopy) -> tuple[float, str, str]:
 
 
 class RecoveryDialog(Dialog):
-    """A copy that the user neither recovers nor discards is offered again at the next start."""
+    """The dialog that lists recovery copies, for the user to recover or discard.
+
+    A copy that the user neither recovers nor discards is offered again at the next start.
+    """
 
     def __init__(
         self, parent: QWidget, orphans: Sequence[LockedCopy], recover: Callable[[LockedCopy], bool]

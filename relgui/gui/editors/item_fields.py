@@ -1,6 +1,6 @@
-"""How each typed property of a state or arrow is read, checked and set.
+"""Defines how each property that the user types for a state or arrow is read, checked and set.
 
-The canvas, the inspector and the table all make their fields from these.
+The canvas, the inspector and the table all make their fields from these definitions.
 """
 
 from collections.abc import Callable, Iterable

@@ -1,4 +1,7 @@
-"""The Checks panel: errors, modelling warnings and structure. A click selects the place."""
+"""The Checks panel, which lists errors, modelling warnings and the model's structure.
+
+A click on an entry selects the part of the model that the entry is about.
+"""
 
 from itertools import groupby
 

@@ -115,7 +115,8 @@ class ModelPage(_Page):
 
 
 class StatePage(_Page):
-    """With several states selected, only their kind can be set."""
+    """The page that edits the selected state. If several states are selected, only their kind can
+    be set."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -160,7 +161,8 @@ class StatePage(_Page):
 
 
 class ArrowPage(_Page):
-    """With several arrows selected, a typed rate goes to them all."""
+    """The page that edits the selected arrow. If several arrows are selected, a typed rate is
+    applied to every selected arrow."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

@@ -19,7 +19,11 @@ SEARCH_TIP = (
 
 
 class StatesTable(TableView):
-    """The selected rows follow the canvas or, with no diagram, the chosen states."""
+    """The table of results for each state.
+
+    The selected rows follow the selection on the canvas or, if the model has no diagram, the states
+    chosen elsewhere in the window.
+    """
 
     def __init__(self, document: Document, live: Live) -> None:
         self.job = live.workers.new_job("tables")

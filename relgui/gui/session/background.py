@@ -1,4 +1,4 @@
-"""Runs work on a background thread. A newer request replaces an older one."""
+"""Runs work on a background thread. A newer request replaces an older request."""
 
 import logging
 import threading
@@ -28,7 +28,10 @@ may_work.set()
 
 
 class Job(QObject):
-    """One kind of work. At most one run is under way, and only the newest request waits."""
+    """Runs the requests for one kind of background work.
+
+    At most one request runs at a time, and only the newest request is kept waiting.
+    """
 
     done = Signal(object)
     failed = Signal(str)
@@ -69,7 +72,8 @@ class Job(QObject):
             self.busy_changed.emit()
 
     def cancel(self) -> None:
-        """Nothing that has been requested so far will be delivered."""
+        """Cancels the running request and the waiting request, so that their results are never
+        delivered."""
         self._waiting, self._is_cancelled = None, self.is_busy
 
     def supersede(self) -> None:

@@ -1,4 +1,5 @@
-"""The open model, its undo history and its selection. Every change passes through here."""
+"""The open model, its undo history and its selection. Every change to the model passes through
+`Document`."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -160,7 +161,8 @@ class Document(QObject):
 
     @contextmanager
     def reporting_refusal(self) -> Iterator[None]:
-        """A ModelError ends the `with` block, and its message goes to the status bar."""
+        """A context manager that catches a ModelError, and shows the error's message in the status
+        bar."""
         try:
             yield
         except ModelError as error:
@@ -170,7 +172,8 @@ class Document(QObject):
         self.attempt("Make it an ordinary diagram", self.ordinary)
 
     def ordinary(self, shown: Model) -> Model:
-        """The model without its template. Raises ModelError if it cannot be edited by hand."""
+        """Returns the model `shown` without its template. Raises ModelError if the model cannot be
+        edited by hand."""
         return self._generator.detached(shown) if shown.is_generated else shown
 
     @property
@@ -214,7 +217,8 @@ class Document(QObject):
         *,
         is_confirmed: bool = False,
     ) -> bool:
-        """Applies `change` as an edit. A refusal goes to the status bar, and returns False."""
+        """Applies `change` as an edit. If the edit is refused, shows the reason in the status bar
+        and returns False."""
         with self.reporting_refusal():
             self.edit_or_raise(text, change(self.base), step, is_confirmed=is_confirmed)
             return True

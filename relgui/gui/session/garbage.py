@@ -19,7 +19,10 @@ def collect_on_this_thread(application: QObject) -> None:
 
 
 def postpone_collection() -> None:
-    """Call this during a drag or a zoom, because a collection can take several frames."""
+    """Delays the next garbage collection.
+
+    Call this function during a drag or a zoom, because a collection can take several frames.
+    """
     global _last_moved
     _last_moved = time.monotonic()
 

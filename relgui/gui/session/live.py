@@ -1,4 +1,5 @@
-"""Puts together the parts that follow the document as it is edited."""
+"""Creates the background solver, the checks and the other objects that stay up to date as the
+document is edited."""
 
 from PySide6.QtCore import QObject
 

@@ -25,7 +25,11 @@ CANCELLED = "Solving was cancelled. The next edit, or F5, starts it again."
 
 
 class LiveSolver(QObject):
-    """`latest` describes the newest model that was tried, and `solved` the newest with results."""
+    """Solves the document's model in the background after each edit.
+
+    `latest` describes the newest model that the solver has tried. `solved` describes the newest
+    model that has results.
+    """
 
     solved_changed = Signal()  # sent before `updated` and `freshness_changed`
     updated = Signal()
@@ -63,7 +67,7 @@ class LiveSolver(QObject):
 
     @property
     def obstacles(self) -> Sequence[Problem]:
-        """Why there are no results for the present model."""
+        """The problems that prevent results for the present model."""
         if self.failure:
             return [Problem(Severity.ERROR, self.failure)]
         return self.latest.obstacles if self.latest else ()

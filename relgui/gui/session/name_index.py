@@ -1,4 +1,4 @@
-"""Finds and sorts among millions of names, in steps that can be cancelled."""
+"""Searches and sorts millions of state names, in steps that can be cancelled."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -48,9 +48,10 @@ class NameIndex:
         return matches
 
     def matching(self, blueprint: Blueprint, text: str) -> Ints:
-        """The states for which each word is in the name, or is a tag or the kind.
+        """Returns the indices of the states that match every word of `text`.
 
-        A state whose name is exactly the text comes first.
+        A word matches if it is in the state's name, or is one of the state's tags, or is the
+        state's kind. A state whose name is exactly `text` comes first.
         """
         sets = {tag.casefold(): members for tag, members in blueprint.states.tags.items()}
         down, degraded = blueprint.states.down, blueprint.states.degraded

@@ -15,7 +15,10 @@ _MOST_FOLLOWED = 8
 
 
 class StateSelection(QObject):
-    """`states` holds indices into `blueprint`, which belongs to the results that are shown."""
+    """The selected states of a model that has no diagram.
+
+    `states` holds indices into `blueprint`, the compiled model whose results are shown.
+    """
 
     changed = Signal()
     # Sent only when the user selects states, and not when an edit of the model changes them.

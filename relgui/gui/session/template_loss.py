@@ -1,4 +1,5 @@
-"""Lists what a model loses when its template is dropped, and that the diagram does not show."""
+"""Lists the losses that are not visible in the diagram when a model is detached from its
+template."""
 
 from collections.abc import Iterator
 
@@ -12,7 +13,8 @@ from relgui.templates.catalogue import count_parameters, generate, is_safety_fun
 
 
 def hidden_losses(model: Model) -> list[str]:
-    """One short message for each loss."""
+    """Returns a short message for each thing that the model would lose with its template, and that
+    the diagram does not show."""
     losses = [*_safety_losses(model), *_scenario_losses(model), *_study_losses(model)]
     if _is_truncated(model):
         losses.append(

@@ -24,7 +24,10 @@ class Workers(QObject):
         self.jobs: dict[Job, Thread] = {}
 
     def new_job(self, thread: Thread, *, quiet: bool = False) -> Job:
-        """A quiet job is left out of the status bar, because its owner shows the progress."""
+        """Creates a job that runs on `thread`.
+
+        A `quiet` job is left out of the status bar, because the job's owner shows the progress.
+        """
         job = Job(self._executors[thread], self, quiet=quiet)
         job.busy_changed.connect(self.busy_changed)
         self.jobs[job] = thread

@@ -26,7 +26,8 @@ def _is_tab_stop(widget: QWidget) -> bool:
 
 
 class _Dock(QDockWidget):
-    """Paints its own frame when floating, since the system gives none to a custom title bar."""
+    """A dock that paints its own frame while floating, because the system gives no frame to a dock
+    with a custom title bar."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.isFloating():
@@ -80,7 +81,10 @@ class _Title(QWidget):
 
 
 class Docks(QObject):
-    """Panels that are in neither side column share the tabs below the canvas."""
+    """Creates and arranges the main window's docks, with one dock for each panel.
+
+    Panels that are in neither side column share the tabs below the canvas.
+    """
 
     brought_forward = Signal(str)
 
@@ -235,7 +239,8 @@ class Docks(QObject):
         self._tidy_timer.start()
 
     def _hide_repeated_titles(self) -> None:
-        """A tab already names its dock, so the title shrinks to a grip."""
+        """Shrinks the title bar of each tabbed dock to a drag handle, because the tab already shows
+        the dock's name."""
         for dock in self.by_name.values():
             others = self._window.tabifiedDockWidgets(dock)
             tabbed = not dock.isFloating() and any(not other.isHidden() for other in others)

@@ -68,7 +68,11 @@ class ErrorReporter(QObject):
         _log.addHandler(self._handler)
 
     def catch_everything(self) -> None:
-        """Takes over the interpreter's own hooks, for the rest of the process."""
+        """Installs Python's hooks for uncaught exceptions on all threads, for the rest of the
+        process.
+
+        If there is a log file, a crash in compiled code is also recorded there.
+        """
         sys.excepthook = uncaught
         threading.excepthook = lambda args: uncaught(
             args.exc_type, args.exc_value, args.exc_traceback

@@ -255,7 +255,8 @@ class MainWindow(QMainWindow):
         self.parameters.go_to_timing(name)
 
     def _share_with_player(self) -> None:
-        """Gives a derivation extra height, except during playback, when the canvas needs it."""
+        """Gives the Derivation panel extra height, except during playback, when the canvas needs
+        the space."""
         wanted = self.analyses.shows_derivation and self.player.isHidden()
         self.docks.make_room("Derivation", wanted)
 

@@ -1,4 +1,4 @@
-"""Short ways to make common widgets. Text given to these is never read as markup."""
+"""Helpers that make common widgets. Text that is given to a helper is never read as markup."""
 
 import html
 from collections.abc import Callable, Mapping
@@ -43,7 +43,10 @@ class MessageLabel(QLabel):
         self.hide()
 
     def show_text(self, text: str, role: str = "") -> None:
-        """An empty `role` keeps the label's present style."""
+        """Shows `text`, or hides the label if the text is empty.
+
+        `role` selects the label's style. An empty `role` keeps the present style.
+        """
         self.setText(text)
         self.setVisible(bool(text))
         if role:

@@ -1,4 +1,5 @@
-"""Shows any findings: the notes, then a tab for each plot, each table and the figures."""
+"""Shows the results of any analysis: the notes, then a tab for each plot, each table and the list
+of figures."""
 
 from dataclasses import replace
 
@@ -153,7 +154,8 @@ class FindingsView(Pane):
                 self._show_plot(page)
 
     def _show_plot(self, plot: Plot) -> None:
-        """Uses the study's choice of log axes until the user changes it for the same plot."""
+        """Shows a plot. The study's choice of log axes applies until the user changes the axes of
+        that plot."""
         tools = self.tools
         subject = (plot.title, plot.x_label, plot.y_label, plot.log_x, plot.log_y)
         if subject != self._axes_for:

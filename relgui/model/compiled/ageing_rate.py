@@ -66,9 +66,8 @@ class AgeingRate:
         return values
 
     def typical(self) -> float:
-        """A constant rate of the same scale: 1/t for the first age t at which t * rate(t) reaches
-        1.
-        """
+        """Returns a constant rate of the same scale as the ageing rate: 1/t for the first age t at
+        which t * rate(t) reaches 1."""
         first, last = _TYPICAL_AGES[[0, -1]]
         breakpoints, _ = self.breakpoints(first, last, _BREAKPOINTS_FOR_TYPICAL_RATE)
         ages = np.union1d(_TYPICAL_AGES, breakpoints)

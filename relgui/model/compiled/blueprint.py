@@ -1,4 +1,5 @@
-"""A chain as arrays, with its rates still expressions. Every kind of model becomes one of these."""
+"""Defines the blueprint: a Markov chain stored as arrays, whose rates are still expressions. Every
+kind of model is converted to a blueprint."""
 
 from __future__ import annotations
 
@@ -38,7 +39,7 @@ class Formulas:
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """Each array has one entry for each state."""
+    """The states of a blueprint. Each array has one entry for each state."""
 
     names: Sequence[str]
     down: Mask
@@ -50,7 +51,8 @@ class States:
 
 @dataclass(frozen=True, eq=False)
 class Transitions:
-    """Each array has one entry for each transition. The mappings go by a transition's position."""
+    """The transitions of a blueprint. Each array has one entry for each transition, and each
+    mapping has a transition's index as its key."""
 
     sources: Ints
     targets: Ints
@@ -66,7 +68,8 @@ class Transitions:
 
 @dataclass(frozen=True, eq=False)
 class Rewards:
-    """By name, what each state earns per unit time, and what each transition earns per jump."""
+    """The rewards of a blueprint, by name: what each state earns per unit time, and what each
+    transition earns per jump."""
 
     per_time: Mapping[str, Formulas] = field(default_factory=dict)
     per_jump: Mapping[str, Formulas] = field(default_factory=dict)
@@ -80,7 +83,7 @@ class Schedule:
 
 @dataclass(frozen=True, eq=False)
 class RecoveryBound:
-    """What bounds the time for which a jump past the truncation still matters."""
+    """The data that bound how long the system takes to recover after a jump past the truncation."""
 
     most_failures: int  # the number of failed units just after such a jump
     largest_jump: int  # the most units that fail at once
@@ -128,7 +131,8 @@ class IndependentParts:
 
 @dataclass(frozen=True, eq=False)
 class TemplateDetails:
-    """What a template knows about its chain, and a drawing cannot say."""
+    """Facts about a chain that its template supplies and a drawn diagram cannot, such as the
+    truncation."""
 
     # The definition and the label of each reward and measure that the template adds.
     meanings: Mapping[str, str] = field(default_factory=dict)
@@ -162,7 +166,8 @@ class Blueprint:
         return replace(self, schedule=Schedule(self.schedule.inspections, phases))
 
     def with_down(self, down: Mask) -> Blueprint:
-        """Exactly these states are down."""
+        """Returns a copy of the blueprint in which exactly the states in the mask `down` are
+        down."""
         return self.with_states(down=down, degraded=self.states.degraded & ~down)
 
     @property
@@ -183,7 +188,8 @@ class Blueprint:
         return Rate(self.transitions.rates[arrow])
 
     def transition(self, arrow: int, source: int, target: int) -> Transition:
-        """The record of one arrow, between the states with these ids."""
+        """Returns the `Transition` record of the arrow with the index `arrow`. `source` and
+        `target` are the state ids to put in the record."""
         rewards = earned_by(self.rewards.per_jump, arrow)
         return Transition(source, target, self.trigger(arrow), rewards)
 

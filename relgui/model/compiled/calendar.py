@@ -36,7 +36,8 @@ class Calendar:
 
     @cached_property
     def _series(self) -> list[tuple[Fraction, Fraction, int]]:
-        """For each recurring event: its first date, its interval, and its schedule or _CHANGE."""
+        """Lists each recurring event as its first date, its interval, and the index of its
+        inspection schedule (or _CHANGE for a change of phase)."""
         ends = sorted(set(accumulate(self.phases)) - {0}) if len(self.phases) > 1 else []
         changes = [(end, ends[-1], _CHANGE) for end in ends]
         return changes + [(first, every, at) for at, (first, every) in enumerate(self.schedules)]
@@ -111,10 +112,8 @@ class Calendar:
 
     @cached_property
     def cycle(self) -> list[Segment]:
-        """The segments of one period.
-
-        It is empty if there are no dates, or too many in a period.
-        """
+        """Returns the segments of one period. The list is empty if there are no dates, or too many
+        in a period."""
         return self._first_turn[len(self.lead_in) :]
 
     def snapped(self, time: Fraction, within: Fraction) -> Fraction:

@@ -35,7 +35,8 @@ class Chain:
 
     @property
     def calendar(self) -> Calendar:
-        """The dates of inspections and phase changes. It is empty if there are none."""
+        """The calendar of inspections and phase changes. The calendar is empty if the chain has
+        neither."""
         return self.timing.calendar if self.timing else Calendar()
 
     @property
@@ -45,7 +46,8 @@ class Chain:
 
     @cached_property
     def live(self) -> Mask:
-        """The transitions that move probability. Self-loops and rates of 0 are left out."""
+        """A mask of the transitions that move probability. Self-loops and rates of 0 are left
+        out."""
         arrows = self.blueprint.transitions
         return np.asarray((self.rates != 0) & (arrows.sources != arrows.targets))
 
@@ -67,7 +69,8 @@ class Chain:
 
     @cached_property
     def reward_rates(self) -> dict[str, Floats]:
-        """What each state earns per unit time, the jumps out of it included."""
+        """For each reward, the amount that each state earns per unit time, including the rewards of
+        the jumps out of that state."""
         return self._earned(np.asarray)
 
     @cached_property
@@ -86,7 +89,8 @@ class Chain:
 
 
 def bind(blueprint: Blueprint, scope: Scope) -> Chain:
-    """Evaluates each distinct expression once. Raises UnsolvableError with every fault."""
+    """Makes a chain by evaluating a blueprint's expressions, each distinct expression once. Raises
+    UnsolvableError with every fault."""
     chain, faults = bind_leniently(blueprint, scope)
     if faults:
         raise UnsolvableError(faults)
@@ -94,10 +98,8 @@ def bind(blueprint: Blueprint, scope: Scope) -> Chain:
 
 
 def bind_leniently(blueprint: Blueprint, scope: Scope) -> tuple[Chain, list[Problem]]:
-    """A chain and its faults.
-
-    Each faulty value becomes 1, so the structure can still be checked.
-    """
+    """Evaluates a blueprint as `bind` does, but returns the chain with a list of its faults. Each
+    faulty value becomes 1, so the structure can still be checked."""
     if is_timed(blueprint, scope):
         timed = TimedBinder(blueprint, scope)
         start, timing = timed.start(), timed.timing()

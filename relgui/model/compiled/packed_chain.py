@@ -1,4 +1,5 @@
-"""A model with too many states to draw keeps them as arrays, and not as a record for each."""
+"""Stores the states and transitions of a model that is too large to draw as arrays, and not as
+separate records."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -65,7 +66,8 @@ class PackedChain:
         return list({as_multiple(t)[1]: None for t in texts if not PLAIN_NUMBER.fullmatch(t)})
 
     def with_expressions(self, change: Callable[[str], str]) -> "PackedChain":
-        """Applies a renaming. Plain numbers and whole factors are not passed to `change`."""
+        """Returns a copy with the renaming function `change` applied to the expressions. Plain
+        numbers and whole factors are not passed to `change`."""
         changes = {stem: change(stem) for stem in self.expressions}
         if all(old == new for old, new in changes.items()):
             return self

@@ -1,4 +1,5 @@
-"""Start probabilities that miss 1 only because they were typed with few digits."""
+"""Rescales start probabilities whose sum differs from 1 only because they were typed with few
+digits."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +20,8 @@ _TYPED = re.compile(r"\d*(?:[.,](\d{0,30}))?(?:[eE]([-+]?\d\d?))? ?(%?)")
 
 
 def _rounding(text: str) -> Fraction:
-    """Half a unit in the last typed digit. A whole number or a formula is exact, and gives 0."""
+    """Returns the largest rounding error of a typed number: half a unit in the last digit. A whole
+    number or a formula is exact, and gives 0."""
     match = _TYPED.fullmatch(text.strip())
     if not match:
         return Fraction(0)

@@ -1,4 +1,5 @@
-"""What is not a constant rate in a chain: its inspections, phases, ageing and durations."""
+"""The parts of a chain that are not constant rates: inspections, phases, ageing rates and
+durations."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

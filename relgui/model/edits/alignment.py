@@ -16,10 +16,8 @@ def _with(point: Point, axis: int, value: float) -> Point:
 
 
 def align(model: Model, keys: Iterable[int], axis: int) -> Model:
-    """Gives the items one coordinate on `axis`.
-
-    The median item's is used, so it stays on the grid.
-    """
+    """Lines the items up by giving all of them the median item's coordinate on `axis`. Using the
+    median keeps the line on the grid."""
     places = positions_of(model, keys)
     if len(places) < 2:
         return model

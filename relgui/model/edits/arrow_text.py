@@ -19,7 +19,8 @@ _RATE_SYMBOLS = ("λ", "μ")
 
 
 def split_definition(text: str) -> tuple[str, str | None]:
-    """`λ = 1e-3` as the rate `λ` and that parameter's value. Other text is all rate."""
+    """Splits text such as `λ = 1e-3` into the parameter's name and its value. Any other text is
+    returned whole, with None as the value."""
     name, equals, value = text.partition("=")
     try:
         return (checked_name(name), value.strip()) if equals else (text.strip(), None)
@@ -28,7 +29,8 @@ def split_definition(text: str) -> tuple[str, str | None]:
 
 
 def is_time(model: Model, text: str) -> bool:
-    """Whether its units, or those of its parameters, make an expression a time."""
+    """Whether an expression is a time, judged by its own units or by the units of its
+    parameters."""
     return _time_power(model, text) == _TIME
 
 
@@ -58,7 +60,8 @@ def _is_rate(model: Model, text: str) -> bool:
 
 
 def reciprocal(model: Model, text: str) -> str:
-    """One over an expression, in its plainest form: `8 h` for `1/(8 h)`, and the reverse."""
+    """Returns the reciprocal of an expression in its simplest form: `1/(8 h)` gives `8 h`, and `8
+    h` gives `1/(8 h)`."""
     try:
         tree = parse(text)
     except ExpressionError:
@@ -118,7 +121,8 @@ def read_trigger(model: Model, old: Trigger, text: str) -> tuple[Trigger, dict[s
 
 
 def _with_time(duration: str, time: str) -> str:
-    """The same distribution, with another time."""
+    """Returns the distribution `duration` with its time argument replaced by `time`. Text that is
+    not a known distribution with two arguments becomes a fixed duration."""
     distribution, arguments = distributions.split(duration)
     has_shape = distribution in distributions.DURATIONS and distribution != distributions.FIXED
     if not has_shape or len(arguments) != 2:
@@ -151,7 +155,8 @@ def _is_label_of(typed: str, name: str) -> bool:
 
 
 def _with_known_names(model: Model, text: str) -> str:
-    """The canvas shows lambda_D as λ with a subscript, so λD means that parameter."""
+    """Replaces each unknown name in an expression by the parameter that looks the same on the
+    canvas. For example, lambda_D is shown as λ with a subscript, so λD becomes lambda_D."""
     for name in names_in(text, model.parameters):
         if name not in model.parameters:
             alike = [known for known in model.parameters if _printed(known) == _printed(name)]

@@ -20,12 +20,13 @@ _MENTION = re.compile(r'\bp\(\s*(not\s+)?(?:["“]([^"“”]+)["”]|([^"“”
 
 
 def change(model: Model, keys: Iterable[int], **values: Any) -> Model:  # noqa: ANN401
-    """Sets the same fields on each of some items."""
+    """Returns the model with the fields in `values` set on each item whose id is in `keys`."""
     return model.with_items({key: replace(model.items[key], **values) for key in keys})
 
 
 def unused_name(wanted: str, taken: Container[str]) -> str:
-    """`wanted`, or else the same with the next free number: S2 after S1, Pump 2 after Pump."""
+    """Returns `wanted` if that name is free, and otherwise the name with the next free number: S2
+    after S1, Pump 2 after Pump."""
     if wanted not in taken:
         return wanted
     numbered = re.fullmatch(r"(.*?)([0-9]{1,9})", wanted)
@@ -89,14 +90,15 @@ def set_kind(model: Model, keys: Iterable[int], kind: Kind) -> Model:
 
 
 def set_start(model: Model, keys: Collection[int]) -> Model:
-    """Starts in one state, or in each of several with the same probability."""
+    """Makes the model start in the states with the ids `keys`, with equal probabilities."""
     chosen = [key for key in keys if key in model.states]
     cleared = change(model, model.start, initial="")
     return change(cleared, chosen, initial="1" if len(chosen) == 1 else f"1/{len(chosen)}")
 
 
 def set_initial(model: Model, key: int, text: str) -> Model:
-    """Sets a start probability. If one other state had probability 1, that state keeps the rest."""
+    """Sets a state's start probability. If another state had probability 1, that state gets the
+    remaining probability."""
     text = text.strip()
     edited = change(model, [key], initial=text)
     if key not in model.start and list(model.start.values()) == ["1"] and text:
@@ -113,7 +115,8 @@ def add_transition(model: Model, source: int, target: int, rate: str = "") -> Mo
 
 
 def set_rate(model: Model, key: int, text: str, scenario: str | None = None) -> Model:
-    """The text may also be a duration or an inspection. See `read_trigger`."""
+    """Sets a transition's trigger from typed text, which may be a rate, a duration or an
+    inspection. See `read_trigger`."""
     trigger, defined = read_trigger(model, model.transitions[key].trigger, text)
     edited = with_needed_parameters(model, change(model, [key], trigger=trigger))
     for name in defined.keys() & edited.parameters.keys():

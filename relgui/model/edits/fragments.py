@@ -1,4 +1,5 @@
-"""Takes part of a model out as a model of its own, and puts one in: copy, paste and duplicate."""
+"""Copies, pastes and duplicates parts of a model. A copied part is called a fragment, and is itself
+a `Model`."""
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Sequence
@@ -40,7 +41,8 @@ def extract(model: Model, keys: Collection[int]) -> Model:
 
 
 def _phases_of(model: Model, names: Container[str]) -> tuple[Phase, ...]:
-    """The model's phases, as far as they change these parameters."""
+    """Returns the model's phases with only their values for the parameters in `names`. Returns no
+    phases if none sets such a parameter."""
     phases = tuple(
         replace(phase, values={name: text for name, text in phase.values.items() if name in names})
         for phase in model.phases
@@ -49,7 +51,8 @@ def _phases_of(model: Model, names: Container[str]) -> tuple[Phase, ...]:
 
 
 def with_shared_phases(table: Model, model: Model) -> Model:
-    """Gives pasted cells the model's phases, for the parameters that both have in common."""
+    """Gives `table`, a model read from pasted cells, the phases of `model` for the parameters that
+    both have in common. A table with its own phases keeps them."""
     shared = [
         name for name, entry in table.parameters.items() if entry == model.parameters.get(name)
     ]
@@ -61,10 +64,9 @@ def _new_ids(model: Model, fragment: Model) -> dict[int, int]:
 
 
 def insert(model: Model, fragment: Model, offset: Point) -> Model:
-    """Adds a fragment under new ids, and its states under free names.
-
-    Anything else of the same name is shared, so the fragment must have been `separated` first.
-    """
+    """Adds a fragment to the model, with new ids for its items and unused names for its states. Any
+    other name that occurs in both is shared, so the fragment must first be passed through
+    `separated`."""
     check_size(
         len(model.states) + len(fragment.states),
         len(model.transitions) + len(fragment.transitions),
@@ -178,7 +180,8 @@ def mission_notice(model: Model, fragment: Model) -> str:
 
 
 def losses(model: Model, fragment: Model) -> list[str]:
-    """A sentence for each thing in the fragment that the model cannot take as it is."""
+    """Returns a warning for each part of the fragment that the model cannot take unchanged, such as
+    different phases."""
     sentences = []
     is_empty = not (model.items or model.parameters)
     if fragment.transitions and not is_empty and model.time_unit != fragment.time_unit:

@@ -16,7 +16,7 @@ def rewards_as_text(rewards: Mapping[str, str]) -> str:
 
 
 def rewards_from_text(model: Model, text: str, reserved: Container[str]) -> dict[str, str]:
-    """Reads `cost = 500; output = 60`."""
+    """Parses text such as `cost = 500; output = 60` into the amount of each reward, by name."""
     pairs = assignments(text, "a name and an amount, as in cost = 500")
     return {_free(name, model, reserved): amount for name, amount in pairs}
 

@@ -64,7 +64,8 @@ def _same_number(fragment: Model, ours: str, model: Model, theirs: str) -> bool:
 
 
 def _names_of(model: Model) -> set[str]:
-    """Parameters, measures and rewards all stand in measures, so they need different names."""
+    """Returns the names of the model's parameters, measures and rewards. A measure's formula can
+    use all three kinds, so their names must differ."""
     return {*model.parameters, *model.measures, *model.reward_names}
 
 
@@ -92,7 +93,8 @@ class _Separation:
         return self._renames[name]
 
     def _spell_out_units(self) -> None:
-        """The s of 2/s must stay a second in a model that has a parameter s."""
+        """Respells each unit in the fragment that is also the name of a parameter in the model. For
+        example, the s of 2/s must stay a second in a model that has a parameter s."""
         for name in self._model.parameters.keys() - self._fragment.parameters.keys():
             if unit := units.time_unit(name):
                 word = units.other_spelling(unit, name)

@@ -54,7 +54,8 @@ def is_set_by_a_scenario(model: Model, name: str) -> bool:
 
 
 def assignments(text: str, expected: str) -> Iterator[tuple[str, str]]:
-    """The names and expressions in `a = 1; b = 2`. `expected` describes one, for the message."""
+    """Yields each name and expression in text such as `a = 1; b = 2`. `expected` describes a valid
+    assignment, for the error message."""
     seen = set()
     for part in filter(None, map(str.strip, re.split(r";|,\s+(?=\w+\s*=)", text))):
         typed, _, value = part.partition("=")
@@ -81,7 +82,8 @@ def add_parameter(model: Model, name: str) -> Model:
 
 
 def set_value(model: Model, name: str, text: str, scenario: str | None = None) -> Model:
-    """Sets the base value or a scenario's. In a scenario, no text means the base value again."""
+    """Sets a parameter's base value, or its value in `scenario`. In a scenario, empty text restores
+    the base value."""
     text = text.strip()
     base = model.parameters[name].value
     if scenario is None or not base:

@@ -40,10 +40,11 @@ def with_varied(model: Model, name: str, base: Parameter, scenario: str, value: 
 
 
 def kept_to_scenario(before: Model, after: Model, scenario: str | None) -> Model:
-    """The edit, with each number that it changes belonging to the scenario alone.
+    """Returns the edited model `after`, with each number that differs from `before` applied to
+    `scenario` only.
 
-    In the base, a number typed over a parameter that scenarios vary becomes its base value, so
-    that the scenarios keep their effect.
+    If the base is edited, a number typed over a parameter that scenarios vary becomes that
+    parameter's base value, so that the scenarios keep their effect.
     """
     if not before.scenarios or (scenario and scenario not in after.scenarios):
         return after
@@ -120,7 +121,8 @@ class _ScenarioEdit:
         }
 
     def _value(self, old: str, new: str, wanted: str, note: str) -> str:
-        """The text to store where `new` was typed over `old`. It may be a new parameter's name."""
+        """Returns the text to store where `new` was typed over `old`. The text may be the name of a
+        new parameter."""
         model, scenario = self._model, self._scenario
         if old == new or not (_is_expression(old) and _is_expression(new)):
             return new

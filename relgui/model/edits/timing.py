@@ -48,7 +48,7 @@ def moves_of(model: Model, name: str) -> list[int]:
 
 
 def with_moves_renamed(model: Model, old: str, new: str) -> Model:
-    """Hands the moves of the inspection called `old` to the inspection called `new`."""
+    """Makes the transitions that the inspection `old` triggers refer to the inspection `new`."""
     arrows = {key: model.transitions[key] for key in moves_of(model, old)}
     return model.with_items(
         {
@@ -89,7 +89,7 @@ def move_phase_up(model: Model, at: int) -> Model:
 
 
 def values_from_text(model: Model, text: str) -> dict[str, str]:
-    """Reads `λ = 10*λ; μ = 0`."""
+    """Parses a phase's parameter values from text such as `λ = 10*λ; μ = 0`."""
     values = {}
     for name, value in assignments(text, "a parameter and its value, as in μ = 0"):
         if name not in model.parameters:
@@ -99,7 +99,8 @@ def values_from_text(model: Model, text: str) -> dict[str, str]:
 
 
 def _mean_time(model: Model, trigger: Trigger) -> str:
-    """An expression for roughly how long the trigger takes, for a new trigger to start from."""
+    """Returns an expression for roughly the mean time until the trigger fires. The expression is
+    the first value offered when the kind of trigger changes."""
     text = trigger.text
     distribution, arguments = distributions.split(text)
     if isinstance(trigger, Duration) or distribution == "weibull":
@@ -176,7 +177,8 @@ def typical_arguments(model: Model, name: str, kind: str) -> list[str]:
 
 
 def set_uncertainty(model: Model, name: str, distribution: str, ranks: Mapping[str, str]) -> Model:
-    """`ranks` holds the parameter's rank correlation with each of some other parameters."""
+    """Sets the distribution of an uncertain parameter. `ranks` holds the parameter's rank
+    correlations with other parameters, by name."""
     kept = [entry for entry in model.correlations if name not in entry.between]
     kept += [
         Correlation((name, other), rank.strip())

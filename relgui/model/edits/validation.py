@@ -1,4 +1,4 @@
-"""Judges text as it is typed into a field. A name that has no value yet is no fault here."""
+"""Validates text while the user types it into a field. A name that has no value yet is accepted."""
 
 from collections.abc import Callable
 from contextlib import suppress

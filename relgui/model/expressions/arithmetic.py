@@ -35,7 +35,8 @@ def evaluate(
     finer: Callable[[Node], Fraction] | None = None,
     digits: int = DIGITS,
 ) -> Fraction:
-    """`finer` evaluates a sum again, to FINER_DIGITS, when its terms nearly cancel."""
+    """Evaluates an expression tree as a fraction. `value_of` gives the value of each name. `finer`
+    evaluates a sum again, to FINER_DIGITS, when its terms nearly cancel."""
 
     def of(node: Node) -> Fraction:
         match node:
@@ -103,11 +104,8 @@ def _reciprocal(value: Fraction) -> Fraction:
 def _rounded(
     digits: int, function: Callable[[Context, Decimal], Decimal], x: Fraction, gap: Fraction
 ) -> Fraction:
-    """A function of x in decimal arithmetic.
-
-    A small `gap` means that the result is near 0 or 1, so extra digits are kept for a later
-    subtraction, as in 1 - exp(-1e-70).
-    """
+    """Evaluates `function` at x in decimal arithmetic. A small `gap` means that the result is near
+    0 or 1, so extra digits are kept for a later subtraction, as in 1 - exp(-1e-70)."""
     context = Context(prec=digits + min(400, max(0, -binary_exponent(gap)) // 3))
     return Fraction(function(context, context.divide(Decimal(x.numerator), Decimal(x.denominator))))
 

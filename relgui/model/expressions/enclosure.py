@@ -30,7 +30,8 @@ _ROUNDING = 32 * np.finfo(float).eps
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """Each array has a last axis for the intervals. A bound that is NaN is not known."""
+    """The bounds and samples of one subexpression on many intervals of t. The last axis of each
+    array runs over the intervals. A bound that is NaN is not known."""
 
     low: Floats
     high: Floats

@@ -4,7 +4,7 @@ import unicodedata
 
 
 def letter_name(letter: str) -> str:
-    """`lambda` for λ, and `Lambda` for Λ."""
+    """Returns the name of a Greek letter: `lambda` for λ, and `Lambda` for Λ."""
     word = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
     return word.title() if letter.isupper() else word.lower()
 

@@ -34,7 +34,8 @@ def names_in(text: str, parameters: Container[str]) -> list[str]:
 
 
 def as_multiple(text: str) -> tuple[int, str]:
-    """Splits `250*λ` into 250 and `λ`. A long chain has too many such rates to parse each one."""
+    """Splits a rate such as `250*λ` into its whole factor 250 and the rest, `λ`. A long chain has
+    too many such rates to parse each separately."""
     match = _MULTIPLE.fullmatch(text)
     return (int(match[1]), match[2]) if match and _is_factor(match[2]) else (1, text)
 
@@ -48,7 +49,7 @@ def _is_factor(text: str) -> bool:
 
 
 def words_in(text: str) -> frozenset[str]:
-    """Every name in an expression, with its units and t."""
+    """Returns every name in an expression, including the names of units and the time t."""
     return _words(as_multiple(text)[1])
 
 
@@ -77,7 +78,8 @@ def uses_as_unit(text: str, word: str, parameters: Container[str]) -> bool:
 
 
 def checked_name(text: str) -> str:
-    """The standard spelling of a parameter's name. Raises ModelError if it cannot be one."""
+    """Returns the standard spelling of a parameter's name. Raises ModelError if the text is not a
+    valid name."""
     name = standard_name(text)
     if not name:
         raise ModelError("A parameter needs a name.")
@@ -93,7 +95,8 @@ def checked_name(text: str) -> str:
 
 
 def name_parts(name: str) -> tuple[str, str]:
-    """A name's stem and subscript: λ_PI and λ12 have one, and MTTR has none."""
+    """Splits a name into its stem and subscript. λ_PI and λ12 have a subscript, and MTTR has
+    none."""
     match = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D)([0-9]+)", name)
     if not match:
         return name, ""

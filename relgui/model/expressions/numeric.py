@@ -37,9 +37,10 @@ def _lesser(a: Complex, b: Complex, *, one_sided: bool) -> Complex:
 def evaluate_arrays(
     node: syntax.Node, known: Callable[[syntax.Node], Complex | None], *, one_sided: bool = False
 ) -> Complex:
-    """`known` gives the value of every leaf, and of any larger part that it can work out better.
+    """Evaluates an expression tree over complex arrays.
 
-    With `one_sided`, a tie in min or max goes to the argument that wins after the step.
+    `known` gives the value of every leaf, and of any larger part that `known` can compute better.
+    With `one_sided`, a tie in min or max goes to the argument that wins after the complex step.
     """
     of = partial(evaluate_arrays, known=known, one_sided=one_sided)
     if (value := known(node)) is not None:

@@ -1,7 +1,7 @@
-"""Recursive descent over the tokens.
+"""Parses an expression by recursive descent.
 
-Written by hand because most of the work is in refusing, with both readings, what a grammar would
-settle silently: `1/2λ`, `2^3λ`.
+The parser is written by hand because most of its work is to refuse ambiguous text, such as `1/2λ`
+or `2^3λ`, and to show both readings. A grammar would choose a reading silently.
 """
 
 import re

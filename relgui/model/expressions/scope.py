@@ -58,7 +58,8 @@ class Scope:
         return Scope({**usual, **overrides}, self.time_unit)
 
     def _with_users(self, names: Collection[str]) -> frozenset[str]:
-        """The names, and every parameter whose definition depends on one of them."""
+        """Returns `names` together with every parameter whose definition depends on any of those
+        names."""
         if (key := frozenset(names)) not in self._users:
             users = defaultdict(list)
             for name, text in self.definitions.items():

@@ -84,12 +84,14 @@ Node = Number | Name | Brackets | Negative | Sum | Product | Power | Call
 
 
 def function_named(word: str) -> str | None:
-    """The function that a word names, in any case, since spreadsheets write EXP and Min."""
+    """Returns the standard name of the function that `word` spells, or None. Letter case is
+    ignored, since spreadsheets write EXP and Min."""
     return word.lower() if word.lower() in FUNCTIONS else None
 
 
 def states_named(name: str) -> str | None:
-    """The X of p("X") or p(not "X"), which is the probability of a set of states."""
+    """Returns the X in a name of the form p("X") or p(not "X"), or None for any other name. Such a
+    name stands for the probability of a set of states."""
     return name.partition('"')[2][:-2] if name.startswith("p(") else None
 
 

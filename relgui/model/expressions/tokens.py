@@ -38,7 +38,8 @@ class Token:
 
 
 def standard_name(name: str) -> str:
-    """One spelling for names that look the same: the micro sign is μ."""
+    """Normalises a name, so that names that look the same are equal. For example, the micro sign
+    becomes the Greek letter μ."""
     return unicodedata.normalize("NFC", name.strip()).replace("µ", "μ")
 
 

@@ -40,18 +40,18 @@ _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED = 60, 15
 
 
 def _extent(report: ReportData) -> tuple[int, int]:
-    """The most rows that a table of states or arrows shows in full, and the rows that a longer
-    table shows.
-    """
+    """Returns two row limits for a table of states or arrows: the most rows that are shown in full,
+    and the number of rows to which a longer table is cut."""
     if report.model.is_generated:
         return _WHOLE_IF_GENERATED, _EXCERPT_IF_GENERATED
     return WHOLE_ROWS, EXCERPT_ROWS
 
 
 def _drawn(report: ReportData) -> Model:
-    """The model to draw.
+    """Returns the model to draw in the report.
 
-    If a condition chooses the down states, the states get the kinds that were solved.
+    If a condition chooses the down states, each state gets the kind (up, degraded or down) that it
+    had when the model was solved.
     """
     shown, blueprint = drawable(report.model), report.overview.blueprint
     if not shown.down or blueprint is None:

@@ -8,7 +8,11 @@ from relgui.model import units
 
 
 def plot_rows(plot: Plot, decimal_mark: str = ".") -> list[list[str]]:
-    """A heading, then a row for each x. A curve that has no point there leaves its cell empty."""
+    """Returns a plot's data as rows of text, with a heading row first.
+
+    A plot of curves has a row for each x. A curve that has no point at that x leaves its cell
+    empty.
+    """
 
     def cell(value: float) -> str:
         return f"{value:.12g}".replace(".", decimal_mark) if math.isfinite(value) else ""

@@ -1,4 +1,5 @@
-"""The values of a plot at the point nearest to the pointer. They are never interpolated."""
+"""Finds the values of a plot at the data point nearest to the pointer. The values are never
+interpolated."""
 
 import math
 import re

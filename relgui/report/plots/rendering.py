@@ -182,7 +182,7 @@ def picture(plot: Plot, colours: Colours, width: int, height: int, scale: float)
 
 
 def exported(plot: Plot, suffix: str, width: int = 680, height: int = 400) -> bytes:
-    """A PNG, SVG or PDF, in print colours."""
+    """Returns the plot as the bytes of a PNG, SVG or PDF file, in print colours."""
     output = io.BytesIO()
     figure, _ = _draw(plot, LIGHT, width, height, 1)
     figure.savefig(output, format=suffix.lstrip("."), dpi=300)

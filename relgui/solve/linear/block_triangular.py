@@ -57,7 +57,8 @@ class BlockOrder:
 
 
 class BlockTriangularSolver:
-    """A sparse `Solver`. `uses` is the number of solutions that will probably be asked for."""
+    """A sparse `Solver` that solves the diagonal blocks one after another. `uses` is the number of
+    solutions that will probably be asked for."""
 
     def __init__(self, order: BlockOrder, exits: Floats, uses: int = 1) -> None:
         self._rates, self._blocks = order.rates, order.blocks

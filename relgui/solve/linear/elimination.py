@@ -22,10 +22,8 @@ _BLOCK_IN_A_STACK = 8
 
 
 class Elimination:
-    """A dense `Solver`: multiplies by the fundamental matrix N = (D − A)⁻¹.
-
-    The chain must be able to leave the set of states from each of them.
-    """
+    """A dense `Solver`: multiplies by the fundamental matrix N = (D − A)⁻¹. The chain must be able
+    to leave the set of states from every state in the set."""
 
     METHOD = "blocked elimination"
     error = 0.0

@@ -51,8 +51,11 @@ class GaussSeidel:
         *,
         last_resort: bool,
     ) -> None:
-        """After `most_sweeps`, raises SlowConvergenceError. With `last_resort`, a rough answer is
-        returned instead, and `error` says how rough it is.
+        """Prepares the iteration. A solution that needs more than `most_sweeps` sweeps raises
+        SlowConvergenceError.
+
+        If `last_resort` is true, a rough answer is returned instead, and `error` gives its relative
+        error.
         """
         self._rates, self._most_sweeps, self._last_resort = rates, most_sweeps, last_resort
         self._outflows = rates.exit_rates + exits

@@ -176,7 +176,8 @@ class StrongComponentSolver:
         return _Dense(component.rates, self._exits)
 
     def _anchors(self, visit_rates: Floats) -> Ints:
-        """An anchor in every trap, or in the most visited traps if there are too many."""
+        """Chooses the anchor states: one in every trap (a place where the chain tends to stay), or
+        only in the most visited traps if there are too many."""
         rates = self._component.rates
         traps = likely_traps(rates, rates.states)
         most = min(_MOST_ANCHORS, 1 + int(MOST_SWEPT / USUAL_SWEEPS / rates.sweep_cost))

@@ -32,7 +32,8 @@ class TooLongError(Exception):
 
 @dataclass(frozen=True)
 class Totals:
-    """One entry for each history. Under biasing, amounts are weighted by the likelihood ratio."""
+    """The totals of simulated histories. Each array has one entry for each history. Under failure
+    biasing, amounts are weighted by the likelihood ratio."""
 
     time: Floats
     down_time: Floats
@@ -54,7 +55,8 @@ class Walker:
     def __init__(
         self, sources: Ints, targets: Ints, rates: Floats, down: Mask, rewards: Floats
     ) -> None:
-        """`rewards` has shape (n, rewards). Rates must be positive, with no self-loops."""
+        """Prepares to simulate a chain with constant rates. `rewards` has shape (n, rewards). Rates
+        must be positive, with no self-loops."""
         size = len(down)
         matrix = sparse.csr_array((rates, (sources, targets)), (size, size))
         self.links, self.down, self._rewards = matrix, down, rewards

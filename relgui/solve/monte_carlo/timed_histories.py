@@ -99,7 +99,8 @@ class TimedWalker:
         rewards: Sequence[str],
         reach: float,
     ) -> None:
-        """`sources` and `targets` have shape (m,), and `down` has shape (n,).
+        """Prepares to simulate a timed chain. `sources` and `targets` have shape (m,), and `down`
+        has shape (n,).
 
         Ageing rates are evaluated only up to the time `reach`.
         """
@@ -151,7 +152,8 @@ class TimedWalker:
     def walk(
         self, random: np.random.Generator, starts: Ints, *, ends: Mask, horizon: float = np.inf
     ) -> Totals:
-        """Each history runs until it jumps into one of `ends`, or to the horizon."""
+        """Simulates one history from each of `starts`, and returns the totals. Each history runs
+        until it jumps into one of `ends`, or reaches the horizon."""
         run, work = Histories(self, random, starts, ends), 0
         while (alive := np.flatnonzero(run.is_alive)).size:
             progress.report("Simulating", 1 - alive.size / len(starts))
@@ -224,7 +226,8 @@ class Histories:
         return times, arrows
 
     def advance(self, active: Ints, horizon: float) -> None:
-        """Advances these histories to their next jump, the next date, or the horizon."""
+        """Advances each `active` history to its next jump, the next calendar date or the horizon,
+        whichever comes first."""
         walker = self._walker
         walker.list_dates(int(self._segment[active].max()))
         dates, phases = walker.dates[self._segment[active]], walker.phases[self._segment[active]]

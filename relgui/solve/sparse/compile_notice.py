@@ -10,7 +10,8 @@ COMPILING = "Compiling the solver, for its first use"
 
 
 class _Listener(event.Listener):
-    """Counts nested compilations. numba holds one lock over them all, so this needs none."""
+    """Reports the start and the end of numba's compilations, which may be nested. numba holds one
+    lock over all compilations, so the count of them needs no lock."""
 
     _depth = 0
 

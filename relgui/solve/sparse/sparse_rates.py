@@ -21,7 +21,8 @@ def indices(numbers: Ints) -> Ints:
 
 
 class SparseRates(Rates):
-    """Holds only real doubles. `graph_kernels` describes the three arrays."""
+    """The transition rates of a large chain in CSR form. The rates must be real doubles.
+    `graph_kernels` describes the three arrays."""
 
     is_sparse = True
 

@@ -92,7 +92,8 @@ class _Breakpoints:
 
 
 class _Integration:
-    """The solution so far, which is accurate from the time `earliest` on."""
+    """The integration of the forward equations, as far as it has gone. It is accurate from the time
+    `earliest` on."""
 
     def __init__(self, system: System, earliest: float) -> None:
         self._system, self.earliest = system, earliest
@@ -137,7 +138,8 @@ class _Integration:
         return np.asarray(np.append(regime.rates_at(np.array([time]))[0], 1) * time)
 
     def _growth(self, time: float) -> float:
-        """About how much has happened by `time`, as a share of what happens by `earliest`."""
+        """The largest ratio of an approximate cumulative hazard (rate × time) at `time` to its
+        value at `earliest`. The result is 1 from `earliest` on."""
         if time >= self.earliest:
             return 1
         acting = self._at_earliest > 0
@@ -291,10 +293,11 @@ class Ageing:
     def _until_absorbed(
         self, passing: Mask, what: str, *, wholly: bool
     ) -> tuple[_Integration, float]:
-        """Integrates until the probability of the `passing` states is negligible.
+        """Integrates until the probability of the `passing` states is negligible. If `wholly` is
+        true, that probability must be negligible even for the mean square time.
 
-        With `wholly`, it must be negligible even for the mean square time. Also returns the power a
-        with which that probability falls in the end, as t⁻ᵃ.
+        Returns the integration, and the power a with which the probability falls in the end, as
+        t⁻ᵃ.
         """
         run = self._run
 
@@ -327,7 +330,8 @@ class Ageing:
         return ~leaves
 
     def steady_state(self) -> Estimates:
-        """The limit for a chain that ends in absorbing states. The caller checks that it does."""
+        """The steady-state rate of growth of each tally, for a chain that ends in absorbing states.
+        The caller checks that the chain ends in such states."""
         absorbing = self._absorbing()
         run, power = self._until_absorbed(
             ~absorbing, unsettled := "the chain has not come to rest", wholly=False
@@ -346,7 +350,8 @@ class Ageing:
         return _with_errors(rows @ self._system.earning(regimes[0]))
 
     def life(self, down: Mask) -> Life:
-        """The last tally must be the time spent up."""
+        """The first-failure figures, such as the MTTF. The system's last tally must be the time
+        spent up."""
         absorbing = self._absorbing()
         run, power = self._until_absorbed(
             ~absorbing, unsure := "failure had not yet become certain", wholly=True

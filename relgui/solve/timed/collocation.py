@@ -26,7 +26,8 @@ _REFINEMENTS = 3
 
 class Collocation:
     def __init__(self, stages: int, size: int, sources: Ints, targets: Ints) -> None:
-        """`stages` is s, and `size` is n. No transition may be a self-loop."""
+        """Prepares a Radau step with s = `stages` nodes for a chain of n = `size` states. No
+        transition may be a self-loop."""
         self._size, self._sources, self._targets = size, sources, targets
         points = np.sort(legendre.legroots([0] * (stages - 1) + [-1, 1]).real)
         points[-1] = 1

@@ -49,7 +49,8 @@ _SAME_GAP = 1e-14  # as a share of the stretch
 
 @dataclass(frozen=True)
 class _Dates:
-    """`events` gives for each date the index of the `_Event` that happens then."""
+    """A list of calendar dates. For each date in `times`, `events` gives the index of the `_Event`
+    that happens then."""
 
     times: Floats
     events: Ints
@@ -165,7 +166,8 @@ class _RepeatingCycle(Periodic):
 
 
 class IndependentCalendars(Periodic):
-    """Only the steady state and the MTTF are averaged. Transients follow the true dates."""
+    """An `Engine` for calendars that have no short common cycle. The steady state and the MTTF are
+    averaged over the offsets between the calendars. Transients follow the true dates."""
 
     @cached_property
     def _groups(self) -> list[_AlignedSchedules]:
@@ -173,7 +175,8 @@ class IndependentCalendars(Periodic):
 
     @cached_property
     def _offsets(self) -> int:
-        """The number q: as many as the dates and the size of the chain allow."""
+        """The number q of offsets between the calendars to average over. It is the largest prime
+        that the number of dates and the size of the chain allow."""
         groups, system = self._groups, self._system
         if (
             len(groups) > 1
@@ -263,7 +266,8 @@ class IndependentCalendars(Periodic):
         return _RepeatingCycle(self._system, lambda: self._true_steps[0], cycle, length)
 
     def _interpolation(self, offsets: int) -> list[tuple[float, _RepeatingCycle]]:
-        """Cycles with so many offsets, and the weights that combine their results."""
+        """Repeating cycles that each visit `offsets` offsets, with the weights that combine their
+        results."""
         length, taken, sides = offsets * self._groups[0].period, [offsets], []
         for group in self._groups[1:]:
             exact = length / group.period

@@ -175,9 +175,11 @@ class Periodic:
 
     @cached_property
     def _embedded_chain(self) -> tuple[Rates, Floats]:
-        """The off-diagonal entries of C, and the tallies of one cycle from each state.
+        """The off-diagonal entries of the cycle's transition matrix C, and the tallies of one cycle
+        from each state.
 
-        With no calendar, the rates and the tallies' rates of growth satisfy the same equations.
+        With no calendar, the transition rates and the tallies' rates of growth are returned, since
+        they satisfy the same equations.
         """
         system = self._system
         if not self._period:
@@ -202,7 +204,8 @@ class Periodic:
         return self._estimated(limit @ earned / (self._period or 1))
 
     def life(self, down: Mask) -> Life:
-        """The last tally must be the time spent up."""
+        """The first-failure figures, such as the MTTF. The system's last tally must be the time
+        spent up."""
         life = self._life(down)
         return replace(life, half_square=lambda: self._half_square(down, life.mean))
 

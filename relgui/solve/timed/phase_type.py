@@ -53,7 +53,8 @@ class Stages:
 
 
 def _stage_probabilities(onward: Floats, ending: Floats, times: Floats) -> Floats:
-    """Shape (times, stages + 1). The last column is the probability of having ended."""
+    """The probability of being in each stage at each time, with shape (times, stages + 1). The last
+    column is the probability that the duration has ended."""
     size = len(ending)
     stages = np.arange(size)
     rates = Rates(
@@ -115,7 +116,8 @@ def is_exact(distribution: Distribution) -> bool:
 
 
 def stages_of(distribution: Distribution, count: int) -> Stages:
-    """A fit with the exact mean and up to `count` stages. An Erlang keeps its own number."""
+    """A phase-type fit with the exact mean and up to `count` stages. An Erlang distribution keeps
+    its own number of stages."""
     if is_exact(distribution):
         return _erlang(int(distribution.values[0]), distribution.values[1])
     unit, scale = quantiles.standardised(distribution)

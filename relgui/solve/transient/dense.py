@@ -30,7 +30,8 @@ class Transient(Protocol):
         """The probabilities and their means, each of shape (times, n)."""
 
     def totals(self, times: Floats, weights: Floats) -> tuple[Estimates, Estimates]:
-        """The sums of both with non-negative `weights` (n,), each of shape (times,)."""
+        """The weighted sums of the probabilities and of their means, each of shape (times,).
+        `weights` has shape (n,) and must not be negative."""
 
 
 class AbsorbingTransient(Transient, Protocol):

@@ -36,7 +36,8 @@ def _first_state(part: Rates) -> Floats:
 
 
 class ProductSteadyState(SteadyState):
-    """Each component must start in its first state, and have one closed class."""
+    """The steady state of a system of independent components. Each component must start in its
+    first state, and have one closed class."""
 
     def __init__(self, parts: Sequence[Rates], places: Ints) -> None:
         solved = [SteadyState(part, _first_state(part), np.float64) for part in parts]
@@ -52,7 +53,8 @@ class ProductSteadyState(SteadyState):
 
 
 class ProductTransient:
-    """A `Transient`. `places` (n,) is each state's position in the product of the components."""
+    """A `Transient` for a system of independent components. `places` (n,) is each state's position
+    in the product of the components' states."""
 
     methods = (METHOD,)
 
@@ -76,7 +78,8 @@ class ProductTransient:
         return [reduce(joined, part) for part in (rows[: self._half], rows[self._half :])]
 
     def _settled_among(self, falling: Floats) -> int:
-        """How many of these decreasing times have the same distributions as the first."""
+        """The number of leading times in `falling` at which the components have the same
+        distributions as at the first time. The times must be in decreasing order."""
         rows = np.hstack([transient.at(falling)[0].raw for transient in self._transients])
         same = np.isclose(rows, rows[0], rtol=8 * EPSILON, atol=1e-305).all(1)
         return int(np.logical_and.accumulate(same).sum())

@@ -38,10 +38,11 @@ def change_of_shape(before: Floats, after: Floats, compared: Mask) -> float:
 
 @dataclass(frozen=True)
 class Steps:
-    """How the distribution was reached: by `count` steps, each of an exponential time.
+    """The steps by which a distribution was reached: there are `count` steps, each of an
+    exponential time.
 
     A step of uniformisation multiplies a mode that decays at the rate θ by 1 − θ/rate. A step of
-    the resolvent multiplies it by 1/(1 + θ/rate).
+    the resolvent multiplies that mode by 1/(1 + θ/rate).
     """
 
     count: int
@@ -55,8 +56,10 @@ class QuasiStationary:
     def __init__(
         self, rates: SparseRates, reached: Floats, spent: Floats, steps: Steps, error: float
     ) -> None:
-        """`reached` is the distribution after the steps, and `spent` is the mean time in each state
-        during them. Both have shape (n,). `error` is their relative error.
+        """Starts the extrapolation from the distribution `reached` after the `steps`.
+
+        `spent` is the mean time in each state during the steps. `reached` and `spent` have shape
+        (n,), and `error` is their relative error.
         """
         moves = rates.exit_rates > 0
         self.moving, self._absorbed, self._spent = reached * moves, reached * ~moves, spent

@@ -62,7 +62,8 @@ class _Polynomials:
 
 
 class Resolvent:
-    """`start` has shape (n,), and `rate` is σ."""
+    """Finds transient probabilities by repeated steps with the resolvent R = σ(σI − Q)⁻¹. `start`
+    is the initial distribution, of shape (n,), and `rate` is σ."""
 
     def __init__(self, blocks: BlockOrder, start: Floats, rate: float) -> None:
         self._blocks, self._rates, self._start, self._rate = blocks, blocks.rates, start, rate

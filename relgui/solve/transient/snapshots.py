@@ -18,7 +18,8 @@ DROPPED = 1e-303
 
 
 class Snapshots(NamedTuple):
-    """One row for each time, and one column for each state or probe."""
+    """Transient probabilities and their means from time 0. There is one row for each time, and one
+    column for each state or probe (a weighted sum of the states)."""
 
     at: Estimates
     mean: Estimates  # averaged over [0, t]

@@ -65,7 +65,8 @@ class _Task(NamedTuple):
 
 
 class SparseTransient:
-    """An `AbsorbingTransient`. `probes` gives the weights whose totals are likely to be needed."""
+    """An `AbsorbingTransient` for a large chain, which chooses a method for each time. `probes`
+    gives the weights whose totals are likely to be needed."""
 
     def __init__(
         self, rates: Rates, start: Floats, wanted_digits: int, probes: Callable[[], list[Floats]]
@@ -119,7 +120,8 @@ class SparseTransient:
         return Estimates(np.full(size - 1, np.nan), np.zeros(size - 1))
 
     def _find_quasi_stationary(self, time: float) -> QuasiStationary | None:
-        """Searches within 100 mean lifetimes, before the survival probability underflows."""
+        """The quasi-stationary distribution, or None if the chain has not reached it by `time`. The
+        search stays within 100 mean lifetimes, before the survival probability underflows."""
         life = self._resolvent(1 / time).step(self._start)[:-1].sum() * time
         early = min(time, 100 * float(life)) or time
         return self._resolvent(_TAU / early).quasi_stationary_by(early, self._wanted)
@@ -185,10 +187,9 @@ class SparseTransient:
             self._qsd = self._qsd or qsd
 
     def _stays_valid(self, qsd: QuasiStationary, until: float) -> bool:
-        """Whether the shape is still the same at the time `until`.
-
-        One resolvent step of that length reveals a change that was too slow to be seen earlier.
-        """
+        """Whether the quasi-stationary distribution `qsd` still has the same shape at the time
+        `until`. One resolvent step of that length reveals a change that was too slow to be seen
+        earlier."""
         if qsd.is_empty or (qsd is self._qsd and until <= self._valid_until):
             return True
         if until > 4 * qsd.begins:

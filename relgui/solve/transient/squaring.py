@@ -34,7 +34,8 @@ _LEAST_SURVIVAL = 1e-20
 
 @dataclass(frozen=True)
 class Distributions:
-    """`at` and `mean` have shape (times, n), and `steps` has shape (times,)."""
+    """The state probabilities at some times (`at`), and their means from time 0 (`mean`). Both have
+    shape (times, n). `steps` has shape (times,), and counts the small steps in each time."""
 
     at: Floats
     mean: Floats  # averaged over [0, t]
@@ -43,7 +44,7 @@ class Distributions:
 
 @dataclass(frozen=True)
 class _Level:
-    """P(h·2ᵏ) for one k."""
+    """The transition matrix P(h·2ᵏ) after k squarings."""
 
     matrix: Floats
     mean: Floats  # the start distribution, averaged over this level's span
@@ -51,7 +52,8 @@ class _Level:
 
 
 class Squaring:
-    """`start` is one distribution (n,), or the identity matrix if `onward` will be used."""
+    """Finds transient probabilities by scaling and squaring. `start` is one distribution (n,), or
+    the identity matrix if `onward` will be used."""
 
     def __init__(self, rates: Rates, start: Floats, precision: Precision) -> None:
         self._start = start.astype(precision)
@@ -141,7 +143,8 @@ class Squaring:
         return matrix
 
     def _small_step(self, share: float) -> Floats:
-        """P(share·h) alone. Finding its mean too would double the cost."""
+        """The transition matrix P(share·h), without its mean over time. Finding the mean too would
+        double the cost."""
         term = np.eye(len(self._start), dtype=self._precision)
         total = term.copy()
         for order in range(1, _MOST_TERMS):

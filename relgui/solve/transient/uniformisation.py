@@ -64,14 +64,16 @@ class _PoissonWeights:
         self.weights[self.weights < DROPPED] = 0
 
     def rest(self, count: int, growth: float) -> Floats:
-        """Both sums of the weights from step `count` on, each step multiplied again by `growth`."""
+        """The sum of each column of the weights from step `count` on. The weight of step `count` +
+        j is first multiplied by `growth` to the power j."""
         weights = self.weights[count - self.first :]
         powers = np.arange(len(weights))[:, None] * math.log(growth)
         return np.asarray(np.exp(np.log(weights) + powers).sum(0))
 
 
 class Uniformisation:
-    """With probes, their sums are recorded at each step, so earlier times need no new steps."""
+    """Finds transient probabilities by uniformisation. If probes are given, their sums are recorded
+    at each step, so earlier times need no new steps."""
 
     def __init__(
         self,
@@ -81,9 +83,8 @@ class Uniformisation:
         probes: Floats | None,
         change: float,
     ) -> None:
-        """`start` has shape (n,). The distribution counts as quasi-stationary once its shape
-        changes by less than the relative amount `change`.
-        """
+        """Starts from the distribution `start`, of shape (n,). The distribution counts as
+        quasi-stationary once its shape changes by less than the relative amount `change`."""
         self._rates, self._chain, self._start = rates, chain, start * HEADROOM
         self._probes, self._change = probes, change
         self._walk = StepIterator(chain, self._start, probes)

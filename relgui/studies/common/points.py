@@ -40,12 +40,14 @@ class Outcome:
 
     @property
     def complement(self) -> Estimate:
-        """1 minus the measure. It is there only if the queries came from `with_complement`."""
+        """The value of 1 minus the measure. It is valid only if the queries came from
+        `with_complement`."""
         return self.values[-1]
 
 
 def with_complement(queries: Sequence[Query]) -> list[Query]:
-    """Appends the first query's complement, if any, which keeps its digits near 1."""
+    """Appends the complement of the first query, if that query has one. The complement keeps its
+    digits when the measure is near 1."""
     return [*queries, *filter(None, [queries[0].complement])]
 
 

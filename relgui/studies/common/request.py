@@ -54,8 +54,8 @@ class StudyRequest:
         return at_field(self.values, key)
 
     def _query(self, key: str, text: str) -> Query:
-        """In a field that asks for one number, PFDavg or PFH with no time means the average over
-        the mission."""
+        """Reads the query `text` of the field `key`. In a field that asks for one number, PFDavg or
+        PFH with no time means the average over the mission."""
         is_number = self.values.field(key).suggestions.lstrip("+") in ("queries", "families")
         with self.at_field(key):
             query = Query.of(text, self.model)

@@ -65,7 +65,8 @@ def horizon_for(
 
 
 def checked_solver(request: StudyRequest, queries: Sequence[Query]) -> PointSolver:
-    """First tries the main measure on the model as it is, to report a fault at its field."""
+    """Returns a `PointSolver` for the queries. The main measure is first tried on the unchanged
+    model, so that any error is reported at the field "measure"."""
     solution = request.solution
     with request.at_field("measure"):
         queries[0].value(request.model, solution)

@@ -40,7 +40,8 @@ _UNKNOWN = Estimate(math.nan)
 
 
 class _PinnedResults(msgspec.Struct, forbid_unknown_fields=True):
-    """Results as a file keeps them. Numbers are text, since JSON has no infinity."""
+    """Pinned results in the form in which the model's file stores them. Numbers are text, since
+    JSON has no infinity."""
 
     time_unit: str
     # By label: the value, its digits, and its complement if it has one.

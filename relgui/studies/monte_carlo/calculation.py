@@ -97,8 +97,8 @@ def _table(
     solution: ChainSolution,
 ) -> Table:
     def column(title: str, part: str, opposite: str) -> Column:
-        """One part of each interval. A probability near 1 is shown through the `opposite` part
-        of its complement's interval."""
+        """A table column that holds one `part` of each confidence interval. A probability near 1 is
+        shown through the `opposite` part of its complement's interval."""
         cells = with_digits((getattr(interval, part) for interval in intervals.values()), _DIGITS)
         complements = [
             getattr(intervals[query.complement], opposite) if query.complement else math.nan

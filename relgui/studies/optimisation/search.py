@@ -73,8 +73,11 @@ class Requirement:
 
 
 class Search:
-    """Keeps every point that it tries. An outcome's values are the objective, then each
-    requirement's measure, then the objective's complement if it has one."""
+    """A search for the best values of the design variables. It keeps every point that it tries.
+
+    An outcome's values are the objective, then each requirement's measure, then the objective's
+    complement if the objective has one.
+    """
 
     def __init__(
         self,

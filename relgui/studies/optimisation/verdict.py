@@ -47,7 +47,8 @@ class Verdict:
 
     @cached_property
     def _sides(self) -> set[bool]:
-        """Holds True if a valid point misses the requirements, and False if one meets them."""
+        """A set that holds True if some valid point misses the requirements, and False if some
+        valid point meets them."""
         return {not self.search.allows(at) for at in self._line if not at.reason}
 
     @cached_property

@@ -65,7 +65,8 @@ class _Slopes:
     the most important first, and a column for each time."""
 
     def __init__(self, model: Model, query: Query, solution: Solution, kind: str) -> None:
-        """`kind` says which kind of slope is plotted and ranks the parameters."""
+        """Calculates the measure's slope with respect to each parameter. `kind` is the kind of
+        slope that is plotted and that ranks the parameters."""
         self._model, self._query, self._kind, time = model, query, kind, query.when(model)
         self.times = time_grid(solution, time, log=False)[1:] if time else None
         self._solution, self._method = solution, self._derivatives(solution)
@@ -221,7 +222,8 @@ def _counts(model: Model) -> dict[str, float]:
 def _one_more(
     model: Model, query: Query, now: Estimate, counts: Mapping[str, float]
 ) -> tuple[Table, dict[str, float]]:
-    """A count has no derivative, so this gives the change from adding 1 to each count."""
+    """The change in the measure from adding 1 to each count, as a table and by name. A count is a
+    whole number, so it has no derivative."""
     solver, unit = PointSolver(model, with_complement([query])), query.unit(model)
     outcomes = solver.over([{name: value + 1} for name, value in counts.items()])
     values = gathered([outcome.measure for outcome in outcomes])

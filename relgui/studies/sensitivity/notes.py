@@ -68,7 +68,8 @@ def about_local_slopes(wider: Mapping[str, float]) -> Iterator[Problem]:
 def about_kinks(
     kinks: Mapping[str, Kink], kind: str, factors: Mapping[str, float]
 ) -> Iterator[Problem]:
-    """`factors` turn each parameter's derivative into the kind of slope that is plotted."""
+    """Warns of the parameters at which the measure has a kink, and gives the slope on each side.
+    `factors` turn each parameter's derivative into the kind of slope that is plotted."""
     groups: dict[tuple[str, str], list[str]] = {}
     for name, kink in kinks.items():
         # Where the parameter or the measure is 0, only the derivative tells the sides apart.

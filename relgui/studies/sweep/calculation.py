@@ -1,4 +1,4 @@
-"""A measure over the values of one parameter or two."""
+"""Sweeps a measure over the values of one or two parameters."""
 
 from collections.abc import Sequence
 

@@ -28,7 +28,8 @@ class Coefficient:
 
 class LinearFit:
     def __init__(self, x: Floats, y: Floats, offset: float = 0) -> None:
-        """Fits offset + y, so that values near 1 can come as their small differences from it."""
+        """Fits a straight line to `offset` + y against x. Values near 1 can then be passed as their
+        small differences from 1."""
         self.n = n = len(x)
         if n < 3:
             raise ModelError(f"A trend needs at least 3 points, and there are {n}.")

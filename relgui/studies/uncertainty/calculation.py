@@ -81,7 +81,8 @@ def _statistic(values: Floats, share: float | None = None) -> Estimate:
 
 
 def _with_a_digit(estimate: Estimate) -> Estimate:
-    """Claims at least one digit, since the order of magnitude is still worth showing."""
+    """The estimate with at least one digit marked as certain, since its order of magnitude is still
+    worth showing."""
     return replace(estimate, digits=max(1, estimate.digits))
 
 

@@ -9,8 +9,8 @@ from relgui.templates.fields import Field, Type
 
 
 def _starting_settings(model: Model) -> Settings:
-    """A model with phases, inspections, durations or ageing takes longer to solve, so its study
-    starts with fewer samples."""
+    """The settings that a new uncertainty study starts with. A model with phases, inspections,
+    durations or ageing takes longer to solve, so its study starts with fewer samples."""
     arrows = model.transitions.values()
     is_timed = model.phases or any(
         not isinstance(a.trigger, Rate) or model.scope.ages(a.trigger.text) for a in arrows

@@ -1,4 +1,4 @@
-"""Samples of a model's uncertain parameters, and a measure at each."""
+"""Draws samples of a model's uncertain parameters, and calculates a measure at each sample."""
 
 from collections.abc import Iterator
 

@@ -12,10 +12,9 @@ CutSet = frozenset[tuple[int, int]]  # pairs of a component and how many of its 
 
 
 def minimal_cut_sets(system: ComponentSystem) -> list[dict[int, int]]:
-    """Each cut set maps components to numbers of failed units, smallest sets first.
-
-    Raises ModelError if the logic is not coherent, or if the cut sets are too many.
-    """
+    """Returns the system's minimal cut sets, smallest first. Each cut set maps components to
+    numbers of failed units. Raises ModelError if the logic is not coherent, or if there are too
+    many cut sets."""
     cuts = [dict(sorted(cut)) for cut in _cuts(system.works, system)]
     return sorted(cuts, key=lambda cut: (sum(cut.values()), list(cut)))
 

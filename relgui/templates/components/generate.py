@@ -163,7 +163,8 @@ def _is_independent(space: StateSpace) -> bool:
 
 
 def _independent_parts(space: StateSpace, states: Ints, places: Ints) -> IndependentParts:
-    """The codes in rising order form a grid, whose last axis is the first component."""
+    """Describes the chain as a product of independent components. The state codes in rising order
+    form a grid, whose last axis is the first component."""
     lines, stride = [], 1
     for size in space.sizes:
         if size > 1:

@@ -1,4 +1,4 @@
-"""Names that say what has failed: `Pump×2, Valve failed; Motor degraded`."""
+"""Names each state by what has failed, as in `Pump×2, Valve failed; Motor degraded`."""
 
 import re
 from bisect import bisect_right
@@ -26,7 +26,8 @@ def _word(part: Component, stage: int) -> str:
 
 
 class StateNames(Sequence[str]):
-    """Makes each name on demand, since a million names would take longer than solving the chain."""
+    """The names of the states, each made on demand. Making a million names would take longer than
+    solving the chain."""
 
     def __init__(self, space: StateSpace, codes: Ints) -> None:
         self._space, self._codes = space, codes
@@ -45,9 +46,8 @@ class StateNames(Sequence[str]):
         return StateNames, (self._space, self._codes)
 
     def _units(self, code: int) -> tuple[str, ...]:
-        """For each word, such as "failed", the units that it applies to in the state with this
-        code.
-        """
+        """Lists the units that are failed, degraded and so on in the state `code`. The result has
+        one text for each such word."""
         by_word: dict[str, list[str]] = {word: [] for word in self._words}
         while code:
             column = bisect_right(self._space.weights, code) - 1

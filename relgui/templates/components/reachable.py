@@ -70,7 +70,8 @@ def _listed(space: StateSpace) -> Ints:
 
 
 class _Seen:
-    """A set of codes: as a table, or as sorted runs that are merged as they grow."""
+    """The set of state codes that the search has found. The set is stored as a lookup table, or as
+    sorted arrays that are merged as they grow."""
 
     def __init__(self, space: StateSpace) -> None:
         self._marked = np.zeros(space.span if space.span <= _MOST_CODES_MARKED else 0, bool)
@@ -78,7 +79,7 @@ class _Seen:
         self._wide: set[int] = set()  # numpy sorts Python's own integers slowly
 
     def added(self, codes: Ints) -> Ints:
-        """Adds the codes to the set, and returns those that were not in it."""
+        """Adds the codes to the set, and returns the codes that are new."""
         if self._marked.size:
             codes = codes[~self._marked[codes]]
             self._marked[codes] = True

@@ -120,7 +120,7 @@ class StateSpace:
 
     @property
     def sizes(self) -> list[int]:
-        """How many states each component has by itself."""
+        """The number of states of each component, taken alone."""
         stages = ((part.count, len(part.failures)) for part in self.system.components)
         return [math.comb(count + steps, steps) for count, steps in stages]
 

@@ -121,7 +121,7 @@ _MEANINGS = {
 
 
 class _Shop:
-    """A state is the number of units that have failed."""
+    """The machine repair model. Each state is identified by its number of failed units."""
 
     def __init__(self, values: Values) -> None:
         self.machines, self.standbys = values.number("machines"), values.number("standbys")

@@ -114,7 +114,8 @@ FIELDS = (
 
 
 class _Channels(NamedTuple):
-    """How many channels are in each kind of failure, and whether the plant has tripped."""
+    """A state of the safety function: how many channels have each kind of failure, and whether the
+    plant has tripped."""
 
     detected: int = 0
     hidden: int = 0
@@ -146,7 +147,8 @@ class _SafetyFunction:
         return self.channels - key.failed < self.needed
 
     def _settled(self, key: _Channels) -> _Channels:
-        """Restarts a tripped plant once the function works, or no known failure awaits repair."""
+        """Returns the state `key`, with a tripped plant restarted if the safety function works or
+        if no known failure awaits repair."""
         stays = key.tripped and self._is_defeated(key) and bool(key.detected + key.in_repair)
         return key._replace(tripped=stays)
 
@@ -196,11 +198,8 @@ class _SafetyFunction:
                 yield Move(self._settled(after), "1", inspection=name)
 
     def after_common_cause(self) -> tuple[float, str]:
-        """The two common-cause fields of `Safety`.
-
-        After a common cause all N channels are under repair, and the first M repairs end the
-        outage.
-        """
+        """Returns the values of `common_cause_share` and `common_cause_pfd` for `Safety`. After a
+        common cause all N channels are under repair, and the first M repairs end the outage."""
         given, detected = self.given, self.given["diagnostic_coverage"]
         common = total(
             product(given["common_cause"], one_minus(detected)),

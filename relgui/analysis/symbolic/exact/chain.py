@@ -155,7 +155,8 @@ class ExactChain(Generic[Exact]):
         return dict.fromkeys(range(self._blueprint.size), self.one)
 
     def _chance(self, *, of_failing: bool) -> Exact:
-        """The probability that the system ever fails, or else that it never fails."""
+        """The probability that the system ever fails if `of_failing` is true, and otherwise the
+        probability that it never fails."""
         down = self.solution.down
         leads = self.solution.rates.leading_to(down)
         ends = self.ones(down if of_failing else ~leads)
@@ -174,7 +175,8 @@ class ExactChain(Generic[Exact]):
         return self.one if of_failing and is_certain else self._chance(of_failing=of_failing)
 
     def steady_state(self, name: str) -> Exact:
-        """A built-in measure or reward that needs no time, except mttf_sd and nines."""
+        """The exact value of a built-in measure or reward that needs no time. The measures mttf_sd
+        and nines are not covered."""
         rewards = self.solution.chain.reward_rates
         if name not in rewards and name in FURTHER_MEASURES:
             return self._further_measure(name)

@@ -46,7 +46,8 @@ class ExactTransient:
         inverter: SymbolicInverter,
         blank: Sequence[str],
     ) -> None:
-        """`blank` names the parameters that have only placeholder values."""
+        """Prepares the transient formulas of a chain. `blank` names the parameters that have only
+        placeholder values."""
         self._blank = blank
         self._chain, self._algebra, self.inverter = chain, algebra, inverter
         self._transforms: dict[bool, dict[int, Form]] = {}

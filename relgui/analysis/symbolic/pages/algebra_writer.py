@@ -55,7 +55,7 @@ class AlgebraWriter(PageWriter):
         self.exact = ExactChain(self.solution, self.algebra.form)
 
     def _without_dead_arrows(self, symbols: list[str]) -> tuple[Algebra, list[str]]:
-        """The algebra, and the parameters that cannot be symbols in it.
+        """Returns the algebra, and the parameters that cannot stay symbolic in that algebra.
 
         An arrow whose rate is 0 is left out of the chain. A formula would be wrong for any other
         value of a parameter that makes such a rate 0, so that parameter is replaced by its value.

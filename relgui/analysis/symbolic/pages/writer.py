@@ -21,7 +21,8 @@ class PageWriter:
     def __init__(
         self, model: Model, most_states: int, what: str, *, instantaneous: bool = False
     ) -> None:
-        """`instantaneous` marks a page about one moment, which allows time-dependent rates."""
+        """Starts a derivation page for the model. `instantaneous` marks a page about one moment in
+        time, which allows time-dependent rates."""
         self.model, self.chain = model, compiled(model)
         self.blueprint, self.solution = self.chain.blueprint, DenseSolution(self.chain)
         self.names, self.down = self.blueprint.states.names, self.blueprint.states.down

@@ -41,7 +41,7 @@ def _data(owner: str, attributes: Attributes) -> Iterator[str]:
 
 
 def _yed_label(text: str) -> str:
-    """yEd takes a label that begins with <html> for markup."""
+    """Escapes a label for yEd, which treats a label that begins with <html> as markup."""
     return _text(f"<html>{html.escape(text)}" if text.lower().startswith("<html>") else text)
 
 

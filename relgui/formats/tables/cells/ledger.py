@@ -44,7 +44,8 @@ class Ledger:
         return line in self._entered
 
     def remaining(self, line: int, cells: Sequence[str]) -> list[int]:
-        """The columns of the filled cells that have not been entered."""
+        """Returns the columns of a row's filled cells that are not yet recorded as used or
+        reported."""
         missing = ~self._entered.get(line, 0) & ((1 << len(cells)) - 1)
         if not missing:
             return []

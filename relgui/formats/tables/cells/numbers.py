@@ -40,7 +40,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def starts_with_number(cell: str) -> bool:
-    """True for cells such as 8, 8 h and 36:30."""
+    """Whether a cell begins with a number, as 8, 8 h and 36:30 do."""
     return bool(re.match(r"[-+−]?[.,]?\d", cell))
 
 
@@ -58,7 +58,8 @@ def is_word(cell: str) -> bool:
 
 
 def bracketed(text: str) -> str:
-    """An expression that is safe to multiply or divide."""
+    """Puts an expression in brackets unless it is a single number or name, so that it is safe to
+    multiply or divide."""
     return text if is_number(text) or text.isidentifier() else f"({text})"
 
 
@@ -87,16 +88,17 @@ class NumberReader:
     def __init__(
         self, delimiter: str, *neighbours: Callable[[], Iterable[str]], told: str = ""
     ) -> None:
-        """`neighbours` give other cells, nearest first, to settle an ambiguous number.
+        """Sets how to decide the decimal mark of an ambiguous number.
 
-        `told` is the user's choice of decimal mark. It is used only if the neighbours do not
-        decide.
+        `neighbours` give other cells as evidence, nearest first. `told` is the user's choice of
+        decimal mark, which is used only if the neighbours do not decide.
         """
         self._delimiter, self._neighbours, self._told = delimiter, neighbours, told
 
     @cached_property
     def _mark(self) -> str | None:
-        """The neighbours' decimal mark. None if they show none, and empty if they use both."""
+        """The decimal mark that the neighbouring cells use. The result is None if they show no
+        mark, and "" if they use both marks."""
         for cells in self._neighbours:
             typed = {cell for cell in cells() if not isinstance(cell, StoredNumber)}
             marks = {_evident_mark(match) for match in map(_match, typed) if match} - {None}

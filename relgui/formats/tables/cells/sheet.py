@@ -80,7 +80,8 @@ class Sheet:
         return max((len(row.cells) for row in self.rows), default=0)
 
     def lines(self, numbers: Sequence[int]) -> str:
-        """Such as “line 2” or “rows 2–4 and 7”, for the middle of a sentence."""
+        """Names lines or rows by number, as in “line 2” or “rows 2–4 and 7”, for the middle of a
+        sentence."""
         word = "line" if self.source == "text" else "row"
         return f"{word}{'s' if numbers[1:] else ''} {spans(numbers)}"
 
@@ -102,7 +103,7 @@ class Sheet:
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """Writes 2, 3, 4 and 7 as “2–4 and 7”."""
+    """Writes numbers with consecutive runs shortened: 2, 3, 4 and 7 become “2–4 and 7”."""
     pairs = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
     runs = [[number for _, number in run] for _, run in pairs]
     return listed((f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs), MOST_LISTED)

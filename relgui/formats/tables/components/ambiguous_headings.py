@@ -42,7 +42,7 @@ def _cells(table: Table, at: int) -> list[str]:
 
 
 def _misfits(table: Table) -> set[tuple[int, str]]:
-    """The columns whose cells do not suit the meaning that they have, each with that meaning."""
+    """Returns a (column, role) pair for each column whose cells do not suit its role."""
     uses = list(table.columns.items())
     uses += [
         ("unit", Column(column.units_at, table.heading.at(column.units_at)))
@@ -77,7 +77,8 @@ def _suits(table: Table, role: str, column: Column, cells: Sequence[str]) -> boo
 
 
 def _is_like_a_unit(cell: str) -> bool:
-    """True for an unknown unit too, so that the unit is refused and not ignored."""
+    """Whether a cell looks like a unit. An unknown unit counts too, so that the unit is refused and
+    not ignored."""
     return bool(unit_of(cell) or re.search(r"(?i)/|\bper ", cell))
 
 

@@ -77,7 +77,8 @@ class ComponentColumns:
         }
 
     def _filled(self, row: Row, roles: tuple[str, ...]) -> str:
-        """The first of these columns in which the row has a value."""
+        """Returns the first of `roles` whose column has a value in the row, or "" if there is
+        none."""
         cells = ((role, self._table.cell(row, role).lower()) for role in roles)
         return next((role for role, cell in cells if cell not in _NO_VALUE), "")
 
@@ -117,7 +118,8 @@ class ComponentColumns:
         return self._counts[role](row)
 
     def texts(self, row: Row) -> Texts:
-        """The form's fields for failure and repair."""
+        """Returns the failure and repair of the row's component, as texts for the fields of the
+        template's form."""
         for agreement in self._agreements:
             agreement.check(row)
         texts: Texts = {}
@@ -142,7 +144,8 @@ class ComponentColumns:
         return _EVERY.get(word) or self._stage_values(row, "interval")
 
     def _stage_values(self, row: Row, role: str) -> str:
-        """A cell may hold a value for each stage, with semicolons between."""
+        """Reads a cell that holds either one value, or a value for each stage with semicolons
+        between."""
         read, at = self._readers[role], self._table.columns[role].at
         if ";" not in row.at(at):
             return read(row)

@@ -175,10 +175,8 @@ def _is_large_parts_count(table: Table, texts: Texts) -> bool:
 
 
 def _with_cell_place(error: SettingsError, table: Table, rows: Sequence[Row]) -> ModelError:
-    """Words the template's error so that it names the row or the cell.
-
-    A remark beside a number is read as an unknown parameter, so that case gets its own message.
-    """
+    """Rewrites an error in the template settings so that the message names the table's row or cell.
+    A remark beside a number is read as an unknown parameter, so that case gets its own message."""
     number = error.path[1] if len(error.path) > 1 else None
     if not isinstance(number, int):
         return ModelError(error.reason)

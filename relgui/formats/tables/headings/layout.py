@@ -231,7 +231,8 @@ def is_unit_heading(heading: str) -> bool:
 def partial_layout(
     kind: str, cells: Sequence[tuple[int, str]], barred: Collection[tuple[int, str]] = ()
 ) -> ColumnLayout:
-    """The roles of these headings in a table of this kind, even if some columns are missing.
+    """Assigns roles to the headings in `cells` for a table of the given `kind`, even if some needed
+    columns are missing.
 
     `barred` holds pairs of a column and a role that the column's cells rule out.
     """
@@ -275,7 +276,8 @@ def _pair_with_units(columns: dict[str, Column], cells: Sequence[tuple[int, str]
     """Links each column of units to its column of values.
 
     A column of units belongs to the column before it, or to the column that it names, as in “MTTR
-    unit”. A single one belongs to the failures, unless their heading has a unit.
+    unit”. If there is only one column of units, it belongs to the failure column, unless the
+    failure heading has a unit.
     """
     plain = {at for at, heading in cells if is_unit_heading(heading)}
     values = {role: column for role, column in columns.items() if role in _VALUES}
@@ -333,7 +335,8 @@ def is_complete(layout: ColumnLayout) -> bool:
 
 
 def _is_likely(layout: ColumnLayout) -> bool:
-    """False for a list of transitions with no rates, unless “To” has an unmistakable heading."""
+    """Whether a layout of columns is plausible. Only a list of transitions with no rates is
+    rejected, unless its “To” column has an unmistakable heading."""
     if layout.kind != "transitions" or layout.columns.keys() & {"rate", "mean time", "probability"}:
         return True
     return _key(layout.columns["to"].heading).startswith(("to", "target", "dest"))

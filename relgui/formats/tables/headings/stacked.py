@@ -16,7 +16,8 @@ def recognition_score(layout: ColumnLayout | None) -> int:
 
 
 def joined(sheet: Sheet, upper: Row, lower: Row) -> Row | None:
-    """The two rows as one row of headings, if that is understood better than either row."""
+    """Joins two rows into one row of headings. Returns None unless the joined headings are
+    recognised better than either row alone."""
     is_title = upper.filled == lower.filled[:1]
     if is_title or len(lower.cells) > 200 or any(map(is_number, (*upper.cells, *lower.cells))):
         return None

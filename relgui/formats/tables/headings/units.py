@@ -39,7 +39,8 @@ def _time(word: str) -> str | None:
 
 
 def folded(text: str) -> str:
-    """In lower case and with single spaces. Superscripts become powers, as in 10^6."""
+    """Returns the text in lower case and with single spaces. Superscripts become powers, as in
+    10^6."""
     raised = re.sub(r"(?<![⁰¹²³⁴-⁹⁻^])(?=[⁰¹²³⁴-⁹⁻])", "^", text)
     return " ".join(unicodedata.normalize("NFKC", raised).lower().split())
 

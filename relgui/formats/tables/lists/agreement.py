@@ -50,7 +50,8 @@ class Agreement:
 
 
 def note_repeat(table: Table, row: Row, expression: str, draft: Draft) -> None:
-    """Records a cell of “Comes to” or “As typed”, to check it against the expression later."""
+    """Records the number in a row's “Comes to” or “As typed” column, so that the number can later
+    be checked against `expression`."""
     if is_number(shown := table.take(row, "shown")) and (shown, expression) not in draft.repeats:
         draft.repeats[shown, expression] = table.place(row, table.columns["shown"])
 

@@ -47,7 +47,8 @@ class Table:
         return not self.columns.keys().isdisjoint(roles)
 
     def cell(self, row: Row, role: str) -> str:
-        """The cell's text, which is not recorded as used. `take` records it."""
+        """Returns the text of the row's cell in the column `role`. Unlike `take`, this method does
+        not record the cell as used."""
         return row.at(self.columns[role].at) if role in self.columns else ""
 
     def take(self, row: Row, role: str) -> str:
@@ -152,7 +153,8 @@ class Table:
 
 
 def stated_unit(sheet: Sheet, titles: Sequence[Row], *, of_times: bool = False) -> Unit | None:
-    """The unit in the nearest title that has one. A title with no other number counts as read."""
+    """Returns the unit in the nearest title that states a unit, or None. That title is recorded as
+    read, unless it also holds another number."""
     for row in reversed(titles):
         title = " ".join(row.cells)
         if unit := (time_in_title if of_times else unit_in_title)(title[:300]):
@@ -264,7 +266,8 @@ def _headed_by(sheet: Sheet, number: int, *, is_first: bool) -> list[Table]:
 
 
 def _is_title_above_headings(layout: ColumnLayout, below: Row) -> bool:
-    """Whether these “headings” are a title like “Pump module, MTBF data” above the real ones."""
+    """Whether a row that was taken for headings is really a title, such as “Pump module, MTBF
+    data”, with the real headings in the row `below`."""
     if not any(column.is_guessed for column in layout.columns.values()):
         return False
     return recognition_score(layout_of(below.cells)) >= recognition_score(layout)

@@ -39,7 +39,8 @@ def is_called_total(name: str) -> bool:
 
 
 def _is_called_result(name: str) -> bool:
-    """True for names such as “System MTBF (h)” and “Failure rate:”, which stand below a list."""
+    """Whether a row's name denotes a computed result below a list, such as “System MTBF (h)” or
+    “Failure rate:”."""
     words = _words(name)
     is_measure = words & {"mtbf", "mttf", "fit", "fits", "fpmh"} or words >= {"failure", "rate"}
     is_plain = all(_NEUTRAL_WORDS.fullmatch(word) or _TOTAL.fullmatch(word) for word in words)
@@ -47,7 +48,8 @@ def _is_called_result(name: str) -> bool:
 
 
 def is_named_as_total(name: str, *, has_own_data: bool) -> bool:
-    """Whether the name marks a total. “FIT” or “Check” is a part if it has a count or a repair."""
+    """Whether a row's name marks the row as a total. A row named “FIT” or “Check” is a component if
+    the row has a count or a repair."""
     if _TAG.fullmatch(name) or (has_own_data and not has_total_word(name)):
         return bool(_SUBTOTAL.search(name))
     return is_called_total(name) or _is_called_result(name)
@@ -58,7 +60,8 @@ def has_total_word(name: str) -> bool:
 
 
 def is_called_whole(name: str) -> bool:
-    """True for “System” and “Overall MTBF”. False for “Cooling system”."""
+    """Whether a row's name denotes the whole system. True for “System” and “Overall MTBF”. False
+    for “Cooling system”."""
     others = (word for word in _words(name) if not _WHOLE.fullmatch(word))
     return has_total_word(name) and all(map(_NEUTRAL_WORDS.fullmatch, others))
 
@@ -75,7 +78,8 @@ class ComponentRow:
 
 
 def totals_among(entries: Sequence[ComponentRow]) -> dict[int, str]:
-    """The rows whose value is the sum of other rows, each with a second reason to think so."""
+    """Finds the rows that are totals. A total's value is the sum of other rows, and there must be a
+    second sign, such as its name. Returns that sign in words, by row index."""
     totals: dict[int, str] = {}
     counted = sum(entry.count is not None for entry in entries)
     for at, entry in enumerate(entries):

@@ -106,7 +106,7 @@ class ExpressionReader:
         return name
 
     def _warn(self, sentence: str) -> None:
-        """Adds the warning, unless this column has had one."""
+        """Adds a warning to the draft, unless this reader has already warned about its column."""
         if not self._has_warned:
             self._draft.warnings.append(sentence)
         self._has_warned = True

@@ -21,7 +21,7 @@ _MOST_ZEROS = 1_000
 
 
 class NotFollowedError(Exception):
-    """The code does something that is not understood."""
+    """The pasted MATLAB or Python code does something that the reader does not understand."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class Matrix:
 
 
 def split_outside_brackets(text: str, signs: str) -> list[str]:
-    """The parts, with the signs between them. `signs` is a regular expression."""
+    """Splits text at each match of the regular expression `signs` that lies outside brackets.
+    Returns the parts, with the signs between them."""
     parts, depth, start = [], 0, 0
     for match in re.finditer(rf"([(\[{{])|([)\]}}])|{signs}", text):
         depth += bool(match[1]) - bool(match[2])
@@ -63,7 +64,8 @@ class Arithmetic:
         renamed: Callable[[str], str],
         whole_number: Callable[[str], int],
     ) -> None:
-        """`renamed` rewrites an expression to refer to the current value of each variable."""
+        """Prepares to evaluate expressions over the named `matrices`. `renamed` rewrites an
+        expression to refer to the current value of each variable."""
         self._matrices, self._renamed, self._whole_number = matrices, renamed, whole_number
         self._literals: list[str] = []
 

@@ -89,7 +89,8 @@ def labelled(sheet: Sheet) -> MatrixBlock | None:
 
 
 def _row_of_units(row: Row, heading: Row) -> set[Unit]:
-    """The units in a row that holds only units. Empty for any other row, such as a state's."""
+    """Returns the units in a row that holds only units. Returns an empty set for any other row,
+    such as a state's row of rates."""
     words = [row.cells[at].strip("()[] ")[:80] for at in row.filled]
     if {*map(_key, words)} & {*map(_key, heading.cells)}:
         return set()
@@ -135,7 +136,8 @@ def _square(
 
 
 def bare(sheet: Sheet) -> MatrixBlock | None:
-    """Finds a matrix with names on one edge or none. Raises ModelError if it is not square."""
+    """Finds a matrix that has state names along only one edge, or no names. Raises ModelError if
+    the matrix is not square."""
     rows = sheet.rows
     wide = [at for at, row in enumerate(rows) if len(row.filled) > 1 or is_number(row.cells[-1])]
     if not wide:

@@ -1,7 +1,8 @@
-"""Reads pasted MATLAB or Python in order, to find the matrix that it makes. Nothing is run.
+"""Reads pasted MATLAB or Python statement by statement, to find the matrix that the code builds.
+Nothing is run.
 
-Each value remembers the statements that it came from. Those that have no part in the model's
-matrix or its start are named as left out.
+Each value records the statements that it came from. Statements that affect neither the model's
+matrix nor its start probabilities are reported as left out.
 """
 
 import re
@@ -242,7 +243,8 @@ class _Interpreter:
         return [[changed.get(cell, cell) for cell in row] for row in matrix.cells]
 
     def _keys_behind(self, words: set[str]) -> list[str]:
-        """The keys of these scalars and of all that they depend on, in the order of the code."""
+        """Returns the keys of the scalar variables in `words`, and of all scalars that they depend
+        on, in the order of the code."""
         waiting, reached = list(words & self._scalars.keys()), set(words)
         while waiting:
             fresh = (words_in(self._scalars[waiting.pop()].value) & self._scalars.keys()) - reached
@@ -290,7 +292,8 @@ class _Interpreter:
             )
 
     def _is_partly_used(self, number: int, names: set[str]) -> bool:
-        """True for a statement such as `a, b = 1, 2`, if the matrix uses a but not b."""
+        """Whether a statement assigns several variables of which some are unused. An example is `a,
+        b = 1, 2` when the matrix uses a but not b."""
         parts = _single_assignments(self._statements[number].text)
         return len(parts) > 1 and any(part.partition(" =")[0] not in names for part in parts)
 

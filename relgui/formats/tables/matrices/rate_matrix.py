@@ -94,10 +94,8 @@ def _named(names: Sequence[object] | None, size: int) -> list[str]:
 
 
 def arrows_of(entries: MatrixEntries, draft: Draft, *, transposed: bool = False) -> Arrows:
-    """The transitions of the matrix.
-
-    `transposed` says that rates lead from column to row, but for a generator the sums decide that.
-    """
+    """Returns the transitions of a matrix. `transposed` says that rates lead from column to row.
+    For a generator matrix, the row and column sums decide the direction."""
     diagonal = entries.sums(entries.rows, diagonal=True)
     _refuse_probabilities(entries, diagonal)
     off = entries.rows != entries.columns

@@ -16,7 +16,8 @@ _SAMPLE = 200_000
 
 
 def decoded(data: bytes) -> tuple[str, list[str]]:
-    """The text, and a warning if its code page was guessed."""
+    """Decodes the bytes of a table. Returns the text, and a warning if the code page was
+    guessed."""
     try:
         return decode(data, None), []
     except ModelError:
@@ -38,7 +39,8 @@ def decoded(data: bytes) -> tuple[str, list[str]]:
 
 
 def _likeliest_code_page(sample: bytes) -> str:
-    """Prefers Windows-1252, since a table has too few letters for a statistical guess alone."""
+    """Guesses the code page of a sample of bytes. Windows-1252 is preferred, since a table has too
+    few letters for a statistical guess alone."""
     western = sample.decode("cp1252", "replace")
     if not _NOT_WESTERN.search(western):
         return "cp1253" if _LONE_GREEK.search(western) else "cp1252"

@@ -43,7 +43,8 @@ def _several(cells: Sequence[str]) -> bool:
 
 
 def split(text: str, is_well_split: RowTest) -> Sheet:
-    """`is_well_split` recognises a row, such as the headings, that shows the right delimiter."""
+    """Splits delimited text into a sheet of cells. `is_well_split` recognises a row, such as the
+    headings, that shows that the delimiter is right."""
     text = _INVISIBLE.sub("", with_plain_line_ends(text))
     if "\0" in text:
         raise ModelError("It is not text. Save the table as CSV or as an xlsx workbook.")

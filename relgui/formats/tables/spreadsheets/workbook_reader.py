@@ -90,7 +90,8 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _looks(sheet: Any, struck: frozenset[int]) -> SheetFormatting:  # noqa: ANN401
-    """Reads hidden and merged cells from the XML, as openpyxl's streaming mode omits them."""
+    """Returns a worksheet's formatting. Hidden and merged cells are read from the XML, as
+    openpyxl's streaming mode omits them."""
     from openpyxl.utils import range_boundaries
 
     with sheet._get_source() as stream:

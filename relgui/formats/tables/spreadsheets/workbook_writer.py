@@ -24,7 +24,8 @@ _LINE, _TALLEST_ROW = 15, 400  # in points
 
 
 def workbook(sheets: Mapping[str, Iterable[Sequence[Value]]]) -> bytes:
-    """The first row of each sheet holds its headings. Infinity is the text "inf"."""
+    """Returns the bytes of an xlsx workbook with the given sheets. The first row of each sheet
+    holds its headings. Infinity is written as the text "inf"."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter

@@ -78,7 +78,10 @@ class LogicTools(QWidget):
         return {first: name for first, name in pairs if first and first != name}
 
     def lock_structure(self, reason: str) -> None:
-        """Disables Series and Parallel. The k-out-of-n menu stays, since it can change a count."""
+        """Disables the Series and Parallel buttons, with `reason` as their tooltip.
+
+        The k-out-of-n menu stays enabled, because it can change how many units must work.
+        """
         for button in (self.series, self.parallel):
             button.setEnabled(False)
             button.setToolTip(tip(reason))
@@ -87,13 +90,20 @@ class LogicTools(QWidget):
         return [tidy_name(texts["name"]) for texts in self._parts.texts()]
 
     def _join_all(self, word: str) -> None:
-        """Joins all components with “and” or “or”. Each still needs the same number of units."""
+        """Rewrites the success logic to join all components with `word`, which is “and” or “or”.
+
+        The number of units that must work in each component does not change.
+        """
         needed = _needed_units(self._works.text())
         terms = (_term(name, needed.get(name, "1")) for name in self._names())
         self._works.setText(f" {word} ".join(terms))
 
     def take_pasted(self, works: str, replaced: list[str]) -> None:
-        """Pasted components that the logic does not mention join it in series."""
+        """Updates the success logic after components have been pasted, and tells the user what
+        changed.
+
+        A pasted component that the logic does not mention is added in series.
+        """
         text, joined = self._works.text(), []
         for name, least in _needed_units(works).items():
             if name not in _mentioned(text):
@@ -168,7 +178,8 @@ def _term(name: str, least: str) -> str:
 
 
 def _tests(text: str) -> list[logic.Test]:
-    """Returns the conditions on components in the logic, or none if it has a syntax error."""
+    """Returns the conditions on components in the success logic `text`. Logic with a syntax error
+    gives no conditions."""
     try:
         return [
             part for part in logic.walk(logic.parse_logic(text)) if isinstance(part, logic.Test)

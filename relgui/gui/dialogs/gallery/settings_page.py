@@ -276,7 +276,10 @@ class SettingsPage(Pane):
         QTimer.singleShot(_LAYOUT_MS, self, lambda: self._fields.ensureWidgetVisible(field))
 
     def _show_large(self, trial: Trial) -> None:
-        """A large model can be accepted at once, while its states are still being counted."""
+        """Shows the state count of a model that is too large to preview.
+
+        The user can accept the model at once, while its states are still being counted.
+        """
         self.preview.show_model(Model(), _NOT_SOLVED)
         self._solved(_Headline(""))
         self.count.setText(
@@ -286,7 +289,11 @@ class SettingsPage(Pane):
             self._solving.request(lambda: _count(trial.model))
 
     def _not_solved(self, reason: str) -> None:
-        """Reports only a lack of memory. Other failures, such as a missing value, can wait."""
+        """Clears the preview's MTTF when solving fails, and shows the reason only if memory ran
+        out.
+
+        Other failures, such as a missing value, can be reported later.
+        """
         self._solved(_Headline("", reason if reason == OUT_OF_MEMORY else ""))
 
     def _show_busy(self) -> None:

@@ -40,9 +40,11 @@ def _card(template: Template, preset: Preset) -> Card:
 
 
 class TemplateDialog(Dialog):
-    """Opens at the form if `base` has a template, and otherwise at the gallery.
+    """The dialog in which the user chooses a template and fills in the template settings.
 
-    `use` takes the finished model. If it returns False or raises ModelError, the dialog stays open.
+    The dialog opens at the form if `base` has a template, and otherwise at the gallery. `use` is
+    called with the finished model. If `use` returns False or raises ModelError, the dialog stays
+    open.
     """
 
     def __init__(

@@ -1,1 +1,1 @@
-"""Reading another tool’s file or pasted cells, and the preview of what was understood."""
+"""The dialogs that import another tool’s file or pasted cells, and preview the imported model."""

@@ -1,4 +1,5 @@
-"""Lets the user say what each column of a list is, where its headings do not."""
+"""Asks the user what each column of an imported table means, when the headings do not make that
+clear."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -53,7 +54,10 @@ def _shortened(text: str, role: str) -> QLabel:
 
 
 def _samples(meaning: ColumnMeaning) -> QLabel:
-    """Shows as many whole cells as fit, since a number that is cut short would be wrong."""
+    """Returns a label with sample cells from a column.
+
+    The label shows as many whole cells as fit, because a number that is cut short would be wrong.
+    """
     cells = [" ".join(cell.split()) for cell in meaning.samples]
     while len(cells) > 1 and len(" · ".join(cells)) > _LETTERS_SHOWN:
         cells.pop()
@@ -107,7 +111,10 @@ class _ColumnChoice:
 
 
 class ColumnChooser(Dialog):
-    """`reason` explains why the user is asked. `read_with` is called with the answer."""
+    """The dialog that asks what each column of an imported table means.
+
+    `reason` explains why the user is asked. `read_with` is called with the answer.
+    """
 
     def __init__(
         self,

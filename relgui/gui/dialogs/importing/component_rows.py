@@ -20,7 +20,11 @@ class ComponentRows(QObject):
     added = Signal(str, list)
 
     def __init__(self, form: Form, time_unit: str, *, is_sample: bool) -> None:
-        """With `is_sample`, pasted rows replace the form's first rows, unless those were edited."""
+        """Adds the Paste rows button to the form's table of components.
+
+        If `is_sample` is true, the table's initial rows are only an example. Pasted rows replace
+        them, unless the user has edited them.
+        """
         super().__init__(form)
         parts = form.editors["components"]
         assert isinstance(parts, TableField)

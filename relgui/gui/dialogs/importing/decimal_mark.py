@@ -1,4 +1,5 @@
-"""Asks how to read a number such as 1,500, where nothing in its table shows it."""
+"""Asks which decimal mark a number such as 1,500 uses, when the rest of the table does not show the
+mark."""
 
 import re
 import unicodedata

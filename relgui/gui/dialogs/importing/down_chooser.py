@@ -19,7 +19,8 @@ _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
 class _TickList(QListWidget):
-    """A click anywhere on a row ticks it, and so does the space bar."""
+    """A list of states with tick boxes. A click anywhere on a row, or the space bar, toggles the
+    row's tick."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -85,7 +86,8 @@ class DownChooser(QWidget):
         return frozenset(down) if self._keys else None
 
     def _ticked(self) -> None:
-        """Once the user changes a tick, the ticks decide, and the condition is cleared."""
+        """Clears the condition when the user changes a tick, so that the ticks alone decide which
+        states are down."""
         self.condition.clear()
         self.changed.emit()
 

@@ -69,8 +69,9 @@ def _sentences(imported: Imported) -> list[str]:
 
 
 class ImportPreview(Dialog):
-    """Each entry of `uses` becomes a button that takes the model. The first is the default.
+    """The dialog that previews an imported model before the model is used.
 
+    Each entry of `uses` becomes a button that accepts the model. The first button is the default.
     `columns` is the button that lets the user give a table's columns other meanings.
     """
 
@@ -163,7 +164,11 @@ class ImportPreview(Dialog):
         return Pane(parts)
 
     def hide_unit_and_start(self) -> None:
-        """For states that are added to an open diagram, which has its own time unit and start."""
+        """Hides the fields for the time unit and the start state.
+
+        They are not needed when states are added to an open diagram, which has its own time unit
+        and start.
+        """
         for at in range(self._form.rowCount()):
             self._form.setRowVisible(at, False)
 

@@ -54,7 +54,12 @@ class ImportProgress(QDialog):
         mark: str = "",
         columns: ColumnMeanings | None = None,
     ) -> None:
-        """`mark` and `columns` are the user's answers, and are empty on the first attempt."""
+        """Calls `read` in the background. `take` receives the imported model, or `refuse` receives
+        the reason for failure.
+
+        `mark` (the decimal mark) and `columns` are the user's answers, and are empty on the first
+        attempt.
+        """
         self._stop()
         self._source.setText(f"Reading {source}…")
         self._take, self._refuse = take, refuse
@@ -77,7 +82,7 @@ class ImportProgress(QDialog):
             self.open()
 
     def again(self, **answers: str | ColumnMeanings) -> None:
-        """Reads the last source once more, with a further answer."""
+        """Repeats the last import, with the user's answer about the decimal mark or the columns."""
         assert self._again is not None
         self._again(**answers)
 

@@ -51,7 +51,10 @@ class Browser(QTextBrowser):
         theme().changed.connect(self._show_again)
 
     def _show_bar_if_too_wide(self, _: int, excess: int) -> None:
-        """A letter can overhang its line by a pixel. The margin has room for that."""
+        """Shows the horizontal scroll bar only if the page is too wide by more than its margin.
+
+        A letter can overhang its line by a pixel, and the margin has room for that pixel.
+        """
         policy = Qt.ScrollBarPolicy
         self.setHorizontalScrollBarPolicy(
             policy.ScrollBarAsNeeded if excess > _MARGIN else policy.ScrollBarAlwaysOff

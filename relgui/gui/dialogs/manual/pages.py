@@ -27,7 +27,8 @@ class Section:
 
     @property
     def address(self) -> str:
-        """The first section of a page is the page itself."""
+        """The link to the section, as `page#anchor`. A page's first section has the address of the
+        page itself."""
         return self.page if self.level == 1 else f"{self.page}#{self.anchor}"
 
 

@@ -23,7 +23,10 @@ _Keys = QKeySequence.StandardKey
 
 
 class Manual(QWidget):
-    """This window has no parent, so it can lie behind the editor and be read beside a dialog."""
+    """The window that shows the manual.
+
+    The window has no parent, so it can lie behind the editor and be read beside a dialog.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -74,7 +77,8 @@ class Manual(QWidget):
         self._fill()
 
     def show_page(self, name: str | None = None) -> None:
-        """Without a name, the window stays on the page that was read last."""
+        """Brings the manual to the front at the page `name`. Without a name, the page that was read
+        last stays open."""
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
         self.show()
         self.raise_()
@@ -164,7 +168,8 @@ class Manual(QWidget):
         self._is_following = False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """In the search field, ↑ and ↓ move in the list, and the page keys scroll the page."""
+        """Forwards keys from the search field: ↑ and ↓ move in the list, and Page Up and Page Down
+        scroll the page."""
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
             return False
         if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):

@@ -22,7 +22,11 @@ class Destination:
         return path.stem if path else title[:80] or "Untitled"
 
     def ask(self, title: str, ending: str, kinds: Mapping[str, str]) -> Path | None:
-        """Suggests the model's name plus `ending`. The user may type any extension in `kinds`."""
+        """Asks where to save a file, and returns the path, or None if the user cancels.
+
+        The suggested name is the model's name plus `ending`. The user may type any extension in
+        `kinds`.
+        """
         model_path = self._document.path
         folder = self._folder or (model_path.parent if model_path else Path())
         suggested = folder / (self.stem + ending)

@@ -1,4 +1,5 @@
-"""Asks for a format, and shows what it would leave out before anything is written."""
+"""Asks for an export format, and shows what that format would leave out before anything is
+written."""
 
 from functools import partial
 
@@ -23,10 +24,14 @@ _PURPOSES = {
 
 
 class ExportDialog(Dialog):
-    """Once accepted, `made` is the content of a file in the `chosen` format."""
+    """The dialog that exports the model in another tool's format.
+
+    After the dialog is accepted, `made` is the content of a file in the `chosen` format.
+    """
 
     def __init__(self, parent: QWidget, job: Job, model: Model, scope: str, first: int) -> None:
-        """`scope` says which scenario is exported. `first` is the row of the format to select."""
+        """Builds the dialog. `scope` is a text that says which scenario is exported. `first` is the
+        row of the format to select."""
         super().__init__(parent, "Export the model")
         self._job, self._model = job, model
         self.made: Exported | None = None

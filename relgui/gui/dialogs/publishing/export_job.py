@@ -1,4 +1,4 @@
-"""One export at a time, made off the UI thread while the window stays in use."""
+"""Runs one export at a time in the background, while the window stays usable."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -13,9 +13,10 @@ _Made = TypeVar("_Made")
 
 
 class ExportJob:
-    """Unlike other background work, an export is never replaced by a newer request.
+    """Runs an export in the background, and always tells the user whether the export finished,
+    failed or was cancelled.
 
-    The user is always told whether it finished, failed or was cancelled.
+    Unlike other background work, an export is never replaced by a newer request.
     """
 
     def __init__(self, window: QWidget, document: Document, job: Job) -> None:
@@ -33,7 +34,10 @@ class ExportJob:
     def run(
         self, failure: str, work: Callable[[], _Made], finish: Callable[[_Made], object]
     ) -> None:
-        """`failure` is a sentence such as "The report was not made." """
+        """Runs `work` in the background, and passes the result to `finish`.
+
+        `failure` is the sentence to show if the work fails, such as “The report was not made.”
+        """
         self._failure, self._finish = failure, finish
         self._job.request(work)
 

@@ -33,7 +33,10 @@ class ReportDialog(Dialog):
     def __init__(
         self, parent: QWidget, settings: QSettings, model: Model, scope: str, *, printing: bool
     ) -> None:
-        """`scope` says which scenario is reported, and with how many digits."""
+        """Builds the dialog for saving or printing a report.
+
+        `scope` is a text that says which scenario is reported, and with how many digits.
+        """
         super().__init__(parent, "Print a report" if printing else "Report")
         self.setMinimumWidth(460)
         self._settings, self._model, self._printing = settings, model, printing
@@ -85,5 +88,8 @@ class ReportDialog(Dialog):
 
 
 def _key(part: Part) -> str:
-    """The key in the saved settings, where the derivation has its released name."""
+    """Returns the key of a report part in the user's saved settings.
+
+    The key of the derivation is `report/working`, as in released versions.
+    """
     return "report/" + part.name.lower()

@@ -1,4 +1,4 @@
-"""The picture of a large model's levels."""
+"""Draws a summary of a large model, in which the states are grouped by level."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The picture of one state between its neighbours, with a row for each of them."""
+"""Draws one state between its neighbouring states, with a row for each neighbour."""
 
 import math
 import textwrap
@@ -45,7 +45,7 @@ class _Drawing:
         return tuple(textwrap.wrap(name, _LETTERS, max_lines=_MOST_LINES, placeholder=" …"))
 
     def size_of(self, states: Sequence[int]) -> complex:
-        """The width and height of a box that is large enough for each of these states."""
+        """Returns the width and height of a box that is large enough for any state in `states`."""
         names = [self._lines(state) for state in states]
         widths = (self._metrics.text_width(line) for lines in names for line in lines)
         height = (max(map(len, names), default=1) + 1) * LINE_HEIGHT + 14
@@ -100,7 +100,11 @@ class _Drawing:
         self.hints[key] = hint + "."
 
     def _add_arrows(self, neighbour: Neighbour, key: int, near: complex, far: complex) -> None:
-        """As in any diagram, the arrow to the right is the upper one."""
+        """Adds the arrows between the central state and one neighbour.
+
+        If there are arrows in both directions, the arrow that points right is above, as in any
+        diagram.
+        """
         both = bool(neighbour.inward and neighbour.outward)
         for arrows, ends, start, end in (
             (neighbour.outward, (_CENTRE, key), near, far),

@@ -18,7 +18,10 @@ class Pager:
 
 @dataclass(frozen=True)
 class OutlinePicture:
-    """The keys of each mapping are those of the shapes in `sketch`."""
+    """A picture of a large model, with its caption, probabilities, hints and click targets.
+
+    Each mapping uses the same keys as the shapes in `sketch`.
+    """
 
     sketch: Sketch = field(default_factory=Sketch)
     caption: str = ""

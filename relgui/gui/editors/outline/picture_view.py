@@ -128,7 +128,11 @@ class PictureView(QWidget):
             self._follow(self._at(event.position()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        """Only a pager takes the second click. Elsewhere the first has changed the picture."""
+        """Turns another page if the double click is on a link to more neighbours.
+
+        Elsewhere the second click is ignored, because the first click has already changed the
+        picture.
+        """
         if (key := self._at(event.position())) in self.picture.pagers:
             self._follow(key)
 

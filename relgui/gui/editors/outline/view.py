@@ -1,4 +1,7 @@
-"""Covers the canvas while the model has no diagram: its levels, or one state's neighbours."""
+"""The view that covers the canvas while the model has no diagram.
+
+The view shows the model's levels, or the neighbours of one state.
+"""
 
 from __future__ import annotations
 
@@ -183,7 +186,10 @@ class OutlineView(Pane):
         self._refresh()
 
     def _request(self, solved: Overview) -> _PictureRequest:
-        """Describes the picture to draw. It may be scaled down slightly, to fit more states."""
+        """Returns a request that describes the picture to draw.
+
+        The picture may be scaled down slightly, to fit more states.
+        """
         showing, size, states = self._canvas.marks.showing, self.view.extent, self._selection.states
         if self._is_around and states:
             rows = max(2, int((size.imag - 24) // _ROOM_FOR_NEIGHBOUR))
@@ -217,7 +223,8 @@ class OutlineView(Pane):
         self._update_caption()
 
     def _cancelled(self) -> None:
-        """Requests the picture again, because Cancel is meant for slow work only."""
+        """Requests an unfinished picture again after the user presses Cancel, which is meant only
+        for slow work."""
         if self._job.is_busy:
             self._asked = None
             self._refresh()

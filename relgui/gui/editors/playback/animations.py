@@ -1,4 +1,7 @@
-"""The two animations. A position is a number from 0 to the animation's `length`."""
+"""The animations of the probability flow and of one random history.
+
+A position is a number from 0 to the animation's `length`.
+"""
 
 from __future__ import annotations
 
@@ -129,7 +132,11 @@ class HistoryAnimation:
         self._median_sojourn = float(np.median(self._sojourns)) or 1.0
 
     def speed(self, position: float) -> float:
-        """Jumps per second. Screen time grows with the log of a sojourn, so repairs are seen."""
+        """Returns the playback speed at `position`, in jumps per second.
+
+        A sojourn's time on screen grows with the logarithm of its length, so that short repairs can
+        be seen.
+        """
         sojourn = max(self._sojourns[int(position)] / self._median_sojourn, 1e-9)
         return 1 / min(2.2, max(0.7, 1.2 + 0.3 * math.log10(sojourn)))
 
@@ -158,7 +165,8 @@ class HistoryAnimation:
         return Frame(figures, token=(chain.arrows[self._history.arrows[at]], travelled))
 
     def _window(self, position: float) -> tuple[int, float, float]:
-        """The first sojourn in view, and the times at the timeline's ends."""
+        """Returns the index of the first sojourn on the timeline's current page, and the page's
+        start and end times."""
         times = self._history.times
         following = bisect_right(self._page_starts, int(position))
         first, last = [*self._page_starts, len(times) - 1][following - 1 : following + 1]

@@ -142,7 +142,8 @@ class Player(FloatingBar):
         self._prepare()
 
     def _prepare(self) -> None:
-        """Computes the animation. After an edit it continues from the same position."""
+        """Computes the animation in the background. After an edit, playback continues from the
+        position it had reached."""
         if self.isHidden():
             return
         solved, is_history = self._live.solver.solved, self.mode.currentText() == HISTORY

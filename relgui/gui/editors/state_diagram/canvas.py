@@ -1,4 +1,4 @@
-"""The canvas widget: paints the scene, and hands the pointer to gestures."""
+"""The canvas widget, which paints the diagram and passes mouse events to the gesture objects."""
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import (
@@ -71,7 +71,10 @@ class Canvas(DiagramView):
 
     @property
     def is_sharp(self) -> bool:
-        """False while a large diagram's cached images are still being repainted."""
+        """Whether the diagram is painted at full resolution.
+
+        The result is False while a large diagram's cached images are still being repainted.
+        """
         return self._layers.is_sharp
 
     @property
@@ -87,7 +90,8 @@ class Canvas(DiagramView):
             self.hint.emit(hint_for(self._hover, self.document.model))
 
     def _settled(self) -> None:
-        """Ends any drag after an edit, which may be an undo in the middle of that drag."""
+        """Ends any drag after the model has been edited or replaced. The edit may be an undo in the
+        middle of the drag."""
         self._gesture, self._stays_fitted = None, False
         self._set_hover(None)
         self.show_usual_hint()
@@ -151,7 +155,8 @@ class Canvas(DiagramView):
         return pick(self.sketch, self.pointer, 1 / self.camera.zoom, self._arrows_with_handles())
 
     def _arrows_with_handles(self) -> list[int]:
-        """An arrow's ends can be dragged only if no other arrow is selected."""
+        """Returns the ids of the arrows whose ends can be dragged: the selected arrow, if exactly
+        one is selected."""
         arrows = self.document.selected_transitions
         return arrows if len(arrows) == 1 else []
 
@@ -228,7 +233,8 @@ class Canvas(DiagramView):
         self.menu_wanted.emit(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """A wheel zooms. Two fingers on a touchpad pan, as does the wheel with Shift."""
+        """Zooms when the mouse wheel turns. Pans if Shift is held, or if two fingers move on a
+        touchpad."""
         turn, modifiers = _complex(QPointF(event.angleDelta())), event.modifiers()
         touchpad = event.device().type() == QInputDevice.DeviceType.TouchPad or turn.real
         if modifiers & Qt.KeyboardModifier.ShiftModifier:

@@ -22,7 +22,8 @@ class Showing(StrEnum):
 
 @dataclass(frozen=True)
 class Frame:
-    """One moment of a playback. The keys are the ids of states and arrows."""
+    """The data to show at one moment of an animation. The mappings' keys are the ids of states and
+    arrows."""
 
     probabilities: Mapping[int, tuple[float, str]]
     # From 0 to 1, the flow along each arrow; and how far its dots have moved.

@@ -1,4 +1,5 @@
-"""The sketch of the document's model, kept up to date from its change notices."""
+"""Holds the shapes that draw the document's model (the sketch), and updates them when the document
+changes."""
 
 from collections.abc import Collection, Mapping
 from functools import partial

@@ -19,7 +19,10 @@ BOTTOM_MARGIN, _CALENDAR_MARGIN = 30, 18
 
 
 class DiagramView(QWidget):
-    """Gestures, keys and inline editing act on this class. `Canvas` adds painting and events."""
+    """The base class of the canvas, which holds the diagram's shapes and the camera.
+
+    Gestures, keys and inline editing act on this class. `Canvas` adds painting and events.
+    """
 
     hint = Signal(str)
     camera_changed = Signal()

@@ -1,4 +1,7 @@
-"""Links a derivation to the canvas: a term lights its arrows, and a selection marks terms."""
+"""Links a derivation to the canvas.
+
+Pointing at a term highlights its arrows, and selecting items on the canvas highlights their terms.
+"""
 
 from collections.abc import Sequence
 

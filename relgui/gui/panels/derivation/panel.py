@@ -143,7 +143,8 @@ class DerivationPanel(Pane):
         return self._run.is_pending
 
     def set_active(self, active: bool) -> None:
-        """Nothing is derived while the panel cannot be seen."""
+        """Tells the panel whether it is visible. Derivations are computed only while the panel is
+        visible."""
         self._run.set_active(active)
         self._link.show(self.view.page if self._run.shows_result else None)
 

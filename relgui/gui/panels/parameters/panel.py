@@ -72,7 +72,8 @@ class ParametersPanel(Pane):
             self.rows[name].name_field.selectAll()
 
     def add_inspection(self) -> None:
-        """Any selected arrows become transitions that happen at the new inspection."""
+        """Adds an inspection to the model. Any selected arrows become transitions that happen at
+        the new inspection."""
         document = self._document
         add = partial(timing.add_inspection, moves=document.selected_transitions)
         if document.base.is_generated:

@@ -24,7 +24,8 @@ _Row = TypeVar("_Row", bound=ModelRow)
 
 
 class RowList(QWidget, Generic[_Row]):
-    """The list is hidden while it is empty."""
+    """A titled list with one row for each of the model's `items`. The list is hidden while it is
+    empty."""
 
     def __init__(
         self, document: Document, title: str, row_type: type[_Row], items: Callable[[Model], Sized]

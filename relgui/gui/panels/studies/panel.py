@@ -1,4 +1,5 @@
-"""Lists the model's studies, and keeps the chosen one's findings in step with the model."""
+"""Lists the model's studies, and keeps the results of the chosen study up to date as the model
+changes."""
 
 from dataclasses import replace
 from functools import partial
@@ -114,7 +115,8 @@ class StudiesPanel(QStackedWidget):
         self._append(read_study({"kind": kind, **settings}))
 
     def show_study(self, kind: str, **keys: object) -> None:
-        """Shows the saved study that has these settings, or adds a new study with them."""
+        """Shows the saved study of this `kind` whose settings match `keys`. If there is no such
+        study, adds a new study."""
         commit_typing(self)
         studies = self._document.base.studies
         wanted = read_study({"kind": kind, **keys})
@@ -186,7 +188,8 @@ class StudiesPanel(QStackedWidget):
         self._outdated()
 
     def _fit_form(self) -> None:
-        """A form with no measure to type leaves more of the width to the findings."""
+        """Divides the panel's width between the study's form and its results. A form with no field
+        for a measure is narrower."""
         keys = self.editor.form.editors.keys() if self.editor else {"measure"}
         letters = 53 if keys & {"measure", "measures", "page"} else 41
         if letters != self._form_letters:
@@ -271,7 +274,7 @@ class StudiesPanel(QStackedWidget):
             self._failed(CANCELLED)
 
     def set_active(self, active: bool) -> None:
-        """A study runs only while its panel can be seen."""
+        """Tells the panel whether it is visible. A study runs only while the panel is visible."""
         self._run.set_active(active)
         self._marks.show_weights(active)
         self._link.show(self.view.findings.derivation if self._run.shows_result else None)

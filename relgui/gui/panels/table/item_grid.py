@@ -17,7 +17,11 @@ from relgui.model.model import Model
 
 
 class ItemRows(QAbstractTableModel):
-    """The last row shows `prompts`. Once all those cells are filled, `add` makes a new item."""
+    """The Qt table model, with a row for each state or transition and a last row for adding an
+    item.
+
+    The last row shows `prompts`. When every cell with a prompt is filled, `add` makes a new item.
+    """
 
     def __init__(
         self,
@@ -145,7 +149,7 @@ class _Editors(QStyledItemDelegate):
 
 class ItemGrid(Grid):
     def __init__(self, name: str, rows: ItemRows, widths: Sequence[int]) -> None:
-        """`widths` are the columns' widths, in characters."""
+        """Builds a grid that shows `rows`. `widths` are the columns' widths, in characters."""
         super().__init__(name)
         self.rows = rows
         self.setModel(rows)
@@ -159,7 +163,8 @@ class ItemGrid(Grid):
         rows.modelReset.connect(link.to_grid)
 
     def move_on(self, ending: Ending) -> None:
-        """Tab goes along a row and then to the next. Enter goes down."""
+        """Moves to the next cell after an edit. Tab goes along the row and then to the next row.
+        Enter goes down."""
         at, columns = self.currentIndex(), len(self.rows.columns)
         step = {Ending.TAB: 1, Ending.BACKTAB: -1, Ending.ENTER: columns}.get(ending, 0)
         row, column = divmod(at.row() * columns + at.column() + step, columns)

@@ -65,7 +65,11 @@ def _states(blueprint: Blueprint) -> Table:
 
 
 def _transitions(blueprint: Blueprint, states: Sequence[int]) -> tuple[Table, str]:
-    """Returns the transitions of some states, or all, and a sentence that says which."""
+    """Returns a table of the transitions into and out of `states`, and a sentence that says which
+    transitions are listed.
+
+    If `states` is empty, all transitions are listed. A very long table is cut short.
+    """
     names, rewards = blueprint.states.names, dict(blueprint.rewards.per_jump)
     transitions = blueprint.transitions
     sources, targets, moves = transitions.sources, transitions.targets, transitions.moves

@@ -34,7 +34,10 @@ class LockedCopy:
 
 
 def claim_orphans(home: Path) -> list[LockedCopy]:
-    """The copies whose windows are gone. Each must be released, discarded or taken over."""
+    """Locks and returns the recovery copies that no running window owns.
+
+    The caller must release, discard or take over each copy.
+    """
     orphans = []
     with suppress(OSError):
         for locked in [LockedCopy(folder) for folder in home.iterdir() if folder.is_dir()]:

@@ -97,7 +97,8 @@ class Actions(dict[str, QAction]):
         chosen: str,
         choose: Callable[[str], object],
     ) -> QMenu:
-        """A menu in which exactly one option is ticked."""
+        """Returns a menu of `options`, in which exactly one option is ticked. Picking an option
+        calls `choose`."""
         menu = self.menu(title, ())
         group = QActionGroup(menu)
         for option in options:

@@ -86,9 +86,10 @@ class PageView(QAbstractScrollArea):
     def show_page(
         self, page: Derivation, model: Model, *, from_top: bool = False, choosing: bool = False
     ) -> None:
-        """`model` gives the states' positions, for any diagrams on the page.
+        """Lays out and shows the derivation `page`.
 
-        With `choosing`, the first equation is selected, ready to be copied.
+        `model` gives the states' positions, for any diagrams on the page. If `choosing` is true,
+        the first equation is selected, ready to be copied.
         """
         self._requested, self._model, self._selects_first = page, model, choosing
         self._starts_at_top |= from_top
@@ -103,7 +104,8 @@ class PageView(QAbstractScrollArea):
         self._lay_out()
 
     def mark(self, states: Collection[int], arrows: Collection[int]) -> None:
-        """Highlights these states' equations and these arrows' terms, and scrolls to the first."""
+        """Highlights the equations of `states` and the terms of `arrows`, and scrolls to the first
+        highlight."""
         self._states, self._arrows = states, arrows
         if self.chosen and self.chosen.state not in states and (states or arrows):
             self.chosen = None

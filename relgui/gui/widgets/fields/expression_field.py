@@ -22,7 +22,11 @@ def spelt_out(text: str) -> str:
 
 
 def completions(word: str, names: Iterable[str]) -> list[str]:
-    """Names that start with the word. `la` also finds λ and λ_PI, and a backslash finds Greek."""
+    """Returns the names that start with `word`.
+
+    Greek letters match by their spelling, so `la` also finds λ and λ_PI. A word that starts with a
+    backslash finds only Greek letters.
+    """
     if word.startswith("\\"):
         return [letter for spelt, letter in GREEK.items() if spelt.startswith(word[1:])]
     offered = [*names, *(GREEK.values() if len(word) > 1 else "λμ")]
@@ -106,7 +110,12 @@ class ExpressionField(TextField):
         return super().event(event)
 
     def _used_by_popup(self, event: QKeyEvent, popup: QAbstractItemView) -> bool:
-        """Enter takes a completion only if one was chosen, so that a short name can be typed."""
+        """Handles a key while the list of completions is open, and returns True if the key was
+        used.
+
+        Enter accepts a completion only if the user has selected it, so that a short name can still
+        be typed.
+        """
         key, chosen = event.key(), popup.selectionModel().selectedIndexes()
         if key == Qt.Key.Key_Escape:
             popup.hide()

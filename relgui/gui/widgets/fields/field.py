@@ -26,10 +26,10 @@ class Ending(Enum):
 
 
 class TextField(QLineEdit):
-    """A line of text. `apply` and `check` raise ModelError to refuse the text.
+    """A field for one line of text. `apply` and `check` raise ModelError to refuse the text.
 
-    On Enter, an error from either keeps the user in the field. The user can always leave the field.
-    Text that only `check` refuses is then applied anyway, so that it is not lost.
+    On Enter, an error from either function keeps the focus in the field. The user can always leave
+    the field. Text that only `check` refuses is then applied anyway, so that the text is not lost.
     """
 
     ended = Signal(Ending)
@@ -186,7 +186,8 @@ class TextField(QLineEdit):
 
 
 class TextBox(QPlainTextEdit):
-    """Several lines of free text, applied on leaving."""
+    """A field for several lines of free text. The text is applied when the user leaves the
+    field."""
 
     ended = Signal(Ending)
 
@@ -210,7 +211,10 @@ class TextBox(QPlainTextEdit):
         return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter starts a new line. Escape keeps the text, which may be long and can be undone."""
+        """Applies the text on Ctrl+Enter or Escape. Enter alone starts a new line.
+
+        Escape does not discard the text, because the text may be long and the edit can be undone.
+        """
         with_ctrl = event.modifiers() & Qt.KeyboardModifier.ControlModifier
         if (event.key() in ENTER_KEYS and with_ctrl) or event.key() == Qt.Key.Key_Escape:
             self.commit()

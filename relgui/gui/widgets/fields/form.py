@@ -293,7 +293,8 @@ class Form(QWidget):
         self.changed.emit()
 
     def show_fault(self, path: Path, reason: str) -> None:
-        """An empty path clears any fault."""
+        """Shows the error `reason` at the field that `path` names. An empty path clears any
+        error."""
         for key, fault in self.faults.items():
             fault.show_text(reason if path[:1] == (key,) else "")
 

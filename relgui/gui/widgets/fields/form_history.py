@@ -11,7 +11,10 @@ from relgui.gui.widgets.fields.form import Form
 
 
 class FormHistory(QObject):
-    """One undo step is a run of typing in one field, or one click and all its effects."""
+    """The undo history of a form.
+
+    One undo step is continuous typing in one field, or one click and all its effects.
+    """
 
     changed = Signal()
 

@@ -1,4 +1,4 @@
-"""Shows findings' figures as a list under their groups' headings."""
+"""Shows the numerical results of an analysis as a list, with a heading for each group."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,8 @@ from relgui.report.numbers import aside_text, figure_text, for_spreadsheet, show
 
 
 def explanation(figure: Figure) -> str:
-    """A tooltip: the definition, and every digit that is known."""
+    """Returns the tooltip of a numerical result: its definition, and its value with every known
+    digit."""
     lines = [figure.definition]
     if figure.estimate.is_ordinary and not figure.most_digits:
         lines.append(f"{figure_text(figure, 12)}, to {figure.estimate.digits} certain digits")

@@ -84,7 +84,8 @@ class Grid(QTableView):
         copy_rows(self.whole_table())
 
     def copy(self) -> None:
-        """Copies the selected cells, or the whole table with its heading if none or all are."""
+        """Copies the selected cells. If no cells or all cells are selected, copies the whole table
+        with its heading."""
         cells = {(index.row(), index.column()) for index in self.selectedIndexes()}
         if not cells or len(cells) == self.model().rowCount() * self.model().columnCount():
             self.copy_all()
@@ -121,7 +122,8 @@ class SelectionLink(QObject):
     """Keeps a grid's selected rows and the document's selection the same."""
 
     def __init__(self, grid: Grid, document: Document, keys: Callable[[], Sequence[int]]) -> None:
-        """`keys` gives the id of the item in each row."""
+        """Links the grid's selection to the document's selection. `keys` returns the id of the item
+        in each row."""
         super().__init__(grid)
         self._grid, self._document, self._keys = grid, document, keys
         self._is_syncing = False

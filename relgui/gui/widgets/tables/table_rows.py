@@ -23,7 +23,10 @@ def picked(order: Order, places: Ints) -> Ints:
 
 
 class Sorter:
-    """Caches the last order, since the states' names stay the same while their figures change."""
+    """Sorts and filters a table's rows.
+
+    The last order is cached, because the states' names stay the same while their results change.
+    """
 
     def __init__(self) -> None:
         self._last: tuple[object, Ints] | None = None

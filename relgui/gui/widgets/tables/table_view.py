@@ -114,7 +114,8 @@ class TableView(Grid):
     rows_changed = Signal()
 
     def __init__(self, name: str, job: Job | None = None) -> None:
-        """With a job, a long table is sorted and searched off the UI thread."""
+        """Builds an empty table view. If `job` is given, a long table is sorted and searched in the
+        background."""
         super().__init__(name)
         self._job, self.sorter = job, Sorter()
         # The newest table, which may still be waiting to be sorted.
@@ -138,7 +139,7 @@ class TableView(Grid):
 
     @property
     def order(self) -> Order:
-        """For each row on screen, its row number in the table."""
+        """The row numbers of the table, in the order in which the rows are shown."""
         return self._rows.order
 
     def show_table(self, table: Table | None, digits: int, finder: Finder | None = None) -> None:

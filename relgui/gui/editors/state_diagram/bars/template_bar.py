@@ -1,4 +1,5 @@
-"""Says that the model is generated, or is too large to draw, and offers what can be done."""
+"""The bar that says that a model is generated or too large to draw, and offers suitable
+commands."""
 
 from collections.abc import Mapping
 

@@ -10,7 +10,8 @@ from relgui.gui.widgets.basics import STRETCH, column, label, row, tool_button
 
 
 class Welcome(QWidget):
-    """Clicks that miss its buttons go to the canvas beneath."""
+    """The buttons that offer ways to start a model. A click outside the buttons goes to the canvas
+    beneath."""
 
     def __init__(self, ways: Sequence[tuple[str, QAction]]) -> None:
         super().__init__()

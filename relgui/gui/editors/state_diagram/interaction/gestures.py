@@ -1,4 +1,5 @@
-"""One object for each thing that a drag can do. Points are in the diagram's coordinates."""
+"""The mouse gestures on the canvas, with a class for each kind of drag. Points are in the diagram's
+coordinates."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPen

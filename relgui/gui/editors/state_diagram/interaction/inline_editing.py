@@ -38,7 +38,10 @@ class InlineEditing(QObject):
         self._add("Add note", lambda model: diagram.add_annotation(model, as_pair(point), "Note"))
 
     def add_arrow(self, source: int, target: int | complex) -> None:
-        """`target` is a state, or the place for a new one."""
+        """Adds an arrow from the state `source`, and opens an editor for the arrow's rate.
+
+        `target` is the id of a state, or the position for a new state.
+        """
         new_state = None if isinstance(target, int) else self._document.base.next_id
 
         def add(model: Model) -> Model:
@@ -111,7 +114,8 @@ class InlineEditing(QObject):
         return box
 
     def place(self) -> None:
-        """Keeps the editor over its item, and wide enough for its text."""
+        """Moves the editor over the item being edited, and makes the editor wide enough for its
+        text."""
         editor, sketch, canvas = self.editor, self._canvas.sketch, self._canvas
         if isinstance(editor, TextField):
             state = sketch.states.get(self._key)
@@ -133,7 +137,11 @@ class InlineEditing(QObject):
         editor.move(int(max(4, x)), int(max(4, y)))
 
     def _label(self) -> Box:
-        """In a very large diagram, an arrow may not have been drawn yet."""
+        """Returns the box of the edited arrow's label.
+
+        In a very large diagram the arrow may not have been drawn yet. The box around the arrow's
+        two states is then returned.
+        """
         sketch, arrow = self._canvas.sketch, self._document.model.transitions[self._key]
         if self._key in sketch.arrows:
             return sketch.arrows[self._key].label

@@ -1,4 +1,4 @@
-"""The keys that belong to the canvas itself. Those with a menu entry are in shell/actions."""
+"""Handles the canvas's own keys. Keys that have a menu entry are handled in shell/actions."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -28,7 +28,10 @@ def handle_key(canvas: DiagramView, editing: InlineEditing, event: QKeyEvent) ->
 
 
 def _nudge(canvas: DiagramView, direction: complex, event: QKeyEvent) -> None:
-    """Moves the selection by the grid, or by one pixel with Shift. With none, moves the view."""
+    """Moves the selected items by one grid step, or by one pixel with Shift.
+
+    If no movable item is selected, pans the view.
+    """
     document = canvas.document
     if not diagram.positions_of(document.base, document.selection):
         canvas.set_camera(canvas.camera.panned(-40 * direction))
@@ -41,7 +44,10 @@ def _nudge(canvas: DiagramView, direction: complex, event: QKeyEvent) -> None:
 
 
 def _select_next(canvas: DiagramView, way: int) -> bool:
-    """Walks through the items. Past the last, Tab leaves the canvas as usual."""
+    """Selects the next item in the diagram, or the previous item if `way` is -1.
+
+    Returns False after the last item, so that Tab leaves the canvas as usual.
+    """
     model, selection = canvas.document.model, canvas.document.selection
     order = [*model.states, *model.transitions, *model.annotations][::way]
     at = max((index for index, key in enumerate(order) if key in selection), default=-1) + 1

@@ -54,7 +54,10 @@ class Style:
 
 
 class CachedImage:
-    """The image starts blank, and each call of `advance` paints more of it."""
+    """An image of some of the diagram's shapes, which is painted in steps.
+
+    The image starts blank, and each call of `advance` paints more shapes.
+    """
 
     def __init__(self, painting: Painting, sketch: Sketch, view: Viewport, style: Style) -> None:
         self._painting, self.sketch, self.view, self.style = painting, sketch, view, style
@@ -72,7 +75,10 @@ class CachedImage:
         self.is_done = all(time.perf_counter() < end for _ in self._steps)
 
     def follow(self, sketch: Sketch, view: Viewport) -> bool:
-        """Repaints only what a small edit or a pan has changed. Returns False if it cannot."""
+        """Updates the image by repainting only what a small edit or a pan has changed.
+
+        Returns False if the image cannot be updated in this way.
+        """
         if view == self.view and sketch.layers == self.sketch.layers:
             return self.is_done
         shift = (view.camera.origin - self.view.camera.origin) * view.ratio

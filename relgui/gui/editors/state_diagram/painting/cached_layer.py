@@ -22,7 +22,8 @@ _FIRST_SECONDS = 0.05
 
 
 class CachedLayer:
-    """Paints a slow image in short slices between frames.
+    """A cached image of the arrows or the states. A slow repaint is done in short steps between
+    frames.
 
     Until the new image is complete, the previous image is shown, scaled to the camera.
     """
@@ -47,7 +48,8 @@ class CachedLayer:
         self._idle.stop()
 
     def paint(self, painter: QPainter, sketch: Sketch, view: Viewport, style: Style) -> Sketch:
-        """Returns the sketch that was painted, which may be older than `sketch`."""
+        """Draws the cached image, and returns the sketch that the image shows, which may be older
+        than `sketch`."""
         if not (sketch.size or self._shown):
             return sketch
         if self._shown and self._shown.style.colours != style.colours:

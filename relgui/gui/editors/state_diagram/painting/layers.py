@@ -40,7 +40,8 @@ class Layers:
         self._states.clear()
 
     def paint(self, painter: QPainter, view: Viewport, area: QRect, emphasis: Emphasis) -> None:
-        """Leaves the painter in the diagram's coordinates."""
+        """Paints the diagram in `area` of the widget, and leaves the painter in the diagram's
+        coordinates."""
         sketch, still, region = self._scene.sketch, self._scene.still, view.region_of(area)
         # A large selection goes into the image of the states. A small one is painted over it.
         kept = emphasis.selected if len(emphasis.selected) > FEW else ()

@@ -59,7 +59,11 @@ def paint_rim(painter: QPainter, sketch: Sketch, hit: Hit, pointer: complex, pix
 
 
 def paint_frame(painter: QPainter, sketch: Sketch, frame: Frame, pixel: float) -> None:
-    """Dots that run along the arrows, or the token of one history."""
+    """Paints one frame of an animation.
+
+    The probability flow is shown as dots along the arrows, and a random history as a marker on its
+    current state or arrow.
+    """
     scale = max(1, 0.4 * pixel)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(colours().accent))

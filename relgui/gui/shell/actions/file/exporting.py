@@ -35,7 +35,10 @@ _PICTURES = {
 
 
 class ExportActions:
-    """The modules for reports and printing load slowly, so they are imported on first use."""
+    """The commands that export and print the diagram, a report or the model.
+
+    The modules for reports and printing load slowly, so they are imported on first use.
+    """
 
     def __init__(self, canvas: Canvas, live: Live, settings: QSettings, actions: Actions) -> None:
         self._window = window = canvas.window()
@@ -78,7 +81,11 @@ class ExportActions:
         self.export_menu = actions.menu("Export &diagram", names)
 
     def _can_draw(self) -> bool:
-        """Stays true for a model too large to draw, so that the user gets an explanation."""
+        """Whether the commands that export the diagram are enabled.
+
+        They stay enabled for a model that is too large to draw, so that the user gets an
+        explanation.
+        """
         model = self._document.model
         return (bool(model.items) or not model.is_blank) and self._picture.is_free
 

@@ -1,4 +1,5 @@
-"""New, open, save and recent files. Nothing here loses work without asking."""
+"""The commands New, Open and Save, and the recent files. No command discards work without
+asking."""
 
 import os
 from collections.abc import Callable
@@ -147,7 +148,11 @@ class Files:
         return True
 
     def _has_changed_on_disk(self, path: Path) -> bool:
-        """Compares the file's content, because its modification time is not reliable."""
+        """Whether `path` is the document's own file and has changed on disk since it was opened or
+        saved.
+
+        The content is compared, because the modification time is not reliable.
+        """
         current = self._document.path
         is_same = current is not None and os.path.realpath(current) == os.path.realpath(path)
         return is_same and checksum(path) not in (None, self._document.checksum)

@@ -1,4 +1,5 @@
-"""Brings in another tool's file, or cells from a spreadsheet. Nothing changes before a preview."""
+"""Imports another tool's file, or cells from a spreadsheet. The model does not change until the
+user has seen a preview."""
 
 from dataclasses import replace
 from functools import cached_property, partial
@@ -95,7 +96,8 @@ class ImportActions:
         self.reading.start(quoted(path.name), partial(_read_file, path), take, refuse)
 
     def paste(self) -> bool:
-        """Previews the clipboard. Returns False if it holds no table or matrix."""
+        """Opens an import preview of the clipboard's text. Returns False if the clipboard holds no
+        table or matrix."""
         text, base = QGuiApplication.clipboard().text().strip("\r\n"), self._document.base
         if not any(sign in text for sign in "\t\n\r[") and "{{" not in text:
             return False

@@ -18,7 +18,10 @@ from relgui.model.model import Model
 
 
 class Recovery:
-    """`home` is the folder for recovery copies. If it is None, no copies are kept."""
+    """Keeps a recovery copy of the document, and offers to recover unsaved work after a crash.
+
+    `home` is the folder for recovery copies. If `home` is None, no copies are kept.
+    """
 
     def __init__(
         self,

@@ -134,7 +134,8 @@ class EditActions:
     def insert(
         self, action: str, fragment: Model, at: complex | None, *, is_copy: bool = True
     ) -> bool:
-        """Adds a fragment, centred on `at` if that is given. Returns False if it is refused."""
+        """Adds a model fragment to the diagram, centred on `at` if a point is given. Returns False
+        if the fragment is not added."""
         document = self._document
         if not diagram.positions_of(fragment, fragment.items):
             return False
@@ -177,7 +178,8 @@ class EditActions:
         return clicked_role(box) == QMessageBox.ButtonRole.AcceptRole
 
     def _free_place(self, fragment: Model, at: complex | None) -> complex:
-        """How far to move the fragment: to the point, and lower if it would cover a state."""
+        """Returns the offset that centres the fragment on `at`, or moves the fragment lower if it
+        would cover a state."""
         places = [complex(*p) for p in diagram.positions_of(fragment, fragment.items).values()]
         area = Box.around(places)
         offset = 0j if at is None else snapped(at - area.centre)

@@ -19,7 +19,11 @@ _ADVICE = (
 
 
 class ScenarioChooser(QComboBox):
-    """Lists the scenarios. The commands are on `button`, so no stray key in the list runs one."""
+    """The drop-down list of scenarios.
+
+    The scenario commands are on the separate `button`, so that a stray key in the list cannot run a
+    command.
+    """
 
     def __init__(self, window: QWidget, document: Document, actions: Actions) -> None:
         super().__init__(maxVisibleItems=24)

@@ -1,4 +1,5 @@
-"""What can be done with a model that has no diagram, and why the rest cannot."""
+"""Adapts the commands to a model that has no diagram. A command that cannot work is disabled, with
+the reason."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -29,7 +30,10 @@ class UndrawnModelActions:
     def __init__(
         self, canvas: Canvas, view: QWidget, selection: StateSelection, actions: Actions
     ) -> None:
-        """`view` is the outline, which has the keyboard focus while it covers the canvas."""
+        """Adds, overrides and disables commands for a model that has no diagram.
+
+        `view` is the outline, which has the keyboard focus while it covers the canvas.
+        """
         self._canvas, self._selection = canvas, selection
         self._document = document = canvas.document
         actions.add(
