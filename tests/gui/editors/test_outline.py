@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QEvent, QPoint
 from PySide6.QtWidgets import QApplication
 
 from relgui.analysis.results import overview
@@ -107,7 +107,10 @@ def test_the_summary_leads_to_a_state_from_which_one_can_walk_on_and_back(user):
 
 
 def test_the_keys_alone_walk_through_it(user):
-    user.hover(QPoint(1, 1), widget=user.window.results)
+    # The keys start from the box under the pointer, which an earlier test may have left there.
+    user.settle()
+    user.hover(QPoint(1, 1), widget=user.window.outline.view)
+    QApplication.sendEvent(user.window.outline.view, QEvent(QEvent.Type.Leave))
     user.press("Right", "Right", "Return")
     assert centre(user).count("C") == 1
     user.press("Esc")

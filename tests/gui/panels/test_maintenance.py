@@ -1,7 +1,8 @@
 import math
 
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 
 from relgui.gui.shell.window import MainWindow
 from tests.gui.dialogs.test_templates import finish, judged, open_form
@@ -181,7 +182,11 @@ def test_selected_arrows_become_a_new_inspection_and_its_chip_finds_it(user):
 
 def test_an_arrows_own_menu_says_how_it_happens(user):
     user.context_menu(user.curve(6).at(0.5), "Happens")
-    user.pick(user.window.diagram.trigger_menu, "After an Erlang time")
+    # By key, because Qt may ignore a click on a submenu that the pointer has not travelled to.
+    menu = user.window.diagram.trigger_menu
+    (erlang,) = [action for action in menu.actions() if action.text() == "After an Erlang time"]
+    menu.setActiveAction(erlang)
+    QTest.keyClick(menu, Qt.Key.Key_Return)
     assert user.model.transitions[6].trigger.text == "erlang(3, 1/μ)"
 
 
